@@ -1,0 +1,93 @@
+"""What an agent is: a state machine that is told the time and handed one letter, and does no I/O."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, ClassVar, Protocol
+
+from pydantic import BaseModel, ConfigDict
+
+Address = str
+"""A role and a name, such as `friday/ana`."""
+
+CALENDAR: Address = "world/calendar"
+REGISTRAR: Address = "world/registrar"
+
+Line = dict[str, Any]
+"""One line of the log, in JSON's types. Whoever hosts the agent adds the time."""
+
+
+def friday_of(user: str) -> Address:
+    return f"friday/{user}"
+
+
+def person(user: str) -> Address:
+    return f"person/{user}"
+
+
+def name_in(address: Address) -> str:
+    return address.partition("/")[2]
+
+
+class Record(BaseModel):
+    """Data that travels or is stored. Unknown fields are passed over, so that later releases can add some."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Message(Record):
+    """The body of a letter. A subclass names the last level of its topic: `class M(Message, kind="m")`."""
+
+    kind: ClassVar[str]
+    kinds: ClassVar[dict[str, type["Message"]]] = {}
+
+    def __init_subclass__(cls, kind: str) -> None:
+        super().__init_subclass__()
+        cls.kind = kind
+        Message.kinds[kind] = cls
+
+    @staticmethod
+    def read(kind: str, body: object) -> "Message":
+        """Raises ValueError unless `body` is a message of this kind."""
+        if kind not in Message.kinds:
+            raise ValueError(f"there is no message of the kind {kind!r}")
+        return Message.kinds[kind].model_validate(body)
+
+
+@dataclass(frozen=True, slots=True)
+class Letter:
+    sender: Address
+    audience: Address
+    message: Message
+
+
+@dataclass(slots=True)
+class Reaction:
+    """All that an agent wants done after one event."""
+
+    sends: list[tuple[Address, Message]] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    wake: datetime | None = None
+    """When to call the agent with no letter. It replaces any earlier wish."""
+
+    def send(self, audience: Address, message: Message) -> None:
+        self.sends.append((audience, message))
+
+    def log(self, event: str, **fields: Any) -> None:
+        self.lines.append({"event": event, **fields})
+
+    def ignore(self, letter: Letter) -> None:
+        self.log("ignored", why=f"{letter.audience} takes no {letter.message.kind} from {letter.sender}")
+
+    def wake_by(self, *times: datetime | None) -> None:
+        for time in times:
+            if time is not None and (self.wake is None or time < self.wake):
+                self.wake = time
+
+
+class Agent(Protocol):
+    address: Address
+    state: Any
+    """A dataclass holding everything that must survive a restart."""
+
+    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
+        """React to a letter or, given None, to the alarm that the last reaction set. Times are in UTC."""

@@ -1,0 +1,24 @@
+"""Who goes first when things happen in the same second.
+
+People move, then Fridays decide, then keepers rule. So a Friday sees every move before it decides, and an
+arrival wins a tie with a deadline. The order is kept by offsets too small for the log to show.
+"""
+
+from datetime import datetime, timedelta
+
+MINUTE = timedelta(minutes=1)
+DECIDING = timedelta(milliseconds=1)
+RULING = timedelta(milliseconds=2)
+
+
+def whole(time: datetime) -> datetime:
+    return time.replace(microsecond=0)
+
+
+def on_beat(time: datetime, beat: timedelta) -> datetime:
+    """The beat in the second of `time`, or `time` itself if the beat has passed."""
+    return max(time, whole(time) + beat)
+
+
+def minutes(since: datetime, until: datetime) -> float:
+    return (whole(until) - whole(since)) / MINUTE
