@@ -1,0 +1,4 @@
+"""One person's proxy and its reasoning.
+
+Internal: docs/architecture.md lists what is public.
+"""

@@ -1,0 +1,172 @@
+"""The delay MDP (section 4.3 of the paper), built by broadcasting over its five axes:
+
+    stage × asked × place × said attending × schedule (the number of delays, and their total)
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from friday.delay.rewards import Rewards
+from friday.delay.situation import DELAYS, LEAD, LONGEST_DELAY, PLACES, Asked, Situation, State
+from friday.delay.whereabouts import FORESIGHT, UNDELIVERED, Whereabouts, whereabouts
+from friday.mdp import END, Action, Floats, Ints, Mdp
+from team.meeting import MOST_DELAYS
+
+STAGE, ASKED, PLACE, SAID, SCHEDULE = range(5)
+
+# A question to the phone is SENDING until time passes and it proves delivered or not.
+NO, DESK, PHONE, LOST, SENDING = range(5)
+
+NEVER = 1e6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The states of one situation."""
+
+    situation: Situation
+
+    @cached_property
+    def schedules(self) -> list[tuple[int, int]]:
+        """Each (number of delays, total minutes) that can be reached. There is no fourth delay."""
+        found = [(0, 0)]
+        for count in range(MOST_DELAYS - self.situation.delays_used):
+            totals = {total + length for made, total in found if made == count for length in DELAYS}
+            found += [(count + 1, total) for total in sorted(totals) if total <= LONGEST_DELAY]
+        return found
+
+    @cached_property
+    def marks(self) -> tuple[int, ...]:
+        """The minute of each stage. Every start and every deadline that can arise is among them."""
+        starts = {total for _, total in self.schedules}
+        deadlines = {start + self.situation.patience for start in starts}
+        steps = np.ceil(np.arange(-LEAD, max(deadlines), self.situation.settings.step_minutes))
+        return tuple(sorted(starts | deadlines | set(map(int, steps))))
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.marks), SENDING + 1, len(PLACES), 2, len(self.schedules)
+
+    def cell(self, state: State) -> tuple[int, ...]:
+        return (
+            max(bisect_right(self.marks, state.minute) - 1, 0),
+            get_args(Asked).index(state.asked),
+            PLACES.index(state.place),
+            int(state.said_attending),
+            self.schedules.index((state.delays, state.delayed_by)),
+        )
+
+    def effect(self, changes: dict[int, Any]) -> Ints:
+        """Where an action leads from each state, given the new values on the axes that it changes."""
+        flat = np.zeros((), dtype=np.intp)
+        for axis, size in enumerate(self.shape[1:], start=1):
+            flat = flat * size + changes.get(axis, along(axis, range(size)))
+        return np.broadcast_to(flat, (1, *self.shape[1:])).ravel()
+
+
+def along(axis: int, values: Any) -> NDArray[Any]:
+    """Lay values out along one of the five axes."""
+    return np.asarray(values).reshape([-1 if each == axis else 1 for each in range(5)])
+
+
+def build(grid: Grid) -> Mdp:
+    situation, rewards = grid.situation, Rewards(grid.situation)
+    person = whereabouts(grid.marks, situation.free_at)
+
+    now = along(STAGE, grid.marks)
+    soon = along(STAGE, [*grid.marks[1:], grid.marks[-1]])
+    start = along(SCHEDULE, [total for _, total in grid.schedules])
+    delays = along(SCHEDULE, [situation.delays_used + count for count, _ in grid.schedules])
+    said = along(SAID, [0, 1])
+    asked = along(ASKED, range(SENDING + 1))
+    at_desk = along(PLACE, [place == "office" for place in PLACES])
+
+    def expected(worth: Floats) -> Floats:
+        """Average over the arrival, for a person at each place. In `worth` the arrival takes that axis."""
+        return (person.arrival @ worth[:, 0, :, 0])[:, None, :, None]
+
+    arrival = along(PLACE, [*grid.marks, NEVER])
+    missed = arrival - np.maximum(now, start)
+    without = expected(rewards.success(missed))
+    giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
+    giving_up += rewards.presumption * situation.essential
+    answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()))
+
+    always = np.array(True)
+    reached = (asked == DESK) | (asked == PHONE)
+    presumption = rewards.presumption * (asked == NO)
+    ends = np.full_like(grid.effect({}), END)
+
+    def delay(length: int) -> Action:
+        goals = [(count + 1, total + length) for count, total in grid.schedules]
+        place = along(SCHEDULE, [grid.schedules.index(to) if to in grid.schedules else 0 for to in goals])
+        cost = rewards.repair(now, start, start + length, delays) + said * rewards.news(now, start, said)
+        return Action(
+            f"delay {length}",
+            reward=-cost - presumption * (start > 0),
+            allowed=(place > 0) & (start + length > now),
+            effect=grid.effect({SCHEDULE: place, SAID: 0}),
+        )
+
+    actions = (
+        Action("wait", np.zeros(()), always, grid.effect({})),
+        Action(
+            "ask",
+            reward=-rewards.ask(at_desk),
+            allowed=(asked != np.where(at_desk, DESK, PHONE)) & (asked != LOST),
+            effect=grid.effect({ASKED: np.where(at_desk, DESK, SENDING)}),
+        ),
+        *map(delay, DELAYS),
+        Action("attending", -rewards.news(now, start), said == 0, grid.effect({SAID: 1})),
+        Action("cancel", -giving_up - rewards.wasted_trip(now, start), reached, ends),
+        # To say that an essential person is absent dooms the meeting, so that too takes a question first.
+        Action("not_attending", without - giving_up, reached if situation.essential else always, ends),
+    )
+
+    def waited(until: Floats) -> Floats:
+        return rewards.wait(until - start) + rewards.doubt(until - start, said)
+
+    chance, answers = _chance(grid, person)
+    answered = (answers @ np.roll(answer, -1, axis=0)[:, :, :, 0])[:, :, :, None]
+    arrives = person.arrives[:, None, :, None, None]
+    return Mdp(
+        shape=grid.shape,
+        actions=actions,
+        chance=chance,
+        passing=arrives * rewards.worth + answered - (waited(soon) - waited(now)),
+        live=(now < start + situation.patience) & (asked != SENDING),
+        final=without - presumption * situation.essential,
+    )
+
+
+def _chance(grid: Grid, person: Whereabouts) -> tuple[Floats, Floats]:
+    """How (asked, place) changes in each stage, and the chance of a telling answer, by the place it is from."""
+    settings, marks = grid.situation.settings, np.array(grid.marks)
+    step = np.diff(marks, append=marks[-1])[:, None]
+    stages, kinds, places = len(marks), SENDING + 1, len(PLACES)
+
+    replies = np.zeros((stages, kinds, places))
+    replies[:, DESK, [PLACES.index("office")]] = -np.expm1(-step / settings.desk_answer_minutes)
+    replies[:, PHONE] = -np.expm1(-step / settings.phone_answer_minutes)
+    replies[:, SENDING] = replies[:, PHONE] * (1 - UNDELIVERED)
+    # An answer given long before the start may tell nothing, and the question has to be put again.
+    telling = replies * np.exp(-np.square(np.minimum(marks[:, None] + step, 0) / FORESIGHT))[:, None]
+
+    question = np.zeros((stages, kinds, places, kinds))
+    question[..., NO] = replies - telling
+    for kind in (NO, DESK, PHONE, LOST):
+        question[:, kind, :, kind] += 1 - replies[:, kind]
+    question[:, SENDING, :, LOST] = UNDELIVERED
+    question[:, SENDING, :, PHONE] = 1 - UNDELIVERED - replies[:, SENDING]
+
+    chance = question[..., None] * person.moves[:, None, :, None, :]
+    # Someone who could not be reached may be tried again once they have moved.
+    moved = chance[:, :, :, LOST] * (1 - np.eye(places))
+    chance[:, :, :, LOST] -= moved
+    chance[:, :, :, NO] += moved
+    return chance.reshape(stages, kinds * places, -1), telling[..., None] * person.moves[:, None]

@@ -1,0 +1,49 @@
+"""The vocabulary of the delay MDP: what is fixed about one decision, and what changes during it."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from friday.settings import Settings
+from team.meeting import Importance
+
+LEAD = 30
+"""Friday starts to think this many minutes before a meeting."""
+
+DELAYS = (5, 10, 15, 30)
+LONGEST_DELAY = 60
+"""In all. People may ask for more."""
+
+Place = Literal["office", "department", "away", "out_of_town", "unknown", "other_meeting"]
+"""Where a person can be until they are in the room, which ends the decision."""
+PLACES: tuple[Place, ...] = get_args(Place)
+
+Asked = Literal["no", "desk", "phone", "undelivered"]
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Everything that a policy depends on, and so the key under which it is cached."""
+
+    settings: Settings
+    attendees: int
+    essential: bool
+    importance: Importance = "normal"
+    minutes: int = 60
+    patience: int = 20
+    delays_used: int = 0
+    """Delays by Fridays before this decision's clock was set."""
+    slack: int = LONGEST_DELAY
+    """Minutes from this meeting's end to the person's next one."""
+    free_at: int = 0
+    """Minutes after the start at which another meeting lets the person go."""
+
+
+@dataclass(frozen=True)
+class State:
+    minute: float
+    """Since the start, before this Friday's own delays."""
+    place: Place
+    delays: int = 0
+    delayed_by: int = 0
+    said_attending: bool = False
+    asked: Asked = "no"

@@ -1,0 +1,81 @@
+"""Friday's model of its person: how they move, and when they answer."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from friday.delay.situation import PLACES, Place
+from friday.mdp import Floats
+
+SETTING_OUT = -6
+"""The minute at which people who are on time begin to leave for a meeting."""
+
+FADE = 20
+"""After this many minutes of lateness, someone who has not moved is half as likely to."""
+
+# The chance of each move in one minute: early, while setting out, and once late.
+MOVES: dict[tuple[Place, str], tuple[float, float, float]] = {
+    ("office", "department"): (0.01, 0.25, 0.14),
+    ("office", "away"): (0.003, 0.003, 0.003),
+    ("department", "room"): (0.03, 0.45, 0.5),
+    ("department", "office"): (0.15, 0.02, 0.02),
+    ("away", "office"): (0.02, 0.005, 0.002),
+    ("away", "department"): (0.005, 0.07, 0.06),
+    ("out_of_town", "away"): (0.0005, 0.001, 0.001),
+    ("out_of_town", "room"): (0, 0.004, 0),  # The fix may be stale.
+    ("unknown", "room"): (0.003, 0.14, 0.09),
+}
+COMES_STRAIGHT_ON = 0.9
+"""The chance that a person goes from one meeting directly into the next."""
+
+UNDELIVERED = np.array([0.02, 0.02, 0.05, 0.2, 0.1, 0.02])
+"""By place, the chance that a question does not reach the phone."""
+
+FORESIGHT = np.array([5, 5, 30, np.inf, 20, 30])
+"""By place, the minutes before the start at which an answer is 1/e as telling as it would be on the dot."""
+
+_INDEX: dict[str, int] = {place: number for number, place in enumerate((*PLACES, "room"))}
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    moves: Floats
+    """(stage, from, to): the chance of being at each place by the next stage."""
+    arrives: Floats
+    """(stage, from): the chance of being in the room by the next stage."""
+    arrival: Floats
+    """(stage, from, later stage): the distribution of the arrival. One more column stands for 'never'."""
+
+
+@lru_cache(maxsize=32)
+def whereabouts(marks: tuple[int, ...], free_at: int) -> Whereabouts:
+    """The location chain, seen at the given minutes after the start."""
+    by_minute = _by_minute(np.arange(marks[0], marks[-1]), free_at)
+    chain = np.tile(np.eye(len(_INDEX)), (len(marks), 1, 1))
+    for t in range(len(marks) - 1):
+        for minute in range(marks[t], marks[t + 1]):
+            chain[t] = chain[t] @ by_minute[minute - marks[0]]
+    moves, arrives = chain[:, :-1, :-1], chain[:, :-1, -1]
+    arrival = np.zeros((len(marks), len(PLACES), len(marks) + 1))
+    arrival[-1, :, -1] = 1
+    for t in reversed(range(len(marks) - 1)):
+        arrival[t] = moves[t] @ arrival[t + 1]
+        arrival[t, :, t + 1] = arrives[t]
+    return Whereabouts(moves, arrives, arrival)
+
+
+def _by_minute(minute: Floats, free_at: int) -> Floats:
+    phase = (minute >= SETTING_OUT).astype(int) + (minute >= 0)
+    fade = 1 / (1 + np.maximum(minute, 0) / FADE)
+    chain = np.zeros((len(minute), len(_INDEX), len(_INDEX)))
+    for (origin, goal), chances in MOVES.items():
+        # Whoever has got as far as the corridor is likely to come in, however late it is.
+        pace = np.sqrt(fade) if origin == "department" else fade
+        chain[:, _INDEX[origin], _INDEX[goal]] = np.take(chances, phase) * pace
+    let_go = minute + 1 >= free_at
+    chain[let_go, _INDEX["other_meeting"], _INDEX["room"]] = COMES_STRAIGHT_ON
+    chain[let_go, _INDEX["other_meeting"], _INDEX["department"]] = 1 - COMES_STRAIGHT_ON
+    stay = np.arange(len(_INDEX))
+    chain[:, stay, stay] = 1 - chain.sum(axis=2)
+    return chain

@@ -1,0 +1,31 @@
+"""What a person can tell their Friday about costs, and about themselves. docs/model.md explains each."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Weight = Annotated[float, Field(ge=0, le=1e6)]
+Minutes = Annotated[float, Field(gt=0, le=1e6)]
+
+
+class Settings(BaseModel):
+    """One unit of utility is about one minute of one person's waiting."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    # The four weights of equation 10. The paper gives the first two, and the share below.
+    repair_cost: Weight = 2
+    wait_cost: Weight = 1
+    success_value: Weight = 1
+    ask_cost: Weight = 1
+
+    value_without_user: float = Field(default=0.25, ge=0, le=1)
+    """The share of a meeting's worth that it has by taking place. The attendees bring the rest."""
+
+    desk_ask_cost: Weight = 2
+    phone_ask_cost: Weight = 5
+    desk_answer_minutes: Minutes = 5
+    phone_answer_minutes: Minutes = 60
+
+    step_minutes: float = Field(default=2.5, ge=1, le=5)
+    """The mean time between two of the model's decisions, each of which falls on a whole minute."""
