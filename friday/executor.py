@@ -72,7 +72,9 @@ def decide(now: datetime, attendance: Attendance, circumstances: Circumstances, 
         attendance.control = "nobody"
 
 
-def obey(now: datetime, attendance: Attendance, word: Word, circumstances: Circumstances, out: Reaction) -> None:
+def obey(
+    now: datetime, attendance: Attendance, word: Word, circumstances: Circumstances, out: Reaction
+) -> None:
     """Act on what the person said about a meeting that has not yet begun."""
     user, meeting = attendance.user, attendance.meeting
     how = f"answers after {round(minutes(attendance.asked_at, now))} min" if attendance.asked_at else "says"
@@ -87,8 +89,13 @@ def obey(now: datetime, attendance: Attendance, word: Word, circumstances: Circu
     if word.says == "arriving":
         arrival = whole(now) + word.minutes * MINUTE
         options = _informed(now, arrival, attendance, circumstances)
-        action, length = max(options, key=options.__getitem__), float(delay_for(minutes(meeting.start, arrival)))
-        details["options"] = _rounded({f"delay {length:g}" if a == "delay" else a: u for a, u in options.items()})
+        action, length = (
+            max(options, key=options.__getitem__),
+            float(delay_for(minutes(meeting.start, arrival))),
+        )
+        details["options"] = _rounded(
+            {f"delay {length:g}" if a == "delay" else a: u for a, u in options.items()}
+        )
         said = "on time" if arrival <= meeting.start else f"there at {meeting.booking.clock(arrival, now)}"
         said += ", which is too late to wait for" * (action == "not_attending")
         if action != "not_attending":
@@ -107,7 +114,9 @@ def obey(now: datetime, attendance: Attendance, word: Word, circumstances: Circu
     out.send(person(user), Notice(subject=attendance.subject, text=f"noted: {said}"))
 
 
-def _carry_out(attendance: Attendance, action: str, length: float, by: By, details: Line, out: Reaction) -> None:
+def _carry_out(
+    attendance: Attendance, action: str, length: float, by: By, details: Line, out: Reaction
+) -> None:
     match action:
         case "delay":
             start = attendance.meeting.start + length * MINUTE
@@ -138,12 +147,17 @@ def _locate(now: datetime, attendance: Attendance, circumstances: Circumstances)
             free_at=circumstances.busy_until and minutes(origin, circumstances.busy_until),
         )
     )
-    delays, delayed_by = meeting.delays_by_fridays - attendance.delays_at_origin, minutes(origin, meeting.start)
+    delays, delayed_by = (
+        meeting.delays_by_fridays - attendance.delays_at_origin,
+        minutes(origin, meeting.start),
+    )
     if (delays, delayed_by) not in policy.grid.schedules:  # Its own delay was merged with someone else's.
         attendance.reset_origin()
         return _locate(now, attendance, circumstances)
     said_attending = attendance.told == "attending"
-    state = State(minutes(origin, now), circumstances.place, delays, int(delayed_by), said_attending, attendance.asked)
+    state = State(
+        minutes(origin, now), circumstances.place, delays, int(delayed_by), said_attending, attendance.asked
+    )
     return policy, state
 
 
@@ -152,7 +166,9 @@ def _has_acted(attendance: Attendance, policy: DelayPolicy, state: State) -> boo
     if attendance.acted is None:
         return False
     at, place = attendance.acted
-    return policy.grid.cell(replace(state, minute=minutes(attendance.origin, at), place=place)) == policy.grid.cell(state)
+    return policy.grid.cell(
+        replace(state, minute=minutes(attendance.origin, at), place=place)
+    ) == policy.grid.cell(state)
 
 
 def _informed(

@@ -83,7 +83,9 @@ class Policy:
     @cached_property
     def _spread(self) -> list[tuple[Action, Floats, Bools]]:
         shape = self.choice.shape
-        return [(a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions]
+        return [
+            (a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions
+        ]
 
 
 def solve(mdp: Mdp) -> Policy:

@@ -128,7 +128,9 @@ class Friday:
             attendance.refused(refusal)
             self._look_soon(now, attendance)
         if proposal.by == "user" and proposal.action != "expected":
-            self._too_late(proposal.subject, proposal.action.replace("absent", "not attending"), refusal.why, out)
+            self._too_late(
+                proposal.subject, proposal.action.replace("absent", "not attending"), refusal.why, out
+            )
         elif proposal.action in ("delay", "cancel"):
             why = f"the keeper would not {proposal.action}: {refusal.why}"
             out.log("refused", **self._about(proposal.subject), why=why)
@@ -185,7 +187,12 @@ class Friday:
         def claim(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
             meeting = attendance.meeting
             taking_part = bool(meeting.began) and attendance.told == "present"
-            return not taking_part, meeting.start, self.user not in meeting.booking.essential, attendance.subject
+            return (
+                not taking_part,
+                meeting.start,
+                self.user not in meeting.booking.essential,
+                attendance.subject,
+            )
 
         return min((each for each in self._rooms_open(now) if not each.declined), key=claim, default=None)
 

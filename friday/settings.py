@@ -22,7 +22,7 @@ class Settings(BaseModel):
     value_without_user: float = Field(default=0.25, ge=0, le=1)
     """The share of a meeting's worth that it has by taking place. The attendees bring the rest."""
 
-    desk_ask_cost: Weight = 2
+    desk_ask_cost: Weight = 3
     phone_ask_cost: Weight = 5
     desk_answer_minutes: Minutes = 5
     phone_answer_minutes: Minutes = 60

@@ -32,6 +32,7 @@ def _known_zone(name: str) -> str:
 
 
 Instant = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Booking(Record):
@@ -41,7 +42,7 @@ class Booking(Record):
     title: str
     start: Instant
     minutes: int = Field(gt=0, le=1440)
-    timezone: Annotated[str, AfterValidator(_known_zone)]
+    timezone: Zone
     attendees: tuple[str, ...] = Field(min_length=1)
     essential: tuple[str, ...] = ()
     importance: Importance = "normal"

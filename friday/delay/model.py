@@ -1,6 +1,6 @@
 """The delay MDP (section 4.3 of the paper), built by broadcasting over its five axes:
 
-    stage × asked × place × said attending × schedule (the number of delays, and their total)
+stage × asked × place × said attending × schedule (the number of delays, and their total)
 """
 
 from bisect import bisect_right
@@ -23,6 +23,8 @@ STAGE, ASKED, PLACE, SAID, SCHEDULE = range(5)
 NO, DESK, PHONE, LOST, SENDING = range(5)
 
 NEVER = 1e6
+LAPSE = 4
+"""How many times graver it is to let a meeting lapse without a question than to delay it again."""
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,7 @@ def build(grid: Grid) -> Mdp:
         chance=chance,
         passing=arrives * rewards.worth + answered - (waited(soon) - waited(now)),
         live=(now < start + situation.patience) & (asked != SENDING),
-        final=without - presumption * situation.essential,
+        final=without - LAPSE * presumption * situation.essential,
     )
 
 

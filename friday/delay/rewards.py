@@ -23,10 +23,10 @@ UPSET = 0.75  # A first delay, whatever its length. Each further one is twice th
 OVERRUN = 0.15  # Each minute by which a delay runs into the person's next meeting.
 ANNOUNCEMENT = 0.4  # Hearing one more piece of news.
 WASTED_TRIP = 2.0  # Coming to a meeting that is then cancelled.
-WRONGLY_ABSENT = 3.0  # Being told to do without someone who then turns up.
+WRONGLY_ABSENT = 1.5  # Being told to do without someone who then turns up.
 WRONGLY_ATTENDING = 3.0  # Being told that someone is coming, and then the opposite.
 
-EMBARRASSMENT = 20.0  # For the person, to be announced absent and then turn up.
+EMBARRASSMENT = 15.0  # For the person, to be announced absent and then turn up.
 
 IN_THE_DARK = 0.25  # Waiting costs this much more with no news, and twice that after false news,
 GRACE = 5  # which is what "attending" becomes after this many minutes.
@@ -77,7 +77,9 @@ class Rewards:
 
     def wrongly_absent(self, turns_up: Floats) -> Floats:
         """λ2·f22 for giving up on a person, given the chance that they turn up."""
-        return (self._annoyance * WRONGLY_ABSENT + self.situation.settings.wait_cost * EMBARRASSMENT) * turns_up
+        return (
+            self._annoyance * WRONGLY_ABSENT + self.situation.settings.wait_cost * EMBARRASSMENT
+        ) * turns_up
 
     def wasted_trip(self, now: Number, start: Number) -> Floats:
         """λ2·f22 for cancelling: the later it is done, the more people have already set out."""

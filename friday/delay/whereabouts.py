@@ -8,23 +8,24 @@ import numpy as np
 from friday.delay.situation import PLACES, Place
 from friday.mdp import Floats
 
-SETTING_OUT = -6
-"""The minute at which people who are on time begin to leave for a meeting."""
+PHASES = (-6, -2, 0)
+"""The minutes at which people begin to set out, begin to hurry, and are late."""
 
 FADE = 20
 """After this many minutes of lateness, someone who has not moved is half as likely to."""
 
-# The chance of each move in one minute: early, while setting out, and once late.
-MOVES: dict[tuple[Place, str], tuple[float, float, float]] = {
-    ("office", "department"): (0.01, 0.25, 0.14),
-    ("office", "away"): (0.003, 0.003, 0.003),
-    ("department", "room"): (0.03, 0.45, 0.5),
-    ("department", "office"): (0.15, 0.02, 0.02),
-    ("away", "office"): (0.02, 0.005, 0.002),
-    ("away", "department"): (0.005, 0.07, 0.06),
-    ("out_of_town", "away"): (0.0005, 0.001, 0.001),
-    ("out_of_town", "room"): (0, 0.004, 0),  # The fix may be stale.
-    ("unknown", "room"): (0.003, 0.14, 0.09),
+# The chance of each move in one minute: early, setting out, hurrying, and late.
+MOVES: dict[tuple[Place, str], tuple[float, float, float, float]] = {
+    ("office", "department"): (0.01, 0.15, 0.25, 0.14),
+    ("office", "room"): (0, 0.02, 0.25, 0.02),
+    ("office", "away"): (0.003, 0.003, 0.003, 0.003),
+    ("department", "room"): (0.03, 0.4, 0.7, 0.5),
+    ("department", "office"): (0.15, 0.02, 0.02, 0.02),
+    ("away", "office"): (0.02, 0.005, 0.005, 0.002),
+    ("away", "department"): (0.005, 0.07, 0.07, 0.06),
+    ("out_of_town", "away"): (0.0005, 0.001, 0.001, 0.001),
+    ("out_of_town", "room"): (0, 0.004, 0.004, 0),  # The fix may be stale.
+    ("unknown", "room"): (0.003, 0.1, 0.25, 0.09),
 }
 COMES_STRAIGHT_ON = 0.9
 """The chance that a person goes from one meeting directly into the next."""
@@ -32,7 +33,7 @@ COMES_STRAIGHT_ON = 0.9
 UNDELIVERED = np.array([0.02, 0.02, 0.05, 0.2, 0.1, 0.02])
 """By place, the chance that a question does not reach the phone."""
 
-FORESIGHT = np.array([5, 5, 30, np.inf, 20, 30])
+FORESIGHT = np.array([4, 4, 30, np.inf, 20, 30])
 """By place, the minutes before the start at which an answer is 1/e as telling as it would be on the dot."""
 
 _INDEX: dict[str, int] = {place: number for number, place in enumerate((*PLACES, "room"))}
@@ -66,7 +67,7 @@ def whereabouts(marks: tuple[int, ...], free_at: int) -> Whereabouts:
 
 
 def _by_minute(minute: Floats, free_at: int) -> Floats:
-    phase = (minute >= SETTING_OUT).astype(int) + (minute >= 0)
+    phase = np.searchsorted(PHASES, minute, side="right")
     fade = 1 / (1 + np.maximum(minute, 0) / FADE)
     chain = np.zeros((len(minute), len(_INDEX), len(_INDEX)))
     for (origin, goal), chances in MOVES.items():

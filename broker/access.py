@@ -1,0 +1,56 @@
+"""Who may read and write which topics: one definition, from which each broker's configuration is made."""
+
+import os
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from broker.packet import ROOT, level, topic_filter
+
+WORLD = "world"
+
+
+@dataclass(frozen=True)
+class Account:
+    username: str
+    password: str = field(repr=False)
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+
+
+def username_of(user: str) -> str:
+    return f"friday-{level(user)}"
+
+
+def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
+    """The world, which is trusted with everything, and a Friday for each user. Missing passwords are made."""
+    everything = (f"{ROOT}/#",)
+    found = [Account(WORLD, _password(keys / WORLD), everything, everything)]
+    for user in users:
+        name, me = username_of(user), f"friday/{level(user)}"
+        audiences = ("friday/+", f"person/{level(user)}", "world/+")
+        writes = tuple(topic_filter(sender=me, audience=audience) for audience in audiences)
+        found.append(Account(name, _password(keys / name), (topic_filter(audience=me),), writes))
+    return found
+
+
+def read_password(keys: Path, username: str) -> str:
+    return (keys / username).read_text(encoding="utf-8").strip()
+
+
+def write_private(path: Path, text: str) -> None:
+    """Whole or not at all, and readable by its owner alone."""
+    path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    draft = path.with_name(f".{path.name}.new")
+    with os.fdopen(
+        os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8"
+    ) as file:
+        file.write(text)
+    draft.replace(path)
+
+
+def _password(path: Path) -> str:
+    if not path.exists() or not path.stat().st_size:
+        write_private(path, secrets.token_hex(24) + "\n")
+    return read_password(path.parent, path.name)

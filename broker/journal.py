@@ -1,0 +1,131 @@
+"""What a process must not forget: a few named records in SQLite, replaced in one transaction at a time.
+
+A record is overwritten, never appended to, so a journal is as large as the state that it holds.
+"""
+
+import shutil
+import sqlite3
+import tempfile
+import zlib
+from contextlib import closing
+from pathlib import Path
+
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"Frdy")
+
+Records = dict[str, bytes]
+
+
+class RefusedJournalError(Exception):
+    """A journal is damaged, too new, in use, or someone else's. It has not been changed."""
+
+    def __init__(self, path: Path | None, cause: str) -> None:
+        super().__init__(f"{path or 'the journal'}: {cause}; it was left untouched")
+
+
+class JournalWriteError(Exception):
+    """Something could not be recorded, so it must not be sent."""
+
+    def __init__(self, path: Path | None, error: Exception) -> None:
+        cause = getattr(error, "strerror", None) or str(error)
+        super().__init__(
+            f"cannot write {path} ({cause}); is the disk full? Nothing unrecorded was sent: "
+            "make room, and start again with the same state to go on"
+        )
+
+
+class Journal:
+    def __init__(self, path: Path | None, durable: bool = True) -> None:
+        """With no path it is kept in memory. Unless `durable`, it survives a kill but not a power cut."""
+        self.path = path
+        if path:
+            inspect(path)
+        try:
+            if path:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                if not path.exists():
+                    path.touch(mode=0o600)
+            self._db = sqlite3.connect(path or ":memory:", isolation_level=None, timeout=1)
+            self._db.executescript(f"""
+                PRAGMA locking_mode = EXCLUSIVE;
+                PRAGMA synchronous = {"FULL" if durable else "OFF"};
+                PRAGMA journal_mode = WAL;
+                PRAGMA wal_autocheckpoint = 64;
+                BEGIN IMMEDIATE;
+            """)
+            if not self._db.execute("PRAGMA user_version").fetchone()[0]:
+                self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+                self._db.execute(f"PRAGMA user_version = {FORMAT}")
+                self._db.execute("CREATE TABLE records (key TEXT PRIMARY KEY, value BLOB, crc INTEGER)")
+            self._db.execute("COMMIT")
+        except (sqlite3.Error, OSError) as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+                raise RefusedJournalError(path, "another process is using this journal") from None
+            raise JournalWriteError(path, error) from None
+
+    def read(self) -> Records:
+        return _records(self._db, self.path)
+
+    def commit(self, records: Records, start_over: bool = False) -> None:
+        rows = [(key, value, _crc(key, value)) for key, value in records.items()]
+        try:
+            with self._db:
+                self._db.execute("BEGIN")
+                if start_over:
+                    self._db.execute("DELETE FROM records")
+                self._db.executemany(
+                    "INSERT INTO records VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?2, crc = ?3",
+                    rows,
+                )
+        except sqlite3.Error as error:
+            raise JournalWriteError(self.path, error) from None
+
+    def close(self) -> None:
+        self._db.close()
+
+
+def inspect(path: Path) -> Records:
+    """A journal's records, checked. It reads a copy, since SQLite may write to any file that it opens."""
+    if not path.exists():
+        return {}
+    with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
+        copy = Path(scratch, "journal")
+        try:
+            for suffix in ("", "-wal", "-journal"):
+                if Path(f"{path}{suffix}").exists():
+                    shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
+            with closing(sqlite3.connect(copy)) as db:
+                return _checked(db, path)
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            raise RefusedJournalError(path, f"the journal is damaged ({error})") from None
+        except OSError as error:
+            raise RefusedJournalError(path, f"the journal cannot be read ({error.strerror})") from None
+
+
+def _checked(db: sqlite3.Connection, path: Path) -> Records:
+    application, version, tables = (
+        db.execute(query).fetchone()[0]
+        for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
+    )
+    if (application, version, tables) == (0, 0, 0):
+        return {}  # Its owner died while creating it.
+    if application != APPLICATION_ID or version < 1:
+        raise RefusedJournalError(path, "this is not one of Friday's journals")
+    if version > FORMAT:
+        raise RefusedJournalError(path, f"a newer Friday wrote this journal (format {version}, not {FORMAT})")
+    if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        raise RefusedJournalError(path, f"the journal is damaged ({' '.join(verdict.split())})")
+    return _records(db, path)
+
+
+def _records(db: sqlite3.Connection, path: Path | None) -> Records:
+    records = {}
+    for key, value, crc in db.execute("SELECT key, value, crc FROM records"):
+        if not isinstance(value, bytes) or crc != _crc(key, value):
+            raise RefusedJournalError(path, f"the journal is damaged (the record {key!r} fails its checksum)")
+        records[key] = value
+    return records
+
+
+def _crc(key: object, value: bytes) -> int:
+    return zlib.crc32(value, zlib.crc32(str(key).encode()))

@@ -1,0 +1,3 @@
+from elves.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,153 @@
+"""The `friday` command: its arguments, and how it fails. Each command's work is in `elves.commands`."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from broker.address import BrokerError
+from broker.journal import JournalWriteError, RefusedJournalError
+from elves.errors import BadInputError, RunError, printable
+
+SCENARIO = "a scenario file, or the name of a bundled one"
+WATCHABLE = 0.4
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(arguments)
+    # The arrays are small, and a pool of threads in each of ten processes would only fight for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        import_module(f"elves.commands.{args.command}").main(args)
+        sys.stdout.flush()
+    except (BadInputError, RefusedJournalError) as error:
+        return _fail(2, *error.args)
+    except (RunError, BrokerError, JournalWriteError) as error:
+        return _fail(1, *error.args)
+    except BrokenPipeError:  # As in `friday run | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _fail(1, f"{error.filename or 'failed'}: {error.strerror or error}")
+    except KeyboardInterrupt as interruption:
+        return _fail(128 + signal.SIGINT, *interruption.args or ["interrupted"])
+    return 0
+
+
+def _fail(code: int, *messages: object) -> int:
+    for message in messages:
+        print(printable(str(message)), file=sys.stderr)
+    return code
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="friday",
+        description="Agents that work out when to ask you, how long to wait, and when to decide alone.",
+        epilog="To begin: friday run",
+    )
+    parser.add_argument("--version", action="version", version=f"friday {version('friday-elves')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, about, add_arguments in (
+        ("run", "replay a scenario, and show each decision with its reason", _run),
+        ("proxy", "run a person's Friday as a daemon", _proxy),
+        ("check", "report every fault in a scenario", _check),
+        ("policy", "show what a Friday would do about a meeting, from each place", _policy),
+    ):
+        add_arguments(commands.add_parser(name, help=about, description=about, allow_abbrev=False))
+    return parser
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", nargs="?", default="research-week", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
+    add(
+        "--seed",
+        type=_number(int, 0, 2**63 - 1),
+        metavar="N",
+        help="draw other lives for the simulated people",
+    )
+    add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
+    add("--in-process", action="store_true", help="run everyone in this process, with no broker")
+    add("--processes", type=_number(int, 0, 1000), metavar="N",
+        help="spread the Fridays over N processes; 0 if they are started elsewhere with `friday proxy`")  # fmt: skip
+    clock = parser.add_mutually_exclusive_group().add_argument
+    clock("--pace", action="store_const", const=WATCHABLE, default=0.0, help="go slowly enough to watch")
+    clock("--seconds-per-minute", dest="pace", type=_number(float, 0, 60), default=0.0, metavar="S",
+          help=f"go at this pace (--pace is {WATCHABLE})")  # fmt: skip
+    clock("--free-running", type=_number(float, 0.01, 1e6), metavar="N",
+          help="no lock-step: the clock runs at N times the wall's and waits for nobody")  # fmt: skip
+    _add_state(parser)
+    _add_broker(parser, "use this broker, not the embedded one", required=False)
+    _add_output(parser, "only the summary")(
+        "--json", action="store_true", help="print only the summary, as JSON"
+    )
+
+
+def _proxy(parser: argparse.ArgumentParser) -> None:
+    whose = parser.add_mutually_exclusive_group(required=True).add_argument
+    whose("--user", action="append", metavar="ID", help="whose Friday to run; repeat it to host several")
+    whose("--everyone-in", metavar="SCENARIO", help="host the Fridays of this scenario's people")
+    parser.add_argument(
+        "--except", dest="left_out", nargs="+", default=[], metavar="ID", help="but not of these"
+    )
+    _add_state(parser)
+    _add_broker(parser, "the group's broker", required=True)
+    _add_output(parser, "nothing but trouble")
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO)
+    parser.add_argument("--json", action="store_true", help="print what the file holds, as JSON")
+
+
+def _policy(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO)
+    parser.add_argument("--meeting", required=True, metavar="ID")
+    parser.add_argument("--user", required=True, metavar="ID")
+    parser.add_argument("--json", action="store_true", help="print the policy and its timings, as JSON")
+
+
+def _add_state(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("surviving a crash").add_argument
+    add("--state", type=Path, metavar="DIR", help="keep journals here, and resume from them")
+    add("--start-over", action="store_true", help="replace the journals of a finished or different run")
+    add(
+        "--no-sync",
+        action="store_true",
+        help="do not wait for the disk: safe from a kill, not from a power cut",
+    )
+
+
+def _add_broker(parser: argparse.ArgumentParser, about: str, required: bool) -> None:
+    add = parser.add_argument_group("broker").add_argument
+    add(
+        "--broker", required=required, metavar="URL", help=f"{about}: mqtt[s]://[user[:password]@]host[:port]"
+    )
+    add("--ca-file", type=Path, metavar="FILE", help="trust this certificate authority for mqtts://")
+    add("--keys", type=Path, metavar="DIR", help="log in with each agent's own password, from this folder")
+    add("--group", metavar="NAME", help="keeps groups on one broker apart")
+
+
+def _add_output(parser: argparse.ArgumentParser, quietly: str) -> Callable[..., object]:
+    add = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
+    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
+    add("-q", "--quiet", action="store_true", help=f"print {quietly}")
+    return add
+
+
+def _number(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not least <= kind(text) <= most:
+            raise argparse.ArgumentTypeError(f"{text} is not from {least:,} to {most:,}")
+        return kind(text)
+
+    return number

@@ -1,0 +1,117 @@
+"""What the commands that stay up and talk to a broker have in common."""
+
+import asyncio
+import logging
+import os
+import signal
+import ssl
+import sys
+from argparse import Namespace
+from collections.abc import Coroutine
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import structlog
+from structlog.typing import EventDict
+
+from broker.access import read_password
+from broker.address import BrokerAddress
+from elves.errors import BadInputError, printable
+from elves.runtime.host import first_of
+from elves.runtime.state import StateDirectory
+
+DEFAULT_GROUP = "main"
+USERNAME, PASSWORD = "FRIDAY_BROKER_USERNAME", "FRIDAY_BROKER_PASSWORD"
+
+
+def broker_of(args: Namespace) -> BrokerAddress:
+    try:
+        broker = BrokerAddress.parse(args.broker)
+    except ValueError as error:
+        raise BadInputError(f"--broker: {error}") from None
+    username, password = (
+        broker.username or os.environ.get(USERNAME),
+        broker.password or os.environ.get(PASSWORD),
+    )
+    broker = replace(broker, username=username or None, password=password or None, ca_file=args.ca_file)
+    if args.ca_file and not broker.tls:
+        raise BadInputError("--ca-file is for a broker whose URL begins with mqtts://")
+    try:
+        broker.tls_context()
+    except (OSError, ssl.SSLError) as error:
+        raise BadInputError(f"{args.ca_file}: no certificate could be read: {error.strerror}") from None
+    return broker
+
+
+def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> BrokerAddress:
+    if keys is None:
+        return broker
+    try:
+        return replace(broker, username=username, password=read_password(keys, username))
+    except OSError as error:
+        raise BadInputError(f"{keys / username}: no password for {username}: {error.strerror}") from None
+
+
+def group_of(args: Namespace, default: str = DEFAULT_GROUP) -> str:
+    if args.group is not None and not 0 < len(args.group) <= 64:
+        raise BadInputError("--group takes a name of 1 to 64 characters")
+    return str(args.group or default)
+
+
+def state_of(args: Namespace) -> StateDirectory | None:
+    if args.state and args.state.exists() and not args.state.is_dir():
+        raise BadInputError(f"{args.state}: --state takes a folder, and this is a file")
+    return StateDirectory(args.state, durable=not args.no_sync) if args.state else None
+
+
+def report_trouble(quiet: bool = False) -> None:
+    """Diagnostics go to stderr, apart from the story on stdout."""
+
+    def render(_: object, __: str, event: EventDict) -> str:
+        details = ", ".join(f"{key}: {value}" for key, value in event.items() if key != "event")
+        return printable(f"friday: {event['event']}" + f" ({details})" * bool(details))
+
+    structlog.configure(
+        processors=[render],
+        wrapper_class=structlog.make_filtering_bound_logger(logging.WARNING if quiet else logging.INFO),
+        logger_factory=lambda: structlog.WriteLogger(sys.stderr),
+    )
+    logging.getLogger("mqtt").disabled = True  # The link says what matters of it, once.
+
+
+def until_stopped(work: Coroutine[Any, Any, None]) -> bool:
+    """Run until done, or until Ctrl-C or SIGTERM, which cancel it in good order. Returns whether it was done."""
+    stopped = asyncio.Event()
+
+    async def stop() -> None:
+        await stopped.wait()
+
+    async def main() -> None:
+        loop = asyncio.get_running_loop()
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            if (number := getattr(signal, name, None)) and (
+                name != "SIGHUP" or signal.getsignal(number) == 0
+            ):
+                signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopped.set))
+        await first_of(work, stop())
+
+    _allow_many_files()
+    with asyncio.Runner(
+        loop_factory=asyncio.SelectorEventLoop
+    ) as runner:  # Windows' default lacks add_reader.
+        runner.run(main())
+    return not stopped.is_set()
+
+
+def _allow_many_files() -> None:
+    """Each Friday has a socket and a journal, and one process may host a thousand."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (max(soft, min(hard, 10_240) if hard > 0 else 10_240), hard)
+            )

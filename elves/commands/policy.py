@@ -1,0 +1,117 @@
+"""`friday policy`: shows one Friday's policy for one meeting, as the strategy that it follows from each place."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterable
+from time import perf_counter
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from elves.errors import BadInputError, printable, suggestion
+from elves.names import fold
+from elves.scenario.load import load_scenario
+from elves.scenario.model import Scenario
+from friday.delay.model import Grid, build
+from friday.delay.policy import DelayPolicy, situation_of
+from friday.delay.reasons import PLACES, intention
+from friday.delay.rewards import Rewards
+from friday.delay.situation import LEAD, Place, Situation, State
+from friday.mdp import solve
+from friday.strategy import notation
+from team.beats import MINUTE, minutes
+from team.meeting import Booking
+
+SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
+
+
+def main(args: Namespace) -> None:
+    scenario = load_scenario(args.scenario)
+    booking = _meeting(scenario, args.meeting)
+    user = _one_of(booking.attendees, args.user, f"--user: {args.user!r} is not an attendee of {booking.id}")
+    grid = Grid(_situation(scenario, booking, user))
+
+    began = perf_counter()
+    mdp = build(grid)
+    built = perf_counter()
+    policy = DelayPolicy(grid, solve(mdp))
+    build_ms, solve_ms = 1000 * (built - began), 1000 * (perf_counter() - built)
+
+    places = {place: _from(place, policy, booking) for place in SHOWN}
+    if args.json:
+        location = scenario.people[user].location
+        value = Rewards(grid.situation).worth if location == "room" else places[location]["value"]
+        timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
+        about = {"meeting": booking.id, "user": user, "states": mdp.states, "value": value}
+        print(json.dumps({**about, **timings, "locations": places}))
+        return
+
+    console = Console(highlight=False, markup=False, emoji=False)
+    role = "essential" if grid.situation.essential else "optional"
+    console.print(
+        printable(f"{user}'s Friday on {booking.title}, {booking.iso(booking.start)[:16].replace('T', ' ')}"),
+        style="bold",
+    )
+    console.print(
+        printable(f"{len(booking.attendees)} attendees, {booking.importance} importance; {user} is {role}.")
+    )
+    console.print(_table(places))
+    console.print("H(n): the person has control for n minutes. D: Friday delays. A: Friday decides alone.")
+    console.print(f"With everyone on time the meeting is worth {Rewards(grid.situation).worth:g}.")
+    console.print(
+        f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim"
+    )
+
+
+def _table(places: dict[Place, dict[str, Any]]) -> Table:
+    table = Table(
+        "if they stay", "strategy", "utility", "while there is no answer", box=box.SIMPLE_HEAD, pad_edge=False
+    )
+    table.columns[1].no_wrap, table.columns[2].justify = True, "right"
+    for place, found in places.items():
+        steps = "\n".join(f"{step['time'][11:16]} {intention(step['action'])}" for step in found["steps"])
+        table.add_row(PLACES[place], found["strategy"], f"{found['value']:.1f}", steps or "wait")
+    return table
+
+
+def _from(place: Place, policy: DelayPolicy, booking: Booking) -> dict[str, Any]:
+    state = State(-LEAD, place)
+    steps = list(policy.ahead(state))
+    return {
+        "strategy": notation(steps),
+        "value": max(policy.options(state).values()),
+        "steps": [
+            {"time": booking.iso(booking.start + s.minute * MINUTE), "action": s.action} for s in steps
+        ],
+    }
+
+
+def _situation(scenario: Scenario, booking: Booking, user: str) -> Situation:
+    later = [
+        each.start
+        for each in scenario.bookings.values()
+        if user in each.attendees and each.start > booking.start
+    ]
+    slack = minutes(booking.start, min(later)) - booking.minutes if later else None
+    return situation_of(user, booking, scenario.people[user].settings, slack=slack)
+
+
+def _meeting(scenario: Scenario, name: str) -> Booking:
+    """A recurring meeting's own id stands for its first occurrence."""
+    firsts = {
+        subject.rpartition("@")[0] or subject: each for subject, each in reversed(scenario.bookings.items())
+    }
+    known = dict(reversed(firsts.items())) | scenario.bookings
+    return known[_one_of(known, name, f"--meeting: there is no {name!r} in {scenario.name}")]
+
+
+def _one_of(known: Iterable[str], name: str, fault: str) -> str:
+    names = list(known)
+    if found := next((each for each in names if fold(each) == fold(name)), None):
+        return found
+    raise BadInputError(
+        fault
+        + (suggestion(name, names) or f"; there are {', '.join(names[:12])}" + ", …" * (len(names) > 12))
+    )

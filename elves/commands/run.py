@@ -1,0 +1,150 @@
+"""`friday run`: replays a scenario, in this process or over a broker."""
+
+import json
+import signal
+import tempfile
+from argparse import Namespace
+from contextlib import AsyncExitStack, ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import structlog
+
+from broker.access import WORLD, accounts
+from broker.address import BrokerAddress
+from broker.child import ChildError
+from broker.embedded import embedded_broker
+from elves.commands import daemon
+from elves.errors import BadInputError, RunError, printable
+from elves.runtime.fleet import fleet
+from elves.runtime.host import first_of
+from elves.runtime.state import StateDirectory
+from elves.runtime.world import Plan, World, open_world
+from elves.runtime.world_host import WorldHost
+from elves.scenario.load import load_scenario
+from elves.scenario.model import Scenario
+from elves.view.summary import Summary
+from elves.view.terminal import Terminal
+
+log = structlog.get_logger()
+
+
+def main(args: Namespace) -> None:
+    daemon.report_trouble(quiet=args.quiet or args.json)
+    _refuse_contradictions(args)
+    scenario = load_scenario(args.scenario)
+    if args.log and args.log.exists() and Path(args.scenario).exists() and args.log.samefile(args.scenario):
+        raise BadInputError(f"{args.log}: --log would overwrite the scenario")
+    if args.seed is not None:
+        scenario = replace(scenario, seed=args.seed)
+    broker = daemon.broker_of(args) if args.broker else None
+    plan = Plan(
+        args.in_process, args.free_running, args.pace, daemon.state_of(args), args.start_over, args.log
+    )
+
+    summary = Summary()
+    terminal = Terminal(scenario.people, (each.title for each in scenario.bookings.values()), args.verbose)
+    with ExitStack() as stack:
+        bar = stack.enter_context(
+            terminal.progress(len(scenario.bookings), paced=bool(plan.pace or plan.speed))
+        )
+        readers = [summary.read, bar] + [terminal.show] * (not args.quiet and not args.json)
+        world = stack.enter_context(open_world(scenario, plan, readers))
+        summary.read(world.earlier)
+        bar(world.earlier)
+        if not args.json:
+            print(printable(_heading(scenario, world, args)), flush=True)
+        if not _replay(scenario, world, broker, args):
+            again = f"; the same command resumes it from {args.state}" if args.state else ""
+            raise KeyboardInterrupt(f"interrupted{again}")
+
+    if args.json:
+        print(json.dumps({"scenario": scenario.name, "seed": scenario.seed, **summary.as_json()}))
+    else:
+        summary.show(terminal.console)
+
+
+def _refuse_contradictions(args: Namespace) -> None:
+    given = {
+        flag
+        for flag in ("broker", "ca_file", "keys", "group", "processes")
+        if getattr(args, flag) is not None
+    }
+    for flag in sorted(given if args.in_process else ()):
+        raise BadInputError(
+            f"--in-process uses no broker and no other process, so it takes no --{flag.replace('_', '-')}"
+        )
+    for flag in sorted(given & {"ca_file", "keys"} if not args.broker else ()):
+        raise BadInputError(f"--{flag.replace('_', '-')} needs --broker")
+    if args.processes == 0 and not args.broker:
+        raise BadInputError(
+            "--processes 0 needs --broker, where the Fridays that are started elsewhere can be found"
+        )
+
+
+def _heading(scenario: Scenario, world: World, args: Namespace) -> str:
+    heading = f"{scenario.name}: {scenario.size}, seed {scenario.seed}"
+    if world.clock.finished:
+        return f"{heading}. The run in {args.state} has already finished; --start-over replays it."
+    return heading + (
+        f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else ""
+    )
+
+
+def _replay(scenario: Scenario, world: World, broker: BrokerAddress | None, args: Namespace) -> bool:
+    """Returns whether the run came to its end."""
+    if world.clock.finished:
+        return True
+    if args.in_process:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            world.run_in_process()
+        except KeyboardInterrupt:
+            return False
+        return True
+    with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
+        try:
+            return daemon.until_stopped(_over_mqtt(scenario, world, broker, args, Path(scratch)))
+        except ChildError as error:
+            raise (BadInputError if error.refused else RunError)(str(error)) from None
+
+
+async def _over_mqtt(
+    scenario: Scenario, world: World, broker: BrokerAddress | None, args: Namespace, scratch: Path
+) -> None:
+    # Even with no --state the Fridays keep journals, so that one that dies can be started again.
+    state = daemon.state_of(args) or StateDirectory(scratch, durable=False)
+    users, keys = list(scenario.people), args.keys
+    # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
+    group = daemon.group_of(
+        args, world.station.run if broker and args.processes != 0 else daemon.DEFAULT_GROUP
+    )
+    async with AsyncExitStack() as stack:
+        server = None
+        if broker is None:
+            keys = state.keys
+            broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, users)))
+        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.station, world.clock, patience=3)
+        log.info(f"using the {'embedded ' * bool(server)}broker at {broker}")
+
+        options = [
+            "--broker",
+            str(broker),
+            f"--group={group}",
+            f"--state={state.path}",
+            "--start-over",
+            "--quiet",
+        ]
+        options += [f"--keys={keys}"] * bool(keys) + [f"--ca-file={broker.ca_file}"] * bool(broker.ca_file)
+        options += ["--no-sync"] * (not state.durable)
+        # In the environment a password stays out of `ps`.
+        login = {daemon.USERNAME: broker.username or "", daemon.PASSWORD: broker.password or ""}
+        proxies = await stack.enter_async_context(fleet(users, args.processes, options, login))
+
+        async def run_fridays() -> None:
+            await host.online.wait()  # If the broker is out of reach, let that be said once.
+            await first_of(*(proxy.keep_alive(world.clock) for proxy in proxies))
+
+        watches = [run_fridays()] if proxies else []
+        watches += [server.keep_alive(world.clock.reports.total)] if server else []
+        await first_of(host.run(), *watches)

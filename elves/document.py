@@ -1,0 +1,198 @@
+"""Reads a YAML 1.2 or JSON file into plain data, and remembers the line that each value came from.
+
+Every scalar stays text until a schema says what it should be, so `no` can be a name and `12:00` a time.
+"""
+
+import codecs
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from elves.errors import BadInputError
+
+MOST_BYTES = 2 * 1024 * 1024
+MOST_DEPTH = 16
+MOST_VALUES = 200_000
+"""With aliases expanded."""
+MOST_ALIASES = 10_000
+
+Where = tuple[str | int, ...]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+
+
+@dataclass
+class Node:
+    line: int
+    value: "str | list[Node] | dict[str, Node] | None"
+    size: int = 1
+    depth: int = 0
+
+    def plain(self) -> Any:
+        if isinstance(self.value, dict):
+            return {key: node.plain() for key, node in self.value.items()}
+        return [node.plain() for node in self.value] if isinstance(self.value, list) else self.value
+
+
+@dataclass
+class Document:
+    path: Path
+    root: Node
+    faults: list[tuple[int, str]] = field(default_factory=list)
+
+    def fault(self, where: Where, cause: str) -> None:
+        self.faults.append((self.line_of(where), cause))
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise BadInputError(*(f"{self.path}:{line}: {cause}" for line, cause in sorted(set(self.faults))))
+
+    def line_of(self, where: Where) -> int:
+        """The line of the value at `where`, or of the nearest thing around it that is in the file."""
+        node = self.root
+        for step in where:
+            if isinstance(node.value, list) and isinstance(step, int) and step < len(node.value):
+                node = node.value[step]
+            elif isinstance(node.value, dict) and isinstance(step, str):
+                spelt_so = (child for key, child in node.value.items() if keyword(key) == step)
+                node = node.value.get(step) or next(spelt_so, node)
+        return node.line
+
+
+def keyword(text: str) -> str:
+    """`Out of town`, `OUT-OF-TOWN` and `out_of_town` are one word."""
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
+
+
+def read_document(path: Path) -> Document:
+    text = _read_text(path)
+    if text.lstrip().startswith("{"):  # JSON allows these two, and the YAML parser does not.
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
+        text = re.sub(r"(?m)^[ \t]+", " ", text)
+    try:
+        return _Reader(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
+    except yaml.MarkedYAMLError as error:
+        line = min(error.problem_mark.line + 1, len(text.splitlines())) if error.problem_mark else 1
+        cause = f"{error.problem}" + (f" ({error.context})" if error.context else "")
+        if "\t" in "".join(text.splitlines()[line - 1 : line]):
+            cause += "; YAML is indented with spaces, not tabs"
+        if error.context_mark and error.context_mark.line + 1 < line:
+            cause += f", which began on line {error.context_mark.line + 1}"
+        raise BadInputError(f"{path}:{line}: not valid YAML: {cause}") from None
+    except yaml.YAMLError:
+        found = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, found.start() if found else 0) + 1
+        raise BadInputError(
+            f"{path}:{line}: there is a control character here; is this a text file?"
+        ) from None
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise BadInputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > MOST_BYTES:
+        raise BadInputError(f"{path}:1: the file is larger than the limit of {MOST_BYTES // 2**20} MB")
+    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    try:
+        return re.sub(r"\r\n?", "\n", data.decode(encoding)).rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"byte 0x{error.object[error.start]:02x} is not {encoding.removesuffix('-sig').upper()}"
+        raise BadInputError(f"{path}:{line}: {cause}; save the file as UTF-8") from None
+
+
+class _Reader:
+    """Builds nodes from the parser's events, so that each limit is met before the work that it bounds."""
+
+    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+        self.events = events
+        self.document = Document(path, Node(1, None))
+        self.anchors: dict[str, Node] = {}
+        self.values = self.aliases = 0
+
+    def read(self) -> Document:
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent):
+                node = self._node(event, depth=0)
+                if node.value is not None and self.document.root.value is not None:
+                    raise self._refusal(node.line, "a second document begins here; a file holds one")
+                if node.value is not None:
+                    self.document.root = node
+        return self.document
+
+    def _node(self, event: Any, depth: int) -> Node:
+        node = Node(event.start_mark.line + 1, None)
+        before = self.values
+        if isinstance(event, yaml.AliasEvent):
+            node = self._alias(event.anchor, node.line)
+        self.values += node.size
+        if depth + node.depth > MOST_DEPTH:
+            raise self._refusal(node.line, f"nested deeper than the limit of {MOST_DEPTH} levels")
+        if self.values > MOST_VALUES:
+            raise self._refusal(node.line, f"past the limit of {MOST_VALUES:,} values, with aliases expanded")
+        if isinstance(event, yaml.AliasEvent):
+            return node
+        if event.tag and not re.fullmatch(
+            r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)", event.tag
+        ):
+            raise self._refusal(node.line, f"the tag {event.tag!r} is not supported")
+
+        if isinstance(event, yaml.ScalarEvent):
+            null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+            node.value = None if null else event.value
+        else:
+            children = []
+            while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
+                children.append(self._node(child, depth + 1))
+            node.value = children if isinstance(event, yaml.SequenceStartEvent) else self._mapping(children)
+            node.size, node.depth = (
+                self.values - before,
+                1 + max((each.depth for each in children), default=0),
+            )
+        if event.anchor:
+            self.anchors[event.anchor] = node
+        return node
+
+    def _alias(self, anchor: str, line: int) -> Node:
+        self.aliases += 1
+        if self.aliases > MOST_ALIASES:
+            raise self._refusal(line, f"past the limit of {MOST_ALIASES:,} aliases")
+        if anchor not in self.anchors:
+            raise self._refusal(line, f"the alias *{anchor} names no anchor that is complete before it")
+        return self.anchors[anchor]
+
+    def _mapping(self, children: list[Node]) -> dict[str, Node]:
+        merged: dict[str, Node] = {}
+        own: dict[str, Node] = {}
+        for key, node in zip(children[::2], children[1::2], strict=True):
+            if not isinstance(key.value, str):
+                raise self._refusal(key.line, "a key must be a word")
+            if key.value == "<<":
+                for source in node.value if isinstance(node.value, list) else [node]:
+                    if not isinstance(source.value, dict):
+                        raise self._refusal(key.line, "only a mapping can be merged with <<")
+                    merged = source.value | merged
+            elif key.value in own:
+                cause = f"duplicate key {key.value!r}, first used on line {own[key.value].line}"
+                self.document.faults.append((key.line, cause))
+            else:
+                own[key.value] = Node(key.line, node.value, node.size, node.depth)
+        return merged | own
+
+    def _refusal(self, line: int, cause: str) -> BadInputError:
+        return BadInputError(f"{self.document.path}:{line}: {cause}")

@@ -1,0 +1,15 @@
+"""What may be the id of a person or a meeting."""
+
+import unicodedata
+
+
+def read_name(text: str) -> str:
+    name = unicodedata.normalize("NFC", text.strip())
+    if not name or not name.isprintable() or len(name.encode()) > 64:
+        raise ValueError(f"{text[:70]!r} cannot be an id, which is 1 to 64 bytes of printable text")
+    return name
+
+
+def fold(name: str) -> str:
+    """Ids are the same whatever their letter case."""
+    return unicodedata.normalize("NFC", name.strip()).casefold()

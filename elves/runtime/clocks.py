@@ -1,0 +1,189 @@
+"""The two clocks. Either starts the agents, merges their lines into the log, and ends the run."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from math import inf
+
+from pydantic import TypeAdapter
+
+from elves.logbook import FORMAT, Logbook
+from elves.runtime.harness import stamp
+from elves.runtime.signals import CLOCK, Report, Start, Stop, Tick
+from elves.scenario.model import Scenario
+from team.agent import Address, Letter, Line, Message
+from team.beats import minutes
+
+LONGEST_LULL = 4
+"""At a watchable pace, a quiet stretch is shortened to this many minutes."""
+
+
+@dataclass
+class ClockState:
+    now: datetime
+    start: Start | None = None
+    stopping: bool = False
+    outcomes: int = 0
+    logged: int = 0
+    """The length of the log, in bytes."""
+    wakes: dict[Address, datetime] = field(default_factory=dict)
+    awaited: set[Address] = field(default_factory=set)
+    mail: dict[Address, dict[Address, int]] = field(default_factory=dict)
+    """In lock-step: how many letters each agent was sent in this round, by sender."""
+    lines: dict[Address, list[Line]] = field(default_factory=dict)
+
+
+_STATE = TypeAdapter(ClockState)
+
+
+class Clock(ABC):
+    speed: float | None = None
+
+    def __init__(self, scenario: Scenario, members: Sequence[Address], logbook: Logbook) -> None:
+        self.address = CLOCK
+        self.scenario = scenario
+        self.members = dict.fromkeys(members)
+        self.logbook = logbook
+        self.state = ClockState(scenario.begins)
+        self.reports: Counter[Address] = Counter()
+
+    @property
+    def finished(self) -> bool:
+        return self.state.stopping and not self.state.awaited
+
+    @property
+    def due(self) -> float:
+        if self.state.start is None:
+            return -inf
+        return inf if self.state.stopping else self._next_move()
+
+    def receive(self, wall: float, letter: Letter) -> list[Letter]:
+        report, state = letter.message, self.state
+        if isinstance(report, Report) and letter.sender in self.members and not self.finished:
+            self.reports[letter.sender] += 1
+            state.wakes.pop(letter.sender, None)
+            if report.wake:
+                state.wakes[letter.sender] = report.wake
+            if report.done:
+                state.awaited.discard(letter.sender)
+            self._take(wall, letter.sender, report)
+        return []
+
+    def wake(self, wall: float) -> list[Letter]:
+        return self._move() if self.state.start else self._begin(wall)
+
+    def save(self) -> bytes:
+        self.state.logged = self.logbook.secure()
+        return _STATE.dump_json(self.state)
+
+    def restore(self, saved: bytes, wall: float) -> None:
+        self.state = _STATE.validate_json(saved)
+
+    @staticmethod
+    def has_finished(saved: bytes) -> bool:
+        return _STATE.validate_json(saved).stopping
+
+    @abstractmethod
+    def _next_move(self) -> float: ...
+
+    @abstractmethod
+    def _move(self) -> list[Letter]: ...
+
+    @abstractmethod
+    def _take(self, wall: float, sender: Address, report: Report) -> None: ...
+
+    def _begin(self, wall: float) -> list[Letter]:
+        scenario = self.scenario
+        name, zone = scenario.name, scenario.timezone
+        self.state.start = Start(
+            scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall
+        )
+        self.state.wakes = dict.fromkeys(self.members, scenario.begins)
+        heading = {"format": FORMAT, "scenario": name, "seed": scenario.seed, "timezone": zone}
+        size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
+        self._log([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
+        return self._to_all(self.state.start)
+
+    def _log(self, lines: list[Line]) -> None:
+        self.state.outcomes += sum(line.get("event") == "outcome" for line in lines)
+        self.logbook.write(lines)
+
+    def _to_all(self, message: Message) -> list[Letter]:
+        return [Letter(CLOCK, member, message) for member in self.members]
+
+
+class LockStepClock(Clock):
+    """Moves in rounds, and jumps ahead once all is quiet. A dead agent only stalls it."""
+
+    def __init__(
+        self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, pace: float = 0
+    ) -> None:
+        """`pace` is the wall's seconds for each simulated minute."""
+        super().__init__(scenario, members, logbook)
+        self.pace = pace
+        self._round_ended = -inf
+
+    def _take(self, wall: float, sender: Address, report: Report) -> None:
+        state = self.state
+        if report.lines:
+            state.lines.setdefault(sender, []).extend(report.lines)
+        for audience, count in report.sent.items():
+            if audience in self.members and count > 0:
+                state.mail.setdefault(audience, {})[sender] = count
+        if not state.awaited:
+            self._round_ended = wall
+            lines, state.lines = state.lines, {}
+            self._log([line for agent in sorted(lines) for line in lines[agent]])
+
+    def _next_move(self) -> float:
+        if self.state.awaited:
+            return inf
+        lull = min(minutes(self.state.now, self._next_time()), LONGEST_LULL) if self.pace else 0
+        return self._round_ended + self.pace * lull
+
+    def _next_time(self) -> datetime:
+        state = self.state
+        return state.now if state.mail else max(state.now, min(state.wakes.values(), default=state.now))
+
+    def _move(self) -> list[Letter]:
+        state = self.state
+        if not state.mail and not state.wakes:
+            state.stopping = True
+            return self._to_all(Stop())
+        now = state.now = self._next_time()
+        mail, state.mail = state.mail, {}
+        state.awaited = {*mail, *(agent for agent, wake in state.wakes.items() if wake <= now)}
+        return [
+            Letter(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)
+        ]
+
+
+class FreeClock(Clock):
+    """Runs at a multiple of the wall's speed, and waits for nobody."""
+
+    def __init__(
+        self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, speed: float
+    ) -> None:
+        super().__init__(scenario, members, logbook)
+        self.speed = speed
+
+    def _take(self, wall: float, sender: Address, report: Report) -> None:
+        self._log([self._in_order(line) for line in report.lines])
+
+    def _in_order(self, line: Line) -> Line:
+        """A line that comes after a later one takes that one's time, and keeps its own as `occurred`."""
+        time = datetime.fromisoformat(line["time"])
+        if time >= self.state.now:
+            self.state.now = time
+            return line
+        return {**line, "time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
+
+    def _next_move(self) -> float:
+        settled = self.state.outcomes >= len(self.scenario.bookings) and not self.state.wakes
+        return -inf if settled else inf
+
+    def _move(self) -> list[Letter]:
+        self.state.stopping, self.state.awaited = True, set(self.members)
+        return self._to_all(Stop())

@@ -1,0 +1,132 @@
+"""Runs one agent on either clock: it decides when the agent sees each letter, and what time it then is."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache, lru_cache
+from math import inf
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter
+
+from broker.courier import LONGEST_PAUSE
+from elves.runtime.signals import CLOCK, Report, Start, Stop, Tick
+from team.agent import Address, Agent, Letter, Line, Message
+from team.beats import whole
+
+LINES_PER_REPORT = 16
+
+AnyMessage = Annotated[
+    Message,
+    PlainSerializer(lambda message: [message.kind, message.model_dump(mode="json")]),
+    PlainValidator(lambda stored: Message.read(*stored)),
+]
+
+
+@dataclass
+class Place:
+    """Where an agent has got to in the run."""
+
+    start: Start | None = None
+    stopped: bool = False
+    now: datetime | None = None
+    alarm: datetime | None = None
+    tick: Tick | None = None
+    held: dict[Address, list[AnyMessage]] = field(default_factory=dict)
+    """Letters that have come, by sender, and wait for their round."""
+
+
+class Harness:
+    def __init__(self, agent: Agent, on_lines: Callable[[list[Line]], None] | None = None) -> None:
+        self.agent = agent
+        self.address = agent.address
+        self.place = Place()
+        self.on_lines = on_lines
+        self._caught_up = -inf
+
+    @property
+    def due(self) -> float:
+        start, alarm = self.place.start, self.place.alarm
+        return max(start.wall_at(alarm), self._caught_up) if start and start.speed and alarm else inf
+
+    def receive(self, wall: float, letter: Letter) -> list[Letter]:
+        place = self.place
+        match letter.message if letter.sender == CLOCK else None:
+            case Tick() as tick:
+                place.tick = tick
+            case Start() as start:
+                place.start, place.now, place.alarm = start, start.begins, start.begins
+            case Stop():
+                place.stopped = True
+                return [Letter(self.address, CLOCK, Report(lines=[], done=True))]
+            case _:
+                place.held.setdefault(letter.sender, []).append(letter.message)
+        return self.wake(wall)
+
+    def wake(self, wall: float) -> list[Letter]:
+        place = self.place
+        if place.start and place.start.speed and place.now:
+            mail = {sender: len(messages) for sender, messages in place.held.items()}
+            rings = self.due <= wall
+            now = max(place.now, place.start.time_at(wall), *[place.alarm] if rings and place.alarm else [])
+            return self._handle(now, mail, alarms=wall >= self._caught_up)
+        tick = place.tick
+        if tick and all(len(place.held.get(sender, ())) >= count for sender, count in tick.mail.items()):
+            return self._handle(tick.now, tick.mail, alarms=True)
+        return []
+
+    def save(self) -> bytes:
+        return _adapter(type(self.agent.state)).dump_json((self.place, self.agent.state))
+
+    def restore(self, saved: bytes, wall: float) -> None:
+        self.place, self.agent.state = _adapter(type(self.agent.state)).validate_json(saved)
+        # Hear what was missed before acting on a deadline: the awaited person may have come meanwhile.
+        self._caught_up = wall + LONGEST_PAUSE
+
+    def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Letter]:
+        """Letters in the order of their senders' names, and then the alarm, so that every host does the same."""
+        place, letters, lines = self.place, [], []
+        assert place.start
+        was_idle = place.alarm is None
+
+        def react(letter: Letter | None) -> None:
+            reaction = self.agent.handle(now, letter)
+            letters.extend(Letter(self.address, audience, message) for audience, message in reaction.sends)
+            lines.extend(reaction.lines)
+            place.alarm = reaction.wake
+
+        for sender in sorted(mail):
+            held = place.held.pop(sender)
+            for message in held[: mail[sender]]:
+                react(Letter(sender, self.address, message))
+            if later := held[mail[sender] :]:
+                place.held[sender] = later
+        if alarms and place.alarm and place.alarm <= now:
+            react(None)
+
+        if lines:
+            lines = [{"time": stamp(now, place.start.timezone), **line} for line in lines]
+            if self.on_lines:
+                self.on_lines(lines)
+        in_round, place.tick, place.now = place.tick is not None, None, now
+        if in_round or lines or was_idle != (place.alarm is None):
+            letters += self._report(lines, Counter(letter.audience for letter in letters), done=in_round)
+        return letters
+
+    def _report(self, lines: list[Line], sent: dict[Address, int], done: bool) -> list[Letter]:
+        *parts, last = [lines[i : i + LINES_PER_REPORT] for i in range(0, len(lines) or 1, LINES_PER_REPORT)]
+        reports = [Report(lines=part, wake=self.place.alarm) for part in parts]
+        reports.append(Report(lines=last, sent=sent, wake=self.place.alarm, done=done))
+        return [Letter(self.address, CLOCK, report) for report in reports]
+
+
+@lru_cache(maxsize=8)
+def stamp(time: datetime, timezone: str) -> str:
+    return whole(time).astimezone(ZoneInfo(timezone)).isoformat()
+
+
+@cache
+def _adapter(state: Any) -> TypeAdapter[tuple[Place, Any]]:
+    return TypeAdapter(tuple[Place, state])

@@ -1,0 +1,99 @@
+"""The thin async layer between a station and a broker."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Coroutine
+from math import inf
+from typing import Any
+
+import structlog
+
+from broker.link import Link
+from broker.packet import Packet, cause_of
+from elves.errors import printable
+from elves.runtime.station import Station
+
+MOST_WAITING = 50_000
+"""Messages received and not yet handled. More are dropped, and their senders repeat them."""
+MOST_COMPLAINTS = 20
+"""About skipped messages, in a minute."""
+
+log = structlog.get_logger()
+
+
+class Host:
+    def __init__(self, link: Link, group: str, station: Station) -> None:
+        self.link = link
+        self.group = group
+        self.station = station
+        self.online = asyncio.Event()
+        """Set once the broker has first let us in."""
+        self._waiting: deque[tuple[str, bytes]] = deque()
+        self._stirred = asyncio.Event()
+        self._complaints: deque[float] = deque(maxlen=MOST_COMPLAINTS)
+
+    async def run(self) -> None:
+        """Until cancelled, or until `step` says that all is done."""
+        await first_of(self.link.run(self), self._work())
+
+    def connected(self) -> None:
+        self.online.set()
+        self.station.courier.repeat_now()
+        self._stirred.set()
+
+    def received(self, topic: str, payload: bytes) -> None:
+        if len(self._waiting) < MOST_WAITING:
+            self._waiting.append((topic, payload))
+            self._stirred.set()
+
+    def take(self, wall: float, packet: Packet) -> None:
+        """Raises ValueError for a packet that is to be skipped."""
+        if packet.payload.run == self.station.run:
+            self.station.receive(wall, packet)
+
+    def step(self, wall: float) -> float | None:
+        """Send what is due. Returns when to be called again, or None to end."""
+        for packet in self.station.advance(wall):
+            self.link.publish(*packet.encode(self.group))
+        return self.station.due
+
+    async def _work(self) -> None:
+        loop = asyncio.get_running_loop()
+        while True:
+            self._stirred.clear()
+            wall = time.time()
+            while self._waiting:
+                topic, payload = self._waiting.popleft()
+                try:
+                    self.take(wall, Packet.decode(topic, payload))
+                except ValueError as error:
+                    self._complain(wall, topic, error)
+            due = self.step(wall)
+            if due is None:
+                return
+            timer = loop.call_later(max(due - time.time(), 0), self._stirred.set) if due < inf else None
+            await self._stirred.wait()
+            if timer:
+                timer.cancel()
+
+    def _complain(self, wall: float, topic: str, error: ValueError) -> None:
+        if len(self._complaints) < MOST_COMPLAINTS or wall - self._complaints[0] > 60:
+            self._complaints.append(wall)
+            log.warning("skipped a message", topic=printable(topic[:200]), cause=printable(cause_of(error)))
+
+
+async def first_of(*work: Coroutine[Any, Any, None]) -> None:
+    """Run side by side until one returns or raises, and then cancel the rest."""
+    tasks = [asyncio.create_task(each) for each in work]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        for task in done:
+            task.result()
+    finally:
+        # Python 3.11's wait_for, which aiomqtt uses, can swallow a cancellation. So it is repeated.
+        while pending := [task for task in tasks if not task.done()]:
+            for task in pending:
+                task.cancel()
+            await asyncio.wait(pending, timeout=1)
+        await asyncio.gather(*tasks, return_exceptions=True)

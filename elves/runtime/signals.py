@@ -1,0 +1,64 @@
+"""What the clock and the agents' harnesses tell each other."""
+
+from datetime import datetime, timedelta
+from typing import Protocol
+
+from pydantic import Field
+
+from team.agent import Address, Letter, Line, Message
+from team.meeting import Instant, Zone
+
+CLOCK: Address = "world/clock"
+
+
+class Start(Message, kind="start"):
+    scenario: str
+    timezone: Zone
+    begins: Instant
+    speed: float | None = Field(default=None, gt=0)
+    """How many times faster than the wall a free-running clock goes. None in lock-step."""
+    wall: float = 0
+    """The Unix time at which a free-running clock showed `begins`."""
+
+    def time_at(self, wall: float) -> datetime:
+        return self.begins + timedelta(seconds=(wall - self.wall) * (self.speed or 0))
+
+    def wall_at(self, time: datetime) -> float:
+        return self.wall + (time - self.begins).total_seconds() / (self.speed or 1)
+
+
+class Tick(Message, kind="tick"):
+    """Handle so many letters from each of these senders, and your alarm if it is due."""
+
+    now: Instant
+    mail: dict[Address, int]
+
+
+class Report(Message, kind="report"):
+    lines: list[Line]
+    sent: dict[Address, int] = {}
+    wake: Instant | None = None
+    done: bool = False
+    """Whether this completes the answer to a Tick or a Stop."""
+
+
+class Stop(Message, kind="stop"):
+    pass
+
+
+class Resident(Protocol):
+    """A harness or a clock. Unlike an agent it knows the wall's time, in Unix seconds."""
+
+    address: Address
+
+    @property
+    def due(self) -> float:
+        """When `wake` should be called: infinity for never."""
+
+    def receive(self, wall: float, letter: Letter) -> list[Letter]: ...
+
+    def wake(self, wall: float) -> list[Letter]: ...
+
+    def save(self) -> bytes: ...
+
+    def restore(self, saved: bytes, wall: float) -> None: ...

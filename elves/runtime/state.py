@@ -1,0 +1,75 @@
+"""A state directory: the journals, log and broker passwords of one run."""
+
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+from broker.access import username_of
+from broker.journal import Journal, Records, RefusedJournalError
+from team.agent import Record
+
+_KEY = "run"
+
+
+class Label(Record):
+    """Which run a journal belongs to. The world's says all that must be the same for the run to resume."""
+
+    run: str
+    owner: str
+    scenario: str
+    digest: str = ""
+    seed: int = 0
+    speed: float | None = None
+    in_process: bool = False
+
+    @staticmethod
+    def new_run() -> str:
+        return secrets.token_hex(6)
+
+    @staticmethod
+    def of(records: Records, path: Path | None) -> "Label | None":
+        try:
+            return Label.model_validate_json(records[_KEY]) if records else None
+        except (KeyError, ValueError):
+            raise RefusedJournalError(path, "the journal is damaged (it does not say whose it is)") from None
+
+    def start(self, journal: Journal) -> None:
+        """Empty the journal and give it to this run."""
+        journal.commit({_KEY: self.model_dump_json().encode()}, start_over=True)
+
+    def differs_from(self, stored: "Label") -> str | None:
+        """Why a run with this label cannot go on from a journal with that one."""
+        if stored.owner != self.owner:
+            return f"this journal belongs to {stored.owner}, not {self.owner}"
+        if stored.digest != self.digest:
+            edited = ", as it was before an edit" * (stored.scenario == self.scenario)
+            return f"this journal is from another scenario ({stored.scenario}{edited})"
+        if stored.seed != self.seed:
+            return f"this journal is from a run with --seed {stored.seed}"
+        if stored.speed != self.speed:
+            clock = f"with --free-running {stored.speed:g}" if stored.speed else "in lock-step"
+            return f"this journal is from a run {clock}"
+        if stored.in_process != self.in_process:
+            return f"this journal is from a run {'with' if stored.in_process else 'without'} --in-process"
+        return None
+
+
+@dataclass(frozen=True)
+class StateDirectory:
+    path: Path
+    durable: bool = True
+
+    @property
+    def world(self) -> Path:
+        return self.path / "world.sqlite"
+
+    @property
+    def log(self) -> Path:
+        return self.path / "log.jsonl"
+
+    @property
+    def keys(self) -> Path:
+        return self.path / "keys"
+
+    def friday(self, user: str) -> Path:
+        return self.path / f"{username_of(user)}.sqlite"

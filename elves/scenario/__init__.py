@@ -1,0 +1,1 @@
+"""Scenario files: who is in the group, what is on the calendar, and what happens."""

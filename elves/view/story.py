@@ -1,0 +1,98 @@
+"""Puts each line of the log into words."""
+
+from dataclasses import dataclass, replace
+
+from team.agent import Line
+from team.meeting import listed
+
+
+@dataclass(frozen=True)
+class Row:
+    time: str
+    who: tuple[str, ...]
+    title: str
+    what: str
+    why: str
+    style: str
+
+
+_DOES = {
+    "wait": ("waits", "dim"),
+    "ask": ("asks", "cyan"),
+    "delay": ("delays", "yellow"),
+    "attending": ("says attending", "green"),
+    "not_attending": ("says not attending", "magenta"),
+    "cancel": ("cancels", "bold red"),
+}
+
+
+def rows(lines: list[Line], verbose: bool) -> list[Row]:
+    """Fridays that wait at the same time, for the same meeting and reason, share a row."""
+    found: dict[object, Row] = {}
+    for number, line in enumerate(lines):
+        if words := _main_words(line) or (verbose and _minor_words(line)):
+            who = (line["agent"],) if "agent" in line else ()
+            row = Row(line["time"], who, line.get("title", ""), *words)
+            if line["event"] == "withdrawn" and found.get(number - 1, row).what == "arrives":
+                arrival = found[number - 1]
+                found[number - 1] = replace(arrival, why=f"{arrival.why}; question withdrawn")
+                continue
+            key = (line["subject"], replace(row, who=())) if line.get("action") == "wait" else number
+            found[key] = replace(row, who=found[key].who + who) if key in found else row
+    return list(found.values())
+
+
+def _main_words(line: Line) -> tuple[str, str, str] | None:
+    match line:
+        case {"event": "decision", "action": action, "by": by, "why": why}:
+            what, style = _DOES[action]
+            what += f" {line['minutes']} min" if "minutes" in line else ""
+            what += {"desk": " at the desk", "phone": " by phone"}.get(line.get("channel", ""), "")
+            return what, why + _margin(line), style + " underline" * (by == "user")
+        case {"event": "arrival", "strategy": strategy, "minutes_late": late} if strategy:
+            return "arrives", f"{late} min late; " * bool(late) + f"strategy followed: {strategy}", "green"
+        case {"event": "absence", "strategy": strategy} if len(strategy) > 1:
+            return "did not come", f"strategy followed: {strategy}", "dim"
+        case {"event": "began", "minutes_late": late, "without": without}:
+            when = f"{late:g} min late" if late else "on time"
+            return "begins", when + (f", without {listed(without)}" if without else ""), "bold"
+        case {"event": "outcome", "status": "cancelled", "why": why}:
+            return "is cancelled", why, "bold red"
+        case {"event": "moved", "start": start}:
+            return "is moved", f"to {_clock(start, line)}, from outside", "bold yellow"
+        case {"event": "undelivered", "why": why}:
+            return "is not reached", why, "red"
+        case {"event": "withdrawn", "why": why}:
+            return "withdraws question", why, "dim"
+        case {"event": "late_input", "why": why}:
+            return "too late", why, "red"
+        case {"event": "refused" | "ignored" as event, "why": why}:
+            return event, why, "red"
+    return None
+
+
+def _minor_words(line: Line) -> tuple[str, str, str] | None:
+    match line:
+        case {"event": "scheduled", "start": start, "attendees": attendees}:
+            return "is booked", f"for {_clock(start, line)}, with {listed(attendees)}", "dim"
+        case {"event": "location", "location": location}:
+            return "is located", location.replace("_", " "), "dim"
+        case {"event": "notice", "text": text}:
+            return "is told", text, "dim"
+        case {"event": "arrival", "minutes_late": late}:
+            return "arrives", f"{late} min late" if late else "on time", "dim"
+        case {"event": "outcome", "attended": attended}:
+            return "ends", f"attended by {listed(attended)}", "dim"
+    return None
+
+
+def _margin(line: Line) -> str:
+    """The utility of the action taken, beside that of waiting."""
+    options = line.get("options", {})
+    if line["by"] != "agent" or line["action"] == "wait":
+        return ""
+    return f" ({line['action'].replace('_', ' ')} {max(options.values()):.1f}, wait {options['wait']:.1f})"
+
+
+def _clock(time: str, line: Line) -> str:
+    return time[11:16] if time[:10] == line["time"][:10] else f"{time[:10]} {time[11:16]}"

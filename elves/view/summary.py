@@ -1,0 +1,81 @@
+"""What a run came to, for each person. It is counted from the log alone."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from elves.errors import printable
+from team.agent import Line
+
+MOST_ROWS = 40
+
+
+@dataclass
+class Tally:
+    meetings: int = 0
+    delayed: int = 0
+    """How many of those meetings were delayed, by anyone."""
+    delays_by_friday: int = 0
+    delays_by_person: int = 0
+    asks: int = 0
+    minutes_others_waited: float = 0
+
+
+@dataclass
+class Summary:
+    people: dict[str, Tally] = field(default_factory=dict)
+    meetings: Counter[str] = field(default_factory=lambda: Counter(held=0, cancelled=0, delayed=0))
+
+    def read(self, lines: list[Line]) -> None:
+        for line in lines:
+            match line:
+                case {"event": "run", "people": people}:
+                    self.people = {who: Tally() for who in people}
+                case {"event": "decision", "action": "ask", "agent": who}:
+                    self.people[who].asks += 1
+                case {"event": "outcome"}:
+                    self._outcome(line)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "meetings": dict(self.meetings),
+            "people": {who: asdict(each) for who, each in self.people.items()},
+        }
+
+    def show(self, console: Console) -> None:
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        table.add_column("person", style="bold")
+        for heading in ("meetings", "delayed", "delays by\ntheir Friday", "delays they\nasked for", "asks"):
+            table.add_column(heading, justify="right")
+        table.add_column("minutes that\nothers waited", justify="right")
+        shown = list(self.people.items())
+        if len(shown) > MOST_ROWS:
+            shown = sorted(shown, key=lambda each: -each[1].minutes_others_waited)[:MOST_ROWS]
+            table.caption = f"The {MOST_ROWS} most waited for, of {len(self.people):,}. --json has everyone."
+        for who, tally in shown:
+            table.add_row(Text(printable(who)), *(f"{figure:.0f}" for figure in asdict(tally).values()))
+        held, cancelled, delayed = self.meetings.values()
+        total = f"{held + cancelled:,} meeting{'s' * (held + cancelled != 1)}"
+        console.print(
+            f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.\n", style="bold"
+        )
+        console.print(table)
+
+    def _outcome(self, line: Line) -> None:
+        self.meetings[line["status"]] += 1
+        self.meetings["delayed"] += line["delays"] > 0
+        for who in line["attendees"]:
+            tally = self.people[who]
+            tally.meetings += 1
+            tally.delayed += line["delays"] > 0
+            tally.minutes_others_waited = round(
+                tally.minutes_others_waited + line["waited_for"].get(who, 0), 1
+            )
+        for delay in line["delayed_by"]:
+            self.people[delay["person"]].delays_by_friday += delay["by"] == "agent"
+            self.people[delay["person"]].delays_by_person += delay["by"] == "user"

@@ -1,0 +1,143 @@
+"""A person who lives by their habits: they come early, late or not at all, as their hidden plans have it."""
+
+from datetime import date, datetime
+from functools import lru_cache
+from math import ceil
+from zoneinfo import ZoneInfo
+
+from elves.scenario.model import Character
+from elves.world.habits import Fate, Plan
+from elves.world.person import Person, arriving
+from friday.dialogue import Located, Location, Question, Word
+from team.agent import Reaction
+from team.beats import MINUTE, whole
+from team.meeting import Meeting
+
+RUN_UP = 45 * MINUTE
+"""From this long before a meeting, a person is wherever their plan for it starts."""
+
+
+class HabitualPerson(Person):
+    def __init__(self, character: Character, fate: Fate) -> None:
+        super().__init__(character)
+        self.fate = fate
+        self._draw_plan = lru_cache(maxsize=32)(fate.plan)
+
+    def learn(self, now: datetime, meeting: Meeting) -> None:
+        mind, booking = self.state, meeting.booking
+        before, plan = mind.agenda.get(booking.id), self._plan(meeting)
+        super().learn(now, meeting)
+        if meeting.over:
+            mind.arrivals.pop(booking.id, None)
+            mind.warnings.pop(booking.id, None)
+            return
+        if before is None or before.booking.revision != booking.revision:
+            comes = plan.kind in ("on_time", "late")
+            earliest = whole(now) + plan.walk * MINUTE
+            mind.arrivals[booking.id] = max(booking.start + plan.ready * MINUTE, earliest) if comes else None
+            if plan.warns:
+                mind.warnings[booking.id] = booking.start + plan.knows * MINUTE
+        arrival = mind.arrivals[booking.id]
+        if arrival and now < arrival - plan.walk * MINUTE:  # Whoever has not set out aims for the new start.
+            mind.arrivals[booking.id] = max(arrival, meeting.start + min(plan.ready, 0) * MINUTE)
+
+    def live(self, now: datetime, out: Reaction) -> None:
+        mind = self.state
+        for subject, at in list(mind.warnings.items()):
+            if at <= now:
+                del mind.warnings[subject]
+                if word := self._warning(now, mind.agenda[subject]):
+                    out.send(self.friday, word)
+        location, subject = self._whereabouts(now)
+        mind.at = Located(location=location, subject=subject if location == "room" else None)
+        self.report(mind.at if location == "room" else Located(location=self._sensed(subject, location)), out)
+
+        for subject, meeting in mind.agenda.items():
+            turns = [
+                meeting.booking.start - RUN_UP,
+                meeting.began and meeting.end(now),
+                mind.warnings.get(subject),
+            ]
+            if arrival := mind.arrivals[subject]:
+                turns += [arrival - self._plan(meeting).walk * MINUTE, arrival]
+            out.wake_by(*(turn for turn in turns if turn and turn > now))
+
+    def reachable(self, question: Question) -> bool:
+        return question.channel == "desk" or self.fate.reachable(question.subject)
+
+    def answers_after(self, question: Question) -> float | None:
+        return self.fate.answers_after(question.subject, question.channel)
+
+    def answer(self, now: datetime, question: Question) -> Word | None:
+        subject, mind = question.subject, self.state
+        meeting = mind.agenda.get(subject)
+        if meeting is None or (question.channel == "desk" and self._whereabouts(now)[0] != "office"):
+            return None
+        plan = self._plan(meeting)
+        if plan.kind == "forgot" and mind.arrivals[subject] is None:  # The question reminds them.
+            mind.arrivals[subject] = max(whole(now) + (plan.walk + 1) * MINUTE, meeting.start)
+        arrival = mind.arrivals[subject]
+        if plan.kind == "late" and now < meeting.booking.start + plan.knows * MINUTE:
+            return arriving(subject, now, meeting.start)  # They do not know yet.
+        mind.warnings.pop(subject, None)
+        if arrival is None:
+            return Word(subject=subject, says="not_attending")
+        if sitting := self._sitting_in(now):
+            arrival = max(arrival, sitting.end(now))
+        return arriving(
+            subject, now, arrival + (plan.kind == "late") * self.fate.misjudges_by(subject) * MINUTE
+        )
+
+    def _warning(self, now: datetime, meeting: Meeting) -> Word | None:
+        """Those who are needed ask for time. Others just say when they will come."""
+        subject = meeting.booking.id
+        arrival = self.state.arrivals[subject]
+        if arrival is None:
+            return Word(subject=subject, says="not_attending")
+        if arrival <= meeting.start:
+            return None
+        if self.character.id in meeting.booking.essential:
+            return Word(
+                subject=subject, says="delay", minutes=5 * ceil((arrival - meeting.start) / MINUTE / 5)
+            )
+        return arriving(subject, now, arrival)
+
+    def _whereabouts(self, now: datetime) -> tuple[Location, str | None]:
+        """Where they are, and for which meeting's sake."""
+        if sitting := self._sitting_in(now):
+            return "room", sitting.booking.id
+        ahead = sorted(self._unfinished(now), key=lambda meeting: meeting.start)
+        for meeting in ahead:
+            arrival = self.state.arrivals[meeting.booking.id]
+            if arrival and now >= arrival - self._plan(meeting).walk * MINUTE:
+                return "department", meeting.booking.id
+        for meeting in ahead:
+            if now >= meeting.booking.start - RUN_UP:
+                return self._plan(meeting).origin, meeting.booking.id
+        return ("out_of_town" if self._on_a_trip() else self.character.location), None
+
+    def _on_a_trip(self) -> bool:
+        """Between meetings, a traveller stays away if they will miss the next one too."""
+        following = min(self.state.agenda.values(), key=lambda meeting: meeting.start, default=None)
+        return following is not None and self._plan(following).origin == "out_of_town"
+
+    def _sitting_in(self, now: datetime) -> Meeting | None:
+        """They stay in a meeting that is under way, and otherwise go to the first that is due."""
+        arrivals, here = self.state.arrivals, self.state.at and self.state.at.subject
+        reached = [each for each in self._unfinished(now) if (at := arrivals[each.booking.id]) and at <= now]
+        return min(
+            reached, key=lambda each: (not (each.began and each.booking.id == here), each.start), default=None
+        )
+
+    def _unfinished(self, now: datetime) -> list[Meeting]:
+        return [meeting for meeting in self.state.agenda.values() if now < meeting.end(now)]
+
+    def _sensed(self, subject: str | None, location: Location) -> Location:
+        return self.fate.sensed(subject, location) if subject else location
+
+    def _plan(self, meeting: Meeting) -> Plan:
+        return self._draw_plan(meeting.booking.id, _day(meeting))
+
+
+def _day(meeting: Meeting) -> date:
+    return meeting.booking.start.astimezone(ZoneInfo(meeting.booking.timezone)).date()

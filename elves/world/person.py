@@ -1,0 +1,119 @@
+"""What every simulated person does: follow their script, carry their devices, and read Friday's notices."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from elves.scenario.model import Character
+from friday.dialogue import Located, Notice, Preferences, Question, Undelivered, Withdrawal, Word
+from team.agent import Letter, Reaction, friday_of, person
+from team.beats import MINUTE, minutes, whole
+from team.meeting import Meeting
+
+
+@dataclass
+class Mind:
+    cue: int = 0
+    """The next line of the script."""
+    heard_of: list[str] = field(default_factory=list)
+    """Which of the meetings in their script they have been told of."""
+    agenda: dict[str, Meeting] = field(default_factory=dict)
+    at: Located | None = None
+    reported: Located | None = None
+    replies: dict[str, tuple[datetime, Question]] = field(default_factory=dict)
+    """The questions that they will answer, and when."""
+    arrivals: dict[str, datetime | None] = field(default_factory=dict)
+    """With habits: when they will be at each meeting, if at all."""
+    warnings: dict[str, datetime] = field(default_factory=dict)
+    """With habits: when they will speak up unasked."""
+
+
+class Person(ABC):
+    def __init__(self, character: Character) -> None:
+        self.character = character
+        self.address = person(character.id)
+        self.friday = friday_of(character.id)
+        self.state = Mind()
+        self._scripted_subjects = {cue.does.subject for cue in character.cues}
+
+    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
+        out, mind = Reaction(), self.state
+        if mind.at is None:
+            mind.at = Located(location=self.character.location)
+            out.send(self.friday, Preferences(settings=self.character.settings))
+        if letter:
+            self._read(now, letter, out)
+        self._follow_script(now, out)
+        for subject, (at, question) in list(mind.replies.items()):
+            if at <= now:
+                del mind.replies[subject]
+                if word := self.answer(now, question):
+                    out.send(self.friday, word)
+        self.live(now, out)
+        out.wake_by(*(at for at, _ in mind.replies.values()))
+        return out
+
+    @abstractmethod
+    def live(self, now: datetime, out: Reaction) -> None:
+        """Be where one should be by now, and have the sensors report it."""
+
+    @abstractmethod
+    def reachable(self, question: Question) -> bool: ...
+
+    @abstractmethod
+    def answers_after(self, question: Question) -> float | None: ...
+
+    @abstractmethod
+    def answer(self, now: datetime, question: Question) -> Word | None: ...
+
+    def learn(self, now: datetime, meeting: Meeting) -> None:
+        subject = meeting.booking.id
+        if subject in self._scripted_subjects and subject not in self.state.heard_of:
+            self.state.heard_of.append(subject)
+        self.state.agenda[subject] = meeting
+        if meeting.over:
+            del self.state.agenda[subject]
+
+    def withdrawn(self, subject: str) -> None:
+        self.state.replies.pop(subject, None)
+
+    def report(self, located: Located, out: Reaction) -> None:
+        if located != self.state.reported:
+            self.state.reported = located
+            out.send(self.friday, located)
+
+    def _read(self, now: datetime, letter: Letter, out: Reaction) -> None:
+        match letter.message if letter.sender == self.friday else None:
+            case Notice(meeting=meeting):
+                if meeting:
+                    self.learn(now, meeting)
+            case Question(subject=subject) as question:
+                self.state.replies.pop(subject, None)
+                if not self.reachable(question):
+                    out.send(self.friday, Undelivered(subject=subject))
+                elif (after := self.answers_after(question)) is not None:
+                    self.state.replies[subject] = whole(whole(now) + after * MINUTE), question
+            case Withdrawal(subject=subject):
+                self.withdrawn(subject)
+            case _:
+                out.ignore(letter)
+
+    def _follow_script(self, now: datetime, out: Reaction) -> None:
+        mind, cues = self.state, self.character.cues
+        while mind.cue < len(cues):
+            cue = cues[mind.cue]
+            if cue.at > now:
+                return out.wake_by(cue.at)
+            if isinstance(cue.does, Located):
+                mind.at = cue.does
+                self.report(cue.does, out)
+            elif cue.does.subject in mind.heard_of:
+                out.send(self.friday, cue.does)
+            else:
+                return None  # Nobody speaks of a meeting before the notice of it has come.
+            mind.cue += 1
+        return None
+
+
+def arriving(subject: str, now: datetime, at: datetime) -> Word:
+    return Word(subject=subject, says="arriving", minutes=min(max(minutes(now, at), 0), 1440))

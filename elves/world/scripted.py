@@ -1,0 +1,43 @@
+"""A person who does only what the script says, and answers truthfully or not at all."""
+
+from datetime import datetime
+
+from elves.world.person import Person, arriving
+from friday.dialogue import Located, Question, Word
+from team.agent import Reaction
+from team.beats import MINUTE
+
+TOO_LATE = 120 * MINUTE
+"""A visit to the room this long after a meeting's end is for something else."""
+
+
+class ScriptedPerson(Person):
+    def live(self, now: datetime, out: Reaction) -> None:
+        assert self.state.at
+        self.report(self.state.at, out)
+
+    def reachable(self, question: Question) -> bool:
+        return self.character.reachable
+
+    def answers_after(self, question: Question) -> float | None:
+        return self.character.answers_after
+
+    def withdrawn(self, subject: str) -> None:
+        """They answer all the same, late as it may be, unless they have come and can see that it is moot."""
+        if _in_room(self.state.at, subject):
+            super().withdrawn(subject)
+
+    def answer(self, now: datetime, question: Question) -> Word:
+        subject, mind = question.subject, self.state
+        meeting = mind.agenda.get(subject)
+        if _in_room(mind.at, subject):
+            earlier = [each for each in mind.agenda.values() if each is not meeting and each.began]
+            return arriving(subject, now, max((each.end(now) for each in earlier), default=now))
+        for cue in self.character.cues[mind.cue :]:
+            if _in_room(cue.does, subject) and cue.at <= (meeting.end(now) if meeting else now) + TOO_LATE:
+                return arriving(subject, now, cue.at)
+        return Word(subject=subject, says="not_attending")
+
+
+def _in_room(at: Located | Word | None, subject: str) -> bool:
+    return isinstance(at, Located) and at.location == "room" and at.subject in (None, subject)
