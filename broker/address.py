@@ -41,9 +41,7 @@ class BrokerAddress:
         return self.url(with_login=False)
 
     def url(self, with_login: bool) -> str:
-        login = ":".join(
-            quote(part, safe="") for part in (self.username, self.password) if part and with_login
-        )
+        login = ":".join(quote(part, safe="") for part in (self.username, self.password) if part and with_login)
         host = f"[{self.host}]" if ":" in self.host else self.host
         return f"mqtt{'s' * self.tls}://{login}{'@' * bool(login)}{host}:{self.port}"
 

@@ -65,9 +65,7 @@ class Child:
                 raise ChildError(f"{self.name} refused to start, for the reason above", refused=True)
             deaths = 1 if progress() != before or loop.time() - born > LONG_LIFE else deaths + 1
             if deaths >= MOST_DEATHS:
-                raise ChildError(
-                    f"{self.name} keeps dying ({deaths} times in a row, last with {how}); giving up"
-                )
+                raise ChildError(f"{self.name} keeps dying ({deaths} times in a row, last with {how}); giving up")
             log.warning(f"{self.name} died; starting it again", how=how)
             await asyncio.sleep(0.1 * 2 ** (deaths - 1))
 

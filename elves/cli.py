@@ -1,6 +1,7 @@
 """The `friday` command: its arguments, and how it fails. Each command's work is in `elves.commands`."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -26,7 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        import_module(f"elves.commands.{args.command}").main(args)
+        gc.disable()  # What is imported lives for ever, and searching it for garbage is a tenth of a short run.
+        command = import_module(f"elves.commands.{args.command}")
+        gc.freeze()
+        gc.enable()
+        command.main(args)
         sys.stdout.flush()
     except (BadInputError, RefusedJournalError) as error:
         return _fail(2, *error.args)
@@ -87,18 +92,14 @@ def _run(parser: argparse.ArgumentParser) -> None:
           help="no lock-step: the clock runs at N times the wall's and waits for nobody")  # fmt: skip
     _add_state(parser)
     _add_broker(parser, "use this broker, not the embedded one", required=False)
-    _add_output(parser, "only the summary")(
-        "--json", action="store_true", help="print only the summary, as JSON"
-    )
+    _add_output(parser, "only the summary")("--json", action="store_true", help="print only the summary, as JSON")
 
 
 def _proxy(parser: argparse.ArgumentParser) -> None:
     whose = parser.add_mutually_exclusive_group(required=True).add_argument
     whose("--user", action="append", metavar="ID", help="whose Friday to run; repeat it to host several")
     whose("--everyone-in", metavar="SCENARIO", help="host the Fridays of this scenario's people")
-    parser.add_argument(
-        "--except", dest="left_out", nargs="+", default=[], metavar="ID", help="but not of these"
-    )
+    parser.add_argument("--except", dest="left_out", nargs="+", default=[], metavar="ID", help="but not of these")
     _add_state(parser)
     _add_broker(parser, "the group's broker", required=True)
     _add_output(parser, "nothing but trouble")
@@ -129,9 +130,7 @@ def _add_state(parser: argparse.ArgumentParser) -> None:
 
 def _add_broker(parser: argparse.ArgumentParser, about: str, required: bool) -> None:
     add = parser.add_argument_group("broker").add_argument
-    add(
-        "--broker", required=required, metavar="URL", help=f"{about}: mqtt[s]://[user[:password]@]host[:port]"
-    )
+    add("--broker", required=required, metavar="URL", help=f"{about}: mqtt[s]://[user[:password]@]host[:port]")
     add("--ca-file", type=Path, metavar="FILE", help="trust this certificate authority for mqtts://")
     add("--keys", type=Path, metavar="DIR", help="log in with each agent's own password, from this folder")
     add("--group", metavar="NAME", help="keeps groups on one broker apart")

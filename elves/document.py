@@ -93,9 +93,7 @@ def read_document(path: Path) -> Document:
     except yaml.YAMLError:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, found.start() if found else 0) + 1
-        raise BadInputError(
-            f"{path}:{line}: there is a control character here; is this a text file?"
-        ) from None
+        raise BadInputError(f"{path}:{line}: there is a control character here; is this a text file?") from None
 
 
 def _read_text(path: Path) -> str:
@@ -139,7 +137,7 @@ class _Reader:
         node = Node(event.start_mark.line + 1, None)
         before = self.values
         if isinstance(event, yaml.AliasEvent):
-            node = self._alias(event.anchor, node.line)
+            node = self._alias(str(event.anchor), node.line)
         self.values += node.size
         if depth + node.depth > MOST_DEPTH:
             raise self._refusal(node.line, f"nested deeper than the limit of {MOST_DEPTH} levels")
@@ -147,9 +145,7 @@ class _Reader:
             raise self._refusal(node.line, f"past the limit of {MOST_VALUES:,} values, with aliases expanded")
         if isinstance(event, yaml.AliasEvent):
             return node
-        if event.tag and not re.fullmatch(
-            r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)", event.tag
-        ):
+        if event.tag and not re.fullmatch(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)", event.tag):
             raise self._refusal(node.line, f"the tag {event.tag!r} is not supported")
 
         if isinstance(event, yaml.ScalarEvent):

@@ -26,9 +26,7 @@ class Logbook:
         self._durable: Path | None = None
         self._length = self._secured = 0
 
-    def open(
-        self, kept: Path | None, copy: Path | None, length: int = 0, durable: bool = False
-    ) -> list[Line]:
+    def open(self, kept: Path | None, copy: Path | None, length: int = 0, durable: bool = False) -> list[Line]:
         """Write to `kept` and `copy` from now on. Returns the first `length` bytes of `kept`, which stay."""
         earlier, lines = _read(kept, length) if kept and length else (b"", [])
         self._length = self._secured = length

@@ -73,9 +73,7 @@ def _cause(error: ErrorDetails, where: Where) -> str:
     given, message = error["input"], error["msg"].removeprefix("Value error, ")
     match error["type"]:
         case "extra_forbidden":
-            return f"unknown key {key!r}" + (
-                suggestion(key, given) or f"; the keys here are {', '.join(given)}"
-            )
+            return f"unknown key {key!r}" + (suggestion(key, given) or f"; the keys here are {', '.join(given)}")
         case "missing":
             return f"{key!r} is missing"
         case "value_error" | "twice":

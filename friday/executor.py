@@ -28,6 +28,9 @@ class Circumstances:
     busy_until: datetime | None
     next_meeting: datetime | None
 
+    def slack(self, end: datetime) -> float | None:
+        return minutes(end, self.next_meeting) if self.next_meeting else None
+
 
 def decide(now: datetime, attendance: Attendance, circumstances: Circumstances, out: Reaction) -> None:
     """Take the policy's action for this moment, and set the time to look again."""
@@ -72,9 +75,7 @@ def decide(now: datetime, attendance: Attendance, circumstances: Circumstances, 
         attendance.control = "nobody"
 
 
-def obey(
-    now: datetime, attendance: Attendance, word: Word, circumstances: Circumstances, out: Reaction
-) -> None:
+def obey(now: datetime, attendance: Attendance, word: Word, circumstances: Circumstances, out: Reaction) -> None:
     """Act on what the person said about a meeting that has not yet begun."""
     user, meeting = attendance.user, attendance.meeting
     how = f"answers after {round(minutes(attendance.asked_at, now))} min" if attendance.asked_at else "says"
@@ -93,11 +94,9 @@ def obey(
             max(options, key=options.__getitem__),
             float(delay_for(minutes(meeting.start, arrival))),
         )
-        details["options"] = _rounded(
-            {f"delay {length:g}" if a == "delay" else a: u for a, u in options.items()}
-        )
+        details["options"] = _rounded({f"delay {length:g}" if a == "delay" else a: u for a, u in options.items()})
         said = "on time" if arrival <= meeting.start else f"there at {meeting.booking.clock(arrival, now)}"
-        said += ", which is too late to wait for" * (action == "not_attending")
+        said += ", which is not worth waiting for" * (action == "not_attending")
         if action != "not_attending":
             attendance.control = "friday"
             attendance.expected_by = max(arrival, meeting.start) + BENEFIT_OF_THE_DOUBT
@@ -114,9 +113,7 @@ def obey(
     out.send(person(user), Notice(subject=attendance.subject, text=f"noted: {said}"))
 
 
-def _carry_out(
-    attendance: Attendance, action: str, length: float, by: By, details: Line, out: Reaction
-) -> None:
+def _carry_out(attendance: Attendance, action: str, length: float, by: By, details: Line, out: Reaction) -> None:
     match action:
         case "delay":
             start = attendance.meeting.start + length * MINUTE
@@ -143,8 +140,8 @@ def _locate(now: datetime, attendance: Attendance, circumstances: Circumstances)
             meeting.booking,
             circumstances.settings,
             delays_used=attendance.delays_at_origin,
-            slack=circumstances.next_meeting and minutes(end, circumstances.next_meeting),
-            free_at=circumstances.busy_until and minutes(origin, circumstances.busy_until),
+            slack=circumstances.slack(end),
+            free_at=minutes(origin, circumstances.busy_until or origin),
         )
     )
     delays, delayed_by = (
@@ -155,9 +152,7 @@ def _locate(now: datetime, attendance: Attendance, circumstances: Circumstances)
         attendance.reset_origin()
         return _locate(now, attendance, circumstances)
     said_attending = attendance.told == "attending"
-    state = State(
-        minutes(origin, now), circumstances.place, delays, int(delayed_by), said_attending, attendance.asked
-    )
+    state = State(minutes(origin, now), circumstances.place, delays, int(delayed_by), said_attending, attendance.asked)
     return policy, state
 
 
@@ -166,9 +161,9 @@ def _has_acted(attendance: Attendance, policy: DelayPolicy, state: State) -> boo
     if attendance.acted is None:
         return False
     at, place = attendance.acted
-    return policy.grid.cell(
-        replace(state, minute=minutes(attendance.origin, at), place=place)
-    ) == policy.grid.cell(state)
+    return policy.grid.cell(replace(state, minute=minutes(attendance.origin, at), place=place)) == policy.grid.cell(
+        state
+    )
 
 
 def _informed(
@@ -176,8 +171,9 @@ def _informed(
 ) -> dict[str, float]:
     meeting = attendance.meeting
     end = meeting.start + meeting.booking.minutes * MINUTE
-    slack = circumstances.next_meeting and minutes(end, circumstances.next_meeting)
-    rewards = Rewards(situation_of(attendance.user, meeting.booking, circumstances.settings, slack=slack))
+    rewards = Rewards(
+        situation_of(attendance.user, meeting.booking, circumstances.settings, slack=circumstances.slack(end))
+    )
     options = rewards.informed(
         minutes(meeting.start, now), 0.0, minutes(meeting.start, arrival), meeting.delays_by_fridays
     )

@@ -11,15 +11,16 @@ A state is a cell of a grid with one axis for each feature. A model gives each a
 depends on, and broadcasting does the rest.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 
 END = -1
@@ -75,25 +76,29 @@ class Policy:
         """The expected utility of each action that may be taken."""
         flat = np.ravel_multi_index(state[1:], self.choice.shape[1:])
         return {
-            action.name: float(reward[state] + self.after[state[0], action.effect[flat]])
+            action.name: float(reward[state]) + float(self.after[state[0], action.effect[flat]])
             for action, reward, allowed in self._spread
             if allowed[state]
         }
 
+    def compact(self) -> "Policy":
+        """The same choices in half the memory, for keeping. Utilities are then good to six digits."""
+        actions = tuple(replace(action, reward=action.reward.astype(np.float32)) for action in self.actions)
+        return Policy(actions, self.choice, self.after.astype(np.float32))
+
     @cached_property
     def _spread(self) -> list[tuple[Action, Floats, Bools]]:
         shape = self.choice.shape
-        return [
-            (a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions
-        ]
+        return [(a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions]
 
 
 def solve(mdp: Mdp) -> Policy:
     """One sweep from the last stage to the first."""
     stages, *features = mdp.shape
-    passing, live, final = (np.broadcast_to(each, mdp.shape) for each in (mdp.passing, mdp.live, mdp.final))
+    live = np.broadcast_to(mdp.live, mdp.shape)
+    passing, final = np.broadcast_to(mdp.passing, mdp.shape), np.broadcast_to(mdp.final, mdp.shape)
     rewards = [np.broadcast_to(np.where(a.allowed, a.reward, -np.inf), mdp.shape) for a in mdp.actions]
-    effects = np.stack([action.effect for action in mdp.actions]).reshape(-1, *features)
+    effects = np.stack([action.effect for action in mdp.actions], dtype=np.intp).reshape(-1, *features)
     # The greatest of these marks the first of the best actions, several times faster than argmax finds it.
     ranks = np.arange(len(effects), 0, -1, dtype=np.int8).reshape(-1, *[1] * len(features))
 

@@ -17,6 +17,8 @@ from team.messages import Refusal, Update
 REMEMBERED = 20
 """How many past meetings a Friday can still name when its person speaks of one."""
 
+_LEAD = LEAD * MINUTE
+
 
 @dataclass
 class Memory:
@@ -44,7 +46,7 @@ class Friday:
         elif not keeper.receive(now, letter, out):
             self._receive(now, letter, out)
         keeper.next_act(now, out)
-        out.wake_by(*(attendance.look_at for attendance in self.state.attendances.values()))
+        out.wake_by(*[attendance.look_at for attendance in self.state.attendances.values()])
         return out
 
     def _receive(self, now: datetime, letter: Letter, out: Reaction) -> None:
@@ -79,7 +81,7 @@ class Friday:
         attendance = attendances.get(subject)
         if subject in past or (attendance and not meeting.supersedes(attendance.meeting)):
             return
-        before = attendance and attendance.meeting
+        before = attendance.meeting if attendance else None
         if attendance is None:
             attendance = attendances[subject] = Attendance(self.user, meeting, meeting.start)
             attendance.reset_origin()
@@ -91,11 +93,7 @@ class Friday:
             past[subject] = meeting.booking.title
             if len(past) > REMEMBERED:
                 del past[next(iter(past))]
-        if before is None or (before.booking, before.start, before.status) != (
-            meeting.booking,
-            meeting.start,
-            meeting.status,
-        ):
+        if before is None or before.timing != meeting.timing:
             self._look_soon(now, *attendances.values())
 
     def _moved(self, now: datetime, located: Located, out: Reaction) -> None:
@@ -128,9 +126,7 @@ class Friday:
             attendance.refused(refusal)
             self._look_soon(now, attendance)
         if proposal.by == "user" and proposal.action != "expected":
-            self._too_late(
-                proposal.subject, proposal.action.replace("absent", "not attending"), refusal.why, out
-            )
+            self._too_late(proposal.subject, proposal.action.replace("absent", "not attending"), refusal.why, out)
         elif proposal.action in ("delay", "cancel"):
             why = f"the keeper would not {proposal.action}: {refusal.why}"
             out.log("refused", **self._about(proposal.subject), why=why)
@@ -145,8 +141,9 @@ class Friday:
         return {"agent": self.user, "subject": subject, "title": title}
 
     def _look_soon(self, now: datetime, *attendances: Attendance) -> None:
+        soon = on_beat(now, DECIDING)
         for attendance in attendances:
-            attendance.look_at = on_beat(max(now, _opens(attendance)), DECIDING)
+            attendance.look_at = max(soon, _opens(attendance) + DECIDING)
 
     def _look(self, now: datetime, attendance: Attendance, out: Reaction) -> None:
         attendance.look_at = None
@@ -209,4 +206,4 @@ class Friday:
 
 
 def _opens(attendance: Attendance) -> datetime:
-    return attendance.origin - LEAD * MINUTE
+    return attendance.origin - _LEAD

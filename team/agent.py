@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from pydantic import BaseModel, ConfigDict
 
@@ -31,7 +31,7 @@ def name_in(address: Address) -> str:
 class Record(BaseModel):
     """Data that travels or is stored. Unknown fields are passed over, so that later releases can add some."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Message(Record):
@@ -53,8 +53,7 @@ class Message(Record):
         return Message.kinds[kind].model_validate(body)
 
 
-@dataclass(frozen=True, slots=True)
-class Letter:
+class Letter(NamedTuple):
     sender: Address
     audience: Address
     message: Message

@@ -71,9 +71,7 @@ class Keeper:
     def _keep(self, booking: Booking, epoch: int, out: Reaction) -> None:
         meeting = Meeting(booking=booking, keeper=self.user, epoch=epoch, start=booking.start)
         if booking.cancelled:
-            meeting = meeting.model_copy(
-                update={"status": "cancelled", "why": "it was taken off the calendar"}
-            )
+            meeting = meeting.model_copy(update={"status": "cancelled", "why": "it was taken off the calendar"})
         self.kept[booking.id] = Commitment(meeting)
         out.log(
             "scheduled",

@@ -104,12 +104,17 @@ class Meeting(Record):
         return sum(delay.by == "agent" for delay in self.delays)
 
     @property
+    def timing(self) -> tuple[int, datetime, str]:
+        """What matters to the rest of an attendee's day."""
+        return self.booking.revision, self.start, self.status
+
+    @property
     def deadline(self) -> datetime:
         return self.start + self.booking.patience * MINUTE
 
     def end(self, now: datetime) -> datetime:
         """When it ends if it has begun, and otherwise the earliest that it could."""
-        return (self.began or max(self.start, whole(now))) + self.booking.minutes * MINUTE
+        return (self.began or (self.start if now <= self.start else whole(now))) + self.booking.minutes * MINUTE
 
     def supersedes(self, other: "Meeting") -> bool:
         return (self.epoch, self.version) > (other.epoch, other.version)

@@ -91,16 +91,12 @@ def until_stopped(work: Coroutine[Any, Any, None]) -> bool:
     async def main() -> None:
         loop = asyncio.get_running_loop()
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            if (number := getattr(signal, name, None)) and (
-                name != "SIGHUP" or signal.getsignal(number) == 0
-            ):
+            if (number := getattr(signal, name, None)) and (name != "SIGHUP" or signal.getsignal(number) == 0):
                 signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopped.set))
         await first_of(work, stop())
 
     _allow_many_files()
-    with asyncio.Runner(
-        loop_factory=asyncio.SelectorEventLoop
-    ) as runner:  # Windows' default lacks add_reader.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:  # Windows' default lacks add_reader.
         runner.run(main())
     return not stopped.is_set()
 
@@ -112,6 +108,4 @@ def _allow_many_files() -> None:
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
         with suppress(ValueError, OSError):
-            resource.setrlimit(
-                resource.RLIMIT_NOFILE, (max(soft, min(hard, 10_240) if hard > 0 else 10_240), hard)
-            )
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 10_240) if hard > 0 else 10_240), hard))

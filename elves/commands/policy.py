@@ -54,20 +54,16 @@ def main(args: Namespace) -> None:
         printable(f"{user}'s Friday on {booking.title}, {booking.iso(booking.start)[:16].replace('T', ' ')}"),
         style="bold",
     )
-    console.print(
-        printable(f"{len(booking.attendees)} attendees, {booking.importance} importance; {user} is {role}.")
-    )
+    console.print(printable(f"{len(booking.attendees)} attendees, {booking.importance} importance; {user} is {role}."))
     console.print(_table(places))
-    console.print("H(n): the person has control for n minutes. D: Friday delays. A: Friday decides alone.")
+    console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
     console.print(f"With everyone on time the meeting is worth {Rewards(grid.situation).worth:g}.")
-    console.print(
-        f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim"
-    )
+    console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
 
 
 def _table(places: dict[Place, dict[str, Any]]) -> Table:
     table = Table(
-        "if they stay", "strategy", "utility", "while there is no answer", box=box.SIMPLE_HEAD, pad_edge=False
+        "if they stay", "strategy", "utility", "with no answer", box=box.SIMPLE_HEAD, pad_edge=False
     )
     table.columns[1].no_wrap, table.columns[2].justify = True, "right"
     for place, found in places.items():
@@ -82,27 +78,19 @@ def _from(place: Place, policy: DelayPolicy, booking: Booking) -> dict[str, Any]
     return {
         "strategy": notation(steps),
         "value": max(policy.options(state).values()),
-        "steps": [
-            {"time": booking.iso(booking.start + s.minute * MINUTE), "action": s.action} for s in steps
-        ],
+        "steps": [{"time": booking.iso(booking.start + s.minute * MINUTE), "action": s.action} for s in steps],
     }
 
 
 def _situation(scenario: Scenario, booking: Booking, user: str) -> Situation:
-    later = [
-        each.start
-        for each in scenario.bookings.values()
-        if user in each.attendees and each.start > booking.start
-    ]
+    later = [each.start for each in scenario.bookings.values() if user in each.attendees and each.start > booking.start]
     slack = minutes(booking.start, min(later)) - booking.minutes if later else None
     return situation_of(user, booking, scenario.people[user].settings, slack=slack)
 
 
 def _meeting(scenario: Scenario, name: str) -> Booking:
     """A recurring meeting's own id stands for its first occurrence."""
-    firsts = {
-        subject.rpartition("@")[0] or subject: each for subject, each in reversed(scenario.bookings.items())
-    }
+    firsts = {subject.rpartition("@")[0] or subject: each for subject, each in reversed(scenario.bookings.items())}
     known = dict(reversed(firsts.items())) | scenario.bookings
     return known[_one_of(known, name, f"--meeting: there is no {name!r} in {scenario.name}")]
 
@@ -112,6 +100,5 @@ def _one_of(known: Iterable[str], name: str, fault: str) -> str:
     if found := next((each for each in names if fold(each) == fold(name)), None):
         return found
     raise BadInputError(
-        fault
-        + (suggestion(name, names) or f"; there are {', '.join(names[:12])}" + ", …" * (len(names) > 12))
+        fault + (suggestion(name, names) or f"; there are {', '.join(names[:12])}" + ", …" * (len(names) > 12))
     )

@@ -28,7 +28,7 @@ def main(args: Namespace) -> None:
                 user,
                 logged_in(broker, args.keys, username_of(user)),
                 group,
-                state and stack.enter_context(closing(Journal(state.friday(user), state.durable))),
+                stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None,
                 show,
                 args.start_over,
             )

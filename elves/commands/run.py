@@ -38,16 +38,12 @@ def main(args: Namespace) -> None:
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     broker = daemon.broker_of(args) if args.broker else None
-    plan = Plan(
-        args.in_process, args.free_running, args.pace, daemon.state_of(args), args.start_over, args.log
-    )
+    plan = Plan(args.in_process, args.free_running, args.pace, daemon.state_of(args), args.start_over, args.log)
 
     summary = Summary()
     terminal = Terminal(scenario.people, (each.title for each in scenario.bookings.values()), args.verbose)
     with ExitStack() as stack:
-        bar = stack.enter_context(
-            terminal.progress(len(scenario.bookings), paced=bool(plan.pace or plan.speed))
-        )
+        bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced=bool(plan.pace or plan.speed)))
         readers = [summary.read, bar] + [terminal.show] * (not args.quiet and not args.json)
         world = stack.enter_context(open_world(scenario, plan, readers))
         summary.read(world.earlier)
@@ -65,11 +61,7 @@ def main(args: Namespace) -> None:
 
 
 def _refuse_contradictions(args: Namespace) -> None:
-    given = {
-        flag
-        for flag in ("broker", "ca_file", "keys", "group", "processes")
-        if getattr(args, flag) is not None
-    }
+    given = {flag for flag in ("broker", "ca_file", "keys", "group", "processes") if getattr(args, flag) is not None}
     for flag in sorted(given if args.in_process else ()):
         raise BadInputError(
             f"--in-process uses no broker and no other process, so it takes no --{flag.replace('_', '-')}"
@@ -77,18 +69,14 @@ def _refuse_contradictions(args: Namespace) -> None:
     for flag in sorted(given & {"ca_file", "keys"} if not args.broker else ()):
         raise BadInputError(f"--{flag.replace('_', '-')} needs --broker")
     if args.processes == 0 and not args.broker:
-        raise BadInputError(
-            "--processes 0 needs --broker, where the Fridays that are started elsewhere can be found"
-        )
+        raise BadInputError("--processes 0 needs --broker, where the Fridays that are started elsewhere can be found")
 
 
 def _heading(scenario: Scenario, world: World, args: Namespace) -> str:
     heading = f"{scenario.name}: {scenario.size}, seed {scenario.seed}"
     if world.clock.finished:
         return f"{heading}. The run in {args.state} has already finished; --start-over replays it."
-    return heading + (
-        f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else ""
-    )
+    return heading + (f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else "")
 
 
 def _replay(scenario: Scenario, world: World, broker: BrokerAddress | None, args: Namespace) -> bool:
@@ -116,9 +104,7 @@ async def _over_mqtt(
     state = daemon.state_of(args) or StateDirectory(scratch, durable=False)
     users, keys = list(scenario.people), args.keys
     # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
-    group = daemon.group_of(
-        args, world.station.run if broker and args.processes != 0 else daemon.DEFAULT_GROUP
-    )
+    group = daemon.group_of(args, world.station.run if broker and args.processes != 0 else daemon.DEFAULT_GROUP)
     async with AsyncExitStack() as stack:
         server = None
         if broker is None:

@@ -97,9 +97,7 @@ class Clock(ABC):
     def _begin(self, wall: float) -> list[Letter]:
         scenario = self.scenario
         name, zone = scenario.name, scenario.timezone
-        self.state.start = Start(
-            scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall
-        )
+        self.state.start = Start(scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall)
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         heading = {"format": FORMAT, "scenario": name, "seed": scenario.seed, "timezone": zone}
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
@@ -117,9 +115,7 @@ class Clock(ABC):
 class LockStepClock(Clock):
     """Moves in rounds, and jumps ahead once all is quiet. A dead agent only stalls it."""
 
-    def __init__(
-        self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, pace: float = 0
-    ) -> None:
+    def __init__(self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, pace: float = 0) -> None:
         """`pace` is the wall's seconds for each simulated minute."""
         super().__init__(scenario, members, logbook)
         self.pace = pace
@@ -135,7 +131,8 @@ class LockStepClock(Clock):
         if not state.awaited:
             self._round_ended = wall
             lines, state.lines = state.lines, {}
-            self._log([line for agent in sorted(lines) for line in lines[agent]])
+            if lines:
+                self._log([line for agent in sorted(lines) for line in lines[agent]])
 
     def _next_move(self) -> float:
         if self.state.awaited:
@@ -155,17 +152,13 @@ class LockStepClock(Clock):
         now = state.now = self._next_time()
         mail, state.mail = state.mail, {}
         state.awaited = {*mail, *(agent for agent, wake in state.wakes.items() if wake <= now)}
-        return [
-            Letter(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)
-        ]
+        return [Letter(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)]
 
 
 class FreeClock(Clock):
     """Runs at a multiple of the wall's speed, and waits for nobody."""
 
-    def __init__(
-        self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, speed: float
-    ) -> None:
+    def __init__(self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, speed: float) -> None:
         super().__init__(scenario, members, logbook)
         self.speed = speed
 

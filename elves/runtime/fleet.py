@@ -33,9 +33,7 @@ async def fleet(
         processes = len(users) if len(users) <= MOST_PROCESSES else os.cpu_count() or 1
     proxies = []
     for share in (users[first::processes] for first in range(min(processes, len(users)))):
-        whose = [
-            word for user in share for word in ([f"--user={user}"] if user[0] == "-" else ["--user", user])
-        ]
+        whose = [word for user in share for word in ([f"--user={user}"] if user[0] == "-" else ["--user", user])]
         name = f"{share[0]}'s Friday" if len(share) == 1 else f"the process of {share[0]}'s and other Fridays"
         proxies.append(Proxy(share, Child(name, [*_friday(), "proxy", *whose, *options], env)))
     try:

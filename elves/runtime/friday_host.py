@@ -56,12 +56,8 @@ class FridayHost(Host):
         except AmnesiaError:
             if not from_clock:
                 raise
-            lost = (
-                "its journal is missing or out of date" if self.journal else "it was started without --state"
-            )
-            raise BadInputError(
-                f"{self.user}'s Friday cannot rejoin the run that is under way: {lost}"
-            ) from None
+            lost = "its journal is missing or out of date" if self.journal else "it was started without --state"
+            raise BadInputError(f"{self.user}'s Friday cannot rejoin the run that is under way: {lost}") from None
 
     def step(self, wall: float) -> float | None:
         due = super().step(wall)
@@ -80,9 +76,7 @@ class FridayHost(Host):
             cause = f"this journal is from another run, of {place.start.scenario}, which did not finish"
             raise RefusedJournalError(self.journal.path, f"{cause} (--start-over would replace it)")
         if self.journal:
-            Label(run=packet.payload.run, owner=friday_of(self.user), scenario=start.scenario).start(
-                self.journal
-            )
+            Label(run=packet.payload.run, owner=friday_of(self.user), scenario=start.scenario).start(self.journal)
         self.station = self._station(packet.payload.run)
         log.info(f"{self.user}'s Friday joins a run of {printable(start.scenario)}")
 

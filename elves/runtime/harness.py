@@ -1,6 +1,5 @@
 """Runs one agent on either clock: it decides when the agent sees each letter, and what time it then is."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -54,15 +53,15 @@ class Harness:
     def receive(self, wall: float, letter: Letter) -> list[Letter]:
         place = self.place
         match letter.message if letter.sender == CLOCK else None:
+            case None:
+                place.held.setdefault(letter.sender, []).append(letter.message)
             case Tick() as tick:
                 place.tick = tick
             case Start() as start:
                 place.start, place.now, place.alarm = start, start.begins, start.begins
             case Stop():
                 place.stopped = True
-                return [Letter(self.address, CLOCK, Report(lines=[], done=True))]
-            case _:
-                place.held.setdefault(letter.sender, []).append(letter.message)
+                return [Letter(self.address, CLOCK, Report(lines=[], sent={}, done=True))]
         return self.wake(wall)
 
     def wake(self, wall: float) -> list[Letter]:
@@ -78,16 +77,22 @@ class Harness:
         return []
 
     def save(self) -> bytes:
-        return _adapter(type(self.agent.state)).dump_json((self.place, self.agent.state))
+        return self._stored().dump_json((self.place, self.agent.state))
 
     def restore(self, saved: bytes, wall: float) -> None:
-        self.place, self.agent.state = _adapter(type(self.agent.state)).validate_json(saved)
+        self.place, self.agent.state = self._stored().validate_json(saved)
         # Hear what was missed before acting on a deadline: the awaited person may have come meanwhile.
         self._caught_up = wall + LONGEST_PAUSE
 
+    def _stored(self) -> TypeAdapter[tuple[Place, Any]]:
+        kind: Any = type(self.agent.state)
+        return _adapter(kind)
+
     def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Letter]:
         """Letters in the order of their senders' names, and then the alarm, so that every host does the same."""
-        place, letters, lines = self.place, [], []
+        place = self.place
+        letters: list[Letter] = []
+        lines: list[Line] = []
         assert place.start
         was_idle = place.alarm is None
 
@@ -112,13 +117,18 @@ class Harness:
                 self.on_lines(lines)
         in_round, place.tick, place.now = place.tick is not None, None, now
         if in_round or lines or was_idle != (place.alarm is None):
-            letters += self._report(lines, Counter(letter.audience for letter in letters), done=in_round)
+            letters += self._report(lines, letters, done=in_round)
         return letters
 
-    def _report(self, lines: list[Line], sent: dict[Address, int], done: bool) -> list[Letter]:
-        *parts, last = [lines[i : i + LINES_PER_REPORT] for i in range(0, len(lines) or 1, LINES_PER_REPORT)]
-        reports = [Report(lines=part, wake=self.place.alarm) for part in parts]
-        reports.append(Report(lines=last, sent=sent, wake=self.place.alarm, done=done))
+    def _report(self, lines: list[Line], letters: list[Letter], done: bool) -> list[Letter]:
+        sent: dict[Address, int] = {}
+        for letter in letters:
+            sent[letter.audience] = sent.get(letter.audience, 0) + 1
+        reports = []
+        while len(lines) > LINES_PER_REPORT:
+            reports.append(Report(lines=lines[:LINES_PER_REPORT], sent={}, wake=self.place.alarm))
+            lines = lines[LINES_PER_REPORT:]
+        reports.append(Report(lines=lines, sent=sent, wake=self.place.alarm, done=done))
         return [Letter(self.address, CLOCK, report) for report in reports]
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Protocol
 
-from pydantic import Field
+from pydantic import AwareDatetime, Field
 
 from team.agent import Address, Letter, Line, Message
 from team.meeting import Instant, Zone
@@ -30,14 +30,14 @@ class Start(Message, kind="start"):
 class Tick(Message, kind="tick"):
     """Handle so many letters from each of these senders, and your alarm if it is due."""
 
-    now: Instant
+    now: AwareDatetime
     mail: dict[Address, int]
 
 
 class Report(Message, kind="report"):
     lines: list[Line]
-    sent: dict[Address, int] = {}
-    wake: Instant | None = None
+    sent: dict[Address, int]
+    wake: AwareDatetime | None = None
     done: bool = False
     """Whether this completes the answer to a Tick or a Stop."""
 

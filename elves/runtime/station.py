@@ -26,7 +26,7 @@ class Station:
                 if address in records:
                     resident.restore(records[address], wall)
         except ValueError as error:
-            path = journal and journal.path
+            path = journal.path if journal else None
             raise RefusedJournalError(path, f"the journal is damaged ({cause_of(error)})") from None
         self._alarms = {address: due for address, each in self.residents.items() if (due := each.due) < inf}
         self._changed: set[Address] = set()
@@ -62,9 +62,7 @@ class Station:
     def record(self, wall: float) -> None:
         """One transaction holds what was received, the state that it led to, and what is to be sent."""
         changed, self._changed, self._recorded = self._changed, set(), wall
-        if self.journal and (
-            records := {a: self.residents[a].save() for a in changed} | self.courier.changes()
-        ):
+        if self.journal and (records := {a: self.residents[a].save() for a in changed} | self.courier.changes()):
             self.journal.commit(records)
 
     def _deliver(self, wall: float, letters: list[Letter]) -> None:

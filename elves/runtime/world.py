@@ -72,16 +72,16 @@ def open_world(scenario: Scenario, plan: Plan, readers: Sequence[Reader]) -> Ite
         in_process=plan.in_process,
     )
     state = plan.state
-    stored = state and _resumable(scenario, label, plan, state)
+    stored = _resumable(scenario, label, plan, state) if state else None
     with ExitStack() as stack:
         logbook = stack.enter_context(closing(Logbook(readers)))
-        journal = state and stack.enter_context(closing(Journal(state.world, state.durable)))
+        journal = stack.enter_context(closing(Journal(state.world, state.durable))) if state else None
         if journal and not stored:
             label.start(journal)
         clock, everyone = residents(scenario, plan, logbook)
         station = Station((stored or label).run, everyone, journal, time.time())
         earlier = logbook.open(
-            state and state.log, plan.log, clock.state.logged, bool(state and state.durable)
+            state.log if state else None, plan.log, clock.state.logged, bool(state and state.durable)
         )
         yield World(station, clock, earlier)
 

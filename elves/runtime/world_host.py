@@ -23,9 +23,7 @@ log = structlog.get_logger()
 
 
 class WorldHost(Host):
-    def __init__(
-        self, broker: BrokerAddress, group: str, station: Station, clock: Clock, patience: float
-    ) -> None:
+    def __init__(self, broker: BrokerAddress, group: str, station: Station, clock: Clock, patience: float) -> None:
         inboxes = [topic_filter(level(group), audience=f"{role}/+") for role in ("world", "person")]
         super().__init__(Link(broker, inboxes, patience=patience), group, station)
         self.clock = clock
@@ -67,9 +65,7 @@ class WorldHost(Host):
         if wall >= self._next_roll_call:
             self._next_roll_call = wall + 1
             for friday in self._strangers:
-                self.link.publish(
-                    *Packet(self.clock.address, friday, PRESENCE, Payload(run="")).encode(self.group)
-                )
+                self.link.publish(*Packet(self.clock.address, friday, PRESENCE, Payload(run="")).encode(self.group))
         return self._next_roll_call
 
     def _presence(self, friday: Address, online: bool, connection: object) -> None:
@@ -86,7 +82,7 @@ class WorldHost(Host):
     def _watch(self, wall: float) -> None:
         reports, since = self._heard
         missing = self.clock.state.awaited or self._strangers
-        if not missing or since == inf or wall > since + 1 and reports != self.clock.reports.total():
+        if not missing or since == inf or (wall > since + 1 and reports != self.clock.reports.total()):
             self._heard = self.clock.reports.total(), wall
         elif wall > since + STALL:
             names = sorted(map(name_in, missing))

@@ -105,9 +105,7 @@ class _Loader:
         except ValueError:
             zone = "UTC"
         script = script if isinstance(script, list) else []
-        return Outline.model_construct(
-            timezone=zone, people=people or {}, meetings=meetings or [], script=script
-        )
+        return Outline.model_construct(timezone=zone, people=people or {}, meetings=meetings or [], script=script)
 
     def _person(self, key: str, given: Any) -> None:
         where = ("people", key)
@@ -119,9 +117,7 @@ class _Loader:
             return self.fault(where, f"duplicate id: {who!r} is the same person as {self.ids[fold(who)]!r}")
         self.ids[fold(who)] = who
         if section := validate(PersonSection, given, self.document, where):
-            chosen = (
-                each.model_dump(exclude_unset=True) for each in (self.outline.settings, section.settings)
-            )
+            chosen = (each.model_dump(exclude_unset=True) for each in (self.outline.settings, section.settings))
             settings = Settings(**(next(chosen) | next(chosen)))
             answers = section.answers
             self.people[who] = Character(
@@ -185,9 +181,7 @@ class _Loader:
             if section.repeat is None:
                 return {section.id: instant(first, zone)}
             if first.tzinfo:
-                raise ValueError(
-                    "a recurring meeting follows the local clock: give it no offset, or a 'timezone'"
-                )
+                raise ValueError("a recurring meeting follows the local clock: give it no offset, or a 'timezone'")
             days = occurrences(first.date(), section.repeat)
             return {f"{section.id}@{day}": instant(datetime.combine(day, first.time()), zone) for day in days}
         except ValueError as error:
@@ -200,9 +194,7 @@ class _Loader:
         if name is None or fold(name) in self.ids:
             return name and self.ids[fold(name)]
         if slip := suggestion(name, self.ids.values(), cutoff=0.66 if len(name) < 5 else 0.8):
-            self.fault(
-                where, f"unknown person {name!r}{slip} For an outsider, write a full name or an address"
-            )
+            self.fault(where, f"unknown person {name!r}{slip} For an outsider, write a full name or an address")
         self.notes.append(f"{name}, who organizes {section.id}, has no Friday; the first attendee's keeps it")
         return None
 
@@ -242,9 +234,7 @@ class _Loader:
                 self.fault((*where, "goes"), f"{who!r} has habits, so the script cannot move them")
             self.cues[who].append(Cue(at, Located(location=line.goes, subject=booking and booking.id)))
         elif who and line.says and booking:
-            self.cues[who].append(
-                Cue(at, Word(subject=booking.id, says=line.says, minutes=line.minutes or 0))
-            )
+            self.cues[who].append(Cue(at, Word(subject=booking.id, says=line.says, minutes=line.minutes or 0)))
         elif line.calendar and booking:
             if to and to < at:
                 self.fault((*where, "to"), "a meeting cannot be moved into the past")

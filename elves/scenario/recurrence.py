@@ -31,6 +31,4 @@ def _days(first: date, repeat: Repeat, weekdays: list[int]) -> Iterator[date]:
         weeks = (monday + timedelta(7 * week + day) for week in count(0, repeat.interval) for day in weekdays)
         return (day for day in weeks if day >= first)
     days = (first + timedelta(n) for n in count())
-    return islice(
-        (day for day in days if repeat.every == "day" or day.weekday() < 5), 0, None, repeat.interval
-    )
+    return islice((day for day in days if repeat.every == "day" or day.weekday() < 5), 0, None, repeat.interval)

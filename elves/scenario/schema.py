@@ -124,13 +124,7 @@ class ScriptLine(Section):
             raise ValueError("a line of the script has exactly one of 'goes', 'says' and 'calendar'")
         verb = verbs[0]
         needs = {"goes": {"who"}, "says": {"who", "about"}, "calendar": {"about"}}[verb]
-        needs |= (
-            {"minutes"}
-            if self.says in ("delay", "arriving")
-            else {"to"}
-            if self.calendar == "move"
-            else set()
-        )
+        needs |= {"minutes"} if self.says in ("delay", "arriving") else {"to"} if self.calendar == "move" else set()
         allowed = needs | {"at", verb} | ({"about"} if self.goes == "room" else set())
         for key in sorted(needs - self.model_fields_set):
             raise ValueError(f"'{verb}: {getattr(self, verb)}' needs {key!r}")

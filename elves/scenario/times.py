@@ -47,9 +47,7 @@ def read_time(text: object) -> datetime:
         hour = hour % 12 + 12 * (parts["half"].upper() == "P")
     offset = (parts["offset"] or "").upper().replace("UTC", "Z")
     try:
-        return datetime.fromisoformat(
-            f"{day}T{hour:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{offset}"
-        )
+        return datetime.fromisoformat(f"{day}T{hour:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{offset}")
     except ValueError:
         raise ValueError(f"{text!r} is not a time of day") from None
 

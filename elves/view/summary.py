@@ -61,9 +61,7 @@ class Summary:
             table.add_row(Text(printable(who)), *(f"{figure:.0f}" for figure in asdict(tally).values()))
         held, cancelled, delayed = self.meetings.values()
         total = f"{held + cancelled:,} meeting{'s' * (held + cancelled != 1)}"
-        console.print(
-            f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.\n", style="bold"
-        )
+        console.print(f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.\n", style="bold")
         console.print(table)
 
     def _outcome(self, line: Line) -> None:
@@ -73,9 +71,7 @@ class Summary:
             tally = self.people[who]
             tally.meetings += 1
             tally.delayed += line["delays"] > 0
-            tally.minutes_others_waited = round(
-                tally.minutes_others_waited + line["waited_for"].get(who, 0), 1
-            )
+            tally.minutes_others_waited = round(tally.minutes_others_waited + line["waited_for"].get(who, 0), 1)
         for delay in line["delayed_by"]:
             self.people[delay["person"]].delays_by_friday += delay["by"] == "agent"
             self.people[delay["person"]].delays_by_person += delay["by"] == "user"

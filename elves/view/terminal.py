@@ -47,9 +47,7 @@ class Terminal:
         if not parts:
             return
         if self.console.is_terminal:
-            self.console.print(
-                Segments(Segment(text, Style.parse(style)) for text, style in parts), crop=False
-            )
+            self.console.print(Segments(Segment(text, Style.parse(style)) for text, style in parts), crop=False)
         else:
             print("".join(text for text, _ in parts), end="", flush=True)
         self._printed_at = time.monotonic()
@@ -61,9 +59,7 @@ class Terminal:
         wanted = meetings >= LONG_RUN and sys.stderr.isatty()
         columns = BarColumn(), MofNCompleteColumn(), "meetings", TimeRemainingColumn()
         self._batched = wanted and not paced  # The bar is redrawn under each print, which is slow.
-        with Progress(
-            *columns, console=console, transient=True, disable=not wanted, redirect_stdout=False
-        ) as bar:
+        with Progress(*columns, console=console, transient=True, disable=not wanted, redirect_stdout=False) as bar:
             task = bar.add_task("", total=meetings)
 
             def count(lines: list[Line]) -> None:
@@ -107,6 +103,4 @@ class Terminal:
 
 def _fit(text: str, width: int) -> str:
     text = printable(text)
-    return (
-        set_cell_size(text, width - 1) + "…" if cell_len(text) > width else set_cell_size(text, width)
-    ) + "  "
+    return (set_cell_size(text, width - 1) + "…" if cell_len(text) > width else set_cell_size(text, width)) + "  "

@@ -116,9 +116,7 @@ class Fate:
         draw = self._stream("answer", subject, channel)
         if draw.random() < self.habits.ignores:
             return None
-        return _long_tailed(
-            draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, 1.1
-        )
+        return _long_tailed(draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, 1.1)
 
     def misjudges_by(self, subject: str) -> int:
         """People tend to name a time a little earlier than they will make."""

@@ -1,6 +1,6 @@
 """A person who lives by their habits: they come early, late or not at all, as their hidden plans have it."""
 
-from datetime import date, datetime
+from datetime import datetime
 from functools import lru_cache
 from math import ceil
 from zoneinfo import ZoneInfo
@@ -21,7 +21,8 @@ class HabitualPerson(Person):
     def __init__(self, character: Character, fate: Fate) -> None:
         super().__init__(character)
         self.fate = fate
-        self._draw_plan = lru_cache(maxsize=32)(fate.plan)
+        self._plans = lru_cache(maxsize=32)(self._draw_plan)
+        self._senses = lru_cache(maxsize=4)(fate.sensed)
 
     def learn(self, now: datetime, meeting: Meeting) -> None:
         mind, booking = self.state, meeting.booking
@@ -48,9 +49,12 @@ class HabitualPerson(Person):
                 del mind.warnings[subject]
                 if word := self._warning(now, mind.agenda[subject]):
                     out.send(self.friday, word)
-        location, subject = self._whereabouts(now)
-        mind.at = Located(location=location, subject=subject if location == "room" else None)
-        self.report(mind.at if location == "room" else Located(location=self._sensed(subject, location)), out)
+        location, occasion = self._whereabouts(now)
+        if location == "room":
+            mind.at = sensed = _located(location, occasion)
+        else:
+            mind.at, sensed = _located(location), _located(self._sensed(occasion, location))
+        self.report(sensed, out)
 
         for subject, meeting in mind.agenda.items():
             turns = [
@@ -84,9 +88,7 @@ class HabitualPerson(Person):
             return Word(subject=subject, says="not_attending")
         if sitting := self._sitting_in(now):
             arrival = max(arrival, sitting.end(now))
-        return arriving(
-            subject, now, arrival + (plan.kind == "late") * self.fate.misjudges_by(subject) * MINUTE
-        )
+        return arriving(subject, now, arrival + (plan.kind == "late") * self.fate.misjudges_by(subject) * MINUTE)
 
     def _warning(self, now: datetime, meeting: Meeting) -> Word | None:
         """Those who are needed ask for time. Others just say when they will come."""
@@ -97,9 +99,7 @@ class HabitualPerson(Person):
         if arrival <= meeting.start:
             return None
         if self.character.id in meeting.booking.essential:
-            return Word(
-                subject=subject, says="delay", minutes=5 * ceil((arrival - meeting.start) / MINUTE / 5)
-            )
+            return Word(subject=subject, says="delay", minutes=5 * ceil((arrival - meeting.start) / MINUTE / 5))
         return arriving(subject, now, arrival)
 
     def _whereabouts(self, now: datetime) -> tuple[Location, str | None]:
@@ -125,19 +125,22 @@ class HabitualPerson(Person):
         """They stay in a meeting that is under way, and otherwise go to the first that is due."""
         arrivals, here = self.state.arrivals, self.state.at and self.state.at.subject
         reached = [each for each in self._unfinished(now) if (at := arrivals[each.booking.id]) and at <= now]
-        return min(
-            reached, key=lambda each: (not (each.began and each.booking.id == here), each.start), default=None
-        )
+        return min(reached, key=lambda each: (not (each.began and each.booking.id == here), each.start), default=None)
 
     def _unfinished(self, now: datetime) -> list[Meeting]:
         return [meeting for meeting in self.state.agenda.values() if now < meeting.end(now)]
 
     def _sensed(self, subject: str | None, location: Location) -> Location:
-        return self.fate.sensed(subject, location) if subject else location
+        return self._senses(subject, location) if subject else location
 
     def _plan(self, meeting: Meeting) -> Plan:
-        return self._draw_plan(meeting.booking.id, _day(meeting))
+        booking = meeting.booking
+        return self._plans(booking.id, booking.start, booking.timezone)
+
+    def _draw_plan(self, subject: str, start: datetime, timezone: str) -> Plan:
+        return self.fate.plan(subject, start.astimezone(ZoneInfo(timezone)).date())
 
 
-def _day(meeting: Meeting) -> date:
-    return meeting.booking.start.astimezone(ZoneInfo(meeting.booking.timezone)).date()
+@lru_cache(maxsize=256)
+def _located(location: Location, subject: str | None = None) -> Located:
+    return Located(location=location, subject=subject)

@@ -78,7 +78,7 @@ class Person(ABC):
         self.state.replies.pop(subject, None)
 
     def report(self, located: Located, out: Reaction) -> None:
-        if located != self.state.reported:
+        if located is not self.state.reported and located != self.state.reported:
             self.state.reported = located
             out.send(self.friday, located)
 

@@ -68,7 +68,7 @@ class Grid:
         flat = np.zeros((), dtype=np.intp)
         for axis, size in enumerate(self.shape[1:], start=1):
             flat = flat * size + changes.get(axis, along(axis, range(size)))
-        return np.broadcast_to(flat, (1, *self.shape[1:])).ravel()
+        return np.broadcast_to(flat, (1, *self.shape[1:])).astype(np.int32).ravel()
 
 
 def along(axis: int, values: Any) -> NDArray[Any]:

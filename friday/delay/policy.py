@@ -54,10 +54,10 @@ def after(state: State, action: str) -> State:
     return state
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=128)
 def policy_for(situation: Situation) -> DelayPolicy:
     grid = Grid(situation)
-    return DelayPolicy(grid, solve(build(grid)))
+    return DelayPolicy(grid, solve(build(grid)).compact())
 
 
 def situation_of(
@@ -67,7 +67,7 @@ def situation_of(
     *,
     delays_used: int = 0,
     slack: float | None = None,
-    free_at: float | None = None,
+    free_at: float = 0,
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
     essential = user in booking.essential
@@ -80,5 +80,5 @@ def situation_of(
         patience=booking.patience,
         delays_used=delays_used,
         slack=LONGEST_DELAY if slack is None else min(15 * int(max(slack, 0) // 15), LONGEST_DELAY),
-        free_at=min(5 * ceil(max(free_at or 0, 0) / 5), LONGEST_DELAY + booking.patience + 5),
+        free_at=min(5 * ceil(max(free_at, 0) / 5), LONGEST_DELAY + booking.patience + 5),
     )

@@ -26,7 +26,7 @@ WASTED_TRIP = 2.0  # Coming to a meeting that is then cancelled.
 WRONGLY_ABSENT = 1.5  # Being told to do without someone who then turns up.
 WRONGLY_ATTENDING = 3.0  # Being told that someone is coming, and then the opposite.
 
-EMBARRASSMENT = 15.0  # For the person, to be announced absent and then turn up.
+EMBARRASSMENT = 0.3  # The share of r_user lost by being announced absent and then turning up.
 
 IN_THE_DARK = 0.25  # Waiting costs this much more with no news, and twice that after false news,
 GRACE = 5  # which is what "attending" becomes after this many minutes.
@@ -46,6 +46,10 @@ class Rewards:
         """λ3·f3 when everyone attends: r_α and every attendee's r_user."""
         situation = self.situation
         return situation.settings.success_value * WORTH[situation.importance] * situation.attendees
+
+    @property
+    def r_user(self) -> float:
+        return self.worth * (1 - self.situation.settings.value_without_user) / self.situation.attendees
 
     @property
     def presumption(self) -> float:
@@ -77,9 +81,7 @@ class Rewards:
 
     def wrongly_absent(self, turns_up: Floats) -> Floats:
         """λ2·f22 for giving up on a person, given the chance that they turn up."""
-        return (
-            self._annoyance * WRONGLY_ABSENT + self.situation.settings.wait_cost * EMBARRASSMENT
-        ) * turns_up
+        return (self._annoyance * WRONGLY_ABSENT + self.r_user * EMBARRASSMENT) * turns_up
 
     def wasted_trip(self, now: Number, start: Number) -> Floats:
         """λ2·f22 for cancelling: the later it is done, the more people have already set out."""
@@ -90,8 +92,7 @@ class Rewards:
         situation = self.situation
         if situation.essential:
             return np.where(missed <= 0, self.worth, -self._annoyance * WASTED_TRIP)
-        r_user = self.worth * (1 - situation.settings.value_without_user) / situation.attendees
-        return self.worth - r_user * np.clip(missed / situation.minutes, 0, 1)
+        return np.asarray(self.worth - self.r_user * np.clip(missed / situation.minutes, 0, 1))
 
     def ask(self, at_desk: Number) -> Floats:
         """λ4·f4 (equation 11): the cost of a question, by the device that shows it."""

@@ -52,7 +52,7 @@ class Whereabouts:
 @lru_cache(maxsize=32)
 def whereabouts(marks: tuple[int, ...], free_at: int) -> Whereabouts:
     """The location chain, seen at the given minutes after the start."""
-    by_minute = _by_minute(np.arange(marks[0], marks[-1]), free_at)
+    by_minute = _by_minute(np.arange(marks[0], marks[-1], dtype=float), free_at)
     chain = np.tile(np.eye(len(_INDEX)), (len(marks), 1, 1))
     for t in range(len(marks) - 1):
         for minute in range(marks[t], marks[t + 1]):

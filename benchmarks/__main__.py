@@ -1,0 +1,18 @@
+import os
+import sys
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
+
+from benchmarks import meetings
+
+BENCHMARKS = {"policy": meetings.policy, "runs": meetings.runs, "memory": meetings.memory}
+
+chosen = sys.argv[1:] or list(BENCHMARKS)
+if not set(chosen) <= set(BENCHMARKS):
+    sys.exit(f"the benchmarks are {', '.join(BENCHMARKS)}")
+missed = 0
+for name in chosen:
+    for figure in BENCHMARKS[name]():
+        print(figure, flush=True)
+        missed += not figure.met
+sys.exit(bool(missed))

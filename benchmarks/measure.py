@@ -1,0 +1,57 @@
+"""Running the real command, and reporting a figure beside its target."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+
+FRIDAY = str(Path(sys.executable).parent / "friday")
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    measured: float
+    unit: str = ""
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def met(self) -> bool:
+        return (self.at_most is None or self.measured <= self.at_most) and self.measured >= (self.at_least or 0)
+
+    def __str__(self) -> str:
+        text = f"{self.name:<64}{self.measured:>10,.2f} {self.unit:<4}"
+        target = self.at_least if self.at_most is None else self.at_most
+        if target is not None:
+            text += f" {'at least' if self.at_most is None else 'at most'} {target:g}"
+            text += f" ({self.measured / target:.2f} of it)" * bool(target) + "  MISSED" * (not self.met)
+        return text.rstrip()
+
+
+@dataclass
+class Usage:
+    seconds: float = 0
+    megabytes: dict[str, float] = field(default_factory=dict)
+    """The peak resident memory of each process, by its command line."""
+
+
+def run(words: Sequence[str], watch_memory: bool = False) -> Usage:
+    usage, began = Usage(), time.perf_counter()
+    with subprocess.Popen([FRIDAY, *words, "--quiet"], stdout=subprocess.DEVNULL) as process:
+        while watch_memory and process.poll() is None:
+            with suppress(psutil.Error):
+                parent = psutil.Process(process.pid)
+                for each in (parent, *parent.children()):
+                    name, size = " ".join(each.cmdline()), each.memory_info().rss / 1e6
+                    usage.megabytes[name] = max(usage.megabytes.get(name, 0), size)
+            time.sleep(0.2)
+    usage.seconds = time.perf_counter() - began
+    if process.returncode:
+        raise RuntimeError(f"friday {' '.join(words)} failed with exit {process.returncode}")
+    return usage

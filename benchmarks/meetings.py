@@ -1,0 +1,41 @@
+"""One policy, one week and seven months, against their budgets."""
+
+from collections.abc import Iterator
+from statistics import median
+from time import perf_counter
+
+from benchmarks.measure import Figure, run
+from friday.delay.model import Grid, build
+from friday.delay.situation import Situation
+from friday.delay.whereabouts import whereabouts
+from friday.mdp import solve
+from friday.settings import Settings
+
+
+def policy() -> Iterator[Figure]:
+    for step in (5, 2.5, 1):
+        times = []
+        for _ in range(31):
+            whereabouts.cache_clear()
+            began = perf_counter()
+            mdp = build(Grid(Situation(Settings(step_minutes=step), attendees=4, essential=True)))
+            solve(mdp)
+            times.append(1000 * (perf_counter() - began))
+        default = step == Settings().step_minutes
+        name = f"build and solve a policy of {mdp.states:,} states" + " (the default)" * default
+        yield Figure(name, median(times), "ms", at_most=25 if default else None)
+
+
+def runs() -> Iterator[Figure]:
+    for name, words, budget in (
+        ("research-week over the embedded broker", ["run", "research-week"], 20),
+        ("seven-months in process", ["run", "seven-months", "--in-process"], 15),
+    ):
+        yield Figure(name, median(run(words).seconds for _ in range(3)), "s", at_most=budget)
+
+
+def memory() -> Iterator[Figure]:
+    for scenario in ("research-week", "seven-months"):
+        sizes = run(["run", scenario], watch_memory=True).megabytes
+        largest = max(size for command, size in sizes.items() if " proxy " in command)
+        yield Figure(f"the largest Friday process in {scenario}", largest, "MB", at_most=80)

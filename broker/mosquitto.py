@@ -1,0 +1,72 @@
+"""Mosquitto's configuration, and a Mosquitto of our own for tests and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from broker.access import Account, write_private
+from broker.address import BrokerAddress, BrokerError
+from broker.child import Child, stop
+from broker.embedded import LOOPBACK, free_port
+
+
+def find(program: str = "mosquitto") -> str | None:
+    return shutil.which(program) or shutil.which(program, path="/usr/sbin:/usr/local/sbin:/opt/homebrew/sbin")
+
+
+def configure(folder: Path, host: str, port: int, accounts: Sequence[Account] | None, more: str = "") -> list[str]:
+    """Write a configuration, and return the command that starts Mosquitto with it. No accounts: open to all."""
+    server, hasher = find(), find("mosquitto_passwd")
+    if not server or not hasher:
+        raise BrokerError("Mosquitto is not installed")
+    folder = folder.resolve()
+    lines = [
+        f"listener {port} {host}",
+        "set_tcp_nodelay true",  # Without it a round trip takes 88 ms, not 1.4.
+        "persistence false",  # The journals hold all that matters.
+        "max_queued_messages 10000",
+        *(["user root"] if os.name == "posix" and os.geteuid() == 0 else []),  # Or it could not read its files.
+        f"allow_anonymous {'true' if accounts is None else 'false'}",
+    ]
+    if accounts is not None:
+        passwords, permissions = folder / "mosquitto.passwords", folder / "mosquitto.acl"
+        write_private(passwords, "".join(f"{account.username}:{account.password}\n" for account in accounts))
+        subprocess.run([hasher, "-U", passwords], check=True)
+        write_private(permissions, "\n".join(map(_permissions, accounts)))
+        lines += [f"password_file {passwords}", f"acl_file {permissions}"]
+    write_private(folder / "mosquitto.conf", "\n".join([*lines, more, ""]))
+    return [server, "-c", str(folder / "mosquitto.conf")]
+
+
+def _permissions(account: Account) -> str:
+    rules = [f"topic read {topic}" for topic in account.reads] + [f"topic write {topic}" for topic in account.writes]
+    return "\n".join([f"user {account.username}", *rules, ""])
+
+
+@contextmanager
+def local_mosquitto(
+    folder: Path, accounts: Sequence[Account] | None = None, more: str = ""
+) -> Iterator[tuple[BrokerAddress, Child]]:
+    port = free_port()
+    quietly = f"log_dest file {folder.resolve() / 'mosquitto.log'}\n{more}"
+    server = Child("Mosquitto", configure(folder, LOOPBACK, port, accounts, quietly))
+    server.start()
+    try:
+        while not _listens(port):
+            if not server.alive:
+                raise BrokerError(f"Mosquitto did not start; see {folder / 'mosquitto.log'}")
+            time.sleep(0.02)
+        yield BrokerAddress(LOOPBACK, port), server
+    finally:
+        stop([server])
+
+
+def _listens(port: int) -> bool:
+    with suppress(OSError), socket.create_connection((LOOPBACK, port)):
+        return True
+    return False
