@@ -62,9 +62,7 @@ def main(args: Namespace) -> None:
 
 
 def _table(places: dict[Place, dict[str, Any]]) -> Table:
-    table = Table(
-        "if they stay", "strategy", "utility", "with no answer", box=box.SIMPLE_HEAD, pad_edge=False
-    )
+    table = Table("if they stay", "strategy", "utility", "with no answer", box=box.SIMPLE_HEAD, pad_edge=False)
     table.columns[1].no_wrap, table.columns[2].justify = True, "right"
     for place, found in places.items():
         steps = "\n".join(f"{step['time'][11:16]} {intention(step['action'])}" for step in found["steps"])

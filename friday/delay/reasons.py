@@ -41,7 +41,7 @@ def explain(
     needed = f"the meeting needs {user}"
     match action.split()[0]:
         case "wait" if then:
-            point = f"will {intention(then.action)} in {round(then.minute - state.minute)} min, failing news"
+            point = f"will {intention(then.action)} in {round(then.minute - state.minute)} min if nothing changes"
         case "wait":
             point = "nothing is worth doing"
         case "ask" if state.asked in ("desk", "phone"):
