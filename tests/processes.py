@@ -1,0 +1,73 @@
+"""Running the real command, and looking at the processes that it starts."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+FRIDAY = str(Path(sys.executable).parent / "friday")
+ROOT = Path(__file__).parents[1]
+
+
+def friday(*words, **options):
+    return subprocess.run([FRIDAY, *map(str, words)], capture_output=True, text=True, timeout=240, **options)
+
+
+def succeeds(*words, **options):
+    done = friday(*words, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@contextmanager
+def running(*words, output, **options):
+    """Both stdout and stderr go to the file `output`."""
+    with output.open("a") as file:
+        process = subprocess.Popen([FRIDAY, *map(str, words)], stdout=file, stderr=file, **options)
+        try:
+            yield process
+        finally:
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(10)
+            process.kill()
+            process.wait()
+
+
+def until(condition, seconds=120):
+    """The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return found
+
+
+def text(path):
+    return path.read_text() if path.exists() else ""
+
+
+def children(process, containing=""):
+    found = []
+    with suppress(psutil.Error):
+        for child in psutil.Process(process.pid).children():
+            with suppress(psutil.Error):
+                found += [child] * (child.status() != psutil.STATUS_ZOMBIE and containing in " ".join(child.cmdline()))
+    return found
+
+
+def gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def needs(present, what):
+    """Skip on a user's machine, but never in CI."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"this test needs {what}")

@@ -1,0 +1,72 @@
+"""Short ways to tell a story: who was where, what happened, and what Friday did."""
+
+import json
+from dataclasses import dataclass
+
+from elves.api import replay
+
+DAY = "2026-03-05"
+
+
+def meeting(id="group", at="11:50", **facts):
+    """Ana organizes it for four, and it needs Ben."""
+    usual = {"attendees": ["ana", "ben", "chen", "dev"], "essential": ["ben"], "organizer": "ana"}
+    return {"id": id, "start": f"{DAY} {at}", **usual, **facts}
+
+
+def goes(at, who, where="room", **more):
+    return {"at": f"{DAY} {at}", "who": who, "goes": where, **more}
+
+
+def says(at, who, what, about="group", **more):
+    return {"at": f"{DAY} {at}", "who": who, "says": what, "about": about, **more}
+
+
+def calendar(at, what, to=None, about="group"):
+    return {"at": f"{DAY} {at}", "calendar": what, "about": about} | ({"to": f"{DAY} {to}"} if to else {})
+
+
+def scenario(*script, meetings=None, **people):
+    """Whoever is not named is in the room all along."""
+    meetings = meetings or [meeting()]
+    everyone = {who: {"location": "room"} for each in meetings for who in each["attendees"]}
+    return {"timezone": "America/Los_Angeles", "people": everyone | people, "meetings": meetings, "script": script}
+
+
+def write(folder, content, name="story.json"):
+    path = folder / name
+    path.write_text(json.dumps(content, indent=1))
+    return path
+
+
+@dataclass
+class Story:
+    lines: list
+
+    def where(self, event, **fields):
+        return [line for line in self.lines if line["event"] == event and fields.items() <= line.items()]
+
+    def did(self, who, subject="group"):
+        """As in `11:50 delay 15`, with `!` after what the person said themselves. Waits are left out."""
+        return [
+            f"{line['time'][11:16]} {line['action']} {line.get('minutes', '')}".strip() + "!" * (line["by"] == "user")
+            for line in self.where("decision", agent=who, subject=subject)
+            if line["action"] != "wait"
+        ]
+
+    def actions(self, who, subject="group"):
+        return [step.split()[1] for step in self.did(who, subject)]
+
+    def outcome(self, subject="group"):
+        [outcome] = self.where("outcome", subject=subject)
+        return outcome
+
+    def start(self, subject="group"):
+        return self.outcome(subject)["start"][11:16]
+
+    def told(self, who):
+        return [line["text"] for line in self.where("notice", agent=who)]
+
+
+def tell(folder, *script, **cast):
+    return Story(replay(write(folder, scenario(*script, **cast))))

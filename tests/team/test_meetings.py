@@ -1,0 +1,109 @@
+"""The team's rules. The meeting is at 11:50, lasts an hour, and needs Ben."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from team.commitment import Commitment
+from team.meeting import Booking, Meeting
+from team.messages import Proposal
+from tests.stories import calendar, goes, meeting, says
+
+AWAY = {"location": "away"}
+NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
+
+
+def test_two_delays_at_once_merge_into_the_later(tell):
+    story = tell(says("11:40", "chen", "delay", minutes=15), says("11:40", "dev", "delay", minutes=10))
+    assert (story.start(), story.outcome()["delayed_by"]) == ("12:05", [{"person": "chen", "by": "user"}])
+
+
+def test_delays_one_after_another_add_up_and_people_may_ask_for_more_than_three(tell):
+    story = tell(*(says(f"11:4{n}", "ben", "delay", minutes=5) for n in range(5)))
+    assert (story.start(), story.outcome()["delays"]) == ("12:15", 5)
+
+
+def test_the_limit_of_three_is_for_the_meeting_not_for_each_friday(tell):
+    needs_three = meeting(essential=["ben", "chen", "dev"], importance="high")
+    story = tell(meetings=[needs_three], ben=AWAY, chen={"location": "office"}, dev={"location": "department"})
+    assert story.outcome()["delays"] == 3
+
+
+@pytest.mark.parametrize(("arrives", "status"), [("12:10", "held"), ("12:10:01", "cancelled")])
+def test_an_arrival_wins_a_tie_with_patience(tell, arrives, status):
+    story = tell(says("11:00", "ben", "attending"), goes(arrives, "ben"), ben=AWAY)
+    assert story.outcome()["status"] == status
+
+
+def test_patience_counts_from_the_start_as_last_scheduled_and_then_the_team_goes_ahead(tell):
+    story = tell(says("11:00", "dev", "delay", minutes=10), meetings=[meeting(patience=5)], dev=AWAY)
+    assert story.where("began")[0].items() >= {"minutes_late": 5, "without": ["dev"]}.items()
+    assert story.outcome()["time"][11:16] == "13:05"
+
+
+def test_someone_essential_who_declines_can_change_their_mind_until_the_start(tell):
+    assert tell(says("11:00", "ben", "not_attending")).outcome()["status"] == "cancelled"
+    assert tell(says("11:00", "ben", "not_attending"), says("11:49", "ben", "attending")).outcome()["status"] == "held"
+
+
+def test_a_meeting_that_nobody_came_to_was_not_held(tell):
+    gone = {"location": "out_of_town"}
+    story = tell(meetings=[meeting(attendees=["ana", "ben"], essential=[])], ana=gone, ben=gone)
+    assert story.outcome()["why"] == "nobody came"
+
+
+def test_a_meeting_moved_while_a_decision_is_open_is_decided_afresh(tell):
+    story = tell(calendar("11:55", "move", to="15:00"), goes("15:10", "ben"), ben=AWAY)
+    assert story.did("ben") == ["11:28 ask", "11:50 delay 15", "14:35 ask", "15:00 delay 15"]
+    assert "moved to 15:00" in story.told("dev")
+
+
+def test_a_meeting_can_be_moved_earlier(tell):
+    assert tell(calendar("09:00", "move", to="09:10")).outcome()["began"][11:16] == "09:10"
+
+
+@pytest.mark.parametrize("at", ["12:00", "14:00"])
+def test_the_calendar_cannot_cancel_what_has_begun(tell, at):
+    story = tell(calendar(at, "cancel"))
+    assert story.outcome()["status"] == "held"
+    assert len(story.where("late_input")) == 1
+
+
+def test_a_word_that_crosses_a_change_from_outside_is_not_lost(tell):
+    story = tell(calendar("11:40", "cancel"), says("11:40", "dev", "delay", minutes=5))
+    assert len(story.where("late_input", agent="dev")) == 1
+
+
+@pytest.mark.parametrize(("organizer", "keeper"), [("chen", "chen"), ("eli", "eli"), ("The dean", "ana")])
+def test_the_keeper_is_the_organizers_friday_or_else_an_attendees(tell, organizer, keeper):
+    story = tell(meetings=[meeting(organizer=organizer)], eli=AWAY)
+    assert story.where("scheduled")[0]["keeper"] == keeper
+    assert story.outcome()["status"] == "held"
+
+
+def commitment():
+    booking = Booking(id="m", title="m", start=NOON, minutes=60, timezone="UTC", attendees=["ana", "ben"])
+    return Commitment(Meeting(booking=booking, keeper="ana", epoch=2, start=NOON))
+
+
+def delay(minutes, by="agent", epoch=2):
+    return Proposal(
+        subject="m", epoch=epoch, revision=0, by=by, action="delay", start=NOON + timedelta(minutes=minutes)
+    )
+
+
+@given(st.lists(st.tuples(st.booleans(), st.integers(1, 90), st.sampled_from(["agent", "user"]))))
+def test_in_any_order_the_start_only_moves_later_and_no_persons_delay_is_refused(proposals):
+    kept, now = commitment(), NOON
+    for later, minutes, by in proposals:
+        now, before = now + timedelta(seconds=later), kept.meeting.start
+        refused = kept.consider(now, "ben", delay(minutes, by))
+        assert kept.meeting.start == (before if refused else max(before, delay(minutes).start))
+        assert kept.meeting.delays_by_fridays <= 3
+        assert not refused or by == "agent"
+
+
+def test_a_proposal_to_an_earlier_keeper_is_refused():
+    assert commitment().consider(NOON, "ben", delay(5, epoch=1))
