@@ -103,6 +103,10 @@ class Courier:
             if channel.unacked and remote in (None, pair[1]):
                 self._repeat(pair, -inf, REPEAT_AFTER / 2)
 
+    def acknowledge_now(self, local: str, remote: str) -> None:
+        """Say how much has been received, so that a sender who has lost its journal finds out."""
+        self._acks[local, remote] = self.due = -inf
+
     def depart(self, now: float) -> list[Packet]:
         """New letters, and the repeats and acknowledgements that are due."""
         letters, self._fresh = dict.fromkeys(self._fresh), []

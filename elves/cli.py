@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(1, *error.args)
     except BrokenPipeError:  # As in `friday run | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return 141  # What a shell reports of a program that SIGPIPE has ended.
     except OSError as error:
         return _fail(1, f"{error.filename or 'failed'}: {error.strerror or error}")
     except KeyboardInterrupt as interruption:

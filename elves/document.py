@@ -85,10 +85,17 @@ def read_document(path: Path) -> Document:
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line + 1, len(text.splitlines())) if error.problem_mark else 1
         cause = f"{error.problem}" + (f" ({error.context})" if error.context else "")
-        if "\t" in "".join(text.splitlines()[line - 1 : line]):
-            cause += "; YAML is indented with spaces, not tabs"
         if error.context_mark and error.context_mark.line + 1 < line:
             cause += f", which began on line {error.context_mark.line + 1}"
+        written = "".join(text.splitlines()[line - 1 : line])
+        if "nesting depth" in cause:
+            cause = f"nested deeper than the limit of {MOST_DEPTH} levels"
+        elif re.match(r" *\t", written):
+            cause = "this line is indented with a tab, where YAML takes spaces"
+        elif "\u00a0" in written:
+            cause += "; this line has a no-break space, where a plain one may be meant"
+        elif written.count(": ") > 1 and "mapping values" in cause:
+            cause += "; put quotes round text that has a colon in it"
         raise BadInputError(f"{path}:{line}: not valid YAML: {cause}") from None
     except yaml.YAMLError:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)

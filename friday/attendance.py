@@ -10,7 +10,7 @@ from friday.dialogue import Channel, Notice, Question, Withdrawal
 from friday.strategy import Step, notation
 from team.agent import Reaction, friday_of, person
 from team.beats import minutes
-from team.meeting import By, Meeting, Stance
+from team.meeting import By, Meeting, Stance, listed
 from team.messages import Proposal, Proposed, Refusal
 
 
@@ -50,7 +50,9 @@ class Attendance:
     def follow(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
         """Take the keeper's new account of the meeting, and pass on what is news."""
         before, self.meeting = self.meeting, meeting
-        if meeting.booking.revision != before.booking.revision:
+        if meeting.status != "scheduled":
+            self.withdraw("the meeting has begun" if meeting.began else "the meeting was cancelled", out)
+        elif meeting.booking.revision != before.booking.revision:
             self.withdraw("the meeting was changed", out)
             self._start_afresh()
         elif meeting.start != before.start:
@@ -60,8 +62,8 @@ class Attendance:
                 self.told = "expected"
         if self.proposed and meeting.start >= self.proposed:
             self.proposed = None
-        if meeting.status != "scheduled":
-            self.withdraw("the meeting has begun" if meeting.began else "the meeting was cancelled", out)
+        if meeting.lacks:
+            self.withdraw(f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
         if meeting.over and self.steps:
             self.log("absence", out, strategy=self.strategy())
         self.tell(now, before, out)
@@ -128,6 +130,12 @@ class Attendance:
         self.propose("expected", "agent", out)
         if self.control == "nobody":
             self.control = "friday"
+
+    def overtaken(self) -> None:
+        """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
+        if self.control == "person" and not self.declined:
+            self.control = "friday"
+        self.expected_by = None
 
     def log(self, event: str, out: Reaction, **fields: Any) -> None:
         out.log(event, agent=self.user, **self.meeting.booking.about(), **fields)

@@ -90,10 +90,7 @@ def obey(now: datetime, attendance: Attendance, word: Word, circumstances: Circu
     if word.says == "arriving":
         arrival = whole(now) + word.minutes * MINUTE
         options = _informed(now, arrival, attendance, circumstances)
-        action, length = (
-            max(options, key=options.__getitem__),
-            float(delay_for(minutes(meeting.start, arrival))),
-        )
+        action, length = max(options, key=options.__getitem__), float(delay_for(minutes(meeting.start, arrival)))
         details["options"] = _rounded({f"delay {length:g}" if a == "delay" else a: u for a, u in options.items()})
         said = "on time" if arrival <= meeting.start else f"there at {meeting.booking.clock(arrival, now)}"
         said += ", which is not worth waiting for" * (action == "not_attending")
@@ -139,15 +136,13 @@ def _locate(now: datetime, attendance: Attendance, circumstances: Circumstances)
             attendance.user,
             meeting.booking,
             circumstances.settings,
+            absent=meeting.absent,
             delays_used=attendance.delays_at_origin,
             slack=circumstances.slack(end),
             free_at=minutes(origin, circumstances.busy_until or origin),
         )
     )
-    delays, delayed_by = (
-        meeting.delays_by_fridays - attendance.delays_at_origin,
-        minutes(origin, meeting.start),
-    )
+    delays, delayed_by = meeting.delays_by_fridays - attendance.delays_at_origin, minutes(origin, meeting.start)
     if (delays, delayed_by) not in policy.grid.schedules:  # Its own delay was merged with someone else's.
         attendance.reset_origin()
         return _locate(now, attendance, circumstances)
@@ -161,9 +156,8 @@ def _has_acted(attendance: Attendance, policy: DelayPolicy, state: State) -> boo
     if attendance.acted is None:
         return False
     at, place = attendance.acted
-    return policy.grid.cell(replace(state, minute=minutes(attendance.origin, at), place=place)) == policy.grid.cell(
-        state
-    )
+    then = replace(state, minute=minutes(attendance.origin, at), place=place)
+    return policy.grid.cell(then) == policy.grid.cell(state)
 
 
 def _informed(
@@ -171,14 +165,14 @@ def _informed(
 ) -> dict[str, float]:
     meeting = attendance.meeting
     end = meeting.start + meeting.booking.minutes * MINUTE
-    rewards = Rewards(
-        situation_of(attendance.user, meeting.booking, circumstances.settings, slack=circumstances.slack(end))
+    situation = situation_of(
+        attendance.user, meeting.booking, circumstances.settings, absent=meeting.absent, slack=circumstances.slack(end)
     )
-    options = rewards.informed(
+    options = Rewards(situation).informed(
         minutes(meeting.start, now), 0.0, minutes(meeting.start, arrival), meeting.delays_by_fridays
     )
     return {action: float(utility) for action, utility in options.items() if isfinite(utility)}
 
 
 def _rounded(options: dict[str, float]) -> dict[str, float]:
-    return {action: round(utility, 2) + 0.0 for action, utility in options.items()}  # Never -0.0.
+    return {action: round(utility, 3) + 0.0 for action, utility in options.items()}  # Never -0.0.

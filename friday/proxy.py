@@ -20,14 +20,19 @@ REMEMBERED = 20
 _LEAD = LEAD * MINUTE
 
 
+@dataclass(frozen=True)
+class Past:
+    title: str
+    closed: str
+
+
 @dataclass
 class Memory:
     keeper: Keeper
     settings: Settings = field(default_factory=Settings)
     located: Located = field(default_factory=lambda: Located(location="unknown"))
     attendances: dict[str, Attendance] = field(default_factory=dict)
-    past: dict[str, str] = field(default_factory=dict)
-    """The titles of the last meetings to be over, by id."""
+    past: dict[str, Past] = field(default_factory=dict)
 
 
 class Friday:
@@ -90,10 +95,15 @@ class Friday:
             attendance.follow(now, meeting, out)
         if meeting.over:
             del attendances[subject]
-            past[subject] = meeting.booking.title
+            past[subject] = Past(meeting.booking.title, str(meeting.closed))
             if len(past) > REMEMBERED:
                 del past[next(iter(past))]
-        if before is None or before.timing != meeting.timing:
+        elif before and not attendance.declined:
+            was_free = max(before.start + before.booking.minutes * MINUTE, meeting.start + MINUTE)
+            for later in attendances.values():
+                if was_free <= later.meeting.start < meeting.end(now):
+                    later.overtaken()
+        if before is None or before.outlook != meeting.outlook:
             self._look_soon(now, *attendances.values())
 
     def _moved(self, now: datetime, located: Located, out: Reaction) -> None:
@@ -113,9 +123,9 @@ class Friday:
         attendance = self.state.attendances.get(word.subject)
         said = word.says.replace("_", " ")
         if attendance is None:
-            self._too_late(word.subject, said, "the meeting was already over", out)
-        elif attendance.meeting.began:
-            self._too_late(word.subject, said, "the meeting had already begun", out)
+            self._too_late(word.subject, said, self._past(word.subject).closed, out)
+        elif closed := attendance.meeting.closed:
+            self._too_late(word.subject, said, closed, out)
         else:
             obey(now, attendance, word, self._circumstances(now, attendance), out)
             self._look_soon(now, *self.state.attendances.values())
@@ -137,8 +147,11 @@ class Friday:
 
     def _about(self, subject: str) -> Line:
         known = self.state.attendances.get(subject)
-        title = known.meeting.booking.title if known else self.state.past.get(subject, subject)
+        title = known.meeting.booking.title if known else self._past(subject).title
         return {"agent": self.user, "subject": subject, "title": title}
+
+    def _past(self, subject: str) -> Past:
+        return self.state.past.get(subject) or Past(subject, "the meeting was already over")
 
     def _look_soon(self, now: datetime, *attendances: Attendance) -> None:
         soon = on_beat(now, DECIDING)
@@ -157,7 +170,7 @@ class Friday:
 
         circumstances = self._circumstances(now, attendance)
         busy_until = circumstances.busy_until
-        if meeting.began or attendance.control != "friday" or attendance.proposed:
+        if meeting.began or meeting.lacks or attendance.control != "friday" or attendance.proposed:
             pass
         elif attendance.expected_by and now < attendance.expected_by:
             attendance.look_at = attendance.expected_by + DECIDING

@@ -25,7 +25,7 @@ class Commitment:
         if booking.revision <= self.meeting.booking.revision:
             return
         self._count_waiting(now)
-        if closed := self.closed():
+        if closed := self.meeting.closed:
             out.log("late_input", **booking.about(), why=f"the calendar changed it, but {closed}")
         elif booking.cancelled:
             self._change(booking=booking, status="cancelled", why="it was taken off the calendar")
@@ -38,7 +38,7 @@ class Commitment:
         """Apply an attendee's proposal, or return the reason why not."""
         meeting = self.meeting
         joins_late = proposal.action == "present" and meeting.status == "under_way"
-        if (closed := self.closed()) and not joins_late:
+        if (closed := meeting.closed) and not joins_late:
             return closed
         if (proposal.epoch, proposal.revision) != (meeting.epoch, meeting.booking.revision):
             return "the meeting had just been changed"
@@ -51,21 +51,13 @@ class Commitment:
             self._hear(who, Said(stance=proposal.action, by=proposal.by))
         return None
 
-    def closed(self) -> str | None:
-        """Why the meeting can no longer be changed, if it cannot."""
-        return {
-            "under_way": "the meeting had already begun",
-            "held": "the meeting was already over",
-            "cancelled": "the meeting had already been cancelled",
-        }.get(self.meeting.status)
-
     def next_ruling(self, now: datetime) -> datetime | None:
         meeting = self.meeting
         if meeting.over:
             return None
         if meeting.status == "under_way":
             due = meeting.end(now)
-        elif self._awaited() and not self._essential(absent=True):
+        elif self._awaited() and not meeting.lacks:
             due = meeting.deadline
         else:
             due = meeting.start
@@ -79,9 +71,9 @@ class Commitment:
         booking = self.meeting.booking
         if self.meeting.status == "under_way":
             self._change(status="held")
-        elif absent := self._essential(absent=True):
+        elif absent := self.meeting.lacks:
             self._change(status="cancelled", why=f"it needs {listed(absent)}, who will not attend")
-        elif missing := self._essential(absent=False):
+        elif missing := [who for who in self._awaited() if who in booking.essential]:
             why = f"it needs {listed(missing)}, still missing after {booking.patience} min"
             self._change(status="cancelled", why=why)
         elif not self.present:
@@ -131,17 +123,9 @@ class Commitment:
         if said != self.meeting.said:
             self._change(said=said)
 
-    def _absent(self, who: str) -> bool:
-        return who in self.meeting.said and self.meeting.said[who].stance == "absent"
-
     def _awaited(self) -> list[str]:
-        attendees = self.meeting.booking.attendees
-        return [who for who in attendees if who not in self.present and not self._absent(who)]
-
-    def _essential(self, absent: bool) -> list[str]:
-        """The essential people who are not here, and have or have not been announced absent."""
-        essential = self.meeting.booking.essential
-        return [who for who in essential if who not in self.present and self._absent(who) == absent]
+        absent = self.meeting.absent
+        return [who for who in self.meeting.booking.attendees if who not in self.present and who not in absent]
 
     def _count_waiting(self, now: datetime) -> None:
         start = self.meeting.start

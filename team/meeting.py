@@ -100,13 +100,31 @@ class Meeting(Record):
         return self.status in ("held", "cancelled")
 
     @property
+    def closed(self) -> str | None:
+        """Why it can no longer be changed, if it cannot."""
+        return {
+            "under_way": "the meeting had already begun",
+            "held": "the meeting was already over",
+            "cancelled": "the meeting had already been cancelled",
+        }.get(self.status)
+
+    @property
     def delays_by_fridays(self) -> int:
         return sum(delay.by == "agent" for delay in self.delays)
 
     @property
-    def timing(self) -> tuple[int, datetime, str]:
-        """What matters to the rest of an attendee's day."""
-        return self.booking.revision, self.start, self.status
+    def absent(self) -> list[str]:
+        return [who for who, said in self.said.items() if said.stance == "absent"]
+
+    @property
+    def lacks(self) -> list[str]:
+        """The essential people who will not attend. Unless they change their minds, it is off at the start."""
+        return [who for who in self.absent if who in self.booking.essential]
+
+    @property
+    def outlook(self) -> tuple[int, datetime, str, list[str]]:
+        """What matters to an attendee's decisions."""
+        return self.booking.revision, self.start, self.status, self.absent
 
     @property
     def deadline(self) -> datetime:

@@ -15,7 +15,7 @@ from broker.address import BrokerAddress
 from broker.child import ChildError
 from broker.embedded import embedded_broker
 from elves.commands import daemon
-from elves.errors import BadInputError, RunError, printable
+from elves.errors import BadInputError, RunError
 from elves.runtime.fleet import fleet
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
@@ -49,7 +49,7 @@ def main(args: Namespace) -> None:
         summary.read(world.earlier)
         bar(world.earlier)
         if not args.json:
-            print(printable(_heading(scenario, world, args)), flush=True)
+            terminal.say(_heading(scenario, world, args))
         if not _replay(scenario, world, broker, args):
             again = f"; the same command resumes it from {args.state}" if args.state else ""
             raise KeyboardInterrupt(f"interrupted{again}")

@@ -68,7 +68,7 @@ class FridayHost(Host):
 
     def _join(self, packet: Packet) -> None:
         if packet.kind != Start.kind:
-            if packet.payload.ack and packet.kind == "tick":
+            if packet.payload.ack:  # The clock has had letters from us in a run that we know nothing of.
                 raise AmnesiaError
             return
         start, place = Start.model_validate(packet.payload.body), self.harness.place

@@ -11,7 +11,7 @@ import structlog
 
 from broker.link import Link
 from broker.packet import Packet, cause_of
-from elves.errors import printable
+from elves.errors import BadInputError, printable
 from elves.runtime.station import Station
 
 MOST_WAITING = 50_000
@@ -67,6 +67,8 @@ class Host:
                 topic, payload = self._waiting.popleft()
                 try:
                     self.take(wall, Packet.decode(topic, payload))
+                except BadInputError:
+                    raise
                 except ValueError as error:
                     self._complain(wall, topic, error)
             due = self.step(wall)

@@ -37,16 +37,13 @@ class WorldHost(Host):
         self._next_roll_call = -inf
 
     def take(self, wall: float, packet: Packet) -> None:
-        if packet.sender not in self.clock.members:
-            if packet.kind != PRESENCE:
-                raise ValueError(f"{packet.sender} is not in this scenario")
-            return
-        self._strangers.discard(packet.sender)
+        sender, body = packet.sender, packet.payload.body
         if packet.kind == PRESENCE:
-            self._presence(
-                packet.sender, bool(packet.payload.body.get("online")), packet.payload.body.get("connection")
-            )
-        else:
+            self._presence(sender, bool(body.get("online")), body.get("connection"))
+        elif packet.payload.run == self.station.run:
+            if sender not in self.clock.members:
+                raise ValueError(f"{sender} is not in this scenario")
+            self._strangers.discard(sender)
             super().take(wall, packet)
 
     def step(self, wall: float) -> float | None:
@@ -69,9 +66,13 @@ class WorldHost(Host):
         return self._next_roll_call
 
     def _presence(self, friday: Address, online: bool, connection: object) -> None:
+        if friday not in self.clock.members:
+            return
         if online:
+            self._strangers.discard(friday)
             self._connections[friday] = connection
             self.station.courier.repeat_now(friday)
+            self.station.courier.acknowledge_now(self.clock.address, friday)
             if friday in self._offline:
                 self._offline.remove(friday)
                 log.info(f"{name_in(friday)}'s Friday is back")
@@ -86,5 +87,6 @@ class WorldHost(Host):
             self._heard = self.clock.reports.total(), wall
         elif wall > since + STALL:
             names = sorted(map(name_in, missing))
-            log.warning(f"waiting for the Friday of {listed(names[:5] + ['others'] * (len(names) > 5))}")
+            hint = "; `friday proxy --user` must match the scenario's letter case" * (names[0] != names[0].lower())
+            log.warning(f"waiting for the Friday of {listed(names[:5] + ['others'] * (len(names) > 5))}{hint}")
             self._heard = reports, wall + 3 * STALL

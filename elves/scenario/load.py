@@ -4,7 +4,8 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -55,6 +56,7 @@ class _Loader:
         self.people: dict[str, Character] = {}
         self.subjects: dict[str, list[Booking]] = {}
         """By folded id: one meeting, all occurrences of a recurring one, or none if it has faults."""
+        self.defined: dict[str, Where] = {}
         self.bookings: dict[str, Booking] = {}
         self.keepers: dict[str, str] = {}
         self.cues: dict[str, list[Cue]] = defaultdict(list)
@@ -91,6 +93,12 @@ class _Loader:
             digest=sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()[:16],
             notes=tuple(self.notes),
         )
+
+    @cached_property
+    def span(self) -> tuple[datetime, datetime]:
+        """From a week before the first meeting to a week after the last, once they have all been read."""
+        starts = [booking.start for booking in self.bookings.values()] or [datetime.fromtimestamp(0, UTC)]
+        return min(starts) - timedelta(7), max(starts) + timedelta(7)
 
     def _salvage(self, given: Any) -> Outline:
         """Enough of a faulty outline to go on looking for faults below it."""
@@ -130,7 +138,8 @@ class _Loader:
         if section is None:
             return self._check_what_we_can(where, given)
         if fold(section.id) in self.subjects:
-            return self.fault((*where, "id"), f"duplicate id {section.id!r}")
+            return self._duplicate(where, section.id)
+        self.defined[fold(section.id)] = where
         series = self.subjects[fold(section.id)] = []
         faults = len(self.document.faults)
         attendees = self._names((*where, "attendees"), section.attendees)
@@ -143,7 +152,7 @@ class _Loader:
             return None
         for subject, start in starts.items():
             if section.repeat and fold(subject) in self.subjects:
-                self.fault((*where, "id"), f"duplicate id {subject!r}")
+                self._duplicate(where, subject)
             booking = self.bookings[subject] = Booking(
                 id=subject,
                 title=section.title or section.id,
@@ -163,13 +172,19 @@ class _Loader:
             self.document.raise_faults()
         return None
 
+    def _duplicate(self, where: Where, subject: str) -> None:
+        first = self.defined.get(fold(subject)) or self.defined[fold(subject).rpartition("@")[0]]
+        line = self.document.line_of((*first, "id"))
+        self.fault((*where, "id"), f"duplicate id {subject!r}, first used on line {line}")
+
     def _check_what_we_can(self, where: Where, given: Any) -> None:
         """A meeting with a faulty key still has an id that the script may use, and names that may be wrong."""
         parts = {keyword(key): value for key, value in given.items()} if isinstance(given, dict) else {}
         subject = str(parts.get("id"))
         if "id" in parts and fold(subject) in self.subjects:
-            self.fault((*where, "id"), f"duplicate id {subject!r}")
+            self._duplicate(where, subject)
         self.subjects.setdefault(fold(subject), [])
+        self.defined.setdefault(fold(subject), where)
         for key in ("attendees", "essential"):
             if isinstance(names := parts.get(key), list):
                 self._names((*where, key), (name for name in names[:MOST_FAULTS] if isinstance(name, str)))
@@ -223,6 +238,10 @@ class _Loader:
         booking = None if line.about is None else self._subject((*where, "about"), line.about, at)
         if at is None or (line.about is not None and booking is None):
             return
+        if not self.span[0] <= at <= self.span[1]:
+            self.notes.append(
+                f"line {self.document.line_of(where)} is over a week outside the meetings; check its date"
+            )
         if who and booking and who not in booking.attendees:
             hint = "; an organizer who stays away uses 'calendar: move' or 'calendar: cancel'"
             self.fault(

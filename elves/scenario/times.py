@@ -32,9 +32,13 @@ def read_day(text: object) -> date:
     for spelling in _DAYS:
         with suppress(ValueError):
             found = datetime.strptime(words, spelling).date()
-            if 1971 <= found.year <= 2900:
-                return found
-    raise ValueError(f"{text!r} is not a date from 1971 to 2900; write it as 2026-03-05")
+            break
+    else:
+        cause = "is not a day in the calendar" if re.fullmatch(r"\d{4} \d\d? \d\d?", words) else "is not a date"
+        raise ValueError(f"{text!r} {cause}; write it as year-month-day, such as 2026-03-05")
+    if not 1971 <= found.year <= 2900:
+        raise ValueError(f"{text!r} is not a date from 1971 to 2900")
+    return found
 
 
 def read_time(text: object) -> datetime:

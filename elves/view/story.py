@@ -52,7 +52,7 @@ def _main_words(line: Line) -> tuple[str, str, str] | None:
         case {"event": "arrival", "strategy": strategy, "minutes_late": late} if strategy:
             return "arrives", f"{late} min late; " * bool(late) + f"strategy followed: {strategy}", "green"
         case {"event": "absence", "strategy": strategy} if len(strategy) > 1:
-            return "did not come", f"strategy followed: {strategy}", "dim"
+            return "has not come", f"strategy followed: {strategy}", "dim"
         case {"event": "began", "minutes_late": late, "without": without}:
             when = f"{late:g} min late" if late else "on time"
             return "begins", when + (f", without {listed(without)}" if without else ""), "bold"
@@ -87,11 +87,13 @@ def _minor_words(line: Line) -> tuple[str, str, str] | None:
 
 
 def _margin(line: Line) -> str:
-    """The utility of the action taken, beside that of waiting."""
+    """The utility of the action taken, beside that of waiting, with the digits that it takes to tell them apart."""
     options = line.get("options", {})
     if line["by"] != "agent" or line["action"] == "wait":
         return ""
-    return f" ({line['action'].replace('_', ' ')} {max(options.values()):.1f}, wait {options['wait']:.1f})"
+    best, wait = max(options.values()), options["wait"]
+    digits = next((digits for digits in (1, 2) if round(best, digits) != round(wait, digits)), 3)
+    return f" ({line['action'].replace('_', ' ')} {best:.{digits}f}, wait {wait:.{digits}f})"
 
 
 def _clock(time: str, line: Line) -> str:

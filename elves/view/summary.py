@@ -50,7 +50,7 @@ class Summary:
     def show(self, console: Console) -> None:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
         table.add_column("person", style="bold")
-        for heading in ("meetings", "delayed", "delays by\ntheir Friday", "delays they\nasked for", "asks"):
+        for heading in ("meetings", "delayed", "delays by\ntheir Friday", "delays on\ntheir word", "asks"):
             table.add_column(heading, justify="right")
         table.add_column("minutes that\nothers waited", justify="right")
         shown = list(self.people.items())

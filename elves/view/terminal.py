@@ -29,9 +29,9 @@ class Terminal:
     def __init__(self, names: Iterable[str], titles: Iterable[str] = (), verbose: bool = False) -> None:
         self.console = Console(highlight=False, markup=False, emoji=False)
         self.verbose = verbose
-        self._who = min(max(map(cell_len, names)), 16)
-        self._title = min(max(map(cell_len, titles), default=18), 24)
-        self._day = ""
+        self._who = min(max(cell_len(printable(name)) for name in names), 16)
+        self._title = min(max((cell_len(printable(title)) for title in titles), default=18), 24)
+        self._day = self._offset = ""
         self._unprinted: list[tuple[str, str]] = []
         self._batched = False
         self._printed_at = 0.0
@@ -41,6 +41,10 @@ class Terminal:
             self._unprinted += self._lay_out(row)
         if not self._batched or time.monotonic() > self._printed_at + 0.1:
             self.flush()
+
+    def say(self, text: str) -> None:
+        self._unprinted += [(printable(text), "none"), ("\n", "none")]
+        self.flush()
 
     def flush(self) -> None:
         parts, self._unprinted = self._unprinted, []
@@ -76,6 +80,9 @@ class Terminal:
         if row.time[:10] != self._day:
             self._day = row.time[:10]
             yield from (("\n", "none"), (f"{day:%A} {day.day} {day:%B %Y}", "bold"), ("\n", "none"))
+        if self._offset not in ("", row.time[19:]):
+            yield from ((f"The clocks have changed, to UTC{row.time[19:]}.", "bold"), ("\n", "none"))
+        self._offset = row.time[19:]
         who, what, why = "".join(row.who), row.what, row.why
         if len(row.who) > 1:
             who, what, why = "", f"{len(row.who)} wait", f"{listed(list(row.who))}: {why}"

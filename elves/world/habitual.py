@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from elves.scenario.model import Character
 from elves.world.habits import Fate, Plan
-from elves.world.person import Person, arriving
+from elves.world.person import Person, arriving, free_for
 from friday.dialogue import Located, Location, Question, Word
 from team.agent import Reaction
 from team.beats import MINUTE, whole
@@ -81,14 +81,14 @@ class HabitualPerson(Person):
         if plan.kind == "forgot" and mind.arrivals[subject] is None:  # The question reminds them.
             mind.arrivals[subject] = max(whole(now) + (plan.walk + 1) * MINUTE, meeting.start)
         arrival = mind.arrivals[subject]
+        free = free_for(now, meeting, [each for each in mind.agenda.values() if mind.arrivals[each.booking.id]])
         if plan.kind == "late" and now < meeting.booking.start + plan.knows * MINUTE:
-            return arriving(subject, now, meeting.start)  # They do not know yet.
+            return arriving(subject, now, max(meeting.start, free))  # They do not know yet.
         mind.warnings.pop(subject, None)
         if arrival is None:
             return Word(subject=subject, says="not_attending")
-        if sitting := self._sitting_in(now):
-            arrival = max(arrival, sitting.end(now))
-        return arriving(subject, now, arrival + (plan.kind == "late") * self.fate.misjudges_by(subject) * MINUTE)
+        arrival += (plan.kind == "late") * self.fate.misjudges_by(subject) * MINUTE
+        return arriving(subject, now, max(arrival, free))
 
     def _warning(self, now: datetime, meeting: Meeting) -> Word | None:
         """Those who are needed ask for time. Others just say when they will come."""

@@ -1,6 +1,7 @@
 """What every simulated person does: follow their script, carry their devices, and read Friday's notices."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -113,6 +114,12 @@ class Person(ABC):
                 return None  # Nobody speaks of a meeting before the notice of it has come.
             mind.cue += 1
         return None
+
+
+def free_for(now: datetime, meeting: Meeting, attended: Iterable[Meeting]) -> datetime:
+    """When those of the attended meetings that come first will let a person go to this one."""
+    first = (each for each in attended if each is not meeting and (each.began or each.start < meeting.start))
+    return max([now, *(each.end(now) for each in first)])
 
 
 def arriving(subject: str, now: datetime, at: datetime) -> Word:

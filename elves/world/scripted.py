@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from elves.world.person import Person, arriving
+from elves.world.person import Person, arriving, free_for
 from friday.dialogue import Located, Question, Word
 from team.agent import Reaction
 from team.beats import MINUTE
@@ -31,8 +31,9 @@ class ScriptedPerson(Person):
         subject, mind = question.subject, self.state
         meeting = mind.agenda.get(subject)
         if _in_room(mind.at, subject):
-            earlier = [each for each in mind.agenda.values() if each is not meeting and each.began]
-            return arriving(subject, now, max((each.end(now) for each in earlier), default=now))
+            here = [each for each in mind.agenda.values() if _in_room(mind.at, each.booking.id)]
+            attended = [each for each in here if self.character.id not in each.absent]
+            return arriving(subject, now, free_for(now, meeting, attended) if meeting else now)
         for cue in self.character.cues[mind.cue :]:
             if _in_room(cue.does, subject) and cue.at <= (meeting.end(now) if meeting else now) + TOO_LATE:
                 return arriving(subject, now, cue.at)

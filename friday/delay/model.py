@@ -24,7 +24,7 @@ NO, DESK, PHONE, LOST, SENDING = range(5)
 
 NEVER = 1e6
 LAPSE = 4
-"""How many times graver it is to let a meeting lapse without a question than to delay it again."""
+"""How many times graver it is to let a meeting lapse without a question than to give up after one."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,6 @@ def build(grid: Grid) -> Mdp:
 
     always = np.array(True)
     reached = (asked == DESK) | (asked == PHONE)
-    presumption = rewards.presumption * (asked == NO)
     ends = np.full_like(grid.effect({}), END)
 
     def delay(length: int) -> Action:
@@ -110,8 +109,9 @@ def build(grid: Grid) -> Mdp:
         cost = rewards.repair(now, start, start + length, delays) + said * rewards.news(now, start, said)
         return Action(
             f"delay {length}",
-            reward=-cost - presumption * (start > 0),
-            allowed=(place > 0) & (start + length > now),
+            reward=-cost,
+            # One delay may be a guess. Before another, Friday tries its person.
+            allowed=(place > 0) & (start + length > now) & ((start == 0) | (asked != NO)),
             effect=grid.effect({SCHEDULE: place, SAID: 0}),
         )
 
@@ -142,7 +142,7 @@ def build(grid: Grid) -> Mdp:
         chance=chance,
         passing=arrives * rewards.worth + answered - (waited(soon) - waited(now)),
         live=(now < start + situation.patience) & (asked != SENDING),
-        final=without - LAPSE * presumption * situation.essential,
+        final=without - LAPSE * rewards.presumption * (asked == NO) * situation.essential,
     )
 
 

@@ -1,6 +1,6 @@
 """Delay policies: solved once for each situation, cached, and then only looked up."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import ceil
@@ -65,6 +65,7 @@ def situation_of(
     booking: Booking,
     settings: Settings,
     *,
+    absent: Collection[str] = (),
     delays_used: int = 0,
     slack: float | None = None,
     free_at: float = 0,
@@ -73,7 +74,7 @@ def situation_of(
     essential = user in booking.essential
     return Situation(
         settings=settings,
-        attendees=len(booking.attendees),
+        attendees=len(booking.attendees) - sum(who != user for who in absent),
         essential=essential,
         importance=booking.importance,
         minutes=60 if essential else 30 * ceil(booking.minutes / 30),  # Only latecomers miss a share of it.

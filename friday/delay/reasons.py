@@ -37,7 +37,7 @@ def explain(
         seen += f", no answer in {round(silent_for)} min"
 
     others = situation.attendees - 1
-    team = "1 other" if others == 1 else f"{others} others"
+    team = {0: "nobody else", 1: "1 other"}.get(others, f"{others} others")
     needed = f"the meeting needs {user}"
     match action.split()[0]:
         case "wait" if then:
@@ -56,7 +56,7 @@ def explain(
         case "attending":
             point = "very likely there in a moment"
         case "not_attending" if not situation.essential:
-            point = f"{team} can start without {user}"
+            point = f"{team} can start without {user}" if others else f"{user} is unlikely to come"
         case _:
             point = f"{needed}, who is now unlikely to come"
     return f"{seen}; {point}"

@@ -104,10 +104,12 @@ class Rewards:
         late = arrival - start
         waiting = np.where(late <= self.situation.patience, self.wait(late), np.inf) - self.wait(now - start)
         delaying = self.repair(now, start, start + delay_for(late), delays)
+        missed = arrival - np.maximum(start, now)
+        without = -self.wasted_trip(now, start) if self.situation.essential else self.success(missed)
         return {
             "attending": self.worth - np.maximum(waiting, 0),
             "delay": np.where(late > 0, self.worth, -np.inf) - delaying,
-            "not_attending": self.success(arrival - np.maximum(start, now)) - self.news(now, start),
+            "not_attending": without - self.news(now, start),
         }
 
     @property
