@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import unquote
 
 from broker.packet import ROOT, level, topic_filter
 
@@ -26,17 +27,32 @@ def username_of(user: str) -> str:
 def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
     """The world, which is trusted with everything, and a Friday for each user. Missing passwords are made."""
     everything = (f"{ROOT}/#",)
-    found = [Account(WORLD, _password(keys / WORLD), everything, everything)]
+    found = [Account(WORLD, _password(keys, WORLD), everything, everything)]
     for user in users:
         name, me = username_of(user), f"friday/{level(user)}"
         audiences = ("friday/+", f"person/{level(user)}", "world/+")
         writes = tuple(topic_filter(sender=me, audience=audience) for audience in audiences)
-        found.append(Account(name, _password(keys / name), (topic_filter(audience=me),), writes))
+        found.append(Account(name, _password(keys, name), (topic_filter(audience=me),), writes))
     return found
 
 
+def enrol(keys: Path, users: Iterable[str]) -> None:
+    """Make each user's folder, which asks whoever serves these keys for an account."""
+    for user in users:
+        (keys / username_of(user)).mkdir(parents=True, exist_ok=True, mode=0o700)
+
+
+def enrolled(keys: Path) -> list[str]:
+    names = {folder.name: unquote(folder.name.removeprefix("friday-")) for folder in keys.glob("friday-?*/")}
+    return sorted(user for name, user in names.items() if username_of(user) == name)
+
+
+def password_file(keys: Path, username: str) -> Path:
+    return keys / username / "password"
+
+
 def read_password(keys: Path, username: str) -> str:
-    return (keys / username).read_text(encoding="utf-8").strip()
+    return password_file(keys, username).read_text(encoding="utf-8-sig").strip()
 
 
 def write_private(path: Path, text: str) -> None:
@@ -48,7 +64,8 @@ def write_private(path: Path, text: str) -> None:
     draft.replace(path)
 
 
-def _password(path: Path) -> str:
+def _password(keys: Path, username: str) -> str:
+    path = password_file(keys, username)
     if not path.exists() or not path.stat().st_size:
         write_private(path, secrets.token_hex(24) + "\n")
-    return read_password(path.parent, path.name)
+    return read_password(keys, username)

@@ -50,6 +50,10 @@ class Child:
             preexec_fn=_die_with_parent if _libc else None,
         )
 
+    def reload(self) -> None:
+        if self._process:
+            self._process.send_signal(signal.SIGHUP)
+
     async def keep_alive(self, progress: Callable[[], object] = lambda: None) -> None:
         """Runs until cancelled. `progress` returns something new whenever the child has done some work."""
         loop, deaths = asyncio.get_running_loop(), 0

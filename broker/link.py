@@ -48,6 +48,10 @@ class Link:
         self._connection = ""
         self._outbox: asyncio.Queue[Publication] | None = None
 
+    @property
+    def connected(self) -> bool:
+        return self._outbox is not None
+
     def announce(self) -> None:
         """Say that we are online, if we are."""
         if self.presence:

@@ -64,6 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, about, add_arguments in (
         ("run", "replay a scenario, and show each decision with its reason", _run),
         ("proxy", "run a person's Friday as a daemon", _proxy),
+        ("broker", "run Mosquitto, with an account for each Friday", _broker),
         ("check", "report every fault in a scenario", _check),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
     ):
@@ -74,12 +75,7 @@ def _parser() -> argparse.ArgumentParser:
 def _run(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("scenario", nargs="?", default="research-week", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
-    add(
-        "--seed",
-        type=_number(int, 0, 2**63 - 1),
-        metavar="N",
-        help="draw other lives for the simulated people",
-    )
+    add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="draw other lives for the simulated people")
     add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
     add("--in-process", action="store_true", help="run everyone in this process, with no broker")
     add("--processes", type=_number(int, 0, 1000), metavar="N",
@@ -99,10 +95,20 @@ def _proxy(parser: argparse.ArgumentParser) -> None:
     whose = parser.add_mutually_exclusive_group(required=True).add_argument
     whose("--user", action="append", metavar="ID", help="whose Friday to run; repeat it to host several")
     whose("--everyone-in", metavar="SCENARIO", help="host the Fridays of this scenario's people")
+    whose("--all-keys", action="store_true", help="host everyone who has a password in --keys, now or later")
     parser.add_argument("--except", dest="left_out", nargs="+", default=[], metavar="ID", help="but not of these")
     _add_state(parser)
     _add_broker(parser, "the group's broker", required=True)
     _add_output(parser, "nothing but trouble")
+
+
+def _broker(parser: argparse.ArgumentParser) -> None:
+    add, whose = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("--keys", type=Path, required=True, metavar="DIR", help="keep each agent's password in its folder here")
+    add("--listen", default="127.0.0.1:1883", metavar="HOST:PORT", help="(%(default)s)")
+    add("--config", type=Path, metavar="FILE", help="more of Mosquitto's settings, such as a certificate")
+    whose("--user", action="append", metavar="ID", help="add an account for this person's Friday; repeat it for more")
+    whose("--everyone-in", metavar="SCENARIO", help="add accounts for this scenario's people")
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
@@ -121,11 +127,7 @@ def _add_state(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("surviving a crash").add_argument
     add("--state", type=Path, metavar="DIR", help="keep journals here, and resume from them")
     add("--start-over", action="store_true", help="replace the journals of a finished or different run")
-    add(
-        "--no-sync",
-        action="store_true",
-        help="do not wait for the disk: safe from a kill, not from a power cut",
-    )
+    add("--no-sync", action="store_true", help="do not wait for the disk: safe from a kill, not from a power cut")
 
 
 def _add_broker(parser: argparse.ArgumentParser, about: str, required: bool) -> None:

@@ -7,7 +7,7 @@ import signal
 import ssl
 import sys
 from argparse import Namespace
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,14 +16,16 @@ from typing import Any
 import structlog
 from structlog.typing import EventDict
 
-from broker.access import read_password
+from broker.access import password_file, read_password
 from broker.address import BrokerAddress
 from elves.errors import BadInputError, printable
+from elves.names import read_name
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
 
 DEFAULT_GROUP = "main"
 USERNAME, PASSWORD = "FRIDAY_BROKER_USERNAME", "FRIDAY_BROKER_PASSWORD"
+HEALTH_FILE = "FRIDAY_HEALTH_FILE"
 
 
 def broker_of(args: Namespace) -> BrokerAddress:
@@ -31,10 +33,7 @@ def broker_of(args: Namespace) -> BrokerAddress:
         broker = BrokerAddress.parse(args.broker)
     except ValueError as error:
         raise BadInputError(f"--broker: {error}") from None
-    username, password = (
-        broker.username or os.environ.get(USERNAME),
-        broker.password or os.environ.get(PASSWORD),
-    )
+    username, password = broker.username or os.environ.get(USERNAME), broker.password or os.environ.get(PASSWORD)
     broker = replace(broker, username=username or None, password=password or None, ca_file=args.ca_file)
     if args.ca_file and not broker.tls:
         raise BadInputError("--ca-file is for a broker whose URL begins with mqtts://")
@@ -51,7 +50,18 @@ def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> Broker
     try:
         return replace(broker, username=username, password=read_password(keys, username))
     except OSError as error:
-        raise BadInputError(f"{keys / username}: no password for {username}: {error.strerror}") from None
+        raise BadInputError(f"{password_file(keys, username)}: no password for {username}: {error.strerror}") from None
+
+
+def users_of(args: Namespace) -> list[str]:
+    if args.everyone_in:
+        from elves.scenario.load import load_scenario  # A Friday that needs no scenario is spared its imports.
+
+        return list(load_scenario(args.everyone_in).people)
+    try:
+        return list(dict.fromkeys(map(read_name, args.user or ())))
+    except ValueError as error:
+        raise BadInputError(f"--user: {error}") from None
 
 
 def group_of(args: Namespace, default: str = DEFAULT_GROUP) -> str:
@@ -79,6 +89,15 @@ def report_trouble(quiet: bool = False) -> None:
         logger_factory=lambda: structlog.WriteLogger(sys.stderr),
     )
     logging.getLogger("mqtt").disabled = True  # The link says what matters of it, once.
+
+
+async def show_health(healthy: Callable[[], bool]) -> None:
+    """Runs until cancelled, and keeps touching the file that a container's health check looks at, if there is one."""
+    name = os.environ.get(HEALTH_FILE)
+    while True:
+        if name and healthy():
+            await asyncio.to_thread(Path(name).touch)
+        await asyncio.sleep(1)
 
 
 def until_stopped(work: Coroutine[Any, Any, None]) -> bool:

@@ -6,12 +6,11 @@ from contextlib import ExitStack, closing
 
 import structlog
 
-from broker.access import username_of
+from broker.access import enrolled, password_file, username_of
 from broker.journal import Journal
-from elves.commands.daemon import broker_of, group_of, logged_in, report_trouble, state_of, until_stopped
+from elves.commands import daemon
 from elves.errors import BadInputError
 from elves.logbook import Reader
-from elves.names import read_name
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of
 
@@ -19,42 +18,49 @@ log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    report_trouble(args.quiet)
-    users, broker, group, state = _users(args), broker_of(args), group_of(args), state_of(args)
-    show = None if args.quiet or not users else _terminal(users, args.verbose)
-    with ExitStack() as stack:
-        hosts = [
-            FridayHost(
-                user,
-                logged_in(broker, args.keys, username_of(user)),
-                group,
-                stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None,
-                show,
-                args.start_over,
-            )
-            for user in users
-        ]
-        whom = users[0] if len(users) == 1 else f"{len(users)} people" if users else "nobody"
-        log.info(f"standing by for {whom}", broker=str(broker), group=group)
-        until_stopped(_serve(hosts))
+    daemon.report_trouble(args.quiet)
+    if args.all_keys and not (args.keys and args.keys.is_dir()):
+        raise BadInputError("--all-keys needs --keys, naming a folder")
+    daemon.until_stopped(_serve(args))
 
 
-async def _serve(hosts: list[FridayHost]) -> None:
-    async def for_ever() -> None:
-        await asyncio.Event().wait()
+async def _serve(args: Namespace) -> None:
+    broker, group, state = daemon.broker_of(args), daemon.group_of(args), daemon.state_of(args)
+    while True:
+        users = _users(args)
+        show = None if args.quiet or not users else _terminal(users, args.verbose)
+        with ExitStack() as stack:
+            hosts = [
+                FridayHost(
+                    user,
+                    daemon.logged_in(broker, args.keys, username_of(user)),
+                    group,
+                    stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None,
+                    show,
+                    args.start_over,
+                )
+                for user in users
+            ]
+            whom = users[0] if len(users) == 1 else f"{len(users)} people" if users else "nobody"
+            log.info(f"standing by for {whom}", broker=str(broker), group=group)
+            await _run_until_the_keys_change(hosts, args)
 
-    await first_of(for_ever(), *(host.run() for host in hosts))
+
+async def _run_until_the_keys_change(hosts: list[FridayHost], args: Namespace) -> None:
+    async def watch() -> None:
+        while not args.all_keys or _users(args) == [host.user for host in hosts]:  # noqa: ASYNC110 (It polls a folder.)
+            await asyncio.sleep(1)
+
+    health = daemon.show_health(lambda: all(host.link.connected for host in hosts))
+    await first_of(watch(), health, *(host.run() for host in hosts))
 
 
 def _users(args: Namespace) -> list[str]:
-    if args.everyone_in:
-        from elves.scenario.load import load_scenario
-
-        args.user = load_scenario(args.everyone_in).people
-    try:
-        return [user for user in dict.fromkeys(map(read_name, args.user)) if user not in args.left_out]
-    except ValueError as error:
-        raise BadInputError(f"--user: {error}") from None
+    if args.all_keys:
+        users = [user for user in enrolled(args.keys) if password_file(args.keys, username_of(user)).exists()]
+    else:
+        users = daemon.users_of(args)
+    return [user for user in users if user not in args.left_out]
 
 
 def _terminal(users: list[str], verbose: bool) -> Reader:

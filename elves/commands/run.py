@@ -10,7 +10,7 @@ from pathlib import Path
 
 import structlog
 
-from broker.access import WORLD, accounts
+from broker.access import WORLD, accounts, enrol
 from broker.address import BrokerAddress
 from broker.child import ChildError
 from broker.embedded import embedded_broker
@@ -38,7 +38,8 @@ def main(args: Namespace) -> None:
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     broker = daemon.broker_of(args) if args.broker else None
-    plan = Plan(args.in_process, args.free_running, args.pace, daemon.state_of(args), args.start_over, args.log)
+    state, daemons = daemon.state_of(args), args.processes == 0
+    plan = Plan(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
 
     summary = Summary()
     terminal = Terminal(scenario.people, (each.title for each in scenario.bookings.values()), args.verbose)
@@ -105,22 +106,18 @@ async def _over_mqtt(
     users, keys = list(scenario.people), args.keys
     # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
     group = daemon.group_of(args, world.station.run if broker and args.processes != 0 else daemon.DEFAULT_GROUP)
+    patience = 30 if args.processes == 0 else 3  # Among daemons, the broker may be starting too.
     async with AsyncExitStack() as stack:
         server = None
         if broker is None:
-            keys = state.keys
+            keys = state.path
             broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, users)))
-        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.station, world.clock, patience=3)
+        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.station, world.clock, patience)
+        if keys and args.processes == 0:
+            enrol(keys, users)
         log.info(f"using the {'embedded ' * bool(server)}broker at {broker}")
 
-        options = [
-            "--broker",
-            str(broker),
-            f"--group={group}",
-            f"--state={state.path}",
-            "--start-over",
-            "--quiet",
-        ]
+        options = ["--broker", str(broker), f"--group={group}", f"--state={state.path}", "--start-over", "--quiet"]
         options += [f"--keys={keys}"] * bool(keys) + [f"--ca-file={broker.ca_file}"] * bool(broker.ca_file)
         options += ["--no-sync"] * (not state.durable)
         # In the environment a password stays out of `ps`.
@@ -133,4 +130,4 @@ async def _over_mqtt(
 
         watches = [run_fridays()] if proxies else []
         watches += [server.keep_alive(world.clock.reports.total)] if server else []
-        await first_of(host.run(), *watches)
+        await first_of(host.run(), daemon.show_health(lambda: host.link.connected), *watches)

@@ -1,14 +1,15 @@
-"""A state directory: the journals, log and broker passwords of one run."""
+"""A state directory: a folder for the world and for each Friday, with its journal and its broker password."""
 
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
 
-from broker.access import username_of
+from broker.access import WORLD, username_of
 from broker.journal import Journal, Records, RefusedJournalError
 from team.agent import Record
 
 _KEY = "run"
+_JOURNAL = "journal.sqlite"
 
 
 class Label(Record):
@@ -61,15 +62,11 @@ class StateDirectory:
 
     @property
     def world(self) -> Path:
-        return self.path / "world.sqlite"
+        return self.path / WORLD / _JOURNAL
 
     @property
     def log(self) -> Path:
-        return self.path / "log.jsonl"
-
-    @property
-    def keys(self) -> Path:
-        return self.path / "keys"
+        return self.path / WORLD / "log.jsonl"
 
     def friday(self, user: str) -> Path:
-        return self.path / f"{username_of(user)}.sqlite"
+        return self.path / username_of(user) / _JOURNAL

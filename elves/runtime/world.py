@@ -29,6 +29,8 @@ class Plan:
     state: StateDirectory | None = None
     start_over: bool = False
     log: Path | None = None
+    daemons: bool = False
+    """Whether the Fridays are started elsewhere, and look after their own journals."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ def _resumable(scenario: Scenario, label: Label, plan: Plan, state: StateDirecto
         stored = None
     if stored and plan.start_over and CLOCK in records and Clock.has_finished(records[CLOCK]):
         stored = None
-    for user in scenario.people:
+    for user in () if plan.daemons else scenario.people:
         path = state.friday(user)
         theirs = Label.of(inspect(path), path)
         if theirs and not plan.start_over and not (stored and theirs.run == stored.run):

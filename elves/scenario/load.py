@@ -1,6 +1,7 @@
 """From a file to a Scenario, or to a list of every fault in it."""
 
 import json
+import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -40,9 +41,10 @@ def bundled() -> dict[str, Path]:
 def load_scenario(source: str | Path) -> Scenario:
     """Read a scenario file, or the bundled scenario of that name. Raises BadInputError with every fault."""
     path, name = Path(source), str(source).lower().removesuffix(".yaml")
-    if name in bundled() and (path.is_dir() or not path.exists()):
+    exists = os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read.)
+    if name in bundled() and (not exists or path.is_dir()):
         path = bundled()[name]
-    elif len(str(source)) < 255 and not path.exists():
+    elif not exists:
         hint = suggestion(name, bundled()) or f"; the bundled scenarios are {', '.join(bundled())}"
         raise BadInputError(f"{source}: no such file or bundled scenario{hint}")
     return _Loader(read_document(path)).load()

@@ -1,0 +1,24 @@
+# One image for the broker, the world and every Friday.
+ARG BASE=debian:bookworm-slim
+FROM ${BASE}
+
+RUN apt-get update \
+ && apt-get install --yes --no-install-recommends ca-certificates mosquitto python3-venv \
+ && rm -rf /var/lib/apt/lists/*
+
+COPY . /src
+RUN python3 -m venv /opt/friday \
+ && /opt/friday/bin/pip install --no-cache-dir --constraint /src/constraints.txt '/src[all]'
+
+# A new volume takes its owner from the folder that it is mounted on, so each of those is made here.
+# A scenario is mounted at the path that it has on the host, which may be under /root.
+RUN useradd --uid 10001 --no-create-home friday \
+ && install -d -o friday -m 700 /state /state/world \
+ && for id in ana ben chen dev eli fay gus hana ivo jo; do install -d -o friday -m 700 /state/friday-$id; done \
+ && chmod 755 /root
+USER 10001
+
+ENV PATH=/opt/friday/bin:$PATH LANG=C.UTF-8 FRIDAY_HEALTH_FILE=/tmp/healthy
+HEALTHCHECK --interval=5s --timeout=5s --start-period=60s --retries=3 \
+  CMD find /tmp/healthy -newermt '10 seconds ago' | grep -q .
+CMD ["friday", "run"]

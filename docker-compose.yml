@@ -1,0 +1,88 @@
+# `docker compose up` replays a scenario with one container for each Friday. docs/compose.md has the details.
+#
+#   SCENARIO   a bundled name, a file in this folder or below it, or an absolute path
+#   OPTIONS    for `friday run`; by default --pace
+#   MQTT_PORT  where the broker is published on loopback; by default a free port
+
+x-container: &container
+  image: friday-elves
+  pull_policy: never  # It is built, by the broker's service.
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  restart: unless-stopped
+
+x-friday: &friday
+  <<: *container
+  # A container's volumes decide whose Friday it runs: it hosts everyone whose password it can see.
+  command: friday proxy --all-keys --broker broker --keys /state --state /state --start-over
+  depends_on: [broker]
+
+services:
+  broker:
+    <<: *container
+    build:
+      context: .
+      args:
+        BASE: ${FRIDAY_BASE:-debian:bookworm-slim}
+    command: friday broker --keys /state --listen 0.0.0.0:1883
+    ports: ["127.0.0.1:${MQTT_PORT:-}:1883"]
+    volumes:  # It puts a password in each.
+      - others:/state
+      - world:/state/world
+      - ana:/state/friday-ana
+      - ben:/state/friday-ben
+      - chen:/state/friday-chen
+      - dev:/state/friday-dev
+      - eli:/state/friday-eli
+      - fay:/state/friday-fay
+      - gus:/state/friday-gus
+      - hana:/state/friday-hana
+      - ivo:/state/friday-ivo
+      - jo:/state/friday-jo
+
+  world:
+    <<: *container
+    command: >-
+      friday run "${SCENARIO:-research-week}" ${OPTIONS:---pace} --quiet
+      --processes 0 --broker broker --keys /state --state /state --start-over
+    restart: on-failure:5
+    depends_on:
+      broker: {condition: service_healthy}
+    volumes:
+      - others:/state
+      - world:/state/world
+      - .:/checkout:ro
+      # Mounts SCENARIO if it is an absolute path. Anything else comes to an empty, hidden folder in /tmp.
+      - /tmp/..${SCENARIO:-friday}:/tmp/..${SCENARIO:-friday}:ro
+    working_dir: /checkout
+
+  friday-ana:  {<<: *friday, volumes: ["ana:/state/friday-ana"]}
+  friday-ben:  {<<: *friday, volumes: ["ben:/state/friday-ben"]}
+  friday-chen: {<<: *friday, volumes: ["chen:/state/friday-chen"]}
+  friday-dev:  {<<: *friday, volumes: ["dev:/state/friday-dev"]}
+  friday-eli:  {<<: *friday, volumes: ["eli:/state/friday-eli"]}
+  friday-fay:  {<<: *friday, volumes: ["fay:/state/friday-fay"]}
+  friday-gus:  {<<: *friday, volumes: ["gus:/state/friday-gus"]}
+  friday-hana: {<<: *friday, volumes: ["hana:/state/friday-hana"]}
+  friday-ivo:  {<<: *friday, volumes: ["ivo:/state/friday-ivo"]}
+  friday-jo:   {<<: *friday, volumes: ["jo:/state/friday-jo"]}
+
+  # The Fridays of anyone else in the scenario.
+  others: {<<: *friday, volumes: ["others:/state"]}
+
+volumes:
+  world:
+  others:
+  ana:
+  ben:
+  chen:
+  dev:
+  eli:
+  fay:
+  gus:
+  hana:
+  ivo:
+  jo:
