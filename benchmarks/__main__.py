@@ -3,9 +3,11 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import meetings
+from benchmarks import faults, meetings, scale
 
-BENCHMARKS = {"policy": meetings.policy, "runs": meetings.runs, "memory": meetings.memory}
+BENCHMARKS = {
+    each.__name__: each for each in (meetings.policy, meetings.runs, meetings.memory, scale.scale, faults.stress)
+}
 
 chosen = sys.argv[1:] or list(BENCHMARKS)
 if not set(chosen) <= set(BENCHMARKS):

@@ -40,7 +40,8 @@ def free_port() -> int:
 
 def _config(scratch: Path, port: int, accounts: Sequence[Account]) -> str:
     def subjects(filters: Sequence[str]) -> dict[str, list[str]]:
-        return {"allow": [each.translate(str.maketrans("/+#", ".*>")) for each in filters]}
+        parents = [each.removesuffix("/#") for each in filters if each.endswith("/#")]  # In MQTT, a/# takes in a.
+        return {"allow": [each.translate(str.maketrans("/+#", ".*>")) for each in (*filters, *parents)]}
 
     users = [
         {

@@ -67,6 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         ("broker", "run Mosquitto, with an account for each Friday", _broker),
         ("check", "report every fault in a scenario", _check),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
+        ("stress", "check the team's promises on a network that loses messages and kills agents", _stress),
     ):
         add_arguments(commands.add_parser(name, help=about, description=about, allow_abbrev=False))
     return parser
@@ -121,6 +122,14 @@ def _policy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--meeting", required=True, metavar="ID")
     parser.add_argument("--user", required=True, metavar="ID")
     parser.add_argument("--json", action="store_true", help="print the policy and its timings, as JSON")
+
+
+def _stress(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seed", type=_number(int, 0, 2**63 - 1), default=0, metavar="N", help="the first seed")
+    add("--seeds", type=_number(int, 1, 10**7), default=1, metavar="N", help="how many; one alone is shown in full")
+    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
+    add("--json", action="store_true", help="print the counts and what was broken, as JSON")
 
 
 def _add_state(parser: argparse.ArgumentParser) -> None:

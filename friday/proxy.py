@@ -8,7 +8,7 @@ from friday.delay.situation import LEAD, Place
 from friday.dialogue import Located, Notice, Preferences, Undelivered, Word
 from friday.executor import Circumstances, decide, obey
 from friday.settings import Settings
-from team.agent import Letter, Line, Reaction, friday_of, person
+from team.agent import Letter, Line, Reaction, friday_of, name_in, person
 from team.beats import DECIDING, MINUTE, on_beat
 from team.keeper import Keeper
 from team.meeting import Meeting
@@ -61,7 +61,7 @@ class Friday:
             case Update(meeting=meeting) if self._speaks_for(letter.sender, meeting):
                 self._follow(now, meeting, out)
             case Refusal() as refusal:
-                self._refused(now, refusal, out)
+                self._refused(now, refusal, name_in(letter.sender), out)
             case Preferences(settings=settings) if private:
                 self.state.settings = settings
             case Located() as located if private:
@@ -130,19 +130,20 @@ class Friday:
             obey(now, attendance, word, self._circumstances(now, attendance), out)
             self._look_soon(now, *self.state.attendances.values())
 
-    def _refused(self, now: datetime, refusal: Refusal, out: Reaction) -> None:
+    def _refused(self, now: datetime, refusal: Refusal, keeper: str, out: Reaction) -> None:
         proposal = refusal.proposal
         if attendance := self.state.attendances.get(proposal.subject):
             attendance.refused(refusal)
             self._look_soon(now, attendance)
         if proposal.by == "user" and proposal.action != "expected":
-            self._too_late(proposal.subject, proposal.action.replace("absent", "not attending"), refusal.why, out)
+            said = proposal.action.replace("absent", "not attending")
+            self._too_late(proposal.subject, said, refusal.why, out, keeper=keeper)
         elif proposal.action in ("delay", "cancel"):
             why = f"the keeper would not {proposal.action}: {refusal.why}"
             out.log("refused", **self._about(proposal.subject), why=why)
 
-    def _too_late(self, subject: str, said: str, why: str, out: Reaction) -> None:
-        out.log("late_input", **self._about(subject), why=f"{self.user} says {said}, but {why}")
+    def _too_late(self, subject: str, said: str, why: str, out: Reaction, **more: str) -> None:
+        out.log("late_input", **self._about(subject), why=f"{self.user} says {said}, but {why}", **more)
         out.send(person(self.user), Notice(subject=subject, text=f"too late to act on: {why}"))
 
     def _about(self, subject: str) -> Line:

@@ -25,13 +25,12 @@ class ClockState:
     now: datetime
     start: Start | None = None
     stopping: bool = False
-    outcomes: int = 0
     logged: int = 0
     """The length of the log, in bytes."""
     wakes: dict[Address, datetime] = field(default_factory=dict)
     awaited: set[Address] = field(default_factory=set)
     mail: dict[Address, dict[Address, int]] = field(default_factory=dict)
-    """In lock-step: how many letters each agent was sent in this round, by sender."""
+    """How many letters each agent has been sent and has yet to handle, by sender."""
     lines: dict[Address, list[Line]] = field(default_factory=dict)
 
 
@@ -101,12 +100,8 @@ class Clock(ABC):
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         heading = {"format": FORMAT, "scenario": name, "seed": scenario.seed, "timezone": zone}
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
-        self._log([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
+        self.logbook.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
         return self._to_all(self.state.start)
-
-    def _log(self, lines: list[Line]) -> None:
-        self.state.outcomes += sum(line.get("event") == "outcome" for line in lines)
-        self.logbook.write(lines)
 
     def _to_all(self, message: Message) -> list[Letter]:
         return [Letter(CLOCK, member, message) for member in self.members]
@@ -132,7 +127,7 @@ class LockStepClock(Clock):
             self._round_ended = wall
             lines, state.lines = state.lines, {}
             if lines:
-                self._log([line for agent in sorted(lines) for line in lines[agent]])
+                self.logbook.write([line for agent in sorted(lines) for line in lines[agent]])
 
     def _next_move(self) -> float:
         if self.state.awaited:
@@ -163,7 +158,18 @@ class FreeClock(Clock):
         self.speed = speed
 
     def _take(self, wall: float, sender: Address, report: Report) -> None:
-        self._log([self._in_order(line) for line in report.lines])
+        self.logbook.write([self._in_order(line) for line in report.lines])
+        for audience, count in report.sent.items():
+            self._count(sender, audience, count)
+        for origin, count in report.handled.items():
+            self._count(origin, sender, -count)
+
+    def _count(self, sender: Address, audience: Address, more: int) -> None:
+        """A letter may be reported handled before it is reported sent, so a count can be below zero."""
+        if sender in self.members and audience in self.members:
+            inbox = self.state.mail.setdefault(audience, {})
+            if balance := inbox.pop(sender, 0) + more:
+                inbox[sender] = balance
 
     def _in_order(self, line: Line) -> Line:
         """A line that comes after a later one takes that one's time, and keeps its own as `occurred`."""
@@ -174,8 +180,7 @@ class FreeClock(Clock):
         return {**line, "time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
 
     def _next_move(self) -> float:
-        settled = self.state.outcomes >= len(self.scenario.bookings) and not self.state.wakes
-        return -inf if settled else inf
+        return inf if self.state.wakes or any(self.state.mail.values()) else -inf
 
     def _move(self) -> list[Letter]:
         self.state.stopping, self.state.awaited = True, set(self.members)

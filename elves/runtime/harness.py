@@ -116,19 +116,19 @@ class Harness:
             if self.on_lines:
                 self.on_lines(lines)
         in_round, place.tick, place.now = place.tick is not None, None, now
-        if in_round or lines or was_idle != (place.alarm is None):
-            letters += self._report(lines, letters, done=in_round)
+        if in_round or mail or letters or lines or was_idle != (place.alarm is None):
+            letters += self._report(lines, letters, {} if in_round else mail, done=in_round)
         return letters
 
-    def _report(self, lines: list[Line], letters: list[Letter], done: bool) -> list[Letter]:
+    def _report(self, lines: list[Line], letters: list[Letter], mail: dict[Address, int], done: bool) -> list[Letter]:
         sent: dict[Address, int] = {}
         for letter in letters:
             sent[letter.audience] = sent.get(letter.audience, 0) + 1
         reports = []
         while len(lines) > LINES_PER_REPORT:
-            reports.append(Report(lines=lines[:LINES_PER_REPORT], sent={}, wake=self.place.alarm))
+            reports.append(Report(lines=lines[:LINES_PER_REPORT], sent={}, wake=self.place.now))
             lines = lines[LINES_PER_REPORT:]
-        reports.append(Report(lines=lines, sent=sent, wake=self.place.alarm, done=done))
+        reports.append(Report(lines=lines, sent=sent, handled=mail, wake=self.place.alarm, done=done))
         return [Letter(self.address, CLOCK, report) for report in reports]
 
 

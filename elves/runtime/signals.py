@@ -37,6 +37,8 @@ class Tick(Message, kind="tick"):
 class Report(Message, kind="report"):
     lines: list[Line]
     sent: dict[Address, int]
+    handled: dict[Address, int] = {}
+    """On a free-running clock: how many letters from each sender, so that it can tell when none is on its way."""
     wake: AwareDatetime | None = None
     done: bool = False
     """Whether this completes the answer to a Tick or a Stop."""

@@ -110,3 +110,14 @@ def test_a_daemon_skips_rubbish_and_serves_one_run_after_another(tmp_path, mosqu
         assert daemon.wait(60) == 0
     assert "more than the limit" in text(output)
     assert text(output).count("strategy followed") == 2
+
+
+def test_friday_broker_admits_each_friday_by_its_own_key_even_one_enrolled_later(tmp_path, has_mosquitto):
+    output, keys, story = tmp_path / "output", tmp_path / "keys", "meeting-with-director"
+    address = f"127.0.0.1:{free_port()}"
+    with running("broker", "--keys", keys, "--listen", address, "--user", "ana", output=output):
+        until((keys / "friday-ana/password").exists)
+        with running("proxy", "--all-keys", "--keys", keys, "--state", keys, "--broker", address, output=output):
+            over_it = log_of(tmp_path, story, "--broker", address, "--keys", keys, "--processes", 0)
+        assert "refused the login" in friday("run", story, "--broker", address).stderr
+    assert over_it == log_of(tmp_path, story, "--in-process")

@@ -1,0 +1,149 @@
+"""An in-memory network on a virtual wall clock. It delays, repeats, reorders and drops packets, and kills agents.
+
+Each agent has a station and a journal of its own, as if on a host of its own, and the clock runs free.
+"""
+
+import heapq
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+from math import inf
+from random import Random
+
+from broker.journal import Journal
+from broker.packet import Packet
+from elves.logbook import Logbook
+from elves.runtime.clocks import FreeClock
+from elves.runtime.harness import Harness
+from elves.runtime.signals import CLOCK, Resident
+from elves.runtime.station import Station
+from elves.scenario.model import Scenario
+from elves.world.population import populate
+from friday.proxy import Friday
+from team.agent import Address, Agent, Line
+
+SPEED = 60
+"""One second on the wall is a minute in the story."""
+STORMY = 45, 120
+"""The seconds between which agents are killed. The first meeting is due after 60 to 85."""
+PATIENCE = 2_000
+"""Seconds, after which a run is taken never to end."""
+
+
+@dataclass
+class Record:
+    """What an observer of the whole network saw."""
+
+    log: list[Line] = field(default_factory=list)
+    letters: list[Packet] = field(default_factory=list)
+    """Every packet that set out with a letter in it, repeats too."""
+    faults: Counter[str] = field(default_factory=Counter)
+    finished: bool = False
+
+
+class _LogInMemory(Logbook):
+    def __init__(self, lines: list[Line]) -> None:
+        super().__init__([lines.extend])
+        self.lines = lines
+
+    def secure(self) -> int:
+        return len(self.lines)
+
+
+class Network:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.draw = draw = Random(f"network {scenario.seed}")
+        self.loss, self.echo, self.lag = draw.choice((0, 0.1, 0.4)), draw.choice((0, 0.3)), draw.choice((0.01, 0.3, 2))
+        self.record = Record()
+        self.wall = 0.0
+        self.members = list(self._agents())
+        self.stations: dict[Address, Station] = {}
+        self.journals: dict[Address, Journal] = {}
+        self._alarms: dict[Address, float] = {}
+        self._events: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = count()
+        self._doomed: set[Address] = set()
+
+    def run(self) -> Record:
+        with ExitStack() as stack:
+            for address in (CLOCK, *self.members):
+                self.journals[address] = stack.enter_context(closing(Journal(None)))
+                self._at(0, self._start, address)
+            for _ in range(self.draw.randint(0, 8)):
+                self._at(self.draw.uniform(*STORMY), self._doom, self.draw.choice(list(self.journals)))
+            while self._events and self.wall < PATIENCE and not self.record.finished:
+                self.wall, _, event = heapq.heappop(self._events)
+                event()
+        return self.record
+
+    def _agents(self) -> dict[Address, Agent]:
+        return {agent.address: agent for agent in (*populate(self.scenario), *map(Friday, self.scenario.people))}
+
+    def _at(self, wall: float, event: Callable[..., None], *arguments: object) -> None:
+        call: Callable[[], None] = partial(event, *arguments)
+        heapq.heappush(self._events, (max(wall, self.wall), next(self._order), call))
+
+    def _start(self, address: Address) -> None:
+        """From the journal alone: nothing of the agent's last life is kept."""
+        resident: Resident
+        if address == CLOCK:
+            resident = self.clock = FreeClock(self.scenario, self.members, _LogInMemory(self.record.log), SPEED)
+        else:
+            resident = Harness(self._agents()[address])
+        self.stations[address] = Station("stress", [resident], self.journals[address], self.wall)
+        if address == CLOCK:
+            del self.record.log[self.clock.state.logged :]
+        self._work(address)
+
+    def _doom(self, address: Address) -> None:
+        """It dies in the middle of its next piece of work."""
+        self._doomed.add(address)
+
+    def _dies(self, address: Address) -> bool:
+        if address not in self._doomed or self.draw.random() < 0.6:
+            return False
+        self._doomed.remove(address)
+        del self.stations[address]
+        self._alarms.pop(address, None)
+        self.record.faults["crashes"] += 1
+        self._at(self.wall + self.draw.choice((0.1, 2, 10, 40)), self._start, address)
+        return True
+
+    def _arrive(self, packet: Packet) -> None:
+        if station := self.stations.get(packet.audience):
+            station.receive(self.wall, packet)
+            if not self._dies(packet.audience):  # Before it has recorded anything.
+                self._work(packet.audience)
+
+    def _ring(self, address: Address, due: float) -> None:
+        if self._alarms.get(address) == due:
+            del self._alarms[address]
+            self._work(address)
+
+    def _work(self, address: Address) -> None:
+        station = self.stations[address]
+        for packet in station.advance(self.wall):
+            if self._dies(address):  # Having recorded all, and sent some.
+                return
+            self._send(packet)
+        self.record.finished = address == CLOCK and self.clock.finished
+        if (due := station.due) < self._alarms.get(address, inf):
+            self._alarms[address] = due
+            self._at(due, self._ring, address, due)
+
+    def _send(self, packet: Packet) -> None:
+        draw, faults = self.draw, self.record.faults
+        if packet.payload.seq:
+            self.record.letters.append(packet)
+        faults["packets"] += 1
+        if draw.random() < self.loss:
+            faults["dropped"] += 1
+            return
+        copies = 1 + (draw.random() < self.echo)
+        faults["repeated"] += copies - 1
+        for _ in range(copies):
+            self._at(self.wall + draw.expovariate(1 / self.lag), self._arrive, packet)

@@ -1,0 +1,73 @@
+"""What must be true of a run, whatever the network did. Each check yields the ways in which it was not."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+
+from broker.packet import Packet
+from elves.scenario.model import Scenario
+from elves.stress.network import Record
+from team.agent import Line, name_in
+from team.meeting import MOST_DELAYS, Meeting
+
+
+def broken_promises(scenario: Scenario, record: Record) -> list[str]:
+    letters: dict[tuple[str, str, int], Packet] = {}
+    broken = [] if record.finished else ["the run never ended"]
+    for packet in record.letters:
+        first = letters.setdefault((packet.sender, packet.audience, packet.payload.seq), packet)
+        if first.payload.body != packet.payload.body:
+            broken.append(f"{packet.sender} sent {packet.audience} a {packet.kind} that it had not recorded")
+    in_order = [letters[key] for key in sorted(letters)]
+    for subject in scenario.bookings:
+        lines = [line for line in record.log if line.get("subject") == subject]
+        about = [packet for packet in in_order if packet.payload.body.get("subject") == subject]
+        broken += [f"{subject}: {fault}" for fault in _of_a_meeting(lines, about)]
+    return broken
+
+
+def _of_a_meeting(lines: list[Line], letters: list[Packet]) -> Iterator[str]:
+    outcomes = [line for line in lines if line["event"] == "outcome"]
+    if len(outcomes) != 1:
+        yield f"it has {len(outcomes)} outcomes"
+        return
+    [outcome] = outcomes
+    if (delays := sum(delay["by"] == "agent" for delay in outcome["delayed_by"])) > MOST_DELAYS:
+        yield f"Fridays delayed it {delays} times"
+    yield from _agreement(outcome, letters)
+    yield from _answers_are_heard(lines, letters)
+    yield from _instructions_take_effect(outcome, lines)
+
+
+def _agreement(outcome: Line, letters: list[Packet]) -> Iterator[str]:
+    """What each Friday last told its person is the outcome."""
+    told = {name_in(each.sender): body for each in letters if (body := each.payload.body.get("meeting"))}
+    truth = outcome["status"], datetime.fromisoformat(outcome["start"]), outcome["delays"]
+    for who in outcome["attendees"]:
+        meeting = Meeting.model_validate(told[who]) if who in told else None
+        if not meeting or (meeting.status, meeting.start, len(meeting.delays)) != truth:
+            yield f"{who}'s Friday does not agree on the outcome"
+
+
+def _answers_are_heard(lines: list[Line], letters: list[Packet]) -> Iterator[str]:
+    """Each word is acted on once, or else found too late. The keeper may find it too late afterwards, too."""
+    said = Counter(name_in(each.sender) for each in letters if each.kind == "word")
+    acted = Counter(line["agent"] for line in lines if line["event"] == "decision" and line["by"] == "user")
+    late = Counter(line.get("agent") for line in lines if line["event"] == "late_input")
+    refused = Counter(line.get("agent") for line in lines if line["event"] == "late_input" and "keeper" in line)
+    for who in said | acted:
+        if said[who] != (heard := acted[who] + late[who] - refused[who]):
+            yield f"{who} spoke {said[who]} times and was heard {heard} times"
+
+
+def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
+    """Unless the meeting was moved, or the person was told that it was too late."""
+    if any(line["event"] == "moved" for line in lines):
+        return
+    refused = {line["agent"] for line in lines if line["event"] == "late_input" and "keeper" in line}
+    for line in lines:
+        if line["event"] == "decision" and line["by"] == "user" and line["agent"] not in refused:
+            if line["action"] == "delay" and line["start"] > outcome["start"]:
+                yield f"the delay that {line['agent']} asked for was lost"
+            if line["action"] == "cancel" and outcome["status"] != "cancelled":
+                yield f"{line['agent']}'s cancellation was lost"

@@ -1,0 +1,81 @@
+"""The faulty network keeps every promise, and would notice if it did not."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from broker.courier import AmnesiaError, Courier
+from elves.runtime.station import Station
+from elves.stress.group import draw_scenario
+from elves.stress.network import Network
+from elves.stress.promises import broken_promises
+from friday.proxy import Friday
+from team import commitment, keeper
+from tests.processes import succeeds
+
+
+def broken_with(seed):
+    scenario = draw_scenario(seed)
+    try:
+        return broken_promises(scenario, Network(scenario).run())
+    except AmnesiaError as error:  # An agent noticed first.
+        return [str(error)]
+
+
+@pytest.mark.parametrize("first", range(0, 200, 50))
+def test_every_promise_holds(first):
+    found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
+    assert found["broken"] == {}
+    assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"]) >= 50
+
+
+def test_a_seed_replays_with_one_command():
+    first, again, other = (succeeds("stress", "--seed", seed).stdout for seed in (7, 7, 8))
+    assert first == again != other
+    assert "Every promise held" in first
+
+
+def send_before_recording(patch):
+    record = Station.record
+    patch.setattr(Station, "record", lambda self, wall: wall > self._recorded + 0.24 and record(self, wall))
+
+
+def lift_the_limit_on_delays(patch):
+    patch.setattr(commitment, "MOST_DELAYS", 99)
+    patch.setattr("team.meeting.Meeting.delays_by_fridays", 0)
+
+
+def keep_the_outcome_quiet(patch):
+    publish = keeper._publish
+    patch.setattr(keeper, "_publish", lambda meeting, out: meeting.over or publish(meeting, out))
+
+
+def drop_late_answers(patch):
+    patch.setattr(Friday, "_too_late", lambda *_, **__: None)
+
+
+def never_repeat(patch):
+    patch.setattr(Courier, "_repeat", lambda self, pair, *_: self._repeats.__setitem__(pair, (1e9, 1)))
+
+
+@pytest.mark.parametrize(
+    ("sabotage", "sign"),
+    [
+        (send_before_recording, "letters that were never sent"),
+        (lift_the_limit_on_delays, "Fridays delayed it"),
+        (keep_the_outcome_quiet, "does not agree"),
+        (drop_late_answers, "was heard"),
+        (never_repeat, "0 outcomes"),
+    ],
+)
+def test_a_flaw_would_be_found(monkeypatch, sabotage, sign):
+    sabotage(monkeypatch)
+    assert any(sign in fault for seed in range(200) for fault in broken_with(seed))
+
+
+def test_a_letter_that_differs_when_repeated_would_be_found():
+    record = Network(scenario := draw_scenario(0)).run()
+    first = record.letters[0]
+    record.letters.append(replace(first, payload=first.payload.model_copy(update={"body": {}})))
+    assert "that it had not recorded" in broken_promises(scenario, record)[0]
