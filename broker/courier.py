@@ -14,10 +14,10 @@ from pydantic import TypeAdapter
 
 from broker.packet import Packet, Payload
 
-ACK_AFTER = 0.2
+ACK_AFTER = 0.5
 """Seconds for which an acknowledgement waits to ride on a letter."""
-REPEAT_AFTER = 1.0
-LONGEST_PAUSE = 4.0
+REPEAT_AFTER = 1.5
+LONGEST_PAUSE = 6.0
 """The pause between repeats doubles up to this."""
 WINDOW = 256
 """How many letters are repeated at once, and how far ahead of a missing one others are kept."""
@@ -44,6 +44,8 @@ class AmnesiaError(ValueError):
 class Courier:
     def __init__(self, run: str, records: dict[str, bytes]) -> None:
         self.run = run
+        self.slack = 1.0
+        """Stretches every timer. Where queues are long, prompt repeats would only make them longer."""
         self.channels: dict[Pair, Channel] = {}
         for key, value in records.items():
             if key.startswith("channel "):
@@ -72,7 +74,7 @@ class Courier:
         self._changed.add(pair)
         self._fresh.append((pair, channel.sent))
         if pair not in self._repeats:
-            self._repeat(pair, now + REPEAT_AFTER, REPEAT_AFTER)
+            self._repeat(pair, now + REPEAT_AFTER * self.slack, REPEAT_AFTER)
 
     def receive(self, now: float, packet: Packet) -> list[Packet]:
         """The letters that are next in order, now that this packet has come."""
@@ -83,7 +85,7 @@ class Courier:
         self._acknowledged(now, pair, channel, packet.payload.ack)
         if seq == 0 or seq > channel.received + WINDOW:
             return []
-        self.due = min(self.due, self._acks.setdefault(pair, now + ACK_AFTER))
+        self.due = min(self.due, self._acks.setdefault(pair, now + ACK_AFTER * self.slack))
         if seq <= channel.received:
             return []
         self.channels[pair] = channel
@@ -117,9 +119,9 @@ class Courier:
                     channel, pause = self.channels[pair], min(2 * pause, LONGEST_PAUSE)
                     first = channel.sent - len(channel.unacked) + 1
                     letters |= dict.fromkeys((pair, seq) for seq in range(first, channel.sent + 1)[:WINDOW])
-                    self._repeats[pair] = now + pause, pause
+                    self._repeats[pair] = now + pause * self.slack, pause
             # Acknowledgements that are nearly due go along, which saves the owner many small commits.
-            acks = [pair for pair, at in self._acks.items() if at <= now + ACK_AFTER / 2]
+            acks = [pair for pair, at in self._acks.items() if at <= now + ACK_AFTER * self.slack / 2]
         packets = [self._packet(pair, seq) for pair, seq in letters]
         packets += [self._packet(pair, 0) for pair in acks if pair in self._acks]
         if now >= self.due:
@@ -136,7 +138,7 @@ class Courier:
         del channel.unacked[:done]
         self._changed.add(pair)
         if channel.unacked:
-            self._repeat(pair, now + REPEAT_AFTER, REPEAT_AFTER)
+            self._repeat(pair, now + REPEAT_AFTER * self.slack, REPEAT_AFTER)
         else:
             del self._repeats[pair]
 

@@ -10,6 +10,7 @@ import secrets
 import socket
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from math import inf
 from typing import Protocol
 
 import aiomqtt
@@ -100,6 +101,7 @@ class Link:
             will=aiomqtt.Will(*farewell) if farewell else None,
             keepalive=KEEPALIVE,
             timeout=5,
+            queue_type=_handing_to(listener),
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         ) as client:
             granted = await client.subscribe([(topic, 0) for topic in self.subscriptions])
@@ -109,7 +111,7 @@ class Link:
             self.announce()
             listener.connected()
             halves = [
-                asyncio.create_task(_read(client, listener)),
+                asyncio.create_task(_until_disconnected(client)),
                 asyncio.create_task(_write(client, outbox)),
             ]
             try:
@@ -125,11 +127,20 @@ class Link:
                 client.timeout = 0.5  # For the goodbye, which a dead network would hold up.
 
 
-async def _read(client: aiomqtt.Client, listener: Listener) -> None:
-    async for message in client.messages:
-        listener.received(message.topic.value, message.payload)
+def _handing_to(listener: Listener) -> type[asyncio.Queue[aiomqtt.Message]]:
+    """A queue that holds nothing. Reading `client.messages` would cost a task for each message."""
+
+    class Direct(asyncio.Queue[aiomqtt.Message]):
+        def put_nowait(self, message: aiomqtt.Message) -> None:
+            listener.received(message.topic.value, message.payload)
+
+    return Direct
+
+
+async def _until_disconnected(client: aiomqtt.Client) -> None:
+    await anext(client.messages)
 
 
 async def _write(client: aiomqtt.Client, outbox: asyncio.Queue[Publication]) -> None:
-    while True:
-        await client.publish(*await outbox.get())
+    while True:  # A time-out would cost a task too, and the keep-alive notices a dead network.
+        await client.publish(*await outbox.get(), timeout=inf)

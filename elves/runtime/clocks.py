@@ -53,6 +53,11 @@ class Clock(ABC):
         return self.state.stopping and not self.state.awaited
 
     @property
+    def slack(self) -> float:
+        """A round that wakes everyone takes time in proportion to their number. Nobody should repeat during it."""
+        return max(1, len(self.scenario.people) / 100)
+
+    @property
     def due(self) -> float:
         if self.state.start is None:
             return -inf
@@ -96,7 +101,9 @@ class Clock(ABC):
     def _begin(self, wall: float) -> list[Letter]:
         scenario = self.scenario
         name, zone = scenario.name, scenario.timezone
-        self.state.start = Start(scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall)
+        self.state.start = Start(
+            scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall, slack=self.slack
+        )
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         heading = {"format": FORMAT, "scenario": name, "seed": scenario.seed, "timezone": zone}
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}

@@ -78,11 +78,15 @@ class FridayHost(Host):
         if self.journal:
             Label(run=packet.payload.run, owner=friday_of(self.user), scenario=start.scenario).start(self.journal)
         self.station = self._station(packet.payload.run)
+        self.station.courier.slack = start.slack
         log.info(f"{self.user}'s Friday joins a run of {printable(start.scenario)}")
 
     def _station(self, run: str) -> Station:
         self.harness = Harness(Friday(self.user), self._unshown.extend if self.show else None)
-        return Station(run, [self.harness], self.journal, time.time())
+        station = Station(run, [self.harness], self.journal, time.time())
+        if start := self.harness.place.start:
+            station.courier.slack = start.slack
+        return station
 
 
 def _presence(group: str, user: str, online: bool, connection: str) -> Publication:

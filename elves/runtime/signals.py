@@ -19,6 +19,8 @@ class Start(Message, kind="start"):
     """How many times faster than the wall a free-running clock goes. None in lock-step."""
     wall: float = 0
     """The Unix time at which a free-running clock showed `begins`."""
+    slack: float = Field(default=1, ge=1, le=1000)
+    """For the couriers' timers."""
 
     def time_at(self, wall: float) -> datetime:
         return self.begins + timedelta(seconds=(wall - self.wall) * (self.speed or 0))

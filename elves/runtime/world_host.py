@@ -27,6 +27,7 @@ class WorldHost(Host):
         inboxes = [topic_filter(level(group), audience=f"{role}/+") for role in ("world", "person")]
         super().__init__(Link(broker, inboxes, patience=patience), group, station)
         self.clock = clock
+        station.courier.slack = clock.slack
         self._strangers = {each for each in clock.members if each not in station.residents}
         """The Fridays that have not been heard from since this process began."""
         self._connections: dict[Address, object] = {}
@@ -53,7 +54,7 @@ class WorldHost(Host):
         due = super().step(wall)
         if self.clock.finished:
             self._finished = min(self._finished, wall)
-            if self.station.courier.idle or wall > self._finished + LINGER:
+            if self.station.courier.idle or wall > self._finished + LINGER * self.clock.slack:
                 return None
         return min(inf if due is None else due, wall + 1)
 
@@ -85,7 +86,7 @@ class WorldHost(Host):
         missing = self.clock.state.awaited or self._strangers
         if not missing or since == inf or (wall > since + 1 and reports != self.clock.reports.total()):
             self._heard = self.clock.reports.total(), wall
-        elif wall > since + STALL:
+        elif wall > since + STALL * self.clock.slack:
             names = sorted(map(name_in, missing))
             hint = "; `friday proxy --user` must match the scenario's letter case" * (names[0] != names[0].lower())
             log.warning(f"waiting for the Friday of {listed(names[:5] + ['others'] * (len(names) > 5))}{hint}")
