@@ -15,11 +15,11 @@ lint: .venv/develops
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/develops
+bench: .venv/competes
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # Pins the versions that are installed now.
-constraints: .venv/develops
+constraints: .venv/competes
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
 
 $(BIN)/pip:
@@ -33,3 +33,7 @@ $(BIN)/pip:
 .venv/develops: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[all,dev]'
 	@touch $@ .venv/runs
+
+.venv/competes: .venv/develops
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[rivals]'
+	@touch $@

@@ -3,11 +3,10 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import faults, meetings, scale
+from benchmarks import faults, meetings, rivals, scale, strategies
 
-BENCHMARKS = {
-    each.__name__: each for each in (meetings.policy, meetings.runs, meetings.memory, scale.scale, faults.stress)
-}
+ALL = meetings.policy, meetings.runs, meetings.memory, strategies.strategies, rivals.rivals, scale.scale, faults.stress
+BENCHMARKS = {each.__name__: each for each in ALL}
 
 chosen = sys.argv[1:] or list(BENCHMARKS)
 if not set(chosen) <= set(BENCHMARKS):

@@ -7,8 +7,30 @@ from typing import Any
 from elves.errors import BadInputError
 from elves.runtime.world import Plan, open_world
 from elves.scenario.load import load_scenario
+from elves.theory.problem_file import load_problem
+from elves.theory.runner import Event, Outcome, carry_out
+from friday.calculus.best import best_strategy, best_timing, expected_utility
+from friday.calculus.curves import ExponentialWait, WaitCost
+from friday.calculus.general import general_mdp
+from friday.calculus.language import Step, Strategy
+from friday.calculus.lemmas import gain_from_delay, problem_needing_delays, take_back_time
+from friday.calculus.problem import Delay, Entity, Problem
+from friday.calculus.responses import Exponential, LogNormal, Observed
+from friday.explicit.process import Move, Node, Process
+from friday.explicit.solution import Solution, solve
 
-__all__ = ["BadInputError", "replay"]
+__all__ = [  # noqa: RUF022 (They are in the manual's order.)
+    # Scenarios
+    "BadInputError", "replay",
+    # Problems and strategies
+    "Problem", "Entity", "Delay", "Exponential", "LogNormal", "Observed", "ExponentialWait", "WaitCost", "load_problem",
+    "Strategy", "Step", "expected_utility", "best_timing", "best_strategy",
+    "take_back_time", "gain_from_delay", "problem_needing_delays", "general_mdp",
+    # Carrying one out
+    "carry_out", "Outcome", "Event",
+    # MDPs under constraints
+    "Process", "Node", "Move", "solve", "Solution",
+]  # fmt: skip
 
 
 def replay(scenario: str | Path, *, seed: int | None = None) -> list[dict[str, Any]]:

@@ -67,6 +67,8 @@ def _parser() -> argparse.ArgumentParser:
         ("broker", "run Mosquitto, with an account for each Friday", _broker),
         ("check", "report every fault in a scenario", _check),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
+        ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
+        ("solve", "solve an MDP under constraints", _solve),
         ("stress", "check the team's promises on a network that loses messages and kills agents", _stress),
     ):
         add_arguments(commands.add_parser(name, help=about, description=about, allow_abbrev=False))
@@ -122,6 +124,28 @@ def _policy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--meeting", required=True, metavar="ID")
     parser.add_argument("--user", required=True, metavar="ID")
     parser.add_argument("--json", action="store_true", help="print the policy and its timings, as JSON")
+    parser.add_argument("--export", type=Path, metavar="FILE", help="write the MDP here, for `friday solve`")
+
+
+def _strategy(parser: argparse.ArgumentParser) -> None:
+    questions = parser.add_subparsers(dest="question", required=True, metavar="QUESTION")
+    value = questions.add_parser("eval", help="what is this strategy worth?", allow_abbrev=False)
+    best = questions.add_parser("best", help="which strategy is the best?", allow_abbrev=False)
+    for each in (value, best):
+        each.add_argument("problem", type=Path, metavar="PROBLEM", help="a problem file")
+        each.add_argument(
+            "--plot", type=Path, metavar="FILE", help="draw utility against the time of taking back control"
+        )
+        each.add_argument("--json", action="store_true", help="print the strategy and its utility, as JSON")
+    value.add_argument("strategy", metavar="STRATEGY", help="such as 'H(5)A'; times that are left out are the best")
+    best.add_argument("--shape", dest="strategy", metavar="SHAPE", help="only the best times for this, such as eDeA")
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("mdp", type=Path, metavar="MDP", help="an MDP file")
+    add("--constraint", action="append", default=[], metavar="TEXT", help="one more constraint; repeat it for others")
+    add("--json", action="store_true", help="print the verdict, the value and the policy, as JSON")
 
 
 def _stress(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ Every scalar stays text until a schema says what it should be, so `no` can be a 
 import codecs
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ import yaml
 from elves.errors import BadInputError
 
 MOST_BYTES = 2 * 1024 * 1024
+MOST_JSON_BYTES = 256 * 1024 * 1024
 MOST_DEPTH = 16
 MOST_VALUES = 200_000
 """With aliases expanded."""
@@ -50,13 +52,24 @@ class Document:
     path: Path
     root: Node
     faults: list[tuple[int, str]] = field(default_factory=list)
+    lined: bool = True
+    """If lines were not kept, a fault is placed by its path."""
 
     def fault(self, where: Where, cause: str) -> None:
-        self.faults.append((self.line_of(where), cause))
+        path = ".".join(map(str, where))
+        self.faults.append((self.line_of(where), cause if self.lined or cause.startswith(path) else f"{path}: {cause}"))
+
+    def refusal(self, where: Where, cause: str) -> BadInputError:
+        self.fault(where, cause)
+        return self._refusal()
 
     def raise_faults(self) -> None:
         if self.faults:
-            raise BadInputError(*(f"{self.path}:{line}: {cause}" for line, cause in sorted(set(self.faults))))
+            raise self._refusal()
+
+    def _refusal(self) -> BadInputError:
+        faults = sorted(set(self.faults))
+        return BadInputError(*(f"{self.path}{f':{line}' * self.lined}: {cause}" for line, cause in faults))
 
     def line_of(self, where: Where) -> int:
         """The line of the value at `where`, or of the nearest thing around it that is in the file."""
@@ -76,7 +89,32 @@ def keyword(text: str) -> str:
 
 
 def read_document(path: Path) -> Document:
-    text = _read_text(path)
+    return _parse(path, _read_text(path, MOST_BYTES))
+
+
+def read_large(path: Path) -> tuple[Document, Any]:
+    """As a document and its data, but JSON may be far larger. It is then read without lines, and keeps its types."""
+    text = _read_text(path, MOST_JSON_BYTES)
+    if len(text) < 2 * MOST_VALUES or not text.lstrip().startswith("{"):
+        if len(text) > MOST_BYTES:
+            raise BadInputError(f"{path}:1: a file of more than {MOST_BYTES // 2**20} MB must be JSON")
+        document = _parse(path, text)
+        return document, document.root.plain()
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            raise ValueError(f"duplicate key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r}")
+        return found
+
+    try:
+        return Document(path, Node(1, None), lined=False), json.loads(text, object_pairs_hook=mapping)
+    except json.JSONDecodeError as error:
+        raise BadInputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise BadInputError(f"{path}: {'nested too deeply' if isinstance(error, RecursionError) else error}") from None
+
+
+def _parse(path: Path, text: str) -> Document:
     if text.lstrip().startswith("{"):  # JSON allows these two, and the YAML parser does not.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
         text = re.sub(r"(?m)^[ \t]+", " ", text)
@@ -103,14 +141,14 @@ def read_document(path: Path) -> Document:
         raise BadInputError(f"{path}:{line}: there is a control character here; is this a text file?") from None
 
 
-def _read_text(path: Path) -> str:
+def _read_text(path: Path, most: int) -> str:
     try:
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            data = file.read(most + 1)
     except OSError as error:
         raise BadInputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > MOST_BYTES:
-        raise BadInputError(f"{path}:1: the file is larger than the limit of {MOST_BYTES // 2**20} MB")
+    if len(data) > most:
+        raise BadInputError(f"{path}:1: the file is larger than the limit of {most // 2**20} MB")
     unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
     try:

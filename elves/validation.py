@@ -1,9 +1,10 @@
 """Checks a document against a pydantic schema, and words each fault for whoever wrote the file."""
 
 import re
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from elves.document import Document, Where, keyword
@@ -16,6 +17,15 @@ Keyword = Annotated[T, BeforeValidator(lambda text: keyword(text) if isinstance(
 """One of a fixed set of words, in any letter case."""
 
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+
+
+def _version(number: int) -> int:
+    if number != 1:
+        raise ValueError(f"this Friday reads version 1 of the format, not {number}; upgrade it")
+    return number
+
+
+Version = Annotated[int, AfterValidator(_version)]
 
 
 class Section(BaseModel):
@@ -31,7 +41,7 @@ class Section(BaseModel):
         known = cls.keys()
         tidy: dict[str, Any] = {}
         for key, value in given.items():
-            word = keyword(key)
+            word = key if key in known else keyword(key)
             if word in tidy:
                 raise PydanticCustomError("twice", "the key '{key}' is given twice", {"key": word})
             if word not in known:
@@ -41,6 +51,7 @@ class Section(BaseModel):
         return tidy
 
     @classmethod
+    @cache
     def keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 

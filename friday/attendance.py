@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from friday.delay.reasons import news
+from friday.delay.reasons import clash, news
 from friday.delay.situation import Asked, Place
 from friday.dialogue import Channel, Notice, Question, Withdrawal
 from friday.strategy import Step, notation
@@ -43,6 +43,13 @@ class Attendance:
     waiting: bool = False
     """Whether the last decision logged was to wait."""
 
+    met: list[str] = field(default_factory=list)
+    """The person's requirements that have been."""
+    warned: list[str] = field(default_factory=list)
+    """The constraints that the person knows may not be kept."""
+    overruled: str = ""
+    """What the constraints last kept Friday from doing."""
+
     @property
     def subject(self) -> str:
         return self.meeting.booking.id
@@ -73,6 +80,12 @@ class Attendance:
         out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.meeting))
         if text and before and self.meeting.status != "held":
             self.log("notice", out, text=text)
+
+    def warn(self, conflict: list[str], out: Reaction) -> None:
+        if conflict[-1] not in self.warned:
+            self.warned.append(conflict[-1])
+            out.send(person(self.user), Notice(subject=self.subject, text=clash(conflict)))
+            self.log("conflict", out, constraints=conflict, why=clash(conflict))
 
     def refused(self, refusal: Refusal) -> None:
         if refusal.proposal.start == self.proposed:

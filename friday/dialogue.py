@@ -15,6 +15,7 @@ Says = Literal["attending", "not_attending", "delay", "cancel", "arriving"]
 
 class Preferences(Message, kind="preferences"):
     settings: Settings
+    constraints: tuple[str, ...] = ()
 
 
 class Located(Message, kind="location"):

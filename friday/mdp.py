@@ -38,7 +38,10 @@ class Action:
     allowed: Bools
     """Broadcasts to (stage, *state)."""
     effect: Ints
-    """For each state, in flat order, the flat number of the state that it becomes, or END."""
+    """For each state, in flat order, the flat number of the state that it becomes, or END. It may have a stage."""
+
+    def leads(self, stage: int) -> Ints:
+        return self.effect if self.effect.ndim == 1 else self.effect[stage]
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Policy:
         """The expected utility of each action that may be taken."""
         flat = np.ravel_multi_index(state[1:], self.choice.shape[1:])
         return {
-            action.name: float(reward[state]) + float(self.after[state[0], action.effect[flat]])
+            action.name: float(reward[state]) + float(self.after[state[0], action.leads(state[0])[flat]])
             for action, reward, allowed in self._spread
             if allowed[state]
         }
@@ -98,7 +101,8 @@ def solve(mdp: Mdp) -> Policy:
     live = np.broadcast_to(mdp.live, mdp.shape)
     passing, final = np.broadcast_to(mdp.passing, mdp.shape), np.broadcast_to(mdp.final, mdp.shape)
     rewards = [np.broadcast_to(np.where(a.allowed, a.reward, -np.inf), mdp.shape) for a in mdp.actions]
-    effects = np.stack([action.effect for action in mdp.actions], dtype=np.intp).reshape(-1, *features)
+    staged = any(action.effect.ndim > 1 for action in mdp.actions)
+    effects = _effects(mdp, 0)
     # The greatest of these marks the first of the best actions, several times faster than argmax finds it.
     ranks = np.arange(len(effects), 0, -1, dtype=np.int8).reshape(-1, *[1] * len(features))
 
@@ -108,7 +112,7 @@ def solve(mdp: Mdp) -> Policy:
     for t in reversed(range(stages - 1)):
         chance = mdp.chance[t]
         after[t, :-1] = passing[t].ravel() + (chance @ value.reshape(len(chance), -1)).ravel()
-        q = after[t].take(effects)
+        q = after[t].take(_effects(mdp, t) if staged else effects)
         for row, reward in zip(q, rewards, strict=True):
             row += reward[t]
         best = q.max(axis=0)
@@ -116,3 +120,7 @@ def solve(mdp: Mdp) -> Policy:
         value = np.where(live[t], best, final[t])
     choice[~live] = END
     return Policy(mdp.actions, choice, after)
+
+
+def _effects(mdp: Mdp, stage: int) -> NDArray[np.intp]:
+    return np.stack([action.leads(stage) for action in mdp.actions], dtype=np.intp).reshape(-1, *mdp.shape[1:])

@@ -1,12 +1,14 @@
 """A Friday: one person's proxy in the team."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from friday.attendance import Attendance
+from friday.delay.constraints import sensible
 from friday.delay.situation import LEAD, Place
 from friday.dialogue import Located, Notice, Preferences, Undelivered, Word
-from friday.executor import Circumstances, decide, obey
+from friday.executor import Circumstances, decide, obey, warn_ahead
+from friday.restraint import within_limits
 from friday.settings import Settings
 from team.agent import Letter, Line, Reaction, friday_of, name_in, person
 from team.beats import DECIDING, MINUTE, on_beat
@@ -33,6 +35,7 @@ class Memory:
     located: Located = field(default_factory=lambda: Located(location="unknown"))
     attendances: dict[str, Attendance] = field(default_factory=dict)
     past: dict[str, Past] = field(default_factory=dict)
+    constraints: tuple[str, ...] = ()
 
 
 class Friday:
@@ -62,8 +65,8 @@ class Friday:
                 self._follow(now, meeting, out)
             case Refusal() as refusal:
                 self._refused(now, refusal, name_in(letter.sender), out)
-            case Preferences(settings=settings) if private:
-                self.state.settings = settings
+            case Preferences() as preferences if private:
+                self._adopt(now, preferences, out)
             case Located() as located if private:
                 self._moved(now, located, out)
             case Word() as word if private:
@@ -93,6 +96,8 @@ class Friday:
             attendance.tell(now, None, out)
         else:
             attendance.follow(now, meeting, out)
+        if before is None or before.booking.revision != meeting.booking.revision:
+            self._warn_ahead(now, attendance, out)
         if meeting.over:
             del attendances[subject]
             past[subject] = Past(meeting.booking.title, str(meeting.closed))
@@ -105,6 +110,22 @@ class Friday:
                     later.overtaken()
         if before is None or before.outlook != meeting.outlook:
             self._look_soon(now, *attendances.values())
+
+    def _adopt(self, now: datetime, preferences: Preferences, out: Reaction) -> None:
+        self.state.settings = preferences.settings
+        try:
+            self.state.constraints = tuple(map(sensible, within_limits(preferences.constraints)))
+        except ValueError as error:
+            why = f"the constraints stay as they were: {error}"
+            out.log("ignored", agent=self.user, why=why)
+            out.send(person(self.user), Notice(subject="", text=why))
+        for attendance in self.state.attendances.values():
+            self._warn_ahead(now, attendance, out)
+        self._look_soon(now, *self.state.attendances.values())
+
+    def _warn_ahead(self, now: datetime, attendance: Attendance, out: Reaction) -> None:
+        if self.state.constraints and not attendance.meeting.closed:
+            warn_ahead(attendance, replace(self._circumstances(now, attendance), busy_until=None), out)
 
     def _moved(self, now: datetime, located: Located, out: Reaction) -> None:
         if located == self.state.located:
@@ -216,7 +237,7 @@ class Friday:
             for each in self.state.attendances.values()
             if each.meeting.start > attendance.meeting.start and not each.declined
         ]
-        return Circumstances(self.state.settings, place, busy_until, min(later, default=None))
+        return Circumstances(self.state.settings, place, busy_until, min(later, default=None), self.state.constraints)
 
 
 def _opens(attendance: Attendance) -> datetime:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from broker.mosquitto import find, local_mosquitto
+from elves.cli import main
 from tests import stories
 from tests.processes import needs
 
@@ -19,6 +20,17 @@ settings.load_profile("seeded")
 @pytest.fixture
 def tell(tmp_path):
     return partial(stories.tell, tmp_path)
+
+
+@pytest.fixture
+def friday(capsys):
+    """The command, in this process. Returns its exit code, stdout and stderr."""
+
+    def run(*words):
+        code = main([*map(str, words)])
+        return (code, *capsys.readouterr())
+
+    return run
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 from collections.abc import Iterable
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -14,12 +15,13 @@ from elves.errors import BadInputError, printable, suggestion
 from elves.names import fold
 from elves.scenario.load import load_scenario
 from elves.scenario.model import Scenario
-from friday.delay.model import Grid, build
-from friday.delay.policy import DelayPolicy, situation_of
-from friday.delay.reasons import PLACES, intention
+from friday.delay.model import Grid, describe
+from friday.delay.policy import DelayPolicy, foreseen_conflicts, model_of, situation_of
+from friday.delay.reasons import PLACES, clash, intention
 from friday.delay.rewards import Rewards
 from friday.delay.situation import LEAD, Place, Situation, State
-from friday.mdp import solve
+from friday.dialogue import Location
+from friday.mdp import Mdp, solve
 from friday.strategy import notation
 from team.beats import MINUTE, minutes
 from team.meeting import Booking
@@ -31,21 +33,25 @@ def main(args: Namespace) -> None:
     scenario = load_scenario(args.scenario)
     booking = _meeting(scenario, args.meeting)
     user = _one_of(booking.attendees, args.user, f"--user: {args.user!r} is not an attendee of {booking.id}")
-    grid = Grid(_situation(scenario, booking, user))
+    grid = Grid(situation_in(scenario, booking, user))
 
     began = perf_counter()
-    mdp = build(grid)
+    mdp, restraint = model_of(grid)
     built = perf_counter()
-    policy = DelayPolicy(grid, solve(mdp))
+    policy = DelayPolicy(grid, solve(mdp), restraint)
     build_ms, solve_ms = 1000 * (built - began), 1000 * (perf_counter() - built)
 
     places = {place: _from(place, policy, booking) for place in SHOWN}
+    location, conflicts = scenario.people[user].location, foreseen_conflicts(grid.situation)
+    if args.export:
+        if Path(args.scenario).exists() and args.export.exists() and args.export.samefile(args.scenario):
+            raise BadInputError(f"{args.export}: --export would overwrite the scenario")
+        _export(args.export, mdp, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
     if args.json:
-        location = scenario.people[user].location
         value = Rewards(grid.situation).worth if location == "room" else places[location]["value"]
         timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
         about = {"meeting": booking.id, "user": user, "states": mdp.states, "value": value}
-        print(json.dumps({**about, **timings, "locations": places}))
+        print(json.dumps({**about, **timings, "locations": places, "conflicts": conflicts}))
         return
 
     console = Console(highlight=False, markup=False, emoji=False)
@@ -55,10 +61,27 @@ def main(args: Namespace) -> None:
         style="bold",
     )
     console.print(printable(f"{len(booking.attendees)} attendees, {booking.importance} importance; {user} is {role}."))
+    for each in grid.situation.constraints:
+        console.print(printable(f"Constraint: {each.text}"))
+    for conflict in conflicts:
+        console.print(printable(f"Warning: {clash(conflict)}."), style="yellow")
     console.print(_table(places))
     console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
     console.print(f"With everyone on time the meeting is worth {Rewards(grid.situation).worth:g}.")
     console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
+
+
+def _export(path: Path, mdp: Mdp, policy: DelayPolicy, location: Location, description: str) -> None:
+    from elves.theory.mdp_file import write_mdp  # These need SciPy, which is slow to import.
+    from friday.explicit.process import Move, Node, Process
+    from friday.explicit.unroll import OVER, unroll
+
+    if location == "room":  # There is nothing to decide.
+        attend = Move(Rewards(policy.grid.situation).worth, {OVER: 1})
+        process = Process("room", {"room": Node({"location": "room"}, {"wait": attend}), OVER: Node()})
+    else:
+        process = unroll(mdp, describe(policy.grid), policy.cell(State(-LEAD, location)))
+    write_mdp(path, process, description)
 
 
 def _table(places: dict[Place, dict[str, Any]]) -> Table:
@@ -80,16 +103,16 @@ def _from(place: Place, policy: DelayPolicy, booking: Booking) -> dict[str, Any]
     }
 
 
-def _situation(scenario: Scenario, booking: Booking, user: str) -> Situation:
+def situation_in(scenario: Scenario, booking: Booking, user: str) -> Situation:
     later = [each.start for each in scenario.bookings.values() if user in each.attendees and each.start > booking.start]
     slack = minutes(booking.start, min(later)) - booking.minutes if later else None
-    return situation_of(user, booking, scenario.people[user].settings, slack=slack)
+    character = scenario.people[user]
+    return situation_of(user, booking, character.settings, slack=slack, constraints=character.constraints)
 
 
 def _meeting(scenario: Scenario, name: str) -> Booking:
     """A recurring meeting's own id stands for its first occurrence."""
-    firsts = {subject.rpartition("@")[0] or subject: each for subject, each in reversed(scenario.bookings.items())}
-    known = dict(reversed(firsts.items())) | scenario.bookings
+    known = scenario.series | scenario.bookings
     return known[_one_of(known, name, f"--meeting: there is no {name!r} in {scenario.name}")]
 
 

@@ -131,7 +131,14 @@ class _Loader:
             settings = Settings(**(next(chosen) | next(chosen)))
             answers = section.answers
             self.people[who] = Character(
-                who, section.location, settings, section.habits, answers.after, answers.reachable
+                who,
+                section.location,
+                settings,
+                section.habits,
+                answers.after,
+                answers.reachable,
+                (),
+                tuple(section.constraints),
             )
         return None
 

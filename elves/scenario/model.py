@@ -27,6 +27,7 @@ class Character:
     answers_after: float | None
     reachable: bool
     cues: tuple[Cue, ...] = ()
+    constraints: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,14 @@ class Scenario:
     def size(self) -> str:
         people, meetings = len(self.people), len(self.bookings)
         return f"{people:,} {'person' if people == 1 else 'people'} and {meetings:,} meeting{'s' * (meetings != 1)}"
+
+    @cached_property
+    def series(self) -> dict[str, Booking]:
+        """Each meeting by its own id: for a recurring one, its first occurrence."""
+        firsts: dict[str, Booking] = {}
+        for subject, booking in self.bookings.items():
+            firsts.setdefault(subject.rpartition("@")[0] or subject, booking)
+        return firsts
 
     @cached_property
     def begins(self) -> datetime:

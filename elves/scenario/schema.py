@@ -8,13 +8,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 from elves.document import keyword
 from elves.names import read_name
 from elves.scenario.times import read_day, read_time, read_zone
-from elves.validation import Keyword, OneOrMore, Section
+from elves.validation import Keyword, OneOrMore, Section, Version
 from elves.world.habits import Habits
+from friday.delay.constraints import sensible
 from friday.dialogue import Location, Says
+from friday.restraint import within_limits
 from friday.settings import Settings
 from team.meeting import Importance
 
-VERSION = 1
 MOST_PEOPLE = 2_000
 MOST_ATTENDEES = 200
 MOST_MEETINGS = 20_000
@@ -28,12 +29,6 @@ def _weekday(text: str) -> int:
     if keyword(text)[:3] not in WEEKDAYS:
         raise ValueError(f"{text[:20]!r} is not a day of the week")
     return WEEKDAYS.index(keyword(text)[:3])
-
-
-def _version(number: int) -> int:
-    if number != VERSION:
-        raise ValueError(f"this Friday reads version {VERSION} of the format, not {number}; upgrade it")
-    return number
 
 
 Name = Annotated[str, AfterValidator(read_name)]
@@ -66,6 +61,7 @@ class PersonSection(Section):
     answers: Annotated[Answers, BeforeValidator(_answers)] = Answers()
     habits: Habits | None = None
     settings: SettingsSection = SettingsSection()
+    constraints: Annotated[OneOrMore[Annotated[str, AfterValidator(sensible)]], AfterValidator(within_limits)] = []
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -136,7 +132,7 @@ class ScriptLine(Section):
 class Outline(Section):
     """The top of the file. Its parts are checked one by one, so that a fault in one hides none in another."""
 
-    version: Annotated[int, AfterValidator(_version)] = VERSION
+    version: Version = 1
     name: Reference | None = None
     description: str | None = None
     timezone: Zone

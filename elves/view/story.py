@@ -66,6 +66,8 @@ def _main_words(line: Line) -> tuple[str, str, str] | None:
             return "withdraws question", why, "dim"
         case {"event": "late_input", "why": why}:
             return "too late", why, "red"
+        case {"event": "conflict", "why": why}:
+            return "warns", why, "bold yellow"
         case {"event": "refused" | "ignored" as event, "why": why}:
             return event, why, "red"
     return None
@@ -89,7 +91,7 @@ def _minor_words(line: Line) -> tuple[str, str, str] | None:
 def _margin(line: Line) -> str:
     """The utility of the action taken, beside that of waiting, with the digits that it takes to tell them apart."""
     options = line.get("options", {})
-    if line["by"] != "agent" or line["action"] == "wait":
+    if line["by"] != "agent" or line["action"] == "wait" or "wait" not in options:
         return ""
     best, wait = max(options.values()), options["wait"]
     digits = next((digits for digits in (1, 2) if round(best, digits) != round(wait, digits)), 3)

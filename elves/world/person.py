@@ -41,7 +41,7 @@ class Person(ABC):
         out, mind = Reaction(), self.state
         if mind.at is None:
             mind.at = Located(location=self.character.location)
-            out.send(self.friday, Preferences(settings=self.character.settings))
+            out.send(self.friday, Preferences(settings=self.character.settings, constraints=self.character.constraints))
         if letter:
             self._read(now, letter, out)
         self._follow_script(now, out)

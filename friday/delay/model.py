@@ -4,17 +4,22 @@ stage × asked × place × said attending × schedule (the number of delays, and
 """
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from math import ceil
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from friday.delay.rewards import Rewards
+from friday.constraints import Constraint
+from friday.delay.constraints import ACTION_FACTS, VOCABULARY, against, fixed_facts, hands_over, named_minutes
+from friday.delay.rewards import Rewards, delay_for
 from friday.delay.situation import DELAYS, LEAD, LONGEST_DELAY, PLACES, Asked, Situation, State
 from friday.delay.whereabouts import FORESIGHT, UNDELIVERED, Whereabouts, whereabouts
-from friday.mdp import END, Action, Floats, Ints, Mdp
+from friday.mdp import END, Action, Bools, Floats, Ints, Mdp
+from friday.restraint import Description
 from team.meeting import MOST_DELAYS
 
 STAGE, ASKED, PLACE, SAID, SCHEDULE = range(5)
@@ -48,7 +53,10 @@ class Grid:
         starts = {total for _, total in self.schedules}
         deadlines = {start + self.situation.patience for start in starts}
         steps = np.ceil(np.arange(-LEAD, max(deadlines), self.situation.settings.step_minutes))
-        return tuple(sorted(starts | deadlines | set(map(int, steps))))
+        named = {ceil(start - to_go) for start in starts for to_go in named_minutes(self.situation.constraints)}
+        return tuple(
+            sorted(starts | deadlines | set(map(int, steps)) | {m for m in named if -LEAD < m < max(deadlines)})
+        )
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -97,7 +105,11 @@ def build(grid: Grid) -> Mdp:
     without = expected(rewards.success(missed))
     giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
     giving_up += rewards.presumption * situation.essential
-    answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()))
+    informed = rewards.informed(now, start, arrival, delays)
+    answer = expected(reduce(np.maximum, informed.values()))
+    for place in range(len(PLACES)) if situation.constraints else ():
+        permitted = _permitted(grid, informed, delay_for(arrival - start), place)
+        answer[:, :, place] = expected(reduce(np.maximum, permitted))[:, :, place]
 
     always = np.array(True)
     reached = (asked == DESK) | (asked == PHONE)
@@ -144,6 +156,35 @@ def build(grid: Grid) -> Mdp:
         live=(now < start + situation.patience) & (asked != SENDING),
         final=without - LAPSE * rewards.presumption * (asked == NO) * situation.essential,
     )
+
+
+def describe(grid: Grid) -> Description:
+    situation = grid.situation
+    start = along(SCHEDULE, [total for _, total in grid.schedules])
+    asked = along(ASKED, range(SENDING + 1)) != NO
+    states = {
+        **fixed_facts(situation),
+        "meeting_time": (situation.time_of_day + start) % 1440,
+        "minutes_to_start": start - along(STAGE, grid.marks),
+        "location": along(PLACE, range(len(PLACES))),
+        "delays": along(SCHEDULE, [situation.delays_used + count for count, _ in grid.schedules]),
+        "asked": asked,
+        "said_attending": along(SAID, [False, True]),
+    }
+
+    def excused(constraint: Constraint, action: str) -> Bools:
+        return np.asarray(asked & (action == "wait" and hands_over(constraint)))
+
+    return Description(VOCABULARY, states, ACTION_FACTS, frozenset({"location", *fixed_facts(situation)}), excused)
+
+
+def _permitted(grid: Grid, informed: dict[str, Floats], length: Floats, place: int) -> Iterator[Floats]:
+    """The ways to act on an answer that comes from this place, less what the constraints forbid."""
+    state = {**describe(grid).states, "location": place, "said_attending": 0}
+    for action, utility in informed.items():
+        for _, barred in against(grid.situation, action, length, state) if action != "wait" else ():
+            utility = np.where(barred, -np.inf, utility)
+        yield utility
 
 
 def _chance(grid: Grid, person: Whereabouts) -> tuple[Floats, Floats]:

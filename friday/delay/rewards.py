@@ -106,11 +106,16 @@ class Rewards:
         delaying = self.repair(now, start, start + delay_for(late), delays)
         missed = arrival - np.maximum(start, now)
         without = -self.wasted_trip(now, start) if self.situation.essential else self.success(missed)
-        return {
+        options = {
             "attending": self.worth - np.maximum(waiting, 0),
             "delay": np.where(late > 0, self.worth, -np.inf) - delaying,
             "not_attending": without - self.news(now, start),
         }
+        if self.situation.constraints:  # They may leave nothing better than to keep quiet.
+            patience = self.situation.patience
+            quiet = self.wait(np.minimum(late, patience)) - self.wait(now - start)
+            options["wait"] = self.success(late - patience) - np.maximum(quiet, 0)
+        return options
 
     @property
     def _annoyance(self) -> float:

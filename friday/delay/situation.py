@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from friday.constraints import Constraint
 from friday.settings import Settings
 from team.meeting import Importance
 
@@ -36,6 +37,9 @@ class Situation:
     """Minutes from this meeting's end to the person's next one."""
     free_at: int = 0
     """Minutes after the start at which another meeting lets the person go."""
+    constraints: tuple[Constraint, ...] = ()
+    time_of_day: int = 0
+    """Of the start, in minutes, if a constraint speaks of it."""
 
 
 @dataclass(frozen=True)
@@ -47,3 +51,5 @@ class State:
     delayed_by: int = 0
     said_attending: bool = False
     asked: Asked = "no"
+    met: frozenset[str] = frozenset()
+    """The requirements that have been."""

@@ -13,19 +13,9 @@ from contextlib import suppress
 
 import pytest
 
-from elves.cli import main
 from elves.scenario.load import bundled, load_scenario
 from tests.processes import FRIDAY, ROOT, needs
 from tests.stories import goes, meeting, says, scenario, write
-
-
-@pytest.fixture
-def friday(capsys):
-    def run(*words):
-        code = main([*map(str, words)])
-        return (code, *capsys.readouterr())
-
-    return run
 
 
 def on_a_terminal(*words, columns=100):

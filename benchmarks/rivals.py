@@ -1,0 +1,191 @@
+"""One delay MDP, solved by Friday, QuantEcon, Storm and mdpsolver, each at the best of its settings.
+
+The rivals get its states latest first, which suits a Gauss-Seidel sweep, and all its terminal states as one.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from benchmarks.measure import Figure
+from friday.delay.model import Grid, build, describe
+from friday.delay.situation import LEAD, Situation, State
+from friday.delay.whereabouts import whereabouts
+from friday.explicit.process import Move, Node, Process
+from friday.explicit.unroll import OVER, unroll
+from friday.mdp import solve
+from friday.settings import Settings
+
+SIZES = (
+    ("the paper's size", Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2), 4),
+    ("ten times that", Situation(Settings(step_minutes=2.5), 4, True), 10),
+)
+NEARLY_1 = 1 - 1e-12
+"""For the methods that insist on a discount."""
+AGREEMENT = 1e-6
+
+Solver = Callable[[], float]
+
+
+@dataclass(frozen=True)
+class Listing:
+    process: Process
+    stages: int
+
+    @property
+    def start(self) -> int:
+        return self.process.numbers[self.process.start]
+
+    @property
+    def bounds(self) -> list[int]:
+        return list(np.searchsorted(self.process.graph.owner, np.arange(len(self.process.states) + 1)).tolist())
+
+    def rows(self) -> Iterator[tuple[list[int], list[float]]]:
+        chance = self.process.graph.chance.sorted_indices()
+        for first, last in pairwise(chance.indptr):
+            yield chance.indices[first:last].tolist(), chance.data[first:last].tolist()
+
+
+def rivals() -> Iterator[Figure]:
+    for label, situation, target in SIZES:
+        grid = Grid(situation)
+        mdp, start = build(grid), grid.cell(State(-LEAD, "away"))
+        value = max(solve(mdp).options(start).values())
+        listing = Listing(_for_rivals(unroll(mdp, describe(grid), start, whole=True)), len(grid.marks))
+
+        yield Figure(f"{label}: states", mdp.states)
+        yield Figure("  Friday builds", _time(lambda s=situation: partial(_build, s)), "ms")  # type: ignore[misc]
+        ours = _time(lambda mdp=mdp: partial(solve, mdp))  # type: ignore[misc]
+        yield Figure("  Friday solves", ours, "ms")
+        fastest = []
+        for name, settings in (("QuantEcon", _quantecon), ("Storm", _storm), ("mdpsolver", _mdpsolver)):
+            trials = {}
+            for setting, prepare in settings(listing).items():
+                if abs(prepare()() - value) <= AGREEMENT * abs(value):
+                    trials[setting] = _time(prepare, 3)
+            best = min(trials, key=trials.__getitem__)
+            prepare = settings(listing)[best]
+            yield Figure(f"  {name} builds, from ready arrays", _time(lambda p=prepare: p, 3), "ms")  # type: ignore[misc]
+            fastest.append(_time(prepare))
+            yield Figure(f"  {name} solves, by {best}", fastest[-1], "ms")
+        yield Figure("  the fastest of them, against Friday", min(fastest) / ours, "×", at_least=target)
+
+
+def _for_rivals(process: Process) -> Process:
+    def merged(move: Move) -> Move:
+        live = {goal: chance for goal, chance in move.next.items() if process.states[goal].actions}
+        return Move(move.reward, live | {OVER: sum(move.next[goal] for goal in move.next.keys() - live.keys())})
+
+    states = {OVER: Node({}, {"end": Move(0, {OVER: 1})})}
+    for name, node in reversed(list(process.states.items())):
+        if node.actions:
+            states[name] = Node({}, {action: merged(move) for action, move in node.actions.items()})
+    return Process(process.start, states)
+
+
+def _build(situation: Situation) -> None:
+    whereabouts.cache_clear()
+    build(Grid(situation))
+
+
+def _time(prepare: Callable[[], Callable[[], object]], repeats: int = 9) -> float:
+    """Each repeat is prepared afresh, so that none starts from the last one's answer."""
+    times = []
+    for _ in range(repeats):
+        work = prepare()
+        began = perf_counter()
+        work()
+        times.append(1000 * (perf_counter() - began))
+    return median(times)
+
+
+def _quantecon(listing: Listing) -> dict[str, Callable[[], Solver]]:
+    from quantecon.markov import DiscreteDP, backward_induction
+
+    graph = listing.process.graph
+
+    def prepare(method: str) -> Solver:
+        actions = np.arange(len(graph.owner)) - np.array(listing.bounds)[graph.owner]
+        with warnings.catch_warnings(action="ignore"):
+            model = DiscreteDP(graph.reward, csr_matrix(graph.chance), NEARLY_1, graph.owner, actions)
+        if method == "backward induction":
+            return lambda: float(backward_induction(model, listing.stages)[0][0, listing.start])
+        return lambda: float(model.solve(method.replace(" ", "_"), epsilon=1e4).v[listing.start])
+
+    return {
+        method: partial(prepare, method) for method in ("backward induction", "value iteration", "policy iteration")
+    }
+
+
+def _storm(listing: Listing) -> dict[str, Callable[[], Solver]]:
+    import stormpy
+
+    process = listing.process
+    formula = stormpy.parse_properties('Rmax=? [F "end"]')[0]
+
+    def prepare(method: str) -> Solver:
+        builder = stormpy.SparseMatrixBuilder(force_dimensions=False, has_custom_row_grouping=True)
+        firsts = set(listing.bounds)
+        for row, (columns, chances) in enumerate(listing.rows()):
+            if row in firsts:
+                builder.new_row_group(row)
+            for column, chance in zip(columns, chances, strict=True):
+                builder.add_next_value(row, column, chance)
+        labels = stormpy.storage.StateLabeling(len(process.states))
+        ends = [number for number, node in enumerate(process.states.values()) if "end" in node.actions]
+        for label, states in (("init", [listing.start]), ("end", ends)):
+            labels.add_label(label)
+            labels.set_states(label, stormpy.BitVector(len(process.states), states))
+        rewards = {"": stormpy.SparseRewardModel(optional_state_action_reward_vector=process.graph.reward.tolist())}
+        model = stormpy.storage.SparseMdp(
+            stormpy.SparseModelComponents(builder.build(overridden_column_count=len(process.states)), labels, rewards)
+        )
+        environment: Any = stormpy.Environment()
+        environment.solver_environment.minmax_solver_environment.method = getattr(stormpy.MinMaxMethod, method)
+        return lambda: float(stormpy.model_checking(model, formula, environment=environment).at(listing.start))
+
+    return {
+        each.replace("_", " "): partial(prepare, each)
+        for each in ("topological", "value_iteration", "policy_iteration")
+    }
+
+
+def _mdpsolver(listing: Listing) -> dict[str, Callable[[], Solver]]:
+    import mdpsolver
+
+    rows, spans = list(listing.rows()), list(pairwise(listing.bounds))
+    rewards = [listing.process.graph.reward[first:last].tolist() for first, last in spans]
+    columns, chances = ([[row[part] for row in rows[first:last]] for first, last in spans] for part in (0, 1))
+
+    def prepare(algorithm: str, update: str, parallel: bool) -> Solver:
+        model = mdpsolver.model()
+        model.mdp(discount=NEARLY_1, rewards=rewards, tranMatProbs=chances, tranMatColumns=columns)
+
+        def work() -> float:
+            zeros = [0.0] * len(rewards)
+            model.solve(
+                algorithm,
+                1e4,
+                update,
+                initValueVector=zeros,
+                postProcessing=False,
+                makeFinalCheck=False,
+                parallel=parallel,
+            )
+            return float(model.getValue(listing.start))
+
+        return work
+
+    return {
+        f"{algorithm}, {update}{', in parallel' * parallel}": partial(prepare, algorithm, update, parallel)
+        for algorithm in ("vi", "mpi")
+        for update, parallel in (("gs", False), ("standard", False), ("standard", True))
+    }

@@ -1,0 +1,78 @@
+"""Why a strategy is worth what it is: each step's part, and the simpler strategies that it is up against."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from friday.calculus.best import best_strategy
+from friday.calculus.language import Step, Strategy
+from friday.calculus.problem import ALONE, DELAY, Problem
+from friday.calculus.utility import opening_cost, shares, worth
+
+
+def show(problem: Problem, strategy: Strategy, is_best: bool) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    utility = worth(problem, strategy.steps)
+    console.print(f"{strategy} is worth {_figure(utility)}.", style="bold", soft_wrap=True)
+
+    steps = _table(
+        "from", "step", "gets\nthis far", "decides\nhere", "adds in\nquality", "costs in\nwaiting", "other\ncosts"
+    )
+    for share in shares(problem, strategy.steps):
+        figures = (_figure(each) if each else "" for each in (share.quality, share.waiting, share.cost))
+        decides = _percent(share.decides) * (share.step.who != DELAY)
+        steps.add_row(f"{share.begins:.4g}", _words(share.step), _percent(share.reached), decides, *figures)
+    console.print(steps)
+    if opening := opening_cost(problem):
+        console.print(f"Every strategy also pays W(0), which is {_figure(opening)}.")
+    if (undecided := share.reached - share.decides) > 1e-9:
+        console.print(f"With a chance of {_percent(undecided)} nobody ever decides, which counts as a quality of 0.")
+
+    rivals, seen = _table("worth", "against", "difference"), {strategy}
+    for name, rival in _rivals(problem, strategy, is_best):
+        if rival not in seen:
+            seen.add(rival)
+            other = worth(problem, rival.steps)
+            rivals.add_row(_figure(other), f"{name}: {rival}", "+" * (other > utility) + _figure(other - utility))
+    if rivals.rows:
+        console.print(rivals)
+
+
+def _rivals(problem: Problem, strategy: Strategy, is_best: bool) -> Iterator[tuple[str, Strategy]]:
+    yield "deciding alone", Strategy((Step(ALONE),))
+    if problem.entities:
+        waits = (Strategy((Step(name),)) for name in problem.entities)
+        yield "waiting for ever", max(waits, key=lambda each: worth(problem, each.steps))
+        singles = (
+            best_strategy(replace(problem, entities={name: each}, delay=None))
+            for name, each in problem.entities.items()
+        )
+        yield "the best with one entity and no D", max(singles, key=lambda each: worth(problem, each.steps))
+    if any(step.who == DELAY for step in strategy.steps):
+        yield "the best with no D", best_strategy(replace(problem, delay=None))
+    if not is_best:
+        yield "the best", best_strategy(problem)
+
+
+def _table(*headings: str) -> Table:
+    table = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
+    for number, column in enumerate(table.columns):
+        column.justify = "left" if number == 1 else "right"
+    return table
+
+
+def _words(step: Step) -> str:
+    if step.who in (ALONE, DELAY):
+        return "decide alone" if step.who == ALONE else "buy time"
+    return f"leave it to {step.who}" if step.time is None else f"give {step.who} {step.time:g}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:.3f}" if abs(value) < 1e6 else f"{value:.3g}"
+
+
+def _percent(chance: float) -> str:
+    return "<0.1%" if 0 < chance < 0.0005 else f"{chance + 0:.1%}"

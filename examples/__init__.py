@@ -1,0 +1,1 @@
+"""Programs that use Friday as a library. The tests run each."""
