@@ -30,7 +30,7 @@ class Figure:
         target = self.at_least if self.at_most is None else self.at_most
         if target is not None:
             text += f" {'at least' if self.at_most is None else 'at most'} {target:g}"
-            text += f" ({self.measured / target:.2f} of it)" * bool(target) + "  MISSED" * (not self.met)
+            text += (f" ({self.measured / target:.2f} of it)" if target else "") + "  MISSED" * (not self.met)
         return text.rstrip()
 
 

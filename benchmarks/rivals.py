@@ -25,8 +25,8 @@ from friday.mdp import solve
 from friday.settings import Settings
 
 SIZES = (
-    ("the paper's size", Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2), 4),
-    ("ten times that", Situation(Settings(step_minutes=2.5), 4, True), 10),
+    ("the paper's size", Situation(Settings(step_minutes=5), 4, True, delays_used=2), 4),
+    ("ten times that", Situation(Settings(step_minutes=4), 4, True), 10),
 )
 NEARLY_1 = 1 - 1e-12
 """For the methods that insist on a discount."""
@@ -77,6 +77,10 @@ def rivals() -> Iterator[Figure]:
             fastest.append(_time(prepare))
             yield Figure(f"  {name} solves, by {best}", fastest[-1], "ms")
         yield Figure("  the fastest of them, against Friday", min(fastest) / ours, "×", at_least=target)
+
+        in_order = Listing(Process(listing.process.start, dict(reversed(list(listing.process.states.items())))), 0)
+        unaided = min(_time(prepare, 3) for prepare in _mdpsolver(in_order).values())
+        yield Figure("  mdpsolver, given the states earliest first", unaided, "ms")
 
 
 def _for_rivals(process: Process) -> Process:

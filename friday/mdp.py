@@ -29,6 +29,9 @@ END = -1
 TIE = 1e-9
 """Utilities this close are equal, and the action listed first is taken, whatever the rounding."""
 
+BLOCK = 60_000
+"""How many utilities are worked on together: enough to spare NumPy's overhead, and few enough to stay in cache."""
+
 
 @dataclass(frozen=True)
 class Action:
@@ -38,7 +41,10 @@ class Action:
     allowed: Bools
     """Broadcasts to (stage, *state)."""
     effect: Ints
-    """For each state, in flat order, the flat number of the state that it becomes, or END. It may have a stage."""
+    """For each state, in flat order, the flat number of the state that it becomes, or END.
+
+    It may have a first axis for the stage, if all the actions' do.
+    """
 
     def leads(self, stage: int) -> Ints:
         return self.effect if self.effect.ndim == 1 else self.effect[stage]
@@ -96,31 +102,41 @@ class Policy:
 
 
 def solve(mdp: Mdp) -> Policy:
-    """One sweep from the last stage to the first."""
+    """One sweep from the last stage to the first. Whatever does not need the next stage is done a block at a time."""
     stages, *features = mdp.shape
-    live = np.broadcast_to(mdp.live, mdp.shape)
-    passing, final = np.broadcast_to(mdp.passing, mdp.shape), np.broadcast_to(mdp.final, mdp.shape)
-    rewards = [np.broadcast_to(np.where(a.allowed, a.reward, -np.inf), mdp.shape) for a in mdp.actions]
-    staged = any(action.effect.ndim > 1 for action in mdp.actions)
-    effects = _effects(mdp, 0)
+    states, count = prod(features), len(mdp.actions)
+    dead, final = (_flat(each, mdp.shape) for each in (~mdp.live, mdp.final))
+    rewards = [np.where(action.allowed, action.reward, -np.inf) for action in mdp.actions]
+    effects = np.array([action.effect for action in mdp.actions], dtype=np.intp) % (states + 1)
     # The greatest of these marks the first of the best actions, several times faster than argmax finds it.
-    ranks = np.arange(len(effects), 0, -1, dtype=np.int8).reshape(-1, *[1] * len(features))
+    ranks = np.arange(count, 0, -1, dtype=np.int8)[:, None]
 
-    after = np.zeros((stages, prod(features) + 1))  # The extra column stays 0: it is where END points.
-    choice = np.full(mdp.shape, END, dtype=np.int8)
-    value = final[-1]
-    for t in reversed(range(stages - 1)):
-        chance = mdp.chance[t]
-        after[t, :-1] = passing[t].ravel() + (chance @ value.reshape(len(chance), -1)).ravel()
-        q = after[t].take(_effects(mdp, t) if staged else effects)
-        for row, reward in zip(q, rewards, strict=True):
-            row += reward[t]
-        best = q.max(axis=0)
-        choice[t] = len(effects) - ((q >= best - TIE) * ranks).max(axis=0)
-        value = np.where(live[t], best, final[t])
-    choice[~live] = END
-    return Policy(mdp.actions, choice, after)
+    after = np.zeros((stages, states + 1))  # The extra column stays 0: it is where END points.
+    after[:, :-1] = _flat(mdp.passing, mdp.shape)
+    drifting = after[:, :-1].reshape(stages, mdp.chance.shape[1], -1)
+    choice = np.empty((stages, states), dtype=np.int8)
+    block = min(max(BLOCK // (count * states), 1), stages)
+    q, values = np.empty((block, count, states)), np.empty((block, states))
+    value = final[-1].reshape(drifting.shape[1:])
+    for last in range(stages - 1, 0, -block):
+        first = max(last - block, 0)
+        for number, reward in enumerate(rewards):
+            staged = reward.ndim == len(mdp.shape) and len(reward) > 1
+            q.reshape(block, count, *features)[: last - first, number] = reward[first:last] if staged else reward
+        for t in reversed(range(first, last)):
+            drifting[t] += mdp.chance[t].dot(value)
+            utilities, value = q[t - first], values[t - first]
+            utilities += after[t].take(effects if effects.ndim == 2 else effects[:, t], mode="clip")
+            np.maximum.reduce(utilities, out=value)
+            np.copyto(value, final[t], where=dead[t])
+            value = value.reshape(drifting.shape[1:])
+        best = q[: last - first] >= values[: last - first, None] - TIE
+        choice[first:last] = count - (best.view(np.int8) * ranks).max(axis=1)
+    choice[dead] = END
+    return Policy(mdp.actions, choice.reshape(mdp.shape), after)
 
 
-def _effects(mdp: Mdp, stage: int) -> NDArray[np.intp]:
-    return np.stack([action.leads(stage) for action in mdp.actions], dtype=np.intp).reshape(-1, *mdp.shape[1:])
+def _flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    spread = np.empty(shape, dtype=values.dtype)
+    spread[...] = values
+    return spread.reshape(shape[0], -1)

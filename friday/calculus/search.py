@@ -9,6 +9,7 @@ entities have had their turn. A *node* is one combination of these last three. A
     delay:   and then choose again
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from friday.calculus.grid import TIE, chances, qualities, step_worth, wait_costs
 from friday.calculus.language import Step
 from friday.calculus.problem import ALONE, DELAY, START, Moment, Problem
-from friday.mdp import Bools, Floats
+from friday.mdp import BLOCK, Bools, Floats
 
 EVERY_ORDER_UP_TO = 4
 """With more entities than this whose silence matters, those are tried only in order of falling quality."""
@@ -53,25 +54,27 @@ def best_shape(problem: Problem, at: Moment, times: Floats) -> list[Step]:
     ask_costs = np.array([entity.ask_cost for entity in entities])
     delay_costs = [problem.delay.cost_after(at.delays + level) for level in range(levels - 1) if problem.delay]
     rise, bend = wait_costs(problem, at, levels, times)
-    may_ask = nodes.first != NOBODY
+    strides = (nodes.first != NOBODY) * nodes.stride
+
+    def held_steps() -> Iterator[tuple[Floats, Floats]]:
+        """From the last step back, what holding brings and its chance of silence. They are worked out in blocks."""
+        for block in np.array_split(np.arange(len(times))[::-1], len(times) * levels * len(nodes.entity) // BLOCK + 1):
+            stays, mean = (each[block][:, None, nodes.column] for each in (silent, mean_silent))
+            gains = step_worth(quality[block][:, None, nodes.entity], stays, mean, rise[block], bend[block])
+            gains[..., NOBODY] = -inf
+            yield from zip(gains, stays, strict=True)
 
     value = np.zeros((levels, len(nodes.entity)))
     choices = []
-    for now in reversed(range(len(times))):
-        stays = silent[now][nodes.column]
-        gain = step_worth(quality[now][nodes.entity], stays, mean_silent[now][nodes.column], rise[now], bend[now])
+    for now, (gain, stays) in zip(reversed(range(len(times))), held_steps(), strict=True):
         hold = gain + stays * value
-        hold[:, NOBODY] = -inf
-        asks = hold[:, nodes.first + may_ask * nodes.stride * now] - ask_costs
-        whom, asking = asks.argmax(axis=2), asks.max(axis=2)
-        hand_on = np.maximum(asking, alone[now])[:, nodes.spent]
-        holds, value = hold + TIE >= hand_on, np.maximum(hold, hand_on)
-        delays = np.zeros_like(holds)
+        asks = hold.take(nodes.first + strides * now, axis=1) - ask_costs
+        hand_on = np.maximum.reduce(asks, axis=2, initial=alone[now]).take(nodes.spent, axis=1)
+        undelayed = np.maximum(hold, hand_on)
+        value = undelayed.copy()
         for level in reversed(range(levels - 1)):
-            delayed = value[level + 1] - delay_costs[level]
-            delays[level] = delayed > value[level] + TIE
-            np.maximum(value[level], delayed, out=value[level])
-        choices.append((delays, holds, whom, asking > alone[now] + TIE))
+            np.maximum(value[level], value[level + 1] - delay_costs[level], out=value[level])
+        choices.append((value > undelayed + TIE, hold + TIE >= hand_on, asks, alone[now]))
     return _follow(nodes, choices[::-1], times, at)
 
 
@@ -86,15 +89,15 @@ def _follow(nodes: _Nodes, choices: list[Any], times: Floats, at: Moment) -> lis
             steps.append(Step(nodes.names[nodes.entity[node]], float(times[now] - times[since])))
         return now
 
-    for now, (delays, holds, whom, asks) in enumerate(choices):
+    for now, (delays, holds, asks, alone) in enumerate(choices):
         while delays[level, node]:
             since, level = end_turn(now), level + 1
             steps.append(Step(DELAY))
         if not holds[level, node]:
             since, spent = end_turn(now), nodes.spent[node]
-            if not asks[level, spent]:
+            if asks[level, spent, whom := asks[level, spent].argmax()] <= alone + TIE:
                 return [*steps, Step(ALONE)]
-            node = nodes.first[spent, whom[level, spent]] + nodes.stride[whom[level, spent]] * now
+            node = nodes.first[spent, whom] + nodes.stride[whom] * now
     return [*steps, Step(nodes.names[nodes.entity[node]])]
 
 
