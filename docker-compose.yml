@@ -42,6 +42,8 @@ services:
       - hana:/state/friday-hana
       - ivo:/state/friday-ivo
       - jo:/state/friday-jo
+      - capability-matcher:/state/friday-capability-matcher
+      - interest-matcher:/state/friday-interest-matcher
 
   world:
     <<: *container
@@ -70,7 +72,10 @@ services:
   friday-ivo:  {<<: *friday, volumes: ["ivo:/state/friday-ivo"]}
   friday-jo:   {<<: *friday, volumes: ["jo:/state/friday-jo"]}
 
-  # The Fridays of anyone else in the scenario.
+  friday-capability-matcher: {<<: *friday, volumes: ["capability-matcher:/state/friday-capability-matcher"]}
+  friday-interest-matcher:   {<<: *friday, volumes: ["interest-matcher:/state/friday-interest-matcher"]}
+
+  # The Fridays of guests, and of anyone else in the scenario.
   others: {<<: *friday, volumes: ["others:/state"]}
 
 volumes:
@@ -86,3 +91,5 @@ volumes:
   hana:
   ivo:
   jo:
+  capability-matcher:
+  interest-matcher:

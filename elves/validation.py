@@ -99,6 +99,8 @@ def _cause(error: ErrorDetails, where: Where) -> str:
             message = "should be a whole number"
         case "float_parsing" | "float_type":
             message = "should be a number"
+        case "bool_parsing" | "bool_type":
+            message = "should be true or false"
         case "too_long":
             return f"{key}: {len(given):,} are more than the limit of {error['ctx']['max_length']:,}"
         case "too_short" | "string_too_short":

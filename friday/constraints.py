@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -60,6 +61,7 @@ class Feature:
 
     kind: Literal["number", "time", "flag", "words", "ranks"] = "number"
     words: tuple[str, ...] = ()
+    of_actions: bool = False
 
     def meaning(self, name: str, text: str) -> list[float]:
         """The values that a text stands for. A first word stands for all that it begins: `delay` for `delay 15`."""
@@ -85,6 +87,8 @@ class Feature:
             return int(value) if value == int(value) else float(value)
         return bool(value) if self.kind == "flag" else self.words[int(value)]
 
+
+DECISION = Feature("words", ("meeting", "closing", "volunteering", "lunch"))
 
 Vocabulary = Mapping[str, Feature]
 Facts = Mapping[str, ArrayLike]
@@ -117,6 +121,12 @@ class Constraint:
     def on_actions(self) -> bool:
         return ACTION in self.features
 
+    @property
+    def hands_over(self) -> bool:
+        """`forbid action != ask` means "leave it to me". To wait for the answer, or act on it, is to do just that."""
+        parts = {(part.feature, part.operator, word(part.value)) for part in self.comparisons}
+        return self.forbids and (ACTION, "!=", "ask") in parts
+
     def check(self, vocabulary: Vocabulary) -> "Constraint":
         """Raises ValueError unless it makes sense in these terms."""
         for name, sign, value in self.comparisons:
@@ -125,7 +135,14 @@ class Constraint:
             vocabulary[name].meaning(name, value)
             if vocabulary[name].kind in ("words", "flag") and sign not in ("=", "!="):
                 raise ValueError(f"{name} has no order, so it takes = or !=, not {sign}")
+            if vocabulary[name].of_actions and not self.on_actions:
+                raise ValueError(f"{name} describes an action, so the constraint must name one")
         return self
+
+    def fits(self, vocabulary: Vocabulary) -> bool:
+        with suppress(ValueError):
+            return bool(self.check(vocabulary))
+        return False
 
     def matches(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
         found = np.array(True)
@@ -161,6 +178,16 @@ def parse(text: str) -> Constraint:
     return Constraint(text, verb.lower() == "forbid", tuple(comparisons))
 
 
+def in_force(texts: Iterable[str], vocabulary: Vocabulary, fixed: Facts) -> tuple[Constraint, ...]:
+    """The constraints that are about one decision: they are in its terms, and fit what cannot change during it."""
+    fitting = (each for each in map(parse, texts) if each.fits(vocabulary))
+    return tuple(
+        each
+        for each in fitting
+        if all(part.holds(vocabulary, fixed) for part in each.comparisons if part.feature in fixed)
+    )
+
+
 def by_rank(constraints: Iterable[Constraint]) -> list[Constraint]:
     """Forbidding outranks requiring, and after that the earlier outranks the later."""
     return sorted(dict.fromkeys(constraints), key=lambda constraint: not constraint.forbids)
@@ -180,5 +207,7 @@ def hint(text: str, known: Iterable[str]) -> str:
     names = list(known)
     close = get_close_matches(word(text)[:100], names, n=1)
     return (
-        f"; did you mean {close[0]!r}?" if close else f"; there are {', '.join(names[:12])}" + ", …" * (len(names) > 12)
+        f"; did you mean {close[0]!r}?"
+        if close
+        else f"; there are {', '.join(names[:12]) or 'none'}" + ", …" * (len(names) > 12)
     )

@@ -1,25 +1,31 @@
 """A Friday: one person's proxy in the team."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 
-from friday.attendance import Attendance
-from friday.delay.constraints import sensible
-from friday.delay.situation import LEAD, Place
-from friday.dialogue import Located, Notice, Preferences, Undelivered, Word
-from friday.executor import Circumstances, decide, obey, warn_ahead
+from friday.attention import Attention, pressing
+from friday.decisions.attendance import Attendance
+from friday.decisions.catalogue import AnyMatter, kinds_of_matter, sensible
+from friday.decisions.ordering import LEAD as LUNCH_LEAD
+from friday.dialogue import DECISION_OF, Located, Notice, Power, Preferences, Undelivered, Word
+from friday.diary import RUN_UP, Diary
+from friday.executor import decide
+from friday.matter import Circumstances, Habit, Matter
+from friday.news import news_of
 from friday.restraint import within_limits
+from friday.roles import Roles
 from friday.settings import Settings
-from team.agent import Letter, Line, Reaction, friday_of, name_in, person
+from team.activity import Activity
+from team.agent import REGISTRAR, WATCH, Agent, Letter, Line, Reaction, friday_of, name_in, person
+from team.auction import Auction
 from team.beats import DECIDING, MINUTE, on_beat
 from team.keeper import Keeper
+from team.matchers import CAPABILITY, INTEREST, Introduction, Matcher, Visiting
 from team.meeting import Meeting
-from team.messages import Refusal, Update
+from team.messages import Proposal, Refusal, Update
 
-REMEMBERED = 20
-"""How many past meetings a Friday can still name when its person speaks of one."""
-
-_LEAD = LEAD * MINUTE
+REMEMBERED = 40
+"""How many past activities a Friday can still name when its person speaks of one."""
 
 
 @dataclass(frozen=True)
@@ -31,11 +37,18 @@ class Past:
 @dataclass
 class Memory:
     keeper: Keeper
-    settings: Settings = field(default_factory=Settings)
+    preferences: Preferences = field(default_factory=lambda: Preferences(settings=Settings()))
     located: Located = field(default_factory=lambda: Located(location="unknown"))
-    attendances: dict[str, Attendance] = field(default_factory=dict)
+    matters: list[AnyMatter] = field(default_factory=list)
     past: dict[str, Past] = field(default_factory=dict)
-    constraints: tuple[str, ...] = ()
+    roles: Roles = field(default_factory=Roles)
+    habit: Habit = field(default_factory=Habit)
+    attention: Attention = field(default_factory=Attention)
+
+
+def proxy_for(name: str) -> Agent:
+    """A person's Friday or, for the two names that are theirs, a matcher."""
+    return Matcher(friday_of(name)) if friday_of(name) in (CAPABILITY, INTEREST) else Friday(name)
 
 
 class Friday:
@@ -45,145 +58,213 @@ class Friday:
         self.state = Memory(Keeper(user))
 
     def handle(self, now: datetime, letter: Letter | None) -> Reaction:
-        out, keeper = Reaction(), self.state.keeper
+        out, state = Reaction(), self.state
         if letter is None:
-            for attendance in self.state.attendances.values():
-                if attendance.look_at and attendance.look_at <= now:
-                    self._look(now, attendance, out)
-            keeper.act(now, out)
-        elif not keeper.receive(now, letter, out):
+            due = [each for each in state.matters if each.look_at and each.look_at <= now]
+            for matter in sorted(due, key=lambda each: -each.urgency(now)) if len(due) > 1 else due:
+                self._look(now, matter, out)
+            state.keeper.act(now, out)
+        elif not state.keeper.receive(now, letter, self._copy_of, out):
             self._receive(now, letter, out)
-        keeper.next_act(now, out)
-        out.wake_by(*[attendance.look_at for attendance in self.state.attendances.values()])
+        for attendance in self._diary.attendances if state.roles.auctions else ():
+            state.roles.report(attendance, out)
+        self.state.keeper.next_act(now, out)
+        out.wake_by(*[matter.look_at for matter in self.state.matters])
         return out
+
+    @property
+    def _diary(self) -> Diary:
+        return Diary([each for each in self.state.matters if isinstance(each, Attendance)], self.state.located)
 
     def _receive(self, now: datetime, letter: Letter, out: Reaction) -> None:
         private = letter.sender == person(self.user)
-        attendances = self.state.attendances
         match letter.message:
-            case Update(meeting=meeting) if self._speaks_for(letter.sender, meeting):
-                self._follow(now, meeting, out)
+            case Update(activity=activity) if self._speaks_for(letter.sender, activity):
+                self._follow(now, activity, out)
             case Refusal() as refusal:
                 self._refused(now, refusal, name_in(letter.sender), out)
-            case Preferences() as preferences if private:
-                self._adopt(now, preferences, out)
             case Located() as located if private:
                 self._moved(now, located, out)
             case Word() as word if private:
                 self._hear(now, word, out)
-            case Undelivered(subject=subject) if private:
-                if subject in attendances:
-                    attendances[subject].undelivered(now, out)
-                    self._look_soon(now, attendances[subject])
+            case Preferences() as preferences if private:
+                self._adopt(now, preferences, out)
+            case Undelivered(subject=subject, decision=decision) if private:
+                for matter in self._about(subject, decision):
+                    matter.undelivered(now, out)
+                    self._look_soon(now, matter)
+            case Introduction(guest=guest, text=text) if letter.sender == INTEREST:
+                out.send(person(self.user), Notice(subject=guest, text=text))
+            case Power() as power if letter.sender == WATCH:
+                self._switch(power, out)
             case _:
                 out.ignore(letter)
 
-    def _speaks_for(self, sender: str, meeting: Meeting) -> bool:
-        """Only a meeting's keeper may say how it stands, and it takes a new epoch to replace a keeper."""
-        known = self.state.attendances.get(meeting.booking.id)
-        usurps = known and known.meeting.keeper != meeting.keeper and known.meeting.epoch == meeting.epoch
-        return sender == friday_of(meeting.keeper) and self.user in meeting.booking.attendees and not usurps
+    # The team
 
-    def _follow(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
-        subject, attendances, past = meeting.booking.id, self.state.attendances, self.state.past
-        attendance = attendances.get(subject)
-        if subject in past or (attendance and not meeting.supersedes(attendance.meeting)):
+    def _speaks_for(self, sender: str, activity: Activity) -> bool:
+        """Only its keeper may say how an activity stands, and only the registrar how it ended."""
+        known = self._copy_of(activity.plan.subject)
+        usurps = known and known.keeper != activity.keeper and known.epoch == activity.epoch
+        source = REGISTRAR if activity.over else friday_of(activity.keeper)
+        return sender == source and self.user in activity.plan.members and not usurps
+
+    def _follow(self, now: datetime, activity: Activity, out: Reaction) -> None:
+        state, plan = self.state, activity.plan
+        before = self._copy_of(plan.subject)
+        if plan.subject in state.past or (before and not activity.supersedes(before)):
             return
-        before = attendance.meeting if attendance else None
-        if attendance is None:
-            attendance = attendances[subject] = Attendance(self.user, meeting, meeting.start)
-            attendance.reset_origin()
+        matters = self._about(plan.subject)
+        for matter in matters:
+            matter.take(now, activity, out)
+        kinds = [kind for kind in kinds_of_matter(self.user, activity) if kind not in map(type, matters)]
+        state.matters += [kind.of(self.user, activity) for kind in kinds]
+        if not activity.over and (not before or before.epoch != activity.epoch):
+            known = {"subject": plan.subject, "epoch": activity.epoch, "revision": plan.revision}
+            out.send(friday_of(activity.keeper), Proposal(**known, by="agent", action="confirm"))
+
+        matters = self._about(plan.subject)
+        if activity.over:
+            state.matters = [each for each in state.matters if each.subject != plan.subject]
+            state.past[plan.subject] = Past(plan.title, str(activity.closed))
+            if len(state.past) > REMEMBERED:
+                del state.past[next(iter(state.past))]
+        if isinstance(attendance := matters[0], Attendance):
+            self._follow_meeting(now, attendance, before if isinstance(before, Meeting) else None, out)
+            return
+        if isinstance(activity, Auction):
+            state.roles.follow(now, self.user, activity, state.habit)
+        if text := news_of(self.user, now, activity, is_new=not before):
+            matters[0].notify(text, out)
+            matters[0].log("notice", out, text=text)
+        self._look_soon(now, *matters)
+
+    def _follow_meeting(self, now: datetime, attendance: Attendance, before: Meeting | None, out: Reaction) -> None:
+        meeting = attendance.activity
+        if not before:
             attendance.tell(now, None, out)
-        else:
-            attendance.follow(now, meeting, out)
-        if before is None or before.booking.revision != meeting.booking.revision:
-            self._warn_ahead(now, attendance, out)
-        if meeting.over:
-            del attendances[subject]
-            past[subject] = Past(meeting.booking.title, str(meeting.closed))
-            if len(past) > REMEMBERED:
-                del past[next(iter(past))]
-        elif before and not attendance.declined:
-            was_free = max(before.start + before.booking.minutes * MINUTE, meeting.start + MINUTE)
-            for later in attendances.values():
-                if was_free <= later.meeting.start < meeting.end(now):
-                    later.overtaken()
-        if before is None or before.outlook != meeting.outlook:
-            self._look_soon(now, *attendances.values())
+        elif not meeting.over and not attendance.declined:
+            self._diary.note_overrun(now, before, meeting)
+        if self.state.preferences.constraints and (not before or before.start != meeting.start):
+            attendance.warn_ahead(self._circumstances(now, attendance), out)
+        if not before or before.outlook != meeting.outlook:
+            self._look_soon(now, *self.state.matters)
+
+    def _refused(self, now: datetime, refusal: Refusal, keeper: str, out: Reaction) -> None:
+        proposal = refusal.proposal
+        for matter in self._about(proposal.subject):
+            matter.refused(proposal)
+            self._look_soon(now, matter)
+        if proposal.by == "user" and proposal.action != "expected":
+            said = proposal.action.replace("absent", "not attending")
+            self._cannot(proposal.subject, said, refusal.why, out, late=refusal.late, keeper=keeper)
+        elif proposal.action in ("delay", "cancel", "bid", "close"):
+            why = f"the keeper would not take the {proposal.action}: {refusal.why}"
+            out.log("refused", **self._naming(proposal.subject), why=why, keeper=keeper)
+
+    def _switch(self, power: Power, out: Reaction) -> None:
+        if not power.host:
+            if not power.quiet:
+                out.log("outage", agent=self.user, down=not power.on)
+            return
+        out.log("visit", agent=self.user, joins=power.on, host=power.host)
+        if power.on:
+            out.send(INTEREST, Visiting(host=power.host))
+        else:  # A guest leaves nothing behind.
+            self.state = Memory(Keeper(self.user))
+
+    # The person
 
     def _adopt(self, now: datetime, preferences: Preferences, out: Reaction) -> None:
-        self.state.settings = preferences.settings
         try:
-            self.state.constraints = tuple(map(sensible, within_limits(preferences.constraints)))
+            for text in within_limits(preferences.constraints):
+                sensible(text)
         except ValueError as error:
             why = f"the constraints stay as they were: {error}"
             out.log("ignored", agent=self.user, why=why)
             out.send(person(self.user), Notice(subject="", text=why))
-        for attendance in self.state.attendances.values():
-            self._warn_ahead(now, attendance, out)
-        self._look_soon(now, *self.state.attendances.values())
-
-    def _warn_ahead(self, now: datetime, attendance: Attendance, out: Reaction) -> None:
-        if self.state.constraints and not attendance.meeting.closed:
-            warn_ahead(attendance, replace(self._circumstances(now, attendance), busy_until=None), out)
+            preferences = preferences.model_copy(update={"constraints": self.state.preferences.constraints})
+        self.state.preferences = preferences
+        for attendance in self._diary.attendances:
+            attendance.warn_ahead(self._circumstances(now, attendance), out)
+        self._look_soon(now, *self.state.matters)
 
     def _moved(self, now: datetime, located: Located, out: Reaction) -> None:
         if located == self.state.located:
             return
         self.state.located = located
         out.log("location", agent=self.user, location=located.location)
-        for attendance in self.state.attendances.values():
-            if attendance.asked == "undelivered":
-                attendance.asked = "no"
-        if located.location == "room" and self._sitting_in(now) is None:
-            for attendance in self._rooms_open(now):  # Walking in takes back a refusal.
+        for matter in self.state.matters:
+            if matter.asked == "undelivered":
+                matter.asked = "no"
+        if located.location == "room" and (diary := self._diary).sitting_in(now) is None:
+            for attendance in diary.rooms_open(now):  # Walking in takes back a refusal.
                 attendance.declined = False
-        self._look_soon(now, *self.state.attendances.values())
+        self._look_soon(now, *self.state.matters)
 
     def _hear(self, now: datetime, word: Word, out: Reaction) -> None:
-        attendance = self.state.attendances.get(word.subject)
-        said = word.says.replace("_", " ")
-        if attendance is None:
-            self._too_late(word.subject, said, self._past(word.subject).closed, out)
-        elif closed := attendance.meeting.closed:
-            self._too_late(word.subject, said, closed, out)
+        """An auction's own id stands for its latest round."""
+        said, rounds = (
+            word.says.replace("_", " "),
+            [m for m in self.state.matters if m.activity.plan.id == word.subject],
+        )
+        subject = rounds[-1].subject if rounds else word.subject
+        won = self.state.roles.auctions.get(subject.partition("#")[0])
+        if word.says == "withdraw" and won and won.winner and not rounds:
+            self.state.roles.give_up(won.call.id, out)
+            out.send(person(self.user), Notice(subject=subject, text=f"noted: {won.winner} gives up the role"))
+            out.log("withdrawal", **self._naming(subject), why=f"{won.winner} gives up the role")
+        elif not (known := self._copy_of(subject)):
+            past = self.state.past.get(subject)
+            self._cannot(subject, said, past.closed if past else f"{self.user} has no part in it", out, late=bool(past))
+        elif known.closed:
+            self._cannot(subject, said, known.closed, out, late=True)
+        elif why := self._out_of_turn(known, word):
+            self._cannot(subject, said, why, out, late=False)
         else:
-            obey(now, attendance, word, self._circumstances(now, attendance), out)
-            self._look_soon(now, *self.state.attendances.values())
+            [matter] = self._about(subject, DECISION_OF[word.says])
+            matter.obey(now, word, self._circumstances(now, matter), out)
+            self._look_soon(now, *self.state.matters)
 
-    def _refused(self, now: datetime, refusal: Refusal, keeper: str, out: Reaction) -> None:
-        proposal = refusal.proposal
-        if attendance := self.state.attendances.get(proposal.subject):
-            attendance.refused(refusal)
-            self._look_soon(now, attendance)
-        if proposal.by == "user" and proposal.action != "expected":
-            said = proposal.action.replace("absent", "not attending")
-            self._too_late(proposal.subject, said, refusal.why, out, keeper=keeper)
-        elif proposal.action in ("delay", "cancel"):
-            why = f"the keeper would not {proposal.action}: {refusal.why}"
-            out.log("refused", **self._about(proposal.subject), why=why)
+    def _out_of_turn(self, activity: Activity, word: Word) -> str | None:
+        decision = DECISION_OF[word.says]
+        if isinstance(activity, Auction) and decision == "closing" and self.user != activity.call.leader:
+            return f"only {activity.call.leader}, the leader, may {word.says}"
+        if self._about(activity.plan.subject, decision):
+            return None
+        return f"{self.user} was not invited to bid" if isinstance(activity, Auction) else "that does not apply to it"
 
-    def _too_late(self, subject: str, said: str, why: str, out: Reaction, **more: str) -> None:
-        out.log("late_input", **self._about(subject), why=f"{self.user} says {said}, but {why}", **more)
-        out.send(person(self.user), Notice(subject=subject, text=f"too late to act on: {why}"))
+    def _cannot(self, subject: str, said: str, why: str, out: Reaction, late: bool, **more: str) -> None:
+        out.log(
+            "late_input" if late else "refused",
+            **self._naming(subject),
+            why=f"{self.user} says {said}, but {why}",
+            **more,
+        )
+        out.send(
+            person(self.user), Notice(subject=subject, text=f"{'too late to act on' if late else 'not done'}: {why}")
+        )
 
-    def _about(self, subject: str) -> Line:
-        known = self.state.attendances.get(subject)
-        title = known.meeting.booking.title if known else self._past(subject).title
-        return {"agent": self.user, "subject": subject, "title": title}
+    # Deciding
 
-    def _past(self, subject: str) -> Past:
-        return self.state.past.get(subject) or Past(subject, "the meeting was already over")
-
-    def _look_soon(self, now: datetime, *attendances: Attendance) -> None:
+    def _look_soon(self, now: datetime, *matters: Matter) -> None:
         soon = on_beat(now, DECIDING)
-        for attendance in attendances:
-            attendance.look_at = max(soon, _opens(attendance) + DECIDING)
+        for matter in matters:
+            lead = _LEADS.get(matter.decision)
+            matter.look_at = max(soon, matter.origin - lead + DECIDING) if lead else soon if matter.is_open else None
 
-    def _look(self, now: datetime, attendance: Attendance, out: Reaction) -> None:
-        attendance.look_at = None
-        meeting = attendance.meeting
-        if self._sitting_in(now) is attendance:
+    def _look(self, now: datetime, matter: Matter, out: Reaction) -> None:
+        matter.look_at = None
+        if isinstance(matter, Attendance):
+            self._look_at_meeting(now, matter, out)
+        elif matter.is_open:
+            decide(now, matter, self._circumstances(now, matter), out)
+        if matter.asked_at == now:
+            self.state.attention.note(now, matter.subject)
+
+    def _look_at_meeting(self, now: datetime, attendance: Attendance, out: Reaction) -> None:
+        meeting = attendance.activity
+        if self._diary.sitting_in(now) is attendance:
             if attendance.told != "present":
                 attendance.arrive(now, out)
             return
@@ -192,7 +273,7 @@ class Friday:
 
         circumstances = self._circumstances(now, attendance)
         busy_until = circumstances.busy_until
-        if meeting.began or meeting.lacks or attendance.control != "friday" or attendance.proposed:
+        if not attendance.is_open:
             pass
         elif attendance.expected_by and now < attendance.expected_by:
             attendance.look_at = attendance.expected_by + DECIDING
@@ -201,44 +282,36 @@ class Friday:
         if busy_until:
             attendance.look_at = min(busy_until + DECIDING, attendance.look_at or busy_until + DECIDING)
 
-    def _rooms_open(self, now: datetime) -> list[Attendance]:
-        """The meetings that the person's being in a room could be for."""
-        located = self.state.located
-        return [
-            attendance
-            for attendance in self.state.attendances.values()
-            if located.location == "room"
-            and located.subject in (None, attendance.subject)
-            and (_opens(attendance) <= now or attendance.told == "present")
-            and now < attendance.meeting.end(now)
-        ]
+    def _circumstances(self, now: datetime, matter: Matter) -> Circumstances:
+        state, diary = self.state, self._diary
+        place, busy_until = diary.whereabouts(now, apart_from=matter)
+        return Circumstances(
+            settings=state.attention.settings_for(now, matter.subject, state.preferences.settings),
+            place=place,
+            constraints=state.preferences.constraints,
+            taste=state.preferences.taste,
+            habit=state.habit,
+            busy_until=busy_until,
+            next_meeting=diary.next_after(matter.activity) if isinstance(matter, Attendance) else None,
+            pressing=pressing(now, matter, state.matters),
+        )
 
-    def _sitting_in(self, now: datetime) -> Attendance | None:
-        """A person is in one meeting at a time: the one under way with them, or else the first due."""
+    # Looking things up
 
-        def claim(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
-            meeting = attendance.meeting
-            taking_part = bool(meeting.began) and attendance.told == "present"
-            return (
-                not taking_part,
-                meeting.start,
-                self.user not in meeting.booking.essential,
-                attendance.subject,
-            )
+    def _about(self, subject: str, decision: str | None = None) -> list[Matter]:
+        return [each for each in self.state.matters if each.subject == subject and decision in (None, each.decision)]
 
-        return min((each for each in self._rooms_open(now) if not each.declined), key=claim, default=None)
+    def _copy_of(self, subject: str) -> Activity | None:
+        return next((each.activity for each in self.state.matters if each.subject == subject), None)
 
-    def _circumstances(self, now: datetime, attendance: Attendance) -> Circumstances:
-        location, other = self.state.located.location, self._sitting_in(now)
-        busy_until = other.meeting.end(now) if other and other is not attendance else None
-        place: Place = "other_meeting" if busy_until else "department" if location == "room" else location
-        later = [
-            each.meeting.start
-            for each in self.state.attendances.values()
-            if each.meeting.start > attendance.meeting.start and not each.declined
-        ]
-        return Circumstances(self.state.settings, place, busy_until, min(later, default=None), self.state.constraints)
+    def _naming(self, subject: str) -> Line:
+        known, past = self._copy_of(subject), self.state.past.get(subject)
+        return {
+            "agent": self.user,
+            "subject": subject,
+            "title": known.plan.title if known else past.title if past else subject,
+        }
 
 
-def _opens(attendance: Attendance) -> datetime:
-    return attendance.origin - _LEAD
+_LEADS = {"meeting": RUN_UP, "lunch": LUNCH_LEAD * MINUTE}
+"""How long before its origin a decision opens. An auction's are open from the first."""

@@ -6,8 +6,8 @@
    achieve that chance stay. Where all can be kept that chance is 0, and exactly the policies that keep them are left.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from math import prod
 
 import numpy as np
@@ -29,11 +29,10 @@ class Description:
 
     vocabulary: Vocabulary
     states: Facts
+    """`asked` must be among them."""
     actions: Mapping[str, Facts]
     beyond_control: frozenset[str] = frozenset()
     """Friday does not abandon a decision to escape a state that is described by these features alone."""
-    excused: Callable[[Constraint, str], Bools] = field(default=lambda *_: np.array(False))
-    """Where an action does not count against a constraint that it matches."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +95,10 @@ def restrain(mdp: Mdp, description: Description, constraints: Sequence[Constrain
         )
         by_action, in_state = widened(hits[each].by_action) | done, widened(hits[each].in_state) | done
         risk, safest = _risk(mdp, allowed, effects, by_action, in_state, each.forbids)
+        if not each.forbids and any(
+            np.ndim(description.states[name]) for name in each.features & description.beyond_control
+        ):
+            safest |= risk > 0  # It does not play for time in the hope that the world will meet a requirement.
         if not each.features <= description.beyond_control:
             keep(safest, each)
         at_risk.append(risk.reshape(shape) > 0)
@@ -123,7 +126,8 @@ class _Hits:
     def of(constraint: Constraint, mdp: Mdp, description: Description) -> "_Hits":
         def matches(action: str) -> Bools:
             facts = {**description.states, **description.actions[action]}
-            return constraint.matches(description.vocabulary, facts) & ~description.excused(constraint, action)
+            excused = np.asarray(description.states["asked"], dtype=bool) & (action == "wait" and constraint.hands_over)
+            return np.asarray(constraint.matches(description.vocabulary, facts) & ~excused)
 
         if ACTION in constraint.features:
             meant = np.stack([_flat(matches(action.name), mdp) for action in mdp.actions])

@@ -27,5 +27,10 @@ class Settings(BaseModel):
     desk_answer_minutes: Minutes = 5
     phone_answer_minutes: Minutes = 60
 
+    volunteer_answer_minutes: Minutes = 2880
+    leader_answer_minutes: Minutes = 480
+    interruption_cost: float = Field(default=0.5, ge=0, le=100)
+    """The share by which each recent question about something else raises the cost of another."""
+
     step_minutes: float = Field(default=2.5, ge=1, le=5)
     """The mean time between two of the model's decisions, each of which falls on a whole minute."""

@@ -1,20 +1,28 @@
-# Ten people and about 700 meetings from June to December, the span of the Electric Elves' deployment.
+# Ten people, a guest and about 700 meetings from June to December, the span of the Electric Elves' deployment.
 # Everyone here is fictional. Some have over 250 meetings and one has under 20.
 version: 1
 timezone: America/Los_Angeles
 seed: 1
 
+topics:
+  agents: [planning, teamwork, auctions]
+menu:
+  pad thai: {price: 12, contains: [nuts]}
+  falafel: {price: 9}
+  burger: {price: 14, contains: [meat]}
+
 people:
   ana: {habits: {like: travelling, travels: 0.12, late: 0.3}}
-  ben: {habits: often_late}
-  chen: {habits: punctual}
+  ben: {habits: often_late, skills: [agents], lunch: {ratings: {burger: 5}}}
+  chen: {habits: punctual, skills: [planning], interests: [auctions], lunch: {ratings: {pad thai: 5, falafel: 4}, avoids: [nuts]}}
   dev: {habits: {like: [travelling, slow_to_answer], travels: 0.2}}
   eli: {habits: {late: 0.25, out: 0.1}}       # late from the office, with no warning
-  fay: {habits: punctual}
-  gus: {habits: [often_late, slow_to_answer]}
+  fay: {habits: punctual, skills: [agents], interests: [agents], lunch: {ratings: {pad thai: 4}}}
+  gus: {habits: [often_late, slow_to_answer], lunch: {ratings: {falafel: 4, burger: 5}, budget: 10}}
   hana: {habits: {late: 0.15, forgets: 0.08}}
   ivo: {habits: {like: slow_to_answer, sensor_error: 0.2}}
   jo: {habits: ordinary}
+  kim: {habits: punctual, interests: [auctions], guest: {host: ana, from: 2026-09-14 09:00, until: 2026-09-18 18:00}}
 
 meetings:
   - id: group
@@ -22,7 +30,9 @@ meetings:
     start: 2026-06-04 11:50
     organizer: ana
     attendees: [ana, ben, chen, dev, eli, fay, gus, hana, ivo]
-    essential: [ana]
+    roles:
+      chair: [ana]
+    needs: [chair]
     repeat: {every: week, until: 2026-12-31}
   - id: stand-up
     title: Stand-up
@@ -132,3 +142,13 @@ meetings:
     attendees: [jo, chen, eli]
     essential: [jo]
     repeat: {every: week, interval: 2, until: 2026-12-31}
+
+auctions:
+  - {id: talk, title: Talk, meeting: group, notice: 3 days, leader: ana, bidders: [ben, chen, dev, fay, gus], skills: [planning]}
+
+lunches:
+  - {id: lunch, cutoff: 2026-06-05 12:15, party: [ben, chen, fay, gus], repeat: {every: week, until: 2026-12-31}}
+
+script:
+  - {at: 2026-08-11 10:00, who: ana, friday: down}
+  - {at: 2026-08-12 09:00, who: ana, friday: up}

@@ -1,4 +1,4 @@
-"""What Fridays share: messages, meetings, and the keepers that hold a team to one account of each.
+"""What Fridays share: messages, joint commitments, roles, meetings, auctions, lunches and the matchers.
 
 Internal: docs/architecture.md lists what is public.
 """

@@ -11,6 +11,11 @@ Address = str
 
 CALENDAR: Address = "world/calendar"
 REGISTRAR: Address = "world/registrar"
+RESTAURANT: Address = "world/restaurant"
+WATCH: Address = "world/watch"
+"""Switches Fridays off and on, as a script says."""
+PRESENCE: Address = "world/presence"
+"""Hears their last wills. It is listened to only on a free-running clock."""
 
 Line = dict[str, Any]
 """One line of the log, in JSON's types. Whoever hosts the agent adds the time."""

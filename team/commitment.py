@@ -1,139 +1,120 @@
-"""The rules of one meeting, as its keeper applies them: proposals, patience, and the outcome."""
+"""A keeper's side of a joint commitment. `team.rules` has what is particular to each kind."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from team.agent import Reaction
-from team.beats import RULING, minutes, on_beat, whole
-from team.meeting import MOST_DELAYS, Booking, Delay, Meeting, Said, listed, speaker
-from team.messages import Proposal
+from team.activity import Activity, Ending
+from team.agent import Line, Reaction, friday_of
+from team.beats import MINUTE, RULING, on_beat
+from team.messages import Proposal, Update
+
+CONFIRM_WITHIN = 10 * MINUTE
+"""After this a commitment holds among those who have confirmed."""
+
+VITAL = 1e9
+"""The cost of not knowing something that no message is too dear for."""
 
 
-@dataclass
-class Commitment:
-    meeting: Meeting
-    present: list[str] = field(default_factory=list)
-    waited_for: dict[str, float] = field(default_factory=dict)
-    """For each attendee, the minutes that others have sat waiting for them."""
-    counted_to: datetime | None = None
-    published: int = -1
-    """The last version that the attendees were sent."""
+@dataclass(kw_only=True)
+class Commitment(ABC):
+    activity: Activity
+    requested: datetime
+    unconfirmed: list[str]
+    down: tuple[str, ...] = ()
+    """Members who were not waited for."""
+    untold: dict[str, float] = field(default_factory=dict)
+    """For each member, τ·Cm: the chance that they lack some news, times what the lack may cost."""
+    stirred: bool = True
+    """Whether anything has been heard or changed since the members were last told."""
+    messages: int = 0
+    occasions: int = 0
+    """How often there was something that could have been told."""
 
-    def rebook(self, now: datetime, booking: Booking, out: Reaction) -> None:
-        """Follow a change from outside. What was said about the old time does not bind the new one."""
-        if booking.revision <= self.meeting.booking.revision:
+    def request(self, now: datetime, out: Reaction) -> None:
+        """The first update is the request. The courier repeats it for as long as it takes."""
+        self.change()
+
+    def revise(self, now: datetime, plan: Any, out: Reaction) -> None:
+        """Follow a change from outside."""
+        if closed := self.activity.closed:
+            out.log("late_input", **plan.about(), why=f"the calendar changed it, but {closed}")
             return
-        self._count_waiting(now)
-        if closed := self.meeting.closed:
-            out.log("late_input", **booking.about(), why=f"the calendar changed it, but {closed}")
-        elif booking.cancelled:
-            self._change(booking=booking, status="cancelled", why="it was taken off the calendar")
-        else:
-            self._change(booking=booking, start=booking.start, said={})
-            self.present.clear()
-            out.log("moved", **booking.about(), start=booking.iso(booking.start))
+        self.replan(now, plan, out)
+        if plan.cancelled:
+            self.end("irrelevant", "it was taken off the calendar")
 
-    def consider(self, now: datetime, who: str, proposal: Proposal) -> str | None:
-        """Apply an attendee's proposal, or return the reason why not."""
-        meeting = self.meeting
-        joins_late = proposal.action == "present" and meeting.status == "under_way"
-        if (closed := meeting.closed) and not joins_late:
-            return closed
-        if (proposal.epoch, proposal.revision) != (meeting.epoch, meeting.booking.revision):
-            return "the meeting had just been changed"
-        self._count_waiting(now)
-        if proposal.action == "delay":
-            return self._delay(Delay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
-        if proposal.action == "cancel":
-            self._change(status="cancelled", why=f"{speaker(who, proposal.by)} called it off")
-        else:
-            self._hear(who, Said(stance=proposal.action, by=proposal.by))
+    def consider(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
+        """Apply a member's proposal, or return the reason why not."""
+        if proposal.action != "confirm":
+            self.stirred = True
+            return self.apply(now, who, proposal, out)
+        if who in self.unconfirmed:
+            self.unconfirmed.remove(who)
         return None
 
-    def next_ruling(self, now: datetime) -> datetime | None:
-        meeting = self.meeting
-        if meeting.over:
-            return None
-        if meeting.status == "under_way":
-            due = meeting.end(now)
-        elif self._awaited() and not meeting.lacks:
-            due = meeting.deadline
-        else:
-            due = meeting.start
-        return on_beat(max(due, now), RULING)
+    def due(self, now: datetime) -> datetime:
+        """When `act` next has work. Nothing is ruled on before the members have had their say."""
+        if self.stirred:
+            return now
+        if not self.activity.established:
+            return self.requested + CONFIRM_WITHIN if self.unconfirmed else now
+        return on_beat(max(self.next_ruling(now), now), RULING)
 
-    def rule(self, now: datetime, out: Reaction) -> None:
-        """Begin, cancel or end the meeting, if it is time to."""
-        if self.next_ruling(now) != now:
+    def act(self, now: datetime, out: Reaction) -> None:
+        activity = self.activity
+        if activity.over:
             return
-        self._count_waiting(now)
-        booking = self.meeting.booking
-        if self.meeting.status == "under_way":
-            self._change(status="held")
-        elif absent := self.meeting.lacks:
-            self._change(status="cancelled", why=f"it needs {listed(absent)}, who will not attend")
-        elif missing := [who for who in self._awaited() if who in booking.essential]:
-            why = f"it needs {listed(missing)}, still missing after {booking.patience} min"
-            self._change(status="cancelled", why=why)
-        elif not self.present:
-            self._change(status="cancelled", why="nobody came")
-        else:
-            self._change(status="under_way", began=whole(now))
-            without = [who for who in booking.attendees if who not in self.present]
-            late = round(minutes(self.meeting.start, now), 1)
-            out.log("began", **booking.about(), minutes_late=late, without=without)
+        if not activity.established and (not self.unconfirmed or now >= self.requested + CONFIRM_WITHIN):
+            self.change({activity.keeper: VITAL}, established=True)
+            out.log(
+                "established", **activity.plan.about(), epoch=activity.epoch, without=[*self.down, *self.unconfirmed]
+            )
+        if self.activity.established and on_beat(max(self.next_ruling(now), now), RULING) == now:
+            self.rule(now, out)
+        if self.stirred and not self.activity.over:
+            self._tell(out)
 
-    def log_outcome(self, out: Reaction) -> None:
-        meeting, booking = self.meeting, self.meeting.booking
-        out.log(
-            "outcome",
-            **booking.about(),
-            status=meeting.status,
-            start=booking.iso(meeting.start),
-            delays=len(meeting.delays),
-            attended=[who for who in booking.attendees if who in self.present and meeting.began],
-            attendees=list(booking.attendees),
-            delayed_by=[{"person": delay.who, "by": delay.by} for delay in meeting.delays],
-            waited_for={who: round(wait, 1) for who, wait in self.waited_for.items()},
-            **({"began": booking.iso(meeting.began)} if meeting.began else {"why": meeting.why}),
-        )
+    def change(self, stakes: dict[str, float] | None = None, **facts: Any) -> None:
+        """`stakes` is τ·Cm for each member. By default the news is vital to all."""
+        self.activity = self.activity.model_copy(update={**facts, "version": self.activity.version + 1})
+        self.stirred = True
+        members = self.activity.plan.members
+        for who, stake in (dict.fromkeys(members, VITAL) if stakes is None else stakes).items():
+            if who in members:
+                self.untold[who] = self.untold.get(who, 0) + stake
 
-    def _delay(self, delay: Delay) -> str | None:
-        if delay.start <= self.meeting.start:
-            return None  # Another delay already serves this one.
-        delays = self.meeting.delays
-        if delays and delays[-1].at == delay.at:
-            delays = delays[:-1]  # Delays made at once count as one.
-        if delay.by == "agent" and sum(earlier.by == "agent" for earlier in delays) >= MOST_DELAYS:
-            return f"Fridays have already delayed it {MOST_DELAYS} times"
-        self._change(start=delay.start, delays=(*delays, delay))
-        return None
+    def end(self, ending: Ending, why: str = "", **facts: Any) -> None:
+        self.change(ending=ending, why=why, **facts)
 
-    def _hear(self, who: str, news: Said) -> None:
-        """Comings and goings stay with the keeper. The team hears only who will and will not attend."""
-        self.present = [other for other in self.present if other != who]
-        said = dict(self.meeting.said)
-        if news.stance == "present":
-            self.present.append(who)
-        if news.stance in ("attending", "absent"):
-            said[who] = news
-        elif who in said and said[who].stance == "absent":
-            del said[who]
-        if said != self.meeting.said:
-            self._change(said=said)
+    def outcome(self) -> Line:
+        activity, members = self.activity, len(self.activity.plan.members)
+        messages = {"sent": self.messages + members, "to_tell_all": (self.occasions + 1) * members}
+        why = {"why": activity.why} if activity.why else {}
+        return {**self.result(), "ending": activity.ending, **why, "messages": messages}
 
-    def _awaited(self) -> list[str]:
-        absent = self.meeting.absent
-        return [who for who in self.meeting.booking.attendees if who not in self.present and who not in absent]
+    def _tell(self, out: Reaction) -> None:
+        """Selective communication: a member is told iff τ·Cm > Cc. Small news adds up until it is worth a message."""
+        self.stirred, self.occasions = False, self.occasions + 1
+        if told := [who for who, stake in self.untold.items() if stake > self.activity.plan.message_cost]:
+            update = Update(activity=self.activity)
+            for who in told:
+                del self.untold[who]
+                out.send(friday_of(who), update)
+            self.messages += len(told)
 
-    def _count_waiting(self, now: datetime) -> None:
-        start = self.meeting.start
-        waited = minutes(max(start, self.counted_to or start), now)
-        self.counted_to = now
-        if waited > 0 and self.present and self.meeting.status == "scheduled":
-            for who in self._awaited():
-                self.waited_for[who] = self.waited_for.get(who, 0) + waited
+    @abstractmethod
+    def replan(self, now: datetime, plan: Any, out: Reaction) -> None: ...
 
-    def _change(self, **facts: Any) -> None:
-        self.meeting = self.meeting.model_copy(update={**facts, "version": self.meeting.version + 1})
+    @abstractmethod
+    def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None: ...
+
+    @abstractmethod
+    def next_ruling(self, now: datetime) -> datetime: ...
+
+    @abstractmethod
+    def rule(self, now: datetime, out: Reaction) -> None: ...
+
+    @abstractmethod
+    def result(self) -> Line: ...

@@ -1,103 +1,108 @@
-"""The part of a Friday that keeps meetings for the team: the one writer of their time and status."""
+"""The part of a Friday that keeps joint commitments for the team: the one writer of how each stands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Annotated, Any
 
-from team.agent import CALENDAR, REGISTRAR, Address, Letter, Reaction, friday_of, name_in
-from team.commitment import Commitment
+from pydantic import Field
+
+from team.activity import Activity
+from team.agent import REGISTRAR, Address, Letter, Reaction, friday_of, name_in
+from team.auction import Auction, Call
+from team.beats import whole
+from team.lunch import Lunch, Outing
+from team.matchers import CAPABILITY, Matched
 from team.meeting import Booking, Meeting
-from team.messages import Booked, Claim, Entry, Proposal, Refusal, Settle, Update
+from team.messages import AnyActivity, Appointment, Dismissal, Proposal, Refusal, Revision, Settle
+from team.rules.auction import AuctionRules
+from team.rules.lunch import LunchRules
+from team.rules.meeting import MeetingRules
+
+Rules = Annotated[MeetingRules | AuctionRules | LunchRules, Field(discriminator="kind")]
+_RULES: dict[str, Any] = {"meeting": MeetingRules, "auction": AuctionRules, "lunch": LunchRules}
+
+REMEMBERED = 100
+"""How many commitments a keeper remembers having lost."""
 
 
 @dataclass
 class Keeper:
     user: str
-    claimed: dict[str, Booking] = field(default_factory=dict)
-    """Bookings that wait for an epoch from the registrar."""
-    kept: dict[str, Commitment] = field(default_factory=dict)
+    kept: dict[str, Rules] = field(default_factory=dict)
+    lost: list[str] = field(default_factory=list)
 
-    def receive(self, now: datetime, letter: Letter, out: Reaction) -> bool:
-        """Handle the letter if it is for a keeper, and say whether it was."""
+    def receive(self, now: datetime, letter: Letter, known: Callable[[str], Activity | None], out: Reaction) -> bool:
+        """Handle the letter if it is for a keeper, and say whether it was. `known` gives a member's copy."""
         match letter.message:
-            case Booked(booking=booking) if letter.sender == CALENDAR:
-                self._book(now, booking, out)
-            case Entry() as entry if letter.sender == REGISTRAR:
-                self._follow_register(entry, out)
             case Proposal() as proposal:
                 self._consider(now, letter.sender, proposal, out)
+            case Appointment() as appointment if letter.sender == REGISTRAR:
+                self._take_up(now, appointment, known(appointment.plan.subject), out)
+            case Revision(plan=plan) if letter.sender == REGISTRAR:
+                if plan.subject in self.kept:
+                    self.kept[plan.subject].revise(now, plan, out)
+                else:
+                    out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
+            case Dismissal(subject=subject) if letter.sender == REGISTRAR:
+                self.kept.pop(subject, None)
+                self.lost = [*self.lost, subject][-REMEMBERED:]
+            case Matched() as matched if letter.sender == CAPABILITY:
+                if isinstance(auction := self.kept.get(matched.subject), AuctionRules):
+                    auction.matched(matched)
             case _:
                 return False
         return True
 
     def act(self, now: datetime, out: Reaction) -> None:
-        """Rule on what is due and publish what changed, once for all the letters that came together."""
-        for subject, commitment in self.kept.items():
-            commitment.rule(now, out)
-            meeting = commitment.meeting
-            if commitment.published == meeting.version:
-                continue
-            commitment.published = meeting.version
-            if meeting.over:  # Nobody hears of an outcome before the registrar has accepted it.
-                out.send(REGISTRAR, Settle(subject=subject, epoch=meeting.epoch, outcome=meeting.status))
-            else:
-                _publish(meeting, out)
+        """Rule on what is due and tell what changed, once for all the letters that came together."""
+        for subject, commitment in list(self.kept.items()):
+            commitment.act(now, out)
+            if commitment.activity.over:  # Nobody hears of an outcome before the registrar has accepted it.
+                out.send(REGISTRAR, Settle(activity=commitment.activity, outcome=commitment.outcome()))
+                del self.kept[subject]
 
     def next_act(self, now: datetime, out: Reaction) -> None:
         for commitment in self.kept.values():
-            unpublished = commitment.published != commitment.meeting.version
-            out.wake_by(now if unpublished else commitment.next_ruling(now))
+            out.wake_by(commitment.due(now))
 
-    def _book(self, now: datetime, booking: Booking, out: Reaction) -> None:
-        if commitment := self.kept.get(booking.id):
-            commitment.rebook(now, booking, out)
-        elif earlier := self.claimed.get(booking.id):
-            self.claimed[booking.id] = max(earlier, booking, key=lambda each: each.revision)
-        elif booking.revision == 0:
-            self.claimed[booking.id] = booking
-            out.send(REGISTRAR, Claim(subject=booking.id, after=0))
-        else:
-            out.log("late_input", **booking.about(), why="the calendar changed it, but it was already over")
-
-    def _follow_register(self, entry: Entry, out: Reaction) -> None:
-        booking = self.claimed.pop(entry.subject, None)
-        if entry.keeper != self.user:
-            self.kept.pop(entry.subject, None)
-        elif booking and entry.outcome is None:
-            self._keep(booking, entry.epoch, out)
-        elif entry.outcome and (commitment := self.kept.pop(entry.subject, None)):
-            commitment.log_outcome(out)
-            _publish(commitment.meeting, out)
-
-    def _keep(self, booking: Booking, epoch: int, out: Reaction) -> None:
-        meeting = Meeting(booking=booking, keeper=self.user, epoch=epoch, start=booking.start)
-        if booking.cancelled:
-            meeting = meeting.model_copy(update={"status": "cancelled", "why": "it was taken off the calendar"})
-        self.kept[booking.id] = Commitment(meeting)
-        out.log(
-            "scheduled",
-            **booking.about(),
-            start=booking.iso(booking.start),
-            minutes=booking.minutes,
-            attendees=list(booking.attendees),
-            essential=list(booking.essential),
-            importance=booking.importance,
-            keeper=self.user,
+    def _take_up(self, now: datetime, appointment: Appointment, copy: Activity | None, out: Reaction) -> None:
+        """A successor goes on from its own copy. The members fill in what that lacks, and then confirm."""
+        plan, mine = appointment.plan, {"keeper": self.user, "epoch": appointment.epoch, "established": False}
+        activity = copy.model_copy(update=mine) if copy else _afresh(now, plan, mine)
+        awaited = [who for who in plan.members if who not in appointment.down]
+        commitment = self.kept[plan.subject] = _RULES[plan.kind](
+            activity=activity, requested=now, unconfirmed=awaited, down=appointment.down
         )
+        self.lost = [subject for subject in self.lost if subject != plan.subject]
+        if appointment.replaces:
+            why = f"{appointment.replaces}'s Friday is down"
+            out.log("takeover", agent=self.user, **plan.about(), epoch=appointment.epoch, why=why)
+        commitment.request(now, out)
+        if plan.cancelled or plan.revision > activity.plan.revision:
+            commitment.revise(now, plan, out)
 
     def _consider(self, now: datetime, sender: Address, proposal: Proposal, out: Reaction) -> None:
         who, commitment = name_in(sender), self.kept.get(proposal.subject)
+        if proposal.subject in self.lost or (commitment and proposal.epoch != commitment.activity.epoch):
+            return  # The member says it again when it hears of the new epoch.
         why: str | None
         if commitment is None:
-            why = "the meeting was already over"
-        elif sender != friday_of(who) or who not in commitment.meeting.booking.attendees:
-            why = "only attendees have a say"
+            why, late = "it was already over", True
+        elif sender != friday_of(who) or who not in commitment.activity.plan.members:
+            why, late = "only its members have a say", False
         else:
-            why = commitment.consider(now, who, proposal)
-        if why:
-            out.send(sender, Refusal(proposal=proposal, why=why))
+            late = bool(commitment.activity.closed) or proposal.revision != commitment.activity.plan.revision
+            why = commitment.consider(now, who, proposal, out)
+        if why and proposal.action != "confirm":
+            out.send(sender, Refusal(proposal=proposal, why=why, late=late))
 
 
-def _publish(meeting: Meeting, out: Reaction) -> None:
-    update = Update(meeting=meeting)
-    for who in meeting.booking.attendees:
-        out.send(friday_of(who), update)
+def _afresh(now: datetime, plan: Booking | Call | Outing, facts: dict[str, Any]) -> AnyActivity:
+    match plan:
+        case Booking():
+            return Meeting(booking=plan, start=plan.start, **facts)
+        case Call():
+            return Auction(call=plan, opened=whole(now), **facts)
+        case Outing():
+            return Lunch(outing=plan, **facts)

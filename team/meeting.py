@@ -1,69 +1,45 @@
 """A meeting: what the calendar booked, and what the team has made of it since."""
 
-from datetime import UTC, datetime
+from collections.abc import Collection
+from datetime import datetime
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, AwareDatetime, Field
+from pydantic import AfterValidator, Field
 
-from team.agent import Line, Record
+from team.activity import Activity, By, Instant, Plan
+from team.agent import Record
 from team.beats import MINUTE, whole
+from team.roles import Role, failures, in_order
 
 MOST_DELAYS = 3
 """By Fridays, for one meeting, however many Fridays ask. People may ask for more."""
 
 Importance = Literal["low", "normal", "high"]
-By = Literal["agent", "user"]
 Stance = Literal["expected", "attending", "absent", "present"]
 
 
-def _in_utc(time: datetime) -> datetime:
-    if not 1970 <= time.year < 3000:
-        raise ValueError("the year must be from 1970 to 2999")
-    return time.astimezone(UTC)
+def _acyclic(roles: dict[str, Role]) -> dict[str, Role]:
+    in_order(roles)
+    return roles
 
 
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, OSError) as error:
-        raise ValueError(f"unknown time zone {name!r}") from error
-    return name
-
-
-Instant = Annotated[AwareDatetime, AfterValidator(_in_utc)]
-Zone = Annotated[str, AfterValidator(_known_zone)]
-
-
-class Booking(Record):
-    """A meeting as the calendar has it. The calendar alone writes these facts."""
-
-    id: str
-    title: str
-    start: Instant
+class Booking(Plan):
+    kind: Literal["meeting"] = "meeting"
     minutes: int = Field(gt=0, le=1440)
-    timezone: Zone
     attendees: tuple[str, ...] = Field(min_length=1)
     essential: tuple[str, ...] = ()
     importance: Importance = "normal"
     patience: int = Field(default=20, ge=0, le=120)
-    revision: int = 0
-    """Rises each time the meeting is moved or cancelled from outside."""
-    cancelled: bool = False
+    roles: Annotated[dict[str, Role], AfterValidator(_acyclic)] = Field(default_factory=dict)
+    needs: tuple[str, ...] = ()
+    """The roles without which it cannot take place."""
 
-    def about(self) -> Line:
-        """The fields that tie a line of the log to this meeting."""
-        return {"subject": self.id, "title": self.title}
+    @property
+    def members(self) -> tuple[str, ...]:
+        return self.attendees
 
-    def iso(self, time: datetime) -> str:
-        return whole(time).astimezone(ZoneInfo(self.timezone)).isoformat()
-
-    def clock(self, time: datetime, seen_at: datetime | None = None) -> str:
-        """`12:05`, with the date if it is not that of `seen_at`."""
-        local = time.astimezone(ZoneInfo(self.timezone))
-        if seen_at and seen_at.astimezone(local.tzinfo).date() != local.date():
-            return f"{local:%a} {local.day} {local:%b %H:%M}"
-        return f"{local:%H:%M}"
+    def speaks_of(self, role: str) -> bool:
+        return role in self.needs or any(role in each.parts for each in self.roles.values())
 
 
 class Delay(Record):
@@ -80,33 +56,39 @@ class Said(Record):
     by: By
 
 
-class Meeting(Record):
-    """The joint commitment to meet. Its keeper alone writes it; the highest (epoch, version) is the truth."""
+class Holding(Record):
+    """How the auction of one of a meeting's roles stands."""
 
+    role: str
+    round: int
+    holder: str | None = None
+
+    def supersedes(self, other: "Holding") -> bool:
+        return (self.round, self.holder is not None) > (other.round, other.holder is not None)
+
+
+class Meeting(Activity):
+    kind: Literal["meeting"] = "meeting"
     booking: Booking
-    keeper: str
-    epoch: int
-    version: int = 0
     start: Instant
-    status: Literal["scheduled", "under_way", "held", "cancelled"] = "scheduled"
     began: Instant | None = None
     delays: tuple[Delay, ...] = ()
-    said: dict[str, Said] = {}
-    why: str = ""
-    """Why it was cancelled."""
+    said: dict[str, Said] = Field(default_factory=dict)
+    holdings: tuple[Holding, ...] = ()
 
     @property
-    def over(self) -> bool:
-        return self.status in ("held", "cancelled")
+    def plan(self) -> Booking:
+        return self.booking
+
+    @property
+    def status(self) -> Literal["scheduled", "under_way", "held", "cancelled"]:
+        if self.ending:
+            return "held" if self.ending == "achieved" else "cancelled"
+        return "under_way" if self.began else "scheduled"
 
     @property
     def closed(self) -> str | None:
-        """Why it can no longer be changed, if it cannot."""
-        return {
-            "under_way": "the meeting had already begun",
-            "held": "the meeting was already over",
-            "cancelled": "the meeting had already been cancelled",
-        }.get(self.status)
+        return _CLOSED.get(self.status)
 
     @property
     def delays_by_fridays(self) -> int:
@@ -114,17 +96,32 @@ class Meeting(Record):
 
     @property
     def absent(self) -> list[str]:
-        return [who for who, said in self.said.items() if said.stance == "absent"]
+        return [who for who, said in self.said.items() if said.stance == "absent"] if self.said else []
 
     @property
     def lacks(self) -> list[str]:
-        """The essential people who will not attend. Unless they change their minds, it is off at the start."""
-        return [who for who in self.absent if who in self.booking.essential]
+        """What it needs and has been told that it will not have. Unless that changes, it is off at the start."""
+        return self.would_lack(self.absent) if self.said or self.holdings else []
+
+    def would_lack(self, missing: Collection[str]) -> list[str]:
+        """The essential people and the needed roles that it loses with these."""
+        booking = self.booking
+        failed = self.failed_roles(missing) if booking.needs else {}
+        people = [who for who in missing if who in booking.essential]
+        return people + [f"the role {role}" for role in booking.needs if role in failed]
+
+    def failed_roles(self, missing: Collection[str]) -> dict[str, str]:
+        return failures(self.booking.roles, {each.role: each.holder for each in self.holdings}, missing)
+
+    def needs(self, who: str) -> bool:
+        """Whether it would fail without them, as things stand."""
+        booking = self.booking
+        return who in booking.essential or bool(booking.needs and self.would_lack([*self.absent, who]) != self.lacks)
 
     @property
-    def outlook(self) -> tuple[int, datetime, str, list[str]]:
+    def outlook(self) -> tuple[object, ...]:
         """What matters to an attendee's decisions."""
-        return self.booking.revision, self.start, self.status, self.absent
+        return self.booking.revision, self.start, self.status, self.absent, self.holdings
 
     @property
     def deadline(self) -> datetime:
@@ -134,13 +131,9 @@ class Meeting(Record):
         """When it ends if it has begun, and otherwise the earliest that it could."""
         return (self.began or (self.start if now <= self.start else whole(now))) + self.booking.minutes * MINUTE
 
-    def supersedes(self, other: "Meeting") -> bool:
-        return (self.epoch, self.version) > (other.epoch, other.version)
 
-
-def speaker(who: str, by: By) -> str:
-    return who if by == "user" else f"{who}'s Friday"
-
-
-def listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+_CLOSED = {
+    "under_way": "the meeting had already begun",
+    "held": "the meeting was already over",
+    "cancelled": "the meeting had already been cancelled",
+}

@@ -1,30 +1,69 @@
-"""What the calendar, the keepers, the other Fridays and the registrar tell each other.
+"""What the calendar, the registrar, the keepers and the other Fridays tell each other.
 
 These carry conclusions ("start at 12:05") and never the evidence for them.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from team.agent import Message
-from team.meeting import Booking, By, Instant, Meeting, Stance
+from pydantic import Field
 
-Proposed = Literal["delay", "cancel"] | Stance
+from team.activity import By, Instant
+from team.agent import Line, Message
+from team.auction import Auction, Bid, Call
+from team.lunch import Lunch, Outing
+from team.meeting import Booking, Holding, Meeting, Stance
+
+AnyPlan = Annotated[Booking | Call | Outing, Field(discriminator="kind")]
+AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
+
+Proposed = Literal["confirm", "delay", "cancel", "role", "bid", "assign", "close", "order"] | Stance
 
 
-class Booked(Message, kind="booked"):
-    """Calendar to keeper: a meeting is new, moved or cancelled."""
+class Post(Message, kind="post"):
+    """Calendar to registrar: a plan is new or, at a higher revision, moved or cancelled."""
 
-    booking: Booking
+    plan: AnyPlan
+    keeper: str
+    """The first choice. The members follow, in their order."""
 
 
-class Update(Message, kind="meeting"):
-    """Keeper to attendees: the meeting as it now stands."""
+class Outage(Message, kind="outage"):
+    """Watch or presence to registrar: a Friday seems to be down, or is back."""
 
-    meeting: Meeting
+    who: str
+    down: bool
+
+
+class Appointment(Message, kind="appointment"):
+    """Registrar to Friday: you keep this now."""
+
+    plan: AnyPlan
+    epoch: int
+    down: tuple[str, ...] = ()
+    """Members from whom no confirmation is to be expected."""
+    replaces: str | None = None
+
+
+class Revision(Message, kind="revision"):
+    """Registrar to keeper: the calendar has changed it."""
+
+    plan: AnyPlan
+
+
+class Dismissal(Message, kind="dismissal"):
+    """Registrar to a keeper that seemed dead: another has taken over."""
+
+    subject: str
+
+
+class Update(Message, kind="update"):
+    """Keeper to members: how it now stands. The last comes from the registrar."""
+
+    activity: AnyActivity
 
 
 class Proposal(Message, kind="proposal"):
-    """Attendee to keeper. `epoch` and `revision` say which keeper and which booking it had in mind."""
+    """Member to keeper. `epoch` and `revision` say which keeper and which plan it had in mind."""
 
     subject: str
     epoch: int
@@ -33,34 +72,29 @@ class Proposal(Message, kind="proposal"):
     action: Proposed
     start: Instant | None = None
     """For a delay: the new start. It is no increment, so two delays at once merge to the later."""
+    bid: Bid | None = None
+    choice: str | None = None
+    """Whom to assign, or which dish to order."""
+    holding: Holding | None = None
 
 
 class Refusal(Message, kind="refusal"):
-    """Keeper to attendee: a proposal came too late, or would break a rule."""
+    """Keeper to member: a proposal came too late, or would break a rule."""
 
     proposal: Proposal
     why: str
-
-
-class Claim(Message, kind="claim"):
-    """Friday to registrar: make me the keeper, in place of whoever holds the epoch `after` (0: nobody)."""
-
-    subject: str
-    after: int
+    late: bool = True
 
 
 class Settle(Message, kind="settle"):
-    """Keeper to registrar: record this outcome."""
+    """Keeper to registrar: it has ended thus."""
 
-    subject: str
-    epoch: int
-    outcome: str
+    activity: AnyActivity
+    outcome: Line
 
 
-class Entry(Message, kind="entry"):
-    """Registrar to whoever claimed or settled: what the register now says, in their favour or not."""
+class Vacancy(Message, kind="vacancy"):
+    """Winner or leader to registrar: the winner of this round of an auction has dropped out."""
 
-    subject: str
-    keeper: str
-    epoch: int
-    outcome: str | None = None
+    id: str
+    round: int

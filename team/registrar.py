@@ -1,23 +1,39 @@
 """The arbiter between keepers.
 
-A keeper that is cut off looks like a dead one, so two Fridays can each believe that they keep a meeting.
-The registrar gives each epoch to one of them, and accepts one outcome, from the newest epoch only.
+A keeper that is cut off looks like a dead one, so two Fridays can each believe that they keep an activity. The
+registrar gives each epoch to one of them, and accepts one outcome, from the newest epoch only. It announces that
+outcome itself, so a keeper that dies just then leaves nothing half done.
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
+from typing import Any
 
-from team.agent import REGISTRAR, Letter, Reaction, friday_of, name_in
-from team.messages import Claim, Entry, Settle
+from team.agent import CALENDAR, PRESENCE, REGISTRAR, WATCH, Letter, Reaction, friday_of, name_in
+from team.auction import Call
+from team.beats import MINUTE
+from team.messages import AnyPlan, Appointment, Dismissal, Outage, Post, Revision, Settle, Update, Vacancy
 
-MEMORY = timedelta(days=2)
-"""How long an outcome is remembered. After that a keeper's old epoch is simply unknown, and refused."""
+GRACE = 5 * MINUTE
+"""How long a keeper may be down before another takes over."""
+
+
+@dataclass
+class Entry:
+    plan: AnyPlan
+    first_choice: str
+    keeper: str = ""
+    epoch: int = 0
+    holder: str | None = None
+    """Set once it has ended, if it left someone with a role. Any other entry is then forgotten."""
 
 
 @dataclass
 class Register:
     entries: dict[str, Entry] = field(default_factory=dict)
-    settled: dict[str, datetime] = field(default_factory=dict)
+    down: dict[str, datetime] = field(default_factory=dict)
+    witnesses: dict[str, list[str]] = field(default_factory=dict)
+    """Who says that each is down. It is up again when all have taken that back."""
 
 
 class Registrar:
@@ -26,32 +42,80 @@ class Registrar:
         self.state = Register()
 
     def handle(self, now: datetime, letter: Letter | None) -> Reaction:
-        out = Reaction()
+        out, down = Reaction(), self.state.down
         match letter:
-            case Letter(sender, _, Claim() | Settle() as request) if sender == friday_of(name_in(sender)):
-                self._forget(before=now - MEMORY)
-                out.send(sender, self._enter(now, name_in(sender), request))
+            case Letter(sender, _, Post() as post) if sender == CALENDAR:
+                self._post(now, post, out)
+            case Letter(sender, _, Outage(who=who) as outage) if sender in (WATCH, PRESENCE):
+                others = [each for each in self.state.witnesses.pop(who, []) if each != sender]
+                if witnesses := others + [sender] * outage.down:
+                    self.state.witnesses[who] = witnesses
+                    down.setdefault(who, now)
+                else:
+                    down.pop(who, None)
+            case Letter(sender, _, Settle() as settle) if sender == friday_of(settle.activity.keeper):
+                self._settle(settle, out)
+            case Letter(sender, _, Vacancy() as vacancy) if sender == friday_of(name_in(sender)):
+                self._repair(now, name_in(sender), vacancy, out)
             case Letter():
                 out.ignore(letter)
+        for entry in self.state.entries.values() if down else ():
+            if entry.keeper in down and not entry.holder and self._available(entry):
+                if now >= down[entry.keeper] + GRACE:
+                    out.send(friday_of(entry.keeper), Dismissal(subject=entry.plan.subject))
+                    self._appoint(entry, out, replaces=entry.keeper)
+                else:
+                    out.wake_by(down[entry.keeper] + GRACE)
         return out
 
-    def _enter(self, now: datetime, who: str, request: Claim | Settle) -> Entry:
-        subject = request.subject
-        entry = self.state.entries.get(subject) or Entry(subject=subject, keeper="", epoch=0)
-        if entry.outcome is not None:
-            return entry
-        match request:
-            case Claim(after=after) if after == entry.epoch:
-                entry = Entry(subject=subject, keeper=who, epoch=after + 1)
-            case Settle(epoch=epoch, outcome=outcome) if (who, epoch) == (entry.keeper, entry.epoch):
-                entry = entry.model_copy(update={"outcome": outcome})
-                self.state.settled[subject] = now
-            case _:
-                return entry
-        self.state.entries[subject] = entry
-        return entry
+    def _post(self, now: datetime, post: Post, out: Reaction) -> None:
+        entries, plan = self.state.entries, post.plan
+        for spent in [id for id, entry in entries.items() if entry.holder and entry.plan.start < now]:
+            del entries[spent]
+        if entry := entries.get(plan.id):
+            newer: Any = plan
+            entry.plan = entry.plan.revised(newer)
+            if not entry.holder:
+                out.send(friday_of(entry.keeper), Revision(plan=entry.plan))
+        elif plan.revision == 0:
+            self._appoint(entries.setdefault(plan.id, Entry(plan, post.keeper)), out)
+        elif not isinstance(plan, Call):  # An auction only follows its meeting.
+            out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
 
-    def _forget(self, before: datetime) -> None:
-        settled = self.state.settled
-        while settled and settled[oldest := next(iter(settled))] < before:
-            del settled[oldest], self.state.entries[oldest]
+    def _available(self, entry: Entry) -> str | None:
+        return next((who for who in (entry.first_choice, *entry.plan.members) if who not in self.state.down), None)
+
+    def _appoint(self, entry: Entry, out: Reaction, replaces: str | None = None) -> None:
+        entry.keeper, entry.epoch = self._available(entry) or entry.first_choice, entry.epoch + 1
+        down = tuple(who for who in entry.plan.members if who in self.state.down)
+        out.send(friday_of(entry.keeper), Appointment(plan=entry.plan, epoch=entry.epoch, down=down, replaces=replaces))
+
+    def _settle(self, settle: Settle, out: Reaction) -> None:
+        activity = settle.activity
+        entry = self.state.entries.get(activity.plan.id)
+        if not entry or entry.holder or (entry.keeper, entry.epoch) != (activity.keeper, activity.epoch):
+            return
+        if activity.holder:
+            entry.holder = activity.holder
+        else:
+            del self.state.entries[activity.plan.id]
+        known = {"event": "outcome", **entry.plan.about(), "kind": entry.plan.kind}
+        out.lines.append(known | {key: value for key, value in settle.outcome.items() if key not in (*known, "time")})
+        update = Update(activity=activity)
+        for audience in (*map(friday_of, entry.plan.members), *activity.outsiders):
+            out.send(audience, update)
+
+    def _repair(self, now: datetime, who: str, vacancy: Vacancy, out: Reaction) -> None:
+        """A role that has been given up is auctioned again, among the others, if there is still time."""
+        entry = self.state.entries.get(vacancy.id)
+        if not entry or not entry.holder or not isinstance(call := entry.plan, Call):
+            return
+        if (
+            call.round == vacancy.round
+            and who in (entry.holder, call.leader)
+            and not call.cancelled
+            and now < call.start
+        ):
+            out.log("vacated", **call.about(), role=call.role, why=f"{entry.holder} has dropped out")
+            entry.plan, entry.holder = call.without(entry.holder), None
+            self._appoint(entry, out)

@@ -26,11 +26,17 @@ def calendar(at, what, to=None, about="group"):
     return {"at": f"{DAY} {at}", "calendar": what, "about": about} | ({"to": f"{DAY} {to}"} if to else {})
 
 
-def scenario(*script, meetings=None, **people):
-    """Whoever is not named is in the room all along."""
+def friday_goes(at, who, how):
+    return {"at": at if " " in at else f"{DAY} {at}", "who": who, "friday": how}
+
+
+def scenario(*script, meetings=None, top=None, **people):
+    """Whoever is not named is in the room all along. `top` has any more keys for the top of the file."""
     meetings = meetings or [meeting()]
     everyone = {who: {"location": "room"} for each in meetings for who in each["attendees"]}
-    return {"timezone": "America/Los_Angeles", "people": everyone | people, "meetings": meetings, "script": script}
+    return {"timezone": "America/Los_Angeles", "people": everyone | people, "meetings": meetings, "script": script} | (
+        top or {}
+    )
 
 
 def write(folder, content, name="story.json"):

@@ -9,7 +9,7 @@ from elves.errors import printable
 from elves.scenario.load import load_scenario
 from elves.scenario.model import Scenario
 from friday.delay.policy import foreseen_conflicts
-from friday.delay.reasons import clash
+from friday.wording import clash
 
 MOST_SERIES = 20
 """Constraints are tried on the first occurrence of so many of a person's meetings."""

@@ -57,7 +57,7 @@ def users_of(args: Namespace) -> list[str]:
     if args.everyone_in:
         from elves.scenario.load import load_scenario  # A Friday that needs no scenario is spared its imports.
 
-        return list(load_scenario(args.everyone_in).people)
+        return load_scenario(args.everyone_in).proxies
     try:
         return list(dict.fromkeys(map(read_name, args.user or ())))
     except ValueError as error:

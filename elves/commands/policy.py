@@ -15,16 +15,18 @@ from elves.errors import BadInputError, printable, suggestion
 from elves.names import fold
 from elves.scenario.load import load_scenario
 from elves.scenario.model import Scenario
-from friday.delay.model import Grid, describe
-from friday.delay.policy import DelayPolicy, foreseen_conflicts, model_of, situation_of
-from friday.delay.reasons import PLACES, clash, intention
+from friday.delay.model import Grid
+from friday.delay.policy import foreseen_conflicts, situation_of
+from friday.delay.reasons import PLACES
 from friday.delay.rewards import Rewards
 from friday.delay.situation import LEAD, Place, Situation, State
 from friday.dialogue import Location
 from friday.mdp import Mdp, solve
+from friday.plan import Plan
 from friday.strategy import notation
+from friday.wording import clash, intention
 from team.beats import MINUTE, minutes
-from team.meeting import Booking
+from team.meeting import Booking, Meeting
 
 SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
 
@@ -36,9 +38,9 @@ def main(args: Namespace) -> None:
     grid = Grid(situation_in(scenario, booking, user))
 
     began = perf_counter()
-    mdp, restraint = model_of(grid)
+    mdp, restraint = grid.restrained()
     built = perf_counter()
-    policy = DelayPolicy(grid, solve(mdp), restraint)
+    policy = Plan(grid, solve(mdp), restraint)
     build_ms, solve_ms = 1000 * (built - began), 1000 * (perf_counter() - built)
 
     places = {place: _from(place, policy, booking) for place in SHOWN}
@@ -46,7 +48,7 @@ def main(args: Namespace) -> None:
     if args.export:
         if Path(args.scenario).exists() and args.export.exists() and args.export.samefile(args.scenario):
             raise BadInputError(f"{args.export}: --export would overwrite the scenario")
-        _export(args.export, mdp, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
+        _export(args.export, mdp, grid, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
     if args.json:
         value = Rewards(grid.situation).worth if location == "room" else places[location]["value"]
         timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
@@ -71,16 +73,16 @@ def main(args: Namespace) -> None:
     console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
 
 
-def _export(path: Path, mdp: Mdp, policy: DelayPolicy, location: Location, description: str) -> None:
+def _export(path: Path, mdp: Mdp, grid: Grid, policy: Plan[State], location: Location, description: str) -> None:
     from elves.theory.mdp_file import write_mdp  # These need SciPy, which is slow to import.
     from friday.explicit.process import Move, Node, Process
     from friday.explicit.unroll import OVER, unroll
 
     if location == "room":  # There is nothing to decide.
-        attend = Move(Rewards(policy.grid.situation).worth, {OVER: 1})
+        attend = Move(Rewards(grid.situation).worth, {OVER: 1})
         process = Process("room", {"room": Node({"location": "room"}, {"wait": attend}), OVER: Node()})
     else:
-        process = unroll(mdp, describe(policy.grid), policy.cell(State(-LEAD, location)))
+        process = unroll(mdp, grid.describe(), policy.cell(State(-LEAD, location)))
     write_mdp(path, process, description)
 
 
@@ -93,7 +95,7 @@ def _table(places: dict[Place, dict[str, Any]]) -> Table:
     return table
 
 
-def _from(place: Place, policy: DelayPolicy, booking: Booking) -> dict[str, Any]:
+def _from(place: Place, policy: Plan[State], booking: Booking) -> dict[str, Any]:
     state = State(-LEAD, place)
     steps = list(policy.ahead(state))
     return {
@@ -107,7 +109,10 @@ def situation_in(scenario: Scenario, booking: Booking, user: str) -> Situation:
     later = [each.start for each in scenario.bookings.values() if user in each.attendees and each.start > booking.start]
     slack = minutes(booking.start, min(later)) - booking.minutes if later else None
     character = scenario.people[user]
-    return situation_of(user, booking, character.settings, slack=slack, constraints=character.constraints)
+    essential = Meeting(booking=booking, keeper="", epoch=0, start=booking.start).needs(user)
+    return situation_of(
+        user, booking, character.settings, essential=essential, slack=slack, constraints=character.constraints
+    )
 
 
 def _meeting(scenario: Scenario, name: str) -> Booking:

@@ -42,7 +42,9 @@ def main(args: Namespace) -> None:
     plan = Plan(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
 
     summary = Summary()
-    terminal = Terminal(scenario.people, (each.title for each in scenario.bookings.values()), args.verbose)
+    terminal = Terminal(
+        scenario.people, (each.title for each in (*scenario.bookings.values(), *scenario.calls.values())), args.verbose
+    )
     with ExitStack() as stack:
         bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced=bool(plan.pace or plan.speed)))
         readers = [summary.read, bar] + [terminal.show] * (not args.quiet and not args.json)
@@ -103,7 +105,7 @@ async def _over_mqtt(
 ) -> None:
     # Even with no --state the Fridays keep journals, so that one that dies can be started again.
     state = daemon.state_of(args) or StateDirectory(scratch, durable=False)
-    users, keys = list(scenario.people), args.keys
+    users, keys = scenario.proxies, args.keys
     # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
     group = daemon.group_of(args, world.station.run if broker and args.processes != 0 else daemon.DEFAULT_GROUP)
     patience = 30 if args.processes == 0 else 3  # Among daemons, the broker may be starting too.

@@ -12,7 +12,7 @@ from elves.errors import printable
 from elves.theory.mdp_file import read_mdp
 from friday.explicit.process import Process
 from friday.explicit.solution import Solution
-from team.meeting import listed
+from team.activity import listed
 
 MOST_ROWS = 25
 

@@ -27,7 +27,10 @@ def main(args: Namespace) -> None:
         except Exception as error:
             error.add_note(f"To see it again: friday stress --seed {seed}")
             raise
-        totals += record.faults + Counter(meetings=len(scenario.bookings))
+        totals += record.faults + Counter(meetings=len(scenario.bookings), auctions=len(scenario.calls))
+        totals += Counter(
+            lunches=len(scenario.outings), takeovers=sum(line["event"] == "takeover" for line in record.log)
+        )
         if faults := broken_promises(scenario, record):
             broken[seed] = faults
         if args.seeds == 1 and not args.json:

@@ -47,10 +47,12 @@ class Clock(ABC):
         self.logbook = logbook
         self.state = ClockState(scenario.begins)
         self.reports: Counter[Address] = Counter()
+        self.gone: set[Address] = set()
+        """Members that a free-running clock has given up on, and will end the run without."""
 
     @property
     def finished(self) -> bool:
-        return self.state.stopping and not self.state.awaited
+        return self.state.stopping and self.state.awaited <= self.gone
 
     @property
     def slack(self) -> float:
@@ -187,7 +189,9 @@ class FreeClock(Clock):
         return {**line, "time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
 
     def _next_move(self) -> float:
-        return inf if self.state.wakes or any(self.state.mail.values()) else -inf
+        state, gone = self.state, self.gone
+        mail = any(inbox.keys() - gone for audience, inbox in state.mail.items() if audience not in gone)
+        return inf if mail or state.wakes.keys() - gone else -inf
 
     def _move(self) -> list[Letter]:
         self.state.stopping, self.state.awaited = True, set(self.members)

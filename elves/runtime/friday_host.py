@@ -17,7 +17,7 @@ from elves.runtime.host import Host
 from elves.runtime.signals import CLOCK, Start
 from elves.runtime.state import Label
 from elves.runtime.station import Station
-from friday.proxy import Friday
+from friday.proxy import proxy_for
 from team.agent import Line, friday_of
 
 PRESENCE = "presence"
@@ -82,7 +82,7 @@ class FridayHost(Host):
         log.info(f"{self.user}'s Friday joins a run of {printable(start.scenario)}")
 
     def _station(self, run: str) -> Station:
-        self.harness = Harness(Friday(self.user), self._unshown.extend if self.show else None)
+        self.harness = Harness(proxy_for(self.user), self._unshown.extend if self.show else None)
         station = Station(run, [self.harness], self.journal, time.time())
         if start := self.harness.place.start:
             station.courier.slack = start.slack

@@ -12,7 +12,8 @@ from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 
 from broker.courier import LONGEST_PAUSE
 from elves.runtime.signals import CLOCK, Report, Start, Stop, Tick
-from team.agent import Address, Agent, Letter, Line, Message
+from friday.dialogue import Power
+from team.agent import WATCH, Address, Agent, Letter, Line, Message
 from team.beats import whole
 
 LINES_PER_REPORT = 16
@@ -35,6 +36,8 @@ class Place:
     tick: Tick | None = None
     held: dict[Address, list[AnyMessage]] = field(default_factory=dict)
     """Letters that have come, by sender, and wait for their round."""
+    backlog: list[tuple[Address, AnyMessage]] | None = None
+    """While the script has the agent switched off: what it will find when it is back."""
 
 
 class Harness:
@@ -97,12 +100,22 @@ class Harness:
         was_idle = place.alarm is None
 
         def react(letter: Letter | None) -> None:
+            power = letter.message if letter and letter.sender == WATCH and isinstance(letter.message, Power) else None
+            if letter and place.backlog is not None and not power:
+                return place.backlog.append((letter.sender, letter.message))
             reaction = self.agent.handle(now, letter)
             letters.extend(Letter(self.address, audience, message) for audience, message in reaction.sends)
             lines.extend(reaction.lines)
             place.alarm = reaction.wake
+            if power and power.on:
+                backlog, place.backlog = place.backlog or [], None
+                for sender, message in backlog:
+                    react(Letter(sender, self.address, message))
+            elif power:
+                place.alarm, place.backlog = None, place.backlog or []
+            return None
 
-        for sender in sorted(mail):
+        for sender in sorted(mail, key=lambda sender: (sender != WATCH, sender)):
             held = place.held.pop(sender)
             for message in held[: mail[sender]]:
                 react(Letter(sender, self.address, message))

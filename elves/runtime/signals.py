@@ -5,8 +5,8 @@ from typing import Protocol
 
 from pydantic import AwareDatetime, Field
 
+from team.activity import Instant, Zone
 from team.agent import Address, Letter, Line, Message
-from team.meeting import Instant, Zone
 
 CLOCK: Address = "world/clock"
 

@@ -47,6 +47,14 @@ class Station:
             read = message if each is packet and message else Message.read(each.kind, each.payload.body)
             self._deliver(wall, [Letter(each.sender, each.audience, read)])
 
+    def tell(self, wall: float, letter: Letter) -> None:
+        """Hand a resident a letter from whoever hosts this station."""
+        self._deliver(wall, [letter])
+
+    def stir(self, address: Address) -> None:
+        """A resident's alarm has been changed from outside."""
+        self._note(self.residents[address])
+
     def advance(self, wall: float) -> list[Packet]:
         """Do what is due, and return what may now be sent."""
         for address in [address for address, due in self._alarms.items() if due <= wall]:

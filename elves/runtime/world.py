@@ -15,7 +15,7 @@ from elves.runtime.state import Label, StateDirectory
 from elves.runtime.station import Station
 from elves.scenario.model import Scenario
 from elves.world.population import populate
-from friday.proxy import Friday
+from friday.proxy import proxy_for
 from team.agent import Line, friday_of
 
 
@@ -51,9 +51,9 @@ class World:
 
 def residents(scenario: Scenario, plan: Plan, logbook: Logbook) -> tuple[Clock, list[Resident]]:
     agents = populate(scenario)
-    members = [agent.address for agent in agents] + [friday_of(user) for user in scenario.people]
+    members = [agent.address for agent in agents] + [friday_of(user) for user in scenario.proxies]
     if plan.in_process:
-        agents += map(Friday, scenario.people)
+        agents += map(proxy_for, scenario.proxies)
     clock = (
         FreeClock(scenario, members, logbook, plan.speed)
         if plan.speed
@@ -98,7 +98,7 @@ def _resumable(scenario: Scenario, label: Label, plan: Plan, state: StateDirecto
         stored = None
     if stored and plan.start_over and CLOCK in records and Clock.has_finished(records[CLOCK]):
         stored = None
-    for user in () if plan.daemons else scenario.people:
+    for user in () if plan.daemons else scenario.proxies:
         path = state.friday(user)
         theirs = Label.of(inspect(path), path)
         if theirs and not plan.start_over and not (stored and theirs.run == stored.run):

@@ -11,8 +11,10 @@ from elves.runtime.clocks import Clock
 from elves.runtime.friday_host import PRESENCE
 from elves.runtime.host import Host
 from elves.runtime.station import Station
-from team.agent import Address, name_in
-from team.meeting import listed
+from team import agent
+from team.activity import listed
+from team.agent import REGISTRAR, Address, Letter, name_in
+from team.messages import Outage
 
 STALL = 15
 """Seconds of waiting for a Friday, after which the user is told whose it is."""
@@ -31,7 +33,9 @@ class WorldHost(Host):
         self._strangers = {each for each in clock.members if each not in station.residents}
         """The Fridays that have not been heard from since this process began."""
         self._connections: dict[Address, object] = {}
-        self._offline: set[Address] = set()
+        self._offline: dict[Address, float] = {}
+        """Since when."""
+        self._began = inf
         self._heard = (0, inf)
         """How many reports had come, and since when that has been so."""
         self._finished = inf
@@ -40,7 +44,7 @@ class WorldHost(Host):
     def take(self, wall: float, packet: Packet) -> None:
         sender, body = packet.sender, packet.payload.body
         if packet.kind == PRESENCE:
-            self._presence(sender, bool(body.get("online")), body.get("connection"))
+            self._presence(wall, sender, bool(body.get("online")), body.get("connection"))
         elif packet.payload.run == self.station.run:
             if sender not in self.clock.members:
                 raise ValueError(f"{sender} is not in this scenario")
@@ -49,8 +53,12 @@ class WorldHost(Host):
 
     def step(self, wall: float) -> float | None:
         self._watch(wall)
-        if self.clock.speed and self.clock.state.start is None and self._strangers:
-            return self._call_the_roll(wall)
+        if self.clock.speed and self._strangers:
+            next_call = self._call_the_roll(wall)
+            if self.clock.state.start is None:
+                return next_call
+        if self.clock.speed:
+            self._give_up_on_the_dead(wall)
         due = super().step(wall)
         if self.clock.finished:
             self._finished = min(self._finished, wall)
@@ -66,7 +74,7 @@ class WorldHost(Host):
                 self.link.publish(*Packet(self.clock.address, friday, PRESENCE, Payload(run="")).encode(self.group))
         return self._next_roll_call
 
-    def _presence(self, friday: Address, online: bool, connection: object) -> None:
+    def _presence(self, wall: float, friday: Address, online: bool, connection: object) -> None:
         if friday not in self.clock.members:
             return
         if online:
@@ -74,16 +82,31 @@ class WorldHost(Host):
             self._connections[friday] = connection
             self.station.courier.repeat_now(friday)
             self.station.courier.acknowledge_now(self.clock.address, friday)
-            if friday in self._offline:
-                self._offline.remove(friday)
+            self._report(wall, friday, down=False)
+            if self._offline.pop(friday, None):
                 log.info(f"{name_in(friday)}'s Friday is back")
         elif self._connections.get(friday, connection) == connection and not self.clock.state.stopping:
-            self._offline.add(friday)  # The last will of an earlier connection can come after the next one.
+            self._offline[friday] = wall  # The last will of an earlier connection can come after the next one.
+            self._report(wall, friday, down=True)
             log.warning(f"{name_in(friday)}'s Friday has gone offline")
+
+    def _report(self, wall: float, friday: Address, down: bool) -> None:
+        """In lock-step a death only stalls the clock. On a free-running one, others must take over."""
+        if self.clock.speed and self.clock.state.start and not self.clock.state.stopping:
+            self.station.tell(wall, Letter(agent.PRESENCE, REGISTRAR, Outage(who=name_in(friday), down=down)))
+
+    def _give_up_on_the_dead(self, wall: float) -> None:
+        self._began = min(self._began, wall)
+        for friday in self._strangers - self._offline.keys() if wall > self._began + STALL else ():
+            self._offline[friday] = wall  # It died while the world was down too.
+            self._report(wall, friday, down=True)
+        if (gone := {friday for friday, since in self._offline.items() if wall > since + STALL}) != self.clock.gone:
+            self.clock.gone = gone
+            self.station.stir(self.clock.address)
 
     def _watch(self, wall: float) -> None:
         reports, since = self._heard
-        missing = self.clock.state.awaited or self._strangers
+        missing = (self.clock.state.awaited or self._strangers) - self.clock.gone
         if not missing or since == inf or (wall > since + 1 and reports != self.clock.reports.total()):
             self._heard = self.clock.reports.total(), wall
         elif wall > since + STALL * self.clock.slack:

@@ -1,12 +1,17 @@
 """A scenario once it is read and checked: every name resolved, every time in UTC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 
 from elves.world.habits import Habits
-from friday.dialogue import Located, Location, Word
+from friday.dialogue import Located, Location, Taste, Word
 from friday.settings import Settings
+from team.activity import listed
+from team.agent import name_in
+from team.auction import Call
+from team.lunch import Outing
+from team.matchers import CAPABILITY, INTEREST, Directory, Profile
 from team.meeting import Booking
 
 
@@ -16,6 +21,8 @@ class Cue:
 
     at: datetime
     does: Located | Word
+    uninvited: bool = False
+    """Whether they speak of something that they have no part in, and so will never be told of."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,8 @@ class Character:
     reachable: bool
     cues: tuple[Cue, ...] = ()
     constraints: tuple[str, ...] = ()
+    taste: Taste = field(default_factory=Taste)
+    profile: Profile = field(default_factory=Profile)
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,16 @@ class Change:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """A Friday goes down or comes back or, with a host, a guest's joins or leaves."""
+
+    at: datetime
+    who: str
+    on: bool
+    host: str | None = None
+
+
+@dataclass(frozen=True)
 class Scenario:
     name: str
     timezone: str
@@ -47,16 +66,44 @@ class Scenario:
     people: dict[str, Character]
     bookings: dict[str, Booking]
     keepers: dict[str, str]
-    """For each meeting, whose Friday keeps it."""
+    """For each plan, whose Friday is the first choice to keep it."""
     changes: tuple[Change, ...]
     digest: str
     """Of the file's content, whatever its layout and comments."""
     notes: tuple[str, ...] = ()
+    calls: dict[str, Call] = field(default_factory=dict)
+    opens: dict[str, datetime] = field(default_factory=dict)
+    """When each auction does."""
+    outings: dict[str, Outing] = field(default_factory=dict)
+    switches: tuple[Switch, ...] = ()
+    topics: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def directory(self) -> Directory:
+        return Directory(people={who: each.profile for who, each in self.people.items()}, topics=self.topics)
+
+    @cached_property
+    def matchers(self) -> list[str]:
+        """Those for which there is work."""
+        needed = {
+            CAPABILITY: any(call.skills for call in self.calls.values()),
+            INTEREST: any(each.host for each in self.switches),
+        }
+        return [name_in(matcher) for matcher in needed if needed[matcher]]
+
+    @property
+    def proxies(self) -> list[str]:
+        return [*self.people, *self.matchers]
 
     @property
     def size(self) -> str:
-        people, meetings = len(self.people), len(self.bookings)
-        return f"{people:,} {'person' if people == 1 else 'people'} and {meetings:,} meeting{'s' * (meetings != 1)}"
+        counts = (
+            (len(self.people), "person", "people"),
+            (len(self.bookings), "meeting", "meetings"),
+            (len(self.calls), "auction", "auctions"),
+            (len(self.outings), "lunch", "lunches"),
+        )
+        return listed([f"{count:,} {one if count == 1 else more}" for count, one, more in counts if count])
 
     @cached_property
     def series(self) -> dict[str, Booking]:
@@ -76,5 +123,8 @@ class Scenario:
         return [
             *(booking.start for booking in self.bookings.values()),
             *(cue.at for character in self.people.values() for cue in character.cues),
-            *(change.at for change in self.changes),
+            *(each.at for each in self.changes),
+            *(each.at for each in self.switches),
+            *(outing.start for outing in self.outings.values()),
+            *self.opens.values(),
         ]

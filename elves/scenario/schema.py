@@ -1,5 +1,6 @@
 """The keys of a scenario file, version 1. docs/scenarios.md describes each."""
 
+import re
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -10,7 +11,7 @@ from elves.names import read_name
 from elves.scenario.times import read_day, read_time, read_zone
 from elves.validation import Keyword, OneOrMore, Section, Version
 from elves.world.habits import Habits
-from friday.delay.constraints import sensible
+from friday.decisions.catalogue import sensible
 from friday.dialogue import Location, Says
 from friday.restraint import within_limits
 from friday.settings import Settings
@@ -31,6 +32,20 @@ def _weekday(text: str) -> int:
     return WEEKDAYS.index(keyword(text)[:3])
 
 
+def _minutes(given: Any) -> Any:
+    """A number of minutes, or such as `2 days`, `36 h` or `90 min`."""
+    found = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?) *(d|days?|h|hours?|min|minutes?)", str(given).strip().lower())
+    return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]]) if found else given
+
+
+def _subject(name: str) -> str:
+    if "#" in name:
+        raise ValueError("an auction's id cannot have a #, which marks its later rounds")
+    return name
+
+
+Span = Annotated[int, BeforeValidator(_minutes), Field(ge=0, le=100_000)]
+Topics = Annotated[OneOrMore[Keyword[Annotated[str, Field(min_length=1, max_length=64)]]], Field(max_length=100)]
 Name = Annotated[str, AfterValidator(read_name)]
 Reference = Annotated[str, Field(max_length=200)]
 Time = Annotated[datetime, PlainValidator(read_time)]
@@ -55,6 +70,18 @@ def _answers(given: Any) -> Any:
     return {"reachable": keyword(given) == "never"}
 
 
+class TasteSection(Section):
+    ratings: dict[str, Annotated[float, Field(ge=1, le=5)]] = {}
+    avoids: Topics = []
+    budget: float | None = Field(default=None, ge=0)
+
+
+class GuestSection(Section):
+    host: Reference
+    since: Time = Field(alias="from")
+    until: Time
+
+
 class PersonSection(Section):
     name: Reference | None = None
     location: Keyword[Location] = "office"
@@ -62,6 +89,10 @@ class PersonSection(Section):
     habits: Habits | None = None
     settings: SettingsSection = SettingsSection()
     constraints: Annotated[OneOrMore[Annotated[str, AfterValidator(sensible)]], AfterValidator(within_limits)] = []
+    skills: Topics = []
+    interests: Topics = []
+    lunch: TasteSection = TasteSection()
+    guest: GuestSection | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -89,6 +120,16 @@ class Repeat(Section):
         return self
 
 
+class RoleSection(Section):
+    all: OneOrMore[Reference] = []
+    any: OneOrMore[Reference] = []
+    depends_on: OneOrMore[Reference] = []
+
+
+def _role(given: Any) -> Any:
+    return {"all": given} if isinstance(given, str | list) else given
+
+
 class MeetingSection(Section):
     id: Name
     title: Reference | None = None
@@ -101,6 +142,45 @@ class MeetingSection(Section):
     importance: Keyword[Importance] = "normal"
     patience: int | None = Field(default=None, ge=0, le=120)
     repeat: Repeat | None = None
+    roles: dict[Name, Annotated[RoleSection, BeforeValidator(_role)]] = Field(default={}, max_length=100)
+    needs: OneOrMore[Reference] = Field(default=[], max_length=100)
+
+
+class AuctionSection(Section):
+    id: Annotated[Name, AfterValidator(_subject)]
+    title: Reference | None = None
+    role: Keyword[Name] = "presenter"
+    meeting: Reference
+    opens: Time | None = None
+    notice: Annotated[Span, Field(ge=1)] | None = None
+    leader: Reference
+    bidders: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    preparation: Span = 1440
+    skills: Topics = []
+    closing: Keyword[Literal["mdp", "simple"]] = "mdp"
+
+    @model_validator(mode="after")
+    def _has_an_opening(self) -> Self:
+        if (self.opens is None) == (self.notice is None):
+            raise ValueError("give either 'opens', a time, or 'notice', how long before each meeting")
+        return self
+
+
+class DishSection(Section):
+    price: float = Field(ge=0, le=1e6)
+    contains: Topics = []
+
+
+class LunchSection(Section):
+    id: Name
+    title: Reference | None = None
+    cutoff: Time
+    party: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    repeat: Repeat | None = None
+
+
+_NEEDS = {"delay": "minutes", "arriving": "minutes", "move": "to", "assign": "to", "order": "dish"}
+_MAY_HAVE = {"room": ("about",), "bid": ("willing", "capable")}
 
 
 class ScriptLine(Section):
@@ -111,17 +191,21 @@ class ScriptLine(Section):
     calendar: Keyword[Literal["move", "cancel"]] | None = None
     about: Reference | None = None
     minutes: float | None = Field(default=None, gt=0, le=1440)
-    to: Time | None = None
+    to: Reference | None = None
+    friday: Keyword[Literal["down", "up"]] | None = None
+    willing: bool = True
+    capable: bool | None = None
+    dish: Reference | None = None
 
     @model_validator(mode="after")
     def _one_thing(self) -> Self:
-        verbs = [verb for verb in ("goes", "says", "calendar") if verb in self.model_fields_set]
+        verbs = [verb for verb in ("goes", "says", "calendar", "friday") if verb in self.model_fields_set]
         if len(verbs) != 1:
-            raise ValueError("a line of the script has exactly one of 'goes', 'says' and 'calendar'")
+            raise ValueError("a line of the script has exactly one of 'goes', 'says', 'calendar' and 'friday'")
         verb = verbs[0]
-        needs = {"goes": {"who"}, "says": {"who", "about"}, "calendar": {"about"}}[verb]
-        needs |= {"minutes"} if self.says in ("delay", "arriving") else {"to"} if self.calendar == "move" else set()
-        allowed = needs | {"at", verb} | ({"about"} if self.goes == "room" else set())
+        needs = {"goes": {"who"}, "says": {"who", "about"}, "calendar": {"about"}, "friday": {"who"}}[verb]
+        needs |= {_NEEDS.get(getattr(self, verb), verb)}
+        allowed = needs | {"at", verb, *_MAY_HAVE.get(getattr(self, verb), ())}
         for key in sorted(needs - self.model_fields_set):
             raise ValueError(f"'{verb}: {getattr(self, verb)}' needs {key!r}")
         for key in sorted(self.model_fields_set - allowed):
@@ -141,4 +225,9 @@ class Outline(Section):
     settings: SettingsSection = SettingsSection()
     people: dict[str, Any] = Field(min_length=1, max_length=MOST_PEOPLE)
     meetings: list[Any] = Field(min_length=1, max_length=MOST_MEETINGS)
+    auctions: list[Any] = []
+    lunches: list[Any] = []
+    menu: dict[Name, DishSection] = Field(default={}, max_length=100)
+    topics: dict[Keyword[Name], Topics] = Field(default={}, max_length=1000)
+    message_cost: float = Field(default=1, ge=0, le=1000)
     script: list[Any] = []

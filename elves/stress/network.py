@@ -22,8 +22,9 @@ from elves.runtime.signals import CLOCK, Resident
 from elves.runtime.station import Station
 from elves.scenario.model import Scenario
 from elves.world.population import populate
-from friday.proxy import Friday
-from team.agent import Address, Agent, Line
+from friday.proxy import proxy_for
+from team.agent import PRESENCE, REGISTRAR, Address, Agent, Letter, Line, friday_of, name_in
+from team.messages import Outage
 
 SPEED = 60
 """One second on the wall is a minute in the story."""
@@ -75,13 +76,17 @@ class Network:
                 self._at(0, self._start, address)
             for _ in range(self.draw.randint(0, 8)):
                 self._at(self.draw.uniform(*STORMY), self._doom, self.draw.choice(list(self.journals)))
+            for _ in range(self.draw.randint(0, 2)):  # A Friday that is only thought dead goes on keeping what it kept.
+                suspect, since = friday_of(self.draw.choice(list(self.scenario.people))), self.draw.uniform(*STORMY)
+                self._at(since, self._report, suspect, True)
+                self._at(since + 15, self._report, suspect)
             while self._events and self.wall < PATIENCE and not self.record.finished:
                 self.wall, _, event = heapq.heappop(self._events)
                 event()
         return self.record
 
     def _agents(self) -> dict[Address, Agent]:
-        return {agent.address: agent for agent in (*populate(self.scenario), *map(Friday, self.scenario.people))}
+        return {agent.address: agent for agent in (*populate(self.scenario), *map(proxy_for, self.scenario.proxies))}
 
     def _at(self, wall: float, event: Callable[..., None], *arguments: object) -> None:
         call: Callable[[], None] = partial(event, *arguments)
@@ -97,7 +102,15 @@ class Network:
         self.stations[address] = Station("stress", [resident], self.journals[address], self.wall)
         if address == CLOCK:
             del self.record.log[self.clock.state.logged :]
+        self._at(self.wall + self.lag, self._report, address)
         self._work(address)
+
+    def _report(self, address: Address, wrongly: bool = False) -> None:
+        """Tell the registrar whether a Friday is down, as its last will would."""
+        if address == friday_of(name_in(address)) and (station := self.stations.get(REGISTRAR)):
+            outage = Outage(who=name_in(address), down=wrongly or address not in self.stations)
+            station.tell(self.wall, Letter(PRESENCE, REGISTRAR, outage))
+            self._work(REGISTRAR)
 
     def _doom(self, address: Address) -> None:
         """It dies in the middle of its next piece of work."""
@@ -110,6 +123,7 @@ class Network:
         del self.stations[address]
         self._alarms.pop(address, None)
         self.record.faults["crashes"] += 1
+        self._at(self.wall + self.lag, self._report, address)
         self._at(self.wall + self.draw.choice((0.1, 2, 10, 40)), self._start, address)
         return True
 

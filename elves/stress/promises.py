@@ -19,24 +19,48 @@ def broken_promises(scenario: Scenario, record: Record) -> list[str]:
         if first.payload.body != packet.payload.body:
             broken.append(f"{packet.sender} sent {packet.audience} a {packet.kind} that it had not recorded")
     in_order = [letters[key] for key in sorted(letters)]
-    for subject in scenario.bookings:
+    reopened = [line["subject"].partition("#")[0] for line in record.log if line["event"] == "vacated"]
+    rounds = [f"{id}#{2 + reopened[:number].count(id)}" for number, id in enumerate(reopened)]
+    for subject in (*scenario.bookings, *scenario.calls, *rounds, *scenario.outings):
         lines = [line for line in record.log if line.get("subject") == subject]
         about = [packet for packet in in_order if packet.payload.body.get("subject") == subject]
-        broken += [f"{subject}: {fault}" for fault in _of_a_meeting(lines, about)]
-    return broken
+        broken += [f"{subject}: {fault}" for fault in _of_an_activity(lines, about)]
+    return broken + list(_answers_are_heard(record.log, in_order))
 
 
-def _of_a_meeting(lines: list[Line], letters: list[Packet]) -> Iterator[str]:
+def _of_an_activity(lines: list[Line], letters: list[Packet]) -> Iterator[str]:
     outcomes = [line for line in lines if line["event"] == "outcome"]
     if len(outcomes) != 1:
         yield f"it has {len(outcomes)} outcomes"
         return
     [outcome] = outcomes
+    check = {"meeting": _of_a_meeting, "auction": _of_an_auction, "lunch": _of_a_lunch}[outcome["kind"]]
+    yield from check(outcome, lines, letters)
+
+
+def _of_a_meeting(outcome: Line, lines: list[Line], letters: list[Packet]) -> Iterator[str]:
     if (delays := sum(delay["by"] == "agent" for delay in outcome["delayed_by"])) > MOST_DELAYS:
         yield f"Fridays delayed it {delays} times"
     yield from _agreement(outcome, letters)
-    yield from _answers_are_heard(lines, letters)
     yield from _instructions_take_effect(outcome, lines)
+
+
+def _of_an_auction(outcome: Line, lines: list[Line], letters: list[Packet]) -> Iterator[str]:
+    winner, bids = outcome["winner"], outcome["bids"]
+    if winner and outcome["by"] == "agent" and not bids.get(winner, {}).get("willing"):
+        yield f"{winner} was drafted"
+    for who in bids:
+        truth = "unfilled" if not winner else "you are" if who == winner else f"{winner} is"
+        if not any(
+            line["event"] == "notice" and line["agent"] == who and line["text"].startswith(truth) for line in lines
+        ):
+            yield f"{who}'s Friday does not agree on the outcome"
+
+
+def _of_a_lunch(outcome: Line, lines: list[Line], letters: list[Packet]) -> Iterator[str]:
+    taken = [line["orders"] for line in lines if line["event"] == "order"]
+    if taken != [outcome["orders"]] * bool(outcome["orders"]):
+        yield f"the restaurant took {len(taken)} orders"
 
 
 def _agreement(outcome: Line, letters: list[Packet]) -> Iterator[str]:
@@ -50,13 +74,13 @@ def _agreement(outcome: Line, letters: list[Packet]) -> Iterator[str]:
 
 
 def _answers_are_heard(lines: list[Line], letters: list[Packet]) -> Iterator[str]:
-    """Each word is acted on once, or else found too late. The keeper may find it too late afterwards, too."""
+    """Each word is acted on once, or else the person is told why not. The keeper may turn it down afterwards, too."""
     said = Counter(name_in(each.sender) for each in letters if each.kind == "word")
     acted = Counter(line["agent"] for line in lines if line["event"] == "decision" and line["by"] == "user")
-    late = Counter(line.get("agent") for line in lines if line["event"] == "late_input")
-    refused = Counter(line.get("agent") for line in lines if line["event"] == "late_input" and "keeper" in line)
+    ends = ("late_input", "refused", "withdrawal")
+    answered = Counter(line.get("agent") for line in lines if line["event"] in ends and "keeper" not in line)
     for who in said | acted:
-        if said[who] != (heard := acted[who] + late[who] - refused[who]):
+        if said[who] != (heard := acted[who] + answered[who]):
             yield f"{who} spoke {said[who]} times and was heard {heard} times"
 
 
@@ -64,7 +88,7 @@ def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]
     """Unless the meeting was moved, or the person was told that it was too late."""
     if any(line["event"] == "moved" for line in lines):
         return
-    refused = {line["agent"] for line in lines if line["event"] == "late_input" and "keeper" in line}
+    refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
     for line in lines:
         if line["event"] == "decision" and line["by"] == "user" and line["agent"] not in refused:
             if line["action"] == "delay" and line["start"] > outcome["start"]:

@@ -50,6 +50,7 @@ async def carry_out(
     If `ask` raises, that entity is out of reach. If `buy_time` raises, no more can be bought. Either way the rest is
     planned anew, and the error is kept among the steps. What `decide` raises is passed on, and so is cancellation.
     """
+    unreachable = [unreachable] if isinstance(unreachable, str) else unreachable
     for name in set(unreachable) - problem.entities.keys():
         raise ValueError(f"unknown entity {name!r}{hint(name, problem.entities)}")
     run = _Run(_without(problem, unreachable), ask, buy_time, checked("unit", unit, 1e-9))
@@ -118,7 +119,7 @@ class _Run(Generic[T]):
             if outcome := await self.withdraw():
                 return outcome
             self.note("asked", step.who)
-            self.holder, self.question = step.who, asyncio.create_task(_called(self.ask, step.who))
+            self.holder, self.question = step.who, asyncio.create_task(_asked(self.ask, step.who))
         assert self.question
         await asyncio.wait([self.question], timeout=None if step.time is None else step.time * self.unit)
         self.had[step.who] = self.had.get(step.who, 0) + (step.time or 0)
@@ -152,7 +153,7 @@ class _Run(Generic[T]):
             return Outcome(question.result(), who, tuple(self.events))
         if withdrawing and question.cancelled():
             self.note("withdrawn", who)
-        elif isinstance(error, Exception):
+        elif isinstance(error, Exception) and not isinstance(error, _BlockingError):
             self.note("failed", who, error)
             self.problem = _without(self.problem, [who])
         else:
@@ -164,6 +165,16 @@ def _without(problem: Problem, names: Collection[str]) -> Problem:
     return replace(problem, entities={name: each for name, each in problem.entities.items() if name not in names})
 
 
-async def _called(callback: Callable[..., Awaitable[T] | T], *arguments: str) -> T:
-    result = callback(*arguments)
+class _BlockingError(TypeError):
+    pass
+
+
+async def _asked(ask: Callable[[str], Awaitable[T]], who: str) -> T:
+    if not inspect.isawaitable(answer := ask(who)):
+        raise _BlockingError("ask must be async, or no question could be withdrawn; try asyncio.to_thread")
+    return await answer
+
+
+async def _called(callback: Callable[[], Awaitable[T] | T]) -> T:
+    result = callback()
     return await result if inspect.isawaitable(result) else result

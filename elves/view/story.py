@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from team.activity import listed
 from team.agent import Line
-from team.meeting import listed
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,24 @@ _DOES = {
     "attending": ("says attending", "green"),
     "not_attending": ("says not attending", "magenta"),
     "cancel": ("cancels", "bold red"),
+    "bid": ("bids", "green"),
+    "close": ("closes", "yellow"),
+    "assign": ("assigns", "yellow"),
+    "order": ("orders", "green"),
+    "skip": ("skips", "magenta"),
+}
+_HAPPENS = {
+    "undelivered": ("is not reached", "red"),
+    "withdrawn": ("withdraws question", "dim"),
+    "late_input": ("too late", "red"),
+    "conflict": ("warns", "bold yellow"),
+    "refused": ("refused", "red"),
+    "ignored": ("ignored", "red"),
+    "takeover": ("takes over", "bold yellow"),
+    "withdrawal": ("drops out", "magenta underline"),
+    "vacated": ("is vacant", "bold yellow"),
+    "matched": ("is matched", "none"),
+    "introduction": ("introductions", "none"),
 }
 
 
@@ -47,6 +65,8 @@ def _main_words(line: Line) -> tuple[str, str, str] | None:
         case {"event": "decision", "action": action, "by": by, "why": why}:
             what, style = _DOES[action]
             what += f" {line['minutes']} min" if "minutes" in line else ""
+            what += {True: " willing", False: " unwilling", None: ""}[line.get("willing")]
+            what += f" {line['dish']}" if "dish" in line else ""
             what += {"desk": " at the desk", "phone": " by phone"}.get(line.get("channel", ""), "")
             return what, why + _margin(line), style + " underline" * (by == "user")
         case {"event": "arrival", "strategy": strategy, "minutes_late": late} if strategy:
@@ -58,18 +78,29 @@ def _main_words(line: Line) -> tuple[str, str, str] | None:
             return "begins", when + (f", without {listed(without)}" if without else ""), "bold"
         case {"event": "outcome", "status": "cancelled", "why": why}:
             return "is cancelled", why, "bold red"
+        case {"event": "outcome", "status": "assigned", "winner": winner, "by": by, "bids": bids}:
+            how = "by the leader" if by == "user" else f"on the best of {len(bids)} bid{'s' * (len(bids) != 1)}"
+            return "is assigned", f"to {winner}, {how}", "bold"
+        case {"event": "outcome", "status": "unfilled", "why": why}:
+            return "is unfilled", why, "bold red"
+        case {"event": "opened", "bidders": bidders, "start": start}:
+            return "opens", f"for {_clock(start, line)}, to {listed(bidders) if bidders else 'nobody'}", "bold"
+        case {"event": "order", "orders": orders, "total": total}:
+            return (
+                "is ordered",
+                f"{listed([f'{dish} for {who}' for who, dish in orders.items()])}; {total:g} in all",
+                "bold",
+            )
+        case {"event": "role", "role": role, "failed": failed, "why": why}:
+            return "loses a role" if failed else "regains a role", f"{role}: {why}", "red" if failed else "green"
+        case {"event": "outage", "down": down}:
+            return "goes down" if down else "is back", "", "red" if down else "green"
+        case {"event": "visit", "joins": joins, "host": host}:
+            return "joins" if joins else "leaves", f"as {host}'s guest", "bold"
+        case {"event": event, "why": why} if event in _HAPPENS:
+            return _HAPPENS[event][0], why, _HAPPENS[event][1]
         case {"event": "moved", "start": start}:
             return "is moved", f"to {_clock(start, line)}, from outside", "bold yellow"
-        case {"event": "undelivered", "why": why}:
-            return "is not reached", why, "red"
-        case {"event": "withdrawn", "why": why}:
-            return "withdraws question", why, "dim"
-        case {"event": "late_input", "why": why}:
-            return "too late", why, "red"
-        case {"event": "conflict", "why": why}:
-            return "warns", why, "bold yellow"
-        case {"event": "refused" | "ignored" as event, "why": why}:
-            return event, why, "red"
     return None
 
 
@@ -83,6 +114,8 @@ def _minor_words(line: Line) -> tuple[str, str, str] | None:
             return "is told", text, "dim"
         case {"event": "arrival", "minutes_late": late}:
             return "arrives", f"{late} min late" if late else "on time", "dim"
+        case {"event": "established", "without": without}:
+            return "is agreed", f"without word from {listed(without)}" if without else "by all", "dim"
         case {"event": "outcome", "attended": attended}:
             return "ends", f"attended by {listed(attended)}", "dim"
     return None

@@ -30,6 +30,9 @@ class Tally:
 class Summary:
     people: dict[str, Tally] = field(default_factory=dict)
     meetings: Counter[str] = field(default_factory=lambda: Counter(held=0, cancelled=0, delayed=0))
+    auctions: Counter[str] = field(default_factory=lambda: Counter(assigned=0, unfilled=0))
+    lunches: Counter[str] = field(default_factory=lambda: Counter(ordered=0, skipped=0))
+    messages: Counter[str] = field(default_factory=lambda: Counter(sent=0, to_tell_all=0))
 
     def read(self, lines: list[Line]) -> None:
         for line in lines:
@@ -38,12 +41,16 @@ class Summary:
                     self.people = {who: Tally() for who in people}
                 case {"event": "decision", "action": "ask", "agent": who}:
                     self.people[who].asks += 1
-                case {"event": "outcome"}:
-                    self._outcome(line)
+                case {"event": "outcome", "kind": kind, "status": status}:
+                    self.messages.update(line["messages"])
+                    if kind == "meeting":
+                        self._outcome(line)
+                    else:
+                        (self.auctions if kind == "auction" else self.lunches)[status] += 1
 
     def as_json(self) -> dict[str, Any]:
         return {
-            "meetings": dict(self.meetings),
+            **{name: dict(getattr(self, name)) for name in ("meetings", "auctions", "lunches", "messages")},
             "people": {who: asdict(each) for who, each in self.people.items()},
         }
 
@@ -61,7 +68,13 @@ class Summary:
             table.add_row(Text(printable(who)), *(f"{figure:.0f}" for figure in asdict(tally).values()))
         held, cancelled, delayed = self.meetings.values()
         total = f"{held + cancelled:,} meeting{'s' * (held + cancelled != 1)}"
-        console.print(f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.\n", style="bold")
+        console.print(f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.", style="bold")
+        for counts, one, more in ((self.auctions, "auction", "auctions"), (self.lunches, "lunch", "lunches")):
+            if count := counts.total():
+                parts = ", ".join(f"{number:,} {status}" for status, number in counts.items())
+                console.print(f"{count:,} {one if count == 1 else more}: {parts}.", style="bold")
+        sent, to_tell_all = self.messages.values()
+        console.print(f"Keepers sent {sent:,} updates. To tell everyone everything would take {to_tell_all:,}.\n")
         console.print(table)
 
     def _outcome(self, line: Line) -> None:

@@ -16,8 +16,8 @@ from rich.style import Style
 from elves.errors import printable
 from elves.logbook import Reader
 from elves.view.story import Row, rows
+from team.activity import listed
 from team.agent import Line
-from team.meeting import listed
 
 LONG_RUN = 100
 """Meetings."""
@@ -67,7 +67,7 @@ class Terminal:
             task = bar.add_task("", total=meetings)
 
             def count(lines: list[Line]) -> None:
-                if settled := sum(line["event"] == "outcome" for line in lines):
+                if settled := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in lines):
                     bar.advance(task, settled)
 
             try:

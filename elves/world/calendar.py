@@ -1,15 +1,18 @@
-"""The group's calendar. It tells each meeting's keeper of the booking, and of changes from outside."""
+"""The group's calendar. It posts each plan with the registrar, and each change that comes from outside."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from elves.scenario.model import Scenario
-from team.agent import CALENDAR, Letter, Reaction, friday_of
-from team.meeting import Booking
-from team.messages import Booked
+from friday.dialogue import Power
+from team.agent import CALENDAR, REGISTRAR, WATCH, Address, Letter, Message, Reaction, friday_of
+from team.messages import Outage, Post
 
-NOTICE = timedelta(days=1)
-"""How long before its start a meeting is announced, unless the script speaks of it sooner."""
+NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
+"""How long before its start a plan is posted, unless the script speaks of it sooner. An auction says when it opens."""
+
+Timetable = list[tuple[datetime, Address, Message]]
 
 
 @dataclass
@@ -17,38 +20,60 @@ class Progress:
     sent: int = 0
 
 
-class Calendar:
-    def __init__(self, scenario: Scenario) -> None:
-        self.address = CALENDAR
+class Announcer:
+    """Sends each message of a timetable at its time."""
+
+    def __init__(self, address: Address, timetable: Timetable) -> None:
+        self.address = address
         self.state = Progress()
-        self.keepers = scenario.keepers
-        self.entries = _entries(scenario)
+        self.timetable = sorted(timetable, key=lambda entry: entry[0])
 
     def handle(self, now: datetime, letter: Letter | None) -> Reaction:
         out = Reaction()
         if letter:
             out.ignore(letter)
-        while self.state.sent < len(self.entries):
-            at, booking = self.entries[self.state.sent]
+        while self.state.sent < len(self.timetable):
+            at, audience, message = self.timetable[self.state.sent]
             if at > now:
                 out.wake = at
                 break
-            out.send(friday_of(self.keepers[booking.id]), Booked(booking=booking))
+            out.send(audience, message)
             self.state.sent += 1
         return out
 
 
-def _entries(scenario: Scenario) -> list[tuple[datetime, Booking]]:
-    announced = {subject: booking.start - NOTICE for subject, booking in scenario.bookings.items()}
+def calendar(scenario: Scenario) -> Announcer:
+    latest: dict[str, Any] = {**scenario.bookings, **scenario.calls, **scenario.outings}
+    posted = {id: scenario.opens.get(id) or plan.start - NOTICE[plan.kind] for id, plan in latest.items()}
     mentions = [(cue.at, cue.does.subject) for person in scenario.people.values() for cue in person.cues]
-    for at, subject in mentions + [(change.at, change.subject) for change in scenario.changes]:
-        if subject:
-            announced[subject] = min(announced[subject], at - timedelta(hours=1))
-    latest = dict(scenario.bookings)
-    entries = [(max(at, scenario.begins), latest[subject]) for subject, at in announced.items()]
+    for at, id in mentions + [(change.at, change.subject) for change in scenario.changes]:
+        if id and id not in scenario.opens:
+            posted[id] = min(posted[id], at - timedelta(hours=1))
+
+    first, revisions = dict(latest), list[tuple[datetime, Any]]()
     for change in scenario.changes:
-        booking = latest[change.subject]
         facts = {"start": change.to} if change.to else {"cancelled": True}
-        latest[booking.id] = booking.model_copy(update={**facts, "revision": booking.revision + 1})
-        entries.append((change.at, latest[booking.id]))
-    return sorted(entries, key=lambda entry: entry[0])
+        for id in (change.subject, *(id for id, call in scenario.calls.items() if call.meeting == change.subject)):
+            known = change.at > posted[id]
+            latest[id] = latest[id].model_copy(update={**facts, "revision": latest[id].revision + known})
+            if known:
+                revisions.append((change.at, latest[id]))
+            else:
+                first[id] = latest[id]
+    posts = [(max(posted[id], scenario.begins), plan) for id, plan in first.items()] + revisions
+    timetable: Timetable = [(scenario.begins, friday_of(name), scenario.directory) for name in scenario.matchers]
+    timetable += [(at, REGISTRAR, Post(plan=plan, keeper=scenario.keepers[plan.id])) for at, plan in posts]
+    return Announcer(CALENDAR, timetable)
+
+
+def watch(scenario: Scenario) -> Announcer:
+    """Switches Fridays off and on, and tells the registrar. A guest's is off until they come."""
+    timetable: Timetable = []
+    guests = [
+        (scenario.begins, each.who, Power(on=False, quiet=True)) for each in scenario.switches if each.host and each.on
+    ]
+    for at, who, power in guests + [
+        (each.at, each.who, Power(on=each.on, host=each.host)) for each in scenario.switches
+    ]:
+        timetable += [(at, friday_of(who), power), (at, REGISTRAR, Outage(who=who, down=not power.on))]
+    return Announcer(WATCH, timetable)

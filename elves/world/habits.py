@@ -43,6 +43,9 @@ class Habits(Section):
     ignores: Chance = 0.1
     unreachable: Chance = 0.03
     sensor_error: Chance = 0.05
+    volunteers: Chance = 0.35
+    ponders: Minutes = 1500
+    lunches: Chance = 0.8
 
     @model_validator(mode="before")
     @classmethod
@@ -117,6 +120,22 @@ class Fate:
         if draw.random() < self.habits.ignores:
             return None
         return _long_tailed(draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, 1.1)
+
+    def ponders(self, subject: str, decision: str) -> int | None:
+        """How long it takes them to say whether they will give a talk or, a quarter of that, who should."""
+        draw = self._stream("ponder", subject, decision)
+        median = self.habits.ponders / (4 if decision == "closing" else 1)
+        return None if draw.random() < self.habits.ignores else _long_tailed(draw, median, 1.1)
+
+    def willing(self, subject: str) -> bool:
+        return self._stream("willing", subject).random() < self.habits.volunteers
+
+    def hungry(self, subject: str) -> bool:
+        return self._stream("hungry", subject).random() < self.habits.lunches
+
+    def prefers(self, subject: str, choices: tuple[str, ...]) -> str | None:
+        """Mostly the first."""
+        return choices[min(int(self._stream("choice", subject).expovariate(1)), len(choices) - 1)] if choices else None
 
     def misjudges_by(self, subject: str) -> int:
         """People tend to name a time a little earlier than they will make."""

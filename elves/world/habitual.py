@@ -70,7 +70,21 @@ class HabitualPerson(Person):
         return question.channel == "desk" or self.fate.reachable(question.subject)
 
     def answers_after(self, question: Question) -> float | None:
+        if question.decision in ("volunteering", "closing"):
+            return self.fate.ponders(question.subject, question.decision)
         return self.fate.answers_after(question.subject, question.channel)
+
+    def choose(self, now: datetime, question: Question) -> Word | None:
+        subject, location = question.subject, self._whereabouts(now)[0]
+        if question.decision == "volunteering":
+            return Word(subject=subject, says="bid", willing=self.fate.willing(subject))
+        choice = self.fate.prefers(subject, question.choices)
+        if question.decision == "closing":
+            return Word(subject=subject, says="assign", choice=choice) if choice else None
+        if question.channel == "desk" and location != "office":
+            return None
+        eats = choice and self.fate.hungry(subject) and location != "out_of_town"
+        return Word(subject=subject, says="order", choice=choice) if eats else Word(subject=subject, says="skip")
 
     def answer(self, now: datetime, question: Question) -> Word | None:
         subject, mind = question.subject, self.state

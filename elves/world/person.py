@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from elves.scenario.model import Character
-from friday.dialogue import Located, Notice, Preferences, Question, Undelivered, Withdrawal, Word
+from friday.dialogue import DECISION_OF, Located, Notice, Preferences, Question, Undelivered, Withdrawal, Word
 from team.agent import Letter, Reaction, friday_of, person
 from team.beats import MINUTE, minutes, whole
 from team.meeting import Meeting
@@ -17,7 +17,7 @@ class Mind:
     cue: int = 0
     """The next line of the script."""
     heard_of: list[str] = field(default_factory=list)
-    """Which of the meetings in their script they have been told of."""
+    """Which of the things in their script they have been told of."""
     agenda: dict[str, Meeting] = field(default_factory=dict)
     at: Located | None = None
     reported: Located | None = None
@@ -35,20 +35,25 @@ class Person(ABC):
         self.address = person(character.id)
         self.friday = friday_of(character.id)
         self.state = Mind()
-        self._scripted_subjects = {cue.does.subject for cue in character.cues}
+        self._scripted_subjects = {cue.does.subject for cue in character.cues if not cue.uninvited}
 
     def handle(self, now: datetime, letter: Letter | None) -> Reaction:
         out, mind = Reaction(), self.state
         if mind.at is None:
             mind.at = Located(location=self.character.location)
-            out.send(self.friday, Preferences(settings=self.character.settings, constraints=self.character.constraints))
+            out.send(
+                self.friday,
+                Preferences(
+                    settings=self.character.settings, constraints=self.character.constraints, taste=self.character.taste
+                ),
+            )
         if letter:
             self._read(now, letter, out)
         self._follow_script(now, out)
-        for subject, (at, question) in list(mind.replies.items()):
+        for key, (at, question) in list(mind.replies.items()):
             if at <= now:
-                del mind.replies[subject]
-                if word := self.answer(now, question):
+                del mind.replies[key]
+                if word := self.answer(now, question) if question.decision == "meeting" else self.choose(now, question):
                     out.send(self.friday, word)
         self.live(now, out)
         out.wake_by(*(at for at, _ in mind.replies.values()))
@@ -67,16 +72,18 @@ class Person(ABC):
     @abstractmethod
     def answer(self, now: datetime, question: Question) -> Word | None: ...
 
+    @abstractmethod
+    def choose(self, now: datetime, question: Question) -> Word | None:
+        """The answer about an auction or a lunch."""
+
     def learn(self, now: datetime, meeting: Meeting) -> None:
         subject = meeting.booking.id
-        if subject in self._scripted_subjects and subject not in self.state.heard_of:
-            self.state.heard_of.append(subject)
         self.state.agenda[subject] = meeting
         if meeting.over:
             del self.state.agenda[subject]
 
-    def withdrawn(self, subject: str) -> None:
-        self.state.replies.pop(subject, None)
+    def withdrawn(self, withdrawal: Withdrawal) -> None:
+        self.state.replies.pop(_key(withdrawal), None)
 
     def report(self, located: Located, out: Reaction) -> None:
         if located is not self.state.reported and located != self.state.reported:
@@ -85,17 +92,19 @@ class Person(ABC):
 
     def _read(self, now: datetime, letter: Letter, out: Reaction) -> None:
         match letter.message if letter.sender == self.friday else None:
-            case Notice(meeting=meeting):
+            case Notice(subject=subject, meeting=meeting):
+                if subject in self._scripted_subjects and subject not in self.state.heard_of:
+                    self.state.heard_of.append(subject)
                 if meeting:
                     self.learn(now, meeting)
             case Question(subject=subject) as question:
-                self.state.replies.pop(subject, None)
+                self.state.replies.pop(_key(question), None)
                 if not self.reachable(question):
-                    out.send(self.friday, Undelivered(subject=subject))
+                    out.send(self.friday, Undelivered(subject=subject, decision=question.decision))
                 elif (after := self.answers_after(question)) is not None:
-                    self.state.replies[subject] = whole(whole(now) + after * MINUTE), question
-            case Withdrawal(subject=subject):
-                self.withdrawn(subject)
+                    self.state.replies[_key(question)] = whole(whole(now) + after * MINUTE), question
+            case Withdrawal() as withdrawal:
+                self.withdrawn(withdrawal)
             case _:
                 out.ignore(letter)
 
@@ -108,12 +117,28 @@ class Person(ABC):
             if isinstance(cue.does, Located):
                 mind.at = cue.does
                 self.report(cue.does, out)
-            elif cue.does.subject in mind.heard_of:
+            elif cue.does.subject in mind.heard_of or cue.does.subject not in self._scripted_subjects:
                 out.send(self.friday, cue.does)
+                self._forget_question(cue.does)
             else:
                 return None  # Nobody speaks of a meeting before the notice of it has come.
             mind.cue += 1
         return None
+
+    def _forget_question(self, word: Word) -> None:
+        """To speak of an auction or a lunch answers any question about it."""
+        for key, (_, question) in list(self.state.replies.items()):
+            if question.decision == DECISION_OF[word.says] != "meeting" and series_of(question.subject) == word.subject:
+                del self.state.replies[key]
+
+
+def series_of(subject: str) -> str:
+    """An auction's id, without its round."""
+    return subject.partition("#")[0]
+
+
+def _key(about: Question | Withdrawal) -> str:
+    return f"{about.decision} {about.subject}"
 
 
 def free_for(now: datetime, meeting: Meeting, attended: Iterable[Meeting]) -> datetime:

@@ -1,9 +1,10 @@
-"""Everyone and everything in a scenario except the Fridays."""
+"""Everyone and everything in a scenario except the proxies."""
 
 from elves.scenario.model import Scenario
-from elves.world.calendar import Calendar
+from elves.world.calendar import calendar, watch
 from elves.world.habits import Fate
 from elves.world.habitual import HabitualPerson
+from elves.world.restaurant import Restaurant
 from elves.world.scripted import ScriptedPerson
 from team.agent import Agent
 from team.registrar import Registrar
@@ -16,4 +17,4 @@ def populate(scenario: Scenario) -> list[Agent]:
         else ScriptedPerson(character)
         for who, character in scenario.people.items()
     ]
-    return [Calendar(scenario), Registrar(), *people]
+    return [calendar(scenario), watch(scenario), Registrar(), Restaurant(), *people]

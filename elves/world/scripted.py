@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from elves.world.person import Person, arriving, free_for
-from friday.dialogue import Located, Question, Word
+from elves.world.person import Person, arriving, free_for, series_of
+from friday.dialogue import DECISION_OF, Located, Question, Withdrawal, Word
 from team.agent import Reaction
 from team.beats import MINUTE
 
@@ -22,10 +22,28 @@ class ScriptedPerson(Person):
     def answers_after(self, question: Question) -> float | None:
         return self.character.answers_after
 
-    def withdrawn(self, subject: str) -> None:
+    def withdrawn(self, withdrawal: Withdrawal) -> None:
         """They answer all the same, late as it may be, unless they have come and can see that it is moot."""
-        if _in_room(self.state.at, subject):
-            super().withdrawn(subject)
+        if _in_room(self.state.at, withdrawal.subject):
+            super().withdrawn(withdrawal)
+
+    def choose(self, now: datetime, question: Question) -> Word | None:
+        """What the script has them say next. Or else they are unwilling, have no favourite, and eat if they are in."""
+        subject, at = question.subject, self.state.at
+        for word in (cue.does for cue in self.character.cues[self.state.cue :]):
+            if isinstance(word, Word) and (word.subject, DECISION_OF[word.says]) == (
+                series_of(subject),
+                question.decision,
+            ):
+                return word if word.says != "withdraw" else Word(subject=subject, says="bid", willing=True)
+        if question.decision != "lunch":
+            return Word(subject=subject, says="bid") if question.decision == "volunteering" else None
+        eats = question.choices and at and at.location not in ("away", "out_of_town")
+        return (
+            Word(subject=subject, says="order", choice=question.choices[0])
+            if eats
+            else Word(subject=subject, says="skip")
+        )
 
     def answer(self, now: datetime, question: Question) -> Word:
         subject, mind = question.subject, self.state

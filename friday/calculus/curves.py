@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from math import exp, expm1, inf, log
 from typing import Any
 
@@ -32,7 +33,7 @@ class Curve:
         self.kinks: tuple[float, ...] = ()
         self._at: Callable[[Any], Any]
         if callable(given):
-            self._at = np.vectorize(given, otypes=[float])
+            self._at = np.vectorize(partial(_unless_it_overflows, given), otypes=[float])
         elif not isinstance(given, Mapping):
             self.constant = checked(name, given)
             self._at = lambda time: np.full(np.shape(time), given, dtype=float)
@@ -50,19 +51,30 @@ class Curve:
         return values
 
 
+def _unless_it_overflows(function: Callable[[float], float], time: float) -> float:
+    try:
+        return function(time)
+    except OverflowError:
+        return inf
+
+
 class WaitCost:
     """W: all that waiting has cost by a time on the clock, which a D can set below zero. It stops at the deadline."""
 
-    def __init__(self, cost: Varying, deadline: float | None = None) -> None:
-        """Given points, the deadline is by default the last of them."""
+    def __init__(self, cost: Varying, deadline: float | None = None, since: float = 0) -> None:
+        """Given points, the deadline is by default the last of them. A function is level before `since`."""
         self._cost = Curve("the wait cost", cost)
         if deadline is None and not self._cost.kinks:
             raise ValueError("the wait cost needs a deadline, after which it grows no more")
         self.deadline = checked("the deadline", self._cost.kinks[-1] if deadline is None else deadline, 0)
-        self.kinks = (*(kink for kink in self._cost.kinks if kink < self.deadline), self.deadline)
+        self.since = min([checked("since", since, most=0), *self._cost.kinks])
+        self.kinks = (self.since, *(kink for kink in self._cost.kinks if kink < self.deadline), self.deadline)
+        times = np.union1d(self.kinks, np.linspace(self.since, self.deadline, 200))
+        if (falls := np.diff(costs := self(times)) < -1e-12 * np.abs(costs[1:])).any():
+            raise ValueError(f"the wait cost falls after time {times[falls.argmax()]:g}, but it is a running total")
 
     def __call__(self, clock: ArrayLike) -> Floats:
-        return np.clip(self._cost(np.minimum(clock, self.deadline)), -exp(SATURATION), exp(SATURATION))
+        return np.clip(self._cost(np.clip(clock, self.since, self.deadline)), -exp(SATURATION), exp(SATURATION))
 
 
 @dataclass(frozen=True)

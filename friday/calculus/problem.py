@@ -27,6 +27,8 @@ class Entity:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "quality_at", Curve("quality", self.quality))
+        if not isinstance(self.response, Response):
+            raise TypeError(f"a response is an Exponential, a LogNormal or an Observed, not {self.response!r}")
         checked("ask_cost", self.ask_cost, 0)
 
 
@@ -66,6 +68,8 @@ class Problem:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "agent_quality_at", Curve("agent_quality", self.agent_quality))
+        if not isinstance(self.wait, ExponentialWait | WaitCost):
+            raise TypeError(f"wait is an ExponentialWait or a WaitCost, not {self.wait!r}")
         checked("the number of entities", len(self.entities), 0, MOST_ENTITIES)
         for name in self.entities:
             check_name(name)

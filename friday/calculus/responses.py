@@ -8,7 +8,6 @@ from math import inf
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from friday.calculus.curves import checked
 from friday.mdp import Floats
@@ -109,6 +108,8 @@ class LogNormal(Response):
         return self.median * np.exp(self.sigma * np.linspace(-8, 8, 41))
 
     def _pending(self, age: Floats) -> Floats:
+        from scipy.special import ndtr  # Slow to import, and most problems never need it.
+
         return np.asarray(ndtr(-self._score(age)))
 
     def _density(self, age: Floats) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from friday.calculus.language import Step
 from friday.calculus.problem import Moment, Problem
@@ -62,6 +61,8 @@ class Timing:
                 return
 
     def _settle(self, number: int, absorbs: int | None, reach: int) -> None:
+        from scipy.optimize import minimize_scalar  # Slow to import, and a timed strategy never needs it.
+
         begins, time = self._begins(number), self._time(number)
         place = np.searchsorted(self.grid, begins + time)
         low, high = np.maximum(self.grid.take([place - reach, place + reach], mode="clip") - begins, 0)

@@ -1,20 +1,23 @@
 """What a person's constraints can say about a meeting."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from typing import Any, get_args
 
 import numpy as np
 
-from friday.constraints import ACTION, Constraint, Facts, Feature, as_number, parse, word
-from friday.delay.situation import DELAYS, PLACES, Situation, State
-from friday.mdp import Bools
+from friday.constraints import ACTION, DECISION, Constraint, Facts, Feature, as_number
+from friday.delay.rewards import Rewards, delay_for
+from friday.delay.situation import DELAYS, LONGEST_DELAY, PLACES, Situation, State
+from friday.mdp import Bools, Floats
 from team.meeting import Importance
 
 ACTIONS = ("wait", "ask", "delay", "attending", "cancel", "not_attending")
 
 VOCABULARY = {
     ACTION: Feature("words", ACTIONS),
-    "delay_minutes": Feature(),
+    "decision": DECISION,
+    "delay_minutes": Feature(of_actions=True),
     "meeting_time": Feature("time"),
     "minutes_to_start": Feature(),
     "location": Feature("words", PLACES),
@@ -27,30 +30,14 @@ VOCABULARY = {
 }
 
 
-def sensible(text: str) -> str:
-    """Raises ValueError unless it is a constraint on a meeting."""
-    try:
-        constraint = parse(text).check(VOCABULARY)
-        if "delay_minutes" in constraint.features and not constraint.on_actions:
-            raise ValueError("delay_minutes describes an action, so the constraint must name one: action = delay")
-    except ValueError as error:
-        raise ValueError(f"{text[:80]!r}: {error}") from None
-    return text
-
-
 def fixed_facts(situation: Situation) -> Facts:
     importance = get_args(Importance).index(situation.importance)
-    return {"importance": importance, "essential": int(situation.essential), "attendees": situation.attendees}
-
-
-def in_force(constraints: Iterable[str], situation: Situation) -> tuple[Constraint, ...]:
-    """What cannot change during a decision picks the meetings that a constraint is about."""
-    facts = fixed_facts(situation)
-    return tuple(
-        each
-        for each in map(parse, constraints)
-        if all(part.holds(VOCABULARY, facts) for part in each.comparisons if part.feature in facts)
-    )
+    return {
+        "decision": 0,
+        "importance": importance,
+        "essential": int(situation.essential),
+        "attendees": situation.attendees,
+    }
 
 
 def named_minutes(constraints: Iterable[Constraint]) -> set[float]:
@@ -64,12 +51,6 @@ def action_facts(action: str, length: Any = 0) -> Facts:
 
 
 ACTION_FACTS = {name: action_facts(name) for name in ACTIONS} | {f"delay {n}": action_facts("delay", n) for n in DELAYS}
-
-
-def hands_over(constraint: Constraint) -> bool:
-    """`forbid action != ask` means "leave it to me". To wait for the answer, or act on it, is to do just that."""
-    parts = {(part.feature, part.operator, word(part.value)) for part in constraint.comparisons}
-    return constraint.forbids and (ACTION, "!=", "ask") in parts
 
 
 def facts_of(situation: Situation, state: State) -> Facts:
@@ -95,9 +76,33 @@ def against(
         "delays": before["delays"] + 1,
     }
     for each in situation.constraints:
-        if not each.forbids or (answered and hands_over(each)):
+        if not each.forbids or (answered and each.hands_over):
             continue
         if each.on_actions:
             yield each, each.matches(VOCABULARY, {**before, **action_facts(action, length * (action == "delay"))})
         elif action == "delay" and each.features & moved.keys():
             yield each, np.asarray(each.matches(VOCABULARY, before | moved))
+
+
+def ways_to_act(
+    situation: Situation, now: Any, start: Any, arrival: Any, delays: Any, state: Facts
+) -> Iterator[tuple[str, Any, Floats, list[tuple[Constraint, Bools]]]]:
+    """On a known arrival: each action, its length, its worth, and where each constraint forbids it.
+
+    Where the delay that fits is forbidden, shorter ones come into question.
+    """
+    rewards, fitting = Rewards(situation), delay_for(arrival - start)
+    no_fit = np.array(False)
+    for action, worth in rewards.informed(now, start, arrival, delays).items():
+        bars = list(against(situation, action, fitting, state)) if action != "wait" else []
+        no_fit = reduce(np.logical_or, (where for _, where in bars if action == "delay"), no_fit)
+        yield action, fitting, worth, bars
+    for length in range(5, LONGEST_DELAY + 1, 5) if no_fit.any() else ():
+        bars = list(against(situation, "delay", length, state))
+        if not any(where.all() for _, where in bars):
+            yield (
+                "delay",
+                length,
+                np.where(no_fit, rewards.partly_delayed(now, start, arrival, delays, length), -np.inf),
+                bars,
+            )

@@ -4,21 +4,29 @@ stage × asked × place × said attending × schedule (the number of delays, and
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from math import ceil
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from friday.constraints import Constraint
-from friday.delay.constraints import ACTION_FACTS, VOCABULARY, against, fixed_facts, hands_over, named_minutes
-from friday.delay.rewards import Rewards, delay_for
+from friday.delay.constraints import (
+    ACTION_FACTS,
+    VOCABULARY,
+    against,
+    facts_of,
+    fixed_facts,
+    named_minutes,
+    ways_to_act,
+)
+from friday.delay.rewards import Rewards
 from friday.delay.situation import DELAYS, LEAD, LONGEST_DELAY, PLACES, Asked, Situation, State
 from friday.delay.whereabouts import FORESIGHT, UNDELIVERED, Whereabouts, whereabouts
-from friday.mdp import END, Action, Bools, Floats, Ints, Mdp
+from friday.mdp import END, Action, Floats, Ints, Mdp
+from friday.plan import Model
 from friday.restraint import Description
 from team.meeting import MOST_DELAYS
 
@@ -33,10 +41,26 @@ LAPSE = 4
 
 
 @dataclass(frozen=True)
-class Grid:
+class Grid(Model[State]):
     """The states of one situation."""
 
     situation: Situation
+
+    final = "not_attending", "cancel"
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        return self.situation.constraints
+
+    def under(self, constraints: tuple[Constraint, ...]) -> Self:
+        time_of_day = self.situation.time_of_day * bool(constraints)
+        return replace(self, situation=replace(self.situation, constraints=constraints, time_of_day=time_of_day))
+
+    def build(self) -> Mdp:
+        return build(self)
+
+    def describe(self) -> Description:
+        return describe(self)
 
     @cached_property
     def schedules(self) -> list[tuple[int, int]]:
@@ -70,6 +94,27 @@ class Grid:
             int(state.said_attending),
             self.schedules.index((state.delays, state.delayed_by)),
         )
+
+    def after(self, state: State, action: str) -> State:
+        match action.split():
+            case ["ask"]:
+                return replace(state, asked="desk" if state.place == "office" else "phone")
+            case ["attending"]:
+                return replace(state, said_attending=True)
+            case ["delay", length]:
+                total = state.delayed_by + int(length)
+                return replace(state, delays=state.delays + 1, delayed_by=total, said_attending=False)
+        return state
+
+    def news_in(self, state: State) -> str:
+        return state.place
+
+    def forbids_just_now(self, state: State, action: str) -> bool:
+        if not self.constraints or state.minute in self.marks:
+            return False
+        name, _, length = action.partition(" ")
+        found = against(self.situation, name, float(length or 0), facts_of(self.situation, state), answered=False)
+        return any(forbidden for _, forbidden in found)
 
     def effect(self, changes: dict[int, Any]) -> Ints:
         """Where an action leads from each state, given the new values on the axes that it changes."""
@@ -105,11 +150,16 @@ def build(grid: Grid) -> Mdp:
     without = expected(rewards.success(missed))
     giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
     giving_up += rewards.presumption * situation.essential
-    informed = rewards.informed(now, start, arrival, delays)
-    answer = expected(reduce(np.maximum, informed.values()))
-    for place in range(len(PLACES)) if situation.constraints else ():
-        permitted = _permitted(grid, informed, delay_for(arrival - start), place)
-        answer[:, :, place] = expected(reduce(np.maximum, permitted))[:, :, place]
+    answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()))
+    if situation.constraints:
+        by_place = any("location" in each.features for each in situation.constraints)
+        for place in range(len(PLACES)) if by_place else [slice(None)]:
+            state: dict[str, Any] = {**describe(grid).states, "location": place if by_place else 0, "said_attending": 0}
+            ways = ways_to_act(situation, now, start, arrival, delays, state)
+            permitted = (
+                reduce(lambda worth, bar: np.where(bar[1], -np.inf, worth), bars, worth) for *_, worth, bars in ways
+            )
+            answer[:, :, place] = expected(reduce(np.maximum, permitted))[:, :, place]
 
     always = np.array(True)
     reached = (asked == DESK) | (asked == PHONE)
@@ -171,20 +221,7 @@ def describe(grid: Grid) -> Description:
         "asked": asked,
         "said_attending": along(SAID, [False, True]),
     }
-
-    def excused(constraint: Constraint, action: str) -> Bools:
-        return np.asarray(asked & (action == "wait" and hands_over(constraint)))
-
-    return Description(VOCABULARY, states, ACTION_FACTS, frozenset({"location", *fixed_facts(situation)}), excused)
-
-
-def _permitted(grid: Grid, informed: dict[str, Floats], length: Floats, place: int) -> Iterator[Floats]:
-    """The ways to act on an answer that comes from this place, less what the constraints forbid."""
-    state = {**describe(grid).states, "location": place, "said_attending": 0}
-    for action, utility in informed.items():
-        for _, barred in against(grid.situation, action, length, state) if action != "wait" else ():
-            utility = np.where(barred, -np.inf, utility)
-        yield utility
+    return Description(VOCABULARY, states, ACTION_FACTS, frozenset({"location", *fixed_facts(situation)}))
 
 
 def _chance(grid: Grid, person: Whereabouts) -> tuple[Floats, Floats]:

@@ -5,8 +5,10 @@ from datetime import datetime
 
 from friday.delay.situation import Situation, State
 from friday.strategy import Step
+from friday.wording import intention
+from team.activity import listed, speaker
 from team.beats import minutes
-from team.meeting import Meeting, listed, speaker
+from team.meeting import Meeting
 
 PLACES = {
     "office": "in the office",
@@ -16,24 +18,11 @@ PLACES = {
     "unknown": "whereabouts unknown",
     "other_meeting": "in another meeting",
 }
-INTENTIONS = {
-    "wait": "wait",
-    "ask": "ask",
-    "attending": "say attending",
-    "not_attending": "say not attending",
-    "cancel": "cancel",
-}
 
 
 def explain(
-    user: str,
-    action: str,
-    situation: Situation,
-    state: State,
-    silent_for: float | None,
-    then: Step | None,
-    overruled: tuple[str, list[str]] | None = None,
-) -> str:
+    user: str, action: str, situation: Situation, state: State, silent_for: float | None, then: Step | None
+) -> tuple[str, str]:
     """What Friday saw, then what tipped the balance."""
     seen = f"{PLACES[state.place]} {_when(state.delayed_by - state.minute)}"
     if state.place == "other_meeting":
@@ -42,9 +31,6 @@ def explain(
         seen += ", and could not be reached"
     elif silent_for is not None and action != "ask":
         seen += f", no answer in {round(silent_for)} min"
-
-    if overruled:
-        return f"{seen}; {but_for(*overruled)}"
 
     others = situation.attendees - 1
     team = {0: "nobody else", 1: "1 other"}.get(others, f"{others} others")
@@ -69,26 +55,7 @@ def explain(
             point = f"{team} can start without {user}" if others else f"{user} is unlikely to come"
         case _:
             point = f"{needed}, who is now unlikely to come"
-    return f"{seen}; {point}"
-
-
-def but_for(would: str, constraints: list[str]) -> str:
-    return f"would {intention(would)}, but for the constraint{'s' * (len(constraints) > 1)} {_quoted(constraints)}"
-
-
-def clash(conflict: list[str]) -> str:
-    *rivals, loser = conflict
-    if not rivals:
-        return f"the constraint '{loser}' cannot be guaranteed; Friday will come as close as it can"
-    return f"the constraint '{loser}' conflicts with {_quoted(rivals)}, which Friday will put first"
-
-
-def _quoted(constraints: list[str]) -> str:
-    return listed([f"'{text}'" for text in constraints])
-
-
-def intention(action: str) -> str:
-    return INTENTIONS.get(action, f"{action} min")
+    return seen, point
 
 
 def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> Sequence[str]:

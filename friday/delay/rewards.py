@@ -117,6 +117,12 @@ class Rewards:
             options["wait"] = self.success(late - patience) - np.maximum(quiet, 0)
         return options
 
+    def partly_delayed(self, now: Number, start: Number, arrival: Number, delays: Number, length: int) -> Floats:
+        """The worth of a delay that is too short for a known arrival, and of waiting out the rest."""
+        rest = arrival - start - length
+        helps = (rest > 0) & (rest <= self.situation.patience) & (start + length > now)
+        return np.where(helps, self.worth - self.wait(rest), -np.inf) - self.repair(now, start, start + length, delays)
+
     @property
     def _annoyance(self) -> float:
         return self.situation.settings.wait_cost * self.others

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from friday.constraints import Constraint
+from friday.plan import Position
 from friday.settings import Settings
 from team.meeting import Importance
 
@@ -43,13 +44,11 @@ class Situation:
 
 
 @dataclass(frozen=True)
-class State:
-    minute: float
-    """Since the start, before this Friday's own delays."""
+class State(Position):
+    """Its minute counts from the start before this Friday's own delays."""
+
     place: Place
     delays: int = 0
     delayed_by: int = 0
     said_attending: bool = False
     asked: Asked = "no"
-    met: frozenset[str] = frozenset()
-    """The requirements that have been."""

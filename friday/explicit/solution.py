@@ -136,7 +136,8 @@ def solve(process: Process, constraints: Sequence[str] = ()) -> Solution:
     try:
         value, choice = optimise(wide.only(usable), process.discount, product.start, product.all_met)
     except UnboundedError as error:
-        raise ProcessError(("states", list(process.states)[error.state % len(process.states)]), str(error)) from None
+        cause = f"{error}{' (among the policies that keep the constraints)' * bool(constraints)}"
+        raise ProcessError(("states", list(process.states)[error.state % len(process.states)]), cause) from None
     best = np.append(np.flatnonzero(usable), NONE)[choice]
     return Solution(float(value[product.start]) + 0.0, tuple(conflicts), product, best)
 

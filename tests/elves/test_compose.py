@@ -1,5 +1,6 @@
 """The real containers, under both versions of Compose. They are built on the stand-in that `.ci/stand-in` makes."""
 
+import fcntl
 import json
 import os
 import re
@@ -18,7 +19,7 @@ from tests.stories import goes, meeting, scenario, write
 
 V1, V2 = ("docker-compose",), ("docker", "compose")
 BASE = os.environ.get("FRIDAY_BASE", "friday-stand-in")
-GROUP = list(load_scenario("research-week").people)
+GROUP = [who for who in load_scenario("research-week").proxies if who != "kim"]  # The guest is one of the `others`.
 
 
 def docker(*words):
@@ -35,7 +36,9 @@ class Project:
         self.tool = [*tool, "--project-name", self.name]
 
     def __call__(self, *words, **env):
-        env = os.environ | {"FRIDAY_BASE": BASE} | {key: str(value) for key, value in env.items()}
+        env = (
+            os.environ | {"FRIDAY_BASE": BASE, "DOCKER_BUILDKIT": "0"} | {key: str(value) for key, value in env.items()}
+        )
         done = subprocess.run([*self.tool, *words], cwd=self.folder, env=env, capture_output=True, timeout=600)
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout.decode()
@@ -65,12 +68,15 @@ class Project:
 
 
 @pytest.fixture
-def compose(request, tmp_path):
+def compose(request, tmp_path, tmp_path_factory):
     needs(works(*request.param, "version"), f"`{' '.join(request.param)}`")
     needs(works("docker", "image", "inspect", BASE), f"Docker and the image {BASE}")
     clone = tmp_path / "clone"
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".venv", ".git", "__pycache__", ".*_cache"))
     project = Project(request.param, clone)
+    with (tmp_path_factory.getbasetemp().parent / "friday-build.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # One at a time, so that all but the first find it cached.
+        project("build")
     yield project
     project("down", "--volumes")
 
@@ -97,13 +103,15 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, tmp_path):
     def when(share):
         until(lambda: len(compose.logged()) > share * len(expected), 300)
 
-    up("--build")
+    up()
     when(0.1)
     ben = compose.one("friday-ben")
     [network] = ben["NetworkSettings"]["Networks"]
     docker("network", "disconnect", network, ben["Id"])
     until(lambda: "ben's Friday has gone offline" in compose("logs", "world"))
-    until(lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= 12)
+    until(
+        lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 2
+    )
     for container in compose.containers():
         assert container["Config"]["User"] == "10001"
         published = [each for port in container["NetworkSettings"]["Ports"].values() for each in port or ()]
@@ -120,8 +128,14 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, tmp_path):
     assert {each["State"]["ExitCode"] for each in compose.containers()} <= {0, 130}  # None had to be killed.
     up()
     assert compose.finish() == expected
-    assert "17 meetings: " in compose("logs", "world")
-    assert set(re.findall(r"\w{3} \d\d:\d\d  (\w+)", compose("logs", "friday-ben"))) <= {"ben", "Group", "Proposal"}
+    assert "18 meetings: " in compose("logs", "world")
+    assert set(re.findall(r"\w{3} \d\d:\d\d  (\w+)", compose("logs", "friday-ben"))) <= {
+        "ben",
+        "Group",
+        "Proposal",
+        "Thursday",
+        "Lunch",
+    }
     assert "strategy followed" in compose("logs", "friday-ben")
 
 
@@ -133,7 +147,7 @@ def test_any_scenario_replays_whoever_is_in_it(compose, tmp_path):
     outside, inside = write(tmp_path, story), write(compose.folder, story | {"name": "mine"}, "mine.json")
     few = "broker", "world", "friday-ana", "others"
 
-    compose("up", "--detach", "--build", *few, SCENARIO=outside, OPTIONS="--seed 0")
+    compose("up", "--detach", *few, SCENARIO=outside, OPTIONS="--seed 0")
     assert compose.finish() == in_process(tmp_path, outside)
     assert "Zoë" in compose("logs", "others")
     for _ in range(2):  # A second `up` replays it.

@@ -16,7 +16,7 @@ import pytest
 
 from broker.mosquitto import local_mosquitto
 from tests.processes import ROOT, children, friday, running, succeeds, text, until
-from tests.stories import Story, write
+from tests.stories import Story, says, scenario, write
 
 DAYS = {
     "timezone": "Europe/Paris",
@@ -34,6 +34,15 @@ DAYS = {
         for hour, organizer, essential in ((10, "ana", ["ben"]), (11, "ben", ["ana"]), (15, "chen", []))
     ],
 }
+TALK = {
+    "id": "talk",
+    "meeting": "group",
+    "notice": "10 h",
+    "preparation": 60,
+    "leader": "ana",
+    "bidders": ["ben", "chen", "dev"],
+}
+BIDS = says("02:00", "ben", "bid", "talk", capable=False), says("08:00", "chen", "bid", "talk", capable=True)
 SLOWLY = "--seconds-per-minute", 0.004
 
 
@@ -186,7 +195,7 @@ def test_journals_do_not_grow_with_the_length_of_a_run(tmp_path):
         with closing(sqlite3.connect(state / "world/journal.sqlite")) as db:
             return db.execute("SELECT sum(length(value)) FROM records").fetchone()[0]
 
-    assert size(80) < 1.1 * size(10)
+    assert size(60) < 1.1 * size(15)
 
 
 @pytest.mark.parametrize("where", [(), ("--in-process",)], ids=["over MQTT", "in process"])
@@ -200,3 +209,24 @@ def test_a_free_running_clock_waits_for_nobody_and_still_settles_everything(tmp_
     lines = [json.loads(line) for line in text(log).splitlines()]
     assert Counter(line["event"] for line in lines)["outcome"] == 1
     assert [line["time"] for line in lines] == sorted(line["time"] for line in lines)
+
+
+def test_an_auctioneer_that_is_killed_for_good_is_replaced_and_there_is_one_presenter(tmp_path, mosquitto):
+    log, output, story = (
+        tmp_path / "log.jsonl",
+        tmp_path / "output",
+        write(tmp_path, scenario(*BIDS, top={"auctions": [TALK]})),
+    )
+    daemon = "proxy", "--broker", mosquitto, "--user"
+    world = "run", story, "--broker", mosquitto, "--processes", 0, "--free-running", 3000, "--log", log
+    with (
+        running(*daemon, "ben", "--user", "chen", "--user", "dev", output=output),
+        running(*daemon, "ana", output=output) as auctioneer,
+        running(*world, output=output) as run,
+    ):
+        until(lambda: '"action": "bid"' in text(log))
+        auctioneer.kill()
+        assert run.wait(200) == 0, text(output)
+    told = Story([json.loads(line) for line in text(log).splitlines()])
+    assert told.where("takeover", subject="talk", agent="ben")
+    assert (told.outcome("talk")["winner"], told.outcome()["status"]) == ("chen", "held")

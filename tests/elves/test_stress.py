@@ -11,7 +11,8 @@ from elves.stress.group import draw_scenario
 from elves.stress.network import Network
 from elves.stress.promises import broken_promises
 from friday.proxy import Friday
-from team import commitment, keeper
+from team.registrar import Entry, Registrar
+from team.rules import meeting as rules
 from tests.processes import succeeds
 
 
@@ -28,6 +29,7 @@ def test_every_promise_holds(first):
     found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
     assert found["broken"] == {}
     assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"]) >= 50
+    assert min(found["takeovers"], found["auctions"], found["lunches"]) >= 5
 
 
 def test_a_seed_replays_with_one_command():
@@ -42,17 +44,30 @@ def send_before_recording(patch):
 
 
 def lift_the_limit_on_delays(patch):
-    patch.setattr(commitment, "MOST_DELAYS", 99)
+    patch.setattr(rules, "MOST_DELAYS", 99)
     patch.setattr("team.meeting.Meeting.delays_by_fridays", 0)
 
 
 def keep_the_outcome_quiet(patch):
-    publish = keeper._publish
-    patch.setattr(keeper, "_publish", lambda meeting, out: meeting.over or publish(meeting, out))
+    settle = Registrar._settle
+    patch.setattr(Registrar, "_settle", lambda self, request, out: [settle(self, request, out), out.sends.clear()])
+
+
+def accept_any_outcome(patch):
+    settle = Registrar._settle
+
+    def gullibly(self, request, out):
+        activity = request.activity
+        self.state.entries.setdefault(activity.plan.id, Entry(activity.plan, "")).__dict__.update(
+            keeper=activity.keeper, epoch=activity.epoch
+        )
+        settle(self, request, out)
+
+    patch.setattr(Registrar, "_settle", gullibly)
 
 
 def drop_late_answers(patch):
-    patch.setattr(Friday, "_too_late", lambda *_, **__: None)
+    patch.setattr(Friday, "_cannot", lambda *_, **__: None)
 
 
 def never_repeat(patch):
@@ -65,6 +80,7 @@ def never_repeat(patch):
         (send_before_recording, "letters that were never sent"),
         (lift_the_limit_on_delays, "Fridays delayed it"),
         (keep_the_outcome_quiet, "does not agree"),
+        (accept_any_outcome, "2 outcomes"),
         (drop_late_answers, "was heard"),
         (never_repeat, "0 outcomes"),
     ],

@@ -21,13 +21,17 @@ def week():
 def check_sense(story, subjects):
     times = [datetime.fromisoformat(line["time"]) for line in story.lines]
     assert times == sorted(times)
-    assert Counter(line["subject"] for line in story.where("outcome")) == Counter(subjects)
+    assert Counter(line["subject"] for line in story.where("outcome", kind="meeting")) == Counter(subjects)
+    assert [line["subject"] for line in story.where("outcome", kind="auction")] == [
+        line["subject"] for line in story.where("opened")
+    ]
     assert story.where("ignored") == []
     settled, asked = {}, set()
     for line in story.lines:
         if line["event"] == "outcome":
             settled[line["subject"]] = line["time"]
-            assert sum(delay["by"] == "agent" for delay in line["delayed_by"]) <= 3
+            assert sum(delay["by"] == "agent" for delay in line.get("delayed_by", ())) <= 3
+            assert not line.get("winner") or line["by"] == "user" or line["bids"][line["winner"]]["willing"]
         elif line["event"] == "decision":
             assert line["why"]
             assert settled.get(line["subject"], line["time"]) == line["time"]
@@ -46,9 +50,14 @@ def test_the_week_makes_sense_and_shows_several_strategies_of_more_than_one_step
 def test_punctual_people_are_mostly_left_alone(seed):
     story = Story(replay("research-week", seed=seed))
     punctual = ("chen", "fay", "hana", "jo")
-    meetings = sum(who in line["attendees"] for line in story.where("outcome") for who in punctual)
-    asks = sum(line["agent"] in punctual for line in story.where("decision", action="ask"))
+    meetings = sum(who in line["attendees"] for line in story.where("outcome", kind="meeting") for who in punctual)
+    asks = sum(line["agent"] in punctual for line in story.where("decision", action="ask", decision="meeting"))
     assert asks < meetings / 4
+
+
+def test_the_week_has_the_whole_team_at_work(week):
+    events = {"opened", "vacated", "takeover", "matched", "introduction", "visit", "order", "established"}
+    assert events <= {line["event"] for line in week.lines}
 
 
 def test_a_seed_gives_one_log_and_another_seed_another(week):
@@ -58,7 +67,7 @@ def test_a_seed_gives_one_log_and_another_seed_another(week):
 
 def test_seven_months_are_as_hard_as_the_docs_say():
     months = load_scenario("seven-months")
-    assert (len(months.people), round(len(months.bookings), -2)) == (10, 700)
+    assert (len(months.people.keys() - {"kim"}), round(len(months.bookings), -2)) == (10, 700)
     plans, answers = [], []
     for booking in months.bookings.values():
         for who in booking.attendees:

@@ -81,7 +81,7 @@ def test_equations_16_to_18_and_lemma_2(seed, first, second):
 def test_quadrature_gives_what_the_closed_form_does(seed):
     problem = exponential_problem(seed, "HG")
     omega, strategy = problem.wait.omega, random_strategy(Random(seed), "HG")
-    disguised = replace(problem, wait=WaitCost(lambda t: omega * exp(omega * t), problem.wait.deadline))
+    disguised = replace(problem, wait=WaitCost(lambda t: omega * exp(omega * t), problem.wait.deadline, since=-20))
     assert expected_utility(disguised, strategy) == pytest.approx(expected_utility(problem, strategy), rel=1e-9)
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from elves.api import solve
 from friday.constraints import parse
 from friday.delay.model import Grid, build, describe
-from friday.delay.policy import DelayPolicy
 from friday.delay.situation import LEAD, Situation, State
 from friday.explicit.unroll import unroll
 from friday.mdp import solve as sweep
+from friday.plan import Plan
 from friday.restraint import restrain
 from friday.settings import Settings
 from tests.stories import goes, meeting, says
@@ -33,7 +33,8 @@ def ben(*constraints, **more):
                 "forbid meeting_time > 12:00",
                 "forbid minutes_to_start < 0",
                 "require action = ask",
-                "require said_attending = yes",
+                "require action = attending",
+                "require minutes_to_start < 30",
                 "require action = delay and delay_minutes = 5",
             ]
         ),
@@ -47,7 +48,7 @@ def test_the_staged_solver_agrees_with_the_explicit_one(texts):
     mdp, start = build(grid), State(-LEAD, "away")
     expected = solve(unroll(mdp, describe(grid), grid.cell(start)), texts)
     restrained, restraint = restrain(mdp, describe(grid), list(map(parse, texts)))
-    policy = DelayPolicy(grid, sweep(restrained), restraint)
+    policy = Plan(grid, sweep(restrained), restraint)
     assert expected.satisfied == (not policy.at_risk(start))
     assert not expected.satisfied or max(policy.options(start).values()) == pytest.approx(expected.value)
 
@@ -120,3 +121,14 @@ def test_a_constraint_about_other_meetings_changes_nothing(tell):
     rule = "require action = ask and importance > normal"
     assert tell(ARRIVES, ben=ben(rule)).lines == tell(ARRIVES, ben=ben()).lines
     assert tell(ARRIVES, ben=ben(rule), meetings=[meeting(importance="high")]).did("ben")[0] == "11:20 ask"
+
+
+def test_if_the_delay_that_fits_is_forbidden_a_shorter_one_saves_the_meeting(tell):
+    rule = "forbid action = delay and delay_minutes > 15"
+    story = tell(says("11:15", "ben", "arriving", minutes=56), goes("12:11", "ben"), ben=ben(rule))
+    assert (story.did("ben"), story.outcome()["status"]) == (["11:15 delay 15!"], "held")
+
+
+def test_friday_does_not_stall_in_the_hope_that_a_requirement_comes_true(tell):
+    rule = "require action = ask and location = away"
+    assert tell(dev={"location": "office", "constraints": rule}).start() == tell(dev={"location": "office"}).start()

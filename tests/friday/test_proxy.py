@@ -201,9 +201,9 @@ def test_a_friday_listens_only_to_its_own_person_and_to_the_keeper():
     def events(sender, message):
         return [line["event"] for line in friday.handle(booking.start, Letter(sender, friday.address, message)).lines]
 
-    assert events("friday/ana", Update(meeting=kept)) == []
+    assert events("friday/ana", Update(activity=kept)) == []
     assert events("person/ana", Located(location="room")) == ["ignored"]
     assert events("friday/ana", Word(subject="m", says="cancel")) == ["ignored"]
-    assert events("friday/dev", Update(meeting=kept.model_copy(update={"version": 9}))) == ["ignored"]
-    assert events("friday/dev", Update(meeting=kept.model_copy(update={"version": 9, "keeper": "dev"}))) == ["ignored"]
-    assert friday.state.attendances["m"].meeting == kept
+    assert events("friday/dev", Update(activity=kept.model_copy(update={"version": 9}))) == ["ignored"]
+    assert events("friday/dev", Update(activity=kept.model_copy(update={"version": 9, "keeper": "dev"}))) == ["ignored"]
+    assert friday.state.matters[0].activity == kept

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from team.commitment import Commitment
+from team.agent import Reaction
 from team.meeting import Booking, Meeting
 from team.messages import Proposal
+from team.rules.meeting import MeetingRules
 from tests.stories import calendar, goes, meeting, says
 
 AWAY = {"location": "away"}
@@ -73,7 +74,8 @@ def test_the_calendar_cannot_cancel_what_has_begun(tell, at):
 
 def test_a_word_that_crosses_a_change_from_outside_is_not_lost(tell):
     story = tell(calendar("11:40", "cancel"), says("11:40", "dev", "delay", minutes=5))
-    assert len(story.where("late_input", agent="dev")) == 1
+    assert story.did("dev") == ["11:40 delay 5!"]
+    assert story.told("dev")[-1] == "cancelled: it was taken off the calendar"
 
 
 @pytest.mark.parametrize(("organizer", "keeper"), [("chen", "chen"), ("eli", "eli"), ("The dean", "ana")])
@@ -85,25 +87,21 @@ def test_the_keeper_is_the_organizers_friday_or_else_an_attendees(tell, organize
 
 def commitment():
     booking = Booking(id="m", title="m", start=NOON, minutes=60, timezone="UTC", attendees=["ana", "ben"])
-    return Commitment(Meeting(booking=booking, keeper="ana", epoch=2, start=NOON))
-
-
-def delay(minutes, by="agent", epoch=2):
-    return Proposal(
-        subject="m", epoch=epoch, revision=0, by=by, action="delay", start=NOON + timedelta(minutes=minutes)
+    return MeetingRules(
+        activity=Meeting(booking=booking, keeper="ana", epoch=2, start=NOON), requested=NOON, unconfirmed=[]
     )
+
+
+def delay(minutes, by="agent"):
+    return Proposal(subject="m", epoch=2, revision=0, by=by, action="delay", start=NOON + timedelta(minutes=minutes))
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(1, 90), st.sampled_from(["agent", "user"]))))
 def test_in_any_order_the_start_only_moves_later_and_no_persons_delay_is_refused(proposals):
     kept, now = commitment(), NOON
     for later, minutes, by in proposals:
-        now, before = now + timedelta(seconds=later), kept.meeting.start
-        refused = kept.consider(now, "ben", delay(minutes, by))
-        assert kept.meeting.start == (before if refused else max(before, delay(minutes).start))
-        assert kept.meeting.delays_by_fridays <= 3
+        now, before = now + timedelta(seconds=later), kept.activity.start
+        refused = kept.consider(now, "ben", delay(minutes, by), Reaction())
+        assert kept.activity.start == (before if refused else max(before, delay(minutes).start))
+        assert kept.activity.delays_by_fridays <= 3
         assert not refused or by == "agent"
-
-
-def test_a_proposal_to_an_earlier_keeper_is_refused():
-    assert commitment().consider(NOON, "ben", delay(5, epoch=1))

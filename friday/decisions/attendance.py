@@ -1,0 +1,229 @@
+"""Will my person be at the meeting on time? The model is in `friday.delay`."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from math import isfinite
+from typing import Any, Literal
+
+from friday.delay.constraints import VOCABULARY, facts_of, ways_to_act
+from friday.delay.model import Grid
+from friday.delay.policy import foreseen_conflicts, situation_of
+from friday.delay.reasons import explain, news
+from friday.delay.rewards import WORTH
+from friday.delay.situation import Situation, State
+from friday.dialogue import Notice, Word
+from friday.executor import rounded
+from friday.matter import Circumstances, Matter
+from friday.plan import Plan, plan_for
+from friday.strategy import Step
+from friday.wording import but_for
+from team.activity import By, listed
+from team.agent import Line, Reaction, person
+from team.beats import MINUTE, minutes, whole
+from team.meeting import Meeting, Stance
+from team.messages import Proposal
+
+BENEFIT_OF_THE_DOUBT = 3 * MINUTE
+"""How long after the time that a person named Friday takes the decision back."""
+
+
+@dataclass(kw_only=True)
+class Attendance(Matter):
+    """Its origin is the start as last set by anyone but this Friday."""
+
+    vocabulary = VOCABULARY
+    decision: Literal["meeting"] = "meeting"
+    activity: Meeting
+
+    delays_at_origin: int = 0
+    told: Stance = "expected"
+    proposed: datetime | None = None
+    """A new start that the keeper has not yet answered."""
+    declined: bool = False
+    expected_by: datetime | None = None
+    """After the person has said when they will come, the time at which Friday stops relying on it."""
+
+    @classmethod
+    def of(cls, user: str, meeting: Meeting) -> "Attendance":
+        return cls(user=user, activity=meeting, origin=meeting.start, delays_at_origin=meeting.delays_by_fridays)
+
+    @property
+    def is_open(self) -> bool:
+        return super().is_open and not self.activity.lacks and not self.proposed
+
+    @property
+    def stake(self) -> float:
+        booking = self.activity.booking
+        return WORTH[booking.importance] * (len(booking.attendees) if self.activity.needs(self.user) else 1)
+
+    def locate(self, now: datetime, circumstances: Circumstances) -> tuple[Plan[State], State]:
+        grid, meeting = Grid(self._situation(self.origin, circumstances)), self.activity
+        delays, delayed_by = meeting.delays_by_fridays - self.delays_at_origin, minutes(self.origin, meeting.start)
+        plan = plan_for(grid)
+        assert isinstance(plan.model, Grid)
+        if (delays, delayed_by) not in plan.model.schedules:  # Its own delay was merged with someone else's.
+            self._reset_origin()
+            return self.locate(now, circumstances)
+        facts = circumstances.place, delays, int(delayed_by), self.told == "attending", self.asked
+        return plan, State(minutes(self.origin, now), *facts, met=frozenset(self.met))
+
+    def seen(self, state: State) -> Line:
+        to_go, delays = round(state.delayed_by - state.minute, 1), self.activity.delays_by_fridays
+        return {"location": state.place, "minutes_to_start": to_go, "delays": delays, "asked": state.asked}
+
+    def explain(
+        self, action: str, plan: Plan[State], state: State, silent_for: float | None, then: Step | None
+    ) -> tuple[str, str]:
+        assert isinstance(plan.model, Grid)
+        return explain(self.user, action, plan.model.situation, state, silent_for, then)
+
+    def question(self, circumstances: Circumstances) -> tuple[str, tuple[str, ...]]:
+        booking = self.activity.booking
+        return f"Will you be at {booking.title} at {booking.clock(self.activity.start)}?", ()
+
+    def carry_out(self, action: str, circumstances: Circumstances, out: Reaction) -> Line:
+        name, _, length = action.partition(" ")
+        return self._do(name, float(length or 0), "agent", out)
+
+    def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
+        self.declined, self.expected_by = word.says == "not_attending", None
+        action, length, details = str(word.says), word.minutes, dict[str, Any]()
+        said = {"delay": f"{length:g} more minutes, please", "cancel": "cancel it"}.get(
+            action, action.replace("_", " ")
+        )
+        if word.says == "arriving":
+            arrival = whole(now) + word.minutes * MINUTE
+            action, length, said, details = self._make_the_best_of(now, arrival, circumstances)
+            if action != "not_attending":
+                self.expected_by = max(arrival, self.activity.start) + BENEFIT_OF_THE_DOUBT
+        if action != "not_attending" and self.told == "absent":
+            self.announce("expected", "user", out)
+        self.heed(now, action, said, out, **self._do(action, length, "user", out), **details)
+        if self.expected_by:
+            self.control = "friday"
+
+    def follow(self, now: datetime, before: Meeting, out: Reaction) -> None:
+        meeting = self.activity
+        if meeting.status != "scheduled":
+            self.withdraw("the meeting has begun" if meeting.began else "the meeting was cancelled", out)
+        elif meeting.booking.revision != before.booking.revision:
+            self.withdraw("the meeting was changed", out)
+            vars(self).update(vars(Attendance.of(self.user, meeting)))
+        elif meeting.start != before.start:
+            if meeting.start != self.proposed:
+                self._reset_origin()
+            if self.told == "attending":
+                self.told = "expected"
+        if self.proposed and meeting.start >= self.proposed:
+            self.proposed = None
+        if meeting.lacks:
+            self.withdraw(f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
+        if meeting.over and self.steps:
+            self.log("absence", out, strategy=self.strategy())
+        self.tell(now, before, out)
+
+    def lacks(self, proposal: Proposal) -> bool:
+        if proposal.start:
+            return proposal.start > self.activity.start
+        return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
+
+    def refused(self, proposal: Proposal) -> None:
+        super().refused(proposal)
+        if proposal.start == self.proposed:
+            self.proposed = None
+
+    def tell(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
+        text = "; ".join(news(self.user, now, before, self.activity))
+        if text or not before or before.outlook != self.activity.outlook:
+            out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.activity))
+        if text and before and self.activity.status != "held":
+            self.log("notice", out, text=text)
+
+    def warn_ahead(self, circumstances: Circumstances, out: Reaction) -> None:
+        """Tell the person now of any constraint that may not be kept."""
+        if circumstances.constraints and not self.activity.closed and self.origin == self.activity.start:
+            for conflict in foreseen_conflicts(self._situation(self.origin, replace(circumstances, busy_until=None))):
+                self.warn(conflict, out)
+
+    def announce(self, stance: Stance, by: By, out: Reaction) -> None:
+        self.told = stance
+        self.send("stance", stance, by, out)
+
+    def arrive(self, now: datetime, out: Reaction) -> None:
+        late = max(round(minutes(self.activity.start, now)), 0)
+        self.log("arrival", out, minutes_late=late, strategy=self.strategy())
+        self.withdraw(f"{self.user} has arrived", out)
+        self.announce("present", "agent", out)
+        self.steps = []
+
+    def leave(self, out: Reaction) -> None:
+        """The person has gone again before the meeting began, so the decision is open once more."""
+        self.announce("expected", "agent", out)
+        if self.control == "nobody":
+            self.control = "friday"
+
+    def overtaken(self) -> None:
+        """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
+        if self.control == "person" and not self.declined:
+            self.control = "friday"
+        self.expected_by = None
+
+    def _do(self, action: str, length: float, by: By, out: Reaction) -> Line:
+        match action:
+            case "delay":
+                start = self.proposed = self.activity.start + length * MINUTE
+                self.send(f"delay by {by}", "delay", by, out, start=start)
+                return {
+                    "minutes": int(length) if length.is_integer() else length,
+                    "start": self.activity.plan.iso(start),
+                }
+            case "cancel":
+                self.send("cancel", "cancel", by, out)
+            case "not_attending":
+                self.announce("absent", by, out)
+            case "attending" if self.told != "present":
+                self.announce("attending", by, out)
+        return {}
+
+    def _make_the_best_of(
+        self, now: datetime, arrival: datetime, circumstances: Circumstances
+    ) -> tuple[str, float, str, Line]:
+        """The best way that the constraints leave to act on a known arrival: the action, its length, and why."""
+        meeting = self.activity
+        situation, late = self._situation(meeting.start, circumstances), minutes(meeting.start, arrival)
+        now_at, delays = minutes(meeting.start, now), meeting.delays_by_fridays
+        facts = {**facts_of(situation, State(now_at, circumstances.place)), "delays": delays}
+        options, barred = {}, {}
+        for action, length, worth, bars in ways_to_act(situation, now_at, 0.0, late, delays, facts):
+            if isfinite(worth):
+                name = f"delay {length:g}" if action == "delay" else action
+                options[name], barred[name] = float(worth), [each.text for each, hit in bars if hit]
+        allowed = {name: worth for name, worth in options.items() if not barred[name]}
+        would, best = max(options, key=options.__getitem__), max(allowed, key=options.__getitem__)
+        action, _, length = best.partition(" ")
+
+        details: Line = {"options": rounded(allowed)}
+        said = "on time" if arrival <= meeting.start else f"there at {meeting.booking.clock(arrival, now)}"
+        if would != best:
+            said, details["constraints"] = f"{said}; Friday {but_for(would, barred[would])}", barred[would]
+        elif action == "not_attending":
+            said += ", which is not worth waiting for"
+        return action, float(length or 0), said, details
+
+    def _situation(self, origin: datetime, circumstances: Circumstances) -> Situation:
+        meeting, following = self.activity, circumstances.next_meeting
+        return situation_of(
+            self.user,
+            meeting.booking,
+            circumstances.settings,
+            essential=meeting.needs(self.user),
+            absent=meeting.absent,
+            delays_used=self.delays_at_origin,
+            slack=minutes(origin, following) - meeting.booking.minutes if following else None,
+            free_at=minutes(origin, circumstances.busy_until or origin),
+            constraints=circumstances.constraints,
+            start=origin,
+        )
+
+    def _reset_origin(self) -> None:
+        self.origin, self.delays_at_origin = self.activity.start, self.activity.delays_by_fridays

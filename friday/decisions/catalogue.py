@@ -1,0 +1,46 @@
+"""The list of decisions. A new one is a file beside this, and its name in here."""
+
+from typing import Annotated, Any, get_args
+
+from pydantic import Field
+
+from friday.constraints import ACTION, Feature, parse
+from friday.decisions.attendance import Attendance
+from friday.decisions.closing import Closing
+from friday.decisions.ordering import Ordering
+from friday.decisions.volunteering import Volunteering
+from team.activity import Activity
+from team.auction import Auction
+from team.lunch import Lunch
+from team.meeting import Meeting
+
+Matters = Attendance | Closing | Volunteering | Ordering
+AnyMatter = Annotated[Matters, Field(discriminator="decision")]
+
+
+def kinds_of_matter(user: str, activity: Activity) -> list[Any]:
+    """The decisions that an activity puts before this person's Friday."""
+    match activity:
+        case Meeting():
+            return [Attendance]
+        case Auction(call=call):
+            return [Closing] * (user in (call.leader, activity.keeper)) + [Volunteering] * (user in call.invited)
+        case Lunch():
+            return [Ordering]
+    return []
+
+
+def sensible(text: str) -> str:
+    """Raises ValueError unless it is a constraint on at least one kind of decision."""
+    vocabularies = [kind.vocabulary for kind in get_args(Matters)]
+    actions = tuple(dict.fromkeys(action for each in vocabularies for action in each[ACTION].words))
+    merged = {name: feature for each in vocabularies for name, feature in each.items()} | {
+        ACTION: Feature("words", actions)
+    }
+    try:
+        constraint = parse(text).check(merged)
+        if not any(constraint.fits(each) for each in vocabularies):
+            raise ValueError("no one kind of decision has all of these features and actions")
+    except ValueError as error:
+        raise ValueError(f"{text[:80]!r}: {error}") from None
+    return text

@@ -1,0 +1,181 @@
+"""What the three small decisions share: a question that may be put once, and features that only the world changes.
+
+Their states are stage × asked × news. A model says what each final action is worth, and what an answer is.
+"""
+
+from abc import abstractmethod
+from bisect import bisect_right
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from friday.constraints import ACTION, DECISION, Constraint, Facts, Feature, Vocabulary, in_force
+from friday.matter import Circumstances, Matter
+from friday.mdp import END, Action, Floats, Mdp
+from friday.plan import Model, Plan, Position, plan_for
+from friday.restraint import Description
+from friday.settings import Settings
+from friday.strategy import Step
+from friday.wording import intention, span
+from team.beats import minutes
+
+NO, OPEN, LOST = range(3)
+ASKED = np.arange(3)[:, None]
+
+
+def vocabulary(*actions: str, **features: Feature) -> Vocabulary:
+    common = {"decision": DECISION, "asked": Feature("flag"), "minutes_left": Feature()}
+    return {ACTION: Feature("words", ("wait", "ask", *actions)), **common, **features}
+
+
+@dataclass(frozen=True)
+class Spot(Position):
+    asked: int
+    news: int
+
+
+@dataclass(frozen=True)
+class Ending:
+    """A final action. Its arrays broadcast to (stage, asked, news)."""
+
+    name: str
+    reward: ArrayLike
+    allowed: ArrayLike = True
+    facts: Facts = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmallModel(Model[Spot]):
+    vocabulary: ClassVar[Vocabulary]
+    decision: ClassVar[str]
+    stages: ClassVar[int]
+
+    settings: Settings
+    minutes: int
+    """How long the decision lasts. It ends at minute 0."""
+    rules: tuple[Constraint, ...] = ()
+
+    @abstractmethod
+    def endings(self) -> list[Ending]: ...
+
+    @abstractmethod
+    def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
+        """By (stage, 1, news): what a question costs, the mean minutes to an answer, and what that is worth."""
+
+    def drift(self) -> Floats:
+        """(from, to): how the news changes in one stage."""
+        return np.eye(1)
+
+    def features(self) -> Facts:
+        return {}
+
+    def waiting(self) -> ArrayLike:
+        """What it costs to let a stage pass."""
+        return 0
+
+    def lapse(self) -> ArrayLike:
+        """What it is worth if time runs out."""
+        return 0
+
+    def may(self, action: str) -> ArrayLike:
+        """Where it may `wait` or `ask`."""
+        return True
+
+    @cached_property
+    def marks(self) -> tuple[int, ...]:
+        return tuple(np.linspace(-self.minutes, 0, min(self.stages, self.minutes) + 1).round().astype(int).tolist())
+
+    @property
+    def step(self) -> float:
+        return self.minutes / (len(self.marks) - 1)
+
+    @property
+    def left(self) -> Floats:
+        """The minutes left at each stage."""
+        return -np.array(self.marks, dtype=float)[:, None, None]
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        return self.rules
+
+    def under(self, constraints: tuple[Constraint, ...]) -> Self:
+        return replace(self, rules=constraints)
+
+    def cell(self, state: Spot) -> tuple[int, ...]:
+        return max(bisect_right(self.marks, state.minute) - 1, 0), state.asked, state.news
+
+    def after(self, state: Spot, action: str) -> Spot:
+        return replace(state, asked=OPEN) if action == "ask" else state
+
+    def news_in(self, state: Spot) -> str:
+        return str(state.news)
+
+    def build(self) -> Mdp:
+        drift = self.drift()
+        shape = len(self.marks), len(ASKED), len(drift)
+        cost, mean, worth = (np.broadcast_to(each, shape) for each in self.answer())
+        answers = -np.expm1(-self.step / mean[0]) * (ASKED == OPEN)
+        chance = (1 - answers).reshape(-1, 1) * np.kron(np.eye(len(ASKED)), drift)
+        states = np.arange(len(chance), dtype=np.int32)
+
+        def action(name: str, reward: ArrayLike, allowed: ArrayLike, effect: ArrayLike) -> Action:
+            leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
+            return Action(name, np.asarray(reward, dtype=float), np.asarray(allowed), leads)
+
+        actions = (
+            action("wait", 0, self.may("wait"), states),
+            action("ask", -cost, (ASKED == NO) & np.asarray(self.may("ask")), OPEN * len(drift) + states % len(drift)),
+            *(action(each.name, each.reward, each.allowed, END) for each in self.endings()),
+        )
+        passing = answers * np.roll(worth, -1, axis=0) - np.asarray(self.waiting())
+        chances = np.broadcast_to(chance, (shape[0], *chance.shape))
+        return Mdp(shape, actions, chances, passing, self.left > 0, np.asarray(self.lapse(), dtype=float))
+
+    def describe(self) -> Description:
+        states = {"decision": DECISION.words.index(self.decision), "asked": ASKED != NO, "minutes_left": self.left}
+        blank = {name: np.nan for name, feature in self.vocabulary.items() if feature.of_actions}
+        named = [("wait", {}), ("ask", {}), *((each.name, each.facts) for each in self.endings())]
+        verbs = self.vocabulary[ACTION].words
+        actions = {name: {**blank, **facts, ACTION: verbs.index(name.partition(" ")[0])} for name, facts in named}
+        return Description(
+            self.vocabulary, states | dict(self.features()), actions, frozenset({"decision", *self.features()})
+        )
+
+
+@dataclass(kw_only=True)
+class SmallMatter(Matter):
+    @abstractmethod
+    def model(self, circumstances: Circumstances) -> SmallModel: ...
+
+    @abstractmethod
+    def reasons(self, action: str, model: Any, state: Spot) -> tuple[str, str]:
+        """What Friday saw, and why this action, other than to wait, is the best."""
+
+    def news(self, circumstances: Circumstances) -> int:
+        return 0
+
+    def locate(self, now: datetime, circumstances: Circumstances) -> tuple[Plan[Spot], Spot]:
+        rules = in_force(circumstances.constraints, self.vocabulary, {"decision": DECISION.words.index(self.decision)})
+        asked = {"no": NO, "undelivered": LOST}.get(self.asked, OPEN)
+        spot = Spot(minutes(self.origin, now), asked, self.news(circumstances), met=frozenset(self.met))
+        return plan_for(self.model(circumstances).under(rules)), spot
+
+    def seen(self, state: Spot) -> dict[str, Any]:
+        return {"minutes_left": round(-state.minute, 1), "asked": self.asked}
+
+    def explain(
+        self, action: str, plan: Plan[Spot], state: Spot, silent_for: float | None, then: Step | None
+    ) -> tuple[str, str]:
+        seen, point = self.reasons(action, plan.model, state)
+        if state.asked == LOST:
+            seen += f", and {self.user} could not be reached"
+        elif silent_for is not None:
+            seen += f", no answer in {span(silent_for)}"
+        if action == "wait":
+            later = then and f"will {intention(then.action)} in {span(then.minute - state.minute)} if nothing changes"
+            point = later or "nothing is worth doing"
+        return seen, point

@@ -1,0 +1,24 @@
+"""What a person is told of an auction or a lunch: that it has begun, and how it ended."""
+
+from datetime import datetime
+
+from team.activity import Activity
+from team.auction import Auction
+from team.lunch import Lunch
+
+
+def news_of(user: str, now: datetime, activity: Activity, is_new: bool) -> str:
+    plan = activity.plan
+    match activity:
+        case Auction(call=call, winner=winner) if activity.over:
+            role = f"the {call.role} on {plan.clock(plan.start, now)}"
+            return (
+                f"{'you are' if winner == user else f'{winner} is'} {role}" if winner else f"unfilled: {activity.why}"
+            )
+        case Auction(call=call) if is_new:
+            return f"bids are open for the {call.role} on {plan.clock(plan.start, now)}"
+        case Lunch(orders=orders) if activity.over:
+            return f"{orders[user]} is on its way" if user in orders else "nothing was ordered for you"
+        case Lunch() if is_new:
+            return f"orders go at {plan.clock(plan.start, now)}"
+    return ""

@@ -1,0 +1,123 @@
+"""A joint commitment, after STEAM: what meetings, auctions and lunches have in common.
+
+A *plan* is posted. The registrar appoints a *keeper*, which requests the commitment of each member. It is
+*established* once they have confirmed. Members tell the keeper what they learn, and it passes on what is worth
+telling, until the *activity* ends as achieved, unachievable or irrelevant. That everyone is told.
+"""
+
+from abc import abstractmethod
+from datetime import UTC, datetime
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, AwareDatetime, Field
+
+from team.agent import Address, Line, Record
+from team.beats import whole
+
+By = Literal["agent", "user"]
+Ending = Literal["achieved", "unachievable", "irrelevant"]
+
+
+def _in_utc(time: datetime) -> datetime:
+    if not 1970 <= time.year < 3000:
+        raise ValueError("the year must be from 1970 to 2999")
+    return time.astimezone(UTC)
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, OSError) as error:
+        raise ValueError(f"unknown time zone {name!r}") from error
+    return name
+
+
+Instant = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+Zone = Annotated[str, AfterValidator(_known_zone)]
+
+
+class Plan(Record):
+    """An activity as the calendar has it. The calendar alone writes these facts."""
+
+    id: str
+    title: str
+    start: Instant
+    """Of the meeting, or for a lunch the restaurant's cut-off."""
+    timezone: Zone
+    revision: int = 0
+    """Rises each time that it is moved or cancelled from outside."""
+    cancelled: bool = False
+    message_cost: float = Field(default=1, ge=0, le=1000)
+    """What it costs to tell one member one thing."""
+
+    @property
+    def subject(self) -> str:
+        return self.id
+
+    @property
+    @abstractmethod
+    def members(self) -> tuple[str, ...]: ...
+
+    def revised(self, newer: Self) -> Self:
+        return newer
+
+    def about(self) -> Line:
+        """The fields that tie a line of the log to this activity."""
+        return {"subject": self.subject, "title": self.title}
+
+    def iso(self, time: datetime) -> str:
+        return whole(time).astimezone(ZoneInfo(self.timezone)).isoformat()
+
+    def clock(self, time: datetime, seen_at: datetime | None = None) -> str:
+        """`12:05`, with the date if it is not that of `seen_at`."""
+        local = time.astimezone(ZoneInfo(self.timezone))
+        if seen_at and seen_at.astimezone(local.tzinfo).date() != local.date():
+            return f"{local:%a} {local.day} {local:%b %H:%M}"
+        return f"{local:%H:%M}"
+
+
+class Activity(Record):
+    """What the team has made of a plan. Its keeper alone writes it; the highest (epoch, version) is the truth."""
+
+    keeper: str
+    epoch: int
+    version: int = 0
+    established: bool = False
+    ending: Ending | None = None
+    why: str = ""
+    """Why it was not achieved."""
+
+    @property
+    @abstractmethod
+    def plan(self) -> Plan: ...
+
+    @property
+    def over(self) -> bool:
+        return self.ending is not None
+
+    @property
+    def closed(self) -> str | None:
+        """Why it can no longer be changed, if it cannot."""
+        return "it was already over" if self.over else None
+
+    @property
+    def outsiders(self) -> tuple[Address, ...]:
+        """Who else must hear how it ended."""
+        return ()
+
+    @property
+    def holder(self) -> str | None:
+        """Who it left with a role that they could yet give up."""
+        return None
+
+    def supersedes(self, other: "Activity") -> bool:
+        return (self.epoch, self.version) > (other.epoch, other.version)
+
+
+def speaker(who: str, by: By) -> str:
+    return who if by == "user" else f"{who}'s Friday"
+
+
+def listed(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

@@ -1,0 +1,41 @@
+"""A lunch: one order for the whole party, sent at the restaurant's cut-off."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from team.activity import Activity, Plan
+from team.agent import RESTAURANT, Address, Record
+
+
+class Dish(Record):
+    price: float = Field(ge=0, le=1e6)
+    contains: tuple[str, ...] = ()
+
+
+class Outing(Plan):
+    kind: Literal["lunch"] = "lunch"
+    party: tuple[str, ...] = Field(min_length=1)
+    menu: dict[str, Dish]
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        return self.party
+
+
+class Lunch(Activity):
+    kind: Literal["lunch"] = "lunch"
+    outing: Outing
+    orders: dict[str, str] = Field(default_factory=dict)
+
+    @property
+    def plan(self) -> Outing:
+        return self.outing
+
+    @property
+    def closed(self) -> str | None:
+        return "the restaurant's cut-off had passed" if self.over else None
+
+    @property
+    def outsiders(self) -> tuple[Address, ...]:
+        return (RESTAURANT,) if self.orders else ()

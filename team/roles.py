@@ -1,0 +1,52 @@
+"""Roles, and the constraints between them: AND, OR and dependency."""
+
+from collections.abc import Collection, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from team.agent import Record
+
+NOBODY = ""
+"""The holder of a role whose auction found no one."""
+
+
+class Role(Record):
+    """Each part is a person or another role."""
+
+    all: tuple[str, ...] = ()
+    """It fails if any of these does."""
+    any: tuple[str, ...] = ()
+    """It fails if all of these do."""
+    depends_on: tuple[str, ...] = ()
+    """It fails if any of these, its providers, does."""
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return *self.all, *self.any, *self.depends_on
+
+
+def in_order(roles: Mapping[str, Role]) -> list[str]:
+    """Each role after its parts. Raises ValueError if there is no such order."""
+    try:
+        order = TopologicalSorter({name: role.parts for name, role in roles.items()}).static_order()
+        return [name for name in order if name in roles]
+    except CycleError as error:
+        raise ValueError(f"these roles depend on each other: {' → '.join(reversed(error.args[1]))}") from None
+
+
+def failures(roles: Mapping[str, Role], holders: Mapping[str, str | None], missing: Collection[str]) -> dict[str, str]:
+    """The roles that fail without these people, and why. An auctioned role is safe while its holder is unknown."""
+    failed = {
+        role: f"its holder, {holder}, is missing" if holder else "nobody was found for it"
+        for role, holder in holders.items()
+        if holder == NOBODY or holder in missing
+    }
+    for name in in_order(roles):
+        role = roles[name]
+        lost = [part for part in role.parts if part in failed or part in missing]
+        if cause := next((part for part in role.all if part in lost), None):
+            failed[name] = f"it takes {cause}"
+        elif role.any and all(part in lost for part in role.any):
+            failed[name] = f"it takes one of {', '.join(role.any)}"
+        elif cause := next((part for part in role.depends_on if part in lost), None):
+            failed[name] = f"it depends on {cause}"
+    return failed

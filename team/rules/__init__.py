@@ -1,0 +1,1 @@
+"""How a keeper runs each kind of joint commitment."""

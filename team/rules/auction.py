@@ -1,0 +1,75 @@
+"""The rules of an auction. When to close it is no rule but a decision, made by the keeper's Friday or the leader."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from team.agent import Line, Reaction
+from team.auction import Auction, Call
+from team.commitment import VITAL, Commitment
+from team.matchers import CAPABILITY, Match, Matched
+from team.messages import Proposal
+
+
+@dataclass(kw_only=True)
+class AuctionRules(Commitment):
+    activity: Auction
+    kind: Literal["auction"] = "auction"
+
+    def request(self, now: datetime, out: Reaction) -> None:
+        super().request(now, out)
+        call = self.activity.call
+        if self.activity.version == 1:
+            people = {"leader": call.leader, "bidders": list(call.invited), "keeper": self.activity.keeper}
+            out.log(
+                "opened", **call.about(), role=call.role, meeting=call.meeting, start=call.iso(call.start), **people
+            )
+        if call.skills:
+            out.send(CAPABILITY, Match(subject=call.subject, title=call.title, skills=call.skills, people=call.invited))
+
+    def matched(self, matched: Matched) -> None:
+        self.change(self._those_who_decide(), matched=matched.capable)
+
+    def replan(self, now: datetime, plan: Call, out: Reaction) -> None:
+        self.change(call=plan)
+
+    def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
+        auction, call, winner = self.activity, self.activity.call, proposal.choice
+        if auction.closed:
+            return auction.closed
+        if proposal.action == "bid" and proposal.bid:
+            if who not in call.invited:
+                return f"{who} was not invited to bid"
+            self.change(self._those_who_decide(), bids=auction.bids | {who: proposal.bid})
+        elif proposal.action not in ("assign", "close"):
+            return f"an auction takes no {proposal.action}"
+        elif who != (call.leader if proposal.by == "user" else auction.keeper):
+            return f"only {call.leader}, the leader, may {proposal.action}"
+        elif proposal.action == "assign" and winner:
+            if proposal.by == "agent" and winner not in auction.ranking():
+                return f"{winner} is not willing"
+            self.end("achieved", winner=winner, by=proposal.by)
+        elif ranking := auction.ranking():  # A bid may have come since, or been taken back.
+            self.end("achieved", winner=winner if winner in ranking else ranking[0], by=proposal.by)
+        else:
+            self.end("unachievable", "nobody was willing", by=proposal.by)
+        return None
+
+    def next_ruling(self, now: datetime) -> datetime:
+        return self.activity.call.start
+
+    def rule(self, now: datetime, out: Reaction) -> None:
+        self.end("unachievable", "it was still open when the meeting was due")
+
+    def result(self) -> Line:
+        auction, call = self.activity, self.activity.call
+        bids = {
+            who: {"capable": auction.capable(who), "willing": bid.willing, "by": bid.by}
+            for who, bid in auction.bids.items()
+        }
+        status = "assigned" if auction.winner else "unfilled"
+        return {"status": status, "winner": auction.winner, "by": auction.by, "role": call.role, "bids": bids}
+
+    def _those_who_decide(self) -> dict[str, float]:
+        """A bid changes nothing that any other bidder would do."""
+        return dict.fromkeys((self.activity.keeper, self.activity.call.leader), VITAL)

@@ -1,0 +1,41 @@
+"""The rules of a lunch. Until the cut-off each may change their order, which is nobody else's business."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from team.agent import Line, Reaction
+from team.commitment import Commitment
+from team.lunch import Lunch, Outing
+from team.messages import Proposal
+
+
+@dataclass(kw_only=True)
+class LunchRules(Commitment):
+    activity: Lunch
+    kind: Literal["lunch"] = "lunch"
+
+    def replan(self, now: datetime, plan: Outing, out: Reaction) -> None:
+        self.change(outing=plan, orders={} if plan.cancelled else self.activity.orders)
+
+    def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
+        lunch, dish = self.activity, proposal.choice
+        if lunch.closed:
+            return lunch.closed
+        if proposal.action != "order" or (dish is not None and dish not in lunch.outing.menu):
+            return f"{dish or proposal.action} is not on the menu"
+        others = {other: each for other, each in lunch.orders.items() if other != who}
+        self.change({}, orders=others | ({who: dish} if dish else {}))
+        return None
+
+    def next_ruling(self, now: datetime) -> datetime:
+        return self.activity.outing.start
+
+    def rule(self, now: datetime, out: Reaction) -> None:
+        if self.activity.orders:
+            self.end("achieved")
+        else:
+            self.end("irrelevant", "nobody wanted anything")
+
+    def result(self) -> Line:
+        return {"status": "ordered" if self.activity.orders else "skipped", "orders": self.activity.orders}

@@ -1,0 +1,155 @@
+"""The rules of a meeting: proposals, roles, patience, and the outcome."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from team.activity import listed, speaker
+from team.agent import Line, Reaction
+from team.beats import minutes, whole
+from team.commitment import Commitment
+from team.meeting import MOST_DELAYS, Booking, Delay, Holding, Meeting, Said
+from team.messages import Proposal
+
+WAITING, ELSEWHERE = 2, 0.4
+"""What it costs not to know that someone is on their way: to a member who sits waiting for them, and to another."""
+
+
+@dataclass(kw_only=True)
+class MeetingRules(Commitment):
+    activity: Meeting
+    kind: Literal["meeting"] = "meeting"
+    present: list[str] = field(default_factory=list)
+    waited_for: dict[str, float] = field(default_factory=dict)
+    """For each attendee, the minutes that others have sat waiting for them."""
+    counted_to: datetime | None = None
+
+    def request(self, now: datetime, out: Reaction) -> None:
+        super().request(now, out)
+        booking = self.activity.booking
+        if self.activity.epoch == 1:
+            people = {"attendees": list(booking.attendees), "essential": list(booking.essential)}
+            facts = {"start": booking.iso(booking.start), "minutes": booking.minutes, "importance": booking.importance}
+            out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
+
+    def replan(self, now: datetime, plan: Booking, out: Reaction) -> None:
+        """What was said about the old time does not bind the new one."""
+        self._count_waiting(now)
+        if plan.cancelled:
+            return self.change(booking=plan)
+        self.change(booking=plan, start=plan.start, said={})
+        self.present.clear()
+        return out.log("moved", **plan.about(), start=plan.iso(plan.start))
+
+    def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
+        meeting = self.activity
+        joins_late = proposal.action == "present" and meeting.status == "under_way"
+        if (closed := meeting.closed) and not joins_late:
+            return closed
+        if proposal.revision != meeting.booking.revision and not proposal.holding:
+            return "the meeting had just been changed"
+        self._count_waiting(now)
+        match proposal.action:
+            case "delay":
+                return self._delay(Delay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
+            case "cancel":
+                self.end("irrelevant", f"{speaker(who, proposal.by)} called it off")
+            case "role" if proposal.holding:
+                self._hold(proposal.holding)
+            case "expected" | "attending" | "absent" | "present" as stance:
+                self._hear(who, Said(stance=stance, by=proposal.by))
+            case _:
+                return f"a meeting takes no {proposal.action}"
+        self._monitor_roles(meeting, out)
+        return None
+
+    def next_ruling(self, now: datetime) -> datetime:
+        meeting = self.activity
+        if meeting.began:
+            return meeting.end(now)
+        return meeting.deadline if self._awaited() and not meeting.lacks else meeting.start
+
+    def rule(self, now: datetime, out: Reaction) -> None:
+        """Begin, cancel or end the meeting."""
+        self._count_waiting(now)
+        meeting, booking = self.activity, self.activity.booking
+        if meeting.began:
+            self.end("achieved")
+        elif lacks := meeting.lacks:
+            fate = "who will not attend" if lacks[-1] in booking.essential else "which cannot be filled"
+            self.end("unachievable", f"it needs {listed(lacks)}, {fate}")
+        elif missing := meeting.would_lack([*meeting.absent, *self._awaited()]):
+            self.end("unachievable", f"it needs {listed(missing)}, still missing after {booking.patience} min")
+        elif not self.present:
+            self.end("unachievable", "nobody came")
+        else:
+            self.change(began=whole(now))
+            without = [who for who in booking.attendees if who not in self.present]
+            out.log("began", **booking.about(), minutes_late=round(minutes(meeting.start, now), 1), without=without)
+
+    def result(self) -> Line:
+        meeting, booking = self.activity, self.activity.booking
+        return {
+            "status": meeting.status,
+            "start": booking.iso(meeting.start),
+            "delays": len(meeting.delays),
+            "attended": [who for who in booking.attendees if who in self.present and meeting.began],
+            "attendees": list(booking.attendees),
+            "delayed_by": [{"person": delay.who, "by": delay.by} for delay in meeting.delays],
+            "waited_for": {who: round(wait, 1) for who, wait in self.waited_for.items()},
+            **({"began": booking.iso(meeting.began)} if meeting.began else {}),
+        }
+
+    def _delay(self, delay: Delay) -> str | None:
+        if delay.start <= self.activity.start:
+            return None  # Another delay already serves this one.
+        delays = self.activity.delays
+        if delays and delays[-1].at == delay.at:
+            delays = delays[:-1]  # Delays made at once count as one.
+        if delay.by == "agent" and sum(earlier.by == "agent" for earlier in delays) >= MOST_DELAYS:
+            return f"Fridays have already delayed it {MOST_DELAYS} times"
+        self.change(start=delay.start, delays=(*delays, delay))
+        return None
+
+    def _hear(self, who: str, news: Said) -> None:
+        """Comings and goings stay with the keeper. The team hears only who will and will not attend."""
+        meeting = self.activity
+        self.present = [other for other in self.present if other != who]
+        said = dict(meeting.said)
+        if news.stance == "present":
+            self.present.append(who)
+        if news.stance in ("attending", "absent"):
+            said[who] = news
+        elif who in meeting.absent:
+            del said[who]
+        if news.stance == "absent" or who in meeting.absent:
+            if said != meeting.said:
+                self.change(said=said)
+        elif said != meeting.said:  # The speaker knows it already, so for them τ is 0.
+            others = (other for other in meeting.booking.attendees if other != who and other not in meeting.absent)
+            self.change({other: WAITING if other in self.present else ELSEWHERE for other in others}, said=said)
+
+    def _hold(self, holding: Holding) -> None:
+        holdings = {each.role: each for each in self.activity.holdings}
+        if holding.role not in holdings or holding.supersedes(holdings[holding.role]):
+            self.change(holdings=tuple((holdings | {holding.role: holding}).values()))
+
+    def _monitor_roles(self, before: Meeting, out: Reaction) -> None:
+        meeting, booking = self.activity, self.activity.booking
+        if meeting is not before and (booking.roles or booking.needs):
+            was, now = before.failed_roles(before.absent), meeting.failed_roles(meeting.absent)
+            for role in sorted(was.keys() ^ now.keys()):
+                why = now.get(role, "it can be filled again")
+                out.log("role", **booking.about(), role=role, failed=role in now, needed=role in booking.needs, why=why)
+
+    def _awaited(self) -> list[str]:
+        absent = self.activity.absent
+        return [who for who in self.activity.booking.attendees if who not in self.present and who not in absent]
+
+    def _count_waiting(self, now: datetime) -> None:
+        start = self.activity.start
+        waited = minutes(max(start, self.counted_to or start), now)
+        self.counted_to = now
+        if waited > 0 and self.present and self.activity.status == "scheduled":
+            for who in self._awaited():
+                self.waited_for[who] = self.waited_for.get(who, 0) + waited

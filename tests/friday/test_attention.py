@@ -1,0 +1,26 @@
+"""Ben is away, and is needed at two meetings at once."""
+
+from tests.stories import meeting
+
+MINOR = meeting("minor", attendees=["eli", "fay", "gus", "ben"], organizer="eli")
+MAJOR = meeting(importance="high")
+
+
+def asks(story):
+    return [(line["time"][11:16], line["subject"]) for line in story.where("decision", agent="ben", action="ask")]
+
+
+def test_the_question_most_worth_his_attention_comes_first(tell):
+    ben = {"location": "away", "settings": {"ask_cost": 0}}
+    story = tell(meetings=[MINOR, MAJOR], ben=ben)
+    assert asks(story)[:2] == [("11:20", "group"), ("11:25", "minor")]
+    assert "the question about group is more urgent" in story.where("decision", subject="minor", agent="ben")[0]["why"]
+
+
+def test_an_interruption_makes_the_next_question_dearer(tell):
+    def second_question(cost):
+        return asks(tell(meetings=[MINOR, MAJOR], ben={"location": "away", "settings": {"interruption_cost": cost}}))[
+            1
+        ][0]
+
+    assert second_question(0) < second_question(5)
