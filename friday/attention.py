@@ -34,7 +34,7 @@ class Attention:
 def pressing(now: datetime, matter: Matter, others: Iterable[Matter]) -> tuple[str, datetime] | None:
     """A more urgent question that has just been put, and until when it has the person to itself."""
     for other in others:
-        fresh = other is not matter and other.asked_at and now < whole(other.asked_at) + UNDIVIDED
+        fresh = other.subject != matter.subject and other.asked_at and now < whole(other.asked_at) + UNDIVIDED
         if fresh and other.asked_at and other.urgency(now) > matter.urgency(now):
             return other.activity.plan.title, whole(other.asked_at) + UNDIVIDED
     return None

@@ -11,12 +11,12 @@ def news_of(user: str, now: datetime, activity: Activity, is_new: bool) -> str:
     plan = activity.plan
     match activity:
         case Auction(call=call, winner=winner) if activity.over:
-            role = f"the {call.role} on {plan.clock(plan.start, now)}"
+            role = f"the {call.role} for {plan.clock(plan.start, now)}"
             return (
                 f"{'you are' if winner == user else f'{winner} is'} {role}" if winner else f"unfilled: {activity.why}"
             )
         case Auction(call=call) if is_new:
-            return f"bids are open for the {call.role} on {plan.clock(plan.start, now)}"
+            return f"bids are open for the {call.role} for {plan.clock(plan.start, now)}"
         case Lunch(orders=orders) if activity.over:
             return f"{orders[user]} is on its way" if user in orders else "nothing was ordered for you"
         case Lunch() if is_new:

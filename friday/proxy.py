@@ -7,6 +7,7 @@ from friday.attention import Attention, pressing
 from friday.decisions.attendance import Attendance
 from friday.decisions.catalogue import AnyMatter, kinds_of_matter, sensible
 from friday.decisions.ordering import LEAD as LUNCH_LEAD
+from friday.decisions.volunteering import Volunteering
 from friday.dialogue import DECISION_OF, Located, Notice, Power, Preferences, Undelivered, Word
 from friday.diary import RUN_UP, Diary
 from friday.executor import decide
@@ -18,8 +19,9 @@ from friday.settings import Settings
 from team.activity import Activity
 from team.agent import REGISTRAR, WATCH, Agent, Letter, Line, Reaction, friday_of, name_in, person
 from team.auction import Auction
-from team.beats import DECIDING, MINUTE, on_beat
+from team.beats import DECIDING, MINUTE, on_beat, whole
 from team.keeper import Keeper
+from team.lunch import TOO_LATE, Lunch
 from team.matchers import CAPABILITY, INTEREST, Introduction, Matcher, Visiting
 from team.meeting import Meeting
 from team.messages import Proposal, Refusal, Update
@@ -66,8 +68,8 @@ class Friday:
             state.keeper.act(now, out)
         elif not state.keeper.receive(now, letter, self._copy_of, out):
             self._receive(now, letter, out)
-        for attendance in self._diary.attendances if state.roles.auctions else ():
-            state.roles.report(attendance, out)
+        if letter is None or isinstance(letter.message, Update | Word):
+            self._mind_roles(now, out)
         self.state.keeper.next_act(now, out)
         out.wake_by(*[matter.look_at for matter in self.state.matters])
         return out
@@ -150,6 +152,16 @@ class Friday:
         if not before or before.outlook != meeting.outlook:
             self._look_soon(now, *self.state.matters)
 
+    def _mind_roles(self, now: datetime, out: Reaction) -> None:
+        roles, bidding = self.state.roles, [each for each in self.state.matters if type(each) is Volunteering]
+        for attendance in self._diary.attendances if roles.auctions else ():
+            roles.report(attendance, out)
+        for volunteering in bidding:
+            roles.carry_over(now, volunteering, out)
+            meetings = self._about(volunteering.activity.call.meeting)
+            if any(isinstance(each, Attendance) and each.told == "absent" for each in meetings):
+                volunteering.stand_down(out)
+
     def _refused(self, now: datetime, refusal: Refusal, keeper: str, out: Reaction) -> None:
         proposal = refusal.proposal
         for matter in self._about(proposal.subject):
@@ -217,8 +229,8 @@ class Friday:
         elif not (known := self._copy_of(subject)):
             past = self.state.past.get(subject)
             self._cannot(subject, said, past.closed if past else f"{self.user} has no part in it", out, late=bool(past))
-        elif known.closed:
-            self._cannot(subject, said, known.closed, out, late=True)
+        elif closed := known.closed or (isinstance(known, Lunch) and whole(now) > known.outing.start and TOO_LATE):
+            self._cannot(subject, said, closed, out, late=True)
         elif why := self._out_of_turn(known, word):
             self._cannot(subject, said, why, out, late=False)
         else:

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from friday.decisions.attendance import Attendance
+from friday.decisions.volunteering import Volunteering
 from friday.matter import Habit
 from team.agent import REGISTRAR, Reaction
-from team.auction import Auction
+from team.auction import Auction, Bid
 from team.messages import Vacancy
 
 RECENT_HOLDERS = 5
@@ -16,6 +17,17 @@ RECENT_HOLDERS = 5
 class Roles:
     auctions: dict[str, Auction] = field(default_factory=dict)
     """By id, the latest round of each that this person leads or has won, until its meeting is due."""
+    bids: dict[str, tuple[datetime, Bid]] = field(default_factory=dict)
+    """By id, until then, what the person last said in each. It holds for any later round."""
+
+    def carry_over(self, now: datetime, volunteering: Volunteering, out: Reaction) -> None:
+        call = volunteering.activity.call
+        self.bids = {id: each for id, each in self.bids.items() if now < each[0]}
+        if bid := volunteering.bid:
+            if bid.by == "user":
+                self.bids[call.id] = call.start, bid
+        elif call.id in self.bids and volunteering.is_open:
+            volunteering.repeat(self.bids[call.id][1], out)
 
     def follow(self, now: datetime, user: str, auction: Auction, habit: Habit) -> None:
         call = auction.call

@@ -40,7 +40,7 @@ class Call(Plan):
 
     @property
     def members(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys((self.leader, *self.invited)))
+        return tuple(dict.fromkeys((self.leader, *self.bidders)))
 
     def revised(self, newer: Self) -> Self:
         return newer.model_copy(update={"dropped_out": self.dropped_out})

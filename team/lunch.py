@@ -7,6 +7,8 @@ from pydantic import Field
 from team.activity import Activity, Plan
 from team.agent import RESTAURANT, Address, Record
 
+TOO_LATE = "the restaurant's cut-off had passed"
+
 
 class Dish(Record):
     price: float = Field(ge=0, le=1e6)
@@ -34,7 +36,7 @@ class Lunch(Activity):
 
     @property
     def closed(self) -> str | None:
-        return "the restaurant's cut-off had passed" if self.over else None
+        return TOO_LATE if self.over else None
 
     @property
     def outsiders(self) -> tuple[Address, ...]:

@@ -109,6 +109,7 @@ class Clock(ABC):
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         heading = {"format": FORMAT, "scenario": name, "seed": scenario.seed, "timezone": zone}
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
+        size |= {"auctions": len(scenario.calls), "lunches": len(scenario.outings)}
         self.logbook.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
         return self._to_all(self.state.start)
 

@@ -62,6 +62,12 @@ def read_auction(reading: Reading, where: Where, given: Any) -> None:
         return
     leader = reading.who((*where, "leader"), section.leader)
     bidders = reading.names((*where, "bidders"), section.bidders)
+    known = {skill for each in reading.people.values() for skill in each.profile.skills}
+    known |= {topic for general, specific in reading.outline.topics.items() for topic in (general, *specific)}
+    for skill in sorted({*section.skills} - known):
+        reading.notes.append(
+            f"nobody has the skill {skill!r} that {section.id} asks for{suggestion(skill, known)}".rstrip("?")
+        )
     opens = section.opens and reading.instant((*where, "opens"), section.opens)
     if meetings and not isinstance(meetings[0], Booking):
         reading.fault((*where, "meeting"), f"{section.meeting!r} is not a meeting")
@@ -69,6 +75,11 @@ def read_auction(reading: Reading, where: Where, given: Any) -> None:
         reading.fault((*where, "opens"), "it must open before its meeting")
     for meeting in meetings if reading.faults == faults and leader else ():
         assert leader
+        if meeting.speaks_of(section.role) and (outsiders := sorted({*bidders} - {*meeting.attendees})):
+            reading.fault(
+                (*where, "bidders"),
+                f"{section.meeting} counts on its {section.role}, and {outsiders[0]!r} does not attend it",
+            )
         call = Call(
             id=section.id if len(meetings) == 1 else f"{section.id}@{meeting.id.rpartition('@')[2]}",
             title=section.title or f"{section.role.replace('_', ' ').capitalize()}, {meeting.title}"[:200],
@@ -112,8 +123,8 @@ def dish_named(reading: Reading, where: Where, name: str) -> str | None:
 
 
 def upcoming(series: list[Any], at: datetime) -> Any:
-    """What recurs stands for its next occurrence that is not yet due to have ended."""
-    return next((each for each in series if each.start + getattr(each, "minutes", 0) * MINUTE > at), series[-1])
+    """What recurs stands for its next occurrence that is not yet over: an hour on, if it has no length."""
+    return next((each for each in series if each.start + getattr(each, "minutes", 60) * MINUTE > at), series[-1])
 
 
 def _organizer(reading: Reading, where: Where, section: MeetingSection) -> str | None:

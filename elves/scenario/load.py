@@ -134,6 +134,10 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
         dish_named(reading, (*where, "lunch", "ratings", name), name) or name: stars
         for name, stars in lunch.ratings.items()
     }
+    ingredients = {each for dish in reading.outline.menu.values() for each in dish.contains}
+    for avoided in sorted({*lunch.avoids} - ingredients):  # A slip here would get them the very thing.
+        if slip := suggestion(avoided, ingredients, cutoff=0.8):
+            reading.fault((*where, "lunch", "avoids"), f"no dish contains {avoided!r}{slip}")
     reading.people[who] = Character(
         id=who,
         location=section.location,

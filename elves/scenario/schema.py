@@ -35,6 +35,8 @@ def _weekday(text: str) -> int:
 def _minutes(given: Any) -> Any:
     """A number of minutes, or such as `2 days`, `36 h` or `90 min`."""
     found = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?) *(d|days?|h|hours?|min|minutes?)", str(given).strip().lower())
+    if not found and not str(given).strip().lstrip("-").isdigit():
+        raise ValueError(f"should be a span such as 2 days, 36 h or 90 min, not {str(given)[:40]!r}")
     return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]]) if found else given
 
 

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any, get_args
 
 from elves.document import Where
+from elves.errors import suggestion
 from elves.names import fold
 from elves.scenario.activities import dish_named, upcoming
 from elves.scenario.model import Change, Cue, Switch
@@ -60,6 +61,8 @@ def _word(reading: Reading, where: Where, line: ScriptLine, plan: Plan) -> Word:
     assert line.says
     choice = line.dish and dish_named(reading, (*where, "dish"), line.dish)
     if line.to and not (choice := reading.ids.get(fold(line.to))):
+        if slip := suggestion(line.to, reading.ids.values(), cutoff=0.8):
+            reading.fault((*where, "to"), f"unknown person {line.to!r}{slip} For a visitor, write a full name")
         reading.notes.append(f"{line.to}, who is given {plan.id}, is taken for a visitor with no Friday")
         choice = line.to
     bid = {"willing": line.willing, "capable": line.capable}

@@ -78,7 +78,9 @@ def _answers_are_heard(lines: list[Line], letters: list[Packet]) -> Iterator[str
     said = Counter(name_in(each.sender) for each in letters if each.kind == "word")
     acted = Counter(line["agent"] for line in lines if line["event"] == "decision" and line["by"] == "user")
     ends = ("late_input", "refused", "withdrawal")
-    answered = Counter(line.get("agent") for line in lines if line["event"] in ends and "keeper" not in line)
+    answered = Counter(
+        line.get("agent") for line in lines if line["event"] in ends and not line.keys() & {"keeper", "rule"}
+    )
     for who in said | acted:
         if said[who] != (heard := acted[who] + answered[who]):
             yield f"{who} spoke {said[who]} times and was heard {heard} times"

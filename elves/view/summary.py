@@ -33,15 +33,20 @@ class Summary:
     auctions: Counter[str] = field(default_factory=lambda: Counter(assigned=0, unfilled=0))
     lunches: Counter[str] = field(default_factory=lambda: Counter(ordered=0, skipped=0))
     messages: Counter[str] = field(default_factory=lambda: Counter(sent=0, to_tell_all=0))
+    unsettled: int = 0
 
     def read(self, lines: list[Line]) -> None:
         for line in lines:
             match line:
                 case {"event": "run", "people": people}:
                     self.people = {who: Tally() for who in people}
+                    self.unsettled = sum(line.get(kind, 0) for kind in ("meetings", "auctions", "lunches"))
+                case {"event": "vacated"}:
+                    self.unsettled += 1
                 case {"event": "decision", "action": "ask", "agent": who}:
                     self.people[who].asks += 1
                 case {"event": "outcome", "kind": kind, "status": status}:
+                    self.unsettled -= 1
                     self.messages.update(line["messages"])
                     if kind == "meeting":
                         self._outcome(line)
@@ -51,6 +56,7 @@ class Summary:
     def as_json(self) -> dict[str, Any]:
         return {
             **{name: dict(getattr(self, name)) for name in ("meetings", "auctions", "lunches", "messages")},
+            "unsettled": self.unsettled,
             "people": {who: asdict(each) for who, each in self.people.items()},
         }
 
@@ -73,6 +79,10 @@ class Summary:
             if count := counts.total():
                 parts = ", ".join(f"{number:,} {status}" for status, number in counts.items())
                 console.print(f"{count:,} {one if count == 1 else more}: {parts}.", style="bold")
+        if self.unsettled:
+            console.print(
+                f"{self.unsettled:,} never settled: every Friday that could keep them stayed down.", style="red"
+            )
         sent, to_tell_all = self.messages.values()
         console.print(f"Keepers sent {sent:,} updates. To tell everyone everything would take {to_tell_all:,}.\n")
         console.print(table)

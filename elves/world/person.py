@@ -16,6 +16,8 @@ from team.meeting import Meeting
 class Mind:
     cue: int = 0
     """The next line of the script."""
+    said_early: list[int] = field(default_factory=list)
+    """Later lines of the script that a question has already drawn from them."""
     heard_of: list[str] = field(default_factory=list)
     """Which of the things in their script they have been told of."""
     agenda: dict[str, Meeting] = field(default_factory=dict)
@@ -117,6 +119,8 @@ class Person(ABC):
             if isinstance(cue.does, Located):
                 mind.at = cue.does
                 self.report(cue.does, out)
+            elif mind.cue in mind.said_early:
+                mind.said_early.remove(mind.cue)
             elif cue.does.subject in mind.heard_of or cue.does.subject not in self._scripted_subjects:
                 out.send(self.friday, cue.does)
                 self._forget_question(cue.does)

@@ -30,12 +30,15 @@ class ScriptedPerson(Person):
     def choose(self, now: datetime, question: Question) -> Word | None:
         """What the script has them say next. Or else they are unwilling, have no favourite, and eat if they are in."""
         subject, at = question.subject, self.state.at
-        for word in (cue.does for cue in self.character.cues[self.state.cue :]):
+        for number, word in list(enumerate(cue.does for cue in self.character.cues))[self.state.cue :]:
             if isinstance(word, Word) and (word.subject, DECISION_OF[word.says]) == (
                 series_of(subject),
                 question.decision,
             ):
-                return word if word.says != "withdraw" else Word(subject=subject, says="bid", willing=True)
+                if word.says == "withdraw":
+                    return Word(subject=subject, says="bid", willing=True)
+                self.state.said_early.append(number)
+                return word
         if question.decision != "lunch":
             return Word(subject=subject, says="bid") if question.decision == "volunteering" else None
         eats = question.choices and at and at.location not in ("away", "out_of_town")

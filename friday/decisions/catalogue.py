@@ -24,7 +24,8 @@ def kinds_of_matter(user: str, activity: Activity) -> list[Any]:
         case Meeting():
             return [Attendance]
         case Auction(call=call):
-            return [Closing] * (user in (call.leader, activity.keeper)) + [Volunteering] * (user in call.invited)
+            bids = user in call.invited  # One who has dropped out only follows it, and may yet be given the role.
+            return [Closing] * (user in (call.leader, activity.keeper) or not bids) + [Volunteering] * bids
         case Lunch():
             return [Ordering]
     return []

@@ -164,7 +164,7 @@ class Closing(SmallMatter):
 
     def question(self, circumstances: Circumstances) -> tuple[str, tuple[str, ...]]:
         call = self.activity.call
-        text = f"Who should be the {call.role} on {call.clock(call.start, self.activity.opened)}?"
+        text = f"Who should be the {call.role} for {call.clock(call.start, self.activity.opened)}?"
         return text, tuple(self._ranking(circumstances.habit))
 
     def channel(self, place: Place) -> Channel:

@@ -48,13 +48,14 @@ class OrderingModel(SmallModel):
     """The name, rating and price of those that Friday may order, best first."""
 
     def endings(self) -> list[Ending]:
+        """Orders go at the cut-off, so Friday makes up its own mind only in the last stage before it."""
         _, mean, chosen = map(np.asarray, self.answer())
         overruled = (ASKED == OPEN) * -np.expm1(
             -self.left / mean
         )  # An answer counts until the cut-off, whatever Friday did.
 
         def ending(name: str, worth: ArrayLike, **facts: float) -> Ending:
-            return Ending(name, (1 - overruled) * worth + overruled * chosen, True, facts)
+            return Ending(name, (1 - overruled) * worth + overruled * chosen, self.left <= self.step, facts)
 
         orders = [
             ending(f"order {dish}", WANTS * ENJOYMENT * (rating - 1) - (1 - WANTS) * price, price=price, rating=rating)

@@ -73,6 +73,21 @@ class Volunteering(SmallMatter):
     def stake(self) -> float:
         return WILLING
 
+    @property
+    def bid(self) -> Bid | None:
+        return self.said["bid"].bid if "bid" in self.said else None
+
+    def repeat(self, bid: Bid, out: Reaction) -> None:
+        self.control = "person"
+        self.send("bid", "bid", "user", out, bid=bid)
+
+    def stand_down(self, out: Reaction) -> None:
+        """The person will not be at the meeting, so they cannot take its role."""
+        if self.bid and self.bid.willing:
+            self._bid(False, self.bid.capable, "agent", out)
+            self.log("withdrawal", out, why=f"{self.user} will not attend, so the willing bid is taken back", rule=True)
+            self.notify("your bid is taken back, since you will not attend", out)
+
     def model(self, circumstances: Circumstances) -> SmallModel:
         habit = circumstances.habit
         chance = max(round(20 * (habit.willing + 3 * PRIOR) / (habit.willing + habit.unwilling + 3)) / 20, LEAST)
@@ -89,7 +104,7 @@ class Volunteering(SmallMatter):
 
     def question(self, circumstances: Circumstances) -> tuple[str, tuple[str, ...]]:
         call = self.activity.call
-        return f"Are you willing to be the {call.role} on {call.clock(call.start, self.activity.opened)}?", ()
+        return f"Are you willing to be the {call.role} for {call.clock(call.start, self.activity.opened)}?", ()
 
     def channel(self, place: Place) -> Channel:
         return "phone"  # It may take days, so it must follow them about.
@@ -99,7 +114,7 @@ class Volunteering(SmallMatter):
 
     def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
         willing, habit = word.says == "bid" and word.willing, circumstances.habit
-        earlier = self.said["bid"].bid if "bid" in self.said else None
+        earlier = self.bid
         said = ("willing" if willing else "not willing") + {True: ", capable", False: ", not capable", None: ""}[
             word.capable
         ]

@@ -5,9 +5,13 @@ from datetime import datetime
 from typing import Literal
 
 from team.agent import Line, Reaction
+from team.beats import MINUTE
 from team.commitment import Commitment
 from team.lunch import Lunch, Outing
 from team.messages import Proposal
+
+LEEWAY = 20 * MINUTE
+"""How late the restaurant still takes an order. It leaves time for a takeover."""
 
 
 @dataclass(kw_only=True)
@@ -32,7 +36,9 @@ class LunchRules(Commitment):
         return self.activity.outing.start
 
     def rule(self, now: datetime, out: Reaction) -> None:
-        if self.activity.orders:
+        if self.activity.orders and now > self.activity.outing.start + LEEWAY:
+            self.end("unachievable", "no Friday was up to place the order in time", orders={})
+        elif self.activity.orders:
             self.end("achieved")
         else:
             self.end("irrelevant", "nobody wanted anything")

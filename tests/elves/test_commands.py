@@ -15,7 +15,7 @@ import pytest
 
 from elves.scenario.load import bundled, load_scenario
 from tests.processes import FRIDAY, ROOT, needs
-from tests.stories import goes, meeting, says, scenario, write
+from tests.stories import friday_goes, goes, meeting, says, scenario, write
 
 
 def on_a_terminal(*words, columns=100):
@@ -159,3 +159,8 @@ def test_it_runs_when_installed_outside_the_checkout(tmp_path, source):
     (tmp_path / "team/__init__.py").write_text("raise SystemExit('a folder of the user was imported')")
     installed = run(tmp_path / "env/bin/friday", "run", "meeting-with-director")
     assert "1 meeting: 1 held" in installed
+
+
+def test_the_summary_says_what_was_never_settled(friday, tmp_path):
+    story = scenario(*(friday_goes("11:00", who, "down") for who in ("ana", "ben", "chen", "dev")))
+    assert "1 never settled" in friday("run", write(tmp_path, story), "--in-process")[1]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from elves.api import BadInputError
 from tests.stories import DAY, friday_goes, goes, says
 
 MENU = {"pad thai": {"price": 12, "contains": "nuts"}, "falafel": {"price": 9}, "burger": {"price": 14}}
@@ -58,3 +59,16 @@ def test_the_order_is_placed_once_though_its_keeper_is_down_at_the_cut_off(lunch
     assert orders(lunch(friday_goes("12:13", "fay", "down"), friday_goes("12:40", "fay", "up"))) == [
         {"eli": "pad thai"}
     ]
+
+
+def test_an_outage_does_not_stretch_the_cut_off(lunch):
+    assert orders(lunch(friday_goes("12:12", "fay", "down"), says("12:16", "eli", "skip", "lunch"))) == [
+        {"eli": "pad thai"}
+    ]
+    both = [friday_goes(at, who, how) for at, how in (("12:12", "down"), ("15:00", "up")) for who in ("fay", "eli")]
+    assert lunch(*both).outcome("lunch")["ending"] == "unachievable"
+
+
+def test_a_slip_in_a_diet_is_a_fault(lunch):
+    with pytest.raises(BadInputError, match="no dish contains 'nut'; did you mean 'nuts'"):
+        lunch(taste={"avoids": "nut"})

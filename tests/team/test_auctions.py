@@ -132,7 +132,7 @@ def test_a_successor_gets_the_bids_again_and_the_old_auctioneers_return_changes_
     story = auction(on("1 12:00", "dev"), on("1 14:02", "chen", capable=False), *outage)
     assert story.where("takeover", subject="talk")[0]["agent"] == "ben"
     assert (result(story)[1], {"chen", "dev"} <= story.outcome("talk")["bids"].keys()) == ("dev", True)
-    assert "dev is the presenter on 11:50" in story.told("ana")
+    assert "dev is the presenter for 11:50" in story.told("ana")
 
 
 def test_a_bid_that_is_repeated_changed_late_or_from_an_outsider(auction):
@@ -159,3 +159,20 @@ def test_constraints_bind_closing_and_volunteering(auction):
     story = auction(on("1 12:00", "chen"), ana=ana, ben=ben)
     assert "but for the constraint" in story.where("decision", agent="ana", action="ask")[0]["why"]
     assert story.actions("ben", "talk") == ["bid"]
+
+
+def test_someone_who_will_not_attend_does_not_win(auction):
+    story = auction(
+        on("1 12:00", "ben"),
+        says("09:00", "ben", "not_attending") | {"at": "2026-03-01 13:00"},
+        on("1 14:00", "chen", capable=False),
+    )
+    assert (result(story)[1], story.where("vacated")) == ("chen", [])
+
+
+def test_what_was_said_in_one_round_holds_for_the_next(auction):
+    story = auction(
+        on("1 12:00", "chen"), on("1 12:01", "dev"), on("1 12:02", "ana", "close"), on("2 09:00", "chen", "withdraw")
+    )
+    assert (result(story, "talk#2")[1], story.did("dev", "talk#2")) == ("dev", [])
+    assert "dev is the presenter for Thu 5 Mar 11:50" in story.told("chen")
