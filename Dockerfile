@@ -9,7 +9,7 @@ RUN apt-get update \
 COPY . /src
 RUN python3 -m venv /opt/friday \
  && /opt/friday/bin/pip install --no-cache-dir --no-compile --constraint /src/constraints.txt /src \
- && /opt/friday/bin/python -m compileall -q -j 0 -x '/(pip|scipy|setuptools|tests)/' /opt/friday/lib
+ && /opt/friday/bin/python -m compileall -q -j 0 -x '/(f2py|pip|pygments|scipy|setuptools|tests)/' /opt/friday/lib
 
 # A new volume takes its owner from the folder that it is mounted on, so each of those is made here.
 # A scenario is mounted at the path that it has on the host, which may be under /root.
@@ -21,6 +21,6 @@ RUN useradd --uid 10001 --no-create-home friday \
 USER 10001
 
 ENV PATH=/opt/friday/bin:$PATH LANG=C.UTF-8 FRIDAY_HEALTH_FILE=/tmp/healthy
-HEALTHCHECK --interval=5s --timeout=5s --start-period=60s --retries=3 \
+HEALTHCHECK --interval=10s --timeout=5s --start-period=60s --retries=3 \
   CMD find /tmp/healthy -newermt '10 seconds ago' | grep -q .
 CMD ["friday", "run"]

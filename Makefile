@@ -31,7 +31,7 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/develops: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[all,dev]'
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[all,dev]'
 	@touch $@ .venv/runs
 
 .venv/competes: .venv/develops

@@ -98,7 +98,7 @@ def test_the_files_name_the_people_of_the_bundled_group():
 @pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
 def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, tmp_path):
     expected = in_process(tmp_path, "research-week")
-    up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.01")
+    up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.003")
 
     def when(share):
         until(lambda: len(compose.logged()) > share * len(expected), 300)

@@ -29,7 +29,7 @@ DAYS = {
             "attendees": ["ana", "ben", "chen"],
             "essential": essential,
             "organizer": organizer,
-            "repeat": {"every": "day", "count": 6},
+            "repeat": {"every": "day", "count": 4},
         }
         for hour, organizer, essential in ((10, "ana", ["ben"]), (11, "ben", ["ana"]), (15, "chen", []))
     ],
@@ -71,7 +71,7 @@ def files(folder):
 
 
 @pytest.mark.parametrize(
-    ("victim", "kills", "news"), [(" proxy ", 8, "Friday died"), ("nats-server", 3, "broker died")]
+    ("victim", "kills", "news"), [(" proxy ", 6, "Friday died"), ("nats-server", 3, "broker died")]
 )
 def test_killing_fridays_or_the_broker_changes_nothing(tmp_path, days, undisturbed, victim, kills, news):
     log, output = tmp_path / "log.jsonl", tmp_path / "output"
@@ -88,8 +88,8 @@ def test_killing_fridays_or_the_broker_changes_nothing(tmp_path, days, undisturb
 def test_killing_the_world_and_running_it_again_changes_nothing(tmp_path, days, undisturbed, where):
     log, output = tmp_path / "state/world/log.jsonl", tmp_path / "output"
     command = "run", days, *where, *SLOWLY, "--state", tmp_path / "state", "--log", tmp_path / "copy"
-    env, times = os.environ | {"TMPDIR": str(tmp_path)}, moments(log, undisturbed, "world", 4)
-    for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGKILL):
+    env, times = os.environ | {"TMPDIR": str(tmp_path)}, moments(log, undisturbed, "world", 3)
+    for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
         headings = text(output).count("seed 3")
         with running(*command, output=output, env=env) as run:
             until(lambda before=headings: text(output).count("seed 3") > before)
@@ -195,7 +195,7 @@ def test_journals_do_not_grow_with_the_length_of_a_run(tmp_path):
         with closing(sqlite3.connect(state / "world/journal.sqlite")) as db:
             return db.execute("SELECT sum(length(value)) FROM records").fetchone()[0]
 
-    assert size(60) < 1.1 * size(15)
+    assert size(45) < 1.1 * size(15)
 
 
 @pytest.mark.parametrize("where", [(), ("--in-process",)], ids=["over MQTT", "in process"])

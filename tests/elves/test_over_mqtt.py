@@ -28,7 +28,7 @@ def test_the_week_gives_the_same_bytes_on_every_transport(tmp_path, mosquitto):
     assert in_process.count(b'"outcome"') > 20
     assert week() == in_process
     assert week("--broker", mosquitto, "--processes", 3) == in_process
-    assert week("--in-process", "--seconds-per-minute", 0.001) == in_process
+    assert week("--in-process", "--seconds-per-minute", 0.0002) == in_process
 
 
 def test_odd_names_cross_the_embedded_broker(tmp_path):

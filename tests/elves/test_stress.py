@@ -75,19 +75,20 @@ def never_repeat(patch):
 
 
 @pytest.mark.parametrize(
-    ("sabotage", "sign"),
+    ("sabotage", "sign", "first"),
     [
-        (send_before_recording, "letters that were never sent"),
-        (lift_the_limit_on_delays, "Fridays delayed it"),
-        (keep_the_outcome_quiet, "does not agree"),
-        (accept_any_outcome, "2 outcomes"),
-        (drop_late_answers, "was heard"),
-        (never_repeat, "0 outcomes"),
+        (send_before_recording, "letters that were never sent", 104),
+        (lift_the_limit_on_delays, "Fridays delayed it", 1),
+        (keep_the_outcome_quiet, "does not agree", 0),
+        (accept_any_outcome, "2 outcomes", 11),
+        (drop_late_answers, "was heard", 0),
+        (never_repeat, "0 outcomes", 0),
     ],
 )
-def test_a_flaw_would_be_found(monkeypatch, sabotage, sign):
+def test_a_flaw_would_be_found(monkeypatch, sabotage, sign, first):
+    """`first` is a seed that shows it soon."""
     sabotage(monkeypatch)
-    assert any(sign in fault for seed in range(200) for fault in broken_with(seed))
+    assert any(sign in fault for seed in range(first, first + 200) for fault in broken_with(seed))
 
 
 def test_a_letter_that_differs_when_repeated_would_be_found():

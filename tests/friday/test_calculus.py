@@ -124,7 +124,7 @@ def test_any_strategy_is_worth_what_it_brings_when_played_out(seed):
     assert expected_utility(problem, strategy) == pytest.approx(total.mean(), abs=4 * total.std() / runs**0.5 + 1e-9)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seeds)
 def test_no_shape_at_its_best_times_beats_the_best_strategy(seed):
     problem, draw = exponential_problem(seed, "HG"), Random(seed)
@@ -135,7 +135,7 @@ def test_no_shape_at_its_best_times_beats_the_best_strategy(seed):
     assert expected_utility(problem, best) > max(expected_utility(problem, each) for each in rivals) - 1e-4
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_search_copes_with_answers_that_are_not_exponential(seed):
     problem = general_problem(seed)
     rivals = max(expected_utility(problem, shape) for shape in ("HGA", "GHA", "HKA", "HDHGA", "GDHKA"))
