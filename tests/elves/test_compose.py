@@ -8,6 +8,7 @@ import secrets
 import shutil
 import subprocess
 import time
+from contextlib import suppress
 from functools import partial
 
 import pytest
@@ -78,7 +79,8 @@ def compose(request, tmp_path, tmp_path_factory):
         fcntl.flock(lock, fcntl.LOCK_EX)  # One at a time, so that all but the first find it cached.
         project("build")
     yield project
-    project("down", "--volumes")
+    with suppress(AssertionError):  # Docker 20.10 can miscount a network's endpoints, and then not remove it.
+        project("down", "--volumes")
 
 
 def in_process(folder, source):
