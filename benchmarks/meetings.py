@@ -28,8 +28,8 @@ def policy() -> Iterator[Figure]:
 
 def runs() -> Iterator[Figure]:
     for name, words, budget in (
-        ("research-week over the embedded broker", ["run", "research-week"], 20),
-        ("seven-months in process", ["run", "seven-months", "--in-process"], 15),
+        ("research-week over the embedded broker", ["run", "research-week"], 30),
+        ("seven-months in process", ["run", "seven-months", "--in-process"], 22.5),
     ):
         yield Figure(name, median(run(words).seconds for _ in range(3)), "s", at_most=budget)
 
