@@ -78,7 +78,7 @@ class Clock(ABC):
         return []
 
     def wake(self, wall: float) -> list[Letter]:
-        return self._move() if self.state.start else self._begin(wall)
+        return self._move() if self.state.start else self._to_all(self.begin(wall))
 
     def save(self) -> bytes:
         self.state.logged = self.logbook.secure()
@@ -100,7 +100,7 @@ class Clock(ABC):
     @abstractmethod
     def _take(self, wall: float, sender: Address, report: Report) -> None: ...
 
-    def _begin(self, wall: float) -> list[Letter]:
+    def begin(self, wall: float) -> Start:
         scenario = self.scenario
         name, zone = scenario.name, scenario.timezone
         self.state.start = Start(
@@ -111,7 +111,7 @@ class Clock(ABC):
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
         size |= {"auctions": len(scenario.calls), "lunches": len(scenario.outings)}
         self.logbook.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
-        return self._to_all(self.state.start)
+        return self.state.start
 
     def _to_all(self, message: Message) -> list[Letter]:
         return [Letter(CLOCK, member, message) for member in self.members]

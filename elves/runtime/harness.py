@@ -61,11 +61,14 @@ class Harness:
             case Tick() as tick:
                 place.tick = tick
             case Start() as start:
-                place.start, place.now, place.alarm = start, start.begins, start.begins
+                self.begin(start)
             case Stop():
                 place.stopped = True
                 return [Letter(self.address, CLOCK, Report(lines=[], sent={}, done=True))]
         return self.wake(wall)
+
+    def begin(self, start: Start) -> None:
+        self.place.start, self.place.now, self.place.alarm = start, start.begins, start.begins
 
     def wake(self, wall: float) -> list[Letter]:
         place = self.place
@@ -91,13 +94,14 @@ class Harness:
         kind: Any = type(self.agent.state)
         return _adapter(kind)
 
-    def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Letter]:
+    def turn(
+        self, now: datetime, mail: dict[Address, list[Message]], alarms: bool = True
+    ) -> tuple[list[Letter], list[Line]]:
         """Letters in the order of their senders' names, and then the alarm, so that every host does the same."""
         place = self.place
         letters: list[Letter] = []
         lines: list[Line] = []
         assert place.start
-        was_idle = place.alarm is None
 
         def react(letter: Letter | None) -> None:
             power = letter.message if letter and letter.sender == WATCH and isinstance(letter.message, Power) else None
@@ -116,11 +120,8 @@ class Harness:
             return None
 
         for sender in sorted(mail, key=lambda sender: (sender != WATCH, sender)):
-            held = place.held.pop(sender)
-            for message in held[: mail[sender]]:
+            for message in mail[sender]:
                 react(Letter(sender, self.address, message))
-            if later := held[mail[sender] :]:
-                place.held[sender] = later
         if alarms and place.alarm and place.alarm <= now:
             react(None)
 
@@ -128,6 +129,17 @@ class Harness:
             lines = [{"time": stamp(now, place.start.timezone), **line} for line in lines]
             if self.on_lines:
                 self.on_lines(lines)
+        return letters, lines
+
+    def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Letter]:
+        place, taken = self.place, {}
+        for sender, count in mail.items():
+            held = place.held.pop(sender)
+            taken[sender] = held[:count]
+            if later := held[count:]:
+                place.held[sender] = later
+        was_idle = place.alarm is None
+        letters, lines = self.turn(now, taken, alarms)
         in_round, place.tick, place.now = place.tick is not None, None, now
         if in_round or mail or letters or lines or was_idle != (place.alarm is None):
             letters += self._report(lines, letters, {} if in_round else mail, done=in_round)

@@ -11,6 +11,7 @@ from elves.logbook import Logbook, Reader
 from elves.runtime.clocks import Clock, FreeClock, LockStepClock
 from elves.runtime.harness import Harness
 from elves.runtime.signals import CLOCK, Resident
+from elves.runtime.sprint import sprint
 from elves.runtime.state import Label, StateDirectory
 from elves.runtime.station import Station
 from elves.scenario.model import Scenario
@@ -42,6 +43,8 @@ class World:
 
     def run_in_process(self) -> None:
         """The discrete-event loop. Every agent lives in this station, so no letter leaves it."""
+        if isinstance(self.clock, LockStepClock) and not self.clock.pace and not self.station.journal:
+            sprint(self.clock, [each for each in self.station.residents.values() if isinstance(each, Harness)])
         while not self.clock.finished:
             self.station.advance(time.time())
             if not self.clock.finished and (pause := self.station.due - time.time()) > 0:
