@@ -88,6 +88,7 @@ def _read(document: Document) -> Scenario:
         changes=tuple(sorted(reading.changes, key=lambda change: change.at)),
         switches=tuple(sorted(reading.switches, key=lambda switch: switch.at)),
         topics={general: tuple(specific) for general, specific in outline.topics.items()},
+        settings=Settings(**outline.settings.model_dump(exclude_unset=True)),
         digest=sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()[:16],
         notes=tuple(reading.notes),
     )

@@ -77,6 +77,8 @@ class Scenario:
     outings: dict[str, Outing] = field(default_factory=dict)
     switches: tuple[Switch, ...] = ()
     topics: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    """The group's, by which a run is scored."""
 
     @property
     def directory(self) -> Directory:

@@ -20,6 +20,9 @@ from friday.dialogue import Channel, Location
 Chance = Annotated[float, Field(ge=0, le=1)]
 Minutes = Annotated[float, Field(gt=0, le=10_080)]
 
+ANSWER_SPREAD = 1.1
+"""The standard deviation of the logarithm of the time that an answer takes."""
+
 TYPES: dict[str, dict[str, float]] = {
     "ordinary": {},
     "punctual": {"late": 0.04, "late_by": 6, "absent": 0.01, "forgets": 0.005, "out": 0.1, "warns": 0.7},
@@ -43,6 +46,7 @@ class Habits(Section):
     ignores: Chance = 0.1
     unreachable: Chance = 0.03
     sensor_error: Chance = 0.05
+    misplaced: Chance = 0
     volunteers: Chance = 0.35
     ponders: Minutes = 1500
     lunches: Chance = 0.8
@@ -119,13 +123,15 @@ class Fate:
         draw = self._stream("answer", subject, channel)
         if draw.random() < self.habits.ignores:
             return None
-        return _long_tailed(draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, 1.1)
+        return _long_tailed(
+            draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, ANSWER_SPREAD
+        )
 
     def ponders(self, subject: str, decision: str) -> int | None:
         """How long it takes them to say whether they will give a talk or, a quarter of that, who should."""
         draw = self._stream("ponder", subject, decision)
         median = self.habits.ponders / (4 if decision == "closing" else 1)
-        return None if draw.random() < self.habits.ignores else _long_tailed(draw, median, 1.1)
+        return None if draw.random() < self.habits.ignores else _long_tailed(draw, median, ANSWER_SPREAD)
 
     def willing(self, subject: str) -> bool:
         return self._stream("willing", subject).random() < self.habits.volunteers
@@ -144,9 +150,11 @@ class Fate:
     def sensed(self, subject: str, location: Location) -> Location:
         """What the sensors make of a place. Checking in at the room never fails."""
         draw = self._stream("sensor", subject, location)
-        if location == "room" or draw.random() >= self.habits.sensor_error:
+        if location == "room" or (luck := draw.random()) >= self.habits.sensor_error + self.habits.misplaced:
             return location
-        mistakes: tuple[Location, ...] = ("unknown", "unknown", "unknown", "office", "department", "away")
+        mistakes: tuple[Location, ...] = ("office", "department", "away")
+        if luck < self.habits.sensor_error:
+            mistakes = ("unknown", "unknown", "unknown", *mistakes)
         return draw.choice([mistake for mistake in mistakes if mistake != location])
 
     def _stream(self, *occasion: object) -> Random:

@@ -104,6 +104,23 @@ class HabitualPerson(Person):
         arrival += (plan.kind == "late") * self.fate.misjudges_by(subject) * MINUTE
         return arriving(subject, now, max(arrival, free))
 
+    def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
+        arrival = self.state.arrivals.get(meeting.booking.id)
+        return arrival and self._when_free(now, meeting, arrival)
+
+    def comes_if_asked(self, now: datetime, meeting: Meeting) -> datetime | None:
+        plan, after = self._plan(meeting), self.fate.answers_after(meeting.booking.id, "desk")
+        if plan.kind != "forgot" or after is None or self._whereabouts(now)[0] != "office":
+            return None
+        return self._when_free(now, meeting, max(whole(now) + (after + plan.walk + 1) * MINUTE, meeting.start))
+
+    def is_willing(self, subject: str) -> bool:
+        return self.fate.willing(subject)
+
+    def _when_free(self, now: datetime, meeting: Meeting, arrival: datetime) -> datetime:
+        others = (each for id, each in self.state.agenda.items() if self.state.arrivals[id] and id != meeting.plan.id)
+        return max(arrival, free_for(whole(now), meeting, others))
+
     def _warning(self, now: datetime, meeting: Meeting) -> Word | None:
         """Those who are needed ask for time. Others just say when they will come."""
         subject = meeting.booking.id

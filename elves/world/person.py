@@ -78,6 +78,18 @@ class Person(ABC):
     def choose(self, now: datetime, question: Question) -> Word | None:
         """The answer about an auction or a lunch."""
 
+    @abstractmethod
+    def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
+        """The truth, which only the study may ask for: when they will be in the room, if nothing changes."""
+
+    @abstractmethod
+    def is_willing(self, subject: str) -> bool:
+        """The truth about an auction."""
+
+    def comes_if_asked(self, now: datetime, meeting: Meeting) -> datetime | None:
+        """The truth about someone who has forgotten: when they would come, if asked at their desk now."""
+        return None
+
     def learn(self, now: datetime, meeting: Meeting) -> None:
         subject = meeting.booking.id
         self.state.agenda[subject] = meeting

@@ -5,7 +5,8 @@ from datetime import datetime
 from elves.world.person import Person, arriving, free_for, series_of
 from friday.dialogue import DECISION_OF, Located, Question, Withdrawal, Word
 from team.agent import Reaction
-from team.beats import MINUTE
+from team.beats import MINUTE, whole
+from team.meeting import Meeting
 
 TOO_LATE = 120 * MINUTE
 """A visit to the room this long after a meeting's end is for something else."""
@@ -49,16 +50,27 @@ class ScriptedPerson(Person):
         )
 
     def answer(self, now: datetime, question: Question) -> Word:
-        subject, mind = question.subject, self.state
-        meeting = mind.agenda.get(subject)
+        subject = question.subject
+        arrival = self._arrival(now, subject, self.state.agenda.get(subject))
+        return arriving(subject, now, arrival) if arrival else Word(subject=subject, says="not_attending")
+
+    def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
+        return self._arrival(whole(now), meeting.booking.id, self.state.agenda.get(meeting.booking.id, meeting))
+
+    def is_willing(self, subject: str) -> bool:
+        words = (cue.does for cue in self.character.cues if cue.does.subject == series_of(subject))
+        return any(isinstance(word, Word) and word.says == "bid" and word.willing for word in words)
+
+    def _arrival(self, now: datetime, subject: str, meeting: Meeting | None) -> datetime | None:
+        mind = self.state
         if _in_room(mind.at, subject):
             here = [each for each in mind.agenda.values() if _in_room(mind.at, each.booking.id)]
             attended = [each for each in here if self.character.id not in each.absent]
-            return arriving(subject, now, free_for(now, meeting, attended) if meeting else now)
+            return free_for(now, meeting, attended) if meeting else now
         for cue in self.character.cues[mind.cue :]:
             if _in_room(cue.does, subject) and cue.at <= (meeting.end(now) if meeting else now) + TOO_LATE:
-                return arriving(subject, now, cue.at)
-        return Word(subject=subject, says="not_attending")
+                return cue.at
+        return None
 
 
 def _in_room(at: Located | Word | None, subject: str) -> bool:
