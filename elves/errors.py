@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 
 class BadInputError(ValueError):
@@ -17,6 +18,12 @@ def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     by_case = {each.casefold(): each for each in known}
     close = get_close_matches(word.casefold()[:100], by_case, n=1, cutoff=cutoff)
     return f"; did you mean {by_case[close[0]]!r}?" if close else ""
+
+
+def require(module: str, need: str, extra: str) -> None:
+    """Raises BadInputError, with the command that installs it, unless an optional module is there."""
+    if find_spec(module) is None:
+        raise BadInputError(f"{need}: pip install 'friday-elves[{extra}]'")
 
 
 def printable(text: str) -> str:

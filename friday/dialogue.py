@@ -33,10 +33,37 @@ class Taste(Record):
     budget: float | None = Field(default=None, ge=0)
 
 
+Policy = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvoyant"]
+
+
+class Conduct(Record):
+    """How a Friday decides. Anything but `mdp` is there to be compared with it."""
+
+    policy: Policy = "mdp"
+    ask_before: int = Field(default=5, ge=-30, le=30)
+    """For a fixed rule: how many minutes before a meeting it asks,"""
+    wait: int = Field(default=5, ge=1, le=60)
+    """and how many it gives the person."""
+
+    @property
+    def acts_once(self) -> bool:
+        return self.policy in ("wait", "timeout", "tree")
+
+
+class Advice(Message, kind="advice"):
+    """The oracle to a clairvoyant Friday."""
+
+    subject: str
+    action: str = Field(pattern=r"^(ask|cancel|not_attending|delay [0-9.]{1,12})$")
+    why: str
+    options: dict[str, float]
+
+
 class Preferences(Message, kind="preferences"):
     settings: Settings
     constraints: tuple[str, ...] = ()
     taste: Taste = Taste()
+    conduct: Conduct = Conduct()
 
 
 class Located(Message, kind="location"):

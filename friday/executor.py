@@ -37,18 +37,31 @@ def decide(now: datetime, matter: Matter, circumstances: Circumstances, out: Rea
         details["constraints"] = overruled[1]
     if then and then_at:
         details["next"] = {"action": then.action, "time": matter.activity.plan.iso(then_at)}
-    if action == "ask":
-        details["channel"] = matter.ask(now, then_at, circumstances, out)
-    elif action != "wait":
-        details = matter.carry_out(action, circumstances, out) | details
-    matter.decided(action.partition(" ")[0], "agent", out, **details)
-
+    act(now, matter, circumstances, action, details, then_at, out)
     matter.waiting = held_back if action == "wait" else None
     if action != "wait":
-        matter.steps.append((now, action))
         matter.acted = now, plan.model.news_in(state)
     if plan.model.ends_with(action):
         matter.control = "nobody"
+
+
+def act(
+    now: datetime,
+    matter: Matter,
+    circumstances: Circumstances,
+    action: str,
+    details: Line,
+    until: datetime | None,
+    out: Reaction,
+) -> None:
+    """Take an action, and log it with these details. If it is to ask, the person has `until` then."""
+    if action == "ask":
+        details = details | {"channel": matter.ask(now, until, circumstances, out)}
+    elif action != "wait":
+        details = matter.carry_out(action, circumstances, out) | details
+    matter.decided(action.partition(" ")[0], "agent", out, **details)
+    if action != "wait":
+        matter.steps.append((now, action))
 
 
 def rounded(options: dict[str, float]) -> dict[str, float]:

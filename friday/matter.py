@@ -6,8 +6,9 @@ from datetime import datetime
 from typing import Any, ClassVar, Literal
 
 from friday.constraints import Vocabulary
-from friday.delay.situation import Asked, Place
-from friday.dialogue import Channel, Decision, Notice, Question, Taste, Withdrawal, Word
+from friday.delay.situation import Asked, Place, Steps
+from friday.dialogue import Channel, Conduct, Decision, Notice, Question, Taste, Withdrawal, Word
+from friday.learning import Wait
 from friday.plan import Plan
 from friday.settings import Settings
 from friday.strategy import Step, notation
@@ -42,6 +43,9 @@ class Circumstances:
     next_meeting: datetime | None = None
     pressing: tuple[str, datetime] | None = None
     """A more urgent question that has just been put: its title, and until when it has the person to itself."""
+    conduct: Conduct = field(default_factory=Conduct)
+    steps: Steps = ()
+    """How the person has been seen to move."""
 
 
 @dataclass(kw_only=True)
@@ -58,6 +62,8 @@ class Matter(ABC):
     """The person's word stands. `nobody` means that Friday has had its last say."""
     asked: Asked = "no"
     asked_at: datetime | None = None
+    waits: list[Wait] = field(default_factory=list)
+    """The questions that are no longer open."""
     said: dict[str, Proposal] = field(default_factory=dict)
     """What the keeper has been told, and a successor would have to be."""
 
@@ -128,7 +134,7 @@ class Matter(ABC):
     def follow(self, now: datetime, before: Any, out: Reaction) -> None:
         self.origin = self.activity.plan.start
         if self.activity.over:
-            self.withdraw("it has been settled", out)
+            self.withdraw(now, "it has been settled", out)
 
     def lacks(self, proposal: Proposal) -> bool:
         return True
@@ -146,6 +152,7 @@ class Matter(ABC):
     def ask(self, now: datetime, until: datetime | None, circumstances: Circumstances, out: Reaction) -> Channel:
         channel = self.channel(circumstances.place)
         text, choices = self.question(circumstances)
+        self._stop_waiting(now)
         self.asked, self.asked_at = channel, now
         how = {"channel": channel, "until": until, "urgency": round(self.urgency(now), 3)}
         out.send(
@@ -162,16 +169,16 @@ class Matter(ABC):
             self.asked, self.asked_at = "undelivered", None
             self.steps.append((now, "undelivered"))
 
-    def withdraw(self, why: str, out: Reaction) -> None:
+    def withdraw(self, now: datetime, why: str, out: Reaction) -> None:
         if self.asked_at:
             out.send(person(self.user), Withdrawal(subject=self.subject, decision=self.decision))
             self.log("withdrawn", out, why=why)
-        self.asked, self.asked_at = "no", None
+        self._stop_waiting(now)
 
     def heed(self, now: datetime, action: str, said: str, out: Reaction, **fields: Any) -> None:
         """Take note that the person has spoken, and log it as their decision."""
         how = f"answers after {span(minutes(self.asked_at, now))}" if self.asked_at else "says"
-        self.asked, self.asked_at = "no", None
+        self._stop_waiting(now, answered=True)
         self.steps.append((now, "word"))
         self.control, self.waiting = "person", None
         self.decided(action, "user", out, why=f"{self.user} {how}: {said}", **fields)
@@ -198,3 +205,8 @@ class Matter(ABC):
 
     def log(self, event: str, out: Reaction, **fields: Any) -> None:
         out.log(event, agent=self.user, **self.activity.plan.about(), **fields)
+
+    def _stop_waiting(self, now: datetime, answered: bool = False) -> None:
+        if self.asked_at:
+            self.waits.append(Wait(self.asked, self.asked_at, now, answered))
+        self.asked, self.asked_at = "no", None

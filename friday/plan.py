@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from math import inf
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -150,14 +149,36 @@ class Plan(Generic[S]):
         return [each.name for each in self.policy.actions].index(action)
 
 
-def plan_for(model: Model[S]) -> Plan[S]:
-    return (_constrained if model.constraints else _free)(model)
+class Shelf:
+    """The policies that were last used."""
+
+    def __init__(self, room: int) -> None:
+        self.room = room
+        self._plans: dict[tuple[Model[Any], bool], Plan[Any]] = {}
+
+    def fetch(self, model: Model[S], once: bool) -> Plan[S]:
+        key = model, once
+        plan = self._plans[key] = self._plans.pop(key) if key in self._plans else _solved(model, once)
+        while len(self._plans) > self.room:
+            del self._plans[next(iter(self._plans))]
+        return plan
 
 
-def _solved(model: Model[Any]) -> Plan[Any]:
+_FREE, _CONSTRAINED = Shelf(64), Shelf(8)  # The second kind is several times larger.
+
+
+def plan_for(model: Model[S], once: bool = False) -> Plan[S]:
+    """With `once`, each action is valued as if no other could follow it."""
+    return (_CONSTRAINED if model.constraints else _FREE).fetch(model, once)
+
+
+def make_room(fridays: int) -> None:
+    """Fit the cache to the number of Fridays in this process. Once they have learned, they share no policy."""
+    _FREE.room = min(24 * fridays, 200) if fridays <= 32 else 64
+
+
+def _solved(model: Model[Any], once: bool) -> Plan[Any]:
     mdp, restraint = model.restrained()
-    return Plan(model, solve(mdp).compact(), restraint)
-
-
-_free = lru_cache(maxsize=64)(_solved)
-_constrained = lru_cache(maxsize=8)(_solved)  # These are several times larger.
+    idle = replace(mdp.actions[0], allowed=np.array(True))
+    policy = replace(solve(replace(mdp, actions=(idle,))), actions=mdp.actions) if once else solve(mdp)
+    return Plan(model, policy.compact(), restraint)

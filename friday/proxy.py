@@ -1,23 +1,21 @@
 """A Friday: one person's proxy in the team."""
 
-from dataclasses import dataclass, field
 from datetime import datetime
 
-from friday.attention import Attention, pressing
+from friday.attention import pressing
 from friday.decisions.attendance import Attendance
-from friday.decisions.catalogue import AnyMatter, kinds_of_matter, sensible
+from friday.decisions.catalogue import kinds_of_matter, sensible
 from friday.decisions.ordering import LEAD as LUNCH_LEAD
 from friday.decisions.volunteering import Volunteering
-from friday.dialogue import DECISION_OF, Located, Notice, Power, Preferences, Undelivered, Word
+from friday.dialogue import DECISION_OF, Advice, Located, Notice, Power, Preferences, Undelivered, Word
 from friday.diary import RUN_UP, Diary
-from friday.executor import decide
-from friday.matter import Circumstances, Habit, Matter
+from friday.matter import Circumstances, Matter
+from friday.memory import REMEMBERED, Memory, Past
 from friday.news import news_of
 from friday.restraint import within_limits
-from friday.roles import Roles
-from friday.settings import Settings
+from friday.rivals.rules import conduct, take_advice
 from team.activity import Activity
-from team.agent import REGISTRAR, WATCH, Agent, Letter, Line, Reaction, friday_of, name_in, person
+from team.agent import ORACLE, REGISTRAR, WATCH, Agent, Letter, Line, Reaction, friday_of, name_in, person
 from team.auction import Auction
 from team.beats import DECIDING, MINUTE, on_beat, whole
 from team.keeper import Keeper
@@ -25,27 +23,6 @@ from team.lunch import TOO_LATE, Lunch
 from team.matchers import CAPABILITY, INTEREST, Introduction, Matcher, Visiting
 from team.meeting import Meeting
 from team.messages import Proposal, Refusal, Update
-
-REMEMBERED = 40
-"""How many past activities a Friday can still name when its person speaks of one."""
-
-
-@dataclass(frozen=True)
-class Past:
-    title: str
-    closed: str
-
-
-@dataclass
-class Memory:
-    keeper: Keeper
-    preferences: Preferences = field(default_factory=lambda: Preferences(settings=Settings()))
-    located: Located = field(default_factory=lambda: Located(location="unknown"))
-    matters: list[AnyMatter] = field(default_factory=list)
-    past: dict[str, Past] = field(default_factory=dict)
-    roles: Roles = field(default_factory=Roles)
-    habit: Habit = field(default_factory=Habit)
-    attention: Attention = field(default_factory=Attention)
 
 
 def proxy_for(name: str) -> Agent:
@@ -98,7 +75,12 @@ class Friday:
             case Introduction(guest=guest, text=text) if letter.sender == INTEREST:
                 out.send(person(self.user), Notice(subject=guest, text=text))
             case Power() as power if letter.sender == WATCH:
-                self._switch(power, out)
+                self._switch(now, power, out)
+            case Advice() as advice if (
+                letter.sender == ORACLE and self.state.preferences.conduct.policy == "clairvoyant"
+            ):
+                for matter in self._about(advice.subject, "meeting"):
+                    take_advice(now, matter, advice, self._circumstances(now, matter), out)
             case _:
                 out.ignore(letter)
 
@@ -127,6 +109,8 @@ class Friday:
 
         matters = self._about(plan.subject)
         if activity.over:
+            for matter in matters:
+                state.learn_from(now, matter)
             state.matters = [each for each in state.matters if each.subject != plan.subject]
             state.past[plan.subject] = Past(plan.title, str(activity.closed))
             if len(state.past) > REMEMBERED:
@@ -174,7 +158,8 @@ class Friday:
             why = f"the keeper would not take the {proposal.action}: {refusal.why}"
             out.log("refused", **self._naming(proposal.subject), why=why, keeper=keeper)
 
-    def _switch(self, power: Power, out: Reaction) -> None:
+    def _switch(self, now: datetime, power: Power, out: Reaction) -> None:
+        self.state.experience.see(now, self.state.located if power.on else None)
         if not power.host:
             if not power.quiet:
                 out.log("outage", agent=self.user, down=not power.on)
@@ -205,6 +190,7 @@ class Friday:
         if located == self.state.located:
             return
         self.state.located = located
+        self.state.experience.see(now, located)
         out.log("location", agent=self.user, location=located.location)
         for matter in self.state.matters:
             if matter.asked == "undelivered":
@@ -270,7 +256,7 @@ class Friday:
         if isinstance(matter, Attendance):
             self._look_at_meeting(now, matter, out)
         elif matter.is_open:
-            decide(now, matter, self._circumstances(now, matter), out)
+            conduct(now, matter, self._circumstances(now, matter), self.state.trees, out)
         if matter.asked_at == now:
             self.state.attention.note(now, matter.subject)
 
@@ -290,15 +276,16 @@ class Friday:
         elif attendance.expected_by and now < attendance.expected_by:
             attendance.look_at = attendance.expected_by + DECIDING
         elif not busy_until or busy_until > meeting.start:
-            decide(now, attendance, circumstances, out)
+            conduct(now, attendance, circumstances, self.state.trees, out)
         if busy_until:
             attendance.look_at = min(busy_until + DECIDING, attendance.look_at or busy_until + DECIDING)
 
     def _circumstances(self, now: datetime, matter: Matter) -> Circumstances:
         state, diary = self.state, self._diary
         place, busy_until = diary.whereabouts(now, apart_from=matter)
+        beliefs = state.beliefs
         return Circumstances(
-            settings=state.attention.settings_for(now, matter.subject, state.preferences.settings),
+            settings=state.attention.settings_for(now, matter.subject, beliefs.applied_to(state.preferences.settings)),
             place=place,
             constraints=state.preferences.constraints,
             taste=state.preferences.taste,
@@ -306,6 +293,8 @@ class Friday:
             busy_until=busy_until,
             next_meeting=diary.next_after(matter.activity) if isinstance(matter, Attendance) else None,
             pressing=pressing(now, matter, state.matters),
+            conduct=state.preferences.conduct,
+            steps=beliefs.steps,
         )
 
     # Looking things up

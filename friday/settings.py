@@ -32,5 +32,8 @@ class Settings(BaseModel):
     interruption_cost: float = Field(default=0.5, ge=0, le=100)
     """The share by which each recent question about something else raises the cost of another."""
 
+    learns: bool = True
+    """Whether the times to answer, and the beliefs about how people move, are only where Friday starts."""
+
     step_minutes: float = Field(default=2.5, ge=1, le=5)
     """The mean time between two of the model's decisions, each of which falls on a whole minute."""

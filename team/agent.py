@@ -16,6 +16,8 @@ WATCH: Address = "world/watch"
 """Switches Fridays off and on, as a script says."""
 PRESENCE: Address = "world/presence"
 """Hears their last wills. It is listened to only on a free-running clock."""
+ORACLE: Address = "world/oracle"
+"""Tells clairvoyant Fridays what to do. It exists only in a simulation."""
 
 Line = dict[str, Any]
 """One line of the log, in JSON's types. Whoever hosts the agent adds the time."""

@@ -107,7 +107,13 @@ class Clock(ABC):
             scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall, slack=self.slack
         )
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
-        heading = {"format": FORMAT, "scenario": name, "seed": scenario.seed, "timezone": zone}
+        heading = {
+            "format": FORMAT,
+            "scenario": name,
+            "seed": scenario.seed,
+            "timezone": zone,
+            "policy": scenario.policy,
+        }
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
         size |= {"auctions": len(scenario.calls), "lunches": len(scenario.outings)}
         self.logbook.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])

@@ -22,6 +22,7 @@ class Label(Record):
     seed: int = 0
     speed: float | None = None
     in_process: bool = False
+    policy: str = "mdp"
 
     @staticmethod
     def new_run() -> str:
@@ -47,6 +48,8 @@ class Label(Record):
             return f"this journal is from another scenario ({stored.scenario}{edited})"
         if stored.seed != self.seed:
             return f"this journal is from a run with --seed {stored.seed}"
+        if stored.policy != self.policy:
+            return f"this journal is from a run with --policy {stored.policy}"
         if stored.speed != self.speed:
             clock = f"with --free-running {stored.speed:g}" if stored.speed else "in lock-step"
             return f"this journal is from a run {clock}"

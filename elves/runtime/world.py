@@ -15,7 +15,10 @@ from elves.runtime.sprint import sprint
 from elves.runtime.state import Label, StateDirectory
 from elves.runtime.station import Station
 from elves.scenario.model import Scenario
+from elves.study.oracle import Oracle
+from elves.world.person import Person
 from elves.world.population import populate
+from friday.plan import make_room
 from friday.proxy import proxy_for
 from team.agent import Line, friday_of
 
@@ -54,8 +57,11 @@ class World:
 
 def residents(scenario: Scenario, plan: Plan, logbook: Logbook) -> tuple[Clock, list[Resident]]:
     agents = populate(scenario)
+    if any(each.conduct.policy == "clairvoyant" for each in scenario.people.values()):
+        agents.append(Oracle(scenario, {each.character.id: each for each in agents if isinstance(each, Person)}))
     members = [agent.address for agent in agents] + [friday_of(user) for user in scenario.proxies]
     if plan.in_process:
+        make_room(len(scenario.people))
         agents += map(proxy_for, scenario.proxies)
     clock = (
         FreeClock(scenario, members, logbook, plan.speed)
@@ -75,6 +81,7 @@ def open_world(scenario: Scenario, plan: Plan, readers: Sequence[Reader]) -> Ite
         seed=scenario.seed,
         speed=plan.speed,
         in_process=plan.in_process,
+        policy=scenario.policy,
     )
     state = plan.state
     stored = _resumable(scenario, label, plan, state) if state else None

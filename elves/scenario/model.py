@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from elves.world.habits import Habits
-from friday.dialogue import Located, Location, Taste, Word
+from friday.dialogue import Conduct, Located, Location, Preferences, Taste, Word
 from friday.settings import Settings
 from team.activity import listed
 from team.agent import name_in
@@ -37,6 +37,11 @@ class Character:
     constraints: tuple[str, ...] = ()
     taste: Taste = field(default_factory=Taste)
     profile: Profile = field(default_factory=Profile)
+    conduct: Conduct = field(default_factory=Conduct)
+
+    @property
+    def preferences(self) -> Preferences:
+        return Preferences(settings=self.settings, constraints=self.constraints, taste=self.taste, conduct=self.conduct)
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,7 @@ class Scenario:
     topics: dict[str, tuple[str, ...]] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
     """The group's, by which a run is scored."""
+    policy: str = "mdp"
 
     @property
     def directory(self) -> Directory:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from elves.scenario.model import Character
-from friday.dialogue import DECISION_OF, Located, Notice, Preferences, Question, Undelivered, Withdrawal, Word
+from friday.dialogue import DECISION_OF, Located, Notice, Question, Undelivered, Withdrawal, Word
 from team.agent import Letter, Reaction, friday_of, person
 from team.beats import MINUTE, minutes, whole
 from team.meeting import Meeting
@@ -43,12 +43,7 @@ class Person(ABC):
         out, mind = Reaction(), self.state
         if mind.at is None:
             mind.at = Located(location=self.character.location)
-            out.send(
-                self.friday,
-                Preferences(
-                    settings=self.character.settings, constraints=self.character.constraints, taste=self.character.taste
-                ),
-            )
+            out.send(self.friday, self.character.preferences)
         if letter:
             self._read(now, letter, out)
         self._follow_script(now, out)

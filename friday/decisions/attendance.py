@@ -25,6 +25,7 @@ from team.messages import Proposal
 
 BENEFIT_OF_THE_DOUBT = 3 * MINUTE
 """How long after the time that a person named Friday takes the decision back."""
+SETTING_OUT = 6 * MINUTE
 
 
 @dataclass(kw_only=True)
@@ -42,6 +43,8 @@ class Attendance(Matter):
     declined: bool = False
     expected_by: datetime | None = None
     """After the person has said when they will come, the time at which Friday stops relying on it."""
+    spoke_up_at: datetime | None = None
+    """When the person first said something unasked. What they do after that says nothing about their silence."""
 
     @classmethod
     def of(cls, user: str, meeting: Meeting) -> "Attendance":
@@ -56,10 +59,19 @@ class Attendance(Matter):
         booking = self.activity.booking
         return WORTH[booking.importance] * (len(booking.attendees) if self.activity.needs(self.user) else 1)
 
+    @property
+    def due(self) -> datetime:
+        """The start for which people set out. A delay that comes after they have does not move it."""
+        due = self.activity.booking.start
+        for delay in self.activity.delays:
+            if delay.at < due - SETTING_OUT:
+                due = max(due, delay.start)
+        return due
+
     def locate(self, now: datetime, circumstances: Circumstances) -> tuple[Plan[State], State]:
         grid, meeting = Grid(self._situation(self.origin, circumstances)), self.activity
         delays, delayed_by = meeting.delays_by_fridays - self.delays_at_origin, minutes(self.origin, meeting.start)
-        plan = plan_for(grid)
+        plan = plan_for(grid, once=circumstances.conduct.acts_once)
         assert isinstance(plan.model, Grid)
         if (delays, delayed_by) not in plan.model.schedules:  # Its own delay was merged with someone else's.
             self._reset_origin()
@@ -86,6 +98,10 @@ class Attendance(Matter):
         return self._do(name, float(length or 0), "agent", out)
 
     def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
+        if circumstances.conduct.policy == "clairvoyant" and word.says == "arriving":
+            return self.heed(now, "wait", "as foreseen", out)
+        if not self.asked_at:
+            self.spoke_up_at = self.spoke_up_at or now
         self.declined, self.expected_by = word.says == "not_attending", None
         action, length, details = str(word.says), word.minutes, dict[str, Any]()
         said = {"delay": f"{length:g} more minutes, please", "cancel": "cancel it"}.get(
@@ -101,13 +117,14 @@ class Attendance(Matter):
         self.heed(now, action, said, out, **self._do(action, length, "user", out), **details)
         if self.expected_by:
             self.control = "friday"
+        return None
 
     def follow(self, now: datetime, before: Meeting, out: Reaction) -> None:
         meeting = self.activity
         if meeting.status != "scheduled":
-            self.withdraw("the meeting has begun" if meeting.began else "the meeting was cancelled", out)
+            self.withdraw(now, "the meeting has begun" if meeting.began else "the meeting was cancelled", out)
         elif meeting.booking.revision != before.booking.revision:
-            self.withdraw("the meeting was changed", out)
+            self.withdraw(now, "the meeting was changed", out)
             vars(self).update(vars(Attendance.of(self.user, meeting)))
         elif meeting.start != before.start:
             if meeting.start != self.proposed:
@@ -117,7 +134,7 @@ class Attendance(Matter):
         if self.proposed and meeting.start >= self.proposed:
             self.proposed = None
         if meeting.lacks:
-            self.withdraw(f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
+            self.withdraw(now, f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
         if meeting.over and self.steps:
             self.log("absence", out, strategy=self.strategy())
         self.tell(now, before, out)
@@ -152,7 +169,7 @@ class Attendance(Matter):
     def arrive(self, now: datetime, out: Reaction) -> None:
         late = max(round(minutes(self.activity.start, now)), 0)
         self.log("arrival", out, minutes_late=late, strategy=self.strategy())
-        self.withdraw(f"{self.user} has arrived", out)
+        self.withdraw(now, f"{self.user} has arrived", out)
         self.announce("present", "agent", out)
         self.steps = []
 
@@ -223,6 +240,9 @@ class Attendance(Matter):
             free_at=minutes(origin, circumstances.busy_until or origin),
             constraints=circumstances.constraints,
             start=origin,
+            steps=circumstances.steps,
+            overdue=minutes(self.due, origin),
+            may_ask=circumstances.conduct.policy != "alone",
         )
 
     def _reset_origin(self) -> None:

@@ -58,6 +58,7 @@ class SmallModel(Model[Spot]):
     minutes: int
     """How long the decision lasts. It ends at minute 0."""
     rules: tuple[Constraint, ...] = ()
+    may_ask: bool = True
 
     @abstractmethod
     def endings(self) -> list[Ending]: ...
@@ -126,9 +127,10 @@ class SmallModel(Model[Spot]):
             leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
             return Action(name, np.asarray(reward, dtype=float), np.asarray(allowed), leads)
 
+        askable = (ASKED == NO) & np.asarray(self.may("ask")) & self.may_ask
         actions = (
             action("wait", 0, self.may("wait"), states),
-            action("ask", -cost, (ASKED == NO) & np.asarray(self.may("ask")), OPEN * len(drift) + states % len(drift)),
+            action("ask", -cost, askable, OPEN * len(drift) + states % len(drift)),
             *(action(each.name, each.reward, each.allowed, END) for each in self.endings()),
         )
         passing = answers * np.roll(worth, -1, axis=0) - np.asarray(self.waiting())

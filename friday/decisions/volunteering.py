@@ -92,7 +92,8 @@ class Volunteering(SmallMatter):
         habit = circumstances.habit
         chance = max(round(20 * (habit.willing + 3 * PRIOR) / (habit.willing + habit.unwilling + 3)) / 20, LEAST)
         lasts = max(round(minutes(self.activity.opened, self.origin)), 1)
-        return VolunteeringModel(settings=circumstances.settings, minutes=lasts, chance=chance)
+        may_ask = circumstances.conduct.policy != "alone"
+        return VolunteeringModel(settings=circumstances.settings, minutes=lasts, chance=chance, may_ask=may_ask)
 
     def reasons(self, action: str, model: VolunteeringModel, state: Spot) -> tuple[str, str]:
         seen = f"{span(-state.minute)} left to bid, and a {model.chance:.0%} chance that {self.user} is willing"

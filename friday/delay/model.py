@@ -131,7 +131,7 @@ def along(axis: int, values: Any) -> NDArray[Any]:
 
 def build(grid: Grid) -> Mdp:
     situation, rewards = grid.situation, Rewards(grid.situation)
-    person = whereabouts(grid.marks, situation.free_at)
+    person = whereabouts(grid.marks, situation.free_at, situation.overdue, situation.steps)
 
     now = along(STAGE, grid.marks)
     soon = along(STAGE, [*grid.marks[1:], grid.marks[-1]])
@@ -162,7 +162,7 @@ def build(grid: Grid) -> Mdp:
             answer[:, :, place] = expected(reduce(np.maximum, permitted))[:, :, place]
 
     always = np.array(True)
-    reached = (asked == DESK) | (asked == PHONE)
+    tried, reached = ((each | (not situation.may_ask)) for each in (asked != NO, (asked == DESK) | (asked == PHONE)))
     ends = np.full_like(grid.effect({}), END)
 
     def delay(length: int) -> Action:
@@ -173,7 +173,7 @@ def build(grid: Grid) -> Mdp:
             f"delay {length}",
             reward=-cost,
             # One delay may be a guess. Before another, Friday tries its person.
-            allowed=(place > 0) & (start + length > now) & ((start == 0) | (asked != NO)),
+            allowed=(place > 0) & (start + length > now) & ((start == 0) | tried),
             effect=grid.effect({SCHEDULE: place, SAID: 0}),
         )
 
@@ -182,7 +182,7 @@ def build(grid: Grid) -> Mdp:
         Action(
             "ask",
             reward=-rewards.ask(at_desk),
-            allowed=(asked != np.where(at_desk, DESK, PHONE)) & (asked != LOST),
+            allowed=(asked != np.where(at_desk, DESK, PHONE)) & (asked != LOST) & situation.may_ask,
             effect=grid.effect({ASKED: np.where(at_desk, DESK, SENDING)}),
         ),
         *map(delay, DELAYS),
@@ -204,7 +204,7 @@ def build(grid: Grid) -> Mdp:
         chance=chance,
         passing=arrives * rewards.worth + answered - (waited(soon) - waited(now)),
         live=(now < start + situation.patience) & (asked != SENDING),
-        final=without - LAPSE * rewards.presumption * (asked == NO) * situation.essential,
+        final=without - LAPSE * rewards.presumption * ~tried * situation.essential,
     )
 
 
@@ -235,7 +235,8 @@ def _chance(grid: Grid, person: Whereabouts) -> tuple[Floats, Floats]:
     replies[:, PHONE] = -np.expm1(-step / settings.phone_answer_minutes)
     replies[:, SENDING] = replies[:, PHONE] * (1 - UNDELIVERED)
     # An answer given long before the start may tell nothing, and the question has to be put again.
-    telling = replies * np.exp(-np.square(np.minimum(marks[:, None] + step, 0) / FORESIGHT))[:, None]
+    early = np.minimum(marks[:, None] + step + grid.situation.overdue, 0)
+    telling = replies * np.exp(-np.square(early / FORESIGHT))[:, None]
 
     question = np.zeros((stages, kinds, places, kinds))
     question[..., NO] = replies - telling

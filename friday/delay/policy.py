@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from friday.constraints import in_force
 from friday.delay.constraints import VOCABULARY, fixed_facts
 from friday.delay.model import Grid
-from friday.delay.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State
+from friday.delay.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State, Steps
 from friday.plan import Plan, plan_for
 from friday.settings import Settings
 from team.meeting import Booking
@@ -31,6 +31,9 @@ def situation_of(
     free_at: float = 0,
     constraints: Iterable[str] = (),
     start: datetime | None = None,
+    steps: Steps = (),
+    overdue: float = 0,
+    may_ask: bool = True,
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
     essential = essential or user in booking.essential
@@ -44,6 +47,9 @@ def situation_of(
         delays_used=delays_used,
         slack=LONGEST_DELAY if slack is None else min(15 * int(max(slack, 0) // 15), LONGEST_DELAY),
         free_at=min(5 * ceil(max(free_at, 0) / 5), LONGEST_DELAY + booking.patience + 5),
+        steps=steps,
+        overdue=max(each for each in (0, 5, 15, 30) if each <= max(overdue, 0)),
+        may_ask=may_ask,
     )
     if not constraints or not (binding := in_force(constraints, VOCABULARY, fixed_facts(situation))):
         return situation

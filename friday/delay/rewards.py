@@ -54,7 +54,7 @@ class Rewards:
     @property
     def presumption(self) -> float:
         """For a grave step taken without the person's word. It is always cheaper to ask."""
-        return 1.25 * float(self.ask(at_desk=False))
+        return 1.25 * float(self.ask(at_desk=False)) * self.situation.may_ask
 
     def repair(self, now: Number, start: Number, new_start: Number, earlier_delays: Number) -> Floats:
         """λ1·f1 (equation 12): a delay costs more when it is long, repeated, sudden, or overruns."""

@@ -21,6 +21,9 @@ PLACES: tuple[Place, ...] = get_args(Place)
 
 Asked = Literal["no", "desk", "phone", "undelivered"]
 
+Steps = tuple[tuple[int, str, str, float], ...]
+"""For a band of time and two places: how many minutes a person has begun in the one and ended in the other."""
+
 
 @dataclass(frozen=True)
 class Situation:
@@ -41,6 +44,10 @@ class Situation:
     constraints: tuple[Constraint, ...] = ()
     time_of_day: int = 0
     """Of the start, in minutes, if a constraint speaks of it."""
+    steps: Steps = ()
+    overdue: int = 0
+    """Minutes by which the start is later than the one for which people set out."""
+    may_ask: bool = True
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from friday.delay.situation import PLACES, Place
+from friday.delay.situation import LEAD, PLACES, Place, Steps
 from friday.mdp import Floats
 
 PHASES = (-6, -2, 0)
@@ -27,6 +27,11 @@ MOVES: dict[tuple[Place, str], tuple[float, float, float, float]] = {
     ("out_of_town", "room"): (0, 0.004, 0.004, 0),  # The fix may be stale.
     ("unknown", "room"): (0.003, 0.1, 0.25, 0.09),
 }
+BANDS = (-LEAD, -12, -8, -6, -4, -2, -1, 0, 3, 7, 12, 20, 35, 80)
+"""What a person is seen to do is counted apart between each two of these minutes."""
+PRIOR_MEETINGS = 3
+"""In each band and place, the chances above count as this many meetings' worth of that."""
+
 COMES_STRAIGHT_ON = 0.9
 """The chance that a person goes from one meeting directly into the next."""
 
@@ -50,9 +55,9 @@ class Whereabouts:
 
 
 @lru_cache(maxsize=32)
-def whereabouts(marks: tuple[int, ...], free_at: int) -> Whereabouts:
+def whereabouts(marks: tuple[int, ...], free_at: int, overdue: int = 0, steps: Steps = ()) -> Whereabouts:
     """The location chain, seen at the given minutes after the start."""
-    by_minute = _by_minute(np.arange(marks[0], marks[-1], dtype=float), free_at)
+    by_minute = _by_minute(np.arange(marks[0], marks[-1], dtype=float) + overdue, free_at + overdue, steps)
     chain = np.tile(np.eye(len(_INDEX)), (len(marks), 1, 1))
     for t in range(len(marks) - 1):
         for minute in range(marks[t], marks[t + 1]):
@@ -66,7 +71,7 @@ def whereabouts(marks: tuple[int, ...], free_at: int) -> Whereabouts:
     return Whereabouts(moves, arrives, arrival)
 
 
-def _by_minute(minute: Floats, free_at: int) -> Floats:
+def _by_minute(minute: Floats, free_at: int, steps: Steps) -> Floats:
     phase = np.searchsorted(PHASES, minute, side="right")
     fade = 1 / (1 + np.maximum(minute, 0) / FADE)
     chain = np.zeros((len(minute), len(_INDEX), len(_INDEX)))
@@ -79,4 +84,10 @@ def _by_minute(minute: Floats, free_at: int) -> Floats:
     chain[let_go, _INDEX["other_meeting"], _INDEX["department"]] = 1 - COMES_STRAIGHT_ON
     stay = np.arange(len(_INDEX))
     chain[:, stay, stay] = 1 - chain.sum(axis=2)
-    return chain
+
+    seen = np.zeros((len(BANDS) - 1, len(_INDEX), len(_INDEX)))
+    for band, start, end, count in steps:
+        seen[band, _INDEX[start], _INDEX[end]] = count
+    bands = np.searchsorted(BANDS[1:-1], minute, side="right")
+    counts = chain * PRIOR_MEETINGS * np.diff(BANDS)[bands, None, None] + seen[bands]
+    return np.asarray(counts / counts.sum(axis=2, keepdims=True))

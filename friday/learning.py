@@ -1,0 +1,129 @@
+"""What a Friday learns of its person: how soon they answer, and how they move before a meeting.
+
+Evidence is counted as it comes. Beliefs are a copy of it that is renewed only now and then, since each renewal means
+solving every policy again.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import pairwise
+from math import ceil
+from typing import Literal, NamedTuple
+
+from friday.delay.situation import LEAD, Steps
+from friday.delay.whereabouts import BANDS
+from friday.dialogue import Decision, Located
+from friday.settings import Settings
+from team.beats import MINUTE, minutes
+
+Query = Literal["desk", "phone", "volunteer", "leader"]
+"""The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
+
+PRIOR_ANSWERS = 2
+"""A setting counts as this many answers."""
+RENEWALS = 4, 8, 16, 32
+EVERY = 64
+"""Beliefs are renewed after so many meetings, and then at each multiple of this,"""
+FADE = 0.8
+"""when older evidence also shrinks to this share, so that a change of habit comes through."""
+TRAIL = 40
+"""How many of the person's last moves are kept."""
+
+
+class Wait(NamedTuple):
+    """One question, from when it was put until it was answered or given up."""
+
+    channel: str
+    since: datetime
+    until: datetime
+    answered: bool
+
+
+@dataclass(frozen=True)
+class Beliefs:
+    meetings: int = 0
+    """How many they rest on."""
+    answers: tuple[tuple[Query, float, float], ...] = ()
+    """For each kind: the answers, and the minutes spent waiting for any."""
+    steps: Steps = ()
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """An exponential's mean under censoring: a question with no answer adds its minutes, and no answer."""
+        means = {}
+        for query, answers, waited in self.answers:
+            key = f"{query}_answer_minutes"
+            means[key] = round((PRIOR_ANSWERS * getattr(settings, key) + waited) / (PRIOR_ANSWERS + answers), 1) or 0.1
+        return settings.model_copy(update=means) if means else settings
+
+
+@dataclass
+class Experience:
+    beliefs: Beliefs = Beliefs()
+    meetings: int = 0
+    answers: dict[Query, tuple[float, float]] = field(default_factory=dict)
+    steps: dict[str, float] = field(default_factory=dict)
+    """By `band from to`, how many minutes began in one place and ended in that or another."""
+    trail: list[tuple[datetime, Located | None]] = field(default_factory=list)
+    """None marks a time when Friday was not looking."""
+
+    def see(self, now: datetime, located: Located | None) -> None:
+        self.trail = [*self.trail[1 - TRAIL :], (now, located)]
+
+    def note_wait(self, decision: Decision, wait: Wait) -> None:
+        until, query = wait.until, _QUERIES.get(decision) or _QUERIES[wait.channel]
+        if query == "desk":  # Nobody answers at a desk that they have left.
+            left = (at for at, seen in self.trail if at > wait.since and not (seen and seen.location == "office"))
+            until = min(next(left, until), until)
+        answers, waited = self.answers.get(query, (0, 0))
+        self.answers[query] = answers + (wait.answered and until == wait.until), waited + minutes(wait.since, until)
+
+    def note_meeting(self, subject: str, due: datetime, until: datetime) -> None:
+        """Count the person's way to a meeting, as far as it was seen by `until`."""
+        steps = list(self._steps(subject, due, until))
+        for band, origin, goal, count in steps:
+            key = f"{band} {origin} {goal}"
+            self.steps[key] = self.steps.get(key, 0) + count
+        self.meetings += bool(steps)
+        if steps and (self.meetings in RENEWALS or self.meetings % EVERY == 0):
+            self._renew()
+
+    def arrival(self, subject: str, due: datetime) -> datetime | None:
+        entries = (at for at, seen in self.trail if _is_room_of(subject, seen) and at >= due - LEAD * MINUTE)
+        return next(entries, None)
+
+    def _steps(self, subject: str, due: datetime, until: datetime) -> Iterator[tuple[int, str, str, int]]:
+        end = min(ceil(minutes(due, until)), BANDS[-1])
+        for (since, here), (left, there) in pairwise([*self.trail, (until + MINUTE, None)]):
+            if (last := ceil(minutes(due, left))) <= BANDS[0] or not here:
+                continue
+            if _is_room_of(subject, here):
+                return
+            first, origin = max(ceil(minutes(due, since)), BANDS[0]), here.location
+            if origin == "room" or first >= min(last, end):
+                continue
+            moves = bool(there and last <= end and (there.location != "room" or _is_room_of(subject, there)))
+            for band, (low, high) in enumerate(pairwise(BANDS)):
+                if (stays := min(last - moves, end, high) - max(first, low)) > 0:
+                    yield band, origin, origin, stays
+            if there and moves:
+                yield bisect_right(BANDS, last - 1) - 1, origin, there.location, 1
+
+    def _renew(self) -> None:
+        steps = ((key.split(), count) for key, count in sorted(self.steps.items()))
+        self.beliefs = Beliefs(
+            self.meetings,
+            tuple((query, *seen) for query, seen in sorted(self.answers.items())),
+            tuple((int(band), origin, goal, count) for (band, origin, goal), count in steps),
+        )
+        if self.meetings >= EVERY:
+            self.steps = {key: round(FADE * count, 2) for key, count in self.steps.items()}
+            self.answers = {key: (FADE * answers, FADE * waited) for key, (answers, waited) in self.answers.items()}
+
+
+_QUERIES: dict[str, Query] = {"desk": "desk", "phone": "phone", "volunteering": "volunteer", "closing": "leader"}
+
+
+def _is_room_of(subject: str, seen: Located | None) -> bool:
+    return seen is not None and seen.location == "room" and seen.subject in (None, subject)

@@ -1,0 +1,1 @@
+"""The policies that Friday is compared with. They stand in for `friday.executor.decide`, and all else is the same."""
