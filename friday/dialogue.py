@@ -42,7 +42,7 @@ class Conduct(Record):
     policy: Policy = "mdp"
     ask_before: int = Field(default=5, ge=-30, le=30)
     """For a fixed rule: how many minutes before a meeting it asks,"""
-    wait: int = Field(default=5, ge=1, le=60)
+    wait: int = Field(default=5, ge=0, le=60)
     """and how many it gives the person."""
 
     @property
@@ -55,6 +55,7 @@ class Advice(Message, kind="advice"):
 
     subject: str
     action: str = Field(pattern=r"^(ask|cancel|not_attending|delay [0-9.]{1,12})$")
+    channel: Channel = "desk"
     why: str
     options: dict[str, float]
 

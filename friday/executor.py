@@ -89,7 +89,7 @@ def _look_again(matter: Matter, plan: Plan[Any], state: Any, action: str, out: R
 def _hold_back(matter: Matter, plan: Plan[Any], state: Any, pressing: tuple[str, datetime], out: Reaction) -> None:
     title, until = pressing
     _look_again(matter, plan, state, "wait", out)
-    matter.look_at = min(until + DECIDING, matter.look_at or until + DECIDING)
+    matter.look_by(until)
     if matter.waiting != "ask":
         matter.waiting, seen = "ask", matter.explain("wait", plan, state, None, None)[0]
         why = f"{seen}; would ask, but the question about {title} is more urgent"

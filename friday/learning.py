@@ -16,20 +16,21 @@ from friday.delay.situation import LEAD, Steps
 from friday.delay.whereabouts import BANDS
 from friday.dialogue import Decision, Located
 from friday.settings import Settings
-from team.beats import MINUTE, minutes
+from team.beats import MINUTE, minutes, whole
 
 Query = Literal["desk", "phone", "volunteer", "leader"]
 """The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
 
 PRIOR_ANSWERS = 2
 """A setting counts as this many answers."""
-RENEWALS = 4, 8, 16, 32
-EVERY = 64
+RENEWALS = 4, 12, 32
+EVERY = 80
 """Beliefs are renewed after so many meetings, and then at each multiple of this,"""
-FADE = 0.8
+FADE = 0.75
 """when older evidence also shrinks to this share, so that a change of habit comes through."""
 TRAIL = 40
 """How many of the person's last moves are kept."""
+LINGER = 5 * MINUTE
 
 
 class Wait(NamedTuple):
@@ -69,7 +70,15 @@ class Experience:
     """None marks a time when Friday was not looking."""
 
     def see(self, now: datetime, located: Located | None) -> None:
+        if (lingers := self.lingers_from) and lingers < now:
+            self.trail.append((lingers, Located(location="unknown")))
         self.trail = [*self.trail[1 - TRAIL :], (now, located)]
+
+    @property
+    def lingers_from(self) -> datetime | None:
+        """When being in the department will no longer mean being on the way."""
+        since, seen = self.trail[-1] if self.trail else (None, None)
+        return whole(since) + LINGER if since and seen and seen.location == "department" else None
 
     def note_wait(self, decision: Decision, wait: Wait) -> None:
         until, query = wait.until, _QUERIES.get(decision) or _QUERIES[wait.channel]
@@ -95,7 +104,8 @@ class Experience:
 
     def _steps(self, subject: str, due: datetime, until: datetime) -> Iterator[tuple[int, str, str, int]]:
         end = min(ceil(minutes(due, until)), BANDS[-1])
-        for (since, here), (left, there) in pairwise([*self.trail, (until + MINUTE, None)]):
+        doubt = [(at, Located(location="unknown")) for at in [self.lingers_from] if at and at <= until]
+        for (since, here), (left, there) in pairwise([*self.trail, *doubt, (until + MINUTE, None)]):
             if (last := ceil(minutes(due, left))) <= BANDS[0] or not here:
                 continue
             if _is_room_of(subject, here):

@@ -15,7 +15,7 @@ from friday.strategy import Step, notation
 from friday.wording import clash, span
 from team.activity import Activity, By
 from team.agent import Line, Reaction, friday_of, person
-from team.beats import minutes
+from team.beats import DECIDING, minutes
 from team.messages import Proposal, Proposed
 
 
@@ -120,6 +120,10 @@ class Matter(ABC):
 
     def urgency(self, now: datetime) -> float:
         return self.stake / max(minutes(now, self.origin), 5)
+
+    def look_by(self, time: datetime | None) -> None:
+        if time:
+            self.look_at = min(time + DECIDING, self.look_at or time + DECIDING)
 
     def take(self, now: datetime, activity: Any, out: Reaction) -> None:
         """Take the keeper's new account. A new keeper is told again whatever it may lack."""

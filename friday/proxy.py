@@ -1,5 +1,6 @@
 """A Friday: one person's proxy in the team."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from friday.attention import pressing
@@ -192,6 +193,8 @@ class Friday:
         self.state.located = located
         self.state.experience.see(now, located)
         out.log("location", agent=self.user, location=located.location)
+        for attendance in self._diary.attendances:
+            attendance.doubts = False
         for matter in self.state.matters:
             if matter.asked == "undelivered":
                 matter.asked = "no"
@@ -270,15 +273,18 @@ class Friday:
             attendance.leave(out)
 
         circumstances = self._circumstances(now, attendance)
-        busy_until = circumstances.busy_until
+        busy_until, lingers_from = circumstances.busy_until, self.state.experience.lingers_from
+        attendance.doubt(now, circumstances, lingers_from)
+        if attendance.doubts:
+            circumstances = replace(circumstances, place="unknown")
         if not attendance.is_open:
             pass
         elif attendance.expected_by and now < attendance.expected_by:
             attendance.look_at = attendance.expected_by + DECIDING
         elif not busy_until or busy_until > meeting.start:
             conduct(now, attendance, circumstances, self.state.trees, out)
-        if busy_until:
-            attendance.look_at = min(busy_until + DECIDING, attendance.look_at or busy_until + DECIDING)
+            attendance.look_by(attendance.doubt(now, circumstances, lingers_from))
+        attendance.look_by(busy_until)
 
     def _circumstances(self, now: datetime, matter: Matter) -> Circumstances:
         state, diary = self.state, self._diary

@@ -13,6 +13,7 @@ from elves.errors import BadInputError
 from elves.logbook import Reader
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of
+from friday.plan import make_room
 
 log = structlog.get_logger()
 
@@ -28,6 +29,7 @@ async def _serve(args: Namespace) -> None:
     broker, group, state = daemon.broker_of(args), daemon.group_of(args), daemon.state_of(args)
     while True:
         users = _users(args)
+        make_room(len(users))
         show = None if args.quiet or not users else _terminal(users, args.verbose)
         with ExitStack() as stack:
             hosts = [

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from itertools import islice, product
+from typing import NamedTuple, get_args
 
 from elves.scenario.model import Scenario
 from elves.study.score import Course, Rescheduling, utility
 from elves.world.calendar import Progress
 from elves.world.person import Person
-from friday.dialogue import Advice
+from friday.dialogue import Advice, Channel
 from team.agent import ORACLE, Letter, Reaction, friday_of
 from team.beats import DECIDING, MINUTE, minutes, whole
 from team.meeting import Meeting
@@ -17,6 +18,8 @@ from team.meeting import Meeting
 NOTICE = 30 * MINUTE
 BEAT = DECIDING / 2
 """Nobody else acts just then, so what it reads does not depend on the order of a round."""
+MOST_REMINDERS = 81
+"""How many ways of reminding people are tried. That is all of them for up to four who forgot."""
 
 Arrivals = Mapping[str, datetime | None]
 
@@ -25,7 +28,7 @@ class Way(NamedTuple):
     """One way to hold a meeting."""
 
     arrivals: Arrivals
-    reminded: list[str]
+    reminded: Mapping[str, Channel]
     start: datetime
     begins: datetime
 
@@ -61,8 +64,10 @@ class Oracle:
         return out
 
     def _advise(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
-        def tell(who: str, action: str, why: str) -> None:
-            advice = Advice(subject=meeting.booking.id, action=action, why=why, options={action: round(worth, 3)})
+        def tell(who: str, action: str, why: str, channel: Channel = "desk") -> None:
+            advice = Advice(
+                subject=meeting.booking.id, action=action, channel=channel, why=why, options={action: round(worth, 3)}
+            )
             out.send(friday_of(who), advice)
 
         scored = [(self._worth(now, meeting, way), way) for way in self._ways(now, meeting)]
@@ -70,8 +75,8 @@ class Oracle:
         if way is None or worth < 0:
             worth = 0
             return tell(meeting.keeper, "cancel", "it is foreseen that the meeting is not worth holding")
-        for who in way.reminded:
-            tell(who, "ask", f"it is foreseen that {who} would forget")
+        for who, channel in way.reminded.items():
+            tell(who, "ask", f"it is foreseen that {who} would forget", channel)
         for who in (each for each in way.left_out if each not in meeting.absent):
             tell(who, "not_attending", f"it is foreseen that {who} is not worth waiting for")
         if way.start > meeting.start:
@@ -84,9 +89,15 @@ class Oracle:
         """Begin at any one's arrival, by waiting or by a delay, with or without reminding those who forgot."""
         people = {who: self.people[who] for who in meeting.booking.attendees}
         unaided = {who: each.comes_at(now, meeting) for who, each in people.items()}
-        aided = {who: at for who, each in people.items() if (at := each.comes_if_asked(now, meeting))}
-        for reminded in ([], *([who] for who in aided), list(aided)):
-            arrivals = unaided | {who: aided[who] for who in reminded}
+        aided = {
+            (who, channel): at
+            for who, channel in product(people, get_args(Channel))
+            if (at := people[who].comes_if_asked(now, meeting, channel))
+        }
+        choices = [[None, *(each for each in aided if each[0] == who)] for who in people]
+        for chosen in islice(product(*choices), MOST_REMINDERS):
+            reminded = dict(each for each in chosen if each)
+            arrivals = unaided | {who: aided[who, channel] for who, channel in reminded.items()}
             for begins in sorted({max(at, meeting.start) for at in arrivals.values() if at}):
                 for start in dict.fromkeys((meeting.start, begins)):
                     way = Way(arrivals, reminded, start, begins)
@@ -99,5 +110,5 @@ class Oracle:
         starts += [Rescheduling(now, way.start, True)] * (way.start > meeting.start)
         stays = {who: [(at, way.begins + booking.minutes * MINUTE)] for who, at in way.arrivals.items() if at}
         return utility(
-            Course(booking, starts, way.begins, True, stays, ["desk"] * len(way.reminded)), self.scenario.settings
+            Course(booking, starts, way.begins, True, stays, [*way.reminded.values()]), self.scenario.settings
         )

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from elves.scenario.model import Character
 from elves.world.habits import Fate, Plan
 from elves.world.person import Person, arriving, free_for
-from friday.dialogue import Located, Location, Question, Word
+from friday.dialogue import Channel, Located, Location, Question, Word
 from team.agent import Reaction
 from team.beats import MINUTE, whole
 from team.meeting import Meeting
@@ -108,11 +108,15 @@ class HabitualPerson(Person):
         arrival = self.state.arrivals.get(meeting.booking.id)
         return arrival and self._when_free(now, meeting, arrival)
 
-    def comes_if_asked(self, now: datetime, meeting: Meeting) -> datetime | None:
-        plan, after = self._plan(meeting), self.fate.answers_after(meeting.booking.id, "desk")
-        if plan.kind != "forgot" or after is None or self._whereabouts(now)[0] != "office":
+    def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:
+        subject, plan = meeting.booking.id, self._plan(meeting)
+        after = self.fate.answers_after(subject, channel) if plan.kind == "forgot" else None
+        if after is None or (channel == "phone" and not self.fate.reachable(subject)):
             return None
-        return self._when_free(now, meeting, max(whole(now) + (after + plan.walk + 1) * MINUTE, meeting.start))
+        seen = whole(now) + after * MINUTE
+        if channel == "desk" and self._when_free(now, meeting, seen) > seen:
+            return None
+        return self._when_free(now, meeting, max(seen + (plan.walk + 1) * MINUTE, meeting.start))
 
     def is_willing(self, subject: str) -> bool:
         return self.fate.willing(subject)

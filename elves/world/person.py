@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from elves.scenario.model import Character
-from friday.dialogue import DECISION_OF, Located, Notice, Question, Undelivered, Withdrawal, Word
+from friday.dialogue import DECISION_OF, Channel, Located, Notice, Question, Undelivered, Withdrawal, Word
 from team.agent import Letter, Reaction, friday_of, person
 from team.beats import MINUTE, minutes, whole
 from team.meeting import Meeting
@@ -81,8 +81,8 @@ class Person(ABC):
     def is_willing(self, subject: str) -> bool:
         """The truth about an auction."""
 
-    def comes_if_asked(self, now: datetime, meeting: Meeting) -> datetime | None:
-        """The truth about someone who has forgotten: when they would come, if asked at their desk now."""
+    def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:
+        """The truth about someone who has forgotten: when they would come, if asked now."""
         return None
 
     def learn(self, now: datetime, meeting: Meeting) -> None:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from math import isfinite
+from math import ceil, isfinite
 from typing import Any, Literal
 
+from friday.constraints import parse
 from friday.delay.constraints import VOCABULARY, facts_of, ways_to_act
 from friday.delay.model import Grid
 from friday.delay.policy import foreseen_conflicts, situation_of
@@ -26,6 +27,8 @@ from team.messages import Proposal
 BENEFIT_OF_THE_DOUBT = 3 * MINUTE
 """How long after the time that a person named Friday takes the decision back."""
 SETTING_OUT = 6 * MINUTE
+SILENCE = 3
+"""After this many mean times to answer, 19 in 20 who are at their desk would have."""
 
 
 @dataclass(kw_only=True)
@@ -44,11 +47,13 @@ class Attendance(Matter):
     expected_by: datetime | None = None
     """After the person has said when they will come, the time at which Friday stops relying on it."""
     spoke_up_at: datetime | None = None
-    """When the person first said something unasked. What they do after that says nothing about their silence."""
+    """When the person first spoke unasked, or may have been reminded. Their moves after that are not learned from."""
+    doubts: bool = False
+    """Whether Friday has ceased to believe the sensors about where the person is, until they next report."""
 
     @classmethod
     def of(cls, user: str, meeting: Meeting) -> "Attendance":
-        return cls(user=user, activity=meeting, origin=meeting.start, delays_at_origin=meeting.delays_by_fridays)
+        return cls(user=user, activity=meeting, origin=meeting.start, delays_at_origin=len(meeting.delays))
 
     @property
     def is_open(self) -> bool:
@@ -68,9 +73,22 @@ class Attendance(Matter):
                 due = max(due, delay.start)
         return due
 
+    def doubt(self, now: datetime, circumstances: Circumstances, lingers_from: datetime | None) -> datetime | None:
+        """Whoever stays in the corridor is not on their way, and whoever is long silent at their desk may not be there.
+
+        Returns when that will be so, if it is not yet.
+        """
+        at = lingers_from if circumstances.place == "department" else None
+        if circumstances.place == "office" and self.asked == "desk" and self.asked_at:
+            at = whole(self.asked_at) + ceil(SILENCE * circumstances.settings.desk_answer_minutes) * MINUTE
+        if not at or any("location" in parse(text).features for text in circumstances.constraints):
+            return None
+        self.doubts |= at <= now
+        return None if self.doubts else at
+
     def locate(self, now: datetime, circumstances: Circumstances) -> tuple[Plan[State], State]:
         grid, meeting = Grid(self._situation(self.origin, circumstances)), self.activity
-        delays, delayed_by = meeting.delays_by_fridays - self.delays_at_origin, minutes(self.origin, meeting.start)
+        delays, delayed_by = len(meeting.delays) - self.delays_at_origin, minutes(self.origin, meeting.start)
         plan = plan_for(grid, once=circumstances.conduct.acts_once)
         assert isinstance(plan.model, Grid)
         if (delays, delayed_by) not in plan.model.schedules:  # Its own delay was merged with someone else's.
@@ -100,7 +118,7 @@ class Attendance(Matter):
     def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
         if circumstances.conduct.policy == "clairvoyant" and word.says == "arriving":
             return self.heed(now, "wait", "as foreseen", out)
-        if not self.asked_at:
+        if not self.asked_at or circumstances.place == "office":
             self.spoke_up_at = self.spoke_up_at or now
         self.declined, self.expected_by = word.says == "not_attending", None
         action, length, details = str(word.says), word.minutes, dict[str, Any]()
@@ -111,7 +129,8 @@ class Attendance(Matter):
             arrival = whole(now) + word.minutes * MINUTE
             action, length, said, details = self._make_the_best_of(now, arrival, circumstances)
             if action != "not_attending":
-                self.expected_by = max(arrival, self.activity.start) + BENEFIT_OF_THE_DOUBT
+                start = self.activity.start  # "On time" is often said before the trouble is known, and is wrong.
+                self.expected_by = arrival + BENEFIT_OF_THE_DOUBT if arrival > start else max(start, arrival + MINUTE)
         if action != "not_attending" and self.told == "absent":
             self.announce("expected", "user", out)
         self.heed(now, action, said, out, **self._do(action, length, "user", out), **details)
@@ -211,7 +230,7 @@ class Attendance(Matter):
         now_at, delays = minutes(meeting.start, now), meeting.delays_by_fridays
         facts = {**facts_of(situation, State(now_at, circumstances.place)), "delays": delays}
         options, barred = {}, {}
-        for action, length, worth, bars in ways_to_act(situation, now_at, 0.0, late, delays, facts):
+        for action, length, worth, bars in ways_to_act(situation, now_at, 0.0, late, len(meeting.delays), facts):
             if isfinite(worth):
                 name = f"delay {length:g}" if action == "delay" else action
                 options[name], barred[name] = float(worth), [each.text for each, hit in bars if hit]
@@ -246,4 +265,4 @@ class Attendance(Matter):
         )
 
     def _reset_origin(self) -> None:
-        self.origin, self.delays_at_origin = self.activity.start, self.activity.delays_by_fridays
+        self.origin, self.delays_at_origin = self.activity.start, len(self.activity.delays)

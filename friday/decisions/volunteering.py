@@ -90,7 +90,7 @@ class Volunteering(SmallMatter):
 
     def model(self, circumstances: Circumstances) -> SmallModel:
         habit = circumstances.habit
-        chance = max(round(20 * (habit.willing + 3 * PRIOR) / (habit.willing + habit.unwilling + 3)) / 20, LEAST)
+        chance = willingness(habit.willing, habit.unwilling) if circumstances.settings.learns else PRIOR
         lasts = max(round(minutes(self.activity.opened, self.origin)), 1)
         may_ask = circumstances.conduct.policy != "alone"
         return VolunteeringModel(settings=circumstances.settings, minutes=lasts, chance=chance, may_ask=may_ask)
@@ -137,6 +137,11 @@ class Volunteering(SmallMatter):
     def _bid(self, willing: bool, capable: bool | None, by: By, out: Reaction) -> Line:
         self.send("bid", "bid", by, out, bid=Bid(willing=willing, capable=capable, by=by))
         return {"willing": willing, "capable": capable}
+
+
+def willingness(willing: int, unwilling: int) -> float:
+    """The chance, to the nearest twentieth, after so many answers of each kind."""
+    return max(round(20 * (willing + 3 * PRIOR) / (willing + unwilling + 3)) / 20, LEAST)
 
 
 def _bids_due(auction: Auction) -> datetime:

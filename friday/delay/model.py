@@ -78,9 +78,9 @@ class Grid(Model[State]):
         deadlines = {start + self.situation.patience for start in starts}
         steps = np.ceil(np.arange(-LEAD, max(deadlines), self.situation.settings.step_minutes))
         named = {ceil(start - to_go) for start in starts for to_go in named_minutes(self.situation.constraints)}
-        return tuple(
-            sorted(starts | deadlines | set(map(int, steps)) | {m for m in named if -LEAD < m < max(deadlines)})
-        )
+        named = {each for each in named if -LEAD < each < max(deadlines)}
+        last_look = -1  # By then whoever will be on time has set out.
+        return tuple(sorted({last_look, *starts, *deadlines, *map(int, steps), *named}))
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -141,16 +141,17 @@ def build(grid: Grid) -> Mdp:
     asked = along(ASKED, range(SENDING + 1))
     at_desk = along(PLACE, [place == "office" for place in PLACES])
 
-    def expected(worth: Floats) -> Floats:
+    def expected(worth: Floats, chances: Floats | None = None) -> Floats:
         """Average over the arrival, for a person at each place. In `worth` the arrival takes that axis."""
-        return (person.arrival @ worth[:, 0, :, 0])[:, None, :, None]
+        return ((person.arrival if chances is None else chances) @ worth[:, 0, :, 0])[:, None, :, None]
 
     arrival = along(PLACE, [*grid.marks, NEVER])
     missed = arrival - np.maximum(now, start)
     without = expected(rewards.success(missed))
     giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
     giving_up += rewards.presumption * situation.essential
-    answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()))
+    needless = rewards.needless(expected(1.0 * (arrival <= start + situation.patience)))
+    answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()), person.reminded)
     if situation.constraints:
         by_place = any("location" in each.features for each in situation.constraints)
         for place in range(len(PLACES)) if by_place else [slice(None)]:
@@ -159,7 +160,7 @@ def build(grid: Grid) -> Mdp:
             permitted = (
                 reduce(lambda worth, bar: np.where(bar[1], -np.inf, worth), bars, worth) for *_, worth, bars in ways
             )
-            answer[:, :, place] = expected(reduce(np.maximum, permitted))[:, :, place]
+            answer[:, :, place] = expected(reduce(np.maximum, permitted), person.reminded)[:, :, place]
 
     always = np.array(True)
     tried, reached = ((each | (not situation.may_ask)) for each in (asked != NO, (asked == DESK) | (asked == PHONE)))
@@ -172,8 +173,8 @@ def build(grid: Grid) -> Mdp:
         return Action(
             f"delay {length}",
             reward=-cost,
-            # One delay may be a guess. Before another, Friday tries its person.
-            allowed=(place > 0) & (start + length > now) & ((start == 0) | tried),
+            # One delay may be a guess. Before another, Friday tries its person, and waits for the new start.
+            allowed=(place > 0) & (start + length > now) & ((start == 0) | (tried & (now >= start))),
             effect=grid.effect({SCHEDULE: place, SAID: 0}),
         )
 
@@ -187,9 +188,14 @@ def build(grid: Grid) -> Mdp:
         ),
         *map(delay, DELAYS),
         Action("attending", -rewards.news(now, start), said == 0, grid.effect({SAID: 1})),
-        Action("cancel", -giving_up - rewards.wasted_trip(now, start), reached, ends),
+        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), reached, ends),
         # To say that an essential person is absent dooms the meeting, so that too takes a question first.
-        Action("not_attending", without - giving_up, reached if situation.essential else always, ends),
+        Action(
+            "not_attending",
+            without - giving_up - needless * situation.essential,
+            reached if situation.essential else always,
+            ends,
+        ),
     )
 
     def waited(until: Floats) -> Floats:

@@ -12,7 +12,7 @@ from friday.delay.model import Grid
 from friday.delay.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State, Steps
 from friday.plan import Plan, plan_for
 from friday.settings import Settings
-from team.meeting import Booking
+from team.meeting import MOST_DELAYS, Booking
 
 
 def policy_for(situation: Situation) -> Plan[State]:
@@ -39,12 +39,13 @@ def situation_of(
     essential = essential or user in booking.essential
     situation = Situation(
         settings=settings,
-        attendees=len(booking.attendees) - sum(who != user for who in absent),
+        attendees=len(booking.attendees) - (gone := sum(who != user for who in absent)),
+        absent=gone,
         essential=essential,
         importance=booking.importance,
         minutes=60 if essential else 30 * ceil(booking.minutes / 30),  # Only latecomers miss a share of it.
         patience=booking.patience,
-        delays_used=delays_used,
+        delays_used=min(delays_used, MOST_DELAYS),
         slack=LONGEST_DELAY if slack is None else min(15 * int(max(slack, 0) // 15), LONGEST_DELAY),
         free_at=min(5 * ceil(max(free_at, 0) / 5), LONGEST_DELAY + booking.patience + 5),
         steps=steps,

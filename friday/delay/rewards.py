@@ -12,6 +12,7 @@ import numpy as np
 
 from friday.delay.situation import Situation
 from friday.mdp import Floats
+from team.meeting import MOST_DELAYS
 
 Number = Floats | float
 
@@ -23,10 +24,12 @@ UPSET = 0.75  # A first delay, whatever its length. Each further one is twice th
 OVERRUN = 0.15  # Each minute by which a delay runs into the person's next meeting.
 ANNOUNCEMENT = 0.4  # Hearing one more piece of news.
 WASTED_TRIP = 2.0  # Coming to a meeting that is then cancelled.
-WRONGLY_ABSENT = 1.5  # Being told to do without someone who then turns up.
+
+WRONGLY_ABSENT = 0.5  # Being told to do without someone who then turns up.
 WRONGLY_ATTENDING = 3.0  # Being told that someone is coming, and then the opposite.
 
-EMBARRASSMENT = 0.3  # The share of r_user lost by being announced absent and then turning up.
+EMBARRASSMENT = 0.1  # The share of r_user lost by being announced absent and then turning up.
+LOST_TRUST = 10  # A needless cancellation costs this many times the meeting, on top of the meeting itself.
 
 IN_THE_DARK = 0.25  # Waiting costs this much more with no news, and twice that after false news,
 GRACE = 5  # which is what "attending" becomes after this many minutes.
@@ -63,7 +66,12 @@ class Rewards:
             return total / 10 * (1 + total / 60) + OVERRUN * np.maximum(total - self.situation.slack, 0)
 
         g = UPSET * np.exp2(earlier_delays) + drift(new_start) - drift(start)
-        return self.situation.settings.repair_cost * self.others * (1 + _suddenness(now, start) / 2) * g
+        return (
+            self.situation.settings.repair_cost
+            * (self.others + self.situation.absent)
+            * (1 + _suddenness(now, start) / 2)
+            * g
+        )
 
     def wait(self, late: Number) -> Floats:
         """λ2·f22 (equation 13): all that the others' waiting has cost when it is `late` minutes past."""
@@ -82,6 +90,10 @@ class Rewards:
     def wrongly_absent(self, turns_up: Floats) -> Floats:
         """λ2·f22 for giving up on a person, given the chance that they turn up."""
         return (self._annoyance * WRONGLY_ABSENT + self.r_user * EMBARRASSMENT) * turns_up
+
+    def needless(self, turns_up: Floats) -> Floats:
+        """For dooming a meeting on a guess, given the chance that the person comes before patience runs out."""
+        return LOST_TRUST * self.worth * turns_up
 
     def wasted_trip(self, now: Number, start: Number) -> Floats:
         """λ2·f22 for cancelling: the later it is done, the more people have already set out."""
@@ -108,7 +120,7 @@ class Rewards:
         without = -self.wasted_trip(now, start) if self.situation.essential else self.success(missed)
         options = {
             "attending": self.worth - np.maximum(waiting, 0),
-            "delay": np.where(late > 0, self.worth, -np.inf) - delaying,
+            "delay": np.where((late > 0) & np.less(delays, MOST_DELAYS), self.worth, -np.inf) - delaying,
             "not_attending": without - self.news(now, start),
         }
         if self.situation.constraints:  # They may leave nothing better than to keep quiet.

@@ -11,6 +11,7 @@ from team.meeting import Importance
 LEAD = 30
 """Friday starts to think this many minutes before a meeting."""
 
+
 DELAYS = (5, 10, 15, 30)
 LONGEST_DELAY = 60
 """In all. People may ask for more."""
@@ -48,6 +49,8 @@ class Situation:
     overdue: int = 0
     """Minutes by which the start is later than the one for which people set out."""
     may_ask: bool = True
+    absent: int = 0
+    """How many more were invited, but are not expected. A delay upsets their plans too."""
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from friday.mdp import Floats
 PHASES = (-6, -2, 0)
 """The minutes at which people begin to set out, begin to hurry, and are late."""
 
+
 FADE = 20
-"""After this many minutes of lateness, someone who has not moved is half as likely to."""
+"""After this many minutes of lateness, someone who has not moved is half as likely to. After twice as many, a fifth."""
 
 # The chance of each move in one minute: early, setting out, hurrying, and late.
 MOVES: dict[tuple[Place, str], tuple[float, float, float, float]] = {
@@ -29,8 +30,13 @@ MOVES: dict[tuple[Place, str], tuple[float, float, float, float]] = {
 }
 BANDS = (-LEAD, -12, -8, -6, -4, -2, -1, 0, 3, 7, 12, 20, 35, 80)
 """What a person is seen to do is counted apart between each two of these minutes."""
-PRIOR_MEETINGS = 3
-"""In each band and place, the chances above count as this many meetings' worth of that."""
+PRIOR_MEETINGS, PRIOR_WIDTH = 5, 5
+"""In each band and place, the chances above count as so many meetings, each watched for at most so many minutes."""
+
+FORGOT = 0.5
+"""Of those who would stay in the office for good, the share that a question brings to the meeting,"""
+WALK = 3
+"""in so many minutes."""
 
 COMES_STRAIGHT_ON = 0.9
 """The chance that a person goes from one meeting directly into the next."""
@@ -38,7 +44,7 @@ COMES_STRAIGHT_ON = 0.9
 UNDELIVERED = np.array([0.02, 0.02, 0.05, 0.2, 0.1, 0.02])
 """By place, the chance that a question does not reach the phone."""
 
-FORESIGHT = np.array([4, 4, 30, np.inf, 20, 30])
+FORESIGHT = np.array([5, 4, 30, np.inf, 20, 30])
 """By place, the minutes before the start at which an answer is 1/e as telling as it would be on the dot."""
 
 _INDEX: dict[str, int] = {place: number for number, place in enumerate((*PLACES, "room"))}
@@ -52,6 +58,8 @@ class Whereabouts:
     """(stage, from): the chance of being in the room by the next stage."""
     arrival: Floats
     """(stage, from, later stage): the distribution of the arrival. One more column stands for 'never'."""
+    reminded: Floats
+    """The same, for someone who has just seen a question."""
 
 
 @lru_cache(maxsize=32)
@@ -68,12 +76,18 @@ def whereabouts(marks: tuple[int, ...], free_at: int, overdue: int = 0, steps: S
     for t in reversed(range(len(marks) - 1)):
         arrival[t] = moves[t] @ arrival[t + 1]
         arrival[t, :, t + 1] = arrives[t]
-    return Whereabouts(moves, arrives, arrival)
+
+    reminded, stages, office = arrival.copy(), np.arange(len(marks)), PLACES.index("office")
+    comes = np.searchsorted(marks, np.maximum(np.add(marks, WALK), 0))
+    forgot = FORGOT * arrival[:, office, -1]
+    reminded[stages, office, -1] -= forgot
+    reminded[stages, office, comes] += forgot
+    return Whereabouts(moves, arrives, arrival, reminded)
 
 
 def _by_minute(minute: Floats, free_at: int, steps: Steps) -> Floats:
     phase = np.searchsorted(PHASES, minute, side="right")
-    fade = 1 / (1 + np.maximum(minute, 0) / FADE)
+    fade = 1 / (1 + np.square(np.maximum(minute, 0) / FADE))
     chain = np.zeros((len(minute), len(_INDEX), len(_INDEX)))
     for (origin, goal), chances in MOVES.items():
         # Whoever has got as far as the corridor is likely to come in, however late it is.
@@ -89,5 +103,5 @@ def _by_minute(minute: Floats, free_at: int, steps: Steps) -> Floats:
     for band, start, end, count in steps:
         seen[band, _INDEX[start], _INDEX[end]] = count
     bands = np.searchsorted(BANDS[1:-1], minute, side="right")
-    counts = chain * PRIOR_MEETINGS * np.diff(BANDS)[bands, None, None] + seen[bands]
+    counts = chain * PRIOR_MEETINGS * np.minimum(np.diff(BANDS), PRIOR_WIDTH)[bands, None, None] + seen[bands]
     return np.asarray(counts / counts.sum(axis=2, keepdims=True))

@@ -3,6 +3,7 @@
 They govern meetings and volunteering. Closing an auction and ordering lunch do not enter the score, and stay Friday's.
 """
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -30,6 +31,7 @@ def conduct(now: datetime, matter: Matter, circumstances: Circumstances, trees: 
 
 def take_advice(now: datetime, matter: Matter, advice: Advice, circumstances: Circumstances, out: Reaction) -> None:
     if not matter.activity.closed:
+        circumstances = replace(circumstances, place="office" if advice.channel == "desk" else "away")
         act(now, matter, circumstances, advice.action, {"why": advice.why, "options": advice.options}, None, out)
 
 

@@ -103,9 +103,10 @@ def test_each_weight_pulls_its_own_way():
     assert time_bought("away", repair_cost=20) < time_bought("away")
     assert time_bought("away", wait_cost=0.05) < time_bought("away")
     assert time_bought("away", success_value=0.1) < time_bought("away")
-    assert "ask" in actions("office", essential=False)
-    assert "ask" not in actions("office", essential=False, ask_cost=20)
-    assert "ask" not in actions("office", essential=False, desk_answer_minutes=600)
+    optional = {"essential": False, "importance": "high"}
+    assert "ask" in actions("office", **optional)
+    assert "ask" not in actions("office", **optional, ask_cost=20)
+    assert "ask" not in actions("office", **optional, desk_answer_minutes=600)
 
 
 def test_a_delay_costs_more_when_long_repeated_sudden_or_into_the_next_meeting():

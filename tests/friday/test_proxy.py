@@ -37,9 +37,10 @@ def test_every_decision_takes_its_best_option_and_is_the_one_that_was_foretold(t
         assert line["next"] == {"action": name, "time": following["time"]}
 
 
-def test_the_question_follows_the_person_from_phone_to_desk(tell):
-    story = tell(goes("11:52", "ben", "office"), ben=SILENT)
-    assert [line["channel"] for line in story.where("decision", action="ask")] == ["phone", "desk"]
+def test_the_question_follows_the_person_to_the_desk_and_leaves_a_desk_that_stays_silent(tell):
+    asks = tell(goes("11:52", "ben", "office"), ben=SILENT).where("decision", action="ask")
+    assert [line["channel"] for line in asks] == ["phone", "desk", "phone"]
+    assert asks[-1]["state"]["location"] == "unknown"
 
 
 def test_the_strategy_changes_when_the_person_moves(tell):
@@ -96,7 +97,7 @@ def test_the_team_is_not_held_up_for_long_by_someone_that_it_can_do_without(tell
 def test_friday_takes_the_decision_back_when_a_named_time_passes(tell):
     story = tell(says("11:25", "ben", "arriving", minutes=25), goes("12:15", "ben"), ben=SILENT)
     assert story.did("ben")[0] == "11:25 attending!"
-    assert story.did("ben")[1].startswith("11:53 delay")
+    assert story.did("ben")[1].startswith("11:51 delay")
     assert story.outcome()["status"] == "held"
 
 
