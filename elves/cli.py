@@ -16,6 +16,8 @@ from broker.journal import JournalWriteError, RefusedJournalError
 from elves.errors import BadInputError, RunError, printable
 
 SCENARIO = "a scenario file, or the name of a bundled one"
+POLICIES = "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
+TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
 WATCHABLE = 0.4
 
 
@@ -69,6 +71,8 @@ def _parser() -> argparse.ArgumentParser:
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
         ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
         ("solve", "solve an MDP under constraints", _solve),
+        ("compare", "score Friday against time-outs and other policies, on the same simulated lives", _compare),
+        ("paper", "redraw the paper's figures and tables, each with a verdict", _paper),
         ("stress", "check the team's promises on a network that loses messages and kills agents", _stress),
     ):
         add_arguments(commands.add_parser(name, help=about, description=about, allow_abbrev=False))
@@ -80,6 +84,8 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add("scenario", nargs="?", default="research-week", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="draw other lives for the simulated people")
     add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
+    add("--policy", default="mdp", metavar="NAME", help=f"decide by this: {POLICIES} (%(default)s)")
+    add("--timeout", metavar="ASK,WAIT", help=TIMEOUT)
     add("--in-process", action="store_true", help="run everyone in this process, with no broker")
     add("--processes", type=_number(int, 0, 1000), metavar="N",
         help="spread the Fridays over N processes; 0 if they are started elsewhere with `friday proxy`")  # fmt: skip
@@ -125,6 +131,38 @@ def _policy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--user", required=True, metavar="ID")
     parser.add_argument("--json", action="store_true", help="print the policy and its timings, as JSON")
     parser.add_argument("--export", type=Path, metavar="FILE", help="write the MDP here, for `friday solve`")
+    learned = parser.add_mutually_exclusive_group().add_argument
+    learned("--state", type=Path, metavar="DIR", help="with what it has learned in these journals, not in a replay")
+    learned("--untaught", action="store_true", help="with nothing learned")
+
+
+def _compare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", nargs="?", default="seven-months", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
+    add("--seeds", type=_number(int, 1, 1000), default=10, metavar="N", help="runs of each policy (%(default)s)")
+    add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="the first seed (the scenario's)")
+    add("--weeks", type=_number(int, 1, 5000), metavar="N", help="only the first N weeks")
+    add("--policies", "--policy", action="append", metavar="NAME,…", help=f"only these: {POLICIES}")
+    add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
+    add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
+    add("--slower", type=_number(float, 1, 100), metavar="N", help="people answer N times slower than Friday believes")
+    add("--wrong-locations", type=_number(float, 0, 1), metavar="SHARE", help="this share of locations is wrong")
+    add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
+    add("--plot", type=Path, metavar="FILE", help="draw it too, as .png, .svg or .pdf")
+    add("--json", action="store_true", help="print the figures as JSON")
+
+
+def _paper(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="write index.html here")
+    add(
+        "--only",
+        action="append",
+        metavar="NAME",
+        help="only this, such as 'figure 11' or 'table 5'; repeat it for more",
+    )
+    add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
+    add("--json", action="store_true", help="print the claims and verdicts as JSON")
 
 
 def _strategy(parser: argparse.ArgumentParser) -> None:

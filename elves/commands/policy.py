@@ -13,29 +13,51 @@ from rich.table import Table
 
 from elves.errors import BadInputError, printable, suggestion
 from elves.names import fold
+from elves.runtime.state import StateDirectory
 from elves.scenario.load import load_scenario
 from elves.scenario.model import Scenario
+from elves.study.schooling import lessons, memory_at, memory_in
 from friday.delay.model import Grid
 from friday.delay.policy import foreseen_conflicts, situation_of
 from friday.delay.reasons import PLACES
 from friday.delay.rewards import Rewards
 from friday.delay.situation import LEAD, Place, Situation, State
 from friday.dialogue import Location
+from friday.learning import Beliefs
 from friday.mdp import Mdp, solve
+from friday.memory import Memory
 from friday.plan import Plan
 from friday.strategy import notation
-from friday.wording import clash, intention
+from friday.wording import clash, intention, span
 from team.beats import MINUTE, minutes
+from team.keeper import Keeper
 from team.meeting import Booking, Meeting
 
 SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
+LESSONS = {
+    "desk_answer_minutes": "mean time to answer at the desk",
+    "phone_answer_minutes": "by phone",
+    "volunteer_answer_minutes": "about giving a talk",
+    "leader_answer_minutes": "about who should give it",
+    "on_time_from_office": "on time, if in the office 30 min before",
+    "on_time_from_away": "if away then",
+    "comes_late_from_office": "comes within the hour, if in the office at the start",
+    "comes_late_from_away": "if away then",
+    "willing": "willing to give a talk",
+}
 
 
 def main(args: Namespace) -> None:
     scenario = load_scenario(args.scenario)
     booking = _meeting(scenario, args.meeting)
     user = _one_of(booking.attendees, args.user, f"--user: {args.user!r} is not an attendee of {booking.id}")
-    grid = Grid(situation_in(scenario, booking, user))
+    memory = Memory(Keeper(user))
+    if args.state:
+        memory = memory_in(StateDirectory(args.state), user)
+    elif not args.untaught:
+        memory = memory_at(scenario, user, booking.start)
+    learned = lessons(memory) if memory.beliefs.meetings else None
+    grid = Grid(situation_in(scenario, booking, user, memory.beliefs))
 
     began = perf_counter()
     mdp, restraint = grid.restrained()
@@ -53,7 +75,7 @@ def main(args: Namespace) -> None:
         value = Rewards(grid.situation).worth if location == "room" else places[location]["value"]
         timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
         about = {"meeting": booking.id, "user": user, "states": mdp.states, "value": value}
-        print(json.dumps({**about, **timings, "locations": places, "conflicts": conflicts}))
+        print(json.dumps({**about, **timings, "locations": places, "conflicts": conflicts, "learned": learned}))
         return
 
     console = Console(highlight=False, markup=False, emoji=False)
@@ -70,6 +92,8 @@ def main(args: Namespace) -> None:
     console.print(_table(places))
     console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
     console.print(f"With everyone on time the meeting is worth {Rewards(grid.situation).worth:g}.")
+    if learned:
+        console.print(_lessons(learned))
     console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
 
 
@@ -95,6 +119,15 @@ def _table(places: dict[Place, dict[str, Any]]) -> Table:
     return table
 
 
+def _lessons(learned: dict[str, Any]) -> Table:
+    table = Table(f"learned from {learned['meetings']} meetings", box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in ("at first", "now"):
+        table.add_column(heading, justify="right")
+    for key, words in LESSONS.items():
+        table.add_row(words, *(span(each) if "minutes" in key else f"{each:.0%}" for each in learned[key].values()))
+    return table
+
+
 def _from(place: Place, policy: Plan[State], booking: Booking) -> dict[str, Any]:
     state = State(-LEAD, place)
     steps = list(policy.ahead(state))
@@ -105,13 +138,15 @@ def _from(place: Place, policy: Plan[State], booking: Booking) -> dict[str, Any]
     }
 
 
-def situation_in(scenario: Scenario, booking: Booking, user: str) -> Situation:
+def situation_in(scenario: Scenario, booking: Booking, user: str, beliefs: Beliefs | None = None) -> Situation:
     later = [each.start for each in scenario.bookings.values() if user in each.attendees and each.start > booking.start]
     slack = minutes(booking.start, min(later)) - booking.minutes if later else None
     character = scenario.people[user]
     essential = Meeting(booking=booking, keeper="", epoch=0, start=booking.start).needs(user)
+    beliefs = beliefs or Beliefs()
+    settings, constraints = beliefs.applied_to(character.settings), character.constraints
     return situation_of(
-        user, booking, character.settings, essential=essential, slack=slack, constraints=character.constraints
+        user, booking, settings, essential=essential, slack=slack, constraints=constraints, steps=beliefs.steps
     )
 
 

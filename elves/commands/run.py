@@ -23,6 +23,7 @@ from elves.runtime.world import Plan, World, open_world
 from elves.runtime.world_host import WorldHost
 from elves.scenario.load import load_scenario
 from elves.scenario.model import Scenario
+from elves.study.policies import FRIDAY, TUNED, policy_named, read_timing, under
 from elves.view.summary import Summary
 from elves.view.terminal import Terminal
 
@@ -37,6 +38,7 @@ def main(args: Namespace) -> None:
         raise BadInputError(f"{args.log}: --log would overwrite the scenario")
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
+    scenario = _under_policy(scenario, args)
     broker = daemon.broker_of(args) if args.broker else None
     state, daemons = daemon.state_of(args), args.processes == 0
     plan = Plan(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
@@ -75,8 +77,16 @@ def _refuse_contradictions(args: Namespace) -> None:
         raise BadInputError("--processes 0 needs --broker, where the Fridays that are started elsewhere can be found")
 
 
+def _under_policy(scenario: Scenario, args: Namespace) -> Scenario:
+    name = policy_named(args.policy)
+    if args.timeout and name != TUNED:
+        raise BadInputError(f"--timeout goes with --policy {TUNED}")
+    return under(scenario, name, *[read_timing(args.timeout)] if args.timeout else [])
+
+
 def _heading(scenario: Scenario, world: World, args: Namespace) -> str:
     heading = f"{scenario.name}: {scenario.size}, seed {scenario.seed}"
+    heading += f", policy {scenario.policy}" * (scenario.policy != FRIDAY)
     if world.clock.finished:
         return f"{heading}. The run in {args.state} has already finished; --start-over replays it."
     return heading + (f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else "")

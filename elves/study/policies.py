@@ -17,6 +17,17 @@ class Timing(NamedTuple):
         return f"asks {when} the start and waits {self.wait} min"
 
 
+def read_timing(text: str) -> Timing:
+    """`5,5`. Raises BadInputError."""
+    try:
+        ask_before, wait = map(int, text.split(","))
+        Conduct(ask_before=ask_before, wait=wait)
+    except ValueError:
+        limits = "minutes before the start (-30 to 30), then minutes to wait (0 to 60)"
+        raise BadInputError(f"--timeout takes {limits}, such as 5,5, not {text[:40]!r}") from None
+    return Timing(ask_before, wait)
+
+
 class Contender(NamedTuple):
     about: str
     policy: Policy

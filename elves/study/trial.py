@@ -1,9 +1,5 @@
 """One run, scored; and many, on every core."""
 
-import gc
-import multiprocessing
-import os
-import signal
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,6 +13,7 @@ from elves.runtime.world import Plan, residents
 from elves.scenario.model import Scenario
 from elves.study.policies import FIVE_AND_FIVE, Timing, under
 from elves.study.witness import Result, Witness
+from elves.workers import workers
 from elves.world.person import Person
 from team.agent import Agent, Letter
 
@@ -48,18 +45,14 @@ def score(
     return witness.result, agents
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def runner(scenario: Scenario, jobs: int, done: Callable[[], None]) -> Iterator[Runner]:
     """Yields a function that runs trials in so many processes, and calls `done` after each."""
     if jobs == 1:
         yield lambda trials: _gathered((_run(scenario, each) for each in trials), done)
         return
-    with multiprocessing.get_context("spawn").Pool(jobs, _settle_in, (scenario,)) as pool:
-        yield lambda trials: _gathered(pool.imap(_work, trials), done)
+    with workers(jobs, _settle_in, scenario) as pool:
+        yield lambda trials: _gathered(pool.map(_work, trials), done)
 
 
 def _gathered(results: Iterator[Result], done: Callable[[], None]) -> list[Result]:
@@ -81,8 +74,6 @@ _scenario: Scenario
 def _settle_in(scenario: Scenario) -> None:
     global _scenario
     _scenario = scenario
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent ends the pool.
-    gc.freeze()
 
 
 def _work(trial: Trial) -> Result:

@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from elves.errors import BadInputError
+from elves.plots import can_plot_to, panels, save
 from friday.calculus.grid import horizon
 from friday.calculus.language import Step, Strategy
 from friday.calculus.problem import ALONE, DELAY, START, Problem
 from friday.calculus.utility import shares, worth
-
-FORMATS = (".png", ".svg", ".pdf")
 
 
 def taken_back(problem: Problem, strategy: Strategy, at: float) -> list[Step]:
@@ -29,12 +28,7 @@ def taken_back(problem: Problem, strategy: Strategy, at: float) -> list[Step]:
 
 
 def plot(problem: Problem, strategy: Strategy, path: Path) -> None:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise BadInputError("--plot needs matplotlib: pip install 'friday-elves[plots]'") from None
-    if path.suffix.lower() not in FORMATS:
-        raise BadInputError(f"{path}: --plot writes one of {', '.join(FORMATS)}")
+    can_plot_to(path)
     if not problem.entities:
         raise BadInputError("--plot needs an entity to take control back from")
 
@@ -44,8 +38,7 @@ def plot(problem: Problem, strategy: Strategy, path: Path) -> None:
     times = np.linspace(0, 1.6 * ends if ends else 1.1 * max(span, parts[-1].begins), 400)
     curve = np.array([worth(problem, taken_back(problem, strategy, time)) for time in times])
 
-    figure = Figure(figsize=(8, 4.5), layout="constrained")
-    axes = figure.subplots()
+    figure, [axes] = panels(size=(8, 4.5))
     axes.plot(times, curve, label="follow it until this time, then decide alone")
     axes.axhline(curve[0], color="grey", linestyle=":", label="decide alone at once")
     if ends is None:
@@ -62,9 +55,5 @@ def plot(problem: Problem, strategy: Strategy, path: Path) -> None:
     depth = max(top - min(curve[0], utility), 1e-9) if top > min(curve[0], utility) else max(abs(top), 1)
     axes.set_ylim(max(min(curve.min(), utility), top - 1.5 * depth) - 0.25 * depth, top + 0.1 * depth)
     axes.set(xlabel="time of taking control back", ylabel="expected utility", title=str(strategy)[:80])
-    axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="center right" if ends is None else "best")
-    try:
-        figure.savefig(path, dpi=130)
-    except OSError as error:
-        raise BadInputError(f"{path}: cannot be written: {error.strerror}") from None
+    save(figure, path)

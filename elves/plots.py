@@ -1,0 +1,37 @@
+"""What every plot shares: one look, and one way to fail. Only this imports matplotlib, which is an extra."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from elves.errors import BadInputError, require
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = (".png", ".svg", ".pdf")
+
+
+def can_plot_to(path: Path) -> None:
+    """Raises BadInputError now, and not once the work is done."""
+    require("matplotlib", "--plot needs matplotlib", "plots")
+    if path.suffix.lower() not in FORMATS:
+        raise BadInputError(f"{path}: --plot writes one of {', '.join(FORMATS)}")
+    if not path.parent.is_dir():
+        raise BadInputError(f"{path}: cannot be written: there is no such folder")
+
+
+def panels(columns: int = 1, rows: int = 1, size: tuple[float, float] | None = None) -> tuple["Figure", list[Any]]:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size or (9 if columns > 1 else 7, 3.4 * rows), layout="constrained")
+    found = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for axes in found:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, found
+
+
+def save(figure: "Figure", path: Path) -> None:
+    try:
+        figure.savefig(path, dpi=130)
+    except OSError as error:
+        raise BadInputError(f"{path}: cannot be written: {error.strerror}") from None
