@@ -3,9 +3,19 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import faults, meetings, rivals, scale, strategies
+from benchmarks import evidence, faults, meetings, rivals, scale, strategies
 
-ALL = meetings.policy, meetings.runs, meetings.memory, strategies.strategies, rivals.rivals, scale.scale, faults.stress
+ALL = (
+    meetings.policy,
+    meetings.runs,
+    meetings.memory,
+    strategies.strategies,
+    rivals.rivals,
+    scale.scale,
+    faults.stress,
+    evidence.compare,
+    evidence.paper,
+)
 BENCHMARKS = {each.__name__: each for each in ALL}
 
 chosen = sys.argv[1:] or list(BENCHMARKS)

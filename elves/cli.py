@@ -155,12 +155,7 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 def _paper(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="write index.html here")
-    add(
-        "--only",
-        action="append",
-        metavar="NAME",
-        help="only this, such as 'figure 11' or 'table 5'; repeat it for more",
-    )
+    add("--only", action="append", metavar="NAME", help="only this, such as 'figure 11'; repeat it for more")
     add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
     add("--json", action="store_true", help="print the claims and verdicts as JSON")
 

@@ -1,5 +1,6 @@
 """What every plot shares: one look, and one way to fail. Only this imports matplotlib, which is an extra."""
 
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,11 @@ def panels(columns: int = 1, rows: int = 1, size: tuple[float, float] | None = N
     for axes in found:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, found
+
+
+def svg(figure: "Figure") -> bytes:
+    figure.savefig(picture := BytesIO(), format="svg")
+    return picture.getvalue()
 
 
 def save(figure: "Figure", path: Path) -> None:

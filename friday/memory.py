@@ -12,6 +12,7 @@ from friday.matter import Habit, Matter
 from friday.rivals.trees import Trees
 from friday.roles import Roles
 from friday.settings import Settings
+from team.agent import Reaction
 from team.keeper import Keeper
 
 REMEMBERED = 40
@@ -41,12 +42,15 @@ class Memory:
     def beliefs(self) -> Beliefs:
         return self.experience.beliefs if self.preferences.settings.learns else Beliefs()
 
-    def learn_from(self, now: datetime, matter: Matter) -> None:
+    def learn_from(self, now: datetime, matter: Matter, out: Reaction) -> None:
         """Once it is over."""
-        experience, arrival = self.experience, None
+        experience, before, arrival = self.experience, self.beliefs, None
         for wait in matter.waits:
             experience.note_wait(matter.decision, wait)
         if isinstance(matter, Attendance):
             experience.note_meeting(matter.subject, matter.due, matter.spoke_up_at or now)
             arrival = experience.arrival(matter.subject, matter.due) if self.trees.cases else None
         self.trees.learn(now, matter, arrival, self.preferences.settings)
+        if (beliefs := self.beliefs) != before:
+            evidence = {"answers": [*map(list, beliefs.answers)], "steps": [*map(list, beliefs.steps)]}
+            out.log("learned", agent=matter.user, meetings=beliefs.meetings, **evidence)

@@ -111,7 +111,7 @@ class Friday:
         matters = self._about(plan.subject)
         if activity.over:
             for matter in matters:
-                state.learn_from(now, matter)
+                state.learn_from(now, matter, out)
             state.matters = [each for each in state.matters if each.subject != plan.subject]
             state.past[plan.subject] = Past(plan.title, str(activity.closed))
             if len(state.past) > REMEMBERED:

@@ -51,7 +51,7 @@ POLICIES = {
 USUAL = [name for name in POLICIES if name != UNTAUGHT]
 
 FIVE_AND_FIVE = Timing(5, 5)
-TUNED_ON_SEVEN_MONTHS = Timing(0, 1)
+TUNED_ON_SEVEN_MONTHS = Timing(0, 0)
 """What `friday run` uses, since one short run cannot be tuned on."""
 
 

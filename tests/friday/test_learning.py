@@ -1,0 +1,81 @@
+"""What a Friday learns of its person, and what that changes."""
+
+import json
+from datetime import UTC, datetime, timedelta
+from random import Random
+
+import pytest
+
+from friday.dialogue import Located
+from friday.learning import Beliefs, Experience, Wait
+from friday.settings import Settings
+from tests.stories import meeting, scenario, write
+
+NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
+DAILY = [meeting(repeat={"every": "day", "count": 40})]
+TARDY = {"late": 0.95, "late_by": 12, "absent": 0, "forgets": 0, "warns": 0, "travels": 0, "out": 0}
+
+
+def believed_mean(waits, channel="phone", experience=None):
+    experience = experience or Experience()
+    for length, answered in waits:
+        experience.note_wait("meeting", Wait(channel, NOON, NOON + timedelta(minutes=length), answered))
+    beliefs = Beliefs(answers=tuple((query, *seen) for query, seen in experience.answers.items()))
+    return getattr(beliefs.applied_to(Settings()), f"{channel}_answer_minutes")
+
+
+@pytest.mark.parametrize("mean", [4, 30, 180])
+def test_questions_that_are_given_up_do_not_make_a_person_seem_quick(mean):
+    draw = Random(mean)
+    answers = [draw.expovariate(1 / mean) for _ in range(4000)]
+    assert believed_mean((min(each, 20), each <= 20) for each in answers) == pytest.approx(mean, rel=0.12)
+
+
+def test_with_nothing_seen_it_believes_the_papers_figures():
+    assert (believed_mean([], "desk"), believed_mean([])) == (5, 60)
+
+
+def test_silence_at_a_desk_counts_only_while_the_person_is_there():
+    experience = Experience()
+    experience.see(NOON + timedelta(minutes=2), Located(location="away"))
+    assert believed_mean([(60, False)], "desk", experience) == (2 * 5 + 2) / 2
+
+
+def learned(friday, path, *more):
+    words = "policy", path, "--meeting", "group@2026-04-13", "--user", "ben", "--json", *more
+    return json.loads(friday(*words)[1])
+
+
+def test_it_tells_a_tardy_person_from_a_punctual_one(friday, tmp_path):
+    def on_time(habits):
+        path = write(tmp_path, scenario(meetings=DAILY, ben={"habits": habits}))
+        return learned(friday, path)["learned"]["on_time_from_office"]
+
+    tardy, punctual = on_time(TARDY), on_time(TARDY | {"late": 0})
+    assert tardy["now"] < tardy["at_first"] == punctual["at_first"] < punctual["now"]
+
+
+def test_what_is_learned_is_in_the_journal_and_changes_the_policy(friday, tmp_path):
+    path = write(tmp_path, scenario(meetings=DAILY, ben={"habits": TARDY}))
+    assert friday("run", path, "--in-process", "--state", tmp_path / "state", "--no-sync")[0] == 0
+    kept, replayed = learned(friday, path, "--state", tmp_path / "state"), learned(friday, path)
+    untaught = learned(friday, path, "--untaught")
+    assert kept["learned"] == replayed["learned"]
+    assert untaught["learned"] is None
+    assert kept["locations"] == replayed["locations"] != untaught["locations"]
+    assert "learned from 32 meetings" in friday("policy", path, "--meeting", "group@2026-04-13", "--user", "ben")[1]
+
+
+def test_no_lesson_overrides_a_constraint(tell):
+    def delays_by_friday(*constraints):
+        story = tell(meetings=DAILY, ben={"habits": TARDY, "constraints": constraints})
+        assert story.where("learned", agent="ben")
+        return [line["minutes"] for line in story.where("decision", agent="ben", action="delay", by="agent")]
+
+    assert max(delays_by_friday()) > 5
+    assert set(delays_by_friday("forbid action = delay and delay_minutes > 5")) == {5}
+
+
+def test_learning_can_be_switched_off(tell):
+    story = tell(meetings=DAILY, ben={"habits": TARDY, "settings": {"learns": False}})
+    assert not story.where("learned", agent="ben")
