@@ -150,7 +150,9 @@ def build(grid: Grid) -> Mdp:
     without = expected(rewards.success(missed))
     giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
     giving_up += rewards.presumption * situation.essential
-    needless = rewards.needless(expected(1.0 * (arrival <= start + situation.patience)))
+    # The chain is no guide to the far tail of lateness. So whoever is in town is taken to be coming.
+    in_town = along(PLACE, [place != "out_of_town" for place in PLACES])
+    needless = rewards.needless(np.maximum(expected(1.0 * (arrival <= start + situation.patience)), in_town))
     answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()), person.reminded)
     if situation.constraints:
         by_place = any("location" in each.features for each in situation.constraints)

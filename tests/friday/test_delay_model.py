@@ -81,7 +81,7 @@ def test_arriving_answering_and_carrying_on_are_all_that_can_happen(situation):
 def test_the_defaults_do_what_people_expect(attendees, importance):
     away = steps("away", attendees, True, importance)
     assert min(step.minute for step in away if "delay" in step.action) <= 0
-    assert all(step.minute >= (15 if importance == "low" else 40) for step in away if step.action == "cancel")
+    assert "cancel" not in [step.action for step in away]
     assert actions("out_of_town", attendees, False, importance)[-1] == "not_attending"
     assert "delay" not in actions("out_of_town", attendees, False, importance)
     assert all(step.minute >= -5 for step in steps("office", attendees, True, importance)), "it nags"
@@ -90,9 +90,12 @@ def test_the_defaults_do_what_people_expect(attendees, importance):
 
 
 def test_an_important_meeting_is_held_open_for_longer():
-    low, normal, high = (steps("away", importance=each)[-1] for each in ("low", "normal", "high"))
-    assert low.action == "cancel"
-    assert low.minute < normal.minute < high.minute
+    low, normal, high = (time_bought("away", importance=each) for each in ("low", "normal", "high"))
+    assert 0 < low < normal < high
+
+
+def test_friday_cancels_on_a_guess_only_for_someone_who_is_out_of_town():
+    assert [place for place in PLACES if "cancel" in actions(place)] == ["out_of_town"]
 
 
 def test_each_place_has_its_own_strategy():
