@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from broker.packet import ROOT, level, topic_filter
 
-WORLD = "world"
+WORLD, WEB = "world", "web"
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,11 @@ def username_of(user: str) -> str:
 
 
 def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
-    """The world, which is trusted with everything, and a Friday for each user. Missing passwords are made."""
+    """The world, which is trusted with everything, the web server, and each Friday. Missing passwords are made."""
     everything = (f"{ROOT}/#",)
     found = [Account(WORLD, _password(keys, WORLD), everything, everything)]
+    inbox, outbox = topic_filter(sender="world/+", audience="web/+"), topic_filter(sender="web/+", audience="world/+")
+    found.append(Account(WEB, _password(keys, WEB), (inbox,), (outbox,)))
     for user in users:
         name, me = username_of(user), f"friday/{level(user)}"
         audiences = ("friday/+", f"person/{level(user)}", "world/+")

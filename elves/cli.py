@@ -18,6 +18,7 @@ from elves.errors import BadInputError, RunError, printable
 SCENARIO = "a scenario file, or the name of a bundled one"
 POLICIES = "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
+WEB_URL = "the address by which people reach the page, if a proxy stands in between"
 WATCHABLE = 0.4
 
 
@@ -67,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
         ("run", "replay a scenario, and show each decision with its reason", _run),
         ("proxy", "run a person's Friday as a daemon", _proxy),
         ("broker", "run Mosquitto, with an account for each Friday", _broker),
+        ("web", "serve the page as a daemon, for the runs on a broker", _web),
         ("check", "report every fault in a scenario", _check),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
         ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
@@ -95,6 +97,10 @@ def _run(parser: argparse.ArgumentParser) -> None:
           help=f"go at this pace (--pace is {WATCHABLE})")  # fmt: skip
     clock("--free-running", type=_number(float, 0.01, 1e6), metavar="N",
           help="no lock-step: the clock runs at N times the wall's and waits for nobody")  # fmt: skip
+    page = parser.add_argument_group("the page").add_argument
+    page("--web", metavar="HOST:PORT", help="serve the page here until interrupted; a port alone is on loopback")
+    page("--web-url", metavar="URL", help=WEB_URL)
+    page("--paused", action="store_true", help="wait for Play to be pressed on the page")
     _add_state(parser)
     _add_broker(parser, "use this broker, not the embedded one", required=False)
     _add_output(parser, "only the summary")("--json", action="store_true", help="print only the summary, as JSON")
@@ -118,6 +124,14 @@ def _broker(parser: argparse.ArgumentParser) -> None:
     add("--config", type=Path, metavar="FILE", help="more of Mosquitto's settings, such as a certificate")
     whose("--user", action="append", metavar="ID", help="add an account for this person's Friday; repeat it for more")
     whose("--everyone-in", metavar="SCENARIO", help="add accounts for this scenario's people")
+
+
+def _web(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--listen", default="127.0.0.1:8765", metavar="HOST:PORT", help="(%(default)s)")
+    parser.add_argument("--web-url", metavar="URL", help=WEB_URL)
+    parser.add_argument("--state", type=Path, metavar="DIR", help="keep the links' secret here, and who shares what")
+    parser.set_defaults(no_sync=False)
+    _add_broker(parser, "the group's broker", required=True)
 
 
 def _check(parser: argparse.ArgumentParser) -> None:

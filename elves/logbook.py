@@ -15,13 +15,13 @@ FORMAT = 1
 
 Reader = Callable[[list[Line]], None]
 
-_encode = json.JSONEncoder(ensure_ascii=False).encode
+encode = json.JSONEncoder(ensure_ascii=False).encode
 _LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}  # Some readers split at these.
 
 
 class Logbook:
     def __init__(self, readers: Sequence[Reader] = ()) -> None:
-        self.readers = readers
+        self.readers = list(readers)
         self._files: dict[Path, BufferedIOBase] = {}
         self._durable: Path | None = None
         self._length = self._secured = 0
@@ -43,7 +43,7 @@ class Logbook:
         if not lines:
             return
         if self._files:
-            text = "".join(_encode(line) + "\n" for line in lines)
+            text = "".join(encode(line) + "\n" for line in lines)
             data = (text if text.isascii() else text.translate(_LINE_BREAKS)).encode()
             self._length += len(data)
             for path in self._files:

@@ -56,7 +56,7 @@ def act(
 ) -> None:
     """Take an action, and log it with these details. If it is to ask, the person has `until` then."""
     if action == "ask":
-        details = details | {"channel": matter.ask(now, until, circumstances, out)}
+        details = details | matter.ask(now, until, circumstances, out)
     elif action != "wait":
         details = matter.carry_out(action, circumstances, out) | details
     matter.decided(action.partition(" ")[0], "agent", out, **details)

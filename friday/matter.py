@@ -153,7 +153,8 @@ class Matter(ABC):
         self.said[slot] = Proposal(**known, by=by, action=action, **more)
         out.send(friday_of(activity.keeper), self.said[slot])
 
-    def ask(self, now: datetime, until: datetime | None, circumstances: Circumstances, out: Reaction) -> Channel:
+    def ask(self, now: datetime, until: datetime | None, circumstances: Circumstances, out: Reaction) -> Line:
+        """Returns the question, as the log shows it."""
         channel = self.channel(circumstances.place)
         text, choices = self.question(circumstances)
         self._stop_waiting(now)
@@ -162,14 +163,14 @@ class Matter(ABC):
         out.send(
             person(self.user), Question(subject=self.subject, decision=self.decision, text=text, choices=choices, **how)
         )
-        return channel
+        return {"channel": channel, "text": text} | ({"choices": list(choices)} if choices else {})
 
     def channel(self, place: Place) -> Channel:
         return "desk" if place == "office" else "phone"
 
     def undelivered(self, now: datetime, out: Reaction) -> None:
         if self.asked_at:
-            self.log("undelivered", out, why=f"the question did not reach the {self.asked}")
+            self.log("undelivered", out, decision=self.decision, why=f"the question did not reach the {self.asked}")
             self.asked, self.asked_at = "undelivered", None
             self.steps.append((now, "undelivered"))
 

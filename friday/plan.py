@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from math import inf
+from threading import Lock
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -155,12 +156,16 @@ class Shelf:
     def __init__(self, room: int) -> None:
         self.room = room
         self._plans: dict[tuple[Model[Any], bool], Plan[Any]] = {}
+        self._lock = Lock()  # The page tries out policies in a thread of its own.
 
     def fetch(self, model: Model[S], once: bool) -> Plan[S]:
         key = model, once
-        plan = self._plans[key] = self._plans.pop(key) if key in self._plans else _solved(model, once)
-        while len(self._plans) > self.room:
-            del self._plans[next(iter(self._plans))]
+        plan = self._plans.get(key) or _solved(model, once)
+        with self._lock:
+            self._plans.pop(key, None)
+            self._plans[key] = plan
+            while len(self._plans) > self.room:
+                del self._plans[next(iter(self._plans))]
         return plan
 
 

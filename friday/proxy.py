@@ -182,7 +182,10 @@ class Friday:
             out.log("ignored", agent=self.user, why=why)
             out.send(person(self.user), Notice(subject="", text=why))
             preferences = preferences.model_copy(update={"constraints": self.state.preferences.constraints})
-        self.state.preferences = preferences
+        before, self.state.preferences = self.state.preferences, preferences
+        if (before.settings, before.constraints) != (preferences.settings, preferences.constraints):
+            settings = preferences.settings.model_dump(exclude_defaults=True)
+            out.log("preferences", agent=self.user, constraints=list(preferences.constraints), settings=settings)
         for attendance in self._diary.attendances:
             attendance.warn_ahead(self._circumstances(now, attendance), out)
         self._look_soon(now, *self.state.matters)

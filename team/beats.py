@@ -7,6 +7,7 @@ arrival wins a tie with a deadline. The order is kept by offsets too small for t
 from datetime import datetime, timedelta
 
 MINUTE = timedelta(minutes=1)
+SECOND = timedelta(seconds=1)
 DECIDING = timedelta(milliseconds=1)
 RULING = timedelta(milliseconds=2)
 _MICROSECOND = timedelta(microseconds=1)

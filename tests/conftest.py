@@ -1,10 +1,12 @@
 import os
+import shutil
 from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import expect, sync_playwright
 
 from broker.mosquitto import find, local_mosquitto
 from elves.cli import main
@@ -42,3 +44,24 @@ def has_mosquitto():
 def mosquitto(has_mosquitto, tmp_path):
     with local_mosquitto(tmp_path / "mosquitto") as (address, _):
         yield address
+
+
+@pytest.fixture
+def browse():
+    """Opens an address in a real Chromium. A script's error, or a request to another host, fails the test."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    needs(path, "Chromium")
+    expect.set_options(timeout=60_000)
+    faults = []
+
+    def visit(address, **options):
+        page = browser.new_context(**options).new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
+        page.on("request", lambda request: "//127.0.0.1:" in request.url or faults.append(request.url))
+        page.goto(address)
+        return page
+
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
+        yield visit
+    assert not faults

@@ -1,21 +1,28 @@
 """`friday run`: replays a scenario, in this process or over a broker."""
 
+import asyncio
 import json
 import signal
+import sys
 import tempfile
 from argparse import Namespace
-from contextlib import AsyncExitStack, ExitStack
+from collections.abc import Callable
+from contextlib import AbstractContextManager, AsyncExitStack, ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import structlog
 
-from broker.access import WORLD, accounts, enrol
+from broker.access import WEB, WORLD, accounts, enrol
 from broker.address import BrokerAddress
 from broker.child import ChildError
 from broker.embedded import embedded_broker
+from elves.cli import WATCHABLE
 from elves.commands import daemon
+from elves.commands.web import require_server
 from elves.errors import BadInputError, RunError
+from elves.runtime.director import window_on
 from elves.runtime.fleet import fleet
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
@@ -26,6 +33,11 @@ from elves.scenario.model import Scenario
 from elves.study.policies import FRIDAY, TUNED, policy_named, read_timing, under
 from elves.view.summary import Summary
 from elves.view.terminal import Terminal
+from elves.web.address import WebAddress
+
+if TYPE_CHECKING:  # The server is an extra.
+    from elves.web.mirror import Mirror
+    from elves.web.server import Site
 
 log = structlog.get_logger()
 
@@ -40,6 +52,8 @@ def main(args: Namespace) -> None:
         scenario = replace(scenario, seed=args.seed)
     scenario = _under_policy(scenario, args)
     broker = daemon.broker_of(args) if args.broker else None
+    if args.paused and not args.pace:
+        args.pace = WATCHABLE
     state, daemons = daemon.state_of(args), args.processes == 0
     plan = Plan(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
 
@@ -47,22 +61,34 @@ def main(args: Namespace) -> None:
     terminal = Terminal(
         scenario.people, (each.title for each in (*scenario.bookings.values(), *scenario.calls.values())), args.verbose
     )
-    with ExitStack() as stack:
-        bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced=bool(plan.pace or plan.speed)))
+    with ExitStack() as lasting, ExitStack() as stack:
+        site = lasting.enter_context(_site(args, state)) if args.web else None
+        bar = stack.enter_context(terminal.progress(len(scenario.bookings), bool(plan.pace or plan.speed or site)))
         readers = [summary.read, bar] + [terminal.show] * (not args.quiet and not args.json)
         world = stack.enter_context(open_world(scenario, plan, readers))
         summary.read(world.earlier)
         bar(world.earlier)
         if not args.json:
             terminal.say(_heading(scenario, world, args))
-        if not _replay(scenario, world, broker, args):
+
+        def conclude() -> None:
+            stack.close()
+            if args.json:
+                print(json.dumps({"scenario": scenario.name, "seed": scenario.seed, **summary.as_json()}), flush=True)
+            else:
+                summary.show(terminal.console)
+
+        try:
+            if site:
+                daemon.until_stopped(_with_page(world, broker, args, site, conclude))
+            elif _replay(world, broker, args):
+                return conclude()
+        except ChildError as error:
+            raise (BadInputError if error.refused else RunError)(str(error)) from None
+        if not (site and world.clock.finished):
             again = f"; the same command resumes it from {args.state}" if args.state else ""
             raise KeyboardInterrupt(f"interrupted{again}")
-
-    if args.json:
-        print(json.dumps({"scenario": scenario.name, "seed": scenario.seed, **summary.as_json()}))
-    else:
-        summary.show(terminal.console)
+    return None
 
 
 def _refuse_contradictions(args: Namespace) -> None:
@@ -73,6 +99,10 @@ def _refuse_contradictions(args: Namespace) -> None:
         )
     for flag in sorted(given & {"ca_file", "keys"} if not args.broker else ()):
         raise BadInputError(f"--{flag.replace('_', '-')} needs --broker")
+    if args.paused and (args.free_running or not (args.web or args.broker)):
+        raise BadInputError("--paused needs --web, where Play can be pressed, and a clock that is not --free-running")
+    if args.web_url and not args.web:
+        raise BadInputError("--web-url needs --web")
     if args.processes == 0 and not args.broker:
         raise BadInputError("--processes 0 needs --broker, where the Fridays that are started elsewhere can be found")
 
@@ -92,30 +122,56 @@ def _heading(scenario: Scenario, world: World, args: Namespace) -> str:
     return heading + (f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else "")
 
 
-def _replay(scenario: Scenario, world: World, broker: BrokerAddress | None, args: Namespace) -> bool:
+def _replay(world: World, broker: BrokerAddress | None, args: Namespace) -> bool:
     """Returns whether the run came to its end."""
     if world.clock.finished:
         return True
-    if args.in_process:
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
-            world.run_in_process()
-        except KeyboardInterrupt:
-            return False
-        return True
+    if not args.in_process:
+        return daemon.until_stopped(_over_mqtt(world, broker, args, None))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        world.run_in_process()
+    except KeyboardInterrupt:
+        return False
+    return True
+
+
+def _site(args: Namespace, state: StateDirectory | None) -> AbstractContextManager["Site"]:
+    require_server()
+    from elves.web.server import page_at
+
+    return page_at(WebAddress.parse(args.web, args.web_url), state.web if state else None)
+
+
+async def _with_page(
+    world: World, broker: BrokerAddress | None, args: Namespace, site: "Site", conclude: Callable[[], None]
+) -> None:
+    from elves.web.server import links, serving
+
+    page, file = site[0], sys.stderr if args.json else sys.stdout
+    async with serving(*site):
+        print(links(page, list(world.clock.scenario.people)), file=file, flush=True)
+        if args.in_process or world.clock.finished:
+            await page.mirror.in_process(world, window_on(world, args.paused))
+        else:
+            await _over_mqtt(world, broker, args, page.mirror)
+        conclude()
+        hint = "" if args.pace or args.free_running else " To take part next time, add --pace or --paused."
+        print(f"The run is over, and the page stays up until Ctrl-C.{hint}", file=file, flush=True)
+        await asyncio.Event().wait()
+
+
+async def _over_mqtt(world: World, broker: BrokerAddress | None, args: Namespace, mirror: "Mirror | None") -> None:
     with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
-        try:
-            return daemon.until_stopped(_over_mqtt(scenario, world, broker, args, Path(scratch)))
-        except ChildError as error:
-            raise (BadInputError if error.refused else RunError)(str(error)) from None
+        await _on_a_broker(world, broker, args, mirror, Path(scratch))
 
 
-async def _over_mqtt(
-    scenario: Scenario, world: World, broker: BrokerAddress | None, args: Namespace, scratch: Path
+async def _on_a_broker(
+    world: World, broker: BrokerAddress | None, args: Namespace, mirror: "Mirror | None", scratch: Path
 ) -> None:
     # Even with no --state the Fridays keep journals, so that one that dies can be started again.
     state = daemon.state_of(args) or StateDirectory(scratch, durable=False)
-    users, keys = scenario.proxies, args.keys
+    users, keys = world.clock.scenario.proxies, args.keys
     # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
     group = daemon.group_of(args, world.station.run if broker and args.processes != 0 else daemon.DEFAULT_GROUP)
     patience = 30 if args.processes == 0 else 3  # Among daemons, the broker may be starting too.
@@ -124,7 +180,8 @@ async def _over_mqtt(
         if broker is None:
             keys = state.path
             broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, users)))
-        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.station, world.clock, patience)
+        window = window_on(world, args.paused)
+        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.station, world.clock, window, patience)
         if keys and args.processes == 0:
             enrol(keys, users)
         log.info(f"using the {'embedded ' * bool(server)}broker at {broker}")
@@ -142,4 +199,5 @@ async def _over_mqtt(
 
         watches = [run_fridays()] if proxies else []
         watches += [server.keep_alive(world.clock.reports.total)] if server else []
+        watches += [mirror.over_mqtt(daemon.logged_in(broker, keys, WEB), group)] if mirror else []
         await first_of(host.run(), daemon.show_health(lambda: host.link.connected), *watches)

@@ -14,10 +14,12 @@ from elves.runtime.harness import stamp
 from elves.runtime.signals import CLOCK, Report, Start, Stop, Tick
 from elves.scenario.model import Scenario
 from team.agent import Address, Letter, Line, Message
-from team.beats import minutes
+from team.beats import MINUTE, minutes, whole
 
 LONGEST_LULL = 4
 """At a watchable pace, a quiet stretch is shortened to this many minutes."""
+DAWDLE = 2
+"""Seconds for each minute, at the least, while someone on the page may want to act."""
 
 
 @dataclass
@@ -130,7 +132,19 @@ class LockStepClock(Clock):
         """`pace` is the wall's seconds for each simulated minute."""
         super().__init__(scenario, members, logbook)
         self.pace = pace
+        self.paused_at: datetime | None = None
+        """The last second that may be played out."""
+        self.stepping = False
+        self.dawdles_until: datetime | None = None
         self._round_ended = -inf
+
+    @property
+    def dawdles(self) -> bool:
+        return self.dawdles_until is not None and self.state.now < self.dawdles_until
+
+    def wake(self, wall: float) -> list[Letter]:
+        self._round_ended = wall  # A minute in which the clock only dawdles has no round.
+        return super().wake(wall)
 
     def _take(self, wall: float, sender: Address, report: Report) -> None:
         state = self.state
@@ -146,14 +160,16 @@ class LockStepClock(Clock):
                 self.logbook.write([line for agent in sorted(lines) for line in lines[agent]])
 
     def _next_move(self) -> float:
-        if self.state.awaited:
+        if self.state.awaited or (self.paused_at and whole(self._next_time()) > self.paused_at):
             return inf
-        lull = min(minutes(self.state.now, self._next_time()), LONGEST_LULL) if self.pace else 0
-        return self._round_ended + self.pace * lull
+        pace = 0 if self.stepping else max(self.pace, DAWDLE * self.dawdles)
+        lull = min(minutes(self.state.now, self._next_time()), LONGEST_LULL) if pace else 0
+        return self._round_ended + pace * lull
 
     def _next_time(self) -> datetime:
         state = self.state
-        return state.now if state.mail else max(state.now, min(state.wakes.values(), default=state.now))
+        soonest = state.now if state.mail else max(state.now, min(state.wakes.values(), default=state.now))
+        return min(soonest, state.now.replace(second=0, microsecond=0) + MINUTE) if self.dawdles else soonest
 
     def _move(self) -> list[Letter]:
         state = self.state

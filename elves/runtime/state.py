@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass
 from pathlib import Path
 
-from broker.access import WORLD, username_of
+from broker.access import WEB, WORLD, username_of
 from broker.journal import Journal, Records, RefusedJournalError
 from team.agent import Record
 
@@ -70,6 +70,10 @@ class StateDirectory:
     @property
     def log(self) -> Path:
         return self.path / WORLD / "log.jsonl"
+
+    @property
+    def web(self) -> Path:
+        return self.path / WEB
 
     def friday(self, user: str) -> Path:
         return self.path / username_of(user) / _JOURNAL

@@ -11,6 +11,7 @@ from elves.runtime.clocks import Clock
 from elves.runtime.friday_host import PRESENCE
 from elves.runtime.host import Host
 from elves.runtime.station import Station
+from elves.runtime.window import LEASE, WINDOW, Reply, Window
 from team import agent
 from team.activity import listed
 from team.agent import REGISTRAR, Address, Letter, name_in
@@ -25,10 +26,12 @@ log = structlog.get_logger()
 
 
 class WorldHost(Host):
-    def __init__(self, broker: BrokerAddress, group: str, station: Station, clock: Clock, patience: float) -> None:
+    def __init__(
+        self, broker: BrokerAddress, group: str, station: Station, clock: Clock, window: Window, patience: float
+    ) -> None:
         inboxes = [topic_filter(level(group), audience=f"{role}/+") for role in ("world", "person")]
         super().__init__(Link(broker, inboxes, patience=patience), group, station)
-        self.clock = clock
+        self.clock, self.window = clock, window
         station.courier.slack = clock.slack
         self._strangers = {each for each in clock.members if each not in station.residents}
         """The Fridays that have not been heard from since this process began."""
@@ -43,7 +46,9 @@ class WorldHost(Host):
 
     def take(self, wall: float, packet: Packet) -> None:
         sender, body = packet.sender, packet.payload.body
-        if packet.kind == PRESENCE:
+        if packet.audience == WINDOW:
+            self.window.take(wall, packet)
+        elif packet.kind == PRESENCE:
             self._presence(wall, sender, bool(body.get("online")), body.get("connection"))
         elif packet.payload.run == self.station.run:
             if sender not in self.clock.members:
@@ -52,6 +57,17 @@ class WorldHost(Host):
             super().take(wall, packet)
 
     def step(self, wall: float) -> float | None:
+        due = self._advance(wall)
+        if packets := self.window.depart(wall):
+            if any(each.kind == Reply.kind for each in packets):
+                self.station.record(wall)  # What the page is told has been done must survive a crash.
+            for packet in packets:
+                self.link.publish(*packet.encode(self.group))
+        if due is None and self.window.is_awaited(wall) and wall < self._finished + LEASE:
+            due = wall + 1
+        return due if due is None else min(due, self.window.due)
+
+    def _advance(self, wall: float) -> float | None:
         self._watch(wall)
         if self.clock.speed and self._strangers:
             next_call = self._call_the_roll(wall)

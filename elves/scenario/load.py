@@ -17,7 +17,7 @@ from elves.scenario.activities import dish_named, read_auction, read_lunch, read
 from elves.scenario.model import Character, Scenario, Switch
 from elves.scenario.reading import MOST_FAULTS, Reading
 from elves.scenario.schema import MOST_MEETINGS, MOST_PEOPLE, DishSection, GuestSection, Outline, PersonSection
-from elves.scenario.script import read_line
+from elves.scenario.script import read_line, read_recorded
 from elves.scenario.times import read_zone
 from elves.validation import validate
 from friday.dialogue import Taste
@@ -68,6 +68,7 @@ def _read(document: Document) -> Scenario:
         datetime.fromtimestamp(0, UTC)
     ]
     read_all("script", partial(read_line, reading, (min(times), max(times))))
+    read_all("recording", partial(read_recorded, reading))
     bookings = {id: plan for id, plan in reading.plans.items() if isinstance(plan, Booking)}
     if not bookings and not reading.faults:
         reading.fault(("meetings",), "every meeting is left out")
@@ -77,7 +78,7 @@ def _read(document: Document) -> Scenario:
         timezone=outline.timezone,
         seed=outline.seed,
         people={
-            who: replace(character, cues=tuple(sorted(reading.cues[who], key=lambda cue: cue.at)))
+            who: replace(character, cues=_in_order(reading.cues[who]), recording=_in_order(reading.acts[who]))
             for who, character in reading.people.items()
         },
         bookings=bookings,
@@ -85,13 +86,18 @@ def _read(document: Document) -> Scenario:
         outings={id: plan for id, plan in reading.plans.items() if isinstance(plan, Outing)},
         opens=reading.opens,
         keepers=reading.keepers,
-        changes=tuple(sorted(reading.changes, key=lambda change: change.at)),
-        switches=tuple(sorted(reading.switches, key=lambda switch: switch.at)),
+        changes=_in_order(reading.changes),
+        switches=_in_order(reading.switches),
         topics={general: tuple(specific) for general, specific in outline.topics.items()},
         settings=Settings(**outline.settings.model_dump(exclude_unset=True)),
         digest=sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()[:16],
         notes=tuple(reading.notes),
+        content={keyword(key): value for key, value in given.items()},
     )
+
+
+def _in_order(timed: list[Any]) -> tuple[Any, ...]:
+    return tuple(sorted(timed, key=lambda each: each.at))
 
 
 def _salvage(document: Document, given: Any) -> Outline:

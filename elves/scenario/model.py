@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import Any
 
+from elves.world.deed import Act
 from elves.world.habits import Habits
 from friday.dialogue import Conduct, Located, Location, Preferences, Taste, Word
 from friday.settings import Settings
@@ -38,6 +40,8 @@ class Character:
     taste: Taste = field(default_factory=Taste)
     profile: Profile = field(default_factory=Profile)
     conduct: Conduct = field(default_factory=Conduct)
+    recording: tuple[Act, ...] = ()
+    """What was done in their place. Unlike the script, nobody can foresee it."""
 
     @property
     def preferences(self) -> Preferences:
@@ -85,6 +89,8 @@ class Scenario:
     settings: Settings = field(default_factory=Settings)
     """The group's, by which a run is scored."""
     policy: str = "mdp"
+    content: dict[str, Any] = field(default_factory=dict)
+    """Of the file, so that it can be saved again with a recording."""
 
     @property
     def directory(self) -> Directory:

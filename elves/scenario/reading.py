@@ -13,6 +13,7 @@ from elves.scenario.model import Change, Character, Cue, Switch
 from elves.scenario.recurrence import occurrences
 from elves.scenario.schema import MOST_MEETINGS, Outline, Repeat
 from elves.scenario.times import instant
+from elves.world.deed import Act
 from team.activity import Plan
 
 MOST_FAULTS = 100
@@ -33,6 +34,7 @@ class Reading:
     opens: dict[str, datetime] = field(default_factory=dict)
     visits: dict[str, tuple[datetime, datetime]] = field(default_factory=dict)
     cues: dict[str, list[Cue]] = field(default_factory=lambda: defaultdict(list))
+    acts: dict[str, list[Act]] = field(default_factory=lambda: defaultdict(list))
     changes: list[Change] = field(default_factory=list)
     switches: list[Switch] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

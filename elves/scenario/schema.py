@@ -10,6 +10,7 @@ from elves.document import keyword
 from elves.names import read_name
 from elves.scenario.times import read_day, read_time, read_zone
 from elves.validation import Keyword, OneOrMore, Section, Version
+from elves.world.deed import Deed
 from elves.world.habits import Habits
 from friday.decisions.catalogue import sensible
 from friday.dialogue import Location, Says
@@ -53,6 +54,7 @@ Reference = Annotated[str, Field(max_length=200)]
 Time = Annotated[datetime, PlainValidator(read_time)]
 Day = Annotated[date, PlainValidator(read_day)]
 Zone = Annotated[str, PlainValidator(read_zone)]
+Constraints = Annotated[OneOrMore[Annotated[str, AfterValidator(sensible)]], AfterValidator(within_limits)]
 
 
 class SettingsSection(Section, Settings):
@@ -90,7 +92,7 @@ class PersonSection(Section):
     answers: Annotated[Answers, BeforeValidator(_answers)] = Answers()
     habits: Habits | None = None
     settings: SettingsSection = SettingsSection()
-    constraints: Annotated[OneOrMore[Annotated[str, AfterValidator(sensible)]], AfterValidator(within_limits)] = []
+    constraints: Constraints = []
     skills: Topics = []
     interests: Topics = []
     lunch: TasteSection = TasteSection()
@@ -215,6 +217,15 @@ class ScriptLine(Section):
         return self
 
 
+class CheckedDeed(Deed):
+    constraints: Constraints | None = None
+
+
+class RecordedLine(CheckedDeed):
+    at: Time
+    who: Reference
+
+
 class Outline(Section):
     """The top of the file. Its parts are checked one by one, so that a fault in one hides none in another."""
 
@@ -233,3 +244,4 @@ class Outline(Section):
     topics: dict[Keyword[Name], Topics] = Field(default={}, max_length=1000)
     message_cost: float = Field(default=1, ge=0, le=1000)
     script: list[Any] = []
+    recording: list[Any] = []

@@ -9,9 +9,10 @@ from elves.names import fold
 from elves.scenario.activities import dish_named, upcoming
 from elves.scenario.model import Change, Cue, Switch
 from elves.scenario.reading import Reading
-from elves.scenario.schema import ScriptLine
+from elves.scenario.schema import RecordedLine, ScriptLine
 from elves.scenario.times import read_time
 from elves.validation import validate
+from elves.world.deed import Act, Deed
 from friday.dialogue import AboutAuction, AboutLunch, Located, Word
 from team.activity import Plan
 from team.meeting import Booking
@@ -55,6 +56,17 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
         reading.cues[who].append(Cue(at, _word(reading, where, line, plan), uninvited=who not in plan.members))
     elif plan and line.calendar:
         _change(reading, (*where, "to"), at, plan, line.to)
+
+
+def read_recorded(reading: Reading, where: Where, given: Any) -> None:
+    if line := validate(RecordedLine, given, reading.document, where):
+        at, who = reading.instant((*where, "at"), line.at), reading.who((*where, "who"), line.who)
+        if line.about and not reading.series((*where, "about"), line.about.partition("#")[0], "subject"):
+            return
+        if line.shadow is not None:
+            reading.fault((*where, "shadow"), "only a real person has a shadow mode")
+        elif at and who:
+            reading.acts[who].append(Act(at, Deed(**line.given)))
 
 
 def _word(reading: Reading, where: Where, line: ScriptLine, plan: Plan) -> Word:

@@ -1,11 +1,13 @@
 """What every simulated person does: follow their script, carry their devices, and read Friday's notices."""
 
 from abc import ABC, abstractmethod
+from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from elves.scenario.model import Character
+from elves.world.deed import Act, Deed
 from friday.dialogue import DECISION_OF, Channel, Located, Notice, Question, Undelivered, Withdrawal, Word
 from team.agent import Letter, Reaction, friday_of, person
 from team.beats import MINUTE, minutes, whole
@@ -29,6 +31,12 @@ class Mind:
     """With habits: when they will be at each meeting, if at all."""
     warnings: dict[str, datetime] = field(default_factory=dict)
     """With habits: when they will speak up unasked."""
+    acts: list[Act] = field(default_factory=list)
+    """What is done in their place, on the page or in a recording,"""
+    acted: int = 0
+    """and how much of it has been."""
+    played: bool = False
+    """While they are, they do nothing of their own."""
 
 
 class Person(ABC):
@@ -36,7 +44,7 @@ class Person(ABC):
         self.character = character
         self.address = person(character.id)
         self.friday = friday_of(character.id)
-        self.state = Mind()
+        self.state = Mind(acts=list(character.recording))
         self._scripted_subjects = {cue.does.subject for cue in character.cues if not cue.uninvited}
 
     def handle(self, now: datetime, letter: Letter | None) -> Reaction:
@@ -46,6 +54,12 @@ class Person(ABC):
             out.send(self.friday, self.character.preferences)
         if letter:
             self._read(now, letter, out)
+        while mind.acted < len(mind.acts) and mind.acts[mind.acted].at <= now:
+            self._do(now, mind.acts[mind.acted].deed, out)
+            mind.acted += 1
+        out.wake_by(*(each.at for each in mind.acts[mind.acted : mind.acted + 1]))
+        if mind.played:
+            return out
         self._follow_script(now, out)
         for key, (at, question) in list(mind.replies.items()):
             if at <= now:
@@ -85,6 +99,9 @@ class Person(ABC):
         """The truth about someone who has forgotten: when they would come, if asked now."""
         return None
 
+    def will(self, act: Act) -> None:
+        insort(self.state.acts, act, key=lambda each: each.at)
+
     def learn(self, now: datetime, meeting: Meeting) -> None:
         subject = meeting.booking.id
         self.state.agenda[subject] = meeting
@@ -108,7 +125,9 @@ class Person(ABC):
                     self.learn(now, meeting)
             case Question(subject=subject) as question:
                 self.state.replies.pop(_key(question), None)
-                if not self.reachable(question):
+                if self.state.played:
+                    pass
+                elif not self.reachable(question):
                     out.send(self.friday, Undelivered(subject=subject, decision=question.decision))
                 elif (after := self.answers_after(question)) is not None:
                     self.state.replies[_key(question)] = whole(whole(now) + after * MINUTE), question
@@ -116,6 +135,22 @@ class Person(ABC):
                 self.withdrawn(withdrawal)
             case _:
                 out.ignore(letter)
+
+    def _do(self, now: datetime, deed: Deed, out: Reaction) -> None:
+        mind, cues = self.state, self.character.cues
+        out.log("deed", agent=self.character.id, **deed.given)
+        if deed.constraints is not None:
+            changed = {"constraints": tuple(deed.constraints)}
+            return out.send(self.friday, self.character.preferences.model_copy(update=changed))
+        while mind.played and mind.cue < len(cues) and cues[mind.cue].at < now:
+            mind.cue += 1  # The script went on without them.
+        mind.played, mind.replies = deed.plays is not False, {}
+        if located := deed.located:
+            mind.at = located
+            self.report(located, out)
+        if word := deed.word:
+            out.send(self.friday, word)
+        return None
 
     def _follow_script(self, now: datetime, out: Reaction) -> None:
         mind, cues = self.state, self.character.cues

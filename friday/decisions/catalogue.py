@@ -4,7 +4,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
-from friday.constraints import ACTION, Feature, parse
+from friday.constraints import ACTION, Feature, Vocabulary, parse
 from friday.decisions.attendance import Attendance
 from friday.decisions.closing import Closing
 from friday.decisions.ordering import Ordering
@@ -16,6 +16,7 @@ from team.meeting import Meeting
 
 Matters = Attendance | Closing | Volunteering | Ordering
 AnyMatter = Annotated[Matters, Field(discriminator="decision")]
+VOCABULARIES: dict[str, Vocabulary] = {kind.decision: kind.vocabulary for kind in get_args(Matters)}
 
 
 def kinds_of_matter(user: str, activity: Activity) -> list[Any]:
@@ -33,7 +34,7 @@ def kinds_of_matter(user: str, activity: Activity) -> list[Any]:
 
 def sensible(text: str) -> str:
     """Raises ValueError unless it is a constraint on at least one kind of decision."""
-    vocabularies = [kind.vocabulary for kind in get_args(Matters)]
+    vocabularies = VOCABULARIES.values()
     actions = tuple(dict.fromkeys(action for each in vocabularies for action in each[ACTION].words))
     merged = {name: feature for each in vocabularies for name, feature in each.items()} | {
         ACTION: Feature("words", actions)

@@ -19,6 +19,13 @@ class LunchRules(Commitment):
     activity: Lunch
     kind: Literal["lunch"] = "lunch"
 
+    def request(self, now: datetime, out: Reaction) -> None:
+        super().request(now, out)
+        outing = self.activity.outing
+        if self.activity.epoch == 1:
+            menu = {name: dish.price for name, dish in outing.menu.items()}
+            out.log("lunch", **outing.about(), start=outing.iso(outing.start), party=list(outing.party), menu=menu)
+
     def replan(self, now: datetime, plan: Outing, out: Reaction) -> None:
         self.change(outing=plan, orders={} if plan.cancelled else self.activity.orders)
 

@@ -30,6 +30,8 @@ class MeetingRules(Commitment):
         if self.activity.epoch == 1:
             people = {"attendees": list(booking.attendees), "essential": list(booking.essential)}
             facts = {"start": booking.iso(booking.start), "minutes": booking.minutes, "importance": booking.importance}
+            facts["patience"] = booking.patience
+            people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
             out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
 
     def replan(self, now: datetime, plan: Booking, out: Reaction) -> None:

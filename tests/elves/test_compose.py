@@ -13,7 +13,9 @@ from functools import partial
 
 import pytest
 import yaml
+from playwright.sync_api import expect
 
+from broker.embedded import free_port
 from elves.scenario.load import load_scenario
 from tests.processes import ROOT, needs, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
@@ -35,11 +37,10 @@ class Project:
     def __init__(self, tool, folder):
         self.name, self.folder = f"friday-test-{secrets.token_hex(4)}", folder
         self.tool = [*tool, "--project-name", self.name]
+        self.env = os.environ | {"FRIDAY_BASE": BASE, "DOCKER_BUILDKIT": "0", "WEB_PORT": str(free_port())}
 
     def __call__(self, *words, **env):
-        env = (
-            os.environ | {"FRIDAY_BASE": BASE, "DOCKER_BUILDKIT": "0"} | {key: str(value) for key, value in env.items()}
-        )
+        env = self.env | {key: str(value) for key, value in env.items()}
         done = subprocess.run([*self.tool, *words], cwd=self.folder, env=env, capture_output=True, timeout=600)
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout.decode()
@@ -98,7 +99,7 @@ def test_the_files_name_the_people_of_the_bundled_group():
 
 
 @pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
-def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, tmp_path):
+def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     expected = in_process(tmp_path, "research-week")
     up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.003")
 
@@ -107,17 +108,19 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, tmp_path):
 
     up()
     when(0.1)
+    page = browse(until(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
     ben = compose.one("friday-ben")
     [network] = ben["NetworkSettings"]["Networks"]
     docker("network", "disconnect", network, ben["Id"])
     until(lambda: "ben's Friday has gone offline" in compose("logs", "world"))
     until(
-        lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 2
+        lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 3
     )
     for container in compose.containers():
         assert container["Config"]["User"] == "10001"
         published = [each for port in container["NetworkSettings"]["Ports"].values() for each in port or ()]
-        assert {each["HostIp"] for each in published} == ({"127.0.0.1"} if "broker" in container["Name"] else set())
+        is_public = container["Config"]["Labels"]["com.docker.compose.service"] in ("broker", "web")
+        assert {each["HostIp"] for each in published} == ({"127.0.0.1"} if is_public else set())
     assert docker("exec", ben["Id"], "find", "/state", "-name", "password") == "/state/friday-ben/password\n"
     for service in ("friday-ana", "world"):  # From inside, so that the restart policy takes it for a crash.
         subprocess.run(["docker", "exec", compose.one(service)["Id"], "sh", "-c", "kill -9 -1"], check=False)
@@ -130,6 +133,8 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, tmp_path):
     assert {each["State"]["ExitCode"] for each in compose.containers()} <= {0, 130}  # None had to be killed.
     up()
     assert compose.finish() == expected
+    expect(page.get_by_role("status")).to_have_text("Finished")
+    expect(page.get_by_label("Scrub")).to_have_attribute("max", str(expected.count("\n")))
     assert "18 meetings: " in compose("logs", "world")
     assert set(re.findall(r"\w{3} \d\d:\d\d  (\w+)", compose("logs", "friday-ben"))) <= {
         "ben",

@@ -1,0 +1,50 @@
+"""What a page is told besides the log: the clock, the location board, and one person's open business."""
+
+from datetime import datetime
+from typing import Any
+
+from elves.web.ledger import Asked, Ledger, Subject
+from elves.web.privacy import Choices
+
+
+def board(ledger: Ledger, choices: Choices, viewer: str) -> dict[str, str]:
+    places = {who: ledger.profiles[who].location for who in ledger.heading["people"]}
+    return {who: at if who == viewer else choices.of(who).shown_to(viewer, at) for who, at in places.items()}
+
+
+def desk(ledger: Ledger, choices: Choices, who: str) -> dict[str, Any]:
+    profile = ledger.profiles[who]
+    asked = {number: ledger.questions[number] for number in profile.questions.values()}
+    agenda = [each for each in ledger.current.values() if who in each.members and each.winner in (None, who)]
+    return {
+        "who": who,
+        "location": profile.location,
+        "played": profile.played,
+        "shadow": profile.shadow,
+        "constraints": profile.constraints,
+        "settings": profile.settings.model_dump(),
+        "sharing": choices.of(who).model_dump(),
+        "questions": [question(number, each) for number, each in asked.items() if not each.answered_by],
+        "agenda": [_item(each, who) for each in sorted(agenda, key=lambda each: datetime.fromisoformat(each.start))],
+    }
+
+
+def question(number: int, asked: Asked) -> dict[str, Any]:
+    line = asked.line
+    facts = {key: line[key] for key in ("subject", "title", "decision")}
+    words = {"text": line.get("text", line["title"]), "choices": line.get("choices", [])}
+    return {"id": number, **facts, **words, "until": asked.until}
+
+
+def _item(subject: Subject, who: str) -> dict[str, Any]:
+    line = subject.opening
+    return {
+        "kind": subject.kind,
+        "subject": line["subject"],
+        "title": line["title"],
+        "start": subject.start,
+        "closed": bool(subject.closed),
+        "won": subject.winner == who,
+        "bids": who in line.get("bidders", ()),
+        "menu": line.get("menu", {}),
+    }

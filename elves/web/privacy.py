@@ -1,0 +1,89 @@
+"""Who may see what. A person sees all of their own, and only their teams' conclusions. What is unlisted is hidden."""
+
+import json
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, ValidationError
+
+from broker.access import write_private
+from broker.packet import cause_of
+from elves.errors import BadInputError
+from team.agent import Line, Record
+
+_ALWAYS = "time", "event", "subject", "title", "agent"
+_FOR_THE_TEAM = {
+    "scheduled": ("start", "minutes", "attendees", "outsiders"),
+    "moved": ("start",),
+    "began": ("minutes_late",),
+    "opened": ("role", "meeting", "start", "leader", "bidders"),
+    "vacated": ("role", "why"),
+    "lunch": ("start", "party", "menu"),
+    "outcome": ("kind", "status", "start", "began", "delays", "winner", "by", "role"),
+}
+_ANNOUNCED = "delay", "cancel", "attending", "not_attending", "close", "assign"
+
+
+def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
+    """`opening` is the line that announced this one's subject, if they have a part in that."""
+    event, leads = line["event"], opening and opening.get("leader") == who
+    if line.get("agent") == who:
+        return line
+    if event in ("run", "resumed"):
+        shown: tuple[str, ...] = ("format", "scenario", "timezone", "people")
+    elif not opening:
+        return None
+    elif event == "decision" and line["action"] in _ANNOUNCED:
+        shown = ("decision", "action", "by", "minutes", "start", "winner")
+    elif leads and event == "decision" and line["action"] == "bid":
+        shown = ("decision", "action", "by", "willing", "capable")
+    elif leads and event in ("matched", "outcome", "withdrawal"):
+        return {key: value for key, value in line.items() if (event, key) != ("withdrawal", "why")}
+    elif event in _FOR_THE_TEAM:
+        shown = _FOR_THE_TEAM[event]
+    else:
+        return None
+    return {key: line[key] for key in (*_ALWAYS, *shown) if key in line}
+
+
+Level = Literal["nothing", "in_or_out", "place"]
+
+
+class Sharing(Record):
+    """How much of where one person is the others may see."""
+
+    others: Level = "in_or_out"
+    people: dict[str, Level] = Field(default_factory=dict, max_length=200)
+
+    def shown_to(self, viewer: str, location: str) -> str:
+        level = self.people.get(viewer, self.others)
+        if level == "nothing":
+            return "not_shared"
+        if level == "place" or location == "unknown":
+            return location
+        return "out" if location in ("away", "out_of_town") else "in"
+
+
+class _Stored(Record):
+    format: Literal[1] = 1
+    choices: dict[str, Sharing]
+
+
+class Choices:
+    """Everyone's sharing, kept in a file if there is one."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        try:
+            self._choices = _Stored.model_validate_json(path.read_bytes()).choices if path and path.exists() else {}
+        except ValidationError as error:  # To fall back on the default would show what someone had hidden.
+            raise BadInputError(f"{path}: cannot be read ({cause_of(error)}); mend it, or delete it") from None
+
+    def of(self, who: str) -> Sharing:
+        return self._choices.get(who) or Sharing()
+
+    def choose(self, who: str, sharing: Sharing) -> None:
+        choices = self._choices | {who: sharing}
+        if self._path:
+            write_private(self._path, json.dumps(_Stored(choices=choices).model_dump(), indent=1))
+        self._choices = choices

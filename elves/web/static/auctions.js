@@ -1,0 +1,51 @@
+// The auction monitor. Its leader sees the bids, and may close it or give the role to anyone.
+
+import { button, empty, h } from "./dom.js";
+import { act } from "./server.js";
+import { day, desk, now, store } from "./store.js";
+import { moment } from "./time.js";
+import { capital } from "./words.js";
+
+const MOST_SHOWN = 20;
+
+export function auctions() {
+  const all = [...day().subjects.values()].filter((each) => each.kind === "auction").reverse();
+  all.sort((one, other) => Boolean(one.outcome) - Boolean(other.outcome));
+  return all.length ? all.slice(0, MOST_SHOWN).map(auction) : h("section.card", empty("No auction has opened yet."));
+}
+
+function auction({ opening, outcome, vacated, bids, capable }) {
+  const { subject, title, role, leader, bidders } = opening;
+  const viewer = store.file || store.server.operator ? null : desk()?.who;
+  const leads = !outcome && desk()?.who === leader && store.position === null;
+  const say = (says, more) => act({ says, about: subject, ...more }, "Friday has been told.");
+
+  function row(who) {
+    const [bid, isVisible] = [bids.get(who), [null, leader, who].includes(viewer)];
+    const isCapable = bid?.capable ?? capable?.includes(who);
+    return h("tr", { key: who, class: outcome?.winner === who && "winner" },
+      h("th", { scope: "row" }, who),
+      h("td", isCapable === undefined ? "" : isCapable ? "Yes" : "No"),
+      h("td", !isVisible ? h("span.hint", "Private") : !bid ? h("span.hint", "No bid") : [
+        h("span.dot", { class: bid.willing ? "yes" : "no" }),
+        bid.willing ? "Willing" : "Unwilling",
+        bid.by === "agent" && h("span.hint", ", says their Friday"),
+      ]),
+      leads && h("td", button("Assign", () => say("assign", { choice: who }), { "aria-label": `Assign to ${who}` })));
+  }
+
+  return h("section.card.auction", { key: subject, "aria-label": title },
+    h("div.bar", h("h2", title), h("span.badge", { class: !outcome && "open" }, standing(outcome, vacated))),
+    h("p.hint", `${capital(role)} for ${moment(opening.start, now())}, led by ${leader}`),
+    h("table",
+      h("thead", h("tr", h("th", "Bidder"), h("th", "Capable"), h("th", "Bid"), leads && h("td"))),
+      h("tbody", bidders.map(row))),
+    leads && h("div.choices", button("Close on the best bid", () => say("close"), { class: "primary" })),
+    !outcome && !leads && store.server.operator && !store.file && h("p.hint", `Choose ${leader} at the top to close or assign it.`));
+}
+
+function standing(outcome, vacated) {
+  if (!outcome) return "Open";
+  if (vacated) return `Given up by ${outcome.winner}`;
+  return outcome.winner ? `Assigned to ${outcome.winner}` : capital(outcome.status);
+}

@@ -1,0 +1,105 @@
+// The log, folded into what the views show: meetings, auctions and lunches, and for each person who held control when.
+
+const KINDS = new Map([["scheduled", "meeting"], ["opened", "auction"], ["lunch", "lunch"]]);
+const GOES_ON = new Set(["wait", "ask", "delay", "attending"]);
+
+/** Gives each line its number `n`, and its time `t` in milliseconds. */
+export function numbered(lines, first = 0) {
+  return lines.map((line, n) => Object.assign(line, { n: first + n, t: Date.parse(line.time) }));
+}
+
+export class Day {
+  constructor(lines) {
+    this.lines = lines;
+    this.count = 0;
+    this.time = 0;
+    this.heading = { people: [] };
+    this.subjects = new Map();
+    this.people = new Map();
+  }
+
+  upTo(count) {
+    while (this.count < count) this.#add(this.lines[this.count++]);
+    return this;
+  }
+
+  person(who) {
+    if (!this.people.has(who)) this.people.set(who, { location: "unknown", meetings: [], control: [], notices: [] });
+    return this.people.get(who);
+  }
+
+  /** The lines so far that fall between two times. */
+  between(from, to) {
+    return this.lines.slice(this.#firstAt(from), this.#firstAt(to));
+  }
+
+  #firstAt(time) {
+    let [low, high] = [0, this.count];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.lines[middle].t < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  #add(line) {
+    this.time = line.t;
+    if (line.event === "run" || line.event === "resumed") this.heading = { ...this.heading, ...line };
+    if (KINDS.has(line.event)) this.#open(line);
+    const subject = this.subjects.get(line.subject);
+    if (subject) this.#followSubject(subject, line);
+    if (line.agent) this.#followPerson(this.person(line.agent), subject, line);
+  }
+
+  #open(line) {
+    const start = Date.parse(line.start);
+    const subject = { kind: KINDS.get(line.event), opening: line, booked: start, start, bids: new Map(), held: new Map() };
+    this.subjects.set(line.subject, subject);
+    for (const who of line.attendees ?? []) this.person(who).meetings.push(subject);
+  }
+
+  #followSubject(subject, line) {
+    if (line.event === "moved") subject.start = subject.booked = Date.parse(line.start);
+    if (line.action === "delay") subject.start = Math.max(subject.start, Date.parse(line.start));
+    if (line.action === "bid") subject.bids.set(line.agent, line);
+    if (line.event === "matched") subject.capable = line.capable;
+    if (line.event === "vacated") subject.vacated = line;
+    if (line.event === "began") subject.began = line.t;
+    if (line.event === "outcome") {
+      subject.outcome = line;
+      if (line.kind === "meeting") subject.start = Date.parse(line.start);
+      for (const [who, bid] of Object.entries(line.bids ?? {})) subject.bids.set(who, bid);
+    }
+    if (line.event === "began" || line.event === "outcome") release(subject, line.t, () => true);
+  }
+
+  #followPerson(person, subject, line) {
+    if (line.event === "location" && !line.presumed) person.location = line.location;
+    if (line.event === "notice") person.notices.push(line);
+    if (!subject) return;
+    if (line.event === "arrival" || line.event === "withdrawn") release(subject, line.t, (span) => span.who === line.agent);
+    if (line.event === "undelivered") hold(person, subject, line, "friday", line.decision ?? "meeting");
+    if (line.event !== "decision") return;
+    if (line.by === "user" || !GOES_ON.has(line.action)) {
+      release(subject, line.t, (span) => span.who === line.agent && span.decision === line.decision);
+    } else if (line.why && (line.action === "ask" || !subject.held.has(`${line.decision} ${line.agent}`))) {
+      hold(person, subject, line, line.action === "ask" ? "person" : "friday", line.decision);
+    }
+  }
+}
+
+function hold(person, subject, line, holder, decision) {
+  release(subject, line.t, (span) => span.who === line.agent && span.decision === decision);
+  const span = { who: line.agent, decision, holder, from: line.t, to: Infinity, line };
+  subject.held.set(`${decision} ${line.agent}`, span);
+  person.control.push(span);
+}
+
+function release(subject, time, applies) {
+  for (const [key, span] of subject.held) {
+    if (!applies(span)) continue;
+    span.to = time;
+    subject.held.delete(key);
+  }
+}

@@ -1,0 +1,60 @@
+// The top of the page: the clock and its controls, and whom the operator is looking at.
+
+import { button, h, select } from "./dom.js";
+import { opener } from "./saved.js";
+import { follow, request, send } from "./server.js";
+import { day, now, redraw, say, store } from "./store.js";
+import { clock, date } from "./time.js";
+
+const PACES = [[60, "Real time"], [2, "Slow"], [0.4, "Watchable"], [0.1, "Fast"], [0, "Flat out"]];
+
+export function header() {
+  const [state, isOperator] = [store.server.clock, store.server.operator && !store.file];
+  const hasBegun = day().count > 0;
+  return h("header",
+    h("div.brand", h("img", { src: "/static/icon.svg", alt: "" }), h("h1", "Friday"), h("span.hint", store.file?.name ?? day().heading.scenario)),
+    hasBegun && h("div.clock", h("time", h("b", clock(now())), " ", date(now())), badge(state)),
+    h("div.controls",
+      isOperator && state && state.pace !== null && !state.finished && controls(state),
+      isOperator && hasBegun && [
+        select("Person", [["", "Everyone"], ...day().heading.people.map((who) => [who, who])], store.as, lookAs),
+        button("Save scenario", saveScenario),
+      ],
+      !state?.live && opener()));
+}
+
+function badge(state) {
+  const words = store.position !== null ? "Looking back"
+    : store.file ? "Saved log"
+    : state?.finished ? "Finished"
+    : store.connection !== "open" || state?.in_touch === false ? "Reconnecting"
+    : state?.paused ? "Paused"
+    : state?.slowed ? "Slowed for you"
+    : "Live";
+  return h("span.badge", { role: "status", class: words === "Live" && "open" }, words);
+}
+
+function controls({ paused, pace }) {
+  const paces = PACES.some(([each]) => each === pace) ? PACES : [[pace, `${pace} s a minute`], ...PACES];
+  return [
+    h("div.joined",
+      button(paused ? "Play" : "Pause", () => send("clock", { clock: paused ? "play" : "pause" }), { class: "primary play" }),
+      button("Step", () => send("clock", { clock: "step" }), { title: "Run until the next thing happens" })),
+    select("Pace", paces, pace, (value) => send("clock", { pace: (store.server.clock.pace = Number(value)) })),
+  ];
+}
+
+function lookAs(as) {
+  redraw({ as, server: { ...store.server, desk: null } });
+  follow();
+}
+
+async function saveScenario() {
+  try {
+    const href = URL.createObjectURL(await (await request("scenario")).blob());
+    Object.assign(document.createElement("a"), { href, download: `${day().heading.scenario}-recorded.yaml` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  } catch (error) {
+    say(error.message, true);
+  }
+}

@@ -1,0 +1,77 @@
+// Opening a saved log, which never leaves the browser, and scrubbing through it or the running one.
+
+import { Day, numbered } from "./day.js";
+import { button, h } from "./dom.js";
+import { day, log, redraw, say, store } from "./store.js";
+import { moment } from "./time.js";
+import { lookAt } from "./timeline.js";
+
+const FORMAT = 1;
+const MOST_BYTES = 200_000_000;
+
+export function opener() {
+  const choose = (event) => open(event.target.files[0]).finally(() => (event.target.value = ""));
+  return h("label.button", "Open a log", h("input.unseen", { type: "file", onchange: choose }));
+}
+
+async function open(file) {
+  if (!file) return;
+  try {
+    if (file.size > MOST_BYTES) throw new Error("it is larger than 200 MB");
+    const { lines, isCut } = parse(decode(new Uint8Array(await file.arrayBuffer())));
+    show({ name: file.name, lines });
+    if (isCut) say(`${file.name} ends in the middle of a line, which is left out.`);
+  } catch (error) {
+    say(`${file.name} cannot be opened: ${error.message}.`, true);
+  }
+}
+
+function show(file) {
+  redraw({ file, position: null, selected: null, tab: "day", message: null });
+  lookAt(null);
+}
+
+function decode(bytes) {
+  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
+  return new TextDecoder(isBig ? "utf-16be" : bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : "utf-8").decode(bytes);
+}
+
+function parse(text) {
+  const [rows, folded] = [text.split(/\r\n?|\n/), new Day([])];
+  let isCut = false;
+  for (const [index, row] of rows.entries()) {
+    if (!row.trim()) continue;
+    try {
+      const [line] = numbered([JSON.parse(row)], folded.count);
+      if (!line.event || [line.time, line.start ?? line.time].some((time) => isNaN(Date.parse(time)))) throw new Error();
+      folded.upTo(folded.lines.push(line));
+    } catch {
+      isCut = index > 0 && index === rows.length - 1;
+      if (!isCut) throw new Error(`line ${index + 1} is not a line of a Friday log`);
+    }
+  }
+  const [first] = folded.lines;
+  if (first?.event !== "run" || !Array.isArray(first.people)) throw new Error("it does not begin as a Friday log does");
+  if (first.format > FORMAT) throw new Error(`it has format ${first.format}, and this page reads up to ${FORMAT}`);
+  return { lines: folded.lines, isCut };
+}
+
+export function scrubber() {
+  const all = log().length;
+  const scrub = (position) => {
+    redraw({ position: position < all ? position : null });
+    lookAt(null);
+  };
+  return h("div.scrubber",
+    h("input", {
+      type: "range",
+      min: 1,
+      max: all,
+      value: String(store.position ?? all),
+      "aria-label": "Scrub through the log",
+      "aria-valuetext": moment(day().time),
+      oninput: (event) => scrub(Number(event.target.value)),
+    }),
+    button(store.file ? "To the end" : "Back to now", () => scrub(all), { disabled: store.position === null }),
+    store.file && button("Close the log", () => show(null)));
+}

@@ -1,0 +1,60 @@
+// All that the page knows. Whoever changes it calls redraw().
+
+import { Day } from "./day.js";
+
+export const store = {
+  token: "",
+  connection: "none", // or "connecting", "open", "lost", "refused"
+  lines: [], // the log, as the server shows it to this token
+  server: {}, // operator, clock, desk, board
+  file: null, // a saved log that is shown in its place: name and lines
+  position: null, // how many lines have happened, while scrubbing
+  selected: null, // the number of the line that is being explained
+  tab: "day",
+  as: "", // whom the operator is looking at
+  message: null,
+};
+
+let folded = new Day([]);
+
+export const log = () => store.file?.lines ?? store.lines;
+
+/** How things stood at the scrubber. */
+export function day() {
+  const count = store.position ?? log().length;
+  if (folded.lines !== log() || folded.count > count) folded = new Day(log());
+  return folded.upTo(count);
+}
+
+/** The time at the scrubber, in milliseconds. */
+export function now() {
+  const isLive = !store.file && store.position === null && store.server.clock;
+  return Math.max(day().time, isLive ? Date.parse(store.server.clock.now) : 0);
+}
+
+/** The person whose affairs can be acted on. A saved log has nobody. */
+export const desk = () => (store.file ? null : store.server.desk);
+
+let draw = () => {};
+let isDue = false;
+
+export function drawWith(view) {
+  draw = view;
+  redraw();
+}
+
+export function redraw(changes) {
+  Object.assign(store, changes);
+  if (isDue) return;
+  isDue = true;
+  requestAnimationFrame(() => {
+    isDue = false;
+    draw();
+  });
+}
+
+export function say(text, isTrouble = false) {
+  const message = { text, isTrouble };
+  redraw({ message });
+  if (!isTrouble) setTimeout(() => store.message === message && redraw({ message: null }), 4000);
+}

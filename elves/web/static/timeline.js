@@ -1,0 +1,149 @@
+// A lane for each person: their meetings, their Friday's decisions, and who held control.
+
+import { button, h, select } from "./dom.js";
+import { day, now, redraw, store } from "./store.js";
+import { HOUR, MINUTE, clock, date, hourOf } from "./time.js";
+import { headline, signOf, toneOf } from "./words.js";
+
+const MOST_LANES = 40;
+const ZOOMS = [[1, "1 hour"], [3, "3 hours"], [24, "Day"]];
+const isNarrow = matchMedia("(max-width: 700px)");
+
+const view = { hours: isNarrow.matches ? 3 : 24, centre: null, filter: "" };
+
+export function lookAt(centre) {
+  view.centre = centre;
+  redraw();
+}
+
+/** The times at the left and right edges. A day is its working hours, and any others in which something happens. */
+export function edges() {
+  const centre = view.centre ?? now();
+  if (view.hours < 24) {
+    const third = (view.hours * HOUR) / 3;
+    const from = hourOf(centre, 0) + (Math.floor((centre - hourOf(centre, 0)) / third) - 1) * third;
+    return [from, from + 3 * third];
+  }
+  const [midnight, next] = [hourOf(centre, 0), hourOf(centre, 24)];
+  const meetings = [...day().subjects.values()].filter((each) => each.kind === "meeting").flatMap(extent);
+  const times = [now(), ...meetings, ...day().between(midnight, next).filter(headline).map((line) => line.t)];
+  const hours = times.filter((time) => midnight <= time && time < next).map((time) => (time - midnight) / HOUR);
+  const [first, last] = hours.reduce(([low, high], hour) => [Math.min(low, hour), Math.max(high, hour)], [9, 16]);
+  return [hourOf(centre, Math.max(Math.floor(first - 0.25), 0)), hourOf(centre, Math.floor(last) + 1)];
+}
+
+const extent = (meeting) => [meeting.booked, (meeting.began ?? meeting.start) + meeting.opening.minutes * MINUTE];
+
+export function timeline([from, to]) {
+  const place = (start, end = start) => {
+    const [left, right] = [start, end].map((time) => (100 * (Math.min(Math.max(time, from), to) - from)) / (to - from));
+    return { "--left": `${left}%`, "--width": `${right - left}%` };
+  };
+  const decisions = day().between(from, to).filter((line) => line.event === "decision");
+  const everyone = day().heading.people;
+  const people = everyone.filter((who) => who.toLowerCase().includes(view.filter.toLowerCase()));
+  const byPerson = Map.groupBy(decisions, (line) => line.agent);
+  const marked = people.slice(0, MOST_LANES).flatMap((who) => byPerson.get(who) ?? []);
+  const tabStop = marked.find((line) => line.n === store.selected) ?? marked[0];
+  const frame = { from, to, place, tabStop };
+  return h("section.card.timeline", { "aria-label": "Timeline" },
+    toolbar(from, to, everyone.length > MOST_LANES),
+    h("div.lanes", { onkeydown: rove },
+      h("div.grid", { "aria-hidden": true },
+        ticks(from, to).map((time) => h("span.tick", { key: time, ...place(time) }, clock(time))),
+        from <= now() && now() < to && h("span.now", place(now()))),
+      people.slice(0, MOST_LANES).map((who) => lane(who, byPerson.get(who) ?? [], frame))),
+    people.length > MOST_LANES && h("p.hint", `${people.length - MOST_LANES} more people. Type a name to find one.`),
+    legend());
+}
+
+function toolbar(from, to, isCrowded) {
+  const move = (way) => () => lookAt((from + to) / 2 + way * (view.hours < 24 ? view.hours * HOUR * (2 / 3) : 24 * HOUR));
+  const zoom = (hours) => {
+    const chosen = day().lines[store.selected]?.t;
+    view.hours = Number(hours);
+    lookAt(from <= chosen && chosen < to ? chosen : view.centre);
+  };
+  const find = (event) => ((view.filter = event.target.value), redraw());
+  return h("div.bar",
+    h("h2", date((from + to) / 2)),
+    isCrowded && h("input", { type: "search", "aria-label": "Find a person", placeholder: "Find", value: view.filter, oninput: find }),
+    h("div.joined",
+      button("‹", move(-1), { "aria-label": "Earlier" }),
+      button("Now", () => lookAt(null), { "aria-pressed": view.centre === null }),
+      button("›", move(1), { "aria-label": "Later" })),
+    select("Zoom", ZOOMS, view.hours, zoom));
+}
+
+function ticks(from, to) {
+  const room = isNarrow.matches ? 4 : 12;
+  const step = [10, 20, 30, 60, 120, 180, 360].find((minutes) => (to - from) / (minutes * MINUTE) <= room) * MINUTE;
+  return Array.from({ length: Math.ceil((to - from) / step) }, (_, count) => from + count * step);
+}
+
+function lane(who, decisions, { from, to, place, tabStop }) {
+  const person = day().person(who);
+  const meetings = person.meetings.filter((each) => extent(each)[1] > from && extent(each)[0] < to);
+  const control = person.control.filter((span) => Math.min(span.to, now()) > from && span.from < to);
+  return h("div.lane", { key: who, role: "group", "aria-label": who },
+    h("span.name", { title: who, class: who === store.server.desk?.who && "mine" }, who),
+    h("div.track",
+      meetings.map((meeting) => block(meeting, place)),
+      control.map((span) => h("span.control", {
+        key: span.line.n,
+        class: `${span.holder} ${span.decision === "meeting" ? "" : "aside"}`,
+        title: `${span.line.title}: ${span.holder === "person" ? `${who} has the question` : "Friday has control"}`,
+        ...place(span.from, Math.min(span.to, now())),
+      })),
+      decisions.map((line) => mark(line, place(line.t), line === tabStop))));
+}
+
+function block(meeting, place) {
+  const { title, subject } = meeting.opening;
+  const [start, isCancelled] = [meeting.began ?? meeting.start, meeting.outcome?.status === "cancelled"];
+  const late = meeting.start > meeting.booked ? `, delayed from ${clock(meeting.booked)}` : "";
+  const about = { key: subject, title: `${title}, ${clock(meeting.start)}${late}${isCancelled ? ", cancelled" : ""}` };
+  return [
+    late && h("span.slip", { ...about, key: `slip ${subject}`, ...place(meeting.booked, meeting.start) }),
+    h("span.meeting", { ...about, class: isCancelled && "cancelled", ...place(start, extent(meeting)[1]) }, title),
+  ];
+}
+
+function mark(line, position, isTabStop) {
+  const label = `${clock(line.t)} ${line.title}: ${headline(line)}`;
+  return button(signOf(line.action), () => redraw({ selected: line.n }), {
+    key: line.n,
+    class: `mark ${toneOf(line.action)} ${line.by === "user" ? "theirs" : ""}`,
+    title: label,
+    "aria-label": label,
+    "aria-pressed": line.n === store.selected,
+    tabindex: isTabStop ? 0 : -1,
+    ...position,
+  });
+}
+
+/** The timeline is one stop for Tab. Left and right go through the decisions, and up and down to other lanes. */
+function rove(event) {
+  const marks = [...event.currentTarget.querySelectorAll(".mark")];
+  const [at, isElsewhere] = [marks.indexOf(event.target), (each) => each.parentNode !== event.target.parentNode];
+  const next = {
+    ArrowLeft: marks[at - 1],
+    ArrowRight: marks[at + 1],
+    ArrowUp: marks.slice(0, at).findLast(isElsewhere),
+    ArrowDown: marks.slice(at).find(isElsewhere),
+  }[event.key];
+  if (!next) return;
+  event.preventDefault();
+  next.focus();
+  next.click();
+}
+
+function legend() {
+  const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"], ["wait", "waits"]];
+  return h("ul.legend", { "aria-label": "Key" },
+    signs.map(([action, words]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), words)),
+    h("li", h("span.mark.yes.theirs", "✓"), "the person’s own word"),
+    h("li", h("span.control.friday"), "Friday has control"),
+    h("li", h("span.control.person"), "the person has"),
+    h("li", h("span.slip"), "delayed"));
+}

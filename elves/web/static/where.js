@@ -1,0 +1,48 @@
+// The location board, and what one's own line on it shows to each of the others.
+
+import { field, h, select } from "./dom.js";
+import { send } from "./server.js";
+import { day, desk, store } from "./store.js";
+import { PLACES } from "./words.js";
+
+const LEVELS = [["nothing", "Nothing"], ["in_or_out", "In or out"], ["place", "The place"]];
+const TONES = { room: "ask", office: "yes", department: "yes", in: "yes", away: "delay", out_of_town: "no", out: "delay" };
+
+export function where() {
+  const seesAll = store.file || store.server.operator;
+  const everyone = day().heading.people.map((who) => [who, day().person(who).location]);
+  return [
+    desk() && h("section.card", { "aria-label": "Location board" },
+      h("h2", seesAll ? `As ${desk().who} sees it` : "Where everyone is"),
+      board(Object.entries(store.server.board))),
+    desk() && sharing(desk()),
+    seesAll && h("section.card", { "aria-label": "All-seeing board" },
+      h("h2", "Where everyone is"),
+      h("p.hint", "As the log has it, whatever they share."),
+      board(everyone)),
+  ];
+}
+
+function board(places) {
+  return h("ul.board", places.map(([who, place]) =>
+    h("li", { key: who }, h("b", who), h("span", h("span.dot", { class: TONES[place] ?? "wait" }), PLACES[place] ?? place))));
+}
+
+function sharing({ who, sharing }) {
+  const choose = (changes) => {
+    desk().sharing = { ...sharing, ...changes };
+    send("sharing", desk().sharing, "Saved.");
+  };
+  const except = (other, level) => {
+    const rest = Object.entries(sharing.people).filter(([name]) => name !== other);
+    choose({ people: Object.fromEntries(level ? [...rest, [other, level]] : rest) });
+  };
+  const others = Object.keys(store.server.board).filter((other) => other !== who);
+  const levelOf = (other) => (Object.hasOwn(sharing.people, other) ? sharing.people[other] : "");
+  return h("section.card.sharing",
+    h("h2", `What others see of ${who}`),
+    field("Everyone", select("Everyone sees", LEVELS, sharing.others, (others) => choose({ others }))),
+    h("details", h("summary", "Except for"),
+      h("div.weights", others.map((other) =>
+        field(other, select(`${other} sees`, [["", "As everyone"], ...LEVELS], levelOf(other), (level) => except(other, level)))))));
+}

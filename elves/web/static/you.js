@@ -1,0 +1,101 @@
+// Being one of the people: their questions, their place, and what they can say about each thing on their agenda.
+
+import { button, empty, h, select } from "./dom.js";
+import { act } from "./server.js";
+import { day, desk, redraw, store } from "./store.js";
+import { moment, span } from "./time.js";
+import { PLACES, capital } from "./words.js";
+
+const MINUTES = [5, 10, 15, 20, 30, 45, 60].map((minutes) => [minutes, `${minutes} min`]);
+const MOST_ITEMS = 8;
+const chosen = new Map(); // minutes, by subject and deed
+
+export function you() {
+  const { who, questions, agenda } = desk();
+  const [time, isOver] = [Date.parse(store.server.clock?.now), store.server.clock?.finished];
+  const notices = day().person(who).notices.slice(-4).reverse();
+  return h("aside.card.you", { "aria-label": "You" },
+    h("div.bar", h("h2", who), !isOver && role()),
+    store.server.clock?.live && h("p.hint", desk().shadow
+      ? "In shadow mode Friday tells you what it would have done, and changes nothing for others."
+      : "Friday acts for you."),
+    h("div.questions", { "aria-live": "polite" }, questions.map((each) => question(each, time))),
+    isOver ? empty("The run is over.") : [
+      h("h3", "Where you are"),
+      whereabouts(),
+      h("h3", "Coming up"),
+      agenda.length ? agenda.slice(0, MOST_ITEMS).map((each) => item(each, time)) : empty("Nothing yet."),
+    ],
+    notices.length > 0 && [
+      h("h3", "From your Friday"),
+      h("ul.plain.notices", notices.map((line) =>
+        h("li", { key: line.n }, h("time", moment(line.t, time)), " ", line.title && h("b", line.title, ": "), line.text))),
+    ],
+    desk().feed && h("p.hint", h("a", { href: desk().feed }, "Your calendar feed"), ". Copy its link, and keep it private."),
+    store.server.operator && h("p.hint", h("a", { href: desk().link, target: "_blank" }, `Open the page as ${who} sees it`)));
+}
+
+function role() {
+  const { who, played, shadow } = desk();
+  if (store.server.clock?.live) {
+    return button(shadow ? "Switch Friday on" : "Back to shadow mode", () => act({ shadow: !shadow }), { class: shadow && "primary" });
+  }
+  return button(played ? "Hand back" : `Be ${who}`, () => act({ plays: !played }), {
+    class: !played && "primary",
+    title: played ? "Let the simulation play this person again" : "The simulation stops moving and answering for them",
+  });
+}
+
+function whereabouts() {
+  return h("div.choices", { role: "group", "aria-label": "Where you are" },
+    ["room", "office", "department", "away", "out_of_town", "unknown"].map((place) =>
+      button(PLACES[place], () => act({ goes: place }), { "aria-pressed": desk().location === place })));
+}
+
+function question(asked, time) {
+  const left = Date.parse(asked.until) - time;
+  const say = (says, more) => act({ says, about: asked.subject, ...more }, "Your answer has been passed on.", asked.id);
+  return h("section.question", { key: asked.id, "aria-label": `Question about ${asked.title}` },
+    h("p", h("b", asked.text)),
+    h("p.left", { "aria-live": "off" }, left >= 0
+      ? `${span(left)} left, then Friday acts at ${moment(asked.until, time)}`
+      : "Friday will wait for your answer."),
+    ANSWERS[asked.decision](say, asked));
+}
+
+function item(entry, time) {
+  const say = (says, more) => act({ says, about: entry.subject, ...more }, "Friday has been told.");
+  const decision = entry.kind === "auction" ? entry.bids && "volunteering" : entry.kind;
+  const body = entry.won
+    ? h("div.choices", button("Give up the role", () => say("withdraw")))
+    : !entry.closed && decision && ANSWERS[decision](say, { ...entry, choices: Object.keys(entry.menu) });
+  const note = entry.closed ? "It has begun." : "You lead this auction. It is under Auctions.";
+  return h("details.item", { key: entry.subject },
+    h("summary", h("span", entry.title), h("time", moment(entry.start, time))),
+    body || h("p.hint", note));
+}
+
+function withMinutes(words, label, key, send) {
+  const minutes = chosen.get(key) ?? 10;
+  return h("div.joined",
+    button(words, () => send({ minutes })),
+    select(label, MINUTES, minutes, (value) => (chosen.set(key, Number(value)), redraw())));
+}
+
+const ANSWERS = {
+  meeting: (say, { subject }) => h("div.choices",
+    button("I’ll be on time", () => say("attending")),
+    withMinutes("I’ll be there in", "Minutes until you arrive", `arriving ${subject}`, (more) => say("arriving", more)),
+    withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
+    button("Go on without me", () => say("not_attending")),
+    button("Cancel it", () => confirm("Cancel this meeting for everyone?") && say("cancel"), { class: "grave" })),
+  volunteering: (say) => h("div.choices",
+    button("I’m willing", () => say("bid", { willing: true })),
+    button("Not this time", () => say("bid", { willing: false }))),
+  closing: (say, { choices }) => h("div.choices",
+    choices.map((choice) => button(`Give it to ${choice}`, () => say("assign", { choice }))),
+    button("Close on the best bid", () => say("close"))),
+  lunch: (say, { choices }) => h("div.choices",
+    choices.map((choice) => button(capital(choice), () => say("order", { choice }))),
+    button("No lunch", () => say("skip"))),
+};
