@@ -1,4 +1,4 @@
-# One image for the broker, the world and every Friday.
+# One image for the broker, the world, the page and every Friday.
 ARG BASE=debian:bookworm-slim
 FROM ${BASE}
 
@@ -8,13 +8,13 @@ RUN apt-get update \
 
 COPY . /src
 RUN python3 -m venv /opt/friday \
- && /opt/friday/bin/pip install --no-cache-dir --no-compile --constraint /src/constraints.txt /src \
+ && /opt/friday/bin/pip install --no-cache-dir --no-compile --constraint /src/constraints.txt '/src[web]' \
  && /opt/friday/bin/python -m compileall -q -j 0 -x '/(f2py|pip|pygments|scipy|setuptools|tests)/' /opt/friday/lib
 
 # A new volume takes its owner from the folder that it is mounted on, so each of those is made here.
 # A scenario is mounted at the path that it has on the host, which may be under /root.
 RUN useradd --uid 10001 --no-create-home friday \
- && install -d -o friday -m 700 /state /state/world \
+ && install -d -o friday -m 700 /state /state/world /state/web \
  && for id in ana ben chen dev eli fay gus hana ivo jo capability-matcher interest-matcher; do \
       install -d -o friday -m 700 /state/friday-$id; done \
  && chmod 755 /root

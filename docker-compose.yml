@@ -3,6 +3,7 @@
 #   SCENARIO   a bundled name, a file in this folder or below it, or an absolute path
 #   OPTIONS    for `friday run`; by default --pace
 #   MQTT_PORT  where the broker is published on loopback; by default a free port
+#   WEB_PORT   where the page is; by default 8765
 
 x-container: &container
   image: friday-elves
@@ -32,6 +33,7 @@ services:
     volumes:  # It puts a password in each.
       - others:/state
       - world:/state/world
+      - web:/state/web
       - ana:/state/friday-ana
       - ben:/state/friday-ben
       - chen:/state/friday-chen
@@ -61,6 +63,16 @@ services:
       - /tmp/..${SCENARIO:-friday}:/tmp/..${SCENARIO:-friday}:ro
     working_dir: /checkout
 
+  web:
+    <<: *container
+    command: >-
+      friday web --listen 0.0.0.0:8765 --web-url http://127.0.0.1:${WEB_PORT:-8765}
+      --broker broker --keys /state --state /state
+    ports: ["127.0.0.1:${WEB_PORT:-8765}:8765"]
+    depends_on:
+      broker: {condition: service_healthy}
+    volumes: ["web:/state/web"]
+
   friday-ana:  {<<: *friday, volumes: ["ana:/state/friday-ana"]}
   friday-ben:  {<<: *friday, volumes: ["ben:/state/friday-ben"]}
   friday-chen: {<<: *friday, volumes: ["chen:/state/friday-chen"]}
@@ -80,6 +92,7 @@ services:
 
 volumes:
   world:
+  web:
   others:
   ana:
   ben:
