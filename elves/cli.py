@@ -69,6 +69,9 @@ def _parser() -> argparse.ArgumentParser:
         ("proxy", "run a person's Friday as a daemon", _proxy),
         ("broker", "run Mosquitto, with an account for each Friday", _broker),
         ("web", "serve the page as a daemon, for the runs on a broker", _web),
+        ("init", "write a group file, for real people", _init),
+        ("serve", "run a real group's Fridays, with their calendars and phones", _serve),
+        ("calendar", "show the meetings that Friday reads in a calendar", _calendar),
         ("check", "report every fault in a scenario", _check),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
         ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
@@ -132,6 +135,29 @@ def _web(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--state", type=Path, metavar="DIR", help="keep the links' secret here, and who shares what")
     parser.set_defaults(no_sync=False)
     _add_broker(parser, "the group's broker", required=True)
+
+
+def _init(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("group", nargs="?", type=Path, default=Path("group.yaml"), metavar="FILE", help="(%(default)s)")
+
+
+def _serve(parser: argparse.ArgumentParser) -> None:
+    add, instead = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("group", type=Path, metavar="GROUP", help="a group file, such as `friday init` writes")
+    add("--state", type=Path, metavar="DIR", help="keep the journals here (beside the file, as GROUP.state)")
+    add("--web", metavar="HOST:PORT", help="serve the page here, whatever the file says")
+    instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
+    instead("--links", action="store_true", help="only print each person's link to the page")
+
+
+def _calendar(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="an iCalendar file, or its URL")
+    add("--from", dest="first", metavar="DAY", help="the first day (today)")
+    add("--to", dest="last", metavar="DAY", help="the day after the last (a week later)")
+    add("--timezone", metavar="ZONE", help="of those days, and of times that name none (this machine's)")
+    add("--as", dest="addresses", action="append", default=[], metavar="EMAIL", help="leave out what they declined")
+    add("--json", action="store_true", help="print the meetings as JSON")
 
 
 def _check(parser: argparse.ArgumentParser) -> None:

@@ -89,12 +89,12 @@ def keyword(text: str) -> str:
 
 
 def read_document(path: Path) -> Document:
-    return _parse(path, _read_text(path, MOST_BYTES))
+    return _parse(path, read_text(path, MOST_BYTES))
 
 
 def read_large(path: Path) -> tuple[Document, Any]:
     """As a document and its data, but JSON may be far larger. It is then read without lines, and keeps its types."""
-    text = _read_text(path, MOST_JSON_BYTES)
+    text = read_text(path, MOST_JSON_BYTES)
     if len(text) < 2 * MOST_VALUES or not text.lstrip().startswith("{"):
         if len(text) > MOST_BYTES:
             raise BadInputError(f"{path}:1: a file of more than {MOST_BYTES // 2**20} MB must be JSON")
@@ -141,7 +141,12 @@ def _parse(path: Path, text: str) -> Document:
         raise BadInputError(f"{path}:{line}: there is a control character here; is this a text file?") from None
 
 
-def _read_text(path: Path, most: int) -> str:
+def encoding_of(data: bytes) -> str:
+    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
+    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+
+
+def read_text(path: Path, most: int) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
@@ -149,8 +154,7 @@ def _read_text(path: Path, most: int) -> str:
         raise BadInputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > most:
         raise BadInputError(f"{path}:1: the file is larger than the limit of {most // 2**20} MB")
-    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    encoding = encoding_of(data)
     try:
         return re.sub(r"\r\n?", "\n", data.decode(encoding)).rstrip("\x1a")
     except UnicodeDecodeError as error:

@@ -1,9 +1,11 @@
 """Dates, times and zones as people write them. What could mean two things is refused."""
 
+import os
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import cache
+from pathlib import Path
 from zoneinfo import ZoneInfo, available_timezones
 
 from elves.errors import suggestion
@@ -64,6 +66,12 @@ def read_zone(text: object) -> str:
     city = by_city.get(name.replace(" ", "_").rpartition("/")[2].casefold())
     hint = f"; did you mean {city!r}?" if city else suggestion(name, _zones().values(), cutoff=0.75)
     raise ValueError(f"unknown time zone {name[:60]!r}" + (hint or "; use a name such as 'Europe/Paris'"))
+
+
+def local_zone() -> str:
+    """This machine's, or UTC if it does not say."""
+    name = os.environ.get("TZ", "").lstrip(":") or str(Path("/etc/localtime").resolve())
+    return _zones().get(name.rpartition("zoneinfo/")[2].casefold(), "UTC")
 
 
 def instant(time: datetime, zone: str) -> datetime:

@@ -98,7 +98,7 @@ class Attendance(Matter):
         return plan, State(minutes(self.origin, now), *facts, met=frozenset(self.met))
 
     def seen(self, state: State) -> Line:
-        to_go, delays = round(state.delayed_by - state.minute, 1), self.activity.delays_by_fridays
+        to_go, delays = round(state.delayed_by - state.minute, 1), len(self.activity.delays)
         return {"location": state.place, "minutes_to_start": to_go, "delays": delays, "asked": state.asked}
 
     def explain(
@@ -227,10 +227,10 @@ class Attendance(Matter):
         """The best way that the constraints leave to act on a known arrival: the action, its length, and why."""
         meeting = self.activity
         situation, late = self._situation(meeting.start, circumstances), minutes(meeting.start, arrival)
-        now_at, delays = minutes(meeting.start, now), meeting.delays_by_fridays
+        now_at, delays = minutes(meeting.start, now), len(meeting.delays)
         facts = {**facts_of(situation, State(now_at, circumstances.place)), "delays": delays}
         options, barred = {}, {}
-        for action, length, worth, bars in ways_to_act(situation, now_at, 0.0, late, len(meeting.delays), facts):
+        for action, length, worth, bars in ways_to_act(situation, now_at, 0.0, late, delays, facts):
             if isfinite(worth):
                 name = f"delay {length:g}" if action == "delay" else action
                 options[name], barred[name] = float(worth), [each.text for each, hit in bars if hit]
