@@ -27,14 +27,14 @@ def username_of(user: str) -> str:
 def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
     """The world, which is trusted with everything, the web server, and each Friday. Missing passwords are made."""
     everything = (f"{ROOT}/#",)
-    found = [Account(WORLD, _password(keys, WORLD), everything, everything)]
+    found = [Account(WORLD, password_of(keys, WORLD), everything, everything)]
     inbox, outbox = topic_filter(sender="world/+", audience="web/+"), topic_filter(sender="web/+", audience="world/+")
-    found.append(Account(WEB, _password(keys, WEB), (inbox,), (outbox,)))
+    found.append(Account(WEB, password_of(keys, WEB), (inbox,), (outbox,)))
     for user in users:
         name, me = username_of(user), f"friday/{level(user)}"
         audiences = ("friday/+", f"person/{level(user)}", "world/+")
         writes = tuple(topic_filter(sender=me, audience=audience) for audience in audiences)
-        found.append(Account(name, _password(keys, name), (topic_filter(audience=me),), writes))
+        found.append(Account(name, password_of(keys, name), (topic_filter(audience=me),), writes))
     return found
 
 
@@ -66,7 +66,8 @@ def write_private(path: Path, text: str) -> None:
     draft.replace(path)
 
 
-def _password(keys: Path, username: str) -> str:
+def password_of(keys: Path, username: str) -> str:
+    """It is made if there is none."""
     path = password_file(keys, username)
     if not path.exists() or not path.stat().st_size:
         write_private(path, secrets.token_hex(24) + "\n")

@@ -8,7 +8,7 @@ import asyncio
 import random
 import secrets
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from math import inf
 from typing import Protocol
@@ -40,8 +40,13 @@ class Link:
         subscriptions: Sequence[str],
         presence: Callable[[bool, str], Publication] | None = None,
         patience: float = 10,
+        only_fresh: Collection[str] = (),
     ) -> None:
-        """`presence` words being online or not on a given connection. `patience` is for the first attempt."""
+        """`presence` words being online or not on a given connection. `patience` is for the first attempt.
+
+        On the topics in `only_fresh`, what the broker has retained is passed over.
+        """
+        self.only_fresh = only_fresh
         self.broker = broker
         self.subscriptions = subscriptions
         self.presence = presence
@@ -101,7 +106,7 @@ class Link:
             will=aiomqtt.Will(*farewell) if farewell else None,
             keepalive=KEEPALIVE,
             timeout=5,
-            queue_type=_handing_to(listener),
+            queue_type=_handing_to(listener, self.only_fresh),
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         ) as client:
             granted = await client.subscribe([(topic, 0) for topic in self.subscriptions])
@@ -127,12 +132,13 @@ class Link:
                 client.timeout = 0.5  # For the goodbye, which a dead network would hold up.
 
 
-def _handing_to(listener: Listener) -> type[asyncio.Queue[aiomqtt.Message]]:
+def _handing_to(listener: Listener, only_fresh: Collection[str]) -> type[asyncio.Queue[aiomqtt.Message]]:
     """A queue that holds nothing. Reading `client.messages` would cost a task for each message."""
 
     class Direct(asyncio.Queue[aiomqtt.Message]):
         def put_nowait(self, message: aiomqtt.Message) -> None:
-            listener.received(message.topic.value, message.payload)
+            if not (message.retain and message.topic.value in only_fresh):
+                listener.received(message.topic.value, message.payload)
 
     return Direct
 

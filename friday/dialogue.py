@@ -71,6 +71,8 @@ class Located(Message, kind="location"):
     location: Location
     subject: str | None = None
     """Which meeting's room it is, if the device can tell."""
+    presumed: bool = False
+    """No sensor says so. The person is taken to be at a meeting, for want of any sign that they are not."""
 
 
 class Word(Message, kind="word"):

@@ -68,8 +68,11 @@ class Experience:
     """By `band from to`, how many minutes began in one place and ended in that or another."""
     trail: list[tuple[datetime, Located | None]] = field(default_factory=list)
     """None marks a time when Friday was not looking."""
+    sees_arrivals: bool = True
+    """If they are presumed, all that could be learned of the person's moves is that they never come."""
 
     def see(self, now: datetime, located: Located | None) -> None:
+        self.sees_arrivals &= not (located and located.presumed)
         if (lingers := self.lingers_from) and lingers < now:
             self.trail.append((lingers, Located(location="unknown")))
         self.trail = [*self.trail[1 - TRAIL :], (now, located)]
@@ -85,18 +88,19 @@ class Experience:
         if query == "desk":  # Nobody answers at a desk that they have left.
             left = (at for at, seen in self.trail if at > wait.since and not (seen and seen.location == "office"))
             until = min(next(left, until), until)
-        answers, waited = self.answers.get(query, (0, 0))
+        answers, waited = self.answers.get(query, (0.0, 0.0))
         self.answers[query] = answers + (wait.answered and until == wait.until), waited + minutes(wait.since, until)
 
     def note_meeting(self, subject: str, due: datetime, until: datetime) -> None:
         """Count the person's way to a meeting, as far as it was seen by `until`."""
-        steps = list(self._steps(subject, due, until))
+        steps = list(self._steps(subject, due, until)) if self.sees_arrivals else []
         for band, origin, goal, count in steps:
             key = f"{band} {origin} {goal}"
-            self.steps[key] = self.steps.get(key, 0) + count
-        self.meetings += bool(steps)
-        if steps and (self.meetings in RENEWALS or self.meetings % EVERY == 0):
-            self._renew()
+            self.steps[key] = self.steps.get(key, 0.0) + count
+        if steps or not self.sees_arrivals:
+            self.meetings += 1
+            if self.meetings in RENEWALS or self.meetings % EVERY == 0:
+                self._renew()
 
     def arrival(self, subject: str, due: datetime) -> datetime | None:
         entries = (at for at, seen in self.trail if _is_room_of(subject, seen) and at >= due - LEAD * MINUTE)

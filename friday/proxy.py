@@ -195,13 +195,13 @@ class Friday:
             return
         self.state.located = located
         self.state.experience.see(now, located)
-        out.log("location", agent=self.user, location=located.location)
+        out.log("location", agent=self.user, **located.model_dump(exclude={"subject"}, exclude_defaults=True))
         for attendance in self._diary.attendances:
             attendance.doubts = False
         for matter in self.state.matters:
             if matter.asked == "undelivered":
                 matter.asked = "no"
-        if located.location == "room" and (diary := self._diary).sitting_in(now) is None:
+        if located.location == "room" and not located.presumed and (diary := self._diary).sitting_in(now) is None:
             for attendance in diary.rooms_open(now):  # Walking in takes back a refusal.
                 attendance.declined = False
         self._look_soon(now, *self.state.matters)

@@ -35,5 +35,8 @@ class Settings(BaseModel):
     learns: bool = True
     """Whether the times to answer, and the beliefs about how people move, are only where Friday starts."""
 
+    guesses: bool = True
+    """Whether Friday may act alone about a meeting or a lunch when it does not know where its person is."""
+
     step_minutes: float = Field(default=2.5, ge=1, le=5)
     """The mean time between two of the model's decisions, each of which falls on a whole minute."""

@@ -33,6 +33,10 @@ class Booking(Plan):
     roles: Annotated[dict[str, Role], AfterValidator(_acyclic)] = Field(default_factory=dict)
     needs: tuple[str, ...] = ()
     """The roles without which it cannot take place."""
+    outsiders: int = Field(default=0, ge=0, le=100_000)
+    """How many more attend, with no Friday to speak for them."""
+    real: bool = False
+    """Whether real people go to it. Little can be seen of them, so it is taken to be held unless someone says not."""
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -89,10 +93,6 @@ class Meeting(Activity):
     @property
     def closed(self) -> str | None:
         return _CLOSED.get(self.status)
-
-    @property
-    def delays_by_fridays(self) -> int:
-        return sum(delay.by == "agent" for delay in self.delays)
 
     @property
     def absent(self) -> list[str]:

@@ -13,7 +13,7 @@ from broker.link import Link, Publication
 from broker.packet import Packet, Payload, level, topic_filter
 from elves.errors import BadInputError, printable
 from elves.runtime.harness import Harness
-from elves.runtime.host import Host
+from elves.runtime.host import LONGEST_NAP, Host
 from elves.runtime.signals import CLOCK, Start
 from elves.runtime.state import Label
 from elves.runtime.station import Station
@@ -34,9 +34,11 @@ class FridayHost(Host):
         journal: Journal | None,
         show: Callable[[list[Line]], None] | None = None,
         start_over: bool = False,
+        quietly: bool = False,
     ) -> None:
         """With `start_over`, a new run takes the place of an unfinished one in the journal."""
         self.user, self.journal, self.show, self.start_over = user, journal, show, start_over
+        self.quietly, self._awake_at = quietly, time.time()
         self._unshown: list[Line] = []
         label = journal and Label.of(journal.read(), journal.path)
         if journal and label and label.owner != friday_of(user):
@@ -46,6 +48,7 @@ class FridayHost(Host):
         super().__init__(link, group, self._station(label.run if label else ""))
 
     def take(self, wall: float, packet: Packet) -> None:
+        self._mind_the_gap(wall)
         from_clock = packet.sender == CLOCK
         if from_clock and packet.kind == PRESENCE:
             return self.link.announce()
@@ -60,11 +63,19 @@ class FridayHost(Host):
             raise BadInputError(f"{self.user}'s Friday cannot rejoin the run that is under way: {lost}") from None
 
     def step(self, wall: float) -> float | None:
+        self._mind_the_gap(wall)
         due = super().step(wall)
         if self.show and self._unshown:  # They went out in a report, so they are recorded by now.
             self.show(self._unshown)
             self._unshown.clear()
         return due
+
+    def _mind_the_gap(self, wall: float) -> None:
+        """After the machine has slept, or its clock has jumped."""
+        if wall > self._awake_at + 6 * LONGEST_NAP:
+            self.harness.catch_up(wall)
+            self.station.stir(self.harness.address)
+        self._awake_at = wall
 
     def _join(self, packet: Packet) -> None:
         if packet.kind != Start.kind:
@@ -79,7 +90,8 @@ class FridayHost(Host):
             Label(run=packet.payload.run, owner=friday_of(self.user), scenario=start.scenario).start(self.journal)
         self.station = self._station(packet.payload.run)
         self.station.courier.slack = start.slack
-        log.info(f"{self.user}'s Friday joins a run of {printable(start.scenario)}")
+        if not self.quietly:
+            log.info(f"{self.user}'s Friday joins a run of {printable(start.scenario)}")
 
     def _station(self, run: str) -> Station:
         self.harness = Harness(proxy_for(self.user), self._unshown.extend if self.show else None)

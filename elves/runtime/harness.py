@@ -87,7 +87,10 @@ class Harness:
 
     def restore(self, saved: bytes, wall: float) -> None:
         self.place, self.agent.state = self._stored().validate_json(saved)
-        # Hear what was missed before acting on a deadline: the awaited person may have come meanwhile.
+        self.catch_up(wall)
+
+    def catch_up(self, wall: float) -> None:
+        """Hear what was missed before acting on a deadline: the awaited person may have come meanwhile."""
         self._caught_up = wall + LONGEST_PAUSE
 
     def _stored(self) -> TypeAdapter[tuple[Place, Any]]:

@@ -4,7 +4,6 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Coroutine
-from math import inf
 from typing import Any
 
 import structlog
@@ -18,6 +17,8 @@ MOST_WAITING = 50_000
 """Messages received and not yet handled. More are dropped, and their senders repeat them."""
 MOST_COMPLAINTS = 20
 """About skipped messages, in a minute."""
+LONGEST_NAP = 10
+"""Seconds. The loop's own clock stands still while the machine sleeps, and does not jump with the wall's."""
 
 log = structlog.get_logger()
 
@@ -36,6 +37,10 @@ class Host:
     async def run(self) -> None:
         """Until cancelled, or until `step` says that all is done."""
         await first_of(self.link.run(self), self._work())
+
+    def stir(self) -> None:
+        """Have `step` called soon."""
+        self._stirred.set()
 
     def connected(self) -> None:
         self.online.set()
@@ -74,10 +79,9 @@ class Host:
             due = self.step(wall)
             if due is None:
                 return
-            timer = loop.call_later(max(due - time.time(), 0), self._stirred.set) if due < inf else None
+            timer = loop.call_later(min(max(due - time.time(), 0), LONGEST_NAP), self._stirred.set)
             await self._stirred.wait()
-            if timer:
-                timer.cancel()
+            timer.cancel()
 
     def _complain(self, wall: float, topic: str, error: ValueError) -> None:
         if len(self._complaints) < MOST_COMPLAINTS or wall - self._complaints[0] > 60:

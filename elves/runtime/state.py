@@ -75,5 +75,13 @@ class StateDirectory:
     def web(self) -> Path:
         return self.path / WEB
 
+    @property
+    def calendars(self) -> Path:
+        return self.path / "calendars"
+
+    @property
+    def phones(self) -> Path:
+        return self.path / "phones"
+
     def friday(self, user: str) -> Path:
         return self.path / username_of(user) / _JOURNAL

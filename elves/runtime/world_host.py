@@ -62,10 +62,14 @@ class WorldHost(Host):
             if any(each.kind == Reply.kind for each in packets):
                 self.station.record(wall)  # What the page is told has been done must survive a crash.
             for packet in packets:
-                self.link.publish(*packet.encode(self.group))
+                self.show(packet)
         if due is None and self.window.is_awaited(wall) and wall < self._finished + LEASE:
             due = wall + 1
         return due if due is None else min(due, self.window.due)
+
+    def show(self, packet: Packet) -> None:
+        """To the page's server."""
+        self.link.publish(*packet.encode(self.group))
 
     def _advance(self, wall: float) -> float | None:
         self._watch(wall)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from friday.constraints import Facts, Feature
 from friday.decisions.small import ASKED, OPEN, Ending, SmallMatter, SmallModel, Spot, vocabulary
 from friday.delay.reasons import PLACES as WORDS
-from friday.delay.situation import PLACES
+from friday.delay.situation import PLACES, UNSEEN
 from friday.dialogue import Taste, Word
 from friday.matter import Circumstances
 from friday.mdp import Floats
@@ -53,9 +53,11 @@ class OrderingModel(SmallModel):
         overruled = (ASKED == OPEN) * -np.expm1(
             -self.left / mean
         )  # An answer counts until the cut-off, whatever Friday did.
+        seen = self.settings.guesses or np.array([place not in UNSEEN for place in PLACES])
 
         def ending(name: str, worth: ArrayLike, **facts: float) -> Ending:
-            return Ending(name, (1 - overruled) * worth + overruled * chosen, self.left <= self.step, facts)
+            is_allowed = (self.left <= self.step) & (name == "skip" or seen)
+            return Ending(name, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
 
         orders = [
             ending(f"order {dish}", WANTS * ENJOYMENT * (rating - 1) - (1 - WANTS) * price, price=price, rating=rating)

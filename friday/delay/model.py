@@ -23,7 +23,7 @@ from friday.delay.constraints import (
     ways_to_act,
 )
 from friday.delay.rewards import Rewards
-from friday.delay.situation import DELAYS, LEAD, LONGEST_DELAY, PLACES, Asked, Situation, State
+from friday.delay.situation import DELAYS, LEAD, LONGEST_DELAY, PLACES, UNSEEN, Asked, Situation, State
 from friday.delay.whereabouts import FORESIGHT, UNDELIVERED, Whereabouts, whereabouts
 from friday.mdp import END, Action, Floats, Ints, Mdp
 from friday.plan import Model
@@ -38,6 +38,8 @@ NO, DESK, PHONE, LOST, SENDING = range(5)
 NEVER = 1e6
 LAPSE = 4
 """How many times graver it is to let a meeting lapse without a question than to give up after one."""
+LAST_CALL = 10
+"""Minutes before the start. Someone whose arrival will not be seen may, after this, be there already."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +169,9 @@ def build(grid: Grid) -> Mdp:
     always = np.array(True)
     tried, reached = ((each | (not situation.may_ask)) for each in (asked != NO, (asked == DESK) | (asked == PHONE)))
     ends = np.full_like(grid.effect({}), END)
+    # Whoever may not be guessed about is taken to be there at the start, unless they have said otherwise.
+    seen = always if situation.settings.guesses else along(PLACE, [place not in UNSEEN for place in PLACES])
+    worth_a_call = (now <= start - LAST_CALL) & situation.essential
 
     def delay(length: int) -> Action:
         goals = [(count + 1, total + length) for count, total in grid.schedules]
@@ -176,7 +181,7 @@ def build(grid: Grid) -> Mdp:
             f"delay {length}",
             reward=-cost,
             # One delay may be a guess. Before another, Friday tries its person, and waits for the new start.
-            allowed=(place > 0) & (start + length > now) & ((start == 0) | (tried & (now >= start))),
+            allowed=seen & (place > 0) & (start + length > now) & ((start == 0) | (tried & (now >= start))),
             effect=grid.effect({SCHEDULE: place, SAID: 0}),
         )
 
@@ -185,17 +190,20 @@ def build(grid: Grid) -> Mdp:
         Action(
             "ask",
             reward=-rewards.ask(at_desk),
-            allowed=(asked != np.where(at_desk, DESK, PHONE)) & (asked != LOST) & situation.may_ask,
+            allowed=(asked != np.where(at_desk, DESK, PHONE))
+            & (asked != LOST)
+            & situation.may_ask
+            & (seen | worth_a_call),
             effect=grid.effect({ASKED: np.where(at_desk, DESK, SENDING)}),
         ),
         *map(delay, DELAYS),
-        Action("attending", -rewards.news(now, start), said == 0, grid.effect({SAID: 1})),
-        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), reached, ends),
+        Action("attending", -rewards.news(now, start), seen & (said == 0), grid.effect({SAID: 1})),
+        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), seen & reached, ends),
         # To say that an essential person is absent dooms the meeting, so that too takes a question first.
         Action(
             "not_attending",
             without - giving_up - needless * situation.essential,
-            reached if situation.essential else always,
+            seen & (reached if situation.essential else always),
             ends,
         ),
     )

@@ -39,7 +39,7 @@ def situation_of(
     essential = essential or user in booking.essential
     situation = Situation(
         settings=settings,
-        attendees=len(booking.attendees) - (gone := sum(who != user for who in absent)),
+        attendees=len(booking.attendees) + booking.outsiders - (gone := sum(who != user for who in absent)),
         absent=gone,
         essential=essential,
         importance=booking.importance,

@@ -19,6 +19,8 @@ LONGEST_DELAY = 60
 Place = Literal["office", "department", "away", "out_of_town", "unknown", "other_meeting"]
 """Where a person can be until they are in the room, which ends the decision."""
 PLACES: tuple[Place, ...] = get_args(Place)
+UNSEEN = "unknown", "other_meeting"
+"""Where someone who shares no location can seem to be."""
 
 Asked = Literal["no", "desk", "phone", "undelivered"]
 

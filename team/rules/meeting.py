@@ -30,7 +30,7 @@ class MeetingRules(Commitment):
         if self.activity.epoch == 1:
             people = {"attendees": list(booking.attendees), "essential": list(booking.essential)}
             facts = {"start": booking.iso(booking.start), "minutes": booking.minutes, "importance": booking.importance}
-            facts["patience"] = booking.patience
+            facts |= {"patience": booking.patience} | ({"outsiders": booking.outsiders} if booking.outsiders else {})
             people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
             out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
 
@@ -80,9 +80,14 @@ class MeetingRules(Commitment):
         elif lacks := meeting.lacks:
             fate = "who will not attend" if lacks[-1] in booking.essential else "which cannot be filled"
             self.end("unachievable", f"it needs {listed(lacks)}, {fate}")
+        elif booking.real:
+            self.change(began=meeting.start)
+            out.log(
+                "began", **booking.about(), since=booking.iso(meeting.start), minutes_late=0, without=meeting.absent
+            )
         elif missing := meeting.would_lack([*meeting.absent, *self._awaited()]):
             self.end("unachievable", f"it needs {listed(missing)}, still missing after {booking.patience} min")
-        elif not self.present:
+        elif not self.present and not booking.outsiders:
             self.end("unachievable", "nobody came")
         else:
             self.change(began=whole(now))
@@ -100,6 +105,7 @@ class MeetingRules(Commitment):
             "delayed_by": [{"person": delay.who, "by": delay.by} for delay in meeting.delays],
             "waited_for": {who: round(wait, 1) for who, wait in self.waited_for.items()},
             **({"began": booking.iso(meeting.began)} if meeting.began else {}),
+            **({"unbooked": True} if booking.real and booking.cancelled else {}),
         }
 
     def _delay(self, delay: Delay) -> str | None:
