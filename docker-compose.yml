@@ -4,6 +4,8 @@
 #   OPTIONS    for `friday run`; by default --pace
 #   MQTT_PORT  where the broker is published on loopback; by default a free port
 #   WEB_PORT   where the page is; by default 8765
+#
+# `docker compose up live` serves a real group instead. docs/guide.md has its variables.
 
 x-container: &container
   image: friday-elves
@@ -24,7 +26,7 @@ x-friday: &friday
 services:
   broker:
     <<: *container
-    build:
+    build: &build
       context: .
       args:
         BASE: ${FRIDAY_BASE:-debian:bookworm-slim}
@@ -90,7 +92,20 @@ services:
   # The Fridays of guests, and of anyone else in the scenario.
   others: {<<: *friday, volumes: ["others:/state"]}
 
+  live:
+    <<: *container
+    profiles: [live]
+    build: *build
+    image: friday-elves-live
+    command: friday serve /group/${GROUP_FILE:-group.yaml} --state /state --web 0.0.0.0:${WEB_PORT:-8765}
+    env_file: ${SECRETS_FILE:-examples/secrets.env}
+    ports:
+      - "${LIVE_HOST:-127.0.0.1}:${WEB_PORT:-8765}:${WEB_PORT:-8765}"
+      - "${LIVE_HOST:-127.0.0.1}:${PHONES_PORT:-}:1883"
+    volumes: ["live:/state", "${GROUP_FOLDER:-.}:/group:ro"]
+
 volumes:
+  live:
   world:
   web:
   others:

@@ -147,7 +147,7 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     add("--state", type=Path, metavar="DIR", help="keep the journals here (beside the file, as GROUP.state)")
     add("--web", metavar="HOST:PORT", help="serve the page here, whatever the file says")
     instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
-    instead("--links", action="store_true", help="only print each person's link to the page")
+    instead("--links", action="store_true", help="only print each person's link, and any login for their phone")
 
 
 def _calendar(parser: argparse.ArgumentParser) -> None:

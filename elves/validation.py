@@ -60,10 +60,10 @@ class _Unknown(list[str]):
     """Stands in for the value of an unknown key, and carries the known keys to the error's wording."""
 
 
-def validate(schema: type[M], given: Any, document: Document, where: Where = ()) -> M | None:
+def validate(schema: type[M], given: Any, document: Document, where: Where = (), context: Any = None) -> M | None:
     """The value as `schema`, or None after noting every fault in the document."""
     try:
-        return schema.model_validate(given)
+        return schema.model_validate(given, context=context)
     except ValidationError as invalid:
         errors = invalid.errors(include_url=False)
     # A misspelt key is one fault, not an unknown key and a missing one.

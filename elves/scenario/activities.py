@@ -42,6 +42,7 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
             minutes=section.minutes,
             attendees=tuple(attendees),
             essential=tuple(essential),
+            outsiders=section.outsiders,
             importance=section.importance,
             patience=outline.patience if section.patience is None else section.patience,
             roles=roles,

@@ -14,6 +14,7 @@ from elves.document import Document, Where, keyword, read_document
 from elves.errors import BadInputError, suggestion
 from elves.names import fold, read_name
 from elves.scenario.activities import dish_named, read_auction, read_lunch, read_meeting
+from elves.scenario.calendars import with_calendars
 from elves.scenario.model import Character, Scenario, Switch
 from elves.scenario.reading import MOST_FAULTS, Reading
 from elves.scenario.schema import MOST_MEETINGS, MOST_PEOPLE, DishSection, GuestSection, Outline, PersonSection
@@ -49,8 +50,9 @@ def _read(document: Document) -> Scenario:
     given = document.root.plain()
     if given is None:
         raise BadInputError(f"{document.path}:1: the file is empty")
+    given, notes = with_calendars(document, given)
     outline = validate(Outline, given, document) or _salvage(document, given)
-    reading = Reading(document, outline)
+    reading = Reading(document, outline, notes=notes)
 
     def read_all(name: str, read: Callable[[Where, Any], None]) -> None:
         for number, section in enumerate(getattr(outline, name)):
@@ -135,6 +137,8 @@ def _name(reading: Reading, key: str) -> str | None:
 def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
     if not (section := validate(PersonSection, given, reading.document, where)):
         return
+    if section.calendar:
+        reading.fault((*where, "calendar"), "say which days to take from it: calendars: {from: DAY, to: DAY}")
     general, own = (each.model_dump(exclude_unset=True) for each in (reading.outline.settings, section.settings))
     lunch = section.lunch
     ratings = {

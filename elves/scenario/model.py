@@ -89,8 +89,10 @@ class Scenario:
     settings: Settings = field(default_factory=Settings)
     """The group's, by which a run is scored."""
     policy: str = "mdp"
-    content: dict[str, Any] = field(default_factory=dict)
+    content: dict[str, Any] = field(default_factory=dict, compare=False)
     """Of the file, so that it can be saved again with a recording."""
+    since: datetime | None = None
+    """When it begins, if nothing is planned."""
 
     @property
     def directory(self) -> Directory:
@@ -130,7 +132,7 @@ class Scenario:
     @cached_property
     def begins(self) -> datetime:
         """An hour before anything happens."""
-        return min(self._times) - timedelta(hours=1)
+        return self.since or min(self._times) - timedelta(hours=1)
 
     @cached_property
     def _times(self) -> list[datetime]:

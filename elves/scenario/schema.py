@@ -27,7 +27,8 @@ MOST_OCCURRENCES = 1_000
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
-def _weekday(text: str) -> int:
+def _weekday(given: object) -> int:
+    text = str(given)
     if keyword(text)[:3] not in WEEKDAYS:
         raise ValueError(f"{text[:20]!r} is not a day of the week")
     return WEEKDAYS.index(keyword(text)[:3])
@@ -39,6 +40,12 @@ def _minutes(given: Any) -> Any:
     if not found and not str(given).strip().lstrip("-").isdigit():
         raise ValueError(f"should be a span such as 2 days, 36 h or 90 min, not {str(given)[:40]!r}")
     return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]]) if found else given
+
+
+def _address(text: str) -> str:
+    if not re.fullmatch(r"[^\s@/]+@[^\s@/]+", address := text.strip().casefold().removeprefix("mailto:")):
+        raise ValueError("should be an e-mail address")
+    return address
 
 
 def _subject(name: str) -> str:
@@ -54,6 +61,8 @@ Reference = Annotated[str, Field(max_length=200)]
 Time = Annotated[datetime, PlainValidator(read_time)]
 Day = Annotated[date, PlainValidator(read_day)]
 Zone = Annotated[str, PlainValidator(read_zone)]
+Weekdays = OneOrMore[Annotated[int, PlainValidator(_weekday)]]
+Addresses = Annotated[OneOrMore[Annotated[Reference, AfterValidator(_address)]], Field(max_length=20)]
 Constraints = Annotated[OneOrMore[Annotated[str, AfterValidator(sensible)]], AfterValidator(within_limits)]
 
 
@@ -97,6 +106,9 @@ class PersonSection(Section):
     interests: Topics = []
     lunch: TasteSection = TasteSection()
     guest: GuestSection | None = None
+    email: Addresses = []
+    calendar: OneOrMore[str] = Field(default=[], max_length=10)
+    unlisted: bool = False
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -110,7 +122,7 @@ class PersonSection(Section):
 class Repeat(Section):
     every: Keyword[Literal["day", "weekday", "week"]]
     interval: int = Field(default=1, ge=1, le=52)
-    days: OneOrMore[Annotated[str, AfterValidator(_weekday)]] = []
+    days: Weekdays = []
     count: int | None = Field(default=None, ge=1, le=MOST_OCCURRENCES)
     until: Day | None = None
     skip: OneOrMore[Day] = Field(default=[], alias="except")
@@ -143,6 +155,7 @@ class MeetingSection(Section):
     organizer: Reference | None = None
     attendees: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
     essential: OneOrMore[Reference] = Field(default=[], max_length=MOST_ATTENDEES)
+    outsiders: int = Field(default=0, ge=0, le=100_000)
     importance: Keyword[Importance] = "normal"
     patience: int | None = Field(default=None, ge=0, le=120)
     repeat: Repeat | None = None
@@ -226,6 +239,17 @@ class RecordedLine(CheckedDeed):
     who: Reference
 
 
+class DaysSection(Section):
+    first: Day = Field(alias="from")
+    last: Day = Field(alias="to")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not 0 < (self.last - self.first).days <= 366:
+            raise ValueError("'to' must be from 1 to 366 days after 'from': its own day is left out")
+        return self
+
+
 class Outline(Section):
     """The top of the file. Its parts are checked one by one, so that a fault in one hides none in another."""
 
@@ -238,6 +262,7 @@ class Outline(Section):
     settings: SettingsSection = SettingsSection()
     people: dict[str, Any] = Field(min_length=1, max_length=MOST_PEOPLE)
     meetings: list[Any] = Field(min_length=1, max_length=MOST_MEETINGS)
+    calendars: DaysSection | None = None
     auctions: list[Any] = []
     lunches: list[Any] = []
     menu: dict[Name, DishSection] = Field(default={}, max_length=100)

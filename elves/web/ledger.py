@@ -65,6 +65,7 @@ class Ledger:
         self.questions: dict[int, Asked] = {}
         """By the number of their line."""
         self.profiles: dict[str, Profile] = defaultdict(Profile)
+        self._asked: dict[tuple[str, str, str, str], Asked] = {}
         self._texts: list[str] = []
         self._views: dict[str, tuple[int, list[str]]] = {}
 
@@ -79,6 +80,9 @@ class Ledger:
                 texts.append(encode(shown))
         self._views[who] = len(self.lines), texts
         return texts
+
+    def question(self, who: str, subject: str, decision: str, time: str) -> Asked | None:
+        return self._asked.get((who, subject, decision, time))
 
     def add(self, text: str) -> None:
         line = json.loads(text)
@@ -105,7 +109,7 @@ class Ledger:
             case {"event": "vacated"}:
                 self.current.pop(line["subject"], None)
             case {"event": "outcome", "status": status}:
-                subject.closed = _ENDED[status]
+                subject.closed = "the meeting has been changed" if line.get("unbooked") else _ENDED[status]
                 subject.is_over, subject.winner = True, line.get("winner")
                 now = datetime.fromisoformat(line["time"])
                 self.current = {
@@ -125,7 +129,9 @@ class Ledger:
                 if line["action"] == "ask":
                     self._close(profile, subject, "Too late: Friday has since asked again.", decision)
                     number = profile.questions[subject, decision] = len(self.lines) - 1
-                    self.questions[number] = Asked(line, until)
+                    self.questions[number] = self._asked[line["agent"], subject, decision, line["time"]] = Asked(
+                        line, until
+                    )
                 elif (subject, decision) in profile.questions:
                     self.questions[profile.questions[subject, decision]].until = until
             case {"event": "withdrawn", "subject": subject, "why": why}:

@@ -33,7 +33,7 @@ class Mirror:
         self.changed = asyncio.Event()
         """Set, and replaced, whenever there is something new to show."""
         self.link: Link | None = None
-        self._send: Callable[[Packet], None] = lambda _: None
+        self.send: Callable[[Packet], None] = lambda _: None
         self._replies: dict[str, asyncio.Future[Reply]] = {}
         self._heard_at = self._asked_at = -inf
 
@@ -52,7 +52,7 @@ class Mirror:
         reply = self._replies.setdefault(command.id, asyncio.get_running_loop().create_future())
         try:
             for _ in range(TRIES):
-                self._send(packet_of(PAGE, WINDOW, command))
+                self.send(packet_of(PAGE, WINDOW, command))
                 if (await asyncio.wait([reply], timeout=0.5))[0]:
                     return reply.result().refusal
         finally:
@@ -62,8 +62,8 @@ class Mirror:
     async def over_mqtt(self, broker: BrokerAddress, group: str, patience: float = 30) -> None:
         """Runs until cancelled."""
         link = self.link = Link(broker, [topic_filter(level(group), WINDOW, PAGE)], patience=patience)
-        self._send = lambda packet: link.publish(*packet.encode(group))
-        await first_of(link.run(self), self._keep_asking())
+        self.send = lambda packet: link.publish(*packet.encode(group))
+        await first_of(link.run(self), self.keep_asking())
 
     async def in_process(self, world: World, window: Window) -> None:
         """With no broker, this runs the world too, until it has finished."""
@@ -78,7 +78,7 @@ class Mirror:
                 stirred.clear()
                 world.station.advance(time.time())
                 for packet in window.depart(time.time()):
-                    self._take(packet)
+                    self.take(packet)
                 if (pause := min(world.station.due, window.due, time.time() + 1) - time.time()) <= 0:
                     await asyncio.sleep(0)
                     continue
@@ -86,19 +86,19 @@ class Mirror:
                     await asyncio.wait_for(stirred.wait(), pause)
             world.station.record(time.time())
 
-        self._send = send
-        await first_of(run(), self._keep_asking())
+        self.send = send
+        await first_of(run(), self.keep_asking())
 
     def connected(self) -> None:
         self._ask()
 
     def received(self, topic: str, payload: bytes) -> None:
         try:
-            self._take(Packet.decode(topic, payload))
+            self.take(Packet.decode(topic, payload))
         except ValueError as error:
             log.warning("the page's server skipped a message", cause=cause_of(error))
 
-    def _take(self, packet: Packet) -> None:
+    def take(self, packet: Packet) -> None:
         match Message.read(packet.kind, packet.payload.body):
             case Reply(id=id) as reply if id in self._replies and not self._replies[id].done():
                 self._replies[id].set_result(reply)
@@ -124,9 +124,9 @@ class Mirror:
     def _ask(self) -> None:
         self._asked_at, finished = time.monotonic(), bool(self.status and self.status.finished)
         want = Want(copy_id=self.ledger.id, has=len(self.ledger.lines), finished=finished)
-        self._send(packet_of(PAGE, WINDOW, want))
+        self.send(packet_of(PAGE, WINDOW, want))
 
-    async def _keep_asking(self) -> None:
+    async def keep_asking(self) -> None:
         while True:
             self._ask()
             await asyncio.sleep(ASK_EVERY if self.in_touch and not (self.status and self.status.finished) else 0.5)

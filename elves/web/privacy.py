@@ -15,11 +15,11 @@ _ALWAYS = "time", "event", "subject", "title", "agent"
 _FOR_THE_TEAM = {
     "scheduled": ("start", "minutes", "attendees", "outsiders"),
     "moved": ("start",),
-    "began": ("minutes_late",),
+    "began": ("minutes_late", "since"),
     "opened": ("role", "meeting", "start", "leader", "bidders"),
     "vacated": ("role", "why"),
     "lunch": ("start", "party", "menu"),
-    "outcome": ("kind", "status", "start", "began", "delays", "winner", "by", "role"),
+    "outcome": ("kind", "status", "start", "began", "delays", "winner", "by", "role", "unbooked"),
 }
 _ANNOUNCED = "delay", "cancel", "attending", "not_attending", "close", "assign"
 

@@ -100,5 +100,5 @@ def test_nobody_gets_in_without_their_own_password(clients):
 def test_passwords_are_made_once_and_kept_private(tmp_path):
     first = accounts(tmp_path, ["ana", "ben"])
     assert accounts(tmp_path, ["ana", "ben"]) == first
-    assert len({account.password for account in first}) == 3
+    assert len({account.password for account in first}) == len(first) == 4
     assert {path.stat().st_mode & 0o777 for path in tmp_path.glob("*/password")} == {0o600}

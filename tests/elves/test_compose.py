@@ -9,14 +9,17 @@ import shutil
 import subprocess
 import time
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from functools import partial
 
+import httpx
 import pytest
 import yaml
 from playwright.sync_api import expect
 
 from broker.embedded import free_port
 from elves.scenario.load import load_scenario
+from tests.ical import calendar, event
 from tests.processes import ROOT, needs, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
 
@@ -81,7 +84,7 @@ def compose(request, tmp_path, tmp_path_factory):
         project("build")
     yield project
     with suppress(AssertionError):  # Docker 20.10 can miscount a network's endpoints, and then not remove it.
-        project("down", "--volumes")
+        project("--profile", "live", "down", "--volumes")
 
 
 def in_process(folder, source):
@@ -164,3 +167,20 @@ def test_any_scenario_replays_whoever_is_in_it(compose, tmp_path):
 
     compose("up", "--detach", "world", SCENARIO="reserch-week")
     until(lambda: "did you mean 'research-week'?" in compose("logs", "world"))
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_the_live_profile_serves_a_real_group_and_nothing_else(compose, browse):
+    tomorrow = datetime.now(UTC) + timedelta(hours=5)
+    succeeds("init", cwd=compose.folder)
+    (compose.folder / "mine.ics").write_text(calendar(event(tomorrow, people=["me", "guest"])))
+    (compose.folder / "secrets.env").write_text("MY_CALENDAR=mine.ics\nMY_PHONE=json://127.0.0.1:1\n")
+    compose.env["SECRETS_FILE"] = "secrets.env"
+    compose("up", "--detach", "--build", "live")
+    until(lambda: "The page is at" in compose("logs", "live"))
+    assert len(compose.containers()) == 1
+    assert "/#" not in compose("logs", "live")
+    command = re.search(r"docker compose (exec .*--links)", text(ROOT / "docs/guide.md"))[1]
+    page = browse(re.search(r"http\S+#\S+", compose(*command.split()))[0])
+    expect(page.get_by_role("complementary")).to_contain_text("Group meeting (shadow)")
+    assert "Group meeting" in httpx.get(page.get_by_role("link", name="feed").get_attribute("href")).text

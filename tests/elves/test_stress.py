@@ -45,7 +45,6 @@ def send_before_recording(patch):
 
 def lift_the_limit_on_delays(patch):
     patch.setattr(rules, "MOST_DELAYS", 99)
-    patch.setattr("team.meeting.Meeting.delays_by_fridays", 0)
 
 
 def keep_the_outcome_quiet(patch):

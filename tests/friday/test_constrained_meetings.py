@@ -119,7 +119,8 @@ def test_friday_does_not_give_up_on_its_person_to_escape_what_it_cannot_change(t
 
 def test_a_constraint_about_other_meetings_changes_nothing(tell):
     rule = "require action = ask and importance > normal"
-    assert tell(ARRIVES, ben=ben(rule)).lines == tell(ARRIVES, ben=ben()).lines
+    lines = [line for line in tell(ARRIVES, ben=ben(rule)).lines if line["event"] != "preferences"]
+    assert lines == tell(ARRIVES, ben=ben()).lines
     assert tell(ARRIVES, ben=ben(rule), meetings=[meeting(importance="high")]).did("ben")[0] == "11:20 ask"
 
 

@@ -103,5 +103,5 @@ def test_in_any_order_the_start_only_moves_later_and_no_persons_delay_is_refused
         now, before = now + timedelta(seconds=later), kept.activity.start
         refused = kept.consider(now, "ben", delay(minutes, by), Reaction())
         assert kept.activity.start == (before if refused else max(before, delay(minutes).start))
-        assert kept.activity.delays_by_fridays <= 3
+        assert sum(each.by == "agent" for each in kept.activity.delays) <= 3
         assert not refused or by == "agent"

@@ -2,6 +2,9 @@
 
 const KINDS = new Map([["scheduled", "meeting"], ["opened", "auction"], ["lunch", "lunch"]]);
 const GOES_ON = new Set(["wait", "ask", "delay", "attending"]);
+const TOLD = new Set(["notice", "announcement", "trouble"]);
+
+const isTheSameAs = (line) => (other) => other.text === line.text && other.subject === line.subject;
 
 /** Gives each line its number `n`, and its time `t` in milliseconds. */
 export function numbered(lines, first = 0) {
@@ -65,18 +68,24 @@ export class Day {
     if (line.action === "bid") subject.bids.set(line.agent, line);
     if (line.event === "matched") subject.capable = line.capable;
     if (line.event === "vacated") subject.vacated = line;
-    if (line.event === "began") subject.began = line.t;
+    if (line.event === "began") subject.began = Date.parse(line.since ?? line.time);
     if (line.event === "outcome") {
       subject.outcome = line;
       if (line.kind === "meeting") subject.start = Date.parse(line.start);
       for (const [who, bid] of Object.entries(line.bids ?? {})) subject.bids.set(who, bid);
     }
+    if (line.unbooked) for (const who of subject.opening.attendees) this.#unbook(this.person(who), subject);
     if (line.event === "began" || line.event === "outcome") release(subject, line.t, () => true);
+  }
+
+  /** A real meeting that has been moved or changed is booked afresh, and the old booking is no news. */
+  #unbook(person, subject) {
+    person.meetings = person.meetings.filter((each) => each !== subject);
   }
 
   #followPerson(person, subject, line) {
     if (line.event === "location" && !line.presumed) person.location = line.location;
-    if (line.event === "notice") person.notices.push(line);
+    if (TOLD.has(line.event) && !subject?.outcome?.unbooked && !person.notices.slice(-3).some(isTheSameAs(line))) person.notices.push(line);
     if (!subject) return;
     if (line.event === "arrival" || line.event === "withdrawn") release(subject, line.t, (span) => span.who === line.agent);
     if (line.event === "undelivered") hold(person, subject, line, "friday", line.decision ?? "meeting");

@@ -1,0 +1,128 @@
+"""From a file to a Group, or to a list of every fault in it."""
+
+import re
+import ssl
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pydantic import SecretStr
+
+from broker.address import BrokerAddress
+from elves.document import Document, Where, read_document
+from elves.errors import BadInputError, suggestion
+from elves.live.schema import AuctionSection, GroupFile, MemberSection
+from elves.names import fold
+from elves.validation import validate
+from elves.web.address import WebAddress
+from friday.dialogue import Preferences, Taste
+from friday.settings import Settings
+from team.agent import friday_of
+from team.matchers import CAPABILITY, INTEREST
+
+FOR_REAL_PEOPLE = {"guesses": False, "phone_answer_minutes": 10}
+"""The paper's hour to answer is from before phones showed messages. Each Friday learns its own person's."""
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    folder: Path
+    file: GroupFile
+    web: WebAddress
+    broker: BrokerAddress | None
+    location_broker: BrokerAddress | None
+    auctions: list[AuctionSection]
+
+    @property
+    def people(self) -> dict[str, MemberSection]:
+        return self.file.people
+
+    def preferences(self, who: str) -> Preferences:
+        member, dishes = (
+            self.people[who],
+            {fold(dish): dish for dish in self.file.lunch.menu} if self.file.lunch else {},
+        )
+        general, own = (each.model_dump(exclude_unset=True) for each in (self.file.settings, member.settings))
+        taste = Taste()
+        if lunch := member.lunch:
+            ratings = {dishes[fold(name)]: stars for name, stars in lunch.ratings.items()}
+            taste = Taste(ratings=ratings, avoids=tuple(lunch.avoids), budget=lunch.budget)
+        settings = Settings(**FOR_REAL_PEOPLE | general | own)
+        return Preferences(settings=settings, constraints=tuple(member.constraints), taste=taste)
+
+    def regions(self, who: str) -> dict[str, str]:
+        return {**self.file.locations.regions, **self.people[who].regions}
+
+
+def load_group(path: Path) -> Group:
+    """Raises BadInputError with every fault."""
+    if not path.exists():
+        raise BadInputError(f"{path}: no such file; `friday init` writes one")
+    document = read_document(path)
+    file = validate(GroupFile, document.root.plain(), document, context=path.parent)
+    document.raise_faults()
+    assert file
+    web = WebAddress("127.0.0.1", 0)
+    try:
+        web = WebAddress.parse(file.web.listen, file.web.url)
+    except BadInputError as error:
+        document.fault(("web",), str(error))
+    broker = _broker(document, file, file.broker)
+    auctions = [_auction(document, file, ("auctions", number), each) for number, each in enumerate(file.auctions)]
+    location_broker = _broker(document, file, file.locations.broker) or broker
+    group = Group(file.name or path.stem[:64], path.parent, file, web, broker, location_broker, auctions)
+    owners: dict[str, str] = {}
+    for who, member in file.people.items():
+        for key in (fold(who), *member.email, *filter(None, (member.owntracks, member.home_assistant))):
+            if (first := owners.setdefault(key, who)) != who:
+                document.fault(("people", who), f"{key!r} is already {first}'s")
+        _check(document, group, who, member)
+    document.raise_faults()
+    return group
+
+
+def _check(document: Document, group: Group, who: str, member: MemberSection) -> None:
+    def fault(key: str, cause: str) -> None:
+        document.fault(("people", who, key), cause)
+
+    if friday_of(fold(who)) in (CAPABILITY, INTEREST):
+        fault("", f"{who!r} is the name of a matcher, and cannot be a person's")
+    if not member.email and not member.calendar and not member.lunch:
+        fault("", f"{who} needs a 'calendar', or an 'email' by which to be found in the others'")
+    for key in (key for key in ("owntracks", "home_assistant") if getattr(member, key)):
+        if not group.location_broker and not group.file.locations.listen:
+            fault(key, "a phone needs a broker: under 'locations', name yours as 'broker', or give 'listen'")
+        if group.file.locations.listen and not re.fullmatch(r"[\w/-]+", getattr(member, key)):
+            fault(key, "on Friday's own broker, a topic has only letters, digits, - and _ between its slashes")
+        if not group.regions(who):
+            fault(key, "a location needs 'regions', such as {work: office}, here or under 'locations'")
+    if member.lunch and not group.file.lunch:
+        fault("lunch", "there is no 'lunch' at the top of the file, with a cut-off and a menu")
+    elif member.lunch and group.file.lunch:
+        menu = group.file.lunch.menu
+        for dish in (each for each in member.lunch.ratings if fold(each) not in map(fold, menu)):
+            fault("lunch", f"{dish!r} is not on the menu{suggestion(dish, menu)}")
+        ingredients = {each for dish in menu.values() for each in dish.contains}
+        for avoided in sorted({*member.lunch.avoids} - ingredients):  # A slip here would get them the very thing.
+            if slip := suggestion(avoided, ingredients, cutoff=0.8):
+                fault("lunch", f"no dish contains {avoided!r}{slip}")
+
+
+def _auction(document: Document, file: GroupFile, where: Where, auction: AuctionSection) -> AuctionSection:
+    ids = {fold(who): who for who in file.people}
+    for name in (each for each in (auction.leader, *auction.bidders) if fold(each) not in ids):
+        document.fault(where, f"unknown person {name!r}{suggestion(name, file.people)}")
+    bidders = list(dict.fromkeys(ids.get(fold(each)) for each in auction.bidders))
+    return auction.model_copy(update={"leader": ids.get(fold(auction.leader)), "bidders": bidders})
+
+
+def _broker(document: Document, file: GroupFile, url: SecretStr | None) -> BrokerAddress | None:
+    if url is None:
+        return None
+    ca_file = document.path.parent / file.ca_file if file.ca_file else None
+    broker = replace(BrokerAddress.parse(url.get_secret_value()), ca_file=ca_file)
+    try:
+        broker.tls_context()
+    except (OSError, ssl.SSLError) as error:
+        document.fault(("ca_file",), f"no certificate could be read from {ca_file}: {error.strerror}")
+    return broker

@@ -1,0 +1,102 @@
+"""Hosts a real group's world, and is the door through which the adapters reach it."""
+
+import asyncio
+import time
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+
+from broker.address import BrokerAddress
+from broker.packet import Packet
+from elves.errors import RunError
+from elves.live.device import HOST, Done
+from elves.live.world import LiveWorld
+from elves.runtime.harness import stamp
+from elves.runtime.window import WINDOW, Command, Status, Window
+from elves.runtime.world_host import WorldHost
+from elves.web.mirror import Mirror
+from team.agent import Address, Letter, Line, Message, person
+
+SHOWN = timedelta(days=15)
+"""How far back the page goes. An auction may be open for 14 days."""
+LASTING = "run", "resumed", "mode", "preferences", "location", "learned"
+"""The last line of each of these kinds still holds, however old it is."""
+SET_BACK = timedelta(hours=1)
+
+
+class LiveHost(WorldHost):
+    """The page is in this process, so the log never crosses a broker that phones can log in to."""
+
+    def __init__(self, broker: BrokerAddress, group: str, world: LiveWorld, mirror: Mirror) -> None:
+        super().__init__(broker, group, world.station, world.clock, Window(self), patience=30)
+        self.world, self.mirror = world, mirror
+        self.posted = asyncio.Event()
+        """Set, and replaced, whenever the outbox may have something new."""
+        self.started = asyncio.Event()
+        self._recent, self._trimmed_at = list(world.earlier), 0.0
+        world.clock.logbook.readers.append(self._read)
+        mirror.send = self._from_page
+
+    def tell(self, audience: Address, message: Message) -> None:
+        self.station.tell(time.time(), Letter(HOST, audience, message))
+        self.stir()
+
+    def changed(self, address: Address) -> None:
+        self.station.stir(address)
+        posted, self.posted = self.posted, asyncio.Event()
+        posted.set()
+        self.stir()
+
+    def take(self, wall: float, packet: Packet) -> None:
+        if packet.audience == WINDOW:
+            raise ValueError("a real group's page is not served over the broker")
+        super().take(wall, packet)
+
+    def step(self, wall: float) -> float | None:
+        now = datetime.fromtimestamp(wall, UTC)
+        if now < self.clock.state.now - SET_BACK:
+            then = stamp(self.clock.state.now, self.clock.scenario.timezone)
+            raise RunError(
+                f"the clock is set to before {then}, which Friday has seen; set it right, or use a new --state"
+            )
+        if abs(wall - self._trimmed_at) > 86_400:
+            self._recent, self._trimmed_at = _still_shown(self._recent, now), wall
+            self.window = Window(self)
+            self.window.read(self._recent)
+            self.mirror.connected()
+        return super().step(wall)
+
+    def show(self, packet: Packet) -> None:
+        self.mirror.take(packet)
+
+    # For the window
+
+    def status(self, wall: float) -> Status:
+        minute = datetime.fromtimestamp(wall // 60 * 60, UTC)
+        return Status(now=stamp(minute, self.clock.scenario.timezone), live=True)
+
+    def obey(self, wall: float, command: Command) -> None:
+        if not command.deed or command.deed.plays is not None or command.who not in self.world.clock.people:
+            raise ValueError("That can only be done in a simulation.")
+        self.tell(person(command.who), Done(deed=command.deed))
+
+    def _from_page(self, packet: Packet) -> None:
+        self.window.take(time.time(), packet)
+        self.stir()
+
+    def _read(self, lines: list[Line]) -> None:
+        self._recent += lines
+        self.window.read(lines)
+        self.started.set()
+        if self.world.outbox.read(lines):
+            self.changed(self.world.outbox.address)
+
+
+def _still_shown(lines: Iterable[Line], now: datetime) -> list[Line]:
+    old: dict[tuple[str, str | None], Line] = {}
+    recent: list[Line] = []
+    for line in lines:
+        if recent or datetime.fromisoformat(line["time"]) > now - SHOWN:
+            recent.append(line)
+        elif line["event"] in LASTING and not line.get("presumed"):
+            old[line["event"], line.get("agent")] = line
+    return [*sorted(old.values(), key=lambda line: datetime.fromisoformat(line["time"])), *recent]

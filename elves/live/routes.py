@@ -1,0 +1,68 @@
+"""What a real group's server has besides the page: a form behind each question's link, and the calendar feeds."""
+
+import secrets
+import time
+from collections.abc import Callable
+from datetime import datetime
+from urllib.parse import parse_qsl
+
+from jinja2 import Environment, PackageLoader
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from elves.live.messages import Query
+from elves.live.wishes import SHADOW, SHADOW_TITLE
+from elves.web.app import Page
+from elves.web.guard import checked, content_of
+from elves.web.ledger import ANSWERED, Asked
+from elves.world.deed import Deed
+
+_FORM = Environment(loader=PackageLoader("elves.live"), autoescape=True).get_template("answer.html")
+
+
+def link_to_answer(page: Page, who: str, query: Query, expires: datetime) -> str:
+    facts = who, query.subject, query.decision, query.time, int(expires.timestamp())
+    return f"{page.address.url}/answer/{page.tokens.make('answer', *facts)}"
+
+
+def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
+    async def answer(request: Request) -> Response:
+        """Only a POST answers. Chat services and mail scanners open every link that they see."""
+        try:
+            who, asked = _question(page, request.path_params["token"])
+            in_shadow = asked.line["subject"].startswith(SHADOW)
+            if request.method != "POST":
+                text = asked.line["text"].replace(SHADOW_TITLE, "")
+                return HTMLResponse(_FORM.render(asked=asked, text=text, in_shadow=in_shadow))
+            await page.answer(who, asked, _deed(asked, await content_of(request)), secrets.token_hex(8))
+            return HTMLResponse(_FORM.render(text="Thank you. Friday has your answer.", in_shadow=in_shadow))
+        except HTTPException as refusal:
+            return HTMLResponse(_FORM.render(text=refusal.detail), refusal.status_code)
+
+    async def calendar(request: Request) -> Response:
+        match page.tokens.read("feed", request.path_params["token"]):
+            case [str(who)] if who in page.mirror.ledger.heading["people"]:
+                return Response(feed_of(who), media_type="text/calendar; charset=utf-8")
+        raise HTTPException(404, "There is no such feed.")
+
+    return [Route("/answer/{token}", answer, methods=["GET", "POST"]), Route("/feed/{token}.ics", calendar)]
+
+
+def _question(page: Page, token: str) -> tuple[str, Asked]:
+    if not (facts := page.tokens.read("answer", token)):
+        raise HTTPException(404, "This link is not valid. Was all of it copied?")
+    who, subject, decision, asked_at, expires = facts
+    asked = page.mirror.ledger.question(who, subject, decision, asked_at)
+    if time.time() > expires or not asked:
+        raise HTTPException(410, "This link has expired.")
+    if asked.answered_by or asked.closed:
+        raise HTTPException(409, ANSWERED if asked.answered_by else asked.closed)
+    return who, asked
+
+
+def _deed(asked: Asked, form: bytes) -> Deed:
+    """A button's value is itself a query, such as `says=arriving&minutes=10`."""
+    pressed = dict(parse_qsl(form.decode(errors="replace"))).get("answer", "")
+    return checked(Deed, dict(parse_qsl(pressed)) | {"about": asked.line["subject"]})

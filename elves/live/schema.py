@@ -1,0 +1,150 @@
+"""The keys of a group file, version 1. docs/groups.md describes each."""
+
+import re
+from datetime import time
+from typing import Annotated, Any, Literal, Self
+
+import apprise
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SecretStr, model_validator
+
+from broker.address import BrokerAddress
+from elves.live.secret import Secret, Secrets
+from elves.names import fold
+from elves.scenario.schema import (
+    Addresses,
+    Constraints,
+    DishSection,
+    Name,
+    Reference,
+    SettingsSection,
+    Span,
+    TasteSection,
+    Weekdays,
+    Zone,
+)
+from elves.scenario.times import read_time
+from elves.validation import Keyword, OneOrMore, Section, Version
+
+MOST_PEOPLE = 100
+
+Place = Literal["room", "office", "department", "away", "out_of_town"]
+
+
+def _reachable(urls: list[SecretStr]) -> list[SecretStr]:
+    if not all(apprise.Apprise().add(url.get_secret_value()) for url in urls):
+        raise ValueError("this is not a URL that Apprise knows, such as ntfys://TOPIC or mailtos://USER:PASSWORD@HOST")
+    return urls
+
+
+def _broker(url: SecretStr) -> SecretStr:
+    BrokerAddress.parse(url.get_secret_value())
+    return url
+
+
+def _listening(text: object) -> BrokerAddress:
+    try:
+        return BrokerAddress.parse(f"127.0.0.1:{text}" if str(text).isdigit() else str(text))
+    except ValueError:
+        raise ValueError("should be HOST:PORT, such as 0.0.0.0:1883") from None
+
+
+def _topic(text: str) -> str:
+    if not re.fullmatch(r"[^#+\0]{1,200}", text := text.strip().strip("/")):
+        raise ValueError("should be one device's topic, with no + or #")
+    return text
+
+
+def _time_of_day(text: object) -> time:
+    try:
+        return read_time(f"2000-01-01 {text}").time()
+    except ValueError:
+        raise ValueError(f"{str(text)[:40]!r} is not a time of day, such as 11:30") from None
+
+
+def _regions(given: Any) -> Any:
+    return {fold(name): place for name, place in given.items()} if isinstance(given, dict) else given
+
+
+Contacts = Annotated[Secrets, AfterValidator(_reachable), Field(max_length=10)]
+Broker = Annotated[Secret, AfterValidator(_broker)]
+Topic = Annotated[str, AfterValidator(_topic)]
+Regions = Annotated[dict[Reference, Keyword[Place]], BeforeValidator(_regions), Field(max_length=100)]
+
+
+class AppetiteSection(TasteSection):
+    order_to: Contacts
+
+
+class MemberSection(Section):
+    email: Addresses = []
+    calendar: Annotated[Secrets, Field(max_length=10)] = []
+    unlisted: bool = False
+    notify: Contacts = []
+    shadow: bool = True
+    owntracks: Topic | None = None
+    home_assistant: Topic | None = None
+    regions: Regions = {}
+    settings: SettingsSection = SettingsSection()
+    constraints: Constraints = []
+    lunch: AppetiteSection | None = None
+
+
+class WebSection(Section):
+    listen: str = "127.0.0.1:8765"
+    url: str | None = None
+
+
+class LocationsSection(Section):
+    broker: Broker | None = None
+    listen: Annotated[BrokerAddress, PlainValidator(_listening)] | None = None
+    regions: Regions = {}
+    stale_after: Annotated[Span, Field(ge=1)] = 120
+    settle_seconds: int = Field(default=45, ge=0, le=600)
+
+    @model_validator(mode="after")
+    def _one_broker(self) -> Self:
+        if self.broker and self.listen:
+            raise ValueError("give either 'broker', to use yours, or 'listen', for Friday to run one")
+        return self
+
+
+class LunchSection(Section):
+    cutoff: Annotated[time, PlainValidator(_time_of_day)]
+    days: Weekdays = [0, 1, 2, 3, 4]
+    menu: dict[Name, DishSection] = Field(min_length=1, max_length=100)
+
+
+class AuctionSection(Section):
+    meeting: Reference
+    role: Keyword[Name] = "presenter"
+    leader: Reference
+    bidders: OneOrMore[Reference] = Field(min_length=1)
+    notice: Annotated[Span, Field(ge=1, le=14 * 1440)] = 7 * 1440
+
+
+class GroupFile(Section):
+    version: Version = 1
+    name: Name | None = None
+    timezone: Zone
+    people: dict[Name, MemberSection] = Field(min_length=1, max_length=MOST_PEOPLE)
+    web: WebSection = WebSection()
+    broker: Broker | None = None
+    ca_file: str | None = None
+    refresh_minutes: float = Field(default=5, ge=0.01, le=1440)
+    locations: LocationsSection = LocationsSection()
+    settings: SettingsSection = SettingsSection()
+    lunch: LunchSection | None = None
+    auctions: list[AuctionSection] = Field(default=[], max_length=20)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_scenario(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "meetings" in given:
+            raise ValueError("this is a scenario, for `friday run`; `friday init` writes a group file")
+        return given
+
+    @model_validator(mode="after")
+    def _has_a_calendar(self) -> Self:
+        if not self.lunch and not any(each.calendar for each in self.people.values()):
+            raise ValueError("nobody has a 'calendar', so Friday would have nothing to do")
+        return self

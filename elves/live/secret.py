@@ -1,0 +1,31 @@
+"""A value in the group's file that may be kept elsewhere: in the environment, or in a file of its own."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainValidator, SecretStr, ValidationInfo
+
+from elves.document import keyword, read_text
+
+MOST_BYTES = 2**20
+
+
+def _reveal(given: Any, info: ValidationInfo) -> SecretStr:
+    """No error repeats the value. A file is found from the folder that is the validation's context."""
+    match {keyword(key): value for key, value in given.items()} if isinstance(given, dict) else given:
+        case str(value):
+            source = "it"
+        case {"env": str(name), **rest} if not rest:
+            value, source = os.environ.get(name, ""), f"the environment variable {name if name.isidentifier() else ''}"
+        case {"file": str(name), **rest} if not rest and "://" not in name:
+            value, source = read_text((info.context or Path()) / Path(name).expanduser(), MOST_BYTES), name
+        case _:
+            raise ValueError("should be text, {env: NAME} or {file: PATH}")
+    if not value.strip():
+        raise ValueError(f"{source.strip()} is not set, or is empty")
+    return SecretStr(value.strip())
+
+
+Secret = Annotated[SecretStr, PlainValidator(_reveal)]
+Secrets = Annotated[list[Secret], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]

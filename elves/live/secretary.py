@@ -1,0 +1,120 @@
+"""The real group's calendar agent. It books what is wished for, and keeps track of how each meeting stands."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from elves.live.device import HOST
+from elves.live.wishes import Wish, occasion_of
+from friday.delay.reasons import news
+from team.agent import CALENDAR, REGISTRAR, Letter, Message, Reaction, name_in
+from team.auction import Call
+from team.beats import MINUTE
+from team.meeting import Booking, Meeting
+from team.messages import AnyPlan, Post, Update
+
+REMEMBERED = 2 * 1440 * MINUTE
+
+
+class Wishes(Message, kind="wishes"):
+    wishes: list[Wish]
+
+
+@dataclass
+class Books:
+    wishes: dict[str, Wish] = field(default_factory=dict)
+    posted: dict[str, AnyPlan] = field(default_factory=dict)
+    meetings: dict[str, Meeting] = field(default_factory=dict)
+    """As last heard of. All three are by occasion."""
+    count: int = 0
+
+
+class Secretary:
+    def __init__(self) -> None:
+        self.address = CALENDAR
+        self.state = Books()
+
+    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
+        out, books = Reaction(), self.state
+        match letter:
+            case Letter(sender, _, Wishes(wishes=wishes)) if sender == HOST:
+                books.wishes = {each.plan.id: each for each in wishes}
+                books.meetings = {key: each for key, each in books.meetings.items() if now < each.start + REMEMBERED}
+            case Letter(sender, _, Update(activity=Meeting() as meeting)) if name_in(sender) in meeting.booking.members:
+                self._hear(now, meeting, out)
+            case Letter():
+                out.ignore(letter)
+        self._book(now, out)
+        return out
+
+    def _hear(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
+        books, subject = self.state, meeting.booking.id
+        key = occasion_of(subject)
+        before, posted, wish = books.meetings.get(key), books.posted.get(key), books.wishes.get(key)
+        before = before if before and before.booking.id == subject else None
+        if not posted or posted.id != subject or (before and not meeting.supersedes(before)):
+            return
+        books.meetings[key] = meeting
+        if before and wish and _in_brief(meeting) != _in_brief(before) and now < meeting.end(before.start):
+            _announce(now, wish.audience, before, meeting, out)
+
+    def _book(self, now: datetime, out: Reaction) -> None:
+        """Those in a booking cannot be changed. So whatever differs from its wish is taken back, and booked afresh."""
+        books = self.state
+        for key in sorted(books.posted.keys() | books.wishes.keys()):
+            posted, wanted = books.posted.get(key), self._wanted(key)
+            heard = books.meetings.get(key)
+            heard = heard if heard and posted and heard.booking.id == posted.id else None
+            if posted and not _serves(posted, heard, wanted):
+                del books.posted[key]
+                if not heard.closed if heard else now < posted.start or isinstance(posted, Booking):
+                    _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
+            if wanted and key not in books.posted and now < wanted.start:
+                books.count += 1
+                books.posted[key] = wanted.model_copy(update={"id": f"{key}.{books.count}"})
+                _post(books.posted[key], out)
+
+    def _wanted(self, key: str) -> AnyPlan | None:
+        """The wish, with what the team has made of the meeting so far."""
+        wish = self.state.wishes.get(key)
+        if not wish or not (meeting := self.state.meetings.get(wish.meeting)):
+            return wish.plan if wish else None
+        return None if meeting.status == "cancelled" else wish.plan.model_copy(update={"start": meeting.start})
+
+
+def _post(plan: AnyPlan, out: Reaction) -> None:
+    out.send(REGISTRAR, Post(plan=plan, keeper=plan.members[0]))
+
+
+def _serves(posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:
+    """A new title is not worth starting again for, and nor is a new bidder."""
+    if not wanted or isinstance(posted, Call):
+        return bool(wanted and wanted.start == posted.start)
+    if isinstance(posted, Booking) and isinstance(wanted, Booking):
+        on_time = wanted.start in (posted.start, heard.start if heard else None)
+        return on_time and (wanted.minutes, {*wanted.members}) == (posted.minutes, {*posted.members})
+    return True
+
+
+def _announce(now: datetime, audience: tuple[str, ...], before: Meeting, meeting: Meeting, out: Reaction) -> None:
+    booking = meeting.booking
+    untold = len(booking.attendees) + booking.outsiders - len(audience)
+    who_is_untold = (
+        "one attendee has no Friday, and has" if untold == 1 else f"{untold} attendees have no Friday, and have"
+    )
+    for who in audience:
+        parts = [] if _is_their_doing(who, before, meeting) else [*news(who, now, before, meeting)]
+        changes_the_plan = meeting.start != before.start or meeting.status == "cancelled"
+        parts += [f"{who_is_untold} not been told"] * bool(untold and (changes_the_plan or not parts))
+        if parts:
+            out.log("announcement", agent=who, **booking.about(), text="; ".join(parts))
+
+
+def _in_brief(meeting: Meeting) -> tuple[object, ...]:
+    return meeting.start, meeting.status == "cancelled", meeting.absent
+
+
+def _is_their_doing(who: str, before: Meeting, meeting: Meeting) -> bool:
+    if meeting.status == "cancelled":
+        return False
+    delayers = {each.who for each in meeting.delays if each.start > before.start}
+    return delayers | ({*meeting.absent} ^ {*before.absent}) == {who}

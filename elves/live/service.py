@@ -1,0 +1,154 @@
+"""Runs a real group in one process: the broker if need be, the Fridays, the world, the page and the adapters."""
+
+import asyncio
+import socket
+import tempfile
+from collections.abc import Callable
+from contextlib import AsyncExitStack, closing
+from datetime import UTC, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import structlog
+
+from broker.access import WORLD, accounts, username_of
+from broker.address import BrokerAddress
+from broker.child import Child
+from broker.embedded import embedded_broker
+from broker.journal import Journal
+from elves.calendars.gathering import Gathering
+from elves.commands import daemon
+from elves.live.device import Setup, Trouble
+from elves.live.feed import feed
+from elves.live.group import Group
+from elves.live.host import LiveHost
+from elves.live.phones import phones_broker
+from elves.live.postman import Postman, welcome
+from elves.live.routes import routes
+from elves.live.secretary import Wishes
+from elves.live.sensors import Sensors
+from elves.live.sources import Calendars, Source
+from elves.live.wishes import name_of, wishes
+from elves.live.world import open_world
+from elves.runtime.friday_host import FridayHost
+from elves.runtime.host import first_of
+from elves.runtime.state import StateDirectory
+from elves.web.app import Page
+from elves.web.server import serving
+from friday.plan import make_room
+from team.agent import CALENDAR, Line, person
+
+REPLAN = 15
+"""Seconds between two looks at what has come within a day."""
+
+log = structlog.get_logger()
+
+
+async def serve(
+    group: Group, state: StateDirectory, page: Page, listener: socket.socket, up: Callable[[], None]
+) -> None:
+    """Until cancelled. It calls `up` once everything is."""
+    async with AsyncExitStack() as stack:
+        world = stack.enter_context(open_world(group, state))
+        calendars = stack.enter_context(closing(Calendars(group, state.calendars)))
+        broker, keys, children = group.broker, None, list[Child]()
+        journals = {who: stack.enter_context(closing(Journal(state.friday(who)))) for who in world.devices}
+        await calendars.recall()
+        if broker is None:
+            scratch, keys = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="friday-"))), state.path
+            broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, world.devices)))
+            children.append(server)
+        phones = group.location_broker
+        if listen := group.file.locations.listen:
+            phones, phones_server = await stack.enter_async_context(phones_broker(group, state, listen))
+            children.append(phones_server)
+        make_room(len(journals))
+        channel = f"live-{world.station.run}"  # Two groups of one name may share a broker.
+        host = LiveHost(daemon.logged_in(broker, keys, WORLD), channel, world, page.mirror)
+        fridays = [
+            FridayHost(who, daemon.logged_in(broker, keys, username_of(who)), channel, journal, quietly=True)
+            for who, journal in journals.items()
+        ]
+        adapters = Adapters(group, host, page, calendars)
+        await stack.enter_async_context(serving(page, listener, routes(page, adapters.feed)))
+        await first_of(
+            adapters.run(phones, up),
+            page.mirror.keep_asking(),
+            daemon.show_health(lambda: host.link.connected),
+            *(each.run() for each in (host, *fridays)),
+            *(each.keep_alive() for each in children),
+        )
+
+
+class Adapters:
+    def __init__(self, group: Group, host: LiveHost, page: Page, calendars: Calendars) -> None:
+        self.group, self.host, self.page, self.calendars, self.world = group, host, page, calendars, host.world
+        self._untried = set(calendars.sources)
+        self._stale = asyncio.Event()
+        self._reported: dict[Source, str] = {}
+
+    def feed(self, who: str) -> bytes:
+        return feed(who, self.calendars.gatherings, self.world.secretary.state.meetings)
+
+    async def run(self, phones: BrokerAddress | None, up: Callable[[], None]) -> None:
+        group, host = self.group, self.host
+        await host.started.wait()
+        while len(self.page.mirror.ledger.lines) < len(host.window.lines):
+            await self.page.mirror.changed.wait()
+        host.clock.logbook.readers.append(self._read)
+        for who, member in group.people.items():
+            host.tell(person(who), Setup(preferences=group.preferences(who), shadow=member.shadow))
+        up()
+        await first_of(
+            self._keep_booking(),
+            Sensors(group, phones, lambda who, fix: host.tell(person(who), fix)).run(),
+            *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
+            *(Postman(who, member, host, self.page).run() for who, member in group.people.items()),
+        )
+
+    async def _keep_booking(self) -> None:
+        while True:
+            self._stale.clear()
+            if not any(each.contents is None for each in self._untried):
+                self._book(datetime.now(UTC))
+            timer = asyncio.get_running_loop().call_later(REPLAN, self._stale.set)
+            await self._stale.wait()
+            timer.cancel()
+
+    def _book(self, now: datetime) -> None:
+        shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
+        wanted = list(wishes(now, self.group, self.calendars.gatherings, shadowed))
+        if {each.plan.id: each for each in wanted} != self.world.secretary.state.wishes:
+            self.host.tell(CALENDAR, Wishes(wishes=wanted))
+
+        outbox = self.world.outbox
+        for who, member in self.group.people.items():
+            sent_to = name_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))
+            if outbox.state.welcomed.get(who) != sent_to:
+                outbox.state.welcomed[who] = sent_to
+                theirs = [each for each in self.calendars.gatherings if who in each.members and each.start > now]
+                outbox.add(welcome(who, _outlook(theirs, self.group.file.timezone), who in shadowed))
+                self.host.changed(outbox.address)
+
+    def _refreshed(self, source: Source) -> None:
+        self._untried.discard(source)
+        self._stale.set()
+        if source.trouble:
+            self.host.tell(person(source.who), Trouble(text=source.trouble))
+        if source.trouble != self._reported.get(source, ""):
+            self._reported[source] = source.trouble
+            log.warning(
+                f"to {source.who}: {source.trouble}" if source.trouble else f"{source.who}'s {source.name} is well"
+            )
+
+    def _read(self, lines: list[Line]) -> None:
+        if any(line["event"] == "mode" for line in lines):
+            self._stale.set()
+
+
+def _outlook(meetings: list[Gathering], zone: str) -> str:
+    if not meetings:
+        return "It sees no meeting of yours in the next 15 days."
+    first, count = meetings[0], f"{len(meetings)} meeting{'s' * (len(meetings) != 1)}"
+    start = first.start.astimezone(ZoneInfo(zone))
+    return f"It sees {count} in the next 15 days, beginning with {first.title} on {start:%a} at {start:%H:%M}."
