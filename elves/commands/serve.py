@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 
 import structlog
 
+from broker.access import write_private
 from broker.child import ChildError
 from elves.commands import daemon
 from elves.errors import BadInputError, RunError, printable, require
@@ -45,11 +46,15 @@ def main(args: Namespace) -> None:
     assert state
     address = replace(WebAddress.parse(args.web), public=group.web.public) if args.web else group.web
     state.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    last_url = state.web / "url"
     if args.links:
+        if last_url.exists() and not args.web:
+            address = replace(address, public=last_url.read_text(encoding="utf-8").strip())
         return print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
 
     def say_it_is_up() -> None:
         """A link is a secret, and what is not a terminal may well be a log."""
+        write_private(last_url, page.address.url)
         hint = f"The page is at {page.address.url}/ and `friday serve --links` prints the links that let people in."
         print(links(page, list(group.people)) + logins(group, state) if sys.stdout.isatty() else hint, flush=True)
         if urlsplit(page.address.url).hostname in ("127.0.0.1", "localhost", "::1"):

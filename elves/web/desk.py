@@ -1,6 +1,6 @@
 """What a page is told besides the log: the clock, the location board, and one person's open business."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from elves.web.ledger import Asked, Ledger, Subject
@@ -15,6 +15,7 @@ def board(ledger: Ledger, choices: Choices, viewer: str) -> dict[str, str]:
 def desk(ledger: Ledger, choices: Choices, who: str) -> dict[str, Any]:
     profile = ledger.profiles[who]
     asked = {number: ledger.questions[number] for number in profile.questions.values()}
+    questions = [_question(number, each) for number, each in asked.items() if not each.answered_by]
     agenda = [each for each in ledger.current.values() if who in each.members and each.winner in (None, who)]
     return {
         "who": who,
@@ -24,16 +25,19 @@ def desk(ledger: Ledger, choices: Choices, who: str) -> dict[str, Any]:
         "constraints": profile.constraints,
         "settings": profile.settings.model_dump(),
         "sharing": choices.of(who).model_dump(),
-        "questions": [question(number, each) for number, each in asked.items() if not each.answered_by],
+        "questions": sorted(questions, key=lambda each: datetime.fromisoformat(each["until"] or each["closes"])),
         "agenda": [_item(each, who) for each in sorted(agenda, key=lambda each: datetime.fromisoformat(each.start))],
     }
 
 
-def question(number: int, asked: Asked) -> dict[str, Any]:
+def _question(number: int, asked: Asked) -> dict[str, Any]:
     line = asked.line
     facts = {key: line[key] for key in ("subject", "title", "decision")}
     words = {"text": line.get("text", line["title"]), "choices": line.get("choices", [])}
-    return {"id": number, **facts, **words, "until": asked.until}
+    state = line.get("state", {})
+    left = timedelta(minutes=state.get("minutes_left", state.get("minutes_to_start", 0)))
+    closes = datetime.fromisoformat(line["time"]) + left
+    return {"id": number, **facts, **words, "until": asked.until, "closes": closes.isoformat()}
 
 
 def _item(subject: Subject, who: str) -> dict[str, Any]:

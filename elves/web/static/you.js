@@ -53,13 +53,12 @@ function whereabouts() {
 }
 
 function question(asked, time) {
-  const left = Date.parse(asked.until) - time;
+  const left = Date.parse(asked.until ?? asked.closes) - time;
+  const then = asked.until ? `then Friday acts at ${moment(asked.until, time)}` : `until ${moment(asked.closes, time)}`;
   const say = (says, more) => act({ says, about: asked.subject, ...more }, "Your answer has been passed on.", asked.id);
   return h("section.question", { key: asked.id, "aria-label": `Question about ${asked.title}` },
     h("p", h("b", asked.text)),
-    h("p.left", { "aria-live": "off" }, left >= 0
-      ? `${span(left)} left, then Friday acts at ${moment(asked.until, time)}`
-      : "Friday will wait for your answer."),
+    h("p.left", { "aria-live": "off" }, left > 0 ? `${span(left)} left, ${then}` : "You can still answer."),
     ANSWERS[asked.decision](say, asked));
 }
 
