@@ -36,7 +36,7 @@ class Settings(BaseModel):
     """Whether the times to answer, and the beliefs about how people move, are only where Friday starts."""
 
     guesses: bool = True
-    """Whether Friday may act alone about a meeting or a lunch when it does not know where its person is."""
+    """Whether Friday may end a meeting without its person's word, or act alone when it cannot see where they are."""
 
     step_minutes: float = Field(default=2.5, ge=1, le=5)
     """The mean time between two of the model's decisions, each of which falls on a whole minute."""

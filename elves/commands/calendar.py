@@ -71,4 +71,4 @@ def _show(entries: list[Entry], zone: ZoneInfo, first: date, last: date) -> None
         print(
             printable(f"{start:%a %Y-%m-%d %H:%M}-{end:%H:%M}  {entry.title}  {', '.join(people[:6] + more)}".rstrip())
         )
-    print(f"{len(entries):,} meeting{'s' * (len(entries) != 1)} from {first} up to {last}, in {zone.key}")
+    print(f"{len(entries):,} timed event{'s' * (len(entries) != 1)} from {first} up to {last}, in {zone.key}")

@@ -83,5 +83,16 @@ async def _check(group: "Group") -> None:
     print(
         "A star marks someone whom it needs." if coming else "An event is one if it lists others, or with `unlisted`."
     )
-    if troubles := [f"{each.who}: {each.trouble}" for each in calendars.sources if each.trouble]:
-        raise BadInputError(*troubles)
+    for who, member in group.people.items():
+        entries = [
+            entry for each in calendars.sources if each.who == who and each.contents for entry in each.contents.entries
+        ]
+        invited = {each.address for entry in entries for each in entry.invitees}
+        if invited and invited.isdisjoint(member.email):
+            log.warning(
+                f"no invitation in {who}'s calendar is to their 'email', so Friday cannot tell what they declined"
+            )
+    for source in (each for each in calendars.sources if each.trouble and each.contents):
+        log.warning(f"to {source.who}: {source.trouble}")
+    if unusable := [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]:
+        raise BadInputError(*unusable)

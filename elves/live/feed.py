@@ -26,14 +26,12 @@ def feed(who: str, gatherings: Sequence[Gathering], meetings: Mapping[str, Meeti
 
 def _event(gathering: Gathering, meeting: Meeting | None) -> icalendar.Event:
     start, event, notes = meeting.start if meeting else gathering.start, icalendar.Event(), []
-    is_off = bool(meeting and meeting.status == "cancelled")
+    is_off = bool(meeting and (meeting.status == "cancelled" or meeting.lacks))
     if meeting:
-        notes += [
-            f"{speaker(each.who, each.by)} delayed it to {meeting.booking.clock(each.start)}."
-            for each in meeting.delays
-        ]
+        for delay in meeting.delays:
+            notes.append(f"{speaker(delay.who, delay.by)} delayed it to {meeting.booking.clock(delay.start)}.")
         notes += [f"{listed(meeting.absent)} will not attend."] if meeting.absent else []
-        notes += [f"Cancelled: {meeting.why}."] * is_off
+        notes += [f"Cancelled: {meeting.why}."] if meeting.why else []
     late = round((start - gathering.start) / MINUTE)
     event.add("uid", f"{name_of(gathering.key)}@friday")
     event.add("dtstamp", datetime.now(UTC))

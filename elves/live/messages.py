@@ -5,7 +5,9 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from elves.live.wishes import SHADOW, SHADOW_TITLE
+from friday.delay.situation import UNSEEN
 from friday.dialogue import Decision
+from friday.wording import intention
 from team.activity import Instant
 from team.agent import Line, Record
 from team.beats import MINUTE
@@ -45,14 +47,12 @@ def notes_for(line: Line) -> Iterator[Note]:
 
     match line:
         case {"event": "decision", "action": "ask", "decision": decision, "text": text}:
-            body = text.replace(SHADOW_TITLE, "") + _what_next(line, in_shadow)
+            body = " ".join(filter(None, [text.replace(SHADOW_TITLE, ""), if_silent(line), _UNHEARD * in_shadow]))
             query = Query(subject=subject, decision=decision, time=line["time"])
             yield note(body, QUESTIONS_LAST.get(decision, AUCTIONS_LAST), query=query)
-        case {"event": "decision", "by": "agent", "decision": "meeting", "action": action} if action != "wait":
-            did = _did(line)
-            yield note(
-                f"Friday would have {did}: {line['why']}. {_UNSAID}" if in_shadow else f"Friday {did}: {line['why']}."
-            )
+        case {"event": "decision", "by": "agent", "action": action, "why": why} if _is_worth_telling(line):
+            did = _DID[action].format(minutes=line.get("minutes"), start=line.get("start", "")[11:16])
+            yield note(f"Friday would have {did}. {_UNSAID} Why: {why}." if in_shadow else f"Friday {did}. Why: {why}.")
         case {"event": "outcome", "kind": "lunch", "orders": orders}:
             for who, dish in orders.items():
                 if in_shadow:
@@ -71,19 +71,27 @@ def notes_for(line: Line) -> Iterator[Note]:
             yield note(f"Not done: {why}.")
 
 
-def _did(line: Line) -> str:
-    return {
-        "delay": f"delayed it by {line.get('minutes')} min, to {line.get('start', '')[11:16]}",
-        "attending": "told the others that you are on your way",
-        "not_attending": "told the others to go on without you",
-        "cancel": "cancelled it",
-    }[line["action"]]
+def _is_worth_telling(decision: Line) -> bool:
+    """Someone who was never asked about lunch expects none."""
+    return decision["action"] in _DID and (decision["action"] != "skip" or decision["state"]["asked"] != "no")
 
 
-def _what_next(line: Line, in_shadow: bool) -> str:
-    plan = line.get("next") if line["decision"] in QUESTIONS_LAST else None
-    then = f" With no answer, Friday {'would act' if in_shadow else 'acts'} at {plan['time'][11:16]}." if plan else ""
-    return then + " In shadow mode, your answer reaches nobody else." * in_shadow
+def if_silent(question: Line) -> str:
+    """What Friday will do, as it was when it asked."""
+    will = "would" if question["subject"].startswith(SHADOW) else "will"
+    if (plan := question.get("next")) and question["decision"] in QUESTIONS_LAST:
+        return f"With no answer, Friday {will} {intention(plan['action'])} at {plan['time'][11:16]}."
+    if question["decision"] == "meeting" and question["state"]["location"] in UNSEEN:
+        return f"With no answer, Friday {will} take you to be there."
+    return ""
 
 
+_DID = {
+    "delay": "delayed it by {minutes} min, to {start}",
+    "attending": "told the others that you are on your way",
+    "not_attending": "told the others to go on without you",
+    "cancel": "cancelled it",
+    "skip": "ordered nothing",
+}
 _UNSAID = "This is shadow mode, so nobody was told."
+_UNHEARD = "In shadow mode, your answer reaches nobody else."

@@ -1,8 +1,10 @@
 """What a real group's server has besides the page: a form behind each question's link, and the calendar feeds."""
 
+import asyncio
 import secrets
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from urllib.parse import parse_qsl
 
@@ -12,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from elves.live.messages import Query
+from elves.live.messages import Query, if_silent
 from elves.live.wishes import SHADOW, SHADOW_TITLE
 from elves.web.app import Page
 from elves.web.guard import checked, content_of
@@ -35,9 +37,12 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
             in_shadow = asked.line["subject"].startswith(SHADOW)
             if request.method != "POST":
                 text = asked.line["text"].replace(SHADOW_TITLE, "")
-                return HTMLResponse(_FORM.render(asked=asked, text=text, in_shadow=in_shadow))
+                return HTMLResponse(
+                    _FORM.render(asked=asked, text=text, hint=if_silent(asked.line), in_shadow=in_shadow)
+                )
             await page.answer(who, asked, _deed(asked, await content_of(request)), secrets.token_hex(8))
-            return HTMLResponse(_FORM.render(text="Thank you. Friday has your answer.", in_shadow=in_shadow))
+            text = f"Thank you. {await _what_came_of(page, asked, in_shadow)}"
+            return HTMLResponse(_FORM.render(text=text, in_shadow=in_shadow))
         except HTTPException as refusal:
             return HTMLResponse(_FORM.render(text=refusal.detail), refusal.status_code)
 
@@ -60,6 +65,20 @@ def _question(page: Page, token: str) -> tuple[str, Asked]:
     if asked.answered_by or asked.closed:
         raise HTTPException(409, ANSWERED if asked.answered_by else asked.closed)
     return who, asked
+
+
+async def _what_came_of(page: Page, asked: Asked, in_shadow: bool) -> str:
+    """To say when one will be there can lead to a delay, or to the others going on."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(3):
+            while not asked.closed:
+                await page.mirror.changed.wait()
+    match asked.decided:
+        case {"action": "delay", "start": start}:
+            return f"The meeting {'would be' if in_shadow else 'is'} delayed to {start[11:16]}."
+        case {"action": "not_attending"}:
+            return f"The others {'would be' if in_shadow else 'are'} told not to expect you."
+    return "Friday has your answer."
 
 
 def _deed(asked: Asked, form: bytes) -> Deed:

@@ -6,6 +6,7 @@ from datetime import datetime
 from elves.live.device import HOST
 from elves.live.wishes import Wish, occasion_of
 from friday.delay.reasons import news
+from team.activity import listed
 from team.agent import CALENDAR, REGISTRAR, Letter, Message, Reaction, name_in
 from team.auction import Call
 from team.beats import MINUTE
@@ -96,16 +97,20 @@ def _serves(posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> b
 
 
 def _announce(now: datetime, audience: tuple[str, ...], before: Meeting, meeting: Meeting, out: Reaction) -> None:
-    booking = meeting.booking
-    untold = len(booking.attendees) + booking.outsiders - len(audience)
-    who_is_untold = (
-        "one attendee has no Friday, and has" if untold == 1 else f"{untold} attendees have no Friday, and have"
-    )
+    """Whoever made the change hears only what they may not know of it."""
+    booking, start = meeting.booking, meeting.booking.clock(meeting.start, now)
+    untold, consequences = len(booking.attendees) + booking.outsiders - len(audience), []
+    if meeting.lacks and not meeting.over:
+        consequences.append(
+            f"it cannot go ahead without {listed(meeting.lacks)}, so it is off unless that changes by {start}"
+        )
+    if untold and (consequences or meeting.over or meeting.start != before.start):
+        some = "one attendee has" if untold == 1 else f"{untold} attendees have"
+        consequences.append(f"{some} no Friday, and may need to be told")
+    change = [each for each in news("", now, before, meeting) if not each.endswith(" will attend")]
+    reminder = [f"it now starts at {start}"] * bool(consequences and meeting.start != before.start)
     for who in audience:
-        parts = [] if _is_their_doing(who, before, meeting) else [*news(who, now, before, meeting)]
-        changes_the_plan = meeting.start != before.start or meeting.status == "cancelled"
-        parts += [f"{who_is_untold} not been told"] * bool(untold and (changes_the_plan or not parts))
-        if parts:
+        if parts := (reminder if _is_their_doing(who, before, meeting) else change) + consequences:
             out.log("announcement", agent=who, **booking.about(), text="; ".join(parts))
 
 
@@ -115,6 +120,6 @@ def _in_brief(meeting: Meeting) -> tuple[object, ...]:
 
 def _is_their_doing(who: str, before: Meeting, meeting: Meeting) -> bool:
     if meeting.status == "cancelled":
-        return False
+        return meeting.why == f"{who} called it off"
     delayers = {each.who for each in meeting.delays if each.start > before.start}
     return delayers | ({*meeting.absent} ^ {*before.absent}) == {who}

@@ -5,6 +5,7 @@ import socket
 import tempfile
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -28,7 +29,7 @@ from elves.live.routes import routes
 from elves.live.secretary import Wishes
 from elves.live.sensors import Sensors
 from elves.live.sources import Calendars, Source
-from elves.live.wishes import name_of, wishes
+from elves.live.wishes import name_of, occasion, wishes
 from elves.live.world import open_world
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of
@@ -127,6 +128,8 @@ class Adapters:
             if outbox.state.welcomed.get(who) != sent_to:
                 outbox.state.welcomed[who] = sent_to
                 theirs = [each for each in self.calendars.gatherings if who in each.members and each.start > now]
+                meetings = self.world.secretary.state.meetings
+                theirs = [replace(each, start=meetings.get(occasion(each), each).start) for each in theirs]
                 outbox.add(welcome(who, _outlook(theirs, self.group.file.timezone), who in shadowed))
                 self.host.changed(outbox.address)
 

@@ -96,7 +96,9 @@ class Calendars:
             assert source.contents
             faults = [f"On line {each.line}, {each.cause}." for each in source.contents.faults]
             faults[MOST_NAMED:] = [f"So are {len(faults) - MOST_NAMED} more."] * (len(faults) > MOST_NAMED)
-            source.trouble = f"Your {source.name} is in use, but for this. {' '.join(faults)}" * bool(faults)
+            source.trouble = f"Your {source.name} has a fault, and the rest of it is in use. {' '.join(faults)}" * bool(
+                faults
+            )
         except UnreadableError as error:
             if not 0 <= time.time() - source.read_at < REREAD:
                 await self._fall_back(source)

@@ -40,6 +40,8 @@ class Asked:
     """Why it can no longer be answered."""
     answered_by: str = ""
     """The request that has."""
+    decided: Line | None = None
+    """What came of the answer."""
 
 
 @dataclass
@@ -123,6 +125,8 @@ class Ledger:
     def _follow_person(self, profile: Profile, line: Line) -> None:
         match line:
             case {"event": "decision", "by": "user", "subject": subject, "decision": decision}:
+                if (subject, decision) in profile.questions:
+                    self.questions[profile.questions[subject, decision]].decided = line
                 self._close(profile, subject, ANSWERED, decision)
             case {"event": "decision", "subject": subject, "decision": decision}:
                 until = line.get("next", {}).get("time")

@@ -171,6 +171,7 @@ def build(grid: Grid) -> Mdp:
     ends = np.full_like(grid.effect({}), END)
     # Whoever may not be guessed about is taken to be there at the start, unless they have said otherwise.
     seen = always if situation.settings.guesses else along(PLACE, [place not in UNSEEN for place in PLACES])
+    may_doom = reached & situation.settings.guesses
     worth_a_call = (now <= start - LAST_CALL) & situation.essential
 
     def delay(length: int) -> Action:
@@ -198,12 +199,12 @@ def build(grid: Grid) -> Mdp:
         ),
         *map(delay, DELAYS),
         Action("attending", -rewards.news(now, start), seen & (said == 0), grid.effect({SAID: 1})),
-        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), seen & reached, ends),
+        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), may_doom, ends),
         # To say that an essential person is absent dooms the meeting, so that too takes a question first.
         Action(
             "not_attending",
             without - giving_up - needless * situation.essential,
-            seen & (reached if situation.essential else always),
+            may_doom if situation.essential else seen,
             ends,
         ),
     )

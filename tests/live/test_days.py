@@ -100,8 +100,10 @@ def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
     day.do("ben", goes="away")
     day.until("10:05")
     question, delay = day.told("ben")
-    assert question.startswith("Will you be at Group meeting at 10:00? With no answer, Friday would act at 10:00.")
-    assert delay.startswith("Friday would have delayed it by 15 min, to 10:15: away at the start")
+    assert question.startswith(
+        "Will you be at Group meeting at 10:00? With no answer, Friday would delay 15 min at 10:00."
+    )
+    assert delay.startswith("Friday would have delayed it by 15 min, to 10:15. This is shadow mode")
     day.do("ben", says="cancel")
     day.until("12:00")
     assert (day.told("ana"), day.told("chen")) == ([], [])
@@ -139,6 +141,18 @@ def test_their_answer_is_acted_on_and_believed(day):
     day.until("12:00")
     assert (day.feed("ana"), day.acts("ben")) == (["10:10"], ["ask"])
     assert day.story.where("outcome", status="held", attended=list(PEOPLE))
+
+
+def test_a_meeting_is_off_only_on_a_persons_word_and_the_others_hear_at_once(day):
+    day = day(*PEOPLE)
+    day.do("ben", goes="out_of_town")
+    day.until("12:00")
+    assert not day.story.where("outcome", status="cancelled")
+    day.gatherings = [meeting("15:00", "later")]
+    day.until("12:10").do("ben", says="not_attending")
+    day.until("12:11")
+    assert "it is off unless that changes by 15:00" in day.told("ana")[-1]
+    assert day.feed("ana") == ["15:00 off"]
 
 
 def test_a_refusal_outlasts_a_change_of_attendees_but_not_a_move(day):

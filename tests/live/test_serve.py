@@ -124,10 +124,10 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
         assert (group.logged("decision", by="user"), starts(feed)) == ([], [group.start])
 
         phone.get_by_role("group", name="Delay it by").get_by_role("button", name="10 min").click()
-        expect(phone.get_by_role("heading")).to_contain_text("Thank you")
+        expect(phone.get_by_role("heading")).to_contain_text("Thank you. The meeting is delayed to")
         until(lambda: starts(feed) == [group.start + timedelta(minutes=10)])
         until(lambda: group.messages("ana", "ben delayed it to"))
-        until(lambda: group.messages("ben", "one attendee has no Friday, and has not been told"))
+        until(lambda: group.messages("ben", "one attendee has no Friday"))
         expect(ana.get_by_role("complementary")).to_contain_text("ben delayed it to")
         phone.goto(link)
         expect(phone.get_by_role("heading")).to_have_text("You have already answered this.")

@@ -19,7 +19,7 @@ people:
     # owntracks: owntracks/me/phone
     # home_assistant: homeassistant/person/me
     # constraints:
-    #   - forbid action = cancel
+    #   - forbid action = delay and delay_minutes > 15
 
   # colleague:
   #   email: colleague@example.org
