@@ -11,7 +11,7 @@ from benchmarks.measure import FRIDAY, Figure
 
 
 def compare() -> Iterator[Figure]:
-    seconds, figures = _timed("compare", "seven-months", "--seeds", "10")
+    seconds, figures = _timed("compare", "seven-months", "--seeds", "10", "--seed", "11")
     policies = figures["policies"]
     mdp, timeout = policies["mdp"], policies["timeout"]
     leads = (
