@@ -132,7 +132,8 @@ class Device:
     def _report(self, now: datetime, out: Reaction) -> None:
         state = self.state
         out.wake_by(state.whereabouts.update(now, self.damping))
-        times = [at for meeting in state.agenda.values() if (at := self._presumed_from(meeting))]
+        unfinished = (each for each in state.agenda.values() if now <= each.end(each.start))
+        times = [at for meeting in unfinished if (at := self._presumed_from(meeting))]
         out.wake_by(*(at for at in times if at > now))
         located = Located(location=state.whereabouts.place)
         if located.location != "room" and any(at <= now for at in times):

@@ -67,7 +67,7 @@ class Secretary:
             heard = heard if heard and posted and heard.booking.id == posted.id else None
             if posted and not _serves(posted, heard, wanted):
                 del books.posted[key]
-                if not heard.closed if heard else now < posted.start or isinstance(posted, Booking):
+                if _can_be_taken_back(now, posted, heard):
                     _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
             if wanted and key not in books.posted and now < wanted.start:
                 books.count += 1
@@ -84,6 +84,13 @@ class Secretary:
 
 def _post(plan: AnyPlan, out: Reaction) -> None:
     out.send(REGISTRAR, Post(plan=plan, keeper=plan.members[0]))
+
+
+def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) -> bool:
+    """A meeting that passed while the machine slept is left for its keeper to close."""
+    if not isinstance(posted, Booking):
+        return now < posted.start
+    return not (heard and heard.closed) and now < (heard or posted).start + posted.minutes * MINUTE
 
 
 def _serves(posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:

@@ -60,7 +60,11 @@ class Day:
 
     def until(self, clock, asleep=False):
         station, end = self.world.station, at(clock).timestamp()
-        self.wall = end if asleep else self.wall
+        if asleep:
+            self.wall = end
+            for who in PEOPLE:
+                station.residents[f"friday/{who}"].catch_up(end)
+                station.stir(f"friday/{who}")
         while self.wall <= end:
             shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
             now, minute = datetime.fromtimestamp(self.wall, UTC), self.wall + 60
@@ -176,6 +180,8 @@ def test_after_a_long_sleep_nothing_is_done_about_meetings_that_are_over(day, si
     before = day.until(since).acts("ben")
     day.until("15:00", asleep=True).until("15:20")
     assert (day.acts("ben"), day.told("ana"), day.feed("ana")) == (before, [], ["10:00", "16:00"])
+    assert [line["status"] for line in day.story.where("outcome")] == ["held"]
+    assert not [line for line in day.story.where("arrival") if line["minutes_late"]]
     assert day.until("16:01").feed("ana") == ["10:00", "16:15"]
 
 
