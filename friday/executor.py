@@ -27,18 +27,19 @@ def decide(now: datetime, matter: Matter, circumstances: Circumstances, out: Rea
     then = _look_again(matter, plan, state, action, out)
     overruled = plan.overruled(state)
     held_back = overruled[0].partition(" ")[0] if overruled else ""
-    if action == "wait" and matter.waiting is not None and held_back in ("", matter.waiting):
+    then_at = matter.origin + then.minute * MINUTE if then else None
+    moves_deadline = matter.asked_at is not None and then_at != matter.next_at
+    if action == "wait" and matter.waiting is not None and held_back in ("", matter.waiting) and not moves_deadline:
         return  # A run of waits is logged once.
 
     seen, point = matter.explain(action, plan, state, minutes(matter.asked_at, now) if matter.asked_at else None, then)
     details = _details(f"{seen}; {but_for(*overruled) if overruled else point}", matter, plan, state)
-    then_at = matter.origin + then.minute * MINUTE if then else None
     if overruled:
         details["constraints"] = overruled[1]
     if then and then_at:
         details["next"] = {"action": then.action, "time": matter.activity.plan.iso(then_at)}
     act(now, matter, circumstances, action, details, then_at, out)
-    matter.waiting = held_back if action == "wait" else None
+    matter.waiting, matter.next_at = held_back if action == "wait" else None, then_at
     if action != "wait":
         matter.acted = now, plan.model.news_in(state)
     if plan.model.ends_with(action):

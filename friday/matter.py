@@ -73,6 +73,8 @@ class Matter(ABC):
     """When Friday last acted, and what it then saw."""
     waiting: str | None = None
     """If the last decision logged was to wait: what else it would have done, if anything held it back."""
+    next_at: datetime | None = None
+    """When, by that decision, it would next act."""
 
     met: list[str] = field(default_factory=list)
     """The person's requirements that have been."""

@@ -50,6 +50,13 @@ def test_the_strategy_changes_when_the_person_moves(tell):
     assert leaves_town.actions("ben") == ["ask", "cancel"]
 
 
+def test_a_move_that_changes_the_time_left_for_an_answer_is_logged(tell):
+    moves = goes("11:52", "ben", "department"), goes("11:55", "ben", "away")
+    lines = tell(*moves, ben={"location": "away", "answers": "never"}).where("decision", agent="ben")
+    nearer, away_again, delay = (line for line in lines if line["time"][11:16] >= "11:52")
+    assert nearer["next"]["time"] > away_again["next"]["time"] == delay["time"]
+
+
 def test_a_run_of_waits_is_logged_once(tell):
     story = tell(goes("11:25", "dev", "department"), goes("11:30", "dev", "office"), goes("11:44", "dev"), dev=SILENT)
     assert [line["action"] for line in story.where("decision")] == ["wait"]
