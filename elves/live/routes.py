@@ -36,7 +36,7 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
             who, asked = _question(page, request.path_params["token"])
             in_shadow = asked.line["subject"].startswith(SHADOW)
             if request.method != "POST":
-                text = asked.line["text"].replace(SHADOW_TITLE, "")
+                text = asked.text.replace(SHADOW_TITLE, "")
                 return HTMLResponse(
                     _FORM.render(asked=asked, text=text, hint=if_silent(asked.line), in_shadow=in_shadow)
                 )

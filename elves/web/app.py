@@ -188,6 +188,8 @@ class Page:
         if (holder, who) not in self._states[1]:
             clock = mirror.status and mirror.status.model_dump() | {"in_touch": mirror.in_touch}
             state: dict[str, Any] = {"operator": holder is None, "clock": clock}
+            if holder is None:
+                state["played"] = [name for name, profile in ledger.profiles.items() if profile.played]
             if who and who in ledger.heading["people"]:
                 feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
                 state["desk"] = desk(ledger, self.choices, who) | {"link": self.link(who), "feed": feed}

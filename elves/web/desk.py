@@ -33,11 +33,11 @@ def desk(ledger: Ledger, choices: Choices, who: str) -> dict[str, Any]:
 def _question(number: int, asked: Asked) -> dict[str, Any]:
     line = asked.line
     facts = {key: line[key] for key in ("subject", "title", "decision")}
-    words = {"text": line.get("text", line["title"]), "choices": line.get("choices", [])}
+    words = {"text": asked.text, "choices": line.get("choices", [])}
     state = line.get("state", {})
     left = timedelta(minutes=state.get("minutes_left", state.get("minutes_to_start", 0)))
     closes = datetime.fromisoformat(line["time"]) + left
-    return {"id": number, **facts, **words, "until": asked.until, "closes": closes.isoformat()}
+    return {"id": number, **facts, **words, "until": asked.until, "closes": asked.moved_to or closes.isoformat()}
 
 
 def _item(subject: Subject, who: str) -> dict[str, Any]:

@@ -42,6 +42,13 @@ class Asked:
     """The request that has."""
     decided: Line | None = None
     """What came of the answer."""
+    moved_to: str | None = None
+    """The meeting's start, if that has changed since."""
+
+    @property
+    def text(self) -> str:
+        asked = str(self.line.get("text", self.line["title"]))
+        return f"{asked} It now starts at {self.moved_to[11:16]}." if self.moved_to else asked
 
 
 @dataclass
@@ -101,6 +108,7 @@ class Ledger:
             self._follow_person(self.profiles[line["agent"]], line)
 
     def _follow_subject(self, subject: Subject, line: Line) -> None:
+        before = subject.start
         match line:
             case {"event": "moved", "start": start}:
                 subject.start = start
@@ -119,6 +127,9 @@ class Ledger:
                     for id, each in self.current.items()
                     if not each.is_over or (each.winner and datetime.fromisoformat(each.start) > now)
                 }
+        for who in subject.members if subject.start != before else ():
+            if number := self.profiles[who].questions.get((line["subject"], "meeting")):
+                self.questions[number].moved_to = subject.start
         for profile in map(self.profiles.__getitem__, subject.members if subject.closed else ()):
             self._close(profile, line["subject"], f"Too late: {subject.closed}.")
 

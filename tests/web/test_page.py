@@ -27,11 +27,14 @@ def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serv
     chen.get_by_role("region", name="Question about The talk").get_by_role("button", name="willing").click()
     tab(ana, "Auctions")
     expect(ana.get_by_role("row", name="chen")).to_contain_text("Willing")
+    press(ana, "Assign to ben")  # He has not bid, so she is asked whether she means it. The browser says no.
+    ana.once("dialog", lambda dialog: dialog.accept())
     press(ana, "Assign to ben")
     expect(ana.get_by_role("region", name="The talk")).to_contain_text("Assigned to ben")
     assert site.logged("outcome", winner="ben", by="user")
 
     press(ben, "Be ben")
+    expect(operator.get_by_role("button", name="You are")).to_have_count(3)
     site.step_until("decision", agent="ben", subject="group", action="ask")
     question = ben.get_by_role("region", name="Question about Group meeting")
     expect(question).to_contain_text(re.compile(r"\d+ min left, then Friday acts at 11:\d\d"))
@@ -42,7 +45,7 @@ def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serv
 
     chen.get_by_role("complementary").locator("summary", has_text="Lunch").click()
     chen.locator("details").get_by_role("button", name="Falafel").click()
-    until(lambda: site.logged("decision", dish="falafel", by="user"))
+    expect(chen.locator("details", has_text="Lunch")).to_contain_text("chen orders falafel")
     site.finish()
     assert site.logged("outcome", subject="group")[0]["start"][11:16] >= "12:10"
 
@@ -82,6 +85,19 @@ def test_a_rule_is_previewed_and_saved_and_the_decision_that_it_changes_says_so(
         expect(why).to_contain_text(words)
     site.finish()
     assert not site.logged("decision", agent="ben", action="delay")
+
+
+def test_a_question_keeps_up_with_its_meeting_and_no_decision_hides_another(site, browse):
+    site.step_until("decision", agent="ben", action="delay")
+    page = browse(site.links["ben"])
+    start = site.logged("decision", agent="ben", action="delay")[-1]["start"][11:16]
+    expect(page.get_by_role("region", name="Question about Group meeting")).to_contain_text(f"now starts at {start}")
+    press(page.get_by_role("region", name="Question about Group meeting"), "I’ll be on time")
+    marks = page.get_by_role("group", name="ben").get_by_role("button")
+    expect(marks.last).to_have_accessible_name(re.compile("ben says attending"))
+    for mark in marks.all():
+        mark.click(timeout=10_000)
+        expect(mark).to_have_attribute("aria-pressed", "true")
 
 
 def test_one_person_cannot_see_or_act_for_another(site, browse):
@@ -181,6 +197,7 @@ def test_a_page_outlives_its_server_and_misses_nothing(serve, browse, tmp_path):
     expect(page.get_by_role("status")).to_have_text("Paused")
     first.process.kill()
     expect(page.get_by_role("status")).to_have_text("Reconnecting")
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
     second = serve(*options, port=first.url.rpartition(":")[2])
     second.finish()
     expect(page.get_by_role("status")).to_have_text("Finished")
@@ -201,7 +218,7 @@ def test_a_saved_log_opens_with_no_token_and_can_be_scrubbed(site, browse, tmp_p
     page.get_by_label("Scrub").press("Home")
     expect(story).not_to_contain_text("delays")
     press(page, "To the end")
-    expect(story).to_contain_text("begins on time")
+    expect(story).to_contain_text("begins at its new time")
 
     for content, cause in (
         (log.replace('"event": "scheduled"', "oops", 1), r"line \d+ is not a line of a Friday log"),

@@ -2,16 +2,19 @@
 
 import { button, empty, h } from "./dom.js";
 import { act } from "./server.js";
-import { day, desk, now, store } from "./store.js";
+import { day, desk, now, redraw, store } from "./store.js";
 import { moment } from "./time.js";
 import { capital } from "./words.js";
 
-const MOST_SHOWN = 20;
+const AT_A_TIME = 20;
+let shown = AT_A_TIME;
 
 export function auctions() {
   const all = [...day().subjects.values()].filter((each) => each.kind === "auction").reverse();
   all.sort((one, other) => Boolean(one.outcome) - Boolean(other.outcome));
-  return all.length ? all.slice(0, MOST_SHOWN).map(auction) : h("section.card", empty("No auction has opened yet."));
+  if (!all.length) return h("section.card", empty("No auction has opened yet."));
+  const more = () => ((shown += AT_A_TIME), redraw());
+  return [all.slice(0, shown).map(auction), all.length > shown && button(`Show earlier ones (${all.length - shown})`, more)];
 }
 
 function auction({ opening, outcome, vacated, bids, capable }) {
@@ -23,6 +26,8 @@ function auction({ opening, outcome, vacated, bids, capable }) {
   function row(who) {
     const [bid, isVisible] = [bids.get(who), [null, leader, who].includes(viewer)];
     const isCapable = bid?.capable ?? capable?.includes(who);
+    const doubt = isCapable === false ? "is not capable" : !bid?.willing && "has not said that they are willing";
+    const assign = () => (!doubt || confirm(`${who} ${doubt}. Assign it anyway?`)) && say("assign", { choice: who });
     return h("tr", { key: who, class: outcome?.winner === who && "winner" },
       h("th", { scope: "row" }, who),
       h("td", isCapable === undefined ? "" : isCapable ? "Yes" : "No"),
@@ -31,7 +36,7 @@ function auction({ opening, outcome, vacated, bids, capable }) {
         bid.willing ? "Willing" : "Unwilling",
         bid.by === "agent" && h("span.hint", ", says their Friday"),
       ]),
-      leads && h("td", button("Assign", () => say("assign", { choice: who }), { "aria-label": `Assign to ${who}` })));
+      leads && h("td", button("Assign", assign, { "aria-label": `Assign to ${who}` })));
   }
 
   return h("section.card.auction", { key: subject, "aria-label": title },

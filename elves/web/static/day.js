@@ -57,7 +57,7 @@ export class Day {
 
   #open(line) {
     const start = Date.parse(line.start);
-    const subject = { kind: KINDS.get(line.event), opening: line, booked: start, start, bids: new Map(), held: new Map() };
+    const subject = { kind: KINDS.get(line.event), opening: line, booked: start, start, bids: new Map(), said: new Map(), held: new Map() };
     this.subjects.set(line.subject, subject);
     for (const who of line.attendees ?? []) this.person(who).meetings.push(subject);
   }
@@ -66,6 +66,7 @@ export class Day {
     if (line.event === "moved") subject.start = subject.booked = Date.parse(line.start);
     if (line.action === "delay") subject.start = Math.max(subject.start, Date.parse(line.start));
     if (line.action === "bid") subject.bids.set(line.agent, line);
+    if (line.event === "decision" && !["wait", "ask"].includes(line.action)) subject.said.set(line.agent, line);
     if (line.event === "matched") subject.capable = line.capable;
     if (line.event === "vacated") subject.vacated = line;
     if (line.event === "began") subject.began = Date.parse(line.since ?? line.time);

@@ -51,6 +51,15 @@ function update(child, node, key) {
   }
 }
 
+/** If the change removes the focused control, the card that held it takes the focus. */
+export function keepingFocus(change) {
+  const [focused, card] = [document.activeElement, document.activeElement?.closest(".card")];
+  change();
+  if (focused?.isConnected || !card?.isConnected) return;
+  card.tabIndex = -1;
+  card.focus({ preventScroll: true });
+}
+
 export const button = (label, onclick, props = {}) => h("button", { type: "button", onclick, ...props }, label);
 
 /** A labelled choice among [value, words] pairs. */

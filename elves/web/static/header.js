@@ -17,6 +17,7 @@ export function header() {
     h("div.controls",
       isOperator && state && state.pace !== null && !state.finished && controls(state),
       isOperator && hasBegun && [
+        !state?.finished && store.server.played.filter((who) => who !== store.as).map(reminder),
         select("Person", [["", "Everyone"], ...day().heading.people.map((who) => [who, who])], store.as, lookAs),
         button("Save scenario", saveScenario),
       ],
@@ -43,6 +44,11 @@ function controls({ paused, pace }) {
     select("Pace", paces, pace, (value) => send("clock", { pace: (store.server.clock.pace = Number(value)) })),
   ];
 }
+
+const reminder = (who) => button(`You are ${who}`, () => lookAs(who), {
+  key: who,
+  title: `The simulation does nothing for ${who} until you hand them back`,
+});
 
 function lookAs(as) {
   redraw({ as, server: { ...store.server, desk: null } });

@@ -1,7 +1,7 @@
 // Puts the page together, and takes the token out of the link.
 
 import { auctions } from "./auctions.js";
-import { button, empty, h, patch } from "./dom.js";
+import { button, empty, h, keepingFocus, patch } from "./dom.js";
 import { header } from "./header.js";
 import { policy } from "./policy.js";
 import { rules } from "./rules.js";
@@ -58,7 +58,9 @@ function content() {
 
 function message() {
   const { text, isTrouble } = store.message ?? {};
+  const isCutOff = store.connection === "lost" && day().count > 0 && !store.file;
   return h("div.messages", { role: "alert" },
+    isCutOff && !text && h("p.trouble", "Friday cannot be reached, so this may be out of date. The page keeps trying."),
     text && h("p", { class: isTrouble && "trouble" }, text, isTrouble && button("Dismiss", () => redraw({ message: null }))));
 }
 
@@ -78,5 +80,5 @@ drawWith(() => {
   useZone(day().heading.timezone);
   const waiting = desk()?.questions.length;
   document.title = waiting ? `(${waiting}) Friday` : "Friday";
-  patch(document.getElementById("page"), [header(), content(), message()]);
+  keepingFocus(() => patch(document.getElementById("page"), [header(), content(), message()]));
 });

@@ -42,11 +42,12 @@ export function policy() {
         `At each minute and place, before any delay. ${who} is ${answer.essential ? "needed" : "optional"}.`,
         answer.learned > 0 && ` It has learned from ${answer.learned} meetings.`),
       map(answer),
+      h("p.hint", "Under each place is Friday’s strategy if they neither move nor answer. H(5) asks them and waits five minutes, D delays the meeting, and A decides alone."),
       h("label.check", h("input", { type: "checkbox", checked: view.asked, onchange: ask }), "A question is already open"),
       h("div.bar", h("h3", "Try other weights"),
         button("Reset", () => change({ weights: {} }), { disabled: !Object.keys(view.weights).length })),
       h("div.weights", WEIGHTS.map((weight) => slider(weight, view.weights[weight[0]] ?? answer.settings[weight[0]]))),
-      h("p.hint", "These only redraw the map. Friday’s own are its settings."),
+      h("p.hint", "These only redraw the map. Friday goes on using the settings in its file."),
     ]);
 }
 
@@ -60,11 +61,11 @@ function map({ minutes, rows }) {
       h("div.grid", { "aria-hidden": true },
         tens.map((minute) => h("span.tick", place(minute), minute ? `${minute > 0 ? "+" : "−"}${Math.abs(minute)}` : "start"))),
       rows.map(({ place: where, actions, strategy }) => h("div.lane", { key: where, role: "group", "aria-label": PLACES[where] },
-        h("span.name", PLACES[where], h("code", { title: "The strategy, if they neither move nor answer" }, strategy)),
+        h("span.name", PLACES[where], h("code", { title: strategy }, strategy)),
         h("div.track", runs(actions, minutes).map(({ action, from, to }) => {
           const label = `${option(action)}, from minute ${from} to ${to}`;
           const words = action === "wait" ? "" : action.replace("delay ", "+").replace("_", " ");
-          return h("span.cell", { class: toneOf(action), role: "img", title: label, "aria-label": label, ...place(from, to) }, words);
+          return h("span.cell", { class: toneOf(action), role: "img", title: label, "aria-label": label, ...place(from, to) }, h("span", words));
         }))))),
     h("ul.legend", { "aria-label": "Key" },
       [...used].map((action) => h("li", h("span.cell", { class: toneOf(action) }), capital(option(action))))),

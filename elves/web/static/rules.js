@@ -3,7 +3,7 @@
 import { button, empty, field, h, select } from "./dom.js";
 import { example } from "./policy.js";
 import { act, latest, request } from "./server.js";
-import { desk, redraw, say } from "./store.js";
+import { desk, redraw, say, store } from "./store.js";
 import { capital, plain } from "./words.js";
 
 const ORDERS = [["=", "is"], ["!=", "is not"], ["<", "is below"], ["<=", "is at most"], [">", "is above"], [">=", "is at least"]];
@@ -12,7 +12,7 @@ const DECISIONS = { meeting: "Meetings", volunteering: "Volunteering", closing: 
 const blank = (who) => ({ who, dropped: [], text: "", mode: "forbid", decision: "meeting", feature: "action", op: "=", value: "" });
 let draft = blank();
 let features;
-const previewed = latest("preview");
+const [previewed, inForce] = [latest("preview"), latest("preview")];
 
 const change = (changes) => (Object.assign(draft, changes), redraw());
 
@@ -26,6 +26,7 @@ export function rules() {
     h("section.card.rules",
       h("h2", `Rules for ${who}’s Friday`),
       constraints.length ? h("ul.plain", { "aria-label": "Rules in force" }, constraints.map(rule)) : empty("None yet."),
+      constraints.length > 0 && conflicts(inForce({ meeting: null, constraints }, who).answer),
       h("h3", "A new rule"),
       features && builder(),
       field("Built above, or typed", h("input.code", {
@@ -89,12 +90,14 @@ function preview(constraints) {
     h("div.bar", h("h2", "What would change"), chooser),
     h("div", { "aria-live": "polite" },
       error && h("p.trouble", capital(error)),
-      answer?.conflicts.map((text) => h("p.trouble", h("b", "Conflict: "), text))),
+      conflicts(answer)),
     answer && (answer.changes.length ? changes(answer.changes) : empty("Nothing, in the cases tried: each place, with no move and no answer.")),
     h("div.choices",
-      button(answer?.conflicts.length ? "Save anyway" : "Save", save, { class: "primary", disabled: !isFresh || !answer }),
+      button(answer?.conflicts.length ? "Save anyway" : "Save", save, { class: "primary", disabled: !isFresh || !answer || store.server.clock?.finished }),
       button("Discard", discard)));
 }
+
+const conflicts = (answer) => answer?.conflicts.map((text) => h("p.trouble", h("b", "Conflict: "), text));
 
 function changes(cases) {
   return h("table.changes",

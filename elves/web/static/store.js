@@ -6,7 +6,7 @@ export const store = {
   token: "",
   connection: "none", // or "connecting", "open", "lost", "refused"
   lines: [], // the log, as the server shows it to this token
-  server: {}, // operator, clock, desk, board
+  server: {}, // operator, clock, played, desk, board
   file: null, // a saved log that is shown in its place: name and lines
   position: null, // how many lines have happened, while scrubbing
   selected: null, // the number of the line that is being explained

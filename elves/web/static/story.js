@@ -18,15 +18,17 @@ export function story([from, to]) {
       explained ? why(explained) : [h("h2", "Why"), empty("Choose a decision, on the timeline or in the list.")]));
 }
 
+/** A click or a tap brings the reasons into view. The keyboard does not, since its focus must stay in sight. */
+export function explain(line, event) {
+  redraw({ selected: line.n });
+  if (event.detail) requestAnimationFrame(() => document.querySelector(".why .hint").scrollIntoView({ block: "nearest" }));
+}
+
 function row(line) {
-  const choose = () => {
-    redraw({ selected: line.n });
-    requestAnimationFrame(() => document.querySelector(".why").scrollIntoView({ block: "nearest" }));
-  };
   return h("li", { key: line.n },
-    h("button", { type: "button", onclick: choose, "aria-pressed": line.n === store.selected },
+    h("button", { type: "button", onclick: (event) => explain(line, event), "aria-pressed": line.n === store.selected },
       h("time", clock(line.t)),
-      h("span.dot", { class: toneOf(line.action) }),
+      h("span.dot", { class: toneOf(line.action, line.willing) }),
       h("span", line.title && h("b", line.title), " ", headline(line))));
 }
 

@@ -6,13 +6,14 @@ export const HOUR = 60 * MINUTE;
 const STYLES = {
   clock: { hour: "2-digit", minute: "2-digit", hourCycle: "h23" },
   date: { weekday: "short", day: "numeric", month: "short" },
+  digits: { year: "numeric", month: "2-digit", day: "2-digit" },
 };
 let formats = {};
 
 export function useZone(zone = "UTC") {
   if (formats.zone === zone) return;
   const format = (style, timeZone) => new Intl.DateTimeFormat("en-GB", { ...style, timeZone });
-  const inZone = (timeZone) => ({ zone, clock: format(STYLES.clock, timeZone), date: format(STYLES.date, timeZone) });
+  const inZone = (timeZone) => ({ zone, ...Object.fromEntries(Object.entries(STYLES).map(([name, style]) => [name, format(style, timeZone)])) });
   try {
     formats = inZone(zone);
   } catch {
@@ -24,6 +25,7 @@ const instant = (time) => (typeof time === "string" ? Date.parse(time) : time);
 
 export const clock = (time) => formats.clock.format(instant(time));
 export const date = (time) => formats.date.format(instant(time)).replace(",", "");
+export const isoDate = (time) => formats.digits.format(instant(time)).split("/").reverse().join("-");
 
 /** With its date, unless that is the date of `beside`. */
 export const moment = (time, beside) => (beside && date(time) === date(beside) ? clock(time) : `${date(time)} ${clock(time)}`);

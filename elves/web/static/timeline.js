@@ -1,11 +1,14 @@
 // A lane for each person: their meetings, their Friday's decisions, and who held control.
 
 import { button, h, select } from "./dom.js";
-import { day, now, redraw, store } from "./store.js";
-import { HOUR, MINUTE, clock, date, hourOf } from "./time.js";
+import { day, desk, log, now, redraw, store } from "./store.js";
+import { explain } from "./story.js";
+import { HOUR, MINUTE, clock, date, hourOf, isoDate } from "./time.js";
 import { headline, signOf, toneOf } from "./words.js";
 
 const MOST_LANES = 40;
+const MARK_PIXELS = 15;
+const WEEK = 7 * 24 * HOUR;
 const ZOOMS = [[1, "1 hour"], [3, "3 hours"], [24, "Day"]];
 const isNarrow = matchMedia("(max-width: 700px)");
 
@@ -42,19 +45,28 @@ export function timeline([from, to]) {
   const decisions = day().between(from, to).filter((line) => line.event === "decision");
   const everyone = day().heading.people;
   const people = everyone.filter((who) => who.toLowerCase().includes(view.filter.toLowerCase()));
+  if (people.length > MOST_LANES && desk()) closestFirst(people, desk().who);
   const byPerson = Map.groupBy(decisions, (line) => line.agent);
   const marked = people.slice(0, MOST_LANES).flatMap((who) => byPerson.get(who) ?? []);
   const tabStop = marked.find((line) => line.n === store.selected) ?? marked[0];
-  const frame = { from, to, place, tabStop };
+  const gap = ((to - from) * MARK_PIXELS) / (document.querySelector(".timeline .track")?.clientWidth || 0.6 * innerWidth);
+  const longest = Math.max(...people.slice(0, MOST_LANES).map((who) => who.length));
+  const frame = { from, to, place, tabStop, gap };
   return h("section.card.timeline", { "aria-label": "Timeline" },
     toolbar(from, to, everyone.length > MOST_LANES),
-    h("div.lanes", { onkeydown: rove },
+    h("div.lanes", { onkeydown: rove, "--letters": longest },
       h("div.grid", { "aria-hidden": true },
         ticks(from, to).map((time) => h("span.tick", { key: time, ...place(time) }, clock(time))),
         from <= now() && now() < to && h("span.now", place(now()))),
       people.slice(0, MOST_LANES).map((who) => lane(who, byPerson.get(who) ?? [], frame))),
     people.length > MOST_LANES && h("p.hint", `${people.length - MOST_LANES} more people. Type a name to find one.`),
     legend());
+}
+
+function closestFirst(people, me) {
+  const colleagues = new Set(day().person(me).meetings.flatMap((each) => each.opening.attendees));
+  const rank = (who) => (who === me ? 0 : colleagues.has(who) ? 1 : 2);
+  people.sort((one, other) => rank(one) - rank(other));
 }
 
 function toolbar(from, to, isCrowded) {
@@ -68,11 +80,18 @@ function toolbar(from, to, isCrowded) {
   return h("div.bar",
     h("h2", date((from + to) / 2)),
     isCrowded && h("input", { type: "search", "aria-label": "Find a person", placeholder: "Find", value: view.filter, oninput: find }),
+    log().at(-1).t - log()[0].t > WEEK && datePicker((from + to) / 2),
     h("div.joined",
       button("‹", move(-1), { "aria-label": "Earlier" }),
       button("Now", () => lookAt(null), { "aria-pressed": view.centre === null }),
       button("›", move(1), { "aria-label": "Later" })),
     select("Zoom", ZOOMS, view.hours, zoom));
+}
+
+function datePicker(time) {
+  const [first, last] = [log()[0], log().at(-1)];
+  const onchange = ({ target }) => target.value && target.validity.valid && lookAt(Date.parse(`${target.value}T12:00${first.time.slice(-6)}`));
+  return h("input", { type: "date", "aria-label": "Date", min: isoDate(first.t), max: isoDate(last.t), value: isoDate(time), onchange });
 }
 
 function ticks(from, to) {
@@ -81,12 +100,13 @@ function ticks(from, to) {
   return Array.from({ length: Math.ceil((to - from) / step) }, (_, count) => from + count * step);
 }
 
-function lane(who, decisions, { from, to, place, tabStop }) {
+function lane(who, decisions, { from, to, place, tabStop, gap }) {
   const person = day().person(who);
   const meetings = person.meetings.filter((each) => extent(each)[1] > from && extent(each)[0] < to);
   const control = person.control.filter((span) => Math.min(span.to, now()) > from && span.from < to);
+  const times = spaced(decisions.map((line) => line.t), gap, Math.min(to, now()));
   return h("div.lane", { key: who, role: "group", "aria-label": who },
-    h("span.name", { title: who, class: who === store.server.desk?.who && "mine" }, who),
+    h("span.name", { title: who, class: who === desk()?.who && "mine" }, who),
     h("div.track",
       meetings.map((meeting) => block(meeting, place)),
       control.map((span) => h("span.control", {
@@ -95,7 +115,13 @@ function lane(who, decisions, { from, to, place, tabStop }) {
         title: `${span.line.title}: ${span.holder === "person" ? `${who} has the question` : "Friday has control"}`,
         ...place(span.from, Math.min(span.to, now())),
       })),
-      decisions.map((line) => mark(line, place(line.t), line === tabStop))));
+      decisions.map((line, index) => mark(line, place(times[index]), line === tabStop))));
+}
+
+/** Marks that would cover each other are set side by side, in order, and none past the end. */
+function spaced(times, gap, end) {
+  let last = -Infinity;
+  return times.map((time, index) => (last = Math.min(Math.max(time, last + gap), end - gap * (times.length - 1 - index))));
 }
 
 function block(meeting, place) {
@@ -111,9 +137,9 @@ function block(meeting, place) {
 
 function mark(line, position, isTabStop) {
   const label = `${clock(line.t)} ${line.title}: ${headline(line)}`;
-  return button(signOf(line.action), () => redraw({ selected: line.n }), {
+  return button(signOf(line.action), (event) => explain(line, event), {
     key: line.n,
-    class: `mark ${toneOf(line.action)} ${line.by === "user" ? "theirs" : ""}`,
+    class: `mark ${toneOf(line.action, line.willing)} ${line.by === "user" ? "theirs" : ""}`,
     title: label,
     "aria-label": label,
     "aria-pressed": line.n === store.selected,
@@ -139,7 +165,8 @@ function rove(event) {
 }
 
 function legend() {
-  const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"], ["wait", "waits"]];
+  const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"], ["cancel", "cancels"],
+    ["bid", "bids"], ["close", "closes"], ["wait", "waits"]];
   return h("ul.legend", { "aria-label": "Key" },
     signs.map(([action, words]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), words)),
     h("li", h("span.mark.yes.theirs", "✓"), "the person’s own word"),

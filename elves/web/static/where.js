@@ -2,24 +2,33 @@
 
 import { field, h, select } from "./dom.js";
 import { send } from "./server.js";
-import { day, desk, store } from "./store.js";
+import { day, desk, redraw, store } from "./store.js";
 import { PLACES } from "./words.js";
 
 const LEVELS = [["nothing", "Nothing"], ["in_or_out", "In or out"], ["place", "The place"]];
 const TONES = { room: "ask", office: "yes", department: "yes", in: "yes", away: "delay", out_of_town: "no", out: "delay" };
+const MOST_SHOWN = 40;
+let filter = "";
+
+const found = (names) => names.filter((who) => who.toLowerCase().includes(filter.toLowerCase())).slice(0, MOST_SHOWN);
 
 export function where() {
   const seesAll = store.file || store.server.operator;
-  const everyone = day().heading.people.map((who) => [who, day().person(who).location]);
+  const { people } = day().heading;
+  const find = (event) => ((filter = event.target.value), redraw());
   return [
+    people.length > MOST_SHOWN && h("div.bar",
+      h("p.hint", `${people.length} people, of whom up to ${MOST_SHOWN} are shown.`),
+      h("input", { type: "search", "aria-label": "Find a person", placeholder: "Find", value: filter, oninput: find })),
     desk() && h("section.card", { "aria-label": "Location board" },
       h("h2", seesAll ? `As ${desk().who} sees it` : "Where everyone is"),
-      board(Object.entries(store.server.board))),
+      store.position !== null && h("p.hint", "This board stays in the present."),
+      board(found(Object.keys(store.server.board)).map((who) => [who, store.server.board[who]]))),
     desk() && sharing(desk()),
     seesAll && h("section.card", { "aria-label": "All-seeing board" },
       h("h2", "Where everyone is"),
       h("p.hint", "As the log has it, whatever they share."),
-      board(everyone)),
+      board(found(people).map((who) => [who, day().person(who).location]))),
   ];
 }
 
@@ -37,7 +46,7 @@ function sharing({ who, sharing }) {
     const rest = Object.entries(sharing.people).filter(([name]) => name !== other);
     choose({ people: Object.fromEntries(level ? [...rest, [other, level]] : rest) });
   };
-  const others = Object.keys(store.server.board).filter((other) => other !== who);
+  const others = found(Object.keys(store.server.board).filter((other) => other !== who));
   const levelOf = (other) => (Object.hasOwn(sharing.people, other) ? sharing.people[other] : "");
   return h("section.card.sharing",
     h("h2", `What others see of ${who}`),

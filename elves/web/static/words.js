@@ -1,5 +1,6 @@
 // The log's terms, in words.
 
+import { day } from "./store.js";
 import { moment } from "./time.js";
 
 export const plain = (name) => String(name).replaceAll("_", " ");
@@ -35,7 +36,7 @@ const ACTIONS = new Map([
 
 const about = (action) => ACTIONS.get(String(action).split(" ")[0]) ?? [plain(action), "", "wait"];
 export const signOf = (action) => about(action)[1];
-export const toneOf = (action) => about(action)[2];
+export const toneOf = (action, willing) => (willing === false || action === "bid unwilling" ? "no" : about(action)[2]);
 
 /** An option, such as `delay 15`, as a thing to do. */
 export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1 min").replace(/^(not )?attending/, "say $&");
@@ -56,10 +57,15 @@ const OUTCOMES = new Map([
   ["ordered", () => "is ordered"],
 ]);
 
+function punctuality({ subject, minutes_late }) {
+  const meeting = day().subjects.get(subject);
+  return minutes_late ? `${minutes_late} min late` : meeting?.start > meeting?.booked ? "at its new time" : "on time";
+}
+
 const EVENTS = new Map([
   ["decision", (line) => `${doerOf(line)} ${deedOf(line)}`],
   ["arrival", (line) => line.strategy && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min late` : ""}`],
-  ["began", (line) => !line.since && `begins ${line.minutes_late ? `${line.minutes_late} min late` : "on time"}`],
+  ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],
   ["outcome", (line) => !line.unbooked && OUTCOMES.get(line.status)?.(line)],

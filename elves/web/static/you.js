@@ -4,7 +4,7 @@ import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
 import { day, desk, redraw, store } from "./store.js";
 import { moment, span } from "./time.js";
-import { PLACES, capital } from "./words.js";
+import { PLACES, capital, headline } from "./words.js";
 
 const MINUTES = [5, 10, 15, 20, 30, 45, 60].map((minutes) => [minutes, `${minutes} min`]);
 const MOST_ITEMS = 8;
@@ -16,6 +16,7 @@ export function you() {
   const notices = day().person(who).notices.slice(-4).reverse();
   return h("aside.card.you", { "aria-label": "You" },
     h("div.bar", h("h2", who), !isOver && role()),
+    store.position !== null && h("p.hint", `This panel stays in the present, ${moment(time)}.`),
     store.server.clock?.live && h("p.hint", desk().shadow
       ? "In shadow mode Friday tells you what it would have done, and changes nothing for others."
       : "Friday acts for you."),
@@ -69,8 +70,10 @@ function item(entry, time) {
     ? h("div.choices", button("Give up the role", () => say("withdraw")))
     : !entry.closed && decision && ANSWERS[decision](say, { ...entry, choices: Object.keys(entry.menu) });
   const note = entry.closed ? "It has begun." : "You lead this auction. It is under Auctions.";
+  const last = day().subjects.get(entry.subject)?.said.get(desk().who);
   return h("details.item", { key: entry.subject },
     h("summary", h("span", entry.title), h("time", moment(entry.start, time))),
+    last && h("p.said", h("time", moment(last.t, time)), " ", headline(last)),
     body || h("p.hint", note));
 }
 
@@ -94,7 +97,10 @@ const ANSWERS = {
   closing: (say, { choices }) => h("div.choices",
     choices.map((choice) => button(`Give it to ${choice}`, () => say("assign", { choice }))),
     button("Close on the best bid", () => say("close"))),
-  lunch: (say, { choices }) => h("div.choices",
-    choices.map((choice) => button(capital(choice), () => say("order", { choice }))),
-    button("No lunch", () => say("skip"))),
+  lunch: (say, { subject, choices }) => {
+    const prices = day().subjects.get(subject)?.opening.menu ?? {};
+    return h("div.choices",
+      choices.map((choice) => button([capital(choice), " ", h("span.hint", prices[choice])], () => say("order", { choice }))),
+      button("No lunch", () => say("skip")));
+  },
 };
