@@ -208,7 +208,9 @@ class Attendance(Matter):
         match action:
             case "delay":
                 start = self.proposed = self.activity.start + length * MINUTE
-                self.send(f"delay by {by}", "delay", by, out, start=start)
+                earlier = self.said.get(slot := f"delay by {by}")
+                if not (earlier and earlier.start and earlier.start > start):  # A new keeper would need the longer.
+                    self.send(slot, "delay", by, out, start=start)
                 return {
                     "minutes": int(length) if length.is_integer() else length,
                     "start": self.activity.plan.iso(start),

@@ -201,6 +201,20 @@ def test_decisions_about_overlapping_meetings_run_side_by_side(tell):
     assert story.outcome("other")["attended"] == ["eli", "fay"]
 
 
+def test_a_new_keeper_is_told_the_longest_delay_that_the_old_one_never_confirmed():
+    booking = Booking(id="m", title="m", start="2026-03-05T12:00Z", minutes=60, timezone="UTC", attendees=["ben"])
+    kept, friday = Meeting(booking=booking, keeper="ana", epoch=1, start=booking.start), Friday("ben")
+
+    def hear(sender, message):
+        return friday.handle(booking.start, Letter(sender, friday.address, message)).sends
+
+    hear("friday/ana", Update(activity=kept))
+    for minutes in (50, 5):
+        hear("person/ben", Word(subject="m", says="delay", minutes=minutes))
+    sent = hear("friday/dev", Update(activity=kept.model_copy(update={"keeper": "dev", "epoch": 2})))
+    assert [f"{each.start:%H:%M}" for to, each in sent if to == "friday/dev" and each.action == "delay"] == ["12:50"]
+
+
 def test_a_friday_listens_only_to_its_own_person_and_to_the_keeper():
     booking = Booking(id="m", title="m", start="2026-03-05T12:00Z", minutes=60, timezone="UTC", attendees=["ben"])
     kept = Meeting(booking=booking, keeper="ana", epoch=1, start=booking.start)
