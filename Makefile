@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Many container images set this, and each of the tests' processes would then compile every library afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint bench constraints
 
 run: .venv/runs

@@ -9,6 +9,8 @@ import httpx
 
 from tests.processes import running, text, until
 
+PLAIN = {"timeout": 60, "verify": False}  # There is no TLS, and to load certificates for each request is slow.
+
 
 class Site:
     def __init__(self, process, output, log):
@@ -22,17 +24,17 @@ class Site:
         return {"Authorization": f"Bearer {self.links[who].partition('#')[2]}"} if who else {}
 
     def get(self, who, path, **headers):
-        return httpx.get(self.url + path, headers=self.headers(who) | headers, timeout=60)
+        return httpx.get(self.url + path, headers=self.headers(who) | headers, **PLAIN)
 
     def post(self, who, route, body, **headers):
         content, headers = json.dumps(body), self.headers(who) | headers
-        return httpx.post(f"{self.url}/api/{route}", content=content, headers=headers, timeout=60)
+        return httpx.post(f"{self.url}/api/{route}", content=content, headers=headers, **PLAIN)
 
     def do(self, who, question=None, **deed):
         return self.post(who, "deed", {"deed": deed, "question": question})
 
     def events(self, who, **headers):
-        with httpx.stream("GET", f"{self.url}/api/events", headers=self.headers(who) | headers, timeout=60) as stream:
+        with httpx.stream("GET", f"{self.url}/api/events", headers=self.headers(who) | headers, **PLAIN) as stream:
             for is_event, lines in groupby(stream.iter_lines(), bool):
                 if is_event and "data" in (event := dict(line.split(": ", 1) for line in lines)):
                     yield event | {"data": json.loads(event["data"])}

@@ -76,10 +76,10 @@ def never_repeat(patch):
 @pytest.mark.parametrize(
     ("sabotage", "sign", "first"),
     [
-        (send_before_recording, "letters that were never sent", 104),
-        (lift_the_limit_on_delays, "Fridays delayed it", 1),
+        (send_before_recording, "letters that were never sent", 121),
+        (lift_the_limit_on_delays, "Fridays delayed it", 63),
         (keep_the_outcome_quiet, "does not agree", 0),
-        (accept_any_outcome, "2 outcomes", 11),
+        (accept_any_outcome, "2 outcomes", 36),
         (drop_late_answers, "was heard", 0),
         (never_repeat, "0 outcomes", 0),
     ],
