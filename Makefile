@@ -10,7 +10,7 @@ run: .venv/runs
 	@$(BIN)/friday run $(SCENARIO)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/develops
 	$(BIN)/ruff check .

@@ -19,6 +19,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Browsers and containers take turns: Chromium drops its requests when the machine gains or loses a network."""
+    for item in items:
+        if {"browse", "compose"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group("networks"))
+
+
 @pytest.fixture
 def tell(tmp_path):
     return partial(stories.tell, tmp_path)

@@ -1,6 +1,5 @@
 """The real containers, under both versions of Compose. They are built on the stand-in that `.ci/stand-in` makes."""
 
-import fcntl
 import json
 import os
 import re
@@ -73,15 +72,13 @@ class Project:
 
 
 @pytest.fixture
-def compose(request, tmp_path, tmp_path_factory):
+def compose(request, tmp_path):
     needs(works(*request.param, "version"), f"`{' '.join(request.param)}`")
     needs(works("docker", "image", "inspect", BASE), f"Docker and the image {BASE}")
     clone = tmp_path / "clone"
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".venv", ".git", "__pycache__", ".*_cache"))
     project = Project(request.param, clone)
-    with (tmp_path_factory.getbasetemp().parent / "friday-build.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # One at a time, so that all but the first find it cached.
-        project("build")
+    project("build")
     yield project
     with suppress(AssertionError):  # Docker 20.10 can miscount a network's endpoints, and then not remove it.
         project("--profile", "live", "down", "--volumes")
