@@ -1,0 +1,17 @@
+"""The `friday` command, with the wall clock ahead by SHIFT_SECONDS (or behind, if that is negative).
+
+The shift starts at the top level, since the process that reads calendars imports this file again.
+"""
+
+import os
+import sys
+import time
+
+import time_machine
+
+from elves.cli import main
+
+time_machine.travel(time.time() + float(os.environ["SHIFT_SECONDS"]), tick=True).start()
+
+if __name__ == "__main__":
+    sys.exit(main())
