@@ -5,20 +5,20 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.measure import Figure, run
-from friday.delay.model import Grid, build
-from friday.delay.situation import Situation
-from friday.delay.whereabouts import whereabouts
-from friday.mdp import solve
+from friday.decisions.meeting.model import DelayModel, build
+from friday.decisions.meeting.situation import Situation
+from friday.decisions.meeting.user_model import user_model
 from friday.settings import Settings
+from friday.solvers.staged import solve
 
 
 def policy() -> Iterator[Figure]:
     for step in (5, 2.5, 1):
         times = []
         for _ in range(31):
-            whereabouts.cache_clear()
+            user_model.cache_clear()
             began = perf_counter()
-            mdp = build(Grid(Situation(Settings(step_minutes=step), attendees=4, essential=True)))
+            mdp = build(DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True)))
             solve(mdp)
             times.append(1000 * (perf_counter() - began))
         default = step == Settings().step_minutes

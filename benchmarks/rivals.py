@@ -16,13 +16,13 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from benchmarks.measure import Figure
-from friday.delay.model import Grid, build, describe
-from friday.delay.situation import LEAD, Situation, State
-from friday.delay.whereabouts import whereabouts
-from friday.explicit.process import Move, Node, Process
-from friday.explicit.unroll import OVER, unroll
-from friday.mdp import solve
+from friday.decisions.meeting.model import DelayModel, build, describe
+from friday.decisions.meeting.situation import LEAD, Situation, State
+from friday.decisions.meeting.user_model import user_model
 from friday.settings import Settings
+from friday.solvers.explicit.process import Move, Node, Process
+from friday.solvers.explicit.unroll import OVER, unroll
+from friday.solvers.staged import solve
 
 SIZES = (
     ("the paper's size", Situation(Settings(step_minutes=5), 4, True, delays_used=2), 4),
@@ -56,10 +56,10 @@ class Listing:
 
 def rivals() -> Iterator[Figure]:
     for label, situation, target in SIZES:
-        grid = Grid(situation)
-        mdp, start = build(grid), grid.cell(State(-LEAD, "away"))
+        model = DelayModel(situation)
+        mdp, start = build(model), model.cell(State(-LEAD, "away"))
         value = max(solve(mdp).options(start).values())
-        listing = Listing(_for_rivals(unroll(mdp, describe(grid), start, whole=True)), len(grid.marks))
+        listing = Listing(_for_rivals(unroll(mdp, describe(model), start, whole=True)), len(model.stage_minutes))
 
         yield Figure(f"{label}: states", mdp.states)
         yield Figure("  Friday builds", _time(lambda s=situation: partial(_build, s)), "ms")  # type: ignore[misc]
@@ -96,8 +96,8 @@ def _for_rivals(process: Process) -> Process:
 
 
 def _build(situation: Situation) -> None:
-    whereabouts.cache_clear()
-    build(Grid(situation))
+    user_model.cache_clear()
+    build(DelayModel(situation))
 
 
 def _time(prepare: Callable[[], Callable[[], object]], repeats: int = 9) -> float:

@@ -28,13 +28,13 @@ def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
     """The world, which is trusted with everything, the web server, and each Friday. Missing passwords are made."""
     everything = (f"{ROOT}/#",)
     found = [Account(WORLD, password_of(keys, WORLD), everything, everything)]
-    inbox, outbox = topic_filter(sender="world/+", audience="web/+"), topic_filter(sender="web/+", audience="world/+")
+    inbox, outbox = topic_filter(sender="world/+", recipient="web/+"), topic_filter(sender="web/+", recipient="world/+")
     found.append(Account(WEB, password_of(keys, WEB), (inbox,), (outbox,)))
     for user in users:
         name, me = username_of(user), f"friday/{level(user)}"
-        audiences = ("friday/+", f"person/{level(user)}", "world/+")
-        writes = tuple(topic_filter(sender=me, audience=audience) for audience in audiences)
-        found.append(Account(name, password_of(keys, name), (topic_filter(audience=me),), writes))
+        recipients = ("friday/+", f"person/{level(user)}", "world/+")
+        writes = tuple(topic_filter(sender=me, recipient=recipient) for recipient in recipients)
+        found.append(Account(name, password_of(keys, name), (topic_filter(recipient=me),), writes))
     return found
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from broker.access import Account, write_private
 from broker.address import BrokerAddress, BrokerError
-from broker.child import Child, stop
 from broker.embedded import LOOPBACK, free_port
+from broker.supervisor import SupervisedProcess, stop
 
 
 def find(program: str = "mosquitto") -> str | None:
@@ -51,10 +51,10 @@ def _permissions(account: Account) -> str:
 @contextmanager
 def local_mosquitto(
     folder: Path, accounts: Sequence[Account] | None = None, more: str = ""
-) -> Iterator[tuple[BrokerAddress, Child]]:
+) -> Iterator[tuple[BrokerAddress, SupervisedProcess]]:
     port = free_port()
     quietly = f"log_dest file {folder.resolve() / 'mosquitto.log'}\n{more}"
-    server = Child("Mosquitto", configure(folder, LOOPBACK, port, accounts, quietly))
+    server = SupervisedProcess("Mosquitto", configure(folder, LOOPBACK, port, accounts, quietly))
     server.start()
     try:
         while not _listens(port):

@@ -28,12 +28,12 @@ class Payload(BaseModel):
 @dataclass(frozen=True, slots=True)
 class Packet:
     sender: str
-    audience: str
+    recipient: str
     kind: str
     payload: Payload
 
     def encode(self, group: str) -> tuple[str, bytes]:
-        topic = f"{ROOT}/{level(group)}/{_levels(self.sender)}/to/{_levels(self.audience)}/{self.kind}"
+        topic = f"{ROOT}/{level(group)}/{_levels(self.sender)}/to/{_levels(self.recipient)}/{self.kind}"
         return topic, self.payload.model_dump_json().encode()
 
     @classmethod
@@ -62,9 +62,9 @@ def level(name: str) -> str:
     return quote(name, safe="").replace(".", "%2E")
 
 
-def topic_filter(group: str = ANY, sender: str = "+/+", audience: str = "+/+") -> str:
+def topic_filter(group: str = ANY, sender: str = "+/+", recipient: str = "+/+") -> str:
     """The arguments are whole levels, each `+` or already passed through `level`."""
-    return f"{ROOT}/{group}/{sender}/to/{audience}/+"
+    return f"{ROOT}/{group}/{sender}/to/{recipient}/+"
 
 
 def _levels(address: str) -> str:

@@ -5,19 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from elves.errors import BadInputError
-from elves.runtime.world import Plan, open_world
-from elves.scenario.load import load_scenario
+from elves.formats.scenario.load import load_scenario
+from elves.sim.setup import RunOptions, open_world
 from elves.theory.problem_file import load_problem
 from elves.theory.runner import Event, Outcome, carry_out
-from friday.calculus.best import best_strategy, best_timing, expected_utility
-from friday.calculus.curves import ExponentialWait, WaitCost
-from friday.calculus.general import general_mdp
-from friday.calculus.language import Step, Strategy
-from friday.calculus.lemmas import gain_from_delay, problem_needing_delays, take_back_time
-from friday.calculus.problem import Delay, Entity, Problem
-from friday.calculus.responses import Exponential, LogNormal, Observed
-from friday.explicit.process import Move, Node, Process
-from friday.explicit.solution import Solution, solve
+from friday.solvers.calculus.best import best_strategy, best_timing, expected_utility
+from friday.solvers.calculus.curves import ExponentialWait, WaitCost
+from friday.solvers.calculus.general import general_mdp
+from friday.solvers.calculus.language import Step, Strategy
+from friday.solvers.calculus.lemmas import gain_from_delay, problem_needing_delays, take_back_time
+from friday.solvers.calculus.problem import Delay, Entity, Problem
+from friday.solvers.calculus.responses import Exponential, LogNormal, Observed
+from friday.solvers.explicit.process import Move, Node, Process
+from friday.solvers.explicit.solution import Solution, solve
 
 __all__ = [  # noqa: RUF022 (They are in the manual's order.)
     # Scenarios
@@ -41,7 +41,7 @@ def replay(scenario: str | Path, *, seed: int | None = None) -> list[dict[str, A
     loaded = load_scenario(scenario)
     log: list[dict[str, Any]] = []
     with open_world(
-        loaded if seed is None else replace(loaded, seed=seed), Plan(in_process=True), [log.extend]
+        loaded if seed is None else replace(loaded, seed=seed), RunOptions(in_process=True), [log.extend]
     ) as world:
         world.run_in_process()
     return log

@@ -12,13 +12,13 @@ from itertools import pairwise
 from math import ceil
 from typing import Literal, NamedTuple
 
-from friday.delay.situation import LEAD, Steps
-from friday.delay.whereabouts import BANDS
-from friday.dialogue import Decision, Located
+from friday.decisions.meeting.situation import LEAD, Steps
+from friday.decisions.meeting.user_model import BANDS
+from friday.messages import Decision, Located
 from friday.settings import Settings
-from team.beats import MINUTE, minutes, whole
+from team.timing import MINUTE, minutes, whole
 
-Query = Literal["desk", "phone", "volunteer", "leader"]
+QuestionKind = Literal["desk", "phone", "volunteer", "leader"]
 """The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
 
 PRIOR_ANSWERS = 2
@@ -46,7 +46,7 @@ class Wait(NamedTuple):
 class Beliefs:
     meetings: int = 0
     """How many they rest on."""
-    answers: tuple[tuple[Query, float, float], ...] = ()
+    answers: tuple[tuple[QuestionKind, float, float], ...] = ()
     """For each kind: the answers, and the minutes spent waiting for any."""
     steps: Steps = ()
 
@@ -63,7 +63,7 @@ class Beliefs:
 class Experience:
     beliefs: Beliefs = Beliefs()
     meetings: int = 0
-    answers: dict[Query, tuple[float, float]] = field(default_factory=dict)
+    answers: dict[QuestionKind, tuple[float, float]] = field(default_factory=dict)
     steps: dict[str, float] = field(default_factory=dict)
     """By `band from to`, how many minutes began in one place and ended in that or another."""
     trail: list[tuple[datetime, Located | None]] = field(default_factory=list)
@@ -136,7 +136,7 @@ class Experience:
             self.answers = {key: (FADE * answers, FADE * waited) for key, (answers, waited) in self.answers.items()}
 
 
-_QUERIES: dict[str, Query] = {"desk": "desk", "phone": "phone", "volunteering": "volunteer", "closing": "leader"}
+_QUERIES: dict[str, QuestionKind] = {"desk": "desk", "phone": "phone", "volunteering": "volunteer", "closing": "leader"}
 
 
 def _is_room_of(subject: str, seen: Located | None) -> bool:

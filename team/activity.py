@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, AwareDatetime, Field
 
 from team.agent import Address, Line, Record
-from team.beats import whole
+from team.timing import whole
 
 By = Literal["agent", "user"]
 Ending = Literal["achieved", "unachievable", "irrelevant"]

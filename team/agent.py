@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 Address = str
 """A role and a name, such as `friday/ana`."""
@@ -35,10 +35,20 @@ def name_in(address: Address) -> str:
     return address.partition("/")[2]
 
 
-class Record(BaseModel):
-    """Data that travels or is stored. Unknown fields are passed over, so that later releases can add some."""
+def stored_as(key: str) -> Any:
+    """Annotates a field whose key in journals and messages differs from its name. A released key never changes."""
+    return Field(alias=key)
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+class Record(BaseModel):
+    """Data that travels or is stored.
+
+    An unknown field in a message is passed over, so that a later release can add one. In a journal it is an error.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, defer_build=True, validate_by_name=True, serialize_by_alias=True
+    )
 
 
 class Message(Record):
@@ -53,16 +63,16 @@ class Message(Record):
         Message.kinds[kind] = cls
 
     @staticmethod
-    def read(kind: str, body: object) -> "Message":
-        """Raises ValueError unless `body` is a message of this kind."""
+    def read(kind: str, body: object, extra: Literal["forbid"] | None = None) -> "Message":
+        """Raises ValueError unless `body` is a message of this kind. `extra` says what to do with unknown fields."""
         if kind not in Message.kinds:
             raise ValueError(f"there is no message of the kind {kind!r}")
-        return Message.kinds[kind].model_validate(body)
+        return Message.kinds[kind].model_validate(body, extra=extra)
 
 
-class Letter(NamedTuple):
+class Envelope(NamedTuple):
     sender: Address
-    audience: Address
+    recipient: Address
     message: Message
 
 
@@ -75,14 +85,14 @@ class Reaction:
     wake: datetime | None = None
     """When to call the agent with no letter. It replaces any earlier wish."""
 
-    def send(self, audience: Address, message: Message) -> None:
-        self.sends.append((audience, message))
+    def send(self, recipient: Address, message: Message) -> None:
+        self.sends.append((recipient, message))
 
     def log(self, event: str, **fields: Any) -> None:
         self.lines.append({"event": event, **fields})
 
-    def ignore(self, letter: Letter) -> None:
-        self.log("ignored", why=f"{letter.audience} takes no {letter.message.kind} from {letter.sender}")
+    def ignore(self, envelope: Envelope) -> None:
+        self.log("ignored", why=f"{envelope.recipient} takes no {envelope.message.kind} from {envelope.sender}")
 
     def wake_by(self, *times: datetime | None) -> None:
         for time in times:
@@ -95,5 +105,5 @@ class Agent(Protocol):
     state: Any
     """A dataclass holding everything that must survive a restart."""
 
-    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         """React to a letter or, given None, to the alarm that the last reaction set. Times are in UTC."""

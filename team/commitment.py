@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 from team.activity import Activity, Ending
-from team.agent import Line, Reaction, friday_of
-from team.beats import MINUTE, RULING, on_beat
+from team.agent import Line, Reaction, friday_of, stored_as
 from team.messages import Proposal, Update
+from team.timing import MINUTE, RULING, in_phase
 
 CONFIRM_WITHIN = 10 * MINUTE
 """After this a commitment holds among those who have confirmed."""
@@ -26,7 +26,7 @@ class Commitment(ABC):
     """Members who were not waited for."""
     untold: dict[str, float] = field(default_factory=dict)
     """For each member, τ·Cm: the chance that they lack some news, times what the lack may cost."""
-    stirred: bool = True
+    has_news: Annotated[bool, stored_as("stirred")] = True
     """Whether anything has been heard or changed since the members were last told."""
     messages: int = 0
     occasions: int = 0
@@ -48,7 +48,7 @@ class Commitment(ABC):
     def consider(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         """Apply a member's proposal, or return the reason why not."""
         if proposal.action != "confirm":
-            self.stirred = True
+            self.has_news = True
             return self.apply(now, who, proposal, out)
         if who in self.unconfirmed:
             self.unconfirmed.remove(who)
@@ -56,11 +56,11 @@ class Commitment(ABC):
 
     def due(self, now: datetime) -> datetime:
         """When `act` next has work. Nothing is ruled on before the members have had their say."""
-        if self.stirred:
+        if self.has_news:
             return now
         if not self.activity.established:
             return self.requested + CONFIRM_WITHIN if self.unconfirmed else now
-        return on_beat(max(self.next_ruling(now), now), RULING)
+        return in_phase(max(self.next_ruling(now), now), RULING)
 
     def act(self, now: datetime, out: Reaction) -> None:
         activity = self.activity
@@ -71,15 +71,15 @@ class Commitment(ABC):
             out.log(
                 "established", **activity.plan.about(), epoch=activity.epoch, without=[*self.down, *self.unconfirmed]
             )
-        if self.activity.established and on_beat(max(self.next_ruling(now), now), RULING) == now:
+        if self.activity.established and in_phase(max(self.next_ruling(now), now), RULING) == now:
             self.rule(now, out)
-        if self.stirred and not self.activity.over:
+        if self.has_news and not self.activity.over:
             self._tell(out)
 
     def change(self, stakes: dict[str, float] | None = None, **facts: Any) -> None:
         """`stakes` is τ·Cm for each member. By default the news is vital to all."""
         self.activity = self.activity.model_copy(update={**facts, "version": self.activity.version + 1})
-        self.stirred = True
+        self.has_news = True
         members = self.activity.plan.members
         for who, stake in (dict.fromkeys(members, VITAL) if stakes is None else stakes).items():
             if who in members:
@@ -96,7 +96,7 @@ class Commitment(ABC):
 
     def _tell(self, out: Reaction) -> None:
         """Selective communication: a member is told iff τ·Cm > Cc. Small news adds up until it is worth a message."""
-        self.stirred, self.occasions = False, self.occasions + 1
+        self.has_news, self.occasions = False, self.occasions + 1
         if told := [who for who, stake in self.untold.items() if stake > self.activity.plan.message_cost]:
             update = Update(activity=self.activity)
             for who in told:

@@ -8,16 +8,16 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from team.activity import Activity
-from team.agent import REGISTRAR, Address, Letter, Reaction, friday_of, name_in
+from team.agent import REGISTRAR, Address, Envelope, Reaction, friday_of, name_in
 from team.auction import Auction, Call
-from team.beats import whole
-from team.lunch import Lunch, Outing
+from team.lunch import Lunch, LunchPlan
 from team.matchers import CAPABILITY, Matched
 from team.meeting import Booking, Meeting
 from team.messages import AnyActivity, Appointment, Dismissal, Proposal, Refusal, Revision, Settle
 from team.rules.auction import AuctionRules
 from team.rules.lunch import LunchRules
 from team.rules.meeting import MeetingRules
+from team.timing import whole
 
 Rules = Annotated[MeetingRules | AuctionRules | LunchRules, Field(discriminator="kind")]
 _RULES: dict[str, Any] = {"meeting": MeetingRules, "auction": AuctionRules, "lunch": LunchRules}
@@ -32,22 +32,24 @@ class Keeper:
     kept: dict[str, Rules] = field(default_factory=dict)
     lost: list[str] = field(default_factory=list)
 
-    def receive(self, now: datetime, letter: Letter, known: Callable[[str], Activity | None], out: Reaction) -> bool:
+    def receive(
+        self, now: datetime, envelope: Envelope, known: Callable[[str], Activity | None], out: Reaction
+    ) -> bool:
         """Handle the letter if it is for a keeper, and say whether it was. `known` gives a member's copy."""
-        match letter.message:
+        match envelope.message:
             case Proposal() as proposal:
-                self._consider(now, letter.sender, proposal, out)
-            case Appointment() as appointment if letter.sender == REGISTRAR:
+                self._consider(now, envelope.sender, proposal, out)
+            case Appointment() as appointment if envelope.sender == REGISTRAR:
                 self._take_up(now, appointment, known(appointment.plan.subject), out)
-            case Revision(plan=plan) if letter.sender == REGISTRAR:
+            case Revision(plan=plan) if envelope.sender == REGISTRAR:
                 if plan.subject in self.kept:
                     self.kept[plan.subject].revise(now, plan, out)
                 else:
                     out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
-            case Dismissal(subject=subject) if letter.sender == REGISTRAR:
+            case Dismissal(subject=subject) if envelope.sender == REGISTRAR:
                 self.kept.pop(subject, None)
                 self.lost = [*self.lost, subject][-REMEMBERED:]
-            case Matched() as matched if letter.sender == CAPABILITY:
+            case Matched() as matched if envelope.sender == CAPABILITY:
                 if isinstance(auction := self.kept.get(matched.subject), AuctionRules):
                     auction.matched(matched)
             case _:
@@ -98,11 +100,11 @@ class Keeper:
             out.send(sender, Refusal(proposal=proposal, why=why, late=late))
 
 
-def _afresh(now: datetime, plan: Booking | Call | Outing, facts: dict[str, Any]) -> AnyActivity:
+def _afresh(now: datetime, plan: Booking | Call | LunchPlan, facts: dict[str, Any]) -> AnyActivity:
     match plan:
         case Booking():
             return Meeting(booking=plan, start=plan.start, **facts)
         case Call():
             return Auction(call=plan, opened=whole(now), **facts)
-        case Outing():
-            return Lunch(outing=plan, **facts)
+        case LunchPlan():
+            return Lunch(lunch_plan=plan, **facts)

@@ -1,11 +1,11 @@
 """A lunch: one order for the whole party, sent at the restaurant's cut-off."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from team.activity import Activity, Plan
-from team.agent import RESTAURANT, Address, Record
+from team.agent import RESTAURANT, Address, Record, stored_as
 
 TOO_LATE = "the restaurant's cut-off had passed"
 
@@ -15,7 +15,7 @@ class Dish(Record):
     contains: tuple[str, ...] = ()
 
 
-class Outing(Plan):
+class LunchPlan(Plan):
     kind: Literal["lunch"] = "lunch"
     party: tuple[str, ...] = Field(min_length=1)
     menu: dict[str, Dish]
@@ -27,12 +27,12 @@ class Outing(Plan):
 
 class Lunch(Activity):
     kind: Literal["lunch"] = "lunch"
-    outing: Outing
+    lunch_plan: Annotated[LunchPlan, stored_as("outing")]
     orders: dict[str, str] = Field(default_factory=dict)
 
     @property
-    def plan(self) -> Outing:
-        return self.outing
+    def plan(self) -> LunchPlan:
+        return self.lunch_plan
 
     @property
     def closed(self) -> str | None:

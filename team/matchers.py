@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from team.activity import listed
-from team.agent import CALENDAR, Letter, Message, Reaction, Record, friday_of, name_in
+from team.agent import CALENDAR, Envelope, Message, Reaction, Record, friday_of, name_in
 
 CAPABILITY, INTEREST = friday_of("capability-matcher"), friday_of("interest-matcher")
 
@@ -61,7 +61,7 @@ class Introduction(Message, kind="introduction"):
 
 
 @dataclass
-class Knowledge:
+class MatcherState:
     directory: Directory | None = None
     waiting: list[tuple[str, Match | Visiting]] = field(default_factory=list)
     """Requests that came before the directory did."""
@@ -70,19 +70,19 @@ class Knowledge:
 class Matcher:
     def __init__(self, address: str) -> None:
         self.address = address
-        self.state = Knowledge()
+        self.state = MatcherState()
 
-    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out, state = Reaction(), self.state
-        match letter:
-            case Letter(sender, _, Directory() as directory) if sender == CALENDAR:
+        match envelope:
+            case Envelope(sender, _, Directory() as directory) if sender == CALENDAR:
                 state.directory = directory
-            case Letter(sender, _, Match() | Visiting() as request) if isinstance(request, Match) == (
+            case Envelope(sender, _, Match() | Visiting() as request) if isinstance(request, Match) == (
                 self.address == CAPABILITY
             ):
                 state.waiting.append((sender, request))
-            case Letter():
-                out.ignore(letter)
+            case Envelope():
+                out.ignore(envelope)
         while state.directory and state.waiting:
             sender, request = state.waiting.pop(0)
             if isinstance(request, Match):

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field
 
 from team.activity import Activity, By, Instant, Plan
 from team.agent import Record
-from team.beats import MINUTE, whole
 from team.roles import Role, failures, in_order
+from team.timing import MINUTE, whole
 
 MOST_DELAYS = 3
 """By Fridays, for one meeting, however many Fridays ask. People may ask for more."""
@@ -46,7 +46,7 @@ class Booking(Plan):
         return role in self.needs or any(role in each.parts for each in self.roles.values())
 
 
-class Delay(Record):
+class MeetingDelay(Record):
     at: Instant
     start: Instant
     who: str
@@ -76,7 +76,7 @@ class Meeting(Activity):
     booking: Booking
     start: Instant
     began: Instant | None = None
-    delays: tuple[Delay, ...] = ()
+    delays: tuple[MeetingDelay, ...] = ()
     said: dict[str, Said] = Field(default_factory=dict)
     holdings: tuple[Holding, ...] = ()
 

@@ -10,10 +10,10 @@ from pydantic import Field
 from team.activity import By, Instant
 from team.agent import Line, Message
 from team.auction import Auction, Bid, Call
-from team.lunch import Lunch, Outing
+from team.lunch import Lunch, LunchPlan
 from team.meeting import Booking, Holding, Meeting, Stance
 
-AnyPlan = Annotated[Booking | Call | Outing, Field(discriminator="kind")]
+AnyPlan = Annotated[Booking | Call | LunchPlan, Field(discriminator="kind")]
 AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
 
 Proposed = Literal["confirm", "delay", "cancel", "role", "bid", "assign", "close", "order"] | Stance

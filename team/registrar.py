@@ -9,17 +9,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from team.agent import CALENDAR, PRESENCE, REGISTRAR, WATCH, Letter, Reaction, friday_of, name_in
+from team.agent import CALENDAR, PRESENCE, REGISTRAR, WATCH, Envelope, Reaction, friday_of, name_in
 from team.auction import Call
-from team.beats import MINUTE
 from team.messages import AnyPlan, Appointment, Dismissal, Outage, Post, Revision, Settle, Update, Vacancy
+from team.timing import MINUTE
 
 GRACE = 5 * MINUTE
 """How long a keeper may be down before another takes over."""
 
 
 @dataclass
-class Entry:
+class Registration:
     plan: AnyPlan
     first_choice: str
     keeper: str = ""
@@ -30,7 +30,7 @@ class Entry:
 
 @dataclass
 class Register:
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, Registration] = field(default_factory=dict)
     down: dict[str, datetime] = field(default_factory=dict)
     witnesses: dict[str, list[str]] = field(default_factory=dict)
     """Who says that each is down. It is up again when all have taken that back."""
@@ -41,24 +41,24 @@ class Registrar:
         self.address = REGISTRAR
         self.state = Register()
 
-    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out, down = Reaction(), self.state.down
-        match letter:
-            case Letter(sender, _, Post() as post) if sender == CALENDAR:
+        match envelope:
+            case Envelope(sender, _, Post() as post) if sender == CALENDAR:
                 self._post(now, post, out)
-            case Letter(sender, _, Outage(who=who) as outage) if sender in (WATCH, PRESENCE):
+            case Envelope(sender, _, Outage(who=who) as outage) if sender in (WATCH, PRESENCE):
                 others = [each for each in self.state.witnesses.pop(who, []) if each != sender]
                 if witnesses := others + [sender] * outage.down:
                     self.state.witnesses[who] = witnesses
                     down.setdefault(who, now)
                 else:
                     down.pop(who, None)
-            case Letter(sender, _, Settle() as settle) if sender == friday_of(settle.activity.keeper):
+            case Envelope(sender, _, Settle() as settle) if sender == friday_of(settle.activity.keeper):
                 self._settle(settle, out)
-            case Letter(sender, _, Vacancy() as vacancy) if sender == friday_of(name_in(sender)):
+            case Envelope(sender, _, Vacancy() as vacancy) if sender == friday_of(name_in(sender)):
                 self._repair(now, name_in(sender), vacancy, out)
-            case Letter():
-                out.ignore(letter)
+            case Envelope():
+                out.ignore(envelope)
         for entry in self.state.entries.values() if down else ():
             if entry.keeper in down and not entry.holder and self._available(entry):
                 if now >= down[entry.keeper] + GRACE:
@@ -78,14 +78,14 @@ class Registrar:
             if not entry.holder:
                 out.send(friday_of(entry.keeper), Revision(plan=entry.plan))
         elif plan.revision == 0:
-            self._appoint(entries.setdefault(plan.id, Entry(plan, post.keeper)), out)
+            self._appoint(entries.setdefault(plan.id, Registration(plan, post.keeper)), out)
         elif not isinstance(plan, Call):  # An auction only follows its meeting.
             out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
 
-    def _available(self, entry: Entry) -> str | None:
+    def _available(self, entry: Registration) -> str | None:
         return next((who for who in (entry.first_choice, *entry.plan.members) if who not in self.state.down), None)
 
-    def _appoint(self, entry: Entry, out: Reaction, replaces: str | None = None) -> None:
+    def _appoint(self, entry: Registration, out: Reaction, replaces: str | None = None) -> None:
         entry.keeper, entry.epoch = self._available(entry) or entry.first_choice, entry.epoch + 1
         down = tuple(who for who in entry.plan.members if who in self.state.down)
         out.send(friday_of(entry.keeper), Appointment(plan=entry.plan, epoch=entry.epoch, down=down, replaces=replaces))
@@ -102,8 +102,8 @@ class Registrar:
         known = {"event": "outcome", **entry.plan.about(), "kind": entry.plan.kind}
         out.lines.append(known | {key: value for key, value in settle.outcome.items() if key not in (*known, "time")})
         update = Update(activity=activity)
-        for audience in (*map(friday_of, entry.plan.members), *activity.outsiders):
-            out.send(audience, update)
+        for recipient in (*map(friday_of, entry.plan.members), *activity.outsiders):
+            out.send(recipient, update)
 
     def _repair(self, now: datetime, who: str, vacancy: Vacancy, out: Reaction) -> None:
         """A role that has been given up is auctioned again, among the others, if there is still time."""

@@ -30,8 +30,8 @@ class Site:
         content, headers = json.dumps(body), self.headers(who) | headers
         return httpx.post(f"{self.url}/api/{route}", content=content, headers=headers, **PLAIN)
 
-    def do(self, who, question=None, **deed):
-        return self.post(who, "deed", {"deed": deed, "question": question})
+    def do(self, who, question=None, **user_input):
+        return self.post(who, "deed", {"deed": user_input, "question": question})
 
     def events(self, who, **headers):
         with httpx.stream("GET", f"{self.url}/api/events", headers=self.headers(who) | headers, **PLAIN) as stream:

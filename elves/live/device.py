@@ -5,16 +5,17 @@ Few sensors can tell who is in a meeting. So a person is presumed to be, unless 
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import Annotated
 
-from elves.live.whereabouts import Damping, Fix, Whereabouts
-from elves.live.wishes import occasion_of
-from elves.world.deed import Deed
-from friday.dialogue import Located, Notice, Preferences, Question, Undelivered, Withdrawal, Word
-from friday.diary import RUN_UP
-from team.agent import CALENDAR, Address, Letter, Message, Reaction, friday_of, person
-from team.beats import MINUTE, SECOND
+from elves.formats.user_input import UserInput
+from elves.live.desired_bookings import occurrence_of
+from elves.live.location import Damping, Fix, LocationTracker
+from friday.decisions.meeting.agenda import RUN_UP
+from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
+from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
 from team.messages import Update
+from team.timing import MINUTE, SECOND
 
 HOST: Address = "world/host"
 """The process itself, which hands on what it hears from outside."""
@@ -24,8 +25,8 @@ REMEMBERED = timedelta(days=2)
 NAGGING = timedelta(days=1)
 
 
-class Done(Message, kind="done"):
-    deed: Deed
+class InputReceived(Message, kind="done"):
+    user_input: Annotated[UserInput, stored_as("deed")]
 
 
 class Setup(Message, kind="setup"):
@@ -40,12 +41,12 @@ class Trouble(Message, kind="trouble"):
 
 
 @dataclass
-class Belongings:
+class DeviceState:
     setup: Setup | None = None
     shadow: bool = True
     constraints: tuple[str, ...] = ()
     """These two are as last set, in the file or on the page."""
-    whereabouts: Whereabouts = field(default_factory=Whereabouts)
+    whereabouts: LocationTracker = field(default_factory=LocationTracker)
     reported: Located | None = None
     agenda: dict[str, Meeting] = field(default_factory=dict)
     promises: dict[str, tuple[datetime, datetime | None]] = field(default_factory=dict)
@@ -57,32 +58,32 @@ class Device:
     def __init__(self, who: str, damping: Damping) -> None:
         self.who, self.damping = who, damping
         self.address, self.friday = person(who), friday_of(who)
-        self.state = Belongings()
+        self.state = DeviceState()
 
-    def handle(self, now: datetime, letter: Letter | None) -> Reaction:
-        out, state, word = Reaction(), self.state, None
-        match letter:
-            case Letter(sender, _, Notice(meeting=Meeting() as meeting)) if sender == self.friday:
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
+        out, state, reply = Reaction(), self.state, None
+        match envelope:
+            case Envelope(sender, _, Notice(meeting=Meeting() as meeting)) if sender == self.friday:
                 self._follow(meeting, out)
-            case Letter(sender, _, Notice() | Question() | Withdrawal()) if sender == self.friday:
+            case Envelope(sender, _, Notice() | Question() | Withdrawal()) if sender == self.friday:
                 pass  # The page and the phone have these from the log.
-            case Letter(sender, _, Done(deed=deed)) if sender == HOST:
-                word = self._do(now, deed, out)
-            case Letter(sender, _, Setup() as setup) if sender == HOST:
+            case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
+                reply = self._do(now, user_input, out)
+            case Envelope(sender, _, Setup() as setup) if sender == HOST:
                 self._set_up(setup, out)
-            case Letter(sender, _, Fix() as fix) if sender == HOST:
+            case Envelope(sender, _, Fix() as fix) if sender == HOST:
                 state.whereabouts.note(fix)
-            case Letter(sender, _, Undelivered() as undelivered) if sender == HOST:
+            case Envelope(sender, _, Undelivered() as undelivered) if sender == HOST:
                 out.send(self.friday, undelivered)
-            case Letter(sender, _, Trouble(text=text)) if sender == HOST:
+            case Envelope(sender, _, Trouble(text=text)) if sender == HOST:
                 state.troubles = {each: at for each, at in state.troubles.items() if now < at + NAGGING}
                 if state.troubles.setdefault(text, now) == now:
                     out.log("trouble", agent=self.who, text=text)
-            case Letter():
-                out.ignore(letter)
+            case Envelope():
+                out.ignore(envelope)
         self._report(now, out)
-        if word:  # After the location, so that someone who says they are late is no longer presumed to be there.
-            out.send(self.friday, word)
+        if reply:  # After the location, so that someone who says they are late is no longer presumed to be there.
+            out.send(self.friday, reply)
         return out
 
     def _set_up(self, setup: Setup, out: Reaction) -> None:
@@ -103,27 +104,27 @@ class Device:
         if setup := self.state.setup:
             out.send(self.friday, setup.preferences.model_copy(update={"constraints": self.state.constraints}))
 
-    def _do(self, now: datetime, deed: Deed, out: Reaction) -> Word | None:
+    def _do(self, now: datetime, user_input: UserInput, out: Reaction) -> UserReply | None:
         state = self.state
-        if deed.shadow is not None:
-            self._switch(deed.shadow, out)
-        elif deed.constraints is not None:
-            state.constraints = tuple(deed.constraints)
+        if user_input.shadow is not None:
+            self._switch(user_input.shadow, out)
+        elif user_input.constraints is not None:
+            state.constraints = tuple(user_input.constraints)
             self._send_preferences(out)
-        elif deed.goes:
-            state.whereabouts.said = now, deed.goes
-        elif meeting := state.agenda.get(deed.about or ""):
-            start, length = meeting.start, deed.minutes * MINUTE
+        elif user_input.goes:
+            state.whereabouts.said = now, user_input.goes
+        elif meeting := state.agenda.get(user_input.about or ""):
+            start, length = meeting.start, user_input.minutes * MINUTE
             there_at = {"attending": max(start, now), "arriving": now + length, "delay": start + length}
             state.promises = {key: each for key, each in state.promises.items() if now < each[0] + REMEMBERED}
-            state.promises[occasion_of(meeting.booking.id)] = now, there_at.get(deed.says or "")
-        return deed.word
+            state.promises[occurrence_of(meeting.booking.id)] = now, there_at.get(user_input.says or "")
+        return user_input.reply
 
     def _follow(self, meeting: Meeting, out: Reaction) -> None:
         subject, state = meeting.booking.id, self.state
-        promise = state.promises.get(occasion_of(subject))
+        promise = state.promises.get(occurrence_of(subject))
         if promise and not promise[1] and subject not in state.agenda and not meeting.over:
-            out.send(self.friday, Word(subject=subject, says="not_attending"))  # It has been booked afresh.
+            out.send(self.friday, UserReply(subject=subject, says="not_attending"))  # It has been booked afresh.
         state.agenda[subject] = meeting
         if meeting.over:
             del state.agenda[subject]
@@ -143,7 +144,7 @@ class Device:
             out.send(self.friday, located)
 
     def _presumed_from(self, meeting: Meeting) -> datetime | None:
-        place, promise = self.state.whereabouts.place, self.state.promises.get(occasion_of(meeting.booking.id))
+        place, promise = self.state.whereabouts.place, self.state.promises.get(occurrence_of(meeting.booking.id))
         if promise:
             return promise[1] and promise[1] - JUST_BEFORE
         if place in ("office", "department") and "room" not in self.damping.regions.values():

@@ -8,13 +8,13 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from broker.address import BrokerAddress
-from elves.document import Document, Where, read_document
 from elves.errors import BadInputError, suggestion
-from elves.live.schema import AuctionSection, GroupFile, MemberSection
-from elves.names import fold
-from elves.validation import validate
+from elves.formats.document import Document, Where, read_document
+from elves.formats.names import fold
+from elves.formats.validation import validate
+from elves.live.schema import GroupAuctionSection, GroupFile, MemberSection
 from elves.web.address import WebAddress
-from friday.dialogue import Preferences, Taste
+from friday.messages import Preferences, Taste
 from friday.settings import Settings
 from team.agent import friday_of
 from team.matchers import CAPABILITY, INTEREST
@@ -31,7 +31,7 @@ class Group:
     web: WebAddress
     broker: BrokerAddress | None
     location_broker: BrokerAddress | None
-    auctions: list[AuctionSection]
+    auctions: list[GroupAuctionSection]
 
     @property
     def people(self) -> dict[str, MemberSection]:
@@ -108,7 +108,7 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
                 fault("lunch", f"no dish contains {avoided!r}{slip}")
 
 
-def _auction(document: Document, file: GroupFile, where: Where, auction: AuctionSection) -> AuctionSection:
+def _auction(document: Document, file: GroupFile, where: Where, auction: GroupAuctionSection) -> GroupAuctionSection:
     ids = {fold(who): who for who in file.people}
     for name in (each for each in (auction.leader, *auction.bidders) if fold(each) not in ids):
         document.fault(where, f"unknown person {name!r}{suggestion(name, file.people)}")

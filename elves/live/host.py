@@ -8,13 +8,13 @@ from datetime import UTC, datetime, timedelta
 from broker.address import BrokerAddress
 from broker.packet import Packet
 from elves.errors import RunError
-from elves.live.device import HOST, Done
+from elves.live.device import HOST, InputReceived
 from elves.live.world import LiveWorld
-from elves.runtime.harness import stamp
-from elves.runtime.window import WINDOW, Command, Status, Window
+from elves.runtime.agent_runner import stamp
+from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
 from elves.runtime.world_host import WorldHost
-from elves.web.mirror import Mirror
-from team.agent import Address, Letter, Line, Message, person
+from elves.web.log_replica import LogReplica
+from team.agent import Address, Envelope, Line, Message, person
 
 SHOWN = timedelta(days=15)
 """How far back the page goes. An auction may be open for 14 days."""
@@ -26,28 +26,28 @@ SET_BACK = timedelta(hours=1)
 class LiveHost(WorldHost):
     """The page is in this process, so the log never crosses a broker that phones can log in to."""
 
-    def __init__(self, broker: BrokerAddress, group: str, world: LiveWorld, mirror: Mirror) -> None:
-        super().__init__(broker, group, world.station, world.clock, Window(self), patience=30)
-        self.world, self.mirror = world, mirror
+    def __init__(self, broker: BrokerAddress, group: str, world: LiveWorld, replica: LogReplica) -> None:
+        super().__init__(broker, group, world.pool, world.clock, LogFeed(self), patience=30)
+        self.world, self.replica = world, replica
         self.posted = asyncio.Event()
         """Set, and replaced, whenever the outbox may have something new."""
         self.started = asyncio.Event()
         self._recent, self._trimmed_at = list(world.earlier), 0.0
-        world.clock.logbook.readers.append(self._read)
-        mirror.send = self._from_page
+        world.clock.event_log.readers.append(self._read)
+        replica.send = self._from_page
 
-    def tell(self, audience: Address, message: Message) -> None:
-        self.station.tell(time.time(), Letter(HOST, audience, message))
-        self.stir()
+    def tell(self, recipient: Address, message: Message) -> None:
+        self.pool.tell(time.time(), Envelope(HOST, recipient, message))
+        self.notify()
 
     def changed(self, address: Address) -> None:
-        self.station.stir(address)
+        self.pool.notify(address)
         posted, self.posted = self.posted, asyncio.Event()
         posted.set()
-        self.stir()
+        self.notify()
 
     def take(self, wall: float, packet: Packet) -> None:
-        if packet.audience == WINDOW:
+        if packet.recipient == LOG_FEED:
             raise ValueError("a real group's page is not served over the broker")
         super().take(wall, packet)
 
@@ -60,13 +60,13 @@ class LiveHost(WorldHost):
             )
         if abs(wall - self._trimmed_at) > 86_400:
             self._recent, self._trimmed_at = _still_shown(self._recent, now), wall
-            self.window = Window(self)
-            self.window.read(self._recent)
-            self.mirror.connected()
+            self.log_feed = LogFeed(self)
+            self.log_feed.read(self._recent)
+            self.replica.connected()
         return super().step(wall)
 
     def show(self, packet: Packet) -> None:
-        self.mirror.take(packet)
+        self.replica.take(packet)
 
     # For the window
 
@@ -74,18 +74,18 @@ class LiveHost(WorldHost):
         minute = datetime.fromtimestamp(wall // 60 * 60, UTC)
         return Status(now=stamp(minute, self.clock.scenario.timezone), live=True)
 
-    def obey(self, wall: float, command: Command) -> None:
-        if not command.deed or command.deed.plays is not None or command.who not in self.world.clock.people:
+    def execute(self, wall: float, command: Command) -> None:
+        if not command.user_input or command.user_input.plays is not None or command.who not in self.world.clock.people:
             raise ValueError("That can only be done in a simulation.")
-        self.tell(person(command.who), Done(deed=command.deed))
+        self.tell(person(command.who), InputReceived(user_input=command.user_input))
 
     def _from_page(self, packet: Packet) -> None:
-        self.window.take(time.time(), packet)
-        self.stir()
+        self.log_feed.take(time.time(), packet)
+        self.notify()
 
     def _read(self, lines: list[Line]) -> None:
         self._recent += lines
-        self.window.read(lines)
+        self.log_feed.read(lines)
         self.started.set()
         if self.world.outbox.read(lines):
             self.changed(self.world.outbox.address)

@@ -2,31 +2,31 @@
 
 from dataclasses import dataclass, field
 from math import inf
+from typing import Annotated
 
-from pydantic import TypeAdapter
-
-from elves.live.messages import Note, notes_for
-from team.agent import Letter, Line
+from elves.live.notifications import Notification, notifications_for
+from elves.runtime.stored import StoredFormat
+from team.agent import Envelope, Line, stored_as
 
 MOST_WAITING = 200
 """For each person. Past that, the oldest are dropped."""
 
 
 @dataclass
-class Parcel:
-    note: Note
+class PendingNotification:
+    note: Notification
     failures: int = 0
     next_try: float = 0
 
 
 @dataclass
-class Sack:
-    parcels: list[Parcel] = field(default_factory=list)
+class OutboxState:
+    queue: Annotated[list[PendingNotification], stored_as("parcels")] = field(default_factory=list)
     welcomed: dict[str, str] = field(default_factory=dict)
     """For each person, a digest of the link that they were sent, and of where it went."""
 
 
-_SACK = TypeAdapter(Sack)
+_STATE = StoredFormat(OutboxState)
 
 
 class Outbox:
@@ -35,34 +35,34 @@ class Outbox:
     address, due = "world/outbox", inf
 
     def __init__(self) -> None:
-        self.state = Sack()
+        self.state = OutboxState()
 
     def read(self, lines: list[Line]) -> bool:
         """Returns whether there is something new to send."""
-        notes = [note for line in lines for note in notes_for(line)]
+        notes = [note for line in lines for note in notifications_for(line)]
         for note in notes:
             self.add(note)
         return bool(notes)
 
-    def add(self, note: Note) -> None:
-        self.state.parcels.append(Parcel(note))
+    def add(self, note: Notification) -> None:
+        self.state.queue.append(PendingNotification(note))
         if len(theirs := self.of(note.who)) > MOST_WAITING:
             self.remove(theirs[0])
 
-    def of(self, who: str) -> list[Parcel]:
-        return [each for each in self.state.parcels if each.note.who == who]
+    def of(self, who: str) -> list[PendingNotification]:
+        return [each for each in self.state.queue if each.note.who == who]
 
-    def remove(self, parcel: Parcel) -> None:
-        self.state.parcels = [each for each in self.state.parcels if each is not parcel]
+    def remove(self, pending: PendingNotification) -> None:
+        self.state.queue = [each for each in self.state.queue if each is not pending]
 
-    def receive(self, wall: float, letter: Letter) -> list[Letter]:
+    def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
         return []
 
-    def wake(self, wall: float) -> list[Letter]:
+    def wake(self, wall: float) -> list[Envelope]:
         return []
 
     def save(self) -> bytes:
-        return _SACK.dump_json(self.state)
+        return _STATE.dump(self.state)
 
     def restore(self, saved: bytes, wall: float) -> None:
-        self.state = _SACK.validate_json(saved)
+        self.state = _STATE.load(saved)

@@ -10,9 +10,9 @@ from secrets import token_hex
 
 from broker.access import Account, password_of
 from broker.address import BrokerAddress, BrokerError
-from broker.child import Child
 from broker.embedded import embedded_broker
 from broker.packet import level
+from broker.supervisor import SupervisedProcess
 from elves.errors import printable
 from elves.live.group import Group
 from elves.runtime.state import StateDirectory
@@ -21,7 +21,7 @@ from elves.runtime.state import StateDirectory
 @asynccontextmanager
 async def phones_broker(
     group: Group, state: StateDirectory, listen: BrokerAddress
-) -> AsyncIterator[tuple[BrokerAddress, Child]]:
+) -> AsyncIterator[tuple[BrokerAddress, SupervisedProcess]]:
     """Yields the address at which Friday can read them all."""
     try:
         socket.create_server((listen.host, listen.port)).close()

@@ -14,17 +14,17 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from elves.live.messages import Query, if_silent
-from elves.live.wishes import SHADOW, SHADOW_TITLE
+from elves.formats.user_input import UserInput
+from elves.live.desired_bookings import SHADOW, SHADOW_TITLE
+from elves.live.notifications import QuestionRef, if_silent
 from elves.web.app import Page
 from elves.web.guard import checked, content_of
-from elves.web.ledger import ANSWERED, Asked
-from elves.world.deed import Deed
+from elves.web.read_model import ANSWERED, AskedQuestion
 
 _FORM = Environment(loader=PackageLoader("elves.live"), autoescape=True).get_template("answer.html")
 
 
-def link_to_answer(page: Page, who: str, query: Query, expires: datetime) -> str:
+def link_to_answer(page: Page, who: str, query: QuestionRef, expires: datetime) -> str:
     facts = who, query.subject, query.decision, query.time, int(expires.timestamp())
     return f"{page.address.url}/answer/{page.tokens.make('answer', *facts)}"
 
@@ -40,7 +40,7 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
                 return HTMLResponse(
                     _FORM.render(asked=asked, text=text, hint=if_silent(asked.line), in_shadow=in_shadow)
                 )
-            await page.answer(who, asked, _deed(asked, await content_of(request)), secrets.token_hex(8))
+            await page.answer(who, asked, _user_input(asked, await content_of(request)), secrets.token_hex(8))
             text = f"Thank you. {await _what_came_of(page, asked, in_shadow)}"
             return HTMLResponse(_FORM.render(text=text, in_shadow=in_shadow))
         except HTTPException as refusal:
@@ -48,18 +48,18 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
 
     async def calendar(request: Request) -> Response:
         match page.tokens.read("feed", request.path_params["token"]):
-            case [str(who)] if who in page.mirror.ledger.heading["people"]:
+            case [str(who)] if who in page.replica.read_model.heading["people"]:
                 return Response(feed_of(who), media_type="text/calendar; charset=utf-8")
         raise HTTPException(404, "There is no such feed.")
 
     return [Route("/answer/{token}", answer, methods=["GET", "POST"]), Route("/feed/{token}.ics", calendar)]
 
 
-def _question(page: Page, token: str) -> tuple[str, Asked]:
+def _question(page: Page, token: str) -> tuple[str, AskedQuestion]:
     if not (facts := page.tokens.read("answer", token)):
         raise HTTPException(404, "This link is not valid. Was all of it copied?")
     who, subject, decision, asked_at, expires = facts
-    asked = page.mirror.ledger.question(who, subject, decision, asked_at)
+    asked = page.replica.read_model.question(who, subject, decision, asked_at)
     if time.time() > expires or not asked:
         raise HTTPException(410, "This link has expired.")
     if asked.answered_by or asked.closed:
@@ -67,12 +67,12 @@ def _question(page: Page, token: str) -> tuple[str, Asked]:
     return who, asked
 
 
-async def _what_came_of(page: Page, asked: Asked, in_shadow: bool) -> str:
+async def _what_came_of(page: Page, asked: AskedQuestion, in_shadow: bool) -> str:
     """To say when one will be there can lead to a delay, or to the others going on."""
     with suppress(TimeoutError):
         async with asyncio.timeout(3):
             while not asked.closed:
-                await page.mirror.changed.wait()
+                await page.replica.changed.wait()
     match asked.decided:
         case {"action": "delay", "start": start}:
             return f"The meeting {'would be' if in_shadow else 'is'} delayed to {start[11:16]}."
@@ -81,7 +81,7 @@ async def _what_came_of(page: Page, asked: Asked, in_shadow: bool) -> str:
     return "Friday has your answer."
 
 
-def _deed(asked: Asked, form: bytes) -> Deed:
+def _user_input(asked: AskedQuestion, form: bytes) -> UserInput:
     """A button's value is itself a query, such as `says=arriving&minutes=10`."""
     pressed = dict(parse_qsl(form.decode(errors="replace"))).get("answer", "")
-    return checked(Deed, dict(parse_qsl(pressed)) | {"about": asked.line["subject"]})
+    return checked(UserInput, dict(parse_qsl(pressed)) | {"about": asked.line["subject"]})

@@ -8,9 +8,8 @@ import apprise
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SecretStr, model_validator
 
 from broker.address import BrokerAddress
-from elves.live.secret import Secret, Secrets
-from elves.names import fold
-from elves.scenario.schema import (
+from elves.formats.names import fold
+from elves.formats.scenario.schema import (
     Addresses,
     Constraints,
     DishSection,
@@ -19,15 +18,16 @@ from elves.scenario.schema import (
     SettingsSection,
     Span,
     TasteSection,
+    TypedZone,
     Weekdays,
-    Zone,
 )
-from elves.scenario.times import read_time
-from elves.validation import Keyword, OneOrMore, Section, Version
+from elves.formats.scenario.times import read_time
+from elves.formats.validation import Keyword, OneOrMore, Section, Version
+from elves.live.secret import Secret, Secrets
 
 MOST_PEOPLE = 100
 
-Place = Literal["room", "office", "department", "away", "out_of_town"]
+RegionPlace = Literal["room", "office", "department", "away", "out_of_town"]
 
 
 def _reachable(urls: list[SecretStr]) -> list[SecretStr]:
@@ -68,7 +68,7 @@ def _regions(given: Any) -> Any:
 Contacts = Annotated[Secrets, AfterValidator(_reachable), Field(max_length=10)]
 Broker = Annotated[Secret, AfterValidator(_broker)]
 Topic = Annotated[str, AfterValidator(_topic)]
-Regions = Annotated[dict[Reference, Keyword[Place]], BeforeValidator(_regions), Field(max_length=100)]
+Regions = Annotated[dict[Reference, Keyword[RegionPlace]], BeforeValidator(_regions), Field(max_length=100)]
 
 
 class AppetiteSection(TasteSection):
@@ -108,13 +108,13 @@ class LocationsSection(Section):
         return self
 
 
-class LunchSection(Section):
+class GroupLunchSection(Section):
     cutoff: Annotated[time, PlainValidator(_time_of_day)]
     days: Weekdays = [0, 1, 2, 3, 4]
     menu: dict[Name, DishSection] = Field(min_length=1, max_length=100)
 
 
-class AuctionSection(Section):
+class GroupAuctionSection(Section):
     meeting: Reference
     role: Keyword[Name] = "presenter"
     leader: Reference
@@ -125,7 +125,7 @@ class AuctionSection(Section):
 class GroupFile(Section):
     version: Version = 1
     name: Name | None = None
-    timezone: Zone
+    timezone: TypedZone
     people: dict[Name, MemberSection] = Field(min_length=1, max_length=MOST_PEOPLE)
     web: WebSection = WebSection()
     broker: Broker | None = None
@@ -133,8 +133,8 @@ class GroupFile(Section):
     refresh_minutes: float = Field(default=5, ge=0.01, le=1440)
     locations: LocationsSection = LocationsSection()
     settings: SettingsSection = SettingsSection()
-    lunch: LunchSection | None = None
-    auctions: list[AuctionSection] = Field(default=[], max_length=20)
+    lunch: GroupLunchSection | None = None
+    auctions: list[GroupAuctionSection] = Field(default=[], max_length=20)
 
     @model_validator(mode="before")
     @classmethod

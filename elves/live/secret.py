@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator, SecretStr, ValidationInfo
 
-from elves.document import keyword, read_text
+from elves.formats.document import keyword, read_text
 
 MOST_BYTES = 2**20
 

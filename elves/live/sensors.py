@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 import structlog
 
 from broker.address import BrokerAddress, BrokerError
-from broker.link import Link
+from broker.connection import Connection
+from elves.formats.names import fold
 from elves.live.group import Group
-from elves.live.whereabouts import Fix
-from elves.names import fold
+from elves.live.location import Fix
 
 MOST_BYTES = 10_000
 VAGUE = 500
@@ -37,7 +37,7 @@ class Sensors:
         undated = [topic for topic, (_, read) in self._readers.items() if read is from_home_assistant]
         while self._readers and self.broker:
             try:
-                await Link(self.broker, list(self._readers), only_fresh=undated).run(self)
+                await Connection(self.broker, list(self._readers), only_fresh=undated).run(self)
             except BrokerError as error:
                 self._complain(f"no locations for now: {error}")
             await asyncio.sleep(5)

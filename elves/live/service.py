@@ -14,29 +14,29 @@ import structlog
 
 from broker.access import WORLD, accounts, username_of
 from broker.address import BrokerAddress
-from broker.child import Child
 from broker.embedded import embedded_broker
 from broker.journal import Journal
-from elves.calendars.gathering import Gathering
-from elves.commands import daemon
+from broker.supervisor import SupervisedProcess
+from elves.formats.calendars.merging import MergedEvent
+from elves.live.desired_bookings import desired_bookings, name_of, occurrence_id
 from elves.live.device import Setup, Trouble
 from elves.live.feed import feed
 from elves.live.group import Group
 from elves.live.host import LiveHost
+from elves.live.notifier import Notifier, welcome
 from elves.live.phones import phones_broker
-from elves.live.postman import Postman, welcome
+from elves.live.reconciler import DesiredBookings
 from elves.live.routes import routes
-from elves.live.secretary import Wishes
 from elves.live.sensors import Sensors
 from elves.live.sources import Calendars, Source
-from elves.live.wishes import name_of, occasion, wishes
 from elves.live.world import open_world
+from elves.runtime import daemon
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
 from elves.web.app import Page
 from elves.web.server import serving
-from friday.plan import make_room
+from friday.decisions.policy import size_cache_for
 from team.agent import CALENDAR, Line, person
 
 REPLAN = 15
@@ -52,7 +52,7 @@ async def serve(
     async with AsyncExitStack() as stack:
         world = stack.enter_context(open_world(group, state))
         calendars = stack.enter_context(closing(Calendars(group, state.calendars)))
-        broker, keys, children = group.broker, None, list[Child]()
+        broker, keys, children = group.broker, None, list[SupervisedProcess]()
         journals = {who: stack.enter_context(closing(Journal(state.friday(who)))) for who in world.devices}
         await calendars.recall()
         if broker is None:
@@ -63,9 +63,9 @@ async def serve(
         if listen := group.file.locations.listen:
             phones, phones_server = await stack.enter_async_context(phones_broker(group, state, listen))
             children.append(phones_server)
-        make_room(len(journals))
-        channel = f"live-{world.station.run}"  # Two groups of one name may share a broker.
-        host = LiveHost(daemon.logged_in(broker, keys, WORLD), channel, world, page.mirror)
+        size_cache_for(len(journals))
+        channel = f"live-{world.pool.run}"  # Two groups of one name may share a broker.
+        host = LiveHost(daemon.logged_in(broker, keys, WORLD), channel, world, page.replica)
         fridays = [
             FridayHost(who, daemon.logged_in(broker, keys, username_of(who)), channel, journal, quietly=True)
             for who, journal in journals.items()
@@ -74,8 +74,8 @@ async def serve(
         await stack.enter_async_context(serving(page, listener, routes(page, adapters.feed)))
         await first_of(
             adapters.run(phones, up),
-            page.mirror.keep_asking(),
-            daemon.show_health(lambda: host.link.connected),
+            page.replica.keep_asking(),
+            daemon.show_health(lambda: host.connection.connected),
             *(each.run() for each in (host, *fridays)),
             *(each.keep_alive() for each in children),
         )
@@ -89,14 +89,14 @@ class Adapters:
         self._reported: dict[Source, str] = {}
 
     def feed(self, who: str) -> bytes:
-        return feed(who, self.calendars.gatherings, self.world.secretary.state.meetings)
+        return feed(who, self.calendars.merged_events, self.world.reconciler.state.meetings)
 
     async def run(self, phones: BrokerAddress | None, up: Callable[[], None]) -> None:
         group, host = self.group, self.host
         await host.started.wait()
-        while len(self.page.mirror.ledger.lines) < len(host.window.lines):
-            await self.page.mirror.changed.wait()
-        host.clock.logbook.readers.append(self._read)
+        while len(self.page.replica.read_model.lines) < len(host.log_feed.lines):
+            await self.page.replica.changed.wait()
+        host.clock.event_log.readers.append(self._read)
         for who, member in group.people.items():
             host.tell(person(who), Setup(preferences=group.preferences(who), shadow=member.shadow))
         up()
@@ -104,7 +104,7 @@ class Adapters:
             self._keep_booking(),
             Sensors(group, phones, lambda who, fix: host.tell(person(who), fix)).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
-            *(Postman(who, member, host, self.page).run() for who, member in group.people.items()),
+            *(Notifier(who, member, host, self.page).run() for who, member in group.people.items()),
         )
 
     async def _keep_booking(self) -> None:
@@ -118,18 +118,18 @@ class Adapters:
 
     def _book(self, now: datetime) -> None:
         shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
-        wanted = list(wishes(now, self.group, self.calendars.gatherings, shadowed))
-        if {each.plan.id: each for each in wanted} != self.world.secretary.state.wishes:
-            self.host.tell(CALENDAR, Wishes(wishes=wanted))
+        wanted = list(desired_bookings(now, self.group, self.calendars.merged_events, shadowed))
+        if {each.plan.id: each for each in wanted} != self.world.reconciler.state.desired:
+            self.host.tell(CALENDAR, DesiredBookings(desired=wanted))
 
         outbox = self.world.outbox
         for who, member in self.group.people.items():
             sent_to = name_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))
             if outbox.state.welcomed.get(who) != sent_to:
                 outbox.state.welcomed[who] = sent_to
-                theirs = [each for each in self.calendars.gatherings if who in each.members and each.start > now]
-                meetings = self.world.secretary.state.meetings
-                theirs = [replace(each, start=meetings.get(occasion(each), each).start) for each in theirs]
+                theirs = [each for each in self.calendars.merged_events if who in each.members and each.start > now]
+                meetings = self.world.reconciler.state.meetings
+                theirs = [replace(each, start=meetings.get(occurrence_id(each), each).start) for each in theirs]
                 outbox.add(welcome(who, _outlook(theirs, self.group.file.timezone), who in shadowed))
                 self.host.changed(outbox.address)
 
@@ -149,7 +149,7 @@ class Adapters:
             self._stale.set()
 
 
-def _outlook(meetings: list[Gathering], zone: str) -> str:
+def _outlook(meetings: list[MergedEvent], zone: str) -> str:
     if not meetings:
         return "It sees no meeting of yours in the next 15 days."
     first, count = meetings[0], f"{len(meetings)} meeting{'s' * (len(meetings) != 1)}"

@@ -13,13 +13,13 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from broker.access import write_private
-from elves.calendars.blocks import UnreadableError, cut, read_file
-from elves.calendars.entries import read
-from elves.calendars.fetching import fetch
-from elves.calendars.gathering import Gathering, Owner, gather
-from elves.calendars.model import Contents
+from elves.formats.calendars.blocks import UnreadableError, cut, read_file
+from elves.formats.calendars.entries import read
+from elves.formats.calendars.fetching import fetch
+from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
+from elves.formats.calendars.model import Contents
+from elves.live.desired_bookings import name_of
 from elves.live.group import Group
-from elves.live.wishes import name_of
 from elves.runtime.host import LONGEST_NAP
 from elves.workers import workers
 
@@ -57,7 +57,7 @@ class Source:
 class Calendars:
     def __init__(self, group: Group, folder: Path | None) -> None:
         """`folder` keeps the last good copies."""
-        self.group, self.gatherings = group, list[Gathering]()
+        self.group, self.merged_events = group, list[MergedEvent]()
         self.sources = [
             Source(who, each.get_secret_value(), "calendar" + f" {number}" * (len(member.calendar) > 1), group, folder)
             for who, member in group.people.items()
@@ -127,7 +127,7 @@ class Calendars:
             read = [each.contents for each in self.sources if each.who == who and each.contents]
             entries = [entry for each in read for entry in each.entries] if read else None
             owners[who] = Owner(tuple(member.email), entries, member.unlisted)
-        self.gatherings = gather(owners)
+        self.merged_events = merge_copies(owners)
 
 
 async def _nap(since: float, seconds: float) -> None:

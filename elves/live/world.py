@@ -9,22 +9,22 @@ from math import inf
 
 from broker.access import enrolled
 from broker.journal import Journal, RefusedJournalError, inspect
+from elves.formats.log import FORMAT, EventLog
+from elves.formats.scenario.model import Scenario
 from elves.live.device import Device
 from elves.live.group import Group
+from elves.live.location import Damping
 from elves.live.outbox import Outbox
-from elves.live.secretary import Secretary
-from elves.live.whereabouts import Damping
-from elves.logbook import FORMAT, Logbook
+from elves.live.reconciler import CalendarReconciler
+from elves.runtime.agent_pool import AgentPool
+from elves.runtime.agent_runner import AgentRunner, stamp
+from elves.runtime.clock_messages import Start
 from elves.runtime.clocks import FreeClock
-from elves.runtime.harness import Harness, stamp
-from elves.runtime.signals import Start
-from elves.runtime.state import Label, StateDirectory
-from elves.runtime.station import Station
-from elves.scenario.model import Scenario
-from elves.world.restaurant import Restaurant
-from team.agent import Address, Agent, Letter, Line, friday_of
-from team.beats import MINUTE, SECOND
+from elves.runtime.state import RunManifest, StateDirectory
+from elves.sim.world.restaurant import Restaurant
+from team.agent import Address, Agent, Envelope, Line, friday_of
 from team.registrar import Registrar
+from team.timing import MINUTE, SECOND
 
 OWNER = "a real group"
 
@@ -32,54 +32,54 @@ OWNER = "a real group"
 class WallClock(FreeClock):
     """It starts everyone again at each start of the process, since the group may have grown."""
 
-    def __init__(self, group: Group, members: Sequence[Address], logbook: Logbook, now: datetime) -> None:
+    def __init__(self, group: Group, members: Sequence[Address], event_log: EventLog, now: datetime) -> None:
         nothing_planned = Scenario(group.name, group.file.timezone, 0, {}, {}, {}, (), "", since=now)
-        super().__init__(nothing_planned, members, logbook, speed=1)
+        super().__init__(nothing_planned, members, event_log, speed=1)
         self.people, self._has_started = list(group.people), False
 
     @property
     def due(self) -> float:
         return inf if self._has_started else -inf
 
-    def wake(self, wall: float) -> list[Letter]:
+    def wake(self, wall: float) -> list[Envelope]:
         state, name, zone = self.state, self.scenario.name, self.scenario.timezone
         event, self._has_started = "resumed" if state.start else "run", True
         state.now = max(state.now, now := datetime.fromtimestamp(int(wall), UTC))
         state.start = Start(scenario=name, timezone=zone, begins=now, speed=1, wall=now.timestamp())
         heading = {"format": FORMAT, "scenario": name, "timezone": zone, "people": self.people, "live": True}
-        self.logbook.write([{"time": stamp(state.now, zone), "event": event, **heading}])
+        self.event_log.write([{"time": stamp(state.now, zone), "event": event, **heading}])
         return self._to_all(state.start)
 
 
 @dataclass(frozen=True)
 class LiveWorld:
-    station: Station
+    pool: AgentPool
     clock: WallClock
     devices: dict[str, Device]
     """Also of those who have left the group, whose Fridays may still keep a meeting."""
-    secretary: Secretary
+    reconciler: CalendarReconciler
     outbox: Outbox
     earlier: list[Line]
 
 
 @contextmanager
 def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
-    label = Label(run=Label.new_run(), owner=OWNER, scenario=group.name, speed=1)
-    stored = Label.of(inspect(state.world), state.world)
+    manifest = RunManifest(run=RunManifest.new_run(), owner=OWNER, scenario=group.name, speed=1)
+    stored = RunManifest.of(inspect(state.world), state.world)
     if stored and stored.owner != OWNER:
         raise RefusedJournalError(state.world, "this journal is from a simulation; give --state another folder")
     earlier_members = [who for who in enrolled(state.path) if state.friday(who).exists()]
     devices = {who: Device(who, _damping(group, who)) for who in (*group.people, *earlier_members)}
-    secretary, outbox = Secretary(), Outbox()
-    agents: list[Agent] = [secretary, Registrar(), Restaurant(), *devices.values()]
-    with closing(Logbook()) as logbook, closing(Journal(state.world)) as journal:
+    reconciler, outbox = CalendarReconciler(), Outbox()
+    agents: list[Agent] = [reconciler, Registrar(), Restaurant(), *devices.values()]
+    with closing(EventLog()) as event_log, closing(Journal(state.world)) as journal:
         if not stored:
-            label.start(journal)
+            manifest.start(journal)
         members = [agent.address for agent in agents] + [friday_of(who) for who in devices]
-        clock = WallClock(group, members, logbook, datetime.now(UTC))
-        station = Station((stored or label).run, [clock, outbox, *map(Harness, agents)], journal, time.time())
-        earlier = logbook.open(state.log, None, clock.state.logged, durable=True)
-        yield LiveWorld(station, clock, devices, secretary, outbox, earlier)
+        clock = WallClock(group, members, event_log, datetime.now(UTC))
+        pool = AgentPool((stored or manifest).run, [clock, outbox, *map(AgentRunner, agents)], journal, time.time())
+        earlier = event_log.open(state.log, None, clock.state.logged, durable=True)
+        yield LiveWorld(pool, clock, devices, reconciler, outbox, earlier)
 
 
 def _damping(group: Group, who: str) -> Damping:

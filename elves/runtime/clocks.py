@@ -7,18 +7,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from math import inf
 
-from pydantic import TypeAdapter
-
-from elves.logbook import FORMAT, Logbook
-from elves.runtime.harness import stamp
-from elves.runtime.signals import CLOCK, Report, Start, Stop, Tick
-from elves.scenario.model import Scenario
-from team.agent import Address, Letter, Line, Message
-from team.beats import MINUTE, minutes, whole
+from elves.formats.log import FORMAT, EventLog
+from elves.formats.scenario.model import Scenario
+from elves.runtime.agent_runner import stamp
+from elves.runtime.clock_messages import CLOCK, Report, Start, Stop, Tick
+from elves.runtime.stored import StoredFormat
+from team.agent import Address, Envelope, Line, Message
+from team.timing import MINUTE, minutes, whole
 
 LONGEST_LULL = 4
 """At a watchable pace, a quiet stretch is shortened to this many minutes."""
-DAWDLE = 2
+SLOW_PACE = 2
 """Seconds for each minute, at the least, while someone on the page may want to act."""
 
 
@@ -36,17 +35,17 @@ class ClockState:
     lines: dict[Address, list[Line]] = field(default_factory=dict)
 
 
-_STATE = TypeAdapter(ClockState)
+_STATE = StoredFormat(ClockState)
 
 
 class Clock(ABC):
     speed: float | None = None
 
-    def __init__(self, scenario: Scenario, members: Sequence[Address], logbook: Logbook) -> None:
+    def __init__(self, scenario: Scenario, members: Sequence[Address], event_log: EventLog) -> None:
         self.address = CLOCK
         self.scenario = scenario
         self.members = dict.fromkeys(members)
-        self.logbook = logbook
+        self.event_log = event_log
         self.state = ClockState(scenario.begins)
         self.reports: Counter[Address] = Counter()
         self.gone: set[Address] = set()
@@ -57,7 +56,7 @@ class Clock(ABC):
         return self.state.stopping and self.state.awaited <= self.gone
 
     @property
-    def slack(self) -> float:
+    def timeout_scale(self) -> float:
         """A round that wakes everyone takes time in proportion to their number. Nobody should repeat during it."""
         return max(1, len(self.scenario.people) / 100)
 
@@ -67,37 +66,37 @@ class Clock(ABC):
             return -inf
         return inf if self.state.stopping else self._next_move()
 
-    def receive(self, wall: float, letter: Letter) -> list[Letter]:
-        report, state = letter.message, self.state
-        if isinstance(report, Report) and letter.sender in self.members and not self.finished:
-            self.reports[letter.sender] += 1
-            state.wakes.pop(letter.sender, None)
+    def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
+        report, state = envelope.message, self.state
+        if isinstance(report, Report) and envelope.sender in self.members and not self.finished:
+            self.reports[envelope.sender] += 1
+            state.wakes.pop(envelope.sender, None)
             if report.wake:
-                state.wakes[letter.sender] = report.wake
+                state.wakes[envelope.sender] = report.wake
             if report.done:
-                state.awaited.discard(letter.sender)
-            self._take(wall, letter.sender, report)
+                state.awaited.discard(envelope.sender)
+            self._take(wall, envelope.sender, report)
         return []
 
-    def wake(self, wall: float) -> list[Letter]:
+    def wake(self, wall: float) -> list[Envelope]:
         return self._move() if self.state.start else self._to_all(self.begin(wall))
 
     def save(self) -> bytes:
-        self.state.logged = self.logbook.secure()
-        return _STATE.dump_json(self.state)
+        self.state.logged = self.event_log.secure()
+        return _STATE.dump(self.state)
 
     def restore(self, saved: bytes, wall: float) -> None:
-        self.state = _STATE.validate_json(saved)
+        self.state = _STATE.load(saved)
 
     @staticmethod
     def has_finished(saved: bytes) -> bool:
-        return _STATE.validate_json(saved).stopping
+        return _STATE.load(saved).stopping
 
     @abstractmethod
     def _next_move(self) -> float: ...
 
     @abstractmethod
-    def _move(self) -> list[Letter]: ...
+    def _move(self) -> list[Envelope]: ...
 
     @abstractmethod
     def _take(self, wall: float, sender: Address, report: Report) -> None: ...
@@ -106,7 +105,12 @@ class Clock(ABC):
         scenario = self.scenario
         name, zone = scenario.name, scenario.timezone
         self.state.start = Start(
-            scenario=name, timezone=zone, begins=scenario.begins, speed=self.speed, wall=wall, slack=self.slack
+            scenario=name,
+            timezone=zone,
+            begins=scenario.begins,
+            speed=self.speed,
+            wall=wall,
+            timeout_scale=self.timeout_scale,
         )
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         heading = {
@@ -117,32 +121,32 @@ class Clock(ABC):
             "policy": scenario.policy,
         }
         size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
-        size |= {"auctions": len(scenario.calls), "lunches": len(scenario.outings)}
-        self.logbook.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
+        size |= {"auctions": len(scenario.calls), "lunches": len(scenario.lunches)}
+        self.event_log.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
         return self.state.start
 
-    def _to_all(self, message: Message) -> list[Letter]:
-        return [Letter(CLOCK, member, message) for member in self.members]
+    def _to_all(self, message: Message) -> list[Envelope]:
+        return [Envelope(CLOCK, member, message) for member in self.members]
 
 
 class LockStepClock(Clock):
     """Moves in rounds, and jumps ahead once all is quiet. A dead agent only stalls it."""
 
-    def __init__(self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, pace: float = 0) -> None:
+    def __init__(self, scenario: Scenario, members: Sequence[Address], event_log: EventLog, pace: float = 0) -> None:
         """`pace` is the wall's seconds for each simulated minute."""
-        super().__init__(scenario, members, logbook)
+        super().__init__(scenario, members, event_log)
         self.pace = pace
         self.paused_at: datetime | None = None
         """The last second that may be played out."""
         self.stepping = False
-        self.dawdles_until: datetime | None = None
+        self.slow_until: datetime | None = None
         self._round_ended = -inf
 
     @property
-    def dawdles(self) -> bool:
-        return self.dawdles_until is not None and self.state.now < self.dawdles_until
+    def is_slowed(self) -> bool:
+        return self.slow_until is not None and self.state.now < self.slow_until
 
-    def wake(self, wall: float) -> list[Letter]:
+    def wake(self, wall: float) -> list[Envelope]:
         self._round_ended = wall  # A minute in which the clock only dawdles has no round.
         return super().wake(wall)
 
@@ -150,28 +154,28 @@ class LockStepClock(Clock):
         state = self.state
         if report.lines:
             state.lines.setdefault(sender, []).extend(report.lines)
-        for audience, count in report.sent.items():
-            if audience in self.members and count > 0:
-                state.mail.setdefault(audience, {})[sender] = count
+        for recipient, count in report.sent.items():
+            if recipient in self.members and count > 0:
+                state.mail.setdefault(recipient, {})[sender] = count
         if not state.awaited:
             self._round_ended = wall
             lines, state.lines = state.lines, {}
             if lines:
-                self.logbook.write([line for agent in sorted(lines) for line in lines[agent]])
+                self.event_log.write([line for agent in sorted(lines) for line in lines[agent]])
 
     def _next_move(self) -> float:
         if self.state.awaited or (self.paused_at and whole(self._next_time()) > self.paused_at):
             return inf
-        pace = 0 if self.stepping else max(self.pace, DAWDLE * self.dawdles)
+        pace = 0 if self.stepping else max(self.pace, SLOW_PACE * self.is_slowed)
         lull = min(minutes(self.state.now, self._next_time()), LONGEST_LULL) if pace else 0
         return self._round_ended + pace * lull
 
     def _next_time(self) -> datetime:
         state = self.state
         soonest = state.now if state.mail else max(state.now, min(state.wakes.values(), default=state.now))
-        return min(soonest, state.now.replace(second=0, microsecond=0) + MINUTE) if self.dawdles else soonest
+        return min(soonest, state.now.replace(second=0, microsecond=0) + MINUTE) if self.is_slowed else soonest
 
-    def _move(self) -> list[Letter]:
+    def _move(self) -> list[Envelope]:
         state = self.state
         if not state.mail and not state.wakes:
             state.stopping = True
@@ -179,27 +183,27 @@ class LockStepClock(Clock):
         now = state.now = self._next_time()
         mail, state.mail = state.mail, {}
         state.awaited = {*mail, *(agent for agent, wake in state.wakes.items() if wake <= now)}
-        return [Letter(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)]
+        return [Envelope(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)]
 
 
 class FreeClock(Clock):
     """Runs at a multiple of the wall's speed, and waits for nobody."""
 
-    def __init__(self, scenario: Scenario, members: Sequence[Address], logbook: Logbook, speed: float) -> None:
-        super().__init__(scenario, members, logbook)
+    def __init__(self, scenario: Scenario, members: Sequence[Address], event_log: EventLog, speed: float) -> None:
+        super().__init__(scenario, members, event_log)
         self.speed = speed
 
     def _take(self, wall: float, sender: Address, report: Report) -> None:
-        self.logbook.write([self._in_order(line) for line in report.lines])
-        for audience, count in report.sent.items():
-            self._count(sender, audience, count)
+        self.event_log.write([self._in_order(line) for line in report.lines])
+        for recipient, count in report.sent.items():
+            self._count(sender, recipient, count)
         for origin, count in report.handled.items():
             self._count(origin, sender, -count)
 
-    def _count(self, sender: Address, audience: Address, more: int) -> None:
+    def _count(self, sender: Address, recipient: Address, more: int) -> None:
         """A letter may be reported handled before it is reported sent, so a count can be below zero."""
-        if sender in self.members and audience in self.members:
-            inbox = self.state.mail.setdefault(audience, {})
+        if sender in self.members and recipient in self.members:
+            inbox = self.state.mail.setdefault(recipient, {})
             if balance := inbox.pop(sender, 0) + more:
                 inbox[sender] = balance
 
@@ -213,9 +217,9 @@ class FreeClock(Clock):
 
     def _next_move(self) -> float:
         state, gone = self.state, self.gone
-        mail = any(inbox.keys() - gone for audience, inbox in state.mail.items() if audience not in gone)
+        mail = any(inbox.keys() - gone for recipient, inbox in state.mail.items() if recipient not in gone)
         return inf if mail or state.wakes.keys() - gone else -inf
 
-    def _move(self) -> list[Letter]:
+    def _move(self) -> list[Envelope]:
         self.state.stopping, self.state.awaited = True, set(self.members)
         return self._to_all(Stop())

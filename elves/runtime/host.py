@@ -8,10 +8,10 @@ from typing import Any
 
 import structlog
 
-from broker.link import Link
+from broker.connection import Connection
 from broker.packet import Packet, cause_of
 from elves.errors import BadInputError, printable
-from elves.runtime.station import Station
+from elves.runtime.agent_pool import AgentPool
 
 MOST_WAITING = 50_000
 """Messages received and not yet handled. More are dropped, and their senders repeat them."""
@@ -24,49 +24,49 @@ log = structlog.get_logger()
 
 
 class Host:
-    def __init__(self, link: Link, group: str, station: Station) -> None:
-        self.link = link
+    def __init__(self, connection: Connection, group: str, pool: AgentPool) -> None:
+        self.connection = connection
         self.group = group
-        self.station = station
+        self.pool = pool
         self.online = asyncio.Event()
         """Set once the broker has first let us in."""
         self._waiting: deque[tuple[str, bytes]] = deque()
-        self._stirred = asyncio.Event()
+        self._notified = asyncio.Event()
         self._complaints: deque[float] = deque(maxlen=MOST_COMPLAINTS)
 
     async def run(self) -> None:
         """Until cancelled, or until `step` says that all is done."""
-        await first_of(self.link.run(self), self._work())
+        await first_of(self.connection.run(self), self._work())
 
-    def stir(self) -> None:
+    def notify(self) -> None:
         """Have `step` called soon."""
-        self._stirred.set()
+        self._notified.set()
 
     def connected(self) -> None:
         self.online.set()
-        self.station.courier.repeat_now()
-        self._stirred.set()
+        self.pool.delivery.repeat_now()
+        self._notified.set()
 
     def received(self, topic: str, payload: bytes) -> None:
         if len(self._waiting) < MOST_WAITING:
             self._waiting.append((topic, payload))
-            self._stirred.set()
+            self._notified.set()
 
     def take(self, wall: float, packet: Packet) -> None:
         """Raises ValueError for a packet that is to be skipped."""
-        if packet.payload.run == self.station.run:
-            self.station.receive(wall, packet)
+        if packet.payload.run == self.pool.run:
+            self.pool.receive(wall, packet)
 
     def step(self, wall: float) -> float | None:
         """Send what is due. Returns when to be called again, or None to end."""
-        for packet in self.station.advance(wall):
-            self.link.publish(*packet.encode(self.group))
-        return self.station.due
+        for packet in self.pool.advance(wall):
+            self.connection.publish(*packet.encode(self.group))
+        return self.pool.due
 
     async def _work(self) -> None:
         loop = asyncio.get_running_loop()
         while True:
-            self._stirred.clear()
+            self._notified.clear()
             wall = time.time()
             while self._waiting:
                 topic, payload = self._waiting.popleft()
@@ -79,8 +79,8 @@ class Host:
             due = self.step(wall)
             if due is None:
                 return
-            timer = loop.call_later(min(max(due - time.time(), 0), LONGEST_NAP), self._stirred.set)
-            await self._stirred.wait()
+            timer = loop.call_later(min(max(due - time.time(), 0), LONGEST_NAP), self._notified.set)
+            await self._notified.wait()
             timer.cancel()
 
     def _complain(self, wall: float, topic: str, error: ValueError) -> None:

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from broker.access import WEB, WORLD, username_of
 from broker.journal import Journal, Records, RefusedJournalError
+from elves.runtime.stored import unreadable
 from team.agent import Record
 
-_KEY = "run"
+MANIFEST_KEY = "run"
 _JOURNAL = "journal.sqlite"
 
 
-class Label(Record):
+class RunManifest(Record):
     """Which run a journal belongs to. The world's says all that must be the same for the run to resume."""
 
     run: str
@@ -29,17 +30,19 @@ class Label(Record):
         return secrets.token_hex(6)
 
     @staticmethod
-    def of(records: Records, path: Path | None) -> "Label | None":
+    def of(records: Records, path: Path | None) -> "RunManifest | None":
         try:
-            return Label.model_validate_json(records[_KEY]) if records else None
-        except (KeyError, ValueError):
+            return RunManifest.model_validate_json(records[MANIFEST_KEY], extra="forbid") if records else None
+        except KeyError:
             raise RefusedJournalError(path, "the journal is damaged (it does not say whose it is)") from None
+        except ValueError as error:
+            raise RefusedJournalError(path, unreadable(error)) from None
 
     def start(self, journal: Journal) -> None:
         """Empty the journal and give it to this run."""
-        journal.commit({_KEY: self.model_dump_json().encode()}, start_over=True)
+        journal.commit({MANIFEST_KEY: self.model_dump_json().encode()}, start_over=True)
 
-    def differs_from(self, stored: "Label") -> str | None:
+    def differs_from(self, stored: "RunManifest") -> str | None:
         """Why a run with this label cannot go on from a journal with that one."""
         if stored.owner != self.owner:
             return f"this journal belongs to {stored.owner}, not {self.owner}"

@@ -7,10 +7,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from friday.calculus.best import best_strategy
-from friday.calculus.language import Step, Strategy
-from friday.calculus.problem import ALONE, DELAY, Problem
-from friday.calculus.utility import opening_cost, shares, worth
+from friday.solvers.calculus.best import best_strategy
+from friday.solvers.calculus.language import Step, Strategy
+from friday.solvers.calculus.problem import ALONE, DELAY, Problem
+from friday.solvers.calculus.utility import opening_cost, shares, worth
 
 
 def show(problem: Problem, strategy: Strategy, is_best: bool) -> None:

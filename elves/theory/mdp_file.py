@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
-from elves.document import Document, read_large
 from elves.errors import BadInputError
-from elves.validation import OneOrMore, Section, Version, validate
-from friday.explicit.process import MOST_STATES, Move, Node, Process, ProcessError, Value
-from friday.explicit.solution import Solution, solve
+from elves.formats.document import Document, read_large
+from elves.formats.validation import OneOrMore, Section, Version, validate
+from friday.solvers.explicit.process import MOST_STATES, Move, Node, Process, ProcessError, Value
+from friday.solvers.explicit.solution import Solution, solve
 
 
 def _values(given: Any) -> dict[str, Value]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from elves.errors import BadInputError
 from elves.plots import can_plot_to, panels, save
-from friday.calculus.grid import horizon
-from friday.calculus.language import Step, Strategy
-from friday.calculus.problem import ALONE, DELAY, START, Problem
-from friday.calculus.utility import shares, worth
+from friday.solvers.calculus.grid import horizon
+from friday.solvers.calculus.language import Step, Strategy
+from friday.solvers.calculus.problem import ALONE, DELAY, START, Problem
+from friday.solvers.calculus.utility import shares, worth
 
 
 def taken_back(problem: Problem, strategy: Strategy, at: float) -> list[Step]:

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, PlainValidator, model_validator
 
-from elves.document import Where, read_document
-from elves.validation import OneOrMore, Section, Version, validate
-from friday.calculus.curves import LARGEST, ExponentialWait, WaitCost
-from friday.calculus.problem import MOST_DELAYS, MOST_ENTITIES, Delay, Entity, Problem, check_name
-from friday.calculus.responses import MOST_SAMPLES, Exponential, LogNormal, Observed, Response
-from friday.constraints import as_number
+from elves.formats.document import Where, read_document
+from elves.formats.validation import OneOrMore, Section, Version, validate
+from friday.solvers.calculus.curves import LARGEST, ExponentialWait, WaitCost
+from friday.solvers.calculus.problem import MOST_DELAYS, MOST_ENTITIES, Delay, Entity, Problem, check_name
+from friday.solvers.calculus.responses import MOST_SAMPLES, Exponential, LogNormal, Observed, Response
+from friday.solvers.constraints import as_number
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar
 
-from friday.calculus.best import best_from
-from friday.calculus.curves import checked
-from friday.calculus.language import Step
-from friday.calculus.problem import ALONE, DELAY, Moment, Problem
-from friday.constraints import hint
+from friday.solvers.calculus.best import best_from
+from friday.solvers.calculus.curves import checked
+from friday.solvers.calculus.language import Step
+from friday.solvers.calculus.problem import ALONE, DELAY, Moment, Problem
+from friday.solvers.constraints import hint
 
 T = TypeVar("T")
 

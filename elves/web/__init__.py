@@ -1,5 +1,5 @@
 """The page and its server, which is one more client of the broker. All that it shows comes from the log.
 
-A `Mirror` keeps a copy of the log, a `Ledger` keeps track of what is open in it, `privacy` says who may see each
+A `LogReplica` keeps a copy of the log, a `Ledger` keeps track of what is open in it, `privacy` says who may see each
 line, and `app` has the routes, behind `guard`.
 """

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.applications import Starlette
@@ -18,20 +18,21 @@ from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
-from elves.logbook import encode
-from elves.runtime.window import Command
-from elves.scenario.schema import CheckedDeed, Constraints
+from elves.formats.log import encode
+from elves.formats.scenario.schema import CheckedUserInput, Constraints
+from elves.formats.user_input import UserInput
+from elves.runtime.log_feed import Command
 from elves.web.address import WebAddress
-from elves.web.desk import board, desk
 from elves.web.guard import Guard, body_of, token_in, worded
-from elves.web.ledger import ANSWERED, Asked
-from elves.web.mirror import Mirror
+from elves.web.log_replica import LogReplica
+from elves.web.page_state import board, desk
 from elves.web.privacy import Choices, Sharing
+from elves.web.read_model import ANSWERED, AskedQuestion
 from elves.web.recording import recorded
 from elves.web.tokens import Tokens
-from elves.web.whatif import Trial, features
-from elves.world.deed import Deed
-from friday.dialogue import DECISION_OF
+from elves.web.whatif import WhatIf, features
+from friday.messages import DECISION_OF
+from team.agent import stored_as
 
 STATIC = Path(__file__).parent / "static"
 MOST_PAGES = 100
@@ -46,25 +47,25 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Doing(Body):
-    deed: CheckedDeed
+class InputRequest(Body):
+    user_input: Annotated[CheckedUserInput, stored_as("deed")]
     question: int | None = None
     id: str = Field(default_factory=secrets.token_hex, max_length=64)
     """A request that is sent again with the same one is done once."""
 
 
-class Pacing(Body):
+class ClockRequest(Body):
     clock: Literal["pause", "play", "step"] | None = None
     pace: float | None = Field(default=None, ge=0, le=60)
 
 
-class Mapping(Body):
+class PolicyRequest(Body):
     meeting: str | None = None
     weights: dict[str, float] = {}
     asked: bool = False
 
 
-class Drafting(Body):
+class PreviewRequest(Body):
     meeting: str | None = None
     constraints: Constraints
 
@@ -73,7 +74,7 @@ class Page:
     def __init__(self, address: WebAddress, folder: Path | None, live: bool = False) -> None:
         """`folder` keeps the tokens' secret, and what people have chosen to share."""
         self.address, self.live = address, live
-        self.mirror = Mirror()
+        self.replica = LogReplica()
         self.tokens = Tokens(folder and folder / "secret")
         self.choices = Choices(folder and folder / "sharing.json")
         self.closing = False
@@ -90,7 +91,7 @@ class Page:
             Route("/api/features", self._features),
             Route("/api/scenario", self._scenario),
             Route("/api/clock", self._clock, methods=["POST"]),
-            Route("/api/deed", self._deed, methods=["POST"]),
+            Route("/api/deed", self._user_input, methods=["POST"]),
             Route("/api/sharing", self._sharing, methods=["POST"]),
             Route("/api/policy", self._policy, methods=["POST"]),
             Route("/api/preview", self._preview, methods=["POST"]),
@@ -102,15 +103,18 @@ class Page:
         """The token is in the fragment, which a browser sends to no server."""
         return f"{self.address.url}/#{self.tokens.make('page', *[who] if who else [])}"
 
-    async def answer(self, who: str, asked: Asked, deed: Deed, id: str) -> None:
+    async def answer(self, who: str, asked: AskedQuestion, user_input: UserInput, id: str) -> None:
         """Raises HTTPException unless this is the first answer, and in time."""
-        if (deed.about, DECISION_OF.get(deed.says or "")) != (asked.line["subject"], asked.line["decision"]):
+        if (user_input.about, DECISION_OF.get(user_input.says or "")) != (
+            asked.line["subject"],
+            asked.line["decision"],
+        ):
             raise HTTPException(400, "That is no answer to this question.")
         if asked.answered_by != id and (asked.answered_by or asked.closed):
             raise HTTPException(409, ANSWERED if asked.answered_by else asked.closed)
         asked.answered_by = id
         try:
-            await self._command(Command(id=f"{who} {id}", who=who, deed=deed))
+            await self._command(Command(id=f"{who} {id}", who=who, user_input=user_input))
         except HTTPException:
             asked.answered_by = ""
             raise
@@ -120,7 +124,7 @@ class Page:
     def _holder(self, request: Request) -> str | None:
         """Whose token it is. None is the operator's."""
         match self.tokens.read("page", token_in(request.headers)):
-            case [str(who)] if who in self.mirror.ledger.heading["people"] or not self.mirror.ledger.lines:
+            case [str(who)] if who in self.replica.read_model.heading["people"] or not self.replica.read_model.lines:
                 return who
             case [] if not self._is_live:
                 return None
@@ -132,7 +136,7 @@ class Page:
         who = request.query_params.get("as", holder)
         if holder and who != holder:
             raise HTTPException(403, "Your token is only good for your own affairs.")
-        if who is None or who not in self.mirror.ledger.heading["people"]:
+        if who is None or who not in self.replica.read_model.heading["people"]:
             raise HTTPException(404, "Say which of the people you mean.")
         return who
 
@@ -142,7 +146,7 @@ class Page:
 
     @property
     def _is_live(self) -> bool:
-        return self.live or bool(self.mirror.status and self.mirror.status.live)
+        return self.live or bool(self.replica.status and self.replica.status.live)
 
     # Watching
 
@@ -161,10 +165,10 @@ class Page:
         self._pages[holder] += 1
         try:
             while not self.closing and (holder or not self._is_live):
-                changed, ledger, text = self.mirror.changed, self.mirror.ledger, ""
-                lines = ledger.seen_by(holder)
-                if copy != ledger.id or at > len(lines):
-                    copy, at, text = ledger.id, 0, f"event: reset\nid: {ledger.id}:0\ndata: {{}}\n\n"
+                changed, read_model, text = self.replica.changed, self.replica.read_model, ""
+                lines = read_model.seen_by(holder)
+                if copy != read_model.id or at > len(lines):
+                    copy, at, text = read_model.id, 0, f"event: reset\nid: {read_model.id}:0\ndata: {{}}\n\n"
                 if batch := lines[at : at + LINES_AT_ONCE]:
                     at += len(batch)
                     text += f"event: lines\nid: {copy}:{at}\ndata: [{','.join(batch)}]\n\n"
@@ -182,61 +186,61 @@ class Page:
             self._pages[holder] -= 1
 
     def _state(self, holder: str | None, who: str | None) -> str:
-        mirror, ledger = self.mirror, self.mirror.ledger
-        if self._states[0] is not mirror.changed:
-            self._states = mirror.changed, {}
+        replica, read_model = self.replica, self.replica.read_model
+        if self._states[0] is not replica.changed:
+            self._states = replica.changed, {}
         if (holder, who) not in self._states[1]:
-            clock = mirror.status and mirror.status.model_dump() | {"in_touch": mirror.in_touch}
+            clock = replica.status and replica.status.model_dump() | {"in_touch": replica.in_touch}
             state: dict[str, Any] = {"operator": holder is None, "clock": clock}
             if holder is None:
-                state["played"] = [name for name, profile in ledger.profiles.items() if profile.played]
-            if who and who in ledger.heading["people"]:
+                state["played"] = [name for name, profile in read_model.profiles.items() if profile.played]
+            if who and who in read_model.heading["people"]:
                 feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
-                state["desk"] = desk(ledger, self.choices, who) | {"link": self.link(who), "feed": feed}
-                state["board"] = board(ledger, self.choices, who)
+                state["desk"] = desk(read_model, self.choices, who) | {"link": self.link(who), "feed": feed}
+                state["board"] = board(read_model, self.choices, who)
             self._states[1][holder, who] = encode(state)
         return self._states[1][holder, who]
 
     async def _scenario(self, request: Request) -> Response:
         self._operator(request)
-        if not self.mirror.ledger.lines:
+        if not self.replica.read_model.lines:
             raise HTTPException(409, "No run has begun.")
-        return Response(recorded(self.mirror.source, self.mirror.ledger), media_type="application/yaml")
+        return Response(recorded(self.replica.source, self.replica.read_model), media_type="application/yaml")
 
     # Taking part
 
     async def _clock(self, request: Request) -> Response:
         self._operator(request)
-        await self._command(Command(id=secrets.token_hex(8), **(await body_of(request, Pacing)).model_dump()))
+        await self._command(Command(id=secrets.token_hex(8), **(await body_of(request, ClockRequest)).model_dump()))
         return JSONResponse({})
 
-    async def _deed(self, request: Request) -> Response:
-        who, doing = self._person(request), await body_of(request, Doing)
-        ledger, deed = self.mirror.ledger, doing.deed
-        subject = ledger.subjects.get(deed.about or "")
-        if deed.about and not (subject and who in subject.members):
+    async def _user_input(self, request: Request) -> Response:
+        who, doing = self._person(request), await body_of(request, InputRequest)
+        read_model, user_input = self.replica.read_model, doing.user_input
+        subject = read_model.subjects.get(user_input.about or "")
+        if user_input.about and not (subject and who in subject.members):
             raise HTTPException(404, "You have no part in anything of that name.")
         if doing.question is not None:
-            asked = ledger.questions.get(doing.question)
+            asked = read_model.questions.get(doing.question)
             if not asked or asked.line["agent"] != who:
                 raise HTTPException(404, "You were asked no such question.")
-            await self.answer(who, asked, deed, doing.id)
-        elif subject and subject.closed and deed.says not in (None, "withdraw"):
+            await self.answer(who, asked, user_input, doing.id)
+        elif subject and subject.closed and user_input.says not in (None, "withdraw"):
             raise HTTPException(409, f"Too late: {subject.closed}.")
-        elif subject and deed.says in ("assign", "close") and subject.opening.get("leader") != who:
+        elif subject and user_input.says in ("assign", "close") and subject.opening.get("leader") != who:
             raise HTTPException(403, "Only the auction's leader may do that.")
         else:
-            await self._command(Command(id=f"{who} {doing.id}", who=who, deed=deed))
+            await self._command(Command(id=f"{who} {doing.id}", who=who, user_input=user_input))
         return JSONResponse({})
 
     async def _sharing(self, request: Request) -> Response:
         self.choices.choose(self._person(request), await body_of(request, Sharing))
-        self.mirror.stir()
+        self.replica.notify()
         return JSONResponse({})
 
     async def _command(self, command: Command) -> None:
         try:
-            refusal = await self.mirror.command(command)
+            refusal = await self.replica.command(command)
         except TimeoutError:
             raise HTTPException(503, "Friday is not answering, so this may not have been done.") from None
         if refusal:
@@ -249,22 +253,22 @@ class Page:
         return JSONResponse(features())
 
     async def _policy(self, request: Request) -> Response:
-        who, body = self._person(request), await body_of(request, Mapping)
+        who, body = self._person(request), await body_of(request, PolicyRequest)
         return await self._try(who, body.meeting, lambda trial: trial.map(body.weights, body.asked))
 
     async def _preview(self, request: Request) -> Response:
-        who, body = self._person(request), await body_of(request, Drafting)
+        who, body = self._person(request), await body_of(request, PreviewRequest)
         return await self._try(who, body.meeting, lambda trial: trial.preview(body.constraints))
 
-    async def _try(self, who: str, meeting: str | None, work: Callable[[Trial], object]) -> Response:
-        subject = self.mirror.ledger.subjects.get(meeting or "")
+    async def _try(self, who: str, meeting: str | None, work: Callable[[WhatIf], object]) -> Response:
+        subject = self.replica.read_model.subjects.get(meeting or "")
         if meeting and not (subject and who in subject.members):
             raise HTTPException(404, "You have no part in a meeting of that name.")
         if self._trials >= MOST_TRIALS:
             raise HTTPException(429, "Too many policies are being solved. Wait a second.")
         self._trials += 1
         try:
-            trial = Trial(self.mirror.ledger, who, subject)
+            trial = WhatIf(self.replica.read_model, who, subject)
             return JSONResponse(await asyncio.get_running_loop().run_in_executor(self._solver, work, trial))
         except ValidationError as error:
             raise HTTPException(400, worded(error)) from None

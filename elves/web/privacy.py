@@ -64,7 +64,7 @@ class Sharing(Record):
         return "out" if location in ("away", "out_of_town") else "in"
 
 
-class _Stored(Record):
+class SharingFile(Record):
     format: Literal[1] = 1
     choices: dict[str, Sharing]
 
@@ -74,8 +74,11 @@ class Choices:
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
+        self._choices: dict[str, Sharing] = {}
+        if not path or not path.exists():
+            return
         try:
-            self._choices = _Stored.model_validate_json(path.read_bytes()).choices if path and path.exists() else {}
+            self._choices = SharingFile.model_validate_json(path.read_bytes(), extra="forbid").choices
         except ValidationError as error:  # To fall back on the default would show what someone had hidden.
             raise BadInputError(f"{path}: cannot be read ({cause_of(error)}); mend it, or delete it") from None
 
@@ -85,5 +88,5 @@ class Choices:
     def choose(self, who: str, sharing: Sharing) -> None:
         choices = self._choices | {who: sharing}
         if self._path:
-            write_private(self._path, json.dumps(_Stored(choices=choices).model_dump(), indent=1))
+            write_private(self._path, json.dumps(SharingFile(choices=choices).model_dump(), indent=1))
         self._choices = choices

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from elves.web.ledger import Ledger
+from elves.web.read_model import ReadModel
 
 
 class _Dumper(yaml.SafeDumper):
@@ -18,12 +18,12 @@ class _Dumper(yaml.SafeDumper):
     }
 
 
-def recorded(source: str, ledger: Ledger) -> str:
-    heading = ledger.heading
+def recorded(source: str, read_model: ReadModel) -> str:
+    heading = read_model.heading
     recording = [
         {"at": line["time"], "who": line["agent"]}
         | {k: v for k, v in line.items() if k not in ("time", "event", "agent")}
-        for line in ledger.lines
+        for line in read_model.lines
         if line["event"] == "deed"
     ]
     content = json.loads(source) | {"name": heading["scenario"], "seed": heading["seed"], "recording": recording}

@@ -51,7 +51,7 @@ async def serving(page: Page, listener: socket.socket, more: Sequence[BaseRoute]
         yield
     finally:
         page.closing = server.should_exit = True
-        page.mirror.stir()
+        page.replica.notify()
         if not (await asyncio.wait([task], timeout=1))[0]:
             for connection in list(server.server_state.connections):  # A stalled page would never hang up.
                 connection.transport.abort()

@@ -5,44 +5,44 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from elves.web.ledger import Ledger, Profile, Subject
-from friday.constraints import DECISION, in_force
-from friday.decisions.catalogue import VOCABULARIES
+from elves.web.read_model import PersonView, ReadModel, Subject
 from friday.decisions.closing import NEWS, ClosingModel
+from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.policy import situation_of
+from friday.decisions.meeting.reasons import PLACES
+from friday.decisions.meeting.situation import LEAD, Place, State
+from friday.decisions.meeting.situation import PLACES as ALL_PLACES
+from friday.decisions.notation import notation
 from friday.decisions.ordering import LEAD as LUNCH_LEAD
 from friday.decisions.ordering import OrderingModel
-from friday.decisions.small import NO, SmallModel, Spot
+from friday.decisions.policy import DecisionPolicy, policy_for
+from friday.decisions.registry import VOCABULARIES
+from friday.decisions.small import NO, SmallModel, SmallState
 from friday.decisions.volunteering import PRIOR, VolunteeringModel
-from friday.delay.model import Grid
-from friday.delay.policy import situation_of
-from friday.delay.reasons import PLACES
-from friday.delay.situation import LEAD, Place, State
-from friday.delay.situation import PLACES as ALL_PLACES
-from friday.plan import Plan, plan_for
+from friday.decisions.wording import clash, intention, span
 from friday.settings import Settings
-from friday.strategy import notation
-from friday.wording import clash, intention, span
-from team.beats import minutes
+from friday.solvers.constraints import DECISION, in_force
 from team.meeting import Booking
+from team.timing import minutes
 
 SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
 _DAY = 1440
 
 
-class Trial:
+class WhatIf:
     """One person and one of their meetings, or else a typical one. It copies what it needs, to be used in a thread."""
 
-    def __init__(self, ledger: Ledger, who: str, subject: Subject | None) -> None:
-        self.who, self.profile = who, Profile(**vars(ledger.profiles[who]))
+    def __init__(self, read_model: ReadModel, who: str, subject: Subject | None) -> None:
+        self.who, self.profile = who, PersonView(**vars(read_model.profiles[who]))
         noon, four = datetime(2000, 1, 1, 12, tzinfo=UTC), (who, "1", "2", "3")
         self.booking = Booking(id="", title="A meeting of four", start=noon, timezone="UTC", minutes=60, attendees=four)
         self.essential, self.slack = True, None
         if subject and subject.kind == "meeting":
             line = subject.opening
             facts = {key: line[key] for key in line.keys() & Booking.model_fields.keys()}
-            self.booking = Booking(id="", timezone=ledger.heading["timezone"], **facts | {"essential": ()})
+            self.booking = Booking(id="", timezone=read_model.heading["timezone"], **facts | {"essential": ()})
             self.essential = who in line["needed" if "needed" in line else "essential"]
-            others = (each for each in ledger.current.values() if each.kind == "meeting" and who in each.members)
+            others = (each for each in read_model.current.values() if each.kind == "meeting" and who in each.members)
             gaps = (
                 minutes(self.booking.start, datetime.fromisoformat(each.start))
                 for each in others
@@ -53,16 +53,16 @@ class Trial:
     def map(self, weights: dict[str, float], asked: bool) -> dict[str, Any]:
         """What Friday does at each minute and place, before it has made any delay. Raises ValueError."""
         settings = Settings(**self._settings.model_dump() | weights)
-        plan = self._meeting(self.profile.constraints, settings, self.essential)
-        marks = [each for each in plan.model.marks if each <= self.booking.patience]
+        policy = self._meeting(self.profile.constraints, settings, self.essential)
+        stage_minutes = [each for each in policy.model.stage_minutes if each <= self.booking.patience]
         rows = []
         for place in SHOWN:
             state = State(-LEAD, place)
-            strategy, state = notation(list(plan.ahead(state))), plan.after(state, "ask") if asked else state
-            actions = [plan.best(replace(state, minute=minute)) for minute in marks[:-1]]
+            strategy, state = notation(list(policy.ahead(state))), policy.after(state, "ask") if asked else state
+            actions = [policy.best(replace(state, minute=minute)) for minute in stage_minutes[:-1]]
             rows.append({"place": place, "actions": actions, "strategy": strategy})
         about = {"title": self.booking.title, "essential": self.essential, "learned": self.profile.beliefs.meetings}
-        return about | {"minutes": marks, "rows": rows, "settings": settings.model_dump()}
+        return about | {"minutes": stage_minutes, "rows": rows, "settings": settings.model_dump()}
 
     def preview(self, constraints: Sequence[str]) -> dict[str, Any]:
         """What Friday would do differently, if its person stayed put and silent, and what it could not keep."""
@@ -78,27 +78,31 @@ class Trial:
     def _settings(self) -> Settings:
         return self.profile.beliefs.applied_to(self.profile.settings)
 
-    def _meeting(self, constraints: Sequence[str], settings: Settings, essential: bool) -> Plan[State]:
+    def _meeting(self, constraints: Sequence[str], settings: Settings, essential: bool) -> DecisionPolicy[State]:
         facts: dict[str, Any] = {"slack": self.slack, "constraints": constraints, "steps": self.profile.beliefs.steps}
-        return plan_for(Grid(situation_of(self.who, self.booking, settings, essential=essential, **facts)))
+        return policy_for(DelayModel(situation_of(self.who, self.booking, settings, essential=essential, **facts)))
 
-    def _cases(self, constraints: Sequence[str]) -> Iterator[tuple[str, Plan[Any], Any]]:
-        def small(model: SmallModel) -> Plan[Spot]:
+    def _cases(self, constraints: Sequence[str]) -> Iterator[tuple[str, DecisionPolicy[Any], Any]]:
+        def small(model: SmallModel) -> DecisionPolicy[SmallState]:
             fixed = {"decision": DECISION.words.index(model.decision)}
-            return plan_for(model.under(in_force(constraints, model.vocabulary, fixed)))
+            return policy_for(model.under(in_force(constraints, model.vocabulary, fixed)))
 
         settings = self._settings
         for essential in (self.essential, not self.essential):
-            plan, role = self._meeting(constraints, settings, essential), "Needed" if essential else "Optional"
+            policy, role = self._meeting(constraints, settings, essential), "Needed" if essential else "Optional"
             for place in SHOWN:
-                yield f"{role}, {PLACES[place]}", plan, State(-LEAD, place)
+                yield f"{role}, {PLACES[place]}", policy, State(-LEAD, place)
         bidding = VolunteeringModel(settings=settings, minutes=2 * _DAY, chance=PRIOR)
-        yield "Two days to bid for a talk", small(bidding), Spot(-bidding.minutes, NO, 0)
+        yield "Two days to bid for a talk", small(bidding), SmallState(-bidding.minutes, NO, 0)
         closing = ClosingModel(settings=settings, minutes=3 * _DAY, bidders=5, preparation=_DAY, has_leader=True)
-        yield "Leading an auction with one good bid", small(closing), Spot(-closing.minutes, NO, NEWS.index((4, 2, 0)))
+        yield (
+            "Leading an auction with one good bid",
+            small(closing),
+            SmallState(-closing.minutes, NO, NEWS.index((4, 2, 0))),
+        )
         lunch = small(OrderingModel(settings=settings, minutes=LUNCH_LEAD, dishes=(("a four-star dish at 12", 4, 12),)))
         for place in ("office", "away"):
-            yield f"Lunch, {PLACES[place]}", lunch, Spot(-LUNCH_LEAD, NO, ALL_PLACES.index(place))
+            yield f"Lunch, {PLACES[place]}", lunch, SmallState(-LUNCH_LEAD, NO, ALL_PLACES.index(place))
 
 
 def features() -> dict[str, dict[str, Any]]:
@@ -109,8 +113,10 @@ def features() -> dict[str, dict[str, Any]]:
     }
 
 
-def _course(plan: Plan[Any], start: Any) -> str:
+def _course(policy: DecisionPolicy[Any], start: Any) -> str:
     def when(minute: float) -> str:
         return f"{span(abs(minute))} {'before' if minute < 0 else 'after'}" if minute else "at the time"
 
-    return ", then ".join(f"{intention(each.action)} ({when(each.minute)})" for each in plan.ahead(start)) or "nothing"
+    return (
+        ", then ".join(f"{intention(each.action)} ({when(each.minute)})" for each in policy.ahead(start)) or "nothing"
+    )

@@ -1,1 +1,1 @@
-"""The four decisions. Each is a model for the one solver, and a `Matter` for the one executor."""
+"""The four decisions. Each is a model for the one solver, and a `OpenDecision` for the one executor."""

@@ -11,17 +11,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.constraints import Facts, Feature
-from friday.decisions.small import ASKED, NO, Ending, SmallMatter, SmallModel, Spot, vocabulary
-from friday.delay.situation import Place
-from friday.dialogue import Channel, Word
-from friday.matter import Circumstances, Habit
-from friday.mdp import Floats
-from friday.wording import span
+from friday.decisions.base import DecisionContext, RoleHistory
+from friday.decisions.meeting.situation import Place
+from friday.decisions.small import ASKED, NO, FinalAction, SmallDecision, SmallModel, SmallState, vocabulary
+from friday.decisions.wording import span
+from friday.messages import Channel, UserReply
+from friday.solvers.constraints import Facts, Feature
+from friday.solvers.staged import Floats
 from team.agent import Line, Reaction
 from team.auction import Auction
-from team.beats import minutes
 from team.messages import Proposal
+from team.timing import minutes
 
 GRADES = ("none", "willing", "capable")
 WORTH = np.array([0, 60, 100])
@@ -56,10 +56,10 @@ class ClosingModel(SmallModel):
         """EQ of the agent, against the leader's. It grows with the bids that are in, and if one stands out."""
         return np.asarray(1 - 0.1 * OUT / max(self.bidders, MOST_OUT // 3) - 0.05 * (BEST == SECOND))
 
-    def endings(self) -> list[Ending]:
+    def final_actions(self) -> list[FinalAction]:
         # Before it gives up on the role, it tries the leader.
         allowed = (BEST > 0) | (ASKED != NO) | (not self.has_leader)
-        return [Ending("close", WORTH[BEST] * self.sureness() * self.readiness, allowed)]
+        return [FinalAction("close", WORTH[BEST] * self.sureness() * self.readiness, allowed)]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         settings = self.settings
@@ -100,9 +100,9 @@ class SimpleClosingModel(ClosingModel):
     def sureness(self) -> Floats:
         return np.asarray(1 - np.minimum(OUT / max(self.bidders, 1), 1))
 
-    def endings(self) -> list[Ending]:
-        [close] = super().endings()
-        return [Ending("close", close.reward, self.may("wait"))]
+    def final_actions(self) -> list[FinalAction]:
+        [close] = super().final_actions()
+        return [FinalAction("close", close.reward, self.may("wait"))]
 
     def drift(self) -> Floats:
         return np.eye(len(NEWS))
@@ -112,7 +112,7 @@ class SimpleClosingModel(ClosingModel):
 
 
 @dataclass(kw_only=True)
-class Closing(SmallMatter):
+class Closing(SmallDecision):
     """The leader's Friday has one, and so does any other that takes over as auctioneer."""
 
     vocabulary = ClosingModel.vocabulary
@@ -131,26 +131,26 @@ class Closing(SmallMatter):
     def stake(self) -> float:
         return float(WORTH[-1])
 
-    def model(self, circumstances: Circumstances) -> SmallModel:
+    def model(self, context: DecisionContext) -> SmallModel:
         call = self.activity.call
         return (SimpleClosingModel if call.closing == "simple" else ClosingModel)(
-            settings=circumstances.settings,
+            settings=context.settings,
             minutes=max(round(minutes(self.activity.opened, self.origin)), 1),
             bidders=len(call.invited),
             preparation=call.preparation,
             has_leader=self.user == call.leader,
         )
 
-    def news(self, circumstances: Circumstances) -> int:
+    def news(self, context: DecisionContext) -> int:
         auction = self.activity
         best, second, *_ = *(1 + auction.capable(who) for who in auction.ranking()), 0, 0
         return NEWS.index((min(len(auction.call.invited) - len(auction.bids), MOST_OUT), best, second))
 
-    def seen(self, state: Spot) -> Line:
+    def seen(self, state: SmallState) -> Line:
         _, best, second = NEWS[state.news]
         return {**super().seen(state), "bids": len(self.activity.bids), "best_bid": GRADES[best], "gap": best - second}
 
-    def reasons(self, action: str, model: ClosingModel, state: Spot) -> tuple[str, str]:
+    def reasons(self, action: str, model: ClosingModel, state: SmallState) -> tuple[str, str]:
         (out, best, _), bids = NEWS[state.news], len(self.activity.bids)
         grade = ("none willing", "the best willing but not capable", "the best capable and willing")[best]
         seen = f"{bids} of {model.bidders} bids in{f', {grade}' * bool(bids)}, {span(-state.minute)} to go"
@@ -162,24 +162,24 @@ class Closing(SmallMatter):
             return seen, "nothing better can come"
         return seen, "the bids still out would change little" if best == 2 else "the winner needs time to prepare"
 
-    def question(self, circumstances: Circumstances) -> tuple[str, tuple[str, ...]]:
+    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         call = self.activity.call
         text = f"Who should be the {call.role} for {call.clock(call.start, self.activity.opened)}?"
-        return text, tuple(self._ranking(circumstances.habit))
+        return text, tuple(self._ranking(context.role_history))
 
     def channel(self, place: Place) -> Channel:
         return "phone"
 
-    def carry_out(self, action: str, circumstances: Circumstances, out: Reaction) -> Line:
-        winner = next(iter(self._ranking(circumstances.habit)), None)
+    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
+        winner = next(iter(self._ranking(context.role_history)), None)
         self.send("close", "close", "agent", out, choice=winner)
         return {"winner": winner}
 
-    def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
-        assigns = word.says == "assign" and bool(word.choice)
-        winner = word.choice if assigns else next(iter(self._ranking(circumstances.habit)), None)
+    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+        assigns = reply.says == "assign" and bool(reply.choice)
+        winner = reply.choice if assigns else next(iter(self._ranking(context.role_history)), None)
         self.send("close", "assign" if assigns else "close", "user", out, choice=winner)
-        self.heed(
+        self.record_reply(
             now, "assign" if assigns else "close", f"give it to {winner}" if assigns else "close it", out, winner=winner
         )
 
@@ -191,5 +191,5 @@ class Closing(SmallMatter):
     def lacks(self, proposal: Proposal) -> bool:
         return proposal.by == "user" and not (self.activity.over and self.activity.by == "user")
 
-    def _ranking(self, habit: Habit) -> list[str]:
-        return self.activity.ranking(habit.holders.get(self.activity.call.role, ()))
+    def _ranking(self, role_history: RoleHistory) -> list[str]:
+        return self.activity.ranking(role_history.holders.get(self.activity.call.role, ()))

@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.constraints import Facts, Feature
-from friday.decisions.small import ASKED, OPEN, Ending, SmallMatter, SmallModel, Spot, vocabulary
-from friday.delay.reasons import PLACES as WORDS
-from friday.delay.situation import PLACES, UNSEEN
-from friday.dialogue import Taste, Word
-from friday.matter import Circumstances
-from friday.mdp import Floats
-from friday.wording import span
+from friday.decisions.base import DecisionContext
+from friday.decisions.meeting.reasons import PLACES as WORDS
+from friday.decisions.meeting.situation import PLACES, UNSEEN
+from friday.decisions.small import ASKED, OPEN, FinalAction, SmallDecision, SmallModel, SmallState, vocabulary
+from friday.decisions.wording import span
+from friday.messages import Taste, UserReply
+from friday.solvers.constraints import Facts, Feature
+from friday.solvers.staged import Floats
 from team.agent import Line, Reaction
 from team.lunch import Lunch
 from team.messages import Proposal
@@ -47,7 +47,7 @@ class OrderingModel(SmallModel):
     dishes: tuple[tuple[str, float, float], ...]
     """The name, rating and price of those that Friday may order, best first."""
 
-    def endings(self) -> list[Ending]:
+    def final_actions(self) -> list[FinalAction]:
         """Orders go at the cut-off, so Friday makes up its own mind only in the last stage before it."""
         _, mean, chosen = map(np.asarray, self.answer())
         overruled = (ASKED == OPEN) * -np.expm1(
@@ -55,9 +55,9 @@ class OrderingModel(SmallModel):
         )  # An answer counts until the cut-off, whatever Friday did.
         seen = self.settings.guesses or np.array([place not in UNSEEN for place in PLACES])
 
-        def ending(name: str, worth: ArrayLike, **facts: float) -> Ending:
+        def ending(name: str, worth: ArrayLike, **facts: float) -> FinalAction:
             is_allowed = (self.left <= self.step) & (name == "skip" or seen)
-            return Ending(name, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
+            return FinalAction(name, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
 
         orders = [
             ending(f"order {dish}", WANTS * ENJOYMENT * (rating - 1) - (1 - WANTS) * price, price=price, rating=rating)
@@ -86,32 +86,32 @@ class OrderingModel(SmallModel):
 
 
 @dataclass(kw_only=True)
-class Ordering(SmallMatter):
+class Ordering(SmallDecision):
     vocabulary = OrderingModel.vocabulary
     decision: Literal["lunch"] = "lunch"
     activity: Lunch
 
     @classmethod
     def of(cls, user: str, lunch: Lunch) -> "Ordering":
-        return cls(user=user, activity=lunch, origin=lunch.outing.start)
+        return cls(user=user, activity=lunch, origin=lunch.lunch_plan.start)
 
     @property
     def stake(self) -> float:
         return 4 * ENJOYMENT
 
-    def model(self, circumstances: Circumstances) -> SmallModel:
-        menu, ratings = self.activity.outing.menu, circumstances.taste.ratings
-        liked = [dish for dish in self._suitable(circumstances.taste) if ratings.get(dish, 0) >= 3]
+    def model(self, context: DecisionContext) -> SmallModel:
+        menu, ratings = self.activity.lunch_plan.menu, context.taste.ratings
+        liked = [dish for dish in self._suitable(context.taste) if ratings.get(dish, 0) >= 3]
         dishes = tuple((dish, ratings[dish], menu[dish].price) for dish in liked[:MOST_DISHES])
-        return OrderingModel(settings=circumstances.settings, minutes=LEAD, dishes=dishes)
+        return OrderingModel(settings=context.settings, minutes=LEAD, dishes=dishes)
 
-    def news(self, circumstances: Circumstances) -> int:
-        return PLACES.index(circumstances.place)
+    def news(self, context: DecisionContext) -> int:
+        return PLACES.index(context.place)
 
-    def seen(self, state: Spot) -> Line:
+    def seen(self, state: SmallState) -> Line:
         return {**super().seen(state), "location": PLACES[state.news]}
 
-    def reasons(self, action: str, model: OrderingModel, state: Spot) -> tuple[str, str]:
+    def reasons(self, action: str, model: OrderingModel, state: SmallState) -> tuple[str, str]:
         seen = f"{WORDS[PLACES[state.news]].replace('another', 'a')} with {span(-state.minute)} to the cut-off"
         rated = {f"order {dish}": f"{self.user} gives it {rating:g} of 5" for dish, rating, _ in model.dishes}
         if action == "ask":
@@ -123,24 +123,24 @@ class Ordering(SmallMatter):
         )
         return seen, rated.get(action, skipping)
 
-    def question(self, circumstances: Circumstances) -> tuple[str, tuple[str, ...]]:
-        outing = self.activity.outing
-        return f"What would you like for lunch? Orders go at {outing.clock(outing.start)}.", (
-            *self._suitable(circumstances.taste),
+    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+        lunch_plan = self.activity.lunch_plan
+        return f"What would you like for lunch? Orders go at {lunch_plan.clock(lunch_plan.start)}.", (
+            *self._suitable(context.taste),
         )
 
-    def carry_out(self, action: str, circumstances: Circumstances, out: Reaction) -> Line:
+    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
         dish = action.partition(" ")[2] or None
         self.send("order", "order", "agent", out, choice=dish)
         return {"dish": dish} if dish else {}
 
-    def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
-        dish = word.choice if word.says == "order" else None
-        if word.says == "order" and dish not in self.activity.outing.menu:
+    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+        dish = reply.choice if reply.says == "order" else None
+        if reply.says == "order" and dish not in self.activity.lunch_plan.menu:
             return self.turn_down(f"{dish} is not on the menu", out)
         self.send("order", "order", "user", out, choice=dish)
-        return self.heed(
-            now, word.says, f"{dish}, please" if dish else "nothing today", out, **({"dish": dish} if dish else {})
+        return self.record_reply(
+            now, reply.says, f"{dish}, please" if dish else "nothing today", out, **({"dish": dish} if dish else {})
         )
 
     def lacks(self, proposal: Proposal) -> bool:
@@ -148,7 +148,7 @@ class Ordering(SmallMatter):
 
     def _suitable(self, taste: Taste) -> list[str]:
         """Within their diet and budget, the best rated first and then the cheapest."""
-        menu = self.activity.outing.menu
+        menu = self.activity.lunch_plan.menu
         suits = [
             name
             for name, dish in menu.items()

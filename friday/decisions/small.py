@@ -13,15 +13,15 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.constraints import ACTION, DECISION, Constraint, Facts, Feature, Vocabulary, in_force
-from friday.matter import Circumstances, Matter
-from friday.mdp import END, Action, Floats, Mdp
-from friday.plan import Model, Plan, Position, plan_for
-from friday.restraint import Description
+from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.notation import TimedAction
+from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
+from friday.decisions.wording import intention, span
 from friday.settings import Settings
-from friday.strategy import Step
-from friday.wording import intention, span
-from team.beats import minutes
+from friday.solvers.constraints import ACTION, DECISION, Constraint, Facts, Feature, Vocabulary, in_force
+from friday.solvers.staged import END, Action, Floats, Mdp
+from friday.solvers.staged_constraints import Description
+from team.timing import minutes
 
 NO, OPEN, LOST = range(3)
 ASKED = np.arange(3)[:, None]
@@ -33,13 +33,13 @@ def vocabulary(*actions: str, **features: Feature) -> Vocabulary:
 
 
 @dataclass(frozen=True)
-class Spot(Position):
+class SmallState(Position):
     asked: int
     news: int
 
 
 @dataclass(frozen=True)
-class Ending:
+class FinalAction:
     """A final action. Its arrays broadcast to (stage, asked, news)."""
 
     name: str
@@ -49,7 +49,7 @@ class Ending:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SmallModel(Model[Spot]):
+class SmallModel(Model[SmallState]):
     vocabulary: ClassVar[Vocabulary]
     decision: ClassVar[str]
     stages: ClassVar[int]
@@ -61,7 +61,7 @@ class SmallModel(Model[Spot]):
     may_ask: bool = True
 
     @abstractmethod
-    def endings(self) -> list[Ending]: ...
+    def final_actions(self) -> list[FinalAction]: ...
 
     @abstractmethod
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
@@ -87,17 +87,17 @@ class SmallModel(Model[Spot]):
         return True
 
     @cached_property
-    def marks(self) -> tuple[int, ...]:
+    def stage_minutes(self) -> tuple[int, ...]:
         return tuple(np.linspace(-self.minutes, 0, min(self.stages, self.minutes) + 1).round().astype(int).tolist())
 
     @property
     def step(self) -> float:
-        return self.minutes / (len(self.marks) - 1)
+        return self.minutes / (len(self.stage_minutes) - 1)
 
     @property
     def left(self) -> Floats:
         """The minutes left at each stage."""
-        return -np.array(self.marks, dtype=float)[:, None, None]
+        return -np.array(self.stage_minutes, dtype=float)[:, None, None]
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
@@ -106,18 +106,18 @@ class SmallModel(Model[Spot]):
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
         return replace(self, rules=constraints)
 
-    def cell(self, state: Spot) -> tuple[int, ...]:
-        return max(bisect_right(self.marks, state.minute) - 1, 0), state.asked, state.news
+    def cell(self, state: SmallState) -> tuple[int, ...]:
+        return max(bisect_right(self.stage_minutes, state.minute) - 1, 0), state.asked, state.news
 
-    def after(self, state: Spot, action: str) -> Spot:
+    def after(self, state: SmallState, action: str) -> SmallState:
         return replace(state, asked=OPEN) if action == "ask" else state
 
-    def news_in(self, state: Spot) -> str:
+    def news_in(self, state: SmallState) -> str:
         return str(state.news)
 
     def build(self) -> Mdp:
         drift = self.drift()
-        shape = len(self.marks), len(ASKED), len(drift)
+        shape = len(self.stage_minutes), len(ASKED), len(drift)
         cost, mean, worth = (np.broadcast_to(each, shape) for each in self.answer())
         answers = -np.expm1(-self.step / mean[0]) * (ASKED == OPEN)
         chance = (1 - answers).reshape(-1, 1) * np.kron(np.eye(len(ASKED)), drift)
@@ -131,16 +131,16 @@ class SmallModel(Model[Spot]):
         actions = (
             action("wait", 0, self.may("wait"), states),
             action("ask", -cost, askable, OPEN * len(drift) + states % len(drift)),
-            *(action(each.name, each.reward, each.allowed, END) for each in self.endings()),
+            *(action(each.name, each.reward, each.allowed, END) for each in self.final_actions()),
         )
-        passing = answers * np.roll(worth, -1, axis=0) - np.asarray(self.waiting())
+        stage_reward = answers * np.roll(worth, -1, axis=0) - np.asarray(self.waiting())
         chances = np.broadcast_to(chance, (shape[0], *chance.shape))
-        return Mdp(shape, actions, chances, passing, self.left > 0, np.asarray(self.lapse(), dtype=float))
+        return Mdp(shape, actions, chances, stage_reward, self.left > 0, np.asarray(self.lapse(), dtype=float))
 
     def describe(self) -> Description:
         states = {"decision": DECISION.words.index(self.decision), "asked": ASKED != NO, "minutes_left": self.left}
         blank = {name: np.nan for name, feature in self.vocabulary.items() if feature.of_actions}
-        named = [("wait", {}), ("ask", {}), *((each.name, each.facts) for each in self.endings())]
+        named = [("wait", {}), ("ask", {}), *((each.name, each.facts) for each in self.final_actions())]
         verbs = self.vocabulary[ACTION].words
         actions = {name: {**blank, **facts, ACTION: verbs.index(name.partition(" ")[0])} for name, facts in named}
         return Description(
@@ -149,30 +149,35 @@ class SmallModel(Model[Spot]):
 
 
 @dataclass(kw_only=True)
-class SmallMatter(Matter):
+class SmallDecision(OpenDecision):
     @abstractmethod
-    def model(self, circumstances: Circumstances) -> SmallModel: ...
+    def model(self, context: DecisionContext) -> SmallModel: ...
 
     @abstractmethod
-    def reasons(self, action: str, model: Any, state: Spot) -> tuple[str, str]:
+    def reasons(self, action: str, model: Any, state: SmallState) -> tuple[str, str]:
         """What Friday saw, and why this action, other than to wait, is the best."""
 
-    def news(self, circumstances: Circumstances) -> int:
+    def news(self, context: DecisionContext) -> int:
         return 0
 
-    def locate(self, now: datetime, circumstances: Circumstances) -> tuple[Plan[Spot], Spot]:
-        rules = in_force(circumstances.constraints, self.vocabulary, {"decision": DECISION.words.index(self.decision)})
+    def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[SmallState], SmallState]:
+        rules = in_force(context.constraints, self.vocabulary, {"decision": DECISION.words.index(self.decision)})
         asked = {"no": NO, "undelivered": LOST}.get(self.asked, OPEN)
-        spot = Spot(minutes(self.origin, now), asked, self.news(circumstances), met=frozenset(self.met))
-        return plan_for(self.model(circumstances).under(rules)), spot
+        state = SmallState(minutes(self.origin, now), asked, self.news(context), met=frozenset(self.met))
+        return policy_for(self.model(context).under(rules)), state
 
-    def seen(self, state: Spot) -> dict[str, Any]:
+    def seen(self, state: SmallState) -> dict[str, Any]:
         return {"minutes_left": round(-state.minute, 1), "asked": self.asked}
 
     def explain(
-        self, action: str, plan: Plan[Spot], state: Spot, silent_for: float | None, then: Step | None
+        self,
+        action: str,
+        policy: DecisionPolicy[SmallState],
+        state: SmallState,
+        silent_for: float | None,
+        then: TimedAction | None,
     ) -> tuple[str, str]:
-        seen, point = self.reasons(action, plan.model, state)
+        seen, point = self.reasons(action, policy.model, state)
         if state.asked == LOST:
             seen += f", and {self.user} could not be reached"
         elif silent_for is not None:

@@ -7,17 +7,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.constraints import Feature
-from friday.decisions.small import Ending, SmallMatter, SmallModel, Spot, vocabulary
-from friday.delay.situation import Place
-from friday.dialogue import Channel, Word
-from friday.matter import Circumstances
-from friday.wording import span
+from friday.decisions.base import DecisionContext
+from friday.decisions.meeting.situation import Place
+from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState, vocabulary
+from friday.decisions.wording import span
+from friday.messages import Channel, UserReply
+from friday.solvers.constraints import Feature
 from team.activity import By
 from team.agent import Line, Reaction
 from team.auction import Auction, Bid
-from team.beats import MINUTE, minutes
 from team.messages import Proposal
+from team.timing import MINUTE, minutes
 
 WILLING = 80
 """What a willing bid is worth when it is true,"""
@@ -39,12 +39,12 @@ class VolunteeringModel(SmallModel):
     chance: float
     """That they are willing."""
 
-    def endings(self) -> list[Ending]:
+    def final_actions(self) -> list[FinalAction]:
         risk = self.chance * WILLING - (1 - self.chance) * DRAFTED
         return [
-            Ending("bid unwilling", KNOWN, facts={"willing": 0}),
+            FinalAction("bid unwilling", KNOWN, facts={"willing": 0}),
             # No weight and no constraint can make Friday volunteer someone who has never been willing.
-            Ending("bid willing", KNOWN + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
+            FinalAction("bid willing", KNOWN + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
         ]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
@@ -60,7 +60,7 @@ class VolunteeringModel(SmallModel):
 
 
 @dataclass(kw_only=True)
-class Volunteering(SmallMatter):
+class Volunteering(SmallDecision):
     vocabulary = VolunteeringModel.vocabulary
     decision: Literal["volunteering"] = "volunteering"
     activity: Auction
@@ -88,14 +88,14 @@ class Volunteering(SmallMatter):
             self.log("withdrawal", out, why=f"{self.user} will not attend, so the willing bid is taken back", rule=True)
             self.notify("your bid is taken back, since you will not attend", out)
 
-    def model(self, circumstances: Circumstances) -> SmallModel:
-        habit = circumstances.habit
-        chance = willingness(habit.willing, habit.unwilling) if circumstances.settings.learns else PRIOR
+    def model(self, context: DecisionContext) -> SmallModel:
+        role_history = context.role_history
+        chance = willingness(role_history.willing, role_history.unwilling) if context.settings.learns else PRIOR
         lasts = max(round(minutes(self.activity.opened, self.origin)), 1)
-        may_ask = circumstances.conduct.policy != "alone"
-        return VolunteeringModel(settings=circumstances.settings, minutes=lasts, chance=chance, may_ask=may_ask)
+        may_ask = context.policy_choice.policy != "alone"
+        return VolunteeringModel(settings=context.settings, minutes=lasts, chance=chance, may_ask=may_ask)
 
-    def reasons(self, action: str, model: VolunteeringModel, state: Spot) -> tuple[str, str]:
+    def reasons(self, action: str, model: VolunteeringModel, state: SmallState) -> tuple[str, str]:
         seen = f"{span(-state.minute)} left to bid, and a {model.chance:.0%} chance that {self.user} is willing"
         points = {
             "ask": f"only {self.user} knows",
@@ -103,29 +103,35 @@ class Volunteering(SmallMatter):
         }
         return seen, points.get(action, f"it is not worth the risk of volunteering {self.user}")
 
-    def question(self, circumstances: Circumstances) -> tuple[str, tuple[str, ...]]:
+    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         call = self.activity.call
         return f"Are you willing to be the {call.role} for {call.clock(call.start, self.activity.opened)}?", ()
 
     def channel(self, place: Place) -> Channel:
         return "phone"  # It may take days, so it must follow them about.
 
-    def carry_out(self, action: str, circumstances: Circumstances, out: Reaction) -> Line:
+    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
         return self._bid(action == "bid willing", None, "agent", out)  # The question stays open, to overrule it.
 
-    def obey(self, now: datetime, word: Word, circumstances: Circumstances, out: Reaction) -> None:
-        willing, habit = word.says == "bid" and word.willing, circumstances.habit
+    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+        willing, role_history = reply.says == "bid" and reply.willing, context.role_history
         earlier = self.bid
         said = ("willing" if willing else "not willing") + {True: ", capable", False: ", not capable", None: ""}[
-            word.capable
+            reply.capable
         ]
-        if earlier == Bid(willing=willing, capable=word.capable, by="user"):
+        if earlier == Bid(willing=willing, capable=reply.capable, by="user"):
             return self.turn_down(f"{self.user} has already bid that ({said}), and the bid stands", out)
         if earlier and earlier.by == "user":  # It is one occasion, and the last word on it counts.
-            habit.willing, habit.unwilling = habit.willing - earlier.willing, habit.unwilling - (not earlier.willing)
-        habit.willing, habit.unwilling = habit.willing + willing, habit.unwilling + (not willing)
+            role_history.willing, role_history.unwilling = (
+                role_history.willing - earlier.willing,
+                role_history.unwilling - (not earlier.willing),
+            )
+        role_history.willing, role_history.unwilling = (
+            role_history.willing + willing,
+            role_history.unwilling + (not willing),
+        )
         said += ", in place of the earlier bid" * bool(earlier)
-        return self.heed(now, "bid", said, out, **self._bid(willing, word.capable, "user", out))
+        return self.record_reply(now, "bid", said, out, **self._bid(willing, reply.capable, "user", out))
 
     def follow(self, now: datetime, before: Auction, out: Reaction) -> None:
         super().follow(now, before, out)

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Literal
 
 from team.agent import Line, Reaction
-from team.beats import MINUTE
 from team.commitment import Commitment
-from team.lunch import Lunch, Outing
+from team.lunch import Lunch, LunchPlan
 from team.messages import Proposal
+from team.timing import MINUTE
 
 LEEWAY = 20 * MINUTE
 """How late the restaurant still takes an order. It leaves time for a takeover."""
@@ -21,29 +21,35 @@ class LunchRules(Commitment):
 
     def request(self, now: datetime, out: Reaction) -> None:
         super().request(now, out)
-        outing = self.activity.outing
+        lunch_plan = self.activity.lunch_plan
         if self.activity.epoch == 1:
-            menu = {name: dish.price for name, dish in outing.menu.items()}
-            out.log("lunch", **outing.about(), start=outing.iso(outing.start), party=list(outing.party), menu=menu)
+            menu = {name: dish.price for name, dish in lunch_plan.menu.items()}
+            out.log(
+                "lunch",
+                **lunch_plan.about(),
+                start=lunch_plan.iso(lunch_plan.start),
+                party=list(lunch_plan.party),
+                menu=menu,
+            )
 
-    def replan(self, now: datetime, plan: Outing, out: Reaction) -> None:
-        self.change(outing=plan, orders={} if plan.cancelled else self.activity.orders)
+    def replan(self, now: datetime, plan: LunchPlan, out: Reaction) -> None:
+        self.change(lunch_plan=plan, orders={} if plan.cancelled else self.activity.orders)
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         lunch, dish = self.activity, proposal.choice
         if lunch.closed:
             return lunch.closed
-        if proposal.action != "order" or (dish is not None and dish not in lunch.outing.menu):
+        if proposal.action != "order" or (dish is not None and dish not in lunch.lunch_plan.menu):
             return f"{dish or proposal.action} is not on the menu"
         others = {other: each for other, each in lunch.orders.items() if other != who}
         self.change({}, orders=others | ({who: dish} if dish else {}))
         return None
 
     def next_ruling(self, now: datetime) -> datetime:
-        return self.activity.outing.start
+        return self.activity.lunch_plan.start
 
     def rule(self, now: datetime, out: Reaction) -> None:
-        if self.activity.orders and now > self.activity.outing.start + LEEWAY:
+        if self.activity.orders and now > self.activity.lunch_plan.start + LEEWAY:
             self.end("unachievable", "no Friday was up to place the order in time", orders={})
         elif self.activity.orders:
             self.end("achieved")

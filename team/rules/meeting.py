@@ -6,10 +6,10 @@ from typing import Literal
 
 from team.activity import listed, speaker
 from team.agent import Line, Reaction
-from team.beats import minutes, whole
 from team.commitment import Commitment
-from team.meeting import MOST_DELAYS, Booking, Delay, Holding, Meeting, Said
+from team.meeting import MOST_DELAYS, Booking, Holding, Meeting, MeetingDelay, Said
 from team.messages import Proposal
+from team.timing import minutes, whole
 
 WAITING, ELSEWHERE = 2, 0.4
 """What it costs not to know that someone is on their way: to a member who sits waiting for them, and to another."""
@@ -53,7 +53,7 @@ class MeetingRules(Commitment):
         self._count_waiting(now)
         match proposal.action:
             case "delay":
-                return self._delay(Delay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
+                return self._delay(MeetingDelay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
             case "cancel":
                 self.end("irrelevant", f"{speaker(who, proposal.by)} called it off")
             case "role" if proposal.holding:
@@ -108,7 +108,7 @@ class MeetingRules(Commitment):
             **({"unbooked": True} if booking.real and booking.cancelled else {}),
         }
 
-    def _delay(self, delay: Delay) -> str | None:
+    def _delay(self, delay: MeetingDelay) -> str | None:
         if delay.start <= self.activity.start:
             return None  # Another delay already serves this one.
         delays = self.activity.delays

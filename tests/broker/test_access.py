@@ -78,8 +78,8 @@ def clients(request, tmp_path, has_mosquitto):
 def test_only_the_world_overhears_another_person(clients, username, expected):
     filters = [BENS_INBOX, "#", "elves/#", "elves/+/+/+/to/+/+/+", *(topic for _, topic in PRIVATE)]
     with clients.overhearing(username, filters, marker=("friday-ana", TO_BEN)) as heard:
-        for letter in PRIVATE:
-            clients.publish(*letter)
+        for envelope in PRIVATE:
+            clients.publish(*envelope)
         assert heard() == expected
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from broker.address import BrokerAddress
-from broker.courier import WINDOW, AmnesiaError, Courier
+from broker.delivery import WINDOW, LostStateError, ReliableDelivery
 from broker.packet import MOST_BYTES, Packet, Payload
 
 
@@ -49,32 +49,32 @@ def test_what_is_not_a_packet_is_refused(data):
 def test_letters_arrive_once_and_in_order_despite_losses_repeats_and_crashes(seed, count):
     draw, other = Random(seed), {"a": "b", "b": "a"}
     journals, got, in_flight = {"a": {}, "b": {}}, {"a": [], "b": []}, []
-    couriers = {name: Courier("run", {}) for name in other}
-    for name, courier in couriers.items():
+    couriers = {name: ReliableDelivery("run", {}) for name in other}
+    for name, delivery in couriers.items():
         for number in range(count):
-            courier.send(0, name, other[name], "letter", {"number": number})
-        journals[name] |= courier.changes()
+            delivery.send(0, name, other[name], "letter", {"number": number})
+        journals[name] |= delivery.changes()
 
     for tick in range(20_000):
         now, name = tick / 10, draw.choice("ab")
         draw.shuffle(in_flight)
         arriving, in_flight = in_flight[: len(in_flight) // 2 + 1], in_flight[len(in_flight) // 2 + 1 :]
         handled = [
-            each for packet in arriving if packet.audience == name for each in couriers[name].receive(now, packet)
+            each for packet in arriving if packet.recipient == name for each in couriers[name].receive(now, packet)
         ]
         if draw.random() < 0.05:
-            couriers[name] = Courier("run", journals[name])  # What it had handled was not recorded.
+            couriers[name] = ReliableDelivery("run", journals[name])  # What it had handled was not recorded.
             continue
         packets = couriers[name].depart(now)
         journals[name] |= couriers[name].changes()
         got[name] += [packet.payload.body["number"] for packet in handled]
         in_flight += packets + [packet for packet in packets if draw.random() < 0.3]
-        if all(courier.idle for courier in couriers.values()):
+        if all(delivery.idle for delivery in couriers.values()):
             break
     assert got == {"a": list(range(count)), "b": list(range(count))}
-    assert all(courier.idle for courier in couriers.values())
+    assert all(delivery.idle for delivery in couriers.values())
 
 
 def test_a_courier_notices_that_it_has_lost_its_memory():
-    with pytest.raises(AmnesiaError):
-        Courier("run", {}).receive(0, Packet("b", "a", "tick", Payload(run="run", seq=4, ack=3)))
+    with pytest.raises(LostStateError):
+        ReliableDelivery("run", {}).receive(0, Packet("b", "a", "tick", Payload(run="run", seq=4, ack=3)))

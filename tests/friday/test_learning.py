@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from friday.dialogue import Located
 from friday.learning import Beliefs, Experience, Wait
+from friday.messages import Located
 from friday.settings import Settings
 from tests.stories import meeting, scenario, write
 

@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from friday.dialogue import Located, Word
+from friday.messages import Located, UserReply
 from friday.proxy import Friday
-from team.agent import Letter
+from team.agent import Envelope
 from team.meeting import Booking, Meeting
 from team.messages import Update
 from tests.stories import calendar, goes, meeting, says
@@ -206,11 +206,11 @@ def test_a_new_keeper_is_told_the_longest_delay_that_the_old_one_never_confirmed
     kept, friday = Meeting(booking=booking, keeper="ana", epoch=1, start=booking.start), Friday("ben")
 
     def hear(sender, message):
-        return friday.handle(booking.start, Letter(sender, friday.address, message)).sends
+        return friday.handle(booking.start, Envelope(sender, friday.address, message)).sends
 
     hear("friday/ana", Update(activity=kept))
     for minutes in (50, 5):
-        hear("person/ben", Word(subject="m", says="delay", minutes=minutes))
+        hear("person/ben", UserReply(subject="m", says="delay", minutes=minutes))
     sent = hear("friday/dev", Update(activity=kept.model_copy(update={"keeper": "dev", "epoch": 2})))
     assert [f"{each.start:%H:%M}" for to, each in sent if to == "friday/dev" and each.action == "delay"] == ["12:50"]
 
@@ -221,11 +221,11 @@ def test_a_friday_listens_only_to_its_own_person_and_to_the_keeper():
     friday = Friday("ben")
 
     def events(sender, message):
-        return [line["event"] for line in friday.handle(booking.start, Letter(sender, friday.address, message)).lines]
+        return [line["event"] for line in friday.handle(booking.start, Envelope(sender, friday.address, message)).lines]
 
     assert events("friday/ana", Update(activity=kept)) == []
     assert events("person/ana", Located(location="room")) == ["ignored"]
-    assert events("friday/ana", Word(subject="m", says="cancel")) == ["ignored"]
+    assert events("friday/ana", UserReply(subject="m", says="cancel")) == ["ignored"]
     assert events("friday/dev", Update(activity=kept.model_copy(update={"version": 9}))) == ["ignored"]
     assert events("friday/dev", Update(activity=kept.model_copy(update={"version": 9, "keeper": "dev"}))) == ["ignored"]
-    assert friday.state.matters[0].activity == kept
+    assert friday.state.open_decisions[0].activity == kept

@@ -1,6 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
-from team.agent import CALENDAR, PRESENCE, WATCH, Letter
+from team.agent import CALENDAR, PRESENCE, WATCH, Envelope
 from team.meeting import Booking, Meeting
 from team.messages import Outage, Post, Settle
 from team.registrar import GRACE, Registrar
@@ -11,8 +11,8 @@ BOOKING = Booking(id="m", title="m", start=NOON, minutes=60, timezone="UTC", att
 
 class Desk(Registrar):
     def hears(self, sender=None, message=None, after=timedelta(0)):
-        out = self.handle(NOON + after, message and Letter(sender, self.address, message))
-        return [f"{message.kind} to {audience}" for audience, message in out.sends]
+        out = self.handle(NOON + after, message and Envelope(sender, self.address, message))
+        return [f"{message.kind} to {recipient}" for recipient, message in out.sends]
 
     def settled_by(self, who, epoch):
         meeting = Meeting(booking=BOOKING, keeper=who, epoch=epoch, start=NOON, ending="achieved")

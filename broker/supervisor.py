@@ -1,0 +1,92 @@
+"""Child processes that do not outlive their parent, and are started again when they die."""
+
+import asyncio
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+
+import structlog
+
+MOST_DEATHS = 5
+"""In a row, with no sign of health between them."""
+LONG_LIFE = 30
+"""Seconds. To have lived this long is such a sign."""
+
+_PR_SET_PDEATHSIG = 1
+_libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+
+log = structlog.get_logger()
+
+
+class SupervisionError(Exception):
+    def __init__(self, message: str, refused: bool = False) -> None:
+        super().__init__(message)
+        self.refused = refused
+
+
+class SupervisedProcess:
+    def __init__(self, name: str, command: Sequence[str], env: Mapping[str, str] | None = None) -> None:
+        self.name = name
+        self.command = command
+        self.env = {**os.environ, **(env or {})}
+        self._process: subprocess.Popen[bytes] | None = None
+
+    @property
+    def alive(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def start(self) -> None:
+        # In a session of its own it does not hear Ctrl-C, and the parent can stop things in order.
+        self._process = subprocess.Popen(
+            self.command,
+            env=self.env,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            start_new_session=True,
+            preexec_fn=_die_with_parent if _libc else None,
+        )
+
+    def reload(self) -> None:
+        if self._process:
+            self._process.send_signal(signal.SIGHUP)
+
+    async def keep_alive(self, progress: Callable[[], object] = lambda: None) -> None:
+        """Runs until cancelled. `progress` returns something new whenever the child has done some work."""
+        loop, deaths = asyncio.get_running_loop(), 0
+        while True:
+            born, before = loop.time(), progress()
+            if not self.alive:
+                self.start()
+            assert self._process
+            while (code := self._process.poll()) is None:  # noqa: ASYNC110 (Popen has nothing to await.)
+                await asyncio.sleep(0.1)
+            how = f"signal {-code}" if code < 0 else f"exit {code}"
+            if code == 2:
+                raise SupervisionError(f"{self.name} refused to start, for the reason above", refused=True)
+            deaths = 1 if progress() != before or loop.time() - born > LONG_LIFE else deaths + 1
+            if deaths >= MOST_DEATHS:
+                raise SupervisionError(f"{self.name} keeps dying ({deaths} times in a row, last with {how}); giving up")
+            log.warning(f"{self.name} died; starting it again", how=how)
+            await asyncio.sleep(0.1 * 2 ** (deaths - 1))
+
+
+def stop(children: Sequence[SupervisedProcess], grace: float = 3) -> None:
+    running = [child._process for child in children if child._process and child.alive]
+    for process in running:
+        process.terminate()
+    for process in running:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(grace)
+        if process.poll() is None:
+            process.kill()
+            process.wait()
+            grace = 0.1
+
+
+def _die_with_parent() -> None:
+    assert _libc
+    _libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

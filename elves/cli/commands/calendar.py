@@ -1,0 +1,74 @@
+"""`friday calendar`: the meetings in an iCalendar file, as Friday reads them."""
+
+import asyncio
+import json
+import sys
+from argparse import Namespace
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from elves.errors import BadInputError, printable, require
+from elves.formats.calendars import require_readers
+from elves.formats.calendars.blocks import UnreadableError, cut, read_file
+from elves.formats.calendars.model import Entry
+from elves.formats.scenario.times import local_zone, read_day, read_zone
+
+MOST_DAYS = 3660
+
+
+def main(args: Namespace) -> None:
+    require_readers()
+    from elves.formats.calendars.entries import read
+
+    try:
+        zone = ZoneInfo(read_zone(args.timezone) if args.timezone else local_zone())
+        first = read_day(args.first) if args.first else datetime.now(zone).date()
+        last = read_day(args.last) if args.last else first + timedelta(days=7)
+    except ValueError as error:
+        raise BadInputError(str(error)) from None
+    if not 0 < (last - first).days <= MOST_DAYS:
+        raise BadInputError(f"--to must be from 1 to {MOST_DAYS:,} days after --from: its own day is left out")
+
+    name = "the calendar" if "://" in args.file else args.file  # An address is a secret.
+    try:
+        blocks = cut(_content(args.file))
+        contents = read(blocks, datetime.combine(first, time(), zone), datetime.combine(last, time(), zone), zone)
+    except UnreadableError as error:
+        raise BadInputError(f"{name}: {error}") from None
+    troubles = [f"{name}:{fault.line}: {fault.cause}" for fault in contents.faults]
+    troubles += [f"{name}: it is cut short, so meetings may be missing"] * (not blocks.is_whole)
+    for trouble in troubles:
+        print(printable(trouble), file=sys.stderr)
+
+    addresses = tuple(each.strip().casefold().removeprefix("mailto:") for each in args.addresses)
+    entries = [each for each in contents.entries if not each.cancelled and not each.declined_by(addresses)]
+    if args.json:
+        print(json.dumps([_as_json(each, zone) for each in entries]))
+    else:
+        _show(entries, zone, first, last)
+
+
+def _content(source: str) -> bytes:
+    if "://" not in source:
+        return read_file(Path(source))
+    require("httpx", "fetching a calendar needs httpx", "live")
+    from elves.formats.calendars.fetching import fetch
+
+    return asyncio.run(fetch(source))
+
+
+def _as_json(entry: Entry, zone: ZoneInfo) -> dict[str, object]:
+    times = {"start": entry.start.astimezone(zone).isoformat(), "end": entry.end.astimezone(zone).isoformat()}
+    return {**times, "title": entry.title, "attendees": entry.attendees}
+
+
+def _show(entries: list[Entry], zone: ZoneInfo, first: date, last: date) -> None:
+    for entry in entries:
+        start, end = entry.start.astimezone(zone), entry.end.astimezone(zone)
+        people = [each.address + " (optional)" * each.optional for each in entry.invitees if not each.declined]
+        more = [f"{len(people) - 6} more"] * (len(people) > 6) + ["marked free"] * entry.free
+        print(
+            printable(f"{start:%a %Y-%m-%d %H:%M}-{end:%H:%M}  {entry.title}  {', '.join(people[:6] + more)}".rstrip())
+        )
+    print(f"{len(entries):,} timed event{'s' * (len(entries) != 1)} from {first} up to {last}, in {zone.key}")

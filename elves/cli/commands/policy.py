@@ -1,0 +1,167 @@
+"""`friday policy`: shows one Friday's policy for one meeting, as the strategy that it follows from each place."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from elves.errors import BadInputError, printable, suggestion
+from elves.formats.names import fold
+from elves.formats.scenario.load import load_scenario
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.learned import learned_figures, memory_at, memory_in
+from elves.runtime.state import StateDirectory
+from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.policy import foreseen_conflicts, situation_of
+from friday.decisions.meeting.reasons import PLACES
+from friday.decisions.meeting.rewards import Rewards
+from friday.decisions.meeting.situation import LEAD, Place, Situation, State
+from friday.decisions.notation import notation
+from friday.decisions.policy import DecisionPolicy
+from friday.decisions.wording import clash, intention, span
+from friday.learning import Beliefs
+from friday.memory import Memory
+from friday.messages import Location
+from friday.solvers.staged import Mdp, solve
+from team.keeper import Keeper
+from team.meeting import Booking, Meeting
+from team.timing import MINUTE, minutes
+
+SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
+LESSONS = {
+    "desk_answer_minutes": "mean time to answer at the desk",
+    "phone_answer_minutes": "by phone",
+    "volunteer_answer_minutes": "about giving a talk",
+    "leader_answer_minutes": "about who should give it",
+    "on_time_from_office": "on time, if in the office 30 min before",
+    "on_time_from_away": "if away then",
+    "comes_late_from_office": "comes within the hour, if in the office at the start",
+    "comes_late_from_away": "if away then",
+    "willing": "willing to give a talk",
+}
+
+
+def main(args: Namespace) -> None:
+    scenario = load_scenario(args.scenario)
+    booking = _meeting(scenario, args.meeting)
+    user = _one_of(booking.attendees, args.user, f"--user: {args.user!r} is not an attendee of {booking.id}")
+    memory = Memory(Keeper(user))
+    if args.state:
+        memory = memory_in(StateDirectory(args.state), user)
+    elif not args.untaught:
+        memory = memory_at(scenario, user, booking.start)
+    learned = learned_figures(memory) if memory.beliefs.meetings else None
+    model = DelayModel(situation_in(scenario, booking, user, memory.beliefs))
+
+    began = perf_counter()
+    mdp, mask = model.build_constrained()
+    built = perf_counter()
+    policy = DecisionPolicy(model, solve(mdp), mask)
+    build_ms, solve_ms = 1000 * (built - began), 1000 * (perf_counter() - built)
+
+    places = {place: _from(place, policy, booking) for place in SHOWN}
+    location, conflicts = scenario.people[user].location, foreseen_conflicts(model.situation)
+    if args.export:
+        if Path(args.scenario).exists() and args.export.exists() and args.export.samefile(args.scenario):
+            raise BadInputError(f"{args.export}: --export would overwrite the scenario")
+        _export(args.export, mdp, model, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
+    if args.json:
+        value = Rewards(model.situation).worth if location == "room" else places[location]["value"]
+        timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
+        about = {"meeting": booking.id, "user": user, "states": mdp.states, "value": value}
+        print(json.dumps({**about, **timings, "locations": places, "conflicts": conflicts, "learned": learned}))
+        return
+
+    console = Console(highlight=False, markup=False, emoji=False)
+    role = "essential" if model.situation.essential else "optional"
+    console.print(
+        printable(f"{user}'s Friday on {booking.title}, {booking.iso(booking.start)[:16].replace('T', ' ')}"),
+        style="bold",
+    )
+    console.print(printable(f"{len(booking.attendees)} attendees, {booking.importance} importance; {user} is {role}."))
+    for each in model.situation.constraints:
+        console.print(printable(f"Constraint: {each.text}"))
+    for conflict in conflicts:
+        console.print(printable(f"Warning: {clash(conflict)}."), style="yellow")
+    console.print(_table(places))
+    console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
+    console.print(f"With everyone on time the meeting is worth {Rewards(model.situation).worth:g}.")
+    if learned:
+        console.print(_lessons(learned))
+    console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
+
+
+def _export(
+    path: Path, mdp: Mdp, model: DelayModel, policy: DecisionPolicy[State], location: Location, description: str
+) -> None:
+    from elves.theory.mdp_file import write_mdp  # These need SciPy, which is slow to import.
+    from friday.solvers.explicit.process import Move, Node, Process
+    from friday.solvers.explicit.unroll import OVER, unroll
+
+    if location == "room":  # There is nothing to decide.
+        attend = Move(Rewards(model.situation).worth, {OVER: 1})
+        process = Process("room", {"room": Node({"location": "room"}, {"wait": attend}), OVER: Node()})
+    else:
+        process = unroll(mdp, model.describe(), policy.cell(State(-LEAD, location)))
+    write_mdp(path, process, description)
+
+
+def _table(places: dict[Place, dict[str, Any]]) -> Table:
+    table = Table("if they stay", "strategy", "utility", "with no answer", box=box.SIMPLE_HEAD, pad_edge=False)
+    table.columns[1].no_wrap, table.columns[2].justify = True, "right"
+    for place, found in places.items():
+        steps = "\n".join(f"{step['time'][11:16]} {intention(step['action'])}" for step in found["steps"])
+        table.add_row(PLACES[place], found["strategy"], f"{found['value']:.1f}", steps or "wait")
+    return table
+
+
+def _lessons(learned: dict[str, Any]) -> Table:
+    table = Table(f"learned from {learned['meetings']} meetings", box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in ("at first", "now"):
+        table.add_column(heading, justify="right")
+    for key, words in LESSONS.items():
+        table.add_row(words, *(span(each) if "minutes" in key else f"{each:.0%}" for each in learned[key].values()))
+    return table
+
+
+def _from(place: Place, policy: DecisionPolicy[State], booking: Booking) -> dict[str, Any]:
+    state = State(-LEAD, place)
+    steps = list(policy.ahead(state))
+    return {
+        "strategy": notation(steps),
+        "value": max(policy.options(state).values()),
+        "steps": [{"time": booking.iso(booking.start + s.minute * MINUTE), "action": s.action} for s in steps],
+    }
+
+
+def situation_in(scenario: Scenario, booking: Booking, user: str, beliefs: Beliefs | None = None) -> Situation:
+    later = [each.start for each in scenario.bookings.values() if user in each.attendees and each.start > booking.start]
+    slack = minutes(booking.start, min(later)) - booking.minutes if later else None
+    character = scenario.people[user]
+    essential = Meeting(booking=booking, keeper="", epoch=0, start=booking.start).needs(user)
+    beliefs = beliefs or Beliefs()
+    settings, constraints = beliefs.applied_to(character.settings), character.constraints
+    return situation_of(
+        user, booking, settings, essential=essential, slack=slack, constraints=constraints, steps=beliefs.steps
+    )
+
+
+def _meeting(scenario: Scenario, name: str) -> Booking:
+    """A recurring meeting's own id stands for its first occurrence."""
+    known = scenario.series | scenario.bookings
+    return known[_one_of(known, name, f"--meeting: there is no {name!r} in {scenario.name}")]
+
+
+def _one_of(known: Iterable[str], name: str, fault: str) -> str:
+    names = list(known)
+    if found := next((each for each in names if fold(each) == fold(name)), None):
+        return found
+    raise BadInputError(
+        fault + (suggestion(name, names) or f"; there are {', '.join(names[:12])}" + ", …" * (len(names) > 12))
+    )

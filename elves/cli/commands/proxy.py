@@ -1,0 +1,72 @@
+"""`friday proxy`: Fridays as a daemon, each with its own connection and journal."""
+
+import asyncio
+from argparse import Namespace
+from contextlib import ExitStack, closing
+
+import structlog
+
+from broker.access import enrolled, password_file, username_of
+from broker.journal import Journal
+from elves.cli import options
+from elves.errors import BadInputError
+from elves.formats.log import Reader
+from elves.runtime import daemon
+from elves.runtime.friday_host import FridayHost
+from elves.runtime.host import first_of
+from friday.decisions.policy import size_cache_for
+
+log = structlog.get_logger()
+
+
+def main(args: Namespace) -> None:
+    daemon.report_trouble(args.quiet)
+    if args.all_keys and not (args.keys and args.keys.is_dir()):
+        raise BadInputError("--all-keys needs --keys, naming a folder")
+    daemon.until_stopped(_serve(args))
+
+
+async def _serve(args: Namespace) -> None:
+    broker, group, state = options.broker_of(args), options.group_of(args), options.state_of(args)
+    while True:
+        users = _users(args)
+        size_cache_for(len(users))
+        show = None if args.quiet or not users else _terminal(users, args.verbose)
+        with ExitStack() as stack:
+            hosts = [
+                FridayHost(
+                    user,
+                    daemon.logged_in(broker, args.keys, username_of(user)),
+                    group,
+                    stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None,
+                    show,
+                    args.start_over,
+                )
+                for user in users
+            ]
+            whom = users[0] if len(users) == 1 else f"{len(users)} people" if users else "nobody"
+            log.info(f"standing by for {whom}", broker=str(broker), group=group)
+            await _run_until_the_keys_change(hosts, args)
+
+
+async def _run_until_the_keys_change(hosts: list[FridayHost], args: Namespace) -> None:
+    async def watch() -> None:
+        while not args.all_keys or _users(args) == [host.user for host in hosts]:  # noqa: ASYNC110 (It polls a folder.)
+            await asyncio.sleep(1)
+
+    health = daemon.show_health(lambda: all(host.connection.connected for host in hosts))
+    await first_of(watch(), health, *(host.run() for host in hosts))
+
+
+def _users(args: Namespace) -> list[str]:
+    if args.all_keys:
+        users = [user for user in enrolled(args.keys) if password_file(args.keys, username_of(user)).exists()]
+    else:
+        users = options.users_of(args)
+    return [user for user in users if user not in args.left_out]
+
+
+def _terminal(users: list[str], verbose: bool) -> Reader:
+    from elves.cli.terminal.story import Terminal
+
+    return Terminal(users, verbose=verbose).show

@@ -1,0 +1,205 @@
+"""`friday run`: replays a scenario, in this process or over a broker."""
+
+import asyncio
+import json
+import signal
+import sys
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import AbstractContextManager, AsyncExitStack, ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import structlog
+
+from broker.access import WEB, WORLD, accounts, enrol
+from broker.address import BrokerAddress
+from broker.embedded import embedded_broker
+from broker.supervisor import SupervisionError
+from elves.cli import WATCHABLE, options
+from elves.cli.commands.web import require_server
+from elves.cli.terminal.story import Terminal
+from elves.cli.terminal.summary import Summary
+from elves.errors import BadInputError, RunError
+from elves.formats.scenario.load import load_scenario
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.policies import FRIDAY, TUNED, policy_named, read_timing, under
+from elves.runtime import daemon
+from elves.runtime.host import first_of
+from elves.runtime.proxy_processes import proxy_processes
+from elves.runtime.state import StateDirectory
+from elves.runtime.world_host import WorldHost
+from elves.sim.controls import log_feed_for
+from elves.sim.setup import RunOptions, World, open_world
+from elves.web.address import WebAddress
+
+if TYPE_CHECKING:  # The server is an extra.
+    from elves.web.log_replica import LogReplica
+    from elves.web.server import Site
+
+log = structlog.get_logger()
+
+
+def main(args: Namespace) -> None:
+    daemon.report_trouble(quiet=args.quiet or args.json)
+    _refuse_contradictions(args)
+    scenario = load_scenario(args.scenario)
+    if args.log and args.log.exists() and Path(args.scenario).exists() and args.log.samefile(args.scenario):
+        raise BadInputError(f"{args.log}: --log would overwrite the scenario")
+    if args.seed is not None:
+        scenario = replace(scenario, seed=args.seed)
+    scenario = _under_policy(scenario, args)
+    broker = options.broker_of(args) if args.broker else None
+    if args.paused and not args.pace:
+        args.pace = WATCHABLE
+    state, daemons = options.state_of(args), args.processes == 0
+    run_options = RunOptions(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
+
+    summary = Summary()
+    terminal = Terminal(
+        scenario.people, (each.title for each in (*scenario.bookings.values(), *scenario.calls.values())), args.verbose
+    )
+    with ExitStack() as lasting, ExitStack() as stack:
+        site = lasting.enter_context(_site(args, state)) if args.web else None
+        bar = stack.enter_context(
+            terminal.progress(len(scenario.bookings), bool(run_options.pace or run_options.speed or site))
+        )
+        readers = [summary.read, bar] + [terminal.show] * (not args.quiet and not args.json)
+        world = stack.enter_context(open_world(scenario, run_options, readers))
+        summary.read(world.earlier)
+        bar(world.earlier)
+        if not args.json:
+            terminal.say(_heading(scenario, world, args))
+
+        def conclude() -> None:
+            stack.close()
+            if args.json:
+                print(json.dumps({"scenario": scenario.name, "seed": scenario.seed, **summary.as_json()}), flush=True)
+            else:
+                summary.show(terminal.console)
+
+        try:
+            if site:
+                daemon.until_stopped(_with_page(world, broker, args, site, conclude))
+            elif _replay(world, broker, args):
+                return conclude()
+        except SupervisionError as error:
+            raise (BadInputError if error.refused else RunError)(str(error)) from None
+        if not (site and world.clock.finished):
+            again = f"; the same command resumes it from {args.state}" if args.state else ""
+            raise KeyboardInterrupt(f"interrupted{again}")
+    return None
+
+
+def _refuse_contradictions(args: Namespace) -> None:
+    given = {flag for flag in ("broker", "ca_file", "keys", "group", "processes") if getattr(args, flag) is not None}
+    for flag in sorted(given if args.in_process else ()):
+        raise BadInputError(
+            f"--in-process uses no broker and no other process, so it takes no --{flag.replace('_', '-')}"
+        )
+    for flag in sorted(given & {"ca_file", "keys"} if not args.broker else ()):
+        raise BadInputError(f"--{flag.replace('_', '-')} needs --broker")
+    if args.paused and (args.free_running or not (args.web or args.broker)):
+        raise BadInputError("--paused needs --web, where Play can be pressed, and a clock that is not --free-running")
+    if args.web_url and not args.web:
+        raise BadInputError("--web-url needs --web")
+    if args.processes == 0 and not args.broker:
+        raise BadInputError("--processes 0 needs --broker, where the Fridays that are started elsewhere can be found")
+
+
+def _under_policy(scenario: Scenario, args: Namespace) -> Scenario:
+    name = policy_named(args.policy)
+    if args.timeout and name != TUNED:
+        raise BadInputError(f"--timeout goes with --policy {TUNED}")
+    return under(scenario, name, *[read_timing(args.timeout)] if args.timeout else [])
+
+
+def _heading(scenario: Scenario, world: World, args: Namespace) -> str:
+    heading = f"{scenario.name}: {scenario.size}, seed {scenario.seed}"
+    heading += f", policy {scenario.policy}" * (scenario.policy != FRIDAY)
+    if world.clock.finished:
+        return f"{heading}. The run in {args.state} has already finished; --start-over replays it."
+    return heading + (f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else "")
+
+
+def _replay(world: World, broker: BrokerAddress | None, args: Namespace) -> bool:
+    """Returns whether the run came to its end."""
+    if world.clock.finished:
+        return True
+    if not args.in_process:
+        return daemon.until_stopped(_over_mqtt(world, broker, args, None))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        world.run_in_process()
+    except KeyboardInterrupt:
+        return False
+    return True
+
+
+def _site(args: Namespace, state: StateDirectory | None) -> AbstractContextManager["Site"]:
+    require_server()
+    from elves.web.server import page_at
+
+    return page_at(WebAddress.parse(args.web, args.web_url), state.web if state else None)
+
+
+async def _with_page(
+    world: World, broker: BrokerAddress | None, args: Namespace, site: "Site", conclude: Callable[[], None]
+) -> None:
+    from elves.web.server import links, serving
+
+    page, file = site[0], sys.stderr if args.json else sys.stdout
+    async with serving(*site):
+        print(links(page, list(world.clock.scenario.people)), file=file, flush=True)
+        if args.in_process or world.clock.finished:
+            await page.replica.in_process(world, log_feed_for(world, args.paused))
+        else:
+            await _over_mqtt(world, broker, args, page.replica)
+        conclude()
+        hint = "" if args.pace or args.free_running else " To take part next time, add --pace or --paused."
+        print(f"The run is over, and the page stays up until Ctrl-C.{hint}", file=file, flush=True)
+        await asyncio.Event().wait()
+
+
+async def _over_mqtt(world: World, broker: BrokerAddress | None, args: Namespace, replica: "LogReplica | None") -> None:
+    with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
+        await _on_a_broker(world, broker, args, replica, Path(scratch))
+
+
+async def _on_a_broker(
+    world: World, broker: BrokerAddress | None, args: Namespace, replica: "LogReplica | None", scratch: Path
+) -> None:
+    # Even with no --state the Fridays keep journals, so that one that dies can be started again.
+    state = options.state_of(args) or StateDirectory(scratch, durable=False)
+    users, keys = world.clock.scenario.proxies, args.keys
+    # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
+    group = options.group_of(args, world.pool.run if broker and args.processes != 0 else options.DEFAULT_GROUP)
+    patience = 30 if args.processes == 0 else 3  # Among daemons, the broker may be starting too.
+    async with AsyncExitStack() as stack:
+        server = None
+        if broker is None:
+            keys = state.path
+            broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, users)))
+        log_feed = log_feed_for(world, args.paused)
+        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.pool, world.clock, log_feed, patience)
+        if keys and args.processes == 0:
+            enrol(keys, users)
+        log.info(f"using the {'embedded ' * bool(server)}broker at {broker}")
+
+        flags = ["--broker", str(broker), f"--group={group}", f"--state={state.path}", "--start-over", "--quiet"]
+        flags += [f"--keys={keys}"] * bool(keys) + [f"--ca-file={broker.ca_file}"] * bool(broker.ca_file)
+        flags += ["--no-sync"] * (not state.durable)
+        # In the environment a password stays out of `ps`.
+        login = {options.USERNAME: broker.username or "", options.PASSWORD: broker.password or ""}
+        proxies = await stack.enter_async_context(proxy_processes(users, args.processes, flags, login))
+
+        async def run_fridays() -> None:
+            await host.online.wait()  # If the broker is out of reach, let that be said once.
+            await first_of(*(proxy.keep_alive(world.clock) for proxy in proxies))
+
+        watches = [run_fridays()] if proxies else []
+        watches += [server.keep_alive(world.clock.reports.total)] if server else []
+        watches += [replica.over_mqtt(daemon.logged_in(broker, keys, WEB), group)] if replica else []
+        await first_of(host.run(), daemon.show_health(lambda: host.connection.connected), *watches)

@@ -1,0 +1,49 @@
+"""`friday web`: the page as a daemon, which shows whichever run is under way in its group."""
+
+import socket
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from broker.access import WEB
+from elves.cli import options
+from elves.errors import require
+from elves.runtime import daemon
+from elves.runtime.host import first_of
+from elves.web.address import WebAddress
+
+if TYPE_CHECKING:
+    from elves.web.app import Page
+
+
+def require_server() -> None:
+    for module in ("starlette", "uvicorn", "itsdangerous"):
+        require(module, f"the page needs {module}", "web")
+
+
+def main(args: Namespace) -> None:
+    daemon.report_trouble()
+    require_server()
+    from elves.web.server import page_at
+
+    address, state = WebAddress.parse(args.listen, args.web_url), options.state_of(args)
+    with page_at(address, state.web if state else None) as (page, listener):
+        daemon.until_stopped(_serve(page, listener, args))
+
+
+async def _serve(page: "Page", listener: socket.socket, args: Namespace) -> None:
+    from elves.web.server import links, serving
+
+    replica, broker = page.replica, daemon.logged_in(options.broker_of(args), args.keys, WEB)
+
+    async def print_links() -> None:
+        people = None
+        while True:
+            if people != (people := replica.read_model.heading["people"]) and not (
+                replica.status and replica.status.live
+            ):
+                print(links(page, people), flush=True)
+            await replica.changed.wait()
+
+    async with serving(page, listener):
+        health = daemon.show_health(lambda: bool(replica.connection and replica.connection.connected))
+        await first_of(replica.over_mqtt(broker, options.group_of(args)), print_links(), health)

@@ -1,0 +1,127 @@
+"""An iCalendar file, cut into its events and zones. Only the lines that Friday reads are kept."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from elves.formats.document import encoding_of
+
+MOST_BYTES = 32 * 2**20
+MOST_EVENTS = 100_000
+MOST_LINE = 100_000
+
+TIMES = "DTSTART", "DTEND", "RECURRENCE-ID", "EXDATE", "RDATE"
+_READ = {
+    "VCALENDAR": {"METHOD", "X-WR-TIMEZONE"},
+    "VEVENT": {*TIMES, "DURATION", "RRULE", "UID", "SEQUENCE", "SUMMARY", "STATUS", "TRANSP", "ORGANIZER", "ATTENDEE"}
+    | {"X-MICROSOFT-CDO-ALLDAYEVENT"},
+    "VTIMEZONE": {"TZID", "BEGIN", "END", "DTSTART", "TZOFFSETFROM", "TZOFFSETTO", "RRULE", "RDATE"},
+}
+_NAME = re.compile(r"[A-Za-z0-9-]*")
+_VALUE = re.compile(r'(?:[^":]|"[^"]*")*+:(.*)', re.DOTALL)
+
+
+class UnreadableError(ValueError):
+    """Nothing can be had from a calendar. The message does not say which, since its address may be a secret."""
+
+
+TOO_LARGE = f"it is larger than the limit of {MOST_BYTES // 2**20} MB"
+
+
+@dataclass
+class Block:
+    kind: str
+    number: int
+    """Of its first line."""
+    lines: list[tuple[str, str]] = field(default_factory=list)
+    """Each is unfolded, and comes after its name."""
+
+    def value(self, name: str) -> str:
+        found = next((_VALUE.match(line) for each, line in self.lines if each == name), None)
+        return re.sub(r"\\([,;\\])", r"\1", found[1].strip()) if found else ""
+
+    def has(self, *names: str) -> bool:
+        return any(name in names for name, _ in self.lines)
+
+    def __str__(self) -> str:
+        return "\r\n".join([f"BEGIN:{self.kind}", *(line for _, line in self.lines), f"END:{self.kind}", ""])
+
+
+@dataclass
+class Blocks:
+    heading: Block = field(default_factory=lambda: Block("VCALENDAR", 1))
+    zones: list[Block] = field(default_factory=list)
+    events: list[Block] = field(default_factory=list)
+    is_whole: bool = False
+
+    def __str__(self) -> str:
+        """A calendar that reads the same, with no descriptions, places or coordinates."""
+        heading = "".join(f"{line}\r\n" for _, line in self.heading.lines)
+        blocks = "".join(map(str, (*self.zones, *self.events)))
+        return f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\n{heading}{blocks}END:VCALENDAR\r\n"
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise UnreadableError(f"it cannot be read: {error.strerror}") from None
+
+
+def cut(data: bytes) -> Blocks:
+    if len(data) > MOST_BYTES:
+        raise UnreadableError(TOO_LARGE)
+    found, block, skipped = Blocks(), None, ""
+    for number, line in _unfolded(data):
+        name = line[: _NAME.match(line).end()].upper()  # type: ignore[union-attr]  # It matches anything.
+        kind = line.partition(":")[2].strip().upper() if name in ("BEGIN", "END") else ""
+        if kind == "VCALENDAR":
+            found.is_whole, block, skipped = name == "END", None, ""
+        elif kind in ("VEVENT", "VTIMEZONE"):
+            block, skipped = Block(kind, number) if name == "BEGIN" else None, ""
+            (found.events if kind == "VEVENT" else found.zones).extend([block] if block else [])
+            if len(found.events) > MOST_EVENTS:
+                raise UnreadableError(f"it has more than the limit of {MOST_EVENTS:,} events")
+        elif skipped:
+            skipped = "" if (name, kind) == ("END", skipped) else skipped
+        elif name == "BEGIN" and kind not in ("STANDARD", "DAYLIGHT"):
+            skipped = kind  # An alarm has a summary and attendees of its own.
+        elif name in _READ[(block or found.heading).kind]:
+            (block or found.heading).lines.append((name, line))
+    if block and block.kind == "VEVENT":
+        found.events.pop()  # The file ends in the middle of it.
+    return found
+
+
+def _unfolded(data: bytes) -> Iterator[tuple[int, str]]:
+    """Lines are joined before they are decoded, since some writers fold in the middle of a character."""
+    if (encoding := encoding_of(data)) != "utf-8-sig":
+        data = data.decode(encoding, "replace").encode()
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if not re.match(rb"\s*BEGIN\s*:\s*VCALENDAR", data, re.IGNORECASE):
+        raise UnreadableError(_what_it_is(data))
+    first, parts = 0, [b""]
+    for number, line in enumerate([*data.splitlines(), b"."], start=1):
+        if line[:1] in (b" ", b"\t"):
+            parts.append(line[1:])
+        elif line:
+            yield first, _decoded(b"".join(parts)[:MOST_LINE])
+            first, parts = number, [line]
+
+
+def _decoded(line: bytes) -> str:
+    with suppress(UnicodeDecodeError):
+        return line.decode().strip()
+    return line.decode("cp1252", "replace").strip()  # As old versions of Outlook write.
+
+
+def _what_it_is(data: bytes) -> str:
+    if data.lstrip().startswith(b"<"):
+        return "it is a web page, perhaps for logging in, and not a calendar; use the calendar's secret iCal address"
+    if data.startswith(b"PK"):
+        return "it is a zip archive; use the .ics file that is in it"
+    return "it does not begin with BEGIN:VCALENDAR" if data.strip() else "it is empty"

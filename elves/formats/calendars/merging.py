@@ -1,0 +1,87 @@
+"""One meeting, made of its copies in a group's calendars."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from elves.formats.calendars.model import Entry
+from team.timing import MINUTE
+
+SMALL = 3
+"""A meeting of so many needs all who are not optional. A larger one needs only its organizer."""
+LONGEST = timedelta(hours=12)
+
+
+@dataclass(frozen=True)
+class Owner:
+    addresses: tuple[str, ...] = ()
+    entries: Sequence[Entry] | None = None
+    """None if they have no calendar. They are then at whatever the others' say that they are invited to."""
+    unlisted: bool = False
+    """Whether an event that lists nobody else is a meeting. Some services publish no attendees."""
+
+
+@dataclass(frozen=True)
+class MergedEvent:
+    key: str
+    title: str
+    start: datetime
+    minutes: int
+    members: tuple[str, ...]
+    """The organizer first, if they are one."""
+    essential: tuple[str, ...]
+    outsiders: int
+
+    @property
+    def size(self) -> int:
+        return len(self.members) + self.outsiders
+
+
+def merge_copies(owners: Mapping[str, Owner]) -> list[MergedEvent]:
+    """In order. Time that is marked free, kept for oneself, or longer than a day's work is no meeting."""
+    copies: dict[str, dict[str, Entry]] = defaultdict(dict)
+    alike: dict[object, str] = {}
+    for who, owner in owners.items():
+        for entry in owner.entries or ():
+            # An import or a forward can change the UID. Two events called Lunch are not one, though.
+            likeness = (entry.organizer, entry.start, entry.title.casefold()) if entry.invitees else entry.key
+            theirs = copies[entry.key if entry.key in copies else alike.setdefault(likeness, entry.key)]
+            theirs[who] = max(theirs.get(who, entry), entry, key=lambda each: (each.sequence, not each.cancelled))
+    found = (each for key, theirs in copies.items() for each in _merged(key, theirs, owners))
+    return sorted(found, key=lambda each: (each.start, each.key))
+
+
+def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> Iterator[MergedEvent]:
+    def authority(who: str) -> tuple[int, bool, bool, int]:
+        entry = copies[who]
+        return entry.sequence, entry.organizer in owners[who].addresses, not entry.cancelled, len(entry.invitees)
+
+    def attends(who: str) -> bool:
+        addresses, own = owners[who].addresses, copies.get(who)
+        if own:
+            return not (own.cancelled or own.free or (own if own.invitees else latest).declined_by(addresses))
+        return owners[who].entries is None and any(each in addresses for each in latest.attendees)
+
+    latest = copies[max(copies, key=authority)]
+    members = sorted(filter(attends, owners), key=lambda who: latest.organizer not in owners[who].addresses)
+    if latest.cancelled or not members or latest.end - latest.start > LONGEST:
+        return
+    # Someone who has it in their calendar is one of those invited, even if no address says which.
+    unmatched = sum(not {*owners[who].addresses} & {*latest.attendees} for who in members)
+    ours = {each for who, owner in owners.items() if who in members or who in copies for each in owner.addresses}
+    outsiders = max(sum(each not in ours for each in latest.attendees) - unmatched, 0)
+    if len(members) + outsiders == 1:
+        if latest.invitees or not owners[members[0]].unlisted:
+            return
+        outsiders = 1
+
+    optional = {each.address for each in latest.invitees if each.optional}
+    is_small = len(members) + outsiders <= SMALL
+    essential = (
+        who
+        for who in members
+        if latest.organizer in owners[who].addresses or (is_small and optional.isdisjoint(owners[who].addresses))
+    )
+    minutes = round((latest.end - latest.start) / MINUTE) or 30
+    yield MergedEvent(key, latest.title, latest.start, minutes, tuple(members), tuple(essential), outsiders)

@@ -1,0 +1,243 @@
+"""Reads a YAML 1.2 or JSON file into plain data, and remembers the line that each value came from.
+
+Every scalar stays text until a schema says what it should be, so `no` can be a name and `12:00` a time.
+"""
+
+import codecs
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from elves.errors import BadInputError
+
+MOST_BYTES = 2 * 1024 * 1024
+MOST_JSON_BYTES = 256 * 1024 * 1024
+MOST_DEPTH = 16
+MOST_VALUES = 200_000
+"""With aliases expanded."""
+MOST_ALIASES = 10_000
+
+Where = tuple[str | int, ...]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+
+
+@dataclass
+class ParsedNode:
+    line: int
+    value: "str | list[ParsedNode] | dict[str, ParsedNode] | None"
+    size: int = 1
+    depth: int = 0
+
+    def plain(self) -> Any:
+        if isinstance(self.value, dict):
+            return {key: node.plain() for key, node in self.value.items()}
+        return [node.plain() for node in self.value] if isinstance(self.value, list) else self.value
+
+
+@dataclass
+class Document:
+    path: Path
+    root: ParsedNode
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    lined: bool = True
+    """If lines were not kept, a fault is placed by its path."""
+
+    def fault(self, where: Where, cause: str) -> None:
+        path = ".".join(map(str, where))
+        self.faults.append((self.line_of(where), cause if self.lined or cause.startswith(path) else f"{path}: {cause}"))
+
+    def refusal(self, where: Where, cause: str) -> BadInputError:
+        self.fault(where, cause)
+        return self._refusal()
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise self._refusal()
+
+    def _refusal(self) -> BadInputError:
+        faults = sorted(set(self.faults))
+        return BadInputError(*(f"{self.path}{f':{line}' * self.lined}: {cause}" for line, cause in faults))
+
+    def line_of(self, where: Where) -> int:
+        """The line of the value at `where`, or of the nearest thing around it that is in the file."""
+        node = self.root
+        for step in where:
+            if isinstance(node.value, list) and isinstance(step, int) and step < len(node.value):
+                node = node.value[step]
+            elif isinstance(node.value, dict) and isinstance(step, str):
+                spelt_so = (child for key, child in node.value.items() if keyword(key) == step)
+                node = node.value.get(step) or next(spelt_so, node)
+        return node.line
+
+
+def keyword(text: str) -> str:
+    """`Out of town`, `OUT-OF-TOWN` and `out_of_town` are one word."""
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
+
+
+def read_document(path: Path) -> Document:
+    return _parse(path, read_text(path, MOST_BYTES))
+
+
+def read_large(path: Path) -> tuple[Document, Any]:
+    """As a document and its data, but JSON may be far larger. It is then read without lines, and keeps its types."""
+    text = read_text(path, MOST_JSON_BYTES)
+    if len(text) < 2 * MOST_VALUES or not text.lstrip().startswith("{"):
+        if len(text) > MOST_BYTES:
+            raise BadInputError(f"{path}:1: a file of more than {MOST_BYTES // 2**20} MB must be JSON")
+        document = _parse(path, text)
+        return document, document.root.plain()
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            raise ValueError(f"duplicate key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r}")
+        return found
+
+    try:
+        return Document(path, ParsedNode(1, None), lined=False), json.loads(text, object_pairs_hook=mapping)
+    except json.JSONDecodeError as error:
+        raise BadInputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise BadInputError(f"{path}: {'nested too deeply' if isinstance(error, RecursionError) else error}") from None
+
+
+def _parse(path: Path, text: str) -> Document:
+    if text.lstrip().startswith("{"):  # JSON allows these two, and the YAML parser does not.
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
+        text = re.sub(r"(?m)^[ \t]+", " ", text)
+    try:
+        return _Reader(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
+    except yaml.MarkedYAMLError as error:
+        line = min(error.problem_mark.line + 1, len(text.splitlines())) if error.problem_mark else 1
+        cause = f"{error.problem}" + (f" ({error.context})" if error.context else "")
+        if error.context_mark and error.context_mark.line + 1 < line:
+            cause += f", which began on line {error.context_mark.line + 1}"
+        written = "".join(text.splitlines()[line - 1 : line])
+        if "nesting depth" in cause:
+            cause = f"nested deeper than the limit of {MOST_DEPTH} levels"
+        elif re.match(r" *\t", written):
+            cause = "this line is indented with a tab, where YAML takes spaces"
+        elif "\u00a0" in written:
+            cause += "; this line has a no-break space, where a plain one may be meant"
+        elif written.count(": ") > 1 and "mapping values" in cause:
+            cause += "; put quotes round text that has a colon in it"
+        raise BadInputError(f"{path}:{line}: not valid YAML: {cause}") from None
+    except yaml.YAMLError:
+        found = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, found.start() if found else 0) + 1
+        raise BadInputError(f"{path}:{line}: there is a control character here; is this a text file?") from None
+
+
+def encoding_of(data: bytes) -> str:
+    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
+    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+
+
+def read_text(path: Path, most: int) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise BadInputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > most:
+        raise BadInputError(f"{path}:1: the file is larger than the limit of {most // 2**20} MB")
+    encoding = encoding_of(data)
+    try:
+        return re.sub(r"\r\n?", "\n", data.decode(encoding)).rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"byte 0x{error.object[error.start]:02x} is not {encoding.removesuffix('-sig').upper()}"
+        raise BadInputError(f"{path}:{line}: {cause}; save the file as UTF-8") from None
+
+
+class _Reader:
+    """Builds nodes from the parser's events, so that each limit is met before the work that it bounds."""
+
+    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+        self.events = events
+        self.document = Document(path, ParsedNode(1, None))
+        self.anchors: dict[str, ParsedNode] = {}
+        self.values = self.aliases = 0
+
+    def read(self) -> Document:
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent):
+                node = self._node(event, depth=0)
+                if node.value is not None and self.document.root.value is not None:
+                    raise self._refusal(node.line, "a second document begins here; a file holds one")
+                if node.value is not None:
+                    self.document.root = node
+        return self.document
+
+    def _node(self, event: Any, depth: int) -> ParsedNode:
+        node = ParsedNode(event.start_mark.line + 1, None)
+        before = self.values
+        if isinstance(event, yaml.AliasEvent):
+            node = self._alias(str(event.anchor), node.line)
+        self.values += node.size
+        if depth + node.depth > MOST_DEPTH:
+            raise self._refusal(node.line, f"nested deeper than the limit of {MOST_DEPTH} levels")
+        if self.values > MOST_VALUES:
+            raise self._refusal(node.line, f"past the limit of {MOST_VALUES:,} values, with aliases expanded")
+        if isinstance(event, yaml.AliasEvent):
+            return node
+        if event.tag and not re.fullmatch(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)", event.tag):
+            raise self._refusal(node.line, f"the tag {event.tag!r} is not supported")
+
+        if isinstance(event, yaml.ScalarEvent):
+            null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+            node.value = None if null else event.value
+        else:
+            children = []
+            while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
+                children.append(self._node(child, depth + 1))
+            node.value = children if isinstance(event, yaml.SequenceStartEvent) else self._mapping(children)
+            node.size, node.depth = (
+                self.values - before,
+                1 + max((each.depth for each in children), default=0),
+            )
+        if event.anchor:
+            self.anchors[event.anchor] = node
+        return node
+
+    def _alias(self, anchor: str, line: int) -> ParsedNode:
+        self.aliases += 1
+        if self.aliases > MOST_ALIASES:
+            raise self._refusal(line, f"past the limit of {MOST_ALIASES:,} aliases")
+        if anchor not in self.anchors:
+            raise self._refusal(line, f"the alias *{anchor} names no anchor that is complete before it")
+        return self.anchors[anchor]
+
+    def _mapping(self, children: list[ParsedNode]) -> dict[str, ParsedNode]:
+        merged: dict[str, ParsedNode] = {}
+        own: dict[str, ParsedNode] = {}
+        for key, node in zip(children[::2], children[1::2], strict=True):
+            if not isinstance(key.value, str):
+                raise self._refusal(key.line, "a key must be a word")
+            if key.value == "<<":
+                for source in node.value if isinstance(node.value, list) else [node]:
+                    if not isinstance(source.value, dict):
+                        raise self._refusal(key.line, "only a mapping can be merged with <<")
+                    merged = source.value | merged
+            elif key.value in own:
+                cause = f"duplicate key {key.value!r}, first used on line {own[key.value].line}"
+                self.document.faults.append((key.line, cause))
+            else:
+                own[key.value] = ParsedNode(key.line, node.value, node.size, node.depth)
+        return merged | own
+
+    def _refusal(self, line: int, cause: str) -> BadInputError:
+        return BadInputError(f"{self.document.path}:{line}: {cause}")

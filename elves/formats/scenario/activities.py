@@ -1,0 +1,182 @@
+"""Reads what the group does together: meetings with their roles, auctions, and lunches."""
+
+from datetime import datetime
+from typing import Any
+
+from elves.errors import suggestion
+from elves.formats.document import Where, keyword
+from elves.formats.names import fold
+from elves.formats.scenario.reading import MOST_FAULTS, Reading
+from elves.formats.scenario.schema import AuctionSection, LunchSection, MeetingSection
+from elves.formats.validation import validate
+from team.auction import Call
+from team.lunch import Dish, LunchPlan
+from team.meeting import Booking
+from team.roles import Role, in_order
+from team.timing import MINUTE
+
+
+def read_meeting(reading: Reading, where: Where, given: Any) -> None:
+    section = validate(MeetingSection, given, reading.document, where)
+    if section is None:
+        for key, names in reading.define_faulty(where, given).items():
+            if key in ("attendees", "essential") and isinstance(names, list):
+                reading.names((*where, key), (name for name in names[:MOST_FAULTS] if isinstance(name, str)))
+        return
+    faults, outline = reading.faults, reading.outline
+    if not reading.define(where, section.id):
+        return
+    attendees = reading.names((*where, "attendees"), section.attendees)
+    essential = reading.names((*where, "essential"), section.essential)
+    for who in set(essential).difference(attendees):
+        reading.fault((*where, "essential"), f"{who!r} is essential but not among the attendees")
+    organizer = _organizer(reading, (*where, "organizer"), section)
+    roles, needs = _roles(reading, where, section, attendees)
+    zone = section.timezone or outline.timezone
+    starts = reading.starts((*where, "start"), section.id, section.start, section.repeat, zone)
+    for subject, start in starts.items() if reading.faults == faults else ():
+        booking = Booking(
+            id=subject,
+            title=section.title or section.id,
+            start=start,
+            minutes=section.minutes,
+            attendees=tuple(attendees),
+            essential=tuple(essential),
+            outsiders=section.outsiders,
+            importance=section.importance,
+            patience=outline.patience if section.patience is None else section.patience,
+            roles=roles,
+            needs=needs,
+            **reading.common(),
+        )
+        reading.add(where, section.id, booking, organizer or attendees[0])
+
+
+def read_auction(reading: Reading, where: Where, given: Any) -> None:
+    section = validate(AuctionSection, given, reading.document, where)
+    if section is None:
+        reading.define_faulty(where, given)
+        return
+    faults = reading.faults
+    meetings = reading.series((*where, "meeting"), section.meeting, "meeting")
+    if not reading.define(where, section.id):
+        return
+    leader = reading.who((*where, "leader"), section.leader)
+    bidders = reading.names((*where, "bidders"), section.bidders)
+    known = {skill for each in reading.people.values() for skill in each.profile.skills}
+    known |= {topic for general, specific in reading.outline.topics.items() for topic in (general, *specific)}
+    for skill in sorted({*section.skills} - known):
+        reading.notes.append(
+            f"nobody has the skill {skill!r} that {section.id} asks for{suggestion(skill, known)}".rstrip("?")
+        )
+    opens = section.opens and reading.instant((*where, "opens"), section.opens)
+    if meetings and not isinstance(meetings[0], Booking):
+        reading.fault((*where, "meeting"), f"{section.meeting!r} is not a meeting")
+    elif opens and meetings and not (meetings := [each for each in meetings if each.start > opens][:1]):
+        reading.fault((*where, "opens"), "it must open before its meeting")
+    for meeting in meetings if reading.faults == faults and leader else ():
+        assert leader
+        if meeting.speaks_of(section.role) and (outsiders := sorted({*bidders} - {*meeting.attendees})):
+            reading.fault(
+                (*where, "bidders"),
+                f"{section.meeting} counts on its {section.role}, and {outsiders[0]!r} does not attend it",
+            )
+        call = Call(
+            id=section.id if len(meetings) == 1 else f"{section.id}@{meeting.id.rpartition('@')[2]}",
+            title=section.title or f"{section.role.replace('_', ' ').capitalize()}, {meeting.title}"[:200],
+            start=meeting.start,
+            role=section.role,
+            meeting=meeting.id,
+            leader=leader,
+            bidders=tuple(bidders),
+            preparation=section.preparation,
+            skills=tuple(section.skills),
+            closing=section.closing,
+            **reading.common(),
+        )
+        reading.opens[call.id] = opens or meeting.start - (section.notice or 0) * MINUTE
+        reading.add(where, section.id, call, leader)
+
+
+def read_lunch(reading: Reading, where: Where, given: Any) -> None:
+    section = validate(LunchSection, given, reading.document, where)
+    if section is None:
+        reading.define_faulty(where, given)
+        return
+    faults = reading.faults
+    if not reading.define(where, section.id):
+        return
+    party = reading.names((*where, "party"), section.party)
+    menu = {name: Dish(price=dish.price, contains=tuple(dish.contains)) for name, dish in reading.outline.menu.items()}
+    if not menu:
+        reading.fault(where, "a lunch needs a 'menu' at the top of the file")
+    starts = reading.starts((*where, "cutoff"), section.id, section.cutoff, section.repeat, reading.outline.timezone)
+    for subject, start in starts.items() if reading.faults == faults else ():
+        facts = {"id": subject, "title": section.title or "Lunch", "start": start, **reading.common()}
+        reading.add(where, section.id, LunchPlan(party=tuple(party), menu=menu, **facts), party[0])
+
+
+def dish_named(reading: Reading, where: Where, name: str) -> str | None:
+    menu = reading.outline.menu
+    if not (dish := next((each for each in menu if fold(each) == fold(name)), None)):
+        reading.fault(where, f"{name!r} is not on the menu{suggestion(name, menu)}")
+    return dish
+
+
+def upcoming(series: list[Any], at: datetime) -> Any:
+    """What recurs stands for its next occurrence that is not yet over: an hour on, if it has no length."""
+    return next((each for each in series if each.start + getattr(each, "minutes", 60) * MINUTE > at), series[-1])
+
+
+def _organizer(reading: Reading, where: Where, section: MeetingSection) -> str | None:
+    """An organizer who is not among the people has no Friday, unless the name looks like a slip."""
+    name = section.organizer
+    if name is None or fold(name) in reading.ids:
+        return name and reading.ids[fold(name)]
+    if slip := suggestion(name, reading.ids.values(), cutoff=0.66 if len(name) < 5 else 0.8):
+        reading.fault(where, f"unknown person {name!r}{slip} For an outsider, write a full name or an address")
+    reading.notes.append(f"{name}, who organizes {section.id}, has no Friday; the first attendee's keeps it")
+    return None
+
+
+def _roles(
+    reading: Reading, where: Where, section: MeetingSection, attendees: list[str]
+) -> tuple[dict[str, Role], tuple[str, ...]]:
+    if not section.roles and not section.needs:
+        return {}, ()
+    auctioned = _auctioned(reading, section.id)
+    known = {keyword(name): keyword(name) for name in (*section.roles, *auctioned)}
+
+    def part(place: Where, name: str, people: list[str]) -> str:
+        found = known.get(keyword(name)) or next((who for who in people if fold(who) == fold(name)), None)
+        if not found:
+            what = "is neither an attendee nor a role" if people else "is not a role"
+            reading.fault(place, f"{name!r} {what} of {section.id}{suggestion(name, [*known, *people])}")
+        return found or name
+
+    roles: dict[str, Role] = {}
+    for name, role in section.roles.items():
+        place = (*where, "roles", name)
+        if keyword(name) in (*map(keyword, attendees), *auctioned, *roles):
+            reading.fault(place, f"the role {name!r} has the name of an attendee, or of another role")
+        roles[keyword(name)] = Role(
+            **{key: tuple(part(place, each, attendees) for each in parts) for key, parts in role}
+        )
+    try:
+        in_order(roles)
+    except ValueError as error:
+        reading.fault((*where, "roles"), str(error))
+    return roles, tuple(part((*where, "needs"), name, []) for name in section.needs)
+
+
+def _auctioned(reading: Reading, meeting: str) -> list[str]:
+    """The roles that are auctioned for a meeting. The auctions themselves are read later."""
+    auctions = (
+        {keyword(key): str(value) for key, value in each.items()}
+        for each in reading.outline.auctions
+        if isinstance(each, dict)
+    )
+    ours = (
+        each for each in auctions if fold(meeting) in (name := fold(each.get("meeting", "")), name.rpartition("@")[0])
+    )
+    return [keyword(each.get("role", "presenter")) for each in ours]

@@ -1,0 +1,165 @@
+"""What a simulated person is like, and the hidden plans that are drawn from that.
+
+Every draw has a stream of its own, named by the seed, the person and the occasion. So a person's plans are
+the same whatever Friday does, and whatever else is in the scenario.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from math import ceil, log
+from random import Random
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from elves.errors import suggestion
+from elves.formats.document import keyword
+from elves.formats.validation import Section
+from friday.messages import Channel, Location
+
+Chance = Annotated[float, Field(ge=0, le=1)]
+HabitMinutes = Annotated[float, Field(gt=0, le=10_080)]
+
+ANSWER_SPREAD = 1.1
+"""The standard deviation of the logarithm of the time that an answer takes."""
+
+TYPES: dict[str, dict[str, float]] = {
+    "ordinary": {},
+    "punctual": {"late": 0.04, "late_by": 6, "absent": 0.01, "forgets": 0.005, "out": 0.1, "warns": 0.7},
+    "often_late": {"late": 0.45, "late_by": 14, "absent": 0.07, "forgets": 0.05, "warns": 0.1},
+    "travelling": {"travels": 0.3, "out": 0.6, "unreachable": 0.15},
+    "slow_to_answer": {"desk_answer": 10, "phone_answer": 70, "ignores": 0.3},
+}
+
+
+class Habits(Section):
+    like: list[str] = []
+    late: Chance = 0.2
+    late_by: HabitMinutes = 11
+    absent: Chance = 0.05
+    forgets: Chance = 0.02
+    out: Chance = 0.3
+    travels: Chance = 0.02
+    warns: Chance = 0.25
+    desk_answer: HabitMinutes = 2.5
+    phone_answer: HabitMinutes = 18
+    ignores: Chance = 0.1
+    unreachable: Chance = 0.03
+    sensor_error: Chance = 0.05
+    misplaced: Chance = 0
+    volunteers: Chance = 0.35
+    ponders: HabitMinutes = 1500
+    lunches: Chance = 0.8
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_types(cls, given: Any) -> Any:
+        """`often_late`, `[often_late, travelling]`, or `{like: often_late, late_by: 20}`."""
+        if isinstance(given, str | list):
+            given = {"like": given}
+        if not isinstance(given, dict):
+            return given
+        like = next((value for key, value in given.items() if keyword(key) == "like"), None) or []
+        figures: dict[str, Any] = {}
+        for name in map(str, like if isinstance(like, list) else [like]):
+            if keyword(name) not in TYPES:
+                hint = suggestion(name, TYPES) or f"; the habits are {', '.join(TYPES)}"
+                raise ValueError(f"unknown habit {name[:60]!r}{hint}")
+            figures |= TYPES[keyword(name)]
+        own = {key: value for key, value in given.items() if keyword(key) != "like"}
+        return {key: value for key, value in figures.items() if key not in map(keyword, own)} | own
+
+
+@dataclass(frozen=True)
+class HiddenPlan:
+    """What a person will do about one meeting. Times are minutes from its start as booked."""
+
+    kind: Literal["on_time", "late", "absent", "forgot"]
+    origin: Location
+    ready: int
+    """When they can be in the room, if they come."""
+    walk: int
+    knows: int
+    """When they realise that they will be late."""
+    warns: bool
+
+
+@dataclass(frozen=True)
+class SeededDraws:
+    habits: Habits
+    seed: int
+    who: str
+
+    def plan(self, subject: str, day: date) -> HiddenPlan:
+        habits, draw = self.habits, self._stream("plan", subject)
+        luck, out, warns = draw.random(), draw.random(), draw.random()
+        walk, knows = draw.randint(1, 3), -draw.randint(2, 30)
+        early, late = (
+            -draw.choice((0, 0, 1, 1, 2, 2, 3, 4, 6)),
+            min(_long_tailed(draw, habits.late_by, 0.7), 120),
+        )
+        if self.travelling(day):
+            return HiddenPlan("absent", "out_of_town", 0, walk, -draw.randint(60, 240), warns < habits.warns**0.5)
+        # Trouble is likelier to come from outside the building, but the office gives no warning of its share.
+        origin: Location = "away" if out < habits.out**0.5 else "office"
+        if luck < habits.absent:
+            return HiddenPlan("absent", origin, 0, walk, knows, warns=False)
+        if luck < habits.absent + habits.forgets:
+            return HiddenPlan("forgot", "office", 0, walk, knows, warns=False)
+        if luck < habits.absent + habits.forgets + habits.late:
+            return HiddenPlan("late", origin, late, walk, knows, warns < habits.warns and late > 5)
+        if out < habits.out:
+            return HiddenPlan("on_time", "away", early, walk + draw.randint(0, 8), knows, warns=False)
+        return HiddenPlan("on_time", "office", early, walk, knows, warns=False)
+
+    def travelling(self, day: date) -> bool:
+        """Trips last three days."""
+        return self._stream("trip", day.toordinal() // 3).random() < self.habits.travels
+
+    def reachable(self, subject: str) -> bool:
+        return self._stream("signal", subject).random() >= self.habits.unreachable
+
+    def answers_after(self, subject: str, channel: Channel) -> int | None:
+        draw = self._stream("answer", subject, channel)
+        if draw.random() < self.habits.ignores:
+            return None
+        return _long_tailed(
+            draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, ANSWER_SPREAD
+        )
+
+    def ponders(self, subject: str, decision: str) -> int | None:
+        """How long it takes them to say whether they will give a talk or, a quarter of that, who should."""
+        draw = self._stream("ponder", subject, decision)
+        median = self.habits.ponders / (4 if decision == "closing" else 1)
+        return None if draw.random() < self.habits.ignores else _long_tailed(draw, median, ANSWER_SPREAD)
+
+    def willing(self, subject: str) -> bool:
+        return self._stream("willing", subject).random() < self.habits.volunteers
+
+    def hungry(self, subject: str) -> bool:
+        return self._stream("hungry", subject).random() < self.habits.lunches
+
+    def prefers(self, subject: str, choices: tuple[str, ...]) -> str | None:
+        """Mostly the first."""
+        return choices[min(int(self._stream("choice", subject).expovariate(1)), len(choices) - 1)] if choices else None
+
+    def misjudges_by(self, subject: str) -> int:
+        """People tend to name a time a little earlier than they will make."""
+        return self._stream("estimate", subject).choice((-4, -2, -1, 0, 0, 0, 1, 2))
+
+    def sensed(self, subject: str, location: Location) -> Location:
+        """What the sensors make of a place. Checking in at the room never fails."""
+        draw = self._stream("sensor", subject, location)
+        if location == "room" or (luck := draw.random()) >= self.habits.sensor_error + self.habits.misplaced:
+            return location
+        mistakes: tuple[Location, ...] = ("office", "department", "away")
+        if luck < self.habits.sensor_error:
+            mistakes = ("unknown", "unknown", "unknown", *mistakes)
+        return draw.choice([mistake for mistake in mistakes if mistake != location])
+
+    def _stream(self, *occasion: object) -> Random:
+        return Random(repr((self.seed, self.who, *occasion)))
+
+
+def _long_tailed(draw: Random, median: float, spread: float) -> int:
+    return ceil(draw.lognormvariate(log(median), spread))

@@ -1,0 +1,123 @@
+"""What has been read of a scenario so far, and the look-ups that each further part needs."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from elves.errors import suggestion
+from elves.formats.document import Document, Where, keyword
+from elves.formats.names import fold
+from elves.formats.scenario.model import Change, Character, Cue, Switch
+from elves.formats.scenario.recurrence import occurrences
+from elves.formats.scenario.schema import MOST_MEETINGS, Outline, Repeat
+from elves.formats.scenario.times import instant
+from elves.formats.user_input import TimedInput
+from team.activity import Plan
+
+MOST_FAULTS = 100
+
+
+@dataclass
+class Reading:
+    document: Document
+    outline: Outline
+    ids: dict[str, str] = field(default_factory=dict)
+    """People's, by their folded form."""
+    people: dict[str, Character] = field(default_factory=dict)
+    subjects: dict[str, list[Any]] = field(default_factory=dict)
+    """By folded id: one plan, all occurrences of a recurring one, or none if it has faults."""
+    defined: dict[str, Where] = field(default_factory=dict)
+    plans: dict[str, Plan] = field(default_factory=dict)
+    keepers: dict[str, str] = field(default_factory=dict)
+    opens: dict[str, datetime] = field(default_factory=dict)
+    visits: dict[str, tuple[datetime, datetime]] = field(default_factory=dict)
+    cues: dict[str, list[Cue]] = field(default_factory=lambda: defaultdict(list))
+    inputs: dict[str, list[TimedInput]] = field(default_factory=lambda: defaultdict(list))
+    changes: list[Change] = field(default_factory=list)
+    switches: list[Switch] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def faults(self) -> int:
+        return len(self.document.faults)
+
+    def fault(self, where: Where, cause: str) -> None:
+        self.document.fault(where, cause)
+
+    def who(self, where: Where, name: str) -> str | None:
+        if fold(name) not in self.ids:
+            hint = suggestion(name, self.ids.values()) if self.faults < MOST_FAULTS else ""
+            self.fault(where, f"unknown person {name!r}{hint}")
+        return self.ids.get(fold(name))
+
+    def names(self, where: Where, names: Iterable[str]) -> list[str]:
+        found: list[str] = []
+        for number, name in enumerate(names):
+            if (who := self.who((*where, number), name)) in found:
+                self.fault((*where, number), f"{who!r} is listed twice")
+            elif who:
+                found.append(who)
+        return found
+
+    def instant(self, where: Where, time: datetime) -> datetime | None:
+        try:
+            return instant(time, self.outline.timezone)
+        except ValueError as error:
+            self.fault(where, str(error))
+            return None
+
+    def starts(self, where: Where, id: str, first: datetime, repeat: Repeat | None, zone: str) -> dict[str, datetime]:
+        """Each occurrence keeps its time on the local clock when the clocks change."""
+        try:
+            if repeat is None:
+                return {id: instant(first, zone)}
+            if first.tzinfo:
+                raise ValueError("what recurs follows the local clock: give it no offset, or a 'timezone'")
+            days = occurrences(first.date(), repeat)
+            return {f"{id}@{day}": instant(datetime.combine(day, first.time()), zone) for day in days}
+        except ValueError as error:
+            self.fault((*where[:-1], "repeat") if repeat else where, str(error))
+            return {}
+
+    def define(self, where: Where, id: str) -> bool:
+        """Meetings, auctions and lunches share one set of ids. Returns whether this one is new."""
+        if fold(id) in self.subjects:
+            first = self.defined.get(fold(id)) or self.defined[fold(id).rpartition("@")[0]]
+            self.fault(
+                (*where, "id"), f"duplicate id {id!r}, first used on line {self.document.line_of((*first, 'id'))}"
+            )
+            return False
+        self.subjects[fold(id)], self.defined[fold(id)] = [], where
+        return True
+
+    def define_faulty(self, where: Where, given: Any) -> dict[str, Any]:
+        """Something with a faulty key still has an id that the script may use. Returns its parts."""
+        parts = {keyword(key): value for key, value in given.items()} if isinstance(given, dict) else {}
+        if "id" in parts:
+            self.define(where, str(parts["id"]))
+        return parts
+
+    def add(self, where: Where, id: str, plan: Plan, keeper: str) -> None:
+        """`id` is that of the series."""
+        if plan.id != id and self.define(where, plan.id):
+            self.subjects[fold(plan.id)].append(plan)
+        self.subjects[fold(id)].append(plan)
+        self.plans[plan.id], self.keepers[plan.id] = plan, keeper
+        for guest in (who for who in plan.members if who in self.visits):
+            if not self.visits[guest][0] <= plan.start < self.visits[guest][1]:
+                self.fault(where, f"{guest!r} is a guest, and {plan.id} falls outside their visit")
+        if len(self.plans) > MOST_MEETINGS:
+            self.fault(where, f"past the limit of {MOST_MEETINGS:,} meetings, auctions and lunches, with repeats")
+            self.document.raise_faults()
+
+    def series(self, where: Where, name: str, what: str) -> list[Any]:
+        series = self.subjects.get(fold(name))
+        if series is None and self.subjects.get(fold(name).rpartition("@")[0]) != []:
+            self.fault(where, f"unknown {what} {name!r}{suggestion(name, self.subjects)}")
+        return series or []
+
+    def common(self) -> dict[str, Any]:
+        """What every plan takes from the top of the file."""
+        return {"timezone": self.outline.timezone, "message_cost": self.outline.message_cost}

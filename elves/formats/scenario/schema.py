@@ -1,0 +1,272 @@
+"""The keys of a scenario file, version 1. docs/scenarios.md describes each."""
+
+import re
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+
+from elves.formats.document import keyword
+from elves.formats.names import read_name
+from elves.formats.scenario.habits import Habits
+from elves.formats.scenario.times import read_day, read_time, read_zone
+from elves.formats.user_input import UserInput
+from elves.formats.validation import Keyword, OneOrMore, Section, Version
+from friday.decisions.registry import check_constraint
+from friday.messages import Location, Says
+from friday.settings import Settings
+from friday.solvers.staged_constraints import within_limits
+from team.meeting import Importance
+
+MOST_PEOPLE = 2_000
+MOST_ATTENDEES = 200
+MOST_MEETINGS = 20_000
+"""With recurrences expanded."""
+MOST_OCCURRENCES = 1_000
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+
+def _weekday(given: object) -> int:
+    text = str(given)
+    if keyword(text)[:3] not in WEEKDAYS:
+        raise ValueError(f"{text[:20]!r} is not a day of the week")
+    return WEEKDAYS.index(keyword(text)[:3])
+
+
+def _minutes(given: Any) -> Any:
+    """A number of minutes, or such as `2 days`, `36 h` or `90 min`."""
+    found = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?) *(d|days?|h|hours?|min|minutes?)", str(given).strip().lower())
+    if not found and not str(given).strip().lstrip("-").isdigit():
+        raise ValueError(f"should be a span such as 2 days, 36 h or 90 min, not {str(given)[:40]!r}")
+    return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]]) if found else given
+
+
+def _address(text: str) -> str:
+    if not re.fullmatch(r"[^\s@/]+@[^\s@/]+", address := text.strip().casefold().removeprefix("mailto:")):
+        raise ValueError("should be an e-mail address")
+    return address
+
+
+def _subject(name: str) -> str:
+    if "#" in name:
+        raise ValueError("an auction's id cannot have a #, which marks its later rounds")
+    return name
+
+
+Span = Annotated[int, BeforeValidator(_minutes), Field(ge=0, le=100_000)]
+Topics = Annotated[OneOrMore[Keyword[Annotated[str, Field(min_length=1, max_length=64)]]], Field(max_length=100)]
+Name = Annotated[str, AfterValidator(read_name)]
+Reference = Annotated[str, Field(max_length=200)]
+Time = Annotated[datetime, PlainValidator(read_time)]
+Day = Annotated[date, PlainValidator(read_day)]
+TypedZone = Annotated[str, PlainValidator(read_zone)]
+Weekdays = OneOrMore[Annotated[int, PlainValidator(_weekday)]]
+Addresses = Annotated[OneOrMore[Annotated[Reference, AfterValidator(_address)]], Field(max_length=20)]
+Constraints = Annotated[OneOrMore[Annotated[str, AfterValidator(check_constraint)]], AfterValidator(within_limits)]
+
+
+class SettingsSection(Section, Settings):
+    pass
+
+
+class Answers(Section):
+    after: float | None = Field(default=None, ge=0, le=10_080)
+    reachable: bool = True
+
+
+def _answers(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    if keyword(given) not in ("never", "unreachable"):
+        raise ValueError(f"should be never, unreachable or {{after: MINUTES}}, not {given[:60]!r}")
+    return {"reachable": keyword(given) == "never"}
+
+
+class TasteSection(Section):
+    ratings: dict[str, Annotated[float, Field(ge=1, le=5)]] = {}
+    avoids: Topics = []
+    budget: float | None = Field(default=None, ge=0)
+
+
+class GuestSection(Section):
+    host: Reference
+    since: Time = Field(alias="from")
+    until: Time
+
+
+class PersonSection(Section):
+    name: Reference | None = None
+    location: Keyword[Location] = "office"
+    answers: Annotated[Answers, BeforeValidator(_answers)] = Answers()
+    habits: Habits | None = None
+    settings: SettingsSection = SettingsSection()
+    constraints: Constraints = []
+    skills: Topics = []
+    interests: Topics = []
+    lunch: TasteSection = TasteSection()
+    guest: GuestSection | None = None
+    email: Addresses = []
+    calendar: OneOrMore[str] = Field(default=[], max_length=10)
+    unlisted: bool = False
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.habits and "answers" in self.model_fields_set:
+            raise ValueError("a person with habits answers by them, so leave out 'answers'")
+        if self.habits and self.location == "room":
+            raise ValueError("a person with habits finds their own way to the room; start them elsewhere")
+        return self
+
+
+class Repeat(Section):
+    every: Keyword[Literal["day", "weekday", "week"]]
+    interval: int = Field(default=1, ge=1, le=52)
+    days: Weekdays = []
+    count: int | None = Field(default=None, ge=1, le=MOST_OCCURRENCES)
+    until: Day | None = None
+    skip: OneOrMore[Day] = Field(default=[], alias="except")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.count is None) == (self.until is None):
+            raise ValueError("give either 'count' or 'until', so that it ends")
+        if self.days and self.every != "week":
+            raise ValueError("'days' goes with 'every: week'")
+        return self
+
+
+class RoleSection(Section):
+    all: OneOrMore[Reference] = []
+    any: OneOrMore[Reference] = []
+    depends_on: OneOrMore[Reference] = []
+
+
+def _role(given: Any) -> Any:
+    return {"all": given} if isinstance(given, str | list) else given
+
+
+class MeetingSection(Section):
+    id: Name
+    title: Reference | None = None
+    start: Time
+    timezone: TypedZone | None = None
+    minutes: int = Field(default=60, ge=1, le=1440)
+    organizer: Reference | None = None
+    attendees: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    essential: OneOrMore[Reference] = Field(default=[], max_length=MOST_ATTENDEES)
+    outsiders: int = Field(default=0, ge=0, le=100_000)
+    importance: Keyword[Importance] = "normal"
+    patience: int | None = Field(default=None, ge=0, le=120)
+    repeat: Repeat | None = None
+    roles: dict[Name, Annotated[RoleSection, BeforeValidator(_role)]] = Field(default={}, max_length=100)
+    needs: OneOrMore[Reference] = Field(default=[], max_length=100)
+
+
+class AuctionSection(Section):
+    id: Annotated[Name, AfterValidator(_subject)]
+    title: Reference | None = None
+    role: Keyword[Name] = "presenter"
+    meeting: Reference
+    opens: Time | None = None
+    notice: Annotated[Span, Field(ge=1)] | None = None
+    leader: Reference
+    bidders: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    preparation: Span = 1440
+    skills: Topics = []
+    closing: Keyword[Literal["mdp", "simple"]] = "mdp"
+
+    @model_validator(mode="after")
+    def _has_an_opening(self) -> Self:
+        if (self.opens is None) == (self.notice is None):
+            raise ValueError("give either 'opens', a time, or 'notice', how long before each meeting")
+        return self
+
+
+class DishSection(Section):
+    price: float = Field(ge=0, le=1e6)
+    contains: Topics = []
+
+
+class LunchSection(Section):
+    id: Name
+    title: Reference | None = None
+    cutoff: Time
+    party: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    repeat: Repeat | None = None
+
+
+_NEEDS = {"delay": "minutes", "arriving": "minutes", "move": "to", "assign": "to", "order": "dish"}
+_MAY_HAVE = {"room": ("about",), "bid": ("willing", "capable")}
+
+
+class ScriptLine(Section):
+    at: Time
+    who: Reference | None = None
+    goes: Keyword[Location] | None = None
+    says: Keyword[Says] | None = None
+    calendar: Keyword[Literal["move", "cancel"]] | None = None
+    about: Reference | None = None
+    minutes: float | None = Field(default=None, gt=0, le=1440)
+    to: Reference | None = None
+    friday: Keyword[Literal["down", "up"]] | None = None
+    willing: bool = True
+    capable: bool | None = None
+    dish: Reference | None = None
+
+    @model_validator(mode="after")
+    def _one_thing(self) -> Self:
+        verbs = [verb for verb in ("goes", "says", "calendar", "friday") if verb in self.model_fields_set]
+        if len(verbs) != 1:
+            raise ValueError("a line of the script has exactly one of 'goes', 'says', 'calendar' and 'friday'")
+        verb = verbs[0]
+        needs = {"goes": {"who"}, "says": {"who", "about"}, "calendar": {"about"}, "friday": {"who"}}[verb]
+        needs |= {_NEEDS.get(getattr(self, verb), verb)}
+        allowed = needs | {"at", verb, *_MAY_HAVE.get(getattr(self, verb), ())}
+        for key in sorted(needs - self.model_fields_set):
+            raise ValueError(f"'{verb}: {getattr(self, verb)}' needs {key!r}")
+        for key in sorted(self.model_fields_set - allowed):
+            raise ValueError(f"'{verb}: {getattr(self, verb)}' takes no {key!r}")
+        return self
+
+
+class CheckedUserInput(UserInput):
+    constraints: Constraints | None = None
+
+
+class RecordedLine(CheckedUserInput):
+    at: Time
+    who: Reference
+
+
+class DaysSection(Section):
+    first: Day = Field(alias="from")
+    last: Day = Field(alias="to")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not 0 < (self.last - self.first).days <= 366:
+            raise ValueError("'to' must be from 1 to 366 days after 'from': its own day is left out")
+        return self
+
+
+class Outline(Section):
+    """The top of the file. Its parts are checked one by one, so that a fault in one hides none in another."""
+
+    version: Version = 1
+    name: Reference | None = None
+    description: str | None = None
+    timezone: TypedZone
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    patience: int = Field(default=20, ge=0, le=120)
+    settings: SettingsSection = SettingsSection()
+    people: dict[str, Any] = Field(min_length=1, max_length=MOST_PEOPLE)
+    meetings: list[Any] = Field(min_length=1, max_length=MOST_MEETINGS)
+    calendars: DaysSection | None = None
+    auctions: list[Any] = []
+    lunches: list[Any] = []
+    menu: dict[Name, DishSection] = Field(default={}, max_length=100)
+    topics: dict[Keyword[Name], Topics] = Field(default={}, max_length=1000)
+    message_cost: float = Field(default=1, ge=0, le=1000)
+    script: list[Any] = []
+    recording: list[Any] = []

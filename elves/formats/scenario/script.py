@@ -1,0 +1,91 @@
+"""Reads the script: what people do and say, what the calendar changes, and whose Friday goes down."""
+
+from datetime import datetime, timedelta
+from typing import Any, get_args
+
+from elves.errors import suggestion
+from elves.formats.document import Where
+from elves.formats.names import fold
+from elves.formats.scenario.activities import dish_named, upcoming
+from elves.formats.scenario.model import Change, Cue, Switch
+from elves.formats.scenario.reading import Reading
+from elves.formats.scenario.schema import RecordedLine, ScriptLine
+from elves.formats.scenario.times import read_time
+from elves.formats.user_input import TimedInput, UserInput
+from elves.formats.validation import validate
+from friday.messages import AboutAuction, AboutLunch, Located, UserReply
+from team.activity import Plan
+from team.meeting import Booking
+
+WEEK = timedelta(7)
+KINDS = dict.fromkeys(get_args(AboutAuction), "auction") | dict.fromkeys(get_args(AboutLunch), "lunch")
+
+
+def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, given: Any) -> None:
+    """`span` is from the first thing planned to the last."""
+    line = validate(ScriptLine, given, reading.document, where)
+    if line is None:
+        return
+    at = reading.instant((*where, "at"), line.at)
+    who = None if line.who is None else reading.who((*where, "who"), line.who)
+    kind = KINDS.get(line.says, "meeting")
+    series = [] if line.about is None else reading.series((*where, "about"), line.about, kind)
+    if at is None or (line.about is not None and not series):
+        return
+    if not span[0] - WEEK <= at <= span[1] + WEEK:
+        reading.notes.append(
+            f"line {reading.document.line_of(where)} is over a week outside the meetings; check its date"
+        )
+    plan = upcoming(series, at) if series else None
+    if plan and plan.kind != kind:
+        reading.fault((*where, "about"), f"{line.about!r} is not {'an' if kind == 'auction' else 'a'} {kind}")
+    elif who and isinstance(plan, Booking) and who not in plan.attendees:
+        hint = "; an organizer who stays away uses 'calendar: move' or 'calendar: cancel'"
+        reading.fault(where, f"{who!r} is not an attendee of {plan.id!r}" + hint * (reading.keepers[plan.id] == who))
+    elif who and line.goes:
+        if who in reading.people and reading.people[who].habits:
+            reading.fault((*where, "goes"), f"{who!r} has habits, so the script cannot move them")
+        reading.cues[who].append(Cue(at, Located(location=line.goes, subject=plan and plan.id)))
+    elif who and line.friday:
+        if who in reading.visits:
+            reading.fault(where, f"{who!r} is a guest, whose Friday comes and goes with the visit")
+        reading.switches.append(Switch(at, who, on=line.friday == "up"))
+    elif who and plan and line.says:
+        if at < reading.opens.get(plan.id, at):
+            reading.fault((*where, "at"), f"{plan.id} does not open until {plan.iso(reading.opens[plan.id])[:16]}")
+        reading.cues[who].append(Cue(at, _reply(reading, where, line, plan), uninvited=who not in plan.members))
+    elif plan and line.calendar:
+        _change(reading, (*where, "to"), at, plan, line.to)
+
+
+def read_recorded(reading: Reading, where: Where, given: Any) -> None:
+    if line := validate(RecordedLine, given, reading.document, where):
+        at, who = reading.instant((*where, "at"), line.at), reading.who((*where, "who"), line.who)
+        if line.about and not reading.series((*where, "about"), line.about.partition("#")[0], "subject"):
+            return
+        if line.shadow is not None:
+            reading.fault((*where, "shadow"), "only a real person has a shadow mode")
+        elif at and who:
+            reading.inputs[who].append(TimedInput(at, UserInput(**line.given)))
+
+
+def _reply(reading: Reading, where: Where, line: ScriptLine, plan: Plan) -> UserReply:
+    assert line.says
+    choice = line.dish and dish_named(reading, (*where, "dish"), line.dish)
+    if line.to and not (choice := reading.ids.get(fold(line.to))):
+        if slip := suggestion(line.to, reading.ids.values(), cutoff=0.8):
+            reading.fault((*where, "to"), f"unknown person {line.to!r}{slip} For a visitor, write a full name")
+        reading.notes.append(f"{line.to}, who is given {plan.id}, is taken for a visitor with no Friday")
+        choice = line.to
+    bid = {"willing": line.willing, "capable": line.capable}
+    return UserReply(subject=plan.id, says=line.says, minutes=line.minutes or 0, choice=choice, **bid)
+
+
+def _change(reading: Reading, where: Where, at: datetime, plan: Plan, text: str | None) -> None:
+    try:
+        to = reading.instant(where, read_time(text)) if text else None
+    except ValueError as error:
+        return reading.fault(where, f"to: {error}")
+    if to and to < at:
+        reading.fault(where, "a meeting cannot be moved into the past")
+    return reading.changes.append(Change(at, plan.id, to))

@@ -1,0 +1,60 @@
+"""What someone does on the page. It has one shape in a request, on the broker, in the log and in a scenario."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from elves.formats.validation import Keyword, Section
+from friday.messages import Located, Location, Says, UserReply
+from team.agent import stored_as
+
+_VERBS = "plays", "shadow", "goes", "says", "constraints"
+
+
+class UserInput(Section):
+    plays: bool | None = None
+    """Takes a simulated person's place, or gives it back. To move or speak takes it too."""
+    shadow: bool | None = None
+    """Only for a real person."""
+    goes: Keyword[Location] | None = None
+    says: Keyword[Says] | None = None
+    constraints: list[str] | None = None
+
+    about: str | None = Field(default=None, max_length=200)
+    minutes: float = Field(default=0, ge=0, le=1440)
+    willing: bool = False
+    capable: bool | None = None
+    choice: str | None = Field(default=None, max_length=200)
+
+    @model_validator(mode="after")
+    def _one_thing(self) -> Self:
+        if sum(getattr(self, verb) is not None for verb in _VERBS) != 1:
+            raise ValueError(f"give exactly one of {', '.join(_VERBS)}")
+        if self.says and not self.about:
+            raise ValueError("'says' needs 'about'")
+        if self.says == "delay" and not self.minutes:
+            raise ValueError("a delay needs its 'minutes'")
+        if self.says in ("assign", "order") and not (self.choice or "").strip():
+            raise ValueError(f"'says: {self.says}' needs a 'choice'")
+        return self
+
+    @property
+    def located(self) -> Located | None:
+        return self.goes and Located(location=self.goes, subject=self.about if self.goes == "room" else None)
+
+    @property
+    def reply(self) -> UserReply | None:
+        details = self.model_dump(include={"minutes", "willing", "capable", "choice"})
+        return self.says and UserReply(subject=self.about or "", says=self.says, **details)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", include={*UserInput.model_fields}, exclude_defaults=True)
+
+
+@dataclass(frozen=True)
+class TimedInput:
+    at: datetime
+    user_input: Annotated[UserInput, stored_as("deed")]

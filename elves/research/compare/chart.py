@@ -1,0 +1,48 @@
+"""A comparison as a plot: each policy's regret and, over a long run, how learning changes Friday's."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from elves.plots import panels, save
+from elves.research.compare.comparison import Comparison
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, POLICIES, UNTAUGHT
+
+COLOURS = {FRIDAY: "#1f6f8b", UNTAUGHT: "#8fbccb", "timeout": "#c8743a"}
+
+
+def chart(comparison: Comparison, path: Path) -> None:
+    is_long = len(comparison.by_month(CLAIRVOYANT)) > 2 and bool(COLOURS.keys() & comparison.results.keys())
+    figure, (bars, *rest) = panels(1 + is_long, size=(11 if is_long else 7, 4.2))
+    _bars(bars, comparison)
+    for axes in rest:
+        _months(axes, comparison)
+    about = f"{comparison.scenario.name}, {len(comparison.seeds)} seeds, simulated people; with 95% intervals"
+    figure.suptitle("; ".join((about, *comparison.conditions)), fontsize=9, color="0.4", parse_math=False, wrap=True)
+    save(figure, path)
+
+
+def _bars(axes: Any, comparison: Comparison) -> None:
+    names = [name for name in comparison.ranking if name != CLAIRVOYANT]
+    regrets = [comparison.estimate(name, "regret") for name in names]
+    bars = axes.barh(
+        [f"{name}\n{POLICIES[name].about}" for name in names],
+        [each.mean for each in regrets],
+        xerr=[each.margin or 0 for each in regrets],
+        color=[COLOURS.get(name, "0.78") for name in names],
+    )
+    axes.bar_label(bars, fmt="%.1f", padding=4)
+    axes.tick_params(axis="y", labelsize=8.5, length=0)
+    axes.invert_yaxis()
+    axes.margins(x=0.1)
+    axes.set_xlabel("regret: utility lost in each meeting (less is better)")
+
+
+def _months(axes: Any, comparison: Comparison) -> None:
+    for name in (each for each in reversed(COLOURS) if each in comparison.results):
+        months = comparison.by_month(name)
+        means, margins = [each.mean for each in months.values()], [each.margin or 0 for each in months.values()]
+        axes.errorbar(range(len(months)), means, margins, marker="o", color=COLOURS[name], label=name)
+        axes.set_xticks(range(len(months)), [f"{date.fromisoformat(month + '-01'):%b}" for month in months])
+    axes.set(ylabel="regret in each month", ylim=(0, None))
+    axes.legend(frameon=False, loc="lower left")

@@ -1,0 +1,109 @@
+"""What the runs come to: each policy's figures, with their 95% intervals over seeds."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import sqrt
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+from scipy.special import stdtrit
+
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, TimeoutSetting
+from elves.research.compare.scorer import CATASTROPHES, Result
+
+FORMAT = 1
+MEASURES = "regret", "waiting", "asks", "delays", "catastrophes"
+"""Regret is for each meeting. The others are for each run."""
+
+
+class Estimate(NamedTuple):
+    mean: float
+    margin: float | None
+    """One seed gives none."""
+
+    @staticmethod
+    def of(values: Sequence[float]) -> "Estimate":
+        count = len(values)
+        margin = float(stdtrit(count - 1, 0.975)) * stdev(values) / sqrt(count) if count > 1 else None
+        return Estimate(fmean(values), margin)
+
+    def as_json(self, name: str) -> dict[str, Any]:
+        interval = None if self.margin is None else [round(self.mean + sign * self.margin, 3) for sign in (-1, 1)]
+        return {name: round(self.mean, 3), f"{name}_ci": interval}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scenario: Scenario
+    seeds: range
+    results: Mapping[str, Sequence[Result]]
+    """By policy, and then in the order of the seeds. The clairvoyant is always among them."""
+    tuned: TimeoutSetting | None = None
+    conditions: tuple[str, ...] = ()
+
+    def estimate(self, policy: str, measure: str) -> Estimate:
+        return Estimate.of(self._values(policy, measure))
+
+    def against_friday(self, policy: str, measure: str) -> Estimate:
+        """The difference is taken seed by seed, so the luck of the lives cancels out."""
+        pairs = zip(self._values(policy, measure), self._values(FRIDAY, measure), strict=True)
+        return Estimate.of([theirs - ours for theirs, ours in pairs])
+
+    def total(self, policy: str, count: str) -> int:
+        return sum(each.counts[count] for each in self.results[policy])
+
+    def by_month(self, policy: str) -> dict[str, Estimate]:
+        return {month: Estimate.of(self._regrets(policy, subjects)) for month, subjects in self._months.items()}
+
+    @property
+    def ranking(self) -> list[str]:
+        return sorted(self.results, key=lambda name: (self.estimate(name, "regret").mean, name != CLAIRVOYANT))
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "scenario": self.scenario.name,
+            "meetings": len(self.scenario.bookings),
+            "seeds": list(self.seeds),
+            "conditions": self.conditions,
+            "tuned": self.tuned and self.tuned._asdict(),
+            "policies": {name: self._figures(name) for name in self.results},
+        }
+
+    def _figures(self, policy: str) -> dict[str, Any]:
+        figures: dict[str, Any] = {}
+        for measure in MEASURES:
+            figures |= self.estimate(policy, measure).as_json(measure)
+            if FRIDAY in self.results and policy != FRIDAY:
+                figures.setdefault("against_mdp", {}).update(self.against_friday(policy, measure).as_json(measure))
+        return figures | {
+            "totals": {count: self.total(policy, count) for count in (*CATASTROPHES, "cancelled", "presenters")},
+            "regret_by_seed": [round(each, 3) for each in self._values(policy, "regret")],
+            "regret_by_month": {month: round(each.mean, 3) for month, each in self.by_month(policy).items()},
+        }
+
+    def _values(self, policy: str, measure: str) -> list[float]:
+        if measure == "regret":
+            return self._regrets(policy, list(self.scenario.bookings))
+        counted = CATASTROPHES if measure == "catastrophes" else (measure,)
+        return [
+            each.waiting if measure == "waiting" else sum(each.counts[name] for name in counted)
+            for each in self.results[policy]
+        ]
+
+    def _regrets(self, policy: str, subjects: Sequence[str]) -> list[float]:
+        """A meeting that was never settled is worth nothing."""
+        return [
+            fmean(best.utilities.get(subject, 0) - real.utilities.get(subject, 0) for subject in subjects)
+            for best, real in zip(self.results[CLAIRVOYANT], self.results[policy], strict=True)
+        ]
+
+    @cached_property
+    def _months(self) -> dict[str, list[str]]:
+        months = defaultdict(list)
+        for subject, booking in self.scenario.bookings.items():
+            months[booking.iso(booking.start)[:7]].append(subject)
+        return dict(sorted(months.items()))

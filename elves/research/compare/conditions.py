@@ -1,0 +1,61 @@
+"""Variations on a scenario: fewer weeks, slower answers, worse sensors."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, timedelta
+from math import exp
+
+from elves.formats.scenario.habits import ANSWER_SPREAD
+from elves.formats.scenario.model import Character, Scenario
+
+
+def until(scenario: Scenario, end: datetime) -> Scenario:
+    """Only what is planned to start before this time."""
+    bookings = {id: each for id, each in scenario.bookings.items() if each.start < end}
+    calls = {id: each for id, each in scenario.calls.items() if each.meeting in bookings}
+    lunches = {id: each for id, each in scenario.lunches.items() if each.start < end}
+    kept = {None, *bookings, *calls, *lunches}
+    return replace(
+        scenario,
+        bookings=bookings,
+        calls=calls,
+        lunches=lunches,
+        opens={id: at for id, at in scenario.opens.items() if id in kept},
+        changes=tuple(each for each in scenario.changes if each.subject in kept),
+        people={
+            who: replace(each, cues=tuple(cue for cue in each.cues if cue.does.subject in kept))
+            for who, each in scenario.people.items()
+        },
+    )
+
+
+def first_weeks(scenario: Scenario, weeks: int) -> Scenario:
+    return until(scenario, min(each.start for each in scenario.bookings.values()) + timedelta(weeks=weeks))
+
+
+def slower_answers(scenario: Scenario, factor: float) -> Scenario:
+    """Each person's mean time to answer is so many times what their Friday starts out believing, or more."""
+    median = factor / exp(ANSWER_SPREAD**2 / 2)
+
+    def slower(character: Character) -> dict[str, float]:
+        habits, belief = character.habits, character.settings
+        assert habits
+        return {
+            "desk_answer": max(habits.desk_answer, median * belief.desk_answer_minutes),
+            "phone_answer": max(habits.phone_answer, median * belief.phone_answer_minutes),
+        }
+
+    return _with_habits(scenario, slower)
+
+
+def wrong_locations(scenario: Scenario, share: float) -> Scenario:
+    """This share of the sensors' reports names a place where the person is not, and the rest are right."""
+    return _with_habits(scenario, lambda _: {"sensor_error": 0, "misplaced": share})
+
+
+def _with_habits(scenario: Scenario, figures: Callable[[Character], dict[str, float]]) -> Scenario:
+    people = {
+        who: replace(each, habits=each.habits.model_copy(update=figures(each))) if each.habits else each
+        for who, each in scenario.people.items()
+    }
+    return replace(scenario, people=people)

@@ -1,0 +1,64 @@
+"""What a Friday has learned: by a point in a scenario, or in a journal; and that in figures that people can read."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, get_args
+
+from broker.journal import RefusedJournalError, inspect
+from elves.errors import BadInputError
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.conditions import until
+from elves.research.compare.trial import score
+from elves.runtime.agent_runner import AgentRunner
+from elves.runtime.state import StateDirectory
+from elves.runtime.stored import unreadable
+from friday.decisions.meeting.situation import LEAD, PLACES, Steps
+from friday.decisions.meeting.user_model import user_model
+from friday.decisions.volunteering import willingness
+from friday.learning import RENEWALS, QuestionKind
+from friday.memory import Memory
+from friday.proxy import Friday
+from team.keeper import Keeper
+
+
+def memory_at(scenario: Scenario, user: str, time: datetime) -> Memory:
+    """Replays what comes before, if that is enough to learn from."""
+    earlier = until(scenario, time)
+    meetings = sum(user in each.attendees for each in earlier.bookings.values())
+    if meetings < RENEWALS[0] or not scenario.people[user].settings.learns:
+        return Memory(Keeper(user))
+    stays = tuple(each for each in earlier.switches if each.on or each.at < time)  # A guest forgets on leaving.
+    _, agents = score(replace(earlier, switches=stays))
+    return next(each.state for each in agents if isinstance(each, Friday) and each.user == user)
+
+
+def memory_in(state: StateDirectory, user: str) -> Memory:
+    friday = Friday(user)
+    for path in (state.friday(user), state.world):
+        if saved := inspect(path).get(friday.address):
+            try:
+                AgentRunner(friday).restore(saved, wall=0)
+            except ValueError as error:
+                raise RefusedJournalError(path, unreadable(error)) from None
+            return friday.state
+    raise BadInputError(f"{state.path}: there is no journal of {user}'s Friday here")
+
+
+def learned_figures(memory: Memory) -> dict[str, Any]:
+    """Each belief, as it was at first and as it is."""
+    beliefs, at_first = memory.beliefs, memory.preferences.settings
+    now, keys = beliefs.applied_to(at_first), (f"{query}_answer_minutes" for query in get_args(QuestionKind))
+    figures = {key: (getattr(at_first, key), getattr(now, key)) for key in keys}
+    before, after = _punctuality(()), _punctuality(beliefs.steps)
+    figures |= {key: (before[key], after[key]) for key in before}
+    figures["willing"] = willingness(0, 0), willingness(memory.role_history.willing, memory.role_history.unwilling)
+    return {"meetings": beliefs.meetings} | {key: {"at_first": a, "now": b} for key, (a, b) in figures.items()}
+
+
+def _punctuality(steps: Steps) -> dict[str, float]:
+    arrival = user_model((-LEAD, 0, 60), 0, 0, steps).arrival
+    found = {}
+    for place in ("office", "away"):
+        found[f"on_time_from_{place}"] = round(float(arrival[0, PLACES.index(place), 1]), 3)
+        found[f"comes_late_from_{place}"] = round(float(arrival[1, PLACES.index(place), 2]), 3)
+    return found

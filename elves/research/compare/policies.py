@@ -1,0 +1,82 @@
+"""The policies that can be compared, by name."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from elves.errors import BadInputError, require, suggestion
+from elves.formats.scenario.model import Scenario
+from friday.messages import PolicyChoice, PolicyName
+
+
+class TimeoutSetting(NamedTuple):
+    ask_before: int
+    wait: int
+
+    def __str__(self) -> str:
+        when = f"{abs(self.ask_before)} min {'after' if self.ask_before < 0 else 'before'}" if self.ask_before else "at"
+        return f"asks {when} the start and waits {self.wait} min"
+
+
+def read_timing(text: str) -> TimeoutSetting:
+    """`5,5`. Raises BadInputError."""
+    try:
+        ask_before, wait = map(int, text.split(","))
+        PolicyChoice(ask_before=ask_before, wait=wait)
+    except ValueError:
+        limits = "minutes before the start (-30 to 30), then minutes to wait (0 to 60)"
+        raise BadInputError(f"--timeout takes {limits}, such as 5,5, not {text[:40]!r}") from None
+    return TimeoutSetting(ask_before, wait)
+
+
+class Contender(NamedTuple):
+    about: str
+    policy: PolicyName
+    learns: bool = False
+    """Whichever leans on Friday's model gets Friday's learning too."""
+
+
+FRIDAY, UNTAUGHT, TUNED, CLAIRVOYANT = "mdp", "mdp-untaught", "tuned-timeout", "clairvoyant"
+
+POLICIES = {
+    FRIDAY: Contender("Friday", "mdp", learns=True),
+    "alone": Contender("the same model, never asking", "alone", learns=True),
+    "wait": Contender("ask, and wait for ever", "wait"),
+    "timeout": Contender("ask, and wait five minutes", "timeout", learns=True),
+    TUNED: Contender("the best fixed times", "timeout", learns=True),
+    "tree": Contender("two decision trees", "tree"),
+    "none": Contender("no Friday", "none"),
+    CLAIRVOYANT: Contender("knows every arrival", "clairvoyant"),
+    UNTAUGHT: Contender("Friday, without learning", "mdp"),
+}
+USUAL = [name for name in POLICIES if name != UNTAUGHT]
+
+FIVE_AND_FIVE = TimeoutSetting(5, 5)
+TUNED_ON_SEVEN_MONTHS = TimeoutSetting(0, 0)
+"""What `friday run` uses, since one short run cannot be tuned on."""
+
+
+def policy_named(text: str) -> str:
+    name = text.strip().lower().replace("_", "-")
+    if name not in POLICIES:
+        hint = suggestion(name, POLICIES)
+        raise BadInputError(f"unknown policy {text[:60]!r}{hint or '.'} The policies are {', '.join(POLICIES)}")
+    if name == "tree":
+        require("sklearn", "the policy 'tree' needs scikit-learn", "trees")
+    return name
+
+
+def under(scenario: Scenario, name: str, tuned: TimeoutSetting = TUNED_ON_SEVEN_MONTHS) -> Scenario:
+    """The same scenario, with everyone's Friday following this policy."""
+    if name == FRIDAY:
+        return scenario
+    contender, timing = POLICIES[name], tuned if name == TUNED else FIVE_AND_FIVE
+    policy_choice = PolicyChoice(policy=contender.policy, ask_before=timing.ask_before, wait=timing.wait)
+    people = {
+        who: replace(
+            each,
+            policy_choice=policy_choice,
+            settings=each.settings.model_copy(update={"learns": each.settings.learns and contender.learns}),
+        )
+        for who, each in scenario.people.items()
+    }
+    return replace(scenario, people=people, policy=name + f" ({timing})" * (name == TUNED))

@@ -1,0 +1,101 @@
+"""Watches a run from the world's side, and scores it. It knows the people's hidden plans, and reads no log."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from elves.sim.score import Course, Rescheduling, Spell, utility
+from elves.sim.world.person import Person
+from friday.messages import Channel, Located, Question
+from friday.settings import Settings
+from team.agent import Envelope, name_in
+from team.auction import Auction
+from team.meeting import Booking, Meeting
+from team.messages import Post, Proposal, Settle
+from team.timing import MINUTE, whole
+
+CATASTROPHES = "needless_cancellations", "endless_delays", "unwilling_presenters"
+MOST_DELAYS = 3
+"""More than these, by anyone, are a catastrophe."""
+
+_DAY = 1440 * MINUTE
+
+
+@dataclass
+class Result:
+    """Of one policy on one seed."""
+
+    utilities: dict[str, float] = field(default_factory=dict)
+    """By meeting."""
+    counts: Counter[str] = field(default_factory=Counter)
+    waiting: float = 0
+    """Person-minutes."""
+
+
+class Scorer:
+    def __init__(self, people: Mapping[str, Person], weights: Settings) -> None:
+        self.people, self.weights = people, weights
+        self.result = Result()
+        self._moves: dict[str, list[tuple[datetime, Located]]] = defaultdict(list)
+        self._posted: dict[str, list[Rescheduling]] = defaultdict(list)
+        self._questions: dict[str, list[Channel]] = defaultdict(list)
+        self._called_off: set[str] = set()
+        """By a Friday, of its own accord."""
+
+    def overhear(self, now: datetime, envelope: Envelope) -> None:
+        match envelope.message:
+            case Located() as located:  # Of all places only the room counts, and no sensor mistakes that.
+                self._moves[name_in(envelope.sender)].append((whole(now), located))
+            case Question(decision="meeting") as question:
+                self._questions[question.subject].append(question.channel)
+            case Post(plan=Booking(cancelled=False) as booking):
+                self._posted[booking.id].append(Rescheduling(whole(now), booking.start, is_delay=False))
+            case Proposal(action="cancel", by="agent") as proposal:
+                self._called_off.add(proposal.subject)
+            case Settle(activity=Meeting() as meeting):
+                self._score(whole(now), meeting)
+            case Settle(activity=Auction(winner=str(winner)) as auction):
+                bid = auction.bids.get(winner)
+                drafted = bid and bid.willing and bid.by == "agent"
+                unwilling = drafted and not self.people[winner].is_willing(auction.call.subject)
+                self.result.counts.update(presenters=1, unwilling_presenters=bool(unwilling))
+
+    def _score(self, now: datetime, meeting: Meeting) -> None:
+        booking, result = meeting.booking, self.result
+        delays = [Rescheduling(each.at, each.start, is_delay=True) for each in meeting.delays]
+        course = Course(
+            booking,
+            starts=sorted(self._posted.pop(booking.id, [Rescheduling(now, booking.start, False)]) + delays),
+            decided=meeting.began or now,
+            held=meeting.status == "held",
+            stays={who: self._stays(who, now, booking) for who in booking.attendees},
+            questions=self._questions.pop(booking.id, []),
+        )
+        result.utilities[booking.id] = utility(course, self.weights)
+        result.waiting += sum(course.waits())
+        result.counts.update(
+            asks=len(course.questions),
+            delays=course.delays,
+            cancelled=not course.held,
+            endless_delays=course.delays > MOST_DELAYS,
+            needless_cancellations=not course.held and self._needless(now, meeting),
+        )
+
+    def _needless(self, now: datetime, meeting: Meeting) -> bool:
+        """A Friday's own word ended it, though all whom it needed would have come before patience ran out."""
+        on_their_word = [who for who in meeting.absent if meeting.said[who].by == "user"]
+        given_up = meeting.lacks and not meeting.would_lack(on_their_word)
+        if meeting.booking.cancelled or not (given_up or meeting.booking.id in self._called_off):
+            return False
+        arrivals = {who: self.people[who].comes_at(now, meeting) for who in meeting.booking.attendees}
+        return not meeting.would_lack([who for who, at in arrivals.items() if not at or at > meeting.deadline])
+
+    def _stays(self, who: str, now: datetime, booking: Booking) -> list[Spell]:
+        stays, until = [], now
+        for since, located in reversed(self._moves[who]):
+            if located.location == "room" and located.subject in (None, booking.id):
+                stays.append((since, until))
+            if (until := since) < booking.start - _DAY:
+                break
+        return stays

@@ -1,0 +1,80 @@
+"""One run, scored; and many, on every core."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from elves.formats.log import EventLog, Reader
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.policies import FIVE_AND_FIVE, TimeoutSetting, under
+from elves.research.compare.scorer import Result, Scorer
+from elves.runtime.agent_runner import AgentRunner
+from elves.sim.fast_loop import run_rounds
+from elves.sim.setup import RunOptions, assemble
+from elves.sim.world.person import Person
+from elves.workers import workers
+from team.agent import Agent, Envelope
+
+
+class Trial(NamedTuple):
+    policy: str
+    seed: int
+    timing: TimeoutSetting = FIVE_AND_FIVE
+
+
+TrialRunner = Callable[[Sequence[Trial]], list[Result]]
+
+
+def score(
+    scenario: Scenario, readers: Sequence[Reader] = (), listener: Callable[[datetime, Envelope], None] | None = None
+) -> tuple[Result, list[Agent]]:
+    """Also returns the agents, as the run left them."""
+    clock, everyone = assemble(scenario, RunOptions(in_process=True), EventLog(readers))
+    runners = [each for each in everyone if isinstance(each, AgentRunner)]
+    agents = [each.agent for each in runners]
+    scorer = Scorer({each.character.id: each for each in agents if isinstance(each, Person)}, scenario.settings)
+
+    def both(now: datetime, envelope: Envelope) -> None:
+        scorer.overhear(now, envelope)
+        if listener:
+            listener(now, envelope)
+
+    run_rounds(clock, runners, both)
+    return scorer.result, agents
+
+
+@contextmanager
+def trial_runner(scenario: Scenario, jobs: int, done: Callable[[], None]) -> Iterator[TrialRunner]:
+    """Yields a function that runs trials in so many processes, and calls `done` after each."""
+    if jobs == 1:
+        yield lambda trials: _gathered((_run(scenario, each) for each in trials), done)
+        return
+    with workers(jobs, _settle_in, scenario) as pool:
+        yield lambda trials: _gathered(pool.map(_work, trials), done)
+
+
+def _gathered(results: Iterator[Result], done: Callable[[], None]) -> list[Result]:
+    gathered = []
+    for each in results:
+        gathered.append(each)
+        done()
+    return gathered
+
+
+def _run(scenario: Scenario, trial: Trial) -> Result:
+    return score(under(replace(scenario, seed=trial.seed), trial.policy, trial.timing))[0]
+
+
+_scenario: Scenario
+"""A worker's."""
+
+
+def _settle_in(scenario: Scenario) -> None:
+    global _scenario
+    _scenario = scenario
+
+
+def _work(trial: Trial) -> Result:
+    return _run(_scenario, trial)

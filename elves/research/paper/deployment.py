@@ -1,0 +1,192 @@
+"""Figures 7 to 9 and Tables 4 and 6. The paper's came from seven months of real use, and these from a simulation."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import cache
+from statistics import median
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from elves.formats.scenario.load import load_scenario
+from elves.plots import panels, svg
+from elves.research.compare.trial import score
+from elves.research.paper.exhibit import Check, Exhibit, Table
+from team.agent import Envelope, Line
+
+SCENARIO = "seven-months"
+
+
+@dataclass(frozen=True)
+class DeploymentRun:
+    about: str
+    lines: list[Line]
+    messages: Counter[date]
+    """From one Friday to another, by day."""
+
+    def where(self, event: str, **fields: object) -> list[Line]:
+        return [line for line in self.lines if line["event"] == event and fields.items() <= line.items()]
+
+
+@cache
+def record(name: str, closing: str = "mdp") -> DeploymentRun:
+    scenario = load_scenario(name)
+    calls = {id: call.model_copy(update={"closing": closing}) for id, call in scenario.calls.items()}
+    found = DeploymentRun(f"The scenario {scenario.name}: {scenario.size}, seed {scenario.seed}.", [], Counter())
+
+    def count(now: datetime, envelope: Envelope) -> None:
+        ends = {envelope.sender, envelope.recipient}
+        if len(ends) == 2 and all(each.startswith("friday/") for each in ends):
+            found.messages[now.astimezone(ZoneInfo(scenario.timezone)).date()] += 1
+
+    score(replace(scenario, calls=calls), [found.lines.extend], count)
+    return found
+
+
+def figure_7(scenario: str = SCENARIO) -> Exhibit:
+    run = record(scenario)
+    first = min(run.messages)
+    days = [first + timedelta(n) for n in range((max(run.messages) - first).days + 1)]
+    counts = [run.messages[day] for day in days]
+    figure, [axes] = panels(size=(9, 3.2))
+    axes.bar(days, counts, width=1)
+    axes.set(ylabel="messages between Fridays")
+
+    usual = median(count for day, count in zip(days, counts, strict=True) if day.weekday() < 5)
+    weeks = [sum(counts[start : start + 7]) for start in range(0, max(len(counts) - 6, 1), 7)]
+    checks = [
+        Check("Coordination takes many messages: over 50 on a usual weekday.", f"It takes {usual:.0f}.", usual > 50),
+        Check(
+            "The count varies widely: the busiest day has twice that.",
+            f"The busiest has {max(counts):,}.",
+            max(counts) >= 2 * usual,
+        ),
+        Check(
+            "Vacations and exams show as lulls: some week has under half the usual.",
+            f"The quietest has {min(weeks) / median(weeks):.0%} of it.",
+            min(weeks) < median(weeks) / 2,
+        ),
+    ]
+    return Exhibit("Figure 7", "Messages each day", run.about, checks, svg(figure), simulated=True)
+
+
+def figure_8(scenario: str = SCENARIO) -> Exhibit:
+    run = record(scenario)
+    meetings = run.where("outcome", kind="meeting")
+    monitored, upset, delayed, alone = (Counter[str]() for _ in range(4))
+    for meeting in meetings:
+        monitored.update(meeting["attendees"])
+        upset.update(meeting["attendees"] if meeting["delays"] or meeting["status"] == "cancelled" else ())
+        delayed.update({each["person"] for each in meeting["delayed_by"]})
+        alone.update({each["person"] for each in meeting["delayed_by"] if each["by"] == "agent"})
+
+    people = [who for who, _ in monitored.most_common()]
+    figure, (a, b) = panels(2)
+    a.bar(people, [monitored[who] for who in people], color="0.8", label="monitored")
+    a.bar(people, [upset[who] for who in people], label="delayed or cancelled")
+    b.bar(people, [delayed[who] for who in people], color="C1", label="on their word")
+    b.bar(people, [alone[who] for who in people], label="by their Friday")
+    for axes, title in ((a, "(a) each person's meetings"), (b, "(b) those delayed for their sake")):
+        axes.set(title=title, ylabel="meetings")
+        axes.tick_params(axis="x", labelrotation=60)
+        axes.legend(frameon=False)
+
+    half = sum(0.35 <= upset[who] / monitored[who] <= 0.65 for who in people)
+    autonomous = sum(alone[who] >= delayed[who] / 2 for who in delayed)
+    checks = [
+        Check(
+            "Most people have about half of their meetings delayed or cancelled: 35% to 65%.",
+            f"{half} of {len(people)} do.",
+            half > len(people) / 2,
+        ),
+        Check(
+            "For most, Friday makes at least half of the delays alone.",
+            f"It does for {autonomous} of {len(delayed)}.",
+            autonomous > len(delayed) / 2,
+        ),
+        Check(
+            "People often step in too: for a tenth of the delays or more.",
+            f"They do for {1 - alone.total() / max(delayed.total(), 1):.0%}.",
+            alone.total() <= 0.9 * delayed.total(),
+        ),
+    ]
+    parameters = f"{run.about} It is written to be the deployment's size, so the numbers of meetings test nothing."
+    return Exhibit("Figure 8", "Meetings monitored and delayed", parameters, checks, svg(figure), simulated=True)
+
+
+def figure_9(scenario: str = SCENARIO) -> Exhibit:
+    run = record(scenario)
+    decisions = run.where("decision", decision="meeting", by="agent")
+    steps = Counter(line["subject"] for line in decisions if line["action"] != "wait")
+    lengths = np.bincount([steps[line["subject"]] for line in run.where("outcome", kind="meeting")])
+    figure, [axes] = panels()
+    axes.bar(range(len(lengths)), lengths)
+    axes.set(xlabel="actions that Fridays took for a meeting, other than to wait", ylabel="meetings")
+
+    followed = Counter(line["strategy"] for line in run.lines if line.get("strategy"))
+    complex_ = sum(count for strategy, count in followed.items() if sum(map(str.isalpha, strategy)) > 1)
+    share, common = complex_ / followed.total(), int(np.sum(lengths[1:] >= 0.02 * lengths.sum()))
+    checks = [
+        Check(
+            "Fridays follow strategies of several steps: a tenth or more of those that they begin.",
+            f"{share:.0%} of {followed.total():,} have several.",
+            share >= 0.1,
+        ),
+        Check(
+            "They follow different ones at different times: three lengths or more each have 2% of the meetings.",
+            f"{common} do, and the longest has {len(lengths) - 1} actions.",
+            common >= 3,
+        ),
+    ]
+    return Exhibit("Figure 9", "Actions for each meeting", run.about, checks, svg(figure), simulated=True)
+
+
+def table_4(scenario: str = SCENARIO) -> Exhibit:
+    run = record(scenario)
+    invited = {line["subject"]: len(line["bidders"]) for line in run.where("opened")}
+    auctions = run.where("outcome", kind="auction")
+    rows: list[list[object]] = []
+    for line in auctions:
+        bid = line["bids"].get(line["winner"])
+        best = f"{bid['capable']:d},{bid['willing']:d}" if bid else "-,-"
+        count = f"{len(line['bids'])} of {invited[line['subject']]}"
+        rows.append([line["time"][:10], count, best, line["winner"] or "nobody", "H" if line["by"] == "user" else "A"])
+
+    early = sum(len(line["bids"]) < invited[line["subject"]] for line in auctions)
+    won, ideal = sum(bool(line["winner"]) for line in auctions), sum(row[2] == "1,1" for row in rows)
+    alone, total = sum(line["by"] == "agent" for line in auctions), len(auctions)
+    checks = [
+        Check("Most auctions are decided before all bids are in.", f"{early} of {total} are.", early > total / 2),
+        Check("Most winners are capable and willing.", f"{ideal} of {won} are.", ideal > won / 2),
+        Check("Friday decides most, and a person some.", f"It decides {alone} of {total}.", total / 2 < alone < total),
+    ]
+    table = Table(["closed", "bids", "capable, willing", "winner", "by"], rows)
+    return Exhibit("Table 4", "Auctions for a presenter", run.about, checks, table=table, simulated=True)
+
+
+def table_6(scenario: str = SCENARIO) -> Exhibit:
+    by_mdp, by_rule = (_closings(record(scenario, *closing)) for closing in ((), ("simple",)))
+    both = [subject for subject in by_mdp if subject in by_rule]
+    rows = [[each, by_mdp[each][0], f"{by_mdp[each][1]:.0%}", f"{by_rule[each][1]:.0%}"] for each in both]
+    near = sum(abs(by_mdp[each][1] - by_rule[each][1]) <= 0.06 for each in both)
+    check = Check(
+        "The simple eA rule closes most auctions when the MDP does: within 6 points, the paper's widest gap.",
+        f"It does for {near} of {len(both)}.",
+        near > len(both) / 2,
+    )
+    parameters = (
+        f"{record(scenario).about} It is run once with each. These are the auctions that Friday closed in both."
+    )
+    table = Table(["auction", "bids", "time left: MDP", "time left: eA"], rows)
+    return Exhibit("Table 6", "Closing by the MDP and by eA", parameters, [check], table=table, simulated=True)
+
+
+def _closings(run: DeploymentRun) -> dict[str, tuple[int, float]]:
+    """For each auction that Friday closed: its bids, and the share of its time that was left."""
+    read, found = datetime.fromisoformat, {}
+    spans = {line["subject"]: (read(line["time"]), read(line["start"])) for line in run.where("opened")}
+    for line in run.where("outcome", kind="auction", by="agent"):
+        opened, due = spans[line["subject"]]
+        found[line["subject"]] = len(line["bids"]), (due - read(line["time"])) / (due - opened)
+    return found

@@ -1,0 +1,98 @@
+"""The residents of one journal, and the rule that makes them safe to kill: record, then send."""
+
+from collections import deque
+from collections.abc import Iterable
+from math import inf
+
+from broker.delivery import PEER_KEY_PREFIX, ReliableDelivery
+from broker.journal import Journal, Records, RefusedJournalError
+from broker.packet import Packet
+from elves.runtime.clock_messages import Hosted
+from elves.runtime.state import MANIFEST_KEY
+from elves.runtime.stored import unknown_key, unreadable
+from team.agent import Address, Envelope, Message, person
+
+RECORD_EVERY = 0.25
+"""Seconds. Work that nobody outside has seen can be done again, so it is recorded no more often than this."""
+
+
+class AgentPool:
+    def __init__(self, run: str, hosted: Iterable[Hosted], journal: Journal | None, wall: float) -> None:
+        self.run = run
+        self.hosted = {agent.address: agent for agent in hosted}
+        self.journal = journal
+        try:
+            self.delivery = self._restore(journal.read() if journal else {}, wall)
+        except ValueError as error:
+            raise RefusedJournalError(journal.path if journal else None, unreadable(error)) from None
+        self._alarms = {address: due for address, each in self.hosted.items() if (due := each.due) < inf}
+        self._changed: set[Address] = set()
+        self._recorded = wall
+
+    @property
+    def due(self) -> float:
+        """When `advance` next has work to do, unless a packet comes first."""
+        unrecorded = self._recorded + RECORD_EVERY if self._changed and self.journal else inf
+        return min(self.delivery.due, unrecorded, *self._alarms.values())
+
+    def receive(self, wall: float, packet: Packet) -> None:
+        """Raises ValueError, having changed nothing, if the packet makes no sense here."""
+        if packet.recipient not in self.hosted:
+            raise ValueError(f"there is no {packet.recipient} here")
+        message = Message.read(packet.kind, packet.payload.body) if packet.payload.seq else None
+        for each in self.delivery.receive(wall, packet):
+            read = message if each is packet and message else Message.read(each.kind, each.payload.body)
+            self._deliver(wall, [Envelope(each.sender, each.recipient, read)])
+
+    def tell(self, wall: float, envelope: Envelope) -> None:
+        """Hand a resident a letter from whoever hosts this station."""
+        self._deliver(wall, [envelope])
+
+    def notify(self, address: Address) -> None:
+        """A resident's alarm has been changed from outside."""
+        self._note(self.hosted[address])
+
+    def advance(self, wall: float) -> list[Packet]:
+        """Do what is due, and return what may now be sent."""
+        for address in [address for address, due in self._alarms.items() if due <= wall]:
+            agent = self.hosted[address]
+            envelopes = agent.wake(wall)
+            self._note(agent)
+            self._deliver(wall, envelopes)
+        packets = self.delivery.depart(wall)
+        if packets or wall >= self._recorded + RECORD_EVERY:
+            self.record(wall)
+        return packets
+
+    def record(self, wall: float) -> None:
+        """One transaction holds what was received, the state that it led to, and what is to be sent."""
+        changed, self._changed, self._recorded = self._changed, set(), wall
+        if self.journal and (records := {a: self.hosted[a].save() for a in changed} | self.delivery.changes()):
+            self.journal.commit(records)
+
+    def _restore(self, records: Records, wall: float) -> ReliableDelivery:
+        """Give each record to its owner. The record of a person who has left a real group stays in the journal."""
+        for key, saved in records.items():
+            if key in self.hosted:
+                self.hosted[key].restore(saved, wall)
+            elif key != MANIFEST_KEY and not key.startswith((PEER_KEY_PREFIX, person(""))):
+                raise RefusedJournalError(self.journal.path if self.journal else None, unknown_key(key))
+        return ReliableDelivery(self.run, records)
+
+    def _deliver(self, wall: float, envelopes: list[Envelope]) -> None:
+        queue = deque(envelopes)
+        while queue:
+            envelope = queue.popleft()
+            if agent := self.hosted.get(envelope.recipient):
+                queue += agent.receive(wall, envelope)
+                self._note(agent)
+            else:
+                body = envelope.message.model_dump(mode="json")
+                self.delivery.send(wall, envelope.sender, envelope.recipient, envelope.message.kind, body)
+
+    def _note(self, agent: Hosted) -> None:
+        self._changed.add(agent.address)
+        if (due := agent.due) < inf:
+            self._alarms[agent.address] = due
+        else:
+            self._alarms.pop(agent.address, None)

@@ -1,0 +1,177 @@
+"""Runs one agent on either clock: it decides when the agent sees each letter, and what time it then is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache, lru_cache
+from math import inf
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+from pydantic import PlainSerializer, PlainValidator
+
+from broker.delivery import LONGEST_PAUSE
+from elves.runtime.clock_messages import CLOCK, Report, Start, Stop, Tick
+from elves.runtime.stored import StoredFormat
+from friday.messages import Power
+from team.agent import WATCH, Address, Agent, Envelope, Line, Message
+from team.timing import whole
+
+LINES_PER_REPORT = 16
+
+AnyMessage = Annotated[
+    Message,
+    PlainSerializer(lambda message: [message.kind, message.model_dump(mode="json")]),
+    PlainValidator(lambda stored: Message.read(stored[0], stored[1], extra="forbid")),
+]
+
+
+@dataclass
+class RunPosition:
+    """Where an agent has got to in the run."""
+
+    start: Start | None = None
+    stopped: bool = False
+    now: datetime | None = None
+    alarm: datetime | None = None
+    tick: Tick | None = None
+    held: dict[Address, list[AnyMessage]] = field(default_factory=dict)
+    """Letters that have come, by sender, and wait for their round."""
+    backlog: list[tuple[Address, AnyMessage]] | None = None
+    """While the script has the agent switched off: what it will find when it is back."""
+
+
+class AgentRunner:
+    def __init__(self, agent: Agent, on_lines: Callable[[list[Line]], None] | None = None) -> None:
+        self.agent = agent
+        self.address = agent.address
+        self.position = RunPosition()
+        self.on_lines = on_lines
+        self._caught_up = -inf
+
+    @property
+    def due(self) -> float:
+        start, alarm = self.position.start, self.position.alarm
+        return max(start.wall_at(alarm), self._caught_up) if start and start.speed and alarm else inf
+
+    def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
+        position = self.position
+        match envelope.message if envelope.sender == CLOCK else None:
+            case None:
+                position.held.setdefault(envelope.sender, []).append(envelope.message)
+            case Tick() as tick:
+                position.tick = tick
+            case Start() as start:
+                self.begin(start)
+            case Stop():
+                position.stopped = True
+                return [Envelope(self.address, CLOCK, Report(lines=[], sent={}, done=True))]
+        return self.wake(wall)
+
+    def begin(self, start: Start) -> None:
+        self.position.start, self.position.now, self.position.alarm = start, start.begins, start.begins
+
+    def wake(self, wall: float) -> list[Envelope]:
+        position = self.position
+        if position.start and position.start.speed and position.now:
+            mail = {sender: len(messages) for sender, messages in position.held.items()}
+            rings = self.due <= wall
+            now = max(position.now, position.start.time_at(wall), *[position.alarm] if rings and position.alarm else [])
+            return self._handle(now, mail, alarms=wall >= self._caught_up)
+        tick = position.tick
+        if tick and all(len(position.held.get(sender, ())) >= count for sender, count in tick.mail.items()):
+            return self._handle(tick.now, tick.mail, alarms=True)
+        return []
+
+    def save(self) -> bytes:
+        return self._stored().dump((self.position, self.agent.state))
+
+    def restore(self, saved: bytes, wall: float) -> None:
+        self.position, self.agent.state = self._stored().load(saved)
+        self.catch_up(wall)
+
+    def catch_up(self, wall: float) -> None:
+        """Hear what was missed before acting on a deadline: the awaited person may have come meanwhile."""
+        self._caught_up = wall + LONGEST_PAUSE
+
+    def _stored(self) -> StoredFormat[tuple[RunPosition, Any]]:
+        kind: Any = type(self.agent.state)
+        return stored_format(kind)
+
+    def turn(
+        self, now: datetime, mail: dict[Address, list[Message]], alarms: bool = True
+    ) -> tuple[list[Envelope], list[Line]]:
+        """Letters in the order of their senders' names, and then the alarm, so that every host does the same."""
+        position = self.position
+        envelopes: list[Envelope] = []
+        lines: list[Line] = []
+        assert position.start
+
+        def react(envelope: Envelope | None) -> None:
+            power = (
+                envelope.message
+                if envelope and envelope.sender == WATCH and isinstance(envelope.message, Power)
+                else None
+            )
+            if envelope and position.backlog is not None and not power:
+                return position.backlog.append((envelope.sender, envelope.message))
+            reaction = self.agent.handle(now, envelope)
+            envelopes.extend(Envelope(self.address, recipient, message) for recipient, message in reaction.sends)
+            lines.extend(reaction.lines)
+            position.alarm = reaction.wake
+            if power and power.on:
+                backlog, position.backlog = position.backlog or [], None
+                for sender, message in backlog:
+                    react(Envelope(sender, self.address, message))
+            elif power:
+                position.alarm, position.backlog = None, position.backlog or []
+            return None
+
+        for sender in sorted(mail, key=lambda sender: (sender != WATCH, sender)):
+            for message in mail[sender]:
+                react(Envelope(sender, self.address, message))
+        if alarms and position.alarm and position.alarm <= now:
+            react(None)
+
+        if lines:
+            lines = [{"time": stamp(now, position.start.timezone), **line} for line in lines]
+            if self.on_lines:
+                self.on_lines(lines)
+        return envelopes, lines
+
+    def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Envelope]:
+        position, taken = self.position, {}
+        for sender, count in mail.items():
+            held = position.held.pop(sender)
+            taken[sender] = held[:count]
+            if later := held[count:]:
+                position.held[sender] = later
+        was_idle = position.alarm is None
+        envelopes, lines = self.turn(now, taken, alarms)
+        in_round, position.tick, position.now = position.tick is not None, None, now
+        if in_round or mail or envelopes or lines or was_idle != (position.alarm is None):
+            envelopes += self._report(lines, envelopes, {} if in_round else mail, done=in_round)
+        return envelopes
+
+    def _report(
+        self, lines: list[Line], envelopes: list[Envelope], mail: dict[Address, int], done: bool
+    ) -> list[Envelope]:
+        sent: dict[Address, int] = {}
+        for envelope in envelopes:
+            sent[envelope.recipient] = sent.get(envelope.recipient, 0) + 1
+        reports = []
+        while len(lines) > LINES_PER_REPORT:
+            reports.append(Report(lines=lines[:LINES_PER_REPORT], sent={}, wake=self.position.now))
+            lines = lines[LINES_PER_REPORT:]
+        reports.append(Report(lines=lines, sent=sent, handled=mail, wake=self.position.alarm, done=done))
+        return [Envelope(self.address, CLOCK, report) for report in reports]
+
+
+@lru_cache(maxsize=8)
+def stamp(time: datetime, timezone: str) -> str:
+    return whole(time).astimezone(ZoneInfo(timezone)).isoformat()
+
+
+@cache
+def stored_format(state: Any) -> StoredFormat[tuple[RunPosition, Any]]:
+    return StoredFormat(tuple[RunPosition, state])

@@ -1,0 +1,68 @@
+"""What the clock and the agents' harnesses tell each other."""
+
+from datetime import datetime, timedelta
+from typing import Annotated, Protocol
+
+from pydantic import AwareDatetime, Field
+
+from team.activity import Instant, Zone
+from team.agent import Address, Envelope, Line, Message, stored_as
+
+CLOCK: Address = "world/clock"
+
+
+class Start(Message, kind="start"):
+    scenario: str
+    timezone: Zone
+    begins: Instant
+    speed: float | None = Field(default=None, gt=0)
+    """How many times faster than the wall a free-running clock goes. None in lock-step."""
+    wall: float = 0
+    """The Unix time at which a free-running clock showed `begins`."""
+    timeout_scale: Annotated[float, stored_as("slack")] = Field(default=1, ge=1, le=1000)
+    """For the couriers' timers."""
+
+    def time_at(self, wall: float) -> datetime:
+        return self.begins + timedelta(seconds=(wall - self.wall) * (self.speed or 0))
+
+    def wall_at(self, time: datetime) -> float:
+        return self.wall + (time - self.begins).total_seconds() / (self.speed or 1)
+
+
+class Tick(Message, kind="tick"):
+    """Handle so many letters from each of these senders, and your alarm if it is due."""
+
+    now: AwareDatetime
+    mail: dict[Address, int]
+
+
+class Report(Message, kind="report"):
+    lines: list[Line]
+    sent: dict[Address, int]
+    handled: dict[Address, int] = {}
+    """On a free-running clock: how many letters from each sender, so that it can tell when none is on its way."""
+    wake: AwareDatetime | None = None
+    done: bool = False
+    """Whether this completes the answer to a Tick or a Stop."""
+
+
+class Stop(Message, kind="stop"):
+    pass
+
+
+class Hosted(Protocol):
+    """A harness or a clock. Unlike an agent it knows the wall's time, in Unix seconds."""
+
+    address: Address
+
+    @property
+    def due(self) -> float:
+        """When `wake` should be called: infinity for never."""
+
+    def receive(self, wall: float, envelope: Envelope) -> list[Envelope]: ...
+
+    def wake(self, wall: float) -> list[Envelope]: ...
+
+    def save(self) -> bytes: ...
+
+    def restore(self, saved: bytes, wall: float) -> None: ...

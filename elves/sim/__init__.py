@@ -1,0 +1,1 @@
+"""Runs a scenario: the simulated world, its controls, and the score of what happened."""

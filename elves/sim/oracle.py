@@ -1,0 +1,114 @@
+"""The clairvoyant. It reads everyone's hidden plans, finds the course that scores best, and tells the Fridays."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice, product
+from typing import NamedTuple, get_args
+
+from elves.formats.scenario.model import Scenario
+from elves.sim.score import Course, Rescheduling, utility
+from elves.sim.world.calendar import Progress
+from elves.sim.world.person import Person
+from friday.messages import Advice, Channel
+from team.agent import ORACLE, Envelope, Reaction, friday_of
+from team.meeting import Meeting
+from team.timing import DECIDING, MINUTE, minutes, whole
+
+NOTICE = 30 * MINUTE
+BEAT = DECIDING / 2
+"""Nobody else acts just then, so what it reads does not depend on the order of a round."""
+MOST_REMINDERS = 81
+"""How many ways of reminding people are tried. That is all of them for up to four who forgot."""
+
+Arrivals = Mapping[str, datetime | None]
+
+
+class Way(NamedTuple):
+    """One way to hold a meeting."""
+
+    arrivals: Arrivals
+    reminded: Mapping[str, Channel]
+    start: datetime
+    begins: datetime
+
+    @property
+    def left_out(self) -> list[str]:
+        return [who for who, at in self.arrivals.items() if not at or at > self.begins]
+
+
+@dataclass
+class Oracle:
+    scenario: Scenario
+    people: Mapping[str, Person]
+
+    def __post_init__(self) -> None:
+        self.address = ORACLE
+        self.state = Progress()
+        times = [(each.start - NOTICE, id) for id, each in self.scenario.bookings.items()]
+        times += [(max(each.to - NOTICE, each.at), each.subject) for each in self.scenario.changes if each.to]
+        self._timetable = sorted((at + BEAT, id) for at, id in times)
+
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
+        out = Reaction()
+        while self.state.sent < len(self._timetable):
+            at, subject = self._timetable[self.state.sent]
+            if at > now:
+                out.wake = at
+                break
+            self.state.sent += 1
+            copies = (self.people[who].state.agenda.get(subject) for who in self.scenario.bookings[subject].attendees)
+            meeting = max(filter(None, copies), key=lambda each: (each.epoch, each.version), default=None)
+            if meeting and not meeting.closed and meeting.booking.start <= now + NOTICE:
+                self._advise(whole(now), meeting, out)
+        return out
+
+    def _advise(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
+        def tell(who: str, action: str, why: str, channel: Channel = "desk") -> None:
+            advice = Advice(
+                subject=meeting.booking.id, action=action, channel=channel, why=why, options={action: round(worth, 3)}
+            )
+            out.send(friday_of(who), advice)
+
+        scored = [(self._worth(now, meeting, way), way) for way in self._ways(now, meeting)]
+        worth, way = max(scored, key=lambda each: each[0], default=(0, None))
+        if way is None or worth < 0:
+            worth = 0
+            return tell(meeting.keeper, "cancel", "it is foreseen that the meeting is not worth holding")
+        for who, channel in way.reminded.items():
+            tell(who, "ask", f"it is foreseen that {who} would forget", channel)
+        for who in (each for each in way.left_out if each not in meeting.absent):
+            tell(who, "not_attending", f"it is foreseen that {who} is not worth waiting for")
+        if way.start > meeting.start:
+            last = next(who for who, at in way.arrivals.items() if at == way.begins)
+            why = f"it is foreseen that {last} will come at {meeting.booking.clock(way.begins)}"
+            tell(last, f"delay {minutes(meeting.start, way.start):g}", why)
+        return None
+
+    def _ways(self, now: datetime, meeting: Meeting) -> Iterator[Way]:
+        """Begin at any one's arrival, by waiting or by a delay, with or without reminding those who forgot."""
+        people = {who: self.people[who] for who in meeting.booking.attendees}
+        unaided = {who: each.comes_at(now, meeting) for who, each in people.items()}
+        aided = {
+            (who, channel): at
+            for who, channel in product(people, get_args(Channel))
+            if (at := people[who].comes_if_asked(now, meeting, channel))
+        }
+        choices = [[None, *(each for each in aided if each[0] == who)] for who in people]
+        for chosen in islice(product(*choices), MOST_REMINDERS):
+            reminded = dict(each for each in chosen if each)
+            arrivals = unaided | {who: aided[who, channel] for who, channel in reminded.items()}
+            for begins in sorted({max(at, meeting.start) for at in arrivals.values() if at}):
+                for start in dict.fromkeys((meeting.start, begins)):
+                    way = Way(arrivals, reminded, start, begins)
+                    if minutes(start, begins) <= meeting.booking.patience and not meeting.would_lack(way.left_out):
+                        yield way
+
+    def _worth(self, now: datetime, meeting: Meeting, way: Way) -> float:
+        booking = meeting.booking
+        starts = [Rescheduling(now, booking.start, False), *(Rescheduling(e.at, e.start, True) for e in meeting.delays)]
+        starts += [Rescheduling(now, way.start, True)] * (way.start > meeting.start)
+        stays = {who: [(at, way.begins + booking.minutes * MINUTE)] for who, at in way.arrivals.items() if at}
+        return utility(
+            Course(booking, starts, way.begins, True, stays, [*way.reminded.values()]), self.scenario.settings
+        )

@@ -1,0 +1,97 @@
+"""What a meeting was worth: equation 10, applied to what happened.
+
+This is the yardstick for every policy. It shares no code with Friday's model, so no change to that can move it.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from friday.messages import Channel
+from friday.settings import Settings
+from team.meeting import Booking
+from team.timing import MINUTE, minutes
+
+WORTH = {"low": 25, "normal": 60, "high": 180}
+"""Of a meeting, for each attendee."""
+
+Spell = tuple[datetime, datetime]
+
+
+class Rescheduling(NamedTuple):
+    at: datetime
+    start: datetime
+    is_delay: bool
+    """Otherwise the calendar set it, which costs nothing."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """How one meeting went."""
+
+    booking: Booking
+    starts: Sequence[Rescheduling]
+    """In order, from its booking on."""
+    decided: datetime
+    """When it began, or was cancelled."""
+    held: bool
+    stays: Mapping[str, Sequence[Spell]]
+    """When each attendee was in the room."""
+    questions: Sequence[Channel] = ()
+
+    @property
+    def delays(self) -> int:
+        return sum(each.is_delay for each in self.starts)
+
+    def waits(self) -> Iterator[float]:
+        """The minutes of each spell that someone spent in the room past the start. A delay ends a spell."""
+        ends = [*(each.at for each in self.starts[1:]), self.decided]
+        for (at, start, _), end in zip(self.starts, ends, strict=True):
+            for stays in self.stays.values():
+                if waited := _overlap(stays, (max(at, start), min(end, self.decided))):
+                    yield waited
+
+
+def utility(course: Course, weights: Settings) -> float:
+    asking = sum(weights.desk_ask_cost if each == "desk" else weights.phone_ask_cost for each in course.questions)
+    return (
+        weights.success_value * _success(course, weights.value_without_user)
+        - weights.wait_cost * sum(waited * (1 + waited / 20) for waited in course.waits())
+        - weights.repair_cost * (len(course.booking.attendees) - 1) * _upset(course.starts)
+        - weights.ask_cost * asking
+    )
+
+
+def _success(course: Course, own_share: float) -> float:
+    """The meeting's own value, and each attendee's for the part that they were there."""
+    if not course.held:
+        return 0
+    booking = course.booking
+    sitting = course.decided, course.decided + booking.minutes * MINUTE
+    attendance = sum(_overlap(stays, sitting) for stays in course.stays.values()) / booking.minutes
+    return WORTH[booking.importance] * (own_share * len(booking.attendees) + (1 - own_share) * attendance)
+
+
+def _upset(starts: Sequence[Rescheduling]) -> float:
+    """For each other attendee. A delay costs more when it is long, repeated, or made in the last 15 minutes."""
+
+    def drift(start: datetime) -> float:
+        total = minutes(booked, start)
+        return total / 10 * (1 + total / 60)
+
+    cost, earlier = 0.0, 0
+    booked = before = starts[0].start
+    for at, start, is_delay in starts[1:]:
+        if is_delay:
+            suddenness = min(max(1 - minutes(at, before) / 15, 0), 1)
+            cost += (1 + suddenness / 2) * (0.75 * 2**earlier + drift(start) - drift(before))
+            earlier += 1
+        else:
+            booked = start
+        before = start
+    return cost
+
+
+def _overlap(stays: Sequence[Spell], spell: Spell) -> float:
+    return sum(max(minutes(max(since, spell[0]), min(until, spell[1])), 0) for since, until in stays)

@@ -1,0 +1,79 @@
+"""The group's calendar. It posts each plan with the registrar, and each change that comes from outside."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from elves.formats.scenario.model import Scenario
+from friday.messages import Power
+from team.agent import CALENDAR, REGISTRAR, WATCH, Address, Envelope, Message, Reaction, friday_of
+from team.messages import Outage, Post
+
+NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
+"""How long before its start a plan is posted, unless the script speaks of it sooner. An auction says when it opens."""
+
+Timetable = list[tuple[datetime, Address, Message]]
+
+
+@dataclass
+class Progress:
+    sent: int = 0
+
+
+class Announcer:
+    """Sends each message of a timetable at its time."""
+
+    def __init__(self, address: Address, timetable: Timetable) -> None:
+        self.address = address
+        self.state = Progress()
+        self.timetable = sorted(timetable, key=lambda entry: entry[0])
+
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
+        out = Reaction()
+        if envelope:
+            out.ignore(envelope)
+        while self.state.sent < len(self.timetable):
+            at, recipient, message = self.timetable[self.state.sent]
+            if at > now:
+                out.wake = at
+                break
+            out.send(recipient, message)
+            self.state.sent += 1
+        return out
+
+
+def calendar(scenario: Scenario) -> Announcer:
+    latest: dict[str, Any] = {**scenario.bookings, **scenario.calls, **scenario.lunches}
+    posted = {id: scenario.opens.get(id) or plan.start - NOTICE[plan.kind] for id, plan in latest.items()}
+    mentions = [(cue.at, cue.does.subject) for person in scenario.people.values() for cue in person.cues]
+    for at, id in mentions + [(change.at, change.subject) for change in scenario.changes]:
+        if id and id not in scenario.opens:
+            posted[id] = min(posted[id], at - timedelta(hours=1))
+
+    first, revisions = dict(latest), list[tuple[datetime, Any]]()
+    for change in scenario.changes:
+        facts = {"start": change.to} if change.to else {"cancelled": True}
+        for id in (change.subject, *(id for id, call in scenario.calls.items() if call.meeting == change.subject)):
+            known = change.at > posted[id]
+            latest[id] = latest[id].model_copy(update={**facts, "revision": latest[id].revision + known})
+            if known:
+                revisions.append((change.at, latest[id]))
+            else:
+                first[id] = latest[id]
+    posts = [(max(posted[id], scenario.begins), plan) for id, plan in first.items()] + revisions
+    timetable: Timetable = [(scenario.begins, friday_of(name), scenario.directory) for name in scenario.matchers]
+    timetable += [(at, REGISTRAR, Post(plan=plan, keeper=scenario.keepers[plan.id])) for at, plan in posts]
+    return Announcer(CALENDAR, timetable)
+
+
+def watch(scenario: Scenario) -> Announcer:
+    """Switches Fridays off and on, and tells the registrar. A guest's is off until they come."""
+    timetable: Timetable = []
+    guests = [
+        (scenario.begins, each.who, Power(on=False, quiet=True)) for each in scenario.switches if each.host and each.on
+    ]
+    for at, who, power in guests + [
+        (each.at, each.who, Power(on=each.on, host=each.host)) for each in scenario.switches
+    ]:
+        timetable += [(at, friday_of(who), power), (at, REGISTRAR, Outage(who=who, down=not power.on))]
+    return Announcer(WATCH, timetable)

@@ -1,0 +1,183 @@
+"""A person who lives by their habits: they come early, late or not at all, as their hidden plans have it."""
+
+from datetime import datetime
+from functools import lru_cache
+from math import ceil
+from zoneinfo import ZoneInfo
+
+from elves.formats.scenario.habits import HiddenPlan, SeededDraws
+from elves.formats.scenario.model import Character
+from elves.sim.world.person import Person, arriving, free_for
+from friday.messages import Channel, Located, Location, Question, UserReply
+from team.agent import Reaction
+from team.meeting import Meeting
+from team.timing import MINUTE, whole
+
+RUN_UP = 45 * MINUTE
+"""From this long before a meeting, a person is wherever their plan for it starts."""
+
+
+class HabitualPerson(Person):
+    def __init__(self, character: Character, draws: SeededDraws) -> None:
+        super().__init__(character)
+        self.draws = draws
+        self._plans = lru_cache(maxsize=32)(self._draw_plan)
+        self._senses = lru_cache(maxsize=4)(draws.sensed)
+
+    def learn(self, now: datetime, meeting: Meeting) -> None:
+        state, booking = self.state, meeting.booking
+        before, plan = state.agenda.get(booking.id), self._plan(meeting)
+        super().learn(now, meeting)
+        if meeting.over:
+            state.arrivals.pop(booking.id, None)
+            state.warnings.pop(booking.id, None)
+            return
+        if before is None or before.booking.revision != booking.revision:
+            comes = plan.kind in ("on_time", "late")
+            earliest = whole(now) + plan.walk * MINUTE
+            state.arrivals[booking.id] = max(booking.start + plan.ready * MINUTE, earliest) if comes else None
+            if plan.warns:
+                state.warnings[booking.id] = booking.start + plan.knows * MINUTE
+        arrival = state.arrivals[booking.id]
+        if arrival and now < arrival - plan.walk * MINUTE:  # Whoever has not set out aims for the new start.
+            state.arrivals[booking.id] = max(arrival, meeting.start + min(plan.ready, 0) * MINUTE)
+
+    def live(self, now: datetime, out: Reaction) -> None:
+        state = self.state
+        for subject, at in list(state.warnings.items()):
+            if at <= now:
+                del state.warnings[subject]
+                if reply := self._warning(now, state.agenda[subject]):
+                    out.send(self.friday, reply)
+        location, occasion = self._whereabouts(now)
+        if location == "room":
+            state.at = sensed = _located(location, occasion)
+        else:
+            state.at, sensed = _located(location), _located(self._sensed(occasion, location))
+        self.report(sensed, out)
+
+        for subject, meeting in state.agenda.items():
+            turns = [
+                meeting.booking.start - RUN_UP,
+                meeting.began and meeting.end(now),
+                state.warnings.get(subject),
+            ]
+            if arrival := state.arrivals[subject]:
+                turns += [arrival - self._plan(meeting).walk * MINUTE, arrival]
+            out.wake_by(*(turn for turn in turns if turn and turn > now))
+
+    def reachable(self, question: Question) -> bool:
+        return question.channel == "desk" or self.draws.reachable(question.subject)
+
+    def answers_after(self, question: Question) -> float | None:
+        if question.decision in ("volunteering", "closing"):
+            return self.draws.ponders(question.subject, question.decision)
+        return self.draws.answers_after(question.subject, question.channel)
+
+    def choose(self, now: datetime, question: Question) -> UserReply | None:
+        subject, location = question.subject, self._whereabouts(now)[0]
+        if question.decision == "volunteering":
+            return UserReply(subject=subject, says="bid", willing=self.draws.willing(subject))
+        choice = self.draws.prefers(subject, question.choices)
+        if question.decision == "closing":
+            return UserReply(subject=subject, says="assign", choice=choice) if choice else None
+        if question.channel == "desk" and location != "office":
+            return None
+        eats = choice and self.draws.hungry(subject) and location != "out_of_town"
+        return (
+            UserReply(subject=subject, says="order", choice=choice) if eats else UserReply(subject=subject, says="skip")
+        )
+
+    def answer(self, now: datetime, question: Question) -> UserReply | None:
+        subject, state = question.subject, self.state
+        meeting = state.agenda.get(subject)
+        if meeting is None or (question.channel == "desk" and self._whereabouts(now)[0] != "office"):
+            return None
+        plan = self._plan(meeting)
+        if plan.kind == "forgot" and state.arrivals[subject] is None:  # The question reminds them.
+            state.arrivals[subject] = max(whole(now) + (plan.walk + 1) * MINUTE, meeting.start)
+        arrival = state.arrivals[subject]
+        free = free_for(now, meeting, [each for each in state.agenda.values() if state.arrivals[each.booking.id]])
+        if plan.kind == "late" and now < meeting.booking.start + plan.knows * MINUTE:
+            return arriving(subject, now, max(meeting.start, free))  # They do not know yet.
+        state.warnings.pop(subject, None)
+        if arrival is None:
+            return UserReply(subject=subject, says="not_attending")
+        arrival += (plan.kind == "late") * self.draws.misjudges_by(subject) * MINUTE
+        return arriving(subject, now, max(arrival, free))
+
+    def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
+        arrival = self.state.arrivals.get(meeting.booking.id)
+        return arrival and self._when_free(now, meeting, arrival)
+
+    def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:
+        subject, plan = meeting.booking.id, self._plan(meeting)
+        after = self.draws.answers_after(subject, channel) if plan.kind == "forgot" else None
+        if after is None or (channel == "phone" and not self.draws.reachable(subject)):
+            return None
+        seen = whole(now) + after * MINUTE
+        if channel == "desk" and self._when_free(now, meeting, seen) > seen:
+            return None
+        return self._when_free(now, meeting, max(seen + (plan.walk + 1) * MINUTE, meeting.start))
+
+    def is_willing(self, subject: str) -> bool:
+        return self.draws.willing(subject)
+
+    def _when_free(self, now: datetime, meeting: Meeting, arrival: datetime) -> datetime:
+        others = (each for id, each in self.state.agenda.items() if self.state.arrivals[id] and id != meeting.plan.id)
+        return max(arrival, free_for(whole(now), meeting, others))
+
+    def _warning(self, now: datetime, meeting: Meeting) -> UserReply | None:
+        """Those who are needed ask for time. Others just say when they will come."""
+        subject = meeting.booking.id
+        arrival = self.state.arrivals[subject]
+        if arrival is None:
+            return UserReply(subject=subject, says="not_attending")
+        if arrival <= meeting.start:
+            return None
+        if self.character.id in meeting.booking.essential:
+            return UserReply(subject=subject, says="delay", minutes=5 * ceil((arrival - meeting.start) / MINUTE / 5))
+        return arriving(subject, now, arrival)
+
+    def _whereabouts(self, now: datetime) -> tuple[Location, str | None]:
+        """Where they are, and for which meeting's sake."""
+        if sitting := self._sitting_in(now):
+            return "room", sitting.booking.id
+        ahead = sorted(self._unfinished(now), key=lambda meeting: meeting.start)
+        for meeting in ahead:
+            arrival = self.state.arrivals[meeting.booking.id]
+            if arrival and now >= arrival - self._plan(meeting).walk * MINUTE:
+                return "department", meeting.booking.id
+        for meeting in ahead:
+            if now >= meeting.booking.start - RUN_UP:
+                return self._plan(meeting).origin, meeting.booking.id
+        return ("out_of_town" if self._on_a_trip() else self.character.location), None
+
+    def _on_a_trip(self) -> bool:
+        """Between meetings, a traveller stays away if they will miss the next one too."""
+        following = min(self.state.agenda.values(), key=lambda meeting: meeting.start, default=None)
+        return following is not None and self._plan(following).origin == "out_of_town"
+
+    def _sitting_in(self, now: datetime) -> Meeting | None:
+        """They stay in a meeting that is under way, and otherwise go to the first that is due."""
+        arrivals, here = self.state.arrivals, self.state.at and self.state.at.subject
+        reached = [each for each in self._unfinished(now) if (at := arrivals[each.booking.id]) and at <= now]
+        return min(reached, key=lambda each: (not (each.began and each.booking.id == here), each.start), default=None)
+
+    def _unfinished(self, now: datetime) -> list[Meeting]:
+        return [meeting for meeting in self.state.agenda.values() if now < meeting.end(now)]
+
+    def _sensed(self, subject: str | None, location: Location) -> Location:
+        return self._senses(subject, location) if subject else location
+
+    def _plan(self, meeting: Meeting) -> HiddenPlan:
+        booking = meeting.booking
+        return self._plans(booking.id, booking.start, booking.timezone)
+
+    def _draw_plan(self, subject: str, start: datetime, timezone: str) -> HiddenPlan:
+        return self.draws.plan(subject, start.astimezone(ZoneInfo(timezone)).date())
+
+
+@lru_cache(maxsize=256)
+def _located(location: Location, subject: str | None = None) -> Located:
+    return Located(location=location, subject=subject)

@@ -1,0 +1,205 @@
+"""What every simulated person does: follow their script, carry their devices, and read Friday's notices."""
+
+from abc import ABC, abstractmethod
+from bisect import insort
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Annotated
+
+from elves.formats.scenario.model import Character
+from elves.formats.user_input import TimedInput, UserInput
+from friday.messages import DECISION_OF, Channel, Located, Notice, Question, Undelivered, UserReply, Withdrawal
+from team.agent import Envelope, Reaction, friday_of, person, stored_as
+from team.meeting import Meeting
+from team.timing import MINUTE, minutes, whole
+
+
+@dataclass
+class PersonState:
+    cue: int = 0
+    """The next line of the script."""
+    said_early: list[int] = field(default_factory=list)
+    """Later lines of the script that a question has already drawn from them."""
+    heard_of: list[str] = field(default_factory=list)
+    """Which of the things in their script they have been told of."""
+    agenda: dict[str, Meeting] = field(default_factory=dict)
+    at: Located | None = None
+    reported: Located | None = None
+    replies: dict[str, tuple[datetime, Question]] = field(default_factory=dict)
+    """The questions that they will answer, and when."""
+    arrivals: dict[str, datetime | None] = field(default_factory=dict)
+    """With habits: when they will be at each meeting, if at all."""
+    warnings: dict[str, datetime] = field(default_factory=dict)
+    """With habits: when they will speak up unasked."""
+    inputs: Annotated[list[TimedInput], stored_as("acts")] = field(default_factory=list)
+    """What is done in their place, on the page or in a recording,"""
+    inputs_done: Annotated[int, stored_as("acted")] = 0
+    """and how much of it has been."""
+    played: bool = False
+    """While they are, they do nothing of their own."""
+
+
+class Person(ABC):
+    def __init__(self, character: Character) -> None:
+        self.character = character
+        self.address = person(character.id)
+        self.friday = friday_of(character.id)
+        self.state = PersonState(inputs=list(character.recording))
+        self._scripted_subjects = {cue.does.subject for cue in character.cues if not cue.uninvited}
+
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
+        out, state = Reaction(), self.state
+        if state.at is None:
+            state.at = Located(location=self.character.location)
+            out.send(self.friday, self.character.preferences)
+        if envelope:
+            self._read(now, envelope, out)
+        while state.inputs_done < len(state.inputs) and state.inputs[state.inputs_done].at <= now:
+            self._do(now, state.inputs[state.inputs_done].user_input, out)
+            state.inputs_done += 1
+        out.wake_by(*(each.at for each in state.inputs[state.inputs_done : state.inputs_done + 1]))
+        if state.played:
+            return out
+        self._follow_script(now, out)
+        for key, (at, question) in list(state.replies.items()):
+            if at <= now:
+                del state.replies[key]
+                if (
+                    reply := self.answer(now, question)
+                    if question.decision == "meeting"
+                    else self.choose(now, question)
+                ):
+                    out.send(self.friday, reply)
+        self.live(now, out)
+        out.wake_by(*(at for at, _ in state.replies.values()))
+        return out
+
+    @abstractmethod
+    def live(self, now: datetime, out: Reaction) -> None:
+        """Be where one should be by now, and have the sensors report it."""
+
+    @abstractmethod
+    def reachable(self, question: Question) -> bool: ...
+
+    @abstractmethod
+    def answers_after(self, question: Question) -> float | None: ...
+
+    @abstractmethod
+    def answer(self, now: datetime, question: Question) -> UserReply | None: ...
+
+    @abstractmethod
+    def choose(self, now: datetime, question: Question) -> UserReply | None:
+        """The answer about an auction or a lunch."""
+
+    @abstractmethod
+    def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
+        """The truth, which only the study may ask for: when they will be in the room, if nothing changes."""
+
+    @abstractmethod
+    def is_willing(self, subject: str) -> bool:
+        """The truth about an auction."""
+
+    def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:
+        """The truth about someone who has forgotten: when they would come, if asked now."""
+        return None
+
+    def will(self, act: TimedInput) -> None:
+        insort(self.state.inputs, act, key=lambda each: each.at)
+
+    def learn(self, now: datetime, meeting: Meeting) -> None:
+        subject = meeting.booking.id
+        self.state.agenda[subject] = meeting
+        if meeting.over:
+            del self.state.agenda[subject]
+
+    def withdrawn(self, withdrawal: Withdrawal) -> None:
+        self.state.replies.pop(_key(withdrawal), None)
+
+    def report(self, located: Located, out: Reaction) -> None:
+        if located is not self.state.reported and located != self.state.reported:
+            self.state.reported = located
+            out.send(self.friday, located)
+
+    def _read(self, now: datetime, envelope: Envelope, out: Reaction) -> None:
+        match envelope.message if envelope.sender == self.friday else None:
+            case Notice(subject=subject, meeting=meeting):
+                if subject in self._scripted_subjects and subject not in self.state.heard_of:
+                    self.state.heard_of.append(subject)
+                if meeting:
+                    self.learn(now, meeting)
+            case Question(subject=subject) as question:
+                self.state.replies.pop(_key(question), None)
+                if self.state.played:
+                    pass
+                elif not self.reachable(question):
+                    out.send(self.friday, Undelivered(subject=subject, decision=question.decision))
+                elif (after := self.answers_after(question)) is not None:
+                    self.state.replies[_key(question)] = whole(whole(now) + after * MINUTE), question
+            case Withdrawal() as withdrawal:
+                self.withdrawn(withdrawal)
+            case _:
+                out.ignore(envelope)
+
+    def _do(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
+        state, cues = self.state, self.character.cues
+        out.log("deed", agent=self.character.id, **user_input.given)
+        if user_input.constraints is not None:
+            changed = {"constraints": tuple(user_input.constraints)}
+            return out.send(self.friday, self.character.preferences.model_copy(update=changed))
+        while state.played and state.cue < len(cues) and cues[state.cue].at < now:
+            state.cue += 1  # The script went on without them.
+        state.played, state.replies = user_input.plays is not False, {}
+        if located := user_input.located:
+            state.at = located
+            self.report(located, out)
+        if reply := user_input.reply:
+            out.send(self.friday, reply)
+        return None
+
+    def _follow_script(self, now: datetime, out: Reaction) -> None:
+        state, cues = self.state, self.character.cues
+        while state.cue < len(cues):
+            cue = cues[state.cue]
+            if cue.at > now:
+                return out.wake_by(cue.at)
+            if isinstance(cue.does, Located):
+                state.at = cue.does
+                self.report(cue.does, out)
+            elif state.cue in state.said_early:
+                state.said_early.remove(state.cue)
+            elif cue.does.subject in state.heard_of or cue.does.subject not in self._scripted_subjects:
+                out.send(self.friday, cue.does)
+                self._forget_question(cue.does)
+            else:
+                return None  # Nobody speaks of a meeting before the notice of it has come.
+            state.cue += 1
+        return None
+
+    def _forget_question(self, reply: UserReply) -> None:
+        """To speak of an auction or a lunch answers any question about it."""
+        for key, (_, question) in list(self.state.replies.items()):
+            if (
+                question.decision == DECISION_OF[reply.says] != "meeting"
+                and series_of(question.subject) == reply.subject
+            ):
+                del self.state.replies[key]
+
+
+def series_of(subject: str) -> str:
+    """An auction's id, without its round."""
+    return subject.partition("#")[0]
+
+
+def _key(about: Question | Withdrawal) -> str:
+    return f"{about.decision} {about.subject}"
+
+
+def free_for(now: datetime, meeting: Meeting, attended: Iterable[Meeting]) -> datetime:
+    """When those of the attended meetings that come first will let a person go to this one."""
+    first = (each for each in attended if each is not meeting and (each.began or each.start < meeting.start))
+    return max([now, *(each.end(now) for each in first)])
+
+
+def arriving(subject: str, now: datetime, at: datetime) -> UserReply:
+    return UserReply(subject=subject, says="arriving", minutes=min(max(minutes(now, at), 0), 1440))

@@ -1,0 +1,77 @@
+"""A person who does only what the script says, and answers truthfully or not at all."""
+
+from datetime import datetime
+
+from elves.sim.world.person import Person, arriving, free_for, series_of
+from friday.messages import DECISION_OF, Located, Question, UserReply, Withdrawal
+from team.agent import Reaction
+from team.meeting import Meeting
+from team.timing import MINUTE, whole
+
+TOO_LATE = 120 * MINUTE
+"""A visit to the room this long after a meeting's end is for something else."""
+
+
+class ScriptedPerson(Person):
+    def live(self, now: datetime, out: Reaction) -> None:
+        assert self.state.at
+        self.report(self.state.at, out)
+
+    def reachable(self, question: Question) -> bool:
+        return self.character.reachable
+
+    def answers_after(self, question: Question) -> float | None:
+        return self.character.answers_after
+
+    def withdrawn(self, withdrawal: Withdrawal) -> None:
+        """They answer all the same, late as it may be, unless they have come and can see that it is moot."""
+        if _in_room(self.state.at, withdrawal.subject):
+            super().withdrawn(withdrawal)
+
+    def choose(self, now: datetime, question: Question) -> UserReply | None:
+        """What the script has them say next. Or else they are unwilling, have no favourite, and eat if they are in."""
+        subject, at = question.subject, self.state.at
+        for number, reply in list(enumerate(cue.does for cue in self.character.cues))[self.state.cue :]:
+            if isinstance(reply, UserReply) and (reply.subject, DECISION_OF[reply.says]) == (
+                series_of(subject),
+                question.decision,
+            ):
+                if reply.says == "withdraw":
+                    return UserReply(subject=subject, says="bid", willing=True)
+                self.state.said_early.append(number)
+                return reply
+        if question.decision != "lunch":
+            return UserReply(subject=subject, says="bid") if question.decision == "volunteering" else None
+        eats = question.choices and at and at.location not in ("away", "out_of_town")
+        return (
+            UserReply(subject=subject, says="order", choice=question.choices[0])
+            if eats
+            else UserReply(subject=subject, says="skip")
+        )
+
+    def answer(self, now: datetime, question: Question) -> UserReply:
+        subject = question.subject
+        arrival = self._arrival(now, subject, self.state.agenda.get(subject))
+        return arriving(subject, now, arrival) if arrival else UserReply(subject=subject, says="not_attending")
+
+    def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
+        return self._arrival(whole(now), meeting.booking.id, self.state.agenda.get(meeting.booking.id, meeting))
+
+    def is_willing(self, subject: str) -> bool:
+        words = (cue.does for cue in self.character.cues if cue.does.subject == series_of(subject))
+        return any(isinstance(reply, UserReply) and reply.says == "bid" and reply.willing for reply in words)
+
+    def _arrival(self, now: datetime, subject: str, meeting: Meeting | None) -> datetime | None:
+        state = self.state
+        if _in_room(state.at, subject):
+            here = [each for each in state.agenda.values() if _in_room(state.at, each.booking.id)]
+            attended = [each for each in here if self.character.id not in each.absent]
+            return free_for(now, meeting, attended) if meeting else now
+        for cue in self.character.cues[state.cue :]:
+            if _in_room(cue.does, subject) and cue.at <= (meeting.end(now) if meeting else now) + TOO_LATE:
+                return cue.at
+        return None
+
+
+def _in_room(at: Located | UserReply | None, subject: str) -> bool:
+    return isinstance(at, Located) and at.location == "room" and at.subject in (None, subject)

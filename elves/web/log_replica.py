@@ -1,0 +1,148 @@
+"""The server's side of the world's window: a copy of the log that is kept whole, and a way to send commands."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from math import inf
+
+import structlog
+
+from broker.address import BrokerAddress
+from broker.connection import Connection
+from broker.packet import Packet, cause_of, level, topic_filter
+from elves.runtime.host import first_of
+from elves.runtime.log_feed import (
+    LEASE,
+    LOG_FEED,
+    PAGE,
+    Command,
+    CommandResult,
+    LogFeed,
+    LogLines,
+    LogRequest,
+    Status,
+    packet_of,
+    unpacked,
+)
+from elves.sim.setup import World
+from elves.web.read_model import ReadModel
+from team.agent import Message
+
+ASK_EVERY = 3
+"""Seconds. Asking renews the lease, and makes up for a last packet that was lost."""
+TRIES = 10
+"""Of a command, half a second apart."""
+
+log = structlog.get_logger()
+
+
+class LogReplica:
+    def __init__(self) -> None:
+        self.read_model = ReadModel("")
+        self.status: Status | None = None
+        self.source = ""
+        self.changed = asyncio.Event()
+        """Set, and replaced, whenever there is something new to show."""
+        self.connection: Connection | None = None
+        self.send: Callable[[Packet], None] = lambda _: None
+        self._replies: dict[str, asyncio.Future[CommandResult]] = {}
+        self._heard_at = self._asked_at = -inf
+
+    @property
+    def in_touch(self) -> bool:
+        return time.monotonic() < self._heard_at + LEASE
+
+    def notify(self) -> None:
+        changed, self.changed = self.changed, asyncio.Event()
+        changed.set()
+
+    async def command(self, command: Command) -> str:
+        """Returns the reason why it was not done, or nothing if it was. Raises TimeoutError."""
+        if self.status and self.status.finished:
+            return "The run is over, so nothing more can be done in it."
+        reply = self._replies.setdefault(command.id, asyncio.get_running_loop().create_future())
+        try:
+            for _ in range(TRIES):
+                self.send(packet_of(PAGE, LOG_FEED, command))
+                if (await asyncio.wait([reply], timeout=0.5))[0]:
+                    return reply.result().refusal
+        finally:
+            self._replies.pop(command.id, None)
+        raise TimeoutError
+
+    async def over_mqtt(self, broker: BrokerAddress, group: str, patience: float = 30) -> None:
+        """Runs until cancelled."""
+        connection = self.connection = Connection(
+            broker, [topic_filter(level(group), LOG_FEED, PAGE)], patience=patience
+        )
+        self.send = lambda packet: connection.publish(*packet.encode(group))
+        await first_of(connection.run(self), self.keep_asking())
+
+    async def in_process(self, world: World, log_feed: LogFeed) -> None:
+        """With no broker, this runs the world too, until it has finished."""
+        notified = asyncio.Event()
+
+        def send(packet: Packet) -> None:
+            log_feed.take(time.time(), packet)
+            notified.set()
+
+        async def run() -> None:
+            while not (self.status and self.status.finished):
+                notified.clear()
+                world.pool.advance(time.time())
+                for packet in log_feed.depart(time.time()):
+                    self.take(packet)
+                if (pause := min(world.pool.due, log_feed.due, time.time() + 1) - time.time()) <= 0:
+                    await asyncio.sleep(0)
+                    continue
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(notified.wait(), pause)
+            world.pool.record(time.time())
+
+        self.send = send
+        await first_of(run(), self.keep_asking())
+
+    def connected(self) -> None:
+        self._ask()
+
+    def received(self, topic: str, payload: bytes) -> None:
+        try:
+            self.take(Packet.decode(topic, payload))
+        except ValueError as error:
+            log.warning("the page's server skipped a message", cause=cause_of(error))
+
+    def take(self, packet: Packet) -> None:
+        match Message.read(packet.kind, packet.payload.body):
+            case CommandResult(id=id) as reply if id in self._replies and not self._replies[id].done():
+                self._replies[id].set_result(reply)
+            case LogLines() as news:
+                self._follow(news)
+
+    def _follow(self, news: LogLines) -> None:
+        self._heard_at, was_finished = time.monotonic(), self.status and self.status.finished
+        if news.copy_id != self.read_model.id and news.first == 0:
+            self.read_model, self.source, was_finished = ReadModel(news.copy_id), unpacked(news.source), False
+        if news.copy_id != self.read_model.id or news.first > len(self.read_model.lines):
+            if time.monotonic() > self._asked_at + 0.2:
+                self._ask()
+            return
+        for text in news.lines[len(self.read_model.lines) - news.first :]:
+            self.read_model.add(text)
+        is_whole = len(self.read_model.lines) == news.total
+        self.status = news.status.model_copy(update={"finished": news.status.finished and is_whole})
+        if self.status.finished and not was_finished:
+            self._ask()  # The world waits to hear that.
+        self.notify()
+
+    def _ask(self) -> None:
+        self._asked_at, finished = time.monotonic(), bool(self.status and self.status.finished)
+        want = LogRequest(copy_id=self.read_model.id, has=len(self.read_model.lines), finished=finished)
+        self.send(packet_of(PAGE, LOG_FEED, want))
+
+    async def keep_asking(self) -> None:
+        while True:
+            self._ask()
+            await asyncio.sleep(ASK_EVERY if self.in_touch and not (self.status and self.status.finished) else 0.5)
+            if not self.in_touch:
+                self.notify()

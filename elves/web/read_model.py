@@ -1,0 +1,178 @@
+"""The log so far, and how things stand by it: what is open, who has been asked what, and where everyone is."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from elves.formats.log import encode
+from elves.web.privacy import as_seen_by
+from friday.learning import Beliefs
+from friday.settings import Settings
+from team.agent import Line
+
+_KINDS = {"scheduled": "meeting", "opened": "auction", "lunch": "lunch"}
+
+
+@dataclass
+class Subject:
+    kind: str
+    opening: Line
+    """The line that announced it."""
+    start: str
+    closed: str = ""
+    """Why nothing more can be said about it."""
+    is_over: bool = False
+    winner: str | None = None
+
+    @property
+    def members(self) -> list[str]:
+        line = self.opening
+        return list(line.get("attendees") or line.get("party") or (line["leader"], *line["bidders"]))
+
+
+@dataclass
+class AskedQuestion:
+    line: Line
+    until: str | None
+    """When Friday will next act alone."""
+    closed: str = ""
+    """Why it can no longer be answered."""
+    answered_by: str = ""
+    """The request that has."""
+    decided: Line | None = None
+    """What came of the answer."""
+    moved_to: str | None = None
+    """The meeting's start, if that has changed since."""
+
+    @property
+    def text(self) -> str:
+        asked = str(self.line.get("text", self.line["title"]))
+        return f"{asked} It now starts at {self.moved_to[11:16]}." if self.moved_to else asked
+
+
+@dataclass
+class PersonView:
+    location: str = "unknown"
+    played: bool = False
+    shadow: bool = False
+    constraints: list[str] = field(default_factory=list)
+    settings: Settings = field(default_factory=Settings)
+    beliefs: Beliefs = field(default_factory=Beliefs)
+    questions: dict[tuple[str, str], int] = field(default_factory=dict)
+    """The open ones, by subject and decision."""
+
+
+class ReadModel:
+    def __init__(self, id: str) -> None:
+        self.id = id
+        self.lines: list[Line] = []
+        self.heading: Line = {"people": []}
+        self.subjects: dict[str, Subject] = {}
+        self.current: dict[str, Subject] = {}
+        """Those that are not over, and roles that can still be given up."""
+        self.questions: dict[int, AskedQuestion] = {}
+        """By the number of their line."""
+        self.profiles: dict[str, PersonView] = defaultdict(PersonView)
+        self._asked: dict[tuple[str, str, str, str], AskedQuestion] = {}
+        self._texts: list[str] = []
+        self._views: dict[str, tuple[int, list[str]]] = {}
+
+    def seen_by(self, who: str | None) -> list[str]:
+        """The lines that this person may see, as JSON. None is the operator."""
+        if who is None:
+            return self._texts
+        read, texts = self._views.get(who, (0, []))
+        for line in self.lines[read:]:
+            subject = self.subjects.get(line.get("subject", ""))
+            if shown := as_seen_by(who, line, subject.opening if subject and who in subject.members else None):
+                texts.append(encode(shown))
+        self._views[who] = len(self.lines), texts
+        return texts
+
+    def question(self, who: str, subject: str, decision: str, time: str) -> AskedQuestion | None:
+        return self._asked.get((who, subject, decision, time))
+
+    def add(self, text: str) -> None:
+        line = json.loads(text)
+        self._texts.append(text)
+        self.lines.append(line)
+        if line["event"] in ("run", "resumed"):
+            self.heading = self.heading | line
+        elif line["event"] in _KINDS:
+            subject = Subject(_KINDS[line["event"]], line, line["start"])
+            self.subjects[line["subject"]] = self.current[line["subject"]] = subject
+        elif known := self.subjects.get(line.get("subject")):
+            self._follow_subject(known, line)
+        if "agent" in line:
+            self._follow_person(self.profiles[line["agent"]], line)
+
+    def _follow_subject(self, subject: Subject, line: Line) -> None:
+        before = subject.start
+        match line:
+            case {"event": "moved", "start": start}:
+                subject.start = start
+            case {"event": "decision", "action": "delay", "start": start}:
+                subject.start = max(subject.start, start, key=datetime.fromisoformat)
+            case {"event": "began"}:
+                subject.closed = "the meeting has begun"
+            case {"event": "vacated"}:
+                self.current.pop(line["subject"], None)
+            case {"event": "outcome", "status": status}:
+                subject.closed = "the meeting has been changed" if line.get("unbooked") else _ENDED[status]
+                subject.is_over, subject.winner = True, line.get("winner")
+                now = datetime.fromisoformat(line["time"])
+                self.current = {
+                    id: each
+                    for id, each in self.current.items()
+                    if not each.is_over or (each.winner and datetime.fromisoformat(each.start) > now)
+                }
+        for who in subject.members if subject.start != before else ():
+            if number := self.profiles[who].questions.get((line["subject"], "meeting")):
+                self.questions[number].moved_to = subject.start
+        for profile in map(self.profiles.__getitem__, subject.members if subject.closed else ()):
+            self._close(profile, line["subject"], f"Too late: {subject.closed}.")
+
+    def _follow_person(self, profile: PersonView, line: Line) -> None:
+        match line:
+            case {"event": "decision", "by": "user", "subject": subject, "decision": decision}:
+                if (subject, decision) in profile.questions:
+                    self.questions[profile.questions[subject, decision]].decided = line
+                self._close(profile, subject, ANSWERED, decision)
+            case {"event": "decision", "subject": subject, "decision": decision}:
+                until = line.get("next", {}).get("time")
+                if line["action"] == "ask":
+                    self._close(profile, subject, "Too late: Friday has since asked again.", decision)
+                    number = profile.questions[subject, decision] = len(self.lines) - 1
+                    self.questions[number] = self._asked[line["agent"], subject, decision, line["time"]] = (
+                        AskedQuestion(line, until)
+                    )
+                elif (subject, decision) in profile.questions:
+                    self.questions[profile.questions[subject, decision]].until = until
+            case {"event": "withdrawn", "subject": subject, "why": why}:
+                self._close(profile, subject, f"Too late: {why}.")
+            case {"event": "location", "location": location} if not line.get("presumed"):
+                profile.location = location
+            case {"event": "deed"} if "constraints" not in line:
+                profile.played = line.get("plays", True)
+            case {"event": "mode", "shadow": shadow}:
+                profile.shadow = shadow
+            case {"event": "preferences", "constraints": constraints, "settings": settings}:
+                profile.constraints, profile.settings = constraints, Settings(**settings)
+            case {"event": "learned", "meetings": meetings, "answers": answers, "steps": steps}:
+                profile.beliefs = Beliefs(meetings, tuple(map(tuple, answers)), tuple(map(tuple, steps)))
+
+    def _close(self, profile: PersonView, subject: str, why: str, decision: str | None = None) -> None:
+        for key in [each for each in profile.questions if each[0] == subject and decision in (None, each[1])]:
+            self.questions[profile.questions.pop(key)].closed = why
+
+
+ANSWERED = "You have already answered this."
+_ENDED = {
+    "held": "the meeting is over",
+    "cancelled": "the meeting has been cancelled",
+    "assigned": "the auction has closed",
+    "unfilled": "the auction has closed",
+    "ordered": "the orders have gone",
+    "skipped": "the restaurant's cut-off has passed",
+}

@@ -1,0 +1,107 @@
+"""Fixed rules for who has control: ask and wait, ask with a time-out, or leave it to two decision trees.
+
+They govern meetings and volunteering. Closing an auction and ordering lunch do not enter the score, and stay Friday's.
+"""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from friday.baselines.trees import Trees
+from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.executor import act, decide, rounded
+from friday.decisions.meeting.decision import Attendance
+from friday.decisions.policy import DecisionPolicy
+from friday.decisions.wording import span
+from friday.messages import Advice
+from team.agent import Reaction
+from team.timing import DECIDING, MINUTE, minutes, whole
+
+
+def follow_policy(
+    now: datetime, open_decision: OpenDecision, context: DecisionContext, trees: Trees, out: Reaction
+) -> None:
+    """Decide by whichever policy the person has been given."""
+    policy = context.policy_choice.policy
+    if policy == "none" or (policy, open_decision.decision) == ("clairvoyant", "meeting"):
+        return
+    if policy in ("mdp", "alone", "clairvoyant") or open_decision.decision in ("closing", "lunch"):
+        decide(now, open_decision, context, out)
+    else:
+        _follow_rule(now, open_decision, context, trees, out)
+
+
+def take_advice(
+    now: datetime, open_decision: OpenDecision, advice: Advice, context: DecisionContext, out: Reaction
+) -> None:
+    if not open_decision.activity.closed:
+        context = replace(context, place="office" if advice.channel == "desk" else "away")
+        act(now, open_decision, context, advice.action, {"why": advice.why, "options": advice.options}, None, out)
+
+
+def _follow_rule(
+    now: datetime, open_decision: OpenDecision, context: DecisionContext, trees: Trees, out: Reaction
+) -> None:
+    rule = context.policy_choice
+    last_at, last = open_decision.steps[-1] if open_decision.steps else (now, "")
+    begins = (
+        open_decision.activity.start - rule.ask_before * MINUTE
+        if isinstance(open_decision, Attendance)
+        else whole(last_at)
+    )
+    asking = last in ("ask", "undelivered")
+    if asking and rule.policy == "wait":
+        return
+    # If someone else delays the meeting meanwhile, the time-out moves with it.
+    due = max(begins, whole(last_at)) + rule.wait * MINUTE if asking else begins
+    if last.startswith("delay"):  # Only a tree goes on after that, and it does so once for each start.
+        due = max(due, whole(last_at) + MINUTE)
+    if now < due:
+        open_decision.evaluate_at = due + DECIDING
+        return
+    policy, state = open_decision.locate(now, context)
+    if policy.best(state) is None:
+        return
+
+    options = policy.options(state)
+    action, why = _choose(now, open_decision, context, trees, options, last_at if asking else None)
+    if policy.mask and action not in options:
+        action, why = _best(options), f"a constraint forbids the rule's {action}"
+    until = whole(now) + rule.wait * MINUTE if action == "ask" and rule.policy != "wait" else None
+    act(now, open_decision, context, action, _details(why, open_decision, policy, state), until, out)
+    if until:
+        open_decision.evaluate_at = until + DECIDING
+    elif action != "ask" and not (rule.policy == "tree" and action.startswith("delay")):
+        open_decision.control = "nobody"
+
+
+def _choose(
+    now: datetime,
+    open_decision: OpenDecision,
+    context: DecisionContext,
+    trees: Trees,
+    options: dict[str, float],
+    asked_at: datetime | None,
+) -> tuple[str, str]:
+    rule = context.policy_choice
+    silence = f"no answer in {span(minutes(asked_at, now))}" if asked_at else ""
+    if rule.policy == "tree":
+        action, is_trusted = trees.consult(now, open_decision, context)
+        if asked_at or is_trusted:
+            return action, f"{silence or 'the second tree says not to ask'}; the first tree chooses this"
+        return "ask", "the second tree says to ask"
+    if asked_at:
+        options = {
+            each: worth for each, worth in options.items() if each != "wait" or open_decision.decision == "meeting"
+        }
+        return _best(options), f"{silence}, which is the time-out; this is the best single action"
+    return "ask", "the rule is to ask, and wait " + ("for ever" if rule.policy == "wait" else span(rule.wait))
+
+
+def _best(options: dict[str, float]) -> str:
+    return max((each for each in options if each != "ask"), key=options.__getitem__, default="ask")
+
+
+def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> dict[str, Any]:
+    seen, _ = open_decision.explain("wait", policy, state, None, None)
+    return {"why": f"{seen}; {why}", "options": rounded(policy.options(state)), "state": open_decision.seen(state)}

@@ -1,0 +1,117 @@
+"""Carries out any decision's policy: looks up the state, acts, says why, and sets the time to look again."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.notation import TimedAction
+from friday.decisions.policy import DecisionPolicy
+from friday.decisions.wording import but_for
+from team.agent import Line, Reaction
+from team.timing import DECIDING, MINUTE, minutes
+
+
+def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+    policy, state = open_decision.locate(now, context)
+    action = policy.best(state)
+    if action is None:
+        return  # Time has run out, and the keeper's rule takes over.
+    if _has_acted(open_decision, policy, state) or (action != "wait" and policy.model.forbids_just_now(state, action)):
+        _schedule_next(open_decision, policy, state, "wait", out)
+        return
+    if action == "ask" and context.pressing and not policy.mask:
+        _hold_back(open_decision, policy, state, context.pressing, out)
+        return
+
+    then = _schedule_next(open_decision, policy, state, action, out)
+    overruled = policy.overruled(state)
+    held_back = overruled[0].partition(" ")[0] if overruled else ""
+    then_at = open_decision.origin + then.minute * MINUTE if then else None
+    moves_deadline = open_decision.asked_at is not None and then_at != open_decision.next_at
+    if (
+        action == "wait"
+        and open_decision.waiting is not None
+        and held_back in ("", open_decision.waiting)
+        and not moves_deadline
+    ):
+        return  # A run of waits is logged once.
+
+    seen, point = open_decision.explain(
+        action, policy, state, minutes(open_decision.asked_at, now) if open_decision.asked_at else None, then
+    )
+    details = _details(f"{seen}; {but_for(*overruled) if overruled else point}", open_decision, policy, state)
+    if overruled:
+        details["constraints"] = overruled[1]
+    if then and then_at:
+        details["next"] = {"action": then.action, "time": open_decision.activity.plan.iso(then_at)}
+    act(now, open_decision, context, action, details, then_at, out)
+    open_decision.waiting, open_decision.next_at = held_back if action == "wait" else None, then_at
+    if action != "wait":
+        open_decision.acted = now, policy.model.news_in(state)
+    if policy.model.ends_with(action):
+        open_decision.control = "nobody"
+
+
+def act(
+    now: datetime,
+    open_decision: OpenDecision,
+    context: DecisionContext,
+    action: str,
+    details: Line,
+    until: datetime | None,
+    out: Reaction,
+) -> None:
+    """Take an action, and log it with these details. If it is to ask, the person has `until` then."""
+    if action == "ask":
+        details = details | open_decision.ask(now, until, context, out)
+    elif action != "wait":
+        details = open_decision.carry_out(action, context, out) | details
+    open_decision.decided(action.partition(" ")[0], "agent", out, **details)
+    if action != "wait":
+        open_decision.steps.append((now, action))
+
+
+def rounded(options: dict[str, float]) -> dict[str, float]:
+    return {action: round(utility, 3) + 0.0 for action, utility in options.items()}  # Never -0.0.
+
+
+def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Line:
+    return {"why": why, "options": rounded(policy.options(state)), "state": open_decision.seen(state)}
+
+
+def _schedule_next(
+    open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: str, out: Reaction
+) -> TimedAction | None:
+    """Returns the step that will follow this one, if nothing changes."""
+    result = policy.after(state, action)
+    then = None if policy.model.ends_with(action) else next(policy.ahead(result, since=state.minute + 1e-6), None)
+    minute = then.minute if then else None
+    if policy.mask:  # A constraint can bite, or be met, at any stage. So Friday looks at each.
+        minute, open_decision.met = policy.model.stage_minutes[policy.cell(state)[0] + 1], sorted(result.met)
+        for each in policy.at_risk(state):
+            if each.text not in open_decision.warned:
+                open_decision.warn(policy.conflict(state, each), out)
+    open_decision.evaluate_at = None if minute is None else open_decision.origin + minute * MINUTE + DECIDING
+    return then
+
+
+def _hold_back(
+    open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, pressing: tuple[str, datetime], out: Reaction
+) -> None:
+    title, until = pressing
+    _schedule_next(open_decision, policy, state, "wait", out)
+    open_decision.evaluate_by(until)
+    if open_decision.waiting != "ask":
+        open_decision.waiting, seen = "ask", open_decision.explain("wait", policy, state, None, None)[0]
+        why = f"{seen}; would ask, but the question about {title} is more urgent"
+        open_decision.decided("wait", "agent", out, **_details(why, open_decision, policy, state))
+
+
+def _has_acted(open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> bool:
+    """The policy plans on one action in each stage, unless something happens."""
+    if open_decision.acted is None:
+        return False
+    at, seen = open_decision.acted
+    then = replace(state, minute=minutes(open_decision.origin, at))
+    return seen == policy.model.news_in(state) and policy.cell(then)[0] == policy.cell(state)[0]

@@ -1,0 +1,56 @@
+"""A person's meetings, taken together: which one they are in, and what each means for the others."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from friday.decisions.meeting.decision import Attendance
+from friday.decisions.meeting.situation import LEAD, Place
+from friday.messages import Located
+from team.meeting import Meeting
+from team.timing import MINUTE
+
+RUN_UP = LEAD * MINUTE
+
+
+@dataclass(frozen=True)
+class Agenda:
+    attendances: list[Attendance]
+    located: Located
+
+    def rooms_open(self, now: datetime) -> list[Attendance]:
+        """The meetings that the person's being in a room could be for."""
+        if self.located.location != "room":
+            return []
+        return [
+            each
+            for each in self.attendances
+            if self.located.subject in (None, each.subject)
+            and (each.origin - RUN_UP <= now or each.told == "present")
+            and now < each.activity.end(now)
+        ]
+
+    def sitting_in(self, now: datetime) -> Attendance | None:
+        """A person is in one meeting at a time: the one under way with them, or else the first due."""
+
+        def claim(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
+            meeting = attendance.activity
+            taking_part = bool(meeting.began) and attendance.told == "present"
+            return not taking_part, meeting.start, attendance.user not in meeting.booking.essential, attendance.subject
+
+        return min((each for each in self.rooms_open(now) if not each.declined), key=claim, default=None)
+
+    def whereabouts(self, now: datetime, apart_from: object) -> tuple[Place, datetime | None]:
+        """Where the person is, and until when another meeting keeps them."""
+        if (other := self.sitting_in(now)) and other is not apart_from:
+            return "other_meeting", other.activity.end(now)
+        return "department" if self.located.location == "room" else self.located.location, None
+
+    def next_after(self, meeting: Meeting) -> datetime | None:
+        starts = (each.activity.start for each in self.attendances if not each.declined)
+        return min((start for start in starts if start > meeting.start), default=None)
+
+    def note_overrun(self, now: datetime, before: Meeting, meeting: Meeting) -> None:
+        was_free = max(before.start + before.booking.minutes * MINUTE, meeting.start + MINUTE)
+        for later in self.attendances:
+            if was_free <= later.activity.start < meeting.end(now):
+                later.overtaken()

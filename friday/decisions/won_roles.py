@@ -1,0 +1,54 @@
+"""What a Friday does about auctioned roles once they are won: tells the meeting, and says so if one is given up."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from friday.decisions.base import RoleHistory
+from friday.decisions.meeting.decision import Attendance
+from friday.decisions.volunteering import Volunteering
+from team.agent import REGISTRAR, Reaction
+from team.auction import Auction, Bid
+from team.messages import Vacancy
+
+RECENT_HOLDERS = 5
+
+
+@dataclass
+class Roles:
+    auctions: dict[str, Auction] = field(default_factory=dict)
+    """By id, the latest round of each that this person leads or has won, until its meeting is due."""
+    bids: dict[str, tuple[datetime, Bid]] = field(default_factory=dict)
+    """By id, until then, what the person last said in each. It holds for any later round."""
+
+    def carry_over(self, now: datetime, volunteering: Volunteering, out: Reaction) -> None:
+        call = volunteering.activity.call
+        self.bids = {id: each for id, each in self.bids.items() if now < each[0]}
+        if bid := volunteering.bid:
+            if bid.by == "user":
+                self.bids[call.id] = call.start, bid
+        elif call.id in self.bids and volunteering.is_open:
+            volunteering.repeat(self.bids[call.id][1], out)
+
+    def follow(self, now: datetime, user: str, auction: Auction, role_history: RoleHistory) -> None:
+        call = auction.call
+        if auction.winner:
+            role_history.holders[call.role] = [*role_history.holders.get(call.role, []), auction.winner][
+                -RECENT_HOLDERS:
+            ]
+        self.auctions = {id: each for id, each in self.auctions.items() if now < each.call.start}
+        known = self.auctions.get(call.id)
+        if user in (call.leader, auction.winner) and (not known or known.call.round <= call.round):
+            self.auctions[call.id] = auction
+
+    def report(self, attendance: Attendance, out: Reaction) -> None:
+        """That its person will not come, or who holds a role, is private until this Friday tells the team."""
+        for auction in [each for each in self.auctions.values() if each.call.meeting == attendance.subject]:
+            if auction.winner == attendance.user and attendance.told == "absent":
+                self.give_up(auction.call.id, out)
+            elif attendance.activity.booking.speaks_of(auction.call.role) and not attendance.activity.closed:
+                told = attendance.said.get(slot := f"role {auction.call.role}")
+                if not told or told.holding != auction.holding:
+                    attendance.send(slot, "role", "agent", out, holding=auction.holding)
+
+    def give_up(self, id: str, out: Reaction) -> None:
+        out.send(REGISTRAR, Vacancy(id=id, round=self.auctions.pop(id).call.round))

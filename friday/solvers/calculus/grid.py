@@ -1,0 +1,73 @@
+"""A problem cut into steps of time, for the searches. What they find is then polished on the exact utility."""
+
+from math import inf, isqrt
+
+import numpy as np
+
+from friday.solvers.calculus.problem import Entity, Moment, Problem
+from friday.solvers.calculus.responses import Response
+from friday.solvers.staged import Floats
+
+TIE = 1e-11
+"""Utilities this close are equal, and the simpler course is taken."""
+
+
+def horizon(problem: Problem, at: Moment, delays: int) -> float:
+    """How long it is until neither the wait cost nor any quality changes any more, with so many Ds."""
+    curves = problem.agent_quality_at, *(entity.quality_at for entity in problem.entities.values())
+    last = max([problem.wait.deadline + problem.bought(delays), *(kink for curve in curves for kink in curve.kinks)])
+    return max(last - at.time, 1e-6)
+
+
+def grid(problem: Problem, at: Moment, delays: int, focus: float = 0, shaped: bool = False) -> Floats:
+    """Times from now: evenly spread to the horizon and, more finely, to `focus`; closer at first; and on each kink."""
+    span = horizon(problem, at, delays)
+    telling = [entity.response for entity in problem.entities.values() if entity.response.steady_rate is None]
+    points = max(min(isqrt(3_000_000 // ((delays + 1) * (8 * len(telling) + 1))), 120), 30)
+    kinks = np.array([kink + problem.bought(count) for kink in problem.wait.kinks[-20:] for count in range(delays + 1)])
+    parts = [np.linspace(0, span, points), np.linspace(0, focus, 2 * points), span * np.geomspace(1e-7, 0.05, 24)]
+    if telling or shaped:  # Past the horizon waiting is free, but a turn may still be better ended, or have to be.
+        longest = sum(entity.response.landmarks[-1] for entity in problem.entities.values())
+        parts.append(span + np.geomspace(0.02 * span, span + longest, 30))
+        parts += [
+            np.quantile(each.jumps, np.linspace(0, 1, 9), method="lower") for each in telling[:4] if len(each.jumps)
+        ]
+    return np.unique(np.concatenate([*parts, np.maximum(kinks[-points:] - at.time, 0)]).round(12))
+
+
+def chances(response: Response, age: float, times: Floats) -> tuple[Floats, Floats]:
+    """(step, time of asking): the chance of silence through each step, and its mean over the step.
+
+    One more step follows the last time, and lasts for ever.
+    """
+    ends, middles = np.append(times[1:], inf)[:, None], np.append(_middles(times)[:-1], inf)[:, None]
+    steady = response.steady_rate is not None
+    asked = times[:, None] if steady else times - age
+    start, middle, end = (response.silence(np.maximum(each - asked, 0)) for each in (times[:, None], middles, ends))
+    start = np.maximum(start, 1e-300)
+    return end / start, (1 + (4 * middle + end) / start) / 6
+
+
+def wait_costs(problem: Problem, at: Moment, levels: int, times: Floats) -> tuple[Floats, Floats]:
+    """(step, Ds, 1): how much W rises in each step, and how far it bends, as a share of that."""
+    behind = np.array([problem.bought(at.delays + level) for level in range(levels)]) - at.time
+    start, middle, end = (
+        problem.wait(each[:, None] - behind)[..., None]
+        for each in (times, _middles(times), np.append(times[1:], times[-1]))
+    )
+    rise = end - start
+    return rise, (start - 2 * middle + end) / (3 * np.where(rise, rise, inf))
+
+
+def qualities(entity: Entity, at: Moment, times: Floats) -> Floats:
+    return entity.quality_at(at.time + _middles(times))
+
+
+def step_worth(quality: Floats, silent: Floats, mean_silent: Floats, rise: Floats, bend: Floats) -> Floats:
+    """Of leaving control where it is for one step. Its wait cost, ∫ silence dW, is by Simpson's rule."""
+    waits = np.minimum(np.maximum(mean_silent + (silent - 1) * bend, silent), 1)
+    return np.asarray((1 - silent) * quality - rise * waits)
+
+
+def _middles(times: Floats) -> Floats:
+    return np.append((times[:-1] + times[1:]) / 2, times[-1])

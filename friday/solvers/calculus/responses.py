@@ -1,0 +1,149 @@
+"""When an entity answers: the paper's P, by the age of the question. Each kind may also `never` answer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from friday.solvers.calculus.curves import checked
+from friday.solvers.staged import Floats
+
+MOST_SAMPLES = 100_000
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Response(ABC):
+    never: float = field(default=0, kw_only=True)
+    """The chance that no answer comes, however long one waits."""
+
+    def __post_init__(self) -> None:
+        checked("never", self.never, 0, 1)
+
+    @property
+    def steady_rate(self) -> float | None:
+        """The rate of answers, if silence so far says nothing of what is to come."""
+        return None
+
+    @property
+    def jumps(self) -> Floats:
+        """The ages at which an answer has a chance of its own."""
+        return np.empty(0)
+
+    def silence(self, age: ArrayLike) -> Floats:
+        """The chance of no answer by this age. One that comes on the dot counts."""
+        return self.never + (1 - self.never) * self._pending(np.asarray(age, dtype=float))
+
+    def answers(self, since: float, until: float, kinks: Floats) -> tuple[Floats, Floats]:
+        """Ages and their chances, over which to average anything that is smooth between `kinks`.
+
+        This is Gauss-Legendre quadrature, on panels that follow both the distribution and the kinks.
+        """
+        last = until if until < inf else max(since, self.landmarks[-1], *kinks)
+        even = np.linspace(since, np.clip(kinks.max(), since, last), 17)
+        edges = np.unique(np.clip(np.concatenate([self.landmarks, kinks, even, [last]]), since, last))
+        ages = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
+        weights = self._density(ages) * _WEIGHTS + _TINY
+        masses = -np.diff(self.silence(np.append(edges, until)))
+        chances = weights / weights.sum(axis=1, keepdims=True) * masses[:-1, None]
+        return np.append(ages, last), np.append(chances, masses[-1])
+
+    @property
+    @abstractmethod
+    def landmarks(self) -> Floats:
+        """Rising ages that trace the distribution, out to where nothing of it is left."""
+
+    @abstractmethod
+    def _pending(self, age: Floats) -> Floats:
+        """Of the answers that do come, the share that is still to."""
+
+    def _density(self, age: Floats) -> Floats:
+        """Up to a constant factor."""
+        return np.ones_like(age)
+
+
+@dataclass(frozen=True)
+class Exponential(Response):
+    """As likely to answer in the next moment as in the last. The mean time is 1 / `rate`."""
+
+    rate: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checked("rate", self.rate, 0)
+
+    @property
+    def steady_rate(self) -> float | None:
+        return None if self.never else self.rate
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        return np.arange(0, 37, 1.5) / max(self.rate, 1e-30) * (self.rate > 0)
+
+    def _pending(self, age: Floats) -> Floats:
+        return np.exp(-self.rate * age) if self.rate else np.ones_like(age)
+
+    def _density(self, age: Floats) -> Floats:
+        return self._pending(age)
+
+
+@dataclass(frozen=True)
+class LogNormal(Response):
+    median: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checked("median", self.median, 1e-9)
+        checked("sigma", self.sigma, 0.001, 5)
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        return self.median * np.exp(self.sigma * np.linspace(-8, 8, 41))
+
+    def _pending(self, age: Floats) -> Floats:
+        from scipy.special import ndtr  # Slow to import, and most problems never need it.
+
+        return np.asarray(ndtr(-self._score(age)))
+
+    def _density(self, age: Floats) -> Floats:
+        return np.exp(-np.square(self._score(age)) / 2) / np.maximum(age, _TINY)
+
+    def _score(self, age: Floats) -> Floats:
+        return np.asarray(np.log(np.maximum(age / self.median, _TINY)) / self.sigma)
+
+
+@dataclass(frozen=True)
+class Observed(Response):
+    """The next answer takes as long as one of these did."""
+
+    times: Sequence[float]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checked("the number of samples", len(self.times), 1, MOST_SAMPLES)
+        object.__setattr__(self, "times", tuple(checked("a sample", time, 0) for time in self.times))
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        return np.sort(np.array(self.times, dtype=float)).clip(1e-9)  # An answer takes a moment.
+
+    @property
+    def jumps(self) -> Floats:
+        return self.landmarks
+
+    def answers(self, since: float, until: float, kinks: Floats) -> tuple[Floats, Floats]:
+        ages = self.landmarks[self._count(since) : self._count(until)]
+        return ages, np.full(len(ages), (1 - self.never) / len(self.times))
+
+    def _pending(self, age: Floats) -> Floats:
+        return np.asarray(1 - self._count(age) / len(self.times))
+
+    def _count(self, age: Floats | float) -> np.intp:
+        return np.searchsorted(self.landmarks, age * (1 + 1e-12), side="right")  # type: ignore[return-value]

@@ -1,0 +1,86 @@
+"""The expected utility of a strategy (equations 2 to 6), step by step.
+
+    EU = −W(0) + Σ P(no decision yet) · (quality of a decision made in this step − what the step costs)
+
+Waiting is charged by what it adds to W, so a D, which sets W's clock back, refunds nothing.
+"""
+
+from collections.abc import Iterator, Sequence
+from math import exp, expm1, inf, log
+from typing import NamedTuple
+
+import numpy as np
+
+from friday.solvers.calculus.curves import ExponentialWait
+from friday.solvers.calculus.language import Step
+from friday.solvers.calculus.problem import ALONE, DELAY, START, Entity, Moment, Problem
+
+
+class Share(NamedTuple):
+    """One step's part in the expected utility. The last four already include the chance of reaching it."""
+
+    step: Step
+    begins: float
+    reached: float
+    decides: float
+    quality: float
+    waiting: float
+    cost: float
+
+
+def worth(problem: Problem, steps: Sequence[Step], at: Moment = START) -> float:
+    total = -opening_cost(problem) if at is START else 0
+    for share in shares(problem, steps, at):
+        total += share.quality - share.waiting - share.cost
+    return total
+
+
+def opening_cost(problem: Problem) -> float:
+    wait = problem.wait
+    return wait.omega if isinstance(wait, ExponentialWait) else float(wait(0))
+
+
+def shares(problem: Problem, steps: Sequence[Step], at: Moment = START) -> Iterator[Share]:
+    time, delays, holder, had = at.time, at.delays, at.holder, dict(at.had)
+    log_reached = 0.0
+    for step in steps:
+        who, reached = step.who, exp(log_reached)
+        if who == ALONE:
+            quality = problem.agent_quality_at
+            value = float(quality(time)) if quality.constant is None else quality.constant
+            yield Share(step, time, reached, reached, reached * value, 0, 0)
+        elif who == DELAY:
+            if not problem.delay:
+                raise ValueError("the strategy has a D, but the problem has no delay")
+            yield Share(step, time, reached, 0, 0, 0, reached * problem.delay.cost_after(delays))
+            delays += 1
+        else:
+            entity, length, age = problem.entities[who], inf if step.time is None else step.time, had.get(who, 0)
+            clock = time - problem.bought(delays)
+            log_silent, gain, waiting = _turn(problem, entity, time, clock, age, length, log_reached)
+            cost = reached * entity.ask_cost * (who != holder)
+            yield Share(step, time, reached, -reached * expm1(log_silent), gain, waiting, cost)
+            time, holder, had[who], log_reached = time + length, who, age + length, log_reached + log_silent
+
+
+def _turn(
+    problem: Problem, entity: Entity, time: float, clock: float, age: float, length: float, log_reached: float
+) -> tuple[float, float, float]:
+    """The log of the chance that a turn ends in silence, the quality that it brings, and what its waiting costs."""
+    wait, response, quality = problem.wait, entity.response, entity.quality_at
+    rate = response.steady_rate
+    if rate is not None and quality.constant is not None and isinstance(wait, ExponentialWait):
+        log_silent = -rate * length if rate else 0
+        gain = -exp(log_reached) * expm1(log_silent) * quality.constant
+        return log_silent, gain, wait.expected(rate, clock, length, log_reached)
+
+    age *= rate is None  # Where age makes no difference, starting afresh avoids dividing by next to nothing.
+    before, after = response.silence([age, age + length])
+    if before == 0:
+        return 0, 0, 0
+    kinks = np.array([*(kink - clock for kink in wait.kinks), *(kink - time for kink in quality.kinks)])
+    ages, chances = response.answers(age, age + length, age + kinks)
+    waited = wait(clock + np.append(ages - age, length)) - wait(clock)
+    scale = exp(log_reached) / before
+    gain, waiting = float(chances @ quality(time + ages - age)), float(np.append(chances, after) @ waited)
+    return log(after / before) if after else -inf, float(scale * gain), float(scale * waiting)

@@ -1,0 +1,215 @@
+"""The constraint language (section 4.4 of the paper): `forbid action = delay and minutes_to_start > 10`."""
+
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from math import isfinite
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from friday.solvers.staged import Bools
+
+ACTION = "action"
+MOST_CHARACTERS = 500
+
+_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "=": operator.eq,
+    "!=": lambda left, right: (left < right) | (left > right),  # False for NaN, a feature that a state lacks.
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_SPELLINGS = {"==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
+_TOKEN = re.compile(r""""[^"]*"|'[^']*'|[=!<>≠≤≥]+|[^\s=!<>≠≤≥]+(?:\s+(?i:[ap]m)\b)?""")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_CLOCK = re.compile(r"([0-9]{1,2})(?::([0-5][0-9]))?\s*([ap]m)?", re.IGNORECASE)
+_FLAGS = {"no": 0, "false": 0, "0": 0, "yes": 1, "true": 1, "1": 1}
+
+
+def normalise(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().casefold())
+
+
+def as_number(text: str) -> float | None:
+    return float(text) if _NUMBER.fullmatch(text) and isfinite(float(text)) else None
+
+
+def as_time(text: str) -> float | None:
+    """`12:00` or `1:30 pm`, in minutes since midnight."""
+    if not (found := _CLOCK.fullmatch(text)) or not (found[2] or found[3]):
+        return None
+    hour, minute, half = int(found[1]), int(found[2] or 0), (found[3] or "").lower()
+    if half:
+        return 60 * (hour % 12 + 12 * (half == "pm")) + minute if 1 <= hour <= 12 else None
+    return 60 * hour + minute if 60 * hour + minute <= 1440 else None
+
+
+def as_flag(text: str) -> float | None:
+    return _FLAGS.get(normalise(text))
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something that a constraint can speak of. Its values are numbers; a word's is its place in `words`."""
+
+    kind: Literal["number", "time", "flag", "words", "ranks"] = "number"
+    words: tuple[str, ...] = ()
+    of_actions: bool = False
+
+    def meaning(self, name: str, text: str) -> list[float]:
+        """The values that a text stands for. A first word stands for all that it begins: `delay` for `delay 15`."""
+        if self.kind in ("words", "ranks"):
+            whole = [code for code, each in enumerate(self.words) if normalise(each) == normalise(text)]
+            begun = [
+                code for code, each in enumerate(self.words) if normalise(each.partition(" ")[0]) == normalise(text)
+            ]
+            if not whole + begun:
+                raise ValueError(f"unknown {name} {text!r}{hint(text, self.words)}")
+            return [*{*whole, *begun}]
+        read, example = {
+            "number": (as_number, "a number"),
+            "time": (as_time, "a time such as 12:00"),
+            "flag": (as_flag, "yes or no"),
+        }[self.kind]
+        if (value := read(text)) is None:
+            raise ValueError(f"{name} is {example}, not {text!r}")
+        return [value]
+
+    def spell(self, value: float) -> str | float | bool:
+        if self.kind == "time":
+            return f"{int(value) // 60:02}:{int(value) % 60:02}"
+        if self.kind == "number":
+            return int(value) if value == int(value) else float(value)
+        return bool(value) if self.kind == "flag" else self.words[int(value)]
+
+
+DECISION = Feature("words", ("meeting", "closing", "volunteering", "lunch"))
+
+Vocabulary = Mapping[str, Feature]
+Facts = Mapping[str, ArrayLike]
+"""Each feature's values, in arrays that broadcast together."""
+
+
+class Condition(NamedTuple):
+    feature: str
+    operator: str
+    value: str
+
+    def holds(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
+        test, actual = _OPERATORS[self.operator], np.asarray(facts[self.feature])
+        tests = [test(actual, value) for value in vocabulary[self.feature].meaning(self.feature, self.value)]
+        return np.asarray(np.all(tests, axis=0) if self.operator == "!=" else np.any(tests, axis=0))
+
+
+@dataclass(frozen=True)
+class Constraint:
+    text: str
+    """As it was typed."""
+    forbids: bool
+    comparisons: tuple[Condition, ...]
+
+    @property
+    def features(self) -> set[str]:
+        return {each.feature for each in self.comparisons}
+
+    @property
+    def on_actions(self) -> bool:
+        return ACTION in self.features
+
+    @property
+    def hands_over(self) -> bool:
+        """`forbid action != ask` means "leave it to me". To wait for the answer, or act on it, is to do just that."""
+        parts = {(part.feature, part.operator, normalise(part.value)) for part in self.comparisons}
+        return self.forbids and (ACTION, "!=", "ask") in parts
+
+    def check(self, vocabulary: Vocabulary) -> "Constraint":
+        """Raises ValueError unless it makes sense in these terms."""
+        for name, sign, value in self.comparisons:
+            if name not in vocabulary:
+                raise ValueError(f"unknown feature {name!r}{hint(name, vocabulary)}")
+            vocabulary[name].meaning(name, value)
+            if vocabulary[name].kind in ("words", "flag") and sign not in ("=", "!="):
+                raise ValueError(f"{name} has no order, so it takes = or !=, not {sign}")
+            if vocabulary[name].of_actions and not self.on_actions:
+                raise ValueError(f"{name} describes an action, so the constraint must name one")
+        return self
+
+    def fits(self, vocabulary: Vocabulary) -> bool:
+        with suppress(ValueError):
+            return bool(self.check(vocabulary))
+        return False
+
+    def matches(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
+        found = np.array(True)
+        for comparison in self.comparisons:
+            found = found & comparison.holds(vocabulary, facts)
+        return found
+
+
+@lru_cache(maxsize=256)
+def parse(text: str) -> Constraint:
+    """Raises ValueError with the column and the cause."""
+    if len(text) > MOST_CHARACTERS:
+        raise ValueError(f"a constraint has at most {MOST_CHARACTERS} characters")
+    tokens = _TOKEN.finditer(text)
+
+    def take(wanted: str, fits: Callable[[str], object], last: bool = False) -> str:
+        token = next(tokens, None)
+        if token and fits(token[0]):
+            return token[0]
+        if last and not token:
+            return ""
+        column, found = (token.start(), repr(token[0][:40])) if token else (len(text), "the end")
+        advice = "; for 'or', write two constraints" * (found.lower() == "'or'")
+        raise ValueError(f"column {column + 1}: expected {wanted}, not {found}{advice}")
+
+    verb = take("'forbid' or 'require'", lambda token: token.lower() in ("forbid", "require"))
+    comparisons: list[Condition] = []
+    while not comparisons or take("'and'", lambda token: token.lower() == "and", last=True):
+        feature = take("a feature", lambda token: re.match(r"""\w|(["']).+\1$""", token))
+        sign = take(f"one of {' '.join(_OPERATORS)}", lambda token: token in _OPERATORS or token in _SPELLINGS)
+        value = take("a value", lambda token: re.match(r"""[\w+.-]|(["']).+\1$""", token))
+        comparisons.append(Condition(normalise(feature.strip("\"'")), _SPELLINGS.get(sign, sign), value.strip("\"'")))
+    return Constraint(text, verb.lower() == "forbid", tuple(comparisons))
+
+
+def in_force(texts: Iterable[str], vocabulary: Vocabulary, fixed: Facts) -> tuple[Constraint, ...]:
+    """The constraints that are about one decision: they are in its terms, and fit what cannot change during it."""
+    fitting = (each for each in map(parse, texts) if each.fits(vocabulary))
+    return tuple(
+        each
+        for each in fitting
+        if all(part.holds(vocabulary, fixed) for part in each.comparisons if part.feature in fixed)
+    )
+
+
+def by_rank(constraints: Iterable[Constraint]) -> list[Constraint]:
+    """Forbidding outranks requiring, and after that the earlier outranks the later."""
+    return sorted(dict.fromkeys(constraints), key=lambda constraint: not constraint.forbids)
+
+
+def smallest_conflict(
+    loser: Constraint, rivals: list[Constraint], loses: Callable[[list[Constraint]], bool]
+) -> list[Constraint]:
+    """`loser`, last, with those of its rivals that it takes to defeat it. None of them can be left out."""
+    for rival in reversed(rivals):
+        if loses([*(rest := [each for each in rivals if each != rival]), loser]):
+            rivals = rest
+    return [*rivals, loser]
+
+
+def hint(text: str, known: Iterable[str]) -> str:
+    names = list(known)
+    close = get_close_matches(normalise(text)[:100], names, n=1)
+    return (
+        f"; did you mean {close[0]!r}?"
+        if close
+        else f"; there are {', '.join(names[:12]) or 'none'}" + ", …" * (len(names) > 12)
+    )

@@ -1,0 +1,163 @@
+"""Solving under constraints, in two phases: propagate them, then optimise over what is left.
+
+A state is paired with the set of requirements met on the way to it. Without that memory, a policy goes on chasing
+what it already has, and cannot treat two histories differently; the paper's Appendix B has both faults.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from friday.solvers.constraints import Constraint, by_rank, parse, smallest_conflict
+from friday.solvers.explicit.graph import NONE, Graph, Numbers
+from friday.solvers.explicit.process import Process, ProcessError
+from friday.solvers.explicit.values import UnboundedError, optimise
+from friday.solvers.staged import Bools
+
+MOST_CONSTRAINTS = 100
+MOST_REQUIREMENTS = 10
+MOST_TRANSITIONS = 30_000_000
+"""After each requirement has doubled them."""
+
+
+class _Product:
+    """The process with the set of requirements met as part of its state, and only the choices that keep them all."""
+
+    def __init__(self, process: Process, hits: dict[Constraint, Bools]) -> None:
+        plain, self.process = process.graph, process
+        self.required = [each for each in hits if not each.forbids]
+        barred_states, barred_choices = np.zeros(plain.states, dtype=bool), np.zeros(len(plain.owner), dtype=bool)
+        self.state_meets, self.choice_meets = np.zeros(plain.states, dtype=int), np.zeros(len(plain.owner), dtype=int)
+        for each, hit in hits.items():
+            if each.forbids:
+                (barred_choices if each.on_actions else barred_states)[hit] = True
+            else:
+                (self.choice_meets if each.on_actions else self.state_meets)[hit] |= 1 << self.required.index(each)
+
+        safe = plain.avoiding(barred_states, ~barred_choices)
+        wide = self._widened(plain.only(safe), self.choice_meets[safe])
+        sets, first = 2 ** len(self.required), process.numbers[process.start]
+        self.start = int(self.state_meets[first]) * plain.states + first
+        self.all_met = np.arange(wide.states) >= (sets - 1) * plain.states
+        self.sure = wide.spread(self.all_met, all_outcomes=True, all_choices=False)
+        self.feasible = bool(
+            self.sure.states[self.start] and not barred_states[first] and (plain.terminal | plain.with_any(safe))[first]
+        )
+        self.wide, self.original = wide, np.tile(np.flatnonzero(safe), sets)
+
+    def _widened(self, graph: Graph, meets: Numbers) -> Graph:
+        chance, sets = graph.chance, np.arange(2 ** len(self.required))[:, None]
+        gains = np.repeat(meets, np.diff(chance.indptr)) | self.state_meets[chance.indices]
+        goals = (sets | gains) * graph.states + chance.indices
+        bounds = np.append(0, sets * chance.nnz + chance.indptr[1:])
+        shape = len(graph.owner) * len(sets), graph.states * len(sets)
+        matrix = csr_array((np.tile(chance.data, len(sets)), goals.ravel(), bounds), shape=shape)
+        return Graph((sets * graph.states + graph.owner).ravel(), np.tile(graph.reward, len(sets)), matrix)
+
+
+@dataclass(frozen=True)
+class Solution:
+    value: float
+    """At the start, under the constraints that are kept."""
+    conflicts: tuple[tuple[str, ...], ...]
+    """Each is a smallest set of constraints that cannot all be kept. Its last is the one that was given up."""
+    _product: _Product = field(repr=False)
+    _best: Numbers = field(repr=False)
+    """For each state of the product, its choice in it."""
+
+    @property
+    def satisfied(self) -> bool:
+        return not self.conflicts
+
+    @property
+    def conflict(self) -> list[str]:
+        return list(dict.fromkeys(text for conflict in self.conflicts for text in conflict))
+
+    @cached_property
+    def puts_off(self) -> bool:
+        """Whether the best actions can circle with a requirement unmet. `action(hurry=True)` then meets it.
+
+        No policy that keeps the constraints then has the full value, but the later one hurries, the nearer it comes.
+        """
+        product, wide = self._product, self._product.wide
+        chosen = np.isin(np.arange(len(wide.owner)), self._best)
+        return not wide.spread(product.all_met, chosen, all_outcomes=True, all_choices=False).states[product.start]
+
+    def action(self, state: str, met: Collection[str] = (), hurry: bool = False) -> str | None:
+        """What to do, given the requirements met before this state. None in one that is terminal, or never reached."""
+        choice = self._choice(self._place(state, met), hurry)
+        return None if choice == NONE else self._product.process.actions[self._product.original[choice]]
+
+    def met(self, state: str, met: Collection[str] = (), hurry: bool = False) -> frozenset[str]:
+        """The requirements met once that action is taken."""
+        product, place = self._product, self._place(state, met)
+        bits, choice = place // len(product.state_meets), self._choice(place, hurry)
+        bits |= 0 if choice == NONE else int(product.choice_meets[product.original[choice]])
+        return frozenset(each.text for bit, each in enumerate(product.required) if bits >> bit & 1)
+
+    def _choice(self, place: int, hurry: bool) -> int:
+        quickest = self._product.sure.via[place]
+        return int(quickest if hurry and quickest != NONE else self._best[place])
+
+    def _place(self, state: str, met: Collection[str]) -> int:
+        product = self._product
+        number = product.process.numbers[state]
+        bits = sum(1 << bit for bit, each in enumerate(product.required) if each.text in met)
+        return (bits | int(product.state_meets[number])) * len(product.state_meets) + number
+
+
+def solve(process: Process, constraints: Sequence[str] = ()) -> Solution:
+    """The best policy that keeps the constraints. If they conflict, they are kept by rank as far as they can be.
+
+    Raises ValueError for a constraint that makes no sense, and for rewards that have no bounded total.
+    """
+    hits = _hits(process, constraints)
+
+    def product_of(chosen: Iterable[Constraint]) -> _Product:
+        return _Product(process, {each: hits[each] for each in chosen})
+
+    conflicts = []
+    if not (product := product_of(by_rank(hits))).feasible:
+        kept: list[Constraint] = []
+        for each in by_rank(hits):
+            if product_of([*kept, each]).feasible:
+                kept.append(each)
+            else:
+                conflict = smallest_conflict(each, kept, lambda chosen: not product_of(chosen).feasible)
+                conflicts.append(tuple(member.text for member in conflict))
+        product = product_of(kept)
+
+    wide = product.wide
+    usable = ~wide.may_reach(~product.sure.states)
+    usable &= wide.only(usable).reachable(product.start)[wide.owner]
+    try:
+        value, choice = optimise(wide.only(usable), process.discount, product.start, product.all_met)
+    except UnboundedError as error:
+        cause = f"{error}{' (among the policies that keep the constraints)' * bool(constraints)}"
+        raise ProcessError(("states", list(process.states)[error.state % len(process.states)]), cause) from None
+    best = np.append(np.flatnonzero(usable), NONE)[choice]
+    return Solution(float(value[product.start]) + 0.0, tuple(conflicts), product, best)
+
+
+def _hits(process: Process, constraints: Sequence[str]) -> dict[Constraint, Bools]:
+    if len(constraints) > MOST_CONSTRAINTS:
+        raise ProcessError(("constraints",), f"past the limit of {MOST_CONSTRAINTS} constraints")
+    hits = {}
+    for number, text in enumerate(constraints):
+        try:
+            hits[parse(text)] = process.matches(parse(text))
+        except ValueError as error:
+            raise ProcessError(("constraints", number), f"{text[:80]!r}: {error}") from None
+    required = sum(not each.forbids for each in hits)
+    if (
+        required > MOST_REQUIREMENTS
+        or max(process.graph.chance.nnz, len(process.states)) << required > MOST_TRANSITIONS
+    ):
+        limits = f"{MOST_REQUIREMENTS} requirements, and {MOST_TRANSITIONS:,} transitions after the doubling"
+        raise ProcessError(
+            ("constraints",), f"each of these {required} requirements doubles the states; the limits are {limits}"
+        )
+    return hits

@@ -1,0 +1,142 @@
+"""Markov decision processes in which time only moves forward, and their exact solution.
+
+Each stage has two halves. The agent acts, which pays a reward and changes the state for certain. Then time
+passes, which pays another and moves the state's first axes by chance, or ends the episode:
+
+    Q[t, s, a] = reward[a][t, s] + after[t, effect[a][s]]
+    after[t, s] = passing[t, s] + Σ chance[t, s, s'] · V[t + 1, s']
+    V[t, s] = max Q[t, s, a] where live[t, s], and final[t, s] elsewhere
+
+A state is a cell of a grid with one axis for each feature. A model gives each array only the axes that it
+depends on, and broadcasting does the rest.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.int32]
+Bools = NDArray[np.bool_]
+
+END = -1
+"""The effect of an action that ends the episode."""
+
+TIE = 1e-9
+"""Utilities this close are equal, and the action listed first is taken, whatever the rounding."""
+
+BLOCK = 60_000
+"""How many utilities are worked on together: enough to spare NumPy's overhead, and few enough to stay in cache."""
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    reward: Floats
+    """Broadcasts to (stage, *state)."""
+    allowed: Bools
+    """Broadcasts to (stage, *state)."""
+    effect: Ints
+    """For each state, in flat order, the flat number of the state that it becomes, or END.
+
+    It may have a first axis for the stage, if all the actions' do.
+    """
+
+    def leads(self, stage: int) -> Ints:
+        return self.effect if self.effect.ndim == 1 else self.effect[stage]
+
+
+@dataclass(frozen=True)
+class Mdp:
+    shape: tuple[int, ...]
+    """The number of stages, then the size of each feature."""
+    actions: tuple[Action, ...]
+    transition: Floats
+    """(stage, from, to) over the first features, flattened. What a row lacks of 1 ends the episode."""
+    stage_reward: Floats
+    """The expected reward while time passes, with the worth of the ways in which the episode can end."""
+    nonterminal: Bools
+    """Where the agent has a choice. Nothing is live in the last stage."""
+    final: Floats
+
+    @property
+    def states(self) -> int:
+        return int(np.broadcast_to(self.nonterminal, self.shape).sum())
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A solved MDP. A state is given as its place in the grid: (stage, *features)."""
+
+    actions: tuple[Action, ...]
+    choice: NDArray[np.int8]
+    """The number of the best action in each state, or END where there is no choice."""
+    after: Floats
+
+    def best(self, state: tuple[int, ...]) -> str | None:
+        choice = self.choice[state]
+        return None if choice == END else self.actions[choice].name
+
+    def options(self, state: tuple[int, ...]) -> dict[str, float]:
+        """The expected utility of each action that may be taken."""
+        flat = np.ravel_multi_index(state[1:], self.choice.shape[1:])
+        return {
+            action.name: float(reward[state]) + float(self.after[state[0], action.leads(state[0])[flat]])
+            for action, reward, allowed in self._spread
+            if allowed[state]
+        }
+
+    def compact(self) -> "Policy":
+        """The same choices in half the memory, for keeping. Utilities are then good to six digits."""
+        actions = tuple(replace(action, reward=action.reward.astype(np.float32)) for action in self.actions)
+        return Policy(actions, self.choice, self.after.astype(np.float32))
+
+    @cached_property
+    def _spread(self) -> list[tuple[Action, Floats, Bools]]:
+        shape = self.choice.shape
+        return [(a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions]
+
+
+def solve(mdp: Mdp) -> Policy:
+    """One sweep from the last stage to the first. Whatever does not need the next stage is done a block at a time."""
+    stages, *features = mdp.shape
+    states, count = prod(features), len(mdp.actions)
+    dead, final = (_flat(each, mdp.shape) for each in (~mdp.nonterminal, mdp.final))
+    rewards = [np.where(action.allowed, action.reward, -np.inf) for action in mdp.actions]
+    effects = np.array([action.effect for action in mdp.actions], dtype=np.intp) % (states + 1)
+    # The greatest of these marks the first of the best actions, several times faster than argmax finds it.
+    ranks = np.arange(count, 0, -1, dtype=np.int8)[:, None]
+
+    after = np.zeros((stages, states + 1))  # The extra column stays 0: it is where END points.
+    after[:, :-1] = _flat(mdp.stage_reward, mdp.shape)
+    drifting = after[:, :-1].reshape(stages, mdp.transition.shape[1], -1)
+    choice = np.empty((stages, states), dtype=np.int8)
+    block = min(max(BLOCK // (count * states), 1), stages)
+    q, values = np.empty((block, count, states)), np.empty((block, states))
+    value = final[-1].reshape(drifting.shape[1:])
+    for last in range(stages - 1, 0, -block):
+        first = max(last - block, 0)
+        for number, reward in enumerate(rewards):
+            staged = reward.ndim == len(mdp.shape) and len(reward) > 1
+            q.reshape(block, count, *features)[: last - first, number] = reward[first:last] if staged else reward
+        for t in reversed(range(first, last)):
+            drifting[t] += mdp.transition[t].dot(value)
+            utilities, value = q[t - first], values[t - first]
+            utilities += after[t].take(effects if effects.ndim == 2 else effects[:, t], mode="clip")
+            np.maximum.reduce(utilities, out=value)
+            np.copyto(value, final[t], where=dead[t])
+            value = value.reshape(drifting.shape[1:])
+        best = q[: last - first] >= values[: last - first, None] - TIE
+        choice[first:last] = count - (best.view(np.int8) * ranks).max(axis=1)
+    choice[dead] = END
+    return Policy(mdp.actions, choice.reshape(mdp.shape), after)
+
+
+def _flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    spread = np.empty(shape, dtype=values.dtype)
+    spread[...] = values
+    return spread.reshape(shape[0], -1)

@@ -1,0 +1,27 @@
+"""Who goes first when things happen in the same second.
+
+People move, then Fridays decide, then keepers rule. So a Friday sees every move before it decides, and an
+arrival wins a tie with a deadline. The order is kept by offsets too small for the log to show.
+"""
+
+from datetime import datetime, timedelta
+
+MINUTE = timedelta(minutes=1)
+SECOND = timedelta(seconds=1)
+DECIDING = timedelta(milliseconds=1)
+RULING = timedelta(milliseconds=2)
+_MICROSECOND = timedelta(microseconds=1)
+
+
+def whole(time: datetime) -> datetime:
+    """Without the fraction of a second. This is called everywhere, and `replace` is four times slower."""
+    return time - _MICROSECOND * time.microsecond if time.microsecond else time
+
+
+def in_phase(time: datetime, phase: timedelta) -> datetime:
+    """The beat in the second of `time`, or `time` itself if the beat has passed."""
+    return max(time, whole(time) + phase)
+
+
+def minutes(since: datetime, until: datetime) -> float:
+    return (whole(until) - whole(since)) / MINUTE

@@ -1,0 +1,274 @@
+"""A real group's agents through whole days, on a wall clock that the test turns. Ana, Ben and Chen meet at 10:00."""
+
+import json
+import time
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
+
+import icalendar
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from elves.formats.calendars.merging import MergedEvent
+from elves.formats.user_input import UserInput
+from elves.live.desired_bookings import desired_bookings
+from elves.live.device import HOST, InputReceived, Setup
+from elves.live.feed import feed
+from elves.live.group import load_group
+from elves.live.location import Damping, Fix, LocationTracker
+from elves.live.reconciler import DesiredBookings
+from elves.live.sensors import from_home_assistant, from_owntracks
+from elves.live.world import open_world
+from elves.runtime.agent_runner import AgentRunner
+from elves.runtime.state import StateDirectory
+from friday.proxy import Friday
+from team.agent import CALENDAR, Envelope, person
+from tests.stories import Story, write
+
+TOMORROW = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
+PEOPLE = "ana", "ben", "chen"
+
+
+def at(clock):
+    hours, minutes = map(int, clock.split(":"))
+    return TOMORROW + timedelta(hours=hours, minutes=minutes)
+
+
+def meeting(start="10:00", key="group", essential=("ben",), members=PEOPLE):
+    return MergedEvent(key, "Group meeting", at(start), 60, members, essential, 0)
+
+
+class Day:
+    def __init__(self, group, world):
+        self.group, self.world, self.wall, self.story = group, world, at("08:00").timestamp(), Story([])
+        self.gatherings = [meeting()]
+        world.pool.journal = None
+        world.pool.hosted |= {f"friday/{who}": AgentRunner(Friday(who)) for who in PEOPLE}
+        world.clock.event_log.readers += [self.story.lines.extend, world.outbox.read]
+        world.pool.advance(self.wall)
+        for who, member in group.people.items():
+            self.tell(person(who), Setup(preferences=group.preferences(who), shadow=member.shadow))
+
+    def tell(self, recipient, message):
+        self.world.pool.tell(self.wall, Envelope(HOST, recipient, message))
+
+    def do(self, who, **user_input):
+        if "says" in user_input:
+            user_input["about"] = [line for line in self.story.where("scheduled") if who in line["attendees"]][-1][
+                "subject"
+            ]
+        self.tell(person(who), InputReceived(user_input=UserInput(**user_input)))
+
+    def until(self, clock, asleep=False):
+        pool, end = self.world.pool, at(clock).timestamp()
+        if asleep:
+            self.wall = end
+            for who in PEOPLE:
+                pool.hosted[f"friday/{who}"].catch_up(end)
+                pool.notify(f"friday/{who}")
+        while self.wall <= end:
+            shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
+            now, minute = datetime.fromtimestamp(self.wall, UTC), self.wall + 60
+            self.tell(
+                CALENDAR,
+                DesiredBookings(desired=list(desired_bookings(now, self.group, self.gatherings, shadowed))),
+            )
+            while pool.due < minute:
+                self.wall = max(self.wall, pool.due)
+                pool.advance(self.wall)
+            self.wall = minute
+        return self
+
+    def told(self, who):
+        return [each.note.body for each in self.world.outbox.of(who)]
+
+    def feed(self, who):
+        text = feed(who, self.gatherings, self.world.reconciler.state.meetings)
+        events = icalendar.Calendar.from_ical(text).events
+        return [f"{each.start:%H:%M}" + " off" * (each["STATUS"] == "CANCELLED") for each in events]
+
+    def inputs(self, who):
+        lines = self.story.where("decision", agent=who, by="agent")
+        return [line["action"] for line in lines if line["action"] != "wait"]
+
+
+@pytest.fixture
+def day(tmp_path):
+    def begin(*switched_on, top=None, **more):
+        people = {who: {"calendar": "-", "shadow": who not in switched_on} | more.get(who, {}) for who in PEOPLE}
+        group = load_group(write(tmp_path, {"timezone": "UTC", "people": people} | (top or {})))
+        return Day(group, stack.enter_context(open_world(group, StateDirectory(tmp_path / "state"))))
+
+    with ExitStack() as stack:
+        yield begin
+
+
+def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
+    day = day("ana")
+    day.do("ben", goes="away")
+    day.until("10:05")
+    question, delay = day.told("ben")
+    assert question.startswith(
+        "Will you be at Group meeting at 10:00? With no answer, Friday would delay 15 min at 10:00."
+    )
+    assert delay.startswith("Friday would have delayed it by 15 min, to 10:15. This is shadow mode")
+    day.do("ben", says="cancel")
+    day.until("12:00")
+    assert (day.told("ana"), day.told("chen")) == ([], [])
+    assert day.feed("ana") == day.feed("ben") == ["10:00"]
+    assert day.story.where("outcome", attendees=["ana"], status="held", delays=0)
+
+
+def test_once_it_is_switched_on_everyone_hears_even_those_in_shadow_mode(day):
+    day = day("ana").until("09:00")
+    day.do("ben", shadow=False)
+    day.do("ben", goes="away")
+    day.until("10:05")
+    assert day.told("ben")[-1].startswith("Friday delayed it by 15 min")
+    assert day.told("ana") == day.told("chen") == ["ben's Friday delayed it to 10:15."]
+    assert day.feed("ana") == day.feed("chen") == ["10:15"]
+    day.do("chen", shadow=False)
+    day.until("10:10").do("ben", goes="office")
+    day.until("12:00")
+    [held] = day.story.where("outcome", status="held")
+    assert (held["began"][11:16], held["attended"], day.feed("chen")) == ("10:15", list(PEOPLE), ["10:15"])
+
+
+def test_someone_who_shares_no_location_is_asked_only_if_needed_and_never_guessed_about(day):
+    day = day(*PEOPLE)
+    day.gatherings += [meeting("11:00", "next"), meeting("11:30", "clash", members=("ben", "chen"))]
+    day.until("14:00")
+    assert ({*day.inputs("ben")}, day.inputs("ana"), day.inputs("chen")) == ({"ask"}, [], [])
+    assert day.feed("ben") == ["10:00", "11:00", "11:30"]
+    assert all("Will you be at" in each for who in PEOPLE for each in day.told(who))
+
+
+def test_their_answer_is_acted_on_and_believed(day):
+    day = day(*PEOPLE).until("09:49")
+    day.do("ben", says="arriving", minutes=20)
+    day.until("12:00")
+    assert (day.feed("ana"), day.inputs("ben")) == (["10:10"], ["ask"])
+    assert day.story.where("outcome", status="held", attended=list(PEOPLE))
+
+
+def test_a_meeting_is_off_only_on_a_persons_word_and_the_others_hear_at_once(day):
+    day = day(*PEOPLE)
+    day.do("ben", goes="out_of_town")
+    day.until("12:00")
+    assert not day.story.where("outcome", status="cancelled")
+    day.gatherings = [meeting("15:00", "later")]
+    day.until("12:10").do("ben", says="not_attending")
+    day.until("12:11")
+    assert "it is off unless that changes by 15:00" in day.told("ana")[-1]
+    assert day.feed("ana") == ["15:00 off"]
+
+
+def test_a_refusal_outlasts_a_change_of_attendees_but_not_a_move(day):
+    day = day("ana", "ben").until("08:10")
+    day.do("ana", says="not_attending")
+    day.until("08:20").do("chen", shadow=False)
+    day.until("08:30")
+    assert [each.absent for each in day.world.devices["chen"].state.agenda.values()] == [["ana"]]
+    day.gatherings = [meeting("11:00")]
+    day.until("13:00")
+    [held] = day.story.where("outcome", status="held")
+    assert (held["began"][11:16], held["attended"]) == ("11:00", list(PEOPLE))
+    assert not any("cancelled" in each for who in PEOPLE for each in day.told(who))
+
+
+@pytest.mark.parametrize("since", ["09:00", "09:50"])
+def test_after_a_long_sleep_nothing_is_done_about_meetings_that_are_over(day, since):
+    day = day(*PEOPLE)
+    day.gatherings.append(meeting("16:00", "later"))
+    day.do("ben", goes="away")
+    before = day.until(since).inputs("ben")
+    day.until("15:00", asleep=True).until("15:20")
+    assert (day.inputs("ben"), day.told("ana"), day.feed("ana")) == (before, [], ["10:00", "16:00"])
+    assert [line["status"] for line in day.story.where("outcome")] == ["held"]
+    assert not [line for line in day.story.where("arrival") if line["minutes_late"]]
+    assert day.until("16:01").feed("ana") == ["10:00", "16:15"]
+
+
+LUNCH = {"lunch": {"cutoff": "12:00", "days": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]}}
+LUNCH["lunch"]["menu"] = {"Falafel": {"price": 9}}
+HUNGRY = {"lunch": {"order_to": "json://127.0.0.1:1", "ratings": {"falafel": 5}}}
+
+
+def test_lunch_is_ordered_only_for_someone_who_is_switched_on_and_known_to_be_in(day):
+    day = day("ana", "chen", top=LUNCH, **dict.fromkeys(PEOPLE, HUNGRY))
+    day.gatherings = []
+    for who in ("ana", "ben"):
+        day.do(who, goes="office")
+    day.until("12:30")
+    orders = [(each.note.who, each.note.body) for each in day.world.outbox.state.queue if each.note.kind == "order"]
+    assert orders == [("ana", "Falafel, for ana, please.")]
+    assert day.told("ben")[-1].startswith("Friday would have ordered Falafel")
+
+
+def test_a_talk_is_auctioned_among_those_who_are_switched_on(day):
+    day = day(
+        "ana", "ben", top={"auctions": [{"meeting": "group MEETING", "leader": "ana", "bidders": ["ben", "chen"]}]}
+    )
+    day.gatherings = [meeting("82:00")]
+    [opened] = day.until("08:05").story.where("opened", bidders=["ben"])
+    day.tell(person("ben"), InputReceived(user_input=UserInput(says="bid", about=opened["subject"], willing=True)))
+    assert day.until("08:30").told("ben")[-1].startswith("you are the presenter")
+
+
+DAMPING = Damping({"work": "office", "lab": "room"}, timedelta(seconds=45), timedelta(hours=2))
+NOON = at("12:00")
+
+
+def owntracks(seconds, **fields):
+    message = {"_type": "transition" if "event" in fields else "location", "lat": 48.85, "lon": 2.35} | fields
+    return from_owntracks(json.dumps(message | {"tst": NOON.timestamp() + seconds}), at("12:10"), DAMPING.regions)
+
+
+def settled(*fixes, now="12:10"):
+    whereabouts = LocationTracker()
+    for fix in filter(None, fixes):
+        whereabouts.note(fix)
+    whereabouts.update(at(now), DAMPING)
+    whereabouts.update(at(now) + DAMPING.settle, DAMPING)
+    return whereabouts.place
+
+
+TRIP = [
+    owntracks(0, inregions=["Work", "Lab"]),
+    owntracks(60, event="leave", desc="lab"),
+    owntracks(120, acc=5),
+    owntracks(180, event="enter", desc="WORK"),
+    owntracks(240, acc=3000),
+    owntracks(300, event="enter", desc="gym"),
+]
+
+
+@given(st.permutations(TRIP))
+def test_the_newest_fix_wins_in_any_order(fixes):
+    assert settled(*fixes) == "office"
+
+
+def test_a_stale_or_missing_location_is_unknown_and_not_away():
+    assert [settled(*TRIP[:count]) for count in range(4)] == ["unknown", "room", "office", "away"]
+    assert settled(*TRIP[:3], now="14:05") == settled(owntracks(-3 * 86_400, inregions=["work"])) == "unknown"
+    assert owntracks(10**9).at == at("12:10")
+    assert from_owntracks(json.dumps({"_type": "lwt", "tst": time.time()}), NOON, DAMPING.regions) is None
+    states = ("Work", '"work"', "not_home", "unavailable")
+    assert [settled(from_home_assistant(each, NOON, DAMPING.regions)) for each in states] == [
+        "office",
+        "office",
+        "away",
+        "unknown",
+    ]
+
+
+def test_a_false_leave_and_enter_is_never_reported():
+    whereabouts, seen = LocationTracker(place="office"), set()
+    for second in range(120):
+        now = NOON + timedelta(seconds=second)
+        if second in (0, 30, 50, 75):
+            whereabouts.note(Fix(at=now, inside={"work": second in (30, 75)}))
+        whereabouts.update(now, DAMPING)
+        seen.add(whereabouts.place)
+    assert seen == {"office"}

@@ -1,0 +1,231 @@
+"""`friday serve`, with real parts on loopback."""
+
+import json
+import os
+import re
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import httpx
+import icalendar
+import pytest
+from playwright.sync_api import expect
+
+from broker.embedded import free_port
+from elves.live.notifications import QuestionRef
+from elves.live.routes import link_to_answer
+from elves.web.address import WebAddress
+from elves.web.app import Page
+from tests.ical import calendar, event
+from tests.processes import running, succeeds, text, until
+from tests.stories import write
+
+SECRET = "s3cr3t"
+
+
+class Services(BaseHTTPRequestHandler):
+    """A calendar's server, and a service that takes notifications."""
+
+    def do_GET(self):
+        self.reply(*self.server.calendar)
+
+    def do_POST(self):
+        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        who = self.path.rpartition("/")[2]
+        if who not in self.server.down:
+            self.server.messages.append((who, f"{message['title']}: {message['message']}"))
+        self.reply(503 if who in self.server.down else 200, "")
+
+    def reply(self, status, body):
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(body.encode())
+
+    def log_message(self, *_):
+        pass
+
+
+class Group:
+    """Ana, Ben and a guest meet in twelve minutes, which is soon enough for a Friday to ask at once."""
+
+    def __init__(self, folder, services):
+        self.folder, self.services, self.port = folder, services, free_port()
+        self.start = datetime.now(UTC).replace(microsecond=0) + timedelta(minutes=12)
+        self.output, self.state = folder / "output.txt", folder / "group.state"
+        meeting = event(self.start, "GEO:48.8584;2.2945", title="Budget <b>", people=["ben", "ana", "guest"])
+        services.calendar, services.messages, services.down = (200, calendar(meeting)), [], set()
+
+    @contextmanager
+    def served(self, top=None, **more):
+        address = f"127.0.0.1:{self.services.server_port}/{SECRET}"
+        usual = {"calendar": {"env": "CALENDAR"}}
+        people = {
+            who: {"email": f"{who}@example.org", "notify": f"json://{address}/{who}"} | usual | more.get(who, {})
+            for who in ("ana", "ben")
+        }
+        content = {"timezone": "UTC", "people": people, "web": {"listen": self.port}, "refresh_minutes": 0.01}
+        path, env = write(self.folder, content | (top or {}), "group.yaml"), {"CALENDAR": f"http://{address}.ics"}
+        with running("serve", path, output=self.output, env=os.environ | env) as self.process:
+            yield
+        assert "Traceback" not in text(self.output)
+
+    def messages(self, who, words):
+        assert self.process.poll() is None, text(self.output)
+        return [message for to, message in self.services.messages if to == who and words in message]
+
+    def link(self, who, words):
+        return re.search(r"http://\S+", until(lambda: self.messages(who, words))[0])[0]
+
+    def logged(self, event, **fields):
+        lines = map(json.loads, text(self.state / "world/log.jsonl").split("\n")[:-1])
+        return [line for line in lines if line["event"] == event and fields.items() <= line.items()]
+
+
+@pytest.fixture
+def group(tmp_path):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Services) as services, ExitStack() as stack:
+        Thread(target=services.serve_forever, daemon=True).start()
+        stack.callback(services.shutdown)
+        yield Group(tmp_path, services)
+
+
+def starts(feed):
+    return [each.start for each in icalendar.Calendar.from_ical(httpx.get(feed).content).events]
+
+
+def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, browse):
+    def publish(topic, message):
+        subprocess.run(["mosquitto_pub", "-p", str(mosquitto.port), "-r", "-t", topic, "-m", message], check=True)
+
+    fix = {"_type": "location", "lat": 51.50073, "lon": -0.12463}
+    publish("owntracks/ben/phone", json.dumps(fix | {"tst": int(time.time()) - 60}))
+    publish("ha/person/ana/state", "not_home")  # Nobody knows how old this is.
+    top = {"broker": str(mosquitto), "locations": {"regions": {"Work": "office"}, "settle_seconds": 0}}
+    with group.served(top, ben={"owntracks": "owntracks/ben/phone"}, ana={"home_assistant": "ha/person/ana"}):
+        ana, ben = (browse(group.link(who, "Your Friday is running")) for who in ("ana", "ben"))
+        feed = ana.get_by_role("link", name="Your calendar feed").get_attribute("href")
+        until(lambda: group.logged("location", agent="ben", location="away"))
+        publish("owntracks/ben/phone", json.dumps(fix | {"tst": int(time.time()) - 600, "inregions": ["Work"]}))
+        publish("ha/person/ana/state", '"Work"')
+        until(lambda: group.logged("location", agent="ana", presumed=True))
+        assert not group.logged("location", agent="ana", location="away")
+        rehearsed = group.link("ben", "Budget <b> (shadow): Will you be at Budget <b> at")
+
+        ben.get_by_role("button", name="Switch Friday on").click()
+        link = group.link("ben", "Budget <b>: Will you be at")
+        assert httpx.post(rehearsed, data={"answer": "says=cancel"}).status_code == 409
+        assert httpx.get(f"{link}?answer=says%3Dcancel").status_code == httpx.head(link).status_code == 200
+        phone = browse(link, viewport={"width": 360, "height": 740})
+        expect(phone.get_by_role("heading")).to_contain_text("Will you be at Budget <b> at")
+        assert (group.logged("decision", by="user"), starts(feed)) == ([], [group.start])
+
+        phone.get_by_role("group", name="Delay it by").get_by_role("button", name="10 min").click()
+        expect(phone.get_by_role("heading")).to_contain_text("Thank you. The meeting is delayed to")
+        until(lambda: starts(feed) == [group.start + timedelta(minutes=10)])
+        until(lambda: group.messages("ana", "ben delayed it to"))
+        until(lambda: group.messages("ben", "one attendee has no Friday"))
+        expect(ana.get_by_role("complementary")).to_contain_text("ben delayed it to")
+        phone.goto(link)
+        expect(phone.get_by_role("heading")).to_have_text("You have already answered this.")
+        assert not group.logged("location", agent="ben", location="office")
+
+    stored = b"".join(path.read_bytes() for path in (group.output, *group.state.rglob("*")) if path.is_file())
+    for private in (SECRET, "51.50073", "48.8584", link.rpartition("/")[2], "/#"):
+        assert private.encode() not in stored
+
+
+def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(group):
+    good, group.services.down = group.services.calendar, {"ben"}
+    with group.served(ben={"shadow": False}):
+        until(lambda: group.logged("undelivered", agent="ben"))
+        group.services.calendar = 200, "<!doctype html><title>Sign in</title>"
+        until(lambda: group.messages("ana", "a web page, perhaps for logging in"))
+        group.process.kill()
+
+    group.services.calendar, group.services.down = (404, ""), set()
+    with group.served(ben={"shadow": False}):
+        until(lambda: group.messages("ana", "404 Not Found"))
+        assert "last good copy" in group.messages("ana", "404")[0]
+        assert not group.logged("outcome")
+        assert httpx.post(group.link("ben", "Will you be at"), data={"answer": "says=not_attending"}).is_success
+        until(lambda: group.messages("ana", "ben will not attend"))
+
+        broken = event(";TZID=Nowhere:" + f"{group.start:%Y%m%dT%H%M%S}", uid="x", title="Odd")
+        group.services.calendar = 200, good[1].replace("END:VCALENDAR", f"{broken}\r\nEND:VCALENDAR")
+        until(lambda: group.messages("ana", "the event 'Odd' is left out"))
+        assert not group.logged("outcome")
+        group.services.calendar = 200, calendar()
+        until(lambda: group.logged("outcome", unbooked=True, attendees=["ben"]))
+        assert len(group.messages("ana", "Your Friday is running")) == len(group.messages("ana", "404")) == 1
+    assert SECRET not in text(group.output)
+
+
+def test_a_link_is_good_for_one_thing_and_not_for_ever(group):
+    with group.served():
+        link, token = group.link("ben", "Will you be at"), group.link("ben", "Your page").partition("#")[2]
+        url, page = f"http://127.0.0.1:{group.port}", Page(WebAddress("127.0.0.1", group.port), group.state / "web")
+        [asked] = group.logged("decision", agent="ben", action="ask")
+        query = QuestionRef(subject=asked["subject"], decision="meeting", time=asked["time"])
+        expired = link_to_answer(page, "ben", query, datetime.now(UTC) - timedelta(seconds=1))
+        assert httpx.post(expired, data={"answer": "says=attending"}).status_code == 410
+        for wrong in (link[:-2], f"{url}/answer/{token}", f"{url}/feed/{token}.ics"):
+            assert httpx.get(wrong).status_code == 404
+        for wrong in (link.rpartition("/")[2], page.tokens.make("page")):  # There is no operator.
+            assert httpx.get(f"{url}/api/events", headers={"Authorization": f"Bearer {wrong}"}).status_code == 401
+        for wrong in ("shadow=false", "goes=away", "says=bid", ""):
+            assert httpx.post(link, data={"answer": wrong}).status_code == 400
+        assert not group.logged("decision", by="user")
+
+
+def test_phones_can_use_a_broker_of_fridays_own_each_for_themselves(group, has_mosquitto):
+    def publish(who, topic, regions):
+        message = json.dumps({"_type": "location", "tst": int(time.time()), "inregions": regions})
+        login = "-p", str(port), "-u", who, "-P", re.search(rf"user {who}, password (\w+)", printed)[1]
+        subprocess.run(
+            ["mosquitto_pub", *login, "-q", str(int(who in topic)), "-r", "-t", topic, "-m", message], check=True
+        )
+
+    port = free_port()
+    top = {"locations": {"listen": port, "regions": {"work": "office"}, "settle_seconds": 0}}
+    with group.served(top, **{who: {"owntracks": f"owntracks/{who}/phone"} for who in ("ana", "ben")}):
+        until(lambda: "listening for locations" in text(group.output))
+        printed = succeeds("serve", group.folder / "group.yaml", "--links", env=os.environ | {"CALENDAR": "-"}).stdout
+        publish("ana", "owntracks/ben/phone", ["work"])
+        publish("ben", "owntracks/ben/phone", [])
+        until(lambda: group.logged("location", agent="ben", location="away"))
+        assert not group.logged("location", agent="ben", presumed=True)
+
+
+def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(friday, tmp_path, monkeypatch):
+    path, tomorrow = tmp_path / "group.yaml", datetime.now(UTC) + timedelta(days=1)
+    assert [friday("init", path)[0] for _ in range(2)] == [0, 2]
+    assert re.search(r"group.yaml:\d+: the environment variable MY_CALENDAR", friday("serve", path)[2])
+    (tmp_path / "mine.ics").write_text(calendar(event(tomorrow, people=["me", "guest"])))
+    monkeypatch.setenv("MY_CALENDAR", "mine.ics")
+    monkeypatch.setenv("MY_PHONE", "json://127.0.0.1:1")
+    assert "Group meeting  me*, 1 from outside" in succeeds("serve", path, "--check").stdout
+    assert re.search(r"me +http://127.0.0.1:8765/#\S+", friday("serve", path, "--links")[1])
+
+
+@pytest.mark.parametrize(
+    ("ben", "cause"),
+    [
+        ({"notify": f"nosuch://{SECRET}"}, "not a URL that Apprise knows"),
+        ({"notify": {"env": f"ntfys://{SECRET}"}}, "is not set"),
+        ({"calendar": {"url": SECRET}}, "should be text, {env: NAME} or {file: PATH}"),
+        ({"calendar": {"file": "missing.txt"}}, "missing.txt: cannot be read"),
+        ({"owntracks": "owntracks/+/phone"}, "no + or #"),
+        ({"owntracks": "owntracks/ben/phone"}, "a phone needs a broker"),
+        ({"email": "ANA@example.org"}, "is already ana's"),
+        ({"calender": SECRET}, "did you mean 'calendar'?"),
+    ],
+)
+def test_a_fault_in_the_file_is_placed_and_no_secret_is_repeated(friday, tmp_path, ben, cause):
+    people = {"ana": {"email": "ana@example.org", "calendar": "a.ics"}, "ben": {"email": "ben@example.org"} | ben}
+    code, _, trouble = friday("serve", write(tmp_path, {"timezone": "UTC", "people": people}))
+    assert (code, cause in trouble, SECRET in trouble) == (2, True, False), trouble
+    assert re.match(r".*story.json:\d+: ", trouble)

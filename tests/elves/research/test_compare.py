@@ -1,0 +1,149 @@
+"""The rival policies, and their comparison."""
+
+import json
+import sys
+from collections import Counter
+
+import pytest
+from scipy.stats import ttest_rel
+
+from elves.formats.scenario.load import load_scenario
+from elves.research.compare.comparison import Comparison
+from elves.research.compare.conditions import first_weeks
+from elves.research.compare.policies import POLICIES, USUAL, TimeoutSetting, under
+from elves.research.compare.scorer import Result
+from elves.research.compare.trial import score
+from elves.research.compare.tuning import tune, tuning_seeds
+from tests.processes import succeeds, text
+from tests.stories import Story, goes, meeting, says, scenario, write
+
+SILENT = {"location": "away"}
+
+
+@pytest.fixture
+def under_policy(tmp_path):
+    def run(name, *script, **cast):
+        lines = []
+        result, _ = score(under(load_scenario(write(tmp_path, scenario(*script, **cast))), name), [lines.extend])
+        return Story(lines), result
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "did"),
+    [
+        ("none", []),
+        ("wait", ["11:45 ask"]),
+        ("timeout", ["11:45 ask", "11:50 delay 30"]),
+        ("alone", ["11:50 delay 15"]),
+        ("tree", ["11:45 ask", "11:50 attending"]),
+        ("clairvoyant", ["11:20 delay 12"]),
+    ],
+)
+def test_each_policy_does_what_its_name_says(under_policy, name, did):
+    story, _ = under_policy(name, goes("12:02", "ben"), ben=SILENT)
+    assert story.did("ben") == did
+
+
+def test_the_score_is_of_what_happened(under_policy):
+    _, result = under_policy("wait", goes("12:00", "ben"), ben=SILENT)
+    assert result.waiting == 3 * 10
+    assert result.utilities == {"group": 4 * 60 - 3 * 15 - 5}
+
+
+def test_a_cancellation_is_needless_only_if_the_person_was_coming(under_policy):
+    gone = {"location": "out_of_town"}
+    assert under_policy("mdp", ben=gone)[1].counts["needless_cancellations"] == 0
+    assert under_policy("mdp", goes("12:00", "ben"), ben=gone)[1].counts["needless_cancellations"] == 1
+
+
+def test_a_fourth_delay_is_a_catastrophe_whoever_makes_it(under_policy):
+    delays = [says(f"11:0{n}", "ben", "delay", minutes=5) for n in range(4)]
+    assert [under_policy("none", *delays[:count])[1].counts["endless_delays"] for count in (3, 4)] == [0, 1]
+
+
+def test_every_policy_meets_the_same_lives_and_none_beats_the_clairvoyant():
+    fortnight = first_weeks(load_scenario("seven-months"), 2)
+    totals, plans = {}, set()
+    for name in POLICIES:
+        result, agents = score(under(fortnight, name))
+        totals[name] = sum(result.utilities.values())
+        fates = [each.fate for each in agents if hasattr(each, "fate")]
+        plans.add(tuple(fate.plan(id, each.start.date()) for fate in fates for id, each in fortnight.bookings.items()))
+    assert len(plans) == 1
+    assert max(totals, key=totals.get) == "clairvoyant"
+    assert totals["mdp"] > totals["timeout"] > totals["none"]
+
+
+def test_the_intervals_are_paired_by_seed():
+    story = load_scenario("hasty-time-out")
+    worths = {"clairvoyant": [90, 50, 70], "mdp": [80, 45, 50], "timeout": [75, 41, 44]}
+    results = {name: [Result({"group": each}, Counter()) for each in row] for name, row in worths.items()}
+    figures = Comparison(story, range(3), results).as_json()["policies"]["timeout"]
+    for found, other in ((figures, "clairvoyant"), (figures["against_mdp"], "mdp")):
+        expected = ttest_rel(worths[other], worths["timeout"]).confidence_interval()
+        assert found["regret_ci"] == pytest.approx(list(expected), abs=0.001)
+
+
+def test_tuning_climbs_to_the_best_times_on_seeds_of_its_own():
+    seen = set()
+
+    def run(trials):
+        seen.update(each.seed for each in trials)
+        return [Result({"m": -abs(each.timing[0] - 10) - abs(each.timing[1] - each.timing[0] - 2)}) for each in trials]
+
+    assert tune(run, tuning_seeds(10)) == TimeoutSetting(10, 12)
+    assert max(seen) < 0
+
+
+def test_the_command_gives_the_same_figures_on_any_number_of_cores(tmp_path):
+    path = write(
+        tmp_path, scenario(meetings=[meeting(repeat={"every": "day", "count": 3})], ben={"habits": "often_late"})
+    )
+    words = "compare", path, "--seeds", 2, "--seed", 7, "--json"
+    figures = json.loads(succeeds(*words, "--jobs", 2, "--plot", tmp_path / "plot.svg").stdout)
+    assert figures == json.loads(succeeds(*words, "--jobs", 1).stdout)
+    assert (list(figures["policies"]), figures["seeds"]) == (USUAL, [7, 8])
+    assert {"regret", "regret_ci", "asks", "catastrophes", "waiting", "delays"} <= figures["policies"]["mdp"].keys()
+    assert "<svg" in text(tmp_path / "plot.svg")
+
+
+@pytest.mark.parametrize("name", ["clairvoyant", "timeout"])
+def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
+    for log, how in (("here", "--in-process"), ("there", "--processes=1")):
+        succeeds("run", "hasty-time-out", "--policy", name, how, "--log", tmp_path / log)
+    assert text(tmp_path / "here") == text(tmp_path / "there")
+    assert f'"policy": "{name}"' in text(tmp_path / "here")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("run --policy timout", "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant"),
+        ("compare --policies mdp,oracle", "unknown policy 'oracle'"),
+        ("compare --timeout 5", "such as 5,5"),
+        ("compare --plot a.gif", ".png"),
+        ("compare hasty-time-out --slower 3", "people with habits"),
+        ("paper --out here --only figure5", "figure 4, figure 7"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(friday, words, cause):
+    code, out, err = friday(*words.split())
+    assert (code, out, cause in err) == (2, "", True), err
+
+
+@pytest.mark.parametrize(
+    ("module", "words", "extra"),
+    [("sklearn", "compare", "trees"), ("matplotlib", "paper --out here", "plots")],
+)
+def test_a_missing_extra_names_the_command_that_installs_it(friday, monkeypatch, module, words, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    code, _, err = friday(*words.split())
+    assert (code, f"pip install 'friday-elves[{extra}]'" in err) == (2, True)
+
+
+def test_a_journal_is_not_resumed_under_another_policy(friday, tmp_path):
+    words = "run", "hasty-time-out", "--in-process", "--state", tmp_path
+    assert friday(*words)[0] == 0
+    assert "--policy mdp" in friday(*words, "--policy", "wait")[2]

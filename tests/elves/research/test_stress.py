@@ -1,0 +1,97 @@
+"""The faulty network keeps every promise, and would notice if it did not."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from broker.delivery import LostStateError, ReliableDelivery
+from elves.research.stress.group import draw_scenario
+from elves.research.stress.invariants import broken_invariants
+from elves.research.stress.network import Network
+from elves.runtime.agent_pool import AgentPool
+from friday.proxy import Friday
+from team.registrar import Registrar, Registration
+from team.rules import meeting as rules
+from tests.processes import succeeds
+
+
+def broken_with(seed):
+    scenario = draw_scenario(seed)
+    try:
+        return broken_invariants(scenario, Network(scenario).run())
+    except LostStateError as error:  # An agent noticed first.
+        return [str(error)]
+
+
+@pytest.mark.parametrize("first", range(0, 200, 50))
+def test_every_promise_holds(first):
+    found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
+    assert found["broken"] == {}
+    assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"]) >= 50
+    assert min(found["takeovers"], found["auctions"], found["lunches"]) >= 5
+
+
+def test_a_seed_replays_with_one_command():
+    first, again, other = (succeeds("stress", "--seed", seed).stdout for seed in (7, 7, 8))
+    assert first == again != other
+    assert "Every promise held" in first
+
+
+def send_before_recording(patch):
+    record = AgentPool.record
+    patch.setattr(AgentPool, "record", lambda self, wall: wall > self._recorded + 0.24 and record(self, wall))
+
+
+def lift_the_limit_on_delays(patch):
+    patch.setattr(rules, "MOST_DELAYS", 99)
+
+
+def keep_the_outcome_quiet(patch):
+    settle = Registrar._settle
+    patch.setattr(Registrar, "_settle", lambda self, request, out: [settle(self, request, out), out.sends.clear()])
+
+
+def accept_any_outcome(patch):
+    settle = Registrar._settle
+
+    def gullibly(self, request, out):
+        activity = request.activity
+        self.state.entries.setdefault(activity.plan.id, Registration(activity.plan, "")).__dict__.update(
+            keeper=activity.keeper, epoch=activity.epoch
+        )
+        settle(self, request, out)
+
+    patch.setattr(Registrar, "_settle", gullibly)
+
+
+def drop_late_answers(patch):
+    patch.setattr(Friday, "_cannot", lambda *_, **__: None)
+
+
+def never_repeat(patch):
+    patch.setattr(ReliableDelivery, "_repeat", lambda self, pair, *_: self._repeats.__setitem__(pair, (1e9, 1)))
+
+
+@pytest.mark.parametrize(
+    ("sabotage", "sign", "first"),
+    [
+        (send_before_recording, "letters that were never sent", 121),
+        (lift_the_limit_on_delays, "Fridays delayed it", 63),
+        (keep_the_outcome_quiet, "does not agree", 0),
+        (accept_any_outcome, "2 outcomes", 36),
+        (drop_late_answers, "was heard", 0),
+        (never_repeat, "0 outcomes", 0),
+    ],
+)
+def test_a_flaw_would_be_found(monkeypatch, sabotage, sign, first):
+    """`first` is a seed that shows it soon."""
+    sabotage(monkeypatch)
+    assert any(sign in fault for seed in range(first, first + 200) for fault in broken_with(seed))
+
+
+def test_a_letter_that_differs_when_repeated_would_be_found():
+    record = Network(scenario := draw_scenario(0)).run()
+    first = record.envelopes[0]
+    record.envelopes.append(replace(first, payload=first.payload.model_copy(update={"body": {}})))
+    assert "that it had not recorded" in broken_invariants(scenario, record)[0]

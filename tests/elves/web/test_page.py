@@ -1,0 +1,230 @@
+"""The page, in a real Chromium."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.processes import succeeds, text, until
+
+PHONE = {"viewport": {"width": 360, "height": 740}}
+TABS = "Day", "Auctions", "Policy", "Rules", "Where"
+
+
+def press(within, name):
+    within.get_by_role("button", name=name, exact=True).click()
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serve, browse, tmp_path):
+    site = serve("--processes", 1)
+    site.step_until("opened")
+    ana, ben, chen, operator = (browse(site.links[who]) for who in ("ana", "ben", "chen", "operator"))
+
+    chen.get_by_role("region", name="Question about The talk").get_by_role("button", name="willing").click()
+    tab(ana, "Auctions")
+    expect(ana.get_by_role("row", name="chen")).to_contain_text("Willing")
+    press(ana, "Assign to ben")  # He has not bid, so she is asked whether she means it. The browser says no.
+    ana.once("dialog", lambda dialog: dialog.accept())
+    press(ana, "Assign to ben")
+    expect(ana.get_by_role("region", name="The talk")).to_contain_text("Assigned to ben")
+    assert site.logged("outcome", winner="ben", by="user")
+
+    press(ben, "Be ben")
+    expect(operator.get_by_role("button", name="You are")).to_have_count(3)
+    site.step_until("decision", agent="ben", subject="group", action="ask")
+    question = ben.get_by_role("region", name="Question about Group meeting")
+    expect(question).to_contain_text(re.compile(r"\d+ min left, then Friday acts at 11:\d\d"))
+    question.get_by_label("Minutes of delay").select_option("20")
+    press(question, "Delay it by")
+    expect(question).to_be_hidden()
+    expect(ana.get_by_role("complementary")).to_contain_text("12:10")
+
+    chen.get_by_role("complementary").locator("summary", has_text="Lunch").click()
+    chen.locator("details").get_by_role("button", name="Falafel").click()
+    expect(chen.locator("details", has_text="Lunch")).to_contain_text("chen orders falafel")
+    site.finish()
+    assert site.logged("outcome", subject="group")[0]["start"][11:16] >= "12:10"
+
+    with operator.expect_download() as download:
+        press(operator, "Save scenario")
+    download.value.save_as(tmp_path / "recorded.yaml")
+    succeeds("run", tmp_path / "recorded.yaml", "--in-process", "--log", tmp_path / "replayed.jsonl")
+    assert text(tmp_path / "replayed.jsonl") == text(site.log)
+
+
+def test_a_rule_is_previewed_and_saved_and_the_decision_that_it_changes_says_so(site, browse):
+    page = browse(site.links["ben"])
+    tab(page, "Rules")
+    rule, preview = page.get_by_label("New rule"), page.get_by_role("region", name="Preview")
+    rule.fill("forbid acton = delay")
+    expect(preview).to_contain_text("did you mean 'action'")
+    expect(preview.get_by_role("button", name="Save")).to_be_disabled()
+
+    rule.fill("")
+    page.get_by_label("Value").select_option("delay")
+    press(page, "Add condition")
+    expect(rule).to_have_value("forbid decision = meeting and action = delay")
+    expect(preview.get_by_role("row", name="needed, away")).to_contain_text("delay")
+    assert not site.logged("preferences")
+    press(preview, "Save")
+    expect(page.get_by_role("list", name="Rules in force")).to_contain_text("action = delay")
+
+    rule.fill("require action = delay")
+    expect(preview).to_contain_text("Conflict")
+    press(preview, "Discard")
+
+    site.step_until("decision", agent="ben", constraints=["forbid decision = meeting and action = delay"])
+    tab(page, "Day")
+    page.get_by_role("group", name="ben").get_by_role("button").last.click()
+    why = page.get_by_role("region", name="Why")
+    for words in ("location away", "Utility", "action = delay changed this decision", "If no one answers"):
+        expect(why).to_contain_text(words)
+    site.finish()
+    assert not site.logged("decision", agent="ben", action="delay")
+
+
+def test_a_question_keeps_up_with_its_meeting_and_no_decision_hides_another(site, browse):
+    site.step_until("decision", agent="ben", action="delay")
+    page = browse(site.links["ben"])
+    start = site.logged("decision", agent="ben", action="delay")[-1]["start"][11:16]
+    expect(page.get_by_role("region", name="Question about Group meeting")).to_contain_text(f"now starts at {start}")
+    press(page.get_by_role("region", name="Question about Group meeting"), "I’ll be on time")
+    stage_minutes = page.get_by_role("group", name="ben").get_by_role("button")
+    expect(stage_minutes.last).to_have_accessible_name(re.compile("ben says attending"))
+    for mark in stage_minutes.all():
+        mark.click(timeout=10_000)
+        expect(mark).to_have_attribute("aria-pressed", "true")
+
+
+def test_one_person_cannot_see_or_act_for_another(site, browse):
+    site.step_until("decision", agent="ben", action="delay")
+    ben, chen = browse(site.links["ben"]), browse(site.links["chen"])
+    chen.get_by_role("group", name="ben").get_by_role("button", name="delays").click()
+    expect(chen.get_by_role("region", name="Why")).to_contain_text("The reasons are private to ben")
+    expect(chen.get_by_role("group", name="ben").get_by_role("button", name="asks")).to_have_count(0)
+    expect(chen.get_by_role("button", name="Play")).to_have_count(0)
+
+    for page in (ben, chen):
+        tab(page, "Where")
+    seen = chen.get_by_role("region", name="Location board").get_by_role("listitem").filter(has_text="ben")
+    expect(seen).to_have_text("benOut")
+    expect(chen.get_by_role("region", name="All-seeing board")).to_have_count(0)
+    ben.get_by_label("Everyone sees").select_option("nothing")
+    expect(seen).to_have_text("benNot shared")
+    ben.get_by_text("Except for").click()
+    ben.get_by_label("chen sees").select_option("place")
+    expect(seen).to_have_text("benAway")
+
+    as_ben = """async () => (await fetch("/api/deed?as=ben", {
+        method: "POST", body: '{"deed": {"goes": "room"}}', headers: {Authorization: "Bearer " + sessionStorage.token}
+    })).status"""
+    assert (chen.evaluate(as_ben), ben.evaluate(as_ben)) == (403, 200)
+    expect(browse(site.url).get_by_role("main")).to_contain_text("Open your link")
+    expect(browse(site.links["ben"][:-3]).get_by_role("main")).to_contain_text("This link is not valid")
+
+
+def test_the_clock_is_controlled_and_the_map_follows_the_weights(site, browse):
+    page = browse(site.links["operator"])
+    page.get_by_label("Person").select_option("ben")
+    tab(page, "Policy")
+    asks = page.get_by_role("group", name="Away").get_by_role("img", name=re.compile("^ask"))
+    expect(asks).not_to_have_count(0)
+    page.get_by_label("Cost of asking").press("End")
+    expect(page.locator(".policy")).to_have_attribute("aria-busy", "false")
+    dear = asks.evaluate_all("cells => cells.map(cell => cell.title)")
+    press(page, "Reset")
+    until(lambda: asks.evaluate_all("cells => cells.map(cell => cell.title)") != dear)
+
+    time = page.locator("header time").inner_text()
+    press(page, "Step")
+    expect(page.locator("header time")).not_to_have_text(time)
+    expect(page.get_by_role("status")).to_have_text("Paused")
+    page.get_by_label("Pace").select_option("0")
+    press(page, "Play")
+    expect(page.get_by_role("status")).to_have_text("Finished")
+
+
+def test_it_works_by_keyboard_alone(site, browse):
+    def tab_to(words):
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if words in page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent"):
+                return
+        pytest.fail(f"Tab never reaches {words}")
+
+    site.step_until("decision", agent="ben", subject="group", action="ask")
+    page = browse(site.links["ben"])
+    expect(page.get_by_role("region", name="Question about Group meeting")).to_be_visible()
+    tab_to("Go on without me")
+    page.keyboard.press("Enter")
+    until(lambda: site.logged("decision", action="not_attending", by="user"))
+    tab_to("Day")
+    tab_to("ben’s Friday")
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_role("region", name="Why")).to_contain_text("Expected utility")
+    tab_to("Day")
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_role("tabpanel")).to_contain_text("The talk")
+
+
+def test_it_fits_a_phone_in_light_and_dark_and_titles_stay_text(site, browse):
+    site.step_until("decision", agent="ben", action="delay")
+    brightness = {}
+    for scheme in ("light", "dark"):
+        page = browse(site.links["operator"], color_scheme=scheme, **PHONE)
+        page.get_by_label("Person").select_option("ana")
+        expect(page.get_by_role("complementary")).to_contain_text("<img src=x onerror=alert(1)>")
+        for name in TABS:
+            tab(page, name)
+            expect(page.get_by_role("tabpanel", name=name).locator("[aria-busy=true]")).to_have_count(0)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, name
+            assert page.locator("main img").count() == 0
+        colours = page.evaluate("['color', 'backgroundColor'].map(name => getComputedStyle(document.body)[name])")
+        brightness[scheme] = [sum(map(int, re.findall(r"\d+", colour))) / 3 for colour in colours]
+    assert brightness["light"][0] + 150 < brightness["light"][1]
+    assert brightness["dark"][0] - 150 > brightness["dark"][1]
+
+
+def test_a_page_outlives_its_server_and_misses_nothing(serve, browse, tmp_path):
+    options = "--in-process", "--state", tmp_path / "state"
+    first = serve(*options)
+    first.step_until("opened")
+    page = browse(first.links["operator"])
+    expect(page.get_by_role("status")).to_have_text("Paused")
+    first.process.kill()
+    expect(page.get_by_role("status")).to_have_text("Reconnecting")
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    second = serve(*options, port=first.url.rpartition(":")[2])
+    second.finish()
+    expect(page.get_by_role("status")).to_have_text("Finished")
+    expect(page.get_by_label("Scrub")).to_have_attribute("max", str(text(second.log).count("\n")))
+
+
+def test_a_saved_log_opens_with_no_token_and_can_be_scrubbed(site, browse, tmp_path):
+    def choose(name, content):
+        page.get_by_label("Open a log").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+    succeeds("run", "hasty-time-out", "--in-process", "--log", tmp_path / "saved.jsonl")
+    page, log = browse(site.url), text(tmp_path / "saved.jsonl")
+    story = page.get_by_role("region", name="Story")
+    for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
+        choose(encoding, log.replace("\n", "\r\n").encode(encoding))
+        expect(page.get_by_role("banner")).to_contain_text(encoding)
+        expect(story).to_contain_text("ben’s Friday delays 15 min")
+    page.get_by_label("Scrub").press("Home")
+    expect(story).not_to_contain_text("delays")
+    press(page, "To the end")
+    expect(story).to_contain_text("begins at its new time")
+
+    for content, cause in (
+        (log.replace('"event": "scheduled"', "oops", 1), r"line \d+ is not a line of a Friday log"),
+        (log.replace('"format": 1', '"format": 2'), "it has format 2"),
+        ("", "it does not begin as a Friday log does"),
+        (log[:-20], "ends in the middle of a line"),
+    ):
+        choose("odd.jsonl", content.encode())
+        expect(page.get_by_role("alert")).to_contain_text(re.compile(cause))

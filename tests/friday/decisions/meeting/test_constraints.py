@@ -1,0 +1,135 @@
+"""A person's constraints on their Friday."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from elves.api import solve
+from friday.decisions.meeting.model import DelayModel, build, describe
+from friday.decisions.meeting.situation import LEAD, Situation, State
+from friday.decisions.policy import DecisionPolicy
+from friday.settings import Settings
+from friday.solvers.constraints import parse
+from friday.solvers.explicit.unroll import unroll
+from friday.solvers.staged import solve as sweep
+from friday.solvers.staged_constraints import apply_constraints
+from tests.stories import goes, meeting, says
+
+ARRIVES = goes("12:04", "ben")
+
+
+def ben(*constraints, **more):
+    return {"location": "away", "constraints": constraints, **more}
+
+
+@settings(max_examples=12)
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                "forbid action = delay and minutes_to_start > 0",
+                "forbid action = cancel",
+                "forbid action = wait and minutes_to_start < 0",
+                "forbid meeting_time > 12:00",
+                "forbid minutes_to_start < 0",
+                "require action = ask",
+                "require action = attending",
+                "require minutes_to_start < 30",
+                "require action = delay and delay_minutes = 5",
+            ]
+        ),
+        unique=True,
+        min_size=1,
+        max_size=3,
+    )
+)
+def test_the_staged_solver_agrees_with_the_explicit_one(texts):
+    model = DelayModel(Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2, time_of_day=710))
+    mdp, start = build(model), State(-LEAD, "away")
+    expected = solve(unroll(mdp, describe(model), model.cell(start)), texts)
+    build_constrained, mask = apply_constraints(mdp, describe(model), list(map(parse, texts)))
+    policy = DecisionPolicy(model, sweep(build_constrained), mask)
+    assert expected.satisfied == (not policy.at_risk(start))
+    assert not expected.satisfied or max(policy.options(start).values()) == pytest.approx(expected.value)
+
+
+def test_a_decision_that_a_constraint_changed_says_so(tell):
+    story = tell(ARRIVES, ben=ben("forbid action = delay"))
+    assert "delay" not in story.actions("ben")
+    [held_back] = [
+        line
+        for line in story.where("decision", constraints=["forbid action = delay"], action="wait")
+        if "11:50" in line["time"]
+    ]
+    assert "would delay 15 min, but for the constraint 'forbid action = delay'" in held_back["why"]
+    assert not story.where("conflict")
+
+
+def test_a_forbidden_state_is_kept_clear_of_but_a_shorter_delay_is_still_made(tell):
+    assert tell(ARRIVES, ben=ben("forbid meeting_time >= 12 pm")).start() == "11:55"
+
+
+def test_constraints_bind_what_friday_makes_of_an_answer_but_not_an_instruction(tell):
+    story = tell(ARRIVES, ben=ben("forbid meeting_time >= 12:00", answers={"after": 1}))
+    assert story.start() < "12:00"
+    assert "but for the constraint" in story.where("decision", by="user")[0]["why"]
+    assert tell(ARRIVES, says("11:00", "ben", "delay", minutes=20), ben=ben("forbid action = delay")).start() == "12:10"
+
+
+def test_someone_on_time_is_not_called_absent_for_want_of_another_word(tell):
+    story = tell(
+        says("11:30", "ben", "arriving", minutes=5), goes("11:35", "ben"), ben=ben("forbid action = attending")
+    )
+    assert [line["action"] for line in story.where("decision", by="user")] == ["wait"]
+    assert story.outcome()["status"] == "held"
+
+
+def test_a_requirement_is_met_once_and_then_left_alone(tell):
+    story = tell(goes("11:49", "ben"), ben=ben("require action = ask", location="office"))
+    assert story.did("ben") == ["11:20 ask"]
+
+
+def test_leave_it_to_me_means_asking_and_then_waiting(tell):
+    story = tell(ARRIVES, ben=ben("forbid action != ask and minutes_to_start <= 6"))
+    assert set(story.actions("ben")) <= {"ask", "delay"}
+    assert all(line["state"]["minutes_to_start"] > 6 for line in story.where("decision", action="delay"))
+    assert not story.where("conflict")
+
+
+def test_a_move_in_the_middle_of_a_stage_does_not_slip_past_a_constraint(tell):
+    rule = "forbid action = delay and minutes_to_start < 0"
+    story = tell(goes("11:51", "ben", "away"), ARRIVES, ben=ben(rule, location="department"))
+    assert all(line["state"]["minutes_to_start"] >= 0 for line in story.where("decision", action="delay"))
+
+
+def test_a_conflict_is_told_when_the_meeting_is_booked_and_forbidding_wins(tell):
+    story = tell(ARRIVES, ben=ben("require action = delay", "forbid action = cancel", "forbid action = delay"))
+    [conflict] = story.where("conflict")
+    assert conflict["constraints"] == ["forbid action = delay", "require action = delay"]
+    assert conflict["time"] == story.where("scheduled")[0]["time"]
+    assert "delay" not in story.actions("ben")
+
+
+@pytest.mark.parametrize("rule", ["forbid location = away", "forbid meeting_time >= 11:00"])
+def test_friday_does_not_give_up_on_its_person_to_escape_what_it_cannot_change(tell, rule):
+    story = tell(goes("11:48", "dev"), dev={"location": "office", "constraints": rule})
+    assert story.where("conflict", constraints=[rule])
+    assert story.did("dev") == []
+
+
+def test_a_constraint_about_other_meetings_changes_nothing(tell):
+    rule = "require action = ask and importance > normal"
+    lines = [line for line in tell(ARRIVES, ben=ben(rule)).lines if line["event"] != "preferences"]
+    assert lines == tell(ARRIVES, ben=ben()).lines
+    assert tell(ARRIVES, ben=ben(rule), meetings=[meeting(importance="high")]).did("ben")[0] == "11:20 ask"
+
+
+def test_if_the_delay_that_fits_is_forbidden_a_shorter_one_saves_the_meeting(tell):
+    rule = "forbid action = delay and delay_minutes > 15"
+    story = tell(says("11:15", "ben", "arriving", minutes=56), goes("12:11", "ben"), ben=ben(rule))
+    assert (story.did("ben"), story.outcome()["status"]) == (["11:15 delay 15!"], "held")
+
+
+def test_friday_does_not_stall_in_the_hope_that_a_requirement_comes_true(tell):
+    rule = "require action = ask and location = away"
+    assert tell(dev={"location": "office", "constraints": rule}).start() == tell(dev={"location": "office"}).start()

@@ -1,0 +1,183 @@
+"""The real containers, under both versions of Compose. They are built on the stand-in that `.ci/stand-in` makes."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import subprocess
+import time
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from functools import partial
+
+import httpx
+import pytest
+import yaml
+from playwright.sync_api import expect
+
+from broker.embedded import free_port
+from elves.formats.scenario.load import load_scenario
+from tests.ical import calendar, event
+from tests.processes import ROOT, needs, succeeds, text, until
+from tests.stories import goes, meeting, scenario, write
+
+V1, V2 = ("docker-compose",), ("docker", "compose")
+BASE = os.environ.get("FRIDAY_BASE", "friday-stand-in")
+GROUP = [who for who in load_scenario("research-week").proxies if who != "kim"]  # The guest is one of the `others`.
+
+
+def docker(*words):
+    return subprocess.run(["docker", *words], capture_output=True, text=True, check=True, timeout=120).stdout
+
+
+def works(*words):
+    return shutil.which(words[0]) and subprocess.run(words, capture_output=True).returncode == 0
+
+
+class Project:
+    def __init__(self, tool, folder):
+        self.name, self.folder = f"friday-test-{secrets.token_hex(4)}", folder
+        self.tool = [*tool, "--project-name", self.name]
+        self.env = os.environ | {"FRIDAY_BASE": BASE, "DOCKER_BUILDKIT": "0", "WEB_PORT": str(free_port())}
+
+    def __call__(self, *words, **env):
+        env = self.env | {key: str(value) for key, value in env.items()}
+        done = subprocess.run([*self.tool, *words], cwd=self.folder, env=env, capture_output=True, timeout=600)
+        assert done.returncode == 0, done.stderr.decode()
+        return done.stdout.decode()
+
+    def containers(self, service=None):
+        labels = [f"project={self.name}", "oneoff=False"] + [f"service={service}"] * bool(service)
+        ids = docker("ps", "-aq", *(f"--filter=label=com.docker.compose.{label}" for label in labels)).split()
+        return json.loads(docker("inspect", *ids))
+
+    def one(self, service):
+        [container] = self.containers(service)
+        return container
+
+    def logged(self):
+        words = ["docker", "exec", self.one("broker")["Id"], "cat", "/state/world/log.jsonl"]
+        return subprocess.run(words, capture_output=True, text=True).stdout
+
+    def finish(self):
+        """Waits for the world to end, and returns the log, fetched as the README says."""
+
+        def ended():
+            time.sleep(0.5)
+            return (state := self.one("world")["State"])["Status"] == "exited" and state
+
+        assert until(ended, 400)["ExitCode"] == 0, self("logs", "world")
+        return self(*re.search(r"docker compose (run .*) > log.jsonl", text(ROOT / "README.md"))[1].split())
+
+
+@pytest.fixture
+def compose(request, tmp_path):
+    needs(works(*request.param, "version"), f"`{' '.join(request.param)}`")
+    needs(works("docker", "image", "inspect", BASE), f"Docker and the image {BASE}")
+    clone = tmp_path / "clone"
+    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".venv", ".git", "__pycache__", ".*_cache"))
+    project = Project(request.param, clone)
+    project("build")
+    yield project
+    with suppress(AssertionError):  # Docker 20.10 can miscount a network's endpoints, and then not remove it.
+        project("--profile", "live", "down", "--volumes")
+
+
+def in_process(folder, source):
+    succeeds("run", source, "--in-process", "--log", folder / "expected.jsonl")
+    return text(folder / "expected.jsonl")
+
+
+def test_the_files_name_the_people_of_the_bundled_group():
+    services = yaml.safe_load(text(ROOT / "docker-compose.yml"))["services"]
+    assert [name.removeprefix("friday-") for name in services if name.startswith("friday-")] == GROUP
+    assert f"for id in {' '.join(GROUP)};" in text(ROOT / "Dockerfile")
+    for who in GROUP:
+        assert services[f"friday-{who}"]["volumes"] == [volume := f"{who}:/state/friday-{who}"]
+        assert volume in services["broker"]["volumes"]
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
+    expected = in_process(tmp_path, "research-week")
+    up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.003")
+
+    def when(share):
+        until(lambda: len(compose.logged()) > share * len(expected), 300)
+
+    up()
+    when(0.1)
+    page = browse(until(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
+    ben = compose.one("friday-ben")
+    [network] = ben["NetworkSettings"]["Networks"]
+    docker("network", "disconnect", network, ben["Id"])
+    until(lambda: "ben's Friday has gone offline" in compose("logs", "world"))
+    until(
+        lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 3
+    )
+    for container in compose.containers():
+        assert container["Config"]["User"] == "10001"
+        published = [each for port in container["NetworkSettings"]["Ports"].values() for each in port or ()]
+        is_public = container["Config"]["Labels"]["com.docker.compose.service"] in ("broker", "web")
+        assert {each["HostIp"] for each in published} == ({"127.0.0.1"} if is_public else set())
+    assert docker("exec", ben["Id"], "find", "/state", "-name", "password") == "/state/friday-ben/password\n"
+    for service in ("friday-ana", "world"):  # From inside, so that the restart policy takes it for a crash.
+        subprocess.run(["docker", "exec", compose.one(service)["Id"], "sh", "-c", "kill -9 -1"], check=False)
+        until(lambda service=service: compose.one(service)["RestartCount"] > 0)
+    assert len(compose.logged()) < len(expected)
+    docker("network", "connect", network, ben["Id"])
+
+    when(0.5)
+    compose("stop")
+    assert {each["State"]["ExitCode"] for each in compose.containers()} <= {0, 130}  # None had to be killed.
+    up()
+    assert compose.finish() == expected
+    expect(page.get_by_role("status")).to_have_text("Finished")
+    expect(page.get_by_label("Scrub")).to_have_attribute("max", str(expected.count("\n")))
+    assert "18 meetings: " in compose("logs", "world")
+    assert set(re.findall(r"\w{3} \d\d:\d\d  (\w+)", compose("logs", "friday-ben"))) <= {
+        "ben",
+        "Group",
+        "Proposal",
+        "Thursday",
+        "Lunch",
+    }
+    assert "strategy followed" in compose("logs", "friday-ben")
+
+
+@pytest.mark.parametrize("compose", [V1, V2], indirect=True, ids=["1.29", "v2"])
+def test_any_scenario_replays_whoever_is_in_it(compose, tmp_path):
+    people = ["ana", "Zoë", "visitor one"]
+    story = scenario(goes("12:00", "Zoë"), meetings=[meeting(attendees=people, essential=["Zoë"])])
+    story["people"]["Zoë"] = {"location": "away"}
+    outside, inside = write(tmp_path, story), write(compose.folder, story | {"name": "mine"}, "mine.json")
+    few = "broker", "world", "friday-ana", "others"
+
+    compose("up", "--detach", *few, SCENARIO=outside, OPTIONS="--seed 0")
+    assert compose.finish() == in_process(tmp_path, outside)
+    assert "Zoë" in compose("logs", "others")
+    for _ in range(2):  # A second `up` replays it.
+        compose("up", "--detach", *few, SCENARIO="mine.json", OPTIONS="--seed 0")
+        assert compose.finish() == in_process(tmp_path, inside)
+    assert compose("logs", "world").count("1 meeting: 1 held") == 2
+
+    compose("up", "--detach", "world", SCENARIO="reserch-week")
+    until(lambda: "did you mean 'research-week'?" in compose("logs", "world"))
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_the_live_profile_serves_a_real_group_and_nothing_else(compose, browse):
+    tomorrow = datetime.now(UTC) + timedelta(hours=5)
+    succeeds("init", cwd=compose.folder)
+    (compose.folder / "mine.ics").write_text(calendar(event(tomorrow, people=["me", "guest"])))
+    (compose.folder / "secrets.env").write_text("MY_CALENDAR=mine.ics\nMY_PHONE=json://127.0.0.1:1\n")
+    compose.env["SECRETS_FILE"] = "secrets.env"
+    compose("up", "--detach", "--build", "live")
+    until(lambda: "The page is at" in compose("logs", "live"))
+    assert len(compose.containers()) == 1
+    assert "/#" not in compose("logs", "live")
+    command = re.search(r"docker compose (exec .*--links)", text(ROOT / "docs/guide.md"))[1]
+    page = browse(re.search(r"http\S+#\S+", compose(*command.split()))[0])
+    expect(page.get_by_role("complementary")).to_contain_text("Group meeting (shadow)")
+    assert "Group meeting" in httpx.get(page.get_by_role("link", name="feed").get_attribute("href")).text
