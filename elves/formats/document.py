@@ -20,12 +20,13 @@ MOST_BYTES = 2 * 1024 * 1024
 MOST_JSON_BYTES = 256 * 1024 * 1024
 MOST_DEPTH = 16
 MOST_VALUES = 200_000
-"""With aliases expanded."""
+"""Values are counted with aliases expanded."""
 MOST_ALIASES = 10_000
 
 Where = tuple[str | int, ...]
+"""The path to a value in a document, as keys and list indices."""
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -52,14 +53,18 @@ class Document:
     path: Path
     root: ParsedNode
     faults: list[tuple[int, str]] = field(default_factory=list)
-    lined: bool = True
+    has_lines: bool = True
     """If lines were not kept, a fault is placed by its path."""
 
     def fault(self, where: Where, cause: str) -> None:
+        """Note a fault, to be raised later with the others."""
         path = ".".join(map(str, where))
-        self.faults.append((self.line_of(where), cause if self.lined or cause.startswith(path) else f"{path}: {cause}"))
+        if not self.has_lines and not cause.startswith(path):
+            cause = f"{path}: {cause}"
+        self.faults.append((self.line_of(where), cause))
 
     def refusal(self, where: Where, cause: str) -> BadInputError:
+        """Note a last fault, and return the error that reports them all."""
         self.fault(where, cause)
         return self._refusal()
 
@@ -69,7 +74,9 @@ class Document:
 
     def _refusal(self) -> BadInputError:
         faults = sorted(set(self.faults))
-        return BadInputError(*(f"{self.path}{f':{line}' * self.lined}: {cause}" for line, cause in faults))
+        if self.has_lines:
+            return BadInputError(*(f"{self.path}:{line}: {cause}" for line, cause in faults))
+        return BadInputError(*(f"{self.path}: {cause}" for _, cause in faults))
 
     def line_of(self, where: Where) -> int:
         """The line of the value at `where`, or of the nearest thing around it that is in the file."""
@@ -93,7 +100,7 @@ def read_document(path: Path) -> Document:
 
 
 def read_large(path: Path) -> tuple[Document, Any]:
-    """As a document and its data, but JSON may be far larger. It is then read without lines, and keeps its types."""
+    """A document and its data. JSON may exceed the usual limits: it is then read without lines, and keeps its types."""
     text = read_text(path, MOST_JSON_BYTES)
     if len(text) < 2 * MOST_VALUES or not text.lstrip().startswith("{"):
         if len(text) > MOST_BYTES:
@@ -102,24 +109,27 @@ def read_large(path: Path) -> tuple[Document, Any]:
         return document, document.root.plain()
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
+        found = dict(pairs)
+        if len(found) < len(pairs):
             raise ValueError(f"duplicate key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r}")
         return found
 
     try:
-        return Document(path, ParsedNode(1, None), lined=False), json.loads(text, object_pairs_hook=mapping)
+        return Document(path, ParsedNode(1, None), has_lines=False), json.loads(text, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
         raise BadInputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
-    except (ValueError, RecursionError) as error:
-        raise BadInputError(f"{path}: {'nested too deeply' if isinstance(error, RecursionError) else error}") from None
+    except RecursionError:
+        raise BadInputError(f"{path}: nested too deeply") from None
+    except ValueError as error:
+        raise BadInputError(f"{path}: {error}") from None
 
 
 def _parse(path: Path, text: str) -> Document:
-    if text.lstrip().startswith("{"):  # JSON allows these two, and the YAML parser does not.
+    if text.lstrip().startswith("{"):  # JSON allows surrogate pairs and tabs, and the YAML parser does not.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
         text = re.sub(r"(?m)^[ \t]+", " ", text)
     try:
-        return _Reader(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
+        return _NodeBuilder(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line + 1, len(text.splitlines())) if error.problem_mark else 1
         cause = f"{error.problem}" + (f" ({error.context})" if error.context else "")
@@ -142,8 +152,15 @@ def _parse(path: Path, text: str) -> Document:
 
 
 def encoding_of(data: bytes) -> str:
-    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
-    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    """By the byte order mark or, without one, by where the first character has a zero byte."""
+    for mark, name in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return name
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-8-sig"
 
 
 def read_text(path: Path, most: int) -> str:
@@ -163,14 +180,15 @@ def read_text(path: Path, most: int) -> str:
         raise BadInputError(f"{path}:{line}: {cause}; save the file as UTF-8") from None
 
 
-class _Reader:
-    """Builds nodes from the parser's events, so that each limit is met before the work that it bounds."""
+class _NodeBuilder:
+    """Builds nodes from the parser's events, so that each limit is checked before the work that it bounds."""
 
     def __init__(self, path: Path, events: Iterator[Any]) -> None:
         self.events = events
         self.document = Document(path, ParsedNode(1, None))
         self.anchors: dict[str, ParsedNode] = {}
-        self.values = self.aliases = 0
+        self.values = 0
+        self.aliases = 0
 
     def read(self) -> Document:
         for event in self.events:
@@ -205,10 +223,8 @@ class _Reader:
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
                 children.append(self._node(child, depth + 1))
             node.value = children if isinstance(event, yaml.SequenceStartEvent) else self._mapping(children)
-            node.size, node.depth = (
-                self.values - before,
-                1 + max((each.depth for each in children), default=0),
-            )
+            node.size = self.values - before
+            node.depth = 1 + max((each.depth for each in children), default=0)
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
@@ -228,7 +244,8 @@ class _Reader:
             if not isinstance(key.value, str):
                 raise self._refusal(key.line, "a key must be a word")
             if key.value == "<<":
-                for source in node.value if isinstance(node.value, list) else [node]:
+                sources = node.value if isinstance(node.value, list) else [node]
+                for source in sources:
                     if not isinstance(source.value, dict):
                         raise self._refusal(key.line, "only a mapping can be merged with <<")
                     merged = source.value | merged

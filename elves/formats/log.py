@@ -1,4 +1,4 @@
-"""The log: JSON Lines, written as the run goes, and taken up again where a resumed run left it."""
+"""The log: JSON Lines, written as the run goes, and continued from the same place when a run is resumed."""
 
 import json
 import os
@@ -24,12 +24,19 @@ class EventLog:
         self.readers = list(readers)
         self._files: dict[Path, BufferedIOBase] = {}
         self._durable: Path | None = None
-        self._length = self._secured = 0
+        self._length = 0
+        self._synced = 0
 
     def open(self, kept: Path | None, copy: Path | None, length: int = 0, durable: bool = False) -> list[Line]:
-        """Write to `kept` and `copy` from now on. Returns the first `length` bytes of `kept`, which stay."""
-        earlier, lines = _read(kept, length) if kept and length else (b"", [])
-        self._length = self._secured = length
+        """Write from now on to `kept`, the log in the state folder, and to `copy`, the one that the user asked for.
+
+        The first `length` bytes of `kept` stay, and their lines are returned.
+        """
+        earlier = b""
+        lines: list[Line] = []
+        if kept and length:
+            earlier, lines = _read(kept, length)
+        self._length = self._synced = length
         self._durable = kept if durable else None
         if copy and not (kept and copy.resolve() == kept.resolve()):
             self._open(copy, "wb")
@@ -53,11 +60,11 @@ class EventLog:
             reader(lines)
 
     def secure(self) -> int:
-        """Make sure of what is written, so that a journal may count on it. Returns its length."""
-        if self._durable and self._secured < self._length:
+        """Sync a durable log to disk, so that a journal may count on it. Returns the log's length in bytes."""
+        if self._durable and self._synced < self._length:
             with self._writing(self._durable) as file:
                 os.fsync(file.fileno())
-        self._secured = self._length
+        self._synced = self._length
         return self._length
 
     def close(self) -> None:

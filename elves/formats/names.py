@@ -11,5 +11,5 @@ def read_name(text: str) -> str:
 
 
 def fold(name: str) -> str:
-    """Ids are the same whatever their letter case."""
+    """The form in which ids are compared, since their letter case does not matter."""
     return unicodedata.normalize("NFC", name.strip()).casefold()

@@ -15,9 +15,9 @@ _VERBS = "plays", "shadow", "goes", "says", "constraints"
 
 class UserInput(Section):
     plays: bool | None = None
-    """Takes a simulated person's place, or gives it back. To move or speak takes it too."""
+    """True takes a simulated person's place, and False gives it back. Moving or speaking also takes their place."""
     shadow: bool | None = None
-    """Only for a real person."""
+    """Turns shadow mode on or off. Only a real person has one."""
     goes: Keyword[Location] | None = None
     says: Keyword[Says] | None = None
     constraints: list[str] | None = None
@@ -29,7 +29,7 @@ class UserInput(Section):
     choice: str | None = Field(default=None, max_length=200)
 
     @model_validator(mode="after")
-    def _one_thing(self) -> Self:
+    def _has_one_verb(self) -> Self:
         if sum(getattr(self, verb) is not None for verb in _VERBS) != 1:
             raise ValueError(f"give exactly one of {', '.join(_VERBS)}")
         if self.says and not self.about:
@@ -42,15 +42,20 @@ class UserInput(Section):
 
     @property
     def located(self) -> Located | None:
-        return self.goes and Located(location=self.goes, subject=self.about if self.goes == "room" else None)
+        if not self.goes:
+            return None
+        return Located(location=self.goes, subject=self.about if self.goes == "room" else None)
 
     @property
     def reply(self) -> UserReply | None:
+        if not self.says:
+            return None
         details = self.model_dump(include={"minutes", "willing", "capable", "choice"})
-        return self.says and UserReply(subject=self.about or "", says=self.says, **details)
+        return UserReply(subject=self.about or "", says=self.says, **details)
 
     @property
     def given(self) -> dict[str, Any]:
+        """The fields that differ from their defaults, as JSON data."""
         return self.model_dump(mode="json", include={*UserInput.model_fields}, exclude_defaults=True)
 
 

@@ -74,14 +74,16 @@ def validate(schema: type[M], given: Any, document: Document, where: Where = (),
     }
     for error in errors:
         loc = error["loc"]
-        if error["type"] != "missing" or (loc[:-1], suggestion(str(loc[-1]), [str(loc[-1])])) not in hints:
+        is_misspelt = error["type"] == "missing" and (loc[:-1], suggestion(str(loc[-1]), [str(loc[-1])])) in hints
+        if not is_misspelt:
             document.fault((*where, *loc), _cause(error, where))
     return None
 
 
 def _cause(error: ErrorDetails, where: Where) -> str:
     key = next((step for step in reversed((*where, *error["loc"])) if isinstance(step, str)), "the file")
-    given, message = error["input"], error["msg"].removeprefix("Value error, ")
+    given = error["input"]
+    message = error["msg"].removeprefix("Value error, ")
     match error["type"]:
         case "extra_forbidden":
             return f"unknown key {key!r}" + (suggestion(key, given) or f"; the keys here are {', '.join(given)}")

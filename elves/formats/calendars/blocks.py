@@ -14,7 +14,7 @@ MOST_EVENTS = 100_000
 MOST_LINE = 100_000
 
 TIMES = "DTSTART", "DTEND", "RECURRENCE-ID", "EXDATE", "RDATE"
-_READ = {
+_KEPT_PROPERTIES = {
     "VCALENDAR": {"METHOD", "X-WR-TIMEZONE"},
     "VEVENT": {*TIMES, "DURATION", "RRULE", "UID", "SEQUENCE", "SUMMARY", "STATUS", "TRANSP", "ORGANIZER", "ATTENDEE"}
     | {"X-MICROSOFT-CDO-ALLDAYEVENT"},
@@ -25,7 +25,7 @@ _VALUE = re.compile(r'(?:[^":]|"[^"]*")*+:(.*)', re.DOTALL)
 
 
 class UnreadableError(ValueError):
-    """Nothing can be had from a calendar. The message does not say which, since its address may be a secret."""
+    """A whole calendar cannot be read. The message does not name the calendar, since its address may be a secret."""
 
 
 TOO_LARGE = f"it is larger than the limit of {MOST_BYTES // 2**20} MB"
@@ -34,10 +34,10 @@ TOO_LARGE = f"it is larger than the limit of {MOST_BYTES // 2**20} MB"
 @dataclass
 class Block:
     kind: str
-    number: int
-    """Of its first line."""
+    line_number: int
+    """Where the block begins in the file."""
     lines: list[tuple[str, str]] = field(default_factory=list)
-    """Each is unfolded, and comes after its name."""
+    """Pairs of a property's name and its whole line, unfolded."""
 
     def value(self, name: str) -> str:
         found = next((_VALUE.match(line) for each, line in self.lines if each == name), None)
@@ -56,6 +56,7 @@ class Blocks:
     zones: list[Block] = field(default_factory=list)
     events: list[Block] = field(default_factory=list)
     is_whole: bool = False
+    """False if the file stops before END:VCALENDAR."""
 
     def __str__(self) -> str:
         """A calendar that reads the same, with no descriptions, places or coordinates."""
@@ -75,22 +76,30 @@ def read_file(path: Path) -> bytes:
 def cut(data: bytes) -> Blocks:
     if len(data) > MOST_BYTES:
         raise UnreadableError(TOO_LARGE)
-    found, block, skipped = Blocks(), None, ""
+    found = Blocks()
+    block: Block | None = None
+    skipped = ""  # The kind of the nested component that is being passed over, if any.
     for number, line in _unfolded(data):
         name = line[: _NAME.match(line).end()].upper()  # type: ignore[union-attr]  # It matches anything.
         kind = line.partition(":")[2].strip().upper() if name in ("BEGIN", "END") else ""
         if kind == "VCALENDAR":
-            found.is_whole, block, skipped = name == "END", None, ""
+            found.is_whole = name == "END"
+            block = None
+            skipped = ""
         elif kind in ("VEVENT", "VTIMEZONE"):
-            block, skipped = Block(kind, number) if name == "BEGIN" else None, ""
-            (found.events if kind == "VEVENT" else found.zones).extend([block] if block else [])
+            block = None
+            skipped = ""
+            if name == "BEGIN":
+                block = Block(kind, number)
+                (found.events if kind == "VEVENT" else found.zones).append(block)
             if len(found.events) > MOST_EVENTS:
                 raise UnreadableError(f"it has more than the limit of {MOST_EVENTS:,} events")
         elif skipped:
-            skipped = "" if (name, kind) == ("END", skipped) else skipped
+            if name == "END" and kind == skipped:
+                skipped = ""
         elif name == "BEGIN" and kind not in ("STANDARD", "DAYLIGHT"):
             skipped = kind  # An alarm has a summary and attendees of its own.
-        elif name in _READ[(block or found.heading).kind]:
+        elif name in _KEPT_PROPERTIES[(block or found.heading).kind]:
             (block or found.heading).lines.append((name, line))
     if block and block.kind == "VEVENT":
         found.events.pop()  # The file ends in the middle of it.
@@ -103,14 +112,16 @@ def _unfolded(data: bytes) -> Iterator[tuple[int, str]]:
         data = data.decode(encoding, "replace").encode()
     data = data.removeprefix(codecs.BOM_UTF8)
     if not re.match(rb"\s*BEGIN\s*:\s*VCALENDAR", data, re.IGNORECASE):
-        raise UnreadableError(_what_it_is(data))
-    first, parts = 0, [b""]
+        raise UnreadableError(_why_not_a_calendar(data))
+    first = 0
+    parts = [b""]
     for number, line in enumerate([*data.splitlines(), b"."], start=1):
         if line[:1] in (b" ", b"\t"):
             parts.append(line[1:])
         elif line:
             yield first, _decoded(b"".join(parts)[:MOST_LINE])
-            first, parts = number, [line]
+            first = number
+            parts = [line]
 
 
 def _decoded(line: bytes) -> str:
@@ -119,7 +130,7 @@ def _decoded(line: bytes) -> str:
     return line.decode("cp1252", "replace").strip()  # As old versions of Outlook write.
 
 
-def _what_it_is(data: bytes) -> str:
+def _why_not_a_calendar(data: bytes) -> str:
     if data.lstrip().startswith(b"<"):
         return "it is a web page, perhaps for logging in, and not a calendar; use the calendar's secret iCal address"
     if data.startswith(b"PK"):

@@ -9,21 +9,21 @@ import httpx
 
 from elves.formats.calendars.blocks import MOST_BYTES, TOO_LARGE, UnreadableError
 
-SECONDS = 60
+TIMEOUT_SECONDS = 60
 
 
 async def fetch(url: str) -> bytes:
-    """Raises UnreadableError."""
+    """The bytes at an http, https or webcal address. Raises UnreadableError."""
     url = re.sub("^webcals?:", "https:", url.strip(), flags=re.IGNORECASE)
     try:
         async with (
-            asyncio.timeout(SECONDS),
-            httpx.AsyncClient(follow_redirects=True, max_redirects=5, timeout=None, verify=_trust()) as client,
+            asyncio.timeout(TIMEOUT_SECONDS),
+            httpx.AsyncClient(follow_redirects=True, max_redirects=5, timeout=None, verify=_tls_context()) as client,
             client.stream("GET", url, headers={"User-Agent": "Friday"}) as response,
         ):
             return await _body(response)
     except TimeoutError:
-        raise UnreadableError(f"its server did not send it within {SECONDS} seconds") from None
+        raise UnreadableError(f"its server did not send it within {TIMEOUT_SECONDS} seconds") from None
     except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
         raise UnreadableError("its address is not a valid http, https or webcal URL") from None
     except httpx.HTTPError as error:
@@ -34,9 +34,10 @@ async def fetch(url: str) -> bytes:
 
 async def _body(response: httpx.Response) -> bytes:
     if (status := response.status_code) != 200:
-        hint = "; its secret address may have been changed" * (status in (401, 403, 404))
+        hint = "; its secret address may have been changed" if status in (401, 403, 404) else ""
         raise UnreadableError(f"its server answered {status} {httpx.codes.get_reason_phrase(status)}{hint}")
-    if (length := response.headers.get("content-length", "")).isdecimal() and int(length) > MOST_BYTES:
+    length = response.headers.get("content-length", "")
+    if length.isdecimal() and int(length) > MOST_BYTES:
         raise UnreadableError(TOO_LARGE)
     body = bytearray()
     async for chunk in response.aiter_bytes():
@@ -47,6 +48,6 @@ async def _body(response: httpx.Response) -> bytes:
 
 
 @cache
-def _trust() -> ssl.SSLContext:
-    """The system's authorities, which take a while to load."""
+def _tls_context() -> ssl.SSLContext:
+    """Trusts the system's certificate authorities. It is cached, since they take a while to load."""
     return ssl.create_default_context()

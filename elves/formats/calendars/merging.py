@@ -1,7 +1,7 @@
-"""One meeting, made of its copies in a group's calendars."""
+"""Merges the copies of a meeting in a group's calendars into one event."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -9,15 +9,17 @@ from elves.formats.calendars.model import Entry
 from team.timing import MINUTE
 
 SMALL = 3
-"""A meeting of so many needs all who are not optional. A larger one needs only its organizer."""
+"""A meeting of up to this many people needs all who are not optional. A larger one needs only its organizer."""
 LONGEST = timedelta(hours=12)
 
 
 @dataclass(frozen=True)
 class Owner:
+    """A member of the group, with their e-mail addresses and their calendar."""
+
     addresses: tuple[str, ...] = ()
     entries: Sequence[Entry] | None = None
-    """None if they have no calendar. They are then at whatever the others' say that they are invited to."""
+    """None if they have no calendar. They then attend whatever the others' calendars invite them to."""
     unlisted: bool = False
     """Whether an event that lists nobody else is a meeting. Some services publish no attendees."""
 
@@ -29,7 +31,7 @@ class MergedEvent:
     start: datetime
     minutes: int
     members: tuple[str, ...]
-    """The organizer first, if they are one."""
+    """The members of the group who attend. The organizer comes first, if among them."""
     essential: tuple[str, ...]
     outsiders: int
 
@@ -39,41 +41,47 @@ class MergedEvent:
 
 
 def merge_copies(owners: Mapping[str, Owner]) -> list[MergedEvent]:
-    """In order. Time that is marked free, kept for oneself, or longer than a day's work is no meeting."""
+    """The group's meetings, in order. An event that is marked free, has one person, or is too long is left out."""
     copies: dict[str, dict[str, Entry]] = defaultdict(dict)
     alike: dict[object, str] = {}
     for who, owner in owners.items():
         for entry in owner.entries or ():
             # An import or a forward can change the UID. Two events called Lunch are not one, though.
             likeness = (entry.organizer, entry.start, entry.title.casefold()) if entry.invitees else entry.key
-            theirs = copies[entry.key if entry.key in copies else alike.setdefault(likeness, entry.key)]
+            key = entry.key
+            if key not in copies:
+                key = alike.setdefault(likeness, key)
+            theirs = copies[key]
             theirs[who] = max(theirs.get(who, entry), entry, key=lambda each: (each.sequence, not each.cancelled))
-    found = (each for key, theirs in copies.items() for each in _merged(key, theirs, owners))
-    return sorted(found, key=lambda each: (each.start, each.key))
+    merged = (_merged(key, theirs, owners) for key, theirs in copies.items())
+    return sorted(filter(None, merged), key=lambda each: (each.start, each.key))
 
 
-def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> Iterator[MergedEvent]:
+def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> MergedEvent | None:
+    """The meeting that these copies describe, or None if it is not one."""
+
     def authority(who: str) -> tuple[int, bool, bool, int]:
         entry = copies[who]
         return entry.sequence, entry.organizer in owners[who].addresses, not entry.cancelled, len(entry.invitees)
 
     def attends(who: str) -> bool:
-        addresses, own = owners[who].addresses, copies.get(who)
-        if own:
-            return not (own.cancelled or own.free or (own if own.invitees else latest).declined_by(addresses))
+        addresses = owners[who].addresses
+        if own := copies.get(who):
+            with_replies = own if own.invitees else latest
+            return not (own.cancelled or own.free or with_replies.declined_by(addresses))
         return owners[who].entries is None and any(each in addresses for each in latest.attendees)
 
     latest = copies[max(copies, key=authority)]
     members = sorted(filter(attends, owners), key=lambda who: latest.organizer not in owners[who].addresses)
     if latest.cancelled or not members or latest.end - latest.start > LONGEST:
-        return
+        return None
     # Someone who has it in their calendar is one of those invited, even if no address says which.
     unmatched = sum(not {*owners[who].addresses} & {*latest.attendees} for who in members)
     ours = {each for who, owner in owners.items() if who in members or who in copies for each in owner.addresses}
     outsiders = max(sum(each not in ours for each in latest.attendees) - unmatched, 0)
     if len(members) + outsiders == 1:
         if latest.invitees or not owners[members[0]].unlisted:
-            return
+            return None
         outsiders = 1
 
     optional = {each.address for each in latest.invitees if each.optional}
@@ -84,4 +92,4 @@ def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> 
         if latest.organizer in owners[who].addresses or (is_small and optional.isdisjoint(owners[who].addresses))
     )
     minutes = round((latest.end - latest.start) / MINUTE) or 30
-    yield MergedEvent(key, latest.title, latest.start, minutes, tuple(members), tuple(essential), outsiders)
+    return MergedEvent(key, latest.title, latest.start, minutes, tuple(members), tuple(essential), outsiders)

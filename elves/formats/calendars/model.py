@@ -16,7 +16,7 @@ class Entry:
     """One occurrence of a timed event, as one calendar has it."""
 
     key: str
-    """The same in every calendar that has it, and after it is moved."""
+    """Identifies the occurrence. It is the same in every calendar, and does not change when the event is moved."""
     title: str
     start: datetime
     end: datetime
@@ -36,8 +36,17 @@ class Entry:
         return bool(theirs) and all(theirs)
 
 
+class BadEventError(Exception):
+    """One event cannot be read, for the reason in the message.
+
+    It is not a ValueError, so that the parsing libraries do not swallow it when it interrupts them.
+    """
+
+
 @dataclass(frozen=True)
 class Fault:
+    """An event that was left out of a calendar: its line in the file, and why."""
+
     line: int
     cause: str
 

@@ -1,7 +1,7 @@
-"""What one calendar means by each TZID. icalendar is never left to say.
+"""Resolves each TZID in a calendar to a time zone.
 
-It would take an unknown zone for floating time, remember one calendar's own zones for the next, and refuse a whole
-file for a fault in a zone that needs no definition.
+icalendar is not used for this. It would take an unknown zone for floating time, remember one calendar's own zones
+for the next, and refuse a whole file for a fault in a zone that needs no definition.
 """
 
 import re
@@ -16,8 +16,9 @@ from dateutil.tz import tzical
 from icalendar.timezone.windows_to_olson import WINDOWS_TO_OLSON
 
 from elves.formats.calendars.blocks import Block
+from elves.formats.calendars.model import BadEventError
 
-_LABEL = re.compile(r"\(?(?:UTC|GMT) ?(?:([+-])(\d\d?)[:.]?(\d\d)?)?\)?(.*)", re.IGNORECASE)
+_OFFSET_AND_PLACES = re.compile(r"\(?(?:UTC|GMT) ?(?:([+-])(\d\d?)[:.]?(\d\d)?)?\)?(.*)", re.IGNORECASE)
 _OTHER_NAMES = {
     "abu dhabi": "Asia/Dubai",
     "brasilia": "America/Sao_Paulo",
@@ -36,13 +37,13 @@ class Zones:
         self._found: dict[str, tzinfo | None] = {}
 
     def __getitem__(self, tzid: str) -> tzinfo:
-        """Raises ValueError rather than guess."""
+        """Raises BadEventError for an unknown zone, rather than guess."""
         name = _plain(tzid)
         if name not in self._found:
             self._found[name] = _by_name(name) or self._defined(name) or _by_description(name)
         if zone := self._found[name]:
             return zone
-        raise ValueError(f"its time zone, {tzid[:80]!r}, is unknown")
+        raise BadEventError(f"its time zone, {tzid[:80]!r}, is unknown")
 
     def _defined(self, name: str) -> tzinfo | None:
         if definition := self._definitions.get(name):
@@ -67,20 +68,25 @@ def _by_name(name: str) -> tzinfo | None:
 
 
 def _by_description(name: str) -> tzinfo | None:
-    """Such as `(UTC+01:00) Amsterdam, Berlin`. The offset says nothing of summer time, so it only checks the place."""
-    label = _LABEL.fullmatch(name)
-    sign, hours, minutes, places = label.groups() if label else (None, None, None, name)
-    offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
-    if label and not places.strip():
+    """The zone in a description such as `(UTC+01:00) Amsterdam, Berlin`.
+
+    The offset says nothing of summer time, so it serves only to check the place.
+    """
+    with_offset = _OFFSET_AND_PLACES.fullmatch(name)
+    sign, hours, minutes, places = with_offset.groups() if with_offset else (None, None, None, name)
+    offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0))
+    if sign == "-":
+        offset = -offset
+    if with_offset and not places.strip():
         return timezone(offset)
-    for zone in map(ZoneInfo, filter(None, _meanings(places))):
+    for zone in map(ZoneInfo, filter(None, _candidate_zones(places))):
         offsets = {zone.utcoffset(datetime(year, month, 1)) for year in (2005, 2015, 2025) for month in (1, 7)}
-        if not label or offset in offsets:
+        if not with_offset or offset in offsets:
             return zone
     return None
 
 
-def _meanings(places: str) -> Iterator[str | None]:
+def _candidate_zones(places: str) -> Iterator[str | None]:
     for place in map(str.strip, re.split(r"[,;]| / | - |: ", places)):
         bare, _, country = map(str.strip, place.partition("("))
         if bare.endswith(" time"):
@@ -97,7 +103,7 @@ def _iana() -> dict[str, str]:
 
 @cache
 def _cities() -> dict[str, str]:
-    """`EST` and its kin are left out: they have no summer time, and whoever writes one mostly means it to."""
+    """Zones by city. `EST` and `MST` are left out: they have no summer time, which most who write them expect."""
     return {name.rpartition("/")[2]: zone for name, zone in _iana().items() if name not in ("est", "mst")}
 
 

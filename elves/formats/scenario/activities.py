@@ -23,18 +23,21 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
             if key in ("attendees", "essential") and isinstance(names, list):
                 reading.names((*where, key), (name for name in names[:MOST_FAULTS] if isinstance(name, str)))
         return
-    faults, outline = reading.faults, reading.outline
+    faults_before = reading.faults
+    outline = reading.outline
     if not reading.define(where, section.id):
         return
     attendees = reading.names((*where, "attendees"), section.attendees)
     essential = reading.names((*where, "essential"), section.essential)
     for who in set(essential).difference(attendees):
         reading.fault((*where, "essential"), f"{who!r} is essential but not among the attendees")
-    organizer = _organizer(reading, (*where, "organizer"), section)
-    roles, needs = _roles(reading, where, section, attendees)
+    organizer = _read_organizer(reading, (*where, "organizer"), section)
+    roles, needs = _read_roles(reading, where, section, attendees)
     zone = section.timezone or outline.timezone
     starts = reading.starts((*where, "start"), section.id, section.start, section.repeat, zone)
-    for subject, start in starts.items() if reading.faults == faults else ():
+    if reading.faults > faults_before:
+        return
+    for subject, start in starts.items():
         booking = Booking(
             id=subject,
             title=section.title or section.id,
@@ -57,7 +60,7 @@ def read_auction(reading: Reading, where: Where, given: Any) -> None:
     if section is None:
         reading.define_faulty(where, given)
         return
-    faults = reading.faults
+    faults_before = reading.faults
     meetings = reading.series((*where, "meeting"), section.meeting, "meeting")
     if not reading.define(where, section.id):
         return
@@ -69,14 +72,19 @@ def read_auction(reading: Reading, where: Where, given: Any) -> None:
         reading.notes.append(
             f"nobody has the skill {skill!r} that {section.id} asks for{suggestion(skill, known)}".rstrip("?")
         )
-    opens = section.opens and reading.instant((*where, "opens"), section.opens)
+    opens = reading.instant((*where, "opens"), section.opens) if section.opens else None
     if meetings and not isinstance(meetings[0], Booking):
         reading.fault((*where, "meeting"), f"{section.meeting!r} is not a meeting")
-    elif opens and meetings and not (meetings := [each for each in meetings if each.start > opens][:1]):
-        reading.fault((*where, "opens"), "it must open before its meeting")
-    for meeting in meetings if reading.faults == faults and leader else ():
-        assert leader
-        if meeting.speaks_of(section.role) and (outsiders := sorted({*bidders} - {*meeting.attendees})):
+    elif opens and meetings:
+        # An auction with one opening time is for the next occurrence only.
+        meetings = [each for each in meetings if each.start > opens][:1]
+        if not meetings:
+            reading.fault((*where, "opens"), "it must open before its meeting")
+    if reading.faults > faults_before or not leader:
+        return
+    for meeting in meetings:
+        outsiders = sorted({*bidders} - {*meeting.attendees})
+        if outsiders and meeting.speaks_of(section.role):
             reading.fault(
                 (*where, "bidders"),
                 f"{section.meeting} counts on its {section.role}, and {outsiders[0]!r} does not attend it",
@@ -103,7 +111,7 @@ def read_lunch(reading: Reading, where: Where, given: Any) -> None:
     if section is None:
         reading.define_faulty(where, given)
         return
-    faults = reading.faults
+    faults_before = reading.faults
     if not reading.define(where, section.id):
         return
     party = reading.names((*where, "party"), section.party)
@@ -111,44 +119,53 @@ def read_lunch(reading: Reading, where: Where, given: Any) -> None:
     if not menu:
         reading.fault(where, "a lunch needs a 'menu' at the top of the file")
     starts = reading.starts((*where, "cutoff"), section.id, section.cutoff, section.repeat, reading.outline.timezone)
-    for subject, start in starts.items() if reading.faults == faults else ():
+    if reading.faults > faults_before:
+        return
+    for subject, start in starts.items():
         facts = {"id": subject, "title": section.title or "Lunch", "start": start, **reading.common()}
         reading.add(where, section.id, LunchPlan(party=tuple(party), menu=menu, **facts), party[0])
 
 
 def dish_named(reading: Reading, where: Where, name: str) -> str | None:
     menu = reading.outline.menu
-    if not (dish := next((each for each in menu if fold(each) == fold(name)), None)):
+    dish = next((each for each in menu if fold(each) == fold(name)), None)
+    if not dish:
         reading.fault(where, f"{name!r} is not on the menu{suggestion(name, menu)}")
     return dish
 
 
 def upcoming(series: list[Any], at: datetime) -> Any:
-    """What recurs stands for its next occurrence that is not yet over: an hour on, if it has no length."""
+    """The first occurrence that is not over at `at`, or else the last. A plan with no length counts as an hour."""
     return next((each for each in series if each.start + getattr(each, "minutes", 60) * MINUTE > at), series[-1])
 
 
-def _organizer(reading: Reading, where: Where, section: MeetingSection) -> str | None:
-    """An organizer who is not among the people has no Friday, unless the name looks like a slip."""
+def _read_organizer(reading: Reading, where: Where, section: MeetingSection) -> str | None:
+    """The organizer's id, or None for an outsider. A name that looks like a misspelt id is a fault."""
     name = section.organizer
-    if name is None or fold(name) in reading.ids:
-        return name and reading.ids[fold(name)]
+    if name is None:
+        return None
+    if fold(name) in reading.ids:
+        return reading.ids[fold(name)]
     if slip := suggestion(name, reading.ids.values(), cutoff=0.66 if len(name) < 5 else 0.8):
         reading.fault(where, f"unknown person {name!r}{slip} For an outsider, write a full name or an address")
     reading.notes.append(f"{name}, who organizes {section.id}, has no Friday; the first attendee's keeps it")
     return None
 
 
-def _roles(
+def _read_roles(
     reading: Reading, where: Where, section: MeetingSection, attendees: list[str]
 ) -> tuple[dict[str, Role], tuple[str, ...]]:
     if not section.roles and not section.needs:
         return {}, ()
-    auctioned = _auctioned(reading, section.id)
-    known = {keyword(name): keyword(name) for name in (*section.roles, *auctioned)}
+    auctioned = _auctioned_roles(reading, section.id)
+    known = [keyword(name) for name in (*section.roles, *auctioned)]
 
     def part(place: Where, name: str, people: list[str]) -> str:
-        found = known.get(keyword(name)) or next((who for who in people if fold(who) == fold(name)), None)
+        """The role, or else the one of `people`, that a name stands for."""
+        if keyword(name) in known:
+            found: str | None = keyword(name)
+        else:
+            found = next((who for who in people if fold(who) == fold(name)), None)
         if not found:
             what = "is neither an attendee nor a role" if people else "is not a role"
             reading.fault(place, f"{name!r} {what} of {section.id}{suggestion(name, [*known, *people])}")
@@ -169,14 +186,13 @@ def _roles(
     return roles, tuple(part((*where, "needs"), name, []) for name in section.needs)
 
 
-def _auctioned(reading: Reading, meeting: str) -> list[str]:
+def _auctioned_roles(reading: Reading, meeting: str) -> list[str]:
     """The roles that are auctioned for a meeting. The auctions themselves are read later."""
-    auctions = (
-        {keyword(key): str(value) for key, value in each.items()}
-        for each in reading.outline.auctions
-        if isinstance(each, dict)
-    )
-    ours = (
-        each for each in auctions if fold(meeting) in (name := fold(each.get("meeting", "")), name.rpartition("@")[0])
-    )
-    return [keyword(each.get("role", "presenter")) for each in ours]
+    roles = []
+    for given in reading.outline.auctions:
+        if isinstance(given, dict):
+            auction = {keyword(key): str(value) for key, value in given.items()}
+            name = fold(auction.get("meeting", ""))
+            if fold(meeting) in (name, name.rpartition("@")[0]):
+                roles.append(keyword(auction.get("role", "presenter")))
+    return roles

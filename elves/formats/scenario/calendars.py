@@ -15,7 +15,9 @@ from elves.formats.scenario.schema import DaysSection, PersonSection, TypedZone
 from elves.formats.validation import Section, validate
 
 
-class _Heading(Section):
+class _CalendarKeys(Section):
+    """The keys of a scenario that are needed to read its calendars."""
+
     timezone: TypedZone
     calendars: DaysSection
     people: dict[str, PersonSection]
@@ -28,18 +30,18 @@ def with_calendars(document: Document, given: Any) -> tuple[Any, list[str]]:
     if not parts.get("calendars"):
         return given, []
     require_readers()
-    heading = validate(_Heading, {key: parts[key] for key in _Heading.keys() if key in parts}, document)  # noqa: SIM118
+    keys = validate(_CalendarKeys, {key: parts[key] for key in _CalendarKeys.keys() if key in parts}, document)  # noqa: SIM118
     document.raise_faults()
-    assert heading
+    assert keys
     notes: list[str] = []
-    owners = {
-        who: Owner(tuple(each.email), _entries(document, heading, who, notes) if each.calendar else None, each.unlisted)
-        for who, each in heading.people.items()
-    }
+    owners = {}
+    for who, person in keys.people.items():
+        entries = _entries(document, keys, who, notes) if person.calendar else None
+        owners[who] = Owner(tuple(person.email), entries, person.unlisted)
     document.raise_faults()
     meetings: dict[str, dict[str, Any]] = {}
     for merged in merge_copies(owners):
-        meeting = _written(merged, ZoneInfo(heading.timezone), meetings)
+        meeting = _as_section(merged, ZoneInfo(keys.timezone), meetings)
         meetings[meeting["id"]] = meeting
     if not meetings:
         cause = "they have no meeting in those days; an event that lists nobody else is one only with 'unlisted: true'"
@@ -48,15 +50,16 @@ def with_calendars(document: Document, given: Any) -> tuple[Any, list[str]]:
         who: {key: value for key, value in (each or {}).items() if keyword(key) != "calendar"}
         for who, each in parts["people"].items()
     }
-    return parts | {"calendars": None, "people": people, "meetings": [*heading.meetings, *meetings.values()]}, notes
+    return parts | {"calendars": None, "people": people, "meetings": [*keys.meetings, *meetings.values()]}, notes
 
 
-def _entries(document: Document, heading: _Heading, who: str, notes: list[str]) -> list[Entry]:
+def _entries(document: Document, keys: _CalendarKeys, who: str, notes: list[str]) -> list[Entry]:
     from elves.formats.calendars.entries import read
 
-    zone, entries = ZoneInfo(heading.timezone), []
-    since, until = (datetime.combine(day, time(), zone) for day in (heading.calendars.first, heading.calendars.last))
-    for name in heading.people[who].calendar:
+    zone = ZoneInfo(keys.timezone)
+    entries = []
+    since, until = (datetime.combine(day, time(), zone) for day in (keys.calendars.first, keys.calendars.last))
+    for name in keys.people[who].calendar:
         try:
             if "://" in name:
                 name = "this URL"
@@ -69,12 +72,16 @@ def _entries(document: Document, heading: _Heading, who: str, notes: list[str]) 
     return entries
 
 
-def _written(merged: MergedEvent, zone: ZoneInfo, taken: dict[str, Any]) -> dict[str, Any]:
-    """Its id is such as `group-meeting-2026-03-05`, so that a script can speak of it."""
+def _as_section(merged: MergedEvent, zone: ZoneInfo, taken: dict[str, Any]) -> dict[str, Any]:
+    """The meeting as a file would give it. Its id, such as `group-meeting-2026-03-05`, is one that a script can use."""
     start = merged.start.astimezone(zone)
     words = "-".join(re.findall(r"\w+", merged.title.lower())).encode()[:40].decode(errors="ignore")
     name = f"{words or 'meeting'}-{start.date()}"
-    id = next(each for number in range(1, len(taken) + 2) if (each := name + f"-{number}" * (number > 1)) not in taken)
+    id = name
+    number = 1
+    while id in taken:
+        number += 1
+        id = f"{name}-{number}"
     return {
         "id": id,
         "title": merged.title,

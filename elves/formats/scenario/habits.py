@@ -1,7 +1,7 @@
 """What a simulated person is like, and the hidden plans that are drawn from that.
 
-Every draw has a stream of its own, named by the seed, the person and the occasion. So a person's plans are
-the same whatever Friday does, and whatever else is in the scenario.
+Every draw has a stream of its own, named by the seed, the person and what is being drawn. So a person's
+plans are the same whatever Friday does, and whatever else is in the scenario.
 """
 
 from dataclasses import dataclass
@@ -54,14 +54,16 @@ class Habits(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_types(cls, given: Any) -> Any:
-        """`often_late`, `[often_late, travelling]`, or `{like: often_late, late_by: 20}`."""
+        """Expand named types: `often_late`, `[often_late, travelling]` or `{like: often_late, late_by: 20}`."""
         if isinstance(given, str | list):
             given = {"like": given}
         if not isinstance(given, dict):
             return given
         like = next((value for key, value in given.items() if keyword(key) == "like"), None) or []
         figures: dict[str, Any] = {}
-        for name in map(str, like if isinstance(like, list) else [like]):
+        if not isinstance(like, list):
+            like = [like]
+        for name in map(str, like):
             if keyword(name) not in TYPES:
                 hint = suggestion(name, TYPES) or f"; the habits are {', '.join(TYPES)}"
                 raise ValueError(f"unknown habit {name[:60]!r}{hint}")
@@ -79,6 +81,7 @@ class HiddenPlan:
     ready: int
     """When they can be in the room, if they come."""
     walk: int
+    """How long it takes them to get to the room."""
     knows: int
     """When they realise that they will be late."""
     warns: bool
@@ -86,34 +89,38 @@ class HiddenPlan:
 
 @dataclass(frozen=True)
 class SeededDraws:
+    """One person's random draws. Changing the order of the draws from a stream changes every run."""
+
     habits: Habits
     seed: int
     who: str
 
     def plan(self, subject: str, day: date) -> HiddenPlan:
-        habits, draw = self.habits, self._stream("plan", subject)
-        luck, out, warns = draw.random(), draw.random(), draw.random()
-        walk, knows = draw.randint(1, 3), -draw.randint(2, 30)
-        early, late = (
-            -draw.choice((0, 0, 1, 1, 2, 2, 3, 4, 6)),
-            min(_long_tailed(draw, habits.late_by, 0.7), 120),
-        )
+        habits = self.habits
+        draw = self._stream("plan", subject)
+        roll = draw.random()
+        out = draw.random()
+        warns = draw.random()
+        walk = draw.randint(1, 3)
+        knows = -draw.randint(2, 30)
+        early = -draw.choice((0, 0, 1, 1, 2, 2, 3, 4, 6))
+        late = min(_long_tailed(draw, habits.late_by, 0.7), 120)
         if self.travelling(day):
             return HiddenPlan("absent", "out_of_town", 0, walk, -draw.randint(60, 240), warns < habits.warns**0.5)
-        # Trouble is likelier to come from outside the building, but the office gives no warning of its share.
+        # The late and the absent are likelier to be out. Some are in the office, where nothing gives them away.
         origin: Location = "away" if out < habits.out**0.5 else "office"
-        if luck < habits.absent:
+        if roll < habits.absent:
             return HiddenPlan("absent", origin, 0, walk, knows, warns=False)
-        if luck < habits.absent + habits.forgets:
+        if roll < habits.absent + habits.forgets:
             return HiddenPlan("forgot", "office", 0, walk, knows, warns=False)
-        if luck < habits.absent + habits.forgets + habits.late:
+        if roll < habits.absent + habits.forgets + habits.late:
             return HiddenPlan("late", origin, late, walk, knows, warns < habits.warns and late > 5)
         if out < habits.out:
             return HiddenPlan("on_time", "away", early, walk + draw.randint(0, 8), knows, warns=False)
         return HiddenPlan("on_time", "office", early, walk, knows, warns=False)
 
     def travelling(self, day: date) -> bool:
-        """Trips last three days."""
+        """Whether they are on a trip that day. Trips last three days."""
         return self._stream("trip", day.toordinal() // 3).random() < self.habits.travels
 
     def reachable(self, subject: str) -> bool:
@@ -123,12 +130,11 @@ class SeededDraws:
         draw = self._stream("answer", subject, channel)
         if draw.random() < self.habits.ignores:
             return None
-        return _long_tailed(
-            draw, self.habits.desk_answer if channel == "desk" else self.habits.phone_answer, ANSWER_SPREAD
-        )
+        median = self.habits.desk_answer if channel == "desk" else self.habits.phone_answer
+        return _long_tailed(draw, median, ANSWER_SPREAD)
 
     def ponders(self, subject: str, decision: str) -> int | None:
-        """How long it takes them to say whether they will give a talk or, a quarter of that, who should."""
+        """The minutes that they take to bid, or None if they never do. A leader chooses in a quarter of the time."""
         draw = self._stream("ponder", subject, decision)
         median = self.habits.ponders / (4 if decision == "closing" else 1)
         return None if draw.random() < self.habits.ignores else _long_tailed(draw, median, ANSWER_SPREAD)
@@ -140,25 +146,31 @@ class SeededDraws:
         return self._stream("hungry", subject).random() < self.habits.lunches
 
     def prefers(self, subject: str, choices: tuple[str, ...]) -> str | None:
-        """Mostly the first."""
-        return choices[min(int(self._stream("choice", subject).expovariate(1)), len(choices) - 1)] if choices else None
+        """The choice that they make, which is most often the first."""
+        if not choices:
+            return None
+        rank = int(self._stream("choice", subject).expovariate(1))
+        return choices[min(rank, len(choices) - 1)]
 
     def misjudges_by(self, subject: str) -> int:
-        """People tend to name a time a little earlier than they will make."""
+        """The error in their estimate, in minutes. People tend to name a time a little earlier than they arrive."""
         return self._stream("estimate", subject).choice((-4, -2, -1, 0, 0, 0, 1, 2))
 
     def sensed(self, subject: str, location: Location) -> Location:
-        """What the sensors make of a place. Checking in at the room never fails."""
+        """The location that the sensors report. Checking in at the room never fails."""
+        if location == "room":
+            return location
         draw = self._stream("sensor", subject, location)
-        if location == "room" or (luck := draw.random()) >= self.habits.sensor_error + self.habits.misplaced:
+        roll = draw.random()
+        if roll >= self.habits.sensor_error + self.habits.misplaced:
             return location
         mistakes: tuple[Location, ...] = ("office", "department", "away")
-        if luck < self.habits.sensor_error:
+        if roll < self.habits.sensor_error:
             mistakes = ("unknown", "unknown", "unknown", *mistakes)
         return draw.choice([mistake for mistake in mistakes if mistake != location])
 
-    def _stream(self, *occasion: object) -> Random:
-        return Random(repr((self.seed, self.who, *occasion)))
+    def _stream(self, *key: object) -> Random:
+        return Random(repr((self.seed, self.who, *key)))
 
 
 def _long_tailed(draw: Random, median: float, spread: float) -> int:

@@ -41,7 +41,8 @@ def bundled() -> dict[str, Path]:
 
 def load_scenario(source: str | Path) -> Scenario:
     """Read a scenario file, or the bundled scenario of that name. Raises BadInputError with every fault."""
-    path, name = Path(source), str(source).lower().removesuffix(".yaml")
+    path = Path(source)
+    name = str(source).lower().removesuffix(".yaml")
     exists = os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read.)
     if name in bundled() and (not exists or path.is_dir()):
         path = bundled()[name]
@@ -65,15 +66,17 @@ def _read(document: Document) -> Scenario:
                 raise document.refusal((name, number), f"stopped looking here, after {MOST_FAULTS} faults")
             read((name, number), section)
 
-    named = [(key, who) for key in outline.people if (who := _name(reading, key))]
-    for key, who in named:
-        _read_person(reading, ("people", key), who, outline.people[key])
+    # Every id is registered first, since a guest's section names a host.
+    ids = {key: _register_person(reading, key) for key in outline.people}
+    for key, who in ids.items():
+        if who:
+            _read_person(reading, ("people", key), who, outline.people[key])
     read_all("meetings", partial(read_meeting, reading))
     read_all("auctions", partial(read_auction, reading))
     read_all("lunches", partial(read_lunch, reading))
-    times = [*(plan.start for plan in reading.plans.values()), *reading.opens.values()] or [
-        datetime.fromtimestamp(0, UTC)
-    ]
+    times = [*(plan.start for plan in reading.plans.values()), *reading.opens.values()]
+    if not times:
+        times = [datetime.fromtimestamp(0, UTC)]
     read_all("script", partial(read_line, reading, (min(times), max(times))))
     read_all("recording", partial(read_recorded, reading))
     bookings = {id: plan for id, plan in reading.plans.items() if isinstance(plan, Booking)}
@@ -126,7 +129,7 @@ def _salvage(document: Document, given: Any) -> Outline:
     return Outline.model_construct(timezone=zone, people=people or {}, menu=dishes, **lists)
 
 
-def _name(reading: Reading, key: str) -> str | None:
+def _register_person(reading: Reading, key: str) -> str | None:
     try:
         who = read_name(key)
         if fold(who) in reading.ids:
@@ -140,18 +143,20 @@ def _name(reading: Reading, key: str) -> str | None:
 
 
 def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
-    if not (section := validate(PersonSection, given, reading.document, where)):
+    section = validate(PersonSection, given, reading.document, where)
+    if section is None:
         return
     if section.calendar:
         reading.fault((*where, "calendar"), "say which days to take from it: calendars: {from: DAY, to: DAY}")
-    general, own = (each.model_dump(exclude_unset=True) for each in (reading.outline.settings, section.settings))
+    general = reading.outline.settings.model_dump(exclude_unset=True)
+    own = section.settings.model_dump(exclude_unset=True)
     lunch = section.lunch
     ratings = {
         dish_named(reading, (*where, "lunch", "ratings", name), name) or name: stars
         for name, stars in lunch.ratings.items()
     }
     ingredients = {each for dish in reading.outline.menu.values() for each in dish.contains}
-    for avoided in sorted({*lunch.avoids} - ingredients):  # A slip here would get them the very thing.
+    for avoided in sorted({*lunch.avoids} - ingredients):  # A misspelt ingredient would not be avoided.
         if slip := suggestion(avoided, ingredients, cutoff=0.8):
             reading.fault((*where, "lunch", "avoids"), f"no dish contains {avoided!r}{slip}")
     reading.people[who] = Character(
@@ -171,7 +176,8 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
 
 def _read_visit(reading: Reading, where: Where, who: str, guest: GuestSection) -> None:
     host = reading.who((*where, "host"), guest.host)
-    since, until = reading.instant((*where, "from"), guest.since), reading.instant((*where, "until"), guest.until)
+    since = reading.instant((*where, "from"), guest.since)
+    until = reading.instant((*where, "until"), guest.until)
     if since and until and until <= since:
         reading.fault((*where, "until"), "a visit must end after it begins")
     elif since and until and host:

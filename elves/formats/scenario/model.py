@@ -29,6 +29,8 @@ class Cue:
 
 @dataclass(frozen=True)
 class Character:
+    """A simulated person, as the scenario describes them."""
+
     id: str
     location: Location
     settings: Settings
@@ -41,7 +43,7 @@ class Character:
     profile: Profile = field(default_factory=Profile)
     policy_choice: PolicyChoice = field(default_factory=PolicyChoice)
     recording: tuple[TimedInput, ...] = ()
-    """What was done in their place. Unlike the script, nobody can foresee it."""
+    """What was done in their place on the page. Unlike the script, it is hidden from the oracle."""
 
     @property
     def preferences(self) -> Preferences:
@@ -61,7 +63,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Switch:
-    """A Friday goes down or comes back or, with a host, a guest's joins or leaves."""
+    """A Friday goes down or comes back. If there is a `host`, it is a guest's Friday that joins or leaves."""
 
     at: datetime
     who: str
@@ -80,21 +82,21 @@ class Scenario:
     """For each plan, whose Friday is the first choice to keep it."""
     changes: tuple[Change, ...]
     digest: str
-    """Of the file's content, whatever its layout and comments."""
+    """A hash of the file's content, whatever its layout and comments."""
     notes: tuple[str, ...] = ()
     calls: dict[str, Call] = field(default_factory=dict)
     opens: dict[str, datetime] = field(default_factory=dict)
-    """When each auction does."""
+    """When each auction opens."""
     lunches: dict[str, LunchPlan] = field(default_factory=dict)
     switches: tuple[Switch, ...] = ()
     topics: dict[str, tuple[str, ...]] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
-    """The group's, by which a run is scored."""
+    """The group's settings, by which a run is scored."""
     policy: str = "mdp"
     content: dict[str, Any] = field(default_factory=dict, compare=False)
-    """Of the file, so that it can be saved again with a recording."""
+    """The file's data, so that it can be saved again with a recording."""
     since: datetime | None = None
-    """When it begins, if nothing is planned."""
+    """When the run begins, if nothing is planned."""
 
     @property
     def directory(self) -> Directory:
@@ -102,7 +104,7 @@ class Scenario:
 
     @cached_property
     def matchers(self) -> list[str]:
-        """Those for which there is work."""
+        """The names of the matchers that this scenario needs."""
         needed = {
             CAPABILITY: any(call.skills for call in self.calls.values()),
             INTEREST: any(each.host for each in self.switches),
@@ -133,7 +135,7 @@ class Scenario:
 
     @cached_property
     def begins(self) -> datetime:
-        """An hour before anything happens."""
+        """When the run begins: at `since`, or else an hour before anything happens."""
         return self.since or min(self._times) - timedelta(hours=1)
 
     @cached_property

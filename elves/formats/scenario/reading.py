@@ -24,7 +24,7 @@ class Reading:
     document: Document
     outline: Outline
     ids: dict[str, str] = field(default_factory=dict)
-    """People's, by their folded form."""
+    """People's ids, by their folded form."""
     people: dict[str, Character] = field(default_factory=dict)
     subjects: dict[str, list[Any]] = field(default_factory=dict)
     """By folded id: one plan, all occurrences of a recurring one, or none if it has faults."""
@@ -55,7 +55,8 @@ class Reading:
     def names(self, where: Where, names: Iterable[str]) -> list[str]:
         found: list[str] = []
         for number, name in enumerate(names):
-            if (who := self.who((*where, number), name)) in found:
+            who = self.who((*where, number), name)
+            if who in found:
                 self.fault((*where, number), f"{who!r} is listed twice")
             elif who:
                 found.append(who)
@@ -69,7 +70,7 @@ class Reading:
             return None
 
     def starts(self, where: Where, id: str, first: datetime, repeat: Repeat | None, zone: str) -> dict[str, datetime]:
-        """Each occurrence keeps its time on the local clock when the clocks change."""
+        """The start of each occurrence, by its id. Each keeps its local time when the clocks change."""
         try:
             if repeat is None:
                 return {id: instant(first, zone)}
@@ -85,26 +86,27 @@ class Reading:
         """Meetings, auctions and lunches share one set of ids. Returns whether this one is new."""
         if fold(id) in self.subjects:
             first = self.defined.get(fold(id)) or self.defined[fold(id).rpartition("@")[0]]
-            self.fault(
-                (*where, "id"), f"duplicate id {id!r}, first used on line {self.document.line_of((*first, 'id'))}"
-            )
+            line = self.document.line_of((*first, "id"))
+            self.fault((*where, "id"), f"duplicate id {id!r}, first used on line {line}")
             return False
-        self.subjects[fold(id)], self.defined[fold(id)] = [], where
+        self.subjects[fold(id)] = []
+        self.defined[fold(id)] = where
         return True
 
     def define_faulty(self, where: Where, given: Any) -> dict[str, Any]:
-        """Something with a faulty key still has an id that the script may use. Returns its parts."""
+        """Define the id of a faulty section, since the script may use it. Returns the section's keys and values."""
         parts = {keyword(key): value for key, value in given.items()} if isinstance(given, dict) else {}
         if "id" in parts:
             self.define(where, str(parts["id"]))
         return parts
 
     def add(self, where: Where, id: str, plan: Plan, keeper: str) -> None:
-        """`id` is that of the series."""
+        """Add one occurrence to the series called `id`."""
         if plan.id != id and self.define(where, plan.id):
             self.subjects[fold(plan.id)].append(plan)
         self.subjects[fold(id)].append(plan)
-        self.plans[plan.id], self.keepers[plan.id] = plan, keeper
+        self.plans[plan.id] = plan
+        self.keepers[plan.id] = keeper
         for guest in (who for who in plan.members if who in self.visits):
             if not self.visits[guest][0] <= plan.start < self.visits[guest][1]:
                 self.fault(where, f"{guest!r} is a guest, and {plan.id} falls outside their visit")
@@ -113,8 +115,10 @@ class Reading:
             self.document.raise_faults()
 
     def series(self, where: Where, name: str, what: str) -> list[Any]:
+        """The plans that a name stands for. An unknown name is a fault, unless its series has one already."""
         series = self.subjects.get(fold(name))
-        if series is None and self.subjects.get(fold(name).rpartition("@")[0]) != []:
+        is_of_faulty_series = self.subjects.get(fold(name).rpartition("@")[0]) == []
+        if series is None and not is_of_faulty_series:
             self.fault(where, f"unknown {what} {name!r}{suggestion(name, self.subjects)}")
         return series or []
 

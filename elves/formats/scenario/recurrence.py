@@ -8,9 +8,10 @@ from elves.formats.scenario.schema import MOST_OCCURRENCES, WEEKDAYS, Repeat
 
 
 def occurrences(first: date, repeat: Repeat) -> list[date]:
-    """As in iCalendar, a day that is left out still uses up one of the `count`."""
+    """The days of the meetings. As in iCalendar, a day that is left out still uses up one of the `count`."""
     weekdays = sorted(map(int, set(repeat.days))) or [first.weekday()]
-    if first.weekday() not in (range(5) if repeat.every == "weekday" else weekdays):
+    allowed = range(5) if repeat.every == "weekday" else weekdays
+    if first.weekday() not in allowed:
         raise ValueError(f"it starts on a {WEEKDAYS[first.weekday()].title()}, which is not one of its days")
     last = repeat.until or date(2900, 12, 31)
     candidates = takewhile(lambda day: day <= last, _days(first, repeat, weekdays))
@@ -20,8 +21,8 @@ def occurrences(first: date, repeat: Repeat) -> list[date]:
     if not days:
         raise ValueError(f"'until' is {last}, before the first meeting")
     skipped = set(repeat.skip)
-    for day in sorted(skipped.difference(days)):
-        raise ValueError(f"'except' names {day}, when there is no meeting to leave out")
+    if unknown := skipped.difference(days):
+        raise ValueError(f"'except' names {min(unknown)}, when there is no meeting to leave out")
     return [day for day in days if day not in skipped]
 
 

@@ -21,7 +21,7 @@ from team.meeting import Importance
 MOST_PEOPLE = 2_000
 MOST_ATTENDEES = 200
 MOST_MEETINGS = 20_000
-"""With recurrences expanded."""
+"""Meetings are counted with recurrences expanded."""
 MOST_OCCURRENCES = 1_000
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -37,18 +37,21 @@ def _weekday(given: object) -> int:
 def _minutes(given: Any) -> Any:
     """A number of minutes, or such as `2 days`, `36 h` or `90 min`."""
     found = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?) *(d|days?|h|hours?|min|minutes?)", str(given).strip().lower())
-    if not found and not str(given).strip().lstrip("-").isdigit():
+    if found:
+        return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]])
+    if not str(given).strip().lstrip("-").isdigit():
         raise ValueError(f"should be a span such as 2 days, 36 h or 90 min, not {str(given)[:40]!r}")
-    return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]]) if found else given
+    return given
 
 
 def _address(text: str) -> str:
-    if not re.fullmatch(r"[^\s@/]+@[^\s@/]+", address := text.strip().casefold().removeprefix("mailto:")):
+    address = text.strip().casefold().removeprefix("mailto:")
+    if not re.fullmatch(r"[^\s@/]+@[^\s@/]+", address):
         raise ValueError("should be an e-mail address")
     return address
 
 
-def _subject(name: str) -> str:
+def _auction_id(name: str) -> str:
     if "#" in name:
         raise ValueError("an auction's id cannot have a #, which marks its later rounds")
     return name
@@ -111,7 +114,7 @@ class PersonSection(Section):
     unlisted: bool = False
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _suits_habits(self) -> Self:
         if self.habits and "answers" in self.model_fields_set:
             raise ValueError("a person with habits answers by them, so leave out 'answers'")
         if self.habits and self.location == "room":
@@ -164,7 +167,7 @@ class MeetingSection(Section):
 
 
 class AuctionSection(Section):
-    id: Annotated[Name, AfterValidator(_subject)]
+    id: Annotated[Name, AfterValidator(_auction_id)]
     title: Reference | None = None
     role: Keyword[Name] = "presenter"
     meeting: Reference
@@ -215,18 +218,20 @@ class ScriptLine(Section):
     dish: Reference | None = None
 
     @model_validator(mode="after")
-    def _one_thing(self) -> Self:
+    def _has_one_verb(self) -> Self:
         verbs = [verb for verb in ("goes", "says", "calendar", "friday") if verb in self.model_fields_set]
         if len(verbs) != 1:
             raise ValueError("a line of the script has exactly one of 'goes', 'says', 'calendar' and 'friday'")
         verb = verbs[0]
         needs = {"goes": {"who"}, "says": {"who", "about"}, "calendar": {"about"}, "friday": {"who"}}[verb]
-        needs |= {_NEEDS.get(getattr(self, verb), verb)}
-        allowed = needs | {"at", verb, *_MAY_HAVE.get(getattr(self, verb), ())}
-        for key in sorted(needs - self.model_fields_set):
-            raise ValueError(f"'{verb}: {getattr(self, verb)}' needs {key!r}")
-        for key in sorted(self.model_fields_set - allowed):
-            raise ValueError(f"'{verb}: {getattr(self, verb)}' takes no {key!r}")
+        value = getattr(self, verb)
+        if value in _NEEDS:
+            needs.add(_NEEDS[value])
+        allowed = needs | {"at", verb, *_MAY_HAVE.get(value, ())}
+        if missing := needs - self.model_fields_set:
+            raise ValueError(f"'{verb}: {value}' needs {min(missing)!r}")
+        if extra := self.model_fields_set - allowed:
+            raise ValueError(f"'{verb}: {value}' takes no {min(extra)!r}")
         return self
 
 

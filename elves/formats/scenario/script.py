@@ -22,7 +22,7 @@ KINDS = dict.fromkeys(get_args(AboutAuction), "auction") | dict.fromkeys(get_arg
 
 
 def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, given: Any) -> None:
-    """`span` is from the first thing planned to the last."""
+    """Read one line of the script. `span` runs from the first thing planned to the last."""
     line = validate(ScriptLine, given, reading.document, where)
     if line is None:
         return
@@ -40,12 +40,14 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
     if plan and plan.kind != kind:
         reading.fault((*where, "about"), f"{line.about!r} is not {'an' if kind == 'auction' else 'a'} {kind}")
     elif who and isinstance(plan, Booking) and who not in plan.attendees:
-        hint = "; an organizer who stays away uses 'calendar: move' or 'calendar: cancel'"
-        reading.fault(where, f"{who!r} is not an attendee of {plan.id!r}" + hint * (reading.keepers[plan.id] == who))
+        cause = f"{who!r} is not an attendee of {plan.id!r}"
+        if reading.keepers[plan.id] == who:
+            cause += "; an organizer who stays away uses 'calendar: move' or 'calendar: cancel'"
+        reading.fault(where, cause)
     elif who and line.goes:
         if who in reading.people and reading.people[who].habits:
             reading.fault((*where, "goes"), f"{who!r} has habits, so the script cannot move them")
-        reading.cues[who].append(Cue(at, Located(location=line.goes, subject=plan and plan.id)))
+        reading.cues[who].append(Cue(at, Located(location=line.goes, subject=plan.id if plan else None)))
     elif who and line.friday:
         if who in reading.visits:
             reading.fault(where, f"{who!r} is a guest, whose Friday comes and goes with the visit")
@@ -55,37 +57,56 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
             reading.fault((*where, "at"), f"{plan.id} does not open until {plan.iso(reading.opens[plan.id])[:16]}")
         reading.cues[who].append(Cue(at, _reply(reading, where, line, plan), uninvited=who not in plan.members))
     elif plan and line.calendar:
-        _change(reading, (*where, "to"), at, plan, line.to)
+        _read_change(reading, (*where, "to"), at, plan, line.to)
 
 
 def read_recorded(reading: Reading, where: Where, given: Any) -> None:
-    if line := validate(RecordedLine, given, reading.document, where):
-        at, who = reading.instant((*where, "at"), line.at), reading.who((*where, "who"), line.who)
-        if line.about and not reading.series((*where, "about"), line.about.partition("#")[0], "subject"):
-            return
-        if line.shadow is not None:
-            reading.fault((*where, "shadow"), "only a real person has a shadow mode")
-        elif at and who:
-            reading.inputs[who].append(TimedInput(at, UserInput(**line.given)))
+    line = validate(RecordedLine, given, reading.document, where)
+    if line is None:
+        return
+    at = reading.instant((*where, "at"), line.at)
+    who = reading.who((*where, "who"), line.who)
+    if line.about and not reading.series((*where, "about"), line.about.partition("#")[0], "subject"):
+        return
+    if line.shadow is not None:
+        reading.fault((*where, "shadow"), "only a real person has a shadow mode")
+    elif at and who:
+        reading.inputs[who].append(TimedInput(at, UserInput(**line.given)))
 
 
 def _reply(reading: Reading, where: Where, line: ScriptLine, plan: Plan) -> UserReply:
     assert line.says
-    choice = line.dish and dish_named(reading, (*where, "dish"), line.dish)
-    if line.to and not (choice := reading.ids.get(fold(line.to))):
-        if slip := suggestion(line.to, reading.ids.values(), cutoff=0.8):
-            reading.fault((*where, "to"), f"unknown person {line.to!r}{slip} For a visitor, write a full name")
-        reading.notes.append(f"{line.to}, who is given {plan.id}, is taken for a visitor with no Friday")
-        choice = line.to
-    bid = {"willing": line.willing, "capable": line.capable}
-    return UserReply(subject=plan.id, says=line.says, minutes=line.minutes or 0, choice=choice, **bid)
+    choice = line.dish
+    if line.dish:
+        choice = dish_named(reading, (*where, "dish"), line.dish)
+    if line.to:
+        choice = _assignee(reading, (*where, "to"), line.to, plan)
+    return UserReply(
+        subject=plan.id,
+        says=line.says,
+        minutes=line.minutes or 0,
+        choice=choice,
+        willing=line.willing,
+        capable=line.capable,
+    )
 
 
-def _change(reading: Reading, where: Where, at: datetime, plan: Plan, text: str | None) -> None:
+def _assignee(reading: Reading, where: Where, name: str, plan: Plan) -> str:
+    """The id of the person who is given a role, or the name as written for a visitor."""
+    if who := reading.ids.get(fold(name)):
+        return who
+    if slip := suggestion(name, reading.ids.values(), cutoff=0.8):
+        reading.fault(where, f"unknown person {name!r}{slip} For a visitor, write a full name")
+    reading.notes.append(f"{name}, who is given {plan.id}, is taken for a visitor with no Friday")
+    return name
+
+
+def _read_change(reading: Reading, where: Where, at: datetime, plan: Plan, text: str | None) -> None:
     try:
         to = reading.instant(where, read_time(text)) if text else None
     except ValueError as error:
-        return reading.fault(where, f"to: {error}")
+        reading.fault(where, f"to: {error}")
+        return
     if to and to < at:
         reading.fault(where, "a meeting cannot be moved into the past")
-    return reading.changes.append(Change(at, plan.id, to))
+    reading.changes.append(Change(at, plan.id, to))

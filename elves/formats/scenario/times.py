@@ -48,9 +48,12 @@ def read_time(text: object) -> datetime:
     parts = _CLOCK.fullmatch(text.strip()) if isinstance(text, str) and len(text) <= 80 else None
     if not parts or not (parts["minute"] or parts["half"]):
         raise ValueError(f"{str(text)[:60]!r} is not a date and time; write it as 2026-03-05 11:50")
-    day, hour = read_day(parts["day"]), int(parts["hour"])
+    day = read_day(parts["day"])
+    hour = int(parts["hour"])
     if parts["half"] and 1 <= hour <= 12:
-        hour = hour % 12 + 12 * (parts["half"].upper() == "P")
+        hour %= 12
+        if parts["half"].upper() == "P":
+            hour += 12
     offset = (parts["offset"] or "").upper().replace("UTC", "Z")
     try:
         return datetime.fromisoformat(f"{day}T{hour:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{offset}")
@@ -69,7 +72,7 @@ def read_zone(text: object) -> str:
 
 
 def local_zone() -> str:
-    """This machine's, or UTC if it does not say."""
+    """This machine's time zone, or UTC if it does not say."""
     name = os.environ.get("TZ", "").lstrip(":") or str(Path("/etc/localtime").resolve())
     return _zones().get(name.rpartition("zoneinfo/")[2].casefold(), "UTC")
 
