@@ -14,10 +14,10 @@ from elves.sim.world.person import Person
 from team.agent import Line, person
 from team.timing import MINUTE, SECOND, whole
 
-ATTENTION = 30 * MINUTE
-"""For so long after a played person's Friday has decided something, the clock goes slowly enough to react."""
+SLOW_AFTER_DECISION = 30 * MINUTE
+"""For this long after a played person's Friday decides something, the clock goes slowly enough to react."""
 MOST_INPUTS = 10_000
-"""For each person."""
+"""The most inputs that are recorded for one person."""
 
 
 def log_feed_for(world: World, paused: bool = False) -> LogFeed:
@@ -30,8 +30,10 @@ def log_feed_for(world: World, paused: bool = False) -> LogFeed:
 
 class SimulationControls:
     def __init__(self, world: World, paused: bool = False) -> None:
-        self.pool, self.clock = world.pool, world.clock
-        self._attended: dict[tuple[str, str], datetime] = {}
+        self.pool = world.pool
+        self.clock = world.clock
+        self._slow_until: dict[tuple[str, str], datetime] = {}
+        """For each played person and subject, until when it keeps the clock slow."""
         if paused:
             self._control(Command(id="", clock="pause"))
             self.pool.notify(CLOCK)
@@ -48,33 +50,36 @@ class SimulationControls:
         if self.clock.state.stopping:
             raise ValueError("The run is over, so nothing more can be done in it.")
         if command.who and command.user_input:
-            self._act(wall, command.who, command.user_input)
+            self._schedule_input(wall, command.who, command.user_input)
         else:
             self._control(command)
         self.pool.notify(CLOCK)
 
     def read(self, lines: list[Line]) -> None:
-        if not isinstance(clock := self.clock, LockStepClock):
+        """Pause after a step, and slow the clock while a played person has something to react to."""
+        clock = self.clock
+        if not isinstance(clock, LockStepClock):
             return
         if clock.stepping and rows(lines, verbose=False):
             self._control(Command(id="", clock="pause"))
         for line in lines:
             match line:
-                case {"event": "decision", "by": "agent", "agent": who, "subject": subject} if self._is_live(who):
-                    self._attended[who, subject] = clock.state.now + ATTENTION
+                case {"event": "decision", "by": "agent", "agent": who, "subject": subject} if self._is_played_now(who):
+                    self._slow_until[who, subject] = clock.state.now + SLOW_AFTER_DECISION
                 case {"event": "arrival", "agent": who, "subject": subject} | {
                     "event": "decision",
                     "decision": "volunteering" | "closing" | "lunch",
                     "agent": who,
                     "subject": subject,
                 }:
-                    self._attended.pop((who, subject), None)
+                    self._slow_until.pop((who, subject), None)
         now = clock.state.now
-        self._attended = {key: at for key, at in self._attended.items() if now < at and self._is_live(key[0])}
-        clock.slow_until = max(self._attended.values(), default=None)
+        self._slow_until = {key: at for key, at in self._slow_until.items() if now < at and self._is_played_now(key[0])}
+        clock.slow_until = max(self._slow_until.values(), default=None)
 
     def _control(self, command: Command) -> None:
-        if not isinstance(clock := self.clock, LockStepClock):
+        clock = self.clock
+        if not isinstance(clock, LockStepClock):
             raise ValueError("A free-running clock waits for nobody.")
         if command.pace is not None:
             clock.pace = command.pace
@@ -82,15 +87,18 @@ class SimulationControls:
             clock.stepping = command.clock == "step"
             clock.paused_at = whole(clock.state.now) if command.clock == "pause" else None
 
-    def _act(self, wall: float, who: str, user_input: UserInput) -> None:
-        """It is done in the next second, which nobody has lived yet. A replay can then do it at just that point."""
+    def _schedule_input(self, wall: float, who: str, user_input: UserInput) -> None:
+        """Schedule the input for the next second, which no agent has reached, so that a replay can match it."""
         if who not in self.clock.scenario.people or user_input.shadow is not None:
             raise ValueError("That cannot be done in this simulation.")
-        (runner, player), at = self._cast(who), whole(self._now(wall)) + SECOND
+        runner, player = self._runner_and_person(who)
+        at = whole(self._now(wall)) + SECOND
         if len(player.state.inputs) >= MOST_INPUTS:
             raise ValueError(f"The recording is at its limit of {MOST_INPUTS:,} deeds for one person.")
-        player.will(TimedInput(at, user_input))
-        runner.position.alarm = self.clock.state.wakes[runner.address] = min(runner.position.alarm or at, at)
+        player.schedule_input(TimedInput(at, user_input))
+        alarm = min(runner.position.alarm or at, at)
+        runner.position.alarm = alarm
+        self.clock.state.wakes[runner.address] = alarm
         if isinstance(self.clock, LockStepClock) and self.clock.paused_at:
             self.clock.paused_at = at
         self.pool.notify(runner.address)
@@ -99,12 +107,12 @@ class SimulationControls:
         start = self.clock.state.start
         return start.time_at(wall) if start and start.speed else self.clock.state.now
 
-    def _is_live(self, who: str) -> bool:
-        """Whether someone is playing them now, and not in a recording."""
-        player = self._cast(who)[1]
+    def _is_played_now(self, who: str) -> bool:
+        """Whether someone is playing this person on the page now, as opposed to in a recording."""
+        player = self._runner_and_person(who)[1]
         return player.state.played and len(player.state.inputs) > len(player.character.recording)
 
-    def _cast(self, who: str) -> tuple[AgentRunner, Person]:
+    def _runner_and_person(self, who: str) -> tuple[AgentRunner, Person]:
         runner = self.pool.hosted[person(who)]
         assert isinstance(runner, AgentRunner)
         assert isinstance(runner.agent, Person)

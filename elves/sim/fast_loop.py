@@ -1,4 +1,4 @@
-"""The lock-step rounds with nothing between the agents: for a run in one process that keeps no journal and no pace.
+"""Runs lock-step rounds by calling the agents directly, for a run in one process with no journal and no pace.
 
 It gives the same log as the clock's ticks and reports do, without their cost.
 """
@@ -14,17 +14,22 @@ from team.agent import Address, Envelope, Message
 def run_rounds(
     clock: Clock, runners: Sequence[AgentRunner], overhear: Callable[[datetime, Envelope], None] | None = None
 ) -> None:
+    """Run to the end. `overhear` is called with every message that an agent sends."""
     by_address = {each.address: each for each in runners}
     start = clock.begin(wall=0)
     for each in runners:
         each.begin(start)
-    now, wakes = start.begins, dict.fromkeys(by_address, start.begins)
-    mail: dict[Address, dict[Address, list[Message]]] = {}
-    while mail or wakes:
-        if not mail:
+    now = start.begins
+    wakes = dict.fromkeys(by_address, start.begins)
+    next_inboxes: dict[Address, dict[Address, list[Message]]] = {}
+    while next_inboxes or wakes:
+        if not next_inboxes:
             now = max(now, min(wakes.values()))
-        inboxes, mail, lines = mail, {}, []
-        for address in sorted({*inboxes, *[each for each, wake in wakes.items() if wake <= now]}):
+        inboxes = next_inboxes
+        next_inboxes = {}
+        lines = []
+        due = [each for each, wake in wakes.items() if wake <= now]
+        for address in sorted({*inboxes, *due}):
             runner = by_address[address]
             envelopes, logged = runner.turn(now, inboxes.get(address, {}))
             lines += logged
@@ -32,7 +37,7 @@ def run_rounds(
                 if overhear:
                     overhear(now, envelope)
                 if envelope.recipient in by_address:
-                    mail.setdefault(envelope.recipient, {}).setdefault(address, []).append(envelope.message)
+                    next_inboxes.setdefault(envelope.recipient, {}).setdefault(address, []).append(envelope.message)
             if alarm := runner.position.alarm:
                 wakes[address] = alarm
             else:

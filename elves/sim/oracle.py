@@ -1,4 +1,4 @@
-"""The clairvoyant. It reads everyone's hidden plans, finds the course that scores best, and tells the Fridays."""
+"""The clairvoyant policy: reads everyone's hidden plans, finds what would score best, and tells the Fridays."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,17 +15,18 @@ from team.agent import ORACLE, Envelope, Reaction, friday_of
 from team.meeting import Meeting
 from team.timing import DECIDING, MINUTE, minutes, whole
 
-NOTICE = 30 * MINUTE
-BEAT = DECIDING / 2
-"""Nobody else acts just then, so what it reads does not depend on the order of a round."""
+LEAD_TIME = 30 * MINUTE
+"""How long before a meeting the oracle gives its advice."""
+PHASE = DECIDING / 2
+"""The oracle's offset within a second. No other agent acts then, so the order of a round cannot affect it."""
 MOST_REMINDERS = 81
 """How many ways of reminding people are tried. That is all of them for up to four who forgot."""
 
 Arrivals = Mapping[str, datetime | None]
 
 
-class Way(NamedTuple):
-    """One way to hold a meeting."""
+class Arrangement(NamedTuple):
+    """Who is reminded of a meeting, when each person arrives, its announced `start`, and when it really `begins`."""
 
     arrivals: Arrivals
     reminded: Mapping[str, Channel]
@@ -45,9 +46,9 @@ class Oracle:
     def __post_init__(self) -> None:
         self.address = ORACLE
         self.state = Progress()
-        times = [(each.start - NOTICE, id) for id, each in self.scenario.bookings.items()]
-        times += [(max(each.to - NOTICE, each.at), each.subject) for each in self.scenario.changes if each.to]
-        self._timetable = sorted((at + BEAT, id) for at, id in times)
+        times = [(each.start - LEAD_TIME, id) for id, each in self.scenario.bookings.items()]
+        times += [(max(each.to - LEAD_TIME, each.at), each.subject) for each in self.scenario.changes if each.to]
+        self._timetable = sorted((at + PHASE, id) for at, id in times)
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out = Reaction()
@@ -59,7 +60,7 @@ class Oracle:
             self.state.sent += 1
             copies = (self.people[who].state.agenda.get(subject) for who in self.scenario.bookings[subject].attendees)
             meeting = max(filter(None, copies), key=lambda each: (each.epoch, each.version), default=None)
-            if meeting and not meeting.closed and meeting.booking.start <= now + NOTICE:
+            if meeting and not meeting.closed and meeting.booking.start <= now + LEAD_TIME:
                 self._advise(whole(now), meeting, out)
         return out
 
@@ -70,45 +71,53 @@ class Oracle:
             )
             out.send(friday_of(who), advice)
 
-        scored = [(self._worth(now, meeting, way), way) for way in self._ways(now, meeting)]
-        worth, way = max(scored, key=lambda each: each[0], default=(0, None))
-        if way is None or worth < 0:
+        scored = [
+            (self._worth(now, meeting, arrangement), arrangement) for arrangement in self._arrangements(now, meeting)
+        ]
+        worth, arrangement = max(scored, key=lambda each: each[0], default=(0, None))
+        if arrangement is None or worth < 0:
             worth = 0
-            return tell(meeting.keeper, "cancel", "it is foreseen that the meeting is not worth holding")
-        for who, channel in way.reminded.items():
+            tell(meeting.keeper, "cancel", "it is foreseen that the meeting is not worth holding")
+            return
+        for who, channel in arrangement.reminded.items():
             tell(who, "ask", f"it is foreseen that {who} would forget", channel)
-        for who in (each for each in way.left_out if each not in meeting.absent):
+        for who in (each for each in arrangement.left_out if each not in meeting.absent):
             tell(who, "not_attending", f"it is foreseen that {who} is not worth waiting for")
-        if way.start > meeting.start:
-            last = next(who for who, at in way.arrivals.items() if at == way.begins)
-            why = f"it is foreseen that {last} will come at {meeting.booking.clock(way.begins)}"
-            tell(last, f"delay {minutes(meeting.start, way.start):g}", why)
-        return None
+        if arrangement.start > meeting.start:
+            last = next(who for who, at in arrangement.arrivals.items() if at == arrangement.begins)
+            why = f"it is foreseen that {last} will come at {meeting.booking.clock(arrangement.begins)}"
+            tell(last, f"delay {minutes(meeting.start, arrangement.start):g}", why)
 
-    def _ways(self, now: datetime, meeting: Meeting) -> Iterator[Way]:
-        """Begin at any one's arrival, by waiting or by a delay, with or without reminding those who forgot."""
+    def _arrangements(self, now: datetime, meeting: Meeting) -> Iterator[Arrangement]:
+        """Each way to begin at someone's arrival: by waiting or by a delay, and with or without reminders."""
         people = {who: self.people[who] for who in meeting.booking.attendees}
         unaided = {who: each.comes_at(now, meeting) for who, each in people.items()}
-        aided = {
-            (who, channel): at
-            for who, channel in product(people, get_args(Channel))
-            if (at := people[who].comes_if_asked(now, meeting, channel))
-        }
+        aided = {}
+        for who, channel in product(people, get_args(Channel)):
+            if at := people[who].comes_if_asked(now, meeting, channel):
+                aided[who, channel] = at
         choices = [[None, *(each for each in aided if each[0] == who)] for who in people]
         for chosen in islice(product(*choices), MOST_REMINDERS):
             reminded = dict(each for each in chosen if each)
             arrivals = unaided | {who: aided[who, channel] for who, channel in reminded.items()}
             for begins in sorted({max(at, meeting.start) for at in arrivals.values() if at}):
                 for start in dict.fromkeys((meeting.start, begins)):
-                    way = Way(arrivals, reminded, start, begins)
-                    if minutes(start, begins) <= meeting.booking.patience and not meeting.would_lack(way.left_out):
-                        yield way
+                    arrangement = Arrangement(arrivals, reminded, start, begins)
+                    if minutes(start, begins) <= meeting.booking.patience and not meeting.would_lack(
+                        arrangement.left_out
+                    ):
+                        yield arrangement
 
-    def _worth(self, now: datetime, meeting: Meeting, way: Way) -> float:
+    def _worth(self, now: datetime, meeting: Meeting, arrangement: Arrangement) -> float:
         booking = meeting.booking
-        starts = [Rescheduling(now, booking.start, False), *(Rescheduling(e.at, e.start, True) for e in meeting.delays)]
-        starts += [Rescheduling(now, way.start, True)] * (way.start > meeting.start)
-        stays = {who: [(at, way.begins + booking.minutes * MINUTE)] for who, at in way.arrivals.items() if at}
-        return utility(
-            Course(booking, starts, way.begins, True, stays, [*way.reminded.values()]), self.scenario.settings
+        starts = [Rescheduling(now, booking.start, is_delay=False)]
+        starts += [Rescheduling(each.at, each.start, is_delay=True) for each in meeting.delays]
+        if arrangement.start > meeting.start:
+            starts.append(Rescheduling(now, arrangement.start, is_delay=True))
+        stays = {
+            who: [(at, arrangement.begins + booking.minutes * MINUTE)] for who, at in arrangement.arrivals.items() if at
+        }
+        course = Course(
+            booking, starts, arrangement.begins, held=True, stays=stays, questions=[*arrangement.reminded.values()]
         )
+        return utility(course, self.scenario.settings)

@@ -1,6 +1,6 @@
 """What a meeting was worth: equation 10, applied to what happened.
 
-This is the yardstick for every policy. It shares no code with Friday's model, so no change to that can move it.
+Every policy is scored by this. It shares no code with Friday's model, so no change to the model can move the score.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,16 +14,18 @@ from team.meeting import Booking
 from team.timing import MINUTE, minutes
 
 WORTH = {"low": 25, "normal": 60, "high": 180}
-"""Of a meeting, for each attendee."""
+"""The value of a meeting for each attendee, by its importance."""
 
 Spell = tuple[datetime, datetime]
 
 
 class Rescheduling(NamedTuple):
+    """At the time `at`, a meeting was given this `start`."""
+
     at: datetime
     start: datetime
     is_delay: bool
-    """Otherwise the calendar set it, which costs nothing."""
+    """False if the calendar set the start, which costs nothing."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Course:
 
     booking: Booking
     starts: Sequence[Rescheduling]
-    """In order, from its booking on."""
+    """Each start that the meeting has had, in order, from its booking on."""
     decided: datetime
     """When it began, or was cancelled."""
     held: bool
@@ -58,7 +60,7 @@ def utility(course: Course, weights: Settings) -> float:
     return (
         weights.success_value * _success(course, weights.value_without_user)
         - weights.wait_cost * sum(waited * (1 + waited / 20) for waited in course.waits())
-        - weights.repair_cost * (len(course.booking.attendees) - 1) * _upset(course.starts)
+        - weights.repair_cost * (len(course.booking.attendees) - 1) * _repair_cost(course.starts)
         - weights.ask_cost * asking
     )
 
@@ -73,14 +75,18 @@ def _success(course: Course, own_share: float) -> float:
     return WORTH[booking.importance] * (own_share * len(booking.attendees) + (1 - own_share) * attendance)
 
 
-def _upset(starts: Sequence[Rescheduling]) -> float:
-    """For each other attendee. A delay costs more when it is long, repeated, or made in the last 15 minutes."""
+def _repair_cost(starts: Sequence[Rescheduling]) -> float:
+    """The cost of the delays to each other attendee.
+
+    A delay costs more when it is long, repeated, or made in the last 15 minutes.
+    """
 
     def drift(start: datetime) -> float:
         total = minutes(booked, start)
         return total / 10 * (1 + total / 60)
 
-    cost, earlier = 0.0, 0
+    cost = 0.0
+    earlier = 0
     booked = before = starts[0].start
     for at, start, is_delay in starts[1:]:
         if is_delay:

@@ -39,23 +39,29 @@ class RunOptions:
 
 @dataclass(frozen=True)
 class World:
+    """A run's clock, and the pool of the agents that are hosted with it."""
+
     pool: AgentPool
     clock: Clock
     earlier: list[Line]
     """The log so far, if the run is resumed."""
 
     def run_in_process(self) -> None:
-        """The discrete-event loop. Every agent lives in this station, so no letter leaves it."""
+        """The discrete-event loop. Every agent is in this pool, so no message leaves it."""
         if isinstance(self.clock, LockStepClock) and not self.clock.pace and not self.pool.journal:
             run_rounds(self.clock, [each for each in self.pool.hosted.values() if isinstance(each, AgentRunner)])
         while not self.clock.finished:
             self.pool.advance(time.time())
-            if not self.clock.finished and (pause := self.pool.due - time.time()) > 0:
+            if self.clock.finished:
+                break
+            pause = self.pool.due - time.time()
+            if pause > 0:
                 time.sleep(pause)
         self.pool.record(time.time())
 
 
 def assemble(scenario: Scenario, options: RunOptions, event_log: EventLog) -> tuple[Clock, list[Hosted]]:
+    """The clock, and everything that this process hosts. That includes the proxies only for a run in one process."""
     agents = populate(scenario)
     if any(each.policy_choice.policy == "clairvoyant" for each in scenario.people.values()):
         agents.append(Oracle(scenario, {each.character.id: each for each in agents if isinstance(each, Person)}))
@@ -63,11 +69,11 @@ def assemble(scenario: Scenario, options: RunOptions, event_log: EventLog) -> tu
     if options.in_process:
         size_cache_for(len(scenario.people))
         agents += map(proxy_for, scenario.proxies)
-    clock = (
-        FreeClock(scenario, members, event_log, options.speed)
-        if options.speed
-        else LockStepClock(scenario, members, event_log, options.pace)
-    )
+    clock: Clock
+    if options.speed:
+        clock = FreeClock(scenario, members, event_log, options.speed)
+    else:
+        clock = LockStepClock(scenario, members, event_log, options.pace)
     return clock, [clock, *map(AgentRunner, agents)]
 
 
@@ -84,7 +90,7 @@ def open_world(scenario: Scenario, options: RunOptions, readers: Sequence[Reader
         policy=scenario.policy,
     )
     state = options.state
-    stored = _resumable(scenario, manifest, options, state) if state else None
+    stored = _run_to_resume(scenario, manifest, options, state) if state else None
     with ExitStack() as stack:
         event_log = stack.enter_context(closing(EventLog(readers)))
         journal = stack.enter_context(closing(Journal(state.world, state.durable))) if state else None
@@ -98,7 +104,7 @@ def open_world(scenario: Scenario, options: RunOptions, readers: Sequence[Reader
         yield World(pool, clock, earlier)
 
 
-def _resumable(
+def _run_to_resume(
     scenario: Scenario, manifest: RunManifest, options: RunOptions, state: StateDirectory
 ) -> RunManifest | None:
     """The run to go on with, or None to begin one. Whatever is refused is refused before anything is opened."""
@@ -110,10 +116,14 @@ def _resumable(
         stored = None
     if stored and options.start_over and CLOCK in records and Clock.has_finished(records[CLOCK]):
         stored = None
-    for user in () if options.daemons else scenario.proxies:
+    if options.daemons:
+        return stored
+    for user in scenario.proxies:
         path = state.friday(user)
         theirs = RunManifest.of(inspect(path), path)
-        if theirs and not options.start_over and not (stored and theirs.run == stored.run):
+        if theirs is None or options.start_over:
+            continue
+        if stored is None or theirs.run != stored.run:
             cause = f"this journal is from another run, of {theirs.scenario} (--start-over would replace it)"
             raise RefusedJournalError(path, cause)
     return stored

@@ -10,13 +10,15 @@ from team.agent import CALENDAR, REGISTRAR, WATCH, Address, Envelope, Message, R
 from team.messages import Outage, Post
 
 NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
-"""How long before its start a plan is posted, unless the script speaks of it sooner. An auction says when it opens."""
+"""How long before its start a plan is posted, unless the script mentions it sooner. An auction says when it opens."""
 
 Timetable = list[tuple[datetime, Address, Message]]
 
 
 @dataclass
 class Progress:
+    """How far an agent has got through its timetable."""
+
     sent: int = 0
 
 
@@ -50,15 +52,17 @@ def calendar(scenario: Scenario) -> Announcer:
         if id and id not in scenario.opens:
             posted[id] = min(posted[id], at - timedelta(hours=1))
 
-    first, revisions = dict(latest), list[tuple[datetime, Any]]()
+    first = dict(latest)
+    revisions: list[tuple[datetime, Any]] = []
     for change in scenario.changes:
         facts = {"start": change.to} if change.to else {"cancelled": True}
-        for id in (change.subject, *(id for id, call in scenario.calls.items() if call.meeting == change.subject)):
-            known = change.at > posted[id]
-            latest[id] = latest[id].model_copy(update={**facts, "revision": latest[id].revision + known})
-            if known:
+        auctions = [id for id, call in scenario.calls.items() if call.meeting == change.subject]
+        for id in (change.subject, *auctions):
+            if change.at > posted[id]:
+                latest[id] = latest[id].model_copy(update={**facts, "revision": latest[id].revision + 1})
                 revisions.append((change.at, latest[id]))
-            else:
+            else:  # The plan is not yet posted, so it is posted with the change already made.
+                latest[id] = latest[id].model_copy(update=facts)
                 first[id] = latest[id]
     posts = [(max(posted[id], scenario.begins), plan) for id, plan in first.items()] + revisions
     timetable: Timetable = [(scenario.begins, friday_of(name), scenario.directory) for name in scenario.matchers]
@@ -67,13 +71,11 @@ def calendar(scenario: Scenario) -> Announcer:
 
 
 def watch(scenario: Scenario) -> Announcer:
-    """Switches Fridays off and on, and tells the registrar. A guest's is off until they come."""
+    """Switches Fridays off and on, and tells the registrar. A guest's Friday is off until the visit begins."""
     timetable: Timetable = []
-    guests = [
-        (scenario.begins, each.who, Power(on=False, quiet=True)) for each in scenario.switches if each.host and each.on
-    ]
-    for at, who, power in guests + [
-        (each.at, each.who, Power(on=each.on, host=each.host)) for each in scenario.switches
-    ]:
+    guests = [each.who for each in scenario.switches if each.host and each.on]
+    switches = [(scenario.begins, who, Power(on=False, quiet=True)) for who in guests]
+    switches += [(each.at, each.who, Power(on=each.on, host=each.host)) for each in scenario.switches]
+    for at, who, power in switches:
         timetable += [(at, friday_of(who), power), (at, REGISTRAR, Outage(who=who, down=not power.on))]
     return Announcer(WATCH, timetable)

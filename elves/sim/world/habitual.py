@@ -21,13 +21,15 @@ class HabitualPerson(Person):
     def __init__(self, character: Character, draws: SeededDraws) -> None:
         super().__init__(character)
         self.draws = draws
-        self._plans = lru_cache(maxsize=32)(self._draw_plan)
-        self._senses = lru_cache(maxsize=4)(draws.sensed)
+        self._cached_plan = lru_cache(maxsize=32)(self._draw_plan)
+        self._cached_sensed = lru_cache(maxsize=4)(draws.sensed)
 
-    def learn(self, now: datetime, meeting: Meeting) -> None:
-        state, booking = self.state, meeting.booking
-        before, plan = state.agenda.get(booking.id), self._plan(meeting)
-        super().learn(now, meeting)
+    def update_agenda(self, now: datetime, meeting: Meeting) -> None:
+        state = self.state
+        booking = meeting.booking
+        before = state.agenda.get(booking.id)
+        plan = self._plan(meeting)
+        super().update_agenda(now, meeting)
         if meeting.over:
             state.arrivals.pop(booking.id, None)
             state.warnings.pop(booking.id, None)
@@ -42,29 +44,30 @@ class HabitualPerson(Person):
         if arrival and now < arrival - plan.walk * MINUTE:  # Whoever has not set out aims for the new start.
             state.arrivals[booking.id] = max(arrival, meeting.start + min(plan.ready, 0) * MINUTE)
 
-    def live(self, now: datetime, out: Reaction) -> None:
+    def move(self, now: datetime, out: Reaction) -> None:
         state = self.state
         for subject, at in list(state.warnings.items()):
             if at <= now:
                 del state.warnings[subject]
                 if reply := self._warning(now, state.agenda[subject]):
                     out.send(self.friday, reply)
-        location, occasion = self._whereabouts(now)
+        location, heading_for = self._true_location(now)
         if location == "room":
-            state.at = sensed = _located(location, occasion)
+            state.at = _located(location, heading_for)
+            self.report(state.at, out)
         else:
-            state.at, sensed = _located(location), _located(self._sensed(occasion, location))
-        self.report(sensed, out)
+            state.at = _located(location)
+            self.report(_located(self._sensed(heading_for, location)), out)
 
         for subject, meeting in state.agenda.items():
-            turns = [
-                meeting.booking.start - RUN_UP,
-                meeting.began and meeting.end(now),
-                state.warnings.get(subject),
-            ]
+            times = [meeting.booking.start - RUN_UP]
+            if meeting.began:
+                times.append(meeting.end(now))
+            if warning := state.warnings.get(subject):
+                times.append(warning)
             if arrival := state.arrivals[subject]:
-                turns += [arrival - self._plan(meeting).walk * MINUTE, arrival]
-            out.wake_by(*(turn for turn in turns if turn and turn > now))
+                times += [arrival - self._plan(meeting).walk * MINUTE, arrival]
+            out.wake_by(*(time for time in times if time > now))
 
     def reachable(self, question: Question) -> bool:
         return question.channel == "desk" or self.draws.reachable(question.subject)
@@ -75,7 +78,8 @@ class HabitualPerson(Person):
         return self.draws.answers_after(question.subject, question.channel)
 
     def choose(self, now: datetime, question: Question) -> UserReply | None:
-        subject, location = question.subject, self._whereabouts(now)[0]
+        subject = question.subject
+        location, _ = self._true_location(now)
         if question.decision == "volunteering":
             return UserReply(subject=subject, says="bid", willing=self.draws.willing(subject))
         choice = self.draws.prefers(subject, question.choices)
@@ -83,15 +87,15 @@ class HabitualPerson(Person):
             return UserReply(subject=subject, says="assign", choice=choice) if choice else None
         if question.channel == "desk" and location != "office":
             return None
-        eats = choice and self.draws.hungry(subject) and location != "out_of_town"
-        return (
-            UserReply(subject=subject, says="order", choice=choice) if eats else UserReply(subject=subject, says="skip")
-        )
+        if choice and self.draws.hungry(subject) and location != "out_of_town":
+            return UserReply(subject=subject, says="order", choice=choice)
+        return UserReply(subject=subject, says="skip")
 
     def answer(self, now: datetime, question: Question) -> UserReply | None:
-        subject, state = question.subject, self.state
+        subject = question.subject
+        state = self.state
         meeting = state.agenda.get(subject)
-        if meeting is None or (question.channel == "desk" and self._whereabouts(now)[0] != "office"):
+        if meeting is None or (question.channel == "desk" and self._true_location(now)[0] != "office"):
             return None
         plan = self._plan(meeting)
         if plan.kind == "forgot" and state.arrivals[subject] is None:  # The question reminds them.
@@ -103,16 +107,20 @@ class HabitualPerson(Person):
         state.warnings.pop(subject, None)
         if arrival is None:
             return UserReply(subject=subject, says="not_attending")
-        arrival += (plan.kind == "late") * self.draws.misjudges_by(subject) * MINUTE
+        if plan.kind == "late":
+            arrival += self.draws.misjudges_by(subject) * MINUTE
         return arriving(subject, now, max(arrival, free))
 
     def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
         arrival = self.state.arrivals.get(meeting.booking.id)
-        return arrival and self._when_free(now, meeting, arrival)
+        return self._when_free(now, meeting, arrival) if arrival else None
 
     def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:
-        subject, plan = meeting.booking.id, self._plan(meeting)
-        after = self.draws.answers_after(subject, channel) if plan.kind == "forgot" else None
+        subject = meeting.booking.id
+        plan = self._plan(meeting)
+        if plan.kind != "forgot":
+            return None
+        after = self.draws.answers_after(subject, channel)
         if after is None or (channel == "phone" and not self.draws.reachable(subject)):
             return None
         seen = whole(now) + after * MINUTE
@@ -128,7 +136,7 @@ class HabitualPerson(Person):
         return max(arrival, free_for(whole(now), meeting, others))
 
     def _warning(self, now: datetime, meeting: Meeting) -> UserReply | None:
-        """Those who are needed ask for time. Others just say when they will come."""
+        """What they say unasked. An essential attendee asks for a delay, and others say when they will come."""
         subject = meeting.booking.id
         arrival = self.state.arrivals[subject]
         if arrival is None:
@@ -139,8 +147,8 @@ class HabitualPerson(Person):
             return UserReply(subject=subject, says="delay", minutes=5 * ceil((arrival - meeting.start) / MINUTE / 5))
         return arriving(subject, now, arrival)
 
-    def _whereabouts(self, now: datetime) -> tuple[Location, str | None]:
-        """Where they are, and for which meeting's sake."""
+    def _true_location(self, now: datetime) -> tuple[Location, str | None]:
+        """Where they are, and the id of the meeting that puts them there, if any."""
         if sitting := self._sitting_in(now):
             return "room", sitting.booking.id
         ahead = sorted(self._unfinished(now), key=lambda meeting: meeting.start)
@@ -159,20 +167,26 @@ class HabitualPerson(Person):
         return following is not None and self._plan(following).origin == "out_of_town"
 
     def _sitting_in(self, now: datetime) -> Meeting | None:
-        """They stay in a meeting that is under way, and otherwise go to the first that is due."""
-        arrivals, here = self.state.arrivals, self.state.at and self.state.at.subject
-        reached = [each for each in self._unfinished(now) if (at := arrivals[each.booking.id]) and at <= now]
-        return min(reached, key=lambda each: (not (each.began and each.booking.id == here), each.start), default=None)
+        """The meeting that they are in. They stay in one that is under way, and otherwise go to the earliest."""
+        current = self.state.at.subject if self.state.at else None
+        reached = []
+        for meeting in self._unfinished(now):
+            arrival = self.state.arrivals[meeting.booking.id]
+            if arrival and arrival <= now:
+                if meeting.began and meeting.booking.id == current:
+                    return meeting
+                reached.append(meeting)
+        return min(reached, key=lambda each: each.start, default=None)
 
     def _unfinished(self, now: datetime) -> list[Meeting]:
         return [meeting for meeting in self.state.agenda.values() if now < meeting.end(now)]
 
     def _sensed(self, subject: str | None, location: Location) -> Location:
-        return self._senses(subject, location) if subject else location
+        return self._cached_sensed(subject, location) if subject else location
 
     def _plan(self, meeting: Meeting) -> HiddenPlan:
         booking = meeting.booking
-        return self._plans(booking.id, booking.start, booking.timezone)
+        return self._cached_plan(booking.id, booking.start, booking.timezone)
 
     def _draw_plan(self, subject: str, start: datetime, timezone: str) -> HiddenPlan:
         return self.draws.plan(subject, start.astimezone(ZoneInfo(timezone)).date())

@@ -20,7 +20,7 @@ class PersonState:
     cue: int = 0
     """The next line of the script."""
     said_early: list[int] = field(default_factory=list)
-    """Later lines of the script that a question has already drawn from them."""
+    """Later lines of the script that they have already said, in answer to a question."""
     heard_of: list[str] = field(default_factory=list)
     """Which of the things in their script they have been told of."""
     agenda: dict[str, Meeting] = field(default_factory=dict)
@@ -33,11 +33,11 @@ class PersonState:
     warnings: dict[str, datetime] = field(default_factory=dict)
     """With habits: when they will speak up unasked."""
     inputs: Annotated[list[TimedInput], stored_as("acts")] = field(default_factory=list)
-    """What is done in their place, on the page or in a recording,"""
+    """What is done in their place, on the page or in a recording, in order of time."""
     inputs_done: Annotated[int, stored_as("acted")] = 0
-    """and how much of it has been."""
+    """How many of the inputs have been applied."""
     played: bool = False
-    """While they are, they do nothing of their own."""
+    """Whether someone has taken their place. They then do nothing of their own."""
 
 
 class Person(ABC):
@@ -49,44 +49,46 @@ class Person(ABC):
         self._scripted_subjects = {cue.does.subject for cue in character.cues if not cue.uninvited}
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
-        out, state = Reaction(), self.state
+        out = Reaction()
+        state = self.state
         if state.at is None:
             state.at = Located(location=self.character.location)
             out.send(self.friday, self.character.preferences)
         if envelope:
-            self._read(now, envelope, out)
+            self._receive(now, envelope, out)
         while state.inputs_done < len(state.inputs) and state.inputs[state.inputs_done].at <= now:
-            self._do(now, state.inputs[state.inputs_done].user_input, out)
+            self._apply_input(now, state.inputs[state.inputs_done].user_input, out)
             state.inputs_done += 1
-        out.wake_by(*(each.at for each in state.inputs[state.inputs_done : state.inputs_done + 1]))
+        if state.inputs_done < len(state.inputs):
+            out.wake_by(state.inputs[state.inputs_done].at)
         if state.played:
             return out
         self._follow_script(now, out)
         for key, (at, question) in list(state.replies.items()):
             if at <= now:
                 del state.replies[key]
-                if (
-                    reply := self.answer(now, question)
-                    if question.decision == "meeting"
-                    else self.choose(now, question)
-                ):
+                respond = self.answer if question.decision == "meeting" else self.choose
+                if reply := respond(now, question):
                     out.send(self.friday, reply)
-        self.live(now, out)
+        self.move(now, out)
         out.wake_by(*(at for at, _ in state.replies.values()))
         return out
 
     @abstractmethod
-    def live(self, now: datetime, out: Reaction) -> None:
+    def move(self, now: datetime, out: Reaction) -> None:
         """Be where one should be by now, and have the sensors report it."""
 
     @abstractmethod
-    def reachable(self, question: Question) -> bool: ...
+    def reachable(self, question: Question) -> bool:
+        """Whether the question gets through to their device."""
 
     @abstractmethod
-    def answers_after(self, question: Question) -> float | None: ...
+    def answers_after(self, question: Question) -> float | None:
+        """The minutes that they take to answer, or None if they never do."""
 
     @abstractmethod
-    def answer(self, now: datetime, question: Question) -> UserReply | None: ...
+    def answer(self, now: datetime, question: Question) -> UserReply | None:
+        """The answer about a meeting."""
 
     @abstractmethod
     def choose(self, now: datetime, question: Question) -> UserReply | None:
@@ -94,20 +96,20 @@ class Person(ABC):
 
     @abstractmethod
     def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
-        """The truth, which only the study may ask for: when they will be in the room, if nothing changes."""
+        """When they will really be in the room, if nothing changes. Only the oracle and the studies may ask."""
 
     @abstractmethod
     def is_willing(self, subject: str) -> bool:
-        """The truth about an auction."""
+        """Whether they really would take the role in an auction."""
 
     def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:
-        """The truth about someone who has forgotten: when they would come, if asked now."""
+        """When someone who has forgotten the meeting would really come, if they were asked now."""
         return None
 
-    def will(self, act: TimedInput) -> None:
-        insort(self.state.inputs, act, key=lambda each: each.at)
+    def schedule_input(self, timed_input: TimedInput) -> None:
+        insort(self.state.inputs, timed_input, key=lambda each: each.at)
 
-    def learn(self, now: datetime, meeting: Meeting) -> None:
+    def update_agenda(self, now: datetime, meeting: Meeting) -> None:
         subject = meeting.booking.id
         self.state.agenda[subject] = meeting
         if meeting.over:
@@ -121,18 +123,21 @@ class Person(ABC):
             self.state.reported = located
             out.send(self.friday, located)
 
-    def _read(self, now: datetime, envelope: Envelope, out: Reaction) -> None:
-        match envelope.message if envelope.sender == self.friday else None:
+    def _receive(self, now: datetime, envelope: Envelope, out: Reaction) -> None:
+        if envelope.sender != self.friday:
+            out.ignore(envelope)
+            return
+        match envelope.message:
             case Notice(subject=subject, meeting=meeting):
                 if subject in self._scripted_subjects and subject not in self.state.heard_of:
                     self.state.heard_of.append(subject)
                 if meeting:
-                    self.learn(now, meeting)
+                    self.update_agenda(now, meeting)
             case Question(subject=subject) as question:
                 self.state.replies.pop(_key(question), None)
                 if self.state.played:
-                    pass
-                elif not self.reachable(question):
+                    return
+                if not self.reachable(question):
                     out.send(self.friday, Undelivered(subject=subject, decision=question.decision))
                 elif (after := self.answers_after(question)) is not None:
                     self.state.replies[_key(question)] = whole(whole(now) + after * MINUTE), question
@@ -141,28 +146,32 @@ class Person(ABC):
             case _:
                 out.ignore(envelope)
 
-    def _do(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
-        state, cues = self.state, self.character.cues
+    def _apply_input(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
+        state = self.state
+        cues = self.character.cues
         out.log("deed", agent=self.character.id, **user_input.given)
         if user_input.constraints is not None:
             changed = {"constraints": tuple(user_input.constraints)}
-            return out.send(self.friday, self.character.preferences.model_copy(update=changed))
+            out.send(self.friday, self.character.preferences.model_copy(update=changed))
+            return
         while state.played and state.cue < len(cues) and cues[state.cue].at < now:
             state.cue += 1  # The script went on without them.
-        state.played, state.replies = user_input.plays is not False, {}
+        state.played = user_input.plays is not False
+        state.replies = {}
         if located := user_input.located:
             state.at = located
             self.report(located, out)
         if reply := user_input.reply:
             out.send(self.friday, reply)
-        return None
 
     def _follow_script(self, now: datetime, out: Reaction) -> None:
-        state, cues = self.state, self.character.cues
+        state = self.state
+        cues = self.character.cues
         while state.cue < len(cues):
             cue = cues[state.cue]
             if cue.at > now:
-                return out.wake_by(cue.at)
+                out.wake_by(cue.at)
+                return
             if isinstance(cue.does, Located):
                 state.at = cue.does
                 self.report(cue.does, out)
@@ -172,21 +181,20 @@ class Person(ABC):
                 out.send(self.friday, cue.does)
                 self._forget_question(cue.does)
             else:
-                return None  # Nobody speaks of a meeting before the notice of it has come.
+                return  # Nobody speaks of a meeting before the notice of it has come.
             state.cue += 1
-        return None
 
     def _forget_question(self, reply: UserReply) -> None:
         """To speak of an auction or a lunch answers any question about it."""
+        decision = DECISION_OF[reply.says]
+        if decision == "meeting":
+            return
         for key, (_, question) in list(self.state.replies.items()):
-            if (
-                question.decision == DECISION_OF[reply.says] != "meeting"
-                and series_of(question.subject) == reply.subject
-            ):
+            if question.decision == decision and without_round(question.subject) == reply.subject:
                 del self.state.replies[key]
 
 
-def series_of(subject: str) -> str:
+def without_round(subject: str) -> str:
     """An auction's id, without its round."""
     return subject.partition("#")[0]
 
@@ -196,7 +204,7 @@ def _key(about: Question | Withdrawal) -> str:
 
 
 def free_for(now: datetime, meeting: Meeting, attended: Iterable[Meeting]) -> datetime:
-    """When those of the attended meetings that come first will let a person go to this one."""
+    """When a person is free for `meeting`: at the end of the `attended` meetings that have begun or start earlier."""
     first = (each for each in attended if each is not meeting and (each.began or each.start < meeting.start))
     return max([now, *(each.end(now) for each in first)])
 

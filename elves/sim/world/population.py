@@ -1,7 +1,7 @@
 """Everyone and everything in a scenario except the proxies."""
 
 from elves.formats.scenario.habits import SeededDraws
-from elves.formats.scenario.model import Scenario
+from elves.formats.scenario.model import Character, Scenario
 from elves.sim.world.calendar import calendar, watch
 from elves.sim.world.habitual import HabitualPerson
 from elves.sim.world.restaurant import Restaurant
@@ -11,10 +11,11 @@ from team.registrar import Registrar
 
 
 def populate(scenario: Scenario) -> list[Agent]:
-    people = [
-        HabitualPerson(character, SeededDraws(character.habits, scenario.seed, who))
-        if character.habits
-        else ScriptedPerson(character)
-        for who, character in scenario.people.items()
-    ]
+    people = [_person(character, scenario.seed) for character in scenario.people.values()]
     return [calendar(scenario), watch(scenario), Registrar(), Restaurant(), *people]
+
+
+def _person(character: Character, seed: int) -> Agent:
+    if character.habits:
+        return HabitualPerson(character, SeededDraws(character.habits, seed, character.id))
+    return ScriptedPerson(character)

@@ -8,6 +8,7 @@ from team.lunch import Lunch
 from team.messages import Update
 
 REMEMBERED = 100
+"""How many orders are remembered, so that a repeated one is known."""
 
 
 @dataclass
@@ -23,15 +24,16 @@ class Restaurant:
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out = Reaction()
         match envelope:
-            case Envelope(sender, _, Update(activity=Lunch(lunch_plan=lunch_plan, orders=orders))) if (
-                sender == REGISTRAR
-            ):
-                if lunch_plan.id not in self.state.taken:
-                    self.state.taken = [*self.state.taken, lunch_plan.id][-REMEMBERED:]
-                    total = round(
-                        sum(lunch_plan.menu[dish].price for dish in orders.values() if dish in lunch_plan.menu), 2
-                    )
-                    out.log("order", **lunch_plan.about(), orders=orders, total=total)
+            case Envelope(sender, _, Update(activity=Lunch() as lunch)) if sender == REGISTRAR:
+                self._take_order(lunch, out)
             case Envelope():
                 out.ignore(envelope)
         return out
+
+    def _take_order(self, lunch: Lunch, out: Reaction) -> None:
+        plan = lunch.lunch_plan
+        if plan.id in self.state.taken:
+            return
+        self.state.taken = [*self.state.taken, plan.id][-REMEMBERED:]
+        total = sum(plan.menu[dish].price for dish in lunch.orders.values() if dish in plan.menu)
+        out.log("order", **plan.about(), orders=lunch.orders, total=round(total, 2))

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from elves.sim.world.person import Person, arriving, free_for, series_of
+from elves.sim.world.person import Person, arriving, free_for, without_round
 from friday.messages import DECISION_OF, Located, Question, UserReply, Withdrawal
 from team.agent import Reaction
 from team.meeting import Meeting
@@ -13,7 +13,7 @@ TOO_LATE = 120 * MINUTE
 
 
 class ScriptedPerson(Person):
-    def live(self, now: datetime, out: Reaction) -> None:
+    def move(self, now: datetime, out: Reaction) -> None:
         assert self.state.at
         self.report(self.state.at, out)
 
@@ -24,30 +24,35 @@ class ScriptedPerson(Person):
         return self.character.answers_after
 
     def withdrawn(self, withdrawal: Withdrawal) -> None:
-        """They answer all the same, late as it may be, unless they have come and can see that it is moot."""
+        """They still answer a withdrawn question, however late, unless they are in the room and can see it is moot."""
         if _in_room(self.state.at, withdrawal.subject):
             super().withdrawn(withdrawal)
 
     def choose(self, now: datetime, question: Question) -> UserReply | None:
-        """What the script has them say next. Or else they are unwilling, have no favourite, and eat if they are in."""
-        subject, at = question.subject, self.state.at
-        for number, reply in list(enumerate(cue.does for cue in self.character.cues))[self.state.cue :]:
-            if isinstance(reply, UserReply) and (reply.subject, DECISION_OF[reply.says]) == (
-                series_of(subject),
-                question.decision,
-            ):
+        """The next thing that the script has them say on the subject.
+
+        If there is none, they bid as unwilling, assign a role to nobody, and order lunch unless they are away.
+        """
+        subject = question.subject
+        cues = self.character.cues
+        for number in range(self.state.cue, len(cues)):
+            reply = cues[number].does
+            if not isinstance(reply, UserReply):
+                continue
+            if reply.subject == without_round(subject) and DECISION_OF[reply.says] == question.decision:
                 if reply.says == "withdraw":
                     return UserReply(subject=subject, says="bid", willing=True)
                 self.state.said_early.append(number)
                 return reply
+        if question.decision == "volunteering":
+            return UserReply(subject=subject, says="bid")
         if question.decision != "lunch":
-            return UserReply(subject=subject, says="bid") if question.decision == "volunteering" else None
-        eats = question.choices and at and at.location not in ("away", "out_of_town")
-        return (
-            UserReply(subject=subject, says="order", choice=question.choices[0])
-            if eats
-            else UserReply(subject=subject, says="skip")
-        )
+            return None
+        at = self.state.at
+        is_in = at is not None and at.location not in ("away", "out_of_town")
+        if question.choices and is_in:
+            return UserReply(subject=subject, says="order", choice=question.choices[0])
+        return UserReply(subject=subject, says="skip")
 
     def answer(self, now: datetime, question: Question) -> UserReply:
         subject = question.subject
@@ -58,8 +63,8 @@ class ScriptedPerson(Person):
         return self._arrival(whole(now), meeting.booking.id, self.state.agenda.get(meeting.booking.id, meeting))
 
     def is_willing(self, subject: str) -> bool:
-        words = (cue.does for cue in self.character.cues if cue.does.subject == series_of(subject))
-        return any(isinstance(reply, UserReply) and reply.says == "bid" and reply.willing for reply in words)
+        script = (cue.does for cue in self.character.cues if cue.does.subject == without_round(subject))
+        return any(isinstance(reply, UserReply) and reply.says == "bid" and reply.willing for reply in script)
 
     def _arrival(self, now: datetime, subject: str, meeting: Meeting | None) -> datetime | None:
         state = self.state
@@ -67,8 +72,9 @@ class ScriptedPerson(Person):
             here = [each for each in state.agenda.values() if _in_room(state.at, each.booking.id)]
             attended = [each for each in here if self.character.id not in each.absent]
             return free_for(now, meeting, attended) if meeting else now
+        end = meeting.end(now) if meeting else now
         for cue in self.character.cues[state.cue :]:
-            if _in_room(cue.does, subject) and cue.at <= (meeting.end(now) if meeting else now) + TOO_LATE:
+            if _in_room(cue.does, subject) and cue.at <= end + TOO_LATE:
                 return cue.at
         return None
 
