@@ -79,7 +79,8 @@ def test_all_day_events_alarms_and_rooms_are_no_meetings_titles_or_people():
     [entry] = read(
         calendar(event(PARIS, alarm, people=people), event(";VALUE=DATE:20260317", uid="day", minutes=1440))
     ).entries
-    assert (entry.title, entry.attendees) == ("Group meeting", ["ana@example.org", "ben@example.org"])
+    assert entry.title == "Group meeting"
+    assert entry.attendees == ["ana@example.org", "ben@example.org"]
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,9 @@ def test_a_broken_event_is_named_and_the_rest_are_kept(broken, cause, monkeypatc
     monkeypatch.setattr(entries, "SECONDS_FOR_A_SERIES", 0.3)
     contents = read(calendar(broken, event(PARIS)))
     [fault] = contents.faults
-    assert (fault.line, "'Odd'" in fault.cause, cause in fault.cause) == (3, True, True), fault
+    assert fault.line == 3
+    assert "'Odd'" in fault.cause
+    assert cause in fault.cause
     assert [each.title for each in contents.entries] == ["Group meeting"]
 
 
@@ -115,7 +118,8 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one():
 
 @given(st.integers(0, 10**6))
 def test_damage_is_reported_and_never_raises_anything_else(seed):
-    dice, whole = random.Random(seed), event(PARIS, uid="whole", title="Whole")
+    dice = random.Random(seed)
+    whole = event(PARIS, uid="whole", title="Whole")
     data = bytearray(event(PARIS, "RRULE:FREQ=WEEKLY;COUNT=3", "EXDATE:20260323T090000Z", people=["a", "b"]).encode())
     for _ in range(3):
         at = dice.randrange(len(data))
@@ -124,7 +128,8 @@ def test_damage_is_reported_and_never_raises_anything_else(seed):
 
 
 def test_the_command_lists_meetings_and_names_what_is_wrong(friday, tmp_path, monkeypatch):
-    path, days = tmp_path / "a.ics", ("--from", "16 March 2026", "--to", "2026-03-17", "--timezone", "europe/paris")
+    path = tmp_path / "a.ics"
+    days = ("--from", "16 March 2026", "--to", "2026-03-17", "--timezone", "europe/paris")
     late = event(";TZID=Europe/Paris:20260317T000000", uid="late")
     path.write_text(calendar(event(PARIS, title="\x1b[2J", people=["ana", "ben;PARTSTAT=DECLINED"]), late))
     assert json.loads(friday("calendar", path, *days, "--json")[1]) == [
@@ -137,8 +142,10 @@ def test_the_command_lists_meetings_and_names_what_is_wrong(friday, tmp_path, mo
     monkeypatch.setattr(blocks, "MOST_BYTES", 1000)
     for content, cause in (("<html>Sign in", "a web page"), ("", "empty"), (calendar() + "x" * 2000, "limit")):
         path.write_text(content)
-        code, _, trouble = friday("calendar", path)
-        assert (code, trouble.startswith(f"{path}: "), cause in trouble) == (2, True, True)
+        code, _, error = friday("calendar", path)
+        assert code == 2
+        assert error.startswith(f"{path}: ")
+        assert cause in error.removeprefix(f"{path}: ")
 
 
 def owners(**calendars):
@@ -159,11 +166,42 @@ def test_copies_of_a_meeting_are_one_and_the_newest_stands():
     }
     for order in permutations(copies):
         [one] = merge_copies(owners(**{who: copies[who] for who in order}))
-        assert (one.start.hour, one.members[0], {*one.members}) == (13, "ana", {"ana", "ben", "chen"})
-        assert (one.essential, one.outsiders) == (("ana",), 1)
-    assert not merge_copies(
-        owners(ana=[event(PARIS, "STATUS:CANCELLED", people=people)], ben=[event(PARIS, people=people)])
-    )
+        assert one.start.hour == 13
+        assert one.members[0] == "ana"
+        assert set(one.members) == {"ana", "ben", "chen"}
+        assert one.essential == ("ana",)
+        assert one.outsiders == 1
+
+
+def test_an_attendees_newest_copy_overrules_the_organizers_stale_one():
+    people = ["ana", "ben"]
+    stale = [event(PARIS, "SEQUENCE:1", people=people)]
+    moved = [event(":20260316T130000Z", "SEQUENCE:2", people=people)]
+    [one] = merge_copies(owners(ana=stale, ben=moved))
+    assert one.start.hour == 13
+
+
+def test_copies_are_one_meeting_even_if_an_import_changed_the_uid():
+    people = ["ana", "ben"]
+    [one] = merge_copies(owners(ana=[event(PARIS, people=people)], ben=[event(PARIS, people=people, uid="imported")]))
+    assert one.members == ("ana", "ben")
+
+
+def test_the_organizers_cancellation_overrules_a_copy_that_lacks_it():
+    people = ["ana", "ben", "chen"]
+    stale = [event(PARIS, people=people)]
+    assert merge_copies(owners(ben=stale, ana=stale))
+    assert not merge_copies(owners(ben=stale, ana=[event(PARIS, "STATUS:CANCELLED", people=people)]))
+
+
+def test_events_that_are_all_day_free_or_too_long_are_no_meetings():
+    def meetings(*lines, minutes=60):
+        return merge_copies(owners(ana=[event(PARIS, *lines, people=["ana", "guest"], minutes=minutes)]))
+
+    assert meetings(minutes=12 * 60)
+    assert not meetings(minutes=12 * 60 + 1)
+    assert not meetings("TRANSP:TRANSPARENT")
+    assert not meetings("X-MICROSOFT-CDO-ALLDAYEVENT:TRUE")
 
 
 def test_time_kept_for_oneself_is_no_meeting_and_a_small_one_needs_all_but_the_optional():

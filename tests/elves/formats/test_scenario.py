@@ -141,8 +141,8 @@ def test_a_legacy_code_page_is_refused_rather_than_guessed(faults):
     assert faults(CLEAN.encode("cp1252")) == ["4: byte 0xeb is not UTF-8; save the file as UTF-8"]
 
 
-LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
-CROWD = CLEAN.replace("people:\n", "people:\n" + "".join(f"  p{n}:\n" for n in range(2000)))
+BILLION_LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
+TOO_MANY_PEOPLE = CLEAN.replace("people:\n", "people:\n" + "".join(f"  p{n}:\n" for n in range(2000)))
 DAILY = "  - {{id: m{}, start: 2026-01-01 12:00, attendees: ana, repeat: {{every: day, count: 1000}}}}\n"
 
 
@@ -151,10 +151,10 @@ DAILY = "  - {{id: m{}, start: 2026-01-01 12:00, attendees: ana, repeat: {{every
     [
         (CLEAN + "#" * 2**21, "limit of 2 MB"),
         ("[" * 100_000, "limit of 16 levels"),
-        (LAUGHS, "limit of 200,000 values"),
+        (BILLION_LAUGHS, "limit of 200,000 values"),
         ("a: &a x\nb: [" + "*a, " * 10_001 + "]", "limit of 10,000 aliases"),
         ("a: &a [*a]", "names no anchor"),
-        (CROWD, "limit of 2,000"),
+        (TOO_MANY_PEOPLE, "limit of 2,000"),
         (repeating("every: day, until: 2800-01-01"), "limit of 1,000 times"),
         (repeating("every: day"), "so that it ends"),
         (CLEAN.replace("script:", "".join(map(DAILY.format, range(500))) + "script:"), "limit of 20,000 meetings"),
@@ -198,10 +198,12 @@ def test_the_script_means_the_next_occurrence(load):
     assert load(content).people["ana"].cues[0].does.subject == "group@2026-03-12"
 
 
-def test_a_persons_settings_go_over_the_scenarios(load):
+def test_a_persons_settings_override_the_scenarios(load):
     content = "settings: {wait_cost: 3, ask_cost: 2}\n" + CLEAN.replace("location: room", "settings: {ask_cost: 5}")
     settings = load(content).people["ana"].settings
-    assert (settings.wait_cost, settings.ask_cost, settings.repair_cost) == (3, 5, 2)
+    assert settings.wait_cost == 3
+    assert settings.ask_cost == 5
+    assert settings.repair_cost == 2
 
 
 PIECES = re.split(r"([\s,:{}\[\]]+)", repeating("every: week, count: 2"))

@@ -1,4 +1,4 @@
-"""The yardstick. These figures are worked by hand, and hold it still."""
+"""The score of a meeting. The expected figures are worked out from equation 10, not taken from the code."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -20,7 +20,9 @@ def course(begins=0, ben=0, delays=(), held=True, questions=()):
     """Ana and Chen are in the room two minutes early. Ben comes at this minute, or never."""
     booking = Booking(id="m", title="M", start=at(0), timezone="UTC", minutes=60, attendees=("ana", "ben", "chen"))
     starts = [Rescheduling(at(-1440), at(0), False), *(Rescheduling(at(a), at(b), True) for a, b in delays)]
-    comes = {"ana": -2, "chen": -2} | ({} if ben is None else {"ben": ben})
+    comes = {"ana": -2, "chen": -2}
+    if ben is not None:
+        comes["ben"] = ben
     return Course(booking, starts, at(begins), held, {who: [(at(m), at(200))] for who, m in comes.items()}, questions)
 
 

@@ -18,7 +18,7 @@ def week():
     return Story(replay("research-week"))
 
 
-def check_sense(story, subjects):
+def check_invariants(story, subjects):
     times = [datetime.fromisoformat(line["time"]) for line in story.lines]
     assert times == sorted(times)
     assert Counter(line["subject"] for line in story.where("outcome", kind="meeting")) == Counter(subjects)
@@ -26,21 +26,25 @@ def check_sense(story, subjects):
         line["subject"] for line in story.where("opened")
     ]
     assert story.where("ignored") == []
-    settled, asked = {}, set()
+    settled = {}
+    asked = set()
     for line in story.lines:
         if line["event"] == "outcome":
             settled[line["subject"]] = line["time"]
             assert sum(delay["by"] == "agent" for delay in line.get("delayed_by", ())) <= 3
-            assert not line.get("winner") or line["by"] == "user" or line["bids"][line["winner"]]["willing"]
+            if line.get("winner") and line["by"] != "user":
+                assert line["bids"][line["winner"]]["willing"]
         elif line["event"] == "decision":
             assert line["why"]
             assert settled.get(line["subject"], line["time"]) == line["time"]
-            asked |= {(line["agent"], line["subject"])} if line["action"] == "ask" else set()
-            assert (line["action"], line["by"]) != ("cancel", "agent") or (line["agent"], line["subject"]) in asked
+            if line["action"] == "ask":
+                asked.add((line["agent"], line["subject"]))
+            elif line["action"] == "cancel" and line["by"] == "agent":
+                assert (line["agent"], line["subject"]) in asked
 
 
 def test_the_week_makes_sense_and_shows_several_strategies_of_more_than_one_step(week):
-    check_sense(week, list(load_scenario("research-week").bookings))
+    check_invariants(week, list(load_scenario("research-week").bookings))
     followed = {line["strategy"] for line in week.where("arrival") + week.where("absence")}
     shapes = {"".join(filter(str.isalpha, strategy)) for strategy in followed}
     assert len({shape for shape in shapes if len(shape) > 1}) >= 4
@@ -67,13 +71,15 @@ def test_a_seed_gives_one_log_and_another_seed_another(week):
 
 def test_seven_months_are_as_hard_as_the_docs_say():
     months = load_scenario("seven-months")
-    assert (len(months.people.keys() - {"kim"}), round(len(months.bookings), -2)) == (10, 700)
-    plans, answers = [], []
+    assert len(months.people.keys() - {"kim"}) == 10
+    assert round(len(months.bookings), -2) == 700
+    plans = []
+    answers = []
     for booking in months.bookings.values():
         for who in booking.attendees:
-            fate = SeededDraws(months.people[who].habits, months.seed, who)
-            plans.append(fate.plan(booking.id, booking.start.date()))
-            answers.append(fate.answers_after(booking.id, "desk" if plans[-1].origin == "office" else "phone"))
+            draws = SeededDraws(months.people[who].habits, months.seed, who)
+            plans.append(draws.plan(booking.id, booking.start.date()))
+            answers.append(draws.answers_after(booking.id, "desk" if plans[-1].origin == "office" else "phone"))
     late = [plan for plan in plans if plan.kind == "late" and plan.ready > 5]
     assert len(late) >= 0.15 * len(plans)
     assert sum(plan.origin == "office" for plan in late) >= 0.25 * len(late)
@@ -83,7 +89,7 @@ def test_seven_months_are_as_hard_as_the_docs_say():
 
 def test_seven_months_make_sense_across_the_clock_change():
     story = Story(replay("seven-months"))
-    check_sense(story, list(load_scenario("seven-months").bookings))
+    check_invariants(story, list(load_scenario("seven-months").bookings))
     booked = {line["start"][11:] for line in story.where("scheduled", title="Group meeting")}
     assert booked == {"11:50:00-07:00", "11:50:00-08:00"}
     asks = story.where("decision", action="ask")
@@ -99,10 +105,11 @@ def test_people_keep_their_plans_whatever_friday_does(tmp_path):
         return [line["time"] for line in story.where("arrival", agent="ben")], story.where("decision", action="ask")
 
     idle = {"repair_cost": 1e6, "success_value": 1e4}
-    (asked, questions), (unasked, none) = arrivals(**idle, ask_cost=0), arrivals(**idle, ask_cost=1e6)
-    assert len(asked) == 12
-    assert asked == unasked
-    assert len(questions) > len(none)
+    arrivals_if_asked, many_questions = arrivals(**idle, ask_cost=0)
+    arrivals_if_left_alone, few_questions = arrivals(**idle, ask_cost=1e6)
+    assert len(arrivals_if_asked) == 12
+    assert arrivals_if_asked == arrivals_if_left_alone
+    assert len(many_questions) > len(few_questions)
 
 
 def test_a_question_reminds_someone_who_forgot(tell):
@@ -132,7 +139,8 @@ def test_delays_come_to_an_end():
 NAMES = ["ana", "ben", "chen", "dev"]
 clock = st.builds("{}:{:02}".format, st.integers(11, 13), st.sampled_from(range(0, 60, 5)))
 places = st.sampled_from(["room", "office", "department", "away", "out_of_town", "unknown"])
-names, subjects = st.sampled_from(NAMES), st.sampled_from(["group", "other"])
+names = st.sampled_from(NAMES)
+subjects = st.sampled_from(["group", "other"])
 people = st.fixed_dictionaries(
     {"location": places, "answers": st.sampled_from(["never", "unreachable", {"after": 0}, {"after": 25}])}
 )
@@ -148,10 +156,10 @@ events = st.one_of(
 @given(
     st.lists(events, max_size=10), st.fixed_dictionaries(dict.fromkeys(NAMES, people)), clock, st.sampled_from([*TYPES])
 )
-def test_any_story_makes_sense_and_loses_no_word(tell, script, cast, second, role_history):
+def test_any_story_makes_sense_and_loses_no_reply(tell, script, cast, second, habits):
     other = meeting("other", at=second, attendees=[*NAMES, "eli"], essential=["chen"], organizer="dev")
-    story = tell(*script, meetings=[meeting(), other], eli={"habits": role_history}, **cast)
-    check_sense(story, ["group", "other"])
+    story = tell(*script, meetings=[meeting(), other], eli={"habits": habits}, **cast)
+    check_invariants(story, ["group", "other"])
     heard = story.where("decision", by="user") + story.where("late_input")
     heard = {(line["time"][11:16], line.get("agent"), line["subject"]) for line in heard}
     assert {(line["at"][11:], line["who"], line["about"]) for line in script if "says" in line} <= heard
