@@ -2,7 +2,7 @@
 
 A *plan* is posted. The registrar appoints a *keeper*, which requests the commitment of each member. It is
 *established* once they have confirmed. Members tell the keeper what they learn, and it passes on what is worth
-telling, until the *activity* ends as achieved, unachievable or irrelevant. That everyone is told.
+telling, until the *activity* ends as achieved, unachievable or irrelevant. Every member is told of the end.
 """
 
 from abc import abstractmethod
@@ -43,10 +43,10 @@ class Plan(Record):
     id: str
     title: str
     start: Instant
-    """Of the meeting, or for a lunch the restaurant's cut-off."""
+    """The start of the meeting or, for a lunch, the restaurant's cut-off."""
     timezone: Zone
     revision: int = 0
-    """Rises each time that it is moved or cancelled from outside."""
+    """Rises each time that the calendar moves or cancels the activity."""
     cancelled: bool = False
     message_cost: float = Field(default=1, ge=0, le=1000)
     """What it costs to tell one member one thing."""
@@ -86,7 +86,7 @@ class Activity(Record):
     established: bool = False
     ending: Ending | None = None
     why: str = ""
-    """Why it was not achieved."""
+    """Why the activity was not achieved, in words for people."""
 
     @property
     @abstractmethod
@@ -98,17 +98,17 @@ class Activity(Record):
 
     @property
     def closed(self) -> str | None:
-        """Why it can no longer be changed, if it cannot."""
+        """Why the activity can no longer be changed, or None if it still can."""
         return "it was already over" if self.over else None
 
     @property
-    def outsiders(self) -> tuple[Address, ...]:
-        """Who else must hear how it ended."""
+    def observers(self) -> tuple[Address, ...]:
+        """The agents, other than its members, that must be told how the activity ended."""
         return ()
 
     @property
     def holder(self) -> str | None:
-        """Who it left with a role that they could yet give up."""
+        """The person whom the activity left with a role, which they may still give up."""
         return None
 
     def supersedes(self, other: "Activity") -> bool:

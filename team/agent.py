@@ -1,4 +1,4 @@
-"""What an agent is: a state machine that is told the time and handed one letter, and does no I/O."""
+"""What an agent is: a state machine that is told the time and handed one message, and does no I/O."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,7 +15,7 @@ RESTAURANT: Address = "world/restaurant"
 WATCH: Address = "world/watch"
 """Switches Fridays off and on, as a script says."""
 PRESENCE: Address = "world/presence"
-"""Hears their last wills. It is listened to only on a free-running clock."""
+"""Reports the Fridays' MQTT last wills. The registrar hears from it only on a free-running clock."""
 ORACLE: Address = "world/oracle"
 """Tells clairvoyant Fridays what to do. It exists only in a simulation."""
 
@@ -52,7 +52,7 @@ class Record(BaseModel):
 
 
 class Message(Record):
-    """The body of a letter. A subclass names the last level of its topic: `class M(Message, kind="m")`."""
+    """The content of an envelope. A subclass names the last level of its topic: `class M(Message, kind="m")`."""
 
     kind: ClassVar[str]
     kinds: ClassVar[dict[str, type["Message"]]] = {}
@@ -83,7 +83,7 @@ class Reaction:
     sends: list[tuple[Address, Message]] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     wake: datetime | None = None
-    """When to call the agent with no letter. It replaces any earlier wish."""
+    """When to call the agent with no message. It replaces any earlier alarm."""
 
     def send(self, recipient: Address, message: Message) -> None:
         self.sends.append((recipient, message))
@@ -106,4 +106,4 @@ class Agent(Protocol):
     """A dataclass holding everything that must survive a restart."""
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
-        """React to a letter or, given None, to the alarm that the last reaction set. Times are in UTC."""
+        """React to a message or, given None, to the alarm that the last reaction set. Times are in UTC."""

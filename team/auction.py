@@ -24,7 +24,7 @@ class Call(Plan):
     skills: tuple[str, ...] = ()
     closing: Literal["mdp", "simple"] = "mdp"
     dropped_out: tuple[str, ...] = ()
-    """Each has given up the role, and caused another round."""
+    """The winners who have given up the role. Each caused another round."""
 
     @property
     def round(self) -> int:
@@ -52,7 +52,7 @@ class Call(Plan):
 class Bid(Record):
     willing: bool
     capable: bool | None = None
-    """None leaves it to the capability matcher."""
+    """Whether the bidder has the skills. If None, the capability matcher decides."""
     by: By
 
 
@@ -61,9 +61,9 @@ class Auction(Activity):
     call: Call
     opened: Instant
     bids: dict[str, Bid] = Field(default_factory=dict)
-    """In the order in which they came."""
+    """The bids, in the order in which they came."""
     matched: tuple[str, ...] = ()
-    """Whom the capability matcher finds capable."""
+    """The people whom the capability matcher finds capable."""
     winner: str | None = None
     by: By = "agent"
 
@@ -81,14 +81,17 @@ class Auction(Activity):
 
     @property
     def holding(self) -> Holding:
-        return Holding(
-            role=self.call.role, round=self.call.round, holder=self.winner or (NOBODY if self.over else None)
-        )
+        holder = self.winner or None
+        if self.over and not holder:
+            holder = NOBODY
+        return Holding(role=self.call.role, round=self.call.round, holder=holder)
 
     def capable(self, who: str) -> bool:
         """What a person says of themselves overrides the matcher. If no skill is asked for, everyone has it."""
-        said = self.bids[who].capable if who in self.bids else None
-        return (who in self.matched or not self.call.skills) if said is None else said
+        bid = self.bids.get(who)
+        if bid and bid.capable is not None:
+            return bid.capable
+        return who in self.matched or not self.call.skills
 
     def ranking(self, recent: Sequence[str] = ()) -> list[str]:
         """The willing bidders: the capable first, then whoever held the role longest ago, then the earliest."""

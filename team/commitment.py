@@ -14,7 +14,7 @@ CONFIRM_WITHIN = 10 * MINUTE
 """After this a commitment holds among those who have confirmed."""
 
 VITAL = 1e9
-"""The cost of not knowing something that no message is too dear for."""
+"""The cost of missing news that must always be sent. It is higher than any message's cost."""
 
 
 @dataclass(kw_only=True)
@@ -29,15 +29,15 @@ class Commitment(ABC):
     has_news: Annotated[bool, stored_as("stirred")] = True
     """Whether anything has been heard or changed since the members were last told."""
     messages: int = 0
-    occasions: int = 0
-    """How often there was something that could have been told."""
+    chances_to_tell: Annotated[int, stored_as("occasions")] = 0
+    """How often there was news that could have been sent."""
 
     def request(self, now: datetime, out: Reaction) -> None:
-        """The first update is the request. The courier repeats it for as long as it takes."""
+        """Ask the members to commit. The first update is the request, and reliable delivery repeats it."""
         self.change()
 
     def revise(self, now: datetime, plan: Any, out: Reaction) -> None:
-        """Follow a change from outside."""
+        """Follow a change that the calendar has made."""
         if closed := self.activity.closed:
             out.log("late_input", **plan.about(), why=f"the calendar changed it, but {closed}")
             return
@@ -66,7 +66,8 @@ class Commitment(ABC):
         activity = self.activity
         if activity.over:
             return
-        if not activity.established and (not self.unconfirmed or now >= self.requested + CONFIRM_WITHIN):
+        has_waited_enough = not self.unconfirmed or now >= self.requested + CONFIRM_WITHIN
+        if not activity.established and has_waited_enough:
             self.change({activity.keeper: VITAL}, established=True)
             out.log(
                 "established", **activity.plan.about(), epoch=activity.epoch, without=[*self.down, *self.unconfirmed]
@@ -81,7 +82,9 @@ class Commitment(ABC):
         self.activity = self.activity.model_copy(update={**facts, "version": self.activity.version + 1})
         self.has_news = True
         members = self.activity.plan.members
-        for who, stake in (dict.fromkeys(members, VITAL) if stakes is None else stakes).items():
+        if stakes is None:
+            stakes = dict.fromkeys(members, VITAL)
+        for who, stake in stakes.items():
             if who in members:
                 self.untold[who] = self.untold.get(who, 0) + stake
 
@@ -89,14 +92,16 @@ class Commitment(ABC):
         self.change(ending=ending, why=why, **facts)
 
     def outcome(self) -> Line:
-        activity, members = self.activity, len(self.activity.plan.members)
-        messages = {"sent": self.messages + members, "to_tell_all": (self.occasions + 1) * members}
+        activity = self.activity
+        members = len(activity.plan.members)
+        messages = {"sent": self.messages + members, "to_tell_all": (self.chances_to_tell + 1) * members}
         why = {"why": activity.why} if activity.why else {}
         return {**self.result(), "ending": activity.ending, **why, "messages": messages}
 
     def _tell(self, out: Reaction) -> None:
         """Selective communication: a member is told iff τ·Cm > Cc. Small news adds up until it is worth a message."""
-        self.has_news, self.occasions = False, self.occasions + 1
+        self.has_news = False
+        self.chances_to_tell += 1
         if told := [who for who, stake in self.untold.items() if stake > self.activity.plan.message_cost]:
             update = Update(activity=self.activity)
             for who in told:

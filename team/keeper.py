@@ -1,4 +1,4 @@
-"""The part of a Friday that keeps joint commitments for the team: the one writer of how each stands."""
+"""The part of a Friday that keeps joint commitments for the team. Only the keeper changes an activity."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -22,8 +22,8 @@ from team.timing import whole
 Rules = Annotated[MeetingRules | AuctionRules | LunchRules, Field(discriminator="kind")]
 _RULES: dict[str, Any] = {"meeting": MeetingRules, "auction": AuctionRules, "lunch": LunchRules}
 
-REMEMBERED = 100
-"""How many commitments a keeper remembers having lost."""
+MOST_LOST = 100
+"""How many of the commitments that were taken over by others a keeper remembers."""
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Keeper:
     def receive(
         self, now: datetime, envelope: Envelope, known: Callable[[str], Activity | None], out: Reaction
     ) -> bool:
-        """Handle the letter if it is for a keeper, and say whether it was. `known` gives a member's copy."""
+        """Handle the message if it is for a keeper, and say whether it was. `known` gives a member's copy."""
         match envelope.message:
             case Proposal() as proposal:
                 self._consider(now, envelope.sender, proposal, out)
@@ -48,7 +48,7 @@ class Keeper:
                     out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
             case Dismissal(subject=subject) if envelope.sender == REGISTRAR:
                 self.kept.pop(subject, None)
-                self.lost = [*self.lost, subject][-REMEMBERED:]
+                self.lost = [*self.lost, subject][-MOST_LOST:]
             case Matched() as matched if envelope.sender == CAPABILITY:
                 if isinstance(auction := self.kept.get(matched.subject), AuctionRules):
                     auction.matched(matched)
@@ -57,7 +57,7 @@ class Keeper:
         return True
 
     def act(self, now: datetime, out: Reaction) -> None:
-        """Rule on what is due and tell what changed, once for all the letters that came together."""
+        """Rule on what is due and tell what changed, once for all the messages that came together."""
         for subject, commitment in list(self.kept.items()):
             commitment.act(now, out)
             if commitment.activity.over:  # Nobody hears of an outcome before the registrar has accepted it.
@@ -70,8 +70,9 @@ class Keeper:
 
     def _take_up(self, now: datetime, appointment: Appointment, copy: Activity | None, out: Reaction) -> None:
         """A successor goes on from its own copy. The members fill in what that lacks, and then confirm."""
-        plan, mine = appointment.plan, {"keeper": self.user, "epoch": appointment.epoch, "established": False}
-        activity = copy.model_copy(update=mine) if copy else _afresh(now, plan, mine)
+        plan = appointment.plan
+        mine = {"keeper": self.user, "epoch": appointment.epoch, "established": False}
+        activity = copy.model_copy(update=mine) if copy else _new_activity(now, plan, mine)
         awaited = [who for who in plan.members if who not in appointment.down]
         commitment = self.kept[plan.subject] = _RULES[plan.kind](
             activity=activity, requested=now, unconfirmed=awaited, down=appointment.down
@@ -85,14 +86,17 @@ class Keeper:
             commitment.revise(now, plan, out)
 
     def _consider(self, now: datetime, sender: Address, proposal: Proposal, out: Reaction) -> None:
-        who, commitment = name_in(sender), self.kept.get(proposal.subject)
+        who = name_in(sender)
+        commitment = self.kept.get(proposal.subject)
         if proposal.subject in self.lost or (commitment and proposal.epoch != commitment.activity.epoch):
             return  # The member says it again when it hears of the new epoch.
         why: str | None
         if commitment is None:
-            why, late = "it was already over", True
+            why = "it was already over"
+            late = True
         elif sender != friday_of(who) or who not in commitment.activity.plan.members:
-            why, late = "only its members have a say", False
+            why = "only its members have a say"
+            late = False
         else:
             late = bool(commitment.activity.closed) or proposal.revision != commitment.activity.plan.revision
             why = commitment.consider(now, who, proposal, out)
@@ -100,7 +104,7 @@ class Keeper:
             out.send(sender, Refusal(proposal=proposal, why=why, late=late))
 
 
-def _afresh(now: datetime, plan: Booking | Call | LunchPlan, facts: dict[str, Any]) -> AnyActivity:
+def _new_activity(now: datetime, plan: Booking | Call | LunchPlan, facts: dict[str, Any]) -> AnyActivity:
     match plan:
         case Booking():
             return Meeting(booking=plan, start=plan.start, **facts)

@@ -39,5 +39,5 @@ class Lunch(Activity):
         return TOO_LATE if self.over else None
 
     @property
-    def outsiders(self) -> tuple[Address, ...]:
+    def observers(self) -> tuple[Address, ...]:
         return (RESTAURANT,) if self.orders else ()

@@ -1,4 +1,4 @@
-"""Two agents that know the group: who can do what, and who should meet whom. Each has a proxy's place on the broker."""
+"""Two agents that know the group: who can do what, and who should meet whom. Each has a Friday's address."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -7,7 +7,8 @@ from datetime import datetime
 from team.activity import listed
 from team.agent import CALENDAR, Envelope, Message, Reaction, Record, friday_of, name_in
 
-CAPABILITY, INTEREST = friday_of("capability-matcher"), friday_of("interest-matcher")
+CAPABILITY = friday_of("capability-matcher")
+INTEREST = friday_of("interest-matcher")
 
 MOST_INTRODUCTIONS = 3
 
@@ -18,14 +19,15 @@ class Profile(Record):
 
 
 class Directory(Message, kind="directory"):
-    """Calendar to matcher."""
+    """Calendar to matcher: each person's skills and interests."""
 
     people: dict[str, Profile]
     topics: dict[str, tuple[str, ...]]
     """Each general topic, with the more specific ones that it covers."""
 
     def covered_by(self, topics: Iterable[str]) -> set[str]:
-        found, queue = set[str](), list(topics)
+        found: set[str] = set()
+        queue = list(topics)
         for topic in queue:
             if topic not in found:
                 found.add(topic)
@@ -73,14 +75,15 @@ class Matcher:
         self.state = MatcherState()
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
-        out, state = Reaction(), self.state
+        out = Reaction()
+        state = self.state
         match envelope:
             case Envelope(sender, _, Directory() as directory) if sender == CALENDAR:
                 state.directory = directory
-            case Envelope(sender, _, Match() | Visiting() as request) if isinstance(request, Match) == (
-                self.address == CAPABILITY
-            ):
-                state.waiting.append((sender, request))
+            case Envelope(sender, _, Match() as question) if self.address == CAPABILITY:
+                state.waiting.append((sender, question))
+            case Envelope(sender, _, Visiting() as visit) if self.address != CAPABILITY:
+                state.waiting.append((sender, visit))
             case Envelope():
                 out.ignore(envelope)
         while state.directory and state.waiting:
@@ -93,23 +96,19 @@ class Matcher:
 
 
 def _match_skills(directory: Directory, sender: str, request: Match, out: Reaction) -> None:
-    """A general skill covers a specific request. If nobody covers it all, it is split among as few as greed finds."""
+    """A general skill covers a specific request. If nobody covers it all, it is split among several people."""
     wanted = set(request.skills)
     has = {who: wanted & directory.covered_by(directory.people.get(who, Profile()).skills) for who in request.people}
     capable = [who for who in has if has[who] == wanted]
     team: dict[str, list[str]] = {}
-    while (
-        not capable
-        and wanted
-        and has
-        and (share := wanted & has[best := max(has, key=lambda who: len(wanted & has[who]))])
-    ):
-        team[best], wanted = sorted(share), wanted - share
-    asked = listed(list(request.skills))
+    uncovered: set[str] = set()
+    if not capable:
+        team, uncovered = _split_greedily(wanted, has)
     if capable:
-        why = f"{listed(capable)} can cover {asked}"
-    elif wanted:
-        team, why = {}, f"nobody can cover {listed(sorted(wanted))}"
+        why = f"{listed(capable)} can cover {listed(list(request.skills))}"
+    elif uncovered:
+        team = {}
+        why = f"nobody can cover {listed(sorted(uncovered))}"
     else:
         shares = [f"{who} ({listed(share)})" for who, share in team.items()]
         why = f"nobody covers it alone, but {listed(shares)} do together"
@@ -117,15 +116,32 @@ def _match_skills(directory: Directory, sender: str, request: Match, out: Reacti
     out.send(sender, Matched(subject=request.subject, capable=tuple(capable)))
 
 
+def _split_greedily(wanted: set[str], has: dict[str, set[str]]) -> tuple[dict[str, list[str]], set[str]]:
+    """Each person's share of the wanted skills, and the skills that are left. Whoever covers the most goes first."""
+    team: dict[str, list[str]] = {}
+    uncovered = set(wanted)
+    while uncovered and has:
+        best = max(has, key=lambda who: len(uncovered & has[who]))
+        share = uncovered & has[best]
+        if not share:
+            break
+        team[best] = sorted(share)
+        uncovered -= share
+    return team, uncovered
+
+
 def _match_interests(directory: Directory, guest: str, host: str, out: Reaction) -> None:
     """Two people share a topic if both name it, or if one names it and the other something that covers it."""
     theirs = directory.people.get(guest, Profile()).interests
-    shared = {
-        who: sorted(directory.covered_by(each.interests) & {*theirs} | directory.covered_by(theirs) & {*each.interests})
-        for who, each in directory.people.items()
-        if who not in (guest, host)
-    }
-    best = sorted(filter(shared.__getitem__, shared), key=lambda who: -len(shared[who]))[:MOST_INTRODUCTIONS]
+    shared: dict[str, list[str]] = {}
+    for who, profile in directory.people.items():
+        if who in (guest, host):
+            continue
+        named_by_guest = directory.covered_by(profile.interests) & set(theirs)
+        named_by_member = directory.covered_by(theirs) & set(profile.interests)
+        if topics := named_by_guest | named_by_member:
+            shared[who] = sorted(topics)
+    best = sorted(shared, key=lambda who: -len(shared[who]))[:MOST_INTRODUCTIONS]
     pairs = [f"{who} ({', '.join(shared[who])})" for who in best]
     text = f"{guest} should meet {listed(pairs)}" if best else f"nobody shares an interest with {guest}"
     out.log("introduction", guest=guest, meet={who: shared[who] for who in best}, why=text)

@@ -12,7 +12,7 @@ from team.roles import Role, failures, in_order
 from team.timing import MINUTE, whole
 
 MOST_DELAYS = 3
-"""By Fridays, for one meeting, however many Fridays ask. People may ask for more."""
+"""How often Fridays may delay one meeting, all of them together. People may ask for more delays."""
 
 Importance = Literal["low", "normal", "high"]
 Stance = Literal["expected", "attending", "absent", "present"]
@@ -32,11 +32,11 @@ class Booking(Plan):
     patience: int = Field(default=20, ge=0, le=120)
     roles: Annotated[dict[str, Role], AfterValidator(_acyclic)] = Field(default_factory=dict)
     needs: tuple[str, ...] = ()
-    """The roles without which it cannot take place."""
+    """The roles without which the meeting cannot take place."""
     outsiders: int = Field(default=0, ge=0, le=100_000)
     """How many more attend, with no Friday to speak for them."""
     real: bool = False
-    """Whether real people go to it. Little can be seen of them, so it is taken to be held unless someone says not."""
+    """Whether real people attend. Sensors see little of them, so the meeting counts as held unless someone says not."""
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -79,6 +79,8 @@ class Meeting(Activity):
     delays: tuple[MeetingDelay, ...] = ()
     said: dict[str, Said] = Field(default_factory=dict)
     holdings: tuple[Holding, ...] = ()
+    cancelled_by: str | None = None
+    """The person who called the meeting off. None if a Friday, the keeper's rules or the calendar did."""
 
     @property
     def plan(self) -> Booking:
@@ -100,11 +102,11 @@ class Meeting(Activity):
 
     @property
     def lacks(self) -> list[str]:
-        """What it needs and has been told that it will not have. Unless that changes, it is off at the start."""
+        """The needed people and roles that are known to be missing. If any still are at the start, it is cancelled."""
         return self.would_lack(self.absent) if self.said or self.holdings else []
 
     def would_lack(self, missing: Collection[str]) -> list[str]:
-        """The essential people and the needed roles that it loses with these."""
+        """The essential people and the needed roles that the meeting loses if these people are missing."""
         booking = self.booking
         failed = self.failed_roles(missing) if booking.needs else {}
         people = [who for who in missing if who in booking.essential]
@@ -114,13 +116,14 @@ class Meeting(Activity):
         return failures(self.booking.roles, {each.role: each.holder for each in self.holdings}, missing)
 
     def needs(self, who: str) -> bool:
-        """Whether it would fail without them, as things stand."""
-        booking = self.booking
-        return who in booking.essential or bool(booking.needs and self.would_lack([*self.absent, who]) != self.lacks)
+        """Whether the meeting would fail without this person, as things stand."""
+        if who in self.booking.essential:
+            return True
+        return bool(self.booking.needs) and self.would_lack([*self.absent, who]) != self.lacks
 
     @property
     def outlook(self) -> tuple[object, ...]:
-        """What matters to an attendee's decisions."""
+        """The facts on which an attendee's decisions depend."""
         return self.booking.revision, self.start, self.status, self.absent, self.holdings
 
     @property
@@ -128,8 +131,14 @@ class Meeting(Activity):
         return self.start + self.booking.patience * MINUTE
 
     def end(self, now: datetime) -> datetime:
-        """When it ends if it has begun, and otherwise the earliest that it could."""
-        return (self.began or (self.start if now <= self.start else whole(now))) + self.booking.minutes * MINUTE
+        """When the meeting ends if it has begun, and otherwise the earliest that it could."""
+        if self.began:
+            begins = self.began
+        elif now <= self.start:
+            begins = self.start
+        else:
+            begins = whole(now)
+        return begins + self.booking.minutes * MINUTE
 
 
 _CLOSED = {

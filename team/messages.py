@@ -24,7 +24,7 @@ class Post(Message, kind="post"):
 
     plan: AnyPlan
     keeper: str
-    """The first choice. The members follow, in their order."""
+    """The first choice of keeper. If that Friday is down, the members are tried in their order."""
 
 
 class Outage(Message, kind="outage"):
@@ -35,7 +35,7 @@ class Outage(Message, kind="outage"):
 
 
 class Appointment(Message, kind="appointment"):
-    """Registrar to Friday: you keep this now."""
+    """Registrar to Friday: you are now the keeper of this plan."""
 
     plan: AnyPlan
     epoch: int
@@ -45,7 +45,7 @@ class Appointment(Message, kind="appointment"):
 
 
 class Revision(Message, kind="revision"):
-    """Registrar to keeper: the calendar has changed it."""
+    """Registrar to keeper: the calendar has changed the plan."""
 
     plan: AnyPlan
 
@@ -57,7 +57,7 @@ class Dismissal(Message, kind="dismissal"):
 
 
 class Update(Message, kind="update"):
-    """Keeper to members: how it now stands. The last comes from the registrar."""
+    """Keeper to members: how the activity now stands. The last update comes from the registrar."""
 
     activity: AnyActivity
 
@@ -87,7 +87,7 @@ class Refusal(Message, kind="refusal"):
 
 
 class Settle(Message, kind="settle"):
-    """Keeper to registrar: it has ended thus."""
+    """Keeper to registrar: the activity has ended, with this outcome."""
 
     activity: AnyActivity
     outcome: Line

@@ -7,9 +7,9 @@ outcome itself, so a keeper that dies just then leaves nothing half done.
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from team.agent import CALENDAR, PRESENCE, REGISTRAR, WATCH, Envelope, Reaction, friday_of, name_in
+from team.agent import CALENDAR, PRESENCE, REGISTRAR, WATCH, Envelope, Reaction, friday_of, name_in, stored_as
 from team.auction import Call
 from team.messages import AnyPlan, Appointment, Dismissal, Outage, Post, Revision, Settle, Update, Vacancy
 from team.timing import MINUTE
@@ -25,15 +25,15 @@ class Registration:
     keeper: str = ""
     epoch: int = 0
     holder: str | None = None
-    """Set once it has ended, if it left someone with a role. Any other entry is then forgotten."""
+    """Who was left with a role when the activity ended. An activity that ends with no holder is forgotten."""
 
 
 @dataclass
 class Register:
     entries: dict[str, Registration] = field(default_factory=dict)
     down: dict[str, datetime] = field(default_factory=dict)
-    witnesses: dict[str, list[str]] = field(default_factory=dict)
-    """Who says that each is down. It is up again when all have taken that back."""
+    reported_by: Annotated[dict[str, list[str]], stored_as("witnesses")] = field(default_factory=dict)
+    """For each Friday that is down, who reported that. It is up again when they have all reported it back."""
 
 
 class Registrar:
@@ -42,34 +42,45 @@ class Registrar:
         self.state = Register()
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
-        out, down = Reaction(), self.state.down
+        out = Reaction()
         match envelope:
             case Envelope(sender, _, Post() as post) if sender == CALENDAR:
                 self._post(now, post, out)
-            case Envelope(sender, _, Outage(who=who) as outage) if sender in (WATCH, PRESENCE):
-                others = [each for each in self.state.witnesses.pop(who, []) if each != sender]
-                if witnesses := others + [sender] * outage.down:
-                    self.state.witnesses[who] = witnesses
-                    down.setdefault(who, now)
-                else:
-                    down.pop(who, None)
+            case Envelope(sender, _, Outage() as outage) if sender in (WATCH, PRESENCE):
+                self._note_outage(now, sender, outage)
             case Envelope(sender, _, Settle() as settle) if sender == friday_of(settle.activity.keeper):
                 self._settle(settle, out)
             case Envelope(sender, _, Vacancy() as vacancy) if sender == friday_of(name_in(sender)):
                 self._repair(now, name_in(sender), vacancy, out)
             case Envelope():
                 out.ignore(envelope)
-        for entry in self.state.entries.values() if down else ():
+        if self.state.down:
+            self._replace_dead_keepers(now, out)
+        return out
+
+    def _note_outage(self, now: datetime, sender: str, outage: Outage) -> None:
+        reporters = [each for each in self.state.reported_by.pop(outage.who, []) if each != sender]
+        if outage.down:
+            reporters.append(sender)
+        if reporters:
+            self.state.reported_by[outage.who] = reporters
+            self.state.down.setdefault(outage.who, now)
+        else:
+            self.state.down.pop(outage.who, None)
+
+    def _replace_dead_keepers(self, now: datetime, out: Reaction) -> None:
+        down = self.state.down
+        for entry in self.state.entries.values():
             if entry.keeper in down and not entry.holder and self._available(entry):
                 if now >= down[entry.keeper] + GRACE:
                     out.send(friday_of(entry.keeper), Dismissal(subject=entry.plan.subject))
                     self._appoint(entry, out, replaces=entry.keeper)
                 else:
                     out.wake_by(down[entry.keeper] + GRACE)
-        return out
 
     def _post(self, now: datetime, post: Post, out: Reaction) -> None:
-        entries, plan = self.state.entries, post.plan
+        entries = self.state.entries
+        plan = post.plan
         for spent in [id for id, entry in entries.items() if entry.holder and entry.plan.start < now]:
             del entries[spent]
         if entry := entries.get(plan.id):
@@ -86,7 +97,8 @@ class Registrar:
         return next((who for who in (entry.first_choice, *entry.plan.members) if who not in self.state.down), None)
 
     def _appoint(self, entry: Registration, out: Reaction, replaces: str | None = None) -> None:
-        entry.keeper, entry.epoch = self._available(entry) or entry.first_choice, entry.epoch + 1
+        entry.keeper = self._available(entry) or entry.first_choice
+        entry.epoch += 1
         down = tuple(who for who in entry.plan.members if who in self.state.down)
         out.send(friday_of(entry.keeper), Appointment(plan=entry.plan, epoch=entry.epoch, down=down, replaces=replaces))
 
@@ -102,20 +114,18 @@ class Registrar:
         known = {"event": "outcome", **entry.plan.about(), "kind": entry.plan.kind}
         out.lines.append(known | {key: value for key, value in settle.outcome.items() if key not in (*known, "time")})
         update = Update(activity=activity)
-        for recipient in (*map(friday_of, entry.plan.members), *activity.outsiders):
+        for recipient in (*map(friday_of, entry.plan.members), *activity.observers):
             out.send(recipient, update)
 
     def _repair(self, now: datetime, who: str, vacancy: Vacancy, out: Reaction) -> None:
         """A role that has been given up is auctioned again, among the others, if there is still time."""
         entry = self.state.entries.get(vacancy.id)
-        if not entry or not entry.holder or not isinstance(call := entry.plan, Call):
+        if not entry or not entry.holder or not isinstance(entry.plan, Call):
             return
-        if (
-            call.round == vacancy.round
-            and who in (entry.holder, call.leader)
-            and not call.cancelled
-            and now < call.start
-        ):
+        call = entry.plan
+        is_current = call.round == vacancy.round and not call.cancelled and now < call.start
+        if is_current and who in (entry.holder, call.leader):
             out.log("vacated", **call.about(), role=call.role, why=f"{entry.holder} has dropped out")
-            entry.plan, entry.holder = call.without(entry.holder), None
+            entry.plan = call.without(entry.holder)
+            entry.holder = None
             self._appoint(entry, out)

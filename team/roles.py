@@ -10,14 +10,14 @@ NOBODY = ""
 
 
 class Role(Record):
-    """Each part is a person or another role."""
+    """A role, defined by its parts. Each part is a person or another role."""
 
     all: tuple[str, ...] = ()
-    """It fails if any of these does."""
+    """The role fails if any of these parts fails."""
     any: tuple[str, ...] = ()
-    """It fails if all of these do."""
+    """The role fails if all of these parts fail."""
     depends_on: tuple[str, ...] = ()
-    """It fails if any of these, its providers, does."""
+    """The role fails if any of these providers fails."""
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -25,7 +25,7 @@ class Role(Record):
 
 
 def in_order(roles: Mapping[str, Role]) -> list[str]:
-    """Each role after its parts. Raises ValueError if there is no such order."""
+    """The roles' names, each after its parts. Raises ValueError if there is no such order."""
     try:
         order = TopologicalSorter({name: role.parts for name, role in roles.items()}).static_order()
         return [name for name in order if name in roles]

@@ -14,12 +14,12 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 def whole(time: datetime) -> datetime:
-    """Without the fraction of a second. This is called everywhere, and `replace` is four times slower."""
+    """The time without its fraction of a second. This is called often, and `replace` is four times slower."""
     return time - _MICROSECOND * time.microsecond if time.microsecond else time
 
 
 def in_phase(time: datetime, phase: timedelta) -> datetime:
-    """The beat in the second of `time`, or `time` itself if the beat has passed."""
+    """The moment that is `phase` into the second of `time`, or `time` itself if that has passed."""
     return max(time, whole(time) + phase)
 
 

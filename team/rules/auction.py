@@ -1,4 +1,4 @@
-"""The rules of an auction. When to close it is no rule but a decision, made by the keeper's Friday or the leader."""
+"""The rules of an auction. The keeper's Friday or the leader decides when to close it."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -34,7 +34,10 @@ class AuctionRules(Commitment):
         self.change(call=plan)
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
-        auction, call, winner = self.activity, self.activity.call, proposal.choice
+        auction = self.activity
+        call = auction.call
+        winner = proposal.choice
+        may_close = call.leader if proposal.by == "user" else auction.keeper
         if auction.closed:
             return auction.closed
         if proposal.action == "bid" and proposal.bid:
@@ -43,7 +46,7 @@ class AuctionRules(Commitment):
             self.change(self._those_who_decide(), bids=auction.bids | {who: proposal.bid})
         elif proposal.action not in ("assign", "close"):
             return f"an auction takes no {proposal.action}"
-        elif who != (call.leader if proposal.by == "user" else auction.keeper):
+        elif who != may_close:
             return f"only {call.leader}, the leader, may {proposal.action}"
         elif proposal.action == "assign" and winner:
             if proposal.by == "agent" and winner not in auction.ranking():
@@ -62,7 +65,8 @@ class AuctionRules(Commitment):
         self.end("unachievable", "it was still open when the meeting was due")
 
     def result(self) -> Line:
-        auction, call = self.activity, self.activity.call
+        auction = self.activity
+        call = auction.call
         bids = {
             who: {"capable": auction.capable(who), "willing": bid.willing, "by": bid.by}
             for who, bid in auction.bids.items()
@@ -71,5 +75,5 @@ class AuctionRules(Commitment):
         return {"status": status, "winner": auction.winner, "by": auction.by, "role": call.role, "bids": bids}
 
     def _those_who_decide(self) -> dict[str, float]:
-        """A bid changes nothing that any other bidder would do."""
+        """Only the keeper and the leader are told of a bid, since it changes nothing that another bidder would do."""
         return dict.fromkeys((self.activity.keeper, self.activity.call.leader), VITAL)

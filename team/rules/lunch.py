@@ -1,4 +1,4 @@
-"""The rules of a lunch. Until the cut-off each may change their order, which is nobody else's business."""
+"""The rules of a lunch. Until the cut-off each member may change their order, and the others are not told."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -36,13 +36,16 @@ class LunchRules(Commitment):
         self.change(lunch_plan=plan, orders={} if plan.cancelled else self.activity.orders)
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
-        lunch, dish = self.activity, proposal.choice
+        lunch = self.activity
+        dish = proposal.choice
         if lunch.closed:
             return lunch.closed
         if proposal.action != "order" or (dish is not None and dish not in lunch.lunch_plan.menu):
             return f"{dish or proposal.action} is not on the menu"
-        others = {other: each for other, each in lunch.orders.items() if other != who}
-        self.change({}, orders=others | ({who: dish} if dish else {}))
+        orders = {other: each for other, each in lunch.orders.items() if other != who}
+        if dish:
+            orders[who] = dish
+        self.change({}, orders=orders)
         return None
 
     def next_ruling(self, now: datetime) -> datetime:

@@ -11,8 +11,10 @@ from team.meeting import MOST_DELAYS, Booking, Holding, Meeting, MeetingDelay, S
 from team.messages import Proposal
 from team.timing import minutes, whole
 
-WAITING, ELSEWHERE = 2, 0.4
-"""What it costs not to know that someone is on their way: to a member who sits waiting for them, and to another."""
+WAITING = 2
+"""The cost, to a member who sits waiting for someone, of not knowing that they are on their way."""
+ELSEWHERE = 0.4
+"""The cost, to a member who is not yet in the room, of not knowing that someone is on their way."""
 
 
 @dataclass(kw_only=True)
@@ -30,7 +32,9 @@ class MeetingRules(Commitment):
         if self.activity.epoch == 1:
             people = {"attendees": list(booking.attendees), "essential": list(booking.essential)}
             facts = {"start": booking.iso(booking.start), "minutes": booking.minutes, "importance": booking.importance}
-            facts |= {"patience": booking.patience} | ({"outsiders": booking.outsiders} if booking.outsiders else {})
+            facts["patience"] = booking.patience
+            if booking.outsiders:
+                facts["outsiders"] = booking.outsiders
             people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
             out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
 
@@ -38,16 +42,17 @@ class MeetingRules(Commitment):
         """What was said about the old time does not bind the new one."""
         self._count_waiting(now)
         if plan.cancelled:
-            return self.change(booking=plan)
+            self.change(booking=plan)
+            return
         self.change(booking=plan, start=plan.start, said={})
         self.present.clear()
-        return out.log("moved", **plan.about(), start=plan.iso(plan.start))
+        out.log("moved", **plan.about(), start=plan.iso(plan.start))
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         meeting = self.activity
         joins_late = proposal.action == "present" and meeting.status == "under_way"
-        if (closed := meeting.closed) and not joins_late:
-            return closed
+        if meeting.closed and not joins_late:
+            return meeting.closed
         if proposal.revision != meeting.booking.revision and not proposal.holding:
             return "the meeting had just been changed"
         self._count_waiting(now)
@@ -55,11 +60,12 @@ class MeetingRules(Commitment):
             case "delay":
                 return self._delay(MeetingDelay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
             case "cancel":
-                self.end("irrelevant", f"{speaker(who, proposal.by)} called it off")
+                cancelled_by = who if proposal.by == "user" else None
+                self.end("irrelevant", f"{speaker(who, proposal.by)} called it off", cancelled_by=cancelled_by)
             case "role" if proposal.holding:
-                self._hold(proposal.holding)
+                self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
-                self._hear(who, Said(stance=stance, by=proposal.by))
+                self._record_stance(who, Said(stance=stance, by=proposal.by))
             case _:
                 return f"a meeting takes no {proposal.action}"
         self._monitor_roles(meeting, out)
@@ -74,12 +80,13 @@ class MeetingRules(Commitment):
     def rule(self, now: datetime, out: Reaction) -> None:
         """Begin, cancel or end the meeting."""
         self._count_waiting(now)
-        meeting, booking = self.activity, self.activity.booking
+        meeting = self.activity
+        booking = meeting.booking
         if meeting.began:
             self.end("achieved")
         elif lacks := meeting.lacks:
-            fate = "who will not attend" if lacks[-1] in booking.essential else "which cannot be filled"
-            self.end("unachievable", f"it needs {listed(lacks)}, {fate}")
+            cause = "who will not attend" if lacks[-1] in booking.essential else "which cannot be filled"
+            self.end("unachievable", f"it needs {listed(lacks)}, {cause}")
         elif booking.real:
             self.change(began=meeting.start)
             out.log(
@@ -95,8 +102,9 @@ class MeetingRules(Commitment):
             out.log("began", **booking.about(), minutes_late=round(minutes(meeting.start, now), 1), without=without)
 
     def result(self) -> Line:
-        meeting, booking = self.activity, self.activity.booking
-        return {
+        meeting = self.activity
+        booking = meeting.booking
+        result: Line = {
             "status": meeting.status,
             "start": booking.iso(meeting.start),
             "delays": len(meeting.delays),
@@ -104,9 +112,12 @@ class MeetingRules(Commitment):
             "attendees": list(booking.attendees),
             "delayed_by": [{"person": delay.who, "by": delay.by} for delay in meeting.delays],
             "waited_for": {who: round(wait, 1) for who, wait in self.waited_for.items()},
-            **({"began": booking.iso(meeting.began)} if meeting.began else {}),
-            **({"unbooked": True} if booking.real and booking.cancelled else {}),
         }
+        if meeting.began:
+            result["began"] = booking.iso(meeting.began)
+        if booking.real and booking.cancelled:
+            result["unbooked"] = True
+        return result
 
     def _delay(self, delay: MeetingDelay) -> str | None:
         if delay.start <= self.activity.start:
@@ -119,8 +130,8 @@ class MeetingRules(Commitment):
         self.change(start=delay.start, delays=(*delays, delay))
         return None
 
-    def _hear(self, who: str, news: Said) -> None:
-        """Comings and goings stay with the keeper. The team hears only who will and will not attend."""
+    def _record_stance(self, who: str, news: Said) -> None:
+        """Only the keeper knows who is in the room. The team hears only who will and will not attend."""
         meeting = self.activity
         self.present = [other for other in self.present if other != who]
         said = dict(meeting.said)
@@ -137,18 +148,21 @@ class MeetingRules(Commitment):
             others = (other for other in meeting.booking.attendees if other != who and other not in meeting.absent)
             self.change({other: WAITING if other in self.present else ELSEWHERE for other in others}, said=said)
 
-    def _hold(self, holding: Holding) -> None:
+    def _record_holding(self, holding: Holding) -> None:
         holdings = {each.role: each for each in self.activity.holdings}
         if holding.role not in holdings or holding.supersedes(holdings[holding.role]):
             self.change(holdings=tuple((holdings | {holding.role: holding}).values()))
 
     def _monitor_roles(self, before: Meeting, out: Reaction) -> None:
-        meeting, booking = self.activity, self.activity.booking
+        meeting = self.activity
+        booking = meeting.booking
         if meeting is not before and (booking.roles or booking.needs):
-            was, now = before.failed_roles(before.absent), meeting.failed_roles(meeting.absent)
-            for role in sorted(was.keys() ^ now.keys()):
-                why = now.get(role, "it can be filled again")
-                out.log("role", **booking.about(), role=role, failed=role in now, needed=role in booking.needs, why=why)
+            failed_before = before.failed_roles(before.absent)
+            failed = meeting.failed_roles(meeting.absent)
+            for role in sorted(failed_before.keys() ^ failed.keys()):
+                why = failed.get(role, "it can be filled again")
+                needed = role in booking.needs
+                out.log("role", **booking.about(), role=role, failed=role in failed, needed=needed, why=why)
 
     def _awaited(self) -> list[str]:
         absent = self.activity.absent

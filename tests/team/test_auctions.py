@@ -89,7 +89,7 @@ def test_a_silent_person_is_volunteered_only_after_a_long_run_of_yeses(auction, 
     assert bool(story.where("decision", agent="ben", by="agent", willing=True)) == volunteered
 
 
-def test_the_matcher_fills_in_capable_and_a_persons_word_overrides_it(auction):
+def test_the_matcher_fills_in_capable_and_the_bidder_can_override_it(auction):
     cast = {"chen": {"location": "room", "skills": "agents"}, "dev": {"location": "room", "skills": "vision"}}
     usual = {
         "talk": {"skills": ["Planning"]},
@@ -101,24 +101,24 @@ def test_the_matcher_fills_in_capable_and_a_persons_word_overrides_it(auction):
         result(auction(on("1 12:00", "dev", capable=True), on("1 13:00", "chen", capable=False), **usual))[1] == "dev"
     )
     [split] = auction(**usual | {"talk": {"skills": ["planning", "vision"]}}).where("matched")
-    assert (split["capable"], split["team"]) == ([], {"chen": ["planning"], "dev": ["vision"]})
+    assert split["capable"] == []
+    assert split["team"] == {"chen": ["planning"], "dev": ["vision"]}
 
 
 @pytest.mark.parametrize("drops_out", [on("2 09:00", "chen", "withdraw"), says("07:00", "chen", "not_attending")])
 def test_when_the_presenter_drops_out_the_role_is_auctioned_again(auction, drops_out):
     won = on("1 12:00", "chen"), on("1 12:01", "ana", "close")
     story = auction(*won, drops_out, on("5 08:00", "dev"), meetings=[meeting(needs="presenter")])
-    assert (result(story)[1], result(story, "talk#2")[1]) == ("chen", "dev")
+    assert result(story)[1] == "chen"
+    assert result(story, "talk#2")[1] == "dev"
     assert story.where("opened", subject="talk#2")[0]["bidders"] == ["ben", "dev"]
     assert story.outcome()["status"] == "held"
 
 
 def test_a_meeting_that_needs_an_unfilled_role_is_unachievable(auction):
     outcome = auction(meetings=[meeting(needs="presenter")]).outcome()
-    assert (outcome["ending"], outcome["why"]) == (
-        "unachievable",
-        "it needs the role presenter, which cannot be filled",
-    )
+    assert outcome["ending"] == "unachievable"
+    assert outcome["why"] == "it needs the role presenter, which cannot be filled"
 
 
 def test_an_auction_follows_its_meeting(auction):
@@ -131,7 +131,8 @@ def test_a_successor_gets_the_bids_again_and_the_old_auctioneers_return_changes_
     outage = friday_goes("2026-03-01 14:00", "ana", "down"), friday_goes("06:00", "ana", "up")
     story = auction(on("1 12:00", "dev"), on("1 14:02", "chen", capable=False), *outage)
     assert story.where("takeover", subject="talk")[0]["agent"] == "ben"
-    assert (result(story)[1], {"chen", "dev"} <= story.outcome("talk")["bids"].keys()) == ("dev", True)
+    assert result(story)[1] == "dev"
+    assert {"chen", "dev"} <= story.outcome("talk")["bids"].keys()
     assert "dev is the presenter for 11:50" in story.told("ana")
 
 
@@ -167,12 +168,14 @@ def test_someone_who_will_not_attend_does_not_win(auction):
         says("09:00", "ben", "not_attending") | {"at": "2026-03-01 13:00"},
         on("1 14:00", "chen", capable=False),
     )
-    assert (result(story)[1], story.where("vacated")) == ("chen", [])
+    assert result(story)[1] == "chen"
+    assert story.where("vacated") == []
 
 
 def test_what_was_said_in_one_round_holds_for_the_next(auction):
     story = auction(
         on("1 12:00", "chen"), on("1 12:01", "dev"), on("1 12:02", "ana", "close"), on("2 09:00", "chen", "withdraw")
     )
-    assert (result(story, "talk#2")[1], story.did("dev", "talk#2")) == ("dev", [])
+    assert result(story, "talk#2")[1] == "dev"
+    assert story.did("dev", "talk#2") == []
     assert "dev is the presenter for Thu 5 Mar 11:50" in story.told("chen")

@@ -18,12 +18,14 @@ NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
 
 def test_two_delays_at_once_merge_into_the_later(tell):
     story = tell(says("11:40", "chen", "delay", minutes=15), says("11:40", "dev", "delay", minutes=10))
-    assert (story.start(), story.outcome()["delayed_by"]) == ("12:05", [{"person": "chen", "by": "user"}])
+    assert story.start() == "12:05"
+    assert story.outcome()["delayed_by"] == [{"person": "chen", "by": "user"}]
 
 
 def test_delays_one_after_another_add_up_and_people_may_ask_for_more_than_three(tell):
     story = tell(*(says(f"11:4{n}", "ben", "delay", minutes=5) for n in range(5)))
-    assert (story.start(), story.outcome()["delays"]) == ("12:15", 5)
+    assert story.start() == "12:15"
+    assert story.outcome()["delays"] == 5
 
 
 def test_the_limit_of_three_is_for_the_meeting_not_for_each_friday(tell):
@@ -72,7 +74,7 @@ def test_the_calendar_cannot_cancel_what_has_begun(tell, at):
     assert len(story.where("late_input")) == 1
 
 
-def test_a_word_that_crosses_a_change_from_outside_is_not_lost(tell):
+def test_a_reply_that_crosses_a_change_from_outside_is_not_lost(tell):
     story = tell(calendar("11:40", "cancel"), says("11:40", "dev", "delay", minutes=5))
     assert story.did("dev") == ["11:40 delay 5!"]
     assert story.told("dev")[-1] == "cancelled: it was taken off the calendar"
@@ -96,11 +98,22 @@ def delay(minutes, by="agent"):
     return Proposal(subject="m", epoch=2, revision=0, by=by, action="delay", start=NOON + timedelta(minutes=minutes))
 
 
+@pytest.mark.parametrize(("by", "cancelled_by"), [("user", "ben"), ("agent", None)])
+def test_a_meeting_records_the_person_who_cancelled_it(by, cancelled_by):
+    kept = commitment()
+    kept.consider(NOON, "ben", Proposal(subject="m", epoch=2, revision=0, by=by, action="cancel"), Reaction())
+    assert kept.activity.status == "cancelled"
+    assert kept.activity.cancelled_by == cancelled_by
+
+
 @given(st.lists(st.tuples(st.booleans(), st.integers(1, 90), st.sampled_from(["agent", "user"]))))
 def test_in_any_order_the_start_only_moves_later_and_no_persons_delay_is_refused(proposals):
-    kept, now = commitment(), NOON
+    kept = commitment()
+    now = NOON
     for later, minutes, by in proposals:
-        now, before = now + timedelta(seconds=later), kept.activity.start
+        if later:
+            now += timedelta(seconds=1)
+        before = kept.activity.start
         refused = kept.consider(now, "ben", delay(minutes, by), Reaction())
         assert kept.activity.start == (before if refused else max(before, delay(minutes).start))
         assert sum(each.by == "agent" for each in kept.activity.delays) <= 3

@@ -9,9 +9,10 @@ NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
 BOOKING = Booking(id="m", title="m", start=NOON, minutes=60, timezone="UTC", attendees=["ana", "ben"])
 
 
-class Desk(Registrar):
+class RegistrarUnderTest(Registrar):
     def hears(self, sender=None, message=None, after=timedelta(0)):
-        out = self.handle(NOON + after, message and Envelope(sender, self.address, message))
+        envelope = Envelope(sender, self.address, message) if message else None
+        out = self.handle(NOON + after, envelope)
         return [f"{message.kind} to {recipient}" for recipient, message in out.sends]
 
     def settled_by(self, who, epoch):
@@ -20,36 +21,47 @@ class Desk(Registrar):
 
 
 def posted():
-    desk = Desk()
-    assert desk.hears(CALENDAR, Post(plan=BOOKING, keeper="ana")) == ["appointment to friday/ana"]
-    return desk
+    registrar = RegistrarUnderTest()
+    assert registrar.hears(CALENDAR, Post(plan=BOOKING, keeper="ana")) == ["appointment to friday/ana"]
+    return registrar
 
 
 def test_a_keeper_that_stays_down_is_replaced_and_only_the_successor_can_settle_and_only_once():
-    desk = posted()
-    assert desk.hears(WATCH, Outage(who="ana", down=True)) == []
-    assert desk.hears(after=GRACE) == ["dismissal to friday/ana", "appointment to friday/ben"]
-    assert desk.settled_by("ana", 1) == []
-    assert desk.settled_by("ben", 2) == ["update to friday/ana", "update to friday/ben"]
-    assert desk.settled_by("ben", 2) == desk.settled_by("ana", 1) == []
-    assert desk.state.entries == {}
+    registrar = posted()
+    assert registrar.hears(WATCH, Outage(who="ana", down=True)) == []
+    assert registrar.hears(after=GRACE) == ["dismissal to friday/ana", "appointment to friday/ben"]
+    assert registrar.settled_by("ana", 1) == []
+    assert registrar.settled_by("ben", 2) == ["update to friday/ana", "update to friday/ben"]
+    assert registrar.settled_by("ben", 2) == registrar.settled_by("ana", 1) == []
+    assert registrar.state.entries == {}
+
+
+def test_a_keeper_that_was_appointed_again_cannot_settle_from_its_earlier_epoch():
+    registrar = posted()
+    registrar.hears(WATCH, Outage(who="ana", down=True))
+    registrar.hears(after=GRACE)
+    registrar.hears(WATCH, Outage(who="ana", down=False))
+    registrar.hears(WATCH, Outage(who="ben", down=True))
+    assert "appointment to friday/ana" in registrar.hears(after=GRACE)
+    assert registrar.settled_by("ana", 1) == []
+    assert registrar.settled_by("ana", 3) == ["update to friday/ana", "update to friday/ben"]
 
 
 def test_a_keeper_that_is_soon_back_stays():
-    desk = posted()
-    desk.hears(PRESENCE, Outage(who="ana", down=True))
-    desk.hears(PRESENCE, Outage(who="ana", down=False), after=GRACE / 2)
-    assert desk.hears(after=GRACE) == []
+    registrar = posted()
+    registrar.hears(PRESENCE, Outage(who="ana", down=True))
+    registrar.hears(PRESENCE, Outage(who="ana", down=False), after=GRACE / 2)
+    assert registrar.hears(after=GRACE) == []
 
 
 def test_a_live_process_does_not_undo_a_scripted_outage():
-    desk = posted()
-    desk.hears(WATCH, Outage(who="ana", down=True))
-    desk.hears(PRESENCE, Outage(who="ana", down=False))
-    assert "appointment to friday/ben" in desk.hears(after=GRACE)
+    registrar = posted()
+    registrar.hears(WATCH, Outage(who="ana", down=True))
+    registrar.hears(PRESENCE, Outage(who="ana", down=False))
+    assert "appointment to friday/ben" in registrar.hears(after=GRACE)
 
 
 def test_no_friday_can_declare_another_dead():
-    desk = posted()
-    desk.hears("friday/ben", Outage(who="ana", down=True))
-    assert desk.hears(after=GRACE) == []
+    registrar = posted()
+    registrar.hears("friday/ben", Outage(who="ana", down=True))
+    assert registrar.hears(after=GRACE) == []

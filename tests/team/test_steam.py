@@ -71,11 +71,13 @@ def test_roles_that_make_no_sense_are_refused(tell, roles, fault):
         tell(meetings=[meeting(roles=roles)])
 
 
-def test_a_keeper_that_stays_down_is_replaced_and_a_word_sent_to_it_is_not_lost(tell):
+def test_a_keeper_that_stays_down_is_replaced_and_a_proposal_sent_to_it_is_not_lost(tell):
     outage = friday_goes("11:30", "ana", "down"), friday_goes("12:30", "ana", "up")
     story = tell(*outage, says("11:32", "ben", "delay", minutes=10), calendar("11:20", "move", "11:55"))
     assert [(line["time"][11:16], line["agent"]) for line in story.where("takeover")] == [("11:35", "ben")]
-    assert (story.start(), story.outcome()["delays"], story.where("late_input")) == ("12:05", 1, [])
+    assert story.start() == "12:05"
+    assert story.outcome()["delays"] == 1
+    assert story.where("late_input") == []
     assert "ana" in story.outcome()["attended"]
 
 
@@ -87,7 +89,8 @@ def test_a_short_outage_is_waited_out(tell):
     story = tell(
         friday_goes("11:30", "ana", "down"), says("11:31", "ben", "delay", minutes=5), friday_goes("11:33", "ana", "up")
     )
-    assert (story.where("takeover"), story.start()) == ([], "11:55")
+    assert story.where("takeover") == []
+    assert story.start() == "11:55"
 
 
 def test_news_goes_only_to_those_for_whom_it_is_worth_a_message(tell):
@@ -104,7 +107,9 @@ def test_news_goes_only_to_those_for_whom_it_is_worth_a_message(tell):
         return told, story.outcome()["messages"]
 
     (free, most), (usual, fewer), (dear, least) = map(hears, (0, 1, 100))
-    assert (free, usual, dear) == (["ana", "chen", "dev"], ["ana", "chen"], [])
+    assert free == ["ana", "chen", "dev"]
+    assert usual == ["ana", "chen"]
+    assert dear == []
     assert least["sent"] < fewer["sent"] < most["sent"] < most["to_tell_all"] == least["to_tell_all"]
 
 
@@ -119,7 +124,8 @@ def test_a_guest_joins_is_introduced_takes_part_and_leaves(tell):
     story = tell(meetings=[meeting(attendees=["kim", "ana", "ben", "chen"], organizer="kim")], **usual)
     assert story.where("introduction")[0]["meet"] == {"ben": ["vision"]}
     times = [line["time"][11:16] for line in story.lines if line.get("agent") == "kim"]
-    assert (times[0], times[-1]) == ("09:00", "17:00")
+    assert times[0] == "09:00"
+    assert times[-1] == "17:00"
     assert "kim" in story.outcome()["attended"]
     with pytest.raises(BadInputError, match="outside their visit"):
         tell(meetings=[meeting(at="18:00", attendees=["kim", "ana", "ben", "chen"])], **usual)
