@@ -7,7 +7,6 @@ import tempfile
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
-from itertools import count
 from pathlib import Path
 from statistics import median
 
@@ -17,7 +16,10 @@ import psutil
 from benchmarks.measure import FRIDAY, Figure
 from broker.embedded import free_port
 
-PEOPLE, EVENTS, IDLE_SECONDS, REFRESHES = 10, 10_000, 120, 3
+PEOPLE = 10
+EVENTS = 10_000
+IDLE_SECONDS = 120
+REFRESHES = 3
 
 
 def live() -> Iterator[Figure]:
@@ -28,7 +30,8 @@ def live() -> Iterator[Figure]:
         }
         for who in people:
             (folder / f"{who}.ics").write_text(_calendar(100))
-        group, log = folder / "group.json", folder / "group.state/world/log.jsonl"
+        group = folder / "group.json"
+        log = folder / "group.state/world/log.jsonl"
         group.write_text(json.dumps({"timezone": "UTC", "people": people, "web": {"listen": free_port()}}))
         with subprocess.Popen([FRIDAY, "serve", group], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
             try:
@@ -43,7 +46,7 @@ def live() -> Iterator[Figure]:
 
 
 def _load(pid: int) -> float:
-    """Of the process, its broker, and its reader of calendars."""
+    """The share of one core that the process, its broker and its reader of calendars use together."""
     family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
     before = sum(sum(each.cpu_times()[:2]) for each in family)
     time.sleep(IDLE_SECONDS)
@@ -55,16 +58,18 @@ def _refreshing(folder: Path, log: Path, link: tuple[str, str]) -> Iterator[Figu
     subject = max((line for line in lines if line["event"] == "scheduled"), key=lambda line: line["start"])["subject"]
 
     def decide() -> float:
-        """From a person's word to their Friday's decision in the log."""
+        """The seconds from a person's reply to their Friday's decision in the log."""
         time.sleep(0.15)
-        before, began = log.stat().st_size, time.perf_counter()
+        before = log.stat().st_size
+        began = time.perf_counter()
         client.post("/api/deed", json={"deed": {"says": "attending", "about": subject}}).raise_for_status()
         while b'"by": "user"' not in log.read_bytes()[before:]:
             time.sleep(0.002)
         return time.perf_counter() - began
 
     with httpx.Client(base_url=link[0], headers={"Authorization": f"Bearer {link[1]}"}) as client:
-        quiet, busy = [decide() for _ in range(20)], []
+        quiet = [decide() for _ in range(20)]
+        busy = []
         for edition in range(REFRESHES):
             (folder / "new.ics").write_text(_calendar(EVENTS, edition))
             (folder / "new.ics").replace(folder / "p0.ics")
@@ -76,14 +81,16 @@ def _refreshing(folder: Path, log: Path, link: tuple[str, str]) -> Iterator[Figu
 
 
 def _calendar(events: int, edition: int = -1) -> str:
-    """A hundred are in the next two weeks. One in fifty of the older ones repeats weekly, and has come to an end."""
+    """A hundred events are in the next two weeks. Of the oldest, one in fifty is a weekly series that has ended."""
     soon = datetime.now(UTC).replace(minute=0, second=0) + timedelta(hours=4)
     invited = "".join(f"ATTENDEE;PARTSTAT=ACCEPTED:mailto:p{n}@example.org\n" for n in range(PEOPLE))
-    starts = (soon + timedelta(hours=3 * (n if n < 100 else 99 - n - 8)) for n in count())
-    blocks = (
-        f"BEGIN:VEVENT\nUID:{n}\nSUMMARY:Edition {edition}\nDTSTART;TZID=Etc/UTC:{start:%Y%m%dT%H%M%S}\n"
-        + "RRULE:FREQ=WEEKLY;COUNT=30\n" * (n > 2000 and n % 50 == 0)
-        + f"DURATION:PT30M\nDESCRIPTION:{'Agenda. ' * 60}\n{invited}END:VEVENT\n"
-        for n, start in zip(range(events), starts, strict=False)
-    )
+    blocks = []
+    for n in range(events):
+        slot = n if n < 100 else 91 - n
+        start = soon + timedelta(hours=3 * slot)
+        rule = "RRULE:FREQ=WEEKLY;COUNT=30\n" if n > 2000 and n % 50 == 0 else ""
+        blocks.append(
+            f"BEGIN:VEVENT\nUID:{n}\nSUMMARY:Edition {edition}\nDTSTART;TZID=Etc/UTC:{start:%Y%m%dT%H%M%S}\n{rule}"
+            f"DURATION:PT30M\nDESCRIPTION:{'Agenda. ' * 60}\n{invited}END:VEVENT\n"
+        )
     return f"BEGIN:VCALENDAR\n{''.join(blocks)}END:VCALENDAR\n"

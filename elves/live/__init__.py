@@ -1,8 +1,9 @@
 """A real group: the simulated world's agents, replaced by adapters. The Fridays and the registrar are the same.
 
-    calendars   sources → wishes → secretary → registrar
+    calendars   sources → desired_bookings → reconciler → registrar
     locations   sensors → device → Friday
-    phones      the log → messages → outbox → postman
+    questions   Friday → device → outbox → notifier
+    other news  the log → notifications → outbox → notifier
     answers     routes → device → Friday
 
 `group` reads the group's file, and `service` puts all this together.

@@ -1,51 +1,58 @@
 """What should be booked just now, given the calendars and who has switched their Friday on.
 
-Shadow mode is no mode of Friday's. Someone in it is left out of the team's booking, and given a rehearsal of their
-own in which all the others are outsiders. Their Friday does just what it would, and there is nobody to hear it.
+A Friday does not know whether it is in shadow mode. A person in that mode is left out of the team's booking, and is
+given a shadow booking in which all the others are outsiders. Their Friday acts as usual, but no teammate hears it.
 """
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from hashlib import sha256
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from elves.formats.calendars.merging import MergedEvent
 from elves.formats.names import fold
 from elves.live.group import Group
 from elves.sim.world.calendar import NOTICE
-from team.agent import Record
+from team.agent import Record, stored_as
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
 from team.meeting import Booking
 from team.messages import AnyPlan
 from team.timing import MINUTE
 
-SHADOW, SHADOW_TITLE = "shadow-", " (shadow)"
+SHADOW_PREFIX = "shadow-"
+SHADOW_TITLE = " (shadow)"
 PATIENCE = 20
 LINGER = timedelta(hours=3)
-"""How long past its end a meeting is still wished for, since it may have been delayed."""
+"""How long past its end a meeting is still desired, since it may have been delayed."""
 
 
 class DesiredBooking(Record):
     plan: AnyPlan
-    """Its id names the occasion. Each booking of that adds a number."""
+    """The plan's id names the occurrence. Each booking of that occurrence adds a number to it."""
     meeting: str = ""
-    """The occasion of the team's own booking, which a rehearsal follows."""
-    audience: tuple[str, ...] = ()
-    """Who should hear what the team makes of it, in shadow mode or not."""
+    """The occurrence id of the team's booking. A shadow booking follows its start."""
+    recipients: Annotated[tuple[str, ...], stored_as("audience")] = ()
+    """The people who are told of changes to the meeting, in shadow mode or not."""
 
 
-def name_of(*facts: object) -> str:
+def digest_of(*facts: object) -> str:
     return sha256(" ".join(map(str, facts)).encode()).hexdigest()[:10]
 
 
 def occurrence_id(merged: MergedEvent) -> str:
-    """A meeting that is moved is another occasion: what was said about the old time does not bind the new."""
-    return name_of(merged.key, merged.start)
+    """A moved meeting is a new occurrence, so that what was said about the old time does not bind the new."""
+    return digest_of(merged.key, merged.start)
 
 
 def occurrence_of(subject: str) -> str:
     return subject.partition(".")[0]
+
+
+def is_shadow(subject: str) -> bool:
+    """Whether this is the id of a shadow booking. Only ids carry that, since no Friday may know it."""
+    return subject.startswith(SHADOW_PREFIX)
 
 
 def desired_bookings(
@@ -75,21 +82,21 @@ def _meetings(group: Group, merged: MergedEvent, shadowed: Collection[str]) -> I
 
     name = occurrence_id(merged)
     if team := [who for who in merged.members if who not in shadowed]:
-        yield DesiredBooking(plan=booking(name, merged.title, team), meeting=name, audience=merged.members)
-    for who in (who for who in merged.members if who in shadowed):
-        yield DesiredBooking(
-            plan=booking(SHADOW + name_of(name, who), merged.title + SHADOW_TITLE, [who]), meeting=name
-        )
+        yield DesiredBooking(plan=booking(name, merged.title, team), meeting=name, recipients=merged.members)
+    for who in merged.members:
+        if who in shadowed:
+            shadow = booking(SHADOW_PREFIX + digest_of(name, who), merged.title + SHADOW_TITLE, [who])
+            yield DesiredBooking(plan=shadow, meeting=name)
 
 
 def _auctions(now: datetime, group: Group, merged: MergedEvent, shadowed: Collection[str]) -> Iterator[DesiredBooking]:
-    """An auction cannot be rehearsed alone, so it is only among those who have switched on."""
+    """An auction has no shadow booking, so it is held only among those who have switched their Friday on."""
     for each in group.auctions:
         is_due = merged.start - each.notice * MINUTE <= now < merged.start
         if is_due and fold(each.meeting) == fold(merged.title) and each.leader in merged.members:
             bidders = tuple(who for who in each.bidders if who not in shadowed and who in merged.members)
             call = Call(
-                id=f"auction-{name_of(merged.key, each.role)}",
+                id=f"auction-{digest_of(merged.key, each.role)}",
                 title=f"{each.role.replace('_', ' ').capitalize()}, {merged.title}",
                 start=merged.start,
                 timezone=group.file.timezone,
@@ -104,14 +111,23 @@ def _auctions(now: datetime, group: Group, merged: MergedEvent, shadowed: Collec
 
 def _lunches(now: datetime, group: Group, shadowed: Collection[str]) -> Iterator[DesiredBooking]:
     """Each order goes to an address of the person's own, so each has a lunch of their own."""
-    lunch, zone = group.file.lunch, ZoneInfo(group.file.timezone)
+    lunch = group.file.lunch
     if not lunch:
         return
+    zone = ZoneInfo(group.file.timezone)
     day = (now + NOTICE["lunch"]).astimezone(zone).date()
     cutoffs = [datetime.combine(day - timedelta(days=back), lunch.cutoff, zone) for back in (0, 1)]
     menu = {name: Dish(price=dish.price, contains=tuple(dish.contains)) for name, dish in lunch.menu.items()}
-    for cutoff in (each for each in cutoffs if each.weekday() in lunch.days and each - NOTICE["lunch"] <= now < each):
-        for who in (who for who, member in group.people.items() if member.lunch):
-            mark, title = (SHADOW, SHADOW_TITLE) if who in shadowed else ("", "")
-            facts = {"id": f"{mark}lunch-{name_of(cutoff, who)}", "title": f"Lunch{title}", "start": cutoff}
-            yield DesiredBooking(plan=LunchPlan(**facts, timezone=zone.key, party=(who,), menu=menu))
+    diners = [who for who, member in group.people.items() if member.lunch]
+    for cutoff in cutoffs:
+        is_due = cutoff.weekday() in lunch.days and cutoff - NOTICE["lunch"] <= now < cutoff
+        if not is_due:
+            continue
+        for who in diners:
+            id = f"lunch-{digest_of(cutoff, who)}"
+            title = "Lunch"
+            if who in shadowed:
+                id = SHADOW_PREFIX + id
+                title += SHADOW_TITLE
+            plan = LunchPlan(id=id, title=title, start=cutoff, timezone=zone.key, party=(who,), menu=menu)
+            yield DesiredBooking(plan=plan)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import icalendar
 
 from elves.formats.calendars.merging import MergedEvent
-from elves.live.desired_bookings import name_of, occurrence_id
+from elves.live.desired_bookings import digest_of, occurrence_id
 from team.activity import listed, speaker
 from team.meeting import Meeting
 from team.timing import MINUTE
@@ -19,27 +19,43 @@ def feed(who: str, merged_events: Sequence[MergedEvent], meetings: Mapping[str, 
     calendar.add("x-wr-calname", "Friday")
     calendar.add("x-published-ttl", icalendar.vDuration(REFRESH))
     calendar.add("refresh-interval", icalendar.vDuration(REFRESH), parameters={"VALUE": "DURATION"})
-    for merged in (each for each in merged_events if who in each.members):
-        calendar.add_component(_event(merged, meetings.get(occurrence_id(merged))))
+    for merged in merged_events:
+        if who in merged.members:
+            calendar.add_component(_event(merged, meetings.get(occurrence_id(merged))))
     return bytes(calendar.to_ical())
 
 
 def _event(merged: MergedEvent, meeting: Meeting | None) -> icalendar.Event:
-    start, event, notes = meeting.start if meeting else merged.start, icalendar.Event(), []
-    is_off = bool(meeting and (meeting.status == "cancelled" or meeting.lacks))
-    if meeting:
-        for delay in meeting.delays:
-            notes.append(f"{speaker(delay.who, delay.by)} delayed it to {meeting.booking.clock(delay.start)}.")
-        notes += [f"{listed(meeting.absent)} will not attend."] if meeting.absent else []
-        notes += [f"Cancelled: {meeting.why}."] if meeting.why else []
+    start = meeting.start if meeting else merged.start
+    is_off = meeting is not None and (meeting.status == "cancelled" or bool(meeting.lacks))
     late = round((start - merged.start) / MINUTE)
-    event.add("uid", f"{name_of(merged.key)}@friday")
+    summary = merged.title
+    if is_off:
+        summary += " (cancelled)"
+    elif late:
+        summary += f" ({late} min late)"
+
+    event = icalendar.Event()
+    event.add("uid", f"{digest_of(merged.key)}@friday")
     event.add("dtstamp", datetime.now(UTC))
     event.add("dtstart", start)
     event.add("dtend", start + merged.minutes * MINUTE)
-    event.add("summary", merged.title + (" (cancelled)" if is_off else f" ({late} min late)" * bool(late)))
+    event.add("summary", summary)
     event.add("status", "CANCELLED" if is_off else "CONFIRMED")
-    event.add("transp", "TRANSPARENT")  # It is a second copy, so it makes nobody busy, and is no meeting to Friday.
-    if notes:
-        event.add("description", " ".join(notes))
+    # The event is a second copy, so it must make nobody busy, and Friday must not read it back as a meeting.
+    event.add("transp", "TRANSPARENT")
+    if meeting and (description := _description(meeting)):
+        event.add("description", description)
     return event
+
+
+def _description(meeting: Meeting) -> str:
+    sentences = [
+        f"{speaker(delay.who, delay.by)} delayed it to {meeting.booking.clock(delay.start)}."
+        for delay in meeting.delays
+    ]
+    if meeting.absent:
+        sentences.append(f"{listed(meeting.absent)} will not attend.")
+    if meeting.why:
+        sentences.append(f"Cancelled: {meeting.why}.")
+    return " ".join(sentences)

@@ -1,4 +1,4 @@
-"""From a file to a Group, or to a list of every fault in it."""
+"""Reads a group's file, and reports every fault in it."""
 
 import re
 import ssl
@@ -20,7 +20,10 @@ from team.agent import friday_of
 from team.matchers import CAPABILITY, INTEREST
 
 FOR_REAL_PEOPLE = {"guesses": False, "phone_answer_minutes": 10}
-"""The paper's hour to answer is from before phones showed messages. Each Friday learns its own person's."""
+"""Defaults for a real group. The paper allows an hour to answer, but that was before phones showed messages.
+
+Each Friday goes on to learn how long its own person takes.
+"""
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,11 @@ class Group:
         return self.file.people
 
     def preferences(self, who: str) -> Preferences:
-        member, dishes = (
-            self.people[who],
-            {fold(dish): dish for dish in self.file.lunch.menu} if self.file.lunch else {},
-        )
-        general, own = (each.model_dump(exclude_unset=True) for each in (self.file.settings, member.settings))
+        member = self.people[who]
+        menu = self.file.lunch.menu if self.file.lunch else {}
+        dishes = {fold(dish): dish for dish in menu}
+        general = self.file.settings.model_dump(exclude_unset=True)
+        own = member.settings.model_dump(exclude_unset=True)
         taste = Taste()
         if lunch := member.lunch:
             ratings = {dishes[fold(name)]: stars for name, stars in lunch.ratings.items()}
@@ -89,10 +92,12 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
         fault("", f"{who!r} is the name of a matcher, and cannot be a person's")
     if not member.email and not member.calendar and not member.lunch:
         fault("", f"{who} needs a 'calendar', or an 'email' by which to be found in the others'")
-    for key in (key for key in ("owntracks", "home_assistant") if getattr(member, key)):
+    for key, topic in (("owntracks", member.owntracks), ("home_assistant", member.home_assistant)):
+        if not topic:
+            continue
         if not group.location_broker and not group.file.locations.listen:
             fault(key, "a phone needs a broker: under 'locations', name yours as 'broker', or give 'listen'")
-        if group.file.locations.listen and not re.fullmatch(r"[\w/-]+", getattr(member, key)):
+        if group.file.locations.listen and not re.fullmatch(r"[\w/-]+", topic):
             fault(key, "on Friday's own broker, a topic has only letters, digits, - and _ between its slashes")
         if not group.regions(who):
             fault(key, "a location needs 'regions', such as {work: office}, here or under 'locations'")
@@ -100,18 +105,20 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
         fault("lunch", "there is no 'lunch' at the top of the file, with a cut-off and a menu")
     elif member.lunch and group.file.lunch:
         menu = group.file.lunch.menu
-        for dish in (each for each in member.lunch.ratings if fold(each) not in map(fold, menu)):
-            fault("lunch", f"{dish!r} is not on the menu{suggestion(dish, menu)}")
+        for dish in member.lunch.ratings:
+            if fold(dish) not in map(fold, menu):
+                fault("lunch", f"{dish!r} is not on the menu{suggestion(dish, menu)}")
         ingredients = {each for dish in menu.values() for each in dish.contains}
-        for avoided in sorted({*member.lunch.avoids} - ingredients):  # A slip here would get them the very thing.
-            if slip := suggestion(avoided, ingredients, cutoff=0.8):
-                fault("lunch", f"no dish contains {avoided!r}{slip}")
+        for avoided in sorted({*member.lunch.avoids} - ingredients):  # With a typo, Friday could order it.
+            if hint := suggestion(avoided, ingredients, cutoff=0.8):
+                fault("lunch", f"no dish contains {avoided!r}{hint}")
 
 
 def _auction(document: Document, file: GroupFile, where: Where, auction: GroupAuctionSection) -> GroupAuctionSection:
     ids = {fold(who): who for who in file.people}
-    for name in (each for each in (auction.leader, *auction.bidders) if fold(each) not in ids):
-        document.fault(where, f"unknown person {name!r}{suggestion(name, file.people)}")
+    for name in (auction.leader, *auction.bidders):
+        if fold(name) not in ids:
+            document.fault(where, f"unknown person {name!r}{suggestion(name, file.people)}")
     bidders = list(dict.fromkeys(ids.get(fold(each)) for each in auction.bidders))
     return auction.model_copy(update={"leader": ids.get(fold(auction.leader)), "bidders": bidders})
 

@@ -1,4 +1,4 @@
-"""Hosts a real group's world, and is the door through which the adapters reach it."""
+"""Hosts a real group's world, and passes the adapters' input to its agents."""
 
 import asyncio
 import time
@@ -20,19 +20,22 @@ SHOWN = timedelta(days=15)
 """How far back the page goes. An auction may be open for 14 days."""
 LASTING = "run", "resumed", "mode", "preferences", "location", "learned"
 """The last line of each of these kinds still holds, however old it is."""
-SET_BACK = timedelta(hours=1)
+MOST_SET_BACK = timedelta(hours=1)
+"""How far the machine's clock may be behind the latest time in the log."""
 
 
 class LiveHost(WorldHost):
-    """The page is in this process, so the log never crosses a broker that phones can log in to."""
+    """Serves the page from this process, so that the log never crosses a broker that phones can log in to."""
 
     def __init__(self, broker: BrokerAddress, group: str, world: LiveWorld, replica: LogReplica) -> None:
         super().__init__(broker, group, world.pool, world.clock, LogFeed(self), patience=30)
-        self.world, self.replica = world, replica
-        self.posted = asyncio.Event()
+        self.world = world
+        self.replica = replica
+        self.outbox_event = asyncio.Event()
         """Set, and replaced, whenever the outbox may have something new."""
         self.started = asyncio.Event()
-        self._recent, self._trimmed_at = list(world.earlier), 0.0
+        self._recent = list(world.earlier)
+        self._trimmed_at = 0.0
         world.clock.event_log.readers.append(self._read)
         replica.send = self._from_page
 
@@ -40,10 +43,11 @@ class LiveHost(WorldHost):
         self.pool.tell(time.time(), Envelope(HOST, recipient, message))
         self.notify()
 
-    def changed(self, address: Address) -> None:
-        self.pool.notify(address)
-        posted, self.posted = self.posted, asyncio.Event()
-        posted.set()
+    def outbox_changed(self) -> None:
+        """Have the outbox journalled, and wake the notifiers."""
+        self.pool.notify(self.world.outbox.address)
+        self.outbox_event.set()
+        self.outbox_event = asyncio.Event()
         self.notify()
 
     def take(self, wall: float, packet: Packet) -> None:
@@ -53,13 +57,14 @@ class LiveHost(WorldHost):
 
     def step(self, wall: float) -> float | None:
         now = datetime.fromtimestamp(wall, UTC)
-        if now < self.clock.state.now - SET_BACK:
+        if now < self.clock.state.now - MOST_SET_BACK:
             then = stamp(self.clock.state.now, self.clock.scenario.timezone)
             raise RunError(
                 f"the clock is set to before {then}, which Friday has seen; set it right, or use a new --state"
             )
         if abs(wall - self._trimmed_at) > 86_400:
-            self._recent, self._trimmed_at = _still_shown(self._recent, now), wall
+            self._recent = _still_shown(self._recent, now)
+            self._trimmed_at = wall
             self.log_feed = LogFeed(self)
             self.log_feed.read(self._recent)
             self.replica.connected()
@@ -68,16 +73,17 @@ class LiveHost(WorldHost):
     def show(self, packet: Packet) -> None:
         self.replica.take(packet)
 
-    # For the window
+    # For the log feed
 
     def status(self, wall: float) -> Status:
         minute = datetime.fromtimestamp(wall // 60 * 60, UTC)
         return Status(now=stamp(minute, self.clock.scenario.timezone), live=True)
 
     def execute(self, wall: float, command: Command) -> None:
-        if not command.user_input or command.user_input.plays is not None or command.who not in self.world.clock.people:
+        user_input = command.user_input
+        if not user_input or user_input.plays is not None or command.who not in self.world.clock.people:
             raise ValueError("That can only be done in a simulation.")
-        self.tell(person(command.who), InputReceived(user_input=command.user_input))
+        self.tell(person(command.who), InputReceived(user_input=user_input))
 
     def _from_page(self, packet: Packet) -> None:
         self.log_feed.take(time.time(), packet)
@@ -88,7 +94,7 @@ class LiveHost(WorldHost):
         self.log_feed.read(lines)
         self.started.set()
         if self.world.outbox.read(lines):
-            self.changed(self.world.outbox.address)
+            self.outbox_changed()
 
 
 def _still_shown(lines: Iterable[Line], now: datetime) -> list[Line]:

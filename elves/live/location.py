@@ -7,9 +7,9 @@ from friday.messages import Location
 from team.activity import Instant
 from team.agent import Message
 
-OWN_WORD_LASTS = timedelta(hours=12)
+SELF_REPORT_LASTS = timedelta(hours=12)
 NEAREST_FIRST: tuple[Location, ...] = "room", "office", "department", "out_of_town", "away"
-"""Regions may lie inside each other."""
+"""Regions may lie inside each other. A person who is in several is at the first of these."""
 
 
 class Fix(Message, kind="fix"):
@@ -20,7 +20,7 @@ class Fix(Message, kind="fix"):
 
 
 @dataclass(frozen=True)
-class Damping:
+class TrackerSettings:
     regions: dict[str, str] = field(default_factory=dict)
     settle: timedelta = timedelta(0)
     stale_after: timedelta = timedelta(0)
@@ -29,32 +29,40 @@ class Damping:
 @dataclass
 class LocationTracker:
     regions: dict[str, tuple[datetime, bool]] = field(default_factory=dict)
-    """The newest report of each. That is the same in whatever order they come."""
+    """The newest report of each region, which does not depend on the order in which reports come."""
     said: tuple[datetime, Location] | None = None
+    """When the person last said where they are, and where."""
     place: Location = "unknown"
     moving: tuple[datetime, Location] | None = None
-    """Since when the sensors have been saying something else."""
+    """A new place that the sensors report but that has not yet settled, and since when they have reported it."""
 
-    def note(self, fix: Fix) -> None:
+    def record(self, fix: Fix) -> None:
         for region, inside in fix.inside.items():
             self.regions[region] = max(self.regions.get(region, (fix.at, inside)), (fix.at, inside))
 
-    def update(self, now: datetime, damping: Damping) -> datetime | None:
+    def update(self, now: datetime, settings: TrackerSettings) -> datetime | None:
         """Returns when the place may next change, if nothing more is heard."""
-        known = {name: each for name, each in self.regions.items() if name in damping.regions}
-        fresh = {name: (at, inside) for name, (at, inside) in known.items() if now < at + damping.stale_after}
-        if self.said and all(at <= self.said[0] for at, _ in known.values()) and now < self.said[0] + OWN_WORD_LASTS:
-            self.place, self.moving = self.said[1], None
-            return self.said[0] + OWN_WORD_LASTS
+        known = {name: each for name, each in self.regions.items() if name in settings.regions}
+        fresh = {name: (at, inside) for name, (at, inside) in known.items() if now < at + settings.stale_after}
+        if self.said:
+            said_at, said_place = self.said
+            is_newest = all(at <= said_at for at, _ in known.values())
+            if is_newest and now < said_at + SELF_REPORT_LASTS:
+                self._settle(said_place)
+                return said_at + SELF_REPORT_LASTS
         if not fresh:
-            self.place, self.moving = "unknown", None
+            self._settle("unknown")
             return None
 
-        places = {damping.regions[name] for name, (_, inside) in fresh.items() if inside}
+        places = {settings.regions[name] for name, (_, inside) in fresh.items() if inside}
         seen: Location = next((each for each in NEAREST_FIRST if each in places), "away")
         since = self.moving[0] if self.moving and self.moving[1] == seen else now
-        if seen == self.place or now >= since + damping.settle:
-            self.place, self.moving = seen, None
-            return min(at for at, _ in fresh.values()) + damping.stale_after
+        if seen == self.place or now >= since + settings.settle:
+            self._settle(seen)
+            return min(at for at, _ in fresh.values()) + settings.stale_after
         self.moving = since, seen
-        return since + damping.settle
+        return since + settings.settle
+
+    def _settle(self, place: Location) -> None:
+        self.place = place
+        self.moving = None

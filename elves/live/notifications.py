@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Annotated, Literal
 
-from elves.live.desired_bookings import SHADOW, SHADOW_TITLE
+from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
 from friday.decisions.meeting.situation import UNSEEN
 from friday.decisions.wording import intention
 from friday.messages import Decision
 from team.activity import Instant
-from team.agent import Line, Record
+from team.agent import Line, Record, stored_as
 from team.timing import MINUTE
 
 NEWS_LASTS = timedelta(hours=1)
@@ -34,12 +34,12 @@ class Notification(Record):
     body: str
     expires: Instant
     kind: Literal["news", "welcome", "order"] = "news"
-    query: QuestionRef | None = None
+    question: Annotated[QuestionRef | None, stored_as("query")] = None
 
 
 def notifications_for(line: Line) -> Iterator[Notification]:
     time, subject = datetime.fromisoformat(line["time"]), line.get("subject", "")
-    in_shadow, title = subject.startswith(SHADOW), line.get("title", "Friday")
+    in_shadow, title = is_shadow(subject), line.get("title", "Friday")
 
     def note(body: str, lasts: timedelta = NEWS_LASTS, **more: object) -> Notification:
         facts = {"who": line.get("agent"), "title": title, "body": body, "expires": time + lasts}
@@ -49,7 +49,7 @@ def notifications_for(line: Line) -> Iterator[Notification]:
         case {"event": "decision", "action": "ask", "decision": decision, "text": text}:
             body = " ".join(filter(None, [text.replace(SHADOW_TITLE, ""), if_silent(line), _UNHEARD * in_shadow]))
             query = QuestionRef(subject=subject, decision=decision, time=line["time"])
-            yield note(body, QUESTIONS_LAST.get(decision, AUCTIONS_LAST), query=query)
+            yield note(body, QUESTIONS_LAST.get(decision, AUCTIONS_LAST), question=query)
         case {"event": "decision", "by": "agent", "action": action, "why": why} if _is_worth_telling(line):
             did = _DID[action].format(minutes=line.get("minutes"), start=line.get("start", "")[11:16])
             yield note(f"Friday would have {did}. {_UNSAID} Why: {why}." if in_shadow else f"Friday {did}. Why: {why}.")
@@ -78,7 +78,7 @@ def _is_worth_telling(decision: Line) -> bool:
 
 def if_silent(question: Line) -> str:
     """What Friday will do, as it was when it asked."""
-    will = "would" if question["subject"].startswith(SHADOW) else "will"
+    will = "would" if is_shadow(question["subject"]) else "will"
     if (plan := question.get("next")) and question["decision"] in QUESTIONS_LAST:
         return f"With no answer, Friday {will} {intention(plan['action'])} at {plan['time'][11:16]}."
     if question["decision"] == "meeting" and question["state"]["location"] in UNSEEN:

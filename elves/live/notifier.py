@@ -23,68 +23,89 @@ from team.agent import person
 
 PAUSES = 2, 10, 30, 60, 300
 """Seconds before each new try. The last goes on until the message expires."""
-NOT_REACHED = 2
-"""After so many failures, Friday plans on no answer."""
+FAILURES_TO_REPORT = 2
+"""After this many failures, the Friday is told that its question was not delivered, and plans on no answer."""
 
 log = structlog.get_logger()
 
 
 class Notifier:
     def __init__(self, who: str, member: MemberSection, host: LiveHost, page: Page) -> None:
-        self.who, self.member, self.host, self.page = who, member, host, page
+        self.who = who
+        self.member = member
+        self.host = host
+        self.page = page
         self.outbox = host.world.outbox
 
     async def run(self) -> None:
-        """Until cancelled. Each person has their own, so that a slow service holds up nobody else."""
+        """Runs until cancelled. Each person has their own notifier, so that a slow service holds up nobody else."""
         while True:
-            posted, queue = self.host.posted, self.outbox.of(self.who)
-            pending = min(queue, key=lambda each: (each.next_try, not each.note.query), default=None)
+            changed = self.host.outbox_event
+            queue = self.outbox.of(self.who)
+            pending = min(queue, key=lambda each: (each.next_try, not each.notification.question), default=None)
             if pending and pending.next_try <= time.time():
                 await self._deliver(pending)
-                self.host.changed(self.outbox.address)
+                self.host.outbox_changed()
                 continue
+            timeout = min(pending.next_try - time.time(), LONGEST_NAP) if pending else None
             with suppress(TimeoutError):
-                async with asyncio.timeout(min(pending.next_try - time.time(), LONGEST_NAP) if pending else None):
-                    await posted.wait()
+                async with asyncio.timeout(timeout):
+                    await changed.wait()
+
+    def _urls(self, notification: Notification) -> list[str]:
+        if notification.kind != "order":
+            urls = self.member.notify
+        elif self.member.lunch:
+            urls = self.member.lunch.order_to
+        else:
+            urls = []
+        return [each.get_secret_value() for each in urls]
 
     async def _deliver(self, pending: PendingNotification) -> None:
-        note, lunch = pending.note, self.member.lunch
-        urls = (lunch.order_to if lunch else []) if note.kind == "order" else self.member.notify
+        notification = pending.notification
+        urls = self._urls(notification)
         self.host.pool.record(time.time())  # Nobody is told what a crash could undo.
-        if not self._still_matters(note):
+        if not self._is_still_relevant(notification):
             self.outbox.remove(pending)
-            if note.kind == "order":
-                self.host.tell(person(self.who), Trouble(text=f"Your lunch order could not be sent: {note.body}"))
+            if notification.kind == "order":
+                self.host.tell(
+                    person(self.who), Trouble(text=f"Your lunch order could not be sent: {notification.body}")
+                )
         elif not urls:
             self.outbox.remove(pending)
-            self._not_reached(note)
-        elif await _in_a_thread([each.get_secret_value() for each in urls], note.title, note.body, self._link(note)):
+            self._report_undelivered(notification)
+        elif await _send_in_thread(urls, notification.title, notification.body, self._link(notification)):
             self.outbox.remove(pending)
-            if note.kind == "order":
-                told = {"kind": "news", "title": "Lunch", "body": f"This order has gone: {note.body}"}
-                self.outbox.add(note.model_copy(update=told))
+            if notification.kind == "order":
+                told = {"kind": "news", "title": "Lunch", "body": f"This order has gone: {notification.body}"}
+                self.outbox.add(notification.model_copy(update=told))
         else:
             pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
             pending.failures += 1
-            if pending.failures == NOT_REACHED:
+            if pending.failures == FAILURES_TO_REPORT:
                 log.warning(f"a message for {self.who} is not getting through; trying again until it expires")
-                self._not_reached(note)
+                self._report_undelivered(notification)
 
-    def _still_matters(self, note: Notification) -> bool:
-        if query := note.query:
-            asked = self.page.replica.read_model.question(self.who, query.subject, query.decision, query.time)
+    def _is_still_relevant(self, notification: Notification) -> bool:
+        if question := notification.question:
+            asked = self.page.replica.read_model.question(self.who, question.subject, question.decision, question.time)
             if not asked or asked.closed or asked.answered_by:
                 return False
-        return datetime.now(UTC) < note.expires
+        return datetime.now(UTC) < notification.expires
 
-    def _not_reached(self, note: Notification) -> None:
-        if note.query:
-            self.host.tell(person(self.who), Undelivered(subject=note.query.subject, decision=note.query.decision))
+    def _report_undelivered(self, notification: Notification) -> None:
+        if notification.question:
+            self.host.tell(
+                person(self.who),
+                Undelivered(subject=notification.question.subject, decision=notification.question.decision),
+            )
 
-    def _link(self, note: Notification) -> str:
-        if note.query:
-            return f"\n\nAnswer: {link_to_answer(self.page, self.who, note.query, note.expires)}"
-        return f"\n\nYour page, which is for you alone: {self.page.link(self.who)}" * (note.kind == "welcome")
+    def _link(self, notification: Notification) -> str:
+        if notification.question:
+            return f"\n\nAnswer: {link_to_answer(self.page, self.who, notification.question, notification.expires)}"
+        if notification.kind == "welcome":
+            return f"\n\nYour page, which is for you alone: {self.page.link(self.who)}"
+        return ""
 
 
 def welcome(who: str, summary: str, shadow: bool) -> Notification:
@@ -93,28 +114,37 @@ def welcome(who: str, summary: str, shadow: bool) -> Notification:
         if shadow
         else "It is switched on, and acts for you."
     )
-    body, expires = f"Your Friday is running. {mode} {summary}", datetime.now(UTC) + timedelta(days=7)
+    body = f"Your Friday is running. {mode} {summary}"
+    expires = datetime.now(UTC) + timedelta(days=7)
     return Notification(who=who, title="Friday", body=body, expires=expires, kind="welcome")
 
 
-async def _in_a_thread(urls: list[str], title: str, body: str, link: str) -> bool:
-    """Whether any service took it. The thread is a daemon, so that one which hangs does not hold up the exit."""
+async def _send_in_thread(urls: list[str], title: str, body: str, link: str) -> bool:
+    """Returns whether any service took it. The thread is a daemon, so that a hung service does not hold up the exit."""
     loop = asyncio.get_running_loop()
     result = loop.create_future()
+
+    def finish(taken: bool) -> None:
+        if not result.done():
+            result.set_result(taken)
 
     def send() -> None:
         taken = False
         for url in urls:
-            with suppress(Exception):  # Its message could quote the URL.
+            with suppress(Exception):  # An error's text could quote the URL, which is a secret.
                 service = apprise.Apprise(url)
-                taken |= bool(service.notify(_inert(body) + link, _inert(title), body_format=apprise.NotifyFormat.TEXT))
+                taken |= bool(
+                    service.notify(
+                        _without_mentions(body) + link, _without_mentions(title), body_format=apprise.NotifyFormat.TEXT
+                    )
+                )
         with suppress(RuntimeError):
-            loop.call_soon_threadsafe(lambda: None if result.done() else result.set_result(taken))
+            loop.call_soon_threadsafe(finish, taken)
 
     Thread(target=send, daemon=True).start()
     return bool(await result)
 
 
-def _inert(text: str) -> str:
+def _without_mentions(text: str) -> str:
     """Anyone can send an invitation, and chat services act on `@everyone` and `<!channel>` even in plain text."""
     return re.sub(r"(<(?=[!@#])|@(?=everyone|here|channel|all\b))", "\\1\u200b", text)

@@ -1,4 +1,4 @@
-"""The messages that are on their way to people. It is journalled with the log, so that a crash loses none."""
+"""The notifications that are on their way to people. Each is journalled with its cause, so that a crash loses none."""
 
 from dataclasses import dataclass, field
 from math import inf
@@ -9,12 +9,12 @@ from elves.runtime.stored import StoredFormat
 from team.agent import Envelope, Line, stored_as
 
 MOST_WAITING = 200
-"""For each person. Past that, the oldest are dropped."""
+"""How many notifications may wait for one person. Past that, the oldest are dropped."""
 
 
 @dataclass
 class PendingNotification:
-    note: Notification
+    notification: Annotated[Notification, stored_as("note")]
     failures: int = 0
     next_try: float = 0
 
@@ -30,27 +30,28 @@ _STATE = StoredFormat(OutboxState)
 
 
 class Outbox:
-    """A resident that takes no letters and has no alarm."""
+    """Hosted beside the world's agents, so that it shares their journal. It has no alarm."""
 
-    address, due = "world/outbox", inf
+    address = "world/outbox"
+    due = inf
 
     def __init__(self) -> None:
         self.state = OutboxState()
 
     def read(self, lines: list[Line]) -> bool:
         """Returns whether there is something new to send."""
-        notes = [note for line in lines for note in notifications_for(line)]
-        for note in notes:
-            self.add(note)
-        return bool(notes)
+        notifications = [notification for line in lines for notification in notifications_for(line)]
+        for notification in notifications:
+            self.add(notification)
+        return bool(notifications)
 
-    def add(self, note: Notification) -> None:
-        self.state.queue.append(PendingNotification(note))
-        if len(theirs := self.of(note.who)) > MOST_WAITING:
+    def add(self, notification: Notification) -> None:
+        self.state.queue.append(PendingNotification(notification))
+        if len(theirs := self.of(notification.who)) > MOST_WAITING:
             self.remove(theirs[0])
 
     def of(self, who: str) -> list[PendingNotification]:
-        return [each for each in self.state.queue if each.note.who == who]
+        return [each for each in self.state.queue if each.notification.who == who]
 
     def remove(self, pending: PendingNotification) -> None:
         self.state.queue = [each for each in self.state.queue if each is not pending]

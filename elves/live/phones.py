@@ -1,4 +1,4 @@
-"""A broker for the phones of a group that has none. It carries nothing else, and each speaks only for itself."""
+"""A broker for the phones of a group that has none. It carries only locations, and each publishes only its own."""
 
 import socket
 import tempfile
@@ -22,7 +22,7 @@ from elves.runtime.state import StateDirectory
 async def phones_broker(
     group: Group, state: StateDirectory, listen: BrokerAddress
 ) -> AsyncIterator[tuple[BrokerAddress, SupervisedProcess]]:
-    """Yields the address at which Friday can read them all."""
+    """Yields the address at which Friday can read every phone's topics, and the broker's process."""
     try:
         socket.create_server((listen.host, listen.port)).close()
     except OSError as error:

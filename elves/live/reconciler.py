@@ -1,4 +1,4 @@
-"""The real group's calendar agent. It books what is wished for, and keeps track of how each meeting stands."""
+"""The real group's calendar agent. It posts the desired bookings, and keeps track of how each meeting stands."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -14,7 +14,8 @@ from team.meeting import Booking, Meeting
 from team.messages import AnyPlan, Post, Update
 from team.timing import MINUTE
 
-REMEMBERED = 2 * 1440 * MINUTE
+MEETINGS_KEPT = 2 * 1440 * MINUTE
+"""How long after its start a meeting is remembered."""
 
 
 class DesiredBookings(Message, kind="wishes"):
@@ -23,11 +24,14 @@ class DesiredBookings(Message, kind="wishes"):
 
 @dataclass
 class ReconcilerState:
+    """Each dictionary is keyed by occurrence id."""
+
     desired: Annotated[dict[str, DesiredBooking], stored_as("wishes")] = field(default_factory=dict)
     posted: dict[str, AnyPlan] = field(default_factory=dict)
     meetings: dict[str, Meeting] = field(default_factory=dict)
-    """As last heard of. All three are by occasion."""
+    """Each meeting as it stood in the last update."""
     count: int = 0
+    """How many bookings have been posted. It numbers their ids."""
 
 
 class CalendarReconciler:
@@ -36,53 +40,70 @@ class CalendarReconciler:
         self.state = ReconcilerState()
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
-        out, books = Reaction(), self.state
+        out = Reaction()
+        state = self.state
         match envelope:
             case Envelope(sender, _, DesiredBookings(desired=desired)) if sender == HOST:
-                books.desired = {each.plan.id: each for each in desired}
-                books.meetings = {key: each for key, each in books.meetings.items() if now < each.start + REMEMBERED}
+                state.desired = {each.plan.id: each for each in desired}
+                state.meetings = {key: each for key, each in state.meetings.items() if now < each.start + MEETINGS_KEPT}
             case Envelope(sender, _, Update(activity=Meeting() as meeting)) if (
                 name_in(sender) in meeting.booking.members
             ):
-                self._hear(now, meeting, out)
+                self._follow(now, meeting, out)
             case Envelope():
                 out.ignore(envelope)
-        self._book(now, out)
+        self._reconcile(now, out)
         return out
 
-    def _hear(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
-        books, subject = self.state, meeting.booking.id
-        key = occurrence_of(subject)
-        before, posted, desired = books.meetings.get(key), books.posted.get(key), books.desired.get(key)
-        before = before if before and before.booking.id == subject else None
-        if not posted or posted.id != subject or (before and not meeting.supersedes(before)):
+    def _follow(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
+        state = self.state
+        key = occurrence_of(meeting.booking.id)
+        posted = state.posted.get(key)
+        if not posted or posted.id != meeting.booking.id:
             return
-        books.meetings[key] = meeting
-        if before and desired and _in_brief(meeting) != _in_brief(before) and now < meeting.end(before.start):
-            _announce(now, desired.audience, before, meeting, out)
+        before = self._last_update(key)
+        if before and not meeting.supersedes(before):
+            return
+        state.meetings[key] = meeting
+        desired = state.desired.get(key)
+        if not before or not desired:
+            return
+        if _announced_facts(meeting) != _announced_facts(before) and now < meeting.end(before.start):
+            _announce(now, desired.recipients, before, meeting, out)
 
-    def _book(self, now: datetime, out: Reaction) -> None:
-        """Those in a booking cannot be changed. So whatever differs from its wish is taken back, and booked afresh."""
-        books = self.state
-        for key in sorted(books.posted.keys() | books.desired.keys()):
-            posted, wanted = books.posted.get(key), self._wanted(key)
-            heard = books.meetings.get(key)
-            heard = heard if heard and posted and heard.booking.id == posted.id else None
-            if posted and not _serves(posted, heard, wanted):
-                del books.posted[key]
+    def _reconcile(self, now: datetime, out: Reaction) -> None:
+        """A booking's members cannot be changed. So one that no longer fits is cancelled, and a new one is posted."""
+        state = self.state
+        for key in sorted(state.posted.keys() | state.desired.keys()):
+            posted = state.posted.get(key)
+            wanted = self._wanted(key)
+            heard = self._last_update(key)
+            if posted and not _still_fits(posted, heard, wanted):
+                del state.posted[key]
                 if _can_be_taken_back(now, posted, heard):
                     _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
-            if wanted and key not in books.posted and now < wanted.start:
-                books.count += 1
-                books.posted[key] = wanted.model_copy(update={"id": f"{key}.{books.count}"})
-                _post(books.posted[key], out)
+            if wanted and key not in state.posted and now < wanted.start:
+                state.count += 1
+                state.posted[key] = wanted.model_copy(update={"id": f"{key}.{state.count}"})
+                _post(state.posted[key], out)
+
+    def _last_update(self, key: str) -> Meeting | None:
+        """How the booking that is now posted for this occurrence stands, if an update about it has come."""
+        posted = self.state.posted.get(key)
+        meeting = self.state.meetings.get(key)
+        return meeting if posted and meeting and meeting.booking.id == posted.id else None
 
     def _wanted(self, key: str) -> AnyPlan | None:
-        """The wish, with what the team has made of the meeting so far."""
+        """The desired plan, after any delay or cancellation by the team."""
         desired = self.state.desired.get(key)
-        if not desired or not (meeting := self.state.meetings.get(desired.meeting)):
-            return desired.plan if desired else None
-        return None if meeting.status == "cancelled" else desired.plan.model_copy(update={"start": meeting.start})
+        if not desired:
+            return None
+        meeting = self.state.meetings.get(desired.meeting)
+        if not meeting:
+            return desired.plan
+        if meeting.status == "cancelled":
+            return None
+        return desired.plan.model_copy(update={"start": meeting.start})
 
 
 def _post(plan: AnyPlan, out: Reaction) -> None:
@@ -93,43 +114,64 @@ def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) ->
     """A meeting that passed while the machine slept is left for its keeper to close."""
     if not isinstance(posted, Booking):
         return now < posted.start
-    return not (heard and heard.closed) and now < (heard or posted).start + posted.minutes * MINUTE
+    if heard and heard.closed:
+        return False
+    start = heard.start if heard else posted.start
+    return now < start + posted.minutes * MINUTE
 
 
-def _serves(posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:
+def _still_fits(posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:
     """A new title is not worth starting again for, and nor is a new bidder."""
-    if not wanted or isinstance(posted, Call):
-        return bool(wanted and wanted.start == posted.start)
+    if not wanted:
+        return False
+    if isinstance(posted, Call):
+        return wanted.start == posted.start
     if isinstance(posted, Booking) and isinstance(wanted, Booking):
-        on_time = wanted.start in (posted.start, heard.start if heard else None)
-        return on_time and (wanted.minutes, {*wanted.members}) == (posted.minutes, {*posted.members})
+        same_start = wanted.start == posted.start or (heard is not None and wanted.start == heard.start)
+        return same_start and wanted.minutes == posted.minutes and set(wanted.members) == set(posted.members)
     return True
 
 
-def _announce(now: datetime, audience: tuple[str, ...], before: Meeting, meeting: Meeting, out: Reaction) -> None:
-    """Whoever made the change hears only what they may not know of it."""
-    booking, start = meeting.booking, meeting.booking.clock(meeting.start, now)
-    untold, consequences = len(booking.attendees) + booking.outsiders - len(audience), []
+def _announce(now: datetime, recipients: tuple[str, ...], before: Meeting, meeting: Meeting, out: Reaction) -> None:
+    """Tell each recipient of a change and its consequences. Whoever made the change hears only the consequences."""
+    booking = meeting.booking
+    start = booking.clock(meeting.start, now)
+    has_moved = meeting.start != before.start
+    without_friday = len(booking.attendees) + booking.outsiders - len(recipients)
+
+    consequences = []
     if meeting.lacks and not meeting.over:
         consequences.append(
             f"it cannot go ahead without {listed(meeting.lacks)}, so it is off unless that changes by {start}"
         )
-    if untold and (consequences or meeting.over or meeting.start != before.start):
-        some = "one attendee has" if untold == 1 else f"{untold} attendees have"
+    if without_friday and (consequences or meeting.over or has_moved):
+        some = "one attendee has" if without_friday == 1 else f"{without_friday} attendees have"
         consequences.append(f"{some} no Friday, and may need to be told")
-    change = [each for each in news("", now, before, meeting) if not each.endswith(" will attend")]
-    reminder = [f"it now starts at {start}"] * bool(consequences and meeting.start != before.start)
-    for who in audience:
-        if parts := (reminder if _is_their_doing(who, before, meeting) else change) + consequences:
+
+    change = _news_without_acceptances(now, before, meeting)
+    reminder = [f"it now starts at {start}"] if consequences and has_moved else []
+    for who in recipients:
+        opening = reminder if _made_the_change(who, before, meeting) else change
+        if parts := opening + consequences:
             out.log("announcement", agent=who, **booking.about(), text="; ".join(parts))
 
 
-def _in_brief(meeting: Meeting) -> tuple[object, ...]:
+def _news_without_acceptances(now: datetime, before: Meeting, meeting: Meeting) -> list[str]:
+    """What has changed, in words. That someone will attend is not worth a notification, so it is treated as known."""
+    acceptances = {who: said for who, said in meeting.said.items() if said.stance != "absent"}
+    if any(before.said.get(who) != said for who, said in acceptances.items()):
+        known = {who: said for who, said in before.said.items() if who in meeting.said}
+        before = before.model_copy(update={"said": known | acceptances})
+    return list(news("", now, before, meeting))
+
+
+def _announced_facts(meeting: Meeting) -> tuple[object, ...]:
     return meeting.start, meeting.status == "cancelled", meeting.absent
 
 
-def _is_their_doing(who: str, before: Meeting, meeting: Meeting) -> bool:
+def _made_the_change(who: str, before: Meeting, meeting: Meeting) -> bool:
     if meeting.status == "cancelled":
-        return meeting.why == f"{who} called it off"
+        return meeting.cancelled_by == who
     delayers = {each.who for each in meeting.delays if each.start > before.start}
-    return delayers | ({*meeting.absent} ^ {*before.absent}) == {who}
+    changed_their_mind = set(meeting.absent) ^ set(before.absent)
+    return delayers | changed_their_mind == {who}

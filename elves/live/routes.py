@@ -15,7 +15,7 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from elves.formats.user_input import UserInput
-from elves.live.desired_bookings import SHADOW, SHADOW_TITLE
+from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
 from elves.live.notifications import QuestionRef, if_silent
 from elves.web.app import Page
 from elves.web.guard import checked, content_of
@@ -24,8 +24,8 @@ from elves.web.read_model import ANSWERED, AskedQuestion
 _FORM = Environment(loader=PackageLoader("elves.live"), autoescape=True).get_template("answer.html")
 
 
-def link_to_answer(page: Page, who: str, query: QuestionRef, expires: datetime) -> str:
-    facts = who, query.subject, query.decision, query.time, int(expires.timestamp())
+def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
+    facts = who, question.subject, question.decision, question.time, int(expires.timestamp())
     return f"{page.address.url}/answer/{page.tokens.make('answer', *facts)}"
 
 
@@ -34,7 +34,7 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
         """Only a POST answers. Chat services and mail scanners open every link that they see."""
         try:
             who, asked = _question(page, request.path_params["token"])
-            in_shadow = asked.line["subject"].startswith(SHADOW)
+            in_shadow = is_shadow(asked.line["subject"])
             if request.method != "POST":
                 text = asked.text.replace(SHADOW_TITLE, "")
                 return HTMLResponse(
@@ -68,7 +68,7 @@ def _question(page: Page, token: str) -> tuple[str, AskedQuestion]:
 
 
 async def _what_came_of(page: Page, asked: AskedQuestion, in_shadow: bool) -> str:
-    """To say when one will be there can lead to a delay, or to the others going on."""
+    """What Friday did with the answer. An arrival time can lead to a delay, or to the others going ahead."""
     with suppress(TimeoutError):
         async with asyncio.timeout(3):
             while not asked.closed:

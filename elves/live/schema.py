@@ -49,7 +49,8 @@ def _listening(text: object) -> BrokerAddress:
 
 
 def _topic(text: str) -> str:
-    if not re.fullmatch(r"[^#+\0]{1,200}", text := text.strip().strip("/")):
+    text = text.strip().strip("/")
+    if not re.fullmatch(r"[^#+\0]{1,200}", text):
         raise ValueError("should be one device's topic, with no + or #")
     return text
 
@@ -71,7 +72,7 @@ Topic = Annotated[str, AfterValidator(_topic)]
 Regions = Annotated[dict[Reference, Keyword[RegionPlace]], BeforeValidator(_regions), Field(max_length=100)]
 
 
-class AppetiteSection(TasteSection):
+class MemberLunchSection(TasteSection):
     order_to: Contacts
 
 
@@ -86,7 +87,7 @@ class MemberSection(Section):
     regions: Regions = {}
     settings: SettingsSection = SettingsSection()
     constraints: Constraints = []
-    lunch: AppetiteSection | None = None
+    lunch: MemberLunchSection | None = None
 
 
 class WebSection(Section):
@@ -138,7 +139,7 @@ class GroupFile(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _is_no_scenario(cls, given: Any) -> Any:
+    def _is_not_a_scenario(cls, given: Any) -> Any:
         if isinstance(given, dict) and "meetings" in given:
             raise ValueError("this is a scenario, for `friday run`; `friday init` writes a group file")
         return given

@@ -12,14 +12,18 @@ MOST_BYTES = 2**20
 
 
 def _reveal(given: Any, info: ValidationInfo) -> SecretStr:
-    """No error repeats the value. A file is found from the folder that is the validation's context."""
-    match {keyword(key): value for key, value in given.items()} if isinstance(given, dict) else given:
+    """Read a secret, which no error may repeat. A file's path is relative to the folder in `info.context`."""
+    if isinstance(given, dict):
+        given = {keyword(key): value for key, value in given.items()}
+    match given:
         case str(value):
             source = "it"
         case {"env": str(name), **rest} if not rest:
-            value, source = os.environ.get(name, ""), f"the environment variable {name if name.isidentifier() else ''}"
+            value = os.environ.get(name, "")
+            source = f"the environment variable {name if name.isidentifier() else ''}"
         case {"file": str(name), **rest} if not rest and "://" not in name:
-            value, source = read_text((info.context or Path()) / Path(name).expanduser(), MOST_BYTES), name
+            value = read_text((info.context or Path()) / Path(name).expanduser(), MOST_BYTES)
+            source = name
         case _:
             raise ValueError("should be text, {env: NAME} or {file: PATH}")
     if not value.strip():

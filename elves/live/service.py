@@ -18,7 +18,7 @@ from broker.embedded import embedded_broker
 from broker.journal import Journal
 from broker.supervisor import SupervisedProcess
 from elves.formats.calendars.merging import MergedEvent
-from elves.live.desired_bookings import desired_bookings, name_of, occurrence_id
+from elves.live.desired_bookings import desired_bookings, digest_of, occurrence_id
 from elves.live.device import Setup, Trouble
 from elves.live.feed import feed
 from elves.live.group import Group
@@ -40,7 +40,7 @@ from friday.decisions.policy import size_cache_for
 from team.agent import CALENDAR, Line, person
 
 REPLAN = 15
-"""Seconds between two looks at what has come within a day."""
+"""Seconds between checks for meetings, auctions and lunches that are now near enough to book."""
 
 log = structlog.get_logger()
 
@@ -48,15 +48,18 @@ log = structlog.get_logger()
 async def serve(
     group: Group, state: StateDirectory, page: Page, listener: socket.socket, up: Callable[[], None]
 ) -> None:
-    """Until cancelled. It calls `up` once everything is."""
+    """Runs until cancelled, and calls `up` once everything has started."""
     async with AsyncExitStack() as stack:
         world = stack.enter_context(open_world(group, state))
         calendars = stack.enter_context(closing(Calendars(group, state.calendars)))
-        broker, keys, children = group.broker, None, list[SupervisedProcess]()
+        broker = group.broker
+        keys = None
+        children: list[SupervisedProcess] = []
         journals = {who: stack.enter_context(closing(Journal(state.friday(who)))) for who in world.devices}
-        await calendars.recall()
+        await calendars.load_copies()
         if broker is None:
-            scratch, keys = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="friday-"))), state.path
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="friday-")))
+            keys = state.path
             broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, world.devices)))
             children.append(server)
         phones = group.location_broker
@@ -83,7 +86,11 @@ async def serve(
 
 class Adapters:
     def __init__(self, group: Group, host: LiveHost, page: Page, calendars: Calendars) -> None:
-        self.group, self.host, self.page, self.calendars, self.world = group, host, page, calendars, host.world
+        self.group = group
+        self.host = host
+        self.page = page
+        self.calendars = calendars
+        self.world = host.world
         self._untried = set(calendars.sources)
         self._stale = asyncio.Event()
         self._reported: dict[Source, str] = {}
@@ -92,7 +99,8 @@ class Adapters:
         return feed(who, self.calendars.merged_events, self.world.reconciler.state.meetings)
 
     async def run(self, phones: BrokerAddress | None, up: Callable[[], None]) -> None:
-        group, host = self.group, self.host
+        group = self.group
+        host = self.host
         await host.started.wait()
         while len(self.page.replica.read_model.lines) < len(host.log_feed.lines):
             await self.page.replica.changed.wait()
@@ -121,17 +129,20 @@ class Adapters:
         wanted = list(desired_bookings(now, self.group, self.calendars.merged_events, shadowed))
         if {each.plan.id: each for each in wanted} != self.world.reconciler.state.desired:
             self.host.tell(CALENDAR, DesiredBookings(desired=wanted))
+        self._send_welcomes(now, shadowed)
 
+    def _send_welcomes(self, now: datetime, shadowed: set[str]) -> None:
+        """Send each person the link to their page, once for each link and set of addresses."""
         outbox = self.world.outbox
         for who, member in self.group.people.items():
-            sent_to = name_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))
+            sent_to = digest_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))
             if outbox.state.welcomed.get(who) != sent_to:
                 outbox.state.welcomed[who] = sent_to
                 theirs = [each for each in self.calendars.merged_events if who in each.members and each.start > now]
                 meetings = self.world.reconciler.state.meetings
                 theirs = [replace(each, start=meetings.get(occurrence_id(each), each).start) for each in theirs]
-                outbox.add(welcome(who, _outlook(theirs, self.group.file.timezone), who in shadowed))
-                self.host.changed(outbox.address)
+                outbox.add(welcome(who, _summary_of(theirs, self.group.file.timezone), who in shadowed))
+                self.host.outbox_changed()
 
     def _refreshed(self, source: Source) -> None:
         self._untried.discard(source)
@@ -140,18 +151,20 @@ class Adapters:
             self.host.tell(person(source.who), Trouble(text=source.trouble))
         if source.trouble != self._reported.get(source, ""):
             self._reported[source] = source.trouble
-            log.warning(
-                f"to {source.who}: {source.trouble}" if source.trouble else f"{source.who}'s {source.name} is well"
-            )
+            if source.trouble:
+                log.warning(f"to {source.who}: {source.trouble}")
+            else:
+                log.warning(f"{source.who}'s {source.name} is well")
 
     def _read(self, lines: list[Line]) -> None:
         if any(line["event"] == "mode" for line in lines):
             self._stale.set()
 
 
-def _outlook(meetings: list[MergedEvent], zone: str) -> str:
+def _summary_of(meetings: list[MergedEvent], zone: str) -> str:
     if not meetings:
         return "It sees no meeting of yours in the next 15 days."
-    first, count = meetings[0], f"{len(meetings)} meeting{'s' * (len(meetings) != 1)}"
+    first = meetings[0]
+    count = "1 meeting" if len(meetings) == 1 else f"{len(meetings)} meetings"
     start = first.start.astimezone(ZoneInfo(zone))
     return f"It sees {count} in the next 15 days, beginning with {first.title} on {start:%a} at {start:%H:%M}."

@@ -1,4 +1,4 @@
-"""Keeps each calendar fresh, and its last good copy in use whenever it cannot be had."""
+"""Keeps each calendar fresh, and falls back on its last good copy whenever it cannot be fetched or read."""
 
 import asyncio
 import os
@@ -18,26 +18,31 @@ from elves.formats.calendars.entries import read
 from elves.formats.calendars.fetching import fetch
 from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
 from elves.formats.calendars.model import Contents
-from elves.live.desired_bookings import name_of
+from elves.live.desired_bookings import digest_of
 from elves.live.group import Group
 from elves.runtime.host import LONGEST_NAP
 from elves.workers import workers
 
-BEHIND, AHEAD = timedelta(days=1), timedelta(days=15)
+BEHIND = timedelta(days=1)
+AHEAD = timedelta(days=15)
 REREAD = 6 * 3600
 """Seconds after which a calendar that has not changed is read again, for the days that have come into view."""
-LOOK_AT_FILES = 5
+FILE_POLL_SECONDS = 5
 MOST_NAMED = 5
+"""How many of a calendar's faults are described to its owner."""
 
 
 class Source:
     def __init__(self, who: str, address: str, name: str, group: Group, folder: Path | None) -> None:
-        self.who, self.name, self._address = who, name, address
+        self.who = who
+        self.name = name
+        self._address = address
         self.path = None if "://" in address else group.folder / Path(address).expanduser()
-        self.copy = folder / f"{name_of(who, address)}.ics" if folder else None
+        self.copy = folder / f"{digest_of(who, address)}.ics" if folder else None
         self.contents: Contents | None = None
         self.trouble = ""
-        self.digest, self.read_at = "", 0.0
+        self.digest = ""
+        self.read_at = 0.0
         self._seen: object = None
 
     async def fetch(self) -> bytes:
@@ -45,10 +50,17 @@ class Source:
             return await fetch(self._address)
         return await asyncio.to_thread(read_file, self.path)
 
+    def is_due_for_rereading(self) -> bool:
+        """True also if the clock has been set back since the last reading."""
+        return not 0 <= time.time() - self.read_at < REREAD
+
     def is_untouched(self) -> bool:
+        """Whether this is a file that has not changed since the last call."""
         with suppress(OSError):
-            if self.path and (status := self.path.stat()):
-                before, self._seen = self._seen, (status.st_ino, status.st_size, status.st_mtime_ns)
+            if self.path:
+                status = self.path.stat()
+                before = self._seen
+                self._seen = status.st_ino, status.st_size, status.st_mtime_ns
                 return before == self._seen
         self._seen = None
         return False
@@ -57,55 +69,53 @@ class Source:
 class Calendars:
     def __init__(self, group: Group, folder: Path | None) -> None:
         """`folder` keeps the last good copies."""
-        self.group, self.merged_events = group, list[MergedEvent]()
-        self.sources = [
-            Source(who, each.get_secret_value(), "calendar" + f" {number}" * (len(member.calendar) > 1), group, folder)
-            for who, member in group.people.items()
-            for number, each in enumerate(member.calendar, start=1)
-        ]
+        self.group = group
+        self.merged_events: list[MergedEvent] = []
+        self.sources: list[Source] = []
+        for who, member in group.people.items():
+            for number, address in enumerate(member.calendar, start=1):
+                name = f"calendar {number}" if len(member.calendar) > 1 else "calendar"
+                self.sources.append(Source(who, address.get_secret_value(), name, group, folder))
         self._stack = ExitStack()
-        self._pool = self._stack.enter_context(workers(1, _stand_back))
+        self._pool = self._stack.enter_context(workers(1, _lower_priority))
 
     def close(self) -> None:
         self._stack.close()
 
-    async def recall(self) -> None:
+    async def load_copies(self) -> None:
         """Begin from the last good copies, which takes no network."""
         for source in self.sources:
             await self._fall_back(source)
-        self._gather()
+        self._merge()
 
     async def keep_fresh(self, source: Source, report: Callable[[Source], None]) -> None:
         every = self.group.file.refresh_minutes * 60
-        every = min(every, LOOK_AT_FILES) if source.path else every
+        every = min(every, FILE_POLL_SECONDS) if source.path else every
         while True:
             began = time.time()
-            if not source.is_untouched() or not 0 <= began - source.read_at < REREAD:
+            if not source.is_untouched() or source.is_due_for_rereading():
                 await self.refresh(source)
                 report(source)
-            await _nap(began, every)
+            await _sleep(began, every)
 
     async def refresh(self, source: Source) -> None:
         before = source.contents
         try:
             data = await source.fetch()
             digest = await asyncio.to_thread(_digest, data)
-            if digest != source.digest or not 0 <= time.time() - source.read_at < REREAD:
+            if digest != source.digest or source.is_due_for_rereading():
                 source.contents = await self._read(data, source.copy)
-                source.digest, source.read_at = digest, time.time()
+                source.digest = digest
+                source.read_at = time.time()
             assert source.contents
-            faults = [f"On line {each.line}, {each.cause}." for each in source.contents.faults]
-            faults[MOST_NAMED:] = [f"So are {len(faults) - MOST_NAMED} more."] * (len(faults) > MOST_NAMED)
-            source.trouble = f"Your {source.name} has a fault, and the rest of it is in use. {' '.join(faults)}" * bool(
-                faults
-            )
+            source.trouble = _describe_faults(source.name, source.contents)
         except UnreadableError as error:
-            if not 0 <= time.time() - source.read_at < REREAD:
+            if source.is_due_for_rereading():
                 await self._fall_back(source)
             then = "Friday goes on with the last good copy" if source.contents else "Friday has no earlier copy of it"
             source.trouble = f"Your {source.name} cannot be used: {error}. {then}."
         if source.contents != before:
-            self._gather()
+            self._merge()
 
     async def _fall_back(self, source: Source) -> None:
         source.read_at = time.time()
@@ -118,10 +128,10 @@ class Calendars:
             return await asyncio.wrap_future(self._pool.submit(_read, data, self.group.file.timezone, copy))
         except BrokenProcessPool:
             self._stack.close()
-            self._pool = self._stack.enter_context(workers(1, _stand_back))
+            self._pool = self._stack.enter_context(workers(1, _lower_priority))
             raise UnreadableError("the process that was reading it was killed") from None
 
-    def _gather(self) -> None:
+    def _merge(self) -> None:
         owners = {}
         for who, member in self.group.people.items():
             read = [each.contents for each in self.sources if each.who == who and each.contents]
@@ -130,25 +140,35 @@ class Calendars:
         self.merged_events = merge_copies(owners)
 
 
-async def _nap(since: float, seconds: float) -> None:
-    """By the wall's clock, which goes on while the machine sleeps."""
+def _describe_faults(name: str, contents: Contents) -> str:
+    if not contents.faults:
+        return ""
+    sentences = [f"On line {each.line}, {each.cause}." for each in contents.faults[:MOST_NAMED]]
+    if len(contents.faults) > MOST_NAMED:
+        sentences.append(f"So are {len(contents.faults) - MOST_NAMED} more.")
+    return f"Your {name} has a fault, and the rest of it is in use. {' '.join(sentences)}"
+
+
+async def _sleep(since: float, seconds: float) -> None:
+    """Sleep by the wall clock which, unlike asyncio's, goes on while the machine is suspended."""
     while 0 <= (waited := time.time() - since) < seconds:  # noqa: ASYNC110
         await asyncio.sleep(min(seconds - waited, LONGEST_NAP))
 
 
-def _stand_back() -> None:
+def _lower_priority() -> None:
     if hasattr(os, "nice"):
         os.nice(5)
 
 
 def _digest(data: bytes) -> str:
-    """Google stamps every event with the time of the download."""
+    """A digest without the DTSTAMP lines, since Google stamps every event with the time of the download."""
     return sha256(re.sub(rb"\nDTSTAMP:\w+", b"", data)).hexdigest()
 
 
 def _read(data: bytes, zone: str, copy: Path | None) -> Contents:
     """This runs in a process of its own, so that no decision waits for it."""
-    blocks, now = cut(data), datetime.now(UTC)
+    blocks = cut(data)
+    now = datetime.now(UTC)
     if not blocks.is_whole:
         raise UnreadableError("it is cut short")
     contents = read(blocks, now - BEHIND, now + AHEAD, ZoneInfo(zone))

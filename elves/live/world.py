@@ -13,7 +13,7 @@ from elves.formats.log import FORMAT, EventLog
 from elves.formats.scenario.model import Scenario
 from elves.live.device import Device
 from elves.live.group import Group
-from elves.live.location import Damping
+from elves.live.location import TrackerSettings
 from elves.live.outbox import Outbox
 from elves.live.reconciler import CalendarReconciler
 from elves.runtime.agent_pool import AgentPool
@@ -30,21 +30,26 @@ OWNER = "a real group"
 
 
 class WallClock(FreeClock):
-    """It starts everyone again at each start of the process, since the group may have grown."""
+    """A real group's clock. It sends `Start` to everyone at each start of the process, as the group may have grown."""
 
     def __init__(self, group: Group, members: Sequence[Address], event_log: EventLog, now: datetime) -> None:
         nothing_planned = Scenario(group.name, group.file.timezone, 0, {}, {}, {}, (), "", since=now)
         super().__init__(nothing_planned, members, event_log, speed=1)
-        self.people, self._has_started = list(group.people), False
+        self.people = list(group.people)
+        self._has_started = False
 
     @property
     def due(self) -> float:
         return inf if self._has_started else -inf
 
     def wake(self, wall: float) -> list[Envelope]:
-        state, name, zone = self.state, self.scenario.name, self.scenario.timezone
-        event, self._has_started = "resumed" if state.start else "run", True
-        state.now = max(state.now, now := datetime.fromtimestamp(int(wall), UTC))
+        state = self.state
+        name = self.scenario.name
+        zone = self.scenario.timezone
+        event = "resumed" if state.start else "run"
+        now = datetime.fromtimestamp(int(wall), UTC)
+        self._has_started = True
+        state.now = max(state.now, now)
         state.start = Start(scenario=name, timezone=zone, begins=now, speed=1, wall=now.timestamp())
         heading = {"format": FORMAT, "scenario": name, "timezone": zone, "people": self.people, "live": True}
         self.event_log.write([{"time": stamp(state.now, zone), "event": event, **heading}])
@@ -56,7 +61,7 @@ class LiveWorld:
     pool: AgentPool
     clock: WallClock
     devices: dict[str, Device]
-    """Also of those who have left the group, whose Fridays may still keep a meeting."""
+    """People who have left the group have a device too, since their Fridays may still keep a meeting."""
     reconciler: CalendarReconciler
     outbox: Outbox
     earlier: list[Line]
@@ -69,8 +74,9 @@ def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
     if stored and stored.owner != OWNER:
         raise RefusedJournalError(state.world, "this journal is from a simulation; give --state another folder")
     earlier_members = [who for who in enrolled(state.path) if state.friday(who).exists()]
-    devices = {who: Device(who, _damping(group, who)) for who in (*group.people, *earlier_members)}
-    reconciler, outbox = CalendarReconciler(), Outbox()
+    devices = {who: Device(who, _tracker_settings(group, who)) for who in (*group.people, *earlier_members)}
+    reconciler = CalendarReconciler()
+    outbox = Outbox()
     agents: list[Agent] = [reconciler, Registrar(), Restaurant(), *devices.values()]
     with closing(EventLog()) as event_log, closing(Journal(state.world)) as journal:
         if not stored:
@@ -82,7 +88,8 @@ def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
         yield LiveWorld(pool, clock, devices, reconciler, outbox, earlier)
 
 
-def _damping(group: Group, who: str) -> Damping:
-    locations, member = group.file.locations, group.people.get(who)
+def _tracker_settings(group: Group, who: str) -> TrackerSettings:
+    locations = group.file.locations
+    member = group.people.get(who)
     regions = group.regions(who) if member and (member.owntracks or member.home_assistant) else {}
-    return Damping(regions, locations.settle_seconds * SECOND, locations.stale_after * MINUTE)
+    return TrackerSettings(regions, locations.settle_seconds * SECOND, locations.stale_after * MINUTE)

@@ -16,7 +16,7 @@ from elves.live.desired_bookings import desired_bookings
 from elves.live.device import HOST, InputReceived, Setup
 from elves.live.feed import feed
 from elves.live.group import load_group
-from elves.live.location import Damping, Fix, LocationTracker
+from elves.live.location import Fix, LocationTracker, TrackerSettings
 from elves.live.reconciler import DesiredBookings
 from elves.live.sensors import from_home_assistant, from_owntracks
 from elves.live.world import open_world
@@ -24,6 +24,8 @@ from elves.runtime.agent_runner import AgentRunner
 from elves.runtime.state import StateDirectory
 from friday.proxy import Friday
 from team.agent import CALENDAR, Envelope, person
+from team.meeting import Said
+from team.messages import Update
 from tests.stories import Story, write
 
 TOMORROW = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
@@ -39,10 +41,13 @@ def meeting(start="10:00", key="group", essential=("ben",), members=PEOPLE):
     return MergedEvent(key, "Group meeting", at(start), 60, members, essential, 0)
 
 
-class Day:
+class LiveDay:
     def __init__(self, group, world):
-        self.group, self.world, self.wall, self.story = group, world, at("08:00").timestamp(), Story([])
-        self.gatherings = [meeting()]
+        self.group = group
+        self.world = world
+        self.wall = at("08:00").timestamp()
+        self.story = Story([])
+        self.events = [meeting()]
         world.pool.journal = None
         world.pool.hosted |= {f"friday/{who}": AgentRunner(Friday(who)) for who in PEOPLE}
         world.clock.event_log.readers += [self.story.lines.extend, world.outbox.read]
@@ -55,13 +60,13 @@ class Day:
 
     def do(self, who, **user_input):
         if "says" in user_input:
-            user_input["about"] = [line for line in self.story.where("scheduled") if who in line["attendees"]][-1][
-                "subject"
-            ]
+            bookings = [line for line in self.story.where("scheduled") if who in line["attendees"]]
+            user_input["about"] = bookings[-1]["subject"]
         self.tell(person(who), InputReceived(user_input=UserInput(**user_input)))
 
     def until(self, clock, asleep=False):
-        pool, end = self.world.pool, at(clock).timestamp()
+        pool = self.world.pool
+        end = at(clock).timestamp()
         if asleep:
             self.wall = end
             for who in PEOPLE:
@@ -69,10 +74,11 @@ class Day:
                 pool.notify(f"friday/{who}")
         while self.wall <= end:
             shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
-            now, minute = datetime.fromtimestamp(self.wall, UTC), self.wall + 60
+            now = datetime.fromtimestamp(self.wall, UTC)
+            minute = self.wall + 60
             self.tell(
                 CALENDAR,
-                DesiredBookings(desired=list(desired_bookings(now, self.group, self.gatherings, shadowed))),
+                DesiredBookings(desired=list(desired_bookings(now, self.group, self.events, shadowed))),
             )
             while pool.due < minute:
                 self.wall = max(self.wall, pool.due)
@@ -81,14 +87,16 @@ class Day:
         return self
 
     def told(self, who):
-        return [each.note.body for each in self.world.outbox.of(who)]
+        return [each.notification.body for each in self.world.outbox.of(who)]
 
     def feed(self, who):
-        text = feed(who, self.gatherings, self.world.reconciler.state.meetings)
+        text = feed(who, self.events, self.world.reconciler.state.meetings)
         events = icalendar.Calendar.from_ical(text).events
-        return [f"{each.start:%H:%M}" + " off" * (each["STATUS"] == "CANCELLED") for each in events]
+        return [
+            f"{each.start:%H:%M} off" if each["STATUS"] == "CANCELLED" else f"{each.start:%H:%M}" for each in events
+        ]
 
-    def inputs(self, who):
+    def actions(self, who):
         lines = self.story.where("decision", agent=who, by="agent")
         return [line["action"] for line in lines if line["action"] != "wait"]
 
@@ -98,7 +106,7 @@ def day(tmp_path):
     def begin(*switched_on, top=None, **more):
         people = {who: {"calendar": "-", "shadow": who not in switched_on} | more.get(who, {}) for who in PEOPLE}
         group = load_group(write(tmp_path, {"timezone": "UTC", "people": people} | (top or {})))
-        return Day(group, stack.enter_context(open_world(group, StateDirectory(tmp_path / "state"))))
+        return LiveDay(group, stack.enter_context(open_world(group, StateDirectory(tmp_path / "state"))))
 
     with ExitStack() as stack:
         yield begin
@@ -115,7 +123,8 @@ def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
     assert delay.startswith("Friday would have delayed it by 15 min, to 10:15. This is shadow mode")
     day.do("ben", says="cancel")
     day.until("12:00")
-    assert (day.told("ana"), day.told("chen")) == ([], [])
+    assert day.told("ana") == []
+    assert day.told("chen") == []
     assert day.feed("ana") == day.feed("ben") == ["10:00"]
     assert day.story.where("outcome", attendees=["ana"], status="held", delays=0)
 
@@ -132,14 +141,18 @@ def test_once_it_is_switched_on_everyone_hears_even_those_in_shadow_mode(day):
     day.until("10:10").do("ben", goes="office")
     day.until("12:00")
     [held] = day.story.where("outcome", status="held")
-    assert (held["began"][11:16], held["attended"], day.feed("chen")) == ("10:15", list(PEOPLE), ["10:15"])
+    assert held["began"][11:16] == "10:15"
+    assert held["attended"] == list(PEOPLE)
+    assert day.feed("chen") == ["10:15"]
 
 
 def test_someone_who_shares_no_location_is_asked_only_if_needed_and_never_guessed_about(day):
     day = day(*PEOPLE)
-    day.gatherings += [meeting("11:00", "next"), meeting("11:30", "clash", members=("ben", "chen"))]
+    day.events += [meeting("11:00", "next"), meeting("11:30", "clash", members=("ben", "chen"))]
     day.until("14:00")
-    assert ({*day.inputs("ben")}, day.inputs("ana"), day.inputs("chen")) == ({"ask"}, [], [])
+    assert {*day.actions("ben")} == {"ask"}
+    assert day.actions("ana") == []
+    assert day.actions("chen") == []
     assert day.feed("ben") == ["10:00", "11:00", "11:30"]
     assert all("Will you be at" in each for who in PEOPLE for each in day.told(who))
 
@@ -148,16 +161,17 @@ def test_their_answer_is_acted_on_and_believed(day):
     day = day(*PEOPLE).until("09:49")
     day.do("ben", says="arriving", minutes=20)
     day.until("12:00")
-    assert (day.feed("ana"), day.inputs("ben")) == (["10:10"], ["ask"])
+    assert day.feed("ana") == ["10:10"]
+    assert day.actions("ben") == ["ask"]
     assert day.story.where("outcome", status="held", attended=list(PEOPLE))
 
 
-def test_a_meeting_is_off_only_on_a_persons_word_and_the_others_hear_at_once(day):
+def test_a_meeting_is_off_only_if_a_person_says_so_and_the_others_hear_at_once(day):
     day = day(*PEOPLE)
     day.do("ben", goes="out_of_town")
     day.until("12:00")
     assert not day.story.where("outcome", status="cancelled")
-    day.gatherings = [meeting("15:00", "later")]
+    day.events = [meeting("15:00", "later")]
     day.until("12:10").do("ben", says="not_attending")
     day.until("12:11")
     assert "it is off unless that changes by 15:00" in day.told("ana")[-1]
@@ -170,21 +184,41 @@ def test_a_refusal_outlasts_a_change_of_attendees_but_not_a_move(day):
     day.until("08:20").do("chen", shadow=False)
     day.until("08:30")
     assert [each.absent for each in day.world.devices["chen"].state.agenda.values()] == [["ana"]]
-    day.gatherings = [meeting("11:00")]
+    day.events = [meeting("11:00")]
     day.until("13:00")
     [held] = day.story.where("outcome", status="held")
-    assert (held["began"][11:16], held["attended"]) == ("11:00", list(PEOPLE))
+    assert held["began"][11:16] == "11:00"
+    assert held["attended"] == list(PEOPLE)
     assert not any("cancelled" in each for who in PEOPLE for each in day.told(who))
+
+
+def test_whoever_cancels_is_not_told_so_and_the_others_are(day):
+    day = day(*PEOPLE).until("08:10")
+    day.do("ana", says="cancel")
+    day.until("08:11")
+    assert day.told("ana") == []
+    assert day.told("ben") == day.told("chen") == ["cancelled: ana called it off."]
+
+
+def test_a_refusal_is_announced_and_an_acceptance_is_not(day):
+    day = day(*PEOPLE).until("08:10")
+    [before] = day.world.reconciler.state.meetings.values()
+    said = {"ana": Said(stance="absent", by="user"), "ben": Said(stance="attending", by="user")}
+    update = Update(activity=before.model_copy(update={"version": before.version + 1, "said": said}))
+    day.world.pool.tell(day.wall, Envelope(person("ana"), CALENDAR, update))
+    assert day.told("chen") == ["ana says that ana will not attend."]
 
 
 @pytest.mark.parametrize("since", ["09:00", "09:50"])
 def test_after_a_long_sleep_nothing_is_done_about_meetings_that_are_over(day, since):
     day = day(*PEOPLE)
-    day.gatherings.append(meeting("16:00", "later"))
+    day.events.append(meeting("16:00", "later"))
     day.do("ben", goes="away")
-    before = day.until(since).inputs("ben")
+    before = day.until(since).actions("ben")
     day.until("15:00", asleep=True).until("15:20")
-    assert (day.inputs("ben"), day.told("ana"), day.feed("ana")) == (before, [], ["10:00", "16:00"])
+    assert day.actions("ben") == before
+    assert day.told("ana") == []
+    assert day.feed("ana") == ["10:00", "16:00"]
     assert [line["status"] for line in day.story.where("outcome")] == ["held"]
     assert not [line for line in day.story.where("arrival") if line["minutes_late"]]
     assert day.until("16:01").feed("ana") == ["10:00", "16:15"]
@@ -197,11 +231,15 @@ HUNGRY = {"lunch": {"order_to": "json://127.0.0.1:1", "ratings": {"falafel": 5}}
 
 def test_lunch_is_ordered_only_for_someone_who_is_switched_on_and_known_to_be_in(day):
     day = day("ana", "chen", top=LUNCH, **dict.fromkeys(PEOPLE, HUNGRY))
-    day.gatherings = []
+    day.events = []
     for who in ("ana", "ben"):
         day.do(who, goes="office")
     day.until("12:30")
-    orders = [(each.note.who, each.note.body) for each in day.world.outbox.state.queue if each.note.kind == "order"]
+    orders = [
+        (each.notification.who, each.notification.body)
+        for each in day.world.outbox.state.queue
+        if each.notification.kind == "order"
+    ]
     assert orders == [("ana", "Falafel, for ana, please.")]
     assert day.told("ben")[-1].startswith("Friday would have ordered Falafel")
 
@@ -210,28 +248,30 @@ def test_a_talk_is_auctioned_among_those_who_are_switched_on(day):
     day = day(
         "ana", "ben", top={"auctions": [{"meeting": "group MEETING", "leader": "ana", "bidders": ["ben", "chen"]}]}
     )
-    day.gatherings = [meeting("82:00")]
+    day.events = [meeting("82:00")]
     [opened] = day.until("08:05").story.where("opened", bidders=["ben"])
     day.tell(person("ben"), InputReceived(user_input=UserInput(says="bid", about=opened["subject"], willing=True)))
-    assert day.until("08:30").told("ben")[-1].startswith("you are the presenter")
+    question, outcome = day.until("08:30").told("ben")
+    assert question.endswith("?")
+    assert outcome.startswith("you are the presenter")
 
 
-DAMPING = Damping({"work": "office", "lab": "room"}, timedelta(seconds=45), timedelta(hours=2))
+TRACKING = TrackerSettings({"work": "office", "lab": "room"}, timedelta(seconds=45), timedelta(hours=2))
 NOON = at("12:00")
 
 
 def owntracks(seconds, **fields):
     message = {"_type": "transition" if "event" in fields else "location", "lat": 48.85, "lon": 2.35} | fields
-    return from_owntracks(json.dumps(message | {"tst": NOON.timestamp() + seconds}), at("12:10"), DAMPING.regions)
+    return from_owntracks(json.dumps(message | {"tst": NOON.timestamp() + seconds}), at("12:10"), TRACKING.regions)
 
 
 def settled(*fixes, now="12:10"):
-    whereabouts = LocationTracker()
+    tracker = LocationTracker()
     for fix in filter(None, fixes):
-        whereabouts.note(fix)
-    whereabouts.update(at(now), DAMPING)
-    whereabouts.update(at(now) + DAMPING.settle, DAMPING)
-    return whereabouts.place
+        tracker.record(fix)
+    tracker.update(at(now), TRACKING)
+    tracker.update(at(now) + TRACKING.settle, TRACKING)
+    return tracker.place
 
 
 TRIP = [
@@ -253,9 +293,9 @@ def test_a_stale_or_missing_location_is_unknown_and_not_away():
     assert [settled(*TRIP[:count]) for count in range(4)] == ["unknown", "room", "office", "away"]
     assert settled(*TRIP[:3], now="14:05") == settled(owntracks(-3 * 86_400, inregions=["work"])) == "unknown"
     assert owntracks(10**9).at == at("12:10")
-    assert from_owntracks(json.dumps({"_type": "lwt", "tst": time.time()}), NOON, DAMPING.regions) is None
+    assert from_owntracks(json.dumps({"_type": "lwt", "tst": time.time()}), NOON, TRACKING.regions) is None
     states = ("Work", '"work"', "not_home", "unavailable")
-    assert [settled(from_home_assistant(each, NOON, DAMPING.regions)) for each in states] == [
+    assert [settled(from_home_assistant(each, NOON, TRACKING.regions)) for each in states] == [
         "office",
         "office",
         "away",
@@ -264,11 +304,12 @@ def test_a_stale_or_missing_location_is_unknown_and_not_away():
 
 
 def test_a_false_leave_and_enter_is_never_reported():
-    whereabouts, seen = LocationTracker(place="office"), set()
+    tracker = LocationTracker(place="office")
+    seen = set()
     for second in range(120):
         now = NOON + timedelta(seconds=second)
         if second in (0, 30, 50, 75):
-            whereabouts.note(Fix(at=now, inside={"work": second in (30, 75)}))
-        whereabouts.update(now, DAMPING)
-        seen.add(whereabouts.place)
+            tracker.record(Fix(at=now, inside={"work": second in (30, 75)}))
+        tracker.update(now, TRACKING)
+        seen.add(tracker.place)
     assert seen == {"office"}

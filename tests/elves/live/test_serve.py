@@ -49,15 +49,20 @@ class Services(BaseHTTPRequestHandler):
         pass
 
 
-class Group:
+class ServedGroup:
     """Ana, Ben and a guest meet in twelve minutes, which is soon enough for a Friday to ask at once."""
 
     def __init__(self, folder, services):
-        self.folder, self.services, self.port = folder, services, free_port()
+        self.folder = folder
+        self.services = services
+        self.port = free_port()
         self.start = datetime.now(UTC).replace(microsecond=0) + timedelta(minutes=12)
-        self.output, self.state = folder / "output.txt", folder / "group.state"
+        self.output = folder / "output.txt"
+        self.state = folder / "group.state"
         meeting = event(self.start, "GEO:48.8584;2.2945", title="Budget <b>", people=["ben", "ana", "guest"])
-        services.calendar, services.messages, services.down = (200, calendar(meeting)), [], set()
+        services.calendar = 200, calendar(meeting)
+        services.messages = []
+        services.down = set()
 
     @contextmanager
     def served(self, top=None, **more):
@@ -68,7 +73,8 @@ class Group:
             for who in ("ana", "ben")
         }
         content = {"timezone": "UTC", "people": people, "web": {"listen": self.port}, "refresh_minutes": 0.01}
-        path, env = write(self.folder, content | (top or {}), "group.yaml"), {"CALENDAR": f"http://{address}.ics"}
+        path = write(self.folder, content | (top or {}), "group.yaml")
+        env = {"CALENDAR": f"http://{address}.ics"}
         with running("serve", path, output=self.output, env=os.environ | env) as self.process:
             yield
         assert "Traceback" not in text(self.output)
@@ -90,7 +96,7 @@ def group(tmp_path):
     with ThreadingHTTPServer(("127.0.0.1", 0), Services) as services, ExitStack() as stack:
         Thread(target=services.serve_forever, daemon=True).start()
         stack.callback(services.shutdown)
-        yield Group(tmp_path, services)
+        yield ServedGroup(tmp_path, services)
 
 
 def starts(feed):
@@ -113,15 +119,16 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
         publish("ha/person/ana/state", '"Work"')
         until(lambda: group.logged("location", agent="ana", presumed=True))
         assert not group.logged("location", agent="ana", location="away")
-        rehearsed = group.link("ben", "Budget <b> (shadow): Will you be at Budget <b> at")
+        shadow_link = group.link("ben", "Budget <b> (shadow): Will you be at Budget <b> at")
 
         ben.get_by_role("button", name="Switch Friday on").click()
         link = group.link("ben", "Budget <b>: Will you be at")
-        assert httpx.post(rehearsed, data={"answer": "says=cancel"}).status_code == 409
+        assert httpx.post(shadow_link, data={"answer": "says=cancel"}).status_code == 409
         assert httpx.get(f"{link}?answer=says%3Dcancel").status_code == httpx.head(link).status_code == 200
         phone = browse(link, viewport={"width": 360, "height": 740})
         expect(phone.get_by_role("heading")).to_contain_text("Will you be at Budget <b> at")
-        assert (group.logged("decision", by="user"), starts(feed)) == ([], [group.start])
+        assert group.logged("decision", by="user") == []
+        assert starts(feed) == [group.start]
 
         phone.get_by_role("group", name="Delay it by").get_by_role("button", name="10 min").click()
         expect(phone.get_by_role("heading")).to_contain_text("Thank you. The meeting is delayed to")
@@ -139,14 +146,16 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
 
 
 def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(group):
-    good, group.services.down = group.services.calendar, {"ben"}
+    good = group.services.calendar
+    group.services.down = {"ben"}
     with group.served(ben={"shadow": False}):
         until(lambda: group.logged("undelivered", agent="ben"))
         group.services.calendar = 200, "<!doctype html><title>Sign in</title>"
         until(lambda: group.messages("ana", "a web page, perhaps for logging in"))
         group.process.kill()
 
-    group.services.calendar, group.services.down = (404, ""), set()
+    group.services.calendar = 404, ""
+    group.services.down = set()
     with group.served(ben={"shadow": False}):
         until(lambda: group.messages("ana", "404 Not Found"))
         assert "last good copy" in group.messages("ana", "404")[0]
@@ -166,11 +175,13 @@ def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(gro
 
 def test_a_link_is_good_for_one_thing_and_not_for_ever(group):
     with group.served():
-        link, token = group.link("ben", "Will you be at"), group.link("ben", "Your page").partition("#")[2]
-        url, page = f"http://127.0.0.1:{group.port}", Page(WebAddress("127.0.0.1", group.port), group.state / "web")
+        link = group.link("ben", "Will you be at")
+        token = group.link("ben", "Your page").partition("#")[2]
+        url = f"http://127.0.0.1:{group.port}"
+        page = Page(WebAddress("127.0.0.1", group.port), group.state / "web")
         [asked] = group.logged("decision", agent="ben", action="ask")
-        query = QuestionRef(subject=asked["subject"], decision="meeting", time=asked["time"])
-        expired = link_to_answer(page, "ben", query, datetime.now(UTC) - timedelta(seconds=1))
+        question = QuestionRef(subject=asked["subject"], decision="meeting", time=asked["time"])
+        expired = link_to_answer(page, "ben", question, datetime.now(UTC) - timedelta(seconds=1))
         assert httpx.post(expired, data={"answer": "says=attending"}).status_code == 410
         for wrong in (link[:-2], f"{url}/answer/{token}", f"{url}/feed/{token}.ics"):
             assert httpx.get(wrong).status_code == 404
@@ -185,9 +196,8 @@ def test_phones_can_use_a_broker_of_fridays_own_each_for_themselves(group, has_m
     def publish(who, topic, regions):
         message = json.dumps({"_type": "location", "tst": int(time.time()), "inregions": regions})
         login = "-p", str(port), "-u", who, "-P", re.search(rf"user {who}, password (\w+)", printed)[1]
-        subprocess.run(
-            ["mosquitto_pub", *login, "-q", str(int(who in topic)), "-r", "-t", topic, "-m", message], check=True
-        )
+        qos = "1" if who in topic else "0"
+        subprocess.run(["mosquitto_pub", *login, "-q", qos, "-r", "-t", topic, "-m", message], check=True)
 
     port = free_port()
     top = {"locations": {"listen": port, "regions": {"work": "office"}, "settle_seconds": 0}}
@@ -201,7 +211,8 @@ def test_phones_can_use_a_broker_of_fridays_own_each_for_themselves(group, has_m
 
 
 def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(friday, tmp_path, monkeypatch):
-    path, tomorrow = tmp_path / "group.yaml", datetime.now(UTC) + timedelta(days=1)
+    path = tmp_path / "group.yaml"
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
     assert [friday("init", path)[0] for _ in range(2)] == [0, 2]
     assert re.search(r"group.yaml:\d+: the environment variable MY_CALENDAR", friday("serve", path)[2])
     (tmp_path / "mine.ics").write_text(calendar(event(tomorrow, people=["me", "guest"])))
@@ -227,5 +238,7 @@ def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(frida
 def test_a_fault_in_the_file_is_placed_and_no_secret_is_repeated(friday, tmp_path, ben, cause):
     people = {"ana": {"email": "ana@example.org", "calendar": "a.ics"}, "ben": {"email": "ben@example.org"} | ben}
     code, _, trouble = friday("serve", write(tmp_path, {"timezone": "UTC", "people": people}))
-    assert (code, cause in trouble, SECRET in trouble) == (2, True, False), trouble
+    assert code == 2, trouble
+    assert cause in trouble, trouble
+    assert SECRET not in trouble, trouble
     assert re.match(r".*story.json:\d+: ", trouble)
