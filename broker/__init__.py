@@ -1,4 +1,4 @@
-"""Carrying messages: topics, the MQTT link, the brokers, and the journal. It knows nothing of meetings.
+"""Message transport: topics, the MQTT connection, the brokers and the journal. This package knows nothing of meetings.
 
 Internal: docs/architecture.md lists what is public.
 """

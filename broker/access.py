@@ -9,7 +9,8 @@ from urllib.parse import unquote
 
 from broker.packet import ROOT, level, topic_filter
 
-WORLD, WEB = "world", "web"
+WORLD = "world"
+WEB = "web"
 
 
 @dataclass(frozen=True)
@@ -25,21 +26,23 @@ def username_of(user: str) -> str:
 
 
 def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
-    """The world, which is trusted with everything, the web server, and each Friday. Missing passwords are made."""
+    """The accounts of the world, which may use every topic, the web server and each Friday. Makes missing passwords."""
     everything = (f"{ROOT}/#",)
     found = [Account(WORLD, password_of(keys, WORLD), everything, everything)]
-    inbox, outbox = topic_filter(sender="world/+", recipient="web/+"), topic_filter(sender="web/+", recipient="world/+")
+    inbox = topic_filter(sender="world/+", recipient="web/+")
+    outbox = topic_filter(sender="web/+", recipient="world/+")
     found.append(Account(WEB, password_of(keys, WEB), (inbox,), (outbox,)))
     for user in users:
-        name, me = username_of(user), f"friday/{level(user)}"
+        name = username_of(user)
+        address = f"friday/{level(user)}"
         recipients = ("friday/+", f"person/{level(user)}", "world/+")
-        writes = tuple(topic_filter(sender=me, recipient=recipient) for recipient in recipients)
-        found.append(Account(name, password_of(keys, name), (topic_filter(recipient=me),), writes))
+        writes = tuple(topic_filter(sender=address, recipient=recipient) for recipient in recipients)
+        found.append(Account(name, password_of(keys, name), (topic_filter(recipient=address),), writes))
     return found
 
 
 def enrol(keys: Path, users: Iterable[str]) -> None:
-    """Make each user's folder, which asks whoever serves these keys for an account."""
+    """Make a folder for each user. The process that serves these keys gives each folder an account."""
     for user in users:
         (keys / username_of(user)).mkdir(parents=True, exist_ok=True, mode=0o700)
 
@@ -58,16 +61,16 @@ def read_password(keys: Path, username: str) -> str:
 
 
 def write_private(path: Path, text: str) -> None:
-    """Whole or not at all, and readable by its owner alone."""
+    """Write a file atomically, readable only by its owner."""
     path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-    draft = path.with_name(f".{path.name}.new")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
+    temporary = path.with_name(f".{path.name}.new")
+    with os.fdopen(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
         file.write(text)
-    draft.replace(path)
+    temporary.replace(path)
 
 
 def password_of(keys: Path, username: str) -> str:
-    """It is made if there is none."""
+    """Read an account's password, making one first if it has none."""
     path = password_file(keys, username)
     if not path.exists() or not path.stat().st_size:
         write_private(path, secrets.token_hex(24) + "\n")

@@ -1,4 +1,4 @@
-"""Where a broker is, and how to get in."""
+"""A broker's address and login."""
 
 import ssl
 from dataclasses import dataclass, field
@@ -6,11 +6,11 @@ from functools import cache
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
-_SECURE = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True, "tls": True}
+_USES_TLS = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True, "tls": True}
 
 
 class BrokerError(Exception):
-    """A broker cannot be started, reached or entered. The message names it."""
+    """A broker cannot be started or reached, or refuses the login. The message names the broker."""
 
 
 @dataclass(frozen=True)
@@ -28,27 +28,33 @@ class BrokerAddress:
         form = "a broker's URL is mqtt://[user[:password]@]host[:port], or mqtts:// for TLS"
         try:
             parts = urlsplit(url.strip() if "://" in url else f"mqtt://{url.strip()}")
-            port, host = parts.port, (parts.hostname or "").encode("idna")
+            port = parts.port
+            host = (parts.hostname or "").encode("idna")
         except ValueError:
             raise ValueError(f"the host or port is not valid; {form}") from None
-        if parts.scheme not in _SECURE or not host or port == 0 or parts.path.strip("/") or parts.query:
+        has_extras = bool(parts.path.strip("/") or parts.query)
+        if parts.scheme not in _USES_TLS or not host or port == 0 or has_extras:
             raise ValueError(f"{form} (in a password, write / ? # as %2F %3F %23)")
-        tls = _SECURE[parts.scheme]
-        username, password = (part and unquote(part) for part in (parts.username, parts.password))
+        tls = _USES_TLS[parts.scheme]
+        username = None if parts.username is None else unquote(parts.username)
+        password = None if parts.password is None else unquote(parts.password)
         return cls(host.decode(), port or (8883 if tls else 1883), tls, username, password)
 
     def __str__(self) -> str:
         return self.url(with_login=False)
 
     def url(self, with_login: bool) -> str:
-        login = ":".join(quote(part, safe="") for part in (self.username, self.password) if part and with_login)
+        scheme = "mqtts" if self.tls else "mqtt"
         host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"mqtt{'s' * self.tls}://{login}{'@' * bool(login)}{host}:{self.port}"
+        login = ":".join(quote(part, safe="") for part in (self.username, self.password) if part)
+        if with_login and login:
+            return f"{scheme}://{login}@{host}:{self.port}"
+        return f"{scheme}://{host}:{self.port}"
 
     def tls_context(self) -> ssl.SSLContext | None:
-        return _trusting(self.ca_file) if self.tls else None
+        return _tls_context(self.ca_file) if self.tls else None
 
 
 @cache
-def _trusting(ca_file: Path | None) -> ssl.SSLContext:
+def _tls_context(ca_file: Path | None) -> ssl.SSLContext:
     return ssl.create_default_context(cafile=ca_file)

@@ -1,7 +1,7 @@
-"""One connection to an MQTT broker, made again whenever it breaks.
+"""One connection to an MQTT broker, reopened whenever it breaks.
 
-It speaks at QoS 0 and drops what it cannot send: the courier above it repeats until it is acknowledged, which
-the broker's own acknowledgements could not replace.
+The connection uses QoS 0 and drops what it cannot send. `ReliableDelivery` repeats each message until its recipient
+acknowledges it, which the broker's own acknowledgements could not replace.
 """
 
 import asyncio
@@ -20,7 +20,8 @@ from aiomqtt.exceptions import MqttConnectError
 from broker.address import BrokerAddress, BrokerError
 
 KEEPALIVE = 10
-FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
+FIRST_PAUSE = 0.1
+LONGEST_PAUSE = 5.0
 
 Publication = tuple[str, bytes]
 
@@ -42,9 +43,10 @@ class Connection:
         patience: float = 10,
         only_fresh: Collection[str] = (),
     ) -> None:
-        """`presence` words being online or not on a given connection. `patience` is for the first attempt.
+        """`presence(online, connection_id)` builds the message that says whether this client is online.
 
-        On the topics in `only_fresh`, what the broker has retained is passed over.
+        `patience` is how many seconds to keep trying for the first connection. Retained messages are ignored on the
+        topics in `only_fresh`.
         """
         self.only_fresh = only_fresh
         self.broker = broker
@@ -59,7 +61,7 @@ class Connection:
         return self._outbox is not None
 
     def announce(self) -> None:
-        """Say that we are online, if we are."""
+        """Publish that this client is online, if it is connected."""
         if self.presence:
             self.publish(*self.presence(True, self._connection_id))
 
@@ -68,19 +70,21 @@ class Connection:
             self._outbox.put_nowait((topic, payload))
 
     async def run(self, listener: Listener) -> None:
-        """Runs until cancelled. Raises BrokerError if the broker never lets us in; later it keeps trying."""
+        """Run until cancelled. Raises BrokerError if the first connection fails; later ones are retried for ever."""
         loop = asyncio.get_running_loop()
-        give_up: float | None = loop.time() + self.patience
+        give_up_at: float | None = loop.time() + self.patience
         pause = FIRST_PAUSE
         while True:
             try:
-                await self._converse(listener)
+                await self._run_session(listener)
             except aiomqtt.MqttError as error:
                 if self._outbox is not None:
                     log.warning("lost the broker; reconnecting", broker=str(self.broker))
-                    self._outbox, give_up, pause = None, None, FIRST_PAUSE
-                elif give_up is not None:
-                    self._give_up_if_hopeless(error, out_of_time=loop.time() + pause > give_up)
+                    self._outbox = None
+                    give_up_at = None
+                    pause = FIRST_PAUSE
+                elif give_up_at is not None:
+                    self._give_up_if_hopeless(error, out_of_time=loop.time() + pause > give_up_at)
             await asyncio.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, LONGEST_PAUSE)
 
@@ -93,20 +97,20 @@ class Connection:
         if out_of_time:
             raise BrokerError(f"cannot reach the broker at {self.broker}: {error}") from None
 
-    async def _converse(self, listener: Listener) -> None:
+    async def _run_session(self, listener: Listener) -> None:
         connection_id = self._connection_id = secrets.token_hex(8)
-        farewell = self.presence(False, connection_id) if self.presence else None
-        async with aiomqtt.Client(  # A client that is used twice enters before it is connected.
+        last_will = self.presence(False, connection_id) if self.presence else None
+        async with aiomqtt.Client(  # A new client each time: a reused one would not wait to be connected.
             self.broker.host,
             self.broker.port,
             username=self.broker.username,
             password=self.broker.password,
             identifier=f"friday{connection_id}",
             tls_context=self.broker.tls_context(),
-            will=aiomqtt.Will(*farewell) if farewell else None,
+            will=aiomqtt.Will(*last_will) if last_will else None,
             keepalive=KEEPALIVE,
             timeout=5,
-            queue_type=_handing_to(listener, self.only_fresh),
+            queue_type=_direct_queue(listener, self.only_fresh),
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         ) as client:
             granted = await client.subscribe([(topic, 0) for topic in self.subscriptions])
@@ -115,32 +119,32 @@ class Connection:
             outbox = self._outbox = asyncio.Queue()
             self.announce()
             listener.connected()
-            halves = [
+            tasks = [
                 asyncio.create_task(_until_disconnected(client)),
                 asyncio.create_task(_write(client, outbox)),
             ]
             try:
-                await asyncio.gather(*halves)
+                await asyncio.gather(*tasks)
             except asyncio.CancelledError:
-                if farewell:  # A clean disconnection sends no last will.
+                if last_will:  # A clean disconnection sends no last will.
                     with suppress(aiomqtt.MqttError):
-                        await client.publish(*farewell, timeout=0.5)
+                        await client.publish(*last_will, timeout=0.5)
                 raise
             finally:
-                for half in halves:
-                    half.cancel()
-                client.timeout = 0.5  # For the goodbye, which a dead network would hold up.
+                for task in tasks:
+                    task.cancel()
+                client.timeout = 0.5  # A dead network would otherwise hold up the disconnection.
 
 
-def _handing_to(listener: Listener, only_fresh: Collection[str]) -> type[asyncio.Queue[aiomqtt.Message]]:
-    """A queue that holds nothing. Reading `client.messages` would cost a task for each message."""
+def _direct_queue(listener: Listener, only_fresh: Collection[str]) -> type[asyncio.Queue[aiomqtt.Message]]:
+    """A queue class that passes messages straight to the listener. `client.messages` would cost a task for each."""
 
-    class Direct(asyncio.Queue[aiomqtt.Message]):
+    class DirectQueue(asyncio.Queue[aiomqtt.Message]):
         def put_nowait(self, message: aiomqtt.Message) -> None:
             if not (message.retain and message.topic.value in only_fresh):
                 listener.received(message.topic.value, message.payload)
 
-    return Direct
+    return DirectQueue
 
 
 async def _until_disconnected(client: aiomqtt.Client) -> None:

@@ -1,7 +1,7 @@
-"""Delivers letters once and in order, over a network that loses, repeats and reorders them.
+"""Delivers messages once and in order, over a network that loses, repeats and reorders them.
 
-Letters are numbered for each pair of sender and audience. The sender repeats them until they are
-acknowledged, and the audience drops repeats, so nothing depends on the broker keeping anything. The courier
+Messages are numbered for each pair of sender and recipient. The sender repeats them until they are
+acknowledged, and the recipient drops repeats, so nothing depends on the broker keeping anything. `ReliableDelivery`
 does no I/O. Its owner must record `changes()` before sending what `depart()` returns.
 """
 
@@ -15,12 +15,12 @@ from pydantic import TypeAdapter
 from broker.packet import Packet, Payload
 
 ACK_AFTER = 0.5
-"""Seconds for which an acknowledgement waits to ride on a letter."""
+"""Seconds for which an acknowledgement waits for an outgoing message to carry it."""
 REPEAT_AFTER = 1.5
 LONGEST_PAUSE = 6.0
 """The pause between repeats doubles up to this."""
 WINDOW = 256
-"""How many letters are repeated at once, and how far ahead of a missing one others are kept."""
+"""How many messages are repeated at once, and how far ahead of a missing one others are kept."""
 PEER_KEY_PREFIX = "channel "
 """Begins the key of each record that this module keeps in a journal."""
 
@@ -33,14 +33,14 @@ class PeerState:
     sent: int = 0
     received: int = 0
     unacked: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
-    """The kind and body of the last letters sent."""
+    """The kind and body of the messages not yet acknowledged, oldest first."""
 
 
 _PEER_STATE = TypeAdapter(PeerState)
 
 
 class LostStateError(ValueError):
-    """The other side has seen letters from us that our journal knows nothing of."""
+    """A peer has acknowledged messages that this process's journal has no record of sending."""
 
 
 class ReliableDelivery:
@@ -48,19 +48,19 @@ class ReliableDelivery:
         self.run = run
         self.timeout_scale = 1.0
         """Stretches every timer. Where queues are long, prompt repeats would only make them longer."""
-        self.channels: dict[Pair, PeerState] = {}
+        self.peers: dict[Pair, PeerState] = {}
         for key, value in records.items():
             if key.startswith(PEER_KEY_PREFIX):
                 local, remote = json.loads(key.removeprefix(PEER_KEY_PREFIX))
-                self.channels[local, remote] = _PEER_STATE.validate_json(value, extra="forbid")
+                self.peers[local, remote] = _PEER_STATE.validate_json(value, extra="forbid")
         self.due = inf
         """No timer runs out before this."""
         self._changed: set[Pair] = set()
-        self._fresh: list[tuple[Pair, int]] = []
+        self._unsent: list[tuple[Pair, int]] = []
         self._early: dict[Pair, dict[int, Packet]] = {}
         self._acks: dict[Pair, float] = {}
         self._repeats: dict[Pair, tuple[float, float]] = {}
-        """When next, and the pause before that."""
+        """For each pair, the time of its next repeat and the pause that leads up to it."""
         self.repeat_now()
 
     @property
@@ -70,76 +70,85 @@ class ReliableDelivery:
 
     def send(self, now: float, sender: str, recipient: str, kind: str, body: dict[str, Any]) -> None:
         pair = sender, recipient
-        channel = self.channels.setdefault(pair, PeerState())
-        channel.sent += 1
-        channel.unacked.append((kind, body))
+        peer = self.peers.setdefault(pair, PeerState())
+        peer.sent += 1
+        peer.unacked.append((kind, body))
         self._changed.add(pair)
-        self._fresh.append((pair, channel.sent))
+        self._unsent.append((pair, peer.sent))
         if pair not in self._repeats:
             self._repeat(pair, now + REPEAT_AFTER * self.timeout_scale, REPEAT_AFTER)
 
     def receive(self, now: float, packet: Packet) -> list[Packet]:
-        """The letters that are next in order, now that this packet has come."""
-        pair, seq = (packet.recipient, packet.sender), packet.payload.seq
-        channel = self.channels.get(pair) or PeerState()
-        if packet.payload.ack > channel.sent:
+        """Take in a packet, and return the messages that can now be handled in order."""
+        pair = packet.recipient, packet.sender
+        seq = packet.payload.seq
+        peer = self.peers.get(pair) or PeerState()
+        if packet.payload.ack > peer.sent:
             raise LostStateError(f"{packet.sender} acknowledges letters that were never sent")
-        self._acknowledged(now, pair, channel, packet.payload.ack)
-        if seq == 0 or seq > channel.received + WINDOW:
+        self._acknowledged(now, pair, peer, packet.payload.ack)
+        if seq == 0 or seq > peer.received + WINDOW:
             return []
-        self.due = min(self.due, self._acks.setdefault(pair, now + ACK_AFTER * self.timeout_scale))
-        if seq <= channel.received:
+        self._acks.setdefault(pair, now + ACK_AFTER * self.timeout_scale)
+        self.due = min(self.due, self._acks[pair])
+        if seq <= peer.received:
             return []
-        self.channels[pair] = channel
-        early, ready = self._early.setdefault(pair, {}), []
+        self.peers[pair] = peer
+        early = self._early.setdefault(pair, {})
         early[seq] = packet
-        while channel.received + 1 in early:
-            channel.received += 1
-            ready.append(early.pop(channel.received))
+        ready = []
+        while peer.received + 1 in early:
+            peer.received += 1
+            ready.append(early.pop(peer.received))
         if not early:
             del self._early[pair]
         self._changed.add(pair)
         return ready
 
     def repeat_now(self, remote: str | None = None) -> None:
-        """There is reason to think that a repeat would now get through, to this address or to all."""
-        for pair, channel in self.channels.items():
-            if channel.unacked and remote in (None, pair[1]):
+        """Repeat at once whatever `remote`, or else every peer, has not acknowledged. Call it when one is reachable."""
+        for pair, peer in self.peers.items():
+            if peer.unacked and remote in (None, pair[1]):
                 self._repeat(pair, -inf, REPEAT_AFTER / 2)
 
     def acknowledge_now(self, local: str, remote: str) -> None:
         """Say how much has been received, so that a sender who has lost its journal finds out."""
-        self._acks[local, remote] = self.due = -inf
+        self._acks[local, remote] = -inf
+        self.due = -inf
 
     def depart(self, now: float) -> list[Packet]:
-        """New letters, and the repeats and acknowledgements that are due."""
-        envelopes, self._fresh = dict.fromkeys(self._fresh), []
+        """The packets to send now: new messages, and the repeats and acknowledgements that are due."""
+        outgoing = dict.fromkeys(self._unsent)
+        self._unsent = []
         acks = []
         if now >= self.due:
-            for pair, (at, pause) in self._repeats.items():
+            for pair, (at, last_pause) in self._repeats.items():
                 if at <= now:
-                    channel, pause = self.channels[pair], min(2 * pause, LONGEST_PAUSE)
-                    first = channel.sent - len(channel.unacked) + 1
-                    envelopes |= dict.fromkeys((pair, seq) for seq in range(first, channel.sent + 1)[:WINDOW])
+                    peer = self.peers[pair]
+                    first = peer.sent - len(peer.unacked) + 1
+                    outgoing |= dict.fromkeys((pair, seq) for seq in range(first, peer.sent + 1)[:WINDOW])
+                    pause = min(2 * last_pause, LONGEST_PAUSE)
                     self._repeats[pair] = now + pause * self.timeout_scale, pause
             # Acknowledgements that are nearly due go along, which saves the owner many small commits.
             acks = [pair for pair, at in self._acks.items() if at <= now + ACK_AFTER * self.timeout_scale / 2]
-        packets = [self._packet(pair, seq) for pair, seq in envelopes]
+        packets = [self._packet(pair, seq) for pair, seq in outgoing]
         packets += [self._packet(pair, 0) for pair in acks if pair in self._acks]
         if now >= self.due:
             self.due = min([*self._acks.values(), *(at for at, _ in self._repeats.values())], default=inf)
         return packets
 
     def changes(self) -> dict[str, bytes]:
-        changed, self._changed = self._changed, set()
-        return {PEER_KEY_PREFIX + json.dumps(pair): _PEER_STATE.dump_json(self.channels[pair]) for pair in changed}
+        """The journal records that have changed since the last call."""
+        changed = self._changed
+        self._changed = set()
+        return {PEER_KEY_PREFIX + json.dumps(pair): _PEER_STATE.dump_json(self.peers[pair]) for pair in changed}
 
-    def _acknowledged(self, now: float, pair: Pair, channel: PeerState, ack: int) -> None:
-        if (done := len(channel.unacked) - (channel.sent - ack)) <= 0:
+    def _acknowledged(self, now: float, pair: Pair, peer: PeerState, ack: int) -> None:
+        done = len(peer.unacked) - (peer.sent - ack)
+        if done <= 0:
             return
-        del channel.unacked[:done]
+        del peer.unacked[:done]
         self._changed.add(pair)
-        if channel.unacked:
+        if peer.unacked:
             self._repeat(pair, now + REPEAT_AFTER * self.timeout_scale, REPEAT_AFTER)
         else:
             del self._repeats[pair]
@@ -149,9 +158,13 @@ class ReliableDelivery:
         self.due = min(self.due, at)
 
     def _packet(self, pair: Pair, seq: int) -> Packet:
-        channel = self.channels.get(pair) or PeerState()
-        behind = channel.sent - seq
-        kind, body = channel.unacked[-1 - behind] if seq and behind < len(channel.unacked) else ("ack", {})
+        """The message numbered `seq`, or a bare acknowledgement if `seq` is 0 or needs no repeating any more."""
+        peer = self.peers.get(pair) or PeerState()
+        behind = peer.sent - seq
+        if seq and behind < len(peer.unacked):
+            kind, body = peer.unacked[-1 - behind]
+        else:
+            kind, body = "ack", {}
         self._acks.pop(pair, None)
-        payload = Payload(run=self.run, seq=seq * (kind != "ack"), ack=channel.received, body=body)
+        payload = Payload(run=self.run, seq=0 if kind == "ack" else seq, ack=peer.received, body=body)
         return Packet(*pair, kind, payload)

@@ -1,4 +1,4 @@
-"""What a process must not forget: a few named records in SQLite, replaced in one transaction at a time.
+"""A process's durable state: a few named records in SQLite, replaced in one transaction at a time.
 
 A record is overwritten, never appended to, so a journal is as large as the state that it holds.
 """
@@ -24,7 +24,7 @@ class RefusedJournalError(Exception):
 
 
 class JournalWriteError(Exception):
-    """Something could not be recorded, so it must not be sent."""
+    """A write to the journal failed, so the messages that depend on it must not be sent."""
 
     def __init__(self, path: Path | None, error: Exception) -> None:
         cause = getattr(error, "strerror", None) or str(error)
@@ -36,7 +36,7 @@ class JournalWriteError(Exception):
 
 class Journal:
     def __init__(self, path: Path | None, durable: bool = True) -> None:
-        """With no path it is kept in memory. Unless `durable`, it survives a kill but not a power cut."""
+        """With no path the journal is kept in memory. Unless `durable`, it survives a kill but not a power cut."""
         self.path = path
         if path:
             inspect(path)
@@ -85,7 +85,7 @@ class Journal:
 
 
 def inspect(path: Path) -> Records:
-    """A journal's records, checked. It reads a copy, since SQLite may write to any file that it opens."""
+    """Read and check a journal's records. This works on a copy, since SQLite may write to any file that it opens."""
     if not path.exists():
         return {}
     with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
@@ -103,17 +103,17 @@ def inspect(path: Path) -> Records:
 
 
 def _checked(db: sqlite3.Connection, path: Path) -> Records:
-    application, version, tables = (
-        db.execute(query).fetchone()[0]
-        for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
-    )
+    application = db.execute("PRAGMA application_id").fetchone()[0]
+    version = db.execute("PRAGMA user_version").fetchone()[0]
+    tables = db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
     if (application, version, tables) == (0, 0, 0):
         return {}  # Its owner died while creating it.
     if application != APPLICATION_ID or version < 1:
         raise RefusedJournalError(path, "this is not one of Friday's journals")
     if version > FORMAT:
         raise RefusedJournalError(path, f"a newer Friday wrote this journal (format {version}, not {FORMAT})")
-    if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+    verdict = db.execute("PRAGMA integrity_check(1)").fetchone()[0]
+    if verdict != "ok":
         raise RefusedJournalError(path, f"the journal is damaged ({' '.join(verdict.split())})")
     return _records(db, path)
 

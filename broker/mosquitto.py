@@ -20,21 +20,29 @@ def find(program: str = "mosquitto") -> str | None:
 
 
 def configure(folder: Path, host: str, port: int, accounts: Sequence[Account] | None, more: str = "") -> list[str]:
-    """Write a configuration, and return the command that starts Mosquitto with it. No accounts: open to all."""
-    server, hasher = find(), find("mosquitto_passwd")
+    """Write a configuration, and return the command that starts Mosquitto with it.
+
+    If `accounts` is None, anyone may connect. `more` is appended to the configuration.
+    """
+    server = find()
+    hasher = find("mosquitto_passwd")
     if not server or not hasher:
         raise BrokerError("Mosquitto is not installed")
     folder = folder.resolve()
     lines = [
         f"listener {port} {host}",
         "set_tcp_nodelay true",  # Without it a round trip takes 88 ms, not 1.4.
-        "persistence false",  # The journals hold all that matters.
+        "persistence false",  # All durable state is in the journals.
         "max_queued_messages 10000",
-        *(["user root"] if os.name == "posix" and os.geteuid() == 0 else []),  # Or it could not read its files.
-        f"allow_anonymous {'true' if accounts is None else 'false'}",
     ]
-    if accounts is not None:
-        passwords, permissions = folder / "mosquitto.passwords", folder / "mosquitto.acl"
+    if os.name == "posix" and os.geteuid() == 0:
+        lines.append("user root")  # Otherwise Mosquitto changes user, and cannot read its files.
+    if accounts is None:
+        lines.append("allow_anonymous true")
+    else:
+        lines.append("allow_anonymous false")
+        passwords = folder / "mosquitto.passwords"
+        permissions = folder / "mosquitto.acl"
         write_private(passwords, "".join(f"{account.username}:{account.password}\n" for account in accounts))
         subprocess.run([hasher, "-U", passwords], check=True)
         write_private(permissions, "\n".join(map(_permissions, accounts)))
@@ -53,8 +61,8 @@ def local_mosquitto(
     folder: Path, accounts: Sequence[Account] | None = None, more: str = ""
 ) -> Iterator[tuple[BrokerAddress, SupervisedProcess]]:
     port = free_port()
-    quietly = f"log_dest file {folder.resolve() / 'mosquitto.log'}\n{more}"
-    server = SupervisedProcess("Mosquitto", configure(folder, LOOPBACK, port, accounts, quietly))
+    settings = f"log_dest file {folder.resolve() / 'mosquitto.log'}\n{more}"
+    server = SupervisedProcess("Mosquitto", configure(folder, LOOPBACK, port, accounts, settings))
     server.start()
     try:
         while not _listens(port):

@@ -1,4 +1,4 @@
-"""What goes over the wire. A topic names its sender and its audience, so that a broker can police both:
+"""What goes over the wire. A topic names its sender and its recipient, so that a broker can police both:
 
 elves/<group>/<role>/<name>/to/<role>/<name>/<kind>
 """
@@ -19,9 +19,9 @@ class Payload(BaseModel):
     v: Literal[1] = 1
     run: str = Field(max_length=64)
     seq: int = Field(default=0, ge=0)
-    """Counts the letters from this sender to this audience. 0 where there is no letter, only an `ack`."""
+    """The message's number among those from this sender to this recipient. 0 in a bare acknowledgement."""
     ack: int = Field(default=0, ge=0)
-    """How many letters in the other direction are safely recorded."""
+    """How many messages in the other direction the sender has recorded in its journal."""
     body: dict[str, Any] = Field(default_factory=dict)
 
 
@@ -49,7 +49,7 @@ class Packet:
 
 
 def cause_of(error: ValueError) -> str:
-    """In one line, and without the message's content."""
+    """An error's cause in one line, without the content of the message that caused it."""
     if not isinstance(error, ValidationError):
         return str(error)[:200]
     first = error.errors()[0]
@@ -58,12 +58,12 @@ def cause_of(error: ValueError) -> str:
 
 @lru_cache(maxsize=8192)
 def level(name: str) -> str:
-    """Any name as one level of a topic, or as a file's name. It can hold no wildcard or separator."""
+    """Escape a name for use as one level of a topic or as a file name, so that it has no wildcard or separator."""
     return quote(name, safe="").replace(".", "%2E")
 
 
 def topic_filter(group: str = ANY, sender: str = "+/+", recipient: str = "+/+") -> str:
-    """The arguments are whole levels, each `+` or already passed through `level`."""
+    """An MQTT subscription filter. Each level in the arguments must be `+` or already escaped by `level`."""
     return f"{ROOT}/{group}/{sender}/to/{recipient}/+"
 
 

@@ -12,9 +12,10 @@ from contextlib import suppress
 import structlog
 
 MOST_DEATHS = 5
-"""In a row, with no sign of health between them."""
+"""A process is given up after dying this often in a row, with no progress or long life in between."""
 LONG_LIFE = 30
-"""Seconds. To have lived this long is such a sign."""
+"""A process that has lived this many seconds counts as having been healthy."""
+EXIT_BAD_INPUT = 2
 
 _PR_SET_PDEATHSIG = 1
 _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
@@ -40,7 +41,7 @@ class SupervisedProcess:
         return self._process is not None and self._process.poll() is None
 
     def start(self) -> None:
-        # In a session of its own it does not hear Ctrl-C, and the parent can stop things in order.
+        # In a session of its own the child does not get Ctrl-C, so the parent can stop things in order.
         self._process = subprocess.Popen(
             self.command,
             env=self.env,
@@ -55,19 +56,22 @@ class SupervisedProcess:
             self._process.send_signal(signal.SIGHUP)
 
     async def keep_alive(self, progress: Callable[[], object] = lambda: None) -> None:
-        """Runs until cancelled. `progress` returns something new whenever the child has done some work."""
-        loop, deaths = asyncio.get_running_loop(), 0
+        """Restart the process whenever it dies, until cancelled. `progress()` changes when it has done some work."""
+        loop = asyncio.get_running_loop()
+        deaths = 0
         while True:
-            born, before = loop.time(), progress()
+            started_at = loop.time()
+            progress_before = progress()
             if not self.alive:
                 self.start()
             assert self._process
             while (code := self._process.poll()) is None:  # noqa: ASYNC110 (Popen has nothing to await.)
                 await asyncio.sleep(0.1)
             how = f"signal {-code}" if code < 0 else f"exit {code}"
-            if code == 2:
+            if code == EXIT_BAD_INPUT:
                 raise SupervisionError(f"{self.name} refused to start, for the reason above", refused=True)
-            deaths = 1 if progress() != before or loop.time() - born > LONG_LIFE else deaths + 1
+            was_healthy = progress() != progress_before or loop.time() - started_at > LONG_LIFE
+            deaths = 1 if was_healthy else deaths + 1
             if deaths >= MOST_DEATHS:
                 raise SupervisionError(f"{self.name} keeps dying ({deaths} times in a row, last with {how}); giving up")
             log.warning(f"{self.name} died; starting it again", how=how)

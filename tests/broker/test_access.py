@@ -31,27 +31,29 @@ BENS_INBOX = "elves/+/+/+/to/friday/ben/+"
 
 class Clients:
     def __init__(self, folder, port):
-        self.folder, self.port = folder, port
+        self.folder = folder
+        self.port = port
 
     def login(self, username, password=None):
         return ["-p", str(self.port), "-u", username, "-P", password or read_password(self.folder, username)]
 
     def publish(self, username, topic, password=None):
-        words = [find("mosquitto_pub"), *self.login(username, password), "-t", topic, "-m", "x"]
-        return subprocess.run(words, capture_output=True, timeout=30).returncode
+        command = [find("mosquitto_pub"), *self.login(username, password), "-t", topic, "-m", "x"]
+        return subprocess.run(command, capture_output=True, timeout=30).returncode
 
     @contextmanager
-    def overhearing(self, username, filters, marker):
+    def subscribed(self, username, filters, marker):
         """Yields a function that gives all that was heard up to a marker, which is sure to be allowed."""
-        output, topics = self.folder / "heard", [word for each in filters for word in ("-t", each)]
+        output = self.folder / "heard"
+        topics = [argument for each in filters for argument in ("-t", each)]
 
         def heard():
             seen = text(output).count(marker[1])
             until(lambda: self.publish(*marker) == 0 and text(output).count(marker[1]) > seen + 1)
             return set(text(output).split()) - {marker[1]}
 
-        words = [find("mosquitto_sub"), *self.login(username), *topics, "-F", "%t"]
-        with output.open("w") as file, subprocess.Popen(words, stdout=file) as client:
+        command = [find("mosquitto_sub"), *self.login(username), *topics, "-F", "%t"]
+        with output.open("w") as file, subprocess.Popen(command, stdout=file) as client:
             try:
                 heard()
                 yield heard
@@ -66,7 +68,8 @@ def clients(request, tmp_path, has_mosquitto):
         if request.param == "mosquitto":
             address, _ = stack.enter_context(local_mosquitto(tmp_path, group))
         else:
-            runner, broker = stack.enter_context(asyncio.Runner()), embedded_broker(tmp_path, group)
+            runner = stack.enter_context(asyncio.Runner())
+            broker = embedded_broker(tmp_path, group)
             address, _ = runner.run(broker.__aenter__())
             stack.callback(lambda: runner.run(broker.__aexit__(None, None, None)))
         yield Clients(tmp_path, address.port)
@@ -77,14 +80,14 @@ def clients(request, tmp_path, has_mosquitto):
 )
 def test_only_the_world_overhears_another_person(clients, username, expected):
     filters = [BENS_INBOX, "#", "elves/#", "elves/+/+/+/to/+/+/+", *(topic for _, topic in PRIVATE)]
-    with clients.overhearing(username, filters, marker=("friday-ana", TO_BEN)) as heard:
-        for envelope in PRIVATE:
-            clients.publish(*envelope)
+    with clients.subscribed(username, filters, marker=("friday-ana", TO_BEN)) as heard:
+        for sender, topic in PRIVATE:
+            clients.publish(sender, topic)
         assert heard() == expected
 
 
 def test_a_friday_speaks_only_as_itself_and_only_to_its_own_person(clients):
-    with clients.overhearing("world", ["elves/#"], marker=("friday-ana", TO_BEN)) as heard:
+    with clients.subscribed("world", ["elves/#"], marker=("friday-ana", TO_BEN)) as heard:
         for topic in (*FORGED, FROM_BEN):
             clients.publish("friday-ben", topic)
         assert heard() == {FROM_BEN}

@@ -32,7 +32,8 @@ def alter(path, statement):
     ],
 )
 def test_a_bad_journal_is_refused_and_left_untouched(tmp_path, harm, cause):
-    harm(path := written(tmp_path / "journal"))
+    path = written(tmp_path / "journal")
+    harm(path)
     before = {each: each.read_bytes() for each in tmp_path.iterdir()}
     with pytest.raises(RefusedJournalError, match=cause):
         Journal(path)
@@ -40,10 +41,10 @@ def test_a_bad_journal_is_refused_and_left_untouched(tmp_path, harm, cause):
 
 
 @given(st.integers(0, 2**20), st.integers(1, 255))
-def test_a_flipped_byte_is_refused_or_harmless(tmp_path_factory, place, flip):
+def test_a_flipped_byte_is_refused_or_harmless(tmp_path_factory, offset, flip):
     path = written(tmp_path_factory.mktemp("flip") / "journal")
     data = bytearray(path.read_bytes())
-    data[place % len(data)] ^= flip
+    data[offset % len(data)] ^= flip
     path.write_bytes(data)
     try:
         found = inspect(path)

@@ -37,44 +37,58 @@ def test_any_name_is_one_level_of_a_topic(name, group):
 
 @pytest.mark.parametrize(
     "data",
-    [b"", b"\xff", b"[]", b'{"v": 2, "run": "r"}', b'{"run": "r", "seq": -1}', b"[" * 5000, b" " * (MOST_BYTES + 1)],
+    [b"", b"\xff", b"[]", b'{"v": 2, "run": "r"}', b'{"run": "r", "seq": -1}', b"[" * 5000],
     ids=len,
 )
 def test_what_is_not_a_packet_is_refused(data):
-    with pytest.raises(ValueError, match=r"validation error|limit"):
+    with pytest.raises(ValueError, match="validation error"):
         Packet.decode("elves/g/friday/a/to/friday/b/word", data)
 
 
+def test_a_packet_is_refused_for_its_size_alone():
+    topic = "elves/g/friday/a/to/friday/b/word"
+    largest = b'{"run": "r"}'.ljust(MOST_BYTES)
+    assert Packet.decode(topic, largest).payload.run == "r"
+    with pytest.raises(ValueError, match="more than the limit"):
+        Packet.decode(topic, largest + b" ")
+
+
 @given(st.integers(0, 2**32), st.sampled_from([5, 40, WINDOW + 50]))
-def test_letters_arrive_once_and_in_order_despite_losses_repeats_and_crashes(seed, count):
-    draw, other = Random(seed), {"a": "b", "b": "a"}
-    journals, got, in_flight = {"a": {}, "b": {}}, {"a": [], "b": []}, []
-    couriers = {name: ReliableDelivery("run", {}) for name in other}
-    for name, delivery in couriers.items():
+def test_messages_arrive_once_and_in_order_despite_losses_repeats_and_crashes(seed, count):
+    draw = Random(seed)
+    other = {"a": "b", "b": "a"}
+    journals = {"a": {}, "b": {}}
+    got = {"a": [], "b": []}
+    in_flight = []
+    deliveries = {name: ReliableDelivery("run", {}) for name in other}
+    for name, delivery in deliveries.items():
         for number in range(count):
-            delivery.send(0, name, other[name], "letter", {"number": number})
+            delivery.send(0, name, other[name], "message", {"number": number})
         journals[name] |= delivery.changes()
 
     for tick in range(20_000):
-        now, name = tick / 10, draw.choice("ab")
+        now = tick / 10
+        name = draw.choice("ab")
         draw.shuffle(in_flight)
-        arriving, in_flight = in_flight[: len(in_flight) // 2 + 1], in_flight[len(in_flight) // 2 + 1 :]
-        handled = [
-            each for packet in arriving if packet.recipient == name for each in couriers[name].receive(now, packet)
-        ]
+        half = len(in_flight) // 2 + 1
+        arriving, in_flight = in_flight[:half], in_flight[half:]
+        handled = []
+        for packet in arriving:
+            if packet.recipient == name:  # The rest are lost.
+                handled += deliveries[name].receive(now, packet)
         if draw.random() < 0.05:
-            couriers[name] = ReliableDelivery("run", journals[name])  # What it had handled was not recorded.
+            deliveries[name] = ReliableDelivery("run", journals[name])  # A crash, before `handled` was recorded.
             continue
-        packets = couriers[name].depart(now)
-        journals[name] |= couriers[name].changes()
+        packets = deliveries[name].depart(now)
+        journals[name] |= deliveries[name].changes()
         got[name] += [packet.payload.body["number"] for packet in handled]
         in_flight += packets + [packet for packet in packets if draw.random() < 0.3]
-        if all(delivery.idle for delivery in couriers.values()):
+        if all(delivery.idle for delivery in deliveries.values()):
             break
     assert got == {"a": list(range(count)), "b": list(range(count))}
-    assert all(delivery.idle for delivery in couriers.values())
+    assert all(delivery.idle for delivery in deliveries.values())
 
 
-def test_a_courier_notices_that_it_has_lost_its_memory():
+def test_an_acknowledgement_of_messages_never_sent_shows_that_state_was_lost():
     with pytest.raises(LostStateError):
         ReliableDelivery("run", {}).receive(0, Packet("b", "a", "tick", Payload(run="run", seq=4, ack=3)))
