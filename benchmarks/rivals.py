@@ -49,7 +49,7 @@ class Listing:
         return list(np.searchsorted(self.process.graph.owner, np.arange(len(self.process.states) + 1)).tolist())
 
     def rows(self) -> Iterator[tuple[list[int], list[float]]]:
-        chance = self.process.graph.chance.sorted_indices()
+        chance = self.process.graph.transition.sorted_indices()
         for first, last in pairwise(chance.indptr):
             yield chance.indices[first:last].tolist(), chance.data[first:last].tolist()
 
@@ -119,7 +119,7 @@ def _quantecon(listing: Listing) -> dict[str, Callable[[], Solver]]:
     def prepare(method: str) -> Solver:
         actions = np.arange(len(graph.owner)) - np.array(listing.bounds)[graph.owner]
         with warnings.catch_warnings(action="ignore"):
-            model = DiscreteDP(graph.reward, csr_matrix(graph.chance), NEARLY_1, graph.owner, actions)
+            model = DiscreteDP(graph.reward, csr_matrix(graph.transition), NEARLY_1, graph.owner, actions)
         if method == "backward induction":
             return lambda: float(backward_induction(model, listing.stages)[0][0, listing.start])
         return lambda: float(model.solve(method.replace(" ", "_"), epsilon=1e4).v[listing.start])

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -43,12 +43,19 @@ def as_number(text: str) -> float | None:
 
 def as_time(text: str) -> float | None:
     """`12:00` or `1:30 pm`, in minutes since midnight."""
-    if not (found := _CLOCK.fullmatch(text)) or not (found[2] or found[3]):
+    found = _CLOCK.fullmatch(text)
+    if not found or not (found[2] or found[3]):
         return None
-    hour, minute, half = int(found[1]), int(found[2] or 0), (found[3] or "").lower()
-    if half:
-        return 60 * (hour % 12 + 12 * (half == "pm")) + minute if 1 <= hour <= 12 else None
-    return 60 * hour + minute if 60 * hour + minute <= 1440 else None
+    hour = int(found[1])
+    minute = int(found[2] or 0)
+    if am_or_pm := found[3]:
+        if not 1 <= hour <= 12:
+            return None
+        hour %= 12
+        if am_or_pm.lower() == "pm":
+            hour += 12
+    minutes = 60 * hour + minute
+    return minutes if minutes <= 1440 else None
 
 
 def as_flag(text: str) -> float | None:
@@ -57,22 +64,24 @@ def as_flag(text: str) -> float | None:
 
 @dataclass(frozen=True)
 class Feature:
-    """Something that a constraint can speak of. Its values are numbers; a word's is its place in `words`."""
+    """A property of states or actions that a constraint can test. Values are numbers: for a word, its index."""
 
     kind: Literal["number", "time", "flag", "words", "ranks"] = "number"
     words: tuple[str, ...] = ()
     of_actions: bool = False
 
-    def meaning(self, name: str, text: str) -> list[float]:
+    def meaning(self, name: str, text: str) -> Sequence[float]:
         """The values that a text stands for. A first word stands for all that it begins: `delay` for `delay 15`."""
         if self.kind in ("words", "ranks"):
-            whole = [code for code, each in enumerate(self.words) if normalise(each) == normalise(text)]
-            begun = [
-                code for code, each in enumerate(self.words) if normalise(each.partition(" ")[0]) == normalise(text)
+            wanted = normalise(text)
+            codes = [
+                code
+                for code, word in enumerate(self.words)
+                if wanted in (normalise(word), normalise(word.partition(" ")[0]))
             ]
-            if not whole + begun:
+            if not codes:
                 raise ValueError(f"unknown {name} {text!r}{hint(text, self.words)}")
-            return [*{*whole, *begun}]
+            return codes
         read, example = {
             "number": (as_number, "a number"),
             "time": (as_time, "a time such as 12:00"),
@@ -83,6 +92,7 @@ class Feature:
         return [value]
 
     def spell(self, value: float) -> str | float | bool:
+        """A value as it would be written in a constraint or a file."""
         if self.kind == "time":
             return f"{int(value) // 60:02}:{int(value) % 60:02}"
         if self.kind == "number":
@@ -103,7 +113,8 @@ class Condition(NamedTuple):
     value: str
 
     def holds(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
-        test, actual = _OPERATORS[self.operator], np.asarray(facts[self.feature])
+        test = _OPERATORS[self.operator]
+        actual = np.asarray(facts[self.feature])
         tests = [test(actual, value) for value in vocabulary[self.feature].meaning(self.feature, self.value)]
         return np.asarray(np.all(tests, axis=0) if self.operator == "!=" else np.any(tests, axis=0))
 
@@ -111,7 +122,7 @@ class Condition(NamedTuple):
 @dataclass(frozen=True)
 class Constraint:
     text: str
-    """As it was typed."""
+    """The constraint as the user typed it."""
     forbids: bool
     comparisons: tuple[Condition, ...]
 
@@ -125,12 +136,15 @@ class Constraint:
 
     @property
     def hands_over(self) -> bool:
-        """`forbid action != ask` means "leave it to me". To wait for the answer, or act on it, is to do just that."""
+        """Whether this has the form `forbid action != ask`, by which a user says "leave it to me".
+
+        Waiting for the answer, or acting on it, does not break such a constraint.
+        """
         parts = {(part.feature, part.operator, normalise(part.value)) for part in self.comparisons}
         return self.forbids and (ACTION, "!=", "ask") in parts
 
     def check(self, vocabulary: Vocabulary) -> "Constraint":
-        """Raises ValueError unless it makes sense in these terms."""
+        """Raises ValueError unless the constraint's features, operators and values suit this vocabulary."""
         for name, sign, value in self.comparisons:
             if name not in vocabulary:
                 raise ValueError(f"unknown feature {name!r}{hint(name, vocabulary)}")
@@ -155,7 +169,7 @@ class Constraint:
 
 @lru_cache(maxsize=256)
 def parse(text: str) -> Constraint:
-    """Raises ValueError with the column and the cause."""
+    """Read a constraint. Raises ValueError with the column and the cause of a fault."""
     if len(text) > MOST_CHARACTERS:
         raise ValueError(f"a constraint has at most {MOST_CHARACTERS} characters")
     tokens = _TOKEN.finditer(text)
@@ -166,8 +180,9 @@ def parse(text: str) -> Constraint:
             return token[0]
         if last and not token:
             return ""
-        column, found = (token.start(), repr(token[0][:40])) if token else (len(text), "the end")
-        advice = "; for 'or', write two constraints" * (found.lower() == "'or'")
+        column = token.start() if token else len(text)
+        found = repr(token[0][:40]) if token else "the end"
+        advice = "; for 'or', write two constraints" if found.lower() == "'or'" else ""
         raise ValueError(f"column {column + 1}: expected {wanted}, not {found}{advice}")
 
     verb = take("'forbid' or 'require'", lambda token: token.lower() in ("forbid", "require"))
@@ -181,35 +196,37 @@ def parse(text: str) -> Constraint:
 
 
 def in_force(texts: Iterable[str], vocabulary: Vocabulary, fixed: Facts) -> tuple[Constraint, ...]:
-    """The constraints that are about one decision: they are in its terms, and fit what cannot change during it."""
-    fitting = (each for each in map(parse, texts) if each.fits(vocabulary))
-    return tuple(
-        each
-        for each in fitting
-        if all(part.holds(vocabulary, fixed) for part in each.comparisons if part.feature in fixed)
-    )
+    """The constraints that apply to one decision: they fit its vocabulary and the facts that are `fixed` in it."""
+
+    def agrees_with_fixed(constraint: Constraint) -> bool:
+        return all(part.holds(vocabulary, fixed) for part in constraint.comparisons if part.feature in fixed)
+
+    return tuple(each for each in map(parse, texts) if each.fits(vocabulary) and agrees_with_fixed(each))
 
 
 def by_rank(constraints: Iterable[Constraint]) -> list[Constraint]:
-    """Forbidding outranks requiring, and after that the earlier outranks the later."""
+    """Sort constraints by priority: `forbid` before `require`, and otherwise in the order given."""
     return sorted(dict.fromkeys(constraints), key=lambda constraint: not constraint.forbids)
 
 
 def smallest_conflict(
     loser: Constraint, rivals: list[Constraint], loses: Callable[[list[Constraint]], bool]
 ) -> list[Constraint]:
-    """`loser`, last, with those of its rivals that it takes to defeat it. None of them can be left out."""
+    """A minimal set of `rivals` that conflicts with `loser`, followed by `loser`. `loses` tests for a conflict."""
     for rival in reversed(rivals):
-        if loses([*(rest := [each for each in rivals if each != rival]), loser]):
+        rest = [each for each in rivals if each != rival]
+        if loses([*rest, loser]):
             rivals = rest
     return [*rivals, loser]
 
 
 def hint(text: str, known: Iterable[str]) -> str:
+    """The end of an error message about an unknown name: the closest known name, or else a list of them."""
     names = list(known)
     close = get_close_matches(normalise(text)[:100], names, n=1)
-    return (
-        f"; did you mean {close[0]!r}?"
-        if close
-        else f"; there are {', '.join(names[:12]) or 'none'}" + ", …" * (len(names) > 12)
-    )
+    if close:
+        return f"; did you mean {close[0]!r}?"
+    listed = ", ".join(names[:12]) or "none"
+    if len(names) > 12:
+        listed += ", …"
+    return f"; there are {listed}"

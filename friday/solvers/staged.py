@@ -4,10 +4,10 @@ Each stage has two halves. The agent acts, which pays a reward and changes the s
 passes, which pays another and moves the state's first axes by chance, or ends the episode:
 
     Q[t, s, a] = reward[a][t, s] + after[t, effect[a][s]]
-    after[t, s] = passing[t, s] + Σ chance[t, s, s'] · V[t + 1, s']
-    V[t, s] = max Q[t, s, a] where live[t, s], and final[t, s] elsewhere
+    after[t, s] = stage_reward[t, s] + Σ transition[t, s, s'] · V[t + 1, s']
+    V[t, s] = max Q[t, s, a] where nonterminal[t, s], and final[t, s] elsewhere
 
-A state is a cell of a grid with one axis for each feature. A model gives each array only the axes that it
+A state is an index into an array with one axis for each feature. A model gives each array only the axes that it
 depends on, and broadcasting does the rest.
 """
 
@@ -43,10 +43,11 @@ class Action:
     effect: Ints
     """For each state, in flat order, the flat number of the state that it becomes, or END.
 
-    It may have a first axis for the stage, if all the actions' do.
+    The array may have a first axis for the stage, if every action's does.
     """
 
     def leads(self, stage: int) -> Ints:
+        """The action's effect at one stage."""
         return self.effect if self.effect.ndim == 1 else self.effect[stage]
 
 
@@ -56,12 +57,13 @@ class Mdp:
     """The number of stages, then the size of each feature."""
     actions: tuple[Action, ...]
     transition: Floats
-    """(stage, from, to) over the first features, flattened. What a row lacks of 1 ends the episode."""
+    """(stage, from, to) over the first features, flattened. The probability missing from a row ends the episode."""
     stage_reward: Floats
     """The expected reward while time passes, with the worth of the ways in which the episode can end."""
     nonterminal: Bools
-    """Where the agent has a choice. Nothing is live in the last stage."""
+    """Where the agent has a choice. Every state of the last stage is terminal."""
     final: Floats
+    """The value of each terminal state."""
 
     @property
     def states(self) -> int:
@@ -70,7 +72,7 @@ class Mdp:
 
 @dataclass(frozen=True)
 class Policy:
-    """A solved MDP. A state is given as its place in the grid: (stage, *features)."""
+    """A solved MDP. A state is given as its index: (stage, *features)."""
 
     actions: tuple[Action, ...]
     choice: NDArray[np.int8]
@@ -86,26 +88,28 @@ class Policy:
         flat = np.ravel_multi_index(state[1:], self.choice.shape[1:])
         return {
             action.name: float(reward[state]) + float(self.after[state[0], action.leads(state[0])[flat]])
-            for action, reward, allowed in self._spread
+            for action, reward, allowed in self._broadcast
             if allowed[state]
         }
 
     def compact(self) -> "Policy":
-        """The same choices in half the memory, for keeping. Utilities are then good to six digits."""
+        """The same policy in half the memory, for caching. Its utilities are accurate to six digits."""
         actions = tuple(replace(action, reward=action.reward.astype(np.float32)) for action in self.actions)
         return Policy(actions, self.choice, self.after.astype(np.float32))
 
     @cached_property
-    def _spread(self) -> list[tuple[Action, Floats, Bools]]:
+    def _broadcast(self) -> list[tuple[Action, Floats, Bools]]:
         shape = self.choice.shape
         return [(a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions]
 
 
 def solve(mdp: Mdp) -> Policy:
-    """One sweep from the last stage to the first. Whatever does not need the next stage is done a block at a time."""
+    """Backward induction. Work that does not depend on the next stage is done for a block of stages at once."""
     stages, *features = mdp.shape
-    states, count = prod(features), len(mdp.actions)
-    dead, final = (_flat(each, mdp.shape) for each in (~mdp.nonterminal, mdp.final))
+    states = prod(features)
+    count = len(mdp.actions)
+    terminal = _flat(~mdp.nonterminal, mdp.shape)
+    final = _flat(mdp.final, mdp.shape)
     rewards = [np.where(action.allowed, action.reward, -np.inf) for action in mdp.actions]
     effects = np.array([action.effect for action in mdp.actions], dtype=np.intp) % (states + 1)
     # The greatest of these marks the first of the best actions, several times faster than argmax finds it.
@@ -113,30 +117,33 @@ def solve(mdp: Mdp) -> Policy:
 
     after = np.zeros((stages, states + 1))  # The extra column stays 0: it is where END points.
     after[:, :-1] = _flat(mdp.stage_reward, mdp.shape)
-    drifting = after[:, :-1].reshape(stages, mdp.transition.shape[1], -1)
+    # A view of `after` whose second axis is the part of the state that changes by chance.
+    by_random_part = after[:, :-1].reshape(stages, mdp.transition.shape[1], -1)
     choice = np.empty((stages, states), dtype=np.int8)
     block = min(max(BLOCK // (count * states), 1), stages)
-    q, values = np.empty((block, count, states)), np.empty((block, states))
-    value = final[-1].reshape(drifting.shape[1:])
+    q = np.empty((block, count, states))
+    values = np.empty((block, states))
+    value = final[-1].reshape(by_random_part.shape[1:])
     for last in range(stages - 1, 0, -block):
         first = max(last - block, 0)
         for number, reward in enumerate(rewards):
             staged = reward.ndim == len(mdp.shape) and len(reward) > 1
             q.reshape(block, count, *features)[: last - first, number] = reward[first:last] if staged else reward
         for t in reversed(range(first, last)):
-            drifting[t] += mdp.transition[t].dot(value)
-            utilities, value = q[t - first], values[t - first]
+            by_random_part[t] += mdp.transition[t].dot(value)
+            utilities = q[t - first]
+            value = values[t - first]
             utilities += after[t].take(effects if effects.ndim == 2 else effects[:, t], mode="clip")
             np.maximum.reduce(utilities, out=value)
-            np.copyto(value, final[t], where=dead[t])
-            value = value.reshape(drifting.shape[1:])
+            np.copyto(value, final[t], where=terminal[t])
+            value = value.reshape(by_random_part.shape[1:])
         best = q[: last - first] >= values[: last - first, None] - TIE
         choice[first:last] = count - (best.view(np.int8) * ranks).max(axis=1)
-    choice[dead] = END
+    choice[terminal] = END
     return Policy(mdp.actions, choice.reshape(mdp.shape), after)
 
 
 def _flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
-    spread = np.empty(shape, dtype=values.dtype)
-    spread[...] = values
-    return spread.reshape(shape[0], -1)
+    full = np.empty(shape, dtype=values.dtype)
+    full[...] = values
+    return full.reshape(shape[0], -1)

@@ -1,7 +1,7 @@
-"""Constraints on a staged MDP. This is the first phase of solving: it takes actions away, and `solve` does the rest.
+"""Constraints on a staged MDP. This first phase of solving removes actions, and `solve` does the rest.
 
 1. The state gains an axis: the set of requirements that are already met.
-2. Forbidden actions go, and so do those that themselves bring about a forbidden state.
+2. Forbidden actions are removed, and so are those that themselves bring about a forbidden state.
 3. For each constraint, by rank, a backward sweep finds the least chance of breaking it, and only the actions that
    achieve that chance stay. Where all can be kept that chance is 0, and exactly the policies that keep them are left.
 """
@@ -18,9 +18,9 @@ from friday.solvers.staged import END, Action, Bools, Floats, Mdp
 
 MOST_CONSTRAINTS = 16
 MOST_REQUIREMENTS = 3
-"""Each doubles the states."""
+"""Each `require` constraint doubles the number of states."""
 
-_FREE = -1
+_NOT_REMOVED = -1
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Description:
 
     vocabulary: Vocabulary
     states: Facts
-    """`asked` must be among them."""
+    """The value of each feature of states. `asked` must be one of the features."""
     actions: Mapping[str, Facts]
     beyond_control: frozenset[str] = frozenset()
     """Friday does not abandon a decision to escape a state that is described by these features alone."""
@@ -37,18 +37,20 @@ class Description:
 
 @dataclass(frozen=True)
 class ConstraintMask:
+    """Which actions the constraints removed, and where each constraint may still be broken."""
+
     constraints: tuple[Constraint, ...]
-    """By rank."""
+    """The constraints, highest rank first."""
     requirements: tuple[str, ...]
-    """Their texts, in the order of their bits on the last axis."""
+    """The texts of the `require` constraints, in the order of their bits on the last axis."""
     blame: NDArray[np.int8]
-    """(action, *state): which constraint took the action away."""
+    """(action, *state): the number of the constraint that removed the action."""
     at_risk: Bools
-    """(constraint, *state): whether it may yet be broken."""
+    """(constraint, *state): whether the constraint may still be broken."""
 
     def blamed(self, action: int, state: tuple[int, ...]) -> Constraint | None:
         number = self.blame[(action, *state)]
-        return None if number == _FREE else self.constraints[number]
+        return None if number == _NOT_REMOVED else self.constraints[number]
 
 
 def within_limits(texts: Sequence[str]) -> Sequence[str]:
@@ -63,10 +65,14 @@ def within_limits(texts: Sequence[str]) -> Sequence[str]:
 def apply_constraints(
     mdp: Mdp, description: Description, constraints: Sequence[Constraint]
 ) -> tuple[Mdp, ConstraintMask]:
-    """The MDP's first action must be to do nothing. It is what is left where everything is forbidden."""
+    """The MDP with only the actions that best keep the constraints, and a record of what was removed.
+
+    The MDP's first action must be to do nothing. That action stays allowed wherever all are forbidden.
+    """
     ranked = by_rank(constraints)
     required = [each for each in ranked if not each.forbids]
-    stages, sets = mdp.shape[0], 2 ** len(required)
+    stages = mdp.shape[0]
+    sets = 2 ** len(required)
     shape = (*mdp.shape, sets)
     hits = {each: _Hits.of(each, mdp, description) for each in ranked}
 
@@ -79,7 +85,7 @@ def apply_constraints(
     effects = np.broadcast_to(effects.reshape(len(plain), -1, prod(shape[1:])), (len(plain), stages, prod(shape[1:])))
 
     allowed = widened(np.stack([_flat(action.allowed, mdp) for action in mdp.actions]))
-    blame = np.full(allowed.shape, _FREE, dtype=np.int8)
+    blame = np.full(allowed.shape, _NOT_REMOVED, dtype=np.int8)
 
     def keep(only: Bools, constraint: Constraint) -> None:
         blame[allowed & ~only] = ranked.index(constraint)
@@ -87,20 +93,22 @@ def apply_constraints(
 
     for each in ranked:
         if each.forbids:
-            keep(~widened(hits[each].own_doing), each)
+            keep(~widened(hits[each].caused), each)
     allowed[0] |= ~allowed.any(axis=0)
 
     at_risk = []
     for each in ranked:
-        done = (
-            np.tile(np.arange(sets) >> required.index(each) & 1 > 0, prod(mdp.shape[1:])) if each in required else False
-        )
-        by_action, in_state = widened(hits[each].by_action) | done, widened(hits[each].in_state) | done
+        by_action = widened(hits[each].by_action)
+        in_state = widened(hits[each].in_state)
+        if not each.forbids:
+            bit = 1 << required.index(each)
+            already_met = np.tile((np.arange(sets) & bit) > 0, prod(mdp.shape[1:]))
+            by_action |= already_met
+            in_state |= already_met
         risk, safest = _risk(mdp, allowed, effects, by_action, in_state, each.forbids)
-        if not each.forbids and any(
-            np.ndim(description.states[name]) for name in each.features & description.beyond_control
-        ):
-            safest |= risk > 0  # It does not play for time in the hope that the world will meet a requirement.
+        uncontrolled = each.features & description.beyond_control
+        if not each.forbids and any(np.ndim(description.states[name]) for name in uncontrolled):
+            safest |= risk > 0  # Friday does not stall in the hope that the world will meet a requirement.
         if not each.features <= description.beyond_control:
             keep(safest, each)
         at_risk.append(risk.reshape(shape) > 0)
@@ -122,20 +130,23 @@ class _Hits:
 
     in_state: Bools
     by_action: Bools
-    """For each action: it is the one meant, or the state meant holds just before or after it."""
-    own_doing: Bools
-    """For each action: it is the one meant, or it changes one of the features into the state meant."""
+    """For each action, whether it matches the constraint, or the state just before or after it does."""
+    caused: Bools
+    """For each action, whether it matches the constraint, or changes a feature so that the state matches."""
 
     @staticmethod
     def of(constraint: Constraint, mdp: Mdp, description: Description) -> "_Hits":
         def matches(action: str) -> Bools:
             facts = {**description.states, **description.actions[action]}
-            excused = np.asarray(description.states["asked"], dtype=bool) & (action == "wait" and constraint.hands_over)
-            return np.asarray(constraint.matches(description.vocabulary, facts) & ~excused)
+            found = constraint.matches(description.vocabulary, facts)
+            if action == "wait" and constraint.hands_over:
+                awaits_answer = np.asarray(description.states["asked"], dtype=bool)
+                return np.asarray(found & ~awaits_answer)
+            return found
 
         if ACTION in constraint.features:
-            meant = np.stack([_flat(matches(action.name), mdp) for action in mdp.actions])
-            return _Hits(np.zeros_like(meant[0]), meant, meant)
+            matching = np.stack([_flat(matches(action.name), mdp) for action in mdp.actions])
+            return _Hits(np.zeros_like(matching[0]), matching, matching)
         before = _flat(constraint.matches(description.vocabulary, description.states), mdp)
         values = [_flat(np.asarray(description.states[feature]), mdp) for feature in constraint.features]
         after = np.stack([before[:, action.effect] & (action.effect != END) for action in mdp.actions])
@@ -150,11 +161,13 @@ def _risk(
 ) -> tuple[Floats, Bools]:
     """The least chance of breaking a constraint from each state, and the actions that achieve it.
 
-    A hit settles the matter, for ill if the constraint forbids. To end without one settles it the other way.
+    A `forbid` constraint is broken by any hit. A `require` constraint is broken by ending without one.
     """
-    on_hit, otherwise = (1.0, 0.0) if forbids else (0.0, 1.0)
+    on_hit = 1.0 if forbids else 0.0
+    otherwise = 1 - on_hit
     nonterminal = _flat(mdp.nonterminal, mdp).repeat(in_state.shape[1] // prod(mdp.shape[1:]), axis=1)
-    risk, safest = np.where(in_state, on_hit, otherwise), np.ones_like(allowed)
+    risk = np.where(in_state, on_hit, otherwise)
+    safest = np.ones_like(allowed)
     if forbids and not (in_state.any() or (by_action & allowed).any()):
         return risk, safest
     ends = (1 - mdp.transition.sum(axis=2, keepdims=True)).round(12).clip(0)

@@ -1,1 +1,1 @@
-"""Transfer-of-control strategies and what they are worth: section 3 of the paper, with no meeting in sight."""
+"""Transfer-of-control strategies and their expected utility (section 3 of the paper), for any kind of decision."""

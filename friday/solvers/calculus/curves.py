@@ -59,10 +59,14 @@ def _unless_it_overflows(function: Callable[[float], float], time: float) -> flo
 
 
 class WaitCost:
-    """W: all that waiting has cost by a time on the clock, which a D can set below zero. It stops at the deadline."""
+    """The paper's W: the total cost of having waited until a given time. It stops growing at the deadline.
+
+    `cost` is a function of time, a constant, or points `{time: cost}` to be joined by straight lines. It may never
+    fall. A D sets W's clock back, possibly below zero.
+    """
 
     def __init__(self, cost: Varying, deadline: float | None = None, since: float = 0) -> None:
-        """Given points, the deadline is by default the last of them. A function is level before `since`."""
+        """With points, `deadline` defaults to the last of them. A function is held constant before `since`."""
         self._cost = Curve("the wait cost", cost)
         if deadline is None and not self._cost.kinks:
             raise ValueError("the wait cost needs a deadline, after which it grows no more")
@@ -70,7 +74,9 @@ class WaitCost:
         self.since = min([checked("since", since, most=0), *self._cost.kinks])
         self.kinks = (self.since, *(kink for kink in self._cost.kinks if kink < self.deadline), self.deadline)
         times = np.union1d(self.kinks, np.linspace(self.since, self.deadline, 200))
-        if (falls := np.diff(costs := self(times)) < -1e-12 * np.abs(costs[1:])).any():
+        costs = self(times)
+        falls = np.diff(costs) < -1e-12 * np.abs(costs[1:])
+        if falls.any():
             raise ValueError(f"the wait cost falls after time {times[falls.argmax()]:g}, but it is a running total")
 
     def __call__(self, clock: ArrayLike) -> Floats:
@@ -79,7 +85,7 @@ class WaitCost:
 
 @dataclass(frozen=True)
 class ExponentialWait:
-    """Equation 15: W(t) = ω·exp(ωt), up to the deadline."""
+    """The paper's wait cost (equation 15): W(t) = ω·exp(ωt), which stops growing at the deadline."""
 
     omega: float
     deadline: float
@@ -97,15 +103,19 @@ class ExponentialWait:
         return np.exp(np.minimum(log_omega + self.omega * np.minimum(clock, self.deadline), SATURATION))
 
     def expected(self, rate: float, clock: float, time: float, log_chance: float = 0) -> float:
-        """What it will cost to wait up to `time` for an answer that comes at `rate`, times the chance of having to.
+        """The expected cost of waiting up to `time` for an answer that comes at `rate`, times exp(`log_chance`).
 
             ω²·exp(ω·clock) · (1 − exp(−δx)) / δ,   with δ = ρ − ω, and x the time that falls before the deadline
 
         It is worked in logarithms, since a vast cost at a tiny chance would otherwise be infinity times zero.
         """
-        span, delta = min(time, self.deadline - clock), rate - self.omega
+        span = min(time, self.deadline - clock)
+        delta = rate - self.omega
         if span <= 0 or not self.omega:
             return 0
         gap = abs(delta) * span
-        log_integral = log(span) + (log(-expm1(-gap) / gap) + gap * (delta < 0) if gap else 0)
+        log_mean = log(-expm1(-gap) / gap) if gap else 0  # The log of the mean of exp(−|δ|t) over the span.
+        if delta < 0:
+            log_mean += gap
+        log_integral = log(span) + log_mean
         return exp(min(log_chance + 2 * log(self.omega) + self.omega * clock + log_integral, SATURATION))

@@ -7,11 +7,14 @@ from friday.solvers.calculus.grid import horizon
 from friday.solvers.calculus.problem import START, Problem
 from friday.solvers.explicit.process import MOST_STATES, Move, Node, Process
 
-NOBODY, DECIDED = "nobody", "decided"
+NOBODY = "nobody"
+DECIDED = "decided"
 
 
 def general_mdp(problem: Problem, step: float) -> Process:
-    """Its features are `time`, `delays` and `control`. Its actions are `ask <entity>`, `wait`, `delay` and `decide`.
+    """A problem as the paper's general MDP, with time cut into steps of length `step`. Answers must be exponential.
+
+    The features are `time`, `delays` and `control`. The actions are `ask <entity>`, `wait`, `delay` and `decide`.
 
     The time is the real one, and W is read at that time less what the Ds have bought. So the value of a D need not
     be a whole number of steps. In the last step, whoever has control keeps it until they answer.
@@ -26,9 +29,11 @@ def general_mdp(problem: Problem, step: float) -> Process:
         return f"{now} {delays} {control or ''}".strip()
 
     def leave_with(who: str, now: int, delays: int, cost: float) -> Move:
-        rate, clock = rates[who] or 0, now * step - problem.bought(delays)
+        rate = rates[who] or 0
+        clock = now * step - problem.bought(delays)
         silent = exp(-rate * step) if now < steps else 0
-        answer = (1 - silent) * float(problem.entities[who].quality_at((now + 1) * step)) * (rate > 0)
+        quality = float(problem.entities[who].quality_at((now + 1) * step))
+        answer = (1 - silent) * quality if rate > 0 else 0.0
         waiting = float(problem.wait(clock + step) - problem.wait(clock))
         return Move(answer - waiting - cost, {DECIDED: 1 - silent, name(min(now + 1, steps), delays, who): silent})
 
@@ -36,16 +41,22 @@ def general_mdp(problem: Problem, step: float) -> Process:
         opening = float(problem.wait(0)) if (now, delays, control) == (0, 0, None) else 0
         actions = {"decide": Move(float(problem.agent_quality_at(now * step)) - opening, {DECIDED: 1})}
         for who, entity in problem.entities.items():
-            cost = opening + entity.ask_cost * (who != control)
-            actions["wait" if who == control else f"ask {who}"] = leave_with(who, now, delays, cost)
+            if who == control:
+                actions["wait"] = leave_with(who, now, delays, opening)
+            else:
+                actions[f"ask {who}"] = leave_with(who, now, delays, opening + entity.ask_cost)
         if problem.delay and delays < problem.delay.limit:
             actions["delay"] = Move(-opening - problem.delay.cost_after(delays), {name(now, delays + 1, control): 1})
         return Node({"time": round(now * step, 9), "delays": delays, "control": control or NOBODY}, actions)
+
+    def holders(now: int) -> list[str | None]:
+        """Who can have control. Only at the start can it be nobody."""
+        return [None, *rates] if now == 0 else [*rates]
 
     states = {
         name(now, delays, control): node(now, delays, control)
         for now in range(steps + 1)
         for delays in range(problem.most_delays + 1)
-        for control in (*[None] * (now == 0), *rates)
+        for control in holders(now)
     }
     return Process(name(0, 0, None), {**states, DECIDED: Node()})

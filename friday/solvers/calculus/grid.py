@@ -1,4 +1,4 @@
-"""A problem cut into steps of time, for the searches. What they find is then polished on the exact utility."""
+"""Cuts a problem into steps of time for the searches, whose results are then refined on the exact utility."""
 
 from math import inf, isqrt
 
@@ -20,18 +20,21 @@ def horizon(problem: Problem, at: Moment, delays: int) -> float:
 
 
 def grid(problem: Problem, at: Moment, delays: int, focus: float = 0, shaped: bool = False) -> Floats:
-    """Times from now: evenly spread to the horizon and, more finely, to `focus`; closer at first; and on each kink."""
+    """The times to search, counted from `at`.
+
+    They are spread evenly to the horizon and more finely to `focus`, with more near the start and one on each kink.
+    """
     span = horizon(problem, at, delays)
-    telling = [entity.response for entity in problem.entities.values() if entity.response.steady_rate is None]
-    points = max(min(isqrt(3_000_000 // ((delays + 1) * (8 * len(telling) + 1))), 120), 30)
+    with_memory = [entity.response for entity in problem.entities.values() if entity.response.steady_rate is None]
+    points = max(min(isqrt(3_000_000 // ((delays + 1) * (8 * len(with_memory) + 1))), 120), 30)
     kinks = np.array([kink + problem.bought(count) for kink in problem.wait.kinks[-20:] for count in range(delays + 1)])
     parts = [np.linspace(0, span, points), np.linspace(0, focus, 2 * points), span * np.geomspace(1e-7, 0.05, 24)]
-    if telling or shaped:  # Past the horizon waiting is free, but a turn may still be better ended, or have to be.
+    if with_memory or shaped:  # Past the horizon waiting is free, but a turn may still be better ended, or have to be.
         longest = sum(entity.response.landmarks[-1] for entity in problem.entities.values())
         parts.append(span + np.geomspace(0.02 * span, span + longest, 30))
-        parts += [
-            np.quantile(each.jumps, np.linspace(0, 1, 9), method="lower") for each in telling[:4] if len(each.jumps)
-        ]
+        for response in with_memory[:4]:
+            if len(response.jumps):
+                parts.append(np.quantile(response.jumps, np.linspace(0, 1, 9), method="lower"))
     return np.unique(np.concatenate([*parts, np.maximum(kinks[-points:] - at.time, 0)]).round(12))
 
 
@@ -40,9 +43,10 @@ def chances(response: Response, age: float, times: Floats) -> tuple[Floats, Floa
 
     One more step follows the last time, and lasts for ever.
     """
-    ends, middles = np.append(times[1:], inf)[:, None], np.append(_middles(times)[:-1], inf)[:, None]
-    steady = response.steady_rate is not None
-    asked = times[:, None] if steady else times - age
+    ends = np.append(times[1:], inf)[:, None]
+    middles = np.append(_middles(times)[:-1], inf)[:, None]
+    memoryless = response.steady_rate is not None
+    asked = times[:, None] if memoryless else times - age
     start, middle, end = (response.silence(np.maximum(each - asked, 0)) for each in (times[:, None], middles, ends))
     start = np.maximum(start, 1e-300)
     return end / start, (1 + (4 * middle + end) / start) / 6
@@ -64,7 +68,7 @@ def qualities(entity: Entity, at: Moment, times: Floats) -> Floats:
 
 
 def step_worth(quality: Floats, silent: Floats, mean_silent: Floats, rise: Floats, bend: Floats) -> Floats:
-    """Of leaving control where it is for one step. Its wait cost, ∫ silence dW, is by Simpson's rule."""
+    """The utility of leaving control where it is for one step. The wait cost, ∫ silence dW, is by Simpson's rule."""
     waits = np.minimum(np.maximum(mean_silent + (silent - 1) * bend, silent), 1)
     return np.asarray((1 - silent) * quality - rise * waits)
 

@@ -16,9 +16,12 @@ def take_back_time(problem: Problem, entity: str) -> float:
     more than the β − α that an answer adds. The best time is then ln(ρ(β − α)/ω²)/ω, or 0 if that is negative.
     """
     rho, lead, wait = _model(problem, entity)
-    time = 0.0
-    if rho * lead > 0:
-        time = (log(rho * lead) - 2 * log(wait.omega)) / wait.omega if wait.omega else wait.deadline
+    if rho * lead <= 0:
+        time = 0.0
+    elif wait.omega:
+        time = (log(rho * lead) - 2 * log(wait.omega)) / wait.omega
+    else:
+        time = wait.deadline
     time = min(max(time, 0), wait.deadline)
     then = Moment(time, holder=entity)
     return time if worth(problem, [Step(ALONE)], then) > worth(problem, [Step(entity)], then) else inf
@@ -33,7 +36,8 @@ def gain_from_delay(problem: Problem, entity: str, at: float, until: float) -> f
     if not problem.delay:
         raise ValueError("the problem has no delay")
     checked("the time of the D", at, 0, until)
-    without, delayed = (wait.expected(rho, clock, until - at, -rho * at) for clock in (at, at - problem.delay.value))
+    without = wait.expected(rho, at, until - at, -rho * at)
+    delayed = wait.expected(rho, at - problem.delay.value, until - at, -rho * at)
     return without - delayed - float(Exponential(rho).silence(at)) * problem.delay.cost_after(0)
 
 
@@ -48,11 +52,13 @@ def problem_needing_delays(count: int) -> Problem:
 
 
 def _model(problem: Problem, name: str) -> tuple[float, float, ExponentialWait]:
-    """ρ, β − α and W."""
+    """The entity's rate ρ, its lead in quality over the agent, β − α, and the wait cost W."""
     if name not in problem.entities:
         raise ValueError(f"unknown entity {name!r}; the entities are {', '.join(problem.entities)}")
-    entity, alpha = problem.entities[name], problem.agent_quality_at.constant
-    rho, beta = entity.response.steady_rate, entity.quality_at.constant
+    entity = problem.entities[name]
+    alpha = problem.agent_quality_at.constant
+    beta = entity.quality_at.constant
+    rho = entity.response.steady_rate
     if rho is None or beta is None or alpha is None or not isinstance(problem.wait, ExponentialWait):
         raise ValueError("the lemmas need exponential answers and wait costs, and constant qualities")
     return rho, beta - alpha, problem.wait

@@ -8,7 +8,8 @@ from functools import cached_property
 from friday.solvers.calculus.curves import Curve, ExponentialWait, Varying, WaitCost, checked
 from friday.solvers.calculus.responses import Response
 
-ALONE, DELAY = "A", "D"
+ALONE = "A"
+DELAY = "D"
 NAME = re.compile(r"[^\W\d][\w-]{0,63}")
 
 MOST_ENTITIES = 100
@@ -17,11 +18,13 @@ MOST_DELAYS = 50
 
 @dataclass(frozen=True)
 class Entity:
+    """Someone who can be asked to decide: the `quality` of their decision, when they answer, and the cost of asking."""
+
     quality: Varying
-    """EQ: what its decision is worth, by the time at which it is made."""
+    """The paper's EQ: a constant, points `{time: quality}`, or a function of the time at which the decision is made."""
     response: Response
     ask_cost: float = 0
-    """Paid each time that control passes to it."""
+    """The cost paid each time that control passes to this entity."""
 
     quality_at: Curve = field(init=False, repr=False, compare=False)
 
@@ -34,13 +37,13 @@ class Entity:
 
 @dataclass(frozen=True)
 class Delay:
-    """A D sets the wait cost's clock back by `value`."""
+    """The paper's D, an action that buys time: for `cost`, it sets the wait cost's clock back by `value`."""
 
     value: float
     cost: float | Sequence[float]
-    """Or the costs of the first, the second and so on. The last holds for any more."""
+    """One cost for every D, or the costs of the first, the second and so on. The last holds for any more."""
     limit: int = 3
-    """How many the best strategy may use."""
+    """How many Ds the best strategy may use."""
 
     def __post_init__(self) -> None:
         checked("a delay's value", self.value, 0)
@@ -59,6 +62,11 @@ class Delay:
 
 @dataclass(frozen=True)
 class Problem:
+    """A decision that the agent can make alone, with `agent_quality`, or hand to one of the named `entities`.
+
+    `wait` is the cost of leaving the decision open. `delay` is the way to buy time, if there is one.
+    """
+
     agent_quality: Varying
     entities: Mapping[str, Entity]
     wait: ExponentialWait | WaitCost
@@ -85,7 +93,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Moment:
-    """How far things have got with no decision. Strategies are valued and sought from one, by default the first."""
+    """The state of a decision that is still open. Strategies are valued and searched from one, by default `START`."""
 
     time: float = 0
     delays: int = 0

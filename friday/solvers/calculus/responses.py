@@ -28,16 +28,16 @@ class Response(ABC):
 
     @property
     def steady_rate(self) -> float | None:
-        """The rate of answers, if silence so far says nothing of what is to come."""
+        """The rate of answers if the distribution is memoryless, and otherwise None."""
         return None
 
     @property
     def jumps(self) -> Floats:
-        """The ages at which an answer has a chance of its own."""
+        """The ages at which the distribution has a point mass."""
         return np.empty(0)
 
     def silence(self, age: ArrayLike) -> Floats:
-        """The chance of no answer by this age. One that comes on the dot counts."""
+        """The chance of no answer by this age. An answer at exactly this age counts as having come."""
         return self.never + (1 - self.never) * self._pending(np.asarray(age, dtype=float))
 
     def answers(self, since: float, until: float, kinks: Floats) -> tuple[Floats, Floats]:
@@ -61,16 +61,16 @@ class Response(ABC):
 
     @abstractmethod
     def _pending(self, age: Floats) -> Floats:
-        """Of the answers that do come, the share that is still to."""
+        """Of the answers that ever come, the share that comes after this age."""
 
     def _density(self, age: Floats) -> Floats:
-        """Up to a constant factor."""
+        """The probability density of an answer, up to a constant factor."""
         return np.ones_like(age)
 
 
 @dataclass(frozen=True)
 class Exponential(Response):
-    """As likely to answer in the next moment as in the last. The mean time is 1 / `rate`."""
+    """A response time that is exponentially distributed, with mean 1 / `rate`. `never` is the chance of no answer."""
 
     rate: float
 
@@ -84,7 +84,8 @@ class Exponential(Response):
 
     @cached_property
     def landmarks(self) -> Floats:
-        return np.arange(0, 37, 1.5) / max(self.rate, 1e-30) * (self.rate > 0)
+        mean_times = np.arange(0, 37, 1.5)
+        return mean_times / max(self.rate, 1e-30) if self.rate else np.zeros_like(mean_times)
 
     def _pending(self, age: Floats) -> Floats:
         return np.exp(-self.rate * age) if self.rate else np.ones_like(age)
@@ -95,6 +96,11 @@ class Exponential(Response):
 
 @dataclass(frozen=True)
 class LogNormal(Response):
+    """A response time whose logarithm is normal, with standard deviation `sigma`.
+
+    Half of the answers that come do so by `median`. `never` is the chance of no answer.
+    """
+
     median: float
     sigma: float
 
@@ -121,7 +127,7 @@ class LogNormal(Response):
 
 @dataclass(frozen=True)
 class Observed(Response):
-    """The next answer takes as long as one of these did."""
+    """A response time drawn from past ones, `times`, each equally likely. `never` is the chance of no answer."""
 
     times: Sequence[float]
 

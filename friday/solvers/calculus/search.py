@@ -12,7 +12,7 @@ entities have had their turn. A *node* is one combination of these last three. A
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,8 +44,23 @@ class _Nodes:
     """For each entity, 1 if it has a node for each time of asking, and otherwise 0."""
 
 
+class _Choices(NamedTuple):
+    """What the sweep found for one time."""
+
+    delays: Bools
+    """(Ds, node): whether a D is best."""
+    holds: Bools
+    """(Ds, node): whether holding is at least as good as handing on."""
+    asks: Floats
+    """(Ds, set, entity): the value of asking."""
+    alone: float
+    """The value of deciding alone."""
+
+
 def best_shape(problem: Problem, at: Moment, times: Floats) -> list[Step]:
-    nodes, levels = _nodes(problem, at, len(times)), max(problem.most_delays - at.delays, 0) + 1
+    """The best steps from the moment `at`, with every turn ending at one of `times`."""
+    nodes = _nodes(problem, at, len(times))
+    levels = max(problem.most_delays - at.delays, 0) + 1
     entities = [problem.entities[name] for name in nodes.names]
     tables = [chances(problem.entities[name].response, at.had.get(name, 0), times) for name in nodes.names]
     silent, mean_silent = (np.concatenate(each, axis=1) for each in zip(*tables, strict=True))
@@ -54,11 +69,12 @@ def best_shape(problem: Problem, at: Moment, times: Floats) -> list[Step]:
     ask_costs = np.array([entity.ask_cost for entity in entities])
     delay_costs = [problem.delay.cost_after(at.delays + level) for level in range(levels - 1) if problem.delay]
     rise, bend = wait_costs(problem, at, levels, times)
-    strides = (nodes.first != NOBODY) * nodes.stride
+    strides = np.where(nodes.first == NOBODY, 0, nodes.stride)
 
     def held_steps() -> Iterator[tuple[Floats, Floats]]:
         """From the last step back, what holding brings and its chance of silence. They are worked out in blocks."""
-        for block in np.array_split(np.arange(len(times))[::-1], len(times) * levels * len(nodes.entity) // BLOCK + 1):
+        blocks = len(times) * levels * len(nodes.entity) // BLOCK + 1
+        for block in np.array_split(np.arange(len(times))[::-1], blocks):
             stays, mean = (each[block][:, None, nodes.column] for each in (silent, mean_silent))
             gains = step_worth(quality[block][:, None, nodes.entity], stays, mean, rise[block], bend[block])
             gains[..., NOBODY] = -inf
@@ -74,28 +90,34 @@ def best_shape(problem: Problem, at: Moment, times: Floats) -> list[Step]:
         value = undelayed.copy()
         for level in reversed(range(levels - 1)):
             np.maximum(value[level], value[level + 1] - delay_costs[level], out=value[level])
-        choices.append((value > undelayed + TIE, hold + TIE >= hand_on, asks, alone[now]))
+        choices.append(
+            _Choices(delays=value > undelayed + TIE, holds=hold + TIE >= hand_on, asks=asks, alone=alone[now])
+        )
     return _follow(nodes, choices[::-1], times, at)
 
 
-def _follow(nodes: _Nodes, choices: list[Any], times: Floats, at: Moment) -> list[Step]:
+def _follow(nodes: _Nodes, choices: list[_Choices], times: Floats, at: Moment) -> list[Step]:
     """The steps taken if nobody ever answers."""
     node = nodes.first[0, nodes.names.index(at.holder)] if at.holder in nodes.names else NOBODY
     steps: list[Step] = []
     level = since = 0
 
-    def end_turn(now: int) -> int:
+    def end_turn(now: int) -> None:
+        nonlocal since
         if now > since:
             steps.append(Step(nodes.names[nodes.entity[node]], float(times[now] - times[since])))
-        return now
+        since = now
 
     for now, (delays, holds, asks, alone) in enumerate(choices):
         while delays[level, node]:
-            since, level = end_turn(now), level + 1
+            end_turn(now)
+            level += 1
             steps.append(Step(DELAY))
         if not holds[level, node]:
-            since, spent = end_turn(now), nodes.spent[node]
-            if asks[level, spent, whom := asks[level, spent].argmax()] <= alone + TIE:
+            end_turn(now)
+            spent = nodes.spent[node]
+            whom = asks[level, spent].argmax()
+            if asks[level, spent, whom] <= alone + TIE:
                 return [*steps, Step(ALONE)]
             node = nodes.first[spent, whom] + nodes.stride[whom] * now
     return [*steps, Step(nodes.names[nodes.entity[node]])]
@@ -105,16 +127,25 @@ def _nodes(problem: Problem, at: Moment, times: int) -> _Nodes:
     names = sorted(problem.entities, key=lambda name: -float(problem.entities[name].quality_at(at.time)))
     stride = np.array([problem.entities[name].response.steady_rate is None for name in names], dtype=np.intp)
     widths = np.where(stride, times, 1)
-    telling = np.flatnonzero(stride).tolist()
+    with_memory = np.flatnonzero(stride).tolist()
 
     sets: dict[frozenset[int], int] = {frozenset(): 0}
-    queue, turns = [*sets], dict[tuple[int, int], int]()
-    entity, spent, column, first = [0], [0], [0], []
+    queue = list(sets)
+    turns: dict[tuple[int, int], int] = {}
+    entity = [0]
+    spent = [0]
+    column = [0]
+    first = []
     for before in queue:
         first.append([NOBODY] * len(names))
         for who in set(range(len(names))) - before:
-            passed = {who} if len(telling) <= EVERY_ORDER_UP_TO else {each for each in telling if each <= who}
-            if (after := before | passed if stride[who] else before) not in sets:
+            if not stride[who]:
+                after = before
+            elif len(with_memory) <= EVERY_ORDER_UP_TO:
+                after = before | {who}
+            else:
+                after = before | {each for each in with_memory if each <= who}
+            if after not in sets:
                 sets[after] = len(sets)
                 queue.append(after)
             if (who, sets[after]) not in turns:
@@ -127,8 +158,9 @@ def _nodes(problem: Problem, at: Moment, times: int) -> _Nodes:
 
 
 def best_times(problem: Problem, steps: list[Step], times: Floats) -> list[Step]:
-    """The same sweep along one shape, with every turn's time free. An entity that is returned to counts as new."""
-    rise, bend = wait_costs(problem, START, (delays := sum(step.who == DELAY for step in steps)) + 1, times)
+    """The best times for a given shape, by a backward sweep. An entity that is asked again counts as a new one."""
+    delays = sum(step.who == DELAY for step in steps)
+    rise, bend = wait_costs(problem, START, delays + 1, times)
     turns = [number for number, step in enumerate(steps) if step.who not in (ALONE, DELAY)]
     holders = [steps[number].who for number in turns]
     continues = [number > 0 and who == holders[number - 1] for number, who in enumerate(holders)]
@@ -152,14 +184,18 @@ def best_times(problem: Problem, steps: list[Step], times: Floats) -> list[Step]
             holds[number] = np.ones(hold.shape, dtype=bool)
             for now in reversed(range(len(times))):
                 held = hold[now] + (silent[now] * value[now + 1] if now + 1 < len(times) else 0)
-                holds[number][now], value[now] = held > value[now] + TIE, np.maximum(held, value[now])
+                holds[number][now] = held > value[now] + TIE
+                value[now] = np.maximum(held, value[now])
             if not continues[turns.index(number)]:
                 value = np.broadcast_to(value, (len(times), len(times))).diagonal()[:, None] - entity.ask_cost
 
-    timed, now, asked = steps.copy(), 0, 0
+    timed = steps.copy()
+    now = asked = 0
     for number, goes_on in zip(turns, continues, strict=True):
         if number < len(steps) - 1:
-            asked = asked if goes_on else min(now, holds[number].shape[1] - 1)
-            since, now = now, now + int(holds[number][now:, asked].argmin())
+            if not goes_on:
+                asked = min(now, holds[number].shape[1] - 1)
+            since = now
+            now += int(holds[number][now:, asked].argmin())
             timed[number] = Step(steps[number].who, float(times[now] - times[since]))
     return timed

@@ -19,7 +19,11 @@ class Timing:
     """A strategy being improved. `free` numbers the steps whose times may change."""
 
     def __init__(self, problem: Problem, steps: Sequence[Step], free: Sequence[int], at: Moment, grid: Floats) -> None:
-        self.problem, self.steps, self.free, self.at, self.grid = problem, list(steps), free, at, grid
+        self.problem = problem
+        self.steps = list(steps)
+        self.free = free
+        self.at = at
+        self.grid = grid
         self.worth = worth(problem, steps, at)
         asked = [problem.entities[step.who] for step in steps if step.who in problem.entities]
         self.steady = all(entity.response.steady_rate is not None for entity in asked)
@@ -39,16 +43,17 @@ class Timing:
         self._sweep(scan, MOST_SWEEPS)
 
     def polish(self) -> None:
-        """Move the end of each turn to the best place near it. With steady rates, one pass from the last is exact."""
+        """Move the end of each turn to the best index near it. With steady rates, one pass from the last is exact."""
         self._sweep(partial(self._settle, reach=2), 1 if self.steady else 3)
 
     def tidy(self) -> list[Step]:
-        """With each time in as few digits as will do, and at least three."""
-        slack = 1e-7 * max(abs(self.worth), 1) / max(len(self.free), 1)
+        """Round each time to as few digits as keep the utility, but at least three, and return the steps."""
+        tolerance = 1e-7 * max(abs(self.worth), 1) / max(len(self.free), 1)
         for number in self.free:
             for digits in range(3, 17):
                 time = self._time(number)
-                if self._try(self._with(number, None, float(f"{time:.{digits}g}") * (time > 1e-11)), slack):
+                rounded = float(f"{time:.{digits}g}") if time > 1e-11 else 0.0
+                if self._try(self._with(number, None, rounded), tolerance):
                     break
         return self.steps
 
@@ -63,12 +68,12 @@ class Timing:
     def _settle(self, number: int, absorbs: int | None, reach: int) -> None:
         from scipy.optimize import minimize_scalar  # Slow to import, and a timed strategy never needs it.
 
-        begins, time = self._begins(number), self._time(number)
-        place = np.searchsorted(self.grid, begins + time)
-        low, high = np.maximum(self.grid.take([place - reach, place + reach], mode="clip") - begins, 0)
+        begins = self._begins(number)
+        index = np.searchsorted(self.grid, begins + self._time(number))
+        low, high = np.maximum(self.grid.take([index - reach, index + reach], mode="clip") - begins, 0)
         changed = partial(self._with, number, absorbs)
         if low < high:
-            with np.errstate(all="ignore"):  # Its parabolas overflow on a vast wait cost, and it then does without.
+            with np.errstate(all="ignore"):  # On a vast wait cost SciPy's parabolic steps overflow, and it skips them.
                 found = minimize_scalar(
                     lambda time: -worth(self.problem, changed(time), self.at),
                     bounds=(low, high),
@@ -86,7 +91,7 @@ class Timing:
         return times[:: len(times) // 64 + 1]
 
     def _with(self, number: int, absorbs: int | None, time: float) -> list[Step]:
-        """The step `absorbs` gives or takes the difference, so that what follows it stays where it is."""
+        """The steps with one time changed. The step `absorbs` makes up the difference, so later ones do not move."""
         steps = self.steps.copy()
         if absorbs is not None:
             both = self._time(number) + self._time(absorbs)
@@ -95,9 +100,10 @@ class Timing:
         steps[number] = Step(steps[number].who, float(time))
         return steps
 
-    def _try(self, steps: list[Step], slack: float | None = None) -> bool:
+    def _try(self, steps: list[Step], tolerance: float | None = None) -> bool:
+        """Adopt these steps if they are better or, given `tolerance`, worse by less than that."""
         found = worth(self.problem, steps, self.at)
-        better = found > self.worth + (GAIN * abs(self.worth) if slack is None else -slack)
+        better = found > self.worth + (GAIN * abs(self.worth) if tolerance is None else -tolerance)
         if better:
             self.steps, self.worth = steps, found
         return better

@@ -17,7 +17,7 @@ from friday.solvers.calculus.problem import ALONE, DELAY, START, Entity, Moment,
 
 
 class Share(NamedTuple):
-    """One step's part in the expected utility. The last four already include the chance of reaching it."""
+    """One step's part in the expected utility. The last four fields are already weighted by `reached`."""
 
     step: Step
     begins: float
@@ -41,10 +41,14 @@ def opening_cost(problem: Problem) -> float:
 
 
 def shares(problem: Problem, steps: Sequence[Step], at: Moment = START) -> Iterator[Share]:
-    time, delays, holder, had = at.time, at.delays, at.holder, dict(at.had)
+    time = at.time
+    delays = at.delays
+    holder = at.holder
+    had = dict(at.had)
     log_reached = 0.0
     for step in steps:
-        who, reached = step.who, exp(log_reached)
+        who = step.who
+        reached = exp(log_reached)
         if who == ALONE:
             quality = problem.agent_quality_at
             value = float(quality(time)) if quality.constant is None else quality.constant
@@ -55,26 +59,34 @@ def shares(problem: Problem, steps: Sequence[Step], at: Moment = START) -> Itera
             yield Share(step, time, reached, 0, 0, 0, reached * problem.delay.cost_after(delays))
             delays += 1
         else:
-            entity, length, age = problem.entities[who], inf if step.time is None else step.time, had.get(who, 0)
+            entity = problem.entities[who]
+            length = inf if step.time is None else step.time
+            age = had.get(who, 0)
             clock = time - problem.bought(delays)
             log_silent, gain, waiting = _turn(problem, entity, time, clock, age, length, log_reached)
-            cost = reached * entity.ask_cost * (who != holder)
+            cost = 0.0 if who == holder else reached * entity.ask_cost
             yield Share(step, time, reached, -reached * expm1(log_silent), gain, waiting, cost)
-            time, holder, had[who], log_reached = time + length, who, age + length, log_reached + log_silent
+            time += length
+            holder = who
+            had[who] = age + length
+            log_reached += log_silent
 
 
 def _turn(
     problem: Problem, entity: Entity, time: float, clock: float, age: float, length: float, log_reached: float
 ) -> tuple[float, float, float]:
     """The log of the chance that a turn ends in silence, the quality that it brings, and what its waiting costs."""
-    wait, response, quality = problem.wait, entity.response, entity.quality_at
+    wait = problem.wait
+    response = entity.response
+    quality = entity.quality_at
     rate = response.steady_rate
     if rate is not None and quality.constant is not None and isinstance(wait, ExponentialWait):
         log_silent = -rate * length if rate else 0
         gain = -exp(log_reached) * expm1(log_silent) * quality.constant
         return log_silent, gain, wait.expected(rate, clock, length, log_reached)
 
-    age *= rate is None  # Where age makes no difference, starting afresh avoids dividing by next to nothing.
+    if rate is not None:
+        age = 0  # Where age makes no difference, starting afresh avoids dividing by next to nothing.
     before, after = response.silence([age, age + length])
     if before == 0:
         return 0, 0, 0
@@ -82,5 +94,7 @@ def _turn(
     ages, chances = response.answers(age, age + length, age + kinks)
     waited = wait(clock + np.append(ages - age, length)) - wait(clock)
     scale = exp(log_reached) / before
-    gain, waiting = float(chances @ quality(time + ages - age)), float(np.append(chances, after) @ waited)
-    return log(after / before) if after else -inf, float(scale * gain), float(scale * waiting)
+    gain = float(chances @ quality(time + ages - age))
+    waiting = float(np.append(chances, after) @ waited)
+    log_silent = log(after / before) if after else -inf
+    return log_silent, float(scale * gain), float(scale * waiting)

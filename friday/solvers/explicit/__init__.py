@@ -1,1 +1,1 @@
-"""Any finite MDP, listed state by state, solved exactly under constraints. It may have cycles and a discount."""
+"""Solves any finite MDP, listed state by state, exactly and under constraints. Cycles and a discount are allowed."""

@@ -20,60 +20,76 @@ from friday.solvers.staged import Bools
 MOST_CONSTRAINTS = 100
 MOST_REQUIREMENTS = 10
 MOST_TRANSITIONS = 30_000_000
-"""After each requirement has doubled them."""
+"""The limit on transitions in the product, where each requirement has doubled their number."""
 
 
 class _Product:
     """The process with the set of requirements met as part of its state, and only the choices that keep them all."""
 
     def __init__(self, process: Process, hits: dict[Constraint, Bools]) -> None:
-        plain, self.process = process.graph, process
+        self.process = process
+        plain = process.graph
         self.required = [each for each in hits if not each.forbids]
-        barred_states, barred_choices = np.zeros(plain.states, dtype=bool), np.zeros(len(plain.owner), dtype=bool)
-        self.state_meets, self.choice_meets = np.zeros(plain.states, dtype=int), np.zeros(len(plain.owner), dtype=int)
+        barred_states = np.zeros(plain.states, dtype=bool)
+        barred_choices = np.zeros(len(plain.owner), dtype=bool)
+        # The requirements that each state and each choice meets, as bits.
+        self.state_meets = np.zeros(plain.states, dtype=int)
+        self.choice_meets = np.zeros(len(plain.owner), dtype=int)
         for each, hit in hits.items():
             if each.forbids:
-                (barred_choices if each.on_actions else barred_states)[hit] = True
+                barred = barred_choices if each.on_actions else barred_states
+                barred[hit] = True
             else:
-                (self.choice_meets if each.on_actions else self.state_meets)[hit] |= 1 << self.required.index(each)
+                meets = self.choice_meets if each.on_actions else self.state_meets
+                meets[hit] |= 1 << self.required.index(each)
 
         safe = plain.avoiding(barred_states, ~barred_choices)
         wide = self._widened(plain.only(safe), self.choice_meets[safe])
-        sets, first = 2 ** len(self.required), process.numbers[process.start]
+        sets = 2 ** len(self.required)
+        first = process.numbers[process.start]
         self.start = int(self.state_meets[first]) * plain.states + first
         self.all_met = np.arange(wide.states) >= (sets - 1) * plain.states
-        self.sure = wide.spread(self.all_met, all_outcomes=True, all_choices=False)
-        self.feasible = bool(
-            self.sure.states[self.start] and not barred_states[first] and (plain.terminal | plain.with_any(safe))[first]
-        )
-        self.wide, self.original = wide, np.tile(np.flatnonzero(safe), sets)
+        self.sure = wide.attractor(self.all_met, all_outcomes=True, all_choices=False)
+        can_start = plain.terminal[first] or plain.with_any(safe)[first]
+        self.feasible = bool(self.sure.states[self.start] and can_start and not barred_states[first])
+        self.wide = wide
+        self.original = np.tile(np.flatnonzero(safe), sets)
+        """For each choice of the product, its number in the process."""
 
     def _widened(self, graph: Graph, meets: Numbers) -> Graph:
-        chance, sets = graph.chance, np.arange(2 ** len(self.required))[:, None]
-        gains = np.repeat(meets, np.diff(chance.indptr)) | self.state_meets[chance.indices]
-        goals = (sets | gains) * graph.states + chance.indices
-        bounds = np.append(0, sets * chance.nnz + chance.indptr[1:])
+        transition = graph.transition
+        sets = np.arange(2 ** len(self.required))[:, None]
+        gains = np.repeat(meets, np.diff(transition.indptr)) | self.state_meets[transition.indices]
+        targets = (sets | gains) * graph.states + transition.indices
+        bounds = np.append(0, sets * transition.nnz + transition.indptr[1:])
         shape = len(graph.owner) * len(sets), graph.states * len(sets)
-        matrix = csr_array((np.tile(chance.data, len(sets)), goals.ravel(), bounds), shape=shape)
+        matrix = csr_array((np.tile(transition.data, len(sets)), targets.ravel(), bounds), shape=shape)
         return Graph((sets * graph.states + graph.owner).ravel(), np.tile(graph.reward, len(sets)), matrix)
 
 
 @dataclass(frozen=True)
 class Solution:
+    """What `solve` returns: the best policy that keeps the constraints, its `value`, and any `conflicts`.
+
+    To follow the policy, call `action` in each state, and pass what `met` returns on to the next state.
+    """
+
     value: float
-    """At the start, under the constraints that are kept."""
+    """The expected total reward from the start, under the constraints that are kept."""
     conflicts: tuple[tuple[str, ...], ...]
-    """Each is a smallest set of constraints that cannot all be kept. Its last is the one that was given up."""
+    """Minimal sets of constraints that cannot all be kept. The last in each set is the one that was given up."""
     _product: _Product = field(repr=False)
     _best: Numbers = field(repr=False)
-    """For each state of the product, its choice in it."""
+    """The best choice in each state of the product."""
 
     @property
     def satisfied(self) -> bool:
+        """Whether every constraint is kept."""
         return not self.conflicts
 
     @property
     def conflict(self) -> list[str]:
+        """Every constraint that is part of a conflict."""
         return list(dict.fromkeys(text for conflict in self.conflicts for text in conflict))
 
     @cached_property
@@ -82,27 +98,32 @@ class Solution:
 
         No policy that keeps the constraints then has the full value, but the later one hurries, the nearer it comes.
         """
-        product, wide = self._product, self._product.wide
+        product = self._product
+        wide = product.wide
         chosen = np.isin(np.arange(len(wide.owner)), self._best)
-        return not wide.spread(product.all_met, chosen, all_outcomes=True, all_choices=False).states[product.start]
+        sure = wide.attractor(product.all_met, chosen, all_outcomes=True, all_choices=False)
+        return not sure.states[product.start]
 
     def action(self, state: str, met: Collection[str] = (), hurry: bool = False) -> str | None:
-        """What to do, given the requirements met before this state. None in one that is terminal, or never reached."""
-        choice = self._choice(self._place(state, met), hurry)
+        """The best action, given the requirements `met` before this state. None if it is terminal or unreachable."""
+        choice = self._choice(self._index(state, met), hurry)
         return None if choice == NONE else self._product.process.actions[self._product.original[choice]]
 
     def met(self, state: str, met: Collection[str] = (), hurry: bool = False) -> frozenset[str]:
-        """The requirements met once that action is taken."""
-        product, place = self._product, self._place(state, met)
-        bits, choice = place // len(product.state_meets), self._choice(place, hurry)
-        bits |= 0 if choice == NONE else int(product.choice_meets[product.original[choice]])
+        """The requirements that are met once the best action in this state has been taken."""
+        product = self._product
+        index = self._index(state, met)
+        bits = index // len(product.state_meets)
+        choice = self._choice(index, hurry)
+        if choice != NONE:
+            bits |= int(product.choice_meets[product.original[choice]])
         return frozenset(each.text for bit, each in enumerate(product.required) if bits >> bit & 1)
 
-    def _choice(self, place: int, hurry: bool) -> int:
-        quickest = self._product.sure.via[place]
-        return int(quickest if hurry and quickest != NONE else self._best[place])
+    def _choice(self, index: int, hurry: bool) -> int:
+        quickest = self._product.sure.via[index]
+        return int(quickest if hurry and quickest != NONE else self._best[index])
 
-    def _place(self, state: str, met: Collection[str]) -> int:
+    def _index(self, state: str, met: Collection[str]) -> int:
         product = self._product
         number = product.process.numbers[state]
         bits = sum(1 << bit for bit, each in enumerate(product.required) if each.text in met)
@@ -120,7 +141,8 @@ def solve(process: Process, constraints: Sequence[str] = ()) -> Solution:
         return _Product(process, {each: hits[each] for each in chosen})
 
     conflicts = []
-    if not (product := product_of(by_rank(hits))).feasible:
+    product = product_of(by_rank(hits))
+    if not product.feasible:
         kept: list[Constraint] = []
         for each in by_rank(hits):
             if product_of([*kept, each]).feasible:
@@ -136,8 +158,11 @@ def solve(process: Process, constraints: Sequence[str] = ()) -> Solution:
     try:
         value, choice = optimise(wide.only(usable), process.discount, product.start, product.all_met)
     except UnboundedError as error:
-        cause = f"{error}{' (among the policies that keep the constraints)' * bool(constraints)}"
-        raise ProcessError(("states", list(process.states)[error.state % len(process.states)]), cause) from None
+        cause = str(error)
+        if constraints:
+            cause += " (among the policies that keep the constraints)"
+        state = list(process.states)[error.state % len(process.states)]
+        raise ProcessError(("states", state), cause) from None
     best = np.append(np.flatnonzero(usable), NONE)[choice]
     return Solution(float(value[product.start]) + 0.0, tuple(conflicts), product, best)
 
@@ -152,10 +177,8 @@ def _hits(process: Process, constraints: Sequence[str]) -> dict[Constraint, Bool
         except ValueError as error:
             raise ProcessError(("constraints", number), f"{text[:80]!r}: {error}") from None
     required = sum(not each.forbids for each in hits)
-    if (
-        required > MOST_REQUIREMENTS
-        or max(process.graph.chance.nnz, len(process.states)) << required > MOST_TRANSITIONS
-    ):
+    size = max(process.graph.transition.nnz, len(process.states))
+    if required > MOST_REQUIREMENTS or size * 2**required > MOST_TRANSITIONS:
         limits = f"{MOST_REQUIREMENTS} requirements, and {MOST_TRANSITIONS:,} transitions after the doubling"
         raise ProcessError(
             ("constraints",), f"each of these {required} requirements doubles the states; the limits are {limits}"

@@ -63,9 +63,15 @@ def random_strategy(draw, names, delays=2):
 @given(seeds, st.floats(0, 1), st.floats(0, 1))
 def test_equations_16_to_18_and_lemma_2(seed, first, second):
     problem = exponential_problem(seed)
-    alpha, beta, rho = problem.agent_quality, problem.entities["H"].quality, problem.entities["H"].response.rate
-    w, end, value, cost = problem.wait.omega, problem.wait.deadline, problem.delay.value, problem.delay.cost
-    delta, t = rho - w, first * end
+    alpha = problem.agent_quality
+    beta = problem.entities["H"].quality
+    rho = problem.entities["H"].response.rate
+    w = problem.wait.omega
+    end = problem.wait.deadline
+    value = problem.delay.value
+    cost = problem.delay.cost
+    delta = rho - w
+    t = first * end
     at = second * t
     e = exp(-end * delta) * w * (rho / delta - 1) - rho * w / delta + beta
     e_a = w * exp(-t * delta) * (rho / delta - 1) + exp(-rho * t) * (alpha - beta) - rho * w / delta + beta
@@ -80,14 +86,18 @@ def test_equations_16_to_18_and_lemma_2(seed, first, second):
 @given(seeds)
 def test_quadrature_gives_what_the_closed_form_does(seed):
     problem = exponential_problem(seed, "HG")
-    omega, strategy = problem.wait.omega, random_strategy(Random(seed), "HG")
+    omega = problem.wait.omega
+    strategy = random_strategy(Random(seed), "HG")
     disguised = replace(problem, wait=WaitCost(lambda t: omega * exp(omega * t), problem.wait.deadline, since=-20))
     assert expected_utility(disguised, strategy) == pytest.approx(expected_utility(problem, strategy), rel=1e-9)
 
 
 @pytest.mark.parametrize("sigma", [0.05, 1, 3])
 def test_a_log_normal_answer_agrees_with_scipy(sigma):
-    answer, wait = stats.lognorm(sigma, scale=6), lambda t: min(t, 30) ** 2 / 20
+    def wait(t):
+        return min(t, 30) ** 2 / 20
+
+    answer = stats.lognorm(sigma, scale=6)
     problem = Problem(2, {"H": Entity(lambda t: 20 - t / 10, LogNormal(6, sigma, never=0.3))}, WaitCost(wait, 30))
     heard = integrate.quad(lambda t: answer.pdf(t) * (20 - t / 10 - wait(t)), 0, 40, points=[0.01, 6, 30], limit=200)[0]
     expected = 0.7 * heard + (1 - 0.7 * answer.cdf(40)) * (2 - wait(40))
@@ -96,61 +106,73 @@ def test_a_log_normal_answer_agrees_with_scipy(sigma):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_any_strategy_is_worth_what_it_brings_when_played_out(seed):
-    problem, draw, runs = general_problem(seed), np.random.default_rng(seed), 200_000
-    strategy, h, g, k = random_strategy(Random(seed), "HGK"), *(each.response for each in problem.entities.values())
+    problem = general_problem(seed)
+    draw = np.random.default_rng(seed)
+    runs = 200_000
+    strategy = random_strategy(Random(seed), "HGK")
+    h, g, k = (each.response for each in problem.entities.values())
     needs = {  # How long each must have had the question.
         "H": np.where(draw.random(runs) < 0.2, inf, h.median * draw.lognormal(0, 0.8, runs)),
         "G": np.where(draw.random(runs) < 0.1, inf, draw.choice(g.times, runs)),
         "K": draw.exponential(1 / k.rate, runs),
     }
-    total, open_ = np.full(runs, -problem.wait(0)), np.ones(runs, dtype=bool)
-    now = delays = holder = 0
+    total = np.full(runs, -problem.wait(0))
+    undecided = np.ones(runs, dtype=bool)
+    now = delays = 0
+    holder = None
     for who, time in strategy.steps:
         if who == "A":
-            total += open_ * problem.agent_quality_at(now)
+            total[undecided] += problem.agent_quality_at(now)
         elif who == "D":
-            total -= open_ * [0.3, 1.5][delays]
+            total[undecided] -= [0.3, 1.5][delays]
             delays += 1
         else:
-            entity, clock, time = (
-                problem.entities[who],
-                now - delays * problem.delay.value,
-                inf if time is None else time,
-            )
-            took, answers = np.clip(needs[who], 0, min(time, 1e9)), needs[who] <= min(time, 1e9)
-            cost = problem.wait(clock + took) - problem.wait(clock) + entity.ask_cost * (who != holder)
-            total += open_ * (answers * entity.quality_at(now + took) - cost)
-            open_, needs[who], now, holder = open_ & ~answers, needs[who] - took, now + time, who
+            entity = problem.entities[who]
+            clock = now - delays * problem.delay.value
+            length = 1e9 if time is None else time
+            took = np.clip(needs[who], 0, length)
+            answers = needs[who] <= length
+            cost = problem.wait(clock + took) - problem.wait(clock)
+            if who != holder:
+                cost += entity.ask_cost
+            quality = np.where(answers, entity.quality_at(now + took), 0)
+            total[undecided] += (quality - cost)[undecided]
+            undecided &= ~answers
+            needs[who] -= took
+            now += length
+            holder = who
     assert expected_utility(problem, strategy) == pytest.approx(total.mean(), abs=4 * total.std() / runs**0.5 + 1e-9)
 
 
 @settings(max_examples=10)
 @given(seeds)
 def test_no_shape_at_its_best_times_beats_the_best_strategy(seed):
-    problem, draw = exponential_problem(seed, "HG"), Random(seed)
+    problem = exponential_problem(seed, "HG")
+    draw = Random(seed)
     best = best_strategy(problem)
     assert str(best).count("D") <= 2
     shapes = ["A", "H", "G", "HA", "GA", "HGA", "GHA", "DHG", "HDHA", "HDGDGA", "DDHGA"]
-    rivals = [*shapes, *(random_strategy(draw, "HG") for _ in range(100))]
-    assert expected_utility(problem, best) > max(expected_utility(problem, each) for each in rivals) - 1e-4
+    alternatives = [*shapes, *(random_strategy(draw, "HG") for _ in range(100))]
+    assert expected_utility(problem, best) > max(expected_utility(problem, each) for each in alternatives) - 1e-4
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_search_copes_with_answers_that_are_not_exponential(seed):
     problem = general_problem(seed)
-    rivals = max(expected_utility(problem, shape) for shape in ("HGA", "GHA", "HKA", "HDHGA", "GDHKA"))
-    assert expected_utility(problem, best_strategy(problem)) > rivals - 0.01
+    alternatives = max(expected_utility(problem, shape) for shape in ("HGA", "GHA", "HKA", "HDHGA", "GDHKA"))
+    assert expected_utility(problem, best_strategy(problem)) > alternatives - 0.01
 
 
 @pytest.mark.parametrize("problem", [*map(exponential_problem, range(4)), general_problem(0)])
 def test_the_best_times_for_a_shape_beat_a_grid(problem):
-    timed, times = best_timing(problem, "HDHA"), np.linspace(0, 30, 25)
+    timed = best_timing(problem, "HDHA")
+    times = np.linspace(0, 30, 25)
     assert [step.who for step in timed.steps] == list("HDHA")
     on_the_grid = max(expected_utility(problem, f"H({a})DH({b})A") for a, b in product(times, times))
     assert expected_utility(problem, timed) >= on_the_grid - 1e-6
 
 
-def test_a_shape_keeps_the_times_that_it_is_given_and_casts_e():
+def test_a_shape_keeps_the_times_that_it_is_given_and_e_becomes_the_best_entity():
     problem = exponential_problem(1, "HG")
     assert best_timing(problem, "H(2)GA").steps[0] == Step("H", 2)
     assert expected_utility(problem, "eDeA") == max(expected_utility(problem, each) for each in ("HDHA", "GDGA"))
@@ -159,10 +181,14 @@ def test_a_shape_keeps_the_times_that_it_is_given_and_casts_e():
 @given(seeds)
 def test_lemma_1_says_whether_and_when_to_take_control_back(seed):
     problem = exponential_problem(seed)
-    w, end, rho = problem.wait.omega, problem.wait.deadline, problem.entities["H"].response.rate
-    t, lead = np.linspace(0, end, 5000), problem.entities["H"].quality - problem.agent_quality
+    w = problem.wait.omega
+    end = problem.wait.deadline
+    rho = problem.entities["H"].response.rate
+    t = np.linspace(0, end, 5000)
+    lead = problem.entities["H"].quality - problem.agent_quality
     pays = (w**2 * np.exp(w * t) * (1 - np.exp((w - rho) * (end - t))) / (rho - w) > lead).any()
-    assert isfinite(time := take_back_time(problem, "H")) == pays
+    time = take_back_time(problem, "H")
+    assert isfinite(time) == pays
     if pays:
         assert expected_utility(problem, f"H({time})A") >= expected_utility(problem, "HA") - 1e-9
 
@@ -170,7 +196,8 @@ def test_lemma_1_says_whether_and_when_to_take_control_back(seed):
 @pytest.mark.parametrize("count", [0, 1, 2, 7])
 def test_lemma_3_any_number_of_delays_can_be_the_best(count):
     problem = problem_needing_delays(count)
-    assert str(best_strategy(problem)).count("D") == count < problem.delay.limit
+    assert str(best_strategy(problem)).count("D") == count
+    assert count < problem.delay.limit
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -197,7 +224,8 @@ def test_extremes_stay_numbers(omega, rate, deadline):
 @given(seeds, st.sampled_from([["H", "G"], ["Dana", "ana", "e1", "e12", "on-call"]]))
 def test_what_is_printed_reads_back(seed, names):
     strategy = random_strategy(Random(seed), names)
-    assert Strategy.parse(str(strategy), names) == strategy == Strategy.parse(f" {strategy} ".swapcase(), names)
+    assert Strategy.parse(str(strategy), names) == strategy
+    assert Strategy.parse(f" {strategy} ".swapcase(), names) == strategy
     assert Strategy.parse(str(strategy)) == strategy
 
 

@@ -24,9 +24,10 @@ RULES = {
 
 def random_process(draw, size, cyclic=False, discount=1, rewards=(-5, 9)):
     def move(number):
-        goals = draw.sample(pool := range(0 if cyclic else number + 1, size + 1), min(draw.randint(1, 2), len(pool)))
-        chances = [0.25, 0.75] if len(goals) == 2 else [1]
-        return Move(draw.randint(*rewards), dict(zip(map(str, goals), chances, strict=True)))
+        pool = range(0 if cyclic else number + 1, size + 1)
+        targets = draw.sample(pool, min(draw.randint(1, 2), len(pool)))
+        chances = [0.25, 0.75] if len(targets) == 2 else [1]
+        return Move(draw.randint(*rewards), dict(zip(map(str, targets), chances, strict=True)))
 
     states = {str(n): Node({"zone": draw.randint(0, 3)}, {name: move(n) for name in "ab"}) for n in range(size)}
     return Process("0", {**states, str(size): Node({"zone": draw.randint(0, 2)})}, discount)
@@ -36,7 +37,9 @@ def best_over_histories(process, rules, state="0", met=frozenset(), horizon=inf)
     """Every policy that can depend on all that has happened. At the horizon the episode is cut short."""
     node = process.states[state]
     values = []
-    for action in node.actions if node.actions and horizon else [None]:
+    goes_on = len(node.actions) > 0 and horizon > 0
+    actions = list(node.actions) if goes_on else [None]
+    for action in actions:
         hits = {rule for rule in rules if RULES[rule](node.features["zone"], action)}
         if any(rule.startswith("forbid") for rule in hits):
             continue
@@ -44,7 +47,7 @@ def best_over_histories(process, rules, state="0", met=frozenset(), horizon=inf)
             return 0 if all(rule in met | hits for rule in rules if rule.startswith("require")) else -inf
         move = node.actions[action]
         later = (
-            p * best_over_histories(process, rules, goal, met | hits, horizon - 1) for goal, p in move.next.items()
+            p * best_over_histories(process, rules, target, met | hits, horizon - 1) for target, p in move.next.items()
         )
         values.append(move.reward + process.discount * sum(later))
     return max(values, default=-inf)
@@ -52,7 +55,8 @@ def best_over_histories(process, rules, state="0", met=frozenset(), horizon=inf)
 
 def played(process, solution, rules, state="0", met=frozenset()):
     """The value of following the solution, which must break none of the rules on the way."""
-    node, action = process.states[state], solution.action(state, met)
+    node = process.states[state]
+    action = solution.action(state, met)
     assert not any(RULES[rule](node.features["zone"], action) for rule in rules if rule.startswith("forbid"))
     met = solution.met(state, met)
     if action is None:
@@ -86,10 +90,11 @@ def test_with_cycles_it_finds_the_best_of_all_stationary_policies(seed, kind):
     totals = []
     for policy in product("ab", repeat=4):
         moves = [process.states[str(state)].actions[action] for state, action in enumerate(policy)]
-        step = process.discount * np.array([[move.next.get(str(goal), 0) for goal in range(4)] for move in moves])
+        step = process.discount * np.array([[move.next.get(str(target), 0) for target in range(4)] for move in moves])
         total = np.array([float(move.reward) for move in moves])
         for _ in range(30):  # Each doubles the horizon.
-            total, step = total + step @ total, step @ step
+            total = total + step @ total
+            step = step @ step
         at_rest = (step @ [abs(move.reward) for move in moves])[0] < 1e-9
         totals.append(total[0] if at_rest or total[0] > 1e5 else -inf)  # Rewards that merely cancel have no total.
     if abs(max(totals)) > 1e5:
@@ -102,9 +107,11 @@ def test_with_cycles_it_finds_the_best_of_all_stationary_policies(seed, kind):
 @given(st.integers(0, 2**32), st.lists(st.sampled_from(list(RULES)[3:]), unique=True, min_size=1, max_size=2))
 def test_with_cycles_and_requirements_it_is_the_limit_of_ever_longer_horizons(seed, rules):
     process = random_process(Random(seed), 3, cyclic=True, discount=0.3)
-    solution, expected = solve(process, rules), best_over_histories(process, rules, horizon=7)
+    solution = solve(process, rules)
+    expected = best_over_histories(process, rules, horizon=7)
     assert solution.satisfied == (expected > -inf)
-    assert not solution.satisfied or solution.value == pytest.approx(expected, abs=0.05)
+    if solution.satisfied:
+        assert solution.value == pytest.approx(expected, abs=0.05)
 
 
 def loop(wait, ask=-1, discount=1):
@@ -113,21 +120,29 @@ def loop(wait, ask=-1, discount=1):
 
 
 def test_a_policy_that_circles_for_ever_does_not_meet_a_requirement():
-    assert (solve(loop(0)).value, solve(loop(0)).action("here")) == (0, "wait")
+    unconstrained = solve(loop(0))
+    assert unconstrained.value == 0
+    assert unconstrained.action("here") == "wait"
     solution = solve(loop(0), ["require action = ask"])
-    assert (solution.value, solution.action("here"), solution.puts_off) == (-1, "ask", False)
+    assert solution.value == -1
+    assert solution.action("here") == "ask"
+    assert not solution.puts_off
 
 
 def test_a_requirement_that_it_pays_to_put_off_is_met_in_a_hurry():
     solution = solve(loop(1, discount=0.5), ["require action = ask"])
-    assert (solution.satisfied, solution.value, solution.puts_off) == (True, 2, True)
-    assert (solution.action("here"), solution.action("here", hurry=True)) == ("wait", "ask")
+    assert solution.satisfied
+    assert solution.value == 2
+    assert solution.puts_off
+    assert solution.action("here") == "wait"
+    assert solution.action("here", hurry=True) == "ask"
 
 
 def test_a_requirement_that_is_met_only_in_the_limit_is_not_met():
     retry = Node({"done": False}, {"try": Move(-1, {"here": 0.5, "there": 0.5})})
     solution = solve(Process("here", {"here": retry, "there": Node({"done": True})}), ["require done = yes"])
-    assert (solution.conflict, solution.value) == (["require done = yes"], -2)
+    assert solution.conflict == ["require done = yes"]
+    assert solution.value == -2
 
 
 def test_a_paying_cycle_is_refused_unless_it_is_forbidden():
@@ -138,21 +153,25 @@ def test_a_paying_cycle_is_refused_unless_it_is_forbidden():
 
 def test_forbidding_outranks_requiring_whatever_their_order():
     solution = solve(loop(0), ["require action = ask", "forbid action = ask"])
-    assert (solution.conflicts, solution.action("here")) == ((("forbid action = ask", "require action = ask"),), "wait")
+    assert solution.conflicts == (("forbid action = ask", "require action = ask"),)
+    assert solution.action("here") == "wait"
 
 
 def test_a_large_cyclic_process_is_solved_exactly():
-    draw, size = Random(0), 3000
+    draw = Random(0)
+    size = 3000
     states = {
-        str(n): Node({}, {"go": Move(1, {str(goal): 0.25 for goal in draw.sample(range(size), 4)})})
+        str(n): Node({}, {"go": Move(1, {str(target): 0.25 for target in draw.sample(range(size), 4)})})
         for n in range(size)
     }
     assert solve(Process("0", states, 0.99)).value == pytest.approx(100, rel=1e-10)
 
 
 def test_spelling_does_not_matter():
-    tidy, untidy = parse("forbid action != ask and at >= 12:00"), parse("  FORBID Action≠ask AND at≥'12:00' ")
-    assert (tidy.forbids, tidy.comparisons) == (untidy.forbids, untidy.comparisons)
+    tidy = parse("forbid action != ask and at >= 12:00")
+    untidy = parse("  FORBID Action≠ask AND at≥'12:00' ")
+    assert untidy.forbids == tidy.forbids
+    assert untidy.comparisons == tidy.comparisons
 
 
 @settings(max_examples=500)

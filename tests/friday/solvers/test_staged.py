@@ -10,14 +10,14 @@ from friday.solvers.staged import END, Action, Mdp, solve
 
 def random_mdp(seed):
     draw = np.random.default_rng(seed)
-    shape = stages, drifting, chosen = tuple(draw.integers((2, 1, 1), (5, 4, 4)))
-    transition = draw.dirichlet(np.ones(drifting + 1), (stages, drifting))[..., :-1]
+    shape = stages, random_values, chosen_values = tuple(draw.integers((2, 1, 1), (5, 4, 4)))
+    transition = draw.dirichlet(np.ones(random_values + 1), (stages, random_values))[..., :-1]
     actions = tuple(
         Action(
             f"a{number}",
-            reward=draw.normal(size=(stages, 1, chosen)),
+            reward=draw.normal(size=(stages, 1, chosen_values)),
             allowed=draw.random(shape) < (0.6 if number else 1),
-            effect=draw.integers(END, drifting * chosen, drifting * chosen),
+            effect=draw.integers(END, random_values * chosen_values, random_values * chosen_values),
         )
         for number in range(3)
     )
@@ -29,13 +29,14 @@ def random_mdp(seed):
 @given(st.integers(0, 2**32))
 def test_the_sweep_agrees_with_a_search_of_every_future(seed):
     mdp = random_mdp(seed)
-    _, drifting, chosen = mdp.shape
+    _, random_values, chosen_values = mdp.shape
 
     def utility(action, t, x, c):
-        if (to := action.effect[x * chosen + c]) == END:
+        to = action.effect[x * chosen_values + c]
+        if to == END:
             return action.reward[t, 0, c]
-        y, d = divmod(to, chosen)
-        later = sum(mdp.transition[t, y, z] * value(t + 1, z, d) for z in range(drifting))
+        y, d = divmod(to, chosen_values)
+        later = sum(mdp.transition[t, y, z] * value(t + 1, z, d) for z in range(random_values))
         return action.reward[t, 0, c] + mdp.stage_reward[t, y, d] + later
 
     def options(*state):
@@ -56,7 +57,8 @@ def test_the_sweep_agrees_with_a_search_of_every_future(seed):
 
 
 def test_a_tie_goes_to_the_action_listed_first():
-    ends, yes = np.array([END]), np.array(True)
+    ends = np.array([END])
+    yes = np.array(True)
     actions = Action("wait", np.array(0.3), yes, ends), Action("act", np.array(0.1 + 0.2), yes, ends)
     mdp = Mdp((2, 1), actions, np.ones((2, 1, 1)), np.zeros(()), np.array([[True], [False]]), np.zeros(()))
     assert solve(mdp).best((0, 0)) == "wait"
