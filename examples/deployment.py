@@ -10,7 +10,7 @@ from elves.api import Delay, Entity, LogNormal, Outcome, Problem, WaitCost, best
 MINUTE = 0.02
 
 APPROVAL = Problem(
-    agent_quality=40,  # Going by the test results alone.
+    agent_quality=40,  # The worth of deciding from the test results alone.
     entities={
         "oncall": Entity(100, LogNormal(median=4, sigma=0.9, never=0.25), ask_cost=1),
         "lead": Entity(90, LogNormal(median=8, sigma=0.7, never=0.1), ask_cost=6),
@@ -22,8 +22,9 @@ APPROVAL = Problem(
 
 async def page(who: str) -> str:
     print(f"paging {who}")
+    minutes_to_answer = {"oncall": 500, "lead": 5}  # Tonight the engineer sleeps through the page.
     try:
-        await asyncio.sleep({"oncall": 500, "lead": 5}[who] * MINUTE)  # Tonight the engineer sleeps through it.
+        await asyncio.sleep(minutes_to_answer[who] * MINUTE)
     except asyncio.CancelledError:
         print(f"telling {who} never mind")
         raise

@@ -1,4 +1,4 @@
-# H decides best but is slow. G is quicker and a little worse. Waiting grows dear, and time can be bought.
+# H decides best but is slow. G is quicker and a little worse. Waiting costs ever more, and delays buy time.
 agent_quality: 4
 entities:
   H: {quality: 26, rate: 0.04}

@@ -1,1 +1,1 @@
-"""The calculus and the solver, joined to the world: their files, their plots, and a runner for any agent."""
+"""Input and output for the calculus and the explicit solver: files, tables, plots, and a runner for any agent."""

@@ -1,4 +1,4 @@
-"""Why a strategy is worth what it is: each step's part, and the simpler strategies that it is up against."""
+"""Explains a strategy's expected utility: a table of each step's part, and a comparison with simpler strategies."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,27 +21,31 @@ def show(problem: Problem, strategy: Strategy, is_best: bool) -> None:
     steps = _table(
         "from", "step", "gets\nthis far", "decides\nhere", "adds in\nquality", "costs in\nwaiting", "other\ncosts"
     )
-    for share in shares(problem, strategy.steps):
+    parts = list(shares(problem, strategy.steps))
+    for share in parts:
         figures = (_figure(each) if each else "" for each in (share.quality, share.waiting, share.cost))
-        decides = _percent(share.decides) * (share.step.who != DELAY)
-        steps.add_row(f"{share.begins:.4g}", _words(share.step), _percent(share.reached), decides, *figures)
+        decides = "" if share.step.who == DELAY else _percent(share.decides)
+        steps.add_row(f"{share.begins:.4g}", _describe(share.step), _percent(share.reached), decides, *figures)
     console.print(steps)
     if opening := opening_cost(problem):
         console.print(f"Every strategy also pays W(0), which is {_figure(opening)}.")
-    if (undecided := share.reached - share.decides) > 1e-9:
+    undecided = parts[-1].reached - parts[-1].decides
+    if undecided > 1e-9:
         console.print(f"With a chance of {_percent(undecided)} nobody ever decides, which counts as a quality of 0.")
 
-    rivals, seen = _table("worth", "against", "difference"), {strategy}
-    for name, rival in _rivals(problem, strategy, is_best):
-        if rival not in seen:
-            seen.add(rival)
-            other = worth(problem, rival.steps)
-            rivals.add_row(_figure(other), f"{name}: {rival}", "+" * (other > utility) + _figure(other - utility))
-    if rivals.rows:
-        console.print(rivals)
+    comparison = _table("worth", "against", "difference")
+    seen = {strategy}
+    for name, alternative in _alternatives(problem, strategy, is_best):
+        if alternative not in seen:
+            seen.add(alternative)
+            other = worth(problem, alternative.steps)
+            sign = "+" if other > utility else ""
+            comparison.add_row(_figure(other), f"{name}: {alternative}", sign + _figure(other - utility))
+    if comparison.rows:
+        console.print(comparison)
 
 
-def _rivals(problem: Problem, strategy: Strategy, is_best: bool) -> Iterator[tuple[str, Strategy]]:
+def _alternatives(problem: Problem, strategy: Strategy, is_best: bool) -> Iterator[tuple[str, Strategy]]:
     yield "deciding alone", Strategy((Step(ALONE),))
     if problem.entities:
         waits = (Strategy((Step(name),)) for name in problem.entities)
@@ -64,9 +68,11 @@ def _table(*headings: str) -> Table:
     return table
 
 
-def _words(step: Step) -> str:
-    if step.who in (ALONE, DELAY):
-        return "decide alone" if step.who == ALONE else "buy time"
+def _describe(step: Step) -> str:
+    if step.who == ALONE:
+        return "decide alone"
+    if step.who == DELAY:
+        return "buy time"
     return f"leave it to {step.who}" if step.time is None else f"give {step.who} {step.time:g}"
 
 

@@ -53,27 +53,30 @@ class MdpFile:
     document: Document
 
     def solve(self, more: list[str]) -> Solution:
-        """With the file's constraints, and then these."""
+        """Solve under the file's constraints followed by `more`, which come from the command line."""
         try:
             return solve(self.process, [*self.constraints, *more])
         except ProcessError as error:
-            if error.where[0] == "constraints" and error.where[1:] >= (len(self.constraints),):
-                raise BadInputError(f"--constraint {str(error).partition(': ')[2]}") from None
+            match error.where:
+                case ("constraints", int(number)) if number >= len(self.constraints):
+                    raise BadInputError(f"--constraint {str(error).partition(': ')[2]}") from None
             raise self.document.refusal(error.where, str(error)) from None
 
 
 def read_mdp(path: Path) -> MdpFile:
     document, given = read_large(path)
     file = validate(MdpSection, given, document)
+    if file is None:
+        document.raise_faults()
+    assert file
     states = {}
-    for name, each in file.states.items() if file else ():
+    for name, each in file.states.items():
         if state := validate(StateSection, each, document, ("states", name)):
             moves = {action: Move(move.reward, move.next, move.features) for action, move in state.actions.items()}
             states[name] = Node(state.features, moves)
         elif len(document.faults) > 100:
             break
     document.raise_faults()
-    assert file
     try:
         return MdpFile(Process(file.start, states, file.discount), file.constraints, document)
     except ProcessError as error:
@@ -81,7 +84,7 @@ def read_mdp(path: Path) -> MdpFile:
 
 
 def write_mdp(path: Path, process: Process, description: str) -> None:
-    """With one state on each line."""
+    """Write an MDP file as JSON, with one state on each line."""
 
     def plain(part: Node | Move) -> dict[str, Any]:
         return {key: value for key, value in part._asdict().items() if value != {}}
@@ -89,8 +92,10 @@ def write_mdp(path: Path, process: Process, description: str) -> None:
     head = {"version": 1, "description": description, "start": process.start, "discount": process.discount}
     lines = []
     for name, node in process.states.items():
-        state = plain(node) | {"actions": {action: plain(move) for action, move in node.actions.items()}}
-        lines.append(f"{json.dumps(name)}:{json.dumps(state if node.actions else plain(node), separators=(',', ':'))}")
+        state = plain(node)
+        if node.actions:
+            state["actions"] = {action: plain(move) for action, move in node.actions.items()}
+        lines.append(f"{json.dumps(name)}:{json.dumps(state, separators=(',', ':'))}")
     try:
         path.write_text(f'{json.dumps(head)[:-1]}, "states": {{\n' + ",\n".join(lines) + "\n}}\n", encoding="utf-8")
     except OSError as error:

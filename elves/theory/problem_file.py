@@ -17,7 +17,8 @@ T = TypeVar("T")
 
 
 def _number(text: Any) -> float:
-    if not isinstance(text, str) or (number := as_number(text.strip())) is None or abs(number) > LARGEST:
+    number = as_number(text.strip()) if isinstance(text, str) else None
+    if number is None or abs(number) > LARGEST:
         raise ValueError(f"should be a number within ±{LARGEST:g}, not {str(text)[:40]!r}")
     return number
 
@@ -47,11 +48,8 @@ class EntitySection(Section):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if self.model_fields_set & {"rate", "median", "sigma", "samples"} not in (
-            {"rate"},
-            {"median", "sigma"},
-            {"samples"},
-        ):
+        given = self.model_fields_set & {"rate", "median", "sigma", "samples"}
+        if given not in ({"rate"}, {"median", "sigma"}, {"samples"}):
             raise ValueError("say when it answers in one way: 'rate', or 'median' with 'sigma', or 'samples'")
         return self
 

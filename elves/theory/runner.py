@@ -17,8 +17,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Event:
+    """One thing that happened during `carry_out`: when, `what`, and to whom. A failure has its `error`."""
+
     time: float
-    """Since the start, in the problem's units."""
+    """The time since the start, in the problem's units."""
     what: Literal["asked", "answered", "withdrawn", "delayed", "decided", "failed"]
     who: str
     """An entity, A or D."""
@@ -27,6 +29,8 @@ class Event:
 
 @dataclass(frozen=True)
 class Outcome(Generic[T]):
+    """What `carry_out` returns: the `decision`, who it was made `by`, and the events that led to it, in `steps`."""
+
     decision: T
     by: str
     """An entity's name, or A for the agent."""
@@ -51,18 +55,22 @@ async def carry_out(
     planned anew, and the error is kept among the steps. What `decide` raises is passed on, and so is cancellation.
     """
     unreachable = [unreachable] if isinstance(unreachable, str) else unreachable
-    for name in set(unreachable) - problem.entities.keys():
+    if unknown := set(unreachable) - problem.entities.keys():
+        name = unknown.pop()
         raise ValueError(f"unknown entity {name!r}{hint(name, problem.entities)}")
     run = _Run(_without(problem, unreachable), ask, buy_time, checked("unit", unit, 1e-9))
     if not buy_time:
         run.stop_buying()
     try:
-        if outcome := await run.delegate() or await run.withdraw():
+        outcome = await run.delegate()
+        if outcome is None:
+            outcome = await run.withdraw()
+        if outcome:
             return outcome
     finally:
         await run.withdraw()
     decision = await _called(decide)
-    run.note("decided", ALONE)
+    run.record("decided", ALONE)
     return Outcome(decision, ALONE, tuple(run.events))
 
 
@@ -84,11 +92,11 @@ class _Run(Generic[T]):
     def now(self) -> float:
         return (asyncio.get_running_loop().time() - self.began) / self.unit
 
-    def note(self, what: Any, who: str, error: Exception | None = None) -> None:
+    def record(self, what: Any, who: str, error: Exception | None = None) -> None:
         self.events.append(Event(self.now, what, who, error))
 
     async def delegate(self) -> Outcome[T] | None:
-        """Returns None when it is time to decide alone."""
+        """Follow the best strategy, planning anew after a failure. Returns None when it is time to decide alone."""
         while True:
             planned = self.problem
             at = Moment(self.now if self.events else 0, self.delays, self.holder, dict(self.had))
@@ -98,17 +106,21 @@ class _Run(Generic[T]):
             for step in strategy.steps:
                 if step.who == ALONE:
                     return None
-                if outcome := await (self._delay() if step.who == DELAY else self._turn(step)):
+                if step.who == DELAY:
+                    outcome = await self._delay()
+                else:
+                    outcome = await self._turn(step)
+                if outcome:
                     return outcome
                 if self.problem is not planned:
                     break
 
     async def withdraw(self) -> Outcome[T] | None:
-        """An answer that comes as the question is being withdrawn still counts."""
+        """Cancel the open question. An answer that comes while it is being cancelled still counts."""
         if self.question:
             self.question.cancel()
             await asyncio.wait([self.question])
-        return self._hear(withdrawing=True)
+        return self._collect_answer(withdrawing=True)
 
     def stop_buying(self) -> None:
         if self.problem.delay:
@@ -118,43 +130,47 @@ class _Run(Generic[T]):
         if step.who != self.holder:
             if outcome := await self.withdraw():
                 return outcome
-            self.note("asked", step.who)
-            self.holder, self.question = step.who, asyncio.create_task(_asked(self.ask, step.who))
+            self.record("asked", step.who)
+            self.holder = step.who
+            self.question = asyncio.create_task(_asked(self.ask, step.who))
         assert self.question
         await asyncio.wait([self.question], timeout=None if step.time is None else step.time * self.unit)
         self.had[step.who] = self.had.get(step.who, 0) + (step.time or 0)
-        return self._hear()
+        return self._collect_answer()
 
     async def _delay(self) -> Outcome[T] | None:
         assert self.buy_time
-        if outcome := self._hear():
+        if outcome := self._collect_answer():
             return outcome
         try:
             await _called(self.buy_time)
         except Exception as error:
-            self.note("failed", DELAY, error)
+            self.record("failed", DELAY, error)
             self.stop_buying()
         else:
-            self.note("delayed", DELAY)
+            self.record("delayed", DELAY)
             self.delays += 1
-        return self._hear()
+        return self._collect_answer()
 
-    def _hear(self, withdrawing: bool = False) -> Outcome[T] | None:
-        """Take note of how the open question has ended, if it has."""
-        who, question = self.holder, self.question
+    def _collect_answer(self, withdrawing: bool = False) -> Outcome[T] | None:
+        """If the open question has ended, record how. Returns the outcome if it was answered."""
+        who = self.holder
+        question = self.question
         if not (who and question and question.done()):
             return None
         self.holder = self.question = None
-        error = (
-            asyncio.InvalidStateError("the question was cancelled") if question.cancelled() else question.exception()
-        )
+        error: BaseException | None
+        if question.cancelled():
+            error = asyncio.InvalidStateError("the question was cancelled")
+        else:
+            error = question.exception()
         if error is None:
-            self.note("answered", who)
+            self.record("answered", who)
             return Outcome(question.result(), who, tuple(self.events))
         if withdrawing and question.cancelled():
-            self.note("withdrawn", who)
+            self.record("withdrawn", who)
         elif isinstance(error, Exception) and not isinstance(error, _BlockingError):
-            self.note("failed", who, error)
+            self.record("failed", who, error)
             self.problem = _without(self.problem, [who])
         else:
             raise error
@@ -166,11 +182,12 @@ def _without(problem: Problem, names: Collection[str]) -> Problem:
 
 
 class _BlockingError(TypeError):
-    pass
+    """`ask` is not async. This is the caller's mistake, so it is raised rather than recorded as a failure."""
 
 
 async def _asked(ask: Callable[[str], Awaitable[T]], who: str) -> T:
-    if not inspect.isawaitable(answer := ask(who)):
+    answer = ask(who)
+    if not inspect.isawaitable(answer):
         raise _BlockingError("ask must be async, or no question could be withdrawn; try asyncio.to_thread")
     return await answer
 

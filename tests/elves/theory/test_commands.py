@@ -8,12 +8,14 @@ import pytest
 from tests.processes import ROOT
 from tests.stories import goes, meeting, scenario, write
 
-PROBLEM, MDP = ROOT / "examples/problem.yaml", ROOT / "examples/mdp.yaml"
+PROBLEM = ROOT / "examples/problem.yaml"
+MDP = ROOT / "examples/mdp.yaml"
 
 
 def edited(tmp_path, source, old, new):
     assert old in source.read_text()
-    (path := tmp_path / source.name).write_text(source.read_text().replace(old, new, 1))
+    path = tmp_path / source.name
+    path.write_text(source.read_text().replace(old, new, 1))
     return path
 
 
@@ -46,16 +48,17 @@ def test_the_best_strategy_is_worth_what_eval_says_and_is_drawn(friday, tmp_path
     ],
 )
 def test_a_fault_has_its_place_and_cause(friday, tmp_path, source, old, new, fault):
-    code, out, err = friday(
-        *(["strategy", "best"] if source == PROBLEM else ["solve"]), edited(tmp_path, source, old, new)
-    )
-    assert (code, out) == (2, "")
+    command = ["strategy", "best"] if source == PROBLEM else ["solve"]
+    code, out, err = friday(*command, edited(tmp_path, source, old, new))
+    assert code == 2
+    assert out == ""
     assert fault in err
 
 
 def test_a_conflict_is_an_answer(friday):
     code, out, _ = friday("solve", MDP, "--constraint", "FORBID action=tell", "--json")
-    assert (code, json.loads(out)["conflict"]) == (0, ["FORBID action=tell", "require action = tell"])
+    assert code == 0
+    assert json.loads(out)["conflict"] == ["FORBID action=tell", "require action = tell"]
     assert friday("solve", MDP, "--constraint", "forbid x = 1")[2].startswith("--constraint 'forbid x = 1': unknown")
 
 
@@ -65,13 +68,15 @@ def test_an_exported_policy_solves_to_the_same_value(friday, tmp_path):
         "constraints": ["require action = ask", "forbid delays > 1"],
         "settings": {"step_minutes": 5},
     }
-    path, exported = write(tmp_path, scenario(meetings=[meeting(patience=10)], ben=ben)), tmp_path / "mdp.json"
+    path = write(tmp_path, scenario(meetings=[meeting(patience=10)], ben=ben))
+    exported = tmp_path / "mdp.json"
     policy = json.loads(
         friday("policy", path, "--meeting", "group", "--user", "ben", "--json", "--export", exported)[1]
     )
     assert json.loads(friday("solve", exported, "--json")[1])["value"] == pytest.approx(policy["value"], rel=1e-9)
     code, _, err = friday("solve", edited(tmp_path, exported, '"reward":', '"rewards":'))
-    assert (code, ".actions.ask.rewards: unknown key" in err) == (2, True)
+    assert code == 2
+    assert ".actions.ask.rewards: unknown key" in err
 
 
 @pytest.mark.parametrize(
@@ -86,17 +91,21 @@ def test_an_exported_policy_solves_to_the_same_value(friday, tmp_path):
 )
 def test_a_bad_constraint_in_a_scenario_is_a_fault(friday, tmp_path, constraints, fault):
     code, _, err = friday("check", write(tmp_path, scenario(ben={"constraints": constraints})))
-    assert (code, fault in err) == (2, True)
+    assert code == 2
+    assert fault in err
 
 
 def test_check_foresees_a_conflict(friday, tmp_path):
     ben = {"constraints": ["require action = delay", "forbid delays > 0"]}
     code, out, _ = friday("check", write(tmp_path, scenario(goes("12:00", "ben"), ben=ben)))
-    assert (code, "'require action = delay' conflicts with 'forbid delays > 0'" in out) == (0, True)
+    assert code == 0
+    assert "'require action = delay' conflicts with 'forbid delays > 0'" in out
 
 
 @pytest.mark.parametrize("page", ["tutorial.md", "constraints.md"])
 def test_the_code_in_the_manual_runs_and_prints_what_it_says(page, capsys):
     code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))
     exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"# → (.*)", code) != []
+    promised = re.findall(r"# → (.*)", code)
+    assert promised
+    assert capsys.readouterr().out.splitlines() == promised

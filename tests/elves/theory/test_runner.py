@@ -1,6 +1,7 @@
 """The runner, on the real event loop. An entity answers at once or never, so no test depends on speed."""
 
 import asyncio
+from dataclasses import replace
 
 import pytest
 
@@ -15,9 +16,12 @@ PROBLEM = Problem(
 )
 
 
-class World:
+class Callbacks:
+    """What `carry_out` calls. `behaviour` gives an entity, A or D its answer, or an error to raise."""
+
     def __init__(self, **behaviour):
-        self.behaviour, self.open = behaviour, set()
+        self.behaviour = behaviour
+        self.open = set()
 
     async def ask(self, who):
         self.open.add(who)
@@ -28,7 +32,8 @@ class World:
             self.open.remove(who)
 
     def act(self, who):
-        if isinstance(does := self.behaviour.get(who), BaseException):
+        does = self.behaviour.get(who)
+        if isinstance(does, BaseException):
             raise does
         return does
 
@@ -43,38 +48,57 @@ def steps(outcome):
 
 async def test_with_no_answer_it_follows_the_whole_strategy_and_leaves_no_question_open():
     assert [step.who for step in best_strategy(PROBLEM).steps] == list("HDHGA")
-    outcome = await (world := World()).run()
-    assert (outcome.decision, outcome.by, world.open) == ("alone", "A", set())
+    callbacks = Callbacks()
+    outcome = await callbacks.run()
+    assert outcome.decision == "alone"
+    assert outcome.by == "A"
+    assert not callbacks.open
     assert steps(outcome) == ["asked H", "delayed D", "withdrawn H", "asked G", "withdrawn G", "decided A"]
 
 
 async def test_an_answer_ends_it():
-    outcome = await World(G="yes").run()
-    assert (outcome.decision, outcome.by, steps(outcome)[-2:]) == ("yes", "G", ["asked G", "answered G"])
+    outcome = await Callbacks(G="yes").run()
+    assert outcome.decision == "yes"
+    assert outcome.by == "G"
+    assert steps(outcome)[-2:] == ["asked G", "answered G"]
 
 
 async def test_someone_unreachable_is_never_asked():
-    assert steps(await World(H="no", G="yes").run(unreachable=["H"])) == ["asked G", "answered G"]
+    assert steps(await Callbacks(H="no", G="yes").run(unreachable=["H"])) == ["asked G", "answered G"]
     with pytest.raises(ValueError, match="unknown entity 'X'"):
-        await World().run(unreachable=["X"])
+        await Callbacks().run(unreachable=["X"])
 
 
 @pytest.mark.parametrize("error", [OSError("no line"), asyncio.CancelledError()])
 async def test_a_question_that_fails_goes_to_the_next_entity(error):
-    outcome = await World(H=error, G="yes").run(unit=100)
+    outcome = await Callbacks(H=error, G="yes").run(unit=100)
     assert steps(outcome) == ["asked H", "failed H", "asked G", "answered G"]
     assert outcome.steps[1].error
 
 
 async def test_if_time_cannot_be_bought_the_rest_is_planned_without():
-    outcome = await World(D=RuntimeError("no")).run()
-    assert (steps(outcome).count("failed D"), steps(outcome).count("asked H"), outcome.by) == (1, 1, "A")
-    assert "delayed D" not in steps(await World().run(buy_time=None))
+    outcome = await Callbacks(D=RuntimeError("no")).run()
+    assert steps(outcome).count("failed D") == 1
+    assert steps(outcome).count("asked H") == 1
+    assert outcome.by == "A"
+
+
+async def test_with_no_way_to_buy_time_no_delay_is_tried():
+    outcome = await Callbacks().run(buy_time=None)
+    assert "D" not in [event.who for event in outcome.steps]
+
+
+async def test_after_one_delay_fails_no_other_is_tried():
+    problem = replace(PROBLEM, delay=Delay(5, 0.1, 3))
+    assert str(best_strategy(problem)).count("D") > 1
+    callbacks = Callbacks(D=RuntimeError("no"))
+    outcome = await carry_out(problem, ask=callbacks.ask, buy_time=lambda: callbacks.act("D"), decide=str, unit=0.01)
+    assert steps(outcome).count("failed D") == 1
 
 
 async def test_what_deciding_raises_is_passed_on():
     with pytest.raises(KeyError):
-        await World(A=KeyError()).run(unreachable=["H", "G"])
+        await Callbacks(A=KeyError()).run(unreachable=["H", "G"])
 
 
 async def test_an_answer_that_comes_as_the_question_is_withdrawn_counts():
@@ -84,21 +108,24 @@ async def test_an_answer_that_comes_as_the_question_is_withdrawn_counts():
         except asyncio.CancelledError:
             return "wait, yes"
 
-    outcome = await World().run(ask=at_the_last_moment)
-    assert (outcome.decision, outcome.by) == ("wait, yes", "H")
+    outcome = await Callbacks().run(ask=at_the_last_moment)
+    assert outcome.decision == "wait, yes"
+    assert outcome.by == "H"
 
 
 async def test_cancelling_withdraws_the_question_and_decides_nothing():
-    task = asyncio.create_task((world := World(A=AssertionError())).run(unit=100))
-    while not world.open:  # noqa: ASYNC110
+    callbacks = Callbacks(A=AssertionError())
+    task = asyncio.create_task(callbacks.run(unit=100))
+    while not callbacks.open:  # noqa: ASYNC110
         await asyncio.sleep(0.01)
     task.cancel()
     with pytest.raises(asyncio.CancelledError):
         await task
-    assert not world.open
+    assert not callbacks.open
 
 
 async def test_the_deployment_goes_to_the_lead(capsys):
     outcome = await deployment.main()
-    assert (outcome.decision, outcome.by) == ("ship it", "lead")
+    assert outcome.decision == "ship it"
+    assert outcome.by == "lead"
     assert "telling oncall never mind" in capsys.readouterr().out
