@@ -1,4 +1,4 @@
-"""Friday for programs. These names keep working from release to release."""
+"""Friday's public Python interface. These names keep working from release to release; docs/api.md lists them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -39,9 +39,9 @@ def replay(scenario: str | Path, *, seed: int | None = None) -> list[dict[str, A
     Raises BadInputError, with one argument for each fault in the file.
     """
     loaded = load_scenario(scenario)
+    if seed is not None:
+        loaded = replace(loaded, seed=seed)
     log: list[dict[str, Any]] = []
-    with open_world(
-        loaded if seed is None else replace(loaded, seed=seed), RunOptions(in_process=True), [log.extend]
-    ) as world:
+    with open_world(loaded, RunOptions(in_process=True), [log.extend]) as world:
         world.run_in_process()
     return log
