@@ -10,6 +10,7 @@ import subprocess
 import sys
 import termios
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -36,7 +37,8 @@ def on_a_terminal(*words, columns=100):
 @pytest.mark.parametrize("name", bundled())
 def test_each_bundled_scenario_is_sound_and_documented(friday, name):
     code, out, _ = friday("check", name)
-    assert (code, "no faults" in out) == (0, True)
+    assert code == 0
+    assert "no faults" in out
     assert f"`{name}`" in (ROOT / "docs/scenarios.md").read_text()
 
 
@@ -89,6 +91,7 @@ def test_a_policy_is_shown_as_the_strategy_that_friday_then_follows(friday, tell
         ("run --in-process --broker localhost", "takes no --broker"),
         ("run --broker http://localhost", "mqtt://"),
         ("run --broker mqtts://localhost --ca-file /no/such/file", "no certificate"),
+        ("run --keys /", "--keys needs --broker"),
         ("run --processes 0", "needs --broker"),
         ("run --in-process --log /", "cannot be written"),
         ("proxy --user \x1b --broker localhost", "cannot be an id"),
@@ -96,12 +99,14 @@ def test_a_policy_is_shown_as_the_strategy_that_friday_then_follows(friday, tell
 )
 def test_bad_input_exits_with_2_and_its_cause(friday, words, cause):
     code, out, err = friday(*words.split())
-    assert (code, out) == (2, "")
+    assert code == 2
+    assert out == ""
     assert cause in err
 
 
 def test_a_faulty_scenario_starts_nothing_and_overwrites_nothing(friday, tmp_path):
-    path, log = write(tmp_path, scenario(goes("11:00", "bob"))), tmp_path / "log.jsonl"
+    path = write(tmp_path, scenario(goes("11:00", "bob")))
+    log = tmp_path / "log.jsonl"
     log.write_text("an earlier log")
     code, _, err = friday("run", path, "--log", log)
     assert code == 2
@@ -128,7 +133,8 @@ def test_a_long_run_has_a_progress_bar(tmp_path):
 
 
 def test_a_title_stays_text_on_a_terminal_and_in_the_log(tmp_path):
-    title, log = "[red]x\x1b[2J\n\u2028y", tmp_path / "log.jsonl"
+    title = "[red]x\x1b[2J\n\u2028y"
+    log = tmp_path / "log.jsonl"
     story = scenario(meetings=[meeting(title=title)])
     shown = on_a_terminal("run", write(tmp_path, story), "--in-process", "--log", log)
     assert r"[red]x\x1b[2J\n" in shown
@@ -136,25 +142,30 @@ def test_a_title_stays_text_on_a_terminal_and_in_the_log(tmp_path):
     assert json.loads(log.read_text().splitlines()[-1])["title"] == title
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
 def test_it_runs_when_installed_outside_the_checkout(tmp_path, source):
     """The new environment borrows this one's dependencies, so that the test needs no network."""
 
     def run(*words):
         return subprocess.run(words, check=True, cwd=tmp_path, capture_output=True, text=True).stdout.strip()
 
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-        [target] = tmp_path.glob("*.whl")
+    if source in ("wheel", "sdist"):
+        run(sys.executable, "-m", "build", "--no-isolation", f"--{source}", "--outdir", tmp_path / "dist", ROOT)
+        [target] = (tmp_path / "dist").iterdir()
     else:
         needs((ROOT / ".git").exists(), "a git checkout")
         target = f"git+{ROOT.as_uri()}"
     run(sys.executable, "-m", "venv", "--without-pip", "env")
     python = tmp_path / "env/bin/python"
     where = "import sysconfig; print(sysconfig.get_path('purelib'))"
-    (tmp_path / run(python, "-c", where) / "borrowed.pth").write_text(run(sys.executable, "-c", where))
+    packages = tmp_path / run(python, "-c", where)
+    (packages / "borrowed.pth").write_text(str(Path(pytest.__file__).parents[1]))
     run(python, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--ignore-installed", target)
     assert run(python, "-c", "import elves; print(elves.__file__)").startswith(str(tmp_path))
+    import_names = {path.name for path in packages.iterdir() if path.suffix not in (".dist-info", ".pth")}
+    assert import_names == {"broker", "elves", "friday", "team"}
+    assert {path.stem for path in (packages / "elves/scenarios").glob("*.yaml")} == set(bundled())
+    assert not list((packages / "elves/scenarios").rglob("*.py"))
     (tmp_path / "team").mkdir()
     (tmp_path / "team/__init__.py").write_text("raise SystemExit('a folder of the user was imported')")
     installed = run(tmp_path / "env/bin/friday", "run", "meeting-with-director")
