@@ -1,4 +1,4 @@
-"""What every plot shares: one look, and one way to fail. Only this imports matplotlib, which is an extra."""
+"""The style and the error messages that all plots share. Only this module imports matplotlib, which is an extra."""
 
 from io import BytesIO
 from pathlib import Path
@@ -13,7 +13,7 @@ FORMATS = (".png", ".svg", ".pdf")
 
 
 def can_plot_to(path: Path) -> None:
-    """Raises BadInputError now, and not once the work is done."""
+    """Raises BadInputError if no plot could be written there. Call it before the slow work."""
     require("matplotlib", "--plot needs matplotlib", "plots")
     if path.suffix.lower() not in FORMATS:
         raise BadInputError(f"{path}: --plot writes one of {', '.join(FORMATS)}")
@@ -24,7 +24,8 @@ def can_plot_to(path: Path) -> None:
 def panels(columns: int = 1, rows: int = 1, size: tuple[float, float] | None = None) -> tuple["Figure", list[Any]]:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=size or (9 if columns > 1 else 7, 3.4 * rows), layout="constrained")
+    width = 9 if columns > 1 else 7
+    figure = Figure(figsize=size or (width, 3.4 * rows), layout="constrained")
     found = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in found:
         axes.spines[["top", "right"]].set_visible(False)
@@ -32,7 +33,8 @@ def panels(columns: int = 1, rows: int = 1, size: tuple[float, float] | None = N
 
 
 def svg(figure: "Figure") -> bytes:
-    figure.savefig(picture := BytesIO(), format="svg")
+    picture = BytesIO()
+    figure.savefig(picture, format="svg")
     return picture.getvalue()
 
 

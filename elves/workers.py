@@ -21,9 +21,10 @@ def cores() -> int:
 
 @contextmanager
 def workers(count: int, prepare: Callable[..., None] | None = None, *given: Any) -> Iterator[Executor]:
-    """Each calls `prepare(*given)` first. None outlives the block, or this process."""
-    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, context, _begin, (prepare, given))
+    """A pool of processes that each call `prepare(*given)` first. No worker outlives the block, or this process."""
+    context = multiprocessing.get_context("spawn")
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(count, context, _start_worker, (prepare, given))
     try:
         yield pool
     except BrokenProcessPool:
@@ -34,7 +35,7 @@ def workers(count: int, prepare: Callable[..., None] | None = None, *given: Any)
         pool.shutdown(cancel_futures=True)
 
 
-def _begin(prepare: Callable[..., None] | None, given: tuple[Any, ...]) -> None:
+def _start_worker(prepare: Callable[..., None] | None, given: tuple[Any, ...]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_parent, daemon=True).start()
     if prepare:

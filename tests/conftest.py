@@ -3,6 +3,7 @@ import shutil
 from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("FRIDAY_LOG_FORMAT", None)
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -62,11 +63,19 @@ def browse():
     expect.set_options(timeout=60_000)
     faults = []
 
+    def check_console(message):
+        if "Content Security Policy" in message.text:
+            faults.append(message.text)
+
+    def check_request(request):
+        if "//127.0.0.1:" not in request.url:
+            faults.append(request.url)
+
     def visit(address, **options):
         page = browser.new_context(**options).new_page()
         page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-        page.on("request", lambda request: "//127.0.0.1:" in request.url or faults.append(request.url))
+        page.on("console", check_console)
+        page.on("request", check_request)
         page.goto(address)
         return page
 

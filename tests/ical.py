@@ -8,8 +8,9 @@ def event(start, *more, uid="one", title="Group meeting", people=(), minutes=60)
     start = f":{start.astimezone(UTC):%Y%m%dT%H%M%SZ}" if isinstance(start, datetime) else start
     lines = [f"UID:{uid}", f"SUMMARY:{title}", f"DTSTART{start}", f"DURATION:PT{minutes}M", *more]
     lines += [f"ORGANIZER:mailto:{who}@example.org" for who in people[:1]]
-    for who, _, parameters in (each.partition(";") for each in people):
-        lines.append(f"ATTENDEE{';' * bool(parameters)}{parameters}:mailto:{who}@example.org")
+    for each in people:
+        who, semicolon, parameters = each.partition(";")
+        lines.append(f"ATTENDEE{semicolon}{parameters}:mailto:{who}@example.org")
     return "\r\n".join(["BEGIN:VEVENT", *lines, "END:VEVENT"])
 
 

@@ -57,7 +57,8 @@ def children(process, containing=""):
     with suppress(psutil.Error):
         for child in psutil.Process(process.pid).children():
             with suppress(psutil.Error):
-                found += [child] * (child.status() != psutil.STATUS_ZOMBIE and containing in " ".join(child.cmdline()))
+                if child.status() != psutil.STATUS_ZOMBIE and containing in " ".join(child.cmdline()):
+                    found.append(child)
     return found
 
 
@@ -69,5 +70,8 @@ def gone(process):
 
 def needs(present, what):
     """Skip on a user's machine, but never in CI."""
-    if not present:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"this test needs {what}")
+    if present:
+        return
+    if os.environ.get("CI"):
+        pytest.fail(f"this test needs {what}")
+    pytest.skip(f"this test needs {what}")

@@ -12,9 +12,11 @@ from tests.processes import running, text, until
 PLAIN = {"timeout": 60, "verify": False}  # There is no TLS, and to load certificates for each request is slow.
 
 
-class Site:
+class PageClient:
     def __init__(self, process, output, log):
-        self.process, self.output, self.log = process, output, log
+        self.process = process
+        self.output = output
+        self.log = log
         until(lambda: process.poll() is not None or "/#" in text(output))
         self.links = dict(re.findall(r"^  (.+?) +(http://\S+/#\S+)$", text(output), re.MULTILINE))
         assert self.links, text(output)
@@ -27,7 +29,8 @@ class Site:
         return httpx.get(self.url + path, headers=self.headers(who) | headers, **PLAIN)
 
     def post(self, who, route, body, **headers):
-        content, headers = json.dumps(body), self.headers(who) | headers
+        content = json.dumps(body)
+        headers = self.headers(who) | headers
         return httpx.post(f"{self.url}/api/{route}", content=content, headers=headers, **PLAIN)
 
     def do(self, who, question=None, **user_input):
@@ -36,14 +39,18 @@ class Site:
     def events(self, who, **headers):
         with httpx.stream("GET", f"{self.url}/api/events", headers=self.headers(who) | headers, **PLAIN) as stream:
             for is_event, lines in groupby(stream.iter_lines(), bool):
-                if is_event and "data" in (event := dict(line.split(": ", 1) for line in lines)):
+                if not is_event:
+                    continue
+                event = dict(line.split(": ", 1) for line in lines)
+                if "data" in event:
                     yield event | {"data": json.loads(event["data"])}
 
     def watch(self, who, condition):
-        """Returns the lines that they have seen, and their state, once that meets the condition."""
+        """Waits until this person's page state meets the condition. Returns the log lines seen, and that state."""
         lines = []
         for event in self.events(who):
-            lines += event["data"] if event["event"] == "lines" else []
+            if event["event"] == "lines":
+                lines += event["data"]
             if event["event"] == "state" and event["data"]["clock"] and condition(event["data"]):
                 return lines, event["data"]
         raise AssertionError("the stream ended")
@@ -72,5 +79,5 @@ def served(folder, *words, log=None, **options):
     output = folder / "output.txt"
     output.unlink(missing_ok=True)
     with running(*words, output=output, **options) as process:
-        yield Site(process, output, log or folder / "log.jsonl")
+        yield PageClient(process, output, log or folder / "log.jsonl")
     assert "Traceback" not in text(output)

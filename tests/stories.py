@@ -9,7 +9,7 @@ DAY = "2026-03-05"
 
 
 def meeting(id="group", at="11:50", **facts):
-    """Ana organizes it for four, and it needs Ben."""
+    """By default, a meeting of four that Ana organizes and that needs Ben."""
     usual = {"attendees": ["ana", "ben", "chen", "dev"], "essential": ["ben"], "organizer": "ana"}
     return {"id": id, "start": f"{DAY} {at}", **usual, **facts}
 
@@ -23,7 +23,10 @@ def says(at, who, what, about="group", **more):
 
 
 def calendar(at, what, to=None, about="group"):
-    return {"at": f"{DAY} {at}", "calendar": what, "about": about} | ({"to": f"{DAY} {to}"} if to else {})
+    step = {"at": f"{DAY} {at}", "calendar": what, "about": about}
+    if to:
+        step["to"] = f"{DAY} {to}"
+    return step
 
 
 def friday_goes(at, who, how):
@@ -34,9 +37,8 @@ def scenario(*script, meetings=None, top=None, **people):
     """Whoever is not named is in the room all along. `top` has any more keys for the top of the file."""
     meetings = meetings or [meeting()]
     everyone = {who: {"location": "room"} for each in meetings for who in each["attendees"]}
-    return {"timezone": "America/Los_Angeles", "people": everyone | people, "meetings": meetings, "script": script} | (
-        top or {}
-    )
+    content = {"timezone": "America/Los_Angeles", "people": everyone | people, "meetings": meetings, "script": script}
+    return content | (top or {})
 
 
 def write(folder, content, name="story.json"):
@@ -53,12 +55,13 @@ class Story:
         return [line for line in self.lines if line["event"] == event and fields.items() <= line.items()]
 
     def did(self, who, subject="group"):
-        """As in `11:50 delay 15`, with `!` after what the person said themselves. Waits are left out."""
-        return [
-            f"{line['time'][11:16]} {line['action']} {line.get('minutes', '')}".strip() + "!" * (line["by"] == "user")
-            for line in self.where("decision", agent=who, subject=subject)
-            if line["action"] != "wait"
-        ]
+        """Each decision but a wait, written as `11:50 delay 15`. A `!` marks one that the person made themselves."""
+        steps = []
+        for line in self.where("decision", agent=who, subject=subject):
+            if line["action"] != "wait":
+                step = f"{line['time'][11:16]} {line['action']} {line.get('minutes', '')}".strip()
+                steps.append(f"{step}!" if line["by"] == "user" else step)
+        return steps
 
     def actions(self, who, subject="group"):
         return [step.split()[1] for step in self.did(who, subject)]

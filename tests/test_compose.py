@@ -22,7 +22,8 @@ from tests.ical import calendar, event
 from tests.processes import ROOT, needs, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
 
-V1, V2 = ("docker-compose",), ("docker", "compose")
+V1 = ("docker-compose",)
+V2 = ("docker", "compose")
 BASE = os.environ.get("FRIDAY_BASE", "friday-stand-in")
 GROUP = [who for who in load_scenario("research-week").proxies if who != "kim"]  # The guest is one of the `others`.
 
@@ -37,7 +38,8 @@ def works(*words):
 
 class Project:
     def __init__(self, tool, folder):
-        self.name, self.folder = f"friday-test-{secrets.token_hex(4)}", folder
+        self.name = f"friday-test-{secrets.token_hex(4)}"
+        self.folder = folder
         self.tool = [*tool, "--project-name", self.name]
         self.env = os.environ | {"FRIDAY_BASE": BASE, "DOCKER_BUILDKIT": "0", "WEB_PORT": str(free_port())}
 
@@ -48,7 +50,9 @@ class Project:
         return done.stdout.decode()
 
     def containers(self, service=None):
-        labels = [f"project={self.name}", "oneoff=False"] + [f"service={service}"] * bool(service)
+        labels = [f"project={self.name}", "oneoff=False"]
+        if service:
+            labels.append(f"service={service}")
         ids = docker("ps", "-aq", *(f"--filter=label=com.docker.compose.{label}" for label in labels)).split()
         return json.loads(docker("inspect", *ids))
 
@@ -65,7 +69,8 @@ class Project:
 
         def ended():
             time.sleep(0.5)
-            return (state := self.one("world")["State"])["Status"] == "exited" and state
+            state = self.one("world")["State"]
+            return state if state["Status"] == "exited" else None
 
         assert until(ended, 400)["ExitCode"] == 0, self("logs", "world")
         return self(*re.search(r"docker compose (run .*) > log.jsonl", text(ROOT / "README.md"))[1].split())
@@ -94,7 +99,8 @@ def test_the_files_name_the_people_of_the_bundled_group():
     assert [name.removeprefix("friday-") for name in services if name.startswith("friday-")] == GROUP
     assert f"for id in {' '.join(GROUP)};" in text(ROOT / "Dockerfile")
     for who in GROUP:
-        assert services[f"friday-{who}"]["volumes"] == [volume := f"{who}:/state/friday-{who}"]
+        volume = f"{who}:/state/friday-{who}"
+        assert services[f"friday-{who}"]["volumes"] == [volume]
         assert volume in services["broker"]["volumes"]
 
 
@@ -151,7 +157,8 @@ def test_any_scenario_replays_whoever_is_in_it(compose, tmp_path):
     people = ["ana", "Zoë", "visitor one"]
     story = scenario(goes("12:00", "Zoë"), meetings=[meeting(attendees=people, essential=["Zoë"])])
     story["people"]["Zoë"] = {"location": "away"}
-    outside, inside = write(tmp_path, story), write(compose.folder, story | {"name": "mine"}, "mine.json")
+    outside = write(tmp_path, story)
+    inside = write(compose.folder, story | {"name": "mine"}, "mine.json")
     few = "broker", "world", "friday-ana", "others"
 
     compose("up", "--detach", *few, SCENARIO=outside, OPTIONS="--seed 0")
@@ -168,9 +175,9 @@ def test_any_scenario_replays_whoever_is_in_it(compose, tmp_path):
 
 @pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
 def test_the_live_profile_serves_a_real_group_and_nothing_else(compose, browse):
-    tomorrow = datetime.now(UTC) + timedelta(hours=5)
+    later = datetime.now(UTC) + timedelta(hours=5)
     succeeds("init", cwd=compose.folder)
-    (compose.folder / "mine.ics").write_text(calendar(event(tomorrow, people=["me", "guest"])))
+    (compose.folder / "mine.ics").write_text(calendar(event(later, people=["me", "guest"])))
     (compose.folder / "secrets.env").write_text("MY_CALENDAR=mine.ics\nMY_PHONE=json://127.0.0.1:1\n")
     compose.env["SECRETS_FILE"] = "secrets.env"
     compose("up", "--detach", "--build", "live")

@@ -1,29 +1,21 @@
-"""The `friday` command: its arguments, and how it fails. Each command's work is in `elves.commands`."""
+"""The `friday` command: runs a module of `elves.cli.commands`, and turns a failure into a message and an exit code."""
 
-import argparse
 import gc
 import io
 import os
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
-from pathlib import Path
 
 from broker.address import BrokerError
 from broker.journal import JournalWriteError, RefusedJournalError
+from elves.cli.parser import parse
 from elves.errors import BadInputError, RunError, printable
-
-SCENARIO = "a scenario file, or the name of a bundled one"
-POLICIES = "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
-TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
-WEB_URL = "the address by which people reach the page, if a proxy stands in between"
-WATCHABLE = 0.4
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(arguments)
+    args = parse(arguments)
     # The arrays are small, and a pool of threads in each of ten processes would only fight for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -37,224 +29,36 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.main(args)
         sys.stdout.flush()
     except (BadInputError, RefusedJournalError) as error:
-        return _fail(2, *error.args)
+        _report(args.log_format, error.args)
+        return 2
     except (RunError, BrokerError, JournalWriteError) as error:
-        return _fail(1, *error.args)
+        _report(args.log_format, error.args)
+        return 1
     except BrokenPipeError:  # As in `friday run | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141  # What a shell reports of a program that SIGPIPE has ended.
     except OSError as error:
-        return _fail(1, f"{error.filename or 'failed'}: {error.strerror or error}")
+        _report(args.log_format, [f"{error.filename or 'failed'}: {error.strerror or error}"])
+        return 1
     except KeyboardInterrupt as interruption:
-        return _fail(128 + signal.SIGINT, *interruption.args or ["interrupted"])
+        _report(args.log_format, interruption.args or ["interrupted"])
+        return 128 + signal.SIGINT
+    except Exception:
+        if args.log_format == "short":
+            raise
+        _report(args.log_format, ["failed unexpectedly"], with_traceback=True)
+        return 1
     return 0
 
 
-def _fail(code: int, *messages: object) -> int:
+def _report(log_format: str, messages: Sequence[object], with_traceback: bool = False) -> None:
+    """Say why the command failed: in bare sentences, or in the format of a daemon's other diagnostics."""
+    if log_format == "short":
+        for message in messages:
+            print(printable(str(message)), file=sys.stderr)
+        return
+    from elves.runtime import diagnostics  # structlog is slow to import, and most commands do not need it.
+
+    diagnostics.configure(log_format)
     for message in messages:
-        print(printable(str(message)), file=sys.stderr)
-    return code
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="friday",
-        description="Agents that work out when to ask you, how long to wait, and when to decide alone.",
-        epilog="To begin: friday run",
-    )
-    parser.add_argument("--version", action="version", version=f"friday {version('friday-elves')}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, about, add_arguments in (
-        ("run", "replay a scenario, and show each decision with its reason", _run),
-        ("proxy", "run a person's Friday as a daemon", _proxy),
-        ("broker", "run Mosquitto, with an account for each Friday", _broker),
-        ("web", "serve the page as a daemon, for the runs on a broker", _web),
-        ("init", "write a group file, for real people", _init),
-        ("serve", "run a real group's Fridays, with their calendars and phones", _serve),
-        ("calendar", "show the meetings that Friday reads in a calendar", _calendar),
-        ("check", "report every fault in a scenario", _check),
-        ("policy", "show what a Friday would do about a meeting, from each place", _policy),
-        ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
-        ("solve", "solve an MDP under constraints", _solve),
-        ("compare", "score Friday against time-outs and other policies, on the same simulated lives", _compare),
-        ("paper", "redraw the paper's figures and tables, each with a verdict", _paper),
-        ("stress", "check the team's promises on a network that loses messages and kills agents", _stress),
-    ):
-        add_arguments(commands.add_parser(name, help=about, description=about, allow_abbrev=False))
-    return parser
-
-
-def _run(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("scenario", nargs="?", default="research-week", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
-    add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="draw other lives for the simulated people")
-    add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
-    add("--policy", default="mdp", metavar="NAME", help=f"decide by this: {POLICIES} (%(default)s)")
-    add("--timeout", metavar="ASK,WAIT", help=TIMEOUT)
-    add("--in-process", action="store_true", help="run everyone in this process, with no broker")
-    add("--processes", type=_number(int, 0, 1000), metavar="N",
-        help="spread the Fridays over N processes; 0 if they are started elsewhere with `friday proxy`")  # fmt: skip
-    clock = parser.add_mutually_exclusive_group().add_argument
-    clock("--pace", action="store_const", const=WATCHABLE, default=0.0, help="go slowly enough to watch")
-    clock("--seconds-per-minute", dest="pace", type=_number(float, 0, 60), default=0.0, metavar="S",
-          help=f"go at this pace (--pace is {WATCHABLE})")  # fmt: skip
-    clock("--free-running", type=_number(float, 0.01, 1e6), metavar="N",
-          help="no lock-step: the clock runs at N times the wall's and waits for nobody")  # fmt: skip
-    page = parser.add_argument_group("the page").add_argument
-    page("--web", metavar="HOST:PORT", help="serve the page here until interrupted; a port alone is on loopback")
-    page("--web-url", metavar="URL", help=WEB_URL)
-    page("--paused", action="store_true", help="wait for Play to be pressed on the page")
-    _add_state(parser)
-    _add_broker(parser, "use this broker, not the embedded one", required=False)
-    _add_output(parser, "only the summary")("--json", action="store_true", help="print only the summary, as JSON")
-
-
-def _proxy(parser: argparse.ArgumentParser) -> None:
-    whose = parser.add_mutually_exclusive_group(required=True).add_argument
-    whose("--user", action="append", metavar="ID", help="whose Friday to run; repeat it to host several")
-    whose("--everyone-in", metavar="SCENARIO", help="host the Fridays of this scenario's people")
-    whose("--all-keys", action="store_true", help="host everyone who has a password in --keys, now or later")
-    parser.add_argument("--except", dest="left_out", nargs="+", default=[], metavar="ID", help="but not of these")
-    _add_state(parser)
-    _add_broker(parser, "the group's broker", required=True)
-    _add_output(parser, "nothing but trouble")
-
-
-def _broker(parser: argparse.ArgumentParser) -> None:
-    add, whose = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
-    add("--keys", type=Path, required=True, metavar="DIR", help="keep each agent's password in its folder here")
-    add("--listen", default="127.0.0.1:1883", metavar="HOST:PORT", help="(%(default)s)")
-    add("--config", type=Path, metavar="FILE", help="more of Mosquitto's settings, such as a certificate")
-    whose("--user", action="append", metavar="ID", help="add an account for this person's Friday; repeat it for more")
-    whose("--everyone-in", metavar="SCENARIO", help="add accounts for this scenario's people")
-
-
-def _web(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--listen", default="127.0.0.1:8765", metavar="HOST:PORT", help="(%(default)s)")
-    parser.add_argument("--web-url", metavar="URL", help=WEB_URL)
-    parser.add_argument("--state", type=Path, metavar="DIR", help="keep the links' secret here, and who shares what")
-    parser.set_defaults(no_sync=False)
-    _add_broker(parser, "the group's broker", required=True)
-
-
-def _init(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("group", nargs="?", type=Path, default=Path("group.yaml"), metavar="FILE", help="(%(default)s)")
-
-
-def _serve(parser: argparse.ArgumentParser) -> None:
-    add, instead = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
-    add("group", type=Path, metavar="GROUP", help="a group file, such as `friday init` writes")
-    add("--state", type=Path, metavar="DIR", help="keep the journals here (beside the file, as GROUP.state)")
-    add("--web", metavar="HOST:PORT", help="serve the page here, whatever the file says")
-    instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
-    instead("--links", action="store_true", help="only print each person's link, and any login for their phone")
-
-
-def _calendar(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", metavar="FILE", help="an iCalendar file, or its URL")
-    add("--from", dest="first", metavar="DAY", help="the first day (today)")
-    add("--to", dest="last", metavar="DAY", help="the day after the last (a week later)")
-    add("--timezone", metavar="ZONE", help="of those days, and of times that name none (this machine's)")
-    add("--as", dest="addresses", action="append", default=[], metavar="EMAIL", help="leave out what they declined")
-    add("--json", action="store_true", help="print the meetings as JSON")
-
-
-def _check(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO)
-    parser.add_argument("--json", action="store_true", help="print what the file holds, as JSON")
-
-
-def _policy(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO)
-    parser.add_argument("--meeting", required=True, metavar="ID")
-    parser.add_argument("--user", required=True, metavar="ID")
-    parser.add_argument("--json", action="store_true", help="print the policy and its timings, as JSON")
-    parser.add_argument("--export", type=Path, metavar="FILE", help="write the MDP here, for `friday solve`")
-    learned = parser.add_mutually_exclusive_group().add_argument
-    learned("--state", type=Path, metavar="DIR", help="with what it has learned in these journals, not in a replay")
-    learned("--untaught", action="store_true", help="with nothing learned")
-
-
-def _compare(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("scenario", nargs="?", default="seven-months", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
-    add("--seeds", type=_number(int, 1, 1000), default=10, metavar="N", help="runs of each policy (%(default)s)")
-    add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="the first seed (the scenario's)")
-    add("--weeks", type=_number(int, 1, 5000), metavar="N", help="only the first N weeks")
-    add("--policies", "--policy", action="append", metavar="NAME,…", help=f"only these: {POLICIES}")
-    add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
-    add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
-    add("--slower", type=_number(float, 1, 100), metavar="N", help="people answer N times slower than Friday believes")
-    add("--wrong-locations", type=_number(float, 0, 1), metavar="SHARE", help="this share of locations is wrong")
-    add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
-    add("--plot", type=Path, metavar="FILE", help="draw it too, as .png, .svg or .pdf")
-    add("--json", action="store_true", help="print the figures as JSON")
-
-
-def _paper(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--out", type=Path, required=True, metavar="DIR", help="write index.html here")
-    add("--only", action="append", metavar="NAME", help="only this, such as 'figure 11'; repeat it for more")
-    add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
-    add("--json", action="store_true", help="print the claims and verdicts as JSON")
-
-
-def _strategy(parser: argparse.ArgumentParser) -> None:
-    questions = parser.add_subparsers(dest="question", required=True, metavar="QUESTION")
-    value = questions.add_parser("eval", help="what is this strategy worth?", allow_abbrev=False)
-    best = questions.add_parser("best", help="which strategy is the best?", allow_abbrev=False)
-    for each in (value, best):
-        each.add_argument("problem", type=Path, metavar="PROBLEM", help="a problem file")
-        each.add_argument(
-            "--plot", type=Path, metavar="FILE", help="draw utility against the time of taking back control"
-        )
-        each.add_argument("--json", action="store_true", help="print the strategy and its utility, as JSON")
-    value.add_argument("strategy", metavar="STRATEGY", help="such as 'H(5)A'; times that are left out are the best")
-    best.add_argument("--shape", dest="strategy", metavar="SHAPE", help="only the best times for this, such as eDeA")
-
-
-def _solve(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("mdp", type=Path, metavar="MDP", help="an MDP file")
-    add("--constraint", action="append", default=[], metavar="TEXT", help="one more constraint; repeat it for others")
-    add("--json", action="store_true", help="print the verdict, the value and the policy, as JSON")
-
-
-def _stress(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--seed", type=_number(int, 0, 2**63 - 1), default=0, metavar="N", help="the first seed")
-    add("--seeds", type=_number(int, 1, 10**7), default=1, metavar="N", help="how many; one alone is shown in full")
-    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
-    add("--json", action="store_true", help="print the counts and what was broken, as JSON")
-
-
-def _add_state(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("surviving a crash").add_argument
-    add("--state", type=Path, metavar="DIR", help="keep journals here, and resume from them")
-    add("--start-over", action="store_true", help="replace the journals of a finished or different run")
-    add("--no-sync", action="store_true", help="do not wait for the disk: safe from a kill, not from a power cut")
-
-
-def _add_broker(parser: argparse.ArgumentParser, about: str, required: bool) -> None:
-    add = parser.add_argument_group("broker").add_argument
-    add("--broker", required=required, metavar="URL", help=f"{about}: mqtt[s]://[user[:password]@]host[:port]")
-    add("--ca-file", type=Path, metavar="FILE", help="trust this certificate authority for mqtts://")
-    add("--keys", type=Path, metavar="DIR", help="log in with each agent's own password, from this folder")
-    add("--group", metavar="NAME", help="keeps groups on one broker apart")
-
-
-def _add_output(parser: argparse.ArgumentParser, quietly: str) -> Callable[..., object]:
-    add = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
-    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
-    add("-q", "--quiet", action="store_true", help=f"print {quietly}")
-    return add
-
-
-def _number(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
-    def number(text: str) -> float:
-        if not least <= kind(text) <= most:
-            raise argparse.ArgumentTypeError(f"{text} is not from {least:,} to {most:,}")
-        return kind(text)
-
-    return number
+        diagnostics.log.error(str(message), exc_info=with_traceback)

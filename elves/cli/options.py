@@ -4,6 +4,7 @@ import os
 import ssl
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 
 from broker.address import BrokerAddress
 from elves.errors import BadInputError
@@ -11,7 +12,8 @@ from elves.formats.names import read_name
 from elves.runtime.state import StateDirectory
 
 DEFAULT_GROUP = "main"
-USERNAME, PASSWORD = "FRIDAY_BROKER_USERNAME", "FRIDAY_BROKER_PASSWORD"
+USERNAME_VARIABLE = "FRIDAY_BROKER_USERNAME"
+PASSWORD_VARIABLE = "FRIDAY_BROKER_PASSWORD"
 
 
 def broker_of(args: Namespace) -> BrokerAddress:
@@ -19,7 +21,8 @@ def broker_of(args: Namespace) -> BrokerAddress:
         broker = BrokerAddress.parse(args.broker)
     except ValueError as error:
         raise BadInputError(f"--broker: {error}") from None
-    username, password = broker.username or os.environ.get(USERNAME), broker.password or os.environ.get(PASSWORD)
+    username = broker.username or os.environ.get(USERNAME_VARIABLE)
+    password = broker.password or os.environ.get(PASSWORD_VARIABLE)
     broker = replace(broker, username=username or None, password=password or None, ca_file=args.ca_file)
     if args.ca_file and not broker.tls:
         raise BadInputError("--ca-file is for a broker whose URL begins with mqtts://")
@@ -45,6 +48,10 @@ def group_of(args: Namespace, default: str = DEFAULT_GROUP) -> str:
     if args.group is not None and not 0 < len(args.group) <= 64:
         raise BadInputError("--group takes a name of 1 to 64 characters")
     return str(args.group or default)
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)
 
 
 def state_of(args: Namespace) -> StateDirectory | None:

@@ -1,4 +1,4 @@
-"""The residents of one journal, and the rule that makes them safe to kill: record, then send."""
+"""The agents that share one journal, and the rule that makes them safe to kill: record, then send."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ class AgentPool:
             self.delivery = self._restore(journal.read() if journal else {}, wall)
         except ValueError as error:
             raise RefusedJournalError(journal.path if journal else None, unreadable(error)) from None
-        self._alarms = {address: due for address, each in self.hosted.items() if (due := each.due) < inf}
+        self._alarms = {address: agent.due for address, agent in self.hosted.items() if agent.due < inf}
         self._changed: set[Address] = set()
         self._recorded = wall
 
@@ -40,24 +40,25 @@ class AgentPool:
         if packet.recipient not in self.hosted:
             raise ValueError(f"there is no {packet.recipient} here")
         message = Message.read(packet.kind, packet.payload.body) if packet.payload.seq else None
-        for each in self.delivery.receive(wall, packet):
-            read = message if each is packet and message else Message.read(each.kind, each.payload.body)
-            self._deliver(wall, [Envelope(each.sender, each.recipient, read)])
+        for ready in self.delivery.receive(wall, packet):
+            # This packet may release later ones that came out of order. Only those have yet to be parsed.
+            parsed = message if ready is packet and message else Message.read(ready.kind, ready.payload.body)
+            self._deliver(wall, [Envelope(ready.sender, ready.recipient, parsed)])
 
     def tell(self, wall: float, envelope: Envelope) -> None:
-        """Hand a resident a letter from whoever hosts this station."""
+        """Deliver a message that comes from this pool's host, and not from an agent."""
         self._deliver(wall, [envelope])
 
     def notify(self, address: Address) -> None:
-        """A resident's alarm has been changed from outside."""
-        self._note(self.hosted[address])
+        """Call this after changing a hosted agent's state or alarm from outside."""
+        self._mark_changed(self.hosted[address])
 
     def advance(self, wall: float) -> list[Packet]:
         """Do what is due, and return what may now be sent."""
         for address in [address for address, due in self._alarms.items() if due <= wall]:
             agent = self.hosted[address]
             envelopes = agent.wake(wall)
-            self._note(agent)
+            self._mark_changed(agent)
             self._deliver(wall, envelopes)
         packets = self.delivery.depart(wall)
         if packets or wall >= self._recorded + RECORD_EVERY:
@@ -66,8 +67,13 @@ class AgentPool:
 
     def record(self, wall: float) -> None:
         """One transaction holds what was received, the state that it led to, and what is to be sent."""
-        changed, self._changed, self._recorded = self._changed, set(), wall
-        if self.journal and (records := {a: self.hosted[a].save() for a in changed} | self.delivery.changes()):
+        changed = self._changed
+        self._changed = set()
+        self._recorded = wall
+        if not self.journal:
+            return
+        records = {address: self.hosted[address].save() for address in changed} | self.delivery.changes()
+        if records:
             self.journal.commit(records)
 
     def _restore(self, records: Records, wall: float) -> ReliableDelivery:
@@ -85,12 +91,12 @@ class AgentPool:
             envelope = queue.popleft()
             if agent := self.hosted.get(envelope.recipient):
                 queue += agent.receive(wall, envelope)
-                self._note(agent)
+                self._mark_changed(agent)
             else:
                 body = envelope.message.model_dump(mode="json")
                 self.delivery.send(wall, envelope.sender, envelope.recipient, envelope.message.kind, body)
 
-    def _note(self, agent: Hosted) -> None:
+    def _mark_changed(self, agent: Hosted) -> None:
         self._changed.add(agent.address)
         if (due := agent.due) < inf:
             self._alarms[agent.address] = due

@@ -1,4 +1,4 @@
-"""Runs one agent on either clock: it decides when the agent sees each letter, and what time it then is."""
+"""Runs one agent on either clock: it decides when the agent sees each message, and what time it then is."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -36,9 +36,9 @@ class RunPosition:
     alarm: datetime | None = None
     tick: Tick | None = None
     held: dict[Address, list[AnyMessage]] = field(default_factory=dict)
-    """Letters that have come, by sender, and wait for their round."""
+    """The messages that have arrived and wait for their round, by sender."""
     backlog: list[tuple[Address, AnyMessage]] | None = None
-    """While the script has the agent switched off: what it will find when it is back."""
+    """The messages that came while the script had the agent switched off. None while it is on."""
 
 
 class AgentRunner:
@@ -47,12 +47,14 @@ class AgentRunner:
         self.address = agent.address
         self.position = RunPosition()
         self.on_lines = on_lines
-        self._caught_up = -inf
+        self._alarm_held_until = -inf
 
     @property
     def due(self) -> float:
-        start, alarm = self.position.start, self.position.alarm
-        return max(start.wall_at(alarm), self._caught_up) if start and start.speed and alarm else inf
+        start = self.position.start
+        if start and start.speed and self.position.alarm:
+            return max(start.wall_at(self.position.alarm), self._alarm_held_until)
+        return inf
 
     def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
         position = self.position
@@ -69,15 +71,18 @@ class AgentRunner:
         return self.wake(wall)
 
     def begin(self, start: Start) -> None:
-        self.position.start, self.position.now, self.position.alarm = start, start.begins, start.begins
+        self.position.start = start
+        self.position.now = start.begins
+        self.position.alarm = start.begins
 
     def wake(self, wall: float) -> list[Envelope]:
         position = self.position
         if position.start and position.start.speed and position.now:
             mail = {sender: len(messages) for sender, messages in position.held.items()}
-            rings = self.due <= wall
-            now = max(position.now, position.start.time_at(wall), *[position.alarm] if rings and position.alarm else [])
-            return self._handle(now, mail, alarms=wall >= self._caught_up)
+            now = max(position.now, position.start.time_at(wall))
+            if position.alarm and self.due <= wall:
+                now = max(now, position.alarm)
+            return self._handle(now, mail, alarms=wall >= self._alarm_held_until)
         tick = position.tick
         if tick and all(len(position.held.get(sender, ())) >= count for sender, count in tick.mail.items()):
             return self._handle(tick.now, tick.mail, alarms=True)
@@ -91,8 +96,8 @@ class AgentRunner:
         self.catch_up(wall)
 
     def catch_up(self, wall: float) -> None:
-        """Hear what was missed before acting on a deadline: the awaited person may have come meanwhile."""
-        self._caught_up = wall + LONGEST_PAUSE
+        """Hold the alarm until missed messages have been resent, since the awaited person may have come meanwhile."""
+        self._alarm_held_until = wall + LONGEST_PAUSE
 
     def _stored(self) -> StoredFormat[tuple[RunPosition, Any]]:
         kind: Any = type(self.agent.state)
@@ -101,31 +106,31 @@ class AgentRunner:
     def turn(
         self, now: datetime, mail: dict[Address, list[Message]], alarms: bool = True
     ) -> tuple[list[Envelope], list[Line]]:
-        """Letters in the order of their senders' names, and then the alarm, so that every host does the same."""
+        """Handle the messages in the order of their senders' names, and then the alarm, so that every host agrees."""
         position = self.position
         envelopes: list[Envelope] = []
         lines: list[Line] = []
         assert position.start
 
         def react(envelope: Envelope | None) -> None:
-            power = (
-                envelope.message
-                if envelope and envelope.sender == WATCH and isinstance(envelope.message, Power)
-                else None
-            )
+            power = None
+            if envelope and envelope.sender == WATCH and isinstance(envelope.message, Power):
+                power = envelope.message
             if envelope and position.backlog is not None and not power:
-                return position.backlog.append((envelope.sender, envelope.message))
+                position.backlog.append((envelope.sender, envelope.message))
+                return
             reaction = self.agent.handle(now, envelope)
             envelopes.extend(Envelope(self.address, recipient, message) for recipient, message in reaction.sends)
             lines.extend(reaction.lines)
             position.alarm = reaction.wake
             if power and power.on:
-                backlog, position.backlog = position.backlog or [], None
+                backlog = position.backlog or []
+                position.backlog = None
                 for sender, message in backlog:
                     react(Envelope(sender, self.address, message))
             elif power:
-                position.alarm, position.backlog = None, position.backlog or []
-            return None
+                position.alarm = None
+                position.backlog = position.backlog or []
 
         for sender in sorted(mail, key=lambda sender: (sender != WATCH, sender)):
             for message in mail[sender]:
@@ -140,7 +145,8 @@ class AgentRunner:
         return envelopes, lines
 
     def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Envelope]:
-        position, taken = self.position, {}
+        position = self.position
+        taken = {}
         for sender, count in mail.items():
             held = position.held.pop(sender)
             taken[sender] = held[:count]
@@ -148,8 +154,11 @@ class AgentRunner:
                 position.held[sender] = later
         was_idle = position.alarm is None
         envelopes, lines = self.turn(now, taken, alarms)
-        in_round, position.tick, position.now = position.tick is not None, None, now
-        if in_round or mail or envelopes or lines or was_idle != (position.alarm is None):
+        in_round = position.tick is not None
+        position.tick = None
+        position.now = now
+        idleness_changed = was_idle != (position.alarm is None)
+        if in_round or mail or envelopes or lines or idleness_changed:
             envelopes += self._report(lines, envelopes, {} if in_round else mail, done=in_round)
         return envelopes
 

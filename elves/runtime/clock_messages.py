@@ -1,4 +1,4 @@
-"""What the clock and the agents' harnesses tell each other."""
+"""The messages between the clock and each `AgentRunner`."""
 
 from datetime import datetime, timedelta
 from typing import Annotated, Protocol
@@ -20,7 +20,7 @@ class Start(Message, kind="start"):
     wall: float = 0
     """The Unix time at which a free-running clock showed `begins`."""
     timeout_scale: Annotated[float, stored_as("slack")] = Field(default=1, ge=1, le=1000)
-    """For the couriers' timers."""
+    """Multiplies the timers of `ReliableDelivery`."""
 
     def time_at(self, wall: float) -> datetime:
         return self.begins + timedelta(seconds=(wall - self.wall) * (self.speed or 0))
@@ -30,7 +30,7 @@ class Start(Message, kind="start"):
 
 
 class Tick(Message, kind="tick"):
-    """Handle so many letters from each of these senders, and your alarm if it is due."""
+    """Tells an agent to handle this many messages from each sender, and then its alarm if that is due."""
 
     now: AwareDatetime
     mail: dict[Address, int]
@@ -40,7 +40,7 @@ class Report(Message, kind="report"):
     lines: list[Line]
     sent: dict[Address, int]
     handled: dict[Address, int] = {}
-    """On a free-running clock: how many letters from each sender, so that it can tell when none is on its way."""
+    """How many messages were handled, by sender. A free-running clock uses it to tell when none is in transit."""
     wake: AwareDatetime | None = None
     done: bool = False
     """Whether this completes the answer to a Tick or a Stop."""
@@ -51,7 +51,7 @@ class Stop(Message, kind="stop"):
 
 
 class Hosted(Protocol):
-    """A harness or a clock. Unlike an agent it knows the wall's time, in Unix seconds."""
+    """What an `AgentPool` holds: a runner or a clock. Unlike an agent, it knows the wall time, in Unix seconds."""
 
     address: Address
 

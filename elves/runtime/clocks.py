@@ -1,4 +1,4 @@
-"""The two clocks. Either starts the agents, merges their lines into the log, and ends the run."""
+"""The lock-step and free-running clocks. Each starts the agents, merges their lines into the log, and ends the run."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -31,7 +31,7 @@ class ClockState:
     wakes: dict[Address, datetime] = field(default_factory=dict)
     awaited: set[Address] = field(default_factory=set)
     mail: dict[Address, dict[Address, int]] = field(default_factory=dict)
-    """How many letters each agent has been sent and has yet to handle, by sender."""
+    """How many messages each agent has been sent and has yet to handle, by sender."""
     lines: dict[Address, list[Line]] = field(default_factory=dict)
 
 
@@ -57,7 +57,7 @@ class Clock(ABC):
 
     @property
     def timeout_scale(self) -> float:
-        """A round that wakes everyone takes time in proportion to their number. Nobody should repeat during it."""
+        """Stretches the resend timers in a large group, where a round that wakes everyone takes longer."""
         return max(1, len(self.scenario.people) / 100)
 
     @property
@@ -67,7 +67,8 @@ class Clock(ABC):
         return inf if self.state.stopping else self._next_move()
 
     def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
-        report, state = envelope.message, self.state
+        report = envelope.message
+        state = self.state
         if isinstance(report, Report) and envelope.sender in self.members and not self.finished:
             self.reports[envelope.sender] += 1
             state.wakes.pop(envelope.sender, None)
@@ -75,7 +76,7 @@ class Clock(ABC):
                 state.wakes[envelope.sender] = report.wake
             if report.done:
                 state.awaited.discard(envelope.sender)
-            self._take(wall, envelope.sender, report)
+            self._take_report(wall, envelope.sender, report)
         return []
 
     def wake(self, wall: float) -> list[Envelope]:
@@ -99,14 +100,13 @@ class Clock(ABC):
     def _move(self) -> list[Envelope]: ...
 
     @abstractmethod
-    def _take(self, wall: float, sender: Address, report: Report) -> None: ...
+    def _take_report(self, wall: float, sender: Address, report: Report) -> None: ...
 
     def begin(self, wall: float) -> Start:
         scenario = self.scenario
-        name, zone = scenario.name, scenario.timezone
         self.state.start = Start(
-            scenario=name,
-            timezone=zone,
+            scenario=scenario.name,
+            timezone=scenario.timezone,
             begins=scenario.begins,
             speed=self.speed,
             wall=wall,
@@ -114,15 +114,19 @@ class Clock(ABC):
         )
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         heading = {
+            "time": stamp(scenario.begins, scenario.timezone),
+            "event": "run",
             "format": FORMAT,
-            "scenario": name,
+            "scenario": scenario.name,
             "seed": scenario.seed,
-            "timezone": zone,
+            "timezone": scenario.timezone,
             "policy": scenario.policy,
+            "people": list(scenario.people),
+            "meetings": len(scenario.bookings),
+            "auctions": len(scenario.calls),
+            "lunches": len(scenario.lunches),
         }
-        size = {"people": list(scenario.people), "meetings": len(scenario.bookings)}
-        size |= {"auctions": len(scenario.calls), "lunches": len(scenario.lunches)}
-        self.event_log.write([{"time": stamp(scenario.begins, zone), "event": "run", **heading, **size}])
+        self.event_log.write([heading])
         return self.state.start
 
     def _to_all(self, message: Message) -> list[Envelope]:
@@ -147,10 +151,10 @@ class LockStepClock(Clock):
         return self.slow_until is not None and self.state.now < self.slow_until
 
     def wake(self, wall: float) -> list[Envelope]:
-        self._round_ended = wall  # A minute in which the clock only dawdles has no round.
+        self._round_ended = wall  # While the clock is slowed, a minute may pass with no round to end.
         return super().wake(wall)
 
-    def _take(self, wall: float, sender: Address, report: Report) -> None:
+    def _take_report(self, wall: float, sender: Address, report: Report) -> None:
         state = self.state
         if report.lines:
             state.lines.setdefault(sender, []).extend(report.lines)
@@ -159,21 +163,38 @@ class LockStepClock(Clock):
                 state.mail.setdefault(recipient, {})[sender] = count
         if not state.awaited:
             self._round_ended = wall
-            lines, state.lines = state.lines, {}
+            lines = state.lines
+            state.lines = {}
             if lines:
                 self.event_log.write([line for agent in sorted(lines) for line in lines[agent]])
 
     def _next_move(self) -> float:
-        if self.state.awaited or (self.paused_at and whole(self._next_time()) > self.paused_at):
+        if self.state.awaited:
             return inf
-        pace = 0 if self.stepping else max(self.pace, SLOW_PACE * self.is_slowed)
-        lull = min(minutes(self.state.now, self._next_time()), LONGEST_LULL) if pace else 0
+        if self.paused_at and whole(self._next_time()) > self.paused_at:
+            return inf
+        pace = self._current_pace()
+        if not pace:
+            return self._round_ended
+        lull = min(minutes(self.state.now, self._next_time()), LONGEST_LULL)
         return self._round_ended + pace * lull
+
+    def _current_pace(self) -> float:
+        if self.stepping:
+            return 0
+        if self.is_slowed:
+            return max(self.pace, SLOW_PACE)
+        return self.pace
 
     def _next_time(self) -> datetime:
         state = self.state
-        soonest = state.now if state.mail else max(state.now, min(state.wakes.values(), default=state.now))
-        return min(soonest, state.now.replace(second=0, microsecond=0) + MINUTE) if self.is_slowed else soonest
+        soonest = state.now
+        if state.wakes and not state.mail:
+            soonest = max(state.now, min(state.wakes.values()))
+        if self.is_slowed:
+            next_minute = state.now.replace(second=0, microsecond=0) + MINUTE
+            return min(soonest, next_minute)
+        return soonest
 
     def _move(self) -> list[Envelope]:
         state = self.state
@@ -181,7 +202,8 @@ class LockStepClock(Clock):
             state.stopping = True
             return self._to_all(Stop())
         now = state.now = self._next_time()
-        mail, state.mail = state.mail, {}
+        mail = state.mail
+        state.mail = {}
         state.awaited = {*mail, *(agent for agent, wake in state.wakes.items() if wake <= now)}
         return [Envelope(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)]
 
@@ -193,7 +215,7 @@ class FreeClock(Clock):
         super().__init__(scenario, members, event_log)
         self.speed = speed
 
-    def _take(self, wall: float, sender: Address, report: Report) -> None:
+    def _take_report(self, wall: float, sender: Address, report: Report) -> None:
         self.event_log.write([self._in_order(line) for line in report.lines])
         for recipient, count in report.sent.items():
             self._count(sender, recipient, count)
@@ -201,7 +223,7 @@ class FreeClock(Clock):
             self._count(origin, sender, -count)
 
     def _count(self, sender: Address, recipient: Address, more: int) -> None:
-        """A letter may be reported handled before it is reported sent, so a count can be below zero."""
+        """A message may be reported handled before it is reported sent, so a count can be below zero."""
         if sender in self.members and recipient in self.members:
             inbox = self.state.mail.setdefault(recipient, {})
             if balance := inbox.pop(sender, 0) + more:
@@ -216,10 +238,13 @@ class FreeClock(Clock):
         return {**line, "time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
 
     def _next_move(self) -> float:
-        state, gone = self.state, self.gone
-        mail = any(inbox.keys() - gone for recipient, inbox in state.mail.items() if recipient not in gone)
-        return inf if mail or state.wakes.keys() - gone else -inf
+        """The only move of this clock is to stop the run, once nothing is left for a live member to do."""
+        inboxes = [inbox for recipient, inbox in self.state.mail.items() if recipient not in self.gone]
+        mail_in_transit = any(inbox.keys() - self.gone for inbox in inboxes)
+        alarms_set = bool(self.state.wakes.keys() - self.gone)
+        return inf if mail_in_transit or alarms_set else -inf
 
     def _move(self) -> list[Envelope]:
-        self.state.stopping, self.state.awaited = True, set(self.members)
+        self.state.stopping = True
+        self.state.awaited = set(self.members)
         return self._to_all(Stop())

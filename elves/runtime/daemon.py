@@ -1,7 +1,6 @@
-"""What every long-running process needs: a login, diagnostics, a sign of health, and an orderly stop."""
+"""What every long-running process needs: a login, a sign of health, and an orderly stop."""
 
 import asyncio
-import logging
 import os
 import signal
 import sys
@@ -11,15 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import structlog
-from structlog.typing import EventDict
-
 from broker.access import password_file, read_password
 from broker.address import BrokerAddress
-from elves.errors import BadInputError, printable
+from elves.errors import BadInputError
 from elves.runtime.host import first_of
 
 HEALTH_FILE = "FRIDAY_HEALTH_FILE"
+OPEN_FILES = 10_240
 
 
 def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> BrokerAddress:
@@ -29,21 +26,6 @@ def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> Broker
         return replace(broker, username=username, password=read_password(keys, username))
     except OSError as error:
         raise BadInputError(f"{password_file(keys, username)}: no password for {username}: {error.strerror}") from None
-
-
-def report_trouble(quiet: bool = False) -> None:
-    """Diagnostics go to stderr, apart from the story on stdout."""
-
-    def render(_: object, __: str, event: EventDict) -> str:
-        details = ", ".join(f"{key}: {value}" for key, value in event.items() if key != "event")
-        return printable(f"friday: {event['event']}" + f" ({details})" * bool(details))
-
-    structlog.configure(
-        processors=[render],
-        wrapper_class=structlog.make_filtering_bound_logger(logging.WARNING if quiet else logging.INFO),
-        logger_factory=lambda: structlog.WriteLogger(sys.stderr),
-    )
-    logging.getLogger("mqtt").disabled = True  # The link says what matters of it, once.
 
 
 async def show_health(healthy: Callable[[], bool]) -> None:
@@ -64,9 +46,13 @@ def until_stopped(work: Coroutine[Any, Any, None]) -> bool:
 
     async def main() -> None:
         loop = asyncio.get_running_loop()
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            if (number := getattr(signal, name, None)) and (name != "SIGHUP" or signal.getsignal(number) == 0):
-                signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopped.set))
+
+        def on_signal(*_: object) -> None:
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(stopped.set)
+
+        for number in _stop_signals():
+            signal.signal(number, on_signal)
         await first_of(work, stop())
 
     _allow_many_files()
@@ -75,11 +61,19 @@ def until_stopped(work: Coroutine[Any, Any, None]) -> bool:
     return not stopped.is_set()
 
 
+def _stop_signals() -> list[signal.Signals]:
+    signals = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # `nohup` has it ignored.
+        signals.append(signal.SIGHUP)
+    return signals
+
+
 def _allow_many_files() -> None:
     """Each Friday has a socket and a journal, and one process may host a thousand."""
     if sys.platform != "win32":
         import resource
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = min(hard, OPEN_FILES) if hard > 0 else OPEN_FILES
         with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 10_240) if hard > 0 else 10_240), hard))
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))

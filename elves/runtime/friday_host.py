@@ -11,7 +11,7 @@ from broker.connection import Connection, Publication
 from broker.delivery import LostStateError
 from broker.journal import Journal, RefusedJournalError
 from broker.packet import Packet, Payload, level, topic_filter
-from elves.errors import BadInputError, printable
+from elves.errors import BadInputError
 from elves.runtime.agent_pool import AgentPool
 from elves.runtime.agent_runner import AgentRunner
 from elves.runtime.clock_messages import CLOCK, Start
@@ -37,21 +37,26 @@ class FridayHost(Host):
         quietly: bool = False,
     ) -> None:
         """With `start_over`, a new run takes the place of an unfinished one in the journal."""
-        self.user, self.journal, self.show, self.start_over = user, journal, show, start_over
-        self.quietly, self._awake_at = quietly, time.time()
+        self.user = user
+        self.journal = journal
+        self.show = show
+        self.start_over = start_over
+        self.quietly = quietly
+        self._awake_at = time.time()
         self._unshown: list[Line] = []
-        manifest = journal and RunManifest.of(journal.read(), journal.path)
+        manifest = RunManifest.of(journal.read(), journal.path) if journal else None
         if journal and manifest and manifest.owner != friday_of(user):
             raise RefusedJournalError(journal.path, f"this journal belongs to {manifest.owner}")
         inbox = topic_filter(level(group), recipient=f"friday/{level(user)}")
         connection = Connection(broker, [inbox], partial(_presence, group, user))
-        super().__init__(connection, group, self._new_pool(manifest.run if manifest else ""))
+        super().__init__(user, connection, group, self._new_pool(manifest.run if manifest else ""))
 
     def take(self, wall: float, packet: Packet) -> None:
-        self._mind_the_gap(wall)
+        self._catch_up_after_sleep(wall)
         from_clock = packet.sender == CLOCK
         if from_clock and packet.kind == PRESENCE:
-            return self.connection.announce()
+            self.connection.announce()
+            return
         try:
             if from_clock and packet.payload.run != self.pool.run:
                 self._join(packet)
@@ -63,15 +68,15 @@ class FridayHost(Host):
             raise BadInputError(f"{self.user}'s Friday cannot rejoin the run that is under way: {lost}") from None
 
     def step(self, wall: float) -> float | None:
-        self._mind_the_gap(wall)
+        self._catch_up_after_sleep(wall)
         due = super().step(wall)
         if self.show and self._unshown:  # They went out in a report, so they are recorded by now.
             self.show(self._unshown)
             self._unshown.clear()
         return due
 
-    def _mind_the_gap(self, wall: float) -> None:
-        """After the machine has slept, or its clock has jumped."""
+    def _catch_up_after_sleep(self, wall: float) -> None:
+        """If the machine has slept or its clock has jumped, receive what was missed before acting on a deadline."""
         if wall > self._awake_at + 6 * LONGEST_NAP:
             self.runner.catch_up(wall)
             self.pool.notify(self.runner.address)
@@ -79,19 +84,21 @@ class FridayHost(Host):
 
     def _join(self, packet: Packet) -> None:
         if packet.kind != Start.kind:
-            if packet.payload.ack:  # The clock has had letters from us in a run that we know nothing of.
+            if packet.payload.ack:  # The clock has had messages from us in a run that we know nothing of.
                 raise LostStateError
             return
-        start, position = Start.model_validate(packet.payload.body), self.runner.position
-        if self.journal and self.journal.path and position.start and not position.stopped and not self.start_over:
-            cause = f"this journal is from another run, of {position.start.scenario}, which did not finish"
+        start = Start.model_validate(packet.payload.body)
+        position = self.runner.position
+        unfinished = None if position.stopped else position.start
+        if unfinished and self.journal and self.journal.path and not self.start_over:
+            cause = f"this journal is from another run, of {unfinished.scenario}, which did not finish"
             raise RefusedJournalError(self.journal.path, f"{cause} (--start-over would replace it)")
         if self.journal:
             RunManifest(run=packet.payload.run, owner=friday_of(self.user), scenario=start.scenario).start(self.journal)
         self.pool = self._new_pool(packet.payload.run)
         self.pool.delivery.timeout_scale = start.timeout_scale
         if not self.quietly:
-            log.info(f"{self.user}'s Friday joins a run of {printable(start.scenario)}")
+            log.info(f"{self.user}'s Friday joins a run of {start.scenario}")
 
     def _new_pool(self, run: str) -> AgentPool:
         self.runner = AgentRunner(proxy_for(self.user), self._unshown.extend if self.show else None)

@@ -1,4 +1,4 @@
-"""The thin async layer between a station and a broker."""
+"""The thin async layer between an `AgentPool` and a broker."""
 
 import asyncio
 import time
@@ -7,24 +7,27 @@ from collections.abc import Coroutine
 from typing import Any
 
 import structlog
+from structlog.contextvars import bound_contextvars
 
 from broker.connection import Connection
 from broker.packet import Packet, cause_of
-from elves.errors import BadInputError, printable
+from elves.errors import BadInputError
 from elves.runtime.agent_pool import AgentPool
 
 MOST_WAITING = 50_000
 """Messages received and not yet handled. More are dropped, and their senders repeat them."""
-MOST_COMPLAINTS = 20
-"""About skipped messages, in a minute."""
+MOST_WARNINGS = 20
+"""The most warnings about skipped messages that a host writes in a minute."""
 LONGEST_NAP = 10
-"""Seconds. The loop's own clock stands still while the machine sleeps, and does not jump with the wall's."""
+"""The longest wait in seconds. The event loop's clock stops while the machine sleeps, and misses a jump in the time."""
 
 log = structlog.get_logger()
 
 
 class Host:
-    def __init__(self, connection: Connection, group: str, pool: AgentPool) -> None:
+    def __init__(self, owner: str, connection: Connection, group: str, pool: AgentPool) -> None:
+        self.owner = owner
+        """The person whose Friday this hosts, or `world`. It is the `agent` of this host's diagnostics."""
         self.connection = connection
         self.group = group
         self.pool = pool
@@ -32,11 +35,12 @@ class Host:
         """Set once the broker has first let us in."""
         self._waiting: deque[tuple[str, bytes]] = deque()
         self._notified = asyncio.Event()
-        self._complaints: deque[float] = deque(maxlen=MOST_COMPLAINTS)
+        self._warned_at: deque[float] = deque(maxlen=MOST_WARNINGS)
 
     async def run(self) -> None:
-        """Until cancelled, or until `step` says that all is done."""
-        await first_of(self.connection.run(self), self._work())
+        """Runs until cancelled, or until `step` returns None."""
+        with bound_contextvars(agent=self.owner):
+            await first_of(self.connection.run(self), self._work())
 
     def notify(self) -> None:
         """Have `step` called soon."""
@@ -70,12 +74,7 @@ class Host:
             wall = time.time()
             while self._waiting:
                 topic, payload = self._waiting.popleft()
-                try:
-                    self.take(wall, Packet.decode(topic, payload))
-                except BadInputError:
-                    raise
-                except ValueError as error:
-                    self._complain(wall, topic, error)
+                self._take_or_skip(wall, topic, payload)
             due = self.step(wall)
             if due is None:
                 return
@@ -83,10 +82,23 @@ class Host:
             await self._notified.wait()
             timer.cancel()
 
-    def _complain(self, wall: float, topic: str, error: ValueError) -> None:
-        if len(self._complaints) < MOST_COMPLAINTS or wall - self._complaints[0] > 60:
-            self._complaints.append(wall)
-            log.warning("skipped a message", topic=printable(topic[:200]), cause=printable(cause_of(error)))
+    def _take_or_skip(self, wall: float, topic: str, payload: bytes) -> None:
+        packet = None
+        try:
+            packet = Packet.decode(topic, payload)
+            self.take(wall, packet)
+        except BadInputError:
+            raise
+        except ValueError as error:
+            if len(self._warned_at) < MOST_WARNINGS or wall - self._warned_at[0] > 60:
+                self._warned_at.append(wall)
+                log.warning("skipped a message", topic=topic[:200], cause=cause_of(error), **_subject_of(packet))
+
+
+def _subject_of(packet: Packet | None) -> dict[str, str]:
+    """The `subject` field for a diagnostic, if the packet names the meeting, auction or lunch that it is about."""
+    subject = packet.payload.body.get("subject") if packet else None
+    return {"subject": subject[:200]} if isinstance(subject, str) else {}
 
 
 async def first_of(*work: Coroutine[Any, Any, None]) -> None:

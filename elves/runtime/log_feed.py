@@ -1,6 +1,6 @@
 """The world's side of the page: it copies the log to the web server, and takes its commands.
 
-None of this goes through a courier or a journal, so the run never waits for a page. The server asks again for
+None of this goes through `ReliableDelivery` or a journal, so the run never waits for a page. The server asks again for
 lines that it lacks, and repeats a command until it has the reply.
 """
 
@@ -26,7 +26,8 @@ BATCH = 100_000
 """Characters of log in one packet."""
 STATUS_EVERY = 0.1
 """Seconds, at the least, between two packets that bring no lines."""
-REMEMBERED = 1000
+MOST_RESULTS = 1000
+"""The results of this many commands are kept, so that a repeated command is not executed twice."""
 
 
 class Status(Record):
@@ -41,7 +42,7 @@ class Status(Record):
 
 
 class LogRequest(Message, kind="want"):
-    """Server to window: I have so many lines of this copy, and know whether the run has finished."""
+    """From the web server: how many lines of this copy of the log it has, and whether it knows that the run is over."""
 
     copy_id: str
     has: int = Field(ge=0)
@@ -56,7 +57,7 @@ class LogLines(Message, kind="news"):
     total: int
     status: Status
     source: str = ""
-    """With the first line: the scenario's content, packed."""
+    """The scenario file, compressed. It is sent only with the log's first line."""
 
 
 class Command(Message, kind="command"):
@@ -73,12 +74,12 @@ class CommandResult(Message, kind="reply"):
 
 
 class Controls(Protocol):
-    """A simulation, or a real group."""
+    """What the page controls: a simulation, or a real group."""
 
     def status(self, wall: float) -> Status: ...
 
     def execute(self, wall: float, command: Command) -> None:
-        """Raises ValueError with the reason why not."""
+        """Raises ValueError, with the reason, if the command is refused."""
 
 
 def packet_of(sender: Address, recipient: Address, message: Message) -> Packet:
@@ -93,12 +94,13 @@ class LogFeed:
     def __init__(self, controls: Controls, source: str = "") -> None:
         self.controls = controls
         self.lines: list[str] = []
-        self._id, self._source = secrets.token_hex(4), b64encode(zlib.compress(source.encode())).decode()
-        self._want = LogRequest(copy_id="", has=0)
-        self._asked_at = self._told_at = -inf
+        self._id = secrets.token_hex(4)
+        self._source = b64encode(zlib.compress(source.encode())).decode()
+        self._request = LogRequest(copy_id="", has=0)
+        self._asked_at = self._sent_at = -inf
         self._sent = 0
         self._status: Status | None = None
-        self._replies: dict[str, CommandResult] = {}
+        self._results: dict[str, CommandResult] = {}
         self._unsent: list[Message] = []
         self.due = inf
 
@@ -107,40 +109,60 @@ class LogFeed:
 
     def is_awaited(self, wall: float) -> bool:
         """Whether a server is listening that has yet to hear how the run ended."""
-        return wall < self._asked_at + LEASE and not (self._want.finished and self._want.copy_id == self._id)
+        knows_the_end = self._request.finished and self._request.copy_id == self._id
+        return wall < self._asked_at + LEASE and not knows_the_end
 
     def take(self, wall: float, packet: Packet) -> None:
         """Raises ValueError for a packet that is to be skipped."""
         match Message.read(packet.kind, packet.payload.body) if packet.sender == PAGE else None:
-            case LogRequest() as want:
-                self._want, self._asked_at, self._status = want, wall, None
-                self._sent = min(want.has, len(self.lines)) if want.copy_id == self._id else 0
+            case LogRequest() as request:
+                self._request = request
+                self._asked_at = wall
+                self._status = None
+                self._sent = min(request.has, len(self.lines)) if request.copy_id == self._id else 0
             case Command(id=id) as command:
-                self._replies[id] = self._replies.get(id) or self._execute(wall, command)
-                self._unsent.append(self._replies[id])
-                if len(self._replies) > REMEMBERED:
-                    del self._replies[next(iter(self._replies))]
+                if id not in self._results:
+                    self._results[id] = self._execute(wall, command)
+                self._unsent.append(self._results[id])
+                if len(self._results) > MOST_RESULTS:
+                    del self._results[next(iter(self._results))]
             case _:
-                raise ValueError(f"the window takes no {packet.kind} from {packet.sender}")
+                raise ValueError(f"the log feed takes no {packet.kind} from {packet.sender}")
 
     def depart(self, wall: float) -> list[Packet]:
-        messages, self._unsent, self.due = self._unsent, [], inf
+        messages = self._unsent
+        self._unsent = []
+        self.due = inf
         if wall < self._asked_at + LEASE:
-            status, first, size = self.controls.status(wall), self._sent, 0
-            while self._sent < len(self.lines) and size < BATCH:
-                size += len(self.lines[self._sent])
-                self._sent += 1
-            if size or (status != self._status and wall >= self._told_at + STATUS_EVERY):
-                self._status, self._told_at = status, wall
-                lines, source = self.lines[first : self._sent], "" if first else self._source
-                messages.append(
-                    LogLines(
-                        copy_id=self._id, first=first, lines=lines, total=len(self.lines), status=status, source=source
-                    )
-                )
-            if self._sent < len(self.lines) or status != self._status:
-                self.due = wall if size else self._told_at + STATUS_EVERY
+            messages += self._next_batch(wall)
         return [packet_of(LOG_FEED, PAGE, each) for each in messages]
+
+    def _next_batch(self, wall: float) -> list[LogLines]:
+        """At most one message, with the next lines or a changed status. Sets `due` if more remains to be sent."""
+        status = self.controls.status(wall)
+        first = self._sent
+        size = 0
+        while self._sent < len(self.lines) and size < BATCH:
+            size += len(self.lines[self._sent])
+            self._sent += 1
+        batch = []
+        status_is_due = status != self._status and wall >= self._sent_at + STATUS_EVERY
+        if size or status_is_due:
+            self._status = status
+            self._sent_at = wall
+            batch.append(
+                LogLines(
+                    copy_id=self._id,
+                    first=first,
+                    lines=self.lines[first : self._sent],
+                    total=len(self.lines),
+                    status=status,
+                    source=self._source if first == 0 else "",
+                )
+            )
+        if self._sent < len(self.lines) or status != self._status:
+            self.due = wall if size else self._sent_at + STATUS_EVERY
+        return batch
 
     def _execute(self, wall: float, command: Command) -> CommandResult:
         try:

@@ -8,6 +8,8 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from structlog.contextvars import bound_contextvars
+
 from broker.supervisor import SupervisedProcess, stop
 from elves.runtime.clocks import Clock
 from team.agent import friday_of
@@ -22,7 +24,9 @@ class ProxyProcess:
     child: SupervisedProcess
 
     async def keep_alive(self, clock: Clock) -> None:
-        await self.child.keep_alive(lambda: sum(clock.reports[friday_of(user)] for user in self.users))
+        context = {"agent": self.users[0]} if len(self.users) == 1 else {}
+        with bound_contextvars(**context):
+            await self.child.keep_alive(lambda: sum(clock.reports[friday_of(user)] for user in self.users))
 
 
 @asynccontextmanager
@@ -33,13 +37,19 @@ async def proxy_processes(
         processes = len(users) if len(users) <= MOST_PROCESSES else os.cpu_count() or 1
     proxies = []
     for share in (users[first::processes] for first in range(min(processes, len(users)))):
-        whose = [word for user in share for word in ([f"--user={user}"] if user[0] == "-" else ["--user", user])]
+        whose = [word for user in share for word in _user_option(user)]
         name = f"{share[0]}'s Friday" if len(share) == 1 else f"the process of {share[0]}'s and other Fridays"
         proxies.append(ProxyProcess(share, SupervisedProcess(name, [*_friday(), "proxy", *whose, *options], env)))
     try:
         yield proxies
     finally:
         stop([proxy.child for proxy in proxies])
+
+
+def _user_option(user: str) -> list[str]:
+    if user.startswith("-"):  # As a word of its own, the name would be read as an option.
+        return [f"--user={user}"]
+    return ["--user", user]
 
 
 def _friday() -> list[str]:

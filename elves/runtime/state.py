@@ -14,7 +14,7 @@ _JOURNAL = "journal.sqlite"
 
 
 class RunManifest(Record):
-    """Which run a journal belongs to. The world's says all that must be the same for the run to resume."""
+    """Which run a journal belongs to. The world's manifest also has every setting that a resumed run must keep."""
 
     run: str
     owner: str
@@ -43,11 +43,11 @@ class RunManifest(Record):
         journal.commit({MANIFEST_KEY: self.model_dump_json().encode()}, start_over=True)
 
     def differs_from(self, stored: "RunManifest") -> str | None:
-        """Why a run with this label cannot go on from a journal with that one."""
+        """Why this run cannot resume from a journal with the stored manifest, or None if it can."""
         if stored.owner != self.owner:
             return f"this journal belongs to {stored.owner}, not {self.owner}"
         if stored.digest != self.digest:
-            edited = ", as it was before an edit" * (stored.scenario == self.scenario)
+            edited = ", as it was before an edit" if stored.scenario == self.scenario else ""
             return f"this journal is from another scenario ({stored.scenario}{edited})"
         if stored.seed != self.seed:
             return f"this journal is from a run with --seed {stored.seed}"

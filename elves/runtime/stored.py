@@ -28,9 +28,10 @@ class StoredFormat(Generic[T]):
 
 def unreadable(error: ValueError) -> str:
     """Why a journal is refused, given the error from loading one of its records."""
-    for detail in error.errors() if isinstance(error, ValidationError) else ():
-        if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-            return unknown_key(".".join(step for step in detail["loc"] if isinstance(step, str)))
+    if isinstance(error, ValidationError):
+        for detail in error.errors():
+            if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+                return unknown_key(".".join(step for step in detail["loc"] if isinstance(step, str)))
     return f"the journal is damaged ({cause_of(error)})"
 
 

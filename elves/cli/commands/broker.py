@@ -1,9 +1,11 @@
 """`friday broker`: Mosquitto, with an account for the world and for each Friday that has a folder of keys."""
 
 import asyncio
+import os
 import tempfile
 from argparse import Namespace
 from pathlib import Path
+from threading import Thread
 
 import structlog
 
@@ -13,16 +15,16 @@ from broker.mosquitto import configure
 from broker.supervisor import SupervisedProcess, SupervisionError, stop
 from elves.cli import options
 from elves.errors import BadInputError, RunError
-from elves.runtime import daemon
+from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
 
-QUIETLY = "log_type error\nlog_type warning\nlog_timestamp false"
+ONLY_WARNINGS_AND_ERRORS = "log_type error\nlog_type warning\nlog_timestamp false"
 
 log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    daemon.report_trouble()
+    diagnostics.configure(args.log_format)
     try:
         address = BrokerAddress.parse(args.listen)
     except ValueError:
@@ -33,7 +35,7 @@ def main(args: Namespace) -> None:
     enrol(args.keys, options.users_of(args))
     with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
         try:
-            daemon.until_stopped(_serve(args.keys, address, Path(scratch), f"{QUIETLY}\n{more}"))
+            daemon.until_stopped(_serve(args.keys, address, Path(scratch), f"{ONLY_WARNINGS_AND_ERRORS}\n{more}"))
         except SupervisionError as error:
             raise RunError(str(error)) from None
 
@@ -46,13 +48,38 @@ async def _serve(keys: Path, address: BrokerAddress, scratch: Path, more: str) -
     async def watch(users: list[str]) -> None:
         while True:
             await asyncio.sleep(0.5)
-            if (now := enrolled(keys)) != users:
-                admit(users := now)
+            latest = enrolled(keys)
+            if latest != users:
+                users = latest
+                admit(users)
                 server.reload()
 
     users = enrolled(keys)
-    server = SupervisedProcess("Mosquitto", admit(users))
+    server = _Mosquitto("Mosquitto", admit(users))
     try:
         await first_of(server.keep_alive(), watch(users), daemon.show_health(lambda: server.alive))
     finally:
         stop([server])
+
+
+class _Mosquitto(SupervisedProcess):
+    """Mosquitto's stderr goes through a pipe, and each line of it becomes one of our diagnostics."""
+
+    def start(self) -> None:
+        reader, writer = os.pipe()
+        Thread(target=_relay, args=[reader], daemon=True).start()
+        own_stderr = os.dup(2)
+        os.dup2(writer, 2)  # The child inherits it.
+        try:
+            super().start()
+        finally:
+            os.dup2(own_stderr, 2)
+            os.close(own_stderr)
+            os.close(writer)
+
+
+def _relay(pipe: int) -> None:
+    with os.fdopen(pipe, encoding="utf-8", errors="replace") as lines:
+        for line in lines:
+            write = log.error if "Error" in line else log.warning
+            write(line.rstrip(), source="mosquitto")

@@ -15,6 +15,8 @@ from elves.formats.calendars.model import Entry
 from elves.formats.scenario.times import local_zone, read_day, read_zone
 
 MOST_DAYS = 3660
+MOST_NAMED = 6
+"""How many of a meeting's invitees are listed by address."""
 
 
 def main(args: Namespace) -> None:
@@ -36,10 +38,11 @@ def main(args: Namespace) -> None:
         contents = read(blocks, datetime.combine(first, time(), zone), datetime.combine(last, time(), zone), zone)
     except UnreadableError as error:
         raise BadInputError(f"{name}: {error}") from None
-    troubles = [f"{name}:{fault.line}: {fault.cause}" for fault in contents.faults]
-    troubles += [f"{name}: it is cut short, so meetings may be missing"] * (not blocks.is_whole)
-    for trouble in troubles:
-        print(printable(trouble), file=sys.stderr)
+    warnings = [f"{name}:{fault.line}: {fault.cause}" for fault in contents.faults]
+    if not blocks.is_whole:
+        warnings.append(f"{name}: it is cut short, so meetings may be missing")
+    for warning in warnings:
+        print(printable(warning), file=sys.stderr)
 
     addresses = tuple(each.strip().casefold().removeprefix("mailto:") for each in args.addresses)
     entries = [each for each in contents.entries if not each.cancelled and not each.declined_by(addresses)]
@@ -65,10 +68,14 @@ def _as_json(entry: Entry, zone: ZoneInfo) -> dict[str, object]:
 
 def _show(entries: list[Entry], zone: ZoneInfo, first: date, last: date) -> None:
     for entry in entries:
-        start, end = entry.start.astimezone(zone), entry.end.astimezone(zone)
-        people = [each.address + " (optional)" * each.optional for each in entry.invitees if not each.declined]
-        more = [f"{len(people) - 6} more"] * (len(people) > 6) + ["marked free"] * entry.free
-        print(
-            printable(f"{start:%a %Y-%m-%d %H:%M}-{end:%H:%M}  {entry.title}  {', '.join(people[:6] + more)}".rstrip())
-        )
-    print(f"{len(entries):,} timed event{'s' * (len(entries) != 1)} from {first} up to {last}, in {zone.key}")
+        start = entry.start.astimezone(zone)
+        end = entry.end.astimezone(zone)
+        invitees = [each for each in entry.invitees if not each.declined]
+        details = [f"{each.address} (optional)" if each.optional else each.address for each in invitees[:MOST_NAMED]]
+        if len(invitees) > MOST_NAMED:
+            details.append(f"{len(invitees) - MOST_NAMED} more")
+        if entry.free:
+            details.append("marked free")
+        print(printable(f"{start:%a %Y-%m-%d %H:%M}-{end:%H:%M}  {entry.title}  {', '.join(details)}".rstrip()))
+    events = "event" if len(entries) == 1 else "events"
+    print(f"{len(entries):,} timed {events} from {first} up to {last}, in {zone.key}")

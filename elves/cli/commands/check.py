@@ -35,7 +35,9 @@ def main(args: Namespace) -> None:
 
 
 def _conflicts(scenario: Scenario) -> Iterator[str]:
-    for who in (who for who, character in scenario.people.items() if character.constraints):
+    for who, character in scenario.people.items():
+        if not character.constraints:
+            continue
         theirs = [(name, each) for name, each in scenario.series.items() if who in each.attendees]
         for name, booking in theirs[:MOST_SERIES]:
             for conflict in foreseen_conflicts(situation_in(scenario, booking, who)):

@@ -20,7 +20,9 @@ from elves.workers import cores
 
 def main(args: Namespace) -> None:
     chosen = [name for each in args.policies or USUAL for name in each.replace(",", " ").split()]
-    names = list(dict.fromkeys(map(policy_named, [*chosen, *[UNTAUGHT] * args.learning, CLAIRVOYANT])))
+    if args.learning:
+        chosen.append(UNTAUGHT)
+    names = list(dict.fromkeys(map(policy_named, [*chosen, CLAIRVOYANT])))
     tuned = read_timing(args.timeout) if args.timeout and TUNED in names else None
     if args.plot:
         can_plot_to(args.plot)
@@ -29,10 +31,14 @@ def main(args: Namespace) -> None:
     seeds = range(first, first + args.seeds)
 
     tunes = TUNED in names and not args.timeout
-    runs = len(names) * len(seeds) + tunes * USUAL_TRIES * len(tuning_seeds(len(seeds)))
+    runs = len(names) * len(seeds)
+    if tunes:
+        runs += USUAL_TRIES * len(tuning_seeds(len(seeds)))
     with progress("runs", runs) as advance, trial_runner(scenario, min(args.jobs or cores(), runs), advance) as run:
-        tuned = tune(run, tuning_seeds(len(seeds))) if tunes else tuned
-        results = iter(run([Trial(name, seed, *[tuned] if tuned else []) for name in names for seed in seeds]))
+        if tunes:
+            tuned = tune(run, tuning_seeds(len(seeds)))
+        trials = [Trial(name, seed, tuned) if tuned else Trial(name, seed) for name in names for seed in seeds]
+        results = iter(run(trials))
     comparison = Comparison(
         scenario, seeds, {name: [next(results) for _ in seeds] for name in names}, tuned, conditions
     )

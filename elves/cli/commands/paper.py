@@ -13,7 +13,8 @@ from elves.workers import cores, workers
 def main(args: Namespace) -> None:
     for module in ("matplotlib", "jinja2"):
         require(module, f"friday paper needs {module}", "plots")
-    batches, path = batches_of(args.only or ()), args.out / "index.html"
+    batches = batches_of(args.only or ())
+    path = args.out / "index.html"
     try:
         args.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -33,5 +34,6 @@ def main(args: Namespace) -> None:
         print(json.dumps({"report": str(path), "exhibits": [each.as_json() for each in exhibits]}))
         return
     for each in exhibits:
-        print(f"{each.name:<11}{each.verdict:<12}{each.title}{' (simulated)' * each.simulated}")
+        title = f"{each.title} (simulated)" if each.simulated else each.title
+        print(f"{each.name:<11}{each.verdict:<12}{title}")
     print(f"\nThe report is {path}")

@@ -11,6 +11,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from elves.cli.options import is_same_file
 from elves.errors import BadInputError, printable, suggestion
 from elves.formats.names import fold
 from elves.formats.scenario.load import load_scenario
@@ -33,8 +34,8 @@ from team.keeper import Keeper
 from team.meeting import Booking, Meeting
 from team.timing import MINUTE, minutes
 
-SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
-LESSONS = {
+SHOWN_PLACES: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
+LEARNED_HEADINGS = {
     "desk_answer_minutes": "mean time to answer at the desk",
     "phone_answer_minutes": "by phone",
     "volunteer_answer_minutes": "about giving a talk",
@@ -63,12 +64,14 @@ def main(args: Namespace) -> None:
     mdp, mask = model.build_constrained()
     built = perf_counter()
     policy = DecisionPolicy(model, solve(mdp), mask)
-    build_ms, solve_ms = 1000 * (built - began), 1000 * (perf_counter() - built)
+    build_ms = 1000 * (built - began)
+    solve_ms = 1000 * (perf_counter() - built)
 
-    places = {place: _from(place, policy, booking) for place in SHOWN}
-    location, conflicts = scenario.people[user].location, foreseen_conflicts(model.situation)
+    places = {place: _strategy_from(place, policy, booking) for place in SHOWN_PLACES}
+    location = scenario.people[user].location
+    conflicts = foreseen_conflicts(model.situation)
     if args.export:
-        if Path(args.scenario).exists() and args.export.exists() and args.export.samefile(args.scenario):
+        if is_same_file(args.export, Path(args.scenario)):
             raise BadInputError(f"{args.export}: --export would overwrite the scenario")
         _export(args.export, mdp, model, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
     if args.json:
@@ -89,11 +92,11 @@ def main(args: Namespace) -> None:
         console.print(printable(f"Constraint: {each.text}"))
     for conflict in conflicts:
         console.print(printable(f"Warning: {clash(conflict)}."), style="yellow")
-    console.print(_table(places))
+    console.print(_strategy_table(places))
     console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
     console.print(f"With everyone on time the meeting is worth {Rewards(model.situation).worth:g}.")
     if learned:
-        console.print(_lessons(learned))
+        console.print(_learned_table(learned))
     console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
 
 
@@ -112,25 +115,26 @@ def _export(
     write_mdp(path, process, description)
 
 
-def _table(places: dict[Place, dict[str, Any]]) -> Table:
+def _strategy_table(places: dict[Place, dict[str, Any]]) -> Table:
     table = Table("if they stay", "strategy", "utility", "with no answer", box=box.SIMPLE_HEAD, pad_edge=False)
-    table.columns[1].no_wrap, table.columns[2].justify = True, "right"
+    table.columns[1].no_wrap = True
+    table.columns[2].justify = "right"
     for place, found in places.items():
         steps = "\n".join(f"{step['time'][11:16]} {intention(step['action'])}" for step in found["steps"])
         table.add_row(PLACES[place], found["strategy"], f"{found['value']:.1f}", steps or "wait")
     return table
 
 
-def _lessons(learned: dict[str, Any]) -> Table:
+def _learned_table(learned: dict[str, Any]) -> Table:
     table = Table(f"learned from {learned['meetings']} meetings", box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("at first", "now"):
         table.add_column(heading, justify="right")
-    for key, words in LESSONS.items():
+    for key, words in LEARNED_HEADINGS.items():
         table.add_row(words, *(span(each) if "minutes" in key else f"{each:.0%}" for each in learned[key].values()))
     return table
 
 
-def _from(place: Place, policy: DecisionPolicy[State], booking: Booking) -> dict[str, Any]:
+def _strategy_from(place: Place, policy: DecisionPolicy[State], booking: Booking) -> dict[str, Any]:
     state = State(-LEAD, place)
     steps = list(policy.ahead(state))
     return {
@@ -146,7 +150,8 @@ def situation_in(scenario: Scenario, booking: Booking, user: str, beliefs: Belie
     character = scenario.people[user]
     essential = Meeting(booking=booking, keeper="", epoch=0, start=booking.start).needs(user)
     beliefs = beliefs or Beliefs()
-    settings, constraints = beliefs.applied_to(character.settings), character.constraints
+    settings = beliefs.applied_to(character.settings)
+    constraints = character.constraints
     return situation_of(
         user, booking, settings, essential=essential, slack=slack, constraints=constraints, steps=beliefs.steps
     )
@@ -160,8 +165,12 @@ def _meeting(scenario: Scenario, name: str) -> Booking:
 
 def _one_of(known: Iterable[str], name: str, fault: str) -> str:
     names = list(known)
-    if found := next((each for each in names if fold(each) == fold(name)), None):
-        return found
-    raise BadInputError(
-        fault + (suggestion(name, names) or f"; there are {', '.join(names[:12])}" + ", …" * (len(names) > 12))
-    )
+    for each in names:
+        if fold(each) == fold(name):
+            return each
+    hint = suggestion(name, names)
+    if not hint:
+        hint = f"; there are {', '.join(names[:12])}"
+        if len(names) > 12:
+            hint += ", …"
+    raise BadInputError(fault + hint)

@@ -11,7 +11,7 @@ from broker.journal import Journal
 from elves.cli import options
 from elves.errors import BadInputError
 from elves.formats.log import Reader
-from elves.runtime import daemon
+from elves.runtime import daemon, diagnostics
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of
 from friday.decisions.policy import size_cache_for
@@ -20,33 +20,36 @@ log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    daemon.report_trouble(args.quiet)
+    diagnostics.configure(args.log_format, args.quiet)
     if args.all_keys and not (args.keys and args.keys.is_dir()):
         raise BadInputError("--all-keys needs --keys, naming a folder")
     daemon.until_stopped(_serve(args))
 
 
 async def _serve(args: Namespace) -> None:
-    broker, group, state = options.broker_of(args), options.group_of(args), options.state_of(args)
+    broker = options.broker_of(args)
+    group = options.group_of(args)
+    state = options.state_of(args)
     while True:
         users = _users(args)
         size_cache_for(len(users))
         show = None if args.quiet or not users else _terminal(users, args.verbose)
         with ExitStack() as stack:
-            hosts = [
-                FridayHost(
-                    user,
-                    daemon.logged_in(broker, args.keys, username_of(user)),
-                    group,
-                    stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None,
-                    show,
-                    args.start_over,
-                )
-                for user in users
-            ]
-            whom = users[0] if len(users) == 1 else f"{len(users)} people" if users else "nobody"
-            log.info(f"standing by for {whom}", broker=str(broker), group=group)
+            hosts = []
+            for user in users:
+                login = daemon.logged_in(broker, args.keys, username_of(user))
+                journal = stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None
+                hosts.append(FridayHost(user, login, group, journal, show, args.start_over))
+            _say_standing_by(users, str(broker), group)
             await _run_until_the_keys_change(hosts, args)
+
+
+def _say_standing_by(users: list[str], broker: str, group: str) -> None:
+    if len(users) == 1:
+        log.info(f"standing by for {users[0]}", broker=broker, group=group, agent=users[0])
+    else:
+        whom = f"{len(users)} people" if users else "nobody"
+        log.info(f"standing by for {whom}", broker=broker, group=group)
 
 
 async def _run_until_the_keys_change(hosts: list[FridayHost], args: Namespace) -> None:

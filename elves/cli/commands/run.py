@@ -18,15 +18,16 @@ from broker.access import WEB, WORLD, accounts, enrol
 from broker.address import BrokerAddress
 from broker.embedded import embedded_broker
 from broker.supervisor import SupervisionError
-from elves.cli import WATCHABLE, options
+from elves.cli import options
 from elves.cli.commands.web import require_server
+from elves.cli.parser import WATCHABLE_PACE
 from elves.cli.terminal.story import Terminal
 from elves.cli.terminal.summary import Summary
 from elves.errors import BadInputError, RunError
 from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.policies import FRIDAY, TUNED, policy_named, read_timing, under
-from elves.runtime import daemon
+from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
 from elves.runtime.proxy_processes import proxy_processes
 from elves.runtime.state import StateDirectory
@@ -43,30 +44,31 @@ log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    daemon.report_trouble(quiet=args.quiet or args.json)
+    diagnostics.configure(args.log_format, quiet=args.quiet or args.json)
     _refuse_contradictions(args)
     scenario = load_scenario(args.scenario)
-    if args.log and args.log.exists() and Path(args.scenario).exists() and args.log.samefile(args.scenario):
+    if args.log and options.is_same_file(args.log, Path(args.scenario)):
         raise BadInputError(f"{args.log}: --log would overwrite the scenario")
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     scenario = _under_policy(scenario, args)
     broker = options.broker_of(args) if args.broker else None
     if args.paused and not args.pace:
-        args.pace = WATCHABLE
-    state, daemons = options.state_of(args), args.processes == 0
+        args.pace = WATCHABLE_PACE
+    state = options.state_of(args)
+    daemons = args.processes == 0
     run_options = RunOptions(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
 
     summary = Summary()
-    terminal = Terminal(
-        scenario.people, (each.title for each in (*scenario.bookings.values(), *scenario.calls.values())), args.verbose
-    )
-    with ExitStack() as lasting, ExitStack() as stack:
+    titles = [each.title for each in (*scenario.bookings.values(), *scenario.calls.values())]
+    terminal = Terminal(scenario.people, titles, args.verbose)
+    with ExitStack() as lasting, ExitStack() as stack:  # The page, in `lasting`, outlives the run.
         site = lasting.enter_context(_site(args, state)) if args.web else None
-        bar = stack.enter_context(
-            terminal.progress(len(scenario.bookings), bool(run_options.pace or run_options.speed or site))
-        )
-        readers = [summary.read, bar] + [terminal.show] * (not args.quiet and not args.json)
+        paced = bool(run_options.pace or run_options.speed or site)
+        bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced))
+        readers = [summary.read, bar]
+        if not args.quiet and not args.json:
+            readers.append(terminal.show)
         world = stack.enter_context(open_world(scenario, run_options, readers))
         summary.read(world.earlier)
         bar(world.earlier)
@@ -84,23 +86,31 @@ def main(args: Namespace) -> None:
             if site:
                 daemon.until_stopped(_with_page(world, broker, args, site, conclude))
             elif _replay(world, broker, args):
-                return conclude()
+                conclude()
+                return
         except SupervisionError as error:
-            raise (BadInputError if error.refused else RunError)(str(error)) from None
+            if error.refused:
+                raise BadInputError(str(error)) from None
+            raise RunError(str(error)) from None
         if not (site and world.clock.finished):
             again = f"; the same command resumes it from {args.state}" if args.state else ""
             raise KeyboardInterrupt(f"interrupted{again}")
-    return None
 
 
 def _refuse_contradictions(args: Namespace) -> None:
-    given = {flag for flag in ("broker", "ca_file", "keys", "group", "processes") if getattr(args, flag) is not None}
-    for flag in sorted(given if args.in_process else ()):
-        raise BadInputError(
-            f"--in-process uses no broker and no other process, so it takes no --{flag.replace('_', '-')}"
-        )
-    for flag in sorted(given & {"ca_file", "keys"} if not args.broker else ()):
-        raise BadInputError(f"--{flag.replace('_', '-')} needs --broker")
+    flags = {
+        "--broker": args.broker,
+        "--ca-file": args.ca_file,
+        "--group": args.group,
+        "--keys": args.keys,
+        "--processes": args.processes,
+    }
+    given = [flag for flag, value in flags.items() if value is not None]
+    if args.in_process and given:
+        raise BadInputError(f"--in-process uses no broker and no other process, so it takes no {given[0]}")
+    need_broker = [flag for flag in given if flag in ("--ca-file", "--keys")]
+    if need_broker and not args.broker:
+        raise BadInputError(f"{need_broker[0]} needs --broker")
     if args.paused and (args.free_running or not (args.web or args.broker)):
         raise BadInputError("--paused needs --web, where Play can be pressed, and a clock that is not --free-running")
     if args.web_url and not args.web:
@@ -113,15 +123,20 @@ def _under_policy(scenario: Scenario, args: Namespace) -> Scenario:
     name = policy_named(args.policy)
     if args.timeout and name != TUNED:
         raise BadInputError(f"--timeout goes with --policy {TUNED}")
-    return under(scenario, name, *[read_timing(args.timeout)] if args.timeout else [])
+    if args.timeout:
+        return under(scenario, name, read_timing(args.timeout))
+    return under(scenario, name)
 
 
 def _heading(scenario: Scenario, world: World, args: Namespace) -> str:
     heading = f"{scenario.name}: {scenario.size}, seed {scenario.seed}"
-    heading += f", policy {scenario.policy}" * (scenario.policy != FRIDAY)
+    if scenario.policy != FRIDAY:
+        heading += f", policy {scenario.policy}"
     if world.clock.finished:
         return f"{heading}. The run in {args.state} has already finished; --start-over replays it."
-    return heading + (f". Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}." if world.earlier else "")
+    if world.earlier:
+        return f"{heading}. Resuming after {world.earlier[-1]['time'][:16].replace('T', ' ')}."
+    return heading
 
 
 def _replay(world: World, broker: BrokerAddress | None, args: Namespace) -> bool:
@@ -150,7 +165,8 @@ async def _with_page(
 ) -> None:
     from elves.web.server import links, serving
 
-    page, file = site[0], sys.stderr if args.json else sys.stdout
+    page = site[0]
+    file = sys.stderr if args.json else sys.stdout
     async with serving(*site):
         print(links(page, list(world.clock.scenario.people)), file=file, flush=True)
         if args.in_process or world.clock.finished:
@@ -173,7 +189,8 @@ async def _on_a_broker(
 ) -> None:
     # Even with no --state the Fridays keep journals, so that one that dies can be started again.
     state = options.state_of(args) or StateDirectory(scratch, durable=False)
-    users, keys = world.clock.scenario.proxies, args.keys
+    users = world.clock.scenario.proxies
+    keys = args.keys
     # On a broker that others may be using, a run that brings its own Fridays takes a group of its own.
     group = options.group_of(args, world.pool.run if broker and args.processes != 0 else options.DEFAULT_GROUP)
     patience = 30 if args.processes == 0 else 3  # Among daemons, the broker may be starting too.
@@ -186,20 +203,29 @@ async def _on_a_broker(
         host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.pool, world.clock, log_feed, patience)
         if keys and args.processes == 0:
             enrol(keys, users)
-        log.info(f"using the {'embedded ' * bool(server)}broker at {broker}")
+        log.info(f"using the embedded broker at {broker}" if server else f"using the broker at {broker}")
 
         flags = ["--broker", str(broker), f"--group={group}", f"--state={state.path}", "--start-over", "--quiet"]
-        flags += [f"--keys={keys}"] * bool(keys) + [f"--ca-file={broker.ca_file}"] * bool(broker.ca_file)
-        flags += ["--no-sync"] * (not state.durable)
+        flags.append(f"--log-format={args.log_format}")
+        if keys:
+            flags.append(f"--keys={keys}")
+        if broker.ca_file:
+            flags.append(f"--ca-file={broker.ca_file}")
+        if not state.durable:
+            flags.append("--no-sync")
         # In the environment a password stays out of `ps`.
-        login = {options.USERNAME: broker.username or "", options.PASSWORD: broker.password or ""}
+        login = {options.USERNAME_VARIABLE: broker.username or "", options.PASSWORD_VARIABLE: broker.password or ""}
         proxies = await stack.enter_async_context(proxy_processes(users, args.processes, flags, login))
 
         async def run_fridays() -> None:
             await host.online.wait()  # If the broker is out of reach, let that be said once.
             await first_of(*(proxy.keep_alive(world.clock) for proxy in proxies))
 
-        watches = [run_fridays()] if proxies else []
-        watches += [server.keep_alive(world.clock.reports.total)] if server else []
-        watches += [replica.over_mqtt(daemon.logged_in(broker, keys, WEB), group)] if replica else []
-        await first_of(host.run(), daemon.show_health(lambda: host.connection.connected), *watches)
+        tasks = [host.run(), daemon.show_health(lambda: host.connection.connected)]
+        if proxies:
+            tasks.append(run_fridays())
+        if server:
+            tasks.append(server.keep_alive(world.clock.reports.total))
+        if replica:
+            tasks.append(replica.over_mqtt(daemon.logged_in(broker, keys, WEB), group))
+        await first_of(*tasks)

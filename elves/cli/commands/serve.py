@@ -17,7 +17,7 @@ from broker.access import write_private
 from broker.supervisor import SupervisionError
 from elves.cli import options
 from elves.errors import BadInputError, RunError, printable, require
-from elves.runtime import daemon
+from elves.runtime import daemon, diagnostics
 from elves.web.address import WebAddress
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    daemon.report_trouble()
+    diagnostics.configure(args.log_format)
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
     logging.getLogger("apprise").disabled = True  # It quotes the addresses, which are secrets.
@@ -41,8 +41,10 @@ def main(args: Namespace) -> None:
 
     group = load_group(args.group)
     if args.check:
-        return asyncio.run(_check(group))
-    args.state, args.no_sync = args.state or args.group.with_suffix(".state"), False
+        asyncio.run(_check(group))
+        return
+    args.state = args.state or args.group.with_suffix(".state")
+    args.no_sync = False
     state = options.state_of(args)
     assert state
     address = replace(WebAddress.parse(args.web), public=group.web.public) if args.web else group.web
@@ -51,13 +53,16 @@ def main(args: Namespace) -> None:
     if args.links:
         if last_url.exists() and not args.web:
             address = replace(address, public=last_url.read_text(encoding="utf-8").strip())
-        return print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
+        print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
+        return
 
     def say_it_is_up() -> None:
-        """A link is a secret, and what is not a terminal may well be a log."""
         write_private(last_url, page.address.url)
-        hint = f"The page is at {page.address.url}/ and `friday serve --links` prints the links that let people in."
-        print(links(page, list(group.people)) + logins(group, state) if sys.stdout.isatty() else hint, flush=True)
+        if sys.stdout.isatty():
+            print(links(page, list(group.people)) + logins(group, state), flush=True)
+        else:  # A link is a secret, and this output may be going to a log.
+            hint = "`friday serve --links` prints the links that let people in."
+            print(f"The page is at {page.address.url}/ and {hint}", flush=True)
         if urlsplit(page.address.url).hostname in ("127.0.0.1", "localhost", "::1"):
             log.info("the links in messages open only on this machine; for phones, set 'web' in the group's file")
 
@@ -66,7 +71,6 @@ def main(args: Namespace) -> None:
             daemon.until_stopped(serve(group, state, page, listener, say_it_is_up))
         except SupervisionError as error:
             raise RunError(str(error)) from None
-    return None
 
 
 async def _check(group: "Group") -> None:
@@ -76,11 +80,12 @@ async def _check(group: "Group") -> None:
         await asyncio.gather(*map(calendars.refresh, calendars.sources))
     coming = [each for each in calendars.merged_events if each.start > datetime.now(UTC)]
     for each in coming:
-        people = [who + "*" * (who in each.essential) for who in each.members]
-        people += [f"{each.outsiders} from outside"] * bool(each.outsiders)
+        people = [f"{who}*" if who in each.essential else who for who in each.members]
+        if each.outsiders:
+            people.append(f"{each.outsiders} from outside")
         start = each.start.astimezone(ZoneInfo(group.file.timezone))
         print(printable(f"{start:%a %Y-%m-%d %H:%M}  {each.title}  {', '.join(people)}"))
-    print(f"{len(coming)} meeting{'s' * (len(coming) != 1)} in the next 15 days.", end=" ")
+    print(f"{len(coming)} {'meeting' if len(coming) == 1 else 'meetings'} in the next 15 days.", end=" ")
     print(
         "A star marks someone whom it needs." if coming else "An event is one if it lists others, or with `unlisted`."
     )
@@ -91,9 +96,11 @@ async def _check(group: "Group") -> None:
         invited = {each.address for entry in entries for each in entry.invitees}
         if invited and invited.isdisjoint(member.email):
             log.warning(
-                f"no invitation in {who}'s calendar is to their 'email', so Friday cannot tell what they declined"
+                f"no invitation in {who}'s calendar is to their 'email', so Friday cannot tell what they declined",
+                agent=who,
             )
-    for source in (each for each in calendars.sources if each.trouble and each.contents):
-        log.warning(f"to {source.who}: {source.trouble}")
+    for source in calendars.sources:
+        if source.trouble and source.contents:
+            log.warning(f"to {source.who}: {source.trouble}", agent=source.who)
     if unusable := [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]:
         raise BadInputError(*unusable)

@@ -24,7 +24,8 @@ def main(args: Namespace) -> None:
     finally:
         gc.freeze()
         gc.enable()
-    solution, process = file.solve(args.constraint), file.process
+    solution = file.solve(args.constraint)
+    process = file.process
     if args.json:
         found = {"satisfied": solution.satisfied, "value": solution.value, "conflict": solution.conflict}
         more = {"given_up": [each[-1] for each in solution.conflicts], "puts_off": solution.puts_off}
@@ -32,9 +33,9 @@ def main(args: Namespace) -> None:
         return
 
     lines = []
-    for *rivals, loser in solution.conflicts:
-        how = f"together with {listed([repr(each) for each in rivals])}" if rivals else "by any policy"
-        lines.append(f"{loser!r} cannot be kept {how}, and is given up.")
+    for *others, given_up in solution.conflicts:
+        how = f"together with {listed([repr(each) for each in others])}" if others else "by any policy"
+        lines.append(f"{given_up!r} cannot be kept {how}, and is given up.")
     kept = "the rest kept" if solution.conflicts else "every constraint kept"
     constrained = file.constraints or args.constraint
     lines.append(f"The value at {process.start} is {solution.value:.10g}{f', with {kept}' if constrained else ''}.")
@@ -44,11 +45,13 @@ def main(args: Namespace) -> None:
         )
     rows = list(islice(_policy(process, solution), MOST_ROWS + 1))
     width = max((len(row["state"]) for row in rows), default=0)
-    lines += [""] * bool(rows)
+    if rows:
+        lines.append("")
     for row in rows[:MOST_ROWS]:
         met = f"   (met: {'; '.join(row['met'])})" if row["met"] else ""
         lines.append(f"  {row['state']:<{width}}  {row['action']}{met}")
-    lines += ["  … --json lists them all."] * (len(rows) > MOST_ROWS)
+    if len(rows) > MOST_ROWS:
+        lines.append("  … --json lists them all.")
     print("\n".join(map(printable, lines)))
 
 
@@ -58,10 +61,12 @@ def _policy(process: Process, solution: Solution) -> Iterator[dict[str, Any]]:
     seen = set(queue)
     while queue:
         state, met = queue.popleft()
-        if (action := solution.action(state, met)) is not None:
+        action = solution.action(state, met)
+        if action is not None:
             yield {"state": state, "met": sorted(met), "action": action}
             met = solution.met(state, met)
             outcomes = process.states[state].actions[action].next
-            fresh = [(goal, met) for goal, chance in outcomes.items() if chance and (goal, met) not in seen]
-            seen.update(fresh)
-            queue += fresh
+            for successor, probability in outcomes.items():
+                if probability and (successor, met) not in seen:
+                    seen.add((successor, met))
+                    queue.append((successor, met))

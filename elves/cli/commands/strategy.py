@@ -15,7 +15,8 @@ def main(args: Namespace) -> None:
         strategy = best_strategy(problem) if args.strategy is None else best_timing(problem, args.strategy)
         utility = worth(problem, strategy.steps)
     except ValueError as error:
-        raise BadInputError(f"{args.problem if args.strategy is None else repr(args.strategy[:80])}: {error}") from None
+        at_fault = args.problem if args.strategy is None else repr(args.strategy[:80])
+        raise BadInputError(f"{at_fault}: {error}") from None
     if args.plot:
         from elves.theory.plot import plot
 

@@ -1,4 +1,4 @@
-"""`friday stress`: runs the agents on a faulty network, seed after seed, and checks what must hold."""
+"""`friday stress`: runs the agents on a faulty network, seed after seed, and checks the invariants."""
 
 import json
 import sys
@@ -23,18 +23,18 @@ def main(args: Namespace) -> None:
     for seed in track(seeds, "", console=Console(stderr=True), transient=True, disable=hidden):
         scenario = draw_scenario(seed)
         try:
-            record = Network(scenario).run()
+            trace = Network(scenario).run()
         except Exception as error:
             error.add_note(f"To see it again: friday stress --seed {seed}")
             raise
-        totals += record.faults + Counter(meetings=len(scenario.bookings), auctions=len(scenario.calls))
+        totals += trace.faults + Counter(meetings=len(scenario.bookings), auctions=len(scenario.calls))
         totals += Counter(
-            lunches=len(scenario.lunches), takeovers=sum(line["event"] == "takeover" for line in record.log)
+            lunches=len(scenario.lunches), takeovers=sum(line["event"] == "takeover" for line in trace.log)
         )
-        if faults := broken_invariants(scenario, record):
+        if faults := broken_invariants(scenario, trace):
             broken[seed] = faults
         if args.seeds == 1 and not args.json:
-            Terminal(scenario.people, scenario.bookings, args.verbose).show(record.log)
+            Terminal(scenario.people, scenario.bookings, args.verbose).show(trace.log)
 
     if args.json:
         print(json.dumps({"seeds": args.seeds, **totals, "broken": broken}))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from broker.access import WEB
 from elves.cli import options
 from elves.errors import require
-from elves.runtime import daemon
+from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
 from elves.web.address import WebAddress
 
@@ -21,11 +21,12 @@ def require_server() -> None:
 
 
 def main(args: Namespace) -> None:
-    daemon.report_trouble()
+    diagnostics.configure(args.log_format)
     require_server()
     from elves.web.server import page_at
 
-    address, state = WebAddress.parse(args.listen, args.web_url), options.state_of(args)
+    address = WebAddress.parse(args.listen, args.web_url)
+    state = options.state_of(args)
     with page_at(address, state.web if state else None) as (page, listener):
         daemon.until_stopped(_serve(page, listener, args))
 
@@ -33,15 +34,17 @@ def main(args: Namespace) -> None:
 async def _serve(page: "Page", listener: socket.socket, args: Namespace) -> None:
     from elves.web.server import links, serving
 
-    replica, broker = page.replica, daemon.logged_in(options.broker_of(args), args.keys, WEB)
+    replica = page.replica
+    broker = daemon.logged_in(options.broker_of(args), args.keys, WEB)
 
     async def print_links() -> None:
-        people = None
+        previous = None
         while True:
-            if people != (people := replica.read_model.heading["people"]) and not (
-                replica.status and replica.status.live
-            ):
+            people = replica.read_model.heading["people"]
+            is_live = replica.status is not None and replica.status.live
+            if people != previous and not is_live:
                 print(links(page, people), flush=True)
+            previous = people
             await replica.changed.wait()
 
     async with serving(page, listener):

@@ -16,7 +16,9 @@ EVERY = 10
 def progress(what: str, total: int) -> Iterator[Callable[[], None]]:
     """Yields a function to call as each piece is done."""
     columns = what, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    is_terminal, done, said_at = sys.stderr.isatty(), 0, time.monotonic()
+    is_terminal = sys.stderr.isatty()
+    done = 0
+    said_at = time.monotonic()
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not is_terminal) as bar:
         task = bar.add_task("", total=total)
 

@@ -20,17 +20,17 @@ from team.activity import listed
 from team.agent import Line
 
 LONG_RUN = 100
-"""Meetings."""
+"""A run with at least this many meetings gets a progress bar."""
 
-_WHAT = len("says not attending")
+_WHAT_WIDTH = len("says not attending")
 
 
 class Terminal:
     def __init__(self, names: Iterable[str], titles: Iterable[str] = (), verbose: bool = False) -> None:
         self.console = Console(highlight=False, markup=False, emoji=False)
         self.verbose = verbose
-        self._who = min(max(cell_len(printable(name)) for name in names), 16)
-        self._title = min(max((cell_len(printable(title)) for title in titles), default=18), 24)
+        self._who_width = min(max(cell_len(printable(name)) for name in names), 16)
+        self._title_width = min(max((cell_len(printable(title)) for title in titles), default=18), 24)
         self._day = self._offset = ""
         self._unprinted: list[tuple[str, str]] = []
         self._batched = False
@@ -47,7 +47,8 @@ class Terminal:
         self.flush()
 
     def flush(self) -> None:
-        parts, self._unprinted = self._unprinted, []
+        parts = self._unprinted
+        self._unprinted = []
         if not parts:
             return
         if self.console.is_terminal:
@@ -83,26 +84,34 @@ class Terminal:
         if self._offset not in ("", row.time[19:]):
             yield from ((f"The clocks have changed, to UTC{row.time[19:]}.", "bold"), ("\n", "none"))
         self._offset = row.time[19:]
-        who, what, why = "".join(row.who), row.what, row.why
         if len(row.who) > 1:
-            who, what, why = "", f"{len(row.who)} wait", f"{listed(list(row.who))}: {why}"
+            who = ""
+            what = f"{len(row.who)} wait"
+            why = f"{listed(list(row.who))}: {row.why}"
+        else:
+            who = "".join(row.who)
+            what = row.what
+            why = row.why
         faint = row.style == "dim"
         yield f"{day:%a} {row.time[11:16]}  ", "dim"
-        yield _fit(who, self._who), "dim" if faint else "bold"
-        yield _fit(row.title, self._title), "dim" if faint else "none"
+        yield _fit(who, self._who_width), "dim" if faint else "bold"
+        yield _fit(row.title, self._title_width), "dim" if faint else "none"
         yield what, row.style
-        yield " " * max(_WHAT + 2 - len(what), 1), "none"
+        yield " " * max(_WHAT_WIDTH + 2 - len(what), 1), "none"
         for part in self._wrap(printable(why)):
             yield part, "dim" if faint else "none"
             yield "\n", "none"
 
     def _wrap(self, why: str) -> list[str]:
         """A reason that does not fit goes on under its own column or, on a narrow screen, under the title."""
-        used = len("Thu 11:40") + self._who + self._title + _WHAT + 8
-        if not self.console.is_terminal or used + len(why) <= (width := self.console.width):
+        used = len("Thu 11:40") + self._who_width + self._title_width + _WHAT_WIDTH + 8
+        if not self.console.is_terminal:
+            return [why]
+        width = self.console.width
+        if used + len(why) <= width:
             return [why]
         if width - used < 40:
-            indent = " " * (len("Thu 11:40") + self._who + 6)
+            indent = " " * (len("Thu 11:40") + self._who_width + 6)
             return ["", *textwrap.wrap(why, max(width, 40), initial_indent=indent, subsequent_indent=indent)]
         first, *rest = textwrap.wrap(why, width - used)
         return [first, *(" " * used + part for part in rest)]
@@ -110,4 +119,6 @@ class Terminal:
 
 def _fit(text: str, width: int) -> str:
     text = printable(text)
-    return (set_cell_size(text, width - 1) + "…" if cell_len(text) > width else set_cell_size(text, width)) + "  "
+    if cell_len(text) > width:
+        return set_cell_size(text, width - 1) + "…  "
+    return set_cell_size(text, width) + "  "

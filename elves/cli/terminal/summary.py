@@ -1,4 +1,4 @@
-"""What a run came to, for each person. It is counted from the log alone."""
+"""The summary at the end of a run: totals, and a row for each person. It is counted from the log alone."""
 
 from collections import Counter
 from dataclasses import asdict, dataclass, field
@@ -49,9 +49,11 @@ class Summary:
                     self.unsettled -= 1
                     self.messages.update(line["messages"])
                     if kind == "meeting":
-                        self._outcome(line)
+                        self._count_meeting(line)
+                    elif kind == "auction":
+                        self.auctions[status] += 1
                     else:
-                        (self.auctions if kind == "auction" else self.lunches)[status] += 1
+                        self.lunches[status] += 1
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -73,7 +75,7 @@ class Summary:
         for who, tally in shown:
             table.add_row(Text(printable(who)), *(f"{figure:.0f}" for figure in asdict(tally).values()))
         held, cancelled, delayed = self.meetings.values()
-        total = f"{held + cancelled:,} meeting{'s' * (held + cancelled != 1)}"
+        total = "1 meeting" if held + cancelled == 1 else f"{held + cancelled:,} meetings"
         console.print(f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.", style="bold")
         for counts, one, more in ((self.auctions, "auction", "auctions"), (self.lunches, "lunch", "lunches")):
             if count := counts.total():
@@ -87,14 +89,19 @@ class Summary:
         console.print(f"Keepers sent {sent:,} updates. To tell everyone everything would take {to_tell_all:,}.\n")
         console.print(table)
 
-    def _outcome(self, line: Line) -> None:
+    def _count_meeting(self, line: Line) -> None:
         self.meetings[line["status"]] += 1
-        self.meetings["delayed"] += line["delays"] > 0
+        if line["delays"]:
+            self.meetings["delayed"] += 1
         for who in line["attendees"]:
             tally = self.people[who]
             tally.meetings += 1
-            tally.delayed += line["delays"] > 0
+            if line["delays"]:
+                tally.delayed += 1
             tally.minutes_others_waited = round(tally.minutes_others_waited + line["waited_for"].get(who, 0), 1)
         for delay in line["delayed_by"]:
-            self.people[delay["person"]].delays_by_friday += delay["by"] == "agent"
-            self.people[delay["person"]].delays_by_person += delay["by"] == "user"
+            tally = self.people[delay["person"]]
+            if delay["by"] == "agent":
+                tally.delays_by_friday += 1
+            elif delay["by"] == "user":
+                tally.delays_by_person += 1

@@ -58,12 +58,13 @@ def days(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def undisturbed(days):
-    succeeds("run", days, "--in-process", "--log", log := days.with_name("log.jsonl"))
+    log = days.with_name("log.jsonl")
+    succeeds("run", days, "--in-process", "--log", log)
     return text(log)
 
 
 def moments(log, undisturbed, seed, count):
-    """Returns at each of some random moments in the first three quarters of a run."""
+    """Yields at each of some random moments in the first three quarters of a run."""
     draw = Random(seed)
     for share in sorted(draw.uniform(0.02, 0.75) for _ in range(count)):
         until(lambda share=share: len(text(log)) > share * len(undisturbed))
@@ -76,24 +77,28 @@ def files(folder):
 
 
 @pytest.mark.parametrize(
-    ("victim", "kills", "news"), [(" proxy ", 6, "Friday died"), ("nats-server", 3, "broker died")]
+    ("victim", "kills", "warning"), [(" proxy ", 6, "Friday died"), ("nats-server", 3, "broker died")]
 )
-def test_killing_fridays_or_the_broker_changes_nothing(tmp_path, days, undisturbed, victim, kills, news):
-    log, output = tmp_path / "log.jsonl", tmp_path / "output"
+def test_killing_fridays_or_the_broker_changes_nothing(tmp_path, days, undisturbed, victim, kills, warning):
+    log = tmp_path / "log.jsonl"
+    output = tmp_path / "output"
     with running("run", days, *SLOWLY, "--log", log, output=output) as run:
         for draw in moments(log, undisturbed, victim, kills):
             draw.choice(until(lambda: children(run, victim))).kill()
         assert run.wait(200) == 0, text(output)
     assert text(log) == undisturbed
-    assert news in text(output)
-    assert victim != " proxy " or "Friday has gone offline" in text(output)  # Its last will.
+    assert warning in text(output)
+    if victim == " proxy ":
+        assert "Friday has gone offline" in text(output)  # The world hears this from its MQTT last will.
 
 
 @pytest.mark.parametrize("where", [(), ("--in-process",)], ids=["over MQTT", "in process"])
 def test_killing_the_world_and_running_it_again_changes_nothing(tmp_path, days, undisturbed, where):
-    log, output = tmp_path / "state/world/log.jsonl", tmp_path / "output"
+    log = tmp_path / "state/world/log.jsonl"
+    output = tmp_path / "output"
     command = "run", days, *where, *SLOWLY, "--state", tmp_path / "state", "--log", tmp_path / "copy"
-    env, times = os.environ | {"TMPDIR": str(tmp_path)}, moments(log, undisturbed, "world", 3)
+    env = os.environ | {"TMPDIR": str(tmp_path)}
+    times = moments(log, undisturbed, "world", 3)
     for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
         headings = text(output).count("seed 3")
         with running(*command, output=output, env=env) as run:
@@ -107,10 +112,12 @@ def test_killing_the_world_and_running_it_again_changes_nothing(tmp_path, days, 
 
 
 def test_daemons_outlive_the_world_and_mosquitto(tmp_path, days, undisturbed, has_mosquitto):
-    log, output = tmp_path / "world/log.jsonl", tmp_path / "output"
+    log = tmp_path / "world/log.jsonl"
+    output = tmp_path / "output"
     with local_mosquitto(tmp_path / "broker") as (address, server):
         common = "--broker", address, "--state", tmp_path
-        world, times = ("run", days, *SLOWLY, "--processes", 0, *common), moments(log, undisturbed, "daemons", 3)
+        world = "run", days, *SLOWLY, "--processes", 0, *common
+        times = moments(log, undisturbed, "daemons", 3)
         with running("proxy", "--everyone-in", days, *common, output=output):
             with running(*world, output=output) as run:
                 for _ in range(2):
@@ -140,7 +147,8 @@ def test_a_friday_that_keeps_dying_is_given_up_on(tmp_path, days):
 
 
 def test_a_full_disk_stops_a_friday_which_goes_on_when_there_is_room(tmp_path, days, undisturbed, mosquitto):
-    log, output = tmp_path / "log.jsonl", tmp_path / "output"
+    log = tmp_path / "log.jsonl"
+    output = tmp_path / "output"
     daemon = "proxy", "--everyone-in", days, "--broker", mosquitto, "--state", tmp_path, "--quiet"
     with running("run", days, "--processes", 0, "--broker", mosquitto, "--log", log, output=output) as run:
         full = friday(*daemon, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000)))
@@ -160,7 +168,8 @@ def interrupted(tmp_path):
 
 
 def test_a_state_of_format_1_resumes(tmp_path, interrupted):
-    before = text(log := tmp_path / "state/world/log.jsonl")
+    log = tmp_path / "state/world/log.jsonl"
+    before = text(log)
     succeeds(*interrupted)
     assert text(log).startswith(before)
     story = Story([json.loads(line) for line in text(log).splitlines()])
@@ -212,7 +221,8 @@ def test_journals_do_not_grow_with_the_length_of_a_run(tmp_path):
 
 @pytest.mark.parametrize("where", [(), ("--in-process",)], ids=["over MQTT", "in process"])
 def test_a_free_running_clock_waits_for_nobody_and_still_settles_everything(tmp_path, where):
-    log, output = tmp_path / "log.jsonl", tmp_path / "output"
+    log = tmp_path / "log.jsonl"
+    output = tmp_path / "output"
     with running("run", "hasty-time-out", *where, "--free-running", 1200, "--log", log, output=output) as run:
         if not where:
             until(lambda: "scheduled" in text(log))
@@ -224,11 +234,9 @@ def test_a_free_running_clock_waits_for_nobody_and_still_settles_everything(tmp_
 
 
 def test_an_auctioneer_that_is_killed_for_good_is_replaced_and_there_is_one_presenter(tmp_path, mosquitto):
-    log, output, story = (
-        tmp_path / "log.jsonl",
-        tmp_path / "output",
-        write(tmp_path, scenario(*BIDS, top={"auctions": [TALK]})),
-    )
+    log = tmp_path / "log.jsonl"
+    output = tmp_path / "output"
+    story = write(tmp_path, scenario(*BIDS, top={"auctions": [TALK]}))
     daemon = "proxy", "--broker", mosquitto, "--user"
     world = "run", story, "--broker", mosquitto, "--processes", 0, "--free-running", 3000, "--log", log
     with (
@@ -241,4 +249,5 @@ def test_an_auctioneer_that_is_killed_for_good_is_replaced_and_there_is_one_pres
         assert run.wait(200) == 0, text(output)
     told = Story([json.loads(line) for line in text(log).splitlines()])
     assert told.where("takeover", subject="talk", agent="ben")
-    assert (told.outcome("talk")["winner"], told.outcome()["status"]) == ("chen", "held")
+    assert told.outcome("talk")["winner"] == "chen"
+    assert told.outcome()["status"] == "held"

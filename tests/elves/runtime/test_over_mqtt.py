@@ -41,7 +41,8 @@ def test_odd_names_cross_the_embedded_broker(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_each_person_has_a_process_all_is_on_loopback_and_nothing_is_left_behind(tmp_path, stop):
-    output, env = tmp_path / "output", os.environ | {"TMPDIR": str(tmp_path)}
+    output = tmp_path / "output"
+    env = os.environ | {"TMPDIR": str(tmp_path)}
     with running("run", "meeting-with-director", "--seconds-per-minute", 30, output=output, env=env) as run:
         until(lambda: len(children(run, " proxy ")) == 2)
         started = children(run)
@@ -52,13 +53,17 @@ def test_each_person_has_a_process_all_is_on_loopback_and_nothing_is_left_behind
         assert run.wait(60) in (130, -signal.SIGKILL)
     until(lambda: all(map(gone, started)), seconds=20)
     assert "Traceback" not in text(output)
-    assert stop == signal.SIGKILL or not list(tmp_path.glob("friday-*"))
+    if stop != signal.SIGKILL:
+        assert not list(tmp_path.glob("friday-*"))
 
 
 def test_a_broker_with_a_password_and_tls(tmp_path, has_mosquitto):
-    authority, port = trustme.CA(), free_port()
-    authority.cert_pem.write_to_path(ca := tmp_path / "ca.pem")
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(pem := tmp_path / "server.pem")
+    authority = trustme.CA()
+    port = free_port()
+    ca = tmp_path / "ca.pem"
+    pem = tmp_path / "server.pem"
+    authority.cert_pem.write_to_path(ca)
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(pem)
     tls = f"listener {port} 127.0.0.1\ncertfile {pem}\nkeyfile {pem}"
     story = "meeting-with-director"
     with local_mosquitto(tmp_path, [Account("us", "s3/cret", ("#",), ("#",))], tls):
@@ -81,7 +86,8 @@ def test_an_unreachable_broker_is_named_once():
 
 
 def test_a_daemon_that_has_lost_its_journal_says_that_it_cannot_rejoin(tmp_path, mosquitto):
-    output, log = tmp_path / "output", tmp_path / "log.jsonl"
+    output = tmp_path / "output"
+    log = tmp_path / "log.jsonl"
     daemon = "proxy", "--everyone-in", "hasty-time-out", "--broker", mosquitto
     slowly = "--seconds-per-minute", 30, "--log", log
     with running("run", "hasty-time-out", "--broker", mosquitto, "--processes", 0, *slowly, output=output):
@@ -113,7 +119,9 @@ def test_a_daemon_skips_rubbish_and_serves_one_run_after_another(tmp_path, mosqu
 
 
 def test_friday_broker_admits_each_friday_by_its_own_key_even_one_enrolled_later(tmp_path, has_mosquitto):
-    output, keys, story = tmp_path / "output", tmp_path / "keys", "meeting-with-director"
+    output = tmp_path / "output"
+    keys = tmp_path / "keys"
+    story = "meeting-with-director"
     address = f"127.0.0.1:{free_port()}"
     with running("broker", "--keys", keys, "--listen", address, "--user", "ana", output=output):
         until((keys / "friday-ana/password").exists)
