@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from friday.decisions.meeting.situation import LEAD, Steps
 from friday.decisions.meeting.user_model import BANDS
-from friday.messages import Decision, Located
+from friday.messages import Located
 from friday.settings import Settings
 from team.timing import MINUTE, minutes, whole
 
@@ -24,10 +24,11 @@ QuestionKind = Literal["desk", "phone", "volunteer", "leader"]
 PRIOR_ANSWERS = 2
 """A setting counts as this many answers."""
 RENEWALS = 4, 12, 32
+"""Beliefs are renewed after these numbers of meetings."""
 EVERY = 80
-"""Beliefs are renewed after so many meetings, and then at each multiple of this,"""
+"""Beliefs are also renewed at each multiple of this many meetings."""
 FADE = 0.75
-"""when older evidence also shrinks to this share, so that a change of habit comes through."""
+"""At each multiple of `EVERY`, older evidence shrinks to this share, so that a change of habit comes through."""
 TRAIL = 40
 """How many of the person's last moves are kept."""
 LINGER = 5 * MINUTE
@@ -45,7 +46,7 @@ class Wait(NamedTuple):
 @dataclass(frozen=True)
 class Beliefs:
     meetings: int = 0
-    """How many they rest on."""
+    """How many meetings the beliefs rest on."""
     answers: tuple[tuple[QuestionKind, float, float], ...] = ()
     """For each kind: the answers, and the minutes spent waiting for any."""
     steps: Steps = ()
@@ -53,8 +54,8 @@ class Beliefs:
     def applied_to(self, settings: Settings) -> Settings:
         """An exponential's mean under censoring: a question with no answer adds its minutes, and no answer."""
         means = {}
-        for query, answers, waited in self.answers:
-            key = f"{query}_answer_minutes"
+        for kind, answers, waited in self.answers:
+            key = f"{kind}_answer_minutes"
             means[key] = round((PRIOR_ANSWERS * getattr(settings, key) + waited) / (PRIOR_ANSWERS + answers), 1) or 0.1
         return settings.model_copy(update=means) if means else settings
 
@@ -69,11 +70,13 @@ class Experience:
     trail: list[tuple[datetime, Located | None]] = field(default_factory=list)
     """None marks a time when Friday was not looking."""
     sees_arrivals: bool = True
-    """If they are presumed, all that could be learned of the person's moves is that they never come."""
+    """False once an arrival has been presumed. Moves are then not counted: they would show a person who never comes."""
 
     def see(self, now: datetime, located: Located | None) -> None:
-        self.sees_arrivals &= not (located and located.presumed)
-        if (lingers := self.lingers_from) and lingers < now:
+        if located and located.presumed:
+            self.sees_arrivals = False
+        lingers = self.lingers_from
+        if lingers and lingers < now:
             self.trail.append((lingers, Located(location="unknown")))
         self.trail = [*self.trail[1 - TRAIL :], (now, located)]
 
@@ -83,13 +86,18 @@ class Experience:
         since, seen = self.trail[-1] if self.trail else (None, None)
         return whole(since) + LINGER if since and seen and seen.location == "department" else None
 
-    def note_wait(self, decision: Decision, wait: Wait) -> None:
-        until, query = wait.until, _QUERIES.get(decision) or _QUERIES[wait.channel]
-        if query == "desk":  # Nobody answers at a desk that they have left.
+    def note_wait(self, wait: Wait, kind: QuestionKind | None = None) -> None:
+        """Count a question as one of this kind or, by default, of its channel's."""
+        if kind is None:
+            kind = "desk" if wait.channel == "desk" else "phone"
+        until = wait.until
+        if kind == "desk":  # Nobody answers at a desk that they have left.
             left = (at for at, seen in self.trail if at > wait.since and not (seen and seen.location == "office"))
             until = min(next(left, until), until)
-        answers, waited = self.answers.get(query, (0.0, 0.0))
-        self.answers[query] = answers + (wait.answered and until == wait.until), waited + minutes(wait.since, until)
+        answers, waited = self.answers.get(kind, (0.0, 0.0))
+        if wait.answered and until == wait.until:
+            answers += 1
+        self.answers[kind] = answers, waited + minutes(wait.since, until)
 
     def note_meeting(self, subject: str, due: datetime, until: datetime) -> None:
         """Count the person's way to a meeting, as far as it was seen by `until`."""
@@ -108,18 +116,24 @@ class Experience:
 
     def _steps(self, subject: str, due: datetime, until: datetime) -> Iterator[tuple[int, str, str, int]]:
         end = min(ceil(minutes(due, until)), BANDS[-1])
-        doubt = [(at, Located(location="unknown")) for at in [self.lingers_from] if at and at <= until]
-        for (since, here), (left, there) in pairwise([*self.trail, *doubt, (until + MINUTE, None)]):
-            if (last := ceil(minutes(due, left))) <= BANDS[0] or not here:
+        trail = list(self.trail)
+        if self.lingers_from and self.lingers_from <= until:
+            trail.append((self.lingers_from, Located(location="unknown")))
+        for (since, here), (left, there) in pairwise([*trail, (until + MINUTE, None)]):
+            last = ceil(minutes(due, left))
+            if last <= BANDS[0] or not here:
                 continue
             if _is_room_of(subject, here):
                 return
-            first, origin = max(ceil(minutes(due, since)), BANDS[0]), here.location
+            first = max(ceil(minutes(due, since)), BANDS[0])
+            origin = here.location
             if origin == "room" or first >= min(last, end):
                 continue
             moves = bool(there and last <= end and (there.location != "room" or _is_room_of(subject, there)))
+            stays_until = last - 1 if moves else last
             for band, (low, high) in enumerate(pairwise(BANDS)):
-                if (stays := min(last - moves, end, high) - max(first, low)) > 0:
+                stays = min(stays_until, end, high) - max(first, low)
+                if stays > 0:
                     yield band, origin, origin, stays
             if there and moves:
                 yield bisect_right(BANDS, last - 1) - 1, origin, there.location, 1
@@ -128,15 +142,12 @@ class Experience:
         steps = ((key.split(), count) for key, count in sorted(self.steps.items()))
         self.beliefs = Beliefs(
             self.meetings,
-            tuple((query, *seen) for query, seen in sorted(self.answers.items())),
+            tuple((kind, *seen) for kind, seen in sorted(self.answers.items())),
             tuple((int(band), origin, goal, count) for (band, origin, goal), count in steps),
         )
         if self.meetings >= EVERY:
             self.steps = {key: round(FADE * count, 2) for key, count in self.steps.items()}
             self.answers = {key: (FADE * answers, FADE * waited) for key, (answers, waited) in self.answers.items()}
-
-
-_QUERIES: dict[str, QuestionKind] = {"desk": "desk", "phone": "phone", "volunteering": "volunteer", "closing": "leader"}
 
 
 def _is_room_of(subject: str, seen: Located | None) -> bool:

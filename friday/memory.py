@@ -21,7 +21,9 @@ REMEMBERED = 40
 
 
 @dataclass(frozen=True)
-class Past:
+class PastActivity:
+    """An activity that is over. `closed` says why it can no longer be changed."""
+
     title: str
     closed: str
 
@@ -32,7 +34,7 @@ class Memory:
     preferences: Preferences = field(default_factory=lambda: Preferences(settings=Settings()))
     located: Located = field(default_factory=lambda: Located(location="unknown"))
     open_decisions: Annotated[list[AnyOpenDecision], stored_as("matters")] = field(default_factory=list)
-    past: dict[str, Past] = field(default_factory=dict)
+    past: dict[str, PastActivity] = field(default_factory=dict)
     roles: Roles = field(default_factory=Roles)
     role_history: Annotated[RoleHistory, stored_as("habit")] = field(default_factory=RoleHistory)
     attention: Attention = field(default_factory=Attention)
@@ -44,14 +46,19 @@ class Memory:
         return self.experience.beliefs if self.preferences.settings.learns else Beliefs()
 
     def learn_from(self, now: datetime, open_decision: OpenDecision, out: Reaction) -> None:
-        """Once it is over."""
-        experience, before, arrival = self.experience, self.beliefs, None
+        """Count the evidence from a decision whose activity is over, and log any change of beliefs."""
+        before = self.beliefs
         for wait in open_decision.waits:
-            experience.note_wait(open_decision.decision, wait)
+            self.experience.note_wait(wait, open_decision.question_kind)
+        arrival = None
         if isinstance(open_decision, Attendance):
-            experience.note_meeting(open_decision.subject, open_decision.due, open_decision.spoke_up_at or now)
-            arrival = experience.arrival(open_decision.subject, open_decision.due) if self.trees.cases else None
+            self.experience.note_meeting(open_decision.subject, open_decision.due, open_decision.spoke_up_at or now)
+            if self.trees.cases:
+                arrival = self.experience.arrival(open_decision.subject, open_decision.due)
         self.trees.learn(now, open_decision, arrival, self.preferences.settings)
-        if (beliefs := self.beliefs) != before:
-            evidence = {"answers": [*map(list, beliefs.answers)], "steps": [*map(list, beliefs.steps)]}
-            out.log("learned", agent=open_decision.user, meetings=beliefs.meetings, **evidence)
+
+        beliefs = self.beliefs
+        if beliefs != before:
+            answers = [list(each) for each in beliefs.answers]
+            steps = [list(each) for each in beliefs.steps]
+            out.log("learned", agent=open_decision.user, meetings=beliefs.meetings, answers=answers, steps=steps)

@@ -1,9 +1,12 @@
 """What a person's devices and their Friday tell each other. None of it is seen by the team."""
 
-from typing import Annotated, Literal, get_args
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, GetPydanticSchema
+from pydantic_core.core_schema import literal_schema
 
+from friday.decisions.discovery import decision_names, decisions_by_reply
 from friday.settings import Settings
 from team.activity import Instant
 from team.agent import Message, Record, stored_as
@@ -11,20 +14,39 @@ from team.meeting import Meeting
 
 Location = Literal["room", "office", "department", "away", "out_of_town", "unknown"]
 Channel = Literal["desk", "phone"]
-Decision = Literal["meeting", "closing", "volunteering", "lunch"]
 
+
+def _one_of(words: Callable[[], Iterable[str]]) -> GetPydanticSchema:
+    """Validates as a `Literal` does. The words are fetched when a schema is built, by when the decisions can load."""
+    return GetPydanticSchema(lambda _type, _handler: literal_schema(list(words())))
+
+
+Decision = Annotated[str, _one_of(decision_names)]
+"""The name of a decision in `friday.decisions`."""
+Says = Annotated[str, _one_of(decisions_by_reply)]
+"""A reply that one of those decisions takes."""
+
+# The replies that scenario scripts and the stress run know of, by activity.
 AboutMeeting = Literal["attending", "not_attending", "delay", "cancel", "arriving"]
 AboutAuction = Literal["bid", "withdraw", "assign", "close"]
 AboutLunch = Literal["order", "skip"]
-Says = Literal[AboutMeeting, AboutAuction, AboutLunch]
 
-DECISION_OF = {
-    **dict.fromkeys(get_args(AboutMeeting), "meeting"),
-    **dict.fromkeys(("assign", "close"), "closing"),
-    **dict.fromkeys(("bid", "withdraw"), "volunteering"),
-    **dict.fromkeys(get_args(AboutLunch), "lunch"),
-}
-"""Which decision each thing that a person can say is about."""
+
+class _DecisionsByReply(Mapping[str, str]):
+    """A view of `decisions_by_reply()`, which cannot be called while this module is being imported."""
+
+    def __getitem__(self, reply: str) -> str:
+        return decisions_by_reply()[reply]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(decisions_by_reply())
+
+    def __len__(self) -> int:
+        return len(decisions_by_reply())
+
+
+DECISION_OF: Mapping[str, str] = _DecisionsByReply()
+"""The name of the decision that takes each reply."""
 
 
 class Taste(Record):
@@ -37,13 +59,17 @@ PolicyName = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvo
 
 
 class PolicyChoice(Record):
-    """How a Friday decides. Anything but `mdp` is there to be compared with it."""
+    """How a Friday decides. Every policy but `mdp` is a baseline, to compare `mdp` with."""
 
     policy: PolicyName = "mdp"
     ask_before: int = Field(default=5, ge=-30, le=30)
-    """For a fixed rule: how many minutes before a meeting it asks,"""
+    """For a fixed rule: how many minutes before a meeting it asks."""
     wait: int = Field(default=5, ge=0, le=60)
-    """and how many it gives the person."""
+    """For a fixed rule: how many minutes it gives the person to answer."""
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.policy != "mdp"
 
     @property
     def acts_once(self) -> bool:
@@ -51,7 +77,7 @@ class PolicyChoice(Record):
 
 
 class Advice(Message, kind="advice"):
-    """The oracle to a clairvoyant Friday."""
+    """The action that the oracle tells a clairvoyant Friday to take."""
 
     subject: str
     action: str = Field(pattern=r"^(ask|cancel|not_attending|delay [0-9.]{1,12})$")
@@ -72,7 +98,7 @@ class Located(Message, kind="location"):
     subject: str | None = None
     """Which meeting's room it is, if the device can tell."""
     presumed: bool = False
-    """No sensor says so. The person is taken to be at a meeting, for want of any sign that they are not."""
+    """Whether the person is only assumed to be at a meeting, because no sensor says otherwise."""
 
 
 class UserReply(Message, kind="word"):
@@ -123,9 +149,9 @@ class Notice(Message, kind="notice"):
 
 
 class Power(Message, kind="power"):
-    """The watch to a Friday: it goes down or comes back or, if it is a guest's, leaves or joins."""
+    """Tells a Friday that it goes down or comes back. A guest's Friday leaves or joins instead."""
 
     on: bool
     host: str | None = None
-    """A guest's."""
+    """Whom the guest is visiting, if this is a guest's Friday."""
     quiet: bool = False

@@ -7,14 +7,15 @@ from team.auction import Auction
 from team.lunch import Lunch
 
 
-def news_of(user: str, now: datetime, activity: Activity, is_new: bool) -> str:
+def notice_text(user: str, now: datetime, activity: Activity, is_new: bool) -> str:
+    """The text to tell the person, or "" if there is nothing to tell."""
     plan = activity.plan
     match activity:
         case Auction(call=call, winner=winner) if activity.over:
-            role = f"the {call.role} for {plan.clock(plan.start, now)}"
-            return (
-                f"{'you are' if winner == user else f'{winner} is'} {role}" if winner else f"unfilled: {activity.why}"
-            )
+            if not winner:
+                return f"unfilled: {activity.why}"
+            holder_is = "you are" if winner == user else f"{winner} is"
+            return f"{holder_is} the {call.role} for {plan.clock(plan.start, now)}"
         case Auction(call=call) if is_new:
             return f"bids are open for the {call.role} for {plan.clock(plan.start, now)}"
         case Lunch(orders=orders) if activity.over:

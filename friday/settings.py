@@ -33,10 +33,10 @@ class Settings(BaseModel):
     """The share by which each recent question about something else raises the cost of another."""
 
     learns: bool = True
-    """Whether the times to answer, and the beliefs about how people move, are only where Friday starts."""
+    """Whether Friday learns the person's answer times and movements, starting from these settings and its priors."""
 
     guesses: bool = True
-    """Whether Friday may end a meeting without its person's word, or act alone when it cannot see where they are."""
+    """Whether Friday may end a meeting without its person's reply, or act alone when it cannot see where they are."""
 
     step_minutes: float = Field(default=2.5, ge=1, le=5)
     """The mean time between two of the model's decisions, each of which falls on a whole minute."""

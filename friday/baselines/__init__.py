@@ -1,1 +1,1 @@
-"""The policies that Friday is compared with. They stand in for `friday.executor.decide`, and all else is the same."""
+"""The policies that Friday is compared with. They stand in for `executor.decide`, and all else is the same."""

@@ -1,6 +1,6 @@
 """Fixed rules for who has control: ask and wait, ask with a time-out, or leave it to two decision trees.
 
-They govern meetings and volunteering. Closing an auction and ordering lunch do not enter the score, and stay Friday's.
+They govern meetings and volunteering. The other decisions do not enter the score, so the real policy makes them.
 """
 
 from dataclasses import replace
@@ -9,25 +9,32 @@ from typing import Any
 
 from friday.baselines.trees import Trees
 from friday.decisions.base import DecisionContext, OpenDecision
-from friday.decisions.executor import act, decide, rounded
+from friday.decisions.executor import act, rounded
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import span
-from friday.messages import Advice
+from friday.messages import Advice, PolicyChoice
 from team.agent import Reaction
 from team.timing import DECIDING, MINUTE, minutes, whole
 
 
-def follow_policy(
+def baseline_governs(choice: PolicyChoice, open_decision: OpenDecision) -> bool:
+    """Whether the baseline takes the executor's place. `alone` never does: it is the real policy without questions."""
+    match choice.policy:
+        case "none":
+            return True
+        case "clairvoyant":
+            return open_decision.decision == "meeting"
+        case "wait" | "timeout" | "tree":
+            return open_decision.decision in ("meeting", "volunteering")
+    return False
+
+
+def follow_baseline(
     now: datetime, open_decision: OpenDecision, context: DecisionContext, trees: Trees, out: Reaction
 ) -> None:
-    """Decide by whichever policy the person has been given."""
-    policy = context.policy_choice.policy
-    if policy == "none" or (policy, open_decision.decision) == ("clairvoyant", "meeting"):
-        return
-    if policy in ("mdp", "alone", "clairvoyant") or open_decision.decision in ("closing", "lunch"):
-        decide(now, open_decision, context, out)
-    else:
+    """Decide by a fixed rule. `none` never acts, and `clairvoyant` acts only in `take_advice`."""
+    if context.policy_choice.policy not in ("none", "clairvoyant"):
         _follow_rule(now, open_decision, context, trees, out)
 
 
@@ -44,11 +51,10 @@ def _follow_rule(
 ) -> None:
     rule = context.policy_choice
     last_at, last = open_decision.steps[-1] if open_decision.steps else (now, "")
-    begins = (
-        open_decision.activity.start - rule.ask_before * MINUTE
-        if isinstance(open_decision, Attendance)
-        else whole(last_at)
-    )
+    if isinstance(open_decision, Attendance):
+        begins = open_decision.activity.start - rule.ask_before * MINUTE
+    else:
+        begins = whole(last_at)
     asking = last in ("ask", "undelivered")
     if asking and rule.policy == "wait":
         return
@@ -71,7 +77,9 @@ def _follow_rule(
     act(now, open_decision, context, action, _details(why, open_decision, policy, state), until, out)
     if until:
         open_decision.evaluate_at = until + DECIDING
-    elif action != "ask" and not (rule.policy == "tree" and action.startswith("delay")):
+        return
+    decides_again = action == "ask" or (rule.policy == "tree" and action.startswith("delay"))
+    if not decides_again:
         open_decision.control = "nobody"
 
 
@@ -91,11 +99,11 @@ def _choose(
             return action, f"{silence or 'the second tree says not to ask'}; the first tree chooses this"
         return "ask", "the second tree says to ask"
     if asked_at:
-        options = {
-            each: worth for each, worth in options.items() if each != "wait" or open_decision.decision == "meeting"
-        }
+        if open_decision.decision != "meeting":
+            options = {action: worth for action, worth in options.items() if action != "wait"}
         return _best(options), f"{silence}, which is the time-out; this is the best single action"
-    return "ask", "the rule is to ask, and wait " + ("for ever" if rule.policy == "wait" else span(rule.wait))
+    how_long = "for ever" if rule.policy == "wait" else span(rule.wait)
+    return "ask", f"the rule is to ask, and wait {how_long}"
 
 
 def _best(options: dict[str, float]) -> str:
@@ -104,4 +112,8 @@ def _best(options: dict[str, float]) -> str:
 
 def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> dict[str, Any]:
     seen, _ = open_decision.explain("wait", policy, state, None, None)
-    return {"why": f"{seen}; {why}", "options": rounded(policy.options(state)), "state": open_decision.seen(state)}
+    return {
+        "why": f"{seen}; {why}",
+        "options": rounded(policy.options(state)),
+        "state": open_decision.logged_state(state),
+    }

@@ -7,7 +7,7 @@ for the arrival that followed, and a case may be decided alone if the first tree
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
-from typing import Any, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, get_args
 from zoneinfo import ZoneInfo
 
 from friday.decisions.base import DecisionContext, OpenDecision
@@ -17,11 +17,15 @@ from friday.decisions.meeting.rewards import Rewards, delay_for
 from friday.decisions.meeting.situation import PLACES
 from friday.decisions.volunteering import Volunteering
 from friday.settings import Settings
+from team.agent import stored_as
 from team.meeting import Importance
 from team.timing import minutes
 
-UNTAUGHT = {"meeting": "attending", "volunteering": "bid unwilling"}
-MOST_LESSONS = 512
+DEFAULT_ACTIONS = {"meeting": "attending", "volunteering": "bid unwilling"}
+"""For each decision that the trees govern, the action before there is any training example."""
+MOST_EXAMPLES = 512
+BATCH = 8
+"""The trees are fitted again after each example of the first batch, and from then on after each whole batch."""
 
 Attributes = tuple[float, ...]
 
@@ -33,7 +37,7 @@ class Case(NamedTuple):
     chosen: str
 
 
-class Lesson(NamedTuple):
+class TrainingExample(NamedTuple):
     attributes: Attributes
     action: str
     was_right: bool
@@ -42,27 +46,36 @@ class Lesson(NamedTuple):
 @dataclass
 class Trees:
     cases: dict[str, list[Case]] = field(default_factory=dict)
-    """By subject, until it is over."""
-    lessons: dict[str, list[Lesson]] = field(default_factory=dict)
-    """By decision."""
+    """By subject, the choices made so far. They become examples when the activity is over."""
+    examples: Annotated[dict[str, list[TrainingExample]], stored_as("lessons")] = field(default_factory=dict)
+    """The training set of each decision."""
 
     def consult(self, now: datetime, open_decision: OpenDecision, context: DecisionContext) -> tuple[str, bool]:
         """The action, and whether to take it without asking."""
-        attributes, lessons = _attributes(now, open_decision, context), self.lessons.get(open_decision.decision, [])
-        action, is_trusted = UNTAUGHT[open_decision.decision], False
-        if lessons:  # The trees are grown again after each of the first lessons, and then after every eighth.
-            acting, trusting = _grow(tuple(lessons[: len(lessons) // 8 * 8 or None]))
-            action, is_trusted = str(acting.predict([attributes])[0]), bool(trusting.predict([attributes])[0])
+        attributes = _attributes(now, open_decision, context)
+        examples = self.examples.get(open_decision.decision, [])
+        if len(examples) >= BATCH:
+            examples = examples[: len(examples) // BATCH * BATCH]
+        if examples:
+            action_tree, trust_tree = _fit(tuple(examples))
+            action = str(action_tree.predict([attributes])[0])
+            is_trusted = bool(trust_tree.predict([attributes])[0])
+        else:
+            action = DEFAULT_ACTIONS[open_decision.decision]
+            is_trusted = False
         start = open_decision.activity.start if isinstance(open_decision, Attendance) else open_decision.origin
         self.cases.setdefault(open_decision.subject, []).append(Case(now, start, attributes, action))
         return action, is_trusted
 
     def learn(self, now: datetime, open_decision: OpenDecision, arrival: datetime | None, settings: Settings) -> None:
-        for case in self.cases.pop(open_decision.subject, []) if open_decision.decision in UNTAUGHT else ():
+        if open_decision.decision not in DEFAULT_ACTIONS:
+            return
+        for case in self.cases.pop(open_decision.subject, []):
             if action := _in_hindsight(now, open_decision, case, arrival, settings):
-                lessons = self.lessons.setdefault(open_decision.decision, [])
-                lessons.append(Lesson(case.attributes, action, action == case.chosen))
-                del lessons[: 8 * (len(lessons) >= MOST_LESSONS + 8)]
+                examples = self.examples.setdefault(open_decision.decision, [])
+                examples.append(TrainingExample(case.attributes, action, action == case.chosen))
+                if len(examples) >= MOST_EXAMPLES + BATCH:
+                    del examples[:BATCH]
 
 
 def _attributes(now: datetime, open_decision: OpenDecision, context: DecisionContext) -> Attributes:
@@ -91,7 +104,9 @@ def _in_hindsight(
     """What the person would have wanted, or nothing if that never came out."""
     if isinstance(open_decision, Volunteering):
         bid = open_decision.bid
-        return ("bid willing" if bid.willing else "bid unwilling") if bid and bid.by == "user" else ""
+        if not bid or bid.by != "user":
+            return ""
+        return "bid willing" if bid.willing else "bid unwilling"
     assert isinstance(open_decision, Attendance)
     meeting = open_decision.activity
     if not arrival:
@@ -104,10 +119,10 @@ def _in_hindsight(
 
 
 @lru_cache(maxsize=64)
-def _grow(lessons: tuple[Lesson, ...]) -> tuple[Any, Any]:
+def _fit(examples: tuple[TrainingExample, ...]) -> tuple[Any, Any]:
     from sklearn.tree import DecisionTreeClassifier  # It is an extra, and takes a second to import.
 
-    attributes, *labels = zip(*lessons, strict=True)
+    attributes, *labels = zip(*examples, strict=True)
     like_c45 = {"criterion": "entropy", "min_samples_leaf": 2, "ccp_alpha": 0.01, "random_state": 0}
-    acting, trusting = (DecisionTreeClassifier(**like_c45).fit(attributes, each) for each in labels)
-    return acting, trusting
+    action_tree, trust_tree = (DecisionTreeClassifier(**like_c45).fit(attributes, each) for each in labels)
+    return action_tree, trust_tree

@@ -1,1 +1,23 @@
-"""The four decisions. Each is a model for the one solver, and a `OpenDecision` for the one executor."""
+"""The decisions that a Friday makes. Each is a model for the one solver, and an `OpenDecision` for the one executor.
+
+To add a decision, put one new file in this package. `tests/friday/decisions/handouts.py` is a whole example.
+
+1. Subclass `small.SmallModel`. Set `decision` (the name), `final` (the actions that end it), `stages`, and any
+   `features` that constraints may speak of. `final_actions` says what each action is worth, and `answer` says what
+   a question costs and brings.
+2. Subclass `small.SmallDecision` as a `@dataclass(kw_only=True)`, under `@discovery.register`, and declare:
+   - `decision: Literal["name"] = "name"`: its name in messages, logs, journals and constraints;
+   - `model_type`: the model of step 1;
+   - `replies`: what a person can say about it. No other decision may take the same reply;
+   - `raised_by` and `activity`: the type of activity that raises it. Override `concerns` if only some members decide;
+   - `opens_before`: how long before the activity's start it opens. By default it opens at once;
+   - `question_kind`, if the time to answer is not that of the device that shows the question.
+3. Write its `stake`, `model`, `reasons`, `question`, `carry_out` and `apply_reply`.
+
+The file is found when a decision's name is first needed. From then on the messages accept its name and replies, the
+journal stores its fields, and constraints bind it. Those are additions to the stored schema, so renew the snapshot
+with `python -m tests.stored.test_schemas`.
+
+A decision can tell the team only what `team.messages.Proposal` can carry. The page's buttons and the simulated
+people's habits are in `elves`, and know only the four decisions that are here.
+"""

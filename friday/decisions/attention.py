@@ -9,7 +9,7 @@ from friday.settings import Settings
 from team.timing import MINUTE, whole
 
 UNDIVIDED = 5 * MINUTE
-"""For so long, an open question keeps less urgent ones back."""
+"""How long an open question holds back less urgent ones."""
 RECENT = 30 * MINUTE
 MOST_COUNTED = 2
 
@@ -23,7 +23,10 @@ class Attention:
         self.interruptions = [*(each for each in self.interruptions if now < each[0] + RECENT), (now, subject)]
 
     def settings_for(self, now: datetime, subject: str, settings: Settings) -> Settings:
-        """Questions about this same subject do not count: its own policy has planned for those."""
+        """The settings, with asking made dearer by recent questions.
+
+        Questions about this same subject do not count: its own policy has planned for those.
+        """
         recent = sum(now < at + RECENT and about != subject for at, about in self.interruptions)
         if not recent or not settings.interruption_cost:
             return settings
@@ -32,9 +35,11 @@ class Attention:
 
 
 def pressing(now: datetime, open_decision: OpenDecision, others: Iterable[OpenDecision]) -> tuple[str, datetime] | None:
-    """A more urgent question that has just been put, and until when it has the person to itself."""
+    """The title of a more urgent question that has just been asked, and until when it holds back others."""
     for other in others:
-        fresh = other.subject != open_decision.subject and other.asked_at and now < whole(other.asked_at) + UNDIVIDED
-        if fresh and other.asked_at and other.urgency(now) > open_decision.urgency(now):
-            return other.activity.plan.title, whole(other.asked_at) + UNDIVIDED
+        if other.subject == open_decision.subject or not other.asked_at:
+            continue
+        until = whole(other.asked_at) + UNDIVIDED
+        if now < until and other.urgency(now) > open_decision.urgency(now):
+            return other.activity.plan.title, until
     return None

@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from datetime import datetime
-from typing import Annotated, Any, ClassVar, Literal
+from datetime import datetime, timedelta
+from typing import Annotated, Any, ClassVar, Literal, Self
 
+from friday.decisions.discovery import name_of
 from friday.decisions.meeting.situation import Asked, Place, Steps
 from friday.decisions.notation import TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, span
-from friday.learning import Wait
+from friday.learning import QuestionKind, Wait
 from friday.messages import Channel, Decision, Notice, PolicyChoice, Question, Taste, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
@@ -21,20 +22,26 @@ from team.timing import DECIDING, minutes
 
 @dataclass
 class RoleHistory:
-    """What a Friday has seen of its person and their team."""
+    """How often the person has bid willing and unwilling, and who has held each role."""
 
     willing: int = 0
     unwilling: int = 0
     holders: dict[str, list[str]] = field(default_factory=dict)
     """For each role, who has lately held it, the latest last."""
 
+    def count(self, willing: bool, change: int) -> None:
+        if willing:
+            self.willing += change
+        else:
+            self.unwilling += change
+
 
 @dataclass(frozen=True)
 class DecisionContext:
-    """What the rest of a person's life means for one decision."""
+    """What one decision needs to know from outside itself: the person's preferences, place and other meetings."""
 
     settings: Settings
-    """With the cost of asking raised by any recent interruptions."""
+    """The person's settings, with the cost of asking raised by any recent interruptions."""
     place: Place
     constraints: tuple[str, ...]
     taste: Taste
@@ -42,7 +49,7 @@ class DecisionContext:
     busy_until: datetime | None = None
     next_meeting: datetime | None = None
     pressing: tuple[str, datetime] | None = None
-    """A more urgent question that has just been put: its title, and until when it has the person to itself."""
+    """The title of a more urgent question that has just been asked, and until when it holds back others."""
     policy_choice: PolicyChoice = field(default_factory=PolicyChoice)
     steps: Steps = ()
     """How the person has been seen to move."""
@@ -50,7 +57,18 @@ class DecisionContext:
 
 @dataclass(kw_only=True)
 class OpenDecision(ABC):
-    vocabulary: ClassVar[Vocabulary]
+    """The base of every decision. The package's docstring says how to add one."""
+
+    replies: ClassVar[tuple[str, ...]]
+    """What a person can say about this decision."""
+    raised_by: ClassVar[type[Activity]]
+    opens_before: ClassVar[timedelta | None] = None
+    """How long before its origin the decision opens. With None, it opens as soon as it is raised."""
+    question_kind: ClassVar[QuestionKind | None] = None
+    """Which answer time its questions are evidence for. With None, it is that of the channel that was used."""
+    sort_order: ClassVar[int] = 100
+    """Its place among the decisions, in lists of them and when one activity raises several."""
+
     decision: Decision
 
     user: str
@@ -59,34 +77,49 @@ class OpenDecision(ABC):
     """Minute 0 of the policy."""
 
     control: Literal["friday", "person", "nobody"] = "friday"
-    """The person's word stands. `nobody` means that Friday has had its last say."""
+    """Who decides next. `person` means that their reply stands, and `nobody` that Friday has taken a final action."""
     asked: Asked = "no"
     asked_at: datetime | None = None
     waits: list[Wait] = field(default_factory=list)
     """The questions that are no longer open."""
     said: dict[str, Proposal] = field(default_factory=dict)
-    """What the keeper has been told, and a successor would have to be."""
+    """By slot, the proposals sent to the keeper. They are sent again to a new keeper that lacks them."""
 
     evaluate_at: Annotated[datetime | None, stored_as("look_at")] = None
     steps: list[tuple[datetime, str]] = field(default_factory=list)
     acted: tuple[datetime, str] | None = None
     """When Friday last acted, and what it then saw."""
     waiting: str | None = None
-    """If the last decision logged was to wait: what else it would have done, if anything held it back."""
+    """None unless the last decision logged was to wait. Then it is the action that was held back, or ""."""
     next_at: datetime | None = None
-    """When, by that decision, it would next act."""
+    """When Friday will next act, according to the last decision logged."""
 
     met: list[str] = field(default_factory=list)
-    """The person's requirements that have been."""
+    """The `require` constraints that are already satisfied."""
     warned: list[str] = field(default_factory=list)
     """The constraints that the person knows may not be kept."""
 
+    @classmethod
+    def concerns(cls, user: str, activity: Any) -> bool:
+        """Whether this member of an activity of the type `raised_by` has the decision to make."""
+        return True
+
+    @classmethod
+    def of(cls, user: str, activity: Any) -> Self:
+        """The decision as it is when the activity raises it."""
+        return cls(decision=name_of(cls), user=user, activity=activity, origin=activity.plan.start)
+
+    @classmethod
     @abstractmethod
-    def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[Any], Any]:
-        """The policy for this decision, and where in it things are."""
+    def vocabulary(cls) -> Vocabulary:
+        """The features and actions that a constraint on this decision can speak of."""
 
     @abstractmethod
-    def seen(self, state: Any) -> Line:
+    def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[Any], Any]:
+        """The policy for this decision, and the current state in it."""
+
+    @abstractmethod
+    def logged_state(self, state: Any) -> Line:
         """The state as the log shows it."""
 
     @abstractmethod
@@ -97,19 +130,20 @@ class OpenDecision(ABC):
 
     @abstractmethod
     def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
-        """Its text, and any choices."""
+        """The text of the question, and any choices."""
 
     @abstractmethod
     def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
         """Do what Friday has decided, other than to wait or ask. Returns any more fields for the log."""
 
     @abstractmethod
-    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None: ...
+    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+        """Act on one of the `replies`, and pass it to `record_reply` or `refuse_reply`."""
 
     @property
     @abstractmethod
     def stake(self) -> float:
-        """Roughly how much utility hangs on it."""
+        """Roughly how much utility depends on the decision."""
 
     @property
     def subject(self) -> str:
@@ -127,45 +161,57 @@ class OpenDecision(ABC):
         if time:
             self.evaluate_at = min(time + DECIDING, self.evaluate_at or time + DECIDING)
 
-    def take(self, now: datetime, activity: Any, out: Reaction) -> None:
-        """Take the keeper's new account. A new keeper is told again whatever it may lack."""
-        before, self.activity = self.activity, activity
+    def take_update(self, now: datetime, activity: Any, out: Reaction) -> None:
+        """Take the keeper's new version of the activity. A new keeper is sent again whatever it may lack."""
+        before = self.activity
+        self.activity = activity
         if activity.epoch != before.epoch:
             for slot, proposal in self.said.items():
-                if self.lacks(proposal) and (proposal.by == "user" or not activity.over):
+                if self.keeper_lacks(proposal) and (proposal.by == "user" or not activity.over):
                     self.said[slot] = proposal.model_copy(update={"epoch": activity.epoch})
                     out.send(friday_of(activity.keeper), self.said[slot])
-        self.follow(now, before, out)
+        self.on_update(now, before, out)
 
-    def follow(self, now: datetime, before: Any, out: Reaction) -> None:
+    def on_update(self, now: datetime, before: Any, out: Reaction) -> None:
         self.origin = self.activity.plan.start
         if self.activity.over:
             self.withdraw(now, "it has been settled", out)
 
-    def lacks(self, proposal: Proposal) -> bool:
+    def keeper_lacks(self, proposal: Proposal) -> bool:
+        """Whether a new keeper's version of the activity may be missing this proposal."""
         return True
 
     def refused(self, proposal: Proposal) -> None:
         self.said = {slot: each for slot, each in self.said.items() if each != proposal}
 
     def send(self, slot: str, action: Proposed, by: By, out: Reaction, **more: Any) -> None:
-        """A proposal takes the place of any earlier one in the same slot."""
+        """Send the keeper a proposal, which takes the place of any earlier one in the same slot."""
         activity = self.activity
         known = {"subject": self.subject, "epoch": activity.epoch, "revision": activity.plan.revision}
         self.said[slot] = Proposal(**known, by=by, action=action, **more)
         out.send(friday_of(activity.keeper), self.said[slot])
 
     def ask(self, now: datetime, until: datetime | None, context: DecisionContext, out: Reaction) -> Line:
-        """Returns the question, as the log shows it."""
+        """Ask the person. Returns the question as the log shows it."""
         channel = self.channel(context.place)
         text, choices = self.question(context)
         self._stop_waiting(now)
-        self.asked, self.asked_at = channel, now
-        how = {"channel": channel, "until": until, "urgency": round(self.urgency(now), 3)}
-        out.send(
-            person(self.user), Question(subject=self.subject, decision=self.decision, text=text, choices=choices, **how)
+        self.asked = channel
+        self.asked_at = now
+        question = Question(
+            subject=self.subject,
+            decision=self.decision,
+            channel=channel,
+            text=text,
+            choices=choices,
+            until=until,
+            urgency=round(self.urgency(now), 3),
         )
-        return {"channel": channel, "text": text} | ({"choices": list(choices)} if choices else {})
+        out.send(person(self.user), question)
+        logged: Line = {"channel": channel, "text": text}
+        if choices:
+            logged["choices"] = list(choices)
+        return logged
 
     def channel(self, place: Place) -> Channel:
         return "desk" if place == "office" else "phone"
@@ -173,7 +219,8 @@ class OpenDecision(ABC):
     def undelivered(self, now: datetime, out: Reaction) -> None:
         if self.asked_at:
             self.log("undelivered", out, decision=self.decision, why=f"the question did not reach the {self.asked}")
-            self.asked, self.asked_at = "undelivered", None
+            self.asked = "undelivered"
+            self.asked_at = None
             self.steps.append((now, "undelivered"))
 
     def withdraw(self, now: datetime, why: str, out: Reaction) -> None:
@@ -187,11 +234,12 @@ class OpenDecision(ABC):
         how = f"answers after {span(minutes(self.asked_at, now))}" if self.asked_at else "says"
         self._stop_waiting(now, answered=True)
         self.steps.append((now, "word"))
-        self.control, self.waiting = "person", None
-        self.decided(action, "user", out, why=f"{self.user} {how}: {said}", **fields)
+        self.control = "person"
+        self.waiting = None
+        self.log_decision(action, "user", out, why=f"{self.user} {how}: {said}", **fields)
         self.notify(f"noted: {said}", out)
 
-    def turn_down(self, why: str, out: Reaction) -> None:
+    def refuse_reply(self, why: str, out: Reaction) -> None:
         self.log("refused", out, why=why)
         self.notify(why, out)
 
@@ -207,7 +255,7 @@ class OpenDecision(ABC):
     def notify(self, text: str, out: Reaction) -> None:
         out.send(person(self.user), Notice(subject=self.subject, text=text))
 
-    def decided(self, action: str, by: By, out: Reaction, **fields: Any) -> None:
+    def log_decision(self, action: str, by: By, out: Reaction, **fields: Any) -> None:
         self.log("decision", out, decision=self.decision, action=action, by=by, **fields)
 
     def log(self, event: str, out: Reaction, **fields: Any) -> None:
@@ -216,4 +264,5 @@ class OpenDecision(ABC):
     def _stop_waiting(self, now: datetime, answered: bool = False) -> None:
         if self.asked_at:
             self.waits.append(Wait(self.asked, self.asked_at, now, answered))
-        self.asked, self.asked_at = "no", None
+        self.asked = "no"
+        self.asked_at = None

@@ -1,6 +1,7 @@
 """Should the auction close now? Better bids or the leader's say may come, but the winner needs time to prepare.
 
-This is the auction MDP of section 4.3. It has no D. Its news is the bids still out, the best and the second.
+This is the auction MDP of section 4.3. It has no delay action. Its news is the number of bids still out, and the
+grades of the best two.
 """
 
 from dataclasses import dataclass
@@ -12,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.decisions.base import DecisionContext, RoleHistory
+from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
-from friday.decisions.small import ASKED, NO, FinalAction, SmallDecision, SmallModel, SmallState, vocabulary
+from friday.decisions.small import ASKED, NO, FinalAction, SmallDecision, SmallModel, SmallState
 from friday.decisions.wording import span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Facts, Feature
@@ -25,11 +27,11 @@ from team.timing import minutes
 
 GRADES = ("none", "willing", "capable")
 WORTH = np.array([0, 60, 100])
-"""Of a talk by the best bidder, by grade: nobody is willing, someone is, or someone capable is."""
+"""The worth of a talk by the best bidder, by grade: nobody is willing, someone is, or someone capable is."""
 NEXT_BID = (0.6, 0.15, 0.25)
-"""The chance of each grade."""
+"""The chance that the next bid has each grade."""
 FOUND = 40
-"""What the leader makes of an auction with no willing bid."""
+"""The worth of whomever the leader finds when there is no willing bid."""
 MOST_OUT = 9
 """More bids than this that are still out count as this many."""
 
@@ -39,8 +41,10 @@ OUT, BEST, SECOND = np.array(NEWS).T
 
 @dataclass(frozen=True, kw_only=True)
 class ClosingModel(SmallModel):
-    decision, final, stages = "closing", ("close",), 48
-    vocabulary = vocabulary("close", bids=Feature(), best_bid=Feature("ranks", GRADES), gap=Feature())
+    decision = "closing"
+    final = ("close",)
+    stages = 48
+    features = {"bids": Feature(), "best_bid": Feature("ranks", GRADES), "gap": Feature()}
 
     bidders: int
     preparation: int
@@ -52,38 +56,44 @@ class ClosingModel(SmallModel):
         """The share of a talk's worth that is left with so little time to prepare."""
         return 1 - 0.6 * np.clip(1 - self.left / max(self.preparation, 1), 0, 1) ** 1.5
 
-    def sureness(self) -> Floats:
+    def decision_quality(self) -> Floats:
         """EQ of the agent, against the leader's. It grows with the bids that are in, and if one stands out."""
-        return np.asarray(1 - 0.1 * OUT / max(self.bidders, MOST_OUT // 3) - 0.05 * (BEST == SECOND))
+        tie_penalty = np.where(BEST == SECOND, 0.05, 0)
+        return np.asarray(1 - 0.1 * OUT / max(self.bidders, MOST_OUT // 3) - tie_penalty)
 
     def final_actions(self) -> list[FinalAction]:
         # Before it gives up on the role, it tries the leader.
-        allowed = (BEST > 0) | (ASKED != NO) | (not self.has_leader)
-        return [FinalAction("close", WORTH[BEST] * self.sureness() * self.readiness, allowed)]
+        someone_is_willing = BEST > 0
+        tried_leader = ASKED != NO
+        allowed = someone_is_willing | tried_leader | (not self.has_leader)
+        return [FinalAction("close", WORTH[BEST] * self.decision_quality() * self.readiness, allowed)]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         settings = self.settings
         worth = np.maximum(WORTH[BEST], FOUND) * self.readiness
         return settings.ask_cost * settings.phone_ask_cost, settings.leader_answer_minutes, worth
 
-    def drift(self) -> Floats:
+    def news_transition(self) -> Floats:
         """Each bid that is out comes at the rate at which people answer. The stage is cut up so that two may come."""
-        moment = np.zeros((len(NEWS), len(NEWS)))
+        substep = np.zeros((len(NEWS), len(NEWS)))
         for number, (out, best, second) in enumerate(NEWS):
             comes = -np.expm1(-out * self.step / 64 / self.settings.volunteer_answer_minutes)
-            moment[number, number] = 1 - comes
-            for grade, chance in enumerate(NEXT_BID) if out else ():
-                moment[number, NEWS.index((out - 1, max(best, grade), max(second, min(best, grade))))] += comes * chance
-        return np.linalg.matrix_power(moment, 64)
+            substep[number, number] = 1 - comes
+            if not out:
+                continue
+            for grade, chance in enumerate(NEXT_BID):
+                after_bid = out - 1, max(best, grade), max(second, min(best, grade))
+                substep[number, NEWS.index(after_bid)] += comes * chance
+        return np.linalg.matrix_power(substep, 64)
 
-    def features(self) -> Facts:
+    def news_facts(self) -> Facts:
         return {"bids": np.maximum(self.bidders - OUT, 0), "best_bid": BEST, "gap": BEST - SECOND}
 
-    def waiting(self) -> ArrayLike:
-        """The team would like to know: a unit a day."""
+    def wait_cost(self) -> ArrayLike:
+        """Keeping the team in suspense costs one unit a day."""
         return self.settings.wait_cost * self.step / 1440
 
-    def lapse(self) -> ArrayLike:
+    def lapse_reward(self) -> ArrayLike:
         return -FOUND
 
     def may(self, action: str) -> ArrayLike:
@@ -97,31 +107,42 @@ class SimpleClosingModel(ClosingModel):
     The agent's quality is in proportion to the bids that are in, and no more are expected.
     """
 
-    def sureness(self) -> Floats:
+    def decision_quality(self) -> Floats:
         return np.asarray(1 - np.minimum(OUT / max(self.bidders, 1), 1))
 
     def final_actions(self) -> list[FinalAction]:
         [close] = super().final_actions()
         return [FinalAction("close", close.reward, self.may("wait"))]
 
-    def drift(self) -> Floats:
+    def news_transition(self) -> Floats:
         return np.eye(len(NEWS))
 
     def may(self, action: str) -> ArrayLike:
-        return (ASKED != NO) | (not self.has_leader) if action == "wait" else self.has_leader
+        if action == "wait":
+            return np.asarray((ASKED != NO) | (not self.has_leader))
+        return self.has_leader
 
 
+@register
 @dataclass(kw_only=True)
 class Closing(SmallDecision):
     """The leader's Friday has one, and so does any other that takes over as auctioneer."""
 
-    vocabulary = ClosingModel.vocabulary
+    model_type = ClosingModel
+    replies = ("assign", "close")
+    raised_by = Auction
+    question_kind = "leader"
+    sort_order = 2
+
     decision: Literal["closing"] = "closing"
     activity: Auction
 
     @classmethod
-    def of(cls, user: str, auction: Auction) -> "Closing":
-        return cls(user=user, activity=auction, origin=auction.call.start)
+    def concerns(cls, user: str, auction: Auction) -> bool:
+        may_close = user in (auction.call.leader, auction.keeper)
+        # Someone who has dropped out of the bidding still follows the auction, and may yet be given the role.
+        only_follows = user not in auction.call.invited
+        return may_close or only_follows
 
     @property
     def is_open(self) -> bool:
@@ -133,7 +154,8 @@ class Closing(SmallDecision):
 
     def model(self, context: DecisionContext) -> SmallModel:
         call = self.activity.call
-        return (SimpleClosingModel if call.closing == "simple" else ClosingModel)(
+        model_type = SimpleClosingModel if call.closing == "simple" else ClosingModel
+        return model_type(
             settings=context.settings,
             minutes=max(round(minutes(self.activity.opened, self.origin)), 1),
             bidders=len(call.invited),
@@ -143,17 +165,27 @@ class Closing(SmallDecision):
 
     def news(self, context: DecisionContext) -> int:
         auction = self.activity
-        best, second, *_ = *(1 + auction.capable(who) for who in auction.ranking()), 0, 0
-        return NEWS.index((min(len(auction.call.invited) - len(auction.bids), MOST_OUT), best, second))
+        grades = [GRADES.index("capable" if auction.capable(who) else "willing") for who in auction.ranking()]
+        best, second = [*grades, 0, 0][:2]
+        out = len(auction.call.invited) - len(auction.bids)
+        return NEWS.index((min(out, MOST_OUT), best, second))
 
-    def seen(self, state: SmallState) -> Line:
+    def logged_state(self, state: SmallState) -> Line:
         _, best, second = NEWS[state.news]
-        return {**super().seen(state), "bids": len(self.activity.bids), "best_bid": GRADES[best], "gap": best - second}
+        return {
+            **super().logged_state(state),
+            "bids": len(self.activity.bids),
+            "best_bid": GRADES[best],
+            "gap": best - second,
+        }
 
     def reasons(self, action: str, model: ClosingModel, state: SmallState) -> tuple[str, str]:
-        (out, best, _), bids = NEWS[state.news], len(self.activity.bids)
-        grade = ("none willing", "the best willing but not capable", "the best capable and willing")[best]
-        seen = f"{bids} of {model.bidders} bids in{f', {grade}' * bool(bids)}, {span(-state.minute)} to go"
+        out, best, _ = NEWS[state.news]
+        bids = len(self.activity.bids)
+        seen = f"{bids} of {model.bidders} bids in"
+        if bids:
+            seen += ", " + ("none willing", "the best willing but not capable", "the best capable and willing")[best]
+        seen += f", {span(-state.minute)} to go"
         if action == "ask":
             return seen, f"{self.user} leads, and may " + ("have a preference" if best else "find someone")
         if not best:
@@ -176,19 +208,20 @@ class Closing(SmallDecision):
         return {"winner": winner}
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
-        assigns = reply.says == "assign" and bool(reply.choice)
-        winner = reply.choice if assigns else next(iter(self._ranking(context.role_history)), None)
-        self.send("close", "assign" if assigns else "close", "user", out, choice=winner)
-        self.record_reply(
-            now, "assign" if assigns else "close", f"give it to {winner}" if assigns else "close it", out, winner=winner
-        )
+        if reply.says == "assign" and reply.choice:
+            self.send("close", "assign", "user", out, choice=reply.choice)
+            self.record_reply(now, "assign", f"give it to {reply.choice}", out, winner=reply.choice)
+        else:
+            winner = next(iter(self._ranking(context.role_history)), None)
+            self.send("close", "close", "user", out, choice=winner)
+            self.record_reply(now, "close", "close it", out, winner=winner)
 
-    def follow(self, now: datetime, before: Auction, out: Reaction) -> None:
-        super().follow(now, before, out)
+    def on_update(self, now: datetime, before: Auction, out: Reaction) -> None:
+        super().on_update(now, before, out)
         if self.activity.epoch != before.epoch and self.control == "nobody":
             self.control = "friday"
 
-    def lacks(self, proposal: Proposal) -> bool:
+    def keeper_lacks(self, proposal: Proposal) -> bool:
         return proposal.by == "user" and not (self.activity.over and self.activity.by == "user")
 
     def _ranking(self, role_history: RoleHistory) -> list[str]:

@@ -1,4 +1,4 @@
-"""Carries out any decision's policy: looks up the state, acts, says why, and sets the time to look again."""
+"""Carries out any decision's policy: looks up the state, acts, says why, and sets when to evaluate again."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -17,7 +17,8 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
     action = policy.best(state)
     if action is None:
         return  # Time has run out, and the keeper's rule takes over.
-    if _has_acted(open_decision, policy, state) or (action != "wait" and policy.model.forbids_just_now(state, action)):
+    forbidden = action != "wait" and policy.model.forbids_just_now(state, action)
+    if forbidden or _has_acted(open_decision, policy, state):
         _schedule_next(open_decision, policy, state, "wait", out)
         return
     if action == "ask" and context.pressing and not policy.mask:
@@ -29,26 +30,26 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
     held_back = overruled[0].partition(" ")[0] if overruled else ""
     then_at = open_decision.origin + then.minute * MINUTE if then else None
     moves_deadline = open_decision.asked_at is not None and then_at != open_decision.next_at
-    if (
-        action == "wait"
-        and open_decision.waiting is not None
-        and held_back in ("", open_decision.waiting)
-        and not moves_deadline
-    ):
+    same_wait = open_decision.waiting is not None and held_back in ("", open_decision.waiting)
+    if action == "wait" and same_wait and not moves_deadline:
         return  # A run of waits is logged once.
 
-    seen, point = open_decision.explain(
-        action, policy, state, minutes(open_decision.asked_at, now) if open_decision.asked_at else None, then
-    )
-    details = _details(f"{seen}; {but_for(*overruled) if overruled else point}", open_decision, policy, state)
+    silent_for = minutes(open_decision.asked_at, now) if open_decision.asked_at else None
+    seen, point = open_decision.explain(action, policy, state, silent_for, then)
+    if overruled:
+        point = but_for(*overruled)
+    details = _details(f"{seen}; {point}", open_decision, policy, state)
     if overruled:
         details["constraints"] = overruled[1]
     if then and then_at:
         details["next"] = {"action": then.action, "time": open_decision.activity.plan.iso(then_at)}
     act(now, open_decision, context, action, details, then_at, out)
-    open_decision.waiting, open_decision.next_at = held_back if action == "wait" else None, then_at
-    if action != "wait":
-        open_decision.acted = now, policy.model.news_in(state)
+    open_decision.next_at = then_at
+    if action == "wait":
+        open_decision.waiting = held_back
+    else:
+        open_decision.waiting = None
+        open_decision.acted = now, policy.model.external_state(state)
     if policy.model.ends_with(action):
         open_decision.control = "nobody"
 
@@ -67,7 +68,7 @@ def act(
         details = details | open_decision.ask(now, until, context, out)
     elif action != "wait":
         details = open_decision.carry_out(action, context, out) | details
-    open_decision.decided(action.partition(" ")[0], "agent", out, **details)
+    open_decision.log_decision(action.partition(" ")[0], "agent", out, **details)
     if action != "wait":
         open_decision.steps.append((now, action))
 
@@ -77,18 +78,20 @@ def rounded(options: dict[str, float]) -> dict[str, float]:
 
 
 def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Line:
-    return {"why": why, "options": rounded(policy.options(state)), "state": open_decision.seen(state)}
+    return {"why": why, "options": rounded(policy.options(state)), "state": open_decision.logged_state(state)}
 
 
 def _schedule_next(
     open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: str, out: Reaction
 ) -> TimedAction | None:
-    """Returns the step that will follow this one, if nothing changes."""
+    """Set when to evaluate again. Returns the action that will follow this one, if nothing changes."""
     result = policy.after(state, action)
     then = None if policy.model.ends_with(action) else next(policy.ahead(result, since=state.minute + 1e-6), None)
     minute = then.minute if then else None
-    if policy.mask:  # A constraint can bite, or be met, at any stage. So Friday looks at each.
-        minute, open_decision.met = policy.model.stage_minutes[policy.cell(state)[0] + 1], sorted(result.met)
+    if policy.mask:  # A constraint can begin to apply, or be met, at any stage. So Friday evaluates at each.
+        stage = policy.cell(state)[0]
+        minute = policy.model.stage_minutes[stage + 1]
+        open_decision.met = sorted(result.met)
         for each in policy.at_risk(state):
             if each.text not in open_decision.warned:
                 open_decision.warn(policy.conflict(state, each), out)
@@ -103,15 +106,16 @@ def _hold_back(
     _schedule_next(open_decision, policy, state, "wait", out)
     open_decision.evaluate_by(until)
     if open_decision.waiting != "ask":
-        open_decision.waiting, seen = "ask", open_decision.explain("wait", policy, state, None, None)[0]
+        open_decision.waiting = "ask"
+        seen, _ = open_decision.explain("wait", policy, state, None, None)
         why = f"{seen}; would ask, but the question about {title} is more urgent"
-        open_decision.decided("wait", "agent", out, **_details(why, open_decision, policy, state))
+        open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state))
 
 
 def _has_acted(open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> bool:
-    """The policy plans on one action in each stage, unless something happens."""
+    """Whether Friday has acted in this stage and nothing has changed since. The policy plans one action a stage."""
     if open_decision.acted is None:
         return False
     at, seen = open_decision.acted
     then = replace(state, minute=minutes(open_decision.origin, at))
-    return seen == policy.model.news_in(state) and policy.cell(then)[0] == policy.cell(state)[0]
+    return seen == policy.model.external_state(state) and policy.cell(then)[0] == policy.cell(state)[0]

@@ -14,21 +14,30 @@ class TimedAction:
 
 
 def notation(steps: Sequence[TimedAction]) -> str:
-    """The strategy that these steps amount to. Besides actions, a step may be `word` or `undelivered`."""
+    """The strategy that these steps amount to. Besides actions, a step may be `word` (a reply) or `undelivered`."""
     # "Attending" is a decision only if nothing had to follow it.
     steps = [step for step in steps if step.action != "attending" or step is steps[-1]]
-    text, asked_at = "", None
+    text = ""
+    asked_at = None
     for step in steps:
         if step.action == "word":
-            text, asked_at = text + "H", None
+            text += "H"
+            asked_at = None
             continue
-        held = None if asked_at is None else round(step.minute - asked_at)
+        held = 0 if asked_at is None else round(step.minute - asked_at)
         if held or step.action == "undelivered":
-            text += f"H({held or 0})"
+            text += f"H({held})"
         if step.action == "ask":
             asked_at = step.minute
+        elif step.action == "undelivered":
+            asked_at = None
         elif step.action.startswith("delay"):
-            text, asked_at = text + "D", None if asked_at is None else step.minute
+            text += "D"
+            if asked_at is not None:  # The question stays open, so a new H begins.
+                asked_at = step.minute
         else:
-            text, asked_at = text + "A" * (step.action != "undelivered"), None
-    return text + "H" * bool(steps and steps[-1].action == "ask")
+            text += "A"
+            asked_at = None
+    if steps and steps[-1].action == "ask":
+        text += "H"
+    return text

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.decisions.base import DecisionContext
-from friday.decisions.meeting.reasons import PLACES as WORDS
+from friday.decisions.discovery import register
+from friday.decisions.meeting.reasons import PLACES as PLACE_PHRASES
 from friday.decisions.meeting.situation import PLACES, UNSEEN
-from friday.decisions.small import ASKED, OPEN, FinalAction, SmallDecision, SmallModel, SmallState, vocabulary
+from friday.decisions.small import ASKED, OPEN, FinalAction, SmallDecision, SmallModel, SmallState
 from friday.decisions.wording import span
 from friday.messages import Taste, UserReply
 from friday.solvers.constraints import Facts, Feature
@@ -18,15 +19,16 @@ from friday.solvers.staged import Floats
 from team.agent import Line, Reaction
 from team.lunch import Lunch
 from team.messages import Proposal
+from team.timing import MINUTE
 
 LEAD = 60
-"""Friday starts to think this many minutes before the cut-off."""
+"""The decision opens this many minutes before the cut-off."""
 MOST_DISHES = 4
 
 WANTS = np.array([0.85, 0.85, 0.35, 0.02, 0.55, 0.85])
 """By place, the chance that the person will be here and want lunch."""
 ENJOYMENT = 4
-"""For each star above one."""
+"""The worth of a dish, for each star above one."""
 OWN_CHOICE = 3
 """What it adds to have chosen for oneself."""
 STAYS = 0.97
@@ -35,28 +37,28 @@ STAYS = 0.97
 
 @dataclass(frozen=True, kw_only=True)
 class OrderingModel(SmallModel):
-    decision, final, stages = "lunch", ("order", "skip"), 12
-    vocabulary = vocabulary(
-        "order",
-        "skip",
-        location=Feature("words", PLACES),
-        price=Feature(of_actions=True),
-        rating=Feature(of_actions=True),
-    )
+    decision = "lunch"
+    final = ("order", "skip")
+    stages = 12
+    features = {
+        "location": Feature("words", PLACES),
+        "price": Feature(of_actions=True),
+        "rating": Feature(of_actions=True),
+    }
 
     dishes: tuple[tuple[str, float, float], ...]
-    """The name, rating and price of those that Friday may order, best first."""
+    """The name, rating and price of the dishes that Friday may order, best first."""
 
     def final_actions(self) -> list[FinalAction]:
         """Orders go at the cut-off, so Friday makes up its own mind only in the last stage before it."""
         _, mean, chosen = map(np.asarray, self.answer())
-        overruled = (ASKED == OPEN) * -np.expm1(
-            -self.left / mean
-        )  # An answer counts until the cut-off, whatever Friday did.
-        seen = self.settings.guesses or np.array([place not in UNSEEN for place in PLACES])
+        # An answer counts until the cut-off, whatever Friday did. This is the chance that one comes.
+        overruled = np.where(ASKED == OPEN, -np.expm1(-self.left / mean), 0)
+        is_last_stage = self.left <= self.step
+        may_order = np.array([self.settings.guesses or place not in UNSEEN for place in PLACES])
 
         def ending(name: str, worth: ArrayLike, **facts: float) -> FinalAction:
-            is_allowed = (self.left <= self.step) & (name == "skip" or seen)
+            is_allowed = is_last_stage if name == "skip" else is_last_stage & may_order
             return FinalAction(name, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
 
         orders = [
@@ -66,41 +68,46 @@ class OrderingModel(SmallModel):
         return [ending("skip", 0), *orders]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        settings, at_desk = self.settings, np.array(PLACES) == "office"
+        settings = self.settings
+        at_desk = np.array(PLACES) == "office"
         cost = settings.ask_cost * np.where(at_desk, settings.desk_ask_cost, settings.phone_ask_cost)
         mean = np.where(at_desk, settings.desk_answer_minutes, settings.phone_answer_minutes)
-        return cost, mean, WANTS * (ENJOYMENT * (max([3, *(rating for _, rating, _ in self.dishes)]) - 1) + OWN_CHOICE)
+        best_rating = max([3, *(rating for _, rating, _ in self.dishes)])
+        return cost, mean, WANTS * (ENJOYMENT * (best_rating - 1) + OWN_CHOICE)
 
-    def drift(self) -> Floats:
+    def news_transition(self) -> Floats:
         """Someone who moves goes to the office or from it. Nobody gets back from out of town."""
         moves = np.zeros((len(PLACES), len(PLACES)))
         for number, place in enumerate(PLACES):
             moves[number, PLACES.index({"office": "away", "out_of_town": place}.get(place, "office"))] = 1
         return np.asarray(STAYS * np.eye(len(PLACES)) + (1 - STAYS) * moves)
 
-    def features(self) -> Facts:
+    def news_facts(self) -> Facts:
         return {"location": np.arange(len(PLACES))}
 
-    def lapse(self) -> ArrayLike:
-        return -0.1  # It is better to have said so.
+    def lapse_reward(self) -> ArrayLike:
+        return -0.1  # A little worse than `skip`, so that Friday says when it orders nothing.
 
 
+@register
 @dataclass(kw_only=True)
 class Ordering(SmallDecision):
-    vocabulary = OrderingModel.vocabulary
+    model_type = OrderingModel
+    replies = ("order", "skip")
+    raised_by = Lunch
+    opens_before = LEAD * MINUTE
+    sort_order = 4
+
     decision: Literal["lunch"] = "lunch"
     activity: Lunch
-
-    @classmethod
-    def of(cls, user: str, lunch: Lunch) -> "Ordering":
-        return cls(user=user, activity=lunch, origin=lunch.lunch_plan.start)
 
     @property
     def stake(self) -> float:
         return 4 * ENJOYMENT
 
     def model(self, context: DecisionContext) -> SmallModel:
-        menu, ratings = self.activity.lunch_plan.menu, context.taste.ratings
+        menu = self.activity.lunch_plan.menu
+        ratings = context.taste.ratings
         liked = [dish for dish in self._suitable(context.taste) if ratings.get(dish, 0) >= 3]
         dishes = tuple((dish, ratings[dish], menu[dish].price) for dish in liked[:MOST_DISHES])
         return OrderingModel(settings=context.settings, minutes=LEAD, dishes=dishes)
@@ -108,26 +115,24 @@ class Ordering(SmallDecision):
     def news(self, context: DecisionContext) -> int:
         return PLACES.index(context.place)
 
-    def seen(self, state: SmallState) -> Line:
-        return {**super().seen(state), "location": PLACES[state.news]}
+    def logged_state(self, state: SmallState) -> Line:
+        return {**super().logged_state(state), "location": PLACES[state.news]}
 
     def reasons(self, action: str, model: OrderingModel, state: SmallState) -> tuple[str, str]:
-        seen = f"{WORDS[PLACES[state.news]].replace('another', 'a')} with {span(-state.minute)} to the cut-off"
+        seen = f"{PLACE_PHRASES[PLACES[state.news]].replace('another', 'a')} with {span(-state.minute)} to the cut-off"
         rated = {f"order {dish}": f"{self.user} gives it {rating:g} of 5" for dish, rating, _ in model.dishes}
         if action == "ask":
             return seen, f"{self.user} may well want lunch, and would rather choose"
-        skipping = (
-            f"{self.user} is unlikely to be here to eat"
-            if model.dishes
-            else f"no dish that suits {self.user} is well rated"
-        )
-        return seen, rated.get(action, skipping)
+        if action in rated:
+            return seen, rated[action]
+        if model.dishes:
+            return seen, f"{self.user} is unlikely to be here to eat"
+        return seen, f"no dish that suits {self.user} is well rated"
 
     def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         lunch_plan = self.activity.lunch_plan
-        return f"What would you like for lunch? Orders go at {lunch_plan.clock(lunch_plan.start)}.", (
-            *self._suitable(context.taste),
-        )
+        text = f"What would you like for lunch? Orders go at {lunch_plan.clock(lunch_plan.start)}."
+        return text, tuple(self._suitable(context.taste))
 
     def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
         dish = action.partition(" ")[2] or None
@@ -137,17 +142,19 @@ class Ordering(SmallDecision):
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
         dish = reply.choice if reply.says == "order" else None
         if reply.says == "order" and dish not in self.activity.lunch_plan.menu:
-            return self.turn_down(f"{dish} is not on the menu", out)
+            self.refuse_reply(f"{dish} is not on the menu", out)
+            return
         self.send("order", "order", "user", out, choice=dish)
-        return self.record_reply(
-            now, reply.says, f"{dish}, please" if dish else "nothing today", out, **({"dish": dish} if dish else {})
-        )
+        if dish:
+            self.record_reply(now, reply.says, f"{dish}, please", out, dish=dish)
+        else:
+            self.record_reply(now, reply.says, "nothing today", out)
 
-    def lacks(self, proposal: Proposal) -> bool:
+    def keeper_lacks(self, proposal: Proposal) -> bool:
         return self.activity.orders.get(self.user) != proposal.choice
 
     def _suitable(self, taste: Taste) -> list[str]:
-        """Within their diet and budget, the best rated first and then the cheapest."""
+        """The dishes within the person's diet and budget, the best rated first and then the cheapest."""
         menu = self.activity.lunch_plan.menu
         suits = [
             name

@@ -1,4 +1,4 @@
-"""A decision's policy: solved once for each model, cached, and then only looked up."""
+"""A decision's policy: solved when its model is first needed, cached, and then only looked up."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ class Position:
 
     minute: float
     met: frozenset[str] = field(default=frozenset(), kw_only=True)
-    """The requirements that have been."""
+    """The `require` constraints that are already satisfied."""
 
 
 S = TypeVar("S", bound=Position)
@@ -43,7 +43,8 @@ class Model(ABC, Generic[S]):
     def constraints(self) -> tuple[Constraint, ...]: ...
 
     @abstractmethod
-    def under(self, constraints: tuple[Constraint, ...]) -> Self: ...
+    def under(self, constraints: tuple[Constraint, ...]) -> Self:
+        """The same model with these constraints in place of its own."""
 
     @abstractmethod
     def build(self) -> Mdp: ...
@@ -52,28 +53,27 @@ class Model(ABC, Generic[S]):
     def describe(self) -> Description: ...
 
     @abstractmethod
-    def cell(self, state: S) -> tuple[int, ...]: ...
+    def cell(self, state: S) -> tuple[int, ...]:
+        """The index of a state in the policy's table. Its first element is the stage."""
 
     @abstractmethod
     def after(self, state: S, action: str) -> S: ...
 
     @abstractmethod
-    def news_in(self, state: S) -> str:
+    def external_state(self, state: S) -> str:
         """The part of the state that the world changes. When it does, Friday may act again within a stage."""
 
     def forbids_just_now(self, state: S, action: str) -> bool:
-        """The policy speaks for the first minute of a stage. Has a constraint begun to apply since?"""
+        """Whether a constraint has begun to apply since the stage's first minute, for which the policy was solved."""
         return False
 
     def ends_with(self, action: str) -> bool:
         return action.partition(" ")[0] in self.final
 
     def build_constrained(self) -> tuple[Mdp, ConstraintMask | None]:
-        return (
-            apply_constraints(self.build(), self.describe(), self.constraints)
-            if self.constraints
-            else (self.build(), None)
-        )
+        if not self.constraints:
+            return self.build(), None
+        return apply_constraints(self.build(), self.describe(), self.constraints)
 
 
 @dataclass(frozen=True)
@@ -96,11 +96,14 @@ class DecisionPolicy(Generic[S]):
         return self.table.options(self.cell(state))
 
     def after(self, state: S, action: str) -> S:
-        if self.mask and (required := self.mask.requirements):
+        if self.mask and self.mask.requirements:
+            required = self.mask.requirements
             stage, *features = self.cell(state)
             flat = np.ravel_multi_index(features, self.table.choice.shape[1:])
-            if (goal := self.table.actions[self._number(action)].leads(stage)[flat]) != END:
-                state = replace(state, met=state.met | {text for bit, text in enumerate(required) if goal >> bit & 1})
+            goal = self.table.actions[self._number(action)].leads(stage)[flat]
+            if goal != END:  # The low bits of a state's index say which requirements are met.
+                met = {text for bit, text in enumerate(required) if goal >> bit & 1}
+                state = replace(state, met=state.met | met)
         return self.model.after(state, action)
 
     def ahead(self, state: S, since: float = -inf) -> Iterator[TimedAction]:
@@ -124,23 +127,24 @@ class DecisionPolicy(Generic[S]):
         """What Friday would do here but for its person's constraints, and which they are, if that is different."""
         if not self.mask:
             return None
-        free = self.model.under(())
-        if (would := policy_for(free).best(state)) in (None, self.best(state)):
+        would = policy_for(self.model.under(())).best(state)
+        if would is None or would == self.best(state):
             return None
-        assert would
-        blamed = self.mask.blamed(self._number(would), self.cell(state))
-        # If it is still allowed, then what would have followed it is not.
         unmet = [each.text for each in self.mask.constraints if each.text not in state.met]
-        return (would, [blamed.text] if blamed else unmet) if unmet else None
+        if not unmet:
+            return None
+        if blamed := self.mask.blamed(self._number(would), self.cell(state)):
+            return would, [blamed.text]
+        return would, unmet  # The action itself is allowed, but what would have followed it is not.
 
     def at_risk(self, state: S) -> list[Constraint]:
         if not self.mask:
             return []
-        cell, risks = self.cell(state), self.mask.at_risk
-        return [each for each, risk in zip(self.mask.constraints, risks, strict=True) if risk[cell]]
+        cell = self.cell(state)
+        return [each for each, risk in zip(self.mask.constraints, self.mask.at_risk, strict=True) if risk[cell]]
 
     def conflict(self, state: S, loser: Constraint) -> list[str]:
-        """A constraint that is at risk, last, with those that outrank it and put it so."""
+        """The higher-ranked constraints that put `loser` at risk, followed by `loser` itself."""
         assert self.mask
 
         def loses(chosen: list[Constraint]) -> bool:
@@ -155,7 +159,7 @@ class DecisionPolicy(Generic[S]):
 
 
 class PolicyCache:
-    """The policies that were last used."""
+    """Keeps the most recently used policies."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
@@ -173,21 +177,26 @@ class PolicyCache:
         return policy
 
 
-_FREE, _CONSTRAINED = PolicyCache(64), PolicyCache(8)  # The second kind is several times larger.
+_UNCONSTRAINED = PolicyCache(64)
+_CONSTRAINED = PolicyCache(8)  # A constrained policy is several times larger.
 
 
 def policy_for(model: Model[S], once: bool = False) -> DecisionPolicy[S]:
-    """With `once`, each action is valued as if no other could follow it."""
-    return (_CONSTRAINED if model.constraints else _FREE).fetch(model, once)
+    """The model's policy. With `once`, each action is valued as if no other could follow it."""
+    cache = _CONSTRAINED if model.constraints else _UNCONSTRAINED
+    return cache.fetch(model, once)
 
 
 def size_cache_for(fridays: int) -> None:
     """Fit the cache to the number of Fridays in this process. Once they have learned, they share no policy."""
-    _FREE.capacity = min(24 * fridays, 200) if fridays <= 32 else 64
+    _UNCONSTRAINED.capacity = min(24 * fridays, 200) if fridays <= 32 else 64
 
 
 def _solved(model: Model[Any], once: bool) -> DecisionPolicy[Any]:
     mdp, mask = model.build_constrained()
-    idle = replace(mdp.actions[0], allowed=np.array(True))
-    policy = replace(solve(replace(mdp, actions=(idle,))), actions=mdp.actions) if once else solve(mdp)
+    if once:
+        always_wait = replace(mdp.actions[0], allowed=np.array(True))
+        policy = replace(solve(replace(mdp, actions=(always_wait,))), actions=mdp.actions)
+    else:
+        policy = solve(mdp)
     return DecisionPolicy(model, policy.compact(), mask)

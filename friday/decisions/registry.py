@@ -1,44 +1,39 @@
-"""The list of decisions. A new one is a file beside this, and its name in here."""
+"""The decisions taken together: which ones an activity raises, how they are stored, and what constraints may say."""
 
-from typing import Annotated, Any, get_args
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, GetCoreSchemaHandler, GetPydanticSchema
 
-from friday.decisions.closing import Closing
-from friday.decisions.meeting.decision import Attendance
-from friday.decisions.ordering import Ordering
-from friday.decisions.volunteering import Volunteering
+from friday.decisions.base import OpenDecision
+from friday.decisions.discovery import decision_classes, name_of
 from friday.solvers.constraints import ACTION, Feature, Vocabulary, parse
 from team.activity import Activity
-from team.auction import Auction
-from team.lunch import Lunch
-from team.meeting import Meeting
 
-OpenDecisionTypes = Attendance | Closing | Volunteering | Ordering
-AnyOpenDecision = Annotated[OpenDecisionTypes, Field(discriminator="decision")]
-VOCABULARIES: dict[str, Vocabulary] = {kind.decision: kind.vocabulary for kind in get_args(OpenDecisionTypes)}
+DECISION_TYPES: tuple[type[OpenDecision], ...] = decision_classes()
+VOCABULARIES: dict[str, Vocabulary] = {name_of(each): each.vocabulary() for each in DECISION_TYPES}
 
 
-def decision_types_for(user: str, activity: Activity) -> list[Any]:
+def _tagged_union(_: Any, handler: GetCoreSchemaHandler) -> Any:
+    return handler.generate_schema(Annotated[reduce(or_, DECISION_TYPES), Field(discriminator="decision")])
+
+
+AnyOpenDecision = Annotated[OpenDecision, GetPydanticSchema(_tagged_union)]
+"""An open decision in a journal. Its `decision` field says which class restores it."""
+
+
+def decision_types_for(user: str, activity: Activity) -> list[type[OpenDecision]]:
     """The decisions that an activity puts before this person's Friday."""
-    match activity:
-        case Meeting():
-            return [Attendance]
-        case Auction(call=call):
-            bids = user in call.invited  # One who has dropped out only follows it, and may yet be given the role.
-            return [Closing] * (user in (call.leader, activity.keeper) or not bids) + [Volunteering] * bids
-        case Lunch():
-            return [Ordering]
-    return []
+    return [each for each in DECISION_TYPES if isinstance(activity, each.raised_by) and each.concerns(user, activity)]
 
 
 def check_constraint(text: str) -> str:
-    """Raises ValueError unless it is a constraint on at least one kind of decision."""
+    """Raises ValueError unless the text is a constraint on at least one kind of decision."""
     vocabularies = VOCABULARIES.values()
-    actions = tuple(dict.fromkeys(action for each in vocabularies for action in each[ACTION].words))
-    merged = {name: feature for each in vocabularies for name, feature in each.items()} | {
-        ACTION: Feature("words", actions)
-    }
+    actions = dict.fromkeys(action for each in vocabularies for action in each[ACTION].words)
+    merged = {name: feature for each in vocabularies for name, feature in each.items()}
+    merged[ACTION] = Feature("words", tuple(actions))
     try:
         constraint = parse(text).check(merged)
         if not any(constraint.fits(each) for each in vocabularies):

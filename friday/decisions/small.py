@@ -1,10 +1,12 @@
-"""What the three small decisions share: a question that may be put once, and features that only the world changes.
+"""What the small decisions share: a question that may be asked once, and features that only the world changes.
 
-Their states are stage × asked × news. A model says what each final action is worth, and what an answer is.
+Their states are stage × asked × news, where the news numbers the values of those features. A model says what
+each final action is worth, and what an answer is.
 """
 
 from abc import abstractmethod
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -14,22 +16,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
 from friday.decisions.wording import intention, span
 from friday.settings import Settings
-from friday.solvers.constraints import ACTION, DECISION, Constraint, Facts, Feature, Vocabulary, in_force
+from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
 from friday.solvers.staged import END, Action, Floats, Mdp
 from friday.solvers.staged_constraints import Description
 from team.timing import minutes
 
 NO, OPEN, LOST = range(3)
+"""The values of `asked`: not asked, wait_cost for an answer, and undelivered."""
 ASKED = np.arange(3)[:, None]
-
-
-def vocabulary(*actions: str, **features: Feature) -> Vocabulary:
-    common = {"decision": DECISION, "asked": Feature("flag"), "minutes_left": Feature()}
-    return {ACTION: Feature("words", ("wait", "ask", *actions)), **common, **features}
 
 
 @dataclass(frozen=True)
@@ -50,14 +49,16 @@ class FinalAction:
 
 @dataclass(frozen=True, kw_only=True)
 class SmallModel(Model[SmallState]):
-    vocabulary: ClassVar[Vocabulary]
     decision: ClassVar[str]
     stages: ClassVar[int]
+    """The most stages into which the decision's time is cut."""
+    features: ClassVar[Vocabulary] = {}
+    """What constraints can speak of, besides `action`, `decision`, `asked` and `minutes_left`."""
 
     settings: Settings
     minutes: int
     """How long the decision lasts. It ends at minute 0."""
-    rules: tuple[Constraint, ...] = ()
+    active_constraints: tuple[Constraint, ...] = ()
     may_ask: bool = True
 
     @abstractmethod
@@ -67,23 +68,24 @@ class SmallModel(Model[SmallState]):
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         """By (stage, 1, news): what a question costs, the mean minutes to an answer, and what that is worth."""
 
-    def drift(self) -> Floats:
+    def news_transition(self) -> Floats:
         """(from, to): how the news changes in one stage."""
         return np.eye(1)
 
-    def features(self) -> Facts:
+    def news_facts(self) -> Facts:
+        """By news, the values of the `features` that describe a state."""
         return {}
 
-    def waiting(self) -> ArrayLike:
+    def wait_cost(self) -> ArrayLike:
         """What it costs to let a stage pass."""
         return 0
 
-    def lapse(self) -> ArrayLike:
-        """What it is worth if time runs out."""
+    def lapse_reward(self) -> ArrayLike:
+        """The reward if time runs out."""
         return 0
 
     def may(self, action: str) -> ArrayLike:
-        """Where it may `wait` or `ask`."""
+        """The states in which `wait` or `ask` is allowed."""
         return True
 
     @cached_property
@@ -101,10 +103,18 @@ class SmallModel(Model[SmallState]):
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        return self.rules
+        return self.active_constraints
 
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
-        return replace(self, rules=constraints)
+        return replace(self, active_constraints=constraints)
+
+    def constrained_by(self, texts: Iterable[str]) -> Self:
+        """The same model under those of a person's constraints that are about this decision."""
+        return self.under(in_force(texts, self.vocabulary, decision_fact(self.decision)))
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return _vocabulary_of(type(self))
 
     def cell(self, state: SmallState) -> tuple[int, ...]:
         return max(bisect_right(self.stage_minutes, state.minute) - 1, 0), state.asked, state.news
@@ -112,16 +122,17 @@ class SmallModel(Model[SmallState]):
     def after(self, state: SmallState, action: str) -> SmallState:
         return replace(state, asked=OPEN) if action == "ask" else state
 
-    def news_in(self, state: SmallState) -> str:
+    def external_state(self, state: SmallState) -> str:
         return str(state.news)
 
     def build(self) -> Mdp:
-        drift = self.drift()
-        shape = len(self.stage_minutes), len(ASKED), len(drift)
+        news_transition = self.news_transition()
+        news_count = len(news_transition)
+        shape = len(self.stage_minutes), len(ASKED), news_count
         cost, mean, worth = (np.broadcast_to(each, shape) for each in self.answer())
-        answers = -np.expm1(-self.step / mean[0]) * (ASKED == OPEN)
-        chance = (1 - answers).reshape(-1, 1) * np.kron(np.eye(len(ASKED)), drift)
-        states = np.arange(len(chance), dtype=np.int32)
+        answers = np.where(ASKED == OPEN, -np.expm1(-self.step / mean[0]), 0)
+        transition = (1 - answers).reshape(-1, 1) * np.kron(np.eye(len(ASKED)), news_transition)
+        states = np.arange(len(transition), dtype=np.int32)
 
         def action(name: str, reward: ArrayLike, allowed: ArrayLike, effect: ArrayLike) -> Action:
             leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
@@ -130,26 +141,41 @@ class SmallModel(Model[SmallState]):
         askable = (ASKED == NO) & np.asarray(self.may("ask")) & self.may_ask
         actions = (
             action("wait", 0, self.may("wait"), states),
-            action("ask", -cost, askable, OPEN * len(drift) + states % len(drift)),
+            action("ask", -cost, askable, OPEN * news_count + states % news_count),
             *(action(each.name, each.reward, each.allowed, END) for each in self.final_actions()),
         )
-        stage_reward = answers * np.roll(worth, -1, axis=0) - np.asarray(self.waiting())
-        chances = np.broadcast_to(chance, (shape[0], *chance.shape))
-        return Mdp(shape, actions, chances, stage_reward, self.left > 0, np.asarray(self.lapse(), dtype=float))
+        stage_reward = answers * np.roll(worth, -1, axis=0) - np.asarray(self.wait_cost())
+        by_stage = np.broadcast_to(transition, (shape[0], *transition.shape))
+        return Mdp(shape, actions, by_stage, stage_reward, self.left > 0, np.asarray(self.lapse_reward(), dtype=float))
 
     def describe(self) -> Description:
-        states = {"decision": DECISION.words.index(self.decision), "asked": ASKED != NO, "minutes_left": self.left}
+        uncontrolled = {**decision_fact(self.decision), **self.news_facts()}
+        states = {**decision_fact(self.decision), "asked": ASKED != NO, "minutes_left": self.left, **self.news_facts()}
         blank = {name: np.nan for name, feature in self.vocabulary.items() if feature.of_actions}
         named = [("wait", {}), ("ask", {}), *((each.name, each.facts) for each in self.final_actions())]
         verbs = self.vocabulary[ACTION].words
         actions = {name: {**blank, **facts, ACTION: verbs.index(name.partition(" ")[0])} for name, facts in named}
-        return Description(
-            self.vocabulary, states | dict(self.features()), actions, frozenset({"decision", *self.features()})
-        )
+        return Description(self.vocabulary, states, actions, frozenset(uncontrolled))
+
+
+def _vocabulary_of(model_type: type[SmallModel]) -> Vocabulary:
+    return {
+        ACTION: Feature("words", ("wait", "ask", *model_type.final)),
+        "decision": decision_feature(),
+        "asked": Feature("flag"),
+        "minutes_left": Feature(),
+        **model_type.features,
+    }
 
 
 @dataclass(kw_only=True)
 class SmallDecision(OpenDecision):
+    model_type: ClassVar[type[SmallModel]]
+
+    @classmethod
+    def vocabulary(cls) -> Vocabulary:
+        return _vocabulary_of(cls.model_type)
+
     @abstractmethod
     def model(self, context: DecisionContext) -> SmallModel: ...
 
@@ -161,12 +187,11 @@ class SmallDecision(OpenDecision):
         return 0
 
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[SmallState], SmallState]:
-        rules = in_force(context.constraints, self.vocabulary, {"decision": DECISION.words.index(self.decision)})
         asked = {"no": NO, "undelivered": LOST}.get(self.asked, OPEN)
         state = SmallState(minutes(self.origin, now), asked, self.news(context), met=frozenset(self.met))
-        return policy_for(self.model(context).under(rules)), state
+        return policy_for(self.model(context).constrained_by(context.constraints)), state
 
-    def seen(self, state: SmallState) -> dict[str, Any]:
+    def logged_state(self, state: SmallState) -> dict[str, Any]:
         return {"minutes_left": round(-state.minute, 1), "asked": self.asked}
 
     def explain(
@@ -182,7 +207,8 @@ class SmallDecision(OpenDecision):
             seen += f", and {self.user} could not be reached"
         elif silent_for is not None:
             seen += f", no answer in {span(silent_for)}"
-        if action == "wait":
-            later = then and f"will {intention(then.action)} in {span(then.minute - state.minute)} if nothing changes"
-            point = later or "nothing is worth doing"
+        if action == "wait" and then:
+            point = f"will {intention(then.action)} in {span(then.minute - state.minute)} if nothing changes"
+        elif action == "wait":
+            point = "nothing is worth doing"
         return seen, point

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.decisions.base import DecisionContext
+from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
-from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState, vocabulary
+from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
 from friday.decisions.wording import span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Feature
@@ -20,24 +21,26 @@ from team.messages import Proposal
 from team.timing import MINUTE, minutes
 
 WILLING = 80
-"""What a willing bid is worth when it is true,"""
+"""What a willing bid is worth when the person really is willing."""
 DRAFTED = 320
-"""and what it costs when it is false."""
+"""What a willing bid costs when the person is not willing."""
 KNOWN = 1
 """What any bid is worth to an auctioneer that is waiting for it."""
 PRIOR = 0.3
 """The chance that someone is willing, before Friday has seen them answer. It counts as three answers."""
 LEAST = 0.15
-"""Friday believes no less, or it would stop asking, and never find out that they have changed their mind."""
+"""The least chance that Friday believes. Below it, Friday would stop asking, and never learn of a change of mind."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class VolunteeringModel(SmallModel):
-    decision, final, stages = "volunteering", ("bid",), 24
-    vocabulary = vocabulary("bid", willing=Feature("flag", of_actions=True))
+    decision = "volunteering"
+    final = ("bid",)
+    stages = 24
+    features = {"willing": Feature("flag", of_actions=True)}
 
     chance: float
-    """That they are willing."""
+    """The chance that the person is willing."""
 
     def final_actions(self) -> list[FinalAction]:
         risk = self.chance * WILLING - (1 - self.chance) * DRAFTED
@@ -55,18 +58,28 @@ class VolunteeringModel(SmallModel):
             KNOWN + self.chance * WILLING,
         )
 
-    def waiting(self) -> ArrayLike:
+    def wait_cost(self) -> ArrayLike:
         return np.array(0.1 * self.step / 1440)
 
 
+@register
 @dataclass(kw_only=True)
 class Volunteering(SmallDecision):
-    vocabulary = VolunteeringModel.vocabulary
+    model_type = VolunteeringModel
+    replies = ("bid", "withdraw")
+    raised_by = Auction
+    question_kind = "volunteer"
+    sort_order = 3
+
     decision: Literal["volunteering"] = "volunteering"
     activity: Auction
 
     @classmethod
-    def of(cls, user: str, auction: Auction) -> "Volunteering":
+    def concerns(cls, user: str, auction: Auction) -> bool:
+        return user in auction.call.invited
+
+    @classmethod
+    def of(cls, user: str, auction: Auction) -> Self:
         return cls(user=user, activity=auction, origin=_bids_due(auction))
 
     @property
@@ -81,7 +94,7 @@ class Volunteering(SmallDecision):
         self.control = "person"
         self.send("bid", "bid", "user", out, bid=bid)
 
-    def stand_down(self, out: Reaction) -> None:
+    def withdraw_bid(self, out: Reaction) -> None:
         """The person will not be at the meeting, so they cannot take its role."""
         if self.bid and self.bid.willing:
             self._bid(False, self.bid.capable, "agent", out)
@@ -114,30 +127,26 @@ class Volunteering(SmallDecision):
         return self._bid(action == "bid willing", None, "agent", out)  # The question stays open, to overrule it.
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
-        willing, role_history = reply.says == "bid" and reply.willing, context.role_history
+        willing = reply.says == "bid" and reply.willing
+        said = "willing" if willing else "not willing"
+        if reply.capable is not None:
+            said += ", capable" if reply.capable else ", not capable"
         earlier = self.bid
-        said = ("willing" if willing else "not willing") + {True: ", capable", False: ", not capable", None: ""}[
-            reply.capable
-        ]
         if earlier == Bid(willing=willing, capable=reply.capable, by="user"):
-            return self.turn_down(f"{self.user} has already bid that ({said}), and the bid stands", out)
-        if earlier and earlier.by == "user":  # It is one occasion, and the last word on it counts.
-            role_history.willing, role_history.unwilling = (
-                role_history.willing - earlier.willing,
-                role_history.unwilling - (not earlier.willing),
-            )
-        role_history.willing, role_history.unwilling = (
-            role_history.willing + willing,
-            role_history.unwilling + (not willing),
-        )
-        said += ", in place of the earlier bid" * bool(earlier)
-        return self.record_reply(now, "bid", said, out, **self._bid(willing, reply.capable, "user", out))
+            self.refuse_reply(f"{self.user} has already bid that ({said}), and the bid stands", out)
+            return
+        if earlier and earlier.by == "user":  # Only the person's last bid in an auction counts as evidence.
+            context.role_history.count(earlier.willing, -1)
+        context.role_history.count(willing, 1)
+        if earlier:
+            said += ", in place of the earlier bid"
+        self.record_reply(now, "bid", said, out, **self._bid(willing, reply.capable, "user", out))
 
-    def follow(self, now: datetime, before: Auction, out: Reaction) -> None:
-        super().follow(now, before, out)
+    def on_update(self, now: datetime, before: Auction, out: Reaction) -> None:
+        super().on_update(now, before, out)
         self.origin = _bids_due(self.activity)
 
-    def lacks(self, proposal: Proposal) -> bool:
+    def keeper_lacks(self, proposal: Proposal) -> bool:
         return self.activity.bids.get(self.user) != proposal.bid
 
     def _bid(self, willing: bool, capable: bool | None, by: By, out: Reaction) -> Line:

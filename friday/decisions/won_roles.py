@@ -16,9 +16,9 @@ RECENT_HOLDERS = 5
 @dataclass
 class Roles:
     auctions: dict[str, Auction] = field(default_factory=dict)
-    """By id, the latest round of each that this person leads or has won, until its meeting is due."""
+    """By id, the latest round of each auction that this person leads or has won, until its meeting is due."""
     bids: dict[str, tuple[datetime, Bid]] = field(default_factory=dict)
-    """By id, until then, what the person last said in each. It holds for any later round."""
+    """By auction id, when its meeting is due and the person's last bid. The bid holds for any later round."""
 
     def carry_over(self, now: datetime, volunteering: Volunteering, out: Reaction) -> None:
         call = volunteering.activity.call
@@ -32,21 +32,24 @@ class Roles:
     def follow(self, now: datetime, user: str, auction: Auction, role_history: RoleHistory) -> None:
         call = auction.call
         if auction.winner:
-            role_history.holders[call.role] = [*role_history.holders.get(call.role, []), auction.winner][
-                -RECENT_HOLDERS:
-            ]
+            holders = [*role_history.holders.get(call.role, []), auction.winner]
+            role_history.holders[call.role] = holders[-RECENT_HOLDERS:]
         self.auctions = {id: each for id, each in self.auctions.items() if now < each.call.start}
         known = self.auctions.get(call.id)
         if user in (call.leader, auction.winner) and (not known or known.call.round <= call.round):
             self.auctions[call.id] = auction
 
     def report(self, attendance: Attendance, out: Reaction) -> None:
-        """That its person will not come, or who holds a role, is private until this Friday tells the team."""
+        """Tell the meeting's keeper who holds each role, and give up a role whose holder will not attend.
+
+        Both facts are private until this Friday tells the team.
+        """
         for auction in [each for each in self.auctions.values() if each.call.meeting == attendance.subject]:
             if auction.winner == attendance.user and attendance.told == "absent":
                 self.give_up(auction.call.id, out)
             elif attendance.activity.booking.speaks_of(auction.call.role) and not attendance.activity.closed:
-                told = attendance.said.get(slot := f"role {auction.call.role}")
+                slot = f"role {auction.call.role}"
+                told = attendance.said.get(slot)
                 if not told or told.holding != auction.holding:
                     attendance.send(slot, "role", "agent", out, holding=auction.holding)
 

@@ -6,24 +6,30 @@ _INTENTIONS = {"attending": "say attending", "not_attending": "say not attending
 
 
 def intention(action: str) -> str:
-    return _INTENTIONS.get(action, action + " min" * action.startswith("delay"))
+    """The action as a phrase that can follow "will" or "would"."""
+    if action.startswith("delay"):
+        return f"{action} min"
+    return _INTENTIONS.get(action, action)
 
 
 def span(minutes: float) -> str:
     if minutes < 120:
         return f"{round(minutes)} min"
-    return f"{round(minutes / 60)} h" if minutes < 2880 else f"{minutes / 1440:.1f} days".replace(".0", "")
+    if minutes < 2880:
+        return f"{round(minutes / 60)} h"
+    return f"{minutes / 1440:.1f} days".replace(".0", "")
 
 
 def but_for(would: str, constraints: list[str]) -> str:
-    return f"would {intention(would)}, but for the constraint{'s' * (len(constraints) > 1)} {_quoted(constraints)}"
+    noun = "constraints" if len(constraints) > 1 else "constraint"
+    return f"would {intention(would)}, but for the {noun} {_quoted(constraints)}"
 
 
 def clash(conflict: list[str]) -> str:
-    *rivals, loser = conflict
-    if not rivals:
+    *winners, loser = conflict
+    if not winners:
         return f"the constraint '{loser}' cannot be guaranteed; Friday will come as close as it can"
-    return f"the constraint '{loser}' conflicts with {_quoted(rivals)}, which Friday will put first"
+    return f"the constraint '{loser}' conflicts with {_quoted(winners)}, which Friday will put first"
 
 
 def _quoted(constraints: list[str]) -> str:

@@ -19,8 +19,8 @@ TARDY = {"late": 0.95, "late_by": 12, "absent": 0, "forgets": 0, "warns": 0, "tr
 def believed_mean(waits, channel="phone", experience=None):
     experience = experience or Experience()
     for length, answered in waits:
-        experience.note_wait("meeting", Wait(channel, NOON, NOON + timedelta(minutes=length), answered))
-    beliefs = Beliefs(answers=tuple((query, *seen) for query, seen in experience.answers.items()))
+        experience.note_wait(Wait(channel, NOON, NOON + timedelta(minutes=length), answered))
+    beliefs = Beliefs(answers=tuple((kind, *seen) for kind, seen in experience.answers.items()))
     return getattr(beliefs.applied_to(Settings()), f"{channel}_answer_minutes")
 
 
@@ -32,7 +32,8 @@ def test_questions_that_are_given_up_do_not_make_a_person_seem_quick(mean):
 
 
 def test_with_nothing_seen_it_believes_the_papers_figures():
-    assert (believed_mean([], "desk"), believed_mean([])) == (5, 60)
+    assert believed_mean([], "desk") == 5
+    assert believed_mean([], "phone") == 60
 
 
 def test_silence_at_a_desk_counts_only_while_the_person_is_there():
@@ -51,14 +52,16 @@ def test_it_tells_a_tardy_person_from_a_punctual_one(friday, tmp_path):
         path = write(tmp_path, scenario(meetings=DAILY, ben={"habits": habits}))
         return learned(friday, path)["learned"]["on_time_from_office"]
 
-    tardy, punctual = on_time(TARDY), on_time(TARDY | {"late": 0})
+    tardy = on_time(TARDY)
+    punctual = on_time(TARDY | {"late": 0})
     assert tardy["now"] < tardy["at_first"] == punctual["at_first"] < punctual["now"]
 
 
 def test_what_is_learned_is_in_the_journal_and_changes_the_policy(friday, tmp_path):
     path = write(tmp_path, scenario(meetings=DAILY, ben={"habits": TARDY}))
     assert friday("run", path, "--in-process", "--state", tmp_path / "state", "--no-sync")[0] == 0
-    kept, replayed = learned(friday, path, "--state", tmp_path / "state"), learned(friday, path)
+    kept = learned(friday, path, "--state", tmp_path / "state")
+    replayed = learned(friday, path)
     untaught = learned(friday, path, "--untaught")
     assert kept["learned"] == replayed["learned"]
     assert untaught["learned"] is None
@@ -66,7 +69,7 @@ def test_what_is_learned_is_in_the_journal_and_changes_the_policy(friday, tmp_pa
     assert "learned from 32 meetings" in friday("policy", path, "--meeting", "group@2026-04-13", "--user", "ben")[1]
 
 
-def test_no_lesson_overrides_a_constraint(tell):
+def test_nothing_that_is_learned_overrides_a_constraint(tell):
     def delays_by_friday(*constraints):
         story = tell(meetings=DAILY, ben={"habits": TARDY, "constraints": constraints})
         assert story.where("learned", agent="ben")

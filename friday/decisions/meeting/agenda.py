@@ -29,21 +29,24 @@ class Agenda:
             and now < each.activity.end(now)
         ]
 
-    def sitting_in(self, now: datetime) -> Attendance | None:
+    def current_meeting(self, now: datetime) -> Attendance | None:
         """A person is in one meeting at a time: the one under way with them, or else the first due."""
 
-        def claim(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
+        def precedence(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
             meeting = attendance.activity
             taking_part = bool(meeting.began) and attendance.told == "present"
             return not taking_part, meeting.start, attendance.user not in meeting.booking.essential, attendance.subject
 
-        return min((each for each in self.rooms_open(now) if not each.declined), key=claim, default=None)
+        return min((each for each in self.rooms_open(now) if not each.declined), key=precedence, default=None)
 
     def whereabouts(self, now: datetime, apart_from: object) -> tuple[Place, datetime | None]:
         """Where the person is, and until when another meeting keeps them."""
-        if (other := self.sitting_in(now)) and other is not apart_from:
+        other = self.current_meeting(now)
+        if other and other is not apart_from:
             return "other_meeting", other.activity.end(now)
-        return "department" if self.located.location == "room" else self.located.location, None
+        if self.located.location == "room":
+            return "department", None
+        return self.located.location, None
 
     def next_after(self, meeting: Meeting) -> datetime | None:
         starts = (each.activity.start for each in self.attendances if not each.declined)

@@ -1,39 +1,43 @@
 """What a person's constraints can say about a meeting."""
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, get_args
 
 import numpy as np
 
+from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.meeting.rewards import Rewards, delay_for
 from friday.decisions.meeting.situation import DELAYS, LONGEST_DELAY, PLACES, Situation, State
-from friday.solvers.constraints import ACTION, DECISION, Constraint, Facts, Feature, as_number
+from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, as_number
 from friday.solvers.staged import Bools, Floats
 from team.meeting import Importance
 
 ACTIONS = ("wait", "ask", "delay", "attending", "cancel", "not_attending")
 
-VOCABULARY = {
-    ACTION: Feature("words", ACTIONS),
-    "decision": DECISION,
-    "delay_minutes": Feature(of_actions=True),
-    "meeting_time": Feature("time"),
-    "minutes_to_start": Feature(),
-    "location": Feature("words", PLACES),
-    "delays": Feature(),
-    "asked": Feature("flag"),
-    "said_attending": Feature("flag"),
-    "importance": Feature("ranks", get_args(Importance)),
-    "essential": Feature("flag"),
-    "attendees": Feature(),
-}
+
+@cache
+def meeting_vocabulary() -> Vocabulary:
+    return {
+        ACTION: Feature("words", ACTIONS),
+        "decision": decision_feature(),
+        "delay_minutes": Feature(of_actions=True),
+        "meeting_time": Feature("time"),
+        "minutes_to_start": Feature(),
+        "location": Feature("words", PLACES),
+        "delays": Feature(),
+        "asked": Feature("flag"),
+        "said_attending": Feature("flag"),
+        "importance": Feature("ranks", get_args(Importance)),
+        "essential": Feature("flag"),
+        "attendees": Feature(),
+    }
 
 
 def fixed_facts(situation: Situation) -> Facts:
     importance = get_args(Importance).index(situation.importance)
     return {
-        "decision": 0,
+        **decision_fact("meeting"),
         "importance": importance,
         "essential": int(situation.essential),
         "attendees": situation.attendees,
@@ -41,7 +45,7 @@ def fixed_facts(situation: Situation) -> Facts:
 
 
 def named_minutes(constraints: Iterable[Constraint]) -> set[float]:
-    """The minutes to the start at which one of these begins or ceases to apply."""
+    """The minutes to the start at which one of these constraints begins or ceases to apply."""
     parts = (part for each in constraints for part in each.comparisons if part.feature == "minutes_to_start")
     return {as_number(part.value) or 0 for part in parts}
 
@@ -65,10 +69,10 @@ def facts_of(situation: Situation, state: State) -> Facts:
     }
 
 
-def against(
+def forbidden_where(
     situation: Situation, action: str, length: Any, state: Facts, answered: bool = True
 ) -> Iterator[tuple[Constraint, Bools]]:
-    """Where each constraint forbids an action that is off the model's grid: in its time, or in its length."""
+    """Where each constraint forbids an action whose time or length is not among those that the model has."""
     before: dict[str, Any] = {**state, "asked": 1} if answered else {**state}
     moved = {
         "meeting_time": (before["meeting_time"] + length) % 1440,
@@ -79,9 +83,10 @@ def against(
         if not each.forbids or (answered and each.hands_over):
             continue
         if each.on_actions:
-            yield each, each.matches(VOCABULARY, {**before, **action_facts(action, length * (action == "delay"))})
+            facts = action_facts(action, length if action == "delay" else 0)
+            yield each, each.matches(meeting_vocabulary(), {**before, **facts})
         elif action == "delay" and each.features & moved.keys():
-            yield each, np.asarray(each.matches(VOCABULARY, before | moved))
+            yield each, np.asarray(each.matches(meeting_vocabulary(), before | moved))
 
 
 def ways_to_act(
@@ -91,18 +96,18 @@ def ways_to_act(
 
     Where the delay that fits is forbidden, shorter ones come into question.
     """
-    rewards, fitting = Rewards(situation), delay_for(arrival - start)
-    no_fit = np.array(False)
+    rewards = Rewards(situation)
+    fitting = delay_for(arrival - start)
+    fitting_forbidden = np.array(False)
     for action, worth in rewards.informed(now, start, arrival, delays).items():
-        bars = list(against(situation, action, fitting, state)) if action != "wait" else []
-        no_fit = reduce(np.logical_or, (where for _, where in bars if action == "delay"), no_fit)
-        yield action, fitting, worth, bars
-    for length in range(5, LONGEST_DELAY + 1, 5) if no_fit.any() else ():
-        bars = list(against(situation, "delay", length, state))
-        if not any(where.all() for _, where in bars):
-            yield (
-                "delay",
-                length,
-                np.where(no_fit, rewards.partly_delayed(now, start, arrival, delays, length), -np.inf),
-                bars,
-            )
+        forbidden = list(forbidden_where(situation, action, fitting, state)) if action != "wait" else []
+        if action == "delay":
+            fitting_forbidden = reduce(np.logical_or, (where for _, where in forbidden), fitting_forbidden)
+        yield action, fitting, worth, forbidden
+    if not fitting_forbidden.any():
+        return
+    for length in range(5, LONGEST_DELAY + 1, 5):
+        forbidden = list(forbidden_where(situation, "delay", length, state))
+        if not any(where.all() for _, where in forbidden):
+            worth = rewards.partly_delayed(now, start, arrival, delays, length)
+            yield "delay", length, np.where(fitting_forbidden, worth, -np.inf), forbidden

@@ -1,23 +1,24 @@
-"""Will my person be at the meeting on time? The model is in `friday.delay`."""
+"""Will my person be at the meeting on time? The model is in `model.py`."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
 from math import ceil, isfinite
-from typing import Any, Literal
+from typing import Literal, Self
 
 from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.discovery import register
 from friday.decisions.executor import rounded
-from friday.decisions.meeting.constraints import VOCABULARY, facts_of, ways_to_act
+from friday.decisions.meeting.constraints import facts_of, meeting_vocabulary, ways_to_act
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import foreseen_conflicts, situation_of
 from friday.decisions.meeting.reasons import explain, news
 from friday.decisions.meeting.rewards import WORTH
-from friday.decisions.meeting.situation import Situation, State
+from friday.decisions.meeting.situation import LEAD, Situation, State
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.decisions.wording import but_for
 from friday.messages import Notice, UserReply
-from friday.solvers.constraints import parse
+from friday.solvers.constraints import Vocabulary, parse
 from team.activity import By, listed
 from team.agent import Line, Reaction, person
 from team.meeting import Meeting, Stance
@@ -31,11 +32,16 @@ SILENCE = 3
 """After this many mean times to answer, 19 in 20 who are at their desk would have."""
 
 
+@register
 @dataclass(kw_only=True)
 class Attendance(OpenDecision):
-    """Its origin is the start as last set by anyone but this Friday."""
+    """The decision about one meeting. Its origin is the start as last set by anyone but this Friday."""
 
-    vocabulary = VOCABULARY
+    replies = ("attending", "not_attending", "delay", "cancel", "arriving")
+    raised_by = Meeting
+    opens_before = LEAD * MINUTE
+    sort_order = 1
+
     decision: Literal["meeting"] = "meeting"
     activity: Meeting
 
@@ -52,7 +58,11 @@ class Attendance(OpenDecision):
     """Whether Friday has ceased to believe the sensors about where the person is, until they next report."""
 
     @classmethod
-    def of(cls, user: str, meeting: Meeting) -> "Attendance":
+    def vocabulary(cls) -> Vocabulary:
+        return meeting_vocabulary()
+
+    @classmethod
+    def of(cls, user: str, meeting: Meeting) -> Self:
         return cls(user=user, activity=meeting, origin=meeting.start, delays_at_origin=len(meeting.delays))
 
     @property
@@ -74,31 +84,41 @@ class Attendance(OpenDecision):
         return due
 
     def doubt(self, now: datetime, context: DecisionContext, lingers_from: datetime | None) -> datetime | None:
-        """Whoever stays in the corridor is not on their way, and whoever is long silent at their desk may not be there.
+        """Set `doubts` if the person has stayed in the corridor, or been silent at their desk, for too long.
 
-        Returns when that will be so, if it is not yet.
+        Returns when that will happen, if it has not yet.
         """
         at = lingers_from if context.place == "department" else None
         if context.place == "office" and self.asked == "desk" and self.asked_at:
             at = whole(self.asked_at) + ceil(SILENCE * context.settings.desk_answer_minutes) * MINUTE
         if not at or any("location" in parse(text).features for text in context.constraints):
             return None
-        self.doubts |= at <= now
+        if at <= now:
+            self.doubts = True
         return None if self.doubts else at
 
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[State], State]:
-        model, meeting = DelayModel(self._situation(self.origin, context)), self.activity
-        delays, delayed_by = len(meeting.delays) - self.delays_at_origin, minutes(self.origin, meeting.start)
+        model = DelayModel(self._situation(self.origin, context))
+        delays = len(self.activity.delays) - self.delays_at_origin
+        delayed_by = minutes(self.origin, self.activity.start)
         policy = policy_for(model, once=context.policy_choice.acts_once)
         assert isinstance(policy.model, DelayModel)
         if (delays, delayed_by) not in policy.model.schedules:  # Its own delay was merged with someone else's.
             self._reset_origin()
             return self.locate(now, context)
-        facts = context.place, delays, int(delayed_by), self.told == "attending", self.asked
-        return policy, State(minutes(self.origin, now), *facts, met=frozenset(self.met))
+        return policy, State(
+            minute=minutes(self.origin, now),
+            place=context.place,
+            delays=delays,
+            delayed_by=int(delayed_by),
+            said_attending=self.told == "attending",
+            asked=self.asked,
+            met=frozenset(self.met),
+        )
 
-    def seen(self, state: State) -> Line:
-        to_go, delays = round(state.delayed_by - state.minute, 1), len(self.activity.delays)
+    def logged_state(self, state: State) -> Line:
+        to_go = round(state.delayed_by - state.minute, 1)
+        delays = len(self.activity.delays)
         return {"location": state.place, "minutes_to_start": to_go, "delays": delays, "asked": state.asked}
 
     def explain(
@@ -122,28 +142,31 @@ class Attendance(OpenDecision):
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
         if context.policy_choice.policy == "clairvoyant" and reply.says == "arriving":
-            return self.record_reply(now, "wait", "as foreseen", out)
+            self.record_reply(now, "wait", "as foreseen", out)
+            return
         if not self.asked_at or context.place == "office":
             self.spoke_up_at = self.spoke_up_at or now
-        self.declined, self.expected_by = reply.says == "not_attending", None
-        action, length, details = str(reply.says), reply.minutes, dict[str, Any]()
-        said = {"delay": f"{length:g} more minutes, please", "cancel": "cancel it"}.get(
-            action, action.replace("_", " ")
-        )
+        self.declined = reply.says == "not_attending"
+        self.expected_by = None
         if reply.says == "arriving":
             arrival = whole(now) + reply.minutes * MINUTE
-            action, length, said, details = self._make_the_best_of(now, arrival, context)
+            action, length, said, details = self._best_for_arrival(now, arrival, context)
             if action != "not_attending":
                 start = self.activity.start  # "On time" is often said before the trouble is known, and is wrong.
                 self.expected_by = arrival + BENEFIT_OF_THE_DOUBT if arrival > start else max(start, arrival + MINUTE)
+        else:
+            action = reply.says
+            length = reply.minutes
+            phrases = {"delay": f"{length:g} more minutes, please", "cancel": "cancel it"}
+            said = phrases.get(action, action.replace("_", " "))
+            details = {}
         if action != "not_attending" and self.told == "absent":
             self.announce("expected", "user", out)
         self.record_reply(now, action, said, out, **self._do(action, length, "user", out), **details)
         if self.expected_by:
             self.control = "friday"
-        return None
 
-    def follow(self, now: datetime, before: Meeting, out: Reaction) -> None:
+    def on_update(self, now: datetime, before: Meeting, out: Reaction) -> None:
         meeting = self.activity
         if meeting.status != "scheduled":
             self.withdraw(now, "the meeting has begun" if meeting.began else "the meeting was cancelled", out)
@@ -161,9 +184,9 @@ class Attendance(OpenDecision):
             self.withdraw(now, f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
         if meeting.over and self.steps:
             self.log("absence", out, strategy=self.strategy())
-        self.tell(now, before, out)
+        self.notify_of_change(now, before, out)
 
-    def lacks(self, proposal: Proposal) -> bool:
+    def keeper_lacks(self, proposal: Proposal) -> bool:
         if proposal.start:
             return proposal.start > self.activity.start
         return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
@@ -173,7 +196,7 @@ class Attendance(OpenDecision):
         if proposal.start == self.proposed:
             self.proposed = None
 
-    def tell(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
+    def notify_of_change(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
         text = "; ".join(news(self.user, now, before, self.activity))
         if text or not before or before.outlook != self.activity.outlook:
             out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.activity))
@@ -213,7 +236,8 @@ class Attendance(OpenDecision):
         match action:
             case "delay":
                 start = self.proposed = self.activity.start + length * MINUTE
-                earlier = self.said.get(slot := f"delay by {by}")
+                slot = f"delay by {by}"
+                earlier = self.said.get(slot)
                 if not (earlier and earlier.start and earlier.start > start):  # A new keeper would need the longer.
                     self.send(slot, "delay", by, out, start=start)
                 return {
@@ -228,33 +252,40 @@ class Attendance(OpenDecision):
                 self.announce("attending", by, out)
         return {}
 
-    def _make_the_best_of(
+    def _best_for_arrival(
         self, now: datetime, arrival: datetime, context: DecisionContext
     ) -> tuple[str, float, str, Line]:
         """The best way that the constraints leave to act on a known arrival: the action, its length, and why."""
         meeting = self.activity
-        situation, late = self._situation(meeting.start, context), minutes(meeting.start, arrival)
-        now_at, delays = minutes(meeting.start, now), len(meeting.delays)
-        facts = {**facts_of(situation, State(now_at, context.place)), "delays": delays}
-        options, barred = {}, {}
-        for action, length, worth, bars in ways_to_act(situation, now_at, 0.0, late, delays, facts):
+        situation = self._situation(meeting.start, context)
+        late = minutes(meeting.start, arrival)
+        minute = minutes(meeting.start, now)
+        delays = len(meeting.delays)
+        facts = {**facts_of(situation, State(minute, context.place)), "delays": delays}
+        options = {}
+        barred = {}
+        for action, length, worth, forbidden in ways_to_act(situation, minute, 0.0, late, delays, facts):
             if isfinite(worth):
                 name = f"delay {length:g}" if action == "delay" else action
-                options[name], barred[name] = float(worth), [each.text for each, hit in bars if hit]
+                options[name] = float(worth)
+                barred[name] = [constraint.text for constraint, applies in forbidden if applies]
         allowed = {name: worth for name, worth in options.items() if not barred[name]}
-        would, best = max(options, key=options.__getitem__), max(allowed, key=options.__getitem__)
+        would = max(options, key=options.__getitem__)
+        best = max(allowed, key=options.__getitem__)
         action, _, length = best.partition(" ")
 
         details: Line = {"options": rounded(allowed)}
         said = "on time" if arrival <= meeting.start else f"there at {meeting.booking.clock(arrival, now)}"
         if would != best:
-            said, details["constraints"] = f"{said}; Friday {but_for(would, barred[would])}", barred[would]
+            said += f"; Friday {but_for(would, barred[would])}"
+            details["constraints"] = barred[would]
         elif action == "not_attending":
             said += ", which is not worth waiting for"
         return action, float(length or 0), said, details
 
     def _situation(self, origin: datetime, context: DecisionContext) -> Situation:
-        meeting, following = self.activity, context.next_meeting
+        meeting = self.activity
+        following = context.next_meeting
         return situation_of(
             self.user,
             meeting.booking,
@@ -272,4 +303,5 @@ class Attendance(OpenDecision):
         )
 
     def _reset_origin(self) -> None:
-        self.origin, self.delays_at_origin = self.activity.start, len(self.activity.delays)
+        self.origin = self.activity.start
+        self.delays_at_origin = len(self.activity.delays)

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from friday.decisions.meeting.constraints import (
     ACTION_FACTS,
-    VOCABULARY,
-    against,
     facts_of,
     fixed_facts,
+    forbidden_where,
+    meeting_vocabulary,
     named_minutes,
     ways_to_act,
 )
@@ -55,7 +55,7 @@ class DelayModel(Model[State]):
         return self.situation.constraints
 
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
-        time_of_day = self.situation.time_of_day * bool(constraints)
+        time_of_day = self.situation.time_of_day if constraints else 0
         return replace(self, situation=replace(self.situation, constraints=constraints, time_of_day=time_of_day))
 
     def build(self) -> Mdp:
@@ -81,8 +81,8 @@ class DelayModel(Model[State]):
         steps = np.ceil(np.arange(-LEAD, max(deadlines), self.situation.settings.step_minutes))
         named = {ceil(start - to_go) for start in starts for to_go in named_minutes(self.situation.constraints)}
         named = {each for each in named if -LEAD < each < max(deadlines)}
-        last_look = -1  # By then whoever will be on time has set out.
-        return tuple(sorted({last_look, *starts, *deadlines, *map(int, steps), *named}))
+        just_before_start = -1  # By then whoever will be on time has set out.
+        return tuple(sorted({just_before_start, *starts, *deadlines, *map(int, steps), *named}))
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -108,14 +108,16 @@ class DelayModel(Model[State]):
                 return replace(state, delays=state.delays + 1, delayed_by=total, said_attending=False)
         return state
 
-    def news_in(self, state: State) -> str:
+    def external_state(self, state: State) -> str:
         return state.place
 
     def forbids_just_now(self, state: State, action: str) -> bool:
         if not self.constraints or state.minute in self.stage_minutes:
             return False
         name, _, length = action.partition(" ")
-        found = against(self.situation, name, float(length or 0), facts_of(self.situation, state), answered=False)
+        found = forbidden_where(
+            self.situation, name, float(length or 0), facts_of(self.situation, state), answered=False
+        )
         return any(forbidden for _, forbidden in found)
 
     def effect(self, changes: dict[int, Any]) -> Ints:
@@ -132,7 +134,8 @@ def along(axis: int, values: Any) -> NDArray[Any]:
 
 
 def build(model: DelayModel) -> Mdp:
-    situation, rewards = model.situation, Rewards(model.situation)
+    situation = model.situation
+    rewards = Rewards(situation)
     person = user_model(model.stage_minutes, situation.free_at, situation.overdue, situation.steps)
 
     now = along(STAGE, model.stage_minutes)
@@ -151,14 +154,16 @@ def build(model: DelayModel) -> Mdp:
     missed = arrival - np.maximum(now, start)
     without = expected(rewards.success(missed))
     giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
-    giving_up += rewards.presumption * situation.essential
+    if situation.essential:
+        giving_up += rewards.presumption
     # The chain is no guide to the far tail of lateness. So whoever is in town is taken to be coming.
     in_town = along(PLACE, [place != "out_of_town" for place in PLACES])
     needless = rewards.needless(np.maximum(expected(1.0 * (arrival <= start + situation.patience)), in_town))
     answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()), person.reminded)
     if situation.constraints:
         by_place = any("location" in each.features for each in situation.constraints)
-        for place in range(len(PLACES)) if by_place else [slice(None)]:
+        places = range(len(PLACES)) if by_place else [slice(None)]
+        for place in places:
             state: dict[str, Any] = {
                 **describe(model).states,
                 "location": place if by_place else 0,
@@ -171,46 +176,51 @@ def build(model: DelayModel) -> Mdp:
             answer[:, :, place] = expected(reduce(np.maximum, permitted), person.reminded)[:, :, place]
 
     always = np.array(True)
-    tried, reached = ((each | (not situation.may_ask)) for each in (asked != NO, (asked == DESK) | (asked == PHONE)))
+    cannot_ask = not situation.may_ask
+    tried = (asked != NO) | cannot_ask
+    reached = (asked == DESK) | (asked == PHONE) | cannot_ask
     ends = np.full_like(model.effect({}), END)
     # Whoever may not be guessed about is taken to be there at the start, unless they have said otherwise.
-    seen = always if situation.settings.guesses else along(PLACE, [place not in UNSEEN for place in PLACES])
-    may_doom = reached & situation.settings.guesses
+    may_act_alone = always if situation.settings.guesses else along(PLACE, [place not in UNSEEN for place in PLACES])
+    may_end_meeting = reached & situation.settings.guesses
     worth_a_call = (now <= start - LAST_CALL) & situation.essential
 
     def delay(length: int) -> Action:
         goals = [(count + 1, total + length) for count, total in model.schedules]
-        place = along(SCHEDULE, [model.schedules.index(to) if to in model.schedules else 0 for to in goals])
+        schedule = along(SCHEDULE, [model.schedules.index(to) if to in model.schedules else 0 for to in goals])
         cost = rewards.repair(now, start, start + length, delays) + said * rewards.news(now, start, said)
+        within_limit = schedule > 0
+        ends_in_future = start + length > now
+        # One delay may be a guess. Before another, Friday tries its person, and waits for the new start.
+        is_first = start == 0
+        may_repeat = tried & (now >= start)
         return Action(
             f"delay {length}",
             reward=-cost,
-            # One delay may be a guess. Before another, Friday tries its person, and waits for the new start.
-            allowed=seen & (place > 0) & (start + length > now) & ((start == 0) | (tried & (now >= start))),
-            effect=model.effect({SCHEDULE: place, SAID: 0}),
+            allowed=within_limit & ends_in_future & may_act_alone & (is_first | may_repeat),
+            effect=model.effect({SCHEDULE: schedule, SAID: 0}),
         )
 
+    not_asked_here = asked != np.where(at_desk, DESK, PHONE)
+    reachable = asked != LOST
+    worth_asking = may_act_alone | worth_a_call
+    not_yet_said = said == 0
+    absence_reward = without - giving_up
+    if situation.essential:
+        absence_reward = absence_reward - needless
     actions = (
         Action("wait", np.zeros(()), always, model.effect({})),
         Action(
             "ask",
             reward=-rewards.ask(at_desk),
-            allowed=(asked != np.where(at_desk, DESK, PHONE))
-            & (asked != LOST)
-            & situation.may_ask
-            & (seen | worth_a_call),
+            allowed=not_asked_here & reachable & worth_asking & situation.may_ask,
             effect=model.effect({ASKED: np.where(at_desk, DESK, SENDING)}),
         ),
         *map(delay, DELAYS),
-        Action("attending", -rewards.news(now, start), seen & (said == 0), model.effect({SAID: 1})),
-        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), may_doom, ends),
+        Action("attending", -rewards.news(now, start), may_act_alone & not_yet_said, model.effect({SAID: 1})),
+        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), may_end_meeting, ends),
         # To say that an essential person is absent dooms the meeting, so that too takes a question first.
-        Action(
-            "not_attending",
-            without - giving_up - needless * situation.essential,
-            may_doom if situation.essential else seen,
-            ends,
-        ),
+        Action("not_attending", absence_reward, may_end_meeting if situation.essential else may_act_alone, ends),
     )
 
     def waited(until: Floats) -> Floats:
@@ -219,13 +229,14 @@ def build(model: DelayModel) -> Mdp:
     transition, answers = _transition(model, person)
     answered = (answers @ np.roll(answer, -1, axis=0)[:, :, :, 0])[:, :, :, None]
     arrives = person.arrives[:, None, :, None, None]
+    lapses_unasked = ~tried & situation.essential
     return Mdp(
         shape=model.shape,
         actions=actions,
         transition=transition,
         stage_reward=arrives * rewards.worth + answered - (waited(soon) - waited(now)),
         nonterminal=(now < start + situation.patience) & (asked != SENDING),
-        final=without - LAPSE * rewards.presumption * ~tried * situation.essential,
+        final=without - np.where(lapses_unasked, LAPSE * rewards.presumption, 0),
     )
 
 
@@ -242,14 +253,17 @@ def describe(model: DelayModel) -> Description:
         "asked": asked,
         "said_attending": along(SAID, [False, True]),
     }
-    return Description(VOCABULARY, states, ACTION_FACTS, frozenset({"location", *fixed_facts(situation)}))
+    return Description(meeting_vocabulary(), states, ACTION_FACTS, frozenset({"location", *fixed_facts(situation)}))
 
 
 def _transition(model: DelayModel, person: UserModel) -> tuple[Floats, Floats]:
     """How (asked, place) changes in each stage, and the chance of a telling answer, by the place it is from."""
-    settings, stage_minutes = model.situation.settings, np.array(model.stage_minutes)
+    settings = model.situation.settings
+    stage_minutes = np.array(model.stage_minutes)
     step = np.diff(stage_minutes, append=stage_minutes[-1])[:, None]
-    stages, kinds, places = len(stage_minutes), SENDING + 1, len(PLACES)
+    stages = len(stage_minutes)
+    kinds = SENDING + 1
+    places = len(PLACES)
 
     replies = np.zeros((stages, kinds, places))
     replies[:, DESK, [PLACES.index("office")]] = -np.expm1(-step / settings.desk_answer_minutes)

@@ -6,7 +6,7 @@ from datetime import datetime
 from math import ceil
 from zoneinfo import ZoneInfo
 
-from friday.decisions.meeting.constraints import VOCABULARY, fixed_facts
+from friday.decisions.meeting.constraints import fixed_facts, meeting_vocabulary
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State, Steps
 from friday.decisions.policy import DecisionPolicy, policy_for
@@ -37,10 +37,11 @@ def situation_of(
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
     essential = essential or user in booking.essential
+    others_absent = sum(who != user for who in absent)
     situation = Situation(
         settings=settings,
-        attendees=len(booking.attendees) + booking.outsiders - (gone := sum(who != user for who in absent)),
-        absent=gone,
+        attendees=len(booking.attendees) + booking.outsiders - others_absent,
+        absent=others_absent,
         essential=essential,
         importance=booking.importance,
         minutes=60 if essential else 30 * ceil(booking.minutes / 30),  # Only latecomers miss a share of it.
@@ -52,15 +53,18 @@ def situation_of(
         overdue=max(each for each in (0, 5, 15, 30) if each <= max(overdue, 0)),
         may_ask=may_ask,
     )
-    if not constraints or not (binding := in_force(constraints, VOCABULARY, fixed_facts(situation))):
+    if not constraints:
         return situation
-    local = (start or booking.start).astimezone(ZoneInfo(booking.timezone))
-    names_the_time = any("meeting_time" in each.features for each in binding)
-    return replace(situation, constraints=binding, time_of_day=(60 * local.hour + local.minute) * names_the_time)
+    binding = in_force(constraints, meeting_vocabulary(), fixed_facts(situation))
+    time_of_day = 0
+    if any("meeting_time" in each.features for each in binding):
+        local = (start or booking.start).astimezone(ZoneInfo(booking.timezone))
+        time_of_day = 60 * local.hour + local.minute
+    return replace(situation, constraints=binding, time_of_day=time_of_day)
 
 
 def foreseen_conflicts(situation: Situation) -> list[list[str]]:
-    """Those that can be known before the decision opens, wherever the person may then be."""
+    """The conflicts that can be known before the decision opens, wherever the person may then be."""
     if not situation.constraints:
         return []
     policy = delay_policy_for(situation)

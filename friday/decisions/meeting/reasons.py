@@ -45,10 +45,11 @@ def explain(
         case "ask":
             point = needed if situation.essential else f"{team} would wait"
         case "delay":
-            point = f"{team} would wait" + f", and {needed}" * situation.essential
-            point += ", though it runs into the next meeting" * (
-                state.delayed_by + int(action.split()[1]) > situation.slack
-            )
+            point = f"{team} would wait"
+            if situation.essential:
+                point += f", and {needed}"
+            if state.delayed_by + int(action.split()[1]) > situation.slack:
+                point += ", though it runs into the next meeting"
         case "attending":
             point = "very likely there in a moment"
         case "not_attending" if not situation.essential:
@@ -71,18 +72,20 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
 
     told = []
     if booking.revision != before.booking.revision:
-        told.append(f"moved to {start}" + ", so say again if you will not attend" * (user in before.said))
+        reminder = ", so say again if you will not attend" if user in before.said else ""
+        told.append(f"moved to {start}{reminder}")
     elif meeting.start != before.start and meeting.delays:
         told.append(f"{speaker(meeting.delays[-1].who, meeting.delays[-1].by)} delayed it to {start}")
     for who, said in meeting.said.items():
         if before.said.get(who) != said:
             will = "will not" if said.stance == "absent" else "will"
             told.append(f"{speaker(who, said.by)} says that {who} {will} attend")
-    if back := [who for who, said in before.said.items() if who not in meeting.said and not told]:
+    back = [who for who in before.said if who not in meeting.said]
+    if back and not told:
         told.append(f"{listed(back)} will attend after all")
     if meeting.began and not before.began:
         late = round(minutes(meeting.start, meeting.began))
-        told.append("it has begun" + f", {late} min late" * (late > 0))
+        told.append(f"it has begun, {late} min late" if late > 0 else "it has begun")
     return told
 
 

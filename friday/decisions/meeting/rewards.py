@@ -17,7 +17,7 @@ from team.meeting import MOST_DELAYS
 Number = Floats | float
 
 WORTH = {"low": 25.0, "normal": 60.0, "high": 180.0}
-"""Of a meeting, for each attendee."""
+"""The worth of a meeting, for each attendee."""
 
 # These are for each of the other attendees.
 UPSET = 0.75  # A first delay, whatever its length. Each further one is twice the last.
@@ -31,8 +31,8 @@ WRONGLY_ATTENDING = 3.0  # Being told that someone is coming, and then the oppos
 EMBARRASSMENT = 0.1  # The share of r_user lost by being announced absent and then turning up.
 LOST_TRUST = 10  # A needless cancellation costs this many times the meeting, on top of the meeting itself.
 
-IN_THE_DARK = 0.25  # Waiting costs this much more with no news, and twice that after false news,
-GRACE = 5  # which is what "attending" becomes after this many minutes.
+IN_THE_DARK = 0.25  # Waiting costs this much more with no news, and twice that after false news.
+GRACE = 5  # "Attending" becomes false news after this many minutes.
 SHORT_NOTICE = 15  # Changes cost more in these last minutes before the start.
 
 
@@ -56,8 +56,8 @@ class Rewards:
 
     @property
     def presumption(self) -> float:
-        """For a grave step taken without the person's word. It is always cheaper to ask."""
-        return 1.25 * float(self.ask(at_desk=False)) * self.situation.may_ask
+        """The cost of a grave step taken without the person's reply. It is always cheaper to ask, if Friday may."""
+        return 1.25 * float(self.ask(at_desk=False)) if self.situation.may_ask else 0.0
 
     def repair(self, now: Number, start: Number, new_start: Number, earlier_delays: Number) -> Floats:
         """λ1·f1 (equation 12): a delay costs more when it is long, repeated, sudden, or overruns."""
@@ -84,7 +84,7 @@ class Rewards:
         return IN_THE_DARK * np.where(said_attending, misled, self.wait(late))
 
     def news(self, now: Number, start: Number, retracts: Number = 0) -> Floats:
-        """λ2·f22 for a change in what the team expects: worse when sudden, or when it takes back a word."""
+        """λ2·f22 for a change in what the team expects: worse when sudden, or when it retracts earlier news."""
         return self._annoyance * (ANNOUNCEMENT * (1 + _suddenness(now, start)) + WRONGLY_ATTENDING * retracts)
 
     def wrongly_absent(self, turns_up: Floats) -> Floats:
@@ -92,7 +92,7 @@ class Rewards:
         return (self._annoyance * WRONGLY_ABSENT + self.r_user * EMBARRASSMENT) * turns_up
 
     def needless(self, turns_up: Floats) -> Floats:
-        """For dooming a meeting on a guess, given the chance that the person comes before patience runs out."""
+        """The cost of ending a meeting on a guess, given the chance that the person comes before patience runs out."""
         return LOST_TRUST * self.worth * turns_up
 
     def wasted_trip(self, now: Number, start: Number) -> Floats:

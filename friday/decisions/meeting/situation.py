@@ -9,12 +9,12 @@ from friday.solvers.constraints import Constraint
 from team.meeting import Importance
 
 LEAD = 30
-"""Friday starts to think this many minutes before a meeting."""
+"""The decision opens this many minutes before a meeting."""
 
 
 DELAYS = (5, 10, 15, 30)
 LONGEST_DELAY = 60
-"""In all. People may ask for more."""
+"""The most minutes that Friday's own delays may add up to. People may ask for more."""
 
 Place = Literal["office", "department", "away", "out_of_town", "unknown", "other_meeting"]
 """Where a person can be until they are in the room, which ends the decision."""
@@ -39,14 +39,14 @@ class Situation:
     minutes: int = 60
     patience: int = 20
     delays_used: int = 0
-    """Delays by Fridays before this decision's clock was set."""
+    """How many delays had been made before this decision's origin was set."""
     slack: int = LONGEST_DELAY
     """Minutes from this meeting's end to the person's next one."""
     free_at: int = 0
     """Minutes after the start at which another meeting lets the person go."""
     constraints: tuple[Constraint, ...] = ()
     time_of_day: int = 0
-    """Of the start, in minutes, if a constraint speaks of it."""
+    """The start in minutes since midnight, if a constraint speaks of it, and otherwise 0."""
     steps: Steps = ()
     overdue: int = 0
     """Minutes by which the start is later than the one for which people set out."""
@@ -57,7 +57,7 @@ class Situation:
 
 @dataclass(frozen=True)
 class State(Position):
-    """Its minute counts from the start before this Friday's own delays."""
+    """What changes during the decision. `minute` counts from the start before this Friday's own delays."""
 
     place: Place
     delays: int = 0

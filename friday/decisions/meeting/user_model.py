@@ -30,13 +30,14 @@ MOVES: dict[tuple[Place, str], tuple[float, float, float, float]] = {
 }
 BANDS = (-LEAD, -12, -8, -6, -4, -2, -1, 0, 3, 7, 12, 20, 35, 80)
 """What a person is seen to do is counted apart between each two of these minutes."""
-PRIOR_MEETINGS, PRIOR_WIDTH = 5, 5
+PRIOR_MEETINGS = 5
+PRIOR_WIDTH = 5
 """In each band and place, the chances above count as so many meetings, each watched for at most so many minutes."""
 
 FORGOT = 0.5
-"""Of those who would stay in the office for good, the share that a question brings to the meeting,"""
+"""Of those who would stay in the office for good, the share that a question brings to the meeting."""
 WALK = 3
-"""in so many minutes."""
+"""The minutes that a reminded person takes to reach the room."""
 
 COMES_STRAIGHT_ON = 0.9
 """The chance that a person goes from one meeting directly into the next."""
@@ -59,7 +60,7 @@ class UserModel:
     arrival: Floats
     """(stage, from, later stage): the distribution of the arrival. One more column stands for 'never'."""
     reminded: Floats
-    """The same, for someone who has just seen a question."""
+    """The distribution of the arrival, for someone who has just seen a question."""
 
 
 @lru_cache(maxsize=32)
@@ -72,14 +73,17 @@ def user_model(stage_minutes: tuple[int, ...], free_at: int, overdue: int = 0, s
     for t in range(len(stage_minutes) - 1):
         for minute in range(stage_minutes[t], stage_minutes[t + 1]):
             chain[t] = chain[t] @ by_minute[minute - stage_minutes[0]]
-    moves, arrives = chain[:, :-1, :-1], chain[:, :-1, -1]
+    moves = chain[:, :-1, :-1]
+    arrives = chain[:, :-1, -1]
     arrival = np.zeros((len(stage_minutes), len(PLACES), len(stage_minutes) + 1))
     arrival[-1, :, -1] = 1
     for t in reversed(range(len(stage_minutes) - 1)):
         arrival[t] = moves[t] @ arrival[t + 1]
         arrival[t, :, t + 1] = arrives[t]
 
-    reminded, stages, office = arrival.copy(), np.arange(len(stage_minutes)), PLACES.index("office")
+    reminded = arrival.copy()
+    stages = np.arange(len(stage_minutes))
+    office = PLACES.index("office")
     comes = np.searchsorted(stage_minutes, np.maximum(np.add(stage_minutes, WALK), 0))
     forgot = FORGOT * arrival[:, office, -1]
     reminded[stages, office, -1] -= forgot
