@@ -85,7 +85,8 @@ def test_a_question_that_was_not_delivered_is_no_licence_to_cancel(tell):
 )
 def test_a_question_that_is_moot_is_withdrawn(tell, event, why):
     first = tell(event, ben=SILENT).where("withdrawn")[0]
-    assert (first["time"][11:16], first["why"]) == ("11:45", why)
+    assert first["time"][11:16] == "11:45"
+    assert first["why"] == why
 
 
 def test_an_answer_gets_a_delay_that_fits(tell):
@@ -114,9 +115,9 @@ def test_an_instruction_stands(tell):
     assert story.outcome()["waited_for"] == {"ben": 15}
 
 
-@pytest.mark.parametrize("word", [says("11:45", "dev", "attending"), says("11:45", "dev", "delay", minutes=5)])
-def test_a_persons_word_overrides_fridays(tell, word):
-    story = tell(word, goes("11:58", "dev"), dev={"location": "out_of_town"})
+@pytest.mark.parametrize("reply", [says("11:45", "dev", "attending"), says("11:45", "dev", "delay", minutes=5)])
+def test_a_persons_reply_overrides_fridays(tell, reply):
+    story = tell(reply, goes("11:58", "dev"), dev={"location": "out_of_town"})
     assert story.actions("dev")[0] == "not_attending"
     assert story.outcome()["began"][11:16] == "11:58"
 
@@ -142,7 +143,7 @@ def test_an_answer_after_a_delay_is_still_acted_on(tell):
 
 
 @pytest.mark.parametrize(("at", "why"), [("12:00", "had already begun"), ("18:00", "was already over")])
-def test_a_word_that_comes_too_late_is_acknowledged(tell, at, why):
+def test_a_reply_that_comes_too_late_is_acknowledged(tell, at, why):
     story = tell(says(at, "dev", "delay", minutes=5))
     [late] = story.where("late_input", agent="dev", subject="group")
     assert why in late["why"]
@@ -161,10 +162,11 @@ def test_a_delay_that_runs_into_the_next_meeting_delays_that_too(tell):
     story = tell(says("11:30", "chen", "delay", minutes=15), meetings=[meeting(), following])
     assert story.did("ben", "next")[0] == "12:35 delay 15"
     assert "another meeting" in story.where("decision", subject="next", action="delay")[0]["why"]
-    assert (story.outcome("next")["began"][11:16], story.outcome("next")["waited_for"]) == ("13:05", {})
+    assert story.outcome("next")["began"][11:16] == "13:05"
+    assert story.outcome("next")["waited_for"] == {}
 
 
-def test_a_promise_to_attend_is_looked_at_again_when_an_earlier_meeting_overruns(tell):
+def test_a_promise_to_attend_is_evaluated_again_when_an_earlier_meeting_overruns(tell):
     following = meeting("next", at="12:50", attendees=["ben", "eli"], organizer="eli")
     script = says("09:00", "ben", "attending", about="next"), says("11:30", "chen", "delay", minutes=30)
     story = tell(*script, meetings=[meeting(), following])
@@ -203,15 +205,16 @@ def test_decisions_about_overlapping_meetings_run_side_by_side(tell):
 
 def test_a_new_keeper_is_told_the_longest_delay_that_the_old_one_never_confirmed():
     booking = Booking(id="m", title="m", start="2026-03-05T12:00Z", minutes=60, timezone="UTC", attendees=["ben"])
-    kept, friday = Meeting(booking=booking, keeper="ana", epoch=1, start=booking.start), Friday("ben")
+    kept = Meeting(booking=booking, keeper="ana", epoch=1, start=booking.start)
+    friday = Friday("ben")
 
-    def hear(sender, message):
+    def receive(sender, message):
         return friday.handle(booking.start, Envelope(sender, friday.address, message)).sends
 
-    hear("friday/ana", Update(activity=kept))
+    receive("friday/ana", Update(activity=kept))
     for minutes in (50, 5):
-        hear("person/ben", UserReply(subject="m", says="delay", minutes=minutes))
-    sent = hear("friday/dev", Update(activity=kept.model_copy(update={"keeper": "dev", "epoch": 2})))
+        receive("person/ben", UserReply(subject="m", says="delay", minutes=minutes))
+    sent = receive("friday/dev", Update(activity=kept.model_copy(update={"keeper": "dev", "epoch": 2})))
     assert [f"{each.start:%H:%M}" for to, each in sent if to == "friday/dev" and each.action == "delay"] == ["12:50"]
 
 

@@ -19,8 +19,8 @@ def test_the_question_most_worth_his_attention_comes_first(tell):
 
 def test_an_interruption_makes_the_next_question_dearer(tell):
     def second_question(cost):
-        return asks(tell(meetings=[MINOR, MAJOR], ben={"location": "away", "settings": {"interruption_cost": cost}}))[
-            1
-        ][0]
+        story = tell(meetings=[MINOR, MAJOR], ben={"location": "away", "settings": {"interruption_cost": cost}})
+        time, _ = asks(story)[1]
+        return time
 
     assert second_question(0) < second_question(5)

@@ -36,14 +36,15 @@ def test_a_silent_person_who_is_in_gets_their_best_dish_within_diet_and_budget_a
 )
 def test_nothing_is_ordered_that_would_be_wasted_unaffordable_or_disliked(lunch, eli):
     story = lunch(**eli)
-    assert (orders(story), story.outcome("lunch")["status"]) == ([], "skipped")
+    assert orders(story) == []
+    assert story.outcome("lunch")["status"] == "skipped"
 
 
 def test_leaving_changes_the_decision(lunch):
     assert orders(lunch(goes("11:50", "eli", "out_of_town"))) == []
 
 
-def test_the_persons_word_stands_until_the_cut_off_and_is_late_after_it(lunch):
+def test_the_persons_reply_stands_until_the_cut_off_and_is_late_after_it(lunch):
     story = lunch(says("12:12", "eli", "order", "lunch", dish="burger"), says("12:16", "eli", "skip", "lunch"))
     assert orders(story) == [{"eli": "burger"}]
     assert "cut-off had passed" in story.where("late_input")[0]["why"]
@@ -56,15 +57,13 @@ def test_a_constraint_changes_the_dish_and_says_so(lunch):
 
 
 def test_the_order_is_placed_once_though_its_keeper_is_down_at_the_cut_off(lunch):
-    assert orders(lunch(friday_goes("12:13", "fay", "down"), friday_goes("12:40", "fay", "up"))) == [
-        {"eli": "pad thai"}
-    ]
+    story = lunch(friday_goes("12:13", "fay", "down"), friday_goes("12:40", "fay", "up"))
+    assert orders(story) == [{"eli": "pad thai"}]
 
 
 def test_an_outage_does_not_stretch_the_cut_off(lunch):
-    assert orders(lunch(friday_goes("12:12", "fay", "down"), says("12:16", "eli", "skip", "lunch"))) == [
-        {"eli": "pad thai"}
-    ]
+    story = lunch(friday_goes("12:12", "fay", "down"), says("12:16", "eli", "skip", "lunch"))
+    assert orders(story) == [{"eli": "pad thai"}]
     both = [friday_goes(at, who, how) for at, how in (("12:12", "down"), ("15:00", "up")) for who in ("fay", "eli")]
     assert lunch(*both).outcome("lunch")["ending"] == "unachievable"
 

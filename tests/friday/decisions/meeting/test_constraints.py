@@ -45,10 +45,11 @@ def ben(*constraints, **more):
 )
 def test_the_staged_solver_agrees_with_the_explicit_one(texts):
     model = DelayModel(Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2, time_of_day=710))
-    mdp, start = build(model), State(-LEAD, "away")
+    mdp = build(model)
+    start = State(-LEAD, "away")
     expected = solve(unroll(mdp, describe(model), model.cell(start)), texts)
-    build_constrained, mask = apply_constraints(mdp, describe(model), list(map(parse, texts)))
-    policy = DecisionPolicy(model, sweep(build_constrained), mask)
+    constrained, mask = apply_constraints(mdp, describe(model), list(map(parse, texts)))
+    policy = DecisionPolicy(model, sweep(constrained), mask)
     assert expected.satisfied == (not policy.at_risk(start))
     assert not expected.satisfied or max(policy.options(start).values()) == pytest.approx(expected.value)
 
@@ -76,7 +77,7 @@ def test_constraints_bind_what_friday_makes_of_an_answer_but_not_an_instruction(
     assert tell(ARRIVES, says("11:00", "ben", "delay", minutes=20), ben=ben("forbid action = delay")).start() == "12:10"
 
 
-def test_someone_on_time_is_not_called_absent_for_want_of_another_word(tell):
+def test_someone_on_time_is_not_called_absent_for_want_of_another_action(tell):
     story = tell(
         says("11:30", "ben", "arriving", minutes=5), goes("11:35", "ben"), ben=ben("forbid action = attending")
     )
@@ -96,10 +97,18 @@ def test_leave_it_to_me_means_asking_and_then_waiting(tell):
     assert not story.where("conflict")
 
 
-def test_a_move_in_the_middle_of_a_stage_does_not_slip_past_a_constraint(tell):
+def test_a_decision_in_the_middle_of_a_stage_does_not_slip_past_a_constraint(tell):
+    """Friday takes the decision back at 11:51. That is in the stage of 11:50, when a delay was still allowed."""
+    script = says("11:25", "ben", "arriving", minutes=25), ARRIVES
+    assert tell(*script, ben=ben()).did("ben")[1].startswith("11:51 delay")
+    story = tell(*script, ben=ben("forbid action = delay and minutes_to_start < 0"))
+    assert "delay" not in story.actions("ben")
+
+
+def test_no_delay_comes_after_the_start_if_a_constraint_forbids_it(tell):
     rule = "forbid action = delay and minutes_to_start < 0"
     story = tell(goes("11:51", "ben", "away"), ARRIVES, ben=ben(rule, location="department"))
-    assert all(line["state"]["minutes_to_start"] >= 0 for line in story.where("decision", action="delay"))
+    assert {line["state"]["minutes_to_start"] for line in story.where("decision", action="delay")} == {0}
 
 
 def test_a_conflict_is_told_when_the_meeting_is_booked_and_forbidding_wins(tell):
@@ -127,7 +136,8 @@ def test_a_constraint_about_other_meetings_changes_nothing(tell):
 def test_if_the_delay_that_fits_is_forbidden_a_shorter_one_saves_the_meeting(tell):
     rule = "forbid action = delay and delay_minutes > 15"
     story = tell(says("11:15", "ben", "arriving", minutes=56), goes("12:11", "ben"), ben=ben(rule))
-    assert (story.did("ben"), story.outcome()["status"]) == (["11:15 delay 15!"], "held")
+    assert story.did("ben") == ["11:15 delay 15!"]
+    assert story.outcome()["status"] == "held"
 
 
 def test_friday_does_not_stall_in_the_hope_that_a_requirement_comes_true(tell):

@@ -1,3 +1,5 @@
+"""The delay MDP: its hard limits, its default strategies, and how each weight moves them."""
+
 from itertools import product
 
 import numpy as np
@@ -5,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from friday.decisions.meeting.model import DESK, NO, PHONE, DelayModel, _chance, build
+from friday.decisions.meeting.model import DESK, NO, PHONE, DelayModel, _transition, build
 from friday.decisions.meeting.policy import delay_policy_for, situation_of
 from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.situation import LEAD, PLACES, Situation, State
@@ -70,9 +72,9 @@ def test_whatever_the_weights_friday_never_cancels_unasked_or_delays_a_fourth_ti
 def test_arriving_answering_and_carrying_on_are_all_that_can_happen(situation):
     model = DelayModel(situation)
     person = user_model(model.stage_minutes, situation.free_at)
-    chance, answers = _chance(model, person)
-    assert chance.min() >= -1e-12
-    total = chance.sum(axis=2).reshape(answers.shape[:3]) + answers.sum(axis=3) + person.arrives[:, None]
+    transition, answers = _transition(model, person)
+    assert transition.min() >= -1e-12
+    total = transition.sum(axis=2).reshape(answers.shape[:3]) + answers.sum(axis=3) + person.arrives[:, None]
     np.testing.assert_allclose(total, 1)
     np.testing.assert_allclose(person.arrival.sum(axis=2), 1)
 
