@@ -97,6 +97,11 @@ def test_leave_it_to_me_means_asking_and_then_waiting(tell):
     assert not story.where("conflict")
 
 
+def test_leave_it_to_me_does_not_stop_friday_acting_on_an_answer(tell):
+    story = tell(says("11:30", "ben", "arriving", minutes=34), ARRIVES, ben=ben("forbid action != ask"))
+    assert "11:30 delay 15!" in story.did("ben")
+
+
 def test_a_decision_in_the_middle_of_a_stage_does_not_slip_past_a_constraint(tell):
     """Friday takes the decision back at 11:51. That is in the stage of 11:50, when a delay was still allowed."""
     script = says("11:25", "ben", "arriving", minutes=25), ARRIVES
