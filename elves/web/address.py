@@ -1,7 +1,6 @@
 """Where the page is served, and which names a request may use for it."""
 
 import socket
-from contextlib import suppress
 from dataclasses import dataclass
 from ipaddress import ip_address
 from urllib.parse import urlsplit
@@ -14,27 +13,33 @@ class WebAddress:
     host: str
     port: int
     public: str = ""
-    """The URL by which people reach it, where a proxy or a container stands in between."""
+    """The URL by which people reach the page, when a proxy or a container stands in between."""
 
     @classmethod
     def parse(cls, text: str, public: str | None = None) -> "WebAddress":
-        """`8000`, `:8000` or `HOST:8000`. Port 0 takes a free one. Raises BadInputError."""
+        """Reads `8000`, `:8000` or `HOST:8000`. Port 0 takes a free one. Raises BadInputError."""
+        host_and_port = text.strip().removeprefix("http://").rstrip("/")
+        if text.strip().isdigit():
+            host_and_port = f":{host_and_port}"
         try:
-            parts = urlsplit(f"//{':' * text.strip().isdigit()}{text.strip().removeprefix('http://').rstrip('/')}")
+            parts = urlsplit(f"//{host_and_port}")
             if parts.port is None or parts.path or parts.username:
                 raise ValueError
         except ValueError:
             raise BadInputError(f"the page's address is HOST:PORT or PORT, not {text[:80]!r}") from None
-        with suppress(ValueError):
-            url = urlsplit(public := (public or "").strip().rstrip("/"))
-            if not public or (url.scheme in ("http", "https") and url.hostname and url.port != 0 and not url.path):
-                return cls(parts.hostname or "127.0.0.1", parts.port, public)
-        raise BadInputError(f"the page's URL is such as https://friday.example.org, with no path, not {public!r}")
+        public = (public or "").strip().rstrip("/")
+        if public and not _is_origin(public):
+            raise BadInputError(f"the page's URL is such as https://friday.example.org, with no path, not {public!r}")
+        return cls(parts.hostname or "127.0.0.1", parts.port, public)
 
     @property
     def url(self) -> str:
+        if self.public:
+            return self.public
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
-        return self.public or f"http://{f'[{host}]' if ':' in host else host}:{self.port}"
+        if ":" in host:
+            host = f"[{host}]"
+        return f"http://{host}:{self.port}"
 
     def listen(self) -> socket.socket:
         try:
@@ -45,7 +50,11 @@ class WebAddress:
             raise RunError(f"the page cannot be served at {self.host}:{self.port}: {error.strerror}") from None
 
     def is_named_by(self, host_header: str) -> bool:
-        """Any other name could be one that an attacker has pointed at this machine. A number cannot."""
+        """Whether a request may use this Host header.
+
+        An unknown name is refused, since an attacker could have pointed it at this machine (DNS rebinding). That
+        cannot be done with a numeric address.
+        """
         try:
             name = urlsplit(f"//{host_header}").hostname or ""
             if name in ("localhost", self.host, urlsplit(self.url).hostname):
@@ -53,3 +62,12 @@ class WebAddress:
             return ip_address(name).is_loopback or self.host in ("0.0.0.0", "::")
         except ValueError:
             return False
+
+
+def _is_origin(text: str) -> bool:
+    """Whether the text is an HTTP or HTTPS URL with a host and no path."""
+    try:
+        url = urlsplit(text)
+        return url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and not url.path
+    except ValueError:
+        return False

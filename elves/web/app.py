@@ -1,4 +1,4 @@
-"""The routes. docs/page.md lists them."""
+"""The routes of the page's server. docs/page.md lists them."""
 
 import asyncio
 import secrets
@@ -23,9 +23,9 @@ from elves.formats.scenario.schema import CheckedUserInput, Constraints
 from elves.formats.user_input import UserInput
 from elves.runtime.log_feed import Command
 from elves.web.address import WebAddress
-from elves.web.guard import Guard, body_of, token_in, worded
+from elves.web.guard import Guard, body_of, error_text, token_in
 from elves.web.log_replica import LogReplica
-from elves.web.page_state import board, desk
+from elves.web.page_state import location_board, personal_panel
 from elves.web.privacy import Choices, Sharing
 from elves.web.read_model import ANSWERED, AskedQuestion
 from elves.web.recording import recorded
@@ -36,11 +36,11 @@ from team.agent import stored_as
 
 STATIC = Path(__file__).parent / "static"
 MOST_PAGES = 100
-"""Open at once, with one token."""
-MOST_TRIALS = 8
-"""Policies that are waiting to be solved."""
+"""How many pages may be open at once with one token."""
+MOST_WHAT_IFS = 8
+"""How many requests for a policy or a preview may be waiting to be solved."""
 LINES_AT_ONCE = 2000
-PING = 15
+PING_SECONDS = 15
 
 
 class Body(BaseModel):
@@ -51,7 +51,7 @@ class InputRequest(Body):
     user_input: Annotated[CheckedUserInput, stored_as("deed")]
     question: int | None = None
     id: str = Field(default_factory=secrets.token_hex, max_length=64)
-    """A request that is sent again with the same one is done once."""
+    """A request that is sent again with the same id is carried out only once."""
 
 
 class ClockRequest(Body):
@@ -73,14 +73,18 @@ class PreviewRequest(Body):
 class Page:
     def __init__(self, address: WebAddress, folder: Path | None, live: bool = False) -> None:
         """`folder` keeps the tokens' secret, and what people have chosen to share."""
-        self.address, self.live = address, live
+        self.address = address
+        self.live = live
         self.replica = LogReplica()
-        self.tokens = Tokens(folder and folder / "secret")
-        self.choices = Choices(folder and folder / "sharing.json")
+        self.tokens = Tokens(folder / "secret" if folder else None)
+        self.choices = Choices(folder / "sharing.json" if folder else None)
         self.closing = False
-        self._pages = Counter[str | None]()
-        self._states: tuple[object, dict[tuple[str | None, str | None], str]] = None, {}
-        self._solver, self._trials = ThreadPoolExecutor(1), 0
+        self._open_pages = Counter[str | None]()
+        self._states: dict[tuple[str | None, str | None], str] = {}
+        """Encoded states, by the token's holder and the person shown. They last until the replica changes."""
+        self._states_version: asyncio.Event | None = None
+        self._solver = ThreadPoolExecutor(1)
+        self._what_ifs = 0
 
     def app(self, more: Sequence[BaseRoute] = ()) -> ASGIApp:
         routes = [
@@ -100,18 +104,21 @@ class Page:
         return Guard(Starlette(routes=routes, exception_handlers={HTTPException: _refusal}), self.address, self.tokens)
 
     def link(self, who: str | None) -> str:
-        """The token is in the fragment, which a browser sends to no server."""
-        return f"{self.address.url}/#{self.tokens.make('page', *[who] if who else [])}"
+        """A person's link, or the operator's for None. The token is in the fragment, which a browser never sends."""
+        token = self.tokens.make("page", who) if who else self.tokens.make("page")
+        return f"{self.address.url}/#{token}"
 
     async def answer(self, who: str, asked: AskedQuestion, user_input: UserInput, id: str) -> None:
-        """Raises HTTPException unless this is the first answer, and in time."""
-        if (user_input.about, DECISION_OF.get(user_input.says or "")) != (
-            asked.line["subject"],
-            asked.line["decision"],
-        ):
+        """Passes on an answer to a question. Raises HTTPException unless it is the first answer, and in time."""
+        same_subject = user_input.about == asked.line["subject"]
+        same_decision = DECISION_OF.get(user_input.says or "") == asked.line["decision"]
+        if not (same_subject and same_decision):
             raise HTTPException(400, "That is no answer to this question.")
-        if asked.answered_by != id and (asked.answered_by or asked.closed):
-            raise HTTPException(409, ANSWERED if asked.answered_by else asked.closed)
+        is_retry = asked.answered_by == id
+        if asked.answered_by and not is_retry:
+            raise HTTPException(409, ANSWERED)
+        if asked.closed and not is_retry:
+            raise HTTPException(409, asked.closed)
         asked.answered_by = id
         try:
             await self._command(Command(id=f"{who} {id}", who=who, user_input=user_input))
@@ -122,7 +129,7 @@ class Page:
     # Who is asking
 
     def _holder(self, request: Request) -> str | None:
-        """Whose token it is. None is the operator's."""
+        """The person whose token the request carries, or None for the operator's token."""
         match self.tokens.read("page", token_in(request.headers)):
             case [str(who)] if who in self.replica.read_model.heading["people"] or not self.replica.read_model.lines:
                 return who
@@ -140,7 +147,7 @@ class Page:
             raise HTTPException(404, "Say which of the people you mean.")
         return who
 
-    def _operator(self, request: Request) -> None:
+    def _require_operator(self, request: Request) -> None:
         if self._holder(request):
             raise HTTPException(403, "Only a simulation's operator may do that.")
 
@@ -153,56 +160,71 @@ class Page:
     async def _events(self, request: Request) -> Response:
         holder = self._holder(request)
         who = self._person(request) if "as" in request.query_params else holder
-        if self._pages[holder] >= MOST_PAGES:
+        if self._open_pages[holder] >= MOST_PAGES:
             raise HTTPException(429, f"This token already has {MOST_PAGES} pages open.")
         stream = self._stream(holder, who, request.headers.get("last-event-id", ""))
         return StreamingResponse(stream, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
 
     async def _stream(self, holder: str | None, who: str | None, last: str) -> AsyncIterator[str]:
-        """A page is only a place in the log. One that stalls has nothing queued for it, and holds nobody up."""
-        copy, _, count = last.partition(":")
-        at, state = int(count) if count.isdecimal() and len(count) < 12 else 0, ""
-        self._pages[holder] += 1
+        """Server-sent events: the log from the `last` event id onwards, and the state whenever it changes.
+
+        A stream holds only its position in the log, so a stalled page has no queue and delays nobody else.
+        """
+        copy_id, _, count = last.partition(":")
+        position = int(count) if count.isdecimal() and len(count) < 12 else 0
+        sent_state = ""
+        self._open_pages[holder] += 1
         try:
             while not self.closing and (holder or not self._is_live):
-                changed, read_model, text = self.replica.changed, self.replica.read_model, ""
+                changed = self.replica.changed
+                read_model = self.replica.read_model
                 lines = read_model.seen_by(holder)
-                if copy != read_model.id or at > len(lines):
-                    copy, at, text = read_model.id, 0, f"event: reset\nid: {read_model.id}:0\ndata: {{}}\n\n"
-                if batch := lines[at : at + LINES_AT_ONCE]:
-                    at += len(batch)
-                    text += f"event: lines\nid: {copy}:{at}\ndata: [{','.join(batch)}]\n\n"
-                if state != (state := self._state(holder, who)):
+                text = ""
+                if copy_id != read_model.id or position > len(lines):
+                    copy_id = read_model.id
+                    position = 0
+                    text += f"event: reset\nid: {copy_id}:0\ndata: {{}}\n\n"
+                if batch := lines[position : position + LINES_AT_ONCE]:
+                    position += len(batch)
+                    text += f"event: lines\nid: {copy_id}:{position}\ndata: [{','.join(batch)}]\n\n"
+                state = self._encoded_state(holder, who)
+                if state != sent_state:
+                    sent_state = state
                     text += f"event: state\ndata: {state}\n\n"
                 if text:
                     yield text
                     continue
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(PING):
+                    async with asyncio.timeout(PING_SECONDS):
                         await changed.wait()
                 if not changed.is_set():
                     yield ": still here\n\n"
         finally:
-            self._pages[holder] -= 1
+            self._open_pages[holder] -= 1
 
-    def _state(self, holder: str | None, who: str | None) -> str:
-        replica, read_model = self.replica, self.replica.read_model
-        if self._states[0] is not replica.changed:
-            self._states = replica.changed, {}
-        if (holder, who) not in self._states[1]:
-            clock = replica.status and replica.status.model_dump() | {"in_touch": replica.in_touch}
-            state: dict[str, Any] = {"operator": holder is None, "clock": clock}
-            if holder is None:
-                state["played"] = [name for name, profile in read_model.profiles.items() if profile.played]
-            if who and who in read_model.heading["people"]:
-                feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
-                state["desk"] = desk(read_model, self.choices, who) | {"link": self.link(who), "feed": feed}
-                state["board"] = board(read_model, self.choices, who)
-            self._states[1][holder, who] = encode(state)
-        return self._states[1][holder, who]
+    def _encoded_state(self, holder: str | None, who: str | None) -> str:
+        if self._states_version is not self.replica.changed:
+            self._states_version = self.replica.changed
+            self._states = {}
+        if (holder, who) not in self._states:
+            self._states[holder, who] = encode(self._state(holder, who))
+        return self._states[holder, who]
+
+    def _state(self, holder: str | None, who: str | None) -> dict[str, Any]:
+        read_model = self.replica.read_model
+        state: dict[str, Any] = {"operator": holder is None, "clock": None}
+        if self.replica.status:
+            state["clock"] = self.replica.status.model_dump() | {"in_touch": self.replica.in_touch}
+        if holder is None:
+            state["played"] = [name for name, person in read_model.people.items() if person.played]
+        if who and who in read_model.heading["people"]:
+            feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
+            state["desk"] = personal_panel(read_model, self.choices, who) | {"link": self.link(who), "feed": feed}
+            state["board"] = location_board(read_model, self.choices, who)
+        return state
 
     async def _scenario(self, request: Request) -> Response:
-        self._operator(request)
+        self._require_operator(request)
         if not self.replica.read_model.lines:
             raise HTTPException(409, "No run has begun.")
         return Response(recorded(self.replica.source, self.replica.read_model), media_type="application/yaml")
@@ -210,27 +232,30 @@ class Page:
     # Taking part
 
     async def _clock(self, request: Request) -> Response:
-        self._operator(request)
-        await self._command(Command(id=secrets.token_hex(8), **(await body_of(request, ClockRequest)).model_dump()))
+        self._require_operator(request)
+        body = await body_of(request, ClockRequest)
+        await self._command(Command(id=secrets.token_hex(8), **body.model_dump()))
         return JSONResponse({})
 
     async def _user_input(self, request: Request) -> Response:
-        who, doing = self._person(request), await body_of(request, InputRequest)
-        read_model, user_input = self.replica.read_model, doing.user_input
+        who = self._person(request)
+        body = await body_of(request, InputRequest)
+        read_model = self.replica.read_model
+        user_input = body.user_input
         subject = read_model.subjects.get(user_input.about or "")
         if user_input.about and not (subject and who in subject.members):
             raise HTTPException(404, "You have no part in anything of that name.")
-        if doing.question is not None:
-            asked = read_model.questions.get(doing.question)
+        if body.question is not None:
+            asked = read_model.questions.get(body.question)
             if not asked or asked.line["agent"] != who:
                 raise HTTPException(404, "You were asked no such question.")
-            await self.answer(who, asked, user_input, doing.id)
+            await self.answer(who, asked, user_input, body.id)
         elif subject and subject.closed and user_input.says not in (None, "withdraw"):
             raise HTTPException(409, f"Too late: {subject.closed}.")
         elif subject and user_input.says in ("assign", "close") and subject.opening.get("leader") != who:
             raise HTTPException(403, "Only the auction's leader may do that.")
         else:
-            await self._command(Command(id=f"{who} {doing.id}", who=who, user_input=user_input))
+            await self._command(Command(id=f"{who} {body.id}", who=who, user_input=user_input))
         return JSONResponse({})
 
     async def _sharing(self, request: Request) -> Response:
@@ -253,27 +278,29 @@ class Page:
         return JSONResponse(features())
 
     async def _policy(self, request: Request) -> Response:
-        who, body = self._person(request), await body_of(request, PolicyRequest)
-        return await self._try(who, body.meeting, lambda trial: trial.map(body.weights, body.asked))
+        who = self._person(request)
+        body = await body_of(request, PolicyRequest)
+        return await self._solve(who, body.meeting, lambda what_if: what_if.map(body.weights, body.asked))
 
     async def _preview(self, request: Request) -> Response:
-        who, body = self._person(request), await body_of(request, PreviewRequest)
-        return await self._try(who, body.meeting, lambda trial: trial.preview(body.constraints))
+        who = self._person(request)
+        body = await body_of(request, PreviewRequest)
+        return await self._solve(who, body.meeting, lambda what_if: what_if.preview(body.constraints))
 
-    async def _try(self, who: str, meeting: str | None, work: Callable[[WhatIf], object]) -> Response:
+    async def _solve(self, who: str, meeting: str | None, work: Callable[[WhatIf], object]) -> Response:
         subject = self.replica.read_model.subjects.get(meeting or "")
         if meeting and not (subject and who in subject.members):
             raise HTTPException(404, "You have no part in a meeting of that name.")
-        if self._trials >= MOST_TRIALS:
+        if self._what_ifs >= MOST_WHAT_IFS:
             raise HTTPException(429, "Too many policies are being solved. Wait a second.")
-        self._trials += 1
+        self._what_ifs += 1
         try:
-            trial = WhatIf(self.replica.read_model, who, subject)
-            return JSONResponse(await asyncio.get_running_loop().run_in_executor(self._solver, work, trial))
+            what_if = WhatIf(self.replica.read_model, who, subject)
+            return JSONResponse(await asyncio.get_running_loop().run_in_executor(self._solver, work, what_if))
         except ValidationError as error:
-            raise HTTPException(400, worded(error)) from None
+            raise HTTPException(400, error_text(error)) from None
         finally:
-            self._trials -= 1
+            self._what_ifs -= 1
 
 
 def _refusal(_: Request, error: Exception) -> Response:

@@ -33,8 +33,11 @@ M = TypeVar("M", bound=BaseModel)
 
 class Guard:
     def __init__(self, app: ASGIApp, address: WebAddress, tokens: Tokens) -> None:
-        self.app, self.address, self.tokens = app, address, tokens
+        self.app = app
+        self.address = address
+        self.tokens = tokens
         self._buckets: dict[tuple[str, str], tuple[float, float]] = {}
+        """Token buckets by client and kind of request: the requests left, and when that was counted."""
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
@@ -44,11 +47,14 @@ class Guard:
 
         app = self.app
         if refusal := self._refusal(scope, Headers(scope=scope)):
-            app = JSONResponse({"error": refusal[1]}, refusal[0], {"Retry-After": "1"} if refusal[0] == 429 else None)
+            status, cause = refusal
+            app = JSONResponse({"error": cause}, status, {"Retry-After": "1"} if status == 429 else None)
         await app(scope, receive, with_headers)
 
     def _refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
-        host, origin, length = headers.get("host", ""), headers.get("origin"), headers.get("content-length", "0")
+        host = headers.get("host", "")
+        origin = headers.get("origin")
+        length = headers.get("content-length", "0")
         if not self.address.is_named_by(host):
             return 403, "This server does not answer to that host name."
         is_visit = scope["method"] == "GET" and headers.get("sec-fetch-mode") == "navigate"
@@ -64,13 +70,17 @@ class Guard:
         return None
 
     def _admits(self, client: str, kind: str) -> bool:
-        (rate, burst), now = RATES[kind], time.monotonic()
+        rate, burst = RATES[kind]
+        now = time.monotonic()
         left, then = self._buckets.pop((client, kind), (burst, now))
         left = min(left + rate * (now - then), burst)
-        self._buckets[client, kind] = left - (left >= 1), now
+        admitted = left >= 1
+        if admitted:
+            left -= 1
+        self._buckets[client, kind] = left, now
         if len(self._buckets) > MOST_CLIENTS:
             del self._buckets[next(iter(self._buckets))]
-        return left >= 1
+        return admitted
 
 
 def token_in(headers: Headers) -> str:
@@ -82,7 +92,8 @@ async def content_of(request: Request) -> bytes:
     try:
         async with asyncio.timeout(10):
             async for chunk in request.stream():
-                if len(content := content + chunk) > MOST_BYTES:
+                content += chunk
+                if len(content) > MOST_BYTES:
                     raise HTTPException(413, _TOO_LARGE)
     except (TimeoutError, ClientDisconnect):
         raise HTTPException(408, "The request did not arrive whole.") from None
@@ -102,10 +113,10 @@ def checked(schema: type[M], given: object) -> M:
     try:
         return schema.model_validate(given)
     except ValidationError as error:
-        raise HTTPException(400, worded(error)) from None
+        raise HTTPException(400, error_text(error)) from None
 
 
-def worded(error: ValidationError) -> str:
+def error_text(error: ValidationError) -> str:
     first = error.errors()[0]
     cause = first["msg"].removeprefix("Value error, ")
     return cause if first["type"] == "value_error" or not first["loc"] else f"{first['loc'][-1]}: {cause}"

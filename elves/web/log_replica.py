@@ -1,4 +1,4 @@
-"""The server's side of the world's window: a copy of the log that is kept whole, and a way to send commands."""
+"""The client of the world's `LogFeed`: it keeps a complete copy of the log, and sends commands."""
 
 import asyncio
 import time
@@ -30,9 +30,9 @@ from elves.web.read_model import ReadModel
 from team.agent import Message
 
 ASK_EVERY = 3
-"""Seconds. Asking renews the lease, and makes up for a last packet that was lost."""
+"""Seconds between requests for the log. Each renews the lease, and makes up for a last packet that was lost."""
 TRIES = 10
-"""Of a command, half a second apart."""
+"""How many times a command is sent, half a second apart, before it times out."""
 
 log = structlog.get_logger()
 
@@ -43,7 +43,7 @@ class LogReplica:
         self.status: Status | None = None
         self.source = ""
         self.changed = asyncio.Event()
-        """Set, and replaced, whenever there is something new to show."""
+        """This event is set, and replaced, whenever there is something new to show."""
         self.connection: Connection | None = None
         self.send: Callable[[Packet], None] = lambda _: None
         self._replies: dict[str, asyncio.Future[CommandResult]] = {}
@@ -53,26 +53,32 @@ class LogReplica:
     def in_touch(self) -> bool:
         return time.monotonic() < self._heard_at + LEASE
 
+    @property
+    def finished(self) -> bool:
+        """Whether the run is over and the whole of its log has arrived."""
+        return self.status is not None and self.status.finished
+
     def notify(self) -> None:
-        changed, self.changed = self.changed, asyncio.Event()
-        changed.set()
+        self.changed.set()
+        self.changed = asyncio.Event()
 
     async def command(self, command: Command) -> str:
-        """Returns the reason why it was not done, or nothing if it was. Raises TimeoutError."""
-        if self.status and self.status.finished:
+        """Returns why the command was refused, or "" if it was carried out. Raises TimeoutError."""
+        if self.finished:
             return "The run is over, so nothing more can be done in it."
         reply = self._replies.setdefault(command.id, asyncio.get_running_loop().create_future())
         try:
-            for _ in range(TRIES):
+            for _attempt in range(TRIES):
                 self.send(packet_of(PAGE, LOG_FEED, command))
-                if (await asyncio.wait([reply], timeout=0.5))[0]:
+                done, _ = await asyncio.wait([reply], timeout=0.5)
+                if done:
                     return reply.result().refusal
         finally:
             self._replies.pop(command.id, None)
         raise TimeoutError
 
     async def over_mqtt(self, broker: BrokerAddress, group: str, patience: float = 30) -> None:
-        """Runs until cancelled."""
+        """Follows the log through a broker, until cancelled."""
         connection = self.connection = Connection(
             broker, [topic_filter(level(group), LOG_FEED, PAGE)], patience=patience
         )
@@ -80,7 +86,7 @@ class LogReplica:
         await first_of(connection.run(self), self.keep_asking())
 
     async def in_process(self, world: World, log_feed: LogFeed) -> None:
-        """With no broker, this runs the world too, until it has finished."""
+        """Follows the log with no broker. This also runs the world, until it has finished."""
         notified = asyncio.Event()
 
         def send(packet: Packet) -> None:
@@ -88,12 +94,13 @@ class LogReplica:
             notified.set()
 
         async def run() -> None:
-            while not (self.status and self.status.finished):
+            while not self.finished:
                 notified.clear()
                 world.pool.advance(time.time())
                 for packet in log_feed.depart(time.time()):
                     self.take(packet)
-                if (pause := min(world.pool.due, log_feed.due, time.time() + 1) - time.time()) <= 0:
+                pause = min(world.pool.due, log_feed.due, time.time() + 1) - time.time()
+                if pause <= 0:
                     await asyncio.sleep(0)
                     continue
                 with suppress(TimeoutError):
@@ -116,33 +123,36 @@ class LogReplica:
         match Message.read(packet.kind, packet.payload.body):
             case CommandResult(id=id) as reply if id in self._replies and not self._replies[id].done():
                 self._replies[id].set_result(reply)
-            case LogLines() as news:
-                self._follow(news)
+            case LogLines() as update:
+                self._append(update)
 
-    def _follow(self, news: LogLines) -> None:
-        self._heard_at, was_finished = time.monotonic(), self.status and self.status.finished
-        if news.copy_id != self.read_model.id and news.first == 0:
-            self.read_model, self.source, was_finished = ReadModel(news.copy_id), unpacked(news.source), False
-        if news.copy_id != self.read_model.id or news.first > len(self.read_model.lines):
+    def _append(self, update: LogLines) -> None:
+        self._heard_at = time.monotonic()
+        was_finished = self.finished
+        if update.copy_id != self.read_model.id and update.first == 0:
+            self.source = unpacked(update.source)
+            self.read_model = ReadModel(update.copy_id)
+            was_finished = False
+        if update.copy_id != self.read_model.id or update.first > len(self.read_model.lines):
             if time.monotonic() > self._asked_at + 0.2:
                 self._ask()
             return
-        for text in news.lines[len(self.read_model.lines) - news.first :]:
+        for text in update.lines[len(self.read_model.lines) - update.first :]:
             self.read_model.add(text)
-        is_whole = len(self.read_model.lines) == news.total
-        self.status = news.status.model_copy(update={"finished": news.status.finished and is_whole})
+        is_whole = len(self.read_model.lines) == update.total
+        self.status = update.status.model_copy(update={"finished": update.status.finished and is_whole})
         if self.status.finished and not was_finished:
-            self._ask()  # The world waits to hear that.
+            self._ask()  # The world waits to hear that the whole log has arrived.
         self.notify()
 
     def _ask(self) -> None:
-        self._asked_at, finished = time.monotonic(), bool(self.status and self.status.finished)
-        want = LogRequest(copy_id=self.read_model.id, has=len(self.read_model.lines), finished=finished)
-        self.send(packet_of(PAGE, LOG_FEED, want))
+        self._asked_at = time.monotonic()
+        request = LogRequest(copy_id=self.read_model.id, has=len(self.read_model.lines), finished=self.finished)
+        self.send(packet_of(PAGE, LOG_FEED, request))
 
     async def keep_asking(self) -> None:
         while True:
             self._ask()
-            await asyncio.sleep(ASK_EVERY if self.in_touch and not (self.status and self.status.finished) else 0.5)
+            await asyncio.sleep(ASK_EVERY if self.in_touch and not self.finished else 0.5)
             if not self.in_touch:
                 self.notify()

@@ -1,4 +1,8 @@
-"""Who may see what. A person sees all of their own, and only their teams' conclusions. What is unlisted is hidden."""
+"""Who may see what.
+
+A person sees all of their own lines, and only the conclusions of their teams. Any event or field that is not listed
+here is hidden.
+"""
 
 import json
 from pathlib import Path
@@ -25,8 +29,12 @@ _ANNOUNCED = "delay", "cancel", "attending", "not_attending", "close", "assign"
 
 
 def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
-    """`opening` is the line that announced this one's subject, if they have a part in that."""
-    event, leads = line["event"], opening and opening.get("leader") == who
+    """The part of a log line that a person may see, or None.
+
+    `opening` is the line that announced the subject of `line`. It is None unless the person has a part in that subject.
+    """
+    event = line["event"]
+    leads = opening is not None and opening.get("leader") == who
     if line.get("agent") == who:
         return line
     if event in ("run", "resumed"):
@@ -37,8 +45,10 @@ def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
         shown = ("decision", "action", "by", "minutes", "start", "winner")
     elif leads and event == "decision" and line["action"] == "bid":
         shown = ("decision", "action", "by", "willing", "capable")
-    elif leads and event in ("matched", "outcome", "withdrawal"):
-        return {key: value for key, value in line.items() if (event, key) != ("withdrawal", "why")}
+    elif leads and event in ("matched", "outcome"):
+        return line
+    elif leads and event == "withdrawal":
+        return {key: value for key, value in line.items() if key != "why"}
     elif event in _FOR_THE_TEAM:
         shown = _FOR_THE_TEAM[event]
     else:
@@ -50,7 +60,7 @@ Level = Literal["nothing", "in_or_out", "place"]
 
 
 class Sharing(Record):
-    """How much of where one person is the others may see."""
+    """How much of one person's location the others may see."""
 
     others: Level = "in_or_out"
     people: dict[str, Level] = Field(default_factory=dict, max_length=200)
@@ -70,7 +80,7 @@ class SharingFile(Record):
 
 
 class Choices:
-    """Everyone's sharing, kept in a file if there is one."""
+    """Everyone's `Sharing`, kept in a file if there is one."""
 
     def __init__(self, path: Path | None) -> None:
         self._path = path

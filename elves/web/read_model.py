@@ -1,4 +1,4 @@
-"""The log so far, and how things stand by it: what is open, who has been asked what, and where everyone is."""
+"""The log so far, and the state that follows from it: what is open, who has been asked what, and where everyone is."""
 
 import json
 from collections import defaultdict
@@ -16,12 +16,14 @@ _KINDS = {"scheduled": "meeting", "opened": "auction", "lunch": "lunch"}
 
 @dataclass
 class Subject:
+    """A meeting, an auction or a lunch."""
+
     kind: str
     opening: Line
-    """The line that announced it."""
+    """The log line that announced the subject."""
     start: str
     closed: str = ""
-    """Why nothing more can be said about it."""
+    """Why the subject takes no more input, or "" while it does."""
     is_over: bool = False
     winner: str | None = None
 
@@ -37,13 +39,13 @@ class AskedQuestion:
     until: str | None
     """When Friday will next act alone."""
     closed: str = ""
-    """Why it can no longer be answered."""
+    """Why the question can no longer be answered, or "" while it can."""
     answered_by: str = ""
-    """The request that has."""
+    """The id of the request that answered the question."""
     decided: Line | None = None
-    """What came of the answer."""
+    """The `decision` line that the answer led to."""
     moved_to: str | None = None
-    """The meeting's start, if that has changed since."""
+    """The meeting's start, if that has changed since the question was asked."""
 
     @property
     def text(self) -> str:
@@ -60,7 +62,7 @@ class PersonView:
     settings: Settings = field(default_factory=Settings)
     beliefs: Beliefs = field(default_factory=Beliefs)
     questions: dict[tuple[str, str], int] = field(default_factory=dict)
-    """The open ones, by subject and decision."""
+    """The numbers of the person's open questions, by subject and decision."""
 
 
 class ReadModel:
@@ -70,24 +72,26 @@ class ReadModel:
         self.heading: Line = {"people": []}
         self.subjects: dict[str, Subject] = {}
         self.current: dict[str, Subject] = {}
-        """Those that are not over, and roles that can still be given up."""
+        """The subjects that are not over, and the auctions whose role can still be given up."""
         self.questions: dict[int, AskedQuestion] = {}
-        """By the number of their line."""
-        self.profiles: dict[str, PersonView] = defaultdict(PersonView)
+        """Every question so far, by the number of its line in the log."""
+        self.people: dict[str, PersonView] = defaultdict(PersonView)
         self._asked: dict[tuple[str, str, str, str], AskedQuestion] = {}
         self._texts: list[str] = []
-        self._views: dict[str, tuple[int, list[str]]] = {}
+        self._visible: dict[str, tuple[int, list[str]]] = {}
+        """For each person: how many lines have been filtered so far, and the JSON of those that they may see."""
 
     def seen_by(self, who: str | None) -> list[str]:
         """The lines that this person may see, as JSON. None is the operator."""
         if who is None:
             return self._texts
-        read, texts = self._views.get(who, (0, []))
+        read, texts = self._visible.get(who, (0, []))
         for line in self.lines[read:]:
             subject = self.subjects.get(line.get("subject", ""))
-            if shown := as_seen_by(who, line, subject.opening if subject and who in subject.members else None):
+            opening = subject.opening if subject and who in subject.members else None
+            if shown := as_seen_by(who, line, opening):
                 texts.append(encode(shown))
-        self._views[who] = len(self.lines), texts
+        self._visible[who] = len(self.lines), texts
         return texts
 
     def question(self, who: str, subject: str, decision: str, time: str) -> AskedQuestion | None:
@@ -105,7 +109,7 @@ class ReadModel:
         elif known := self.subjects.get(line.get("subject")):
             self._follow_subject(known, line)
         if "agent" in line:
-            self._follow_person(self.profiles[line["agent"]], line)
+            self._follow_person(self.people[line["agent"]], line)
 
     def _follow_subject(self, subject: Subject, line: Line) -> None:
         before = subject.start
@@ -120,51 +124,56 @@ class ReadModel:
                 self.current.pop(line["subject"], None)
             case {"event": "outcome", "status": status}:
                 subject.closed = "the meeting has been changed" if line.get("unbooked") else _ENDED[status]
-                subject.is_over, subject.winner = True, line.get("winner")
+                subject.is_over = True
+                subject.winner = line.get("winner")
                 now = datetime.fromisoformat(line["time"])
                 self.current = {
                     id: each
                     for id, each in self.current.items()
                     if not each.is_over or (each.winner and datetime.fromisoformat(each.start) > now)
                 }
-        for who in subject.members if subject.start != before else ():
-            if number := self.profiles[who].questions.get((line["subject"], "meeting")):
-                self.questions[number].moved_to = subject.start
-        for profile in map(self.profiles.__getitem__, subject.members if subject.closed else ()):
-            self._close(profile, line["subject"], f"Too late: {subject.closed}.")
+        if subject.start != before:
+            for who in subject.members:
+                if number := self.people[who].questions.get((line["subject"], "meeting")):
+                    self.questions[number].moved_to = subject.start
+        if subject.closed:
+            for who in subject.members:
+                self._close(self.people[who], line["subject"], f"Too late: {subject.closed}.")
 
-    def _follow_person(self, profile: PersonView, line: Line) -> None:
+    def _follow_person(self, person: PersonView, line: Line) -> None:
         match line:
             case {"event": "decision", "by": "user", "subject": subject, "decision": decision}:
-                if (subject, decision) in profile.questions:
-                    self.questions[profile.questions[subject, decision]].decided = line
-                self._close(profile, subject, ANSWERED, decision)
+                if (subject, decision) in person.questions:
+                    self.questions[person.questions[subject, decision]].decided = line
+                self._close(person, subject, ANSWERED, decision)
             case {"event": "decision", "subject": subject, "decision": decision}:
                 until = line.get("next", {}).get("time")
                 if line["action"] == "ask":
-                    self._close(profile, subject, "Too late: Friday has since asked again.", decision)
-                    number = profile.questions[subject, decision] = len(self.lines) - 1
-                    self.questions[number] = self._asked[line["agent"], subject, decision, line["time"]] = (
-                        AskedQuestion(line, until)
-                    )
-                elif (subject, decision) in profile.questions:
-                    self.questions[profile.questions[subject, decision]].until = until
+                    self._close(person, subject, "Too late: Friday has since asked again.", decision)
+                    number = len(self.lines) - 1
+                    asked = AskedQuestion(line, until)
+                    person.questions[subject, decision] = number
+                    self.questions[number] = asked
+                    self._asked[line["agent"], subject, decision, line["time"]] = asked
+                elif (subject, decision) in person.questions:
+                    self.questions[person.questions[subject, decision]].until = until
             case {"event": "withdrawn", "subject": subject, "why": why}:
-                self._close(profile, subject, f"Too late: {why}.")
+                self._close(person, subject, f"Too late: {why}.")
             case {"event": "location", "location": location} if not line.get("presumed"):
-                profile.location = location
+                person.location = location
             case {"event": "deed"} if "constraints" not in line:
-                profile.played = line.get("plays", True)
+                person.played = line.get("plays", True)
             case {"event": "mode", "shadow": shadow}:
-                profile.shadow = shadow
+                person.shadow = shadow
             case {"event": "preferences", "constraints": constraints, "settings": settings}:
-                profile.constraints, profile.settings = constraints, Settings(**settings)
+                person.constraints = constraints
+                person.settings = Settings(**settings)
             case {"event": "learned", "meetings": meetings, "answers": answers, "steps": steps}:
-                profile.beliefs = Beliefs(meetings, tuple(map(tuple, answers)), tuple(map(tuple, steps)))
+                person.beliefs = Beliefs(meetings, tuple(map(tuple, answers)), tuple(map(tuple, steps)))
 
-    def _close(self, profile: PersonView, subject: str, why: str, decision: str | None = None) -> None:
-        for key in [each for each in profile.questions if each[0] == subject and decision in (None, each[1])]:
-            self.questions[profile.questions.pop(key)].closed = why
+    def _close(self, person: PersonView, subject: str, why: str, decision: str | None = None) -> None:
+        for key in [each for each in person.questions if each[0] == subject and decision in (None, each[1])]:
+            self.questions[person.questions.pop(key)].closed = why
 
 
 ANSWERED = "You have already answered this."

@@ -22,12 +22,12 @@ Site = tuple[Page, socket.socket]
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        yield  # They are the command's to handle.
+        yield  # The command handles signals itself.
 
 
 @contextmanager
 def page_at(address: WebAddress, folder: Path | None, live: bool = False) -> Iterator[Site]:
-    """Takes the port at once, so that one which is in use is found before anything has begun."""
+    """Takes the port at once, so that a port in use is reported before anything has begun."""
     with address.listen() as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         yield Page(replace(address, port=listener.getsockname()[1]), folder, live), listener
@@ -52,7 +52,8 @@ async def serving(page: Page, listener: socket.socket, more: Sequence[BaseRoute]
     finally:
         page.closing = server.should_exit = True
         page.replica.notify()
-        if not (await asyncio.wait([task], timeout=1))[0]:
+        done, _ = await asyncio.wait([task], timeout=1)
+        if not done:
             for connection in list(server.server_state.connections):  # A stalled page would never hang up.
                 connection.transport.abort()
         await task
@@ -60,7 +61,8 @@ async def serving(page: Page, listener: socket.socket, more: Sequence[BaseRoute]
 
 def links(page: Page, people: Sequence[str]) -> str:
     named = [] if page.live else [("operator", page.link(None))]
-    named += [(printable(who), page.link(who)) for who in people] if page.live or len(people) <= MOST_LINKS else []
+    if page.live or len(people) <= MOST_LINKS:
+        named += [(printable(who), page.link(who)) for who in people]
     width = max(len(name) for name, _ in named)
     rows = (f"  {name:<{width}}  {link}" for name, link in named)
     return "\n".join([f"The page is at {page.address.url}/ and each of these links lets its holder in:", *rows])

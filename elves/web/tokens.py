@@ -14,7 +14,7 @@ Kind = Literal["page", "feed", "answer"]
 
 class Tokens:
     def __init__(self, path: Path | None) -> None:
-        """The secret is kept at `path`, so that links outlast a restart. To delete it revokes them all."""
+        """The secret is kept at `path`, so that links outlast a restart. Deleting it revokes them all."""
         if path and not (path.exists() and path.stat().st_size):
             write_private(path, secrets.token_hex(32) + "\n")
         secret = path.read_bytes().strip() if path else secrets.token_bytes(32)
@@ -24,7 +24,10 @@ class Tokens:
         return self._signer.dumps(facts, salt=kind)
 
     def read(self, kind: Kind, token: str) -> list[Any] | None:
-        """The facts that it was made from, if it is genuine. An operator's has none, and a person's their id."""
+        """The facts that a token was made from, or None if it is not genuine.
+
+        The operator's page token has no facts, and a person's has their id.
+        """
         try:
             return list(self._signer.loads(token, salt=kind))
         except (BadData, UnicodeError):

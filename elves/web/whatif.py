@@ -1,11 +1,11 @@
-"""Policies that are solved to be looked at: as a map, and before and after a change of constraints."""
+"""Policies that are solved only for display: as a map, and before and after a change of constraints."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from elves.web.read_model import PersonView, ReadModel, Subject
+from elves.web.read_model import ReadModel, Subject
 from friday.decisions.closing import NEWS, ClosingModel
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import situation_of
@@ -30,13 +30,19 @@ _DAY = 1440
 
 
 class WhatIf:
-    """One person and one of their meetings, or else a typical one. It copies what it needs, to be used in a thread."""
+    """The policies of one person for one of their meetings, or else for a typical meeting.
+
+    It copies what it needs from the read model, so that it can be used in another thread.
+    """
 
     def __init__(self, read_model: ReadModel, who: str, subject: Subject | None) -> None:
-        self.who, self.profile = who, PersonView(**vars(read_model.profiles[who]))
-        noon, four = datetime(2000, 1, 1, 12, tzinfo=UTC), (who, "1", "2", "3")
+        self.who = who
+        self.person = replace(read_model.people[who])
+        noon = datetime(2000, 1, 1, 12, tzinfo=UTC)
+        four = (who, "1", "2", "3")
         self.booking = Booking(id="", title="A meeting of four", start=noon, timezone="UTC", minutes=60, attendees=four)
-        self.essential, self.slack = True, None
+        self.essential = True
+        self.slack = None
         if subject and subject.kind == "meeting":
             line = subject.opening
             facts = {key: line[key] for key in line.keys() & Booking.model_fields.keys()}
@@ -53,33 +59,38 @@ class WhatIf:
     def map(self, weights: dict[str, float], asked: bool) -> dict[str, Any]:
         """What Friday does at each minute and place, before it has made any delay. Raises ValueError."""
         settings = Settings(**self._settings.model_dump() | weights)
-        policy = self._meeting(self.profile.constraints, settings, self.essential)
+        policy = self._meeting_policy(self.person.constraints, settings, self.essential)
         stage_minutes = [each for each in policy.model.stage_minutes if each <= self.booking.patience]
         rows = []
         for place in SHOWN:
             state = State(-LEAD, place)
-            strategy, state = notation(list(policy.ahead(state))), policy.after(state, "ask") if asked else state
+            strategy = notation(list(policy.ahead(state)))
+            if asked:
+                state = policy.after(state, "ask")
             actions = [policy.best(replace(state, minute=minute)) for minute in stage_minutes[:-1]]
             rows.append({"place": place, "actions": actions, "strategy": strategy})
-        about = {"title": self.booking.title, "essential": self.essential, "learned": self.profile.beliefs.meetings}
+        about = {"title": self.booking.title, "essential": self.essential, "learned": self.person.beliefs.meetings}
         return about | {"minutes": stage_minutes, "rows": rows, "settings": settings.model_dump()}
 
     def preview(self, constraints: Sequence[str]) -> dict[str, Any]:
-        """What Friday would do differently, if its person stayed put and silent, and what it could not keep."""
-        changes, conflicts = [], []
-        cases = zip(self._cases(self.profile.constraints), self._cases(constraints), strict=True)
+        """What Friday would do differently, if its person stayed put and silent, and which constraints conflict."""
+        changes = []
+        conflicts = []
+        cases = zip(self._cases(self.person.constraints), self._cases(constraints), strict=True)
         for (case, before, start), (_, after, _) in cases:
-            if (was := _course(before, start)) != (now := _course(after, start)):
+            was = _plan_text(before, start)
+            now = _plan_text(after, start)
+            if was != now:
                 changes.append({"case": case, "before": was, "after": now})
             conflicts += [clash(after.conflict(start, loser)) for loser in after.at_risk(start)]
         return {"changes": changes, "conflicts": list(dict.fromkeys(conflicts))}
 
     @property
     def _settings(self) -> Settings:
-        return self.profile.beliefs.applied_to(self.profile.settings)
+        return self.person.beliefs.applied_to(self.person.settings)
 
-    def _meeting(self, constraints: Sequence[str], settings: Settings, essential: bool) -> DecisionPolicy[State]:
-        facts: dict[str, Any] = {"slack": self.slack, "constraints": constraints, "steps": self.profile.beliefs.steps}
+    def _meeting_policy(self, constraints: Sequence[str], settings: Settings, essential: bool) -> DecisionPolicy[State]:
+        facts: dict[str, Any] = {"slack": self.slack, "constraints": constraints, "steps": self.person.beliefs.steps}
         return policy_for(DelayModel(situation_of(self.who, self.booking, settings, essential=essential, **facts)))
 
     def _cases(self, constraints: Sequence[str]) -> Iterator[tuple[str, DecisionPolicy[Any], Any]]:
@@ -89,7 +100,8 @@ class WhatIf:
 
         settings = self._settings
         for essential in (self.essential, not self.essential):
-            policy, role = self._meeting(constraints, settings, essential), "Needed" if essential else "Optional"
+            policy = self._meeting_policy(constraints, settings, essential)
+            role = "Needed" if essential else "Optional"
             for place in SHOWN:
                 yield f"{role}, {PLACES[place]}", policy, State(-LEAD, place)
         bidding = VolunteeringModel(settings=settings, minutes=2 * _DAY, chance=PRIOR)
@@ -106,17 +118,18 @@ class WhatIf:
 
 
 def features() -> dict[str, dict[str, Any]]:
-    """For each decision, what its constraints can speak of."""
+    """For each decision, the features that its constraints can name."""
     return {
         decision: {name: {"kind": each.kind, "words": each.words} for name, each in vocabulary.items()}
         for decision, vocabulary in VOCABULARIES.items()
     }
 
 
-def _course(policy: DecisionPolicy[Any], start: Any) -> str:
+def _plan_text(policy: DecisionPolicy[Any], start: Any) -> str:
     def when(minute: float) -> str:
-        return f"{span(abs(minute))} {'before' if minute < 0 else 'after'}" if minute else "at the time"
+        if not minute:
+            return "at the time"
+        return f"{span(abs(minute))} {'before' if minute < 0 else 'after'}"
 
-    return (
-        ", then ".join(f"{intention(each.action)} ({when(each.minute)})" for each in policy.ahead(start)) or "nothing"
-    )
+    steps = [f"{intention(each.action)} ({when(each.minute)})" for each in policy.ahead(start)]
+    return ", then ".join(steps) or "nothing"

@@ -2,7 +2,7 @@
 
 import { button, empty, h } from "./dom.js";
 import { act } from "./server.js";
-import { day, desk, now, redraw, store } from "./store.js";
+import { day, now, panel, redraw, store } from "./store.js";
 import { moment } from "./time.js";
 import { capital } from "./words.js";
 
@@ -13,29 +13,31 @@ export function auctions() {
   const all = [...day().subjects.values()].filter((each) => each.kind === "auction").reverse();
   all.sort((one, other) => Boolean(one.outcome) - Boolean(other.outcome));
   if (!all.length) return h("section.card", empty("No auction has opened yet."));
-  const more = () => ((shown += AT_A_TIME), redraw());
+  const more = () => {
+    shown += AT_A_TIME;
+    redraw();
+  };
   return [all.slice(0, shown).map(auction), all.length > shown && button(`Show earlier ones (${all.length - shown})`, more)];
 }
 
 function auction({ opening, outcome, vacated, bids, capable }) {
   const { subject, title, role, leader, bidders } = opening;
-  const viewer = store.file || store.server.operator ? null : desk()?.who;
-  const leads = !outcome && desk()?.who === leader && store.position === null;
+  const viewer = store.file || store.server.operator ? null : panel()?.who;
+  const leads = !outcome && panel()?.who === leader && store.position === null;
   const say = (says, more) => act({ says, about: subject, ...more }, "Friday has been told.");
 
   function row(who) {
-    const [bid, isVisible] = [bids.get(who), [null, leader, who].includes(viewer)];
+    const bid = bids.get(who);
+    const isVisible = [null, leader, who].includes(viewer);
     const isCapable = bid?.capable ?? capable?.includes(who);
-    const doubt = isCapable === false ? "is not capable" : !bid?.willing && "has not said that they are willing";
-    const assign = () => (!doubt || confirm(`${who} ${doubt}. Assign it anyway?`)) && say("assign", { choice: who });
+    const doubt = doubtAbout(bid, isCapable);
+    const assign = () => {
+      if (!doubt || confirm(`${who} ${doubt}. Assign it anyway?`)) say("assign", { choice: who });
+    };
     return h("tr", { key: who, class: outcome?.winner === who && "winner" },
       h("th", { scope: "row" }, who),
-      h("td", isCapable === undefined ? "" : isCapable ? "Yes" : "No"),
-      h("td", !isVisible ? h("span.hint", "Private") : !bid ? h("span.hint", "No bid") : [
-        h("span.dot", { class: bid.willing ? "yes" : "no" }),
-        bid.willing ? "Willing" : "Unwilling",
-        bid.by === "agent" && h("span.hint", ", says their Friday"),
-      ]),
+      h("td", isCapable !== undefined && (isCapable ? "Yes" : "No")),
+      h("td", isVisible ? bidCell(bid) : h("span.hint", "Private")),
       leads && h("td", button("Assign", assign, { "aria-label": `Assign to ${who}` })));
   }
 
@@ -47,6 +49,21 @@ function auction({ opening, outcome, vacated, bids, capable }) {
       h("tbody", bidders.map(row))),
     leads && h("div.choices", button("Close on the best bid", () => say("close"), { class: "primary" })),
     !outcome && !leads && store.server.operator && !store.file && h("p.hint", `Choose ${leader} at the top to close or assign it.`));
+}
+
+/** Why the leader should confirm before assigning the role to this bidder, or null. */
+function doubtAbout(bid, isCapable) {
+  if (isCapable === false) return "is not capable";
+  return bid?.willing ? null : "has not said that they are willing";
+}
+
+function bidCell(bid) {
+  if (!bid) return h("span.hint", "No bid");
+  return [
+    h("span.dot", { class: bid.willing ? "yes" : "no" }),
+    bid.willing ? "Willing" : "Unwilling",
+    bid.by === "agent" && h("span.hint", ", says their Friday"),
+  ];
 }
 
 function standing(outcome, vacated) {

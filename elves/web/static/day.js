@@ -1,8 +1,8 @@
 // The log, folded into what the views show: meetings, auctions and lunches, and for each person who held control when.
 
 const KINDS = new Map([["scheduled", "meeting"], ["opened", "auction"], ["lunch", "lunch"]]);
-const GOES_ON = new Set(["wait", "ask", "delay", "attending"]);
-const TOLD = new Set(["notice", "announcement", "trouble"]);
+const NON_FINAL_ACTIONS = new Set(["wait", "ask", "delay", "attending"]);
+const NOTICE_EVENTS = new Set(["notice", "announcement", "trouble"]);
 
 const isTheSameAs = (line) => (other) => other.text === line.text && other.subject === line.subject;
 
@@ -37,7 +37,8 @@ export class Day {
   }
 
   #firstAt(time) {
-    let [low, high] = [0, this.count];
+    let low = 0;
+    let high = this.count;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.lines[middle].t < time) low = middle + 1;
@@ -79,19 +80,22 @@ export class Day {
     if (line.event === "began" || line.event === "outcome") release(subject, line.t, () => true);
   }
 
-  /** A real meeting that has been moved or changed is booked afresh, and the old booking is no news. */
+  /** A real meeting that has been moved or changed is booked afresh, so the old booking is no longer shown. */
   #unbook(person, subject) {
     person.meetings = person.meetings.filter((each) => each !== subject);
   }
 
   #followPerson(person, subject, line) {
     if (line.event === "location" && !line.presumed) person.location = line.location;
-    if (TOLD.has(line.event) && !subject?.outcome?.unbooked && !person.notices.slice(-3).some(isTheSameAs(line))) person.notices.push(line);
+    if (NOTICE_EVENTS.has(line.event) && !subject?.outcome?.unbooked) {
+      const isRepeat = person.notices.slice(-3).some(isTheSameAs(line));
+      if (!isRepeat) person.notices.push(line);
+    }
     if (!subject) return;
     if (line.event === "arrival" || line.event === "withdrawn") release(subject, line.t, (span) => span.who === line.agent);
     if (line.event === "undelivered") hold(person, subject, line, "friday", line.decision ?? "meeting");
     if (line.event !== "decision") return;
-    if (line.by === "user" || !GOES_ON.has(line.action)) {
+    if (line.by === "user" || !NON_FINAL_ACTIONS.has(line.action)) {
       release(subject, line.t, (span) => span.who === line.agent && span.decision === line.decision);
     } else if (line.why && (line.action === "ask" || !subject.held.has(`${line.decision} ${line.agent}`))) {
       hold(person, subject, line, line.action === "ask" ? "person" : "friday", line.decision);

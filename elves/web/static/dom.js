@@ -4,7 +4,10 @@
 /** h("button.primary", {onclick}, "Save"). Children may be nested in arrays, and false or null ones are left out. */
 export function h(selector, props, ...children) {
   const [tag, ...classes] = selector.split(".");
-  if (props?.constructor !== Object || props.tag) [props, children] = [{}, [props, ...children]];
+  if (props?.constructor !== Object || props.tag) {
+    children = [props, ...children];
+    props = {};
+  }
   const names = [...classes, props.class].filter(Boolean).join(" ");
   return { tag, props: { ...props, class: names || null }, children: present(children) };
 }
@@ -42,8 +45,9 @@ function update(child, node, key) {
   patch(child, node.children); // First, since a select can only take a value that it has an option for.
   for (const name of Object.keys({ ...before, ...node.props })) {
     const value = node.props[name];
-    if (name === "value" || name === "checked") child[name] !== value && (child[name] = value ?? "");
-    else if (name === "key" || value === before[name]) continue;
+    if (name === "value" || name === "checked") {
+      if (child[name] !== value) child[name] = value ?? "";
+    } else if (name === "key" || value === before[name]) continue;
     else if (name.startsWith("on")) child[name] = value;
     else if (name.startsWith("--")) child.style.setProperty(name, value);
     else if (value == null || (value === false && !name.startsWith("aria-"))) child.removeAttribute(name);
@@ -53,7 +57,8 @@ function update(child, node, key) {
 
 /** If the change removes the focused control, the card that held it takes the focus. */
 export function keepingFocus(change) {
-  const [focused, card] = [document.activeElement, document.activeElement?.closest(".card")];
+  const focused = document.activeElement;
+  const card = focused?.closest(".card");
   change();
   if (focused?.isConnected || !card?.isConnected) return;
   card.tabIndex = -1;
@@ -62,12 +67,12 @@ export function keepingFocus(change) {
 
 export const button = (label, onclick, props = {}) => h("button", { type: "button", onclick, ...props }, label);
 
-/** A labelled choice among [value, words] pairs. */
+/** A labelled choice among [value, text] pairs. */
 export function select(label, options, value, choose, props = {}) {
   const onchange = (event) => choose(event.target.value);
-  const items = options.map(([value, words]) => h("option", { key: value, value: String(value) }, words));
+  const items = options.map(([value, text]) => h("option", { key: value, value: String(value) }, text));
   return h("select", { "aria-label": label, value: String(value), onchange, ...props }, items);
 }
 
-export const field = (words, control) => h("label.field", h("span", words), control);
-export const empty = (...words) => h("p.empty", ...words);
+export const field = (text, control) => h("label.field", h("span", text), control);
+export const empty = (...text) => h("p.empty", ...text);

@@ -9,7 +9,8 @@ import { clock, date } from "./time.js";
 const PACES = [[60, "Real time"], [2, "Slow"], [0.4, "Watchable"], [0.1, "Fast"], [0, "Flat out"]];
 
 export function header() {
-  const [state, isOperator] = [store.server.clock, store.server.operator && !store.file];
+  const state = store.server.clock;
+  const isOperator = store.server.operator && !store.file;
   const hasBegun = day().count > 0;
   return h("header",
     h("div.brand", h("img", { src: "/static/icon.svg", alt: "" }), h("h1", "Friday"), h("span.hint", store.file?.name ?? day().heading.scenario)),
@@ -18,21 +19,31 @@ export function header() {
       isOperator && state && state.pace !== null && !state.finished && controls(state),
       isOperator && hasBegun && [
         !state?.finished && store.server.played.filter((who) => who !== store.as).map(reminder),
-        select("Person", [["", "Everyone"], ...day().heading.people.map((who) => [who, who])], store.as, lookAs),
+        select("Person", [["", "Everyone"], ...day().heading.people.map((who) => [who, who])], store.as, viewAs),
         button("Save scenario", saveScenario),
       ],
       !state?.live && opener()));
 }
 
+function status(state) {
+  if (store.position !== null) return "Looking back";
+  if (store.file) return "Saved log";
+  if (state?.finished) return "Finished";
+  if (store.connection !== "open" || state?.in_touch === false) return "Reconnecting";
+  if (state?.paused) return "Paused";
+  if (state?.slowed) return "Slowed for you";
+  return "Live";
+}
+
 function badge(state) {
-  const words = store.position !== null ? "Looking back"
-    : store.file ? "Saved log"
-    : state?.finished ? "Finished"
-    : store.connection !== "open" || state?.in_touch === false ? "Reconnecting"
-    : state?.paused ? "Paused"
-    : state?.slowed ? "Slowed for you"
-    : "Live";
-  return h("span.badge", { role: "status", class: words === "Live" && "open" }, words);
+  const text = status(state);
+  return h("span.badge", { role: "status", class: text === "Live" && "open" }, text);
+}
+
+function setPace(value) {
+  const pace = Number(value);
+  store.server.clock.pace = pace;
+  send("clock", { pace });
 }
 
 function controls({ paused, pace }) {
@@ -41,16 +52,16 @@ function controls({ paused, pace }) {
     h("div.joined",
       button(paused ? "Play" : "Pause", () => send("clock", { clock: paused ? "play" : "pause" }), { class: "primary play" }),
       button("Step", () => send("clock", { clock: "step" }), { title: "Run until the next thing happens" })),
-    select("Pace", paces, pace, (value) => send("clock", { pace: (store.server.clock.pace = Number(value)) })),
+    select("Pace", paces, pace, setPace),
   ];
 }
 
-const reminder = (who) => button(`You are ${who}`, () => lookAs(who), {
+const reminder = (who) => button(`You are ${who}`, () => viewAs(who), {
   key: who,
   title: `The simulation does nothing for ${who} until you hand them back`,
 });
 
-function lookAs(as) {
+function viewAs(as) {
   redraw({ as, server: { ...store.server, desk: null } });
   follow();
 }

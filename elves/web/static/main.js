@@ -7,7 +7,7 @@ import { policy } from "./policy.js";
 import { rules } from "./rules.js";
 import { scrubber } from "./saved.js";
 import { follow } from "./server.js";
-import { day, desk, drawWith, redraw, store } from "./store.js";
+import { day, drawWith, panel, redraw, store } from "./store.js";
 import { story } from "./story.js";
 import { useZone } from "./time.js";
 import { edges, timeline } from "./timeline.js";
@@ -19,7 +19,7 @@ function theDay() {
   return [timeline(hours), scrubber(), story(hours)];
 }
 
-const personal = (view) => () => desk() ? view() : h("section.card",
+const personal = (view) => () => panel() ? view() : h("section.card",
   empty(store.file ? "This needs a running Friday, and a saved log is open." : "Choose a person at the top of the page."));
 
 const TABS = {
@@ -34,8 +34,10 @@ function tabs() {
   const names = Object.keys(TABS);
   const onkeydown = (event) => {
     const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    const next = way && event.currentTarget.children[(names.indexOf(store.tab) + way + names.length) % names.length];
-    if (next) [next.focus(), next.click()];
+    if (!way) return;
+    const next = event.currentTarget.children[(names.indexOf(store.tab) + way + names.length) % names.length];
+    next.focus();
+    next.click();
   };
   return h("div.tabs", { role: "tablist", onkeydown }, names.map((tab) =>
     button(TABS[tab][0], () => redraw({ tab }), { role: "tab", "aria-selected": tab === store.tab, tabindex: tab === store.tab ? 0 : -1 })));
@@ -51,8 +53,8 @@ const WELCOMES = {
 
 function content() {
   if (!day().count) return h("main.welcome", h("h2", WELCOMES[store.connection][0]), h("p", WELCOMES[store.connection][1]));
-  return h("main.layout", { class: desk() && "personal" },
-    desk() && you(),
+  return h("main.layout", { class: panel() && "personal" },
+    panel() && you(),
     h("div.views", tabs(), h("div.panel", { key: store.tab, role: "tabpanel", "aria-label": TABS[store.tab][0] }, TABS[store.tab][1]())));
 }
 
@@ -78,7 +80,7 @@ document.addEventListener("visibilitychange", () => follow());
 enter();
 drawWith(() => {
   useZone(day().heading.timezone);
-  const waiting = desk()?.questions.length;
+  const waiting = panel()?.questions.length;
   document.title = waiting ? `(${waiting}) Friday` : "Friday";
   keepingFocus(() => patch(document.getElementById("page"), [header(), content(), message()]));
 });

@@ -2,7 +2,7 @@
 
 import { button, field, h, select } from "./dom.js";
 import { latest } from "./server.js";
-import { desk, redraw } from "./store.js";
+import { panel, redraw } from "./store.js";
 import { moment } from "./time.js";
 import { PLACES, capital, option, toneOf } from "./words.js";
 
@@ -19,11 +19,14 @@ const NOTCHES = 40;
 const view = { meeting: "", weights: {}, asked: false };
 const solved = latest("policy");
 
-const change = (changes) => (Object.assign(view, changes), redraw());
+function change(changes) {
+  Object.assign(view, changes);
+  redraw();
+}
 
 /** Which of the person's meetings to try things on, and the control that chooses it. */
 export function example() {
-  const meetings = desk().agenda.filter((each) => each.kind === "meeting");
+  const meetings = panel().agenda.filter((each) => each.kind === "meeting");
   const meeting = meetings.some((each) => each.subject === view.meeting) ? view.meeting : "";
   const choices = [["", "A meeting of four"], ...meetings.map((each) => [each.subject, `${each.title}, ${moment(each.start)}`])];
   return [meeting || null, select("Meeting", choices, meeting, (meeting) => change({ meeting }))];
@@ -31,7 +34,7 @@ export function example() {
 
 export function policy() {
   const [meeting, chooser] = example();
-  const { who, constraints } = desk();
+  const { who, constraints } = panel();
   const { answer, error, isFresh } = solved({ meeting, weights: view.weights, asked: view.asked }, who, constraints);
   const ask = (event) => change({ asked: event.target.checked });
   return h("section.card.policy", { "aria-busy": !isFresh },
@@ -59,19 +62,25 @@ function map({ minutes, rows }) {
   return [
     h("div.lanes.map",
       h("div.grid", { "aria-hidden": true },
-        tens.map((minute) => h("span.tick", place(minute), minute ? `${minute > 0 ? "+" : "−"}${Math.abs(minute)}` : "start"))),
+        tens.map((minute) => h("span.tick", place(minute), tickLabel(minute)))),
       rows.map(({ place: where, actions, strategy }) => h("div.lane", { key: where, role: "group", "aria-label": PLACES[where] },
         h("span.name", PLACES[where], h("code", { title: strategy }, strategy)),
         h("div.track", runs(actions, minutes).map(({ action, from, to }) => {
           const label = `${option(action)}, from minute ${from} to ${to}`;
-          const words = action === "wait" ? "" : action.replace("delay ", "+").replace("_", " ");
-          return h("span.cell", { class: toneOf(action), role: "img", title: label, "aria-label": label, ...place(from, to) }, h("span", words));
+          const text = action === "wait" ? "" : action.replace("delay ", "+").replace("_", " ");
+          return h("span.cell", { class: toneOf(action), role: "img", title: label, "aria-label": label, ...place(from, to) }, h("span", text));
         }))))),
     h("ul.legend", { "aria-label": "Key" },
       [...used].map((action) => h("li", h("span.cell", { class: toneOf(action) }), capital(option(action))))),
   ];
 }
 
+function tickLabel(minute) {
+  if (minute === 0) return "start";
+  return minute > 0 ? `+${minute}` : `−${-minute}`;
+}
+
+/** Joins neighbouring minutes that have the same action. */
 function runs(actions, minutes) {
   const found = [];
   for (const [index, action] of actions.entries()) {
@@ -82,10 +91,10 @@ function runs(actions, minutes) {
 }
 
 /** Each notch multiplies the weight by the same factor. */
-function slider([name, words, least, most], value) {
+function slider([name, text, least, most], value) {
   const factor = (most / least) ** (1 / NOTCHES);
   const move = (event) => change({ weights: { ...view.weights, [name]: Number((least * factor ** event.target.value).toPrecision(2)) } });
   const notch = Math.round(Math.log(Math.min(Math.max(value, least), most) / least) / Math.log(factor));
-  return field([words, " ", h("b", value)],
-    h("input", { type: "range", min: 0, max: NOTCHES, value: String(notch), "aria-label": words, "aria-valuetext": value, oninput: move }));
+  return field([text, " ", h("b", value)],
+    h("input", { type: "range", min: 0, max: NOTCHES, value: String(notch), "aria-label": text, "aria-valuetext": value, oninput: move }));
 }

@@ -3,7 +3,7 @@
 import { button, empty, field, h, select } from "./dom.js";
 import { example } from "./policy.js";
 import { act, latest, request } from "./server.js";
-import { desk, redraw, say, store } from "./store.js";
+import { panel, redraw, say, store } from "./store.js";
 import { capital, plain } from "./words.js";
 
 const ORDERS = [["=", "is"], ["!=", "is not"], ["<", "is below"], ["<=", "is at most"], [">", "is above"], [">=", "is at least"]];
@@ -12,12 +12,16 @@ const DECISIONS = { meeting: "Meetings", volunteering: "Volunteering", closing: 
 const blank = (who) => ({ who, dropped: [], text: "", mode: "forbid", decision: "meeting", feature: "action", op: "=", value: "" });
 let draft = blank();
 let features;
-const [previewed, inForce] = [latest("preview"), latest("preview")];
+const previewed = latest("preview");
+const inForce = latest("preview");
 
-const change = (changes) => (Object.assign(draft, changes), redraw());
+function change(changes) {
+  Object.assign(draft, changes);
+  redraw();
+}
 
 export function rules() {
-  const { who, constraints } = desk();
+  const { who, constraints } = panel();
   if (draft.who !== who) draft = blank(who);
   if (features === undefined) loadFeatures();
   const wanted = [...constraints.filter((text) => !draft.dropped.includes(text)), draft.text.trim()].filter(Boolean);
@@ -44,7 +48,12 @@ export function rules() {
 
 async function loadFeatures() {
   features = null;
-  features = await request("features").then((response) => response.json(), (error) => (say(error.message, true), null));
+  try {
+    const response = await request("features");
+    features = await response.json();
+  } catch (error) {
+    say(error.message, true);
+  }
   redraw();
 }
 
@@ -65,7 +74,9 @@ function builder() {
 
   function add() {
     const isShared = Object.values(features).filter((each) => draft.feature in each).length > 1;
-    const start = draft.text.trim() ? `${draft.text.trim()} and` : draft.mode + (isShared ? ` decision = ${draft.decision} and` : "");
+    let start = draft.mode;
+    if (draft.text.trim()) start = `${draft.text.trim()} and`;
+    else if (isShared) start += ` decision = ${draft.decision} and`;
     change({ text: `${start} ${draft.feature} ${draft.op} ${value}` });
   }
 
@@ -83,9 +94,12 @@ function builder() {
 
 function preview(constraints) {
   const [meeting, chooser] = example();
-  const { answer, error, isFresh } = previewed({ meeting, constraints }, desk().who, desk().constraints);
+  const { answer, error, isFresh } = previewed({ meeting, constraints }, panel().who, panel().constraints);
   const discard = () => change(blank(draft.who));
-  const save = async () => (await act({ constraints }, "Saved. Friday keeps to these rules from now on.")) && discard();
+  const save = async () => {
+    const isSaved = await act({ constraints }, "Saved. Friday keeps to these rules from now on.");
+    if (isSaved) discard();
+  };
   return h("section.card.preview", { "aria-label": "Preview", "aria-busy": !isFresh },
     h("div.bar", h("h2", "What would change"), chooser),
     h("div", { "aria-live": "polite" },

@@ -4,7 +4,7 @@ import { Day, numbered } from "./day.js";
 import { button, h } from "./dom.js";
 import { day, log, redraw, say, store } from "./store.js";
 import { moment } from "./time.js";
-import { lookAt } from "./timeline.js";
+import { centreOn } from "./timeline.js";
 
 const FORMAT = 1;
 const MOST_BYTES = 200_000_000;
@@ -28,23 +28,28 @@ async function open(file) {
 
 function show(file) {
   redraw({ file, position: null, selected: null, tab: "day", message: null });
-  lookAt(null);
+  centreOn(null);
 }
 
-function decode(bytes) {
-  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
-  return new TextDecoder(isBig ? "utf-16be" : bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : "utf-8").decode(bytes);
+function encodingOf(bytes) {
+  if (bytes[0] === 0xfe || bytes[0] === 0) return "utf-16be";
+  if (bytes[0] === 0xff || bytes[1] === 0) return "utf-16le";
+  return "utf-8";
 }
+
+const decode = (bytes) => new TextDecoder(encodingOf(bytes)).decode(bytes);
 
 function parse(text) {
-  const [rows, folded] = [text.split(/\r\n?|\n/), new Day([])];
+  const rows = text.split(/\r\n?|\n/);
+  const folded = new Day([]);
   let isCut = false;
   for (const [index, row] of rows.entries()) {
     if (!row.trim()) continue;
     try {
       const [line] = numbered([JSON.parse(row)], folded.count);
       if (!line.event || [line.time, line.start ?? line.time].some((time) => isNaN(Date.parse(time)))) throw new Error();
-      folded.upTo(folded.lines.push(line));
+      folded.lines.push(line);
+      folded.upTo(folded.lines.length);
     } catch {
       isCut = index > 0 && index === rows.length - 1;
       if (!isCut) throw new Error(`line ${index + 1} is not a line of a Friday log`);
@@ -60,7 +65,7 @@ export function scrubber() {
   const all = log().length;
   const scrub = (position) => {
     redraw({ position: position < all ? position : null });
-    lookAt(null);
+    centreOn(null);
   };
   return h("div.scrubber",
     h("input", {

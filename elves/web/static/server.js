@@ -3,7 +3,7 @@
 import { numbered } from "./day.js";
 import { redraw, say, store } from "./store.js";
 
-const SILENCE = 40_000; // The server speaks every 15 seconds.
+const SILENCE = 40_000; // Milliseconds before a silent stream is given up. The server pings every 15 seconds.
 
 const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
 const address = (route) => `/api/${route}${store.as ? `?as=${encodeURIComponent(store.as)}` : ""}`;
@@ -24,7 +24,7 @@ export async function request(route, body) {
 
 const refusal = (response) => response.json().then((body) => body.error, () => `The server said ${response.status}.`);
 
-/** Says how it went, and returns whether it was done. */
+/** Sends a request, tells the user how it went, and returns whether it succeeded. */
 export async function send(route, body, success) {
   try {
     await request(route, body);
@@ -37,13 +37,15 @@ export async function send(route, body, success) {
   }
 }
 
-export function act(deed, success, question) {
-  return send("deed", { deed, question, id: crypto.getRandomValues(new Uint32Array(3)).join("-") }, success);
+export function act(input, success, question) {
+  return send("deed", { deed: input, question, id: crypto.getRandomValues(new Uint32Array(3)).join("-") }, success);
 }
 
 /** For a view that asks as its inputs change: one request at a time, and the last inputs always get theirs. */
 export function latest(route) {
-  let [wanted, isBusy, last] = ["", false, {}];
+  let wanted = "";
+  let isBusy = false;
+  let last = {};
   async function catchUp() {
     isBusy = true;
     while (last.inputs !== wanted) {
@@ -71,13 +73,17 @@ export async function follow(fromTheStart = false) {
   following?.abort();
   if (fromTheStart) lastId = "";
   if (!store.token || document.hidden) return;
-  const mine = (following = new AbortController());
+  const mine = new AbortController();
+  following = mine;
   if (store.connection !== "open") redraw({ connection: "connecting" });
   for (let wait = 250; ; wait = Math.min(2 * wait, 4000)) {
     const status = await listen(mine.signal).catch(() => 0);
     if (mine.signal.aborted) return;
     if (status === 404 && store.as) store.as = "";
-    if (status === 401) return redraw({ connection: "refused", lines: [], server: {} });
+    if (status === 401) {
+      redraw({ connection: "refused", lines: [], server: {} });
+      return;
+    }
     if (store.connection === "open") wait = 250;
     redraw({ connection: "lost" });
     await pause(wait);

@@ -32,8 +32,8 @@ export function now() {
   return Math.max(day().time, isLive ? Date.parse(store.server.clock.now) : 0);
 }
 
-/** The person whose affairs can be acted on. A saved log has nobody. */
-export const desk = () => (store.file ? null : store.server.desk);
+/** The questions, agenda and settings of the person being viewed (`desk` on the wire). A saved log has none. */
+export const panel = () => (store.file ? null : store.server.desk);
 
 let draw = () => {};
 let isDue = false;
@@ -56,5 +56,8 @@ export function redraw(changes) {
 export function say(text, isTrouble = false) {
   const message = { text, isTrouble };
   redraw({ message });
-  if (!isTrouble) setTimeout(() => store.message === message && redraw({ message: null }), 4000);
+  if (isTrouble) return;
+  setTimeout(() => {
+    if (store.message === message) redraw({ message: null });
+  }, 4000);
 }

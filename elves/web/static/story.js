@@ -51,7 +51,8 @@ function why(line) {
 /** Utilities are large and close together, so a bar shows how far each falls short of the best. */
 function options(line) {
   const ranked = Object.entries(line.options).sort((one, other) => other[1] - one[1]);
-  const [best, worst] = [ranked[0]?.[1], ranked.at(-1)?.[1]];
+  const best = ranked[0]?.[1];
+  const worst = ranked.at(-1)?.[1];
   return h("table.options",
     h("thead", h("tr", h("th", "Option"), h("th.number", "Utility"), h("th", "Short of the best"))),
     h("tbody", ranked.map(([action, utility]) => h("tr",

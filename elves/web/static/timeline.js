@@ -1,20 +1,20 @@
 // A lane for each person: their meetings, their Friday's decisions, and who held control.
 
 import { button, h, select } from "./dom.js";
-import { day, desk, log, now, redraw, store } from "./store.js";
+import { day, log, now, panel, redraw, store } from "./store.js";
 import { explain } from "./story.js";
 import { HOUR, MINUTE, clock, date, hourOf, isoDate } from "./time.js";
 import { headline, signOf, toneOf } from "./words.js";
 
 const MOST_LANES = 40;
-const MARK_PIXELS = 15;
+const MARKER_PIXELS = 15;
 const WEEK = 7 * 24 * HOUR;
 const ZOOMS = [[1, "1 hour"], [3, "3 hours"], [24, "Day"]];
 const isNarrow = matchMedia("(max-width: 700px)");
 
 const view = { hours: isNarrow.matches ? 3 : 24, centre: null, filter: "" };
 
-export function lookAt(centre) {
+export function centreOn(centre) {
   view.centre = centre;
   redraw();
 }
@@ -27,7 +27,8 @@ export function edges() {
     const from = hourOf(centre, 0) + (Math.floor((centre - hourOf(centre, 0)) / third) - 1) * third;
     return [from, from + 3 * third];
   }
-  const [midnight, next] = [hourOf(centre, 0), hourOf(centre, 24)];
+  const midnight = hourOf(centre, 0);
+  const next = hourOf(centre, 24);
   const meetings = [...day().subjects.values()].filter((each) => each.kind === "meeting").flatMap(extent);
   const times = [now(), ...meetings, ...day().between(midnight, next).filter(headline).map((line) => line.t)];
   const hours = times.filter((time) => midnight <= time && time < next).map((time) => (time - midnight) / HOUR);
@@ -45,16 +46,16 @@ export function timeline([from, to]) {
   const decisions = day().between(from, to).filter((line) => line.event === "decision");
   const everyone = day().heading.people;
   const people = everyone.filter((who) => who.toLowerCase().includes(view.filter.toLowerCase()));
-  if (people.length > MOST_LANES && desk()) closestFirst(people, desk().who);
+  if (people.length > MOST_LANES && panel()) closestFirst(people, panel().who);
   const byPerson = Map.groupBy(decisions, (line) => line.agent);
   const marked = people.slice(0, MOST_LANES).flatMap((who) => byPerson.get(who) ?? []);
   const tabStop = marked.find((line) => line.n === store.selected) ?? marked[0];
-  const gap = ((to - from) * MARK_PIXELS) / (document.querySelector(".timeline .track")?.clientWidth || 0.6 * innerWidth);
+  const gap = ((to - from) * MARKER_PIXELS) / (document.querySelector(".timeline .track")?.clientWidth || 0.6 * innerWidth);
   const longest = Math.max(...people.slice(0, MOST_LANES).map((who) => who.length));
   const frame = { from, to, place, tabStop, gap };
   return h("section.card.timeline", { "aria-label": "Timeline" },
     toolbar(from, to, everyone.length > MOST_LANES),
-    h("div.lanes", { onkeydown: rove, "--letters": longest },
+    h("div.lanes", { onkeydown: moveFocus, "--letters": longest },
       h("div.grid", { "aria-hidden": true },
         ticks(from, to).map((time) => h("span.tick", { key: time, ...place(time) }, clock(time))),
         from <= now() && now() < to && h("span.now", place(now()))),
@@ -65,32 +66,41 @@ export function timeline([from, to]) {
 
 function closestFirst(people, me) {
   const colleagues = new Set(day().person(me).meetings.flatMap((each) => each.opening.attendees));
-  const rank = (who) => (who === me ? 0 : colleagues.has(who) ? 1 : 2);
+  const rank = (who) => {
+    if (who === me) return 0;
+    return colleagues.has(who) ? 1 : 2;
+  };
   people.sort((one, other) => rank(one) - rank(other));
 }
 
 function toolbar(from, to, isCrowded) {
-  const move = (way) => () => lookAt((from + to) / 2 + way * (view.hours < 24 ? view.hours * HOUR * (2 / 3) : 24 * HOUR));
+  const move = (way) => () => centreOn((from + to) / 2 + way * (view.hours < 24 ? view.hours * HOUR * (2 / 3) : 24 * HOUR));
   const zoom = (hours) => {
     const chosen = day().lines[store.selected]?.t;
     view.hours = Number(hours);
-    lookAt(from <= chosen && chosen < to ? chosen : view.centre);
+    centreOn(from <= chosen && chosen < to ? chosen : view.centre);
   };
-  const find = (event) => ((view.filter = event.target.value), redraw());
+  const find = (event) => {
+    view.filter = event.target.value;
+    redraw();
+  };
   return h("div.bar",
     h("h2", date((from + to) / 2)),
     isCrowded && h("input", { type: "search", "aria-label": "Find a person", placeholder: "Find", value: view.filter, oninput: find }),
     log().at(-1).t - log()[0].t > WEEK && datePicker((from + to) / 2),
     h("div.joined",
       button("‹", move(-1), { "aria-label": "Earlier" }),
-      button("Now", () => lookAt(null), { "aria-pressed": view.centre === null }),
+      button("Now", () => centreOn(null), { "aria-pressed": view.centre === null }),
       button("›", move(1), { "aria-label": "Later" })),
     select("Zoom", ZOOMS, view.hours, zoom));
 }
 
 function datePicker(time) {
-  const [first, last] = [log()[0], log().at(-1)];
-  const onchange = ({ target }) => target.value && target.validity.valid && lookAt(Date.parse(`${target.value}T12:00${first.time.slice(-6)}`));
+  const first = log()[0];
+  const last = log().at(-1);
+  const onchange = ({ target }) => {
+    if (target.value && target.validity.valid) centreOn(Date.parse(`${target.value}T12:00${first.time.slice(-6)}`));
+  };
   return h("input", { type: "date", "aria-label": "Date", min: isoDate(first.t), max: isoDate(last.t), value: isoDate(time), onchange });
 }
 
@@ -106,7 +116,7 @@ function lane(who, decisions, { from, to, place, tabStop, gap }) {
   const control = person.control.filter((span) => Math.min(span.to, now()) > from && span.from < to);
   const times = spaced(decisions.map((line) => line.t), gap, Math.min(to, now()));
   return h("div.lane", { key: who, role: "group", "aria-label": who },
-    h("span.name", { title: who, class: who === desk()?.who && "mine" }, who),
+    h("span.name", { title: who, class: who === panel()?.who && "mine" }, who),
     h("div.track",
       meetings.map((meeting) => block(meeting, place)),
       control.map((span) => h("span.control", {
@@ -115,18 +125,23 @@ function lane(who, decisions, { from, to, place, tabStop, gap }) {
         title: `${span.line.title}: ${span.holder === "person" ? `${who} has the question` : "Friday has control"}`,
         ...place(span.from, Math.min(span.to, now())),
       })),
-      decisions.map((line, index) => mark(line, place(times[index]), line === tabStop))));
+      decisions.map((line, index) => marker(line, place(times[index]), line === tabStop))));
 }
 
-/** Marks that would cover each other are set side by side, in order, and none past the end. */
+/** Markers that would cover each other are set side by side, in order, and none past the end. */
 function spaced(times, gap, end) {
   let last = -Infinity;
-  return times.map((time, index) => (last = Math.min(Math.max(time, last + gap), end - gap * (times.length - 1 - index))));
+  return times.map((time, index) => {
+    const latest = end - gap * (times.length - 1 - index);
+    last = Math.min(Math.max(time, last + gap), latest);
+    return last;
+  });
 }
 
 function block(meeting, place) {
   const { title, subject } = meeting.opening;
-  const [start, isCancelled] = [meeting.began ?? meeting.start, meeting.outcome?.status === "cancelled"];
+  const start = meeting.began ?? meeting.start;
+  const isCancelled = meeting.outcome?.status === "cancelled";
   const late = meeting.start > meeting.booked ? `, delayed from ${clock(meeting.booked)}` : "";
   const about = { key: subject, title: `${title}, ${clock(meeting.start)}${late}${isCancelled ? ", cancelled" : ""}` };
   return [
@@ -135,7 +150,7 @@ function block(meeting, place) {
   ];
 }
 
-function mark(line, position, isTabStop) {
+function marker(line, position, isTabStop) {
   const label = `${clock(line.t)} ${line.title}: ${headline(line)}`;
   return button(signOf(line.action), (event) => explain(line, event), {
     key: line.n,
@@ -149,14 +164,15 @@ function mark(line, position, isTabStop) {
 }
 
 /** The timeline is one stop for Tab. Left and right go through the decisions, and up and down to other lanes. */
-function rove(event) {
-  const marks = [...event.currentTarget.querySelectorAll(".mark")];
-  const [at, isElsewhere] = [marks.indexOf(event.target), (each) => each.parentNode !== event.target.parentNode];
+function moveFocus(event) {
+  const markers = [...event.currentTarget.querySelectorAll(".mark")];
+  const at = markers.indexOf(event.target);
+  const isElsewhere = (each) => each.parentNode !== event.target.parentNode;
   const next = {
-    ArrowLeft: marks[at - 1],
-    ArrowRight: marks[at + 1],
-    ArrowUp: marks.slice(0, at).findLast(isElsewhere),
-    ArrowDown: marks.slice(at).find(isElsewhere),
+    ArrowLeft: markers[at - 1],
+    ArrowRight: markers[at + 1],
+    ArrowUp: markers.slice(0, at).findLast(isElsewhere),
+    ArrowDown: markers.slice(at).find(isElsewhere),
   }[event.key];
   if (!next) return;
   event.preventDefault();
@@ -168,7 +184,7 @@ function legend() {
   const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"], ["cancel", "cancels"],
     ["bid", "bids"], ["close", "closes"], ["wait", "waits"]];
   return h("ul.legend", { "aria-label": "Key" },
-    signs.map(([action, words]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), words)),
+    signs.map(([action, text]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), text)),
     h("li", h("span.mark.yes.theirs", "✓"), "the person’s own word"),
     h("li", h("span.control.friday"), "Friday has control"),
     h("li", h("span.control.person"), "the person has"),

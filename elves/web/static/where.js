@@ -2,7 +2,7 @@
 
 import { field, h, select } from "./dom.js";
 import { send } from "./server.js";
-import { day, desk, redraw, store } from "./store.js";
+import { day, panel, redraw, store } from "./store.js";
 import { PLACES } from "./words.js";
 
 const LEVELS = [["nothing", "Nothing"], ["in_or_out", "In or out"], ["place", "The place"]];
@@ -15,16 +15,19 @@ const found = (names) => names.filter((who) => who.toLowerCase().includes(filter
 export function where() {
   const seesAll = store.file || store.server.operator;
   const { people } = day().heading;
-  const find = (event) => ((filter = event.target.value), redraw());
+  const find = (event) => {
+    filter = event.target.value;
+    redraw();
+  };
   return [
     people.length > MOST_SHOWN && h("div.bar",
       h("p.hint", `${people.length} people, of whom up to ${MOST_SHOWN} are shown.`),
       h("input", { type: "search", "aria-label": "Find a person", placeholder: "Find", value: filter, oninput: find })),
-    desk() && h("section.card", { "aria-label": "Location board" },
-      h("h2", seesAll ? `As ${desk().who} sees it` : "Where everyone is"),
+    panel() && h("section.card", { "aria-label": "Location board" },
+      h("h2", seesAll ? `As ${panel().who} sees it` : "Where everyone is"),
       store.position !== null && h("p.hint", "This board stays in the present."),
       board(found(Object.keys(store.server.board)).map((who) => [who, store.server.board[who]]))),
-    desk() && sharing(desk()),
+    panel() && sharing(panel()),
     seesAll && h("section.card", { "aria-label": "All-seeing board" },
       h("h2", "Where everyone is"),
       h("p.hint", "As the log has it, whatever they share."),
@@ -39,8 +42,8 @@ function board(places) {
 
 function sharing({ who, sharing }) {
   const choose = (changes) => {
-    desk().sharing = { ...sharing, ...changes };
-    send("sharing", desk().sharing, "Saved.");
+    panel().sharing = { ...sharing, ...changes };
+    send("sharing", panel().sharing, "Saved.");
   };
   const except = (other, level) => {
     const rest = Object.entries(sharing.people).filter(([name]) => name !== other);

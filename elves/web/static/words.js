@@ -41,14 +41,14 @@ export const toneOf = (action, willing) => (willing === false || action === "bid
 /** An option, such as `delay 15`, as a thing to do. */
 export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1 min").replace(/^(not )?attending/, "say $&");
 
-export function deedOf(line) {
+export function actionText(line) {
   const bid = line.action === "bid" && (line.willing ? "willing" : "unwilling");
   const channel = { desk: "at the desk", phone: "by phone" }[line.channel];
   const winner = line.winner && `to ${line.winner}`;
   return [about(line.action)[0], line.minutes && `${line.minutes} min`, bid, line.dish, channel, winner].filter(Boolean).join(" ");
 }
 
-export const doerOf = (line) => (line.by === "user" ? line.agent : `${line.agent}’s Friday`);
+export const actorOf = (line) => (line.by === "user" ? line.agent : `${line.agent}’s Friday`);
 
 const OUTCOMES = new Map([
   ["cancelled", () => "is cancelled"],
@@ -59,11 +59,12 @@ const OUTCOMES = new Map([
 
 function punctuality({ subject, minutes_late }) {
   const meeting = day().subjects.get(subject);
-  return minutes_late ? `${minutes_late} min late` : meeting?.start > meeting?.booked ? "at its new time" : "on time";
+  if (minutes_late) return `${minutes_late} min late`;
+  return meeting?.start > meeting?.booked ? "at its new time" : "on time";
 }
 
 const EVENTS = new Map([
-  ["decision", (line) => `${doerOf(line)} ${deedOf(line)}`],
+  ["decision", (line) => `${actorOf(line)} ${actionText(line)}`],
   ["arrival", (line) => line.strategy && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min late` : ""}`],
   ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],

@@ -1,29 +1,30 @@
-// Being one of the people: their questions, their place, and what they can say about each thing on their agenda.
+// The panel of the person being viewed: their questions, their place, and what they can say about each thing on their agenda.
 
 import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
-import { day, desk, redraw, store } from "./store.js";
+import { day, panel, redraw, store } from "./store.js";
 import { moment, span } from "./time.js";
 import { PLACES, capital, headline } from "./words.js";
 
 const MINUTES = [5, 10, 15, 20, 30, 45, 60].map((minutes) => [minutes, `${minutes} min`]);
 const MOST_ITEMS = 8;
-const chosen = new Map(); // minutes, by subject and deed
+const chosen = new Map(); // minutes, by kind of reply and subject
 
 export function you() {
-  const { who, questions, agenda } = desk();
-  const [time, isOver] = [Date.parse(store.server.clock?.now), store.server.clock?.finished];
+  const { who, questions, agenda } = panel();
+  const time = Date.parse(store.server.clock?.now);
+  const isOver = store.server.clock?.finished;
   const notices = day().person(who).notices.slice(-4).reverse();
   return h("aside.card.you", { "aria-label": "You" },
     h("div.bar", h("h2", who), !isOver && role()),
     store.position !== null && h("p.hint", `This panel stays in the present, ${moment(time)}.`),
-    store.server.clock?.live && h("p.hint", desk().shadow
+    store.server.clock?.live && h("p.hint", panel().shadow
       ? "In shadow mode Friday tells you what it would have done, and changes nothing for others."
       : "Friday acts for you."),
     h("div.questions", { "aria-live": "polite" }, questions.map((each) => question(each, time))),
     isOver ? empty("The run is over.") : [
       h("h3", "Where you are"),
-      whereabouts(),
+      locationButtons(),
       h("h3", "Coming up"),
       agenda.length ? agenda.slice(0, MOST_ITEMS).map((each) => item(each, time)) : empty("Nothing yet."),
     ],
@@ -32,12 +33,12 @@ export function you() {
       h("ul.plain.notices", notices.map((line) =>
         h("li", { key: line.n }, h("time", moment(line.t, time)), " ", line.title && h("b", line.title, ": "), line.text))),
     ],
-    desk().feed && h("p.hint", h("a", { href: desk().feed }, "Your calendar feed"), ". Copy its link, and keep it private."),
-    store.server.operator && h("p.hint", h("a", { href: desk().link, target: "_blank" }, `Open the page as ${who} sees it`)));
+    panel().feed && h("p.hint", h("a", { href: panel().feed }, "Your calendar feed"), ". Copy its link, and keep it private."),
+    store.server.operator && h("p.hint", h("a", { href: panel().link, target: "_blank" }, `Open the page as ${who} sees it`)));
 }
 
 function role() {
-  const { who, played, shadow } = desk();
+  const { who, played, shadow } = panel();
   if (store.server.clock?.live) {
     return button(shadow ? "Switch Friday on" : "Back to shadow mode", () => act({ shadow: !shadow }), { class: shadow && "primary" });
   }
@@ -47,10 +48,10 @@ function role() {
   });
 }
 
-function whereabouts() {
+function locationButtons() {
   return h("div.choices", { role: "group", "aria-label": "Where you are" },
     ["room", "office", "department", "away", "out_of_town", "unknown"].map((place) =>
-      button(PLACES[place], () => act({ goes: place }), { "aria-pressed": desk().location === place })));
+      button(PLACES[place], () => act({ goes: place }), { "aria-pressed": panel().location === place })));
 }
 
 function question(asked, time) {
@@ -70,18 +71,20 @@ function item(entry, time) {
     ? h("div.choices", button("Give up the role", () => say("withdraw")))
     : !entry.closed && decision && ANSWERS[decision](say, { ...entry, choices: Object.keys(entry.menu) });
   const note = entry.closed ? "It has begun." : "You lead this auction. It is under Auctions.";
-  const last = day().subjects.get(entry.subject)?.said.get(desk().who);
+  const last = day().subjects.get(entry.subject)?.said.get(panel().who);
   return h("details.item", { key: entry.subject },
     h("summary", h("span", entry.title), h("time", moment(entry.start, time))),
     last && h("p.said", h("time", moment(last.t, time)), " ", headline(last)),
     body || h("p.hint", note));
 }
 
-function withMinutes(words, label, key, send) {
+function withMinutes(text, label, key, send) {
   const minutes = chosen.get(key) ?? 10;
-  return h("div.joined",
-    button(words, () => send({ minutes })),
-    select(label, MINUTES, minutes, (value) => (chosen.set(key, Number(value)), redraw())));
+  const choose = (value) => {
+    chosen.set(key, Number(value));
+    redraw();
+  };
+  return h("div.joined", button(text, () => send({ minutes })), select(label, MINUTES, minutes, choose));
 }
 
 const ANSWERS = {

@@ -33,8 +33,8 @@ MORNING = scenario(
 @pytest.fixture
 def serve(tmp_path):
     def start(*options, port=0):
-        words = "run", write(tmp_path, MORNING), "--web", port, "--paused", "--log", tmp_path / "log.jsonl"
-        return stack.enter_context(served(tmp_path, *words, "--seconds-per-minute", 0.001, *options))
+        arguments = "run", write(tmp_path, MORNING), "--web", port, "--paused", "--log", tmp_path / "log.jsonl"
+        return stack.enter_context(served(tmp_path, *arguments, "--seconds-per-minute", 0.001, *options))
 
     with ExitStack() as stack:
         yield start

@@ -59,7 +59,8 @@ def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serv
 def test_a_rule_is_previewed_and_saved_and_the_decision_that_it_changes_says_so(site, browse):
     page = browse(site.links["ben"])
     tab(page, "Rules")
-    rule, preview = page.get_by_label("New rule"), page.get_by_role("region", name="Preview")
+    rule = page.get_by_label("New rule")
+    preview = page.get_by_role("region", name="Preview")
     rule.fill("forbid acton = delay")
     expect(preview).to_contain_text("did you mean 'action'")
     expect(preview.get_by_role("button", name="Save")).to_be_disabled()
@@ -93,16 +94,17 @@ def test_a_question_keeps_up_with_its_meeting_and_no_decision_hides_another(site
     start = site.logged("decision", agent="ben", action="delay")[-1]["start"][11:16]
     expect(page.get_by_role("region", name="Question about Group meeting")).to_contain_text(f"now starts at {start}")
     press(page.get_by_role("region", name="Question about Group meeting"), "I’ll be on time")
-    stage_minutes = page.get_by_role("group", name="ben").get_by_role("button")
-    expect(stage_minutes.last).to_have_accessible_name(re.compile("ben says attending"))
-    for mark in stage_minutes.all():
-        mark.click(timeout=10_000)
-        expect(mark).to_have_attribute("aria-pressed", "true")
+    markers = page.get_by_role("group", name="ben").get_by_role("button")
+    expect(markers.last).to_have_accessible_name(re.compile("ben says attending"))
+    for marker in markers.all():
+        marker.click(timeout=10_000)
+        expect(marker).to_have_attribute("aria-pressed", "true")
 
 
 def test_one_person_cannot_see_or_act_for_another(site, browse):
     site.step_until("decision", agent="ben", action="delay")
-    ben, chen = browse(site.links["ben"]), browse(site.links["chen"])
+    ben = browse(site.links["ben"])
+    chen = browse(site.links["chen"])
     chen.get_by_role("group", name="ben").get_by_role("button", name="delays").click()
     expect(chen.get_by_role("region", name="Why")).to_contain_text("The reasons are private to ben")
     expect(chen.get_by_role("group", name="ben").get_by_role("button", name="asks")).to_have_count(0)
@@ -122,7 +124,8 @@ def test_one_person_cannot_see_or_act_for_another(site, browse):
     as_ben = """async () => (await fetch("/api/deed?as=ben", {
         method: "POST", body: '{"deed": {"goes": "room"}}', headers: {Authorization: "Bearer " + sessionStorage.token}
     })).status"""
-    assert (chen.evaluate(as_ben), ben.evaluate(as_ben)) == (403, 200)
+    assert chen.evaluate(as_ben) == 403
+    assert ben.evaluate(as_ben) == 200
     expect(browse(site.url).get_by_role("main")).to_contain_text("Open your link")
     expect(browse(site.links["ben"][:-3]).get_by_role("main")).to_contain_text("This link is not valid")
 
@@ -209,7 +212,8 @@ def test_a_saved_log_opens_with_no_token_and_can_be_scrubbed(site, browse, tmp_p
         page.get_by_label("Open a log").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
     succeeds("run", "hasty-time-out", "--in-process", "--log", tmp_path / "saved.jsonl")
-    page, log = browse(site.url), text(tmp_path / "saved.jsonl")
+    page = browse(site.url)
+    log = text(tmp_path / "saved.jsonl")
     story = page.get_by_role("region", name="Story")
     for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
         choose(encoding, log.replace("\n", "\r\n").encode(encoding))

@@ -22,11 +22,14 @@ def test_nothing_private_is_had_without_the_right_token(site):
     assert site.url.startswith("http://127.0.0.1:")
     for path in ("/", "/healthz"):
         response = site.get(None, path)
-        assert (response.status_code, "ben" in response.text) == (200, False)
+        assert response.status_code == 200
+        assert "ben" not in response.text
     for path in ("/api/events", "/api/features", "/api/scenario"):
-        assert site.get(None, path).status_code == site.get(None, path, Authorization="Bearer W10.x").status_code == 401
+        assert site.get(None, path).status_code == 401
+        assert site.get(None, path, Authorization="Bearer W10.x").status_code == 401
     assert site.do(None, goes="room").status_code == 401
-    assert site.get("chen", "/api/events?as=ben").status_code == site.get("chen", "/api/scenario").status_code == 403
+    assert site.get("chen", "/api/events?as=ben").status_code == 403
+    assert site.get("chen", "/api/scenario").status_code == 403
     for route in ("deed?as=ben", "sharing?as=ben", "policy?as=ben", "preview?as=ben", "clock"):
         assert site.post("chen", route, {}).status_code == 403
     assert refusal(site.do("chen", says="close", about="talk")) == (403, "Only the auction's leader may do that.")
@@ -66,7 +69,8 @@ def test_an_answer_counts_once_and_only_in_time(site):
     site.do("ana", says="close", about="talk")
     site.watch("chen", lambda state: not state["desk"]["questions"])
     status, cause = refusal(site.do("chen", chens["id"], says="bid", about="talk"))
-    assert (status, cause.startswith("Too late")) == (409, True)
+    assert status == 409
+    assert cause.startswith("Too late")
 
 
 def test_a_stream_resumes_where_it_broke_off(site):
@@ -77,7 +81,7 @@ def test_a_stream_resumes_where_it_broke_off(site):
     assert next(site.events("ben", **{"Last-Event-ID": "another:3"}))["event"] == "reset"
 
 
-def test_nobody_sees_anothers_whereabouts_questions_or_reasons():
+def test_nobody_sees_anothers_location_questions_or_reasons():
     read_model = ReadModel("")
     for line in replay("research-week"):
         read_model.add(json.dumps(line))
@@ -92,18 +96,19 @@ def test_nobody_sees_anothers_whereabouts_questions_or_reasons():
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_whatever_is_done_whenever_it_replays_to_the_same_log(seed, tmp_path):
-    dice, log = random.Random(seed), tmp_path / "log.jsonl"
+    draw = random.Random(seed)
+    log = tmp_path / "log.jsonl"
     options = "--web", 0, "--in-process", "--seed", seed, "--seconds-per-minute", 0.002, "--paused", "--log", log
     with served(tmp_path, "run", "research-week", *options) as site:
         for _ in range(25):
-            site.post("operator", "clock", {"clock": dice.choice(["play", "step", "pause"])})
-            who = dice.choice(["ana", "ben", "chen"])
-            deeds = [{"goes": dice.choice(["room", "away"])}, {"constraints": ["forbid action = ask"]}]
+            site.post("operator", "clock", {"clock": draw.choice(["play", "step", "pause"])})
+            who = draw.choice(["ana", "ben", "chen"])
+            inputs = [{"goes": draw.choice(["room", "away"])}, {"constraints": ["forbid action = ask"]}]
             for entry in site.watch(who, lambda state: "desk" in state)[1]["desk"]["agenda"]:
-                deeds.append(
-                    {"says": dice.choice(["delay", "not_attending", "bid"]), "minutes": 5, "about": entry["subject"]}
+                inputs.append(
+                    {"says": draw.choice(["delay", "not_attending", "bid"]), "minutes": 5, "about": entry["subject"]}
                 )
-            site.do(who, **dice.choice(deeds))
+            site.do(who, **draw.choice(inputs))
             site.do(who, plays=False)
         site.finish()
         (tmp_path / "recorded.yaml").write_text(site.get("operator", "/api/scenario").text)
@@ -113,9 +118,12 @@ def test_whatever_is_done_whenever_it_replays_to_the_same_log(seed, tmp_path):
 
 
 def test_a_bad_address_a_port_in_use_and_a_missing_extra_are_named(friday, monkeypatch):
-    assert friday("run", "--web", "nowhere")[::2] == (2, "the page's address is HOST:PORT or PORT, not 'nowhere'\n")
+    code, _, err = friday("run", "--web", "nowhere")
+    assert code == 2
+    assert err == "the page's address is HOST:PORT or PORT, not 'nowhere'\n"
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        code, _, trouble = friday("run", "--web", taken.getsockname()[1])
-    assert (code, "in use" in trouble) == (1, True)
+        code, _, err = friday("run", "--web", taken.getsockname()[1])
+    assert code == 1
+    assert "in use" in err
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     assert "friday-elves[web]" in friday("run", "--web", 0)[2]
