@@ -27,5 +27,6 @@ missed = 0
 for name in chosen:
     for figure in BENCHMARKS[name]():
         print(figure, flush=True)
-        missed += not figure.met
-sys.exit(bool(missed))
+        if not figure.met:
+            missed += 1
+sys.exit(1 if missed else 0)

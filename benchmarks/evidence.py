@@ -13,7 +13,8 @@ from benchmarks.measure import FRIDAY, Figure
 def compare() -> Iterator[Figure]:
     seconds, figures = _timed("compare", "seven-months", "--seeds", "10", "--seed", "11")
     policies = figures["policies"]
-    mdp, timeout = policies["mdp"], policies["timeout"]
+    mdp = policies["mdp"]
+    timeout = policies["timeout"]
     leads = (
         each["against_mdp"]["regret_ci"][0] for name, each in policies.items() if name not in ("mdp", "clairvoyant")
     )
@@ -29,7 +30,7 @@ def paper() -> Iterator[Figure]:
         yield Figure("the paper's figures and tables", _timed("paper", "--out", folder)[0], "s", at_most=300)
 
 
-def _timed(*words: str) -> tuple[float, Any]:
+def _timed(*arguments: str) -> tuple[float, Any]:
     began = time.perf_counter()
-    printed = subprocess.run([FRIDAY, *words, "--json"], stdout=subprocess.PIPE, check=True).stdout
+    printed = subprocess.run([FRIDAY, *arguments, "--json"], stdout=subprocess.PIPE, check=True).stdout
     return time.perf_counter() - began, json.loads(printed)

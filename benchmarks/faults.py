@@ -26,8 +26,8 @@ def stress() -> Iterator[Figure]:
 
 
 def _batch(first: int) -> Any:
-    """A broken promise is reported on stderr, with the command that replays it."""
-    words = [FRIDAY, "stress", "--json", f"--seed={first}", f"--seeds={BATCH}"]
-    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    """Runs one batch of seeds. A broken invariant is reported on stderr, with the command that replays it."""
+    command = [FRIDAY, "stress", "--json", f"--seed={first}", f"--seeds={BATCH}"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     print(done.stderr, end="")
     return json.loads(done.stdout)

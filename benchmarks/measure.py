@@ -23,14 +23,19 @@ class Figure:
 
     @property
     def met(self) -> bool:
-        return (self.at_most is None or self.measured <= self.at_most) and self.measured >= (self.at_least or 0)
+        low_enough = self.at_most is None or self.measured <= self.at_most
+        high_enough = self.measured >= (self.at_least or 0)
+        return low_enough and high_enough
 
     def __str__(self) -> str:
         text = f"{self.name:<64}{self.measured:>10,.2f} {self.unit:<4}"
         target = self.at_least if self.at_most is None else self.at_most
         if target is not None:
             text += f" {'at least' if self.at_most is None else 'at most'} {target:g}"
-            text += (f" ({self.measured / target:.2f} of it)" if target else "") + "  MISSED" * (not self.met)
+            if target:
+                text += f" ({self.measured / target:.2f} of it)"
+            if not self.met:
+                text += "  MISSED"
         return text.rstrip()
 
 
@@ -41,17 +46,19 @@ class Usage:
     """The peak resident memory of each process, by its command line."""
 
 
-def run(words: Sequence[str], watch_memory: bool = False) -> Usage:
-    usage, began = Usage(), time.perf_counter()
-    with subprocess.Popen([FRIDAY, *words, "--quiet"], stdout=subprocess.DEVNULL) as process:
+def run(arguments: Sequence[str], watch_memory: bool = False) -> Usage:
+    usage = Usage()
+    began = time.perf_counter()
+    with subprocess.Popen([FRIDAY, *arguments, "--quiet"], stdout=subprocess.DEVNULL) as process:
         while watch_memory and process.poll() is None:
             with suppress(psutil.Error):
                 parent = psutil.Process(process.pid)
                 for each in (parent, *parent.children()):
-                    name, size = " ".join(each.cmdline()), each.memory_info().rss / 1e6
+                    name = " ".join(each.cmdline())
+                    size = each.memory_info().rss / 1e6
                     usage.megabytes[name] = max(usage.megabytes.get(name, 0), size)
             time.sleep(0.2)
     usage.seconds = time.perf_counter() - began
     if process.returncode:
-        raise RuntimeError(f"friday {' '.join(words)} failed with exit {process.returncode}")
+        raise RuntimeError(f"friday {' '.join(arguments)} failed with exit {process.returncode}")
     return usage

@@ -22,16 +22,18 @@ def policy() -> Iterator[Figure]:
             solve(mdp)
             times.append(1000 * (perf_counter() - began))
         default = step == Settings().step_minutes
-        name = f"build and solve a policy of {mdp.states:,} states" + " (the default)" * default
+        name = f"build and solve a policy of {mdp.states:,} states"
+        if default:
+            name += " (the default)"
         yield Figure(name, median(times), "ms", at_most=25 if default else None)
 
 
 def runs() -> Iterator[Figure]:
-    for name, words, budget in (
+    for name, arguments, budget in (
         ("research-week over the embedded broker", ["run", "research-week"], 30),
         ("seven-months in process", ["run", "seven-months", "--in-process"], 22.5),
     ):
-        yield Figure(name, median(run(words).seconds for _ in range(3)), "s", at_most=budget)
+        yield Figure(name, median(run(arguments).seconds for _ in range(3)), "s", at_most=budget)
 
 
 def memory() -> Iterator[Figure]:

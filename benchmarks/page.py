@@ -24,8 +24,8 @@ def page() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "months.jsonl"
         subprocess.run([FRIDAY, *MONTHS, "--in-process", "--log", log], stdout=subprocess.DEVNULL, check=True)
-        words = FRIDAY, *MONTHS, "--web", "0", "--processes", "1", "--paused"
-        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
+        command = FRIDAY, *MONTHS, "--web", "0", "--processes", "1", "--paused"
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 assert server.stdout
                 link = next(found[0] for line in server.stdout if (found := re.search(r"http\S+#\S+", line)))
@@ -76,7 +76,7 @@ async def _fill(client: httpx.AsyncClient, stalled: socket.socket, headers: dict
 
 
 async def _delays(client: httpx.AsyncClient, tab: Page) -> list[float]:
-    """One page is Chromium's, timed until it has drawn. The rest are its streams, timed until the line arrives."""
+    """The seconds from each input until every page shows it. One page is Chromium, and the rest are bare streams."""
 
     async def listen(heard: asyncio.Queue[None]) -> None:
         async with client.stream("GET", "/api/events") as stream:
@@ -84,7 +84,8 @@ async def _delays(client: httpx.AsyncClient, tab: Page) -> list[float]:
                 if b'"event": "location", "agent": "ben"' in chunk[-2000:]:
                     heard.put_nowait(None)
 
-    queues, delays = [asyncio.Queue[None]() for _ in range(PAGES - 1)], []
+    queues = [asyncio.Queue[None]() for _ in range(PAGES - 1)]
+    delays = []
     listeners = [asyncio.create_task(listen(each)) for each in queues]
     await asyncio.sleep(10)  # They catch up with the log so far.
     await client.post("/api/deed?as=ben", json={"deed": {"goes": "office"}})

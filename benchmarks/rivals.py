@@ -57,7 +57,8 @@ class Listing:
 def rivals() -> Iterator[Figure]:
     for label, situation, target in SIZES:
         model = DelayModel(situation)
-        mdp, start = build(model), model.cell(State(-LEAD, "away"))
+        mdp = build(model)
+        start = model.cell(State(-LEAD, "away"))
         value = max(solve(mdp).options(start).values())
         listing = Listing(_for_rivals(unroll(mdp, describe(model), start, whole=True)), len(model.stage_minutes))
 
@@ -165,7 +166,8 @@ def _storm(listing: Listing) -> dict[str, Callable[[], Solver]]:
 def _mdpsolver(listing: Listing) -> dict[str, Callable[[], Solver]]:
     import mdpsolver
 
-    rows, spans = list(listing.rows()), list(pairwise(listing.bounds))
+    rows = list(listing.rows())
+    spans = list(pairwise(listing.bounds))
     rewards = [listing.process.graph.reward[first:last].tolist() for first, last in spans]
     columns, chances = ([[row[part] for row in rows[first:last]] for first, last in spans] for part in (0, 1))
 
@@ -189,7 +191,7 @@ def _mdpsolver(listing: Listing) -> dict[str, Callable[[], Solver]]:
         return work
 
     return {
-        f"{algorithm}, {update}{', in parallel' * parallel}": partial(prepare, algorithm, update, parallel)
+        f"{algorithm}, {update}{', in parallel' if parallel else ''}": partial(prepare, algorithm, update, parallel)
         for algorithm in ("vi", "mpi")
         for update, parallel in (("gs", False), ("standard", False), ("standard", True))
     }

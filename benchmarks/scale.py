@@ -21,7 +21,9 @@ BARE_PAYLOAD = b"x" * 300
 
 
 def scale() -> Iterator[Figure]:
-    seconds, megabytes, messages = {}, {}, {}
+    seconds = {}
+    megabytes = {}
+    messages = {}
     with (
         tempfile.TemporaryDirectory() as scratch,
         local_mosquitto(Path(scratch), more="sys_interval 1\nmax_queued_messages 0") as (broker, _),
@@ -32,14 +34,16 @@ def scale() -> Iterator[Figure]:
             before = asyncio.run(_delivered(broker))
             usage = run(["run", str(path), "--broker", str(broker)], watch_memory=True)
             messages[people] = asyncio.run(_delivered(broker)) - before
-            seconds[people], megabytes[people] = usage.seconds, sum(usage.megabytes.values())
+            seconds[people] = usage.seconds
+            megabytes[people] = sum(usage.megabytes.values())
             yield Figure(f"a day of {people:,} people, in {messages[people]:,} messages", usage.seconds, "s")
             yield Figure("  and the memory of all its processes but the broker", megabytes[people], "MB")
         bare = median(asyncio.run(_bare_rate(broker)) for _ in range(3))
     yield Figure("time for each person, 1,000 against 100", seconds[1000] / seconds[100] / 10, "×", at_most=1.5)
     yield Figure("memory for each person, 1,000 against 100", megabytes[1000] / megabytes[100] / 10, "×", at_most=1.5)
     yield Figure("messages delivered by bare aiomqtt", bare, "/s")
-    yield Figure("messages delivered on the campus, start to exit", rate := messages[1000] / seconds[1000], "/s")
+    rate = messages[1000] / seconds[1000]
+    yield Figure("messages delivered on the campus, start to exit", rate, "/s")
     yield Figure("the campus against bare aiomqtt", rate / bare, "×", at_least=0.5)
 
 
@@ -48,7 +52,7 @@ def _client(broker: BrokerAddress) -> aiomqtt.Client:
 
 
 async def _delivered(broker: BrokerAddress) -> int:
-    """By the broker's own count, which it renews every second."""
+    """The messages delivered so far, by the broker's own count, which it renews every second."""
     await asyncio.sleep(2.5)
     async with _client(broker) as client:
         await client.subscribe("$SYS/broker/publish/messages/sent")

@@ -11,7 +11,8 @@ from elves.api import Delay, Entity, Exponential, ExponentialWait, Problem, best
 
 def strategies() -> Iterator[Figure]:
     """The better an entity, the slower, so that none can be ruled out and strategies are long."""
-    draw, times = Random(1), []
+    draw = Random(1)
+    times = []
     for _ in range(31):
         qualities = sorted(draw.uniform(5, 30) for _ in range(25))
         rates = sorted((draw.uniform(0.1, 1) ** 2 for _ in range(25)), reverse=True)

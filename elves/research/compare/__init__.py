@@ -1,1 +1,1 @@
-"""Friday against the alternatives: the same lives under each policy, scored by what happened."""
+"""Friday against the alternatives: the same simulated people under each policy, scored by what happened."""

@@ -12,11 +12,15 @@ COLOURS = {FRIDAY: "#1f6f8b", UNTAUGHT: "#8fbccb", "timeout": "#c8743a"}
 
 
 def chart(comparison: Comparison, path: Path) -> None:
-    is_long = len(comparison.by_month(CLAIRVOYANT)) > 2 and bool(COLOURS.keys() & comparison.results.keys())
-    figure, (bars, *rest) = panels(1 + is_long, size=(11 if is_long else 7, 4.2))
-    _bars(bars, comparison)
-    for axes in rest:
-        _months(axes, comparison)
+    spans_months = len(comparison.by_month(CLAIRVOYANT)) > 2
+    has_curves = any(name in comparison.results for name in COLOURS)
+    if spans_months and has_curves:
+        figure, (bars, months) = panels(2, size=(11, 4.2))
+        _bars(bars, comparison)
+        _months(months, comparison)
+    else:
+        figure, [bars] = panels(1, size=(7, 4.2))
+        _bars(bars, comparison)
     about = f"{comparison.scenario.name}, {len(comparison.seeds)} seeds, simulated people; with 95% intervals"
     figure.suptitle("; ".join((about, *comparison.conditions)), fontsize=9, color="0.4", parse_math=False, wrap=True)
     save(figure, path)
@@ -41,7 +45,8 @@ def _bars(axes: Any, comparison: Comparison) -> None:
 def _months(axes: Any, comparison: Comparison) -> None:
     for name in (each for each in reversed(COLOURS) if each in comparison.results):
         months = comparison.by_month(name)
-        means, margins = [each.mean for each in months.values()], [each.margin or 0 for each in months.values()]
+        means = [each.mean for each in months.values()]
+        margins = [each.margin or 0 for each in months.values()]
         axes.errorbar(range(len(months)), means, margins, marker="o", color=COLOURS[name], label=name)
         axes.set_xticks(range(len(months)), [f"{date.fromisoformat(month + '-01'):%b}" for month in months])
     axes.set(ylabel="regret in each month", ylim=(0, None))

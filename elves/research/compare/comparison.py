@@ -1,4 +1,4 @@
-"""What the runs come to: each policy's figures, with their 95% intervals over seeds."""
+"""The results of a comparison: each policy's figures, with their 95% intervals over seeds."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ MEASURES = "regret", "waiting", "asks", "delays", "catastrophes"
 class Estimate(NamedTuple):
     mean: float
     margin: float | None
-    """One seed gives none."""
+    """Half the width of the 95% interval, or None if there is only one seed."""
 
     @staticmethod
     def of(values: Sequence[float]) -> "Estimate":
@@ -40,7 +40,7 @@ class Comparison:
     scenario: Scenario
     seeds: range
     results: Mapping[str, Sequence[Result]]
-    """By policy, and then in the order of the seeds. The clairvoyant is always among them."""
+    """Each policy's results, in the order of the seeds. The clairvoyant is always among them."""
     tuned: TimeoutSetting | None = None
     conditions: tuple[str, ...] = ()
 
@@ -48,7 +48,7 @@ class Comparison:
         return Estimate.of(self._values(policy, measure))
 
     def against_friday(self, policy: str, measure: str) -> Estimate:
-        """The difference is taken seed by seed, so the luck of the lives cancels out."""
+        """How far a policy's measure exceeds Friday's. Runs are paired by seed, so the people's luck cancels out."""
         pairs = zip(self._values(policy, measure), self._values(FRIDAY, measure), strict=True)
         return Estimate.of([theirs - ours for theirs, ours in pairs])
 
@@ -69,7 +69,7 @@ class Comparison:
             "meetings": len(self.scenario.bookings),
             "seeds": list(self.seeds),
             "conditions": self.conditions,
-            "tuned": self.tuned and self.tuned._asdict(),
+            "tuned": self.tuned._asdict() if self.tuned else None,
             "policies": {name: self._figures(name) for name in self.results},
         }
 
@@ -88,14 +88,13 @@ class Comparison:
     def _values(self, policy: str, measure: str) -> list[float]:
         if measure == "regret":
             return self._regrets(policy, list(self.scenario.bookings))
+        if measure == "waiting":
+            return [each.waiting for each in self.results[policy]]
         counted = CATASTROPHES if measure == "catastrophes" else (measure,)
-        return [
-            each.waiting if measure == "waiting" else sum(each.counts[name] for name in counted)
-            for each in self.results[policy]
-        ]
+        return [sum(each.counts[name] for name in counted) for each in self.results[policy]]
 
     def _regrets(self, policy: str, subjects: Sequence[str]) -> list[float]:
-        """A meeting that was never settled is worth nothing."""
+        """The mean regret over these meetings, for each seed. A meeting that was never settled is worth nothing."""
         return [
             fmean(best.utilities.get(subject, 0) - real.utilities.get(subject, 0) for subject in subjects)
             for best, real in zip(self.results[CLAIRVOYANT], self.results[policy], strict=True)

@@ -10,7 +10,7 @@ from elves.formats.scenario.model import Character, Scenario
 
 
 def until(scenario: Scenario, end: datetime) -> Scenario:
-    """Only what is planned to start before this time."""
+    """The scenario with only what is planned to start before this time."""
     bookings = {id: each for id, each in scenario.bookings.items() if each.start < end}
     calls = {id: each for id, each in scenario.calls.items() if each.meeting in bookings}
     lunches = {id: each for id, each in scenario.lunches.items() if each.start < end}
@@ -34,11 +34,12 @@ def first_weeks(scenario: Scenario, weeks: int) -> Scenario:
 
 
 def slower_answers(scenario: Scenario, factor: float) -> Scenario:
-    """Each person's mean time to answer is so many times what their Friday starts out believing, or more."""
+    """Each person's mean time to answer becomes at least `factor` times what their Friday first believes."""
     median = factor / exp(ANSWER_SPREAD**2 / 2)
 
     def slower(character: Character) -> dict[str, float]:
-        habits, belief = character.habits, character.settings
+        habits = character.habits
+        belief = character.settings
         assert habits
         return {
             "desk_answer": max(habits.desk_answer, median * belief.desk_answer_minutes),

@@ -1,4 +1,4 @@
-"""What a Friday has learned: by a point in a scenario, or in a journal; and that in figures that people can read."""
+"""What a Friday has learned, taken from a replayed scenario or from a journal, as figures that people can read."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -22,13 +22,14 @@ from team.keeper import Keeper
 
 
 def memory_at(scenario: Scenario, user: str, time: datetime) -> Memory:
-    """Replays what comes before, if that is enough to learn from."""
+    """A Friday's memory at this time. The earlier meetings are replayed if there are enough to learn from."""
     earlier = until(scenario, time)
     meetings = sum(user in each.attendees for each in earlier.bookings.values())
     if meetings < RENEWALS[0] or not scenario.people[user].settings.learns:
         return Memory(Keeper(user))
-    stays = tuple(each for each in earlier.switches if each.on or each.at < time)  # A guest forgets on leaving.
-    _, agents = score(replace(earlier, switches=stays))
+    # A guest's Friday forgets on leaving, so later departures are left out.
+    switches = tuple(each for each in earlier.switches if each.on or each.at < time)
+    _, agents = score(replace(earlier, switches=switches))
     return next(each.state for each in agents if isinstance(each, Friday) and each.user == user)
 
 
@@ -45,11 +46,14 @@ def memory_in(state: StateDirectory, user: str) -> Memory:
 
 
 def learned_figures(memory: Memory) -> dict[str, Any]:
-    """Each belief, as it was at first and as it is."""
-    beliefs, at_first = memory.beliefs, memory.preferences.settings
-    now, keys = beliefs.applied_to(at_first), (f"{query}_answer_minutes" for query in get_args(QuestionKind))
+    """Each belief, as it was at first and as it is now."""
+    beliefs = memory.beliefs
+    at_first = memory.preferences.settings
+    now = beliefs.applied_to(at_first)
+    keys = [f"{kind}_answer_minutes" for kind in get_args(QuestionKind)]
     figures = {key: (getattr(at_first, key), getattr(now, key)) for key in keys}
-    before, after = _punctuality(()), _punctuality(beliefs.steps)
+    before = _punctuality(())
+    after = _punctuality(beliefs.steps)
     figures |= {key: (before[key], after[key]) for key in before}
     figures["willing"] = willingness(0, 0), willingness(memory.role_history.willing, memory.role_history.unwilling)
     return {"meetings": beliefs.meetings} | {key: {"at_first": a, "now": b} for key, (a, b) in figures.items()}

@@ -13,12 +13,17 @@ class TimeoutSetting(NamedTuple):
     wait: int
 
     def __str__(self) -> str:
-        when = f"{abs(self.ask_before)} min {'after' if self.ask_before < 0 else 'before'}" if self.ask_before else "at"
+        if self.ask_before > 0:
+            when = f"{self.ask_before} min before"
+        elif self.ask_before < 0:
+            when = f"{-self.ask_before} min after"
+        else:
+            when = "at"
         return f"asks {when} the start and waits {self.wait} min"
 
 
 def read_timing(text: str) -> TimeoutSetting:
-    """`5,5`. Raises BadInputError."""
+    """Reads the value of --timeout, such as `5,5`. Raises BadInputError."""
     try:
         ask_before, wait = map(int, text.split(","))
         PolicyChoice(ask_before=ask_before, wait=wait)
@@ -32,10 +37,13 @@ class Contender(NamedTuple):
     about: str
     policy: PolicyName
     learns: bool = False
-    """Whichever leans on Friday's model gets Friday's learning too."""
+    """A policy that uses Friday's model gets Friday's learning too."""
 
 
-FRIDAY, UNTAUGHT, TUNED, CLAIRVOYANT = "mdp", "mdp-untaught", "tuned-timeout", "clairvoyant"
+FRIDAY = "mdp"
+UNTAUGHT = "mdp-untaught"
+TUNED = "tuned-timeout"
+CLAIRVOYANT = "clairvoyant"
 
 POLICIES = {
     FRIDAY: Contender("Friday", "mdp", learns=True),
@@ -52,7 +60,7 @@ USUAL = [name for name in POLICIES if name != UNTAUGHT]
 
 FIVE_AND_FIVE = TimeoutSetting(5, 5)
 TUNED_ON_SEVEN_MONTHS = TimeoutSetting(0, 0)
-"""What `friday run` uses, since one short run cannot be tuned on."""
+"""The tuned time-out that `friday run` uses, since one short run is too little to tune on."""
 
 
 def policy_named(text: str) -> str:
@@ -69,7 +77,8 @@ def under(scenario: Scenario, name: str, tuned: TimeoutSetting = TUNED_ON_SEVEN_
     """The same scenario, with everyone's Friday following this policy."""
     if name == FRIDAY:
         return scenario
-    contender, timing = POLICIES[name], tuned if name == TUNED else FIVE_AND_FIVE
+    contender = POLICIES[name]
+    timing = tuned if name == TUNED else FIVE_AND_FIVE
     policy_choice = PolicyChoice(policy=contender.policy, ask_before=timing.ask_before, wait=timing.wait)
     people = {
         who: replace(
@@ -79,4 +88,4 @@ def under(scenario: Scenario, name: str, tuned: TimeoutSetting = TUNED_ON_SEVEN_
         )
         for who, each in scenario.people.items()
     }
-    return replace(scenario, people=people, policy=name + f" ({timing})" * (name == TUNED))
+    return replace(scenario, people=people, policy=f"{name} ({timing})" if name == TUNED else name)

@@ -17,33 +17,34 @@ from team.timing import MINUTE, whole
 
 CATASTROPHES = "needless_cancellations", "endless_delays", "unwilling_presenters"
 MOST_DELAYS = 3
-"""More than these, by anyone, are a catastrophe."""
+"""A meeting with more delays than this, whoever made them, counts as a catastrophe."""
 
 _DAY = 1440 * MINUTE
 
 
 @dataclass
 class Result:
-    """Of one policy on one seed."""
+    """The score of one policy on one seed."""
 
     utilities: dict[str, float] = field(default_factory=dict)
-    """By meeting."""
+    """The utility of each meeting, by its id."""
     counts: Counter[str] = field(default_factory=Counter)
     waiting: float = 0
-    """Person-minutes."""
+    """The time that people spent waiting, in person-minutes."""
 
 
 class Scorer:
     def __init__(self, people: Mapping[str, Person], weights: Settings) -> None:
-        self.people, self.weights = people, weights
+        self.people = people
+        self.weights = weights
         self.result = Result()
         self._moves: dict[str, list[tuple[datetime, Located]]] = defaultdict(list)
         self._posted: dict[str, list[Rescheduling]] = defaultdict(list)
         self._questions: dict[str, list[Channel]] = defaultdict(list)
         self._called_off: set[str] = set()
-        """By a Friday, of its own accord."""
+        """The meetings that a Friday proposed to cancel of its own accord."""
 
-    def overhear(self, now: datetime, envelope: Envelope) -> None:
+    def observe(self, now: datetime, envelope: Envelope) -> None:
         match envelope.message:
             case Located() as located:  # Of all places only the room counts, and no sensor mistakes that.
                 self._moves[name_in(envelope.sender)].append((whole(now), located))
@@ -57,12 +58,13 @@ class Scorer:
                 self._score(whole(now), meeting)
             case Settle(activity=Auction(winner=str(winner)) as auction):
                 bid = auction.bids.get(winner)
-                drafted = bid and bid.willing and bid.by == "agent"
+                drafted = bid is not None and bid.willing and bid.by == "agent"
                 unwilling = drafted and not self.people[winner].is_willing(auction.call.subject)
-                self.result.counts.update(presenters=1, unwilling_presenters=bool(unwilling))
+                self.result.counts.update(presenters=1, unwilling_presenters=int(unwilling))
 
     def _score(self, now: datetime, meeting: Meeting) -> None:
-        booking, result = meeting.booking, self.result
+        booking = meeting.booking
+        result = self.result
         delays = [Rescheduling(each.at, each.start, is_delay=True) for each in meeting.delays]
         course = Course(
             booking,
@@ -83,19 +85,22 @@ class Scorer:
         )
 
     def _needless(self, now: datetime, meeting: Meeting) -> bool:
-        """A Friday's own word ended it, though all whom it needed would have come before patience ran out."""
-        on_their_word = [who for who in meeting.absent if meeting.said[who].by == "user"]
-        given_up = meeting.lacks and not meeting.would_lack(on_their_word)
+        """Whether a Friday ended the meeting on its own, though everyone needed would have come before the deadline."""
+        absent_by_choice = [who for who in meeting.absent if meeting.said[who].by == "user"]
+        given_up = meeting.lacks and not meeting.would_lack(absent_by_choice)
         if meeting.booking.cancelled or not (given_up or meeting.booking.id in self._called_off):
             return False
         arrivals = {who: self.people[who].comes_at(now, meeting) for who in meeting.booking.attendees}
         return not meeting.would_lack([who for who, at in arrivals.items() if not at or at > meeting.deadline])
 
     def _stays(self, who: str, now: datetime, booking: Booking) -> list[Spell]:
-        stays, until = [], now
+        """The spells that a person spent in the meeting's room, latest first."""
+        stays = []
+        until = now
         for since, located in reversed(self._moves[who]):
             if located.location == "room" and located.subject in (None, booking.id):
                 stays.append((since, until))
-            if (until := since) < booking.start - _DAY:
+            until = since
+            if since < booking.start - _DAY:
                 break
         return stays

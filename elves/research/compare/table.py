@@ -11,7 +11,8 @@ from elves.research.compare.scorer import CATASTROPHES
 
 
 def show(comparison: Comparison) -> None:
-    console, seeds = Console(highlight=False, markup=False, emoji=False), comparison.seeds
+    seeds = comparison.seeds
+    console = Console(highlight=False, markup=False, emoji=False)
     console.width = max(console.width, 100)
     which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
     heading = f"{comparison.scenario.name}: {len(comparison.scenario.bookings):,} meetings, {which}"
@@ -24,10 +25,10 @@ def show(comparison: Comparison) -> None:
         paired = FRIDAY in comparison.results and name not in (FRIDAY, CLAIRVOYANT)
         table.add_row(
             name,
-            _spelt(comparison.estimate(name, "regret"), 1),
-            _spelt(comparison.against_friday(name, "regret"), 1) if paired else "",
-            *(_spelt(comparison.estimate(name, measure), 0) for measure in ("waiting", "asks", "delays")),
-            _spelt(comparison.estimate(name, "catastrophes"), 1),
+            _formatted(comparison.estimate(name, "regret"), 1),
+            _formatted(comparison.against_friday(name, "regret"), 1) if paired else "",
+            *(_formatted(comparison.estimate(name, measure), 0) for measure in ("waiting", "asks", "delays")),
+            _formatted(comparison.estimate(name, "catastrophes"), 1),
             style="bold" if name == FRIDAY else None,
         )
     console.print(table)
@@ -42,5 +43,5 @@ def show(comparison: Comparison) -> None:
             console.print(f"{name}, in all: {', '.join(found)}.", style="dim")
 
 
-def _spelt(estimate: Estimate, digits: int) -> str:
+def _formatted(estimate: Estimate, digits: int) -> str:
     return f"{estimate.mean:z,.{digits}f}" + (f" ± {estimate.margin:,.{digits}f}" if estimate.margin else "")

@@ -1,4 +1,4 @@
-"""One run, scored; and many, on every core."""
+"""Scores one run, or many in parallel."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -30,37 +30,37 @@ TrialRunner = Callable[[Sequence[Trial]], list[Result]]
 def score(
     scenario: Scenario, readers: Sequence[Reader] = (), listener: Callable[[datetime, Envelope], None] | None = None
 ) -> tuple[Result, list[Agent]]:
-    """Also returns the agents, as the run left them."""
-    clock, everyone = assemble(scenario, RunOptions(in_process=True), EventLog(readers))
-    runners = [each for each in everyone if isinstance(each, AgentRunner)]
+    """Runs a scenario in process. Returns its score, and the agents as the run left them."""
+    clock, hosted = assemble(scenario, RunOptions(in_process=True), EventLog(readers))
+    runners = [each for each in hosted if isinstance(each, AgentRunner)]
     agents = [each.agent for each in runners]
     scorer = Scorer({each.character.id: each for each in agents if isinstance(each, Person)}, scenario.settings)
 
-    def both(now: datetime, envelope: Envelope) -> None:
-        scorer.overhear(now, envelope)
+    def observe(now: datetime, envelope: Envelope) -> None:
+        scorer.observe(now, envelope)
         if listener:
             listener(now, envelope)
 
-    run_rounds(clock, runners, both)
+    run_rounds(clock, runners, observe)
     return scorer.result, agents
 
 
 @contextmanager
 def trial_runner(scenario: Scenario, jobs: int, done: Callable[[], None]) -> Iterator[TrialRunner]:
-    """Yields a function that runs trials in so many processes, and calls `done` after each."""
+    """Yields a function that runs trials in `jobs` processes, and calls `done` after each."""
     if jobs == 1:
-        yield lambda trials: _gathered((_run(scenario, each) for each in trials), done)
+        yield lambda trials: _collect((_run(scenario, each) for each in trials), done)
         return
-    with workers(jobs, _settle_in, scenario) as pool:
-        yield lambda trials: _gathered(pool.map(_work, trials), done)
+    with workers(jobs, _start_worker, scenario) as pool:
+        yield lambda trials: _collect(pool.map(_work, trials), done)
 
 
-def _gathered(results: Iterator[Result], done: Callable[[], None]) -> list[Result]:
-    gathered = []
+def _collect(results: Iterator[Result], done: Callable[[], None]) -> list[Result]:
+    collected = []
     for each in results:
-        gathered.append(each)
+        collected.append(each)
         done()
-    return gathered
+    return collected
 
 
 def _run(scenario: Scenario, trial: Trial) -> Result:
@@ -68,10 +68,10 @@ def _run(scenario: Scenario, trial: Trial) -> Result:
 
 
 _scenario: Scenario
-"""A worker's."""
+"""The scenario that this worker process runs."""
 
 
-def _settle_in(scenario: Scenario) -> None:
+def _start_worker(scenario: Scenario) -> None:
     global _scenario
     _scenario = scenario
 

@@ -6,25 +6,28 @@ from elves.research.compare.policies import TUNED, TimeoutSetting
 from elves.research.compare.trial import Trial, TrialRunner
 
 ASKS = (30, 15, 10, 5, 3, 2, 1, 0, -2, -5)
-"""Minutes before the start."""
+"""The times to ask that are tried, in minutes before the start."""
 ACTS = (-15, -5, -2, -1, 0, 1, 2, 5, 10)
-"""Minutes after it."""
+"""The times to act alone that are tried, in minutes after the start."""
 USUAL_TRIES = 9
 
 
 def tuning_seeds(compared: int) -> range:
-    """One for each five that are compared. They are below zero, where --seed does not reach."""
+    """One tuning seed for every five seeds that are compared. They are negative, which --seed cannot be."""
     return range(-1, -1 - max(compared // 5, 1), -1)
 
 
 def tune(run: TrialRunner, seeds: range) -> TimeoutSetting:
     """Climb the grid of when to ask and when to act, until no neighbour scores better."""
     scores: dict[tuple[int, int], float] = {}
-    best, here = (ASKS.index(2), ACTS.index(0)), None
+    best = ASKS.index(2), ACTS.index(0)
+    here = None
     while best != here:
-        ask, act = here = best
+        here = best
+        ask, act = here
         around = (ask, act), (ask - 1, act), (ask + 1, act), (ask, act - 1), (ask, act + 1)
-        fresh = {each: timing for each in around if each not in scores and (timing := _timing(*each))}
+        untried = {each: _timing(*each) for each in around if each not in scores}
+        fresh = {each: timing for each, timing in untried.items() if timing}
         results = iter(run([Trial(TUNED, seed, timing) for timing in fresh.values() for seed in seeds]))
         scores |= {each: fmean(sum(next(results).utilities.values()) for _ in seeds) for each in fresh}
         best = max(scores, key=scores.__getitem__)

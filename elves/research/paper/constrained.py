@@ -34,10 +34,11 @@ STEPS = 5, 4, 3, 2
 def figure_15(orderings: int = 5) -> Exhibit:
     orders = [Random(seed).sample(CONSTRAINTS, len(CONSTRAINTS)) for seed in range(orderings)]
     figure, (a, b) = panels(2)
-    left, times = [], []
+    left = []
+    times = []
     for step in STEPS:
         model = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=False, time_of_day=12 * 60))
-        sizes, seconds = np.mean([_adding(model, order) for order in orders], axis=0).T
+        sizes, seconds = np.mean([_measure_each_prefix(model, order) for order in orders], axis=0).T
         a.plot(sizes, marker=".", label=f"{model.build().states:,} states")
         b.plot(1000 * seconds, marker=".")
         left.append(sizes[-1] / sizes[0])
@@ -68,17 +69,25 @@ def figure_15(orderings: int = 5) -> Exhibit:
     return Exhibit("Figure 15", "Constraints and the space of strategies", parameters, checks, svg(figure))
 
 
-def _adding(model: DelayModel, order: Sequence[str]) -> list[tuple[float, float]]:
-    """With none, one, two and so on: the logarithm of the number of strategies, and the seconds to find the best."""
-    free, description, found = model.build(), model.describe(), []
+def _measure_each_prefix(model: DelayModel, order: Sequence[str]) -> list[tuple[float, float]]:
+    """Under the first 0, 1, 2... constraints: the logarithm of the number of strategies, and the seconds to solve."""
+    free = model.build()
+    description = model.describe()
+    found = []
     for count in range(len(order) + 1):
         seconds = []
         for _ in range(3):
             began = process_time()
-            mdp, mask = apply_constraints(free, description, [*map(parse, order[:count])]) if count else (free, None)
+            if count:
+                mdp, mask = apply_constraints(free, description, [parse(text) for text in order[:count]])
+            else:
+                mdp = free
+                mask = None
             solve(mdp)
             seconds.append(process_time() - began)
-        acceptable = np.broadcast_to(mdp.nonterminal, mdp.shape) & (~mask.at_risk.any(axis=0) if mask else True)
+        acceptable = np.broadcast_to(mdp.nonterminal, mdp.shape)
+        if mask:
+            acceptable = acceptable & ~mask.at_risk.any(axis=0)
         choices = np.sum([np.broadcast_to(action.allowed, mdp.shape) for action in mdp.actions], axis=0)
         found.append((float(np.log10(choices[acceptable]).sum()), min(seconds)))
     return found

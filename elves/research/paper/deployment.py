@@ -23,14 +23,14 @@ class DeploymentRun:
     about: str
     lines: list[Line]
     messages: Counter[date]
-    """From one Friday to another, by day."""
+    """How many messages went from one Friday to another, by day."""
 
     def where(self, event: str, **fields: object) -> list[Line]:
         return [line for line in self.lines if line["event"] == event and fields.items() <= line.items()]
 
 
 @cache
-def record(name: str, closing: str = "mdp") -> DeploymentRun:
+def simulate(name: str, closing: str = "mdp") -> DeploymentRun:
     scenario = load_scenario(name)
     calls = {id: call.model_copy(update={"closing": closing}) for id, call in scenario.calls.items()}
     found = DeploymentRun(f"The scenario {scenario.name}: {scenario.size}, seed {scenario.seed}.", [], Counter())
@@ -45,7 +45,7 @@ def record(name: str, closing: str = "mdp") -> DeploymentRun:
 
 
 def figure_7(scenario: str = SCENARIO) -> Exhibit:
-    run = record(scenario)
+    run = simulate(scenario)
     first = min(run.messages)
     days = [first + timedelta(n) for n in range((max(run.messages) - first).days + 1)]
     counts = [run.messages[day] for day in days]
@@ -72,19 +72,20 @@ def figure_7(scenario: str = SCENARIO) -> Exhibit:
 
 
 def figure_8(scenario: str = SCENARIO) -> Exhibit:
-    run = record(scenario)
+    run = simulate(scenario)
     meetings = run.where("outcome", kind="meeting")
-    monitored, upset, delayed, alone = (Counter[str]() for _ in range(4))
+    monitored, disrupted, delayed, alone = (Counter[str]() for _ in range(4))
     for meeting in meetings:
         monitored.update(meeting["attendees"])
-        upset.update(meeting["attendees"] if meeting["delays"] or meeting["status"] == "cancelled" else ())
+        if meeting["delays"] or meeting["status"] == "cancelled":
+            disrupted.update(meeting["attendees"])
         delayed.update({each["person"] for each in meeting["delayed_by"]})
         alone.update({each["person"] for each in meeting["delayed_by"] if each["by"] == "agent"})
 
     people = [who for who, _ in monitored.most_common()]
     figure, (a, b) = panels(2)
     a.bar(people, [monitored[who] for who in people], color="0.8", label="monitored")
-    a.bar(people, [upset[who] for who in people], label="delayed or cancelled")
+    a.bar(people, [disrupted[who] for who in people], label="delayed or cancelled")
     b.bar(people, [delayed[who] for who in people], color="C1", label="on their word")
     b.bar(people, [alone[who] for who in people], label="by their Friday")
     for axes, title in ((a, "(a) each person's meetings"), (b, "(b) those delayed for their sake")):
@@ -92,7 +93,7 @@ def figure_8(scenario: str = SCENARIO) -> Exhibit:
         axes.tick_params(axis="x", labelrotation=60)
         axes.legend(frameon=False)
 
-    half = sum(0.35 <= upset[who] / monitored[who] <= 0.65 for who in people)
+    half = sum(0.35 <= disrupted[who] / monitored[who] <= 0.65 for who in people)
     autonomous = sum(alone[who] >= delayed[who] / 2 for who in delayed)
     checks = [
         Check(
@@ -116,7 +117,7 @@ def figure_8(scenario: str = SCENARIO) -> Exhibit:
 
 
 def figure_9(scenario: str = SCENARIO) -> Exhibit:
-    run = record(scenario)
+    run = simulate(scenario)
     decisions = run.where("decision", decision="meeting", by="agent")
     steps = Counter(line["subject"] for line in decisions if line["action"] != "wait")
     lengths = np.bincount([steps[line["subject"]] for line in run.where("outcome", kind="meeting")])
@@ -125,8 +126,9 @@ def figure_9(scenario: str = SCENARIO) -> Exhibit:
     axes.set(xlabel="actions that Fridays took for a meeting, other than to wait", ylabel="meetings")
 
     followed = Counter(line["strategy"] for line in run.lines if line.get("strategy"))
-    complex_ = sum(count for strategy, count in followed.items() if sum(map(str.isalpha, strategy)) > 1)
-    share, common = complex_ / followed.total(), int(np.sum(lengths[1:] >= 0.02 * lengths.sum()))
+    multi_step = sum(count for strategy, count in followed.items() if sum(map(str.isalpha, strategy)) > 1)
+    share = multi_step / followed.total()
+    common = int(np.sum(lengths[1:] >= 0.02 * lengths.sum()))
     checks = [
         Check(
             "Fridays follow strategies of several steps: a tenth or more of those that they begin.",
@@ -143,19 +145,21 @@ def figure_9(scenario: str = SCENARIO) -> Exhibit:
 
 
 def table_4(scenario: str = SCENARIO) -> Exhibit:
-    run = record(scenario)
+    run = simulate(scenario)
     invited = {line["subject"]: len(line["bidders"]) for line in run.where("opened")}
     auctions = run.where("outcome", kind="auction")
     rows: list[list[object]] = []
-    for line in auctions:
-        bid = line["bids"].get(line["winner"])
+    winning_bids = [line["bids"].get(line["winner"]) for line in auctions]
+    for line, bid in zip(auctions, winning_bids, strict=True):
         best = f"{bid['capable']:d},{bid['willing']:d}" if bid else "-,-"
         count = f"{len(line['bids'])} of {invited[line['subject']]}"
         rows.append([line["time"][:10], count, best, line["winner"] or "nobody", "H" if line["by"] == "user" else "A"])
 
     early = sum(len(line["bids"]) < invited[line["subject"]] for line in auctions)
-    won, ideal = sum(bool(line["winner"]) for line in auctions), sum(row[2] == "1,1" for row in rows)
-    alone, total = sum(line["by"] == "agent" for line in auctions), len(auctions)
+    won = sum(bool(line["winner"]) for line in auctions)
+    ideal = sum(bool(bid and bid["capable"] and bid["willing"]) for bid in winning_bids)
+    alone = sum(line["by"] == "agent" for line in auctions)
+    total = len(auctions)
     checks = [
         Check("Most auctions are decided before all bids are in.", f"{early} of {total} are.", early > total / 2),
         Check("Most winners are capable and willing.", f"{ideal} of {won} are.", ideal > won / 2),
@@ -166,7 +170,8 @@ def table_4(scenario: str = SCENARIO) -> Exhibit:
 
 
 def table_6(scenario: str = SCENARIO) -> Exhibit:
-    by_mdp, by_rule = (_closings(record(scenario, *closing)) for closing in ((), ("simple",)))
+    by_mdp = _closings(simulate(scenario))
+    by_rule = _closings(simulate(scenario, "simple"))
     both = [subject for subject in by_mdp if subject in by_rule]
     rows = [[each, by_mdp[each][0], f"{by_mdp[each][1]:.0%}", f"{by_rule[each][1]:.0%}"] for each in both]
     near = sum(abs(by_mdp[each][1] - by_rule[each][1]) <= 0.06 for each in both)
@@ -176,7 +181,7 @@ def table_6(scenario: str = SCENARIO) -> Exhibit:
         near > len(both) / 2,
     )
     parameters = (
-        f"{record(scenario).about} It is run once with each. These are the auctions that Friday closed in both."
+        f"{simulate(scenario).about} It is run once with each. These are the auctions that Friday closed in both."
     )
     table = Table(["auction", "bids", "time left: MDP", "time left: eA"], rows)
     return Exhibit("Table 6", "Closing by the MDP and by eA", parameters, [check], table=table, simulated=True)
@@ -184,7 +189,8 @@ def table_6(scenario: str = SCENARIO) -> Exhibit:
 
 def _closings(run: DeploymentRun) -> dict[str, tuple[int, float]]:
     """For each auction that Friday closed: its bids, and the share of its time that was left."""
-    read, found = datetime.fromisoformat, {}
+    read = datetime.fromisoformat
+    found = {}
     spans = {line["subject"]: (read(line["time"]), read(line["start"])) for line in run.where("opened")}
     for line in run.where("outcome", kind="auction", by="agent"):
         opened, due = spans[line["subject"]]

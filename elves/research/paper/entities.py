@@ -13,7 +13,7 @@ from friday.solvers.calculus.responses import Exponential
 
 OMEGAS = np.arange(1, 21) / 50
 SLICE = 5
-"""Where ω is 0.12."""
+"""The index in OMEGAS that panel (b) shows, at which ω is 0.12."""
 LONGEST = 20
 
 
@@ -37,7 +37,8 @@ def figure_10(each: int = 40) -> Exhibit:
     b.bar(range(1, LONGEST + 1), 100 * shares[SLICE])
     b.set(xlabel="steps", ylabel="% of best strategies", title=f"(b) at ω = {OMEGAS[SLICE]:g}")
 
-    several, spread = float(np.mean(lengths > 1)), lengths.std(axis=1)
+    several = float(np.mean(lengths > 1))
+    spread = lengths.std(axis=1)
     checks = [
         Check(
             "About 70% of the best strategies have more than one step: from 60% to 80%.",

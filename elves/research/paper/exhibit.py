@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 class Check(NamedTuple):
     claim: str
-    """With the test that decides it, where the paper's words leave room."""
+    """The paper's claim. Where its wording is vague, this adds the test that decides it."""
     found: str
     holds: bool
 
@@ -31,7 +31,9 @@ class Exhibit:
     @property
     def verdict(self) -> str:
         held = sum(each.holds for each in self.checks)
-        return "reproduced" if held == len(self.checks) else "partly" if held else "not"
+        if held == len(self.checks):
+            return "reproduced"
+        return "partly" if held else "not"
 
     def as_json(self) -> dict[str, Any]:
         facts = {"name": self.name, "title": self.title, "parameters": self.parameters, "simulated": self.simulated}

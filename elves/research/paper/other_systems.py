@@ -15,14 +15,18 @@ from friday.solvers.calculus.responses import Exponential
 from friday.solvers.staged import Floats
 
 CONTROLS = "U, tele-operation", "Uwp, waypoints", "UDU, regions of interest", "A, full autonomy"
-"""From the least autonomous."""
+"""Goodrich's control policies, from the least autonomous to the most."""
 NEGLECT = np.geomspace(2, 0.02, 15)
 
 
 def robots(pick: Callable[[float, float], float]) -> Floats:
     """Each control policy's utility under each neglect, with parameters that fit the paper's description."""
-    robot, operator, omega, deadline = pick(20, 60), pick(70, 100), pick(0.1, 0.4), pick(15, 25)
-    waypoints, delay = (pick(robot, operator), omega * pick(0.5, 1)), Delay(pick(1, 10), pick(0.5, 5))
+    robot = pick(20, 60)
+    operator = pick(70, 100)
+    omega = pick(0.1, 0.4)
+    deadline = pick(15, 25)
+    waypoints = pick(robot, operator), omega * pick(0.5, 1)
+    delay = Delay(pick(1, 10), pick(0.5, 5))
     controls = ("U", operator, omega), ("U", *waypoints), (f"U({pick(1, 5)})DU", *waypoints), ("A", *waypoints)
 
     def utility(strategy: str, quality: float, omega: float, rho: float) -> float:
@@ -39,7 +43,8 @@ def figure_16() -> Exhibit:
     axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 0.08))
 
     drawn = np.array([robots(Random(seed).uniform) for seed in range(100)])
-    attended, neglected = drawn[..., 0], drawn[..., -1]
+    attended = drawn[..., 0]
+    neglected = drawn[..., -1]
     claims = {
         "Tele-operation is best when there is no neglect.": attended.argmax(axis=1) == 0,
         "It loses most by neglect.": (attended - neglected).argmax(axis=1) == 0,
@@ -63,7 +68,8 @@ def figure_17() -> Exhibit:
         problem = Problem(alone, {"U": Entity(80, Exponential(0.2))}, ExponentialWait(omega, 20))
         return [expected_utility(problem, strategy) for strategy in "AU"]
 
-    goals, omegas = np.linspace(0, 1, 41), np.linspace(0, 0.4, 41)
+    goals = np.linspace(0, 1, 41)
+    omegas = np.linspace(0, 0.4, 41)
     by_goal = np.array([utilities(goal, 0) for goal in goals])
     by_cost = np.array([utilities(0.6, omega) for omega in omegas])
     figure, (a, b) = panels(2)

@@ -21,7 +21,10 @@ PRINTED = {"office": (14.6, 30.74, 30.65), "away": (14.6, 14.6, 7.7), "departmen
 
 
 def table_5() -> Exhibit:
-    rows, bests, followed, errors = [], [], [], []
+    rows = []
+    bests = []
+    followed = []
+    errors = []
     for meeting, (omega, attendees, essential) in MEETINGS.items():
         policy = delay_policy_for(Situation(Settings(), attendees, essential))
         for place, mean in ANSWER_MINUTES.items():

@@ -24,13 +24,11 @@ BATCHES: Sequence[Sequence[Maker]] = (
 
 
 def batches_of(names: Sequence[str]) -> list[list[Maker]]:
-    """Of these exhibits, or of all if none is named. Raises BadInputError."""
-    known = sorted((maker.__name__ for batch in BATCHES for maker in batch), key=_place)
+    """The batches that make the named exhibits, or all exhibits if none is named. Raises BadInputError."""
+    known = sorted((maker.__name__ for batch in BATCHES for maker in batch), key=_sort_key)
     wanted = {re.sub(r"^\s*(fig|tab)[a-z]*[\s._-]*", _spelt_out, name.lower().strip()): name for name in names}
-    for name in wanted.keys() - known:
-        raise BadInputError(
-            f"--only: there is no {wanted[name][:40]!r}; there are {', '.join(known).replace('_', ' ')}"
-        )
+    if unknown := [given for name, given in wanted.items() if name not in known]:
+        raise BadInputError(f"--only: there is no {unknown[0][:40]!r}; there are {', '.join(known).replace('_', ' ')}")
     chosen = ([maker for maker in batch if not names or maker.__name__ in wanted] for batch in BATCHES)
     return [batch for batch in chosen if batch]
 
@@ -40,7 +38,7 @@ def make(batch: Iterable[Maker]) -> list[Exhibit]:
 
 
 def in_order(exhibits: Iterable[Exhibit]) -> list[Exhibit]:
-    return sorted(exhibits, key=lambda each: _place(each.name))
+    return sorted(exhibits, key=lambda each: _sort_key(each.name))
 
 
 def page(exhibits: Sequence[Exhibit]) -> str:
@@ -52,7 +50,7 @@ def page(exhibits: Sequence[Exhibit]) -> str:
     return template.render(exhibits=exhibits, verdicts=Counter(each.verdict for each in exhibits))
 
 
-def _place(name: str) -> tuple[str, int]:
+def _sort_key(name: str) -> tuple[str, int]:
     kind, number = re.split("[ _]", name)
     return kind, int(number)
 

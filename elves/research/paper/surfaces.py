@@ -14,9 +14,11 @@ from friday.solvers.calculus.problem import Delay, Entity, Problem
 from friday.solvers.calculus.responses import Exponential
 from friday.solvers.staged import Floats
 
-OMEGAS, RHOS = np.linspace(0.05, 0.4, 8), np.geomspace(0.005, 1, 16)
+OMEGAS = np.linspace(0.05, 0.4, 8)
+RHOS = np.geomspace(0.005, 1, 16)
 MODEL = "α = 20, β = 60, a deadline of 20, and a D that buys 5 for 1; ω from 0.05 to 0.4, ρ from 0.005 to 1."
-RHO, OMEGA = "ρ, the rate of answering", "ω, how fast waiting grows dearer"
+RHO = "ρ, the rate of answering"
+OMEGA = "ω, how fast waiting grows dearer"
 
 
 def model(omega: float, rho: float, beta: float = 60, delay_cost: float = 1) -> Problem:
@@ -24,7 +26,8 @@ def model(omega: float, rho: float, beta: float = 60, delay_cost: float = 1) -> 
 
 
 def figure_3() -> Exhibit:
-    patient, delaying = _utility_of("H"), _utility_of("H(5)DH(5)A")
+    patient = _utility_of("H")
+    delaying = _utility_of("H(5)DH(5)A")
     figure, (lines, winner) = panels(2)
     for colour, row in enumerate((0, 4, 5)):
         lines.semilogx(RHOS, delaying[row], f"C{colour}-", label=f"ω = {OMEGAS[row]:.2f}")
@@ -57,8 +60,11 @@ def figure_4() -> Exhibit:
 
 
 def figure_18() -> Exhibit:
-    plain, once, twice = _utility_of("H"), _utility_of("H(10)A"), _utility_of("H(5)DH(5)A")
-    times, betas = np.linspace(0, 20, 11), np.linspace(20, 100, 9)
+    plain = _utility_of("H")
+    once = _utility_of("H(10)A")
+    twice = _utility_of("H(5)DH(5)A")
+    times = np.linspace(0, 20, 11)
+    betas = np.linspace(20, 100, 9)
     timed = np.array([[expected_utility(model(0.25, 0.2, beta), f"H({at})A") for at in times] for beta in betas])
     figure, (a, b, c, d) = panels(2, 2)
     _map(a, once, "(a) eA, taken back at 10")

@@ -21,13 +21,14 @@ COUNTED = "States are counted in two policies for a meeting of four: an essentia
 Counts = dict[str, list[int]]
 
 
-def census(**settings: Any) -> Counter[str]:
+def count_actions(**settings: Any) -> Counter[str]:
     counts = Counter[str]()
     for essential in (True, False):
         model = DelayModel(Situation(Settings(**settings), attendees=4, essential=essential))
         policy = solve(model.build())
         for number, action in enumerate(policy.actions):
-            name, by_schedule = action.name.split()[0], np.sum(policy.choice == number, axis=tuple(range(SCHEDULE)))
+            name = action.name.split()[0]
+            by_schedule = np.sum(policy.choice == number, axis=tuple(range(SCHEDULE)))
             for (earlier, _), count in zip(model.schedules, by_schedule.tolist(), strict=True):
                 counts[name] += count
                 if name == "delay" and count:
@@ -85,10 +86,11 @@ def figure_13() -> Exhibit:
 
 
 def figure_14() -> Exhibit:
-    means, costs = np.geomspace(0.1, 10_000, 16), (0.1, 0.3, 1, 3, 10)
+    means = np.geomspace(0.1, 10_000, 16)
+    costs = (0.1, 0.3, 1, 3, 10)
     asks = np.array(
         [
-            [census(ask_cost=cost, desk_answer_minutes=mean, phone_answer_minutes=mean)["ask"] for mean in means]
+            [count_actions(ask_cost=cost, desk_answer_minutes=mean, phone_answer_minutes=mean)["ask"] for mean in means]
             for cost in costs
         ]
     )
@@ -97,7 +99,8 @@ def figure_14() -> Exhibit:
     axes.set(xlabel="mean minutes to an answer", ylabel="states in which it asks", ylim=(0, None))
     axes.legend(frameon=False)
 
-    slower, dearer = int(np.sum(asks[:, -1] < asks[:, 0])), int(np.sum(asks[-1] < asks[0]))
+    slower = int(np.sum(asks[:, -1] < asks[:, 0]))
+    dearer = int(np.sum(asks[-1] < asks[0]))
     checks = [
         Check(
             "Slow answers get fewer asks than quick.",
@@ -121,11 +124,12 @@ def figure_14() -> Exhibit:
 
 
 def _sweep(setting: str, values: Sequence[float], label: str, scale: str = "log") -> tuple[Counts, bytes]:
-    found = [census(**{setting: value}) for value in values]
+    found = [count_actions(**{setting: value}) for value in values]
     counts = {action: [each[action] for each in found] for action in (*TITLES, *ORDINALS)}
     figure, four = panels(2, 2, size=(9, 5.6))
     for axes, (action, title) in zip(four, TITLES.items(), strict=True):
-        for name in ORDINALS if action == "delay" else [action]:
+        curves = ORDINALS if action == "delay" else (action,)
+        for name in curves:
             axes.plot(values, counts[name], marker=".", label=name)
         axes.axvline(getattr(Settings(), setting), color="0.8", zorder=0)
         axes.set(xscale=scale, xlabel=label, ylabel="states", title=title, ylim=(0, None))
@@ -153,6 +157,6 @@ def _steady(counts: Counts, values: Sequence[float], near: tuple[float, float, f
 
 
 def _change(counts: Counts, one: int, other: int) -> float:
-    """The largest in any action's count, as a share of the greater of the two."""
+    """The largest change in any action's count, as a share of the greater of the two."""
     pairs = ((counts[action][one], counts[action][other]) for action in TITLES)
     return max(abs(a - b) / max(a, b, 1) for a, b in pairs)

@@ -1,1 +1,1 @@
-"""The real agents on a seeded network that does its worst, and the promises that must hold all the same."""
+"""The real agents on a seeded, faulty network, and the invariants that must hold in spite of the faults."""

@@ -1,4 +1,4 @@
-"""A small, crowded, disorderly morning, drawn from a seed."""
+"""Draws a scenario from a seed: four people, with overlapping plans, random replies, changes and outages."""
 
 from datetime import UTC, datetime
 from random import Random
@@ -32,7 +32,8 @@ def draw_scenario(seed: int) -> Scenario:
         if draw.random() < 0.25:
             at = booking.start + draw.randint(-20, 15) * MINUTE
             changes.append(Change(at, booking.id, draw.choice([None, at + 10 * MINUTE, at + 45 * MINUTE])))
-    victim, down = draw.choice(NAMES), NOON + draw.randint(-25, 15) * MINUTE
+    victim = draw.choice(NAMES)
+    down = NOON + draw.randint(-25, 15) * MINUTE
     outage = Switch(down, victim, on=False), Switch(down + draw.choice((3, 10, 50)) * MINUTE, victim, on=True)
     plans: list[Booking | Call | LunchPlan] = [*bookings.values(), *calls.values(), *lunches.values()]
     return Scenario(
@@ -53,10 +54,12 @@ def draw_scenario(seed: int) -> Scenario:
 
 def _booking(subject: str, draw: Random) -> Booking:
     attendees = draw.sample(NAMES, draw.randint(2, 4))
+    # This is drawn for the first meeting too. To skip the draw would change every seed's scenario.
+    offset = draw.choice((0, 15, 30)) * MINUTE
     return Booking(
         id=subject,
         title=subject,
-        start=NOON + (subject != "first") * draw.choice((0, 15, 30)) * MINUTE,
+        start=NOON if subject == "first" else NOON + offset,
         minutes=30,
         timezone="UTC",
         attendees=tuple(attendees),

@@ -11,61 +11,70 @@ from team.agent import Line, name_in
 from team.meeting import MOST_DELAYS, Meeting
 
 
-def broken_invariants(scenario: Scenario, record: Trace) -> list[str]:
-    envelopes: dict[tuple[str, str, int], Packet] = {}
-    broken = [] if record.finished else ["the run never ended"]
-    for packet in record.envelopes:
-        first = envelopes.setdefault((packet.sender, packet.recipient, packet.payload.seq), packet)
+def broken_invariants(scenario: Scenario, trace: Trace) -> list[str]:
+    broken = [] if trace.finished else ["the run never ended"]
+    first_copies: dict[tuple[str, str, int], Packet] = {}
+    for packet in trace.packets:
+        first = first_copies.setdefault((packet.sender, packet.recipient, packet.payload.seq), packet)
         if first.payload.body != packet.payload.body:
             broken.append(f"{packet.sender} sent {packet.recipient} a {packet.kind} that it had not recorded")
-    in_order = [envelopes[key] for key in sorted(envelopes)]
-    reopened = [line["subject"].partition("#")[0] for line in record.log if line["event"] == "vacated"]
+    in_order = [first_copies[key] for key in sorted(first_copies)]
+    reopened = [line["subject"].partition("#")[0] for line in trace.log if line["event"] == "vacated"]
     rounds = [f"{id}#{2 + reopened[:number].count(id)}" for number, id in enumerate(reopened)]
     for subject in (*scenario.bookings, *scenario.calls, *rounds, *scenario.lunches):
-        lines = [line for line in record.log if line.get("subject") == subject]
+        lines = [line for line in trace.log if line.get("subject") == subject]
         about = [packet for packet in in_order if packet.payload.body.get("subject") == subject]
-        broken += [f"{subject}: {fault}" for fault in _of_an_activity(lines, about)]
-    return broken + list(_answers_are_heard(record.log, in_order))
+        broken += [f"{subject}: {fault}" for fault in _check_activity(lines, about)]
+    return broken + list(_answers_are_heard(trace.log, in_order))
 
 
-def _of_an_activity(lines: list[Line], envelopes: list[Packet]) -> Iterator[str]:
+def _check_activity(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
     outcomes = [line for line in lines if line["event"] == "outcome"]
     if len(outcomes) != 1:
         yield f"it has {len(outcomes)} outcomes"
         return
     [outcome] = outcomes
-    check = {"meeting": _of_a_meeting, "auction": _of_an_auction, "lunch": _of_a_lunch}[outcome["kind"]]
-    yield from check(outcome, lines, envelopes)
+    check = {"meeting": _check_meeting, "auction": _check_auction, "lunch": _check_lunch}[outcome["kind"]]
+    yield from check(outcome, lines, packets)
 
 
-def _of_a_meeting(outcome: Line, lines: list[Line], envelopes: list[Packet]) -> Iterator[str]:
-    if (delays := sum(delay["by"] == "agent" for delay in outcome["delayed_by"])) > MOST_DELAYS:
+def _check_meeting(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+    delays = sum(delay["by"] == "agent" for delay in outcome["delayed_by"])
+    if delays > MOST_DELAYS:
         yield f"Fridays delayed it {delays} times"
-    yield from _agreement(outcome, envelopes)
+    yield from _agreement(outcome, packets)
     yield from _instructions_take_effect(outcome, lines)
 
 
-def _of_an_auction(outcome: Line, lines: list[Line], envelopes: list[Packet]) -> Iterator[str]:
-    winner, bids = outcome["winner"], outcome["bids"]
+def _check_auction(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+    winner = outcome["winner"]
+    bids = outcome["bids"]
     if winner and outcome["by"] == "agent" and not bids.get(winner, {}).get("willing"):
         yield f"{winner} was drafted"
+    # A notice about an auction has no field for the winner, so its text is the only record of what a person was told.
+    notices = [line for line in lines if line["event"] == "notice"]
     for who in bids:
-        truth = "unfilled" if not winner else "you are" if who == winner else f"{winner} is"
-        if not any(
-            line["event"] == "notice" and line["agent"] == who and line["text"].startswith(truth) for line in lines
-        ):
+        if not winner:
+            expected = "unfilled"
+        elif who == winner:
+            expected = "you are"
+        else:
+            expected = f"{winner} is"
+        if not any(line["agent"] == who and line["text"].startswith(expected) for line in notices):
             yield f"{who}'s Friday does not agree on the outcome"
 
 
-def _of_a_lunch(outcome: Line, lines: list[Line], envelopes: list[Packet]) -> Iterator[str]:
+def _check_lunch(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
     taken = [line["orders"] for line in lines if line["event"] == "order"]
-    if taken != [outcome["orders"]] * bool(outcome["orders"]):
+    expected = [outcome["orders"]] if outcome["orders"] else []
+    if taken != expected:
         yield f"the restaurant took {len(taken)} orders"
 
 
-def _agreement(outcome: Line, envelopes: list[Packet]) -> Iterator[str]:
+def _agreement(outcome: Line, packets: list[Packet]) -> Iterator[str]:
     """What each Friday last told its person is the outcome."""
-    told = {name_in(each.sender): body for each in envelopes if (body := each.payload.body.get("meeting"))}
+    notices = [each for each in packets if each.payload.body.get("meeting")]
+    told = {name_in(each.sender): each.payload.body["meeting"] for each in notices}
     truth = outcome["status"], datetime.fromisoformat(outcome["start"]), outcome["delays"]
     for who in outcome["attendees"]:
         meeting = Meeting.model_validate(told[who]) if who in told else None
@@ -73,21 +82,22 @@ def _agreement(outcome: Line, envelopes: list[Packet]) -> Iterator[str]:
             yield f"{who}'s Friday does not agree on the outcome"
 
 
-def _answers_are_heard(lines: list[Line], envelopes: list[Packet]) -> Iterator[str]:
-    """Each word is acted on once, or else the person is told why not. The keeper may turn it down afterwards, too."""
-    said = Counter(name_in(each.sender) for each in envelopes if each.kind == "word")
+def _answers_are_heard(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+    """Each reply is acted on once, or else the person is told why not. The keeper may still turn it down afterwards."""
+    said = Counter(name_in(each.sender) for each in packets if each.kind == "word")
     acted = Counter(line["agent"] for line in lines if line["event"] == "decision" and line["by"] == "user")
     ends = ("late_input", "refused", "withdrawal")
     answered = Counter(
         line.get("agent") for line in lines if line["event"] in ends and not line.keys() & {"keeper", "rule"}
     )
     for who in said | acted:
-        if said[who] != (heard := acted[who] + answered[who]):
+        heard = acted[who] + answered[who]
+        if said[who] != heard:
             yield f"{who} spoke {said[who]} times and was heard {heard} times"
 
 
 def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
-    """Unless the meeting was moved, or the person was told that it was too late."""
+    """A person's delay or cancellation takes effect, unless the meeting was moved or the keeper turned it down."""
     if any(line["event"] == "moved" for line in lines):
         return
     refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}

@@ -14,6 +14,7 @@ from elves.research.compare.policies import POLICIES, USUAL, TimeoutSetting, und
 from elves.research.compare.scorer import Result
 from elves.research.compare.trial import score
 from elves.research.compare.tuning import tune, tuning_seeds
+from elves.sim.world.habitual import HabitualPerson
 from tests.processes import succeeds, text
 from tests.stories import Story, goes, meeting, says, scenario, write
 
@@ -63,14 +64,17 @@ def test_a_fourth_delay_is_a_catastrophe_whoever_makes_it(under_policy):
     assert [under_policy("none", *delays[:count])[1].counts["endless_delays"] for count in (3, 4)] == [0, 1]
 
 
-def test_every_policy_meets_the_same_lives_and_none_beats_the_clairvoyant():
+def test_every_policy_meets_the_same_people_and_none_beats_the_clairvoyant():
     fortnight = first_weeks(load_scenario("seven-months"), 2)
-    totals, plans = {}, set()
+    totals = {}
+    plans = set()
     for name in POLICIES:
         result, agents = score(under(fortnight, name))
         totals[name] = sum(result.utilities.values())
-        fates = [each.fate for each in agents if hasattr(each, "fate")]
-        plans.add(tuple(fate.plan(id, each.start.date()) for fate in fates for id, each in fortnight.bookings.items()))
+        people = [each for each in agents if isinstance(each, HabitualPerson)]
+        assert people
+        days = {id: booking.start.date() for id, booking in fortnight.bookings.items()}
+        plans.add(tuple(person.draws.plan(id, day) for person in people for id, day in days.items()))
     assert len(plans) == 1
     assert max(totals, key=totals.get) == "clairvoyant"
     assert totals["mdp"] > totals["timeout"] > totals["none"]
@@ -101,10 +105,11 @@ def test_the_command_gives_the_same_figures_on_any_number_of_cores(tmp_path):
     path = write(
         tmp_path, scenario(meetings=[meeting(repeat={"every": "day", "count": 3})], ben={"habits": "often_late"})
     )
-    words = "compare", path, "--seeds", 2, "--seed", 7, "--json"
-    figures = json.loads(succeeds(*words, "--jobs", 2, "--plot", tmp_path / "plot.svg").stdout)
-    assert figures == json.loads(succeeds(*words, "--jobs", 1).stdout)
-    assert (list(figures["policies"]), figures["seeds"]) == (USUAL, [7, 8])
+    arguments = "compare", path, "--seeds", 2, "--seed", 7, "--json"
+    figures = json.loads(succeeds(*arguments, "--jobs", 2, "--plot", tmp_path / "plot.svg").stdout)
+    assert figures == json.loads(succeeds(*arguments, "--jobs", 1).stdout)
+    assert list(figures["policies"]) == USUAL
+    assert figures["seeds"] == [7, 8]
     assert {"regret", "regret_ci", "asks", "catastrophes", "waiting", "delays"} <= figures["policies"]["mdp"].keys()
     assert "<svg" in text(tmp_path / "plot.svg")
 
@@ -118,7 +123,7 @@ def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    ("words", "cause"),
+    ("arguments", "cause"),
     [
         ("run --policy timout", "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant"),
         ("compare --policies mdp,oracle", "unknown policy 'oracle'"),
@@ -128,22 +133,25 @@ def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
         ("paper --out here --only figure5", "figure 4, figure 7"),
     ],
 )
-def test_bad_input_is_refused_before_any_work(friday, words, cause):
-    code, out, err = friday(*words.split())
-    assert (code, out, cause in err) == (2, "", True), err
+def test_bad_input_is_refused_before_any_work(friday, arguments, cause):
+    code, out, err = friday(*arguments.split())
+    assert code == 2, err
+    assert out == ""
+    assert cause in err
 
 
 @pytest.mark.parametrize(
-    ("module", "words", "extra"),
+    ("module", "arguments", "extra"),
     [("sklearn", "compare", "trees"), ("matplotlib", "paper --out here", "plots")],
 )
-def test_a_missing_extra_names_the_command_that_installs_it(friday, monkeypatch, module, words, extra):
+def test_a_missing_extra_names_the_command_that_installs_it(friday, monkeypatch, module, arguments, extra):
     monkeypatch.setitem(sys.modules, module, None)
-    code, _, err = friday(*words.split())
-    assert (code, f"pip install 'friday-elves[{extra}]'" in err) == (2, True)
+    code, _, err = friday(*arguments.split())
+    assert code == 2
+    assert f"pip install 'friday-elves[{extra}]'" in err
 
 
 def test_a_journal_is_not_resumed_under_another_policy(friday, tmp_path):
-    words = "run", "hasty-time-out", "--in-process", "--state", tmp_path
-    assert friday(*words)[0] == 0
-    assert "--policy mdp" in friday(*words, "--policy", "wait")[2]
+    arguments = "run", "hasty-time-out", "--in-process", "--state", tmp_path
+    assert friday(*arguments)[0] == 0
+    assert "--policy mdp" in friday(*arguments, "--policy", "wait")[2]

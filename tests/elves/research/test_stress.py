@@ -1,4 +1,4 @@
-"""The faulty network keeps every promise, and would notice if it did not."""
+"""Every invariant holds on the faulty network, and the checks would notice if one did not."""
 
 import json
 from dataclasses import replace
@@ -25,7 +25,7 @@ def broken_with(seed):
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))
-def test_every_promise_holds(first):
+def test_every_invariant_holds(first):
     found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
     assert found["broken"] == {}
     assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"]) >= 50
@@ -40,7 +40,12 @@ def test_a_seed_replays_with_one_command():
 
 def send_before_recording(patch):
     record = AgentPool.record
-    patch.setattr(AgentPool, "record", lambda self, wall: wall > self._recorded + 0.24 and record(self, wall))
+
+    def record_seldom(self, wall):
+        if wall > self._recorded + 0.24:
+            record(self, wall)
+
+    patch.setattr(AgentPool, "record", record_seldom)
 
 
 def lift_the_limit_on_delays(patch):
@@ -49,20 +54,25 @@ def lift_the_limit_on_delays(patch):
 
 def keep_the_outcome_quiet(patch):
     settle = Registrar._settle
-    patch.setattr(Registrar, "_settle", lambda self, request, out: [settle(self, request, out), out.sends.clear()])
+
+    def settle_silently(self, request, out):
+        settle(self, request, out)
+        out.sends.clear()
+
+    patch.setattr(Registrar, "_settle", settle_silently)
 
 
 def accept_any_outcome(patch):
     settle = Registrar._settle
 
-    def gullibly(self, request, out):
+    def settle_from_anyone(self, request, out):
         activity = request.activity
         self.state.entries.setdefault(activity.plan.id, Registration(activity.plan, "")).__dict__.update(
             keeper=activity.keeper, epoch=activity.epoch
         )
         settle(self, request, out)
 
-    patch.setattr(Registrar, "_settle", gullibly)
+    patch.setattr(Registrar, "_settle", settle_from_anyone)
 
 
 def drop_late_answers(patch):
@@ -76,7 +86,7 @@ def never_repeat(patch):
 @pytest.mark.parametrize(
     ("sabotage", "sign", "first"),
     [
-        (send_before_recording, "letters that were never sent", 121),
+        (send_before_recording, "that were never sent", 121),
         (lift_the_limit_on_delays, "Fridays delayed it", 63),
         (keep_the_outcome_quiet, "does not agree", 0),
         (accept_any_outcome, "2 outcomes", 36),
@@ -90,8 +100,9 @@ def test_a_flaw_would_be_found(monkeypatch, sabotage, sign, first):
     assert any(sign in fault for seed in range(first, first + 200) for fault in broken_with(seed))
 
 
-def test_a_letter_that_differs_when_repeated_would_be_found():
-    record = Network(scenario := draw_scenario(0)).run()
-    first = record.envelopes[0]
-    record.envelopes.append(replace(first, payload=first.payload.model_copy(update={"body": {}})))
-    assert "that it had not recorded" in broken_invariants(scenario, record)[0]
+def test_an_envelope_that_differs_when_repeated_would_be_found():
+    scenario = draw_scenario(0)
+    trace = Network(scenario).run()
+    first = trace.packets[0]
+    trace.packets.append(replace(first, payload=first.payload.model_copy(update={"body": {}})))
+    assert "that it had not recorded" in broken_invariants(scenario, trace)[0]
