@@ -21,7 +21,6 @@ from friday.decisions.small import NO, SmallModel, SmallState
 from friday.decisions.volunteering import PRIOR, VolunteeringModel
 from friday.decisions.wording import clash, intention, span
 from friday.settings import Settings
-from friday.solvers.constraints import DECISION, in_force
 from team.meeting import Booking
 from team.timing import minutes
 
@@ -95,8 +94,7 @@ class WhatIf:
 
     def _cases(self, constraints: Sequence[str]) -> Iterator[tuple[str, DecisionPolicy[Any], Any]]:
         def small(model: SmallModel) -> DecisionPolicy[SmallState]:
-            fixed = {"decision": DECISION.words.index(model.decision)}
-            return policy_for(model.under(in_force(constraints, model.vocabulary, fixed)))
+            return policy_for(model.constrained_by(constraints))
 
         settings = self._settings
         for essential in (self.essential, not self.essential):

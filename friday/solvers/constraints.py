@@ -100,8 +100,6 @@ class Feature:
         return bool(value) if self.kind == "flag" else self.words[int(value)]
 
 
-DECISION = Feature("words", ("meeting", "closing", "volunteering", "lunch"))
-
 Vocabulary = Mapping[str, Feature]
 Facts = Mapping[str, ArrayLike]
 """Each feature's values, in arrays that broadcast together."""
