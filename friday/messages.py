@@ -8,7 +8,7 @@ from pydantic_core.core_schema import literal_schema
 
 from friday.decisions.discovery import decision_names, decisions_by_reply
 from friday.settings import Settings
-from team.activity import Instant
+from team.activity import Instant, Zone
 from team.agent import Message, Record, stored_as
 from team.meeting import Meeting
 
@@ -130,6 +130,15 @@ class Question(Message, kind="question"):
     """When Friday will next act alone, if nothing changes."""
     urgency: float = 0
     """What is at stake for each minute that is left. A device shows the most urgent first."""
+    title: str = ""
+    """The title of the activity. This field and those below were not in the first release."""
+    asked_at: Instant | None = None
+    timezone: Zone = "UTC"
+    """The activity's time zone, in which a device shows times."""
+    next_action: str | None = None
+    """What Friday plans to do at `until` if there is no answer, such as `delay 15`."""
+    is_unseen: bool = False
+    """Whether Friday cannot tell where the person is."""
 
 
 class Undelivered(Message, kind="undelivered"):
@@ -146,6 +155,11 @@ class Notice(Message, kind="notice"):
     subject: str
     text: str
     meeting: Meeting | None = None
+    decision: Decision | None = None
+    """The decision that sends the notice, if it gives no `meeting`. The two fields below come with it."""
+    title: str = ""
+    is_over: bool = False
+    """Whether the activity has ended, so that the text gives its outcome."""
 
 
 class Power(Message, kind="power"):

@@ -1,4 +1,6 @@
-"""A real person's side of the dialogue with their Friday. It passes on what they do, and where they seem to be.
+"""A real person's side of the dialogue with their Friday.
+
+It tells the Friday what they do and where they seem to be, and hands the Friday's questions to the outbox.
 
 Few sensors can tell who is in a meeting. So a person is presumed to be, unless something says otherwise.
 """
@@ -10,6 +12,8 @@ from typing import Annotated
 from elves.formats.user_input import UserInput
 from elves.live.desired_bookings import occurrence_of
 from elves.live.location import Fix, LocationTracker, TrackerSettings
+from elves.live.notifications import for_notice, for_question
+from elves.live.outbox import OUTBOX, Enqueue
 from friday.decisions.meeting.agenda import RUN_UP
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
@@ -72,8 +76,13 @@ class Device:
         match envelope:
             case Envelope(sender, _, Notice(meeting=Meeting() as meeting)) if sender == self.friday:
                 self._follow(meeting, out)
-            case Envelope(sender, _, Notice() | Question() | Withdrawal()) if sender == self.friday:
-                pass  # The page and the phone have these from the log.
+            case Envelope(sender, _, Notice() as notice) if sender == self.friday:
+                if notification := for_notice(self.who, now, notice):
+                    out.send(OUTBOX, Enqueue(notification=notification))
+            case Envelope(sender, _, Question() as question) if sender == self.friday:
+                self._ask(question, out)
+            case Envelope(sender, _, Withdrawal()) if sender == self.friday:
+                pass  # The notifier checks that a question is still open just before it sends it.
             case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
                 reply = self._take_input(now, user_input, out)
             case Envelope(sender, _, Setup() as setup) if sender == HOST:
@@ -90,6 +99,12 @@ class Device:
         if reply:  # After the location, so that someone who says they are late is no longer presumed to be there.
             out.send(self.friday, reply)
         return out
+
+    def _ask(self, question: Question, out: Reaction) -> None:
+        if notification := for_question(self.who, question):
+            out.send(OUTBOX, Enqueue(notification=notification))
+        else:
+            out.send(self.friday, Undelivered(subject=question.subject, decision=question.decision))
 
     def _report_trouble(self, now: datetime, text: str, out: Reaction) -> None:
         state = self.state

@@ -37,6 +37,7 @@ class LiveHost(WorldHost):
         self._recent = list(world.earlier)
         self._trimmed_at = 0.0
         world.clock.event_log.readers.append(self._read)
+        world.outbox.on_enqueue = self.outbox_changed
         replica.send = self._from_page
 
     def tell(self, recipient: Address, message: Message) -> None:

@@ -1,25 +1,29 @@
-"""Which lines of the log are worth a message to someone's phone, and in what words."""
+"""What is worth a notification to someone's phone, and in what words.
+
+Questions and the outcomes of auctions come from the Friday's messages. The other news comes from the log.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
-from friday.decisions.meeting.situation import UNSEEN
 from friday.decisions.wording import intention
-from friday.messages import Decision
+from friday.messages import Decision, Notice, Question
 from team.activity import Instant
 from team.agent import Line, Record, stored_as
-from team.timing import MINUTE
+from team.timing import MINUTE, whole
 
 NEWS_LASTS = timedelta(hours=1)
+IMPORTANT_NEWS_LASTS = timedelta(days=1)
 QUESTIONS_LAST = {"meeting": timedelta(hours=3), "lunch": timedelta(hours=1)}
 AUCTIONS_LAST = timedelta(days=14)
 ORDERS_LAST = 20 * MINUTE
 
 
 class QuestionRef(Record):
-    """Names one question."""
+    """Names one of a person's questions by what it is about, and by the second at which it was asked."""
 
     subject: str
     decision: Decision
@@ -27,7 +31,7 @@ class QuestionRef(Record):
 
 
 class Notification(Record):
-    """A message that is yet to be delivered. Links are added as it goes, so that no journal holds one."""
+    """A message that is yet to be delivered. Links are added when it is sent, so that no journal holds one."""
 
     who: str
     title: str
@@ -37,53 +41,88 @@ class Notification(Record):
     question: Annotated[QuestionRef | None, stored_as("query")] = None
 
 
-def notifications_for(line: Line) -> Iterator[Notification]:
-    time, subject = datetime.fromisoformat(line["time"]), line.get("subject", "")
-    in_shadow, title = is_shadow(subject), line.get("title", "Friday")
+def for_question(who: str, question: Question) -> Notification | None:
+    """None if the question does not say when it was asked, as those sent by the first release do not."""
+    if not question.asked_at:
+        return None
+    zone = ZoneInfo(question.timezone)
+    asked_at = whole(question.asked_at)
+    next_step = None
+    if question.next_action and question.until:
+        next_step = question.next_action, question.until.astimezone(zone)
 
-    def note(body: str, lasts: timedelta = NEWS_LASTS, **more: object) -> Notification:
-        facts = {"who": line.get("agent"), "title": title, "body": body, "expires": time + lasts}
-        return Notification.model_validate(facts | more)
+    sentences = [question.text.replace(SHADOW_TITLE, "")]
+    if hint := if_silent(question.subject, question.decision, next_step, question.is_unseen):
+        sentences.append(hint)
+    if is_shadow(question.subject):
+        sentences.append(_ANSWER_IS_PRIVATE)
+    return Notification(
+        who=who,
+        title=question.title,
+        body=" ".join(sentences),
+        expires=asked_at + QUESTIONS_LAST.get(question.decision, AUCTIONS_LAST),
+        question=QuestionRef(
+            subject=question.subject, decision=question.decision, time=asked_at.astimezone(zone).isoformat()
+        ),
+    )
+
+
+def if_silent(subject: str, decision: Decision, next_step: tuple[str, datetime] | None, is_unseen: bool) -> str:
+    """What Friday will do if a question gets no answer. `next_step` is its planned action, and the local time of it."""
+    will = "would" if is_shadow(subject) else "will"
+    if next_step and decision in ("meeting", "lunch"):
+        action, time = next_step
+        return f"With no answer, Friday {will} {intention(action)} at {time:%H:%M}."
+    if decision == "meeting" and is_unseen:
+        return f"With no answer, Friday {will} take you to be there."
+    return ""
+
+
+def for_notice(who: str, now: datetime, notice: Notice) -> Notification | None:
+    """Of a Friday's notices, only the outcome of an auction goes to the phone."""
+    if notice.is_over and notice.decision in ("closing", "volunteering"):
+        expires = whole(now) + IMPORTANT_NEWS_LASTS
+        return Notification(who=who, title=notice.title, body=f"{notice.text}.", expires=expires)
+    return None
+
+
+def for_line(line: Line) -> Iterator[Notification]:
+    time = datetime.fromisoformat(line["time"])
+    in_shadow = is_shadow(line.get("subject", ""))
+    title = line.get("title", "Friday")
+
+    def news(who: str, body: str, lasts: timedelta = NEWS_LASTS) -> Notification:
+        return Notification(who=who, title=title, body=body, expires=time + lasts)
 
     match line:
-        case {"event": "decision", "action": "ask", "decision": decision, "text": text}:
-            body = " ".join(filter(None, [text.replace(SHADOW_TITLE, ""), if_silent(line), _UNHEARD * in_shadow]))
-            query = QuestionRef(subject=subject, decision=decision, time=line["time"])
-            yield note(body, QUESTIONS_LAST.get(decision, AUCTIONS_LAST), question=query)
-        case {"event": "decision", "by": "agent", "action": action, "why": why} if _is_worth_telling(line):
-            did = _DID[action].format(minutes=line.get("minutes"), start=line.get("start", "")[11:16])
-            yield note(f"Friday would have {did}. {_UNSAID} Why: {why}." if in_shadow else f"Friday {did}. Why: {why}.")
+        case {"event": "decision", "agent": who, "by": "agent", "why": why} if _is_worth_telling(line):
+            start = f"{datetime.fromisoformat(line['start']):%H:%M}" if "start" in line else ""
+            did = _DID[line["action"]].format(minutes=line.get("minutes"), start=start)
+            if in_shadow:
+                yield news(who, f"Friday would have {did}. {_NOBODY_WAS_TOLD} Why: {why}.")
+            else:
+                yield news(who, f"Friday {did}. Why: {why}.")
         case {"event": "outcome", "kind": "lunch", "orders": orders}:
             for who, dish in orders.items():
                 if in_shadow:
-                    yield note(f"Friday would have ordered {dish}. {_UNSAID}", who=who)
+                    yield news(who, f"Friday would have ordered {dish}. {_NOBODY_WAS_TOLD}")
                 else:
-                    yield note(f"{dish}, for {who}, please.", ORDERS_LAST, who=who, title="Lunch order", kind="order")
-        case {"event": "announcement", "text": text}:
-            yield note(f"{text}.")
-        case {"event": "notice", "text": text} if subject.startswith("auction-") and not text.startswith(
-            "bids are open"
-        ):
-            yield note(f"{text}.", timedelta(days=1))
-        case {"event": "trouble", "text": text}:
-            yield note(text, timedelta(days=1))
-        case {"event": "late_input" | "refused", "agent": _, "why": why} if not in_shadow:
-            yield note(f"Not done: {why}.")
+                    body = f"{dish}, for {who}, please."
+                    yield Notification(
+                        who=who, title="Lunch order", body=body, expires=time + ORDERS_LAST, kind="order"
+                    )
+        case {"event": "announcement", "agent": who, "text": text}:
+            yield news(who, f"{text}.")
+        case {"event": "trouble", "agent": who, "text": text}:
+            yield news(who, text, IMPORTANT_NEWS_LASTS)
+        case {"event": "late_input" | "refused", "agent": who, "why": why} if not in_shadow:
+            yield news(who, f"Not done: {why}.")
 
 
 def _is_worth_telling(decision: Line) -> bool:
-    """Someone who was never asked about lunch expects none."""
-    return decision["action"] in _DID and (decision["action"] != "skip" or decision["state"]["asked"] != "no")
-
-
-def if_silent(question: Line) -> str:
-    """What Friday will do, as it was when it asked."""
-    will = "would" if is_shadow(question["subject"]) else "will"
-    if (plan := question.get("next")) and question["decision"] in QUESTIONS_LAST:
-        return f"With no answer, Friday {will} {intention(plan['action'])} at {plan['time'][11:16]}."
-    if question["decision"] == "meeting" and question["state"]["location"] in UNSEEN:
-        return f"With no answer, Friday {will} take you to be there."
-    return ""
+    if decision["action"] == "skip":  # Someone who was never asked about lunch expects none.
+        return bool(decision["state"]["asked"] != "no")
+    return decision["action"] in _DID
 
 
 _DID = {
@@ -93,5 +132,5 @@ _DID = {
     "cancel": "cancelled it",
     "skip": "ordered nothing",
 }
-_UNSAID = "This is shadow mode, so nobody was told."
-_UNHEARD = "In shadow mode, your answer reaches nobody else."
+_NOBODY_WAS_TOLD = "This is shadow mode, so nobody was told."
+_ANSWER_IS_PRIVATE = "In shadow mode, your answer reaches nobody else."

@@ -14,10 +14,11 @@ from elves.live.device import Trouble
 from elves.live.host import LiveHost
 from elves.live.notifications import Notification
 from elves.live.outbox import PendingNotification
-from elves.live.routes import link_to_answer
+from elves.live.routes import link_to_answer, logged_question
 from elves.live.schema import MemberSection
 from elves.runtime.host import LONGEST_NAP
 from elves.web.app import Page
+from elves.web.read_model import AskedQuestion
 from friday.messages import Undelivered
 from team.agent import person
 
@@ -25,6 +26,8 @@ PAUSES = 2, 10, 30, 60, 300
 """Seconds before each new try. The last goes on until the message expires."""
 FAILURES_TO_REPORT = 2
 """After this many failures, the Friday is told that its question was not delivered, and plans on no answer."""
+LOG_POLL = 0.1
+"""Seconds between checks for a question's line in the log, which may come just after the question itself."""
 
 log = structlog.get_logger()
 
@@ -64,8 +67,15 @@ class Notifier:
     async def _deliver(self, pending: PendingNotification) -> None:
         notification = pending.notification
         urls = self._urls(notification)
+        question = notification.question
+        asked = logged_question(self.page.replica.read_model, self.who, question) if question else None
+        has_expired = datetime.now(UTC) >= notification.expires
+        if question and not asked and not has_expired:  # Its link would not work yet.
+            pending.next_try = time.time() + LOG_POLL
+            return
+
         self.host.pool.record(time.time())  # Nobody is told what a crash could undo.
-        if not self._is_still_relevant(notification):
+        if has_expired or (asked and (asked.closed or asked.answered_by)):
             self.outbox.remove(pending)
             if notification.kind == "order":
                 self.host.tell(
@@ -74,7 +84,7 @@ class Notifier:
         elif not urls:
             self.outbox.remove(pending)
             self._report_undelivered(notification)
-        elif await _send_in_thread(urls, notification.title, notification.body, self._link(notification)):
+        elif await _send_in_thread(urls, notification.title, notification.body, self._link(notification, asked)):
             self.outbox.remove(pending)
             if notification.kind == "order":
                 told = {"kind": "news", "title": "Lunch", "body": f"This order has gone: {notification.body}"}
@@ -86,13 +96,6 @@ class Notifier:
                 log.warning(f"a message for {self.who} is not getting through; trying again until it expires")
                 self._report_undelivered(notification)
 
-    def _is_still_relevant(self, notification: Notification) -> bool:
-        if question := notification.question:
-            asked = self.page.replica.read_model.question(self.who, question.subject, question.decision, question.time)
-            if not asked or asked.closed or asked.answered_by:
-                return False
-        return datetime.now(UTC) < notification.expires
-
     def _report_undelivered(self, notification: Notification) -> None:
         if notification.question:
             self.host.tell(
@@ -100,9 +103,10 @@ class Notifier:
                 Undelivered(subject=notification.question.subject, decision=notification.question.decision),
             )
 
-    def _link(self, notification: Notification) -> str:
-        if notification.question:
-            return f"\n\nAnswer: {link_to_answer(self.page, self.who, notification.question, notification.expires)}"
+    def _link(self, notification: Notification, asked: AskedQuestion | None) -> str:
+        if notification.question and asked:
+            question = notification.question.model_copy(update={"time": asked.line["time"]})
+            return f"\n\nAnswer: {link_to_answer(self.page, self.who, question, notification.expires)}"
         if notification.kind == "welcome":
             return f"\n\nYour page, which is for you alone: {self.page.link(self.who)}"
         return ""

@@ -1,15 +1,24 @@
 """The notifications that are on their way to people. Each is journalled with its cause, so that a crash loses none."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
 from typing import Annotated
 
-from elves.live.notifications import Notification, notifications_for
+from elves.live.notifications import Notification, for_line
 from elves.runtime.stored import StoredFormat
-from team.agent import Envelope, Line, stored_as
+from team.agent import Address, Envelope, Line, Message, person, stored_as
+
+OUTBOX: Address = "world/outbox"
 
 MOST_WAITING = 200
 """How many notifications may wait for one person. Past that, the oldest are dropped."""
+
+
+class Enqueue(Message, kind="enqueue"):
+    """Device to outbox. The two share a journal, so this is recorded with the message that caused it."""
+
+    notification: Notification
 
 
 @dataclass
@@ -32,15 +41,16 @@ _STATE = StoredFormat(OutboxState)
 class Outbox:
     """Hosted beside the world's agents, so that it shares their journal. It has no alarm."""
 
-    address = "world/outbox"
+    address = OUTBOX
     due = inf
 
     def __init__(self) -> None:
         self.state = OutboxState()
+        self.on_enqueue: Callable[[], None] | None = None
 
     def read(self, lines: list[Line]) -> bool:
         """Returns whether there is something new to send."""
-        notifications = [notification for line in lines for notification in notifications_for(line)]
+        notifications = [notification for line in lines for notification in for_line(line)]
         for notification in notifications:
             self.add(notification)
         return bool(notifications)
@@ -57,6 +67,11 @@ class Outbox:
         self.state.queue = [each for each in self.state.queue if each is not pending]
 
     def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
+        message = envelope.message
+        if isinstance(message, Enqueue) and envelope.sender == person(message.notification.who):
+            self.add(message.notification)
+            if self.on_enqueue:
+                self.on_enqueue()
         return []
 
     def wake(self, wall: float) -> list[Envelope]:

@@ -19,14 +19,31 @@ from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
 from elves.live.notifications import QuestionRef, if_silent
 from elves.web.app import Page
 from elves.web.guard import checked, content_of
-from elves.web.read_model import ANSWERED, AskedQuestion
+from elves.web.read_model import ANSWERED, AskedQuestion, ReadModel
+from friday.decisions.meeting.situation import UNSEEN
 
 _FORM = Environment(loader=PackageLoader("elves.live"), autoescape=True).get_template("answer.html")
 
 
 def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
+    """`question.time` must be the time of the question's line in the log, by which the link finds it."""
     facts = who, question.subject, question.decision, question.time, int(expires.timestamp())
     return f"{page.address.url}/answer/{page.tokens.make('answer', *facts)}"
+
+
+def logged_question(read_model: ReadModel, who: str, question: QuestionRef) -> AskedQuestion | None:
+    """The question as the log has it, or None if its line has not come yet.
+
+    A line that comes after a later one is logged with that one's time, and keeps its own as `occurred`.
+    """
+    asked_at = datetime.fromisoformat(question.time)
+    for asked in reversed(read_model.questions.values()):
+        line = asked.line
+        if line["agent"] == who and line["subject"] == question.subject and line["decision"] == question.decision:
+            times = line["time"], line.get("occurred") or line["time"]
+            if asked_at in map(datetime.fromisoformat, times):
+                return asked
+    return None
 
 
 def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
@@ -37,9 +54,7 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
             in_shadow = is_shadow(asked.line["subject"])
             if request.method != "POST":
                 text = asked.text.replace(SHADOW_TITLE, "")
-                return HTMLResponse(
-                    _FORM.render(asked=asked, text=text, hint=if_silent(asked.line), in_shadow=in_shadow)
-                )
+                return HTMLResponse(_FORM.render(asked=asked, text=text, hint=_hint(asked), in_shadow=in_shadow))
             await page.answer(who, asked, _user_input(asked, await content_of(request)), secrets.token_hex(8))
             text = f"Thank you. {await _what_came_of(page, asked, in_shadow)}"
             return HTMLResponse(_FORM.render(text=text, in_shadow=in_shadow))
@@ -67,6 +82,16 @@ def _question(page: Page, token: str) -> tuple[str, AskedQuestion]:
     return who, asked
 
 
+def _hint(asked: AskedQuestion) -> str:
+    """What Friday will do with no answer, as it planned when it asked."""
+    line = asked.line
+    next_step = None
+    if planned := line.get("next"):
+        next_step = planned["action"], datetime.fromisoformat(planned["time"])
+    is_unseen = line.get("state", {}).get("location") in UNSEEN
+    return if_silent(line["subject"], line["decision"], next_step, is_unseen)
+
+
 async def _what_came_of(page: Page, asked: AskedQuestion, in_shadow: bool) -> str:
     """What Friday did with the answer. An arrival time can lead to a delay, or to the others going ahead."""
     with suppress(TimeoutError):
@@ -75,7 +100,7 @@ async def _what_came_of(page: Page, asked: AskedQuestion, in_shadow: bool) -> st
                 await page.replica.changed.wait()
     match asked.decided:
         case {"action": "delay", "start": start}:
-            return f"The meeting {'would be' if in_shadow else 'is'} delayed to {start[11:16]}."
+            return f"The meeting {'would be' if in_shadow else 'is'} delayed to {datetime.fromisoformat(start):%H:%M}."
         case {"action": "not_attending"}:
             return f"The others {'would be' if in_shadow else 'are'} told not to expect you."
     return "Friday has your answer."

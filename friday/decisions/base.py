@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from friday.decisions.discovery import name_of
-from friday.decisions.meeting.situation import Asked, Place, Steps
+from friday.decisions.meeting.situation import UNSEEN, Asked, Place, Steps
 from friday.decisions.notation import TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, span
@@ -191,7 +191,9 @@ class OpenDecision(ABC):
         self.said[slot] = Proposal(**known, by=by, action=action, **more)
         out.send(friday_of(activity.keeper), self.said[slot])
 
-    def ask(self, now: datetime, until: datetime | None, context: DecisionContext, out: Reaction) -> Line:
+    def ask(
+        self, now: datetime, until: datetime | None, next_action: str | None, context: DecisionContext, out: Reaction
+    ) -> Line:
         """Ask the person. Returns the question as the log shows it."""
         channel = self.channel(context.place)
         text, choices = self.question(context)
@@ -206,6 +208,11 @@ class OpenDecision(ABC):
             choices=choices,
             until=until,
             urgency=round(self.urgency(now), 3),
+            title=self.activity.plan.title,
+            asked_at=now,
+            timezone=self.activity.plan.timezone,
+            next_action=next_action,
+            is_unseen=context.place in UNSEEN,
         )
         out.send(person(self.user), question)
         logged: Line = {"channel": channel, "text": text}
@@ -253,7 +260,11 @@ class OpenDecision(ABC):
         return notation([TimedAction(minutes(self.origin, at), action) for at, action in self.steps])
 
     def notify(self, text: str, out: Reaction) -> None:
-        out.send(person(self.user), Notice(subject=self.subject, text=text))
+        activity = self.activity
+        notice = Notice(
+            subject=self.subject, text=text, decision=self.decision, title=activity.plan.title, is_over=activity.over
+        )
+        out.send(person(self.user), notice)
 
     def log_decision(self, action: str, by: By, out: Reaction, **fields: Any) -> None:
         self.log("decision", out, decision=self.decision, action=action, by=by, **fields)

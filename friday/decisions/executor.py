@@ -43,7 +43,7 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
         details["constraints"] = overruled[1]
     if then and then_at:
         details["next"] = {"action": then.action, "time": open_decision.activity.plan.iso(then_at)}
-    act(now, open_decision, context, action, details, then_at, out)
+    act(now, open_decision, context, action, details, then_at, out, next_action=then.action if then else None)
     open_decision.next_at = then_at
     if action == "wait":
         open_decision.waiting = held_back
@@ -62,10 +62,11 @@ def act(
     details: Line,
     until: datetime | None,
     out: Reaction,
+    next_action: str | None = None,
 ) -> None:
-    """Take an action, and log it with these details. If it is to ask, the person has `until` then."""
+    """Take an action, and log it with these details. A question says that Friday will take `next_action` at `until`."""
     if action == "ask":
-        details = details | open_decision.ask(now, until, context, out)
+        details = details | open_decision.ask(now, until, next_action, context, out)
     elif action != "wait":
         details = open_decision.carry_out(action, context, out) | details
     open_decision.log_decision(action.partition(" ")[0], "agent", out, **details)

@@ -18,12 +18,15 @@ from elves.live.feed import feed
 from elves.live.group import load_group
 from elves.live.location import Fix, LocationTracker, TrackerSettings
 from elves.live.reconciler import DesiredBookings
+from elves.live.routes import logged_question
 from elves.live.sensors import from_home_assistant, from_owntracks
 from elves.live.world import open_world
 from elves.runtime.agent_runner import AgentRunner
 from elves.runtime.state import StateDirectory
+from elves.web.read_model import ReadModel
+from friday.messages import Question
 from friday.proxy import Friday
-from team.agent import CALENDAR, Envelope, person
+from team.agent import CALENDAR, Envelope, friday_of, person
 from team.meeting import Said
 from team.messages import Update
 from tests.stories import Story, write
@@ -190,6 +193,38 @@ def test_a_refusal_outlasts_a_change_of_attendees_but_not_a_move(day):
     assert held["began"][11:16] == "11:00"
     assert held["attended"] == list(PEOPLE)
     assert not any("cancelled" in each for who in PEOPLE for each in day.told(who))
+
+
+def question_at(clock, **fields):
+    usual = {"subject": "m", "channel": "phone", "text": "Coming?", "until": None, "title": "Budget"}
+    return Question(**usual | {"asked_at": at(clock)} | fields)
+
+
+def test_a_phones_question_is_built_from_the_fridays_message(day):
+    day = day(*PEOPLE)
+    question = question_at("08:00", timezone="Asia/Tokyo", next_action="delay 15", until=at("10:00"))
+    day.world.pool.tell(day.wall, Envelope(friday_of("ben"), person("ben"), question))
+    [pending] = day.world.outbox.of("ben")
+    assert pending.notification.title == "Budget"
+    assert pending.notification.body == "Coming? With no answer, Friday will delay 15 min at 19:00."
+    assert pending.notification.expires == at("11:00")
+
+
+def test_a_question_that_the_first_release_left_on_its_way_is_reported_undelivered(day):
+    device = day(*PEOPLE).world.devices["ben"]
+    out = device.handle(at("08:00"), Envelope(friday_of("ben"), person("ben"), question_at("08:00", asked_at=None)))
+    assert [message.kind for _, message in out.sends] == ["undelivered"]
+
+
+def test_a_question_is_found_in_the_log_even_if_its_line_took_a_later_time(day):
+    day = day(*PEOPLE).until("09:59")
+    [pending] = day.world.outbox.of("ben")
+    [line] = day.story.where("decision", agent="ben", action="ask")
+    read_model = ReadModel("run")
+    assert logged_question(read_model, "ben", pending.notification.question) is None
+    read_model.add(json.dumps(line | {"time": at("09:59").isoformat(), "occurred": line["time"]}))
+    assert logged_question(read_model, "ben", pending.notification.question)
+    assert logged_question(read_model, "ana", pending.notification.question) is None
 
 
 def test_whoever_cancels_is_not_told_so_and_the_others_are(day):
