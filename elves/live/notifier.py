@@ -93,7 +93,7 @@ class Notifier:
             pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
             pending.failures += 1
             if pending.failures == FAILURES_TO_REPORT:
-                log.warning(f"a message for {self.who} is not getting through; trying again until it expires")
+                log.warning("a message is not getting through; trying again until it expires", agent=self.who)
                 self._report_undelivered(notification)
 
     def _report_undelivered(self, notification: Notification) -> None:

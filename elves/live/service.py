@@ -152,9 +152,9 @@ class Adapters:
         if source.trouble != self._reported.get(source, ""):
             self._reported[source] = source.trouble
             if source.trouble:
-                log.warning(f"to {source.who}: {source.trouble}")
+                log.warning(source.trouble, agent=source.who)
             else:
-                log.warning(f"{source.who}'s {source.name} is well")
+                log.warning(f"the {source.name} can be read again", agent=source.who)
 
     def _read(self, lines: list[Line]) -> None:
         if any(line["event"] == "mode" for line in lines):
