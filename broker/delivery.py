@@ -138,7 +138,7 @@ class ReliableDelivery:
 
     def changes(self) -> dict[str, bytes]:
         """The journal records that have changed since the last call."""
-        changed = self._changed
+        changed = sorted(self._changed)  # The order of the records sets the order of repeats after a restart.
         self._changed = set()
         return {PEER_KEY_PREFIX + json.dumps(pair): _PEER_STATE.dump_json(self.peers[pair]) for pair in changed}
 

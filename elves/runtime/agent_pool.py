@@ -67,7 +67,7 @@ class AgentPool:
 
     def record(self, wall: float) -> None:
         """One transaction holds what was received, the state that it led to, and what is to be sent."""
-        changed = self._changed
+        changed = sorted(self._changed)
         self._changed = set()
         self._recorded = wall
         if not self.journal:

@@ -38,6 +38,14 @@ def test_a_seed_replays_with_one_command():
     assert "Every promise held" in first
 
 
+def test_a_run_does_not_depend_on_the_order_of_sets(monkeypatch):
+    runs = []
+    for hash_seed in ("1", "2"):
+        monkeypatch.setenv("PYTHONHASHSEED", hash_seed)
+        runs.append(succeeds("stress", "--seeds", 6, "--json").stdout)
+    assert runs[0] == runs[1]
+
+
 def send_before_recording(patch):
     record = AgentPool.record
 
