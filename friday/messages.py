@@ -55,7 +55,7 @@ class Taste(Record):
     budget: float | None = Field(default=None, ge=0)
 
 
-PolicyName = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvoyant"]
+PolicyName = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvoyant", "prompt", "rule"]
 
 
 class PolicyChoice(Record):
@@ -66,6 +66,14 @@ class PolicyChoice(Record):
     """For a fixed rule: how many minutes before a meeting it asks."""
     wait: int = Field(default=5, ge=0, le=60)
     """For a fixed rule: how many minutes it gives the person to answer."""
+    grace: int = Field(default=0, ge=-30, le=60)
+    """For `rule`: how many minutes after the start it delays."""
+    delay: int = Field(default=15, ge=1, le=120)
+    """For `rule`: by how many minutes it delays."""
+    most_delays: int = Field(default=1, ge=0, le=3)
+    """For `rule`: how often it does."""
+    overrun: int = Field(default=0, ge=0, le=60)
+    """For `rule`: how many minutes of an earlier meeting's overrun it waits out with no delay."""
 
     @property
     def is_baseline(self) -> bool:
@@ -80,7 +88,7 @@ class Advice(Message, kind="advice"):
     """The action that the oracle tells a clairvoyant Friday to take."""
 
     subject: str
-    action: str = Field(pattern=r"^(ask|cancel|not_attending|delay [0-9.]{1,12})$")
+    action: str = Field(pattern=r"^(ask|cancel|not_attending|start_without|delay [0-9.]{1,12})$")
     channel: Channel = "desk"
     why: str
     options: dict[str, float]

@@ -7,7 +7,7 @@ from friday.baselines.rules import baseline_governs, follow_baseline, take_advic
 from friday.decisions.attention import pressing
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.executor import decide
-from friday.decisions.meeting.agenda import Agenda
+from friday.decisions.meeting.agenda import RUN_UP, Agenda
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.registry import check_constraint, decision_types_for
 from friday.decisions.volunteering import Volunteering
@@ -276,7 +276,7 @@ class Friday:
         soon = in_phase(now, DECIDING)
         for open_decision in open_decisions:
             if open_decision.opens_before is not None:
-                opens_at = open_decision.origin - open_decision.opens_before
+                opens_at = open_decision.activity.plan.start - open_decision.opens_before
                 open_decision.evaluate_at = max(soon, opens_at + DECIDING)
             elif open_decision.is_open:
                 open_decision.evaluate_at = soon
@@ -315,7 +315,9 @@ class Friday:
         if attendance.doubts:
             context = replace(context, place="unknown")
         if attendance.is_open:
-            if attendance.expected_by and now < attendance.expected_by:
+            if now < attendance.origin - RUN_UP:  # After a long delay, only an arrival matters for now.
+                attendance.evaluate_by(attendance.origin - RUN_UP)
+            elif attendance.expected_by and now < attendance.expected_by:
                 attendance.evaluate_at = attendance.expected_by + DECIDING
             elif not busy_until or busy_until > meeting.start:
                 self._decide(now, attendance, context, out)

@@ -78,6 +78,8 @@ class Meeting(Activity):
     began: Instant | None = None
     delays: tuple[MeetingDelay, ...] = ()
     said: dict[str, Said] = Field(default_factory=dict)
+    not_awaited: tuple[str, ...] = ()
+    """Those whose Fridays have said to start without them. That says nothing of whether they will come."""
     holdings: tuple[Holding, ...] = ()
     cancelled_by: str | None = None
     """The person who called the meeting off. None if a Friday, the keeper's rules or the calendar did."""
@@ -119,12 +121,16 @@ class Meeting(Activity):
         """Whether the meeting would fail without this person, as things stand."""
         if who in self.booking.essential:
             return True
-        return bool(self.booking.needs) and self.would_lack([*self.absent, who]) != self.lacks
+        if not self.booking.needs:
+            return False
+        others = [other for other in (*self.absent, *self.not_awaited) if other != who]
+        return self.would_lack([*others, who]) != self.would_lack(others)
 
     @property
     def outlook(self) -> tuple[object, ...]:
         """The facts on which an attendee's decisions depend."""
-        return self.booking.revision, self.start, self.status, self.absent, self.holdings
+        stand_ins = self.not_awaited if self.booking.needs else ()
+        return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins
 
     @property
     def deadline(self) -> datetime:

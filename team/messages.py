@@ -16,7 +16,7 @@ from team.meeting import Booking, Holding, Meeting, Stance
 AnyPlan = Annotated[Booking | Call | LunchPlan, Field(discriminator="kind")]
 AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
 
-Proposed = Literal["confirm", "delay", "cancel", "role", "bid", "assign", "close", "order"] | Stance
+Proposed = Literal["confirm", "delay", "cancel", "start_without", "role", "bid", "assign", "close", "order"] | Stance
 
 
 class Post(Message, kind="post"):

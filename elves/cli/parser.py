@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 SCENARIO = "a scenario file, or the name of a bundled one"
-POLICIES = "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
+POLICIES = "mdp, rule, prompt, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
 WEB_URL = "the address by which people reach the page, if a proxy stands in between"
 WATCHABLE_PACE = 0.4
@@ -167,13 +167,16 @@ def _policy(parser: argparse.ArgumentParser) -> None:
 
 def _compare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("scenario", nargs="?", default="seven-months", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("scenario", nargs="?", default="seven-months", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
+    where("--suite", nargs="?", const="", metavar="DIR", help="every bundled world, or every scenario in this folder")
     add("--seeds", type=_number(int, 1, 1000), default=10, metavar="N", help="runs of each policy (%(default)s)")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="the first seed (the scenario's)")
     add("--weeks", type=_number(int, 1, 5000), metavar="N", help="only the first N weeks")
     add("--policies", "--policy", action="append", metavar="NAME,…", help=f"only these: {POLICIES}")
     add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
     add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
+    add("--tune-rule", action="store_true", help="first search for the best setting of the policy 'rule'")
     add("--slower", type=_number(float, 1, 100), metavar="N", help="people answer N times slower than Friday believes")
     add("--wrong-locations", type=_number(float, 0, 1), metavar="SHARE", help="this share of locations is wrong")
     add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")

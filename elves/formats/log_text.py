@@ -29,6 +29,7 @@ _ACTION_WORDS = {
     "delay": ("delays", "yellow"),
     "attending": ("says attending", "green"),
     "not_attending": ("says not attending", "magenta"),
+    "start_without": ("says do not wait", "magenta"),
     "cancel": ("cancels", "bold red"),
     "bid": ("bids", "green"),
     "close": ("closes", "yellow"),
@@ -86,6 +87,8 @@ def _main_words(line: Line) -> _Words | None:
             return _Words("has not come", f"strategy followed: {strategy}", "dim")
         case {"event": "began", "minutes_late": late, "without": without}:
             when = f"{late:g} min late" if late else "on time"
+            if "minutes_early" in line:
+                when = f"{line['minutes_early']:g} min before its new start, since nobody is awaited"
             return _Words("begins", when + (f", without {listed(without)}" if without else ""), "bold")
         case {"event": "outcome", "status": "cancelled", "why": why}:
             return _Words("is cancelled", why, "bold red")

@@ -37,6 +37,11 @@ class Arrangement(NamedTuple):
     def left_out(self) -> list[str]:
         return [who for who, at in self.arrivals.items() if not at or at > self.begins]
 
+    @property
+    def last_to_come(self) -> str:
+        in_time = {who: at for who, at in self.arrivals.items() if at and at <= self.begins}
+        return max(in_time, key=in_time.__getitem__)
+
 
 @dataclass
 class Oracle:
@@ -82,31 +87,43 @@ class Oracle:
         for who, channel in arrangement.reminded.items():
             tell(who, "ask", f"it is foreseen that {who} would forget", channel)
         for who in (each for each in arrangement.left_out if each not in meeting.absent):
-            tell(who, "not_attending", f"it is foreseen that {who} is not worth waiting for")
+            tell(who, "start_without", f"it is foreseen that {who} is not worth waiting for")
         if arrangement.start > meeting.start:
-            last = next(who for who, at in arrangement.arrivals.items() if at == arrangement.begins)
+            last = arrangement.last_to_come
             why = f"it is foreseen that {last} will come at {meeting.booking.clock(arrangement.begins)}"
             tell(last, f"delay {minutes(meeting.start, arrangement.start):g}", why)
 
     def _arrangements(self, now: datetime, meeting: Meeting) -> Iterator[Arrangement]:
-        """Each way to begin at someone's arrival: by waiting or by a delay, and with or without reminders."""
-        people = {who: self.people[who] for who in meeting.booking.attendees}
-        unaided = {who: each.comes_at(now, meeting) for who, each in people.items()}
-        aided = {}
-        for who, channel in product(people, get_args(Channel)):
-            if at := people[who].comes_if_asked(now, meeting, channel):
-                aided[who, channel] = at
-        choices = [[None, *(each for each in aided if each[0] == who)] for who in people]
-        for chosen in islice(product(*choices), MOST_REMINDERS):
-            reminded = dict(each for each in chosen if each)
-            arrivals = unaided | {who: aided[who, channel] for who, channel in reminded.items()}
-            for begins in sorted({max(at, meeting.start) for at in arrivals.values() if at}):
-                for start in dict.fromkeys((meeting.start, begins)):
+        """Each way to begin at someone's arrival: by waiting or by a delay, and with or without reminders.
+
+        A delay moves the arrivals of those who have not set out, so they are worked out again for each start.
+        """
+        for reminded in self._ways_to_remind(now, meeting):
+            undelayed = self._arrivals(now, meeting, reminded)
+            for start in sorted({meeting.start, *(at for at in undelayed.values() if at and at > meeting.start)}):
+                arrivals = self._arrivals(now, meeting.model_copy(update={"start": start}), reminded)
+                for begins in sorted({max(at, meeting.booking.start) for at in arrivals.values() if at}):
                     arrangement = Arrangement(arrivals, reminded, start, begins)
-                    if minutes(start, begins) <= meeting.booking.patience and not meeting.would_lack(
-                        arrangement.left_out
-                    ):
+                    is_in_time = minutes(start, begins) <= meeting.booking.patience
+                    if is_in_time and not meeting.would_lack(arrangement.left_out):
                         yield arrangement
+
+    def _ways_to_remind(self, now: datetime, meeting: Meeting) -> Iterator[dict[str, Channel]]:
+        choices = []
+        for who in meeting.booking.attendees:
+            channels = [each for each in get_args(Channel) if self.people[who].comes_if_asked(now, meeting, each)]
+            choices.append([None, *((who, channel) for channel in channels)])
+        for chosen in islice(product(*choices), MOST_REMINDERS):
+            yield dict(each for each in chosen if each)
+
+    def _arrivals(self, now: datetime, meeting: Meeting, reminded: Mapping[str, Channel]) -> Arrivals:
+        arrivals = {}
+        for who in meeting.booking.attendees:
+            if who in reminded:
+                arrivals[who] = self.people[who].comes_if_asked(now, meeting, reminded[who])
+            else:
+                arrivals[who] = self.people[who].comes_at(now, meeting)
+        return arrivals
 
     def _worth(self, now: datetime, meeting: Meeting, arrangement: Arrangement) -> float:
         booking = meeting.booking

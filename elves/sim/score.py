@@ -16,6 +16,11 @@ from team.timing import MINUTE, minutes
 WORTH = {"low": 25, "normal": 60, "high": 180}
 """The value of a meeting for each attendee, by its importance."""
 
+SITTING = 0.5
+"""A minute in the room before a delayed start, against a minute of waiting past the start."""
+FALSE_CLAIM = 3
+"""What a false claim costs each other attendee."""
+
 Spell = tuple[datetime, datetime]
 
 
@@ -26,6 +31,13 @@ class Rescheduling(NamedTuple):
     start: datetime
     is_delay: bool
     """False if the calendar set the start, which costs nothing."""
+
+
+class Claim(NamedTuple):
+    """A Friday told the team, on its own, that its person will or will not attend."""
+
+    who: str
+    attends: bool
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class Course:
     stays: Mapping[str, Sequence[Spell]]
     """When each attendee was in the room."""
     questions: Sequence[Channel] = ()
+    claims: Sequence[Claim] = ()
 
     @property
     def delays(self) -> int:
@@ -54,13 +67,38 @@ class Course:
                 if waited := _overlap(stays, (max(at, start), min(end, self.decided))):
                     yield waited
 
+    @property
+    def sitting(self) -> float:
+        """The minutes that people spent in the room between the booked start and a later announced one."""
+        total = 0.0
+        booked = self.starts[0].start
+        ends = [*(each.at for each in self.starts[1:]), self.decided]
+        for (at, start, is_delay), end in zip(self.starts, ends, strict=True):
+            if is_delay:
+                spell = max(at, booked), min(start, end, self.decided)
+                total += sum(_overlap(stays, spell) for stays in self.stays.values())
+            else:
+                booked = start
+        return total
+
+    @property
+    def false_claims(self) -> int:
+        """Nobody can attend or miss a meeting that was not held."""
+        return sum(self.held and claim.attends != (self.minutes_attended(claim.who) > 0) for claim in self.claims)
+
+    def minutes_attended(self, who: str) -> float:
+        return _overlap(self.stays.get(who, ()), (self.decided, self.decided + self.booking.minutes * MINUTE))
+
 
 def utility(course: Course, weights: Settings) -> float:
     asking = sum(weights.desk_ask_cost if each == "desk" else weights.phone_ask_cost for each in course.questions)
+    others = len(course.booking.attendees) - 1
     return (
         weights.success_value * _success(course, weights.value_without_user)
         - weights.wait_cost * sum(waited * (1 + waited / 20) for waited in course.waits())
-        - weights.repair_cost * (len(course.booking.attendees) - 1) * _repair_cost(course.starts)
+        - weights.wait_cost * SITTING * course.sitting
+        - FALSE_CLAIM * others * course.false_claims
+        - weights.repair_cost * others * _repair_cost(course.starts)
         - weights.ask_cost * asking
     )
 
@@ -70,8 +108,7 @@ def _success(course: Course, own_share: float) -> float:
     if not course.held:
         return 0
     booking = course.booking
-    sitting = course.decided, course.decided + booking.minutes * MINUTE
-    attendance = sum(_overlap(stays, sitting) for stays in course.stays.values()) / booking.minutes
+    attendance = sum(map(course.minutes_attended, course.stays)) / booking.minutes
     return WORTH[booking.importance] * (own_share * len(booking.attendees) + (1 - own_share) * attendance)
 
 

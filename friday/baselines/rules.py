@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from friday.baselines.simple import follow_simple_rule, start_promptly
 from friday.baselines.trees import Trees
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.executor import act, rounded
@@ -21,9 +22,9 @@ from team.timing import DECIDING, MINUTE, minutes, whole
 def baseline_governs(choice: PolicyChoice, open_decision: OpenDecision) -> bool:
     """Whether the baseline takes the executor's place. `alone` never does: it is the real policy without questions."""
     match choice.policy:
-        case "none":
+        case "none" | "prompt":
             return True
-        case "clairvoyant":
+        case "clairvoyant" | "rule":
             return open_decision.decision == "meeting"
         case "wait" | "timeout" | "tree":
             return open_decision.decision in ("meeting", "volunteering")
@@ -34,8 +35,13 @@ def follow_baseline(
     now: datetime, open_decision: OpenDecision, context: DecisionContext, trees: Trees, out: Reaction
 ) -> None:
     """Decide by a fixed rule. `none` never acts, and `clairvoyant` acts only in `take_advice`."""
-    if context.policy_choice.policy not in ("none", "clairvoyant"):
-        _follow_rule(now, open_decision, context, trees, out)
+    match context.policy_choice.policy, open_decision:
+        case "prompt", Attendance() as attendance:
+            start_promptly(now, attendance, out)
+        case "rule", Attendance() as attendance:
+            follow_simple_rule(now, attendance, context, out)
+        case (("wait" | "timeout" | "tree"), _):
+            _follow_rule(now, open_decision, context, trees, out)
 
 
 def take_advice(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from team.activity import listed, speaker
 from team.agent import Line, Reaction
@@ -44,7 +44,7 @@ class MeetingRules(Commitment):
         if plan.cancelled:
             self.change(booking=plan)
             return
-        self.change(booking=plan, start=plan.start, said={})
+        self.change(booking=plan, start=plan.start, said={}, not_awaited=())
         self.present.clear()
         out.log("moved", **plan.about(), start=plan.iso(plan.start))
 
@@ -62,6 +62,8 @@ class MeetingRules(Commitment):
             case "cancel":
                 cancelled_by = who if proposal.by == "user" else None
                 self.end("irrelevant", f"{speaker(who, proposal.by)} called it off", cancelled_by=cancelled_by)
+            case "start_without":
+                self._stop_awaiting(who)
             case "role" if proposal.holding:
                 self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
@@ -75,7 +77,11 @@ class MeetingRules(Commitment):
         meeting = self.activity
         if meeting.began:
             return meeting.end(now)
-        return meeting.deadline if self._awaited() and not meeting.lacks else meeting.start
+        if self._awaited() and not meeting.lacks:
+            return meeting.deadline
+        if meeting.booking.real:  # Most presence is only presumed, and that is no ground for starting early.
+            return meeting.start
+        return meeting.booking.start  # Once there is nobody to wait for, nobody sits out the rest of a delay.
 
     def rule(self, now: datetime, out: Reaction) -> None:
         """Begin, cancel or end the meeting."""
@@ -92,14 +98,16 @@ class MeetingRules(Commitment):
             out.log(
                 "began", **booking.about(), since=booking.iso(meeting.start), minutes_late=0, without=meeting.absent
             )
-        elif missing := meeting.would_lack([*meeting.absent, *self._awaited()]):
+        elif missing := meeting.would_lack([*meeting.absent, *self._missing()]):
             self.end("unachievable", f"it needs {listed(missing)}, still missing after {booking.patience} min")
         elif not self.present and not booking.outsiders:
             self.end("unachievable", "nobody came")
         else:
             self.change(began=whole(now))
             without = [who for who in booking.attendees if who not in self.present]
-            out.log("began", **booking.about(), minutes_late=round(minutes(meeting.start, now), 1), without=without)
+            late = round(minutes(meeting.start, now), 1)
+            timing = {"minutes_late": late} if late >= 0 else {"minutes_late": 0, "minutes_early": -late}
+            out.log("began", **booking.about(), **timing, without=without)
 
     def result(self) -> Line:
         meeting = self.activity
@@ -132,6 +140,8 @@ class MeetingRules(Commitment):
 
     def _record_stance(self, who: str, news: Said) -> None:
         """Only the keeper knows who is in the room. The team hears only who will and will not attend."""
+        if who in self.activity.not_awaited:
+            self._share({"not_awaited": tuple(other for other in self.activity.not_awaited if other != who)}, None)
         meeting = self.activity
         self.present = [other for other in self.present if other != who]
         said = dict(meeting.said)
@@ -144,9 +154,22 @@ class MeetingRules(Commitment):
         if news.stance == "absent" or who in meeting.absent:
             if said != meeting.said:
                 self.change(said=said)
-        elif said != meeting.said:  # The speaker knows it already, so for them τ is 0.
-            others = (other for other in meeting.booking.attendees if other != who and other not in meeting.absent)
-            self.change({other: WAITING if other in self.present else ELSEWHERE for other in others}, said=said)
+        elif said != meeting.said:
+            self._share({"said": said}, who)
+
+    def _stop_awaiting(self, who: str) -> None:
+        if who not in self.activity.not_awaited:
+            self._share({"not_awaited": (*self.activity.not_awaited, who)}, who)
+
+    def _share(self, facts: dict[str, Any], source: str | None) -> None:
+        """Change facts that matter mainly to those in the room. With no source, nobody needs to hear of it at once."""
+        meeting = self.activity
+        if meeting.booking.needs and "not_awaited" in facts:  # It can make someone else needed.
+            self.change(**facts)
+            return
+        listeners = [who for who in meeting.booking.attendees if who != source and who not in meeting.absent]
+        stakes = {who: WAITING if who in self.present else ELSEWHERE for who in listeners}
+        self.change(stakes if source else {}, **facts)
 
     def _record_holding(self, holding: Holding) -> None:
         holdings = {each.role: each for each in self.activity.holdings}
@@ -164,9 +187,21 @@ class MeetingRules(Commitment):
                 needed = role in booking.needs
                 out.log("role", **booking.about(), role=role, failed=role in failed, needed=needed, why=why)
 
-    def _awaited(self) -> list[str]:
+    def _missing(self) -> list[str]:
+        """Those who are neither in the room nor announced absent."""
         absent = self.activity.absent
         return [who for who in self.activity.booking.attendees if who not in self.present and who not in absent]
+
+    def _awaited(self) -> list[str]:
+        """The team does not start without people if it would then lack a role, or be nobody at all."""
+        meeting = self.activity
+        missing = self._missing()
+        if not meeting.not_awaited:
+            return missing
+        is_empty = not self.present and not meeting.booking.outsiders
+        if is_empty or meeting.would_lack([*meeting.absent, *meeting.not_awaited]):
+            return missing
+        return [who for who in missing if who not in meeting.not_awaited]
 
     def _count_waiting(self, now: datetime) -> None:
         start = self.activity.start

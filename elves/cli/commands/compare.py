@@ -2,53 +2,88 @@
 
 import json
 from argparse import Namespace
+from itertools import product
+from pathlib import Path
 
 from elves.cli.terminal.progress import progress
 from elves.errors import BadInputError
 from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.plots import can_plot_to
-from elves.research.compare.chart import chart
+from elves.research.compare.chart import chart, suite_chart
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks, slower_answers, wrong_locations
-from elves.research.compare.policies import CLAIRVOYANT, TUNED, UNTAUGHT, USUAL, policy_named, read_timing
-from elves.research.compare.table import show
+from elves.research.compare.policies import (
+    BEST_RULE,
+    CLAIRVOYANT,
+    FIVE_AND_FIVE,
+    RULE,
+    TUNED,
+    UNTAUGHT,
+    USUAL,
+    USUAL_IN_A_SUITE,
+    policy_named,
+    read_timing,
+)
+from elves.research.compare.rule_tuning import tune_rule
+from elves.research.compare.suite import Suite, load_suite
+from elves.research.compare.table import show, show_suite
 from elves.research.compare.trial import Trial, trial_runner
 from elves.research.compare.tuning import USUAL_TRIES, tune, tuning_seeds
 from elves.workers import cores
 
 
 def main(args: Namespace) -> None:
-    chosen = [name for each in args.policies or USUAL for name in each.replace(",", " ").split()]
-    if args.learning:
-        chosen.append(UNTAUGHT)
-    names = list(dict.fromkeys(map(policy_named, [*chosen, CLAIRVOYANT])))
-    tuned = read_timing(args.timeout) if args.timeout and TUNED in names else None
+    names = _policies(args)
+    timing = read_timing(args.timeout) if args.timeout and TUNED in names else None
     if args.plot:
         can_plot_to(args.plot)
-    scenario, conditions = _varied(load_scenario(args.scenario), args)
-    first = scenario.seed if args.seed is None else args.seed
+    is_suite = args.suite is not None
+    loaded = load_suite(Path(args.suite) if args.suite else None) if is_suite else [load_scenario(args.scenario)]
+    varied = [_varied(scenario, args) for scenario in loaded]
+    worlds = [scenario for scenario, _ in varied]
+    first = worlds[0].seed if args.seed is None else args.seed
     seeds = range(first, first + args.seeds)
 
-    tunes = TUNED in names and not args.timeout
-    runs = len(names) * len(seeds)
+    tunes = TUNED in names and not timing
+    runs = len(names) * len(seeds) * len(worlds)
     if tunes:
         runs += USUAL_TRIES * len(tuning_seeds(len(seeds)))
-    with progress("runs", runs) as advance, trial_runner(scenario, min(args.jobs or cores(), runs), advance) as run:
+    with progress("runs", runs) as advance, trial_runner(worlds, min(args.jobs or cores(), runs), advance) as run:
         if tunes:
-            tuned = tune(run, tuning_seeds(len(seeds)))
-        trials = [Trial(name, seed, tuned) if tuned else Trial(name, seed) for name in names for seed in seeds]
-        results = iter(run(trials))
-    comparison = Comparison(
-        scenario, seeds, {name: [next(results) for _ in seeds] for name in names}, tuned, conditions
-    )
+            timing = tune(run, tuning_seeds(len(seeds)))
+        rule = tune_rule(run, worlds, BEST_RULE) if args.tune_rule else BEST_RULE
+        cases = product(range(len(worlds)), names, seeds)
+        results = iter(run([Trial(name, seed, timing or FIVE_AND_FIVE, world, rule) for world, name, seed in cases]))
 
+    comparisons = []
+    for scenario, conditions in varied:
+        by_policy = {name: [next(results) for _ in seeds] for name in names}
+        comparisons.append(Comparison(scenario, seeds, by_policy, timing, conditions, rule if RULE in names else None))
+    _report(Suite(comparisons) if is_suite else comparisons[0], args)
+
+
+def _policies(args: Namespace) -> list[str]:
+    usual = USUAL if args.suite is None else USUAL_IN_A_SUITE
+    chosen = [name for each in args.policies or usual for name in each.replace(",", " ").split()]
+    if args.learning:
+        chosen.append(UNTAUGHT)
+    if args.tune_rule:
+        chosen.append(RULE)
+    return list(dict.fromkeys(map(policy_named, [*chosen, CLAIRVOYANT])))
+
+
+def _report(found: Suite | Comparison, args: Namespace) -> None:
     if args.json:
-        print(json.dumps(comparison.as_json()))
+        print(json.dumps(found.as_json()))
+    elif isinstance(found, Suite):
+        show_suite(found)
     else:
-        show(comparison)
-    if args.plot:
-        chart(comparison, args.plot)
+        show(found)
+    if args.plot and isinstance(found, Suite):
+        suite_chart(found, args.plot)
+    elif args.plot and isinstance(found, Comparison):
+        chart(found, args.plot)
 
 
 def _varied(scenario: Scenario, args: Namespace) -> tuple[Scenario, tuple[str, ...]]:

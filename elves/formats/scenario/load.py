@@ -36,7 +36,7 @@ def bundled() -> dict[str, Path]:
     folder = package / "scenarios"
     if not folder.is_dir():
         folder = package.parent / "scenarios"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(folder.rglob("*.yaml"))}
 
 
 def load_scenario(source: str | Path) -> Scenario:

@@ -1,14 +1,17 @@
 """A comparison as a plot: each policy's regret and, over a long run, how learning changes Friday's."""
 
 from datetime import date
+from itertools import zip_longest
+from math import ceil
 from pathlib import Path
 from typing import Any
 
 from elves.plots import panels, save
 from elves.research.compare.comparison import Comparison
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, POLICIES, UNTAUGHT
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, POLICIES, RULE, UNTAUGHT
+from elves.research.compare.suite import Suite
 
-COLOURS = {FRIDAY: "#1f6f8b", UNTAUGHT: "#8fbccb", "timeout": "#c8743a"}
+COLOURS = {FRIDAY: "#1f6f8b", UNTAUGHT: "#8fbccb", RULE: "#c8743a"}
 
 
 def chart(comparison: Comparison, path: Path) -> None:
@@ -26,11 +29,35 @@ def chart(comparison: Comparison, path: Path) -> None:
     save(figure, path)
 
 
+def suite_chart(suite: Suite, path: Path) -> None:
+    """A panel for each world, each on its own scale."""
+    names = [name for name in suite.ranking if name != CLAIRVOYANT]
+    columns = min(len(suite.worlds), 4)
+    rows = ceil(len(suite.worlds) / columns)
+    figure, all_axes = panels(columns, rows, size=(2.75 * columns, (0.9 + 0.3 * len(names)) * rows + 0.4))
+    for axes, world in zip_longest(all_axes, suite.worlds):
+        if world is None:
+            axes.set_visible(False)
+            continue
+        _regret_bars(axes, world, names, names)
+        axes.set_title(world.scenario.name, fontsize=10, parse_math=False)
+        axes.margins(x=0.22)
+    about = f"Regret in each meeting (less is better): {len(suite.seeds)} seeds, simulated people, 95% intervals"
+    figure.suptitle(about, fontsize=9, color="0.4")
+    save(figure, path)
+
+
 def _bars(axes: Any, comparison: Comparison) -> None:
     names = [name for name in comparison.ranking if name != CLAIRVOYANT]
+    _regret_bars(axes, comparison, names, [f"{name}\n{POLICIES[name].about}" for name in names])
+    axes.margins(x=0.1)
+    axes.set_xlabel("regret: utility lost in each meeting (less is better)")
+
+
+def _regret_bars(axes: Any, comparison: Comparison, names: list[str], labels: list[str]) -> None:
     regrets = [comparison.estimate(name, "regret") for name in names]
     bars = axes.barh(
-        [f"{name}\n{POLICIES[name].about}" for name in names],
+        labels,
         [each.mean for each in regrets],
         xerr=[each.margin or 0 for each in regrets],
         color=[COLOURS.get(name, "0.78") for name in names],
@@ -38,8 +65,6 @@ def _bars(axes: Any, comparison: Comparison) -> None:
     axes.bar_label(bars, fmt="%.1f", padding=4)
     axes.tick_params(axis="y", labelsize=8.5, length=0)
     axes.invert_yaxis()
-    axes.margins(x=0.1)
-    axes.set_xlabel("regret: utility lost in each meeting (less is better)")
 
 
 def _months(axes: Any, comparison: Comparison) -> None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, TimeoutSetting
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RuleSetting, TimeoutSetting
 from elves.research.compare.scorer import CATASTROPHES, Result
 
 FORMAT = 1
@@ -43,20 +43,21 @@ class Comparison:
     """Each policy's results, in the order of the seeds. The clairvoyant is always among them."""
     tuned: TimeoutSetting | None = None
     conditions: tuple[str, ...] = ()
+    rule: RuleSetting | None = None
 
     def estimate(self, policy: str, measure: str) -> Estimate:
-        return Estimate.of(self._values(policy, measure))
+        return Estimate.of(self.values(policy, measure))
 
     def against_friday(self, policy: str, measure: str) -> Estimate:
         """How far a policy's measure exceeds Friday's. Runs are paired by seed, so the people's luck cancels out."""
-        pairs = zip(self._values(policy, measure), self._values(FRIDAY, measure), strict=True)
+        pairs = zip(self.values(policy, measure), self.values(FRIDAY, measure), strict=True)
         return Estimate.of([theirs - ours for theirs, ours in pairs])
 
     def total(self, policy: str, count: str) -> int:
         return sum(each.counts[count] for each in self.results[policy])
 
     def by_month(self, policy: str) -> dict[str, Estimate]:
-        return {month: Estimate.of(self._regrets(policy, subjects)) for month, subjects in self._months.items()}
+        return {month: Estimate.of(self.regrets(policy, subjects)) for month, subjects in self._months.items()}
 
     @property
     def ranking(self) -> list[str]:
@@ -70,6 +71,7 @@ class Comparison:
             "seeds": list(self.seeds),
             "conditions": self.conditions,
             "tuned": self.tuned._asdict() if self.tuned else None,
+            "rule": self.rule._asdict() if self.rule else None,
             "policies": {name: self._figures(name) for name in self.results},
         }
 
@@ -80,20 +82,23 @@ class Comparison:
             if FRIDAY in self.results and policy != FRIDAY:
                 figures.setdefault("against_mdp", {}).update(self.against_friday(policy, measure).as_json(measure))
         return figures | {
-            "totals": {count: self.total(policy, count) for count in (*CATASTROPHES, "cancelled", "presenters")},
-            "regret_by_seed": [round(each, 3) for each in self._values(policy, "regret")],
+            "totals": {
+                count: self.total(policy, count)
+                for count in (*CATASTROPHES, "cancelled", "presenters", "claims", "false_claims")
+            },
+            "regret_by_seed": [round(each, 3) for each in self.values(policy, "regret")],
             "regret_by_month": {month: round(each.mean, 3) for month, each in self.by_month(policy).items()},
         }
 
-    def _values(self, policy: str, measure: str) -> list[float]:
+    def values(self, policy: str, measure: str) -> list[float]:
         if measure == "regret":
-            return self._regrets(policy, list(self.scenario.bookings))
+            return self.regrets(policy, list(self.scenario.bookings))
         if measure == "waiting":
             return [each.waiting for each in self.results[policy]]
         counted = CATASTROPHES if measure == "catastrophes" else (measure,)
         return [sum(each.counts[name] for name in counted) for each in self.results[policy]]
 
-    def _regrets(self, policy: str, subjects: Sequence[str]) -> list[float]:
+    def regrets(self, policy: str, subjects: Sequence[str]) -> list[float]:
         """The mean regret over these meetings, for each seed. A meeting that was never settled is worth nothing."""
         return [
             fmean(best.utilities.get(subject, 0) - real.utilities.get(subject, 0) for subject in subjects)

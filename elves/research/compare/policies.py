@@ -13,13 +13,7 @@ class TimeoutSetting(NamedTuple):
     wait: int
 
     def __str__(self) -> str:
-        if self.ask_before > 0:
-            when = f"{self.ask_before} min before"
-        elif self.ask_before < 0:
-            when = f"{-self.ask_before} min after"
-        else:
-            when = "at"
-        return f"asks {when} the start and waits {self.wait} min"
+        return f"asks {_relative(-self.ask_before)} the start and waits {self.wait} min"
 
 
 def read_timing(text: str) -> TimeoutSetting:
@@ -33,6 +27,28 @@ def read_timing(text: str) -> TimeoutSetting:
     return TimeoutSetting(ask_before, wait)
 
 
+class RuleSetting(NamedTuple):
+    """The parts of `PolicyChoice` that the baseline `rule` reads."""
+
+    ask_before: int
+    grace: int
+    delay: int
+    most_delays: int
+    overrun: int
+
+    def __str__(self) -> str:
+        return (
+            f"asks {_relative(-self.ask_before)} the start, delays by {self.delay} min {_relative(self.grace)} it, "
+            f"at most {self.most_delays} ×, and waits out {self.overrun} min of an earlier meeting's overrun"
+        )
+
+
+def _relative(minute: int) -> str:
+    if minute == 0:
+        return "at"
+    return f"{abs(minute)} min {'after' if minute > 0 else 'before'}"
+
+
 class Contender(NamedTuple):
     about: str
     policy: PolicyName
@@ -44,9 +60,13 @@ FRIDAY = "mdp"
 UNTAUGHT = "mdp-untaught"
 TUNED = "tuned-timeout"
 CLAIRVOYANT = "clairvoyant"
+RULE = "rule"
+PROMPT = "prompt"
 
 POLICIES = {
     FRIDAY: Contender("Friday", "mdp", learns=True),
+    RULE: Contender("the best rule with no model", "rule"),
+    PROMPT: Contender("no Friday, but a prompt start", "prompt"),
     "alone": Contender("the same model, never asking", "alone", learns=True),
     "wait": Contender("ask, and wait for ever", "wait"),
     "timeout": Contender("ask, and wait five minutes", "timeout", learns=True),
@@ -57,7 +77,10 @@ POLICIES = {
     UNTAUGHT: Contender("Friday, without learning", "mdp"),
 }
 USUAL = [name for name in POLICIES if name != UNTAUGHT]
+USUAL_IN_A_SUITE = [FRIDAY, RULE, PROMPT, CLAIRVOYANT]
 
+BEST_RULE = RuleSetting(ask_before=0, grace=5, delay=10, most_delays=0, overrun=2)
+"""What `rule_tuning.tune_rule` finds over the bundled suite, on seeds below zero."""
 FIVE_AND_FIVE = TimeoutSetting(5, 5)
 TUNED_ON_SEVEN_MONTHS = TimeoutSetting(0, 0)
 """The tuned time-out that `friday run` uses, since one short run is too little to tune on."""
@@ -73,13 +96,16 @@ def policy_named(text: str) -> str:
     return name
 
 
-def under(scenario: Scenario, name: str, tuned: TimeoutSetting = TUNED_ON_SEVEN_MONTHS) -> Scenario:
+def under(
+    scenario: Scenario, name: str, tuned: TimeoutSetting = TUNED_ON_SEVEN_MONTHS, rule: RuleSetting = BEST_RULE
+) -> Scenario:
     """The same scenario, with everyone's Friday following this policy."""
     if name == FRIDAY:
         return scenario
     contender = POLICIES[name]
     timing = tuned if name == TUNED else FIVE_AND_FIVE
-    policy_choice = PolicyChoice(policy=contender.policy, ask_before=timing.ask_before, wait=timing.wait)
+    setting = rule if name == RULE else timing
+    policy_choice = PolicyChoice(policy=contender.policy, **setting._asdict())
     people = {
         who: replace(
             each,

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from elves.sim.score import Course, Rescheduling, Spell, utility
+from elves.sim.score import Claim, Course, Rescheduling, Spell, utility
 from elves.sim.world.person import Person
 from friday.messages import Channel, Located, Question
 from friday.settings import Settings
@@ -30,7 +30,7 @@ class Result:
     """The utility of each meeting, by its id."""
     counts: Counter[str] = field(default_factory=Counter)
     waiting: float = 0
-    """The time that people spent waiting, in person-minutes."""
+    """The time that people spent in the room past a booked start, in person-minutes."""
 
 
 class Scorer:
@@ -41,6 +41,7 @@ class Scorer:
         self._moves: dict[str, list[tuple[datetime, Located]]] = defaultdict(list)
         self._posted: dict[str, list[Rescheduling]] = defaultdict(list)
         self._questions: dict[str, list[Channel]] = defaultdict(list)
+        self._claims: dict[str, list[Claim]] = defaultdict(list)
         self._called_off: set[str] = set()
         """The meetings that a Friday proposed to cancel of its own accord."""
 
@@ -54,6 +55,10 @@ class Scorer:
                 self._posted[booking.id].append(Rescheduling(whole(now), booking.start, is_delay=False))
             case Proposal(action="cancel", by="agent") as proposal:
                 self._called_off.add(proposal.subject)
+            case Proposal(action="attending" | "absent" as stance, by="agent") as proposal:
+                claim = Claim(name_in(envelope.sender), attends=stance == "attending")
+                if claim not in self._claims[proposal.subject]:  # A new keeper is told again.
+                    self._claims[proposal.subject].append(claim)
             case Settle(activity=Meeting() as meeting):
                 self._score(whole(now), meeting)
             case Settle(activity=Auction(winner=str(winner)) as auction):
@@ -73,12 +78,15 @@ class Scorer:
             held=meeting.status == "held",
             stays={who: self._stays(who, now, booking) for who in booking.attendees},
             questions=self._questions.pop(booking.id, []),
+            claims=self._claims.pop(booking.id, []),
         )
         result.utilities[booking.id] = utility(course, self.weights)
-        result.waiting += sum(course.waits())
+        result.waiting += sum(course.waits()) + course.sitting
         result.counts.update(
             asks=len(course.questions),
             delays=course.delays,
+            claims=len(course.claims),
+            false_claims=course.false_claims,
             cancelled=not course.held,
             endless_delays=course.delays > MOST_DELAYS,
             needless_cancellations=not course.held and self._needless(now, meeting),

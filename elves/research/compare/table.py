@@ -6,20 +6,20 @@ from rich.table import Table
 
 from elves.errors import printable
 from elves.research.compare.comparison import Comparison, Estimate
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, TUNED
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED
 from elves.research.compare.scorer import CATASTROPHES
+from elves.research.compare.suite import SETTLED_AFTER, Suite
 
 
 def show(comparison: Comparison) -> None:
     seeds = comparison.seeds
     console = Console(highlight=False, markup=False, emoji=False)
     console.width = max(console.width, 100)
-    which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
-    heading = f"{comparison.scenario.name}: {len(comparison.scenario.bookings):,} meetings, {which}"
+    heading = f"{comparison.scenario.name}: {len(comparison.scenario.bookings):,} meetings, {_which(seeds)}"
     console.print(printable("; ".join((heading, *comparison.conditions))), style="bold")
 
     table = Table("policy", box=box.SIMPLE_HEAD, pad_edge=False)
-    for column in ("regret", "more than\nmdp's", "minutes\nwaited", "asks", "delays", "catastrophes"):
+    for column in ("regret", "more than\nmdp's", "minutes in\nthe room", "asks", "delays", "catastrophes"):
         table.add_column(column, justify="right", no_wrap=True)
     for name in comparison.ranking:
         paired = FRIDAY in comparison.results and name not in (FRIDAY, CLAIRVOYANT)
@@ -37,10 +37,46 @@ def show(comparison: Comparison) -> None:
     console.print("± is a 95% interval, paired by seed." if len(seeds) > 1 else "One seed gives no interval.")
     if comparison.tuned:
         console.print(f"{TUNED} {comparison.tuned}.")
+    if comparison.rule:
+        console.print(f"{RULE} {comparison.rule}.")
     for name in comparison.ranking:
         counts = {kind: comparison.total(name, kind) for kind in CATASTROPHES}
         if found := [f"{kind.replace('_', ' ')} {count:,}" for kind, count in counts.items() if count]:
             console.print(f"{name}, in all: {', '.join(found)}.", style="dim")
+
+
+def show_suite(suite: Suite) -> None:
+    """A row for each world, and a column for each policy."""
+    console = Console(highlight=False, markup=False, emoji=False)
+    names = [name for name in suite.ranking if name != CLAIRVOYANT]
+    console.width = max(console.width, 32 + sum(max(len(name), 12) + 3 for name in names))
+    first = suite.worlds[0]
+    heading = f"Regret in each meeting, in {len(suite.worlds)} worlds, {_which(suite.seeds)}"
+    console.print("; ".join((heading, *first.conditions)), style="bold")
+
+    table = Table("world", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in names:
+        table.add_column(name, justify="right", no_wrap=True)
+    for world in suite.worlds:
+        regrets = (_formatted(world.estimate(name, "regret"), 1) for name in names)
+        table.add_row(printable(world.scenario.name), *regrets, end_section=world is suite.worlds[-1])
+    table.add_row("the suite", *(_formatted(suite.estimate(name, "regret"), 1) for name in names), style="bold")
+    if FRIDAY in names:
+        table.add_row("more than mdp's", *(_formatted(suite.against_friday(name, "regret"), 1) for name in names))
+    rows = {"settled_regret": f"after {SETTLED_AFTER} meetings", "asks": "asks", "catastrophes": "catastrophes"}
+    for measure, label in rows.items():
+        digits = 0 if measure == "asks" else 1
+        table.add_row(label, *(_formatted(suite.estimate(name, measure), digits) for name in names))
+    console.print(table)
+
+    console.print("Regret is the utility lost against the clairvoyant. The suite's is the sum over its worlds.")
+    console.print("± is a 95% interval, paired by seed." if len(suite.seeds) > 1 else "One seed gives no interval.")
+    if first.rule:
+        console.print(f"{RULE} {first.rule}.")
+
+
+def _which(seeds: range) -> str:
+    return f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
 
 
 def _formatted(estimate: Estimate, digits: int) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from elves.formats.log import EventLog, Reader
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import FIVE_AND_FIVE, TimeoutSetting, under
+from elves.research.compare.policies import BEST_RULE, FIVE_AND_FIVE, RuleSetting, TimeoutSetting, under
 from elves.research.compare.scorer import Result, Scorer
 from elves.runtime.agent_runner import AgentRunner
 from elves.sim.fast_loop import run_rounds
@@ -22,6 +22,9 @@ class Trial(NamedTuple):
     policy: str
     seed: int
     timing: TimeoutSetting = FIVE_AND_FIVE
+    world: int = 0
+    """The number of its scenario, among those that the runner was given."""
+    rule: RuleSetting = BEST_RULE
 
 
 TrialRunner = Callable[[Sequence[Trial]], list[Result]]
@@ -46,12 +49,12 @@ def score(
 
 
 @contextmanager
-def trial_runner(scenario: Scenario, jobs: int, done: Callable[[], None]) -> Iterator[TrialRunner]:
+def trial_runner(worlds: Sequence[Scenario], jobs: int, done: Callable[[], None]) -> Iterator[TrialRunner]:
     """Yields a function that runs trials in `jobs` processes, and calls `done` after each."""
     if jobs == 1:
-        yield lambda trials: _collect((_run(scenario, each) for each in trials), done)
+        yield lambda trials: _collect((_run(worlds, each) for each in trials), done)
         return
-    with workers(jobs, _start_worker, scenario) as pool:
+    with workers(jobs, _start_worker, worlds) as pool:
         yield lambda trials: _collect(pool.map(_work, trials), done)
 
 
@@ -63,18 +66,20 @@ def _collect(results: Iterator[Result], done: Callable[[], None]) -> list[Result
     return collected
 
 
-def _run(scenario: Scenario, trial: Trial) -> Result:
-    return score(under(replace(scenario, seed=trial.seed), trial.policy, trial.timing))[0]
+def _run(worlds: Sequence[Scenario], trial: Trial) -> Result:
+    scenario = replace(worlds[trial.world], seed=trial.seed)
+    result, _ = score(under(scenario, trial.policy, trial.timing, trial.rule))
+    return result
 
 
-_scenario: Scenario
-"""The scenario that this worker process runs."""
+_worlds: Sequence[Scenario]
+"""The scenarios that this worker process runs."""
 
 
-def _start_worker(scenario: Scenario) -> None:
-    global _scenario
-    _scenario = scenario
+def _start_worker(worlds: Sequence[Scenario]) -> None:
+    global _worlds
+    _worlds = worlds
 
 
 def _work(trial: Trial) -> Result:
-    return _run(_scenario, trial)
+    return _run(_worlds, trial)

@@ -40,9 +40,15 @@ class HabitualPerson(Person):
             state.arrivals[booking.id] = max(booking.start + plan.ready * MINUTE, earliest) if comes else None
             if plan.warns:
                 state.warnings[booking.id] = booking.start + plan.knows * MINUTE
-        arrival = state.arrivals[booking.id]
-        if arrival and now < arrival - plan.walk * MINUTE:  # Whoever has not set out aims for the new start.
-            state.arrivals[booking.id] = max(arrival, meeting.start + min(plan.ready, 0) * MINUTE)
+        state.arrivals[booking.id] = self._arrival_for(now, meeting)
+
+    def _arrival_for(self, now: datetime, meeting: Meeting) -> datetime | None:
+        """When they will come, given this start. Whoever has not yet set out aims for it."""
+        plan = self._plan(meeting)
+        arrival = self.state.arrivals.get(meeting.booking.id)
+        if arrival and now < arrival - plan.walk * MINUTE:
+            return max(arrival, meeting.start + min(plan.ready, 0) * MINUTE)
+        return arrival
 
     def move(self, now: datetime, out: Reaction) -> None:
         state = self.state
@@ -112,7 +118,7 @@ class HabitualPerson(Person):
         return arriving(subject, now, max(arrival, free))
 
     def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
-        arrival = self.state.arrivals.get(meeting.booking.id)
+        arrival = self._arrival_for(now, meeting)
         return self._when_free(now, meeting, arrival) if arrival else None
 
     def comes_if_asked(self, now: datetime, meeting: Meeting, channel: Channel) -> datetime | None:

@@ -25,7 +25,7 @@ class Agenda:
             each
             for each in self.attendances
             if self.located.subject in (None, each.subject)
-            and (each.origin - RUN_UP <= now or each.told == "present")
+            and (each.activity.booking.start - RUN_UP <= now or each.told == "present")
             and now < each.activity.end(now)
         ]
 

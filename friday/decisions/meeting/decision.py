@@ -49,6 +49,8 @@ class Attendance(OpenDecision):
     told: Stance = "expected"
     proposed: datetime | None = None
     """A new start that the keeper has not yet answered."""
+    released: bool = False
+    """Whether Friday has told the team to start without its person."""
     declined: bool = False
     expected_by: datetime | None = None
     """After the person has said when they will come, the time at which Friday stops relying on it."""
@@ -99,18 +101,20 @@ class Attendance(OpenDecision):
 
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[State], State]:
         model = DelayModel(self._situation(self.origin, context))
-        delays = len(self.activity.delays) - self.delays_at_origin
-        delayed_by = minutes(self.origin, self.activity.start)
         policy = policy_for(model, once=context.policy_choice.acts_once)
         assert isinstance(policy.model, DelayModel)
-        if (delays, delayed_by) not in policy.model.schedules:  # Its own delay was merged with someone else's.
+        state = self.state(now, context)
+        if (state.delays, state.delayed_by) not in policy.model.schedules:  # Its delay was merged with another's.
             self._reset_origin()
             return self.locate(now, context)
-        return policy, State(
+        return policy, state
+
+    def state(self, now: datetime, context: DecisionContext) -> State:
+        return State(
             minute=minutes(self.origin, now),
             place=context.place,
-            delays=delays,
-            delayed_by=int(delayed_by),
+            delays=len(self.activity.delays) - self.delays_at_origin,
+            delayed_by=int(minutes(self.origin, self.activity.start)),
             said_attending=self.told == "attending",
             asked=self.asked,
             met=frozenset(self.met),
@@ -210,8 +214,15 @@ class Attendance(OpenDecision):
                 self.warn(conflict, out)
 
     def announce(self, stance: Stance, by: By, out: Reaction) -> None:
+        """Any stance takes back an earlier word to start without the person."""
         self.told = stance
+        self.released = False
+        self.said.pop("start_without", None)
         self.send("stance", stance, by, out)
+
+    def release(self, out: Reaction) -> None:
+        self.released = True
+        self.send("start_without", "start_without", "agent", out)
 
     def arrive(self, now: datetime, out: Reaction) -> None:
         late = max(round(minutes(self.activity.start, now)), 0)
@@ -246,6 +257,8 @@ class Attendance(OpenDecision):
                 }
             case "cancel":
                 self.send("cancel", "cancel", by, out)
+            case "start_without":
+                self.release(out)
             case "not_attending":
                 self.announce("absent", by, out)
             case "attending" if self.told != "present":

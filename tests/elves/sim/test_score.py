@@ -7,7 +7,7 @@ import pytest
 from elves.formats.scenario.habits import SeededDraws
 from elves.formats.scenario.load import load_scenario
 from elves.research.compare.conditions import first_weeks, slower_answers, wrong_locations
-from elves.sim.score import Course, Rescheduling, utility
+from elves.sim.score import Claim, Course, Rescheduling, utility
 from friday.settings import Settings
 from team.meeting import Booking
 
@@ -16,14 +16,15 @@ def at(minute):
     return datetime(2026, 3, 5, 12, tzinfo=UTC) + timedelta(minutes=minute)
 
 
-def course(begins=0, ben=0, delays=(), held=True, questions=()):
+def course(begins=0, ben=0, delays=(), held=True, questions=(), claims=()):
     """Ana and Chen are in the room two minutes early. Ben comes at this minute, or never."""
     booking = Booking(id="m", title="M", start=at(0), timezone="UTC", minutes=60, attendees=("ana", "ben", "chen"))
     starts = [Rescheduling(at(-1440), at(0), False), *(Rescheduling(at(a), at(b), True) for a, b in delays)]
     comes = {"ana": -2, "chen": -2}
     if ben is not None:
         comes["ben"] = ben
-    return Course(booking, starts, at(begins), held, {who: [(at(m), at(200))] for who, m in comes.items()}, questions)
+    stays = {who: [(at(minute), at(200))] for who, minute in comes.items()}
+    return Course(booking, starts, at(begins), held, stays, questions, claims)
 
 
 @pytest.mark.parametrize(
@@ -34,9 +35,13 @@ def course(begins=0, ben=0, delays=(), held=True, questions=()):
         (course(ben=None), 180 - 45),
         (course(ben=20), 180 - 15),
         (course(begins=10, ben=10), 180 - 2 * 15),
-        (course(begins=30, ben=30, delays=[(-20, 30)]), 180 - 2 * 2 * (0.75 + 4.5)),
-        (course(begins=30, ben=30, delays=[(10, 30)]), 180 - 2 * 15 - 2 * 2 * 1.5 * (0.75 + 4.5)),
-        (course(begins=60, ben=60, delays=[(-20, 30), (30, 60)]), 180 - 4 * 5.25 - 4 * 1.5 * (1.5 + 12 - 4.5)),
+        (course(begins=30, ben=30, delays=[(-20, 30)]), 180 - 2 * 15 - 2 * 2 * (0.75 + 4.5)),
+        (course(begins=30, ben=30, delays=[(10, 30)]), 180 - 2 * 15 - 2 * 10 - 2 * 2 * 1.5 * (0.75 + 4.5)),
+        (course(begins=60, ben=60, delays=[(-20, 30), (30, 60)]), 180 - 60 - 4 * 5.25 - 6 * (1.5 + 12 - 4.5)),
+        (course(begins=10, ben=10, delays=[(-20, 30)]), 180 - 2 * 5 - 2 * 2 * (0.75 + 4.5)),
+        (course(ben=20, claims=[Claim("ben", attends=False)]), 180 - 15 - 2 * 3),
+        (course(ben=None, claims=[Claim("ben", attends=True)]), 180 - 45 - 2 * 3),
+        (course(ben=None, claims=[Claim("ben", attends=False)]), 180 - 45),
         (course(begins=20, ben=None, held=False), -2 * 40),
         (course(begins=-10, ben=None, held=False), 0),
     ],
