@@ -1,37 +1,38 @@
-"""What a Friday learns of its person: how soon they answer, and how they move before a meeting.
+"""What a Friday learns of its person: how late they are, how often they stay away, and how soon they answer.
 
-Evidence is counted as it comes. Beliefs are a copy of it that is renewed only now and then, since each renewal means
-solving every policy again.
+Evidence is counted as it comes. Beliefs are a copy of it that is renewed after each of the first meetings and then
+ever more seldom, since each renewal means solving the policies again.
 """
 
-from bisect import bisect_right
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import pairwise
-from math import ceil
-from typing import Literal, NamedTuple
+from math import ceil, exp, expm1, inf
+from typing import Literal, NamedTuple, get_args
 
-from friday.decisions.meeting.situation import LEAD, Steps
-from friday.decisions.meeting.user_model import BANDS
-from friday.messages import Located
+from friday.decisions.meeting.answers import spans_of
+from friday.decisions.meeting.plans import KINDS, plan_belief
+from friday.decisions.meeting.sighting import Sighting
+from friday.decisions.meeting.situation import Place
+from friday.evidence import NO_EVIDENCE, Evidence
+from friday.messages import Channel, Located
 from friday.settings import Settings
-from team.timing import MINUTE, minutes, whole
+from friday.solvers.staged import Floats
+from team.meeting import Meeting
+from team.timing import minutes
 
 QuestionKind = Literal["desk", "phone", "volunteer", "leader"]
 """The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
 
 PRIOR_ANSWERS = 2
 """A setting counts as this many answers."""
-RENEWALS = 4, 12, 32
-"""Beliefs are renewed after these numbers of meetings."""
-EVERY = 80
-"""Beliefs are also renewed at each multiple of this many meetings."""
-FADE = 0.75
-"""At each multiple of `EVERY`, older evidence shrinks to this share, so that a change of habit comes through."""
+GAP_GROWTH = 1.6
+"""Each gap between two renewals of the beliefs is this many times the last."""
+LONGEST_GAP = 40
+"""The most meetings between two renewals."""
+FADE = 0.87
+"""After each longest gap, older evidence shrinks to this share, so that a change of habit comes through."""
 TRAIL = 40
 """How many of the person's last moves are kept."""
-LINGER = 5 * MINUTE
 
 
 class Wait(NamedTuple):
@@ -48,11 +49,16 @@ class Beliefs:
     meetings: int = 0
     """How many meetings the beliefs rest on."""
     answers: tuple[tuple[QuestionKind, float, float], ...] = ()
-    """For each kind: the answers, and the minutes spent waiting for any."""
-    steps: Steps = ()
+    """For each kind of question: the answers, and the minutes spent waiting for any."""
+    evidence: Evidence = NO_EVIDENCE
+    steps: tuple[tuple[int, str, str, float], ...] = ()
+    """Moves between places, as the first release counted them. They are kept, and `evidence` supersedes them."""
 
     def applied_to(self, settings: Settings) -> Settings:
-        """An exponential's mean under censoring: a question with no answer adds its minutes, and no answer."""
+        """The settings with the mean times to answer that were seen, for the decisions that take them as exponential.
+
+        A question with no answer adds its minutes, and no answer.
+        """
         means = {}
         for kind, answers, waited in self.answers:
             key = f"{kind}_answer_minutes"
@@ -61,30 +67,83 @@ class Beliefs:
 
 
 @dataclass
+class Tallies:
+    """The counts of `Evidence`, as they grow."""
+
+    plans: dict[Place, dict[str, float]] = field(default_factory=dict)
+    late_arrivals: tuple[float, float] = (0.0, 0.0)
+    answers: dict[str, dict[int, tuple[float, float]]] = field(default_factory=dict)
+
+    def count_plan(self, place: Place, posterior: Floats, weight: float = 1) -> None:
+        """A meeting that does not show which plan the person had is shared among those that fit it."""
+        counts = self.plans.setdefault(place, {})
+        for kind, share in zip(KINDS, posterior.tolist(), strict=True):
+            if share > 1e-3:
+                counts[kind] = round(counts.get(kind, 0) + weight * share, 3)
+
+    def count_late_arrival(self, was_seen_on_the_way: bool) -> None:
+        seen, unseen = self.late_arrivals
+        self.late_arrivals = (seen + 1, unseen) if was_seen_on_the_way else (seen, unseen + 1)
+
+    def count_question(self, channel: str, age: float, answered: bool) -> None:
+        counts = self.answers.setdefault(channel, {})
+        spans = list(spans_of(age))
+        for begins, spent in spans:
+            answers, waited = counts.get(begins, (0.0, 0.0))
+            if answered and begins == spans[-1][0] and begins + spent >= age:
+                answers += 1
+            counts[begins] = answers, round(waited + spent, 3)
+
+    def count_totals(self, channel: str, answers: float, waited: float) -> None:
+        """Spread answers and minutes whose ages are not known over the spans, as if they had come at an even rate."""
+        rate = (answers + 1) / (waited + 1)
+        exposures = {age: exp(-rate * age) * -expm1(-rate * spent) for age, spent in spans_of(inf)}
+        shares = {age: exposure / sum(exposures.values()) for age, exposure in exposures.items()}
+        self.answers[channel] = {age: (round(answers * at, 3), round(waited * at, 3)) for age, at in shares.items()}
+
+    def fade(self) -> None:
+        for counts in self.plans.values():
+            counts.update({kind: round(FADE * count, 3) for kind, count in counts.items()})
+        for spans in self.answers.values():
+            spans.update({age: (round(FADE * a, 3), round(FADE * w, 3)) for age, (a, w) in spans.items()})
+        seen, unseen = self.late_arrivals
+        self.late_arrivals = round(FADE * seen, 3), round(FADE * unseen, 3)
+
+    def as_evidence(self) -> Evidence:
+        plans = ((place, kind, count) for place, counts in self.plans.items() for kind, count in counts.items())
+        answers = ((channel, age, *seen) for channel, spans in self.answers.items() for age, seen in spans.items())
+        return Evidence(tuple(sorted(plans)), self.late_arrivals, tuple(sorted(answers)))
+
+
+@dataclass
 class Experience:
     beliefs: Beliefs = Beliefs()
     meetings: int = 0
+    renewals: int = 0
     answers: dict[QuestionKind, tuple[float, float]] = field(default_factory=dict)
-    steps: dict[str, float] = field(default_factory=dict)
-    """By `band from to`, how many minutes began in one place and ended in that or another."""
+    tallies: Tallies = field(default_factory=Tallies)
     trail: list[tuple[datetime, Located | None]] = field(default_factory=list)
-    """None marks a time when Friday was not looking."""
+    """The person's last moves. None marks a time when Friday was not looking."""
     sees_arrivals: bool = True
-    """False once an arrival has been presumed. Moves are then not counted: they would show a person who never comes."""
+    """False once an arrival has been presumed. Plans are then not counted, since a presumption shows none."""
+    steps: dict[str, float] = field(default_factory=dict)
+    """The first release's counts of moves. They are kept, and `tallies` supersedes them."""
+
+    def __post_init__(self) -> None:
+        """The first release kept only the totals of a channel's answers. They become its first tallies."""
+        for channel in get_args(Channel):
+            if channel in self.answers and channel not in self.tallies.answers:
+                self.tallies.count_totals(channel, *self.answers[channel])
+                self.beliefs = replace(self.beliefs, evidence=self.tallies.as_evidence())
 
     def see(self, now: datetime, located: Located | None) -> None:
         if located and located.presumed:
             self.sees_arrivals = False
-        lingers = self.lingers_from
-        if lingers and lingers < now:
-            self.trail.append((lingers, Located(location="unknown")))
         self.trail = [*self.trail[1 - TRAIL :], (now, located)]
 
     @property
-    def lingers_from(self) -> datetime | None:
-        """When being in the department will no longer mean being on the way."""
-        since, seen = self.trail[-1] if self.trail else (None, None)
-        return whole(since) + LINGER if since and seen and seen.location == "department" else None
+    def last_moved(self) -> datetime | None:
+        return self.trail[-1][0] if self.trail else None
 
     def note_wait(self, wait: Wait, kind: QuestionKind | None = None) -> None:
         """Count a question as one of this kind or, by default, of its channel's."""
@@ -94,61 +153,40 @@ class Experience:
         if kind == "desk":  # Nobody answers at a desk that they have left.
             left = (at for at, seen in self.trail if at > wait.since and not (seen and seen.location == "office"))
             until = min(next(left, until), until)
+        answered = wait.answered and until == wait.until
+        age = minutes(wait.since, until)
+
         answers, waited = self.answers.get(kind, (0.0, 0.0))
-        if wait.answered and until == wait.until:
-            answers += 1
-        self.answers[kind] = answers, waited + minutes(wait.since, until)
+        self.answers[kind] = (answers + 1 if answered else answers), waited + age
+        if kind in ("desk", "phone"):
+            self.tallies.count_question(kind, age, answered)
 
-    def note_meeting(self, subject: str, due: datetime, until: datetime) -> None:
-        """Count the person's way to a meeting, as far as it was seen by `until`."""
-        steps = list(self._steps(subject, due, until)) if self.sees_arrivals else []
-        for band, origin, goal, count in steps:
-            key = f"{band} {origin} {goal}"
-            self.steps[key] = self.steps.get(key, 0.0) + count
-        if steps or not self.sees_arrivals:
-            self.meetings += 1
-            if self.meetings in RENEWALS or self.meetings % EVERY == 0:
-                self._renew()
-
-    def arrival(self, subject: str, due: datetime) -> datetime | None:
-        entries = (at for at, seen in self.trail if _is_room_of(subject, seen) and at >= due - LEAD * MINUTE)
-        return next(entries, None)
-
-    def _steps(self, subject: str, due: datetime, until: datetime) -> Iterator[tuple[int, str, str, int]]:
-        end = min(ceil(minutes(due, until)), BANDS[-1])
-        trail = list(self.trail)
-        if self.lingers_from and self.lingers_from <= until:
-            trail.append((self.lingers_from, Located(location="unknown")))
-        for (since, here), (left, there) in pairwise([*trail, (until + MINUTE, None)]):
-            last = ceil(minutes(due, left))
-            if last <= BANDS[0] or not here:
-                continue
-            if _is_room_of(subject, here):
+    def note_meeting(self, now: datetime, meeting: Meeting, sighting: Sighting, declined: bool) -> None:
+        """Count a meeting that is over."""
+        if self.sees_arrivals:
+            likelihood = sighting.likelihood(now, meeting, declined)
+            if likelihood is None or sighting.place is None or self._was_down_during(meeting):
                 return
-            first = max(ceil(minutes(due, since)), BANDS[0])
-            origin = here.location
-            if origin == "room" or first >= min(last, end):
-                continue
-            moves = bool(there and last <= end and (there.location != "room" or _is_room_of(subject, there)))
-            stays_until = last - 1 if moves else last
-            for band, (low, high) in enumerate(pairwise(BANDS)):
-                stays = min(stays_until, end, high) - max(first, low)
-                if stays > 0:
-                    yield band, origin, origin, stays
-            if there and moves:
-                yield bisect_right(BANDS, last - 1) - 1, origin, there.location, 1
+            self.tallies.count_plan(
+                sighting.place, plan_belief(self.beliefs.evidence).posterior(sighting.place, likelihood)
+            )
+            if (was_seen := sighting.was_seen_on_the_way(meeting)) is not None:
+                self.tallies.count_late_arrival(was_seen)
+        self.meetings += 1
+        gap = min(ceil(GAP_GROWTH**self.renewals / 2), LONGEST_GAP)
+        if self.meetings >= self.beliefs.meetings + gap:
+            self._renew(fade=gap == LONGEST_GAP)
 
-    def _renew(self) -> None:
-        steps = ((key.split(), count) for key, count in sorted(self.steps.items()))
-        self.beliefs = Beliefs(
-            self.meetings,
-            tuple((kind, *seen) for kind, seen in sorted(self.answers.items())),
-            tuple((int(band), origin, goal, count) for (band, origin, goal), count in steps),
-        )
-        if self.meetings >= EVERY:
-            self.steps = {key: round(FADE * count, 2) for key, count in self.steps.items()}
+    def _was_down_during(self, meeting: Meeting) -> bool:
+        """A Friday that was switched off hears of its person's moves only once it is back."""
+        came_back = (at for (_, seen), (at, _) in zip(self.trail, self.trail[1:], strict=False) if seen is None)
+        return any(at > meeting.booking.start for at in came_back)
+
+    def _renew(self, fade: bool) -> None:
+        answers = tuple((kind, *seen) for kind, seen in sorted(self.answers.items()))
+        self.beliefs = Beliefs(self.meetings, answers, self.tallies.as_evidence(), self.beliefs.steps)
+        if fade:
+            self.tallies.fade()
             self.answers = {key: (FADE * answers, FADE * waited) for key, (answers, waited) in self.answers.items()}
-
-
-def _is_room_of(subject: str, seen: Located | None) -> bool:
-    return seen is not None and seen.location == "room" and seen.subject in (None, subject)
+        else:
+            self.renewals += 1

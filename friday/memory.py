@@ -10,6 +10,7 @@ from friday.decisions.base import OpenDecision, RoleHistory
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.registry import AnyOpenDecision
 from friday.decisions.won_roles import Roles
+from friday.evidence import Evidence
 from friday.learning import Beliefs, Experience
 from friday.messages import Located, Preferences
 from friday.settings import Settings
@@ -45,6 +46,10 @@ class Memory:
     def beliefs(self) -> Beliefs:
         return self.experience.beliefs if self.preferences.settings.learns else Beliefs()
 
+    @property
+    def evidence(self) -> Evidence:
+        return self.preferences.policy_choice.evidence or self.beliefs.evidence
+
     def learn_from(self, now: datetime, open_decision: OpenDecision, out: Reaction) -> None:
         """Count the evidence from a decision whose activity is over, and log any change of beliefs."""
         before = self.beliefs
@@ -52,13 +57,19 @@ class Memory:
             self.experience.note_wait(wait, open_decision.question_kind)
         arrival = None
         if isinstance(open_decision, Attendance):
-            self.experience.note_meeting(open_decision.subject, open_decision.due, open_decision.spoke_up_at or now)
-            if self.trees.cases:
-                arrival = self.experience.arrival(open_decision.subject, open_decision.due)
+            self.experience.note_meeting(now, open_decision.activity, open_decision.sighting, open_decision.declined)
+            arrival = open_decision.sighting.arrived
         self.trees.learn(now, open_decision, arrival, self.preferences.settings)
 
         beliefs = self.beliefs
         if beliefs != before:
             answers = [list(each) for each in beliefs.answers]
-            steps = [list(each) for each in beliefs.steps]
-            out.log("learned", agent=open_decision.user, meetings=beliefs.meetings, answers=answers, steps=steps)
+            evidence = beliefs.evidence.as_json()
+            out.log(
+                "learned",
+                agent=open_decision.user,
+                meetings=beliefs.meetings,
+                answers=answers,
+                steps=[],
+                evidence=evidence,
+            )

@@ -7,6 +7,7 @@ from pydantic import Field, GetPydanticSchema
 from pydantic_core.core_schema import literal_schema
 
 from friday.decisions.discovery import decision_names, decisions_by_reply
+from friday.evidence import Evidence
 from friday.settings import Settings
 from team.activity import Instant, Zone
 from team.agent import Message, Record, stored_as
@@ -74,6 +75,10 @@ class PolicyChoice(Record):
     """For `rule`: how often it does."""
     overrun: int = Field(default=0, ge=0, le=60)
     """For `rule`: how many minutes of an earlier meeting's overrun it waits out with no delay."""
+    evidence: Evidence | None = None
+    """For `informed`: the truth about the person, in place of what Friday learns."""
+    lifted: tuple[str, ...] = ()
+    """The guard rails that are switched off, to measure what they cost."""
 
     @property
     def is_baseline(self) -> bool:

@@ -1,6 +1,5 @@
 """A Friday: one person's proxy in the team."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from friday.baselines.rules import baseline_governs, follow_baseline, take_advice
@@ -214,8 +213,6 @@ class Friday:
         self.state.located = located
         self.state.experience.see(now, located)
         out.log("location", agent=self.user, **located.model_dump(exclude={"subject"}, exclude_defaults=True))
-        for attendance in self._agenda.attendances:
-            attendance.doubts = False
         for open_decision in self.state.open_decisions:
             if open_decision.asked == "undelivered":
                 open_decision.asked = "no"
@@ -244,8 +241,8 @@ class Friday:
                 self._cannot(subject, said, past.closed, out, late=True)
             else:
                 self._cannot(subject, said, f"{self.user} has no part in it", out, late=False)
-        elif activity.closed:
-            self._cannot(subject, said, activity.closed, out, late=True)
+        elif closed := self._decisions_about(subject)[0].too_late_for(reply):
+            self._cannot(subject, said, closed, out, late=True)
         elif isinstance(activity, Lunch) and whole(now) > activity.plan.start:
             self._cannot(subject, said, TOO_LATE, out, late=True)
         elif why := self._why_not_applicable(activity, reply):
@@ -301,7 +298,9 @@ class Friday:
 
     def _evaluate_meeting(self, now: datetime, attendance: Attendance, out: Reaction) -> None:
         meeting = attendance.activity
-        if self._agenda.current_meeting(now) is attendance:
+        agenda = self._agenda
+        attendance.report(agenda.knock_on(attendance), out)
+        if agenda.current_meeting(now) is attendance:
             if attendance.told != "present":
                 attendance.arrive(now, out)
             return
@@ -310,10 +309,6 @@ class Friday:
 
         context = self._context(now, attendance)
         busy_until = context.busy_until
-        lingers_from = self.state.experience.lingers_from
-        attendance.doubt(now, context, lingers_from)
-        if attendance.doubts:
-            context = replace(context, place="unknown")
         if attendance.is_open:
             if now < attendance.origin - RUN_UP:  # After a long delay, only an arrival matters for now.
                 attendance.evaluate_by(attendance.origin - RUN_UP)
@@ -321,7 +316,7 @@ class Friday:
                 attendance.evaluate_at = attendance.expected_by + DECIDING
             elif not busy_until or busy_until > meeting.start:
                 self._decide(now, attendance, context, out)
-                attendance.evaluate_by(attendance.doubt(now, context, lingers_from))
+        attendance.watch(now, context)
         attendance.evaluate_by(busy_until)
 
     def _decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
@@ -335,20 +330,21 @@ class Friday:
         state = self.state
         agenda = self._agenda
         place, busy_until = agenda.whereabouts(now, apart_from=open_decision)
-        beliefs = state.beliefs
+        settings = state.preferences.settings
+        if not isinstance(open_decision, Attendance):  # A meeting's model has its own, finer account of answers.
+            settings = state.beliefs.applied_to(settings)
         return DecisionContext(
-            settings=state.attention.settings_for(
-                now, open_decision.subject, beliefs.applied_to(state.preferences.settings)
-            ),
+            settings=state.attention.settings_for(now, open_decision.subject, settings),
             place=place,
             constraints=state.preferences.constraints,
             taste=state.preferences.taste,
             role_history=state.role_history,
             busy_until=busy_until,
-            next_meeting=agenda.next_after(open_decision.activity) if isinstance(open_decision, Attendance) else None,
+            knock_on=agenda.knock_on(open_decision) if isinstance(open_decision, Attendance) else None,
             pressing=pressing(now, open_decision, state.open_decisions),
             policy_choice=state.preferences.policy_choice,
-            steps=beliefs.steps,
+            place_since=state.experience.last_moved,
+            evidence=state.evidence,
         )
 
     # Looking things up

@@ -38,12 +38,15 @@ class Commitment(ABC):
 
     def revise(self, now: datetime, plan: Any, out: Reaction) -> None:
         """Follow a change that the calendar has made."""
-        if closed := self.activity.closed:
+        if closed := self.too_late_to_revise():
             out.log("late_input", **plan.about(), why=f"the calendar changed it, but {closed}")
             return
         self.replan(now, plan, out)
         if plan.cancelled:
             self.end("irrelevant", "it was taken off the calendar")
+
+    def too_late_to_revise(self) -> str | None:
+        return self.activity.closed
 
     def consider(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         """Apply a member's proposal, or return the reason why not."""

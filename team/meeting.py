@@ -58,6 +58,8 @@ class Said(Record):
 
     stance: Stance
     by: By
+    arrival: Instant | None = None
+    """The time that the person named, if they did."""
 
 
 class Holding(Record):
@@ -71,6 +73,21 @@ class Holding(Record):
         return (self.round, self.holder is not None) > (other.round, other.holder is not None)
 
 
+class KnockOn(Record):
+    """What it would upset if a meeting ended late. It names no person and no other meeting."""
+
+    after: Instant
+    """When an attendee is next due elsewhere."""
+    people: int = Field(ge=1)
+    """How many would be kept waiting, then and at the meetings that follow without a break."""
+
+    def joined(self, other: "KnockOn | None") -> "KnockOn":
+        """Two attendees often go on to the same meeting, so their people are not added up."""
+        if other is None:
+            return self
+        return KnockOn(after=min(self.after, other.after), people=max(self.people, other.people))
+
+
 class Meeting(Activity):
     kind: Literal["meeting"] = "meeting"
     booking: Booking
@@ -80,6 +97,7 @@ class Meeting(Activity):
     said: dict[str, Said] = Field(default_factory=dict)
     not_awaited: tuple[str, ...] = ()
     """Those whose Fridays have said to start without them. That says nothing of whether they will come."""
+    knock_on: KnockOn | None = None
     holdings: tuple[Holding, ...] = ()
     cancelled_by: str | None = None
     """The person who called the meeting off. None if a Friday, the keeper's rules or the calendar did."""
@@ -130,7 +148,7 @@ class Meeting(Activity):
     def outlook(self) -> tuple[object, ...]:
         """The facts on which an attendee's decisions depend."""
         stand_ins = self.not_awaited if self.booking.needs else ()
-        return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins
+        return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins, self.knock_on
 
     @property
     def deadline(self) -> datetime:

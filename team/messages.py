@@ -11,12 +11,15 @@ from team.activity import By, Instant
 from team.agent import Line, Message
 from team.auction import Auction, Bid, Call
 from team.lunch import Lunch, LunchPlan
-from team.meeting import Booking, Holding, Meeting, Stance
+from team.meeting import Booking, Holding, KnockOn, Meeting, Stance
 
 AnyPlan = Annotated[Booking | Call | LunchPlan, Field(discriminator="kind")]
 AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
 
-Proposed = Literal["confirm", "delay", "cancel", "start_without", "role", "bid", "assign", "close", "order"] | Stance
+Proposed = (
+    Literal["confirm", "delay", "cancel", "start_without", "knock_on", "role", "bid", "assign", "close", "order"]
+    | Stance
+)
 
 
 class Post(Message, kind="post"):
@@ -72,6 +75,9 @@ class Proposal(Message, kind="proposal"):
     action: Proposed
     start: Instant | None = None
     """For a delay: the new start. It is no increment, so two delays at once merge to the later."""
+    knock_on: KnockOn | None = None
+    arrival: Instant | None = None
+    """With `attending`: the time that the person named, if they did."""
     bid: Bid | None = None
     choice: str | None = None
     """Whom to assign, or which dish to order."""

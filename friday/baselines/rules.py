@@ -35,6 +35,8 @@ def follow_baseline(
     now: datetime, open_decision: OpenDecision, context: DecisionContext, trees: Trees, out: Reaction
 ) -> None:
     """Decide by a fixed rule. `none` never acts, and `clairvoyant` acts only in `take_advice`."""
+    if open_decision.activity.closed:  # No baseline reminds anyone of a meeting that has begun.
+        return
     match context.policy_choice.policy, open_decision:
         case "prompt", Attendance() as attendance:
             start_promptly(now, attendance, out)

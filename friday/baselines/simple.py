@@ -43,7 +43,7 @@ def _choose(now: datetime, attendance: Attendance, context: DecisionContext) -> 
     elif context.busy_until:
         if _is_due(now, meeting.start - NOTICE, attendance) and _is_worth_a_delay(attendance, context):
             return _delay_until(context.busy_until, attendance), "the rule delays until the other meeting ends"
-    elif context.place != "department":
+    elif not attendance.state(now, context).is_on_the_way:
         return _chase(now, attendance, context)
     return "wait", ""
 

@@ -12,9 +12,9 @@ from zoneinfo import ZoneInfo
 
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.meeting.decision import Attendance
+from friday.decisions.meeting.named_time import respond
 from friday.decisions.meeting.policy import situation_of
-from friday.decisions.meeting.rewards import Rewards, delay_for
-from friday.decisions.meeting.situation import PLACES
+from friday.decisions.meeting.situation import PLACES, State
 from friday.decisions.volunteering import Volunteering
 from friday.settings import Settings
 from team.agent import stored_as
@@ -112,10 +112,9 @@ def _in_hindsight(
     if not arrival:
         return "not_attending" if open_decision.declined or meeting.began or now >= meeting.deadline else ""
     late = minutes(case.start, arrival)
-    rewards = Rewards(situation_of(open_decision.user, meeting.booking, settings))
-    worths = rewards.informed(minutes(case.start, case.at), 0, late, 0)
-    action = max(worths, key=lambda each: float(worths[each]))
-    return f"delay {delay_for(late):g}" if action == "delay" else action
+    situation = situation_of(open_decision.user, meeting.booking, settings, essential=meeting.needs(open_decision.user))
+    action = respond(situation, State(minutes(case.start, case.at), "unknown"), late).action
+    return "attending" if action == "wait" else action
 
 
 @lru_cache(maxsize=64)

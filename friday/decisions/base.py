@@ -6,16 +6,18 @@ from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from friday.decisions.discovery import name_of
-from friday.decisions.meeting.situation import UNSEEN, Asked, Place, Steps
+from friday.decisions.meeting.situation import UNSEEN, Asked, Place
 from friday.decisions.notation import TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, span
+from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import QuestionKind, Wait
 from friday.messages import Channel, Decision, Notice, PolicyChoice, Question, Taste, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
 from team.activity import Activity, By
 from team.agent import Line, Reaction, friday_of, person, stored_as
+from team.meeting import KnockOn
 from team.messages import Proposal, Proposed
 from team.timing import DECIDING, minutes
 
@@ -47,12 +49,14 @@ class DecisionContext:
     taste: Taste
     role_history: RoleHistory
     busy_until: datetime | None = None
-    next_meeting: datetime | None = None
+    knock_on: KnockOn | None = None
+    """What it would upset in the person's own calendar if the meeting ended late."""
     pressing: tuple[str, datetime] | None = None
     """The title of a more urgent question that has just been asked, and until when it holds back others."""
     policy_choice: PolicyChoice = field(default_factory=PolicyChoice)
-    steps: Steps = ()
-    """How the person has been seen to move."""
+    place_since: datetime | None = None
+    evidence: Evidence = NO_EVIDENCE
+    """What Friday has learned of the person around meetings."""
 
 
 @dataclass(kw_only=True)
@@ -153,6 +157,10 @@ class OpenDecision(ABC):
     def is_open(self) -> bool:
         """Whether it is for Friday to decide."""
         return self.control == "friday" and not self.activity.closed
+
+    def too_late_for(self, reply: UserReply) -> str | None:
+        """Why this reply can no longer be acted on, if it cannot."""
+        return self.activity.closed
 
     def urgency(self, now: datetime) -> float:
         return self.stake / max(minutes(now, self.origin), 5)

@@ -63,6 +63,10 @@ class Model(ABC, Generic[S]):
     def external_state(self, state: S) -> str:
         """The part of the state that the world changes. When it does, Friday may act again within a stage."""
 
+    def ages(self, state: S) -> bool:
+        """Whether the passing of time alone can change more of this state than its stage."""
+        return False
+
     def forbids_just_now(self, state: S, action: str) -> bool:
         """Whether a constraint has begun to apply since the stage's first minute, for which the policy was solved."""
         return False
@@ -112,6 +116,9 @@ class DecisionPolicy(Generic[S]):
         for stage, minute in enumerate(self.model.stage_minutes):
             if minute < since:
                 continue
+            if self.model.ages(state):
+                state = replace(state, minute=minute)
+                _, *features = self.cell(state)
             action = self.table.best((stage, *features))
             if action is None:
                 return

@@ -2,7 +2,12 @@
 
 from team.activity import listed
 
-_INTENTIONS = {"attending": "say attending", "not_attending": "say not attending", "skip": "skip it"}
+_INTENTIONS = {
+    "attending": "say attending",
+    "not_attending": "say not attending",
+    "start_without": "tell the others not to wait",
+    "skip": "skip it",
+}
 
 
 def intention(action: str) -> str:

@@ -69,15 +69,17 @@ class Feature:
     kind: Literal["number", "time", "flag", "words", "ranks"] = "number"
     words: tuple[str, ...] = ()
     of_actions: bool = False
+    covers: tuple[tuple[str, str], ...] = ()
+    """Pairs of words, of which the first stands for the second too."""
 
     def meaning(self, name: str, text: str) -> Sequence[float]:
         """The values that a text stands for. A first word stands for all that it begins: `delay` for `delay 15`."""
         if self.kind in ("words", "ranks"):
-            wanted = normalise(text)
+            wanted = {normalise(text), *(narrow for wide, narrow in self.covers if wide == normalise(text))}
             codes = [
                 code
                 for code, word in enumerate(self.words)
-                if wanted in (normalise(word), normalise(word.partition(" ")[0]))
+                if wanted & {normalise(word), normalise(word.partition(" ")[0])}
             ]
             if not codes:
                 raise ValueError(f"unknown {name} {text!r}{hint(text, self.words)}")

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from team.activity import listed, speaker
 from team.agent import Line, Reaction
 from team.commitment import Commitment
-from team.meeting import MOST_DELAYS, Booking, Holding, Meeting, MeetingDelay, Said
+from team.meeting import MOST_DELAYS, Booking, Holding, KnockOn, Meeting, MeetingDelay, Said
 from team.messages import Proposal
 from team.timing import minutes, whole
 
@@ -38,20 +38,25 @@ class MeetingRules(Commitment):
             people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
             out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
 
+    def too_late_to_revise(self) -> str | None:
+        """That a real meeting has begun is only presumed, so the calendar may still know better."""
+        meeting = self.activity
+        return None if meeting.booking.real and not meeting.over else meeting.closed
+
     def replan(self, now: datetime, plan: Booking, out: Reaction) -> None:
         """What was said about the old time does not bind the new one."""
         self._count_waiting(now)
         if plan.cancelled:
             self.change(booking=plan)
             return
-        self.change(booking=plan, start=plan.start, said={}, not_awaited=())
+        self.change(booking=plan, start=plan.start, said={}, not_awaited=(), knock_on=None)
         self.present.clear()
         out.log("moved", **plan.about(), start=plan.iso(plan.start))
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         meeting = self.activity
-        joins_late = proposal.action == "present" and meeting.status == "under_way"
-        if meeting.closed and not joins_late:
+        is_about_joining = proposal.action in ("present", "attending", "absent") and meeting.status == "under_way"
+        if meeting.closed and not is_about_joining:
             return meeting.closed
         if proposal.revision != meeting.booking.revision and not proposal.holding:
             return "the meeting had just been changed"
@@ -64,10 +69,12 @@ class MeetingRules(Commitment):
                 self.end("irrelevant", f"{speaker(who, proposal.by)} called it off", cancelled_by=cancelled_by)
             case "start_without":
                 self._stop_awaiting(who)
+            case "knock_on" if proposal.knock_on:
+                self._record_knock_on(proposal.knock_on.joined(meeting.knock_on))
             case "role" if proposal.holding:
                 self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
-                self._record_stance(who, Said(stance=stance, by=proposal.by))
+                self._record_stance(who, Said(stance=stance, by=proposal.by, arrival=proposal.arrival))
             case _:
                 return f"a meeting takes no {proposal.action}"
         self._monitor_roles(meeting, out)
@@ -151,7 +158,8 @@ class MeetingRules(Commitment):
             said[who] = news
         elif who in meeting.absent:
             del said[who]
-        if news.stance == "absent" or who in meeting.absent:
+        is_late = news.arrival is not None and news.arrival > meeting.start
+        if news.stance == "absent" or who in meeting.absent or is_late:
             if said != meeting.said:
                 self.change(said=said)
         elif said != meeting.said:
@@ -170,6 +178,10 @@ class MeetingRules(Commitment):
         listeners = [who for who in meeting.booking.attendees if who != source and who not in meeting.absent]
         stakes = {who: WAITING if who in self.present else ELSEWHERE for who in listeners}
         self.change(stakes if source else {}, **facts)
+
+    def _record_knock_on(self, knock_on: KnockOn) -> None:
+        if knock_on != self.activity.knock_on:
+            self.change(knock_on=knock_on)
 
     def _record_holding(self, holding: Holding) -> None:
         holdings = {each.role: each for each in self.activity.holdings}

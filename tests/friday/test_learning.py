@@ -6,13 +6,14 @@ from random import Random
 
 import pytest
 
+from friday.decisions.meeting.answers import answer_rates, answered_within
 from friday.learning import Beliefs, Experience, Wait
 from friday.messages import Located
 from friday.settings import Settings
-from tests.stories import meeting, scenario, write
+from tests.stories import goes, meeting, scenario, write
 
 NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
-DAILY = [meeting(repeat={"every": "day", "count": 40})]
+DAILY = [meeting(repeat={"every": "day", "count": 36}), meeting("last") | {"start": "2026-04-13 11:50"}]
 TARDY = {"late": 0.95, "late_by": 12, "absent": 0, "forgets": 0, "warns": 0, "travels": 0, "out": 0}
 
 
@@ -42,8 +43,28 @@ def test_silence_at_a_desk_counts_only_while_the_person_is_there():
     assert believed_mean([(60, False)], "desk", experience) == (2 * 5 + 2) / 2
 
 
+def test_a_few_quick_answers_and_many_silences_give_a_long_tail():
+    experience = Experience()
+    believed_mean([(1, True), (60, False)] * 200, experience=experience)
+    rates = answer_rates(experience.tallies.as_evidence(), "phone", 60)
+    assert answered_within(rates, 2) > 0.3
+    assert answered_within(rates, 60) < 0.7
+
+
+def test_the_first_releases_answer_times_are_carried_over():
+    released = Experience(answers={"phone": (20, 60)})
+    assert answered_within(answer_rates(released.beliefs.evidence, "phone", 60), 5) > 0.6
+    assert answered_within(answer_rates(Experience().beliefs.evidence, "phone", 60), 5) < 0.2
+
+
+def test_it_learns_from_the_first_meeting(tell):
+    story = tell(goes("12:00", "ben"), ben={"location": "office"})
+    [lesson] = story.where("learned", agent="ben")
+    assert sum(count for _, kind, count in lesson["evidence"]["plans"] if kind.startswith("late")) > 0.9
+
+
 def learned(friday, path, *more):
-    words = "policy", path, "--meeting", "group@2026-04-13", "--user", "ben", "--json", *more
+    words = "policy", path, "--meeting", "last", "--user", "ben", "--json", *more
     return json.loads(friday(*words)[1])
 
 
@@ -63,10 +84,12 @@ def test_what_is_learned_is_in_the_journal_and_changes_the_policy(friday, tmp_pa
     kept = learned(friday, path, "--state", tmp_path / "state")
     replayed = learned(friday, path)
     untaught = learned(friday, path, "--untaught")
+    shown = friday("policy", path, "--meeting", "last", "--user", "ben")[1]
     assert kept["learned"] == replayed["learned"]
     assert untaught["learned"] is None
     assert kept["locations"] == replayed["locations"] != untaught["locations"]
-    assert "learned from 32 meetings" in friday("policy", path, "--meeting", "group@2026-04-13", "--user", "ben")[1]
+    assert f"learned from {kept['learned']['meetings']} meetings" in shown
+    assert "Friday believes" in shown
 
 
 def test_nothing_that_is_learned_overrides_a_constraint(tell):

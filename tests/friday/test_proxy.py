@@ -24,12 +24,12 @@ def test_friday_asks_and_then_buys_time_for_someone_who_is_silent(tell):
     story = tell(goes("12:04", "ben"), ben=SILENT)
     assert story.actions("ben") == ["ask", "delay"]
     assert story.outcome()["status"] == "held"
-    assert story.where("arrival", agent="ben")[0]["strategy"] == "H(22)D"
+    assert story.where("arrival", agent="ben")[0]["strategy"] == "H(3)D"
     assert f"ben's Friday delayed it to {story.start()}" in story.told("chen")
 
 
 def test_every_decision_takes_its_best_option_and_is_the_one_that_was_foretold(tell):
-    decisions = tell(ben=SILENT).where("decision", agent="ben")
+    decisions = tell(meetings=[meeting(importance="high")], ben={"location": "office"}).where("decision", agent="ben")
     assert len(decisions) > 3
     for line, following in itertools.pairwise(decisions):
         name = f"{following['action']} {following.get('minutes', '')}".strip()
@@ -40,20 +40,19 @@ def test_every_decision_takes_its_best_option_and_is_the_one_that_was_foretold(t
 def test_the_question_follows_the_person_to_the_desk_and_leaves_a_desk_that_stays_silent(tell):
     asks = tell(goes("11:52", "ben", "office"), ben=SILENT).where("decision", action="ask")
     assert [line["channel"] for line in asks] == ["phone", "desk", "phone"]
-    assert asks[-1]["state"]["location"] == "unknown"
+    assert "the desk has not reached ben" in asks[-1]["why"]
 
 
 def test_the_strategy_changes_when_the_person_moves(tell):
     stays = tell(ben=SILENT)
     leaves_town = tell(goes("11:40", "ben", "out_of_town"), ben=SILENT)
     assert "delay" in stays.actions("ben")
-    assert leaves_town.actions("ben") == ["ask", "cancel"]
+    assert leaves_town.actions("ben") == ["ask", "not_attending"]
 
 
 def test_a_move_that_changes_the_time_left_for_an_answer_is_logged(tell):
-    moves = goes("11:52", "ben", "department"), goes("11:55", "ben", "away")
-    lines = tell(*moves, ben={"location": "away", "answers": "never"}).where("decision", agent="ben")
-    nearer, away_again, delay = (line for line in lines if line["time"][11:16] >= "11:52")
+    lines = tell(goes("11:51", "ben", "department"), goes("11:52", "ben", "away"), ben=SILENT).where("decision")
+    nearer, away_again, delay = (line for line in lines if line["time"][11:16] >= "11:51")
     assert nearer["next"]["time"] > away_again["next"]["time"] == delay["time"]
 
 
@@ -78,26 +77,28 @@ def test_a_question_that_was_not_delivered_is_no_licence_to_cancel(tell):
 @pytest.mark.parametrize(
     ("event", "why"),
     [
-        (goes("11:45", "ben"), "ben has arrived"),
-        (calendar("11:45", "cancel"), "the meeting was cancelled"),
-        (calendar("11:45", "move", to="15:00"), "the meeting was changed"),
+        (goes("11:52", "ben"), "ben has arrived"),
+        (calendar("11:52", "cancel"), "the meeting was cancelled"),
+        (calendar("11:52", "move", to="15:00"), "the meeting was changed"),
     ],
 )
 def test_a_question_that_is_moot_is_withdrawn(tell, event, why):
     first = tell(event, ben=SILENT).where("withdrawn")[0]
-    assert first["time"][11:16] == "11:45"
+    assert first["time"][11:16] == "11:52"
     assert first["why"] == why
 
 
 def test_an_answer_gets_a_delay_that_fits(tell):
-    story = tell(goes("12:13", "ben"), ben={"location": "away", "answers": {"after": 15}})
-    assert story.did("ben")[1:] == ["11:43 delay 25!"]
+    story = tell(goes("12:13", "ben"), ben={"location": "away", "answers": {"after": 1}})
+    assert story.did("ben")[1:] == ["11:51 attending!", "11:51 delay 25"]
     assert story.start() == "12:15"
 
 
 def test_the_team_is_not_held_up_for_long_by_someone_that_it_can_do_without(tell):
     story = tell(says("11:40", "dev", "arriving", minutes=50), goes("12:30", "dev"), dev=SILENT)
-    assert story.did("dev") == ["11:40 not_attending!"]
+    assert story.did("dev") == ["11:40 attending!", "11:40 start_without"]
+    assert "dev expects to be there at 12:30" in story.told("ana")[0]
+    assert not any("will not attend" in text for text in story.told("ana"))
     assert story.outcome()["began"][11:16] == "11:50"
     assert "dev" in story.outcome()["attended"]
 
@@ -105,7 +106,7 @@ def test_the_team_is_not_held_up_for_long_by_someone_that_it_can_do_without(tell
 def test_friday_takes_the_decision_back_when_a_named_time_passes(tell):
     story = tell(says("11:25", "ben", "arriving", minutes=25), goes("12:15", "ben"), ben=SILENT)
     assert story.did("ben")[0] == "11:25 attending!"
-    assert story.did("ben")[1].startswith("11:51 delay")
+    assert story.did("ben")[1].startswith("11:53 delay")
     assert story.outcome()["status"] == "held"
 
 
@@ -159,8 +160,9 @@ def test_an_answer_after_the_outcome_is_acknowledged(tell):
 
 def test_a_delay_that_runs_into_the_next_meeting_delays_that_too(tell):
     following = meeting("next", at="12:50", attendees=["ben", "eli"], organizer="eli")
-    story = tell(says("11:30", "chen", "delay", minutes=15), meetings=[meeting(), following])
-    assert story.did("ben", "next")[0] == "12:35 delay 15"
+    script = says("11:30", "chen", "delay", minutes=15), goes("12:05", "chen")
+    story = tell(*script, meetings=[meeting(), following], chen=SILENT)
+    assert story.did("ben", "next") == ["12:35 delay 15"]
     assert "another meeting" in story.where("decision", subject="next", action="delay")[0]["why"]
     assert story.outcome("next")["began"][11:16] == "13:05"
     assert story.outcome("next")["waited_for"] == {}
@@ -169,7 +171,7 @@ def test_a_delay_that_runs_into_the_next_meeting_delays_that_too(tell):
 def test_a_promise_to_attend_is_evaluated_again_when_an_earlier_meeting_overruns(tell):
     following = meeting("next", at="12:50", attendees=["ben", "eli"], organizer="eli")
     script = says("09:00", "ben", "attending", about="next"), says("11:30", "chen", "delay", minutes=30)
-    story = tell(*script, meetings=[meeting(), following])
+    story = tell(*script, goes("12:20", "chen"), meetings=[meeting(), following], chen=SILENT)
     assert story.actions("ben", "next")[:2] == ["attending!", "delay"]
     assert story.outcome("next")["status"] == "held"
 
@@ -180,11 +182,11 @@ def test_nobody_is_chased_for_a_meeting_that_cannot_go_ahead(tell):
     assert story.did("ben") == []
     assert story.outcome()["time"][11:16] == "11:50"
     revived = tell(says("11:00", "dev", "not_attending"), says("11:40", "dev", "attending"), meetings=both, ben=SILENT)
-    assert revived.did("ben")[0] == "11:40 ask"
+    assert revived.actions("ben")[0] == "ask"
 
 
 def test_those_who_will_not_attend_are_not_counted_as_waiting(tell):
-    story = tell(says("11:00", "dev", "not_attending"), ben=SILENT)
+    story = tell(says("11:00", "dev", "not_attending"), meetings=[meeting(importance="high")], ben=SILENT)
     assert "2 others would wait" in story.where("decision", action="delay")[0]["why"]
 
 
@@ -197,8 +199,8 @@ def test_back_to_back_meetings_that_keep_time_need_no_decision(tell):
 def test_decisions_about_overlapping_meetings_run_side_by_side(tell):
     other = meeting("other", at="12:00", attendees=["ben", "eli", "fay"], essential=[], organizer="eli")
     story = tell(goes("12:04", "ben", about="group"), meetings=[meeting(), other], ben=SILENT)
-    assert story.actions("ben") == ["ask", "delay"]
-    assert story.actions("ben", "other")[-1] == "not_attending"
+    assert story.actions("ben")[0] == "ask"
+    assert story.actions("ben", "other") == ["start_without"]
     assert "ben" in story.outcome()["attended"]
     assert story.outcome("other")["attended"] == ["eli", "fay"]
 

@@ -19,6 +19,8 @@ import httpx
 import icalendar
 import pytest
 
+from elves.research.compare.learned import memory_in
+from elves.runtime.state import StateDirectory
 from tests.processes import succeeds, text, until
 
 STORED = Path(__file__).parent
@@ -251,12 +253,15 @@ def test_what_was_learned_is_still_there(group):
     learned = json.loads(succeeds(*words, cwd=group.folder).stdout)["learned"]
     assert learned["meetings"] == lesson["meetings"]
     assert learned["phone_answer_minutes"]["now"] < learned["phone_answer_minutes"]["at_first"]
-    assert learned["on_time_from_away"]["now"] > learned["on_time_from_away"]["at_first"]
+    beliefs = memory_in(StateDirectory(group.folder / "state"), "ben").beliefs
+    assert [list(each) for each in beliefs.steps] == lesson["steps"] != [], "the moves are superseded, but kept"
+    assert any(channel == "phone" for channel, *_ in beliefs.evidence.answers)
 
 
 def test_a_day_later_every_meeting_has_exactly_one_outcome(group):
     with group.resumed(minutes_later=24 * 60):
         until(lambda: openings(group.old).keys() <= outcomes(log_in(group.folder)).keys())
+        until(lambda: group.new(event="withdrawn", agent="ben"))
     lines = log_in(group.folder)
     assert (group.folder / LOG).read_bytes().startswith((SERVE / LOG).read_bytes())
     assert set(outcomes(lines).values()) == {1}

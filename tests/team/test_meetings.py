@@ -22,6 +22,17 @@ def test_two_delays_at_once_merge_into_the_later(tell):
     assert story.outcome()["delayed_by"] == [{"person": "chen", "by": "user"}]
 
 
+def test_a_delayed_meeting_begins_once_everyone_is_in(tell):
+    story = tell(says("11:30", "ben", "delay", minutes=30), goes("11:57", "ben"), ben=AWAY)
+    assert story.start() == "12:20"
+    assert story.where("began")[0]["minutes_early"] == 23
+    assert story.outcome()["began"][11:16] == "11:57"
+
+
+def test_it_never_begins_before_the_start_as_booked(tell):
+    assert tell(says("11:30", "ben", "delay", minutes=30)).outcome()["began"][11:16] == "11:50"
+
+
 def test_delays_one_after_another_add_up_and_people_may_ask_for_more_than_three(tell):
     story = tell(*(says(f"11:4{n}", "ben", "delay", minutes=5) for n in range(5)))
     assert story.start() == "12:15"
@@ -30,7 +41,8 @@ def test_delays_one_after_another_add_up_and_people_may_ask_for_more_than_three(
 
 def test_the_limit_of_three_is_for_the_meeting_not_for_each_friday(tell):
     needs_three = meeting(essential=["ben", "chen", "dev"], importance="high")
-    story = tell(meetings=[needs_three], ben=AWAY, chen={"location": "office"}, dev={"location": "department"})
+    eager = {"settings": {"success_value": 100}}
+    story = tell(meetings=[needs_three], ben=AWAY | eager, chen=AWAY | eager, dev={"location": "office"} | eager)
     assert story.outcome()["delays"] == 3
 
 
@@ -58,8 +70,8 @@ def test_a_meeting_that_nobody_came_to_was_not_held(tell):
 
 
 def test_a_meeting_moved_while_a_decision_is_open_is_decided_afresh(tell):
-    story = tell(calendar("11:55", "move", to="15:00"), goes("15:10", "ben"), ben=AWAY)
-    assert story.did("ben") == ["11:28 ask", "11:50 delay 15", "14:35 ask", "15:00 delay 15"]
+    story = tell(calendar("11:55", "move", to="15:00"), goes("15:02", "ben"), ben=AWAY)
+    assert story.did("ben") == ["11:50 ask", "11:53 delay 10", "15:00 ask"]
     assert "moved to 15:00" in story.told("dev")
 
 

@@ -46,8 +46,10 @@ def test_and_or_and_dependency(tell, absent, failed):
 
 def test_the_last_who_can_fill_a_role_becomes_worth_waiting_for(tell):
     late = goes("12:04", "dev")
-    assert "delay" not in tell(late, meetings=[DEMO], dev=AWAY).actions("dev")
-    assert "delay" in tell(late, says("11:00", "chen", "not_attending"), meetings=[DEMO], dev=AWAY).actions("dev")
+    assert tell(late, meetings=[DEMO], dev=AWAY).outcome()["began"][11:16] == "11:50"
+    the_last = tell(late, says("11:00", "chen", "not_attending"), meetings=[DEMO], dev=AWAY)
+    assert the_last.actions("dev")[0] == "ask"
+    assert the_last.outcome()["began"][11:16] == "12:04"
 
 
 @given(st.sets(st.sampled_from("abcd")))

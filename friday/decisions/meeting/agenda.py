@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from friday.decisions.meeting.decision import Attendance
+from friday.decisions.meeting.policy import knock_on_for
 from friday.decisions.meeting.situation import LEAD, Place
 from friday.messages import Located
-from team.meeting import Meeting
+from team.meeting import KnockOn, Meeting
 from team.timing import MINUTE
 
 RUN_UP = LEAD * MINUTE
@@ -43,14 +44,27 @@ class Agenda:
         """Where the person is, and until when another meeting keeps them."""
         other = self.current_meeting(now)
         if other and other is not apart_from:
-            return "other_meeting", other.activity.end(now)
+            return "other_meeting", self._free_for(apart_from, now, other)
         if self.located.location == "room":
             return "department", None
         return self.located.location, None
 
-    def next_after(self, meeting: Meeting) -> datetime | None:
-        starts = (each.activity.start for each in self.attendances if not each.declined)
-        return min((start for start in starts if start > meeting.start), default=None)
+    def _free_for(self, decision: object, now: datetime, current: Attendance) -> datetime:
+        """When the current meeting ends, and after it each that needs the person before the one being decided."""
+        free = current.activity.end(now)
+        if not isinstance(decision, Attendance):
+            return free
+        for each in sorted(self.attendances, key=lambda each: each.activity.booking.start):
+            meeting = each.activity
+            comes_between = each is not current and meeting.booking.start < decision.activity.booking.start
+            will_be_held = not (meeting.began or meeting.over or meeting.lacks or each.declined)
+            if comes_between and will_be_held and meeting.needs(each.user) and meeting.start <= free:
+                free += meeting.booking.minutes * MINUTE
+        return free
+
+    def knock_on(self, attendance: Attendance) -> KnockOn | None:
+        going_to = (each.activity for each in self.attendances if not each.declined)
+        return knock_on_for(attendance.user, attendance.activity, going_to)
 
     def note_overrun(self, now: datetime, before: Meeting, meeting: Meeting) -> None:
         was_free = max(before.start + before.booking.minutes * MINUTE, meeting.start + MINUTE)

@@ -1,25 +1,29 @@
-"""What a person's constraints can say about a meeting."""
+"""What a person's constraints can say about a meeting, and which ways to act on an answer they leave."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache, reduce
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from friday.decisions.features import decision_fact, decision_feature
+from friday.decisions.meeting.axes import Axes
+from friday.decisions.meeting.guard_rails import TRUST
 from friday.decisions.meeting.rewards import Rewards, delay_for
-from friday.decisions.meeting.situation import DELAYS, LONGEST_DELAY, PLACES, Situation, State
+from friday.decisions.meeting.situation import LONGEST_DELAY, PLACES, Situation, State
+from friday.decisions.meeting.user_model import ANNOUNCED, NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, as_number
 from friday.solvers.staged import Bools, Floats
-from team.meeting import Importance
+from friday.solvers.staged_constraints import Description
+from team.meeting import MOST_DELAYS, Importance
 
-ACTIONS = ("wait", "ask", "delay", "attending", "cancel", "not_attending")
+ACTIONS = ("wait", "ask", "delay", "attending", "cancel", "not_attending", "start_without")
 
 
 @cache
 def meeting_vocabulary() -> Vocabulary:
     return {
-        ACTION: Feature("words", ACTIONS),
+        ACTION: Feature("words", ACTIONS, covers=(("not_attending", "start_without"),)),
         "decision": decision_feature(),
         "delay_minutes": Feature(of_actions=True),
         "meeting_time": Feature("time"),
@@ -54,10 +58,8 @@ def action_facts(action: str, length: Any = 0) -> Facts:
     return {ACTION: ACTIONS.index(action), "delay_minutes": length}
 
 
-ACTION_FACTS = {name: action_facts(name) for name in ACTIONS} | {f"delay {n}": action_facts("delay", n) for n in DELAYS}
-
-
 def facts_of(situation: Situation, state: State) -> Facts:
+    """The features of one state."""
     return {
         **fixed_facts(situation),
         "meeting_time": (situation.time_of_day + state.delayed_by) % 1440,
@@ -69,45 +71,78 @@ def facts_of(situation: Situation, state: State) -> Facts:
     }
 
 
+def state_facts(axes: Axes) -> Facts:
+    """The features of every state."""
+    return {
+        **fixed_facts(axes.situation),
+        "meeting_time": (axes.situation.time_of_day + axes.start) % 1440,
+        "minutes_to_start": axes.start - axes.now,
+        "location": np.where(axes.on_the_way, PLACES.index("department"), axes.whereabouts),
+        "delays": axes.delays,
+        "asked": axes.question != NO_QUESTION,
+        "said_attending": axes.whereabouts == ANNOUNCED,
+    }
+
+
+def describe(axes: Axes, lengths: Iterable[int]) -> Description:
+    actions = {name: action_facts(name) for name in ACTIONS}
+    actions |= {f"delay {length}": action_facts("delay", length) for length in lengths}
+    beyond_control = frozenset({"location", *fixed_facts(axes.situation)})
+    return Description(meeting_vocabulary(), state_facts(axes), actions, beyond_control)
+
+
 def forbidden_where(
     situation: Situation, action: str, length: Any, state: Facts, answered: bool = True
 ) -> Iterator[tuple[Constraint, Bools]]:
     """Where each constraint forbids an action whose time or length is not among those that the model has."""
     before: dict[str, Any] = {**state, "asked": 1} if answered else {**state}
-    moved = {
-        "meeting_time": (before["meeting_time"] + length) % 1440,
-        "minutes_to_start": before["minutes_to_start"] + length,
-        "delays": before["delays"] + 1,
-    }
     for each in situation.constraints:
         if not each.forbids or (answered and each.hands_over):
             continue
         if each.on_actions:
-            facts = action_facts(action, length if action == "delay" else 0)
-            yield each, each.matches(meeting_vocabulary(), {**before, **facts})
-        elif action == "delay" and each.features & moved.keys():
-            yield each, np.asarray(each.matches(meeting_vocabulary(), before | moved))
+            yield each, each.matches(meeting_vocabulary(), {**before, **action_facts(action, length)})
+        elif action == "delay":
+            moved = {
+                "meeting_time": (before["meeting_time"] + length) % 1440,
+                "minutes_to_start": before["minutes_to_start"] + length,
+                "delays": before["delays"] + 1,
+            }
+            if each.features & moved.keys():
+                yield each, np.asarray(each.matches(meeting_vocabulary(), before | moved))
+
+
+class WayToAct(NamedTuple):
+    """On a known arrival. Its worth is minus infinity where it makes no sense."""
+
+    action: str
+    length: Any
+    worth: Floats
+    forbidden: list[tuple[Constraint, Bools]]
 
 
 def ways_to_act(
     situation: Situation, now: Any, start: Any, arrival: Any, delays: Any, state: Facts
-) -> Iterator[tuple[str, Any, Floats, list[tuple[Constraint, Bools]]]]:
-    """On a known arrival: each action, its length, its worth, and where each constraint forbids it.
-
-    Where the delay that fits is forbidden, shorter ones come into question.
-    """
+) -> Iterator[WayToAct]:
+    """Wait, go on without the person, or delay to fit. Where that delay is forbidden, shorter ones are tried."""
     rewards = Rewards(situation)
-    fitting = delay_for(arrival - start)
-    fitting_forbidden = np.array(False)
-    for action, worth in rewards.informed(now, start, arrival, delays).items():
-        forbidden = list(forbidden_where(situation, action, fitting, state)) if action != "wait" else []
-        if action == "delay":
-            fitting_forbidden = reduce(np.logical_or, (where for _, where in forbidden), fitting_forbidden)
-        yield action, fitting, worth, forbidden
-    if not fitting_forbidden.any():
-        return
-    for length in range(5, LONGEST_DELAY + 1, 5):
+    late = arrival - start
+
+    # A named time is rough, so to wait for it is safe only if there is patience to spare.
+    is_tight = (late > 0) & (late + TRUST > situation.patience)
+    yield WayToAct("wait", 0, rewards.by_waiting(now, start, arrival + np.where(is_tight, TRUST, 0)), [])
+
+    if not situation.essential:
+        worth = np.where(late > 0, rewards.by_going_on(now, start, arrival), -np.inf)
+        yield WayToAct("start_without", 0, worth, list(forbidden_where(situation, "start_without", 0, state)))
+
+    def delay(length: Any, makes_sense: Bools) -> WayToAct:
+        worth = rewards.by_delaying(now, start, arrival, delays, length)
         forbidden = list(forbidden_where(situation, "delay", length, state))
-        if not any(where.all() for _, where in forbidden):
-            worth = rewards.partly_delayed(now, start, arrival, delays, length)
-            yield "delay", length, np.where(fitting_forbidden, worth, -np.inf), forbidden
+        return WayToAct("delay", length, np.where(makes_sense & (delays < MOST_DELAYS), worth, -np.inf), forbidden)
+
+    fitting = delay(delay_for(late), late > 0)
+    yield fitting
+    fitting_is_forbidden = reduce(np.logical_or, (where for _, where in fitting.forbidden), np.array(False))
+    if fitting_is_forbidden.any():
+        for length in range(5, LONGEST_DELAY + 1, 5):
+            yield delay(length, fitting_is_forbidden & (length < late) & (start + length > now))

@@ -1,41 +1,43 @@
 """Will my person be at the meeting on time? The model is in `model.py`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from math import ceil, isfinite
+from math import inf
 from typing import Literal, Self
 
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.discovery import register
-from friday.decisions.executor import rounded
-from friday.decisions.meeting.constraints import facts_of, meeting_vocabulary, ways_to_act
+from friday.decisions.executor import act, rounded
+from friday.decisions.meeting import guard_rails
+from friday.decisions.meeting.constraints import meeting_vocabulary
 from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.named_time import respond
 from friday.decisions.meeting.policy import foreseen_conflicts, situation_of
-from friday.decisions.meeting.reasons import explain, news
+from friday.decisions.meeting.reasons import explain, explain_response, news
 from friday.decisions.meeting.rewards import WORTH
-from friday.decisions.meeting.situation import LEAD, Situation, State
+from friday.decisions.meeting.sighting import Sighting
+from friday.decisions.meeting.situation import LEAD, Place, Situation, State
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.decisions.wording import but_for
-from friday.messages import Notice, UserReply
-from friday.solvers.constraints import Vocabulary, parse
+from friday.messages import Channel, Notice, UserReply
+from friday.solvers.constraints import Vocabulary
 from team.activity import By, listed
 from team.agent import Line, Reaction, person
-from team.meeting import Meeting, Stance
+from team.meeting import KnockOn, Meeting, Stance
 from team.messages import Proposal
 from team.timing import MINUTE, minutes, whole
 
-BENEFIT_OF_THE_DOUBT = 3 * MINUTE
-"""How long after the time that a person named Friday takes the decision back."""
-SETTING_OUT = 6 * MINUTE
-SILENCE = 3
-"""After this many mean times to answer, 19 in 20 who are at their desk would have."""
+WALK = 4 * MINUTE
+"""Someone who has been in the department for longer than this is no longer taken to be on the way."""
+SETTING_OUT = 15 * MINUTE
+"""Someone who enters the department this close to the start is on the way until then, however slowly."""
 
 
 @register
 @dataclass(kw_only=True)
 class Attendance(OpenDecision):
-    """The decision about one meeting. Its origin is the start as last set by anyone but this Friday."""
+    """The decision about one meeting. Its origin is the start as last set by anything but this Friday's policy."""
 
     replies = ("attending", "not_attending", "delay", "cancel", "arriving")
     raised_by = Meeting
@@ -54,10 +56,11 @@ class Attendance(OpenDecision):
     declined: bool = False
     expected_by: datetime | None = None
     """After the person has said when they will come, the time at which Friday stops relying on it."""
+    sighting: Sighting = field(default_factory=Sighting)
+
+    # The first release stored these two. `sighting` and the belief have taken their place.
     spoke_up_at: datetime | None = None
-    """When the person first spoke unasked, or may have been reminded. Their moves after that are not learned from."""
     doubts: bool = False
-    """Whether Friday has ceased to believe the sensors about where the person is, until they next report."""
 
     @classmethod
     def vocabulary(cls) -> Vocabulary:
@@ -69,61 +72,59 @@ class Attendance(OpenDecision):
 
     @property
     def is_open(self) -> bool:
-        return super().is_open and not self.activity.lacks and not self.proposed
+        """It stays open after the meeting has begun, for as long as a reminder could help."""
+        meeting = self.activity
+        if self.control != "friday" or meeting.over or meeting.lacks or self.proposed:
+            return False
+        return not meeting.began or (self.told != "present" and not meeting.needs(self.user))
 
     @property
     def stake(self) -> float:
         booking = self.activity.booking
         return WORTH[booking.importance] * (len(booking.attendees) if self.activity.needs(self.user) else 1)
 
-    @property
-    def due(self) -> datetime:
-        """The start for which people set out. A delay that comes after they have does not move it."""
-        due = self.activity.booking.start
-        for delay in self.activity.delays:
-            if delay.at < due - SETTING_OUT:
-                due = max(due, delay.start)
-        return due
+    # Looking up the policy
 
-    def doubt(self, now: datetime, context: DecisionContext, lingers_from: datetime | None) -> datetime | None:
-        """Set `doubts` if the person has stayed in the corridor, or been silent at their desk, for too long.
-
-        Returns when that will happen, if it has not yet.
-        """
-        at = lingers_from if context.place == "department" else None
-        if context.place == "office" and self.asked == "desk" and self.asked_at:
-            at = whole(self.asked_at) + ceil(SILENCE * context.settings.desk_answer_minutes) * MINUTE
-        if not at or any("location" in parse(text).features for text in context.constraints):
-            return None
-        if at <= now:
-            self.doubts = True
-        return None if self.doubts else at
+    def watch(self, now: datetime, context: DecisionContext) -> None:
+        """Note where the person is, to learn from once the meeting is over."""
+        if context.busy_until:
+            self.sighting.see_held(context.busy_until, self.activity)
+            return
+        until = self._on_the_way_until(context)
+        is_on_the_way = until is not None and now < until
+        self.sighting.see(now, context.place, is_on_the_way)
+        if is_on_the_way:
+            self.evaluate_by(until)
 
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[State], State]:
-        model = DelayModel(self._situation(self.origin, context))
+        model = DelayModel(self._situation(self.origin, self.delays_at_origin, context))
         policy = policy_for(model, once=context.policy_choice.acts_once)
         assert isinstance(policy.model, DelayModel)
         state = self.state(now, context)
-        if (state.delays, state.delayed_by) not in policy.model.schedules:  # Its delay was merged with another's.
+        if policy.model.schedule_of(state) not in policy.model.schedules:  # Its delay was merged with another's.
             self._reset_origin()
             return self.locate(now, context)
         return policy, state
 
     def state(self, now: datetime, context: DecisionContext) -> State:
+        until = self._on_the_way_until(context)
         return State(
             minute=minutes(self.origin, now),
             place=context.place,
             delays=len(self.activity.delays) - self.delays_at_origin,
             delayed_by=int(minutes(self.origin, self.activity.start)),
             said_attending=self.told == "attending",
-            asked=self.asked,
+            asked="no" if self.asked == "phone" and self.channel(context.place) == "desk" else self.asked,
+            asked_at=minutes(self.origin, self.asked_at) if self.asked_at else 0,
+            on_the_way_until=minutes(self.origin, until) if until else -inf,
+            released=self.released or self.activity.began is not None,
             met=frozenset(self.met),
         )
 
     def logged_state(self, state: State) -> Line:
         to_go = round(state.delayed_by - state.minute, 1)
         delays = len(self.activity.delays)
-        return {"location": state.place, "minutes_to_start": to_go, "delays": delays, "asked": state.asked}
+        return {"location": state.place, "minutes_to_start": to_go, "delays": delays, "asked": self.asked}
 
     def explain(
         self,
@@ -136,55 +137,136 @@ class Attendance(OpenDecision):
         assert isinstance(policy.model, DelayModel)
         return explain(self.user, action, policy.model.situation, state, silent_for, then)
 
+    def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
+        """Tell the person now of any constraint that may not be kept."""
+        if context.constraints and not self.activity.closed and self.origin == self.activity.start:
+            situation = self._situation(self.origin, self.delays_at_origin, replace(context, busy_until=None))
+            for conflict in foreseen_conflicts(situation):
+                self.warn(conflict, out)
+
+    # Dealing with the person
+
+    def channel(self, place: Place) -> Channel:
+        """The desk is tried once, if the person is at it. A question that is still open there goes to the phone."""
+        unanswered = any(wait.channel == "desk" and not wait.answered for wait in self.waits)
+        return "desk" if place == "office" and self.asked != "desk" and not unanswered else "phone"
+
     def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
-        booking = self.activity.booking
-        return f"Will you be at {booking.title} at {booking.clock(self.activity.start)}?", ()
+        meeting = self.activity
+        booking = meeting.booking
+        if meeting.began:
+            return f"{booking.title} began at {booking.clock(meeting.began)}. Will you come?", ()
+        return f"Will you be at {booking.title} at {booking.clock(meeting.start)}?", ()
+
+    def too_late_for(self, reply: UserReply) -> str | None:
+        """Someone who is missing from a meeting that has begun can still say whether they will come."""
+        is_missing = self.activity.status == "under_way" and self.told != "present"
+        return None if is_missing and reply.says not in ("delay", "cancel") else self.activity.closed
+
+    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+        if self.asked_at:
+            self.sighting.answered = now
+        elif not self.waits:
+            self.sighting.spoke_unasked = True
+        self.declined = reply.says == "not_attending"
+        self.expected_by = None
+        if reply.says == "arriving":
+            self._take_named_time(now, whole(now) + reply.minutes * MINUTE, context, out)
+            return
+        if reply.says in ("delay", "cancel") and (self.told == "absent" or self.released):
+            self.announce("expected", "user", out)
+        phrases = {"delay": f"{reply.minutes:g} more minutes, please", "cancel": "cancel it"}
+        said = phrases.get(reply.says, reply.says.replace("_", " "))
+        self.record_reply(now, reply.says, said, out, **self._do(reply.says, reply.minutes, "user", out))
+
+    def _take_named_time(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
+        """Pass on what the person said, and then decide what to do about it."""
+        meeting = self.activity
+        is_late = arrival > meeting.start
+        said = f"there at {meeting.booking.clock(arrival, now)}" if is_late else "on time"
+        self.sighting.named = arrival
+        self.record_reply(now, "attending", said, out, arrival=meeting.booking.iso(arrival))
+        if context.policy_choice.policy == "clairvoyant":  # It has already done what is best.
+            return
+        if is_late or self.told != "present":
+            self.announce("attending", "user", out, arrival=arrival)
+        if meeting.began:
+            return
+
+        self.control = "friday"
+        trusted_until = arrival + guard_rails.trust(context.policy_choice.lifted)
+        self.expected_by = max(trusted_until if meeting.needs(self.user) else arrival, meeting.start)
+        if is_late and not meeting.lacks:
+            self._respond(now, arrival, context, out)
+
+    def _respond(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
+        meeting = self.activity
+        situation = self._situation(meeting.start, len(meeting.delays), context)
+        state = State(minutes(meeting.start, now), context.place)
+        response = respond(situation, state, minutes(meeting.start, arrival))
+
+        seen, point = explain_response(self.user, response.action, situation, meeting.booking.clock(arrival, now))
+        details: Line = {
+            "why": f"{seen}; {point}",
+            "options": rounded(response.options),
+            "state": self.logged_state(state),
+            "named": meeting.booking.iso(arrival),
+        }
+        if response.overruled:
+            details["why"] = f"{seen}; {but_for(*response.overruled)}"
+            details["constraints"] = response.overruled[1]
+        act(now, self, context, response.action, details, None, out)
+
+    def arrive(self, now: datetime, out: Reaction) -> None:
+        late = max(round(minutes(self.activity.start, now)), 0)
+        self.sighting.arrived = self.sighting.arrived or now
+        self.log("arrival", out, minutes_late=late, strategy=self.strategy())
+        self.withdraw(now, f"{self.user} has arrived", out)
+        self.announce("present", "agent", out)
+        self.steps = []
+
+    def leave(self, out: Reaction) -> None:
+        """The person has gone again before the meeting began, so the decision is open once more."""
+        self.sighting.arrived = None
+        self.announce("expected", "agent", out)
+        if self.control == "nobody":
+            self.control = "friday"
+
+    def overtaken(self) -> None:
+        """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
+        if self.control == "person" and not self.declined:
+            self.control = "friday"
+        self.expected_by = None
+
+    def notify_of_change(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
+        text = "; ".join(news(self.user, now, before, self.activity))
+        if text or not before or before.outlook != self.activity.outlook:
+            out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.activity))
+        if text and before and self.activity.status != "held":
+            self.log("notice", out, text=text)
+
+    # Dealing with the team
 
     def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
         name, _, length = action.partition(" ")
         return self._do(name, float(length or 0), "agent", out)
 
-    def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
-        if context.policy_choice.policy == "clairvoyant" and reply.says == "arriving":
-            self.record_reply(now, "wait", "as foreseen", out)
-            return
-        if not self.asked_at or context.place == "office":
-            self.spoke_up_at = self.spoke_up_at or now
-        self.declined = reply.says == "not_attending"
-        self.expected_by = None
-        if reply.says == "arriving":
-            arrival = whole(now) + reply.minutes * MINUTE
-            action, length, said, details = self._best_for_arrival(now, arrival, context)
-            if action != "not_attending":
-                start = self.activity.start  # "On time" is often said before the trouble is known, and is wrong.
-                self.expected_by = arrival + BENEFIT_OF_THE_DOUBT if arrival > start else max(start, arrival + MINUTE)
-        else:
-            action = reply.says
-            length = reply.minutes
-            phrases = {"delay": f"{length:g} more minutes, please", "cancel": "cancel it"}
-            said = phrases.get(action, action.replace("_", " "))
-            details = {}
-        if action != "not_attending" and self.told == "absent":
-            self.announce("expected", "user", out)
-        self.record_reply(now, action, said, out, **self._do(action, length, "user", out), **details)
-        if self.expected_by:
-            self.control = "friday"
-
     def on_update(self, now: datetime, before: Meeting, out: Reaction) -> None:
         meeting = self.activity
-        if meeting.status != "scheduled":
-            self.withdraw(now, "the meeting has begun" if meeting.began else "the meeting was cancelled", out)
+        if meeting.over:
+            self.withdraw(now, "the meeting is over" if meeting.began else "the meeting was cancelled", out)
         elif meeting.booking.revision != before.booking.revision:
             self.withdraw(now, "the meeting was changed", out)
             vars(self).update(vars(Attendance.of(self.user, meeting)))
         elif meeting.start != before.start:
-            if meeting.start != self.proposed:
+            if meeting.start != self.proposed or self.expected_by:
                 self._reset_origin()
             if self.told == "attending":
                 self.told = "expected"
-        if self.proposed and meeting.start >= self.proposed:
+        if self.proposed and (meeting.start >= self.proposed or meeting.began):
             self.proposed = None
-        if meeting.lacks:
+        # Someone whom their Friday has announced absent can still say otherwise.
+        if meeting.lacks and self.told != "absent":
             self.withdraw(now, f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
         if meeting.over and self.steps:
             self.log("absence", out, strategy=self.strategy())
@@ -196,52 +278,30 @@ class Attendance(OpenDecision):
         return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
 
     def refused(self, proposal: Proposal) -> None:
+        if proposal.knock_on:  # It stays in its slot, or it would be sent and refused again and again.
+            return
         super().refused(proposal)
         if proposal.start == self.proposed:
             self.proposed = None
 
-    def notify_of_change(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
-        text = "; ".join(news(self.user, now, before, self.activity))
-        if text or not before or before.outlook != self.activity.outlook:
-            out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.activity))
-        if text and before and self.activity.status != "held":
-            self.log("notice", out, text=text)
-
-    def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
-        """Tell the person now of any constraint that may not be kept."""
-        if context.constraints and not self.activity.closed and self.origin == self.activity.start:
-            for conflict in foreseen_conflicts(self._situation(self.origin, replace(context, busy_until=None))):
-                self.warn(conflict, out)
-
-    def announce(self, stance: Stance, by: By, out: Reaction) -> None:
+    def announce(self, stance: Stance, by: By, out: Reaction, arrival: datetime | None = None) -> None:
         """Any stance takes back an earlier word to start without the person."""
         self.told = stance
         self.released = False
         self.said.pop("start_without", None)
-        self.send("stance", stance, by, out)
+        self.send("stance", stance, by, out, arrival=arrival)
+
+    def report(self, knock_on: KnockOn | None, out: Reaction) -> None:
+        """The other Fridays cannot see this person's calendar, so they are told what a delay would upset."""
+        meeting = self.activity
+        if knock_on is None or meeting.closed or self.declined or "knock_on" in self.said:
+            return
+        if knock_on.joined(meeting.knock_on) != meeting.knock_on:
+            self.send("knock_on", "knock_on", "agent", out, knock_on=knock_on)
 
     def release(self, out: Reaction) -> None:
         self.released = True
         self.send("start_without", "start_without", "agent", out)
-
-    def arrive(self, now: datetime, out: Reaction) -> None:
-        late = max(round(minutes(self.activity.start, now)), 0)
-        self.log("arrival", out, minutes_late=late, strategy=self.strategy())
-        self.withdraw(now, f"{self.user} has arrived", out)
-        self.announce("present", "agent", out)
-        self.steps = []
-
-    def leave(self, out: Reaction) -> None:
-        """The person has gone again before the meeting began, so the decision is open once more."""
-        self.announce("expected", "agent", out)
-        if self.control == "nobody":
-            self.control = "friday"
-
-    def overtaken(self) -> None:
-        """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
-        if self.control == "person" and not self.declined:
-            self.control = "friday"
-        self.expected_by = None
 
     def _do(self, action: str, length: float, by: By, out: Reaction) -> Line:
         match action:
@@ -265,55 +325,35 @@ class Attendance(OpenDecision):
                 self.announce("attending", by, out)
         return {}
 
-    def _best_for_arrival(
-        self, now: datetime, arrival: datetime, context: DecisionContext
-    ) -> tuple[str, float, str, Line]:
-        """The best way that the constraints leave to act on a known arrival: the action, its length, and why."""
-        meeting = self.activity
-        situation = self._situation(meeting.start, context)
-        late = minutes(meeting.start, arrival)
-        minute = minutes(meeting.start, now)
-        delays = len(meeting.delays)
-        facts = {**facts_of(situation, State(minute, context.place)), "delays": delays}
-        options = {}
-        barred = {}
-        for action, length, worth, forbidden in ways_to_act(situation, minute, 0.0, late, delays, facts):
-            if isfinite(worth):
-                name = f"delay {length:g}" if action == "delay" else action
-                options[name] = float(worth)
-                barred[name] = [constraint.text for constraint, applies in forbidden if applies]
-        allowed = {name: worth for name, worth in options.items() if not barred[name]}
-        would = max(options, key=options.__getitem__)
-        best = max(allowed, key=options.__getitem__)
-        action, _, length = best.partition(" ")
+    # The situation
 
-        details: Line = {"options": rounded(allowed)}
-        said = "on time" if arrival <= meeting.start else f"there at {meeting.booking.clock(arrival, now)}"
-        if would != best:
-            said += f"; Friday {but_for(would, barred[would])}"
-            details["constraints"] = barred[would]
-        elif action == "not_attending":
-            said += ", which is not worth waiting for"
-        return action, float(length or 0), said, details
-
-    def _situation(self, origin: datetime, context: DecisionContext) -> Situation:
+    def _situation(self, origin: datetime, delays_used: int, context: DecisionContext) -> Situation:
         meeting = self.activity
-        following = context.next_meeting
+        is_needed = meeting.needs(self.user)
+        promised = self.sighting.named is not None
         return situation_of(
             self.user,
             meeting.booking,
             context.settings,
-            essential=meeting.needs(self.user),
+            essential=is_needed,
             absent=meeting.absent,
-            delays_used=self.delays_at_origin,
-            slack=minutes(origin, following) - meeting.booking.minutes if following else None,
+            delays_used=delays_used,
+            knock_on=context.knock_on.joined(meeting.knock_on) if context.knock_on else meeting.knock_on,
             free_at=minutes(origin, context.busy_until or origin),
             constraints=context.constraints,
             start=origin,
-            steps=context.steps,
-            overdue=minutes(self.due, origin),
-            may_ask=context.policy_choice.policy != "alone",
+            evidence=context.evidence,
+            promised=promised,
+            may_ask=context.policy_choice.policy != "alone" and (is_needed or not promised),
+            lifted=context.policy_choice.lifted,
         )
+
+    def _on_the_way_until(self, context: DecisionContext) -> datetime | None:
+        if context.place != "department" or context.place_since is None:
+            return None
+        entered = whole(context.place_since)
+        start = self.activity.start
+        return max(entered + WALK, start) if entered > start - SETTING_OUT else entered + WALK
 
     def _reset_origin(self) -> None:
         self.origin = self.activity.start

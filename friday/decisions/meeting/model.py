@@ -1,52 +1,39 @@
-"""The delay MDP (section 4.3 of the paper), built by broadcasting over its five axes:
-
-stage × asked × place × said attending × schedule (the number of delays, and their total)
-"""
+"""The delay MDP (section 4.3 of the paper): its states, and how an action changes one. `builder.py` has its arrays."""
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache
 from math import ceil
-from typing import Any, Self, get_args
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from friday.decisions.meeting.constraints import (
-    ACTION_FACTS,
-    facts_of,
-    fixed_facts,
-    forbidden_where,
-    meeting_vocabulary,
-    named_minutes,
-    ways_to_act,
-)
-from friday.decisions.meeting.rewards import Rewards
-from friday.decisions.meeting.situation import DELAYS, LEAD, LONGEST_DELAY, PLACES, UNSEEN, Asked, Situation, State
-from friday.decisions.meeting.user_model import FORESIGHT, UNDELIVERED, UserModel, user_model
+from friday.decisions.meeting.answers import AGES
+from friday.decisions.meeting.axes import RELEASED, Axes, Schedule
+from friday.decisions.meeting.builder import REMIND_UNTIL, Builder
+from friday.decisions.meeting.constraints import describe, facts_of, forbidden_where, named_minutes
+from friday.decisions.meeting.guard_rails import latest_start
+from friday.decisions.meeting.payoffs import Payoffs, payoffs
+from friday.decisions.meeting.rewards import SITTING, Rewards, delay_for
+from friday.decisions.meeting.situation import DELAYS, LEAD, PLACES, Situation, State
+from friday.decisions.meeting.user_model import ANNOUNCED, DESK, NO_QUESTION, ON_THE_WAY, PHONE, UNDELIVERED, user_model
 from friday.decisions.policy import Model
+from friday.evidence import NO_EVIDENCE
+from friday.settings import Settings
 from friday.solvers.constraints import Constraint
-from friday.solvers.staged import END, Action, Floats, Ints, Mdp
+from friday.solvers.staged import Mdp
 from friday.solvers.staged_constraints import Description
 from team.meeting import MOST_DELAYS
 
-STAGE, ASKED, PLACE, SAID, SCHEDULE = range(5)
-
-# A question to the phone is SENDING until time passes and it proves delivered or not.
-NO, DESK, PHONE, LOST, SENDING = range(5)
-
-NEVER = 1e6
-LAPSE = 4
-"""How many times graver it is to let a meeting lapse without a question than to give up after one."""
-LAST_CALL = 10
-"""Minutes before the start. Someone whose arrival will not be seen may, after this, be there already."""
+EVERY_MINUTE = range(-5, 6)
+"""Around the start, where most is learned and decided, the stages are a minute long."""
 
 
 @dataclass(frozen=True)
 class DelayModel(Model[State]):
-    """The states of one situation."""
-
     situation: Situation
+    always_delays: bool = False
+    """Whether it has the states after a delay even where none can pay, to match a model that has constraints."""
 
     final = "not_attending", "cancel"
 
@@ -56,57 +43,76 @@ class DelayModel(Model[State]):
 
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
         time_of_day = self.situation.time_of_day if constraints else 0
-        return replace(self, situation=replace(self.situation, constraints=constraints, time_of_day=time_of_day))
+        situation = replace(self.situation, constraints=constraints, time_of_day=time_of_day)
+        return replace(self, situation=situation, always_delays=not situation.essential)
 
     def build(self) -> Mdp:
-        return build(self)
+        person = user_model(self.situation, self.stage_minutes)
+        return Builder(self.axes(), self.lengths, _payoffs(self._for_anyone()), person).build()
 
     def describe(self) -> Description:
-        return describe(self)
+        return describe(self.axes(), self.lengths)
+
+    def axes(self) -> Axes:
+        return Axes(self.situation, self.stage_minutes, self.schedules)
 
     @cached_property
-    def schedules(self) -> list[tuple[int, int]]:
-        """Each (number of delays, total minutes) that can be reached. There is no fourth delay."""
-        found = [(0, 0)]
-        for count in range(MOST_DELAYS - self.situation.delays_used):
-            totals = {total + length for made, total in found if made == count for length in DELAYS}
-            found += [(count + 1, total) for total in sorted(totals) if total <= LONGEST_DELAY]
+    def lengths(self) -> tuple[int, ...]:
+        """The delays to choose from. One of them fits any meeting that holds the person."""
+        if not self._delays_can_pay:
+            return ()
+        if self.situation.free_at:
+            return tuple(sorted({*DELAYS, int(delay_for(self.situation.free_at))}))
+        return DELAYS
+
+    @cached_property
+    def schedules(self) -> list[Schedule]:
+        """Each schedule that Friday's own actions can lead to."""
+        situation = self.situation
+        found = [Schedule(0, 0)]
+        for made in range(MOST_DELAYS - situation.delays_used):
+            starts = {each.start + length for each in found if each.delays == made for length in self.lengths}
+            found += [Schedule(made + 1, start) for start in sorted(starts) if start <= latest_start(situation)]
+        if not situation.essential:
+            found.append(RELEASED)
         return found
 
     @cached_property
     def stage_minutes(self) -> tuple[int, ...]:
         """The minute of each stage. Every start and every deadline that can arise is among them."""
-        starts = {total for _, total in self.schedules}
-        deadlines = {start + self.situation.patience for start in starts}
-        steps = np.ceil(np.arange(-LEAD, max(deadlines), self.situation.settings.step_minutes))
-        named = {ceil(start - to_go) for start in starts for to_go in named_minutes(self.situation.constraints)}
-        named = {each for each in named if -LEAD < each < max(deadlines)}
-        just_before_start = -1  # By then whoever will be on time has set out.
-        return tuple(sorted({just_before_start, *starts, *deadlines, *map(int, steps), *named}))
-
-    @cached_property
-    def shape(self) -> tuple[int, ...]:
-        return len(self.stage_minutes), SENDING + 1, len(PLACES), 2, len(self.schedules)
+        situation = self.situation
+        starts = {each.start for each in self.schedules}
+        deadlines = {start + situation.patience for start in starts}
+        last = max(deadlines) if situation.essential else max(*deadlines, REMIND_UNTIL)
+        steps = np.ceil(np.arange(-LEAD, last, situation.settings.step_minutes))
+        named = {ceil(start - to_go) for start in starts for to_go in named_minutes(situation.constraints)}
+        minutes = {*starts, *deadlines, *map(int, steps), *EVERY_MINUTE, *named, last}
+        return tuple(sorted(minute for minute in minutes if -LEAD <= minute <= last))
 
     def cell(self, state: State) -> tuple[int, ...]:
-        return (
-            max(bisect_right(self.stage_minutes, state.minute) - 1, 0),
-            get_args(Asked).index(state.asked),
-            PLACES.index(state.place),
-            int(state.said_attending),
-            self.schedules.index((state.delays, state.delayed_by)),
-        )
+        stage = max(bisect_right(self.stage_minutes, state.minute) - 1, 0)
+        return stage, _question_of(state), _whereabouts_of(state), self.schedules.index(self.schedule_of(state))
+
+    def schedule_of(self, state: State) -> Schedule:
+        if state.released and not self.situation.essential:
+            return RELEASED
+        return Schedule(state.delays, state.delayed_by)
 
     def after(self, state: State, action: str) -> State:
         match action.split():
             case ["ask"]:
-                return replace(state, asked="desk" if state.place == "office" else "phone")
+                at_the_desk = state.place == "office" and state.asked == "no"
+                return replace(state, asked="desk" if at_the_desk else "phone", asked_at=state.minute)
             case ["attending"]:
                 return replace(state, said_attending=True)
+            case ["start_without"]:
+                return replace(state, released=True)
             case ["delay", length]:
-                total = state.delayed_by + int(length)
-                return replace(state, delays=state.delays + 1, delayed_by=total, said_attending=False)
+                return replace(state, delays=state.delays + 1, delayed_by=state.delayed_by + int(length))
         return state
+
+    def ages(self, state: State) -> bool:
+        return state.asked in ("desk", "phone") or state.is_on_the_way
 
     def external_state(self, state: State) -> str:
         return state.place
@@ -115,174 +121,48 @@ class DelayModel(Model[State]):
         if not self.constraints or state.minute in self.stage_minutes:
             return False
         name, _, length = action.partition(" ")
-        found = forbidden_where(
-            self.situation, name, float(length or 0), facts_of(self.situation, state), answered=False
-        )
+        facts = facts_of(self.situation, state)
+        found = forbidden_where(self.situation, name, float(length or 0), facts, answered=False)
         return any(forbidden for _, forbidden in found)
 
-    def effect(self, changes: dict[int, Any]) -> Ints:
-        """Where an action leads from each state, given the new values on the axes that it changes."""
-        flat = np.zeros((), dtype=np.intp)
-        for axis, size in enumerate(self.shape[1:], start=1):
-            flat = flat * size + changes.get(axis, along(axis, range(size)))
-        return np.broadcast_to(flat, (1, *self.shape[1:])).astype(np.int32).ravel()
+    def _for_anyone(self) -> Self:
+        """The same model without what Friday has learned of its person."""
+        settings = self.situation.settings.model_copy(update=_USUAL_ANSWER_TIMES)
+        return replace(self, situation=replace(self.situation, evidence=NO_EVIDENCE, settings=settings))
+
+    @property
+    def _delays_can_pay(self) -> bool:
+        """For an optional person no delay can, unless a minute of theirs is worth more than the others' sitting."""
+        situation = self.situation
+        rewards = Rewards(situation)
+        least_cost = SITTING * situation.settings.wait_cost * rewards.others
+        may_have_to_wait = situation.essential or bool(self.constraints) or self.always_delays
+        return may_have_to_wait or rewards.r_user / situation.minutes > least_cost
 
 
-def along(axis: int, values: Any) -> NDArray[Any]:
-    """Lay values out along one of the five axes."""
-    return np.asarray(values).reshape([-1 if each == axis else 1 for each in range(5)])
+_USUAL_ANSWER_TIMES = {key: value for key, value in Settings() if key.endswith("_answer_minutes")}
 
 
-def build(model: DelayModel) -> Mdp:
-    situation = model.situation
-    rewards = Rewards(situation)
-    person = user_model(model.stage_minutes, situation.free_at, situation.overdue, situation.steps)
-
-    now = along(STAGE, model.stage_minutes)
-    soon = along(STAGE, [*model.stage_minutes[1:], model.stage_minutes[-1]])
-    start = along(SCHEDULE, [total for _, total in model.schedules])
-    delays = along(SCHEDULE, [situation.delays_used + count for count, _ in model.schedules])
-    said = along(SAID, [0, 1])
-    asked = along(ASKED, range(SENDING + 1))
-    at_desk = along(PLACE, [place == "office" for place in PLACES])
-
-    def expected(worth: Floats, chances: Floats | None = None) -> Floats:
-        """Average over the arrival, for a person at each place. In `worth` the arrival takes that axis."""
-        return ((person.arrival if chances is None else chances) @ worth[:, 0, :, 0])[:, None, :, None]
-
-    arrival = along(PLACE, [*model.stage_minutes, NEVER])
-    missed = arrival - np.maximum(now, start)
-    without = expected(rewards.success(missed))
-    giving_up = rewards.news(now, start, said) + rewards.wrongly_absent(expected(1.0 * (missed <= 20)))
-    if situation.essential:
-        giving_up += rewards.presumption
-    # The chain is no guide to the far tail of lateness. So whoever is in town is taken to be coming.
-    in_town = along(PLACE, [place != "out_of_town" for place in PLACES])
-    needless = rewards.needless(np.maximum(expected(1.0 * (arrival <= start + situation.patience)), in_town))
-    answer = expected(reduce(np.maximum, rewards.informed(now, start, arrival, delays).values()), person.reminded)
-    if situation.constraints:
-        by_place = any("location" in each.features for each in situation.constraints)
-        places = range(len(PLACES)) if by_place else [slice(None)]
-        for place in places:
-            state: dict[str, Any] = {
-                **describe(model).states,
-                "location": place if by_place else 0,
-                "said_attending": 0,
-            }
-            ways = ways_to_act(situation, now, start, arrival, delays, state)
-            permitted = (
-                reduce(lambda worth, bar: np.where(bar[1], -np.inf, worth), bars, worth) for *_, worth, bars in ways
-            )
-            answer[:, :, place] = expected(reduce(np.maximum, permitted), person.reminded)[:, :, place]
-
-    always = np.array(True)
-    cannot_ask = not situation.may_ask
-    tried = (asked != NO) | cannot_ask
-    reached = (asked == DESK) | (asked == PHONE) | cannot_ask
-    ends = np.full_like(model.effect({}), END)
-    # Whoever may not be guessed about is taken to be there at the start, unless they have said otherwise.
-    may_act_alone = always if situation.settings.guesses else along(PLACE, [place not in UNSEEN for place in PLACES])
-    may_end_meeting = reached & situation.settings.guesses
-    worth_a_call = (now <= start - LAST_CALL) & situation.essential
-
-    def delay(length: int) -> Action:
-        goals = [(count + 1, total + length) for count, total in model.schedules]
-        schedule = along(SCHEDULE, [model.schedules.index(to) if to in model.schedules else 0 for to in goals])
-        cost = rewards.repair(now, start, start + length, delays) + said * rewards.news(now, start, said)
-        within_limit = schedule > 0
-        ends_in_future = start + length > now
-        # One delay may be a guess. Before another, Friday tries its person, and waits for the new start.
-        is_first = start == 0
-        may_repeat = tried & (now >= start)
-        return Action(
-            f"delay {length}",
-            reward=-cost,
-            allowed=within_limit & ends_in_future & may_act_alone & (is_first | may_repeat),
-            effect=model.effect({SCHEDULE: schedule, SAID: 0}),
-        )
-
-    not_asked_here = asked != np.where(at_desk, DESK, PHONE)
-    reachable = asked != LOST
-    worth_asking = may_act_alone | worth_a_call
-    not_yet_said = said == 0
-    absence_reward = without - giving_up
-    if situation.essential:
-        absence_reward = absence_reward - needless
-    actions = (
-        Action("wait", np.zeros(()), always, model.effect({})),
-        Action(
-            "ask",
-            reward=-rewards.ask(at_desk),
-            allowed=not_asked_here & reachable & worth_asking & situation.may_ask,
-            effect=model.effect({ASKED: np.where(at_desk, DESK, SENDING)}),
-        ),
-        *map(delay, DELAYS),
-        Action("attending", -rewards.news(now, start), may_act_alone & not_yet_said, model.effect({SAID: 1})),
-        Action("cancel", -giving_up - needless - rewards.wasted_trip(now, start), may_end_meeting, ends),
-        # To say that an essential person is absent dooms the meeting, so that too takes a question first.
-        Action("not_attending", absence_reward, may_end_meeting if situation.essential else may_act_alone, ends),
-    )
-
-    def waited(until: Floats) -> Floats:
-        return rewards.wait(until - start) + rewards.doubt(until - start, said)
-
-    transition, answers = _transition(model, person)
-    answered = (answers @ np.roll(answer, -1, axis=0)[:, :, :, 0])[:, :, :, None]
-    arrives = person.arrives[:, None, :, None, None]
-    lapses_unasked = ~tried & situation.essential
-    return Mdp(
-        shape=model.shape,
-        actions=actions,
-        transition=transition,
-        stage_reward=arrives * rewards.worth + answered - (waited(soon) - waited(now)),
-        nonterminal=(now < start + situation.patience) & (asked != SENDING),
-        final=without - np.where(lapses_unasked, LAPSE * rewards.presumption, 0),
-    )
+@lru_cache(maxsize=96)
+def _payoffs(model: DelayModel) -> Payoffs:
+    return payoffs(model.axes())
 
 
-def describe(model: DelayModel) -> Description:
-    situation = model.situation
-    start = along(SCHEDULE, [total for _, total in model.schedules])
-    asked = along(ASKED, range(SENDING + 1)) != NO
-    states = {
-        **fixed_facts(situation),
-        "meeting_time": (situation.time_of_day + start) % 1440,
-        "minutes_to_start": start - along(STAGE, model.stage_minutes),
-        "location": along(PLACE, range(len(PLACES))),
-        "delays": along(SCHEDULE, [situation.delays_used + count for count, _ in model.schedules]),
-        "asked": asked,
-        "said_attending": along(SAID, [False, True]),
-    }
-    return Description(meeting_vocabulary(), states, ACTION_FACTS, frozenset({"location", *fixed_facts(situation)}))
+def forget_payoffs() -> None:
+    """Makes the next build start from nothing, so that it can be timed."""
+    _payoffs.cache_clear()
 
 
-def _transition(model: DelayModel, person: UserModel) -> tuple[Floats, Floats]:
-    """How (asked, place) changes in each stage, and the chance of a telling answer, by the place it is from."""
-    settings = model.situation.settings
-    stage_minutes = np.array(model.stage_minutes)
-    step = np.diff(stage_minutes, append=stage_minutes[-1])[:, None]
-    stages = len(stage_minutes)
-    kinds = SENDING + 1
-    places = len(PLACES)
+def _question_of(state: State) -> int:
+    if state.asked == "no":
+        return NO_QUESTION
+    if state.asked == "undelivered":
+        return UNDELIVERED
+    span = max(bisect_right(AGES, state.minute - state.asked_at) - 1, 0)
+    return span + (DESK if state.asked == "desk" else PHONE)
 
-    replies = np.zeros((stages, kinds, places))
-    replies[:, DESK, [PLACES.index("office")]] = -np.expm1(-step / settings.desk_answer_minutes)
-    replies[:, PHONE] = -np.expm1(-step / settings.phone_answer_minutes)
-    replies[:, SENDING] = replies[:, PHONE] * (1 - UNDELIVERED)
-    # An answer given long before the start may tell nothing, and the question has to be put again.
-    early = np.minimum(stage_minutes[:, None] + step + model.situation.overdue, 0)
-    telling = replies * np.exp(-np.square(early / FORESIGHT))[:, None]
 
-    question = np.zeros((stages, kinds, places, kinds))
-    question[..., NO] = replies - telling
-    for kind in (NO, DESK, PHONE, LOST):
-        question[:, kind, :, kind] += 1 - replies[:, kind]
-    question[:, SENDING, :, LOST] = UNDELIVERED
-    question[:, SENDING, :, PHONE] = 1 - UNDELIVERED - replies[:, SENDING]
-
-    transition = question[..., None] * person.moves[:, None, :, None, :]
-    # Someone who could not be reached may be tried again once they have moved.
-    moved = transition[:, :, :, LOST] * (1 - np.eye(places))
-    transition[:, :, :, LOST] -= moved
-    transition[:, :, :, NO] += moved
-    return transition.reshape(stages, kinds * places, -1), telling[..., None] * person.moves[:, None]
+def _whereabouts_of(state: State) -> int:
+    if state.is_on_the_way:
+        return ANNOUNCED if state.said_attending else ON_THE_WAY
+    return PLACES.index(state.place)

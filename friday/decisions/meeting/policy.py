@@ -3,16 +3,24 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime
-from math import ceil
+from math import ceil, log2
 from zoneinfo import ZoneInfo
 
 from friday.decisions.meeting.constraints import fixed_facts, meeting_vocabulary
 from friday.decisions.meeting.model import DelayModel
-from friday.decisions.meeting.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State, Steps
+from friday.decisions.meeting.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State
 from friday.decisions.policy import DecisionPolicy, policy_for
+from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
 from friday.solvers.constraints import in_force
-from team.meeting import MOST_DELAYS, Booking
+from team.meeting import MOST_DELAYS, Booking, KnockOn, Meeting
+from team.timing import minutes
+
+A_BREAK = 30
+"""A gap of this many minutes between two meetings takes up any overrun that Friday would risk."""
+MOST_DOWNSTREAM = 16
+LONGEST_HOLD = 180
+"""Another meeting that holds the person for more minutes than this counts as holding them for these."""
 
 
 def delay_policy_for(situation: Situation) -> DecisionPolicy[State]:
@@ -27,32 +35,39 @@ def situation_of(
     essential: bool = False,
     absent: Collection[str] = (),
     delays_used: int = 0,
-    slack: float | None = None,
+    knock_on: KnockOn | None = None,
     free_at: float = 0,
     constraints: Iterable[str] = (),
     start: datetime | None = None,
-    steps: Steps = (),
-    overdue: float = 0,
+    evidence: Evidence = NO_EVIDENCE,
+    promised: bool = False,
     may_ask: bool = True,
+    lifted: tuple[str, ...] = (),
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
     essential = essential or user in booking.essential
     others_absent = sum(who != user for who in absent)
+    overdue = minutes(booking.start, start or booking.start)
     situation = Situation(
         settings=settings,
         attendees=len(booking.attendees) + booking.outsiders - others_absent,
         absent=others_absent,
         essential=essential,
         importance=booking.importance,
-        minutes=60 if essential else 30 * ceil(booking.minutes / 30),  # Only latecomers miss a share of it.
+        minutes=60 if essential else 15 * ceil(booking.minutes / 15),  # Only latecomers miss a share of it.
         patience=booking.patience,
         delays_used=min(delays_used, MOST_DELAYS),
-        slack=LONGEST_DELAY if slack is None else min(15 * int(max(slack, 0) // 15), LONGEST_DELAY),
-        free_at=min(5 * ceil(max(free_at, 0) / 5), LONGEST_DELAY + booking.patience + 5),
-        steps=steps,
-        overdue=max(each for each in (0, 5, 15, 30) if each <= max(overdue, 0)),
+        overdue=min(5 * round(overdue / 5), LONGEST_DELAY),
+        free_at=max(ceil(free_at), 0) if free_at < 5 else min(5 * ceil(free_at / 5), LONGEST_HOLD),
+        evidence=evidence,
+        promised=promised,
         may_ask=may_ask,
+        lifted=lifted,
     )
+    if knock_on:
+        slack = minutes(start or booking.start, knock_on.after) - booking.minutes
+        downstream = min(2 ** round(log2(knock_on.people)), MOST_DOWNSTREAM)
+        situation = replace(situation, slack=15 * int(max(slack, 0) // 15), downstream=downstream)
     if not constraints:
         return situation
     binding = in_force(constraints, meeting_vocabulary(), fixed_facts(situation))
@@ -61,6 +76,22 @@ def situation_of(
         local = (start or booking.start).astimezone(ZoneInfo(booking.timezone))
         time_of_day = 60 * local.hour + local.minute
     return replace(situation, constraints=binding, time_of_day=time_of_day)
+
+
+def knock_on_for(user: str, meeting: Meeting, agenda: Iterable[Meeting]) -> KnockOn | None:
+    """Whom the person would keep waiting if this meeting ended late. A meeting that does not need them goes ahead."""
+    following = sorted((each for each in agenda if each.start > meeting.start), key=lambda each: each.start)
+    people = 0
+    ends = meeting.end(meeting.start)
+    for each in following:
+        if minutes(ends, each.start) >= A_BREAK:
+            break
+        if not each.needs(user):
+            people += 1
+            break
+        people += max(len(each.booking.attendees) + each.booking.outsiders - 1, 1)
+        ends = each.end(each.start)
+    return KnockOn(after=following[0].start, people=people) if people else None
 
 
 def foreseen_conflicts(situation: Situation) -> list[list[str]]:

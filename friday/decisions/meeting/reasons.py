@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from friday.decisions.meeting.plans import LATE, plan_belief
 from friday.decisions.meeting.situation import Situation, State
 from friday.decisions.notation import TimedAction
 from friday.decisions.wording import intention
+from friday.evidence import Evidence
 from team.activity import listed, speaker
 from team.meeting import Meeting
 from team.timing import minutes
+
+ENOUGH_TO_TELL = 5
+"""Friday speaks of a habit once it has seen this many meetings."""
 
 PLACES = {
     "office": "in the office",
@@ -25,38 +30,77 @@ def explain(
 ) -> tuple[str, str]:
     """What Friday saw, then what tipped the balance."""
     seen = f"{PLACES[state.place]} {_when(state.delayed_by - state.minute)}"
-    if state.place == "other_meeting":
+    if state.is_on_the_way:
+        seen = f"on the way {_when(state.delayed_by - state.minute)}"
+    elif state.place == "other_meeting" and situation.free_at > state.minute:
         seen = f"{PLACES[state.place]} for {round(situation.free_at - state.minute)} more min"
+    elif state.place != "out_of_town" and (habit := gist(situation.evidence)):
+        seen += f" ({habit})"
     if state.asked == "undelivered":
         seen += ", and could not be reached"
     elif silent_for is not None and action != "ask":
         seen += f", no answer in {round(silent_for)} min"
 
-    others = situation.attendees - 1
-    team = {0: "nobody else", 1: "1 other"}.get(others, f"{others} others")
-    needed = f"the meeting needs {user}"
     match action.split()[0]:
         case "wait" if then:
             point = f"will {intention(then.action)} in {round(then.minute - state.minute)} min if nothing changes"
         case "wait":
             point = "nothing is worth doing"
-        case "ask" if state.asked in ("desk", "phone"):
-            point = f"the {state.asked} is no longer the way to reach {user}"
+        case "ask" if state.asked == "desk":
+            point = f"the desk has not reached {user}"
+        case "ask" if state.released:
+            point = f"{user} may have forgotten"
+        case "ask" if situation.promised:
+            point = f"the time that {user} named has passed"
         case "ask":
-            point = needed if situation.essential else f"{team} would wait"
-        case "delay":
-            point = f"{team} would wait"
-            if situation.essential:
-                point += f", and {needed}"
-            if state.delayed_by + int(action.split()[1]) > situation.slack:
-                point += ", though it runs into the next meeting"
+            point = f"the meeting needs {user}" if situation.essential else f"{_others(situation)} would wait"
         case "attending":
             point = "very likely there in a moment"
-        case "not_attending" if not situation.essential:
-            point = f"{team} can start without {user}" if others else f"{user} is unlikely to come"
+        case "not_attending" | "cancel" if situation.essential:
+            point = f"the meeting needs {user}, who cannot come from there"
+        case "not_attending" | "cancel":
+            point = f"{user} cannot come from there"
         case _:
-            point = f"{needed}, who is now unlikely to come"
+            point = _why_change_plans(user, action, situation, state.delayed_by)
     return seen, point
+
+
+def explain_response(user: str, action: str, situation: Situation, named: str) -> tuple[str, str]:
+    """The same, for what Friday does about a time that its person has named."""
+    seen = f"{user} expects to be there at {named}"
+    if action == "wait":
+        return seen, "any change of plan would cost more than waiting"
+    return seen, _why_change_plans(user, action, situation, 0)
+
+
+def gist(evidence: Evidence) -> str:
+    """What Friday has learned of the person's punctuality, in a few words, once it has seen enough."""
+    if evidence.meetings < ENOUGH_TO_TELL:
+        return ""
+    belief = plan_belief(evidence)
+    late = belief.chance_of(LATE)
+    if late >= 0.5:
+        return f"usually {belief.usual_lateness} min late"
+    if late < 0.15:
+        return "seldom late"
+    return f"about {belief.usual_lateness} min late one time in {round(1 / late)}"
+
+
+def _why_change_plans(user: str, action: str, situation: Situation, delayed_by: int) -> str:
+    others = _others(situation)
+    if action == "start_without":
+        return f"{others} can begin, and {user} can join them" if situation.attendees > 1 else "nobody need wait"
+    point = f"{others} would wait"
+    if situation.essential:
+        point += f", and the meeting needs {user}"
+    if situation.downstream and delayed_by + float(action.split()[1]) > situation.slack:
+        point += ", though it runs into the next meeting"
+    return point
+
+
+def _others(situation: Situation) -> str:
+    others = situation.attendees - 1
+    return {0: "nobody else", 1: "1 other"}.get(others, f"{others} others")
 
 
 def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> Sequence[str]:
@@ -77,7 +121,11 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     elif meeting.start != before.start and meeting.delays:
         told.append(f"{speaker(meeting.delays[-1].who, meeting.delays[-1].by)} delayed it to {start}")
     for who, said in meeting.said.items():
-        if before.said.get(who) != said:
+        if before.said.get(who) == said:
+            continue
+        if said.arrival and said.arrival > before.start:
+            told.append(f"{who} expects to be there at {booking.clock(said.arrival, now)}")
+        else:
             will = "will not" if said.stance == "absent" else "will"
             told.append(f"{speaker(who, said.by)} says that {who} {will} attend")
     back = [who for who in before.said if who not in meeting.said]

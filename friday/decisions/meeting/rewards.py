@@ -2,8 +2,8 @@
 
     R = EQ·response − λ1·f1 − λ2·(f21 + f22) + λ3·f3 − λ4·f4
 
-Each method returns one term, already weighted, and takes arrays as readily as numbers. Times are minutes
-since the start before any of this Friday's delays, and `start` is the start as now scheduled.
+Each method returns one term, already weighted, and takes arrays as readily as numbers. Times are minutes since the
+start as it was before any of this Friday's delays, and `start` is the start as now scheduled.
 """
 
 from dataclasses import dataclass
@@ -12,28 +12,32 @@ import numpy as np
 
 from friday.decisions.meeting.situation import Situation
 from friday.solvers.staged import Floats
-from team.meeting import MOST_DELAYS
 
 Number = Floats | float
 
 WORTH = {"low": 25.0, "normal": 60.0, "high": 180.0}
-"""The worth of a meeting, for each attendee."""
+"""What a meeting is worth, for each attendee."""
 
 # These are for each of the other attendees.
 UPSET = 0.75  # A first delay, whatever its length. Each further one is twice the last.
-OVERRUN = 0.15  # Each minute by which a delay runs into the person's next meeting.
-ANNOUNCEMENT = 0.4  # Hearing one more piece of news.
-WASTED_TRIP = 2.0  # Coming to a meeting that is then cancelled.
+SITTING = 0.5  # Each minute in the room before a delayed start.
+FALSE_CLAIM = 3.0  # Being told that someone will come, or will not, when the opposite is true.
+TRUE_CLAIM = 0.2  # What it is worth to know that someone will not come.
+INTERRUPTION = 0.4  # Being told that someone is on the way.
+WASTED_TRIP = 0.5  # Setting out for a meeting that is then called off.
 
-WRONGLY_ABSENT = 0.5  # Being told to do without someone who then turns up.
-WRONGLY_ATTENDING = 3.0  # Being told that someone is coming, and then the opposite.
-
-EMBARRASSMENT = 0.1  # The share of r_user lost by being announced absent and then turning up.
-LOST_TRUST = 10  # A needless cancellation costs this many times the meeting, on top of the meeting itself.
-
-IN_THE_DARK = 0.25  # Waiting costs this much more with no news, and twice that after false news.
-GRACE = 5  # "Attending" becomes false news after this many minutes.
-SHORT_NOTICE = 15  # Changes cost more in these last minutes before the start.
+IN_THE_ROOM = 0.85
+"""The share of the others who are there to be kept waiting. The rest are late themselves, or away."""
+OVERRUN = 1.0
+"""For each person at the meetings that follow, and each minute by which this one runs into them."""
+REASSURANCE = 0.25
+"""The share by which waiting is easier for those who know that the person is on the way."""
+SHORT_NOTICE = 15
+"""A change costs more in these last minutes before the start."""
+SETTING_OUT = 10
+"""The others set out for a meeting during these last minutes before it."""
+COMING_EARLY = 2
+"""They are in the room this many minutes before the start that they set out for."""
 
 
 @dataclass(frozen=True)
@@ -54,90 +58,89 @@ class Rewards:
     def r_user(self) -> float:
         return self.worth * (1 - self.situation.settings.value_without_user) / self.situation.attendees
 
-    @property
-    def presumption(self) -> float:
-        """The cost of a grave step taken without the person's reply. It is always cheaper to ask, if Friday may."""
-        return 1.25 * float(self.ask(at_desk=False)) if self.situation.may_ask else 0.0
-
-    def repair(self, now: Number, start: Number, new_start: Number, earlier_delays: Number) -> Floats:
-        """λ1·f1 (equation 12): a delay costs more when it is long, repeated, sudden, or overruns."""
-
-        def drift(total: Number) -> Floats:
-            return total / 10 * (1 + total / 60) + OVERRUN * np.maximum(total - self.situation.slack, 0)
-
-        g = UPSET * np.exp2(earlier_delays) + drift(new_start) - drift(start)
-        return (
-            self.situation.settings.repair_cost
-            * (self.others + self.situation.absent)
-            * (1 + _suddenness(now, start) / 2)
-            * g
-        )
-
-    def wait(self, late: Number) -> Floats:
-        """λ2·f22 (equation 13): all that the others' waiting has cost when it is `late` minutes past."""
-        late = np.maximum(late, 0)
-        return self._annoyance * late * (1 + late / 20)
-
-    def doubt(self, late: Number, said_attending: Number) -> Floats:
-        """λ2·f21: what it adds to wait with no news, or with news that proves false."""
-        misled = 2 * np.maximum(self.wait(late) - self.wait(GRACE), 0)
-        return IN_THE_DARK * np.where(said_attending, misled, self.wait(late))
-
-    def news(self, now: Number, start: Number, retracts: Number = 0) -> Floats:
-        """λ2·f22 for a change in what the team expects: worse when sudden, or when it retracts earlier news."""
-        return self._annoyance * (ANNOUNCEMENT * (1 + _suddenness(now, start)) + WRONGLY_ATTENDING * retracts)
-
-    def wrongly_absent(self, turns_up: Floats) -> Floats:
-        """λ2·f22 for giving up on a person, given the chance that they turn up."""
-        return (self._annoyance * WRONGLY_ABSENT + self.r_user * EMBARRASSMENT) * turns_up
-
-    def needless(self, turns_up: Floats) -> Floats:
-        """The cost of ending a meeting on a guess, given the chance that the person comes before patience runs out."""
-        return LOST_TRUST * self.worth * turns_up
-
-    def wasted_trip(self, now: Number, start: Number) -> Floats:
-        """λ2·f22 for cancelling: the later it is done, the more people have already set out."""
-        return self._annoyance * WASTED_TRIP * _suddenness(now, start)
-
     def success(self, missed: Number) -> Floats:
         """λ3·f3 (equation 14), if the team stops waiting `missed` minutes before the person comes."""
+        if self.situation.essential:
+            return np.where(np.less_equal(missed, 0), self.worth, 0)
+        return np.asarray(self.worth - self.r_user * np.clip(np.divide(missed, self.situation.minutes), 0, 1))
+
+    def repair(self, now: Number, start: Number, new_start: Number, earlier_delays: Number) -> Floats:
+        """λ1·f1 (equation 12): a delay costs more when it is long, repeated or sudden."""
+
+        def drift(start: Number) -> Number:
+            total = start + self.situation.overdue
+            return total / 10 * (1 + total / 60)
+
+        g = UPSET * np.exp2(earlier_delays) + drift(new_start) - drift(start)
+        upset = self.others + self.situation.absent
+        return np.asarray(self.situation.settings.repair_cost * upset * (1 + _suddenness(now, start) / 2) * g)
+
+    def wait(self, late: Number) -> Floats:
+        """λ2·f22 (equation 13): all that the others' waiting has cost when it is `late` minutes past the start."""
+        late = np.maximum(late, 0)
+        return np.asarray(self._annoyance * late * (1 + late / 20))
+
+    def sitting(self, now: Number, start: Number) -> Floats:
+        """λ2·f21: what it will cost the others to sit from now until a delayed start."""
+        return np.asarray(self._annoyance * SITTING * np.maximum(start - np.maximum(now, 0), 0))
+
+    def notice(self, now: Number, start: Number, new_start: Number) -> Floats:
+        """The part of λ2·f21 that a delay spares those who have not yet set out for the first start."""
+        still_at_work = np.clip(np.negative(now) / SETTING_OUT - 0.1, 0, 1)
+        spared = np.maximum(np.subtract(new_start, start) - COMING_EARLY, 0)
+        return np.asarray(self._annoyance * SITTING * still_at_work * spared)
+
+    def overrun(self, now: Number, start: Number, begins: Number) -> Floats:
+        """λ2·f21 at the meetings that follow, if this one is put off until `begins`."""
         situation = self.situation
-        if situation.essential:
-            return np.where(missed <= 0, self.worth, -self._annoyance * WASTED_TRIP)
-        return np.asarray(self.worth - self.r_user * np.clip(missed / situation.minutes, 0, 1))
+        pushed = np.maximum(np.subtract(begins, np.maximum(np.maximum(now, start), situation.slack)), 0)
+        return np.asarray(situation.settings.wait_cost * OVERRUN * situation.downstream * pushed)
+
+    def claim_of_absence(self, now: Number, start: Number, comes: Number) -> Floats:
+        """λ2·f22 for saying that the person will not attend. It is below zero if that is true and timely."""
+        timely = 1 - _suddenness(now, start) / 2
+        return np.asarray(self._annoyance * (FALSE_CLAIM * comes - TRUE_CLAIM * timely * np.subtract(1, comes)))
+
+    def claim_of_coming(self) -> float:
+        """λ2·f22 for saying that the person is on the way."""
+        return self._annoyance * INTERRUPTION
+
+    def wasted_trip(self, now: Number, start: Number) -> Floats:
+        """λ2·f22 for calling the meeting off: the later it is done, the more people have already set out."""
+        return self._annoyance * WASTED_TRIP * _suddenness(now, start)
 
     def ask(self, at_desk: Number) -> Floats:
         """λ4·f4 (equation 11): the cost of a question, by the device that shows it."""
         settings = self.situation.settings
         return settings.ask_cost * np.where(at_desk, settings.desk_ask_cost, settings.phone_ask_cost)
 
-    def informed(self, now: Number, start: Number, arrival: Number, delays: Number) -> dict[str, Floats]:
-        """EQ·response: an answer reveals the arrival, and is worth the best of these ways to act on it."""
-        late = arrival - start
-        waiting = np.where(late <= self.situation.patience, self.wait(late), np.inf) - self.wait(now - start)
-        delaying = self.repair(now, start, start + delay_for(late), delays)
-        missed = arrival - np.maximum(start, now)
-        without = -self.wasted_trip(now, start) if self.situation.essential else self.success(missed)
-        options = {
-            "attending": self.worth - np.maximum(waiting, 0),
-            "delay": np.where((late > 0) & np.less(delays, MOST_DELAYS), self.worth, -np.inf) - delaying,
-            "not_attending": without - self.news(now, start),
-        }
-        if self.situation.constraints:  # They may leave nothing better than to keep quiet.
-            patience = self.situation.patience
-            quiet = self.wait(np.minimum(late, patience)) - self.wait(now - start)
-            options["wait"] = self.success(late - patience) - np.maximum(quiet, 0)
-        return options
+    # EQ·response. An answer reveals the arrival, and is worth the best of the ways below to act on it.
 
-    def partly_delayed(self, now: Number, start: Number, arrival: Number, delays: Number, length: int) -> Floats:
-        """The worth of a delay that is too short for a known arrival, and of waiting out the rest."""
-        rest = arrival - start - length
-        helps = (rest > 0) & (rest <= self.situation.patience) & (start + length > now)
-        return np.where(helps, self.worth - self.wait(rest), -np.inf) - self.repair(now, start, start + length, delays)
+    def by_waiting(self, now: Number, start: Number, arrival: Number) -> Floats:
+        """The team waits until the person comes, or until its patience runs out."""
+        late = np.subtract(arrival, start)
+        patience = self.situation.patience
+        waited = np.clip(late, 0, patience)
+        waiting = np.maximum(self.wait(waited) - self.wait(np.subtract(now, start)), 0)
+        overrun = self.overrun(now, start, start + waited)
+        return self.success(late - patience) - waiting - self.sitting(now, start) - overrun
+
+    def by_delaying(self, now: Number, start: Number, arrival: Number, delays: Number, length: Number) -> Floats:
+        """The team waits out whatever the delay does not cover."""
+        new_start = np.add(start, length)
+        cost = self.repair(now, start, new_start, delays) + self.overrun(now, start, new_start)
+        return self.by_waiting(now, new_start, arrival) + self.notice(now, start, new_start) - cost
+
+    def by_going_on(self, now: Number, start: Number, arrival: Number) -> Floats:
+        """The team stops waiting. If it needs the person, the meeting is off."""
+        begins = np.maximum(now, start)
+        if self.situation.essential:
+            return self.success(arrival - begins)
+        return self.success(arrival - begins) - self.sitting(now, start)
 
     @property
     def _annoyance(self) -> float:
-        return self.situation.settings.wait_cost * self.others
+        return self.situation.settings.wait_cost * self.others * IN_THE_ROOM
 
 
 def delay_for(late: Number) -> Floats:

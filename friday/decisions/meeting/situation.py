@@ -1,36 +1,35 @@
-"""The vocabulary of the delay MDP: what is fixed about one decision, and what changes during it."""
+"""What is fixed about one meeting decision, and what changes during it."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Literal, get_args
 
 from friday.decisions.policy import Position
+from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
 from friday.solvers.constraints import Constraint
 from team.meeting import Importance
 
 LEAD = 30
-"""The decision opens this many minutes before a meeting."""
+"""Friday starts to think this many minutes before a meeting."""
 
-
-DELAYS = (5, 10, 15, 30)
+DELAYS = (5, 10, 15, 20)
+"""The lengths of the delays that Friday makes without knowing when its person will come."""
 LONGEST_DELAY = 60
-"""The most minutes that Friday's own delays may add up to. People may ask for more."""
+"""Minutes in all, as far as the model looks. A named time or another meeting can call for more."""
 
 Place = Literal["office", "department", "away", "out_of_town", "unknown", "other_meeting"]
 """Where a person can be until they are in the room, which ends the decision."""
 PLACES: tuple[Place, ...] = get_args(Place)
-UNSEEN = "unknown", "other_meeting"
+UNSEEN: tuple[Place, ...] = "unknown", "other_meeting"
 """Where someone who shares no location can seem to be."""
 
 Asked = Literal["no", "desk", "phone", "undelivered"]
 
-Steps = tuple[tuple[int, str, str, float], ...]
-"""For a band of time and two places: how many minutes a person has begun in the one and ended in the other."""
-
 
 @dataclass(frozen=True)
 class Situation:
-    """Everything that a policy depends on, and so the key under which it is cached."""
+    """Everything that a policy depends on, and so the key under which it is cached. Minute 0 is the start."""
 
     settings: Settings
     attendees: int
@@ -39,28 +38,45 @@ class Situation:
     minutes: int = 60
     patience: int = 20
     delays_used: int = 0
-    """How many delays had been made before this decision's origin was set."""
-    slack: int = LONGEST_DELAY
-    """Minutes from this meeting's end to the person's next one."""
-    free_at: int = 0
-    """Minutes after the start at which another meeting lets the person go."""
-    constraints: tuple[Constraint, ...] = ()
-    time_of_day: int = 0
-    """The start in minutes since midnight, if a constraint speaks of it, and otherwise 0."""
-    steps: Steps = ()
+    """How often the meeting had been delayed when minute 0 was set."""
     overdue: int = 0
-    """Minutes by which the start is later than the one for which people set out."""
-    may_ask: bool = True
+    """The minutes by which those delays have put minute 0 past the start as booked."""
+    slack: int = 0
+    """The minutes from this meeting's end until an attendee is due elsewhere."""
+    downstream: int = 0
+    """How many people would be kept waiting if it ran on past that."""
+    free_at: int = 0
+    """The minute at which another meeting lets the person go."""
     absent: int = 0
     """How many more were invited, but are not expected. A delay upsets their plans too."""
+    evidence: Evidence = NO_EVIDENCE
+    """What Friday has learned of the person."""
+    promised: bool = False
+    """Whether the person has named a time, and missed it."""
+    may_ask: bool = True
+    constraints: tuple[Constraint, ...] = ()
+    time_of_day: int = 0
+    """The start in minutes since midnight, if a constraint speaks of it."""
+    lifted: tuple[str, ...] = ()
+    """The guard rails that are switched off, to measure what they cost."""
 
 
 @dataclass(frozen=True)
 class State(Position):
-    """What changes during the decision. `minute` counts from the start before this Friday's own delays."""
+    """Its minutes count from the start as it was before this Friday's own delays."""
 
     place: Place
     delays: int = 0
     delayed_by: int = 0
     said_attending: bool = False
     asked: Asked = "no"
+    asked_at: float = 0
+    """The minute at which the open question was put."""
+    on_the_way_until: float = -inf
+    """The minute from which being in the department no longer shows that the person is walking to the meeting."""
+    released: bool = False
+    """Whether the team has ceased to wait for the person. All that is then left to decide is a reminder."""
+
+    @property
+    def is_on_the_way(self) -> bool:
+        return self.place == "department" and self.minute < self.on_the_way_until

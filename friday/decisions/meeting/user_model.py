@@ -1,113 +1,188 @@
-"""Friday's model of its person: how they move, and when they answer."""
+"""Friday's belief about its person in each state, and so how the state changes while time passes.
+
+The belief follows from the minute, the place where the person still is, and how long a question has gone unanswered.
+So those are the state, and no belief is stored. Staying put rules out the plans that would have had the person leave
+by now, and silence counts a little towards absence.
+"""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from friday.decisions.meeting.situation import LEAD, PLACES, Place, Steps
+from friday.decisions.meeting import plans
+from friday.decisions.meeting.answers import AGES, WIDTHS, answer_rates
+from friday.decisions.meeting.situation import PLACES, Situation
 from friday.solvers.staged import Floats
 
-PHASES = (-6, -2, 0)
-"""The minutes at which people begin to set out, begin to hurry, and are late."""
+# The axis of whereabouts has the places, and then these two. In both the person is walking through the department.
+ON_THE_WAY, ANNOUNCED = len(PLACES), len(PLACES) + 1
+WHEREABOUTS = len(PLACES) + 2
 
+# The axis of questions. An open question has one value for each span of its age.
+NO_QUESTION = 0
+DESK = 1
+PHONE = DESK + len(AGES)
+UNDELIVERED = PHONE + len(AGES)
+QUESTIONS = UNDELIVERED + 1
 
-FADE = 20
-"""After this many minutes of lateness, someone who has not moved is half as likely to. After twice as many, a fifth."""
+COMES, FORGOT, ABSENT = range(3)
+"""What will become of the person: `plans.ON_TIME` and `plans.LATE` are one here."""
 
-# The chance of each move in one minute: early, setting out, hurrying, and late.
-MOVES: dict[tuple[Place, str], tuple[float, float, float, float]] = {
-    ("office", "department"): (0.01, 0.15, 0.25, 0.14),
-    ("office", "room"): (0, 0.02, 0.25, 0.02),
-    ("office", "away"): (0.003, 0.003, 0.003, 0.003),
-    ("department", "room"): (0.03, 0.4, 0.7, 0.5),
-    ("department", "office"): (0.15, 0.02, 0.02, 0.02),
-    ("away", "office"): (0.02, 0.005, 0.005, 0.002),
-    ("away", "department"): (0.005, 0.07, 0.07, 0.06),
-    ("out_of_town", "away"): (0.0005, 0.001, 0.001, 0.001),
-    ("out_of_town", "room"): (0, 0.004, 0.004, 0),  # The fix may be stale.
-    ("unknown", "room"): (0.003, 0.1, 0.25, 0.09),
-}
-BANDS = (-LEAD, -12, -8, -6, -4, -2, -1, 0, 3, 7, 12, 20, 35, 80)
-"""What a person is seen to do is counted apart between each two of these minutes."""
-PRIOR_MEETINGS = 5
-PRIOR_WIDTH = 5
-"""In each band and place, the chances above count as so many meetings, each watched for at most so many minutes."""
+WALKS_IN = 0.5
+"""The chance, in each minute, that someone on the way reaches the room."""
+STALLS = 0.02
+"""The chance, in each minute, that they turn out only to be standing in the department."""
+SURPRISE = 1e-4
+"""The chance, in any stage, of an arrival that no plan foresees. So a requirement is never put off as safe."""
+NOT_DELIVERED = 0.05
+"""The chance that a question does not reach the phone."""
+ANSWER_PACE = np.array([1, 1, 0.9])
+"""How fast people answer if they will come, have forgotten, or will stay away."""
+BREAKS_PROMISE = 0.1
+"""Having named a time makes it this many times as likely that a person forgets, or stays away."""
 
-FORGOT = 0.5
-"""Of those who would stay in the office for good, the share that a question brings to the meeting."""
-WALK = 3
-"""The minutes that a reminded person takes to reach the room."""
-
-COMES_STRAIGHT_ON = 0.9
-"""The chance that a person goes from one meeting directly into the next."""
-
-UNDELIVERED = np.array([0.02, 0.02, 0.05, 0.2, 0.1, 0.02])
-"""By place, the chance that a question does not reach the phone."""
-
-FORESIGHT = np.array([5, 4, 30, np.inf, 20, 30])
-"""By place, the minutes before the start at which an answer is 1/e as telling as it would be on the dot."""
-
-_INDEX: dict[str, int] = {place: number for number, place in enumerate((*PLACES, "room"))}
+_ARRIVAL_MINUTES = (*range(11), 12, 14, 16, 18, 20, 23, 26, 30, 35, 40, 45, 50, 60, 75, plans.LATEST)
+_OFFICE, _DEPARTMENT, _OTHER_MEETING = map(PLACES.index, ("office", "department", "other_meeting"))
 
 
 @dataclass(frozen=True)
 class UserModel:
-    moves: Floats
-    """(stage, from, to): the chance of being at each place by the next stage."""
-    arrives: Floats
-    """(stage, from): the chance of being in the room by the next stage."""
+    belief: Floats
+    """(stage, question, whereabouts, fate): the chance that the person comes, has forgotten, or stays away."""
     arrival: Floats
-    """(stage, from, later stage): the distribution of the arrival. One more column stands for 'never'."""
-    reminded: Floats
-    """The distribution of the arrival, for someone who has just seen a question."""
+    """(stage, whereabouts, arrival): when someone who comes will be in the room, rounded up to `arrival_minutes`."""
+    arrives: Floats
+    """(stage, question, whereabouts): the chance of being in the room by the next stage."""
+    answers: Floats
+    """(stage, question, whereabouts, fate): the chance of an answer by then."""
+    transition: Floats
+    """(stage, from, to) over question × whereabouts: what happens otherwise."""
 
 
-@lru_cache(maxsize=32)
-def user_model(stage_minutes: tuple[int, ...], free_at: int, overdue: int = 0, steps: Steps = ()) -> UserModel:
-    """The location chain, seen at the given minutes after the start."""
-    by_minute = _by_minute(
-        np.arange(stage_minutes[0], stage_minutes[-1], dtype=float) + overdue, free_at + overdue, steps
+def arrival_minutes(situation: Situation) -> Floats:
+    """The arrivals that the model tells apart."""
+    return np.array(sorted({*_ARRIVAL_MINUTES, situation.free_at}), dtype=float)
+
+
+def user_model(situation: Situation, stage_minutes: tuple[int, ...]) -> UserModel:
+    now = np.array(stage_minutes, dtype=float)
+    step = np.diff(now, append=now[-1])
+    movement = _movement(situation, now, step, arrival_minutes(situation))
+
+    rates, heard_by_now = _answer_rates(situation)
+    belief = movement.fates[:, None] * np.exp(-heard_by_now[:, None, None] * ANSWER_PACE)
+    belief /= belief.sum(axis=3, keepdims=True)
+
+    comes = belief[..., COMES]
+    stays = belief.copy()
+    stays[..., COMES] *= 1 - (movement.arrives + movement.moves.sum(axis=2))[:, None]
+    answers = stays * -np.expm1(-step[:, None, None, None] * rates[..., None] * ANSWER_PACE)
+
+    moves = comes[..., None] * movement.moves[:, None]
+    moves += (stays - answers).sum(axis=3)[..., None] * np.eye(WHEREABOUTS)
+    ageing = _ageing(step)
+    transition = np.zeros((len(now), QUESTIONS, WHEREABOUTS, QUESTIONS, WHEREABOUTS))
+    for before, after in zip(*np.nonzero(ageing.any(axis=0)), strict=True):
+        transition[:, before, :, after] = ageing[:, before, after, None, None] * moves[:, before]
+    return UserModel(
+        belief=belief,
+        arrival=movement.arrival,
+        arrives=comes * movement.arrives[:, None],
+        answers=answers,
+        transition=transition.reshape(len(now), QUESTIONS * WHEREABOUTS, -1),
     )
-    chain = np.tile(np.eye(len(_INDEX)), (len(stage_minutes), 1, 1))
-    for t in range(len(stage_minutes) - 1):
-        for minute in range(stage_minutes[t], stage_minutes[t + 1]):
-            chain[t] = chain[t] @ by_minute[minute - stage_minutes[0]]
-    moves = chain[:, :-1, :-1]
-    arrives = chain[:, :-1, -1]
-    arrival = np.zeros((len(stage_minutes), len(PLACES), len(stage_minutes) + 1))
-    arrival[-1, :, -1] = 1
-    for t in reversed(range(len(stage_minutes) - 1)):
-        arrival[t] = moves[t] @ arrival[t + 1]
-        arrival[t, :, t + 1] = arrives[t]
-
-    reminded = arrival.copy()
-    stages = np.arange(len(stage_minutes))
-    office = PLACES.index("office")
-    comes = np.searchsorted(stage_minutes, np.maximum(np.add(stage_minutes, WALK), 0))
-    forgot = FORGOT * arrival[:, office, -1]
-    reminded[stages, office, -1] -= forgot
-    reminded[stages, office, comes] += forgot
-    return UserModel(moves, arrives, arrival, reminded)
 
 
-def _by_minute(minute: Floats, free_at: int, steps: Steps) -> Floats:
-    phase = np.searchsorted(PHASES, minute, side="right")
-    fade = 1 / (1 + np.square(np.maximum(minute, 0) / FADE))
-    chain = np.zeros((len(minute), len(_INDEX), len(_INDEX)))
-    for (origin, goal), chances in MOVES.items():
-        # Whoever has got as far as the corridor is likely to come in, however late it is.
-        pace = np.sqrt(fade) if origin == "department" else fade
-        chain[:, _INDEX[origin], _INDEX[goal]] = np.take(chances, phase) * pace
-    let_go = minute + 1 >= free_at
-    chain[let_go, _INDEX["other_meeting"], _INDEX["room"]] = COMES_STRAIGHT_ON
-    chain[let_go, _INDEX["other_meeting"], _INDEX["department"]] = 1 - COMES_STRAIGHT_ON
-    stay = np.arange(len(_INDEX))
-    chain[:, stay, stay] = 1 - chain.sum(axis=2)
+@dataclass(frozen=True)
+class _Movement:
+    """Each array begins with (stage, whereabouts). All but the first are for someone who comes."""
 
-    seen = np.zeros((len(BANDS) - 1, len(_INDEX), len(_INDEX)))
-    for band, start, end, count in steps:
-        seen[band, _INDEX[start], _INDEX[end]] = count
-    bands = np.searchsorted(BANDS[1:-1], minute, side="right")
-    counts = chain * PRIOR_MEETINGS * np.minimum(np.diff(BANDS), PRIOR_WIDTH)[bands, None, None] + seen[bands]
-    return np.asarray(counts / counts.sum(axis=2, keepdims=True))
+    fates: Floats
+    arrival: Floats
+    arrives: Floats
+    moves: Floats
+    """The chance of being at each other whereabouts by the next stage."""
+
+
+def _movement(situation: Situation, now: Floats, step: Floats, arrivals: Floats) -> _Movement:
+    shape = len(now), WHEREABOUTS
+    movement = _Movement(
+        fates=np.zeros((*shape, 3)),
+        arrival=np.zeros((*shape, len(arrivals))),
+        arrives=np.zeros(shape),
+        moves=np.zeros((*shape, WHEREABOUTS)),
+    )
+    _from_each_place(movement, situation, now, step, arrivals)
+    _on_the_way(movement, now, step, arrivals)
+    return movement
+
+
+def _from_each_place(movement: _Movement, situation: Situation, now: Floats, step: Floats, arrivals: Floats) -> None:
+    courses = plans.plan_belief(situation.evidence).courses
+    comes = np.isfinite(plans.ARRIVES)
+    walk = plans.ARRIVES[comes] - plans.LEAVES[comes]
+    # An earlier delay has taken up some of the person's lateness. Nobody comes earlier for it than they would have.
+    arrives = np.maximum(plans.ARRIVES[comes] - situation.overdue, np.minimum(plans.ARRIVES[comes], 0))
+    soon = (now + step)[:, None]
+
+    def fill(places: list[int], leaves: Floats, arrives: Floats) -> None:
+        weights = courses[places][:, comes].T
+        still_there = leaves > now[:, None]
+        remaining = still_there @ weights
+        share = 1 / np.maximum(remaining, 1e-12)
+        movement.fates[:, places, COMES] = remaining
+        movement.arrives[:, places] = (still_there & (arrives <= soon)) @ weights * share
+        movement.moves[:, places, ON_THE_WAY] = (still_there & (leaves <= soon) & (arrives > soon)) @ weights * share
+        rounded = np.eye(len(arrivals))[np.searchsorted(arrivals, arrives)]
+        by_arrival = still_there @ (weights[:, :, None] * rounded[:, None]).reshape(len(arrives), -1)
+        movement.arrival[:, places] = by_arrival.reshape(len(now), len(places), -1) * share[..., None]
+
+    fill([place for place in range(len(PLACES)) if place != _OTHER_MEETING], arrives - walk, arrives)
+    once_free = np.maximum(arrives, situation.free_at)
+    fill([_OTHER_MEETING], once_free, once_free)
+
+    stays = 1 - movement.arrives - movement.moves.sum(axis=2)
+    movement.arrives[:] += SURPRISE * stays
+
+    never_comes = courses[:, ~comes]
+    movement.fates[:, : len(PLACES), FORGOT:] = never_comes * (BREAKS_PROMISE if situation.promised else 1)
+
+
+def _on_the_way(movement: _Movement, now: Floats, step: Floats, arrivals: Floats) -> None:
+    moves_on = 1 - (1 - WALKS_IN - STALLS) ** step
+    still_walking = (1 - WALKS_IN) ** np.maximum(arrivals - now[:, None], 0)
+    still_walking[:, -1] = 0
+    for walking in (ON_THE_WAY, ANNOUNCED):
+        movement.fates[:, walking, COMES] = 1
+        movement.arrival[:, walking] = -np.diff(still_walking, axis=1, prepend=1)
+        movement.arrives[:, walking] = moves_on * WALKS_IN / (WALKS_IN + STALLS)
+        movement.moves[:, walking, _DEPARTMENT] = moves_on * STALLS / (WALKS_IN + STALLS)
+
+
+def _answer_rates(situation: Situation) -> tuple[Floats, Floats]:
+    """The answers per minute by (question, whereabouts), and by question their integral up to its age."""
+    settings = situation.settings
+    desk = answer_rates(situation.evidence, "desk", settings.desk_answer_minutes)
+    phone = answer_rates(situation.evidence, "phone", settings.phone_answer_minutes)
+
+    rates = np.zeros((QUESTIONS, WHEREABOUTS))
+    rates[DESK:PHONE, _OFFICE] = desk
+    rates[PHONE:UNDELIVERED, : len(PLACES)] = phone[:, None]
+
+    heard_by_now = np.zeros(QUESTIONS)
+    heard_by_now[DESK + 1 : PHONE] = np.cumsum(desk * WIDTHS)[:-1]
+    heard_by_now[PHONE + 1 : UNDELIVERED] = np.cumsum(phone * WIDTHS)[:-1]
+    return rates, heard_by_now
+
+
+def _ageing(step: Floats) -> Floats:
+    """(stage, from, to): a question passes into its next span at the rate that gives each span its length."""
+    ageing = np.tile(np.eye(QUESTIONS), (len(step), 1, 1))
+    for channel in (DESK, PHONE):
+        for span, width in enumerate(WIDTHS[:-1], start=channel):
+            passes = np.minimum(step / width, 1)
+            ageing[:, span, span] = 1 - passes
+            ageing[:, span, span + 1] = passes
+    ageing[:, PHONE, UNDELIVERED] = ageing[:, PHONE, PHONE + 1] * NOT_DELIVERED
+    ageing[:, PHONE, PHONE + 1] *= 1 - NOT_DELIVERED
+    return ageing

@@ -13,8 +13,9 @@ def asks(story):
 def test_the_question_most_worth_his_attention_comes_first(tell):
     ben = {"location": "away", "settings": {"ask_cost": 0}}
     story = tell(meetings=[MINOR, MAJOR], ben=ben)
-    assert asks(story)[:2] == [("11:20", "group"), ("11:25", "minor")]
-    assert "the question about group is more urgent" in story.where("decision", subject="minor", agent="ben")[0]["why"]
+    assert asks(story)[:2] == [("11:46", "group"), ("11:51", "minor")]
+    reasons = [line["why"] for line in story.where("decision", subject="minor", agent="ben")]
+    assert any("the question about group is more urgent" in why for why in reasons)
 
 
 def test_an_interruption_makes_the_next_question_dearer(tell):

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elves.api import solve
-from friday.decisions.meeting.model import DelayModel, build, describe
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import LEAD, Situation, State
 from friday.decisions.policy import DecisionPolicy
 from friday.settings import Settings
@@ -28,7 +28,7 @@ def ben(*constraints, **more):
         st.sampled_from(
             [
                 "forbid action = delay and minutes_to_start > 0",
-                "forbid action = cancel",
+                "forbid action = attending",
                 "forbid action = wait and minutes_to_start < 0",
                 "forbid meeting_time > 12:00",
                 "forbid minutes_to_start < 0",
@@ -45,10 +45,10 @@ def ben(*constraints, **more):
 )
 def test_the_staged_solver_agrees_with_the_explicit_one(texts):
     model = DelayModel(Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2, time_of_day=710))
-    mdp = build(model)
+    mdp = model.build()
     start = State(-LEAD, "away")
-    expected = solve(unroll(mdp, describe(model), model.cell(start)), texts)
-    constrained, mask = apply_constraints(mdp, describe(model), list(map(parse, texts)))
+    expected = solve(unroll(mdp, model.describe(), model.cell(start)), texts)
+    constrained, mask = apply_constraints(mdp, model.describe(), list(map(parse, texts)))
     policy = DecisionPolicy(model, sweep(constrained), mask)
     assert expected.satisfied == (not policy.at_risk(start))
     assert not expected.satisfied or max(policy.options(start).values()) == pytest.approx(expected.value)
@@ -60,9 +60,9 @@ def test_a_decision_that_a_constraint_changed_says_so(tell):
     [held_back] = [
         line
         for line in story.where("decision", constraints=["forbid action = delay"], action="wait")
-        if "11:50" in line["time"]
+        if "11:53" in line["time"]
     ]
-    assert "would delay 15 min, but for the constraint 'forbid action = delay'" in held_back["why"]
+    assert "would delay 10 min, but for the constraint 'forbid action = delay'" in held_back["why"]
     assert not story.where("conflict")
 
 
@@ -73,7 +73,7 @@ def test_a_forbidden_state_is_kept_clear_of_but_a_shorter_delay_is_still_made(te
 def test_constraints_bind_what_friday_makes_of_an_answer_but_not_an_instruction(tell):
     story = tell(ARRIVES, ben=ben("forbid meeting_time >= 12:00", answers={"after": 1}))
     assert story.start() < "12:00"
-    assert "but for the constraint" in story.where("decision", by="user")[0]["why"]
+    assert "but for the constraint" in story.where("decision", named="2026-03-05T12:04:00-08:00")[0]["why"]
     assert tell(ARRIVES, says("11:00", "ben", "delay", minutes=20), ben=ben("forbid action = delay")).start() == "12:10"
 
 
@@ -81,7 +81,7 @@ def test_someone_on_time_is_not_called_absent_for_want_of_another_action(tell):
     story = tell(
         says("11:30", "ben", "arriving", minutes=5), goes("11:35", "ben"), ben=ben("forbid action = attending")
     )
-    assert [line["action"] for line in story.where("decision", by="user")] == ["wait"]
+    assert [line["action"] for line in story.where("decision", by="user")] == ["attending"]
     assert story.outcome()["status"] == "held"
 
 
@@ -99,14 +99,14 @@ def test_leave_it_to_me_means_asking_and_then_waiting(tell):
 
 def test_leave_it_to_me_does_not_stop_friday_acting_on_an_answer(tell):
     story = tell(says("11:30", "ben", "arriving", minutes=34), ARRIVES, ben=ben("forbid action != ask"))
-    assert "11:30 delay 15!" in story.did("ben")
+    assert "11:30 delay 15" in story.did("ben")
 
 
 def test_a_decision_in_the_middle_of_a_stage_does_not_slip_past_a_constraint(tell):
-    """Friday takes the decision back at 11:51. That is in the stage of 11:50, when a delay was still allowed."""
-    script = says("11:25", "ben", "arriving", minutes=25), ARRIVES
-    assert tell(*script, ben=ben()).did("ben")[1].startswith("11:51 delay")
-    story = tell(*script, ben=ben("forbid action = delay and minutes_to_start < 0"))
+    """Friday takes the decision back at 11:57. That is in the stage of 11:56, when a delay was still allowed."""
+    script = says("11:51", "ben", "arriving", minutes=3), ARRIVES
+    assert "11:57 delay" in " ".join(tell(*script, ben=ben()).did("ben"))
+    story = tell(*script, ben=ben("forbid action = delay and minutes_to_start < -6"))
     assert "delay" not in story.actions("ben")
 
 
@@ -141,7 +141,7 @@ def test_a_constraint_about_other_meetings_changes_nothing(tell):
 def test_if_the_delay_that_fits_is_forbidden_a_shorter_one_saves_the_meeting(tell):
     rule = "forbid action = delay and delay_minutes > 15"
     story = tell(says("11:15", "ben", "arriving", minutes=56), goes("12:11", "ben"), ben=ben(rule))
-    assert story.did("ben") == ["11:15 delay 15!"]
+    assert story.did("ben") == ["11:15 attending!", "11:15 delay 15"]
     assert story.outcome()["status"] == "held"
 
 

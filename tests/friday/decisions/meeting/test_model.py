@@ -7,15 +7,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from friday.decisions.meeting.model import DESK, NO, PHONE, DelayModel, _transition, build
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import delay_policy_for, situation_of
 from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.situation import LEAD, PLACES, Situation, State
-from friday.decisions.meeting.user_model import user_model
+from friday.decisions.meeting.user_model import ABSENT, COMES, DESK, NO_QUESTION, PHONE, UNDELIVERED, user_model
 from friday.decisions.notation import TimedAction, notation
 from friday.settings import Settings
 from friday.solvers.staged import END, solve
-from team.meeting import Booking
+from team.meeting import Booking, KnockOn
+
+OFFICE, AWAY, OUT_OF_TOWN = map(PLACES.index, ("office", "away", "out_of_town"))
 
 weights = st.sampled_from([0, 0.1, 1, 10, 1e6])
 situations = st.builds(
@@ -33,13 +35,14 @@ situations = st.builds(
     importance=st.sampled_from(["low", "normal", "high"]),
     patience=st.integers(0, 45),
     delays_used=st.integers(0, 3),
-    slack=st.sampled_from([0, 15, 60]),
+    slack=st.sampled_from([0, 15]),
+    downstream=st.sampled_from([0, 8]),
     free_at=st.sampled_from([0, 10, 85]),
 )
 
 
-def steps(place, attendees=4, essential=True, importance="normal", slack=60, **settings):
-    situation = Situation(Settings(**settings), attendees, essential, importance, slack=slack)
+def steps(place, attendees=4, essential=True, importance="normal", downstream=0, **settings):
+    situation = Situation(Settings(**settings), attendees, essential, importance, downstream=downstream)
     return list(delay_policy_for(situation).ahead(State(-LEAD, place)))
 
 
@@ -52,75 +55,91 @@ def time_bought(*args, **options):
 
 
 @given(situations)
-def test_whatever_the_weights_friday_never_cancels_unasked_or_delays_a_fourth_time(situation):
+def test_whatever_the_weights_friday_keeps_within_its_guard_rails(situation):
     model = DelayModel(situation)
-    mdp = build(model)
+    mdp = model.build()
     policy = solve(mdp)
     assert np.isfinite(policy.after).all()
     names = np.array([action.name.split()[0] for action in mdp.actions] + ["none"])
     assert names[END] == "none"
     chosen = names[policy.choice]
-    unasked = np.delete(chosen, [DESK, PHONE], axis=1)
-    assert "cancel" not in unasked
-    assert not situation.essential or "not_attending" not in unasked
-    spent = [situation.delays_used + count == 3 for count, _ in model.schedules]
+
+    in_town = np.delete(chosen, OUT_OF_TOWN, axis=2)
+    assert "cancel" not in in_town
+    assert "not_attending" not in in_town
+    assert "cancel" not in chosen[:, [NO_QUESTION, UNDELIVERED]]
+    assert not situation.essential or "not_attending" not in chosen[:, NO_QUESTION]
+    assert not situation.essential or "start_without" not in chosen
+    assert "delay" not in chosen[:, NO_QUESTION, OFFICE]
+    spent = [situation.delays_used + schedule.delays == 3 for schedule in model.schedules]
     assert "delay" not in chosen[..., spent]
-    assert "delay" not in chosen[:, NO, ..., 1:], "a second delay takes a question first"
 
 
 @given(situations)
 def test_arriving_answering_and_carrying_on_are_all_that_can_happen(situation):
-    model = DelayModel(situation)
-    person = user_model(model.stage_minutes, situation.free_at)
-    transition, answers = _transition(model, person)
-    assert transition.min() >= -1e-12
-    total = transition.sum(axis=2).reshape(answers.shape[:3]) + answers.sum(axis=3) + person.arrives[:, None]
-    np.testing.assert_allclose(total, 1)
-    np.testing.assert_allclose(person.arrival.sum(axis=2), 1)
+    person = user_model(situation, DelayModel(situation).stage_minutes)
+    assert person.transition.min() >= -1e-12
+    carries_on = person.transition.sum(axis=2).reshape(person.arrives.shape)
+    np.testing.assert_allclose(carries_on + person.answers.sum(axis=3) + person.arrives, 1)
+    np.testing.assert_allclose(person.belief.sum(axis=3), 1)
+
+
+def test_staying_put_and_staying_silent_are_each_evidence_of_absence():
+    before, at_the_start, later = user_model(Situation(Settings(), 4, True), (-30, 0, 15)).belief
+    assert before[NO_QUESTION, AWAY, COMES] > at_the_start[NO_QUESTION, AWAY, COMES] > later[NO_QUESTION, AWAY, COMES]
+    assert before[NO_QUESTION, OFFICE, COMES] > before[NO_QUESTION, AWAY, COMES]
+    assert at_the_start[PHONE - 1, OFFICE, ABSENT] > at_the_start[DESK, OFFICE, ABSENT]
 
 
 @pytest.mark.parametrize(("attendees", "importance"), list(product([2, 3, 4, 7, 12], ["low", "normal", "high"])))
 def test_the_defaults_do_what_people_expect(attendees, importance):
-    away = steps("away", attendees, True, importance)
-    assert min(step.minute for step in away if "delay" in step.action) <= 0
-    assert "cancel" not in [step.action for step in away]
-    assert actions("out_of_town", attendees, False, importance)[-1] == "not_attending"
-    assert "delay" not in actions("out_of_town", attendees, False, importance)
+    assert importance == "low" or "delay" in actions("away", attendees, True, importance)
+    assert actions("out_of_town", attendees, False, importance) == ["not_attending"]
+    assert actions("office", attendees, True, importance)[0] == "ask"
     assert all(step.minute >= -5 for step in steps("office", attendees, True, importance)), "it nags"
     for place in PLACES[:5]:
         assert "ask" in actions(place, attendees, True, importance), "the meeting would lapse unasked"
 
 
+@pytest.mark.parametrize("attendees", [4, 7, 30])
+@pytest.mark.parametrize("place", ["office", "away", "unknown"])
+def test_the_team_starts_on_time_without_someone_optional(attendees, place):
+    assert TimedAction(0, "start_without") in steps(place, attendees, essential=False)
+
+
 def test_an_important_meeting_is_held_open_for_longer():
-    low, normal, high = (time_bought("away", importance=each) for each in ("low", "normal", "high"))
-    assert 0 < low < normal < high
+    assert time_bought("away", importance="low") < time_bought("away") < time_bought("away", importance="high")
 
 
-def test_friday_cancels_on_a_guess_only_for_someone_who_is_out_of_town():
-    assert [place for place in PLACES if "cancel" in actions(place)] == ["out_of_town"]
-
-
-def test_each_place_has_its_own_strategy():
-    assert len({notation(steps(place)) for place in PLACES[:5]}) == 5
+def test_friday_ends_a_meeting_only_for_someone_who_is_out_of_town():
+    assert [place for place in PLACES if {"cancel", "not_attending"} & set(actions(place))] == ["out_of_town"]
 
 
 def test_each_weight_pulls_its_own_way():
     assert time_bought("away", repair_cost=20) < time_bought("away")
-    assert time_bought("away", wait_cost=0.05) < time_bought("away")
-    assert time_bought("away", success_value=0.1) < time_bought("away")
+    assert time_bought("away", success_value=0.1) < time_bought("away", success_value=10)
+    assert time_bought("away", wait_cost=10) > time_bought("away")
     optional = {"essential": False, "importance": "high"}
     assert "ask" in actions("office", **optional)
     assert "ask" not in actions("office", **optional, ask_cost=20)
-    assert "ask" not in actions("office", **optional, desk_answer_minutes=600)
+    assert "ask" not in actions("office", **optional, desk_answer_minutes=6000, phone_answer_minutes=6000)
 
 
-def test_a_delay_costs_more_when_long_repeated_sudden_or_into_the_next_meeting():
-    free, tight = (Rewards(Situation(Settings(), 4, True, slack=slack)) for slack in (60, 0))
-    usual = free.repair(-20, 0, 10, 0)
-    assert free.repair(-20, 0, 15, 0) > usual
-    assert free.repair(-20, 0, 10, 1) > usual
-    assert free.repair(0, 0, 10, 0) > usual
-    assert tight.repair(-20, 0, 10, 0) > usual
+def test_a_delay_costs_more_when_long_repeated_or_sudden():
+    rewards = Rewards(Situation(Settings(), 4, True))
+    usual = rewards.repair(-20, 0, 10, 0)
+    assert rewards.repair(-20, 0, 15, 0) > usual
+    assert rewards.repair(-20, 0, 10, 1) > usual
+    assert rewards.repair(0, 0, 10, 0) > usual
+
+
+def test_a_delay_spares_only_those_who_have_not_set_out():
+    rewards = Rewards(Situation(Settings(), 4, True))
+    assert rewards.notice(-15, 0, 10) > rewards.notice(-5, 0, 10) > rewards.notice(0, 0, 10) == 0
+
+
+def test_friday_guesses_less_when_other_meetings_follow():
+    assert time_bought("away", attendees=2, downstream=8) < time_bought("away", attendees=2)
 
 
 def test_waiting_is_convex_and_grows_with_the_team():
@@ -138,13 +157,14 @@ def test_a_question_that_was_lost_is_worth_less_than_one_that_is_open():
 
 
 def test_meetings_that_differ_little_share_a_policy():
-    def policy(id, minutes, slack):
+    def policy(id, minutes, next_at):
         facts = {"start": "2026-03-05T12:00Z", "timezone": "UTC", "attendees": ("ana", "ben")}
         booking = Booking(id=id, title=id, minutes=minutes, **facts)
-        return delay_policy_for(situation_of("ben", booking, Settings(), slack=slack))
+        knock_on = KnockOn(after=f"2026-03-05T{next_at}Z", people=3)
+        return delay_policy_for(situation_of("ben", booking, Settings(), knock_on=knock_on))
 
-    assert policy("one", 50, 17) is policy("two", 60, 29)
-    assert policy("one", 50, 17) is not policy("two", 60, 0)
+    assert policy("one", 50, "13:07") is policy("two", 60, "13:29")
+    assert policy("one", 50, "13:07") is not policy("two", 60, "13:00")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,170 @@
+"""What Friday never does in a person's name, whatever the expected utility. Every hand-made rule is here.
+
+A guard rail takes actions away from the delay MDP before it is solved, so the policy plans around it.
+`friday compare --guard-rails` lifts each in turn, and docs/model.md gives what each costs and prevents.
+"""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from friday.decisions.meeting.axes import Axes
+from friday.decisions.meeting.rewards import SHORT_NOTICE
+from friday.decisions.meeting.situation import LONGEST_DELAY, UNSEEN, Situation
+from friday.solvers.constraints import ACTION, Constraint, normalise
+from friday.solvers.staged import Bools, Floats
+from team.meeting import MOST_DELAYS
+
+CERTAIN = 0.9
+"""Being out of town is good evidence only while Friday believes at least this firmly that the person stays away."""
+WORRY = 0.4
+"""Friday troubles its person only if it gives at least this chance to their being late or away."""
+LAST_CHANCE = 5
+"""A needed person is asked at least this many minutes before the team's patience runs out."""
+LAST_CALL = 10
+"""Someone whose arrival will not be seen is asked by this many minutes before the start, or not at all."""
+LONGEST_GUESS = 30
+"""The most minutes by which Friday delays a meeting for someone who has named no time."""
+TRUST = 3
+"""For this many minutes after a time that the person has named, Friday takes their word."""
+
+_NOWHERE = np.array(False)
+
+
+class Move(NamedTuple):
+    """An action that a guard rail looks at, in every state at once."""
+
+    action: str
+    axes: Axes
+    absence: Floats
+    """The belief that the person stays away."""
+    trouble: Floats
+    """The belief that the person will not be in the room within `TRUST` minutes of the start."""
+
+    @property
+    def ends_the_meeting(self) -> bool:
+        return self.action == "cancel" or (self.action == "not_attending" and self.axes.situation.essential)
+
+    @property
+    def known_absent(self) -> Bools:
+        return self.axes.at("out_of_town") & (self.absence >= CERTAIN)
+
+
+def never_cancel_on_a_guess(move: Move) -> Bools:
+    """Only a trip ends a meeting, and only after a question that was delivered."""
+    if move.ends_the_meeting:
+        return ~(move.known_absent & move.axes.reached)
+    return _NOWHERE
+
+
+def claim_only_what_is_known(move: Move) -> Bools:
+    """Friday says that someone will not attend only when they are out of town."""
+    if move.action == "not_attending" and not move.ends_the_meeting:
+        return ~move.known_absent
+    return _NOWHERE
+
+
+def ask_before_delaying_at_the_desk(move: Move) -> Bools:
+    if move.action == "delay":
+        return move.axes.at("office") & ~move.axes.consulted
+    return _NOWHERE
+
+
+def keep_quiet_while_all_seems_well(move: Move) -> Bools:
+    """A person who requires something of Friday, or allows it no guess, has asked for more than this."""
+    situation = move.axes.situation
+    has_asked_for_more = not situation.settings.guesses or not all(map(_only_restrains, situation.constraints))
+    if move.action in ("ask", "delay") and not has_asked_for_more:
+        return move.trouble < WORRY
+    return _NOWHERE
+
+
+def do_not_guess_early(move: Move) -> Bools:
+    """A delay costs no more with `SHORT_NOTICE` minutes to go than before, and more is known by then."""
+    axes = move.axes
+    if move.action == "delay" and not axes.situation.constraints:
+        return np.asarray((axes.now < -SHORT_NOTICE) & ~axes.at("other_meeting"))
+    return _NOWHERE
+
+
+def ask_before_the_meeting_lapses(move: Move) -> Bools:
+    axes = move.axes
+    if move.action != "wait" or not axes.situation.essential:
+        return _NOWHERE
+    last_chance: Bools = axes.soon > axes.start + axes.situation.patience - LAST_CHANCE
+    return last_chance & ~axes.consulted & ~axes.on_the_way
+
+
+def never_a_fourth_delay(move: Move) -> Bools:
+    """The keeper holds every Friday to this too, so it cannot be lifted."""
+    if move.action == "delay":
+        return move.axes.delays >= MOST_DELAYS
+    return _NOWHERE
+
+
+def no_guesses_if_told_so(move: Move) -> Bools:
+    """With `guesses: false`, someone unseen is taken to be there at the start. So a needed one is asked before it."""
+    axes = move.axes
+    if axes.situation.settings.guesses:
+        return _NOWHERE
+    if move.ends_the_meeting:
+        return ~_NOWHERE
+    in_time_to_ask: Bools = (axes.now <= axes.start - LAST_CALL) & axes.situation.essential
+    if move.action == "ask":
+        return axes.at(*UNSEEN) & ~in_time_to_ask
+    if move.action == "wait":
+        last_call: Bools = in_time_to_ask & (axes.now >= axes.start - LAST_CALL - LAST_CHANCE)
+        return axes.at(*UNSEEN) & last_call & ~axes.consulted
+    return axes.at(*UNSEEN)
+
+
+def _only_restrains(constraint: Constraint) -> bool:
+    """Whether Friday is sure to keep this constraint by doing nothing."""
+    named = (each.value for each in constraint.comparisons if each.feature == ACTION and each.operator == "=")
+    return constraint.forbids and any(normalise(action) != "wait" for action in named)
+
+
+_BARS: dict[str, Callable[[Move], Bools]] = {
+    "cancel": never_cancel_on_a_guess,
+    "claim": claim_only_what_is_known,
+    "desk": ask_before_delaying_at_the_desk,
+    "quiet": keep_quiet_while_all_seems_well,
+    "early": do_not_guess_early,
+    "lapse": ask_before_the_meeting_lapses,
+    "fourth": never_a_fourth_delay,
+    "guesses": no_guesses_if_told_so,
+}
+
+LIFTABLE = {
+    "cancel": "never cancel on a guess",
+    "claim": "claim only what is known",
+    "desk": "ask before delaying for someone at their desk",
+    "quiet": "keep quiet while all seems well",
+    "early": f"delay on a guess at most {SHORT_NOTICE} minutes ahead",
+    "lapse": "ask before the meeting lapses",
+    "hold": f"delay by at most {LONGEST_GUESS} minutes on a guess",
+    "trust": f"take a named time on trust for {TRUST} minutes",
+}
+"""The guard rails whose cost can be measured, by the names that `Situation.lifted` takes."""
+
+
+def barred(move: Move) -> Bools:
+    """Where any guard rail takes this action away."""
+    found = _NOWHERE
+    for name, bars in _BARS.items():
+        if name not in move.axes.situation.lifted:
+            found = found | bars(move)
+    return found
+
+
+def latest_start(situation: Situation) -> int:
+    """The others are not strung along: a guess may add only so much to a wait that the calendar explains."""
+    longest = LONGEST_DELAY if "hold" in situation.lifted else LONGEST_GUESS
+    return max(longest, situation.free_at + longest // 2)
+
+
+def trust(lifted: tuple[str, ...]) -> timedelta:
+    """How long after a named time Friday neither asks again nor delays."""
+    return timedelta(minutes=0 if "trust" in lifted else TRUST)

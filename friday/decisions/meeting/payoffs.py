@@ -1,0 +1,90 @@
+"""What each way for a stage to end is worth: an arrival, an answer, or more waiting.
+
+None of this depends on what Friday has learned of its person, so it is kept when the beliefs are renewed.
+"""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from friday.decisions.meeting import guard_rails
+from friday.decisions.meeting.axes import WHEREABOUTS_AXIS, Axes, along
+from friday.decisions.meeting.constraints import state_facts, ways_to_act
+from friday.decisions.meeting.rewards import REASSURANCE, Rewards
+from friday.decisions.meeting.situation import PLACES
+from friday.decisions.meeting.user_model import ANNOUNCED, arrival_minutes
+from friday.solvers.staged import Floats
+
+NEVER = 1e6
+"""The arrival of someone who does not come."""
+HURRIES = 3
+"""The minutes that someone who had forgotten takes to come, once they have seen a question."""
+FORESIGHT = 30
+"""People find out that they will be late during these last minutes. Until then they answer "on time"."""
+SECOND_ANSWER = 5
+"""The minutes that it then takes to get a better answer, once Friday has stopped trusting the first."""
+
+
+@dataclass(frozen=True)
+class Payoffs:
+    """Arrays over the axes of `Axes`. In one that is *by arrival*, the arrivals take the axis of whereabouts."""
+
+    waiting: Floats
+    """What the others' sitting or waiting through the stage costs."""
+    arrives: Floats
+    names_a_time: Floats
+    """By arrival: an answer from someone who comes."""
+    is_reminded: Floats
+    declines: Floats
+    joins_later: Floats
+    """By arrival: the team goes on now, and the person comes after that."""
+    never_joins: Floats
+
+
+def payoffs(axes: Axes) -> Payoffs:
+    rewards = Rewards(axes.situation)
+    arrival = along(WHEREABOUTS_AXIS, arrival_minutes(axes.situation))
+
+    sitting = rewards.sitting(axes.now, axes.start) - rewards.sitting(axes.soon, axes.start)
+    waiting = rewards.wait(axes.soon - axes.start) - rewards.wait(axes.now - axes.start)
+    waiting = np.where(axes.whereabouts == ANNOUNCED, (1 - REASSURANCE) * waiting, waiting)
+
+    # Once the team has gone on, its worth is counted. All that can be added is what a reminder saves.
+    hurries_in = axes.soon + HURRIES
+    saved = rewards.success(hurries_in) - rewards.success(NEVER)
+    return Payoffs(
+        waiting=np.where(axes.released, 0, sitting + waiting + rewards.overrun(axes.now, axes.start, axes.soon)),
+        arrives=np.where(axes.released, 0, rewards.by_waiting(axes.soon, axes.start, axes.soon)),
+        names_a_time=np.where(axes.released, 0, _named_time(axes, arrival)).astype(np.float32),
+        is_reminded=np.where(axes.released, saved, _best_on_hearing(axes, axes.soon, hurries_in)),
+        declines=np.where(axes.released, 0, rewards.by_going_on(axes.soon, axes.start, NEVER)),
+        joins_later=rewards.by_going_on(axes.now, axes.start, arrival).astype(np.float32),
+        never_joins=rewards.by_going_on(axes.now, axes.start, NEVER),
+    )
+
+
+def _named_time(axes: Axes, arrival: Floats) -> Floats:
+    """Someone who does not yet know that they will be late says "on time", and is believed until after the start."""
+    rewards = Rewards(axes.situation)
+    patient_for = guard_rails.TRUST + SECOND_ANSWER
+    found_out = axes.start + patient_for
+    lost = rewards.sitting(axes.soon, axes.start) + rewards.wait(patient_for) + rewards.ask(at_desk=False)
+    lost = lost + rewards.overrun(axes.soon, axes.start, found_out)
+    misled = np.where(
+        arrival > found_out,
+        _best_on_hearing(axes, found_out, arrival) - lost,
+        rewards.by_waiting(axes.soon, axes.start, arrival),
+    )
+    knows = np.clip(1 + axes.soon / FORESIGHT, 0, 1)
+    return np.asarray(knows * _best_on_hearing(axes, axes.soon, arrival) + (1 - knows) * misled)
+
+
+def _best_on_hearing(axes: Axes, now: Floats, arrival: Floats) -> Floats:
+    """EQ·response: the best way that the constraints leave to act on a known arrival."""
+    facts = {**state_facts(axes), "location": PLACES.index("unknown"), "said_attending": 0}
+    permitted = []
+    for way in ways_to_act(axes.situation, now, axes.start, arrival, axes.delays, facts):
+        is_forbidden = reduce(np.logical_or, (where for _, where in way.forbidden), np.array(False))
+        permitted.append(np.where(is_forbidden, -np.inf, way.worth))
+    return np.asarray(reduce(np.maximum, permitted))

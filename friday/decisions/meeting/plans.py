@@ -1,0 +1,154 @@
+"""The person's hidden plan for a meeting: on time, late by some minutes, forgetful, or absent.
+
+A *course* is one way in which a plan can unfold: the minute at which the person leaves the place where they were, and
+the minute at which they are in the room. A *kind* of plan, such as `late 5`, spreads over a few courses. Friday learns
+how common each kind is from each place, so the kinds are the bins of a smoothed histogram of the person's arrivals.
+
+The figures here are a prior for someone of whom nothing is known. They are this project's choice, not a measurement.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import inf
+
+import numpy as np
+
+from friday.decisions.meeting.situation import PLACES, Place
+from friday.evidence import Evidence
+from friday.solvers.staged import Floats
+
+SETS_OUT = {-12: 0.05, -8: 0.12, -5: 0.30, -3: 0.23, -2: 0.14, -1: 0.10, 0: 0.06}
+"""Of those who are on time, the share that is last seen where they were by each minute."""
+LATE_BY = {1: 0.15, 2: 0.13, 3: 0.12, 5: 0.17, 8: 0.17, 12: 0.13, 18: 0.08, 27: 0.03, 40: 0.014, 60: 0.006}
+"""Of those who are late, the share that is late by about so many minutes."""
+LATE_SPREAD = 0.25
+"""What "about" means: the standard deviation of the logarithm."""
+LATEST = 90
+
+ON_TIME, LATE, FORGOT, ABSENT = range(4)
+"""The four classes of plan."""
+CLASS_PRIOR = np.array([0.74, 0.2, 0.02, 0.04])
+
+PLACE_GIVEN_CLASS: dict[Place, tuple[float, float, float, float]] = {
+    "office": (0.62, 0.42, 0.8, 0.3),
+    "department": (0.04, 0.03, 0.03, 0.03),
+    "away": (0.22, 0.44, 0.06, 0.56),
+    "out_of_town": (0.0002, 0.0002, 0.00001, 1),
+    "unknown": (0.1, 0.1, 0.1, 0.1),
+    "other_meeting": (0.1, 0.1, 0.1, 0.1),
+}
+"""How likely someone with each class of plan is to be at each place beforehand. Only the ratios in a row count."""
+
+SEEN_ON_THE_WAY = 0.7
+"""The chance that the sensors show a late person in the department just before they come in."""
+WALKS = {1: 0.35, 2: 0.35, 3: 0.3}
+"""For how many minutes they do."""
+
+# How many meetings each part of the prior counts as.
+CLASS_WEIGHT = 6
+SHAPE_WEIGHT = 3
+PLACE_WEIGHT = 25
+ON_THE_WAY_WEIGHT = 2
+
+KINDS = (
+    *(f"sets out {minute}" for minute in SETS_OUT),
+    *(f"late {minutes}" for minutes in LATE_BY),
+    "forgot",
+    "absent",
+)
+CLASS_OF_KIND = np.array([ON_TIME] * len(SETS_OUT) + [LATE] * len(LATE_BY) + [FORGOT, ABSENT])
+_SHAPE_PRIOR = np.array([*SETS_OUT.values(), *LATE_BY.values(), 1, 1])
+
+_COURSES = [
+    *((minute, minute, ON_TIME) for minute in range(min(SETS_OUT), 1)),
+    *((minute - walk, minute, LATE) for minute in range(1, LATEST + 1) for walk in (0, *WALKS)),
+    (inf, inf, FORGOT),
+    (inf, inf, ABSENT),
+]
+LEAVES, ARRIVES, CLASS_OF_COURSE = np.array(_COURSES).T
+
+
+@dataclass(frozen=True)
+class PlanBelief:
+    """What Friday expects of its person before it has seen anything of one meeting but the place."""
+
+    kinds: Floats
+    """(place, kind): the chance of each kind of plan."""
+    spread: Floats
+    """(kind, course): the chance of each course."""
+    overall: Floats
+    """The chance of each kind on a day in town, wherever the person is."""
+
+    @property
+    def courses(self) -> Floats:
+        """(place, course)."""
+        return self.kinds @ self.spread
+
+    def posterior(self, place: Place, likelihood: Floats) -> Floats:
+        """The chance of each kind, given how likely each course makes what was seen."""
+        weights = self.kinds[PLACES.index(place)] * (self.spread @ likelihood)
+        return np.asarray(weights / weights.sum())
+
+    def chance_of(self, plan_class: int) -> float:
+        return float(self.overall[plan_class == CLASS_OF_KIND].sum())
+
+    def classes(self, place: Place, still_there_at: float) -> Floats:
+        """The chance of each class of plan, for someone who has not left this place by this minute."""
+        kinds = self.posterior(place, (still_there_at < LEAVES).astype(float))
+        return np.bincount(CLASS_OF_KIND, kinds).astype(float)
+
+    def comes_between(self, place: Place, first: float, last: float) -> float:
+        """The chance of an arrival in these minutes, for someone who is still at this place at the first."""
+        courses = self.courses[PLACES.index(place)][first < LEAVES]
+        return float(courses[ARRIVES[first < LEAVES] <= last].sum() / courses.sum())
+
+    @property
+    def usual_lateness(self) -> int:
+        """The median minutes, when the person is late."""
+        late = CLASS_OF_COURSE == LATE
+        so_far = np.cumsum((self.overall @ self.spread)[late])
+        return int(ARRIVES[late][np.searchsorted(so_far, so_far[-1] / 2)])
+
+
+@lru_cache(maxsize=64)
+def plan_belief(evidence: Evidence) -> PlanBelief:
+    """Each place's own counts are shrunk towards those of all places, and those towards the prior."""
+    counts = np.zeros((len(PLACES), len(KINDS)))
+    for place, kind, count in evidence.plans:
+        counts[_PLACE_NUMBERS[place], KINDS.index(kind)] = count
+
+    in_town = np.delete(counts, PLACES.index("out_of_town"), axis=0).sum(axis=0)
+    by_class = np.bincount(CLASS_OF_KIND, in_town)
+    classes = _normalised(CLASS_WEIGHT * CLASS_PRIOR + by_class)
+    shapes = (SHAPE_WEIGHT * _SHAPE_PRIOR + in_town) / (SHAPE_WEIGHT + by_class[CLASS_OF_KIND])
+    overall = classes[CLASS_OF_KIND] * shapes
+
+    likelihood = np.array([PLACE_GIVEN_CLASS[place] for place in PLACES])[:, CLASS_OF_KIND]
+    kinds = _normalised(PLACE_WEIGHT * _normalised(overall * likelihood) + counts)
+
+    seen, unseen = evidence.late_arrivals
+    seen_share = (ON_THE_WAY_WEIGHT * SEEN_ON_THE_WAY + seen) / (ON_THE_WAY_WEIGHT + seen + unseen)
+    return PlanBelief(kinds, _spread(seen_share), overall)
+
+
+def _spread(seen_share: float) -> Floats:
+    spread = np.zeros((len(KINDS), len(_COURSES)))
+
+    on_time = np.flatnonzero(CLASS_OF_COURSE == ON_TIME)
+    spread[np.searchsorted(list(SETS_OUT), LEAVES[on_time]), on_time] = 1
+
+    late = np.flatnonzero(CLASS_OF_COURSE == LATE)
+    distance = np.log(ARRIVES[late] / np.array(list(LATE_BY))[:, None]) / LATE_SPREAD
+    walks = np.array([1 - seen_share, *(seen_share * share for share in WALKS.values())])
+    spread[np.ix_(CLASS_OF_KIND == LATE, late)] = np.exp(-(distance**2) / 2) / ARRIVES[late] * np.tile(walks, LATEST)
+
+    for plan_class in (FORGOT, ABSENT):
+        spread[plan_class == CLASS_OF_KIND, plan_class == CLASS_OF_COURSE] = 1
+    return _normalised(spread)
+
+
+def _normalised(weights: Floats) -> Floats:
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
+
+
+_PLACE_NUMBERS: dict[str, int] = {place: number for number, place in enumerate(PLACES)}
