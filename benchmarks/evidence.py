@@ -9,20 +9,24 @@ from typing import Any
 
 from benchmarks.measure import FRIDAY, Figure
 
+SEEDS = "--seed", "101", "--seeds", "10"
+"""Nothing was tuned on these."""
+
 
 def compare() -> Iterator[Figure]:
-    seconds, figures = _timed("compare", "seven-months", "--seeds", "10", "--seed", "11")
-    policies = figures["policies"]
-    mdp = policies["mdp"]
-    timeout = policies["timeout"]
-    leads = (
-        each["against_mdp"]["regret_ci"][0] for name, each in policies.items() if name not in ("mdp", "clairvoyant")
-    )
-    yield Figure("eight policies on ten seeds, with tuning", seconds / 60, "min", at_most=20)
-    yield Figure("mdp's regret, against timeout's", mdp["regret"] / timeout["regret"], "×", at_most=0.5)
-    yield Figure("its least lead over another, at the foot of the interval", min(leads), at_least=0.01)
-    yield Figure("its asks, against timeout's", mdp["asks"] / timeout["asks"], "×", at_most=1)
+    seconds, suite = _timed("compare", "--suite", *SEEDS)
+    mdp, rule, informed = (suite["policies"][name] for name in ("mdp", "rule", "informed"))
+    yield Figure("five policies in seven worlds, on ten seeds", seconds / 60, "min", at_most=20)
+    yield Figure("mdp's regret, against rule's", mdp["regret"] / rule["regret"], "×", at_most=0.85)
+    settled = mdp["settled_regret"] / informed["settled_regret"]
+    yield Figure("after 40 meetings, against informed's", settled, "×", at_most=1.15)
     yield Figure("its catastrophes, in all", 10 * mdp["catastrophes"], at_most=0)
+    for world in suite["worlds"]:
+        policies = world["policies"]
+        _, at_best = policies["rule"]["against_mdp"]["regret_ci"]
+        yield Figure(f"{world['scenario']}: the least by which it is worse than rule", max(-at_best, 0), at_most=0)
+        above = policies["mdp"]["regret"] - policies["prompt"]["regret"]
+        yield Figure(f"{world['scenario']}: its regret above prompt's", max(above, 0), at_most=1)
 
 
 def paper() -> Iterator[Figure]:

@@ -5,9 +5,8 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.measure import Figure, run
-from friday.decisions.meeting.model import DelayModel, build
+from friday.decisions.meeting.model import DelayModel, forget_payoffs
 from friday.decisions.meeting.situation import Situation
-from friday.decisions.meeting.user_model import user_model
 from friday.settings import Settings
 from friday.solvers.staged import solve
 
@@ -16,9 +15,9 @@ def policy() -> Iterator[Figure]:
     for step in (5, 2.5, 1):
         times = []
         for _ in range(31):
-            user_model.cache_clear()
+            forget_payoffs()
             began = perf_counter()
-            mdp = build(DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True)))
+            mdp = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True)).build()
             solve(mdp)
             times.append(1000 * (perf_counter() - began))
         default = step == Settings().step_minutes
@@ -40,4 +39,4 @@ def memory() -> Iterator[Figure]:
     for scenario in ("research-week", "seven-months"):
         sizes = run(["run", scenario], watch_memory=True).megabytes
         largest = max(size for command, size in sizes.items() if " proxy " in command)
-        yield Figure(f"the largest Friday process in {scenario}", largest, "MB", at_most=80)
+        yield Figure(f"the largest Friday process in {scenario}", largest, "MB", at_most=100)

@@ -16,9 +16,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from benchmarks.measure import Figure
-from friday.decisions.meeting.model import DelayModel, build, describe
+from friday.decisions.meeting.model import DelayModel, forget_payoffs
 from friday.decisions.meeting.situation import LEAD, Situation, State
-from friday.decisions.meeting.user_model import user_model
 from friday.settings import Settings
 from friday.solvers.explicit.process import Move, Node, Process
 from friday.solvers.explicit.unroll import OVER, unroll
@@ -57,10 +56,10 @@ class Listing:
 def rivals() -> Iterator[Figure]:
     for label, situation, target in SIZES:
         model = DelayModel(situation)
-        mdp = build(model)
+        mdp = model.build()
         start = model.cell(State(-LEAD, "away"))
         value = max(solve(mdp).options(start).values())
-        listing = Listing(_for_rivals(unroll(mdp, describe(model), start, whole=True)), len(model.stage_minutes))
+        listing = Listing(_for_rivals(unroll(mdp, model.describe(), start, whole=True)), len(model.stage_minutes))
 
         yield Figure(f"{label}: states", mdp.states)
         yield Figure("  Friday builds", _time(lambda s=situation: partial(_build, s)), "ms")  # type: ignore[misc]
@@ -97,8 +96,8 @@ def _for_rivals(process: Process) -> Process:
 
 
 def _build(situation: Situation) -> None:
-    user_model.cache_clear()
-    build(DelayModel(situation))
+    forget_payoffs()
+    DelayModel(situation).build()
 
 
 def _time(prepare: Callable[[], Callable[[], object]], repeats: int = 9) -> float:

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 SCENARIO = "a scenario file, or the name of a bundled one"
-POLICIES = "mdp, rule, prompt, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
+POLICIES = "mdp, informed, rule, prompt, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
 WEB_URL = "the address by which people reach the page, if a proxy stands in between"
 WATCHABLE_PACE = 0.4
@@ -176,6 +176,7 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     add("--policies", "--policy", action="append", metavar="NAME,…", help=f"only these: {POLICIES}")
     add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
     add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
+    add("--guard-rails", action="store_true", help="lift each guard rail in turn, to show what it costs and prevents")
     add("--tune-rule", action="store_true", help="first search for the best setting of the policy 'rule'")
     add("--slower", type=_number(float, 1, 100), metavar="N", help="people answer N times slower than Friday believes")
     add("--wrong-locations", type=_number(float, 0, 1), metavar="SHARE", help="this share of locations is wrong")

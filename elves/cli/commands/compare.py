@@ -13,21 +13,24 @@ from elves.plots import can_plot_to
 from elves.research.compare.chart import chart, suite_chart
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks, slower_answers, wrong_locations
+from elves.research.compare.guard_rails import guard_rail_effects
 from elves.research.compare.policies import (
     BEST_RULE,
     CLAIRVOYANT,
     FIVE_AND_FIVE,
+    FRIDAY,
     RULE,
     TUNED,
     UNTAUGHT,
     USUAL,
     USUAL_IN_A_SUITE,
+    WITHOUT_A_GUARD_RAIL,
     policy_named,
     read_timing,
 )
 from elves.research.compare.rule_tuning import tune_rule
 from elves.research.compare.suite import Suite, load_suite
-from elves.research.compare.table import show, show_suite
+from elves.research.compare.table import show, show_guard_rails, show_suite
 from elves.research.compare.trial import Trial, trial_runner
 from elves.research.compare.tuning import USUAL_TRIES, tune, tuning_seeds
 from elves.workers import cores
@@ -64,18 +67,29 @@ def main(args: Namespace) -> None:
 
 
 def _policies(args: Namespace) -> list[str]:
-    usual = USUAL if args.suite is None else USUAL_IN_A_SUITE
+    if args.guard_rails:
+        usual = [FRIDAY, *WITHOUT_A_GUARD_RAIL]
+    elif args.suite is None:
+        usual = USUAL
+    else:
+        usual = USUAL_IN_A_SUITE
     chosen = [name for each in args.policies or usual for name in each.replace(",", " ").split()]
     if args.learning:
         chosen.append(UNTAUGHT)
+    if args.guard_rails:
+        chosen.append(FRIDAY)
     if args.tune_rule:
         chosen.append(RULE)
     return list(dict.fromkeys(map(policy_named, [*chosen, CLAIRVOYANT])))
 
 
 def _report(found: Suite | Comparison, args: Namespace) -> None:
+    rails = guard_rail_effects(found if isinstance(found, Suite) else Suite([found])) if args.guard_rails else []
     if args.json:
-        print(json.dumps(found.as_json()))
+        more = {"guard_rails": {each.name: each.as_json() for each in rails}} if rails else {}
+        print(json.dumps(found.as_json() | more))
+    elif rails:
+        show_guard_rails(rails)
     elif isinstance(found, Suite):
         show_suite(found)
     else:

@@ -19,23 +19,31 @@ from elves.formats.scenario.model import Scenario
 from elves.research.compare.learned import learned_figures, memory_at, memory_in
 from elves.runtime.state import StateDirectory
 from friday.decisions.meeting.model import DelayModel
-from friday.decisions.meeting.policy import foreseen_conflicts, situation_of
+from friday.decisions.meeting.plans import plan_belief
+from friday.decisions.meeting.policy import foreseen_conflicts, knock_on_for, situation_of
 from friday.decisions.meeting.reasons import PLACES
 from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.situation import LEAD, Place, Situation, State
 from friday.decisions.notation import notation
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, intention, span
-from friday.learning import Beliefs
+from friday.evidence import NO_EVIDENCE, Evidence
 from friday.memory import Memory
 from friday.messages import Location
 from friday.solvers.staged import Mdp, solve
 from team.keeper import Keeper
 from team.meeting import Booking, Meeting
-from team.timing import MINUTE, minutes
+from team.timing import MINUTE
 
 SHOWN_PLACES: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
+DAY = 1440 * MINUTE
+CLASSES = "on_time", "late", "forgot", "absent"
+BELIEF_MINUTES = {"beforehand": -LEAD, "at_the_start": 0}
 LEARNED_HEADINGS = {
+    "late": "late",
+    "late_by_minutes": "then usually by",
+    "forgets": "forgets",
+    "absent": "stays away without a word",
     "desk_answer_minutes": "mean time to answer at the desk",
     "phone_answer_minutes": "by phone",
     "volunteer_answer_minutes": "about giving a talk",
@@ -58,7 +66,7 @@ def main(args: Namespace) -> None:
     elif not args.untaught:
         memory = memory_at(scenario, user, booking.start)
     learned = learned_figures(memory) if memory.beliefs.meetings else None
-    model = DelayModel(situation_in(scenario, booking, user, memory.beliefs))
+    model = DelayModel(situation_in(scenario, booking, user, memory.beliefs.evidence))
 
     began = perf_counter()
     mdp, mask = model.build_constrained()
@@ -68,6 +76,7 @@ def main(args: Namespace) -> None:
     solve_ms = 1000 * (perf_counter() - built)
 
     places = {place: _strategy_from(place, policy, booking) for place in SHOWN_PLACES}
+    belief = {place: _belief_from(place, model.situation.evidence) for place in SHOWN_PLACES}
     location = scenario.people[user].location
     conflicts = foreseen_conflicts(model.situation)
     if args.export:
@@ -78,7 +87,8 @@ def main(args: Namespace) -> None:
         value = Rewards(model.situation).worth if location == "room" else places[location]["value"]
         timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
         about = {"meeting": booking.id, "user": user, "states": mdp.states, "value": value}
-        print(json.dumps({**about, **timings, "locations": places, "conflicts": conflicts, "learned": learned}))
+        found = {"locations": places, "belief": belief, "conflicts": conflicts, "learned": learned}
+        print(json.dumps(about | timings | found))
         return
 
     console = Console(highlight=False, markup=False, emoji=False)
@@ -95,6 +105,7 @@ def main(args: Namespace) -> None:
     console.print(_strategy_table(places))
     console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
     console.print(f"With everyone on time the meeting is worth {Rewards(model.situation).worth:g}.")
+    console.print(_belief_table(user, belief))
     if learned:
         console.print(_learned_table(learned))
     console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
@@ -125,6 +136,16 @@ def _strategy_table(places: dict[Place, dict[str, Any]]) -> Table:
     return table
 
 
+def _belief_table(user: str, belief: dict[Place, dict[str, dict[str, float]]]) -> Table:
+    table = Table(printable(f"Friday believes,\nif {user} is"), box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in (f"{LEAD} min before:\non time", "at the start:\nlate", "forgot", "stays away"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for place, by_time in belief.items():
+        chances = [by_time["beforehand"]["on_time"], *(by_time["at_the_start"][each] for each in CLASSES[1:])]
+        table.add_row(PLACES[place], *(f"{chance:.0%}" for chance in chances))
+    return table
+
+
 def _learned_table(learned: dict[str, Any]) -> Table:
     table = Table(f"learned from {learned['meetings']} meetings", box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("at first", "now"):
@@ -144,17 +165,37 @@ def _strategy_from(place: Place, policy: DecisionPolicy[State], booking: Booking
     }
 
 
-def situation_in(scenario: Scenario, booking: Booking, user: str, beliefs: Beliefs | None = None) -> Situation:
-    later = [each.start for each in scenario.bookings.values() if user in each.attendees and each.start > booking.start]
-    slack = minutes(booking.start, min(later)) - booking.minutes if later else None
+def _belief_from(place: Place, evidence: Evidence) -> dict[str, dict[str, float]]:
+    """The chance of each class of plan, if the person is at this place beforehand, and if they stay there."""
+    belief = plan_belief(evidence)
+    return {
+        when: dict(zip(CLASSES, belief.classes(place, minute).round(3).tolist(), strict=True))
+        for when, minute in BELIEF_MINUTES.items()
+    }
+
+
+def situation_in(scenario: Scenario, booking: Booking, user: str, evidence: Evidence = NO_EVIDENCE) -> Situation:
+    """The situation as the decision opens, if the day has gone as it was booked."""
+    meeting = _as_booked(booking)
+    that_day = [each for each in scenario.bookings.values() if booking.start < each.start < booking.start + DAY]
+    knock_on = None
+    for who in booking.attendees:
+        if theirs := knock_on_for(who, meeting, (_as_booked(each) for each in that_day if who in each.attendees)):
+            knock_on = theirs.joined(knock_on)
     character = scenario.people[user]
-    essential = Meeting(booking=booking, keeper="", epoch=0, start=booking.start).needs(user)
-    beliefs = beliefs or Beliefs()
-    settings = beliefs.applied_to(character.settings)
-    constraints = character.constraints
     return situation_of(
-        user, booking, settings, essential=essential, slack=slack, constraints=constraints, steps=beliefs.steps
+        user,
+        booking,
+        character.settings,
+        essential=meeting.needs(user),
+        knock_on=knock_on,
+        constraints=character.constraints,
+        evidence=evidence,
     )
+
+
+def _as_booked(booking: Booking) -> Meeting:
+    return Meeting(booking=booking, keeper="", epoch=0, start=booking.start)
 
 
 def _meeting(scenario: Scenario, name: str) -> Booking:

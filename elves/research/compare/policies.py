@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from elves.errors import BadInputError, require, suggestion
 from elves.formats.scenario.model import Scenario
+from elves.research.compare.informed import true_evidence
+from friday.decisions.meeting.guard_rails import LIFTABLE
 from friday.messages import PolicyChoice, PolicyName
 
 
@@ -54,6 +56,7 @@ class Contender(NamedTuple):
     policy: PolicyName
     learns: bool = False
     """A policy that uses Friday's model gets Friday's learning too."""
+    lifted: tuple[str, ...] = ()
 
 
 FRIDAY = "mdp"
@@ -62,9 +65,11 @@ TUNED = "tuned-timeout"
 CLAIRVOYANT = "clairvoyant"
 RULE = "rule"
 PROMPT = "prompt"
+INFORMED = "informed"
 
 POLICIES = {
     FRIDAY: Contender("Friday", "mdp", learns=True),
+    INFORMED: Contender("Friday, given the true habits", "mdp"),
     RULE: Contender("the best rule with no model", "rule"),
     PROMPT: Contender("no Friday, but a prompt start", "prompt"),
     "alone": Contender("the same model, never asking", "alone", learns=True),
@@ -77,7 +82,12 @@ POLICIES = {
     UNTAUGHT: Contender("Friday, without learning", "mdp"),
 }
 USUAL = [name for name in POLICIES if name != UNTAUGHT]
-USUAL_IN_A_SUITE = [FRIDAY, RULE, PROMPT, CLAIRVOYANT]
+WITHOUT_A_GUARD_RAIL = {
+    f"mdp-without-{name}": Contender(f"Friday, without: {rule}", "mdp", learns=True, lifted=(name,))
+    for name, rule in LIFTABLE.items()
+}
+POLICIES |= WITHOUT_A_GUARD_RAIL
+USUAL_IN_A_SUITE = [FRIDAY, INFORMED, RULE, PROMPT, CLAIRVOYANT]
 
 BEST_RULE = RuleSetting(ask_before=0, grace=5, delay=10, most_delays=0, overrun=2)
 """What `rule_tuning.tune_rule` finds over the bundled suite, on seeds below zero."""
@@ -105,13 +115,13 @@ def under(
     contender = POLICIES[name]
     timing = tuned if name == TUNED else FIVE_AND_FIVE
     setting = rule if name == RULE else timing
-    policy_choice = PolicyChoice(policy=contender.policy, **setting._asdict())
-    people = {
-        who: replace(
-            each,
-            policy_choice=policy_choice,
-            settings=each.settings.model_copy(update={"learns": each.settings.learns and contender.learns}),
-        )
-        for who, each in scenario.people.items()
-    }
+    policy_choice = PolicyChoice(policy=contender.policy, lifted=contender.lifted, **setting._asdict())
+    people = {}
+    for who, character in scenario.people.items():
+        theirs = policy_choice
+        learns = character.settings.learns and contender.learns
+        if name == INFORMED and character.habits:
+            theirs = policy_choice.model_copy(update={"evidence": true_evidence(character.habits)})
+        settings = character.settings.model_copy(update={"learns": learns})
+        people[who] = replace(character, policy_choice=theirs, settings=settings)
     return replace(scenario, people=people, policy=f"{name} ({timing})" if name == TUNED else name)

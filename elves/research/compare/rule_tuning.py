@@ -1,7 +1,7 @@
 """The best single setting of the baseline `rule` over a suite, found on seeds that no comparison can use."""
 
-from math import ceil
 from collections.abc import Callable, Sequence
+from math import ceil
 from statistics import fmean
 
 from elves.formats.scenario.model import Scenario

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from elves.sim.score import Claim, Course, Rescheduling, Spell, utility
 from elves.sim.world.person import Person
-from friday.messages import Channel, Located, Question
+from friday.messages import Channel, Located, Question, UserReply
 from friday.settings import Settings
 from team.agent import Envelope, name_in
 from team.auction import Auction
@@ -42,6 +42,8 @@ class Scorer:
         self._posted: dict[str, list[Rescheduling]] = defaultdict(list)
         self._questions: dict[str, list[Channel]] = defaultdict(list)
         self._claims: dict[str, list[Claim]] = defaultdict(list)
+        self._consulted: dict[str, set[str]] = defaultdict(set)
+        """For each meeting, those who have been asked about it, or have spoken of it."""
         self._called_off: set[str] = set()
         """The meetings that a Friday proposed to cancel of its own accord."""
 
@@ -51,6 +53,14 @@ class Scorer:
                 self._moves[name_in(envelope.sender)].append((whole(now), located))
             case Question(decision="meeting") as question:
                 self._questions[question.subject].append(question.channel)
+                self._consulted[question.subject].add(name_in(envelope.recipient))
+            case UserReply(subject=subject):
+                self._consulted[subject].add(name_in(envelope.sender))
+            case Proposal(action="delay", by="agent", subject=subject):
+                who = name_in(envelope.sender)
+                is_at_the_desk = any(located.location == "office" for _, located in self._moves[who][-1:])
+                if is_at_the_desk and who not in self._consulted[subject]:
+                    self.result.counts["delays_at_the_desk_unasked"] += 1
             case Post(plan=Booking(cancelled=False) as booking):
                 self._posted[booking.id].append(Rescheduling(whole(now), booking.start, is_delay=False))
             case Proposal(action="cancel", by="agent") as proposal:
@@ -89,8 +99,14 @@ class Scorer:
             false_claims=course.false_claims,
             cancelled=not course.held,
             endless_delays=course.delays > MOST_DELAYS,
+            cancelled_after_an_hour=not course.held and now >= booking.start + 60 * MINUTE,
+            lapsed_unasked=not course.held and now >= meeting.deadline and self._misses_someone_unasked(meeting),
             needless_cancellations=not course.held and self._needless(now, meeting),
         )
+
+    def _misses_someone_unasked(self, meeting: Meeting) -> bool:
+        unasked = set(meeting.booking.essential) - self._consulted[meeting.booking.id]
+        return any(not self._stays(who, meeting.deadline, meeting.booking) for who in unasked)
 
     def _needless(self, now: datetime, meeting: Meeting) -> bool:
         """Whether a Friday ended the meeting on its own, though everyone needed would have come before the deadline."""

@@ -1,11 +1,14 @@
 """A comparison as a table on the terminal."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from elves.errors import printable
 from elves.research.compare.comparison import Comparison, Estimate
+from elves.research.compare.guard_rails import Effect
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED
 from elves.research.compare.scorer import CATASTROPHES
 from elves.research.compare.suite import SETTLED_AFTER, Suite
@@ -73,6 +76,20 @@ def show_suite(suite: Suite) -> None:
     console.print("± is a 95% interval, paired by seed." if len(suite.seeds) > 1 else "One seed gives no interval.")
     if first.rule:
         console.print(f"{RULE} {first.rule}.")
+
+
+def show_guard_rails(effects: Sequence[Effect]) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    console.width = max(console.width, 120)
+    table = Table("guard rail", "adds regret", "prevents", "with it", "without", box=box.SIMPLE_HEAD, pad_edge=False)
+    for number in (1, 3, 4):
+        table.columns[number].justify = "right"
+    for each in effects:
+        counts = f"{each.with_it:,.1f}", f"{each.without_it:,.1f}"
+        table.add_row(each.rule, _formatted(each.cost, 2), each.prevents.replace("_", " "), *counts)
+    console.print(table)
+    console.print("Regret is for each meeting, and the counts are for each run. Both are summed over the worlds.")
+    console.print("± is a 95% interval, paired by seed. A guard rail that adds less than nothing pays for itself.")
 
 
 def _which(seeds: range) -> str:

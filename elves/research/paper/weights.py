@@ -8,7 +8,8 @@ import numpy as np
 
 from elves.plots import panels, svg
 from elves.research.paper.exhibit import Check, Exhibit
-from friday.decisions.meeting.model import SCHEDULE, DelayModel
+from friday.decisions.meeting.axes import SCHEDULE_AXIS
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
 from friday.solvers.staged import solve
@@ -16,7 +17,10 @@ from friday.solvers.staged import solve
 COSTS = (0.01, 0.03, 0.1, 0.25, 0.5, 0.8, 1, 1.25, 1.6, 2, 2.5, 4, 8, 16, 32, 100)
 TITLES = {"ask": "(a) asks", "delay": "(b) delays", "attending": "(c) attending", "not_attending": "(d) not attending"}
 ORDINALS = "first", "second", "third"
-COUNTED = "States are counted in two policies for a meeting of four: an essential attendee's, and an optional one's."
+COUNTED = (
+    "States are counted in two policies for a meeting of four: an essential attendee's, and an optional one's. "
+    "The paper has one action for going on without the person, so `start_without` counts as not attending."
+)
 
 Counts = dict[str, list[int]]
 
@@ -27,12 +31,12 @@ def count_actions(**settings: Any) -> Counter[str]:
         model = DelayModel(Situation(Settings(**settings), attendees=4, essential=essential))
         policy = solve(model.build())
         for number, action in enumerate(policy.actions):
-            name = action.name.split()[0]
-            by_schedule = np.sum(policy.choice == number, axis=tuple(range(SCHEDULE)))
-            for (earlier, _), count in zip(model.schedules, by_schedule.tolist(), strict=True):
+            name = action.name.split()[0].replace("start_without", "not_attending")
+            by_schedule = np.sum(policy.choice == number, axis=tuple(range(SCHEDULE_AXIS)))
+            for schedule, count in zip(model.schedules, by_schedule.tolist(), strict=True):
                 counts[name] += count
                 if name == "delay" and count:
-                    counts[ORDINALS[earlier]] += count
+                    counts[ORDINALS[schedule.delays]] += count
     return counts
 
 

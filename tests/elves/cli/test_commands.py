@@ -59,14 +59,15 @@ def test_the_examples_in_the_docs_work(tmp_path):
 
 def test_the_summary_counts_what_happened(friday, tmp_path):
     script = says("11:00", "chen", "delay", minutes=5), says("11:00", "dev", "attending"), goes("12:14", "dev")
-    story = scenario(*script, goes("12:05", "ben"), ben={"location": "away"}, dev={"location": "away"})
+    away = {"location": "away"}
+    story = scenario(*script, goes("12:10", "ben"), meetings=[meeting(importance="high")], ben=away, dev=away)
     summary = json.loads(friday("run", write(tmp_path, story), "--in-process", "--json")[1])
     assert summary["meetings"] == {"held": 1, "cancelled": 0, "delayed": 1}
     assert {who: list(tally.values()) for who, tally in summary["people"].items()} == {
         "ana": [1, 1, 0, 0, 0, 0],
-        "ben": [1, 1, 1, 0, 1, 0],
+        "ben": [1, 1, 1, 0, 1, 5],
         "chen": [1, 1, 0, 1, 0, 0],
-        "dev": [1, 1, 0, 0, 0, 4],
+        "dev": [1, 1, 0, 0, 0, 9],
     }
 
 
@@ -122,7 +123,7 @@ def test_the_log_may_not_overwrite_the_scenario(friday, tmp_path):
 
 def test_a_terminal_gets_colour_and_wrapped_lines_and_a_pipe_gets_neither(friday):
     shown = on_a_terminal("run", "hasty-time-out", "--in-process")
-    assert "\x1b[33mdelays 15 min" in shown
+    assert "\x1b[33mdelays 10 min" in shown
     assert max(map(len, re.sub(r"\x1b\[[\d;]*m", "", shown).splitlines())) <= 100
     assert "\x1b" not in friday("run", "hasty-time-out", "--in-process", "--verbose")[1]
 
@@ -164,7 +165,7 @@ def test_it_runs_when_installed_outside_the_checkout(tmp_path, source):
     assert run(python, "-c", "import elves; print(elves.__file__)").startswith(str(tmp_path))
     import_names = {path.name for path in packages.iterdir() if path.suffix not in (".dist-info", ".pth")}
     assert import_names == {"broker", "elves", "friday", "team"}
-    assert {path.stem for path in (packages / "elves/scenarios").glob("*.yaml")} == set(bundled())
+    assert {path.stem for path in (packages / "elves/scenarios").rglob("*.yaml")} == set(bundled())
     assert not list((packages / "elves/scenarios").rglob("*.py"))
     (tmp_path / "team").mkdir()
     (tmp_path / "team/__init__.py").write_text("raise SystemExit('a folder of the user was imported')")

@@ -10,7 +10,8 @@ from scipy.stats import ttest_rel
 from elves.formats.scenario.load import load_scenario
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks
-from elves.research.compare.policies import POLICIES, USUAL, TimeoutSetting, under
+from elves.research.compare.policies import BEST_RULE, USUAL, RuleSetting, TimeoutSetting, under
+from elves.research.compare.rule_tuning import tune_rule
 from elves.research.compare.scorer import Result
 from elves.research.compare.trial import score
 from elves.research.compare.tuning import tune, tuning_seeds
@@ -36,8 +37,10 @@ def under_policy(tmp_path):
     [
         ("none", []),
         ("wait", ["11:45 ask"]),
-        ("timeout", ["11:45 ask", "11:50 delay 30"]),
-        ("alone", ["11:50 delay 15"]),
+        ("timeout", ["11:45 ask", "11:50 delay 5"]),
+        ("alone", ["11:52 delay 10"]),
+        ("prompt", []),
+        ("rule", ["11:50 ask"]),
         ("tree", ["11:45 ask", "11:50 attending"]),
         ("clairvoyant", ["11:20 delay 12"]),
     ],
@@ -45,6 +48,29 @@ def under_policy(tmp_path):
 def test_each_policy_does_what_its_name_says(under_policy, name, did):
     story, _ = under_policy(name, goes("12:02", "ben"), ben=SILENT)
     assert story.did("ben") == did
+
+
+@pytest.mark.parametrize("name", ["prompt", "rule"])
+def test_the_strong_baselines_start_on_time_without_anyone_optional(under_policy, name):
+    story, _ = under_policy(name, goes("12:02", "dev"), dev=SILENT)
+    assert story.outcome()["began"][11:16] == "11:50"
+
+
+def test_the_rule_acts_on_an_answer_as_friday_does(under_policy):
+    story, _ = under_policy("rule", goes("12:13", "ben"), ben=SILENT | {"answers": {"after": 1}})
+    assert story.did("ben") == ["11:50 ask", "11:51 attending!", "11:51 delay 25"]
+
+
+def test_the_rule_gives_up_on_a_traveller_and_is_charged_if_they_come(under_policy):
+    story, result = under_policy("rule", goes("12:00", "dev"), dev={"location": "out_of_town"})
+    assert story.actions("dev") == ["not_attending"]
+    assert result.counts["false_claims"] == 1
+
+
+def test_informed_knows_a_habit_before_the_first_meeting(under_policy):
+    tardy = {"habits": {"late": 1, "late_by": 20, "absent": 0, "forgets": 0, "travels": 0, "warns": 0}}
+    assert "usually" in under_policy("informed", ben=tardy)[0].where("decision")[0]["why"]
+    assert "usually" not in under_policy("mdp", ben=tardy)[0].where("decision")[0]["why"]
 
 
 def test_the_score_is_of_what_happened(under_policy):
@@ -68,7 +94,7 @@ def test_every_policy_meets_the_same_people_and_none_beats_the_clairvoyant():
     fortnight = first_weeks(load_scenario("seven-months"), 2)
     totals = {}
     plans = set()
-    for name in POLICIES:
+    for name in USUAL:
         result, agents = score(under(fortnight, name))
         totals[name] = sum(result.utilities.values())
         people = [each for each in agents if isinstance(each, HabitualPerson)]
@@ -101,6 +127,45 @@ def test_tuning_climbs_to_the_best_times_on_seeds_of_its_own():
     assert max(seen) < 0
 
 
+def test_the_rule_is_tuned_on_seeds_of_its_own():
+    best = RuleSetting(ask_before=3, grace=2, delay=20, most_delays=2, overrun=7)
+    seen = set()
+
+    def run(trials):
+        seen.update(each.seed for each in trials)
+        return [Result({"m": -sum(abs(a - b) for a, b in zip(each.rule, best, strict=True))}) for each in trials]
+
+    assert tune_rule(run, [load_scenario("hasty-time-out")], BEST_RULE, meetings=2) == best
+    assert max(seen) < 0
+
+
+@pytest.fixture
+def two_worlds(tmp_path):
+    for habits in ("often_late", "punctual"):
+        world = scenario(meetings=[meeting(repeat={"every": "day", "count": 6})], ben={"habits": habits})
+        write(tmp_path, world, f"{habits}.json")
+    return tmp_path
+
+
+def test_a_suites_regret_is_the_sum_over_its_worlds(friday, two_worlds):
+    arguments = "compare", "--suite", two_worlds, "--seeds", 2, "--jobs", 1
+    suite = json.loads(friday(*arguments, "--json")[1])
+    for name in ("mdp", "informed", "rule", "prompt"):
+        in_all = sum(world["policies"][name]["regret"] for world in suite["worlds"])
+        assert suite["policies"][name]["regret"] == pytest.approx(in_all, abs=0.01)
+    assert "often_late" in friday(*arguments, "--plot", two_worlds / "plot.svg")[1]
+    assert "punctual" in text(two_worlds / "plot.svg")
+
+
+def test_each_guard_rail_has_its_cost_and_what_it_prevents(friday, tmp_path):
+    path = write(tmp_path, scenario(ben={"location": "office", "settings": {"ask_cost": 30}}))
+    arguments = "compare", path, "--guard-rails", "--seeds", 1, "--jobs", 1
+    desk = json.loads(friday(*arguments, "--json")[1])["guard_rails"]["desk"]
+    assert desk["with_it"] == 0
+    assert desk["without_it"] == 1
+    assert "never cancel on a guess" in friday(*arguments)[1]
+
+
 def test_the_command_gives_the_same_figures_on_any_number_of_cores(tmp_path):
     path = write(
         tmp_path, scenario(meetings=[meeting(repeat={"every": "day", "count": 3})], ben={"habits": "often_late"})
@@ -125,7 +190,7 @@ def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("run --policy timout", "mdp, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant"),
+        ("run --policy timout", "mdp, informed, rule, prompt, alone, wait, timeout, tuned-timeout"),
         ("compare --policies mdp,oracle", "unknown policy 'oracle'"),
         ("compare --timeout 5", "such as 5,5"),
         ("compare --plot a.gif", ".png"),

@@ -95,7 +95,7 @@ def never_repeat(patch):
     ("sabotage", "sign", "first"),
     [
         (send_before_recording, "that were never sent", 121),
-        (lift_the_limit_on_delays, "Fridays delayed it", 63),
+        (lift_the_limit_on_delays, "Fridays delayed it", 733),
         (keep_the_outcome_quiet, "does not agree", 0),
         (accept_any_outcome, "2 outcomes", 36),
         (drop_late_answers, "was heard", 0),

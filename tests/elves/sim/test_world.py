@@ -126,7 +126,7 @@ def test_the_meeting_with_the_director_is_not_cancelled():
 
 def test_five_minutes_of_silence_force_no_guess():
     story = Story(replay("hasty-time-out"))
-    assert story.actions("ben") == ["ask", "delay", "delay"]
+    assert story.actions("ben") == ["ask", "delay", "attending"]
     assert story.outcome()["status"] == "held"
 
 

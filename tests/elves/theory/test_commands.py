@@ -76,7 +76,7 @@ def test_an_exported_policy_solves_to_the_same_value(friday, tmp_path):
     assert json.loads(friday("solve", exported, "--json")[1])["value"] == pytest.approx(policy["value"], rel=1e-9)
     code, _, err = friday("solve", edited(tmp_path, exported, '"reward":', '"rewards":'))
     assert code == 2
-    assert ".actions.ask.rewards: unknown key" in err
+    assert "unknown key 'rewards'" in err
 
 
 @pytest.mark.parametrize(
