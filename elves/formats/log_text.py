@@ -29,7 +29,7 @@ _ACTION_WORDS = {
     "delay": ("delays", "yellow"),
     "attending": ("says attending", "green"),
     "not_attending": ("says not attending", "magenta"),
-    "start_without": ("says do not wait", "magenta"),
+    "start_without": ("says not to wait", "magenta"),
     "cancel": ("cancels", "bold red"),
     "bid": ("bids", "green"),
     "close": ("closes", "yellow"),

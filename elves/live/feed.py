@@ -54,6 +54,11 @@ def _description(meeting: Meeting) -> str:
         f"{speaker(delay.who, delay.by)} delayed it to {meeting.booking.clock(delay.start)}."
         for delay in meeting.delays
     ]
+    for who, said in meeting.said.items():
+        if said.arrival and said.arrival > meeting.booking.start:
+            sentences.append(f"{who} expects to be there at {meeting.booking.clock(said.arrival)}.")
+    if meeting.not_awaited:
+        sentences.append(f"Do not wait for {listed(list(meeting.not_awaited))}.")
     if meeting.absent:
         sentences.append(f"{listed(meeting.absent)} will not attend.")
     if meeting.why:

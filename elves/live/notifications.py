@@ -128,7 +128,8 @@ def _is_worth_telling(decision: Line) -> bool:
 _DID = {
     "delay": "delayed it by {minutes} min, to {start}",
     "attending": "told the others that you are on your way",
-    "not_attending": "told the others to go on without you",
+    "not_attending": "told the others that you will not attend",
+    "start_without": "told the others not to wait for you",
     "cancel": "cancelled it",
     "skip": "ordered nothing",
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated
 
-from elves.live.desired_bookings import DesiredBooking, occurrence_of
+from elves.live.desired_bookings import DesiredBooking, is_shadow, occurrence_of
 from elves.live.device import HOST
 from friday.decisions.meeting.reasons import news
 from team.activity import listed
@@ -111,10 +111,13 @@ def _post(plan: AnyPlan, out: Reaction) -> None:
 
 
 def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) -> bool:
-    """A meeting that passed while the machine slept is left for its keeper to close."""
+    """A meeting that passed while the machine slept is left for its keeper to close.
+
+    A shadow booking begins on time whoever the team is waiting for, so it can be replaced after that.
+    """
     if not isinstance(posted, Booking):
         return now < posted.start
-    if heard and heard.closed:
+    if heard and (heard.over or (heard.began and not is_shadow(posted.id))):
         return False
     start = heard.start if heard else posted.start
     return now < start + posted.minutes * MINUTE
@@ -157,8 +160,9 @@ def _announce(now: datetime, recipients: tuple[str, ...], before: Meeting, meeti
 
 
 def _news_without_acceptances(now: datetime, before: Meeting, meeting: Meeting) -> list[str]:
-    """What has changed, in words. That someone will attend is not worth a notification, so it is treated as known."""
-    acceptances = {who: said for who, said in meeting.said.items() if said.stance != "absent"}
+    """What has changed, in words. That someone will be on time is not worth a notification, so it counts as known."""
+    late = _named_late_times(meeting)
+    acceptances = {who: said for who, said in meeting.said.items() if said.stance != "absent" and who not in late}
     if any(before.said.get(who) != said for who, said in acceptances.items()):
         known = {who: said for who, said in before.said.items() if who in meeting.said}
         before = before.model_copy(update={"said": known | acceptances})
@@ -166,12 +170,19 @@ def _news_without_acceptances(now: datetime, before: Meeting, meeting: Meeting) 
 
 
 def _announced_facts(meeting: Meeting) -> tuple[object, ...]:
-    return meeting.start, meeting.status == "cancelled", meeting.absent
+    return meeting.start, meeting.status == "cancelled", meeting.absent, meeting.not_awaited, _named_late_times(meeting)
+
+
+def _named_late_times(meeting: Meeting) -> dict[str, datetime]:
+    named = {who: said.arrival for who, said in meeting.said.items() if said.arrival}
+    return {who: arrival for who, arrival in named.items() if arrival > meeting.booking.start}
 
 
 def _made_the_change(who: str, before: Meeting, meeting: Meeting) -> bool:
     if meeting.status == "cancelled":
         return meeting.cancelled_by == who
     delayers = {each.who for each in meeting.delays if each.start > before.start}
-    changed_their_mind = set(meeting.absent) ^ set(before.absent)
-    return delayers | changed_their_mind == {who}
+    spoke = {each for each, _ in _named_late_times(meeting).items() - _named_late_times(before).items()}
+    spoke |= set(meeting.absent) ^ set(before.absent)
+    spoke |= set(meeting.not_awaited) - set(before.not_awaited)
+    return delayers | spoke == {who}

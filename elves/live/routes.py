@@ -54,7 +54,9 @@ def routes(page: Page, feed_of: Callable[[str], bytes]) -> list[BaseRoute]:
             in_shadow = is_shadow(asked.line["subject"])
             if request.method != "POST":
                 text = asked.text.replace(SHADOW_TITLE, "")
-                return HTMLResponse(_FORM.render(asked=asked, text=text, hint=_hint(asked), in_shadow=in_shadow))
+                has_begun = page.replica.read_model.has_begun(asked.line["subject"])
+                form = _FORM.render(asked=asked, text=text, hint=_hint(asked), in_shadow=in_shadow, has_begun=has_begun)
+                return HTMLResponse(form)
             await page.answer(who, asked, _user_input(asked, await content_of(request)), secrets.token_hex(8))
             text = f"Thank you. {await _what_came_of(page, asked, in_shadow)}"
             return HTMLResponse(_FORM.render(text=text, in_shadow=in_shadow))
@@ -103,6 +105,8 @@ async def _what_came_of(page: Page, asked: AskedQuestion, in_shadow: bool) -> st
             return f"The meeting {'would be' if in_shadow else 'is'} delayed to {datetime.fromisoformat(start):%H:%M}."
         case {"action": "not_attending"}:
             return f"The others {'would be' if in_shadow else 'are'} told not to expect you."
+        case {"action": "start_without"}:
+            return f"The others {'would be' if in_shadow else 'are'} told when to expect you, and not to wait."
     return "Friday has your answer."
 
 

@@ -17,7 +17,7 @@ def personal_panel(read_model: ReadModel, choices: Choices, who: str) -> dict[st
     """What one person can act on. It is sent to the page under the key `desk`."""
     person = read_model.people[who]
     asked = {number: read_model.questions[number] for number in person.questions.values()}
-    questions = [_question(number, each) for number, each in asked.items() if not each.answered_by]
+    questions = [_question(number, each, read_model) for number, each in asked.items() if not each.answered_by]
     agenda = [each for each in read_model.current.values() if who in each.members and each.winner in (None, who)]
     questions.sort(key=lambda each: datetime.fromisoformat(each["until"] or each["closes"]))
     agenda.sort(key=lambda each: datetime.fromisoformat(each.start))
@@ -34,7 +34,7 @@ def personal_panel(read_model: ReadModel, choices: Choices, who: str) -> dict[st
     }
 
 
-def _question(number: int, asked: AskedQuestion) -> dict[str, Any]:
+def _question(number: int, asked: AskedQuestion, read_model: ReadModel) -> dict[str, Any]:
     line = asked.line
     state = line.get("state", {})
     left = timedelta(minutes=state.get("minutes_left", state.get("minutes_to_start", 0)))
@@ -47,6 +47,7 @@ def _question(number: int, asked: AskedQuestion) -> dict[str, Any]:
         "text": asked.text,
         "choices": line.get("choices", []),
         "until": asked.until,
+        "has_begun": read_model.has_begun(line["subject"]),
         "closes": asked.moved_to or closes.isoformat(),
     }
 

@@ -19,13 +19,13 @@ _ALWAYS = "time", "event", "subject", "title", "agent"
 _FOR_THE_TEAM = {
     "scheduled": ("start", "minutes", "attendees", "outsiders"),
     "moved": ("start",),
-    "began": ("minutes_late", "since"),
+    "began": ("minutes_late", "minutes_early", "since"),
     "opened": ("role", "meeting", "start", "leader", "bidders"),
     "vacated": ("role", "why"),
     "lunch": ("start", "party", "menu"),
     "outcome": ("kind", "status", "start", "began", "delays", "winner", "by", "role", "unbooked"),
 }
-_ANNOUNCED = "delay", "cancel", "attending", "not_attending", "close", "assign"
+_ANNOUNCED = "delay", "cancel", "attending", "not_attending", "start_without", "close", "assign"
 
 
 def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
@@ -42,7 +42,7 @@ def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
     elif not opening:
         return None
     elif event == "decision" and line["action"] in _ANNOUNCED:
-        shown = ("decision", "action", "by", "minutes", "start", "winner")
+        shown = ("decision", "action", "by", "minutes", "start", "arrival", "winner")
     elif leads and event == "decision" and line["action"] == "bid":
         shown = ("decision", "action", "by", "willing", "capable")
     elif leads and event in ("matched", "outcome"):

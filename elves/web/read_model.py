@@ -7,6 +7,7 @@ from datetime import datetime
 
 from elves.formats.log import encode
 from elves.web.privacy import as_seen_by
+from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import Beliefs
 from friday.settings import Settings
 from team.agent import Line
@@ -43,7 +44,7 @@ class AskedQuestion:
     answered_by: str = ""
     """The id of the request that answered the question."""
     decided: Line | None = None
-    """The `decision` line that the answer led to."""
+    """The `decision` line that the answer led to: the person's own, or else what Friday did about a named time."""
     moved_to: str | None = None
     """The meeting's start, if that has changed since the question was asked."""
 
@@ -63,6 +64,8 @@ class PersonView:
     beliefs: Beliefs = field(default_factory=Beliefs)
     questions: dict[tuple[str, str], int] = field(default_factory=dict)
     """The numbers of the person's open questions, by subject and decision."""
+    answered: AskedQuestion | None = None
+    """The question that the person's latest word answered, if it answered one."""
 
 
 class ReadModel:
@@ -96,6 +99,10 @@ class ReadModel:
 
     def question(self, who: str, subject: str, decision: str, time: str) -> AskedQuestion | None:
         return self._asked.get((who, subject, decision, time))
+
+    def has_begun(self, subject: str) -> bool:
+        known = self.subjects.get(subject)
+        return known is not None and bool(known.closed)
 
     def add(self, text: str) -> None:
         line = json.loads(text)
@@ -136,16 +143,20 @@ class ReadModel:
             for who in subject.members:
                 if number := self.people[who].questions.get((line["subject"], "meeting")):
                     self.questions[number].moved_to = subject.start
-        if subject.closed:
+        if subject.is_over:  # A reminder can still be answered once a meeting has begun.
             for who in subject.members:
                 self._close(self.people[who], line["subject"], f"Too late: {subject.closed}.")
 
     def _follow_person(self, person: PersonView, line: Line) -> None:
         match line:
             case {"event": "decision", "by": "user", "subject": subject, "decision": decision}:
+                person.answered = None
                 if (subject, decision) in person.questions:
-                    self.questions[person.questions[subject, decision]].decided = line
+                    person.answered = self.questions[person.questions[subject, decision]]
+                    person.answered.decided = line
                 self._close(person, subject, ANSWERED, decision)
+            case {"event": "decision", "named": _} if person.answered:
+                person.answered.decided = line
             case {"event": "decision", "subject": subject, "decision": decision}:
                 until = line.get("next", {}).get("time")
                 if line["action"] == "ask":
@@ -168,8 +179,9 @@ class ReadModel:
             case {"event": "preferences", "constraints": constraints, "settings": settings}:
                 person.constraints = constraints
                 person.settings = Settings(**settings)
-            case {"event": "learned", "meetings": meetings, "answers": answers, "steps": steps}:
-                person.beliefs = Beliefs(meetings, tuple(map(tuple, answers)), tuple(map(tuple, steps)))
+            case {"event": "learned", "meetings": meetings, "answers": answers}:
+                evidence = Evidence.from_json(line["evidence"]) if "evidence" in line else NO_EVIDENCE
+                person.beliefs = Beliefs(meetings, tuple(map(tuple, answers)), evidence)
 
     def _close(self, person: PersonView, subject: str, why: str, decision: str | None = None) -> None:
         for key in [each for each in person.questions if each[0] == subject and decision in (None, each[1])]:

@@ -8,7 +8,7 @@ from typing import Any
 from elves.web.read_model import ReadModel, Subject
 from friday.decisions.closing import NEWS, ClosingModel
 from friday.decisions.meeting.model import DelayModel
-from friday.decisions.meeting.policy import situation_of
+from friday.decisions.meeting.policy import knock_on_for, situation_of
 from friday.decisions.meeting.reasons import PLACES
 from friday.decisions.meeting.situation import LEAD, Place, State
 from friday.decisions.meeting.situation import PLACES as ALL_PLACES
@@ -21,8 +21,7 @@ from friday.decisions.small import NO, SmallModel, SmallState
 from friday.decisions.volunteering import PRIOR, VolunteeringModel
 from friday.decisions.wording import clash, intention, span
 from friday.settings import Settings
-from team.meeting import Booking
-from team.timing import minutes
+from team.meeting import Booking, Meeting
 
 SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
 _DAY = 1440
@@ -41,23 +40,17 @@ class WhatIf:
         four = (who, "1", "2", "3")
         self.booking = Booking(id="", title="A meeting of four", start=noon, timezone="UTC", minutes=60, attendees=four)
         self.essential = True
-        self.slack = None
+        self.knock_on = None
         if subject and subject.kind == "meeting":
-            line = subject.opening
-            facts = {key: line[key] for key in line.keys() & Booking.model_fields.keys()}
-            self.booking = Booking(id="", timezone=read_model.heading["timezone"], **facts | {"essential": ()})
-            self.essential = who in line["needed" if "needed" in line else "essential"]
-            others = (each for each in read_model.current.values() if each.kind == "meeting" and who in each.members)
-            gaps = (
-                minutes(self.booking.start, datetime.fromisoformat(each.start))
-                for each in others
-                if each is not subject
-            )
-            self.slack = min((gap - self.booking.minutes for gap in gaps if gap > 0), default=None)
+            meeting = _meeting_of(subject, read_model)
+            self.booking = meeting.booking.model_copy(update={"essential": ()})
+            self.essential = meeting.needs(who)
+            theirs = (each for each in read_model.current.values() if each.kind == "meeting" and who in each.members)
+            self.knock_on = knock_on_for(who, meeting, (_meeting_of(each, read_model) for each in theirs))
 
     def map(self, weights: dict[str, float], asked: bool) -> dict[str, Any]:
         """What Friday does at each minute and place, before it has made any delay. Raises ValueError."""
-        settings = Settings(**self._settings.model_dump() | weights)
+        settings = Settings(**self.person.settings.model_dump() | weights)
         policy = self._meeting_policy(self.person.constraints, settings, self.essential)
         stage_minutes = [each for each in policy.model.stage_minutes if each <= self.booking.patience]
         rows = []
@@ -84,24 +77,28 @@ class WhatIf:
             conflicts += [clash(after.conflict(start, loser)) for loser in after.at_risk(start)]
         return {"changes": changes, "conflicts": list(dict.fromkeys(conflicts))}
 
-    @property
-    def _settings(self) -> Settings:
-        return self.person.beliefs.applied_to(self.person.settings)
-
     def _meeting_policy(self, constraints: Sequence[str], settings: Settings, essential: bool) -> DecisionPolicy[State]:
-        facts: dict[str, Any] = {"slack": self.slack, "constraints": constraints, "steps": self.person.beliefs.steps}
-        return policy_for(DelayModel(situation_of(self.who, self.booking, settings, essential=essential, **facts)))
+        situation = situation_of(
+            self.who,
+            self.booking,
+            settings,
+            essential=essential,
+            knock_on=self.knock_on,
+            constraints=constraints,
+            evidence=self.person.beliefs.evidence,
+        )
+        return policy_for(DelayModel(situation))
 
     def _cases(self, constraints: Sequence[str]) -> Iterator[tuple[str, DecisionPolicy[Any], Any]]:
         def small(model: SmallModel) -> DecisionPolicy[SmallState]:
             return policy_for(model.constrained_by(constraints))
 
-        settings = self._settings
         for essential in (self.essential, not self.essential):
-            policy = self._meeting_policy(constraints, settings, essential)
+            policy = self._meeting_policy(constraints, self.person.settings, essential)
             role = "Needed" if essential else "Optional"
             for place in SHOWN:
                 yield f"{role}, {PLACES[place]}", policy, State(-LEAD, place)
+        settings = self.person.beliefs.applied_to(self.person.settings)
         bidding = VolunteeringModel(settings=settings, minutes=2 * _DAY, chance=PRIOR)
         yield "Two days to bid for a talk", small(bidding), SmallState(-bidding.minutes, NO, 0)
         closing = ClosingModel(settings=settings, minutes=3 * _DAY, bidders=5, preparation=_DAY, has_leader=True)
@@ -121,6 +118,15 @@ def features() -> dict[str, dict[str, Any]]:
         decision: {name: {"kind": each.kind, "words": each.words} for name, each in vocabulary.items()}
         for decision, vocabulary in VOCABULARIES.items()
     }
+
+
+def _meeting_of(subject: Subject, read_model: ReadModel) -> Meeting:
+    """A meeting as the log announced it, in which everyone who is needed counts as essential."""
+    line = subject.opening
+    facts = {key: line[key] for key in line.keys() & Booking.model_fields.keys()}
+    facts["essential"] = line.get("needed", line["essential"])
+    booking = Booking(id="", timezone=read_model.heading["timezone"], **facts)
+    return Meeting(booking=booking, keeper="", epoch=0, start=booking.start)
 
 
 def _plan_text(policy: DecisionPolicy[Any], start: Any) -> str:

@@ -67,7 +67,7 @@ function map({ minutes, rows }) {
         h("span.name", PLACES[where], h("code", { title: strategy }, strategy)),
         h("div.track", runs(actions, minutes).map(({ action, from, to }) => {
           const label = `${option(action)}, from minute ${from} to ${to}`;
-          const text = action === "wait" ? "" : action.replace("delay ", "+").replace("_", " ");
+          const text = action === "wait" ? "" : action.replace("delay ", "+").replaceAll("_", " ");
           return h("span.cell", { class: toneOf(action), role: "img", title: label, "aria-label": label, ...place(from, to) }, h("span", text));
         }))))),
     h("ul.legend", { "aria-label": "Key" },

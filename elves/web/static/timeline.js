@@ -181,8 +181,8 @@ function moveFocus(event) {
 }
 
 function legend() {
-  const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"], ["cancel", "cancels"],
-    ["bid", "bids"], ["close", "closes"], ["wait", "waits"]];
+  const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"],
+    ["start_without", "don’t wait"], ["cancel", "cancels"], ["bid", "bids"], ["close", "closes"], ["wait", "waits"]];
   return h("ul.legend", { "aria-label": "Key" },
     signs.map(([action, text]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), text)),
     h("li", h("span.mark.yes.theirs", "✓"), "the person’s own word"),

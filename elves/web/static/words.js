@@ -26,6 +26,7 @@ const ACTIONS = new Map([
   ["delay", ["delays", "+", "delay"]],
   ["attending", ["says attending", "✓", "yes"]],
   ["not_attending", ["says not attending", "–", "no"]],
+  ["start_without", ["says not to wait", "›", "no"]],
   ["cancel", ["cancels", "×", "cancel"]],
   ["bid", ["bids", "b", "yes"]],
   ["close", ["closes the auction", "■", "yes"]],
@@ -39,13 +40,15 @@ export const signOf = (action) => about(action)[1];
 export const toneOf = (action, willing) => (willing === false || action === "bid unwilling" ? "no" : about(action)[2]);
 
 /** An option, such as `delay 15`, as a thing to do. */
-export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1 min").replace(/^(not )?attending/, "say $&");
+export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1 min").replace(/^(not )?attending/, "say $&")
+  .replace("start without", "say not to wait");
 
 export function actionText(line) {
   const bid = line.action === "bid" && (line.willing ? "willing" : "unwilling");
   const channel = { desk: "at the desk", phone: "by phone" }[line.channel];
   const winner = line.winner && `to ${line.winner}`;
-  return [about(line.action)[0], line.minutes && `${line.minutes} min`, bid, line.dish, channel, winner].filter(Boolean).join(" ");
+  const named = line.arrival && `from ${moment(line.arrival, line.t)}`;
+  return [about(line.action)[0], named, line.minutes && `${line.minutes} min`, bid, line.dish, channel, winner].filter(Boolean).join(" ");
 }
 
 export const actorOf = (line) => (line.by === "user" ? line.agent : `${line.agent}’s Friday`);
@@ -57,9 +60,10 @@ const OUTCOMES = new Map([
   ["ordered", () => "is ordered"],
 ]);
 
-function punctuality({ subject, minutes_late }) {
+function punctuality({ subject, minutes_late, minutes_early }) {
   const meeting = day().subjects.get(subject);
   if (minutes_late) return `${minutes_late} min late`;
+  if (minutes_early) return `${minutes_early} min before its new time`;
   return meeting?.start > meeting?.booked ? "at its new time" : "on time";
 }
 

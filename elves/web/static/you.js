@@ -88,12 +88,12 @@ function withMinutes(text, label, key, send) {
 }
 
 const ANSWERS = {
-  meeting: (say, { subject }) => h("div.choices",
-    button("I’ll be on time", () => say("attending")),
+  meeting: (say, { subject, has_begun }) => h("div.choices",
+    button(has_begun ? "I’m coming" : "I’ll be on time", () => say("attending")),
     withMinutes("I’ll be there in", "Minutes until you arrive", `arriving ${subject}`, (more) => say("arriving", more)),
-    withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
-    button("Go on without me", () => say("not_attending")),
-    button("Cancel it", () => confirm("Cancel this meeting for everyone?") && say("cancel"), { class: "grave" })),
+    !has_begun && withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
+    button("I won’t attend", () => say("not_attending")),
+    !has_begun && button("Cancel it", () => confirm("Cancel this meeting for everyone?") && say("cancel"), { class: "grave" })),
   volunteering: (say) => h("div.choices",
     button("I’m willing", () => say("bid", { willing: true })),
     button("Not this time", () => say("bid", { willing: false }))),

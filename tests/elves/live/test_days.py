@@ -121,9 +121,9 @@ def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
     day.until("10:05")
     question, delay = day.told("ben")
     assert question.startswith(
-        "Will you be at Group meeting at 10:00? With no answer, Friday would delay 15 min at 10:00."
+        "Will you be at Group meeting at 10:00? With no answer, Friday would delay 10 min at 10:04."
     )
-    assert delay.startswith("Friday would have delayed it by 15 min, to 10:15. This is shadow mode")
+    assert delay.startswith("Friday would have delayed it by 10 min, to 10:10. This is shadow mode")
     day.do("ben", says="cancel")
     day.until("12:00")
     assert day.told("ana") == []
@@ -137,16 +137,16 @@ def test_once_it_is_switched_on_everyone_hears_even_those_in_shadow_mode(day):
     day.do("ben", shadow=False)
     day.do("ben", goes="away")
     day.until("10:05")
-    assert day.told("ben")[-1].startswith("Friday delayed it by 15 min")
-    assert day.told("ana") == day.told("chen") == ["ben's Friday delayed it to 10:15."]
-    assert day.feed("ana") == day.feed("chen") == ["10:15"]
+    assert day.told("ben")[-1].startswith("Friday delayed it by 10 min")
+    assert day.told("ana") == day.told("chen") == ["ben's Friday delayed it to 10:10."]
+    assert day.feed("ana") == day.feed("chen") == ["10:10"]
     day.do("chen", shadow=False)
-    day.until("10:10").do("ben", goes="office")
+    day.until("10:08").do("ben", goes="office")
     day.until("12:00")
     [held] = day.story.where("outcome", status="held")
-    assert held["began"][11:16] == "10:15"
+    assert held["began"][11:16] == "10:10"
     assert held["attended"] == list(PEOPLE)
-    assert day.feed("chen") == ["10:15"]
+    assert day.feed("chen") == ["10:10"]
 
 
 def test_someone_who_shares_no_location_is_asked_only_if_needed_and_never_guessed_about(day):
@@ -165,7 +165,8 @@ def test_their_answer_is_acted_on_and_believed(day):
     day.do("ben", says="arriving", minutes=20)
     day.until("12:00")
     assert day.feed("ana") == ["10:10"]
-    assert day.actions("ben") == ["ask"]
+    assert day.actions("ben") == ["ask", "delay"]
+    assert "ben expects to be there at 10:10" in " ".join(day.told("ana"))
     assert day.story.where("outcome", status="held", attended=list(PEOPLE))
 
 
@@ -256,7 +257,7 @@ def test_after_a_long_sleep_nothing_is_done_about_meetings_that_are_over(day, si
     assert day.feed("ana") == ["10:00", "16:00"]
     assert [line["status"] for line in day.story.where("outcome")] == ["held"]
     assert not [line for line in day.story.where("arrival") if line["minutes_late"]]
-    assert day.until("16:01").feed("ana") == ["10:00", "16:15"]
+    assert day.until("16:05").actions("ben")[len(before)] == "ask"
 
 
 LUNCH = {"lunch": {"cutoff": "12:00", "days": ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]}}

@@ -111,7 +111,9 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
     publish("owntracks/ben/phone", json.dumps(fix | {"tst": int(time.time()) - 60}))
     publish("ha/person/ana/state", "not_home")  # Nobody knows how old this is.
     top = {"broker": str(mosquitto), "locations": {"regions": {"Work": "office"}, "settle_seconds": 0}}
-    with group.served(top, ben={"owntracks": "owntracks/ben/phone"}, ana={"home_assistant": "ha/person/ana"}):
+    ask_at_once = "forbid action = wait and asked = false and location = away"
+    ben = {"owntracks": "owntracks/ben/phone", "constraints": [ask_at_once]}
+    with group.served(top, ben=ben, ana={"home_assistant": "ha/person/ana"}):
         ana, ben = (browse(group.link(who, "Your Friday is running")) for who in ("ana", "ben"))
         feed = ana.get_by_role("link", name="Your calendar feed").get_attribute("href")
         until(lambda: group.logged("location", agent="ben", location="away"))

@@ -162,7 +162,7 @@ def test_it_works_by_keyboard_alone(site, browse):
     site.step_until("decision", agent="ben", subject="group", action="ask")
     page = browse(site.links["ben"])
     expect(page.get_by_role("region", name="Question about Group meeting")).to_be_visible()
-    tab_to("Go on without me")
+    tab_to("I won’t attend")
     page.keyboard.press("Enter")
     until(lambda: site.logged("decision", action="not_attending", by="user"))
     tab_to("Day")
