@@ -1,6 +1,6 @@
 # The second catastrophe: five minutes without an answer forced a guess, and the group's weekly meeting was
-# cancelled. Here ben, who is to present, takes 40 minutes to see his phone. His Friday delays the meeting
-# while it waits, and then acts on what he says. Everyone here is fictional.
+# cancelled. Here ben, who is to present, takes 40 minutes to see his phone. His Friday buys time while it
+# waits, and he comes before he has answered. Everyone here is fictional.
 version: 1
 timezone: America/Los_Angeles
 people:
