@@ -166,26 +166,29 @@ class DecisionPolicy(Generic[S]):
 
 
 class PolicyCache:
-    """Keeps the most recently used policies."""
+    """Keeps the most recently used policies, up to a size in bytes. It always keeps the last."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
         self._policies: dict[tuple[Model[Any], bool], DecisionPolicy[Any]] = {}
+        self._size = 0
         self._lock = Lock()  # The page tries out policies in a thread of its own.
 
     def fetch(self, model: Model[S], once: bool) -> DecisionPolicy[S]:
         key = model, once
         policy = self._policies.get(key) or _solved(model, once)
         with self._lock:
-            self._policies.pop(key, None)
+            if not self._policies.pop(key, None):
+                self._size += policy.table.size
             self._policies[key] = policy
-            while len(self._policies) > self.capacity:
-                del self._policies[next(iter(self._policies))]
+            while self._size > self.capacity and len(self._policies) > 1:
+                self._size -= self._policies.pop(next(iter(self._policies))).table.size
         return policy
 
 
-_UNCONSTRAINED = PolicyCache(64)
-_CONSTRAINED = PolicyCache(8)  # A constrained policy is several times larger.
+MEGABYTE = 10**6
+_UNCONSTRAINED = PolicyCache(64 * MEGABYTE)
+_CONSTRAINED = PolicyCache(64 * MEGABYTE)  # A constrained policy is several times larger, and would crowd out the rest.
 
 
 def policy_for(model: Model[S], once: bool = False) -> DecisionPolicy[S]:
@@ -195,8 +198,11 @@ def policy_for(model: Model[S], once: bool = False) -> DecisionPolicy[S]:
 
 
 def size_cache_for(fridays: int) -> None:
-    """Fit the cache to the number of Fridays in this process. Once they have learned, they share no policy."""
-    _UNCONSTRAINED.capacity = min(24 * fridays, 200) if fridays <= 32 else 64
+    """Fit the cache to the number of Fridays in this process. Once they have learned, they share no policy.
+
+    A Friday on its own has time to solve one again, and a process for each person makes memory dear.
+    """
+    _UNCONSTRAINED.capacity = min(4 + 10 * (fridays - 1), 128) * MEGABYTE
 
 
 def _solved(model: Model[Any], once: bool) -> DecisionPolicy[Any]:

@@ -98,6 +98,12 @@ class Policy:
         return Policy(actions, self.choice, self.after.astype(np.float32))
 
     @cached_property
+    def size(self) -> int:
+        """In bytes."""
+        of_actions = (each for action in self.actions for each in (action.reward, action.allowed, action.effect))
+        return sum(np.asarray(each).nbytes for each in (self.choice, self.after, *of_actions))
+
+    @cached_property
     def _broadcast(self) -> list[tuple[Action, Floats, Bools]]:
         shape = self.choice.shape
         return [(a, np.broadcast_to(a.reward, shape), np.broadcast_to(a.allowed, shape)) for a in self.actions]
@@ -110,7 +116,6 @@ def solve(mdp: Mdp) -> Policy:
     count = len(mdp.actions)
     terminal = _flat(~mdp.nonterminal, mdp.shape)
     final = _flat(mdp.final, mdp.shape)
-    rewards = [np.where(action.allowed, action.reward, -np.inf) for action in mdp.actions]
     effects = np.array([action.effect for action in mdp.actions], dtype=np.intp) % (states + 1)
     # The greatest of these marks the first of the best actions, several times faster than argmax finds it.
     ranks = np.arange(count, 0, -1, dtype=np.int8)[:, None]
@@ -126,9 +131,9 @@ def solve(mdp: Mdp) -> Policy:
     value = final[-1].reshape(by_random_part.shape[1:])
     for last in range(stages - 1, 0, -block):
         first = max(last - block, 0)
-        for number, reward in enumerate(rewards):
-            staged = reward.ndim == len(mdp.shape) and len(reward) > 1
-            q.reshape(block, count, *features)[: last - first, number] = reward[first:last] if staged else reward
+        for number, action in enumerate(mdp.actions):
+            allowed, reward = (_stages_of(each, mdp, first, last) for each in (action.allowed, action.reward))
+            q.reshape(block, count, *features)[: last - first, number] = np.where(allowed, reward, -np.inf)
         for t in reversed(range(first, last)):
             by_random_part[t] += mdp.transition[t].dot(value)
             utilities = q[t - first]
@@ -141,6 +146,11 @@ def solve(mdp: Mdp) -> Policy:
         choice[first:last] = count - (best.view(np.int8) * ranks).max(axis=1)
     choice[terminal] = END
     return Policy(mdp.actions, choice.reshape(mdp.shape), after)
+
+
+def _stages_of(values: NDArray[Any], mdp: Mdp, first: int, last: int) -> NDArray[Any]:
+    """These stages of an array that broadcasts to the MDP's shape."""
+    return values[first:last] if np.ndim(values) == len(mdp.shape) and len(values) > 1 else values
 
 
 def _flat(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:

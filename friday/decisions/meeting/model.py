@@ -143,7 +143,7 @@ class DelayModel(Model[State]):
 _USUAL_ANSWER_TIMES = {key: value for key, value in Settings() if key.endswith("_answer_minutes")}
 
 
-@lru_cache(maxsize=96)
+@lru_cache(maxsize=16)
 def _payoffs(model: DelayModel) -> Payoffs:
     return payoffs(model.axes())
 
