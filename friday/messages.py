@@ -55,6 +55,10 @@ class Taste(Record):
     avoids: tuple[str, ...] = ()
     budget: float | None = Field(default=None, ge=0)
 
+    def rules_out(self, ingredients: Iterable[str]) -> bool:
+        """Someone who avoids `peanuts` avoids `roasted_peanuts` too."""
+        return any(f"_{avoided}_" in f"_{each}_" for each in ingredients for avoided in self.avoids)
+
 
 PolicyName = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvoyant", "prompt", "rule"]
 

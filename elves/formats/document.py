@@ -6,6 +6,7 @@ Every scalar stays text until a schema says what it should be, so `no` can be a 
 import codecs
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from typing import Any
 import yaml
 
 from elves.errors import BadInputError
+from elves.formats.yaml_slips import diagnosis, mended, notes_on, slip_in
 
 MOST_BYTES = 2 * 1024 * 1024
 MOST_JSON_BYTES = 256 * 1024 * 1024
@@ -55,6 +57,9 @@ class Document:
     faults: list[tuple[int, str]] = field(default_factory=list)
     has_lines: bool = True
     """If lines were not kept, a fault is placed by its path."""
+    notes: list[str] = field(default_factory=list)
+    """What is allowed, but may not be what was meant."""
+    lines: list[str] = field(default_factory=list)
 
     def fault(self, where: Where, cause: str) -> None:
         """Note a fault, to be raised later with the others."""
@@ -62,6 +67,12 @@ class Document:
         if not self.has_lines and not cause.startswith(path):
             cause = f"{path}: {cause}"
         self.faults.append((self.line_of(where), cause))
+
+    def misshapen(self, where: Where, cause: str) -> None:
+        """Note that a key is unknown, or a value is of the wrong kind. A slip in the YAML is often why."""
+        line = self.line_of(where)
+        remedy = slip_in(self.lines[line - 1]) if line <= len(self.lines) else None
+        self.fault(where, f"{cause.partition(';')[0]}; {remedy}" if remedy else cause)
 
     def refusal(self, where: Where, cause: str) -> BadInputError:
         """Note a last fault, and return the error that reports them all."""
@@ -80,6 +91,9 @@ class Document:
 
     def line_of(self, where: Where) -> int:
         """The line of the value at `where`, or of the nearest thing around it that is in the file."""
+        return self.node_at(where).line
+
+    def node_at(self, where: Where) -> ParsedNode:
         node = self.root
         for step in where:
             if isinstance(node.value, list) and isinstance(step, int) and step < len(node.value):
@@ -87,7 +101,7 @@ class Document:
             elif isinstance(node.value, dict) and isinstance(step, str):
                 spelt_so = (child for key, child in node.value.items() if keyword(key) == step)
                 node = node.value.get(step) or next(spelt_so, node)
-        return node.line
+        return node
 
 
 def keyword(text: str) -> str:
@@ -128,22 +142,15 @@ def _parse(path: Path, text: str) -> Document:
     if text.lstrip().startswith("{"):  # JSON allows surrogate pairs and tabs, and the YAML parser does not.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
         text = re.sub(r"(?m)^[ \t]+", " ", text)
+    text = mended(text)
+    lines = text.split("\n")
     try:
-        return _NodeBuilder(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
+        document = Document(path, ParsedNode(1, None), notes=notes_on(lines), lines=lines)
+        return _NodeBuilder(document, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
     except yaml.MarkedYAMLError as error:
-        line = min(error.problem_mark.line + 1, len(text.splitlines())) if error.problem_mark else 1
-        cause = f"{error.problem}" + (f" ({error.context})" if error.context else "")
-        if error.context_mark and error.context_mark.line + 1 < line:
-            cause += f", which began on line {error.context_mark.line + 1}"
-        written = "".join(text.splitlines()[line - 1 : line])
-        if "nesting depth" in cause:
+        line, cause = diagnosis(error, text.rstrip("\n").split("\n"))
+        if "nesting depth" in str(error):
             cause = f"nested deeper than the limit of {MOST_DEPTH} levels"
-        elif re.match(r" *\t", written):
-            cause = "this line is indented with a tab, where YAML takes spaces"
-        elif "\u00a0" in written:
-            cause += "; this line has a no-break space, where a plain one may be meant"
-        elif written.count(": ") > 1 and "mapping values" in cause:
-            cause += "; put quotes round text that has a colon in it"
         raise BadInputError(f"{path}:{line}: not valid YAML: {cause}") from None
     except yaml.YAMLError:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
@@ -183,9 +190,9 @@ def read_text(path: Path, most: int) -> str:
 class _NodeBuilder:
     """Builds nodes from the parser's events, so that each limit is checked before the work that it bounds."""
 
-    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+    def __init__(self, document: Document, events: Iterator[Any]) -> None:
         self.events = events
-        self.document = Document(path, ParsedNode(1, None))
+        self.document = document
         self.anchors: dict[str, ParsedNode] = {}
         self.values = 0
         self.aliases = 0
@@ -213,7 +220,7 @@ class _NodeBuilder:
         if isinstance(event, yaml.AliasEvent):
             return node
         if event.tag and not re.fullmatch(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)", event.tag):
-            raise self._refusal(node.line, f"the tag {event.tag!r} is not supported")
+            raise self._refusal(node.line, f"the tag {event.tag!r} is not supported; quote text that begins with !")
 
         if isinstance(event, yaml.ScalarEvent):
             null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
@@ -225,6 +232,8 @@ class _NodeBuilder:
             node.value = children if isinstance(event, yaml.SequenceStartEvent) else self._mapping(children)
             node.size = self.values - before
             node.depth = 1 + max((each.depth for each in children), default=0)
+        if event.anchor and node.value is None:
+            raise self._refusal(node.line, "this anchor has no value; put quotes round text that begins with &")
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
@@ -234,12 +243,16 @@ class _NodeBuilder:
         if self.aliases > MOST_ALIASES:
             raise self._refusal(line, f"past the limit of {MOST_ALIASES:,} aliases")
         if anchor not in self.anchors:
-            raise self._refusal(line, f"the alias *{anchor} names no anchor that is complete before it")
+            raise self._refusal(
+                line,
+                f"the alias *{anchor} names no anchor that is complete before it; quote text that begins with *",
+            )
         return self.anchors[anchor]
 
     def _mapping(self, children: list[ParsedNode]) -> dict[str, ParsedNode]:
         merged: dict[str, ParsedNode] = {}
         own: dict[str, ParsedNode] = {}
+        first_lines: dict[str, int] = {}
         for key, node in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key.value, str):
                 raise self._refusal(key.line, "a key must be a word")
@@ -249,10 +262,11 @@ class _NodeBuilder:
                     if not isinstance(source.value, dict):
                         raise self._refusal(key.line, "only a mapping can be merged with <<")
                     merged = source.value | merged
-            elif key.value in own:
-                cause = f"duplicate key {key.value!r}, first used on line {own[key.value].line}"
+            elif (looks_like := unicodedata.normalize("NFC", key.value.strip())) in first_lines:
+                cause = f"duplicate key {key.value!r}, first used on line {first_lines[looks_like]}"
                 self.document.faults.append((key.line, cause))
             else:
+                first_lines[looks_like] = key.line
                 own[key.value] = ParsedNode(key.line, node.value, node.size, node.depth)
         return merged | own
 

@@ -1,6 +1,7 @@
 """Checks a document against a pydantic schema, and words each fault for whoever wrote the file."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
@@ -17,6 +18,19 @@ Keyword = Annotated[T, BeforeValidator(lambda text: keyword(text) if isinstance(
 """One of a fixed set of words, in any letter case."""
 
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+
+
+def distinct_keys(same: Callable[[str], str]) -> BeforeValidator:
+    """Refuses a mapping in which one key would silently take the place of another."""
+
+    def check(given: Any) -> Any:
+        first: dict[str, str] = {}
+        for key in given if isinstance(given, dict) else ():
+            if first.setdefault(same(key), key) != key:
+                raise ValueError(f"{key[:70]!r} is the same as {first[same(key)][:70]!r}")
+        return given
+
+    return BeforeValidator(check)
 
 
 def _version(number: int) -> int:
@@ -76,7 +90,9 @@ def validate(schema: type[M], given: Any, document: Document, where: Where = (),
         loc = error["loc"]
         is_misspelt = error["type"] == "missing" and (loc[:-1], suggestion(str(loc[-1]), [str(loc[-1])])) in hints
         if not is_misspelt:
-            document.fault((*where, *loc), _cause(error, where))
+            is_misshapen = error["type"] == "extra_forbidden" or error["type"].endswith("_type")
+            note = document.misshapen if is_misshapen else document.fault
+            note((*where, *loc), _cause(error, where))
     return None
 
 
@@ -96,13 +112,15 @@ def _cause(error: ErrorDetails, where: Where) -> str:
         case "list_type":
             message = "should be a list"
         case "string_type":
-            message = "should be text"
+            message = "should be text; put quotes round any that has a colon or a bracket in it"
         case "int_parsing" | "int_type" | "int_from_float":
             message = "should be a whole number"
         case "float_parsing" | "float_type":
             message = "should be a number"
         case "bool_parsing" | "bool_type":
             message = "should be true or false"
+        case "string_too_long":
+            return f"{key}: its {len(given):,} characters are more than the limit of {error['ctx']['max_length']:,}"
         case "too_long":
             return f"{key}: {len(given):,} are more than the limit of {error['ctx']['max_length']:,}"
         case "too_short" | "string_too_short":

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from elves.formats.document import Where, read_document
-from elves.formats.validation import OneOrMore, Section, Version, validate
+from elves.formats.spelling.lists import listed_by, numbers
+from elves.formats.validation import Section, Version, validate
 from friday.solvers.calculus.curves import LARGEST, ExponentialWait, WaitCost
 from friday.solvers.calculus.problem import MOST_DELAYS, MOST_ENTITIES, Delay, Entity, Problem, check_name
 from friday.solvers.calculus.responses import MOST_SAMPLES, Exponential, LogNormal, Observed, Response
@@ -26,10 +27,14 @@ def _number(text: Any) -> float:
 def _points(given: Any) -> dict[float, float]:
     if not isinstance(given, dict) or not given:
         raise ValueError("should be times with their values, such as {0: 1, 30: 8}")
-    return {_number(time): _number(value) for time, value in given.items()}
+    points = {_number(time): _number(value) for time, value in given.items()}
+    if len(points) < len(given):
+        raise ValueError("one time is given twice")
+    return points
 
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Amounts = Annotated[list[Amount], BeforeValidator(listed_by(numbers))]
 Points = Annotated[dict[float, float], PlainValidator(_points)]
 Quality = Annotated[
     float | dict[float, float],
@@ -42,7 +47,7 @@ class EntitySection(Section):
     rate: Amount | None = None
     median: float | None = Field(default=None, ge=1e-9, le=LARGEST)
     sigma: float | None = Field(default=None, ge=0.001, le=5)
-    samples: list[Amount] | None = Field(default=None, min_length=1, max_length=MOST_SAMPLES)
+    samples: Amounts | None = Field(default=None, min_length=1, max_length=MOST_SAMPLES)
     never: float = Field(default=0, ge=0, le=1)
     ask_cost: Amount = 0
 
@@ -76,7 +81,7 @@ class WaitSection(Section):
 
 class DelaySection(Section):
     value: Amount
-    cost: OneOrMore[Amount] = Field(min_length=1, max_length=MOST_DELAYS)
+    cost: Amounts = Field(min_length=1, max_length=MOST_DELAYS)
     limit: int = Field(default=3, ge=0, le=MOST_DELAYS)
 
 

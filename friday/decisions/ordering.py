@@ -43,7 +43,7 @@ class OrderingModel(SmallModel):
     features = {
         "location": Feature("words", PLACES),
         "price": Feature(of_actions=True),
-        "rating": Feature(of_actions=True),
+        "rating": Feature(of_actions=True, bounds=(0, 5)),
     }
 
     dishes: tuple[tuple[str, float, float], ...]
@@ -159,6 +159,6 @@ class Ordering(SmallDecision):
         suits = [
             name
             for name, dish in menu.items()
-            if not {*dish.contains} & {*taste.avoids} and (taste.budget is None or dish.price <= taste.budget)
+            if not taste.rules_out(dish.contains) and (taste.budget is None or dish.price <= taste.budget)
         ]
         return sorted(suits, key=lambda name: (-taste.ratings.get(name, 0), menu[name].price))

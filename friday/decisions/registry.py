@@ -8,6 +8,7 @@ from pydantic import Field, GetCoreSchemaHandler, GetPydanticSchema
 
 from friday.decisions.base import OpenDecision
 from friday.decisions.discovery import decision_classes, name_of
+from friday.decisions.features import decision_fact
 from friday.solvers.constraints import ACTION, Feature, Vocabulary, parse
 from team.activity import Activity
 
@@ -41,3 +42,10 @@ def check_constraint(text: str) -> str:
     except ValueError as error:
         raise ValueError(f"{text[:80]!r}: {error}") from None
     return text
+
+
+def can_ever_hold(text: str) -> bool:
+    """False for a constraint that no state or action of any decision could match."""
+    constraint = parse(text)
+    fitting = {name: each for name, each in VOCABULARIES.items() if constraint.fits(each)}
+    return any(constraint.can_match(each, decision_fact(name)) for name, each in fitting.items())

@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
-from math import isfinite
+from itertools import pairwise
+from math import inf, isfinite
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -71,6 +72,9 @@ class Feature:
     of_actions: bool = False
     covers: tuple[tuple[str, str], ...] = ()
     """Pairs of words, of which the first stands for the second too."""
+    bounds: tuple[float, float] = (-inf, inf)
+    """The least and the most that a number can be."""
+    is_whole: bool = False
 
     def meaning(self, name: str, text: str) -> Sequence[float]:
         """The values that a text stands for. A first word stands for all that it begins: `delay` for `delay 15`."""
@@ -92,6 +96,17 @@ class Feature:
         if (value := read(text)) is None:
             raise ValueError(f"{name} is {example}, not {text!r}")
         return [value]
+
+    def candidates(self, named: Sequence[float]) -> list[float]:
+        """Values that it can take, with one on each side of those that are named, and one between each two."""
+        if self.kind not in ("number", "time"):
+            return list(range(len(self.words) or 2))
+        low, high = (0, 1439) if self.kind == "time" else self.bounds
+        marks = sorted({*named, *filter(isfinite, (low, high))})
+        values = [mark + step for mark in marks for step in (-1, 0, 1)] + [(a + b) / 2 for a, b in pairwise(marks)]
+        if self.is_whole or self.kind == "time":
+            values = [round(value) for value in values]
+        return [value for value in values if low <= value <= high]
 
     def spell(self, value: float) -> str | float | bool:
         """A value as it would be written in a constraint or a file."""
@@ -159,6 +174,16 @@ class Constraint:
         with suppress(ValueError):
             return bool(self.check(vocabulary))
         return False
+
+    def can_match(self, vocabulary: Vocabulary, fixed: Facts) -> bool:
+        """Whether each feature has a value for which all that is said of it holds."""
+        for name in self.features:
+            parts = [each for each in self.comparisons if each.feature == name]
+            named = [value for each in parts for value in vocabulary[name].meaning(name, each.value)]
+            facts = {name: fixed.get(name, vocabulary[name].candidates(named))}
+            if not np.all([each.holds(vocabulary, facts) for each in parts], axis=0).any():
+                return False
+        return True
 
     def matches(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
         found = np.array(True)

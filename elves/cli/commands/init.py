@@ -6,13 +6,13 @@ from importlib.resources import files
 from string import Template
 
 from elves.errors import BadInputError, printable
-from elves.formats.scenario.times import local_zone
+from elves.formats.spelling.zones import local_zone
 
 
 def main(args: Namespace) -> None:
     template = Template((files("elves.live") / "templates" / "group.yaml").read_text(encoding="utf-8"))
     try:
-        args.group.touch(exist_ok=False)
+        args.group.touch(mode=0o600, exist_ok=False)
     except FileExistsError:
         raise BadInputError(f"{args.group}: it is already there, and has been left as it is") from None
     except OSError as error:

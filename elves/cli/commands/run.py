@@ -49,6 +49,8 @@ def main(args: Namespace) -> None:
     scenario = load_scenario(args.scenario)
     if args.log and options.is_same_file(args.log, Path(args.scenario)):
         raise BadInputError(f"{args.log}: --log would overwrite the scenario")
+    for note in scenario.notes:
+        log.info(f"note: {note}")
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     scenario = _under_policy(scenario, args)

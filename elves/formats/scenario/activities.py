@@ -8,6 +8,8 @@ from elves.formats.document import Where, keyword
 from elves.formats.names import fold
 from elves.formats.scenario.reading import MOST_FAULTS, Reading
 from elves.formats.scenario.schema import AuctionSection, LunchSection, MeetingSection
+from elves.formats.spelling.lists import names_in
+from elves.formats.spelling.zones import note_on_zone
 from elves.formats.validation import validate
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
@@ -34,6 +36,8 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
     organizer = _read_organizer(reading, (*where, "organizer"), section)
     roles, needs = _read_roles(reading, where, section, attendees)
     zone = section.timezone or outline.timezone
+    if note := note_on_zone(zone):
+        reading.notes.append(note)
     starts = reading.starts((*where, "start"), section.id, section.start, section.repeat, zone)
     if reading.faults > faults_before:
         return
@@ -171,19 +175,23 @@ def _read_roles(
             reading.fault(place, f"{name!r} {what} of {section.id}{suggestion(name, [*known, *people])}")
         return found or name
 
+    def parts(place: Where, texts: list[str], people: list[str]) -> tuple[str, ...]:
+        def is_known(name: str) -> bool:
+            return keyword(name) in known or fold(name) in map(fold, people)
+
+        return tuple(part(place, name, people) for text in texts for name in names_in(text, is_known))
+
     roles: dict[str, Role] = {}
     for name, role in section.roles.items():
         place = (*where, "roles", name)
         if keyword(name) in (*map(keyword, attendees), *auctioned, *roles):
             reading.fault(place, f"the role {name!r} has the name of an attendee, or of another role")
-        roles[keyword(name)] = Role(
-            **{key: tuple(part(place, each, attendees) for each in parts) for key, parts in role}
-        )
+        roles[keyword(name)] = Role(**{key: parts(place, texts, attendees) for key, texts in role})
     try:
         in_order(roles)
     except ValueError as error:
         reading.fault((*where, "roles"), str(error))
-    return roles, tuple(part((*where, "needs"), name, []) for name in section.needs)
+    return roles, parts((*where, "needs"), section.needs, [])
 
 
 def _auctioned_roles(reading: Reading, meeting: str) -> list[str]:

@@ -2,7 +2,6 @@
 
 import re
 from datetime import datetime, time
-from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,6 +11,7 @@ from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
 from elves.formats.calendars.model import Entry
 from elves.formats.document import Document, keyword
 from elves.formats.scenario.schema import DaysSection, PersonSection, TypedZone
+from elves.formats.spelling.addresses import read_path
 from elves.formats.validation import Section, validate
 
 
@@ -64,10 +64,10 @@ def _entries(document: Document, keys: _CalendarKeys, who: str, notes: list[str]
             if "://" in name:
                 name = "this URL"
                 raise UnreadableError("a replay must not change, so download the calendar and name the file")
-            contents = read(cut(read_file(document.path.parent / Path(name).expanduser())), since, until, zone)
+            contents = read(cut(read_file(read_path(name, document.path.parent))), since, until, zone)
             entries += contents.entries
             notes += [f"{name}:{each.line}: {each.cause}" for each in contents.faults]
-        except UnreadableError as error:
+        except ValueError as error:
             document.fault(("people", who, "calendar"), f"{name}: {error}")
     return entries
 

@@ -10,15 +10,17 @@ from math import ceil, log
 from random import Random
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from elves.errors import suggestion
 from elves.formats.document import keyword
+from elves.formats.spelling.lists import by_words
+from elves.formats.spelling.spans import MINUTE, span_in
 from elves.formats.validation import Section
 from friday.messages import Channel, Location
 
 Chance = Annotated[float, Field(ge=0, le=1)]
-HabitMinutes = Annotated[float, Field(gt=0, le=10_080)]
+HabitMinutes = Annotated[float, BeforeValidator(span_in(MINUTE)), Field(gt=0, le=10_080)]
 
 ANSWER_SPREAD = 1.1
 """The standard deviation of the logarithm of the time that an answer takes."""
@@ -63,7 +65,7 @@ class Habits(Section):
         figures: dict[str, Any] = {}
         if not isinstance(like, list):
             like = [like]
-        for name in map(str, like):
+        for name in (name for each in like for name in by_words(str(each))):
             if keyword(name) not in TYPES:
                 hint = suggestion(name, TYPES) or f"; the habits are {', '.join(TYPES)}"
                 raise ValueError(f"unknown habit {name[:60]!r}{hint}")

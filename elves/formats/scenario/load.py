@@ -15,11 +15,12 @@ from elves.formats.document import Document, Where, keyword, read_document
 from elves.formats.names import fold, read_name
 from elves.formats.scenario.activities import dish_named, read_auction, read_lunch, read_meeting
 from elves.formats.scenario.calendars import with_calendars
+from elves.formats.scenario.doubts import check_avoided, notes_on_constraints
 from elves.formats.scenario.model import Character, Scenario, Switch
 from elves.formats.scenario.reading import MOST_FAULTS, Reading
 from elves.formats.scenario.schema import MOST_MEETINGS, MOST_PEOPLE, DishSection, GuestSection, Outline, PersonSection
 from elves.formats.scenario.script import read_line, read_recorded
-from elves.formats.scenario.times import read_zone
+from elves.formats.spelling.zones import note_on_zone, read_zone
 from elves.formats.validation import validate
 from friday.messages import Taste
 from friday.settings import Settings
@@ -58,7 +59,9 @@ def _read(document: Document) -> Scenario:
         raise BadInputError(f"{document.path}:1: the file is empty")
     given, notes = with_calendars(document, given)
     outline = validate(Outline, given, document) or _salvage(document, given)
-    reading = Reading(document, outline, notes=notes)
+    reading = Reading(document, outline, notes=[*document.notes, *notes])
+    if note := note_on_zone(outline.timezone):
+        reading.notes.append(note)
 
     def read_all(name: str, read: Callable[[Where, Any], None]) -> None:
         for number, section in enumerate(getattr(outline, name)):
@@ -101,7 +104,7 @@ def _read(document: Document) -> Scenario:
         topics={general: tuple(specific) for general, specific in outline.topics.items()},
         settings=Settings(**outline.settings.model_dump(exclude_unset=True)),
         digest=sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()[:16],
-        notes=tuple(reading.notes),
+        notes=tuple(dict.fromkeys(reading.notes)),
         content={keyword(key): value for key, value in given.items()},
     )
 
@@ -155,10 +158,10 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
         dish_named(reading, (*where, "lunch", "ratings", name), name) or name: stars
         for name, stars in lunch.ratings.items()
     }
-    ingredients = {each for dish in reading.outline.menu.values() for each in dish.contains}
-    for avoided in sorted({*lunch.avoids} - ingredients):  # A misspelt ingredient would not be avoided.
-        if slip := suggestion(avoided, ingredients, cutoff=0.8):
-            reading.fault((*where, "lunch", "avoids"), f"no dish contains {avoided!r}{slip}")
+    reading.notes += check_avoided(
+        reading.document, who, (*where, "lunch", "avoids"), lunch.avoids, reading.outline.menu
+    )
+    reading.notes += notes_on_constraints(who, section.constraints)
     reading.people[who] = Character(
         id=who,
         location=section.location,

@@ -11,8 +11,9 @@ from elves.formats.document import Document, Where, keyword
 from elves.formats.names import fold
 from elves.formats.scenario.model import Change, Character, Cue, Switch
 from elves.formats.scenario.recurrence import occurrences
-from elves.formats.scenario.schema import MOST_MEETINGS, Outline, Repeat
-from elves.formats.scenario.times import instant
+from elves.formats.scenario.schema import MOST_ATTENDEES, MOST_MEETINGS, Outline, Repeat
+from elves.formats.spelling.lists import names_in
+from elves.formats.spelling.times import instant
 from elves.formats.user_input import TimedInput
 from team.activity import Plan
 
@@ -54,12 +55,15 @@ class Reading:
 
     def names(self, where: Where, names: Iterable[str]) -> list[str]:
         found: list[str] = []
-        for number, name in enumerate(names):
-            who = self.who((*where, number), name)
-            if who in found:
-                self.fault((*where, number), f"{who!r} is listed twice")
-            elif who:
-                found.append(who)
+        for number, text in enumerate(names):
+            for name in names_in(text, lambda name: fold(name) in self.ids):
+                who = self.who((*where, number), name)
+                if who in found:
+                    self.fault((*where, number), f"{who!r} is listed twice")
+                elif who:
+                    found.append(who)
+        if len(found) > MOST_ATTENDEES:
+            self.fault(where, f"{where[-1]}: {len(found):,} are more than the limit of {MOST_ATTENDEES:,}")
         return found
 
     def instant(self, where: Where, time: datetime) -> datetime | None:
@@ -75,6 +79,7 @@ class Reading:
             if repeat is None:
                 return {id: instant(first, zone)}
             if first.tzinfo:
+                instant(first, zone)  # It may be a range, which is the better thing to be told.
                 raise ValueError("what recurs follows the local clock: give it no offset, or a 'timezone'")
             days = occurrences(first.date(), repeat)
             return {f"{id}@{day}": instant(datetime.combine(day, first.time()), zone) for day in days}

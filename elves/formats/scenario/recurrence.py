@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import count, islice, takewhile
 
-from elves.formats.scenario.schema import MOST_OCCURRENCES, WEEKDAYS, Repeat
+from elves.formats.scenario.schema import MOST_OCCURRENCES, Repeat
+from elves.formats.spelling.weekdays import WEEKDAYS
 
 
 def occurrences(first: date, repeat: Repeat) -> list[date]:

@@ -4,14 +4,19 @@ import re
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from elves.formats.document import keyword
-from elves.formats.names import read_name
+from elves.formats.names import fold, read_name
 from elves.formats.scenario.habits import Habits
-from elves.formats.scenario.times import read_day, read_time, read_zone
+from elves.formats.spelling.addresses import read_addresses, several_calendars
+from elves.formats.spelling.lists import by_commas, by_words, listed_by
+from elves.formats.spelling.spans import MINUTE, span_in
+from elves.formats.spelling.times import read_day, read_time, several_days
+from elves.formats.spelling.weekdays import read_weekdays
+from elves.formats.spelling.zones import read_zone
 from elves.formats.user_input import UserInput
-from elves.formats.validation import Keyword, OneOrMore, Section, Version
+from elves.formats.validation import Keyword, OneOrMore, Section, Version, distinct_keys
 from friday.decisions.registry import check_constraint
 from friday.messages import Location, Says
 from friday.settings import Settings
@@ -24,32 +29,6 @@ MOST_MEETINGS = 20_000
 """Meetings are counted with recurrences expanded."""
 MOST_OCCURRENCES = 1_000
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-
-
-def _weekday(given: object) -> int:
-    text = str(given)
-    if keyword(text)[:3] not in WEEKDAYS:
-        raise ValueError(f"{text[:20]!r} is not a day of the week")
-    return WEEKDAYS.index(keyword(text)[:3])
-
-
-def _minutes(given: Any) -> Any:
-    """A number of minutes, or such as `2 days`, `36 h` or `90 min`."""
-    found = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?) *(d|days?|h|hours?|min|minutes?)", str(given).strip().lower())
-    if found:
-        return round(float(found[1]) * {"d": 1440, "h": 60, "m": 1}[found[2][0]])
-    if not str(given).strip().lstrip("-").isdigit():
-        raise ValueError(f"should be a span such as 2 days, 36 h or 90 min, not {str(given)[:40]!r}")
-    return given
-
-
-def _address(text: str) -> str:
-    address = text.strip().casefold().removeprefix("mailto:")
-    if not re.fullmatch(r"[^\s@/]+@[^\s@/]+", address):
-        raise ValueError("should be an e-mail address")
-    return address
-
 
 def _auction_id(name: str) -> str:
     if "#" in name:
@@ -57,24 +36,49 @@ def _auction_id(name: str) -> str:
     return name
 
 
-Span = Annotated[int, BeforeValidator(_minutes), Field(ge=0, le=100_000)]
-Topics = Annotated[OneOrMore[Keyword[Annotated[str, Field(min_length=1, max_length=64)]]], Field(max_length=100)]
+def _rules(given: Any) -> Any:
+    """A rule may have a colon after its first word, which makes YAML take it for a mapping."""
+    rules = []
+    for item in given if isinstance(given, list) else [given]:
+        if isinstance(item, dict) and item and {keyword(verb) for verb in item} <= {"forbid", "require"}:
+            for verb, rests in item.items():
+                rules += [f"{verb} {rest}" for rest in (rests if isinstance(rests, list) else [rests])]
+        elif isinstance(item, str):
+            rules.append(re.sub(r"(?i)^(forbid|require):\s*", r"\1 ", item))
+        else:
+            rules.append(item)
+    return rules
+
+
+IN_MINUTES = BeforeValidator(span_in(MINUTE))
+
+Span = Annotated[int, BeforeValidator(span_in(MINUTE, rounded=True)), Field(ge=0, le=100_000)]
+Word = Keyword[Annotated[str, Field(min_length=1, max_length=64)]]
+Topics = Annotated[list[Word], BeforeValidator(listed_by(by_commas)), Field(max_length=100)]
+Ingredients = Annotated[list[Word], BeforeValidator(listed_by(by_words)), Field(max_length=100)]
 Name = Annotated[str, AfterValidator(read_name)]
 Reference = Annotated[str, Field(max_length=200)]
+References = OneOrMore[Annotated[str, Field(max_length=20_000)]]
+"""Each text may have several names, which only the file's own ids can tell apart."""
 Time = Annotated[datetime, PlainValidator(read_time)]
 Day = Annotated[date, PlainValidator(read_day)]
 TypedZone = Annotated[str, PlainValidator(read_zone)]
-Weekdays = OneOrMore[Annotated[int, PlainValidator(_weekday)]]
-Addresses = Annotated[OneOrMore[Annotated[Reference, AfterValidator(_address)]], Field(max_length=20)]
-Constraints = Annotated[OneOrMore[Annotated[str, AfterValidator(check_constraint)]], AfterValidator(within_limits)]
+Weekdays = Annotated[list[int], PlainValidator(read_weekdays)]
+Addresses = Annotated[list[Reference], BeforeValidator(listed_by(read_addresses)), Field(max_length=20)]
+Constraints = Annotated[
+    list[Annotated[str, AfterValidator(check_constraint)]], BeforeValidator(_rules), AfterValidator(within_limits)
+]
 
 
 class SettingsSection(Section, Settings):
-    pass
+    @field_validator(*(key for key in Settings.model_fields if key.endswith("_minutes")), mode="before")
+    @classmethod
+    def _in_minutes(cls, given: Any) -> Any:
+        return span_in(MINUTE)(given)
 
 
 class Answers(Section):
-    after: float | None = Field(default=None, ge=0, le=10_080)
+    after: Annotated[float, IN_MINUTES] | None = Field(default=None, ge=0, le=10_080)
     reachable: bool = True
 
 
@@ -87,8 +91,8 @@ def _answers(given: Any) -> Any:
 
 
 class TasteSection(Section):
-    ratings: dict[str, Annotated[float, Field(ge=1, le=5)]] = {}
-    avoids: Topics = []
+    ratings: Annotated[dict[str, Annotated[float, Field(ge=1, le=5)]], distinct_keys(fold)] = {}
+    avoids: Ingredients = []
     budget: float | None = Field(default=None, ge=0)
 
 
@@ -110,7 +114,7 @@ class PersonSection(Section):
     lunch: TasteSection = TasteSection()
     guest: GuestSection | None = None
     email: Addresses = []
-    calendar: OneOrMore[str] = Field(default=[], max_length=10)
+    calendar: Annotated[list[str], BeforeValidator(listed_by(several_calendars))] = Field(default=[], max_length=10)
     unlisted: bool = False
 
     @model_validator(mode="after")
@@ -122,13 +126,18 @@ class PersonSection(Section):
         return self
 
 
+def _period(given: Any) -> Any:
+    word = keyword(given) if isinstance(given, str) else given
+    return {"daily": "day", "weekdays": "weekday", "weekly": "week"}.get(str(word), word)
+
+
 class Repeat(Section):
-    every: Keyword[Literal["day", "weekday", "week"]]
+    every: Annotated[Literal["day", "weekday", "week"], BeforeValidator(_period)]
     interval: int = Field(default=1, ge=1, le=52)
     days: Weekdays = []
     count: int | None = Field(default=None, ge=1, le=MOST_OCCURRENCES)
     until: Day | None = None
-    skip: OneOrMore[Day] = Field(default=[], alias="except")
+    skip: Annotated[list[Day], BeforeValidator(listed_by(several_days))] = Field(default=[], alias="except")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -140,9 +149,9 @@ class Repeat(Section):
 
 
 class RoleSection(Section):
-    all: OneOrMore[Reference] = []
-    any: OneOrMore[Reference] = []
-    depends_on: OneOrMore[Reference] = []
+    all: References = []
+    any: References = []
+    depends_on: References = []
 
 
 def _role(given: Any) -> Any:
@@ -154,16 +163,16 @@ class MeetingSection(Section):
     title: Reference | None = None
     start: Time
     timezone: TypedZone | None = None
-    minutes: int = Field(default=60, ge=1, le=1440)
+    minutes: Annotated[int, IN_MINUTES] = Field(default=60, ge=1, le=1440)
     organizer: Reference | None = None
-    attendees: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
-    essential: OneOrMore[Reference] = Field(default=[], max_length=MOST_ATTENDEES)
+    attendees: References = Field(min_length=1, max_length=MOST_ATTENDEES)
+    essential: References = Field(default=[], max_length=MOST_ATTENDEES)
     outsiders: int = Field(default=0, ge=0, le=100_000)
     importance: Keyword[Importance] = "normal"
-    patience: int | None = Field(default=None, ge=0, le=120)
+    patience: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=120)
     repeat: Repeat | None = None
     roles: dict[Name, Annotated[RoleSection, BeforeValidator(_role)]] = Field(default={}, max_length=100)
-    needs: OneOrMore[Reference] = Field(default=[], max_length=100)
+    needs: References = Field(default=[], max_length=100)
 
 
 class AuctionSection(Section):
@@ -174,7 +183,7 @@ class AuctionSection(Section):
     opens: Time | None = None
     notice: Annotated[Span, Field(ge=1)] | None = None
     leader: Reference
-    bidders: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    bidders: References = Field(min_length=1, max_length=MOST_ATTENDEES)
     preparation: Span = 1440
     skills: Topics = []
     closing: Keyword[Literal["mdp", "simple"]] = "mdp"
@@ -188,14 +197,17 @@ class AuctionSection(Section):
 
 class DishSection(Section):
     price: float = Field(ge=0, le=1e6)
-    contains: Topics = []
+    contains: Ingredients = []
+
+
+Menu = Annotated[dict[Name, DishSection], distinct_keys(fold)]
 
 
 class LunchSection(Section):
     id: Name
     title: Reference | None = None
     cutoff: Time
-    party: OneOrMore[Reference] = Field(min_length=1, max_length=MOST_ATTENDEES)
+    party: References = Field(min_length=1, max_length=MOST_ATTENDEES)
     repeat: Repeat | None = None
 
 
@@ -210,7 +222,7 @@ class ScriptLine(Section):
     says: Keyword[Says] | None = None
     calendar: Keyword[Literal["move", "cancel"]] | None = None
     about: Reference | None = None
-    minutes: float | None = Field(default=None, gt=0, le=1440)
+    minutes: Annotated[float, IN_MINUTES] | None = Field(default=None, gt=0, le=1440)
     to: Reference | None = None
     friday: Keyword[Literal["down", "up"]] | None = None
     willing: bool = True
@@ -263,15 +275,15 @@ class Outline(Section):
     description: str | None = None
     timezone: TypedZone
     seed: int = Field(default=0, ge=0, lt=2**63)
-    patience: int = Field(default=20, ge=0, le=120)
+    patience: Annotated[int, IN_MINUTES] = Field(default=20, ge=0, le=120)
     settings: SettingsSection = SettingsSection()
     people: dict[str, Any] = Field(min_length=1, max_length=MOST_PEOPLE)
     meetings: list[Any] = Field(min_length=1, max_length=MOST_MEETINGS)
     calendars: DaysSection | None = None
     auctions: list[Any] = []
     lunches: list[Any] = []
-    menu: dict[Name, DishSection] = Field(default={}, max_length=100)
-    topics: dict[Keyword[Name], Topics] = Field(default={}, max_length=1000)
+    menu: Menu = Field(default={}, max_length=100)
+    topics: Annotated[dict[Keyword[Name], Topics], distinct_keys(keyword)] = Field(default={}, max_length=1000)
     message_cost: float = Field(default=1, ge=0, le=1000)
     script: list[Any] = []
     recording: list[Any] = []

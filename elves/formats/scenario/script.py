@@ -10,7 +10,7 @@ from elves.formats.scenario.activities import dish_named, upcoming
 from elves.formats.scenario.model import Change, Cue, Switch
 from elves.formats.scenario.reading import Reading
 from elves.formats.scenario.schema import RecordedLine, ScriptLine
-from elves.formats.scenario.times import read_time
+from elves.formats.spelling.times import read_time
 from elves.formats.user_input import TimedInput, UserInput
 from elves.formats.validation import validate
 from friday.messages import AboutAuction, AboutLunch, Located, UserReply

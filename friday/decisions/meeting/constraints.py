@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache, reduce
+from math import inf
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -25,16 +26,16 @@ def meeting_vocabulary() -> Vocabulary:
     return {
         ACTION: Feature("words", ACTIONS, covers=(("not_attending", "start_without"),)),
         "decision": decision_feature(),
-        "delay_minutes": Feature(of_actions=True),
+        "delay_minutes": Feature(of_actions=True, bounds=(0, inf)),
         "meeting_time": Feature("time"),
         "minutes_to_start": Feature(),
         "location": Feature("words", PLACES),
-        "delays": Feature(),
+        "delays": Feature(bounds=(0, inf), is_whole=True),
         "asked": Feature("flag"),
         "said_attending": Feature("flag"),
         "importance": Feature("ranks", get_args(Importance)),
         "essential": Feature("flag"),
-        "attendees": Feature(),
+        "attendees": Feature(bounds=(1, inf), is_whole=True),
     }
 
 
