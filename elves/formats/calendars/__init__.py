@@ -1,7 +1,8 @@
 """Reads iCalendar files as the calendar services really write them.
 
 `blocks` cuts a file into events, so that a fault in one spoils no other. `zones` says what each TZID means, `entries`
-has icalendar and recurring-ical-events expand them, and `merging` makes one meeting of its copies.
+has icalendar parse them, `rules` and `series` work out their occurrences, and `merging` makes one meeting of its
+copies.
 """
 
 from elves.errors import require

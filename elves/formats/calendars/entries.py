@@ -7,25 +7,29 @@ import time as clock
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from hashlib import sha256
-from math import prod
 from typing import Any
 
 import icalendar
-import recurring_ical_events
 
+from elves.formats.calendars import rules
 from elves.formats.calendars.blocks import TIMES, Block, Blocks, UnreadableError
 from elves.formats.calendars.model import BadEventError, Contents, Entry, Fault, Invitee
+from elves.formats.calendars.series import all_of, occurrences, sequence_of
 from elves.formats.calendars.zones import Zones
 
 MOST_OCCURRENCES = 50_000
-MOST_A_DAY = 24
-"""The most occurrences that one rule may give in a day."""
 SECONDS_FOR_A_SERIES = 3
 SECONDS_FOR_ALL = 60
 
 _ZONE = "X-ZONE"
+_CANCELLED = re.compile(
+    r"(cancell?ed( event)?|abgesagt|annul[ée]e?|cancelad[oa]|annullat[oa]|geannuleerd|inställt|avlyst|annulleret"
+    r"|peruutettu|anulowano|отменено|已取消|キャンセル済み|취소됨)\s?[:：]",
+    re.IGNORECASE,
+)
+"""Outlook leaves a cancelled meeting in its attendees' calendars, and marks only its title, in their language."""
 _WRAPPED_UID = re.compile(r"040000008200E000\w*?7643616C2D55696401000000((?:\w\w)+?)(?:00)*", re.IGNORECASE)
 
 
@@ -65,9 +69,7 @@ class _EventReader:
 
     def event(self, block: Block) -> Any:
         """The parsed event, with a zone on each of its times. Raises BadEventError, or whatever icalendar does."""
-        lines = [(name, _without_tzid(line) if name in TIMES else line) for name, line in block.lines]
-        lines = [(name, line) for name, line in lines if not (name in (*TIMES, "RRULE") and line.endswith(":"))]
-        event: Any = icalendar.Event.from_ical(str(Block(block.kind, block.line_number, lines)))
+        event: Any = icalendar.Event.from_ical(str(Block(block.kind, block.line_number, list(_tidy_lines(block)))))
         for name, _ in event.errors:
             if name in (*TIMES, "DURATION", "RRULE"):
                 raise BadEventError(f"its {name} cannot be read")
@@ -75,7 +77,7 @@ class _EventReader:
             raise BadEventError("it has no start")
         usual = self.home or self.floating
         for name in TIMES:
-            for each in _all(event, name):
+            for each in all_of(event, name):
                 zone = usual
                 if _ZONE in each.params and _is_local(each):
                     zone = self.zones[each.params.pop(_ZONE)]
@@ -83,33 +85,27 @@ class _EventReader:
                     usual = zone
                 for value in getattr(each, "dts", [each]):
                     value.dt = self._with_zone(value.dt, zone)
-        for rule in _all(event, "RRULE"):
-            _check_rule(rule, event["DTSTART"].dt)
+        for rule in all_of(event, "RRULE"):
+            rules.check(rule, event["DTSTART"].dt)
         return event
 
     def expand(self, uid: str, events: list[Any], since: datetime, until: datetime) -> Iterator[Entry]:
-        calendar = icalendar.Calendar()
-        repeats = any(name in each for each in events for name in ("RRULE", "RDATE", "RECURRENCE-ID"))
-        for event in events:
-            event["UID"] = uid
-            calendar.add_component(event)
-        for event in recurring_ical_events.of(calendar).between(since, until):
+        for event, original in occurrences(events, since, until):
             start, end = event["DTSTART"].dt, event["DTEND"].dt
             if not isinstance(start, datetime) or _upper_value(event, "X-MICROSOFT-CDO-ALLDAYEVENT") == "TRUE":
                 continue
-            original = event["RECURRENCE-ID"].dt
-            if isinstance(original, datetime):
-                original = original.astimezone(UTC)
-            organizer = next(map(_address, _all(event, "ORGANIZER")), "")
+            title = _title(event)
+            is_cancelled = _upper_value(event, "STATUS") in ("CANCELLED", "CANCELED") or _CANCELLED.match(title)
+            organizer = next(map(_address, all_of(event, "ORGANIZER")), "")
             yield Entry(
-                key=f"{uid} {original}" if repeats else uid,
-                title=" ".join(str(next(iter(_all(event, "SUMMARY")), "")).split())[:180] or "(no title)",
+                key=f"{uid} {original}" if original else uid,
+                title=title,
                 start=start.astimezone(UTC),
                 end=max(start, end).astimezone(UTC),
                 invitees=_invitees(event, organizer),
                 organizer=organizer,
-                sequence=int(event.get("SEQUENCE", 0)),
-                cancelled=self.is_cancellation or _upper_value(event, "STATUS") in ("CANCELLED", "CANCELED"),
+                sequence=sequence_of(event),
+                cancelled=self.is_cancellation or bool(is_cancelled),
                 free=_upper_value(event, "TRANSP") == "TRANSPARENT",
             )
 
@@ -154,28 +150,35 @@ def _is_local(times: Any) -> bool:
     return any(isinstance(each, datetime) and not each.tzinfo for each in values)
 
 
-def _check_rule(rule: Any, start: date) -> None:
-    """Refuse a rule that would take too long to expand, and convert its UNTIL to a time in UTC."""
-    frequency = str(rule.get("FREQ", [""])[0]).upper()
-    a_day = {"SECONDLY": 86_400, "MINUTELY": 1440, "HOURLY": 24}.get(frequency, len(rule.get("BYHOUR", [0])))
-    interval = int(rule.get("INTERVAL", [1])[0])
-    if not frequency or interval < 1:
-        raise BadEventError("its RRULE cannot be read")
-    a_day *= prod(len(rule.get(part, [0])) for part in ("BYMINUTE", "BYSECOND"))
-    if a_day > MOST_A_DAY * min(interval, 1440):
-        raise BadEventError(f"it repeats more often than the limit of {MOST_A_DAY} times a day")
-    last = rule.get("UNTIL", [None])[0]
-    if last and isinstance(start, datetime):
-        if not isinstance(last, datetime):
-            last = datetime.combine(last, time(23, 59, 59))
-        if last.year > 2999:
-            last = last.replace(year=2999, day=1)
-        rule["UNTIL"] = [last.replace(tzinfo=last.tzinfo or start.tzinfo).astimezone(UTC)]
+def _tidy_lines(block: Block) -> Iterator[tuple[str, str]]:
+    """The lines in a form that icalendar takes. One with no value says nothing, and nor does a SEQUENCE of nonsense."""
+    start_day = block.value("DTSTART")[6:8]
+    for name, line in block.lines:
+        value = line.partition(":")[2].strip()
+        if name in (*TIMES, "RRULE", "EXRULE", "DURATION") and line.endswith(":"):
+            continue
+        if name == "EXRULE":
+            raise BadEventError("it has an EXRULE, which Friday cannot follow")
+        if name in TIMES:
+            yield name, _without_tzid(re.sub(r"(?<=[0-9Z])\s*,\s*(?=[0-9])|(?<=[0-9Z]),$", _comma_between, line))
+        elif name == "RRULE":
+            yield name, f"RRULE:{rules.tidied(value, int(start_day) if start_day.isdecimal() else 1)}"
+        elif name != "SEQUENCE" or re.fullmatch(r"[0-9]{1,9}", value):
+            yield name, line
+
+
+def _comma_between(found: re.Match[str]) -> str:
+    return "," if found.end() < len(found.string) else ""
+
+
+def _title(event: Any) -> str:
+    summary = " ".join(str(next(iter(all_of(event, "SUMMARY")), "")).split())
+    return summary[:180] or "(no title)"
 
 
 def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
     found = {}
-    for each in _all(event, "ATTENDEE"):
+    for each in all_of(event, "ATTENDEE"):
         kind, role, status = (str(each.params.get(name, "")).upper() for name in ("CUTYPE", "ROLE", "PARTSTAT"))
         address = _address(each)
         is_resource = kind in ("ROOM", "RESOURCE") or address.endswith(".calendar.google.com")
@@ -192,11 +195,6 @@ def _address(person: Any) -> str:
     return value.removeprefix("mailto:") if "@" in value else str(person.params.get("EMAIL", value)).casefold()
 
 
-def _all(event: Any, name: str) -> list[Any]:
-    found = event.get(name, [])
-    return found if isinstance(found, list) else [found]
-
-
 def _upper_value(event: Any, name: str) -> str:
     return str(event.get(name, "")).strip().upper()
 
@@ -207,7 +205,11 @@ def _recording_faults(faults: list[Fault], event: Block) -> Iterator[None]:
         yield
     except Exception as error:  # The libraries raise all kinds, and none should cost the other events.
         cause = str(error) if isinstance(error, BadEventError) else "its times or repeats make no sense"
-        faults.append(Fault(event.line_number, f"the event {event.value('SUMMARY')[:80]!r} is left out: {cause}"))
+        faults.append(
+            Fault(
+                event.line_number, f"the event {event.value('SUMMARY')[:80]!r} is left out: {cause}", event.value("UID")
+            )
+        )
 
 
 @contextmanager

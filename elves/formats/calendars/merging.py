@@ -34,6 +34,8 @@ class MergedEvent:
     """The members of the group who attend. The organizer comes first, if among them."""
     essential: tuple[str, ...]
     outsiders: int
+    organizer: str = ""
+    """An e-mail address."""
 
     @property
     def size(self) -> int:
@@ -60,15 +62,21 @@ def merge_copies(owners: Mapping[str, Owner]) -> list[MergedEvent]:
 def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> MergedEvent | None:
     """The meeting that these copies describe, or None if it is not one."""
 
-    def authority(who: str) -> tuple[int, bool, bool, int]:
+    def authority(who: str) -> tuple[bool, bool, int, int]:
+        """An attendee who is removed keeps a cancelled copy with a higher SEQUENCE, so that cannot come first."""
         entry = copies[who]
-        return entry.sequence, entry.organizer in owners[who].addresses, not entry.cancelled, len(entry.invitees)
+        is_organizer = any(each.organizer in owners[who].addresses for each in copies.values())
+        return is_organizer, not entry.cancelled, entry.sequence, len(entry.invitees)
+
+    def was_removed(own: Entry, addresses: tuple[str, ...]) -> bool:
+        was_invited, is_invited = (any(each.address in addresses for each in copy.invitees) for copy in (own, latest))
+        return own.sequence < latest.sequence and bool(latest.invitees) and was_invited and not is_invited
 
     def attends(who: str) -> bool:
         addresses = owners[who].addresses
         if own := copies.get(who):
             with_replies = own if own.invitees else latest
-            return not (own.cancelled or own.free or with_replies.declined_by(addresses))
+            return not (own.cancelled or own.free or with_replies.declined_by(addresses) or was_removed(own, addresses))
         return owners[who].entries is None and any(each in addresses for each in latest.attendees)
 
     latest = copies[max(copies, key=authority)]
@@ -92,4 +100,5 @@ def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> 
         if latest.organizer in owners[who].addresses or (is_small and optional.isdisjoint(owners[who].addresses))
     )
     minutes = round((latest.end - latest.start) / MINUTE) or 30
-    return MergedEvent(key, latest.title, latest.start, minutes, tuple(members), tuple(essential), outsiders)
+    people = tuple(members), tuple(essential), outsiders
+    return MergedEvent(key, latest.title, latest.start, minutes, *people, latest.organizer)

@@ -49,6 +49,7 @@ class Fault:
 
     line: int
     cause: str
+    uid: str = ""
 
 
 @dataclass(frozen=True)

@@ -173,14 +173,6 @@ def test_copies_of_a_meeting_are_one_and_the_newest_stands():
         assert one.outsiders == 1
 
 
-def test_an_attendees_newest_copy_overrules_the_organizers_stale_one():
-    people = ["ana", "ben"]
-    stale = [event(PARIS, "SEQUENCE:1", people=people)]
-    moved = [event(":20260316T130000Z", "SEQUENCE:2", people=people)]
-    [one] = merge_copies(owners(ana=stale, ben=moved))
-    assert one.start.hour == 13
-
-
 def test_copies_are_one_meeting_even_if_an_import_changed_the_uid():
     people = ["ana", "ben"]
     [one] = merge_copies(owners(ana=[event(PARIS, people=people)], ben=[event(PARIS, people=people, uid="imported")]))
@@ -227,3 +219,116 @@ def test_a_scenario_takes_its_meetings_from_a_calendar(tmp_path):
     (tmp_path / "ben.ics").unlink()
     with pytest.raises(BadInputError, match=r"story.json:\d+: ben.ics: it cannot be read"):
         replay(write(tmp_path, content))
+
+
+BERLIN = ";TZID=Europe/Berlin:20260316T090000"
+
+
+def test_events_of_one_uid_are_sessions_unless_one_is_a_revision_of_the_other():
+    monday, tuesday = (event(f":202603{day}T090000Z") for day in (16, 17))
+    wednesday = event(":20260318T090000Z", "SEQUENCE:1")
+    assert starts(monday, tuesday, monday) == ["16 09:00", "17 09:00"]
+    assert starts(monday, wednesday) == starts(wednesday, monday) == ["18 09:00"]
+    assert len({each.key for each in read(calendar(monday, tuesday, wednesday)).entries}) == 3
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        ";VALUE=DATE:20260323",
+        ":20260323",
+        ":20260323T000000Z",
+        ";TZID=Europe/Berlin:20260323T000000",
+        ":20260322T230000Z",
+        ":20260323T090000Z",
+        ":20260323T080000Z",
+    ],
+)
+def test_a_change_or_an_exception_may_name_its_occurrence_by_the_day(mark):
+    rule = "RRULE:FREQ=WEEKLY;COUNT=2"
+    moved = event(":20260324T150000Z", f"RECURRENCE-ID{mark}")
+    assert starts(event(BERLIN, rule), moved) == ["16 08:00", "24 15:00"]
+    assert starts(event(BERLIN, rule, f"EXDATE{mark}")) == ["16 08:00"]
+    keys = ([each.key for each in read(calendar(event(BERLIN, rule), *more)).entries] for more in ([], [moved]))
+    assert next(keys) == next(keys)
+
+
+@given(
+    st.sampled_from(["Europe/Berlin", "America/New_York", "Asia/Tokyo"]),
+    st.sets(st.integers(6, 20), min_size=2, max_size=5),
+    st.data(),
+)
+def test_to_change_one_of_a_days_occurrences_changes_no_other(tzid, hours, data):
+    hour = data.draw(st.sampled_from(sorted(hours)))
+    rule = f"RRULE:FREQ=DAILY;BYHOUR={','.join(map(str, hours))};COUNT={2 * len(hours)}"
+    first = f";TZID={tzid}:20260316T{min(hours):02}0000"
+    local = datetime(2026, 3, 17, hour, tzinfo=ZoneInfo(tzid))
+    mark = data.draw(
+        st.sampled_from([f";TZID={tzid}:{local:%Y%m%dT%H%M%S}", f":{local.astimezone(UTC):%Y%m%dT%H%M%SZ}"])
+    )
+    others = [each for each in starts(event(first, rule)) if each != f"{local.astimezone(UTC):%d %H:%M}"]
+    assert len(others) == 2 * len(hours) - 1
+    assert starts(event(first, rule, f"EXDATE{mark}")) == others
+    assert starts(event(first, rule), event(":20260325T120000Z", f"RECURRENCE-ID{mark}")) == [*others, "25 12:00"]
+
+
+def test_a_change_that_does_not_say_which_of_a_days_times_it_is_for_is_not_guessed_at():
+    twice = event(BERLIN, "RRULE:FREQ=DAILY;BYHOUR=9,11;COUNT=2")
+    [fault] = read(calendar(twice, event(":20260316T150000Z", "RECURRENCE-ID;VALUE=DATE:20260316"))).faults
+    assert "which of that day's times" in fault.cause
+
+
+def test_a_change_from_one_occurrence_onwards_moves_the_rest():
+    onward = event(":20260323T120000Z", "RECURRENCE-ID;RANGE=THISANDFUTURE:20260323T090000Z")
+    assert starts(event(":20260316T090000Z", "RRULE:FREQ=WEEKLY"), onward) == ["16 09:00", "23 12:00", "30 12:00"]
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        ["RRULE:FREQ=WEEKLY;BYDAY=MO, WE;COUNT=3"],
+        ["RRULE:freq=weekly; byday=mo,we,; count=3;"],
+        ["RRULE:FREQ=WEEKLY;BYDAY=MO,WE;COUNT=3;X-VENDOR=1;RSCALE=GREGORIAN;SKIP=FORWARD;UNTIL=;COLOUR=RED"],
+        ["RRULE:FREQ=WEEKLY;BYDAY=MO,WE;COUNT=3", "SEQUENCE:"],
+        ["RRULE:FREQ=WEEKLY;BYDAY=MO,WE;COUNT=5", "SEQUENCE:x", "EXDATE:20260325T090000Z, 20260330T090000Z,"],
+    ],
+)
+def test_a_rule_is_read_as_programs_really_write_it(more):
+    assert starts(event(":20260316T090000Z", *more)) == ["16 09:00", "18 09:00", "23 09:00"]
+
+
+@pytest.mark.parametrize("part", ["BYDAYS=TU", "INTERVALL=2", "RSCALE=HEBREW"])
+def test_a_rule_is_not_followed_without_a_part_that_would_change_its_days(part):
+    contents = read(calendar(event(":20260316T090000Z", f"RRULE:FREQ=WEEKLY;{part}")))
+    assert contents.entries == []
+    assert len(contents.faults) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "is_held"),
+    [("Canceled: Call", False), ("CANCELLED: Call", False), ("Annulé : Appel", False), ("Canceled orders", True)],
+)
+def test_outlook_cancels_a_meeting_in_its_title(title, is_held):
+    assert bool(starts(event(PARIS, title=title))) == is_held
+
+
+def members(**copies):
+    owners = {who: Owner((f"{who}@example.org",), read(calendar(copy)).entries) for who, copy in copies.items()}
+    return [merged.members for merged in merge_copies(owners)]
+
+
+@pytest.mark.parametrize("organizer", ["ana", "outsider"])
+def test_the_cancelled_copy_of_someone_who_was_removed_cancels_only_their_part(organizer):
+    invited = event(PARIS, people=[organizer, "ana", "ben"])
+    removed = event(PARIS, "SEQUENCE:3", "STATUS:CANCELLED", people=[organizer, "chen"])
+    assert members(ana=invited, ben=invited, chen=removed) == [("ana", "ben")]
+
+
+def test_the_organizers_copy_outranks_the_others():
+    people = ["ana", "ben", "chen"]
+    edited = event(":20260317T090000Z", "SEQUENCE:9", people=people)
+    owners = {"ana": Owner(("ana@example.org",), read(calendar(event(PARIS, people=people))).entries)}
+    theirs = {"ben": Owner(("ben@example.org",), read(calendar(edited)).entries)}
+    assert merge_copies(owners | theirs)[0].start.day == 16
+    assert members(ana=event(PARIS, "STATUS:CANCELLED", people=people), ben=edited) == []
+    assert members(ana=event(PARIS, "SEQUENCE:1", people=people[:2]), chen=event(PARIS, people=people)) == [("ana",)]

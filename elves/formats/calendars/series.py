@@ -1,0 +1,138 @@
+"""The occurrences of the events that share a UID: repeats, less their exceptions, with their changes.
+
+recurring-ical-events expands the rules. It also takes 09:00 on the local clock and 09:00 in UTC for one occurrence,
+and two events of one UID for one event. So which occurrence an exception or a change means is worked out here.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, NamedTuple
+
+import icalendar
+import recurring_ical_events
+
+from elves.formats.calendars.model import BadEventError
+
+MARGIN = timedelta(days=2)
+"""No clock is further than this from another."""
+
+
+class Occurrence(NamedTuple):
+    event: Any
+    """With the DTSTART and DTEND of this occurrence."""
+    original: date | None
+    """The start that tells it from the others of its UID, in UTC, or None if it is the only one."""
+
+
+def all_of(event: Any, name: str) -> list[Any]:
+    found = event.get(name, [])
+    return found if isinstance(found, list) else [found]
+
+
+def occurrences(events: list[Any], since: datetime, until: datetime) -> Iterator[Occurrence]:
+    """Those that overlap these times. Raises BadEventError."""
+    changes = [each for each in events if "RECURRENCE-ID" in each]
+    onward = [each for each in changes if each["RECURRENCE-ID"].params.get("RANGE", "").upper() == "THISANDFUTURE"]
+    masters = _current([each for each in events if "RECURRENCE-ID" not in each])
+    repeats = len(masters) > 1 or bool(changes) or any("RRULE" in each or "RDATE" in each for each in masters)
+    exceptions = [value.dt for each in masters for line in all_of(each, "EXDATE") for value in line.dts]
+    for event in events:
+        event.pop("EXDATE", None)
+
+    removed = {start for mark in exceptions if _is_near(mark, since, until) for start in _meant_by(mark, masters)}
+    newest: dict[date, Any] = {}
+    for change in sorted(changes, key=sequence_of):
+        marks = change["RECURRENCE-ID"].dt, change["DTSTART"].dt
+        if not any(change is each for each in onward) and any(_is_near(mark, since, until) for mark in marks):
+            newest[_changed_by(change, masters)] = change
+
+    for master in masters:
+        for event in _expanded([master, *onward], since, until):
+            original = _in_utc(event["RECURRENCE-ID"].dt)
+            if original not in removed and original not in newest:
+                yield Occurrence(event, original if repeats else None)
+    if not masters:
+        newest |= {_in_utc(each["RECURRENCE-ID"].dt): each for each in onward}
+    excepted = removed | {_in_utc(mark) for mark in exceptions}
+    for original, change in newest.items():
+        if original not in excepted and not _is_left_over(change, original, masters):
+            yield from (Occurrence(event, original) for event in _expanded([_on_its_own(change)], since, until))
+
+
+def sequence_of(event: Any) -> int:
+    return int(event.get("SEQUENCE", 0))
+
+
+def _current(masters: list[Any]) -> list[Any]:
+    """Events of one UID are revisions of one event, unless two of the same SEQUENCE start at different times."""
+    by_start: dict[date, Any] = {}
+    for each in sorted(masters, key=sequence_of, reverse=True):
+        by_start.setdefault(each["DTSTART"].dt, each)
+    starts = defaultdict(set)
+    for each in masters:
+        starts[sequence_of(each)].add(each["DTSTART"].dt)
+    if any(len(each) > 1 for each in starts.values()):
+        return list(by_start.values())
+    return list(by_start.values())[:1]
+
+
+def _changed_by(change: Any, masters: list[Any]) -> date:
+    """The original start of the occurrence that this event takes the place of."""
+    mark = change["RECURRENCE-ID"].dt
+    starts = _meant_by(mark, masters)
+    if len(starts) > 1:
+        starts = [each for each in starts if each == change["DTSTART"].dt]
+        if not starts:
+            raise BadEventError(f"a change on {mark:%Y-%m-%d} does not say which of that day's times it is for")
+    return starts[0] if starts else _in_utc(mark)
+
+
+def _meant_by(mark: date, masters: list[Any]) -> list[datetime]:
+    """The starts that a RECURRENCE-ID or an EXDATE names, in UTC.
+
+    It should give the very instant. Some writers give the local time as if in UTC, a date, or that day's midnight.
+    """
+    day = mark.date() if isinstance(mark, datetime) else mark
+    noon = datetime.combine(day, time(12), UTC)
+    around = (event["DTSTART"].dt for each in masters for event in _expanded([each], noon - MARGIN, noon + MARGIN))
+    starts = [each for each in around if isinstance(each, datetime)]
+    found = [each for each in starts if each.date() == day]
+    if isinstance(mark, datetime):
+        same_instant = [each for each in starts if each.timestamp() == mark.timestamp()]
+        same_clock = [each for each in found if each.time() == mark.time()]
+        if mark.time() != time():
+            local = ((each, mark.astimezone(each.tzinfo)) for each in starts)
+            found = [each for each, there in local if there.time() == time() and there.date() == each.date()]
+        found = same_instant or same_clock or found
+    return [each.astimezone(UTC) for each in found]
+
+
+def _is_left_over(change: Any, original: date, masters: list[Any]) -> bool:
+    """A change that carries a rule of its own, is older than its series and is not in it, is from before an edit."""
+    is_older = "RRULE" in change and any(sequence_of(change) < sequence_of(each) for each in masters)
+    return is_older and not _meant_by(original, masters)
+
+
+def _on_its_own(change: Any) -> Any:
+    event = change.copy()
+    for name in ("RECURRENCE-ID", "RRULE", "RDATE"):
+        event.pop(name, None)
+    return event
+
+
+def _expanded(events: Iterable[Any], since: datetime, until: datetime) -> list[Any]:
+    calendar = icalendar.Calendar()
+    for event in events:
+        event["UID"] = "one"
+        calendar.add_component(event)
+    return list(recurring_ical_events.of(calendar).between(since, until))
+
+
+def _is_near(mark: date, since: datetime, until: datetime) -> bool:
+    day = mark.date() if isinstance(mark, datetime) else mark
+    return since.date() - MARGIN <= day <= until.date() + MARGIN
+
+
+def _in_utc(mark: date) -> date:
+    return mark.astimezone(UTC) if isinstance(mark, datetime) else mark
