@@ -14,7 +14,7 @@ import httpx
 import psutil
 
 from benchmarks.measure import FRIDAY, Figure
-from broker.embedded import free_port
+from broker.address import free_port
 
 PEOPLE = 10
 EVENTS = 10_000

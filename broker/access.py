@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
+from broker.address import BrokerError
 from broker.packet import ROOT, level, topic_filter
 
 WORLD = "world"
@@ -57,7 +58,12 @@ def password_file(keys: Path, username: str) -> Path:
 
 
 def read_password(keys: Path, username: str) -> str:
-    return password_file(keys, username).read_text(encoding="utf-8-sig").strip()
+    """Raises BrokerError if the file holds anything but one line of text."""
+    path = password_file(keys, username)
+    password = path.read_text(encoding="utf-8-sig", errors="replace").strip()
+    if not password.isprintable() or "\ufffd" in password:
+        raise BrokerError(f"{path}: this is not a password; delete it, and a new one is made")
+    return password
 
 
 def write_private(path: Path, text: str) -> None:
@@ -72,6 +78,6 @@ def write_private(path: Path, text: str) -> None:
 def password_of(keys: Path, username: str) -> str:
     """Read an account's password, making one first if it has none."""
     path = password_file(keys, username)
-    if not path.exists() or not path.stat().st_size:
+    if not path.exists() or not path.read_bytes().strip():
         write_private(path, secrets.token_hex(24) + "\n")
     return read_password(keys, username)

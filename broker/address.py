@@ -1,10 +1,13 @@
 """A broker's address and login."""
 
+import socket
 import ssl
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
+
+LOOPBACK = "127.0.0.1"
 
 _USES_TLS = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True, "tls": True}
 
@@ -53,6 +56,11 @@ class BrokerAddress:
 
     def tls_context(self) -> ssl.SSLContext | None:
         return _tls_context(self.ca_file) if self.tls else None
+
+
+def free_port() -> int:
+    with socket.create_server((LOOPBACK, 0)) as probe:
+        return int(probe.getsockname()[1])
 
 
 @cache

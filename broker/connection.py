@@ -42,13 +42,15 @@ class Connection:
         presence: Callable[[bool, str], Publication] | None = None,
         patience: float = 10,
         only_fresh: Collection[str] = (),
+        if_allowed: Sequence[str] = (),
     ) -> None:
         """`presence(online, connection_id)` builds the message that says whether this client is online.
 
         `patience` is how many seconds to keep trying for the first connection. Retained messages are ignored on the
-        topics in `only_fresh`.
+        topics in `only_fresh`. The topics in `if_allowed` are subscribed to as well, but the broker may refuse them.
         """
         self.only_fresh = only_fresh
+        self.if_allowed = if_allowed
         self.broker = broker
         self.subscriptions = subscriptions
         self.presence = presence
@@ -116,6 +118,8 @@ class Connection:
             granted = await client.subscribe([(topic, 0) for topic in self.subscriptions])
             if any(getattr(code, "is_failure", False) for code in granted):
                 raise BrokerError(f"the broker at {self.broker} does not let us read {self.subscriptions[0]}")
+            for topic in self.if_allowed:
+                await client.subscribe(topic)
             outbox = self._outbox = asyncio.Queue()
             self.announce()
             listener.connected()

@@ -3,6 +3,7 @@
 A record is overwritten, never appended to, so a journal is as large as the state that it holds.
 """
 
+import errno
 import shutil
 import sqlite3
 import tempfile
@@ -13,13 +14,18 @@ from pathlib import Path
 FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"Frdy")
 
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+
 Records = dict[str, bytes]
 
 
 class RefusedJournalError(Exception):
     """A journal is damaged, too new, in use, or someone else's. It has not been changed."""
 
-    def __init__(self, path: Path | None, cause: str) -> None:
+    def __init__(self, path: Path | None, cause: str, is_foreign: bool = False) -> None:
+        """`is_foreign` means that the journal may be sound, and is only not for this program to use."""
+        self.cause = cause
+        self.is_foreign = is_foreign
         super().__init__(f"{path or 'the journal'}: {cause}; it was left untouched")
 
 
@@ -28,9 +34,12 @@ class JournalWriteError(Exception):
 
     def __init__(self, path: Path | None, error: Exception) -> None:
         cause = getattr(error, "strerror", None) or str(error)
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        is_full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) or getattr(error, "errno", None) in _NO_ROOM
+        question, remedy = ("; is the disk full?", "make room") if is_full else (".", "mend that")
         super().__init__(
-            f"cannot write {path} ({cause}); is the disk full? Nothing unrecorded was sent: "
-            "make room, and start again with the same state to go on"
+            f"cannot write {path} ({cause}){question} Nothing unrecorded was sent: "
+            f"{remedy}, and start again with the same state to go on"
         )
 
 
@@ -63,6 +72,16 @@ class Journal:
                 raise RefusedJournalError(path, "another process is using this journal") from None
             raise JournalWriteError(path, error) from None
 
+    @staticmethod
+    def is_in_use(path: Path) -> bool:
+        """Whether another process has this journal open. It may be damaged, so it is opened for reading only."""
+        try:
+            with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=0.1)) as db:
+                db.execute("PRAGMA user_version")
+        except sqlite3.Error as error:
+            return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+        return False
+
     def read(self) -> Records:
         return _records(self._db, self.path)
 
@@ -73,10 +92,7 @@ class Journal:
                 self._db.execute("BEGIN")
                 if start_over:
                     self._db.execute("DELETE FROM records")
-                self._db.executemany(
-                    "INSERT INTO records VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?2, crc = ?3",
-                    rows,
-                )
+                self._db.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", rows)
         except sqlite3.Error as error:
             raise JournalWriteError(self.path, error) from None
 
@@ -111,7 +127,9 @@ def _checked(db: sqlite3.Connection, path: Path) -> Records:
     if application != APPLICATION_ID or version < 1:
         raise RefusedJournalError(path, "this is not one of Friday's journals")
     if version > FORMAT:
-        raise RefusedJournalError(path, f"a newer Friday wrote this journal (format {version}, not {FORMAT})")
+        raise RefusedJournalError(
+            path, f"a newer Friday wrote this journal (format {version}, not {FORMAT})", is_foreign=True
+        )
     verdict = db.execute("PRAGMA integrity_check(1)").fetchone()[0]
     if verdict != "ok":
         raise RefusedJournalError(path, f"the journal is damaged ({' '.join(verdict.split())})")

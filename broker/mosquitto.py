@@ -8,11 +8,20 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from broker.access import Account, write_private
-from broker.address import BrokerAddress, BrokerError
-from broker.embedded import LOOPBACK, free_port
+from broker.address import LOOPBACK, BrokerAddress, BrokerError, free_port
 from broker.supervisor import SupervisedProcess, stop
+
+
+class Tls(NamedTuple):
+    certificate: Path
+    key: Path
+
+    def listener(self, host: str, port: int) -> str:
+        """Mosquitto's settings for one more listener, with this certificate."""
+        return f"listener {port} {host}\ncertfile {self.certificate.resolve()}\nkeyfile {self.key.resolve()}"
 
 
 def find(program: str = "mosquitto") -> str | None:
@@ -44,7 +53,8 @@ def configure(folder: Path, host: str, port: int, accounts: Sequence[Account] | 
         passwords = folder / "mosquitto.passwords"
         permissions = folder / "mosquitto.acl"
         write_private(passwords, "".join(f"{account.username}:{account.password}\n" for account in accounts))
-        subprocess.run([hasher, "-U", passwords], check=True)
+        if subprocess.run([hasher, "-U", passwords], check=False, env={}, capture_output=True).returncode:
+            raise BrokerError("mosquitto_passwd could not hash the passwords")
         write_private(permissions, "\n".join(map(_permissions, accounts)))
         lines += [f"password_file {passwords}", f"acl_file {permissions}"]
     write_private(folder / "mosquitto.conf", "\n".join([*lines, more, ""]))

@@ -8,6 +8,8 @@ import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from threading import Thread
+from typing import IO
 
 import structlog
 
@@ -17,6 +19,7 @@ LONG_LIFE = 30
 """A process that has lived this many seconds counts as having been healthy."""
 EXIT_BAD_INPUT = 2
 
+_HARMLESS = "PATH", "LD_LIBRARY_PATH", "LANG", "TZ", "TMPDIR", "TEMP", "SYSTEMROOT"
 _PR_SET_PDEATHSIG = 1
 _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
@@ -30,10 +33,21 @@ class SupervisionError(Exception):
 
 
 class SupervisedProcess:
-    def __init__(self, name: str, command: Sequence[str], env: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        command: Sequence[str],
+        env: Mapping[str, str] | None = None,
+        on_stderr: Callable[[str], None] | None = None,
+    ) -> None:
+        """The child gets `env`, and of our environment only what any program needs, since that may hold secrets.
+
+        `on_stderr` is called in a thread of its own with each line. Without it, the child shares our stderr.
+        """
         self.name = name
         self.command = command
-        self.env = {**os.environ, **(env or {})}
+        self.env = {name: os.environ[name] for name in _HARMLESS if name in os.environ} | dict(env or {})
+        self.on_stderr = on_stderr
         self._process: subprocess.Popen[bytes] | None = None
 
     @property
@@ -47,9 +61,12 @@ class SupervisedProcess:
             env=self.env,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE if self.on_stderr else None,
             start_new_session=True,
             preexec_fn=_die_with_parent if _libc else None,
         )
+        if self.on_stderr:
+            Thread(target=_relay, args=[self._process.stderr, self.on_stderr], daemon=True).start()
 
     def reload(self) -> None:
         if self._process:
@@ -89,6 +106,12 @@ def stop(children: Sequence[SupervisedProcess], grace: float = 3) -> None:
             process.kill()
             process.wait()
             grace = 0.1
+
+
+def _relay(pipe: IO[bytes], on_line: Callable[[str], None]) -> None:
+    with pipe:
+        for line in pipe:
+            on_line(line.decode(errors="replace").rstrip())
 
 
 def _die_with_parent() -> None:

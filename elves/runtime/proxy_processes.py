@@ -39,7 +39,8 @@ async def proxy_processes(
     for share in (users[first::processes] for first in range(min(processes, len(users)))):
         whose = [word for user in share for word in _user_option(user)]
         name = f"{share[0]}'s Friday" if len(share) == 1 else f"the process of {share[0]}'s and other Fridays"
-        proxies.append(ProxyProcess(share, SupervisedProcess(name, [*_friday(), "proxy", *whose, *options], env)))
+        child = SupervisedProcess(name, [*_friday(), "proxy", *whose, *options], {**os.environ, **env})
+        proxies.append(ProxyProcess(share, child))
     try:
         yield proxies
     finally:

@@ -8,7 +8,7 @@ import pytest
 
 from broker.access import accounts, read_password
 from broker.embedded import embedded_broker
-from broker.mosquitto import find, local_mosquitto
+from broker.mosquitto import find
 from tests.processes import text, until
 
 PRIVATE = [
@@ -61,17 +61,15 @@ class Clients:
                 client.kill()
 
 
-@pytest.fixture(params=["embedded", "mosquitto"])
-def clients(request, tmp_path, has_mosquitto):
+@pytest.fixture(params=["nats", "mosquitto"])
+def clients(request, tmp_path, has_mosquitto, monkeypatch):
+    monkeypatch.setenv("FRIDAY_EMBEDDED_BROKER", request.param)
     group = accounts(tmp_path, ["ana", "ben", "chen"])
     with ExitStack() as stack:
-        if request.param == "mosquitto":
-            address, _ = stack.enter_context(local_mosquitto(tmp_path, group))
-        else:
-            runner = stack.enter_context(asyncio.Runner())
-            broker = embedded_broker(tmp_path, group)
-            address, _ = runner.run(broker.__aenter__())
-            stack.callback(lambda: runner.run(broker.__aexit__(None, None, None)))
+        runner = stack.enter_context(asyncio.Runner())
+        broker = embedded_broker(tmp_path, group)
+        address, _ = runner.run(broker.__aenter__())
+        stack.callback(lambda: runner.run(broker.__aexit__(None, None, None)))
         yield Clients(tmp_path, address.port)
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from broker.journal import FORMAT, Journal, RefusedJournalError, inspect
+from broker.journal import FORMAT, Journal, JournalWriteError, RefusedJournalError, inspect
 
 RECORDS = {"a": b"1" * 3000, "b": b"2" * 6000}
 
@@ -63,3 +63,13 @@ def test_a_journal_is_as_large_as_what_it_holds_however_often_it_is_written(tmp_
         for count in range(5000):
             journal.commit({"state": str(count).encode() * 1000})
         assert sum(each.stat().st_size for each in tmp_path.iterdir()) < 400_000
+
+
+def test_only_a_want_of_room_is_blamed_on_the_disk(tmp_path):
+    journal = Journal(tmp_path / "journal")
+    journal._db.execute("PRAGMA max_page_count = 4")
+    with pytest.raises(JournalWriteError, match="is the disk full"):
+        journal.commit({"large": bytes(100_000)})
+    journal._db.execute("DROP TABLE records")
+    with pytest.raises(JournalWriteError, match=r"no such table: records\)\. Nothing"):
+        journal.commit({"small": b""})

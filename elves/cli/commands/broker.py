@@ -1,11 +1,9 @@
 """`friday broker`: Mosquitto, with an account for the world and for each Friday that has a folder of keys."""
 
 import asyncio
-import os
 import tempfile
 from argparse import Namespace
 from pathlib import Path
-from threading import Thread
 
 import structlog
 
@@ -55,31 +53,13 @@ async def _serve(keys: Path, address: BrokerAddress, scratch: Path, more: str) -
                 server.reload()
 
     users = enrolled(keys)
-    server = _Mosquitto("Mosquitto", admit(users))
+    server = SupervisedProcess("Mosquitto", admit(users), on_stderr=_relay)
     try:
         await first_of(server.keep_alive(), watch(users), daemon.show_health(lambda: server.alive))
     finally:
         stop([server])
 
 
-class _Mosquitto(SupervisedProcess):
-    """Mosquitto's stderr goes through a pipe, and each line of it becomes one of our diagnostics."""
-
-    def start(self) -> None:
-        reader, writer = os.pipe()
-        Thread(target=_relay, args=[reader], daemon=True).start()
-        own_stderr = os.dup(2)
-        os.dup2(writer, 2)  # The child inherits it.
-        try:
-            super().start()
-        finally:
-            os.dup2(own_stderr, 2)
-            os.close(own_stderr)
-            os.close(writer)
-
-
-def _relay(pipe: int) -> None:
-    with os.fdopen(pipe, encoding="utf-8", errors="replace") as lines:
-        for line in lines:
-            write = log.error if "Error" in line else log.warning
-            write(line.rstrip(), source="mosquitto")
+def _relay(line: str) -> None:
+    write = log.error if "Error" in line else log.warning
+    write(line, source="mosquitto")

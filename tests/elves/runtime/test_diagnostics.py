@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from broker.embedded import free_port
+from broker.address import free_port
 from broker.mosquitto import find
 from elves.runtime import diagnostics
 from tests.processes import FRIDAY, children, friday, succeeds, text, until
@@ -83,7 +83,7 @@ def test_a_run_passes_its_format_on_to_its_fridays(tmp_path, options, expected):
     log = tmp_path / "log.jsonl"
     with daemon(stderr, "run", STORY, "--seconds-per-minute", 30, "--log", log, *options) as run:
         until(lambda: "scheduled" in text(log))
-        [broker] = children(run, "nats-server")
+        [broker] = children(run, ".conf")
         broker.kill()
         until(lambda: text(stderr).count("lost the broker") >= 3)
     lost = [line for line in text(stderr).splitlines() if "lost the broker" in line]

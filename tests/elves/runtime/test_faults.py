@@ -76,9 +76,7 @@ def files(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize(
-    ("victim", "kills", "warning"), [(" proxy ", 6, "Friday died"), ("nats-server", 3, "broker died")]
-)
+@pytest.mark.parametrize(("victim", "kills", "warning"), [(" proxy ", 6, "Friday died"), (".conf", 3, "broker died")])
 def test_killing_fridays_or_the_broker_changes_nothing(tmp_path, days, undisturbed, victim, kills, warning):
     log = tmp_path / "log.jsonl"
     output = tmp_path / "output"

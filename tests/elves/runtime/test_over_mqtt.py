@@ -11,7 +11,7 @@ import pytest
 import trustme
 
 from broker.access import Account
-from broker.embedded import free_port
+from broker.address import free_port
 from broker.mosquitto import find, local_mosquitto
 from tests.processes import children, friday, gone, running, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
@@ -31,7 +31,9 @@ def test_the_week_gives_the_same_bytes_on_every_transport(tmp_path, mosquitto):
     assert week("--in-process", "--seconds-per-minute", 0.0002) == in_process
 
 
-def test_odd_names_cross_the_embedded_broker(tmp_path):
+@pytest.mark.parametrize("server", ["", "nats"])
+def test_odd_names_cross_the_embedded_broker(tmp_path, monkeypatch, server):
+    monkeypatch.setenv("FRIDAY_EMBEDDED_BROKER", server)
     names = ["-x", "a/b +#", "Zoë.*>", "$SYS"]
     story = scenario(goes("12:00", "-x"), meetings=[meeting(attendees=names, essential=["-x"], organizer="a/b +#")])
     story["people"]["-x"] = {"location": "away", "answers": {"after": 3}}
@@ -46,7 +48,7 @@ def test_each_person_has_a_process_all_is_on_loopback_and_nothing_is_left_behind
     with running("run", "meeting-with-director", "--seconds-per-minute", 30, output=output, env=env) as run:
         until(lambda: len(children(run, " proxy ")) == 2)
         started = children(run)
-        [broker] = children(run, "nats-server")
+        [broker] = children(run, ".conf")
         listening = [each.laddr.ip for each in broker.net_connections() if each.status == psutil.CONN_LISTEN]
         assert set(listening) == {"127.0.0.1"}
         run.send_signal(stop)
