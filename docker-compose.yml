@@ -98,11 +98,20 @@ services:
     build: *build
     image: friday-elves-live
     command: friday serve /group/${GROUP_FILE:-group.yaml} --state /state --web 0.0.0.0:${WEB_PORT:-8765}
+    # `friday` is elves/live/as-owner.sh here. It needs these to become the owner of the group's file, and drops them.
+    user: root
+    cap_add: [CHOWN, KILL, SETGID, SETPCAP, SETUID]
+    environment:
+      PATH: /opt/as-owner:/opt/friday/bin:/usr/sbin:/usr/bin:/sbin:/bin
+      GROUP_FILE: ${GROUP_FILE:-group.yaml}
     env_file: ${SECRETS_FILE:-examples/secrets.env}
     ports:
       - "${LIVE_HOST:-127.0.0.1}:${WEB_PORT:-8765}:${WEB_PORT:-8765}"
       - "${LIVE_HOST:-127.0.0.1}:${PHONES_PORT:-}:1883"
-    volumes: ["live:/state", "${GROUP_FOLDER:-.}:/group:ro"]
+    volumes:
+      - ${GROUP_FOLDER:-.}:/group:ro
+      - ${GROUP_FOLDER:-.}/live.state:/state  # A folder, which `down --volumes` cannot delete.
+      - live:/volume:ro  # Where the first release kept the state.
 
 volumes:
   live:

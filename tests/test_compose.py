@@ -16,7 +16,7 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
-from broker.embedded import free_port
+from broker.address import free_port
 from elves.formats.scenario.load import load_scenario
 from tests.ical import calendar, event
 from tests.processes import ROOT, needs, succeeds, text, until
@@ -179,6 +179,9 @@ def test_the_live_profile_serves_a_real_group_and_nothing_else(compose, browse):
     succeeds("init", cwd=compose.folder)
     (compose.folder / "mine.ics").write_text(calendar(event(later, people=["me", "guest"])))
     (compose.folder / "secrets.env").write_text("MY_CALENDAR=mine.ics\nMY_PHONE=json://127.0.0.1:1\n")
+    if os.geteuid() == 0:  # The file is for its owner alone, who is seldom root.
+        for name in ("group.yaml", "mine.ics"):
+            os.chown(compose.folder / name, 1234, 1234)
     compose.env["SECRETS_FILE"] = "secrets.env"
     compose("up", "--detach", "--build", "live")
     until(lambda: "The page is at" in compose("logs", "live"))
@@ -188,3 +191,36 @@ def test_the_live_profile_serves_a_real_group_and_nothing_else(compose, browse):
     page = browse(re.search(r"http\S+#\S+", compose(*command.split()))[0])
     expect(page.get_by_role("complementary")).to_contain_text("Group meeting (shadow)")
     assert "Group meeting" in httpx.get(page.get_by_role("link", name="feed").get_attribute("href")).text
+    processes = docker("top", compose.one("live")["Id"], "-o", "pid,uid,args").splitlines()
+    owner = str((compose.folder / "group.yaml").stat().st_uid)
+    assert {line.split()[1] for line in processes if "/opt/friday" in line or "mosquitto" in line} == {owner}
+    assert "nats" not in docker("run", "--rm", "friday-elves-live", "ls", "/opt/friday/bin")
+
+    compose("--profile", "live", "down", "--volumes")
+    assert '"scheduled"' in text(compose.folder / "live.state/world/log.jsonl")
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_a_state_that_the_first_release_kept_in_a_volume_is_taken_over(compose):
+    released = ROOT / "tests/stored/format-1-serve"
+    shutil.copy(released / "calendar.ics", compose.folder)
+    people = {who: {"calendar": "calendar.ics", "email": f"{who}@example.org"} for who in ("ana", "ben", "chen")}
+    write(compose.folder, {"timezone": "UTC", "people": people}, "group.yaml")
+    compose("create", "--build", "live")
+    mounts = f"-v={compose.name}_live:/state", f"-v={released}/state:/old:ro"
+    docker(
+        "run",
+        "--rm",
+        "--user=0",
+        *mounts,
+        "friday-elves-live",
+        "sh",
+        "-c",
+        "cp -r /old/. /state; chown -R friday /state",
+    )
+
+    compose("up", "--detach", "live")
+    until(lambda: "The page is at" in compose("logs", "live"))
+    state = compose.folder / "live.state"
+    assert text(state / "world/log.jsonl").startswith(text(released / "state/world/log.jsonl"))
+    assert text(state / "web/secret") == text(released / "state/web/secret")
