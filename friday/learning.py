@@ -7,12 +7,12 @@ ever more seldom, since each renewal means solving the policies again.
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import ceil, exp, expm1, inf
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, Self, get_args
 
 from friday.decisions.meeting.answers import spans_of
 from friday.decisions.meeting.plans import KINDS, plan_belief
 from friday.decisions.meeting.sighting import Sighting
-from friday.decisions.meeting.situation import Place
+from friday.decisions.meeting.situation import PLACES, Place
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.messages import Channel, Located
 from friday.settings import Settings
@@ -135,6 +135,18 @@ class Experience:
             if channel in self.answers and channel not in self.tallies.answers:
                 self.tallies.count_totals(channel, *self.answers[channel])
                 self.beliefs = replace(self.beliefs, evidence=self.tallies.as_evidence())
+
+    @classmethod
+    def behind(cls, beliefs: Beliefs) -> Self:
+        """The experience that these beliefs were a copy of, for when only they are left."""
+        evidence = beliefs.evidence
+        tallies = Tallies(late_arrivals=evidence.late_arrivals)
+        for place in PLACES:
+            tallies.plans[place] = {kind: count for seen_at, kind, count in evidence.plans if seen_at == place}
+        for channel, age, answers, waited in evidence.answers:
+            tallies.answers.setdefault(channel, {})[age] = answers, waited
+        totals = {kind: (answers, waited) for kind, answers, waited in beliefs.answers}
+        return cls(beliefs, beliefs.meetings, answers=totals, tallies=tallies)
 
     def see(self, now: datetime, located: Located | None) -> None:
         if located and located.presumed:

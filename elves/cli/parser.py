@@ -33,7 +33,7 @@ def _is_daemon(args: argparse.Namespace) -> bool:
     if args.command == "run":
         return bool(args.processes == 0)
     if args.command == "serve":
-        return not (args.check or args.links)
+        return not (args.check or args.links or args.revoke or args.recover)
     return True
 
 
@@ -135,13 +135,16 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     add("--state", type=Path, metavar="DIR", help="keep the journals here (beside the file, as GROUP.state)")
     add("--web", metavar="HOST:PORT", help="serve the page here, whatever the file says")
     instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
+    instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
+    instead("--recover", action="store_true", help="only mend a damaged state folder, keeping its log")
     instead("--links", action="store_true", help="only print each person's link, and any login for their phone")
-    _add_log_format(parser, "text, or short with --check or --links")
+    _add_log_format(parser, "text while it serves, and otherwise short")
 
 
 def _calendar(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="an iCalendar file, or its URL")
+    add("--user-agent", metavar="TEXT", help="name this program to the URL's server, in place of Friday")
     add("--from", dest="first", metavar="DAY", help="the first day (today)")
     add("--to", dest="last", metavar="DAY", help="the day after the last (a week later)")
     add("--timezone", metavar="ZONE", help="of those days, and of times that name none (this machine's)")

@@ -14,6 +14,7 @@ from elves.live.desired_bookings import occurrence_of
 from elves.live.location import Fix, LocationTracker, TrackerSettings
 from elves.live.notifications import for_notice, for_question
 from elves.live.outbox import OUTBOX, Enqueue
+from elves.live.troubles import Trouble, worth_telling
 from friday.decisions.meeting.agenda import RUN_UP
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
@@ -26,7 +27,6 @@ HOST: Address = "world/host"
 
 JUST_BEFORE = 10 * SECOND
 REPLIES_LAST = timedelta(days=2)
-TROUBLE_REPEATS_AFTER = timedelta(days=1)
 
 
 class InputReceived(Message, kind="done"):
@@ -38,10 +38,6 @@ class Setup(Message, kind="setup"):
 
     preferences: Preferences
     shadow: bool
-
-
-class Trouble(Message, kind="trouble"):
-    text: str
 
 
 @dataclass
@@ -59,6 +55,9 @@ class DeviceState:
     )
     """For each occurrence: when the person last replied about it, and when they will be there (None if never)."""
     troubles: dict[str, datetime] = field(default_factory=dict)
+    """The troubles that the person was told of in the last day."""
+    broken_events: dict[str, datetime] = field(default_factory=dict)
+    """For each one that they have been told of, when it was last seen."""
 
 
 class Device:
@@ -91,8 +90,9 @@ class Device:
                 state.tracker.record(fix)
             case Envelope(sender, _, Undelivered() as undelivered) if sender == HOST:
                 out.send(self.friday, undelivered)
-            case Envelope(sender, _, Trouble(text=text)) if sender == HOST:
-                self._report_trouble(now, text, out)
+            case Envelope(sender, _, Trouble() as trouble) if sender == HOST:
+                if text := worth_telling(now, trouble, state.troubles, state.broken_events):
+                    out.log("trouble", agent=self.who, text=text)
             case Envelope():
                 out.ignore(envelope)
         self._report_location(now, out)
@@ -105,12 +105,6 @@ class Device:
             out.send(OUTBOX, Enqueue(notification=notification))
         else:
             out.send(self.friday, Undelivered(subject=question.subject, decision=question.decision))
-
-    def _report_trouble(self, now: datetime, text: str, out: Reaction) -> None:
-        state = self.state
-        state.troubles = {each: at for each, at in state.troubles.items() if now < at + TROUBLE_REPEATS_AFTER}
-        if state.troubles.setdefault(text, now) == now:
-            out.log("trouble", agent=self.who, text=text)
 
     def _set_up(self, setup: Setup, out: Reaction) -> None:
         """Where the file has changed, it overrules what was set on the page."""

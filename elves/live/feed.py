@@ -1,5 +1,6 @@
 """A person's meetings as they now stand, for their calendar program to subscribe to."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
@@ -12,20 +13,56 @@ from team.meeting import Meeting
 from team.timing import MINUTE
 
 REFRESH = timedelta(minutes=5)
+EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
+NO_ORGANIZER = "friday@friday.invalid"
+"""The standard wants an organizer for every published event."""
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
+
+Versions = dict[str, tuple[str, int]]
 
 
-def feed(who: str, merged_events: Sequence[MergedEvent], meetings: Mapping[str, Meeting]) -> bytes:
+def feed(who: str, merged_events: Sequence[MergedEvent], meetings: Mapping[str, Meeting], versions: Versions) -> bytes:
+    """`versions` must have been through `renumber`."""
     calendar = icalendar.Calendar(version="2.0", prodid="-//Friday//Friday//EN", method="PUBLISH")
     calendar.add("x-wr-calname", "Friday")
     calendar.add("x-published-ttl", icalendar.vDuration(REFRESH))
     calendar.add("refresh-interval", icalendar.vDuration(REFRESH), parameters={"VALUE": "DURATION"})
     for merged in merged_events:
         if who in merged.members:
-            calendar.add_component(_event(merged, meetings.get(occurrence_id(merged))))
+            _, sequence = versions[_uid(merged)]
+            properties = {"uid": _uid(merged), "dtstamp": datetime.now(UTC), "sequence": sequence}
+            event = icalendar.Event()
+            for name, value in (properties | _properties(merged, meetings)).items():
+                event.add(name, _CONTROL.sub("", value) if isinstance(value, str) else value)
+            calendar.add_component(event)
     return bytes(calendar.to_ical())
 
 
-def _event(merged: MergedEvent, meeting: Meeting | None) -> icalendar.Event:
+def renumber(versions: Versions, merged_events: Sequence[MergedEvent], meetings: Mapping[str, Meeting]) -> bool:
+    """Raise the SEQUENCE of each event that has changed, and return whether any has.
+
+    It is at least the minutes since `EPOCH`, so that it still rises for an event that comes back after being forgotten.
+    """
+    minutes = (datetime.now(UTC) - EPOCH) // MINUTE
+    latest = {}
+    for merged in merged_events:
+        digest = digest_of(*_properties(merged, meetings).values())
+        known, sequence = versions.get(_uid(merged), ("", -1))
+        latest[_uid(merged)] = digest, sequence if digest == known else max(sequence + 1, minutes)
+    latest |= {uid: each for uid, each in versions.items() if uid not in latest and each[1] >= minutes}
+    has_changed = latest != versions
+    versions.clear()
+    versions.update(latest)
+    return has_changed
+
+
+def _uid(merged: MergedEvent) -> str:
+    return f"{digest_of(merged.key)}@friday"
+
+
+def _properties(merged: MergedEvent, meetings: Mapping[str, Meeting]) -> dict[str, object]:
+    meeting = meetings.get(occurrence_id(merged))
     start = meeting.start if meeting else merged.start
     is_off = meeting is not None and (meeting.status == "cancelled" or bool(meeting.lacks))
     late = round((start - merged.start) / MINUTE)
@@ -35,18 +72,18 @@ def _event(merged: MergedEvent, meeting: Meeting | None) -> icalendar.Event:
     elif late:
         summary += f" ({late} min late)"
 
-    event = icalendar.Event()
-    event.add("uid", f"{digest_of(merged.key)}@friday")
-    event.add("dtstamp", datetime.now(UTC))
-    event.add("dtstart", start)
-    event.add("dtend", start + merged.minutes * MINUTE)
-    event.add("summary", summary)
-    event.add("status", "CANCELLED" if is_off else "CONFIRMED")
-    # The event is a second copy, so it must make nobody busy, and Friday must not read it back as a meeting.
-    event.add("transp", "TRANSPARENT")
+    properties: dict[str, object] = {
+        "dtstart": start,
+        "dtend": start + merged.minutes * MINUTE,
+        "summary": summary,
+        "organizer": f"mailto:{merged.organizer if '@' in merged.organizer else NO_ORGANIZER}",
+        "status": "CANCELLED" if is_off else "CONFIRMED",
+        # The event is a second copy, so it must make nobody busy, and Friday must not read it back as a meeting.
+        "transp": "TRANSPARENT",
+    }
     if meeting and (description := _description(meeting)):
-        event.add("description", description)
-    return event
+        properties["description"] = description
+    return properties
 
 
 def _description(meeting: Meeting) -> str:

@@ -8,9 +8,14 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from broker.address import BrokerAddress
+from broker.mosquitto import Tls
 from elves.errors import BadInputError, suggestion
 from elves.formats.document import Document, Where, read_document
 from elves.formats.names import fold
+from elves.formats.scenario.doubts import check_avoided, notes_on_constraints
+from elves.formats.spelling.addresses import read_path
+from elves.formats.spelling.lists import names_in
+from elves.formats.spelling.zones import note_on_zone
 from elves.formats.validation import validate
 from elves.live.schema import GroupAuctionSection, GroupFile, MemberSection
 from elves.web.address import WebAddress
@@ -35,6 +40,9 @@ class Group:
     broker: BrokerAddress | None
     location_broker: BrokerAddress | None
     auctions: list[GroupAuctionSection]
+    phones_tls: Tls | None
+    notes: list[str]
+    """What the file allows, but may not be what was meant."""
 
     @property
     def people(self) -> dict[str, MemberSection]:
@@ -73,7 +81,9 @@ def load_group(path: Path) -> Group:
     broker = _broker(document, file, file.broker)
     auctions = [_auction(document, file, ("auctions", number), each) for number, each in enumerate(file.auctions)]
     location_broker = _broker(document, file, file.locations.broker) or broker
-    group = Group(file.name or path.stem[:64], path.parent, file, web, broker, location_broker, auctions)
+    notes = [*document.notes, *filter(None, [note_on_zone(file.timezone)])]
+    name = " ".join((file.name or "").split()) or path.stem
+    group = Group(name, path.parent, file, web, broker, location_broker, auctions, _phones_tls(document, file), notes)
     owners: dict[str, str] = {}
     for who, member in file.people.items():
         for key in (fold(who), *member.email, *filter(None, (member.owntracks, member.home_assistant))):
@@ -108,28 +118,50 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
         for dish in member.lunch.ratings:
             if fold(dish) not in map(fold, menu):
                 fault("lunch", f"{dish!r} is not on the menu{suggestion(dish, menu)}")
-        ingredients = {each for dish in menu.values() for each in dish.contains}
-        for avoided in sorted({*member.lunch.avoids} - ingredients):  # With a typo, Friday could order it.
-            if hint := suggestion(avoided, ingredients, cutoff=0.8):
-                fault("lunch", f"no dish contains {avoided!r}{hint}")
+        where = "people", who, "lunch", "avoids"
+        group.notes.extend(check_avoided(document, who, where, member.lunch.avoids, menu))
+    group.notes.extend(notes_on_constraints(who, member.constraints))
 
 
 def _auction(document: Document, file: GroupFile, where: Where, auction: GroupAuctionSection) -> GroupAuctionSection:
     ids = {fold(who): who for who in file.people}
-    for name in (auction.leader, *auction.bidders):
+    names = [name for text in auction.bidders for name in names_in(text, lambda name: fold(name) in ids)]
+    for name in (auction.leader, *names):
         if fold(name) not in ids:
             document.fault(where, f"unknown person {name!r}{suggestion(name, file.people)}")
-    bidders = list(dict.fromkeys(ids.get(fold(each)) for each in auction.bidders))
+    bidders = list(dict.fromkeys(ids.get(fold(each)) for each in names))
     return auction.model_copy(update={"leader": ids.get(fold(auction.leader)), "bidders": bidders})
 
 
 def _broker(document: Document, file: GroupFile, url: SecretStr | None) -> BrokerAddress | None:
     if url is None:
         return None
-    ca_file = document.path.parent / file.ca_file if file.ca_file else None
+    ca_file = _path(document, ("ca_file",), file.ca_file) if file.ca_file else None
     broker = replace(BrokerAddress.parse(url.get_secret_value()), ca_file=ca_file)
     try:
         broker.tls_context()
     except (OSError, ssl.SSLError) as error:
         document.fault(("ca_file",), f"no certificate could be read from {ca_file}: {error.strerror}")
     return broker
+
+
+def _phones_tls(document: Document, file: GroupFile) -> Tls | None:
+    locations = file.locations
+    if not (locations.certificate and locations.key):
+        return None
+    where = "locations", "certificate"
+    tls = Tls(_path(document, where, locations.certificate), _path(document, where, locations.key))
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(tls.certificate, tls.key, password="")
+    except ssl.SSLError:
+        document.fault(where, "'certificate' and 'key' should be PEM files that belong together, with no passphrase")
+    except OSError as error:
+        document.fault(where, f"'certificate' or 'key' cannot be read: {error.strerror}")
+    return tls
+
+
+def _path(document: Document, where: Where, text: str) -> Path:
+    try:
+        return read_path(text, document.path.parent)
+    except ValueError as error:
+        raise document.refusal(where, str(error)) from None

@@ -17,6 +17,8 @@ class Fix(Message, kind="fix"):
 
     at: Instant
     inside: dict[str, bool]
+    confirmed: Instant | None = None
+    """A later time at which the sensor said that this was still so."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class TrackerSettings:
 class LocationTracker:
     regions: dict[str, tuple[datetime, bool]] = field(default_factory=dict)
     """The newest report of each region, which does not depend on the order in which reports come."""
+    confirmed: dict[str, datetime] = field(default_factory=dict)
+    """For each region, when a sensor last said that an old report still held."""
     said: tuple[datetime, Location] | None = None
     """When the person last said where they are, and where."""
     place: Location = "unknown"
@@ -39,11 +43,14 @@ class LocationTracker:
     def record(self, fix: Fix) -> None:
         for region, inside in fix.inside.items():
             self.regions[region] = max(self.regions.get(region, (fix.at, inside)), (fix.at, inside))
+            if fix.confirmed and self.regions[region][1] == inside:
+                self.confirmed[region] = max(self.confirmed.get(region, fix.confirmed), fix.confirmed)
 
     def update(self, now: datetime, settings: TrackerSettings) -> datetime | None:
         """Returns when the place may next change, if nothing more is heard."""
         known = {name: each for name, each in self.regions.items() if name in settings.regions}
-        fresh = {name: (at, inside) for name, (at, inside) in known.items() if now < at + settings.stale_after}
+        heard = {name: (max(at, self.confirmed.get(name, at)), inside) for name, (at, inside) in known.items()}
+        fresh = {name: (at, inside) for name, (at, inside) in heard.items() if now < at + settings.stale_after}
         if self.said:
             said_at, said_place = self.said
             is_newest = all(at <= said_at for at, _ in known.values())

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
+from elves.live.desired_bookings import SHADOW_TITLE, digest_of, is_shadow, occurrence_of
 from friday.decisions.wording import intention
 from friday.messages import Decision, Notice, Question
 from team.activity import Instant
@@ -108,9 +108,9 @@ def for_line(line: Line) -> Iterator[Notification]:
                     yield news(who, f"Friday would have ordered {dish}. {_NOBODY_WAS_TOLD}")
                 else:
                     body = f"{dish}, for {who}, please."
-                    yield Notification(
-                        who=who, title="Lunch order", body=body, expires=time + ORDERS_LAST, kind="order"
-                    )
+                    number = int(digest_of(occurrence_of(line["subject"]), who), 16) % 10**6
+                    title = f"Lunch order {number:06}"
+                    yield Notification(who=who, title=title, body=body, expires=time + ORDERS_LAST, kind="order")
         case {"event": "announcement", "agent": who, "text": text}:
             yield news(who, f"{text}.")
         case {"event": "trouble", "agent": who, "text": text}:

@@ -1,21 +1,20 @@
 """Delivers one person's messages through Apprise, and tells their Friday when a question does not get through."""
 
 import asyncio
-import re
 import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from threading import Thread
 
-import apprise
 import structlog
 
-from elves.live.device import Trouble
+from elves.live.desired_bookings import digest_of
 from elves.live.host import LiveHost
-from elves.live.notifications import Notification
+from elves.live.notifications import NEWS_LASTS, Notification
 from elves.live.outbox import PendingNotification
 from elves.live.routes import link_to_answer, logged_question
 from elves.live.schema import MemberSection
+from elves.live.sending import send
+from elves.live.troubles import Trouble
 from elves.runtime.host import LONGEST_NAP
 from elves.web.app import Page
 from elves.web.read_model import AskedQuestion
@@ -26,6 +25,8 @@ PAUSES = 2, 10, 30, 60, 300
 """Seconds before each new try. The last goes on until the message expires."""
 FAILURES_TO_REPORT = 2
 """After this many failures, the Friday is told that its question was not delivered, and plans on no answer."""
+MOST_UNCONFIRMED = 2
+"""How often a message other than an order is sent to a service that may be taking it without saying so."""
 LOG_POLL = 0.1
 """Seconds between checks for a question's line in the log, which may come just after the question itself."""
 
@@ -39,6 +40,8 @@ class Notifier:
         self.host = host
         self.page = page
         self.outbox = host.world.outbox
+        self._causes: dict[str, str] = {}
+        """For each URL, why its last message failed. The same cause is logged only once in a row."""
 
     async def run(self) -> None:
         """Runs until cancelled. Each person has their own notifier, so that a slow service holds up nobody else."""
@@ -55,18 +58,17 @@ class Notifier:
                 async with asyncio.timeout(timeout):
                     await changed.wait()
 
-    def _urls(self, notification: Notification) -> list[str]:
+    def _urls(self, notification: Notification) -> dict[str, str]:
+        """By a name that gives no secret away, such as `notify 2 (ntfys)`."""
         if notification.kind != "order":
-            urls = self.member.notify
-        elif self.member.lunch:
-            urls = self.member.lunch.order_to
+            key, urls = "notify", self.member.notify
         else:
-            urls = []
-        return [each.get_secret_value() for each in urls]
+            key, urls = "order_to", self.member.lunch.order_to if self.member.lunch else []
+        texts = enumerate((each.get_secret_value() for each in urls), start=1)
+        return {f"{key} {number} ({url.partition(':')[0][:20]})": url for number, url in texts}
 
     async def _deliver(self, pending: PendingNotification) -> None:
         notification = pending.notification
-        urls = self._urls(notification)
         question = notification.question
         asked = logged_question(self.page.replica.read_model, self.who, question) if question else None
         has_expired = datetime.now(UTC) >= notification.expires
@@ -74,27 +76,65 @@ class Notifier:
             pending.next_try = time.time() + LOG_POLL
             return
 
-        self.host.pool.record(time.time())  # Nobody is told what a crash could undo.
-        if has_expired or (asked and (asked.closed or asked.answered_by)):
-            self.outbox.remove(pending)
-            if notification.kind == "order":
-                self.host.tell(
-                    person(self.who), Trouble(text=f"Your lunch order could not be sent: {notification.body}")
-                )
-        elif not urls:
-            self.outbox.remove(pending)
+        is_moot = has_expired or bool(asked and (asked.closed or asked.answered_by))
+        if not is_moot:
+            link = self._link(notification, asked)
+            await asyncio.gather(*(self._try(pending, name, url, link) for name, url in self._left(pending).items()))
+        if is_moot or not self._left(pending):
+            self._conclude(pending)
+            return
+        pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
+        pending.failures += 1
+        if pending.failures == FAILURES_TO_REPORT and not pending.sent:
             self._report_undelivered(notification)
-        elif await _send_in_thread(urls, notification.title, notification.body, self._link(notification, asked)):
-            self.outbox.remove(pending)
-            if notification.kind == "order":
-                told = {"kind": "news", "title": "Lunch", "body": f"This order has gone: {notification.body}"}
-                self.outbox.add(notification.model_copy(update=told))
-        else:
-            pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
-            pending.failures += 1
-            if pending.failures == FAILURES_TO_REPORT:
-                log.warning("a message is not getting through; trying again until it expires", agent=self.who)
+
+    def _left(self, pending: PendingNotification) -> dict[str, str]:
+        """The URLs that are still to be tried. An order that may have arrived is never sent again."""
+        most = 1 if pending.notification.kind == "order" else MOST_UNCONFIRMED
+        return {
+            name: url
+            for name, url in self._urls(pending.notification).items()
+            if digest_of(url) not in pending.sent and pending.unconfirmed.count(digest_of(url)) < most
+        }
+
+    async def _try(self, pending: PendingNotification, name: str, url: str, link: str) -> None:
+        """A try counts as unconfirmed in the journal before it begins, since a crash would hide its result."""
+        notification = pending.notification
+        pending.unconfirmed.append(digest_of(url))
+        self.host.pool.notify(self.outbox.address)
+        self.host.pool.record(time.time())  # So too, nobody is told what a crash could undo.
+
+        result = await send(url, notification.title, notification.body, link)
+        if result.status != "unknown":
+            pending.unconfirmed.remove(digest_of(url))
+        if result.status == "sent":
+            pending.sent.append(digest_of(url))
+        if result.cause != self._causes.get(name, ""):
+            self._causes[name] = result.cause
+            verdict = "was not sent" if result.status == "failed" else "may not have arrived"
+            text = f"a message to {name} {verdict}: {result.cause}" if result.cause else f"{name} takes messages again"
+            log.warning(text, agent=self.who)
+
+    def _conclude(self, pending: PendingNotification) -> None:
+        notification = pending.notification
+        self.outbox.remove(pending)
+        if notification.kind != "order":
+            if not pending.sent and pending.failures < FAILURES_TO_REPORT:
                 self._report_undelivered(notification)
+            return
+        if pending.sent:
+            verdict = "has gone"
+        elif pending.unconfirmed:
+            verdict = "was sent, but not confirmed. Friday will not send it again, so ask the shop whether it came"
+        else:
+            verdict = "could not be sent"
+        text = f"{notification.title} {verdict}: {notification.body}"
+        if not pending.sent:
+            self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
+        else:
+            self.outbox.add(
+                Notification(who=self.who, title="Lunch", body=text, expires=datetime.now(UTC) + NEWS_LASTS)
+            )
 
     def _report_undelivered(self, notification: Notification) -> None:
         if notification.question:
@@ -121,34 +161,3 @@ def welcome(who: str, summary: str, shadow: bool) -> Notification:
     body = f"Your Friday is running. {mode} {summary}"
     expires = datetime.now(UTC) + timedelta(days=7)
     return Notification(who=who, title="Friday", body=body, expires=expires, kind="welcome")
-
-
-async def _send_in_thread(urls: list[str], title: str, body: str, link: str) -> bool:
-    """Returns whether any service took it. The thread is a daemon, so that a hung service does not hold up the exit."""
-    loop = asyncio.get_running_loop()
-    result = loop.create_future()
-
-    def finish(taken: bool) -> None:
-        if not result.done():
-            result.set_result(taken)
-
-    def send() -> None:
-        taken = False
-        for url in urls:
-            with suppress(Exception):  # An error's text could quote the URL, which is a secret.
-                service = apprise.Apprise(url)
-                taken |= bool(
-                    service.notify(
-                        _without_mentions(body) + link, _without_mentions(title), body_format=apprise.NotifyFormat.TEXT
-                    )
-                )
-        with suppress(RuntimeError):
-            loop.call_soon_threadsafe(finish, taken)
-
-    Thread(target=send, daemon=True).start()
-    return bool(await result)
-
-
-def _without_mentions(text: str) -> str:
-    """Anyone can send an invitation, and chat services act on `@everyone` and `<!channel>` even in plain text."""
-    return re.sub(r"(<(?=[!@#])|@(?=everyone|here|channel|all\b))", "\\1\u200b", text)

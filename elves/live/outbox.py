@@ -26,6 +26,10 @@ class PendingNotification:
     notification: Annotated[Notification, stored_as("note")]
     failures: int = 0
     next_try: float = 0
+    sent: list[str] = field(default_factory=list)
+    """A digest of each URL that has taken it."""
+    unconfirmed: list[str] = field(default_factory=list)
+    """The same, for each try that may or may not have arrived."""
 
 
 @dataclass

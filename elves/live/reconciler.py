@@ -32,6 +32,8 @@ class ReconcilerState:
     """Each meeting as it stood in the last update."""
     count: int = 0
     """How many bookings have been posted. It numbers their ids."""
+    feed_versions: dict[str, tuple[str, int]] = field(default_factory=dict)
+    """By the UID of an event in the feeds: a digest of it as it was last served, and its SEQUENCE."""
 
 
 class CalendarReconciler:

@@ -5,24 +5,29 @@ from datetime import time
 from typing import Annotated, Any, Literal, Self
 
 import apprise
+from apprise.utils.parse import parse_urls
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SecretStr, model_validator
 
 from broker.address import BrokerAddress
 from elves.formats.names import fold
 from elves.formats.scenario.schema import (
+    IN_MINUTES,
     Addresses,
     Constraints,
-    DishSection,
+    Menu,
     Name,
     Reference,
+    References,
     SettingsSection,
     Span,
     TasteSection,
     TypedZone,
     Weekdays,
 )
-from elves.formats.scenario.times import read_time
-from elves.formats.validation import Keyword, OneOrMore, Section, Version
+from elves.formats.spelling.spans import SECOND, span_in
+from elves.formats.spelling.times import read_time_of_day
+from elves.formats.validation import Keyword, Section, Version, distinct_keys
+from elves.live.calendar_address import CalendarAddresses
 from elves.live.secret import Secret, Secrets
 
 MOST_PEOPLE = 100
@@ -30,10 +35,12 @@ MOST_PEOPLE = 100
 RegionPlace = Literal["room", "office", "department", "away", "out_of_town"]
 
 
-def _reachable(urls: list[SecretStr]) -> list[SecretStr]:
-    if not all(apprise.Apprise().add(url.get_secret_value()) for url in urls):
+def _reachable(given: list[SecretStr]) -> list[SecretStr]:
+    """Apprise takes several URLs in one text. They are parted, so that each is tried, and can fail, on its own."""
+    urls = [url for each in given for url in parse_urls(each.get_secret_value()) or [""]]  # type: ignore[no-untyped-call]
+    if not all(apprise.Apprise().add(url) for url in urls):
         raise ValueError("this is not a URL that Apprise knows, such as ntfys://TOPIC or mailtos://USER:PASSWORD@HOST")
-    return urls
+    return list(map(SecretStr, urls))
 
 
 def _broker(url: SecretStr) -> SecretStr:
@@ -55,13 +62,6 @@ def _topic(text: str) -> str:
     return text
 
 
-def _time_of_day(text: object) -> time:
-    try:
-        return read_time(f"2000-01-01 {text}").time()
-    except ValueError:
-        raise ValueError(f"{str(text)[:40]!r} is not a time of day, such as 11:30") from None
-
-
 def _regions(given: Any) -> Any:
     return {fold(name): place for name, place in given.items()} if isinstance(given, dict) else given
 
@@ -69,7 +69,9 @@ def _regions(given: Any) -> Any:
 Contacts = Annotated[Secrets, AfterValidator(_reachable), Field(max_length=10)]
 Broker = Annotated[Secret, AfterValidator(_broker)]
 Topic = Annotated[str, AfterValidator(_topic)]
-Regions = Annotated[dict[Reference, Keyword[RegionPlace]], BeforeValidator(_regions), Field(max_length=100)]
+Regions = Annotated[
+    dict[Reference, Keyword[RegionPlace]], BeforeValidator(_regions), distinct_keys(fold), Field(max_length=100)
+]
 
 
 class MemberLunchSection(TasteSection):
@@ -78,7 +80,7 @@ class MemberLunchSection(TasteSection):
 
 class MemberSection(Section):
     email: Addresses = []
-    calendar: Annotated[Secrets, Field(max_length=10)] = []
+    calendar: CalendarAddresses = []
     unlisted: bool = False
     notify: Contacts = []
     shadow: bool = True
@@ -98,40 +100,44 @@ class WebSection(Section):
 class LocationsSection(Section):
     broker: Broker | None = None
     listen: Annotated[BrokerAddress, PlainValidator(_listening)] | None = None
+    certificate: str | None = None
+    key: str | None = None
     regions: Regions = {}
     stale_after: Annotated[Span, Field(ge=1)] = 120
-    settle_seconds: int = Field(default=45, ge=0, le=600)
+    settle_seconds: Annotated[int, BeforeValidator(span_in(SECOND))] = Field(default=45, ge=0, le=600)
 
     @model_validator(mode="after")
     def _one_broker(self) -> Self:
         if self.broker and self.listen:
             raise ValueError("give either 'broker', to use yours, or 'listen', for Friday to run one")
+        if (self.certificate or self.key) and not (self.certificate and self.key and self.listen):
+            raise ValueError("TLS for the phones takes all of 'listen', 'certificate' and 'key'")
         return self
 
 
 class GroupLunchSection(Section):
-    cutoff: Annotated[time, PlainValidator(_time_of_day)]
+    cutoff: Annotated[time, PlainValidator(read_time_of_day)]
     days: Weekdays = [0, 1, 2, 3, 4]
-    menu: dict[Name, DishSection] = Field(min_length=1, max_length=100)
+    menu: Menu = Field(min_length=1, max_length=100)
 
 
 class GroupAuctionSection(Section):
     meeting: Reference
     role: Keyword[Name] = "presenter"
     leader: Reference
-    bidders: OneOrMore[Reference] = Field(min_length=1)
+    bidders: References = Field(min_length=1)
     notice: Annotated[Span, Field(ge=1, le=14 * 1440)] = 7 * 1440
 
 
 class GroupFile(Section):
     version: Version = 1
-    name: Name | None = None
+    name: Reference | None = None
     timezone: TypedZone
     people: dict[Name, MemberSection] = Field(min_length=1, max_length=MOST_PEOPLE)
     web: WebSection = WebSection()
     broker: Broker | None = None
     ca_file: str | None = None
-    refresh_minutes: float = Field(default=5, ge=0.01, le=1440)
+    refresh_minutes: Annotated[float, IN_MINUTES] = Field(default=5, ge=0.01, le=1440)
     locations: LocationsSection = LocationsSection()
     settings: SettingsSection = SettingsSection()
     lunch: GroupLunchSection | None = None

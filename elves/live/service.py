@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
 from dataclasses import replace
@@ -19,8 +20,8 @@ from broker.journal import Journal
 from broker.supervisor import SupervisedProcess
 from elves.formats.calendars.merging import MergedEvent
 from elves.live.desired_bookings import desired_bookings, digest_of, occurrence_id
-from elves.live.device import Setup, Trouble
-from elves.live.feed import feed
+from elves.live.device import Setup
+from elves.live.feed import feed, renumber
 from elves.live.group import Group
 from elves.live.host import LiveHost
 from elves.live.notifier import Notifier, welcome
@@ -29,6 +30,7 @@ from elves.live.reconciler import DesiredBookings
 from elves.live.routes import routes
 from elves.live.sensors import Sensors
 from elves.live.sources import Calendars, Source
+from elves.live.troubles import Trouble
 from elves.live.world import open_world
 from elves.runtime import daemon
 from elves.runtime.friday_host import FridayHost
@@ -41,6 +43,8 @@ from team.agent import CALENDAR, Line, person
 
 REPLAN = 15
 """Seconds between checks for meetings, auctions and lunches that are now near enough to book."""
+REVOCATIONS_POLL = 1
+"""Seconds between checks for links that `friday serve --revoke` has revoked."""
 
 log = structlog.get_logger()
 
@@ -96,7 +100,12 @@ class Adapters:
         self._reported: dict[Source, str] = {}
 
     def feed(self, who: str) -> bytes:
-        return feed(who, self.calendars.merged_events, self.world.reconciler.state.meetings)
+        state = self.world.reconciler.state
+        events = self.calendars.merged_events
+        if renumber(state.feed_versions, events, state.meetings):
+            self.host.pool.notify(CALENDAR)
+            self.host.pool.record(time.time())
+        return feed(who, events, state.meetings, state.feed_versions)
 
     async def run(self, phones: BrokerAddress | None, up: Callable[[], None]) -> None:
         group = self.group
@@ -110,6 +119,7 @@ class Adapters:
         up()
         await first_of(
             self._keep_booking(),
+            self._watch_revocations(),
             Sensors(group, phones, lambda who, fix: host.tell(person(who), fix)).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
             *(Notifier(who, member, host, self.page).run() for who, member in group.people.items()),
@@ -123,6 +133,13 @@ class Adapters:
             timer = asyncio.get_running_loop().call_later(REPLAN, self._stale.set)
             await self._stale.wait()
             timer.cancel()
+
+    async def _watch_revocations(self) -> None:
+        while True:
+            await asyncio.sleep(REVOCATIONS_POLL)
+            if self.page.tokens.refresh():
+                self.page.replica.notify()
+                self._stale.set()
 
     def _book(self, now: datetime) -> None:
         shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
@@ -147,14 +164,14 @@ class Adapters:
     def _refreshed(self, source: Source) -> None:
         self._untried.discard(source)
         self._stale.set()
-        if source.trouble:
+        if self.calendars.has_lasted(source):
             self.host.tell(person(source.who), Trouble(text=source.trouble))
+        if faults := source.faults:
+            text = f"Your {source.name} has a fault, and the rest of it is in use."
+            self.host.tell(person(source.who), Trouble(text=text, details=faults))
         if source.trouble != self._reported.get(source, ""):
             self._reported[source] = source.trouble
-            if source.trouble:
-                log.warning(source.trouble, agent=source.who)
-            else:
-                log.warning(f"the {source.name} can be read again", agent=source.who)
+            log.warning(source.trouble or f"the {source.name} can be read again", agent=source.who)
 
     def _read(self, lines: list[Line]) -> None:
         if any(line["event"] == "mode" for line in lines):

@@ -15,9 +15,10 @@ from zoneinfo import ZoneInfo
 from broker.access import write_private
 from elves.formats.calendars.blocks import UnreadableError, cut, read_file
 from elves.formats.calendars.entries import read
-from elves.formats.calendars.fetching import fetch
+from elves.formats.calendars.fetching import Fetcher
 from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
 from elves.formats.calendars.model import Contents
+from elves.live.calendar_address import CalendarAddress
 from elves.live.desired_bookings import digest_of
 from elves.live.group import Group
 from elves.runtime.host import LONGEST_NAP
@@ -28,27 +29,40 @@ AHEAD = timedelta(days=15)
 REREAD = 6 * 3600
 """Seconds after which a calendar that has not changed is read again, for the days that have come into view."""
 FILE_POLL_SECONDS = 5
-MOST_NAMED = 5
-"""How many of a calendar's faults are described to its owner."""
+MOST_FAULTS = 200
+LASTING_REFRESHES = 6
+"""Trouble is told to a calendar's owner once it has lasted as long as this many refreshes, or `LONGEST_UNTOLD`."""
+LONGEST_UNTOLD = 3600
 
 
 class Source:
-    def __init__(self, who: str, address: str, name: str, group: Group, folder: Path | None) -> None:
+    def __init__(self, who: str, address: CalendarAddress, name: str, folder: Path | None) -> None:
         self.who = who
         self.name = name
-        self._address = address
-        self.path = None if "://" in address else group.folder / Path(address).expanduser()
-        self.copy = folder / f"{digest_of(who, address)}.ics" if folder else None
+        self.path = address.path
+        self.fetcher = Fetcher(address.text, address.login, address.user_agent)
+        self.copy = folder / f"{digest_of(who, address.text)}.ics" if folder else None
         self.contents: Contents | None = None
         self.trouble = ""
+        """Why the calendar cannot be used just now, if it cannot."""
+        self.failing_since: float | None = None
         self.digest = ""
+        self.refused = "", ""
+        """The digest of the last download that could not be read, and why not."""
         self.read_at = 0.0
         self._seen: object = None
 
-    async def fetch(self) -> bytes:
-        if not self.path:
-            return await fetch(self._address)
-        return await asyncio.to_thread(read_file, self.path)
+    @property
+    def faults(self) -> dict[str, str]:
+        """A sentence on each event that is left out. Its key stays the same when the event moves to another line."""
+        faults = self.contents.faults[:MOST_FAULTS] if self.contents else []
+        return {digest_of(self.name, each.uid, each.cause): f"On line {each.line}, {each.cause}." for each in faults}
+
+    async def fetch(self) -> bytes | None:
+        """None if the server says that nothing has changed."""
+        if self.path:
+            return await asyncio.to_thread(read_file, self.path)
+        return await self.fetcher.fetch(only_if_changed=not (self.trouble or self.is_due_for_rereading()))
 
     def is_due_for_rereading(self) -> bool:
         """True also if the clock has been set back since the last reading."""
@@ -75,7 +89,7 @@ class Calendars:
         for who, member in group.people.items():
             for number, address in enumerate(member.calendar, start=1):
                 name = f"calendar {number}" if len(member.calendar) > 1 else "calendar"
-                self.sources.append(Source(who, address.get_secret_value(), name, group, folder))
+                self.sources.append(Source(who, address, name, folder))
         self._stack = ExitStack()
         self._pool = self._stack.enter_context(workers(1, _lower_priority))
 
@@ -93,32 +107,50 @@ class Calendars:
         every = min(every, FILE_POLL_SECONDS) if source.path else every
         while True:
             began = time.time()
-            if not source.is_untouched() or source.is_due_for_rereading():
+            if not source.is_untouched() or source.is_due_for_rereading() or source.trouble:
                 await self.refresh(source)
                 report(source)
-            await _sleep(began, every)
+            await _sleep(began, max(every, source.fetcher.not_before - began))
+
+    def has_lasted(self, source: Source) -> bool:
+        """Whether a calendar's trouble is worth its owner's attention. Servers fail for a minute all the time."""
+        if source.failing_since is None:
+            return False
+        lasting = min(LASTING_REFRESHES * self.group.file.refresh_minutes * 60, LONGEST_UNTOLD)
+        return source.contents is None or time.time() - source.failing_since >= lasting
 
     async def refresh(self, source: Source) -> None:
         before = source.contents
         try:
-            data = await source.fetch()
-            digest = await asyncio.to_thread(_digest, data)
-            if digest != source.digest or source.is_due_for_rereading():
-                source.contents = await self._read(data, source.copy)
-                source.digest = digest
-                source.read_at = time.time()
-            assert source.contents
-            source.trouble = _describe_faults(source.name, source.contents)
+            if (data := await source.fetch()) is not None:
+                await self._take(source, data)
+            source.trouble = ""
+            source.failing_since = None
         except UnreadableError as error:
             if source.is_due_for_rereading():
                 await self._fall_back(source)
             then = "Friday goes on with the last good copy" if source.contents else "Friday has no earlier copy of it"
             source.trouble = f"Your {source.name} cannot be used: {error}. {then}."
+            source.failing_since = source.failing_since or time.time()
         if source.contents != before:
             self._merge()
 
+    async def _take(self, source: Source, data: bytes) -> None:
+        digest = await asyncio.to_thread(_digest, data)
+        if digest == source.refused[0]:  # To read it again could take another minute.
+            raise UnreadableError(source.refused[1])
+        if digest != source.digest or source.is_due_for_rereading():
+            try:
+                source.contents = await self._read(data, source.copy)
+            except UnreadableError as error:
+                source.refused = digest, str(error)
+                raise
+            source.digest = digest
+            source.read_at = time.time()
+
     async def _fall_back(self, source: Source) -> None:
         source.read_at = time.time()
+        source.refused = "", ""
         with suppress(UnreadableError):
             if source.copy and source.copy.exists():
                 source.contents = await self._read(await asyncio.to_thread(read_file, source.copy), None)
@@ -130,6 +162,10 @@ class Calendars:
             self._stack.close()
             self._pool = self._stack.enter_context(workers(1, _lower_priority))
             raise UnreadableError("the process that was reading it was killed") from None
+        except UnreadableError:
+            raise
+        except Exception as error:  # No calendar may stop the service.
+            raise UnreadableError(f"it could not be read ({type(error).__name__})") from None
 
     def _merge(self) -> None:
         owners = {}
@@ -138,15 +174,6 @@ class Calendars:
             entries = [entry for each in read for entry in each.entries] if read else None
             owners[who] = Owner(tuple(member.email), entries, member.unlisted)
         self.merged_events = merge_copies(owners)
-
-
-def _describe_faults(name: str, contents: Contents) -> str:
-    if not contents.faults:
-        return ""
-    sentences = [f"On line {each.line}, {each.cause}." for each in contents.faults[:MOST_NAMED]]
-    if len(contents.faults) > MOST_NAMED:
-        sentences.append(f"So are {len(contents.faults) - MOST_NAMED} more.")
-    return f"Your {name} has a fault, and the rest of it is in use. {' '.join(sentences)}"
 
 
 async def _sleep(since: float, seconds: float) -> None:

@@ -3,12 +3,14 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from math import inf
 
+import structlog
+
 from broker.access import enrolled
-from broker.journal import Journal, RefusedJournalError, inspect
+from broker.journal import Journal
 from elves.formats.log import FORMAT, EventLog
 from elves.formats.scenario.model import Scenario
 from elves.live.device import Device
@@ -27,6 +29,8 @@ from team.registrar import Registrar
 from team.timing import MINUTE, SECOND
 
 OWNER = "a real group"
+
+log = structlog.get_logger()
 
 
 class WallClock(FreeClock):
@@ -61,31 +65,47 @@ class LiveWorld:
     pool: AgentPool
     clock: WallClock
     devices: dict[str, Device]
-    """People who have left the group have a device too, since their Fridays may still keep a meeting."""
     reconciler: CalendarReconciler
     outbox: Outbox
     earlier: list[Line]
 
 
-@contextmanager
-def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
-    manifest = RunManifest(run=RunManifest.new_run(), owner=OWNER, scenario=group.name, speed=1)
-    stored = RunManifest.of(inspect(state.world), state.world)
-    if stored and stored.owner != OWNER:
-        raise RefusedJournalError(state.world, "this journal is from a simulation; give --state another folder")
-    earlier_members = [who for who in enrolled(state.path) if state.friday(who).exists()]
-    devices = {who: Device(who, _tracker_settings(group, who)) for who in (*group.people, *earlier_members)}
+def members_of(group: Group, state: StateDirectory) -> list[str]:
+    """Those who have left the group count too, since their Fridays may still keep a meeting."""
+    return list(dict.fromkeys([*group.people, *(who for who in enrolled(state.path) if state.friday(who).exists())]))
+
+
+def assemble(group: Group, people: list[str], run: str, journal: Journal | None, event_log: EventLog) -> LiveWorld:
+    devices = {who: Device(who, _tracker_settings(group, who)) for who in people}
     reconciler = CalendarReconciler()
     outbox = Outbox()
     agents: list[Agent] = [reconciler, Registrar(), Restaurant(), *devices.values()]
+    members = [agent.address for agent in agents] + [friday_of(who) for who in devices]
+    clock = WallClock(group, members, event_log, datetime.now(UTC))
+    pool = AgentPool(run, [clock, outbox, *map(AgentRunner, agents)], journal, time.time())
+    return LiveWorld(pool, clock, devices, reconciler, outbox, [])
+
+
+def new_manifest(group: Group) -> RunManifest:
+    return RunManifest(run=RunManifest.new_run(), owner=OWNER, scenario=group.name, speed=1)
+
+
+@contextmanager
+def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
+    """The state must have passed `state_check.faults_in`."""
     with closing(EventLog()) as event_log, closing(Journal(state.world)) as journal:
-        if not stored:
+        manifest = RunManifest.of(journal.read(), state.world)
+        if not manifest:
+            manifest = new_manifest(group)
             manifest.start(journal)
-        members = [agent.address for agent in agents] + [friday_of(who) for who in devices]
-        clock = WallClock(group, members, event_log, datetime.now(UTC))
-        pool = AgentPool((stored or manifest).run, [clock, outbox, *map(AgentRunner, agents)], journal, time.time())
-        earlier = event_log.open(state.log, None, clock.state.logged, durable=True)
-        yield LiveWorld(pool, clock, devices, reconciler, outbox, earlier)
+        world = assemble(group, members_of(group, state), manifest.run, journal, event_log)
+        lines, damaged = event_log.append_to(state.log, world.clock.state.logged)
+        if damaged:
+            more = f", as are {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
+            log.warning(
+                f"{state.log}: line {damaged[0]:,} is damaged{more}; the page goes without, and the file keeps all"
+            )
+        yield replace(world, earlier=lines)
 
 
 def _tracker_settings(group: Group, who: str) -> TrackerSettings:

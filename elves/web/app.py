@@ -173,9 +173,10 @@ class Page:
         copy_id, _, count = last.partition(":")
         position = int(count) if count.isdecimal() and len(count) < 12 else 0
         sent_state = ""
+        link = self.link(holder)
         self._open_pages[holder] += 1
         try:
-            while not self.closing and (holder or not self._is_live):
+            while not self.closing and (holder or not self._is_live) and self.link(holder) == link:  # Not revoked.
                 changed = self.replica.changed
                 read_model = self.replica.read_model
                 lines = read_model.seen_by(holder)

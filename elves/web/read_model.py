@@ -2,16 +2,23 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Self
+
+from pydantic import TypeAdapter
 
 from elves.formats.log import encode
 from elves.web.privacy import as_seen_by
+from friday.decisions.meeting.plans import plan_belief
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import Beliefs
 from friday.settings import Settings
 from team.agent import Line
 
+_BELIEFS = TypeAdapter(Beliefs)
 _KINDS = {"scheduled": "meeting", "opened": "auction", "lunch": "lunch"}
 
 
@@ -83,6 +90,13 @@ class ReadModel:
         self._texts: list[str] = []
         self._visible: dict[str, tuple[int, list[str]]] = {}
         """For each person: how many lines have been filtered so far, and the JSON of those that they may see."""
+
+    @classmethod
+    def of(cls, lines: Iterable[Line]) -> Self:
+        read_model = cls("")
+        for line in lines:
+            read_model.add(encode(line))
+        return read_model
 
     def seen_by(self, who: str | None) -> list[str]:
         """The lines that this person may see, as JSON. None is the operator."""
@@ -178,10 +192,15 @@ class ReadModel:
                 person.shadow = shadow
             case {"event": "preferences", "constraints": constraints, "settings": settings}:
                 person.constraints = constraints
-                person.settings = Settings(**settings)
+                with suppress(ValueError, TypeError):  # A stored line may be damaged, and so may the next kind.
+                    person.settings = Settings(**settings)
             case {"event": "learned", "meetings": meetings, "answers": answers}:
-                evidence = Evidence.from_json(line["evidence"]) if "evidence" in line else NO_EVIDENCE
-                person.beliefs = Beliefs(meetings, tuple(map(tuple, answers)), evidence)
+                with suppress(ValueError, TypeError, KeyError):
+                    evidence = Evidence.from_json(line["evidence"]) if "evidence" in line else NO_EVIDENCE
+                    plan_belief(evidence)  # It raises for a place or a plan that it does not know.
+                    person.beliefs = _BELIEFS.validate_python(
+                        {"meetings": meetings, "answers": answers, "evidence": evidence}
+                    )
 
     def _close(self, person: PersonView, subject: str, why: str, decision: str | None = None) -> None:
         for key in [each for each in person.questions if each[0] == subject and decision in (None, each[1])]:

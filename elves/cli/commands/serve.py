@@ -1,10 +1,9 @@
 """`friday serve`: a real group's Fridays, on the wall clock."""
 
 import asyncio
-import logging
 import sys
 from argparse import Namespace
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
@@ -16,8 +15,10 @@ import structlog
 from broker.access import write_private
 from broker.supervisor import SupervisionError
 from elves.cli import options
-from elves.errors import BadInputError, RunError, printable, require
+from elves.errors import BadInputError, RunError, printable, require, suggestion
+from elves.formats.names import fold
 from elves.runtime import daemon, diagnostics
+from elves.runtime.state import StateDirectory
 from elves.web.address import WebAddress
 
 if TYPE_CHECKING:
@@ -32,14 +33,16 @@ def main(args: Namespace) -> None:
     diagnostics.configure(args.log_format)
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
-    logging.getLogger("apprise").disabled = True  # It quotes the addresses, which are secrets.
     from elves.live.group import load_group
     from elves.live.phones import logins
+    from elves.live.recovery import recover
     from elves.live.service import serve
     from elves.web.app import Page
     from elves.web.server import links, page_at
 
     group = load_group(args.group)
+    for note in group.notes:
+        log.warning(f"note: {note}")
     if args.check:
         asyncio.run(_check(group))
         return
@@ -47,12 +50,23 @@ def main(args: Namespace) -> None:
     args.no_sync = False
     state = options.state_of(args)
     assert state
+    if args.recover:
+        print(*map(printable, recover(group, state)), sep="\n")
+        return
+    if args.revoke:
+        _revoke(group, state, args.revoke)
+        return
     address = replace(WebAddress.parse(args.web), public=group.web.public) if args.web else group.web
-    state.path.mkdir(mode=0o700, parents=True, exist_ok=True)
     last_url = state.web / "url"
+    if not args.links:
+        _refuse_damage(group, state)
+    state.path.mkdir(mode=0o700, parents=True, exist_ok=True)
     if args.links:
         if last_url.exists() and not args.web:
-            address = replace(address, public=last_url.read_text(encoding="utf-8").strip())
+            with suppress(BadInputError, ValueError):
+                address = replace(
+                    address, public=WebAddress.parse("0", last_url.read_text("utf-8")).public or address.public
+                )
         print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
         return
 
@@ -71,6 +85,27 @@ def main(args: Namespace) -> None:
             daemon.until_stopped(serve(group, state, page, listener, say_it_is_up))
         except SupervisionError as error:
             raise RunError(str(error)) from None
+
+
+def _refuse_damage(group: "Group", state: StateDirectory) -> None:
+    from elves.live.state_check import faults_in
+
+    if faults := faults_in(group, state):
+        advice = "Nothing was changed. Restore the whole folder from a backup, or run this command with --recover"
+        raise BadInputError(*faults, f"{advice}, which keeps the log")
+
+
+def _revoke(group: "Group", state: StateDirectory, name: str) -> None:
+    from elves.web.tokens import Tokens
+
+    who = next((each for each in group.people if fold(each) == fold(name)), None)
+    if not who:
+        raise BadInputError(f"--revoke: unknown person {name[:70]!r}{suggestion(name, group.people)}")
+    if not (state.web / "secret").exists():
+        raise BadInputError(f"{state.path}: no link has been made here; is --state the folder that is being served?")
+    Tokens(state.web / "secret").revoke(who)
+    print(printable(f"{who}'s links to the page, the feed and open questions no longer work."))
+    print("The service sends them a new one, which `friday serve --links` prints too.")
 
 
 async def _check(group: "Group") -> None:
@@ -100,7 +135,7 @@ async def _check(group: "Group") -> None:
                 agent=who,
             )
     for source in calendars.sources:
-        if source.trouble and source.contents:
-            log.warning(f"to {source.who}: {source.trouble}", agent=source.who)
+        for fault in source.faults.values():
+            log.warning(f"in {source.who}'s {source.name}: {fault}", agent=source.who)
     if unusable := [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]:
         raise BadInputError(*unusable)

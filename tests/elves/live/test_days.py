@@ -3,6 +3,7 @@
 import json
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import icalendar
@@ -14,12 +15,13 @@ from elves.formats.calendars.merging import MergedEvent
 from elves.formats.user_input import UserInput
 from elves.live.desired_bookings import desired_bookings
 from elves.live.device import HOST, InputReceived, Setup
-from elves.live.feed import feed
+from elves.live.feed import feed, renumber
 from elves.live.group import load_group
 from elves.live.location import Fix, LocationTracker, TrackerSettings
 from elves.live.reconciler import DesiredBookings
 from elves.live.routes import logged_question
 from elves.live.sensors import from_home_assistant, from_owntracks
+from elves.live.troubles import Trouble
 from elves.live.world import open_world
 from elves.runtime.agent_runner import AgentRunner
 from elves.runtime.state import StateDirectory
@@ -92,9 +94,13 @@ class LiveDay:
     def told(self, who):
         return [each.notification.body for each in self.world.outbox.of(who)]
 
+    def events_in_feed(self, who):
+        state = self.world.reconciler.state
+        renumber(state.feed_versions, self.events, state.meetings)
+        return icalendar.Calendar.from_ical(feed(who, self.events, state.meetings, state.feed_versions)).events
+
     def feed(self, who):
-        text = feed(who, self.events, self.world.reconciler.state.meetings)
-        events = icalendar.Calendar.from_ical(text).events
+        events = self.events_in_feed(who)
         return [
             f"{each.start:%H:%M} off" if each["STATUS"] == "CANCELLED" else f"{each.start:%H:%M}" for each in events
         ]
@@ -349,3 +355,50 @@ def test_a_false_leave_and_enter_is_never_reported():
         tracker.update(now, TRACKING)
         seen.add(tracker.place)
     assert seen == {"office"}
+
+
+def test_someone_who_stays_put_stays_known_while_their_phone_pings():
+    arrival = owntracks(-4 * 3600, inregions=["work"])
+    ping = owntracks(-4 * 3600, inregions=["work"], t="p", created_at=NOON.timestamp())
+    assert settled(arrival) == "unknown"
+    assert settled(arrival, ping) == "office"
+    assert settled(arrival, ping, owntracks(-60, event="leave", desc="work")) == "away"
+
+
+def test_a_leave_that_is_inaccurate_does_not_count():
+    assert settled(TRIP[3], owntracks(200, event="leave", desc="work", acc=2000)) == "office"
+    assert settled(TRIP[3], owntracks(200, event="leave", desc="work", acc=20)) == "away"
+
+
+def test_the_feed_has_an_organizer_a_rising_sequence_and_no_control_character(day):
+    day = day(*PEOPLE)
+    day.events = [replace(meeting(), title="Plan\x1b[2J\x00", organizer="ana@example.org")]
+
+    def served():
+        [event] = day.events_in_feed("ana")
+        assert event["ORGANIZER"] == "mailto:ana@example.org"
+        assert event["SUMMARY"].isprintable()
+        return event["SEQUENCE"]
+
+    first = served()
+    day.until("08:10")
+    assert served() == first
+    day.do("ben", says="delay", minutes=10)
+    day.until("08:11")
+    delayed = served()
+    day.events = [replace(day.events[0], start=at("09:30"))]
+    assert first < delayed < served()
+
+
+def test_a_person_hears_of_each_broken_event_once_and_of_few_troubles_in_a_day(day):
+    day = day(*PEOPLE)
+    day.events = []
+    for details in ({"a": "Line 3."}, {"a": "Line 9."}, {"a": "Line 9.", "b": "Line 20."}):
+        day.tell(person("ana"), Trouble(text="Faults:", details=details))
+    for number in range(5):
+        day.tell(person("ana"), Trouble(text=f"Trouble {number}."))
+    day.tell(person("ana"), Trouble(text="No lunch.", is_urgent=True))
+    assert day.until("08:01").told("ana") == ["Faults: Line 3.", "Faults: Line 20.", "Trouble 0.", "No lunch."]
+    day.until("33:00", asleep=True).tell(person("ana"), Trouble(text="Faults:", details={"a": "Line 1."}))
+    day.tell(person("ana"), Trouble(text="Trouble 1."))
+    assert day.until("33:02").told("ana")[4:] == ["Trouble 1."]

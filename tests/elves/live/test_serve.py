@@ -5,98 +5,21 @@ import os
 import re
 import subprocess
 import time
-from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 
 import httpx
 import icalendar
 import pytest
 from playwright.sync_api import expect
 
-from broker.embedded import free_port
 from elves.live.notifications import QuestionRef
 from elves.live.routes import link_to_answer
 from elves.web.address import WebAddress
 from elves.web.app import Page
+from tests.elves.live.served import SECRET
 from tests.ical import calendar, event
-from tests.processes import running, succeeds, text, until
+from tests.processes import succeeds, text, until
 from tests.stories import write
-
-SECRET = "s3cr3t"
-
-
-class Services(BaseHTTPRequestHandler):
-    """A calendar's server, and a service that takes notifications."""
-
-    def do_GET(self):
-        self.reply(*self.server.calendar)
-
-    def do_POST(self):
-        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        who = self.path.rpartition("/")[2]
-        if who not in self.server.down:
-            self.server.messages.append((who, f"{message['title']}: {message['message']}"))
-        self.reply(503 if who in self.server.down else 200, "")
-
-    def reply(self, status, body):
-        self.send_response(status)
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def log_message(self, *_):
-        pass
-
-
-class ServedGroup:
-    """Ana, Ben and a guest meet in twelve minutes, which is soon enough for a Friday to ask at once."""
-
-    def __init__(self, folder, services):
-        self.folder = folder
-        self.services = services
-        self.port = free_port()
-        self.start = datetime.now(UTC).replace(microsecond=0) + timedelta(minutes=12)
-        self.output = folder / "output.txt"
-        self.state = folder / "group.state"
-        meeting = event(self.start, "GEO:48.8584;2.2945", title="Budget <b>", people=["ben", "ana", "guest"])
-        services.calendar = 200, calendar(meeting)
-        services.messages = []
-        services.down = set()
-
-    @contextmanager
-    def served(self, top=None, **more):
-        address = f"127.0.0.1:{self.services.server_port}/{SECRET}"
-        usual = {"calendar": {"env": "CALENDAR"}}
-        people = {
-            who: {"email": f"{who}@example.org", "notify": f"json://{address}/{who}"} | usual | more.get(who, {})
-            for who in ("ana", "ben")
-        }
-        content = {"timezone": "UTC", "people": people, "web": {"listen": self.port}, "refresh_minutes": 0.01}
-        path = write(self.folder, content | (top or {}), "group.yaml")
-        env = {"CALENDAR": f"http://{address}.ics"}
-        with running("serve", path, output=self.output, env=os.environ | env) as self.process:
-            yield
-        assert "Traceback" not in text(self.output)
-
-    def messages(self, who, words):
-        assert self.process.poll() is None, text(self.output)
-        return [message for to, message in self.services.messages if to == who and words in message]
-
-    def link(self, who, words):
-        return re.search(r"http://\S+", until(lambda: self.messages(who, words))[0])[0]
-
-    def logged(self, event, **fields):
-        lines = map(json.loads, text(self.state / "world/log.jsonl").split("\n")[:-1])
-        return [line for line in lines if line["event"] == event and fields.items() <= line.items()]
-
-
-@pytest.fixture
-def group(tmp_path):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Services) as services, ExitStack() as stack:
-        Thread(target=services.serve_forever, daemon=True).start()
-        stack.callback(services.shutdown)
-        yield ServedGroup(tmp_path, services)
 
 
 def starts(feed):
@@ -169,9 +92,14 @@ def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(gro
         group.services.calendar = 200, good[1].replace("END:VCALENDAR", f"{broken}\r\nEND:VCALENDAR")
         until(lambda: group.messages("ana", "the event 'Odd' is left out"))
         assert not group.logged("outcome")
+        other = event(group.start + timedelta(days=2), uid="y", title="Later", people=["ana", "guest"])
+        feed = group.feed_of("ana")
+        group.services.calendar = 200, group.services.calendar[1].replace("BEGIN:VEVENT", f"{other}\r\nBEGIN:VEVENT", 1)
+        until(lambda: len(starts(feed)) == 2)
         group.services.calendar = 200, calendar()
         until(lambda: group.logged("outcome", unbooked=True, attendees=["ben"]))
         assert len(group.messages("ana", "Your Friday is running")) == len(group.messages("ana", "404")) == 1
+        assert len(group.logged("trouble", agent="ana")) == 3, "the broken event has only moved to another line"
     assert SECRET not in text(group.output)
 
 
@@ -194,29 +122,36 @@ def test_a_link_is_good_for_one_thing_and_not_for_ever(group):
         assert not group.logged("decision", by="user")
 
 
-def test_phones_can_use_a_broker_of_fridays_own_each_for_themselves(group, has_mosquitto):
-    def publish(who, topic, regions):
-        message = json.dumps({"_type": "location", "tst": int(time.time()), "inregions": regions})
-        login = "-p", str(port), "-u", who, "-P", re.search(rf"user {who}, password (\w+)", printed)[1]
-        qos = "1" if who in topic else "0"
-        subprocess.run(["mosquitto_pub", *login, "-q", qos, "-r", "-t", topic, "-m", message], check=True)
+def test_one_persons_links_can_be_revoked_and_the_others_go_on(group):
+    def statuses(page, feed, question):
+        url, _, token = page.partition("#")
+        with httpx.stream("GET", f"{url}api/events", headers={"Authorization": f"Bearer {token}"}) as events:
+            return [events.status_code, httpx.get(feed).status_code, httpx.get(question).status_code]
 
-    port = free_port()
-    top = {"locations": {"listen": port, "regions": {"work": "office"}, "settle_seconds": 0}}
-    with group.served(top, **{who: {"owntracks": f"owntracks/{who}/phone"} for who in ("ana", "ben")}):
-        until(lambda: "listening for locations" in text(group.output))
-        printed = succeeds("serve", group.folder / "group.yaml", "--links", env=os.environ | {"CALENDAR": "-"}).stdout
-        publish("ana", "owntracks/ben/phone", ["work"])
-        publish("ben", "owntracks/ben/phone", [])
-        until(lambda: group.logged("location", agent="ben", location="away"))
-        assert not group.logged("location", agent="ben", presumed=True)
+    with group.served():
+        bens = group.link("ben", "Your page"), group.feed_of("ben"), group.link("ben", "Will you be at")
+        anas = group.link("ana", "Your page"), group.feed_of("ana"), group.link("ana", "Will you be at")
+        url, _, token = bens[0].partition("#")
+        with httpx.stream(
+            "GET", f"{url}api/events", headers={"Authorization": f"Bearer {token}"}, timeout=60
+        ) as open_page:
+            succeeds("serve", group.folder / "group.yaml", "--revoke", "Ben", env=os.environ | {"CALENDAR": "-"})
+            open_page.read()  # It ends.
+        assert statuses(*bens) == [401, 404, 404]
+        assert statuses(*anas) == [200, 200, 200]
+        _, welcome = until(lambda: group.messages("ben", "Your page")[1:] and group.messages("ben", "Your page"))
+        assert statuses(re.search(r"http://\S+", welcome)[0], group.feed_of("ben"), anas[2]) == [200, 200, 200]
+    with group.served():
+        until(lambda: group.logged("resumed"))
+        assert statuses(*bens) == [401, 404, 404]
 
 
 def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(friday, tmp_path, monkeypatch):
     path = tmp_path / "group.yaml"
     tomorrow = datetime.now(UTC) + timedelta(days=1)
     assert [friday("init", path)[0] for _ in range(2)] == [0, 2]
-    assert re.search(r"group.yaml:\d+: the environment variable MY_CALENDAR", friday("serve", path)[2])
+    assert path.stat().st_mode & 0o777 == 0o600
+    assert re.search(r"group.yaml:\d+: calendar: the environment variable MY_CALENDAR", friday("serve", path)[2])
     (tmp_path / "mine.ics").write_text(calendar(event(tomorrow, people=["me", "guest"])))
     monkeypatch.setenv("MY_CALENDAR", "mine.ics")
     monkeypatch.setenv("MY_PHONE", "json://127.0.0.1:1")
@@ -229,7 +164,7 @@ def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(frida
     [
         ({"notify": f"nosuch://{SECRET}"}, "not a URL that Apprise knows"),
         ({"notify": {"env": f"ntfys://{SECRET}"}}, "is not set"),
-        ({"calendar": {"url": SECRET}}, "should be text, {env: NAME} or {file: PATH}"),
+        ({"calendar": {"address": SECRET}}, "should be text, {env: NAME} or {file: PATH}"),
         ({"calendar": {"file": "missing.txt"}}, "missing.txt: cannot be read"),
         ({"owntracks": "owntracks/+/phone"}, "no + or #"),
         ({"owntracks": "owntracks/ben/phone"}, "a phone needs a broker"),

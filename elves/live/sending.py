@@ -1,0 +1,98 @@
+"""Sends one message to one Apprise URL, so that users' text stays text, and says what became of it."""
+
+import asyncio
+import logging
+import re
+from contextlib import suppress
+from threading import Thread
+from typing import Literal, NamedTuple
+
+import apprise
+
+READ_TIMEOUT = 30
+"""Seconds. Apprise gives a service only four to answer, unless the URL says otherwise with `rto`."""
+
+_RENDER_MARKDOWN = "Discord", "Guilded", "Mattermost", "Zulip"
+"""Apprise takes these for plain text."""
+_UNSEEN = "\u200b"
+_LOOK_ALIKES = str.maketrans(
+    {"*": "\u2217", "_": "\uff3f", "~": "\u223c", "`": "\u02cb", "|": "\u2223", "\\": "\u2216"}
+)
+_NEVER_ARRIVED = {
+    "refused|Failed to establish|Network is unreachable|No route to host": "it cannot be reached",
+    "NameResolutionError|Name or service not known|name resolution": "its name is unknown",
+    "connect timeout|ConnectTimeout": "it cannot be reached",
+    "CERTIFICATE_VERIFY_FAILED": "its certificate is not trusted",
+}
+_MAY_HAVE_ARRIVED = 500, 502, 504
+
+# Only Apprise's finest log says why a message failed. It also quotes the addresses, so it goes nowhere else.
+_apprise_log = logging.getLogger("apprise")
+_apprise_log.setLevel(logging.DEBUG)
+_apprise_log.addHandler(logging.NullHandler())
+_apprise_log.propagate = False
+
+
+class Result(NamedTuple):
+    status: Literal["sent", "failed", "unknown"]
+    """`failed` only if the service is known not to have taken the message."""
+    cause: str = ""
+    """In our own words, since a library's could quote the URL."""
+
+
+async def send(url: str, title: str, body: str, link: str) -> Result:
+    """`link` is put after the body as it is. The thread is a daemon, so a hung service does not hold up the exit."""
+    loop = asyncio.get_running_loop()
+    future: asyncio.Future[Result] = loop.create_future()
+
+    def finish(result: Result) -> None:
+        if not future.done():
+            future.set_result(result)
+
+    def work() -> None:
+        result = Result("unknown", "sending it broke off")
+        with suppress(Exception):
+            result = _send(url, title, body, link)
+        with suppress(RuntimeError):
+            loop.call_soon_threadsafe(finish, result)
+
+    Thread(target=work, daemon=True).start()
+    return await future
+
+
+def _send(url: str, title: str, body: str, link: str) -> Result:
+    client = apprise.Apprise(url)
+    [service] = client
+    if "rto=" not in url:
+        service.socket_read_timeout = READ_TIMEOUT
+    # Apprise would escape the link too for these, or nothing at all. So it is told to convert nothing.
+    is_markdown = service.notify_format == apprise.NotifyFormat.MARKDOWN or service.service_name in _RENDER_MARKDOWN
+    as_text = _without_markdown if is_markdown else _without_mentions
+    body_format = None if is_markdown else apprise.NotifyFormat.TEXT
+    with client.notify(
+        as_text(body) + link, as_text(title), body_format=body_format, log_level=logging.DEBUG
+    ) as result:
+        return Result("sent") if result else _failure([each.message for each in result.logs()])
+
+
+def _failure(logged: list[str]) -> Result:
+    """Other entries of the log quote the message, which must have no say in this."""
+    failures = "\n".join(each for each in logged if each.startswith("Failed"))
+    if answer := re.search(r"error=([45]\d\d)\b", failures):
+        return Result("unknown" if int(answer[1]) in _MAY_HAVE_ARRIVED else "failed", f"it answered {answer[1]}")
+    exceptions = "\n".join(each for each in logged if re.match(r"\w+ Exception:", each))
+    for sign, cause in _NEVER_ARRIVED.items():
+        if re.search(sign, exceptions):
+            return Result("failed", cause)
+    return Result("unknown", "it did not answer in time" if "timed out" in exceptions else "it did not confirm it")
+
+
+def _without_mentions(text: str) -> str:
+    """Anyone can send an invitation, and chat services act on `@all` and `<!channel>` even in plain text."""
+    return re.sub(r"<(?=[!@#])|(?<!\w)@(?=\S)", rf"\g<0>{_UNSEEN}", text)
+
+
+def _without_markdown(text: str) -> str:
+    """Each service has a dialect of its own, and some have no escape. None acts on a look-alike, or across a gap."""
+    parted = re.sub(r"<|\](?=[(\[:])", rf"\g<0>{_UNSEEN}", _without_mentions(text).translate(_LOOK_ALIKES))
+    return re.sub(r"(?m)^(?=\s*[#>+-])", _UNSEEN, parted)
