@@ -7,6 +7,7 @@ import time as clock
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from hashlib import sha256
 from typing import Any
@@ -24,12 +25,6 @@ SECONDS_FOR_A_SERIES = 3
 SECONDS_FOR_ALL = 60
 
 _ZONE = "X-ZONE"
-_CANCELLED = re.compile(
-    r"(cancell?ed( event)?|abgesagt|annul[ée]e?|cancelad[oa]|annullat[oa]|geannuleerd|inställt|avlyst|annulleret"
-    r"|peruutettu|anulowano|отменено|已取消|キャンセル済み|취소됨)\s?[:：]",
-    re.IGNORECASE,
-)
-"""Outlook leaves a cancelled meeting in its attendees' calendars, and marks only its title, in their language."""
 _WRAPPED_UID = re.compile(r"040000008200E000\w*?7643616C2D55696401000000((?:\w\w)+?)(?:00)*", re.IGNORECASE)
 
 
@@ -73,6 +68,8 @@ class _EventReader:
         for name, _ in event.errors:
             if name in (*TIMES, "DURATION", "RRULE"):
                 raise BadEventError(f"its {name} cannot be read")
+        if "DTSTART" not in event and "RECURRENCE-ID" in event:  # A cancellation need not repeat the start.
+            event["DTSTART"] = deepcopy(event["RECURRENCE-ID"])
         if not isinstance(getattr(event.get("DTSTART"), "dt", None), date):
             raise BadEventError("it has no start")
         usual = self.home or self.floating
@@ -85,27 +82,26 @@ class _EventReader:
                     usual = zone
                 for value in getattr(each, "dts", [each]):
                     value.dt = self._with_zone(value.dt, zone)
+        _time_the_added_days(event)
         for rule in all_of(event, "RRULE"):
             rules.check(rule, event["DTSTART"].dt)
         return event
 
     def expand(self, uid: str, events: list[Any], since: datetime, until: datetime) -> Iterator[Entry]:
-        for event, original in occurrences(events, since, until):
+        for event, original, is_cancelled in occurrences(events, since, until):
             start, end = event["DTSTART"].dt, event["DTEND"].dt
             if not isinstance(start, datetime) or _upper_value(event, "X-MICROSOFT-CDO-ALLDAYEVENT") == "TRUE":
                 continue
-            title = _title(event)
-            is_cancelled = _upper_value(event, "STATUS") in ("CANCELLED", "CANCELED") or _CANCELLED.match(title)
             organizer = next(map(_address, all_of(event, "ORGANIZER")), "")
             yield Entry(
                 key=f"{uid} {original}" if original else uid,
-                title=title,
+                title=_title(event),
                 start=start.astimezone(UTC),
                 end=max(start, end).astimezone(UTC),
                 invitees=_invitees(event, organizer),
                 organizer=organizer,
                 sequence=sequence_of(event),
-                cancelled=self.is_cancellation or bool(is_cancelled),
+                cancelled=self.is_cancellation or is_cancelled,
                 free=_upper_value(event, "TRANSP") == "TRANSPARENT",
             )
 
@@ -116,6 +112,14 @@ class _EventReader:
             return value
         # Google writes some repeats in UTC, and means them to follow the calendar's own clock.
         return value.astimezone(self.home or UTC) if value.tzinfo else value.replace(tzinfo=zone)
+
+
+def _time_the_added_days(event: Any) -> None:
+    """An RDATE that gives only a day means the event's usual time on it."""
+    start = event["DTSTART"].dt
+    for value in (value for each in all_of(event, "RDATE") for value in each.dts):
+        if isinstance(start, datetime) and type(value.dt) is date:
+            value.dt = datetime.combine(value.dt, start.timetz())
 
 
 def _series(events: list[Block]) -> dict[str, list[Block]]:

@@ -4,6 +4,7 @@ recurring-ical-events expands the rules. It also takes 09:00 on the local clock 
 and two events of one UID for one event. So which occurrence an exception or a change means is worked out here.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
@@ -17,12 +18,20 @@ from elves.formats.calendars.model import BadEventError
 MARGIN = timedelta(days=2)
 """No clock is further than this from another."""
 
+_CANCELLED = re.compile(
+    r"(cancell?ed( event)?|abgesagt|annul[ée]e?|cancelad[oa]|annullat[oa]|geannuleerd|inställt|avlyst|annulleret"
+    r"|peruutettu|anulowano|отменено|已取消|キャンセル済み|취소됨)\s?[:：]",
+    re.IGNORECASE,
+)
+"""Outlook leaves a cancelled meeting in its attendees' calendars, and marks only its title, in their language."""
+
 
 class Occurrence(NamedTuple):
     event: Any
     """With the DTSTART and DTEND of this occurrence."""
     original: date | None
     """The start that tells it from the others of its UID, in UTC, or None if it is the only one."""
+    is_cancelled: bool
 
 
 def all_of(event: Any, name: str) -> list[Any]:
@@ -42,7 +51,7 @@ def occurrences(events: list[Any], since: datetime, until: datetime) -> Iterator
 
     removed = {start for mark in exceptions if _is_near(mark, since, until) for start in _meant_by(mark, masters)}
     newest: dict[date, Any] = {}
-    for change in sorted(changes, key=sequence_of):
+    for change in sorted(changes, key=_revision_of):
         marks = change["RECURRENCE-ID"].dt, change["DTSTART"].dt
         if not any(change is each for each in onward) and any(_is_near(mark, since, until) for mark in marks):
             newest[_changed_by(change, masters)] = change
@@ -51,23 +60,40 @@ def occurrences(events: list[Any], since: datetime, until: datetime) -> Iterator
         for event in _expanded([master, *onward], since, until):
             original = _in_utc(event["RECURRENCE-ID"].dt)
             if original not in removed and original not in newest:
-                yield Occurrence(event, original if repeats else None)
+                yield Occurrence(event, original if repeats else None, is_cancelled(event))
     if not masters:
         newest |= {_in_utc(each["RECURRENCE-ID"].dt): each for each in onward}
     excepted = removed | {_in_utc(mark) for mark in exceptions}
     for original, change in newest.items():
         if original not in excepted and not _is_left_over(change, original, masters):
-            yield from (Occurrence(event, original) for event in _expanded([_on_its_own(change)], since, until))
+            is_off = bool(masters) and all(_calls_off(each, change) for each in masters)
+            for event in _expanded([_on_its_own(change)], since, until):
+                yield Occurrence(event, original, is_off or is_cancelled(event))
 
 
 def sequence_of(event: Any) -> int:
     return int(event.get("SEQUENCE", 0))
 
 
+def is_cancelled(event: Any) -> bool:
+    title = str(next(iter(all_of(event, "SUMMARY")), "")).strip()
+    return str(event.get("STATUS", "")).strip().upper() in ("CANCELLED", "CANCELED") or bool(_CANCELLED.match(title))
+
+
+def _revision_of(event: Any) -> tuple[int, str]:
+    """Later revisions sort later. Many writers leave SEQUENCE as it is, and move only a stamp."""
+    stamps = (getattr(each, "dt", "") for name in ("LAST-MODIFIED", "DTSTAMP") for each in all_of(event, name))
+    return sequence_of(event), str(next(stamps, ""))
+
+
+def _calls_off(master: Any, change: Any) -> bool:
+    return is_cancelled(master) and sequence_of(change) <= sequence_of(master)
+
+
 def _current(masters: list[Any]) -> list[Any]:
     """Events of one UID are revisions of one event, unless two of the same SEQUENCE start at different times."""
     by_start: dict[date, Any] = {}
-    for each in sorted(masters, key=sequence_of, reverse=True):
+    for each in sorted(masters, key=_revision_of, reverse=True):
         by_start.setdefault(each["DTSTART"].dt, each)
     starts = defaultdict(set)
     for each in masters:
@@ -109,9 +135,14 @@ def _meant_by(mark: date, masters: list[Any]) -> list[datetime]:
 
 
 def _is_left_over(change: Any, original: date, masters: list[Any]) -> bool:
-    """A change that carries a rule of its own, is older than its series and is not in it, is from before an edit."""
-    is_older = "RRULE" in change and any(sequence_of(change) < sequence_of(each) for each in masters)
-    return is_older and not _meant_by(original, masters)
+    """Whether the change is from before an edit of its series.
+
+    Such a change is older than the series and is not in it. It has a rule of its own, or its day has a new time.
+    """
+    if not any(sequence_of(change) < sequence_of(each) for each in masters) or _meant_by(original, masters):
+        return False
+    mark = change["RECURRENCE-ID"].dt
+    return "RRULE" in change or bool(_meant_by(mark.date() if isinstance(mark, datetime) else mark, masters))
 
 
 def _on_its_own(change: Any) -> Any:

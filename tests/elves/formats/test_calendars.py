@@ -332,3 +332,33 @@ def test_the_organizers_copy_outranks_the_others():
     assert merge_copies(owners | theirs)[0].start.day == 16
     assert members(ana=event(PARIS, "STATUS:CANCELLED", people=people), ben=edited) == []
     assert members(ana=event(PARIS, "SEQUENCE:1", people=people[:2]), chen=event(PARIS, people=people)) == [("ana",)]
+
+
+TWO_WEEKS = "RRULE:FREQ=WEEKLY;COUNT=2"
+SECOND_WEEK = "RECURRENCE-ID:20260323T090000Z"
+
+
+def test_of_two_changes_with_one_sequence_the_later_stamped_holds():
+    later = event(":20260325T090000Z", SECOND_WEEK, "DTSTAMP:20260302T000000Z")
+    earlier = event(":20260324T090000Z", SECOND_WEEK, "DTSTAMP:20260301T000000Z")
+    for changes in ((later, earlier), (earlier, later)):
+        assert starts(event(PARIS, TWO_WEEKS), *changes) == ["16 09:00", "25 09:00"]
+    assert (
+        starts(event(PARIS, "DTSTAMP:20260301T000000Z"), event(PARIS, "DTSTAMP:20260302T000000Z", "STATUS:CANCELLED"))
+        == []
+    )
+
+
+def test_a_change_from_before_its_series_was_retimed_is_dropped():
+    left_over = event(":20260323T090000Z", SECOND_WEEK, "SEQUENCE:1")
+    assert starts(event(":20260316T100000Z", TWO_WEEKS, "SEQUENCE:2"), left_over) == ["16 10:00", "23 10:00"]
+
+
+def test_a_cancelled_series_takes_its_moved_occurrences_with_it():
+    moved = event(":20260324T150000Z", SECOND_WEEK, "SEQUENCE:1")
+    assert starts(event(PARIS, TWO_WEEKS, "SEQUENCE:2", "STATUS:CANCELLED"), moved) == []
+
+
+def test_a_cancellation_needs_no_start_and_an_added_day_no_time():
+    cancellation = f"BEGIN:VEVENT\r\nUID:one\r\n{SECOND_WEEK}\r\nSTATUS:CANCELLED\r\nEND:VEVENT"
+    assert starts(event(PARIS, TWO_WEEKS, "RDATE;VALUE=DATE:20260319"), cancellation) == ["16 09:00", "19 09:00"]
