@@ -1,7 +1,8 @@
 """`friday serve --recover`: makes a damaged state folder servable again.
 
 Journals that disagree cannot be reconciled, so a new run begins, and the meetings are booked afresh from the calendars.
-The log is kept whole. So is whatever lasts longer than a meeting: from a journal if one has it, and else from the log.
+What there is of the log is kept. So is whatever lasts longer than a meeting: from a journal if one has it, and else
+from the log.
 """
 
 import shutil
@@ -24,6 +25,7 @@ from elves.web.privacy import Sharing, SharingFile
 from elves.web.read_model import ReadModel
 from friday.learning import Experience
 from friday.proxy import Friday
+from team.activity import listed
 from team.agent import Line, friday_of
 
 
@@ -50,10 +52,27 @@ def recover(group: Group, state: StateDirectory) -> Iterator[str]:
     if found.faults:
         for path in journals:
             _move(path, state, aside)
+        logged = state.log.stat().st_size if state.log.exists() else 0
         _begin_again(group, state, found)
-        yield "The log is whole, and what each Friday has learned and each person has set on the page is kept."
+        yield from _losses(group, state, found, logged)
         yield "Meetings will be booked afresh. Replies, delays and bids for those to come must be given again."
     yield f"The files that were replaced are in {aside}."
+
+
+def _losses(group: Group, state: StateDirectory, found: Inspection, logged: int) -> Iterator[str]:
+    """What was kept, and what could not be. `logged` is the length of the log as it was found."""
+    if not logged:
+        yield f"The log was lost, and a new one begins at {state.log}."
+    elif found.world and logged < found.world.clock.state.logged:
+        yield "The end of the log was lost. The rest is kept."
+    else:
+        yield "The log is kept."
+    if without_a_journal := [who for who in group.people if who not in found.fridays]:
+        fate = "is taken from the log, which has it only in outline" if logged else "is lost"
+        yield f"What Friday had learned of {listed(without_a_journal)} {fate}."
+    if not found.world:
+        fate = "taken from the log" if logged else "lost, and the group's file takes their place"
+        yield f"The rules and shadow modes that were set on the page are {fate}."
 
 
 def _refuse_if_in_use(journals: list[Path]) -> None:

@@ -1,12 +1,14 @@
 """Tokens are signed, not stored. Each kind is good for one thing only."""
 
 import hashlib
+import json
+import re
 import secrets
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from itsdangerous import BadData, URLSafeSerializer
-from pydantic import ValidationError
 
 from broker.access import write_private
 from elves.errors import BadInputError
@@ -15,19 +17,26 @@ from team.agent import Record
 Kind = Literal["page", "feed", "answer"]
 
 
-class Revocations(Record):
-    """The second line of the secret's file. It is kept there, so that to lose it is to lose every link."""
+class SecretFile(Record):
+    """The secret and the revocations share one line, so that neither can be lost or changed without the other."""
 
-    format: Literal[1] = 1
-    counts: dict[str, int]
+    format: Literal[2] = 2
+    secret: str
+    revoked: dict[str, int]
     """How often each person's links have been revoked."""
+    checksum: str
+
+    @classmethod
+    def of(cls, secret: str, revoked: dict[str, int]) -> Self:
+        checksum = hashlib.sha256(json.dumps([secret, revoked]).encode()).hexdigest()[:16]
+        return cls(secret=secret, revoked=revoked, checksum=checksum)
 
 
 class Tokens:
     def __init__(self, path: Path | None) -> None:
         """The secret is kept at `path`, so that links outlast a restart. Deleting it revokes them all."""
         if path and not (path.exists() and path.read_bytes().strip()):
-            write_private(path, secrets.token_hex(32) + "\n")
+            _make_secret(path)
         self._path = path
         self._secret, self._revoked = read_secret(path) if path else (secrets.token_hex(32), {})
         self._signer = URLSafeSerializer(self._secret, signer_kwargs={"digest_method": hashlib.sha256})
@@ -49,7 +58,7 @@ class Tokens:
     def revoke(self, who: str) -> None:
         assert self._path
         self._revoked[who] = self._revoked.get(who, 0) + 1
-        write_private(self._path, f"{self._secret}\n{Revocations(counts=self._revoked).model_dump_json()}\n")
+        write_private(self._path, SecretFile.of(self._secret, self._revoked).model_dump_json())
 
     def refresh(self) -> bool:
         """Take in what another process has revoked, and return whether there is any."""
@@ -68,10 +77,15 @@ class Tokens:
 
 def read_secret(path: Path) -> tuple[str, dict[str, int]]:
     """The secret, and the counts of revocations. Raises BadInputError."""
-    secret, _, rest = path.read_text(encoding="utf-8", errors="replace").strip().partition("\n")
-    try:
-        if not (secret.isascii() and secret.isprintable()):
-            raise ValueError
-        return secret, Revocations.model_validate_json(rest, extra="forbid").counts if rest else {}
-    except (ValueError, ValidationError):
-        raise BadInputError(f"{path}: the secret of the links is damaged; delete it, and all get new links") from None
+    text = path.read_text(encoding="utf-8", errors="replace").strip()
+    if re.fullmatch("[0-9a-f]{64}", text):  # Format 1 is the bare secret.
+        return text, {}
+    with suppress(ValueError):
+        stored = SecretFile.model_validate_json(text, extra="forbid")
+        if stored == SecretFile.of(stored.secret, stored.revoked):
+            return stored.secret, stored.revoked
+    raise BadInputError(f"{path}: the secret of the links is damaged; delete it, and all get new links")
+
+
+def _make_secret(path: Path) -> None:
+    write_private(path, SecretFile.of(secrets.token_hex(32), {}).model_dump_json())

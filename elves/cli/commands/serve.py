@@ -92,7 +92,7 @@ def _refuse_damage(group: "Group", state: StateDirectory) -> None:
 
     if faults := faults_in(group, state):
         advice = "Nothing was changed. Restore the whole folder from a backup, or run this command with --recover"
-        raise BadInputError(*faults, f"{advice}, which keeps the log")
+        raise BadInputError(*faults, f"{advice}, which keeps what there is of the log")
 
 
 def _revoke(group: "Group", state: StateDirectory, name: str) -> None:

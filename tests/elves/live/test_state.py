@@ -7,6 +7,7 @@ from random import Random
 import httpx
 import pytest
 
+from elves.errors import BadInputError
 from elves.formats.log import EventLog, read_lines
 from elves.live.group import load_group
 from elves.live.state_check import Inspection
@@ -14,6 +15,7 @@ from elves.runtime.state import StateDirectory
 from elves.web.page_state import location_board, personal_panel
 from elves.web.privacy import Choices
 from elves.web.read_model import ReadModel
+from elves.web.tokens import Tokens
 from elves.web.whatif import WhatIf
 from tests.elves.live.served import served_group
 from tests.processes import ROOT, text, until
@@ -107,8 +109,18 @@ def test_one_journal_from_a_backup_is_noticed(friday, copy, lived_in, name):
 def test_a_lost_log_is_noticed(friday, copy, how):
     spoil(copy.state / LOG, how)
     assert is_refused_untouched(friday, copy, LOG)
-    assert friday("serve", copy.folder / "group.yaml", "--recover")[0] == 0
+    assert "The log was lost" in friday("serve", copy.folder / "group.yaml", "--recover")[1]
     assert bens_settings(copy) == (False, (RULE,))
+
+
+def test_no_change_to_the_secret_goes_unnoticed(tmp_path):
+    path = tmp_path / "secret"
+    Tokens(path).revoke("ana")
+    sound = path.read_text()
+    for damaged in ("junk", *(sound[:at] + "7b"[sound[at] == "7"] + sound[at + 1 :] for at in range(len(sound)))):
+        path.write_text(damaged)
+        with pytest.raises(BadInputError, match="damaged"):
+            Tokens(path)
 
 
 @pytest.mark.parametrize("name", SMALL[:-1])
