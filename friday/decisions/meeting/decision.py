@@ -135,7 +135,9 @@ class Attendance(OpenDecision):
         then: TimedAction | None,
     ) -> tuple[str, str]:
         assert isinstance(policy.model, DelayModel)
-        return explain(self.user, action, policy.model.situation, state, silent_for, then)
+        began = self.activity.began
+        under_way = state.minute - minutes(self.origin, began) if began else None
+        return explain(self.user, action, policy.model.situation, state, silent_for, then, under_way)
 
     def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
         """Tell the person now of any constraint that may not be kept."""

@@ -26,12 +26,19 @@ PLACES = {
 
 
 def explain(
-    user: str, action: str, situation: Situation, state: State, silent_for: float | None, then: TimedAction | None
+    user: str,
+    action: str,
+    situation: Situation,
+    state: State,
+    silent_for: float | None,
+    then: TimedAction | None,
+    under_way: float | None,
 ) -> tuple[str, str]:
-    """What Friday saw, then what tipped the balance."""
-    seen = f"{PLACES[state.place]} {_when(state.delayed_by - state.minute)}"
+    """What Friday saw, then what tipped the balance. `under_way` is the minutes since the meeting began, if it has."""
+    when = _when(state.delayed_by - state.minute) if under_way is None else f"{round(under_way)} min into the meeting"
+    seen = f"{PLACES[state.place]} {when}"
     if state.is_on_the_way:
-        seen = f"on the way {_when(state.delayed_by - state.minute)}"
+        seen = f"on the way {when}"
     elif state.place == "other_meeting" and situation.free_at > state.minute:
         seen = f"{PLACES[state.place]} for {round(situation.free_at - state.minute)} more min"
     elif state.place != "out_of_town" and (habit := gist(situation.evidence)):
@@ -89,7 +96,7 @@ def gist(evidence: Evidence) -> str:
 def _why_change_plans(user: str, action: str, situation: Situation, delayed_by: int) -> str:
     others = _others(situation)
     if action == "start_without":
-        return f"{others} can begin, and {user} can join them" if situation.attendees > 1 else "nobody need wait"
+        return f"{others} need not wait, and {user} can join later" if situation.attendees > 1 else "nobody need wait"
     point = f"{others} would wait"
     if situation.essential:
         point += f", and the meeting needs {user}"
