@@ -1,5 +1,6 @@
 """What a person's devices and their Friday tell each other. None of it is seen by the team."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Literal
 
@@ -56,8 +57,13 @@ class Taste(Record):
     budget: float | None = Field(default=None, ge=0)
 
     def rules_out(self, ingredients: Iterable[str]) -> bool:
-        """Someone who avoids `peanuts` avoids `roasted_peanuts` too."""
-        return any(f"_{avoided}_" in f"_{each}_" for each in ingredients for avoided in self.avoids)
+        """Someone who avoids `peanuts` avoids `roasted_peanuts` and `peanut_sauce` too."""
+        return any(_stems(avoided) in _stems(each) for each in ingredients for avoided in self.avoids)
+
+
+def _stems(name: str) -> str:
+    """Each word of the name between underscores, less any ending in which its singular and its plural differ."""
+    return re.sub(r"(?<=[^_]{2})(ies|ie|y|es|e|s)_", "_", f"_{name}_")
 
 
 PolicyName = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvoyant", "prompt", "rule"]

@@ -16,7 +16,7 @@ from typing import Any
 import yaml
 
 from elves.errors import BadInputError
-from elves.formats.yaml_slips import diagnosis, mended, notes_on, slip_in
+from elves.formats.yaml_slips import diagnosis, mended, misreadings, notes_on, slip_in, swallowed
 
 MOST_BYTES = 2 * 1024 * 1024
 MOST_JSON_BYTES = 256 * 1024 * 1024
@@ -145,7 +145,7 @@ def _parse(path: Path, text: str) -> Document:
     text = mended(text)
     lines = text.split("\n")
     try:
-        document = Document(path, ParsedNode(1, None), notes=notes_on(lines), lines=lines)
+        document = Document(path, ParsedNode(1, None), misreadings(lines), notes=notes_on(lines), lines=lines)
         return _NodeBuilder(document, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).read()
     except yaml.MarkedYAMLError as error:
         line, cause = diagnosis(error, text.rstrip("\n").split("\n"))
@@ -194,6 +194,7 @@ class _NodeBuilder:
         self.events = events
         self.document = document
         self.anchors: dict[str, ParsedNode] = {}
+        self.used_anchors: set[str] = set()
         self.values = 0
         self.aliases = 0
 
@@ -205,6 +206,9 @@ class _NodeBuilder:
                     raise self._refusal(node.line, "a second document begins here; a file holds one")
                 if node.value is not None:
                     self.document.root = node
+        for anchor, node in self.anchors.items():
+            if isinstance(node.value, str) and anchor not in self.used_anchors:
+                self.document.notes.append(f"on line {node.line}, &{anchor} is an anchor; quote it if it is text")
         return self.document
 
     def _node(self, event: Any, depth: int) -> ParsedNode:
@@ -225,6 +229,8 @@ class _NodeBuilder:
         if isinstance(event, yaml.ScalarEvent):
             null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
             node.value = None if null else event.value
+            if not event.style:
+                self.document.faults += swallowed(self.document.lines, event.start_mark.line, event.end_mark.line)
         else:
             children = []
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
@@ -247,6 +253,7 @@ class _NodeBuilder:
                 line,
                 f"the alias *{anchor} names no anchor that is complete before it; quote text that begins with *",
             )
+        self.used_anchors.add(anchor)
         return self.anchors[anchor]
 
     def _mapping(self, children: list[ParsedNode]) -> dict[str, ParsedNode]:

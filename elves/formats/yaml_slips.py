@@ -17,6 +17,10 @@ _LINE_SLIPS = tuple(
         (rf"{_KEY}: +\"[^\"]*\\[^\"\\ntu]", "a backslash has a meaning between double quotes; use single quotes"),
         (rf"{_KEY}: +'.*\w'\w", "put double quotes round text that has an apostrophe in it"),
         (rf"{_KEY}: +(?:\"[^\"]*|'[^']*)$", "the quote that opens here is never closed"),
+        (rf"{_KEY}: +(\"[^\"]*\"|'[^']*') *,", "put square brackets round a list"),
+        (rf"{_KEY}: +\[(?:.*, *)?@", "leave the @ off a name"),
+        (r".*\{.*: +\d+,\d+ *[,}]", "write a decimal with a point"),
+        (r".*\{.*: +[^,\[\]{}:]+, +[^,\[\]{}:]+[,}]", "between braces, put square brackets round a list"),
         (rf"{_KEY}: +(?:\[[^\]]*\]|\{{[^}}]*\}}|\"[^\"]*\"|'[^']*') *[^\s#,\]}}]", "put quotes round the whole text"),
         (rf"{_KEY}: +(?:[@`%]|[>|] *[^\s\d+#-]|[>|] +\d|[*&!?] |- |\*\w.*\*)", "put quotes round text that begins so"),
         (rf"{_KEY}: +[^\s\[{{\"'&#][^#]*:(?:\s|$)", "put quotes round text that has a colon in it"),
@@ -24,6 +28,9 @@ _LINE_SLIPS = tuple(
 )
 _IN_BRACES = re.compile(r"[{,]\s*[^\W\d][\w-]*:(?!//)[^\s]")
 _CUT_SHORT = re.compile(r"\s*(?:- +)?(title|name|meeting): +(?:[^\s\"'#][^#]*? )?(#\S.*)", re.IGNORECASE)
+
+_DECIMAL_COMMAS = re.compile(rf"{_KEY}: +\[ *\d+,\d+(?:(?:, +|; *)\d+,\d+)+ *\]")
+_UNSPACED = re.compile(r"\s*(?:[^\W\d][\w-]*:(?!//)\S|-[^\s\d-])")
 
 
 def mended(text: str) -> str:
@@ -42,6 +49,18 @@ def slip_in(line: str) -> str | None:
     """The remedy for a line that has a fault, if it looks like a common slip."""
     remedy = next((remedy for pattern, remedy in _LINE_SLIPS if pattern.match(line[:1000])), None)
     return remedy or ("put a space after the colon" if _IN_BRACES.search(line[:1000]) else None)
+
+
+def misreadings(lines: list[str]) -> list[tuple[int, str]]:
+    """The lines that are valid YAML, and could mean two things."""
+    cause = "these commas could mark decimals; write decimals with a point, and a space after each comma"
+    return [(number, cause) for number, line in enumerate(lines, start=1) if _DECIMAL_COMMAS.match(line[:1000])]
+
+
+def swallowed(lines: list[str], first: int, last: int) -> list[tuple[int, str]]:
+    """Of the lines of one unquoted text, counted from 0, those that were meant as a key or an item of their own."""
+    found = (number for number in range(first + 1, last + 1) if _UNSPACED.match(lines[number]))
+    return [(number + 1, f"this line would be joined to the one above; {slip_in(lines[number])}") for number in found]
 
 
 def notes_on(lines: list[str]) -> list[str]:

@@ -12,7 +12,7 @@ from broker.mosquitto import Tls
 from elves.errors import BadInputError, suggestion
 from elves.formats.document import Document, Where, read_document
 from elves.formats.names import fold
-from elves.formats.scenario.doubts import check_avoided, notes_on_constraints
+from elves.formats.scenario.doubts import avoided_on, check_avoided, notes_on_constraints
 from elves.formats.spelling.addresses import read_path
 from elves.formats.spelling.lists import names_in
 from elves.formats.spelling.zones import note_on_zone
@@ -57,7 +57,7 @@ class Group:
         taste = Taste()
         if lunch := member.lunch:
             ratings = {dishes[fold(name)]: stars for name, stars in lunch.ratings.items()}
-            taste = Taste(ratings=ratings, avoids=tuple(lunch.avoids), budget=lunch.budget)
+            taste = Taste(ratings=ratings, avoids=avoided_on(menu, lunch.avoids), budget=lunch.budget)
         settings = Settings(**FOR_REAL_PEOPLE | general | own)
         return Preferences(settings=settings, constraints=tuple(member.constraints), taste=taste)
 
@@ -82,6 +82,9 @@ def load_group(path: Path) -> Group:
     auctions = [_auction(document, file, ("auctions", number), each) for number, each in enumerate(file.auctions)]
     location_broker = _broker(document, file, file.locations.broker) or broker
     notes = [*document.notes, *filter(None, [note_on_zone(file.timezone)])]
+    for each in file.auctions:
+        if each.notice < 60:
+            notes.append(f"the auction for {each.meeting} opens only {each.notice:g} min ahead; for days, add 'days'")
     name = " ".join((file.name or "").split()) or path.stem
     group = Group(name, path.parent, file, web, broker, location_broker, auctions, _phones_tls(document, file), notes)
     owners: dict[str, str] = {}

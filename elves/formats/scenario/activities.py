@@ -148,8 +148,8 @@ def _read_organizer(reading: Reading, where: Where, section: MeetingSection) -> 
     name = section.organizer
     if name is None:
         return None
-    if fold(name) in reading.ids:
-        return reading.ids[fold(name)]
+    if who := reading.ids.get(fold(name)) or reading.addresses.get(fold(name)):
+        return who
     if slip := suggestion(name, reading.ids.values(), cutoff=0.66 if len(name) < 5 else 0.8):
         reading.fault(where, f"unknown person {name!r}{slip} For an outsider, write a full name or an address")
     reading.notes.append(f"{name}, who organizes {section.id}, has no Friday; the first attendee's keeps it")

@@ -15,7 +15,7 @@ from elves.formats.document import Document, Where, keyword, read_document
 from elves.formats.names import fold, read_name
 from elves.formats.scenario.activities import dish_named, read_auction, read_lunch, read_meeting
 from elves.formats.scenario.calendars import with_calendars
-from elves.formats.scenario.doubts import check_avoided, notes_on_constraints
+from elves.formats.scenario.doubts import avoided_on, check_avoided, notes_on_constraints
 from elves.formats.scenario.model import Character, Scenario, Switch
 from elves.formats.scenario.reading import MOST_FAULTS, Reading
 from elves.formats.scenario.schema import MOST_MEETINGS, MOST_PEOPLE, DishSection, GuestSection, Outline, PersonSection
@@ -151,6 +151,7 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
         return
     if section.calendar:
         reading.fault((*where, "calendar"), "say which days to take from it: calendars: {from: DAY, to: DAY}")
+    reading.addresses |= dict.fromkeys(section.email, who)
     general = reading.outline.settings.model_dump(exclude_unset=True)
     own = section.settings.model_dump(exclude_unset=True)
     lunch = section.lunch
@@ -170,7 +171,7 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
         answers_after=section.answers.after,
         reachable=section.answers.reachable,
         constraints=tuple(section.constraints),
-        taste=Taste(ratings=ratings, avoids=tuple(lunch.avoids), budget=lunch.budget),
+        taste=Taste(ratings=ratings, avoids=avoided_on(reading.outline.menu, lunch.avoids), budget=lunch.budget),
         profile=Profile(skills=tuple(section.skills), interests=tuple(section.interests)),
     )
     if section.guest:

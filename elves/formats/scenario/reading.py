@@ -26,6 +26,8 @@ class Reading:
     outline: Outline
     ids: dict[str, str] = field(default_factory=dict)
     """People's ids, by their folded form."""
+    addresses: dict[str, str] = field(default_factory=dict)
+    """People's ids, by their e-mail addresses."""
     people: dict[str, Character] = field(default_factory=dict)
     subjects: dict[str, list[Any]] = field(default_factory=dict)
     """By folded id: one plan, all occurrences of a recurring one, or none if it has faults."""
@@ -84,7 +86,7 @@ class Reading:
             days = occurrences(first.date(), repeat)
             return {f"{id}@{day}": instant(datetime.combine(day, first.time()), zone) for day in days}
         except ValueError as error:
-            self.fault((*where[:-1], "repeat") if repeat else where, str(error))
+            self.fault((*where[:-1], "repeat") if repeat and not first.tzinfo else where, str(error))
             return {}
 
     def define(self, where: Where, id: str) -> bool:

@@ -128,6 +128,8 @@ class PersonSection(Section):
 
 def _period(given: Any) -> Any:
     word = keyword(given) if isinstance(given, str) else given
+    if several := re.fullmatch(r"(\d+)_?(day|weekday|week)s?", str(word)):
+        raise ValueError(f"write 'every: {several[2]}' and 'interval: {several[1]}'")
     return {"daily": "day", "weekdays": "weekday", "weekly": "week"}.get(str(word), word)
 
 

@@ -26,6 +26,8 @@ def read_seconds(text: str) -> Fraction:
     if clock := re.fullmatch(r"([0-9]+):([0-5][0-9])", written):
         either = f"{clock[1]} h {clock[2]} min or {clock[1]} min {clock[2]} s"
         raise ValueError(f"{written[:40]!r} could be hours or minutes; write {either}")
+    if clock := re.fullmatch(r"([0-9]+)[.,](?!00|25)([0-5][0-9]) *h[a-z]*", written):
+        raise ValueError(f"{written[:40]!r} could be a fraction or minutes; write {clock[1]} h {clock[2]} min")
 
     seconds = Fraction(0)
     last_unit = WEEK + 1

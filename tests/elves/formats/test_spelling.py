@@ -189,7 +189,7 @@ REFUSED = [
     ("11 10:00", "11 14:00-15:00", "32: .* a range or an offset"),
     ("11 10:00", "11 10am to 11am", "32: .* is a range"),
     ("11 10:00", "11 13:00 am", "32: .* before noon and after"),
-    ("06 09:00", "06 09:00-10:00", "26: .* a range or an offset"),
+    ("06 09:00", "06 09:00-10:00", "23: .* a range or an offset"),
     ("2026-07-06 09:00", "Friday, July 6, 2026 09:00", "23: .* is a Monday"),
     ("2026-07-06 09:00", "2026115 09:00", "23: .* is not a date"),
     ("Europe/Paris", "GMT+1", "1: .* offset.* Europe/Paris or Africa/Lagos$"),
@@ -239,6 +239,15 @@ def test_what_is_ambiguous_or_a_slip_is_refused_with_its_line_and_a_remedy(saved
         ("group", "stale_after: 120", "regions: {Work: office, work: room}", "is the same as"),
         ("group", "people:", f"name: {'x' * 300}\npeople:", "more than the limit of 200"),
         ("problem", "[1, 2]", "1,5", "one number or two"),
+        ("problem", "[1, 2]", "[0,3, 0,6]", "decimals with a point"),
+        ("scenario", "minutes: 90", "minutes: 1.30 h", "write 1 h 30 min"),
+        ("scenario", '"[WIP] plan"', "Plan\n      patience:5", "joined to the one above"),
+        ("scenario", "avoids: [peanuts, shellfish]", "avoids:\n        -peanuts\n        -egg", "space after the dash"),
+        ("scenario", "every: week", "every: 2 weeks", "'interval: 2'"),
+        ("scenario", "[ana, ben, chen]", '"ana", "ben"', "square brackets"),
+        ("scenario", "[ana, ben, chen]", "[@ana, @ben]", "leave the @ off"),
+        ("scenario", "contains: [shellfish]", "contains: shellfish, egg", "square brackets"),
+        ("scenario", "{price: 5}", "{price: 5,50}", "decimal with a point"),
         ("problem", "quality: 9", "quality: {0: 1, 0.0: 2}", "given twice"),
     ],
 )
@@ -305,6 +314,9 @@ def test_an_address_with_an_apostrophe_keeps_it():
         ("action = cancel", "delays > 1 and delays < 2", "never"),
         ("action = cancel", "action = cancel and decision = lunch", "never"),
         ("[peanuts, shellfish]", "[gluten]", "avoids 'gluten', which no dish"),
+        ("[peanuts, shellfish]", "[penuts]", "avoids 'peanuts' too"),
+        ("[peanuts, shellfish]", "[thicken]", "avoids 'thicken', which no dish"),
+        ('"[WIP] plan"', "&co plan", "&co is an anchor"),
         ("[peanuts, shellfish]", "[nuts]", "does not rule out 'peanuts'"),
         ('"[WIP] plan"', "Issue #12", "line 22, '#12' is a comment"),
     ],
@@ -333,8 +345,17 @@ def test_an_id_with_a_comma_in_it_is_still_one_person(saved):
     assert load_scenario(saved(text)).series["review"].attendees == ("ana, ben",)
 
 
-@pytest.mark.parametrize("contains", ["[chicken, peanuts]", "chicken, peanuts", "[roasted peanuts]", "chicken peanuts"])
+@pytest.mark.parametrize(
+    "contains",
+    ["chicken, peanuts", "[roasted peanuts]", "chicken peanuts", "[peanut]", "[peanut sauce]", "[crushed penuts]"],
+)
 def test_friday_never_orders_what_its_person_avoids(saved, contains):
     text = SCENARIO.replace("[chicken, peanuts]", contains).replace("salad: 3", "salad: 3, soup: 4")
     [lunch] = (line for line in replay(saved(text)) if line["event"] == "outcome" and line["kind"] == "lunch")
     assert lunch["orders"] == {"ben": "soup"}
+
+
+def test_an_organizer_may_be_named_by_their_address(saved):
+    text = SCENARIO.replace("  chen:", "  chen:\n    email: chen@example.org")
+    read = load_scenario(saved(retyped(text, "minutes: 90", "minutes: 90\n    organizer: Chen@example.org")))
+    assert read.keepers[read.series["review"].id] == "chen"

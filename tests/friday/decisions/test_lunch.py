@@ -2,7 +2,6 @@
 
 import pytest
 
-from elves.api import BadInputError
 from tests.stories import DAY, friday_goes, goes, says
 
 MENU = {"pad thai": {"price": 12, "contains": "nuts"}, "falafel": {"price": 9}, "burger": {"price": 14}}
@@ -68,6 +67,6 @@ def test_an_outage_does_not_stretch_the_cut_off(lunch):
     assert lunch(*both).outcome("lunch")["ending"] == "unachievable"
 
 
-def test_a_slip_in_a_diet_is_a_fault(lunch):
-    with pytest.raises(BadInputError, match="no dish contains 'nut'; did you mean 'nuts'"):
-        lunch(taste={"avoids": "nut"})
+@pytest.mark.parametrize("typed", ["nut", "nutts"])
+def test_a_slip_in_a_diet_still_protects(lunch, typed):
+    assert orders(lunch(taste={"avoids": typed})) == orders(lunch(taste={"avoids": "nuts"})) != orders(lunch())
