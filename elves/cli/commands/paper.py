@@ -1,12 +1,16 @@
 """`friday paper`: the paper's figures and tables, redrawn into one page."""
 
 import json
+import multiprocessing
 from argparse import Namespace
-from concurrent.futures import as_completed
+from contextlib import suppress
+from queue import Empty
 
 from elves.cli.terminal.progress import progress
 from elves.errors import BadInputError, require
-from elves.research.paper.report import batches_of, in_order, make, page
+from elves.research.paper.exhibit import Exhibit
+from elves.research.paper.headway import report_to
+from elves.research.paper.report import Maker, batches_of, in_order, make, page, tally
 from elves.workers import cores, workers
 
 
@@ -20,14 +24,7 @@ def main(args: Namespace) -> None:
     except OSError as error:
         raise BadInputError(f"{args.out}: --out takes a folder, and this cannot be made: {error.strerror}") from None
 
-    exhibits = []
-    jobs = min(args.jobs or cores(), len(batches))
-    with progress("figures and tables", sum(map(len, batches))) as advance, workers(jobs) as pool:
-        for batch in as_completed([pool.submit(make, each) for each in batches]):
-            for exhibit in batch.result():
-                exhibits.append(exhibit)
-                advance()
-    exhibits = in_order(exhibits)
+    exhibits = in_order(_made(batches, min(args.jobs or cores(), len(batches))))
     path.write_text(page(exhibits), encoding="utf-8")
 
     if args.json:
@@ -35,5 +32,19 @@ def main(args: Namespace) -> None:
         return
     for each in exhibits:
         title = f"{each.title} (simulated)" if each.simulated else each.title
-        print(f"{each.name:<11}{each.verdict:<12}{title}")
-    print(f"\nThe report is {path}")
+        print(f"{each.name:<11}{each.verdict:<12}{each.held} of {len(each.checks)}  {title}")
+    print(f"\n{tally(exhibits)}\nThe report is {path}")
+
+
+def _made(batches: list[list[Maker]], jobs: int) -> list[Exhibit]:
+    reports = multiprocessing.get_context("spawn").Queue()
+    percent = 0.0
+    with progress("percent of the report", 100) as advance, workers(jobs, report_to, reports) as pool:
+        futures = [pool.submit(make, each) for each in batches]
+        while not all(each.done() for each in futures):
+            with suppress(Empty):
+                before = percent
+                percent += 100 * reports.get(timeout=0.2) / sum(map(len, batches))
+                for _ in range(int(before), int(percent)):
+                    advance()
+        return [exhibit for each in futures for exhibit in each.result()]

@@ -8,6 +8,7 @@ import numpy as np
 
 from elves.plots import panels, svg
 from elves.research.paper.exhibit import Check, Exhibit
+from elves.research.paper.headway import tracked
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
@@ -36,7 +37,7 @@ def figure_15(orderings: int = 5) -> Exhibit:
     figure, (a, b) = panels(2)
     left = []
     times = []
-    for step in STEPS:
+    for step in tracked(STEPS):
         model = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=False, time_of_day=12 * 60))
         sizes, seconds = np.mean([_measure_each_prefix(model, order) for order in orders], axis=0).T
         a.plot(sizes, marker=".", label=f"{model.build().states:,} states")
@@ -52,12 +53,14 @@ def figure_15(orderings: int = 5) -> Exhibit:
             "Ten constraints halve the logarithm of the number of strategies: 40% to 60% of it is left.",
             f"In the smallest MDP {left[0]:.0%} is left.",
             0.4 <= left[0] <= 0.6,
+            "50% is left, of 2,760 states.",
         ),
         Check("They do not settle the strategy.", f"At least {min(left):.0%} is left in each.", min(left) > 0),
         Check(
             "They shorten solving.",
             f"It takes {min(times):.1f} to {max(times):.1f} times as long.",
             max(times) < 1,
+            "0.72 to 0.47 times as long.",
         ),
     ]
     parameters = (

@@ -13,6 +13,7 @@ from elves.formats.scenario.load import load_scenario
 from elves.plots import panels, svg
 from elves.research.compare.trial import score
 from elves.research.paper.exhibit import Check, Exhibit, Table
+from elves.research.paper.headway import reach
 from team.agent import Envelope, Line
 
 SCENARIO = "seven-months"
@@ -40,7 +41,13 @@ def simulate(name: str, closing: str = "mdp") -> DeploymentRun:
         if len(ends) == 2 and all(each.startswith("friday/") for each in ends):
             found.messages[now.astimezone(ZoneInfo(scenario.timezone)).date()] += 1
 
-    score(replace(scenario, calls=calls), [found.lines.extend], count)
+    def read(lines: list[Line]) -> None:
+        found.lines.extend(lines)
+        ended.update(line["subject"] for line in lines if line["event"] == "outcome" and line["kind"] == "meeting")
+        reach(len(ended) / len(scenario.bookings))
+
+    ended: set[str] = set()
+    score(replace(scenario, calls=calls), [read], count)
     return found
 
 
@@ -100,11 +107,13 @@ def figure_8(scenario: str = SCENARIO) -> Exhibit:
             "Most people have about half of their meetings delayed or cancelled: 35% to 65%.",
             f"{half} of {len(people)} do.",
             half > len(people) / 2,
+            "About 50%, of nearly 700 meetings.",
         ),
         Check(
             "For most, Friday makes at least half of the delays alone.",
             f"It does for {autonomous} of {len(delayed)}.",
             autonomous > len(delayed) / 2,
+            "Usually 50% or more.",
         ),
         Check(
             "People often step in too: for a tenth of the delays or more.",
@@ -161,9 +170,19 @@ def table_4(scenario: str = SCENARIO) -> Exhibit:
     alone = sum(line["by"] == "agent" for line in auctions)
     total = len(auctions)
     checks = [
-        Check("Most auctions are decided before all bids are in.", f"{early} of {total} are.", early > total / 2),
-        Check("Most winners are capable and willing.", f"{ideal} of {won} are.", ideal > won / 2),
-        Check("Friday decides most, and a person some.", f"It decides {alone} of {total}.", total / 2 < alone < total),
+        Check(
+            "Most auctions are decided before all bids are in.",
+            f"{early} of {total} are.",
+            early > total / 2,
+            "6 of 7.",
+        ),
+        Check("Most winners are capable and willing.", f"{ideal} of {won} are.", ideal > won / 2, "5 of 7."),
+        Check(
+            "Friday decides most, and a person some.",
+            f"It decides {alone} of {total}.",
+            total / 2 < alone < total,
+            "5 of 7.",
+        ),
     ]
     table = Table(["closed", "bids", "capable, willing", "winner", "by"], rows)
     return Exhibit("Table 4", "Auctions for a presenter", run.about, checks, table=table, simulated=True)
@@ -176,9 +195,10 @@ def table_6(scenario: str = SCENARIO) -> Exhibit:
     rows = [[each, by_mdp[each][0], f"{by_mdp[each][1]:.0%}", f"{by_rule[each][1]:.0%}"] for each in both]
     near = sum(abs(by_mdp[each][1] - by_rule[each][1]) <= 0.06 for each in both)
     check = Check(
-        "The simple eA rule closes most auctions when the MDP does: within 6 points, the paper's widest gap.",
+        "The simple eA rule closes auctions when the MDP does: nine in ten within 6 points, the paper's widest gap.",
         f"It does for {near} of {len(both)}.",
-        near > len(both) / 2,
+        near >= 0.9 * len(both),
+        "3 of 3. The MDP left 25%, 14% and 29% of the time, and eA 26%, 20% and 23%.",
     )
     parameters = (
         f"{simulate(scenario).about} It is run once with each. These are the auctions that Friday closed in both."

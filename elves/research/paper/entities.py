@@ -6,6 +6,7 @@ import numpy as np
 
 from elves.plots import panels, svg
 from elves.research.paper.exhibit import Check, Exhibit
+from elves.research.paper.headway import tracked
 from friday.solvers.calculus.best import best_strategy
 from friday.solvers.calculus.curves import ExponentialWait
 from friday.solvers.calculus.problem import Delay, Entity, Problem
@@ -28,7 +29,9 @@ def configuration(draw: Random, omega: float) -> Problem:
 
 def figure_10(each: int = 40) -> Exhibit:
     draw = Random(10)
-    lengths = np.array([[len(best_strategy(configuration(draw, w)).steps) for _ in range(each)] for w in OMEGAS])
+    lengths = np.array(
+        [[len(best_strategy(configuration(draw, w)).steps) for _ in range(each)] for w in tracked(list(OMEGAS))]
+    )
     shares = np.array([np.bincount(row.clip(1, LONGEST), minlength=LONGEST + 1)[1:] / each for row in lengths])
 
     figure, (a, b) = panels(2)
@@ -44,6 +47,7 @@ def figure_10(each: int = 40) -> Exhibit:
             "About 70% of the best strategies have more than one step: from 60% to 80%.",
             f"{several:.0%} do.",
             0.6 <= several <= 0.8,
+            "70%.",
         ),
         Check("Where waiting is cheapest, most have one step.", f"{shares[0, 0]:.0%} do.", shares[0, 0] > 0.5),
         Check("Where it is dearest, most have two.", f"{shares[-1, 1]:.0%} do.", shares[-1, 1] > 0.5),

@@ -10,6 +10,8 @@ class Check(NamedTuple):
     """The paper's claim. Where its wording is vague, this adds the test that decides it."""
     found: str
     holds: bool
+    printed: str = ""
+    """The paper's own figures, where its text or a table has any."""
 
 
 class Table(NamedTuple):
@@ -23,19 +25,28 @@ class Exhibit:
     title: str
     parameters: str
     checks: Sequence[Check]
+    """The first is the main claim: the one that the paper draws from the exhibit."""
     svg: bytes | None = None
     table: Table | None = None
     simulated: bool = False
     """Whether simulated people stand in for the paper's real ones."""
 
     @property
+    def held(self) -> int:
+        return sum(bool(each.holds) for each in self.checks)
+
+    @property
     def verdict(self) -> str:
-        held = sum(each.holds for each in self.checks)
-        if held == len(self.checks):
-            return "reproduced"
-        return "partly" if held else "not"
+        if not self.checks[0].holds:
+            return "not"
+        return "reproduced" if self.held == len(self.checks) else "partly"
 
     def as_json(self) -> dict[str, Any]:
         facts = {"name": self.name, "title": self.title, "parameters": self.parameters, "simulated": self.simulated}
         checks = [{**each._asdict(), "holds": bool(each.holds)} for each in self.checks]
-        return facts | {"checks": checks, "verdict": self.verdict}
+        return facts | {
+            "checks": checks,
+            "main_claim": self.checks[0].claim,
+            "held": self.held,
+            "verdict": self.verdict,
+        }

@@ -16,8 +16,15 @@ SHAPES = "A", "e", "eA", "eDeA"
 ANSWER_MINUTES: dict[Place, float] = {"office": 5, "away": 60, "department": 8}
 MEETINGS = {"small, needed": (0.363, 3, True), "large, optional": (0.726, 10, False)}
 """ω, the number of attendees, and whether the person is essential."""
-PRINTED = {"office": (14.6, 30.74, 30.65), "away": (14.6, 14.6, 7.7), "department": (14.5, 25.1, 23.5)}
-"""The paper's A, eA and eDeA for the large meeting."""
+PRINTED = {
+    ("small, needed", "office"): (14.8, -277, 41.9, 42.05, "DDeDA"),
+    ("small, needed", "away"): (14.8, -6e7, 31.4, 28.0, "DDeA"),
+    ("small, needed", "department"): (14.8, -2e5, 39.2, 39.1, "eA"),
+    ("large, optional", "office"): (14.6, -7e12, 30.74, 30.65, "DDeA"),
+    ("large, optional", "away"): (14.6, -2e17, 14.6, 7.7, "DDeA"),
+    ("large, optional", "department"): (14.5, -7e14, 25.1, 23.5, "eA"),
+}
+"""The paper's utility of each shape, and the strategy that its MDP followed."""
 
 
 def table_5() -> Exhibit:
@@ -33,31 +40,41 @@ def table_5() -> Exhibit:
             utilities = {shape: expected_utility(problem, shape) for shape in SHAPES}
             bests.append(max(SHAPES, key=lambda shape: round(utilities[shape], 2)))
             followed.append(re.sub(r"(H(\(\d+\))?)+", "e", notation(list(policy.ahead(State(-LEAD, place))))))
-            rows.append([meeting, place, *(f"{each:.3g}" for each in utilities.values()), bests[-1], followed[-1]])
+            *figures, their_mdp = PRINTED[meeting, place]
+            printed = dict(zip(SHAPES, figures, strict=True))
+            cells = (f"{utilities[shape]:.3g} ({printed[shape]:.3g})" for shape in SHAPES)
+            rows.append([meeting, place, *cells, bests[-1], f"{followed[-1]} ({their_mdp})"])
             if not essential:
-                ours = (utilities[shape] for shape in ("A", "eA", "eDeA"))
-                errors += [abs(got / printed - 1) for got, printed in zip(ours, PRINTED[place], strict=True)]
+                errors += [abs(utilities[shape] / printed[shape] - 1) for shape in ("A", "eA", "eDeA")]
 
     matches = sum(best == mdp.lstrip("D") for best, mdp in zip(bests, followed, strict=True))
+    waits = bests.count("e")
     checks = [
-        Check(
-            "The large meeting's A, eA and eDeA are as printed, within 10%. (Most parameters were fitted to them.)",
-            f"The largest difference is {max(errors):.0%}.",
-            max(errors) <= 0.1,
-        ),
-        Check("To wait for ever is never best.", f"It is in {bests.count('e')} of {len(rows)} rows.", "e" not in bests),
-        Check("No one strategy is always best.", f"The best are {', '.join(sorted({*bests}))}.", len({*bests}) > 1),
         Check(
             "Leading Ds aside, the MDP follows the model's best strategy in all rows but one.",
             f"It does in {matches} of {len(rows)}.",
             matches >= len(rows) - 1,
+            "5 of 6.",
+        ),
+        Check(
+            "The large meeting's A, eA and eDeA are as printed, within 10%. (Most parameters were fitted to them.)",
+            f"The largest difference is {max(errors):.0%}.",
+            max(errors) <= 0.1,
+            "In brackets above.",
+        ),
+        Check("To wait for ever is never best.", f"It is in {waits} of {len(rows)} rows.", not waits, "0 of 6."),
+        Check(
+            "No one strategy is always best.",
+            f"The best are {', '.join(sorted({*bests}))}.",
+            len({*bests}) > 1,
+            "A, eA and eDeA.",
         ),
     ]
     parameters = (
         "α = 15.3, β = 57.9, a deadline of 57.06, and a D that buys 1.42 for 7.45. For the large meeting ω = 0.726. "
         "No published or fitted figures exist for the small one, which has half that. Answers take 5, 60 and 8 "
         "minutes; the department stands for the paper's meeting place. The MDP has Friday's default settings, and 3 or "
-        "10 attendees."
+        "10 attendees. The paper's figures are in brackets."
     )
     table = Table(["meeting", "place", *SHAPES, "best", "MDP"], rows)
     return Exhibit("Table 5", "The model against the MDP", parameters, checks, table=table)

@@ -9,6 +9,7 @@ from importlib.resources import files
 from elves.errors import BadInputError
 from elves.research.paper import constrained, deployment, entities, other_systems, predictions, surfaces, weights
 from elves.research.paper.exhibit import Exhibit
+from elves.research.paper.headway import whole
 
 Maker = Callable[[], Exhibit]
 
@@ -34,7 +35,7 @@ def batches_of(names: Sequence[str]) -> list[list[Maker]]:
 
 
 def make(batch: Iterable[Maker]) -> list[Exhibit]:
-    return [maker() for maker in batch]
+    return [whole(maker) for maker in batch]
 
 
 def in_order(exhibits: Iterable[Exhibit]) -> list[Exhibit]:
@@ -47,7 +48,15 @@ def page(exhibits: Sequence[Exhibit]) -> str:
     templates = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     templates.filters["base64"] = lambda data: b64encode(data).decode()
     template = templates.from_string((files(__package__) / "report.html").read_text(encoding="utf-8"))
-    return template.render(exhibits=exhibits, verdicts=Counter(each.verdict for each in exhibits))
+    return template.render(exhibits=exhibits, tally=tally(exhibits))
+
+
+def tally(exhibits: Sequence[Exhibit]) -> str:
+    verdicts = Counter(each.verdict for each in exhibits)
+    held = sum(each.held for each in exhibits)
+    tested = sum(len(each.checks) for each in exhibits)
+    counts = f"{verdicts['reproduced']} reproduced, {verdicts['partly']} partly, {verdicts['not']} not"
+    return f"{counts}. Of the {tested} claims tested, {held} hold and {tested - held} do not."
 
 
 def _sort_key(name: str) -> tuple[str, int]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from elves.plots import panels, svg
 from elves.research.paper.exhibit import Check, Exhibit
+from elves.research.paper.headway import tracked
 from friday.decisions.meeting.axes import SCHEDULE_AXIS
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
@@ -95,7 +96,7 @@ def figure_14() -> Exhibit:
     asks = np.array(
         [
             [count_actions(ask_cost=cost, desk_answer_minutes=mean, phone_answer_minutes=mean)["ask"] for mean in means]
-            for cost in costs
+            for cost in tracked(costs)
         ]
     )
     figure, [axes] = panels()
@@ -128,7 +129,7 @@ def figure_14() -> Exhibit:
 
 
 def _sweep(setting: str, values: Sequence[float], label: str, scale: str = "log") -> tuple[Counts, bytes]:
-    found = [count_actions(**{setting: value}) for value in values]
+    found = [count_actions(**{setting: value}) for value in tracked(values)]
     counts = {action: [each[action] for each in found] for action in (*TITLES, *ORDINALS)}
     figure, four = panels(2, 2, size=(9, 5.6))
     for axes, (action, title) in zip(four, TITLES.items(), strict=True):
@@ -136,8 +137,9 @@ def _sweep(setting: str, values: Sequence[float], label: str, scale: str = "log"
         for name in curves:
             axes.plot(values, counts[name], marker=".", label=name)
         axes.axvline(getattr(Settings(), setting), color="0.8", zorder=0)
-        axes.set(xscale=scale, xlabel=label, ylabel="states", title=title, ylim=(0, None))
-    four[1].legend(frameon=False)
+        most = max(max(counts[name]) for name in curves)
+        axes.set(xscale=scale, xlabel=label, ylabel="states", title=title, ylim=(-0.04 * most, 1.3 * most + 1))
+    four[1].legend(frameon=False, ncols=3, loc="upper center")
     return counts, svg(figure)
 
 
@@ -150,7 +152,8 @@ def _peaks(counts: Counts, what: str) -> Check:
 
 def _moves(counts: Counts, action: str, claim: str, rises: bool) -> Check:
     first, *_, last = counts[action]
-    return Check(claim, f"The states go from {first:,} to {last:,}.", last > first if rises else last < first)
+    holds = last > 1.1 * first if rises else last < 0.9 * first
+    return Check(f"{claim.removesuffix('.')}: by 10% or more.", f"The states go from {first:,} to {last:,}.", holds)
 
 
 def _steady(counts: Counts, values: Sequence[float], near: tuple[float, float, float]) -> Check:

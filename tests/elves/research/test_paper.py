@@ -18,11 +18,12 @@ def test_every_figure_and_table_has_its_maker():
 
 
 @pytest.mark.parametrize(
-    ("holds", "verdict"), [([True, True], "reproduced"), ([True, False], "partly"), ([False], "not")]
+    ("holds", "verdict"), [([True, True], "reproduced"), ([True, False], "partly"), ([False, True, True], "not")]
 )
-def test_the_verdict_follows_from_the_checks(holds, verdict):
+def test_the_verdict_follows_from_the_main_claim_first(holds, verdict):
     exhibit = Exhibit("Figure 1", "<b>", "", [Check("", "", each) for each in holds])
     assert f'class="tag {verdict}"' in page([exhibit])
+    assert f"Of the {len(holds)} claims tested, {sum(holds)} hold" in page([exhibit])
     assert "<b>" not in page([exhibit])
 
 
