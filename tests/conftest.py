@@ -28,6 +28,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("networks"))
 
 
+@pytest.fixture(autouse=True)
+def _no_width(monkeypatch):
+    """pytest-xdist sets one, and the story would be wrapped to it."""
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
 @pytest.fixture
 def tell(tmp_path):
     return partial(stories.tell, tmp_path)

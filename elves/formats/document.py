@@ -229,7 +229,7 @@ class _NodeBuilder:
         if isinstance(event, yaml.ScalarEvent):
             null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
             node.value = None if null else event.value
-            if not event.style:
+            if not event.style and event.start_mark and event.end_mark:
                 self.document.faults += swallowed(self.document.lines, event.start_mark.line, event.end_mark.line)
         else:
             children = []

@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path
@@ -71,8 +71,7 @@ class EventLog:
         if not lines:
             return
         if self._files:
-            text = "".join(encode(line) + "\n" for line in lines if not self._was_written(line))
-            data = (text if text.isascii() else text.translate(_LINE_BREAKS)).encode()
+            data = as_file(encode(line) for line in lines if not self._was_written(line))
             self._length += len(data)
             for path in self._files:
                 with self._writing(path) as file:
@@ -116,6 +115,11 @@ class EventLog:
             self._files[path].flush()
         except OSError as error:
             raise JournalWriteError(path, error) from None
+
+
+def as_file(encoded: Iterable[str]) -> bytes:
+    text = "".join(line + "\n" for line in encoded)
+    return (text if text.isascii() else text.translate(_LINE_BREAKS)).encode()
 
 
 def read_lines(data: bytes) -> tuple[list[Line], list[int]]:

@@ -15,12 +15,15 @@ class Row:
     what: str
     why: str
     style: str
+    legend: str = ""
+    """What a reader must be told once, to understand the row."""
 
 
 class _Words(NamedTuple):
     what: str
     why: str
     style: str
+    legend: str = ""
 
 
 _ACTION_WORDS = {
@@ -52,6 +55,10 @@ _EVENT_WORDS = {
 }
 
 
+_STAKES = "A stake is what doing nothing would be expected to cost, in minutes of one person's waiting."
+_NOTATION = "In a strategy, H(4) asks the person and waits 4 min, D delays the meeting, and A decides alone."
+
+
 def rows(lines: list[Line], verbose: bool) -> list[Row]:
     """The rows to print. Fridays that wait at the same time, for the same meeting and reason, share a row."""
     found: dict[object, Row] = {}
@@ -59,7 +66,7 @@ def rows(lines: list[Line], verbose: bool) -> list[Row]:
         words = _main_words(line)
         if words is None and verbose:
             words = _minor_words(line)
-        if words is None:
+        if words is None or (line.get("action") == "wait" and not verbose and not is_a_real_choice(line)):
             continue
         who = (line["agent"],) if "agent" in line else ()
         row = Row(line["time"], who, line.get("title", ""), *words)
@@ -75,21 +82,26 @@ def rows(lines: list[Line], verbose: bool) -> list[Row]:
     return list(found.values())
 
 
+def is_a_real_choice(wait: Line) -> bool:
+    """Whether Friday might have acted in place of this wait: a question is open, or the start has come."""
+    state = wait.get("state", {})
+    is_pressing = state.get("asked", "no") != "no" or state.get("minutes_to_start", 1) <= 0
+    has_answer_or_rule = "named" in wait or "constraints" in wait
+    return has_answer_or_rule or (is_pressing and "next" in wait)
+
+
 def _main_words(line: Line) -> _Words | None:
     """The words for a line that is always shown."""
     match line:
         case {"event": "decision", "action": _, "by": _, "why": _}:
             return _decision_words(line)
         case {"event": "arrival", "strategy": strategy, "minutes_late": late} if strategy:
-            lateness = f"{late} min late; " if late else ""
-            return _Words("arrives", f"{lateness}strategy followed: {strategy}", "green")
+            lateness = f"{late} min after the start; " if late else ""
+            return _Words("arrives", f"{lateness}strategy followed: {strategy}", "green", _NOTATION)
         case {"event": "absence", "strategy": strategy} if len(strategy) > 1:
-            return _Words("has not come", f"strategy followed: {strategy}", "dim")
-        case {"event": "began", "minutes_late": late, "without": without}:
-            when = f"{late:g} min late" if late else "on time"
-            if "minutes_early" in line:
-                when = f"{line['minutes_early']:g} min before its new start, since nobody is awaited"
-            return _Words("begins", when + (f", without {listed(without)}" if without else ""), "bold")
+            return _Words("has not come", f"strategy followed: {strategy}", "dim", _NOTATION)
+        case {"event": "began", "minutes_late": _, "without": without}:
+            return _Words("begins", _punctuality(line) + (f", without {listed(without)}" if without else ""), "bold")
         case {"event": "outcome", "status": "cancelled", "why": why}:
             return _Words("is cancelled", why, "bold red")
         case {"event": "outcome", "status": "assigned", "winner": winner, "by": by, "bids": bids}:
@@ -137,7 +149,10 @@ def _decision_words(line: Line) -> _Words:
         what += " by phone"
     if line["by"] == "user":
         style += " underline"
-    return _Words(what, line["why"] + _margin(line), style)
+    stake = round(line.get("stake", 0))
+    if stake > 0:
+        return _Words(what, f"{line['why']} (stake {stake:,})", style, _STAKES)
+    return _Words(what, line["why"], style)
 
 
 def _minor_words(line: Line) -> _Words | None:
@@ -150,7 +165,7 @@ def _minor_words(line: Line) -> _Words | None:
         case {"event": "notice", "text": text}:
             return _Words("is told", text, "dim")
         case {"event": "arrival", "minutes_late": late}:
-            return _Words("arrives", f"{late} min late" if late else "on time", "dim")
+            return _Words("arrives", f"{late} min after the start" if late else "by the start", "dim")
         case {"event": "established", "without": without}:
             return _Words("is agreed", f"without word from {listed(without)}" if without else "by all", "dim")
         case {"event": "outcome", "attended": attended}:
@@ -158,15 +173,15 @@ def _minor_words(line: Line) -> _Words | None:
     return None
 
 
-def _margin(line: Line) -> str:
-    """The utility of the action taken, beside that of waiting, with the digits that it takes to tell them apart."""
-    options = line.get("options", {})
-    if line["by"] != "agent" or line["action"] == "wait" or "wait" not in options:
-        return ""
-    best = max(options.values())
-    wait = options["wait"]
-    digits = next((digits for digits in (1, 2) if round(best, digits) != round(wait, digits)), 3)
-    return f" ({line['action'].replace('_', ' ')} {best:.{digits}f}, wait {wait:.{digits}f})"
+def _punctuality(began: Line) -> str:
+    """Against the start as booked, which is what the attendees had planned for."""
+    late = began["minutes_late"] + began.get("minutes_delayed", 0) - began.get("minutes_early", 0)
+    when = f"{round(late, 1):g} min late" if round(late, 1) else "on time"
+    if "minutes_early" in began:
+        return f"{when}, ahead of its new start, since nobody is awaited"
+    if "minutes_delayed" in began:
+        return f"{when}, after a delay of {began['minutes_delayed']:g} min"
+    return when
 
 
 def _clock(time: str, line: Line) -> str:

@@ -39,6 +39,8 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
     if overruled:
         point = but_for(*overruled)
     details = _details(f"{seen}; {point}", open_decision, policy, state)
+    if action != "wait":
+        details["stake"] = round(policy.stake(state, action), 1) + 0.0
     if overruled:
         details["constraints"] = overruled[1]
     if then and then_at:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from math import inf
+from math import inf, sinh
 from threading import Lock
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from friday.decisions.notation import TimedAction
 from friday.solvers.constraints import Constraint, smallest_conflict
-from friday.solvers.staged import END, Mdp, Policy, solve
+from friday.solvers.staged import END, Floats, Mdp, Policy, gain_over_waiting, solve
 from friday.solvers.staged_constraints import ConstraintMask, Description, apply_constraints
 
 
@@ -84,7 +84,14 @@ class Model(ABC, Generic[S]):
 class DecisionPolicy(Generic[S]):
     model: Model[S]
     table: Policy
-    mask: ConstraintMask | None = None
+    mask: ConstraintMask | None
+    gain: Floats
+    """The inverse sinh of `gain_over_waiting`. Half precision then holds any gain to two digits."""
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self.table.size + self.gain.nbytes
 
     def cell(self, state: S) -> tuple[int, ...]:
         if not self.mask:
@@ -98,6 +105,14 @@ class DecisionPolicy(Generic[S]):
 
     def options(self, state: S) -> dict[str, float]:
         return self.table.options(self.cell(state))
+
+    def stake(self, state: S, action: str) -> float:
+        """How much better it is to take this action and go on by the policy, than to do nothing from here on."""
+        stage, *features = self.cell(state)
+        options = self.options(state)
+        flat = np.ravel_multi_index(features, self.table.choice.shape[1:])
+        gain_by_acting_later = sinh(self.gain[stage, self.table.actions[0].leads(stage)[flat]])
+        return options[action] - options["wait"] + gain_by_acting_later if "wait" in options else 0
 
     def after(self, state: S, action: str) -> S:
         if self.mask and self.mask.requirements:
@@ -179,10 +194,10 @@ class PolicyCache:
         policy = self._policies.get(key) or _solved(model, once)
         with self._lock:
             if not self._policies.pop(key, None):
-                self._size += policy.table.size
+                self._size += policy.size
             self._policies[key] = policy
             while self._size > self.capacity and len(self._policies) > 1:
-                self._size -= self._policies.pop(next(iter(self._policies))).table.size
+                self._size -= self._policies.pop(next(iter(self._policies))).size
         return policy
 
 
@@ -212,4 +227,5 @@ def _solved(model: Model[Any], once: bool) -> DecisionPolicy[Any]:
         policy = replace(solve(replace(mdp, actions=(always_wait,))), actions=mdp.actions)
     else:
         policy = solve(mdp)
-    return DecisionPolicy(model, policy.compact(), mask)
+    gain = np.arcsinh(gain_over_waiting(mdp, policy).astype(np.float32)).astype(np.float16)
+    return DecisionPolicy(model, policy.compact(), mask, gain)

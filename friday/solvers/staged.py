@@ -148,6 +148,23 @@ def solve(mdp: Mdp) -> Policy:
     return Policy(mdp.actions, choice.reshape(mdp.shape), after)
 
 
+def gain_over_waiting(mdp: Mdp, policy: Policy) -> Floats:
+    """For each state, how much more the policy is worth than taking the first action, `wait`, to the end."""
+    stages = mdp.shape[0]
+    wait = mdp.actions[0]
+    terminal = _flat(~mdp.nonterminal, mdp.shape)
+    final = _flat(mdp.final, mdp.shape)
+    reward = _flat(wait.reward, mdp.shape)
+    after = np.zeros_like(policy.after)
+    after[:, :-1] = _flat(mdp.stage_reward, mdp.shape)
+    by_random_part = after[:, :-1].reshape(stages, mdp.transition.shape[1], -1)
+    value = final[-1]
+    for t in reversed(range(stages - 1)):
+        by_random_part[t] += mdp.transition[t].dot(value.reshape(by_random_part.shape[1:]))
+        value = np.where(terminal[t], final[t], reward[t] + after[t].take(wait.leads(t)))
+    return policy.after - after
+
+
 def _stages_of(values: NDArray[Any], mdp: Mdp, first: int, last: int) -> NDArray[Any]:
     """These stages of an array that broadcasts to the MDP's shape."""
     return values[first:last] if np.ndim(values) == len(mdp.shape) and len(values) > 1 else values

@@ -114,6 +114,8 @@ class MeetingRules(Commitment):
             without = [who for who in booking.attendees if who not in self.present]
             late = round(minutes(meeting.start, now), 1)
             timing = {"minutes_late": late} if late >= 0 else {"minutes_late": 0, "minutes_early": -late}
+            if meeting.start > booking.start:
+                timing["minutes_delayed"] = round(minutes(booking.start, meeting.start), 1)
             out.log("began", **booking.about(), **timing, without=without)
 
     def result(self) -> Line:

@@ -25,7 +25,7 @@ from friday.decisions.meeting.reasons import PLACES
 from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.situation import LEAD, Place, Situation, State
 from friday.decisions.notation import notation
-from friday.decisions.policy import DecisionPolicy
+from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.decisions.wording import clash, intention, span
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.memory import Memory
@@ -69,11 +69,12 @@ def main(args: Namespace) -> None:
     model = DelayModel(situation_in(scenario, booking, user, memory.beliefs.evidence))
 
     began = perf_counter()
-    mdp, mask = model.build_constrained()
+    mdp, _ = model.build_constrained()
     built = perf_counter()
-    policy = DecisionPolicy(model, solve(mdp), mask)
+    solve(mdp)
     build_ms = 1000 * (built - began)
     solve_ms = 1000 * (perf_counter() - built)
+    policy = policy_for(model)
 
     places = {place: _strategy_from(place, policy, booking) for place in SHOWN_PLACES}
     belief = {place: _belief_from(place, model.situation.evidence) for place in SHOWN_PLACES}

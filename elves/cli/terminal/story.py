@@ -1,49 +1,62 @@
 """Prints the story in columns as it happens: in colour on a terminal, and with a progress bar if it is long."""
 
+import os
 import sys
-import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
+from typing import Literal
 
-from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from rich.segment import Segment, Segments
 from rich.style import Style
 
-from elves.errors import printable
+from elves.cli.terminal.columns import Columns, Styled
 from elves.formats.log import Reader
-from elves.formats.log_text import Row, rows
-from team.activity import listed
+from elves.formats.log_text import rows
 from team.agent import Line
 
 LONG_RUN = 100
 """A run with at least this many meetings gets a progress bar."""
 
-_WHAT_WIDTH = len("says not attending")
+Part = Literal["whole", "world", "fridays"]
+"""Where the output of several processes is merged, each Friday prints its own rows, and the world prints the rest."""
 
 
 class Terminal:
-    def __init__(self, names: Iterable[str], titles: Iterable[str] = (), verbose: bool = False) -> None:
+    def __init__(
+        self, names: Iterable[str], titles: Iterable[str] = (), verbose: bool = False, part: Part = "whole"
+    ) -> None:
         self.console = Console(highlight=False, markup=False, emoji=False)
         self.verbose = verbose
-        self._who_width = min(max(cell_len(printable(name)) for name in names), 16)
-        self._title_width = min(max((cell_len(printable(title)) for title in titles), default=18), 24)
+        self.part = part
+        has_a_width = self.console.is_terminal or os.environ.get("COLUMNS", "").isdecimal()
+        width = self.console.width if has_a_width else None
+        self._columns = Columns.fitting(names, titles, width) if part == "whole" else Columns.shared(width)
         self._day = self._offset = ""
-        self._unprinted: list[tuple[str, str]] = []
+        self._explained = {""}
+        self._unprinted: list[Styled] = []
         self._batched = False
         self._printed_at = 0.0
 
     def show(self, lines: list[Line]) -> None:
+        if self.part == "world" and lines:  # The day's first row may be a Friday's, and the heading must precede it.
+            self._announce(lines[0]["time"])
         for row in rows(lines, self.verbose):
-            self._unprinted += self._lay_out(row)
+            if self.part != "fridays":
+                self._announce(row.time)
+            if self.part != "world" or not row.who:
+                self._unprinted += self._columns.lay_out(row)
+            if self.part != "fridays" and row.legend not in self._explained:
+                self._explained.add(row.legend)
+                self._unprinted += self._columns.under_the_reason(row.legend, "dim italic")
         if not self._batched or time.monotonic() > self._printed_at + 0.1:
             self.flush()
 
     def say(self, text: str) -> None:
-        self._unprinted += [(printable(text), "none"), ("\n", "none")]
+        self._unprinted += self._columns.paragraph(text, "none")
         self.flush()
 
     def flush(self) -> None:
@@ -76,49 +89,12 @@ class Terminal:
             finally:
                 self.flush()
 
-    def _lay_out(self, row: Row) -> Iterator[tuple[str, str]]:
-        day = date.fromisoformat(row.time[:10])
-        if row.time[:10] != self._day:
-            self._day = row.time[:10]
-            yield from (("\n", "none"), (f"{day:%A} {day.day} {day:%B %Y}", "bold"), ("\n", "none"))
-        if self._offset not in ("", row.time[19:]):
-            yield from ((f"The clocks have changed, to UTC{row.time[19:]}.", "bold"), ("\n", "none"))
-        self._offset = row.time[19:]
-        if len(row.who) > 1:
-            who = ""
-            what = f"{len(row.who)} wait"
-            why = f"{listed(list(row.who))}: {row.why}"
-        else:
-            who = "".join(row.who)
-            what = row.what
-            why = row.why
-        faint = row.style == "dim"
-        yield f"{day:%a} {row.time[11:16]}  ", "dim"
-        yield _fit(who, self._who_width), "dim" if faint else "bold"
-        yield _fit(row.title, self._title_width), "dim" if faint else "none"
-        yield what, row.style
-        yield " " * max(_WHAT_WIDTH + 2 - len(what), 1), "none"
-        for part in self._wrap(printable(why)):
-            yield part, "dim" if faint else "none"
-            yield "\n", "none"
-
-    def _wrap(self, why: str) -> list[str]:
-        """A reason that does not fit goes on under its own column or, on a narrow screen, under the title."""
-        used = len("Thu 11:40") + self._who_width + self._title_width + _WHAT_WIDTH + 8
-        if not self.console.is_terminal:
-            return [why]
-        width = self.console.width
-        if used + len(why) <= width:
-            return [why]
-        if width - used < 40:
-            indent = " " * (len("Thu 11:40") + self._who_width + 6)
-            return ["", *textwrap.wrap(why, max(width, 40), initial_indent=indent, subsequent_indent=indent)]
-        first, *rest = textwrap.wrap(why, width - used)
-        return [first, *(" " * used + part for part in rest)]
-
-
-def _fit(text: str, width: int) -> str:
-    text = printable(text)
-    if cell_len(text) > width:
-        return set_cell_size(text, width - 1) + "…  "
-    return set_cell_size(text, width) + "  "
+    def _announce(self, time: str) -> None:
+        """A heading for a new day, and a line when the clocks change."""
+        if time[:10] != self._day:
+            self._day = time[:10]
+            day = date.fromisoformat(self._day)
+            self._unprinted += [("\n", "none"), *self._columns.paragraph(f"{day:%A} {day.day} {day:%B %Y}", "bold")]
+        if self._offset not in ("", time[19:]):
+            self._unprinted += self._columns.paragraph(f"The clocks have changed, to UTC{time[19:]}.", "bold")
+        self._offset = time[19:]

@@ -214,6 +214,8 @@ class Attendance(OpenDecision):
             "state": self.logged_state(state),
             "named": meeting.booking.iso(arrival),
         }
+        if response.action != "wait" and "wait" in response.options:
+            details["stake"] = round(response.options[response.action] - response.options["wait"], 1)
         if response.overruled:
             details["why"] = f"{seen}; {but_for(*response.overruled)}"
             details["constraints"] = response.overruled[1]

@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from rich.cells import cell_len
 
 from elves.formats.scenario.load import bundled, load_scenario
 from tests.processes import FRIDAY, ROOT, needs
@@ -42,7 +43,8 @@ def test_each_bundled_scenario_is_sound_and_documented(friday, name):
     assert f"`{name}`" in (ROOT / "docs/scenarios.md").read_text()
 
 
-def test_the_readme_shows_real_output(friday):
+def test_the_readme_shows_real_output(friday, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "110")
     shown = (ROOT / "README.md").read_text().split("```\n")[1]
     assert shown.count("\n") > 4
     assert shown in friday("run", "hasty-time-out", "--in-process")[1]
@@ -126,6 +128,39 @@ def test_a_terminal_gets_colour_and_wrapped_lines_and_a_pipe_gets_neither(friday
     assert "\x1b[33mdelays 10 min" in shown
     assert max(map(len, re.sub(r"\x1b\[[\d;]*m", "", shown).splitlines())) <= 100
     assert "\x1b" not in friday("run", "hasty-time-out", "--in-process", "--verbose")[1]
+
+
+@pytest.mark.parametrize("columns", [40, 60, 80, 120])
+def test_the_story_fits_the_columns_and_loses_no_word(friday, monkeypatch, tmp_path, columns):
+    def story():
+        return friday("run", path, "--in-process")[1].partition("1 meeting: ")[0]
+
+    path = write(
+        tmp_path,
+        scenario(
+            goes("12:15", "研究"),
+            meetings=[meeting(attendees=["ana", "研究"], essential=["研究"])],
+            研究={"location": "away"},
+        ),
+    )
+    unwrapped = story()
+    monkeypatch.setenv("COLUMNS", str(columns))
+    assert max(map(cell_len, story().splitlines())) <= columns < max(map(cell_len, unwrapped.splitlines()))
+    assert story().split() == unwrapped.split()
+
+
+def test_the_week_shows_few_waits_and_explains_each_term_once(friday):
+    def share_of_waits(shown):
+        rows = re.findall(r"(?m)^\w{3} \d\d:\d\d .*", shown)
+        return sum(bool(re.search(r"  (waits|\d+ wait)  ", row)) for row in rows) / len(rows)
+
+    shown = friday("run", "--in-process")[1]
+    assert 0 < share_of_waits(shown) <= 0.15
+    assert shown.count(" waits ") < friday("run", "--in-process", "--verbose")[1].count(" waits ") / 3
+    lines = shown.splitlines()
+    for term, legend in (("(stake ", "A stake is"), ("strategy followed", "In a strategy")):
+        assert shown.count(legend) == 1
+        assert legend in lines[1 + next(number for number, line in enumerate(lines) if term in line)]
 
 
 def test_a_long_run_has_a_progress_bar(tmp_path):

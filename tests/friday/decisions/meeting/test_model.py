@@ -13,6 +13,7 @@ from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.situation import LEAD, PLACES, Situation, State
 from friday.decisions.meeting.user_model import ABSENT, COMES, DESK, NO_QUESTION, PHONE, UNDELIVERED, user_model
 from friday.decisions.notation import TimedAction, notation
+from friday.decisions.policy import policy_for
 from friday.settings import Settings
 from friday.solvers.staged import END, solve
 from team.meeting import Booking, KnockOn
@@ -181,3 +182,14 @@ def test_meetings_that_differ_little_share_a_policy():
 )
 def test_strategies_are_written_as_in_the_paper(taken, written):
     assert notation([TimedAction(*step) for step in taken]) == written
+
+
+@pytest.mark.parametrize("essential", [True, False])
+@pytest.mark.parametrize("minute", [-20, 0, 5])
+def test_the_stake_is_the_gain_over_a_friday_that_never_acts(essential, minute):
+    model = DelayModel(Situation(Settings(), attendees=5, essential=essential))
+    state = State(minute, "away")
+    policy = policy_for(model)
+    never_acting = policy_for(model, once=True).options(state)["wait"]
+    for action, utility in policy.options(state).items():
+        assert policy.stake(state, action) == pytest.approx(utility - never_acting, rel=0.01, abs=0.2)
