@@ -1,11 +1,18 @@
-# `docker compose up` replays a scenario with one container for each Friday. docs/compose.md has the details.
+# Replays a scenario with one container for each Friday. `docker compose` reads this by way of compose.yaml.
+# docs/compose.md has the details.
 #
-#   SCENARIO   a bundled name, a file in this folder or below it, or an absolute path
+#   SCENARIO   a bundled name, or the path of a file
 #   OPTIONS    for `friday run`; by default --pace
+#   COLUMNS    the width of the story; by default 100
 #   MQTT_PORT  where the broker is published on loopback; by default a free port
 #   WEB_PORT   where the page is; by default 8765
 #
 # `docker compose up live` serves a real group instead. docs/guide.md has its variables.
+
+x-environment: &environment
+  COLUMNS: ${COLUMNS:-100}
+  FRIDAY_COMPOSE: docker-compose
+  FRIDAY_SHARED_OUTPUT: "yes"  # `up` shows every container, so each prints only its own part of the story.
 
 x-container: &container
   image: friday-elves
@@ -16,6 +23,13 @@ x-container: &container
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   restart: unless-stopped
+  environment: *environment
+  healthcheck:  # Each process touches this file for as long as it is connected to the broker.
+    test: find /tmp/healthy -newermt '10 seconds ago' | grep -q .
+    interval: 10s
+    timeout: 5s
+    start_period: 60s
+    retries: 3
 
 x-friday: &friday
   <<: *container
@@ -51,18 +65,24 @@ services:
 
   world:
     <<: *container
-    command: >-
-      friday run "${SCENARIO:-research-week}" ${OPTIONS:---pace} --quiet
-      --processes 0 --broker broker --keys /state --state /state --start-over
+    # The entrypoint needs to be root to read SCENARIO from a private folder. It then gives that up for good.
+    user: root
+    cap_add: [DAC_OVERRIDE, KILL, SETGID, SETPCAP, SETUID]
+    entrypoint: [/opt/fetch-scenario]
+    command: friday compose
+    environment:
+      <<: *environment
+      SCENARIO: ${SCENARIO:-research-week}
+      OPTIONS: ${OPTIONS---pace}
+      WEB_URL: http://127.0.0.1:${WEB_PORT:-8765}
     restart: on-failure:5
-    depends_on:
-      broker: {condition: service_healthy}
+    depends_on: [broker]
+    secrets: [{source: scenario-folder, target: /root/scenario-folder}]
     volumes:
       - others:/state
       - world:/state/world
+      - web:/state/web
       - .:/checkout:ro
-      # Mounts SCENARIO if it is an absolute path. Anything else comes to an empty, hidden folder in /tmp.
-      - /tmp/..${SCENARIO:-friday}:/tmp/..${SCENARIO:-friday}:ro
     working_dir: /checkout
 
   web:
@@ -71,8 +91,7 @@ services:
       friday web --listen 0.0.0.0:8765 --web-url http://127.0.0.1:${WEB_PORT:-8765}
       --broker broker --keys /state --state /state
     ports: ["127.0.0.1:${WEB_PORT:-8765}:8765"]
-    depends_on:
-      broker: {condition: service_healthy}
+    depends_on: [broker]
     volumes: ["web:/state/web"]
 
   friday-ana:  {<<: *friday, volumes: ["ana:/state/friday-ana"]}
@@ -112,6 +131,11 @@ services:
       - ${GROUP_FOLDER:-.}:/group:ro
       - ${GROUP_FOLDER:-.}/live.state:/state  # A folder, which `down --volumes` cannot delete.
       - live:/volume:ro  # Where the first release kept the state.
+
+secrets:
+  # The folder that SCENARIO is in, which for a bundled name is this one. Of the ways in which 1.29 can mount a path,
+  # only a secret takes a relative one as well as an absolute one. It warns that this one is no file, which is harmless.
+  scenario-folder: {file: "${SCENARIO:-research-week}/.."}
 
 volumes:
   live:

@@ -3,7 +3,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import evidence, faults, live, meetings, page, rivals, scale, strategies
+from benchmarks import compose, evidence, faults, live, meetings, page, rivals, scale, strategies
 
 ALL = (
     meetings.policy,
@@ -16,6 +16,7 @@ ALL = (
     evidence.compare,
     evidence.paper,
     page.page,
+    compose.compose,
     live.live,
 )
 BENCHMARKS = {each.__name__: each for each in ALL}

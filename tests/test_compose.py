@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from pathlib import Path
 
 import httpx
 import pytest
@@ -48,6 +49,22 @@ class Project:
         done = subprocess.run([*self.tool, *words], cwd=self.folder, env=env, capture_output=True, timeout=600)
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout.decode()
+
+    def story(self, *services, **env):
+        """What an attached `up` prints until the world has had its last word, by container."""
+        output = self.folder / "up.txt"
+        words = [*self.tool, "up", "--no-color", *services]
+        env = self.env | {key: str(value) for key, value in env.items()}
+        with (
+            output.open("w") as file,
+            subprocess.Popen(words, cwd=self.folder, env=env, stdout=file, stderr=file) as up,
+        ):
+            try:
+                until(lambda: "up` replays it" in text(output), 400)
+                assert up.poll() is None  # It stays, and the page with it.
+            finally:
+                up.kill()
+        return re.findall(r"(?m)^(?:\x1b\[2K)?([\w-]+)[-_]1 +\| (.*)$", text(output))
 
     def containers(self, service=None):
         labels = [f"project={self.name}", "oneoff=False"]
@@ -98,6 +115,8 @@ def test_the_files_name_the_people_of_the_bundled_group():
     services = yaml.safe_load(text(ROOT / "docker-compose.yml"))["services"]
     assert [name.removeprefix("friday-") for name in services if name.startswith("friday-")] == GROUP
     assert f"for id in {' '.join(GROUP)};" in text(ROOT / "Dockerfile")
+    unseen = list(yaml.compose_all(text(ROOT / "compose.yaml")))[1].value[-1][1].value
+    assert {name.value for name, _ in unseen} == services.keys() - {"broker", "live"}
     for who in GROUP:
         volume = f"{who}:/state/friday-{who}"
         assert services[f"friday-{who}"]["volumes"] == [volume]
@@ -107,7 +126,7 @@ def test_the_files_name_the_people_of_the_bundled_group():
 @pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
 def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     expected = in_process(tmp_path, "research-week")
-    up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.003")
+    up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.01")
 
     def when(share):
         until(lambda: len(compose.logged()) > share * len(expected), 300)
@@ -115,15 +134,26 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     up()
     when(0.1)
     page = browse(until(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
+    for service, cause in (("friday-ben", "ben's Friday has gone offline"), ("broker", "broker cannot be reached")):
+        docker("kill", compose.one(service)["Id"])
+        advice = f"{cause}.*bring it back: docker compose start {service}"
+        expect(page.get_by_role("region", name="Missing")).to_contain_text(re.compile(advice))
+        expect(page.get_by_role("status")).to_have_text("Stalled")
+        until(lambda advice=advice: re.search(advice, compose("logs", "world")))
+        compose("start", service)
+        expect(page.get_by_role("status")).to_have_text("Live")
+    assert "waiting for" not in compose("logs", "world")
+
     ben = compose.one("friday-ben")
     [network] = ben["NetworkSettings"]["Networks"]
     docker("network", "disconnect", network, ben["Id"])
-    until(lambda: "ben's Friday has gone offline" in compose("logs", "world"))
+    until(lambda: compose("logs", "world").count("ben's Friday has gone offline") > 1)
     until(
         lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 3
     )
     for container in compose.containers():
-        assert container["Config"]["User"] == "10001"
+        processes = docker("top", container["Id"], "-o", "pid,uid,args").splitlines()
+        assert {line.split()[1] for line in processes if "/opt/friday" in line} == {"10001"}
         published = [each for port in container["NetworkSettings"]["Ports"].values() for each in port or ()]
         is_public = container["Config"]["Labels"]["com.docker.compose.service"] in ("broker", "web")
         assert {each["HostIp"] for each in published} == ({"127.0.0.1"} if is_public else set())
@@ -142,35 +172,60 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     expect(page.get_by_role("status")).to_have_text("Finished")
     expect(page.get_by_label("Scrub")).to_have_attribute("max", str(expected.count("\n")))
     assert "18 meetings: " in compose("logs", "world")
-    assert set(re.findall(r"\w{3} \d\d:\d\d  (\w+)", compose("logs", "friday-ben"))) <= {
-        "ben",
-        "Group",
-        "Proposal",
-        "Thursday",
-        "Lunch",
-    }
-    assert "strategy followed" in compose("logs", "friday-ben")
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_up_tells_the_story_that_friday_run_does(compose, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    heading, *story = succeeds("run", "--in-process").stdout.splitlines()
+    told = compose.story(OPTIONS="")
+    assert {container for container, _ in told} == {"world"}
+    lines = [line for _, line in told]
+    assert [lines[0], *lines[3:-3]] == [heading, *story]
+
+    link = lines[2].split()[-1]
+    assert link in lines[-2]
+    assert link in compose("logs", "web")
+    bens = compose("logs", "friday-ben")
+    assert set(re.findall(r"\w{3} \d\d:\d\d  (\w+)", bens)) == {"ben"}
+    assert len(re.findall(r"\d\d  ben ", bens)) == sum(bool(re.search(r"\d\d  ben ", line)) for line in story)
 
 
 @pytest.mark.parametrize("compose", [V1, V2], indirect=True, ids=["1.29", "v2"])
-def test_any_scenario_replays_whoever_is_in_it(compose, tmp_path):
+def test_any_scenario_replays_whoever_is_in_it_and_each_event_is_told_once(compose, browse, tmp_path):
+    def rows(lines):
+        return [
+            found.groups() for line in lines if (found := re.match(r"(\w{3} \d\d:\d\d) +(\S*) +group +(\w+)", line))
+        ]
+
     people = ["ana", "Zoë", "visitor one"]
     story = scenario(goes("12:00", "Zoë"), meetings=[meeting(attendees=people, essential=["Zoë"])])
     story["people"]["Zoë"] = {"location": "away"}
+    tmp_path.chmod(0o700)
     outside = write(tmp_path, story)
-    inside = write(compose.folder, story | {"name": "mine"}, "mine.json")
+    (compose.folder / "sub").mkdir()
+    inside = write(compose.folder / "sub", story | {"name": "mine"}, "mine.json")
     few = "broker", "world", "friday-ana", "others"
 
-    compose("up", "--detach", *few, SCENARIO=outside, OPTIONS="--seed 0")
+    told = compose.story(*few, SCENARIO=outside, OPTIONS="--seconds-per-minute 0.2")
+    expected = rows(succeeds("run", outside, "--in-process").stdout.splitlines())
+    found = rows(line for _, line in told)
+    assert len(expected) > 2
+    assert sorted(found) == sorted(expected)
+    assert [time for time, *_ in found] == [time for time, *_ in expected]
     assert compose.finish() == in_process(tmp_path, outside)
     assert "Zoë" in compose("logs", "others")
     for _ in range(2):  # A second `up` replays it.
-        compose("up", "--detach", *few, SCENARIO="mine.json", OPTIONS="--seed 0")
+        compose("up", "--detach", *few, SCENARIO="sub/mine.json", OPTIONS="")
         assert compose.finish() == in_process(tmp_path, inside)
     assert compose("logs", "world").count("1 meeting: 1 held") == 2
 
-    compose("up", "--detach", "world", SCENARIO="reserch-week")
-    until(lambda: "did you mean 'research-week'?" in compose("logs", "world"))
+    compose("up", "--detach", "world", "web", SCENARIO="reserch-week")
+    page = browse(until(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
+    expect(page.get_by_role("region", name="Faults")).to_contain_text("did you mean 'research-week'?")
+    assert compose("logs", "world").count("did you mean 'research-week'?") == 1
+    assert compose.one("world")["RestartCount"] == 0
+    assert not [path for path in (*compose.folder.iterdir(), *Path("/tmp").glob("..*")) if "reserch" in path.name]
 
 
 @pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])

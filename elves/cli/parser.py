@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
         ("proxy", "run a person's Friday as a daemon", _proxy),
         ("broker", "run Mosquitto, with an account for each Friday", _broker),
         ("web", "serve the page as a daemon, for the runs on a broker", _web),
+        ("compose", "be the world's container in docker-compose.yml", lambda _: None),
         ("init", "write a group file, for real people", _init),
         ("serve", "run a real group's Fridays, with their calendars and phones", _serve),
         ("calendar", "show the meetings that Friday reads in a calendar", _calendar),
@@ -248,7 +249,7 @@ def _add_log_format(parser: argparse.ArgumentParser, default: str = "text") -> N
 def _add_output(parser: argparse.ArgumentParser, when_quiet: str) -> Callable[..., object]:
     """Returns a function that adds another option which excludes these two."""
     add = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
-    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
+    add("-v", "--verbose", action="store_true", help="also show every wait, moves, bookings and what people are told")
     add("-q", "--quiet", action="store_true", help=f"print {when_quiet}")
     return add
 

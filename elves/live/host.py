@@ -11,6 +11,7 @@ from elves.errors import RunError
 from elves.live.device import HOST, InputReceived
 from elves.live.world import LiveWorld
 from elves.runtime.agent_runner import stamp
+from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
 from elves.runtime.world_host import WorldHost
 from elves.web.log_replica import LogReplica
@@ -28,7 +29,7 @@ class LiveHost(WorldHost):
     """Serves the page from this process, so that the log never crosses a broker that phones can log in to."""
 
     def __init__(self, broker: BrokerAddress, group: str, world: LiveWorld, replica: LogReplica) -> None:
-        super().__init__(broker, group, world.pool, world.clock, LogFeed(self), patience=30)
+        super().__init__(broker, group, world.pool, world.clock, LogFeed(self), patience=30, launcher=Launcher())
         self.world = world
         self.replica = replica
         self.outbox_event = asyncio.Event()

@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from dataclasses import replace
@@ -26,6 +27,13 @@ def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> Broker
         return replace(broker, username=username, password=read_password(keys, username))
     except OSError as error:
         raise BadInputError(f"{password_file(keys, username)}: no password for {username}: {error.strerror}") from None
+
+
+def await_password(keys: Path, username: str) -> None:
+    """Give a broker that is starting at the same time a while to make this password."""
+    give_up_at = time.monotonic() + 30
+    while not password_file(keys, username).exists() and time.monotonic() < give_up_at:
+        time.sleep(0.1)
 
 
 async def show_health(healthy: Callable[[], bool]) -> None:

@@ -15,6 +15,7 @@ from pydantic import Field
 from broker.packet import Packet, Payload
 from elves.formats.log import encode
 from elves.formats.user_input import UserInput
+from elves.runtime.launcher import Missing
 from team.agent import Address, Line, Message, Record, stored_as
 
 LOG_FEED: Address = "world/window"
@@ -39,6 +40,7 @@ class Status(Record):
     """Seconds for each minute. None where the clock cannot be controlled."""
     paused: bool = False
     slowed: bool = False
+    missing: Missing | None = None
 
 
 class LogRequest(Message, kind="want"):
@@ -58,6 +60,13 @@ class LogLines(Message, kind="news"):
     status: Status
     source: str = ""
     """The scenario file, compressed. It is sent only with the log's first line."""
+
+
+class Refusal(Message, kind="refusal"):
+    """From a world that cannot begin its run."""
+
+    faults: list[str]
+    remedy: str
 
 
 class Command(Message, kind="command"):
@@ -94,6 +103,7 @@ class LogFeed:
     def __init__(self, controls: Controls, source: str = "") -> None:
         self.controls = controls
         self.lines: list[str] = []
+        self.missing: Missing | None = None
         self._id = secrets.token_hex(4)
         self._source = b64encode(zlib.compress(source.encode())).decode()
         self._request = LogRequest(copy_id="", has=0)
@@ -140,6 +150,8 @@ class LogFeed:
     def _next_batch(self, wall: float) -> list[LogLines]:
         """At most one message, with the next lines or a changed status. Sets `due` if more remains to be sent."""
         status = self.controls.status(wall)
+        if self.missing:
+            status = status.model_copy(update={"missing": self.missing})
         first = self._sent
         size = 0
         while self._sent < len(self.lines) and size < BATCH:

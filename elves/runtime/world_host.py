@@ -12,14 +12,16 @@ from elves.runtime.agent_pool import AgentPool
 from elves.runtime.clocks import Clock
 from elves.runtime.friday_host import PRESENCE
 from elves.runtime.host import Host
+from elves.runtime.launcher import Launcher, Missing
 from elves.runtime.log_feed import LEASE, LOG_FEED, CommandResult, LogFeed
 from team import agent
-from team.activity import listed
 from team.agent import REGISTRAR, Address, Envelope, name_in
 from team.messages import Outage
 
 STALL = 15
 """Seconds of waiting for a Friday, after which the user is told whose it is."""
+GRACE = 1.5
+"""Seconds for which a daemon may be away before the user is told. When all are being stopped, that is no news."""
 LINGER = 2
 """Seconds for which a finished run waits for the Fridays to acknowledge its end."""
 
@@ -28,12 +30,20 @@ log = structlog.get_logger()
 
 class WorldHost(Host):
     def __init__(
-        self, broker: BrokerAddress, group: str, pool: AgentPool, clock: Clock, log_feed: LogFeed, patience: float
+        self,
+        broker: BrokerAddress,
+        group: str,
+        pool: AgentPool,
+        clock: Clock,
+        log_feed: LogFeed,
+        patience: float,
+        launcher: Launcher,
     ) -> None:
         inboxes = [topic_filter(level(group), recipient=f"{role}/+") for role in ("world", "person")]
         super().__init__(WORLD, Connection(broker, inboxes, patience=patience), group, pool)
         self.clock = clock
         self.log_feed = log_feed
+        self.launcher = launcher
         pool.delivery.timeout_scale = clock.timeout_scale
         self._unseen = {each for each in clock.members if each not in pool.hosted}
         """The Fridays that have not been heard from since this process began."""
@@ -42,7 +52,8 @@ class WorldHost(Host):
         self._began_at = inf
         self._reports_seen = 0
         self._quiet_since = inf
-        """When the count of reports was last seen to change. A warning moves it ahead, to space out the next."""
+        """When the count of reports was last seen to change, or the broker to be away."""
+        self._connected_at = -inf
         self._finished_at = inf
         self._next_presence_request = -inf
 
@@ -75,7 +86,7 @@ class WorldHost(Host):
         self.connection.publish(*packet.encode(self.group))
 
     def _advance(self, wall: float) -> float | None:
-        self._warn_if_stalled(wall)
+        self._report_missing(wall)
         if self.clock.speed and self._unseen:
             next_request = self._ask_for_presence(wall)
             if self.clock.state.start is None:
@@ -108,12 +119,11 @@ class WorldHost(Host):
             self.pool.delivery.repeat_now(friday)
             self.pool.delivery.acknowledge_now(self.clock.address, friday)
             self._report_outage(wall, friday, down=False)
-            if self._offline_since.pop(friday, None):
+            if self._offline_since.pop(friday, inf) <= wall - self._grace:
                 log.info(f"{name_in(friday)}'s Friday is back", agent=name_in(friday))
         elif self._connection_ids.get(friday, connection_id) == connection_id and not self.clock.state.stopping:
             self._offline_since[friday] = wall  # The last will of an earlier connection can come after the next one.
             self._report_outage(wall, friday, down=True)
-            log.warning(f"{name_in(friday)}'s Friday has gone offline", agent=name_in(friday))
 
     def _report_outage(self, wall: float, friday: Address, down: bool) -> None:
         """In lock-step a death only stalls the clock. On a free-running one, others must take over."""
@@ -131,23 +141,32 @@ class WorldHost(Host):
             self.clock.gone = gone
             self.pool.notify(self.clock.address)
 
-    def _warn_if_stalled(self, wall: float) -> None:
-        missing = (self.clock.state.awaited or self._unseen) - self.clock.gone
+    def _report_missing(self, wall: float) -> None:
+        """Tell the terminal and the page, once, of whatever keeps the run from going on."""
+        missing = None if self.clock.finished else self._find_missing(wall)
+        if missing and missing != self.log_feed.missing:
+            offline = [name_in(each) for each in self._offline_since]
+            log.warning(str(missing), **({"agent": offline[0]} if len(offline) == 1 else {}))
+        self.log_feed.missing = missing
+
+    def _find_missing(self, wall: float) -> Missing | None:
+        if not self.connection.connected:  # No Friday is to blame for its silence.
+            self._quiet_since = wall
+            is_lost = self.online.is_set() and self.launcher.has_daemons and wall > self._connected_at + GRACE
+            return self.launcher.broker() if is_lost else None
+        self._connected_at = wall
+        if offline := [name_in(each) for each, since in self._offline_since.items() if wall >= since + self._grace]:
+            return self.launcher.offline(sorted(offline))
+        awaited = (self.clock.state.awaited or self._unseen) - self.clock.gone
         # The count is summed over every member, so it is compared only once a second.
         has_progressed = wall > self._quiet_since + 1 and self._reports_seen != self.clock.reports.total()
-        if not missing or self._quiet_since == inf or has_progressed:
+        if not awaited or self._quiet_since == inf or has_progressed:
             self._reports_seen = self.clock.reports.total()
             self._quiet_since = wall
-        elif wall > self._quiet_since + STALL * self.clock.timeout_scale:
-            log.warning(_waiting_for(sorted(map(name_in, missing))))
-            self._quiet_since = wall + 3 * STALL
+        if wall > self._quiet_since + STALL * self.clock.timeout_scale:
+            return self.launcher.awaited(sorted(map(name_in, awaited)))
+        return None
 
-
-def _waiting_for(names: list[str]) -> str:
-    shown = names[:5]
-    if len(names) > 5:
-        shown.append("others")
-    sentence = f"waiting for the Friday of {listed(shown)}"
-    if names[0] != names[0].lower():
-        sentence += "; `friday proxy --user` must match the scenario's letter case"
-    return sentence
+    @property
+    def _grace(self) -> float:
+        return GRACE if self.launcher.has_daemons else 0

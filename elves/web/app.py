@@ -18,7 +18,7 @@ from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
-from elves.formats.log import encode
+from elves.formats.log import as_file, encode
 from elves.formats.scenario.schema import CheckedUserInput, Constraints
 from elves.formats.user_input import UserInput
 from elves.runtime.log_feed import Command
@@ -63,6 +63,8 @@ class PolicyRequest(Body):
     meeting: str | None = None
     weights: dict[str, float] = {}
     asked: bool = False
+    schedule: int = Field(default=0, ge=0)
+    """The number of a state of the meeting, among the `schedules` of an earlier response."""
 
 
 class PreviewRequest(Body):
@@ -93,6 +95,7 @@ class Page:
             Mount("/static", StaticFiles(directory=STATIC)),
             Route("/api/events", self._events),
             Route("/api/features", self._features),
+            Route("/api/log", self._log),
             Route("/api/scenario", self._scenario),
             Route("/api/clock", self._clock, methods=["POST"]),
             Route("/api/deed", self._user_input, methods=["POST"]),
@@ -147,7 +150,7 @@ class Page:
             raise HTTPException(404, "Say which of the people you mean.")
         return who
 
-    def _require_operator(self, request: Request) -> None:
+    def require_operator(self, request: Request) -> None:
         if self._holder(request):
             raise HTTPException(403, "Only a simulation's operator may do that.")
 
@@ -215,8 +218,12 @@ class Page:
         read_model = self.replica.read_model
         state: dict[str, Any] = {"operator": holder is None, "clock": None}
         if self.replica.status:
-            state["clock"] = self.replica.status.model_dump() | {"in_touch": self.replica.in_touch}
+            missing = self.replica.missing
+            news = {"in_touch": self.replica.in_touch, "missing": missing.model_dump() if missing else None}
+            state["clock"] = self.replica.status.model_dump() | news
         if holder is None:
+            state["refusal"] = self.replica.refusal.model_dump() if self.replica.refusal else None
+            state["restart"] = self.replica.launcher.start("web")
             state["played"] = [name for name, person in read_model.people.items() if person.played]
         if who and who in read_model.heading["people"]:
             feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
@@ -224,8 +231,12 @@ class Page:
             state["board"] = location_board(read_model, self.choices, who)
         return state
 
+    async def _log(self, request: Request) -> Response:
+        lines = self.replica.read_model.seen_by(self._holder(request))
+        return Response(as_file(lines), media_type="application/jsonl")
+
     async def _scenario(self, request: Request) -> Response:
-        self._require_operator(request)
+        self.require_operator(request)
         if not self.replica.read_model.lines:
             raise HTTPException(409, "No run has begun.")
         return Response(recorded(self.replica.source, self.replica.read_model), media_type="application/yaml")
@@ -233,7 +244,7 @@ class Page:
     # Taking part
 
     async def _clock(self, request: Request) -> Response:
-        self._require_operator(request)
+        self.require_operator(request)
         body = await body_of(request, ClockRequest)
         await self._command(Command(id=secrets.token_hex(8), **body.model_dump()))
         return JSONResponse({})
@@ -281,7 +292,9 @@ class Page:
     async def _policy(self, request: Request) -> Response:
         who = self._person(request)
         body = await body_of(request, PolicyRequest)
-        return await self._solve(who, body.meeting, lambda what_if: what_if.map(body.weights, body.asked))
+        return await self._solve(
+            who, body.meeting, lambda what_if: what_if.map(body.weights, body.asked, body.schedule)
+        )
 
     async def _preview(self, request: Request) -> Response:
         who = self._person(request)

@@ -12,6 +12,7 @@ from broker.address import BrokerAddress
 from broker.connection import Connection
 from broker.packet import Packet, cause_of, level, topic_filter
 from elves.runtime.host import first_of
+from elves.runtime.launcher import Launcher, Missing
 from elves.runtime.log_feed import (
     LEASE,
     LOG_FEED,
@@ -21,6 +22,7 @@ from elves.runtime.log_feed import (
     LogFeed,
     LogLines,
     LogRequest,
+    Refusal,
     Status,
     packet_of,
     unpacked,
@@ -42,6 +44,8 @@ class LogReplica:
         self.read_model = ReadModel("")
         self.status: Status | None = None
         self.source = ""
+        self.refusal: Refusal | None = None
+        self.launcher = Launcher.from_environment()
         self.changed = asyncio.Event()
         """This event is set, and replaced, whenever there is something new to show."""
         self.connection: Connection | None = None
@@ -57,6 +61,15 @@ class LogReplica:
     def finished(self) -> bool:
         """Whether the run is over and the whole of its log has arrived."""
         return self.status is not None and self.status.finished
+
+    @property
+    def missing(self) -> Missing | None:
+        """What keeps the run from going on, or the page from hearing of it."""
+        if not self.status or self.finished or self.refusal:
+            return None
+        if self.connection and not self.connection.connected:
+            return self.launcher.broker()
+        return self.status.missing if self.in_touch else self.launcher.world()
 
     def notify(self) -> None:
         self.changed.set()
@@ -125,9 +138,13 @@ class LogReplica:
                 self._replies[id].set_result(reply)
             case LogLines() as update:
                 self._append(update)
+            case Refusal() as refusal if refusal != self.refusal:
+                self.refusal = refusal
+                self.notify()
 
     def _append(self, update: LogLines) -> None:
         self._heard_at = time.monotonic()
+        self.refusal = None
         was_finished = self.finished
         if update.copy_id != self.read_model.id and update.first == 0:
             self.source = unpacked(update.source)
@@ -154,5 +171,5 @@ class LogReplica:
         while True:
             self._ask()
             await asyncio.sleep(ASK_EVERY if self.in_touch and not self.finished else 0.5)
-            if not self.in_touch:
+            if self.missing or not self.in_touch:
                 self.notify()

@@ -19,7 +19,7 @@ _ALWAYS = "time", "event", "subject", "title", "agent"
 _FOR_THE_TEAM = {
     "scheduled": ("start", "minutes", "attendees", "outsiders"),
     "moved": ("start",),
-    "began": ("minutes_late", "minutes_early", "since"),
+    "began": ("minutes_late", "minutes_early", "minutes_delayed", "since"),
     "opened": ("role", "meeting", "start", "leader", "bidders"),
     "vacated": ("role", "why"),
     "lunch": ("start", "party", "menu"),

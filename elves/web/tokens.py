@@ -35,7 +35,7 @@ class SecretFile(Record):
 class Tokens:
     def __init__(self, path: Path | None) -> None:
         """The secret is kept at `path`, so that links outlast a restart. Deleting it revokes them all."""
-        if path and not (path.exists() and path.read_bytes().strip()):
+        if path and not _is_made(path):
             _make_secret(path)
         self._path = path
         self._secret, self._revoked = read_secret(path) if path else (secrets.token_hex(32), {})
@@ -88,4 +88,15 @@ def read_secret(path: Path) -> tuple[str, dict[str, int]]:
 
 
 def _make_secret(path: Path) -> None:
-    write_private(path, SecretFile.of(secrets.token_hex(32), {}).model_dump_json())
+    """Of two processes that make it at once, as the world and the page's server may, the first prevails."""
+    draft = path.with_name(f"{path.name}-{secrets.token_hex(4)}")
+    write_private(draft, SecretFile.of(secrets.token_hex(32), {}).model_dump_json())
+    with suppress(OSError):  # It is there by now, or the file system has no links.
+        path.hardlink_to(draft)
+    if not _is_made(path):
+        draft.replace(path)
+    draft.unlink(missing_ok=True)
+
+
+def _is_made(path: Path) -> bool:
+    return path.exists() and bool(path.read_bytes().strip())

@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import pairwise
 from typing import Any
 
 from elves.web.read_model import ReadModel, Subject
 from friday.decisions.closing import NEWS, ClosingModel
+from friday.decisions.executor import rounded
+from friday.decisions.meeting.axes import Schedule
 from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.plans import LATEST, PlanBelief, plan_belief
 from friday.decisions.meeting.policy import knock_on_for, situation_of
-from friday.decisions.meeting.reasons import PLACES
+from friday.decisions.meeting.reasons import PLACES, gist
 from friday.decisions.meeting.situation import LEAD, Place, State
 from friday.decisions.meeting.situation import PLACES as ALL_PLACES
 from friday.decisions.notation import notation
@@ -24,6 +28,8 @@ from friday.settings import Settings
 from team.meeting import Booking, Meeting
 
 SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
+ARRIVAL_SPANS = {"on time": 0, "up to 5 min late": 5, "6 to 15 min late": 15, "16 to 30 min late": 30, "later": LATEST}
+"""The last minute of each, from the start as booked."""
 _DAY = 1440
 
 
@@ -48,21 +54,41 @@ class WhatIf:
             theirs = (each for each in read_model.current.values() if each.kind == "meeting" and who in each.members)
             self.knock_on = knock_on_for(who, meeting, (_meeting_of(each, read_model) for each in theirs))
 
-    def map(self, weights: dict[str, float], asked: bool) -> dict[str, Any]:
-        """What Friday does at each minute and place, before it has made any delay. Raises ValueError."""
+    def map(self, weights: dict[str, float], asked: bool, schedule: int = 0) -> dict[str, Any]:
+        """What Friday does, and why, at each minute and place, in one of the meeting's states. Raises ValueError."""
         settings = Settings(**self.person.settings.model_dump() | weights)
         policy = self._meeting_policy(self.person.constraints, settings, self.essential)
-        stage_minutes = [each for each in policy.model.stage_minutes if each <= self.booking.patience]
-        rows = []
-        for place in SHOWN:
-            state = State(-LEAD, place)
-            strategy = notation(list(policy.ahead(state)))
-            if asked:
-                state = policy.after(state, "ask")
-            actions = [policy.best(replace(state, minute=minute)) for minute in stage_minutes[:-1]]
-            rows.append({"place": place, "actions": actions, "strategy": strategy})
+        assert isinstance(policy.model, DelayModel)
+        schedules = policy.model.schedules
+        shown = schedules[schedule] if schedule < len(schedules) else schedules[0]
+        last = policy.model.stage_minutes[-1] if shown.released else shown.start + self.booking.patience
+        minutes = [each for each in policy.model.stage_minutes if each <= last]
         about = {"title": self.booking.title, "essential": self.essential, "learned": self.person.beliefs.meetings}
-        return about | {"minutes": stage_minutes, "rows": rows, "settings": settings.model_dump()}
+        return about | {
+            "minutes": minutes,
+            "rows": [self._row(policy, place, shown, asked, minutes[:-1]) for place in SHOWN],
+            "settings": settings.model_dump(),
+            "schedules": [each._asdict() for each in schedules],
+            "schedule": schedules.index(shown),
+            "habit": gist(self.person.beliefs.evidence),
+        }
+
+    def _row(
+        self, policy: DecisionPolicy[State], place: Place, schedule: Schedule, asked: bool, minutes: Sequence[int]
+    ) -> dict[str, Any]:
+        state = State(-LEAD, place, delays=schedule.delays, delayed_by=schedule.start, released=schedule.released)
+        strategy = notation(list(policy.ahead(state)))
+        if asked:
+            state = policy.after(state, "ask")
+        states = [replace(state, minute=minute) for minute in minutes]
+        belief = plan_belief(self.person.beliefs.evidence)
+        return {
+            "place": place,
+            "strategy": strategy,
+            "actions": [policy.best(each) for each in states],
+            "options": [rounded(policy.options(each)) if policy.best(each) else {} for each in states],
+            "arrival": [_arrival(belief, place, minute) for minute in minutes],
+        }
 
     def preview(self, constraints: Sequence[str]) -> dict[str, Any]:
         """What Friday would do differently, if its person stayed put and silent, and which constraints conflict."""
@@ -118,6 +144,13 @@ def features() -> dict[str, dict[str, Any]]:
         decision: {name: {"kind": each.kind, "words": each.words} for name, each in vocabulary.items()}
         for decision, vocabulary in VOCABULARIES.items()
     }
+
+
+def _arrival(belief: PlanBelief, place: Place, minute: float) -> dict[str, float]:
+    """The chance of each span of arrival, for someone who is still at this place at this minute."""
+    by_then = [0, *(belief.comes_between(place, minute, last) for last in ARRIVAL_SPANS.values()), 1]
+    chances = (round(later - earlier, 3) for earlier, later in pairwise(by_then))
+    return dict(zip((*ARRIVAL_SPANS, "forgot, or stays away"), chances, strict=True))
 
 
 def _meeting_of(subject: Subject, read_model: ReadModel) -> Meeting:

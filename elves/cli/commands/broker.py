@@ -15,6 +15,7 @@ from elves.cli import options
 from elves.errors import BadInputError, RunError
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
+from elves.runtime.launcher import Launcher
 
 ONLY_WARNINGS_AND_ERRORS = "log_type error\nlog_type warning\nlog_timestamp false"
 
@@ -22,7 +23,7 @@ log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    diagnostics.configure(args.log_format)
+    diagnostics.configure(args.log_format, quiet=Launcher.from_environment().shares_output)
     try:
         address = BrokerAddress.parse(args.listen)
     except ValueError:

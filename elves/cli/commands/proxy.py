@@ -14,13 +14,14 @@ from elves.formats.log import Reader
 from elves.runtime import daemon, diagnostics
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of
+from elves.runtime.launcher import Launcher
 from friday.decisions.policy import size_cache_for
 
 log = structlog.get_logger()
 
 
 def main(args: Namespace) -> None:
-    diagnostics.configure(args.log_format, args.quiet)
+    diagnostics.configure(args.log_format, args.quiet or Launcher.from_environment().shares_output)
     if args.all_keys and not (args.keys and args.keys.is_dir()):
         raise BadInputError("--all-keys needs --keys, naming a folder")
     daemon.until_stopped(_serve(args))
@@ -55,7 +56,7 @@ def _say_standing_by(users: list[str], broker: str, group: str) -> None:
 async def _run_until_the_keys_change(hosts: list[FridayHost], args: Namespace) -> None:
     async def watch() -> None:
         while not args.all_keys or _users(args) == [host.user for host in hosts]:  # noqa: ASYNC110 (It polls a folder.)
-            await asyncio.sleep(1)
+            await asyncio.sleep(0.5)
 
     health = daemon.show_health(lambda: all(host.connection.connected for host in hosts))
     await first_of(watch(), health, *(host.run() for host in hosts))
@@ -72,4 +73,5 @@ def _users(args: Namespace) -> list[str]:
 def _terminal(users: list[str], verbose: bool) -> Reader:
     from elves.cli.terminal.story import Terminal
 
-    return Terminal(users, verbose=verbose).show
+    is_shared = Launcher.from_environment().shares_output
+    return Terminal(users, verbose=verbose, part="fridays" if is_shared else "whole").show

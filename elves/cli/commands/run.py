@@ -6,7 +6,7 @@ import signal
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, AsyncExitStack, ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -24,11 +24,12 @@ from elves.cli.parser import WATCHABLE_PACE
 from elves.cli.terminal.story import Terminal
 from elves.cli.terminal.summary import Summary
 from elves.errors import BadInputError, RunError
-from elves.formats.scenario.load import load_scenario
+from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.policies import FRIDAY, TUNED, policy_named, read_timing, under
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
+from elves.runtime.launcher import Launcher
 from elves.runtime.proxy_processes import proxy_processes
 from elves.runtime.state import StateDirectory
 from elves.runtime.world_host import WorldHost
@@ -43,14 +44,16 @@ if TYPE_CHECKING:  # The server is an extra.
 log = structlog.get_logger()
 
 
-def main(args: Namespace) -> None:
+def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
+    """The lines of `welcome` are printed under the heading."""
     diagnostics.configure(args.log_format, quiet=args.quiet or args.json)
     _refuse_contradictions(args)
     scenario = load_scenario(args.scenario)
     if args.log and options.is_same_file(args.log, Path(args.scenario)):
         raise BadInputError(f"{args.log}: --log would overwrite the scenario")
-    for note in scenario.notes:
-        log.info(f"note: {note}")
+    if args.scenario not in bundled():
+        for note in scenario.notes:
+            log.info(f"note: {note}")
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     scenario = _under_policy(scenario, args)
@@ -63,7 +66,9 @@ def main(args: Namespace) -> None:
 
     summary = Summary()
     titles = [each.title for each in (*scenario.bookings.values(), *scenario.calls.values())]
-    terminal = Terminal(scenario.people, titles, args.verbose)
+    terminal = Terminal(
+        scenario.people, titles, args.verbose, "world" if Launcher.from_environment().shares_output else "whole"
+    )
     with ExitStack() as lasting, ExitStack() as stack:  # The page, in `lasting`, outlives the run.
         site = lasting.enter_context(_site(args, state)) if args.web else None
         paced = bool(run_options.pace or run_options.speed or site)
@@ -75,7 +80,8 @@ def main(args: Namespace) -> None:
         summary.read(world.earlier)
         bar(world.earlier)
         if not args.json:
-            terminal.say(_heading(scenario, world, args))
+            for line in (_heading(scenario, world, args), *welcome):
+                terminal.say(line)
 
         def conclude() -> None:
             stack.close()
@@ -165,11 +171,12 @@ def _site(args: Namespace, state: StateDirectory | None) -> AbstractContextManag
 async def _with_page(
     world: World, broker: BrokerAddress | None, args: Namespace, site: "Site", conclude: Callable[[], None]
 ) -> None:
+    from elves.research.laboratory.routes import Laboratory
     from elves.web.server import links, serving
 
     page = site[0]
     file = sys.stderr if args.json else sys.stdout
-    async with serving(*site):
+    async with Laboratory(page) as laboratory, serving(*site, laboratory.routes):
         print(links(page, list(world.clock.scenario.people)), file=file, flush=True)
         if args.in_process or world.clock.finished:
             await page.replica.in_process(world, log_feed_for(world, args.paused))
@@ -202,17 +209,20 @@ async def _on_a_broker(
             keys = state.path
             broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, users)))
         log_feed = log_feed_for(world, args.paused)
-        host = WorldHost(daemon.logged_in(broker, keys, WORLD), group, world.pool, world.clock, log_feed, patience)
+        to_join = ["--broker", str(broker), f"--group={group}"]
+        if keys:
+            to_join.append(f"--keys={keys}")
+        if broker.ca_file:
+            to_join.append(f"--ca-file={broker.ca_file}")
+        launcher = Launcher.from_environment(keys, [*to_join, "--state", "ITS_FOLDER"] if args.processes == 0 else ())
+        account = daemon.logged_in(broker, keys, WORLD)
+        host = WorldHost(account, group, world.pool, world.clock, log_feed, patience, launcher)
         if keys and args.processes == 0:
             enrol(keys, users)
-        log.info(f"using the embedded broker at {broker}" if server else f"using the broker at {broker}")
+        if not launcher.compose:
+            log.info(f"using the embedded broker at {broker}" if server else f"using the broker at {broker}")
 
-        flags = ["--broker", str(broker), f"--group={group}", f"--state={state.path}", "--start-over", "--quiet"]
-        flags.append(f"--log-format={args.log_format}")
-        if keys:
-            flags.append(f"--keys={keys}")
-        if broker.ca_file:
-            flags.append(f"--ca-file={broker.ca_file}")
+        flags = [*to_join, f"--state={state.path}", "--start-over", "--quiet", f"--log-format={args.log_format}"]
         if not state.durable:
             flags.append("--no-sync")
         # In the environment a password stays out of `ps`.

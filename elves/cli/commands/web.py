@@ -28,10 +28,13 @@ def main(args: Namespace) -> None:
     address = WebAddress.parse(args.listen, args.web_url)
     state = options.state_of(args)
     with page_at(address, state.web if state else None) as (page, listener):
+        if page.replica.launcher.compose and args.keys:
+            daemon.await_password(args.keys, WEB)
         daemon.until_stopped(_serve(page, listener, args))
 
 
 async def _serve(page: "Page", listener: socket.socket, args: Namespace) -> None:
+    from elves.research.laboratory.routes import Laboratory
     from elves.web.server import links, serving
 
     replica = page.replica
@@ -40,13 +43,13 @@ async def _serve(page: "Page", listener: socket.socket, args: Namespace) -> None
     async def print_links() -> None:
         previous = None
         while True:
-            people = replica.read_model.heading["people"]
+            people = [] if replica.launcher.shares_output else replica.read_model.heading["people"]
             is_live = replica.status is not None and replica.status.live
             if people != previous and not is_live:
                 print(links(page, people), flush=True)
             previous = people
             await replica.changed.wait()
 
-    async with serving(page, listener):
+    async with Laboratory(page) as laboratory, serving(page, listener, laboratory.routes):
         health = daemon.show_health(lambda: bool(replica.connection and replica.connection.connected))
         await first_of(replica.over_mqtt(broker, options.group_of(args)), print_links(), health)

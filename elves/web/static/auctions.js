@@ -12,7 +12,9 @@ let shown = AT_A_TIME;
 export function auctions() {
   const all = [...day().subjects.values()].filter((each) => each.kind === "auction").reverse();
   all.sort((one, other) => Boolean(one.outcome) - Boolean(other.outcome));
-  if (!all.length) return h("section.card", empty("No auction has opened yet."));
+  if (!all.length) return h("section.card", h("h2", "No auction has opened yet"), empty(
+    "When a talk needs a presenter, the leader’s Friday invites bids. Each Friday asks its person, or bids for them. "
+    + "The bids will appear here, where the leader can close the auction or assign the role."));
   const more = () => {
     shown += AT_A_TIME;
     redraw();
@@ -41,11 +43,11 @@ function auction({ opening, outcome, vacated, bids, capable }) {
       leads && h("td", button("Assign", assign, { "aria-label": `Assign to ${who}` })));
   }
 
-  return h("section.card.auction", { key: subject, "aria-label": title },
+  return h("section.card.auction", { key: subject, "aria-label": `${title}, opened ${moment(opening.t)}` },
     h("div.bar", h("h2", title), h("span.badge", { class: !outcome && "open" }, standing(outcome, vacated))),
     h("p.hint", `${capital(role)} for ${moment(opening.start, now())}, led by ${leader}`),
     h("table",
-      h("thead", h("tr", h("th", "Bidder"), h("th", "Capable"), h("th", "Bid"), leads && h("td"))),
+      h("thead", h("tr", h("th", "Bidder"), h("th", "Capable"), h("th", "Bid"), leads && h("th", "Action"))),
       h("tbody", bidders.map(row))),
     leads && h("div.choices", button("Close on the best bid", () => say("close"), { class: "primary" })),
     !outcome && !leads && store.server.operator && !store.file && h("p.hint", `Choose ${leader} at the top to close or assign it.`));

@@ -61,7 +61,7 @@ export function keepingFocus(change) {
   const card = focused?.closest(".card");
   change();
   if (focused?.isConnected || !card?.isConnected) return;
-  card.tabIndex = -1;
+  if (!card.hasAttribute("tabindex")) card.tabIndex = -1;
   card.focus({ preventScroll: true });
 }
 

@@ -1,27 +1,29 @@
 // The top of the page: the clock and its controls, and whom the operator is looking at.
 
+import { share } from "./address.js";
 import { button, h, select } from "./dom.js";
 import { opener } from "./saved.js";
-import { follow, request, send } from "./server.js";
-import { day, now, redraw, say, store } from "./store.js";
+import { download, follow, send } from "./server.js";
+import { day, isOperator, now, redraw, store } from "./store.js";
 import { clock, date } from "./time.js";
+import { missing } from "./troubles.js";
 
 const PACES = [[60, "Real time"], [2, "Slow"], [0.4, "Watchable"], [0.1, "Fast"], [0, "Flat out"]];
 
 export function header() {
   const state = store.server.clock;
-  const isOperator = store.server.operator && !store.file;
   const hasBegun = day().count > 0;
   return h("header",
     h("div.brand", h("img", { src: "/static/icon.svg", alt: "" }), h("h1", "Friday"), h("span.hint", store.file?.name ?? day().heading.scenario)),
     hasBegun && h("div.clock", h("time", h("b", clock(now())), " ", date(now())), badge(state)),
     h("div.controls",
-      isOperator && state && state.pace !== null && !state.finished && controls(state),
-      isOperator && hasBegun && [
+      isOperator() && state && state.pace !== null && !state.finished && controls(state),
+      isOperator() && hasBegun && [
         !state?.finished && store.server.played.filter((who) => who !== store.as).map(reminder),
-        select("Person", [["", "Everyone"], ...day().heading.people.map((who) => [who, who])], store.as, viewAs),
-        button("Save scenario", saveScenario),
+        select("Person", [["", "Everyone"], ...day().heading.people.map((who) => [who, who])], store.as, choose),
+        button("Save scenario", () => download("scenario", `${day().heading.scenario}-recorded.yaml`)),
       ],
+      hasBegun && !store.file && button("Share", share, { title: "Copy the address of this view" }),
       !state?.live && opener()));
 }
 
@@ -29,7 +31,8 @@ function status(state) {
   if (store.position !== null) return "Looking back";
   if (store.file) return "Saved log";
   if (state?.finished) return "Finished";
-  if (store.connection !== "open" || state?.in_touch === false) return "Reconnecting";
+  if (store.connection !== "open") return "Reconnecting";
+  if (missing() || store.server.refusal) return "Stalled";
   if (state?.paused) return "Paused";
   if (state?.slowed) return "Slowed for you";
   return "Live";
@@ -61,17 +64,13 @@ const reminder = (who) => button(`You are ${who}`, () => viewAs(who), {
   title: `The simulation does nothing for ${who} until you hand them back`,
 });
 
-function viewAs(as) {
-  redraw({ as, server: { ...store.server, desk: null } });
-  follow();
+/** The tabs that are about one person have nothing to show for everyone. */
+function choose(as) {
+  if (!as && ["policy", "rules"].includes(store.tab)) store.tab = "day";
+  viewAs(as);
 }
 
-async function saveScenario() {
-  try {
-    const href = URL.createObjectURL(await (await request("scenario")).blob());
-    Object.assign(document.createElement("a"), { href, download: `${day().heading.scenario}-recorded.yaml` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  } catch (error) {
-    say(error.message, true);
-  }
+export function viewAs(as) {
+  redraw({ as, server: { ...store.server, desk: null } });
+  follow();
 }

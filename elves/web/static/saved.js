@@ -1,20 +1,18 @@
-// Opening a saved log, which never leaves the browser, and scrubbing through it or the running one.
+// Opening a saved log, which never leaves the browser.
 
 import { Day, numbered } from "./day.js";
-import { button, h } from "./dom.js";
-import { day, log, redraw, say, store } from "./store.js";
-import { moment } from "./time.js";
-import { centreOn } from "./timeline.js";
+import { h } from "./dom.js";
+import { redraw, say } from "./store.js";
 
 const FORMAT = 1;
 const MOST_BYTES = 200_000_000;
 
 export function opener() {
-  const choose = (event) => open(event.target.files[0]).finally(() => (event.target.value = ""));
+  const choose = (event) => openLog(event.target.files[0]).finally(() => (event.target.value = ""));
   return h("label.button", "Open a log", h("input.unseen", { type: "file", onchange: choose }));
 }
 
-async function open(file) {
+export async function openLog(file) {
   if (!file) return;
   try {
     if (file.size > MOST_BYTES) throw new Error("it is larger than 200 MB");
@@ -26,9 +24,8 @@ async function open(file) {
   }
 }
 
-function show(file) {
-  redraw({ file, position: null, selected: null, tab: "day", message: null });
-  centreOn(null);
+export function show(file) {
+  redraw({ file, position: null, selected: null, centre: null, tab: "day", message: null });
 }
 
 function encodingOf(bytes) {
@@ -59,24 +56,4 @@ function parse(text) {
   if (first?.event !== "run" || !Array.isArray(first.people)) throw new Error("it does not begin as a Friday log does");
   if (first.format > FORMAT) throw new Error(`it has format ${first.format}, and this page reads up to ${FORMAT}`);
   return { lines: folded.lines, isCut };
-}
-
-export function scrubber() {
-  const all = log().length;
-  const scrub = (position) => {
-    redraw({ position: position < all ? position : null });
-    centreOn(null);
-  };
-  return h("div.scrubber",
-    h("input", {
-      type: "range",
-      min: 1,
-      max: all,
-      value: String(store.position ?? all),
-      "aria-label": "Scrub through the log",
-      "aria-valuetext": moment(day().time),
-      oninput: (event) => scrub(Number(event.target.value)),
-    }),
-    button(store.file ? "To the end" : "Back to now", () => scrub(all), { disabled: store.position === null }),
-    store.file && button("Close the log", () => show(null)));
 }

@@ -5,7 +5,7 @@ import { redraw, say, store } from "./store.js";
 
 const SILENCE = 40_000; // Milliseconds before a silent stream is given up. The server pings every 15 seconds.
 
-const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
+export const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
 const address = (route) => `/api/${route}${store.as ? `?as=${encodeURIComponent(store.as)}` : ""}`;
 const credentials = () => ({ Authorization: `Bearer ${store.token}` });
 
@@ -34,6 +34,16 @@ export async function send(route, body, success) {
   } catch (error) {
     say(error.message, true);
     return false;
+  }
+}
+
+export async function download(route, name) {
+  try {
+    const href = URL.createObjectURL(await (await request(route)).blob());
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  } catch (error) {
+    say(error.message, true);
   }
 }
 
@@ -79,7 +89,7 @@ export async function follow(fromTheStart = false) {
   for (let wait = 250; ; wait = Math.min(2 * wait, 4000)) {
     const status = await listen(mine.signal).catch(() => 0);
     if (mine.signal.aborted) return;
-    if (status === 404 && store.as) store.as = "";
+    if ([403, 404].includes(status) && store.as) store.as = "";
     if (status === 401) {
       redraw({ connection: "refused", lines: [], server: {} });
       return;
@@ -110,7 +120,10 @@ async function listen(signal) {
 function take(text) {
   const { event, id, data } = Object.fromEntries(text.split("\n").map((line) => line.split(/: (.*)/s, 2)));
   lastId = id ?? lastId;
-  if (event === "reset") redraw({ lines: [], ...(!store.file && { position: null, selected: null }) });
+  if (event === "reset") {
+    const isAnotherRun = store.lines.length > 0 && !store.file; // The first reset keeps the view that the address gave.
+    redraw({ lines: [], ...(isAnotherRun && { position: null, selected: null }) });
+  }
   if (event === "lines") store.lines.push(...numbered(JSON.parse(data), store.lines.length));
   if (event === "state") store.server = JSON.parse(data);
   redraw();

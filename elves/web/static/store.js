@@ -6,12 +6,14 @@ export const store = {
   token: "",
   connection: "none", // or "connecting", "open", "lost", "refused"
   lines: [], // the log, as the server shows it to this token
-  server: {}, // operator, clock, played, desk, board
+  server: {}, // operator, clock, played, desk, board, refusal, restart
   file: null, // a saved log that is shown in its place: name and lines
   position: null, // how many lines have happened, while scrubbing
-  selected: null, // the number of the line that is being explained
+  selected: null, // the number of the line that is being explained, or null to follow the newest decision
   tab: "day",
   as: "", // whom the operator is looking at
+  centre: null, // the time in the middle of the timeline, or null for now
+  setup: {}, // the experiment that is being prepared: scenario, seed, policy and weights
   message: null,
 };
 
@@ -21,7 +23,7 @@ export const log = () => store.file?.lines ?? store.lines;
 
 /** How things stood at the scrubber. */
 export function day() {
-  const count = store.position ?? log().length;
+  const count = Math.min(store.position ?? Infinity, log().length);
   if (folded.lines !== log() || folded.count > count) folded = new Day(log());
   return folded.upTo(count);
 }
@@ -34,6 +36,9 @@ export function now() {
 
 /** The questions, agenda and settings of the person being viewed (`desk` on the wire). A saved log has none. */
 export const panel = () => (store.file ? null : store.server.desk);
+
+/** Whether this page may control the run. */
+export const isOperator = () => Boolean(store.server.operator) && !store.file;
 
 let draw = () => {};
 let isDue = false;

@@ -1,66 +1,77 @@
-// What happened in the timeline's hours, newest first, and why the chosen decision was made.
+// What has happened, newest first, and why a decision was made: the chosen one, or else the newest.
 
-import { empty, h } from "./dom.js";
-import { day, redraw, store } from "./store.js";
-import { clock, moment, span } from "./time.js";
-import { capital, headline, option, plain, toneOf } from "./words.js";
+import { utilities } from "./bars.js";
+import { button, empty, h } from "./dom.js";
+import { day, now, redraw, store } from "./store.js";
+import { clock, date, moment, span } from "./time.js";
+import { NOTATION, capital, headline, listed, option, plain, toneOf } from "./words.js";
 
 const MOST_ROWS = 150;
 
-export function story([from, to]) {
-  const lines = day().between(from, to).filter((line) => headline(line) && line.action !== "wait").slice(-MOST_ROWS).reverse();
-  const explained = store.selected !== null && store.selected < day().count && day().lines[store.selected];
-  return h("div.columns",
-    h("section.card.story", { "aria-label": "Story" },
-      h("h2", "What happened"),
-      lines.length ? h("ol", lines.map(row)) : empty("Nothing in these hours.")),
-    h("section.card.why", { "aria-label": "Why", "aria-live": "polite" },
-      explained ? why(explained) : [h("h2", "Why"), empty("Choose a decision, on the timeline or in the list.")]));
+const isTold = (line) => headline(line) && line.action !== "wait";
+
+/** The last decision that a Friday made alone, among those whose reasons this page may see. */
+export const newestDecision = (lines = day().between(0, Infinity)) =>
+  lines.findLast((line) => line.by === "agent" && line.options && line.action !== "wait");
+
+export function story([, to]) {
+  const past = day().between(0, to);
+  const told = [];
+  for (let index = past.length - 1; index >= 0 && told.length < MOST_ROWS; index--) if (isTold(past[index])) told.push(past[index]);
+  const chosen = store.selected !== null && store.selected < day().count && day().lines[store.selected];
+  const explained = chosen && headline(chosen) ? chosen : newestDecision(past);
+  const rows = told.map((line, index) => [date(line.t) !== date(told[index - 1]?.t ?? to - 1) && h("li.date", { key: `day ${line.n}` }, date(line.t)), row(line, explained)]);
+  return h("div.columns.telling",
+    h("section.card.story", { "aria-label": "Story" }, h("h2", "What happened"), h("div.rows", h("ol", rows), told.length < 5 && comingUp())),
+    h("section.card.why", { "aria-label": "Why", "aria-live": chosen ? "polite" : "off", tabindex: 0 },
+      explained ? why(explained, Boolean(chosen)) : [
+        h("h2", "Why"),
+        empty("From half an hour before a meeting, each Friday watches where its person is. As soon as one asks, delays or "
+          + "decides, its reasons appear here, with what each of its options was worth."),
+      ]));
+}
+
+function comingUp() {
+  const subjects = [...day().subjects.values()].filter((each) => each.start > now()).sort((one, other) => one.start - other.start);
+  return subjects.length > 0 && [
+    h("h3", "Coming up"),
+    h("ul.plain", subjects.slice(0, 3).map(({ opening, start }) =>
+      h("li", h("time", moment(start, now())), " ", h("b", opening.title), opening.attendees?.length < 9 && `, with ${listed(opening.attendees)}`))),
+    store.server.clock?.paused && store.server.operator && empty("The clock is paused. Press Play, or Step."),
+  ];
 }
 
 /** A click or a tap brings the reasons into view. The keyboard does not, since its focus must stay in sight. */
 export function explain(line, event) {
   redraw({ selected: line.n });
-  if (event.detail) requestAnimationFrame(() => document.querySelector(".why .hint").scrollIntoView({ block: "nearest" }));
+  if (event.detail) requestAnimationFrame(() => document.querySelector(".why").scrollIntoView({ block: "nearest" }));
 }
 
-function row(line) {
+function row(line, explained) {
   return h("li", { key: line.n },
-    h("button", { type: "button", onclick: (event) => explain(line, event), "aria-pressed": line.n === store.selected },
+    h("button", { type: "button", onclick: (event) => explain(line, event), "aria-pressed": line === explained },
       h("time", clock(line.t)),
       h("span.dot", { class: toneOf(line.action, line.willing) }),
       h("span", line.title && h("b", line.title), " ", headline(line))));
 }
 
-function why(line) {
+function why(line, isChosen) {
   const isPrivate = line.event === "decision" && !line.why;
   return [
-    h("h2", capital(headline(line))),
-    h("p.hint", [line.title, moment(line.t)].filter(Boolean).join(" · ")),
+    h("div.bar",
+      h("h2", headline(line).startsWith(line.agent) ? headline(line) : capital(headline(line))),
+      h("span.hint", [line.title, moment(line.t)].filter(Boolean).join(" · ")),
+      isChosen && button("Follow the newest", () => redraw({ selected: null }))),
     line.why && h("p.reason", line.why),
+    line.stake >= 0.5 && h("p", "At stake, against doing nothing: ", h("b", Math.round(line.stake)), " min of one person’s waiting."),
     isPrivate && empty(`The reasons are private to ${line.agent}.`),
-    line.strategy && h("p", "Strategy followed: ", h("code", line.strategy)),
+    line.strategy && [h("p", "Strategy followed: ", h("code", line.strategy)), h("p.hint", NOTATION)],
+    line.options && utilities(line.options),
+    line.by === "agent" && line.options && [h("h3", "If no one answers"), h("p", next(line))],
     line.state && h("ul.chips", { "aria-label": "State" },
       Object.entries(line.state).map(([name, value]) => h("li", plain(name), " ", h("b", plain(value))))),
-    line.options && [h("h3", "Expected utility of each option"), options(line)],
     (line.options || line.constraints) && [h("h3", "Constraints"), constraints(line)],
-    line.by === "agent" && line.options && [h("h3", "If no one answers"), h("p", next(line))],
   ];
-}
-
-/** Utilities are large and close together, so a bar shows how far each falls short of the best. */
-function options(line) {
-  const ranked = Object.entries(line.options).sort((one, other) => other[1] - one[1]);
-  const best = ranked[0]?.[1];
-  const worst = ranked.at(-1)?.[1];
-  return h("table.options",
-    h("thead", h("tr", h("th", "Option"), h("th.number", "Utility"), h("th", "Short of the best"))),
-    h("tbody", ranked.map(([action, utility]) => h("tr",
-      h("th", { scope: "row" }, option(action)),
-      h("td.number", utility.toFixed(2)),
-      h("td", utility === best
-        ? h("b", "best")
-        : [h("span.gap", { class: toneOf(action), "--share": (best - utility) / (best - worst) }), (best - utility).toFixed(2)])))));
 }
 
 function constraints(line) {

@@ -1,27 +1,25 @@
 // A lane for each person: their meetings, their Friday's decisions, and who held control.
 
 import { button, h, select } from "./dom.js";
+import { scrubber } from "./scrubber.js";
 import { day, log, now, panel, redraw, store } from "./store.js";
 import { explain } from "./story.js";
 import { HOUR, MINUTE, clock, date, hourOf, isoDate } from "./time.js";
 import { headline, signOf, toneOf } from "./words.js";
 
 const MOST_LANES = 40;
-const MARKER_PIXELS = 15;
+const MARKER_PIXELS = 17;
 const WEEK = 7 * 24 * HOUR;
 const ZOOMS = [[1, "1 hour"], [3, "3 hours"], [24, "Day"]];
 const isNarrow = matchMedia("(max-width: 700px)");
 
-const view = { hours: isNarrow.matches ? 3 : 24, centre: null, filter: "" };
+const view = { hours: isNarrow.matches ? 3 : 24, filter: "" };
 
-export function centreOn(centre) {
-  view.centre = centre;
-  redraw();
-}
+const centreOn = (centre) => redraw({ centre: centre && Math.round(centre) });
 
 /** The times at the left and right edges. A day is its working hours, and any others in which something happens. */
 export function edges() {
-  const centre = view.centre ?? now();
+  const centre = store.centre ?? now();
   if (view.hours < 24) {
     const third = (view.hours * HOUR) / 3;
     const from = hourOf(centre, 0) + (Math.floor((centre - hourOf(centre, 0)) / third) - 1) * third;
@@ -43,7 +41,7 @@ export function timeline([from, to]) {
     const [left, right] = [start, end].map((time) => (100 * (Math.min(Math.max(time, from), to) - from)) / (to - from));
     return { "--left": `${left}%`, "--width": `${right - left}%` };
   };
-  const decisions = day().between(from, to).filter((line) => line.event === "decision");
+  const decisions = day().between(from, to).filter((line) => line.event === "decision" && isWorthAMark(line));
   const everyone = day().heading.people;
   const people = everyone.filter((who) => who.toLowerCase().includes(view.filter.toLowerCase()));
   if (people.length > MOST_LANES && panel()) closestFirst(people, panel().who);
@@ -64,6 +62,10 @@ export function timeline([from, to]) {
     legend());
 }
 
+/** A wait is marked only where it was a real choice: a question was open, or the start had come. */
+const isWorthAMark = ({ action, state = {}, named, constraints, next }) =>
+  action !== "wait" || named || constraints || (next && (state.asked !== "no" || state.minutes_to_start <= 0));
+
 function closestFirst(people, me) {
   const colleagues = new Set(day().person(me).meetings.flatMap((each) => each.opening.attendees));
   const rank = (who) => {
@@ -78,7 +80,7 @@ function toolbar(from, to, isCrowded) {
   const zoom = (hours) => {
     const chosen = day().lines[store.selected]?.t;
     view.hours = Number(hours);
-    centreOn(from <= chosen && chosen < to ? chosen : view.centre);
+    centreOn(from <= chosen && chosen < to ? chosen : store.centre);
   };
   const find = (event) => {
     view.filter = event.target.value;
@@ -86,11 +88,12 @@ function toolbar(from, to, isCrowded) {
   };
   return h("div.bar",
     h("h2", date((from + to) / 2)),
+    scrubber(),
     isCrowded && h("input", { type: "search", "aria-label": "Find a person", placeholder: "Find", value: view.filter, oninput: find }),
     log().at(-1).t - log()[0].t > WEEK && datePicker((from + to) / 2),
     h("div.joined",
       button("‹", move(-1), { "aria-label": "Earlier" }),
-      button("Now", () => centreOn(null), { "aria-pressed": view.centre === null }),
+      button("Now", () => centreOn(null), { "aria-pressed": store.centre === null }),
       button("›", move(1), { "aria-label": "Later" })),
     select("Zoom", ZOOMS, view.hours, zoom));
 }
@@ -114,31 +117,35 @@ function lane(who, decisions, { from, to, place, tabStop, gap }) {
   const person = day().person(who);
   const meetings = person.meetings.filter((each) => extent(each)[1] > from && extent(each)[0] < to);
   const control = person.control.filter((span) => Math.min(span.to, now()) > from && span.from < to);
-  const times = spaced(decisions.map((line) => line.t), gap, Math.min(to, now()));
+  const levels = stacked(decisions.map((line) => line.t), gap);
+  const starts = meetings.map((each) => each.booked).sort((one, other) => one - other);
+  const roomFor = (meeting) => place(meeting.booked, starts.find((start) => start > meeting.booked) ?? to);
   return h("div.lane", { key: who, role: "group", "aria-label": who },
     h("span.name", { title: who, class: who === panel()?.who && "mine" }, who),
-    h("div.track",
-      meetings.map((meeting) => block(meeting, place)),
+    h("div.track", { "--levels": Math.max(0, ...levels) },
+      meetings.map((meeting) => block(meeting, place, roomFor(meeting))),
       control.map((span) => h("span.control", {
         key: span.line.n,
         class: `${span.holder} ${span.decision === "meeting" ? "" : "aside"}`,
         title: `${span.line.title}: ${span.holder === "person" ? `${who} has the question` : "Friday has control"}`,
         ...place(span.from, Math.min(span.to, now())),
       })),
-      decisions.map((line, index) => marker(line, place(times[index]), line === tabStop))));
+      decisions.map((line, index) => marker(line, { ...place(line.t), "--level": levels[index] }, line === tabStop))));
 }
 
-/** Markers that would cover each other are set side by side, in order, and none past the end. */
-function spaced(times, gap, end) {
-  let last = -Infinity;
-  return times.map((time, index) => {
-    const latest = end - gap * (times.length - 1 - index);
-    last = Math.min(Math.max(time, last + gap), latest);
-    return last;
+/** Each marker stands at its true time. One that would cover another goes on the first level below that is free. */
+function stacked(times, gap) {
+  const lastOn = [];
+  return times.map((time) => {
+    const free = lastOn.findIndex((last) => time - last >= gap);
+    const level = free < 0 ? lastOn.length : free;
+    lastOn[level] = time;
+    return level;
   });
 }
 
-function block(meeting, place) {
+/** The title stands above the bar, and may run on until the next meeting. */
+function block(meeting, place, room) {
   const { title, subject } = meeting.opening;
   const start = meeting.began ?? meeting.start;
   const isCancelled = meeting.outcome?.status === "cancelled";
@@ -146,7 +153,8 @@ function block(meeting, place) {
   const about = { key: subject, title: `${title}, ${clock(meeting.start)}${late}${isCancelled ? ", cancelled" : ""}` };
   return [
     late && h("span.slip", { ...about, key: `slip ${subject}`, ...place(meeting.booked, meeting.start) }),
-    h("span.meeting", { ...about, class: isCancelled && "cancelled", ...place(start, extent(meeting)[1]) }, title),
+    h("span.meeting", { ...about, class: isCancelled && "cancelled", ...place(start, extent(meeting)[1]) }),
+    h("span.title", { ...about, key: `title ${subject}`, class: isCancelled && "cancelled", ...room }, title),
   ];
 }
 

@@ -1,11 +1,14 @@
 // The log's terms, in words.
 
 import { day } from "./store.js";
-import { moment } from "./time.js";
+import { MINUTE, moment } from "./time.js";
 
 export const plain = (name) => String(name).replaceAll("_", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const listed = (names) => new Intl.ListFormat("en-GB").format(names);
+export const counted = (count, one, more = `${one}s`) => `${count.toLocaleString("en-GB")} ${count === 1 ? one : more}`;
+
+export const NOTATION = "H(5) asks the person and waits five minutes, D delays the meeting, and A decides alone.";
 
 export const PLACES = {
   room: "In a meeting",
@@ -60,16 +63,18 @@ const OUTCOMES = new Map([
   ["ordered", () => "is ordered"],
 ]);
 
-function punctuality({ subject, minutes_late, minutes_early }) {
-  const meeting = day().subjects.get(subject);
-  if (minutes_late) return `${minutes_late} min late`;
-  if (minutes_early) return `${minutes_early} min before its new time`;
-  return meeting?.start > meeting?.booked ? "at its new time" : "on time";
+/** Against the start as booked. */
+function punctuality({ subject, t }) {
+  const { booked = t, start = t } = day().subjects.get(subject) ?? {};
+  const late = Math.round((t - booked) / MINUTE);
+  const when = late > 0 ? `${late} min late` : "on time";
+  if (t < start) return `${when}, ahead of its new start`;
+  return start > booked ? `${when}, after a delay` : when;
 }
 
 const EVENTS = new Map([
   ["decision", (line) => `${actorOf(line)} ${actionText(line)}`],
-  ["arrival", (line) => line.strategy && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min late` : ""}`],
+  ["arrival", (line) => line.strategy && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min after the start` : ""}`],
   ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],

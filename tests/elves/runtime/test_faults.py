@@ -9,17 +9,12 @@ import sqlite3
 import time
 from collections import Counter
 from contextlib import closing, suppress
-from itertools import product
 from random import Random
-from typing import get_args
 
 import psutil
 import pytest
 
 from broker.mosquitto import local_mosquitto
-from friday.decisions.meeting.user_model import BANDS
-from friday.learning import TRAIL
-from friday.messages import Location
 from tests.processes import ROOT, children, friday, running, succeeds, text, until
 from tests.stories import Story, says, scenario, write
 
@@ -207,11 +202,8 @@ def test_journals_do_not_grow_with_the_length_of_a_run(tmp_path):
         with closing(sqlite3.connect(state / "world/journal.sqlite")) as db:
             records = dict(db.execute("SELECT key, value FROM records"))
         stored = {key: json.loads(value) for key, value in records.items()}
-        for who in DAYS["people"]:  # What is learned is a table, which fills up slowly.
-            learned = stored[f"friday/{who}"][1].pop("experience")
-            assert len(learned["trail"]) <= TRAIL
-            assert {tuple(key.split()[1:]) for key in learned["steps"]} <= {*product(get_args(Location), repeat=2)}
-            assert {int(key.split()[0]) for key in learned["steps"]} <= {*range(len(BANDS))}
+        for who in DAYS["people"]:  # What is learned is a table of counts, which fills up slowly.
+            assert len(json.dumps(stored[f"friday/{who}"][1].pop("experience"))) < 5000
         return len(json.dumps(stored))
 
     assert size(45) < 1.1 * size(15)

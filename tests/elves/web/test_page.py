@@ -3,12 +3,14 @@
 import re
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.processes import succeeds, text, until
 
 PHONE = {"viewport": {"width": 360, "height": 740}}
-TABS = "Day", "Auctions", "Policy", "Rules", "Where"
+LAPTOP = {"viewport": {"width": 1366, "height": 768}}
+TABS = "Day", "Experiment", "Auctions", "Policy", "Rules", "Where"
 
 
 def press(within, name):
@@ -17,6 +19,11 @@ def press(within, name):
 
 def tab(page, name):
     page.get_by_role("tab", name=name).click()
+
+
+def assert_axe_finds_nothing(page):
+    found = Axe().run(page)
+    assert found.violations_count == 0, found.generate_report()
 
 
 def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serve, browse, tmp_path):
@@ -37,7 +44,7 @@ def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serv
     expect(operator.get_by_role("button", name="You are")).to_have_count(3)
     site.step_until("decision", agent="ben", subject="group", action="ask")
     question = ben.get_by_role("region", name="Question about Group meeting")
-    expect(question).to_contain_text(re.compile(r"\d+ min left, then Friday acts at 11:\d\d"))
+    expect(question).to_contain_text(re.compile(r"\d+ min left, (then Friday acts at|until) \d\d:\d\d"))
     question.get_by_label("Minutes of delay").select_option("20")
     press(question, "Delay it by")
     expect(question).to_be_hidden()
@@ -78,9 +85,11 @@ def test_a_rule_is_previewed_and_saved_and_the_decision_that_it_changes_says_so(
     expect(preview).to_contain_text("Conflict")
     press(preview, "Discard")
 
-    site.step_until("decision", agent="ben", constraints=["forbid decision = meeting and action = delay"])
+    changed = {"agent": "ben", "constraints": ["forbid decision = meeting and action = delay"]}
+    site.step_until("decision", **changed)
     tab(page, "Day")
-    page.get_by_role("group", name="ben").get_by_role("button").last.click()
+    time = site.logged("decision", **changed)[0]["time"][11:16]
+    page.get_by_role("group", name="ben").get_by_role("button", name=f"{time} Group").first.click()
     why = page.get_by_role("region", name="Why")
     for words in ("location away", "Utility", "action = delay changed this decision", "If no one answers"):
         expect(why).to_contain_text(words)
@@ -126,7 +135,7 @@ def test_one_person_cannot_see_or_act_for_another(site, browse):
     })).status"""
     assert chen.evaluate(as_ben) == 403
     assert ben.evaluate(as_ben) == 200
-    expect(browse(site.url).get_by_role("main")).to_contain_text("Open your link")
+    expect(browse(site.url).get_by_role("main")).to_contain_text("docker compose logs web")
     expect(browse(site.links["ben"][:-3]).get_by_role("main")).to_contain_text("This link is not valid")
 
 
@@ -149,6 +158,106 @@ def test_the_clock_is_controlled_and_the_map_follows_the_weights(site, browse):
     page.get_by_label("Pace").select_option("0")
     press(page, "Play")
     expect(page.get_by_role("status")).to_have_text("Finished")
+    tab(page, "Day")
+    with page.expect_download() as download:
+        press(page.get_by_role("region", name="Summary"), "Download the log")
+    assert download.value.path().read_bytes() == site.log.read_bytes()
+
+
+def test_a_weight_is_changed_the_lives_are_run_again_and_a_decision_differs(site, browse):
+    page = browse(site.links["operator"])
+    tab(page, "Experiment")
+    page.get_by_label("Scenario", exact=True).select_option("hasty-time-out")
+    results = page.get_by_role("region", name="Results")
+    press(page, "Run")
+    expect(results).to_contain_text("run it again")
+
+    page.get_by_label("Cost of a delay").press("End")
+    press(page, "Run")
+    bens = results.get_by_role("table", name="Decisions that differ").get_by_role("row", name="ben").get_by_role("cell")
+    expect(bens.first).to_contain_text("11:53 delays 10 min")
+    expect(bens.last).not_to_contain_text("11:53 delays 10 min")
+    expect(results.get_by_role("columnheader", name="This run").first).to_contain_text("cost of a delay 20")
+    assert_axe_finds_nothing(page)
+    press(page, "Watch this run")
+    expect(page.get_by_role("status")).to_have_text("Saved log")
+
+
+def test_a_first_visit_offers_one_thing_to_try_and_no_tab_is_empty(site, browse):
+    page = browse(site.links["operator"])
+    for name, words in zip(TABS, ["Coming up", "Scenario", "The talk", "Utility", "A new rule", "Away"], strict=True):
+        tab(page, name)
+        expect(page.get_by_role("tabpanel")).to_contain_text(words)
+    page.get_by_role("region", name="Introduction").get_by_role("button", name="Try it").click()
+    expect(page.get_by_role("region", name="Results")).to_contain_text("Decisions differ in")
+    page.reload()
+    expect(page.get_by_role("tabpanel", name="Experiment")).to_contain_text("Cost of others’ waiting 4")
+    expect(page.get_by_role("region", name="Introduction")).to_have_count(0)
+
+
+def test_on_a_laptop_the_reasons_are_in_view_and_follow_the_newest_decision(site, browse):
+    page = browse(site.links["operator"], **LAPTOP)
+    why = page.get_by_role("region", name="Why")
+    site.step_until("decision", agent="ben", action="delay")
+    expect(why.get_by_role("heading").first).to_contain_text("ben’s Friday delays")
+    expect(why).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("region", name="Story")).to_be_in_viewport(ratio=1)
+    lengths = why.locator(".length").evaluate_all("bars => bars.map(bar => bar.offsetWidth)")
+    assert lengths == sorted(lengths, reverse=True)
+    assert lengths[0] > lengths[-1]
+
+    def middle(locator):
+        return (box := locator.bounding_box())["x"] + box["width"] / 2
+
+    eleven, twelve = (page.locator(".tick", has_text=hour).bounding_box()["x"] for hour in ("11:00", "12:00"))
+    for line in site.logged("decision", agent="ben", subject="group"):
+        if line["action"] != "wait":
+            mark = (
+                page.get_by_role("group", name="ben").get_by_role("button", name=f"{line['time'][11:16]} Group").first
+            )
+            assert middle(mark) == pytest.approx(eleven + (twelve - eleven) * int(line["time"][14:16]) / 60, abs=1.5)
+    assert page.locator(".title").evaluate_all("all => all.every(title => title.scrollWidth <= title.clientWidth)")
+
+
+def test_a_view_has_an_address(site, browse):
+    site.step_until("decision", agent="ben", action="delay")
+    page = browse(site.links["operator"])
+    page.get_by_role("region", name="Story").get_by_role("button", name="The talk needs").click()
+    page.get_by_label("Person").select_option("chen")
+    expect(page).to_have_url(re.compile(r"/\?as=chen&line=\d+$"))
+    other = browse(page.url)
+    other.get_by_label("paste it here").fill(site.links["operator"])
+    press(other, "Open")
+    expect(other.get_by_role("region", name="Why")).to_contain_text("Needs a presenter")
+    expect(other.get_by_label("Person")).to_have_value("chen")
+
+
+def test_the_map_shows_a_cells_utilities_the_belief_and_the_states_after_a_delay(site, browse):
+    page = browse(site.links["ben"])
+    tab(page, "Policy")
+    cell = page.get_by_role("region", name="Chosen cell")
+    on_time = cell.get_by_role("table", name="Belief").get_by_role("row", name="on time")
+    page.get_by_role("group", name="Office").get_by_role("img", name=re.compile("^wait")).first.click()
+    expect(cell.get_by_role("row", name="best").last).to_contain_text("wait")
+    expect(on_time).to_contain_text(re.compile(r"[5-9]\d%"))
+    page.get_by_label("Minute", exact=True).press("End")
+    expect(on_time).to_have_text(re.compile(r"time0%"))
+    page.get_by_label("State of the meeting").select_option(label="After 1 delay, to +20 min")
+    expect(page.locator(".map .tick").last).to_have_text("+30")
+
+
+@pytest.mark.parametrize(("scheme", "screen"), [("light", LAPTOP), ("dark", PHONE)])
+def test_axe_finds_nothing_on_any_tab(site, browse, scheme, screen):
+    site.step_until("decision", agent="ben", action="delay")
+    bare = browse(site.url, color_scheme=scheme, **screen)
+    expect(bare.get_by_role("main")).to_contain_text("Open your link")
+    assert_axe_finds_nothing(bare)
+    page = browse(f"{site.links['operator'].replace('#', '?as=ana#')}", color_scheme=scheme, **screen)
+    for name in TABS:
+        tab(page, name)
+        expect(page.get_by_role("tabpanel", name=name)).to_be_visible()
+        expect(page.locator("[aria-busy=true]")).to_have_count(0)
+        assert_axe_finds_nothing(page)
 
 
 def test_it_works_by_keyboard_alone(site, browse):
@@ -168,7 +277,7 @@ def test_it_works_by_keyboard_alone(site, browse):
     tab_to("Day")
     tab_to("ben’s Friday")
     page.keyboard.press("ArrowRight")
-    expect(page.get_by_role("region", name="Why")).to_contain_text("Expected utility")
+    expect(page.get_by_role("region", name="Why")).to_contain_text("Utility")
     tab_to("Day")
     page.keyboard.press("ArrowRight")
     expect(page.get_by_role("tabpanel")).to_contain_text("The talk")
@@ -200,7 +309,7 @@ def test_a_page_outlives_its_server_and_misses_nothing(serve, browse, tmp_path):
     expect(page.get_by_role("status")).to_have_text("Paused")
     first.process.kill()
     expect(page.get_by_role("status")).to_have_text("Reconnecting")
-    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    expect(page.get_by_role("region", name="Missing")).to_contain_text("cannot be reached")
     second = serve(*options, port=first.url.rpartition(":")[2])
     second.finish()
     expect(page.get_by_role("status")).to_have_text("Finished")
@@ -218,11 +327,13 @@ def test_a_saved_log_opens_with_no_token_and_can_be_scrubbed(site, browse, tmp_p
     for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
         choose(encoding, log.replace("\n", "\r\n").encode(encoding))
         expect(page.get_by_role("banner")).to_contain_text(encoding)
-        expect(story).to_contain_text("ben’s Friday delays 15 min")
+        expect(story).to_contain_text("ben’s Friday delays 10 min")
     page.get_by_label("Scrub").press("Home")
     expect(story).not_to_contain_text("delays")
-    press(page, "To the end")
-    expect(story).to_contain_text("begins at its new time")
+    press(page, "Play")
+    expect(story).to_contain_text("begins 25 min late, after a delay")
+    expect(page.get_by_role("region", name="Summary")).to_contain_text("1 meeting held, 0 cancelled and 1 delayed")
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
 
     for content, cause in (
         (log.replace('"event": "scheduled"', "oops", 1), r"line \d+ is not a line of a Friday log"),

@@ -1,0 +1,32 @@
+# What `docker compose` reads. The services are in docker-compose.yml, which is all that `docker-compose` 1.29 can read.
+include: [docker-compose.yml]
+---
+# `up` shows the world, which tells the whole story, and the broker, which keeps `up` from returning when the story ends.
+x-unseen: &unseen
+  attach: false
+  environment: &on-its-own {FRIDAY_COMPOSE: docker compose, FRIDAY_SHARED_OUTPUT: ""}
+
+services:
+  world:
+    environment: *on-its-own
+    secrets: !reset []
+    volumes:  # The folder that SCENARIO is in, which for a bundled name is this one.
+      - type: bind
+        source: ${SCENARIO:-research-week}/..
+        target: /root/scenario-folder
+        read_only: true
+        bind: {create_host_path: true}  # Only then does Docker resolve the `..` after a file's name.
+  web: *unseen
+  friday-ana: *unseen
+  friday-ben: *unseen
+  friday-chen: *unseen
+  friday-dev: *unseen
+  friday-eli: *unseen
+  friday-fay: *unseen
+  friday-gus: *unseen
+  friday-hana: *unseen
+  friday-ivo: *unseen
+  friday-jo: *unseen
+  friday-capability-matcher: *unseen
+  friday-interest-matcher: *unseen
+  others: *unseen

@@ -1,0 +1,17 @@
+#!/bin/sh
+# The entrypoint of the world's container. It copies a SCENARIO that the user `friday` cannot reach in the checkout out
+# of its own folder, which only root can see, and then runs the command as that user, with no capabilities.
+set -eu
+as_friday="setpriv --reuid=friday --regid=friday --clear-groups --bounding-set=-all --inh-caps=-all"
+name=${SCENARIO##*[/\\]}
+
+case $SCENARIO in
+  /* | ../*) is_in_reach=no ;;
+  *) $as_friday test -r "$SCENARIO" && is_in_reach=yes || is_in_reach=no ;;
+esac
+if [ $is_in_reach = no ] && [ -f "/root/scenario-folder/$name" ]; then
+  install -D --mode=644 "/root/scenario-folder/$name" "/tmp/scenario/$name"
+  cd /tmp/scenario
+  export SCENARIO="$name"
+fi
+exec $as_friday "$@"

@@ -1,0 +1,1 @@
+"""Experiments from the page: a bundled scenario is run with other settings, and set beside the last such run."""

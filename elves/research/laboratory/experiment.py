@@ -1,0 +1,90 @@
+"""One experiment, and the process that runs it.
+
+The process reads a `Setup` from stdin. It writes a line as each meeting ends, and last the `Findings`, as JSON.
+"""
+
+import sys
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from elves.formats.log import encode
+from elves.formats.scenario.load import bundled, load_scenario
+from elves.research.compare.policies import FRIDAY, USUAL, under
+from elves.research.compare.trial import score
+from friday.settings import Settings
+from team.agent import Line
+
+Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_answer_minutes", "phone_answer_minutes"]
+
+
+def policies() -> list[str]:
+    return [name for name in USUAL if name != "tree" or find_spec("sklearn")]
+
+
+def _bundled(name: str) -> str:
+    if name not in bundled():
+        raise ValueError(f"only a bundled scenario can be tried, and {name[:40]!r} is none")
+    return name
+
+
+def _policy(name: str) -> str:
+    if name not in policies():
+        raise ValueError(f"{name[:40]!r} is not one of the policies: {', '.join(policies())}")
+    return name
+
+
+class Setup(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    scenario: Annotated[str, AfterValidator(_bundled)]
+    seed: int = Field(default=0, ge=0, le=2**53)
+    policy: Annotated[str, AfterValidator(_policy)] = FRIDAY
+    weights: dict[Weight, float] = {}
+    """For every Friday, in place of the scenario's."""
+
+    @model_validator(mode="after")
+    def _has_sound_weights(self) -> Self:
+        Settings.model_validate(self.weights)
+        return self
+
+    @property
+    def plain(self) -> "Setup":
+        """The same lives, under Friday's own policy and the scenario's weights."""
+        return Setup(scenario=self.scenario, seed=self.seed)
+
+
+class Findings(BaseModel):
+    setup: Setup
+    totals: dict[str, float]
+    log: list[str]
+
+
+def conduct(setup: Setup) -> Findings:
+    """The score is by the scenario's own weights, so that any two experiments on it can be compared."""
+    scenario = replace(load_scenario(bundled()[setup.scenario]), seed=setup.seed)
+    weights = {str(name): value for name, value in setup.weights.items()}
+    people = {
+        who: replace(each, settings=each.settings.model_copy(update=weights)) for who, each in scenario.people.items()
+    }
+    lines: list[Line] = []
+    ended = 0
+
+    def read(more: list[Line]) -> None:
+        nonlocal ended
+        lines.extend(more)
+        if count := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in more):
+            ended += count
+            print(ended / len(scenario.bookings), flush=True)
+
+    result, _ = score(under(replace(scenario, people=people), setup.policy), [read])
+    counted = {name: result.counts[name] for name in ("asks", "delays", "cancelled", "false_claims")}
+    totals = {"utility": sum(result.utilities.values()), "waiting": result.waiting, **counted}
+    return Findings(setup=setup, totals=totals, log=[encode(line) for line in lines])
+
+
+if __name__ == "__main__":
+    findings = conduct(Setup.model_validate_json(sys.stdin.read()))
+    sys.stdout.buffer.write(findings.model_dump_json().encode() + b"\n")

@@ -1,0 +1,24 @@
+// The totals of a run that is over, and its log to keep.
+
+import { button, h } from "./dom.js";
+import { download } from "./server.js";
+import { day, log, store } from "./store.js";
+import { counted } from "./words.js";
+
+export function summary() {
+  const isOver = store.file || store.server.clock?.finished;
+  if (!isOver || store.position !== null) return null;
+  const outcomes = [...day().subjects.values()].map((each) => each.outcome).filter((each) => each && !each.unbooked);
+  const count = (status) => outcomes.filter((each) => each.status === status).length;
+  const delayed = outcomes.filter((each) => each.delays > 0).length;
+  const asks = log().filter((line) => line.action === "ask").length;
+  const totals = [
+    `${counted(count("held"), "meeting")} held, ${count("cancelled")} cancelled and ${delayed} delayed`,
+    count("assigned") > 0 && `${counted(count("assigned"), "role")} assigned`,
+    count("ordered") > 0 && `${counted(count("ordered"), "lunch", "lunches")} ordered`,
+    `${counted(asks, "question")} asked`,
+  ];
+  return h("section.summary", { "aria-label": "Summary" },
+    h("p", h("b", store.file ? "In this log: " : "The run is over: "), totals.filter(Boolean).join(" · ")),
+    !store.file && button("Download the log", () => download("log", `${day().heading.scenario}.jsonl`)));
+}
