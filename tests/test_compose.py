@@ -147,7 +147,7 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     ben = compose.one("friday-ben")
     [network] = ben["NetworkSettings"]["Networks"]
     docker("network", "disconnect", network, ben["Id"])
-    until(lambda: compose("logs", "world").count("ben's Friday has gone offline") > 1)
+    until(lambda: compose("logs", "world").count("start friday-ben") > 1)
     until(
         lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 3
     )

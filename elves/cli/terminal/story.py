@@ -47,7 +47,7 @@ class Terminal:
         for row in rows(lines, self.verbose):
             if self.part != "fridays":
                 self._announce(row.time)
-            if self.part != "world" or not row.who:
+            if self.part in ("whole", "fridays" if row.who else "world"):
                 self._unprinted += self._columns.lay_out(row)
             if self.part != "fridays" and row.legend not in self._explained:
                 self._explained.add(row.legend)

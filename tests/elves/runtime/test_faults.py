@@ -15,6 +15,9 @@ import psutil
 import pytest
 
 from broker.mosquitto import local_mosquitto
+from friday.decisions.meeting.plans import KINDS
+from friday.decisions.meeting.situation import PLACES
+from friday.learning import TRAIL
 from tests.processes import ROOT, children, friday, running, succeeds, text, until
 from tests.stories import Story, says, scenario, write
 
@@ -181,7 +184,7 @@ def make_newer(journal):
         ("state/friday-ben/journal.sqlite", lambda path: path.write_bytes(path.read_bytes()[:6000]), "is damaged"),
         ("state/world/journal.sqlite", make_newer, "a newer Friday wrote this journal"),
         ("scenario.yaml", lambda path: path.write_text(text(path).replace("12:15", "12:16")), "another scenario"),
-        ("state/world/log.jsonl", lambda path: path.write_text(""), "the log is missing, damaged, or shorter"),
+        ("state/world/log.jsonl", lambda path: path.write_text(""), "the log is missing, or shorter"),
     ],
     ids=["damaged", "newer", "another scenario", "log cut short"],
 )
@@ -203,7 +206,9 @@ def test_journals_do_not_grow_with_the_length_of_a_run(tmp_path):
             records = dict(db.execute("SELECT key, value FROM records"))
         stored = {key: json.loads(value) for key, value in records.items()}
         for who in DAYS["people"]:  # What is learned is a table of counts, which fills up slowly.
-            assert len(json.dumps(stored[f"friday/{who}"][1].pop("experience"))) < 5000
+            learned = stored[f"friday/{who}"][1].pop("experience")
+            assert len(learned["trail"]) <= TRAIL
+            assert len(learned["beliefs"]["evidence"]["plans"]) <= len(PLACES) * len(KINDS)
         return len(json.dumps(stored))
 
     assert size(45) < 1.1 * size(15)

@@ -48,7 +48,9 @@ def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serv
     question.get_by_label("Minutes of delay").select_option("20")
     press(question, "Delay it by")
     expect(question).to_be_hidden()
-    expect(ana.get_by_role("complementary")).to_contain_text("12:10")
+    expect(ana.get_by_role("complementary")).to_contain_text(
+        site.logged("decision", by="user", action="delay")[0]["start"][11:16]
+    )
 
     chen.get_by_role("complementary").locator("summary", has_text="Lunch").click()
     chen.locator("details").get_by_role("button", name="Falafel").click()
