@@ -59,6 +59,8 @@ class Message(Record):
 
     def __init_subclass__(cls, kind: str) -> None:
         super().__init_subclass__()
+        if kind in Message.kinds:
+            raise TypeError(f"{Message.kinds[kind].__name__} is already the message of the kind {kind!r}")
         cls.kind = kind
         Message.kinds[kind] = cls
 

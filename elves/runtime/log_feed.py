@@ -62,7 +62,7 @@ class LogLines(Message, kind="news"):
     """The scenario file, compressed. It is sent only with the log's first line."""
 
 
-class Refusal(Message, kind="refusal"):
+class RunRefused(Message, kind="faults"):
     """From a world that cannot begin its run."""
 
     faults: list[str]

@@ -22,7 +22,7 @@ from elves.runtime.log_feed import (
     LogFeed,
     LogLines,
     LogRequest,
-    Refusal,
+    RunRefused,
     Status,
     packet_of,
     unpacked,
@@ -44,7 +44,7 @@ class LogReplica:
         self.read_model = ReadModel("")
         self.status: Status | None = None
         self.source = ""
-        self.refusal: Refusal | None = None
+        self.refusal: RunRefused | None = None
         self.launcher = Launcher.from_environment()
         self.changed = asyncio.Event()
         """This event is set, and replaced, whenever there is something new to show."""
@@ -138,7 +138,7 @@ class LogReplica:
                 self._replies[id].set_result(reply)
             case LogLines() as update:
                 self._append(update)
-            case Refusal() as refusal if refusal != self.refusal:
+            case RunRefused() as refusal if refusal != self.refusal:
                 self.refusal = refusal
                 self.notify()
 

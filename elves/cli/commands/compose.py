@@ -24,7 +24,7 @@ from elves.cli.parser import parse
 from elves.errors import BadInputError, printable
 from elves.runtime import daemon
 from elves.runtime.launcher import Launcher
-from elves.runtime.log_feed import LOG_FEED, PAGE, Refusal, packet_of
+from elves.runtime.log_feed import LOG_FEED, PAGE, RunRefused, packet_of
 from elves.runtime.state import StateDirectory
 from elves.web.tokens import Tokens
 
@@ -63,7 +63,7 @@ def _arguments_of_run() -> Namespace:
 def _refuse(faults: Sequence[object], compose: str) -> NoReturn:
     """Say what is wrong, and stay. If the container failed, Docker would start it to say the same again."""
     remedy = f"Nothing has run. Mend that, press Ctrl-C, and run `{compose} up` again."
-    refusal = Refusal(faults=[printable(str(each)) for each in faults], remedy=remedy)
+    refusal = RunRefused(faults=[printable(str(each)) for each in faults], remedy=remedy)
     print(*refusal.faults, remedy, sep="\n", file=sys.stderr, flush=True)
     daemon.until_stopped(_Refuser(refusal).run())
     sys.exit(2)
@@ -72,7 +72,7 @@ def _refuse(faults: Sequence[object], compose: str) -> NoReturn:
 class _Refuser:
     """Answers each of the page's requests for the log with the refusal."""
 
-    def __init__(self, refusal: Refusal) -> None:
+    def __init__(self, refusal: RunRefused) -> None:
         self.publication = packet_of(LOG_FEED, PAGE, refusal).encode(DEFAULT_GROUP)
         account = daemon.logged_in(BrokerAddress.parse(BROKER), STATE, WORLD)
         self.connection = Connection(account, [topic_filter(DEFAULT_GROUP, PAGE, LOG_FEED)], patience=30)
