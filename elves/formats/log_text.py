@@ -34,6 +34,7 @@ _ACTION_WORDS = {
     "not_attending": ("says not attending", "magenta"),
     "start_without": ("says not to wait", "magenta"),
     "cancel": ("cancels", "bold red"),
+    "undo": ("takes it back", "green"),
     "bid": ("bids", "green"),
     "close": ("closes", "yellow"),
     "assign": ("assigns", "yellow"),
@@ -129,7 +130,8 @@ def _main_words(line: Line) -> _Words | None:
             what, style = _EVENT_WORDS[event]
             return _Words(what, why, style)
         case {"event": "moved", "start": start}:
-            return _Words("is moved", f"to {_clock(start, line)}, from outside", "bold yellow")
+            cause = "as a delay was taken back" if line.get("undone") else "from outside"
+            return _Words("is moved", f"to {_clock(start, line)}, {cause}", "bold yellow")
     return None
 
 

@@ -10,7 +10,7 @@ from elves.formats.validation import Keyword, Section
 from friday.messages import Located, Location, Says, UserReply
 from team.agent import stored_as
 
-_VERBS = "plays", "shadow", "goes", "says", "constraints"
+_VERBS = "plays", "shadow", "goes", "says", "constraints", "joins", "waits_for"
 
 
 class UserInput(Section):
@@ -21,6 +21,10 @@ class UserInput(Section):
     goes: Keyword[Location] | None = None
     says: Keyword[Says] | None = None
     constraints: list[str] | None = None
+    joins: bool | None = None
+    """A real person has gone into a meeting's call."""
+    waits_for: str | None = Field(default=None, max_length=200)
+    """A real person says that a meeting is waiting for this teammate."""
 
     about: str | None = Field(default=None, max_length=200)
     minutes: float = Field(default=0, ge=0, le=1440)
@@ -32,8 +36,8 @@ class UserInput(Section):
     def _has_one_verb(self) -> Self:
         if sum(getattr(self, verb) is not None for verb in _VERBS) != 1:
             raise ValueError(f"give exactly one of {', '.join(_VERBS)}")
-        if self.says and not self.about:
-            raise ValueError("'says' needs 'about'")
+        if (self.says or self.joins or self.waits_for) and not self.about:
+            raise ValueError("'says', 'joins' and 'waits_for' need 'about'")
         if self.says == "delay" and not self.minutes:
             raise ValueError("a delay needs its 'minutes'")
         if self.says in ("assign", "order") and not (self.choice or "").strip():

@@ -89,7 +89,10 @@ class SimulationControls:
 
     def _schedule_input(self, wall: float, who: str, user_input: UserInput) -> None:
         """Schedule the input for the next second, which no agent has reached, so that a replay can match it."""
-        if who not in self.clock.scenario.people or user_input.shadow is not None:
+        is_for_real_people = any(
+            each is not None for each in (user_input.shadow, user_input.joins, user_input.waits_for)
+        )
+        if who not in self.clock.scenario.people or is_for_real_people:
             raise ValueError("That cannot be done in this simulation.")
         runner, player = self._runner_and_person(who)
         at = whole(self._now(wall)) + SECOND

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from elves.formats.calendars import calls
 from elves.formats.document import encoding_of
 
 MOST_BYTES = 32 * 2**20
@@ -17,7 +18,7 @@ TIMES = "DTSTART", "DTEND", "RECURRENCE-ID", "EXDATE", "RDATE"
 _KEPT_PROPERTIES = {
     "VCALENDAR": {"METHOD", "X-WR-TIMEZONE"},
     "VEVENT": {*TIMES, "DURATION", "RRULE", "UID", "SEQUENCE", "SUMMARY", "STATUS", "TRANSP", "ORGANIZER", "ATTENDEE"}
-    | {"EXRULE", "DTSTAMP", "LAST-MODIFIED", "X-MICROSOFT-CDO-ALLDAYEVENT"},
+    | {"EXRULE", "DTSTAMP", "LAST-MODIFIED", "X-MICROSOFT-CDO-ALLDAYEVENT", "X-MICROSOFT-CDO-BUSYSTATUS"},
     "VTIMEZONE": {"TZID", "BEGIN", "END", "DTSTART", "TZOFFSETFROM", "TZOFFSETTO", "RRULE", "RDATE"},
 }
 _NAME = re.compile(r"[A-Za-z0-9-]*")
@@ -38,10 +39,23 @@ class Block:
     """Where the block begins in the file."""
     lines: list[tuple[str, str]] = field(default_factory=list)
     """Pairs of a property's name and its whole line, unfolded."""
+    call_rank: int | None = None
 
     def value(self, name: str) -> str:
         found = next((_VALUE.match(line) for each, line in self.lines if each == name), None)
         return re.sub(r"\\([,;\\])", r"\1", found[1].strip()) if found else ""
+
+    def note_call(self, name: str, line: str) -> None:
+        """Keep the best link to a call so far, as the event's one CONFERENCE."""
+        value = _VALUE.match(line)
+        link = calls.call_in(name, value[1]) if value else None
+        if link is None:
+            return
+        rank = calls.SOURCES.index(name) if link else len(calls.SOURCES)
+        if self.call_rank is None or rank < self.call_rank:
+            self.call_rank = rank
+            self.lines = [each for each in self.lines if each[0] != calls.PROPERTY]
+            self.lines.append((calls.PROPERTY, f"{calls.PROPERTY}:{link or 'tel:'}"))
 
     def has(self, *names: str) -> bool:
         return any(name in names for name, _ in self.lines)
@@ -59,7 +73,7 @@ class Blocks:
     """False if the file stops before END:VCALENDAR."""
 
     def __str__(self) -> str:
-        """A calendar that reads the same, with no descriptions, places or coordinates."""
+        """A calendar that reads the same, with links to calls, and no descriptions, places or coordinates."""
         heading = "".join(f"{line}\r\n" for _, line in self.heading.lines)
         blocks = "".join(map(str, (*self.zones, *self.events)))
         return f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\n{heading}{blocks}END:VCALENDAR\r\n"
@@ -99,6 +113,8 @@ def cut(data: bytes) -> Blocks:
                 skipped = ""
         elif name == "BEGIN" and kind not in ("STANDARD", "DAYLIGHT"):
             skipped = kind  # An alarm has a summary and attendees of its own.
+        elif block and block.kind == "VEVENT" and name in calls.SOURCES:
+            block.note_call(name, line)
         elif name in _KEPT_PROPERTIES[(block or found.heading).kind]:
             (block or found.heading).lines.append((name, line))
     if block and block.kind == "VEVENT":

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from hashlib import sha256
 from typing import Any
 
@@ -16,7 +16,7 @@ import icalendar
 
 from elves.formats.calendars import rules
 from elves.formats.calendars.blocks import TIMES, Block, Blocks, UnreadableError
-from elves.formats.calendars.model import BadEventError, Contents, Entry, Fault, Invitee
+from elves.formats.calendars.model import Absence, BadEventError, Contents, Entry, Fault, Invitee
 from elves.formats.calendars.series import all_of, occurrences, sequence_of
 from elves.formats.calendars.zones import Zones
 
@@ -25,6 +25,12 @@ SECONDS_FOR_A_SERIES = 3
 SECONDS_FOR_ALL = 60
 
 _ZONE = "X-ZONE"
+_OUT_OF_OFFICE = re.compile(
+    r"\W*(?:i'?m |on )?(?:ooo|oof|out of (?:the )?office|vacation|holidays?|pto|(?:annual|sick|parental) leave|day off"
+    r"|urlaub|abwesend|congés?|vacances|vacaciones|ferie|férias|vakantie)\W*(?:(?:[(:,]|[-–] |until\b).*)?",
+    re.IGNORECASE,
+)
+"""A whole title. "Vacation planning" is a meeting, and "Ben OOO" may be about somebody else."""
 _WRAPPED_UID = re.compile(r"040000008200E000\w*?7643616C2D55696401000000((?:\w\w)+?)(?:00)*", re.IGNORECASE)
 
 
@@ -35,6 +41,7 @@ def read(blocks: Blocks, since: datetime, until: datetime, floating: tzinfo) -> 
     """
     reader = _EventReader(blocks, floating)
     entries: list[Entry] = []
+    absences: list[Absence] = []
     faults: list[Fault] = []
     give_up = clock.process_time() + SECONDS_FOR_ALL
     for uid, series in _series(blocks.events).items():
@@ -45,12 +52,14 @@ def read(blocks: Blocks, since: datetime, until: datetime, floating: tzinfo) -> 
             with _recording_faults(faults, block):
                 events.append(reader.event(block))
         with _recording_faults(faults, series[0]), _time_limit(SECONDS_FOR_A_SERIES):
-            entries += [each for each in reader.expand(uid, events, since, until) if since <= each.start < until]
+            found = list(reader.expand(uid, events, since, until))
+            entries += [each for each in found if isinstance(each, Entry) and since <= each.start < until]
+            absences += [each for each in found if isinstance(each, Absence)]
         if len(entries) > MOST_OCCURRENCES:
             raise UnreadableError(f"it has more than the limit of {MOST_OCCURRENCES:,} meetings in those days")
         if clock.process_time() > give_up:
             raise UnreadableError(f"its repeats take more than the limit of {SECONDS_FOR_ALL} seconds to work out")
-    return Contents(sorted(entries, key=lambda each: (each.start, each.title, each.key)), faults)
+    return Contents(sorted(entries, key=lambda each: (each.start, each.title, each.key)), faults, absences)
 
 
 class _EventReader:
@@ -87,12 +96,14 @@ class _EventReader:
             rules.check(rule, event["DTSTART"].dt)
         return event
 
-    def expand(self, uid: str, events: list[Any], since: datetime, until: datetime) -> Iterator[Entry]:
+    def expand(self, uid: str, events: list[Any], since: datetime, until: datetime) -> Iterator[Entry | Absence]:
         for event, original, is_cancelled in occurrences(events, since, until):
             start, end = event["DTSTART"].dt, event["DTEND"].dt
+            organizer = next(map(_address, all_of(event, "ORGANIZER")), "")
+            if _is_an_absence(event) and not is_cancelled:
+                yield Absence(self._instant(start), self._instant(end), organizer)
             if not isinstance(start, datetime) or _upper_value(event, "X-MICROSOFT-CDO-ALLDAYEVENT") == "TRUE":
                 continue
-            organizer = next(map(_address, all_of(event, "ORGANIZER")), "")
             yield Entry(
                 key=f"{uid} {original}" if original else uid,
                 title=_title(event),
@@ -102,8 +113,15 @@ class _EventReader:
                 organizer=organizer,
                 sequence=sequence_of(event),
                 cancelled=self.is_cancellation or is_cancelled,
-                free=_upper_value(event, "TRANSP") == "TRANSPARENT",
+                free=_upper_value(event, "TRANSP") == "TRANSPARENT" or _is_an_absence(event),
+                tentative=_upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "TENTATIVE",
+                call=str(event["CONFERENCE"]).removeprefix("tel:") if "CONFERENCE" in event else None,
+                uid=uid,
+                original=original if isinstance(original, datetime) else None,
             )
+
+    def _instant(self, mark: date) -> datetime:
+        return mark if isinstance(mark, datetime) else datetime.combine(mark, time(), self.home or self.floating)
 
     def _with_zone(self, value: Any, zone: tzinfo) -> Any:
         if isinstance(value, tuple):
@@ -139,7 +157,9 @@ def _may_fall_between(event: Block, since: datetime, until: datetime) -> bool:
     margin = timedelta(days=2)
     with suppress(ValueError):
         day = date.fromisoformat(event.value("DTSTART")[:8])
-        is_past = day < since.date() - margin and not event.has("RRULE")
+        last_day = date.fromisoformat(event.value("DTEND")[:8]) if event.has("DTEND") else day
+        lasts_days = re.match(r"P\d", event.value("DURATION"))
+        is_past = max(day, last_day) < since.date() - margin and not event.has("RRULE") and not lasts_days
         return event.has("RDATE") or not (is_past or day > until.date() + margin)
     return True
 
@@ -180,6 +200,13 @@ def _title(event: Any) -> str:
     return summary[:180] or "(no title)"
 
 
+def _is_an_absence(event: Any) -> bool:
+    """Outlook also marks a meeting that is held elsewhere as out of office, so the mark counts only with no guests."""
+    is_marked = _upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" and "ATTENDEE" not in event
+    is_called_so = _OUT_OF_OFFICE.fullmatch(_title(event)) is not None
+    return is_marked or (is_called_so and ("ATTENDEE" not in event or _upper_value(event, "TRANSP") == "TRANSPARENT"))
+
+
 def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
     found = {}
     for each in all_of(event, "ATTENDEE"):
@@ -187,7 +214,13 @@ def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
         address = _address(each)
         is_resource = kind in ("ROOM", "RESOURCE") or address.endswith(".calendar.google.com")
         if address and not is_resource and role != "NON-PARTICIPANT":
-            found[address] = Invitee(address, role == "OPT-PARTICIPANT", status in ("DECLINED", "DELEGATED"))
+            found[address] = Invitee(
+                address,
+                optional=role == "OPT-PARTICIPANT",
+                declined=status in ("DECLINED", "DELEGATED"),
+                unsure=status in ("TENTATIVE", "NEEDS-ACTION"),
+                name=" ".join(str(each.params.get("CN", "")).split())[:80],
+            )
     if found and organizer and not organizer.endswith(".calendar.google.com"):
         found.setdefault(organizer, Invitee(organizer))  # Outlook does not list the organizer.
     return tuple(found.values())

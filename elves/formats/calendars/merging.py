@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from elves.formats.calendars.model import Entry
+from elves.formats.calendars.model import Absence, Entry, Invitee
 from team.timing import MINUTE
 
 SMALL = 3
@@ -22,6 +22,12 @@ class Owner:
     """None if they have no calendar. They then attend whatever the others' calendars invite them to."""
     unlisted: bool = False
     """Whether an event that lists nobody else is a meeting. Some services publish no attendees."""
+    absences: Sequence[Absence] = ()
+
+    def is_out_of_office(self, start: datetime, end: datetime) -> bool:
+        """Whether their own blocks cover all of this time."""
+        theirs = (each for each in self.absences if each.organizer in ("", *self.addresses))
+        return any(each.start <= start and end <= each.end for each in theirs)
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,22 @@ class MergedEvent:
     outsiders: int
     organizer: str = ""
     """An e-mail address."""
+    host: str | None = None
+    """The organizer, if they are in the group."""
+    guests: tuple[Invitee, ...] = ()
+    """Those of the outsiders whose addresses are known."""
+    excused: tuple[str, ...] = ()
+    """Those whom it would need, and who are out of office. They are not among its members."""
+    entry: Entry | None = None
+    """The copy that stands."""
+
+    @property
+    def is_online(self) -> bool:
+        return self.entry is not None and self.entry.call is not None
+
+    @property
+    def end(self) -> datetime:
+        return self.start + self.minutes * MINUTE
 
     @property
     def size(self) -> int:
@@ -92,13 +114,33 @@ def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> 
             return None
         outsiders = 1
 
-    optional = {each.address for each in latest.invitees if each.optional}
-    is_small = len(members) + outsiders <= SMALL
-    essential = (
-        who
-        for who in members
-        if latest.organizer in owners[who].addresses or (is_small and optional.isdisjoint(owners[who].addresses))
+    def is_needed(who: str) -> bool:
+        """A person's own copy knows best what they have answered."""
+        addresses = owners[who].addresses
+        own = copies.get(who, latest)
+        as_invited = [each for each in latest.invitees if each.address in addresses]
+        as_answered = [each for each in own.invitees if each.address in addresses] or as_invited
+        is_unsure = any(each.unsure for each in as_answered) or (who in copies and own.tentative)
+        is_optional = any(each.optional for each in as_invited)
+        return latest.organizer in addresses or (
+            len(members) + outsiders <= SMALL and not is_optional and not is_unsure
+        )
+
+    at_work = tuple(who for who in members if not owners[who].is_out_of_office(latest.start, latest.end))
+    if not at_work:
+        return None
+    guests = (each for each in latest.invitees if not each.declined and each.address not in ours)
+    return MergedEvent(
+        key,
+        latest.title,
+        latest.start,
+        minutes=round((latest.end - latest.start) / MINUTE) or 30,
+        members=at_work,
+        essential=tuple(filter(is_needed, at_work)),
+        outsiders=outsiders,
+        organizer=latest.organizer,
+        host=next((who for who, owner in owners.items() if latest.organizer in owner.addresses), None),
+        guests=tuple(guests) if outsiders else (),
+        excused=tuple(who for who in members if who not in at_work and is_needed(who)),
+        entry=latest,
     )
-    minutes = round((latest.end - latest.start) / MINUTE) or 30
-    people = tuple(members), tuple(essential), outsiders
-    return MergedEvent(key, latest.title, latest.start, minutes, *people, latest.organizer)

@@ -1,6 +1,6 @@
 """What is read from a calendar. It is plain data, so that it can come from another process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 
@@ -9,6 +9,9 @@ class Invitee:
     address: str
     optional: bool = False
     declined: bool = False
+    unsure: bool = False
+    """Whether they have answered "maybe", or not at all."""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,12 @@ class Entry:
     sequence: int = 0
     cancelled: bool = False
     free: bool = False
+    tentative: bool = False
+    call: str | None = None
+    """The link to its call: "" if that can only be dialled, and None if it has none."""
+    uid: str = ""
+    original: datetime | None = None
+    """In a series, the start that names this occurrence."""
 
     @property
     def attendees(self) -> list[str]:
@@ -34,6 +43,16 @@ class Entry:
     def declined_by(self, addresses: tuple[str, ...]) -> bool:
         theirs = [each.declined for each in self.invitees if each.address in addresses]
         return bool(theirs) and all(theirs)
+
+
+@dataclass(frozen=True)
+class Absence:
+    """A block that says that someone is out of office."""
+
+    start: datetime
+    end: datetime
+    organizer: str
+    """Whose it is, if that is said. People send theirs round as invitations."""
 
 
 class BadEventError(Exception):
@@ -56,3 +75,4 @@ class Fault:
 class Contents:
     entries: list[Entry]
     faults: list[Fault]
+    absences: list[Absence] = field(default_factory=list)

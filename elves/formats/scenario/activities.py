@@ -50,6 +50,7 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
             attendees=tuple(attendees),
             essential=tuple(essential),
             outsiders=section.outsiders,
+            online=section.online,
             importance=section.importance,
             patience=outline.patience if section.patience is None else section.patience,
             roles=roles,

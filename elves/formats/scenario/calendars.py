@@ -90,4 +90,4 @@ def _as_section(merged: MergedEvent, zone: ZoneInfo, taken: dict[str, Any]) -> d
         "attendees": list(merged.members),
         "essential": list(merged.essential),
         "outsiders": str(merged.outsiders),
-    }
+    } | ({"online": "true"} if merged.is_online else {})

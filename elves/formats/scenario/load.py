@@ -166,6 +166,7 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
     reading.people[who] = Character(
         id=who,
         location=section.location,
+        shares_location=section.shares_location,
         settings=Settings(**general | own),
         habits=section.habits,
         answers_after=section.answers.after,

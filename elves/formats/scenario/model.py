@@ -37,6 +37,8 @@ class Character:
     habits: Habits | None
     answers_after: float | None
     reachable: bool
+    shares_location: bool = True
+    """If not, their Friday sees only when they are in a meeting."""
     cues: tuple[Cue, ...] = ()
     constraints: tuple[str, ...] = ()
     taste: Taste = field(default_factory=Taste)

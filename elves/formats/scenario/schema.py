@@ -105,6 +105,7 @@ class GuestSection(Section):
 class PersonSection(Section):
     name: Reference | None = None
     location: Keyword[Location] = "office"
+    shares_location: bool = True
     answers: Annotated[Answers, BeforeValidator(_answers)] = Answers()
     habits: Habits | None = None
     settings: SettingsSection = SettingsSection()
@@ -170,6 +171,7 @@ class MeetingSection(Section):
     attendees: References = Field(min_length=1, max_length=MOST_ATTENDEES)
     essential: References = Field(default=[], max_length=MOST_ATTENDEES)
     outsiders: int = Field(default=0, ge=0, le=100_000)
+    online: bool = False
     importance: Keyword[Importance] = "normal"
     patience: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=120)
     repeat: Repeat | None = None

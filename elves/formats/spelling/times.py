@@ -99,6 +99,17 @@ def read_time_of_day(text: object) -> time:
     return found.time()
 
 
+def read_hours(text: object) -> tuple[time, time]:
+    """A range of the day, such as `22:00-07:00` or `10pm to 7am`. It may run past midnight."""
+    ends = re.split(r"(?i)\s*(?:[-–—]|\bto\b|\buntil\b|\btill\b)\s*", str(text).strip()[:100])
+    if len(ends) != 2:
+        raise ValueError(f"{str(text)[:40]!r} is not a range of hours, such as 22:00-07:00")
+    first, last = (read_time_of_day(re.sub("(?i)^(midnight|24:00)$", "00:00", each)) for each in ends)
+    if first == last:
+        raise ValueError(f"{str(text)[:40]!r} could be no time or all day")
+    return first, last
+
+
 def _hour_of(hour: int, half: str, written: str) -> int:
     if (half == "A" and hour > 12) or (half == "P" and hour == 0):
         raise ValueError(f"{written!r} is both before noon and after it")

@@ -13,6 +13,7 @@ from friday.decisions.meeting import plans
 from friday.decisions.meeting.situation import PLACES, Place
 from friday.evidence import Evidence
 from friday.learning import Tallies
+from friday.messages import Location
 from friday.solvers.staged import Floats
 
 MEETINGS = 3000
@@ -23,13 +24,19 @@ Observation = tuple[Place, int, int]
 """A place, a class of plan, and a minute: of leaving if the person is on time, and of arriving if they are late."""
 
 
-def true_evidence(habits: Habits) -> Evidence:
-    return _true_evidence(habits.model_dump_json())
+class _Unseen(SeededDraws):
+    def sensed(self, subject: str, location: Location) -> Location:
+        return "unknown"
+
+
+def true_evidence(habits: Habits, is_seen: bool = True) -> Evidence:
+    """`is_seen` is False for someone whose place says nothing: they share none, or have only calls."""
+    return _true_evidence(habits.model_dump_json(), is_seen)
 
 
 @cache
-def _true_evidence(habits: str) -> Evidence:
-    draws = SeededDraws(Habits.model_validate_json(habits), seed=-1, who="informed")
+def _true_evidence(habits: str, is_seen: bool) -> Evidence:
+    draws = (SeededDraws if is_seen else _Unseen)(Habits.model_validate_json(habits), seed=-1, who="informed")
     tallies = Tallies()
     observations = Counter[Observation]()
     for number in range(MEETINGS):

@@ -121,7 +121,9 @@ def under(
         theirs = policy_choice
         learns = character.settings.learns and contender.learns
         if name == INFORMED and character.habits:
-            theirs = policy_choice.model_copy(update={"evidence": true_evidence(character.habits)})
+            meets_in_person = any(who in each.attendees and not each.online for each in scenario.bookings.values())
+            evidence = true_evidence(character.habits, is_seen=character.shares_location and meets_in_person)
+            theirs = policy_choice.model_copy(update={"evidence": evidence})
         settings = character.settings.model_copy(update={"learns": learns})
         people[who] = replace(character, policy_choice=theirs, settings=settings)
     return replace(scenario, people=people, policy=f"{name} ({timing})" if name == TUNED else name)

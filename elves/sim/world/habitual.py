@@ -158,6 +158,7 @@ class HabitualPerson(Person):
         if sitting := self._sitting_in(now):
             return "room", sitting.booking.id
         ahead = sorted(self._unfinished(now), key=lambda meeting: meeting.start)
+        ahead = [each for each in ahead if not each.booking.online]  # Nobody goes anywhere for a call.
         for meeting in ahead:
             arrival = self.state.arrivals[meeting.booking.id]
             if arrival and now >= arrival - self._plan(meeting).walk * MINUTE:

@@ -14,6 +14,8 @@ from team.agent import Envelope, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
 from team.timing import MINUTE, minutes, whole
 
+_UNKNOWN = Located(location="unknown")
+
 
 @dataclass
 class PersonState:
@@ -119,6 +121,8 @@ class Person(ABC):
         self.state.replies.pop(_key(withdrawal), None)
 
     def report(self, located: Located, out: Reaction) -> None:
+        if not self.character.shares_location and located.location != "room":
+            located = _UNKNOWN
         if located is not self.state.reported and located != self.state.reported:
             self.state.reported = located
             out.send(self.friday, located)

@@ -1,0 +1,34 @@
+"""Finds the link to a video call in an event. Of the text that it is in, nothing else is kept."""
+
+import re
+from urllib.parse import unquote
+
+MOST_CHARACTERS = 2000
+PROPERTY = "CONFERENCE"
+
+_NAMED_FOR_IT = PROPERTY, "X-GOOGLE-CONFERENCE", "X-MICROSOFT-SKYPETEAMSMEETINGURL"
+SOURCES = (*_NAMED_FOR_IT, "LOCATION", "URL", "DESCRIPTION")
+"""The properties in which a link may be, the most telling first."""
+
+_LINK = re.compile(r"https?://[!#-&*-;=?-\[\]_a-z~()']+", re.IGNORECASE)
+_SERVICE = re.compile(
+    r"https://(?:meet\.google\.com/\w"
+    r"|(?:[\w-]+\.)*zoom(?:\.us|\.com|gov\.com)/(?:j|w|s|my|wc)/\w"
+    r"|teams\.(?:microsoft\.com|microsoft\.us|live\.com|cloud\.microsoft)/(?:l/meetup-join|meet)/"
+    r"|(?:meet\.jit\.si|8x8\.vc|jitsi(?:\.[\w-]+)+)/[\w%])",
+    re.IGNORECASE,
+)
+_WRAPPED = re.compile(
+    r"https://(?:[\w.]+\.safelinks\.protection\.outlook\.com/|www\.google\.com/url)\?(?:url|q)=([^&]+)"
+)
+
+
+def call_in(name: str, value: str) -> str | None:
+    """The call that a property names: a web link, "" for one that is dialled, or None if it names none."""
+    for found in _LINK.findall(re.sub(r"\\[nN]", " ", value).replace("\\", "").replace("&amp;", "&")):
+        link = unquote(wrapped[1]) if (wrapped := _WRAPPED.match(found)) else found
+        link = link.rstrip(".,;:!?)]'")
+        is_plain = len(link) <= MOST_CHARACTERS and _LINK.fullmatch(link)
+        if is_plain and (name in _NAMED_FOR_IT or _SERVICE.match(link)):
+            return str(link)
+    return "" if name == PROPERTY and value.strip() else None
