@@ -1,5 +1,6 @@
-"""Processes for work that is to be spread over the cores."""
+"""Processes for work that is to be spread over the cores, and threads for calls that may hang."""
 
+import asyncio
 import gc
 import multiprocessing
 import os
@@ -7,12 +8,14 @@ import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
 from threading import Thread
-from typing import Any
+from typing import Any, TypeVar
 
 from elves.errors import RunError
+
+T = TypeVar("T")
 
 
 def cores() -> int:
@@ -33,6 +36,26 @@ def workers(count: int, prepare: Callable[..., None] | None = None, *given: Any)
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         pool.shutdown(cancel_futures=True)
+
+
+async def in_a_thread(work: Callable[[], T], if_it_raises: T) -> T:
+    """The thread is a daemon, so a server that hangs does not hold up the exit."""
+    loop = asyncio.get_running_loop()
+    future: asyncio.Future[T] = loop.create_future()
+
+    def finish(result: T) -> None:
+        if not future.done():
+            future.set_result(result)
+
+    def run() -> None:
+        result = if_it_raises
+        with suppress(Exception):
+            result = work()
+        with suppress(RuntimeError):  # The loop has closed.
+            loop.call_soon_threadsafe(finish, result)
+
+    Thread(target=run, daemon=True).start()
+    return await future
 
 
 def _start_worker(prepare: Callable[..., None] | None, given: tuple[Any, ...]) -> None:

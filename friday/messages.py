@@ -122,6 +122,8 @@ class Located(Message, kind="location"):
     """Which meeting's room it is, if the device can tell."""
     presumed: bool = False
     """Whether the person is only assumed to be at a meeting, because no sensor says otherwise."""
+    missed: tuple[str, ...] = ()
+    """The meetings at which a teammate has said that the person is being waited for."""
 
 
 class UserReply(Message, kind="word"):
@@ -183,6 +185,8 @@ class Notice(Message, kind="notice"):
     title: str = ""
     is_over: bool = False
     """Whether the activity has ended, so that the text gives its outcome."""
+    winner: str | None = None
+    """Of an auction that is over. The text then begins with their id, unless it is for them."""
 
 
 class Power(Message, kind="power"):

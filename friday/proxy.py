@@ -173,7 +173,7 @@ class Friday:
             self._cannot(proposal.subject, said, refusal.why, out, late=refusal.late, keeper=keeper)
         elif proposal.action in ("delay", "cancel", "bid", "close"):
             why = f"the keeper would not take the {proposal.action}: {refusal.why}"
-            out.log("refused", **self._log_fields(proposal.subject), why=why, keeper=keeper)
+            out.log("refused", **self._log_fields(proposal.subject), why=why, cause=refusal.why, keeper=keeper)
 
     def _switch(self, now: datetime, power: Power, out: Reaction) -> None:
         self.state.experience.see(now, self.state.located if power.on else None)
@@ -210,13 +210,17 @@ class Friday:
     def _moved(self, now: datetime, located: Located, out: Reaction) -> None:
         if located == self.state.located:
             return
+        newly_missed = set(located.missed) - set(self.state.located.missed)
         self.state.located = located
         self.state.experience.see(now, located)
-        out.log("location", agent=self.user, **located.model_dump(exclude={"subject"}, exclude_defaults=True))
+        out.log("location", agent=self.user, **located.model_dump(exclude={"subject", "missed"}, exclude_defaults=True))
         for open_decision in self.state.open_decisions:
             if open_decision.asked == "undelivered":
                 open_decision.asked = "no"
         agenda = self._agenda
+        for attendance in agenda.attendances:
+            if attendance.subject in newly_missed:
+                attendance.reopen(now, out)
         seen_in_room = located.location == "room" and not located.presumed
         if seen_in_room and agenda.current_meeting(now) is None:
             for attendance in agenda.rooms_open(now):  # Walking in takes back a refusal.
@@ -263,7 +267,7 @@ class Friday:
     def _cannot(self, subject: str, said: str, why: str, out: Reaction, late: bool, **more: str) -> None:
         """Log that what the person said cannot be done, and tell them."""
         event = "late_input" if late else "refused"
-        out.log(event, **self._log_fields(subject), why=f"{self.user} says {said}, but {why}", **more)
+        out.log(event, **self._log_fields(subject), why=f"{self.user} says {said}, but {why}", cause=why, **more)
         verdict = "too late to act on" if late else "not done"
         out.send(person(self.user), Notice(subject=subject, text=f"{verdict}: {why}"))
 
@@ -302,9 +306,9 @@ class Friday:
         attendance.report(agenda.knock_on(attendance), out)
         if agenda.current_meeting(now) is attendance:
             if attendance.told != "present":
-                attendance.arrive(now, out)
+                attendance.arrive(now, self.state.located.presumed, out)
             return
-        if attendance.told == "present" and not meeting.began:
+        if attendance.told == "present" and not meeting.began and now < meeting.end(now):
             attendance.leave(out)
 
         context = self._context(now, attendance)
@@ -316,6 +320,7 @@ class Friday:
                 attendance.evaluate_at = attendance.expected_by + DECIDING
             elif not busy_until or busy_until > meeting.start:
                 self._decide(now, attendance, context, out)
+            attendance.warn_organizer(now, context, out)
         attendance.watch(now, context)
         attendance.evaluate_by(busy_until)
 
@@ -345,6 +350,7 @@ class Friday:
             policy_choice=state.preferences.policy_choice,
             place_since=state.experience.last_moved,
             evidence=state.evidence,
+            is_missed=open_decision.subject in state.located.missed,
         )
 
     # Looking things up

@@ -14,6 +14,8 @@ from team.timing import MINUTE, whole
 MOST_DELAYS = 3
 """How often Fridays may delay one meeting, all of them together. People may ask for more delays."""
 
+SHORTEST_DELAY = 5 * MINUTE
+
 Importance = Literal["low", "normal", "high"]
 Stance = Literal["expected", "attending", "absent", "present"]
 
@@ -37,10 +39,19 @@ class Booking(Plan):
     """How many more attend, with no Friday to speak for them."""
     real: bool = False
     """Whether real people attend. Sensors see little of them, so the meeting counts as held unless someone says not."""
+    online: bool = False
+    """Whether people join by a call, so that where they are says nothing of whether they will."""
+    movers: tuple[str, ...] | None = None
+    """The attendees on whose word it may be delayed or called off, if not all."""
+    latest_start: Instant | None = None
+    """A Friday may not delay it past this on its own."""
 
     @property
     def members(self) -> tuple[str, ...]:
         return self.attendees
+
+    def may_be_moved_by(self, who: str) -> bool:
+        return self.movers is None or who in self.movers
 
     def speaks_of(self, role: str) -> bool:
         return role in self.needs or any(role in each.parts for each in self.roles.values())
@@ -60,6 +71,8 @@ class Said(Record):
     by: By
     arrival: Instant | None = None
     """The time that the person named, if they did."""
+    after_the_start: bool = False
+    """A real meeting may be under way by then, so a refusal no longer calls it off."""
 
 
 class Holding(Record):
@@ -114,6 +127,8 @@ class Meeting(Activity):
 
     @property
     def closed(self) -> str | None:
+        if self.booking.real and self.status == "under_way":  # That it has begun is only presumed.
+            return f"the meeting was due to begin over {self.booking.patience} min ago"
         return _CLOSED.get(self.status)
 
     @property
@@ -123,7 +138,10 @@ class Meeting(Activity):
     @property
     def lacks(self) -> list[str]:
         """The needed people and roles that are known to be missing. If any still are at the start, it is cancelled."""
-        return self.would_lack(self.absent) if self.said or self.holdings else []
+        if not self.said and not self.holdings:
+            return []
+        in_time = (who for who in self.absent if not self.said[who].after_the_start)
+        return self.would_lack([who for who in in_time if self.booking.may_be_moved_by(who)])
 
     def would_lack(self, missing: Collection[str]) -> list[str]:
         """The essential people and the needed roles that the meeting loses if these people are missing."""
@@ -151,6 +169,19 @@ class Meeting(Activity):
         return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins, self.knock_on
 
     @property
+    def is_fixed(self) -> bool:
+        """Whether no Friday may delay it on its own, even by the shortest step."""
+        latest_start = self.booking.latest_start
+        return latest_start is not None and latest_start < self.start + SHORTEST_DELAY
+
+    def without_delays_by(self, who: str) -> tuple[datetime, tuple[MeetingDelay, ...]]:
+        """The start and the delays that are left if those last made for this person are taken back."""
+        delays = self.delays
+        while delays and delays[-1].who == who:
+            delays = delays[:-1]
+        return (delays[-1].start if delays else self.booking.start), delays
+
+    @property
     def deadline(self) -> datetime:
         return self.start + self.booking.patience * MINUTE
 
@@ -158,7 +189,7 @@ class Meeting(Activity):
         """When the meeting ends if it has begun, and otherwise the earliest that it could."""
         if self.began:
             begins = self.began
-        elif now <= self.start:
+        elif now <= self.start or self.booking.real:
             begins = self.start
         else:
             begins = whole(now)

@@ -17,7 +17,9 @@ AnyPlan = Annotated[Booking | Call | LunchPlan, Field(discriminator="kind")]
 AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
 
 Proposed = (
-    Literal["confirm", "delay", "cancel", "start_without", "knock_on", "role", "bid", "assign", "close", "order"]
+    Literal[
+        "confirm", "delay", "undo", "cancel", "start_without", "knock_on", "role", "bid", "assign", "close", "order"
+    ]
     | Stance
 )
 

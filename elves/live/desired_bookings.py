@@ -14,6 +14,7 @@ from elves.formats.calendars.merging import MergedEvent
 from elves.formats.names import fold
 from elves.live.group import Group
 from elves.sim.world.calendar import NOTICE
+from team.activity import Instant
 from team.agent import Record, stored_as
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
@@ -24,6 +25,9 @@ from team.timing import MINUTE
 SHADOW_PREFIX = "shadow-"
 SHADOW_TITLE = " (shadow)"
 PATIENCE = 20
+LARGE = 7
+"""A meeting of this many people is moved only on its organizer's word."""
+MOST_GUESTS = 100
 LINGER = timedelta(hours=3)
 """How long past its end a meeting is still desired, since it may have been delayed."""
 
@@ -35,6 +39,16 @@ class DesiredBooking(Record):
     """The occurrence id of the team's booking. A shadow booking follows its start."""
     recipients: Annotated[tuple[str, ...], stored_as("audience")] = ()
     """The people who are told of changes to the meeting, in shadow mode or not."""
+    shown: Instant | None = None
+    """The start that the calendar shows, which may be that of a delay."""
+    host: str | None = None
+    """The organizer, if they are in the group."""
+    guests: dict[str, str] = {}
+    """The names of the attendees who have no Friday, by address."""
+    organizer: str = ""
+    """An address."""
+    excused: tuple[str, ...] = ()
+    """Those whom the meeting would need, and who are out of office."""
 
 
 def digest_of(*facts: object) -> str:
@@ -44,6 +58,10 @@ def digest_of(*facts: object) -> str:
 def occurrence_id(merged: MergedEvent) -> str:
     """A moved meeting is a new occurrence, so that what was said about the old time does not bind the new."""
     return digest_of(merged.key, merged.start)
+
+
+def shadow_id(merged: MergedEvent, who: str) -> str:
+    return SHADOW_PREFIX + digest_of(occurrence_id(merged), who)
 
 
 def occurrence_of(subject: str) -> str:
@@ -60,13 +78,25 @@ def desired_bookings(
 ) -> Iterator[DesiredBooking]:
     for each in merged_events:
         if each.start - NOTICE["meeting"] <= now < each.start + each.minutes * MINUTE + LINGER:
-            yield from _meetings(group, each, shadowed)
+            yield from _meetings(group, each, _room_after(each, merged_events), shadowed)
         yield from _auctions(now, group, each, shadowed)
     yield from _lunches(now, group, shadowed)
 
 
-def _meetings(group: Group, merged: MergedEvent, shadowed: Collection[str]) -> Iterator[DesiredBooking]:
-    def booking(id: str, title: str, attendees: Sequence[str]) -> Booking:
+def _room_after(merged: MergedEvent, merged_events: Sequence[MergedEvent]) -> timedelta:
+    """How much later a meeting could end, before it ran into the next one of any of its members."""
+    following = (each for each in merged_events if each.start > merged.start and {*each.members} & {*merged.members})
+    gap = min((each.start - merged.end for each in following), default=LINGER)
+    return min(max(gap, timedelta(0)), LINGER)
+
+
+def _meetings(
+    group: Group, merged: MergedEvent, room: timedelta, shadowed: Collection[str]
+) -> Iterator[DesiredBooking]:
+    """Only an organizer's leave lets a meeting be moved. A shadow booking takes it that they are switched on."""
+
+    def booking(id: str, title: str, attendees: Sequence[str], has_leave: bool) -> Booking:
+        is_open_to_all = has_leave and merged.size < LARGE
         return Booking(
             id=id,
             title=title,
@@ -78,14 +108,28 @@ def _meetings(group: Group, merged: MergedEvent, shadowed: Collection[str]) -> I
             essential=tuple(who for who in merged.essential if who in attendees),
             outsiders=merged.size - len(attendees),
             real=True,
+            online=merged.is_online,
+            movers=None if is_open_to_all else tuple(who for who in attendees if has_leave and who == host),
+            latest_start=merged.start + room if is_open_to_all else merged.start,
         )
 
     name = occurrence_id(merged)
+    host = merged.host
+    allows_moves = host in group.people and group.people[host].moves
     if team := [who for who in merged.members if who not in shadowed]:
-        yield DesiredBooking(plan=booking(name, merged.title, team), meeting=name, recipients=merged.members)
+        yield DesiredBooking(
+            plan=booking(name, merged.title, team, allows_moves and host not in shadowed),
+            meeting=name,
+            recipients=merged.members,
+            shown=merged.entry.start if merged.entry else None,
+            host=host,
+            guests={each.address: each.name for each in merged.guests[:MOST_GUESTS]},
+            organizer=merged.organizer,
+            excused=tuple(who for who in merged.excused if who not in shadowed),
+        )
     for who in merged.members:
         if who in shadowed:
-            shadow = booking(SHADOW_PREFIX + digest_of(name, who), merged.title + SHADOW_TITLE, [who])
+            shadow = booking(shadow_id(merged, who), merged.title + SHADOW_TITLE, [who], allows_moves)
             yield DesiredBooking(plan=shadow, meeting=name)
 
 

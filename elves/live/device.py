@@ -1,21 +1,21 @@
 """A real person's side of the dialogue with their Friday.
 
 It tells the Friday what they do and where they seem to be, and hands the Friday's questions to the outbox.
-
-Few sensors can tell who is in a meeting. So a person is presumed to be, unless something says otherwise.
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated
 
 from elves.formats.user_input import UserInput
+from elves.live.clashes import new_clashes
 from elves.live.desired_bookings import occurrence_of
 from elves.live.location import Fix, LocationTracker, TrackerSettings
-from elves.live.notifications import for_notice, for_question
+from elves.live.notifications import Notification, for_notice, for_question
 from elves.live.outbox import OUTBOX, Enqueue
+from elves.live.presence import ASK_AGAIN_AFTER, REMEMBERED, Arrivals, CallSensed, Presence, Signs, WaitedFor
 from elves.live.troubles import Trouble, worth_telling
-from friday.decisions.meeting.agenda import RUN_UP
+from elves.live.voice import Voice
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
@@ -25,8 +25,8 @@ from team.timing import MINUTE, SECOND
 HOST: Address = "world/host"
 """The address from which the process passes on input from the page, the sensors and the calendars."""
 
-JUST_BEFORE = 10 * SECOND
-REPLIES_LAST = timedelta(days=2)
+BOOKINGS_SETTLE = 5 * SECOND
+"""A meeting that is booked afresh is on the agenda twice for a moment, which is no clash."""
 
 
 class InputReceived(Message, kind="done"):
@@ -50,10 +50,13 @@ class DeviceState:
     tracker: Annotated[LocationTracker, stored_as("whereabouts")] = field(default_factory=LocationTracker)
     reported: Located | None = None
     agenda: dict[str, Meeting] = field(default_factory=dict)
-    arrivals: Annotated[dict[str, tuple[datetime, datetime | None]], stored_as("promises")] = field(
-        default_factory=dict
-    )
-    """For each occurrence: when the person last replied about it, and when they will be there (None if never)."""
+    arrivals: Annotated[Arrivals, stored_as("promises")] = field(default_factory=dict)
+    signs: Signs = field(default_factory=Signs)
+    asked: list[str] = field(default_factory=list)
+    """The meetings about which a question is on the person's phone."""
+    clashes: dict[str, datetime] = field(default_factory=dict)
+    """Those that the person has been told of, and when each is past."""
+    clashes_due: datetime | None = None
     troubles: dict[str, datetime] = field(default_factory=dict)
     """The troubles that the person was told of in the last day."""
     broken_events: dict[str, datetime] = field(default_factory=dict)
@@ -61,8 +64,9 @@ class DeviceState:
 
 
 class Device:
-    def __init__(self, who: str, tracking: TrackerSettings) -> None:
+    def __init__(self, who: str, tracking: TrackerSettings, voice: Voice) -> None:
         self.who = who
+        self.voice = voice
         self.tracking = tracking
         self.address = person(who)
         self.friday = friday_of(who)
@@ -75,13 +79,13 @@ class Device:
         match envelope:
             case Envelope(sender, _, Notice(meeting=Meeting() as meeting)) if sender == self.friday:
                 self._follow(meeting, out)
+                state.clashes_due = now + BOOKINGS_SETTLE
             case Envelope(sender, _, Notice() as notice) if sender == self.friday:
-                if notification := for_notice(self.who, now, notice):
-                    out.send(OUTBOX, Enqueue(notification=notification))
+                self._send(for_notice(self.voice, now, notice), out)
             case Envelope(sender, _, Question() as question) if sender == self.friday:
-                self._ask(question, out)
-            case Envelope(sender, _, Withdrawal()) if sender == self.friday:
-                pass  # The notifier checks that a question is still open just before it sends it.
+                self._ask(now, question, out)
+            case Envelope(sender, _, Withdrawal(subject=subject)) if sender == self.friday:
+                self._close(subject)  # The notifier checks that a question is still open just before it sends it.
             case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
                 reply = self._take_input(now, user_input, out)
             case Envelope(sender, _, Setup() as setup) if sender == HOST:
@@ -89,26 +93,74 @@ class Device:
             case Envelope(sender, _, Fix() as fix) if sender == HOST:
                 state.tracker.record(fix)
             case Envelope(sender, _, Undelivered() as undelivered) if sender == HOST:
+                self._close(undelivered.subject)
                 out.send(self.friday, undelivered)
+            case Envelope(sender, _, CallSensed(in_call=in_call)) if sender == HOST:
+                self._sense_call(now, in_call)
+            case Envelope(sender, _, WaitedFor() as waited_for) if sender == HOST:
+                self._be_missed(now, waited_for)
             case Envelope(sender, _, Trouble() as trouble) if sender == HOST:
                 if text := worth_telling(now, trouble, state.troubles, state.broken_events):
                     out.log("trouble", agent=self.who, text=text)
             case Envelope():
                 out.ignore(envelope)
         self._report_location(now, out)
+        self._raise_clashes(now, out)
         if reply:  # After the location, so that someone who says they are late is no longer presumed to be there.
             out.send(self.friday, reply)
         return out
 
-    def _ask(self, question: Question, out: Reaction) -> None:
-        if notification := for_question(self.who, question):
+    def _send(self, notification: Notification | None, out: Reaction) -> None:
+        if notification:
             out.send(OUTBOX, Enqueue(notification=notification))
-        else:
+
+    def _ask(self, now: datetime, question: Question, out: Reaction) -> None:
+        """A real person's desk and phone are one device, so a question that is still open there is not sent again."""
+        state = self.state
+        meeting = state.agenda.get(question.subject)
+        if question.subject in state.asked:
+            return
+        _, missed_by = state.signs.missed.get(occurrence_of(question.subject), (now, None))
+        notification = for_question(self.voice, question, meeting, missed_by)
+        self._send(notification, out)
+        if not notification:
             out.send(self.friday, Undelivered(subject=question.subject, decision=question.decision))
+        elif meeting:
+            state.asked.append(question.subject)
+
+    def _close(self, subject: str) -> None:
+        self.state.asked = [each for each in self.state.asked if each != subject]
+
+    def _be_missed(self, now: datetime, waited_for: WaitedFor) -> None:
+        signs = self.state.signs
+        occurrence = occurrence_of(waited_for.subject)
+        replied_at, there_at = self.state.arrivals.get(occurrence, (None, now))
+        has_said_enough = replied_at and (not there_at or now < max(there_at, replied_at) + ASK_AGAIN_AFTER)
+        if occurrence not in signs.missed and not has_said_enough:
+            signs.forget(occurrence)
+            signs.missed[occurrence] = now, waited_for.by
+
+    def _sense_call(self, now: datetime, in_call: bool | None) -> None:
+        """Going into a call answers whoever is waiting in one."""
+        signs = self.state.signs
+        if in_call and not signs.in_call:
+            for subject, meeting in self.state.agenda.items():
+                if meeting.booking.online and occurrence_of(subject) in signs.missed:
+                    signs.join(now, occurrence_of(subject))
+        signs.in_call = in_call
+
+    def _raise_clashes(self, now: datetime, out: Reaction) -> None:
+        state = self.state
+        if state.clashes_due and now >= state.clashes_due:
+            state.clashes_due = None
+            for notification in new_clashes(self.voice, now, state.agenda.values(), state.clashes):
+                self._send(notification, out)
+        out.wake_by(state.clashes_due)
 
     def _set_up(self, setup: Setup, out: Reaction) -> None:
         """Where the file has changed, it overrules what was set on the page."""
         state = self.state
+        state.signs.in_call = None  # A change may have been missed.
         before = state.setup
         if not before or before.shadow != setup.shadow:
             self._switch(setup.shadow, out)
@@ -134,13 +186,27 @@ class Device:
             self._send_preferences(out)
         elif user_input.goes:
             state.tracker.said = now, user_input.goes
+        elif user_input.joins:
+            state.signs.join(now, occurrence_of(user_input.about or ""))
         elif meeting := state.agenda.get(user_input.about or ""):
-            start = meeting.start
-            length = user_input.minutes * MINUTE
-            there_at = {"attending": max(start, now), "arriving": now + length, "delay": start + length}
-            state.arrivals = {key: each for key, each in state.arrivals.items() if now < each[0] + REPLIES_LAST}
-            state.arrivals[occurrence_of(meeting.booking.id)] = now, there_at.get(user_input.says or "")
+            self._expect(now, meeting, user_input)
         return user_input.reply
+
+    def _expect(self, now: datetime, meeting: Meeting, said: UserInput) -> None:
+        """The person's word takes the place of every earlier sign and presumption."""
+        state = self.state
+        occurrence = occurrence_of(meeting.booking.id)
+        length = said.minutes * MINUTE
+        there_at = {
+            "attending": max(meeting.start, now),
+            "arriving": now + length,
+            "delay": meeting.start + length,
+            "undo": max(meeting.without_delays_by(self.who)[0], now),
+        }
+        state.arrivals = {key: each for key, each in state.arrivals.items() if now < each[0] + REMEMBERED}
+        state.arrivals[occurrence] = now, there_at.get(said.says or "")
+        state.signs.forget(occurrence)
+        self._close(meeting.booking.id)
 
     def _follow(self, meeting: Meeting, out: Reaction) -> None:
         state = self.state
@@ -153,29 +219,16 @@ class Device:
         state.agenda[subject] = meeting
         if meeting.over:
             del state.agenda[subject]
+            self._close(subject)
         out.send(CALENDAR, Update(activity=meeting))
 
     def _report_location(self, now: datetime, out: Reaction) -> None:
         state = self.state
         out.wake_by(state.tracker.update(now, self.tracking))
-        unfinished = (each for each in state.agenda.values() if now <= each.end(each.start))
-        times = [at for meeting in unfinished if (at := self._presumed_from(meeting))]
-        out.wake_by(*(at for at in times if at > now))
-        located = Located(location=state.tracker.place)
-        if located.location != "room" and any(at <= now for at in times):
-            located = Located(location="room", presumed=True)
+        state.signs.tidy(now)
+        presence = Presence(self.who, state.tracker.place, self.tracking.regions.values(), state.arrivals, state.signs)
+        located, next_change = presence.locate(now, state.agenda.values())
+        out.wake_by(next_change)
         if located != state.reported:
             state.reported = located
             out.send(self.friday, located)
-
-    def _presumed_from(self, meeting: Meeting) -> datetime | None:
-        """From when the person is presumed to be at the meeting, or None if they are not."""
-        if arrival := self.state.arrivals.get(occurrence_of(meeting.booking.id)):
-            _, there_at = arrival
-            return there_at - JUST_BEFORE if there_at else None
-        place = self.state.tracker.place
-        if place in ("office", "department") and "room" not in self.tracking.regions.values():
-            return meeting.start - RUN_UP - JUST_BEFORE
-        if place == "unknown" and self.who not in meeting.absent:
-            return meeting.start - JUST_BEFORE
-        return None

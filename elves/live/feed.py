@@ -1,14 +1,16 @@
 """A person's meetings as they now stand, for their calendar program to subscribe to."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import icalendar
 
 from elves.formats.calendars.merging import MergedEvent
+from elves.live.changes import changes
 from elves.live.desired_bookings import digest_of, occurrence_id
-from team.activity import listed, speaker
+from elves.live.voice import Voice, sentences
 from team.meeting import Meeting
 from team.timing import MINUTE
 
@@ -19,21 +21,31 @@ NO_ORGANIZER = "friday@friday.invalid"
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
+_ANYONE = Voice("", ZoneInfo("UTC"), {})
+
 Versions = dict[str, tuple[str, int]]
 
 
-def feed(who: str, merged_events: Sequence[MergedEvent], meetings: Mapping[str, Meeting], versions: Versions) -> bytes:
-    """`versions` must have been through `renumber`."""
+def feed(
+    voice: Voice,
+    merged_events: Sequence[MergedEvent],
+    meetings: Mapping[str, Meeting],
+    versions: Versions,
+    join_link: Callable[[str], str],
+) -> bytes:
+    """For the voice's reader. `versions` must have been through `renumber`."""
     calendar = icalendar.Calendar(version="2.0", prodid="-//Friday//Friday//EN", method="PUBLISH")
     calendar.add("x-wr-calname", "Friday")
     calendar.add("x-published-ttl", icalendar.vDuration(REFRESH))
     calendar.add("refresh-interval", icalendar.vDuration(REFRESH), parameters={"VALUE": "DURATION"})
     for merged in merged_events:
-        if who in merged.members:
+        if voice.reader in merged.members:
             _, sequence = versions[_uid(merged)]
             properties = {"uid": _uid(merged), "dtstamp": datetime.now(UTC), "sequence": sequence}
+            if merged.is_online:
+                properties |= dict.fromkeys(("url", "location"), join_link(digest_of(merged.key)))
             event = icalendar.Event()
-            for name, value in (properties | _properties(merged, meetings)).items():
+            for name, value in (properties | _properties(voice, merged, meetings)).items():
                 event.add(name, _CONTROL.sub("", value) if isinstance(value, str) else value)
             calendar.add_component(event)
     return bytes(calendar.to_ical())
@@ -47,7 +59,7 @@ def renumber(versions: Versions, merged_events: Sequence[MergedEvent], meetings:
     minutes = (datetime.now(UTC) - EPOCH) // MINUTE
     latest = {}
     for merged in merged_events:
-        digest = digest_of(*_properties(merged, meetings).values())
+        digest = digest_of(*_properties(_ANYONE, merged, meetings).values())
         known, sequence = versions.get(_uid(merged), ("", -1))
         latest[_uid(merged)] = digest, sequence if digest == known else max(sequence + 1, minutes)
     latest |= {uid: each for uid, each in versions.items() if uid not in latest and each[1] >= minutes}
@@ -61,7 +73,7 @@ def _uid(merged: MergedEvent) -> str:
     return f"{digest_of(merged.key)}@friday"
 
 
-def _properties(merged: MergedEvent, meetings: Mapping[str, Meeting]) -> dict[str, object]:
+def _properties(voice: Voice, merged: MergedEvent, meetings: Mapping[str, Meeting]) -> dict[str, object]:
     meeting = meetings.get(occurrence_id(merged))
     start = meeting.start if meeting else merged.start
     is_off = meeting is not None and (meeting.status == "cancelled" or bool(meeting.lacks))
@@ -81,23 +93,12 @@ def _properties(merged: MergedEvent, meetings: Mapping[str, Meeting]) -> dict[st
         # The event is a second copy, so it must make nobody busy, and Friday must not read it back as a meeting.
         "transp": "TRANSPARENT",
     }
-    if meeting and (description := _description(meeting)):
+    if meeting and (description := _description(voice, meeting)):
         properties["description"] = description
     return properties
 
 
-def _description(meeting: Meeting) -> str:
-    sentences = [
-        f"{speaker(delay.who, delay.by)} delayed it to {meeting.booking.clock(delay.start)}."
-        for delay in meeting.delays
-    ]
-    for who, said in meeting.said.items():
-        if said.arrival and said.arrival > meeting.booking.start:
-            sentences.append(f"{who} expects to be there at {meeting.booking.clock(said.arrival)}.")
-    if meeting.not_awaited:
-        sentences.append(f"Do not wait for {listed(list(meeting.not_awaited))}.")
-    if meeting.absent:
-        sentences.append(f"{listed(meeting.absent)} will not attend.")
-    if meeting.why:
-        sentences.append(f"Cancelled: {meeting.why}.")
-    return " ".join(sentences)
+def _description(voice: Voice, meeting: Meeting) -> str:
+    """All that has changed since it was booked."""
+    booked = Meeting(booking=meeting.booking, keeper=meeting.keeper, epoch=0, start=meeting.booking.start)
+    return sentences(changes(voice, meeting.start, booked, meeting))

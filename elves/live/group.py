@@ -4,6 +4,7 @@ import re
 import ssl
 from dataclasses import dataclass, replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from pydantic import SecretStr
 
@@ -18,6 +19,7 @@ from elves.formats.spelling.lists import names_in
 from elves.formats.spelling.zones import note_on_zone
 from elves.formats.validation import validate
 from elves.live.schema import GroupAuctionSection, GroupFile, MemberSection
+from elves.live.voice import Voice
 from elves.web.address import WebAddress
 from friday.messages import Preferences, Taste
 from friday.settings import Settings
@@ -61,6 +63,15 @@ class Group:
         settings = Settings(**FOR_REAL_PEOPLE | general | own)
         return Preferences(settings=settings, constraints=tuple(member.constraints), taste=taste)
 
+    def zone_of(self, who: str) -> ZoneInfo:
+        member = self.people.get(who)
+        return ZoneInfo((member and member.timezone) or self.file.timezone)
+
+    def voice(self, reader: str) -> Voice:
+        """For a member, or with "" for someone outside the group."""
+        names = {who: " ".join(each.name.split()) for who, each in self.people.items() if each.name}
+        return Voice(reader, self.zone_of(reader), names)
+
     def regions(self, who: str) -> dict[str, str]:
         return {**self.file.locations.regions, **self.people[who].regions}
 
@@ -89,7 +100,7 @@ def load_group(path: Path) -> Group:
     group = Group(name, path.parent, file, web, broker, location_broker, auctions, _phones_tls(document, file), notes)
     owners: dict[str, str] = {}
     for who, member in file.people.items():
-        for key in (fold(who), *member.email, *filter(None, (member.owntracks, member.home_assistant))):
+        for key in (fold(who), *member.email, *filter(None, (member.owntracks, member.home_assistant, member.in_call))):
             if (first := owners.setdefault(key, who)) != who:
                 document.fault(("people", who), f"{key!r} is already {first}'s")
         _check(document, group, who, member)
@@ -105,15 +116,23 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
         fault("", f"{who!r} is the name of a matcher, and cannot be a person's")
     if not member.email and not member.calendar and not member.lunch:
         fault("", f"{who} needs a 'calendar', or an 'email' by which to be found in the others'")
-    for key, topic in (("owntracks", member.owntracks), ("home_assistant", member.home_assistant)):
+    for key, topic in (
+        ("owntracks", member.owntracks),
+        ("home_assistant", member.home_assistant),
+        ("in_call", member.in_call),
+    ):
         if not topic:
             continue
         if not group.location_broker and not group.file.locations.listen:
             fault(key, "a phone needs a broker: under 'locations', name yours as 'broker', or give 'listen'")
         if group.file.locations.listen and not re.fullmatch(r"[\w/-]+", topic):
             fault(key, "on Friday's own broker, a topic has only letters, digits, - and _ between its slashes")
-        if not group.regions(who):
+        if key != "in_call" and not group.regions(who):
             fault(key, "a location needs 'regions', such as {work: office}, here or under 'locations'")
+    if member.write_back and not (member.email and member.moves):
+        fault("write_back", "Friday writes only to meetings that it may move, which takes 'email' and 'moves: true'")
+    if member.timezone and (note := note_on_zone(member.timezone)):
+        group.notes.append(note)
     if member.lunch and not group.file.lunch:
         fault("lunch", "there is no 'lunch' at the top of the file, with a cut-off and a menu")
     elif member.lunch and group.file.lunch:

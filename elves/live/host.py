@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
@@ -9,6 +10,7 @@ from broker.address import BrokerAddress
 from broker.packet import Packet
 from elves.errors import RunError
 from elves.live.device import HOST, InputReceived
+from elves.live.presence import EARLY, WaitedFor
 from elves.live.world import LiveWorld
 from elves.runtime.agent_runner import stamp
 from elves.runtime.launcher import Launcher
@@ -16,6 +18,7 @@ from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
 from elves.runtime.world_host import WorldHost
 from elves.web.log_replica import LogReplica
 from team.agent import Address, Envelope, Line, Message, person
+from team.timing import MINUTE
 
 SHOWN = timedelta(days=15)
 """How far back the page goes. An auction may be open for 14 days."""
@@ -23,6 +26,9 @@ LASTING = "run", "resumed", "mode", "preferences", "location", "learned"
 """The last line of each of these kinds still holds, however old it is."""
 MOST_SET_BACK = timedelta(hours=1)
 """How far the machine's clock may be behind the latest time in the log."""
+MOST_WAITS = 6
+WAITS_WITHIN = 600
+"""Within this many seconds, a person can say `MOST_WAITS` times that they are waiting for someone."""
 
 
 class LiveHost(WorldHost):
@@ -37,6 +43,7 @@ class LiveHost(WorldHost):
         self.started = asyncio.Event()
         self._recent = list(world.earlier)
         self._trimmed_at = 0.0
+        self._waited_at: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=MOST_WAITS))
         world.clock.event_log.readers.append(self._read)
         world.outbox.on_enqueue = self.outbox_changed
         replica.send = self._from_page
@@ -85,7 +92,24 @@ class LiveHost(WorldHost):
         user_input = command.user_input
         if not user_input or user_input.plays is not None or command.who not in self.world.clock.people:
             raise ValueError("That can only be done in a simulation.")
-        self.tell(person(command.who), InputReceived(user_input=user_input))
+        if user_input.waits_for:
+            self._wait_for(wall, command.who, user_input.waits_for, user_input.about or "")
+        else:
+            self.tell(person(command.who), InputReceived(user_input=user_input))
+
+    def _wait_for(self, wall: float, who: str, awaited: str, subject: str) -> None:
+        """No refusal depends on anything about the awaited person but that they attend, so none gives a place away."""
+        meeting = self.world.devices[who].state.agenda.get(subject)
+        if not meeting or awaited == who or awaited not in meeting.booking.attendees:
+            raise ValueError("You can wait only for someone else in a meeting of yours, whose Friday is switched on.")
+        if not meeting.start - EARLY <= datetime.fromtimestamp(wall, UTC) < meeting.deadline:
+            limits = f"{EARLY // MINUTE} min before the start until {meeting.booking.patience} min after it"
+            raise ValueError(f"You can say so from {limits}.")
+        recent = self._waited_at[who]
+        if len(recent) == MOST_WAITS and wall < recent[0] + WAITS_WITHIN:
+            raise ValueError(f"You can say so {MOST_WAITS} times in {WAITS_WITHIN // 60} minutes.")
+        recent.append(wall)
+        self.tell(person(awaited), WaitedFor(subject=subject, by=who))
 
     def _from_page(self, packet: Packet) -> None:
         self.log_feed.take(time.time(), packet)

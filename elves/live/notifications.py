@@ -6,13 +6,14 @@ Questions and the outcomes of auctions come from the Friday's messages. The othe
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo
 
 from elves.live.desired_bookings import SHADOW_TITLE, digest_of, is_shadow, occurrence_of
-from friday.decisions.wording import intention
+from elves.live.intentions import Plans, change_of_plan, grounds, if_silent, what_friday_did, will
+from elves.live.voice import Voice, capital, sentences
 from friday.messages import Decision, Notice, Question
 from team.activity import Instant
 from team.agent import Line, Record, stored_as
+from team.meeting import Meeting
 from team.timing import MINUTE, whole
 
 NEWS_LASTS = timedelta(hours=1)
@@ -28,6 +29,7 @@ class QuestionRef(Record):
     subject: str
     decision: Decision
     time: str
+    """Or "", to name only the decision."""
 
 
 class Notification(Record):
@@ -37,101 +39,103 @@ class Notification(Record):
     title: str
     body: str
     expires: Instant
-    kind: Literal["news", "welcome", "order"] = "news"
+    kind: Literal["news", "welcome", "order", "mail"] = "news"
     question: Annotated[QuestionRef | None, stored_as("query")] = None
+    about: QuestionRef | None = None
+    """The decision that the person may want to speak of, though they are not being asked."""
+    can_be_undone: bool = False
+    to: str = ""
+    """For mail: the address."""
+    calendar: str = ""
+    """For mail: any iMIP update."""
 
 
-def for_question(who: str, question: Question) -> Notification | None:
+def for_question(
+    voice: Voice, question: Question, meeting: Meeting | None, missed_by: str | None
+) -> Notification | None:
     """None if the question does not say when it was asked, as those sent by the first release do not."""
     if not question.asked_at:
         return None
-    zone = ZoneInfo(question.timezone)
     asked_at = whole(question.asked_at)
-    next_step = None
-    if question.next_action and question.until:
-        next_step = question.next_action, question.until.astimezone(zone)
+    title = question.title.removesuffix(SHADOW_TITLE)
+    if missed_by:
+        text = f"{capital(voice.name(missed_by))} says that {title} is waiting for you. When will you be there?"
+    elif meeting:
+        text = will_you_be_at(voice, title, meeting.start, asked_at)
+    else:
+        text = question.text.replace(SHADOW_TITLE, "")
+        if question.timezone != voice.zone.key:
+            text += f" (That is in {question.timezone}.)"
 
-    sentences = [question.text.replace(SHADOW_TITLE, "")]
-    if hint := if_silent(question.subject, question.decision, next_step, question.is_unseen):
-        sentences.append(hint)
-    if is_shadow(question.subject):
-        sentences.append(_ANSWER_IS_PRIVATE)
+    plan = (question.next_action, question.until) if question.next_action and question.until else None
+    if meeting and meeting.is_fixed and meeting.needs(voice.reader) and not question.is_unseen and not plan:
+        hint = f"With no answer, Friday {will(question.subject)} tell the others that you may be late."
+    else:
+        hint = if_silent(voice, question.subject, question.decision, plan, question.is_unseen)
+    parts = text, hint, _ANSWER_IS_PRIVATE if is_shadow(question.subject) else ""
     return Notification(
-        who=who,
+        who=voice.reader,
         title=question.title,
-        body=" ".join(sentences),
-        expires=asked_at + QUESTIONS_LAST.get(question.decision, AUCTIONS_LAST),
-        question=QuestionRef(
-            subject=question.subject, decision=question.decision, time=asked_at.astimezone(zone).isoformat()
-        ),
+        body=" ".join(filter(None, parts)),
+        expires=asked_at + lifetime_of(question.decision),
+        question=QuestionRef(subject=question.subject, decision=question.decision, time=asked_at.isoformat()),
     )
 
 
-def if_silent(subject: str, decision: Decision, next_step: tuple[str, datetime] | None, is_unseen: bool) -> str:
-    """What Friday will do if a question gets no answer. `next_step` is its planned action, and the local time of it."""
-    will = "would" if is_shadow(subject) else "will"
-    if next_step and decision in ("meeting", "lunch"):
-        action, time = next_step
-        return f"With no answer, Friday {will} {intention(action)} at {time:%H:%M}."
-    if decision == "meeting" and is_unseen:
-        return f"With no answer, Friday {will} take you to be there."
-    return ""
+def lifetime_of(decision: str) -> timedelta:
+    return QUESTIONS_LAST.get(decision, AUCTIONS_LAST)
 
 
-def for_notice(who: str, now: datetime, notice: Notice) -> Notification | None:
+def will_you_be_at(voice: Voice, title: str, start: datetime, now: datetime) -> str:
+    if start < now:
+        return f"{title} was due to begin at {voice.clock(start, now)}. When will you be there?"
+    return f"Will you be at {title} at {voice.clock(start, now)}?"
+
+
+def for_notice(voice: Voice, now: datetime, notice: Notice) -> Notification | None:
     """Of a Friday's notices, only the outcome of an auction goes to the phone."""
-    if notice.is_over and notice.decision in ("closing", "volunteering"):
-        expires = whole(now) + IMPORTANT_NEWS_LASTS
-        return Notification(who=who, title=notice.title, body=f"{notice.text}.", expires=expires)
-    return None
+    if not notice.is_over or notice.decision not in ("closing", "volunteering"):
+        return None
+    text = notice.text
+    if notice.winner and notice.winner != voice.reader:
+        text = voice.name(notice.winner) + text.removeprefix(notice.winner)
+    return Notification(
+        who=voice.reader, title=notice.title, body=sentences([text]), expires=whole(now) + IMPORTANT_NEWS_LASTS
+    )
 
 
-def for_line(line: Line) -> Iterator[Notification]:
+def for_line(voice: Voice, line: Line, plans: Plans) -> Iterator[Notification]:
+    """For a line about the voice's reader. It keeps `plans` up to date."""
     time = datetime.fromisoformat(line["time"])
-    in_shadow = is_shadow(line.get("subject", ""))
-    title = line.get("title", "Friday")
+    subject = line.get("subject", "")
 
-    def news(who: str, body: str, lasts: timedelta = NEWS_LASTS) -> Notification:
-        return Notification(who=who, title=title, body=body, expires=time + lasts)
+    def news(body: str, lasts: timedelta = NEWS_LASTS) -> Notification:
+        return Notification(who=voice.reader, title=line.get("title", "Friday"), body=body, expires=time + lasts)
 
+    if change := change_of_plan(voice, line, plans):
+        yield news(change)
     match line:
-        case {"event": "decision", "agent": who, "by": "agent", "why": why} if _is_worth_telling(line):
-            start = f"{datetime.fromisoformat(line['start']):%H:%M}" if "start" in line else ""
-            did = _DID[line["action"]].format(minutes=line.get("minutes"), start=start)
-            if in_shadow:
-                yield news(who, f"Friday would have {did}. {_NOBODY_WAS_TOLD} Why: {why}.")
+        case {"event": "decision", "by": "agent", "decision": decision} if did := what_friday_did(voice, line):
+            if is_shadow(subject):
+                yield news(f"Friday would have {did}. {grounds(voice, line)}{_NOBODY_WAS_TOLD}")
             else:
-                yield news(who, f"Friday {did}. Why: {why}.")
-        case {"event": "outcome", "kind": "lunch", "orders": orders}:
-            for who, dish in orders.items():
-                if in_shadow:
-                    yield news(who, f"Friday would have ordered {dish}. {_NOBODY_WAS_TOLD}")
-                else:
-                    body = f"{dish}, for {who}, please."
-                    number = int(digest_of(occurrence_of(line["subject"]), who), 16) % 10**6
-                    title = f"Lunch order {number:06}"
-                    yield Notification(who=who, title=title, body=body, expires=time + ORDERS_LAST, kind="order")
-        case {"event": "announcement", "agent": who, "text": text}:
-            yield news(who, f"{text}.")
-        case {"event": "trouble", "agent": who, "text": text}:
-            yield news(who, text, IMPORTANT_NEWS_LASTS)
-        case {"event": "late_input" | "refused", "agent": who, "why": why} if not in_shadow:
-            yield news(who, f"Not done: {why}.")
+                about = QuestionRef(subject=subject, decision=decision, time="")
+                can_be_undone = decision == "meeting" and line["action"] != "cancel"
+                told = news(f"Friday {did}. {grounds(voice, line)}".strip(), lifetime_of(decision))
+                yield told.model_copy(update={"about": about, "can_be_undone": can_be_undone})
+        case {"event": "outcome", "kind": "lunch", "orders": orders} if voice.reader in orders and not is_shadow(
+            subject
+        ):
+            number = int(digest_of(occurrence_of(subject), voice.reader), 16) % 10**6
+            body = f"{orders[voice.reader]}, for {voice.names.get(voice.reader, capital(voice.reader))}, please."
+            yield news(body, ORDERS_LAST).model_copy(update={"title": f"Lunch order {number:06}", "kind": "order"})
+        case {"event": "announcement", "text": text}:
+            yield news(text)
+        case {"event": "trouble", "text": text}:
+            yield news(text, IMPORTANT_NEWS_LASTS)
+        case {"event": "late_input" | "refused", "why": why} if not is_shadow(subject):
+            yield news(f"That was not done: {line.get('cause', why)}.")
 
 
-def _is_worth_telling(decision: Line) -> bool:
-    if decision["action"] == "skip":  # Someone who was never asked about lunch expects none.
-        return bool(decision["state"]["asked"] != "no")
-    return decision["action"] in _DID
-
-
-_DID = {
-    "delay": "delayed it by {minutes} min, to {start}",
-    "attending": "told the others that you are on your way",
-    "not_attending": "told the others that you will not attend",
-    "start_without": "told the others not to wait for you",
-    "cancel": "cancelled it",
-    "skip": "ordered nothing",
-}
 _NOBODY_WAS_TOLD = "This is shadow mode, so nobody was told."
 _ANSWER_IS_PRIVATE = "In shadow mode, your answer reaches nobody else."

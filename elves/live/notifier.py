@@ -4,16 +4,19 @@ import asyncio
 import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from email.errors import HeaderParseError
 
 import structlog
 
+from elves.live.answers import link_to_answer, logged_question, one_tap_answers
 from elves.live.desired_bookings import digest_of
+from elves.live.group import Group
 from elves.live.host import LiveHost
-from elves.live.notifications import NEWS_LASTS, Notification
+from elves.live.mail import Letter, MailServer
+from elves.live.notifications import NEWS_LASTS, QUESTIONS_LAST, Notification
 from elves.live.outbox import PendingNotification
-from elves.live.routes import link_to_answer, logged_question
-from elves.live.schema import MemberSection
-from elves.live.sending import send
+from elves.live.schedules import quiet_until
+from elves.live.sending import Buttons, Result, send
 from elves.live.troubles import Trouble
 from elves.runtime.host import LONGEST_NAP
 from elves.web.app import Page
@@ -34,9 +37,10 @@ log = structlog.get_logger()
 
 
 class Notifier:
-    def __init__(self, who: str, member: MemberSection, host: LiveHost, page: Page) -> None:
+    def __init__(self, who: str, group: Group, host: LiveHost, page: Page) -> None:
         self.who = who
-        self.member = member
+        self.group = group
+        self.member = group.people[who]
         self.host = host
         self.page = page
         self.outbox = host.world.outbox
@@ -60,6 +64,8 @@ class Notifier:
 
     def _urls(self, notification: Notification) -> dict[str, str]:
         """By a name that gives no secret away, such as `notify 2 (ntfys)`."""
+        if notification.kind == "mail":
+            return {"the mail server": notification.to} if self.group.file.mail else {}
         if notification.kind != "order":
             key, urls = "notify", self.member.notify
         else:
@@ -77,16 +83,26 @@ class Notifier:
             return
 
         is_moot = has_expired or bool(asked and (asked.closed or asked.answered_by))
+        if not is_moot and (until := self._quiet_until(notification)):
+            pending.next_try = until.timestamp()
+            if question and question.decision in QUESTIONS_LAST:  # It cannot wait, and Friday must not take it as sent.
+                self._conclude(pending)
+            return
         if not is_moot:
-            link = self._link(notification, asked)
-            await asyncio.gather(*(self._try(pending, name, url, link) for name, url in self._left(pending).items()))
-        if is_moot or not self._left(pending):
+            await asyncio.gather(*(self._try(pending, name, url, asked) for name, url in self._left(pending).items()))
+        gives_up_on_mail = notification.kind == "mail" and pending.failures >= FAILURES_TO_REPORT
+        if is_moot or gives_up_on_mail or not self._left(pending):
             self._conclude(pending)
             return
         pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
         pending.failures += 1
         if pending.failures == FAILURES_TO_REPORT and not pending.sent:
             self._report_undelivered(notification)
+
+    def _quiet_until(self, notification: Notification) -> datetime | None:
+        if notification.kind in ("order", "mail"):  # These go to other people.
+            return None
+        return quiet_until(datetime.now(UTC), self.member.quiet_hours, self.group.zone_of(self.who))
 
     def _left(self, pending: PendingNotification) -> dict[str, str]:
         """The URLs that are still to be tried. An order that may have arrived is never sent again."""
@@ -97,14 +113,17 @@ class Notifier:
             if digest_of(url) not in pending.sent and pending.unconfirmed.count(digest_of(url)) < most
         }
 
-    async def _try(self, pending: PendingNotification, name: str, url: str, link: str) -> None:
+    async def _try(self, pending: PendingNotification, name: str, url: str, asked: AskedQuestion | None) -> None:
         """A try counts as unconfirmed in the journal before it begins, since a crash would hide its result."""
         notification = pending.notification
         pending.unconfirmed.append(digest_of(url))
         self.host.pool.notify(self.outbox.address)
         self.host.pool.record(time.time())  # So too, nobody is told what a crash could undo.
 
-        result = await send(url, notification.title, notification.body, link)
+        if notification.kind == "mail":
+            result = await self._mail(notification)
+        else:
+            result = await send(url, notification.title, notification.body, *self._links(notification, asked))
         if result.status != "unknown":
             pending.unconfirmed.remove(digest_of(url))
         if result.status == "sent":
@@ -118,6 +137,10 @@ class Notifier:
     def _conclude(self, pending: PendingNotification) -> None:
         notification = pending.notification
         self.outbox.remove(pending)
+        if notification.kind == "mail" and not pending.sent:
+            verdict = "may not have been told" if pending.unconfirmed else "was not told"
+            text = f"{notification.to} {verdict} about {notification.title}: the e-mail did not get through."
+            self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
         if notification.kind != "order":
             if not pending.sent and pending.failures < FAILURES_TO_REPORT:
                 self._report_undelivered(notification)
@@ -143,13 +166,41 @@ class Notifier:
                 Undelivered(subject=notification.question.subject, decision=notification.question.decision),
             )
 
-    def _link(self, notification: Notification, asked: AskedQuestion | None) -> str:
-        if notification.question and asked:
-            question = notification.question.model_copy(update={"time": asked.line["time"]})
-            return f"\n\nAnswer: {link_to_answer(self.page, self.who, question, notification.expires)}"
+    async def _mail(self, notification: Notification) -> Result:
+        mail = self.group.file.mail
+        assert mail
+        letter = Letter(
+            id=digest_of(notification.model_dump_json()),
+            sender=mail.sender[0],
+            author=self.group.voice("").name(self.who),
+            reply_to=next(iter(self.member.email), None),
+            to=notification.to,
+            title=notification.title,
+            body=notification.body,
+            calendar=notification.calendar,
+        )
+        try:
+            message = letter.as_message()
+        except (ValueError, IndexError, HeaderParseError):
+            return Result("failed", "an address is not valid")
+        return await MailServer.parse(mail.server.get_secret_value()).send(message)
+
+    def _links(self, notification: Notification, asked: AskedQuestion | None) -> tuple[str, Buttons | None]:
+        """What follows the body, and what a tap does."""
         if notification.kind == "welcome":
-            return f"\n\nYour page, which is for you alone: {self.page.link(self.who)}"
-        return ""
+            page = self.page.link(self.who)
+            return f"\n\nYour page, which is for you alone: {page}", Buttons(page, {})
+        reference = notification.question or notification.about
+        if not reference:
+            return "", None
+        subject = self.page.replica.read_model.subjects.get(reference.subject)
+        ends = subject.ends if subject and subject.kind == "meeting" else notification.expires
+        link = link_to_answer(self.page, self.who, reference, max(notification.expires, ends))
+        if notification.can_be_undone:
+            return f"\n\nUndo or correct it: {link}", Buttons(link, {"Undo": f"{link}?says=undo"})
+        answers = one_tap_answers(reference.decision, subject) if subject else {}
+        buttons = Buttons(link, {label: f"{link}?{query}" for label, query in answers.items()})
+        return f"\n\n{'Answer' if asked else 'Tell Friday'}: {link}", buttons
 
 
 def welcome(who: str, summary: str, shadow: bool) -> Notification:

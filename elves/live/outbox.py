@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 from math import inf
 from typing import Annotated
 
+from elves.live.intentions import Plans
 from elves.live.notifications import Notification, for_line
+from elves.live.voice import Voice
 from elves.runtime.stored import StoredFormat
-from team.agent import Address, Envelope, Line, Message, person, stored_as
+from team.agent import CALENDAR, Address, Envelope, Line, Message, person, stored_as
 
 OUTBOX: Address = "world/outbox"
 
@@ -16,7 +19,7 @@ MOST_WAITING = 200
 
 
 class Enqueue(Message, kind="enqueue"):
-    """Device to outbox. The two share a journal, so this is recorded with the message that caused it."""
+    """From a device or the calendar. They share the outbox's journal, so this is recorded with its cause."""
 
     notification: Notification
 
@@ -37,6 +40,9 @@ class OutboxState:
     queue: Annotated[list[PendingNotification], stored_as("parcels")] = field(default_factory=list)
     welcomed: dict[str, str] = field(default_factory=dict)
     """For each person, a digest of the link that they were sent, and of where it went."""
+    plans: Plans = field(default_factory=dict)
+    digested: dict[str, datetime] = field(default_factory=dict)
+    """For each person, the end of the last week that a digest was due for."""
 
 
 _STATE = StoredFormat(OutboxState)
@@ -48,16 +54,21 @@ class Outbox:
     address = OUTBOX
     due = inf
 
-    def __init__(self) -> None:
+    def __init__(self, voice: Callable[[str], Voice]) -> None:
+        self.voice = voice
         self.state = OutboxState()
         self.on_enqueue: Callable[[], None] | None = None
 
     def read(self, lines: list[Line]) -> bool:
-        """Returns whether there is something new to send."""
-        notifications = [notification for line in lines for notification in for_line(line)]
+        """Returns whether the state has changed."""
+        plans = dict(self.state.plans)
+        readers = (
+            (who, line) for line in lines for who in ([line["agent"]] if "agent" in line else line.get("orders", ()))
+        )
+        notifications = [each for who, line in readers for each in for_line(self.voice(who), line, self.state.plans)]
         for notification in notifications:
             self.add(notification)
-        return bool(notifications)
+        return bool(notifications) or plans != self.state.plans
 
     def add(self, notification: Notification) -> None:
         self.state.queue.append(PendingNotification(notification))
@@ -72,7 +83,7 @@ class Outbox:
 
     def receive(self, wall: float, envelope: Envelope) -> list[Envelope]:
         message = envelope.message
-        if isinstance(message, Enqueue) and envelope.sender == person(message.notification.who):
+        if isinstance(message, Enqueue) and envelope.sender in (person(message.notification.who), CALENDAR):
             self.add(message.notification)
             if self.on_enqueue:
                 self.on_enqueue()

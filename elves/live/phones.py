@@ -79,13 +79,17 @@ def accounts_of_phones(group: Group, state: StateDirectory) -> list[Account]:
     shared: list[str] = []
     for who, member in group.people.items():
         topics = [f"{member.owntracks}/#"] if member.owntracks else []
+        if member.in_call:
+            topics.append(member.in_call)
+            if member.home_assistant:
+                shared.append(member.in_call)
         if member.home_assistant:
             shared.append(f"{member.home_assistant.removesuffix('/state')}/#")
             topics += [shared[-1], HOME_ASSISTANT_STATUS]
         if topics:
             username = level(who) if ":" in who else who  # Mosquitto's file of passwords cannot hold a colon.
             found.append(Account(username, password_of(state.phones, f"of-{level(who)}"), (*topics,), (*topics,)))
-    if len(shared) > 1 and HOME_ASSISTANT not in group.people:
+    if sum(bool(each.home_assistant) for each in group.people.values()) > 1 and HOME_ASSISTANT not in group.people:
         writes = (*shared, HOME_ASSISTANT_STATUS)
         found.append(
             Account(HOME_ASSISTANT, password_of(state.phones, HOME_ASSISTANT), (HOME_ASSISTANT_STATUS,), writes)

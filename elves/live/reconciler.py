@@ -4,22 +4,37 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated
 
+from elves.live.announcer import Announcer
+from elves.live.changes import authors_of, has_news
 from elves.live.desired_bookings import DesiredBooking, is_shadow, occurrence_of
 from elves.live.device import HOST
-from friday.decisions.meeting.reasons import news
-from team.activity import listed
+from elves.live.group import Group
+from elves.live.moves import Move
+from team.activity import Instant
 from team.agent import CALENDAR, REGISTRAR, Envelope, Message, Reaction, name_in, stored_as
 from team.auction import Call
 from team.meeting import Booking, Meeting
 from team.messages import AnyPlan, Post, Update
-from team.timing import MINUTE
+from team.timing import MINUTE, SECOND
 
 MEETINGS_KEPT = 2 * 1440 * MINUTE
 """How long after its start a meeting is remembered."""
+GATHER = 2 * SECOND
+"""Changes that come within this time are announced together, as a named time and the delay that follows from it are."""
 
 
 class DesiredBookings(Message, kind="wishes"):
     desired: Annotated[list[DesiredBooking], stored_as("wishes")]
+
+
+class Published(Message, kind="published"):
+    """Friday has written a new start to the organizer's calendar, or was not to, or could not."""
+
+    occurrence: str
+    start: Instant
+    calendar: str = ""
+    """The update for the guests, as iCalendar."""
+    failure: str = ""
 
 
 @dataclass
@@ -34,30 +49,50 @@ class ReconcilerState:
     """How many bookings have been posted. It numbers their ids."""
     feed_versions: dict[str, tuple[str, int]] = field(default_factory=dict)
     """By the UID of an event in the feeds: a digest of it as it was last served, and its SEQUENCE."""
+    unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
+    """When a change is to be announced, and the meeting as its people last heard of it."""
+    moves: dict[str, Move] = field(default_factory=dict)
 
 
 class CalendarReconciler:
-    def __init__(self) -> None:
+    def __init__(self, group: Group) -> None:
         self.address = CALENDAR
+        self.group = group
         self.state = ReconcilerState()
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out = Reaction()
-        state = self.state
         match envelope:
             case Envelope(sender, _, DesiredBookings(desired=desired)) if sender == HOST:
-                state.desired = {each.plan.id: each for each in desired}
-                state.meetings = {key: each for key, each in state.meetings.items() if now < each.start + MEETINGS_KEPT}
+                self._desire(now, desired, out)
+            case Envelope(sender, _, Published() as published) if sender == HOST:
+                self._pass_on(now, published, out)
             case Envelope(sender, _, Update(activity=Meeting() as meeting)) if (
                 name_in(sender) in meeting.booking.members
             ):
-                self._follow(now, meeting, out)
+                self._follow(now, meeting)
             case Envelope():
                 out.ignore(envelope)
+        self._announce(now, out)
         self._reconcile(now, out)
         return out
 
-    def _follow(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
+    def _desire(self, now: datetime, desired: list[DesiredBooking], out: Reaction) -> None:
+        state = self.state
+        before = state.desired
+        state.desired = {each.plan.id: each for each in desired}
+        state.meetings = {key: each for key, each in state.meetings.items() if now < each.start + MEETINGS_KEPT}
+        state.moves = {key: each for key, each in state.moves.items() if now < each.start + MEETINGS_KEPT}
+        for key, each in state.desired.items():
+            for who in each.excused:
+                if now < each.plan.start and (key not in before or who not in before[key].excused):
+                    Announcer(self.group, each, now, out).excuse(who)
+            if key in state.moves and each.shown and state.moves[key].see(each.shown):
+                self._take_back(now, key, out)
+                del state.moves[key]
+                state.meetings.pop(key, None)
+
+    def _follow(self, now: datetime, meeting: Meeting) -> None:
         state = self.state
         key = occurrence_of(meeting.booking.id)
         posted = state.posted.get(key)
@@ -67,11 +102,44 @@ class CalendarReconciler:
         if before and not meeting.supersedes(before):
             return
         state.meetings[key] = meeting
-        desired = state.desired.get(key)
-        if not before or not desired:
+        if before and has_news(before, meeting) and now < meeting.end(before.start):
+            state.unannounced.setdefault(key, (now + GATHER, before))
+
+    def _announce(self, now: datetime, out: Reaction) -> None:
+        state = self.state
+        for key, (due, before) in list(state.unannounced.items()):
+            if now < due:
+                out.wake_by(due)
+                continue
+            del state.unannounced[key]
+            meeting = state.meetings.get(key)
+            desired = state.desired.get(key)
+            if not meeting or not desired or not desired.recipients:
+                continue
+            news = Announcer(self.group, desired, now, out).announce(before, meeting)
+            if meeting.start != before.start:
+                booked = desired.plan.start
+                move = state.moves.setdefault(key, Move(booked, booked, published=booked))
+                move.go_to(meeting.start)
+                move.news = news
+                move.author = min(authors_of(before, meeting), default=meeting.keeper)
+
+    def _pass_on(self, now: datetime, published: Published, out: Reaction) -> None:
+        """Mail the guests, and tell the organizer of a failure. Both are journalled with the fact of publishing."""
+        move = self.state.moves.get(published.occurrence)
+        desired = self.state.desired.get(published.occurrence)
+        if not move or move.published == published.start:
             return
-        if _announced_facts(meeting) != _announced_facts(before) and now < meeting.end(before.start):
-            _announce(now, desired.recipients, before, meeting, out)
+        move.published = published.start
+        move.count += 1
+        if not desired or not desired.host:
+            return
+        announcer = Announcer(self.group, desired, now, out)
+        if published.failure:
+            start = self.group.voice(desired.host).clock(published.start, now)
+            announcer.tell(desired.host, f"Your calendar was not changed to {start}: {published.failure}.")
+        if self.group.file.mail and move.start == published.start:
+            announcer.mail(move.author, desired.guests, move.news, published.calendar)
 
     def _reconcile(self, now: datetime, out: Reaction) -> None:
         """A booking's members cannot be changed. So one that no longer fits is cancelled, and a new one is posted."""
@@ -79,15 +147,18 @@ class CalendarReconciler:
         for key in sorted(state.posted.keys() | state.desired.keys()):
             posted = state.posted.get(key)
             wanted = self._wanted(key)
-            heard = self._last_update(key)
-            if posted and not _still_fits(posted, heard, wanted):
-                del state.posted[key]
-                if _can_be_taken_back(now, posted, heard):
-                    _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
+            if posted and not _still_fits(now, posted, self._last_update(key), wanted):
+                self._take_back(now, key, out)
             if wanted and key not in state.posted and now < wanted.start:
                 state.count += 1
                 state.posted[key] = wanted.model_copy(update={"id": f"{key}.{state.count}"})
                 _post(state.posted[key], out)
+
+    def _take_back(self, now: datetime, key: str, out: Reaction) -> None:
+        heard = self._last_update(key)
+        posted = self.state.posted.pop(key, None)
+        if posted and _can_be_taken_back(now, posted, heard):
+            _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
 
     def _last_update(self, key: str) -> Meeting | None:
         """How the booking that is now posted for this occurrence stands, if an update about it has come."""
@@ -125,66 +196,21 @@ def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) ->
     return now < start + posted.minutes * MINUTE
 
 
-def _still_fits(posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:
-    """A new title is not worth starting again for, and nor is a new bidder."""
+def _still_fits(now: datetime, posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:
+    """A new title is not worth starting again for, nor is a new bidder, nor anything but a move once it is due."""
     if not wanted:
         return False
     if isinstance(posted, Call):
         return wanted.start == posted.start
     if isinstance(posted, Booking) and isinstance(wanted, Booking):
         same_start = wanted.start == posted.start or (heard is not None and wanted.start == heard.start)
-        return same_start and wanted.minutes == posted.minutes and set(wanted.members) == set(posted.members)
+        return same_start and (now >= wanted.start or _terms(posted) == _terms(wanted, like=posted))
     return True
 
 
-def _announce(now: datetime, recipients: tuple[str, ...], before: Meeting, meeting: Meeting, out: Reaction) -> None:
-    """Tell each recipient of a change and its consequences. Whoever made the change hears only the consequences."""
-    booking = meeting.booking
-    start = booking.clock(meeting.start, now)
-    has_moved = meeting.start != before.start
-    without_friday = len(booking.attendees) + booking.outsiders - len(recipients)
-
-    consequences = []
-    if meeting.lacks and not meeting.over:
-        consequences.append(
-            f"it cannot go ahead without {listed(meeting.lacks)}, so it is off unless that changes by {start}"
-        )
-    if without_friday and (consequences or meeting.over or has_moved):
-        some = "one attendee has" if without_friday == 1 else f"{without_friday} attendees have"
-        consequences.append(f"{some} no Friday, and may need to be told")
-
-    change = _news_without_acceptances(now, before, meeting)
-    reminder = [f"it now starts at {start}"] if consequences and has_moved else []
-    for who in recipients:
-        opening = reminder if _made_the_change(who, before, meeting) else change
-        if parts := opening + consequences:
-            out.log("announcement", agent=who, **booking.about(), text="; ".join(parts))
-
-
-def _news_without_acceptances(now: datetime, before: Meeting, meeting: Meeting) -> list[str]:
-    """What has changed, in words. That someone will be on time is not worth a notification, so it counts as known."""
-    late = _named_late_times(meeting)
-    acceptances = {who: said for who, said in meeting.said.items() if said.stance != "absent" and who not in late}
-    if any(before.said.get(who) != said for who, said in acceptances.items()):
-        known = {who: said for who, said in before.said.items() if who in meeting.said}
-        before = before.model_copy(update={"said": known | acceptances})
-    return list(news("", now, before, meeting))
-
-
-def _announced_facts(meeting: Meeting) -> tuple[object, ...]:
-    return meeting.start, meeting.status == "cancelled", meeting.absent, meeting.not_awaited, _named_late_times(meeting)
-
-
-def _named_late_times(meeting: Meeting) -> dict[str, datetime]:
-    named = {who: said.arrival for who, said in meeting.said.items() if said.arrival}
-    return {who: arrival for who, arrival in named.items() if arrival > meeting.booking.start}
-
-
-def _made_the_change(who: str, before: Meeting, meeting: Meeting) -> bool:
-    if meeting.status == "cancelled":
-        return meeting.cancelled_by == who
-    delayers = {each.who for each in meeting.delays if each.start > before.start}
-    spoke = {each for each, _ in _named_late_times(meeting).items() - _named_late_times(before).items()}
-    spoke |= set(meeting.absent) ^ set(before.absent)
-    spoke |= set(meeting.not_awaited) - set(before.not_awaited)
-    return delayers | spoke == {who}
+def _terms(booking: Booking, like: Booking | None = None) -> tuple[object, ...]:
+    """A booking of the first release has no terms for moving it, and goes on without them."""
+    people = booking.minutes, set(booking.members)
+    if (like or booking).latest_start is None:
+        return people
+    return *people, set(booking.essential), booking.online, booking.movers, booking.latest_start

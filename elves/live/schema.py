@@ -2,6 +2,7 @@
 
 import re
 from datetime import time
+from importlib.util import find_spec
 from typing import Annotated, Any, Literal, Self
 
 import apprise
@@ -25,9 +26,10 @@ from elves.formats.scenario.schema import (
     Weekdays,
 )
 from elves.formats.spelling.spans import SECOND, span_in
-from elves.formats.spelling.times import read_time_of_day
+from elves.formats.spelling.times import read_hours, read_time_of_day
 from elves.formats.validation import Keyword, Section, Version, distinct_keys
 from elves.live.calendar_address import CalendarAddresses
+from elves.live.mail import MailServer
 from elves.live.secret import Secret, Secrets
 
 MOST_PEOPLE = 100
@@ -45,6 +47,19 @@ def _reachable(given: list[SecretStr]) -> list[SecretStr]:
 
 def _broker(url: SecretStr) -> SecretStr:
     BrokerAddress.parse(url.get_secret_value())
+    return url
+
+
+def _caldav(url: SecretStr) -> SecretStr:
+    if not re.match(r"(?i)https?://[^/\s]", url.get_secret_value()):
+        raise ValueError("should be the http or https address of one CalDAV calendar")
+    if not find_spec("caldav"):
+        raise ValueError("writing to a calendar needs a library: pip install 'friday-elves[caldav]'")
+    return url
+
+
+def _smtp(url: SecretStr) -> SecretStr:
+    MailServer.parse(url.get_secret_value())
     return url
 
 
@@ -78,7 +93,25 @@ class MemberLunchSection(TasteSection):
     order_to: Contacts
 
 
+class WriteBackSection(Section):
+    url: Annotated[Secret, AfterValidator(_caldav)]
+    username: Secret | None = None
+    password: Secret | None = None
+
+
+class MailSection(Section):
+    server: Annotated[Secret, AfterValidator(_smtp)]
+    sender: Addresses = Field(alias="from", min_length=1, max_length=1)
+
+
 class MemberSection(Section):
+    name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
+    timezone: TypedZone | None = None
+    quiet_hours: Annotated[tuple[time, time], PlainValidator(read_hours)] | None = None
+    digest: bool | None = None
+    moves: bool = True
+    write_back: WriteBackSection | None = None
+    in_call: Topic | None = None
     email: Addresses = []
     calendar: CalendarAddresses = []
     unlisted: bool = False
@@ -137,6 +170,7 @@ class GroupFile(Section):
     web: WebSection = WebSection()
     broker: Broker | None = None
     ca_file: str | None = None
+    mail: MailSection | None = None
     refresh_minutes: Annotated[float, IN_MINUTES] = Field(default=5, ge=0.01, le=1440)
     locations: LocationsSection = LocationsSection()
     settings: SettingsSection = SettingsSection()

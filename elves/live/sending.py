@@ -1,13 +1,15 @@
 """Sends one message to one Apprise URL, so that users' text stays text, and says what became of it."""
 
-import asyncio
+import json
 import logging
 import re
-from contextlib import suppress
-from threading import Thread
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
+from urllib.parse import quote, urlencode
 
 import apprise
+
+from elves.workers import in_a_thread
 
 READ_TIMEOUT = 30
 """Seconds. Apprise gives a service only four to answer, unless the URL says otherwise with `rto`."""
@@ -40,24 +42,29 @@ class Result(NamedTuple):
     """In our own words, since a library's could quote the URL."""
 
 
-async def send(url: str, title: str, body: str, link: str) -> Result:
-    """`link` is put after the body as it is. The thread is a daemon, so a hung service does not hold up the exit."""
-    loop = asyncio.get_running_loop()
-    future: asyncio.Future[Result] = loop.create_future()
+class Buttons(NamedTuple):
+    """What a tap on a notification does, for a service that has buttons."""
 
-    def finish(result: Result) -> None:
-        if not future.done():
-            future.set_result(result)
+    page: str
+    """The address that the notification itself opens."""
+    posts: Mapping[str, str]
+    """By label, the address that each button posts to. ntfy shows three at the most."""
 
-    def work() -> None:
-        result = Result("unknown", "sending it broke off")
-        with suppress(Exception):
-            result = _send(url, title, body, link)
-        with suppress(RuntimeError):
-            loop.call_soon_threadsafe(finish, result)
 
-    Thread(target=work, daemon=True).start()
-    return await future
+BROKE_OFF = Result("unknown", "sending it broke off")
+
+
+async def send(url: str, title: str, body: str, link: str = "", buttons: Buttons | None = None) -> Result:
+    """`link` is put after the body as it is."""
+    return await in_a_thread(lambda: _send(_with_buttons(url, buttons), title, body, link), BROKE_OFF)
+
+
+def _with_buttons(url: str, buttons: Buttons | None) -> str:
+    if not buttons or not re.match(r"(?i)ntfys?://|https://ntfy\.sh/", url):
+        return url
+    actions = [{"action": "http", "label": label, "url": to, "clear": True} for label, to in buttons.posts.items()]
+    more = {"click": buttons.page, **({"actions": json.dumps(actions)} if actions else {})}
+    return url + ("&" if "?" in url else "?") + urlencode(more, quote_via=quote)
 
 
 def _send(url: str, title: str, body: str, link: str) -> Result:

@@ -1,4 +1,4 @@
-"""Reads OwnTracks and Home Assistant messages from the phones' broker, keeping only the time and the regions' names."""
+"""Reads OwnTracks, Home Assistant and call sensors from the phones' broker. Of a place, it keeps only the regions."""
 
 import asyncio
 import json
@@ -12,6 +12,7 @@ from broker.connection import Connection
 from elves.formats.names import fold
 from elves.live.group import Group
 from elves.live.location import Fix
+from elves.live.presence import CallSensed
 from elves.runtime.host import first_of
 
 MOST_BYTES = 10_000
@@ -21,15 +22,21 @@ HOME_ASSISTANT_STATUS = "homeassistant/status"
 CONFIRMATIONS = 4
 """How often a report from Home Assistant is confirmed in the time that it would take to go stale."""
 
+_IN_CALL = dict.fromkeys((b"on", b"true", b"1", b"yes"), True) | dict.fromkeys((b"off", b"false", b"0", b"no"), False)
+"""Any other payload, such as `unavailable`, says that the sensor does not know."""
+
 log = structlog.get_logger()
 
 
 class Sensors:
-    def __init__(self, group: Group, broker: BrokerAddress | None, report: Callable[[str, Fix], None]) -> None:
+    def __init__(
+        self, group: Group, broker: BrokerAddress | None, report: Callable[[str, Fix | CallSensed], None]
+    ) -> None:
         self.group = group
         self.broker = broker
         self.report = report
         self._readers: dict[str, tuple[str, Callable[[str, datetime, Collection[str]], Fix | None]]] = {}
+        self._calls = {member.in_call: who for who, member in group.people.items() if member.in_call}
         self._warned: set[str] = set()
         self._connection: Connection | None = None
         self._standing: dict[str, Fix] = {}
@@ -48,9 +55,11 @@ class Sensors:
         """Friday can do without locations, so an unreachable broker is only tried again."""
         # Home Assistant gives no time, so a state that the broker has retained may be of any age.
         undated = [topic for topic, (_, read) in self._readers.items() if read is from_home_assistant]
+        undated += self._calls
         status = [HOME_ASSISTANT_STATUS] if undated else []
-        while self._readers and self.broker:
-            self._connection = Connection(self.broker, list(self._readers), only_fresh=undated, if_allowed=status)
+        topics = [*self._readers, *self._calls]
+        while topics and self.broker:
+            self._connection = Connection(self.broker, topics, only_fresh=undated, if_allowed=status)
             try:
                 await self._connection.run(self)
             except BrokerError as error:
@@ -63,6 +72,8 @@ class Sensors:
             await asyncio.sleep(self.group.file.locations.stale_after * 60 / CONFIRMATIONS)
             if self._connection and self._connection.connected:
                 self.confirm(datetime.now(UTC))
+            else:
+                self._lose_touch()
 
     def confirm(self, now: datetime) -> None:
         """Home Assistant publishes only changes. So its last word holds while no change can have been missed."""
@@ -71,12 +82,14 @@ class Sensors:
 
     def connected(self) -> None:
         self._warned.clear()
-        self._standing.clear()
+        self._lose_touch()
         log.info("listening for locations", broker=str(self.broker))
 
     def received(self, topic: str, payload: bytes) -> None:
         if topic == HOME_ASSISTANT_STATUS and payload.strip().lower() == b"offline":
-            self._standing.clear()
+            self._lose_touch()
+        if topic in self._calls:
+            self.report(self._calls[topic], CallSensed(in_call=_IN_CALL.get(payload[:100].strip(b'" \r\n').lower())))
         if not payload or topic not in self._readers:
             return
         who, read = self._readers[topic]
@@ -95,6 +108,12 @@ class Sensors:
                 self.report(who, fix)
             if fix and read is from_home_assistant:
                 self._standing[who] = fix
+
+    def _lose_touch(self) -> None:
+        """A change may have been missed, so no sensor's last word holds any longer."""
+        self._standing.clear()
+        for who in self._calls.values():
+            self.report(who, CallSensed(in_call=None))
 
     def _warn_once(self, text: str) -> None:
         if text not in self._warned:

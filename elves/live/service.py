@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -21,13 +22,17 @@ from broker.supervisor import SupervisedProcess
 from elves.formats.calendars.merging import MergedEvent
 from elves.live.desired_bookings import desired_bookings, digest_of, occurrence_id
 from elves.live.device import Setup
+from elves.live.digest import digest
 from elves.live.feed import feed, renumber
 from elves.live.group import Group
 from elves.live.host import LiveHost
+from elves.live.moves import as_booked
 from elves.live.notifier import Notifier, welcome
 from elves.live.phones import phones_broker
+from elves.live.publisher import Publisher
 from elves.live.reconciler import DesiredBookings
 from elves.live.routes import routes
+from elves.live.schedules import last_week_end
 from elves.live.sensors import Sensors
 from elves.live.sources import Calendars, Source
 from elves.live.troubles import Trouble
@@ -78,7 +83,7 @@ async def serve(
             for who, journal in journals.items()
         ]
         adapters = Adapters(group, host, page, calendars)
-        await stack.enter_async_context(serving(page, listener, routes(page, adapters.feed)))
+        await stack.enter_async_context(serving(page, listener, routes(page, group, adapters.events, adapters.feed)))
         await first_of(
             adapters.run(phones, up),
             page.replica.keep_asking(),
@@ -99,13 +104,18 @@ class Adapters:
         self._stale = asyncio.Event()
         self._reported: dict[Source, str] = {}
 
+    def events(self) -> list[MergedEvent]:
+        return as_booked(self.calendars.merged_events, self.world.reconciler.state.moves)
+
     def feed(self, who: str) -> bytes:
         state = self.world.reconciler.state
-        events = self.calendars.merged_events
+        events = self.events()
         if renumber(state.feed_versions, events, state.meetings):
             self.host.pool.notify(CALENDAR)
             self.host.pool.record(time.time())
-        return feed(who, events, state.meetings, state.feed_versions)
+        return feed(
+            self.group.voice(who), events, state.meetings, state.feed_versions, partial(self.page.join_link, who)
+        )
 
     async def run(self, phones: BrokerAddress | None, up: Callable[[], None]) -> None:
         group = self.group
@@ -120,9 +130,10 @@ class Adapters:
         await first_of(
             self._keep_booking(),
             self._watch_revocations(),
-            Sensors(group, phones, lambda who, fix: host.tell(person(who), fix)).run(),
+            Sensors(group, phones, lambda who, sign: host.tell(person(who), sign)).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
-            *(Notifier(who, member, host, self.page).run() for who, member in group.people.items()),
+            *(Notifier(who, group, host, self.page).run() for who in group.people),
+            Publisher(group, host, self.events).run(),
         )
 
     async def _keep_booking(self) -> None:
@@ -143,10 +154,23 @@ class Adapters:
 
     def _book(self, now: datetime) -> None:
         shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
-        wanted = list(desired_bookings(now, self.group, self.calendars.merged_events, shadowed))
+        wanted = list(desired_bookings(now, self.group, self.events(), shadowed))
         if {each.plan.id: each for each in wanted} != self.world.reconciler.state.desired:
             self.host.tell(CALENDAR, DesiredBookings(desired=wanted))
         self._send_welcomes(now, shadowed)
+        self._send_digests(now, shadowed)
+
+    def _send_digests(self, now: datetime, shadowed: set[str]) -> None:
+        digested = self.world.outbox.state.digested
+        for who, member in self.group.people.items():
+            until = last_week_end(now, self.group.zone_of(who))
+            if digested.get(who) == until:
+                continue
+            digested[who] = until
+            is_wanted = who in shadowed if member.digest is None else member.digest
+            if is_wanted and (week := digest(self.group.voice(who), self.page.replica.read_model.lines, until)):
+                self.world.outbox.add(week)
+            self.host.outbox_changed()
 
     def _send_welcomes(self, now: datetime, shadowed: set[str]) -> None:
         """Send each person the link to their page, once for each link and set of addresses."""
@@ -155,10 +179,10 @@ class Adapters:
             sent_to = digest_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))
             if outbox.state.welcomed.get(who) != sent_to:
                 outbox.state.welcomed[who] = sent_to
-                theirs = [each for each in self.calendars.merged_events if who in each.members and each.start > now]
+                theirs = [each for each in self.events() if who in each.members and each.start > now]
                 meetings = self.world.reconciler.state.meetings
                 theirs = [replace(each, start=meetings.get(occurrence_id(each), each).start) for each in theirs]
-                outbox.add(welcome(who, _summary_of(theirs, self.group.file.timezone), who in shadowed))
+                outbox.add(welcome(who, _summary_of(theirs, self.group.zone_of(who)), who in shadowed))
                 self.host.outbox_changed()
 
     def _refreshed(self, source: Source) -> None:
@@ -178,10 +202,10 @@ class Adapters:
             self._stale.set()
 
 
-def _summary_of(meetings: list[MergedEvent], zone: str) -> str:
+def _summary_of(meetings: list[MergedEvent], zone: ZoneInfo) -> str:
     if not meetings:
         return "It sees no meeting of yours in the next 15 days."
     first = meetings[0]
     count = "1 meeting" if len(meetings) == 1 else f"{len(meetings)} meetings"
-    start = first.start.astimezone(ZoneInfo(zone))
+    start = first.start.astimezone(zone)
     return f"It sees {count} in the next 15 days, beginning with {first.title} on {start:%a} at {start:%H:%M}."

@@ -141,7 +141,7 @@ class Calendars:
             raise UnreadableError(source.refused[1])
         if digest != source.digest or source.is_due_for_rereading():
             try:
-                source.contents = await self._read(data, source.copy)
+                source.contents = await self._read(source, data, source.copy)
             except UnreadableError as error:
                 source.refused = digest, str(error)
                 raise
@@ -153,11 +153,11 @@ class Calendars:
         source.refused = "", ""
         with suppress(UnreadableError):
             if source.copy and source.copy.exists():
-                source.contents = await self._read(await asyncio.to_thread(read_file, source.copy), None)
+                source.contents = await self._read(source, await asyncio.to_thread(read_file, source.copy), None)
 
-    async def _read(self, data: bytes, copy: Path | None) -> Contents:
+    async def _read(self, source: Source, data: bytes, copy: Path | None) -> Contents:
         try:
-            return await asyncio.wrap_future(self._pool.submit(_read, data, self.group.file.timezone, copy))
+            return await asyncio.wrap_future(self._pool.submit(_read, data, self.group.zone_of(source.who).key, copy))
         except BrokenProcessPool:
             self._stack.close()
             self._pool = self._stack.enter_context(workers(1, _lower_priority))
@@ -172,7 +172,8 @@ class Calendars:
         for who, member in self.group.people.items():
             read = [each.contents for each in self.sources if each.who == who and each.contents]
             entries = [entry for each in read for entry in each.entries] if read else None
-            owners[who] = Owner(tuple(member.email), entries, member.unlisted)
+            absences = [absence for each in read for absence in each.absences]
+            owners[who] = Owner(tuple(member.email), entries, member.unlisted, absences)
         self.merged_events = merge_copies(owners)
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -111,6 +112,10 @@ class Page:
         token = self.tokens.make("page", who) if who else self.tokens.make("page")
         return f"{self.address.url}/#{token}"
 
+    def join_link(self, who: str, meeting: str) -> str:
+        """Leads a real person to a meeting's call, by way of Friday."""
+        return f"{self.address.url}/join/{self.tokens.make('join', who, meeting)}"
+
     async def answer(self, who: str, asked: AskedQuestion, user_input: UserInput, id: str) -> None:
         """Passes on an answer to a question. Raises HTTPException unless it is the first answer, and in time."""
         same_subject = user_input.about == asked.line["subject"]
@@ -124,7 +129,7 @@ class Page:
             raise HTTPException(409, asked.closed)
         asked.answered_by = id
         try:
-            await self._command(Command(id=f"{who} {id}", who=who, user_input=user_input))
+            await self.command(Command(id=f"{who} {id}", who=who, user_input=user_input))
         except HTTPException:
             asked.answered_by = ""
             raise
@@ -227,7 +232,9 @@ class Page:
             state["played"] = [name for name, person in read_model.people.items() if person.played]
         if who and who in read_model.heading["people"]:
             feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
-            state["desk"] = personal_panel(read_model, self.choices, who) | {"link": self.link(who), "feed": feed}
+            join_link = partial(self.join_link, who) if self.live else None
+            panel = personal_panel(read_model, self.choices, who, join_link)
+            state["desk"] = panel | {"link": self.link(who), "feed": feed}
             state["board"] = location_board(read_model, self.choices, who)
         return state
 
@@ -246,7 +253,7 @@ class Page:
     async def _clock(self, request: Request) -> Response:
         self.require_operator(request)
         body = await body_of(request, ClockRequest)
-        await self._command(Command(id=secrets.token_hex(8), **body.model_dump()))
+        await self.command(Command(id=secrets.token_hex(8), **body.model_dump()))
         return JSONResponse({})
 
     async def _user_input(self, request: Request) -> Response:
@@ -262,12 +269,12 @@ class Page:
             if not asked or asked.line["agent"] != who:
                 raise HTTPException(404, "You were asked no such question.")
             await self.answer(who, asked, user_input, body.id)
-        elif subject and subject.closed and user_input.says not in (None, "withdraw"):
+        elif subject and not subject.takes(user_input.says):
             raise HTTPException(409, f"Too late: {subject.closed}.")
         elif subject and user_input.says in ("assign", "close") and subject.opening.get("leader") != who:
             raise HTTPException(403, "Only the auction's leader may do that.")
         else:
-            await self._command(Command(id=f"{who} {body.id}", who=who, user_input=user_input))
+            await self.command(Command(id=f"{who} {body.id}", who=who, user_input=user_input))
         return JSONResponse({})
 
     async def _sharing(self, request: Request) -> Response:
@@ -275,7 +282,7 @@ class Page:
         self.replica.notify()
         return JSONResponse({})
 
-    async def _command(self, command: Command) -> None:
+    async def command(self, command: Command) -> None:
         try:
             refusal = await self.replica.command(command)
         except TimeoutError:

@@ -19,6 +19,8 @@ MOST_BYTES = 16_384
 RATES = {"reading": (50, 500), "writing": (10, 40)}
 """Requests in each second, and in a burst, for each token or, without one, for each address."""
 MOST_CLIENTS = 10_000
+OPEN_TO_OTHER_SITES = "/answer/"
+"""The buttons of ntfy's web app post from its own site. The token in the path is all the authority that they have."""
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
@@ -42,7 +44,9 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in HEADERS.items():
+                    headers.setdefault(name, value)
             await send(message)
 
         app = self.app
@@ -59,7 +63,8 @@ class Guard:
             return 403, "This server does not answer to that host name."
         is_visit = scope["method"] == "GET" and headers.get("sec-fetch-mode") == "navigate"
         is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_visit
-        if is_foreign or origin not in (None, f"http://{host}", f"https://{host}", self.address.url):
+        is_foreign |= origin not in (None, f"http://{host}", f"https://{host}", self.address.url)
+        if is_foreign and not scope["path"].startswith(OPEN_TO_OTHER_SITES):
             return 403, "Requests from other sites are refused."
         if not length.isdecimal() or int(length) > MOST_BYTES:
             return 413, _TOO_LARGE

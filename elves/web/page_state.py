@@ -1,5 +1,6 @@
 """What a page is told besides the log: the clock, the location board, and one person's questions and agenda."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -13,7 +14,9 @@ def location_board(read_model: ReadModel, choices: Choices, viewer: str) -> dict
     return {who: at if who == viewer else choices.of(who).shown_to(viewer, at) for who, at in places.items()}
 
 
-def personal_panel(read_model: ReadModel, choices: Choices, who: str) -> dict[str, Any]:
+def personal_panel(
+    read_model: ReadModel, choices: Choices, who: str, join_link: Callable[[str], str] | None
+) -> dict[str, Any]:
     """What one person can act on. It is sent to the page under the key `desk`."""
     person = read_model.people[who]
     asked = {number: read_model.questions[number] for number in person.questions.values()}
@@ -30,7 +33,7 @@ def personal_panel(read_model: ReadModel, choices: Choices, who: str) -> dict[st
         "settings": person.settings.model_dump(),
         "sharing": choices.of(who).model_dump(),
         "questions": questions,
-        "agenda": [_agenda_item(each, who) for each in agenda],
+        "agenda": [_agenda_item(each, who, join_link) for each in agenda],
     }
 
 
@@ -52,7 +55,7 @@ def _question(number: int, asked: AskedQuestion, read_model: ReadModel) -> dict[
     }
 
 
-def _agenda_item(subject: Subject, who: str) -> dict[str, Any]:
+def _agenda_item(subject: Subject, who: str, join_link: Callable[[str], str] | None) -> dict[str, Any]:
     line = subject.opening
     return {
         "kind": subject.kind,
@@ -60,6 +63,10 @@ def _agenda_item(subject: Subject, who: str) -> dict[str, Any]:
         "title": line["title"],
         "start": subject.start,
         "closed": bool(subject.closed),
+        "may_move": subject.may_be_moved_by(who),
+        "can_undo": who in subject.acted_for,
+        "teammates": [each for each in line.get("attendees", ()) if each != who],
+        "join": join_link(line["subject"]) if join_link and line.get("online") else None,
         "won": subject.winner == who,
         "bids": who in line.get("bidders", ()),
         "menu": line.get("menu", {}),

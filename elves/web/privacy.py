@@ -17,7 +17,7 @@ from team.agent import Line, Record
 
 _ALWAYS = "time", "event", "subject", "title", "agent"
 _FOR_THE_TEAM = {
-    "scheduled": ("start", "minutes", "attendees", "outsiders"),
+    "scheduled": ("start", "minutes", "attendees", "outsiders", "online", "movers"),
     "moved": ("start",),
     "began": ("minutes_late", "minutes_early", "minutes_delayed", "since"),
     "opened": ("role", "meeting", "start", "leader", "bidders"),

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Self
 
 from pydantic import TypeAdapter
@@ -34,6 +34,21 @@ class Subject:
     """Why the subject takes no more input, or "" while it does."""
     is_over: bool = False
     winner: str | None = None
+    acted_for: set[str] = field(default_factory=set)
+    """Those for whom something has been done or said that they could undo."""
+
+    @property
+    def ends(self) -> datetime:
+        return datetime.fromisoformat(self.start) + timedelta(minutes=self.opening.get("minutes", 0))
+
+    def takes(self, says: str | None) -> bool:
+        """Whether a person can still say this. Until a meeting ends, they can say whether and when they will come."""
+        if self.kind == "meeting" and not self.is_over and says not in ("delay", "cancel"):
+            return True
+        return not self.closed or says in (None, "withdraw")
+
+    def may_be_moved_by(self, who: str) -> bool:
+        return not self.closed and who in self.opening.get("movers", [who])
 
     @property
     def members(self) -> list[str]:
@@ -46,12 +61,11 @@ class AskedQuestion:
     line: Line
     until: str | None
     """When Friday will next act alone."""
+    next_action: str | None = None
     closed: str = ""
     """Why the question can no longer be answered, or "" while it can."""
     answered_by: str = ""
     """The id of the request that answered the question."""
-    decided: Line | None = None
-    """The `decision` line that the answer led to: the person's own, or else what Friday did about a named time."""
     moved_to: str | None = None
     """The meeting's start, if that has changed since the question was asked."""
 
@@ -71,8 +85,6 @@ class PersonView:
     beliefs: Beliefs = field(default_factory=Beliefs)
     questions: dict[tuple[str, str], int] = field(default_factory=dict)
     """The numbers of the person's open questions, by subject and decision."""
-    answered: AskedQuestion | None = None
-    """The question that the person's latest word answered, if it answered one."""
 
 
 class ReadModel:
@@ -86,7 +98,6 @@ class ReadModel:
         self.questions: dict[int, AskedQuestion] = {}
         """Every question so far, by the number of its line in the log."""
         self.people: dict[str, PersonView] = defaultdict(PersonView)
-        self._asked: dict[tuple[str, str, str, str], AskedQuestion] = {}
         self._texts: list[str] = []
         self._visible: dict[str, tuple[int, list[str]]] = {}
         """For each person: how many lines have been filtered so far, and the JSON of those that they may see."""
@@ -111,9 +122,6 @@ class ReadModel:
         self._visible[who] = len(self.lines), texts
         return texts
 
-    def question(self, who: str, subject: str, decision: str, time: str) -> AskedQuestion | None:
-        return self._asked.get((who, subject, decision, time))
-
     def has_begun(self, subject: str) -> bool:
         known = self.subjects.get(subject)
         return known is not None and bool(known.closed)
@@ -134,13 +142,17 @@ class ReadModel:
 
     def _follow_subject(self, subject: Subject, line: Line) -> None:
         before = subject.start
+        if line.get("action") in ("delay", "start_without", "not_attending"):
+            subject.acted_for.add(line["agent"])
+        elif line.get("action") == "undo":
+            subject.acted_for.discard(line["agent"])
         match line:
             case {"event": "moved", "start": start}:
                 subject.start = start
             case {"event": "decision", "action": "delay", "start": start}:
                 subject.start = max(subject.start, start, key=datetime.fromisoformat)
             case {"event": "began"}:
-                subject.closed = "the meeting has begun"
+                subject.closed = "its start is long past" if "since" in line else "the meeting has begun"
             case {"event": "vacated"}:
                 self.current.pop(line["subject"], None)
             case {"event": "outcome", "status": status}:
@@ -164,24 +176,20 @@ class ReadModel:
     def _follow_person(self, person: PersonView, line: Line) -> None:
         match line:
             case {"event": "decision", "by": "user", "subject": subject, "decision": decision}:
-                person.answered = None
-                if (subject, decision) in person.questions:
-                    person.answered = self.questions[person.questions[subject, decision]]
-                    person.answered.decided = line
                 self._close(person, subject, ANSWERED, decision)
-            case {"event": "decision", "named": _} if person.answered:
-                person.answered.decided = line
             case {"event": "decision", "subject": subject, "decision": decision}:
                 until = line.get("next", {}).get("time")
+                next_action = line.get("next", {}).get("action")
                 if line["action"] == "ask":
                     self._close(person, subject, "Too late: Friday has since asked again.", decision)
                     number = len(self.lines) - 1
-                    asked = AskedQuestion(line, until)
+                    asked = AskedQuestion(line, until, next_action)
                     person.questions[subject, decision] = number
                     self.questions[number] = asked
-                    self._asked[line["agent"], subject, decision, line["time"]] = asked
                 elif (subject, decision) in person.questions:
-                    self.questions[person.questions[subject, decision]].until = until
+                    asked = self.questions[person.questions[subject, decision]]
+                    asked.until = until
+                    asked.next_action = next_action
             case {"event": "withdrawn", "subject": subject, "why": why}:
                 self._close(person, subject, f"Too late: {why}.")
             case {"event": "location", "location": location} if not line.get("presumed"):

@@ -14,7 +14,7 @@ from broker.access import write_private
 from elves.errors import BadInputError
 from team.agent import Record
 
-Kind = Literal["page", "feed", "answer"]
+Kind = Literal["page", "feed", "answer", "join"]
 
 
 class SecretFile(Record):

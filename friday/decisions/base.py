@@ -57,6 +57,8 @@ class DecisionContext:
     place_since: datetime | None = None
     evidence: Evidence = NO_EVIDENCE
     """What Friday has learned of the person around meetings."""
+    is_missed: bool = False
+    """Whether a teammate has said that the person is being waited for."""
 
 
 @dataclass(kw_only=True)
@@ -97,6 +99,8 @@ class OpenDecision(ABC):
     """None unless the last decision logged was to wait. Then it is the action that was held back, or ""."""
     next_at: datetime | None = None
     """When Friday will next act, according to the last decision logged."""
+    next_action: str | None = None
+    """What it will then do."""
 
     met: list[str] = field(default_factory=list)
     """The `require` constraints that are already satisfied."""
@@ -161,6 +165,11 @@ class OpenDecision(ABC):
     def too_late_for(self, reply: UserReply) -> str | None:
         """Why this reply can no longer be acted on, if it cannot."""
         return self.activity.closed
+
+    @property
+    def has_given_its_word(self) -> bool:
+        """Whether a real person has been told what Friday will do next, and when."""
+        return False
 
     def urgency(self, now: datetime) -> float:
         return self.stake / max(minutes(now, self.origin), 5)
@@ -270,7 +279,12 @@ class OpenDecision(ABC):
     def notify(self, text: str, out: Reaction) -> None:
         activity = self.activity
         notice = Notice(
-            subject=self.subject, text=text, decision=self.decision, title=activity.plan.title, is_over=activity.over
+            subject=self.subject,
+            text=text,
+            decision=self.decision,
+            title=activity.plan.title,
+            is_over=activity.over,
+            winner=activity.holder,
         )
         out.send(person(self.user), notice)
 

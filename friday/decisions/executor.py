@@ -7,9 +7,9 @@ from typing import Any
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy
-from friday.decisions.wording import but_for
+from friday.decisions.wording import but_for, intention
 from team.agent import Line, Reaction
-from team.timing import DECIDING, MINUTE, minutes
+from team.timing import DECIDING, MINUTE, minutes, whole
 
 
 def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
@@ -25,11 +25,17 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
         _hold_back(open_decision, policy, state, context.pressing, out)
         return
 
+    if _would_break_its_word(now, open_decision, action):
+        _give_notice(now, open_decision, policy, state, action, out)
+        return
+
     then = _schedule_next(open_decision, policy, state, action, out)
     overruled = policy.overruled(state)
     held_back = overruled[0].partition(" ")[0] if overruled else ""
     then_at = open_decision.origin + then.minute * MINUTE if then else None
-    moves_deadline = open_decision.asked_at is not None and then_at != open_decision.next_at
+    then_action = then.action if then else None
+    changes_action = open_decision.has_given_its_word and then_action != open_decision.next_action
+    moves_deadline = open_decision.asked_at is not None and (then_at != open_decision.next_at or changes_action)
     same_wait = open_decision.waiting is not None and held_back in ("", open_decision.waiting)
     if action == "wait" and same_wait and not moves_deadline:
         return  # A run of waits is logged once.
@@ -45,8 +51,9 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
         details["constraints"] = overruled[1]
     if then and then_at:
         details["next"] = {"action": then.action, "time": open_decision.activity.plan.iso(then_at)}
-    act(now, open_decision, context, action, details, then_at, out, next_action=then.action if then else None)
+    act(now, open_decision, context, action, details, then_at, out, next_action=then_action)
     open_decision.next_at = then_at
+    open_decision.next_action = then_action
     if action == "wait":
         open_decision.waiting = held_back
     else:
@@ -113,6 +120,28 @@ def _hold_back(
         seen, _ = open_decision.explain("wait", policy, state, None, None)
         why = f"{seen}; would ask, but the question about {title} is more urgent"
         open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state))
+
+
+def _would_break_its_word(now: datetime, open_decision: OpenDecision, action: str) -> bool:
+    if not open_decision.has_given_its_word or action in ("wait", "ask", "attending"):
+        return False
+    return action != open_decision.next_action or now < (open_decision.next_at or now)
+
+
+def _give_notice(
+    now: datetime, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: str, out: Reaction
+) -> None:
+    """Put the action off by a minute, in which the person hears of the change of plan."""
+    if action == open_decision.next_action and open_decision.next_at and open_decision.next_at <= now + MINUTE:
+        open_decision.evaluate_by(open_decision.next_at)
+        return
+    open_decision.next_at = whole(now) + MINUTE
+    open_decision.next_action = action
+    open_decision.evaluate_by(open_decision.next_at)
+    seen, _ = open_decision.explain("wait", policy, state, None, None)
+    why = f"{seen}; will {intention(action)} in 1 min, which is not what {open_decision.user} was told"
+    planned = {"action": action, "time": open_decision.activity.plan.iso(open_decision.next_at)}
+    open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state), next=planned)
 
 
 def _has_acted(open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> bool:

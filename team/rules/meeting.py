@@ -35,6 +35,10 @@ class MeetingRules(Commitment):
             facts["patience"] = booking.patience
             if booking.outsiders:
                 facts["outsiders"] = booking.outsiders
+            if booking.online:
+                facts["online"] = True
+            if booking.movers is not None:
+                people["movers"] = list(booking.movers)
             people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
             out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
 
@@ -60,8 +64,12 @@ class MeetingRules(Commitment):
             return meeting.closed
         if proposal.revision != meeting.booking.revision and not proposal.holding:
             return "the meeting had just been changed"
+        if proposal.action in ("delay", "cancel") and not meeting.booking.may_be_moved_by(who):
+            return "its organizer has not allowed that"
         self._count_waiting(now)
         match proposal.action:
+            case "undo":
+                self._undo_delays(who, out)
             case "delay":
                 return self._delay(MeetingDelay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
             case "cancel":
@@ -74,7 +82,9 @@ class MeetingRules(Commitment):
             case "role" if proposal.holding:
                 self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
-                self._record_stance(who, Said(stance=stance, by=proposal.by, arrival=proposal.arrival))
+                is_after_the_start = meeting.booking.real and stance == "absent" and now > meeting.start
+                news = Said(stance=stance, by=proposal.by, arrival=proposal.arrival, after_the_start=is_after_the_start)
+                self._record_stance(who, news)
             case _:
                 return f"a meeting takes no {proposal.action}"
         self._monitor_roles(meeting, out)
@@ -84,10 +94,10 @@ class MeetingRules(Commitment):
         meeting = self.activity
         if meeting.began:
             return meeting.end(now)
+        if meeting.booking.real:  # Presence is mostly presumed, so it stays open to news for as long as people wait.
+            return meeting.start if meeting.lacks else meeting.deadline
         if self._awaited() and not meeting.lacks:
             return meeting.deadline
-        if meeting.booking.real:  # Most presence is only presumed, and that is no ground for starting early.
-            return meeting.start
         return meeting.booking.start  # Once there is nobody to wait for, nobody sits out the rest of a delay.
 
     def rule(self, now: datetime, out: Reaction) -> None:
@@ -136,9 +146,19 @@ class MeetingRules(Commitment):
             result["unbooked"] = True
         return result
 
+    def _undo_delays(self, who: str, out: Reaction) -> None:
+        meeting = self.activity
+        start, delays = meeting.without_delays_by(who)
+        if start != meeting.start:
+            self.change(start=start, delays=delays)
+            out.log("moved", **meeting.booking.about(), start=meeting.booking.iso(start), undone=True)
+
     def _delay(self, delay: MeetingDelay) -> str | None:
         if delay.start <= self.activity.start:
             return None  # Another delay already serves this one.
+        latest_start = self.activity.booking.latest_start
+        if delay.by == "agent" and latest_start and delay.start > latest_start:
+            return "a Friday may not delay it so far on its own"
         delays = self.activity.delays
         if delays and delays[-1].at == delay.at:
             delays = delays[:-1]  # Delays made at once count as one.
@@ -174,7 +194,8 @@ class MeetingRules(Commitment):
     def _share(self, facts: dict[str, Any], source: str | None) -> None:
         """Change facts that matter mainly to those in the room. With no source, nobody needs to hear of it at once."""
         meeting = self.activity
-        if meeting.booking.needs and "not_awaited" in facts:  # It can make someone else needed.
+        if "not_awaited" in facts and (meeting.booking.needs or meeting.booking.real):
+            # It can make someone else needed, and real people are told by way of every Friday.
             self.change(**facts)
             return
         listeners = [who for who in meeting.booking.attendees if who != source and who not in meeting.absent]

@@ -213,7 +213,7 @@ def test_the_old_answer_link_takes_an_answer_that_reaches_a_teammate_and_her_old
         assert "Will you be at Budget" in group.client.get(group.links["answer"]).text
         until(lambda: group.starts_in_feed("Budget") == [start])
         assert group.client.post(group.links["answer"], data={"answer": "says=delay&minutes=10"}).status_code == 200
-        until(lambda: group.messages("ana", "ben delayed it to"))
+        until(lambda: group.messages("ana", "Ben has delayed it to"))
         until(lambda: group.starts_in_feed("Budget") == [start + timedelta(minutes=10)])
     assert turns(group.new(), "ben", subject)[0] == "answered"
     assert not group.messages("ben", "Will you be at Budget")
@@ -223,10 +223,10 @@ def test_the_message_in_the_outbox_is_delivered_once(group):
     with group.resumed():
         until(lambda: group.messages("ana", "chen will not attend"))
         group.do("ben", says="not_attending", about=group.question["subject"])
-        until(lambda: group.messages("ana", "ben will not attend"))
+        until(lambda: group.messages("ana", "Ben will not attend"))
     with group.resumed(minutes_later=4):
         group.do("ben", says="cancel", about=group.question["subject"])
-        until(lambda: group.messages("ana", "cancel"))  # Anything older in her outbox goes before this.
+        until(lambda: group.messages("ana", "called it off"))  # Anything older in her outbox goes before this.
     assert len(group.messages("ana", "chen will not attend")) == 1
     assert not group.messages("ben", "chen will not attend")  # He had it before the kill.
 

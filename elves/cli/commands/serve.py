@@ -36,9 +36,9 @@ def main(args: Namespace) -> None:
     from elves.live.group import load_group
     from elves.live.phones import logins
     from elves.live.recovery import recover
-    from elves.live.service import serve
+    from elves.live.reloading import GroupFileWatcher
     from elves.web.app import Page
-    from elves.web.server import links, page_at
+    from elves.web.server import links
 
     group = load_group(args.group)
     for note in group.notes:
@@ -56,7 +56,7 @@ def main(args: Namespace) -> None:
     if args.revoke:
         _revoke(group, state, args.revoke)
         return
-    address = replace(WebAddress.parse(args.web), public=group.web.public) if args.web else group.web
+    address = _address_of(group, args)
     last_url = state.web / "url"
     if not args.links:
         _refuse_damage(group, state)
@@ -70,8 +70,23 @@ def main(args: Namespace) -> None:
         print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
         return
 
+    try:
+        daemon.until_stopped(GroupFileWatcher(args.group, group).serve(lambda latest: _serve(latest, state, args)))
+    except SupervisionError as error:
+        raise RunError(str(error)) from None
+
+
+def _address_of(group: "Group", args: Namespace) -> WebAddress:
+    return replace(WebAddress.parse(args.web), public=group.web.public) if args.web else group.web
+
+
+async def _serve(group: "Group", state: StateDirectory, args: Namespace) -> None:
+    from elves.live.phones import logins
+    from elves.live.service import serve
+    from elves.web.server import links, page_at
+
     def say_it_is_up() -> None:
-        write_private(last_url, page.address.url)
+        write_private(state.web / "url", page.address.url)
         if sys.stdout.isatty():
             print(links(page, list(group.people)) + logins(group, state), flush=True)
         else:  # A link is a secret, and this output may be going to a log.
@@ -80,11 +95,8 @@ def main(args: Namespace) -> None:
         if urlsplit(page.address.url).hostname in ("127.0.0.1", "localhost", "::1"):
             log.info("the links in messages open only on this machine; for phones, set 'web' in the group's file")
 
-    with page_at(address, state.web, live=True) as (page, listener):
-        try:
-            daemon.until_stopped(serve(group, state, page, listener, say_it_is_up))
-        except SupervisionError as error:
-            raise RunError(str(error)) from None
+    with page_at(_address_of(group, args), state.web, live=True) as (page, listener):
+        await serve(group, state, page, listener, say_it_is_up)
 
 
 def _refuse_damage(group: "Group", state: StateDirectory) -> None:
@@ -118,6 +130,8 @@ async def _check(group: "Group") -> None:
         people = [f"{who}*" if who in each.essential else who for who in each.members]
         if each.outsiders:
             people.append(f"{each.outsiders} from outside")
+        if each.is_online:
+            people.append("online")
         start = each.start.astimezone(ZoneInfo(group.file.timezone))
         print(printable(f"{start:%a %Y-%m-%d %H:%M}  {each.title}  {', '.join(people)}"))
     print(f"{len(coming)} {'meeting' if len(coming) == 1 else 'meetings'} in the next 15 days.", end=" ")

@@ -14,6 +14,9 @@ people:
     # Only you should be able to read it, since your link to the page is sent there.
     notify: {env: MY_PHONE}
 
+    # name: Ana Silva  # What messages call you.
+    # quiet_hours: 22:00-07:00
+    # write_back: {url: https://dav.example.org/me/work/, username: me, password: {env: MY_PASSWORD}}
     # unlisted: true   # Count events that list nobody else as meetings. Outlook publishes no attendees.
     # shadow: false    # Act for real from the start. You can also switch on the page.
     # owntracks: owntracks/me/phone
@@ -31,7 +34,10 @@ web:
   listen: 127.0.0.1:8765
   # url: https://friday.example.org
 
-# Location is optional. Without it, Friday asks before the meetings that need you, and never guesses.
+# Attendees who have no Friday are e-mailed only if you name a server.
+# mail: {server: {env: MAIL_SERVER}, from: friday@example.org}
+
+# Location is optional. Without it, Friday asks only when a teammate says that they are waiting for you.
 # locations:
 #   regions: {work: office}        # The phones' names for places, and Friday's. Anywhere else is away.
 #   broker: {env: PHONES_BROKER}   # mqtts://user:password@host, where OwnTracks or Home Assistant publishes.

@@ -31,6 +31,7 @@ const ACTIONS = new Map([
   ["not_attending", ["says not attending", "–", "no"]],
   ["start_without", ["says not to wait", "›", "no"]],
   ["cancel", ["cancels", "×", "cancel"]],
+  ["undo", ["takes it back", "↶", "yes"]],
   ["bid", ["bids", "b", "yes"]],
   ["close", ["closes the auction", "■", "yes"]],
   ["assign", ["assigns", "■", "yes"]],
@@ -74,7 +75,7 @@ function punctuality({ subject, t }) {
 
 const EVENTS = new Map([
   ["decision", (line) => `${actorOf(line)} ${actionText(line)}`],
-  ["arrival", (line) => line.strategy && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min after the start` : ""}`],
+  ["arrival", (line) => line.strategy && !line.presumed && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min after the start` : ""}`],
   ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],

@@ -3,10 +3,11 @@
 import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
-import { moment, span } from "./time.js";
+import { MINUTE, moment, span } from "./time.js";
 import { PLACES, capital, headline } from "./words.js";
 
 const MINUTES = [5, 10, 15, 20, 30, 45, 60].map((minutes) => [minutes, `${minutes} min`]);
+const EARLY = 5 * MINUTE; // From this long before a real meeting, one can say that it is waiting for someone.
 const MOST_ITEMS = 8;
 const chosen = new Map(); // minutes, by kind of reply and subject
 
@@ -61,7 +62,7 @@ function question(asked, time) {
   return h("section.question", { key: asked.id, "aria-label": `Question about ${asked.title}` },
     h("p", h("b", asked.text)),
     h("p.left", { "aria-live": "off" }, left > 0 ? `${span(left)} left, ${then}` : "You can still answer."),
-    ANSWERS[asked.decision](say, asked));
+    ANSWERS[asked.decision](say, { ...panel().agenda.find((each) => each.subject === asked.subject), ...asked }));
 }
 
 function item(entry, time) {
@@ -69,13 +70,22 @@ function item(entry, time) {
   const decision = entry.kind === "auction" ? entry.bids && "volunteering" : entry.kind;
   const body = entry.won
     ? h("div.choices", button("Give up the role", () => say("withdraw")))
-    : !entry.closed && decision && ANSWERS[decision](say, { ...entry, choices: Object.keys(entry.menu) });
-  const note = entry.closed ? "It has begun." : "You lead this auction. It is under Auctions.";
+    : decision && ANSWERS[decision](say, { ...entry, has_begun: entry.closed, choices: Object.keys(entry.menu) });
+  const isDue = store.server.clock?.live && entry.kind === "meeting" && time >= Date.parse(entry.start) - EARLY;
   const last = day().subjects.get(entry.subject)?.said.get(panel().who);
-  return h("details.item", { key: entry.subject },
+  return h("details.item", { key: entry.subject, open: isDue },
     h("summary", h("span", entry.title), h("time", moment(entry.start, time))),
     last && h("p.said", h("time", moment(last.t, time)), " ", headline(last)),
-    body || h("p.hint", note));
+    h("div.plain",
+      entry.join && h("div.choices", h("a.button", { href: entry.join, target: "_blank" }, "Join the call")),
+      isDue && !entry.closed && waiting(entry),
+      body || h("p.hint", "You lead this auction. It is under Auctions."),
+      entry.kind === "meeting" && entry.can_undo && h("div.choices", button("Undo what was said for you", () => say("undo")))));
+}
+
+function waiting({ subject, teammates }) {
+  const waitFor = (who) => act({ waits_for: who, about: subject }, `${who}’s Friday has been told.`);
+  return h("div.choices", teammates.map((who) => button(`We are waiting for ${who}`, () => waitFor(who))));
 }
 
 function withMinutes(text, label, key, send) {
@@ -88,12 +98,12 @@ function withMinutes(text, label, key, send) {
 }
 
 const ANSWERS = {
-  meeting: (say, { subject, has_begun }) => h("div.choices",
+  meeting: (say, { subject, has_begun, may_move }) => h("div.choices",
     button(has_begun ? "I’m coming" : "I’ll be on time", () => say("attending")),
     withMinutes("I’ll be there in", "Minutes until you arrive", `arriving ${subject}`, (more) => say("arriving", more)),
-    !has_begun && withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
+    may_move && withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
     button("I won’t attend", () => say("not_attending")),
-    !has_begun && button("Cancel it", () => confirm("Cancel this meeting for everyone?") && say("cancel"), { class: "grave" })),
+    may_move && button("Cancel it", () => confirm("Cancel this meeting for everyone?") && say("cancel"), { class: "grave" })),
   volunteering: (say) => h("div.choices",
     button("I’m willing", () => say("bid", { willing: true })),
     button("Not this time", () => say("bid", { willing: false }))),

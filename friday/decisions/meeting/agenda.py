@@ -26,6 +26,7 @@ class Agenda:
             each
             for each in self.attendances
             if self.located.subject in (None, each.subject)
+            and each.subject not in self.located.missed
             and (each.activity.booking.start - RUN_UP <= now or each.told == "present")
             and now < each.activity.end(now)
         ]
@@ -41,10 +42,12 @@ class Agenda:
         return min((each for each in self.rooms_open(now) if not each.declined), key=precedence, default=None)
 
     def whereabouts(self, now: datetime, apart_from: object) -> tuple[Place, datetime | None]:
-        """Where the person is, and until when another meeting keeps them."""
+        """Where the person is, as far as that bears on the decision, and until when another meeting keeps them."""
         other = self.current_meeting(now)
         if other and other is not apart_from:
             return "other_meeting", self._free_for(apart_from, now, other)
+        if self.located.presumed or (isinstance(apart_from, Attendance) and apart_from.activity.booking.online):
+            return "unknown", None
         if self.located.location == "room":
             return "department", None
         return self.located.location, None

@@ -139,7 +139,8 @@ def ways_to_act(
     def delay(length: Any, makes_sense: Bools) -> WayToAct:
         worth = rewards.by_delaying(now, start, arrival, delays, length)
         forbidden = list(forbidden_where(situation, "delay", length, state))
-        return WayToAct("delay", length, np.where(makes_sense & (delays < MOST_DELAYS), worth, -np.inf), forbidden)
+        is_within_limits = (delays < MOST_DELAYS) & (start + length <= situation.leeway)
+        return WayToAct("delay", length, np.where(makes_sense & is_within_limits, worth, -np.inf), forbidden)
 
     fitting = delay(delay_for(late), late > 0)
     yield fitting

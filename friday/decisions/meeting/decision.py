@@ -9,11 +9,11 @@ from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.discovery import register
 from friday.decisions.executor import act, rounded
 from friday.decisions.meeting import guard_rails
-from friday.decisions.meeting.constraints import meeting_vocabulary
+from friday.decisions.meeting.constraints import facts_of, forbidden_where, meeting_vocabulary
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.named_time import respond
 from friday.decisions.meeting.policy import foreseen_conflicts, situation_of
-from friday.decisions.meeting.reasons import explain, explain_response, news
+from friday.decisions.meeting.reasons import PLACES, explain, explain_response, news
 from friday.decisions.meeting.rewards import WORTH
 from friday.decisions.meeting.sighting import Sighting
 from friday.decisions.meeting.situation import LEAD, Place, Situation, State
@@ -39,7 +39,7 @@ SETTING_OUT = 15 * MINUTE
 class Attendance(OpenDecision):
     """The decision about one meeting. Its origin is the start as last set by anything but this Friday's policy."""
 
-    replies = ("attending", "not_attending", "delay", "cancel", "arriving")
+    replies = ("attending", "not_attending", "delay", "cancel", "arriving", "undo")
     raised_by = Meeting
     opens_before = LEAD * MINUTE
     sort_order = 1
@@ -77,6 +77,10 @@ class Attendance(OpenDecision):
         if self.control != "friday" or meeting.over or meeting.lacks or self.proposed:
             return False
         return not meeting.began or (self.told != "present" and not meeting.needs(self.user))
+
+    @property
+    def has_given_its_word(self) -> bool:
+        return self.activity.booking.real and self.asked_at is not None and self.next_action not in (None, "ask")
 
     @property
     def stake(self) -> float:
@@ -162,10 +166,13 @@ class Attendance(OpenDecision):
 
     def too_late_for(self, reply: UserReply) -> str | None:
         """Someone who is missing from a meeting that has begun can still say whether they will come."""
-        is_missing = self.activity.status == "under_way" and self.told != "present"
-        return None if is_missing and reply.says not in ("delay", "cancel") else self.activity.closed
+        meeting = self.activity
+        may_be_missing = meeting.status == "under_way" and (self.told != "present" or meeting.booking.real)
+        return None if may_be_missing and reply.says not in ("delay", "cancel") else meeting.closed
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+        if not self.activity.booking.may_be_moved_by(self.user):
+            reply = self._about_oneself(now, reply)
         if self.asked_at:
             self.sighting.answered = now
         elif not self.waits:
@@ -175,11 +182,30 @@ class Attendance(OpenDecision):
         if reply.says == "arriving":
             self._take_named_time(now, whole(now) + reply.minutes * MINUTE, context, out)
             return
+        if reply.says == "undo":
+            self._undo(now, out)
+            return
         if reply.says in ("delay", "cancel") and (self.told == "absent" or self.released):
             self.announce("expected", "user", out)
         phrases = {"delay": f"{reply.minutes:g} more minutes, please", "cancel": "cancel it"}
         said = phrases.get(reply.says, reply.says.replace("_", " "))
         self.record_reply(now, reply.says, said, out, **self._do(reply.says, reply.minutes, "user", out))
+
+    def _about_oneself(self, now: datetime, reply: UserReply) -> UserReply:
+        """From someone who may not move the meeting, a delay means that they are late, and a cancellation absent."""
+        if reply.says == "delay":
+            from_now = max(minutes(whole(now), self.activity.start) + reply.minutes, 0)
+            return reply.model_copy(update={"says": "arriving", "minutes": from_now})
+        return reply.model_copy(update={"says": "not_attending"}) if reply.says == "cancel" else reply
+
+    def _undo(self, now: datetime, out: Reaction) -> None:
+        """Take back what was said for the person, and the delays that were last made for them."""
+        self.said = {slot: each for slot, each in self.said.items() if each.action != "delay"}
+        self.proposed = None
+        if not self.activity.began:
+            self.send("undo", "undo", "user", out)
+        self.announce("attending", "user", out)
+        self.record_reply(now, "undo", "undo it", out)
 
     def _take_named_time(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
         """Pass on what the person said, and then decide what to do about it."""
@@ -221,11 +247,12 @@ class Attendance(OpenDecision):
             details["constraints"] = response.overruled[1]
         act(now, self, context, response.action, details, None, out)
 
-    def arrive(self, now: datetime, out: Reaction) -> None:
+    def arrive(self, now: datetime, is_presumed: bool, out: Reaction) -> None:
         late = max(round(minutes(self.activity.start, now)), 0)
         self.sighting.arrived = self.sighting.arrived or now
-        self.log("arrival", out, minutes_late=late, strategy=self.strategy())
-        self.withdraw(now, f"{self.user} has arrived", out)
+        how: Line = {"presumed": True} if is_presumed else {}
+        self.log("arrival", out, minutes_late=late, strategy=self.strategy(), **how)
+        self.withdraw(now, f"{self.user} {'is presumed to be there' if is_presumed else 'has arrived'}", out)
         self.announce("present", "agent", out)
         self.steps = []
 
@@ -235,6 +262,37 @@ class Attendance(OpenDecision):
         self.announce("expected", "agent", out)
         if self.control == "nobody":
             self.control = "friday"
+
+    def reopen(self, now: datetime, out: Reaction) -> None:
+        """The others are waiting, whatever the person has said. So they are asked, afresh."""
+        self.withdraw(now, "the others are waiting", out)
+        self.control = "friday"
+        self.expected_by = None
+        self.acted = None
+        if self.told == "present":
+            self.announce("expected", "agent", out)
+
+    def warn_organizer(self, now: datetime, context: DecisionContext, out: Reaction) -> None:
+        """For a needed person who is elsewhere at the start of a meeting that Friday may not delay.
+
+        It asks them. With no answer it tells the others that they may be late, which is all that it can do.
+        """
+        meeting = self.activity
+        is_elsewhere = context.place in ("away", "out_of_town") and not self.expected_by
+        if not (meeting.is_fixed and is_elsewhere and self.is_open and meeting.needs(self.user)) or self.released:
+            return
+        due = max(meeting.start, self.asked_at + guard_rails.TRUST * MINUTE) if self.asked_at else meeting.start
+        if now < due:
+            self.evaluate_by(due)
+            return
+        action = "ask" if self.asked == "no" else "start_without"
+        situation = self._situation(self.origin, self.delays_at_origin, context)
+        state = self.state(now, context)
+        if not any(applies for _, applies in forbidden_where(situation, action, 0, facts_of(situation, state))):
+            why = f"{PLACES[state.place]} at the start, and Friday may not delay the meeting"
+            details = {"why": why, "options": {action: 0}, "state": self.logged_state(state), "needed": True}
+            act(now, self, context, action, details, None, out)
+            self.warn_organizer(now, context, out)
 
     def overtaken(self) -> None:
         """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
@@ -277,6 +335,8 @@ class Attendance(OpenDecision):
         self.notify_of_change(now, before, out)
 
     def keeper_lacks(self, proposal: Proposal) -> bool:
+        if proposal.action == "undo":
+            return self.activity.without_delays_by(self.user)[0] != self.activity.start
         if proposal.start:
             return proposal.start > self.activity.start
         return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
@@ -312,6 +372,7 @@ class Attendance(OpenDecision):
             case "delay":
                 start = self.proposed = self.activity.start + length * MINUTE
                 slot = f"delay by {by}"
+                self.said.pop("undo", None)
                 earlier = self.said.get(slot)
                 if not (earlier and earlier.start and earlier.start > start):  # A new keeper would need the longer.
                     self.send(slot, "delay", by, out, start=start)
@@ -335,6 +396,7 @@ class Attendance(OpenDecision):
         meeting = self.activity
         is_needed = meeting.needs(self.user)
         promised = self.sighting.named is not None
+        may_ask = is_needed or not promised or context.is_missed
         return situation_of(
             self.user,
             meeting.booking,
@@ -348,7 +410,8 @@ class Attendance(OpenDecision):
             start=origin,
             evidence=context.evidence,
             promised=promised,
-            may_ask=context.policy_choice.policy != "alone" and (is_needed or not promised),
+            may_ask=may_ask and context.policy_choice.policy != "alone",
+            is_missed=context.is_missed,
             lifted=context.policy_choice.lifted,
         )
 

@@ -13,6 +13,7 @@ import numpy as np
 from friday.decisions.meeting.axes import Axes
 from friday.decisions.meeting.rewards import SHORT_NOTICE
 from friday.decisions.meeting.situation import LONGEST_DELAY, UNSEEN, Situation
+from friday.decisions.meeting.user_model import NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, normalise
 from friday.solvers.staged import Bools, Floats
 from team.meeting import MOST_DELAYS
@@ -23,8 +24,8 @@ WORRY = 0.4
 """Friday troubles its person only if it gives at least this chance to their being late or away."""
 LAST_CHANCE = 5
 """A needed person is asked at least this many minutes before the team's patience runs out."""
-LAST_CALL = 10
-"""Someone whose arrival will not be seen is asked by this many minutes before the start, or not at all."""
+UNSEEN_FOR = 2
+"""With `guesses: false`, someone whose place is unknown is asked once they are this many minutes late."""
 LONGEST_GUESS = 30
 """The most minutes by which Friday delays a meeting for someone who has named no time."""
 TRUST = 3
@@ -73,10 +74,10 @@ def ask_before_delaying_at_the_desk(move: Move) -> Bools:
 
 
 def keep_quiet_while_all_seems_well(move: Move) -> Bools:
-    """A person who requires something of Friday, or allows it no guess, has asked for more than this."""
+    """A person who requires something of Friday has asked for more than this."""
     situation = move.axes.situation
-    has_asked_for_more = not situation.settings.guesses or not all(map(_only_restrains, situation.constraints))
-    if move.action in ("ask", "delay") and not has_asked_for_more:
+    has_asked_for_more = not all(map(_only_restrains, situation.constraints))
+    if move.action in ("ask", "delay") and not has_asked_for_more and not situation.is_missed:
         return move.trouble < WORRY
     return _NOWHERE
 
@@ -105,19 +106,26 @@ def never_a_fourth_delay(move: Move) -> Bools:
 
 
 def no_guesses_if_told_so(move: Move) -> Bools:
-    """With `guesses: false`, someone unseen is taken to be there at the start. So a needed one is asked before it."""
+    """With `guesses: false`, Friday does nothing alone for someone unseen, and asks them only once they are missing."""
     axes = move.axes
-    if axes.situation.settings.guesses:
+    situation = axes.situation
+    if situation.settings.guesses:
         return _NOWHERE
     if move.ends_the_meeting:
         return ~_NOWHERE
-    in_time_to_ask: Bools = (axes.now <= axes.start - LAST_CALL) & axes.situation.essential
+    is_missing: Bools = axes.at("unknown") & (axes.now >= axes.start + UNSEEN_FOR) & situation.essential
     if move.action == "ask":
-        return axes.at(*UNSEEN) & ~in_time_to_ask
+        return axes.at(*UNSEEN) & ~is_missing & (not situation.is_missed)
     if move.action == "wait":
-        last_call: Bools = in_time_to_ask & (axes.now >= axes.start - LAST_CALL - LAST_CHANCE)
-        return axes.at(*UNSEEN) & last_call & ~axes.consulted
+        return is_missing & ~axes.consulted
     return axes.at(*UNSEEN)
+
+
+def ask_whoever_is_waited_for(move: Move) -> Bools:
+    """A teammate's word that they are waiting is the one sign of trouble that needs no sensor."""
+    if move.axes.situation.is_missed and move.action != "ask":
+        return np.asarray(move.axes.question == NO_QUESTION)
+    return _NOWHERE
 
 
 def _only_restrains(constraint: Constraint) -> bool:
@@ -134,6 +142,7 @@ _BARS: dict[str, Callable[[Move], Bools]] = {
     "early": do_not_guess_early,
     "lapse": ask_before_the_meeting_lapses,
     "fourth": never_a_fourth_delay,
+    "missed": ask_whoever_is_waited_for,
     "guesses": no_guesses_if_told_so,
 }
 
@@ -159,10 +168,10 @@ def barred(move: Move) -> Bools:
     return found
 
 
-def latest_start(situation: Situation) -> int:
+def latest_start(situation: Situation) -> float:
     """The others are not strung along: a guess may add only so much to a wait that the calendar explains."""
     longest = LONGEST_DELAY if "hold" in situation.lifted else LONGEST_GUESS
-    return max(longest, situation.free_at + longest // 2)
+    return min(max(longest, situation.free_at + longest // 2), situation.leeway)
 
 
 def trust(lifted: tuple[str, ...]) -> timedelta:

@@ -42,6 +42,7 @@ def situation_of(
     evidence: Evidence = NO_EVIDENCE,
     promised: bool = False,
     may_ask: bool = True,
+    is_missed: bool = False,
     lifted: tuple[str, ...] = (),
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
@@ -62,8 +63,11 @@ def situation_of(
         evidence=evidence,
         promised=promised,
         may_ask=may_ask,
+        is_missed=is_missed,
         lifted=lifted,
     )
+    if booking.latest_start and (leeway := minutes(start or booking.start, booking.latest_start)) < LONGEST_HOLD:
+        situation = replace(situation, leeway=5 * max(leeway // 5, 0))
     if knock_on:
         slack = minutes(start or booking.start, knock_on.after) - booking.minutes
         downstream = min(2 ** round(log2(knock_on.people)), MOST_DOWNSTREAM)

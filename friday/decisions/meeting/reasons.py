@@ -53,6 +53,8 @@ def explain(
             point = f"will {intention(then.action)} in {round(then.minute - state.minute)} min if nothing changes"
         case "wait":
             point = "nothing is worth doing"
+        case "ask" if situation.is_missed:
+            point = "a teammate says that they are waiting"
         case "ask" if state.asked == "desk":
             point = f"the desk has not reached {user}"
         case "ask" if state.released:
@@ -125,6 +127,8 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     if booking.revision != before.booking.revision:
         reminder = ", so say again if you will not attend" if user in before.said else ""
         told.append(f"moved to {start}{reminder}")
+    elif meeting.start < before.start:
+        told.append(f"a delay was taken back, so it starts at {start}")
     elif meeting.start != before.start and meeting.delays:
         told.append(f"{speaker(meeting.delays[-1].who, meeting.delays[-1].by)} delayed it to {start}")
     for who, said in meeting.said.items():
@@ -141,7 +145,7 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     told += [
         f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in before.not_awaited
     ]
-    if meeting.began and not before.began:
+    if meeting.began and not before.began and not booking.real:
         late = round(minutes(meeting.start, meeting.began))
         told.append(f"it has begun, {late} min late" if late > 0 else "it has begun")
     return told

@@ -54,6 +54,10 @@ class Situation:
     promised: bool = False
     """Whether the person has named a time, and missed it."""
     may_ask: bool = True
+    is_missed: bool = False
+    """Whether a teammate has said that the person is being waited for."""
+    leeway: float = inf
+    """The latest minute to which Friday may put the start."""
     constraints: tuple[Constraint, ...] = ()
     time_of_day: int = 0
     """The start in minutes since midnight, if a constraint speaks of it."""

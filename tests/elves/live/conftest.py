@@ -1,9 +1,27 @@
+from contextlib import ExitStack
+
 import pytest
 
+from elves.live.group import load_group
+from elves.live.world import open_world
+from elves.runtime.state import StateDirectory
+from tests.elves.live.days import PEOPLE, LiveDay
 from tests.elves.live.served import served_group
+from tests.stories import write
 
 
 @pytest.fixture
 def group(tmp_path):
     with served_group(tmp_path) as served:
         yield served
+
+
+@pytest.fixture
+def day(tmp_path):
+    def begin(*switched_on, top=None, **more):
+        people = {who: {"calendar": "-", "shadow": who not in switched_on} | more.get(who, {}) for who in PEOPLE}
+        group = load_group(write(tmp_path, {"timezone": "UTC", "people": people} | (top or {})))
+        return LiveDay(group, stack.enter_context(open_world(group, StateDirectory(tmp_path / "state"))))
+
+    with ExitStack() as stack:
+        yield begin

@@ -45,7 +45,7 @@ class Services(BaseHTTPRequestHandler):
 
 
 class ServedGroup:
-    """Ana, Ben and a guest meet in twelve minutes, which is soon enough for a Friday to ask at once."""
+    """Ana, Ben and a guest meet in twelve minutes, and each Friday has a rule that makes it ask at once."""
 
     def __init__(self, folder, services):
         self.folder = folder
@@ -65,13 +65,15 @@ class ServedGroup:
     @contextmanager
     def served(self, top=None, **more):
         address = self.address
-        usual = {"calendar": {"env": "CALENDAR"}}
+        asks_at_once = {"settings": {"guesses": True}, "constraints": ["forbid action = wait and asked = false"]}
+        usual = {"calendar": {"env": "CALENDAR"}, **asks_at_once}
         people = {
             who: {"email": f"{who}@example.org", "notify": f"json://{address}/{who}"} | usual | more.get(who, {})
             for who in ("ana", "ben")
         }
         content = {"timezone": "UTC", "people": people, "web": {"listen": self.port}, "refresh_minutes": 0.01}
-        path = write(self.folder, content | (top or {}), "group.yaml")
+        self.content = content | (top or {})
+        path = write(self.folder, self.content, "group.yaml")
         env = {"CALENDAR": f"http://{address}.ics"}
         with running("serve", path, output=self.output, env=os.environ | env) as self.process:
             yield

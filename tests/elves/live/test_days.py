@@ -1,124 +1,26 @@
-"""A real group's agents through whole days, on a wall clock that the test turns. Ana, Ben and Chen meet at 10:00."""
+"""Shadow mode, answers, lunches, places and feeds, through whole days. Ana, Ben and Chen meet at 10:00."""
 
 import json
 import time
-from contextlib import ExitStack
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
-import icalendar
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from elves.formats.calendars.merging import MergedEvent
 from elves.formats.user_input import UserInput
-from elves.live.desired_bookings import desired_bookings
-from elves.live.device import HOST, InputReceived, Setup
-from elves.live.feed import feed, renumber
-from elves.live.group import load_group
+from elves.live.answers import logged_question
+from elves.live.device import InputReceived
 from elves.live.location import Fix, LocationTracker, TrackerSettings
-from elves.live.reconciler import DesiredBookings
-from elves.live.routes import logged_question
 from elves.live.sensors import from_home_assistant, from_owntracks
 from elves.live.troubles import Trouble
-from elves.live.world import open_world
-from elves.runtime.agent_runner import AgentRunner
-from elves.runtime.state import StateDirectory
 from elves.web.read_model import ReadModel
 from friday.messages import Question
-from friday.proxy import Friday
 from team.agent import CALENDAR, Envelope, friday_of, person
 from team.meeting import Said
 from team.messages import Update
-from tests.stories import Story, write
-
-TOMORROW = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
-PEOPLE = "ana", "ben", "chen"
-
-
-def at(clock):
-    hours, minutes = map(int, clock.split(":"))
-    return TOMORROW + timedelta(hours=hours, minutes=minutes)
-
-
-def meeting(start="10:00", key="group", essential=("ben",), members=PEOPLE):
-    return MergedEvent(key, "Group meeting", at(start), 60, members, essential, 0)
-
-
-class LiveDay:
-    def __init__(self, group, world):
-        self.group = group
-        self.world = world
-        self.wall = at("08:00").timestamp()
-        self.story = Story([])
-        self.events = [meeting()]
-        world.pool.journal = None
-        world.pool.hosted |= {f"friday/{who}": AgentRunner(Friday(who)) for who in PEOPLE}
-        world.clock.event_log.readers += [self.story.lines.extend, world.outbox.read]
-        world.pool.advance(self.wall)
-        for who, member in group.people.items():
-            self.tell(person(who), Setup(preferences=group.preferences(who), shadow=member.shadow))
-
-    def tell(self, recipient, message):
-        self.world.pool.tell(self.wall, Envelope(HOST, recipient, message))
-
-    def do(self, who, **user_input):
-        if "says" in user_input:
-            bookings = [line for line in self.story.where("scheduled") if who in line["attendees"]]
-            user_input["about"] = bookings[-1]["subject"]
-        self.tell(person(who), InputReceived(user_input=UserInput(**user_input)))
-
-    def until(self, clock, asleep=False):
-        pool = self.world.pool
-        end = at(clock).timestamp()
-        if asleep:
-            self.wall = end
-            for who in PEOPLE:
-                pool.hosted[f"friday/{who}"].catch_up(end)
-                pool.notify(f"friday/{who}")
-        while self.wall <= end:
-            shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
-            now = datetime.fromtimestamp(self.wall, UTC)
-            minute = self.wall + 60
-            self.tell(
-                CALENDAR,
-                DesiredBookings(desired=list(desired_bookings(now, self.group, self.events, shadowed))),
-            )
-            while pool.due < minute:
-                self.wall = max(self.wall, pool.due)
-                pool.advance(self.wall)
-            self.wall = minute
-        return self
-
-    def told(self, who):
-        return [each.notification.body for each in self.world.outbox.of(who)]
-
-    def events_in_feed(self, who):
-        state = self.world.reconciler.state
-        renumber(state.feed_versions, self.events, state.meetings)
-        return icalendar.Calendar.from_ical(feed(who, self.events, state.meetings, state.feed_versions)).events
-
-    def feed(self, who):
-        events = self.events_in_feed(who)
-        return [
-            f"{each.start:%H:%M} off" if each["STATUS"] == "CANCELLED" else f"{each.start:%H:%M}" for each in events
-        ]
-
-    def actions(self, who):
-        lines = self.story.where("decision", agent=who, by="agent")
-        return [line["action"] for line in lines if line["action"] != "wait"]
-
-
-@pytest.fixture
-def day(tmp_path):
-    def begin(*switched_on, top=None, **more):
-        people = {who: {"calendar": "-", "shadow": who not in switched_on} | more.get(who, {}) for who in PEOPLE}
-        group = load_group(write(tmp_path, {"timezone": "UTC", "people": people} | (top or {})))
-        return LiveDay(group, stack.enter_context(open_world(group, StateDirectory(tmp_path / "state"))))
-
-    with ExitStack() as stack:
-        yield begin
+from tests.elves.live.days import PEOPLE, at, meeting
 
 
 def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
@@ -127,9 +29,9 @@ def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
     day.until("10:05")
     question, delay = day.told("ben")
     assert question.startswith(
-        "Will you be at Group meeting at 10:00? With no answer, Friday would delay 10 min at 10:04."
+        "Will you be at Group meeting at 10:00? With no answer, Friday would delay it by 10 min at"
     )
-    assert delay.startswith("Friday would have delayed it by 10 min, to 10:10. This is shadow mode")
+    assert delay.startswith("Friday would have delayed it by 10 min, to 10:10. You seemed to be away")
     day.do("ben", says="cancel")
     day.until("12:00")
     assert day.told("ana") == []
@@ -144,7 +46,7 @@ def test_once_it_is_switched_on_everyone_hears_even_those_in_shadow_mode(day):
     day.do("ben", goes="away")
     day.until("10:05")
     assert day.told("ben")[-1].startswith("Friday delayed it by 10 min")
-    assert day.told("ana") == day.told("chen") == ["ben's Friday delayed it to 10:10."]
+    assert day.told("ana") == day.told("chen") == ["Ben's Friday has delayed it to 10:10."]
     assert day.feed("ana") == day.feed("chen") == ["10:10"]
     day.do("chen", shadow=False)
     day.until("10:08").do("ben", goes="office")
@@ -155,24 +57,13 @@ def test_once_it_is_switched_on_everyone_hears_even_those_in_shadow_mode(day):
     assert day.feed("chen") == ["10:10"]
 
 
-def test_someone_who_shares_no_location_is_asked_only_if_needed_and_never_guessed_about(day):
-    day = day(*PEOPLE)
-    day.events += [meeting("11:00", "next"), meeting("11:30", "clash", members=("ben", "chen"))]
-    day.until("14:00")
-    assert {*day.actions("ben")} == {"ask"}
-    assert day.actions("ana") == []
-    assert day.actions("chen") == []
-    assert day.feed("ben") == ["10:00", "11:00", "11:30"]
-    assert all("Will you be at" in each for who in PEOPLE for each in day.told(who))
-
-
 def test_their_answer_is_acted_on_and_believed(day):
     day = day(*PEOPLE).until("09:49")
     day.do("ben", says="arriving", minutes=20)
     day.until("12:00")
     assert day.feed("ana") == ["10:10"]
-    assert day.actions("ben") == ["ask", "delay"]
-    assert "ben expects to be there at 10:10" in " ".join(day.told("ana"))
+    assert day.actions("ben") == ["delay"]
+    assert day.told("ana") == ["Ben expects to be there at 10:10. Ben's Friday has delayed it to 10:10."]
     assert day.story.where("outcome", status="held", attended=list(PEOPLE))
 
 
@@ -208,12 +99,15 @@ def question_at(clock, **fields):
 
 
 def test_a_phones_question_is_built_from_the_fridays_message(day):
-    day = day(*PEOPLE)
-    question = question_at("08:00", timezone="Asia/Tokyo", next_action="delay 15", until=at("10:00"))
+    day = day(*PEOPLE, ben={"timezone": "Asia/Tokyo"})
+    question = question_at("08:00", next_action="delay 15", until=at("10:00"))
     day.world.pool.tell(day.wall, Envelope(friday_of("ben"), person("ben"), question))
     [pending] = day.world.outbox.of("ben")
     assert pending.notification.title == "Budget"
-    assert pending.notification.body == "Coming? With no answer, Friday will delay 15 min at 19:00."
+    assert (
+        pending.notification.body
+        == "Coming? (That is in UTC.) With no answer, Friday will delay it by 15 min at 19:00."
+    )
     assert pending.notification.expires == at("11:00")
 
 
@@ -224,12 +118,12 @@ def test_a_question_that_the_first_release_left_on_its_way_is_reported_undeliver
 
 
 def test_a_question_is_found_in_the_log_even_if_its_line_took_a_later_time(day):
-    day = day(*PEOPLE).until("09:59")
+    day = day(*PEOPLE).until("09:58").wait_for("ben").until("09:59")
     [pending] = day.world.outbox.of("ben")
     [line] = day.story.where("decision", agent="ben", action="ask")
     read_model = ReadModel("run")
     assert logged_question(read_model, "ben", pending.notification.question) is None
-    read_model.add(json.dumps(line | {"time": at("09:59").isoformat(), "occurred": line["time"]}))
+    read_model.add(json.dumps(line | {"time": at("10:01").isoformat(), "occurred": line["time"]}))
     assert logged_question(read_model, "ben", pending.notification.question)
     assert logged_question(read_model, "ana", pending.notification.question) is None
 
@@ -239,7 +133,7 @@ def test_whoever_cancels_is_not_told_so_and_the_others_are(day):
     day.do("ana", says="cancel")
     day.until("08:11")
     assert day.told("ana") == []
-    assert day.told("ben") == day.told("chen") == ["cancelled: ana called it off."]
+    assert day.told("ben") == day.told("chen") == ["Ana has called it off."]
 
 
 def test_a_refusal_is_announced_and_an_acceptance_is_not(day):
@@ -248,7 +142,7 @@ def test_a_refusal_is_announced_and_an_acceptance_is_not(day):
     said = {"ana": Said(stance="absent", by="user"), "ben": Said(stance="attending", by="user")}
     update = Update(activity=before.model_copy(update={"version": before.version + 1, "said": said}))
     day.world.pool.tell(day.wall, Envelope(person("ana"), CALENDAR, update))
-    assert day.told("chen") == ["ana says that ana will not attend."]
+    assert day.until("08:11").told("chen") == ["Ana will not attend."]
 
 
 @pytest.mark.parametrize("since", ["09:00", "09:50"])
@@ -282,8 +176,8 @@ def test_lunch_is_ordered_only_for_someone_who_is_switched_on_and_known_to_be_in
         for each in day.world.outbox.state.queue
         if each.notification.kind == "order"
     ]
-    assert orders == [("ana", "Falafel, for ana, please.")]
-    assert day.told("ben")[-1].startswith("Friday would have ordered Falafel")
+    assert orders == [("ana", "Falafel, for Ana, please.")]
+    assert day.told("ben")[-1].startswith("Friday would have chosen Falafel")
 
 
 def test_a_talk_is_auctioned_among_those_who_are_switched_on(day):
@@ -295,7 +189,7 @@ def test_a_talk_is_auctioned_among_those_who_are_switched_on(day):
     day.tell(person("ben"), InputReceived(user_input=UserInput(says="bid", about=opened["subject"], willing=True)))
     question, outcome = day.until("08:30").told("ben")
     assert question.endswith("?")
-    assert outcome.startswith("you are the presenter")
+    assert outcome.startswith("You are the presenter")
 
 
 TRACKING = TrackerSettings({"work": "office", "lab": "room"}, timedelta(seconds=45), timedelta(hours=2))

@@ -3,17 +3,19 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import time
 from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import httpx
 import icalendar
 import pytest
 from playwright.sync_api import expect
 
+from elves.live.answers import link_to_answer
 from elves.live.notifications import QuestionRef
-from elves.live.routes import link_to_answer
 from elves.web.address import WebAddress
 from elves.web.app import Page
 from tests.elves.live.served import SECRET
@@ -36,7 +38,7 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
     top = {"broker": str(mosquitto), "locations": {"regions": {"Work": "office"}, "settle_seconds": 0}}
     ask_at_once = "forbid action = wait and asked = false and location = away"
     ben = {"owntracks": "owntracks/ben/phone", "constraints": [ask_at_once]}
-    with group.served(top, ben=ben, ana={"home_assistant": "ha/person/ana"}):
+    with group.served(top, ben=ben, ana={"home_assistant": "ha/person/ana", "constraints": []}):
         ana, ben = (browse(group.link(who, "Your Friday is running")) for who in ("ana", "ben"))
         feed = ana.get_by_role("link", name="Your calendar feed").get_attribute("href")
         until(lambda: group.logged("location", agent="ben", location="away"))
@@ -58,11 +60,12 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
         phone.get_by_role("group", name="Delay it by").get_by_role("button", name="10 min").click()
         expect(phone.get_by_role("heading")).to_contain_text("Thank you. The meeting is delayed to")
         until(lambda: starts(feed) == [group.start + timedelta(minutes=10)])
-        until(lambda: group.messages("ana", "ben delayed it to"))
-        until(lambda: group.messages("ben", "one attendee has no Friday"))
-        expect(ana.get_by_role("complementary")).to_contain_text("ben delayed it to")
+        until(lambda: group.messages("ana", "Ben has delayed it to"))
+        until(lambda: group.messages("ben", "Not told, having no Friday: guest@example.org"))
+        expect(ana.get_by_role("complementary")).to_contain_text("Ben has delayed it to")
         phone.goto(link)
-        expect(phone.get_by_role("heading")).to_have_text("You have already answered this.")
+        phone.get_by_role("button", name="Undo").click()
+        until(lambda: starts(feed) == [group.start])
         assert not group.logged("location", agent="ben", location="office")
 
     stored = b"".join(path.read_bytes() for path in (group.output, *group.state.rglob("*")) if path.is_file())
@@ -86,7 +89,7 @@ def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(gro
         assert "last good copy" in group.messages("ana", "404")[0]
         assert not group.logged("outcome")
         assert httpx.post(group.link("ben", "Will you be at"), data={"answer": "says=not_attending"}).is_success
-        until(lambda: group.messages("ana", "ben will not attend"))
+        until(lambda: group.messages("ana", "Ben will not attend"))
 
         broken = event(";TZID=Nowhere:" + f"{group.start:%Y%m%dT%H%M%S}", uid="x", title="Odd")
         group.services.calendar = 200, good[1].replace("END:VCALENDAR", f"{broken}\r\nEND:VCALENDAR")
@@ -146,6 +149,43 @@ def test_one_persons_links_can_be_revoked_and_the_others_go_on(group):
         assert statuses(*bens) == [401, 404, 404]
 
 
+def test_a_changed_file_takes_effect_and_a_faulty_one_does_not(group):
+    def save(**changes):
+        write(group.folder, group.content | changes, "group.yaml")
+
+    with group.served(), socket.create_server(("127.0.0.1", 0)) as taken:
+        link = group.link("ben", "Will you be at")
+        people = group.content["people"]
+        save(
+            people=people
+            | {"chen": people["ana"] | {"email": "c@example.org", "notify": f"json://{group.address}/chen"}}
+        )
+        until(lambda: group.messages("chen", "Your Friday is running"))
+        for number, (faulty, cause) in enumerate(
+            [
+                ({"timezone": "Nowhere"}, r"group.yaml:\d+: timezone"),
+                ({"web": {"listen": taken.getsockname()[1]}}, "cannot be served"),
+            ],
+            start=1,
+        ):
+            save(**faulty)
+            until(lambda number=number: text(group.output).count("last good version") == number)
+            assert re.search(cause, text(group.output))
+        until(lambda: len(group.logged("resumed")) == 2)
+        assert "chen" in group.logged("resumed")[-1]["people"]
+        until(lambda: text(group.output).count("The page is at") == 3)
+        assert httpx.post(link, data={"answer": "says=attending"}).is_success
+        assert len(group.messages("ben", "Will you be at")) == 1
+
+
+def test_in_quiet_hours_nothing_is_sent_and_a_question_counts_as_undelivered(group):
+    now = datetime.now(ZoneInfo("Asia/Tokyo"))
+    hours = f"{now - timedelta(hours=1):%H:%M}-{now + timedelta(hours=1):%H:%M}"
+    with group.served(ben={"timezone": "Asia/Tokyo", "quiet_hours": hours}):
+        until(lambda: group.logged("undelivered", agent="ben") and group.messages("ana", "Will you be at"))
+        assert "ben" not in group.services.tries
+
+
 def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(friday, tmp_path, monkeypatch):
     path = tmp_path / "group.yaml"
     tomorrow = datetime.now(UTC) + timedelta(days=1)
@@ -169,6 +209,9 @@ def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(frida
         ({"owntracks": "owntracks/+/phone"}, "no + or #"),
         ({"owntracks": "owntracks/ben/phone"}, "a phone needs a broker"),
         ({"email": "ANA@example.org"}, "is already ana's"),
+        ({"quiet_hours": "22-7"}, "not a time of day"),
+        ({"in_call": "calls/ben"}, "needs a broker"),
+        ({"write_back": {"url": f"dav/{SECRET}"}}, "one CalDAV calendar"),
         ({"calender": SECRET}, "did you mean 'calendar'?"),
     ],
 )

@@ -46,10 +46,10 @@ def lived_in(tmp_path_factory):
         with group.served():
             until(lambda: group.logged("resumed"))
             as_ben(group, "deed", {"deed": {"shadow": False}})
+            group.link("ben", "Budget <b>: Will you be at")
             as_ben(group, "deed", {"deed": {"constraints": [RULE]}})
             as_ben(group, "sharing", {"others": "nothing"})
             until(lambda: group.logged("preferences", constraints=[RULE]))
-            group.link("ben", "Budget <b>: Will you be at")
         return group.folder
 
 
@@ -203,7 +203,7 @@ def test_no_changed_byte_in_the_log_keeps_the_page_from_being_made():
         read_model = ReadModel.of(lines)
         for who in ("ana", "ben", "chen"):
             assert read_model.seen_by(who)
-            assert personal_panel(read_model, Choices(None), who)
+            assert personal_panel(read_model, Choices(None), who, None)
             assert location_board(read_model, Choices(None), who)
         if attempt % 20 == 0:
             assert WhatIf(read_model, "ben", None).map({}, asked=False)

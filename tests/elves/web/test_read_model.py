@@ -20,9 +20,3 @@ def test_a_reminder_can_be_answered_until_the_meeting_is_over(tell):
     assert during.has_begun("group")
     assert during.people["dev"].questions
     assert not read_until(story, story.outcome()).people["dev"].questions
-
-
-def test_an_answer_that_names_a_time_leads_to_what_friday_did_about_it(tell):
-    story = tell(goes("12:13", "ben"), ben={"location": "away", "answers": {"after": 1}})
-    [asked] = read_until(story, story.outcome()).questions.values()
-    assert asked.decided["action"] == "delay"

@@ -49,7 +49,7 @@ def test_the_staged_solver_agrees_with_the_explicit_one(texts):
     start = State(-LEAD, "away")
     expected = solve(unroll(mdp, model.describe(), model.cell(start)), texts)
     constrained, mask = apply_constraints(mdp, model.describe(), list(map(parse, texts)))
-    policy = DecisionPolicy(model, sweep(constrained), mask)
+    policy = DecisionPolicy(model, sweep(constrained), mask, gain=None)
     assert expected.satisfied == (not policy.at_risk(start))
     assert not expected.satisfied or max(policy.options(start).values()) == pytest.approx(expected.value)
 

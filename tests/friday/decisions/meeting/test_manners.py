@@ -101,3 +101,16 @@ def test_only_a_guard_rail_keeps_friday_quiet_when_questions_are_free(tmp_path):
 def test_only_a_guard_rail_lets_the_others_go_when_the_meeting_is_priceless(tmp_path):
     held, free = lifted(tmp_path, "hold", ben=AWAY | {"settings": {"success_value": 1000}})
     assert held.start() <= "12:20" < free.start()
+
+
+@pytest.mark.parametrize("place", ["office", "away", "out_of_town"])
+def test_for_a_call_friday_does_the_same_wherever_its_person_is(tell, place):
+    def course(**ben):
+        return tell(goes("12:10", "ben"), meetings=[meeting(online=True)], ben=ben).did("ben")
+
+    assert course(location=place) == course(location="unknown") != []
+
+
+def test_of_someone_who_shares_no_location_friday_sees_only_the_arrival(tell):
+    story = tell(goes("11:45", "ben", "department"), goes("11:48", "ben"), ben=AWAY | {"shares_location": False})
+    assert [line["location"] for line in story.where("location", agent="ben")] == ["room"]

@@ -1,0 +1,110 @@
+"""Whether a real person is at a meeting: seen there, presumed to be, or missing.
+
+Few sensors can tell who is in a meeting. So a person is presumed to be, unless something says otherwise.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from elves.live.desired_bookings import occurrence_of
+from friday.decisions.meeting.agenda import RUN_UP
+from friday.messages import Located, Location
+from team.agent import Message
+from team.meeting import Meeting
+from team.timing import MINUTE, SECOND
+
+JUST_BEFORE = 10 * SECOND
+EARLY = 5 * MINUTE
+"""From this long before a meeting, to be in a call is to be at it, and teammates may be waiting."""
+ASK_AGAIN_AFTER = 3 * MINUTE
+"""After a person has answered, a teammate's waiting makes their Friday ask again no sooner than this."""
+REMEMBERED = timedelta(days=2)
+
+Arrivals = dict[str, tuple[datetime, datetime | None]]
+"""For each occurrence: when the person last replied about it, and when they will be there (None if never)."""
+
+
+class CallSensed(Message, kind="call"):
+    in_call: bool | None
+    """None if the sensor cannot be heard."""
+
+
+class WaitedFor(Message, kind="waited_for"):
+    subject: str
+    by: str
+
+
+@dataclass
+class Signs:
+    """What is known besides the person's place and their replies. Each dictionary is keyed by occurrence id."""
+
+    in_call: bool | None = None
+    joined: dict[str, datetime] = field(default_factory=dict)
+    """When they were seen to go into its call."""
+    settled: dict[str, datetime] = field(default_factory=dict)
+    """The start at which they were taken to be there. If they leave after that, they were not late."""
+    missed: dict[str, tuple[datetime, str]] = field(default_factory=dict)
+    """When a teammate said that the meeting is waiting for them, and who did."""
+
+    def forget(self, occurrence: str) -> None:
+        for known in (self.joined, self.settled, self.missed):
+            known.pop(occurrence, None)
+
+    def join(self, now: datetime, occurrence: str) -> None:
+        self.missed.pop(occurrence, None)
+        self.joined[occurrence] = now
+
+    def tidy(self, now: datetime) -> None:
+        times = {**self.joined, **self.settled, **{key: at for key, (at, _) in self.missed.items()}}
+        for occurrence in [key for key, at in times.items() if now > at + REMEMBERED]:
+            self.forget(occurrence)
+
+
+@dataclass(frozen=True)
+class Presence:
+    who: str
+    place: Location
+    regions: Collection[str]
+    """The places that the person's sensors can tell apart."""
+    arrivals: Arrivals
+    signs: Signs
+
+    def locate(self, now: datetime, agenda: Iterable[Meeting]) -> tuple[Located, datetime | None]:
+        """Where Friday is to take the person to be, and when that may next change if nothing more is heard."""
+        signs = self.signs
+        unfinished = {occurrence_of(each.booking.id): each for each in agenda if now <= each.end(each.start)}
+        missed = tuple(each.booking.id for key, each in unfinished.items() if key in signs.missed)
+        is_seen = self.place == "room"
+        is_presumed = False
+        changes: list[datetime] = []
+        for key, meeting in unfinished.items():
+            if key in signs.missed:
+                continue
+            if meeting.booking.online and signs.in_call and now >= meeting.start - EARLY:
+                signs.joined.setdefault(key, now)
+            since = self._presumed_from(key, meeting)
+            is_there = key in signs.joined or (since is not None and since <= now)
+            if (is_there or self.place == "room") and now >= meeting.start:
+                signs.settled[key] = meeting.start
+            is_seen |= key in signs.joined
+            is_presumed |= is_there
+            changes += filter(None, (since, meeting.start - EARLY, meeting.start))
+        location = "room" if is_seen or is_presumed else self.place
+        located = Located(location=location, presumed=is_presumed and not is_seen, missed=missed)
+        return located, min((each for each in changes if each > now), default=None)
+
+    def _presumed_from(self, key: str, meeting: Meeting) -> datetime | None:
+        """From when the person is presumed to be at the meeting, or None if they are not."""
+        if self.signs.settled.get(key) == meeting.start:
+            return meeting.start
+        if key in self.arrivals:
+            _, there_at = self.arrivals[key]
+            return there_at - JUST_BEFORE if there_at else None
+        if self.who in meeting.absent and self.place not in ("office", "department"):
+            return None
+        if meeting.booking.online:
+            return None if self.signs.in_call is False else meeting.start - JUST_BEFORE
+        if self.place in ("office", "department") and "room" not in self.regions:
+            return meeting.start - RUN_UP - JUST_BEFORE
+        return meeting.start - JUST_BEFORE if self.place == "unknown" else None

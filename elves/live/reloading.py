@@ -1,0 +1,79 @@
+"""Serves a group, and goes on with each new version of its file. The last good one stays if a new one is faulty."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import structlog
+
+from broker.address import BrokerError
+from broker.supervisor import SupervisionError
+from elves.errors import BadInputError, RunError
+from elves.live.group import Group, load_group
+from elves.runtime.host import first_of
+
+POLL = 1
+"""Seconds. A file is read once it has been the same for this long, so that half of a save is never taken for it."""
+ON_TRIAL = 40
+"""Seconds within which a failure is put down to the new file. A broker that cannot be reached is given 30."""
+
+log = structlog.get_logger()
+
+
+class GroupFileWatcher:
+    """Everything that must last is in the journals. So to take up a new file is to stop, and to start again."""
+
+    def __init__(self, path: Path, group: Group) -> None:
+        self.path = path
+        self.group = group
+        self._read = self._content()
+
+    async def serve(self, serve: Callable[[Group], Coroutine[Any, Any, None]]) -> None:
+        """Runs until cancelled."""
+        loop = asyncio.get_running_loop()
+        last_good = None
+        while True:
+            serving = self.group
+            began = loop.time()
+            try:
+                await first_of(serve(serving), self._next_version())
+            except (RunError, BrokerError, SupervisionError) as error:
+                if last_good is None or loop.time() > began + ON_TRIAL:
+                    raise
+                self._refuse([f"{self.path}: {error}"])
+                self.group = last_good
+                last_good = None
+            else:
+                last_good = serving
+
+    async def _next_version(self) -> None:
+        """Returns once `group` is a new one."""
+        seen = self._read
+        while True:
+            await asyncio.sleep(POLL)
+            before, seen = seen, self._content()
+            if seen != before or seen == self._read:
+                continue
+            self._read = seen
+            try:
+                self.group = await asyncio.to_thread(load_group, self.path)
+            except BadInputError as error:
+                self._refuse(list(error.args))
+                continue
+            for note in self.group.notes:
+                log.warning(f"note: {note}")
+            log.info(f"{self.path} has changed, and the new version takes effect")
+            return
+
+    def _content(self) -> tuple[int, ...]:
+        with suppress(OSError):
+            status = self.path.stat()
+            return status.st_ino, status.st_size, status.st_mtime_ns
+        return ()
+
+    def _refuse(self, faults: list[str]) -> None:
+        for fault in faults:
+            log.error(fault)
+        log.warning(f"Friday goes on with the last good version of {self.path}")

@@ -1,0 +1,114 @@
+"""The real servers that a team has, on loopback: Radicale for calendars, ntfy for phones, and one for mail."""
+
+import json
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from email import message_from_bytes, policy
+
+import httpx
+from aiosmtpd.controller import Controller
+
+from broker.address import free_port
+from tests.processes import needs, until
+
+PASSWORD = "pa55word"
+
+
+@contextmanager
+def _server(words, url):
+    def is_up():
+        assert process.poll() is None
+        with suppress(httpx.TransportError):
+            return httpx.get(url, verify=False)
+
+    with subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            until(is_up)
+            yield
+        finally:
+            process.kill()
+
+
+class Radicale:
+    """Ana's calendar. Ben may read it, and only she may change it."""
+
+    def __init__(self, port):
+        self.url = f"http://127.0.0.1:{port}/ana/work/"
+        self.client = httpx.Client(auth=("ana", PASSWORD), verify=False)
+
+    def put(self, calendar):
+        self.client.put(f"{self.url}one.ics", content=calendar).raise_for_status()
+
+    def get(self):
+        return self.client.get(f"{self.url}one.ics").text
+
+    def login(self, who="ana"):
+        return {"url": self.url, "username": who, "password": PASSWORD}
+
+
+@contextmanager
+def radicale(folder):
+    port = free_port()
+    (folder / "users").write_text(f"ana:{PASSWORD}\nben:{PASSWORD}\n")
+    (folder / "rights").write_text(
+        "[a]\nuser: ana\ncollection: .*\npermissions: RrWw\n[b]\nuser: ben\ncollection: .*\npermissions: Rr\n"
+    )
+    settings = {
+        "server-hosts": f"127.0.0.1:{port}",
+        "storage-filesystem-folder": folder / "collections",
+        "auth-type": "htpasswd",
+        "auth-htpasswd-filename": folder / "users",
+        "auth-htpasswd-encryption": "plain",
+        "auth-delay": 0,
+        "rights-type": "from_file",
+        "rights-file": folder / "rights",
+    }
+    words = [sys.executable, "-m", "radicale", "--config=", *(f"--{key}={value}" for key, value in settings.items())]
+    server = Radicale(port)
+    with _server(words, server.url), server.client:
+        server.client.request("MKCALENDAR", server.url).raise_for_status()
+        yield server
+
+
+class Ntfy:
+    def __init__(self, port):
+        self.address = f"127.0.0.1:{port}"
+
+    def messages(self, topic, words=""):
+        lines = httpx.get(f"http://{self.address}/{topic}/json?poll=1", verify=False).text.splitlines()
+        return [each for each in map(json.loads, lines) if words in each["message"]]
+
+    def tap(self, message, label):
+        """As the app does."""
+        [action] = (each for each in message["actions"] if each["label"] == label)
+        assert action["action"] == "http"
+        return httpx.request(action.get("method", "POST"), action["url"], verify=False, timeout=60).raise_for_status()
+
+
+@contextmanager
+def ntfy(folder):
+    needs(shutil.which("ntfy"), "an ntfy server")
+    server = Ntfy(free_port())
+    (folder / "ntfy.yml").write_text("visitor-request-limit-exempt-hosts: 127.0.0.1\n")
+    words = "ntfy", "serve", "--config", folder / "ntfy.yml", "--listen-http", server.address
+    with _server(words, f"http://{server.address}/v1/health"):
+        yield server
+
+
+class Mailbox(list):
+    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802 (aiosmtpd names it.)
+        self.append(message_from_bytes(envelope.content, policy=policy.default))
+        return "250 OK"
+
+
+@contextmanager
+def mail_server():
+    mailbox = Mailbox()
+    controller = Controller(mailbox, hostname="127.0.0.1", port=free_port())
+    controller.start()
+    try:
+        yield f"smtp://127.0.0.1:{controller.port}", mailbox
+    finally:
+        controller.stop()
