@@ -6,9 +6,9 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from multiprocessing.connection import wait
 from threading import Thread
 from typing import Any, TypeVar
@@ -38,24 +38,26 @@ def workers(count: int, prepare: Callable[..., None] | None = None, *given: Any)
         pool.shutdown(cancel_futures=True)
 
 
-async def in_a_thread(work: Callable[[], T], if_it_raises: T) -> T:
-    """The thread is a daemon, so a server that hangs does not hold up the exit."""
-    loop = asyncio.get_running_loop()
-    future: asyncio.Future[T] = loop.create_future()
-
-    def finish(result: T) -> None:
-        if not future.done():
-            future.set_result(result)
+async def on_its_own_thread(work: Callable[[], T]) -> T:
+    """The thread is in no pool that others could fill. It is a daemon, so a call that hangs cannot hold up the exit."""
+    future: Future[T] = Future()
 
     def run() -> None:
-        result = if_it_raises
-        with suppress(Exception):
-            result = work()
-        with suppress(RuntimeError):  # The loop has closed.
-            loop.call_soon_threadsafe(finish, result)
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
 
     Thread(target=run, daemon=True).start()
-    return await future
+    return await asyncio.wrap_future(future)
+
+
+async def in_a_thread(work: Callable[[], T], if_it_raises: T) -> T:
+    try:
+        return await on_its_own_thread(work)
+    except Exception:
+        return if_it_raises
 
 
 def _start_worker(prepare: Callable[..., None] | None, given: tuple[Any, ...]) -> None:

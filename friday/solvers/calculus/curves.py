@@ -33,14 +33,14 @@ class Curve:
         self.kinks: tuple[float, ...] = ()
         self._at: Callable[[Any], Any]
         if callable(given):
-            self._at = np.vectorize(partial(_unless_it_overflows, given), otypes=[float])
+            self._at = partial(_each_of, given)
         elif not isinstance(given, Mapping):
             self.constant = checked(name, given)
-            self._at = lambda time: np.full(np.shape(time), given, dtype=float)
+            self._at = partial(_constant, given)
         elif given:
             self.kinks = tuple(sorted(checked(f"a time in {name}", time) for time in given))
             values = [checked(name, given[time]) for time in self.kinks]
-            self._at = lambda time: np.interp(time, self.kinks, values)
+            self._at = partial(np.interp, xp=self.kinks, fp=values)
         else:
             raise ValueError(f"{name} needs at least one point")
 
@@ -49,6 +49,14 @@ class Curve:
         if self.constant is None and np.isnan(values).any():
             raise ValueError(f"{self.name} is NaN at time {np.asarray(time)[np.isnan(values)].flat[0]:g}")
         return values
+
+
+def _constant(value: float, time: ArrayLike) -> Floats:
+    return np.full(np.shape(time), value, dtype=float)
+
+
+def _each_of(function: Callable[[float], float], time: ArrayLike) -> Any:
+    return np.vectorize(partial(_unless_it_overflows, function), otypes=[float])(time)
 
 
 def _unless_it_overflows(function: Callable[[float], float], time: float) -> float:

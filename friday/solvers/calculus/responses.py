@@ -127,14 +127,21 @@ class LogNormal(Response):
 
 @dataclass(frozen=True)
 class Observed(Response):
-    """A response time drawn from past ones, `times`, each equally likely. `never` is the chance of no answer."""
+    """A response time drawn from past ones, `times`, each equally likely. `never` is the chance of no answer.
+
+    `unanswered` has the ages at which other questions were withdrawn with no answer. Each such question is taken to
+    be answered like those that outlasted it, or never if none did. This is Kaplan and Meier's estimate.
+    """
 
     times: Sequence[float]
+    unanswered: Sequence[float] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checked("the number of samples", len(self.times), 1, MOST_SAMPLES)
         object.__setattr__(self, "times", tuple(checked("a sample", time, 0) for time in self.times))
+        checked("the number of unanswered questions", len(self.unanswered), 0, MOST_SAMPLES)
+        object.__setattr__(self, "unanswered", tuple(checked("an age", age, 0) for age in self.unanswered))
 
     @cached_property
     def landmarks(self) -> Floats:
@@ -145,11 +152,22 @@ class Observed(Response):
         return self.landmarks
 
     def answers(self, since: float, until: float, kinks: Floats) -> tuple[Floats, Floats]:
-        ages = self.landmarks[self._count(since) : self._count(until)]
-        return ages, np.full(len(ages), (1 - self.never) / len(self.times))
+        first, last = self._count(since), self._count(until)
+        return self.landmarks[first:last], -np.diff(self._survival[first : last + 1]) * (1 - self.never)
 
     def _pending(self, age: Floats) -> Floats:
-        return np.asarray(1 - self._count(age) / len(self.times))
+        return np.asarray(self._survival[self._count(age)])
+
+    @cached_property
+    def _survival(self) -> Floats:
+        return survival(self.landmarks, np.array(self.unanswered, dtype=float))
 
     def _count(self, age: Floats | float) -> np.intp:
         return np.searchsorted(self.landmarks, age * (1 + 1e-12), side="right")  # type: ignore[return-value]
+
+
+def survival(answered: Floats, unanswered: Floats) -> Floats:
+    """Kaplan and Meier's chance of no answer: at first, and then after each of the answers, which must be in order."""
+    not_yet_withdrawn = len(unanswered) - np.searchsorted(np.sort(unanswered), answered)
+    at_risk = np.arange(len(answered), 0, -1) + not_yet_withdrawn
+    return np.append(1, np.cumprod(1 - 1 / at_risk))
