@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = import_module(f"elves.cli.commands.{args.command}")
         gc.freeze()
         gc.enable()
-        command.main(args)
+        code = command.main(args) or 0
         sys.stdout.flush()
     except (BadInputError, RefusedJournalError) as error:
         _report(args.log_format, error.args)
@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         _report(args.log_format, ["failed unexpectedly"], with_traceback=True)
         return 1
-    return 0
+    return int(code)
 
 
 def _report(log_format: str, messages: Sequence[object], with_traceback: bool = False) -> None:

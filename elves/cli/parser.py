@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from elves.cli import approval_arguments as approvals
+
 SCENARIO = "a scenario file, or the name of a bundled one"
 POLICIES = "mdp, informed, rule, prompt, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
@@ -33,7 +35,7 @@ def _is_daemon(args: argparse.Namespace) -> bool:
     if args.command == "run":
         return bool(args.processes == 0)
     if args.command == "serve":
-        return not (args.check or args.links or args.revoke or args.recover)
+        return not (args.check or args.links or args.revoke or args.recover or args.agent_token)
     return True
 
 
@@ -53,6 +55,11 @@ def _parser() -> argparse.ArgumentParser:
         ("compose", "be the world's container in docker-compose.yml", lambda _: None),
         ("init", "write a group file, for real people", _init),
         ("serve", "run a real group's Fridays, with their calendars and phones", _serve),
+        ("ask", "hand a decision to people, and wait for it", approvals.ask),
+        ("answer", "answer a question that `friday ask` has put", approvals.answer),
+        ("pending", "list the questions that await an answer, or show one request in full", approvals.pending),
+        ("mcp", "let a model ask people for approvals, over the Model Context Protocol", approvals.mcp),
+        ("backtest", "show what Friday's waits would have cost on your own history of answers", approvals.backtest),
         ("calendar", "show the meetings that Friday reads in a calendar", _calendar),
         ("check", "report every fault in a scenario", _check),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
@@ -138,6 +145,9 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
     instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
     instead("--recover", action="store_true", help="only mend a damaged state folder, keeping its log")
+    instead(
+        "--agent-token", action="store_true", help="only print the token with which a program may ask for approvals"
+    )
     instead("--links", action="store_true", help="only print each person's link, and any login for their phone")
     _add_log_format(parser, "text while it serves, and otherwise short")
 

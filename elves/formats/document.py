@@ -170,7 +170,8 @@ def encoding_of(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: Path, most: int) -> str:
+def read_text(path: Path, most: int, or_else: str | None = None) -> str:
+    """`or_else` is the encoding to assume for a file that is not Unicode."""
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
@@ -182,6 +183,8 @@ def read_text(path: Path, most: int) -> str:
     try:
         return re.sub(r"\r\n?", "\n", data.decode(encoding)).rstrip("\x1a")
     except UnicodeDecodeError as error:
+        if or_else and encoding == "utf-8-sig":
+            return re.sub(r"\r\n?", "\n", data.decode(or_else, "replace")).rstrip("\x1a")
         line = data.count(b"\n", 0, error.start) + 1
         cause = f"byte 0x{error.object[error.start]:02x} is not {encoding.removesuffix('-sig').upper()}"
         raise BadInputError(f"{path}:{line}: {cause}; save the file as UTF-8") from None

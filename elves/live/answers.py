@@ -8,13 +8,13 @@ from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
-from jinja2 import Environment, PackageLoader
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 from elves.formats.user_input import UserInput
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
+from elves.live.form import FORM, FROM_ANY_SITE
 from elves.live.group import Group
 from elves.live.intentions import if_silent
 from elves.live.notifications import QuestionRef, will_you_be_at
@@ -31,9 +31,6 @@ from team.timing import MINUTE
 SAME_TAP = 120
 """The same answer within this many seconds is a second tap, or the same tap sent again."""
 OUTCOME_SHOWN_WITHIN = 3
-
-FORM = Environment(loader=PackageLoader("elves.live"), autoescape=True).get_template("answer.html")
-_FROM_ANY_SITE = {"Access-Control-Allow-Origin": "*"}
 
 
 def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
@@ -89,9 +86,9 @@ class Answers:
         try:
             link = self._read(request.path_params["token"])
             text = await self._take(link, request) if request.method == "POST" else ""
-            return HTMLResponse(self._form(link, text), headers=_FROM_ANY_SITE)
+            return HTMLResponse(self._form(link, text), headers=FROM_ANY_SITE)
         except HTTPException as refusal:
-            return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, _FROM_ANY_SITE)
+            return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
 
     def _read(self, token: str) -> _Link:
         facts = self.page.tokens.read("answer", token)

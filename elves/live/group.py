@@ -76,8 +76,8 @@ class Group:
         return {**self.file.locations.regions, **self.people[who].regions}
 
 
-def load_group(path: Path) -> Group:
-    """Raises BadInputError with every fault."""
+def load_group(path: Path, is_served: bool = True) -> Group:
+    """Raises BadInputError with every fault. A file that is only read for approvals need give Friday nothing to do."""
     if not path.exists():
         raise BadInputError(f"{path}: no such file; `friday init` writes one")
     document = read_document(path)
@@ -104,8 +104,25 @@ def load_group(path: Path) -> Group:
             if (first := owners.setdefault(key, who)) != who:
                 document.fault(("people", who), f"{key!r} is already {first}'s")
         _check(document, group, who, member)
+    if is_served:
+        _check_there_is_work(document, group)
     document.raise_faults()
     return group
+
+
+def _check_there_is_work(document: Document, group: Group) -> None:
+    """Someone with only `notify` can be asked for approvals."""
+    has_work = bool(group.file.lunch) or any(each.calendar for each in group.people.values())
+    if not has_work and not any(each.notify for each in group.people.values()):
+        document.fault((), "nobody has a 'calendar', so Friday would have nothing to do")
+    elif not has_work:
+        group.notes.append("nobody has a 'calendar', so Friday will serve only approvals")
+    for who, member in group.people.items():
+        need = f"{who} needs a 'calendar', or an 'email' by which to be found in the others'"
+        if member.is_only_for_approvals and not member.notify:
+            document.fault(("people", who, ""), need)
+        elif member.is_only_for_approvals and has_work:
+            group.notes.append(f"to be in any meeting, {need}")
 
 
 def _check(document: Document, group: Group, who: str, member: MemberSection) -> None:
@@ -114,8 +131,6 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
 
     if friday_of(fold(who)) in (CAPABILITY, INTEREST):
         fault("", f"{who!r} is the name of a matcher, and cannot be a person's")
-    if not member.email and not member.calendar and not member.lunch:
-        fault("", f"{who} needs a 'calendar', or an 'email' by which to be found in the others'")
     for key, topic in (
         ("owntracks", member.owntracks),
         ("home_assistant", member.home_assistant),

@@ -12,8 +12,9 @@ from starlette.routing import BaseRoute, Route
 
 from elves.formats.calendars.merging import MergedEvent
 from elves.formats.user_input import UserInput
-from elves.live.answers import FORM, Answers
+from elves.live.answers import Answers
 from elves.live.desired_bookings import digest_of, occurrence_id, occurrence_of, shadow_id
+from elves.live.form import FORM
 from elves.live.group import Group
 from elves.runtime.log_feed import Command
 from elves.web.app import Page

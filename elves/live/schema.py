@@ -124,6 +124,10 @@ class MemberSection(Section):
     constraints: Constraints = []
     lunch: MemberLunchSection | None = None
 
+    @property
+    def is_only_for_approvals(self) -> bool:
+        return not (self.email or self.calendar or self.lunch)
+
 
 class WebSection(Section):
     listen: str = "127.0.0.1:8765"
@@ -165,7 +169,7 @@ class GroupAuctionSection(Section):
 class GroupFile(Section):
     version: Version = 1
     name: Reference | None = None
-    timezone: TypedZone
+    timezone: TypedZone = "UTC"
     people: dict[Name, MemberSection] = Field(min_length=1, max_length=MOST_PEOPLE)
     web: WebSection = WebSection()
     broker: Broker | None = None
@@ -185,7 +189,8 @@ class GroupFile(Section):
         return given
 
     @model_validator(mode="after")
-    def _has_a_calendar(self) -> Self:
-        if not self.lunch and not any(each.calendar for each in self.people.values()):
-            raise ValueError("nobody has a 'calendar', so Friday would have nothing to do")
+    def _has_a_zone_if_it_needs_one(self) -> Self:
+        is_local = any(each.calendar or (each.quiet_hours and not each.timezone) for each in self.people.values())
+        if (is_local or self.lunch) and "timezone" not in self.model_fields_set:
+            raise ValueError("'timezone' is missing")
         return self

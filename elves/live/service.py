@@ -4,7 +4,7 @@ import asyncio
 import socket
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack, closing
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,6 +13,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import structlog
+from starlette.routing import BaseRoute
 
 from broker.access import WORLD, accounts, username_of
 from broker.address import BrokerAddress
@@ -55,7 +56,12 @@ log = structlog.get_logger()
 
 
 async def serve(
-    group: Group, state: StateDirectory, page: Page, listener: socket.socket, up: Callable[[], None]
+    group: Group,
+    state: StateDirectory,
+    page: Page,
+    listener: socket.socket,
+    up: Callable[[], None],
+    more_routes: Sequence[BaseRoute] = (),
 ) -> None:
     """Runs until cancelled, and calls `up` once everything has started."""
     async with AsyncExitStack() as stack:
@@ -83,7 +89,8 @@ async def serve(
             for who, journal in journals.items()
         ]
         adapters = Adapters(group, host, page, calendars)
-        await stack.enter_async_context(serving(page, listener, routes(page, group, adapters.events, adapters.feed)))
+        ours = routes(page, group, adapters.events, adapters.feed)
+        await stack.enter_async_context(serving(page, listener, [*ours, *more_routes]))
         await first_of(
             adapters.run(phones, up),
             page.replica.keep_asking(),
@@ -177,7 +184,7 @@ class Adapters:
         outbox = self.world.outbox
         for who, member in self.group.people.items():
             sent_to = digest_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))
-            if outbox.state.welcomed.get(who) != sent_to:
+            if outbox.state.welcomed.get(who) != sent_to and not member.is_only_for_approvals:
                 outbox.state.welcomed[who] = sent_to
                 theirs = [each for each in self.events() if who in each.members and each.start > now]
                 meetings = self.world.reconciler.state.meetings

@@ -24,6 +24,7 @@ from elves.formats.scenario.schema import CheckedUserInput, Constraints
 from elves.formats.user_input import UserInput
 from elves.runtime.log_feed import Command
 from elves.web.address import WebAddress
+from elves.web.asgi import STATIC
 from elves.web.guard import Guard, body_of, error_text, token_in
 from elves.web.log_replica import LogReplica
 from elves.web.page_state import location_board, personal_panel
@@ -35,7 +36,6 @@ from elves.web.whatif import WhatIf, features
 from friday.messages import DECISION_OF
 from team.agent import stored_as
 
-STATIC = Path(__file__).parent / "static"
 MOST_PAGES = 100
 """How many pages may be open at once with one token."""
 MOST_WHAT_IFS = 8

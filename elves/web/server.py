@@ -1,28 +1,21 @@
-"""Serves a page beside whatever else the process is doing."""
+"""Serves the page, and says how to get in."""
 
-import asyncio
 import socket
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-import uvicorn
 from starlette.routing import BaseRoute
 
 from elves.errors import printable
 from elves.web.address import WebAddress
 from elves.web.app import Page
+from elves.web.asgi import running
 
 MOST_LINKS = 40
 
 Site = tuple[Page, socket.socket]
-
-
-class _Server(uvicorn.Server):
-    @contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        yield  # The command handles signals itself.
 
 
 @contextmanager
@@ -35,28 +28,12 @@ def page_at(address: WebAddress, folder: Path | None, live: bool = False) -> Ite
 
 @asynccontextmanager
 async def serving(page: Page, listener: socket.socket, more: Sequence[BaseRoute] = ()) -> AsyncIterator[None]:
-    config = uvicorn.Config(
-        page.app(more),
-        ws="none",
-        lifespan="off",
-        log_config=None,
-        log_level="error",
-        access_log=False,  # Some paths hold tokens.
-        server_header=False,
-        limit_concurrency=2000,
-    )
-    server = _Server(config)
-    task = asyncio.create_task(server.serve([listener]))
-    try:
-        yield
-    finally:
-        page.closing = server.should_exit = True
-        page.replica.notify()
-        done, _ = await asyncio.wait([task], timeout=1)
-        if not done:
-            for connection in list(server.server_state.connections):  # A stalled page would never hang up.
-                connection.transport.abort()
-        await task
+    async with running(page.app(more), listener):
+        try:
+            yield
+        finally:
+            page.closing = True
+            page.replica.notify()
 
 
 def links(page: Page, people: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from broker.access import write_private
 from elves.errors import BadInputError
 from team.agent import Record
 
-Kind = Literal["page", "feed", "answer", "join"]
+Kind = Literal["page", "feed", "answer", "join", "approval", "agent", "server"]
 
 
 class SecretFile(Record):

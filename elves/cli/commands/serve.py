@@ -18,6 +18,7 @@ from elves.cli import options
 from elves.errors import BadInputError, RunError, printable, require, suggestion
 from elves.formats.names import fold
 from elves.runtime import daemon, diagnostics
+from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
 from elves.web.address import WebAddress
 
@@ -53,6 +54,11 @@ def main(args: Namespace) -> None:
     if args.recover:
         print(*map(printable, recover(group, state)), sep="\n")
         return
+    if args.agent_token:
+        from elves.web.tokens import Tokens
+
+        print(Tokens(state.web / "secret").make("agent"))
+        return
     if args.revoke:
         _revoke(group, state, args.revoke)
         return
@@ -81,6 +87,7 @@ def _address_of(group: "Group", args: Namespace) -> WebAddress:
 
 
 async def _serve(group: "Group", state: StateDirectory, args: Namespace) -> None:
+    from elves.approvals.served import ServedApprovals
     from elves.live.phones import logins
     from elves.live.service import serve
     from elves.web.server import links, page_at
@@ -96,7 +103,8 @@ async def _serve(group: "Group", state: StateDirectory, args: Namespace) -> None
             log.info("the links in messages open only on this machine; for phones, set 'web' in the group's file")
 
     with page_at(_address_of(group, args), state.web, live=True) as (page, listener):
-        await serve(group, state, page, listener, say_it_is_up)
+        approvals = ServedApprovals(group, state.path, page.address)
+        await first_of(serve(group, state, page, listener, say_it_is_up, approvals.routes()), approvals.run())
 
 
 def _refuse_damage(group: "Group", state: StateDirectory) -> None:

@@ -1,0 +1,87 @@
+"""Sends the messages that are due. A try is recorded before it begins, so that no crash can make it happen twice."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from elves.approvals import course, wording
+from elves.approvals.course import Message
+from elves.approvals.directory import Directory
+from elves.approvals.links import Links
+from elves.approvals.request import Request, Step, What
+from elves.approvals.store import Store
+from elves.errors import printable
+from elves.live.sending import Buttons, send
+
+MOST_BUTTONS = 3
+"""ntfy shows no more. A question with more options has none, since to show only some would favour them."""
+MOST_UNDER_WAY = 100
+LAST_TRIES_SECONDS = 10
+"""How long a call that is about to return waits for the tries that it has begun."""
+
+_STEPS: dict[str, What] = {"sent": "sent", "unknown": "unconfirmed", "failed": "failed"}
+
+
+class Courier:
+    def __init__(self, store: Store, directory: Directory, links: Links) -> None:
+        self.store = store
+        self.directory = directory
+        self.links = links
+        self._under_way: set[asyncio.Task[None]] = set()
+
+    @asynccontextmanager
+    async def at_work(self) -> AsyncIterator[None]:
+        try:
+            yield
+        finally:
+            await self.finish()
+            for task in self._under_way:
+                task.cancel()
+
+    async def finish(self) -> bool:
+        """Wait for the tries that are under way, and return whether there were any that have now ended."""
+        if not self._under_way:
+            return False
+        done, _ = await asyncio.wait(self._under_way, timeout=LAST_TRIES_SECONDS)
+        return bool(done)
+
+    def dispatch(self, key: str) -> Request:
+        """Begin to send whatever is due for this request. A slow service holds up nothing else."""
+        for task in [each for each in self._under_way if each.done()]:
+            self._under_way.remove(task)
+            task.result()
+        with self.store.changing(key) as (request, now):
+            due = [each for each in course.messages(request, now) if each.due <= now]
+            ours = [each for each in due if self.directory.urls(each.person.id)]
+            ours = ours[: max(MOST_UNDER_WAY - len(self._under_way), 0)]
+            request.steps += [Step(time=now, what="sending", who=each.person.id, message=each.kind) for each in ours]
+        self._under_way |= {asyncio.create_task(self._deliver(request, each, now)) for each in ours}
+        return request
+
+    async def _deliver(self, request: Request, message: Message, now: float) -> None:
+        """The message goes to all of the person's addresses, and has arrived once any has taken it."""
+        who = message.person.id
+        title, body = wording.message(request, message.kind, self.directory.group.zone_of(who), now)
+        body = "\n".join(map(printable, body.splitlines()))
+        link, buttons = self._way_to_answer(request, who) if message.kind == "question" else ("", None)
+        sendings = [send(url, title, body, link, buttons) for url in self.directory.urls(who)]
+        results = []
+        for sending in asyncio.as_completed(sendings):
+            results.append(await sending)
+            if results[-1].status == "sent" and [each.status for each in results].count("sent") == 1:
+                self._record(request, message, "sent", None)
+        best = min(results, key=lambda result: list(_STEPS).index(result.status))
+        if best.status != "sent":
+            self._record(request, message, _STEPS[best.status], best.cause)
+
+    def _record(self, request: Request, message: Message, what: What, cause: str | None) -> None:
+        with self.store.changing(request.terms.key) as (latest, now):
+            latest.steps.append(Step(time=now, what=what, who=message.person.id, message=message.kind, detail=cause))
+
+    def _way_to_answer(self, request: Request, who: str) -> tuple[str, Buttons | None]:
+        link = self.links.to_answer(request, who)
+        if not link:
+            return "\n\nAnswer on the command line. `friday pending` shows how.", None
+        options = request.terms.options
+        taps = {option: f"{link}?option={number}" for number, option in enumerate(options)}
+        return f"\n\nAnswer: {link}", Buttons(link, taps if len(options) <= MOST_BUTTONS else {})

@@ -1,0 +1,155 @@
+"""The course of a request. What is due follows from the audit trail and the time, so any process can carry it on."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+from elves.approvals.request import MessageKind, Person, Request, Step
+from elves.approvals.terms import option_among
+from elves.errors import BadInputError, suggestion
+from elves.formats.names import fold
+
+LONGEST_TRY = 90
+"""Seconds after which a try with no result is taken to have died with its process."""
+MOST_UNCONFIRMED = 4
+"""How often a message is sent to a service that may be taking it without saying so."""
+MOST_TRIES_OF_NEWS = 8
+NEWS_LASTS = 86_400
+FAIR_SHARE = 0.5
+"""Silence counts only if someone has had the question for this share of the planned wait."""
+
+
+class Message(NamedTuple):
+    due: float
+    person: Person
+    kind: MessageKind
+
+
+def advance(request: Request, now: float) -> None:
+    """Add the steps that time alone brings."""
+    for step in _tries_under_way(request):
+        if now >= step.time + LONGEST_TRY:
+            request.steps.append(Step(time=now, what="cut_off", who=step.who, message=step.message))
+    if request.ending:
+        return
+    if now >= end_of(request):
+        request.steps.append(_conclusion(request, now))
+        return
+    while (turn := _next_turn(request, now)) and turn[0] <= now:
+        request.steps.append(Step(time=now, what="asked", who=turn[1].id))
+
+
+def take_answer(request: Request, name: str, choice: str, now: float) -> None:
+    """The first answer wins, and any other is recorded as late, once. Raises BadInputError."""
+    person = request.person(name)
+    if not person:
+        ids = [each.id for each in request.people]
+        hint = suggestion(name, ids) or f"; it was put to {', '.join(ids)}"
+        raise BadInputError(f"{name[:80]!r} was not asked this question{hint}")
+    option = option_among(request.terms.options, choice, "the answer")
+    advance(request, now)
+    theirs = [step.detail for step in request.steps if step.what in ("answered", "late") and step.who == person.id]
+    if option not in theirs:
+        what = "late" if request.ending else "answered"
+        request.steps.append(Step.model_validate({"time": now, "what": what, "who": person.id, "detail": option}))
+
+
+def stands(request: Request, name: str, choice: str) -> bool:
+    """Whether this person's answer is the one that decided."""
+    answer = request.first("answered")
+    person = request.person(name)
+    return bool(answer and person and answer.who == person.id and fold(answer.detail or "") == fold(choice))
+
+
+def had_since(request: Request, person: Person) -> float | None:
+    """When this person's wait began, for learning. With no `notify`, the time until they look is part of it."""
+    if person.has_notify:
+        return request.reached(person.id)
+    asked = request.first("asked", who=person.id)
+    return asked.time if asked else None
+
+
+def end_of(request: Request) -> float:
+    """When Friday stops waiting. Its wait begins only once the question has reached someone."""
+    reached = request.reached()
+    return request.deadline if reached is None else min(reached + request.wait, request.deadline)
+
+
+def next_due(request: Request, now: float) -> float | None:
+    """When there is next anything to do, if nobody answers."""
+    times = [message.due for message in messages(request, now)]
+    times += [step.time + LONGEST_TRY for step in _tries_under_way(request)]
+    if not request.ending:
+        turn = _next_turn(request, now)
+        times += [end_of(request), turn[0] if turn else inf]
+    return min(times, default=None)
+
+
+def messages(request: Request, now: float) -> Iterator[Message]:
+    """The messages that are still to be sent, each with the time of its next try."""
+    for person, kind, since in _owed(request):
+        tries = _tries(request, person, kind)
+        results = [step.what for step in tries if step.what != "sending"]
+        may_have_arrived = bool(tries) and tries[-1].what in ("sending", "sent", "cut_off")
+        is_stale = kind != "question" and (len(results) >= MOST_TRIES_OF_NEWS or now >= since + NEWS_LASTS)
+        if may_have_arrived or is_stale or results.count("unconfirmed") >= MOST_UNCONFIRMED:
+            continue
+        pause = min(2 ** min(len(results), 20), max(request.terms.within / 50, 1))
+        due = tries[-1].time + pause if tries else since
+        free = person.free_from(max(due, now))
+        yield Message(due if free <= now else free, person, kind)
+
+
+def first_dissent(request: Request) -> Step | None:
+    """The first late answer that goes against a teammate's."""
+    ending = request.first("answered")
+    late = (step for step in request.steps if step.what == "late")
+    return next((step for step in late if ending and step.detail != ending.detail and step.who != ending.who), None)
+
+
+def _owed(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
+    ending = request.ending
+    for person in request.people:
+        if not person.has_notify:
+            continue
+        tries = _tries(request, person, "question")
+        may_have_it = any(step.what in ("sent", "unconfirmed", "cut_off") for step in tries)
+        if not ending and (asked := request.first("asked", who=person.id)):
+            yield person, "question", asked.time
+        elif ending and person.id != ending.who and may_have_it:
+            yield person, "outcome", ending.time
+        elif ending and person.id == ending.who and (dissent := first_dissent(request)):
+            yield person, "dissent", dissent.time
+
+
+def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:
+    return [step for step in request.steps if step.who == person.id and step.message == kind]
+
+
+def _tries_under_way(request: Request) -> list[Step]:
+    latest = {(step.who, step.message): step for step in request.steps if step.message}
+    return [step for step in latest.values() if step.what == "sending"]
+
+
+def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
+    """If the last person to be asked cannot be reached, the next is asked at once."""
+    asked = [step.who for step in request.steps if step.what == "asked"]
+    has_failed = bool(asked) and bool(request.first("failed", "unconfirmed", "cut_off", who=asked[-1]))
+    needs_a_stand_in = has_failed and request.reached(asked[-1]) is None
+    turns = []
+    for person in request.people:
+        turn = now if needs_a_stand_in else person.turn
+        if turn is not None and person.id not in asked:
+            turns.append((person.free_from(max(turn, now)), person))
+    return min(turns, key=lambda each: each[0], default=None)
+
+
+def _conclusion(request: Request, now: float) -> Step:
+    reached = request.reached()
+    if reached is None or reached > request.deadline:
+        return Step(time=now, what="expired", detail="the question is not known to have reached anyone")
+    if request.terms.fallback is None:
+        return Step(time=now, what="expired", detail="nobody answered")
+    if end_of(request) - reached < FAIR_SHARE * request.wait:
+        return Step(time=now, what="expired", detail="the question arrived too late for silence to mean anything")
+    return Step(time=now, what="decided", detail=request.terms.fallback)

@@ -1,0 +1,90 @@
+"""The people of a group file: what they are called, where their messages go, and when they are away."""
+
+import asyncio
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta
+from functools import partial
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from elves.approvals.request import Away, Person
+from elves.errors import BadInputError, suggestion
+from elves.formats.calendars.blocks import UnreadableError, cut, read_file
+from elves.formats.calendars.entries import read
+from elves.formats.calendars.model import Absence
+from elves.formats.names import fold
+from elves.live.group import Group
+from elves.live.sources import Source
+from elves.workers import on_its_own_thread
+
+CALENDAR_SECONDS = 10
+"""A question waits no longer than this for a calendar."""
+
+
+class Directory:
+    def __init__(self, group: Group, state: Path) -> None:
+        self.group = group
+        self.copies = state / "calendars"
+
+    def id_of(self, name: str) -> str:
+        """A person may be named by their id or by any of their e-mail addresses. Raises BadInputError."""
+        for who, member in self.group.people.items():
+            if fold(name) in (fold(who), *member.email):
+                return who
+        hint = suggestion(name, self.group.people) or f"; the people file has {', '.join(self.group.people)}"
+        raise BadInputError(f"unknown person {name[:80]!r}{hint}")
+
+    def urls(self, who: str) -> list[str]:
+        member = self.group.people.get(who)
+        return [url.get_secret_value() for url in member.notify] if member else []
+
+    async def person(self, who: str, within: float) -> tuple[Person, list[str]]:
+        """The person as a request keeps them, and any trouble with their calendars."""
+        member = self.group.people[who]
+        zone = self.group.zone_of(who)
+        now = datetime.now(UTC)
+        until = now + timedelta(seconds=within, days=1)
+        away = _nights(member.quiet_hours, zone, now, until) if member.quiet_hours else []
+        troubles = []
+        for address in member.calendar:
+            absences, trouble = await _absences(Source(who, address, "calendar", self.copies), zone, now, until)
+            theirs = (each for each in absences if each.organizer in ("", *member.email))
+            away += [
+                Away(start=each.start.timestamp(), end=each.end.timestamp(), why="out of office") for each in theirs
+            ]
+            troubles += [f"their calendar cannot be used: {trouble}"] if trouble else []
+        person = Person(
+            id=who,
+            name=self.group.voice("").name(who),
+            emails=tuple(member.email),
+            has_notify=bool(member.notify),
+            away=tuple(sorted(away, key=lambda each: each.start)),
+        )
+        return person, troubles
+
+
+def _nights(hours: tuple[time, time], zone: ZoneInfo, since: datetime, until: datetime) -> list[Away]:
+    first, last = hours
+    nights = []
+    for days in range(-1, (until - since).days + 2):
+        day = since.astimezone(zone).date() + timedelta(days)
+        end = datetime.combine(day if first < last else day + timedelta(1), last, zone)
+        nights.append(Away(start=datetime.combine(day, first, zone).timestamp(), end=end.timestamp(), why="asleep"))
+    return nights
+
+
+async def _absences(source: Source, zone: ZoneInfo, since: datetime, until: datetime) -> tuple[list[Absence], str]:
+    """If the calendar cannot be had, the last good copy that `friday serve` has kept will do."""
+
+    def in_calendar(data: bytes) -> list[Absence]:
+        return read(cut(data), since, until, zone).absences
+
+    try:
+        async with asyncio.timeout(CALENDAR_SECONDS):
+            return await on_its_own_thread(partial(in_calendar, await source.fetch() or b"")), ""
+    except (UnreadableError, TimeoutError) as error:
+        trouble = str(error) or f"it took more than {CALENDAR_SECONDS} seconds"
+    with suppress(UnreadableError):
+        if source.copy:
+            return await on_its_own_thread(partial(in_calendar, read_file(source.copy))), trouble
+    return [], trouble

@@ -1,0 +1,112 @@
+"""Sees that the links are served: by a server that is already running for this store, or else by this call."""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import replace
+
+import httpx
+from starlette.applications import Starlette
+from starlette.routing import Mount
+from starlette.staticfiles import StaticFiles
+
+from elves.approvals.links import PATH, Links
+from elves.approvals.terms import Stored
+from elves.errors import RunError
+from elves.web.address import WebAddress
+from elves.web.asgi import STATIC, running
+from elves.web.guard import Guard
+
+TAKE_OVER_SECONDS = 0.5
+PROBE_SECONDS = 5
+
+
+class Server(Stored):
+    """Where the links were last served. A call that begins again serves them there, so that they still work."""
+
+    host: str
+    port: int
+    public: str
+    is_daemon: bool
+    """The port of `friday serve` is left free while it restarts."""
+
+    @property
+    def address(self) -> WebAddress:
+        return WebAddress(self.host, self.port, self.public)
+
+
+def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
+    server = Server(host=address.host, port=address.port, public=address.public, is_daemon=is_daemon)
+    links.store.set_note("server", server.model_dump_json())
+    links.url = address.url
+
+
+async def find_server(links: Links) -> Server | None:
+    """Point the links at a running server or, failing that, at where the people file says that one will be."""
+    server = _last_server(links)
+    if server and await _is_ours(links, server.address):
+        links.url = server.address.url
+        return server
+    group = links.directory.group
+    links.url = group.web.url if "web" in group.file.model_fields_set and group.web.port else None
+    return None
+
+
+@asynccontextmanager
+async def links_served(links: Links) -> AsyncIterator[None]:
+    """Raises RunError if another program has the port that the people file names."""
+    async with AsyncExitStack() as stack:
+        server = await find_server(links) or await _begin(links, stack)
+        if server and not server.is_daemon:
+            heir = asyncio.create_task(_take_over(links, server.address, stack))
+            stack.callback(heir.cancel)
+        yield
+
+
+async def _begin(links: Links, stack: AsyncExitStack) -> Server | None:
+    """Serve the links, unless another call has just begun to. That one's server is then returned."""
+    group = links.directory.group
+    last = _last_server(links)
+    is_named = "web" in group.file.model_fields_set
+    address = group.web if is_named else WebAddress("127.0.0.1", last.port if last and not last.is_daemon else 0)
+    try:
+        listener = address.listen()
+    except RunError:
+        if await _is_ours(links, address):
+            links.url = address.url
+            return Server(host=address.host, port=address.port, public=address.public, is_daemon=False)
+        if is_named:
+            raise
+        listener = replace(address, port=0).listen()
+    await _serve(links, replace(address, port=listener.getsockname()[1]), listener, stack)
+    return None
+
+
+async def _take_over(links: Links, address: WebAddress, stack: AsyncExitStack) -> None:
+    """The call that serves the links may end before this one does."""
+    while True:
+        await asyncio.sleep(TAKE_OVER_SECONDS)
+        with suppress(RunError):
+            return await _serve(links, address, address.listen(), stack)
+
+
+async def _serve(links: Links, address: WebAddress, listener: socket.socket, stack: AsyncExitStack) -> None:
+    stack.enter_context(listener)
+    app = Starlette(routes=[*links.routes(), Mount("/static", StaticFiles(directory=STATIC))])
+    await stack.enter_async_context(running(Guard(app, address, links.tokens), listener))
+    announce(links, address, is_daemon=False)
+
+
+def _last_server(links: Links) -> Server | None:
+    with suppress(ValueError):
+        return Server.model_validate_json(links.store.note("server") or "")
+    return None
+
+
+async def _is_ours(links: Links, address: WebAddress) -> bool:
+    with suppress(httpx.HTTPError):
+        async with httpx.AsyncClient(trust_env=False, verify=False, timeout=PROBE_SECONDS) as client:
+            response = await client.get(replace(address, public="").url + PATH)
+            return response.status_code == 429 or response.text == links.signature
+    return False

@@ -1,0 +1,93 @@
+"""The signed links in messages, and the form behind them."""
+
+import time
+from urllib.parse import parse_qsl
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request as WebRequest
+from starlette.responses import HTMLResponse, PlainTextResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from elves.approvals import course, wording
+from elves.approvals.directory import Directory
+from elves.approvals.request import Request
+from elves.approvals.store import Store, UnknownKeyError
+from elves.errors import BadInputError, RunError
+from elves.live.form import FORM, FROM_ANY_SITE
+from elves.web.guard import content_of
+from elves.web.tokens import Tokens
+
+PATH = "/answer/approval/"
+
+
+class Links:
+    def __init__(self, store: Store, directory: Directory) -> None:
+        self.store = store
+        self.directory = directory
+        self.tokens = Tokens(store.path.parent / "web" / "secret")
+        self.url: str | None = None
+        """Where the links are served, if they are."""
+
+    @property
+    def signature(self) -> str:
+        """What a server of this store's links says at the bare path. It allows nothing."""
+        return self.tokens.make("server")
+
+    def to_answer(self, request: Request, who: str) -> str | None:
+        """The time of opening keeps an old link from answering a new store's request of the same key."""
+        self.tokens.refresh()
+        token = self.tokens.make("approval", who, request.terms.key, request.opened)
+        return f"{self.url}{PATH}{token}" if self.url else None
+
+    def routes(self) -> list[BaseRoute]:
+        return [
+            Route(PATH, lambda _: PlainTextResponse(self.signature)),
+            Route(PATH + "{token}", self._handle, methods=["GET", "POST"]),
+        ]
+
+    async def _handle(self, visit: WebRequest) -> Response:
+        """Only a POST answers. Chat services and mail scanners open every link that they see."""
+        try:
+            pressed = None
+            if visit.method == "POST":
+                fields = dict(parse_qsl((await content_of(visit)).decode(errors="replace"))) or visit.query_params
+                pressed = fields.get("option", "")
+            return self._respond(visit.path_params["token"], pressed)
+        except HTTPException as refusal:
+            return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
+        except UnknownKeyError:
+            return HTMLResponse(FORM.render(text="This request is no longer known."), 404, FROM_ANY_SITE)
+        except (BadInputError, RunError):
+            text = "Friday cannot use its store just now, so nothing was recorded."
+            return HTMLResponse(FORM.render(text=text), 503, FROM_ANY_SITE)
+
+    def _respond(self, token: str, pressed: str | None) -> Response:
+        self.tokens.refresh()
+        facts = self.tokens.read("approval", token)
+        if not facts or facts[0] not in self.directory.group.people:
+            raise HTTPException(404, "This link is not valid. Was all of it copied?")
+        who, key, opened = facts
+        with self.store.changing(key) as (request, now):
+            if request.opened != opened:
+                raise UnknownKeyError
+            options = {str(number): option for number, option in enumerate(request.terms.options)}
+            if pressed is not None:
+                if pressed not in options:
+                    raise HTTPException(400, "That is not one of the options.")
+                course.take_answer(request, who, options[pressed], now)
+        is_late = pressed is not None and not course.stands(request, who, options[pressed])
+        return HTMLResponse(self._form(request, who, is_late), 409 if is_late else 200, FROM_ANY_SITE)
+
+    def _form(self, request: Request, who: str, is_late: bool) -> str:
+        question = request.terms.question
+        if not request.ending:
+            heading, _, details = question.partition("\n")
+            hint = wording.if_silent(request, self.directory.group.zone_of(who), time.time())
+            return FORM.render(text=heading, details=details.strip(), hint=hint, options=request.terms.options)
+        ending = wording.ending_in_words(request)
+        if is_late:
+            return FORM.render(text=f"Too late. {ending}", details=question, hint="Your answer has been recorded.")
+        if request.ending.who == who:
+            return FORM.render(text=f"Thank you. You answered {request.decision!r}.", details=question)
+        hint = "You can still put your own answer on record. It will not change the outcome."
+        return FORM.render(text=ending, details=question, hint=hint, options=request.terms.options)

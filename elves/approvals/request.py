@@ -1,0 +1,96 @@
+"""A request as it is stored: its terms, its plan and its audit trail. Times are seconds since 1970."""
+
+from typing import Literal
+
+from elves.approvals.terms import Stored, Terms
+from elves.formats.names import fold
+
+Status = Literal["open", "answered", "decided", "expired"]
+MessageKind = Literal["question", "outcome", "dissent"]
+What = Literal[
+    "opened", "noted", "asked", "listed", "sending", "sent", "failed", "unconfirmed", "cut_off",
+    "answered", "decided", "expired", "late",
+]  # fmt: skip
+
+
+class Away(Stored):
+    start: float
+    end: float
+    why: Literal["asleep", "out of office"]
+
+
+class Person(Stored):
+    id: str
+    name: str
+    emails: tuple[str, ...] = ()
+    has_notify: bool = False
+    away: tuple[Away, ...] = ()
+    """In order of their starts."""
+    turn: float | None = None
+    """When the plan has them asked. With None they are asked only if someone else cannot be reached."""
+
+    def is_called(self, name: str) -> bool:
+        return fold(name) in (fold(self.id), *self.emails)
+
+    def free_from(self, time: float) -> float:
+        for away in self.away:
+            if away.start <= time < away.end:
+                time = away.end
+        return time
+
+
+class Step(Stored):
+    time: float
+    what: What
+    who: str | None = None
+    message: MessageKind | None = None
+    """The message that a step of delivery is about."""
+    detail: str | None = None
+    """The option that was chosen, or the cause of a failure."""
+
+
+class Request(Stored):
+    terms: Terms
+    opened: float
+    people: list[Person]
+    """In the order in which they are to be asked."""
+    wait: float
+    """The seconds of silence, from when the question first reaches someone, after which Friday stops waiting."""
+    plan: str
+    steps: list[Step] = []
+    """Steps are only ever added."""
+
+    @property
+    def deadline(self) -> float:
+        return self.opened + self.terms.within
+
+    @property
+    def ending(self) -> Step | None:
+        return self.first("answered", "decided", "expired")
+
+    @property
+    def status(self) -> Status:
+        return self.ending.what if self.ending else "open"  # type: ignore[return-value]
+
+    @property
+    def decision(self) -> str | None:
+        ending = self.first("answered", "decided")
+        return ending.detail if ending else None
+
+    def first(self, *whats: What, who: str | None = None) -> Step | None:
+        return next((step for step in self.steps if step.what in whats and who in (None, step.who)), None)
+
+    def reached(self, who: str | None = None) -> float | None:
+        """When the question is first known to have come to this person, or to anyone."""
+        theirs = (step for step in self.steps if who in (None, step.who))
+        arrivals = (each for each in theirs if each.what == "listed" or (each.what, each.message) == _ARRIVAL)
+        return next((step.time for step in arrivals), None)
+
+    def person(self, name: str) -> Person | None:
+        return next((each for each in self.people if each.is_called(name)), None)
+
+    def name_of(self, who: str | None) -> str:
+        return next((each.name for each in self.people if each.id == who), "Friday")
+
+
+_ARRIVAL = "sent", "question"

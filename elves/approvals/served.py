@@ -1,0 +1,101 @@
+"""Approvals on `friday serve`: it serves their links, carries on every request, and lets programs ask over HTTP."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+import structlog
+from starlette.exceptions import HTTPException
+from starlette.requests import Request as WebRequest
+from starlette.responses import JSONResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from elves.approvals.approval import Approval
+from elves.approvals.courier import Courier
+from elves.approvals.desk import Desk, KeyTakenError
+from elves.approvals.directory import Directory
+from elves.approvals.link_server import announce
+from elves.approvals.links import Links
+from elves.approvals.request import Request
+from elves.approvals.store import DamagedStoreError, Store, TooManyError, UnknownKeyError
+from elves.approvals.terms import USUAL_OPTIONS, Stored, read_line, read_terms
+from elves.errors import BadInputError, RunError
+from elves.live.group import Group
+from elves.web.address import WebAddress
+from elves.web.guard import body_of, token_in
+
+POLL_SECONDS = 0.5
+_STATUSES = {UnknownKeyError: 404, KeyTakenError: 409, TooManyError: 429, DamagedStoreError: 503, RunError: 503}
+
+log = structlog.get_logger()
+
+
+class Asking(Stored):
+    question: str
+    to: str | list[str]
+    within: str
+    key: str | None = None
+    options: list[str] = list(USUAL_OPTIONS)
+    proposal: str | None = None
+    confidence: float | None = None
+    cost_if_wrong: float | None = None
+    cost_per_hour: float | None = None
+    on_silence: str = "fail"
+
+
+class ServedApprovals:
+    def __init__(self, group: Group, state: Path, address: WebAddress) -> None:
+        store = Store(state)
+        directory = Directory(group, state)
+        self.address = address
+        self.desk = Desk(store, directory)
+        self.links = Links(store, directory)
+        self.courier = Courier(store, directory, self.links)
+
+    def routes(self) -> list[BaseRoute]:
+        return [
+            *self.links.routes(),
+            Route("/api/approvals", self._open, methods=["POST"]),
+            Route("/api/approvals/{key:path}", self._check),
+        ]
+
+    async def run(self) -> None:
+        """Runs until cancelled. Trouble with the store of approvals is logged, and stops no meeting."""
+        is_announced = False
+        last_trouble = ""
+        async with self.courier.at_work():
+            while True:
+                trouble = ""
+                try:
+                    if not is_announced:
+                        announce(self.links, self.address, is_daemon=True)
+                        is_announced = True
+                    await self.desk.carry_on_with_all(self.courier)
+                except (BadInputError, RunError) as error:
+                    trouble = str(error)
+                if trouble and trouble != last_trouble:
+                    log.error(trouble)
+                last_trouble = trouble
+                await asyncio.sleep(POLL_SECONDS)
+
+    async def _open(self, visit: WebRequest) -> Response:
+        return await self._respond(visit, lambda: self._opened(visit))
+
+    async def _check(self, visit: WebRequest) -> Response:
+        async def checked() -> Request:
+            return self.desk.carry_on(read_line("a key", visit.path_params["key"]), self.courier)
+
+        return await self._respond(visit, checked)
+
+    async def _opened(self, visit: WebRequest) -> Request:
+        request = await self.desk.open(read_terms(**dict(await body_of(visit, Asking))))
+        return self.desk.carry_on(request.terms.key, self.courier)
+
+    async def _respond(self, visit: WebRequest, work: Callable[[], Awaitable[Request]]) -> Response:
+        if self.links.tokens.read("agent", token_in(visit.headers)) is None:
+            raise HTTPException(401, "This needs the token that `friday serve --agent-token` prints.")
+        try:
+            return JSONResponse(Approval.of(await work()).as_dict())
+        except (BadInputError, RunError) as error:
+            cause = str(error).replace(str(self.desk.store.path.parent), "the state folder")
+            raise HTTPException(_STATUSES.get(type(error), 400), cause) from None

@@ -1,0 +1,209 @@
+"""Keeps requests in one SQLite file, which any number of processes on a machine may share.
+
+A request is one row, with a checksum. Its other columns, and the table of people, only index it. Each change is a
+transaction on a connection of its own, so a store may be used from any thread, and after a fork.
+"""
+
+import secrets
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+
+from elves.approvals import course
+from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
+from elves.approvals.request import Request
+from elves.errors import BadInputError, RunError
+from elves.formats.names import fold
+
+FILE = "approvals.sqlite"
+FORMAT = 1
+APPLICATION = int.from_bytes(b"FrAp")
+LOCK_SECONDS = 30
+MOST_A_MINUTE = 30
+"""New requests that name any one person who has `notify`."""
+
+_SCHEMA = f"""
+PRAGMA application_id = {APPLICATION};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE requests (key TEXT PRIMARY KEY, is_open INTEGER NOT NULL, due REAL, json TEXT NOT NULL, crc INTEGER);
+CREATE INDEX by_due ON requests (due) WHERE due IS NOT NULL;
+CREATE INDEX by_openness ON requests (is_open) WHERE is_open;
+CREATE TABLE people (
+    key TEXT, person TEXT, opened REAL NOT NULL, reached REAL, until REAL NOT NULL, answered INTEGER NOT NULL,
+    PRIMARY KEY (key, person)
+);
+CREATE INDEX by_opening ON people (person, opened);
+CREATE INDEX by_arrival ON people (reached) WHERE reached IS NOT NULL;
+CREATE INDEX by_own_arrival ON people (person, reached) WHERE reached IS NOT NULL;
+CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+"""
+_NOT_DAMAGE = "BUSY", "LOCKED", "FULL", "IOERR", "READONLY", "CANTOPEN", "PERM"
+
+
+class UnknownKeyError(BadInputError):
+    pass
+
+
+class TooManyError(BadInputError):
+    pass
+
+
+class DamagedStoreError(BadInputError):
+    pass
+
+
+class Store:
+    """Every method raises BadInputError if the file is damaged, and RunError if it cannot be used just now."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder.absolute() / FILE
+
+    def find(self, key: str) -> Request | None:
+        if not self.path.exists():
+            return None
+        with self._connection() as database:
+            return self._read(database, key)
+
+    def add(self, request: Request) -> Request:
+        """Returns the request that has the key, which is an earlier one if another process was quicker."""
+        self._create()
+        with self._transaction() as database:
+            if earlier := self._read(database, request.terms.key):
+                return earlier
+            for person in request.people:
+                query = "SELECT count(*) FROM people WHERE person = ? AND opened BETWEEN ? - 60 AND ? + 60"
+                given = fold(person.id), request.opened, request.opened
+                if person.has_notify and database.execute(query, given).fetchone()[0] >= MOST_A_MINUTE:
+                    raise TooManyError(f"{person.id} has had {MOST_A_MINUTE} requests in a minute, which is the limit")
+            _write(database, request, request.opened)
+        return request
+
+    @contextmanager
+    def changing(self, key: str) -> Iterator[tuple[Request, float]]:
+        """The request, brought up to date, and the time. No other process changes the store meanwhile."""
+        unknown = UnknownKeyError(f"no request has the key {key[:200]!r} in {self.path.parent}")
+        if not self.path.exists():
+            raise unknown
+        with self._transaction() as database:
+            request = self._read(database, key)
+            if not request:
+                raise unknown
+            now = time.time()
+            steps = len(request.steps)
+            course.advance(request, now)
+            yield request, now
+            course.advance(request, now)
+            if len(request.steps) > steps:
+                _write(database, request, now)
+            else:  # What was due may have been put off, or have gone stale.
+                due = course.next_due(request, now)
+                database.execute("UPDATE requests SET due = ? WHERE key = ? AND due IS NOT ?", (due, key, due))
+
+    def due_keys(self, now: float) -> list[str]:
+        return [key for (key,) in self._rows("SELECT key FROM requests WHERE due <= ? ORDER BY due", now)]
+
+    def open_requests(self) -> list[Request]:
+        rows = self._rows("SELECT key, json, crc FROM requests WHERE is_open")
+        return sorted((self._parsed(*row) for row in rows), key=lambda request: request.opened)
+
+    def waits(self, now: float, who: str | None = None) -> Waits:
+        """How long the latest questions waited: this person's, or everyone's."""
+        query = "SELECT min(until, ?) - reached, answered FROM people WHERE reached IS NOT NULL"
+        if who is None:
+            rows = self._rows(f"{query} ORDER BY reached DESC LIMIT ?", now, POOL_WINDOW)
+        else:
+            rows = self._rows(f"{query} AND person = ? ORDER BY reached DESC LIMIT ?", now, fold(who), PERSON_WINDOW)
+        ages, answered = np.array(rows, dtype=float).reshape(-1, 2).T
+        return Waits(ages, answered.astype(bool))
+
+    def note(self, name: str) -> str | None:
+        return next((value for (value,) in self._rows("SELECT value FROM notes WHERE name = ?", name)), None)
+
+    def set_note(self, name: str, value: str) -> None:
+        self._create()
+        with self._transaction() as database:
+            database.execute("REPLACE INTO notes VALUES (?, ?)", (name, value))
+
+    def _rows(self, query: str, *given: object) -> list[tuple[Any, ...]]:
+        if not self.path.exists():
+            return []
+        with self._connection() as database:
+            return database.execute(query, given).fetchall()
+
+    def _read(self, database: sqlite3.Connection, key: str) -> Request | None:
+        row = database.execute("SELECT key, json, crc FROM requests WHERE key = ?", (key,)).fetchone()
+        if not row and database.execute("SELECT 1 FROM people WHERE key = ?", (key,)).fetchone():
+            raise self._damage(f"the request {key!r} is missing from it")
+        return self._parsed(*row) if row else None
+
+    def _parsed(self, key: str, text: object, crc: int) -> Request:
+        with suppress(ValueError):
+            if isinstance(text, str) and crc32(text.encode()) == crc:
+                request = Request.model_validate_json(text)
+                if request.terms.key == key:
+                    return request
+        raise self._damage(f"the request {key!r} is not as it was written")
+
+    def _create(self) -> None:
+        """The file appears whole or not at all, so an empty one is known to be damaged."""
+        if self.path.exists():
+            return
+        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        draft = self.path.with_name(f".{FILE}-{secrets.token_hex(4)}")
+        draft.touch()  # SQLite would not let the umask make it writable by a group.
+        with closing(sqlite3.connect(draft)) as database:
+            database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
+        with suppress(OSError):  # Another process was quicker, or the file system has no links.
+            self.path.hardlink_to(draft)
+        if not self.path.exists():
+            draft.replace(self.path)
+        draft.unlink(missing_ok=True)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._connection() as database:
+            database.execute("BEGIN IMMEDIATE")
+            yield database
+            database.execute("COMMIT")
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        try:
+            uri = f"{self.path.as_uri()}?mode=rw"
+            with closing(sqlite3.connect(uri, LOCK_SECONDS, isolation_level=None, uri=True)) as database:
+                query = "SELECT * FROM pragma_application_id, pragma_user_version"
+                application, version = database.execute(query).fetchone()
+                if application != APPLICATION:
+                    raise self._damage("it is empty, or is another program's")
+                if version != FORMAT:
+                    raise DamagedStoreError(
+                        f"{self.path}: this Friday reads format {FORMAT}, not {version}; upgrade it"
+                    )
+                yield database
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            if any(word in getattr(error, "sqlite_errorname", "") for word in _NOT_DAMAGE):
+                raise RunError(f"{self.path}: {error}") from None
+            raise self._damage(str(error)[:100]) from None
+
+    def _damage(self, cause: str) -> DamagedStoreError:
+        remedy = "Nothing was changed. Restore it from a backup, or move it aside to begin with no requests"
+        return DamagedStoreError(f"{self.path}: the store of approvals is damaged ({cause}). {remedy}")
+
+
+def _write(database: sqlite3.Connection, request: Request, now: float) -> None:
+    key = request.terms.key
+    text = request.model_dump_json()
+    row = key, not request.ending, course.next_due(request, now), text, crc32(text.encode())
+    database.execute("REPLACE INTO requests VALUES (?, ?, ?, ?, ?)", row)
+    for person in request.people:
+        answer = request.first("answered", "late", who=person.id)
+        end = course.end_of(request)
+        until = answer.time if answer else min(request.ending.time, end) if request.ending else end
+        theirs = key, fold(person.id), request.opened, course.had_since(request, person), until, bool(answer)
+        database.execute("REPLACE INTO people VALUES (?, ?, ?, ?, ?, ?)", theirs)

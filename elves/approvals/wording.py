@@ -1,0 +1,100 @@
+"""The sentences of approvals: the plan and its reason, the messages, and how a request ended."""
+
+import shlex
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+from itertools import groupby
+
+from elves.approvals.course import end_of, first_dissent
+from elves.approvals.planner import Plan, loss_of
+from elves.approvals.request import MessageKind, Person, Request
+from elves.approvals.terms import Terms
+from elves.formats.spelling.spans import DAY, HOUR, MINUTE
+
+TITLE_CHARACTERS = 80
+
+
+def span(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.2g} s"
+    if seconds < 90 * MINUTE:
+        return f"{seconds / MINUTE:.0f} min"
+    return f"{seconds / HOUR:.2g} h" if seconds < 2 * DAY else f"{seconds / DAY:.2g} days"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def plan_in_words(terms: Terms, people: Sequence[Person], plan: Plan, opened: float) -> str:
+    """`people` are in the order of the plan's turns."""
+    away = [_absence(person, opened, terms.within) for person in people if person.free_from(opened) > opened]
+    asked = [person for person in people if person.turn is not None]
+    if not asked:
+        return f"Nobody can be asked before the deadline: {listed(away)}."
+    turns = [
+        f"{listed([each.name for each in together])} {f'after {span(turn - opened)}' if turn > opened else 'now'}"
+        for turn, together in groupby(asked, lambda person: person.turn or 0)
+    ]
+    ending = "give up" if terms.fallback is None else f"choose {terms.fallback!r}"
+    sentence = f"Ask {', then '.join(turns)}, and {ending} after {span(plan.end)}: {_reason(terms, plan, len(asked))}"
+    return "; ".join([sentence, *away]) + "."
+
+
+def _absence(person: Person, opened: float, within: float) -> str:
+    why = next(each.why for each in person.away if each.start <= opened < each.end)
+    left = person.free_from(opened) - opened
+    return f"{person.name} is {why} {'until after the deadline' if left >= within else f'for another {span(left)}'}"
+
+
+def _reason(terms: Terms, plan: Plan, asked: int) -> str:
+    if not terms.stakes or plan.chance_of_an_answer is None:
+        return "no stakes were given, so " + ("the time is shared equally" if asked > 1 else "only the deadline counts")
+    if terms.fallback is None:
+        risk = f"Friday may not decide alone, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
+    else:
+        risk = f"deciding alone risks {loss_of(terms):.4g}, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
+    chance = f"the chance of an answer by then is {min(plan.chance_of_an_answer, 0.99):.0%}"
+    return f"{risk}; {chance}" + (", and waiting longer would not pay" if plan.end < terms.within else "")
+
+
+def ending_in_words(request: Request) -> str:
+    ending = request.ending
+    if not ending:
+        return "Nobody has answered yet."
+    if ending.what == "answered":
+        return f"{request.name_of(ending.who)} answered {ending.detail!r}."
+    if ending.what == "decided":
+        return f"Nobody answered, so Friday chose {ending.detail!r}, as it was allowed to."
+    return f"Nothing was decided: {ending.detail}."
+
+
+def if_silent(request: Request, zone: tzinfo, now: float) -> str:
+    terms = request.terms
+    end = end_of(request) if request.reached() else min(now + request.wait, request.deadline)
+    by = f"{datetime.fromtimestamp(end, zone):%a %d %b %H:%M %Z} (in {span(max(end - now, 0))})"
+    proposal = "" if terms.proposal is None else f"The proposal is {terms.proposal!r}. "
+    then = "nothing will be decided" if terms.fallback is None else f"Friday will choose {terms.fallback!r}"
+    return f"{proposal}If nobody answers by {by}, {then}."
+
+
+def how_to_answer(key: str, who: str) -> str:
+    if key.startswith("-"):
+        return f"friday answer --as={shlex.quote(who)} -- {shlex.quote(key)} OPTION"
+    return f"friday answer {shlex.quote(key)} OPTION --as {shlex.quote(who)}"
+
+
+def message(request: Request, kind: MessageKind, zone: tzinfo, now: float) -> tuple[str, str]:
+    """The title and the body."""
+    terms = request.terms
+    first_line = terms.question.splitlines()[0]
+    gist = first_line if len(first_line) <= TITLE_CHARACTERS else f"{first_line[: TITLE_CHARACTERS - 1]}…"
+    if kind == "question":
+        options = f"Options: {', '.join(terms.options)}."
+        return "A decision for you", f"{terms.question}\n\n{options} {if_silent(request, zone, now)}"
+    if kind == "outcome":
+        return "No answer is needed any more", f"{gist}\n\n{ending_in_words(request)}"
+    dissent = first_dissent(request)
+    assert dissent
+    late = f"{request.name_of(dissent.who)} answered {dissent.detail!r} after you"
+    return "A teammate disagrees", f"{gist}\n\n{late}. Your answer, {request.decision!r}, stands."

@@ -1,0 +1,84 @@
+"""The arguments of the commands for approvals."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+USUAL_STATE = Path("friday.state")
+
+
+def ask(parser: ArgumentParser) -> None:
+    parser.epilog = "Exits with 0 if the first option is chosen, 3 if another is, and 4 if none is."
+    add = parser.add_argument
+    add("question", metavar="QUESTION")
+    add("--key", metavar="KEY", help="to run it again with this key carries on with the same request")
+    _add_terms(parser)
+    add("--no-wait", action="store_true", help="return at once; run it again, or run `friday serve`, to carry it on")
+    _add_place(parser)
+    add("--json", action="store_true", help="print the request as JSON")
+
+
+def answer(parser: ArgumentParser) -> None:
+    parser.epilog = "Exits with 4 if the answer is too late. It is recorded all the same."
+    add = parser.add_argument
+    add("key", metavar="KEY")
+    add("option", metavar="OPTION")
+    add("--as", dest="person", required=True, metavar="ID", help="who is answering")
+    _add_place(parser)
+    add("--json", action="store_true", help="print the request as JSON")
+
+
+def pending(parser: ArgumentParser) -> None:
+    which = parser.add_mutually_exclusive_group().add_argument
+    which("key", nargs="?", metavar="KEY", help="show this request with its audit trail, even if it has ended")
+    which("--as", dest="person", metavar="ID", help="only this person's; they then count as having been shown them")
+    _add_place(parser)
+    parser.add_argument("--json", action="store_true", help="print the requests as JSON")
+
+
+def mcp(parser: ArgumentParser) -> None:
+    parser.epilog = "The model gives only the question. It can neither answer nor change anything that is set here."
+    _add_terms(parser)
+    _add_place(parser)
+
+
+def backtest(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("history", type=Path, metavar="HISTORY", help="a CSV file with the columns person, asked_at and minutes")
+    _add_stakes(parser, required=True)
+    add("--timeout", required=True, metavar="SPAN", help="the time-out that you use now, such as '30 min'")
+    add("--within", required=True, metavar="SPAN", help="the longest that any policy may wait")
+    add("--json", action="store_true", help="print the figures as JSON")
+
+
+def state_of(args: Namespace) -> Path:
+    """By default the folder is the one that `friday serve` would use for the same file."""
+    return Path(args.state or (args.people.with_suffix(".state") if args.people else USUAL_STATE))
+
+
+def terms_of(args: Namespace) -> dict[str, Any]:
+    names = "to", "within", "options", "proposal", "confidence", "cost_if_wrong", "cost_per_hour", "on_silence"
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _add_terms(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--to", action="append", required=True, metavar="ID", help="who may decide; repeat it for more")
+    add("--within", required=True, metavar="SPAN", help="the deadline, such as '45 s', 7min or '3 days'")
+    add("--option", dest="options", action="append", metavar="TEXT", help="repeat it for each (approve, deny)")
+    add("--proposal", metavar="OPTION", help="what the asker would choose")
+    add("--on-silence", metavar="WHAT", help="fail, or let Friday choose: 'proposal' or an option (fail)")
+    _add_stakes(parser, required=False)
+
+
+def _add_stakes(parser: ArgumentParser, required: bool) -> None:
+    add = parser.add_argument_group("the stakes, with both costs in one unit").add_argument
+    add("--confidence", type=float, required=required, metavar="P", help="the chance that the proposal is right")
+    add("--cost-if-wrong", type=float, required=required, metavar="X", help="the cost of a wrong decision")
+    add("--cost-per-hour", type=float, required=required, metavar="Y", help="the cost of an hour's wait")
+
+
+def _add_place(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--people", type=Path, metavar="FILE", help="a group file, which says how to notify each person")
+    add("--state", type=Path, metavar="DIR", help=f"where requests are kept (FILE.state, or else {USUAL_STATE})")

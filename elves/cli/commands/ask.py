@@ -1,0 +1,28 @@
+"""`friday ask`: hand a decision to people. The exit code says what came of it."""
+
+import asyncio
+import json
+from argparse import Namespace
+
+from elves.approvals.approval import Approval
+from elves.approvals.desk import desk_at
+from elves.approvals.terms import read_terms
+from elves.cli.approval_arguments import state_of, terms_of
+from elves.cli.terminal.approvals import Commentary
+from elves.errors import printable
+
+ANOTHER_OPTION = 3
+UNDECIDED = 4
+
+
+def main(args: Namespace) -> int:
+    terms = read_terms(args.question, key=args.key, **terms_of(args))
+    desk = desk_at(state_of(args), args.people)
+    approval = Approval.of(asyncio.run(desk.ask(terms, not args.no_wait, Commentary())))
+    if args.json:
+        print(json.dumps(approval.as_dict(), indent=2))
+    elif approval.decision is not None:
+        print(printable(approval.decision))
+    if approval.decision is None:
+        return UNDECIDED
+    return 0 if approval else ANOTHER_OPTION

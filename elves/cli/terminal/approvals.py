@@ -1,0 +1,65 @@
+"""Requests for approval, as the terminal shows them."""
+
+import sys
+from datetime import datetime
+
+from elves.approvals.request import Request, Step
+from elves.approvals.wording import ending_in_words, how_to_answer
+from elves.errors import printable
+
+_MESSAGES = {"question": "the question", "outcome": "the outcome", "dissent": "word of the late answer"}
+
+
+def clock(time: float) -> str:
+    return f"{datetime.fromtimestamp(time).astimezone():%a %d %b %H:%M:%S}"
+
+
+def step_in_words(request: Request, step: Step) -> str:
+    who = request.name_of(step.who)
+    message = _MESSAGES.get(step.message or "")
+    match step.what:
+        case "opened":
+            return request.plan
+        case "asked" if not any(each.has_notify for each in request.people if each.id == step.who):
+            return f"{who} has no notify, so tell them to run: {how_to_answer(request.terms.key, step.who or '')}"
+        case "answered" | "decided" | "expired":
+            return ending_in_words(request)
+    return {
+        "noted": f"{who}: {step.detail}",
+        "asked": f"it is {who}'s turn",
+        "listed": f"{who} was shown the question by `friday pending`",
+        "sending": f"sending {message} to {who}",
+        "sent": f"{message} was sent to {who}",
+        "failed": f"{message} was not sent to {who}: {step.detail}",
+        "unconfirmed": f"{message} may not have reached {who}: {step.detail}",
+        "cut_off": f"{message} may not have reached {who}: the process that was sending it ended",
+        "late": f"{who} answered {step.detail!r}, too late",
+    }[step.what]
+
+
+def row(request: Request, step: Step) -> str:
+    return printable(f"{clock(step.time)}  {step_in_words(request, step)}")
+
+
+class Commentary:
+    """Tells each step once, on stderr. A failure that repeats is told once too."""
+
+    def __init__(self) -> None:
+        self._told: set[str] = set()
+
+    def __call__(self, request: Request) -> None:
+        for step in request.steps:
+            words = step_in_words(request, step)
+            if step.what != "sending" and words not in self._told and not words.endswith("'s turn"):
+                self._told.add(words)
+                print(row(request, step), file=sys.stderr)
+
+
+def heading(request: Request) -> str:
+    terms = request.terms
+    lines = [
+        f"{terms.key}  for {', '.join(person.id for person in request.people)}, until {clock(request.deadline)}",
+        *(f"  | {line}" for line in terms.question.splitlines()),
+        f"  options: {', '.join(terms.options)}" + (f"; the proposal is {terms.proposal}" if terms.proposal else ""),
+    ]
+    return "\n".join(map(printable, lines))
