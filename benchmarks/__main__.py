@@ -3,13 +3,15 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import compose, evidence, faults, live, meetings, page, rivals, scale, strategies
+from benchmarks import approvals, compose, evidence, faults, live, meetings, page, rivals, scale, strategies
 
 ALL = (
     meetings.policy,
     meetings.runs,
     meetings.memory,
     strategies.strategies,
+    approvals.approvals,
+    approvals.histories,
     rivals.rivals,
     scale.scale,
     faults.stress,

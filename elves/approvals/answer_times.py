@@ -22,10 +22,10 @@ PRIOR_NEVER = 0.15
 POOL_WINDOW = 2000
 PERSON_WINDOW = 200
 """Only so many of the latest questions count, since people change."""
-PRIOR_WEIGHT = 5
-POOL_WEIGHT = 20
-"""In each span, the prior counts for as much as so many questions, and so does the pool."""
-PACE_WEIGHT = 3
+PRIOR_WEIGHT = 20
+POOL_WEIGHT = 50
+"""In each span, the prior counts with the pool, and the pool with a person, for as much as so many questions."""
+PACE_WEIGHT = 5
 """A person is taken to be quicker or slower than the pool throughout once they have given about so many answers."""
 
 _WIDTHS = np.diff(EDGES)

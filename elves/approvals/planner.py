@@ -20,9 +20,11 @@ from elves.approvals.terms import Stakes, Terms
 from elves.formats.spelling.spans import HOUR, MINUTE
 from friday.solvers.staged import Floats
 
-INTERRUPTION = 5 * MINUTE
+INTERRUPTION = 15 * MINUTE
 """To ask one more person costs as much as this much waiting or, if that is less, this share of the loss."""
-INTERRUPTION_SHARE = 0.02
+INTERRUPTION_SHARE = 0.05
+SHORTEST_HEAD_START = MINUTE
+"""Those who would be asked sooner than this after the first person are asked together with them, or after this."""
 BEGINNINGS = 3
 MOST_ROUNDS = 8
 
@@ -111,6 +113,8 @@ class _Search:
         self.first = int(is_free.any(axis=0).argmax())
         self.can_begin = np.flatnonzero(is_free[:, self.first]).tolist()
         self.closed_turns = np.where(np.column_stack([is_free, np.ones(len(is_free))]), 0, np.inf)
+        head_start = times - times[self.first]
+        self.closed_turns[:, (head_start > 0) & (head_start < min(SHORTEST_HEAD_START, head_start[-1] / 4))] = np.inf
         self.closed_ends = np.where(
             np.arange(len(times)) > (self.first if may_end_early else self.never - 1), 0, np.inf
         )

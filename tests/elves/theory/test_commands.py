@@ -73,7 +73,8 @@ def test_an_exported_policy_solves_to_the_same_value(friday, tmp_path):
     policy = json.loads(
         friday("policy", path, "--meeting", "group", "--user", "ben", "--json", "--export", exported)[1]
     )
-    assert json.loads(friday("solve", exported, "--json")[1])["value"] == pytest.approx(policy["value"], rel=1e-9)
+    solved = json.loads(friday("solve", exported, "--json")[1])
+    assert solved["value"] == pytest.approx(policy["value"], rel=1e-6)  # A policy is kept in single precision.
     code, _, err = friday("solve", edited(tmp_path, exported, '"reward":', '"rewards":'))
     assert code == 2
     assert "unknown key 'rewards'" in err

@@ -1,0 +1,100 @@
+"""Approvals: the speed of planning and of the store, and what Friday's waits cost on real answer times."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+import numpy as np
+
+from benchmarks.measure import Figure
+from elves.api import Approvals
+from elves.approvals.backtest import compare, costs_of, fridays_waits, tuned_waits
+from elves.approvals.history import History, read_history
+from elves.approvals.terms import Stakes
+from elves.formats.spelling.spans import DAY, HOUR, MINUTE
+
+PEOPLE = [f"p{number}" for number in range(10)]
+SAMPLES = 101
+
+RANGES = {
+    "incidents.csv": (7 * DAY, [HOUR // 4, HOUR, 4 * HOUR, 16 * HOUR, 64 * HOUR]),
+    "phone-prompts.csv": (2 * HOUR, [MINUTE, 4 * MINUTE, 16 * MINUTE, HOUR, 4 * HOUR]),
+}
+"""For each history: the deadline, and the stakes, each as the wait that costs as much as deciding alone risks."""
+
+
+def approvals() -> Iterator[Figure]:
+    """The two stores are used by turns, so that both meet the same disk and the same load."""
+    with tempfile.TemporaryDirectory() as folder:
+        stores = {count: Approvals(Path(folder, str(count))) for count in (100, 10_000)}
+        for count, store in stores.items():
+            for number in range(count):
+                store.ask("Ship it?", to=PEOPLE[number % 10], within="1 day", wait=False)
+        opening: dict[int, list[float]] = {count: [] for count in stores}
+        answering: dict[int, list[float]] = {count: [] for count in stores}
+        for _ in range(SAMPLES):
+            for count, store in stores.items():
+                began = perf_counter()
+                key = store.ask("Ship it?", to=PEOPLE[:2], within="1 day", wait=False).key
+                opened = perf_counter()
+                store.answer(key, "approve", by=PEOPLE[0])
+                answering[count].append(perf_counter() - opened)
+                opening[count].append(opened - began)
+        for name, times in (("opening", opening), ("answering", answering)):
+            ratio = median(times[10_000]) / median(times[100])
+            yield Figure(f"{name} a request with 10,000 open, against 100", ratio, "×", at_most=2)
+        planning = [_seconds_to_plan(stores[10_000], 2.0**number) for number in range(15)]
+        yield Figure("planning and opening a request for ten people", 1000 * median(planning), "ms", at_most=100)
+
+
+def _seconds_to_plan(store: Approvals, cost_if_wrong: float) -> float:
+    began = perf_counter()
+    store.ask(
+        "Ship it?",
+        to=PEOPLE,
+        within="1 day",
+        proposal="approve",
+        confidence=0.9,
+        cost_if_wrong=cost_if_wrong,
+        cost_per_hour=10,
+        on_silence="proposal",
+        wait=False,
+    )
+    return perf_counter() - began
+
+
+def histories() -> Iterator[Figure]:
+    """The tables are other people's, so they are not in the repository. `HISTORIES` names their folder."""
+    if "HISTORIES" not in os.environ:
+        print("histories: skipped, since HISTORIES names no folder; docs/approvals-evidence.md says what it holds")
+        return
+    for name, (within, risks) in RANGES.items():
+        yield from _over_stakes(name, read_history(Path(os.environ["HISTORIES"], name)), within, risks)
+
+
+def _over_stakes(name: str, history: History, within: float, risks: list[int]) -> Iterator[Figure]:
+    """Costs are shares of what deciding alone risks, so that each of the stakes counts equally in the total."""
+    half = len(history.asked) // 2
+    asked, took = history.asked[half:], history.took[half:]
+    all_stakes = [Stakes(confidence=0, cost_if_wrong=1, cost_per_hour=HOUR / risk) for risk in risks]
+    fridays = [costs_of(took, fridays_waits(history, each, within), each) for each in all_stakes]
+    tuned = [costs_of(took, tuned_waits(history, each, within), each) for each in all_stakes]
+    # A cost is linear in the cost per hour, so the best time-out for the mean stakes is the best for all together.
+    mean = Stakes(confidence=0, cost_if_wrong=1, cost_per_hour=float(np.mean([HOUR / risk for risk in risks])))
+    one_for_all = tuned_waits(history, mean, within)
+    fixed = [costs_of(took, one_for_all, each) for each in all_stakes]
+
+    labels = [f"{risk / HOUR:g} h" if risk >= HOUR else f"{risk // MINUTE} min" for risk in risks]
+    for rival, theirs in (("tuned", tuned), (f"always {one_for_all[-1] / MINUTE:.3g} min", fixed)):
+        rows = zip(
+            [*labels, "all"], [*fridays, np.sum(fridays, axis=0)], [*theirs, np.sum(theirs, axis=0)], strict=True
+        )
+        for label, ours, rivals in rows:
+            ratio, interval = compare(ours, rivals, asked)
+            assert ratio
+            assert interval
+            text = f"{name}, {label}, against {rival} ({interval[0]:.2f} to {interval[1]:.2f})"
+            yield Figure(text, ratio, "×", at_most=1 if label == "all" else None)
