@@ -16,7 +16,7 @@ SEEDS = "--seed", "101", "--seeds", "10"
 def compare() -> Iterator[Figure]:
     seconds, suite = _timed("compare", "--suite", *SEEDS)
     mdp, rule, informed = (suite["policies"][name] for name in ("mdp", "rule", "informed"))
-    yield Figure("five policies in seven worlds, on ten seeds", seconds / 60, "min", at_most=20)
+    yield Figure("five policies in eight worlds, on ten seeds", seconds / 60, "min", at_most=20)
     yield Figure("mdp's regret, against rule's", mdp["regret"] / rule["regret"], "×", at_most=0.85)
     settled = mdp["settled_regret"] / informed["settled_regret"]
     yield Figure("after 40 meetings, against informed's", settled, "×", at_most=1.15)

@@ -39,6 +39,8 @@ async def main() -> Outcome[str]:
         buy_time=lambda: print("extending the release window"),
         decide=lambda: "hold the release",
         unit=MINUTE,
+        on_error="raise",
+        keep_open=True,
     )
     print(f"{outcome.by}: {outcome.decision}")
     return outcome
