@@ -152,7 +152,7 @@ def test_after_a_recovery_the_group_goes_on_with_its_whole_log_and_its_links(fri
     feed = copy.feed_of("ben")
     assert friday("serve", copy.folder / "group.yaml", "--recover")[0] == 0
     with copy.served():
-        assert httpx.post(copy.link("ben", "Budget <b>: Will you"), data={"answer": "says=attending"}).is_success
+        assert httpx.post(copy.link("ana", "Will you be at"), data={"answer": "says=attending"}).is_success
         assert "Budget" in httpx.get(feed).text
         assert "another process" in spoilt_while_served(friday, copy)
     assert "line 2 is damaged" in text(copy.output)
