@@ -3,7 +3,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import approvals, compose, evidence, faults, live, meetings, page, rivals, scale, strategies
+from benchmarks import approvals, cluster, compose, evidence, faults, live, meetings, page, rivals, scale, strategies
 
 ALL = (
     meetings.policy,
@@ -14,6 +14,7 @@ ALL = (
     approvals.histories,
     rivals.rivals,
     scale.scale,
+    cluster.cluster,
     faults.stress,
     evidence.compare,
     evidence.paper,

@@ -1,13 +1,16 @@
 """A broker's address and login."""
 
+import re
 import socket
 import ssl
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 LOOPBACK = "127.0.0.1"
+MOST_NODES = 20
 
 _USES_TLS = {"mqtt": False, "tcp": False, "mqtts": True, "ssl": True, "tls": True}
 
@@ -24,6 +27,28 @@ class BrokerAddress:
     username: str | None = None
     password: str | None = field(default=None, repr=False)
     ca_file: Path | None = None
+    other_nodes: tuple[tuple[str, int], ...] = ()
+    """The hosts and ports of the rest of its cluster, which have the same login and TLS."""
+
+    @classmethod
+    def parse_cluster(cls, urls: Sequence[str]) -> "BrokerAddress":
+        """Read the URLs of one broker or of a cluster's nodes. Each text may have several, with commas between."""
+        nodes = [cls.parse(url) for text in urls for url in _several(text)]
+        if len(nodes) > MOST_NODES:
+            raise ValueError(f"{len(nodes)} addresses are more than the limit of {MOST_NODES}")
+        if len({node.tls for node in nodes}) > 1:
+            raise ValueError("either every address of a cluster begins with mqtts://, or none does")
+        logins = {(node.username, node.password) for node in nodes} - {(None, None)}
+        if len(logins) > 1:
+            raise ValueError("the addresses of a cluster should have one login, and these have several")
+        username, password = logins.pop() if logins else (None, None)
+        _, *others = dict.fromkeys((node.host, node.port) for node in nodes)
+        return replace(nodes[0], username=username, password=password, other_nodes=tuple(others))
+
+    @property
+    def nodes(self) -> list["BrokerAddress"]:
+        places = (self.host, self.port), *self.other_nodes
+        return [replace(self, host=host, port=port, other_nodes=()) for host, port in places]
 
     @classmethod
     def parse(cls, url: str) -> "BrokerAddress":
@@ -44,7 +69,7 @@ class BrokerAddress:
         return cls(host.decode(), port or (8883 if tls else 1883), tls, username, password)
 
     def __str__(self) -> str:
-        return self.url(with_login=False)
+        return ",".join(node.url(with_login=False) for node in self.nodes)
 
     def url(self, with_login: bool) -> str:
         scheme = "mqtts" if self.tls else "mqtt"
@@ -56,6 +81,17 @@ class BrokerAddress:
 
     def tls_context(self) -> ssl.SSLContext | None:
         return _tls_context(self.ca_file) if self.tls else None
+
+
+def _several(text: str) -> list[str]:
+    """A login may have a comma. So where there is one, a comma parts addresses only before a scheme or after it."""
+    urls = []
+    for part in re.split(r"\s*,\s*(?=\w+://)", text):
+        login, at, places = part.rpartition("@")
+        first, *others = (place.strip() for place in places.split(","))
+        scheme = "".join(part.partition("://")[:2]) if "://" in part else ""
+        urls += [login + at + first, *(scheme + place for place in others)]
+    return urls
 
 
 def free_port() -> int:

@@ -1,4 +1,4 @@
-"""One connection to an MQTT broker, reopened whenever it breaks.
+"""One connection to an MQTT broker, reopened whenever it breaks: to the next node, if the broker is a cluster.
 
 The connection uses QoS 0 and drops what it cannot send. `ReliableDelivery` repeats each message until its recipient
 acknowledges it, which the broker's own acknowledgements could not replace.
@@ -10,6 +10,7 @@ import secrets
 import socket
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from itertools import cycle
 from math import inf
 from typing import Protocol
 
@@ -76,19 +77,24 @@ class Connection:
         loop = asyncio.get_running_loop()
         give_up_at: float | None = loop.time() + self.patience
         pause = FIRST_PAUSE
-        while True:
+        nodes = self.broker.nodes
+        failures = 0
+        for node in cycle(nodes):
             try:
-                await self._run_session(listener)
+                await self._run_session(node, listener)
             except aiomqtt.MqttError as error:
+                failures += 1
                 if self._outbox is not None:
-                    log.warning("lost the broker; reconnecting", broker=str(self.broker))
+                    log.warning("lost the broker; reconnecting", broker=str(node))
                     self._outbox = None
                     give_up_at = None
                     pause = FIRST_PAUSE
+                    failures = 0
                 elif give_up_at is not None:
-                    self._give_up_if_hopeless(error, out_of_time=loop.time() + pause > give_up_at)
-            await asyncio.sleep(pause * random.uniform(0.5, 1))
-            pause = min(2 * pause, LONGEST_PAUSE)
+                    self._give_up_if_hopeless(error, failures >= len(nodes) and loop.time() + pause > give_up_at)
+            if failures % len(nodes) == 0:  # The pause grows only once every node has been tried.
+                await asyncio.sleep(pause * random.uniform(0.5, 1))
+                pause = min(2 * pause, LONGEST_PAUSE)
 
     def _give_up_if_hopeless(self, error: aiomqtt.MqttError, out_of_time: bool) -> None:
         if isinstance(error, MqttConnectError) and out_of_time:
@@ -99,12 +105,12 @@ class Connection:
         if out_of_time:
             raise BrokerError(f"cannot reach the broker at {self.broker}: {error}") from None
 
-    async def _run_session(self, listener: Listener) -> None:
+    async def _run_session(self, node: BrokerAddress, listener: Listener) -> None:
         connection_id = self._connection_id = secrets.token_hex(8)
         last_will = self.presence(False, connection_id) if self.presence else None
         async with aiomqtt.Client(  # A new client each time: a reused one would not wait to be connected.
-            self.broker.host,
-            self.broker.port,
+            node.host,
+            node.port,
             username=self.broker.username,
             password=self.broker.password,
             identifier=f"friday{connection_id}",

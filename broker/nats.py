@@ -22,8 +22,7 @@ def in_the_wheel() -> str | None:
     return None
 
 
-def configure(server: str, folder: Path, host: str, port: int, accounts: Sequence[Account]) -> list[str]:
-    """Write a configuration, and return the command that starts this server with it."""
+def authorization(accounts: Sequence[Account]) -> dict[str, object]:
     users = [
         {
             "user": account.username,
@@ -36,6 +35,16 @@ def configure(server: str, folder: Path, host: str, port: int, accounts: Sequenc
         }
         for account in accounts
     ]
+    return {"users": users, "timeout": 30}
+
+
+def write_accounts(path: Path, accounts: Sequence[Account]) -> None:
+    """Write a file that each node of a cluster can include."""
+    write_private(path, f"authorization: {json.dumps(authorization(accounts), indent=1, ensure_ascii=False)}\n")
+
+
+def configure(server: str, folder: Path, host: str, port: int, accounts: Sequence[Account]) -> list[str]:
+    """Write a configuration, and return the command that starts this server with it."""
     settings = {
         "server_name": "friday",
         "host": LOOPBACK,
@@ -43,7 +52,7 @@ def configure(server: str, folder: Path, host: str, port: int, accounts: Sequenc
         "logtime": False,
         "jetstream": {"store_dir": str(folder / "nats")},
         "mqtt": {"host": host, "port": port},
-        "authorization": {"users": users, "timeout": 30},
+        "authorization": authorization(accounts),
     }
     write_private(folder / "nats.conf", json.dumps(settings, indent=1, ensure_ascii=False))
     return [server, "--config", str(folder / "nats.conf")]

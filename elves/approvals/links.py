@@ -83,7 +83,7 @@ class Links:
         if not request.ending:
             heading, _, details = question.partition("\n")
             hint = wording.if_silent(request, self.directory.group.zone_of(who), time.time())
-            return FORM.render(text=heading, details=details.strip(), hint=hint, options=request.terms.options)
+            return FORM.render(text=heading, details=details.strip("\n"), hint=hint, options=request.terms.options)
         ending = wording.ending_in_words(request)
         if is_late:
             return FORM.render(text=f"Too late. {ending}", details=question, hint="Your answer has been recorded.")

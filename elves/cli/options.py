@@ -18,7 +18,7 @@ PASSWORD_VARIABLE = "FRIDAY_BROKER_PASSWORD"
 
 def broker_of(args: Namespace) -> BrokerAddress:
     try:
-        broker = BrokerAddress.parse(args.broker)
+        broker = BrokerAddress.parse_cluster(args.broker)
     except ValueError as error:
         raise BadInputError(f"--broker: {error}") from None
     username = broker.username or os.environ.get(USERNAME_VARIABLE)

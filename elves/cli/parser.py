@@ -118,6 +118,7 @@ def _broker(parser: argparse.ArgumentParser) -> None:
     add("--keys", type=Path, required=True, metavar="DIR", help="keep each agent's password in its folder here")
     add("--listen", default="127.0.0.1:1883", metavar="HOST:PORT", help="(%(default)s)")
     add("--config", type=Path, metavar="FILE", help="more of Mosquitto's settings, such as a certificate")
+    add("--for-nats", type=Path, metavar="FILE", help="run nothing, and write the accounts here for a NATS cluster")
     whose("--user", action="append", metavar="ID", help="add an account for this person's Friday; repeat it for more")
     whose("--everyone-in", metavar="SCENARIO", help="add accounts for this scenario's people")
     _add_log_format(parser)
@@ -245,7 +246,8 @@ def _add_state(parser: argparse.ArgumentParser) -> None:
 
 def _add_broker(parser: argparse.ArgumentParser, about: str, required: bool) -> None:
     add = parser.add_argument_group("broker").add_argument
-    add("--broker", required=required, metavar="URL", help=f"{about}: mqtt[s]://[user[:password]@]host[:port]")
+    add("--broker", action="append", required=required, metavar="URL",
+        help=f"{about}: mqtt[s]://[user[:password]@]host[:port]; repeat it for each node of a cluster")  # fmt: skip
     add("--ca-file", type=Path, metavar="FILE", help="trust this certificate authority for mqtts://")
     add("--keys", type=Path, metavar="DIR", help="log in with each agent's own password, from this folder")
     add("--group", metavar="NAME", help="keeps groups on one broker apart")

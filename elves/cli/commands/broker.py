@@ -10,6 +10,7 @@ import structlog
 from broker.access import accounts, enrol, enrolled
 from broker.address import BrokerAddress
 from broker.mosquitto import configure
+from broker.nats import write_accounts
 from broker.supervisor import SupervisedProcess, SupervisionError, stop
 from elves.cli import options
 from elves.errors import BadInputError, RunError
@@ -32,6 +33,9 @@ def main(args: Namespace) -> None:
         raise BadInputError(f"{args.config}: --config takes a file of Mosquitto's settings, and there is none here")
     more = args.config.read_text(encoding="utf-8-sig", errors="replace") if args.config else ""
     enrol(args.keys, options.users_of(args))
+    if args.for_nats:
+        write_accounts(args.for_nats, accounts(args.keys, enrolled(args.keys)))
+        return
     with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
         try:
             daemon.until_stopped(_serve(args.keys, address, Path(scratch), f"{ONLY_WARNINGS_AND_ERRORS}\n{more}"))
