@@ -88,9 +88,9 @@ class Approvals:
         """Answer in the name of one of those asked. If the request has ended, the answer is recorded as late."""
         return Approval.of(await self._desk.answer(key, option, by))
 
-    async def pending_async(self, person: str | None = None) -> list[Approval]:
-        """The open requests, oldest first. To list one person's counts as showing them the questions."""
-        return [Approval.of(each) for each in await on_its_own_thread(partial(self._desk.pending, person))]
+    async def pending_async(self, person: str | None = None, *, shown: bool = False) -> list[Approval]:
+        """The open requests, oldest first. Pass `shown` if that person sees them: their silence then counts."""
+        return [Approval.of(each) for each in await on_its_own_thread(partial(self._desk.pending, person, shown))]
 
     ask = _blocking(ask_async)
     check = _blocking(check_async)

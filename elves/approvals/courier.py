@@ -1,6 +1,7 @@
 """Sends the messages that are due. A try is recorded before it begins, so that no crash can make it happen twice."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -8,16 +9,17 @@ from elves.approvals import course, wording
 from elves.approvals.course import Message
 from elves.approvals.directory import Directory
 from elves.approvals.links import Links
-from elves.approvals.request import Request, Step, What
+from elves.approvals.request import WITH_A_LINK, Request, Step, What
 from elves.approvals.store import Store
 from elves.errors import printable
 from elves.live.sending import Buttons, send
 
 MOST_BUTTONS = 3
-"""ntfy shows no more. A question with more options has none, since to show only some would favour them."""
-MOST_UNDER_WAY = 100
+"""ntfy shows no more. A question with more options has none, since to show only some would favour them.
+Nor has one that is cut short, since nobody should approve what they have not read."""
+MOST_UNDER_WAY = 500
 LAST_TRIES_SECONDS = 10
-"""How long a call that is about to return waits for the tries that it has begun."""
+"""How long a call that is about to return waits, in all, for the tries that it has begun."""
 
 _STEPS: dict[str, What] = {"sent": "sent", "unknown": "unconfirmed", "failed": "failed"}
 
@@ -28,6 +30,7 @@ class Courier:
         self.directory = directory
         self.links = links
         self._under_way: set[asyncio.Task[None]] = set()
+        self._patience: float = LAST_TRIES_SECONDS
 
     @asynccontextmanager
     async def at_work(self) -> AsyncIterator[None]:
@@ -37,12 +40,15 @@ class Courier:
             await self.finish()
             for task in self._under_way:
                 task.cancel()
+            await asyncio.gather(*self._under_way, return_exceptions=True)
 
     async def finish(self) -> bool:
         """Wait for the tries that are under way, and return whether there were any that have now ended."""
         if not self._under_way:
             return False
-        done, _ = await asyncio.wait(self._under_way, timeout=LAST_TRIES_SECONDS)
+        began = time.monotonic()
+        done, _ = await asyncio.wait(self._under_way, timeout=max(self._patience, 0))
+        self._patience -= time.monotonic() - began
         return bool(done)
 
     def dispatch(self, key: str) -> Request:
@@ -51,6 +57,7 @@ class Courier:
             self._under_way.remove(task)
             task.result()
         with self.store.changing(key) as (request, now):
+            self._note_new_addresses(request, now)
             due = [each for each in course.messages(request, now) if each.due <= now]
             ours = [each for each in due if self.directory.urls(each.person.id)]
             ours = ours[: max(MOST_UNDER_WAY - len(self._under_way), 0)]
@@ -58,25 +65,39 @@ class Courier:
         self._under_way |= {asyncio.create_task(self._deliver(request, each, now)) for each in ours}
         return request
 
+    def _note_new_addresses(self, request: Request, now: float) -> None:
+        """A request may have been opened without the people file."""
+        for person in request.people:
+            if not request.ending and not person.has_notify and self.directory.urls(person.id):
+                person.has_notify = True
+                request.steps.append(Step(time=now, what="noted", who=person.id, detail="they can now be notified"))
+
     async def _deliver(self, request: Request, message: Message, now: float) -> None:
         """The message goes to all of the person's addresses, and has arrived once any has taken it."""
         who = message.person.id
-        title, body = wording.message(request, message.kind, self.directory.group.zone_of(who), now)
+        title, body = wording.message(request, message.kind, message.person, self.directory.group.zone_of(who), now)
         body = "\n".join(map(printable, body.splitlines()))
         link, buttons = self._way_to_answer(request, who) if message.kind == "question" else ("", None)
         sendings = [send(url, title, body, link, buttons) for url in self.directory.urls(who)]
         results = []
-        for sending in asyncio.as_completed(sendings):
-            results.append(await sending)
-            if results[-1].status == "sent" and [each.status for each in results].count("sent") == 1:
-                self._record(request, message, "sent", None)
-        best = min(results, key=lambda result: list(_STEPS).index(result.status))
-        if best.status != "sent":
+        has_arrived = False
+        try:
+            for sending in asyncio.as_completed(sendings):
+                results.append(await sending)
+                if results[-1].status == "sent" and not has_arrived:
+                    has_arrived = True
+                    self._record(request, message, "sent", WITH_A_LINK if buttons else None)
+        except asyncio.CancelledError:
+            if not has_arrived:
+                self._record(request, message, "cut_off", None)
+            raise
+        if not has_arrived:
+            best = min(results, key=lambda result: list(_STEPS).index(result.status))
             self._record(request, message, _STEPS[best.status], best.cause)
 
-    def _record(self, request: Request, message: Message, what: What, cause: str | None) -> None:
+    def _record(self, request: Request, message: Message, what: What, detail: str | None) -> None:
         with self.store.changing(request.terms.key) as (latest, now):
-            latest.steps.append(Step(time=now, what=what, who=message.person.id, message=message.kind, detail=cause))
+            latest.steps.append(Step(time=now, what=what, who=message.person.id, message=message.kind, detail=detail))
 
     def _way_to_answer(self, request: Request, who: str) -> tuple[str, Buttons | None]:
         link = self.links.to_answer(request, who)
@@ -84,4 +105,5 @@ class Courier:
             return "\n\nAnswer on the command line. `friday pending` shows how.", None
         options = request.terms.options
         taps = {option: f"{link}?option={number}" for number, option in enumerate(options)}
-        return f"\n\nAnswer: {link}", Buttons(link, taps if len(options) <= MOST_BUTTONS else {})
+        is_all_shown = len(options) <= MOST_BUTTONS and not wording.is_too_long(request.terms.question)
+        return f"\n\nAnswer: {link}", Buttons(link, taps if is_all_shown else {})

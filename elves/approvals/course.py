@@ -1,10 +1,10 @@
 """The course of a request. What is due follows from the audit trail and the time, so any process can carry it on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
-from elves.approvals.request import MessageKind, Person, Request, Step
+from elves.approvals.request import WITH_A_LINK, MessageKind, Person, Request, Step
 from elves.approvals.terms import option_among
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
@@ -16,7 +16,9 @@ MOST_UNCONFIRMED = 4
 MOST_TRIES_OF_NEWS = 8
 NEWS_LASTS = 86_400
 FAIR_SHARE = 0.5
-"""Silence counts only if someone has had the question for this share of the planned wait."""
+"""Silence counts only if someone has had the question for this share of the time that was planned for them."""
+MOST_DOWNTIME = 0.1
+"""Nor does it count if the links in the messages were dead for more than this share of the wait."""
 
 
 class Message(NamedTuple):
@@ -37,6 +39,34 @@ def advance(request: Request, now: float) -> None:
         return
     while (turn := _next_turn(request, now)) and turn[0] <= now:
         request.steps.append(Step(time=now, what="asked", who=turn[1].id))
+
+
+def note_downtime(request: Request, served: Iterable[tuple[float, float]], now: float) -> None:
+    """Before a wait ends in silence. `served` are the spans of time in which some process served the links."""
+    first = next((step for step in request.arrivals() if step.detail == WITH_A_LINK), None)
+    if not first:
+        return
+    end = end_of(request)
+    covered_until = first.time
+    down = 0.0
+    for since, until in sorted(served):
+        down += max(min(since, end) - covered_until, 0)
+        covered_until = max(covered_until, until)
+    down += max(end - covered_until, 0)
+    if down > MOST_DOWNTIME * max(end - first.time, 0):
+        request.steps.append(Step(time=now, what="links_down"))
+
+
+def is_a_fair_chance(request: Request, person: Person, since: float, end: float) -> bool:
+    first_turn = min((each.turn for each in request.people if each.turn is not None), default=request.opened)
+    planned = request.wait if person.turn is None else first_turn + request.wait - person.turn
+    return end - since >= FAIR_SHARE * planned
+
+
+def anyone_had_a_fair_chance(request: Request) -> bool:
+    arrivals = ((person, request.reached(person.id)) for person in request.people)
+    end = end_of(request)
+    return any(is_a_fair_chance(request, person, since, end) for person, since in arrivals if since is not None)
 
 
 def take_answer(request: Request, name: str, choice: str, now: float) -> None:
@@ -123,7 +153,7 @@ def _owed(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
 
 
 def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:
-    return [step for step in request.steps if step.who == person.id and step.message == kind]
+    return [step for step in request.standing() if step.who == person.id and step.message == kind]
 
 
 def _tries_under_way(request: Request) -> list[Step]:
@@ -145,11 +175,23 @@ def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
 
 
 def _conclusion(request: Request, now: float) -> Step:
+    if cause := _why_silence_decides_nothing(request):
+        return Step(time=now, what="expired", detail=cause)
+    return Step(time=now, what="decided", detail=request.terms.fallback)
+
+
+def _why_silence_decides_nothing(request: Request) -> str | None:
     reached = request.reached()
     if reached is None or reached > request.deadline:
-        return Step(time=now, what="expired", detail="the question is not known to have reached anyone")
+        return "the question is not known to have reached anyone"
+    if request.first("links_down"):
+        return "the link in the question did not work for part of the wait"
     if request.terms.fallback is None:
-        return Step(time=now, what="expired", detail="nobody answered")
-    if end_of(request) - reached < FAIR_SHARE * request.wait:
-        return Step(time=now, what="expired", detail="the question arrived too late for silence to mean anything")
-    return Step(time=now, what="decided", detail=request.terms.fallback)
+        return "nobody answered"
+    if not anyone_had_a_fair_chance(request):
+        return "the question arrived too late for silence to mean anything"
+    for person in request.people:
+        had_a_turn = person.turn is not None and person.free_from(person.turn) < end_of(request)
+        if had_a_turn and person.has_notify and not _tries(request, person, "question"):
+            return f"nothing was running when it was {person.name}'s turn, so they were never asked"
+    return None

@@ -90,7 +90,8 @@ class Desk:
             course.take_answer(request, read_line("a person's id", by), option, now)
         return await self.check(key) if self.directory else request
 
-    def pending(self, name: str | None) -> list[Request]:
+    def pending(self, name: str | None, shown: bool) -> list[Request]:
+        """With `shown`, the person is about to see the questions, which have therefore reached them."""
         if name is not None and self.directory:
             name = self.directory.id_of(name)
         found = []
@@ -98,7 +99,7 @@ class Desk:
             person = None if name is None else request.person(name)
             if name is not None and not person:
                 continue
-            is_news = person is not None and request.reached(person.id) is None
+            is_news = shown and person is not None and request.reached(person.id) is None
             if is_news or time.time() >= course.end_of(request):
                 with self.store.changing(request.terms.key) as (request, now):
                     if person and is_news and not request.ending:

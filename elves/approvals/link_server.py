@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import replace
@@ -12,14 +13,17 @@ from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
 from elves.approvals.links import PATH, Links
+from elves.approvals.store import BEAT_SECONDS, Store
 from elves.approvals.terms import Stored
-from elves.errors import RunError
+from elves.errors import BadInputError, RunError
 from elves.web.address import WebAddress
 from elves.web.asgi import STATIC, running
 from elves.web.guard import Guard
 
 TAKE_OVER_SECONDS = 0.5
 PROBE_SECONDS = 5
+LONGEST_STALL = 10
+"""Seconds without a beat after which a server counts as having been down, as on a laptop that has slept."""
 
 
 class Server(Stored):
@@ -40,6 +44,19 @@ def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
     server = Server(host=address.host, port=address.port, public=address.public, is_daemon=is_daemon)
     links.store.set_note("server", server.model_dump_json())
     links.url = address.url
+
+
+async def keep_noting_service(store: Store) -> None:
+    """Runs for as long as the links are served. A beat that cannot be written only makes Friday more careful."""
+    since = last = time.time()
+    while True:
+        now = time.time()
+        if now - last > LONGEST_STALL:
+            since = now
+        last = now
+        with suppress(BadInputError, RunError):
+            store.note_links_served(since, now)
+        await asyncio.sleep(BEAT_SECONDS)
 
 
 async def find_server(links: Links) -> Server | None:
@@ -96,6 +113,7 @@ async def _serve(links: Links, address: WebAddress, listener: socket.socket, sta
     app = Starlette(routes=[*links.routes(), Mount("/static", StaticFiles(directory=STATIC))])
     await stack.enter_async_context(running(Guard(app, address, links.tokens), listener))
     announce(links, address, is_daemon=False)
+    stack.callback(asyncio.create_task(keep_noting_service(links.store)).cancel)
 
 
 def _last_server(links: Links) -> Server | None:

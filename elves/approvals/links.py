@@ -82,7 +82,7 @@ class Links:
         question = request.terms.question
         if not request.ending:
             heading, _, details = question.partition("\n")
-            hint = wording.if_silent(request, self.directory.group.zone_of(who), time.time())
+            hint = wording.if_silent(request, request.person(who), self.directory.group.zone_of(who), time.time())
             return FORM.render(text=heading, details=details.strip("\n"), hint=hint, options=request.terms.options)
         ending = wording.ending_in_words(request)
         if is_late:

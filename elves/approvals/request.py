@@ -9,8 +9,10 @@ Status = Literal["open", "answered", "decided", "expired"]
 MessageKind = Literal["question", "outcome", "dissent"]
 What = Literal[
     "opened", "noted", "asked", "listed", "sending", "sent", "failed", "unconfirmed", "cut_off",
-    "answered", "decided", "expired", "late",
+    "revoked", "links_down", "answered", "decided", "expired", "late",
 ]  # fmt: skip
+
+WITH_A_LINK = "with a link"
 
 
 class Away(Stored):
@@ -46,7 +48,7 @@ class Step(Stored):
     message: MessageKind | None = None
     """The message that a step of delivery is about."""
     detail: str | None = None
-    """The option that was chosen, or the cause of a failure."""
+    """The option that was chosen, the cause of a failure, or WITH_A_LINK."""
 
 
 class Request(Stored):
@@ -82,9 +84,19 @@ class Request(Stored):
 
     def reached(self, who: str | None = None) -> float | None:
         """When the question is first known to have come to this person, or to anyone."""
-        theirs = (step for step in self.steps if who in (None, step.who))
-        arrivals = (each for each in theirs if each.what == "listed" or (each.what, each.message) == _ARRIVAL)
-        return next((step.time for step in arrivals), None)
+        return next((step.time for step in self.arrivals() if who in (None, step.who)), None)
+
+    def arrivals(self) -> list[Step]:
+        return [step for step in self.standing() if step.what == "listed" or (step.what, step.message) == _ARRIVAL]
+
+    def standing(self) -> list[Step]:
+        """The steps, without the tries of a question whose link has since been revoked."""
+        steps: list[Step] = []
+        for step in self.steps:
+            if step.what == "revoked":
+                steps = [each for each in steps if (each.who, each.message) != (step.who, "question")]
+            steps.append(step)
+        return steps
 
     def person(self, name: str) -> Person | None:
         return next((each for each in self.people if each.is_called(name)), None)

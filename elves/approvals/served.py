@@ -14,12 +14,13 @@ from elves.approvals.approval import Approval
 from elves.approvals.courier import Courier
 from elves.approvals.desk import Desk, KeyTakenError
 from elves.approvals.directory import Directory
-from elves.approvals.link_server import announce
+from elves.approvals.link_server import announce, keep_noting_service
 from elves.approvals.links import Links
 from elves.approvals.request import Request
 from elves.approvals.store import DamagedStoreError, Store, TooManyError, UnknownKeyError
 from elves.approvals.terms import USUAL_OPTIONS, Stored, read_line, read_terms
 from elves.errors import BadInputError, RunError
+from elves.formats.validation import OneOrMore
 from elves.live.group import Group
 from elves.web.address import WebAddress
 from elves.web.guard import body_of, token_in
@@ -32,7 +33,7 @@ log = structlog.get_logger()
 
 class Asking(Stored):
     question: str
-    to: str | list[str]
+    to: OneOrMore[str]
     within: str
     key: str | None = None
     options: list[str] = list(USUAL_OPTIONS)
@@ -61,6 +62,9 @@ class ServedApprovals:
 
     async def run(self) -> None:
         """Runs until cancelled. Trouble with the store of approvals is logged, and stops no meeting."""
+        await asyncio.gather(self._carry_on(), keep_noting_service(self.desk.store))
+
+    async def _carry_on(self) -> None:
         is_announced = False
         last_trouble = ""
         async with self.courier.at_work():

@@ -17,7 +17,7 @@ import numpy as np
 
 from elves.approvals import course
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
-from elves.approvals.request import Request
+from elves.approvals.request import Request, Step
 from elves.errors import BadInputError, RunError
 from elves.formats.names import fold
 
@@ -27,6 +27,8 @@ APPLICATION = int.from_bytes(b"FrAp")
 LOCK_SECONDS = 30
 MOST_A_MINUTE = 30
 """New requests that name any one person who has `notify`."""
+BEAT_SECONDS = 1.0
+"""How often a server of links notes that it is up. It is trusted to have lasted until the next beat was overdue."""
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION};
@@ -96,6 +98,8 @@ class Store:
                 raise unknown
             now = time.time()
             steps = len(request.steps)
+            if not request.ending and now >= course.end_of(request):
+                course.note_downtime(request, _spans_served(database, request.opened), now)
             course.advance(request, now)
             yield request, now
             course.advance(request, now)
@@ -129,6 +133,19 @@ class Store:
         self._create()
         with self._transaction() as database:
             database.execute("REPLACE INTO notes VALUES (?, ?)", (name, value))
+
+    def note_links_served(self, since: float, now: float) -> None:
+        """Nothing is written while no request is open."""
+        if self._rows("SELECT 1 FROM requests WHERE is_open LIMIT 1"):
+            self.set_note(f"served {since}", str(now))
+
+    def revoke(self, who: str) -> None:
+        """This person's links are dead, so their open questions are to be sent again."""
+        for key in [each.terms.key for each in self.open_requests() if each.person(who)]:
+            with self.changing(key) as (request, now):
+                person = request.person(who)
+                if person and not request.ending and request.first("sending", who=person.id):
+                    request.steps.append(Step(time=now, what="revoked", who=person.id))
 
     def _rows(self, query: str, *given: object) -> list[tuple[Any, ...]]:
         if not self.path.exists():
@@ -194,6 +211,11 @@ class Store:
     def _damage(self, cause: str) -> DamagedStoreError:
         remedy = "Nothing was changed. Restore it from a backup, or move it aside to begin with no requests"
         return DamagedStoreError(f"{self.path}: the store of approvals is damaged ({cause}). {remedy}")
+
+
+def _spans_served(database: sqlite3.Connection, after: float) -> list[tuple[float, float]]:
+    query = "SELECT substr(name, 8) + 0.0, value + ? AS until FROM notes WHERE name GLOB 'served *' AND until >= ?"
+    return database.execute(query, (2 * BEAT_SECONDS, after)).fetchall()
 
 
 def _write(database: sqlite3.Connection, request: Request, now: float) -> None:

@@ -1,21 +1,25 @@
 """The sentences of approvals: the plan and its reason, the messages, and how a request ended."""
 
+import json
 import shlex
+from bisect import bisect
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from itertools import groupby
 
-from elves.approvals.course import end_of, first_dissent
+from elves.approvals.course import anyone_had_a_fair_chance, end_of, first_dissent, is_a_fair_chance
 from elves.approvals.planner import Plan, loss_of
 from elves.approvals.request import MessageKind, Person, Request
 from elves.approvals.terms import Terms
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
 TITLE_CHARACTERS = 80
+QUESTION_BYTES = 1_500
+"""As JSON. Services refuse, split or silently cut a long message, and the link at its end would be lost."""
 
 
 def span(seconds: float) -> str:
-    if seconds < 90:
+    if seconds < 99.5:
         return f"{seconds:.2g} s"
     if seconds < 90 * MINUTE:
         return f"{seconds / MINUTE:.0f} min"
@@ -69,13 +73,29 @@ def ending_in_words(request: Request) -> str:
     return f"Nothing was decided: {ending.detail}."
 
 
-def if_silent(request: Request, zone: tzinfo, now: float) -> str:
+def if_silent(request: Request, person: Person | None, zone: tzinfo, now: float) -> str:
     terms = request.terms
     end = end_of(request) if request.reached() else min(now + request.wait, request.deadline)
     by = f"{datetime.fromtimestamp(end, zone):%a %d %b %H:%M %Z} (in {span(max(end - now, 0))})"
     proposal = "" if terms.proposal is None else f"The proposal is {terms.proposal!r}. "
-    then = "nothing will be decided" if terms.fallback is None else f"Friday will choose {terms.fallback!r}"
+    if terms.fallback is None:
+        then = "nothing will be decided"
+    elif anyone_had_a_fair_chance(request) or (person and is_a_fair_chance(request, person, now, end)):
+        then = f"Friday will choose {terms.fallback!r}"
+    else:
+        then = f"the request will close, and Friday may choose {terms.fallback!r}"
     return f"{proposal}If nobody answers by {by}, {then}."
+
+
+def is_too_long(question: str) -> bool:
+    return len(json.dumps(question)) > QUESTION_BYTES
+
+
+def abridged(question: str) -> str:
+    if not is_too_long(question):
+        return question
+    length = bisect(range(len(question)), False, key=lambda length: is_too_long(question[:length])) - 1
+    return f"{question[:length]}…\n(This is cut short. Read all of it before you answer.)"
 
 
 def how_to_answer(key: str, who: str) -> str:
@@ -84,14 +104,14 @@ def how_to_answer(key: str, who: str) -> str:
     return f"friday answer {shlex.quote(key)} OPTION --as {shlex.quote(who)}"
 
 
-def message(request: Request, kind: MessageKind, zone: tzinfo, now: float) -> tuple[str, str]:
+def message(request: Request, kind: MessageKind, person: Person, zone: tzinfo, now: float) -> tuple[str, str]:
     """The title and the body."""
     terms = request.terms
     first_line = terms.question.splitlines()[0]
     gist = first_line if len(first_line) <= TITLE_CHARACTERS else f"{first_line[: TITLE_CHARACTERS - 1]}…"
     if kind == "question":
         options = f"Options: {', '.join(terms.options)}."
-        return "A decision for you", f"{terms.question}\n\n{options} {if_silent(request, zone, now)}"
+        return "A decision for you", f"{abridged(terms.question)}\n\n{options} {if_silent(request, person, zone, now)}"
     if kind == "outcome":
         return "No answer is needed any more", f"{gist}\n\n{ending_in_words(request)}"
     dissent = first_dissent(request)

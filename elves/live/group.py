@@ -114,7 +114,7 @@ def _check_there_is_work(document: Document, group: Group) -> None:
     """Someone with only `notify` can be asked for approvals."""
     has_work = bool(group.file.lunch) or any(each.calendar for each in group.people.values())
     if not has_work and not any(each.notify for each in group.people.values()):
-        document.fault((), "nobody has a 'calendar', so Friday would have nothing to do")
+        document.fault((), "nobody has a 'calendar' or 'notify', so Friday would have nothing to do")
     elif not has_work:
         group.notes.append("nobody has a 'calendar', so Friday will serve only approvals")
     for who, member in group.people.items():

@@ -1,5 +1,6 @@
 """Sends one message to one Apprise URL, so that users' text stays text, and says what became of it."""
 
+import asyncio
 import json
 import logging
 import re
@@ -13,6 +14,10 @@ from elves.workers import in_a_thread
 
 READ_TIMEOUT = 30
 """Seconds. Apprise gives a service only four to answer, unless the URL says otherwise with `rto`."""
+LONGEST_TRY = 60
+
+_ON_THE_CALLING_THREAD = apprise.AppriseAsset(async_mode=False, service_timeout=0)
+"""Apprise would otherwise send from one small pool, which a few services that hang could fill."""
 
 _RENDER_MARKDOWN = "Discord", "Guilded", "Mattermost", "Zulip"
 """Apprise takes these for plain text."""
@@ -56,7 +61,11 @@ BROKE_OFF = Result("unknown", "sending it broke off")
 
 async def send(url: str, title: str, body: str, link: str = "", buttons: Buttons | None = None) -> Result:
     """`link` is put after the body as it is."""
-    return await in_a_thread(lambda: _send(_with_buttons(url, buttons), title, body, link), BROKE_OFF)
+    try:
+        async with asyncio.timeout(LONGEST_TRY):
+            return await in_a_thread(lambda: _send(_with_buttons(url, buttons), title, body, link), BROKE_OFF)
+    except TimeoutError:
+        return Result("unknown", "it did not answer in time")
 
 
 def _with_buttons(url: str, buttons: Buttons | None) -> str:
@@ -68,7 +77,7 @@ def _with_buttons(url: str, buttons: Buttons | None) -> str:
 
 
 def _send(url: str, title: str, body: str, link: str) -> Result:
-    client = apprise.Apprise(url)
+    client = apprise.Apprise(url, asset=_ON_THE_CALLING_THREAD)
     [service] = client
     if "rto=" not in url:
         service.socket_read_timeout = READ_TIMEOUT

@@ -159,7 +159,7 @@ class _Run(Generic[T]):
         return not self.decision and self.problem is planned and self.now < until
 
     async def _follow(self, steps: tuple[Step, ...], planned: Problem) -> None:
-        """Each turn ends at its planned time, however long any callback takes."""
+        """Each turn ends at its planned time. If a callback has blocked the loop, a turn keeps half its length."""
         due = self.now
         for step in steps:
             if step.who == ALONE or not self._goes_on(planned, self.deadline):
@@ -167,7 +167,8 @@ class _Run(Generic[T]):
             if step.who == DELAY:
                 await self._delay()
                 continue
-            due += inf if step.time is None else step.time
+            length = inf if step.time is None else step.time
+            due = max(due + length, self.now + length / 2)
             await self._turn(step.who, min(due, self.deadline), planned)
 
     async def _turn(self, who: str, until: float, planned: Problem) -> None:
@@ -191,6 +192,8 @@ class _Run(Generic[T]):
         self.delays_to_buy += 1
         self._buy_next()
         await self._let_quick_calls_end()
+        if self.now >= self.deadline and not self.decision:
+            self._fail(DELAY, TimeoutError("it blocked until the deadline, so nobody could be asked after it"))
 
     def _buy_next(self) -> None:
         if self.buy_time and self.delays_to_buy and DELAY not in self.calls.values():

@@ -19,12 +19,14 @@ def main(args: Namespace) -> None:
         trail = "\n".join([heading(request), *(row(request, step) for step in request.steps)])
         print(json.dumps(Approval.of(request).as_dict(), indent=2) if args.json else trail)
         return
-    requests = desk.pending(args.person)
+    requests = desk.pending(args.person, shown=True)
     if args.json:
         print(json.dumps([Approval.of(each).as_dict() for each in requests], indent=2))
         return
     for request in requests:
         print(heading(request))
         print(printable(f"  {how_to_answer(request.terms.key, args.person or 'ID')}"), end="\n\n")
-    if not requests:
+    if not desk.store.path.exists():
+        print(printable(f"No request was ever made in {state_of(args)}. Is --state or --people as for `friday ask`?"))
+    elif not requests:
         print(printable(f"No question awaits {f'{args.person}' if args.person else 'an answer'} in {state_of(args)}."))

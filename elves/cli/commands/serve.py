@@ -116,6 +116,7 @@ def _refuse_damage(group: "Group", state: StateDirectory) -> None:
 
 
 def _revoke(group: "Group", state: StateDirectory, name: str) -> None:
+    from elves.approvals.store import Store
     from elves.web.tokens import Tokens
 
     who = next((each for each in group.people if fold(each) == fold(name)), None)
@@ -124,6 +125,7 @@ def _revoke(group: "Group", state: StateDirectory, name: str) -> None:
     if not (state.web / "secret").exists():
         raise BadInputError(f"{state.path}: no link has been made here; is --state the folder that is being served?")
     Tokens(state.web / "secret").revoke(who)
+    Store(state.path).revoke(who)
     print(printable(f"{who}'s links to the page, the feed and open questions no longer work."))
     print("The service sends them a new one, which `friday serve --links` prints too.")
 

@@ -33,6 +33,8 @@ def step_in_words(request: Request, step: Step) -> str:
         "failed": f"{message} was not sent to {who}: {step.detail}",
         "unconfirmed": f"{message} may not have reached {who}: {step.detail}",
         "cut_off": f"{message} may not have reached {who}: the process that was sending it ended",
+        "revoked": f"{who}'s link was revoked, so the question is to be sent again",
+        "links_down": "for part of the wait, nothing was serving the link in the question",
         "late": f"{who} answered {step.detail!r}, too late",
     }[step.what]
 

@@ -1,4 +1,4 @@
-"""Asks once for each moment at which the store changes, each time in a process that is killed at that moment.
+"""Asks once for each moment at which the request changes, each time in a process that is killed at that moment.
 
 The arguments are the people file and a folder for the stores. It prints which processes were killed.
 """
@@ -31,7 +31,7 @@ def ask_until_killed(people, folder, moment):
     def deadly(store):
         with transaction(store) as database:
             yield database
-            changes = database.total_changes
+            changes = database.total_changes > 1  # A note is one row, and a request several.
             if changes:
                 pass_a_moment()
         if changes:

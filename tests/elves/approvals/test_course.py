@@ -1,10 +1,12 @@
 """Requests from start to end, on a clock that the tests move."""
 
+import asyncio
 import json
 import pickle
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 from datetime import UTC, datetime
 
@@ -12,11 +14,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from broker.address import free_port
 from elves.api import Approvals, BadInputError
 from elves.approvals import course
 from elves.approvals.request import Person, Request, Step
+from elves.approvals.store import Store
 from elves.approvals.terms import read_terms
 from tests.ical import calendar
+from tests.processes import until
 
 ASKING = {"key": "k", "to": ["ana", "ben"], "within": "2 h", "wait": False}
 STAKES = {"proposal": "approve", "confidence": 0.9, "cost_if_wrong": 1000, "cost_per_hour": 600}
@@ -80,11 +85,75 @@ def test_silence_counts_only_after_a_fair_chance_to_answer(team, clock, down_for
 def test_with_no_notify_a_question_has_reached_whoever_has_listed_it(tmp_path, clock, looks, status):
     approvals = Approvals(tmp_path)
     approvals.ask("Ship?", **ASKING, on_silence="approve")
-    assert [each.key for each in approvals.pending(looks)] == ["k"]
+    assert [each.key for each in approvals.pending(looks, shown=True)] == ["k"]
+    assert len(approvals.pending("ben")) == 1
     assert approvals.pending("chen") == []
     clock.shift(7200)
     assert approvals.pending() == []
     assert approvals.check("k").status == status
+
+
+def test_an_escalation_that_never_ran_is_not_silence(team, clock):
+    team.approvals.ask("Ship?", **ASKING, on_silence="approve")
+    clock.shift(7200)
+    assert "it was Ben's turn, so they were never asked" in team.approvals.check("k").summary
+
+
+def test_the_last_to_be_asked_needs_only_half_of_their_own_time(team, clock):
+    team.describe(ana={"notify": []})
+    team.approvals.ask("Ship?", **ASKING, on_silence="approve")
+    clock.shift(3700)
+    team.approvals.check("k")
+    assert team.messages("ben", "Friday will choose 'approve'")
+    clock.shift(3500)
+    assert team.approvals.check("k").status == "decided"
+
+
+@pytest.mark.parametrize(
+    ("served", "status"),
+    [([], "expired"), ([(0, 3000), (4000, 7200)], "expired"), ([(0, 3000), (100, 200), (3100, 7200)], "decided")],
+)
+def test_silence_behind_a_dead_link_decides_nothing(team, clock, served, status):
+    team.describe({"web": {"listen": f"127.0.0.1:{free_port()}"}})
+    team.approvals.ask("Ship?", **ASKING | {"to": "ana"}, on_silence="approve")
+    assert team.link("ana")
+    for since, until in served:
+        Store(team.state).note_links_served(time.time() + since, time.time() + until)
+    clock.shift(7200)
+    assert team.approvals.check("k").status == status
+
+
+def test_a_question_whose_link_is_revoked_is_sent_again(team, clock):
+    team.approvals.ask("Ship?", **ASKING | {"to": "ana"}, on_silence="approve")
+    Store(team.state).revoke("ana")
+    team.service.down = {"ana"}
+    team.approvals.check("k")
+    assert team.service.tries == ["ana", "ana"]
+    clock.shift(7200)
+    assert team.approvals.check("k").status == "expired"
+
+
+def test_a_request_opened_without_the_people_file_is_sent_once_it_has_one(team):
+    Approvals(team.state).ask("Ship?", **ASKING)
+    team.approvals.ask("Ship?", **ASKING)
+    assert team.service.tries == ["ana"]
+
+
+def test_a_long_question_is_cut_short_and_says_so(team):
+    team.approvals.ask("発" * 3000, **ASKING)
+    [message] = team.messages("ana", "This is cut short")
+    assert len(json.dumps(message)) < 2000
+
+
+async def test_services_that_hang_hold_up_nobody_else(team):
+    team.service.slow = {"ana": 5}
+    hanging = [asyncio.create_task(team.approvals.ask_async("Ship?", **ASKING | {"key": f"{n}"})) for n in range(12)]
+    await asyncio.to_thread(until, lambda: len(team.service.tries) == 12)
+    await team.approvals.ask_async("Ship?", **ASKING | {"to": "ben"})
+    assert [who for who, _ in team.service.messages] == ["ben"]
+    for each in hanging:
+        each.cancel()
+    await asyncio.wait(hanging)
 
 
 def test_a_key_is_one_request_whose_clock_is_never_reset(team, clock):
@@ -242,6 +311,6 @@ def test_whatever_happens_there_is_one_ending_and_only_real_silence_decides(even
     arrivals = [step for step in request.steps if step.what == "sent" and step.message == "question"]
     assert len({step.who for step in arrivals}) == len(arrivals)
     if request.status == "decided":
-        assert arrivals[0].time <= 50
+        assert any(step.time <= {"a": 50, "b": 75}[step.who] for step in arrivals)
     if request.status == "answered":
         assert request.ending.time < 100

@@ -5,6 +5,7 @@ import json
 import pickle
 import selectors
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -114,6 +115,18 @@ async def test_after_one_delay_fails_no_other_is_tried():
     callbacks = Callbacks(D=RuntimeError("no"))
     outcome = await carry_out(problem, ask=callbacks.ask, buy_time=lambda: callbacks.act("D"), decide=str, unit=0.01)
     assert steps(outcome).count("failed D") == 1
+
+
+async def test_a_buy_time_that_blocks_leaves_people_their_turns():
+    outcome = await Callbacks().run(buy_time=lambda: time.sleep(0.6))
+    times = {f"{event.what} {event.who}": event.time for event in outcome.steps}
+    planned = next(step.time for step in best_strategy(PROBLEM).steps if step.who == "G")
+    assert times["decided A"] - times["asked G"] >= 0.4 * planned
+
+
+async def test_a_buy_time_that_blocks_until_the_deadline_has_failed():
+    with pytest.raises(TimeoutError, match="blocked until the deadline"):
+        await Callbacks().run(buy_time=lambda: time.sleep(0.6), deadline=50, on_error="raise")
 
 
 async def test_what_deciding_raises_is_passed_on():
