@@ -46,10 +46,10 @@ class Usage:
     """The peak resident memory of each process, by its command line."""
 
 
-def run(arguments: Sequence[str], watch_memory: bool = False) -> Usage:
+def run(arguments: Sequence[str], watch_memory: bool = False, quiet: bool = True) -> Usage:
     usage = Usage()
     began = time.perf_counter()
-    with subprocess.Popen([FRIDAY, *arguments, "--quiet"], stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen([FRIDAY, *arguments, *(["--quiet"] if quiet else [])], stdout=subprocess.DEVNULL) as process:
         while watch_memory and process.poll() is None:
             with suppress(psutil.Error):
                 parent = psutil.Process(process.pid)

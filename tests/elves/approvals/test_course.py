@@ -117,8 +117,8 @@ def test_silence_behind_a_dead_link_decides_nothing(team, clock, served, status)
     team.describe({"web": {"listen": f"127.0.0.1:{free_port()}"}})
     team.approvals.ask("Ship?", **ASKING | {"to": "ana"}, on_silence="approve")
     assert team.link("ana")
-    for since, until in served:
-        Store(team.state).note_links_served(time.time() + since, time.time() + until)
+    for first, last in served:
+        Store(team.state).note_links_served(time.time() + first, time.time() + last)
     clock.shift(7200)
     assert team.approvals.check("k").status == status
 
