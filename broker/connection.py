@@ -9,22 +9,20 @@ import random
 import secrets
 import socket
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from itertools import cycle
-from math import inf
 from typing import Protocol
 
 import aiomqtt
 import structlog
 from aiomqtt.exceptions import MqttConnectError
+from paho.mqtt.client import MQTTMessage
 
 from broker.address import BrokerAddress, BrokerError
+from broker.client import Client, Publication
 
 KEEPALIVE = 10
 FIRST_PAUSE = 0.1
 LONGEST_PAUSE = 5.0
-
-Publication = tuple[str, bytes]
 
 log = structlog.get_logger()
 
@@ -44,24 +42,28 @@ class Connection:
         patience: float = 10,
         only_fresh: Collection[str] = (),
         if_allowed: Sequence[str] = (),
+        timeout_scale: int = 1,
     ) -> None:
         """`presence(online, connection_id)` builds the message that says whether this client is online.
 
         `patience` is how many seconds to keep trying for the first connection. Retained messages are ignored on the
         topics in `only_fresh`. The topics in `if_allowed` are subscribed to as well, but the broker may refuse them.
+        `timeout_scale` stretches the patience and the keep-alive, for a process that has thousands of connections.
         """
         self.only_fresh = only_fresh
         self.if_allowed = if_allowed
         self.broker = broker
         self.subscriptions = subscriptions
         self.presence = presence
-        self.patience = patience
+        self.patience = patience * timeout_scale
+        self.timeout_scale = timeout_scale
         self._connection_id = ""
-        self._outbox: asyncio.Queue[Publication] | None = None
+        self._client: Client | None = None
+        self._outbox: list[Publication] = []
 
     @property
     def connected(self) -> bool:
-        return self._outbox is not None
+        return self._client is not None
 
     def announce(self) -> None:
         """Publish that this client is online, if it is connected."""
@@ -69,8 +71,11 @@ class Connection:
             self.publish(*self.presence(True, self._connection_id))
 
     def publish(self, topic: str, payload: bytes) -> None:
-        if self._outbox is not None:
-            self._outbox.put_nowait((topic, payload))
+        """What is published in one turn of the event loop is written together."""
+        if self._client:
+            if not self._outbox:
+                asyncio.get_running_loop().call_soon(self._flush)
+            self._outbox.append((topic, payload))
 
     async def run(self, listener: Listener) -> None:
         """Run until cancelled. Raises BrokerError if the first connection fails; later ones are retried for ever."""
@@ -84,9 +89,9 @@ class Connection:
                 await self._run_session(node, listener)
             except aiomqtt.MqttError as error:
                 failures += 1
-                if self._outbox is not None:
+                if self._client:
                     log.warning("lost the broker; reconnecting", broker=str(node))
-                    self._outbox = None
+                    self._client = None
                     give_up_at = None
                     pause = FIRST_PAUSE
                     failures = 0
@@ -108,7 +113,13 @@ class Connection:
     async def _run_session(self, node: BrokerAddress, listener: Listener) -> None:
         connection_id = self._connection_id = secrets.token_hex(8)
         last_will = self.presence(False, connection_id) if self.presence else None
-        async with aiomqtt.Client(  # A new client each time: a reused one would not wait to be connected.
+
+        def take(message: MQTTMessage) -> None:
+            topic = message.topic
+            if not (message.retain and topic in self.only_fresh):
+                listener.received(topic, bytes(message.payload))
+
+        async with Client(  # A new client each time: a reused one would not wait to be connected.
             node.host,
             node.port,
             username=self.broker.username,
@@ -116,51 +127,31 @@ class Connection:
             identifier=f"friday{connection_id}",
             tls_context=self.broker.tls_context(),
             will=aiomqtt.Will(*last_will) if last_will else None,
-            keepalive=KEEPALIVE,
-            timeout=5,
-            queue_type=_direct_queue(listener, self.only_fresh),
+            keepalive=KEEPALIVE * self.timeout_scale,
+            timeout=5 * self.timeout_scale,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         ) as client:
+            client.listen(take)
             granted = await client.subscribe([(topic, 0) for topic in self.subscriptions])
             if any(getattr(code, "is_failure", False) for code in granted):
                 raise BrokerError(f"the broker at {self.broker} does not let us read {self.subscriptions[0]}")
             for topic in self.if_allowed:
                 await client.subscribe(topic)
-            outbox = self._outbox = asyncio.Queue()
+            self._client = client
             self.announce()
             listener.connected()
-            tasks = [
-                asyncio.create_task(_until_disconnected(client)),
-                asyncio.create_task(_write(client, outbox)),
-            ]
             try:
-                await asyncio.gather(*tasks)
+                await client.until_disconnected()
             except asyncio.CancelledError:
                 if last_will:  # A clean disconnection sends no last will.
-                    with suppress(aiomqtt.MqttError):
-                        await client.publish(*last_will, timeout=0.5)
+                    self.publish(*last_will)
+                self._flush()
                 raise
             finally:
-                for task in tasks:
-                    task.cancel()
                 client.timeout = 0.5  # A dead network would otherwise hold up the disconnection.
 
-
-def _direct_queue(listener: Listener, only_fresh: Collection[str]) -> type[asyncio.Queue[aiomqtt.Message]]:
-    """A queue class that passes messages straight to the listener. `client.messages` would cost a task for each."""
-
-    class DirectQueue(asyncio.Queue[aiomqtt.Message]):
-        def put_nowait(self, message: aiomqtt.Message) -> None:
-            if not (message.retain and message.topic.value in only_fresh):
-                listener.received(message.topic.value, message.payload)
-
-    return DirectQueue
-
-
-async def _until_disconnected(client: aiomqtt.Client) -> None:
-    await anext(client.messages)
-
-
-async def _write(client: aiomqtt.Client, outbox: asyncio.Queue[Publication]) -> None:
-    while True:  # A time-out would cost a task too, and the keep-alive notices a dead network.
-        await client.publish(*await outbox.get(), timeout=inf)
+    def _flush(self) -> None:
+        publications = self._outbox
+        self._outbox = []
+        if self._client and publications:
+            self._client.send(publications)

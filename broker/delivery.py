@@ -7,6 +7,7 @@ does no I/O. Its owner must record `changes()` before sending what `depart()` re
 
 import json
 from dataclasses import dataclass, field
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -49,10 +50,12 @@ class ReliableDelivery:
         self.timeout_scale = 1.0
         """Stretches every timer. Where queues are long, prompt repeats would only make them longer."""
         self.peers: dict[Pair, PeerState] = {}
+        self._locals: dict[str, list[str]] = {}
+        """For each remote address, the local ones that are paired with it."""
         for key, value in records.items():
             if key.startswith(PEER_KEY_PREFIX):
                 local, remote = json.loads(key.removeprefix(PEER_KEY_PREFIX))
-                self.peers[local, remote] = _PEER_STATE.validate_json(value, extra="forbid")
+                self._add_peer((local, remote), _PEER_STATE.validate_json(value, extra="forbid"))
         self.due = inf
         """No timer runs out before this."""
         self._changed: set[Pair] = set()
@@ -70,13 +73,18 @@ class ReliableDelivery:
 
     def send(self, now: float, sender: str, recipient: str, kind: str, body: dict[str, Any]) -> None:
         pair = sender, recipient
-        peer = self.peers.setdefault(pair, PeerState())
+        peer = self.peers.get(pair) or self._add_peer(pair, PeerState())
         peer.sent += 1
         peer.unacked.append((kind, body))
         self._changed.add(pair)
         self._unsent.append((pair, peer.sent))
         if pair not in self._repeats:
             self._repeat(pair, now + REPEAT_AFTER * self.timeout_scale, REPEAT_AFTER)
+
+    def is_news(self, packet: Packet) -> bool:
+        """Whether it is neither a bare acknowledgement nor a repeat of a message that has been handled."""
+        peer = self.peers.get((packet.recipient, packet.sender))
+        return packet.payload.seq > (peer.received if peer else 0)
 
     def receive(self, now: float, packet: Packet) -> list[Packet]:
         """Take in a packet, and return the messages that can now be handled in order."""
@@ -92,7 +100,8 @@ class ReliableDelivery:
         self.due = min(self.due, self._acks[pair])
         if seq <= peer.received:
             return []
-        self.peers[pair] = peer
+        if pair not in self.peers:
+            self._add_peer(pair, peer)
         early = self._early.setdefault(pair, {})
         early[seq] = packet
         ready = []
@@ -106,9 +115,10 @@ class ReliableDelivery:
 
     def repeat_now(self, remote: str | None = None) -> None:
         """Repeat at once whatever `remote`, or else every peer, has not acknowledged. Call it when one is reachable."""
-        for pair, peer in self.peers.items():
-            if peer.unacked and remote in (None, pair[1]):
-                self._repeat(pair, -inf, REPEAT_AFTER / 2)
+        for each in self._locals if remote is None else [remote]:
+            for local in self._locals.get(each, ()):
+                if self.peers[local, each].unacked:
+                    self._repeat((local, each), -inf, REPEAT_AFTER / 2)
 
     def acknowledge_now(self, local: str, remote: str) -> None:
         """Say how much has been received, so that a sender who has lost its journal finds out."""
@@ -117,6 +127,8 @@ class ReliableDelivery:
 
     def depart(self, now: float) -> list[Packet]:
         """The packets to send now: new messages, and the repeats and acknowledgements that are due."""
+        if not self._unsent and now < self.due:
+            return []
         outgoing = dict.fromkeys(self._unsent)
         self._unsent = []
         acks = []
@@ -140,7 +152,12 @@ class ReliableDelivery:
         """The journal records that have changed since the last call."""
         changed = sorted(self._changed)  # The order of the records sets the order of repeats after a restart.
         self._changed = set()
-        return {PEER_KEY_PREFIX + json.dumps(pair): _PEER_STATE.dump_json(self.peers[pair]) for pair in changed}
+        return {_key_of(pair): _PEER_STATE.dump_json(self.peers[pair]) for pair in changed}
+
+    def _add_peer(self, pair: Pair, peer: PeerState) -> PeerState:
+        self.peers[pair] = peer
+        self._locals.setdefault(pair[1], []).append(pair[0])
+        return peer
 
     def _acknowledged(self, now: float, pair: Pair, peer: PeerState, ack: int) -> None:
         done = len(peer.unacked) - (peer.sent - ack)
@@ -168,3 +185,8 @@ class ReliableDelivery:
         self._acks.pop(pair, None)
         payload = Payload(run=self.run, seq=0 if kind == "ack" else seq, ack=peer.received, body=body)
         return Packet(*pair, kind, payload)
+
+
+@lru_cache(maxsize=8192)
+def _key_of(pair: Pair) -> str:
+    return PEER_KEY_PREFIX + json.dumps(pair)

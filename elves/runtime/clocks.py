@@ -10,6 +10,7 @@ from math import inf
 from elves.formats.log import FORMAT, EventLog
 from elves.formats.scenario.model import Scenario
 from elves.runtime.agent_runner import stamp
+from elves.runtime.alarms import Alarms
 from elves.runtime.clock_messages import CLOCK, Report, Start, Stop, Tick
 from elves.runtime.stored import StoredFormat
 from team.agent import Address, Envelope, Line, Message
@@ -47,6 +48,7 @@ class Clock(ABC):
         self.members = dict.fromkeys(members)
         self.event_log = event_log
         self.state = ClockState(scenario.begins)
+        self.alarms = Alarms(self.state.wakes)
         self.reports: Counter[Address] = Counter()
         self.gone: set[Address] = set()
         """Members that a free-running clock has given up on, and will end the run without."""
@@ -71,9 +73,7 @@ class Clock(ABC):
         state = self.state
         if isinstance(report, Report) and envelope.sender in self.members and not self.finished:
             self.reports[envelope.sender] += 1
-            state.wakes.pop(envelope.sender, None)
-            if report.wake:
-                state.wakes[envelope.sender] = report.wake
+            self.alarms.set(envelope.sender, report.wake)
             if report.done:
                 state.awaited.discard(envelope.sender)
             self._take_report(wall, envelope.sender, report)
@@ -88,6 +88,7 @@ class Clock(ABC):
 
     def restore(self, saved: bytes, wall: float) -> None:
         self.state = _STATE.load(saved)
+        self.alarms = Alarms(self.state.wakes)
 
     @staticmethod
     def has_finished(saved: bytes) -> bool:
@@ -113,6 +114,7 @@ class Clock(ABC):
             timeout_scale=self.timeout_scale,
         )
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
+        self.alarms = Alarms(self.state.wakes)
         heading = {
             "time": stamp(scenario.begins, scenario.timezone),
             "event": "run",
@@ -189,8 +191,8 @@ class LockStepClock(Clock):
     def _next_time(self) -> datetime:
         state = self.state
         soonest = state.now
-        if state.wakes and not state.mail:
-            soonest = max(state.now, min(state.wakes.values()))
+        if not state.mail and (alarm := self.alarms.soonest()):
+            soonest = max(state.now, alarm)
         if self.is_slowed:
             next_minute = state.now.replace(second=0, microsecond=0) + MINUTE
             return min(soonest, next_minute)
@@ -204,7 +206,7 @@ class LockStepClock(Clock):
         now = state.now = self._next_time()
         mail = state.mail
         state.mail = {}
-        state.awaited = {*mail, *(agent for agent, wake in state.wakes.items() if wake <= now)}
+        state.awaited = {*mail, *self.alarms.take_due(now)}
         return [Envelope(CLOCK, agent, Tick(now=now, mail=mail.get(agent, {}))) for agent in sorted(state.awaited)]
 
 
@@ -239,10 +241,11 @@ class FreeClock(Clock):
 
     def _next_move(self) -> float:
         """The only move of this clock is to stop the run, once nothing is left for a live member to do."""
-        inboxes = [inbox for recipient, inbox in self.state.mail.items() if recipient not in self.gone]
+        if not self.state.wakes.keys() <= self.gone:
+            return inf
+        inboxes = (inbox for recipient, inbox in self.state.mail.items() if recipient not in self.gone)
         mail_in_transit = any(inbox.keys() - self.gone for inbox in inboxes)
-        alarms_set = bool(self.state.wakes.keys() - self.gone)
-        return inf if mail_in_transit or alarms_set else -inf
+        return inf if mail_in_transit else -inf
 
     def _move(self) -> list[Envelope]:
         self.state.stopping = True

@@ -17,7 +17,7 @@ from elves.errors import BadInputError
 from elves.runtime.host import first_of
 
 HEALTH_FILE = "FRIDAY_HEALTH_FILE"
-OPEN_FILES = 10_240
+OPEN_FILES = 40_000
 
 
 def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> BrokerAddress:
@@ -77,7 +77,7 @@ def _stop_signals() -> list[signal.Signals]:
 
 
 def _allow_many_files() -> None:
-    """Each Friday has a socket and a journal, and one process may host a thousand."""
+    """Each Friday has a socket and a journal, and one process may host ten thousand."""
     if sys.platform != "win32":
         import resource
 

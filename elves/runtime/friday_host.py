@@ -3,11 +3,13 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from math import ceil
 
 import structlog
 
 from broker.address import BrokerAddress
-from broker.connection import Connection, Publication
+from broker.client import Publication
+from broker.connection import Connection
 from broker.delivery import LostStateError
 from broker.journal import Journal, RefusedJournalError
 from broker.packet import Packet, Payload, level, topic_filter
@@ -21,6 +23,8 @@ from friday.proxy import proxy_for
 from team.agent import Line, friday_of
 
 PRESENCE = "presence"
+CROWD = 500
+"""With more Fridays than this, a process pings for each less often, or it would do little else."""
 
 log = structlog.get_logger()
 
@@ -35,8 +39,12 @@ class FridayHost(Host):
         show: Callable[[list[Line]], None] | None = None,
         start_over: bool = False,
         quietly: bool = False,
+        crowd: int = 1,
     ) -> None:
-        """With `start_over`, a new run takes the place of an unfinished one in the journal."""
+        """With `start_over`, a new run takes the place of an unfinished one in the journal.
+
+        `crowd` is the number of Fridays in this process.
+        """
         self.user = user
         self.journal = journal
         self.show = show
@@ -48,8 +56,13 @@ class FridayHost(Host):
         if journal and manifest and manifest.owner != friday_of(user):
             raise RefusedJournalError(journal.path, f"this journal belongs to {manifest.owner}")
         inbox = topic_filter(level(group), recipient=f"friday/{level(user)}")
-        connection = Connection(broker, [inbox], partial(_presence, group, user))
+        connection = Connection(broker, [inbox], partial(_presence, group, user), timeout_scale=ceil(crowd / CROWD))
         super().__init__(user, connection, group, self._new_pool(manifest.run if manifest else ""))
+
+    @property
+    def follows_the_wall(self) -> bool:
+        start = self.runner.position.start
+        return not start or start.speed is not None
 
     def take(self, wall: float, packet: Packet) -> None:
         self._catch_up_after_sleep(wall)

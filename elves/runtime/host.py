@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Coroutine
+from math import inf
 from typing import Any
 
 import structlog
@@ -36,6 +37,11 @@ class Host:
         self._waiting: deque[tuple[str, bytes]] = deque()
         self._notified = asyncio.Event()
         self._warned_at: deque[float] = deque(maxlen=MOST_WARNINGS)
+
+    @property
+    def follows_the_wall(self) -> bool:
+        """Whether it must notice a jump in the time even while nothing is due."""
+        return True
 
     async def run(self) -> None:
         """Runs until cancelled, or until `step` returns None."""
@@ -78,6 +84,9 @@ class Host:
             due = self.step(wall)
             if due is None:
                 return
+            if due == inf and not self.follows_the_wall:
+                await self._notified.wait()
+                continue
             timer = loop.call_later(min(max(due - time.time(), 0), LONGEST_NAP), self._notified.set)
             await self._notified.wait()
             timer.cancel()

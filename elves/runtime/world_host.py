@@ -157,14 +157,14 @@ class WorldHost(Host):
         self._connected_at = wall
         if offline := [name_in(each) for each, since in self._offline_since.items() if wall >= since + self._grace]:
             return self.launcher.offline(sorted(offline))
-        awaited = (self.clock.state.awaited or self._unseen) - self.clock.gone
+        awaited = self.clock.state.awaited or self._unseen
         # The count is summed over every member, so it is compared only once a second.
         has_progressed = wall > self._quiet_since + 1 and self._reports_seen != self.clock.reports.total()
-        if not awaited or self._quiet_since == inf or has_progressed:
+        if awaited <= self.clock.gone or self._quiet_since == inf or has_progressed:
             self._reports_seen = self.clock.reports.total()
             self._quiet_since = wall
         if wall > self._quiet_since + STALL * self.clock.timeout_scale:
-            return self.launcher.awaited(sorted(map(name_in, awaited)))
+            return self.launcher.awaited(sorted(map(name_in, awaited - self.clock.gone)))
         return None
 
     @property

@@ -101,7 +101,7 @@ class SimulationControls:
         player.schedule_input(TimedInput(at, user_input))
         alarm = min(runner.position.alarm or at, at)
         runner.position.alarm = alarm
-        self.clock.state.wakes[runner.address] = alarm
+        self.clock.alarms.set(runner.address, alarm)
         if isinstance(self.clock, LockStepClock) and self.clock.paused_at:
             self.clock.paused_at = at
         self.pool.notify(runner.address)

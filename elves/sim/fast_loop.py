@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from elves.runtime.agent_runner import AgentRunner
+from elves.runtime.alarms import Alarms
 from elves.runtime.clocks import Clock
 from team.agent import Address, Envelope, Message
 
@@ -20,16 +21,15 @@ def run_rounds(
     for each in runners:
         each.begin(start)
     now = start.begins
-    wakes = dict.fromkeys(by_address, start.begins)
+    alarms = Alarms(dict.fromkeys(by_address, start.begins))
     next_inboxes: dict[Address, dict[Address, list[Message]]] = {}
-    while next_inboxes or wakes:
+    while next_inboxes or alarms.wakes:
         if not next_inboxes:
-            now = max(now, min(wakes.values()))
+            now = max(now, alarms.soonest() or now)
         inboxes = next_inboxes
         next_inboxes = {}
         lines = []
-        due = [each for each, wake in wakes.items() if wake <= now]
-        for address in sorted({*inboxes, *due}):
+        for address in sorted({*inboxes, *alarms.take_due(now)}):
             runner = by_address[address]
             envelopes, logged = runner.turn(now, inboxes.get(address, {}))
             lines += logged
@@ -38,9 +38,6 @@ def run_rounds(
                     overhear(now, envelope)
                 if envelope.recipient in by_address:
                     next_inboxes.setdefault(envelope.recipient, {}).setdefault(address, []).append(envelope.message)
-            if alarm := runner.position.alarm:
-                wakes[address] = alarm
-            else:
-                wakes.pop(address, None)
+            alarms.set(address, runner.position.alarm)
         clock.event_log.write(lines)
     clock.state.stopping = True

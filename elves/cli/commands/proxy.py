@@ -40,7 +40,7 @@ async def _serve(args: Namespace) -> None:
             for user in users:
                 login = daemon.logged_in(broker, args.keys, username_of(user))
                 journal = stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None
-                hosts.append(FridayHost(user, login, group, journal, show, args.start_over))
+                hosts.append(FridayHost(user, login, group, journal, show, args.start_over, crowd=len(users)))
             _say_standing_by(users, str(broker), group)
             await _run_until_the_keys_change(hosts, args)
 

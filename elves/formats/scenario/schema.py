@@ -23,7 +23,7 @@ from friday.settings import Settings
 from friday.solvers.staged_constraints import within_limits
 from team.meeting import Importance
 
-MOST_PEOPLE = 2_000
+MOST_PEOPLE = 10_000
 MOST_ATTENDEES = 200
 MOST_MEETINGS = 20_000
 """Meetings are counted with recurrences expanded."""

@@ -142,7 +142,7 @@ def test_a_legacy_code_page_is_refused_rather_than_guessed(faults):
 
 
 BILLION_LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
-TOO_MANY_PEOPLE = CLEAN.replace("people:\n", "people:\n" + "".join(f"  p{n}:\n" for n in range(2000)))
+TOO_MANY_PEOPLE = CLEAN.replace("people:\n", "people:\n" + "".join(f"  p{n}:\n" for n in range(10_000)))
 DAILY = "  - {{id: m{}, start: 2026-01-01 12:00, attendees: ana, repeat: {{every: day, count: 1000}}}}\n"
 
 
@@ -154,7 +154,7 @@ DAILY = "  - {{id: m{}, start: 2026-01-01 12:00, attendees: ana, repeat: {{every
         (BILLION_LAUGHS, "limit of 200,000 values"),
         ("a: &a x\nb: [" + "*a, " * 10_001 + "]", "limit of 10,000 aliases"),
         ("a: &a [*a]", "names no anchor"),
-        (TOO_MANY_PEOPLE, "limit of 2,000"),
+        (TOO_MANY_PEOPLE, "limit of 10,000"),
         (repeating("every: day, until: 2800-01-01"), "limit of 1,000 times"),
         (repeating("every: day"), "so that it ends"),
         (CLEAN.replace("script:", "".join(map(DAILY.format, range(500))) + "script:"), "limit of 20,000 meetings"),
