@@ -1,33 +1,22 @@
-"""Ten thousand seeds on the faulty network."""
+"""A hundred thousand seeds on the faulty network."""
 
 import json
-import os
 import subprocess
-from collections import Counter
+import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 from benchmarks.measure import FRIDAY, Figure
 
-SEEDS, BATCH = 10_000, 500
+SEEDS = 100_000
 
 
 def stress() -> Iterator[Figure]:
-    totals: Counter[str] = Counter()
-    broken = 0
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for batch in pool.map(_batch, range(0, SEEDS, BATCH)):
-            broken += len(batch.pop("broken"))
-            totals += batch
-    for name, figure in totals.items():
+    """A broken invariant is reported on stderr, with the command that replays it."""
+    began = time.perf_counter()
+    done = subprocess.run([FRIDAY, "stress", "--json", f"--seeds={SEEDS}"], stdout=subprocess.PIPE, check=False)
+    found = json.loads(done.stdout)
+    broken = found.pop("broken")
+    for name, figure in found.items():
         yield Figure(f"on the faulty network: {name}", figure)
-    yield Figure("seeds that broke a promise", broken, at_most=0)
-
-
-def _batch(first: int) -> Any:
-    """Runs one batch of seeds. A broken invariant is reported on stderr, with the command that replays it."""
-    command = [FRIDAY, "stress", "--json", f"--seed={first}", f"--seeds={BATCH}"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    print(done.stderr, end="")
-    return json.loads(done.stdout)
+    yield Figure("seeds a second", SEEDS / (time.perf_counter() - began), "/s")
+    yield Figure("seeds that broke a promise", len(broken), at_most=0)

@@ -39,7 +39,7 @@ class AgentPool:
         """Raises ValueError, having changed nothing, if the packet makes no sense here."""
         if packet.recipient not in self.hosted:
             raise ValueError(f"there is no {packet.recipient} here")
-        message = Message.read(packet.kind, packet.payload.body) if packet.payload.seq else None
+        message = Message.read(packet.kind, packet.payload.body) if self.delivery.is_news(packet) else None
         for ready in self.delivery.receive(wall, packet):
             # This packet may release later ones that came out of order. Only those have yet to be parsed.
             parsed = message if ready is packet and message else Message.read(ready.kind, ready.payload.body)
@@ -61,17 +61,17 @@ class AgentPool:
             self._mark_changed(agent)
             self._deliver(wall, envelopes)
         packets = self.delivery.depart(wall)
-        if packets or wall >= self._recorded + RECORD_EVERY:
+        if self.journal and (packets or wall >= self._recorded + RECORD_EVERY):
             self.record(wall)
         return packets
 
     def record(self, wall: float) -> None:
         """One transaction holds what was received, the state that it led to, and what is to be sent."""
+        if not self.journal:
+            return
         changed = sorted(self._changed)
         self._changed = set()
         self._recorded = wall
-        if not self.journal:
-            return
         records = {address: self.hosted[address].save() for address in changed} | self.delivery.changes()
         if records:
             self.journal.commit(records)

@@ -217,7 +217,11 @@ def size_cache_for(fridays: int) -> None:
 
     A Friday on its own has time to solve one again, and a process for each person makes memory dear.
     """
-    _UNCONSTRAINED.capacity = min(4 + 10 * (fridays - 1), 128) * MEGABYTE
+    size_cache(min(4 + 10 * (fridays - 1), 128) * MEGABYTE)
+
+
+def size_cache(capacity: int) -> None:
+    _UNCONSTRAINED.capacity = capacity
 
 
 def _solved(model: Model[Any], once: bool) -> DecisionPolicy[Any]:

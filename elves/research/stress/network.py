@@ -1,6 +1,7 @@
 """An in-memory network on a virtual wall clock. It delays, repeats, reorders and drops packets, and kills agents.
 
-Each agent has an `AgentPool` and a journal of its own, as if on a host of its own, and the clock runs free.
+Each agent has an `AgentPool` of its own, as if on a host of its own, and the clock runs free. Those that are to be
+killed have a journal too. Nothing would ever read the others'.
 """
 
 import heapq
@@ -63,7 +64,8 @@ class Network:
         self.lag = self.draw.choice((0.01, 0.3, 2))
         self.trace = Trace()
         self.wall = 0.0
-        self.members = list(self._agents())
+        self._unstarted = self._agents()
+        self.members = list(self._unstarted)
         self.pools: dict[Address, AgentPool] = {}
         self.journals: dict[Address, Journal] = {}
         self._wake_times: dict[Address, float] = {}
@@ -73,11 +75,14 @@ class Network:
 
     def run(self) -> Trace:
         with ExitStack() as stack:
-            for address in (CLOCK, *self.members):
-                self.journals[address] = stack.enter_context(closing(Journal(None)))
+            everyone = [CLOCK, *self.members]
+            for address in everyone:
                 self._at(0, self._start, address)
             for _ in range(self.draw.randint(0, 8)):
-                self._at(self.draw.uniform(*CRASH_PERIOD), self._mark_for_crash, self.draw.choice(list(self.journals)))
+                time = self.draw.uniform(*CRASH_PERIOD)
+                victim = self.draw.choice(everyone)
+                self._at(time, self._mark_for_crash, victim)
+                self.journals[victim] = stack.enter_context(closing(Journal(None)))
             # A Friday that is wrongly reported down goes on acting as a keeper, beside the one that replaces it.
             for _ in range(self.draw.randint(0, 2)):
                 suspect = friday_of(self.draw.choice(list(self.scenario.people)))
@@ -102,8 +107,9 @@ class Network:
         if address == CLOCK:
             agent = self.clock = FreeClock(self.scenario, self.members, _LogInMemory(self.trace.log), SPEED)
         else:
-            agent = AgentRunner(self._agents()[address])
-        self.pools[address] = AgentPool("stress", [agent], self.journals[address], self.wall)
+            unstarted = self._unstarted if address in self._unstarted else self._agents()
+            agent = AgentRunner(unstarted.pop(address))
+        self.pools[address] = AgentPool("stress", [agent], self.journals.get(address), self.wall)
         if address == CLOCK:
             del self.trace.log[self.clock.state.logged :]
         self._at(self.wall + self.lag, self._report_presence, address)
