@@ -5,20 +5,21 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.measure import Figure, run
-from friday.decisions.meeting.model import DelayModel, forget_payoffs
+from friday.decisions.meeting.model import DelayModel, forget_builds
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
-from friday.solvers.staged import solve
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 
 
 def policy() -> Iterator[Figure]:
     for step in (5, 2.5, 1):
         times = []
         for _ in range(31):
-            forget_payoffs()
+            forget_builds()
             began = perf_counter()
             mdp = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True)).build()
-            solve(mdp)
+            solve(Listing.of(mdp))
             times.append(1000 * (perf_counter() - began))
         default = step == Settings().step_minutes
         name = f"build and solve a policy of {mdp.states:,} states"
@@ -39,4 +40,4 @@ def memory() -> Iterator[Figure]:
     for scenario in ("research-week", "seven-months"):
         sizes = run(["run", scenario], watch_memory=True).megabytes
         largest = max(size for command, size in sizes.items() if " proxy " in command)
-        yield Figure(f"the largest Friday process in {scenario}", largest, "MB", at_most=100)
+        yield Figure(f"the largest Friday process in {scenario}", largest, "MB", at_most=80)

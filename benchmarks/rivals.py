@@ -16,16 +16,17 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from benchmarks.measure import Figure
-from friday.decisions.meeting.model import DelayModel, forget_payoffs
+from friday.decisions.meeting.model import DelayModel, forget_builds
 from friday.decisions.meeting.situation import LEAD, Situation, State
 from friday.settings import Settings
 from friday.solvers.explicit.process import Move, Node, Process
 from friday.solvers.explicit.unroll import OVER, unroll
-from friday.solvers.staged import solve
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 
 SIZES = (
-    ("the paper's size", Situation(Settings(step_minutes=5), 4, True, delays_used=2), 4),
-    ("ten times that", Situation(Settings(step_minutes=4), 4, True), 10),
+    ("the paper's size", Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2, leeway=5), 4),
+    ("ten times that", Situation(Settings(step_minutes=5), 4, True, patience=15), 10),
 )
 NEARLY_1 = 1 - 1e-12
 """For the methods that insist on a discount."""
@@ -35,7 +36,7 @@ Solver = Callable[[], float]
 
 
 @dataclass(frozen=True)
-class Listing:
+class Given:
     process: Process
     stages: int
 
@@ -57,28 +58,32 @@ def rivals() -> Iterator[Figure]:
     for label, situation, target in SIZES:
         model = DelayModel(situation)
         mdp = model.build()
+        listing = Listing.of(mdp)
         start = model.cell(State(-LEAD, "away"))
-        value = max(solve(mdp).options(start).values())
-        listing = Listing(_for_rivals(unroll(mdp, model.describe(), start, whole=True)), len(model.stage_minutes))
+        value = max(solve(listing).options(start).values())
+        given = Given(_for_rivals(unroll(listing, model.describe(), start, whole=True)), len(model.stage_minutes))
 
         yield Figure(f"{label}: states", mdp.states)
         yield Figure("  Friday builds", _time(lambda s=situation: partial(_build, s)), "ms")  # type: ignore[misc]
-        ours = _time(lambda mdp=mdp: partial(solve, mdp))  # type: ignore[misc]
+        lists = _time(lambda mdp=mdp: partial(Listing.of, mdp))  # type: ignore[misc]
+        yield Figure("  Friday lists the open choices", lists, "ms")
+        ours = _time(lambda listing=listing: partial(solve, listing))  # type: ignore[misc]
         yield Figure("  Friday solves", ours, "ms")
         fastest = []
         for name, settings in (("QuantEcon", _quantecon), ("Storm", _storm), ("mdpsolver", _mdpsolver)):
             trials = {}
-            for setting, prepare in settings(listing).items():
+            for setting, prepare in settings(given).items():
                 if abs(prepare()() - value) <= AGREEMENT * abs(value):
                     trials[setting] = _time(prepare, 3)
             best = min(trials, key=trials.__getitem__)
-            prepare = settings(listing)[best]
+            prepare = settings(given)[best]
             yield Figure(f"  {name} builds, from ready arrays", _time(lambda p=prepare: p, 3), "ms")  # type: ignore[misc]
             fastest.append(_time(prepare))
             yield Figure(f"  {name} solves, by {best}", fastest[-1], "ms")
         yield Figure("  the fastest of them, against Friday", min(fastest) / ours, "×", at_least=target)
+        yield Figure("  the same, if listing counts as solving for Friday alone", min(fastest) / (lists + ours), "×")
 
-        in_order = Listing(Process(listing.process.start, dict(reversed(list(listing.process.states.items())))), 0)
+        in_order = Given(Process(given.process.start, dict(reversed(list(given.process.states.items())))), 0)
         unaided = min(_time(prepare, 3) for prepare in _mdpsolver(in_order).values())
         yield Figure("  mdpsolver, given the states earliest first", unaided, "ms")
 
@@ -96,7 +101,7 @@ def _for_rivals(process: Process) -> Process:
 
 
 def _build(situation: Situation) -> None:
-    forget_payoffs()
+    forget_builds()
     DelayModel(situation).build()
 
 
@@ -111,41 +116,41 @@ def _time(prepare: Callable[[], Callable[[], object]], repeats: int = 9) -> floa
     return median(times)
 
 
-def _quantecon(listing: Listing) -> dict[str, Callable[[], Solver]]:
+def _quantecon(given: Given) -> dict[str, Callable[[], Solver]]:
     from quantecon.markov import DiscreteDP, backward_induction
 
-    graph = listing.process.graph
+    graph = given.process.graph
 
     def prepare(method: str) -> Solver:
-        actions = np.arange(len(graph.owner)) - np.array(listing.bounds)[graph.owner]
+        actions = np.arange(len(graph.owner)) - np.array(given.bounds)[graph.owner]
         with warnings.catch_warnings(action="ignore"):
             model = DiscreteDP(graph.reward, csr_matrix(graph.transition), NEARLY_1, graph.owner, actions)
         if method == "backward induction":
-            return lambda: float(backward_induction(model, listing.stages)[0][0, listing.start])
-        return lambda: float(model.solve(method.replace(" ", "_"), epsilon=1e4).v[listing.start])
+            return lambda: float(backward_induction(model, given.stages)[0][0, given.start])
+        return lambda: float(model.solve(method.replace(" ", "_"), epsilon=1e4).v[given.start])
 
     return {
         method: partial(prepare, method) for method in ("backward induction", "value iteration", "policy iteration")
     }
 
 
-def _storm(listing: Listing) -> dict[str, Callable[[], Solver]]:
+def _storm(given: Given) -> dict[str, Callable[[], Solver]]:
     import stormpy
 
-    process = listing.process
+    process = given.process
     formula = stormpy.parse_properties('Rmax=? [F "end"]')[0]
 
     def prepare(method: str) -> Solver:
         builder = stormpy.SparseMatrixBuilder(force_dimensions=False, has_custom_row_grouping=True)
-        firsts = set(listing.bounds)
-        for row, (columns, chances) in enumerate(listing.rows()):
+        firsts = set(given.bounds)
+        for row, (columns, chances) in enumerate(given.rows()):
             if row in firsts:
                 builder.new_row_group(row)
             for column, chance in zip(columns, chances, strict=True):
                 builder.add_next_value(row, column, chance)
         labels = stormpy.storage.StateLabeling(len(process.states))
         ends = [number for number, node in enumerate(process.states.values()) if "end" in node.actions]
-        for label, states in (("init", [listing.start]), ("end", ends)):
+        for label, states in (("init", [given.start]), ("end", ends)):
             labels.add_label(label)
             labels.set_states(label, stormpy.BitVector(len(process.states), states))
         rewards = {"": stormpy.SparseRewardModel(optional_state_action_reward_vector=process.graph.reward.tolist())}
@@ -154,7 +159,7 @@ def _storm(listing: Listing) -> dict[str, Callable[[], Solver]]:
         )
         environment: Any = stormpy.Environment()
         environment.solver_environment.minmax_solver_environment.method = getattr(stormpy.MinMaxMethod, method)
-        return lambda: float(stormpy.model_checking(model, formula, environment=environment).at(listing.start))
+        return lambda: float(stormpy.model_checking(model, formula, environment=environment).at(given.start))
 
     return {
         each.replace("_", " "): partial(prepare, each)
@@ -162,12 +167,12 @@ def _storm(listing: Listing) -> dict[str, Callable[[], Solver]]:
     }
 
 
-def _mdpsolver(listing: Listing) -> dict[str, Callable[[], Solver]]:
+def _mdpsolver(given: Given) -> dict[str, Callable[[], Solver]]:
     import mdpsolver
 
-    rows = list(listing.rows())
-    spans = list(pairwise(listing.bounds))
-    rewards = [listing.process.graph.reward[first:last].tolist() for first, last in spans]
+    rows = list(given.rows())
+    spans = list(pairwise(given.bounds))
+    rewards = [given.process.graph.reward[first:last].tolist() for first, last in spans]
     columns, chances = ([[row[part] for row in rows[first:last]] for first, last in spans] for part in (0, 1))
 
     def prepare(algorithm: str, update: str, parallel: bool) -> Solver:
@@ -185,7 +190,7 @@ def _mdpsolver(listing: Listing) -> dict[str, Callable[[], Solver]]:
                 makeFinalCheck=False,
                 parallel=parallel,
             )
-            return float(model.getValue(listing.start))
+            return float(model.getValue(given.start))
 
         return work
 

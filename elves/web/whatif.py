@@ -8,6 +8,7 @@ from typing import Any
 
 from elves.web.read_model import ReadModel, Subject
 from friday.decisions.closing import NEWS, ClosingModel
+from friday.decisions.conflicts import conflict
 from friday.decisions.executor import rounded
 from friday.decisions.meeting.axes import Schedule
 from friday.decisions.meeting.model import DelayModel
@@ -100,7 +101,7 @@ class WhatIf:
             now = _plan_text(after, start)
             if was != now:
                 changes.append({"case": case, "before": was, "after": now})
-            conflicts += [clash(after.conflict(start, loser)) for loser in after.at_risk(start)]
+            conflicts += [clash(conflict(after.model, start, loser)) for loser in after.at_risk(start)]
         return {"changes": changes, "conflicts": list(dict.fromkeys(conflicts))}
 
     def _meeting_policy(self, constraints: Sequence[str], settings: Settings, essential: bool) -> DecisionPolicy[State]:

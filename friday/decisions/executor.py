@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.conflicts import conflict
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import but_for, intention
@@ -104,7 +105,7 @@ def _schedule_next(
         open_decision.met = sorted(result.met)
         for each in policy.at_risk(state):
             if each.text not in open_decision.warned:
-                open_decision.warn(policy.conflict(state, each), out)
+                open_decision.warn(conflict(policy.model, state, each), out)
     open_decision.evaluate_at = None if minute is None else open_decision.origin + minute * MINUTE + DECIDING
     return then
 

@@ -10,9 +10,12 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 
 from friday.decisions.notation import TimedAction
-from friday.solvers.constraints import Constraint, smallest_conflict
-from friday.solvers.staged import END, Floats, Mdp, Policy, gain_over_waiting, solve
-from friday.solvers.staged_constraints import ConstraintMask, Description, apply_constraints
+from friday.solvers.constraints import Constraint
+from friday.solvers.staged import Floats, Mdp
+from friday.solvers.staged_constraints import ConstraintMask, apply_constraints
+from friday.solvers.staged_hits import Description
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import Policy, always_waiting, solve
 
 
 @dataclass(frozen=True)
@@ -74,55 +77,63 @@ class Model(ABC, Generic[S]):
     def ends_with(self, action: str) -> bool:
         return action.partition(" ")[0] in self.final
 
-    def build_constrained(self) -> tuple[Mdp, ConstraintMask | None]:
+    def outline(self) -> Mdp:
+        """The MDP with any rewards at all, if that is quicker. What its constraints leave does not depend on them."""
+        return self.build()
+
+    def build_constrained(self, whole: bool = False) -> tuple[Listing, ConstraintMask | None]:
         if not self.constraints:
-            return self.build(), None
-        return apply_constraints(self.build(), self.describe(), self.constraints)
+            return Listing.of(self.build()), None
+        return apply_constraints(self.build(), self.describe(), self.constraints, whole)
+
+    def index(self, state: S, mask: ConstraintMask | None) -> tuple[int, ...]:
+        """The state's `cell`, followed under constraints by the requirements that it has met."""
+        if not mask:
+            return self.cell(state)
+        return *self.cell(state), sum(1 << bit for bit, each in enumerate(mask.requirements) if each.text in state.met)
 
 
 @dataclass(frozen=True)
 class DecisionPolicy(Generic[S]):
+    """It is solved for the states that Friday's own actions can lead to. The rest are solved if one is looked up."""
+
     model: Model[S]
     table: Policy
     mask: ConstraintMask | None
     gain: Floats
-    """The inverse sinh of `gain_over_waiting`. Half precision then holds any gain to two digits."""
+    """By cell, the inverse sinh of the gain over waiting to the end. Half precision then holds any to two digits."""
+    once: bool = False
 
     @property
     def size(self) -> int:
         """In bytes."""
-        return self.table.size + self.gain.nbytes
+        return self.table.size + self.gain.nbytes + (self.mask.size if self.mask else 0)
 
     def cell(self, state: S) -> tuple[int, ...]:
-        if not self.mask:
-            return self.model.cell(state)
-        met = sum(1 << bit for bit, text in enumerate(self.mask.requirements) if text in state.met)
-        return *self.model.cell(state), met
+        return self.model.index(state, self.mask)
 
     def best(self, state: S) -> str | None:
         """The action to take, or None once it is too late for any."""
-        return self.table.best(self.cell(state))
+        cell = self.cell(state)
+        return self._covering(cell).table.best(cell)
 
     def options(self, state: S) -> dict[str, float]:
-        return self.table.options(self.cell(state))
+        cell = self.cell(state)
+        return self._covering(cell).table.options(cell)
 
     def stake(self, state: S, action: str) -> float:
         """How much better it is to take this action and go on by the policy, than to do nothing from here on."""
-        stage, *features = self.cell(state)
+        cell = self.cell(state)
+        policy = self._covering(cell)
+        choices = policy.table.choices
         options = self.options(state)
-        flat = np.ravel_multi_index(features, self.table.choice.shape[1:])
-        gain_by_acting_later = sinh(self.gain[stage, self.table.actions[0].leads(stage)[flat]])
+        gain_by_acting_later = sinh(policy.gain[choices.goal[choices.cell_of(cell)]])
         return options[action] - options["wait"] + gain_by_acting_later if "wait" in options else 0
 
     def after(self, state: S, action: str) -> S:
-        if self.mask and self.mask.requirements:
-            required = self.mask.requirements
-            stage, *features = self.cell(state)
-            flat = np.ravel_multi_index(features, self.table.choice.shape[1:])
-            goal = self.table.actions[self._number(action)].leads(stage)[flat]
-            if goal != END:  # The low bits of a state's index say which requirements are met.
-                met = {text for bit, text in enumerate(required) if goal >> bit & 1}
-                state = replace(state, met=state.met | met)
+        if self.mask and self.mask.requirements and not self.model.ends_with(action):
+            met = self.mask.met_by(self._number(action), self.cell(state))
+            state = replace(state, met=state.met | {each.text for each in met})
         return self.model.after(state, action)
 
     def ahead(self, state: S, since: float = -inf) -> Iterator[TimedAction]:
@@ -134,14 +145,15 @@ class DecisionPolicy(Generic[S]):
             if self.model.ages(state):
                 state = replace(state, minute=minute)
                 _, *features = self.cell(state)
-            action = self.table.best((stage, *features))
+            cell = stage, *features
+            action = self._covering(cell).table.best(cell)
             if action is None:
                 return
             if action != "wait":
                 yield TimedAction(minute, action)
             if self.model.ends_with(action):
                 return
-            if action != "wait" or self.mask:
+            if action != "wait" or (self.mask and self.mask.requirements):
                 state = self.after(replace(state, minute=minute), action)
                 _, *features = self.cell(state)
 
@@ -155,29 +167,25 @@ class DecisionPolicy(Generic[S]):
         unmet = [each.text for each in self.mask.constraints if each.text not in state.met]
         if not unmet:
             return None
-        if blamed := self.mask.blamed(self._number(would), self.cell(state)):
+        cell = self.cell(state)
+        policy = self._covering(cell)
+        assert policy.mask
+        if blamed := policy.mask.blamed(policy.table.choices, self._number(would), cell):
             return would, [blamed.text]
         return would, unmet  # The action itself is allowed, but what would have followed it is not.
 
     def at_risk(self, state: S) -> list[Constraint]:
-        if not self.mask:
-            return []
         cell = self.cell(state)
-        return [each for each, risk in zip(self.mask.constraints, self.mask.at_risk, strict=True) if risk[cell]]
+        policy = self._covering(cell)
+        return policy.mask.at_risk(policy.table.choices.cell_of(cell)) if policy.mask else []
 
-    def conflict(self, state: S, loser: Constraint) -> list[str]:
-        """The higher-ranked constraints that put `loser` at risk, followed by `loser` itself."""
-        assert self.mask
-
-        def loses(chosen: list[Constraint]) -> bool:
-            return loser in policy_for(self.model.under(tuple(chosen))).at_risk(state)
-
-        rivals = list(self.mask.constraints[: self.mask.constraints.index(loser)])
-        rivals += [each for each in self.mask.constraints if each.forbids and each not in (*rivals, loser)]
-        return [each.text for each in smallest_conflict(loser, rivals, loses)]
+    def _covering(self, cell: tuple[int, ...]) -> "DecisionPolicy[S]":
+        if not self.mask or self.table.covers(cell):
+            return self
+        return _CONSTRAINED.fetch(self.model, self.once, whole=True)
 
     def _number(self, action: str) -> int:
-        return [each.name for each in self.table.actions].index(action)
+        return self.table.choices.names.index(action)
 
 
 class PolicyCache:
@@ -185,13 +193,13 @@ class PolicyCache:
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
-        self._policies: dict[tuple[Model[Any], bool], DecisionPolicy[Any]] = {}
+        self._policies: dict[tuple[Model[Any], bool, bool], DecisionPolicy[Any]] = {}
         self._size = 0
         self._lock = Lock()  # The page tries out policies in a thread of its own.
 
-    def fetch(self, model: Model[S], once: bool) -> DecisionPolicy[S]:
-        key = model, once
-        policy = self._policies.get(key) or _solved(model, once)
+    def fetch(self, model: Model[S], once: bool, whole: bool = False) -> DecisionPolicy[S]:
+        key = model, once, whole
+        policy = self._policies.get(key) or _solved(*key)
         with self._lock:
             if not self._policies.pop(key, None):
                 self._size += policy.size
@@ -224,12 +232,9 @@ def size_cache(capacity: int) -> None:
     _UNCONSTRAINED.capacity = capacity
 
 
-def _solved(model: Model[Any], once: bool) -> DecisionPolicy[Any]:
-    mdp, mask = model.build_constrained()
-    if once:
-        always_wait = replace(mdp.actions[0], allowed=np.array(True))
-        policy = replace(solve(replace(mdp, actions=(always_wait,))), actions=mdp.actions)
-    else:
-        policy = solve(mdp)
-    gain = np.arcsinh(gain_over_waiting(mdp, policy).astype(np.float32)).astype(np.float16)
-    return DecisionPolicy(model, policy.compact(), mask, gain)
+def _solved(model: Model[Any], once: bool, whole: bool) -> DecisionPolicy[Any]:
+    listing, mask = model.build_constrained(whole)
+    waiting = always_waiting(listing)
+    policy = waiting if once else solve(listing)
+    gain = np.arcsinh((policy.after - waiting.after).astype(np.float32)).astype(np.float16)
+    return DecisionPolicy(model, policy.compact(), mask, gain, once)

@@ -23,7 +23,7 @@ from friday.decisions.wording import intention, span
 from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
 from friday.solvers.staged import END, Action, Floats, Mdp
-from friday.solvers.staged_constraints import Description
+from friday.solvers.staged_hits import Description
 from team.timing import minutes
 
 NO, OPEN, LOST = range(3)

@@ -2,11 +2,11 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import pairwise
 from math import inf, isfinite
 from typing import Any, Literal, NamedTuple
@@ -130,8 +130,11 @@ class Condition(NamedTuple):
     def holds(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
         test = _OPERATORS[self.operator]
         actual = np.asarray(facts[self.feature])
-        tests = [test(actual, value) for value in vocabulary[self.feature].meaning(self.feature, self.value)]
-        return np.asarray(np.all(tests, axis=0) if self.operator == "!=" else np.any(tests, axis=0))
+        tests = [test(actual, value) for value in _meaning(vocabulary[self.feature], self.feature, self.value)]
+        return np.asarray(reduce(operator.and_ if self.operator == "!=" else operator.or_, tests))
+
+
+_meaning = lru_cache(maxsize=1024)(Feature.meaning)
 
 
 @dataclass(frozen=True)
@@ -141,15 +144,15 @@ class Constraint:
     forbids: bool
     comparisons: tuple[Condition, ...]
 
-    @property
-    def features(self) -> set[str]:
-        return {each.feature for each in self.comparisons}
+    @cached_property
+    def features(self) -> frozenset[str]:
+        return frozenset(each.feature for each in self.comparisons)
 
     @property
     def on_actions(self) -> bool:
         return ACTION in self.features
 
-    @property
+    @cached_property
     def hands_over(self) -> bool:
         """Whether this has the form `forbid action != ask`, by which a user says "leave it to me".
 
@@ -163,7 +166,7 @@ class Constraint:
         for name, sign, value in self.comparisons:
             if name not in vocabulary:
                 raise ValueError(f"unknown feature {name!r}{hint(name, vocabulary)}")
-            vocabulary[name].meaning(name, value)
+            _meaning(vocabulary[name], name, value)
             if vocabulary[name].kind in ("words", "flag") and sign not in ("=", "!="):
                 raise ValueError(f"{name} has no order, so it takes = or !=, not {sign}")
             if vocabulary[name].of_actions and not self.on_actions:
@@ -188,8 +191,16 @@ class Constraint:
     def matches(self, vocabulary: Vocabulary, facts: Facts) -> Bools:
         found = np.array(True)
         for comparison in self.comparisons:
-            found = found & comparison.holds(vocabulary, facts)
+            holds = comparison.holds(vocabulary, facts)
+            if holds.ndim:
+                found = found & holds
+            elif not holds:
+                return holds
         return found
+
+    def about(self, features: Container[str]) -> "Constraint":
+        """The part of it that speaks of these features."""
+        return Constraint(self.text, self.forbids, tuple(each for each in self.comparisons if each.feature in features))
 
 
 @lru_cache(maxsize=256)
@@ -237,11 +248,18 @@ def by_rank(constraints: Iterable[Constraint]) -> list[Constraint]:
 def smallest_conflict(
     loser: Constraint, rivals: list[Constraint], loses: Callable[[list[Constraint]], bool]
 ) -> list[Constraint]:
-    """A minimal set of `rivals` that conflicts with `loser`, followed by `loser`. `loses` tests for a conflict."""
-    for rival in reversed(rivals):
-        rest = [each for each in rivals if each != rival]
+    """A minimal set of `rivals` that conflicts with `loser`, followed by `loser`. `loses` tests for a conflict.
+
+    Rivals are dropped in halves, the later first, so a conflict of a few among many takes few tests.
+    """
+    suspects = [rivals] if rivals else []
+    while suspects:
+        some = suspects.pop()
+        rest = [each for each in rivals if each not in some]
         if loses([*rest, loser]):
             rivals = rest
+        elif len(some) > 1:
+            suspects += [some[: len(some) // 2], some[len(some) // 2 :]]
     return [*rivals, loser]
 
 

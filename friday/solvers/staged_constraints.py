@@ -1,20 +1,22 @@
 """Constraints on a staged MDP. This first phase of solving removes actions, and `solve` does the rest.
 
-1. The state gains an axis: the set of requirements that are already met.
-2. Forbidden actions are removed, and so are those that themselves bring about a forbidden state.
-3. For each constraint, by rank, a backward sweep finds the least chance of breaking it, and only the actions that
+1. Forbidden actions are removed, and so are those that themselves bring about a forbidden state. What they alone led
+   to is not listed.
+2. For each constraint, by rank, a backward sweep finds the least chance of breaking it, and only the actions that
    achieve that chance stay. Where all can be kept that chance is 0, and exactly the policies that keep them are left.
+3. Before the first requirement's sweep, the state gains an axis: the set of requirements that are already met.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from math import prod
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from friday.solvers.constraints import ACTION, Constraint, Facts, Vocabulary, by_rank, parse
-from friday.solvers.staged import END, Action, Bools, Floats, Mdp
+from friday.solvers.constraints import Constraint, by_rank, parse
+from friday.solvers.staged import END, Bools, Ints, Mdp, flat_number
+from friday.solvers.staged_hits import Description, Hits
+from friday.solvers.staged_listing import Choices, Listing
 
 MOST_CONSTRAINTS = 16
 MOST_REQUIREMENTS = 3
@@ -24,33 +26,61 @@ _NOT_REMOVED = -1
 
 
 @dataclass(frozen=True)
-class Description:
-    """An MDP's states and actions, in the terms that constraints use."""
-
-    vocabulary: Vocabulary
-    states: Facts
-    """The value of each feature of states. `asked` must be one of the features."""
-    actions: Mapping[str, Facts]
-    beyond_control: frozenset[str] = frozenset()
-    """Friday does not abandon a decision to escape a state that is described by these features alone."""
-
-
-@dataclass(frozen=True)
 class ConstraintMask:
-    """Which actions the constraints removed, and where each constraint may still be broken."""
+    """Which actions the constraints removed, and where each may still be broken.
 
-    constraints: tuple[Constraint, ...]
-    """The constraints, highest rank first."""
-    requirements: tuple[str, ...]
-    """The texts of the `require` constraints, in the order of their bits on the last axis."""
+    A state is given as its index. Its last element has a bit for each requirement that is met.
+    """
+
+    shape: tuple[int, ...]
+    """That of the MDP, without the last axis."""
+    hits: Mapping[Constraint, Hits]
+    """By constraint, highest rank first."""
+    was_allowed: tuple[Bools, ...]
+    """For each action, where the MDP allowed it."""
     blame: NDArray[np.int8]
-    """(action, *state): the number of the constraint that removed the action."""
-    at_risk: Bools
-    """(constraint, *state): whether the constraint may still be broken."""
+    """For each choice, the rank of the constraint whose sweep removed it."""
+    risks: NDArray[np.uint16]
+    """For each cell, a bit for each constraint that may still be broken."""
 
-    def blamed(self, action: int, state: tuple[int, ...]) -> Constraint | None:
-        number = self.blame[(action, *state)]
-        return None if number == _NOT_REMOVED else self.constraints[number]
+    @property
+    def constraints(self) -> list[Constraint]:
+        return list(self.hits)
+
+    @property
+    def requirements(self) -> list[Constraint]:
+        return [each for each in self.hits if not each.forbids]
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        of_hits = {id(rows): rows.nbytes for each in self.hits.values() for rows in each.by_action.values()}
+        return (
+            self.blame.nbytes
+            + self.risks.nbytes
+            + sum(each.nbytes for each in self.was_allowed)
+            + sum(of_hits.values())
+        )
+
+    def at_risk(self, cell: int) -> list[Constraint]:
+        risks = int(self.risks[cell])
+        return [each for rank, each in enumerate(self.hits) if risks >> rank & 1]
+
+    def met_by(self, action: int, state: tuple[int, ...]) -> list[Constraint]:
+        return [each for each in self.requirements if self._holds(self.hits[each].by_action.get(action), state)]
+
+    def blamed(self, choices: Choices, action: int, state: tuple[int, ...]) -> Constraint | None:
+        if not np.broadcast_to(self.was_allowed[action], self.shape)[state[:-1]]:
+            return None
+        for each, hits in self.hits.items():
+            if each.forbids and self._holds(hits.caused.get(action), state):
+                return each
+        ranks = (self.blame[each] for each in choices.in_cell(choices.cell_of(state)) if choices.action[each] == action)
+        rank = next(ranks, _NOT_REMOVED)
+        return None if rank == _NOT_REMOVED else self.constraints[rank]
+
+    def _holds(self, rows: Bools | None, state: tuple[int, ...]) -> bool:
+        return rows is not None and bool(rows[state[0] % len(rows), flat_number(state[:-1], self.shape)])
 
 
 def within_limits(texts: Sequence[str]) -> Sequence[str]:
@@ -63,122 +93,119 @@ def within_limits(texts: Sequence[str]) -> Sequence[str]:
 
 
 def apply_constraints(
-    mdp: Mdp, description: Description, constraints: Sequence[Constraint]
-) -> tuple[Mdp, ConstraintMask]:
-    """The MDP with only the actions that best keep the constraints, and a record of what was removed.
+    mdp: Mdp, description: Description, constraints: Sequence[Constraint], whole: bool = False
+) -> tuple[Listing, ConstraintMask]:
+    """The choices that best keep the constraints, and a record of what was removed.
 
-    The MDP's first action must be to do nothing. That action stays allowed wherever all are forbidden.
+    The MDP's first action must be to do nothing. That action stays allowed wherever all are forbidden. Unless `whole`,
+    the list covers only what can be reached from the first value of the features that chance does not change.
     """
-    ranked = by_rank(constraints)
-    required = [each for each in ranked if not each.forbids]
-    stages = mdp.shape[0]
-    sets = 2 ** len(required)
-    shape = (*mdp.shape, sets)
-    hits = {each: _Hits.of(each, mdp, description) for each in ranked}
+    hits = {each: Hits.of(each, mdp, description) for each in by_rank(constraints)}
+    forbidden = [each for each in hits if each.forbids]
+    required = [each for each in hits if not each.forbids]
 
-    def widened(flat: Bools) -> Bools:
-        return flat.repeat(sets, axis=-1)
+    allowed = mdp.allowed()
+    for each in forbidden:
+        for action, where in hits[each].caused.items():
+            allowed[:, action] &= ~where
+    is_stuck = np.logical_not(allowed.any(axis=1))
+    allowed[:, 0] |= is_stuck
+    listed = np.ones(allowed.shape[2], dtype=bool) if whole else _reachable(mdp, allowed)
 
-    met = np.arange(sets) | sum(hits[each].by_action[..., None] << bit for bit, each in enumerate(required))
-    plain = np.stack([action.effect for action in mdp.actions])[:, None, :, None]
-    effects = np.where(plain == END, END, plain * sets + met).astype(np.int32)
-    effects = np.broadcast_to(effects.reshape(len(plain), -1, prod(shape[1:])), (len(plain), stages, prod(shape[1:])))
+    pruning = _Pruning(Listing.of(mdp, allowed, listed))
+    for rank, each in enumerate(forbidden):
+        if hits[each].can_arise(listed, is_stuck):
+            in_state, by_choice = hits[each].within(pruning.listing.choices)
+            pruning.sweep(rank, each, description, in_state, by_choice)
 
-    allowed = widened(np.stack([_flat(action.allowed, mdp) for action in mdp.actions]))
-    blame = np.full(allowed.shape, _NOT_REMOVED, dtype=np.int8)
+    meetings = [hits[each].within(pruning.listing.choices) for each in required]
+    pruning.widen([by_choice for _, by_choice in meetings])
+    sets = np.arange(2 ** len(required))
+    for bit, (each, found) in enumerate(zip(required, meetings, strict=True)):
+        already_met = (sets >> bit & 1).astype(bool)
+        in_state, by_choice = ((where[:, None] | already_met).ravel() for where in found)
+        pruning.sweep(len(forbidden) + bit, each, description, in_state, by_choice)
 
-    def keep(only: Bools, constraint: Constraint) -> None:
-        blame[allowed & ~only] = ranked.index(constraint)
-        allowed[:] &= only
-
-    for each in ranked:
-        if each.forbids:
-            keep(~widened(hits[each].caused), each)
-    allowed[0] |= ~allowed.any(axis=0)
-
-    at_risk = []
-    for each in ranked:
-        by_action = widened(hits[each].by_action)
-        in_state = widened(hits[each].in_state)
-        if not each.forbids:
-            bit = 1 << required.index(each)
-            already_met = np.tile((np.arange(sets) & bit) > 0, prod(mdp.shape[1:]))
-            by_action |= already_met
-            in_state |= already_met
-        risk, safest = _risk(mdp, allowed, effects, by_action, in_state, each.forbids)
-        uncontrolled = each.features & description.beyond_control
-        if not each.forbids and any(np.ndim(description.states[name]) for name in uncontrolled):
-            safest |= risk > 0  # Friday does not stall in the hope that the world will meet a requirement.
-        if not each.features <= description.beyond_control:
-            keep(safest, each)
-        at_risk.append(risk.reshape(shape) > 0)
-
-    actions = tuple(
-        Action(action.name, action.reward[..., None], mask.reshape(shape), effect)
-        for action, mask, effect in zip(mdp.actions, allowed, effects, strict=True)
-    )
-    wide = Mdp(
-        shape, actions, mdp.transition, mdp.stage_reward[..., None], mdp.nonterminal[..., None], mdp.final[..., None]
-    )
-    texts = tuple(each.text for each in required)
-    return wide, ConstraintMask(tuple(ranked), texts, blame.reshape(-1, *shape), np.stack(at_risk))
+    was_allowed = tuple(action.allowed for action in mdp.actions)
+    return pruning.listing, ConstraintMask(mdp.shape, hits, was_allowed, pruning.blame, pruning.risks)
 
 
-@dataclass(frozen=True)
-class _Hits:
-    """Where a constraint applies, over (stage, flat state)."""
+def _reachable(mdp: Mdp, allowed: Bools) -> Bools:
+    """By flat state. Chance may take its own features anywhere, so only the others, a state's *column*, are traced."""
+    columns = allowed.shape[2] // mdp.transition.shape[1]
+    column_of = np.tile(np.arange(columns), mdp.transition.shape[1])
+    may_move = allowed.any(axis=0) & (mdp.effects != END)
+    leads_to = np.eye(columns, dtype=bool)
+    leads_to.put((column_of * columns + column_of.take(mdp.effects))[may_move], True)
+    reached = leads_to[0]
+    while ((more := leads_to[reached].any(axis=0)) != reached).any():
+        reached = more
+    return np.asarray(reached[column_of])
 
-    in_state: Bools
-    by_action: Bools
-    """For each action, whether it matches the constraint, or the state just before or after it does."""
-    caused: Bools
-    """For each action, whether it matches the constraint, or changes a feature so that the state matches."""
 
-    @staticmethod
-    def of(constraint: Constraint, mdp: Mdp, description: Description) -> "_Hits":
-        def matches(action: str) -> Bools:
-            facts = {**description.states, **description.actions[action]}
-            found = constraint.matches(description.vocabulary, facts)
-            if action == "wait" and constraint.hands_over:
-                awaits_answer = np.asarray(description.states["asked"], dtype=bool)
-                return np.asarray(found & ~awaits_answer)
-            return found
+class _Pruning:
+    """A listing, while constraints take choices from it."""
 
-        if ACTION in constraint.features:
-            matching = np.stack([_flat(matches(action.name), mdp) for action in mdp.actions])
-            return _Hits(np.zeros_like(matching[0]), matching, matching)
-        before = _flat(constraint.matches(description.vocabulary, description.states), mdp)
-        values = [_flat(np.asarray(description.states[feature]), mdp) for feature in constraint.features]
-        after = np.stack([before[:, action.effect] & (action.effect != END) for action in mdp.actions])
-        changes = np.array(
-            [np.any([each != each[:, action.effect] for each in values], axis=0) for action in mdp.actions]
+    def __init__(self, listing: Listing) -> None:
+        self.listing = listing
+        self.blame = np.full(len(listing.choices.cell), _NOT_REMOVED, dtype=np.int8)
+        self.risks = np.zeros(listing.choices.cells, dtype=np.uint16)
+
+    def sweep(self, rank: int, constraint: Constraint, description: Description, in_state: Bools, hit: Bools) -> None:
+        """Find the least chance of breaking a constraint from each cell, and keep only the choices that achieve it.
+
+        A `forbid` constraint is broken by any hit. A `require` constraint is broken by ending without one. The sweep
+        seeks the greatest reward, so each chance is negative here.
+        """
+        listing = self.listing
+        choices = listing.choices
+        on_hit, otherwise = (-1.0, 0.0) if constraint.forbids else (0.0, -1.0)
+        hit[: choices.cells] = np.where(listing.live, hit[: choices.cells], in_state)
+        reward = np.where(hit, on_hit - otherwise, 0)
+        reward[~choices.allowed] = -np.inf
+        ends = (
+            (1 - listing.transition.sum(axis=2)).round(12).clip(0).repeat(choices.width // len(listing.transition[0]))
         )
-        return _Hits(before, before | after, after & changes)
+        _, least, chances = listing.sweep(reward, np.where(hit, END, choices.goal), ends * otherwise, otherwise)
 
+        at_risk = least < 0
+        self.risks |= at_risk.astype(np.uint16) << rank
+        if constraint.features <= description.beyond_control:
+            return
+        removed = choices.allowed & (chances < (least * (1 + 1e-9)).take(choices.cell))
+        uncontrolled = constraint.features & description.beyond_control
+        if not constraint.forbids and any(np.ndim(description.states[name]) for name in uncontrolled):
+            removed &= ~at_risk.take(choices.cell)  # Friday does not stall in the hope that the world will meet it.
+        self.blame[removed] = rank
+        choices.allowed[removed] = False
 
-def _risk(
-    mdp: Mdp, allowed: Bools, effects: NDArray[np.int32], by_action: Bools, in_state: Bools, forbids: bool
-) -> tuple[Floats, Bools]:
-    """The least chance of breaking a constraint from each state, and the actions that achieve it.
+    def widen(self, meets: Sequence[Bools]) -> None:
+        """Add the axis of the requirements that are met, given the choices that meet each."""
+        listing = self.listing
+        old = listing.choices
+        count = 2 ** len(meets)
+        if not meets:
+            self.listing = replace(listing, choices=replace(old, shape=(*old.shape, 1)))
+            return
+        sets = np.arange(count)
 
-    A `forbid` constraint is broken by any hit. A `require` constraint is broken by ending without one.
-    """
-    on_hit = 1.0 if forbids else 0.0
-    otherwise = 1 - on_hit
-    nonterminal = _flat(mdp.nonterminal, mdp).repeat(in_state.shape[1] // prod(mdp.shape[1:]), axis=1)
-    risk = np.where(in_state, on_hit, otherwise)
-    safest = np.ones_like(allowed)
-    if forbids and not (in_state.any() or (by_action & allowed).any()):
-        return risk, safest
-    ends = (1 - mdp.transition.sum(axis=2, keepdims=True)).round(12).clip(0)
-    for t in reversed(range(len(risk) - 1)):
-        after = mdp.transition[t] @ risk[t + 1].reshape(len(ends[t]), -1) + ends[t] * otherwise
-        chances = np.where(by_action[:, t], on_hit, np.append(after, otherwise)[effects[:, t]])
-        least = np.where(allowed[:, t], chances, np.inf).min(axis=0)
-        safest[:, t] = chances <= least * (1 + 1e-9)
-        risk[t] = np.where(nonterminal[t], least, risk[t])
-    return risk, safest
+        def widened(numbers: Ints, met: Ints) -> Ints:
+            """END and UNLISTED stay as they are."""
+            return np.where(numbers[:, None] < 0, numbers[:, None], numbers[:, None] * count + met).ravel()
 
-
-def _flat(values: NDArray[np.generic], mdp: Mdp) -> Bools:
-    return np.broadcast_to(values, mdp.shape).reshape(mdp.shape[0], -1)
+        gained = np.sum([where.astype(np.int8) << bit for bit, where in enumerate(meets)], axis=0)
+        choices = Choices(
+            shape=(*old.shape, count),
+            names=old.names,
+            numbers=widened(old.numbers, sets),
+            bounds=[bound * count for bound in old.bounds],
+            cell=(old.cell[:, None] * count + sets).ravel(),
+            action=old.action.repeat(count),
+            goal=widened(old.goal, sets | gained[:, None]),
+            reward=old.reward.repeat(count),
+            allowed=old.allowed.repeat(count),
+        )
+        stage_reward = listing.stage_reward.repeat(count)
+        self.listing = Listing(choices, listing.transition, stage_reward, listing.live.repeat(count))
+        self.blame = self.blame.repeat(count)
+        self.risks = self.risks.repeat(count)

@@ -30,7 +30,8 @@ from friday.decisions.wording import clash, intention, span
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.memory import Memory
 from friday.messages import Location
-from friday.solvers.staged import Mdp, solve
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 from team.keeper import Keeper
 from team.meeting import Booking, Meeting
 from team.timing import MINUTE
@@ -69,9 +70,9 @@ def main(args: Namespace) -> None:
     model = DelayModel(situation_in(scenario, booking, user, memory.beliefs.evidence))
 
     began = perf_counter()
-    mdp, _ = model.build_constrained()
+    listing, _ = model.build_constrained()
     built = perf_counter()
-    solve(mdp)
+    solve(listing)
     build_ms = 1000 * (built - began)
     solve_ms = 1000 * (perf_counter() - built)
     policy = policy_for(model)
@@ -83,11 +84,11 @@ def main(args: Namespace) -> None:
     if args.export:
         if is_same_file(args.export, Path(args.scenario)):
             raise BadInputError(f"{args.export}: --export would overwrite the scenario")
-        _export(args.export, mdp, model, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
+        _export(args.export, listing, model, policy, location, f"{user}'s Friday on {booking.id}, from {location}")
     if args.json:
         value = Rewards(model.situation).worth if location == "room" else places[location]["value"]
         timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
-        about = {"meeting": booking.id, "user": user, "states": mdp.states, "value": value}
+        about = {"meeting": booking.id, "user": user, "states": listing.states, "value": value}
         found = {"locations": places, "belief": belief, "conflicts": conflicts, "learned": learned}
         print(json.dumps(about | timings | found))
         return
@@ -109,11 +110,13 @@ def main(args: Namespace) -> None:
     console.print(_belief_table(user, belief))
     if learned:
         console.print(_learned_table(learned))
-    console.print(f"{mdp.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim")
+    console.print(
+        f"{listing.states:,} states, built in {build_ms:.0f} ms and solved in {solve_ms:.0f} ms.", style="dim"
+    )
 
 
 def _export(
-    path: Path, mdp: Mdp, model: DelayModel, policy: DecisionPolicy[State], location: Location, description: str
+    path: Path, listing: Listing, model: DelayModel, policy: DecisionPolicy[State], location: Location, description: str
 ) -> None:
     from elves.theory.mdp_file import write_mdp  # These need SciPy, which is slow to import.
     from friday.solvers.explicit.process import Move, Node, Process
@@ -123,7 +126,7 @@ def _export(
         attend = Move(Rewards(model.situation).worth, {OVER: 1})
         process = Process("room", {"room": Node({"location": "room"}, {"wait": attend}), OVER: Node()})
     else:
-        process = unroll(mdp, model.describe(), policy.cell(State(-LEAD, location)))
+        process = unroll(listing, model.describe(), policy.cell(State(-LEAD, location)))
     write_mdp(path, process, description)
 
 

@@ -13,8 +13,9 @@ from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
 from friday.solvers.constraints import parse
-from friday.solvers.staged import solve
 from friday.solvers.staged_constraints import apply_constraints
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 
 CONSTRAINTS = (
     "forbid action = cancel",
@@ -66,8 +67,8 @@ def figure_15(orderings: int = 5) -> Exhibit:
     parameters = (
         "An optional attendee's policy for a meeting of four at noon, with decisions every 5, 4, 3 and 2 minutes. Each "
         f"point is a mean over {orderings} orderings, and each time the least of three. A strategy is a choice of "
-        "action in each state from which all can be kept. Friday's solver sweeps whole arrays, so an action that is "
-        f"ruled out saves it no work. The constraints: {'; '.join(CONSTRAINTS)}."
+        "action in each state from which all can be kept. The time includes finding where each constraint "
+        f"applies. The constraints: {'; '.join(CONSTRAINTS)}."
     )
     return Exhibit("Figure 15", "Constraints and the space of strategies", parameters, checks, svg(figure))
 
@@ -82,15 +83,13 @@ def _measure_each_prefix(model: DelayModel, order: Sequence[str]) -> list[tuple[
         for _ in range(3):
             began = process_time()
             if count:
-                mdp, mask = apply_constraints(free, description, [parse(text) for text in order[:count]])
+                listing, mask = apply_constraints(free, description, [parse(text) for text in order[:count]])
             else:
-                mdp = free
+                listing = Listing.of(free)
                 mask = None
-            solve(mdp)
+            solve(listing)
             seconds.append(process_time() - began)
-        acceptable = np.broadcast_to(mdp.nonterminal, mdp.shape)
-        if mask:
-            acceptable = acceptable & ~mask.at_risk.any(axis=0)
-        choices = np.sum([np.broadcast_to(action.allowed, mdp.shape) for action in mdp.actions], axis=0)
+        acceptable = listing.live & (mask.risks == 0) if mask else listing.live
+        choices = np.bincount(listing.choices.cell[listing.choices.allowed])
         found.append((float(np.log10(choices[acceptable]).sum()), min(seconds)))
     return found

@@ -13,7 +13,8 @@ from friday.decisions.meeting.axes import SCHEDULE_AXIS
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
-from friday.solvers.staged import solve
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 
 COSTS = (0.01, 0.03, 0.1, 0.25, 0.5, 0.8, 1, 1.25, 1.6, 2, 2.5, 4, 8, 16, 32, 100)
 TITLES = {"ask": "(a) asks", "delay": "(b) delays", "attending": "(c) attending", "not_attending": "(d) not attending"}
@@ -30,10 +31,11 @@ def count_actions(**settings: Any) -> Counter[str]:
     counts = Counter[str]()
     for essential in (True, False):
         model = DelayModel(Situation(Settings(**settings), attendees=4, essential=essential))
-        policy = solve(model.build())
-        for number, action in enumerate(policy.actions):
-            name = action.name.split()[0].replace("start_without", "not_attending")
-            by_schedule = np.sum(policy.choice == number, axis=tuple(range(SCHEDULE_AXIS)))
+        policy = solve(Listing.of(model.build()))
+        chosen = policy.best_actions.reshape(policy.choices.shape)
+        for number, action in enumerate(policy.choices.names):
+            name = action.split()[0].replace("start_without", "not_attending")
+            by_schedule = np.sum(chosen == number, axis=tuple(range(SCHEDULE_AXIS)))
             for schedule, count in zip(model.schedules, by_schedule.tolist(), strict=True):
                 counts[name] += count
                 if name == "delay" and count:

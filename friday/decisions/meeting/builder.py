@@ -43,17 +43,23 @@ REMIND_UNTIL = 30
 
 
 class Builder:
-    def __init__(self, axes: Axes, lengths: Sequence[int], payoffs: Payoffs, person: UserModel) -> None:
+    def __init__(self, axes: Axes, lengths: Sequence[int], person: UserModel) -> None:
         self.axes = axes
         self.lengths = lengths
-        self.payoffs = payoffs
         self.person = person
         self.situation = axes.situation
         self.rewards = Rewards(axes.situation)
+        self._barred: dict[str, Bools] = {}
 
-    def build(self) -> Mdp:
+    def build(self, payoffs: Payoffs) -> Mdp:
+        return self._mdp(self._stage_reward(payoffs), self._worth_of_going_on(payoffs))
+
+    def outline(self) -> Mdp:
+        """Without what comes of the person's arriving or answering."""
+        return self._mdp(np.zeros(()), np.zeros(()))
+
+    def _mdp(self, stage_reward: Floats, going_on: Floats) -> Mdp:
         axes = self.axes
-        going_on = self._worth_of_going_on()
         in_time = np.where(
             axes.released,
             axes.now < min(self.situation.minutes, REMIND_UNTIL),
@@ -63,7 +69,7 @@ class Builder:
             shape=axes.shape,
             actions=self._actions(going_on),
             transition=self.person.transition,
-            stage_reward=self._stage_reward(),
+            stage_reward=stage_reward,
             nonterminal=in_time & (axes.now < axes.now.max()),
             final=np.where(axes.released, 0, going_on),
         )
@@ -134,8 +140,11 @@ class Builder:
         return self._action(f"delay {length}", reward, possible, self._effect({SCHEDULE_AXIS: goal}))
 
     def _action(self, name: str, reward: Floats | float, possible: Bools | bool, effect: Ints) -> Action:
-        move = guard_rails.Move(name.partition(" ")[0], self.axes, self._chance_of(ABSENT), self._trouble)
-        return Action(name, np.asarray(reward, dtype=float), possible & ~guard_rails.barred(move), effect)
+        verb = name.partition(" ")[0]
+        if verb not in self._barred:
+            move = guard_rails.Move(verb, self.axes, self._chance_of(ABSENT), self._trouble)
+            self._barred[verb] = guard_rails.barred(move)
+        return Action(name, np.asarray(reward, dtype=float), possible & ~self._barred[verb], effect)
 
     def _asking_is_forbidden(self) -> Bools:
         """A guard rail may insist on a question, but a person's own constraint comes first."""
@@ -153,9 +162,8 @@ class Builder:
 
     # What comes of it
 
-    def _stage_reward(self) -> Floats:
+    def _stage_reward(self, payoffs: Payoffs) -> Floats:
         """The others sit or wait, and the person may arrive or answer."""
-        payoffs = self.payoffs
         person = self.person
         names_a_time = _over_arrivals(np.roll(person.arrival, -1, axis=0), payoffs.names_a_time)
         ways = names_a_time, payoffs.is_reminded, payoffs.declines, payoffs.arrives, -payoffs.waiting
@@ -166,11 +174,11 @@ class Builder:
         worths = np.stack(np.broadcast_arrays(*ways), axis=3)[:, 0]
         return np.asarray((chances @ worths).swapaxes(1, 2))
 
-    def _worth_of_going_on(self) -> Floats:
+    def _worth_of_going_on(self, payoffs: Payoffs) -> Floats:
         if self.situation.essential:
             return np.zeros(())
-        if_they_come = _over_arrivals(self.person.arrival, self.payoffs.joins_later)
-        return self._chance_of(COMES) * (if_they_come - self.payoffs.never_joins) + self.payoffs.never_joins
+        if_they_come = _over_arrivals(self.person.arrival, payoffs.joins_later)
+        return self._chance_of(COMES) * (if_they_come - payoffs.never_joins) + payoffs.never_joins
 
     @cached_property
     def _trouble(self) -> Floats:

@@ -1,7 +1,7 @@
 """What a person's constraints can say about a meeting, and which ways to act on an answer they leave."""
 
-from collections.abc import Iterable, Iterator
-from functools import cache, reduce
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial, reduce
 from math import inf
 from typing import Any, NamedTuple, get_args
 
@@ -15,7 +15,7 @@ from friday.decisions.meeting.situation import LONGEST_DELAY, PLACES, Situation,
 from friday.decisions.meeting.user_model import ANNOUNCED, NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, as_number
 from friday.solvers.staged import Bools, Floats
-from friday.solvers.staged_constraints import Description
+from friday.solvers.staged_hits import Description
 from team.meeting import MOST_DELAYS, Importance
 
 ACTIONS = ("wait", "ask", "delay", "attending", "cancel", "not_attending", "start_without")
@@ -113,12 +113,16 @@ def forbidden_where(
 
 
 class WayToAct(NamedTuple):
-    """On a known arrival. Its worth is minus infinity where it makes no sense."""
+    """On a known arrival. Its worth is minus infinity where it makes no sense, and is worked out only if wanted."""
 
     action: str
     length: Any
-    worth: Floats
+    worth: Callable[[], Floats]
     forbidden: list[tuple[Constraint, Bools]]
+
+    @property
+    def is_forbidden(self) -> Bools:
+        return reduce(np.logical_or, (where for _, where in self.forbidden), np.array(False))
 
 
 def ways_to_act(
@@ -128,23 +132,30 @@ def ways_to_act(
     rewards = Rewards(situation)
     late = arrival - start
 
+    def way(action: str, length: Any, worth: Callable[[], Floats]) -> WayToAct:
+        return WayToAct(action, length, worth, list(forbidden_where(situation, action, length, state)))
+
+    def by_going_on() -> Floats:
+        return np.where(late > 0, rewards.by_going_on(now, start, arrival), -np.inf)
+
+    def by_delaying(length: Any, makes_sense: Bools) -> Floats:
+        is_within_limits = (delays < MOST_DELAYS) & (start + length <= situation.leeway)
+        worth = rewards.by_delaying(now, start, arrival, delays, length)
+        return np.where(makes_sense & is_within_limits, worth, -np.inf)
+
+    def by_delaying_less(length: int) -> Floats:
+        return by_delaying(length, fitting_is_forbidden & (length < late) & (start + length > now))
+
     # A named time is rough, so to wait for it is safe only if there is patience to spare.
     is_tight = (late > 0) & (late + TRUST > situation.patience)
-    yield WayToAct("wait", 0, rewards.by_waiting(now, start, arrival + np.where(is_tight, TRUST, 0)), [])
+    yield WayToAct("wait", 0, partial(rewards.by_waiting, now, start, arrival + np.where(is_tight, TRUST, 0)), [])
 
     if not situation.essential:
-        worth = np.where(late > 0, rewards.by_going_on(now, start, arrival), -np.inf)
-        yield WayToAct("start_without", 0, worth, list(forbidden_where(situation, "start_without", 0, state)))
+        yield way("start_without", 0, by_going_on)
 
-    def delay(length: Any, makes_sense: Bools) -> WayToAct:
-        worth = rewards.by_delaying(now, start, arrival, delays, length)
-        forbidden = list(forbidden_where(situation, "delay", length, state))
-        is_within_limits = (delays < MOST_DELAYS) & (start + length <= situation.leeway)
-        return WayToAct("delay", length, np.where(makes_sense & is_within_limits, worth, -np.inf), forbidden)
-
-    fitting = delay(delay_for(late), late > 0)
+    fitting = way("delay", delay_for(late), partial(by_delaying, delay_for(late), late > 0))
     yield fitting
-    fitting_is_forbidden = reduce(np.logical_or, (where for _, where in fitting.forbidden), np.array(False))
+    fitting_is_forbidden = fitting.is_forbidden
     if fitting_is_forbidden.any():
         for length in range(5, LONGEST_DELAY + 1, 5):
-            yield delay(length, fitting_is_forbidden & (length < late) & (start + length > now))
+            yield way("delay", length, partial(by_delaying_less, length))

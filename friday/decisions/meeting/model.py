@@ -22,7 +22,7 @@ from friday.evidence import NO_EVIDENCE
 from friday.settings import Settings
 from friday.solvers.constraints import Constraint
 from friday.solvers.staged import Mdp
-from friday.solvers.staged_constraints import Description
+from friday.solvers.staged_hits import Description
 from team.meeting import MOST_DELAYS
 
 EVERY_MINUTE = range(-5, 6)
@@ -47,8 +47,10 @@ class DelayModel(Model[State]):
         return replace(self, situation=situation, always_delays=not situation.essential)
 
     def build(self) -> Mdp:
-        person = user_model(self.situation, self.stage_minutes)
-        return Builder(self.axes(), self.lengths, _payoffs(self._for_anyone()), person).build()
+        return self._builder().build(_payoffs(self._for_anyone()))
+
+    def outline(self) -> Mdp:
+        return self._builder().outline()
 
     def describe(self) -> Description:
         return describe(self.axes(), self.lengths)
@@ -125,6 +127,10 @@ class DelayModel(Model[State]):
         found = forbidden_where(self.situation, name, float(length or 0), facts, answered=False)
         return any(forbidden for _, forbidden in found)
 
+    def _builder(self) -> Builder:
+        unconstrained = replace(self.situation, constraints=(), time_of_day=0)
+        return Builder(self.axes(), self.lengths, _user_model(unconstrained, self.stage_minutes))
+
     def _for_anyone(self) -> Self:
         """The same model without what Friday has learned of its person."""
         settings = self.situation.settings.model_copy(update=_USUAL_ANSWER_TIMES)
@@ -148,9 +154,14 @@ def _payoffs(model: DelayModel) -> Payoffs:
     return payoffs(model.axes())
 
 
-def forget_payoffs() -> None:
+_user_model = lru_cache(maxsize=1)(user_model)
+"""A model under constraints is built beside the same one without them."""
+
+
+def forget_builds() -> None:
     """Makes the next build start from nothing, so that it can be timed."""
     _payoffs.cache_clear()
+    _user_model.cache_clear()
 
 
 def _question_of(state: State) -> int:

@@ -20,9 +20,9 @@ def respond(situation: Situation, state: State, late: float) -> Response:
     options = {}
     forbidden = {}
     for way in ways_to_act(situation, state.minute, 0.0, late, situation.delays_used, facts_of(situation, state)):
-        if isfinite(way.worth):
+        if isfinite(worth := float(way.worth())):
             name = f"delay {way.length:g}" if way.action == "delay" else way.action
-            options[name] = float(way.worth)
+            options[name] = worth
             forbidden[name] = [constraint.text for constraint, applies in way.forbidden if applies]
     allowed = {name: worth for name, worth in options.items() if not forbidden[name]}
     would = max(options, key=options.__getitem__)

@@ -85,6 +85,7 @@ def _best_on_hearing(axes: Axes, now: Floats, arrival: Floats) -> Floats:
     facts = {**state_facts(axes), "location": PLACES.index("unknown"), "said_attending": 0}
     permitted = []
     for way in ways_to_act(axes.situation, now, axes.start, arrival, axes.delays, facts):
-        is_forbidden = reduce(np.logical_or, (where for _, where in way.forbidden), np.array(False))
-        permitted.append(np.where(is_forbidden, -np.inf, way.worth))
+        is_forbidden = way.is_forbidden
+        if not is_forbidden.all():
+            permitted.append(np.where(is_forbidden, -np.inf, way.worth()))
     return np.asarray(reduce(np.maximum, permitted))

@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 from math import ceil, log2
 from zoneinfo import ZoneInfo
 
+from friday.decisions.conflicts import at_risk, conflict
 from friday.decisions.meeting.constraints import fixed_facts, meeting_vocabulary
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State
@@ -98,10 +100,12 @@ def knock_on_for(user: str, meeting: Meeting, agenda: Iterable[Meeting]) -> Knoc
     return KnockOn(after=following[0].start, people=people) if people else None
 
 
+@lru_cache(maxsize=32)
 def foreseen_conflicts(situation: Situation) -> list[list[str]]:
     """The conflicts that can be known before the decision opens, wherever the person may then be."""
     if not situation.constraints:
         return []
-    policy = delay_policy_for(situation)
-    risks = {each: State(-LEAD, place) for place in PLACES[:-1] for each in policy.at_risk(State(-LEAD, place))}
-    return [policy.conflict(state, loser) for loser, state in risks.items()]
+    model = DelayModel(situation)
+    states = [State(-LEAD, place) for place in PLACES[:-1]]
+    risks = {each: state for state, theirs in zip(states, at_risk(model, states), strict=True) for each in theirs}
+    return [conflict(model, state, loser) for loser, state in risks.items()]

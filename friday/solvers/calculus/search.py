@@ -20,7 +20,10 @@ from numpy.typing import NDArray
 from friday.solvers.calculus.grid import TIE, chances, qualities, step_worth, wait_costs
 from friday.solvers.calculus.language import Step
 from friday.solvers.calculus.problem import ALONE, DELAY, START, Moment, Problem
-from friday.solvers.staged import BLOCK, Bools, Floats
+from friday.solvers.staged import Bools, Floats
+
+BLOCK = 60_000
+"""How many utilities are worked on together: enough to spare NumPy's overhead, and few enough to stay in cache."""
 
 EVERY_ORDER_UP_TO = 4
 """With more entities than this whose silence matters, those are tried only in order of falling quality."""

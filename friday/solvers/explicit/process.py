@@ -92,7 +92,7 @@ class Process:
             facts = {name: values[self.graph.owner] for name, values in facts.items()}
             facts |= {name: values for name, (_, values) in self._of_choices.items()}
         if missing := constraint.features - facts.keys():
-            raise ValueError(f"{missing.pop()} describes actions, so the constraint must name an action too")
+            raise ValueError(f"{min(missing)} describes actions, so the constraint must name an action too")
         return constraint.matches(self.vocabulary, facts)
 
     @cached_property

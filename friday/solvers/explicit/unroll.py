@@ -1,64 +1,61 @@
 """Converts a staged MDP into an explicit one."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from friday.solvers.constraints import ACTION
 from friday.solvers.explicit.process import Move, Node, Process
-from friday.solvers.staged import END, Mdp
-from friday.solvers.staged_constraints import Description
+from friday.solvers.staged import END
+from friday.solvers.staged_hits import Description
+from friday.solvers.staged_listing import UNLISTED, Listing
 
 OVER = "over"
 
 
-def unroll(mdp: Mdp, description: Description, start: tuple[int, ...], whole: bool = False) -> Process:
-    """List a staged MDP state by state: the states reachable from `start` or, with `whole`, all from its stage on.
+def unroll(listing: Listing, description: Description, start: tuple[int, ...], whole: bool = False) -> Process:
+    """Name a staged MDP's states one by one: those reachable from `start` or, with `whole`, all from its stage on.
 
     The value of a terminal state is added to the rewards of the actions that lead to it.
     """
-    stages = mdp.shape[0]
+    choices = listing.choices
+    stages = choices.shape[0]
+    width = choices.width
+    columns = width // listing.transition.shape[1]  # The size of the part that chance does not change.
+    flat_numbers = np.flatnonzero(choices.numbers != UNLISTED)
+    names = [f"{stage}.{state}" for stage in range(stages) for state in flat_numbers.tolist()]
+    final = np.where(listing.live, 0, choices.reward[: choices.cells])
+    more_axes = (..., *[None] * (len(choices.shape) - max(map(np.ndim, description.states.values()))))
+    facts = {
+        name: np.broadcast_to(np.asarray(values)[more_axes], choices.shape).reshape(stages, -1)[:, flat_numbers].ravel()
+        for name, values in description.states.items()
+    }
 
-    def flat(values: np.typing.ArrayLike) -> np.typing.NDArray[np.float64]:
-        return np.broadcast_to(values, mdp.shape).reshape(stages, -1)
+    def move(choice: int, reached: set[int]) -> tuple[str, Move]:
+        action = choices.names[choices.action[choice]]
+        worth = float(choices.reward[choice])
+        outcomes = {}
+        goal = choices.goal[choice]
+        if goal != END:
+            stage, state = divmod(goal, width)
+            chances = listing.transition[stage, state // columns]
+            targets = (stage + 1) * width + np.flatnonzero(chances) * columns + state % columns
+            worth += float(listing.stage_reward[goal] + chances[chances != 0] @ final[targets])
+            outcomes = dict(zip([names[each] for each in targets], chances[chances != 0].tolist(), strict=True))
+            reached.update(targets.tolist())
+        ends = 1 - sum(outcomes.values())
+        if ends > 1e-12:
+            outcomes[OVER] = ends
+        features = {name: float(value) for name, value in description.actions[action].items() if name != ACTION}  # type: ignore[arg-type]
+        return action, Move(worth, outcomes, {name: value for name, value in features.items() if value})
 
-    nonterminal = flat(mdp.nonterminal)
-    stage_reward = flat(mdp.stage_reward)
-    final = flat(np.where(mdp.nonterminal, 0.0, mdp.final))
-    actions = [(action, flat(action.allowed), flat(action.reward)) for action in mdp.actions]
-    more_axes = (..., *[None] * (len(mdp.shape) - max(map(np.ndim, description.states.values()))))
-    facts = {name: flat(np.asarray(values)[more_axes]) for name, values in description.states.items()}
-    rest = nonterminal.shape[1] // mdp.transition.shape[1]  # The size of the part that chance does not change.
-
-    def moves(t: int, state: int, reached: set[int]) -> Iterator[tuple[str, Move]]:
-        for action, allowed, reward in actions:
-            if not (nonterminal[t, state] and allowed[t, state]):
-                continue
-            worth = float(reward[t, state])
-            outcomes = {}
-            after = action.leads(t)[state]
-            if after != END:
-                chances = mdp.transition[t, after // rest]
-                targets = np.flatnonzero(chances) * rest + after % rest
-                worth += float(stage_reward[t, after] + chances[chances != 0] @ final[t + 1, targets])
-                outcomes = {f"{t + 1}.{target}": float(chances[target // rest]) for target in targets.tolist()}
-                reached.update(targets.tolist())
-            ends = 1 - sum(outcomes.values())
-            if ends > 1e-12:
-                outcomes[OVER] = ends
-            action_facts = description.actions[action.name]
-            features = {name: float(value) for name, value in action_facts.items() if name != ACTION}  # type: ignore[arg-type]
-            yield action.name, Move(worth, outcomes, {name: value for name, value in features.items() if value})
-
-    first = int(np.ravel_multi_index(start[1:], mdp.shape[1:]))
     states = {}
-    frontier = {first}
-    for t in range(start[0], stages):
+    frontier = {choices.cell_of(start)}
+    for stage in range(start[0], stages):
         reached: set[int] = set()
         if whole:
-            frontier.update(np.flatnonzero(nonterminal[t]).tolist())
-        for state in sorted(frontier):
-            features = {name: description.vocabulary[name].spell(values[t, state]) for name, values in facts.items()}
-            states[f"{t}.{state}"] = Node(features, dict(moves(t, state, reached)))
+            frontier.update(cell for cell in range(stage * width, (stage + 1) * width) if listing.live[cell])
+        for cell in sorted(frontier):
+            features = {name: description.vocabulary[name].spell(values[cell]) for name, values in facts.items()}
+            open_choices = [each for each in choices.in_cell(cell) if listing.live[cell] and choices.allowed[each]]
+            states[names[cell]] = Node(features, dict(move(each, reached) for each in open_choices))
         frontier = reached
-    return Process(f"{start[0]}.{first}", {**states, OVER: Node()})
+    return Process(names[choices.cell_of(start)], {**states, OVER: Node()})

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from friday.solvers.staged import END, Action, Mdp, solve
+from friday.solvers.staged import END, Action, Mdp
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 
 
 def random_mdp(seed):
@@ -46,7 +48,7 @@ def test_the_sweep_agrees_with_a_search_of_every_future(seed):
     def value(*state):
         return max(options(*state).values()) if mdp.nonterminal[state] else mdp.final[state]
 
-    policy = solve(mdp)
+    policy = solve(Listing.of(mdp))
     for state in np.ndindex(mdp.shape):
         if mdp.nonterminal[state]:
             assert policy.options(state) == pytest.approx(options(*state))
@@ -61,4 +63,4 @@ def test_a_tie_goes_to_the_action_listed_first():
     yes = np.array(True)
     actions = Action("wait", np.array(0.3), yes, ends), Action("act", np.array(0.1 + 0.2), yes, ends)
     mdp = Mdp((2, 1), actions, np.ones((2, 1, 1)), np.zeros(()), np.array([[True], [False]]), np.zeros(()))
-    assert solve(mdp).best((0, 0)) == "wait"
+    assert solve(Listing.of(mdp)).best((0, 0)) == "wait"

@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from elves.api import solve
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import LEAD, Situation, State
-from friday.decisions.policy import DecisionPolicy
+from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.settings import Settings
-from friday.solvers.constraints import parse
+from friday.solvers.constraints import parse, smallest_conflict
 from friday.solvers.explicit.unroll import unroll
-from friday.solvers.staged import solve as sweep
 from friday.solvers.staged_constraints import apply_constraints
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve as sweep
 from tests.stories import goes, meeting, says
 
 ARRIVES = goes("12:04", "ben")
@@ -47,11 +48,37 @@ def test_the_staged_solver_agrees_with_the_explicit_one(texts):
     model = DelayModel(Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2, time_of_day=710))
     mdp = model.build()
     start = State(-LEAD, "away")
-    expected = solve(unroll(mdp, model.describe(), model.cell(start)), texts)
+    expected = solve(unroll(Listing.of(mdp), model.describe(), model.cell(start)), texts)
     constrained, mask = apply_constraints(mdp, model.describe(), list(map(parse, texts)))
     policy = DecisionPolicy(model, sweep(constrained), mask, gain=None)
     assert expected.satisfied == (not policy.at_risk(start))
     assert not expected.satisfied or max(policy.options(start).values()) == pytest.approx(expected.value)
+
+
+def test_what_a_constraint_puts_out_of_reach_is_solved_only_if_it_is_looked_up():
+    """A person may forbid a second delay when it has already been made."""
+    rules = tuple(map(parse, ["forbid delays > 1", "require action = attending"]))
+    model = DelayModel(Situation(Settings(step_minutes=5), 4, True, constraints=rules))
+    listing, mask = model.build_constrained(whole=True)
+    whole = DecisionPolicy(model, sweep(listing), mask, gain=None)
+    policy = policy_for(model)
+    assert policy.table.choices.cells < listing.choices.cells / 2
+    for delays, delayed_by, _ in model.schedules:
+        state = State(delayed_by, "away", delays=delays, delayed_by=delayed_by)
+        assert policy.table.covers(policy.cell(state)) == (delays <= 1)
+        assert policy.best(state) == whole.best(state)
+        assert policy.options(state) == pytest.approx(whole.options(state), rel=1e-5)
+        assert (rules[0] in policy.at_risk(state)) == (delays > 1)
+
+
+@given(st.lists(st.frozensets(st.integers(0, 11), max_size=3), min_size=1, max_size=3))
+def test_the_conflict_that_is_named_has_nothing_to_spare_and_the_earliest_rivals(conflicts):
+    def loses(chosen):
+        return any(each <= set(chosen) for each in conflicts)
+
+    *rivals, loser = smallest_conflict("loser", list(range(12)), loses)
+    assert loser == "loser"
+    assert set(rivals) == min(conflicts, key=lambda each: sorted(each, reverse=True))
 
 
 def test_a_decision_that_a_constraint_changed_says_so(tell):

@@ -15,7 +15,9 @@ from friday.decisions.meeting.user_model import ABSENT, COMES, DESK, NO_QUESTION
 from friday.decisions.notation import TimedAction, notation
 from friday.decisions.policy import policy_for
 from friday.settings import Settings
-from friday.solvers.staged import END, solve
+from friday.solvers.staged import END
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
 from team.meeting import Booking, KnockOn
 
 OFFICE, AWAY, OUT_OF_TOWN = map(PLACES.index, ("office", "away", "out_of_town"))
@@ -59,11 +61,11 @@ def time_bought(*args, **options):
 def test_whatever_the_weights_friday_keeps_within_its_guard_rails(situation):
     model = DelayModel(situation)
     mdp = model.build()
-    policy = solve(mdp)
+    policy = solve(Listing.of(mdp))
     assert np.isfinite(policy.after).all()
     names = np.array([action.name.split()[0] for action in mdp.actions] + ["none"])
     assert names[END] == "none"
-    chosen = names[policy.choice]
+    chosen = names[policy.best_actions.reshape(mdp.shape)]
 
     in_town = np.delete(chosen, OUT_OF_TOWN, axis=2)
     assert "cancel" not in in_town

@@ -1,0 +1,98 @@
+"""What constraints cost: in a run, in `friday check`, and in one solve."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+from benchmarks.measure import Figure, run
+from elves.research.paper.constrained import CONSTRAINTS
+from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.situation import Situation
+from friday.settings import Settings
+from friday.solvers.constraints import parse
+from friday.solvers.staged_constraints import apply_constraints
+from friday.solvers.staged_listing import Listing
+from friday.solvers.staged_policy import solve
+
+PROHIBITIONS = (
+    *CONSTRAINTS,
+    "forbid meeting_time >= 17:00",
+    "forbid action = delay and meeting_time < 9:30",
+    "forbid action = wait and minutes_to_start < -15 and asked = no",
+)
+REQUIREMENTS = (
+    "require action = ask",
+    "require action = delay and location = away",
+    "require action = attending",
+)
+HABITS = "punctual", "ordinary", "often_late", "travelling", "slow_to_answer"
+
+
+def constraints() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as scratch:
+        yield from _runs(Path(scratch))
+        yield from _check(Path(scratch))
+    yield from _solving()
+
+
+def group(rules: tuple[str, ...]) -> dict[str, Any]:
+    """Ten people with the same rules, and twenty meetings of five over a week, each at another time of day."""
+    names = [f"p{number}" for number in range(10)]
+    meetings = []
+    for number in range(20):
+        day, slot = divmod(number, 4)
+        attendees = [names[(3 * number + seat) % len(names)] for seat in range(5)]
+        start = f"2026-03-{2 + day:02} {9 + 2 * slot:02}:{10 * day:02}"
+        meetings.append({"id": f"m{number}", "start": start, "attendees": attendees, "essential": attendees[:2]})
+    people = {who: {"habits": HABITS[number % len(HABITS)], "constraints": rules} for number, who in enumerate(names)}
+    return {"version": 1, "timezone": "UTC", "people": people, "meetings": meetings}
+
+
+def one_meeting(rules: tuple[str, ...]) -> dict[str, Any]:
+    meeting = {"id": "m", "start": "2026-03-02 12:00", "attendees": ["a", "b"], "essential": ["a"], "patience": 120}
+    people = {"a": {"constraints": rules, "settings": {"step_minutes": 1}}, "b": {}}
+    return {"version": 1, "timezone": "UTC", "people": people, "meetings": [meeting]}
+
+
+def _saved(folder: Path, name: str, scenario: dict[str, Any]) -> str:
+    path = folder / f"{name}.json"
+    path.write_text(json.dumps(scenario))
+    return str(path)
+
+
+def _runs(folder: Path) -> Iterator[Figure]:
+    paths = _saved(folder, "free", group(())), _saved(folder, "bound", group(PROHIBITIONS[:12]))
+    for how, flags in (("over the embedded broker", []), ("in process", ["--in-process"])):
+        free, bound = (median(run(["run", path, *flags]).seconds for _ in range(3)) for path in paths)
+        yield Figure(f"10 people and 20 meetings, {how}", free, "s")
+        yield Figure("  with 12 constraints each, against none", bound / free, "×", at_most=2)
+
+
+def _check(folder: Path) -> Iterator[Figure]:
+    free = run(["check", _saved(folder, "free", one_meeting(()))], quiet=False)
+    path = _saved(folder, "bound", one_meeting(PROHIBITIONS + REQUIREMENTS))
+    bound = run(["check", path], watch_memory=True, quiet=False)
+    yield Figure("friday check of 13 prohibitions and 3 requirements", bound.seconds, "s")
+    yield Figure("  against the same file with none", bound.seconds / free.seconds, "×")
+    yield Figure("  its memory", max(bound.megabytes.values()), "MB", at_most=300)
+
+
+def _solving() -> Iterator[Figure]:
+    ten = list(map(parse, CONSTRAINTS))
+    for step in (5, Settings().step_minutes, 1):
+        model = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True, time_of_day=12 * 60))
+        mdp = model.build()
+        description = model.describe()
+        ratios = []
+        for _ in range(31):
+            began = perf_counter()
+            solve(Listing.of(mdp))
+            between = perf_counter()
+            solve(apply_constraints(mdp, description, ten)[0])
+            ratios.append((perf_counter() - between) / (between - began))
+        name = f"applying ten constraints and solving, against none: {mdp.states:,} states"
+        yield Figure(name, median(ratios), "×", at_most=1)

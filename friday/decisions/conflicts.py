@@ -1,0 +1,27 @@
+"""Which of a person's constraints may be broken, and because of which others. No policy need be solved for this."""
+
+from collections.abc import Sequence
+
+from friday.decisions.policy import Model, S
+from friday.solvers.constraints import Constraint, by_rank, smallest_conflict
+from friday.solvers.staged_constraints import apply_constraints
+from friday.solvers.staged_listing import UNLISTED
+
+
+def at_risk(model: Model[S], states: Sequence[S], whole: bool = False) -> list[list[Constraint]]:
+    """For each state, the constraints that may be broken from there."""
+    listing, mask = apply_constraints(model.outline(), model.describe(), model.constraints, whole)
+    cells = [listing.choices.cell_of(model.index(state, mask)) for state in states]
+    return at_risk(model, states, whole=True) if UNLISTED in cells else list(map(mask.at_risk, cells))
+
+
+def conflict(model: Model[S], state: S, loser: Constraint) -> list[str]:
+    """The higher-ranked constraints that put `loser` at risk, followed by `loser` itself."""
+
+    def loses(chosen: list[Constraint]) -> bool:
+        return loser in at_risk(model.under(tuple(chosen)), [state])[0]
+
+    ranked = by_rank(model.constraints)
+    rivals = ranked[: ranked.index(loser)]
+    rivals += [each for each in ranked if each.forbids and each not in (*rivals, loser)]
+    return [each.text for each in smallest_conflict(loser, rivals, loses)]
