@@ -7,7 +7,6 @@ import codecs
 import json
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,7 +18,6 @@ from elves.errors import BadInputError
 from elves.formats.yaml_slips import diagnosis, mended, misreadings, notes_on, slip_in, swallowed
 
 MOST_BYTES = 2 * 1024 * 1024
-MOST_JSON_BYTES = 256 * 1024 * 1024
 MOST_DEPTH = 16
 MOST_VALUES = 200_000
 """Values are counted with aliases expanded."""
@@ -110,35 +108,10 @@ def keyword(text: str) -> str:
 
 
 def read_document(path: Path) -> Document:
-    return _parse(path, read_text(path, MOST_BYTES))
+    return parse_document(path, read_text(path, MOST_BYTES))
 
 
-def read_large(path: Path) -> tuple[Document, Any]:
-    """A document and its data. JSON may exceed the usual limits: it is then read without lines, and keeps its types."""
-    text = read_text(path, MOST_JSON_BYTES)
-    if len(text) < 2 * MOST_VALUES or not text.lstrip().startswith("{"):
-        if len(text) > MOST_BYTES:
-            raise BadInputError(f"{path}:1: a file of more than {MOST_BYTES // 2**20} MB must be JSON")
-        document = _parse(path, text)
-        return document, document.root.plain()
-
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            raise ValueError(f"duplicate key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r}")
-        return found
-
-    try:
-        return Document(path, ParsedNode(1, None), has_lines=False), json.loads(text, object_pairs_hook=mapping)
-    except json.JSONDecodeError as error:
-        raise BadInputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise BadInputError(f"{path}: nested too deeply") from None
-    except ValueError as error:
-        raise BadInputError(f"{path}: {error}") from None
-
-
-def _parse(path: Path, text: str) -> Document:
+def parse_document(path: Path, text: str) -> Document:
     if text.lstrip().startswith("{"):  # JSON allows surrogate pairs and tabs, and the YAML parser does not.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
         text = re.sub(r"(?m)^[ \t]+", " ", text)
@@ -181,13 +154,19 @@ def read_text(path: Path, most: int, or_else: str | None = None) -> str:
         raise BadInputError(f"{path}:1: the file is larger than the limit of {most // 2**20} MB")
     encoding = encoding_of(data)
     try:
-        return re.sub(r"\r\n?", "\n", data.decode(encoding)).rstrip("\x1a")
+        return _with_unix_lines(data.decode(encoding))
     except UnicodeDecodeError as error:
         if or_else and encoding == "utf-8-sig":
-            return re.sub(r"\r\n?", "\n", data.decode(or_else, "replace")).rstrip("\x1a")
+            return _with_unix_lines(data.decode(or_else, "replace"))
         line = data.count(b"\n", 0, error.start) + 1
         cause = f"byte 0x{error.object[error.start]:02x} is not {encoding.removesuffix('-sig').upper()}"
         raise BadInputError(f"{path}:{line}: {cause}; save the file as UTF-8") from None
+
+
+def _with_unix_lines(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a")
 
 
 class _NodeBuilder:

@@ -1,29 +1,21 @@
 """An MDP as arrays. A *choice* is one action of one state, and choices are numbered across the whole MDP."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from friday.solvers.staged import Bools, Floats
 
 Numbers = NDArray[np.intp]
 NONE = -1
-
-
-class Attractor(NamedTuple):
-    """The states and choices that `Graph.attractor` collected."""
-
-    states: Bools
-    choices: Bools
-    via: Numbers
-    """For each state, the choice that added it to the set."""
-    layers: list[Numbers]
-    """The states that each round added, starting with the seeds."""
+MANY = 64
+"""From this many states on, a round of an attractor is quicker in NumPy than in a loop."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +31,20 @@ class Graph:
         return int(self.transition.shape[1])
 
     @cached_property
-    def terminal(self) -> Bools:
-        return ~self.with_any(np.ones(len(self.owner), dtype=bool))
+    def bounds(self) -> Numbers:
+        """A state's choices are those from bounds[state] up to bounds[state + 1]."""
+        return np.append(0, np.bincount(self.owner, minlength=self.states).cumsum())
 
     @cached_property
-    def _predecessors(self) -> csr_array:
-        return self.transition.T.tocsr()
+    def terminal(self) -> Bools:
+        return np.asarray(np.diff(self.bounds) == 0)
+
+    @cached_property
+    def components(self) -> Numbers:
+        """A number for each state, shared by those that can reach each other. SciPy numbers the last ones first."""
+        steps = self._steps().copy()
+        steps.sum_duplicates()
+        return np.asarray(connected_components(steps, connection="strong")[1])
 
     def with_any(self, choices: Bools) -> Bools:
         """The states that have at least one of these choices."""
@@ -54,63 +54,141 @@ class Graph:
         """The choices that can lead to one of these states."""
         return np.asarray(self.transition @ states > 0)
 
+    def over_outcomes(self, combine: np.ufunc, of_states: NDArray[Any]) -> NDArray[Any]:
+        """For each choice, the `np.minimum` or `np.maximum` of a quantity over the states that it can lead to."""
+        return combine.reduceat(of_states[self.transition.indices], self.transition.indptr[:-1])
+
+    def best(self, utility: NDArray[Any]) -> Numbers:
+        """For each state that is not terminal, its first choice with the highest utility."""
+        most = np.full(self.states, -np.inf)
+        np.maximum.at(most, self.owner, utility)
+        tied = np.flatnonzero(utility >= most[self.owner])
+        return np.asarray(tied[np.diff(self.owner[tied], prepend=NONE) != 0])
+
+    def policy(self, choices: Bools, utility: NDArray[Any]) -> Numbers:
+        """For each state, the best of these choices, or NONE if it has none of them."""
+        best = self.best(np.where(choices, utility, -np.inf))
+        best = best[choices[best]]
+        policy = np.full(self.states, NONE)
+        policy[self.owner[best]] = best
+        return policy
+
     def only(self, choices: Bools) -> "Graph":
+        if choices.all():
+            return self
         return Graph(self.owner[choices], self.reward[choices], self.transition[np.flatnonzero(choices)])
 
+    def marked(self, policy: Numbers) -> Bools:
+        """The choices that a policy makes."""
+        chosen = np.zeros(len(self.owner), dtype=bool)
+        chosen[policy[policy != NONE]] = True
+        return chosen
+
+    def nearest_first(self, start: int) -> Numbers:
+        """The states that can be reached from `start`."""
+        return np.asarray(breadth_first_order(self._steps(), start, return_predecessors=False))
+
     def reachable(self, start: int) -> Bools:
-        steps = self.transition.tocoo()
-        edges = csr_array((steps.data, (self.owner[steps.row], steps.col)), shape=(self.states, self.states))
         found = np.zeros(self.states, dtype=bool)
-        found[breadth_first_order(edges, start, return_predecessors=False)] = True
+        found[self.nearest_first(start)] = True
         return found
 
-    def attractor(
-        self, seeds: Bools, usable: Bools | None = None, *, all_outcomes: bool, all_choices: bool
-    ) -> Attractor:
-        """Grow a set of states backwards from `seeds`, through the `usable` choices.
-
-        A choice is added once one of its outcomes is in the set or, with `all_outcomes`, once all are. A state is
-        added once one of its choices is or, with `all_choices`, once all are. From a state in the result:
-
-            one outcome, one choice:    the seeds can be reached
-            one outcome, all choices:   they cannot be ruled out
-            all outcomes, one choice:   they can be made certain, in a bounded number of steps
-            all outcomes, all choices:  they are certain, and the layers are a topological order
-        """
-        if usable is None:
-            usable = np.ones(len(self.owner), dtype=bool)
-        outcomes_needed = np.diff(self.transition.indptr) if all_outcomes else np.ones(len(self.owner), dtype=int)
-        if all_choices:
-            choices_needed = np.bincount(self.owner[usable], minlength=self.states)
-        else:
-            choices_needed = np.ones(self.states, dtype=int)
-        states = seeds.copy()
-        choices = np.zeros_like(usable)
-        via = np.full(self.states, NONE)
-        layers = [np.flatnonzero(seeds)]
-        while len(layers[-1]):
-            leading_in = self._predecessors.indices[spans(self._predecessors.indptr, layers[-1])]
-            touched, counts = np.unique(leading_in, return_counts=True)
-            outcomes_needed[touched] -= counts
-            has_enough = outcomes_needed[touched] <= 0
-            added = touched[has_enough & usable[touched] & ~choices[touched]]
-            choices[added] = True
-            owners, first, counts = np.unique(self.owner[added], return_index=True, return_counts=True)
-            choices_needed[owners] -= counts
-            new = (choices_needed[owners] <= 0) & ~states[owners]
-            states[owners[new]] = True
-            via[owners[new]] = added[first[new]]
-            layers.append(owners[new])
-        return Attractor(states, choices, via, layers[:-1])
+    def distance_to(self, states: Bools) -> Floats:
+        """The fewest steps in which each state can, with luck, reach one of these. Infinite if it cannot."""
+        return np.asarray(dijkstra(self._steps().T, indices=np.flatnonzero(states), unweighted=True, min_only=True))
 
     def avoiding(self, states: Bools, usable: Bools) -> Bools:
         """The usable choices after which these states, and any dead end, can be avoided for ever."""
         dead_ends = ~self.terminal & ~self.with_any(usable)
-        unsafe = self.attractor(states | dead_ends, usable, all_outcomes=False, all_choices=True)
+        unsafe = Attractor(self, states | dead_ends, usable, certain=False)
         return usable & ~unsafe.choices & ~unsafe.states[self.owner]
 
+    def _steps(self) -> csr_array:
+        """(state, state): an entry for each outcome of each choice, so that one may be there twice."""
+        arrays = self.transition.data, self.transition.indices, self.transition.indptr[self.bounds]
+        return csr_array(arrays, shape=(self.states, self.states))
 
-def spans(bounds: NDArray[np.integer], rows: Numbers) -> Numbers:
+
+class Attractor:
+    """The states from which the `usable` choices can make the `seeds` certain, or else cannot rule them out.
+
+    The set grows backwards from the seeds, in rounds:
+
+        certain:      add a choice once all its outcomes are in the set, and a state once one of its choices is
+        not certain:  add a choice once one of its outcomes is in the set, and a state once all its choices are
+    """
+
+    def __init__(self, graph: Graph, seeds: Bools, usable: Bools, *, certain: bool) -> None:
+        self._graph = graph
+        usable = usable & ~seeds[graph.owner]
+        outcomes = np.diff(graph.transition.indptr)
+        if certain:
+            outcomes_needed = outcomes
+            choices_needed = np.ones(graph.states, dtype=int)
+        else:
+            outcomes_needed = np.ones_like(outcomes)
+            choices_needed = np.bincount(graph.owner[usable], minlength=graph.states).clip(min=1)
+        self._round = np.zeros_like(outcomes)
+        """The round in which each choice was added, from 1."""
+        if seeds.any() and usable.any():
+            self._grow(np.flatnonzero(seeds), usable, outcomes_needed, choices_needed)
+        self.choices: Bools = self._round > 0
+        """The choices that were added. Those of the seeds are not."""
+        self.states: Bools = seeds | (choices_needed <= 0)
+
+    @cached_property
+    def via(self) -> Numbers:
+        """For each state, the first of its choices to be added: the shortest way to the seeds."""
+        return self._graph.policy(self.choices, -self._round)
+
+    def _grow(self, seeds: Numbers, usable: Bools, outcomes_needed: Numbers, choices_needed: Numbers) -> None:
+        owner = self._graph.owner
+        arrivals = self._graph.only(usable).transition.tocsc()
+        leading_in = np.flatnonzero(usable)[arrivals.indices]
+
+        def all_at_once(states: Sequence[int], number: int) -> list[int]:
+            touched = leading_in[_spans(arrivals.indptr, np.asarray(states))]
+            added = _count_down(outcomes_needed, touched)
+            self._round[added] = number
+            return list(_count_down(choices_needed, owner[added]).tolist())
+
+        bounds, leading, owners, rounds = cells(arrivals.indptr, leading_in, owner, self._round)
+        outcomes_left, choices_left = cells(outcomes_needed, choices_needed)
+
+        def one_by_one(states: Sequence[int], number: int) -> list[int]:
+            added = []
+            for state in states:
+                for choice in leading[bounds[state] : bounds[state + 1]]:
+                    outcomes_left[choice] -= 1
+                    if outcomes_left[choice] == 0:
+                        rounds[choice] = number
+                        earlier = owners[choice]
+                        choices_left[earlier] -= 1
+                        if choices_left[earlier] == 0:
+                            added.append(earlier)
+            return added
+
+        latest = seeds.tolist()
+        number = 0
+        while latest:
+            number += 1
+            latest = all_at_once(latest, number) if len(latest) >= MANY else one_by_one(latest, number)
+
+
+def cells(*arrays: NDArray[Any]) -> list[Any]:
+    """Views of arrays for a loop to index. They are quicker at that than the arrays, and unlike lists copy nothing."""
+    return [array.data for array in arrays]
+
+
+def _count_down(needed: Numbers, touched: Numbers) -> Numbers:
+    """Take 1 from `needed` at each index in `touched`, and return the indices at which that used it up."""
+    indices, counts = np.unique(touched, return_counts=True)
+    before = needed[indices]
+    needed[indices] = before - counts
+    return np.asarray(indices[(before > 0) & (before <= counts)])
+
+
+def _spans(bounds: NDArray[np.integer], rows: Numbers) -> Numbers:
     """All the numbers from bounds[row] up to bounds[row + 1], for each row in turn."""
     lengths = bounds[rows + 1] - bounds[rows]
     return np.asarray(np.repeat(bounds[rows] - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum()))

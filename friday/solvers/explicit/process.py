@@ -3,39 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 from math import fsum, nan
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from friday.solvers.constraints import ACTION, Constraint, Feature, as_flag, as_number, as_time, hint, normalise
-from friday.solvers.explicit.graph import Graph
+from friday.solvers.explicit.graph import NONE, Graph
+from friday.solvers.explicit.table import Batch, Move, Node, Rows, Table, Value
 from friday.solvers.staged import Bools, Floats
+
+__all__ = ["MOST_STATES", "Move", "Node", "Process", "ProcessError"]
 
 MOST_STATES = 1_000_000
 LARGEST_REWARD = 1e100
 TOLERANCE = 1e-6
 """How far from 1 the sum of an action's probabilities may be. They are then scaled to it."""
-
-Value = str | float | bool
-
-
-class Move(NamedTuple):
-    """An action in one state of a `Process`: its reward, its outcomes, and features that constraints can test."""
-
-    reward: float
-    next: Mapping[str, float]
-    """The probability of each next state, by name."""
-    features: Mapping[str, Value] = {}
-
-
-class Node(NamedTuple):
-    """A state of a `Process`: features that constraints can test, and its actions by name."""
-
-    features: Mapping[str, Value] = {}
-    actions: Mapping[str, Move] = {}
-    """A state with no actions is terminal."""
 
 
 class ProcessError(ValueError):
@@ -57,6 +41,7 @@ class Process:
     states: Mapping[str, Node]
     discount: float = 1
 
+    table: Table = field(init=False, repr=False, compare=False)
     graph: Graph = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -66,16 +51,13 @@ class Process:
             raise ProcessError(("states",), f"past the limit of {MOST_STATES:,} states")
         if self.start not in self.states:
             raise ProcessError(("start",), f"unknown state {self.start!r}{hint(self.start, self.states)}")
+        table = self.states if isinstance(self.states, Table) else Table().extend(Batch.of(self.states))
+        object.__setattr__(self, "table", table)
         object.__setattr__(self, "graph", self._graph())
 
-    @cached_property
+    @property
     def numbers(self) -> dict[str, int]:
-        return {name: number for number, name in enumerate(self.states)}
-
-    @cached_property
-    def actions(self) -> list[str]:
-        """The name of each choice."""
-        return [action for node in self.states.values() for action in node.actions]
+        return self.table.numbers
 
     @cached_property
     def vocabulary(self) -> dict[str, Feature]:
@@ -97,68 +79,76 @@ class Process:
 
     @cached_property
     def _of_states(self) -> dict[str, tuple[Feature, Floats]]:
-        return _columns([node.features for node in self.states.values()])
+        return _columns(self.table.features)
 
     @cached_property
     def _of_choices(self) -> dict[str, tuple[Feature, Floats]]:
-        moves = [move.features for node in self.states.values() for move in node.actions.values()]
-        return _columns(moves) | {ACTION: _words(self.actions)}
+        actions = self.table.actions
+        named = Feature("words", tuple(actions.keys)), actions.codes.astype(float)
+        return _columns(self.table.action_features) | {ACTION: named}
 
     def _graph(self) -> Graph:
-        numbers = self.numbers
-        owner = []
-        reward = []
-        # The transition matrix in CSR form: its values, their columns, and where each row begins.
-        chances = []
-        targets = []
-        bounds = [0]
-        for number, (state, node) in enumerate(self.states.items()):
-            for action, move in node.actions.items():
-                where = "states", state, "actions", action
-                if not abs(move.reward) <= LARGEST_REWARD:
-                    raise ProcessError((*where, "reward"), f"should be within ±{LARGEST_REWARD:g}, not {move.reward}")
-                for target, chance in move.next.items():
-                    if target not in numbers:
-                        raise ProcessError((*where, "next", target), f"unknown state{hint(target, self.states)}")
-                    if not 0 <= chance <= 1 + TOLERANCE:
-                        raise ProcessError((*where, "next", target), f"a probability is from 0 to 1, not {chance}")
-                total = fsum(move.next.values())
-                if abs(total - 1) > TOLERANCE:
-                    raise ProcessError((*where, "next"), f"the probabilities sum to {total:.9g}, not 1")
-                targets += [numbers[target] for target, chance in move.next.items() if chance]
-                chances += [chance / total for chance in move.next.values() if chance]
-                owner.append(number)
-                reward.append(move.reward)
-                bounds.append(len(targets))
-        arrays = np.array(chances, dtype=float), np.array(targets, dtype=np.int32), np.array(bounds, dtype=np.int32)
-        matrix = csr_array(arrays, shape=(len(owner), len(self.states)))
-        return Graph(np.array(owner, dtype=np.intp), np.array(reward, dtype=float), matrix)
+        outcomes = self.table.outcomes
+        owner = self.table.actions.owners()
+        reward = np.asarray(self.table.actions.values)
+        chances = np.asarray(outcomes.values)
+        targets = np.fromiter(map(self.numbers.get, outcomes.keys, repeat(NONE)), np.int32)[outcomes.codes]
+        choice = outcomes.owners()
+        totals = np.bincount(choice, chances, minlength=len(owner))
+
+        is_sound = (abs(reward) <= LARGEST_REWARD) & (abs(totals - 1) <= TOLERANCE)
+        is_sound[choice[(targets == NONE) | (chances < 0)]] = False
+        for doubtful in np.flatnonzero(~is_sound).data:
+            self._check(self.table.names[owner[doubtful]], self.table.action(doubtful))
+
+        # A sum of three or more may be rounded twice, and that would break ties by the order of the outcomes.
+        for long in np.flatnonzero(np.diff(outcomes.bounds) > 2).data:
+            totals[long] = fsum(outcomes.values[outcomes.bounds[long] : outcomes.bounds[long + 1]])
+        arrays = chances / totals[choice], targets, outcomes.bounds.copy()
+        transition = csr_array(arrays, shape=(len(owner), len(self.states)))
+        transition.eliminate_zeros()
+        return Graph(owner, reward, transition)
+
+    def _check(self, state: str, action: str) -> None:
+        move = self.states[state].actions[action]
+        where = "states", state, "actions", action
+        if not abs(move.reward) <= LARGEST_REWARD:
+            raise ProcessError((*where, "reward"), f"should be within ±{LARGEST_REWARD:g}, not {move.reward}")
+        for target, chance in move.next.items():
+            if target not in self.numbers:
+                raise ProcessError((*where, "next", target), f"unknown state{hint(target, self.states)}")
+            if not 0 <= chance <= 1 + TOLERANCE:
+                raise ProcessError((*where, "next", target), f"a probability is from 0 to 1, not {chance}")
+        total = fsum(move.next.values())
+        if abs(total - 1) > TOLERANCE:
+            raise ProcessError((*where, "next"), f"the probabilities sum to {total:.9g}, not 1")
 
 
-def _columns(rows: Sequence[Mapping[str, Value]]) -> dict[str, tuple[Feature, Floats]]:
-    """Each feature, by its normalised name, with its value in every row."""
-    names = dict.fromkeys(name for row in rows for name in row)
-    spellings: dict[str, list[str]] = {}
-    for name in names:
-        spellings.setdefault(normalise(name), []).append(name)
-    return {name: _column([_text_of(row, spelt) for row in rows]) for name, spelt in spellings.items()}
+def _columns(rows: Rows[Value]) -> dict[str, tuple[Feature, Floats]]:
+    """Each feature, by its normalised name, with its value in every row. Where it is missing, it is NaN."""
+    spellings: dict[str, list[int]] = {}
+    for code, name in enumerate(rows.keys):
+        spellings.setdefault(normalise(name), []).append(code)
+    owners = rows.owners()
+    columns = {}
+    for name, codes in spellings.items():
+        entries = np.concatenate([np.flatnonzero(rows.codes == code) for code in codes])
+        having, first = np.unique(owners[entries], return_index=True)
+        feature, values = _column([rows.values[entry] for entry in entries[first].data])
+        column = np.full(len(rows), nan)
+        column[having] = values
+        columns[name] = feature, column
+    return columns
 
 
-def _text_of(row: Mapping[str, Value], spellings: Sequence[str]) -> str | None:
-    return next((str(row[name]) for name in spellings if name in row), None)
-
-
-def _column(texts: Sequence[str | None]) -> tuple[Feature, Floats]:
-    """A feature is of the first kind that all its values fit. Where it is missing, it is NaN."""
-    distinct = [text for text in set(texts) if text is not None]
+def _column(values: Sequence[Value]) -> tuple[Feature, Sequence[Value | None]]:
+    """A feature is of the first kind that all its values fit."""
+    if all(type(value) in (int, float) and abs(value) < 1e300 for value in values):  # type: ignore[arg-type]
+        return Feature("number"), values
+    texts = list(map(str, values))
+    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     for feature, read in ((Feature("number"), as_number), (Feature("time"), as_time), (Feature("flag"), as_flag)):
-        values = {text: read(text) for text in distinct}
-        if None not in values.values():
-            return feature, np.array([nan if text is None else values[text] for text in texts], dtype=float)
-    return _words(texts)
-
-
-def _words(texts: Sequence[str | None]) -> tuple[Feature, Floats]:
-    codes = {text: code for code, text in enumerate(dict.fromkeys(text for text in texts if text is not None))}
-    values = np.array([nan if text is None else codes[text] for text in texts], dtype=float)
-    return Feature("words", tuple(codes)), values
+        if all(read(text) is not None for text in codes):
+            meanings = {text: read(text) for text in codes}
+            return feature, [meanings[text] for text in texts]
+    return Feature("words", tuple(codes)), [codes[text] for text in texts]

@@ -4,7 +4,8 @@ A state is paired with the set of requirements met on the way to it. Without tha
 what it already has, and cannot treat two histories differently; the paper's Appendix B has both faults.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,10 +13,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from friday.solvers.constraints import Constraint, by_rank, parse, smallest_conflict
-from friday.solvers.explicit.graph import NONE, Graph, Numbers
+from friday.solvers.explicit.graph import NONE, Attractor, Graph, Numbers, cells
 from friday.solvers.explicit.process import Process, ProcessError
 from friday.solvers.explicit.values import UnboundedError, optimise
-from friday.solvers.staged import Bools
+from friday.solvers.staged import Bools, Ints
 
 MOST_CONSTRAINTS = 100
 MOST_REQUIREMENTS = 10
@@ -33,8 +34,8 @@ class _Product:
         barred_states = np.zeros(plain.states, dtype=bool)
         barred_choices = np.zeros(len(plain.owner), dtype=bool)
         # The requirements that each state and each choice meets, as bits.
-        self.state_meets = np.zeros(plain.states, dtype=int)
-        self.choice_meets = np.zeros(len(plain.owner), dtype=int)
+        self.state_meets = np.zeros(plain.states, dtype=np.int32)
+        self.choice_meets = np.zeros(len(plain.owner), dtype=np.int32)
         for each, hit in hits.items():
             if each.forbids:
                 barred = barred_choices if each.on_actions else barred_states
@@ -49,19 +50,34 @@ class _Product:
         first = process.numbers[process.start]
         self.start = int(self.state_meets[first]) * plain.states + first
         self.all_met = np.arange(wide.states) >= (sets - 1) * plain.states
-        self.sure = wide.attractor(self.all_met, all_outcomes=True, all_choices=False)
-        can_start = plain.terminal[first] or plain.with_any(safe)[first]
-        self.feasible = bool(self.sure.states[self.start] and can_start and not barred_states[first])
-        self.wide = wide
-        self.original = np.tile(np.flatnonzero(safe), sets)
+        self.original = np.tile(np.flatnonzero(safe).astype(np.int32), sets)
         """For each choice of the product, its number in the process."""
+        sure = Attractor(wide, self.all_met, np.ones(len(wide.owner), dtype=bool), certain=True)
+        self.sure = sure.states
+        self.quickest = np.append(self.original, NONE)[sure.via]
+        """For each state of the product, the choice in the process that meets the requirements soonest."""
+        can_start = plain.terminal[first] or plain.with_any(safe)[first]
+        self.feasible = bool(self.sure[self.start] and can_start and not barred_states[first])
+        self.wide = wide
 
-    def _widened(self, graph: Graph, meets: Numbers) -> Graph:
+    def prune(self) -> None:
+        """Drop the choices that put a requirement at risk, and then those that cannot be reached."""
+        usable = ~self.wide.may_reach(~self.sure)
+        usable &= self.wide.only(usable).reachable(self.start)[self.wide.owner]
+        self.wide = self.wide.only(usable)
+        self.original = self.original[usable]
+
+    def texts(self, bits: int) -> frozenset[str]:
+        return frozenset(each.text for bit, each in enumerate(self.required) if bits >> bit & 1)
+
+    def _widened(self, graph: Graph, meets: Ints) -> Graph:
+        if not self.required:
+            return graph
         transition = graph.transition
-        sets = np.arange(2 ** len(self.required))[:, None]
+        sets = np.arange(2 ** len(self.required), dtype=np.int32)[:, None]
         gains = np.repeat(meets, np.diff(transition.indptr)) | self.state_meets[transition.indices]
         targets = (sets | gains) * graph.states + transition.indices
-        bounds = np.append(0, sets * transition.nnz + transition.indptr[1:])
+        bounds = np.append(np.int32(0), sets * transition.nnz + transition.indptr[1:])
         shape = len(graph.owner) * len(sets), graph.states * len(sets)
         matrix = csr_array((np.tile(transition.data, len(sets)), targets.ravel(), bounds), shape=shape)
         return Graph((sets * graph.states + graph.owner).ravel(), np.tile(graph.reward, len(sets)), matrix)
@@ -99,15 +115,13 @@ class Solution:
         No policy that keeps the constraints then has the full value, but the later one hurries, the nearer it comes.
         """
         product = self._product
-        wide = product.wide
-        chosen = np.isin(np.arange(len(wide.owner)), self._best)
-        sure = wide.attractor(product.all_met, chosen, all_outcomes=True, all_choices=False)
+        sure = Attractor(product.wide, product.all_met, product.wide.marked(self._best), certain=True)
         return not sure.states[product.start]
 
     def action(self, state: str, met: Collection[str] = (), hurry: bool = False) -> str | None:
         """The best action, given the requirements `met` before this state. None if it is terminal or unreachable."""
         choice = self._choice(self._index(state, met), hurry)
-        return None if choice == NONE else self._product.process.actions[self._product.original[choice]]
+        return None if choice == NONE else self._product.process.table.action(choice)
 
     def met(self, state: str, met: Collection[str] = (), hurry: bool = False) -> frozenset[str]:
         """The requirements that are met once the best action in this state has been taken."""
@@ -116,12 +130,42 @@ class Solution:
         bits = index // len(product.state_meets)
         choice = self._choice(index, hurry)
         if choice != NONE:
-            bits |= int(product.choice_meets[product.original[choice]])
-        return frozenset(each.text for bit, each in enumerate(product.required) if bits >> bit & 1)
+            bits |= int(product.choice_meets[choice])
+        return product.texts(bits)
+
+    def policy(self) -> Iterator[tuple[str, frozenset[str], str]]:
+        """Each state in which the policy can come to act, nearest first: its name, what is `met` before, the action."""
+        product = self._product
+        process = product.process
+        table = process.table
+        size = len(table)
+        texts = [product.texts(bits) for bits in range(2 ** len(product.required))]
+        best, original = cells(self._best, product.original)
+        state_meets, choice_meets = cells(product.state_meets, product.choice_meets)
+        outcomes, targets = cells(process.graph.transition.indptr, process.graph.transition.indices)
+        start = process.numbers[process.start]
+        queue = deque([(start, 0)])
+        seen = bytearray(size * len(texts))
+        seen[start] = True
+        while queue:
+            state, before = queue.popleft()
+            bits = before | state_meets[state]
+            if best[bits * size + state] == NONE:
+                continue
+            choice = original[best[bits * size + state]]
+            yield table.names[state], texts[before], table.action(choice)
+            bits |= choice_meets[choice]
+            for target in targets[outcomes[choice] : outcomes[choice + 1]]:
+                if not seen[bits * size + target]:
+                    seen[bits * size + target] = True
+                    queue.append((target, bits))
 
     def _choice(self, index: int, hurry: bool) -> int:
-        quickest = self._product.sure.via[index]
-        return int(quickest if hurry and quickest != NONE else self._best[index])
+        """The choice, by its number in the process, for a state of the product."""
+        product = self._product
+        if hurry and product.quickest[index] != NONE:
+            return int(product.quickest[index])
+        return NONE if self._best[index] == NONE else int(product.original[self._best[index]])
 
     def _index(self, state: str, met: Collection[str]) -> int:
         product = self._product
@@ -152,18 +196,15 @@ def solve(process: Process, constraints: Sequence[str] = ()) -> Solution:
                 conflicts.append(tuple(member.text for member in conflict))
         product = product_of(kept)
 
-    wide = product.wide
-    usable = ~wide.may_reach(~product.sure.states)
-    usable &= wide.only(usable).reachable(product.start)[wide.owner]
+    product.prune()
     try:
-        value, choice = optimise(wide.only(usable), process.discount, product.start, product.all_met)
+        value, best = optimise(product.wide, process.discount, product.start, product.all_met)
     except UnboundedError as error:
         cause = str(error)
         if constraints:
             cause += " (among the policies that keep the constraints)"
-        state = list(process.states)[error.state % len(process.states)]
+        state = process.table.names[error.state % len(process.states)]
         raise ProcessError(("states", state), cause) from None
-    best = np.append(np.flatnonzero(usable), NONE)[choice]
     return Solution(float(value[product.start]) + 0.0, tuple(conflicts), product, best)
 
 

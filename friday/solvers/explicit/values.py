@@ -1,14 +1,25 @@
 """The second phase of solving: the best total reward from each state, and the choices that achieve it."""
 
+from dataclasses import replace
+from itertools import count
+from math import inf
+
 import numpy as np
 from scipy.sparse import csr_array, identity
-from scipy.sparse.linalg import bicgstab, spsolve
 
-from friday.solvers.explicit.graph import NONE, Graph, Numbers, spans
+from friday.solvers.explicit.elimination import improved
+from friday.solvers.explicit.graph import NONE, Graph, Numbers, cells
+from friday.solvers.explicit.linear import solve_linear
 from friday.solvers.staged import Bools, Floats
 
 SWEEPS = 30
 """The most sweeps of value iteration between two exact evaluations of the policy."""
+PATIENCE = 4
+"""The rounds of policy iteration before a pass of elimination, which costs about as much. It doubles with each pass."""
+LONG = 1000
+"""With fewer states than this, rounds are too cheap to be worth saving."""
+MOST_STEPS = 1e8
+"""If a policy takes longer than this to end, rounding spoils its values."""
 
 
 class UnboundedError(ValueError):
@@ -18,102 +29,143 @@ class UnboundedError(ValueError):
 
 
 def optimise(graph: Graph, discount: float, start: int, may_idle: Bools) -> tuple[Floats, Numbers]:
-    """Each state's value and best choice.
+    """Each state's value and best choice. Every state that has a choice must be reachable from `start`.
 
     With no discount, a policy may cycle for ever only among the states in `may_idle`, and only with no reward.
     """
-    order = graph.attractor(graph.terminal, all_outcomes=True, all_choices=True)
-    if order.states.all():
-        return _sweep(graph, discount, order.layers[1:])
-    stopped = np.full(graph.states, NONE)
+    moves_on = graph.over_outcomes(np.maximum, graph.components) < graph.components[graph.owner]
+    if moves_on.all():
+        return _sweep(graph, discount, np.argsort(graph.components))
+    order = graph.nearest_first(start)[::-1]
+    order = order[np.argsort(graph.components[order], kind="stable")]
     if discount < 1:
-        first_choices = np.searchsorted(graph.owner, range(graph.states))
-        return _iterate(graph, discount, np.where(graph.terminal, NONE, first_choices))
-    # This raises UnboundedError if any cycle pays: a policy that may stop anywhere cycles only for a gain.
-    _iterate(graph, 1, stopped)
+        return _iterate(graph, discount, np.where(graph.terminal, NONE, graph.bounds[:-1]), order)
+    _refuse_paying_cycles(graph, order)
 
     idle = graph.avoiding(~may_idle, graph.reward == 0)
     ends = graph.terminal | graph.with_any(idle)
-    usable = np.ones(len(graph.owner), dtype=bool)
+    usable = idle | ~_stays_put(graph)
     while True:
-        ending = graph.attractor(ends, usable, all_outcomes=False, all_choices=False)
-        risky = usable & graph.may_reach(~ending.states)
-        if not risky.any():
+        ending = graph.only(usable)
+        distance = ending.distance_to(ends)
+        if not ending.may_reach(distance == inf).any():
             break
-        usable &= ~risky
-    if not ending.states[start]:
+        usable = graph.avoiding(distance == inf, usable)
+    if distance[start] == inf:
         raise UnboundedError(start, "no policy is sure to end or come to rest, so the rewards have no bounded total")
-    numbers = np.append(np.flatnonzero(usable), NONE)
-    towards_an_end = np.where(ending.via == NONE, NONE, usable.cumsum()[ending.via] - 1)
-    value, choice = _iterate(graph.only(usable), 1, towards_an_end)
-    stopped[graph.owner[idle]] = np.flatnonzero(idle)
-    return value, np.where(choice == NONE, stopped, numbers[choice])
+    value, choice = _iterate(ending, 1, _towards_an_end(ending, distance), order)
+    resting = np.full(graph.states, NONE)
+    resting[graph.owner[idle]] = np.flatnonzero(idle)
+    return value, np.where(choice == NONE, resting, np.append(np.flatnonzero(usable), NONE)[choice])
 
 
-def _sweep(graph: Graph, discount: float, layers: list[Numbers]) -> tuple[Floats, Numbers]:
-    """Backward induction for an MDP with no cycle: each state is valued once, after all its successors."""
+def _sweep(graph: Graph, discount: float, order: Numbers) -> tuple[Floats, Numbers]:
+    """Backward induction for an MDP with no cycle. In `order`, each state comes after all its successors."""
     value = np.zeros(graph.states)
-    choice = np.full(graph.states, NONE)
-    bounds = np.searchsorted(graph.owner, np.arange(graph.states + 1))
-    for states in layers:
-        choices = spans(bounds, states)
-        utility = graph.reward[choices] + discount * (graph.transition[choices] @ value)
-        best = _best(graph.owner[choices], utility)
+    policy = np.full(graph.states, NONE)
+    values, chosen, choices, rewards = cells(value, policy, graph.bounds, graph.reward)
+    outcomes, targets, chances = cells(graph.transition.indptr, graph.transition.indices, graph.transition.data)
+    for state in order[~graph.terminal[order]].data:
+        most = -inf
+        for choice in range(choices[state], choices[state + 1]):
+            later = 0.0
+            for outcome in range(outcomes[choice], outcomes[choice + 1]):
+                later += chances[outcome] * values[targets[outcome]]
+            utility = rewards[choice] + discount * later
+            if utility > most:
+                most = utility
+                chosen[state] = choice
+        values[state] = most
+    return value, policy
+
+
+def _refuse_paying_cycles(graph: Graph, order: Numbers) -> None:
+    """Raises UnboundedError if any cycle pays: a policy that may stop anywhere cycles only for a gain."""
+    pays = graph.reward > 0
+    circling = graph.over_outcomes(np.minimum, graph.components) == graph.components[graph.owner]
+    if (pays & circling).any():
+        circling = graph.avoiding(graph.terminal, circling)
+    if (pays & circling).any():
+        _iterate(graph, 1, np.full(graph.states, NONE), order)
+
+
+def _stays_put(graph: Graph) -> Bools:
+    """The choices whose one outcome is their own state. They bring no end nearer, and would hide a dead end."""
+    bounds = graph.transition.indptr
+    return np.asarray((np.diff(bounds) == 1) & (graph.transition.indices[bounds[:-1]] == graph.owner))
+
+
+def _towards_an_end(graph: Graph, distance: Floats) -> Numbers:
+    """A policy that is sure to end: in each state, the first choice that can lead nearer.
+
+    If those drift away on the whole, they take exponentially long. It is then the choice that makes most headway.
+    """
+    here = distance[graph.owner]
+    can_near = graph.over_outcomes(np.minimum, distance) < here
+    first = graph.policy(can_near, np.zeros_like(here))
+    if _evaluate(replace(graph, reward=np.ones_like(here)), 1 - 0.01 / MOST_STEPS, first).max() < MOST_STEPS:
+        return first
+    return graph.policy(can_near, here - graph.transition @ distance)
+
+
+def _iterate(graph: Graph, discount: float, policy: Numbers, order: Numbers) -> tuple[Floats, Numbers]:
+    """Policy iteration. A choice changes only for a strict gain, so a policy that ends goes on ending.
+
+    A round carries a gain back by only `SWEEPS` steps. If that is not enough, elimination carries it along `order`,
+    and the next time against it.
+    """
+    patience = PATIENCE
+    for rounds in count(1):
+        value = _evaluate(graph, discount, policy)
+        better = _looking_ahead(graph, discount, policy, value)
+        if better is None:
+            break
+        if rounds < patience or graph.states < LONG:
+            policy = better
+        else:
+            advantage = graph.reward + discount * (graph.transition @ value) - value[graph.owner]
+            policy = improved(graph, discount, policy, advantage, _noise(graph, value), order)
+            order = order[::-1]
+            patience *= 2
+    return value, policy
+
+
+def _looking_ahead(graph: Graph, discount: float, policy: Numbers, value: Floats) -> Numbers | None:
+    """A better policy, by sweeps of value iteration from this one's values. None if there is none."""
+    policy = policy.copy()
+    value = value.copy()
+    for sweep in range(SWEEPS):
+        utility = graph.reward + discount * (graph.transition @ value)
+        best = graph.best(utility)
+        best = best[utility[best] > value[graph.owner[best]] + _noise(graph, value)[best]]
+        states = graph.owner[best]
+        if (policy[states] == best).all():
+            return policy if sweep else None
         value[states] = utility[best]
-        choice[states] = choices[best]
-    return value, choice
+        policy[states] = best
+    return policy
 
 
-def _iterate(graph: Graph, discount: float, choice: Numbers) -> tuple[Floats, Numbers]:
-    """Policy iteration. A choice changes only for a strict gain, so a policy that ends goes on ending."""
-    choice = choice.copy()
-    while len(graph.owner):
-        value = _evaluate(graph, discount, choice)
-        changed = False
-        for _ in range(SWEEPS):
-            utility = graph.reward + discount * (graph.transition @ value)
-            best = _best(graph.owner, utility)
-            size = np.abs(graph.reward[best]) + graph.transition[best] @ np.abs(value)
-            better = best[utility[best] > value[graph.owner[best]] + 1e-11 * (size + 1e-3)]
-            if (choice[graph.owner[better]] == better).all():
-                break
-            value[graph.owner[better]] = utility[better]
-            choice[graph.owner[better]] = better
-            changed = True
-        if not changed:
-            return value, choice
-    return np.zeros(graph.states), choice
+def _noise(graph: Graph, value: Floats) -> Floats:
+    """For each choice, the largest gain that may be only an error of rounding."""
+    return np.asarray(1e-11 * (np.abs(graph.reward) + graph.transition @ np.abs(value) + 1e-3))
 
 
-def _evaluate(graph: Graph, discount: float, choice: Numbers) -> Floats:
-    acting = np.flatnonzero(choice != NONE)
-    value = np.zeros(graph.states)
+def _evaluate(graph: Graph, discount: float, policy: Numbers) -> Floats:
     if discount == 1:
-        chosen = np.isin(np.arange(len(graph.owner)), choice)
-        ending = graph.attractor(choice == NONE, chosen, all_outcomes=False, all_choices=False).states
-        if not ending.all():
-            state = int(np.flatnonzero(~ending)[0])
-            for _ in range(min(graph.states, 1000)):  # Follow the policy into its cycle.
-                state = int(graph.transition.indices[graph.transition.indptr[choice[state]]])
-            raise UnboundedError(state, "rewards grow without bound on a cycle through here; give a discount below 1")
+        _refuse_endless(graph, policy)
+    acting = np.flatnonzero(policy != NONE)
+    value = np.zeros(graph.states)
     if len(acting):
-        system = identity(len(acting), format="csr") - discount * graph.transition[choice[acting]][:, acting]
-        value[acting] = _solve(csr_array(system), graph.reward[choice[acting]])
+        system = identity(len(acting), format="csr") - discount * graph.transition[policy[acting]][:, acting]
+        value[acting] = solve_linear(csr_array(system), graph.reward[policy[acting]])
     return value
 
 
-def _solve(system: csr_array, reward: Floats) -> Floats:
-    """Solve a linear system. Factoring is exact but fills in a large, well-mixed one, where iteration is quick."""
-    if len(reward) > 2000:
-        with np.errstate(all="ignore"):
-            value, _ = bicgstab(system, reward, rtol=1e-15, atol=0, maxiter=300)
-            if np.abs(system @ value - reward).max() <= 1e-13 * np.abs(value).max():
-                return np.asarray(value)
-    return np.asarray(spsolve(system.tocsc(), reward))
-
-
-def _best(owner: Numbers, utility: Floats) -> Numbers:
-    """For each state in `owner`, the index of its first choice with the best utility."""
-    starts = np.flatnonzero(np.diff(owner, prepend=NONE))
-    most = np.repeat(np.maximum.reduceat(utility, starts), np.diff(starts, append=len(owner)))
-    return np.minimum.reduceat(np.where(utility >= most, np.arange(len(owner)), len(owner)), starts)
+def _refuse_endless(graph: Graph, policy: Numbers) -> None:
+    endless = np.flatnonzero(graph.only(graph.marked(policy)).distance_to(policy == NONE) == inf)
+    if len(endless):
+        state = int(endless[0])
+        for _ in range(min(graph.states, 1000)):  # Follow the policy into its cycle.
+            state = int(graph.transition.indices[graph.transition.indptr[policy[state]]])
+        raise UnboundedError(state, "rewards grow without bound on a cycle through here; give a discount below 1")
