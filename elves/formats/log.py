@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from io import BufferedIOBase
@@ -27,10 +26,9 @@ class EventLog:
         self.readers = list(readers)
         self._files: dict[Path, BufferedIOBase] = {}
         self._durable: Path | None = None
-        self._length = 0
+        self.length = 0
+        """In bytes."""
         self._synced = 0
-        self._already_written = Counter[str]()
-        """The lines that reached the file before a crash, but not the journal. They will come again."""
 
     def open(self, kept: Path | None, copy: Path | None, length: int = 0, durable: bool = False) -> list[Line]:
         """Write from now on to `kept`, the log in the state folder, and to `copy`, the one that the user asked for.
@@ -41,7 +39,7 @@ class EventLog:
         lines: list[Line] = []
         if kept and length:
             earlier, lines = _read(kept, length)
-        self._length = self._synced = length
+        self.length = self._synced = length
         self._durable = kept if durable else None
         if copy and not (kept and copy.resolve() == kept.resolve()):
             self._open(copy, "wb")
@@ -51,28 +49,25 @@ class EventLog:
             self._open(kept, "ab").truncate(length)  # What follows was not recorded, and will come again.
         return lines
 
-    def append_to(self, path: Path, recorded: int) -> tuple[list[Line], list[int]]:
-        """Go on with a log that must never be shortened. The journal knows of its first `recorded` bytes.
-
-        Returns the lines among those, and the number of each damaged one, which stays in the file.
-        """
-        data = path.read_bytes() if path.exists() else b""
-        unrecorded, _ = read_lines(data[recorded:])
-        self._already_written.update(_identity(line) for line in unrecorded if line["event"] not in HEADINGS)
+    def append_to(self, path: Path, elsewhere: int) -> None:
+        """Write from now on only to the end of `path`. The log's first `elsewhere` bytes are in other files."""
+        self.close()
+        self._files = {}
         self._durable = path
-        self._open(path, "ab")
-        if data and not data.endswith(b"\n"):
-            with self._writing(path) as file:
-                file.write(b"\n")
-        self._length = path.stat().st_size
-        return read_lines(data[:recorded])
+        file = self._open(path, "a+b")
+        if size := file.seek(0, os.SEEK_END):
+            file.seek(size - 1)
+            if file.read() != b"\n":  # A crash cut the last line short.
+                with self._writing(path):
+                    file.write(b"\n")
+        self.length = elsewhere + path.stat().st_size
 
     def write(self, lines: list[Line]) -> None:
         if not lines:
             return
         if self._files:
-            data = as_file(encode(line) for line in lines if not self._was_written(line))
-            self._length += len(data)
+            data = as_file(map(encode, self._unwritten(lines)))
+            self.length += len(data)
             for path in self._files:
                 with self._writing(path) as file:
                     file.write(data)
@@ -81,22 +76,20 @@ class EventLog:
 
     def secure(self) -> int:
         """Sync a durable log to disk, so that a journal may count on it. Returns the log's length in bytes."""
-        if self._durable and self._synced < self._length:
+        if self._durable and self._synced < self.length:
             with self._writing(self._durable) as file:
                 os.fsync(file.fileno())
-        self._synced = self._length
-        return self._length
+        self._synced = self.length
+        return self.length
 
     def close(self) -> None:
         for file in self._files.values():
             with suppress(OSError):  # Everything was flushed, or its failure reported, when it was written.
                 file.close()
 
-    def _was_written(self, line: Line) -> bool:
-        if not self._already_written or _identity(line) not in self._already_written:
-            return False
-        self._already_written -= Counter([_identity(line)])
-        return True
+    def _unwritten(self, lines: list[Line]) -> Iterable[Line]:
+        """Those that the file lacks."""
+        return lines
 
     def _open(self, path: Path, mode: str) -> BufferedIOBase:
         try:
@@ -144,8 +137,3 @@ def _read(path: Path, length: int) -> tuple[bytes, list[Line]]:
     if damaged:
         raise RefusedJournalError(path, f"line {damaged[0]:,} of the log is damaged")
     return data, lines
-
-
-def _identity(line: Line) -> str:
-    """A line that comes again has another time."""
-    return encode({key: value for key, value in line.items() if key not in ("time", "occurred")})

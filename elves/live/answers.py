@@ -119,7 +119,7 @@ class Answers:
         if last == [id, pressed] and time.time() < last_at + SAME_TAP:
             return "Friday already has that answer."
 
-        logged = len(self.page.replica.read_model.lines)
+        logged = self.page.replica.read_model.count
         self._last[who] = id, pressed, time.time()
         try:
             await self.page.command(Command(id=f"{who} {secrets.token_hex(8)}", who=who, user_input=user_input))
@@ -135,7 +135,7 @@ class Answers:
         with suppress(TimeoutError):
             async with asyncio.timeout(OUTCOME_SHOWN_WITHIN):
                 while True:
-                    ours = (each for each in replica.read_model.lines[since:] if each.get("agent") == who)
+                    ours = (each for each in replica.read_model.lines_from(since) if each.get("agent") == who)
                     lines = [each for each in ours if each.get("subject") == subject and _is_a_response(each)]
                     if lines:
                         return lines[-1]

@@ -3,12 +3,12 @@
 import asyncio
 import time
 from collections import defaultdict, deque
-from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from broker.address import BrokerAddress
 from broker.packet import Packet
 from elves.errors import RunError
+from elves.formats.log_excerpt import RECENT
 from elves.live.device import HOST, InputReceived
 from elves.live.presence import EARLY, WaitedFor
 from elves.live.world import LiveWorld
@@ -20,10 +20,8 @@ from elves.web.log_replica import LogReplica
 from team.agent import Address, Envelope, Line, Message, person
 from team.timing import MINUTE
 
-SHOWN = timedelta(days=15)
-"""How far back the page goes. An auction may be open for 14 days."""
-LASTING = "run", "resumed", "mode", "preferences", "location", "learned"
-"""The last line of each of these kinds still holds, however old it is."""
+FORGET_EVERY = 3600
+"""Seconds between the times at which the page lets go of old lines."""
 MOST_SET_BACK = timedelta(hours=1)
 """How far the machine's clock may be behind the latest time in the log."""
 MOST_WAITS = 6
@@ -41,12 +39,17 @@ class LiveHost(WorldHost):
         self.outbox_event = asyncio.Event()
         """Set, and replaced, whenever the outbox may have something new."""
         self.started = asyncio.Event()
-        self._recent = list(world.earlier)
-        self._trimmed_at = 0.0
+        self._forgot_at = 0.0
         self._waited_at: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=MOST_WAITS))
-        world.clock.event_log.readers.append(self._read)
+        self.log_feed.read(world.earlier)
+        world.log.readers.append(self._read)
         world.outbox.on_enqueue = self.outbox_changed
         replica.send = self._from_page
+
+    @property
+    def page_is_level(self) -> bool:
+        """Whether the page's read model has every line so far."""
+        return self.replica.read_model.count == self.log_feed.count
 
     def tell(self, recipient: Address, message: Message) -> None:
         self.pool.tell(time.time(), Envelope(HOST, recipient, message))
@@ -71,16 +74,19 @@ class LiveHost(WorldHost):
             raise RunError(
                 f"the clock is set to before {then}, which Friday has seen; set it right, or use a new --state"
             )
-        if abs(wall - self._trimmed_at) > 86_400:
-            self._recent = _still_shown(self._recent, now)
-            self._trimmed_at = wall
-            self.log_feed = LogFeed(self)
-            self.log_feed.read(self._recent)
-            self.replica.connected()
-        return super().step(wall)
+        if self.started.is_set() and self.world.log.archive_if_due(now):
+            self.world.clock.write_heading(wall)
+            self.pool.notify(self.clock.address)
+        due = super().step(wall)
+        if self.page_is_level and abs(wall - self._forgot_at) > FORGET_EVERY:
+            self._forgot_at = wall
+            self.replica.read_model.forget(now - RECENT)
+            self.replica.notify()
+        return due
 
     def show(self, packet: Packet) -> None:
         self.replica.take(packet)
+        self.log_feed.forget(self.replica.read_model.count)
 
     # For the log feed
 
@@ -116,19 +122,7 @@ class LiveHost(WorldHost):
         self.notify()
 
     def _read(self, lines: list[Line]) -> None:
-        self._recent += lines
         self.log_feed.read(lines)
         self.started.set()
         if self.world.outbox.read(lines):
             self.outbox_changed()
-
-
-def _still_shown(lines: Iterable[Line], now: datetime) -> list[Line]:
-    old: dict[tuple[str, str | None], Line] = {}
-    recent: list[Line] = []
-    for line in lines:
-        if recent or datetime.fromisoformat(line["time"]) > now - SHOWN:
-            recent.append(line)
-        elif line["event"] in LASTING and not line.get("presumed"):
-            old[line["event"], line.get("agent")] = line
-    return [*sorted(old.values(), key=lambda line: datetime.fromisoformat(line["time"])), *recent]

@@ -14,9 +14,11 @@ from pathlib import Path
 
 from broker.access import write_private
 from broker.journal import Journal, RefusedJournalError
-from elves.formats.log import EventLog
+from elves.formats.log import read_lines
 from elves.live.device import Device, Setup
 from elves.live.group import Group
+from elves.live.group_log import GroupLog
+from elves.live.log_files import LogFiles
 from elves.live.state_check import Inspection, damaged_small_files
 from elves.live.world import LiveWorld, assemble, members_of, new_manifest
 from elves.runtime.agent_runner import AgentRunner, stamp
@@ -50,13 +52,31 @@ def recover(group: Group, state: StateDirectory) -> Iterator[str]:
         else:
             yield f"{path} will be made anew; `friday serve --links` prints the new links and logins."
     if found.faults:
+        yield from _mend_the_log(state, aside)
+        found = Inspection(group, state)
+    if found.faults:
         for path in journals:
             _move(path, state, aside)
-        logged = state.log.stat().st_size if state.log.exists() else 0
+        logged = found.log.length()
         _begin_again(group, state, found)
         yield from _losses(group, state, found, logged)
         yield "Meetings will be booked afresh. Replies, delays and bids for those to come must be given again."
-    yield f"The files that were replaced are in {aside}."
+    if aside.exists():
+        yield f"The files that were replaced are in {aside}."
+
+
+def _mend_the_log(state: StateDirectory, aside: Path) -> Iterator[str]:
+    """Make the checkpoint and the current file fit each other. If no file of the log is gone, that may be enough."""
+    log = LogFiles(state)
+    if log.damage():
+        for path in log.checkpoints:
+            _move(path, state, aside)
+    if log.archived() and not log.checkpoint.exists():
+        log.rebuild_checkpoint(datetime.now(UTC))
+        yield "The log's checkpoint is made anew from the archive."
+    if log.repeats_the_archive():
+        _move(log.current, state, aside)
+        yield f"{log.current} had been archived before, and is set aside."
 
 
 def _losses(group: Group, state: StateDirectory, found: Inspection, logged: int) -> Iterator[str]:
@@ -64,7 +84,7 @@ def _losses(group: Group, state: StateDirectory, found: Inspection, logged: int)
     if not logged:
         yield f"The log was lost, and a new one begins at {state.log}."
     elif found.world and logged < found.world.clock.state.logged:
-        yield "The end of the log was lost. The rest is kept."
+        yield "Some of the log was lost. The rest is kept."
     else:
         yield "The log is kept."
     if without_a_journal := [who for who in group.people if who not in found.fridays]:
@@ -91,8 +111,9 @@ def _move(path: Path, state: StateDirectory, aside: Path) -> None:
 
 def _begin_again(group: Group, state: StateDirectory, found: Inspection) -> None:
     manifest = new_manifest(group)
-    with closing(EventLog()) as event_log:
-        lines, _ = event_log.append_to(state.log, state.log.stat().st_size if state.log.exists() else 0)
+    with closing(GroupLog(found.log)) as event_log:
+        event_log.open_current()
+        lines, _ = read_lines(found.log.excerpt(datetime.now(UTC)))
         logged = ReadModel.of(lines)
         now = max([datetime.now(UTC), *(datetime.fromisoformat(line["time"]) for line in lines[-1:])])
         event_log.write(list(_unbookings(logged, stamp(now, group.file.timezone))))

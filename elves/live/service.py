@@ -128,7 +128,7 @@ class Adapters:
         group = self.group
         host = self.host
         await host.started.wait()
-        while len(self.page.replica.read_model.lines) < len(host.log_feed.lines):
+        while not host.page_is_level:
             await self.page.replica.changed.wait()
         host.clock.event_log.readers.append(self._read)
         for who, member in group.people.items():

@@ -10,8 +10,9 @@ from broker.address import BrokerError
 from broker.delivery import Pair, PeerState
 from broker.journal import Journal, RefusedJournalError, inspect
 from elves.errors import BadInputError
-from elves.formats.log import EventLog
 from elves.live.group import Group
+from elves.live.group_log import GroupLog
+from elves.live.log_files import LogFiles
 from elves.live.world import OWNER, LiveWorld, assemble, members_of
 from elves.runtime.agent_pool import AgentPool
 from elves.runtime.agent_runner import AgentRunner
@@ -29,6 +30,7 @@ class Inspection:
         """Raises RefusedJournalError if the folder is a simulation's, or a newer Friday's. No recovery may touch it."""
         self.group = group
         self.state = state
+        self.log = LogFiles(state)
         self.faults: list[str] = []
         self.world: LiveWorld | None = None
         self.fridays: dict[str, Friday] = {}
@@ -39,6 +41,7 @@ class Inspection:
         self._read(state.world, OWNER, partial(self._world_from, people))
         for who in people:
             self._read(state.friday(who), friday_of(who), partial(self._friday, who))
+        self.faults += self._faults_of_the_log()
         if state.world not in self._unreadable:
             self.faults += dict.fromkeys(self._mismatches())
 
@@ -66,7 +69,7 @@ class Inspection:
             self.faults.append(f"{path}: {error.cause}")
 
     def _world_from(self, people: list[str], run: str, journal: Journal) -> AgentPool:
-        self.world = assemble(self.group, people, run, journal, EventLog())
+        self.world = assemble(self.group, people, run, journal, GroupLog(self.log))
         return self.world.pool
 
     def _friday(self, who: str, run: str, journal: Journal) -> AgentPool:
@@ -75,15 +78,25 @@ class Inspection:
         self.fridays[who] = friday
         return pool
 
+    def _faults_of_the_log(self) -> Iterator[str]:
+        log = self.log
+        if damage := log.damage():
+            yield damage
+        elif log.repeats_the_archive():
+            yield f"{log.current}: the log is older than the checkpoint beside it, and has been archived before"
+        elif self.world and log.length() < self.world.clock.state.logged:
+            if log.archived() and not log.checkpoint.exists():
+                yield f"{log.checkpoint}: the log's checkpoint is missing"
+            else:
+                fault = "shorter than the journal says" if log.size() else "missing or empty"
+                yield f"{log.current}: the log is {fault}"
+
     def _mismatches(self) -> Iterator[str]:
         state = self.state
-        log_length = state.log.stat().st_size if state.log.exists() else 0
         if not self.world:
-            if log_length or self._pools:
+            if self.log.size() or self.log.checkpoint.exists() or self._pools:
                 yield f"{state.world}: the journal is missing or empty, though the group has run before"
             return
-        if log_length < self.world.clock.state.logged:
-            yield f"{state.log}: the log is {'shorter than the journal says' if log_length else 'missing or empty'}"
 
         peers: dict[Pair, PeerState] = {}
         for path, pool in self._pools.items():

@@ -1,13 +1,11 @@
 """Puts a real group's world together, afresh or from its journal. Its run never ends."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from math import inf
-
-import structlog
 
 from broker.access import enrolled
 from broker.journal import Journal
@@ -15,7 +13,9 @@ from elves.formats.log import FORMAT, EventLog
 from elves.formats.scenario.model import Scenario
 from elves.live.device import Device
 from elves.live.group import Group
+from elves.live.group_log import GroupLog
 from elves.live.location import TrackerSettings
+from elves.live.log_files import LogFiles
 from elves.live.outbox import Outbox
 from elves.live.reconciler import CalendarReconciler
 from elves.runtime.agent_pool import AgentPool
@@ -29,8 +29,6 @@ from team.registrar import Registrar
 from team.timing import MINUTE, SECOND
 
 OWNER = "a real group"
-
-log = structlog.get_logger()
 
 
 class WallClock(FreeClock):
@@ -48,16 +46,21 @@ class WallClock(FreeClock):
 
     def wake(self, wall: float) -> list[Envelope]:
         state = self.state
-        name = self.scenario.name
+        self.write_heading(wall)
+        self._has_started = True
+        now = datetime.fromtimestamp(int(wall), UTC)
+        zone = self.scenario.timezone
+        state.start = Start(scenario=self.scenario.name, timezone=zone, begins=now, speed=1, wall=now.timestamp())
+        return self._to_all(state.start)
+
+    def write_heading(self, wall: float) -> None:
+        """At each start, and at the top of each new file, so that the file can be read alone."""
+        state = self.state
         zone = self.scenario.timezone
         event = "resumed" if state.start else "run"
-        now = datetime.fromtimestamp(int(wall), UTC)
-        self._has_started = True
-        state.now = max(state.now, now)
-        state.start = Start(scenario=name, timezone=zone, begins=now, speed=1, wall=now.timestamp())
-        heading = {"format": FORMAT, "scenario": name, "timezone": zone, "people": self.people, "live": True}
-        self.event_log.write([{"time": stamp(state.now, zone), "event": event, **heading}])
-        return self._to_all(state.start)
+        state.now = max(state.now, datetime.fromtimestamp(int(wall), UTC))
+        facts = {"format": FORMAT, "scenario": self.scenario.name, "timezone": zone, "people": self.people}
+        self.event_log.write([{"time": stamp(state.now, zone), "event": event, **facts, "live": True}])
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,9 @@ class LiveWorld:
     devices: dict[str, Device]
     reconciler: CalendarReconciler
     outbox: Outbox
-    earlier: list[Line]
+    log: GroupLog
+    earlier: Iterable[Line] = ()
+    """What still matters of the log from before this start. It can be read once, and is then let go."""
 
 
 def members_of(group: Group, state: StateDirectory) -> list[str]:
@@ -75,7 +80,7 @@ def members_of(group: Group, state: StateDirectory) -> list[str]:
     return list(dict.fromkeys([*group.people, *(who for who in enrolled(state.path) if state.friday(who).exists())]))
 
 
-def assemble(group: Group, people: list[str], run: str, journal: Journal | None, event_log: EventLog) -> LiveWorld:
+def assemble(group: Group, people: list[str], run: str, journal: Journal | None, event_log: GroupLog) -> LiveWorld:
     devices = {who: Device(who, _tracker_settings(group, who), group.voice(who)) for who in people}
     reconciler = CalendarReconciler(group)
     outbox = Outbox(group.voice)
@@ -83,7 +88,7 @@ def assemble(group: Group, people: list[str], run: str, journal: Journal | None,
     members = [agent.address for agent in agents] + [friday_of(who) for who in devices]
     clock = WallClock(group, members, event_log, datetime.now(UTC))
     pool = AgentPool(run, [clock, outbox, *map(AgentRunner, agents)], journal, time.time())
-    return LiveWorld(pool, clock, devices, reconciler, outbox, [])
+    return LiveWorld(pool, clock, devices, reconciler, outbox, event_log)
 
 
 def new_manifest(group: Group) -> RunManifest:
@@ -93,19 +98,13 @@ def new_manifest(group: Group) -> RunManifest:
 @contextmanager
 def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
     """The state must have passed `state_check.faults_in`."""
-    with closing(EventLog()) as event_log, closing(Journal(state.world)) as journal:
+    with closing(GroupLog(LogFiles(state))) as event_log, closing(Journal(state.world)) as journal:
         manifest = RunManifest.of(journal.read(), state.world)
         if not manifest:
             manifest = new_manifest(group)
             manifest.start(journal)
         world = assemble(group, members_of(group, state), manifest.run, journal, event_log)
-        lines, damaged = event_log.append_to(state.log, world.clock.state.logged)
-        if damaged:
-            more = f", as are {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
-            log.warning(
-                f"{state.log}: line {damaged[0]:,} is damaged{more}; the page goes without, and the file keeps all"
-            )
-        yield replace(world, earlier=lines)
+        yield replace(world, earlier=iter(event_log.resume(world.clock.state.logged, datetime.now(UTC))))
 
 
 def _tracker_settings(group: Group, who: str) -> TrackerSettings:

@@ -7,6 +7,7 @@ lines that it lacks, and repeats a command until it has the reply.
 import secrets
 import zlib
 from base64 import b64decode, b64encode
+from collections.abc import Iterable
 from math import inf
 from typing import Annotated, Literal, Protocol
 
@@ -102,7 +103,8 @@ def unpacked(source: str) -> str:
 class LogFeed:
     def __init__(self, controls: Controls, source: str = "") -> None:
         self.controls = controls
-        self.lines: list[str] = []
+        self._lines: list[str] = []
+        self._forgotten = 0
         self.missing: Missing | None = None
         self._id = secrets.token_hex(4)
         self._source = b64encode(zlib.compress(source.encode())).decode()
@@ -114,8 +116,18 @@ class LogFeed:
         self._unsent: list[Message] = []
         self.due = inf
 
-    def read(self, lines: list[Line]) -> None:
-        self.lines += map(encode, lines)
+    @property
+    def count(self) -> int:
+        """How many lines have been read."""
+        return self._forgotten + len(self._lines)
+
+    def read(self, lines: Iterable[Line]) -> None:
+        self._lines += map(encode, lines)
+
+    def forget(self, count: int) -> None:
+        """Let go of the log's first lines. Only a server in this process is sure never to ask for them again."""
+        del self._lines[: count - self._forgotten]
+        self._forgotten = count
 
     def is_awaited(self, wall: float) -> bool:
         """Whether a server is listening that has yet to hear how the run ended."""
@@ -129,7 +141,7 @@ class LogFeed:
                 self._request = request
                 self._asked_at = wall
                 self._status = None
-                self._sent = min(request.has, len(self.lines)) if request.copy_id == self._id else 0
+                self._sent = min(request.has, self.count) if request.copy_id == self._id else 0
             case Command(id=id) as command:
                 if id not in self._results:
                     self._results[id] = self._execute(wall, command)
@@ -153,9 +165,11 @@ class LogFeed:
         if self.missing:
             status = status.model_copy(update={"missing": self.missing})
         first = self._sent
+        lines = []
         size = 0
-        while self._sent < len(self.lines) and size < BATCH:
-            size += len(self.lines[self._sent])
+        while self._sent < self.count and size < BATCH:
+            lines.append(self._lines[self._sent - self._forgotten])
+            size += len(lines[-1])
             self._sent += 1
         batch = []
         status_is_due = status != self._status and wall >= self._sent_at + STATUS_EVERY
@@ -166,13 +180,13 @@ class LogFeed:
                 LogLines(
                     copy_id=self._id,
                     first=first,
-                    lines=self.lines[first : self._sent],
-                    total=len(self.lines),
+                    lines=lines,
+                    total=self.count,
                     status=status,
                     source=self._source if first == 0 else "",
                 )
             )
-        if self._sent < len(self.lines) or status != self._status:
+        if self._sent < self.count or status != self._status:
             self.due = wall if size else self._sent_at + STATUS_EVERY
         return batch
 

@@ -187,13 +187,13 @@ class Page:
             while not self.closing and (holder or not self._is_live) and self.link(holder) == link:  # Not revoked.
                 changed = self.replica.changed
                 read_model = self.replica.read_model
-                lines = read_model.seen_by(holder)
+                transcript = read_model.seen_by(holder)
                 text = ""
-                if copy_id != read_model.id or position > len(lines):
+                if copy_id != read_model.id or not transcript.can_resume_at(position):
                     copy_id = read_model.id
-                    position = 0
-                    text += f"event: reset\nid: {copy_id}:0\ndata: {{}}\n\n"
-                if batch := lines[position : position + LINES_AT_ONCE]:
+                    position = transcript.start
+                    text += f"event: reset\nid: {copy_id}:{position}\ndata: {{}}\n\n"
+                if batch := transcript.read(position, LINES_AT_ONCE):
                     position += len(batch)
                     text += f"event: lines\nid: {copy_id}:{position}\ndata: [{','.join(batch)}]\n\n"
                 state = self._encoded_state(holder, who)
@@ -226,6 +226,8 @@ class Page:
             missing = self.replica.missing
             news = {"in_touch": self.replica.in_touch, "missing": missing.model_dump() if missing else None}
             state["clock"] = self.replica.status.model_dump() | news
+        if read_model.since:
+            state["since"] = read_model.since.isoformat()
         if holder is None:
             state["refusal"] = self.replica.refusal.model_dump() if self.replica.refusal else None
             state["restart"] = self.replica.launcher.start("web")
@@ -239,7 +241,7 @@ class Page:
         return state
 
     async def _log(self, request: Request) -> Response:
-        lines = self.replica.read_model.seen_by(self._holder(request))
+        lines = self.replica.read_model.seen_by(self._holder(request)).texts
         return Response(as_file(lines), media_type="application/jsonl")
 
     async def _scenario(self, request: Request) -> Response:

@@ -1,4 +1,4 @@
-"""The client of the world's `LogFeed`: it keeps a complete copy of the log, and sends commands."""
+"""The client of the world's `LogFeed`: it keeps a copy of the log, and sends commands."""
 
 import asyncio
 import time
@@ -150,13 +150,13 @@ class LogReplica:
             self.source = unpacked(update.source)
             self.read_model = ReadModel(update.copy_id)
             was_finished = False
-        if update.copy_id != self.read_model.id or update.first > len(self.read_model.lines):
+        if update.copy_id != self.read_model.id or update.first > self.read_model.count:
             if time.monotonic() > self._asked_at + 0.2:
                 self._ask()
             return
-        for text in update.lines[len(self.read_model.lines) - update.first :]:
+        for text in update.lines[self.read_model.count - update.first :]:
             self.read_model.add(text)
-        is_whole = len(self.read_model.lines) == update.total
+        is_whole = self.read_model.count == update.total
         self.status = update.status.model_copy(update={"finished": update.status.finished and is_whole})
         if self.status.finished and not was_finished:
             self._ask()  # The world waits to hear that the whole log has arrived.
@@ -164,7 +164,7 @@ class LogReplica:
 
     def _ask(self) -> None:
         self._asked_at = time.monotonic()
-        request = LogRequest(copy_id=self.read_model.id, has=len(self.read_model.lines), finished=self.finished)
+        request = LogRequest(copy_id=self.read_model.id, has=self.read_model.count, finished=self.finished)
         self.send(packet_of(PAGE, LOG_FEED, request))
 
     async def keep_asking(self) -> None:

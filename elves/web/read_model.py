@@ -11,7 +11,9 @@ from typing import Self
 from pydantic import TypeAdapter
 
 from elves.formats.log import encode
+from elves.formats.log_excerpt import lasting, time_of
 from elves.web.privacy import as_seen_by
+from elves.web.transcript import Transcript, older_than
 from friday.decisions.meeting.plans import plan_belief
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import Beliefs
@@ -91,16 +93,20 @@ class ReadModel:
     def __init__(self, id: str) -> None:
         self.id = id
         self.lines: list[Line] = []
+        self.count = 0
+        """How many lines have been added, with those that have since been forgotten."""
+        self.since: datetime | None = None
+        """The time before which lines have been forgotten, if any have."""
         self.heading: Line = {"people": []}
         self.subjects: dict[str, Subject] = {}
         self.current: dict[str, Subject] = {}
         """The subjects that are not over, and the auctions whose role can still be given up."""
         self.questions: dict[int, AskedQuestion] = {}
-        """Every question so far, by the number of its line in the log."""
+        """The questions, open or not, by the number of its line in the log."""
         self.people: dict[str, PersonView] = defaultdict(PersonView)
-        self._texts: list[str] = []
-        self._visible: dict[str, tuple[int, list[str]]] = {}
-        """For each person: how many lines have been filtered so far, and the JSON of those that they may see."""
+        self._transcripts: dict[str | None, Transcript] = {None: Transcript()}
+        self._filtered: dict[str, int] = {}
+        """For each person, how many lines have been filtered into their transcript."""
 
     @classmethod
     def of(cls, lines: Iterable[Line]) -> Self:
@@ -109,18 +115,41 @@ class ReadModel:
             read_model.add(encode(line))
         return read_model
 
-    def seen_by(self, who: str | None) -> list[str]:
-        """The lines that this person may see, as JSON. None is the operator."""
+    def lines_from(self, number: int) -> list[Line]:
+        """A line's number is how many were added before it."""
+        forgotten = self.count - len(self.lines)
+        return self.lines[max(number - forgotten, 0) :]
+
+    def seen_by(self, who: str | None) -> Transcript:
+        """The lines that this person may see. None is the operator."""
+        transcript = self._transcripts.setdefault(who, Transcript())
         if who is None:
-            return self._texts
-        read, texts = self._visible.get(who, (0, []))
-        for line in self.lines[read:]:
+            return transcript
+        for line in self.lines_from(self._filtered.get(who, 0)):
             subject = self.subjects.get(line.get("subject", ""))
             opening = subject.opening if subject and who in subject.members else None
             if shown := as_seen_by(who, line, opening):
-                texts.append(encode(shown))
-        self._visible[who] = len(self.lines), texts
-        return texts
+                transcript.texts.append(encode(shown))
+        self._filtered[who] = self.count
+        return transcript
+
+    def forget(self, before: datetime) -> None:
+        """Let go of the older lines, except those that still hold, and of the subjects and questions that they began.
+
+        The numbers of questions and the positions in transcripts stay as they are, since open pages have them.
+        """
+        old = older_than(before, self.lines)
+        if not old:
+            return
+        for who in list(self._transcripts):
+            self.seen_by(who).forget(before)
+        self.lines[: len(old)] = lasting(old)
+        self.since = before
+        self.subjects = {id: each for id, each in self.subjects.items() if time_of(each.opening) >= before}
+        self.current = {id: each for id, each in self.current.items() if id in self.subjects}
+        self.questions = {number: each for number, each in self.questions.items() if time_of(each.line) >= before}
+        for person in self.people.values():
+            person.questions = {key: number for key, number in person.questions.items() if number in self.questions}
 
     def has_begun(self, subject: str) -> bool:
         known = self.subjects.get(subject)
@@ -128,7 +157,8 @@ class ReadModel:
 
     def add(self, text: str) -> None:
         line = json.loads(text)
-        self._texts.append(text)
+        self._transcripts[None].texts.append(text)
+        self.count += 1
         self.lines.append(line)
         if line["event"] in ("run", "resumed"):
             self.heading = self.heading | line
@@ -182,7 +212,7 @@ class ReadModel:
                 next_action = line.get("next", {}).get("action")
                 if line["action"] == "ask":
                     self._close(person, subject, "Too late: Friday has since asked again.", decision)
-                    number = len(self.lines) - 1
+                    number = self.count - 1
                     asked = AskedQuestion(line, until, next_action)
                     person.questions[subject, decision] = number
                     self.questions[number] = asked

@@ -15,6 +15,7 @@ import elves.live.service  # noqa: F401 (A message registers its kind when its m
 from broker.delivery import PeerState
 from broker.journal import Journal, inspect
 from broker.packet import Payload
+from elves.live.checkpoint import Extent
 from elves.live.device import DeviceState
 from elves.live.outbox import OutboxState
 from elves.live.reconciler import ReconcilerState
@@ -34,6 +35,7 @@ SNAPSHOTS = Path(__file__).parent / "schemas"
 STORED = {
     "calendar": Progress,
     "channel": PeerState,
+    "checkpoint": Extent,
     "clock": ClockState,
     "device": DeviceState,
     "friday": Memory,

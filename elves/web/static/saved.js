@@ -53,7 +53,7 @@ function parse(text) {
     }
   }
   const [first] = folded.lines;
-  if (first?.event !== "run" || !Array.isArray(first.people)) throw new Error("it does not begin as a Friday log does");
+  if (!["run", "resumed"].includes(first?.event) || !Array.isArray(first.people)) throw new Error("it does not begin as a Friday log does");
   if (first.format > FORMAT) throw new Error(`it has format ${first.format}, and this page reads up to ${FORMAT}`);
   return { lines: folded.lines, isCut };
 }

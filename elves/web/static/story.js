@@ -22,13 +22,19 @@ export function story([, to]) {
   const explained = chosen && headline(chosen) ? chosen : newestDecision(past);
   const rows = told.map((line, index) => [date(line.t) !== date(told[index - 1]?.t ?? to - 1) && h("li.date", { key: `day ${line.n}` }, date(line.t)), row(line, explained)]);
   return h("div.columns.telling",
-    h("section.card.story", { "aria-label": "Story" }, h("h2", "What happened"), h("div.rows", h("ol", rows), told.length < 5 && comingUp())),
+    h("section.card.story", { "aria-label": "Story" }, h("h2", "What happened"), h("div.rows", h("ol", rows), told.length < 5 && comingUp()), horizon()),
     h("section.card.why", { "aria-label": "Why", "aria-live": chosen ? "polite" : "off", tabindex: 0 },
       explained ? why(explained, Boolean(chosen)) : [
         h("h2", "Why"),
         empty("From half an hour before a meeting, each Friday watches where its person is. As soon as one asks, delays or "
           + "decides, its reasons appear here, with what each of its options was worth."),
       ]));
+}
+
+/** A real group's page has only the last days of the log. */
+function horizon() {
+  const since = !store.file && store.server.since;
+  return since && h("p.hint", `Days before ${date(since)} are no longer on this page. Ask whoever runs Friday for them.`);
 }
 
 function comingUp() {

@@ -2,14 +2,17 @@
 
 import json
 import shutil
+from datetime import UTC, datetime
 from random import Random
 
 import httpx
 import pytest
 
 from elves.errors import BadInputError
-from elves.formats.log import EventLog, read_lines
+from elves.formats.log import read_lines
 from elves.live.group import load_group
+from elves.live.group_log import GroupLog
+from elves.live.log_files import LogFiles
 from elves.live.state_check import Inspection
 from elves.runtime.state import StateDirectory
 from elves.web.page_state import location_board, personal_panel
@@ -178,12 +181,14 @@ def test_a_simulations_folder_is_neither_served_nor_recovered(friday, copy, tmp_
 
 def test_lines_that_a_crash_kept_from_the_journal_stay_in_the_log_and_are_not_written_twice(tmp_path):
     first, second, third = ({"time": f"2026-03-05T12:0{n}:00+00:00", "event": "notice", "text": n} for n in range(3))
-    path = tmp_path / "log.jsonl"
+    path = tmp_path / LOG
+    path.parent.mkdir()
     recorded = json.dumps(first) + "\n"
     path.write_text(before := recorded + json.dumps(second) + '\n{"time": "20')
     heard = []
-    event_log = EventLog([heard.extend])
-    assert event_log.append_to(path, len(recorded)) == ([first], [])
+    event_log = GroupLog(LogFiles(StateDirectory(tmp_path)))
+    event_log.readers.append(heard.extend)
+    assert event_log.resume(len(recorded), datetime.now(UTC)) == [first]
     event_log.write([second | {"time": third["time"]}, third])
     event_log.close()
     assert text(path).startswith(before)
@@ -202,7 +207,7 @@ def test_no_changed_byte_in_the_log_keeps_the_page_from_being_made():
         noticed += bool(damaged)
         read_model = ReadModel.of(lines)
         for who in ("ana", "ben", "chen"):
-            assert read_model.seen_by(who)
+            assert read_model.seen_by(who).texts
             assert personal_panel(read_model, Choices(None), who, None)
             assert location_board(read_model, Choices(None), who)
         if attempt % 20 == 0:

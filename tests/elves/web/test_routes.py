@@ -86,7 +86,7 @@ def test_nobody_sees_anothers_location_questions_or_reasons():
     for line in replay("research-week"):
         read_model.add(json.dumps(line))
     for who in read_model.heading["people"]:
-        others = [line for line in map(json.loads, read_model.seen_by(who)) if line.get("agent", who) != who]
+        others = [line for line in map(json.loads, read_model.seen_by(who).texts) if line.get("agent", who) != who]
         assert others or who == "kim"
         for line in others:
             assert not line.keys() & {"why", "state", "options", "location", "text", "next", "constraints", "dish"}
