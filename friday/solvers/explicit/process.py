@@ -60,6 +60,11 @@ class Process:
         return self.table.numbers
 
     @cached_property
+    def actions(self) -> list[str]:
+        """The name of each choice."""
+        return list(map(self.table.action, range(len(self.graph.owner))))
+
+    @cached_property
     def vocabulary(self) -> dict[str, Feature]:
         return {name: feature for name, (feature, _) in (self._of_states | self._of_choices).items()}
 

@@ -165,3 +165,9 @@ def test_the_listed_policy_is_what_following_it_gives(seed):
             onward = [(target, solution.met(state, met)) for target in process.states[state].actions[action].next]
             reached += [each for each in onward if each not in reached]
     assert list(solution.policy()) == expected
+
+
+def test_a_process_lists_the_name_of_each_choice():
+    go = Move(0, {"end": 1})
+    states = {"a": Node({}, {"walk": go, "run": go}), "b": Node({}, {"run": go}), "end": Node()}
+    assert Process("a", states).actions == ["walk", "run", "run"]
