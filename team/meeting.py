@@ -73,6 +73,8 @@ class Said(Record):
     """The time that the person named, if they did."""
     after_the_start: bool = False
     """A real meeting may be under way by then, so a refusal no longer calls it off."""
+    at: Instant | None = None
+    """When a real person said it. It tells a new word from an old one that was the same."""
 
 
 class Holding(Record):
@@ -175,8 +177,13 @@ class Meeting(Activity):
         return latest_start is not None and latest_start < self.start + SHORTEST_DELAY
 
     def without_delays_by(self, who: str) -> tuple[datetime, tuple[MeetingDelay, ...]]:
-        """The start and the delays that are left if those last made for this person are taken back."""
+        """The start and the delays that are left if those last made for this person are taken back.
+
+        A real meeting loses their earlier ones too, or it would fall back on those at someone else's undo.
+        """
         delays = self.delays
+        if self.booking.real:
+            delays = tuple(each for each in delays if each.who != who)
         while delays and delays[-1].who == who:
             delays = delays[:-1]
         return (delays[-1].start if delays else self.booking.start), delays

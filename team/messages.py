@@ -80,6 +80,8 @@ class Proposal(Message, kind="proposal"):
     knock_on: KnockOn | None = None
     arrival: Instant | None = None
     """With `attending`: the time that the person named, if they did."""
+    said_at: Instant | None = None
+    """With a stance that is a real person's own word: when they gave it."""
     bid: Bid | None = None
     choice: str | None = None
     """Whom to assign, or which dish to order."""

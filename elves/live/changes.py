@@ -2,9 +2,19 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import NamedTuple
 
 from elves.live.voice import Voice
-from team.meeting import Meeting
+from team.meeting import Meeting, Said
+
+
+class _Standing(NamedTuple):
+    """How one attendee stands with the team, if not simply expected."""
+
+    is_absent: bool
+    named: datetime | None
+    """Any time that they have named, if it is after the start as booked."""
+    is_not_awaited: bool
 
 
 def has_news(before: Meeting, meeting: Meeting) -> bool:
@@ -27,7 +37,7 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> I
     start = voice.clock(meeting.start, now)
     for who in meeting.booking.attendees:
         if who != voice.reader and _standing(who, before) != _standing(who, meeting):
-            yield _standing_in_words(voice, now, who, meeting)
+            yield _standing_in_words(voice, now, who, before, meeting)
     if meeting.start < before.start and before.delays and before.delays[-1].who != voice.reader:
         yield f"{voice.name(before.delays[-1].who)} has taken the delay back, so it starts at {start}"
     elif meeting.start > before.start and meeting.delays and meeting.delays[-1].who != voice.reader:
@@ -51,26 +61,51 @@ def _facts(meeting: Meeting) -> tuple[object, ...]:
     return meeting.start, meeting.status == "cancelled", [_standing(who, meeting) for who in meeting.booking.attendees]
 
 
-def _standing(who: str, meeting: Meeting) -> tuple[bool, datetime | None, bool]:
-    """Whether the person is absent, any late time that they have named, and whether they are not to be awaited."""
+def _standing(who: str, meeting: Meeting) -> _Standing:
     said = meeting.said.get(who)
     named = said.arrival if said and said.arrival and said.arrival > meeting.booking.start else None
-    return who in meeting.absent, named, who in meeting.not_awaited
+    return _Standing(who in meeting.absent, named, who in meeting.not_awaited)
 
 
-def _standing_in_words(voice: Voice, now: datetime, who: str, meeting: Meeting) -> str:
-    """Whatever a Friday concluded is given as that Friday's word."""
-    name = voice.name(who)
-    is_absent, named, is_not_awaited = _standing(who, meeting)
+def _new_word(who: str, before: Meeting, meeting: Meeting) -> Said | None:
+    """What the person themselves has said since `before`."""
     said = meeting.said.get(who)
-    if is_absent:
-        return f"{name} will not attend" if said and said.by == "user" else f"{name}'s Friday expects {name} to miss it"
-    if named:
-        return f"{name} expects to be there at {voice.clock(named, now)}" + (
-            ", so do not wait" if is_not_awaited else ""
-        )
-    if is_not_awaited and meeting.needs(who):
+    return said if said and said.by == "user" and said != before.said.get(who) else None
+
+
+def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, meeting: Meeting) -> str:
+    """Whatever a Friday concluded is given as that Friday's word. That someone has come is never told."""
+    name = voice.name(who)
+    was = _standing(who, before)
+    standing = _standing(who, meeting)
+    word = _new_word(who, before, meeting)
+    is_newly_not_awaited = standing.is_not_awaited and not was.is_not_awaited
+    if standing.is_absent:
+        return f"{name} will not attend" if word else f"{name}'s Friday expects {name} to miss it"
+    if standing.named and (word or is_newly_not_awaited):
+        expects = f"{name} expects to be there at {voice.clock(standing.named, now)}"
+        return f"{expects}, so do not wait" if standing.is_not_awaited else expects
+    if is_newly_not_awaited and meeting.needs(who):
         return f"{name} may be late: {name}'s Friday has had no word"
-    if is_not_awaited:
+    if is_newly_not_awaited:
         return f"{name} may be late, and {name}'s Friday says not to wait"
-    return f"{name} is coming after all" if said and said.by == "user" else ""
+    if not word:
+        return ""
+    if word.stance == "expected":
+        return _taken_back(voice, now, who, before)
+    return f"{name} is coming after all"
+
+
+def _taken_back(voice: Voice, now: datetime, who: str, before: Meeting) -> str:
+    """An undo says nothing of whether the person will come. A named time that has passed needs no taking back."""
+    name = voice.name(who)
+    was = _standing(who, before)
+    if was.is_absent:
+        return f'{name} has taken back "will not attend"'
+    if was.named and now < was.named:
+        taken_back = f'{name} has taken back "there at {voice.clock(was.named, now)}"'
+        return f'{taken_back} and "do not wait"' if was.is_not_awaited else taken_back
+    if was.is_not_awaited:
+        said = "may be late" if before.needs(who) else "do not wait"
+        return f'{name} has taken back "{said}"'
+    return ""

@@ -193,7 +193,7 @@ class Device:
         return user_input.reply
 
     def _expect(self, now: datetime, meeting: Meeting, said: UserInput) -> None:
-        """The person's word takes the place of every earlier sign and presumption."""
+        """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
         state = self.state
         occurrence = occurrence_of(meeting.booking.id)
         length = said.minutes * MINUTE
@@ -205,7 +205,8 @@ class Device:
         }
         state.arrivals = {key: each for key, each in state.arrivals.items() if now < each[0] + REMEMBERED}
         state.arrivals[occurrence] = now, there_at.get(said.says or "")
-        state.signs.forget(occurrence)
+        if said.says != "undo" or occurrence not in state.signs.joined:
+            state.signs.forget(occurrence)
         self._close(meeting.booking.id)
 
     def _follow(self, meeting: Meeting, out: Reaction) -> None:

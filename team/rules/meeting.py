@@ -59,8 +59,8 @@ class MeetingRules(Commitment):
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         meeting = self.activity
-        is_about_joining = proposal.action in ("present", "attending", "absent") and meeting.status == "under_way"
-        if meeting.closed and not is_about_joining:
+        is_about_joining = proposal.action in ("present", "attending", "absent") or proposal.said_at is not None
+        if meeting.closed and not (is_about_joining and meeting.status == "under_way"):
             return meeting.closed
         if proposal.revision != meeting.booking.revision and not proposal.holding:
             return "the meeting had just been changed"
@@ -83,7 +83,13 @@ class MeetingRules(Commitment):
                 self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
                 is_after_the_start = meeting.booking.real and stance == "absent" and now > meeting.start
-                news = Said(stance=stance, by=proposal.by, arrival=proposal.arrival, after_the_start=is_after_the_start)
+                news = Said(
+                    stance=stance,
+                    by=proposal.by,
+                    arrival=proposal.arrival,
+                    after_the_start=is_after_the_start,
+                    at=proposal.said_at,
+                )
                 self._record_stance(who, news)
             case _:
                 return f"a meeting takes no {proposal.action}"
@@ -149,8 +155,9 @@ class MeetingRules(Commitment):
     def _undo_delays(self, who: str, out: Reaction) -> None:
         meeting = self.activity
         start, delays = meeting.without_delays_by(who)
-        if start != meeting.start:
+        if delays != meeting.delays:
             self.change(start=start, delays=delays)
+        if start != meeting.start:
             out.log("moved", **meeting.booking.about(), start=meeting.booking.iso(start), undone=True)
 
     def _delay(self, delay: MeetingDelay) -> str | None:
@@ -176,7 +183,7 @@ class MeetingRules(Commitment):
         said = dict(meeting.said)
         if news.stance == "present":
             self.present.append(who)
-        if news.stance in ("attending", "absent"):
+        if news.stance in ("attending", "absent") or news.at:
             said[who] = news
         elif who in meeting.absent:
             del said[who]
@@ -194,8 +201,8 @@ class MeetingRules(Commitment):
     def _share(self, facts: dict[str, Any], source: str | None) -> None:
         """Change facts that matter mainly to those in the room. With no source, nobody needs to hear of it at once."""
         meeting = self.activity
-        if "not_awaited" in facts and (meeting.booking.needs or meeting.booking.real):
-            # It can make someone else needed, and real people are told by way of every Friday.
+        may_make_someone_needed = "not_awaited" in facts and meeting.booking.needs
+        if may_make_someone_needed or meeting.booking.real:  # Real people must not be told later, as if it were news.
             self.change(**facts)
             return
         listeners = [who for who in meeting.booking.attendees if who != source and who not in meeting.absent]

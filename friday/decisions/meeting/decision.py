@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import inf
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.discovery import register
@@ -186,10 +186,26 @@ class Attendance(OpenDecision):
             self._undo(now, out)
             return
         if reply.says in ("delay", "cancel") and (self.told == "absent" or self.released):
-            self.announce("expected", "user", out)
+            self._pass_on(now, "expected", out)
         phrases = {"delay": f"{reply.minutes:g} more minutes, please", "cancel": "cancel it"}
         said = phrases.get(reply.says, reply.says.replace("_", " "))
-        self.record_reply(now, reply.says, said, out, **self._do(reply.says, reply.minutes, "user", out))
+        details: Line = {}
+        if reply.says == "not_attending":
+            self._pass_on(now, "absent", out)
+        elif reply.says == "attending":
+            self._say_on_time(now, None, out)
+        else:
+            details = self._do(reply.says, reply.minutes, "user", out)
+        self.record_reply(now, reply.says, said, out, **details)
+
+    def _pass_on(self, now: datetime, stance: Stance, out: Reaction, arrival: datetime | None = None) -> None:
+        """Tell the team the person's own word."""
+        said_at = now if self.activity.booking.real else None
+        self.announce(stance, "user", out, arrival=arrival, said_at=said_at)
+
+    def _say_on_time(self, now: datetime, arrival: datetime | None, out: Reaction) -> None:
+        if self.told != "present":
+            self._pass_on(now, "attending", out, arrival)
 
     def _about_oneself(self, now: datetime, reply: UserReply) -> UserReply:
         """From someone who may not move the meeting, a delay means that they are late, and a cancellation absent."""
@@ -199,12 +215,15 @@ class Attendance(OpenDecision):
         return reply.model_copy(update={"says": "not_attending"}) if reply.says == "cancel" else reply
 
     def _undo(self, now: datetime, out: Reaction) -> None:
-        """Take back what was said for the person, and the delays that were last made for them."""
+        """Take back what was said for the person, and the delays that were last made for them.
+
+        That is no promise to come. Only a simulation, whose logs must stay as they are, takes it for one.
+        """
         self.said = {slot: each for slot, each in self.said.items() if each.action != "delay"}
         self.proposed = None
         if not self.activity.began:
             self.send("undo", "undo", "user", out)
-        self.announce("attending", "user", out)
+        self._pass_on(now, "expected" if self.activity.booking.real else "attending", out)
         self.record_reply(now, "undo", "undo it", out)
 
     def _take_named_time(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
@@ -216,8 +235,10 @@ class Attendance(OpenDecision):
         self.record_reply(now, "attending", said, out, arrival=meeting.booking.iso(arrival))
         if context.policy_choice.policy == "clairvoyant":  # It has already done what is best.
             return
-        if is_late or self.told != "present":
-            self.announce("attending", "user", out, arrival=arrival)
+        if is_late:
+            self._pass_on(now, "attending", out, arrival)
+        else:
+            self._say_on_time(now, arrival, out)
         if meeting.began:
             return
 
@@ -301,6 +322,10 @@ class Attendance(OpenDecision):
         self.expected_by = None
 
     def notify_of_change(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
+        """A real person's devices are sent every change, and put it into words themselves."""
+        if self.activity.booking.real:
+            out.send(person(self.user), Notice(subject=self.subject, text="", meeting=self.activity))
+            return
         text = "; ".join(news(self.user, now, before, self.activity))
         if text or not before or before.outlook != self.activity.outlook:
             out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.activity))
@@ -336,7 +361,7 @@ class Attendance(OpenDecision):
 
     def keeper_lacks(self, proposal: Proposal) -> bool:
         if proposal.action == "undo":
-            return self.activity.without_delays_by(self.user)[0] != self.activity.start
+            return self.activity.without_delays_by(self.user)[1] != self.activity.delays
         if proposal.start:
             return proposal.start > self.activity.start
         return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
@@ -348,12 +373,12 @@ class Attendance(OpenDecision):
         if proposal.start == self.proposed:
             self.proposed = None
 
-    def announce(self, stance: Stance, by: By, out: Reaction, arrival: datetime | None = None) -> None:
+    def announce(self, stance: Stance, by: By, out: Reaction, **more: Any) -> None:
         """Any stance takes back an earlier word to start without the person."""
         self.told = stance
         self.released = False
         self.said.pop("start_without", None)
-        self.send("stance", stance, by, out, arrival=arrival)
+        self.send("stance", stance, by, out, **more)
 
     def report(self, knock_on: KnockOn | None, out: Reaction) -> None:
         """The other Fridays cannot see this person's calendar, so they are told what a delay would upset."""

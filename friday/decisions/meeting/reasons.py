@@ -145,7 +145,7 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     told += [
         f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in before.not_awaited
     ]
-    if meeting.began and not before.began and not booking.real:
+    if meeting.began and not before.began:
         late = round(minutes(meeting.start, meeting.began))
         told.append(f"it has begun, {late} min late" if late > 0 else "it has begun")
     return told

@@ -1,0 +1,66 @@
+"""People change their minds, and calendars change under them. Ana organizes the call at 10:00, which needs Ben."""
+
+import pytest
+
+from elves.formats.calendars.model import Invitee
+from tests.elves.live.days import PEOPLE, meeting
+
+PAT = Invitee("pat@example.com", name="Pat Doe")
+MAIL = {"mail": {"server": "smtp://127.0.0.1:1", "from": "friday@example.org"}}
+BEN_IS_LATE = "Ben expects to be there at 10:10. Ben's Friday has delayed it to 10:10."
+
+
+@pytest.fixture
+def call(day):
+    """It is 09:50."""
+
+    def begin(top=None, **more):
+        begun = day(*PEOPLE, top=top)
+        begun.events = [meeting(online=True, **more)]
+        return begun.until("09:49", asleep=True)
+
+    return begin
+
+
+def heard(day, who):
+    return [each.notification.body for each in day.world.outbox.of(who) if not each.notification.to]
+
+
+def mailed(day):
+    return [each.notification.body for each in day.world.outbox.state.queue if each.notification.to]
+
+
+# Undoing
+
+
+def test_an_undone_arrival_time_is_taken_back_at_once_and_nothing_is_said_later(call):
+    day = call().do("ben", says="arriving", minutes=20).until("09:51").do("ben", says="undo").until("09:52")
+    told = [BEN_IS_LATE, 'Ben has taken back "there at 10:10". Ben has taken the delay back, so it starts at 10:00.']
+    assert day.told("ana") == told
+    assert day.until("09:58").do("ben", joins=True).until("10:25").told("ana") == told
+
+
+def test_when_two_are_late_each_undo_is_told_of_the_one_who_made_it(call):
+    day = call(essential=PEOPLE).do("ben", says="arriving", minutes=20).until("09:50")
+    day.do("chen", says="arriving", minutes=29).until("09:51").do("ben", says="undo").until("09:52")
+    assert day.told("ana")[2].startswith('Ben has taken back "there at 10:10".')
+    day.do("chen", says="undo").until("10:35")
+    [last] = day.told("ana")[3:]
+    assert last == 'Chen has taken back "there at 10:20". Chen has taken the delay back, so it starts at 10:00.'
+
+
+def test_undoing_do_not_wait_promises_nothing(day):
+    day = day(*PEOPLE).do("chen", goes="away").until("09:20", asleep=True).until("10:10")
+    assert day.told("ana") == ["Chen may be late, and Chen's Friday says not to wait."]
+    day.do("chen", says="undo").until("10:25")
+    assert day.told("ana")[1:] == ['Chen has taken back "do not wait".']
+
+
+def test_a_refusal_can_be_undone_long_after_the_start(call):
+    day = call().do("chen", says="not_attending").until("10:25").do("chen", says="undo").until("10:27")
+    assert day.told("ana") == ["Chen will not attend.", 'Chen has taken back "will not attend".']
+
+
+def test_a_named_time_is_not_told_again_when_it_comes(call):
+    day = call().do("chen", says="arriving", minutes=25).until("10:25")
+    assert day.told("ana") == ["Chen expects to be there at 10:15, so do not wait."]
