@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import Field, GetPydanticSchema
@@ -13,6 +14,7 @@ from friday.settings import Settings
 from team.activity import Instant, Zone
 from team.agent import Message, Record, stored_as
 from team.meeting import Meeting
+from team.timing import MINUTE, whole
 
 Location = Literal["room", "office", "department", "away", "out_of_town", "unknown"]
 Channel = Literal["desk", "phone"]
@@ -136,10 +138,18 @@ class UserReply(Message, kind="word"):
     says: Says
     minutes: float = Field(default=0, ge=0, le=1440)
     """For `delay`, its length. For `arriving`, how long from now."""
+    late: float | None = Field(default=None, ge=0, le=1440)
+    """For `arriving`, in place of `minutes`: how long after the start."""
     willing: bool = False
     capable: bool | None = None
     choice: str | None = Field(default=None, max_length=200)
     """Whom to `assign`, or what to `order`."""
+
+    def arrival(self, now: datetime, meeting: Meeting) -> datetime:
+        """The time that an `arriving` names."""
+        if self.late is None:
+            return whole(now) + self.minutes * MINUTE
+        return max(meeting.start + self.late * MINUTE, whole(now))
 
 
 class Question(Message, kind="question"):

@@ -28,6 +28,7 @@ class UserInput(Section):
 
     about: str | None = Field(default=None, max_length=200)
     minutes: float = Field(default=0, ge=0, le=1440)
+    late: float | None = Field(default=None, ge=0, le=1440)
     willing: bool = False
     capable: bool | None = None
     choice: str | None = Field(default=None, max_length=200)
@@ -40,6 +41,8 @@ class UserInput(Section):
             raise ValueError("'says', 'joins' and 'waits_for' need 'about'")
         if self.says == "delay" and not self.minutes:
             raise ValueError("a delay needs its 'minutes'")
+        if self.late is not None and (self.says != "arriving" or self.minutes):
+            raise ValueError("'late' goes with 'says: arriving', in place of 'minutes'")
         if self.says in ("assign", "order") and not (self.choice or "").strip():
             raise ValueError(f"'says: {self.says}' needs a 'choice'")
         return self
@@ -54,7 +57,7 @@ class UserInput(Section):
     def reply(self) -> UserReply | None:
         if not self.says:
             return None
-        details = self.model_dump(include={"minutes", "willing", "capable", "choice"})
+        details = self.model_dump(include={"minutes", "late", "willing", "capable", "choice"})
         return UserReply(subject=self.about or "", says=self.says, **details)
 
     @property

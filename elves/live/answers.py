@@ -4,8 +4,8 @@ import asyncio
 import secrets
 import time
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from typing import Any, NamedTuple
+from datetime import UTC, datetime
+from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 from starlette.exceptions import HTTPException
@@ -26,7 +26,6 @@ from elves.web.read_model import AskedQuestion, ReadModel, Subject
 from friday.decisions.meeting.situation import UNSEEN
 from friday.messages import DECISION_OF
 from team.agent import Line
-from team.timing import MINUTE
 
 SAME_TAP = 120
 """The same answer within this many seconds is a second tap, or the same tap sent again."""
@@ -55,7 +54,7 @@ def logged_question(read_model: ReadModel, who: str, question: QuestionRef) -> A
 
 
 def one_tap_answers(decision: str, subject: Subject) -> dict[str, str]:
-    """By a button's label, the query that it posts to the link."""
+    """By a button's label, the query that it posts. `late` counts from the start, since a tap may come at any time."""
     if decision == "meeting" and datetime.now(UTC) < datetime.fromisoformat(subject.start):
         return {"On time": "says=attending", "10 min late": "says=arriving&late=10", "Not coming": "says=not_attending"}
     if decision == "meeting":
@@ -110,7 +109,7 @@ class Answers:
         id = subject.opening["subject"]
         form = dict(parse_qsl((await content_of(request)).decode(errors="replace")))
         pressed = form.get("answer") or request.url.query
-        user_input = _user_input(subject, pressed)
+        user_input = checked(UserInput, dict(parse_qsl(pressed)) | {"about": id})
         if DECISION_OF.get(user_input.says or "") != decision:
             raise HTTPException(400, "That is no answer to this question.")
         if not subject.takes(user_input.says):
@@ -197,13 +196,3 @@ def _what_came_of(voice: Voice, line: Line, in_shadow: bool) -> str:
         case {"action": "undo"}:
             return "Friday is taking back what was said for you."
     return "Thank you. Friday has your answer."
-
-
-def _user_input(subject: Subject, pressed: str) -> UserInput:
-    """`late` counts minutes from the start, since a notification's button may be tapped at any time."""
-    fields: dict[str, Any] = dict(parse_qsl(pressed))
-    late = fields.pop("late", "")
-    if late.isdecimal() and len(late) < 4:
-        left = datetime.fromisoformat(subject.start) + int(late) * MINUTE - datetime.now(UTC)
-        fields["minutes"] = min(max(left, timedelta(0)) // timedelta(seconds=1) / 60, 1440)
-    return checked(UserInput, fields | {"about": subject.opening["subject"]})

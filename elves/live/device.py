@@ -179,6 +179,7 @@ class Device:
 
     def _take_input(self, now: datetime, user_input: UserInput, out: Reaction) -> UserReply | None:
         state = self.state
+        reply = user_input.reply
         if user_input.shadow is not None:
             self._switch(user_input.shadow, out)
         elif user_input.constraints is not None:
@@ -188,23 +189,22 @@ class Device:
             state.tracker.said = now, user_input.goes
         elif user_input.joins:
             state.signs.join(now, occurrence_of(user_input.about or ""))
-        elif meeting := state.agenda.get(user_input.about or ""):
-            self._expect(now, meeting, user_input)
-        return user_input.reply
+        elif reply and (meeting := state.agenda.get(reply.subject)):
+            self._expect(now, meeting, reply)
+        return reply
 
-    def _expect(self, now: datetime, meeting: Meeting, said: UserInput) -> None:
+    def _expect(self, now: datetime, meeting: Meeting, said: UserReply) -> None:
         """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
         state = self.state
         occurrence = occurrence_of(meeting.booking.id)
-        length = said.minutes * MINUTE
         there_at = {
             "attending": max(meeting.start, now),
-            "arriving": now + length,
-            "delay": meeting.start + length,
+            "arriving": said.arrival(now, meeting),
+            "delay": meeting.start + said.minutes * MINUTE,
             "undo": max(meeting.without_delays_by(self.who)[0], now),
         }
         state.arrivals = {key: each for key, each in state.arrivals.items() if now < each[0] + REMEMBERED}
-        state.arrivals[occurrence] = now, there_at.get(said.says or "")
+        state.arrivals[occurrence] = now, there_at.get(said.says)
         if said.says != "undo" or occurrence not in state.signs.joined:
             state.signs.forget(occurrence)
         self._close(meeting.booking.id)

@@ -180,7 +180,7 @@ class Attendance(OpenDecision):
         self.declined = reply.says == "not_attending"
         self.expected_by = None
         if reply.says == "arriving":
-            self._take_named_time(now, whole(now) + reply.minutes * MINUTE, context, out)
+            self._take_named_time(now, reply.arrival(now, self.activity), context, out)
             return
         if reply.says == "undo":
             self._undo(now, out)

@@ -64,3 +64,13 @@ def test_a_refusal_can_be_undone_long_after_the_start(call):
 def test_a_named_time_is_not_told_again_when_it_comes(call):
     day = call().do("chen", says="arriving", minutes=25).until("10:25")
     assert day.told("ana") == ["Chen expects to be there at 10:15, so do not wait."]
+
+
+# Correcting
+
+
+@pytest.mark.parametrize("second", [0, 0.4, 59.9])
+def test_ten_minutes_late_is_ten_minutes_whenever_it_is_tapped(call, second):
+    day = call()
+    day.wall += second
+    assert day.do("ben", says="arriving", late=10).until("09:52").told("ana") == [BEN_IS_LATE]
