@@ -145,11 +145,11 @@ class UserReply(Message, kind="word"):
     choice: str | None = Field(default=None, max_length=200)
     """Whom to `assign`, or what to `order`."""
 
-    def arrival(self, now: datetime, meeting: Meeting) -> datetime:
+    def arrival(self, now: datetime, start: datetime) -> datetime:
         """The time that an `arriving` names."""
         if self.late is None:
             return whole(now) + self.minutes * MINUTE
-        return max(meeting.start + self.late * MINUTE, whole(now))
+        return max(start + self.late * MINUTE, whole(now))
 
 
 class Question(Message, kind="question"):

@@ -146,6 +146,8 @@ class Friday:
             attendance.notify_of_change(now, None, out)
         elif not meeting.over and not attendance.declined:
             self._agenda.note_overrun(now, before, meeting)
+        if before and meeting.start < before.start and meeting.booking.real:
+            attendance.reconsider(now, self._context(now, attendance), out)
         if self.state.preferences.constraints and (not before or before.start != meeting.start):
             attendance.warn_ahead(self._context(now, attendance), out)
         if not before or before.outlook != meeting.outlook:

@@ -188,6 +188,20 @@ class Meeting(Activity):
             delays = delays[:-1]
         return (delays[-1].start if delays else self.booking.start), delays
 
+    def punctual_start(self, who: str, now: datetime) -> datetime:
+        """The start that this person means by "on time" and by "10 min late".
+
+        A real person who has named a late time and answers again is correcting that answer. So the delays that their
+        Friday has made for them are left out, for as long as the meeting could still start without them.
+        """
+        said = self.said.get(who)
+        start, _ = self.without_delays_by(who)
+        has_named_a_late_time = said is not None and said.arrival is not None and said.arrival > start
+        were_made_by_friday = all(each.by == "agent" for each in self.delays if each.who == who)
+        if self.booking.real and has_named_a_late_time and were_made_by_friday and now < start:
+            return start
+        return self.start
+
     @property
     def deadline(self) -> datetime:
         return self.start + self.booking.patience * MINUTE

@@ -16,6 +16,7 @@ from elves.formats.user_input import UserInput
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
 from elves.live.form import FORM, FROM_ANY_SITE
 from elves.live.group import Group
+from elves.live.host import LiveHost
 from elves.live.intentions import if_silent
 from elves.live.notifications import QuestionRef, will_you_be_at
 from elves.live.voice import Voice
@@ -74,8 +75,9 @@ class _Link(NamedTuple):
 
 
 class Answers:
-    def __init__(self, page: Page, group: Group) -> None:
+    def __init__(self, page: Page, group: Group, host: LiveHost) -> None:
         self.page = page
+        self.host = host
         self.group = group
         self._last: dict[str, tuple[str, str, float]] = {}
         """For each person: the subject of their last answer, the answer, and when it came."""
@@ -145,7 +147,8 @@ class Answers:
         who, subject, decision, asked = link
         voice = self.group.voice(who)
         now = datetime.now(UTC)
-        start = datetime.fromisoformat(subject.start)
+        meeting = self.host.world.devices[who].state.agenda.get(subject.opening["subject"])
+        start = meeting.punctual_start(who, now) if meeting else datetime.fromisoformat(subject.start)
         title = subject.opening["title"].removesuffix(SHADOW_TITLE)
         if decision == "meeting":
             question = will_you_be_at(voice, title, start, now)

@@ -18,7 +18,7 @@ class _Standing(NamedTuple):
 
 
 def has_news(before: Meeting, meeting: Meeting) -> bool:
-    """That someone will be on time is no news, unless the team had heard otherwise."""
+    """Whether anything has changed that someone may have to be told."""
     return _facts(before) != _facts(meeting)
 
 
@@ -38,10 +38,10 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> I
     for who in meeting.booking.attendees:
         if who != voice.reader and _standing(who, before) != _standing(who, meeting):
             yield _standing_in_words(voice, now, who, before, meeting)
-    if meeting.start < before.start and before.delays and before.delays[-1].who != voice.reader:
-        yield f"{voice.name(before.delays[-1].who)} has taken the delay back, so it starts at {start}"
-    elif meeting.start > before.start and meeting.delays and meeting.delays[-1].who != voice.reader:
-        yield f"{voice.speaker(meeting.delays[-1].who, meeting.delays[-1].by)} has delayed it to {start}"
+    if meeting.start == before.start:
+        yield _why_the_delay_stays(voice, now, before, meeting)
+    else:
+        yield _new_start_in_words(voice, now, before, meeting)
     if meeting.lacks and not before.lacks:
         yield f"it cannot go ahead without {voice.all(meeting.lacks)}, so it is off unless that changes by {start}"
     elif before.lacks and not meeting.lacks:
@@ -57,8 +57,49 @@ def _cancellation(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[s
         yield "it has been called off"
 
 
+def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
+    start = voice.clock(meeting.start, now)
+    made = [each for each in meeting.delays if each not in before.delays]
+    taken_back = [each for each in before.delays if each not in meeting.delays]
+    if made and made[-1].who == voice.reader:
+        return ""
+    if made and meeting.start > before.start:
+        return f"{voice.speaker(made[-1].who, made[-1].by)} has delayed it to {start}"
+    if made or len({each.who for each in taken_back}) != 1:
+        return f"it now starts at {start}"
+    who = taken_back[0].who
+    word = _new_word(who, before, meeting)
+    if word and word.stance == "attending":
+        return f"{voice.speaker(who, 'agent')} has taken the delay back, so it starts at {start}"
+    return "" if who == voice.reader else f"{voice.name(who)} has taken the delay back, so it starts at {start}"
+
+
+def _why_the_delay_stays(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
+    """For when someone for whom the meeting was delayed has taken that back, and the start is the same."""
+    people = [each.who for each in before.delays if _needs_less_time(each.who, before, meeting)]
+    if not people or not meeting.delays or meeting.lacks or now >= meeting.start:
+        return ""
+    stays = f"it still starts at {voice.clock(meeting.start, now)}"
+    last = meeting.delays[-1]
+    if last.who not in people:
+        return f"{stays}, since {voice.speaker(last.who, last.by)} delayed it too"
+    undelayed, _ = meeting.without_delays_by(last.who)
+    return f"{stays}, since it is too late to go back to {voice.clock(undelayed, now)}" if now >= undelayed else stays
+
+
+def _needs_less_time(who: str, before: Meeting, meeting: Meeting) -> bool:
+    """Whether the person has just undone what was said for them, or has corrected a named time to an earlier one."""
+    word = _new_word(who, before, meeting)
+    if not word or word.stance == "absent":
+        return False
+    if word.stance == "expected":
+        return True
+    named = _standing(who, before).named
+    return named is not None and (word.arrival is None or word.arrival < named)
+
+
 def _facts(meeting: Meeting) -> tuple[object, ...]:
-    return meeting.start, meeting.status == "cancelled", [_standing(who, meeting) for who in meeting.booking.attendees]
+    return meeting.start, meeting.status == "cancelled", meeting.said, meeting.not_awaited
 
 
 def _standing(who: str, meeting: Meeting) -> _Standing:
@@ -83,8 +124,9 @@ def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, m
     if standing.is_absent:
         return f"{name} will not attend" if word else f"{name}'s Friday expects {name} to miss it"
     if standing.named and (word or is_newly_not_awaited):
-        expects = f"{name} expects to be there at {voice.clock(standing.named, now)}"
-        return f"{expects}, so do not wait" if standing.is_not_awaited else expects
+        expects = "now expects" if was.named and word else "expects"
+        named = f"{name} {expects} to be there at {voice.clock(standing.named, now)}"
+        return f"{named}, so do not wait" if standing.is_not_awaited else named
     if is_newly_not_awaited and meeting.needs(who):
         return f"{name} may be late: {name}'s Friday has had no word"
     if is_newly_not_awaited:
@@ -93,7 +135,9 @@ def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, m
         return ""
     if word.stance == "expected":
         return _taken_back(voice, now, who, before)
-    return f"{name} is coming after all"
+    if was.is_absent:
+        return f"{name} is coming after all"
+    return f"{name} is coming now" if word.at and word.at >= meeting.start else f"{name} now expects to be on time"
 
 
 def _taken_back(voice: Voice, now: datetime, who: str, before: Meeting) -> str:

@@ -197,9 +197,10 @@ class Device:
         """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
         state = self.state
         occurrence = occurrence_of(meeting.booking.id)
+        punctual_start = meeting.punctual_start(self.who, now)
         there_at = {
-            "attending": max(meeting.start, now),
-            "arriving": said.arrival(now, meeting),
+            "attending": max(punctual_start, now),
+            "arriving": said.arrival(now, punctual_start),
             "delay": meeting.start + said.minutes * MINUTE,
             "undo": max(meeting.without_delays_by(self.who)[0], now),
         }

@@ -16,6 +16,7 @@ from elves.live.answers import Answers
 from elves.live.desired_bookings import digest_of, occurrence_id, occurrence_of, shadow_id
 from elves.live.form import FORM
 from elves.live.group import Group
+from elves.live.host import LiveHost
 from elves.runtime.log_feed import Command
 from elves.web.app import Page
 from elves.web.guard import HEADERS
@@ -31,7 +32,7 @@ _MAY_LEAVE = {
 
 
 def routes(
-    page: Page, group: Group, events: Callable[[], list[MergedEvent]], feed_of: Callable[[str], bytes]
+    page: Page, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]], feed_of: Callable[[str], bytes]
 ) -> list[BaseRoute]:
     async def join(request: Request) -> Response:
         """A preview of the link gets only a button, which leads to the calendar's own link and nowhere else."""
@@ -54,7 +55,7 @@ def routes(
         raise HTTPException(404, "There is no such feed.")
 
     return [
-        Route("/answer/{token}", Answers(page, group).handle, methods=["GET", "POST"]),
+        Route("/answer/{token}", Answers(page, group, host).handle, methods=["GET", "POST"]),
         Route("/join/{token}", join, methods=["GET", "POST"]),
         Route("/feed/{token}.ics", calendar),
     ]

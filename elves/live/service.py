@@ -89,7 +89,7 @@ async def serve(
             for who, journal in journals.items()
         ]
         adapters = Adapters(group, host, page, calendars)
-        ours = routes(page, group, adapters.events, adapters.feed)
+        ours = routes(page, group, host, adapters.events, adapters.feed)
         await stack.enter_async_context(serving(page, listener, [*ours, *more_routes]))
         await first_of(
             adapters.run(phones, up),

@@ -97,9 +97,15 @@ function withMinutes(text, label, key, send) {
   return h("div.joined", button(text, () => send({ minutes })), select(label, MINUTES, minutes, choose));
 }
 
+/** In a real group, to be on time after naming a late time is to be there at the start without its delay. */
+function attending(hasBegun, canUndo) {
+  if (hasBegun) return "I’m coming";
+  return canUndo && store.server.clock?.live ? "I’ll be on time after all" : "I’ll be on time";
+}
+
 const ANSWERS = {
-  meeting: (say, { subject, has_begun, may_move }) => h("div.choices",
-    button(has_begun ? "I’m coming" : "I’ll be on time", () => say("attending")),
+  meeting: (say, { subject, has_begun, may_move, can_undo }) => h("div.choices",
+    button(attending(has_begun, can_undo), () => say("attending")),
     withMinutes("I’ll be there in", "Minutes until you arrive", `arriving ${subject}`, (more) => say("arriving", more)),
     may_move && withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
     button("I won’t attend", () => say("not_attending")),

@@ -179,8 +179,9 @@ class Attendance(OpenDecision):
             self.sighting.spoke_unasked = True
         self.declined = reply.says == "not_attending"
         self.expected_by = None
+        punctual_start = self.activity.punctual_start(self.user, now)
         if reply.says == "arriving":
-            self._take_named_time(now, reply.arrival(now, self.activity), context, out)
+            self._take_named_time(now, reply.arrival(now, punctual_start), context, out)
             return
         if reply.says == "undo":
             self._undo(now, out)
@@ -193,6 +194,7 @@ class Attendance(OpenDecision):
         if reply.says == "not_attending":
             self._pass_on(now, "absent", out)
         elif reply.says == "attending":
+            self._correct(now, punctual_start, out)
             self._say_on_time(now, None, out)
         else:
             details = self._do(reply.says, reply.minutes, "user", out)
@@ -204,8 +206,27 @@ class Attendance(OpenDecision):
         self.announce(stance, "user", out, arrival=arrival, said_at=said_at)
 
     def _say_on_time(self, now: datetime, arrival: datetime | None, out: Reaction) -> None:
+        """A real person is mostly only presumed to be there, so their word is passed on even then."""
         if self.told != "present":
             self._pass_on(now, "attending", out, arrival)
+        elif self.activity.booking.real:
+            self._pass_on(now, "attending", out, arrival)
+            self.announce("present", "agent", out)
+
+    def _correct(self, now: datetime, arrival: datetime, out: Reaction) -> None:
+        """Take back the delays that Friday made for a named time, if the person now names an earlier one."""
+        meeting = self.activity
+        if meeting.punctual_start(self.user, now) == meeting.start:
+            return
+        named = meeting.said[self.user].arrival
+        if named and arrival < min(named, meeting.start):
+            self._take_delays_back(out)
+
+    def _take_delays_back(self, out: Reaction) -> None:
+        self.said = {slot: each for slot, each in self.said.items() if each.action != "delay"}
+        self.proposed = None
+        if not self.activity.began:
+            self.send("undo", "undo", "user", out)
 
     def _about_oneself(self, now: datetime, reply: UserReply) -> UserReply:
         """From someone who may not move the meeting, a delay means that they are late, and a cancellation absent."""
@@ -219,33 +240,41 @@ class Attendance(OpenDecision):
 
         That is no promise to come. Only a simulation, whose logs must stay as they are, takes it for one.
         """
-        self.said = {slot: each for slot, each in self.said.items() if each.action != "delay"}
-        self.proposed = None
-        if not self.activity.began:
-            self.send("undo", "undo", "user", out)
+        self._take_delays_back(out)
         self._pass_on(now, "expected" if self.activity.booking.real else "attending", out)
         self.record_reply(now, "undo", "undo it", out)
 
     def _take_named_time(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
         """Pass on what the person said, and then decide what to do about it."""
         meeting = self.activity
-        is_late = arrival > meeting.start
+        is_late = arrival > meeting.punctual_start(self.user, now)
         said = f"there at {meeting.booking.clock(arrival, now)}" if is_late else "on time"
         self.sighting.named = arrival
         self.record_reply(now, "attending", said, out, arrival=meeting.booking.iso(arrival))
         if context.policy_choice.policy == "clairvoyant":  # It has already done what is best.
             return
+        self._correct(now, arrival, out)
         if is_late:
             self._pass_on(now, "attending", out, arrival)
         else:
             self._say_on_time(now, arrival, out)
+        self._rely_on(now, arrival, context, out)
+
+    def reconsider(self, now: datetime, context: DecisionContext, out: Reaction) -> None:
+        """A delay has been taken back, so a time that the person has named may be late again."""
+        named = self.sighting.named
+        is_still_awaited = self.told != "present" and not self.released
+        if self.expected_by and named and now < named and is_still_awaited:
+            self._rely_on(now, named, context, out)
+
+    def _rely_on(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
+        meeting = self.activity
         if meeting.began:
             return
-
         self.control = "friday"
         trusted_until = arrival + guard_rails.trust(context.policy_choice.lifted)
         self.expected_by = max(trusted_until if meeting.needs(self.user) else arrival, meeting.start)
-        if is_late and not meeting.lacks:
+        if arrival > meeting.start and not meeting.lacks:
             self._respond(now, arrival, context, out)
 
     def _respond(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:

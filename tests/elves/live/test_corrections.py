@@ -74,3 +74,45 @@ def test_ten_minutes_late_is_ten_minutes_whenever_it_is_tapped(call, second):
     day = call()
     day.wall += second
     assert day.do("ben", says="arriving", late=10).until("09:52").told("ana") == [BEN_IS_LATE]
+
+
+def test_on_time_after_all_is_passed_on_and_takes_the_delay_back(call):
+    day = call().do("ben", says="arriving", late=10).until("09:51").do("ben", says="attending").until("09:52")
+    assert day.told("ben")[-1] == "Your Friday has taken the delay back, so it starts at 10:00."
+    assert day.until("10:03").wait_for("ben").until("10:25").actions("ben") == ["delay", "ask"]
+    assert day.told("ana")[1:] == [
+        "Ben now expects to be on time. Ben's Friday has taken the delay back, so it starts at 10:00."
+    ]
+    assert day.feed("ana") == ["10:00"]
+
+
+def test_an_earlier_time_shortens_the_delay(call):
+    day = call().do("ben", says="arriving", late=20).until("09:51").do("ben", says="arriving", late=10).until("09:55")
+    assert day.told("ana")[1:] == ["Ben now expects to be there at 10:10. It now starts at 10:10."]
+    assert day.feed("ana") == ["10:10"]
+
+
+def test_the_same_tap_again_changes_nothing(call):
+    day = call().do("ben", says="arriving", late=10).until("09:55").do("ben", says="arriving", late=10).until("09:58")
+    assert day.told("ana") == [BEN_IS_LATE]
+    assert day.actions("ben") == ["delay"]
+
+
+def test_once_the_old_start_has_passed_the_delay_stays_and_everyone_hears_why(call):
+    day = call().do("ben", says="arriving", late=10).until("10:02").do("ben", says="arriving", minutes=2).until("10:05")
+    stays = "It still starts at 10:10, since it is too late to go back to 10:00."
+    assert day.told("ana")[1:] == [f"Ben now expects to be there at 10:05. {stays}"]
+    assert day.told("ben")[-1] == stays
+
+
+@pytest.mark.parametrize("says", ["attending", "undo"])
+def test_a_delay_that_someone_else_needs_too_stays(call, says):
+    day = call(essential=PEOPLE).do("ben", says="arriving", late=10).until("09:50")
+    day.do("chen", says="arriving", minutes=19).until("09:51").do("ben", says=says).until("09:55")
+    assert day.told("ben")[-1] == "It still starts at 10:10, since Chen's Friday delayed it too."
+    assert day.feed("ana") == ["10:10"]
+
+
+def test_a_delay_that_a_person_asked_for_is_not_taken_back_by_their_being_on_time_for_it(call):
+    day = call().do("ben", says="delay", minutes=10).until("09:51").do("ben", says="attending").until("09:55")
+    assert day.told("ana") == ["Ben has delayed it to 10:10."]
