@@ -142,6 +142,8 @@ class Friday:
 
     def _follow_meeting(self, now: datetime, attendance: Attendance, before: Meeting | None, out: Reaction) -> None:
         meeting = attendance.activity
+        if not before and meeting.booking.carried_over and not meeting.over:
+            attendance.carry_over(out)
         if not before:
             attendance.notify_of_change(now, None, out)
         elif not meeting.over and not attendance.declined:

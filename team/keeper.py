@@ -12,7 +12,7 @@ from team.agent import REGISTRAR, Address, Envelope, Reaction, friday_of, name_i
 from team.auction import Auction, Call
 from team.lunch import Lunch, LunchPlan
 from team.matchers import CAPABILITY, Matched
-from team.meeting import Booking, Meeting
+from team.meeting import Booking, CarriedOver, Meeting
 from team.messages import AnyActivity, Appointment, Dismissal, Proposal, Refusal, Revision, Settle
 from team.rules.auction import AuctionRules
 from team.rules.lunch import LunchRules
@@ -106,6 +106,8 @@ class Keeper:
 
 def _new_activity(now: datetime, plan: Booking | Call | LunchPlan, facts: dict[str, Any]) -> AnyActivity:
     match plan:
+        case Booking(carried_over=CarriedOver() as carried_over):
+            return Meeting(booking=plan, **dict(carried_over), **facts)
         case Booking():
             return Meeting(booking=plan, start=plan.start, **facts)
         case Call():

@@ -25,6 +25,35 @@ def _acyclic(roles: dict[str, Role]) -> dict[str, Role]:
     return roles
 
 
+class MeetingDelay(Record):
+    at: Instant
+    start: Instant
+    who: str
+    by: By
+
+
+class Said(Record):
+    """What the team was told about one attendee."""
+
+    stance: Stance
+    by: By
+    arrival: Instant | None = None
+    """The time that the person named, if they did."""
+    after_the_start: bool = False
+    """A real meeting may be under way by then, so a refusal no longer calls it off."""
+    at: Instant | None = None
+    """When a real person said it. It tells a new word from an old one that was the same."""
+
+
+class CarriedOver(Record):
+    """What the team had made of an earlier booking of the same real meeting."""
+
+    start: Instant
+    delays: tuple[MeetingDelay, ...] = ()
+    said: dict[str, Said] = Field(default_factory=dict)
+    not_awaited: tuple[str, ...] = ()
+
+
 class Booking(Plan):
     kind: Literal["meeting"] = "meeting"
     minutes: int = Field(gt=0, le=1440)
@@ -45,6 +74,12 @@ class Booking(Plan):
     """The attendees on whose word it may be delayed or called off, if not all."""
     latest_start: Instant | None = None
     """A Friday may not delay it past this on its own."""
+    carried_over: CarriedOver | None = None
+
+    @property
+    def first_start(self) -> datetime:
+        """The start with which the team takes this booking up."""
+        return self.carried_over.start if self.carried_over else self.start
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -55,26 +90,6 @@ class Booking(Plan):
 
     def speaks_of(self, role: str) -> bool:
         return role in self.needs or any(role in each.parts for each in self.roles.values())
-
-
-class MeetingDelay(Record):
-    at: Instant
-    start: Instant
-    who: str
-    by: By
-
-
-class Said(Record):
-    """What the team was told about one attendee."""
-
-    stance: Stance
-    by: By
-    arrival: Instant | None = None
-    """The time that the person named, if they did."""
-    after_the_start: bool = False
-    """A real meeting may be under way by then, so a refusal no longer calls it off."""
-    at: Instant | None = None
-    """When a real person said it. It tells a new word from an old one that was the same."""
 
 
 class Holding(Record):

@@ -13,12 +13,13 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 from elves.formats.user_input import UserInput
-from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
+from elves.live.desired_bookings import SHADOW_TITLE, is_shadow, occurrence_of
 from elves.live.form import FORM, FROM_ANY_SITE
 from elves.live.group import Group
 from elves.live.host import LiveHost
 from elves.live.intentions import if_silent
 from elves.live.notifications import QuestionRef, will_you_be_at
+from elves.live.troubles import Trouble
 from elves.live.voice import Voice
 from elves.runtime.log_feed import Command
 from elves.web.app import Page
@@ -26,7 +27,7 @@ from elves.web.guard import checked, content_of
 from elves.web.read_model import AskedQuestion, ReadModel, Subject
 from friday.decisions.meeting.situation import UNSEEN
 from friday.messages import DECISION_OF
-from team.agent import Line
+from team.agent import Line, person
 
 SAME_TAP = 120
 """The same answer within this many seconds is a second tap, or the same tap sent again."""
@@ -66,6 +67,23 @@ def one_tap_answers(decision: str, subject: Subject) -> dict[str, str]:
     return {"No lunch": "says=skip"} if decision == "lunch" else {}
 
 
+def booking_behind(read_model: ReadModel, who: str, id: str) -> Subject:
+    """What a link to this subject now stands for. A meeting that is booked afresh is still the same meeting.
+
+    Raises HTTPException, with the reason, if the person can no longer say anything about it.
+    """
+    later = [each for key, each in read_model.subjects.items() if occurrence_of(key) == occurrence_of(id)]
+    subject = later[-1] if later[-1].kind == "meeting" else read_model.subjects[id]
+    if who in subject.members and not subject.is_over:
+        return subject
+    is_in_shadow_mode = read_model.people[who].shadow
+    if subject.kind == "meeting" and is_in_shadow_mode and not is_shadow(id):
+        raise HTTPException(409, "That cannot be done in shadow mode, in which Friday changes nothing for others.")
+    if who not in subject.members:
+        raise HTTPException(409, "Too late: you are no longer in the meeting.")
+    raise HTTPException(409, f"Too late: {subject.closed}.")
+
+
 class _Link(NamedTuple):
     who: str
     subject: Subject
@@ -85,13 +103,14 @@ class Answers:
     async def handle(self, request: Request) -> Response:
         """Only a POST answers. Chat services and mail scanners open every link that they see."""
         try:
-            link = self._read(request.path_params["token"])
+            is_a_tap = request.method == "POST" and bool(request.url.query)
+            link = self._read(request.path_params["token"], is_a_tap)
             text = await self._take(link, request) if request.method == "POST" else ""
             return HTMLResponse(self._form(link, text), headers=FROM_ANY_SITE)
         except HTTPException as refusal:
             return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
 
-    def _read(self, token: str) -> _Link:
+    def _read(self, token: str, is_a_tap: bool) -> _Link:
         facts = self.page.tokens.read("answer", token)
         if not facts or facts[0] not in self.group.people:
             raise HTTPException(404, "This link is not valid. Was all of it copied?")
@@ -100,9 +119,15 @@ class Answers:
         subject = read_model.subjects.get(id)
         if time.time() > expires or not subject:
             raise HTTPException(410, "This link has expired.")
-        if subject.is_over:
-            raise HTTPException(409, f"Too late: {subject.closed}.")
-        number = read_model.people[who].questions.get((id, decision))
+        try:
+            subject = booking_behind(read_model, who, id)
+        except HTTPException as refusal:
+            if is_a_tap:  # A phone does not show the response to a tap on a notification.
+                title = subject.opening["title"]
+                text = f"Your answer about {title} was not passed on. {refusal.detail}"
+                self.host.tell(person(who), Trouble(text=text, is_urgent=True))
+            raise
+        number = read_model.people[who].questions.get((subject.opening["subject"], decision))
         return _Link(who, subject, decision, None if number is None else read_model.questions[number])
 
     async def _take(self, link: _Link, request: Request) -> str:

@@ -216,7 +216,7 @@ class Device:
         arrival = state.arrivals.get(occurrence_of(subject))
         has_declined = arrival is not None and arrival[1] is None
         is_new_booking = subject not in state.agenda and not meeting.over
-        if has_declined and is_new_booking:
+        if has_declined and is_new_booking and self.who not in meeting.absent:
             out.send(self.friday, UserReply(subject=subject, says="not_attending"))
         state.agenda[subject] = meeting
         if meeting.over:

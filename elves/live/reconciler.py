@@ -13,7 +13,7 @@ from elves.live.moves import Move
 from team.activity import Instant
 from team.agent import CALENDAR, REGISTRAR, Envelope, Message, Reaction, name_in, stored_as
 from team.auction import Call
-from team.meeting import Booking, Meeting
+from team.meeting import Booking, CarriedOver, Meeting
 from team.messages import AnyPlan, Post, Update
 from team.timing import MINUTE, SECOND
 
@@ -88,9 +88,17 @@ class CalendarReconciler:
                 if now < each.plan.start and (key not in before or who not in before[key].excused):
                     Announcer(self.group, each, now, out).excuse(who)
             if key in state.moves and each.shown and state.moves[key].see(each.shown):
-                self._take_back(now, key, out)
-                del state.moves[key]
-                state.meetings.pop(key, None)
+                self._put_back(now, key, out)
+
+    def _put_back(self, now: datetime, key: str, out: Reaction) -> None:
+        """Someone has taken a delay out of the calendar by hand. What people have said still holds."""
+        state = self.state
+        self._take_back(now, key, out)
+        del state.moves[key]
+        state.unannounced.pop(key, None)
+        if meeting := state.meetings.get(key):
+            booking = meeting.booking.model_copy(update={"start": state.desired[key].plan.start})
+            state.meetings[key] = meeting.model_copy(update={"booking": booking, "start": booking.start, "delays": ()})
 
     def _follow(self, now: datetime, meeting: Meeting) -> None:
         state = self.state
@@ -98,8 +106,8 @@ class CalendarReconciler:
         posted = state.posted.get(key)
         if not posted or posted.id != meeting.booking.id:
             return
-        before = self._last_update(key)
-        if before and not meeting.supersedes(before):
+        before = state.meetings.get(key)
+        if before and before.booking.id == posted.id and not meeting.supersedes(before):
             return
         state.meetings[key] = meeting
         if before and has_news(before, meeting) and now < meeting.end(before.start):
@@ -149,7 +157,7 @@ class CalendarReconciler:
             wanted = self._wanted(key)
             if posted and not _still_fits(now, posted, self._last_update(key), wanted):
                 self._take_back(now, key, out)
-            if wanted and key not in state.posted and now < wanted.start:
+            if wanted and key not in state.posted and now < _first_start(wanted):
                 state.count += 1
                 state.posted[key] = wanted.model_copy(update={"id": f"{key}.{state.count}"})
                 _post(state.posted[key], out)
@@ -167,7 +175,7 @@ class CalendarReconciler:
         return meeting if posted and meeting and meeting.booking.id == posted.id else None
 
     def _wanted(self, key: str) -> AnyPlan | None:
-        """The desired plan, after any delay or cancellation by the team."""
+        """The desired plan, with what the team has made of it. A shadow booking takes only the team's start."""
         desired = self.state.desired.get(key)
         if not desired:
             return None
@@ -176,7 +184,24 @@ class CalendarReconciler:
             return desired.plan
         if meeting.status == "cancelled":
             return None
-        return desired.plan.model_copy(update={"start": meeting.start})
+        if is_shadow(key):
+            return desired.plan.model_copy(update={"start": meeting.start})
+        carried_over = _carried_over(meeting, desired.recipients)
+        return desired.plan.model_copy(update={"start": meeting.booking.start, "carried_over": carried_over})
+
+
+def _carried_over(meeting: Meeting, people: tuple[str, ...]) -> CarriedOver:
+    """Someone who has gone into shadow mode is still one of the people, and their word holds."""
+    return CarriedOver(
+        start=meeting.start,
+        delays=meeting.delays,
+        said={who: said for who, said in meeting.said.items() if who in people},
+        not_awaited=tuple(who for who in meeting.not_awaited if who in people),
+    )
+
+
+def _first_start(plan: AnyPlan) -> datetime:
+    return plan.first_start if isinstance(plan, Booking) else plan.start
 
 
 def _post(plan: AnyPlan, out: Reaction) -> None:
@@ -192,7 +217,7 @@ def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) ->
         return now < posted.start
     if heard and (heard.over or (heard.began and not is_shadow(posted.id))):
         return False
-    start = heard.start if heard else posted.start
+    start = heard.start if heard else posted.first_start
     return now < start + posted.minutes * MINUTE
 
 
@@ -203,8 +228,9 @@ def _still_fits(now: datetime, posted: AnyPlan, heard: Meeting | None, wanted: A
     if isinstance(posted, Call):
         return wanted.start == posted.start
     if isinstance(posted, Booking) and isinstance(wanted, Booking):
-        same_start = wanted.start == posted.start or (heard is not None and wanted.start == heard.start)
-        return same_start and (now >= wanted.start or _terms(posted) == _terms(wanted, like=posted))
+        start = wanted.first_start
+        same_start = start == posted.first_start or (heard is not None and start == heard.start)
+        return same_start and (now >= start or _terms(posted) == _terms(wanted, like=posted))
     return True
 
 

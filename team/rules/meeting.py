@@ -31,7 +31,8 @@ class MeetingRules(Commitment):
         booking = self.activity.booking
         if self.activity.epoch == 1:
             people = {"attendees": list(booking.attendees), "essential": list(booking.essential)}
-            facts = {"start": booking.iso(booking.start), "minutes": booking.minutes, "importance": booking.importance}
+            start = booking.iso(booking.first_start)
+            facts = {"start": start, "minutes": booking.minutes, "importance": booking.importance}
             facts["patience"] = booking.patience
             if booking.outsiders:
                 facts["outsiders"] = booking.outsiders

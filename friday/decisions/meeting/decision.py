@@ -70,6 +70,27 @@ class Attendance(OpenDecision):
     def of(cls, user: str, meeting: Meeting) -> Self:
         return cls(user=user, activity=meeting, origin=meeting.start, delays_at_origin=len(meeting.delays))
 
+    def carry_over(self, out: Reaction) -> None:
+        """Go on from what was said for the person under an earlier booking of the meeting, without saying it again."""
+        meeting = self.activity
+        said = meeting.said.get(self.user)
+        self.released = self.user in meeting.not_awaited
+        if said:
+            self.told = said.stance
+        if said and said.by == "user":
+            self.declined = said.stance == "absent"
+            self.control = "person"
+        elif self.told == "absent":
+            self.control = "nobody"
+        if said and said.arrival:
+            self.sighting.named = said.arrival
+            self._expect(said.arrival, lifted=())
+
+        if any(each.who == self.user for each in meeting.delays):
+            self.log("carried_over", out, action="delay", start=meeting.booking.iso(meeting.start))
+        elif self.told == "absent" or self.released:
+            self.log("carried_over", out, action="start_without" if self.released else "not_attending")
+
     @property
     def is_open(self) -> bool:
         """It stays open after the meeting has begun, for as long as a reminder could help."""
@@ -271,11 +292,15 @@ class Attendance(OpenDecision):
         meeting = self.activity
         if meeting.began:
             return
-        self.control = "friday"
-        trusted_until = arrival + guard_rails.trust(context.policy_choice.lifted)
-        self.expected_by = max(trusted_until if meeting.needs(self.user) else arrival, meeting.start)
+        self._expect(arrival, context.policy_choice.lifted)
         if arrival > meeting.start and not meeting.lacks:
             self._respond(now, arrival, context, out)
+
+    def _expect(self, arrival: datetime, lifted: tuple[str, ...]) -> None:
+        meeting = self.activity
+        self.control = "friday"
+        trusted_until = arrival + guard_rails.trust(lifted)
+        self.expected_by = max(trusted_until if meeting.needs(self.user) else arrival, meeting.start)
 
     def _respond(self, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
         meeting = self.activity

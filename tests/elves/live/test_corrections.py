@@ -1,9 +1,14 @@
 """People change their minds, and calendars change under them. Ana organizes the call at 10:00, which needs Ben."""
 
+from dataclasses import replace
+
 import pytest
+from starlette.exceptions import HTTPException
 
 from elves.formats.calendars.model import Invitee
-from tests.elves.live.days import PEOPLE, meeting
+from elves.live.answers import booking_behind
+from elves.web.read_model import ReadModel
+from tests.elves.live.days import PEOPLE, at, meeting
 
 PAT = Invitee("pat@example.com", name="Pat Doe")
 MAIL = {"mail": {"server": "smtp://127.0.0.1:1", "from": "friday@example.org"}}
@@ -116,3 +121,57 @@ def test_a_delay_that_someone_else_needs_too_stays(call, says):
 def test_a_delay_that_a_person_asked_for_is_not_taken_back_by_their_being_on_time_for_it(call):
     day = call().do("ben", says="delay", minutes=10).until("09:51").do("ben", says="attending").until("09:55")
     assert day.told("ana") == ["Ben has delayed it to 10:10."]
+
+
+# Rebooking
+
+
+def add_a_later_meeting(day):
+    day.events.append(meeting("11:30", "later", essential=(), members=("chen",), host="chen", outsiders=1))
+
+
+def add_an_attendee(day):
+    day.events[0] = replace(day.events[0], members=PEOPLE)
+
+
+def switch_someone_off(day):
+    day.do("ana", shadow=True)
+
+
+def rebooked(day, change):
+    before = day.subject("ben")
+    change(day)
+    day.until("09:53")
+    assert day.subject("ben") != before
+    return day
+
+
+@pytest.mark.parametrize("change", [add_a_later_meeting, add_an_attendee, switch_someone_off])
+def test_a_delay_can_be_undone_by_its_link_after_the_meeting_is_booked_afresh(call, change):
+    day = call(members=("ana", "ben") if change is add_an_attendee else PEOPLE)
+    linked = day.do("ben", says="arriving", late=10).until("09:51").subject("ben")
+    booking = booking_behind(ReadModel.of(rebooked(day, change).story.lines), "ben", linked)
+    assert booking.opening["subject"] == day.subject("ben")
+    assert booking.start == at("10:10").isoformat()
+    assert booking.acted_for == {"ben"}
+    assert day.told("ana") == [BEN_IS_LATE]
+    day.do("ben", "Group", says="undo").until("09:55")
+    assert day.told("ana")[-1].endswith("Ben has taken the delay back, so it starts at 10:00.")
+    assert day.feed("ana") == ["10:00"]
+
+
+def test_a_link_says_why_it_no_longer_works(call):
+    day = call().do("ben", says="arriving", late=10).until("09:51")
+    linked = day.subject("ben")
+    day.do("ben", shadow=True).until("09:53")
+    with pytest.raises(HTTPException, match="cannot be done in shadow mode"):
+        booking_behind(ReadModel.of(day.story.lines), "ben", linked)
+    day.events = [meeting("11:00")]
+    with pytest.raises(HTTPException, match="the meeting has been changed"):
+        booking_behind(ReadModel.of(day.until("09:55").story.lines), "ana", linked)
+
+
+def test_a_refusal_is_told_once_however_often_the_meeting_is_booked_afresh(call):
+    day = call(MAIL, guests=(PAT,)).do("chen", says="not_attending").until("09:51")
+    rebooked(day, add_a_later_meeting).do("chen", shadow=True).until("09:55").do("chen", shadow=False).until("09:57")
+    assert heard(day, "ana") == mailed(day) == ["Chen will not attend."]
