@@ -57,6 +57,19 @@ class Announcer:
             )
             self.out.send(OUTBOX, Enqueue(notification=notification))
 
+    def reinstate(self) -> None:
+        """Tell those who heard that the meeting was off that it has been given a new time."""
+        desired = self.desired
+
+        def news(reader: str) -> str:
+            start = self.group.voice(reader).clock(desired.plan.start, self.now)
+            return f"It has been moved in the calendar, so it is on again, at {start}."
+
+        for who in desired.recipients:
+            self.tell(who, news(who))
+        if self.group.file.mail and desired.host:
+            self.mail(desired.host, desired.guests, news(""))
+
     def excuse(self, who: str) -> None:
         """Tell the organizer, or else everyone, that someone whom the meeting needs is out of office."""
         desired = self.desired

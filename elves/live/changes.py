@@ -45,7 +45,9 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> I
     if meeting.lacks and not before.lacks:
         yield f"it cannot go ahead without {voice.all(meeting.lacks)}, so it is off unless that changes by {start}"
     elif before.lacks and not meeting.lacks:
-        yield f"it is on again, at {start}"
+        still_absent = [who for who in before.lacks if who in meeting.absent]
+        without = f", without {voice.all(still_absent)}" if still_absent else ""
+        yield f"it is on again, at {start}{without}"
 
 
 def _cancellation(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
@@ -99,7 +101,7 @@ def _needs_less_time(who: str, before: Meeting, meeting: Meeting) -> bool:
 
 
 def _facts(meeting: Meeting) -> tuple[object, ...]:
-    return meeting.start, meeting.status == "cancelled", meeting.said, meeting.not_awaited
+    return meeting.start, meeting.status == "cancelled", meeting.lacks, meeting.said, meeting.not_awaited
 
 
 def _standing(who: str, meeting: Meeting) -> _Standing:

@@ -49,6 +49,8 @@ class DesiredBooking(Record):
     """An address."""
     excused: tuple[str, ...] = ()
     """Those whom the meeting would need, and who are out of office."""
+    event: str = ""
+    """For the team's booking: a name for the meeting that outlasts a move."""
 
 
 def digest_of(*facts: object) -> str:
@@ -121,6 +123,7 @@ def _meetings(
             plan=booking(name, merged.title, team, allows_moves and host not in shadowed),
             meeting=name,
             recipients=merged.members,
+            event=digest_of(merged.key),
             shown=merged.entry.start if merged.entry else None,
             host=host,
             guests={each.address: each.name for each in merged.guests[:MOST_GUESTS]},

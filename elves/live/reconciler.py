@@ -19,6 +19,8 @@ from team.timing import MINUTE, SECOND
 
 MEETINGS_KEPT = 2 * 1440 * MINUTE
 """How long after its start a meeting is remembered."""
+OFF_KEPT = 30 * 1440 * MINUTE
+"""For this long after people have heard that a meeting is off, they are told if it is given a new time."""
 GATHER = 2 * SECOND
 """Changes that come within this time are announced together, as a named time and the delay that follows from it are."""
 
@@ -52,6 +54,8 @@ class ReconcilerState:
     unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
     """When a change is to be announced, and the meeting as its people last heard of it."""
     moves: dict[str, Move] = field(default_factory=dict)
+    off: dict[str, tuple[str, datetime]] = field(default_factory=dict)
+    """By event, and not by occurrence: the occurrence that people have been told is off, and when they were."""
 
 
 class CalendarReconciler:
@@ -83,12 +87,25 @@ class CalendarReconciler:
         state.desired = {each.plan.id: each for each in desired}
         state.meetings = {key: each for key, each in state.meetings.items() if now < each.start + MEETINGS_KEPT}
         state.moves = {key: each for key, each in state.moves.items() if now < each.start + MEETINGS_KEPT}
+        state.off = {event: (key, at) for event, (key, at) in state.off.items() if now < at + OFF_KEPT}
         for key, each in state.desired.items():
+            self._reinstate_if_moved(now, each, out)
             for who in each.excused:
                 if now < each.plan.start and (key not in before or who not in before[key].excused):
                     Announcer(self.group, each, now, out).excuse(who)
             if key in state.moves and each.shown and state.moves[key].see(each.shown):
                 self._put_back(now, key, out)
+
+    def _reinstate_if_moved(self, now: datetime, desired: DesiredBooking, out: Reaction) -> None:
+        """What was said about the old time does not bind the new, so a meeting that was off is on again."""
+        state = self.state
+        if desired.event not in state.off or now >= desired.plan.start:
+            return
+        occurrence, _ = state.off[desired.event]
+        if occurrence != desired.plan.id:
+            del state.off[desired.event]
+            state.meetings.pop(occurrence, None)
+            Announcer(self.group, desired, now, out).reinstate()
 
     def _put_back(self, now: datetime, key: str, out: Reaction) -> None:
         """Someone has taken a delay out of the calendar by hand. What people have said still holds."""
@@ -125,6 +142,10 @@ class CalendarReconciler:
             if not meeting or not desired or not desired.recipients:
                 continue
             news = Announcer(self.group, desired, now, out).announce(before, meeting)
+            if meeting.status != "cancelled" and not meeting.lacks:
+                state.off.pop(desired.event, None)
+            elif desired.event:
+                state.off[desired.event] = key, now
             if meeting.start != before.start:
                 booked = desired.plan.start
                 move = state.moves.setdefault(key, Move(booked, booked, published=booked))

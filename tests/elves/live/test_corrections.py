@@ -175,3 +175,18 @@ def test_a_refusal_is_told_once_however_often_the_meeting_is_booked_afresh(call)
     day = call(MAIL, guests=(PAT,)).do("chen", says="not_attending").until("09:51")
     rebooked(day, add_a_later_meeting).do("chen", shadow=True).until("09:55").do("chen", shadow=False).until("09:57")
     assert heard(day, "ana") == mailed(day) == ["Chen will not attend."]
+
+
+def test_everyone_hears_that_it_is_on_again_when_it_no_longer_needs_whoever_declined(call):
+    day = call(MAIL, guests=(PAT,)).do("ben", says="not_attending").until("09:51")
+    day.events = [replace(day.events[0], essential=("ana",))]
+    assert heard(day.until("09:53"), "ana")[1:] == ["It is on again, at 10:00, without Ben."]
+    assert mailed(day)[1:] == ["It is on again, at 10:00 (UTC), without Ben."]
+
+
+@pytest.mark.parametrize("says", ["not_attending", "cancel"])
+def test_everyone_hears_that_it_is_on_again_when_it_is_given_a_new_time(call, says):
+    day = call(MAIL, guests=(PAT,)).do("ben", says=says).until("09:51")
+    day.events = [meeting("11:00", guests=(PAT,))]
+    assert heard(day.until("09:55"), "ana")[1:] == ["It has been moved in the calendar, so it is on again, at 11:00."]
+    assert mailed(day)[1:] == ["It has been moved in the calendar, so it is on again, at 11:00 (UTC)."]
