@@ -162,7 +162,8 @@ class Answers:
             async with asyncio.timeout(OUTCOME_SHOWN_WITHIN):
                 while True:
                     ours = (each for each in replica.read_model.lines_from(since) if each.get("agent") == who)
-                    lines = [each for each in ours if each.get("subject") == subject and _is_a_response(each)]
+                    responses = (each for each in ours if _is_a_response(each))
+                    lines = [each for each in responses if occurrence_of(each["subject"]) == occurrence_of(subject)]
                     if lines:
                         return lines[-1]
                     await replica.changed.wait()

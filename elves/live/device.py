@@ -27,6 +27,16 @@ HOST: Address = "world/host"
 
 BOOKINGS_SETTLE = 5 * SECOND
 """A meeting that is booked afresh is on the agenda twice for a moment, which is no clash."""
+LONGEST_HOLD = MINUTE
+"""How long a reply waits for its meeting to be booked."""
+
+
+class BookingUnderWay(Message, kind="booking_under_way"):
+    """From the calendar. Until the booking reaches the person's Friday, that could only refuse a reply about it."""
+
+    occurrence: str
+    subject: str | None = None
+    """None while an earlier booking is still being taken back."""
 
 
 class InputReceived(Message, kind="done"):
@@ -61,6 +71,10 @@ class DeviceState:
     """The troubles that the person was told of in the last day."""
     broken_events: dict[str, datetime] = field(default_factory=dict)
     """For each one that they have been told of, when it was last seen."""
+    under_way: dict[str, tuple[str | None, datetime]] = field(default_factory=dict)
+    """By occurrence: the booking that has yet to reach the Friday, and until when replies wait for it."""
+    replies: list[UserReply] = field(default_factory=list)
+    """Those that have not been passed on yet."""
 
 
 class Device:
@@ -75,7 +89,6 @@ class Device:
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out = Reaction()
         state = self.state
-        reply = None
         match envelope:
             case Envelope(sender, _, Notice(meeting=Meeting() as meeting)) if sender == self.friday:
                 self._follow(meeting, out)
@@ -87,7 +100,9 @@ class Device:
             case Envelope(sender, _, Withdrawal(subject=subject)) if sender == self.friday:
                 self._close(subject)  # The notifier checks that a question is still open just before it sends it.
             case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
-                reply = self._take_input(now, user_input, out)
+                self._take_input(now, user_input, out)
+            case Envelope(sender, _, BookingUnderWay(occurrence=occurrence, subject=subject)) if sender == CALENDAR:
+                state.under_way[occurrence] = subject, now + LONGEST_HOLD
             case Envelope(sender, _, Setup() as setup) if sender == HOST:
                 self._set_up(setup, out)
             case Envelope(sender, _, Fix() as fix) if sender == HOST:
@@ -104,10 +119,9 @@ class Device:
                     out.log("trouble", agent=self.who, text=text)
             case Envelope():
                 out.ignore(envelope)
+        self._pass_on_replies(now, out)
         self._report_location(now, out)
         self._raise_clashes(now, out)
-        if reply:  # After the location, so that someone who says they are late is no longer presumed to be there.
-            out.send(self.friday, reply)
         return out
 
     def _send(self, notification: Notification | None, out: Reaction) -> None:
@@ -177,9 +191,8 @@ class Device:
         if setup := self.state.setup:
             out.send(self.friday, setup.preferences.model_copy(update={"constraints": self.state.constraints}))
 
-    def _take_input(self, now: datetime, user_input: UserInput, out: Reaction) -> UserReply | None:
+    def _take_input(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
         state = self.state
-        reply = user_input.reply
         if user_input.shadow is not None:
             self._switch(user_input.shadow, out)
         elif user_input.constraints is not None:
@@ -189,9 +202,34 @@ class Device:
             state.tracker.said = now, user_input.goes
         elif user_input.joins:
             state.signs.join(now, occurrence_of(user_input.about or ""))
-        elif reply and (meeting := state.agenda.get(reply.subject)):
-            self._expect(now, meeting, reply)
-        return reply
+        elif reply := user_input.reply:
+            state.replies.append(reply)
+
+    def _pass_on_replies(self, now: datetime, out: Reaction) -> None:
+        """Each goes to the latest booking of its meeting, as soon as the Friday has that."""
+        state = self.state
+        state.under_way = {
+            occurrence: (subject, until)
+            for occurrence, (subject, until) in state.under_way.items()
+            if subject not in state.agenda and now < until
+        }
+        replies = state.replies
+        state.replies = []
+        for reply in replies:
+            occurrence = occurrence_of(reply.subject)
+            bookings = [each for subject, each in state.agenda.items() if occurrence_of(subject) == occurrence]
+            if occurrence in state.under_way:
+                state.replies.append(reply)
+                out.wake_by(state.under_way[occurrence][1])
+            elif bookings:
+                self._pass_on(now, bookings[-1], reply, out)
+            else:
+                out.send(self.friday, reply)
+
+    def _pass_on(self, now: datetime, meeting: Meeting, reply: UserReply, out: Reaction) -> None:
+        self._expect(now, meeting, reply)
+        self._report_location(now, out)  # First, so that someone who says they are late is not presumed to be there.
+        out.send(self.friday, reply.model_copy(update={"subject": meeting.booking.id}))
 
     def _expect(self, now: datetime, meeting: Meeting, said: UserReply) -> None:
         """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""

@@ -7,11 +7,11 @@ from typing import Annotated
 from elves.live.announcer import Announcer
 from elves.live.changes import authors_of, has_news
 from elves.live.desired_bookings import DesiredBooking, is_shadow, occurrence_of
-from elves.live.device import HOST
+from elves.live.device import HOST, BookingUnderWay
 from elves.live.group import Group
 from elves.live.moves import Move
 from team.activity import Instant
-from team.agent import CALENDAR, REGISTRAR, Envelope, Message, Reaction, name_in, stored_as
+from team.agent import CALENDAR, REGISTRAR, Envelope, Message, Reaction, name_in, person, stored_as
 from team.auction import Call
 from team.meeting import Booking, CarriedOver, Meeting
 from team.messages import AnyPlan, Post, Update
@@ -19,6 +19,8 @@ from team.timing import MINUTE, SECOND
 
 MEETINGS_KEPT = 2 * 1440 * MINUTE
 """How long after its start a meeting is remembered."""
+LAST_UPDATE_WITHIN = 30 * SECOND
+"""How long a new booking waits for the last update of the one that it replaces."""
 OFF_KEPT = 30 * 1440 * MINUTE
 """For this long after people have heard that a meeting is off, they are told if it is given a new time."""
 GATHER = 2 * SECOND
@@ -54,6 +56,8 @@ class ReconcilerState:
     unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
     """When a change is to be announced, and the meeting as its people last heard of it."""
     moves: dict[str, Move] = field(default_factory=dict)
+    replaced: dict[str, tuple[str, datetime]] = field(default_factory=dict)
+    """The booking that is being taken back for a new one, and until when its last update is awaited."""
     off: dict[str, tuple[str, datetime]] = field(default_factory=dict)
     """By event, and not by occurrence: the occurrence that people have been told is off, and when they were."""
 
@@ -113,6 +117,7 @@ class CalendarReconciler:
         self._take_back(now, key, out)
         del state.moves[key]
         state.unannounced.pop(key, None)
+        state.replaced.pop(key, None)
         if meeting := state.meetings.get(key):
             booking = meeting.booking.model_copy(update={"start": state.desired[key].plan.start})
             state.meetings[key] = meeting.model_copy(update={"booking": booking, "start": booking.start, "delays": ()})
@@ -120,12 +125,16 @@ class CalendarReconciler:
     def _follow(self, now: datetime, meeting: Meeting) -> None:
         state = self.state
         key = occurrence_of(meeting.booking.id)
-        posted = state.posted.get(key)
-        if not posted or posted.id != meeting.booking.id:
-            return
+        followed = state.posted[key].id if key in state.posted else state.replaced.get(key, (None,))[0]
         before = state.meetings.get(key)
-        if before and before.booking.id == posted.id and not meeting.supersedes(before):
+        if followed != meeting.booking.id:
             return
+        if before and before.booking.id == followed and not meeting.supersedes(before):
+            return
+        if meeting.over and key in state.replaced:
+            state.replaced[key] = followed, now
+        if meeting.booking.cancelled:  # Only the booking is at an end, and not the meeting.
+            meeting = meeting.model_copy(update={"ending": None, "why": ""})
         state.meetings[key] = meeting
         if before and has_news(before, meeting) and now < meeting.end(before.start):
             state.unannounced.setdefault(key, (now + GATHER, before))
@@ -171,23 +180,38 @@ class CalendarReconciler:
             announcer.mail(move.author, desired.guests, move.news, published.calendar)
 
     def _reconcile(self, now: datetime, out: Reaction) -> None:
-        """A booking's members cannot be changed. So one that no longer fits is cancelled, and a new one is posted."""
+        """A booking's members cannot be changed. So one that no longer fits is cancelled, and a new one is posted.
+
+        The new one waits for the last update of the old, so that it carries over all that the old keeper had heard.
+        """
         state = self.state
-        for key in sorted(state.posted.keys() | state.desired.keys()):
+        for key in sorted(state.posted.keys() | state.desired.keys() | state.replaced.keys()):
             posted = state.posted.get(key)
             wanted = self._wanted(key)
             if posted and not _still_fits(now, posted, self._last_update(key), wanted):
-                self._take_back(now, key, out)
-            if wanted and key not in state.posted and now < _first_start(wanted):
+                was_open = self._take_back(now, key, out)
+                if was_open and isinstance(wanted, Booking) and now < wanted.first_start:
+                    state.replaced[key] = posted.id, now + LAST_UPDATE_WITHIN
+                    _tell_devices(wanted, BookingUnderWay(occurrence=key), out)
+            if key in state.replaced and now < state.replaced[key][1]:
+                out.wake_by(state.replaced[key][1])
+                continue
+            is_a_replacement = state.replaced.pop(key, None) is not None
+            if wanted and key not in state.posted and (is_a_replacement or now < _first_start(wanted)):
                 state.count += 1
-                state.posted[key] = wanted.model_copy(update={"id": f"{key}.{state.count}"})
-                _post(state.posted[key], out)
+                posted = state.posted[key] = wanted.model_copy(update={"id": f"{key}.{state.count}"})
+                _post(posted, out)
+                if isinstance(posted, Booking):
+                    _tell_devices(posted, BookingUnderWay(occurrence=key, subject=posted.id), out)
 
-    def _take_back(self, now: datetime, key: str, out: Reaction) -> None:
+    def _take_back(self, now: datetime, key: str, out: Reaction) -> bool:
+        """Returns whether there was a booking that could be."""
         heard = self._last_update(key)
         posted = self.state.posted.pop(key, None)
-        if posted and _can_be_taken_back(now, posted, heard):
-            _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
+        if not posted or not _can_be_taken_back(now, posted, heard):
+            return False
+        _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
+        return True
 
     def _last_update(self, key: str) -> Meeting | None:
         """How the booking that is now posted for this occurrence stands, if an update about it has come."""
@@ -227,6 +251,11 @@ def _first_start(plan: AnyPlan) -> datetime:
 
 def _post(plan: AnyPlan, out: Reaction) -> None:
     out.send(REGISTRAR, Post(plan=plan, keeper=plan.members[0]))
+
+
+def _tell_devices(booking: Booking, message: BookingUnderWay, out: Reaction) -> None:
+    for who in booking.attendees:
+        out.send(person(who), message)
 
 
 def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) -> bool:

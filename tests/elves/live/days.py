@@ -72,22 +72,26 @@ class LiveDay:
     def booked(self):
         return as_booked(self.events, self.world.reconciler.state.moves)
 
+    def restart(self):
+        """As after a changed group file: the Fridays hold their alarms for some seconds."""
+        for who in PEOPLE:
+            self.world.pool.hosted[f"friday/{who}"].catch_up(self.wall)
+            self.world.pool.notify(f"friday/{who}")
+
+    def book(self):
+        shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
+        now = datetime.fromtimestamp(self.wall, UTC)
+        self.tell(CALENDAR, DesiredBookings(desired=list(desired_bookings(now, self.group, self.booked, shadowed))))
+
     def until(self, clock, asleep=False):
         pool = self.world.pool
         end = at(clock).timestamp()
         if asleep:
             self.wall = end
-            for who in PEOPLE:
-                pool.hosted[f"friday/{who}"].catch_up(end)
-                pool.notify(f"friday/{who}")
+            self.restart()
         while self.wall <= end:
-            shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
-            now = datetime.fromtimestamp(self.wall, UTC)
             minute = self.wall + 60
-            self.tell(
-                CALENDAR,
-                DesiredBookings(desired=list(desired_bookings(now, self.group, self.booked, shadowed))),
-            )
+            self.book()
             while pool.due < minute:
                 self.wall = max(self.wall, pool.due)
                 pool.advance(self.wall)

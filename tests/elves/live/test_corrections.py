@@ -6,8 +6,11 @@ import pytest
 from starlette.exceptions import HTTPException
 
 from elves.formats.calendars.model import Invitee
+from elves.formats.user_input import UserInput
 from elves.live.answers import booking_behind
+from elves.live.device import InputReceived
 from elves.web.read_model import ReadModel
+from team.agent import person
 from tests.elves.live.days import PEOPLE, at, meeting
 
 PAT = Invitee("pat@example.com", name="Pat Doe")
@@ -190,3 +193,35 @@ def test_everyone_hears_that_it_is_on_again_when_it_is_given_a_new_time(call, sa
     day.events = [meeting("11:00", guests=(PAT,))]
     assert heard(day.until("09:55"), "ana")[1:] == ["It has been moved in the calendar, so it is on again, at 11:00."]
     assert mailed(day)[1:] == ["It has been moved in the calendar, so it is on again, at 11:00 (UTC)."]
+
+
+@pytest.mark.parametrize("answers", ["before the change", "about the old booking", "about the latest booking"])
+def test_an_answer_just_after_a_restart_that_books_the_meeting_afresh_is_not_lost(call, answers):
+    day = call()
+    old = day.subject("ben")
+
+    def answer(subject):
+        day.tell(person("ben"), InputReceived(user_input=UserInput(says="arriving", late=10, about=subject)))
+
+    day.restart()
+    if answers == "before the change":
+        day.do("ben", says="delay", minutes=10)
+    add_a_later_meeting(day)
+    day.book()
+    if answers != "before the change":
+        answer(old if answers == "about the old booking" else day.subject("ben"))
+    day.until("09:52")
+    assert day.subject("ben") != old
+    assert not day.story.where("refused") + day.story.where("late_input")
+    assert day.feed("ana") == ["10:10"]
+    assert len(day.told("ana")) == 1
+
+
+def test_an_answer_about_a_new_meeting_waits_until_its_friday_knows_of_that(call):
+    day = call()
+    day.restart()
+    day.events.append(meeting("14:00", "review"))
+    day.book()
+    day.do("chen", "Review", says="not_attending").until("09:52")
+    assert day.told("chen") == []
+    assert day.told("ana") == ["Chen will not attend."]
