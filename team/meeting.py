@@ -43,6 +43,8 @@ class Said(Record):
     """A real meeting may be under way by then, so a refusal no longer calls it off."""
     at: Instant | None = None
     """When a real person said it. It tells a new word from an old one that was the same."""
+    was_awaited: bool = False
+    """Whether it answers a teammate who had said that the meeting is waiting for them."""
 
 
 class CarriedOver(Record):

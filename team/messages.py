@@ -82,6 +82,8 @@ class Proposal(Message, kind="proposal"):
     """With `attending`: the time that the person named, if they did."""
     said_at: Instant | None = None
     """With a stance that is a real person's own word: when they gave it."""
+    was_awaited: bool = False
+    """With the same: whether a teammate had said that the meeting is waiting for them."""
     bid: Bid | None = None
     choice: str | None = None
     """Whom to assign, or which dish to order."""

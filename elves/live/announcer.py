@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from elves.live.changes import authors_of, changes
+from elves.live.changes import answers_to_waiting, authors_of, changes
 from elves.live.desired_bookings import LARGE, DesiredBooking
 from elves.live.group import Group
 from elves.live.notifications import NEWS_LASTS, Notification
@@ -34,7 +34,8 @@ class Announcer:
             self.mail(min(authors, default=meeting.keeper), guests, news)
         untold = _untold([] if self.group.file.mail else [self._name(each) for each in guests], unnamed)
         for who in self.desired.recipients:
-            parts = list(changes(self.group.voice(who), self.now, before, meeting))
+            voice = self.group.voice(who)
+            parts = [*answers_to_waiting(voice, before, meeting), *changes(voice, self.now, before, meeting)]
             if untold and (who in authors or who == self.desired.host):
                 parts.append(untold)
             self.tell(who, sentences(parts))

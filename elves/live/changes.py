@@ -50,6 +50,25 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> I
         yield f"it is on again, at {start}{without}"
 
 
+def answers_to_waiting(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
+    """That someone is coming changes nothing, and is no news unless the others may be waiting for them."""
+    for who in meeting.booking.attendees:
+        word = _new_word(who, before, meeting)
+        is_unchanged = _standing(who, before) == _standing(who, meeting)
+        if who == voice.reader or not word or word.stance != "attending" or not is_unchanged:
+            continue
+        if _standing(who, meeting).named:  # They have named the same time again.
+            continue
+        if _is_after_the_start(word, meeting):
+            yield f"{voice.name(who)} is coming now"
+        elif word.was_awaited:
+            yield f"{voice.name(who)} expects to be on time"
+
+
+def _is_after_the_start(word: Said, meeting: Meeting) -> bool:
+    return word.at is not None and word.at >= meeting.start
+
+
 def _cancellation(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
     if meeting.cancelled_by and meeting.cancelled_by != voice.reader:
         yield f"{voice.name(meeting.cancelled_by)} has called it off"
@@ -139,7 +158,7 @@ def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, m
         return _taken_back(voice, now, who, before)
     if was.is_absent:
         return f"{name} is coming after all"
-    return f"{name} is coming now" if word.at and word.at >= meeting.start else f"{name} now expects to be on time"
+    return f"{name} is coming now" if _is_after_the_start(word, meeting) else f"{name} now expects to be on time"
 
 
 def _taken_back(voice: Voice, now: datetime, who: str, before: Meeting) -> str:

@@ -90,6 +90,7 @@ class MeetingRules(Commitment):
                     arrival=proposal.arrival,
                     after_the_start=is_after_the_start,
                     at=proposal.said_at,
+                    was_awaited=proposal.was_awaited,
                 )
                 self._record_stance(who, news)
             case _:

@@ -56,6 +56,8 @@ class Attendance(OpenDecision):
     declined: bool = False
     expected_by: datetime | None = None
     """After the person has said when they will come, the time at which Friday stops relying on it."""
+    is_awaited: bool = False
+    """Whether a teammate has said that they are waiting, and the person has not answered yet."""
     sighting: Sighting = field(default_factory=Sighting)
 
     # The first release stored these two. `sighting` and the belief have taken their place.
@@ -224,7 +226,8 @@ class Attendance(OpenDecision):
     def _pass_on(self, now: datetime, stance: Stance, out: Reaction, arrival: datetime | None = None) -> None:
         """Tell the team the person's own word."""
         said_at = now if self.activity.booking.real else None
-        self.announce(stance, "user", out, arrival=arrival, said_at=said_at)
+        self.announce(stance, "user", out, arrival=arrival, said_at=said_at, was_awaited=self.is_awaited)
+        self.is_awaited = False
 
     def _say_on_time(self, now: datetime, arrival: datetime | None, out: Reaction) -> None:
         """A real person is mostly only presumed to be there, so their word is passed on even then."""
@@ -341,6 +344,7 @@ class Attendance(OpenDecision):
     def reopen(self, now: datetime, out: Reaction) -> None:
         """The others are waiting, whatever the person has said. So they are asked, afresh."""
         self.withdraw(now, "the others are waiting", out)
+        self.is_awaited = True
         self.control = "friday"
         self.expected_by = None
         self.acted = None

@@ -1,6 +1,7 @@
 """People change their minds, and calendars change under them. Ana organizes the call at 10:00, which needs Ben."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from starlette.exceptions import HTTPException
@@ -225,3 +226,25 @@ def test_an_answer_about_a_new_meeting_waits_until_its_friday_knows_of_that(call
     day.do("chen", "Review", says="not_attending").until("09:52")
     assert day.told("chen") == []
     assert day.told("ana") == ["Chen will not attend."]
+
+
+# Those who are waiting
+
+
+@pytest.mark.parametrize(("clock", "told"), [("09:56", "Ben expects to be on time."), ("10:01", "Ben is coming now.")])
+def test_whoever_is_waiting_hears_the_answer_at_once(call, clock, told):
+    day = call(MAIL, guests=(PAT,)).until(clock).wait_for("ben").until(f"{at(clock) + timedelta(minutes=1):%H:%M}")
+    day.do("ben", says="attending").until(f"{at(clock) + timedelta(minutes=2):%H:%M}")
+    assert day.told("ana") == [told]
+    assert day.until("10:25").told("ana") == [told]
+    assert mailed(day) == []
+
+
+def test_a_second_wait_gets_a_second_answer(call):
+    day = call().until("10:00").wait_for("ben").until("10:01").do("ben", says="attending")
+    day.until("10:05").wait_for("ben").until("10:06").do("ben", says="attending").until("10:07")
+    assert day.told("ana") == ["Ben is coming now."] * 2
+
+
+def test_that_someone_will_be_on_time_is_no_news_if_nobody_is_waiting(call):
+    assert call().do("ben", says="attending").until("10:25").told("ana") == []
