@@ -91,7 +91,8 @@ class Announcer:
         if size >= LARGE and not concerns_all:
             return [], 0
         known = list(desired.guests) if desired.host else []
-        return known, size - len(desired.recipients) - len(known)
+        # A member who is invited through a list makes one address too many, and there is no telling which.
+        return known, max(size - len(desired.recipients) - len(known), 0)
 
     def _name(self, address: str) -> str:
         return self.desired.guests.get(address) or address

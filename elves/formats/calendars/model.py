@@ -40,6 +40,11 @@ class Entry:
     def attendees(self) -> list[str]:
         return [each.address for each in self.invitees if not each.declined]
 
+    def leaves_out(self, addresses: tuple[str, ...]) -> bool:
+        """Whether it lists its people, and the person with these addresses is not among them."""
+        listed = {each.address for each in self.invitees}
+        return bool(listed) and bool(addresses) and listed.isdisjoint(addresses)
+
     def declined_by(self, addresses: tuple[str, ...]) -> bool:
         theirs = [each.declined for each in self.invitees if each.address in addresses]
         return bool(theirs) and all(theirs)

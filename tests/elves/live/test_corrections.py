@@ -1,5 +1,7 @@
 """People change their minds, and calendars change under them. Ana organizes the call at 10:00, which needs Ben."""
 
+import asyncio
+from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
 
@@ -10,9 +12,13 @@ from elves.formats.calendars.model import Invitee
 from elves.formats.user_input import UserInput
 from elves.live.answers import booking_behind
 from elves.live.device import InputReceived
+from elves.live.group import load_group
+from elves.live.sources import Calendars
 from elves.web.read_model import ReadModel
 from team.agent import person
 from tests.elves.live.days import PEOPLE, at, meeting
+from tests.ical import calendar, event
+from tests.stories import write
 
 PAT = Invitee("pat@example.com", name="Pat Doe")
 MAIL = {"mail": {"server": "smtp://127.0.0.1:1", "from": "friday@example.org"}}
@@ -248,3 +254,24 @@ def test_a_second_wait_gets_a_second_answer(call):
 
 def test_that_someone_will_be_on_time_is_no_news_if_nobody_is_waiting(call):
     assert call().do("ben", says="attending").until("10:25").told("ana") == []
+
+
+# A calendar that several people share
+
+
+def test_in_a_shared_calendar_a_meeting_is_only_for_those_whom_it_lists(tmp_path):
+    (tmp_path / "team.ics").write_text(calendar(event(at("10:00"), people=["ana", "ben", "pat"])))
+    people = {who: {"calendar": "team.ics", "email": f"{who}@example.org"} for who in PEOPLE}
+    with closing(Calendars(load_group(write(tmp_path, {"timezone": "UTC", "people": people})), None)) as calendars:
+        for source in calendars.sources:
+            asyncio.run(calendars.refresh(source))
+    [merged] = calendars.merged_events
+    assert merged.members == ("ana", "ben")
+    assert [each.address for each in merged.guests] == ["pat@example.org"]
+    assert merged.outsiders == 1
+
+
+def test_a_mailing_list_among_the_guests_makes_no_count_below_zero(call):
+    day = call(guests=(PAT, Invitee("team@example.org")), outsiders=1)
+    day.do("ana", says="delay", minutes=10).until("09:51")
+    assert day.told("ana") == ["Not told, having no Friday: Pat Doe and team@example.org."]
