@@ -174,6 +174,8 @@ class Question(Message, kind="question"):
     """What Friday plans to do at `until` if there is no answer, such as `delay 15`."""
     is_unseen: bool = False
     """Whether Friday cannot tell where the person is."""
+    warns: bool = False
+    """Whether, with no answer, Friday will tell the others that the person may be late."""
 
 
 class Undelivered(Message, kind="undelivered"):

@@ -201,7 +201,7 @@ def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
     line = asked.line
     plan = (asked.next_action, datetime.fromisoformat(asked.until)) if asked.next_action and asked.until else None
     is_unseen = line.get("state", {}).get("location") in UNSEEN
-    return if_silent(voice, line["subject"], line["decision"], plan, is_unseen)
+    return if_silent(voice, line["subject"], line["decision"], plan, is_unseen, line.get("warns", False))
 
 
 def _is_a_response(line: Line) -> bool:

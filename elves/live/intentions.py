@@ -12,11 +12,18 @@ Plans = dict[str, tuple[str, datetime]]
 
 
 def if_silent(
-    voice: Voice, subject: str, decision: Decision, plan: tuple[str, datetime] | None, is_unseen: bool
+    voice: Voice,
+    subject: str,
+    decision: Decision,
+    plan: tuple[str, datetime] | None,
+    is_unseen: bool,
+    warns: bool = False,
 ) -> str:
     """What Friday will do if a question gets no answer."""
     if plan and _is_a_promise(decision, plan[0]):
         return f"With no answer, Friday {will(subject)} {_to_do(plan[0])} at {voice.clock(plan[1])}."
+    if warns:
+        return f"With no answer, Friday {will(subject)} tell the others that you may be late."
     if decision == "meeting" and is_unseen:
         return f"With no answer, Friday {will(subject)} say nothing for you."
     return ""

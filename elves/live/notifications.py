@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Annotated, Literal
 
 from elves.live.desired_bookings import SHADOW_TITLE, digest_of, is_shadow, occurrence_of
-from elves.live.intentions import Plans, change_of_plan, grounds, if_silent, what_friday_did, will
+from elves.live.intentions import Plans, change_of_plan, grounds, if_silent, what_friday_did
 from elves.live.voice import Voice, capital, sentences
 from friday.messages import Decision, Notice, Question
 from team.activity import Instant
@@ -68,10 +68,7 @@ def for_question(
             text += f" (That is in {question.timezone}.)"
 
     plan = (question.next_action, question.until) if question.next_action and question.until else None
-    if meeting and meeting.is_fixed and meeting.needs(voice.reader) and not question.is_unseen and not plan:
-        hint = f"With no answer, Friday {will(question.subject)} tell the others that you may be late."
-    else:
-        hint = if_silent(voice, question.subject, question.decision, plan, question.is_unseen)
+    hint = if_silent(voice, question.subject, question.decision, plan, question.is_unseen, question.warns)
     parts = text, hint, _ANSWER_IS_PRIVATE if is_shadow(question.subject) else ""
     return Notification(
         who=voice.reader,

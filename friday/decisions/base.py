@@ -171,6 +171,10 @@ class OpenDecision(ABC):
         """Whether a real person has been told what Friday will do next, and when."""
         return False
 
+    def warns_if_silent(self, context: DecisionContext, next_action: str | None) -> bool:
+        """Whether, with no answer and this plan, Friday will tell the others that the person may be late."""
+        return False
+
     def urgency(self, now: datetime) -> float:
         return self.stake / max(minutes(now, self.origin), 5)
 
@@ -230,11 +234,14 @@ class OpenDecision(ABC):
             timezone=self.activity.plan.timezone,
             next_action=next_action,
             is_unseen=context.place in UNSEEN,
+            warns=self.warns_if_silent(context, next_action),
         )
         out.send(person(self.user), question)
         logged: Line = {"channel": channel, "text": text}
         if choices:
             logged["choices"] = list(choices)
+        if question.warns:
+            logged["warns"] = True
         return logged
 
     def channel(self, place: Place) -> Channel:

@@ -351,14 +351,19 @@ class Attendance(OpenDecision):
         if self.told == "present":
             self.announce("expected", "agent", out)
 
-    def warn_organizer(self, now: datetime, context: DecisionContext, out: Reaction) -> None:
-        """For a needed person who is elsewhere at the start of a meeting that Friday may not delay.
-
-        It asks them. With no answer it tells the others that they may be late, which is all that it can do.
-        """
+    def warns_if_silent(self, context: DecisionContext, next_action: str | None) -> bool:
+        """For a needed person who is elsewhere, if Friday may not delay the meeting or has asked and plans no more."""
         meeting = self.activity
         is_elsewhere = context.place in ("away", "out_of_town") and not self.expected_by
-        if not (meeting.is_fixed and is_elsewhere and self.is_open and meeting.needs(self.user)) or self.released:
+        has_delayed_it = any(each.who == self.user for each in meeting.delays)
+        would_only_ask = meeting.booking.real and self.asked != "no" and next_action is None and not has_delayed_it
+        has_no_better_way = meeting.is_fixed or would_only_ask
+        return is_elsewhere and has_no_better_way and meeting.needs(self.user) and not self.released
+
+    def warn_organizer(self, now: datetime, context: DecisionContext, out: Reaction) -> None:
+        """At the start, ask the person. With no answer tell the others that they may be late, which is all it knows."""
+        meeting = self.activity
+        if not self.is_open or now >= meeting.deadline or not self.warns_if_silent(context, self.next_action):
             return
         due = max(meeting.start, self.asked_at + guard_rails.TRUST * MINUTE) if self.asked_at else meeting.start
         if now < due:
@@ -368,7 +373,8 @@ class Attendance(OpenDecision):
         situation = self._situation(self.origin, self.delays_at_origin, context)
         state = self.state(now, context)
         if not any(applies for _, applies in forbidden_where(situation, action, 0, facts_of(situation, state))):
-            why = f"{PLACES[state.place]} at the start, and Friday may not delay the meeting"
+            will_not = "may not" if meeting.is_fixed else "will not"
+            why = f"{PLACES[state.place]} at the start, and Friday {will_not} delay the meeting"
             details = {"why": why, "options": {action: 0}, "state": self.logged_state(state), "needed": True}
             act(now, self, context, action, details, None, out)
             self.warn_organizer(now, context, out)

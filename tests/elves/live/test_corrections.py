@@ -275,3 +275,22 @@ def test_a_mailing_list_among_the_guests_makes_no_count_below_zero(call):
     day = call(guests=(PAT, Invitee("team@example.org")), outsiders=1)
     day.do("ana", says="delay", minutes=10).until("09:51")
     assert day.told("ana") == ["Not told, having no Friday: Pat Doe and team@example.org."]
+
+
+# Someone who is needed, and elsewhere
+
+
+@pytest.mark.parametrize(
+    ("place", "constraints"), [("out_of_town", []), ("away", ["forbid action = delay"])], ids=["a trip", "a rule"]
+)
+def test_where_friday_will_not_delay_it_says_so_and_warns_the_organizer(day, place, constraints):
+    day = day(*PEOPLE, ben={"constraints": constraints}).until("09:20", asleep=True).do("ben", goes=place)
+    question, deed = day.until("10:25").told("ben")
+    assert question.endswith("With no answer, Friday will tell the others that you may be late.")
+    assert deed.startswith("Friday told the others that you may be late.")
+    assert day.told("ana") == ["Ben may be late: Ben's Friday has had no word."]
+
+
+def test_someone_out_of_town_who_answers_is_not_spoken_for(day):
+    day = day(*PEOPLE).until("09:20", asleep=True).do("ben", goes="out_of_town").until("09:40")
+    assert day.do("ben", says="attending").until("10:25").told("ana") == []
