@@ -88,6 +88,7 @@ async def serve(
             FridayHost(who, daemon.logged_in(broker, keys, username_of(who)), channel, journal, quietly=True)
             for who, journal in journals.items()
         ]
+        page.names = {who: group.voice("").name(who) for who in world.devices}
         adapters = Adapters(group, host, page, calendars)
         ours = routes(page, group, host, adapters.events, adapters.feed)
         await stack.enter_async_context(serving(page, listener, [*ours, *more_routes]))

@@ -81,6 +81,8 @@ class Page:
         self.replica = LogReplica()
         self.tokens = Tokens(folder / "secret" if folder else None)
         self.choices = Choices(folder / "sharing.json" if folder else None)
+        self.names: dict[str, str] = {}
+        """What to call a real group's people, by id."""
         self.closing = False
         self._open_pages = Counter[str | None]()
         self._states: dict[tuple[str | None, str | None], str] = {}
@@ -222,6 +224,8 @@ class Page:
     def _state(self, holder: str | None, who: str | None) -> dict[str, Any]:
         read_model = self.replica.read_model
         state: dict[str, Any] = {"operator": holder is None, "clock": None}
+        if self.names:
+            state["names"] = self.names
         if self.replica.status:
             missing = self.replica.missing
             news = {"in_touch": self.replica.in_touch, "missing": missing.model_dump() if missing else None}

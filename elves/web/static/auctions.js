@@ -4,7 +4,7 @@ import { button, empty, h } from "./dom.js";
 import { act } from "./server.js";
 import { day, now, panel, redraw, store } from "./store.js";
 import { moment } from "./time.js";
-import { capital } from "./words.js";
+import { capital, nameOf } from "./words.js";
 
 const AT_A_TIME = 20;
 let shown = AT_A_TIME;
@@ -34,18 +34,18 @@ function auction({ opening, outcome, vacated, bids, capable }) {
     const isCapable = bid?.capable ?? capable?.includes(who);
     const doubt = doubtAbout(bid, isCapable);
     const assign = () => {
-      if (!doubt || confirm(`${who} ${doubt}. Assign it anyway?`)) say("assign", { choice: who });
+      if (!doubt || confirm(`${nameOf(who)} ${doubt}. Assign it anyway?`)) say("assign", { choice: who });
     };
     return h("tr", { key: who, class: outcome?.winner === who && "winner" },
-      h("th", { scope: "row" }, who),
+      h("th", { scope: "row" }, nameOf(who)),
       h("td", isCapable !== undefined && (isCapable ? "Yes" : "No")),
       h("td", isVisible ? bidCell(bid) : h("span.hint", "Private")),
-      leads && h("td", button("Assign", assign, { "aria-label": `Assign to ${who}` })));
+      leads && h("td", button("Assign", assign, { "aria-label": `Assign to ${nameOf(who)}` })));
   }
 
   return h("section.card.auction", { key: subject, "aria-label": `${title}, opened ${moment(opening.t)}` },
     h("div.bar", h("h2", title), h("span.badge", { class: !outcome && "open" }, standing(outcome, vacated))),
-    h("p.hint", `${capital(role)} for ${moment(opening.start, now())}, led by ${leader}`),
+    h("p.hint", `${capital(role)} for ${moment(opening.start, now())}, led by ${nameOf(leader)}`),
     h("table",
       h("thead", h("tr", h("th", "Bidder"), h("th", "Capable"), h("th", "Bid"), leads && h("th", "Action"))),
       h("tbody", bidders.map(row))),
@@ -70,6 +70,6 @@ function bidCell(bid) {
 
 function standing(outcome, vacated) {
   if (!outcome) return "Open";
-  if (vacated) return `Given up by ${outcome.winner}`;
-  return outcome.winner ? `Assigned to ${outcome.winner}` : capital(outcome.status);
+  if (vacated) return `Given up by ${nameOf(outcome.winner)}`;
+  return outcome.winner ? `Assigned to ${nameOf(outcome.winner)}` : capital(outcome.status);
 }

@@ -6,7 +6,7 @@ import { latest } from "./server.js";
 import { panel, redraw } from "./store.js";
 import { moment } from "./time.js";
 import { sliders } from "./weights.js";
-import { NOTATION, PLACES, capital, counted, option, toneOf } from "./words.js";
+import { NOTATION, PLACES, capital, counted, nameOf, option, toneOf } from "./words.js";
 
 const view = { meeting: "", weights: {}, asked: false, schedule: 0, place: "away", minute: 0 };
 const solved = latest("policy");
@@ -31,11 +31,11 @@ export function policy() {
   const { answer, error, isFresh } = solved({ meeting, weights, asked, schedule }, who, constraints);
   const ask = (event) => change({ asked: event.target.checked });
   return h("section.card.policy", { "aria-busy": !isFresh },
-    h("div.bar", h("h2", `What ${who}’s Friday would do`), chooser),
+    h("div.bar", h("h2", `What ${nameOf(who)}’s Friday would do`), chooser),
     error && h("p.trouble", error),
     answer && [
       h("div.bar",
-        h("p.hint", `At each minute from the booked start, and each place. ${who} is ${answer.essential ? "needed" : "optional"}.`),
+        h("p.hint", `At each minute from the booked start, and each place. ${nameOf(who)} is ${answer.essential ? "needed" : "optional"}.`),
         h("label.check", h("input", { type: "checkbox", checked: asked, onchange: ask }), "A question is already open"),
         select("State of the meeting", answer.schedules.map((each, number) => [number, scheduleText(each)]), answer.schedule,
           (number) => change({ schedule: Number(number) }))),
@@ -99,7 +99,7 @@ function cell(who, { minutes, rows, habit, learned }) {
         h("input", { type: "range", min: 0, max: minutes.length - 2, value: String(stage), "aria-label": "Minute", "aria-valuetext": minutes[stage], oninput }))),
     h("div.columns",
       h("div", h("h3", "What each option is worth"), Object.keys(options[stage]).length ? utilities(options[stage]) : empty("There is no choice left.")),
-      h("div", h("h3", `When Friday expects ${who}, if still there`), chances("Belief about the arrival", arrival[stage]),
+      h("div", h("h3", `When Friday expects ${nameOf(who)}, if still there`), chances("Belief about the arrival", arrival[stage]),
         h("p.hint", learned ? `Learned from ${counted(learned, "meeting")}${habit && `: ${habit}`}.` : "Friday has learned nothing of them yet.",
           " Silence after a question is not counted here."))));
 }

@@ -4,7 +4,7 @@ import { button, empty, field, h, select } from "./dom.js";
 import { example } from "./policy.js";
 import { act, latest, request } from "./server.js";
 import { panel, redraw, say, store } from "./store.js";
-import { capital, plain } from "./words.js";
+import { capital, nameOf, plain } from "./words.js";
 
 const ORDERS = [["=", "is"], ["!=", "is not"], ["<", "is below"], ["<=", "is at most"], [">", "is above"], [">=", "is at least"]];
 const DECISIONS = { meeting: "Meetings", volunteering: "Volunteering", closing: "Closing an auction", lunch: "Lunch" };
@@ -28,7 +28,7 @@ export function rules() {
   const isChanged = JSON.stringify(wanted) !== JSON.stringify(constraints);
   return [
     h("section.card.rules",
-      h("h2", `Rules for ${who}’s Friday`),
+      h("h2", `Rules for ${nameOf(who)}’s Friday`),
       constraints.length ? h("ul.plain", { "aria-label": "Rules in force" }, constraints.map(rule)) : empty("None yet."),
       constraints.length > 0 && conflicts(inForce({ meeting: null, constraints }, who).answer),
       h("h3", "A new rule"),

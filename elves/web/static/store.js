@@ -6,7 +6,7 @@ export const store = {
   token: "",
   connection: "none", // or "connecting", "open", "lost", "refused"
   lines: [], // the log, as the server shows it to this token
-  server: {}, // operator, clock, played, desk, board, since, refusal, restart
+  server: {}, // operator, clock, played, desk, board, names, since, refusal, restart
   file: null, // a saved log that is shown in its place: name and lines
   position: null, // how many lines have happened, while scrubbing
   selected: null, // the number of the line that is being explained, or null to follow the newest decision

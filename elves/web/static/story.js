@@ -4,7 +4,7 @@ import { utilities } from "./bars.js";
 import { button, empty, h } from "./dom.js";
 import { day, now, redraw, store } from "./store.js";
 import { clock, date, moment, span } from "./time.js";
-import { NOTATION, capital, headline, listed, option, plain, toneOf } from "./words.js";
+import { NOTATION, capital, headline, listed, nameOf, option, plain, toneOf, withNames } from "./words.js";
 
 const MOST_ROWS = 150;
 
@@ -42,7 +42,7 @@ function comingUp() {
   return subjects.length > 0 && [
     h("h3", "Coming up"),
     h("ul.plain", subjects.slice(0, 3).map(({ opening, start }) =>
-      h("li", h("time", moment(start, now())), " ", h("b", opening.title), opening.attendees?.length < 9 && `, with ${listed(opening.attendees)}`))),
+      h("li", h("time", moment(start, now())), " ", h("b", opening.title), opening.attendees?.length < 9 && `, with ${listed(opening.attendees.map(nameOf))}`))),
     store.server.clock?.paused && store.server.operator && empty("The clock is paused. Press Play, or Step."),
   ];
 }
@@ -65,12 +65,12 @@ function why(line, isChosen) {
   const isPrivate = line.event === "decision" && !line.why;
   return [
     h("div.bar",
-      h("h2", headline(line).startsWith(line.agent) ? headline(line) : capital(headline(line))),
+      h("h2", headline(line).startsWith(nameOf(line.agent)) ? headline(line) : capital(headline(line))),
       h("span.hint", [line.title, moment(line.t)].filter(Boolean).join(" · ")),
       isChosen && button("Follow the newest", () => redraw({ selected: null }))),
-    line.why && h("p.reason", line.why),
+    line.why && h("p.reason", withNames(line.why)),
     line.stake >= 0.5 && h("p", "At stake, against doing nothing: ", h("b", Math.round(line.stake)), " min of one person’s waiting."),
-    isPrivate && empty(`The reasons are private to ${line.agent}.`),
+    isPrivate && empty(`The reasons are private to ${nameOf(line.agent)}.`),
     line.strategy && [h("p", "Strategy followed: ", h("code", line.strategy)), h("p.hint", NOTATION)],
     line.options && utilities(line.options),
     line.by === "agent" && line.options && [h("h3", "If no one answers"), h("p", next(line))],

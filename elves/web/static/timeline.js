@@ -5,7 +5,7 @@ import { scrubber } from "./scrubber.js";
 import { day, log, now, panel, redraw, store } from "./store.js";
 import { explain } from "./story.js";
 import { HOUR, MINUTE, clock, date, hourOf, isoDate } from "./time.js";
-import { headline, signOf, toneOf } from "./words.js";
+import { headline, nameOf, signOf, toneOf } from "./words.js";
 
 const MOST_LANES = 40;
 const MARKER_PIXELS = 17;
@@ -43,13 +43,13 @@ export function timeline([from, to]) {
   };
   const decisions = day().between(from, to).filter((line) => line.event === "decision" && isWorthAMark(line));
   const everyone = day().heading.people;
-  const people = everyone.filter((who) => who.toLowerCase().includes(view.filter.toLowerCase()));
+  const people = everyone.filter((who) => nameOf(who).toLowerCase().includes(view.filter.toLowerCase()));
   if (people.length > MOST_LANES && panel()) closestFirst(people, panel().who);
   const byPerson = Map.groupBy(decisions, (line) => line.agent);
   const marked = people.slice(0, MOST_LANES).flatMap((who) => byPerson.get(who) ?? []);
   const tabStop = marked.find((line) => line.n === store.selected) ?? marked[0];
   const gap = ((to - from) * MARKER_PIXELS) / (document.querySelector(".timeline .track")?.clientWidth || 0.6 * innerWidth);
-  const longest = Math.max(...people.slice(0, MOST_LANES).map((who) => who.length));
+  const longest = Math.max(...people.slice(0, MOST_LANES).map((who) => nameOf(who).length));
   const frame = { from, to, place, tabStop, gap };
   return h("section.card.timeline", { "aria-label": "Timeline" },
     toolbar(from, to, everyone.length > MOST_LANES),
@@ -120,14 +120,14 @@ function lane(who, decisions, { from, to, place, tabStop, gap }) {
   const levels = stacked(decisions.map((line) => line.t), gap);
   const starts = meetings.map((each) => each.booked).sort((one, other) => one - other);
   const roomFor = (meeting) => place(meeting.booked, starts.find((start) => start > meeting.booked) ?? to);
-  return h("div.lane", { key: who, role: "group", "aria-label": who },
-    h("span.name", { title: who, class: who === panel()?.who && "mine" }, who),
+  return h("div.lane", { key: who, role: "group", "aria-label": nameOf(who) },
+    h("span.name", { title: nameOf(who), class: who === panel()?.who && "mine" }, nameOf(who)),
     h("div.track", { "--levels": Math.max(0, ...levels) },
       meetings.map((meeting) => block(meeting, place, roomFor(meeting))),
       control.map((span) => h("span.control", {
         key: span.line.n,
         class: `${span.holder} ${span.decision === "meeting" ? "" : "aside"}`,
-        title: `${span.line.title}: ${span.holder === "person" ? `${who} has the question` : "Friday has control"}`,
+        title: `${span.line.title}: ${span.holder === "person" ? `${nameOf(who)} has the question` : "Friday has control"}`,
         ...place(span.from, Math.min(span.to, now())),
       })),
       decisions.map((line, index) => marker(line, { ...place(line.t), "--level": levels[index] }, line === tabStop))));

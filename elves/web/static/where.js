@@ -3,14 +3,14 @@
 import { field, h, select } from "./dom.js";
 import { send } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
-import { PLACES } from "./words.js";
+import { PLACES, nameOf } from "./words.js";
 
 const LEVELS = [["nothing", "Nothing"], ["in_or_out", "In or out"], ["place", "The place"]];
 const TONES = { room: "ask", office: "yes", department: "yes", in: "yes", away: "delay", out_of_town: "no", out: "delay" };
 const MOST_SHOWN = 40;
 let filter = "";
 
-const found = (names) => names.filter((who) => who.toLowerCase().includes(filter.toLowerCase())).slice(0, MOST_SHOWN);
+const found = (names) => names.filter((who) => nameOf(who).toLowerCase().includes(filter.toLowerCase())).slice(0, MOST_SHOWN);
 
 export function where() {
   const seesAll = store.file || store.server.operator;
@@ -37,7 +37,7 @@ export function where() {
 
 function board(places) {
   return h("ul.board", places.map(([who, place]) =>
-    h("li", { key: who }, h("b", who), h("span", h("span.dot", { class: TONES[place] ?? "wait" }), PLACES[place] ?? place))));
+    h("li", { key: who }, h("b", nameOf(who)), h("span", h("span.dot", { class: TONES[place] ?? "wait" }), PLACES[place] ?? place))));
 }
 
 function sharing({ who, sharing }) {
@@ -52,9 +52,9 @@ function sharing({ who, sharing }) {
   const others = found(Object.keys(store.server.board).filter((other) => other !== who));
   const levelOf = (other) => (Object.hasOwn(sharing.people, other) ? sharing.people[other] : "");
   return h("section.card.sharing",
-    h("h2", `What others see of ${who}`),
+    h("h2", `What others see of ${nameOf(who)}`),
     field("Everyone", select("Everyone sees", LEVELS, sharing.others, (others) => choose({ others }))),
     h("details", h("summary", "Except for"),
       h("div.weights", others.map((other) =>
-        field(other, select(`${other} sees`, [["", "As everyone"], ...LEVELS], levelOf(other), (level) => except(other, level)))))));
+        field(nameOf(other), select(`${nameOf(other)} sees`, [["", "As everyone"], ...LEVELS], levelOf(other), (level) => except(other, level)))))));
 }

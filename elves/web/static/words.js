@@ -1,12 +1,23 @@
 // The log's terms, in words.
 
-import { day } from "./store.js";
+import { day, store } from "./store.js";
 import { MINUTE, moment } from "./time.js";
 
 export const plain = (name) => String(name).replaceAll("_", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 export const counted = (count, one, more = `${one}s`) => `${count.toLocaleString("en-GB")} ${count === 1 ? one : more}`;
+
+const names = () => (!store.file && store.server.names) || {};
+
+/** A real group's people have names. In a simulation they go by their ids. */
+export const nameOf = (who) => (Object.hasOwn(names(), who) ? names()[who] : who);
+
+const WORD = /[\p{L}\p{N}_]+(?:[.-][\p{L}\p{N}_]+)*/gu;
+const PLAIN_WORDS = new Set(["a", "may", "will"]); // As ids, these are told from the words only at a sentence's start.
+
+/** One of Friday's reasons or notices, with names for its ids. */
+export const withNames = (sentence) => sentence.replace(WORD, (word, at) => (at && PLAIN_WORDS.has(word) ? word : nameOf(word)));
 
 export const NOTATION = "H(5) asks the person and waits five minutes, D delays the meeting, and A decides alone.";
 
@@ -50,16 +61,16 @@ export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1
 export function actionText(line) {
   const bid = line.action === "bid" && (line.willing ? "willing" : "unwilling");
   const channel = { desk: "at the desk", phone: "by phone" }[line.channel];
-  const winner = line.winner && `to ${line.winner}`;
+  const winner = line.winner && `to ${nameOf(line.winner)}`;
   const named = line.arrival && `from ${moment(line.arrival, line.t)}`;
   return [about(line.action)[0], named, line.minutes && `${line.minutes} min`, bid, line.dish, channel, winner].filter(Boolean).join(" ");
 }
 
-export const actorOf = (line) => (line.by === "user" ? line.agent : `${line.agent}’s Friday`);
+export const actorOf = (line) => (line.by === "user" ? nameOf(line.agent) : `${nameOf(line.agent)}’s Friday`);
 
 const OUTCOMES = new Map([
   ["cancelled", () => "is cancelled"],
-  ["assigned", (line) => `goes to ${line.winner}`],
+  ["assigned", (line) => `goes to ${nameOf(line.winner)}`],
   ["unfilled", () => "is unfilled"],
   ["ordered", () => "is ordered"],
 ]);
@@ -75,20 +86,20 @@ function punctuality({ subject, t }) {
 
 const EVENTS = new Map([
   ["decision", (line) => `${actorOf(line)} ${actionText(line)}`],
-  ["arrival", (line) => line.strategy && !line.presumed && `${line.agent} arrives${line.minutes_late ? ` ${line.minutes_late} min after the start` : ""}`],
+  ["arrival", (line) => line.strategy && !line.presumed && `${nameOf(line.agent)} arrives${line.minutes_late ? ` ${line.minutes_late} min after the start` : ""}`],
   ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],
   ["outcome", (line) => !line.unbooked && OUTCOMES.get(line.status)?.(line)],
   ["vacated", () => "is vacant again"],
-  ["undelivered", (line) => `${line.agent} is not reached`],
-  ["late_input", (line) => `${line.agent} is too late`],
-  ["conflict", (line) => `${line.agent}’s rules conflict`],
-  ["refused", (line) => `${line.agent} is refused`],
-  ["takeover", (line) => `${line.agent}’s Friday takes over`],
-  ["outage", (line) => `${line.agent}’s Friday ${line.down ? "goes down" : "is back"}`],
-  ["visit", (line) => `${line.agent} ${line.joins ? "joins" : "leaves"}`],
-  ["introduction", (line) => `${line.guest} is introduced`],
+  ["undelivered", (line) => `${nameOf(line.agent)} is not reached`],
+  ["late_input", (line) => `${nameOf(line.agent)} is too late`],
+  ["conflict", (line) => `${nameOf(line.agent)}’s rules conflict`],
+  ["refused", (line) => `${nameOf(line.agent)} is refused`],
+  ["takeover", (line) => `${nameOf(line.agent)}’s Friday takes over`],
+  ["outage", (line) => `${nameOf(line.agent)}’s Friday ${line.down ? "goes down" : "is back"}`],
+  ["visit", (line) => `${nameOf(line.agent)} ${line.joins ? "joins" : "leaves"}`],
+  ["introduction", (line) => `${nameOf(line.guest)} is introduced`],
 ]);
 
 /** What happened, or nothing if the line is no part of the story. */

@@ -4,7 +4,7 @@ import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
 import { MINUTE, moment, span } from "./time.js";
-import { PLACES, capital, headline } from "./words.js";
+import { PLACES, capital, headline, nameOf, withNames } from "./words.js";
 
 const MINUTES = [5, 10, 15, 20, 30, 45, 60].map((minutes) => [minutes, `${minutes} min`]);
 const EARLY = 5 * MINUTE; // From this long before a real meeting, one can say that it is waiting for someone.
@@ -17,7 +17,7 @@ export function you() {
   const isOver = store.server.clock?.finished;
   const notices = day().person(who).notices.slice(-4).reverse();
   return h("aside.card.you", { "aria-label": "You" },
-    h("div.bar", h("h2", who), !isOver && role()),
+    h("div.bar", h("h2", nameOf(who)), !isOver && role()),
     store.position !== null && h("p.hint", `This panel stays in the present, ${moment(time)}.`),
     store.server.clock?.live && h("p.hint", panel().shadow
       ? "In shadow mode Friday tells you what it would have done, and changes nothing for others."
@@ -32,7 +32,7 @@ export function you() {
     notices.length > 0 && [
       h("h3", "From your Friday"),
       h("ul.plain.notices", notices.map((line) =>
-        h("li", { key: line.n }, h("time", moment(line.t, time)), " ", line.title && h("b", line.title, ": "), line.text))),
+        h("li", { key: line.n }, h("time", moment(line.t, time)), " ", line.title && h("b", line.title, ": "), line.event === "notice" ? withNames(line.text) : line.text))),
     ],
     panel().feed && h("p.hint", h("a", { href: panel().feed }, "Your calendar feed"), ". Copy its link, and keep it private."),
     store.server.operator && h("p.hint", h("a", { href: panel().link, target: "_blank" }, `Open the page as ${who} sees it`)));
@@ -84,8 +84,8 @@ function item(entry, time) {
 }
 
 function waiting({ subject, teammates }) {
-  const waitFor = (who) => act({ waits_for: who, about: subject }, `${who}’s Friday has been told.`);
-  return h("div.choices", teammates.map((who) => button(`We are waiting for ${who}`, () => waitFor(who))));
+  const waitFor = (who) => act({ waits_for: who, about: subject }, `${nameOf(who)}’s Friday has been told.`);
+  return h("div.choices", teammates.map((who) => button(`We are waiting for ${nameOf(who)}`, () => waitFor(who))));
 }
 
 function withMinutes(text, label, key, send) {
@@ -114,7 +114,7 @@ const ANSWERS = {
     button("I’m willing", () => say("bid", { willing: true })),
     button("Not this time", () => say("bid", { willing: false }))),
   closing: (say, { choices }) => h("div.choices",
-    choices.map((choice) => button(`Give it to ${choice}`, () => say("assign", { choice }))),
+    choices.map((choice) => button(`Give it to ${nameOf(choice)}`, () => say("assign", { choice }))),
     button("Close on the best bid", () => say("close"))),
   lunch: (say, { subject, choices }) => {
     const prices = day().subjects.get(subject)?.opening.menu ?? {};

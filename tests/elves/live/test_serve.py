@@ -37,7 +37,7 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
     publish("ha/person/ana/state", "not_home")  # Nobody knows how old this is.
     top = {"broker": str(mosquitto), "locations": {"regions": {"Work": "office"}, "settle_seconds": 0}}
     ask_at_once = "forbid action = wait and asked = false and location = away"
-    ben = {"owntracks": "owntracks/ben/phone", "constraints": [ask_at_once]}
+    ben = {"owntracks": "owntracks/ben/phone", "constraints": [ask_at_once], "name": "Ben Ode"}
     with group.served(top, ben=ben, ana={"home_assistant": "ha/person/ana", "constraints": []}):
         ana, ben = (browse(group.link(who, "Your Friday is running")) for who in ("ana", "ben"))
         feed = ana.get_by_role("link", name="Your calendar feed").get_attribute("href")
@@ -60,9 +60,15 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
         phone.get_by_role("group", name="Delay it by").get_by_role("button", name="10 min").click()
         expect(phone.get_by_role("heading")).to_contain_text("Thank you. The meeting is delayed to")
         until(lambda: starts(feed) == [group.start + timedelta(minutes=10)])
-        until(lambda: group.messages("ana", "Ben has delayed it to"))
+        until(lambda: group.messages("ana", "Ben Ode has delayed it to"))
         until(lambda: group.messages("ben", "Not told, having no Friday: guest@example.org"))
-        expect(ana.get_by_role("complementary")).to_contain_text("Ben has delayed it to")
+        expect(ana.get_by_role("complementary")).to_contain_text("Ben Ode has delayed it to")
+        expect(ben.get_by_role("region", name="Why")).to_contain_text("Ben Ode")
+        ben.get_by_role("button", name="Ben Ode delays 10 min").first.click()
+        for tab in ("Day", "Policy", "Rules", "Where"):
+            ben.get_by_role("tab", name=tab).click()
+            expect(ben.get_by_role("tabpanel")).to_contain_text("Ben Ode")
+            expect(ben.get_by_role("main")).not_to_contain_text(re.compile(r"\b(ana|ben)\b"), use_inner_text=True)
         phone.goto(link)
         phone.get_by_role("button", name="Undo").click()
         until(lambda: starts(feed) == [group.start])
