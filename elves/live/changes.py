@@ -98,7 +98,10 @@ def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: M
 def _why_the_delay_stays(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
     """For when someone for whom the meeting was delayed has taken that back, and the start is the same."""
     people = [each.who for each in before.delays if _needs_less_time(each.who, before, meeting)]
-    if not people or not meeting.delays or meeting.lacks or now >= meeting.start:
+    may_expect_a_change = any(
+        who == voice.reader or _standing(who, before) != _standing(who, meeting) for who in people
+    )
+    if not may_expect_a_change or not meeting.delays or meeting.lacks or now >= meeting.start:
         return ""
     stays = f"it still starts at {voice.clock(meeting.start, now)}"
     last = meeting.delays[-1]
@@ -120,7 +123,8 @@ def _needs_less_time(who: str, before: Meeting, meeting: Meeting) -> bool:
 
 
 def _facts(meeting: Meeting) -> tuple[object, ...]:
-    return meeting.start, meeting.status == "cancelled", meeting.lacks, meeting.said, meeting.not_awaited
+    is_cancelled = meeting.status == "cancelled"
+    return meeting.start, meeting.delays, is_cancelled, meeting.lacks, meeting.said, meeting.not_awaited
 
 
 def _standing(who: str, meeting: Meeting) -> _Standing:

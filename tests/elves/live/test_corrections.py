@@ -128,6 +128,13 @@ def test_a_delay_that_someone_else_needs_too_stays(call, says):
     assert day.feed("ana") == ["10:10"]
 
 
+def test_an_undo_that_changes_nothing_for_the_others_is_explained_only_to_its_author(call):
+    day = call().do("ben", says="delay", minutes=10).until("09:50").do("chen", says="delay", minutes=5).until("09:51")
+    day.do("ben", says="undo").until("09:53")
+    assert day.told("ben")[-1] == "It still starts at 10:15, since Chen delayed it too."
+    assert day.told("ana") == ["Ben has delayed it to 10:10.", "Chen has delayed it to 10:15."]
+
+
 def test_a_delay_that_a_person_asked_for_is_not_taken_back_by_their_being_on_time_for_it(call):
     day = call().do("ben", says="delay", minutes=10).until("09:51").do("ben", says="attending").until("09:55")
     assert day.told("ana") == ["Ben has delayed it to 10:10."]

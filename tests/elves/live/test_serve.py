@@ -51,6 +51,8 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
         ben.get_by_role("button", name="Switch Friday on").click()
         link = group.link("ben", "Budget <b>: Will you be at")
         assert httpx.post(shadow_link, data={"answer": "says=cancel"}).status_code == 409
+        assert httpx.post(f"{shadow_link}?says=undo").status_code == 409
+        until(lambda: group.messages("ben", "was not passed on. Too late: the meeting has been changed."))
         assert httpx.get(f"{link}?answer=says%3Dcancel").status_code == httpx.head(link).status_code == 200
         phone = browse(link, viewport={"width": 360, "height": 740})
         expect(phone.get_by_role("heading")).to_contain_text("Will you be at Budget <b> at")
