@@ -84,9 +84,9 @@ class Commitment(ABC):
         """`stakes` is τ·Cm for each member. By default the news is vital to all."""
         self.activity = self.activity.model_copy(update={**facts, "version": self.activity.version + 1})
         self.has_news = True
-        members = self.activity.plan.members
+        members = dict.fromkeys(self.activity.plan.members, VITAL)
         if stakes is None:
-            stakes = dict.fromkeys(members, VITAL)
+            stakes = members
         for who, stake in stakes.items():
             if who in members:
                 self.untold[who] = self.untold.get(who, 0) + stake

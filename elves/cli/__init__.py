@@ -10,6 +10,7 @@ from importlib import import_module
 
 from broker.address import BrokerError
 from broker.journal import JournalWriteError, RefusedJournalError
+from elves.cli.lean_imports import import_leanly
 from elves.cli.parser import parse
 from elves.errors import BadInputError, RunError, printable
 
@@ -23,6 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         gc.disable()  # What is imported lives for ever, and searching it for garbage is a tenth of a short run.
+        if args.command == "proxy":
+            import_leanly()
         command = import_module(f"elves.cli.commands.{args.command}")
         gc.freeze()
         gc.enable()

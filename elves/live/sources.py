@@ -17,7 +17,7 @@ from elves.formats.calendars.blocks import UnreadableError, cut, read_file
 from elves.formats.calendars.entries import read
 from elves.formats.calendars.fetching import Fetcher
 from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
-from elves.formats.calendars.model import Contents, Entry
+from elves.formats.calendars.model import Absence, Contents, Entry
 from elves.live.calendar_address import CalendarAddress
 from elves.live.desired_bookings import digest_of
 from elves.live.group import Group
@@ -172,18 +172,26 @@ class Calendars:
     def _merge(self) -> None:
         owners = {}
         for who, member in self.group.people.items():
-            read = {each: each.contents for each in self.sources if each.who == who and each.contents}
+            read = [each for each in self.sources if each.who == who and each.contents]
             entries = [entry for each in read for entry in self._own_entries(each)] if read else None
-            absences = [absence for each in read.values() for absence in each.absences]
+            absences = [absence for each in read for absence in self._own_absences(each)]
             owners[who] = Owner(tuple(member.email), entries, member.unlisted, absences)
         self.merged_events = merge_copies(owners)
 
     def _own_entries(self, source: Source) -> list[Entry]:
         """An event in a person's own calendar is theirs, whomever it lists. One in a shared calendar may not be."""
         entries = source.contents.entries if source.contents else []
-        is_shared = any(each.place == source.place and each.who != source.who for each in self.sources)
+        is_shared = self._is_shared(source)
         addresses = tuple(self.group.people[source.who].email)
         return [each for each in entries if not (is_shared and each.leaves_out(addresses))]
+
+    def _own_absences(self, source: Source) -> list[Absence]:
+        """In a shared calendar, a vacation that names nobody could be anyone's."""
+        absences = source.contents.absences if source.contents else []
+        return [each for each in absences if each.organizer or not self._is_shared(source)]
+
+    def _is_shared(self, source: Source) -> bool:
+        return any(each.place == source.place and each.who != source.who for each in self.sources)
 
 
 async def _sleep(since: float, seconds: float) -> None:

@@ -136,7 +136,7 @@ class SmallModel(Model[SmallState]):
 
         def action(name: str, reward: ArrayLike, allowed: ArrayLike, effect: ArrayLike) -> Action:
             leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
-            return Action(name, np.asarray(reward, dtype=float), np.asarray(allowed), leads)
+            return Action(name, lambda: np.asarray(reward, dtype=float), np.asarray(allowed), leads)
 
         askable = (ASKED == NO) & np.asarray(self.may("ask")) & self.may_ask
         actions = (

@@ -12,6 +12,7 @@ depends on, and broadcasting does the rest. `staged_listing.py` lists the choice
 finds the best of them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -31,8 +32,8 @@ END = -1
 @dataclass(frozen=True)
 class Action:
     name: str
-    reward: Floats
-    """Broadcasts to (stage, *state)."""
+    reward: Callable[[], Floats]
+    """Gives an array that broadcasts to (stage, *state). Such arrays are large, so each is made only when wanted."""
     allowed: Bools
     """Broadcasts to (stage, *state)."""
     effect: Ints

@@ -103,13 +103,15 @@ class Listing:
         reward = np.empty(len(found))
         for number in range(1, actions):
             if len(mine := np.flatnonzero(action == number)):
-                rewards = mdp.by_stage(mdp.actions[number].reward)
+                rewards = mdp.by_stage(mdp.actions[number].reward())
                 reward[mine] = rewards.take(state[mine] if len(rewards) == 1 else stage[mine] * states + state[mine])
 
         is_live = by_cell(live)
         first_goal = np.arange(stages)[:, None] * width + goals[0, kept]
         first_goal[~is_live | (goals[0, kept] == END)] = END
-        first_reward = np.where(is_live, by_cell(mdp.by_stage(mdp.actions[0].reward)), by_cell(mdp.by_stage(mdp.final)))
+        first_reward = np.where(
+            is_live, by_cell(mdp.by_stage(mdp.actions[0].reward())), by_cell(mdp.by_stage(mdp.final))
+        )
         cells = stages * width
         choices = Choices(
             shape=mdp.shape,

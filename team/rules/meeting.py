@@ -207,8 +207,10 @@ class MeetingRules(Commitment):
         if may_make_someone_needed or meeting.booking.real:  # Real people must not be told later, as if it were news.
             self.change(**facts)
             return
-        listeners = [who for who in meeting.booking.attendees if who != source and who not in meeting.absent]
-        stakes = {who: WAITING if who in self.present else ELSEWHERE for who in listeners}
+        left_out = {source, *meeting.absent}
+        present = set(self.present)
+        listeners = [who for who in meeting.booking.attendees if who not in left_out]
+        stakes = {who: WAITING if who in present else ELSEWHERE for who in listeners}
         self.change(stakes if source else {}, **facts)
 
     def _record_knock_on(self, knock_on: KnockOn) -> None:
@@ -233,8 +235,8 @@ class MeetingRules(Commitment):
 
     def _missing(self) -> list[str]:
         """Those who are neither in the room nor announced absent."""
-        absent = self.activity.absent
-        return [who for who in self.activity.booking.attendees if who not in self.present and who not in absent]
+        accounted_for = {*self.present, *self.activity.absent}
+        return [who for who in self.activity.booking.attendees if who not in accounted_for]
 
     def _awaited(self) -> list[str]:
         """The team does not start without people if it would then lack a role, or be nobody at all."""
@@ -245,7 +247,8 @@ class MeetingRules(Commitment):
         is_empty = not self.present and not meeting.booking.outsiders
         if is_empty or meeting.would_lack([*meeting.absent, *meeting.not_awaited]):
             return missing
-        return [who for who in missing if who not in meeting.not_awaited]
+        not_awaited = set(meeting.not_awaited)
+        return [who for who in missing if who not in not_awaited]
 
     def _count_waiting(self, now: datetime) -> None:
         start = self.activity.start

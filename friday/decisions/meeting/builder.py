@@ -5,8 +5,8 @@ tells Friday nothing until that comes. So the model lets them be *ready* as thei
 sitting up to the new start, and gives Friday no choice in between.
 """
 
-from collections.abc import Sequence
-from functools import cached_property, reduce
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -102,7 +102,9 @@ class Builder:
             releases = self._effect({SCHEDULE_AXIS: axes.schedules.index(RELEASED)})
             start_without = self._action("start_without", going_on, team_waits & is_late, releases)
             without_them = going_on
-        claim = rewards.claim_of_absence(axes.now, axes.start, self._chance_of(COMES))
+
+        def says_absent() -> Floats:
+            return without_them - rewards.claim_of_absence(axes.now, axes.start, self._chance_of(COMES))
 
         return (
             wait,
@@ -110,7 +112,7 @@ class Builder:
             *(self._delay(length, team_waits) for length in self.lengths),
             attending,
             start_without,
-            self._action("not_attending", without_them - claim, team_waits, ends),
+            self._action("not_attending", says_absent, team_waits, ends),
             self._action("cancel", -rewards.wasted_trip(axes.now, axes.start), team_waits, ends),
         )
 
@@ -132,19 +134,25 @@ class Builder:
         still_held = axes.at("other_meeting") & (axes.start < self.situation.free_at) & ~axes.released
         has_a_choice = team_waits | still_held if length in DELAYS else still_held
         ends_in_future = new_start > axes.now
-        cost = self.rewards.repair(axes.now, axes.start, new_start, axes.delays)
-        cost = cost + self.rewards.overrun(axes.now, axes.start, new_start)
-        # Nobody would have sat through the delay if the person turns out to decline.
-        reward = self.rewards.notice(axes.now, axes.start, new_start) * (1 - self._chance_of(ABSENT)) - cost
+
+        def reward() -> Floats:
+            cost = self.rewards.repair(axes.now, axes.start, new_start, axes.delays)
+            cost = cost + self.rewards.overrun(axes.now, axes.start, new_start)
+            # Nobody would have sat through the delay if the person turns out to decline.
+            return self.rewards.notice(axes.now, axes.start, new_start) * (1 - self._chance_of(ABSENT)) - cost
+
         possible = has_a_choice & is_reachable & ends_in_future & ~axes.on_the_way
         return self._action(f"delay {length}", reward, possible, self._effect({SCHEDULE_AXIS: goal}))
 
-    def _action(self, name: str, reward: Floats | float, possible: Bools | bool, effect: Ints) -> Action:
+    def _action(
+        self, name: str, reward: Callable[[], Floats] | Floats | float, possible: Bools | bool, effect: Ints
+    ) -> Action:
         verb = name.partition(" ")[0]
         if verb not in self._barred:
             move = guard_rails.Move(verb, self.axes, self._chance_of(ABSENT), self._trouble)
             self._barred[verb] = guard_rails.barred(move)
-        return Action(name, np.asarray(reward, dtype=float), possible & ~self._barred[verb], effect)
+        worth = reward if callable(reward) else partial(np.asarray, reward, dtype=float)
+        return Action(name, worth, possible & ~self._barred[verb], effect)
 
     def _asking_is_forbidden(self) -> Bools:
         """A guard rail may insist on a question, but a person's own constraint comes first."""

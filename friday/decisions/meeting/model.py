@@ -128,8 +128,9 @@ class DelayModel(Model[State]):
         return any(forbidden for _, forbidden in found)
 
     def _builder(self) -> Builder:
+        of_the_person = _last_user_model if self.constraints else user_model
         unconstrained = replace(self.situation, constraints=(), time_of_day=0)
-        return Builder(self.axes(), self.lengths, _user_model(unconstrained, self.stage_minutes))
+        return Builder(self.axes(), self.lengths, of_the_person(unconstrained, self.stage_minutes))
 
     def _for_anyone(self) -> Self:
         """The same model without what Friday has learned of its person."""
@@ -154,14 +155,14 @@ def _payoffs(model: DelayModel) -> Payoffs:
     return payoffs(model.axes())
 
 
-_user_model = lru_cache(maxsize=1)(user_model)
-"""A model under constraints is built beside the same one without them."""
+_last_user_model = lru_cache(maxsize=1)(user_model)
+"""The search for a conflict builds one model under many sets of constraints."""
 
 
 def forget_builds() -> None:
     """Makes the next build start from nothing, so that it can be timed."""
     _payoffs.cache_clear()
-    _user_model.cache_clear()
+    _last_user_model.cache_clear()
 
 
 def _question_of(state: State) -> int:

@@ -132,7 +132,8 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     elif meeting.start != before.start and meeting.delays:
         told.append(f"{speaker(meeting.delays[-1].who, meeting.delays[-1].by)} delayed it to {start}")
     for who, said in meeting.said.items():
-        if before.said.get(who) == said:
+        earlier = before.said.get(who)
+        if earlier is said or earlier == said:
             continue
         if said.arrival and said.arrival > before.start:
             told.append(f"{who} expects to be there at {booking.clock(said.arrival, now)}")
@@ -142,9 +143,8 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     back = [who for who in before.said if who not in meeting.said]
     if back and not told:
         told.append(f"{listed(back)} will attend after all")
-    told += [
-        f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in before.not_awaited
-    ]
+    known = set(before.not_awaited)
+    told += [f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in known]
     if meeting.began and not before.began:
         late = round(minutes(meeting.start, meeting.began))
         told.append(f"it has begun, {late} min late" if late > 0 else "it has begun")

@@ -17,7 +17,7 @@ def random_mdp(seed):
     actions = tuple(
         Action(
             f"a{number}",
-            reward=draw.normal(size=(stages, 1, chosen_values)),
+            reward=draw.normal(size=(stages, 1, chosen_values)).copy,
             allowed=draw.random(shape) < (0.6 if number else 1),
             effect=draw.integers(END, random_values * chosen_values, random_values * chosen_values),
         )
@@ -36,10 +36,10 @@ def test_the_sweep_agrees_with_a_search_of_every_future(seed):
     def utility(action, t, x, c):
         to = action.effect[x * chosen_values + c]
         if to == END:
-            return action.reward[t, 0, c]
+            return action.reward()[t, 0, c]
         y, d = divmod(to, chosen_values)
         later = sum(mdp.transition[t, y, z] * value(t + 1, z, d) for z in range(random_values))
-        return action.reward[t, 0, c] + mdp.stage_reward[t, y, d] + later
+        return action.reward()[t, 0, c] + mdp.stage_reward[t, y, d] + later
 
     def options(*state):
         return {action.name: utility(action, *state) for action in mdp.actions if action.allowed[state]}
@@ -61,6 +61,6 @@ def test_the_sweep_agrees_with_a_search_of_every_future(seed):
 def test_a_tie_goes_to_the_action_listed_first():
     ends = np.array([END])
     yes = np.array(True)
-    actions = Action("wait", np.array(0.3), yes, ends), Action("act", np.array(0.1 + 0.2), yes, ends)
+    actions = Action("wait", np.array(0.3).copy, yes, ends), Action("act", np.array(0.1 + 0.2).copy, yes, ends)
     mdp = Mdp((2, 1), actions, np.ones((2, 1, 1)), np.zeros(()), np.array([[True], [False]]), np.zeros(()))
     assert solve(Listing.of(mdp)).best((0, 0)) == "wait"
