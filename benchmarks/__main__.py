@@ -3,24 +3,44 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, before NumPy is imported.
 
-from benchmarks import approvals, cluster, compose, evidence, faults, live, meetings, page, rivals, scale, strategies
+from benchmarks import (
+    approvals,
+    cluster,
+    compose,
+    constraints,
+    crowd,
+    evidence,
+    faults,
+    large_mdp,
+    live,
+    long_log,
+    meetings,
+    page,
+    rivals,
+    scale,
+    strategies,
+)
 
 ALL = (
     meetings.policy,
     meetings.runs,
     meetings.memory,
+    constraints.constraints,
+    crowd.crowd,
+    large_mdp.large_mdp,
     strategies.strategies,
     approvals.approvals,
     approvals.histories,
     rivals.rivals,
     scale.scale,
     cluster.cluster,
-    faults.stress,
     evidence.compare,
     evidence.paper,
     page.page,
     compose.compose,
     live.live,
+    long_log.long_log,
+    faults.stress,
 )
 BENCHMARKS = {each.__name__: each for each in ALL}
 

@@ -1,5 +1,6 @@
 """Running the real command, and reporting a figure beside its target."""
 
+import re
 import subprocess
 import sys
 import time
@@ -55,10 +56,18 @@ def run(arguments: Sequence[str], watch_memory: bool = False, quiet: bool = True
                 parent = psutil.Process(process.pid)
                 for each in (parent, *parent.children()):
                     name = " ".join(each.cmdline())
-                    size = each.memory_info().rss / 1e6
-                    usage.megabytes[name] = max(usage.megabytes.get(name, 0), size)
-            time.sleep(0.2)
+                    usage.megabytes[name] = max(usage.megabytes.get(name, 0), _peak_megabytes(each))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.2)
     usage.seconds = time.perf_counter() - began
     if process.returncode:
         raise RuntimeError(f"friday {' '.join(arguments)} failed with exit {process.returncode}")
     return usage
+
+
+def _peak_megabytes(process: psutil.Process) -> float:
+    """Linux keeps the peak itself. Elsewhere a brief one can fall between two looks."""
+    with suppress(OSError):
+        if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
+            return int(peak[1]) * 1024 / 1e6
+    return float(process.memory_info().rss / 1e6)

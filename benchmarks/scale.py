@@ -1,4 +1,4 @@
-"""A campus over Mosquitto, beside one a tenth of its size and beside the MQTT client alone."""
+"""A campus over Mosquitto, at three sizes, and beside the MQTT client alone."""
 
 import asyncio
 import multiprocessing
@@ -15,12 +15,14 @@ from benchmarks.campus import campus
 from benchmarks.measure import Figure, run
 from broker.address import BrokerAddress
 from broker.mosquitto import local_mosquitto
+from elves.runtime.daemon import allow_many_files
 
 BARE_MESSAGES = 30_000
 BARE_PAYLOAD = b"x" * 300
 
 
 def scale() -> Iterator[Figure]:
+    allow_many_files()  # Mosquitto inherits the limit.
     seconds = {}
     megabytes = {}
     messages = {}
@@ -28,7 +30,7 @@ def scale() -> Iterator[Figure]:
         tempfile.TemporaryDirectory() as scratch,
         local_mosquitto(Path(scratch), more="sys_interval 1\nmax_queued_messages 0") as (broker, _),
     ):
-        for people in (100, 1000):
+        for people in (100, 1000, 10_000):
             path = Path(scratch, "campus.yaml")
             path.write_text(campus(people))
             before = asyncio.run(_delivered(broker))
@@ -38,9 +40,12 @@ def scale() -> Iterator[Figure]:
             megabytes[people] = sum(usage.megabytes.values())
             yield Figure(f"a day of {people:,} people, in {messages[people]:,} messages", usage.seconds, "s")
             yield Figure("  and the memory of all its processes but the broker", megabytes[people], "MB")
-        bare = median(asyncio.run(_bare_rate(broker)) for _ in range(3))
-    yield Figure("time for each person, 1,000 against 100", seconds[1000] / seconds[100] / 10, "×", at_most=1.5)
-    yield Figure("memory for each person, 1,000 against 100", megabytes[1000] / megabytes[100] / 10, "×", at_most=1.5)
+            if people == 1000:
+                bare = median(asyncio.run(_bare_rate(broker)) for _ in range(3))
+    for small, large, target in ((100, 1000, 1.5), (1000, 10_000, 1.2)):
+        for name, used in (("time", seconds), ("memory", megabytes)):
+            ratio = used[large] / used[small] / 10
+            yield Figure(f"{name} for each person, {large:,} against {small:,}", ratio, "×", at_most=target)
     yield Figure("messages delivered by bare aiomqtt", bare, "/s")
     rate = messages[1000] / seconds[1000]
     yield Figure("messages delivered on the campus, start to exit", rate, "/s")

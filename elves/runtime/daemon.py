@@ -63,7 +63,7 @@ def until_stopped(work: Coroutine[Any, Any, None]) -> bool:
             signal.signal(number, on_signal)
         await first_of(work, stop())
 
-    _allow_many_files()
+    allow_many_files()
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:  # Windows' default lacks add_reader.
         runner.run(main())
     return not stopped.is_set()
@@ -76,7 +76,7 @@ def _stop_signals() -> list[signal.Signals]:
     return signals
 
 
-def _allow_many_files() -> None:
+def allow_many_files() -> None:
     """Each Friday has a socket and a journal, and one process may host ten thousand."""
     if sys.platform != "win32":
         import resource

@@ -189,7 +189,7 @@ class DecisionPolicy(Generic[S]):
 
 
 class PolicyCache:
-    """Keeps the most recently used policies, up to a size in bytes. It always keeps the last."""
+    """Keeps the most recently used policies, up to a size in bytes, and one more. It makes room before it solves."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
@@ -199,14 +199,22 @@ class PolicyCache:
 
     def fetch(self, model: Model[S], once: bool, whole: bool = False) -> DecisionPolicy[S]:
         key = model, once, whole
-        policy = self._policies.get(key) or _solved(*key)
         with self._lock:
-            if not self._policies.pop(key, None):
-                self._size += policy.size
-            self._policies[key] = policy
-            while self._size > self.capacity and len(self._policies) > 1:
+            if policy := self._policies.pop(key, None):
+                self._policies[key] = policy
+                return policy
+            while self._size > self.capacity:
                 self._size -= self._policies.pop(next(iter(self._policies))).size
+        policy = _solved(*key)
+        with self._lock:
+            if self._policies.setdefault(key, policy) is policy:
+                self._size += policy.size
         return policy
+
+    def clear(self) -> None:
+        with self._lock:
+            self._policies.clear()
+            self._size = 0
 
 
 MEGABYTE = 10**6
@@ -225,16 +233,23 @@ def size_cache_for(fridays: int) -> None:
 
     A Friday on its own has time to solve one again, and a process for each person makes memory dear.
     """
-    size_cache(min(4 + 10 * (fridays - 1), 128) * MEGABYTE)
+    size_cache(min(2 + 10 * (fridays - 1), 128) * MEGABYTE)
 
 
 def size_cache(capacity: int) -> None:
     _UNCONSTRAINED.capacity = capacity
 
 
+def forget_policies() -> None:
+    """Makes the next run solve them all again, so that it can be timed."""
+    _UNCONSTRAINED.clear()
+    _CONSTRAINED.clear()
+
+
 def _solved(model: Model[Any], once: bool, whole: bool) -> DecisionPolicy[Any]:
     listing, mask = model.build_constrained(whole)
     waiting = always_waiting(listing)
     policy = waiting if once else solve(listing)
+    del listing  # It is larger than all that is kept.
     gain = np.arcsinh((policy.after - waiting.after).astype(np.float32)).astype(np.float16)
     return DecisionPolicy(model, policy.compact(), mask, gain, once)

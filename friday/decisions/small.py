@@ -22,7 +22,7 @@ from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
 from friday.decisions.wording import intention, span
 from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
-from friday.solvers.staged import END, Action, Floats, Mdp
+from friday.solvers.staged import END, Action, Floats, Mdp, Transition
 from friday.solvers.staged_hits import Description
 from team.timing import minutes
 
@@ -131,8 +131,10 @@ class SmallModel(Model[SmallState]):
         shape = len(self.stage_minutes), len(ASKED), news_count
         cost, mean, worth = (np.broadcast_to(each, shape) for each in self.answer())
         answers = np.where(ASKED == OPEN, -np.expm1(-self.step / mean[0]), 0)
-        transition = (1 - answers).reshape(-1, 1) * np.kron(np.eye(len(ASKED)), news_transition)
-        states = np.arange(len(transition), dtype=np.int32)
+        of_asked = np.tile(np.eye(len(ASKED)), (shape[0], 1, 1))
+        of_news = np.broadcast_to((1 - answers)[..., None] * news_transition, (*shape, news_count))
+        transition = Transition(of_asked, of_news)
+        states = np.arange(transition.size, dtype=np.int32)
 
         def action(name: str, reward: ArrayLike, allowed: ArrayLike, effect: ArrayLike) -> Action:
             leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
@@ -145,8 +147,9 @@ class SmallModel(Model[SmallState]):
             *(action(each.name, each.reward, each.allowed, END) for each in self.final_actions()),
         )
         stage_reward = answers * np.roll(worth, -1, axis=0) - np.asarray(self.wait_cost())
-        by_stage = np.broadcast_to(transition, (shape[0], *transition.shape))
-        return Mdp(shape, actions, by_stage, stage_reward, self.left > 0, np.asarray(self.lapse_reward(), dtype=float))
+        return Mdp(
+            shape, actions, transition, stage_reward, self.left > 0, np.asarray(self.lapse_reward(), dtype=float)
+        )
 
     def describe(self) -> Description:
         uncontrolled = {**decision_fact(self.decision), **self.news_facts()}

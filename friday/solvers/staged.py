@@ -1,7 +1,7 @@
 """Markov decision processes in which time only moves forward.
 
 Each stage has two halves. The agent acts, which pays a reward and changes the state for certain. Then time
-passes, which pays another and moves the state's first axes by chance, or ends the episode:
+passes, which pays another and moves the state's first two axes by chance, or ends the episode:
 
     Q[t, s, a] = reward[a][t, s] + after[t, effect[a][s]]
     after[t, s] = stage_reward[t, s] + Σ transition[t, s, s'] · V[t + 1, s']
@@ -41,12 +41,34 @@ class Action:
 
 
 @dataclass(frozen=True)
+class Transition:
+    """How chance changes the first two features, x and y, at each stage. Missing probability ends the episode.
+
+    transition[t, (x, y), (x', y')] = of_x[t, x, x'] · of_y[t, x, y, y']
+    """
+
+    of_x: Floats
+    of_y: Floats
+
+    @property
+    def size(self) -> int:
+        """How many pairs (x, y) there are."""
+        return prod(self.of_y.shape[1:3])
+
+    def matrix(self, stage: int) -> Floats:
+        return np.asarray(np.einsum("xa,xyb->xyab", self.of_x[stage], self.of_y[stage]).reshape(self.size, -1))
+
+    def ends(self) -> Floats:
+        """(stage, x, y): the chance that the episode ends."""
+        return np.asarray((1 - self.of_x.sum(axis=2)[..., None] * self.of_y.sum(axis=3)).round(12).clip(0))
+
+
+@dataclass(frozen=True)
 class Mdp:
     shape: tuple[int, ...]
     """The number of stages, then the size of each feature."""
     actions: tuple[Action, ...]
-    transition: Floats
-    """(stage, from, to) over the first features, flattened. The probability missing from a row ends the episode."""
+    transition: Transition
     stage_reward: Floats
     """The expected reward while time passes, with the worth of the ways in which the episode can end."""
     nonterminal: Bools

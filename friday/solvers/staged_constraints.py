@@ -132,8 +132,8 @@ def apply_constraints(
 
 def _reachable(mdp: Mdp, allowed: Bools) -> Bools:
     """By flat state. Chance may take its own features anywhere, so only the others, a state's *column*, are traced."""
-    columns = allowed.shape[2] // mdp.transition.shape[1]
-    column_of = np.tile(np.arange(columns), mdp.transition.shape[1])
+    columns = allowed.shape[2] // mdp.transition.size
+    column_of = np.tile(np.arange(columns), mdp.transition.size)
     may_move = allowed.any(axis=0) & (mdp.effects != END)
     leads_to = np.eye(columns, dtype=bool)
     leads_to.put((column_of * columns + column_of.take(mdp.effects))[may_move], True)
@@ -163,9 +163,7 @@ class _Pruning:
         hit[: choices.cells] = np.where(listing.live, hit[: choices.cells], in_state)
         reward = np.where(hit, on_hit - otherwise, 0)
         reward[~choices.allowed] = -np.inf
-        ends = (
-            (1 - listing.transition.sum(axis=2)).round(12).clip(0).repeat(choices.width // len(listing.transition[0]))
-        )
+        ends = listing.transition.ends().repeat(choices.width // listing.transition.size)
         _, least, chances = listing.sweep(reward, np.where(hit, END, choices.goal), ends * otherwise, otherwise)
 
         at_risk = least < 0
@@ -187,13 +185,13 @@ class _Pruning:
         if not meets:
             self.listing = replace(listing, choices=replace(old, shape=(*old.shape, 1)))
             return
-        sets = np.arange(count)
+        sets = np.arange(count, dtype=np.int32)
 
         def widened(numbers: Ints, met: Ints) -> Ints:
             """END and UNLISTED stay as they are."""
             return np.where(numbers[:, None] < 0, numbers[:, None], numbers[:, None] * count + met).ravel()
 
-        gained = np.sum([where.astype(np.int8) << bit for bit, where in enumerate(meets)], axis=0)
+        gained = np.packbits(meets, axis=0, bitorder="little")[0]
         choices = Choices(
             shape=(*old.shape, count),
             names=old.names,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from friday.solvers.staged import END, Bools, Floats, Ints, Mdp, flat_number
+from friday.solvers.staged import END, Bools, Floats, Ints, Mdp, Transition, flat_number
 
 UNLISTED = -2
 """Stands for a state that cannot be reached from where the decision begins."""
@@ -73,7 +73,7 @@ class Sweep(NamedTuple):
 @dataclass(frozen=True)
 class Listing:
     choices: Choices
-    transition: Floats
+    transition: Transition
     stage_reward: Floats
     """For each cell."""
     live: Bools
@@ -83,48 +83,10 @@ class Listing:
     def of(cls, mdp: Mdp, allowed: Bools | None = None, listed: Bools | None = None) -> Self:
         """`allowed` takes the place of `mdp.allowed()`. Only the flat states in `listed` are listed."""
         allowed = mdp.allowed() if allowed is None else allowed
-        stages, actions, states = allowed.shape
-        listed = np.ones(states, dtype=bool) if listed is None else listed
-        kept = np.flatnonzero(listed)
-        width = len(kept)
-        numbers = np.where(listed, listed.cumsum() - 1, UNLISTED)
-        goals = np.append(numbers, END).take(mdp.effects)
-        live = mdp.by_stage(mdp.nonterminal)
-
-        def by_cell(rows: NDArray[Any]) -> NDArray[Any]:
-            return np.broadcast_to(rows if width == states else rows.take(kept, axis=1), (stages, width))
-
-        found = np.flatnonzero(allowed[:, 1:] & (live & listed)[:, None])
-        row = found // states
-        state = found - row * states
-        stage = row // max(actions - 1, 1)
-        action = row - stage * (actions - 1) + 1
-        goal = goals.take(action * states + state)
-        reward = np.empty(len(found))
-        for number in range(1, actions):
-            if len(mine := np.flatnonzero(action == number)):
-                rewards = mdp.by_stage(mdp.actions[number].reward())
-                reward[mine] = rewards.take(state[mine] if len(rewards) == 1 else stage[mine] * states + state[mine])
-
-        is_live = by_cell(live)
-        first_goal = np.arange(stages)[:, None] * width + goals[0, kept]
-        first_goal[~is_live | (goals[0, kept] == END)] = END
-        first_reward = np.where(
-            is_live, by_cell(mdp.by_stage(mdp.actions[0].reward())), by_cell(mdp.by_stage(mdp.final))
-        )
-        cells = stages * width
-        choices = Choices(
-            shape=mdp.shape,
-            names=tuple(each.name for each in mdp.actions),
-            numbers=numbers,
-            bounds=(cells + stage.searchsorted(np.arange(stages + 1))).tolist(),
-            cell=_joined(np.arange(cells), stage * width + numbers[state]),
-            action=_joined(np.zeros(cells, dtype=np.int8), action.astype(np.int8)),
-            goal=_joined(first_goal, np.where(goal == END, END, stage * width + goal)),
-            reward=_joined(first_reward, reward),
-            allowed=_joined(by_cell(allowed[:, 0]) | ~is_live, np.ones(len(found), dtype=bool)),
-        )
-        return cls(choices, mdp.transition, by_cell(mdp.by_stage(mdp.stage_reward)).ravel(), is_live.ravel())
+        lister = _Lister(mdp, np.ones(allowed.shape[2], dtype=bool) if listed is None else listed)
+        live = lister.by_cell(mdp.by_stage(mdp.nonterminal))
+        choices = lister.choices(allowed, live)
+        return cls(choices, mdp.transition, lister.by_cell(mdp.by_stage(mdp.stage_reward)).ravel(), live.ravel())
 
     @property
     def states(self) -> int:
@@ -137,31 +99,96 @@ class Listing:
         It is minus infinity for a choice that may not be made, and is overwritten with the utilities.
         """
         choices = self.choices
-        stages, by_chance, _ = self.transition.shape
+        stages, xs, ys, _ = self.transition.of_y.shape
         cells = choices.cells
         after = np.empty(cells + 1)
         after[:cells] = stage_reward
         after[END] = at_the_end
         value = np.empty(cells)
 
-        rows = (each[:cells].reshape(stages, -1)[::-1] for each in (reward, goal, value))
-        grids = (each[:cells].reshape(stages, by_chance, -1)[::-1] for each in (after, value))
-        others = list(pairwise(np.minimum(choices.bounds, len(reward)).tolist()))[::-1]
-        next_value = None
-        for transition, utility, leads, row, passing, grid, (first, last) in zip(
-            self.transition[::-1], *rows, *grids, others, strict=True
-        ):
-            if next_value is not None:
-                passing += transition.dot(next_value)
-            utility += after.take(leads)
-            row[:] = utility
+        # Each of these gives its part for one stage, from the last to the first.
+        by_stage = zip(
+            self.transition.of_x[::-1],
+            self.transition.of_y[::-1],
+            after[:cells].reshape(stages, xs, ys, -1)[::-1],
+            *(each[:cells].reshape(stages, xs, -1)[::-1] for each in (reward, goal, value)),
+            list(pairwise(np.minimum(choices.bounds, len(reward)).tolist()))[::-1],
+            strict=True,
+        )
+        next_values = None
+        for of_x, of_y, passing, utilities, goals, values, (first, last) in by_stage:
+            if next_values is not None:
+                passing += of_y @ of_x.dot(next_values).reshape(passing.shape)
+            utilities += after.take(goals)
+            values[:] = utilities
             if first < last:
-                utilities = reward[first:last]
-                utilities += after.take(goal[first:last])
-                np.maximum.at(value, choices.cell[first:last], utilities)
-            next_value = grid
+                others = reward[first:last]
+                others += after.take(goal[first:last])
+                np.maximum.at(value, choices.cell[first:last], others)
+            next_values = values
         return Sweep(after, value, reward)
 
 
-def _joined(first: NDArray[Any], others: NDArray[Any]) -> NDArray[Any]:
-    return np.concatenate([first.ravel(), others])
+class _Lister:
+    def __init__(self, mdp: Mdp, listed: Bools) -> None:
+        self.mdp = mdp
+        self.listed = listed
+        self.kept = np.flatnonzero(listed)
+        self.width = len(self.kept)
+        self.numbers = np.where(listed, listed.cumsum() - 1, UNLISTED).astype(np.int32)
+        self.goals = np.append(self.numbers, np.int32(END)).take(mdp.effects)
+        """(action, flat state): the number of the listed state that it leads to, or END."""
+
+    def by_cell(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """From (stage, flat state) to (stage, listed state)."""
+        kept = rows if self.width == len(self.listed) else rows.take(self.kept, axis=1)
+        return np.broadcast_to(kept, (self.mdp.shape[0], self.width))
+
+    def choices(self, allowed: Bools, live: Bools) -> Choices:
+        mdp = self.mdp
+        cells = live.size
+        stage, action, cell, goal, reward = self._other_choices(allowed)
+
+        def after_the_first(first: ArrayLike, others: NDArray[Any]) -> NDArray[Any]:
+            joined = np.empty(cells + len(others), dtype=others.dtype)
+            joined[:cells].reshape(live.shape)[...] = first
+            joined[cells:] = others
+            return joined
+
+        own_cell = np.arange(cells, dtype=np.int32).reshape(live.shape)
+        first_goal = self.goals[0, self.kept]
+        reward = after_the_first(self.by_cell(mdp.by_stage(mdp.final)), reward)
+        np.copyto(reward[:cells].reshape(live.shape), self.by_cell(mdp.by_stage(mdp.actions[0].reward())), where=live)
+        return Choices(
+            shape=mdp.shape,
+            names=tuple(each.name for each in mdp.actions),
+            numbers=self.numbers,
+            bounds=(cells + stage.searchsorted(np.arange(len(live) + 1, dtype=np.int32))).tolist(),
+            goal=after_the_first(np.where(live & (first_goal != END), own_cell[:, :1] + first_goal, END), goal),
+            cell=after_the_first(own_cell, cell),
+            action=after_the_first(0, action),
+            reward=reward,
+            allowed=after_the_first(self.by_cell(allowed[:, 0]) | ~live, np.ones(len(cell), dtype=bool)),
+        )
+
+    def _other_choices(self, allowed: Bools) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+        """The stage, action, cell, goal and reward of each."""
+        mdp = self.mdp
+        _, actions, states = allowed.shape
+        is_open = mdp.by_stage(mdp.nonterminal) & self.listed
+        found = np.flatnonzero(allowed[:, 1:] & is_open[:, None]).astype(np.int32)
+        row = found // states
+        state = found - row * states
+        stage = row // max(actions - 1, 1)
+        action = row - stage * (actions - 1) + 1
+
+        reward = np.empty(len(found))
+        for number in range(1, actions):
+            if len(mine := np.flatnonzero(action == number)):
+                rewards = mdp.by_stage(mdp.actions[number].reward())
+                reward[mine] = rewards.take(state[mine] if len(rewards) == 1 else stage[mine] * states + state[mine])
+
+        first_cell = stage * self.width
+        goal = self.goals.take(action * states + state)
+        goal = np.where(goal == END, END, first_cell + goal)
+        return stage, action.astype(np.int8), first_cell + self.numbers.take(state), goal, reward

@@ -40,13 +40,8 @@ class Policy:
         }
 
     def compact(self) -> "Policy":
-        """The same policy in half the memory, for caching. Its utilities are accurate to six digits."""
-        choices = replace(
-            self.choices,
-            cell=self.choices.cell.astype(np.min_scalar_type(self.choices.cells)),
-            goal=self.choices.goal.astype(np.int32),
-            reward=self.choices.reward.astype(np.float32),
-        )
+        """The same policy in less memory, for caching. Its utilities are accurate to six digits."""
+        choices = replace(self.choices, reward=self.choices.reward.astype(np.float32))
         return Policy(choices, self.best_actions, self.after.astype(np.float32))
 
     @cached_property

@@ -150,7 +150,7 @@ class DelayModel(Model[State]):
 _USUAL_ANSWER_TIMES = {key: value for key, value in Settings() if key.endswith("_answer_minutes")}
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def _payoffs(model: DelayModel) -> Payoffs:
     return payoffs(model.axes())
 

@@ -12,7 +12,7 @@ import numpy as np
 from friday.decisions.meeting import plans
 from friday.decisions.meeting.answers import AGES, WIDTHS, answer_rates
 from friday.decisions.meeting.situation import PLACES, Situation
-from friday.solvers.staged import Floats
+from friday.solvers.staged import Floats, Transition
 
 # The axis of whereabouts has the places, and then these two. In both the person is walking through the department.
 ON_THE_WAY, ANNOUNCED = len(PLACES), len(PLACES) + 1
@@ -55,8 +55,8 @@ class UserModel:
     """(stage, question, whereabouts): the chance of being in the room by the next stage."""
     answers: Floats
     """(stage, question, whereabouts, fate): the chance of an answer by then."""
-    transition: Floats
-    """(stage, from, to) over question × whereabouts: what happens otherwise."""
+    transition: Transition
+    """Of the question and the whereabouts: what happens otherwise."""
 
 
 def arrival_minutes(situation: Situation) -> Floats:
@@ -80,16 +80,12 @@ def user_model(situation: Situation, stage_minutes: tuple[int, ...]) -> UserMode
 
     moves = comes[..., None] * movement.moves[:, None]
     moves += (stays - answers).sum(axis=3)[..., None] * np.eye(WHEREABOUTS)
-    ageing = _ageing(step)
-    transition = np.zeros((len(now), QUESTIONS, WHEREABOUTS, QUESTIONS, WHEREABOUTS))
-    for before, after in zip(*np.nonzero(ageing.any(axis=0)), strict=True):
-        transition[:, before, :, after] = ageing[:, before, after, None, None] * moves[:, before]
     return UserModel(
         belief=belief,
         arrival=movement.arrival,
         arrives=comes * movement.arrives[:, None],
         answers=answers,
-        transition=transition.reshape(len(now), QUESTIONS * WHEREABOUTS, -1),
+        transition=Transition(_ageing(step), moves),
     )
 
 

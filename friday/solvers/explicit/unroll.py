@@ -19,10 +19,11 @@ def unroll(listing: Listing, description: Description, start: tuple[int, ...], w
     choices = listing.choices
     stages = choices.shape[0]
     width = choices.width
-    columns = width // listing.transition.shape[1]  # The size of the part that chance does not change.
+    columns = width // listing.transition.size  # The size of the part that chance does not change.
     flat_numbers = np.flatnonzero(choices.numbers != UNLISTED)
     names = [f"{stage}.{state}" for stage in range(stages) for state in flat_numbers.tolist()]
     final = np.where(listing.live, 0, choices.reward[: choices.cells])
+    matrices = list(map(listing.transition.matrix, range(stages)))
     more_axes = (..., *[None] * (len(choices.shape) - max(map(np.ndim, description.states.values()))))
     facts = {
         name: np.broadcast_to(np.asarray(values)[more_axes], choices.shape).reshape(stages, -1)[:, flat_numbers].ravel()
@@ -36,7 +37,7 @@ def unroll(listing: Listing, description: Description, start: tuple[int, ...], w
         goal = choices.goal[choice]
         if goal != END:
             stage, state = divmod(goal, width)
-            chances = listing.transition[stage, state // columns]
+            chances = matrices[stage][state // columns]
             targets = (stage + 1) * width + np.flatnonzero(chances) * columns + state % columns
             worth += float(listing.stage_reward[goal] + chances[chances != 0] @ final[targets])
             outcomes = dict(zip([names[each] for each in targets], chances[chances != 0].tolist(), strict=True))

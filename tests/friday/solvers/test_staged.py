@@ -5,41 +5,43 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from friday.solvers.staged import END, Action, Mdp
+from friday.solvers.staged import END, Action, Mdp, Transition
 from friday.solvers.staged_listing import Listing
 from friday.solvers.staged_policy import solve
 
 
 def random_mdp(seed):
     draw = np.random.default_rng(seed)
-    shape = stages, random_values, chosen_values = tuple(draw.integers((2, 1, 1), (5, 4, 4)))
-    transition = draw.dirichlet(np.ones(random_values + 1), (stages, random_values))[..., :-1]
+    shape = stages, xs, ys, columns = tuple(draw.integers((2, 1, 1, 1), (5, 3, 3, 4)))
+    of_x = draw.dirichlet(np.ones(xs), (stages, xs))
+    of_y = draw.dirichlet(np.ones(ys + 1), (stages, xs, ys))[..., :-1]
     actions = tuple(
         Action(
             f"a{number}",
-            reward=draw.normal(size=(stages, 1, chosen_values)).copy,
+            reward=draw.normal(size=(stages, 1, 1, columns)).copy,
             allowed=draw.random(shape) < (0.6 if number else 1),
-            effect=draw.integers(END, random_values * chosen_values, random_values * chosen_values),
+            effect=draw.integers(END, xs * ys * columns, xs * ys * columns),
         )
         for number in range(3)
     )
     nonterminal = draw.random(shape) < 0.8
     nonterminal[-1] = False
-    return Mdp(shape, actions, transition, draw.normal(size=shape), nonterminal, draw.normal(size=shape))
+    return Mdp(shape, actions, Transition(of_x, of_y), draw.normal(size=shape), nonterminal, draw.normal(size=shape))
 
 
 @given(st.integers(0, 2**32))
 def test_the_sweep_agrees_with_a_search_of_every_future(seed):
     mdp = random_mdp(seed)
-    _, random_values, chosen_values = mdp.shape
 
-    def utility(action, t, x, c):
-        to = action.effect[x * chosen_values + c]
+    def utility(action, t, *features):
+        reward = action.reward()[t, 0, 0, features[-1]]
+        to = action.effect[np.ravel_multi_index(features, mdp.shape[1:])]
         if to == END:
-            return action.reward()[t, 0, c]
-        y, d = divmod(to, chosen_values)
-        later = sum(mdp.transition[t, y, z] * value(t + 1, z, d) for z in range(random_values))
-        return action.reward()[t, 0, c] + mdp.stage_reward[t, y, d] + later
+            return reward
+        x, y, column = np.unravel_index(to, mdp.shape[1:])
+        chances = np.outer(mdp.transition.of_x[t, x], mdp.transition.of_y[t, x, y])
+        later = sum(chance * value(t + 1, *goal, column) for goal, chance in np.ndenumerate(chances))
+        return reward + mdp.stage_reward[t, x, y, column] + later
 
     def options(*state):
         return {action.name: utility(action, *state) for action in mdp.actions if action.allowed[state]}
@@ -62,5 +64,6 @@ def test_a_tie_goes_to_the_action_listed_first():
     ends = np.array([END])
     yes = np.array(True)
     actions = Action("wait", np.array(0.3).copy, yes, ends), Action("act", np.array(0.1 + 0.2).copy, yes, ends)
-    mdp = Mdp((2, 1), actions, np.ones((2, 1, 1)), np.zeros(()), np.array([[True], [False]]), np.zeros(()))
-    assert solve(Listing.of(mdp)).best((0, 0)) == "wait"
+    stays = Transition(np.ones((2, 1, 1)), np.ones((2, 1, 1, 1)))
+    mdp = Mdp((2, 1, 1), actions, stays, np.zeros(()), np.array([[[True]], [[False]]]), np.zeros(()))
+    assert solve(Listing.of(mdp)).best((0, 0, 0)) == "wait"

@@ -81,8 +81,9 @@ def test_whatever_the_weights_friday_keeps_within_its_guard_rails(situation):
 @given(situations)
 def test_arriving_answering_and_carrying_on_are_all_that_can_happen(situation):
     person = user_model(situation, DelayModel(situation).stage_minutes)
-    assert person.transition.min() >= -1e-12
-    carries_on = person.transition.sum(axis=2).reshape(person.arrives.shape)
+    transition = np.array([person.transition.matrix(stage) for stage in range(len(person.arrives))])
+    assert transition.min() >= -1e-12
+    carries_on = transition.sum(axis=2).reshape(person.arrives.shape)
     np.testing.assert_allclose(carries_on + person.answers.sum(axis=3) + person.arrives, 1)
     np.testing.assert_allclose(person.belief.sum(axis=3), 1)
 
