@@ -71,6 +71,10 @@ class ReliableDelivery:
         """Whether everything sent has been acknowledged."""
         return not self._repeats
 
+    @property
+    def has_changes(self) -> bool:
+        return bool(self._changed)
+
     def send(self, now: float, sender: str, recipient: str, kind: str, body: dict[str, Any]) -> None:
         pair = sender, recipient
         peer = self.peers.get(pair) or self._add_peer(pair, PeerState())

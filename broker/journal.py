@@ -15,6 +15,10 @@ FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"Frdy")
 
 _NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+_OVERWRITE = """
+INSERT INTO records VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value, crc = excluded.crc
+"""
+"""REPLACE would write a page of the index too."""
 
 Records = dict[str, bytes]
 
@@ -45,7 +49,10 @@ class JournalWriteError(Exception):
 
 class Journal:
     def __init__(self, path: Path | None, durable: bool = True) -> None:
-        """With no path the journal is kept in memory. Unless `durable`, it survives a kill but not a power cut."""
+        """With no path the journal is kept in memory. Unless `durable`, it survives a kill but not a power cut.
+
+        A checkpoint then waits for no disk, so the write-ahead log is kept short. One machine may have thousands.
+        """
         self.path = path
         if path:
             inspect(path)
@@ -59,7 +66,7 @@ class Journal:
                 PRAGMA locking_mode = EXCLUSIVE;
                 PRAGMA synchronous = {"FULL" if durable else "OFF"};
                 PRAGMA journal_mode = WAL;
-                PRAGMA wal_autocheckpoint = 64;
+                PRAGMA wal_autocheckpoint = {64 if durable else 12};
                 BEGIN IMMEDIATE;
             """)
             if not self._db.execute("PRAGMA user_version").fetchone()[0]:
@@ -92,7 +99,7 @@ class Journal:
                 self._db.execute("BEGIN")
                 if start_over:
                     self._db.execute("DELETE FROM records")
-                self._db.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", rows)
+                self._db.executemany(_OVERWRITE, rows)
         except sqlite3.Error as error:
             raise JournalWriteError(self.path, error) from None
 

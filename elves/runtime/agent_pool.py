@@ -12,8 +12,8 @@ from elves.runtime.state import MANIFEST_KEY
 from elves.runtime.stored import unknown_key, unreadable
 from team.agent import Address, Envelope, Message, person
 
-RECORD_EVERY = 0.25
-"""Seconds. Work that nobody outside has seen can be done again, so it is recorded no more often than this."""
+RECORD_WITHIN = 0.25
+"""Seconds. Work that nobody outside has seen can be done again, so it waits this long to be recorded with more."""
 
 
 class AgentPool:
@@ -27,13 +27,12 @@ class AgentPool:
             raise RefusedJournalError(journal.path if journal else None, unreadable(error)) from None
         self._alarms = {address: agent.due for address, agent in self.hosted.items() if agent.due < inf}
         self._changed: set[Address] = set()
-        self._recorded = wall
+        self._record_at = inf
 
     @property
     def due(self) -> float:
         """When `advance` next has work to do, unless a packet comes first."""
-        unrecorded = self._recorded + RECORD_EVERY if self._changed and self.journal else inf
-        return min(self.delivery.due, unrecorded, *self._alarms.values())
+        return min(self.delivery.due, self._record_at, *self._alarms.values())
 
     def receive(self, wall: float, packet: Packet) -> None:
         """Raises ValueError, having changed nothing, if the packet makes no sense here."""
@@ -52,6 +51,8 @@ class AgentPool:
     def notify(self, address: Address) -> None:
         """Call this after changing a hosted agent's state or alarm from outside."""
         self._mark_changed(self.hosted[address])
+        if self.journal:
+            self._record_at = -inf
 
     def advance(self, wall: float) -> list[Packet]:
         """Do what is due, and return what may now be sent."""
@@ -61,8 +62,10 @@ class AgentPool:
             self._mark_changed(agent)
             self._deliver(wall, envelopes)
         packets = self.delivery.depart(wall)
-        if self.journal and (packets or wall >= self._recorded + RECORD_EVERY):
+        if packets or wall >= self._record_at:
             self.record(wall)
+        elif self.journal and (self._changed or self.delivery.has_changes):
+            self._record_at = min(self._record_at, wall + RECORD_WITHIN * self.delivery.timeout_scale)
         return packets
 
     def record(self, wall: float) -> None:
@@ -71,7 +74,7 @@ class AgentPool:
             return
         changed = sorted(self._changed)
         self._changed = set()
-        self._recorded = wall
+        self._record_at = inf
         records = {address: self.hosted[address].save() for address in changed} | self.delivery.changes()
         if records:
             self.journal.commit(records)

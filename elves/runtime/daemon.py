@@ -1,6 +1,7 @@
 """What every long-running process needs: a login, a sign of health, and an orderly stop."""
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -74,6 +75,11 @@ def _stop_signals() -> list[signal.Signals]:
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # `nohup` has it ignored.
         signals.append(signal.SIGHUP)
     return signals
+
+
+def size_garbage_collection_for(people: int) -> None:
+    """A large group's round makes many objects that outlive Python's usual search, and are then searched for ever."""
+    gc.set_threshold(max(20 * people, 700))
 
 
 def allow_many_files() -> None:

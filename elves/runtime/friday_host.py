@@ -90,7 +90,7 @@ class FridayHost(Host):
 
     def _catch_up_after_sleep(self, wall: float) -> None:
         """If the machine has slept or its clock has jumped, receive what was missed before acting on a deadline."""
-        if wall > self._awake_at + 6 * LONGEST_NAP:
+        if self.follows_the_wall and wall > self._awake_at + 6 * LONGEST_NAP:
             self.runner.catch_up(wall)
             self.pool.notify(self.runner.address)
         self._awake_at = wall

@@ -34,6 +34,7 @@ async def _serve(args: Namespace) -> None:
     while True:
         users = _users(args)
         size_cache_for(len(users))
+        daemon.size_garbage_collection_for(len(users))
         show = None if args.quiet or not users else _terminal(users, args.verbose)
         with ExitStack() as stack:
             hosts = []

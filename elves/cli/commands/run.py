@@ -64,6 +64,7 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
     daemons = args.processes == 0
     run_options = RunOptions(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
 
+    daemon.size_garbage_collection_for(len(scenario.people))
     summary = Summary()
     titles = [each.title for each in (*scenario.bookings.values(), *scenario.calls.values())]
     terminal = Terminal(

@@ -50,8 +50,10 @@ def send_before_recording(patch):
     record = AgentPool.record
 
     def record_seldom(self, wall):
-        if wall > self._recorded + 0.24:
+        if wall >= self._record_at:
             record(self, wall)
+        elif self.journal:
+            self._record_at = min(self._record_at, wall + 0.24)
 
     patch.setattr(AgentPool, "record", record_seldom)
 
