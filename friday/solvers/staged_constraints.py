@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from friday.solvers.constraints import Constraint, by_rank, parse
 from friday.solvers.staged import END, Bools, Ints, Mdp, flat_number
 from friday.solvers.staged_hits import Description, Hits
-from friday.solvers.staged_listing import Choices, Listing
+from friday.solvers.staged_listing import BARRED, Choices, Listing
 
 MOST_CONSTRAINTS = 16
 MOST_REQUIREMENTS = 3
@@ -161,21 +161,22 @@ class _Pruning:
         choices = listing.choices
         on_hit, otherwise = (-1.0, 0.0) if constraint.forbids else (0.0, -1.0)
         hit[: choices.cells] = np.where(listing.live, hit[: choices.cells], in_state)
-        reward = np.where(hit, on_hit - otherwise, 0)
-        reward[~choices.allowed] = -np.inf
+        allowed = choices.allowed
+        reward = np.where(allowed, np.where(hit, on_hit - otherwise, 0), BARRED)
+        goal = np.where(hit, END, choices.goal)
         ends = listing.transition.ends().repeat(choices.width // listing.transition.size)
-        _, least, chances = listing.sweep(reward, np.where(hit, END, choices.goal), ends * otherwise, otherwise)
+        after, least = listing.sweep(reward, goal, ends * otherwise, otherwise)
 
         at_risk = least < 0
         self.risks |= at_risk.astype(np.uint16) << rank
         if constraint.features <= description.beyond_control:
             return
-        removed = choices.allowed & (chances < (least * (1 + 1e-9)).take(choices.cell))
+        removed = allowed & (reward + after.take(goal) < (least * (1 + 1e-9)).take(choices.cell))
         uncontrolled = constraint.features & description.beyond_control
         if not constraint.forbids and any(np.ndim(description.states[name]) for name in uncontrolled):
             removed &= ~at_risk.take(choices.cell)  # Friday does not stall in the hope that the world will meet it.
         self.blame[removed] = rank
-        choices.allowed[removed] = False
+        choices.reward[removed] = BARRED
 
     def widen(self, meets: Sequence[Bools]) -> None:
         """Add the axis of the requirements that are met, given the choices that meet each."""
@@ -201,7 +202,6 @@ class _Pruning:
             action=old.action.repeat(count),
             goal=widened(old.goal, sets | gained[:, None]),
             reward=old.reward.repeat(count),
-            allowed=old.allowed.repeat(count),
         )
         stage_reward = listing.stage_reward.repeat(count)
         self.listing = Listing(choices, listing.transition, stage_reward, listing.live.repeat(count))

@@ -6,6 +6,7 @@ stage. Cells are numbered stage by stage. A *choice* is one action in one cell.
 
 from dataclasses import dataclass
 from itertools import pairwise
+from math import prod
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from friday.solvers.staged import END, Bools, Floats, Ints, Mdp, Transition, flat_number
 
+BARRED = -np.inf
 UNLISTED = -2
 """Stands for a state that cannot be reached from where the decision begins."""
 
@@ -37,7 +39,11 @@ class Choices:
     goal: Ints
     """The cell that the action leads to, before time passes, or END."""
     reward: Floats
-    allowed: Bools
+    """It is BARRED for a first action that is not allowed, and for a choice that a constraint has removed."""
+
+    @property
+    def allowed(self) -> Bools:
+        return np.asarray(self.reward != BARRED)
 
     @property
     def cells(self) -> int:
@@ -54,7 +60,7 @@ class Choices:
         return UNLISTED if number == UNLISTED else state[0] * self.width + number
 
     def in_cell(self, cell: int) -> list[int]:
-        """The choices of one cell, in the order of their actions."""
+        """The choices of one cell, allowed or not, in the order of their actions."""
         stage = cell // self.width
         first = self.bounds[stage]
         others = np.flatnonzero(self.cell[first : self.bounds[stage + 1]] == cell)
@@ -66,8 +72,6 @@ class Sweep(NamedTuple):
     """For each cell, the worth of letting time pass from it. One more, at END, is that of the episode's being over."""
     value: Floats
     """For each cell."""
-    utility: Floats
-    """For each choice."""
 
 
 @dataclass(frozen=True)
@@ -81,9 +85,8 @@ class Listing:
 
     @classmethod
     def of(cls, mdp: Mdp, allowed: Bools | None = None, listed: Bools | None = None) -> Self:
-        """`allowed` takes the place of `mdp.allowed()`. Only the flat states in `listed` are listed."""
-        allowed = mdp.allowed() if allowed is None else allowed
-        lister = _Lister(mdp, np.ones(allowed.shape[2], dtype=bool) if listed is None else listed)
+        """`allowed` takes the place of `mdp.allowed()`, and is used up. Only the flat states `listed` are listed."""
+        lister = _Lister(mdp, np.ones(prod(mdp.shape[1:]), dtype=bool) if listed is None else listed)
         live = lister.by_cell(mdp.by_stage(mdp.nonterminal))
         choices = lister.choices(allowed, live)
         return cls(choices, mdp.transition, lister.by_cell(mdp.by_stage(mdp.stage_reward)).ravel(), live.ravel())
@@ -94,10 +97,7 @@ class Listing:
         return int(self.live.sum())
 
     def sweep(self, reward: Floats, goal: Ints, stage_reward: ArrayLike, at_the_end: float = 0) -> Sweep:
-        """Backward induction. `reward` has a number for each choice, or only for each cell's first.
-
-        It is minus infinity for a choice that may not be made, and is overwritten with the utilities.
-        """
+        """Backward induction. `reward` has a number for each choice, or only for each cell's first."""
         choices = self.choices
         stages, xs, ys, _ = self.transition.of_y.shape
         cells = choices.cells
@@ -116,17 +116,13 @@ class Listing:
             strict=True,
         )
         next_values = None
-        for of_x, of_y, passing, utilities, goals, values, (first, last) in by_stage:
+        for of_x, of_y, passing, rewards, goals, values, (first, last) in by_stage:
             if next_values is not None:
                 passing += of_y @ of_x.dot(next_values).reshape(passing.shape)
-            utilities += after.take(goals)
-            values[:] = utilities
+            next_values = np.add(rewards, after.take(goals), values)
             if first < last:
-                others = reward[first:last]
-                others += after.take(goal[first:last])
-                np.maximum.at(value, choices.cell[first:last], others)
-            next_values = values
-        return Sweep(after, value, reward)
+                np.maximum.at(value, choices.cell[first:last], reward[first:last] + after.take(goal[first:last]))
+        return Sweep(after, value)
 
 
 class _Lister:
@@ -144,10 +140,11 @@ class _Lister:
         kept = rows if self.width == len(self.listed) else rows.take(self.kept, axis=1)
         return np.broadcast_to(kept, (self.mdp.shape[0], self.width))
 
-    def choices(self, allowed: Bools, live: Bools) -> Choices:
+    def choices(self, allowed: Bools | None, live: Bools) -> Choices:
         mdp = self.mdp
         cells = live.size
-        stage, action, cell, goal, reward = self._other_choices(allowed)
+        first_is_allowed, found = self._find(mdp.allowed() if allowed is None else allowed)
+        stage, action, cell, goal, reward = self._other_choices(found)
 
         def after_the_first(first: ArrayLike, others: NDArray[Any]) -> NDArray[Any]:
             joined = np.empty(cells + len(others), dtype=others.dtype)
@@ -158,7 +155,9 @@ class _Lister:
         own_cell = np.arange(cells, dtype=np.int32).reshape(live.shape)
         first_goal = self.goals[0, self.kept]
         reward = after_the_first(self.by_cell(mdp.by_stage(mdp.final)), reward)
-        np.copyto(reward[:cells].reshape(live.shape), self.by_cell(mdp.by_stage(mdp.actions[0].reward())), where=live)
+        first_reward = reward[:cells].reshape(live.shape)
+        np.copyto(first_reward, self.by_cell(mdp.by_stage(mdp.actions[0].reward())), where=live)
+        first_reward[live & ~first_is_allowed] = BARRED
         return Choices(
             shape=mdp.shape,
             names=tuple(each.name for each in mdp.actions),
@@ -168,19 +167,23 @@ class _Lister:
             cell=after_the_first(own_cell, cell),
             action=after_the_first(0, action),
             reward=reward,
-            allowed=after_the_first(self.by_cell(allowed[:, 0]) | ~live, np.ones(len(cell), dtype=bool)),
         )
 
-    def _other_choices(self, allowed: Bools) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+    def _find(self, allowed: Bools) -> tuple[Bools, Ints]:
+        """Where the first action is allowed, and the flat positions in `allowed` of the other choices."""
+        first_is_allowed = self.by_cell(allowed[:, 0].copy())
+        allowed[:, 0] = False
+        allowed &= (self.mdp.by_stage(self.mdp.nonterminal) & self.listed)[:, None]
+        return first_is_allowed, np.flatnonzero(allowed).astype(np.int32)
+
+    def _other_choices(self, found: Ints) -> tuple[Ints, Ints, Ints, Ints, Floats]:
         """The stage, action, cell, goal and reward of each."""
         mdp = self.mdp
-        _, actions, states = allowed.shape
-        is_open = mdp.by_stage(mdp.nonterminal) & self.listed
-        found = np.flatnonzero(allowed[:, 1:] & is_open[:, None]).astype(np.int32)
+        actions, states = mdp.effects.shape
         row = found // states
         state = found - row * states
-        stage = row // max(actions - 1, 1)
-        action = row - stage * (actions - 1) + 1
+        stage = row // actions
+        action = row - stage * actions
 
         reward = np.empty(len(found))
         for number in range(1, actions):

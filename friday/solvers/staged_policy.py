@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from friday.solvers.staged import END, Floats
-from friday.solvers.staged_listing import UNLISTED, Choices, Listing
+from friday.solvers.staged import END, Bools, Floats, Ints
+from friday.solvers.staged_listing import BARRED, UNLISTED, Choices, Listing
 
 TIE = 1e-9
 """Utilities this close are equal, and the action listed first is taken, whatever the rounding."""
@@ -36,7 +36,7 @@ class Policy:
         return {
             choices.names[choices.action[each]]: float(choices.reward[each]) + float(self.after[choices.goal[each]])
             for each in choices.in_cell(cell)
-            if choices.allowed[each] and self.best_actions[cell] != END
+            if choices.reward[each] != BARRED and self.best_actions[cell] != END
         }
 
     def compact(self) -> "Policy":
@@ -54,20 +54,29 @@ class Policy:
 def solve(listing: Listing) -> Policy:
     choices = listing.choices
     cells = choices.cells
-    reward = choices.reward.copy()
-    reward[~choices.allowed] = -np.inf
-    after, value, utility = listing.sweep(reward, choices.goal, listing.stage_reward)
+    after, value = listing.sweep(choices.reward, choices.goal, listing.stage_reward)
 
-    value -= TIE
-    best = np.where(utility[:cells] >= value, np.int8(0), np.int8(len(choices.names)))
-    best_of_others = cells + np.flatnonzero(utility[cells:] >= value.take(choices.cell[cells:]))
-    np.minimum.at(best, choices.cell[best_of_others], choices.action[best_of_others])
-    best[~listing.live] = END
+    def are_best(some: slice | Ints) -> Bools:
+        return choices.reward[some] + after.take(choices.goal[some]) >= value.take(choices.cell[some]) - TIE
+
+    # The first action stands unless another is the best. That is so in few cells, and only those are looked at.
+    best = _first_actions(listing)
+    rivals = cells + np.flatnonzero(are_best(slice(cells, None)))
+    winners = rivals[~are_best(choices.cell[rivals])]
+    contested = choices.cell[winners]
+    best[contested] = len(choices.names)
+    np.minimum.at(best, contested, choices.action[winners])
     return Policy(choices, best, after)
 
 
 def always_waiting(listing: Listing) -> Policy:
-    """The policy that takes the first action, `wait`, to the end, whether that is allowed or not."""
+    """The policy that takes the first action to the end. That is `wait`, which pays nothing, even where barred."""
     choices = listing.choices
-    after = listing.sweep(choices.reward[: choices.cells].copy(), choices.goal, listing.stage_reward).after
-    return Policy(choices, np.where(listing.live, np.int8(0), np.int8(END)), after)
+    reward = np.where(listing.live, 0, choices.reward[: choices.cells])
+    after = listing.sweep(reward, choices.goal, listing.stage_reward).after
+    return Policy(choices, _first_actions(listing), after)
+
+
+def _first_actions(listing: Listing) -> NDArray[np.int8]:
+    """0 in each live cell, and END in the others."""
+    return (~listing.live).view(np.int8) * np.int8(END)

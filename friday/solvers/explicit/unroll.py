@@ -24,6 +24,7 @@ def unroll(listing: Listing, description: Description, start: tuple[int, ...], w
     names = [f"{stage}.{state}" for stage in range(stages) for state in flat_numbers.tolist()]
     final = np.where(listing.live, 0, choices.reward[: choices.cells])
     matrices = list(map(listing.transition.matrix, range(stages)))
+    allowed = choices.allowed
     more_axes = (..., *[None] * (len(choices.shape) - max(map(np.ndim, description.states.values()))))
     facts = {
         name: np.broadcast_to(np.asarray(values)[more_axes], choices.shape).reshape(stages, -1)[:, flat_numbers].ravel()
@@ -56,7 +57,7 @@ def unroll(listing: Listing, description: Description, start: tuple[int, ...], w
             frontier.update(cell for cell in range(stage * width, (stage + 1) * width) if listing.live[cell])
         for cell in sorted(frontier):
             features = {name: description.vocabulary[name].spell(values[cell]) for name, values in facts.items()}
-            open_choices = [each for each in choices.in_cell(cell) if listing.live[cell] and choices.allowed[each]]
+            open_choices = [each for each in choices.in_cell(cell) if listing.live[cell] and allowed[each]]
             states[names[cell]] = Node(features, dict(move(each, reached) for each in open_choices))
         frontier = reached
     return Process(names[choices.cell_of(start)], {**states, OVER: Node()})

@@ -278,6 +278,19 @@ def test_in_a_shared_calendar_a_meeting_is_only_for_those_whom_it_lists(tmp_path
     assert merged.outsiders == 1
 
 
+def test_in_a_shared_calendar_a_vacation_that_names_nobody_excuses_nobody(tmp_path):
+    days = f"DTSTART;VALUE=DATE:{at('10:00'):%Y%m%d}\nDURATION:P2D"
+    vacation = f"BEGIN:VEVENT\nUID:v\nSUMMARY:Vacation\n{days}\nEND:VEVENT\n"
+    (tmp_path / "team.ics").write_text(calendar(event(at("10:00"), people=["ana", "ben"]), vacation))
+    people = {who: {"calendar": "team.ics", "email": f"{who}@example.org"} for who in PEOPLE}
+    with closing(Calendars(load_group(write(tmp_path, {"timezone": "UTC", "people": people})), None)) as calendars:
+        for source in calendars.sources:
+            asyncio.run(calendars.refresh(source))
+            assert source.contents.absences
+    [merged] = calendars.merged_events
+    assert merged.members == ("ana", "ben")
+
+
 def test_a_mailing_list_among_the_guests_makes_no_count_below_zero(call):
     day = call(guests=(PAT, Invitee("team@example.org")), outsiders=1)
     day.do("ana", says="delay", minutes=10).until("09:51")
