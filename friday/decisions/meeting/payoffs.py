@@ -38,7 +38,7 @@ class Payoffs:
     is_reminded: Floats
     declines: Floats
     joins_later: Floats
-    """By arrival: the team goes on now, and the person comes after that."""
+    """By arrival: the team goes on now, and the person comes after that. It cannot without a needed person."""
     never_joins: Floats
 
 
@@ -53,13 +53,14 @@ def payoffs(axes: Axes) -> Payoffs:
     # Once the team has gone on, its worth is counted. All that can be added is what a reminder saves.
     hurries_in = axes.soon + HURRIES
     saved = rewards.success(hurries_in) - rewards.success(NEVER)
+    joins_later = np.zeros(()) if axes.situation.essential else rewards.by_going_on(axes.now, axes.start, arrival)
     return Payoffs(
         waiting=np.where(axes.released, 0, sitting + waiting + rewards.overrun(axes.now, axes.start, axes.soon)),
         arrives=np.where(axes.released, 0, rewards.by_waiting(axes.soon, axes.start, axes.soon)),
         names_a_time=np.where(axes.released, 0, _named_time(axes, arrival)).astype(np.float32),
         is_reminded=np.where(axes.released, saved, _best_on_hearing(axes, axes.soon, hurries_in)),
         declines=np.where(axes.released, 0, rewards.by_going_on(axes.soon, axes.start, NEVER)),
-        joins_later=rewards.by_going_on(axes.now, axes.start, arrival).astype(np.float32),
+        joins_later=joins_later.astype(np.float32),
         never_joins=rewards.by_going_on(axes.now, axes.start, NEVER),
     )
 

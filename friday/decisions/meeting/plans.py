@@ -110,7 +110,7 @@ class PlanBelief:
         return int(ARRIVES[late][np.searchsorted(so_far, so_far[-1] / 2)])
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def plan_belief(evidence: Evidence) -> PlanBelief:
     """Each place's own counts are shrunk towards those of all places, and those towards the prior."""
     counts = np.zeros((len(PLACES), len(KINDS)))
