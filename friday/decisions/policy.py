@@ -233,7 +233,7 @@ def size_cache_for(fridays: int) -> None:
 
     A Friday on its own has time to solve one again, and a process for each person makes memory dear.
     """
-    size_cache(min(2 + 10 * (fridays - 1), 128) * MEGABYTE)
+    size_cache(min(1 + 10 * (fridays - 1), 128) * MEGABYTE)
 
 
 def size_cache(capacity: int) -> None:
