@@ -129,6 +129,11 @@ class ReliableDelivery:
         self._acks[local, remote] = -inf
         self.due = -inf
 
+    def acknowledge_all_now(self) -> None:
+        """At the end of a run, no message will come to carry an acknowledgement."""
+        for local, remote in self._acks:
+            self.acknowledge_now(local, remote)
+
     def depart(self, now: float) -> list[Packet]:
         """The packets to send now: new messages, and the repeats and acknowledgements that are due."""
         if not self._unsent and now < self.due:
@@ -191,6 +196,6 @@ class ReliableDelivery:
         return Packet(*pair, kind, payload)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=65_536)
 def _key_of(pair: Pair) -> str:
     return PEER_KEY_PREFIX + json.dumps(pair)

@@ -56,7 +56,7 @@ def cause_of(error: ValueError) -> str:
     return f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ")[:200]
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=65_536)
 def level(name: str) -> str:
     """Escape a name for use as one level of a topic or as a file name, so that it has no wildcard or separator."""
     return quote(name, safe="").replace(".", "%2E")

@@ -82,6 +82,8 @@ class FridayHost(Host):
 
     def step(self, wall: float) -> float | None:
         self._catch_up_after_sleep(wall)
+        if self.runner.position.stopped:
+            self.pool.delivery.acknowledge_all_now()
         due = super().step(wall)
         if self.show and self._unshown:  # They went out in a report, so they are recorded by now.
             self.show(self._unshown)

@@ -93,6 +93,8 @@ class WorldHost(Host):
                 return next_request
         if self.clock.speed:
             self._give_up_on_offline_fridays(wall)
+        if self.clock.finished:
+            self.pool.delivery.acknowledge_all_now()
         due = super().step(wall)
         if self.clock.finished:
             self._finished_at = min(self._finished_at, wall)
