@@ -18,8 +18,8 @@ from typing import NamedTuple
 from benchmarks.measure import FRIDAY, Figure
 from broker.address import free_port
 from elves.api import replay
-from elves.live.group import load_group
-from elves.live.world import open_world
+from elves.group.load import load_group
+from elves.live.state.world import open_world
 from elves.runtime.state import StateDirectory
 from team.agent import Line
 

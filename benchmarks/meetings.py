@@ -8,8 +8,8 @@ from benchmarks.measure import Figure, run
 from friday.decisions.meeting.model import DelayModel, forget_builds
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.policy import solve
 
 
 def policy() -> Iterator[Figure]:

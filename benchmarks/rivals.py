@@ -21,8 +21,8 @@ from friday.decisions.meeting.situation import LEAD, Situation, State
 from friday.settings import Settings
 from friday.solvers.explicit.process import Move, Node, Process
 from friday.solvers.explicit.unroll import OVER, unroll
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.policy import solve
 
 SIZES = (
     ("the paper's size", Situation(Settings(step_minutes=5), 4, True, patience=10, delays_used=2, leeway=5), 4),

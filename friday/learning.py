@@ -16,7 +16,7 @@ from friday.decisions.meeting.situation import PLACES, Place
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.messages import Channel, Located
 from friday.settings import Settings
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 from team.meeting import Meeting
 from team.timing import minutes
 

@@ -13,7 +13,7 @@ from friday.decisions.volunteering import Volunteering
 from friday.memory import REMEMBERED, Memory, PastActivity
 from friday.messages import DECISION_OF, Advice, Located, Notice, Power, Preferences, Undelivered, UserReply
 from friday.notices import notice_text
-from friday.solvers.staged_constraints import within_limits
+from friday.solvers.staged.constraints import within_limits
 from team.activity import Activity
 from team.agent import ORACLE, REGISTRAR, WATCH, Agent, Envelope, Line, Reaction, friday_of, name_in, person
 from team.auction import Auction

@@ -12,6 +12,9 @@ DECIDING = timedelta(milliseconds=1)
 RULING = timedelta(milliseconds=2)
 _MICROSECOND = timedelta(microseconds=1)
 
+NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
+"""How long before its start the calendar posts a plan. An auction says for itself when it opens."""
+
 
 def whole(time: datetime) -> datetime:
     """The time without its fraction of a second. This is called often, and `replace` is four times slower."""

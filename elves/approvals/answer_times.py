@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 EDGES = np.append(0, np.geomspace(5, 30 * 86_400, 41))
 """Ages, in seconds."""

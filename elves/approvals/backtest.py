@@ -17,7 +17,7 @@ from elves.approvals.planner import costs_of_ending, times_within
 from elves.approvals.terms import Stakes
 from elves.formats.spelling.spans import DAY, HOUR
 from friday.solvers.calculus.responses import survival
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 RESAMPLES = 2000
 FEWEST_DAYS = 5

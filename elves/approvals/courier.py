@@ -12,7 +12,7 @@ from elves.approvals.links import Links
 from elves.approvals.request import WITH_A_LINK, Request, Step, What
 from elves.approvals.store import Store
 from elves.errors import printable
-from elves.live.sending import Buttons, send
+from elves.notify.push import Buttons, send
 
 MOST_BUTTONS = 3
 """ntfy shows no more. A question with more options has none, since to show only some would favour them.

@@ -37,7 +37,7 @@ def desk_at(state: Path, people: Path | None) -> "Desk":
     for module in ("apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "starlette", "uvicorn"):
         require(module, f"a people file needs {module}", "live")
     from elves.approvals.directory import Directory
-    from elves.live.group import load_group
+    from elves.group.load import load_group
 
     return Desk(Store(state), Directory(load_group(people, is_served=False), state))
 

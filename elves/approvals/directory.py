@@ -8,13 +8,13 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from elves.approvals.request import Away, Person
+from elves.calendars.source import Source
 from elves.errors import BadInputError, suggestion
 from elves.formats.calendars.blocks import UnreadableError, cut, read_file
 from elves.formats.calendars.entries import read
 from elves.formats.calendars.model import Absence
 from elves.formats.names import fold
-from elves.live.group import Group
-from elves.live.sources import Source
+from elves.group.load import Group
 from elves.workers import on_its_own_thread
 
 CALENDAR_SECONDS = 10

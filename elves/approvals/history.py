@@ -17,7 +17,7 @@ from elves.errors import BadInputError, suggestion
 from elves.formats.document import keyword, read_text
 from elves.formats.names import fold
 from elves.formats.spelling.times import read_day, read_time
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 COLUMNS = "person", "asked_at", "minutes"
 MOST_BYTES = 20 * 2**20

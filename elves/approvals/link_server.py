@@ -16,9 +16,9 @@ from elves.approvals.links import PATH, Links
 from elves.approvals.store import BEAT_SECONDS, Store
 from elves.approvals.terms import Stored
 from elves.errors import BadInputError, RunError
-from elves.web.address import WebAddress
-from elves.web.asgi import STATIC, running
-from elves.web.guard import Guard
+from elves.http.address import WebAddress
+from elves.http.asgi import STATIC, running
+from elves.http.guard import Guard
 
 TAKE_OVER_SECONDS = 0.5
 PROBE_SECONDS = 5

@@ -13,9 +13,9 @@ from elves.approvals.directory import Directory
 from elves.approvals.request import Request
 from elves.approvals.store import Store, UnknownKeyError
 from elves.errors import BadInputError, RunError
-from elves.live.form import FORM, FROM_ANY_SITE
-from elves.web.guard import content_of
-from elves.web.tokens import Tokens
+from elves.http.form import FORM, FROM_ANY_SITE
+from elves.http.guard import content_of
+from elves.http.tokens import Tokens
 
 PATH = "/answer/approval/"
 

@@ -18,7 +18,7 @@ from elves.approvals.answer_times import AnswerTimes
 from elves.approvals.request import Person
 from elves.approvals.terms import Stakes, Terms
 from elves.formats.spelling.spans import HOUR, MINUTE
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 INTERRUPTION = 15 * MINUTE
 """To ask one more person costs as much as this much waiting or, if that is less, this share of the loss."""

@@ -21,9 +21,9 @@ from elves.approvals.store import DamagedStoreError, Store, TooManyError, Unknow
 from elves.approvals.terms import USUAL_OPTIONS, Stored, read_line, read_terms
 from elves.errors import BadInputError, RunError
 from elves.formats.validation import OneOrMore
-from elves.live.group import Group
-from elves.web.address import WebAddress
-from elves.web.guard import body_of, token_in
+from elves.group.load import Group
+from elves.http.address import WebAddress
+from elves.http.guard import body_of, token_in
 
 POLL_SECONDS = 0.5
 _STATUSES = {UnknownKeyError: 404, KeyTakenError: 409, TooManyError: 429, DamagedStoreError: 503, RunError: 503}

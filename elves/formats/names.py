@@ -1,6 +1,7 @@
-"""What may be the id of a person or a meeting."""
+"""What may be the id of a person or a meeting, and how a short name is made from longer facts."""
 
 import unicodedata
+from hashlib import sha256
 
 
 def read_name(text: str) -> str:
@@ -13,3 +14,8 @@ def read_name(text: str) -> str:
 def fold(name: str) -> str:
     """The form in which ids are compared, since their letter case does not matter."""
     return unicodedata.normalize("NFC", name.strip()).casefold()
+
+
+def digest_of(*facts: object) -> str:
+    """Stored names are made with this, so its result must never change."""
+    return sha256(" ".join(map(str, facts)).encode()).hexdigest()[:10]

@@ -6,5 +6,5 @@
     other news  the log → notifications → outbox → notifier
     answers     routes → device → Friday
 
-`group` reads the group's file, and `service` puts all this together.
+`elves.group` reads the group's file, and `service` puts all this together.
 """

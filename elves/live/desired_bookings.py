@@ -6,21 +6,19 @@ given a shadow booking in which all the others are outsiders. Their Friday acts 
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
-from hashlib import sha256
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from elves.formats.calendars.merging import MergedEvent
-from elves.formats.names import fold
-from elves.live.group import Group
-from elves.sim.world.calendar import NOTICE
+from elves.formats.names import digest_of, fold
+from elves.group.load import Group
 from team.activity import Instant
 from team.agent import Record, stored_as
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
 from team.meeting import Booking
 from team.messages import AnyPlan
-from team.timing import MINUTE
+from team.timing import MINUTE, NOTICE
 
 SHADOW_PREFIX = "shadow-"
 SHADOW_TITLE = " (shadow)"
@@ -51,10 +49,6 @@ class DesiredBooking(Record):
     """Those whom the meeting would need, and who are out of office."""
     event: str = ""
     """For the team's booking: a name for the meeting that outlasts a move."""
-
-
-def digest_of(*facts: object) -> str:
-    return sha256(" ".join(map(str, facts)).encode()).hexdigest()[:10]
 
 
 def occurrence_id(merged: MergedEvent) -> str:

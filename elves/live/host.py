@@ -9,9 +9,9 @@ from broker.address import BrokerAddress
 from broker.packet import Packet
 from elves.errors import RunError
 from elves.formats.log_excerpt import RECENT
-from elves.live.device import HOST, InputReceived
-from elves.live.presence import EARLY, WaitedFor
-from elves.live.world import LiveWorld
+from elves.live.agents.device import HOST, InputReceived
+from elves.live.agents.presence import EARLY, WaitedFor
+from elves.live.state.world import LiveWorld
 from elves.runtime.agent_runner import stamp
 from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status

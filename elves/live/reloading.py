@@ -11,7 +11,7 @@ import structlog
 from broker.address import BrokerError
 from broker.supervisor import SupervisionError
 from elves.errors import BadInputError, RunError
-from elves.live.group import Group, load_group
+from elves.group.load import Group, load_group
 from elves.runtime.host import first_of
 
 POLL = 1

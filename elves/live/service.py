@@ -20,24 +20,26 @@ from broker.address import BrokerAddress
 from broker.embedded import embedded_broker
 from broker.journal import Journal
 from broker.supervisor import SupervisedProcess
+from elves.calendars.source import Source
 from elves.formats.calendars.merging import MergedEvent
-from elves.live.desired_bookings import desired_bookings, digest_of, occurrence_id
-from elves.live.device import Setup
-from elves.live.digest import digest
-from elves.live.feed import feed, renumber
-from elves.live.group import Group
+from elves.formats.names import digest_of
+from elves.group.load import Group
+from elves.group.schedules import last_week_end
+from elves.live.adapters.feed import feed, renumber
+from elves.live.adapters.notifier import Notifier, welcome
+from elves.live.adapters.phones import phones_broker
+from elves.live.adapters.publisher import Publisher
+from elves.live.adapters.routes import routes
+from elves.live.adapters.sensors import Sensors
+from elves.live.adapters.sources import Calendars
+from elves.live.agents.device import Setup
+from elves.live.agents.moves import as_booked
+from elves.live.agents.reconciler import DesiredBookings
+from elves.live.agents.troubles import Trouble
+from elves.live.desired_bookings import desired_bookings, occurrence_id
 from elves.live.host import LiveHost
-from elves.live.moves import as_booked
-from elves.live.notifier import Notifier, welcome
-from elves.live.phones import phones_broker
-from elves.live.publisher import Publisher
-from elves.live.reconciler import DesiredBookings
-from elves.live.routes import routes
-from elves.live.schedules import last_week_end
-from elves.live.sensors import Sensors
-from elves.live.sources import Calendars, Source
-from elves.live.troubles import Trouble
-from elves.live.world import open_world
+from elves.live.state.world import open_world
+from elves.live.wording.digest import digest
 from elves.runtime import daemon
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.host import first_of

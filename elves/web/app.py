@@ -22,16 +22,16 @@ from starlette.types import ASGIApp
 from elves.formats.log import as_file, encode
 from elves.formats.scenario.schema import CheckedUserInput, Constraints
 from elves.formats.user_input import UserInput
+from elves.http.address import WebAddress
+from elves.http.asgi import STATIC
+from elves.http.guard import Guard, body_of, error_text, token_in
+from elves.http.tokens import Tokens
 from elves.runtime.log_feed import Command
-from elves.web.address import WebAddress
-from elves.web.asgi import STATIC
-from elves.web.guard import Guard, body_of, error_text, token_in
 from elves.web.log_replica import LogReplica
 from elves.web.page_state import location_board, personal_panel
 from elves.web.privacy import Choices, Sharing
 from elves.web.read_model import ANSWERED, AskedQuestion
 from elves.web.recording import recorded
-from elves.web.tokens import Tokens
 from elves.web.whatif import WhatIf, features
 from friday.messages import DECISION_OF
 from team.agent import stored_as

@@ -11,6 +11,7 @@ import structlog
 from broker.address import BrokerAddress
 from broker.connection import Connection
 from broker.packet import Packet, cause_of, level, topic_filter
+from elves.runtime.agent_pool import AgentPool
 from elves.runtime.host import first_of
 from elves.runtime.launcher import Launcher, Missing
 from elves.runtime.log_feed import (
@@ -27,7 +28,6 @@ from elves.runtime.log_feed import (
     packet_of,
     unpacked,
 )
-from elves.sim.setup import World
 from elves.web.read_model import ReadModel
 from team.agent import Message
 
@@ -98,7 +98,7 @@ class LogReplica:
         self.send = lambda packet: connection.publish(*packet.encode(group))
         await first_of(connection.run(self), self.keep_asking())
 
-    async def in_process(self, world: World, log_feed: LogFeed) -> None:
+    async def in_process(self, pool: AgentPool, log_feed: LogFeed) -> None:
         """Follows the log with no broker. This also runs the world, until it has finished."""
         notified = asyncio.Event()
 
@@ -109,16 +109,16 @@ class LogReplica:
         async def run() -> None:
             while not self.finished:
                 notified.clear()
-                world.pool.advance(time.time())
+                pool.advance(time.time())
                 for packet in log_feed.depart(time.time()):
                     self.take(packet)
-                pause = min(world.pool.due, log_feed.due, time.time() + 1) - time.time()
+                pause = min(pool.due, log_feed.due, time.time() + 1) - time.time()
                 if pause <= 0:
                     await asyncio.sleep(0)
                     continue
                 with suppress(TimeoutError):
                     await asyncio.wait_for(notified.wait(), pause)
-            world.pool.record(time.time())
+            pool.record(time.time())
 
         self.send = send
         await first_of(run(), self.keep_asking())

@@ -9,9 +9,9 @@ from pathlib import Path
 from starlette.routing import BaseRoute
 
 from elves.errors import printable
-from elves.web.address import WebAddress
+from elves.http.address import WebAddress
+from elves.http.asgi import running
 from elves.web.app import Page
-from elves.web.asgi import running
 
 MOST_LINKS = 40
 

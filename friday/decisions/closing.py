@@ -19,7 +19,7 @@ from friday.decisions.small import ASKED, NO, FinalAction, SmallDecision, SmallM
 from friday.decisions.wording import span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Facts, Feature
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 from team.agent import Line, Reaction
 from team.auction import Auction
 from team.messages import Proposal

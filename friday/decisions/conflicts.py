@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from friday.decisions.policy import Model, S
 from friday.solvers.constraints import Constraint, by_rank, smallest_conflict
-from friday.solvers.staged_constraints import apply_constraints
-from friday.solvers.staged_listing import UNLISTED
+from friday.solvers.staged.constraints import apply_constraints
+from friday.solvers.staged.listing import UNLISTED
 
 
 def at_risk(model: Model[S], states: Sequence[S], whole: bool = False) -> list[list[Constraint]]:

@@ -15,7 +15,7 @@ from friday.decisions.small import ASKED, OPEN, FinalAction, SmallDecision, Smal
 from friday.decisions.wording import span
 from friday.messages import Taste, UserReply
 from friday.solvers.constraints import Facts, Feature
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 from team.agent import Line, Reaction
 from team.lunch import Lunch
 from team.messages import Proposal

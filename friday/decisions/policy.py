@@ -11,11 +11,11 @@ import numpy as np
 
 from friday.decisions.notation import TimedAction
 from friday.solvers.constraints import Constraint
-from friday.solvers.staged import Floats, Mdp
-from friday.solvers.staged_constraints import ConstraintMask, apply_constraints
-from friday.solvers.staged_hits import Description
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import Policy, always_waiting, solve
+from friday.solvers.staged.constraints import ConstraintMask, apply_constraints
+from friday.solvers.staged.hits import Description
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.mdp import Floats, Mdp
+from friday.solvers.staged.policy import Policy, always_waiting, solve
 
 
 @dataclass(frozen=True)

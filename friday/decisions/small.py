@@ -22,8 +22,8 @@ from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
 from friday.decisions.wording import intention, span
 from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
-from friday.solvers.staged import END, Action, Floats, Mdp, Transition
-from friday.solvers.staged_hits import Description
+from friday.solvers.staged.hits import Description
+from friday.solvers.staged.mdp import END, Action, Floats, Mdp, Transition
 from team.timing import minutes
 
 NO, OPEN, LOST = range(3)

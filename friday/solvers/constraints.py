@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.solvers.staged import Bools
+from friday.solvers.staged.mdp import Bools
 
 ACTION = "action"
 MOST_CHARACTERS = 500

@@ -15,21 +15,21 @@ import elves.live.service  # noqa: F401 (A message registers its kind when its m
 from broker.delivery import PeerState
 from broker.journal import Journal, inspect
 from broker.packet import Payload
-from elves.live.checkpoint import Extent
-from elves.live.device import DeviceState
-from elves.live.outbox import OutboxState
-from elves.live.reconciler import ReconcilerState
+from elves.live.agents.device import DeviceState
+from elves.live.agents.outbox import OutboxState
+from elves.live.agents.reconciler import ReconcilerState
+from elves.live.state.checkpoint import Extent
 from elves.runtime.agent_runner import RunPosition
 from elves.runtime.clocks import ClockState
 from elves.runtime.state import RunManifest
 from elves.sim.world.calendar import Progress
 from elves.sim.world.person import PersonState
-from elves.sim.world.restaurant import RestaurantState
 from elves.web.privacy import SharingFile
 from friday.memory import Memory
 from team.agent import Message
 from team.matchers import MatcherState
 from team.registrar import Register
+from team.restaurant import RestaurantState
 
 SNAPSHOTS = Path(__file__).parent / "schemas"
 STORED = {

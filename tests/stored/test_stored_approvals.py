@@ -7,7 +7,7 @@ from pathlib import Path
 import time_machine
 
 from elves.api import Approvals
-from elves.web.tokens import Tokens
+from elves.http.tokens import Tokens
 
 STORED = Path(__file__).parent / "format-1-approvals"
 EXPECTED = json.loads((STORED / "expected.json").read_text())

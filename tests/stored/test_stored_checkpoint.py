@@ -4,9 +4,9 @@ import shutil
 from pathlib import Path
 
 from elves.formats.log import read_lines
-from elves.live.group import load_group
-from elves.live.state_check import faults_in
-from elves.live.world import open_world
+from elves.group.load import load_group
+from elves.live.state.state_check import faults_in
+from elves.live.state.world import open_world
 from elves.runtime.state import StateDirectory
 
 STORED = Path(__file__).parent

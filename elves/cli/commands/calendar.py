@@ -63,7 +63,7 @@ def _content(source: str, user_agent: str | None) -> bytes:
     if "://" not in source:
         return read_file(Path(source))
     require("httpx", "fetching a calendar needs httpx", "live")
-    from elves.formats.calendars.fetching import Fetcher
+    from elves.calendars.fetching import Fetcher
 
     return asyncio.run(Fetcher(source, user_agent=user_agent).fetch()) or b""
 

@@ -22,11 +22,11 @@ from elves.cli.commands import run
 from elves.cli.options import DEFAULT_GROUP
 from elves.cli.parser import parse
 from elves.errors import BadInputError, printable
+from elves.http.tokens import Tokens
 from elves.runtime import daemon
 from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, PAGE, RunRefused, packet_of
 from elves.runtime.state import StateDirectory
-from elves.web.tokens import Tokens
 
 BROKER = "broker"
 STATE = Path("/state")

@@ -10,7 +10,7 @@ from elves.formats.spelling.zones import local_zone
 
 
 def main(args: Namespace) -> None:
-    template = Template((files("elves.live") / "templates" / "group.yaml").read_text(encoding="utf-8"))
+    template = Template((files("elves.group") / "template.yaml").read_text(encoding="utf-8"))
     try:
         args.group.touch(mode=0o600, exist_ok=False)
     except FileExistsError:

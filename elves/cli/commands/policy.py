@@ -30,8 +30,8 @@ from friday.decisions.wording import clash, intention, span
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.memory import Memory
 from friday.messages import Location
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.policy import solve
 from team.keeper import Keeper
 from team.meeting import Booking, Meeting
 from team.timing import MINUTE

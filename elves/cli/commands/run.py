@@ -26,6 +26,7 @@ from elves.cli.terminal.summary import Summary
 from elves.errors import BadInputError, RunError
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
+from elves.http.address import WebAddress
 from elves.research.compare.policies import FRIDAY, TUNED, policy_named, read_timing, under
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
@@ -35,7 +36,6 @@ from elves.runtime.state import StateDirectory
 from elves.runtime.world_host import WorldHost
 from elves.sim.controls import log_feed_for
 from elves.sim.setup import RunOptions, World, open_world
-from elves.web.address import WebAddress
 
 if TYPE_CHECKING:  # The server is an extra.
     from elves.web.log_replica import LogReplica
@@ -180,7 +180,7 @@ async def _with_page(
     async with Laboratory(page) as laboratory, serving(*site, laboratory.routes):
         print(links(page, list(world.clock.scenario.people)), file=file, flush=True)
         if args.in_process or world.clock.finished:
-            await page.replica.in_process(world, log_feed_for(world, args.paused))
+            await page.replica.in_process(world.pool, log_feed_for(world, args.paused))
         else:
             await _over_mqtt(world, broker, args, page.replica)
         conclude()

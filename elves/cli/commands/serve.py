@@ -17,13 +17,13 @@ from broker.supervisor import SupervisionError
 from elves.cli import options
 from elves.errors import BadInputError, RunError, printable, require, suggestion
 from elves.formats.names import fold
+from elves.http.address import WebAddress
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
-from elves.web.address import WebAddress
 
 if TYPE_CHECKING:
-    from elves.live.group import Group
+    from elves.group.load import Group
 
 NEEDS = "apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "recurring_ical_events", "starlette", "uvicorn"
 
@@ -34,10 +34,10 @@ def main(args: Namespace) -> None:
     diagnostics.configure(args.log_format)
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
-    from elves.live.group import load_group
-    from elves.live.phones import logins
-    from elves.live.recovery import recover
+    from elves.group.load import load_group
+    from elves.live.adapters.phones import logins
     from elves.live.reloading import GroupFileWatcher
+    from elves.live.state.recovery import recover
     from elves.web.app import Page
     from elves.web.server import links
 
@@ -55,7 +55,7 @@ def main(args: Namespace) -> None:
         print(*map(printable, recover(group, state)), sep="\n")
         return
     if args.agent_token:
-        from elves.web.tokens import Tokens
+        from elves.http.tokens import Tokens
 
         print(Tokens(state.web / "secret").make("agent"))
         return
@@ -88,7 +88,7 @@ def _address_of(group: "Group", args: Namespace) -> WebAddress:
 
 async def _serve(group: "Group", state: StateDirectory, args: Namespace) -> None:
     from elves.approvals.served import ServedApprovals
-    from elves.live.phones import logins
+    from elves.live.adapters.phones import logins
     from elves.live.service import serve
     from elves.web.server import links, page_at
 
@@ -108,7 +108,7 @@ async def _serve(group: "Group", state: StateDirectory, args: Namespace) -> None
 
 
 def _refuse_damage(group: "Group", state: StateDirectory) -> None:
-    from elves.live.state_check import faults_in
+    from elves.live.state.state_check import faults_in
 
     if faults := faults_in(group, state):
         advice = "Nothing was changed. Restore the whole folder from a backup, or run this command with --recover"
@@ -117,7 +117,7 @@ def _refuse_damage(group: "Group", state: StateDirectory) -> None:
 
 def _revoke(group: "Group", state: StateDirectory, name: str) -> None:
     from elves.approvals.store import Store
-    from elves.web.tokens import Tokens
+    from elves.http.tokens import Tokens
 
     who = next((each for each in group.people if fold(each) == fold(name)), None)
     if not who:
@@ -131,7 +131,7 @@ def _revoke(group: "Group", state: StateDirectory, name: str) -> None:
 
 
 async def _check(group: "Group") -> None:
-    from elves.live.sources import Calendars
+    from elves.live.adapters.sources import Calendars
 
     with closing(Calendars(group, None)) as calendars:
         await asyncio.gather(*map(calendars.refresh, calendars.sources))

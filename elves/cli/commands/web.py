@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from broker.access import WEB
 from elves.cli import options
 from elves.errors import require
+from elves.http.address import WebAddress
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
-from elves.web.address import WebAddress
 
 if TYPE_CHECKING:
     from elves.web.app import Page

@@ -20,7 +20,7 @@ from elves.formats.validation import Keyword, OneOrMore, Section, Version, disti
 from friday.decisions.registry import check_constraint
 from friday.messages import Location, Says
 from friday.settings import Settings
-from friday.solvers.staged_constraints import within_limits
+from friday.solvers.staged.constraints import within_limits
 from team.meeting import Importance
 
 MOST_PEOPLE = 10_000

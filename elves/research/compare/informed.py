@@ -14,7 +14,7 @@ from friday.decisions.meeting.situation import PLACES, Place
 from friday.evidence import Evidence
 from friday.learning import Tallies
 from friday.messages import Location
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 MEETINGS = 3000
 ROUNDS = 4

@@ -14,12 +14,12 @@ from starlette.routing import Route
 
 from elves.formats.log import as_file
 from elves.formats.scenario.load import bundled
+from elves.http.guard import body_of
 from elves.research.compare.policies import POLICIES
 from elves.research.laboratory import experiment
 from elves.research.laboratory.differences import differences
 from elves.research.laboratory.experiment import Findings, Setup, policies
 from elves.web.app import Page
-from elves.web.guard import body_of
 from friday.settings import Settings
 
 MOST_SECONDS = 180

@@ -13,9 +13,9 @@ from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
 from friday.solvers.constraints import parse
-from friday.solvers.staged_constraints import apply_constraints
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.constraints import apply_constraints
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.policy import solve
 
 CONSTRAINTS = (
     "forbid action = cancel",

@@ -12,7 +12,7 @@ from friday.solvers.calculus.best import expected_utility
 from friday.solvers.calculus.curves import ExponentialWait
 from friday.solvers.calculus.problem import Delay, Entity, Problem
 from friday.solvers.calculus.responses import Exponential
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 CONTROLS = "U, tele-operation", "Uwp, waypoints", "UDU, regions of interest", "A, full autonomy"
 """Goodrich's control policies, from the least autonomous to the most."""

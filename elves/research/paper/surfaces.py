@@ -12,7 +12,7 @@ from friday.solvers.calculus.curves import ExponentialWait
 from friday.solvers.calculus.lemmas import gain_from_delay
 from friday.solvers.calculus.problem import Delay, Entity, Problem
 from friday.solvers.calculus.responses import Exponential
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 OMEGAS = np.linspace(0.05, 0.4, 8)
 RHOS = np.geomspace(0.005, 1, 16)

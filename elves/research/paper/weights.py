@@ -13,8 +13,8 @@ from friday.decisions.meeting.axes import SCHEDULE_AXIS
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.policy import solve
 
 COSTS = (0.01, 0.03, 0.1, 0.25, 0.5, 0.8, 1, 1.25, 1.6, 2, 2.5, 4, 8, 16, 32, 100)
 TITLES = {"ask": "(a) asks", "delay": "(b) delays", "attending": "(c) attending", "not_attending": "(d) not attending"}

@@ -8,9 +8,7 @@ from elves.formats.scenario.model import Scenario
 from friday.messages import Power
 from team.agent import CALENDAR, REGISTRAR, WATCH, Address, Envelope, Message, Reaction, friday_of
 from team.messages import Outage, Post
-
-NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
-"""How long before its start a plan is posted, unless the script mentions it sooner. An auction says when it opens."""
+from team.timing import NOTICE
 
 Timetable = list[tuple[datetime, Address, Message]]
 

@@ -4,10 +4,10 @@ from elves.formats.scenario.habits import SeededDraws
 from elves.formats.scenario.model import Character, Scenario
 from elves.sim.world.calendar import calendar, watch
 from elves.sim.world.habitual import HabitualPerson
-from elves.sim.world.restaurant import Restaurant
 from elves.sim.world.scripted import ScriptedPerson
 from team.agent import Agent
 from team.registrar import Registrar
+from team.restaurant import Restaurant
 
 
 def populate(scenario: Scenario) -> list[Agent]:

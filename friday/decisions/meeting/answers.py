@@ -11,7 +11,7 @@ from math import erfc, log, sqrt
 import numpy as np
 
 from friday.evidence import Evidence
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 AGES = (0, 2, 5, 10, 20)
 """The age in minutes at which each span begins. The last has no end."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from friday.decisions.meeting.situation import PLACES, Place, Situation
 from friday.decisions.meeting.user_model import NO_QUESTION, ON_THE_WAY, PHONE, QUESTIONS, UNDELIVERED, WHEREABOUTS
-from friday.solvers.staged import Bools
+from friday.solvers.staged.mdp import Bools
 
 STAGE_AXIS, QUESTION_AXIS, WHEREABOUTS_AXIS, SCHEDULE_AXIS = range(4)
 

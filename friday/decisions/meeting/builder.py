@@ -36,7 +36,7 @@ from friday.decisions.meeting.user_model import (
     UserModel,
     arrival_minutes,
 )
-from friday.solvers.staged import END, Action, Bools, Floats, Ints, Mdp
+from friday.solvers.staged.mdp import END, Action, Bools, Floats, Ints, Mdp
 
 REMIND_UNTIL = 30
 """How many minutes into a meeting Friday may still remind its person."""

@@ -14,8 +14,8 @@ from friday.decisions.meeting.rewards import Rewards, delay_for
 from friday.decisions.meeting.situation import LONGEST_DELAY, PLACES, Situation, State
 from friday.decisions.meeting.user_model import ANNOUNCED, NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, as_number
-from friday.solvers.staged import Bools, Floats
-from friday.solvers.staged_hits import Description
+from friday.solvers.staged.hits import Description
+from friday.solvers.staged.mdp import Bools, Floats
 from team.meeting import MOST_DELAYS, Importance
 
 ACTIONS = ("wait", "ask", "delay", "attending", "cancel", "not_attending", "start_without")

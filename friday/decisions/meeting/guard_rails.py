@@ -15,7 +15,7 @@ from friday.decisions.meeting.rewards import SHORT_NOTICE
 from friday.decisions.meeting.situation import LONGEST_DELAY, UNSEEN, Situation
 from friday.decisions.meeting.user_model import NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, normalise
-from friday.solvers.staged import Bools, Floats
+from friday.solvers.staged.mdp import Bools, Floats
 from team.meeting import MOST_DELAYS
 
 CERTAIN = 0.9

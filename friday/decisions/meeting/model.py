@@ -21,8 +21,8 @@ from friday.decisions.policy import Model
 from friday.evidence import NO_EVIDENCE
 from friday.settings import Settings
 from friday.solvers.constraints import Constraint
-from friday.solvers.staged import Mdp
-from friday.solvers.staged_hits import Description
+from friday.solvers.staged.hits import Description
+from friday.solvers.staged.mdp import Mdp
 from team.meeting import MOST_DELAYS
 
 EVERY_MINUTE = range(-5, 6)

@@ -14,7 +14,7 @@ from friday.decisions.meeting.constraints import state_facts, ways_to_act
 from friday.decisions.meeting.rewards import REASSURANCE, Rewards
 from friday.decisions.meeting.situation import PLACES
 from friday.decisions.meeting.user_model import ANNOUNCED, arrival_minutes
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 NEVER = 1e6
 """The arrival of someone who does not come."""

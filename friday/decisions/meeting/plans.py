@@ -15,7 +15,7 @@ import numpy as np
 
 from friday.decisions.meeting.situation import PLACES, Place
 from friday.evidence import Evidence
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 SETS_OUT = {-12: 0.05, -8: 0.12, -5: 0.30, -3: 0.23, -2: 0.14, -1: 0.10, 0: 0.06}
 """Of those who are on time, the share that is last seen where they were by each minute."""

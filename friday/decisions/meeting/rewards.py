@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from friday.decisions.meeting.situation import Situation
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 Number = Floats | float
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from friday.decisions.meeting.plans import ABSENT, ARRIVES, CLASS_OF_COURSE, FORGOT, LATEST, LEAVES, SETS_OUT
 from friday.decisions.meeting.situation import Place
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 from team.meeting import Meeting
 from team.timing import MINUTE, minutes
 

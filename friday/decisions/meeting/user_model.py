@@ -12,7 +12,7 @@ import numpy as np
 from friday.decisions.meeting import plans
 from friday.decisions.meeting.answers import AGES, WIDTHS, answer_rates
 from friday.decisions.meeting.situation import PLACES, Situation
-from friday.solvers.staged import Floats, Transition
+from friday.solvers.staged.mdp import Floats, Transition
 
 # The axis of whereabouts has the places, and then these two. In both the person is walking through the department.
 ON_THE_WAY, ANNOUNCED = len(PLACES), len(PLACES) + 1

@@ -9,7 +9,7 @@ from friday.solvers.calculus.problem import ALONE, DELAY, START, Moment, Problem
 from friday.solvers.calculus.search import best_shape, best_times
 from friday.solvers.calculus.timing import Timing
 from friday.solvers.calculus.utility import worth
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 MOST_UNTIMED = 16
 

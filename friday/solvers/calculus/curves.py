@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 LARGEST = 1e12
 """No figure that is given may be larger."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from friday.solvers.calculus.problem import Entity, Moment, Problem
 from friday.solvers.calculus.responses import Response
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 TIE = 1e-11
 """Utilities this close are equal, and the simpler course is taken."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.solvers.calculus.curves import checked
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 MOST_SAMPLES = 100_000
 

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from friday.solvers.calculus.grid import TIE, chances, qualities, step_worth, wait_costs
 from friday.solvers.calculus.language import Step
 from friday.solvers.calculus.problem import ALONE, DELAY, START, Moment, Problem
-from friday.solvers.staged import Bools, Floats
+from friday.solvers.staged.mdp import Bools, Floats
 
 BLOCK = 60_000
 """How many utilities are worked on together: enough to spare NumPy's overhead, and few enough to stay in cache."""

@@ -8,7 +8,7 @@ import numpy as np
 from friday.solvers.calculus.language import Step
 from friday.solvers.calculus.problem import Moment, Problem
 from friday.solvers.calculus.utility import worth
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 MOST_SWEEPS = 4
 GAIN = 1e-10

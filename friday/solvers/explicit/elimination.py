@@ -15,7 +15,7 @@ from heapq import nlargest
 import numpy as np
 
 from friday.solvers.explicit.graph import Graph, Numbers, cells
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 MOST_TERMS = 8
 """The limit on the terms kept in an equation, and on the substitutions into one. It keeps the pass linear."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
-from friday.solvers.staged import Bools, Floats
+from friday.solvers.staged.mdp import Bools, Floats
 
 Numbers = NDArray[np.intp]
 NONE = -1

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 from scipy.sparse.linalg import bicgstab, splu, spsolve
 
 from friday.solvers.explicit.graph import Numbers
-from friday.solvers.staged import Floats
+from friday.solvers.staged.mdp import Floats
 
 SMALL = 2000
 PART = 50_000

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from friday.solvers.constraints import ACTION, Constraint, Feature, as_flag, as_number, as_time, hint, normalise
 from friday.solvers.explicit.graph import NONE, Graph
 from friday.solvers.explicit.table import Batch, Move, Node, Rows, Table, Value
-from friday.solvers.staged import Bools, Floats
+from friday.solvers.staged.mdp import Bools, Floats
 
 __all__ = ["MOST_STATES", "Move", "Node", "Process", "ProcessError"]
 

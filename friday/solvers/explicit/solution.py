@@ -16,7 +16,7 @@ from friday.solvers.constraints import Constraint, by_rank, parse, smallest_conf
 from friday.solvers.explicit.graph import NONE, Attractor, Graph, Numbers, cells
 from friday.solvers.explicit.process import Process, ProcessError
 from friday.solvers.explicit.values import UnboundedError, optimise
-from friday.solvers.staged import Bools, Ints
+from friday.solvers.staged.mdp import Bools, Ints
 
 MOST_CONSTRAINTS = 100
 MOST_REQUIREMENTS = 10

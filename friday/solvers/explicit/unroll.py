@@ -4,9 +4,9 @@ import numpy as np
 
 from friday.solvers.constraints import ACTION
 from friday.solvers.explicit.process import Move, Node, Process
-from friday.solvers.staged import END
-from friday.solvers.staged_hits import Description
-from friday.solvers.staged_listing import UNLISTED, Listing
+from friday.solvers.staged.hits import Description
+from friday.solvers.staged.listing import UNLISTED, Listing
+from friday.solvers.staged.mdp import END
 
 OVER = "over"
 

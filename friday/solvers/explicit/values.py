@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, identity
 from friday.solvers.explicit.elimination import improved
 from friday.solvers.explicit.graph import NONE, Graph, Numbers, cells
 from friday.solvers.explicit.linear import solve_linear
-from friday.solvers.staged import Bools, Floats
+from friday.solvers.staged.mdp import Bools, Floats
 
 SWEEPS = 30
 """The most sweeps of value iteration between two exact evaluations of the policy."""

@@ -12,7 +12,7 @@ from elves.formats.scenario.load import load_scenario
 from elves.formats.spelling.addresses import read_addresses
 from elves.formats.spelling.spans import read_seconds
 from elves.formats.spelling.weekdays import WEEKDAYS, read_weekdays
-from elves.live.group import load_group
+from elves.group.load import load_group
 from tests.ical import calendar
 
 SCENARIO = """\

@@ -2,8 +2,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from elves.live.group import load_group
-from elves.live.world import open_world
+from elves.group.load import load_group
+from elves.live.state.world import open_world
 from elves.runtime.state import StateDirectory
 from tests.elves.live.days import PEOPLE, LiveDay
 from tests.elves.live.served import served_group

@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 from broker.address import free_port
-from elves.web.tokens import Tokens
+from elves.http.tokens import Tokens
 from tests.ical import calendar, event
 from tests.processes import running, text, until
 from tests.stories import write

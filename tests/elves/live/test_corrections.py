@@ -10,10 +10,10 @@ from starlette.exceptions import HTTPException
 
 from elves.formats.calendars.model import Invitee
 from elves.formats.user_input import UserInput
-from elves.live.answers import booking_behind
-from elves.live.device import InputReceived
-from elves.live.group import load_group
-from elves.live.sources import Calendars
+from elves.group.load import load_group
+from elves.live.adapters.answers import booking_behind
+from elves.live.adapters.sources import Calendars
+from elves.live.agents.device import InputReceived
 from elves.web.read_model import ReadModel
 from team.agent import person
 from tests.elves.live.days import PEOPLE, at, meeting

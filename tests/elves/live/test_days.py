@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from elves.formats.user_input import UserInput
-from elves.live.answers import logged_question
-from elves.live.device import InputReceived
-from elves.live.location import Fix, LocationTracker, TrackerSettings
-from elves.live.sensors import from_home_assistant, from_owntracks
-from elves.live.troubles import Trouble
+from elves.live.adapters.answers import logged_question
+from elves.live.adapters.sensors import from_home_assistant, from_owntracks
+from elves.live.agents.device import InputReceived
+from elves.live.agents.location import Fix, LocationTracker, TrackerSettings
+from elves.live.agents.troubles import Trouble
 from elves.web.read_model import ReadModel
 from friday.messages import Question
 from team.agent import CALENDAR, Envelope, friday_of, person

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs
 import pytest
 import requests
 
-from elves.live.sending import send
+from elves.notify.push import send
 from tests.elves.live.served import SECRET
 from tests.ical import calendar
 from tests.processes import text, until

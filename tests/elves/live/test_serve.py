@@ -14,9 +14,9 @@ import icalendar
 import pytest
 from playwright.sync_api import expect
 
-from elves.live.answers import link_to_answer
-from elves.live.notifications import QuestionRef
-from elves.web.address import WebAddress
+from elves.http.address import WebAddress
+from elves.live.adapters.answers import link_to_answer
+from elves.live.wording.notifications import QuestionRef
 from elves.web.app import Page
 from tests.elves.live.served import SECRET
 from tests.ical import calendar, event

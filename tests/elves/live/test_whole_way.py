@@ -11,10 +11,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from elves.calendars import write_back
 from elves.formats.calendars.blocks import cut
 from elves.formats.calendars.entries import read
-from elves.live import write_back
-from elves.live.schema import WriteBackSection
+from elves.group.schema import WriteBackSection
 from tests.elves.live.outside import PASSWORD, mail_server, ntfy, radicale
 from tests.ical import calendar, event
 from tests.processes import text, until
@@ -151,7 +151,7 @@ class TestAWrite:
 
         def write(who="ana", **changes):
             target = WriteBackSection(**dav.login(who) | changes)
-            return write_back.write(target, entry, self.START + TEN, [self.START], UTC)
+            return write_back.write(target.address, entry, self.START + TEN, [self.START], UTC)
 
         return write
 

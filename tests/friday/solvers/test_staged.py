@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from friday.solvers.staged import END, Action, Mdp, Transition
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.mdp import END, Action, Mdp, Transition
+from friday.solvers.staged.policy import solve
 
 
 def random_mdp(seed):

@@ -11,9 +11,9 @@ from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.settings import Settings
 from friday.solvers.constraints import parse, smallest_conflict
 from friday.solvers.explicit.unroll import unroll
-from friday.solvers.staged_constraints import apply_constraints
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve as sweep
+from friday.solvers.staged.constraints import apply_constraints
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.policy import solve as sweep
 from tests.stories import goes, meeting, says
 
 ARRIVES = goes("12:04", "ben")

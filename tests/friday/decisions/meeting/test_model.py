@@ -15,9 +15,9 @@ from friday.decisions.meeting.user_model import ABSENT, COMES, DESK, NO_QUESTION
 from friday.decisions.notation import TimedAction, notation
 from friday.decisions.policy import policy_for
 from friday.settings import Settings
-from friday.solvers.staged import END
-from friday.solvers.staged_listing import Listing
-from friday.solvers.staged_policy import solve
+from friday.solvers.staged.listing import Listing
+from friday.solvers.staged.mdp import END
+from friday.solvers.staged.policy import solve
 from team.meeting import Booking, KnockOn
 
 OFFICE, AWAY, OUT_OF_TOWN = map(PLACES.index, ("office", "away", "out_of_town"))

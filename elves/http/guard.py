@@ -1,0 +1,130 @@
+"""What every request must pass: the right host and origin, a modest size, and a modest rate."""
+
+import asyncio
+import json
+import time
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from elves.http.address import WebAddress
+from elves.http.tokens import Tokens
+
+MOST_BYTES = 16_384
+RATES = {"reading": (50, 500), "writing": (10, 40)}
+"""Requests in each second, and in a burst, for each token or, without one, for each address."""
+MOST_CLIENTS = 10_000
+OPEN_TO_OTHER_SITES = "/answer/"
+"""The buttons of ntfy's web app post from its own site. The token in the path is all the authority that they have."""
+
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+    "X-Robots-Tag": "noindex",
+}
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, address: WebAddress, tokens: Tokens) -> None:
+        self.app = app
+        self.address = address
+        self.tokens = tokens
+        self._buckets: dict[tuple[str, str], tuple[float, float]] = {}
+        """Token buckets by client and kind of request: the requests left, and when that was counted."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        app = self.app
+        if refusal := self._refusal(scope, Headers(scope=scope)):
+            status, cause = refusal
+            app = JSONResponse({"error": cause}, status, {"Retry-After": "1"} if status == 429 else None)
+        await app(scope, receive, with_headers)
+
+    def _refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
+        host = headers.get("host", "")
+        origin = headers.get("origin")
+        length = headers.get("content-length", "0")
+        if not self.address.is_named_by(host):
+            return 403, "This server does not answer to that host name."
+        is_visit = scope["method"] == "GET" and headers.get("sec-fetch-mode") == "navigate"
+        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_visit
+        is_foreign |= origin not in (None, f"http://{host}", f"https://{host}", self.address.url)
+        if is_foreign and not scope["path"].startswith(OPEN_TO_OTHER_SITES):
+            return 403, "Requests from other sites are refused."
+        if not length.isdecimal() or int(length) > MOST_BYTES:
+            return 413, _TOO_LARGE
+        holder = self.tokens.read("page", token_in(headers))
+        client = (scope.get("client") or [""])[0] if holder is None else repr(holder)
+        if not self._admits(client, "reading" if scope["method"] in ("GET", "HEAD") else "writing"):
+            return 429, "Too many requests. Wait a second."
+        return None
+
+    def _admits(self, client: str, kind: str) -> bool:
+        rate, burst = RATES[kind]
+        now = time.monotonic()
+        left, then = self._buckets.pop((client, kind), (burst, now))
+        left = min(left + rate * (now - then), burst)
+        admitted = left >= 1
+        if admitted:
+            left -= 1
+        self._buckets[client, kind] = left, now
+        if len(self._buckets) > MOST_CLIENTS:
+            del self._buckets[next(iter(self._buckets))]
+        return admitted
+
+
+def token_in(headers: Headers) -> str:
+    return headers.get("authorization", "").removeprefix("Bearer ")
+
+
+async def content_of(request: Request) -> bytes:
+    content = b""
+    try:
+        async with asyncio.timeout(10):
+            async for chunk in request.stream():
+                content += chunk
+                if len(content) > MOST_BYTES:
+                    raise HTTPException(413, _TOO_LARGE)
+    except (TimeoutError, ClientDisconnect):
+        raise HTTPException(408, "The request did not arrive whole.") from None
+    return content
+
+
+async def body_of(request: Request, schema: type[M]) -> M:
+    try:
+        given = json.loads(await content_of(request))
+        json.dumps(given, ensure_ascii=False).encode()  # Half a surrogate pair could never be written to the log.
+    except (ValueError, RecursionError):
+        raise HTTPException(400, "The request is not valid JSON.") from None
+    return checked(schema, given)
+
+
+def checked(schema: type[M], given: object) -> M:
+    try:
+        return schema.model_validate(given)
+    except ValidationError as error:
+        raise HTTPException(400, error_text(error)) from None
+
+
+def error_text(error: ValidationError) -> str:
+    first = error.errors()[0]
+    cause = first["msg"].removeprefix("Value error, ")
+    return cause if first["type"] == "value_error" or not first["loc"] else f"{first['loc'][-1]}: {cause}"
+
+
+_TOO_LARGE = f"A request may have at most {MOST_BYTES:,} bytes."

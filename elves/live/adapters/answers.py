@@ -1,0 +1,227 @@
+"""The form behind the link in a message: to answer a question, to correct the answer, or to undo what Friday did."""
+
+import asyncio
+import secrets
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
+from urllib.parse import parse_qsl
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+
+from elves.formats.user_input import UserInput
+from elves.group.load import Group
+from elves.group.voice import Voice
+from elves.http.form import FORM, FROM_ANY_SITE
+from elves.http.guard import checked, content_of
+from elves.live.agents.troubles import Trouble
+from elves.live.desired_bookings import SHADOW_TITLE, is_shadow, occurrence_of
+from elves.live.host import LiveHost
+from elves.live.wording.intentions import if_silent
+from elves.live.wording.notifications import QuestionRef, will_you_be_at
+from elves.runtime.log_feed import Command
+from elves.web.app import Page
+from elves.web.read_model import AskedQuestion, ReadModel, Subject
+from friday.decisions.meeting.situation import UNSEEN
+from friday.messages import DECISION_OF
+from team.agent import Line, person
+
+SAME_TAP = 120
+"""The same answer within this many seconds is a second tap, or the same tap sent again."""
+OUTCOME_SHOWN_WITHIN = 3
+
+
+def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
+    """The link is good for anything that the person may say about that one decision."""
+    facts = who, question.subject, question.decision, question.time, int(expires.timestamp())
+    return f"{page.address.url}/answer/{page.tokens.make('answer', *facts)}"
+
+
+def logged_question(read_model: ReadModel, who: str, question: QuestionRef) -> AskedQuestion | None:
+    """The question as the log has it, or None if its line has not come yet.
+
+    A line that comes after a later one is logged with that one's time, and keeps its own as `occurred`.
+    """
+    asked_at = datetime.fromisoformat(question.time)
+    for asked in reversed(read_model.questions.values()):
+        line = asked.line
+        if line["agent"] == who and line["subject"] == question.subject and line["decision"] == question.decision:
+            times = line["time"], line.get("occurred") or line["time"]
+            if asked_at in map(datetime.fromisoformat, times):
+                return asked
+    return None
+
+
+def one_tap_answers(decision: str, subject: Subject) -> dict[str, str]:
+    """By a button's label, the query that it posts. `late` counts from the start, since a tap may come at any time."""
+    if decision == "meeting" and datetime.now(UTC) < datetime.fromisoformat(subject.start):
+        return {"On time": "says=attending", "10 min late": "says=arriving&late=10", "Not coming": "says=not_attending"}
+    if decision == "meeting":
+        late = "says=arriving&minutes=10"
+        return {"Coming now": "says=attending", "There in 10 min": late, "Not coming": "says=not_attending"}
+    if decision == "volunteering":
+        return {"Willing": "says=bid&willing=true", "Not this time": "says=bid"}
+    return {"No lunch": "says=skip"} if decision == "lunch" else {}
+
+
+def booking_behind(read_model: ReadModel, who: str, id: str) -> Subject:
+    """What a link to this subject now stands for. A meeting that is booked afresh is still the same meeting.
+
+    Raises HTTPException, with the reason, if the person can no longer say anything about it.
+    """
+    later = [each for key, each in read_model.subjects.items() if occurrence_of(key) == occurrence_of(id)]
+    subject = later[-1] if later[-1].kind == "meeting" else read_model.subjects[id]
+    if who in subject.members and not subject.is_over:
+        return subject
+    is_in_shadow_mode = read_model.people[who].shadow
+    if subject.kind == "meeting" and is_in_shadow_mode and not is_shadow(id):
+        raise HTTPException(409, "That cannot be done in shadow mode, in which Friday changes nothing for others.")
+    if who not in subject.members:
+        raise HTTPException(409, "Too late: you are no longer in the meeting.")
+    raise HTTPException(409, f"Too late: {subject.closed}.")
+
+
+class _Link(NamedTuple):
+    who: str
+    subject: Subject
+    decision: str
+    asked: AskedQuestion | None
+    """The question that is open about it, if one is."""
+
+
+class Answers:
+    def __init__(self, page: Page, group: Group, host: LiveHost) -> None:
+        self.page = page
+        self.host = host
+        self.group = group
+        self._last: dict[str, tuple[str, str, float]] = {}
+        """For each person: the subject of their last answer, the answer, and when it came."""
+
+    async def handle(self, request: Request) -> Response:
+        """Only a POST answers. Chat services and mail scanners open every link that they see."""
+        try:
+            is_a_tap = request.method == "POST" and bool(request.url.query)
+            link = self._read(request.path_params["token"], is_a_tap)
+            text = await self._take(link, request) if request.method == "POST" else ""
+            return HTMLResponse(self._form(link, text), headers=FROM_ANY_SITE)
+        except HTTPException as refusal:
+            return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
+
+    def _read(self, token: str, is_a_tap: bool) -> _Link:
+        facts = self.page.tokens.read("answer", token)
+        if not facts or facts[0] not in self.group.people:
+            raise HTTPException(404, "This link is not valid. Was all of it copied?")
+        who, id, decision, _, expires = facts
+        read_model = self.page.replica.read_model
+        subject = read_model.subjects.get(id)
+        if time.time() > expires or not subject:
+            raise HTTPException(410, "This link has expired.")
+        try:
+            subject = booking_behind(read_model, who, id)
+        except HTTPException as refusal:
+            if is_a_tap:  # A phone does not show the response to a tap on a notification.
+                title = subject.opening["title"]
+                text = f"Your answer about {title} was not passed on. {refusal.detail}"
+                self.host.tell(person(who), Trouble(text=text, is_urgent=True))
+            raise
+        number = read_model.people[who].questions.get((subject.opening["subject"], decision))
+        return _Link(who, subject, decision, None if number is None else read_model.questions[number])
+
+    async def _take(self, link: _Link, request: Request) -> str:
+        """A button's value is itself a query, such as `says=arriving&minutes=10`. A tap has it in the address."""
+        who, subject, decision, _ = link
+        id = subject.opening["subject"]
+        form = dict(parse_qsl((await content_of(request)).decode(errors="replace")))
+        pressed = form.get("answer") or request.url.query
+        user_input = checked(UserInput, dict(parse_qsl(pressed)) | {"about": id})
+        if DECISION_OF.get(user_input.says or "") != decision:
+            raise HTTPException(400, "That is no answer to this question.")
+        if not subject.takes(user_input.says):
+            raise HTTPException(409, f"Too late for that: {subject.closed}.")
+        *last, last_at = self._last.get(who, ("", "", 0))
+        if last == [id, pressed] and time.time() < last_at + SAME_TAP:
+            return "Friday already has that answer."
+
+        logged = self.page.replica.read_model.count
+        self._last[who] = id, pressed, time.time()
+        try:
+            await self.page.command(Command(id=f"{who} {secrets.token_hex(8)}", who=who, user_input=user_input))
+        except HTTPException:
+            self._last.pop(who, None)
+            raise
+        line = await self._outcome(who, id, logged)
+        return _what_came_of(self.group.voice(who), line, is_shadow(id))
+
+    async def _outcome(self, who: str, subject: str, since: int) -> Line:
+        """The last line in which the person's Friday has dealt with their answer, or an empty one."""
+        replica = self.page.replica
+        with suppress(TimeoutError):
+            async with asyncio.timeout(OUTCOME_SHOWN_WITHIN):
+                while True:
+                    ours = (each for each in replica.read_model.lines_from(since) if each.get("agent") == who)
+                    responses = (each for each in ours if _is_a_response(each))
+                    lines = [each for each in responses if occurrence_of(each["subject"]) == occurrence_of(subject)]
+                    if lines:
+                        return lines[-1]
+                    await replica.changed.wait()
+        return {}
+
+    def _form(self, link: _Link, outcome: str) -> str:
+        who, subject, decision, asked = link
+        voice = self.group.voice(who)
+        now = datetime.now(UTC)
+        meeting = self.host.world.devices[who].state.agenda.get(subject.opening["subject"])
+        start = meeting.punctual_start(who, now) if meeting else datetime.fromisoformat(subject.start)
+        title = subject.opening["title"].removesuffix(SHADOW_TITLE)
+        if decision == "meeting":
+            question = will_you_be_at(voice, title, start, now)
+        else:
+            question = asked.text.replace(SHADOW_TITLE, "") if asked else title
+        choices = asked.line.get("choices") if asked else None
+        return FORM.render(
+            text=outcome or question,
+            hint="To correct that, answer again." if outcome else _hint(voice, asked),
+            decision=decision,
+            choices=choices or list(subject.opening.get("menu", ())),
+            name=voice.name,
+            is_due=start <= now,
+            may_move=subject.may_be_moved_by(who),
+            can_undo=who in subject.acted_for,
+            in_shadow=is_shadow(subject.opening["subject"]),
+        )
+
+
+def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
+    """What Friday will do with no answer, as it now plans."""
+    if not asked:
+        return ""
+    line = asked.line
+    plan = (asked.next_action, datetime.fromisoformat(asked.until)) if asked.next_action and asked.until else None
+    is_unseen = line.get("state", {}).get("location") in UNSEEN
+    return if_silent(voice, line["subject"], line["decision"], plan, is_unseen, line.get("warns", False))
+
+
+def _is_a_response(line: Line) -> bool:
+    return line["event"] in ("late_input", "refused") or line.get("by") == "user" or "named" in line
+
+
+def _what_came_of(voice: Voice, line: Line, in_shadow: bool) -> str:
+    """An arrival time can lead to a delay, or to the others going ahead."""
+    are = "would be" if in_shadow else "are"
+    match line:
+        case {"event": "late_input" | "refused", "why": why}:
+            return f"That was not done: {line.get('cause', why)}."
+        case {"action": "delay", "start": start}:
+            return f"Thank you. The meeting {'would be' if in_shadow else 'is'} delayed to {voice.clock(start)}."
+        case {"action": "not_attending"}:
+            return f"Thank you. The others {are} told not to expect you."
+        case {"action": "start_without"}:
+            return f"Thank you. The others {are} told when to expect you, and not to wait."
+        case {"named": named}:
+            return f"Thank you. The others {are} told to expect you at {voice.clock(named)}."
+        case {"action": "undo"}:
+            return "Friday is taking back what was said for you."
+    return "Thank you. Friday has your answer."

@@ -1,0 +1,214 @@
+"""Delivers one person's messages through Apprise, and tells their Friday when a question does not get through."""
+
+import asyncio
+import time
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from email.errors import HeaderParseError
+
+import structlog
+
+from elves.formats.names import digest_of
+from elves.group.load import Group
+from elves.group.schedules import quiet_until
+from elves.live.adapters.answers import link_to_answer, logged_question, one_tap_answers
+from elves.live.agents.outbox import PendingNotification
+from elves.live.agents.troubles import Trouble
+from elves.live.host import LiveHost
+from elves.live.wording.notifications import NEWS_LASTS, QUESTIONS_LAST, Notification
+from elves.notify.mail import Letter, MailServer
+from elves.notify.push import Buttons, Result, send
+from elves.runtime.host import LONGEST_NAP
+from elves.web.app import Page
+from elves.web.read_model import AskedQuestion
+from friday.messages import Undelivered
+from team.agent import person
+
+PAUSES = 2, 10, 30, 60, 300
+"""Seconds before each new try. The last goes on until the message expires."""
+FAILURES_TO_REPORT = 2
+"""After this many failures, the Friday is told that its question was not delivered, and plans on no answer."""
+MOST_UNCONFIRMED = 2
+"""How often a message other than an order is sent to a service that may be taking it without saying so."""
+LOG_POLL = 0.1
+"""Seconds between checks for a question's line in the log, which may come just after the question itself."""
+
+log = structlog.get_logger()
+
+
+class Notifier:
+    def __init__(self, who: str, group: Group, host: LiveHost, page: Page) -> None:
+        self.who = who
+        self.group = group
+        self.member = group.people[who]
+        self.host = host
+        self.page = page
+        self.outbox = host.world.outbox
+        self._causes: dict[str, str] = {}
+        """For each URL, why its last message failed. The same cause is logged only once in a row."""
+
+    async def run(self) -> None:
+        """Runs until cancelled. Each person has their own notifier, so that a slow service holds up nobody else."""
+        while True:
+            changed = self.host.outbox_event
+            queue = self.outbox.of(self.who)
+            pending = min(queue, key=lambda each: (each.next_try, not each.notification.question), default=None)
+            if pending and pending.next_try <= time.time():
+                await self._deliver(pending)
+                self.host.outbox_changed()
+                continue
+            timeout = min(pending.next_try - time.time(), LONGEST_NAP) if pending else None
+            with suppress(TimeoutError):
+                async with asyncio.timeout(timeout):
+                    await changed.wait()
+
+    def _urls(self, notification: Notification) -> dict[str, str]:
+        """By a name that gives no secret away, such as `notify 2 (ntfys)`."""
+        if notification.kind == "mail":
+            return {"the mail server": notification.to} if self.group.file.mail else {}
+        if notification.kind != "order":
+            key, urls = "notify", self.member.notify
+        else:
+            key, urls = "order_to", self.member.lunch.order_to if self.member.lunch else []
+        texts = enumerate((each.get_secret_value() for each in urls), start=1)
+        return {f"{key} {number} ({url.partition(':')[0][:20]})": url for number, url in texts}
+
+    async def _deliver(self, pending: PendingNotification) -> None:
+        notification = pending.notification
+        question = notification.question
+        asked = logged_question(self.page.replica.read_model, self.who, question) if question else None
+        has_expired = datetime.now(UTC) >= notification.expires
+        if question and not asked and not has_expired:  # Its link would not work yet.
+            pending.next_try = time.time() + LOG_POLL
+            return
+
+        is_moot = has_expired or bool(asked and (asked.closed or asked.answered_by))
+        if not is_moot and (until := self._quiet_until(notification)):
+            pending.next_try = until.timestamp()
+            if question and question.decision in QUESTIONS_LAST:  # It cannot wait, and Friday must not take it as sent.
+                self._conclude(pending)
+            return
+        if not is_moot:
+            await asyncio.gather(*(self._try(pending, name, url, asked) for name, url in self._left(pending).items()))
+        gives_up_on_mail = notification.kind == "mail" and pending.failures >= FAILURES_TO_REPORT
+        if is_moot or gives_up_on_mail or not self._left(pending):
+            self._conclude(pending)
+            return
+        pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
+        pending.failures += 1
+        if pending.failures == FAILURES_TO_REPORT and not pending.sent:
+            self._report_undelivered(notification)
+
+    def _quiet_until(self, notification: Notification) -> datetime | None:
+        if notification.kind in ("order", "mail"):  # These go to other people.
+            return None
+        return quiet_until(datetime.now(UTC), self.member.quiet_hours, self.group.zone_of(self.who))
+
+    def _left(self, pending: PendingNotification) -> dict[str, str]:
+        """The URLs that are still to be tried. An order that may have arrived is never sent again."""
+        most = 1 if pending.notification.kind == "order" else MOST_UNCONFIRMED
+        return {
+            name: url
+            for name, url in self._urls(pending.notification).items()
+            if digest_of(url) not in pending.sent and pending.unconfirmed.count(digest_of(url)) < most
+        }
+
+    async def _try(self, pending: PendingNotification, name: str, url: str, asked: AskedQuestion | None) -> None:
+        """A try counts as unconfirmed in the journal before it begins, since a crash would hide its result."""
+        notification = pending.notification
+        pending.unconfirmed.append(digest_of(url))
+        self.host.pool.notify(self.outbox.address)
+        self.host.pool.record(time.time())  # So too, nobody is told what a crash could undo.
+
+        if notification.kind == "mail":
+            result = await self._mail(notification)
+        else:
+            result = await send(url, notification.title, notification.body, *self._links(notification, asked))
+        if result.status != "unknown":
+            pending.unconfirmed.remove(digest_of(url))
+        if result.status == "sent":
+            pending.sent.append(digest_of(url))
+        if result.cause != self._causes.get(name, ""):
+            self._causes[name] = result.cause
+            verdict = "was not sent" if result.status == "failed" else "may not have arrived"
+            text = f"a message to {name} {verdict}: {result.cause}" if result.cause else f"{name} takes messages again"
+            log.warning(text, agent=self.who)
+
+    def _conclude(self, pending: PendingNotification) -> None:
+        notification = pending.notification
+        self.outbox.remove(pending)
+        if notification.kind == "mail" and not pending.sent:
+            verdict = "may not have been told" if pending.unconfirmed else "was not told"
+            text = f"{notification.to} {verdict} about {notification.title}: the e-mail did not get through."
+            self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
+        if notification.kind != "order":
+            if not pending.sent and pending.failures < FAILURES_TO_REPORT:
+                self._report_undelivered(notification)
+            return
+        if pending.sent:
+            verdict = "has gone"
+        elif pending.unconfirmed:
+            verdict = "was sent, but not confirmed. Friday will not send it again, so ask the shop whether it came"
+        else:
+            verdict = "could not be sent"
+        text = f"{notification.title} {verdict}: {notification.body}"
+        if not pending.sent:
+            self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
+        else:
+            self.outbox.add(
+                Notification(who=self.who, title="Lunch", body=text, expires=datetime.now(UTC) + NEWS_LASTS)
+            )
+
+    def _report_undelivered(self, notification: Notification) -> None:
+        if notification.question:
+            self.host.tell(
+                person(self.who),
+                Undelivered(subject=notification.question.subject, decision=notification.question.decision),
+            )
+
+    async def _mail(self, notification: Notification) -> Result:
+        mail = self.group.file.mail
+        assert mail
+        letter = Letter(
+            id=digest_of(notification.model_dump_json()),
+            sender=mail.sender[0],
+            author=self.group.voice("").name(self.who),
+            reply_to=next(iter(self.member.email), None),
+            to=notification.to,
+            title=notification.title,
+            body=notification.body,
+            calendar=notification.calendar,
+        )
+        try:
+            message = letter.as_message()
+        except (ValueError, IndexError, HeaderParseError):
+            return Result("failed", "an address is not valid")
+        return await MailServer.parse(mail.server.get_secret_value()).send(message)
+
+    def _links(self, notification: Notification, asked: AskedQuestion | None) -> tuple[str, Buttons | None]:
+        """What follows the body, and what a tap does."""
+        if notification.kind == "welcome":
+            page = self.page.link(self.who)
+            return f"\n\nYour page, which is for you alone: {page}", Buttons(page, {})
+        reference = notification.question or notification.about
+        if not reference:
+            return "", None
+        subject = self.page.replica.read_model.subjects.get(reference.subject)
+        ends = subject.ends if subject and subject.kind == "meeting" else notification.expires
+        link = link_to_answer(self.page, self.who, reference, max(notification.expires, ends))
+        if notification.can_be_undone:
+            return f"\n\nUndo or correct it: {link}", Buttons(link, {"Undo": f"{link}?says=undo"})
+        answers = one_tap_answers(reference.decision, subject) if subject else {}
+        buttons = Buttons(link, {label: f"{link}?{query}" for label, query in answers.items()})
+        return f"\n\n{'Answer' if asked else 'Tell Friday'}: {link}", buttons
+
+
+def welcome(who: str, summary: str, shadow: bool) -> Notification:
+    mode = (
+        "It is in shadow mode: it tells you what it would have done, and changes nothing for others."
+        if shadow
+        else "It is switched on, and acts for you."
+    )
+    body = f"Your Friday is running. {mode} {summary}"
+    expires = datetime.now(UTC) + timedelta(days=7)
+    return Notification(who=who, title="Friday", body=body, expires=expires, kind="welcome")

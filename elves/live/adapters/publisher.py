@@ -1,0 +1,69 @@
+"""Passes each delay on beyond the group: to the organizer's calendar, and as an update for the guests."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import partial
+
+from elves.calendars.write_back import UNREACHABLE, Written, write
+from elves.formats.calendars.editing import update_from
+from elves.formats.calendars.merging import MergedEvent
+from elves.group.load import Group
+from elves.live.agents.moves import Move
+from elves.live.agents.reconciler import Published
+from elves.live.desired_bookings import occurrence_id
+from elves.live.host import LiveHost
+from elves.workers import in_a_thread
+from team.agent import CALENDAR
+
+POLL = 0.5
+PAUSES = 2, 10, 30
+"""Seconds before each new try at a server that cannot be reached. A delay is stale news after that."""
+
+
+class Publisher:
+    """It keeps nothing itself: a move is due for as long as the journal does not have it as published."""
+
+    def __init__(self, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]]) -> None:
+        self.group = group
+        self.host = host
+        self.events = events
+
+    async def run(self) -> None:
+        """Runs until cancelled. Each meeting has a task of its own, so that a slow server holds up no other."""
+        running: dict[str, asyncio.Task[None]] = {}
+        async with asyncio.TaskGroup() as tasks:
+            while True:
+                running = {key: task for key, task in running.items() if not task.done()}
+                for key, move in self.host.world.reconciler.state.moves.items():
+                    if move.start != move.published and key not in running:
+                        running[key] = tasks.create_task(self._publish(key, move))
+                await asyncio.sleep(POLL)
+
+    async def _publish(self, occurrence: str, move: Move) -> None:
+        start = move.start
+        merged = next((each for each in self.events() if occurrence_id(each) == occurrence), None)
+        written = Written()
+        if merged and merged.end + (start - move.booked) > datetime.now(UTC):
+            self.host.pool.record(time.time())  # After a crash, Friday must know what it may have written.
+            written = await self._written(merged, move)
+        published = Published(occurrence=occurrence, start=start, calendar=written.update, failure=written.failure)
+        self.host.tell(CALENDAR, published)
+
+    async def _written(self, merged: MergedEvent, move: Move) -> Written:
+        host = merged.host
+        if not merged.entry or host not in self.group.people or self.host.world.devices[host].state.shadow:
+            return Written()
+        target = self.group.people[host].write_back
+        if not target:
+            return Written(update=update_from(merged.entry, move.start, merged.entry.sequence + move.count + 1))
+        attempt = partial(
+            write, target.address, merged.entry, move.start, [move.booked, *move.ours], self.group.zone_of(host)
+        )
+        written = await in_a_thread(attempt, UNREACHABLE)
+        for pause in PAUSES:
+            if written.is_worth_retrying:
+                await asyncio.sleep(pause)
+                written = await in_a_thread(attempt, UNREACHABLE)
+        return written

@@ -1,0 +1,80 @@
+"""What a real group's server has besides the page: the forms behind links, the way into a call, and the feeds."""
+
+import secrets
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from elves.formats.calendars.merging import MergedEvent
+from elves.formats.names import digest_of
+from elves.formats.user_input import UserInput
+from elves.group.load import Group
+from elves.http.form import FORM
+from elves.http.guard import HEADERS
+from elves.live.adapters.answers import Answers
+from elves.live.desired_bookings import occurrence_id, occurrence_of, shadow_id
+from elves.live.host import LiveHost
+from elves.runtime.log_feed import Command
+from elves.web.app import Page
+from team.timing import MINUTE
+
+JOINS_FROM = 15 * MINUTE
+"""To follow a Join link before this is only to try it."""
+
+# A browser holds a form to its policy through every redirect, and a call's link often leads to more.
+_MAY_LEAVE = {
+    "Content-Security-Policy": HEADERS["Content-Security-Policy"].replace("form-action 'self'", "form-action *")
+}
+
+
+def routes(
+    page: Page, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]], feed_of: Callable[[str], bytes]
+) -> list[BaseRoute]:
+    async def join(request: Request) -> Response:
+        """A preview of the link gets only a button, which leads to the calendar's own link and nowhere else."""
+        match page.tokens.read("join", request.path_params["token"]):
+            case [str(who), str(name)] if merged := _meeting_named(occurrence_of(name), who, events()):
+                call = merged.entry and merged.entry.call
+            case _:
+                return HTMLResponse(FORM.render(text="This link is not valid, or its meeting is no longer on."), 404)
+        if request.method != "POST":
+            hint = "" if call else "The calendar gives only a number to dial."
+            return HTMLResponse(FORM.render(text=merged.title, hint=hint, joins=True), headers=_MAY_LEAVE)
+        if datetime.now(UTC) >= merged.start - JOINS_FROM:
+            await _say_joined(page, who, merged)
+        return RedirectResponse(call, 303) if call else HTMLResponse(FORM.render(text="Friday knows that you are in."))
+
+    async def calendar(request: Request) -> Response:
+        match page.tokens.read("feed", request.path_params["token"]):
+            case [str(who)] if who in page.replica.read_model.heading["people"]:
+                return Response(feed_of(who), media_type="text/calendar; charset=utf-8")
+        raise HTTPException(404, "There is no such feed.")
+
+    return [
+        Route("/answer/{token}", Answers(page, group, host).handle, methods=["GET", "POST"]),
+        Route("/join/{token}", join, methods=["GET", "POST"]),
+        Route("/feed/{token}.ics", calendar),
+    ]
+
+
+def _meeting_named(name: str, who: str, events: list[MergedEvent]) -> MergedEvent | None:
+    """The page names a meeting by its booking. A feed is fetched seldom, and uses a name that outlasts a move."""
+    theirs = (each for each in events if who in each.members and each.is_online)
+    return next(
+        (each for each in theirs if name in (occurrence_id(each), shadow_id(each, who), digest_of(each.key))), None
+    )
+
+
+async def _say_joined(page: Page, who: str, merged: MergedEvent) -> None:
+    """Nothing that goes wrong here may keep the person out of their call."""
+    for id, subject in list(page.replica.read_model.current.items()):
+        if who in subject.members and occurrence_of(id) in (occurrence_id(merged), shadow_id(merged, who)):
+            with suppress(HTTPException):
+                await page.command(
+                    Command(id=secrets.token_hex(8), who=who, user_input=UserInput(joins=True, about=id))
+                )

@@ -1,0 +1,1 @@
+"""The agents that stand for real people and their calendars. Like every agent, they do no I/O."""

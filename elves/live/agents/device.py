@@ -1,0 +1,274 @@
+"""A real person's side of the dialogue with their Friday.
+
+It tells the Friday what they do and where they seem to be, and hands the Friday's questions to the outbox.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Annotated
+
+from elves.formats.user_input import UserInput
+from elves.group.voice import Voice
+from elves.live.agents.clashes import new_clashes
+from elves.live.agents.location import Fix, LocationTracker, TrackerSettings
+from elves.live.agents.outbox import OUTBOX, Enqueue
+from elves.live.agents.presence import ASK_AGAIN_AFTER, REMEMBERED, Arrivals, CallSensed, Presence, Signs, WaitedFor
+from elves.live.agents.troubles import Trouble, worth_telling
+from elves.live.desired_bookings import occurrence_of
+from elves.live.wording.notifications import Notification, for_notice, for_question
+from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
+from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
+from team.meeting import Meeting
+from team.messages import Update
+from team.timing import MINUTE, SECOND
+
+HOST: Address = "world/host"
+"""The address from which the process passes on input from the page, the sensors and the calendars."""
+
+BOOKINGS_SETTLE = 5 * SECOND
+"""A meeting that is booked afresh is on the agenda twice for a moment, which is no clash."""
+LONGEST_HOLD = MINUTE
+"""How long a reply waits for its meeting to be booked."""
+
+
+class BookingUnderWay(Message, kind="booking_under_way"):
+    """From the calendar. Until the booking reaches the person's Friday, that could only refuse a reply about it."""
+
+    occurrence: str
+    subject: str | None = None
+    """None while an earlier booking is still being taken back."""
+
+
+class InputReceived(Message, kind="done"):
+    user_input: Annotated[UserInput, stored_as("deed")]
+
+
+class Setup(Message, kind="setup"):
+    """What the group's file says of the person. It comes at each start."""
+
+    preferences: Preferences
+    shadow: bool
+
+
+@dataclass
+class DeviceState:
+    setup: Setup | None = None
+    shadow: bool = True
+    """As last set, in the group's file or on the page."""
+    constraints: tuple[str, ...] = ()
+    """As last set, in the group's file or on the page."""
+    tracker: Annotated[LocationTracker, stored_as("whereabouts")] = field(default_factory=LocationTracker)
+    reported: Located | None = None
+    agenda: dict[str, Meeting] = field(default_factory=dict)
+    arrivals: Annotated[Arrivals, stored_as("promises")] = field(default_factory=dict)
+    signs: Signs = field(default_factory=Signs)
+    asked: list[str] = field(default_factory=list)
+    """The meetings about which a question is on the person's phone."""
+    clashes: dict[str, datetime] = field(default_factory=dict)
+    """Those that the person has been told of, and when each is past."""
+    clashes_due: datetime | None = None
+    troubles: dict[str, datetime] = field(default_factory=dict)
+    """The troubles that the person was told of in the last day."""
+    broken_events: dict[str, datetime] = field(default_factory=dict)
+    """For each one that they have been told of, when it was last seen."""
+    under_way: dict[str, tuple[str | None, datetime]] = field(default_factory=dict)
+    """By occurrence: the booking that has yet to reach the Friday, and until when replies wait for it."""
+    replies: list[UserReply] = field(default_factory=list)
+    """Those that have not been passed on yet."""
+
+
+class Device:
+    def __init__(self, who: str, tracking: TrackerSettings, voice: Voice) -> None:
+        self.who = who
+        self.voice = voice
+        self.tracking = tracking
+        self.address = person(who)
+        self.friday = friday_of(who)
+        self.state = DeviceState()
+
+    def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
+        out = Reaction()
+        state = self.state
+        match envelope:
+            case Envelope(sender, _, Notice(meeting=Meeting() as meeting)) if sender == self.friday:
+                self._follow(meeting, out)
+                state.clashes_due = now + BOOKINGS_SETTLE
+            case Envelope(sender, _, Notice() as notice) if sender == self.friday:
+                self._send(for_notice(self.voice, now, notice), out)
+            case Envelope(sender, _, Question() as question) if sender == self.friday:
+                self._ask(now, question, out)
+            case Envelope(sender, _, Withdrawal(subject=subject)) if sender == self.friday:
+                self._close(subject)  # The notifier checks that a question is still open just before it sends it.
+            case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
+                self._take_input(now, user_input, out)
+            case Envelope(sender, _, BookingUnderWay(occurrence=occurrence, subject=subject)) if sender == CALENDAR:
+                state.under_way[occurrence] = subject, now + LONGEST_HOLD
+            case Envelope(sender, _, Setup() as setup) if sender == HOST:
+                self._set_up(setup, out)
+            case Envelope(sender, _, Fix() as fix) if sender == HOST:
+                state.tracker.record(fix)
+            case Envelope(sender, _, Undelivered() as undelivered) if sender == HOST:
+                self._close(undelivered.subject)
+                out.send(self.friday, undelivered)
+            case Envelope(sender, _, CallSensed(in_call=in_call)) if sender == HOST:
+                self._sense_call(now, in_call)
+            case Envelope(sender, _, WaitedFor() as waited_for) if sender == HOST:
+                self._be_missed(now, waited_for)
+            case Envelope(sender, _, Trouble() as trouble) if sender == HOST:
+                if text := worth_telling(now, trouble, state.troubles, state.broken_events):
+                    out.log("trouble", agent=self.who, text=text)
+            case Envelope():
+                out.ignore(envelope)
+        self._pass_on_replies(now, out)
+        self._report_location(now, out)
+        self._raise_clashes(now, out)
+        return out
+
+    def _send(self, notification: Notification | None, out: Reaction) -> None:
+        if notification:
+            out.send(OUTBOX, Enqueue(notification=notification))
+
+    def _ask(self, now: datetime, question: Question, out: Reaction) -> None:
+        """A real person's desk and phone are one device, so a question that is still open there is not sent again."""
+        state = self.state
+        meeting = state.agenda.get(question.subject)
+        if question.subject in state.asked:
+            return
+        _, missed_by = state.signs.missed.get(occurrence_of(question.subject), (now, None))
+        notification = for_question(self.voice, question, meeting, missed_by)
+        self._send(notification, out)
+        if not notification:
+            out.send(self.friday, Undelivered(subject=question.subject, decision=question.decision))
+        elif meeting:
+            state.asked.append(question.subject)
+
+    def _close(self, subject: str) -> None:
+        self.state.asked = [each for each in self.state.asked if each != subject]
+
+    def _be_missed(self, now: datetime, waited_for: WaitedFor) -> None:
+        signs = self.state.signs
+        occurrence = occurrence_of(waited_for.subject)
+        replied_at, there_at = self.state.arrivals.get(occurrence, (None, now))
+        has_said_enough = replied_at and (not there_at or now < max(there_at, replied_at) + ASK_AGAIN_AFTER)
+        if occurrence not in signs.missed and not has_said_enough:
+            signs.forget(occurrence)
+            signs.missed[occurrence] = now, waited_for.by
+
+    def _sense_call(self, now: datetime, in_call: bool | None) -> None:
+        """Going into a call answers whoever is waiting in one."""
+        signs = self.state.signs
+        if in_call and not signs.in_call:
+            for subject, meeting in self.state.agenda.items():
+                if meeting.booking.online and occurrence_of(subject) in signs.missed:
+                    signs.join(now, occurrence_of(subject))
+        signs.in_call = in_call
+
+    def _raise_clashes(self, now: datetime, out: Reaction) -> None:
+        state = self.state
+        if state.clashes_due and now >= state.clashes_due:
+            state.clashes_due = None
+            for notification in new_clashes(self.voice, now, state.agenda.values(), state.clashes):
+                self._send(notification, out)
+        out.wake_by(state.clashes_due)
+
+    def _set_up(self, setup: Setup, out: Reaction) -> None:
+        """Where the file has changed, it overrules what was set on the page."""
+        state = self.state
+        state.signs.in_call = None  # A change may have been missed.
+        before = state.setup
+        if not before or before.shadow != setup.shadow:
+            self._switch(setup.shadow, out)
+        if not before or before.preferences.constraints != setup.preferences.constraints:
+            state.constraints = setup.preferences.constraints
+        state.setup = setup
+        self._send_preferences(out)
+
+    def _switch(self, shadow: bool, out: Reaction) -> None:
+        self.state.shadow = shadow
+        out.log("mode", agent=self.who, shadow=shadow)
+
+    def _send_preferences(self, out: Reaction) -> None:
+        if setup := self.state.setup:
+            out.send(self.friday, setup.preferences.model_copy(update={"constraints": self.state.constraints}))
+
+    def _take_input(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
+        state = self.state
+        if user_input.shadow is not None:
+            self._switch(user_input.shadow, out)
+        elif user_input.constraints is not None:
+            state.constraints = tuple(user_input.constraints)
+            self._send_preferences(out)
+        elif user_input.goes:
+            state.tracker.said = now, user_input.goes
+        elif user_input.joins:
+            state.signs.join(now, occurrence_of(user_input.about or ""))
+        elif reply := user_input.reply:
+            state.replies.append(reply)
+
+    def _pass_on_replies(self, now: datetime, out: Reaction) -> None:
+        """Each goes to the latest booking of its meeting, as soon as the Friday has that."""
+        state = self.state
+        state.under_way = {
+            occurrence: (subject, until)
+            for occurrence, (subject, until) in state.under_way.items()
+            if subject not in state.agenda and now < until
+        }
+        replies = state.replies
+        state.replies = []
+        for reply in replies:
+            occurrence = occurrence_of(reply.subject)
+            bookings = [each for subject, each in state.agenda.items() if occurrence_of(subject) == occurrence]
+            if occurrence in state.under_way:
+                state.replies.append(reply)
+                out.wake_by(state.under_way[occurrence][1])
+            elif bookings:
+                self._pass_on(now, bookings[-1], reply, out)
+            else:
+                out.send(self.friday, reply)
+
+    def _pass_on(self, now: datetime, meeting: Meeting, reply: UserReply, out: Reaction) -> None:
+        self._expect(now, meeting, reply)
+        self._report_location(now, out)  # First, so that someone who says they are late is not presumed to be there.
+        out.send(self.friday, reply.model_copy(update={"subject": meeting.booking.id}))
+
+    def _expect(self, now: datetime, meeting: Meeting, said: UserReply) -> None:
+        """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
+        state = self.state
+        occurrence = occurrence_of(meeting.booking.id)
+        punctual_start = meeting.punctual_start(self.who, now)
+        there_at = {
+            "attending": max(punctual_start, now),
+            "arriving": said.arrival(now, punctual_start),
+            "delay": meeting.start + said.minutes * MINUTE,
+            "undo": max(meeting.without_delays_by(self.who)[0], now),
+        }
+        state.arrivals = {key: each for key, each in state.arrivals.items() if now < each[0] + REMEMBERED}
+        state.arrivals[occurrence] = now, there_at.get(said.says)
+        if said.says != "undo" or occurrence not in state.signs.joined:
+            state.signs.forget(occurrence)
+        self._close(meeting.booking.id)
+
+    def _follow(self, meeting: Meeting, out: Reaction) -> None:
+        state = self.state
+        subject = meeting.booking.id
+        arrival = state.arrivals.get(occurrence_of(subject))
+        has_declined = arrival is not None and arrival[1] is None
+        is_new_booking = subject not in state.agenda and not meeting.over
+        if has_declined and is_new_booking and self.who not in meeting.absent:
+            out.send(self.friday, UserReply(subject=subject, says="not_attending"))
+        state.agenda[subject] = meeting
+        if meeting.over:
+            del state.agenda[subject]
+            self._close(subject)
+        out.send(CALENDAR, Update(activity=meeting))
+
+    def _report_location(self, now: datetime, out: Reaction) -> None:
+        state = self.state
+        out.wake_by(state.tracker.update(now, self.tracking))
+        state.signs.tidy(now)
+        presence = Presence(self.who, state.tracker.place, self.tracking.regions.values(), state.arrivals, state.signs)
+        located, next_change = presence.locate(now, state.agenda.values())
+        out.wake_by(next_change)
+        if located != state.reported:
+            state.reported = located
+            out.send(self.friday, located)

@@ -1,0 +1,1 @@
+"""Puts what happened into words for one reader. Nothing here does I/O."""

@@ -1,0 +1,180 @@
+"""What has changed about a meeting, in words for one reader. Nobody is told what they themselves have just said."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from elves.group.voice import Voice
+from team.meeting import Meeting, Said
+
+
+class _Standing(NamedTuple):
+    """How one attendee stands with the team, if not simply expected."""
+
+    is_absent: bool
+    named: datetime | None
+    """Any time that they have named, if it is after the start as booked."""
+    is_not_awaited: bool
+
+
+def has_news(before: Meeting, meeting: Meeting) -> bool:
+    """Whether anything has changed that someone may have to be told."""
+    return _facts(before) != _facts(meeting)
+
+
+def authors_of(before: Meeting, meeting: Meeting) -> set[str]:
+    """The people by whom, or for whom, the change was made."""
+    if meeting.status == "cancelled" and meeting.cancelled_by:
+        return {meeting.cancelled_by}
+    delayers = {each.who for each in {*meeting.delays} ^ {*before.delays}}
+    return delayers | {who for who in meeting.booking.attendees if _standing(who, before) != _standing(who, meeting)}
+
+
+def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> Iterator[str]:
+    if meeting.status == "cancelled":
+        yield from _cancellation(voice, before, meeting)
+        return
+    start = voice.clock(meeting.start, now)
+    for who in meeting.booking.attendees:
+        if who != voice.reader and _standing(who, before) != _standing(who, meeting):
+            yield _standing_in_words(voice, now, who, before, meeting)
+    if meeting.start == before.start:
+        yield _why_the_delay_stays(voice, now, before, meeting)
+    else:
+        yield _new_start_in_words(voice, now, before, meeting)
+    if meeting.lacks and not before.lacks:
+        yield f"it cannot go ahead without {voice.all(meeting.lacks)}, so it is off unless that changes by {start}"
+    elif before.lacks and not meeting.lacks:
+        still_absent = [who for who in before.lacks if who in meeting.absent]
+        without = f", without {voice.all(still_absent)}" if still_absent else ""
+        yield f"it is on again, at {start}{without}"
+
+
+def answers_to_waiting(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
+    """That someone is coming changes nothing, and is no news unless the others may be waiting for them."""
+    for who in meeting.booking.attendees:
+        word = _new_word(who, before, meeting)
+        is_unchanged = _standing(who, before) == _standing(who, meeting)
+        if who == voice.reader or not word or word.stance != "attending" or not is_unchanged:
+            continue
+        if _standing(who, meeting).named:  # They have named the same time again.
+            continue
+        if _is_after_the_start(word, meeting):
+            yield f"{voice.name(who)} is coming now"
+        elif word.was_awaited:
+            yield f"{voice.name(who)} expects to be on time"
+
+
+def _is_after_the_start(word: Said, meeting: Meeting) -> bool:
+    return word.at is not None and word.at >= meeting.start
+
+
+def _cancellation(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
+    if meeting.cancelled_by and meeting.cancelled_by != voice.reader:
+        yield f"{voice.name(meeting.cancelled_by)} has called it off"
+    elif meeting.lacks and not before.lacks:  # Otherwise the reader has been told that it would be.
+        yield f"it is off, since {voice.all(meeting.lacks)} will not attend"
+    elif not meeting.cancelled_by and not meeting.lacks:
+        yield "it has been called off"
+
+
+def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
+    start = voice.clock(meeting.start, now)
+    made = [each for each in meeting.delays if each not in before.delays]
+    taken_back = [each for each in before.delays if each not in meeting.delays]
+    if made and made[-1].who == voice.reader:
+        return ""
+    if made and meeting.start > before.start:
+        return f"{voice.speaker(made[-1].who, made[-1].by)} has delayed it to {start}"
+    if made or len({each.who for each in taken_back}) != 1:
+        return f"it now starts at {start}"
+    who = taken_back[0].who
+    word = _new_word(who, before, meeting)
+    if word and word.stance == "attending":
+        return f"{voice.speaker(who, 'agent')} has taken the delay back, so it starts at {start}"
+    return "" if who == voice.reader else f"{voice.name(who)} has taken the delay back, so it starts at {start}"
+
+
+def _why_the_delay_stays(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
+    """For when someone for whom the meeting was delayed has taken that back, and the start is the same."""
+    people = [each.who for each in before.delays if _needs_less_time(each.who, before, meeting)]
+    may_expect_a_change = any(
+        who == voice.reader or _standing(who, before) != _standing(who, meeting) for who in people
+    )
+    if not may_expect_a_change or not meeting.delays or meeting.lacks or now >= meeting.start:
+        return ""
+    stays = f"it still starts at {voice.clock(meeting.start, now)}"
+    last = meeting.delays[-1]
+    if last.who not in people:
+        return f"{stays}, since {voice.speaker(last.who, last.by)} delayed it too"
+    undelayed, _ = meeting.without_delays_by(last.who)
+    return f"{stays}, since it is too late to go back to {voice.clock(undelayed, now)}" if now >= undelayed else stays
+
+
+def _needs_less_time(who: str, before: Meeting, meeting: Meeting) -> bool:
+    """Whether the person has just undone what was said for them, or has corrected a named time to an earlier one."""
+    word = _new_word(who, before, meeting)
+    if not word or word.stance == "absent":
+        return False
+    if word.stance == "expected":
+        return True
+    named = _standing(who, before).named
+    return named is not None and (word.arrival is None or word.arrival < named)
+
+
+def _facts(meeting: Meeting) -> tuple[object, ...]:
+    is_cancelled = meeting.status == "cancelled"
+    return meeting.start, meeting.delays, is_cancelled, meeting.lacks, meeting.said, meeting.not_awaited
+
+
+def _standing(who: str, meeting: Meeting) -> _Standing:
+    said = meeting.said.get(who)
+    named = said.arrival if said and said.arrival and said.arrival > meeting.booking.start else None
+    return _Standing(who in meeting.absent, named, who in meeting.not_awaited)
+
+
+def _new_word(who: str, before: Meeting, meeting: Meeting) -> Said | None:
+    """What the person themselves has said since `before`."""
+    said = meeting.said.get(who)
+    return said if said and said.by == "user" and said != before.said.get(who) else None
+
+
+def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, meeting: Meeting) -> str:
+    """Whatever a Friday concluded is given as that Friday's word. That someone has come is never told."""
+    name = voice.name(who)
+    was = _standing(who, before)
+    standing = _standing(who, meeting)
+    word = _new_word(who, before, meeting)
+    is_newly_not_awaited = standing.is_not_awaited and not was.is_not_awaited
+    if standing.is_absent:
+        return f"{name} will not attend" if word else f"{name}'s Friday expects {name} to miss it"
+    if standing.named and (word or is_newly_not_awaited):
+        expects = "now expects" if was.named and word else "expects"
+        named = f"{name} {expects} to be there at {voice.clock(standing.named, now)}"
+        return f"{named}, so do not wait" if standing.is_not_awaited else named
+    if is_newly_not_awaited and meeting.needs(who):
+        return f"{name} may be late: {name}'s Friday has had no word"
+    if is_newly_not_awaited:
+        return f"{name} may be late, and {name}'s Friday says not to wait"
+    if not word:
+        return ""
+    if word.stance == "expected":
+        return _taken_back(voice, now, who, before)
+    if was.is_absent:
+        return f"{name} is coming after all"
+    return f"{name} is coming now" if _is_after_the_start(word, meeting) else f"{name} now expects to be on time"
+
+
+def _taken_back(voice: Voice, now: datetime, who: str, before: Meeting) -> str:
+    """An undo says nothing of whether the person will come. A named time that has passed needs no taking back."""
+    name = voice.name(who)
+    was = _standing(who, before)
+    if was.is_absent:
+        return f'{name} has taken back "will not attend"'
+    if was.named and now < was.named:
+        taken_back = f'{name} has taken back "there at {voice.clock(was.named, now)}"'
+        return f'{taken_back} and "do not wait"' if was.is_not_awaited else taken_back
+    if was.is_not_awaited:
+        said = "may be late" if before.needs(who) else "do not wait"
+        return f'{name} has taken back "{said}"'
+    return ""

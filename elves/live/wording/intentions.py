@@ -1,0 +1,121 @@
+"""What Friday will do, has done, or will no longer do for a person, in words for them."""
+
+from datetime import datetime
+
+from elves.group.voice import Voice, capital
+from elves.live.desired_bookings import is_shadow
+from friday.messages import Decision
+from team.agent import Line
+
+Plans = dict[str, tuple[str, datetime]]
+"""What Friday has told people that it will do if they stay silent, and when, by person and subject."""
+
+
+def if_silent(
+    voice: Voice,
+    subject: str,
+    decision: Decision,
+    plan: tuple[str, datetime] | None,
+    is_unseen: bool,
+    warns: bool = False,
+) -> str:
+    """What Friday will do if a question gets no answer."""
+    if plan and _is_a_promise(decision, plan[0]):
+        return f"With no answer, Friday {will(subject)} {_to_do(plan[0])} at {voice.clock(plan[1])}."
+    if warns:
+        return f"With no answer, Friday {will(subject)} tell the others that you may be late."
+    if decision == "meeting" and is_unseen:
+        return f"With no answer, Friday {will(subject)} say nothing for you."
+    return ""
+
+
+def what_friday_did(voice: Voice, decision: Line) -> str:
+    """In words that follow "Friday" or "Friday would have". It is "" for what is not worth telling."""
+    action = decision["action"]
+    if action == "skip" and decision["state"]["asked"] == "no":  # Someone who was never asked expects no lunch.
+        return ""
+    if action == "delay":
+        return f"delayed it by {decision['minutes']} min, to {voice.clock(decision['start'])}"
+    if action == "order":
+        return (
+            f"chosen {decision['dish']} for you"
+            if is_shadow(decision["subject"])
+            else f"chose {decision['dish']} for you"
+        )
+    if action == "bid":
+        return f"said that you are {'willing' if decision['willing'] else 'not willing'}"
+    if action == "start_without" and decision.get("needed"):
+        return "told the others that you may be late"
+    return _DID.get(action, "")
+
+
+def grounds(voice: Voice, decision: Line) -> str:
+    """What Friday went by. A place is only ever what the sensors made it seem."""
+    if "named" in decision:
+        return f"You said that you would be there at {voice.clock(decision['named'])}. "
+    state = decision.get("state", {})
+    grounds = [_SEEMED.get(state.get("location", ""), ""), _SILENCE.get(state.get("asked", ""), "")]
+    return f"{capital(', and '.join(filter(None, grounds)))}. " if any(grounds) else ""
+
+
+def change_of_plan(voice: Voice, line: Line, plans: Plans) -> str:
+    """That Friday will no longer do what it said that it would, if this line shows so."""
+    is_presumed_there = line["event"] == "arrival" and "presumed" in line
+    if line["event"] not in ("decision", "withdrawn", "undelivered") and not is_presumed_there:
+        return ""
+    key = f"{voice.reader} {line['subject']}"
+    promised = plans.pop(key, None)
+    if promised and is_presumed_there:
+        return f"{_retraction(voice, line, promised)} It now takes you to be there."
+    if line["event"] != "decision" or line["by"] == "user":  # The person has spoken or come, or never heard.
+        return ""
+    is_still_open = line["action"] == "ask" or (promised and line["action"] == "wait")
+    planned = line.get("next")
+    if is_still_open and planned and _is_a_promise(line["decision"], planned["action"]):
+        plans[key] = planned["action"], datetime.fromisoformat(planned["time"])
+    is_kept = promised and (plans.get(key) == promised or promised[0].partition(" ")[0] == line["action"])
+    if not promised or is_kept:
+        return ""
+    instead = if_silent(voice, line["subject"], line["decision"], plans.get(key), is_unseen=False)
+    return f"{_retraction(voice, line, promised)} {instead}".strip()
+
+
+def _retraction(voice: Voice, line: Line, promised: tuple[str, datetime]) -> str:
+    action, time = promised
+    return f"Friday {will(line['subject'])} no longer {_to_do(action)} at {voice.clock(time)}."
+
+
+def _is_a_promise(decision: str, action: str) -> bool:
+    return decision in ("meeting", "lunch") and action != "ask"
+
+
+def will(subject: str) -> str:
+    return "would" if is_shadow(subject) else "will"
+
+
+def _to_do(action: str) -> str:
+    name, _, detail = action.partition(" ")
+    return f"delay it by {detail} min" if name == "delay" else _TO_DO.get(name, action)
+
+
+_TO_DO = {
+    "attending": "tell the others that you seem to be on your way",
+    "not_attending": "tell the others not to expect you",
+    "start_without": "tell the others not to wait for you",
+    "cancel": "call it off",
+    "skip": "order nothing",
+}
+_DID = {
+    "attending": "told the others that you seem to be on your way",
+    "not_attending": "told the others not to expect you",
+    "start_without": "told the others not to wait for you",
+    "cancel": "called it off",
+    "skip": "ordered nothing",
+}
+_SEEMED = {
+    "office": "you seemed to be in your office",
+    "away": "you seemed to be away",
+    "out_of_town": "you seemed to be out of town",
+    "other_meeting": "you seemed to be in another meeting",
+}
+_SILENCE = dict.fromkeys(("desk", "phone"), "you had not answered") | {"undelivered": "you could not be reached"}
