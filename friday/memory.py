@@ -4,15 +4,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated
 
-from friday.baselines.trees import Trees
 from friday.decisions.attention import Attention
 from friday.decisions.base import OpenDecision, RoleHistory
-from friday.decisions.meeting.decision import Attendance
 from friday.decisions.registry import AnyOpenDecision
 from friday.decisions.won_roles import Roles
 from friday.evidence import Evidence
 from friday.learning import Beliefs, Experience
 from friday.messages import Located, Preferences
+from friday.policies.trees import Trees
 from friday.settings import Settings
 from team.agent import Reaction, stored_as
 from team.keeper import Keeper
@@ -53,14 +52,7 @@ class Memory:
     def learn_from(self, now: datetime, open_decision: OpenDecision, out: Reaction) -> None:
         """Count the evidence from a decision whose activity is over, and log any change of beliefs."""
         before = self.beliefs
-        for wait in open_decision.waits:
-            self.experience.note_wait(wait, open_decision.question_kind)
-        arrival = None
-        if isinstance(open_decision, Attendance):
-            self.experience.note_meeting(now, open_decision.activity, open_decision.sighting, open_decision.declined)
-            arrival = open_decision.sighting.arrived
-        self.trees.learn(now, open_decision, arrival, self.preferences.settings)
-
+        open_decision.add_to(now, self.experience)
         beliefs = self.beliefs
         if beliefs != before:
             answers = [list(each) for each in beliefs.answers]

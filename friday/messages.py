@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field, GetPydanticSchema
 from pydantic_core.core_schema import literal_schema
 
+from friday.actions import Action
 from friday.decisions.discovery import decision_names, decisions_by_reply
 from friday.evidence import Evidence
 from friday.settings import Settings
@@ -68,13 +69,11 @@ def _stems(name: str) -> str:
     return re.sub(r"(?<=[^_]{2})(ies|ie|y|es|e|s)_", "_", f"_{name}_")
 
 
-PolicyName = Literal["mdp", "alone", "wait", "timeout", "tree", "none", "clairvoyant", "prompt", "rule"]
-
-
 class PolicyChoice(Record):
-    """How a Friday decides. Every policy but `mdp` is a baseline, to compare `mdp` with."""
+    """Which policy a Friday follows, and the parameters of the policies that have any."""
 
-    policy: PolicyName = "mdp"
+    policy: str = Field(default="mdp", max_length=200)
+    """A name in `friday.policies.registry`."""
     ask_before: int = Field(default=5, ge=-30, le=30)
     """For a fixed rule: how many minutes before a meeting it asks."""
     wait: int = Field(default=5, ge=0, le=60)
@@ -92,20 +91,12 @@ class PolicyChoice(Record):
     lifted: tuple[str, ...] = ()
     """The guard rails that are switched off, to measure what they cost."""
 
-    @property
-    def is_baseline(self) -> bool:
-        return self.policy != "mdp"
-
-    @property
-    def acts_once(self) -> bool:
-        return self.policy in ("wait", "timeout", "tree")
-
 
 class Advice(Message, kind="advice"):
     """The action that the oracle tells a clairvoyant Friday to take."""
 
     subject: str
-    action: str = Field(pattern=r"^(ask|cancel|not_attending|start_without|delay [0-9.]{1,12})$")
+    action: Action
     channel: Channel = "desk"
     why: str
     options: dict[str, float]
@@ -170,7 +161,7 @@ class Question(Message, kind="question"):
     asked_at: Instant | None = None
     timezone: Zone = "UTC"
     """The activity's time zone, in which a device shows times."""
-    next_action: str | None = None
+    next_action: Action | None = None
     """What Friday plans to do at `until` if there is no answer, such as `delay 15`."""
     is_unseen: bool = False
     """Whether Friday cannot tell where the person is."""

@@ -111,6 +111,11 @@ class Activity(Record):
         """The person whom the activity left with a role, which they may still give up."""
         return None
 
+    @property
+    def outlook(self) -> tuple[object, ...]:
+        """The facts on which a member's decisions depend. By default, any new version may matter."""
+        return self.epoch, self.version
+
     def supersedes(self, other: "Activity") -> bool:
         return (self.epoch, self.version) > (other.epoch, other.version)
 

@@ -183,7 +183,6 @@ class Meeting(Activity):
 
     @property
     def outlook(self) -> tuple[object, ...]:
-        """The facts on which an attendee's decisions depend."""
         stand_ins = self.not_awaited if self.booking.needs else ()
         return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins, self.knock_on
 

@@ -12,6 +12,9 @@ DECIDING = timedelta(milliseconds=1)
 RULING = timedelta(milliseconds=2)
 _MICROSECOND = timedelta(microseconds=1)
 
+RUN_UP = 30 * MINUTE
+"""From this long before a meeting, Fridays think about it, and someone who is in its room is there for it."""
+
 NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
 """How long before its start the calendar posts a plan. An auction says for itself when it opens."""
 

@@ -13,6 +13,7 @@ from broker.journal import JournalWriteError, RefusedJournalError
 from elves.cli.lean_imports import import_leanly
 from elves.cli.parser import parse
 from elves.errors import BadInputError, RunError, printable
+from friday.policies import UnknownPolicyError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.enable()
         code = command.main(args) or 0
         sys.stdout.flush()
-    except (BadInputError, RefusedJournalError) as error:
+    except (BadInputError, RefusedJournalError, UnknownPolicyError) as error:
         _report(args.log_format, error.args)
         return 2
     except (RunError, BrokerError, JournalWriteError) as error:

@@ -9,13 +9,24 @@ from pathlib import Path
 from elves.cli import approval_arguments as approvals
 
 SCENARIO = "a scenario file, or the name of a bundled one"
-POLICIES = "mdp, informed, rule, prompt, alone, wait, timeout, tuned-timeout, tree, none, clairvoyant or mdp-untaught"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
 WEB_URL = "the address by which people reach the page, if a proxy stands in between"
 WATCHABLE_PACE = 0.4
 """Seconds for each simulated minute."""
 LOG_FORMATS = ("short", "text", "json")
 LOG_FORMAT_VARIABLE = "FRIDAY_LOG_FORMAT"
+
+
+class _Parser(argparse.ArgumentParser):
+    lists_policies = False
+
+    def format_help(self) -> str:
+        if not self.lists_policies:
+            return super().format_help()
+        from friday.policies.registry import policies  # It is slow to import, and is needed only here.
+
+        rows = (f"  {name:<22}{each.about}\n" for name, each in policies().items() if each.is_listed)
+        return f"{super().format_help()}\npolicies:\n{''.join(rows)}"
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -40,7 +51,7 @@ def _is_daemon(args: argparse.Namespace) -> bool:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="friday",
         description="Agents that work out when to ask you, how long to wait, and when to decide alone.",
         epilog="To begin: friday run",
@@ -73,12 +84,13 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(parser: argparse.ArgumentParser) -> None:
+def _run(parser: _Parser) -> None:
+    parser.lists_policies = True
     add = parser.add_argument
     add("scenario", nargs="?", default="research-week", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="draw other lives for the simulated people")
     add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
-    add("--policy", default="mdp", metavar="NAME", help=f"decide by this: {POLICIES} (%(default)s)")
+    add("--policy", default="mdp", metavar="NAME", help="decide by this policy, one of those below (%(default)s)")
     add("--timeout", metavar="ASK,WAIT", help=TIMEOUT)
     add("--in-process", action="store_true", help="run everyone in this process, with no broker")
     add("--processes", type=_number(int, 0, 1000), metavar="N",
@@ -180,7 +192,8 @@ def _policy(parser: argparse.ArgumentParser) -> None:
     learned("--untaught", action="store_true", help="with nothing learned")
 
 
-def _compare(parser: argparse.ArgumentParser) -> None:
+def _compare(parser: _Parser) -> None:
+    parser.lists_policies = True
     add = parser.add_argument
     where = parser.add_mutually_exclusive_group().add_argument
     where("scenario", nargs="?", default="seven-months", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
@@ -188,7 +201,7 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     add("--seeds", type=_number(int, 1, 1000), default=10, metavar="N", help="runs of each policy (%(default)s)")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="the first seed (the scenario's)")
     add("--weeks", type=_number(int, 1, 5000), metavar="N", help="only the first N weeks")
-    add("--policies", "--policy", action="append", metavar="NAME,…", help=f"only these: {POLICIES}")
+    add("--policies", "--policy", action="append", metavar="NAME,…", help="only these policies, of those below")
     add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
     add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
     add("--guard-rails", action="store_true", help="lift each guard rail in turn, to show what it costs and prevents")

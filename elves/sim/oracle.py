@@ -10,6 +10,7 @@ from elves.formats.scenario.model import Scenario
 from elves.sim.score import Course, Rescheduling, utility
 from elves.sim.world.calendar import Progress
 from elves.sim.world.person import Person
+from friday.actions import ASK, CANCEL, START_WITHOUT, Action
 from friday.messages import Advice, Channel
 from team.agent import ORACLE, Envelope, Reaction, friday_of
 from team.meeting import Meeting
@@ -70,9 +71,13 @@ class Oracle:
         return out
 
     def _advise(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
-        def tell(who: str, action: str, why: str, channel: Channel = "desk") -> None:
+        def tell(who: str, action: Action, why: str, channel: Channel = "desk") -> None:
             advice = Advice(
-                subject=meeting.booking.id, action=action, channel=channel, why=why, options={action: round(worth, 3)}
+                subject=meeting.booking.id,
+                action=action,
+                channel=channel,
+                why=why,
+                options={str(action): round(worth, 3)},
             )
             out.send(friday_of(who), advice)
 
@@ -82,16 +87,16 @@ class Oracle:
         worth, arrangement = max(scored, key=lambda each: each[0], default=(0, None))
         if arrangement is None or worth < 0:
             worth = 0
-            tell(meeting.keeper, "cancel", "it is foreseen that the meeting is not worth holding")
+            tell(meeting.keeper, CANCEL, "it is foreseen that the meeting is not worth holding")
             return
         for who, channel in arrangement.reminded.items():
-            tell(who, "ask", f"it is foreseen that {who} would forget", channel)
+            tell(who, ASK, f"it is foreseen that {who} would forget", channel)
         for who in (each for each in arrangement.left_out if each not in meeting.absent):
-            tell(who, "start_without", f"it is foreseen that {who} is not worth waiting for")
+            tell(who, START_WITHOUT, f"it is foreseen that {who} is not worth waiting for")
         if arrangement.start > meeting.start:
             last = arrangement.last_to_come
             why = f"it is foreseen that {last} will come at {meeting.booking.clock(arrangement.begins)}"
-            tell(last, f"delay {minutes(meeting.start, arrangement.start):g}", why)
+            tell(last, Action.delay(minutes(meeting.start, arrangement.start)), why)
 
     def _arrangements(self, now: datetime, meeting: Meeting) -> Iterator[Arrangement]:
         """Each way to begin at someone's arrival: by waiting or by a delay, and with or without reminders.

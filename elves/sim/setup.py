@@ -19,6 +19,7 @@ from elves.sim.oracle import Oracle
 from elves.sim.world.person import Person
 from elves.sim.world.population import populate
 from friday.decisions.policy import size_cache_for
+from friday.policies.registry import policy_class
 from friday.proxy import proxy_for
 from team.agent import Line, friday_of
 
@@ -63,7 +64,7 @@ class World:
 def assemble(scenario: Scenario, options: RunOptions, event_log: EventLog) -> tuple[Clock, list[Hosted]]:
     """The clock, and everything that this process hosts. That includes the proxies only for a run in one process."""
     agents = populate(scenario)
-    if any(each.policy_choice.policy == "clairvoyant" for each in scenario.people.values()):
+    if any(policy_class(each.policy_choice.policy).takes_advice for each in scenario.people.values()):
         agents.append(Oracle(scenario, {each.character.id: each for each in agents if isinstance(each, Person)}))
     members = [agent.address for agent in agents] + [friday_of(user) for user in scenario.proxies]
     if options.in_process:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from elves.web.read_model import ReadModel, Subject
+from friday.actions import ASK
 from friday.decisions.closing import NEWS, ClosingModel
 from friday.decisions.conflicts import conflict
 from friday.decisions.executor import rounded
@@ -80,13 +81,13 @@ class WhatIf:
         state = State(-LEAD, place, delays=schedule.delays, delayed_by=schedule.start, released=schedule.released)
         strategy = notation(list(policy.ahead(state)))
         if asked:
-            state = policy.after(state, "ask")
+            state = policy.after(state, ASK)
         states = [replace(state, minute=minute) for minute in minutes]
         belief = plan_belief(self.person.beliefs.evidence)
         return {
             "place": place,
             "strategy": strategy,
-            "actions": [policy.best(each) for each in states],
+            "actions": [str(best) if (best := policy.best(each)) else None for each in states],
             "options": [rounded(policy.options(each)) if policy.best(each) else {} for each in states],
             "arrival": [_arrival(belief, place, minute) for minute in minutes],
         }

@@ -1,18 +1,20 @@
 """One open decision of one person's: who has control of it, what has been asked, and what the team has been told."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+from friday.actions import Action
 from friday.decisions.discovery import name_of
 from friday.decisions.meeting.situation import UNSEEN, Asked, Place
-from friday.decisions.notation import TimedAction, notation
+from friday.decisions.notation import REPLIED, UNDELIVERED, TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, span
 from friday.evidence import NO_EVIDENCE, Evidence
-from friday.learning import QuestionKind, Wait
-from friday.messages import Channel, Decision, Notice, PolicyChoice, Question, Taste, UserReply, Withdrawal
+from friday.learning import Beliefs, Experience, QuestionKind, Wait
+from friday.messages import Channel, Decision, Notice, Question, Taste, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
 from team.activity import Activity, By
@@ -20,6 +22,8 @@ from team.agent import Line, Reaction, friday_of, person, stored_as
 from team.meeting import KnockOn
 from team.messages import Proposal, Proposed
 from team.timing import DECIDING, minutes
+
+DOES_NOT_APPLY = "that does not apply to it"
 
 
 @dataclass
@@ -39,6 +43,19 @@ class RoleHistory:
 
 
 @dataclass(frozen=True)
+class Planning:
+    """How Friday's planner is set. The defaults are Friday's own, and some baselines change them."""
+
+    may_ask: bool = True
+    acts_once: bool = False
+    """Whether each action is valued as if no other could follow it."""
+    acts_on_a_named_time: bool = True
+    """Whether Friday passes on a time that its person names, and then weighs a delay."""
+    lifted: tuple[str, ...] = ()
+    """The guard rails that are switched off, to measure what they cost."""
+
+
+@dataclass(frozen=True)
 class DecisionContext:
     """What one decision needs to know from outside itself: the person's preferences, place and other meetings."""
 
@@ -53,12 +70,20 @@ class DecisionContext:
     """What it would upset in the person's own calendar if the meeting ended late."""
     pressing: tuple[str, datetime] | None = None
     """The title of a more urgent question that has just been asked, and until when it holds back others."""
-    policy_choice: PolicyChoice = field(default_factory=PolicyChoice)
+    planning: Planning = Planning()
     place_since: datetime | None = None
     evidence: Evidence = NO_EVIDENCE
     """What Friday has learned of the person around meetings."""
     is_missed: bool = False
     """Whether a teammate has said that the person is being waited for."""
+    is_there: bool = False
+    """Whether the person is at the activity that the decision is about."""
+    is_presumed: bool = False
+    """Whether the person's place is only assumed, because no sensor says otherwise."""
+
+
+Decide = Callable[[datetime, "OpenDecision", DecisionContext, Reaction], None]
+"""Puts a decision to the Friday's policy."""
 
 
 @dataclass(kw_only=True)
@@ -72,6 +97,8 @@ class OpenDecision(ABC):
     """How long before its origin the decision opens. With None, it opens as soon as it is raised."""
     question_kind: ClassVar[QuestionKind | None] = None
     """Which answer time its questions are evidence for. With None, it is that of the channel that was used."""
+    bears_on_others: ClassVar[bool] = False
+    """Whether a change in its activity can matter to the person's other decisions, as a meeting's delay does."""
     sort_order: ClassVar[int] = 100
     """Its place among the decisions, in lists of them and when one activity raises several."""
 
@@ -92,14 +119,14 @@ class OpenDecision(ABC):
     """By slot, the proposals sent to the keeper. They are sent again to a new keeper that lacks them."""
 
     evaluate_at: Annotated[datetime | None, stored_as("look_at")] = None
-    steps: list[tuple[datetime, str]] = field(default_factory=list)
+    steps: list[tuple[datetime, Action]] = field(default_factory=list)
     acted: tuple[datetime, str] | None = None
     """When Friday last acted, and what it then saw."""
     waiting: str | None = None
     """None unless the last decision logged was to wait. Then it is the action that was held back, or ""."""
     next_at: datetime | None = None
     """When Friday will next act, according to the last decision logged."""
-    next_action: str | None = None
+    next_action: Action | None = None
     """What it will then do."""
 
     met: list[str] = field(default_factory=list)
@@ -111,6 +138,11 @@ class OpenDecision(ABC):
     def concerns(cls, user: str, activity: Any) -> bool:
         """Whether this member of an activity of the type `raised_by` has the decision to make."""
         return True
+
+    @classmethod
+    def why_not_for(cls, user: str, activity: Any, reply: UserReply) -> str | None:
+        """Why this member may not give one of the `replies`, or None if they may."""
+        return None if cls.concerns(user, activity) else DOES_NOT_APPLY
 
     @classmethod
     def of(cls, user: str, activity: Any) -> Self:
@@ -132,7 +164,12 @@ class OpenDecision(ABC):
 
     @abstractmethod
     def explain(
-        self, action: str, policy: DecisionPolicy[Any], state: Any, silent_for: float | None, then: TimedAction | None
+        self,
+        action: Action,
+        policy: DecisionPolicy[Any],
+        state: Any,
+        silent_for: float | None,
+        then: TimedAction | None,
     ) -> tuple[str, str]:
         """What Friday saw, and what tipped the balance."""
 
@@ -141,7 +178,7 @@ class OpenDecision(ABC):
         """The text of the question, and any choices."""
 
     @abstractmethod
-    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
         """Do what Friday has decided, other than to wait or ask. Returns any more fields for the log."""
 
     @abstractmethod
@@ -162,7 +199,7 @@ class OpenDecision(ABC):
         """Whether it is for Friday to decide."""
         return self.control == "friday" and not self.activity.closed
 
-    def too_late_for(self, reply: UserReply) -> str | None:
+    def too_late_for(self, now: datetime, reply: UserReply) -> str | None:
         """Why this reply can no longer be acted on, if it cannot."""
         return self.activity.closed
 
@@ -171,7 +208,7 @@ class OpenDecision(ABC):
         """Whether a real person has been told what Friday will do next, and when."""
         return False
 
-    def warns_if_silent(self, context: DecisionContext, next_action: str | None) -> bool:
+    def warns_if_silent(self, context: DecisionContext, next_action: Action | None) -> bool:
         """Whether, with no answer and this plan, Friday will tell the others that the person may be late."""
         return False
 
@@ -181,6 +218,50 @@ class OpenDecision(ABC):
     def evaluate_by(self, time: datetime | None) -> None:
         if time:
             self.evaluate_at = min(time + DECIDING, self.evaluate_at or time + DECIDING)
+
+    def is_time(self, now: datetime, time: datetime) -> bool:
+        """Whether this time has come. If it has not, the decision is evaluated again when it does."""
+        if now < time:
+            self.evaluate_by(time)
+        return now >= time
+
+    def evaluate(self, now: datetime, context: DecisionContext, decide: Decide, out: Reaction) -> None:
+        """Something has changed, or the time has come that was set for this."""
+        if self.is_open:
+            decide(now, self, context, out)
+
+    def settings_given(self, beliefs: Beliefs, settings: Settings) -> Settings:
+        """The person's settings, with what Friday has learned of how soon they answer."""
+        return beliefs.applied_to(settings)
+
+    def add_to(self, now: datetime, experience: Experience) -> None:
+        """Count what this decision has shown of the person, now that its activity is over."""
+        for wait in self.waits:
+            experience.note_wait(wait, self.question_kind)
+
+    def see_move(self, now: datetime, is_newly_missed: bool, out: Reaction) -> None:
+        """The person is somewhere else, so a question that was lost may now reach them."""
+        if self.asked == "undelivered":
+            self.asked = "no"
+
+    def tell_news(self, now: datetime, before: Any, out: Reaction) -> None:
+        """Tell the person how the activity has changed. `before` is None if it is new.
+
+        When an activity raises several decisions, only the first is asked to do this.
+        """
+        if text := self.news_text(now, is_new=before is None):
+            self.notify(text, out)
+            self.log("notice", out, text=text)
+
+    def news_text(self, now: datetime, is_new: bool) -> str:
+        """What the person is told of the activity as it now stands, or "" for nothing."""
+        return ""
+
+    def reconsider(self, now: datetime, before: Any, context: DecisionContext, out: Reaction) -> None:
+        """The activity is new, or its `outlook` has changed. The decision will be evaluated next."""
+
+    def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
+        """Tell the person of any constraint that may not be kept, if that can be known before the decision opens."""
 
     def take_update(self, now: datetime, activity: Any, out: Reaction) -> None:
         """Take the keeper's new version of the activity. A new keeper is sent again whatever it may lack."""
@@ -213,7 +294,7 @@ class OpenDecision(ABC):
         out.send(friday_of(activity.keeper), self.said[slot])
 
     def ask(
-        self, now: datetime, until: datetime | None, next_action: str | None, context: DecisionContext, out: Reaction
+        self, now: datetime, until: datetime | None, next_action: Action | None, context: DecisionContext, out: Reaction
     ) -> Line:
         """Ask the person. Returns the question as the log shows it."""
         channel = self.channel(context.place)
@@ -252,7 +333,7 @@ class OpenDecision(ABC):
             self.log("undelivered", out, decision=self.decision, why=f"the question did not reach the {self.asked}")
             self.asked = "undelivered"
             self.asked_at = None
-            self.steps.append((now, "undelivered"))
+            self.steps.append((now, UNDELIVERED))
 
     def withdraw(self, now: datetime, why: str, out: Reaction) -> None:
         if self.asked_at:
@@ -260,14 +341,14 @@ class OpenDecision(ABC):
             self.log("withdrawn", out, why=why)
         self._stop_waiting(now)
 
-    def record_reply(self, now: datetime, action: str, said: str, out: Reaction, **fields: Any) -> None:
+    def record_reply(self, now: datetime, verb: str, said: str, out: Reaction, **fields: Any) -> None:
         """Take note that the person has spoken, and log it as their decision."""
         how = f"answers after {span(minutes(self.asked_at, now))}" if self.asked_at else "says"
         self._stop_waiting(now, answered=True)
-        self.steps.append((now, "word"))
+        self.steps.append((now, REPLIED))
         self.control = "person"
         self.waiting = None
-        self.log_decision(action, "user", out, why=f"{self.user} {how}: {said}", **fields)
+        self.log_decision(verb, "user", out, why=f"{self.user} {how}: {said}", **fields)
         self.notify(f"noted: {said}", out)
 
     def refuse_reply(self, why: str, out: Reaction) -> None:
@@ -295,8 +376,8 @@ class OpenDecision(ABC):
         )
         out.send(person(self.user), notice)
 
-    def log_decision(self, action: str, by: By, out: Reaction, **fields: Any) -> None:
-        self.log("decision", out, decision=self.decision, action=action, by=by, **fields)
+    def log_decision(self, verb: str, by: By, out: Reaction, **fields: Any) -> None:
+        self.log("decision", out, decision=self.decision, action=verb, by=by, **fields)
 
     def log(self, event: str, out: Reaction, **fields: Any) -> None:
         out.log(event, agent=self.user, **self.activity.plan.about(), **fields)

@@ -12,11 +12,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from friday.actions import ASK, WAIT, Action
 from friday.decisions.base import DecisionContext, RoleHistory
 from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
 from friday.decisions.small import ASKED, NO, FinalAction, SmallDecision, SmallModel, SmallState
-from friday.decisions.wording import span
+from friday.decisions.wording import auction_news, span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Facts, Feature
 from friday.solvers.staged.mdp import Floats
@@ -24,6 +25,8 @@ from team.agent import Line, Reaction
 from team.auction import Auction
 from team.messages import Proposal
 from team.timing import minutes
+
+CLOSE = Action("close")
 
 GRADES = ("none", "willing", "capable")
 WORTH = np.array([0, 60, 100])
@@ -66,7 +69,7 @@ class ClosingModel(SmallModel):
         someone_is_willing = BEST > 0
         tried_leader = ASKED != NO
         allowed = someone_is_willing | tried_leader | (not self.has_leader)
-        return [FinalAction("close", WORTH[BEST] * self.decision_quality() * self.readiness, allowed)]
+        return [FinalAction(CLOSE, WORTH[BEST] * self.decision_quality() * self.readiness, allowed)]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         settings = self.settings
@@ -96,8 +99,8 @@ class ClosingModel(SmallModel):
     def lapse_reward(self) -> ArrayLike:
         return -FOUND
 
-    def may(self, action: str) -> ArrayLike:
-        return action == "wait" or self.has_leader
+    def may(self, action: Action) -> ArrayLike:
+        return action == WAIT or self.has_leader
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,13 +115,13 @@ class SimpleClosingModel(ClosingModel):
 
     def final_actions(self) -> list[FinalAction]:
         [close] = super().final_actions()
-        return [FinalAction("close", close.reward, self.may("wait"))]
+        return [FinalAction(CLOSE, close.reward, self.may(WAIT))]
 
     def news_transition(self) -> Floats:
         return np.eye(len(NEWS))
 
-    def may(self, action: str) -> ArrayLike:
-        if action == "wait":
+    def may(self, action: Action) -> ArrayLike:
+        if action == WAIT:
             return np.asarray((ASKED != NO) | (not self.has_leader))
         return self.has_leader
 
@@ -143,6 +146,11 @@ class Closing(SmallDecision):
         # Someone who has dropped out of the bidding still follows the auction, and may yet be given the role.
         only_follows = user not in auction.call.invited
         return may_close or only_follows
+
+    @classmethod
+    def why_not_for(cls, user: str, auction: Auction, reply: UserReply) -> str | None:
+        leader = auction.call.leader
+        return None if user == leader else f"only {leader}, the leader, may {reply.says}"
 
     @property
     def is_open(self) -> bool:
@@ -179,14 +187,14 @@ class Closing(SmallDecision):
             "gap": best - second,
         }
 
-    def reasons(self, action: str, model: ClosingModel, state: SmallState) -> tuple[str, str]:
+    def reasons(self, action: Action, model: ClosingModel, state: SmallState) -> tuple[str, str]:
         out, best, _ = NEWS[state.news]
         bids = len(self.activity.bids)
         seen = f"{bids} of {model.bidders} bids in"
         if bids:
             seen += ", " + ("none willing", "the best willing but not capable", "the best capable and willing")[best]
         seen += f", {span(-state.minute)} to go"
-        if action == "ask":
+        if action == ASK:
             return seen, f"{self.user} leads, and may " + ("have a preference" if best else "find someone")
         if not best:
             return seen, "nobody is drafted"
@@ -202,7 +210,7 @@ class Closing(SmallDecision):
     def channel(self, place: Place) -> Channel:
         return "phone"
 
-    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
         winner = next(iter(self._ranking(context.role_history)), None)
         self.send("close", "close", "agent", out, choice=winner)
         return {"winner": winner}
@@ -215,6 +223,9 @@ class Closing(SmallDecision):
             winner = next(iter(self._ranking(context.role_history)), None)
             self.send("close", "close", "user", out, choice=winner)
             self.record_reply(now, "close", "close it", out, winner=winner)
+
+    def news_text(self, now: datetime, is_new: bool) -> str:
+        return auction_news(self.user, now, self.activity, is_new)
 
     def on_update(self, now: datetime, before: Auction, out: Reaction) -> None:
         super().on_update(now, before, out)

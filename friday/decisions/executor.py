@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from friday.actions import ASK, ATTENDING, WAIT, Action
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.conflicts import conflict
 from friday.decisions.notation import TimedAction
@@ -18,11 +19,11 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
     action = policy.best(state)
     if action is None:
         return  # Time has run out, and the keeper's rule takes over.
-    forbidden = action != "wait" and policy.model.forbids_just_now(state, action)
+    forbidden = action != WAIT and policy.model.forbids_just_now(state, action)
     if forbidden or _has_acted(open_decision, policy, state):
-        _schedule_next(open_decision, policy, state, "wait", out)
+        _schedule_next(open_decision, policy, state, WAIT, out)
         return
-    if action == "ask" and context.pressing and not policy.mask:
+    if action == ASK and context.pressing and not policy.mask:
         _hold_back(open_decision, policy, state, context.pressing, out)
         return
 
@@ -32,13 +33,13 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
 
     then = _schedule_next(open_decision, policy, state, action, out)
     overruled = policy.overruled(state)
-    held_back = overruled[0].partition(" ")[0] if overruled else ""
+    held_back = overruled[0].verb if overruled else ""
     then_at = open_decision.origin + then.minute * MINUTE if then else None
     then_action = then.action if then else None
     changes_action = open_decision.has_given_its_word and then_action != open_decision.next_action
     moves_deadline = open_decision.asked_at is not None and (then_at != open_decision.next_at or changes_action)
     same_wait = open_decision.waiting is not None and held_back in ("", open_decision.waiting)
-    if action == "wait" and same_wait and not moves_deadline:
+    if action == WAIT and same_wait and not moves_deadline:
         return  # A run of waits is logged once.
 
     silent_for = minutes(open_decision.asked_at, now) if open_decision.asked_at else None
@@ -46,16 +47,16 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
     if overruled:
         point = but_for(*overruled)
     details = _details(f"{seen}; {point}", open_decision, policy, state)
-    if action != "wait":
+    if action != WAIT:
         details["stake"] = round(policy.stake(state, action), 1) + 0.0
     if overruled:
         details["constraints"] = overruled[1]
     if then and then_at:
-        details["next"] = {"action": then.action, "time": open_decision.activity.plan.iso(then_at)}
+        details["next"] = {"action": str(then.action), "time": open_decision.activity.plan.iso(then_at)}
     act(now, open_decision, context, action, details, then_at, out, next_action=then_action)
     open_decision.next_at = then_at
     open_decision.next_action = then_action
-    if action == "wait":
+    if action == WAIT:
         open_decision.waiting = held_back
     else:
         open_decision.waiting = None
@@ -68,24 +69,24 @@ def act(
     now: datetime,
     open_decision: OpenDecision,
     context: DecisionContext,
-    action: str,
+    action: Action,
     details: Line,
     until: datetime | None,
     out: Reaction,
-    next_action: str | None = None,
+    next_action: Action | None = None,
 ) -> None:
     """Take an action, and log it with these details. A question says that Friday will take `next_action` at `until`."""
-    if action == "ask":
+    if action == ASK:
         details = details | open_decision.ask(now, until, next_action, context, out)
-    elif action != "wait":
+    elif action != WAIT:
         details = open_decision.carry_out(action, context, out) | details
-    open_decision.log_decision(action.partition(" ")[0], "agent", out, **details)
-    if action != "wait":
+    open_decision.log_decision(action.verb, "agent", out, **details)
+    if action != WAIT:
         open_decision.steps.append((now, action))
 
 
-def rounded(options: dict[str, float]) -> dict[str, float]:
-    return {action: round(utility, 3) + 0.0 for action, utility in options.items()}  # Never -0.0.
+def rounded(options: dict[Action, float]) -> dict[str, float]:
+    return {str(action): round(utility, 3) + 0.0 for action, utility in options.items()}  # Never -0.0.
 
 
 def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Line:
@@ -93,7 +94,7 @@ def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any],
 
 
 def _schedule_next(
-    open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: str, out: Reaction
+    open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: Action, out: Reaction
 ) -> TimedAction | None:
     """Set when to evaluate again. Returns the action that will follow this one, if nothing changes."""
     result = policy.after(state, action)
@@ -114,23 +115,23 @@ def _hold_back(
     open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, pressing: tuple[str, datetime], out: Reaction
 ) -> None:
     title, until = pressing
-    _schedule_next(open_decision, policy, state, "wait", out)
+    _schedule_next(open_decision, policy, state, WAIT, out)
     open_decision.evaluate_by(until)
     if open_decision.waiting != "ask":
         open_decision.waiting = "ask"
-        seen, _ = open_decision.explain("wait", policy, state, None, None)
+        seen, _ = open_decision.explain(WAIT, policy, state, None, None)
         why = f"{seen}; would ask, but the question about {title} is more urgent"
         open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state))
 
 
-def _would_break_its_word(now: datetime, open_decision: OpenDecision, action: str) -> bool:
-    if not open_decision.has_given_its_word or action in ("wait", "ask", "attending"):
+def _would_break_its_word(now: datetime, open_decision: OpenDecision, action: Action) -> bool:
+    if not open_decision.has_given_its_word or action in (WAIT, ASK, ATTENDING):
         return False
     return action != open_decision.next_action or now < (open_decision.next_at or now)
 
 
 def _give_notice(
-    now: datetime, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: str, out: Reaction
+    now: datetime, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: Action, out: Reaction
 ) -> None:
     """Put the action off by a minute, in which the person hears of the change of plan."""
     if action == open_decision.next_action and open_decision.next_at and open_decision.next_at <= now + MINUTE:
@@ -139,9 +140,9 @@ def _give_notice(
     open_decision.next_at = whole(now) + MINUTE
     open_decision.next_action = action
     open_decision.evaluate_by(open_decision.next_at)
-    seen, _ = open_decision.explain("wait", policy, state, None, None)
+    seen, _ = open_decision.explain(WAIT, policy, state, None, None)
     why = f"{seen}; will {intention(action)} in 1 min, which is not what {open_decision.user} was told"
-    planned = {"action": action, "time": open_decision.activity.plan.iso(open_decision.next_at)}
+    planned = {"action": str(action), "time": open_decision.activity.plan.iso(open_decision.next_at)}
     open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state), next=planned)
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from friday.actions import ASK, Action
 from friday.decisions.base import DecisionContext
 from friday.decisions.discovery import register
 from friday.decisions.meeting.reasons import PLACES as PLACE_PHRASES
@@ -17,9 +18,11 @@ from friday.messages import Taste, UserReply
 from friday.solvers.constraints import Facts, Feature
 from friday.solvers.staged.mdp import Floats
 from team.agent import Line, Reaction
-from team.lunch import Lunch
+from team.lunch import TOO_LATE, Lunch
 from team.messages import Proposal
-from team.timing import MINUTE
+from team.timing import MINUTE, whole
+
+SKIP = Action("skip")
 
 LEAD = 60
 """The decision opens this many minutes before the cut-off."""
@@ -33,6 +36,10 @@ OWN_CHOICE = 3
 """What it adds to have chosen for oneself."""
 STAYS = 0.97
 """The chance of being in the same place five minutes later."""
+
+
+def _order(dish: str) -> Action:
+    return Action("order", choice=dish)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,15 +64,15 @@ class OrderingModel(SmallModel):
         is_last_stage = self.left <= self.step
         may_order = np.array([self.settings.guesses or place not in UNSEEN for place in PLACES])
 
-        def ending(name: str, worth: ArrayLike, **facts: float) -> FinalAction:
-            is_allowed = is_last_stage if name == "skip" else is_last_stage & may_order
-            return FinalAction(name, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
+        def ending(action: Action, worth: ArrayLike, **facts: float) -> FinalAction:
+            is_allowed = is_last_stage if action == SKIP else is_last_stage & may_order
+            return FinalAction(action, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
 
         orders = [
-            ending(f"order {dish}", WANTS * ENJOYMENT * (rating - 1) - (1 - WANTS) * price, price=price, rating=rating)
+            ending(_order(dish), WANTS * ENJOYMENT * (rating - 1) - (1 - WANTS) * price, price=price, rating=rating)
             for dish, rating, price in self.dishes
         ]
-        return [ending("skip", 0), *orders]
+        return [ending(SKIP, 0), *orders]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         settings = self.settings
@@ -118,10 +125,10 @@ class Ordering(SmallDecision):
     def logged_state(self, state: SmallState) -> Line:
         return {**super().logged_state(state), "location": PLACES[state.news]}
 
-    def reasons(self, action: str, model: OrderingModel, state: SmallState) -> tuple[str, str]:
+    def reasons(self, action: Action, model: OrderingModel, state: SmallState) -> tuple[str, str]:
         seen = f"{PLACE_PHRASES[PLACES[state.news]].replace('another', 'a')} with {span(-state.minute)} to the cut-off"
-        rated = {f"order {dish}": f"{self.user} gives it {rating:g} of 5" for dish, rating, _ in model.dishes}
-        if action == "ask":
+        rated = {_order(dish): f"{self.user} gives it {rating:g} of 5" for dish, rating, _ in model.dishes}
+        if action == ASK:
             return seen, f"{self.user} may well want lunch, and would rather choose"
         if action in rated:
             return seen, rated[action]
@@ -134,8 +141,8 @@ class Ordering(SmallDecision):
         text = f"What would you like for lunch? Orders go at {lunch_plan.clock(lunch_plan.start)}."
         return text, tuple(self._suitable(context.taste))
 
-    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
-        dish = action.partition(" ")[2] or None
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+        dish = action.choice or None
         self.send("order", "order", "agent", out, choice=dish)
         return {"dish": dish} if dish else {}
 
@@ -149,6 +156,17 @@ class Ordering(SmallDecision):
             self.record_reply(now, reply.says, f"{dish}, please", out, dish=dish)
         else:
             self.record_reply(now, reply.says, "nothing today", out)
+
+    def too_late_for(self, now: datetime, reply: UserReply) -> str | None:
+        return TOO_LATE if self.activity.over or whole(now) > self.activity.plan.start else None
+
+    def news_text(self, now: datetime, is_new: bool) -> str:
+        lunch = self.activity
+        if not lunch.over:
+            return f"orders go at {lunch.plan.clock(lunch.plan.start, now)}" if is_new else ""
+        return (
+            f"{lunch.orders[self.user]} is on its way" if self.user in lunch.orders else "nothing was ordered for you"
+        )
 
     def keeper_lacks(self, proposal: Proposal) -> bool:
         return self.activity.orders.get(self.user) != proposal.choice

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
+from friday.actions import WAIT, Action
 from friday.decisions.notation import TimedAction
 from friday.solvers.constraints import Constraint
 from friday.solvers.staged.constraints import ConstraintMask, apply_constraints
@@ -34,7 +35,7 @@ class Model(ABC, Generic[S]):
     """Everything that a policy depends on, and so the key under which it is cached. Its first action is `wait`."""
 
     final: ClassVar[tuple[str, ...]]
-    """The actions, by their first word, that end the decision."""
+    """The actions, by their verbs, that end the decision."""
 
     @property
     @abstractmethod
@@ -60,7 +61,7 @@ class Model(ABC, Generic[S]):
         """The index of a state in the policy's table. Its first element is the stage."""
 
     @abstractmethod
-    def after(self, state: S, action: str) -> S: ...
+    def after(self, state: S, action: Action) -> S: ...
 
     @abstractmethod
     def external_state(self, state: S) -> str:
@@ -70,12 +71,12 @@ class Model(ABC, Generic[S]):
         """Whether the passing of time alone can change more of this state than its stage."""
         return False
 
-    def forbids_just_now(self, state: S, action: str) -> bool:
+    def forbids_just_now(self, state: S, action: Action) -> bool:
         """Whether a constraint has begun to apply since the stage's first minute, for which the policy was solved."""
         return False
 
-    def ends_with(self, action: str) -> bool:
-        return action.partition(" ")[0] in self.final
+    def ends_with(self, action: Action) -> bool:
+        return action.verb in self.final
 
     def outline(self) -> Mdp:
         """The MDP with any rewards at all, if that is quicker. What its constraints leave does not depend on them."""
@@ -112,25 +113,25 @@ class DecisionPolicy(Generic[S]):
     def cell(self, state: S) -> tuple[int, ...]:
         return self.model.index(state, self.mask)
 
-    def best(self, state: S) -> str | None:
+    def best(self, state: S) -> Action | None:
         """The action to take, or None once it is too late for any."""
         cell = self.cell(state)
-        return self._covering(cell).table.best(cell)
+        return self._best_in(cell)
 
-    def options(self, state: S) -> dict[str, float]:
+    def options(self, state: S) -> dict[Action, float]:
         cell = self.cell(state)
-        return self._covering(cell).table.options(cell)
+        return {Action.read(name): utility for name, utility in self._covering(cell).table.options(cell).items()}
 
-    def stake(self, state: S, action: str) -> float:
+    def stake(self, state: S, action: Action) -> float:
         """How much better it is to take this action and go on by the policy, than to do nothing from here on."""
         cell = self.cell(state)
         policy = self._covering(cell)
         choices = policy.table.choices
         options = self.options(state)
         gain_by_acting_later = sinh(policy.gain[choices.goal[choices.cell_of(cell)]])
-        return options[action] - options["wait"] + gain_by_acting_later if "wait" in options else 0
+        return options[action] - options[WAIT] + gain_by_acting_later if WAIT in options else 0
 
-    def after(self, state: S, action: str) -> S:
+    def after(self, state: S, action: Action) -> S:
         if self.mask and self.mask.requirements and not self.model.ends_with(action):
             met = self.mask.met_by(self._number(action), self.cell(state))
             state = replace(state, met=state.met | {each.text for each in met})
@@ -146,18 +147,18 @@ class DecisionPolicy(Generic[S]):
                 state = replace(state, minute=minute)
                 _, *features = self.cell(state)
             cell = stage, *features
-            action = self._covering(cell).table.best(cell)
+            action = self._best_in(cell)
             if action is None:
                 return
-            if action != "wait":
+            if action != WAIT:
                 yield TimedAction(minute, action)
             if self.model.ends_with(action):
                 return
-            if action != "wait" or (self.mask and self.mask.requirements):
+            if action != WAIT or (self.mask and self.mask.requirements):
                 state = self.after(replace(state, minute=minute), action)
                 _, *features = self.cell(state)
 
-    def overruled(self, state: S) -> tuple[str, list[str]] | None:
+    def overruled(self, state: S) -> tuple[Action, list[str]] | None:
         """What Friday would do here but for its person's constraints, and which they are, if that is different."""
         if not self.mask:
             return None
@@ -179,13 +180,17 @@ class DecisionPolicy(Generic[S]):
         policy = self._covering(cell)
         return policy.mask.at_risk(policy.table.choices.cell_of(cell)) if policy.mask else []
 
+    def _best_in(self, cell: tuple[int, ...]) -> Action | None:
+        name = self._covering(cell).table.best(cell)
+        return None if name is None else Action.read(name)
+
     def _covering(self, cell: tuple[int, ...]) -> "DecisionPolicy[S]":
         if not self.mask or self.table.covers(cell):
             return self
         return _CONSTRAINED.fetch(self.model, self.once, whole=True)
 
-    def _number(self, action: str) -> int:
-        return self.table.choices.names.index(action)
+    def _number(self, action: Action) -> int:
+        return self.table.choices.names.index(str(action))
 
 
 class PolicyCache:

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import Field, GetCoreSchemaHandler, GetPydanticSchema
 
-from friday.decisions.base import OpenDecision
+from friday.decisions.base import DOES_NOT_APPLY, OpenDecision
 from friday.decisions.discovery import decision_classes, name_of
 from friday.decisions.features import decision_fact
+from friday.messages import UserReply
 from friday.solvers.constraints import ACTION, Feature, Vocabulary, parse
 from team.activity import Activity
 
@@ -27,6 +28,14 @@ AnyOpenDecision = Annotated[OpenDecision, GetPydanticSchema(_tagged_union)]
 def decision_types_for(user: str, activity: Activity) -> list[type[OpenDecision]]:
     """The decisions that an activity puts before this person's Friday."""
     return [each for each in DECISION_TYPES if isinstance(activity, each.raised_by) and each.concerns(user, activity)]
+
+
+def why_not_applicable(user: str, activity: Activity, reply: UserReply) -> str | None:
+    """Why this member of the activity may not say this about it, or None if they may."""
+    [decision_type] = (each for each in DECISION_TYPES if reply.says in each.replies)
+    if not isinstance(activity, decision_type.raised_by):
+        return DOES_NOT_APPLY
+    return decision_type.why_not_for(user, activity, reply)
 
 
 def check_constraint(text: str) -> str:

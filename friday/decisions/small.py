@@ -15,6 +15,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from friday.actions import ASK, WAIT, Action
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.notation import TimedAction
@@ -23,11 +24,11 @@ from friday.decisions.wording import intention, span
 from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
 from friday.solvers.staged.hits import Description
-from friday.solvers.staged.mdp import END, Action, Floats, Mdp, Transition
+from friday.solvers.staged.mdp import END, ActionModel, Floats, Mdp, Transition
 from team.timing import minutes
 
 NO, OPEN, LOST = range(3)
-"""The values of `asked`: not asked, wait_cost for an answer, and undelivered."""
+"""The values of `asked`: not asked, waiting for an answer, and undelivered."""
 ASKED = np.arange(3)[:, None]
 
 
@@ -41,7 +42,7 @@ class SmallState(Position):
 class FinalAction:
     """A final action. Its arrays broadcast to (stage, asked, news)."""
 
-    name: str
+    action: Action
     reward: ArrayLike
     allowed: ArrayLike = True
     facts: Facts = field(default_factory=dict)
@@ -84,7 +85,7 @@ class SmallModel(Model[SmallState]):
         """The reward if time runs out."""
         return 0
 
-    def may(self, action: str) -> ArrayLike:
+    def may(self, action: Action) -> ArrayLike:
         """The states in which `wait` or `ask` is allowed."""
         return True
 
@@ -119,8 +120,8 @@ class SmallModel(Model[SmallState]):
     def cell(self, state: SmallState) -> tuple[int, ...]:
         return max(bisect_right(self.stage_minutes, state.minute) - 1, 0), state.asked, state.news
 
-    def after(self, state: SmallState, action: str) -> SmallState:
-        return replace(state, asked=OPEN) if action == "ask" else state
+    def after(self, state: SmallState, action: Action) -> SmallState:
+        return replace(state, asked=OPEN) if action == ASK else state
 
     def external_state(self, state: SmallState) -> str:
         return str(state.news)
@@ -136,15 +137,15 @@ class SmallModel(Model[SmallState]):
         transition = Transition(of_asked, of_news)
         states = np.arange(transition.size, dtype=np.int32)
 
-        def action(name: str, reward: ArrayLike, allowed: ArrayLike, effect: ArrayLike) -> Action:
+        def modelled(action: Action, reward: ArrayLike, allowed: ArrayLike, effect: ArrayLike) -> ActionModel:
             leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
-            return Action(name, lambda: np.asarray(reward, dtype=float), np.asarray(allowed), leads)
+            return ActionModel(str(action), lambda: np.asarray(reward, dtype=float), np.asarray(allowed), leads)
 
-        askable = (ASKED == NO) & np.asarray(self.may("ask")) & self.may_ask
+        askable = (ASKED == NO) & np.asarray(self.may(ASK)) & self.may_ask
         actions = (
-            action("wait", 0, self.may("wait"), states),
-            action("ask", -cost, askable, OPEN * news_count + states % news_count),
-            *(action(each.name, each.reward, each.allowed, END) for each in self.final_actions()),
+            modelled(WAIT, 0, self.may(WAIT), states),
+            modelled(ASK, -cost, askable, OPEN * news_count + states % news_count),
+            *(modelled(each.action, each.reward, each.allowed, END) for each in self.final_actions()),
         )
         stage_reward = answers * np.roll(worth, -1, axis=0) - np.asarray(self.wait_cost())
         return Mdp(
@@ -155,9 +156,9 @@ class SmallModel(Model[SmallState]):
         uncontrolled = {**decision_fact(self.decision), **self.news_facts()}
         states = {**decision_fact(self.decision), "asked": ASKED != NO, "minutes_left": self.left, **self.news_facts()}
         blank = {name: np.nan for name, feature in self.vocabulary.items() if feature.of_actions}
-        named = [("wait", {}), ("ask", {}), *((each.name, each.facts) for each in self.final_actions())]
+        facts_by_action = [(WAIT, {}), (ASK, {}), *((each.action, each.facts) for each in self.final_actions())]
         verbs = self.vocabulary[ACTION].words
-        actions = {name: {**blank, **facts, ACTION: verbs.index(name.partition(" ")[0])} for name, facts in named}
+        actions = {str(each): {**blank, **facts, ACTION: verbs.index(each.verb)} for each, facts in facts_by_action}
         return Description(self.vocabulary, states, actions, frozenset(uncontrolled))
 
 
@@ -183,7 +184,7 @@ class SmallDecision(OpenDecision):
     def model(self, context: DecisionContext) -> SmallModel: ...
 
     @abstractmethod
-    def reasons(self, action: str, model: Any, state: SmallState) -> tuple[str, str]:
+    def reasons(self, action: Action, model: Any, state: SmallState) -> tuple[str, str]:
         """What Friday saw, and why this action, other than to wait, is the best."""
 
     def news(self, context: DecisionContext) -> int:
@@ -199,7 +200,7 @@ class SmallDecision(OpenDecision):
 
     def explain(
         self,
-        action: str,
+        action: Action,
         policy: DecisionPolicy[SmallState],
         state: SmallState,
         silent_for: float | None,
@@ -210,8 +211,8 @@ class SmallDecision(OpenDecision):
             seen += f", and {self.user} could not be reached"
         elif silent_for is not None:
             seen += f", no answer in {span(silent_for)}"
-        if action == "wait" and then:
+        if action == WAIT and then:
             point = f"will {intention(then.action)} in {span(then.minute - state.minute)} if nothing changes"
-        elif action == "wait":
+        elif action == WAIT:
             point = "nothing is worth doing"
         return seen, point

@@ -7,11 +7,12 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from friday.actions import ASK, Action
 from friday.decisions.base import DecisionContext
 from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
 from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
-from friday.decisions.wording import span
+from friday.decisions.wording import auction_news, span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Feature
 from team.activity import By
@@ -19,6 +20,9 @@ from team.agent import Line, Reaction
 from team.auction import Auction, Bid
 from team.messages import Proposal
 from team.timing import MINUTE, minutes
+
+BID_WILLING = Action("bid", choice="willing")
+BID_UNWILLING = Action("bid", choice="unwilling")
 
 WILLING = 80
 """What a willing bid is worth when the person really is willing."""
@@ -45,9 +49,9 @@ class VolunteeringModel(SmallModel):
     def final_actions(self) -> list[FinalAction]:
         risk = self.chance * WILLING - (1 - self.chance) * DRAFTED
         return [
-            FinalAction("bid unwilling", KNOWN, facts={"willing": 0}),
+            FinalAction(BID_UNWILLING, KNOWN, facts={"willing": 0}),
             # No weight and no constraint can make Friday volunteer someone who has never been willing.
-            FinalAction("bid willing", KNOWN + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
+            FinalAction(BID_WILLING, KNOWN + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
         ]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
@@ -79,6 +83,10 @@ class Volunteering(SmallDecision):
         return user in auction.call.invited
 
     @classmethod
+    def why_not_for(cls, user: str, auction: Auction, reply: UserReply) -> str | None:
+        return None if cls.concerns(user, auction) else f"{user} was not invited to bid"
+
+    @classmethod
     def of(cls, user: str, auction: Auction) -> Self:
         return cls(user=user, activity=auction, origin=_bids_due(auction))
 
@@ -105,14 +113,14 @@ class Volunteering(SmallDecision):
         role_history = context.role_history
         chance = willingness(role_history.willing, role_history.unwilling) if context.settings.learns else PRIOR
         lasts = max(round(minutes(self.activity.opened, self.origin)), 1)
-        may_ask = context.policy_choice.policy != "alone"
+        may_ask = context.planning.may_ask
         return VolunteeringModel(settings=context.settings, minutes=lasts, chance=chance, may_ask=may_ask)
 
-    def reasons(self, action: str, model: VolunteeringModel, state: SmallState) -> tuple[str, str]:
+    def reasons(self, action: Action, model: VolunteeringModel, state: SmallState) -> tuple[str, str]:
         seen = f"{span(-state.minute)} left to bid, and a {model.chance:.0%} chance that {self.user} is willing"
         points = {
-            "ask": f"only {self.user} knows",
-            "bid willing": f"{self.user} has been willing so often that it is worth the risk",
+            ASK: f"only {self.user} knows",
+            BID_WILLING: f"{self.user} has been willing so often that it is worth the risk",
         }
         return seen, points.get(action, f"it is not worth the risk of volunteering {self.user}")
 
@@ -123,8 +131,8 @@ class Volunteering(SmallDecision):
     def channel(self, place: Place) -> Channel:
         return "phone"  # It may take days, so it must follow them about.
 
-    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
-        return self._bid(action == "bid willing", None, "agent", out)  # The question stays open, to overrule it.
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+        return self._bid(action == BID_WILLING, None, "agent", out)  # The question stays open, to overrule it.
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
         willing = reply.says == "bid" and reply.willing
@@ -141,6 +149,9 @@ class Volunteering(SmallDecision):
         if earlier:
             said += ", in place of the earlier bid"
         self.record_reply(now, "bid", said, out, **self._bid(willing, reply.capable, "user", out))
+
+    def news_text(self, now: datetime, is_new: bool) -> str:
+        return auction_news(self.user, now, self.activity, is_new)
 
     def on_update(self, now: datetime, before: Auction, out: Reaction) -> None:
         super().on_update(now, before, out)

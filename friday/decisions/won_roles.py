@@ -1,11 +1,14 @@
 """What a Friday does about auctioned roles once they are won: tells the meeting, and says so if one is given up."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from friday.decisions.base import RoleHistory
+from friday.decisions.base import OpenDecision, RoleHistory
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.volunteering import Volunteering
+from friday.messages import UserReply
+from team.activity import Activity
 from team.agent import REGISTRAR, Reaction
 from team.auction import Auction, Bid
 from team.messages import Vacancy
@@ -20,7 +23,27 @@ class Roles:
     bids: dict[str, tuple[datetime, Bid]] = field(default_factory=dict)
     """By auction id, when its meeting is due and the person's last bid. The bid holds for any later round."""
 
-    def carry_over(self, now: datetime, volunteering: Volunteering, out: Reaction) -> None:
+    def update(self, now: datetime, open_decisions: Sequence[OpenDecision], out: Reaction) -> None:
+        """Keep the person's meetings and auctions in step with each other."""
+        attendances = [each for each in open_decisions if isinstance(each, Attendance)]
+        if self.auctions:
+            for attendance in attendances:
+                self._report(attendance, out)
+        for volunteering in [each for each in open_decisions if isinstance(each, Volunteering)]:
+            self._carry_over(now, volunteering, out)
+            meeting = volunteering.activity.call.meeting
+            if any(each.subject == meeting and each.told == "absent" for each in attendances):
+                volunteering.withdraw_bid(out)
+
+    def take_reply(self, reply: UserReply, out: Reaction) -> str | None:
+        """If the reply gives up a role that has been won, do that, and return whose role it was."""
+        won = self.auctions.get(reply.subject.partition("#")[0])
+        if reply.says != "withdraw" or not won or not won.winner:
+            return None
+        self._give_up(won.call.id, out)
+        return won.winner
+
+    def _carry_over(self, now: datetime, volunteering: Volunteering, out: Reaction) -> None:
         call = volunteering.activity.call
         self.bids = {id: each for id, each in self.bids.items() if now < each[0]}
         if bid := volunteering.bid:
@@ -29,7 +52,9 @@ class Roles:
         elif call.id in self.bids and volunteering.is_open:
             volunteering.repeat(self.bids[call.id][1], out)
 
-    def follow(self, now: datetime, user: str, auction: Auction, role_history: RoleHistory) -> None:
+    def follow(self, now: datetime, user: str, auction: Activity, role_history: RoleHistory) -> None:
+        if not isinstance(auction, Auction):
+            return
         call = auction.call
         if auction.winner:
             holders = [*role_history.holders.get(call.role, []), auction.winner]
@@ -39,19 +64,19 @@ class Roles:
         if user in (call.leader, auction.winner) and (not known or known.call.round <= call.round):
             self.auctions[call.id] = auction
 
-    def report(self, attendance: Attendance, out: Reaction) -> None:
+    def _report(self, attendance: Attendance, out: Reaction) -> None:
         """Tell the meeting's keeper who holds each role, and give up a role whose holder will not attend.
 
         Both facts are private until this Friday tells the team.
         """
         for auction in [each for each in self.auctions.values() if each.call.meeting == attendance.subject]:
             if auction.winner == attendance.user and attendance.told == "absent":
-                self.give_up(auction.call.id, out)
+                self._give_up(auction.call.id, out)
             elif attendance.activity.booking.speaks_of(auction.call.role) and not attendance.activity.closed:
                 slot = f"role {auction.call.role}"
                 told = attendance.said.get(slot)
                 if not told or told.holding != auction.holding:
                     attendance.send(slot, "role", "agent", out, holding=auction.holding)
 
-    def give_up(self, id: str, out: Reaction) -> None:
+    def _give_up(self, id: str, out: Reaction) -> None:
         out.send(REGISTRAR, Vacancy(id=id, round=self.auctions.pop(id).call.round))

@@ -1,20 +1,24 @@
 """Phrases that the reasons for every kind of decision share."""
 
+from datetime import datetime
+
+from friday.actions import ATTENDING, NOT_ATTENDING, START_WITHOUT, Action
 from team.activity import listed
+from team.auction import Auction
 
 _INTENTIONS = {
-    "attending": "say attending",
-    "not_attending": "say not attending",
-    "start_without": "tell the others not to wait",
-    "skip": "skip it",
+    ATTENDING: "say attending",
+    NOT_ATTENDING: "say not attending",
+    START_WITHOUT: "tell the others not to wait",
+    Action("skip"): "skip it",
 }
 
 
-def intention(action: str) -> str:
+def intention(action: Action) -> str:
     """The action as a phrase that can follow "will" or "would"."""
-    if action.startswith("delay"):
+    if action.is_delay:
         return f"{action} min"
-    return _INTENTIONS.get(action, action)
+    return _INTENTIONS.get(action, str(action))
 
 
 def span(minutes: float) -> str:
@@ -25,7 +29,25 @@ def span(minutes: float) -> str:
     return f"{minutes / 1440:.1f} days".replace(".0", "")
 
 
-def but_for(would: str, constraints: list[str]) -> str:
+def auction_news(user: str, now: datetime, auction: Auction, is_new: bool) -> str:
+    """What a member of an auction is told: that it has opened, and how it ended."""
+    call = auction.call
+    role = f"the {call.role} for {call.clock(call.start, now)}"
+    if not auction.over:
+        return f"bids are open for {role}" if is_new else ""
+    if not auction.winner:
+        return f"unfilled: {auction.why}"
+    return f"you are {role}" if auction.winner == user else f"{auction.winner} is {role}"
+
+
+def before_or_after(minute: int) -> str:
+    """`5 min before`, `at` or `5 min after`, for a minute that counts from some event."""
+    if minute == 0:
+        return "at"
+    return f"{abs(minute)} min {'after' if minute > 0 else 'before'}"
+
+
+def but_for(would: Action, constraints: list[str]) -> str:
     noun = "constraints" if len(constraints) > 1 else "constraint"
     return f"would {intention(would)}, but for the {noun} {_quoted(constraints)}"
 

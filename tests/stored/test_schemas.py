@@ -26,6 +26,7 @@ from elves.sim.world.calendar import Progress
 from elves.sim.world.person import PersonState
 from elves.web.privacy import SharingFile
 from friday.memory import Memory
+from friday.policies.registry import policies
 from team.agent import Message
 from team.matchers import MatcherState
 from team.registrar import Register
@@ -84,7 +85,10 @@ def fields_of(schema, path, definitions):
 def current_fields():
     types = STORED | {f"message {kind}": message for kind, message in Message.kinds.items()}
     schemas = {name: TypeAdapter(each).json_schema() for name, each in types.items()}
-    return {line for name, schema in schemas.items() for line in fields_of(schema, name, schema.get("$defs", {}))}
+    lines = {line for name, schema in schemas.items() for line in fields_of(schema, name, schema.get("$defs", {}))}
+    # A policy's name is stored as text, and looked up in the registry.
+    paths = [line.partition(":")[0] for line in lines if line.endswith(".conduct.policy: string")]
+    return lines | {f'{path}: "{name}"' for path in paths for name, each in policies().items() if each.is_listed}
 
 
 def snapshot(name):

@@ -15,18 +15,16 @@ from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks, slower_answers, wrong_locations
 from elves.research.compare.guard_rails import guard_rail_effects
 from elves.research.compare.policies import (
-    BEST_RULE,
     CLAIRVOYANT,
-    FIVE_AND_FIVE,
     FRIDAY,
     RULE,
     TUNED,
     UNTAUGHT,
-    USUAL,
     USUAL_IN_A_SUITE,
-    WITHOUT_A_GUARD_RAIL,
+    Setting,
     policy_named,
     read_timing,
+    usual_policies,
 )
 from elves.research.compare.rule_tuning import tune_rule
 from elves.research.compare.suite import Suite, load_suite
@@ -34,6 +32,8 @@ from elves.research.compare.table import show, show_guard_rails, show_suite
 from elves.research.compare.trial import Trial, trial_runner
 from elves.research.compare.tuning import USUAL_TRIES, tune, tuning_seeds
 from elves.workers import cores
+from friday.policies.mdp import WITHOUT_A_GUARD_RAIL
+from friday.policies.rule import BEST_RULE
 
 
 def main(args: Namespace) -> None:
@@ -56,8 +56,9 @@ def main(args: Namespace) -> None:
         if tunes:
             timing = tune(run, tuning_seeds(len(seeds)))
         rule = tune_rule(run, worlds, BEST_RULE) if args.tune_rule else BEST_RULE
+        settings: dict[str, Setting | None] = {TUNED: timing, RULE: rule}
         cases = product(range(len(worlds)), names, seeds)
-        results = iter(run([Trial(name, seed, timing or FIVE_AND_FIVE, world, rule) for world, name, seed in cases]))
+        results = iter(run([Trial(name, seed, settings.get(name), world) for world, name, seed in cases]))
 
     comparisons = []
     for scenario, conditions in varied:
@@ -68,9 +69,9 @@ def main(args: Namespace) -> None:
 
 def _policies(args: Namespace) -> list[str]:
     if args.guard_rails:
-        usual = [FRIDAY, *WITHOUT_A_GUARD_RAIL]
+        usual = [FRIDAY, *(each.name for each in WITHOUT_A_GUARD_RAIL.values())]
     elif args.suite is None:
-        usual = USUAL
+        usual = usual_policies()
     else:
         usual = USUAL_IN_A_SUITE
     chosen = [name for each in args.policies or usual for name in each.replace(",", " ").split()]

@@ -18,6 +18,7 @@ from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.learned import learned_figures, memory_at, memory_in
 from elves.runtime.state import StateDirectory
+from friday.actions import Action
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.plans import plan_belief
 from friday.decisions.meeting.policy import foreseen_conflicts, knock_on_for, situation_of
@@ -135,7 +136,7 @@ def _strategy_table(places: dict[Place, dict[str, Any]]) -> Table:
     table.columns[1].no_wrap = True
     table.columns[2].justify = "right"
     for place, found in places.items():
-        steps = "\n".join(f"{step['time'][11:16]} {intention(step['action'])}" for step in found["steps"])
+        steps = "\n".join(f"{step['time'][11:16]} {intention(Action.read(step['action']))}" for step in found["steps"])
         table.add_row(PLACES[place], found["strategy"], f"{found['value']:.1f}", steps or "wait")
     return table
 
@@ -165,7 +166,7 @@ def _strategy_from(place: Place, policy: DecisionPolicy[State], booking: Booking
     return {
         "strategy": notation(steps),
         "value": max(policy.options(state).values()),
-        "steps": [{"time": booking.iso(booking.start + s.minute * MINUTE), "action": s.action} for s in steps],
+        "steps": [{"time": booking.iso(booking.start + s.minute * MINUTE), "action": str(s.action)} for s in steps],
     }
 
 

@@ -25,6 +25,7 @@ from elves.live.wording.notifications import QuestionRef, will_you_be_at
 from elves.runtime.log_feed import Command
 from elves.web.app import Page
 from elves.web.read_model import AskedQuestion, ReadModel, Subject
+from friday.actions import Action
 from friday.decisions.meeting.situation import UNSEEN
 from friday.messages import DECISION_OF
 from team.agent import Line, person
@@ -199,7 +200,11 @@ def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
     if not asked:
         return ""
     line = asked.line
-    plan = (asked.next_action, datetime.fromisoformat(asked.until)) if asked.next_action and asked.until else None
+    plan = (
+        (Action.read(asked.next_action), datetime.fromisoformat(asked.until))
+        if asked.next_action and asked.until
+        else None
+    )
     is_unseen = line.get("state", {}).get("location") in UNSEEN
     return if_silent(voice, line["subject"], line["decision"], plan, is_unseen, line.get("warns", False))
 

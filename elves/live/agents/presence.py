@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from elves.live.desired_bookings import occurrence_of
-from friday.decisions.meeting.agenda import RUN_UP
 from friday.messages import Located, Location
 from team.agent import Message
 from team.meeting import Meeting
-from team.timing import MINUTE, SECOND
+from team.timing import MINUTE, RUN_UP, SECOND
 
 JUST_BEFORE = 10 * SECOND
 EARLY = 5 * MINUTE

@@ -4,10 +4,11 @@ from datetime import datetime
 
 from elves.group.voice import Voice, capital
 from elves.live.desired_bookings import is_shadow
+from friday.actions import ASK, Action
 from friday.messages import Decision
 from team.agent import Line
 
-Plans = dict[str, tuple[str, datetime]]
+Plans = dict[str, tuple[Action, datetime]]
 """What Friday has told people that it will do if they stay silent, and when, by person and subject."""
 
 
@@ -15,7 +16,7 @@ def if_silent(
     voice: Voice,
     subject: str,
     decision: Decision,
-    plan: tuple[str, datetime] | None,
+    plan: tuple[Action, datetime] | None,
     is_unseen: bool,
     warns: bool = False,
 ) -> str:
@@ -71,31 +72,30 @@ def change_of_plan(voice: Voice, line: Line, plans: Plans) -> str:
         return ""
     is_still_open = line["action"] == "ask" or (promised and line["action"] == "wait")
     planned = line.get("next")
-    if is_still_open and planned and _is_a_promise(line["decision"], planned["action"]):
-        plans[key] = planned["action"], datetime.fromisoformat(planned["time"])
-    is_kept = promised and (plans.get(key) == promised or promised[0].partition(" ")[0] == line["action"])
+    if is_still_open and planned and _is_a_promise(line["decision"], Action.read(planned["action"])):
+        plans[key] = Action.read(planned["action"]), datetime.fromisoformat(planned["time"])
+    is_kept = promised and (plans.get(key) == promised or promised[0].verb == line["action"])
     if not promised or is_kept:
         return ""
     instead = if_silent(voice, line["subject"], line["decision"], plans.get(key), is_unseen=False)
     return f"{_retraction(voice, line, promised)} {instead}".strip()
 
 
-def _retraction(voice: Voice, line: Line, promised: tuple[str, datetime]) -> str:
+def _retraction(voice: Voice, line: Line, promised: tuple[Action, datetime]) -> str:
     action, time = promised
     return f"Friday {will(line['subject'])} no longer {_to_do(action)} at {voice.clock(time)}."
 
 
-def _is_a_promise(decision: str, action: str) -> bool:
-    return decision in ("meeting", "lunch") and action != "ask"
+def _is_a_promise(decision: str, action: Action) -> bool:
+    return decision in ("meeting", "lunch") and action != ASK
 
 
 def will(subject: str) -> str:
     return "would" if is_shadow(subject) else "will"
 
 
-def _to_do(action: str) -> str:
-    name, _, detail = action.partition(" ")
-    return f"delay it by {detail} min" if name == "delay" else _TO_DO.get(name, action)
+def _to_do(action: Action) -> str:
+    return f"delay it by {action.minutes:g} min" if action.is_delay else _TO_DO.get(action.verb, str(action))
 
 
 _TO_DO = {

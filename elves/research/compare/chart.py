@@ -8,8 +8,9 @@ from typing import Any
 
 from elves.plots import panels, save
 from elves.research.compare.comparison import Comparison
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, POLICIES, RULE, UNTAUGHT
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, UNTAUGHT
 from elves.research.compare.suite import Suite
+from friday.policies.registry import policy_class
 
 COLOURS = {FRIDAY: "#1f6f8b", UNTAUGHT: "#8fbccb", RULE: "#c8743a"}
 
@@ -49,7 +50,7 @@ def suite_chart(suite: Suite, path: Path) -> None:
 
 def _bars(axes: Any, comparison: Comparison) -> None:
     names = [name for name in comparison.ranking if name != CLAIRVOYANT]
-    _regret_bars(axes, comparison, names, [f"{name}\n{POLICIES[name].about}" for name in names])
+    _regret_bars(axes, comparison, names, [f"{name}\n{policy_class(name).about}" for name in names])
     axes.margins(x=0.1)
     axes.set_xlabel("regret: utility lost in each meeting (less is better)")
 

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RuleSetting, TimeoutSetting
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY
 from elves.research.compare.scorer import CATASTROPHES, Result
+from friday.policies.rule import RuleSetting
+from friday.policies.timeouts import TimeoutSetting
 
 FORMAT = 1
 MEASURES = "regret", "waiting", "asks", "delays", "catastrophes"

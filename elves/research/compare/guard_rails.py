@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 from elves.research.compare.comparison import Estimate
-from elves.research.compare.policies import FRIDAY, WITHOUT_A_GUARD_RAIL
+from elves.research.compare.policies import FRIDAY
 from elves.research.compare.suite import Suite
 from friday.decisions.meeting.guard_rails import LIFTABLE
+from friday.policies.mdp import WITHOUT_A_GUARD_RAIL
 
 PREVENTS = {
     "cancel": "needless_cancellations",
@@ -38,9 +39,9 @@ class Effect(NamedTuple):
 def guard_rail_effects(suite: Suite) -> list[Effect]:
     """One for each guard rail that was lifted in this comparison."""
     effects = []
-    for policy, contender in WITHOUT_A_GUARD_RAIL.items():
+    for name, without_it in WITHOUT_A_GUARD_RAIL.items():
+        policy = without_it.name
         if policy in suite.ranking:
-            [name] = contender.lifted
             saved = suite.against_friday(policy, "regret")
             counts = (suite.estimate(each, PREVENTS[name]).mean for each in (FRIDAY, policy))
             effects.append(Effect(name, LIFTABLE[name], saved._replace(mean=-saved.mean), PREVENTS[name], *counts))

@@ -5,8 +5,9 @@ from math import ceil
 from statistics import fmean
 
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import RULE, RuleSetting
+from elves.research.compare.policies import RULE
 from elves.research.compare.trial import Trial, TrialRunner
+from friday.policies.rule import RuleSetting
 
 GRID = {
     "ask_before": (20, 10, 5, 3, 2, 1, 0, -1, -2, -3, -5, -8, -12),
@@ -35,7 +36,7 @@ def tune_rule(
     def score(setting: RuleSetting) -> float:
         """The suite's utility per meeting. It differs from its regret only by sign and a constant."""
         if setting not in scores:
-            results = run([Trial(RULE, seed, world=world, rule=setting) for world, seed in cases])
+            results = run([Trial(RULE, seed, setting, world) for world, seed in cases])
             shares = zip(results, cases, strict=True)
             scores[setting] = sum(fmean(each.utilities.values()) / len(seeds[world]) for each, (world, _) in shares)
             report(setting, scores[setting])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from elves.formats.log import EventLog, Reader
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import BEST_RULE, FIVE_AND_FIVE, RuleSetting, TimeoutSetting, under
+from elves.research.compare.policies import Setting, under
 from elves.research.compare.scorer import Result, Scorer
 from elves.runtime.agent_runner import AgentRunner
 from elves.sim.fast_loop import run_rounds
@@ -21,10 +21,10 @@ from team.agent import Agent, Envelope
 class Trial(NamedTuple):
     policy: str
     seed: int
-    timing: TimeoutSetting = FIVE_AND_FIVE
+    setting: Setting | None = None
+    """The policy's parameters, if not its usual ones."""
     world: int = 0
     """The number of its scenario, among those that the runner was given."""
-    rule: RuleSetting = BEST_RULE
 
 
 TrialRunner = Callable[[Sequence[Trial]], list[Result]]
@@ -68,7 +68,7 @@ def _collect(results: Iterator[Result], done: Callable[[], None]) -> list[Result
 
 def _run(worlds: Sequence[Scenario], trial: Trial) -> Result:
     scenario = replace(worlds[trial.world], seed=trial.seed)
-    result, _ = score(under(scenario, trial.policy, trial.timing, trial.rule))
+    result, _ = score(under(scenario, trial.policy, trial.setting))
     return result
 
 

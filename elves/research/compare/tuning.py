@@ -2,8 +2,9 @@
 
 from statistics import fmean
 
-from elves.research.compare.policies import TUNED, TimeoutSetting
+from elves.research.compare.policies import TUNED
 from elves.research.compare.trial import Trial, TrialRunner
+from friday.policies.timeouts import TimeoutSetting
 
 ASKS = (30, 15, 10, 5, 3, 2, 1, 0, -2, -5)
 """The times to ask that are tried, in minutes before the start."""

@@ -12,8 +12,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from elves.formats.log import encode
 from elves.formats.scenario.load import bundled, load_scenario
-from elves.research.compare.policies import FRIDAY, USUAL, under
+from elves.research.compare.policies import FRIDAY, under, usual_policies
 from elves.research.compare.trial import score
+from friday.policies.registry import policy_class
 from friday.settings import Settings
 from team.agent import Line
 
@@ -21,7 +22,8 @@ Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_
 
 
 def policies() -> list[str]:
-    return [name for name in USUAL if name != "tree" or find_spec("sklearn")]
+    libraries = {name: policy_class(name).library for name in usual_policies()}
+    return [name for name, library in libraries.items() if not library or find_spec(library[0])]
 
 
 def _bundled(name: str) -> str:

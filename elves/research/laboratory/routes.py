@@ -15,11 +15,11 @@ from starlette.routing import Route
 from elves.formats.log import as_file
 from elves.formats.scenario.load import bundled
 from elves.http.guard import body_of
-from elves.research.compare.policies import POLICIES
 from elves.research.laboratory import experiment
 from elves.research.laboratory.differences import differences
 from elves.research.laboratory.experiment import Findings, Setup, policies
 from elves.web.app import Page
+from friday.policies.registry import policy_class
 from friday.settings import Settings
 
 MOST_SECONDS = 180
@@ -61,7 +61,7 @@ class Laboratory:
             return JSONResponse({"progress": self._progress})
         choices = {
             "scenarios": list(bundled()),
-            "policies": {name: POLICIES[name].about for name in policies()},
+            "policies": {name: policy_class(name).about for name in policies()},
             "weights": Settings().model_dump(),
         }
         return JSONResponse({"choices": choices, "failure": self._failure, "comparison": self._comparison})

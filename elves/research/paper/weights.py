@@ -9,6 +9,7 @@ import numpy as np
 from elves.plots import panels, svg
 from elves.research.paper.exhibit import Check, Exhibit
 from elves.research.paper.headway import tracked
+from friday.actions import Action
 from friday.decisions.meeting.axes import SCHEDULE_AXIS
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
@@ -34,7 +35,7 @@ def count_actions(**settings: Any) -> Counter[str]:
         policy = solve(Listing.of(model.build()))
         chosen = policy.best_actions.reshape(policy.choices.shape)
         for number, action in enumerate(policy.choices.names):
-            name = action.split()[0].replace("start_without", "not_attending")
+            name = Action.read(action).verb.replace("start_without", "not_attending")
             by_schedule = np.sum(chosen == number, axis=tuple(range(SCHEDULE_AXIS)))
             for schedule, count in zip(model.schedules, by_schedule.tolist(), strict=True):
                 counts[name] += count

@@ -1,22 +1,28 @@
 """A person's meetings, taken together: which one they are in, and what each means for the others."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Self
 
+from friday.decisions.base import OpenDecision
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.meeting.policy import knock_on_for
-from friday.decisions.meeting.situation import LEAD, Place
+from friday.decisions.meeting.situation import Place
 from friday.messages import Located
+from team.activity import Activity
 from team.meeting import KnockOn, Meeting
-from team.timing import MINUTE
-
-RUN_UP = LEAD * MINUTE
+from team.timing import MINUTE, RUN_UP
 
 
 @dataclass(frozen=True)
 class Agenda:
     attendances: list[Attendance]
     located: Located
+
+    @classmethod
+    def of(cls, open_decisions: Iterable[OpenDecision], located: Located) -> Self:
+        return cls([each for each in open_decisions if isinstance(each, Attendance)], located)
 
     def rooms_open(self, now: datetime) -> list[Attendance]:
         """The meetings that the person's being in a room could be for."""
@@ -41,9 +47,11 @@ class Agenda:
 
         return min((each for each in self.rooms_open(now) if not each.declined), key=precedence, default=None)
 
-    def whereabouts(self, now: datetime, apart_from: object) -> tuple[Place, datetime | None]:
-        """Where the person is, as far as that bears on the decision, and until when another meeting keeps them."""
-        other = self.current_meeting(now)
+    def whereabouts(self, now: datetime, apart_from: object, other: Attendance | None) -> tuple[Place, datetime | None]:
+        """Where the person is, as far as that bears on the decision, and until when another meeting keeps them.
+
+        `other` is the `current_meeting`.
+        """
         if other and other is not apart_from:
             return "other_meeting", self._free_for(apart_from, now, other)
         if self.located.presumed or (isinstance(apart_from, Attendance) and apart_from.activity.booking.online):
@@ -65,11 +73,26 @@ class Agenda:
                 free += meeting.booking.minutes * MINUTE
         return free
 
-    def knock_on(self, attendance: Attendance) -> KnockOn | None:
+    def knock_on(self, decision: OpenDecision) -> KnockOn | None:
+        """What it would upset in the person's calendar if the decision's meeting ended late."""
+        if not isinstance(decision, Attendance):
+            return None
         going_to = (each.activity for each in self.attendances if not each.declined)
-        return knock_on_for(attendance.user, attendance.activity, going_to)
+        return knock_on_for(decision.user, decision.activity, going_to)
 
-    def note_overrun(self, now: datetime, before: Meeting, meeting: Meeting) -> None:
+    def see_move(self, now: datetime) -> None:
+        """Someone who walks into a meeting that they had declined has changed their mind."""
+        is_seen_in_a_room = self.located.location == "room" and not self.located.presumed
+        if is_seen_in_a_room and self.current_meeting(now) is None:
+            for attendance in self.rooms_open(now):
+                attendance.declined = False
+
+    def follow(self, now: datetime, before: Activity | None, meeting: Activity) -> None:
+        """If a meeting that the person attends now runs into a later one, that one must be decided again."""
+        if not isinstance(meeting, Meeting) or not isinstance(before, Meeting):
+            return
+        if not any(each.activity is meeting and not each.declined for each in self.attendances):
+            return
         was_free = max(before.start + before.booking.minutes * MINUTE, meeting.start + MINUTE)
         for later in self.attendances:
             if was_free <= later.activity.start < meeting.end(now):

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from friday.actions import ASK, ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, WAIT, Action
 from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.axes import (
     QUESTION_AXIS,
@@ -36,7 +37,7 @@ from friday.decisions.meeting.user_model import (
     UserModel,
     arrival_minutes,
 )
-from friday.solvers.staged.mdp import END, Action, Bools, Floats, Ints, Mdp
+from friday.solvers.staged.mdp import END, ActionModel, Bools, Floats, Ints, Mdp
 
 REMIND_UNTIL = 30
 """How many minutes into a meeting Friday may still remind its person."""
@@ -76,7 +77,7 @@ class Builder:
 
     # What Friday can do
 
-    def _actions(self, going_on: Floats) -> tuple[Action, ...]:
+    def _actions(self, going_on: Floats) -> tuple[ActionModel, ...]:
         axes = self.axes
         rewards = self.rewards
         stays = self._effect({})
@@ -86,21 +87,23 @@ class Builder:
         team_waits = has_a_choice & ~axes.released
 
         ask = self._ask(has_a_choice)
-        wait = self._action("wait", 0, True, stays)
-        wait = Action("wait", wait.reward, wait.allowed | ~ask.allowed | self._asking_is_forbidden(), wait.effect)
+        wait = self._action(WAIT, 0, True, stays)
+        wait = ActionModel(
+            wait.name, wait.reward, wait.allowed | ~ask.allowed | self._asking_is_forbidden(), wait.effect
+        )
 
         is_late = axes.now >= axes.start
         announces = self._effect({WHEREABOUTS_AXIS: ANNOUNCED})
         attending = self._action(
-            "attending", -rewards.claim_of_coming(), team_waits & (axes.whereabouts == ON_THE_WAY), announces
+            ATTENDING, -rewards.claim_of_coming(), team_waits & (axes.whereabouts == ON_THE_WAY), announces
         )
 
         if self.situation.essential:
-            start_without = self._action("start_without", 0, False, ends)
+            start_without = self._action(START_WITHOUT, 0, False, ends)
             without_them = -rewards.wasted_trip(axes.now, axes.start)
         else:
             releases = self._effect({SCHEDULE_AXIS: axes.schedules.index(RELEASED)})
-            start_without = self._action("start_without", going_on, team_waits & is_late, releases)
+            start_without = self._action(START_WITHOUT, going_on, team_waits & is_late, releases)
             without_them = going_on
 
         def says_absent() -> Floats:
@@ -112,19 +115,19 @@ class Builder:
             *(self._delay(length, team_waits) for length in self.lengths),
             attending,
             start_without,
-            self._action("not_attending", says_absent, team_waits, ends),
-            self._action("cancel", -rewards.wasted_trip(axes.now, axes.start), team_waits, ends),
+            self._action(NOT_ATTENDING, says_absent, team_waits, ends),
+            self._action(CANCEL, -rewards.wasted_trip(axes.now, axes.start), team_waits, ends),
         )
 
-    def _ask(self, has_a_choice: Bools) -> Action:
+    def _ask(self, has_a_choice: Bools) -> ActionModel:
         """Friday asks first at the desk, if the person is there, and then by phone."""
         axes = self.axes
         at_the_desk = axes.at("office") & (axes.question == NO_QUESTION)
         possible = has_a_choice & (axes.question < PHONE) & self.situation.may_ask
         effect = self._effect({QUESTION_AXIS: np.where(at_the_desk, DESK, PHONE)})
-        return self._action("ask", -self.rewards.ask(at_the_desk), possible, effect)
+        return self._action(ASK, -self.rewards.ask(at_the_desk), possible, effect)
 
-    def _delay(self, length: int, team_waits: Bools) -> Action:
+    def _delay(self, length: int, team_waits: Bools) -> ActionModel:
         axes = self.axes
         new_start = axes.start + length
         goals = [Schedule(each.delays + 1, each.start + length) for each in axes.schedules]
@@ -142,17 +145,17 @@ class Builder:
             return self.rewards.notice(axes.now, axes.start, new_start) * (1 - self._chance_of(ABSENT)) - cost
 
         possible = has_a_choice & is_reachable & ends_in_future & ~axes.on_the_way
-        return self._action(f"delay {length}", reward, possible, self._effect({SCHEDULE_AXIS: goal}))
+        return self._action(Action.delay(length), reward, possible, self._effect({SCHEDULE_AXIS: goal}))
 
     def _action(
-        self, name: str, reward: Callable[[], Floats] | Floats | float, possible: Bools | bool, effect: Ints
-    ) -> Action:
-        verb = name.partition(" ")[0]
+        self, action: Action, reward: Callable[[], Floats] | Floats | float, possible: Bools | bool, effect: Ints
+    ) -> ActionModel:
+        verb = action.verb
         if verb not in self._barred:
             move = guard_rails.Move(verb, self.axes, self._chance_of(ABSENT), self._trouble)
             self._barred[verb] = guard_rails.barred(move)
         worth = reward if callable(reward) else partial(np.asarray, reward, dtype=float)
-        return Action(name, worth, possible & ~self._barred[verb], effect)
+        return ActionModel(str(action), worth, possible & ~self._barred[verb], effect)
 
     def _asking_is_forbidden(self) -> Bools:
         """A guard rail may insist on a question, but a person's own constraint comes first."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from friday.actions import Action
 from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.meeting.axes import Axes
 from friday.decisions.meeting.guard_rails import TRUST
@@ -87,7 +88,7 @@ def state_facts(axes: Axes) -> Facts:
 
 def describe(axes: Axes, lengths: Iterable[int]) -> Description:
     actions = {name: action_facts(name) for name in ACTIONS}
-    actions |= {f"delay {length}": action_facts("delay", length) for length in lengths}
+    actions |= {str(Action.delay(length)): action_facts("delay", length) for length in lengths}
     beyond_control = frozenset({"location", *fixed_facts(axes.situation)})
     return Description(meeting_vocabulary(), state_facts(axes), actions, beyond_control)
 

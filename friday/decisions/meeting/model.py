@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from friday.actions import ASK, ATTENDING, START_WITHOUT, Action
 from friday.decisions.meeting.answers import AGES
 from friday.decisions.meeting.axes import RELEASED, Axes, Schedule
 from friday.decisions.meeting.builder import REMIND_UNTIL, Builder
@@ -100,17 +101,16 @@ class DelayModel(Model[State]):
             return RELEASED
         return Schedule(state.delays, state.delayed_by)
 
-    def after(self, state: State, action: str) -> State:
-        match action.split():
-            case ["ask"]:
-                at_the_desk = state.place == "office" and state.asked == "no"
-                return replace(state, asked="desk" if at_the_desk else "phone", asked_at=state.minute)
-            case ["attending"]:
-                return replace(state, said_attending=True)
-            case ["start_without"]:
-                return replace(state, released=True)
-            case ["delay", length]:
-                return replace(state, delays=state.delays + 1, delayed_by=state.delayed_by + int(length))
+    def after(self, state: State, action: Action) -> State:
+        if action == ASK:
+            at_the_desk = state.place == "office" and state.asked == "no"
+            return replace(state, asked="desk" if at_the_desk else "phone", asked_at=state.minute)
+        if action == ATTENDING:
+            return replace(state, said_attending=True)
+        if action == START_WITHOUT:
+            return replace(state, released=True)
+        if action.is_delay:
+            return replace(state, delays=state.delays + 1, delayed_by=state.delayed_by + int(action.minutes))
         return state
 
     def ages(self, state: State) -> bool:
@@ -119,12 +119,11 @@ class DelayModel(Model[State]):
     def external_state(self, state: State) -> str:
         return state.place
 
-    def forbids_just_now(self, state: State, action: str) -> bool:
+    def forbids_just_now(self, state: State, action: Action) -> bool:
         if not self.constraints or state.minute in self.stage_minutes:
             return False
-        name, _, length = action.partition(" ")
         facts = facts_of(self.situation, state)
-        found = forbidden_where(self.situation, name, float(length or 0), facts, answered=False)
+        found = forbidden_where(self.situation, action.verb, action.minutes, facts, answered=False)
         return any(forbidden for _, forbidden in found)
 
     def _builder(self) -> Builder:

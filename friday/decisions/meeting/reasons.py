@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from friday.actions import ASK, START_WITHOUT, WAIT, Action
 from friday.decisions.meeting.plans import LATE, plan_belief
 from friday.decisions.meeting.situation import Situation, State
 from friday.decisions.notation import TimedAction
@@ -27,7 +28,7 @@ PLACES = {
 
 def explain(
     user: str,
-    action: str,
+    action: Action,
     situation: Situation,
     state: State,
     silent_for: float | None,
@@ -45,10 +46,10 @@ def explain(
         seen += f" ({habit})"
     if state.asked == "undelivered":
         seen += ", and could not be reached"
-    elif silent_for is not None and action != "ask":
+    elif silent_for is not None and action != ASK:
         seen += f", no answer in {round(silent_for)} min"
 
-    match action.split()[0]:
+    match action.verb:
         case "wait" if then:
             point = f"will {intention(then.action)} in {round(then.minute - state.minute)} min if nothing changes"
         case "wait":
@@ -74,10 +75,10 @@ def explain(
     return seen, point
 
 
-def explain_response(user: str, action: str, situation: Situation, named: str) -> tuple[str, str]:
+def explain_response(user: str, action: Action, situation: Situation, named: str) -> tuple[str, str]:
     """The same, for what Friday does about a time that its person has named."""
     seen = f"{user} expects to be there at {named}"
-    if action == "wait":
+    if action == WAIT:
         return seen, "any change of plan would cost more than waiting"
     return seen, _why_change_plans(user, action, situation, 0)
 
@@ -95,14 +96,14 @@ def gist(evidence: Evidence) -> str:
     return f"about {belief.usual_lateness} min late one time in {round(1 / late)}"
 
 
-def _why_change_plans(user: str, action: str, situation: Situation, delayed_by: int) -> str:
+def _why_change_plans(user: str, action: Action, situation: Situation, delayed_by: int) -> str:
     others = _others(situation)
-    if action == "start_without":
+    if action == START_WITHOUT:
         return f"{others} need not wait, and {user} can join later" if situation.attendees > 1 else "nobody need wait"
     point = f"{others} would wait"
     if situation.essential:
         point += f", and the meeting needs {user}"
-    if situation.downstream and delayed_by + float(action.split()[1]) > situation.slack:
+    if situation.downstream and delayed_by + action.minutes > situation.slack:
         point += ", though it runs into the next meeting"
     return point
 

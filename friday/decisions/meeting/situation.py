@@ -9,8 +9,9 @@ from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
 from friday.solvers.constraints import Constraint
 from team.meeting import Importance
+from team.timing import MINUTE, RUN_UP
 
-LEAD = 30
+LEAD = RUN_UP // MINUTE
 """Friday starts to think this many minutes before a meeting."""
 
 DELAYS = (5, 10, 15, 20)

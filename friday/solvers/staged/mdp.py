@@ -30,7 +30,7 @@ END = -1
 
 
 @dataclass(frozen=True)
-class Action:
+class ActionModel:
     name: str
     reward: Callable[[], Floats]
     """Gives an array that broadcasts to (stage, *state). Such arrays are large, so each is made only when wanted."""
@@ -67,7 +67,7 @@ class Transition:
 class Mdp:
     shape: tuple[int, ...]
     """The number of stages, then the size of each feature."""
-    actions: tuple[Action, ...]
+    actions: tuple[ActionModel, ...]
     transition: Transition
     stage_reward: Floats
     """The expected reward while time passes, with the worth of the ways in which the episode can end."""

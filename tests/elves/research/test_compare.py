@@ -10,12 +10,14 @@ from scipy.stats import ttest_rel
 from elves.formats.scenario.load import load_scenario
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks
-from elves.research.compare.policies import BEST_RULE, USUAL, RuleSetting, TimeoutSetting, under
+from elves.research.compare.policies import under, usual_policies
 from elves.research.compare.rule_tuning import tune_rule
 from elves.research.compare.scorer import Result
 from elves.research.compare.trial import score
 from elves.research.compare.tuning import tune, tuning_seeds
 from elves.sim.world.habitual import HabitualPerson
+from friday.policies.rule import BEST_RULE, RuleSetting
+from friday.policies.timeouts import TimeoutSetting
 from tests.processes import succeeds, text
 from tests.stories import Story, goes, meeting, says, scenario, write
 
@@ -94,7 +96,7 @@ def test_every_policy_meets_the_same_people_and_none_beats_the_clairvoyant():
     fortnight = first_weeks(load_scenario("seven-months"), 2)
     totals = {}
     plans = set()
-    for name in USUAL:
+    for name in usual_policies():
         result, agents = score(under(fortnight, name))
         totals[name] = sum(result.utilities.values())
         people = [each for each in agents if isinstance(each, HabitualPerson)]
@@ -121,7 +123,9 @@ def test_tuning_climbs_to_the_best_times_on_seeds_of_its_own():
 
     def run(trials):
         seen.update(each.seed for each in trials)
-        return [Result({"m": -abs(each.timing[0] - 10) - abs(each.timing[1] - each.timing[0] - 2)}) for each in trials]
+        return [
+            Result({"m": -abs(each.setting[0] - 10) - abs(each.setting[1] - each.setting[0] - 2)}) for each in trials
+        ]
 
     assert tune(run, tuning_seeds(10)) == TimeoutSetting(10, 12)
     assert max(seen) < 0
@@ -133,7 +137,7 @@ def test_the_rule_is_tuned_on_seeds_of_its_own():
 
     def run(trials):
         seen.update(each.seed for each in trials)
-        return [Result({"m": -sum(abs(a - b) for a, b in zip(each.rule, best, strict=True))}) for each in trials]
+        return [Result({"m": -sum(abs(a - b) for a, b in zip(each.setting, best, strict=True))}) for each in trials]
 
     assert tune_rule(run, [load_scenario("hasty-time-out")], BEST_RULE, meetings=2) == best
     assert max(seen) < 0
@@ -173,7 +177,7 @@ def test_the_command_gives_the_same_figures_on_any_number_of_cores(tmp_path):
     arguments = "compare", path, "--seeds", 2, "--seed", 7, "--json"
     figures = json.loads(succeeds(*arguments, "--jobs", 2, "--plot", tmp_path / "plot.svg").stdout)
     assert figures == json.loads(succeeds(*arguments, "--jobs", 1).stdout)
-    assert list(figures["policies"]) == USUAL
+    assert list(figures["policies"]) == usual_policies()
     assert figures["seeds"] == [7, 8]
     assert {"regret", "regret_ci", "asks", "catastrophes", "waiting", "delays"} <= figures["policies"]["mdp"].keys()
     assert "<svg" in text(tmp_path / "plot.svg")

@@ -6,6 +6,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from friday.actions import ASK, Action
 from friday.decisions.base import DecisionContext
 from friday.decisions.discovery import register
 from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
@@ -33,7 +34,7 @@ class HandoutsModel(SmallModel):
     copies: int
 
     def final_actions(self) -> list[FinalAction]:
-        return [FinalAction("print", GUESS, facts={"copies": self.copies})]
+        return [FinalAction(Action("print"), GUESS, facts={"copies": self.copies})]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         return self.settings.desk_ask_cost, self.settings.phone_answer_minutes, RIGHT_CHOICE
@@ -62,14 +63,14 @@ class Handouts(SmallDecision):
     def model(self, context: DecisionContext) -> SmallModel:
         return HandoutsModel(settings=context.settings, minutes=LEAD, copies=len(self.activity.booking.attendees))
 
-    def reasons(self, action: str, model: HandoutsModel, state: SmallState) -> tuple[str, str]:
-        point = f"only {self.user} knows" if action == "ask" else "handouts are usually wanted"
+    def reasons(self, action: Action, model: HandoutsModel, state: SmallState) -> tuple[str, str]:
+        point = f"only {self.user} knows" if action == ASK else "handouts are usually wanted"
         return f"{model.copies} people are coming", point
 
     def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         return f"Shall I print handouts for {self.activity.booking.title}?", ()
 
-    def carry_out(self, action: str, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
         self.printed = True
         return {}
 

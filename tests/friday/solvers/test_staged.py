@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from friday.solvers.staged.listing import Listing
-from friday.solvers.staged.mdp import END, Action, Mdp, Transition
+from friday.solvers.staged.mdp import END, ActionModel, Mdp, Transition
 from friday.solvers.staged.policy import solve
 
 
@@ -16,7 +16,7 @@ def random_mdp(seed):
     of_x = draw.dirichlet(np.ones(xs), (stages, xs))
     of_y = draw.dirichlet(np.ones(ys + 1), (stages, xs, ys))[..., :-1]
     actions = tuple(
-        Action(
+        ActionModel(
             f"a{number}",
             reward=draw.normal(size=(stages, 1, 1, columns)).copy,
             allowed=draw.random(shape) < (0.6 if number else 1),
@@ -63,7 +63,10 @@ def test_the_sweep_agrees_with_a_search_of_every_future(seed):
 def test_a_tie_goes_to_the_action_listed_first():
     ends = np.array([END])
     yes = np.array(True)
-    actions = Action("wait", np.array(0.3).copy, yes, ends), Action("act", np.array(0.1 + 0.2).copy, yes, ends)
+    actions = (
+        ActionModel("wait", np.array(0.3).copy, yes, ends),
+        ActionModel("act", np.array(0.1 + 0.2).copy, yes, ends),
+    )
     stays = Transition(np.ones((2, 1, 1)), np.ones((2, 1, 1, 1)))
     mdp = Mdp((2, 1, 1), actions, stays, np.zeros(()), np.array([[[True]], [[False]]]), np.zeros(()))
     assert solve(Listing.of(mdp)).best((0, 0, 0)) == "wait"

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from friday.actions import ASK, CANCEL, NOT_ATTENDING, START_WITHOUT, WAIT, Action
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import delay_policy_for, situation_of
 from friday.decisions.meeting.rewards import Rewards
@@ -50,11 +51,11 @@ def steps(place, attendees=4, essential=True, importance="normal", downstream=0,
 
 
 def actions(*args, **options):
-    return [step.action.split()[0] for step in steps(*args, **options)]
+    return [step.action.verb for step in steps(*args, **options)]
 
 
 def time_bought(*args, **options):
-    return sum(int(step.action.split()[1]) for step in steps(*args, **options) if " " in step.action)
+    return sum(step.action.minutes for step in steps(*args, **options))
 
 
 @given(situations)
@@ -108,7 +109,7 @@ def test_the_defaults_do_what_people_expect(attendees, importance):
 @pytest.mark.parametrize("attendees", [4, 7, 30])
 @pytest.mark.parametrize("place", ["office", "away", "unknown"])
 def test_the_team_starts_on_time_without_someone_optional(attendees, place):
-    assert TimedAction(0, "start_without") in steps(place, attendees, essential=False)
+    assert TimedAction(0, START_WITHOUT) in steps(place, attendees, essential=False)
 
 
 def test_an_important_meeting_is_held_open_for_longer():
@@ -156,8 +157,8 @@ def test_waiting_is_convex_and_grows_with_the_team():
 def test_a_question_that_was_lost_is_worth_less_than_one_that_is_open():
     policy = delay_policy_for(Situation(Settings(), 4, True))
     lost, open_ = (policy.options(State(0, "away", asked=asked)) for asked in ("undelivered", "phone"))
-    assert lost["wait"] < open_["wait"]
-    assert not {"ask", "cancel", "not_attending"} & set(lost)
+    assert lost[WAIT] < open_[WAIT]
+    assert not {ASK, CANCEL, NOT_ATTENDING} & set(lost)
 
 
 def test_meetings_that_differ_little_share_a_policy():
@@ -184,7 +185,7 @@ def test_meetings_that_differ_little_share_a_policy():
     ],
 )
 def test_strategies_are_written_as_in_the_paper(taken, written):
-    assert notation([TimedAction(*step) for step in taken]) == written
+    assert notation([TimedAction(minute, Action.read(text)) for minute, text in taken]) == written
 
 
 @pytest.mark.parametrize("essential", [True, False])
@@ -193,6 +194,6 @@ def test_the_stake_is_the_gain_over_a_friday_that_never_acts(essential, minute):
     model = DelayModel(Situation(Settings(), attendees=5, essential=essential))
     state = State(minute, "away")
     policy = policy_for(model)
-    never_acting = policy_for(model, once=True).options(state)["wait"]
+    never_acting = policy_for(model, once=True).options(state)[WAIT]
     for action, utility in policy.options(state).items():
         assert policy.stake(state, action) == pytest.approx(utility - never_acting, rel=0.01, abs=0.2)

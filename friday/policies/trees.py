@@ -10,18 +10,19 @@ from functools import lru_cache
 from typing import Annotated, Any, NamedTuple, get_args
 from zoneinfo import ZoneInfo
 
+from friday.actions import ATTENDING, NOT_ATTENDING, WAIT, Action
 from friday.decisions.base import DecisionContext, OpenDecision
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.meeting.named_time import respond
 from friday.decisions.meeting.policy import situation_of
 from friday.decisions.meeting.situation import PLACES, State
-from friday.decisions.volunteering import Volunteering
+from friday.decisions.volunteering import BID_UNWILLING, BID_WILLING, Volunteering
 from friday.settings import Settings
 from team.agent import stored_as
 from team.meeting import Importance
 from team.timing import minutes
 
-DEFAULT_ACTIONS = {"meeting": "attending", "volunteering": "bid unwilling"}
+DEFAULT_ACTIONS = {"meeting": ATTENDING, "volunteering": BID_UNWILLING}
 """For each decision that the trees govern, the action before there is any training example."""
 MOST_EXAMPLES = 512
 BATCH = 8
@@ -34,12 +35,12 @@ class Case(NamedTuple):
     at: datetime
     start: datetime
     attributes: Attributes
-    chosen: str
+    chosen: Action
 
 
 class TrainingExample(NamedTuple):
     attributes: Attributes
-    action: str
+    action: Action
     was_right: bool
 
 
@@ -50,7 +51,7 @@ class Trees:
     examples: Annotated[dict[str, list[TrainingExample]], stored_as("lessons")] = field(default_factory=dict)
     """The training set of each decision."""
 
-    def consult(self, now: datetime, open_decision: OpenDecision, context: DecisionContext) -> tuple[str, bool]:
+    def consult(self, now: datetime, open_decision: OpenDecision, context: DecisionContext) -> tuple[Action, bool]:
         """The action, and whether to take it without asking."""
         attributes = _attributes(now, open_decision, context)
         examples = self.examples.get(open_decision.decision, [])
@@ -58,7 +59,7 @@ class Trees:
             examples = examples[: len(examples) // BATCH * BATCH]
         if examples:
             action_tree, trust_tree = _fit(tuple(examples))
-            action = str(action_tree.predict([attributes])[0])
+            action = Action.read(str(action_tree.predict([attributes])[0]))
             is_trusted = bool(trust_tree.predict([attributes])[0])
         else:
             action = DEFAULT_ACTIONS[open_decision.decision]
@@ -67,11 +68,11 @@ class Trees:
         self.cases.setdefault(open_decision.subject, []).append(Case(now, start, attributes, action))
         return action, is_trusted
 
-    def learn(self, now: datetime, open_decision: OpenDecision, arrival: datetime | None, settings: Settings) -> None:
+    def learn(self, now: datetime, open_decision: OpenDecision, settings: Settings) -> None:
         if open_decision.decision not in DEFAULT_ACTIONS:
             return
         for case in self.cases.pop(open_decision.subject, []):
-            if action := _in_hindsight(now, open_decision, case, arrival, settings):
+            if action := _in_hindsight(now, open_decision, case, settings):
                 examples = self.examples.setdefault(open_decision.decision, [])
                 examples.append(TrainingExample(case.attributes, action, action == case.chosen))
                 if len(examples) >= MOST_EXAMPLES + BATCH:
@@ -98,30 +99,30 @@ def _attributes(now: datetime, open_decision: OpenDecision, context: DecisionCon
     )
 
 
-def _in_hindsight(
-    now: datetime, open_decision: OpenDecision, case: Case, arrival: datetime | None, settings: Settings
-) -> str:
-    """What the person would have wanted, or nothing if that never came out."""
+def _in_hindsight(now: datetime, open_decision: OpenDecision, case: Case, settings: Settings) -> Action | None:
+    """What the person would have wanted, or None if that never came out."""
     if isinstance(open_decision, Volunteering):
         bid = open_decision.bid
         if not bid or bid.by != "user":
-            return ""
-        return "bid willing" if bid.willing else "bid unwilling"
+            return None
+        return BID_WILLING if bid.willing else BID_UNWILLING
     assert isinstance(open_decision, Attendance)
     meeting = open_decision.activity
+    arrival = open_decision.sighting.arrived
     if not arrival:
-        return "not_attending" if open_decision.declined or meeting.began or now >= meeting.deadline else ""
+        return NOT_ATTENDING if open_decision.declined or meeting.began or now >= meeting.deadline else None
     late = minutes(case.start, arrival)
     situation = situation_of(open_decision.user, meeting.booking, settings, essential=meeting.needs(open_decision.user))
     action = respond(situation, State(minutes(case.start, case.at), "unknown"), late).action
-    return "attending" if action == "wait" else action
+    return ATTENDING if action == WAIT else action
 
 
 @lru_cache(maxsize=64)
 def _fit(examples: tuple[TrainingExample, ...]) -> tuple[Any, Any]:
     from sklearn.tree import DecisionTreeClassifier  # It is an extra, and takes a second to import.
 
-    attributes, *labels = zip(*examples, strict=True)
+    attributes, actions, were_right = zip(*examples, strict=True)
+    labels = list(map(str, actions)), were_right
     like_c45 = {"criterion": "entropy", "min_samples_leaf": 2, "ccp_alpha": 0.01, "random_state": 0}
     action_tree, trust_tree = (DecisionTreeClassifier(**like_c45).fit(attributes, each) for each in labels)
     return action_tree, trust_tree

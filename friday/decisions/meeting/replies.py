@@ -1,0 +1,149 @@
+"""What Friday does when its person speaks about a meeting. This is the same under every policy."""
+
+from datetime import datetime
+
+from friday.actions import CANCEL, WAIT, Action
+from friday.decisions.base import DecisionContext
+from friday.decisions.executor import act, rounded
+from friday.decisions.meeting.lookup import situation_for
+from friday.decisions.meeting.named_time import respond
+from friday.decisions.meeting.reasons import explain_response
+from friday.decisions.meeting.situation import State
+from friday.decisions.meeting.standing import Standing
+from friday.decisions.wording import but_for
+from friday.messages import UserReply
+from team.agent import Line, Reaction
+from team.meeting import Stance
+from team.timing import minutes, whole
+
+
+def apply_reply(standing: Standing, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
+    if not standing.activity.booking.may_be_moved_by(standing.user):
+        reply = _about_oneself(standing, now, reply)
+    if standing.asked_at:
+        standing.sighting.answered = now
+    elif not standing.waits:
+        standing.sighting.spoke_unasked = True
+    standing.declined = reply.says == "not_attending"
+    standing.expected_by = None
+    punctual_start = standing.activity.punctual_start(standing.user, now)
+    if reply.says == "arriving":
+        _take_named_time(standing, now, reply.arrival(now, punctual_start), context, out)
+        return
+    if reply.says == "undo":
+        _undo(standing, now, out)
+        return
+    if reply.says in ("delay", "cancel") and (standing.told == "absent" or standing.released):
+        _pass_on(standing, now, "expected", out)
+    phrases = {"delay": f"{reply.minutes:g} more minutes, please", "cancel": "cancel it"}
+    said = phrases.get(reply.says, reply.says.replace("_", " "))
+    details: Line = {}
+    if reply.says == "not_attending":
+        _pass_on(standing, now, "absent", out)
+    elif reply.says == "attending":
+        _correct(standing, now, punctual_start, out)
+        _say_on_time(standing, now, None, out)
+    else:
+        details = standing.propose(Action.delay(reply.minutes) if reply.says == "delay" else CANCEL, "user", out)
+    standing.record_reply(now, reply.says, said, out, **details)
+
+
+def _pass_on(standing: Standing, now: datetime, stance: Stance, out: Reaction, arrival: datetime | None = None) -> None:
+    """Tell the team the person's own word."""
+    said_at = now if standing.activity.booking.real else None
+    standing.announce(stance, "user", out, arrival=arrival, said_at=said_at, was_awaited=standing.is_awaited)
+    standing.is_awaited = False
+
+
+def _say_on_time(standing: Standing, now: datetime, arrival: datetime | None, out: Reaction) -> None:
+    """A real person is mostly only presumed to be there, so their word is passed on even then."""
+    if standing.told != "present":
+        _pass_on(standing, now, "attending", out, arrival)
+    elif standing.activity.booking.real:
+        _pass_on(standing, now, "attending", out, arrival)
+        standing.announce("present", "agent", out)
+
+
+def _correct(standing: Standing, now: datetime, arrival: datetime, out: Reaction) -> None:
+    """Take back the delays that Friday made for a named time, if the person now names an earlier one."""
+    meeting = standing.activity
+    if meeting.punctual_start(standing.user, now) == meeting.start:
+        return
+    named = meeting.said[standing.user].arrival
+    if named and arrival < min(named, meeting.start):
+        standing.take_delays_back(out)
+
+
+def _about_oneself(standing: Standing, now: datetime, reply: UserReply) -> UserReply:
+    """From someone who may not move the meeting, a delay means that they are late, and a cancellation absent."""
+    if reply.says == "delay":
+        from_now = max(minutes(whole(now), standing.activity.start) + reply.minutes, 0)
+        return reply.model_copy(update={"says": "arriving", "minutes": from_now})
+    return reply.model_copy(update={"says": "not_attending"}) if reply.says == "cancel" else reply
+
+
+def _undo(standing: Standing, now: datetime, out: Reaction) -> None:
+    """Take back what was said for the person, and the delays that were last made for them.
+
+    That is no promise to come. Only a simulation, whose logs must stay as they are, takes it for one.
+    """
+    standing.take_delays_back(out)
+    _pass_on(standing, now, "expected" if standing.activity.booking.real else "attending", out)
+    standing.record_reply(now, "undo", "undo it", out)
+
+
+def _take_named_time(
+    standing: Standing, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction
+) -> None:
+    """Pass on what the person said, and then decide what to do about it."""
+    meeting = standing.activity
+    is_late = arrival > meeting.punctual_start(standing.user, now)
+    said = f"there at {meeting.booking.clock(arrival, now)}" if is_late else "on time"
+    standing.sighting.named = arrival
+    standing.record_reply(now, "attending", said, out, arrival=meeting.booking.iso(arrival))
+    if not context.planning.acts_on_a_named_time:
+        return
+    _correct(standing, now, arrival, out)
+    if is_late:
+        _pass_on(standing, now, "attending", out, arrival)
+    else:
+        _say_on_time(standing, now, arrival, out)
+    _rely_on(standing, now, arrival, context, out)
+
+
+def rely_again(standing: Standing, now: datetime, context: DecisionContext, out: Reaction) -> None:
+    """A delay has been taken back, so a time that the person has named may be late again."""
+    named = standing.sighting.named
+    is_still_awaited = standing.told != "present" and not standing.released
+    if standing.expected_by and named and now < named and is_still_awaited:
+        _rely_on(standing, now, named, context, out)
+
+
+def _rely_on(standing: Standing, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
+    meeting = standing.activity
+    if meeting.began:
+        return
+    standing.expect(arrival, context.planning.lifted)
+    if arrival > meeting.start and not meeting.lacks:
+        _respond(standing, now, arrival, context, out)
+
+
+def _respond(standing: Standing, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
+    meeting = standing.activity
+    situation = situation_for(standing, meeting.start, len(meeting.delays), context)
+    state = State(minutes(meeting.start, now), context.place)
+    response = respond(situation, state, minutes(meeting.start, arrival))
+
+    seen, point = explain_response(standing.user, response.action, situation, meeting.booking.clock(arrival, now))
+    details: Line = {
+        "why": f"{seen}; {point}",
+        "options": rounded(response.options),
+        "state": standing.logged_state(state),
+        "named": meeting.booking.iso(arrival),
+    }
+    if response.action != WAIT and WAIT in response.options:
+        details["stake"] = round(response.options[response.action] - response.options[WAIT], 1)
+    if response.overruled:
+        details["why"] = f"{seen}; {but_for(*response.overruled)}"
+        details["constraints"] = response.overruled[1]
+    act(now, standing, context, response.action, details, None, out)

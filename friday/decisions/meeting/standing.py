@@ -1,0 +1,173 @@
+"""Where one person stands with a meeting: what Friday has told the team for them, and what it is relying on."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Self
+
+from friday.actions import ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, Action
+from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.discovery import name_of
+from friday.decisions.meeting import guard_rails
+from friday.decisions.meeting.sighting import Sighting
+from team.activity import By, listed
+from team.agent import Line, Reaction
+from team.meeting import KnockOn, Meeting, Stance
+from team.messages import Proposal
+from team.timing import MINUTE
+
+
+@dataclass(kw_only=True)
+class Standing(OpenDecision):
+    """The stored part of `Attendance`, and its dealings with the meeting's keeper."""
+
+    activity: Meeting
+
+    delays_at_origin: int = 0
+    told: Stance = "expected"
+    proposed: datetime | None = None
+    """A new start that the keeper has not yet answered."""
+    released: bool = False
+    """Whether Friday has told the team to start without its person."""
+    declined: bool = False
+    expected_by: datetime | None = None
+    """After the person has said when they will come, the time at which Friday stops relying on it."""
+    is_awaited: bool = False
+    """Whether a teammate has said that they are waiting, and the person has not answered yet."""
+    sighting: Sighting = field(default_factory=Sighting)
+
+    # The first release stored these two. `sighting` and the belief have taken their place.
+    spoke_up_at: datetime | None = None
+    doubts: bool = False
+
+    @classmethod
+    def of(cls, user: str, meeting: Meeting) -> Self:
+        return cls(
+            decision=name_of(cls),
+            user=user,
+            activity=meeting,
+            origin=meeting.start,
+            delays_at_origin=len(meeting.delays),
+        )
+
+    def carry_over(self, out: Reaction) -> None:
+        """Go on from what was said for the person under an earlier booking of the meeting, without saying it again."""
+        meeting = self.activity
+        said = meeting.said.get(self.user)
+        self.released = self.user in meeting.not_awaited
+        if said:
+            self.told = said.stance
+        if said and said.by == "user":
+            self.declined = said.stance == "absent"
+            self.control = "person"
+        elif self.told == "absent":
+            self.control = "nobody"
+        if said and said.arrival:
+            self.sighting.named = said.arrival
+            self.expect(said.arrival, lifted=())
+
+        if any(each.who == self.user for each in meeting.delays):
+            self.log("carried_over", out, action="delay", start=meeting.booking.iso(meeting.start))
+        elif self.told == "absent" or self.released:
+            self.log("carried_over", out, action="start_without" if self.released else "not_attending")
+
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+        return self.propose(action, "agent", out)
+
+    def propose(self, action: Action, by: By, out: Reaction) -> Line:
+        """Tell the keeper of an action. Returns any more fields for the log."""
+        if action.is_delay:
+            return self._propose_delay(action.minutes, by, out)
+        if action == CANCEL:
+            self.send("cancel", "cancel", by, out)
+        elif action == START_WITHOUT:
+            self.release(out)
+        elif action == NOT_ATTENDING:
+            self.announce("absent", by, out)
+        elif action == ATTENDING and self.told != "present":
+            self.announce("attending", by, out)
+        return {}
+
+    def _propose_delay(self, length: float, by: By, out: Reaction) -> Line:
+        start = self.proposed = self.activity.start + length * MINUTE
+        slot = f"delay by {by}"
+        self.said.pop("undo", None)
+        earlier = self.said.get(slot)
+        if not (earlier and earlier.start and earlier.start > start):  # A new keeper would need the longer.
+            self.send(slot, "delay", by, out, start=start)
+        return {"minutes": int(length) if length.is_integer() else length, "start": self.activity.plan.iso(start)}
+
+    def take_delays_back(self, out: Reaction) -> None:
+        self.said = {slot: each for slot, each in self.said.items() if each.action != "delay"}
+        self.proposed = None
+        if not self.activity.began:
+            self.send("undo", "undo", "user", out)
+
+    def announce(self, stance: Stance, by: By, out: Reaction, **more: Any) -> None:
+        """Any stance takes back an earlier word to start without the person."""
+        self.told = stance
+        self.released = False
+        self.said.pop("start_without", None)
+        self.send("stance", stance, by, out, **more)
+
+    def report(self, knock_on: KnockOn | None, out: Reaction) -> None:
+        """The other Fridays cannot see this person's calendar, so they are told what a delay would upset."""
+        meeting = self.activity
+        if knock_on is None or meeting.closed or self.declined or "knock_on" in self.said:
+            return
+        if knock_on.joined(meeting.knock_on) != meeting.knock_on:
+            self.send("knock_on", "knock_on", "agent", out, knock_on=knock_on)
+
+    def release(self, out: Reaction) -> None:
+        self.released = True
+        self.send("start_without", "start_without", "agent", out)
+
+    def expect(self, arrival: datetime, lifted: tuple[str, ...]) -> None:
+        """Rely on the person to come at this time, and take the decision up again if they do not."""
+        meeting = self.activity
+        self.control = "friday"
+        trusted_until = arrival + guard_rails.trust(lifted)
+        self.expected_by = max(trusted_until if meeting.needs(self.user) else arrival, meeting.start)
+
+    def overtaken(self) -> None:
+        """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
+        if self.control == "person" and not self.declined:
+            self.control = "friday"
+        self.expected_by = None
+
+    def on_update(self, now: datetime, before: Meeting, out: Reaction) -> None:
+        meeting = self.activity
+        if meeting.over:
+            self.withdraw(now, "the meeting is over" if meeting.began else "the meeting was cancelled", out)
+        elif meeting.booking.revision != before.booking.revision:
+            self.withdraw(now, "the meeting was changed", out)
+            vars(self).update(vars(self.of(self.user, meeting)))
+        elif meeting.start != before.start:
+            if meeting.start != self.proposed or self.expected_by:
+                self.reset_origin()
+            if self.told == "attending":
+                self.told = "expected"
+        if self.proposed and (meeting.start >= self.proposed or meeting.began):
+            self.proposed = None
+        # Someone whom their Friday has announced absent can still say otherwise.
+        if meeting.lacks and self.told != "absent":
+            self.withdraw(now, f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
+        if meeting.over and self.steps:
+            self.log("absence", out, strategy=self.strategy())
+
+    def keeper_lacks(self, proposal: Proposal) -> bool:
+        if proposal.action == "undo":
+            return self.activity.without_delays_by(self.user)[1] != self.activity.delays
+        if proposal.start:
+            return proposal.start > self.activity.start
+        return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
+
+    def refused(self, proposal: Proposal) -> None:
+        if proposal.knock_on:  # It stays in its slot, or it would be sent and refused again and again.
+            return
+        super().refused(proposal)
+        if proposal.start == self.proposed:
+            self.proposed = None
+
+    def reset_origin(self) -> None:
+        self.origin = self.activity.start
+        self.delays_at_origin = len(self.activity.delays)

@@ -1,0 +1,39 @@
+"""Two teams that have no Friday."""
+
+from datetime import datetime
+
+from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.meeting.decision import Attendance
+from friday.policies.base import Policy
+from friday.policies.registry import register
+from team.agent import Reaction
+
+
+@register
+class NoFriday(Policy):
+    name = "none"
+    about = "no Friday"
+    sort_order = 10
+
+    def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        pass
+
+
+@register
+class Prompt(Policy):
+    """The team starts on time without whoever it does not need. That is its own habit, so no decision is logged."""
+
+    name = "prompt"
+    about = "no Friday, but a prompt start"
+    sort_order = 4
+
+    def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        if isinstance(open_decision, Attendance) and can_start_without(now, open_decision):
+            open_decision.release(out)
+
+
+def can_start_without(now: datetime, attendance: Attendance) -> bool:
+    meeting = attendance.activity
+    if meeting.closed or attendance.released or meeting.needs(attendance.user):
+        return False
+    return attendance.is_time(now, meeting.start)

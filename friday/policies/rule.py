@@ -1,0 +1,103 @@
+"""The best that can be done about a meeting with no model: a few fixed times."""
+
+from datetime import datetime
+from math import ceil
+from typing import NamedTuple
+
+from friday.actions import ASK, NOT_ATTENDING, START_WITHOUT, WAIT, Action
+from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.executor import act
+from friday.decisions.meeting.decision import Attendance
+from friday.decisions.notation import REPLIED
+from friday.decisions.wording import before_or_after
+from friday.policies.base import Policy
+from friday.policies.prompt import can_start_without
+from friday.policies.registry import register
+from team.agent import Reaction
+from team.meeting import MOST_DELAYS
+from team.timing import MINUTE, minutes, whole
+
+NOTICE = 15 * MINUTE
+"""A delay that is made this early costs no more than an earlier one, and more is known by then."""
+
+
+class RuleSetting(NamedTuple):
+    """The fields of `PolicyChoice` that the rule reads."""
+
+    ask_before: int
+    grace: int
+    delay: int
+    most_delays: int
+    overrun: int
+
+    def __str__(self) -> str:
+        return (
+            f"asks {before_or_after(-self.ask_before)} the start, "
+            f"delays by {self.delay} min {before_or_after(self.grace)} it, at most {self.most_delays} ×, "
+            f"and waits out {self.overrun} min of an earlier meeting's overrun"
+        )
+
+
+BEST_RULE = RuleSetting(ask_before=0, grace=5, delay=10, most_delays=0, overrun=2)
+"""What `friday compare --suite --tune-rule` finds, on seeds that no comparison uses."""
+
+
+@register
+class Rule(Policy):
+    name = "rule"
+    about = "the best rule with no model"
+    sort_order = 3
+    parameters = BEST_RULE._asdict()
+
+    def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        if not isinstance(open_decision, Attendance):
+            super().decide(now, open_decision, context, out)
+        elif not open_decision.activity.closed:
+            self._follow(now, open_decision, context, out)
+
+    def _follow(self, now: datetime, attendance: Attendance, context: DecisionContext, out: Reaction) -> None:
+        action, why = self._choose(now, attendance, context)
+        if action == WAIT:
+            return
+        state = attendance.logged_state(attendance.state(now, context))
+        act(now, attendance, context, action, {"why": why, "options": {str(action): 0}, "state": state}, None, out)
+        if action == NOT_ATTENDING:
+            attendance.control = "nobody"
+        elif action == ASK:  # With no grace, a delay follows at once.
+            self._follow(now, attendance, context, out)
+
+    def _choose(self, now: datetime, attendance: Attendance, context: DecisionContext) -> tuple[Action, str]:
+        """The action and the reason. If it is to wait, this sets when to look again."""
+        meeting = attendance.activity
+        if context.place == "out_of_town":
+            return NOT_ATTENDING, "the rule gives up on anyone out of town"
+        if not meeting.needs(attendance.user):
+            if can_start_without(now, attendance):
+                return START_WITHOUT, "the rule starts without anyone optional"
+        elif context.busy_until:
+            overruns = minutes(meeting.start, context.busy_until) > self.choice.overrun
+            if attendance.is_time(now, meeting.start - NOTICE) and overruns and len(meeting.delays) < MOST_DELAYS:
+                return _delay_until(context.busy_until, attendance), "the rule delays until the other meeting ends"
+        elif not attendance.state(now, context).is_on_the_way:
+            return self._chase(now, attendance)
+        return WAIT, ""
+
+    def _chase(self, now: datetime, attendance: Attendance) -> tuple[Action, str]:
+        """For a needed person who is not on the way."""
+        rule = self.choice
+        meeting = attendance.activity
+        consulted = any(step in (ASK, REPLIED) for _, step in attendance.steps)
+        if not consulted and attendance.is_time(now, meeting.start - rule.ask_before * MINUTE):
+            return ASK, "the rule asks now"
+
+        made = sum(step.is_delay for _, step in attendance.steps)
+        grace = max(rule.grace, 0) if meeting.delays else rule.grace  # People aim for a new start, and not before it.
+        may_delay = made < rule.most_delays and len(meeting.delays) < MOST_DELAYS
+        if may_delay and attendance.is_time(now, meeting.start + grace * MINUTE):
+            until = max(meeting.start + rule.delay * MINUTE, whole(now) + MINUTE)
+            return _delay_until(until, attendance), "the rule's grace has run out"
+        return WAIT, ""
+
+
+def _delay_until(time: datetime, attendance: Attendance) -> Action:
+    return Action.delay(5 * ceil(minutes(attendance.activity.start, time) / 5))
