@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Annotated
 
 from friday.decisions.attention import Attention
-from friday.decisions.base import OpenDecision, RoleHistory
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import RoleHistory
 from friday.decisions.registry import AnyOpenDecision
 from friday.decisions.won_roles import Roles
 from friday.evidence import Evidence

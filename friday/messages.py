@@ -1,7 +1,7 @@
 """What a person's devices and their Friday tell each other. None of it is seen by the team."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -30,28 +30,6 @@ Decision = Annotated[str, _one_of(decision_names)]
 """The name of a decision in `friday.decisions`."""
 Says = Annotated[str, _one_of(decisions_by_reply)]
 """A reply that one of those decisions takes."""
-
-# The replies that scenario scripts and the stress run know of, by activity.
-AboutMeeting = Literal["attending", "not_attending", "delay", "cancel", "arriving"]
-AboutAuction = Literal["bid", "withdraw", "assign", "close"]
-AboutLunch = Literal["order", "skip"]
-
-
-class _DecisionsByReply(Mapping[str, str]):
-    """A view of `decisions_by_reply()`, which cannot be called while this module is being imported."""
-
-    def __getitem__(self, reply: str) -> str:
-        return decisions_by_reply()[reply]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(decisions_by_reply())
-
-    def __len__(self) -> int:
-        return len(decisions_by_reply())
-
-
-DECISION_OF: Mapping[str, str] = _DecisionsByReply()
-"""The name of the decision that takes each reply."""
 
 
 class Taste(Record):
@@ -107,6 +85,8 @@ class Preferences(Message, kind="preferences"):
     constraints: tuple[str, ...] = ()
     taste: Taste = Taste()
     policy_choice: Annotated[PolicyChoice, stored_as("conduct")] = PolicyChoice()
+    timezone: Zone | None = None
+    """In which questions give their times. With None, it is that of the activity."""
 
 
 class Located(Message, kind="location"):
@@ -160,7 +140,7 @@ class Question(Message, kind="question"):
     """The title of the activity. This field and those below were not in the first release."""
     asked_at: Instant | None = None
     timezone: Zone = "UTC"
-    """The activity's time zone, in which a device shows times."""
+    """The time zone of the times in `text`."""
     next_action: Action | None = None
     """What Friday plans to do at `until` if there is no answer, such as `delay 15`."""
     is_unseen: bool = False

@@ -3,7 +3,8 @@
 from datetime import datetime
 
 from friday.decisions.attention import pressing
-from friday.decisions.base import DOES_NOT_APPLY, DecisionContext, OpenDecision
+from friday.decisions.base import DOES_NOT_APPLY, OpenDecision
+from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.agenda import Agenda
 from friday.decisions.registry import check_constraint, decision_types_for, why_not_applicable
 from friday.memory import REMEMBERED, Memory, PastActivity
@@ -279,6 +280,7 @@ class Friday:
             evidence=state.evidence,
             is_missed=open_decision.subject in state.located.missed,
             is_there=current_meeting is open_decision,
+            timezone=state.preferences.timezone,
             is_presumed=state.located.presumed,
         )
 

@@ -69,9 +69,9 @@ class Plan(Record):
     def iso(self, time: datetime) -> str:
         return whole(time).astimezone(ZoneInfo(self.timezone)).isoformat()
 
-    def clock(self, time: datetime, seen_at: datetime | None = None) -> str:
-        """`12:05`, with the date if it is not that of `seen_at`."""
-        local = time.astimezone(ZoneInfo(self.timezone))
+    def clock(self, time: datetime, seen_at: datetime | None = None, timezone: str | None = None) -> str:
+        """`12:05`, with the date if it is not that of `seen_at`. By default it is in the activity's time zone."""
+        local = time.astimezone(ZoneInfo(timezone or self.timezone))
         if seen_at and seen_at.astimezone(local.tzinfo).date() != local.date():
             return f"{local:%a} {local.day} {local:%b %H:%M}"
         return f"{local:%H:%M}"

@@ -61,7 +61,9 @@ class Group:
             ratings = {dishes[fold(name)]: stars for name, stars in lunch.ratings.items()}
             taste = Taste(ratings=ratings, avoids=avoided_on(menu, lunch.avoids), budget=lunch.budget)
         settings = Settings(**FOR_REAL_PEOPLE | general | own)
-        return Preferences(settings=settings, constraints=tuple(member.constraints), taste=taste)
+        return Preferences(
+            settings=settings, constraints=tuple(member.constraints), taste=taste, timezone=self.zone_of(who).key
+        )
 
     def zone_of(self, who: str) -> ZoneInfo:
         member = self.people.get(who)

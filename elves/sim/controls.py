@@ -66,13 +66,12 @@ class SimulationControls:
             match line:
                 case {"event": "decision", "by": "agent", "agent": who, "subject": subject} if self._is_played_now(who):
                     self._slow_until[who, subject] = clock.state.now + SLOW_AFTER_DECISION
-                case {"event": "arrival", "agent": who, "subject": subject} | {
-                    "event": "decision",
-                    "decision": "volunteering" | "closing" | "lunch",
-                    "agent": who,
-                    "subject": subject,
-                }:
+                case {"event": "arrival", "agent": who, "subject": subject}:
                     self._slow_until.pop((who, subject), None)
+                case {"event": "decision", "decision": decision, "agent": who, "subject": subject} if (
+                    decision != "meeting"
+                ):
+                    self._slow_until.pop((who, subject), None)  # Only a meeting still needs them once they have spoken.
         now = clock.state.now
         self._slow_until = {key: at for key, at in self._slow_until.items() if now < at and self._is_played_now(key[0])}
         clock.slow_until = max(self._slow_until.values(), default=None)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -33,7 +34,7 @@ from elves.web.privacy import Choices, Sharing
 from elves.web.read_model import ANSWERED, AskedQuestion
 from elves.web.recording import recorded
 from elves.web.whatif import WhatIf, features
-from friday.messages import DECISION_OF
+from friday.decisions.discovery import decision_taking
 from team.agent import stored_as
 
 MOST_PAGES = 100
@@ -121,7 +122,7 @@ class Page:
     async def answer(self, who: str, asked: AskedQuestion, user_input: UserInput, id: str) -> None:
         """Passes on an answer to a question. Raises HTTPException unless it is the first answer, and in time."""
         same_subject = user_input.about == asked.line["subject"]
-        same_decision = DECISION_OF.get(user_input.says or "") == asked.line["decision"]
+        same_decision = decision_taking(user_input.says) == asked.line["decision"]
         if not (same_subject and same_decision):
             raise HTTPException(400, "That is no answer to this question.")
         is_retry = asked.answered_by == id
@@ -239,7 +240,8 @@ class Page:
         if who and who in read_model.heading["people"]:
             feed = f"{self.address.url}/feed/{self.tokens.make('feed', who)}.ics" if self.live else None
             join_link = partial(self.join_link, who) if self.live else None
-            panel = personal_panel(read_model, self.choices, who, join_link)
+            now = datetime.fromisoformat(self.replica.status.now) if self.replica.status else None
+            panel = personal_panel(read_model, self.choices, who, join_link, now, self.names)
             state["desk"] = panel | {"link": self.link(who), "feed": feed}
             state["board"] = location_board(read_model, self.choices, who)
         return state

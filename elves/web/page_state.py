@@ -1,11 +1,14 @@
 """What a page is told besides the log: the clock, the location board, and one person's questions and agenda."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
+from elves.web.occasions import occasion_for
 from elves.web.privacy import Choices
 from elves.web.read_model import AskedQuestion, ReadModel, Subject
+from friday.decisions.dialogue import Answer
+from friday.decisions.discovery import dialogue_of, dialogues
 
 
 def location_board(read_model: ReadModel, choices: Choices, viewer: str) -> dict[str, str]:
@@ -15,12 +18,32 @@ def location_board(read_model: ReadModel, choices: Choices, viewer: str) -> dict
 
 
 def personal_panel(
-    read_model: ReadModel, choices: Choices, who: str, join_link: Callable[[str], str] | None
+    read_model: ReadModel,
+    choices: Choices,
+    who: str,
+    join_link: Callable[[str], str] | None,
+    now: datetime | None,
+    names: Mapping[str, str],
 ) -> dict[str, Any]:
     """What one person can act on. It is sent to the page under the key `desk`."""
+
+    def answers_to(asked: AskedQuestion) -> list[dict[str, Any]]:
+        subject = read_model.subjects.get(asked.line["subject"])
+        if subject is None:
+            return []
+        occasion = occasion_for(who, subject, asked, now, lambda each: names.get(each, each))
+        return _shown(dialogue_of(asked.line["decision"]).answers(occasion))
+
+    def unasked_answers(subject: Subject) -> list[dict[str, Any]]:
+        offered = (each for each in dialogues() if each.takes_unasked_answers and each.activity_kind() == subject.kind)
+        occasion = occasion_for(who, subject, None, now)
+        return _shown(answer for each in offered for answer in each.answers(occasion))
+
     person = read_model.people[who]
     asked = {number: read_model.questions[number] for number in person.questions.values()}
-    questions = [_question(number, each, read_model) for number, each in asked.items() if not each.answered_by]
+    questions = [
+        _question(number, each, read_model, answers_to(each)) for number, each in asked.items() if not each.answered_by
+    ]
     agenda = [each for each in read_model.current.values() if who in each.members and each.winner in (None, who)]
     questions.sort(key=lambda each: datetime.fromisoformat(each["until"] or each["closes"]))
     agenda.sort(key=lambda each: datetime.fromisoformat(each.start))
@@ -33,11 +56,21 @@ def personal_panel(
         "settings": person.settings.model_dump(),
         "sharing": choices.of(who).model_dump(),
         "questions": questions,
-        "agenda": [_agenda_item(each, who, join_link) for each in agenda],
+        "agenda": [_agenda_item(each, who, join_link) | {"answers": unasked_answers(each)} for each in agenda],
     }
 
 
-def _question(number: int, asked: AskedQuestion, read_model: ReadModel) -> dict[str, Any]:
+def _shown(answers: Iterable[Answer]) -> list[dict[str, Any]]:
+    return [
+        {"label": each.label, "hint": each.hint, "reply": each.fields, "minutes": each.minutes, "confirm": each.confirm}
+        for each in answers
+        if each.label
+    ]
+
+
+def _question(
+    number: int, asked: AskedQuestion, read_model: ReadModel, answers: list[dict[str, Any]]
+) -> dict[str, Any]:
     line = asked.line
     state = line.get("state", {})
     left = timedelta(minutes=state.get("minutes_left", state.get("minutes_to_start", 0)))
@@ -47,8 +80,9 @@ def _question(number: int, asked: AskedQuestion, read_model: ReadModel) -> dict[
         "subject": line["subject"],
         "title": line["title"],
         "decision": line["decision"],
-        "text": asked.text,
+        "text": asked.text(),
         "choices": line.get("choices", []),
+        "answers": answers,
         "until": asked.until,
         "has_begun": read_model.has_begun(line["subject"]),
         "closes": asked.moved_to or closes.isoformat(),

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -71,10 +71,10 @@ class AskedQuestion:
     moved_to: str | None = None
     """The meeting's start, if that has changed since the question was asked."""
 
-    @property
-    def text(self) -> str:
+    def text(self, clock: Callable[[str], str] = lambda time: time[11:16]) -> str:
+        """`clock` words a time. By default that is in the log's time zone."""
         asked = str(self.line.get("text", self.line["title"]))
-        return f"{asked} It now starts at {self.moved_to[11:16]}." if self.moved_to else asked
+        return f"{asked} It now starts at {clock(self.moved_to)}." if self.moved_to else asked
 
 
 @dataclass
@@ -221,7 +221,7 @@ class ReadModel:
                     asked.until = until
                     asked.next_action = next_action
             case {"event": "withdrawn", "subject": subject, "why": why}:
-                self._close(person, subject, f"Too late: {why}.")
+                self._close(person, subject, f"Too late: {why}.", line.get("decision"))
             case {"event": "location", "location": location} if not line.get("presumed"):
                 person.location = location
             case {"event": "deed"} if "constraints" not in line:

@@ -10,14 +10,18 @@ To add a decision, put one new file in this package. `tests/friday/decisions/han
    - `model_type`: the model of step 1;
    - `replies`: what a person can say about it. No other decision may take the same reply;
    - `raised_by` and `activity`: the type of activity that raises it. Override `concerns` if only some members decide;
+   - `lifetime`: how long a question is worth delivering;
    - `opens_before`: how long before the activity's start it opens. By default it opens at once;
    - `question_kind`, if the time to answer is not that of the device that shows the question.
-3. Write its `stake`, `model`, `reasons`, `question`, `carry_out` and `apply_reply`.
+3. Write its `stake`, `model`, `reasons`, `question`, `answers`, `carry_out` and `apply_reply`. `dialogue.Dialogue` has
+   more that it can declare, such as the words in which Friday says what it did.
 
 The file is found when a decision's name is first needed. From then on the messages accept its name and replies, the
 journal stores its fields, and constraints bind it. Those are additions to the stored schema, so renew the snapshot
 with `python -m tests.stored.test_schemas`.
 
-A decision can tell the team only what `team.messages.Proposal` can carry. The page's buttons and the simulated
-people's habits are in `elves`, and know only the four decisions that are here.
+The phone's message and buttons, the form behind its link, the page and the simulated people all follow from `question`
+and `answers`. `tests/friday/decisions/test_conformance.py` checks that for every decision.
+
+A decision can tell the team only what `team.messages.Proposal` can carry.
 """

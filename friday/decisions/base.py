@@ -1,85 +1,29 @@
 """One open decision of one person's: who has control of it, what has been asked, and what the team has been told."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from friday.actions import Action
+from friday.decisions.context import DecisionContext
+from friday.decisions.dialogue import Dialogue
 from friday.decisions.discovery import name_of
 from friday.decisions.meeting.situation import UNSEEN, Asked, Place
 from friday.decisions.notation import REPLIED, UNDELIVERED, TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, span
-from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import Beliefs, Experience, QuestionKind, Wait
-from friday.messages import Channel, Decision, Notice, Question, Taste, UserReply, Withdrawal
+from friday.messages import Channel, Decision, Notice, Question, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
 from team.activity import Activity, By
 from team.agent import Line, Reaction, friday_of, person, stored_as
-from team.meeting import KnockOn
 from team.messages import Proposal, Proposed
 from team.timing import DECIDING, minutes
 
 DOES_NOT_APPLY = "that does not apply to it"
-
-
-@dataclass
-class RoleHistory:
-    """How often the person has bid willing and unwilling, and who has held each role."""
-
-    willing: int = 0
-    unwilling: int = 0
-    holders: dict[str, list[str]] = field(default_factory=dict)
-    """For each role, who has lately held it, the latest last."""
-
-    def count(self, willing: bool, change: int) -> None:
-        if willing:
-            self.willing += change
-        else:
-            self.unwilling += change
-
-
-@dataclass(frozen=True)
-class Planning:
-    """How Friday's planner is set. The defaults are Friday's own, and some baselines change them."""
-
-    may_ask: bool = True
-    acts_once: bool = False
-    """Whether each action is valued as if no other could follow it."""
-    acts_on_a_named_time: bool = True
-    """Whether Friday passes on a time that its person names, and then weighs a delay."""
-    lifted: tuple[str, ...] = ()
-    """The guard rails that are switched off, to measure what they cost."""
-
-
-@dataclass(frozen=True)
-class DecisionContext:
-    """What one decision needs to know from outside itself: the person's preferences, place and other meetings."""
-
-    settings: Settings
-    """The person's settings, with the cost of asking raised by any recent interruptions."""
-    place: Place
-    constraints: tuple[str, ...]
-    taste: Taste
-    role_history: RoleHistory
-    busy_until: datetime | None = None
-    knock_on: KnockOn | None = None
-    """What it would upset in the person's own calendar if the meeting ended late."""
-    pressing: tuple[str, datetime] | None = None
-    """The title of a more urgent question that has just been asked, and until when it holds back others."""
-    planning: Planning = Planning()
-    place_since: datetime | None = None
-    evidence: Evidence = NO_EVIDENCE
-    """What Friday has learned of the person around meetings."""
-    is_missed: bool = False
-    """Whether a teammate has said that the person is being waited for."""
-    is_there: bool = False
-    """Whether the person is at the activity that the decision is about."""
-    is_presumed: bool = False
-    """Whether the person's place is only assumed, because no sensor says otherwise."""
 
 
 Decide = Callable[[datetime, "OpenDecision", DecisionContext, Reaction], None]
@@ -87,12 +31,9 @@ Decide = Callable[[datetime, "OpenDecision", DecisionContext, Reaction], None]
 
 
 @dataclass(kw_only=True)
-class OpenDecision(ABC):
+class OpenDecision(Dialogue):
     """The base of every decision. The package's docstring says how to add one."""
 
-    replies: ClassVar[tuple[str, ...]]
-    """What a person can say about this decision."""
-    raised_by: ClassVar[type[Activity]]
     opens_before: ClassVar[timedelta | None] = None
     """How long before its origin the decision opens. With None, it opens as soon as it is raised."""
     question_kind: ClassVar[QuestionKind | None] = None
@@ -174,8 +115,8 @@ class OpenDecision(ABC):
         """What Friday saw, and what tipped the balance."""
 
     @abstractmethod
-    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
-        """The text of the question, and any choices."""
+    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+        """The text of the question, as every device shows it, and any choices. `clock` words a time for it."""
 
     @abstractmethod
     def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
@@ -298,7 +239,7 @@ class OpenDecision(ABC):
     ) -> Line:
         """Ask the person. Returns the question as the log shows it."""
         channel = self.channel(context.place)
-        text, choices = self.question(context)
+        text, choices = self.question(now, context)
         self._stop_waiting(now)
         self.asked = channel
         self.asked_at = now
@@ -312,7 +253,7 @@ class OpenDecision(ABC):
             urgency=round(self.urgency(now), 3),
             title=self.activity.plan.title,
             asked_at=now,
-            timezone=self.activity.plan.timezone,
+            timezone=context.timezone or self.activity.plan.timezone,
             next_action=next_action,
             is_unseen=context.place in UNSEEN,
             warns=self.warns_if_silent(context, next_action),
@@ -324,6 +265,10 @@ class OpenDecision(ABC):
         if question.warns:
             logged["warns"] = True
         return logged
+
+    def clock(self, time: datetime, now: datetime, context: DecisionContext) -> str:
+        """A time as the person's own clock shows it, with the date if that is not today's."""
+        return self.activity.plan.clock(time, now, context.timezone)
 
     def channel(self, place: Place) -> Channel:
         return "desk" if place == "office" else "phone"
@@ -338,7 +283,7 @@ class OpenDecision(ABC):
     def withdraw(self, now: datetime, why: str, out: Reaction) -> None:
         if self.asked_at:
             out.send(person(self.user), Withdrawal(subject=self.subject, decision=self.decision))
-            self.log("withdrawn", out, why=why)
+            self.log("withdrawn", out, decision=self.decision, why=why)
         self._stop_waiting(now)
 
     def record_reply(self, now: datetime, verb: str, said: str, out: Reaction, **fields: Any) -> None:

@@ -4,8 +4,9 @@ This is the auction MDP of section 4.3. It has no delay action. Its news is the 
 grades of the best two.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Literal
 
@@ -13,7 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, WAIT, Action
-from friday.decisions.base import DecisionContext, RoleHistory
+from friday.decisions.context import DecisionContext, RoleHistory
+from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
 from friday.decisions.small import ASKED, NO, FinalAction, SmallDecision, SmallModel, SmallState
@@ -134,6 +136,8 @@ class Closing(SmallDecision):
     model_type = ClosingModel
     replies = ("assign", "close")
     raised_by = Auction
+    lifetime = timedelta(days=14)
+    tells_outcome = True
     question_kind = "leader"
     sort_order = 2
 
@@ -202,10 +206,22 @@ class Closing(SmallDecision):
             return seen, "nothing better can come"
         return seen, "the bids still out would change little" if best == 2 else "the winner needs time to prepare"
 
-    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         call = self.activity.call
-        text = f"Who should be the {call.role} for {call.clock(call.start, self.activity.opened)}?"
+        text = f"Who should be the {call.role} for {self.clock(call.start, now, context)}?"
         return text, tuple(self._ranking(context.role_history))
+
+    @classmethod
+    def answers(cls, occasion: Occasion) -> list[Answer]:
+        bidders = [
+            Answer(f"Give it to {occasion.name(who)}", "assign", {"choice": who}, means="yes")
+            for who in occasion.choices
+        ]
+        return [*bidders, Answer("Close on the best bid", "close")]
+
+    @classmethod
+    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+        return ""  # The auction's outcome says it.
 
     def channel(self, place: Place) -> Channel:
         return "phone"

@@ -10,6 +10,7 @@ from pkgutil import walk_packages
 from typing import Any, TypeVar
 
 import friday.decisions
+from friday.decisions.dialogue import Dialogue
 
 DecisionClass = TypeVar("DecisionClass", bound=type[Any])
 
@@ -50,3 +51,18 @@ def decision_names() -> list[str]:
 @cache
 def decisions_by_reply() -> dict[str, str]:
     return {reply: name_of(each) for each in decision_classes() for reply in each.replies}
+
+
+def dialogues() -> tuple[type[Dialogue], ...]:
+    """The decisions, for code that only talks to people about them."""
+    return decision_classes()
+
+
+def dialogue_of(decision: str) -> type[Dialogue]:
+    """Raises KeyError for an unknown name."""
+    return dict(zip(decision_names(), dialogues(), strict=True))[decision]
+
+
+def decision_taking(reply: str | None) -> str | None:
+    """The name of the decision that takes this reply, if any does."""
+    return decisions_by_reply().get(reply or "")

@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from friday.actions import ASK, ATTENDING, WAIT, Action
-from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.base import OpenDecision
 from friday.decisions.conflicts import conflict
+from friday.decisions.context import DecisionContext
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import but_for, intention

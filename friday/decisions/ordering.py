@@ -1,5 +1,6 @@
 """Does my person want lunch, and what? An order for someone who is out is wasted, and none for someone in is a pity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, Action
-from friday.decisions.base import DecisionContext
+from friday.decisions.context import DecisionContext
+from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
 from friday.decisions.meeting.reasons import PLACES as PLACE_PHRASES
 from friday.decisions.meeting.situation import PLACES, UNSEEN
@@ -102,6 +104,8 @@ class Ordering(SmallDecision):
     model_type = OrderingModel
     replies = ("order", "skip")
     raised_by = Lunch
+    lifetime = LEAD * MINUTE
+    takes_unasked_answers = True
     opens_before = LEAD * MINUTE
     sort_order = 4
 
@@ -136,10 +140,31 @@ class Ordering(SmallDecision):
             return seen, f"{self.user} is unlikely to be here to eat"
         return seen, f"no dish that suits {self.user} is well rated"
 
-    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         lunch_plan = self.activity.lunch_plan
-        text = f"What would you like for lunch? Orders go at {lunch_plan.clock(lunch_plan.start)}."
+        text = f"What would you like for lunch? Orders go at {self.clock(lunch_plan.start, lunch_plan.start, context)}."
         return text, tuple(self._suitable(context.taste))
+
+    @classmethod
+    def answers(cls, occasion: Occasion) -> list[Answer]:
+        """The two dishes that suit best get a button each. With no question, Friday does not say which those are."""
+        dishes = []
+        for rank, dish in enumerate(occasion.choices):
+            label = dish[:1].upper() + dish[1:]
+            button = label if occasion.is_asked and rank < 2 else ""
+            price = f"{occasion.prices[dish]:g}" if dish in occasion.prices else ""
+            dishes.append(Answer(label, "order", {"choice": dish}, button=button, hint=price, means="yes"))
+        return [*dishes, Answer("No lunch", "skip", button="No lunch", means="no")]
+
+    @classmethod
+    def will_do(cls, action: Action) -> str:
+        return "order nothing" if action == SKIP else str(action)
+
+    @classmethod
+    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+        if decision["action"] == "order":
+            return f"picked {decision['dish']} for you"
+        return "" if decision["state"]["asked"] == "no" else "ordered nothing"  # Whoever was not asked expects none.
 
     def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
         dish = action.choice or None

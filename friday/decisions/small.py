@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, WAIT, Action
-from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext
 from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for

@@ -1,14 +1,16 @@
 """Is my person willing to take an open role? They are slow to say, and to volunteer them wrongly is a catastrophe."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, Action
-from friday.decisions.base import DecisionContext
+from friday.decisions.context import DecisionContext
+from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
 from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
@@ -72,6 +74,9 @@ class Volunteering(SmallDecision):
     model_type = VolunteeringModel
     replies = ("bid", "withdraw")
     raised_by = Auction
+    lifetime = timedelta(days=14)
+    takes_unasked_answers = True
+    tells_outcome = True
     question_kind = "volunteer"
     sort_order = 3
 
@@ -124,9 +129,24 @@ class Volunteering(SmallDecision):
         }
         return seen, points.get(action, f"it is not worth the risk of volunteering {self.user}")
 
-    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         call = self.activity.call
-        return f"Are you willing to be the {call.role} for {call.clock(call.start, self.activity.opened)}?", ()
+        return f"Are you willing to be the {call.role} for {self.clock(call.start, now, context)}?", ()
+
+    @classmethod
+    def answers(cls, occasion: Occasion) -> list[Answer]:
+        if occasion.holds_role:
+            return [Answer("Give up the role", "withdraw")]
+        if not occasion.may_bid:
+            return []
+        return [
+            Answer("I’m willing", "bid", {"willing": True}, button="Willing", means="yes"),
+            Answer("Not this time", "bid", {"willing": False}, button="Not this time", means="no"),
+        ]
+
+    @classmethod
+    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+        return f"said that you are {'willing' if decision['willing'] else 'not willing'}"
 
     def channel(self, place: Place) -> Channel:
         return "phone"  # It may take days, so it must follow them about.

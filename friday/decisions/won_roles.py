@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from friday.decisions.base import OpenDecision, RoleHistory
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import RoleHistory
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.volunteering import Volunteering
 from friday.messages import UserReply

@@ -5,7 +5,8 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, ClassVar
 
-from friday.decisions.base import DecisionContext, OpenDecision, Planning
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext, Planning
 from friday.decisions.executor import decide
 from friday.memory import Memory
 from friday.messages import Advice, PolicyChoice

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from datetime import datetime
 
-from friday.decisions.base import DecisionContext, OpenDecision, Planning
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext, Planning
 from friday.decisions.executor import act
 from friday.decisions.meeting.decision import Attendance
 from friday.messages import Advice

@@ -1,6 +1,6 @@
 """Friday's own policy, and the variants of it that show what each of its parts is worth."""
 
-from friday.decisions.base import Planning
+from friday.decisions.context import Planning
 from friday.decisions.meeting.guard_rails import LIFTABLE
 from friday.policies.base import Policy
 from friday.policies.registry import register

@@ -2,7 +2,8 @@
 
 from datetime import datetime
 
-from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.decision import Attendance
 from friday.policies.base import Policy
 from friday.policies.registry import register

@@ -5,7 +5,8 @@ from math import ceil
 from typing import NamedTuple
 
 from friday.actions import ASK, NOT_ATTENDING, START_WITHOUT, WAIT, Action
-from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext
 from friday.decisions.executor import act
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.notation import REPLIED

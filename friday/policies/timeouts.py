@@ -7,7 +7,8 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from friday.actions import ASK, WAIT, Action
-from friday.decisions.base import DecisionContext, OpenDecision, Planning
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext, Planning
 from friday.decisions.executor import act, rounded
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.notation import UNDELIVERED

@@ -11,7 +11,8 @@ from typing import Annotated, Any, NamedTuple, get_args
 from zoneinfo import ZoneInfo
 
 from friday.actions import ATTENDING, NOT_ATTENDING, WAIT, Action
-from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.meeting.named_time import respond
 from friday.decisions.meeting.policy import situation_of

@@ -4,11 +4,12 @@ Every draw has a stream of its own, named by the seed, the person and what is be
 plans are the same whatever Friday does, and whatever else is in the scenario.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from math import ceil, log
 from random import Random
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -32,6 +33,8 @@ TYPES: dict[str, dict[str, float]] = {
     "travelling": {"travels": 0.3, "out": 0.6, "unreachable": 0.15},
     "slow_to_answer": {"desk_answer": 10, "phone_answer": 70, "ignores": 0.3},
 }
+
+Choice = TypeVar("Choice")
 
 
 class Habits(Section):
@@ -147,7 +150,7 @@ class SeededDraws:
     def hungry(self, subject: str) -> bool:
         return self._stream("hungry", subject).random() < self.habits.lunches
 
-    def prefers(self, subject: str, choices: tuple[str, ...]) -> str | None:
+    def prefers(self, subject: str, choices: Sequence[Choice]) -> Choice | None:
         """The choice that they make, which is most often the first."""
         if not choices:
             return None

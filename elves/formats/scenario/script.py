@@ -1,7 +1,7 @@
 """Reads the script: what people do and say, what the calendar changes, and whose Friday goes down."""
 
 from datetime import datetime, timedelta
-from typing import Any, get_args
+from typing import Any
 
 from elves.errors import suggestion
 from elves.formats.document import Where
@@ -13,12 +13,12 @@ from elves.formats.scenario.schema import RecordedLine, ScriptLine
 from elves.formats.spelling.times import read_time
 from elves.formats.user_input import TimedInput, UserInput
 from elves.formats.validation import validate
-from friday.messages import AboutAuction, AboutLunch, Located, UserReply
+from friday.decisions.discovery import decision_taking, dialogue_of
+from friday.messages import Located, UserReply
 from team.activity import Plan
 from team.meeting import Booking
 
 WEEK = timedelta(7)
-KINDS = dict.fromkeys(get_args(AboutAuction), "auction") | dict.fromkeys(get_args(AboutLunch), "lunch")
 
 
 def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, given: Any) -> None:
@@ -28,7 +28,8 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
         return
     at = reading.instant((*where, "at"), line.at)
     who = None if line.who is None else reading.who((*where, "who"), line.who)
-    kind = KINDS.get(line.says, "meeting")
+    decision = decision_taking(line.says)
+    kind = dialogue_of(decision).activity_kind() if decision else "meeting"
     series = [] if line.about is None else reading.series((*where, "about"), line.about, kind)
     if at is None or (line.about is not None and not series):
         return

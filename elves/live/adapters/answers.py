@@ -17,17 +17,15 @@ from elves.group.load import Group
 from elves.group.voice import Voice
 from elves.http.form import FORM, FROM_ANY_SITE
 from elves.http.guard import checked, content_of
+from elves.live.adapters.offers import form
 from elves.live.agents.troubles import Trouble
-from elves.live.desired_bookings import SHADOW_TITLE, is_shadow, occurrence_of
+from elves.live.desired_bookings import is_shadow, occurrence_of
 from elves.live.host import LiveHost
-from elves.live.wording.intentions import if_silent
-from elves.live.wording.notifications import QuestionRef, will_you_be_at
+from elves.live.wording.notifications import QuestionRef
 from elves.runtime.log_feed import Command
 from elves.web.app import Page
 from elves.web.read_model import AskedQuestion, ReadModel, Subject
-from friday.actions import Action
-from friday.decisions.meeting.situation import UNSEEN
-from friday.messages import DECISION_OF
+from friday.decisions.discovery import decision_taking
 from team.agent import Line, person
 
 SAME_TAP = 120
@@ -54,18 +52,6 @@ def logged_question(read_model: ReadModel, who: str, question: QuestionRef) -> A
             if asked_at in map(datetime.fromisoformat, times):
                 return asked
     return None
-
-
-def one_tap_answers(decision: str, subject: Subject) -> dict[str, str]:
-    """By a button's label, the query that it posts. `late` counts from the start, since a tap may come at any time."""
-    if decision == "meeting" and datetime.now(UTC) < datetime.fromisoformat(subject.start):
-        return {"On time": "says=attending", "10 min late": "says=arriving&late=10", "Not coming": "says=not_attending"}
-    if decision == "meeting":
-        late = "says=arriving&minutes=10"
-        return {"Coming now": "says=attending", "There in 10 min": late, "Not coming": "says=not_attending"}
-    if decision == "volunteering":
-        return {"Willing": "says=bid&willing=true", "Not this time": "says=bid"}
-    return {"No lunch": "says=skip"} if decision == "lunch" else {}
 
 
 def booking_behind(read_model: ReadModel, who: str, id: str) -> Subject:
@@ -135,10 +121,10 @@ class Answers:
         """A button's value is itself a query, such as `says=arriving&minutes=10`. A tap has it in the address."""
         who, subject, decision, _ = link
         id = subject.opening["subject"]
-        form = dict(parse_qsl((await content_of(request)).decode(errors="replace")))
-        pressed = form.get("answer") or request.url.query
+        posted = dict(parse_qsl((await content_of(request)).decode(errors="replace")))
+        pressed = posted.get("answer") or request.url.query
         user_input = checked(UserInput, dict(parse_qsl(pressed)) | {"about": id})
-        if DECISION_OF.get(user_input.says or "") != decision:
+        if decision_taking(user_input.says) != decision:
             raise HTTPException(400, "That is no answer to this question.")
         if not subject.takes(user_input.says):
             raise HTTPException(409, f"Too late for that: {subject.closed}.")
@@ -176,37 +162,7 @@ class Answers:
         now = datetime.now(UTC)
         meeting = self.host.world.devices[who].state.agenda.get(subject.opening["subject"])
         start = meeting.punctual_start(who, now) if meeting else datetime.fromisoformat(subject.start)
-        title = subject.opening["title"].removesuffix(SHADOW_TITLE)
-        if decision == "meeting":
-            question = will_you_be_at(voice, title, start, now)
-        else:
-            question = asked.text.replace(SHADOW_TITLE, "") if asked else title
-        choices = asked.line.get("choices") if asked else None
-        return FORM.render(
-            text=outcome or question,
-            hint="To correct that, answer again." if outcome else _hint(voice, asked),
-            decision=decision,
-            choices=choices or list(subject.opening.get("menu", ())),
-            name=voice.name,
-            is_due=start <= now,
-            may_move=subject.may_be_moved_by(who),
-            can_undo=who in subject.acted_for,
-            in_shadow=is_shadow(subject.opening["subject"]),
-        )
-
-
-def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
-    """What Friday will do with no answer, as it now plans."""
-    if not asked:
-        return ""
-    line = asked.line
-    plan = (
-        (Action.read(asked.next_action), datetime.fromisoformat(asked.until))
-        if asked.next_action and asked.until
-        else None
-    )
-    is_unseen = line.get("state", {}).get("location") in UNSEEN
-    return if_silent(voice, line["subject"], line["decision"], plan, is_unseen, line.get("warns", False))
+        return form(voice, decision, subject, asked, now, start, outcome)
 
 
 def _is_a_response(line: Line) -> bool:

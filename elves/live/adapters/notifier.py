@@ -11,16 +11,18 @@ import structlog
 from elves.formats.names import digest_of
 from elves.group.load import Group
 from elves.group.schedules import quiet_until
-from elves.live.adapters.answers import link_to_answer, logged_question, one_tap_answers
+from elves.live.adapters.answers import link_to_answer, logged_question
+from elves.live.adapters.offers import one_tap_answers
 from elves.live.agents.outbox import PendingNotification
 from elves.live.agents.troubles import Trouble
 from elves.live.host import LiveHost
-from elves.live.wording.notifications import NEWS_LASTS, QUESTIONS_LAST, Notification
+from elves.live.wording.notifications import NEWS_LASTS, Notification
 from elves.notify.mail import Letter, MailServer
 from elves.notify.push import Buttons, Result, send
 from elves.runtime.host import LONGEST_NAP
 from elves.web.app import Page
 from elves.web.read_model import AskedQuestion
+from friday.decisions.discovery import dialogue_of
 from friday.messages import Undelivered
 from team.agent import person
 
@@ -85,8 +87,8 @@ class Notifier:
         is_moot = has_expired or bool(asked and (asked.closed or asked.answered_by))
         if not is_moot and (until := self._quiet_until(notification)):
             pending.next_try = until.timestamp()
-            if question and question.decision in QUESTIONS_LAST:  # It cannot wait, and Friday must not take it as sent.
-                self._conclude(pending)
+            if question and not dialogue_of(question.decision).lasts_days():
+                self._conclude(pending)  # It cannot wait, and Friday must not take it as sent.
             return
         if not is_moot:
             await asyncio.gather(*(self._try(pending, name, url, asked) for name, url in self._left(pending).items()))
@@ -196,10 +198,13 @@ class Notifier:
         subject = self.page.replica.read_model.subjects.get(reference.subject)
         ends = subject.ends if subject and subject.kind == "meeting" else notification.expires
         link = link_to_answer(self.page, self.who, reference, max(notification.expires, ends))
+        taps = {}
+        if subject:
+            now = datetime.now(UTC)
+            taps = one_tap_answers(self.who, reference.decision, subject, asked, now, notification.can_be_undone)
+        buttons = Buttons(link, {label: f"{link}?{query}" for label, query in taps.items()})
         if notification.can_be_undone:
-            return f"\n\nUndo or correct it: {link}", Buttons(link, {"Undo": f"{link}?says=undo"})
-        answers = one_tap_answers(reference.decision, subject) if subject else {}
-        buttons = Buttons(link, {label: f"{link}?{query}" for label, query in answers.items()})
+            return f"\n\nUndo or correct it: {link}", buttons
         return f"\n\n{'Answer' if asked else 'Tell Friday'}: {link}", buttons
 
 

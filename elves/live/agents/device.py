@@ -16,6 +16,7 @@ from elves.live.agents.presence import ASK_AGAIN_AFTER, REMEMBERED, Arrivals, Ca
 from elves.live.agents.troubles import Trouble, worth_telling
 from elves.live.desired_bookings import occurrence_of
 from elves.live.wording.notifications import Notification, for_notice, for_question
+from friday.decisions.discovery import decision_taking
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
@@ -63,7 +64,7 @@ class DeviceState:
     arrivals: Annotated[Arrivals, stored_as("promises")] = field(default_factory=dict)
     signs: Signs = field(default_factory=Signs)
     asked: list[str] = field(default_factory=list)
-    """The meetings about which a question is on the person's phone."""
+    """The meetings about whose attendance a question is on the person's phone."""
     clashes: dict[str, datetime] = field(default_factory=dict)
     """Those that the person has been told of, and when each is past."""
     clashes_due: datetime | None = None
@@ -97,8 +98,8 @@ class Device:
                 self._send(for_notice(self.voice, now, notice), out)
             case Envelope(sender, _, Question() as question) if sender == self.friday:
                 self._ask(now, question, out)
-            case Envelope(sender, _, Withdrawal(subject=subject)) if sender == self.friday:
-                self._close(subject)  # The notifier checks that a question is still open just before it sends it.
+            case Envelope(sender, _, Withdrawal(subject=subject, decision=decision)) if sender == self.friday:
+                self._close(subject, decision)  # The notifier checks that a question is open just before it sends it.
             case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
                 self._take_input(now, user_input, out)
             case Envelope(sender, _, BookingUnderWay(occurrence=occurrence, subject=subject)) if sender == CALENDAR:
@@ -108,7 +109,7 @@ class Device:
             case Envelope(sender, _, Fix() as fix) if sender == HOST:
                 state.tracker.record(fix)
             case Envelope(sender, _, Undelivered() as undelivered) if sender == HOST:
-                self._close(undelivered.subject)
+                self._close(undelivered.subject, undelivered.decision)
                 out.send(self.friday, undelivered)
             case Envelope(sender, _, CallSensed(in_call=in_call)) if sender == HOST:
                 self._sense_call(now, in_call)
@@ -131,19 +132,20 @@ class Device:
     def _ask(self, now: datetime, question: Question, out: Reaction) -> None:
         """A real person's desk and phone are one device, so a question that is still open there is not sent again."""
         state = self.state
-        meeting = state.agenda.get(question.subject)
-        if question.subject in state.asked:
+        is_about_attending = question.decision == "meeting"
+        if is_about_attending and question.subject in state.asked:
             return
-        _, missed_by = state.signs.missed.get(occurrence_of(question.subject), (now, None))
-        notification = for_question(self.voice, question, meeting, missed_by)
+        missed = state.signs.missed.get(occurrence_of(question.subject)) if is_about_attending else None
+        notification = for_question(self.voice, question, missed_by=missed[1] if missed else None)
         self._send(notification, out)
         if not notification:
             out.send(self.friday, Undelivered(subject=question.subject, decision=question.decision))
-        elif meeting:
+        elif is_about_attending:
             state.asked.append(question.subject)
 
-    def _close(self, subject: str) -> None:
-        self.state.asked = [each for each in self.state.asked if each != subject]
+    def _close(self, subject: str, decision: str = "meeting") -> None:
+        if decision == "meeting":
+            self.state.asked = [each for each in self.state.asked if each != subject]
 
     def _be_missed(self, now: datetime, waited_for: WaitedFor) -> None:
         signs = self.state.signs
@@ -221,8 +223,10 @@ class Device:
             if occurrence in state.under_way:
                 state.replies.append(reply)
                 out.wake_by(state.under_way[occurrence][1])
-            elif bookings:
+            elif bookings and decision_taking(reply.says) == "meeting":
                 self._pass_on(now, bookings[-1], reply, out)
+            elif bookings:
+                out.send(self.friday, reply.model_copy(update={"subject": bookings[-1].booking.id}))
             else:
                 out.send(self.friday, reply)
 

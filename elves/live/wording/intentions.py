@@ -4,12 +4,16 @@ from datetime import datetime
 
 from elves.group.voice import Voice, capital
 from elves.live.desired_bookings import is_shadow
-from friday.actions import ASK, Action
+from friday.actions import ASK, WAIT, Action
+from friday.decisions.discovery import dialogue_of
 from friday.messages import Decision
 from team.agent import Line
 
 Plans = dict[str, tuple[Action, datetime]]
-"""What Friday has told people that it will do if they stay silent, and when, by person and subject."""
+"""What Friday has told people that it will do if they stay silent, and when, by person, subject and decision.
+
+The keys that earlier releases stored have no decision.
+"""
 
 
 def if_silent(
@@ -22,32 +26,20 @@ def if_silent(
 ) -> str:
     """What Friday will do if a question gets no answer."""
     if plan and _is_a_promise(decision, plan[0]):
-        return f"With no answer, Friday {will(subject)} {_to_do(plan[0])} at {voice.clock(plan[1])}."
+        action, time = plan
+        return f"With no answer, Friday {will(subject)} {dialogue_of(decision).will_do(action)} at {voice.clock(time)}."
     if warns:
         return f"With no answer, Friday {will(subject)} tell the others that you may be late."
-    if decision == "meeting" and is_unseen:
-        return f"With no answer, Friday {will(subject)} say nothing for you."
+    if is_unseen and (if_unseen := dialogue_of(decision).if_unseen):
+        return f"With no answer, Friday {will(subject)} {if_unseen}."
     return ""
 
 
 def what_friday_did(voice: Voice, decision: Line) -> str:
     """In words that follow "Friday" or "Friday would have". It is "" for what is not worth telling."""
-    action = decision["action"]
-    if action == "skip" and decision["state"]["asked"] == "no":  # Someone who was never asked expects no lunch.
+    if decision["action"] in (WAIT.verb, ASK.verb):
         return ""
-    if action == "delay":
-        return f"delayed it by {decision['minutes']} min, to {voice.clock(decision['start'])}"
-    if action == "order":
-        return (
-            f"chosen {decision['dish']} for you"
-            if is_shadow(decision["subject"])
-            else f"chose {decision['dish']} for you"
-        )
-    if action == "bid":
-        return f"said that you are {'willing' if decision['willing'] else 'not willing'}"
-    if action == "start_without" and decision.get("needed"):
-        return "told the others that you may be late"
-    return _DID.get(action, "")
+    return dialogue_of(decision["decision"]).has_done(decision, voice.clock)
 
 
 def grounds(voice: Voice, decision: Line) -> str:
@@ -64,10 +56,11 @@ def change_of_plan(voice: Voice, line: Line, plans: Plans) -> str:
     is_presumed_there = line["event"] == "arrival" and "presumed" in line
     if line["event"] not in ("decision", "withdrawn", "undelivered") and not is_presumed_there:
         return ""
-    key = f"{voice.reader} {line['subject']}"
-    promised = plans.pop(key, None)
+    decision = line.get("decision", "meeting")  # An arrival names no decision.
+    key = f"{voice.reader} {line['subject']} {decision}"
+    promised = plans.pop(key, None) or plans.pop(f"{voice.reader} {line['subject']}", None)
     if promised and is_presumed_there:
-        return f"{_retraction(voice, line, promised)} It now takes you to be there."
+        return f"{_retraction(voice, line['subject'], decision, promised)} It now takes you to be there."
     if line["event"] != "decision" or line["by"] == "user":  # The person has spoken or come, or never heard.
         return ""
     is_still_open = line["action"] == "ask" or (promised and line["action"] == "wait")
@@ -78,40 +71,22 @@ def change_of_plan(voice: Voice, line: Line, plans: Plans) -> str:
     if not promised or is_kept:
         return ""
     instead = if_silent(voice, line["subject"], line["decision"], plans.get(key), is_unseen=False)
-    return f"{_retraction(voice, line, promised)} {instead}".strip()
+    return f"{_retraction(voice, line['subject'], decision, promised)} {instead}".strip()
 
 
-def _retraction(voice: Voice, line: Line, promised: tuple[Action, datetime]) -> str:
+def _retraction(voice: Voice, subject: str, decision: str, promised: tuple[Action, datetime]) -> str:
     action, time = promised
-    return f"Friday {will(line['subject'])} no longer {_to_do(action)} at {voice.clock(time)}."
+    return f"Friday {will(subject)} no longer {dialogue_of(decision).will_do(action)} at {voice.clock(time)}."
 
 
 def _is_a_promise(decision: str, action: Action) -> bool:
-    return decision in ("meeting", "lunch") and action != ASK
+    return action != ASK and not dialogue_of(decision).lasts_days()
 
 
 def will(subject: str) -> str:
     return "would" if is_shadow(subject) else "will"
 
 
-def _to_do(action: Action) -> str:
-    return f"delay it by {action.minutes:g} min" if action.is_delay else _TO_DO.get(action.verb, str(action))
-
-
-_TO_DO = {
-    "attending": "tell the others that you seem to be on your way",
-    "not_attending": "tell the others not to expect you",
-    "start_without": "tell the others not to wait for you",
-    "cancel": "call it off",
-    "skip": "order nothing",
-}
-_DID = {
-    "attending": "told the others that you seem to be on your way",
-    "not_attending": "told the others not to expect you",
-    "start_without": "told the others not to wait for you",
-    "cancel": "called it off",
-    "skip": "ordered nothing",
-}
 _SEEMED = {
     "office": "you seemed to be in your office",
     "away": "you seemed to be away",

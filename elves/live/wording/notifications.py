@@ -11,16 +11,14 @@ from elves.formats.names import digest_of
 from elves.group.voice import Voice, capital, sentences
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow, occurrence_of
 from elves.live.wording.intentions import Plans, change_of_plan, grounds, if_silent, what_friday_did
+from friday.decisions.discovery import dialogue_of
 from friday.messages import Decision, Notice, Question
 from team.activity import Instant
 from team.agent import Line, Record, stored_as
-from team.meeting import Meeting
 from team.timing import MINUTE, whole
 
 NEWS_LASTS = timedelta(hours=1)
 IMPORTANT_NEWS_LASTS = timedelta(days=1)
-QUESTIONS_LAST = {"meeting": timedelta(hours=3), "lunch": timedelta(hours=1)}
-AUCTIONS_LAST = timedelta(days=14)
 ORDERS_LAST = 20 * MINUTE
 
 
@@ -51,22 +49,16 @@ class Notification(Record):
     """For mail: any iMIP update."""
 
 
-def for_question(
-    voice: Voice, question: Question, meeting: Meeting | None, missed_by: str | None
-) -> Notification | None:
+def for_question(voice: Voice, question: Question, missed_by: str | None) -> Notification | None:
     """None if the question does not say when it was asked, as those sent by the first release do not."""
     if not question.asked_at:
         return None
     asked_at = whole(question.asked_at)
-    title = question.title.removesuffix(SHADOW_TITLE)
+    text = question.text.replace(SHADOW_TITLE, "")
     if missed_by:
-        text = f"{capital(voice.name(missed_by))} says that {title} is waiting for you. When will you be there?"
-    elif meeting:
-        text = will_you_be_at(voice, title, meeting.start, asked_at)
-    else:
-        text = question.text.replace(SHADOW_TITLE, "")
-        if question.timezone != voice.zone.key:
-            text += f" (That is in {question.timezone}.)"
+        text = f"{capital(voice.name(missed_by))} says that {text}"
+    elif question.timezone != voice.zone.key:
+        text += f" (That is in {question.timezone}.)"
 
     plan = (question.next_action, question.until) if question.next_action and question.until else None
     hint = if_silent(voice, question.subject, question.decision, plan, question.is_unseen, question.warns)
@@ -75,24 +67,14 @@ def for_question(
         who=voice.reader,
         title=question.title,
         body=" ".join(filter(None, parts)),
-        expires=asked_at + lifetime_of(question.decision),
+        expires=asked_at + dialogue_of(question.decision).lifetime,
         question=QuestionRef(subject=question.subject, decision=question.decision, time=asked_at.isoformat()),
     )
 
 
-def lifetime_of(decision: str) -> timedelta:
-    return QUESTIONS_LAST.get(decision, AUCTIONS_LAST)
-
-
-def will_you_be_at(voice: Voice, title: str, start: datetime, now: datetime) -> str:
-    if start < now:
-        return f"{title} was due to begin at {voice.clock(start, now)}. When will you be there?"
-    return f"Will you be at {title} at {voice.clock(start, now)}?"
-
-
 def for_notice(voice: Voice, now: datetime, notice: Notice) -> Notification | None:
-    """Of a Friday's notices, only the outcome of an auction goes to the phone."""
-    if not notice.is_over or notice.decision not in ("closing", "volunteering"):
+    """Of a Friday's notices, only an outcome goes to the phone, and only if its decision asks for that."""
+    if not notice.is_over or not notice.decision or not dialogue_of(notice.decision).tells_outcome:
         return None
     text = notice.text
     if notice.winner and notice.winner != voice.reader:
@@ -118,8 +100,8 @@ def for_line(voice: Voice, line: Line, plans: Plans) -> Iterator[Notification]:
                 yield news(f"Friday would have {did}. {grounds(voice, line)}{_NOBODY_WAS_TOLD}")
             else:
                 about = QuestionRef(subject=subject, decision=decision, time="")
-                can_be_undone = decision == "meeting" and line["action"] != "cancel"
-                told = news(f"Friday {did}. {grounds(voice, line)}".strip(), lifetime_of(decision))
+                can_be_undone = "undo" in dialogue_of(decision).replies and line["action"] != "cancel"
+                told = news(f"Friday {did}. {grounds(voice, line)}".strip(), dialogue_of(decision).lifetime)
                 yield told.model_copy(update={"about": about, "can_be_undone": can_be_undone})
         case {"event": "outcome", "kind": "lunch", "orders": orders} if voice.reader in orders and not is_shadow(
             subject

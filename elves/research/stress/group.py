@@ -2,11 +2,10 @@
 
 from datetime import UTC, datetime
 from random import Random
-from typing import get_args
 
 from elves.formats.scenario.habits import Habits
 from elves.formats.scenario.model import Change, Character, Cue, Scenario, Switch
-from friday.messages import AboutMeeting, Located, Location, Taste, UserReply
+from friday.messages import Located, Location, Taste, UserReply
 from friday.settings import Settings
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
@@ -18,6 +17,7 @@ OPENS = NOON - 25 * MINUTE
 NAMES = ("ana", "ben", "chen", "dev")
 SETTINGS = Settings(step_minutes=5, volunteer_answer_minutes=15, leader_answer_minutes=10, interruption_cost=0)
 PLACES: tuple[Location, ...] = ("office", "department", "away", "away", "out_of_town", "unknown")
+ABOUT_A_MEETING = "attending", "not_attending", "delay", "cancel", "arriving", "delay", "arriving"
 MENU = {"soup": Dish(price=5), "rice": Dish(price=8)}
 
 
@@ -77,7 +77,7 @@ def _call(booking: Booking, draw: Random) -> Call:
 def _reply(who: str, plan: Booking | Call | LunchPlan, draw: Random) -> UserReply:
     match plan:
         case Booking():
-            says = draw.choice((*get_args(AboutMeeting), "delay", "arriving"))
+            says = draw.choice(ABOUT_A_MEETING)
             return UserReply(subject=plan.id, says=says, minutes=draw.choice((5, 10, 25)))
         case Call() if who == plan.leader:
             return UserReply(subject=plan.id, says=draw.choice(("assign", "close")), choice="a visitor")

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 
 from elves.formats.scenario.habits import HiddenPlan, SeededDraws
 from elves.formats.scenario.model import Character
-from elves.sim.world.person import Person, arriving, free_for
+from elves.sim.world.person import Person, arriving, free_for, offered
+from friday.decisions.discovery import dialogue_of
 from friday.messages import Channel, Located, Location, Question, UserReply
 from team.agent import Reaction
 from team.meeting import Meeting
@@ -79,23 +80,21 @@ class HabitualPerson(Person):
         return question.channel == "desk" or self.draws.reachable(question.subject)
 
     def answers_after(self, question: Question) -> float | None:
-        if question.decision in ("volunteering", "closing"):
+        if dialogue_of(question.decision).lasts_days():
             return self.draws.ponders(question.subject, question.decision)
         return self.draws.answers_after(question.subject, question.channel)
 
     def choose(self, now: datetime, question: Question) -> UserReply | None:
         subject = question.subject
         location, _ = self._true_location(now)
-        if question.decision == "volunteering":
-            return UserReply(subject=subject, says="bid", willing=self.draws.willing(subject))
-        choice = self.draws.prefers(subject, question.choices)
-        if question.decision == "closing":
-            return UserReply(subject=subject, says="assign", choice=choice) if choice else None
         if question.channel == "desk" and location != "office":
             return None
-        if choice and self.draws.hungry(subject) and location != "out_of_town":
-            return UserReply(subject=subject, says="order", choice=choice)
-        return UserReply(subject=subject, says="skip")
+        wishes = {
+            "volunteering": self.draws.willing(subject),
+            "lunch": self.draws.hungry(subject) and location != "out_of_town",
+        }
+        replies = offered(question, is_yes=wishes.get(question.decision, True))  # To anything else they say yes.
+        return self.draws.prefers(subject, replies or offered(question, is_yes=False))
 
     def answer(self, now: datetime, question: Question) -> UserReply | None:
         subject = question.subject

@@ -9,7 +9,9 @@ from typing import Annotated
 
 from elves.formats.scenario.model import Character
 from elves.formats.user_input import TimedInput, UserInput
-from friday.messages import DECISION_OF, Channel, Located, Notice, Question, Undelivered, UserReply, Withdrawal
+from friday.decisions.dialogue import Occasion
+from friday.decisions.discovery import decision_taking, dialogue_of
+from friday.messages import Channel, Located, Notice, Question, Undelivered, UserReply, Withdrawal
 from team.agent import Envelope, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
 from team.timing import MINUTE, minutes, whole
@@ -94,7 +96,7 @@ class Person(ABC):
 
     @abstractmethod
     def choose(self, now: datetime, question: Question) -> UserReply | None:
-        """The answer about an auction or a lunch."""
+        """The answer to any other question: one of those that its decision offers."""
 
     @abstractmethod
     def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
@@ -189,13 +191,20 @@ class Person(ABC):
             state.cue += 1
 
     def _forget_question(self, reply: UserReply) -> None:
-        """To speak of an auction or a lunch answers any question about it."""
-        decision = DECISION_OF[reply.says]
+        """To speak unasked answers any question on the same decision, except that of coming to a meeting."""
+        decision = decision_taking(reply.says)
         if decision == "meeting":
             return
         for key, (_, question) in list(self.state.replies.items()):
             if question.decision == decision and without_round(question.subject) == reply.subject:
                 del self.state.replies[key]
+
+
+def offered(question: Question, is_yes: bool) -> list[UserReply]:
+    """The replies to a question that say yes, best first, or those that say no."""
+    answers = dialogue_of(question.decision).answers(Occasion(choices=question.choices))
+    meaning = "yes" if is_yes else "no"
+    return [UserReply(subject=question.subject, **each.fields) for each in answers if each.means == meaning]
 
 
 def without_round(subject: str) -> str:

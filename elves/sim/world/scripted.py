@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
-from elves.sim.world.person import Person, arriving, free_for, without_round
-from friday.messages import DECISION_OF, Located, Question, UserReply, Withdrawal
+from elves.sim.world.person import Person, arriving, free_for, offered, without_round
+from friday.decisions.discovery import decision_taking
+from friday.messages import Located, Question, UserReply, Withdrawal
 from team.agent import Reaction
 from team.meeting import Meeting
 from team.timing import MINUTE, whole
@@ -31,7 +32,7 @@ class ScriptedPerson(Person):
     def choose(self, now: datetime, question: Question) -> UserReply | None:
         """The next thing that the script has them say on the subject.
 
-        If there is none, they bid as unwilling, assign a role to nobody, and order lunch unless they are away.
+        If there is none, they give the first answer that suits their `_inclination`.
         """
         subject = question.subject
         cues = self.character.cues
@@ -39,20 +40,21 @@ class ScriptedPerson(Person):
             reply = cues[number].does
             if not isinstance(reply, UserReply):
                 continue
-            if reply.subject == without_round(subject) and DECISION_OF[reply.says] == question.decision:
+            if reply.subject == without_round(subject) and decision_taking(reply.says) == question.decision:
                 if reply.says == "withdraw":
                     return UserReply(subject=subject, says="bid", willing=True)
                 self.state.said_early.append(number)
                 return reply
-        if question.decision == "volunteering":
-            return UserReply(subject=subject, says="bid")
-        if question.decision != "lunch":
+        is_yes = self._inclination(question.decision)
+        if is_yes is None:
             return None
+        return next(iter(offered(question, is_yes) or offered(question, is_yes=False)), None)
+
+    def _inclination(self, decision: str) -> bool | None:
+        """They are not willing to present, say nothing of who should, and want lunch if they are in. Otherwise, yes."""
         at = self.state.at
         is_in = at is not None and at.location not in ("away", "out_of_town")
-        if question.choices and is_in:
-            return UserReply(subject=subject, says="order", choice=question.choices[0])
-        return UserReply(subject=subject, says="skip")
+        return {"volunteering": False, "closing": None, "lunch": is_in}.get(decision, True)
 
     def answer(self, now: datetime, question: Question) -> UserReply:
         subject = question.subject

@@ -4,10 +4,10 @@ import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
 import { MINUTE, moment, span } from "./time.js";
-import { PLACES, capital, headline, nameOf, withNames } from "./words.js";
+import { PLACES, headline, nameOf, withNames } from "./words.js";
 
-const MINUTES = [5, 10, 15, 20, 30, 45, 60].map((minutes) => [minutes, `${minutes} min`]);
 const EARLY = 5 * MINUTE; // From this long before a real meeting, one can say that it is waiting for someone.
+const USUAL_MINUTES = 10;
 const MOST_ITEMS = 8;
 const chosen = new Map(); // minutes, by kind of reply and subject
 
@@ -58,19 +58,15 @@ function locationButtons() {
 function question(asked, time) {
   const left = Date.parse(asked.until ?? asked.closes) - time;
   const then = asked.until ? `then Friday acts at ${moment(asked.until, time)}` : `until ${moment(asked.closes, time)}`;
-  const say = (says, more) => act({ says, about: asked.subject, ...more }, "Your answer has been passed on.", asked.id);
+  const say = (reply) => act({ ...reply, about: asked.subject }, "Your answer has been passed on.", asked.id);
   return h("section.question", { key: asked.id, "aria-label": `Question about ${asked.title}` },
     h("p", h("b", asked.text)),
     h("p.left", { "aria-live": "off" }, left > 0 ? `${span(left)} left, ${then}` : "You can still answer."),
-    ANSWERS[asked.decision](say, { ...panel().agenda.find((each) => each.subject === asked.subject), ...asked }));
+    answers(asked, say));
 }
 
 function item(entry, time) {
-  const say = (says, more) => act({ says, about: entry.subject, ...more }, "Friday has been told.");
-  const decision = entry.kind === "auction" ? entry.bids && "volunteering" : entry.kind;
-  const body = entry.won
-    ? h("div.choices", button("Give up the role", () => say("withdraw")))
-    : decision && ANSWERS[decision](say, { ...entry, has_begun: entry.closed, choices: Object.keys(entry.menu) });
+  const say = (reply) => act({ ...reply, about: entry.subject }, "Friday has been told.");
   const isDue = store.server.clock?.live && entry.kind === "meeting" && time >= Date.parse(entry.start) - EARLY;
   const last = day().subjects.get(entry.subject)?.said.get(panel().who);
   return h("details.item", { key: entry.subject, open: isDue },
@@ -79,8 +75,7 @@ function item(entry, time) {
     h("div.plain",
       entry.join && h("div.choices", h("a.button", { href: entry.join, target: "_blank" }, "Join the call")),
       isDue && !entry.closed && waiting(entry),
-      body || h("p.hint", "You lead this auction. It is under Auctions."),
-      entry.kind === "meeting" && entry.can_undo && h("div.choices", button("Undo what was said for you", () => say("undo")))));
+      entry.answers.length ? answers(entry, say) : h("p.hint", "You lead this auction. It is under Auctions.")));
 }
 
 function waiting({ subject, teammates }) {
@@ -88,38 +83,24 @@ function waiting({ subject, teammates }) {
   return h("div.choices", teammates.map((who) => button(`We are waiting for ${nameOf(who)}`, () => waitFor(who))));
 }
 
-function withMinutes(text, label, key, send) {
-  const minutes = chosen.get(key) ?? 10;
+/** The answers that the server lists for a question or an agenda item. Each decision declares its own. */
+function answers({ subject, answers: offered }, say) {
+  return h("div.choices", offered.map((answer) => (answer.minutes.length ? withMinutes(subject, answer, say) : plainAnswer(answer, say))));
+}
+
+function plainAnswer({ label, hint, reply, confirm: question }, say) {
+  const send = () => (!question || confirm(question)) && say(reply);
+  return button(hint ? [label, " ", h("span.hint", hint)] : label, send, { class: question && "grave" });
+}
+
+function withMinutes(subject, { label, reply, minutes: offered }, say) {
+  const key = `${reply.says} ${subject}`;
+  const minutes = [chosen.get(key), USUAL_MINUTES, offered[0]].find((each) => offered.includes(each));
   const choose = (value) => {
     chosen.set(key, Number(value));
     redraw();
   };
-  return h("div.joined", button(text, () => send({ minutes })), select(label, MINUTES, minutes, choose));
+  return h("div.joined",
+    button(label, () => say({ ...reply, minutes })),
+    select(`Minutes: ${label}`, offered.map((each) => [each, `${each} min`]), minutes, choose));
 }
-
-/** In a real group, to be on time after naming a late time is to be there at the start without its delay. */
-function attending(hasBegun, canUndo) {
-  if (hasBegun) return "I’m coming";
-  return canUndo && store.server.clock?.live ? "I’ll be on time after all" : "I’ll be on time";
-}
-
-const ANSWERS = {
-  meeting: (say, { subject, has_begun, may_move, can_undo }) => h("div.choices",
-    button(attending(has_begun, can_undo), () => say("attending")),
-    withMinutes("I’ll be there in", "Minutes until you arrive", `arriving ${subject}`, (more) => say("arriving", more)),
-    may_move && withMinutes("Delay it by", "Minutes of delay", `delay ${subject}`, (more) => say("delay", more)),
-    button("I won’t attend", () => say("not_attending")),
-    may_move && button("Cancel it", () => confirm("Cancel this meeting for everyone?") && say("cancel"), { class: "grave" })),
-  volunteering: (say) => h("div.choices",
-    button("I’m willing", () => say("bid", { willing: true })),
-    button("Not this time", () => say("bid", { willing: false }))),
-  closing: (say, { choices }) => h("div.choices",
-    choices.map((choice) => button(`Give it to ${nameOf(choice)}`, () => say("assign", { choice }))),
-    button("Close on the best bid", () => say("close"))),
-  lunch: (say, { subject, choices }) => {
-    const prices = day().subjects.get(subject)?.opening.menu ?? {};
-    return h("div.choices",
-      choices.map((choice) => button([capital(choice), " ", h("span.hint", prices[choice])], () => say("order", { choice }))),
-      button("No lunch", () => say("skip")));
-  },
-};

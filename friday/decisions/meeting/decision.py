@@ -1,7 +1,8 @@
 """Will my person be at the meeting on time?
 
-`model.py` is the MDP, and `lookup.py` finds the state in it. `replies.py` acts on what the person says, `standing.py`
-deals with the keeper, and `warning.py` tells the others when Friday can do nothing better.
+`model.py` is the MDP, and `lookup.py` finds the state in it. `dialogue.py` has what the person can say, and
+`replies.py` acts on it. `standing.py` deals with the keeper.
+`warning.py` tells the others when Friday can do nothing better.
 """
 
 from dataclasses import dataclass, replace
@@ -9,10 +10,12 @@ from datetime import datetime
 from typing import Literal
 
 from friday.actions import ASK, Action
-from friday.decisions.base import Decide, DecisionContext
+from friday.decisions.base import Decide
+from friday.decisions.context import DecisionContext
 from friday.decisions.discovery import register
 from friday.decisions.meeting import replies
 from friday.decisions.meeting.constraints import meeting_vocabulary
+from friday.decisions.meeting.dialogue import MeetingDialogue
 from friday.decisions.meeting.lookup import on_the_way_until, situation_for, state_of
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import foreseen_conflicts
@@ -29,16 +32,14 @@ from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
 from team.agent import Line, Reaction, person
 from team.meeting import Meeting
-from team.timing import DECIDING, RUN_UP, minutes
+from team.timing import DECIDING, RUN_UP, minutes, whole
 
 
 @register
 @dataclass(kw_only=True)
-class Attendance(Standing):
+class Attendance(MeetingDialogue, Standing):
     """The decision about one meeting. Its origin is the start as last set by anything but this Friday's policy."""
 
-    replies = ("attending", "not_attending", "delay", "cancel", "arriving", "undo")
-    raised_by = Meeting
     opens_before = RUN_UP
     bears_on_others = True
     sort_order = 1
@@ -192,12 +193,17 @@ class Attendance(Standing):
         unanswered = any(wait.channel == "desk" and not wait.answered for wait in self.waits)
         return "desk" if place == "office" and self.asked != "desk" and not unanswered else "phone"
 
-    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         meeting = self.activity
-        booking = meeting.booking
-        if meeting.began:
-            return f"{booking.title} began at {booking.clock(meeting.began)}. Will you come?", ()
-        return f"Will you be at {booking.title} at {booking.clock(meeting.start)}?", ()
+        title = meeting.booking.title
+        if context.is_missed:
+            return f"{title} is waiting for you. When will you be there?", ()
+        if meeting.began and not meeting.booking.real:
+            return f"{title} began at {self.clock(meeting.began, now, context)}. Will you come?", ()
+        start = self.clock(meeting.start, now, context)
+        if meeting.start < whole(now):
+            return f"{title} was due to begin at {start}. When will you be there?", ()
+        return f"Will you be at {title} at {start}?", ()
 
     def too_late_for(self, now: datetime, reply: UserReply) -> str | None:
         """Someone who is missing from a meeting that has begun can still say whether they will come."""

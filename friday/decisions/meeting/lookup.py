@@ -3,7 +3,7 @@
 from datetime import datetime
 from math import inf
 
-from friday.decisions.base import DecisionContext
+from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.policy import situation_of
 from friday.decisions.meeting.situation import Situation, State
 from friday.decisions.meeting.standing import Standing

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from friday.actions import CANCEL, WAIT, Action
-from friday.decisions.base import DecisionContext
+from friday.decisions.context import DecisionContext
 from friday.decisions.executor import act, rounded
 from friday.decisions.meeting.lookup import situation_for
 from friday.decisions.meeting.named_time import respond

@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Any, Self
 
 from friday.actions import ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, Action
-from friday.decisions.base import DecisionContext, OpenDecision
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext
 from friday.decisions.discovery import name_of
 from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.sighting import Sighting

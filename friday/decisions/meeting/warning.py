@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from friday.actions import ASK, START_WITHOUT, Action
-from friday.decisions.base import DecisionContext
+from friday.decisions.context import DecisionContext
 from friday.decisions.executor import act
 from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.constraints import facts_of, forbidden_where

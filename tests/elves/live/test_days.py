@@ -177,7 +177,7 @@ def test_lunch_is_ordered_only_for_someone_who_is_switched_on_and_known_to_be_in
         if each.notification.kind == "order"
     ]
     assert orders == [("ana", "Falafel, for Ana, please.")]
-    assert day.told("ben")[-1].startswith("Friday would have chosen Falafel")
+    assert day.told("ben")[-1].startswith("Friday would have picked Falafel")
 
 
 def test_a_talk_is_auctioned_among_those_who_are_switched_on(day):

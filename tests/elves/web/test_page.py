@@ -45,7 +45,7 @@ def test_a_session_over_the_broker_takes_effect_and_replays_to_the_same_log(serv
     site.step_until("decision", agent="ben", subject="group", action="ask")
     question = ben.get_by_role("region", name="Question about Group meeting")
     expect(question).to_contain_text(re.compile(r"\d+ min left, (then Friday acts at|until) \d\d:\d\d"))
-    question.get_by_label("Minutes of delay").select_option("20")
+    question.get_by_label("Minutes: Delay it by").select_option("20")
     press(question, "Delay it by")
     expect(question).to_be_hidden()
     expect(ana.get_by_role("complementary")).to_contain_text(

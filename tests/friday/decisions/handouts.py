@@ -7,7 +7,8 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, Action
-from friday.decisions.base import DecisionContext
+from friday.decisions.context import DecisionContext
+from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
 from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
 from friday.messages import UserReply
@@ -46,6 +47,7 @@ class Handouts(SmallDecision):
     model_type = HandoutsModel
     replies = ("print", "paperless")
     raised_by = Meeting
+    lifetime = LEAD * MINUTE
     opens_before = LEAD * MINUTE
 
     decision: Literal["handouts"] = "handouts"
@@ -67,8 +69,15 @@ class Handouts(SmallDecision):
         point = f"only {self.user} knows" if action == ASK else "handouts are usually wanted"
         return f"{model.copies} people are coming", point
 
-    def question(self, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
+    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         return f"Shall I print handouts for {self.activity.booking.title}?", ()
+
+    @classmethod
+    def answers(cls, occasion: Occasion) -> list[Answer]:
+        return [
+            Answer("Print them", "print", button="Print", means="yes"),
+            Answer("No handouts", "paperless", button="No handouts", means="no"),
+        ]
 
     def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
         self.printed = True

@@ -36,7 +36,7 @@ def test_a_new_policy_runs(eager, friday, tmp_path):
     friday("run", "hasty-time-out", "--in-process", "--policy", "eager", "--log", tmp_path / "log")
     heading, *lines = map(json.loads, (tmp_path / "log").read_text().splitlines())
     assert heading["policy"] == "eager"
-    assert {line["why"] for line in lines if line["event"] == "decision"} == {"why wait"}
+    assert {line["why"] for line in lines if line.get("action") == "ask"} == {"why wait"}
 
 
 def test_a_new_policy_is_compared(eager, friday):

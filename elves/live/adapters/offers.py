@@ -1,0 +1,67 @@
+"""Shows a real person the answers that a decision declares: as buttons on a notification, and as a form."""
+
+import json
+from dataclasses import replace
+from datetime import datetime
+from urllib.parse import urlencode
+
+from elves.group.voice import Voice
+from elves.http.form import FORM
+from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
+from elves.live.wording.intentions import if_silent
+from elves.web.occasions import occasion_for
+from elves.web.read_model import AskedQuestion, Subject
+from friday.actions import Action
+from friday.decisions.dialogue import Answer
+from friday.decisions.discovery import dialogue_of
+from friday.decisions.meeting.situation import UNSEEN
+
+
+def one_tap_answers(
+    who: str, decision: str, subject: Subject, asked: AskedQuestion | None, now: datetime, can_undo: bool = False
+) -> dict[str, str]:
+    """By a button's label, the query that it posts. News of something that can be undone has only that button."""
+    occasion = replace(occasion_for(who, subject, asked, now), can_undo=can_undo)
+    answers = (each for each in dialogue_of(decision).answers(occasion) if each.says == "undo" or not can_undo)
+    return {each.button: _query(each) for each in answers if each.button}
+
+
+def form(
+    voice: Voice,
+    decision: str,
+    subject: Subject,
+    asked: AskedQuestion | None,
+    now: datetime,
+    start: datetime,
+    outcome: str = "",
+) -> str:
+    """`start` is what the person would mean by "on time". `outcome` says what came of an answer just given."""
+    title = subject.opening["title"].removesuffix(SHADOW_TITLE)
+    heading = asked.text(voice.clock).replace(SHADOW_TITLE, "") if asked else f"{title}, {voice.clock(start, now)}"
+    occasion = replace(occasion_for(voice.reader, subject, asked, now, voice.name), is_due=start <= now)
+    answers = (each for each in dialogue_of(decision).answers(occasion) if each.label and not each.confirm)
+    return FORM.render(
+        text=outcome or heading,
+        hint="To correct that, answer again." if outcome else _hint(voice, asked),
+        answers=[(each, _query(each)) for each in answers],
+        in_shadow=is_shadow(subject.opening["subject"]),
+    )
+
+
+def _query(answer: Answer) -> str:
+    """What a button posts, such as `says=arriving&late=10`."""
+    return urlencode({key: each if isinstance(each, str) else json.dumps(each) for key, each in answer.fields.items()})
+
+
+def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
+    """What Friday will do with no answer, as it now plans."""
+    if not asked:
+        return ""
+    line = asked.line
+    plan = (
+        (Action.read(asked.next_action), datetime.fromisoformat(asked.until))
+        if asked.next_action and asked.until
+        else None
+    )
+    is_unseen = line.get("state", {}).get("location") in UNSEEN
+    return if_silent(voice, line["subject"], line["decision"], plan, is_unseen, line.get("warns", False))
