@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, Field
 
 from team.activity import Activity, By, Instant, Plan
-from team.agent import Record
+from team.agent import Record, stored_as
 from team.roles import Role, failures, in_order
 from team.timing import MINUTE, whole
 
@@ -18,6 +18,19 @@ SHORTEST_DELAY = 5 * MINUTE
 
 Importance = Literal["low", "normal", "high"]
 Stance = Literal["expected", "attending", "absent", "present"]
+
+Term = Literal["presume_presence", "announce_changes", "keep_promises", "warn_of_silence"]
+"""The terms on which a meeting can be held. A real group's meetings have them all, and a scenario can set any.
+
+presume_presence    Sensors see little of who is there. So the meeting counts as held at its start unless someone says
+                    otherwise, and it stays open to news for as long as the team's patience lasts.
+announce_changes    Every change goes at once to every attendee's device, which announces it. Without this term, the
+                    keeper tells only those for whom the news is worth a message.
+keep_promises       A question says what Friday will do with no answer. To do anything else, it gives a minute's notice.
+warn_of_silence     If a needed person is elsewhere and silent, and Friday plans no delay, it tells the others that they
+                    may be late.
+"""
+ALL_TERMS: tuple[Term, ...] = get_args(Term)
 
 
 def _acyclic(roles: dict[str, Role]) -> dict[str, Role]:
@@ -40,15 +53,15 @@ class Said(Record):
     arrival: Instant | None = None
     """The time that the person named, if they did."""
     after_the_start: bool = False
-    """A real meeting may be under way by then, so a refusal no longer calls it off."""
+    """Where presence is presumed, the meeting may be under way by then. So a refusal no longer calls it off."""
     at: Instant | None = None
-    """When a real person said it. It tells a new word from an old one that was the same."""
+    """When the person themselves said it. This tells a repeated answer from the first."""
     was_awaited: bool = False
     """Whether it answers a teammate who had said that the meeting is waiting for them."""
 
 
 class CarriedOver(Record):
-    """What the team had made of an earlier booking of the same real meeting."""
+    """What the team had made of an earlier booking of the same meeting."""
 
     start: Instant
     delays: tuple[MeetingDelay, ...] = ()
@@ -68,8 +81,9 @@ class Booking(Plan):
     """The roles without which the meeting cannot take place."""
     outsiders: int = Field(default=0, ge=0, le=100_000)
     """How many more attend, with no Friday to speak for them."""
-    real: bool = False
-    """Whether real people attend. Sensors see little of them, so the meeting counts as held unless someone says not."""
+    had_all_terms: Annotated[bool, stored_as("real")] = False
+    """What earlier releases stored in place of `terms`. It is read only to give that field its default."""
+    terms: tuple[Term, ...] = Field(default_factory=lambda given: ALL_TERMS if given.get("had_all_terms") else ())
     online: bool = False
     """Whether people join by a call, so that where they are says nothing of whether they will."""
     movers: tuple[str, ...] | None = None
@@ -77,6 +91,12 @@ class Booking(Plan):
     latest_start: Instant | None = None
     """A Friday may not delay it past this on its own."""
     carried_over: CarriedOver | None = None
+    unbooked: bool = False
+    """With `cancelled`: only this booking is at an end. The calendar may go on to book the same meeting afresh."""
+
+    @property
+    def presumes_presence(self) -> bool:
+        return "presume_presence" in self.terms
 
     @property
     def first_start(self) -> datetime:
@@ -146,7 +166,7 @@ class Meeting(Activity):
 
     @property
     def closed(self) -> str | None:
-        if self.booking.real and self.status == "under_way":  # That it has begun is only presumed.
+        if self.booking.presumes_presence and self.status == "under_way":
             return f"the meeting was due to begin over {self.booking.patience} min ago"
         return _CLOSED.get(self.status)
 
@@ -193,28 +213,21 @@ class Meeting(Activity):
         return latest_start is not None and latest_start < self.start + SHORTEST_DELAY
 
     def without_delays_by(self, who: str) -> tuple[datetime, tuple[MeetingDelay, ...]]:
-        """The start and the delays that are left if those last made for this person are taken back.
-
-        A real meeting loses their earlier ones too, or it would fall back on those at someone else's undo.
-        """
-        delays = self.delays
-        if self.booking.real:
-            delays = tuple(each for each in delays if each.who != who)
-        while delays and delays[-1].who == who:
-            delays = delays[:-1]
+        """The start and the delays that are left if all those made for this person are taken back."""
+        delays = tuple(each for each in self.delays if each.who != who)
         return (delays[-1].start if delays else self.booking.start), delays
 
     def punctual_start(self, who: str, now: datetime) -> datetime:
         """The start that this person means by "on time" and by "10 min late".
 
-        A real person who has named a late time and answers again is correcting that answer. So the delays that their
+        Someone who has named a late time and answers again is correcting that answer. So the delays that their
         Friday has made for them are left out, for as long as the meeting could still start without them.
         """
         said = self.said.get(who)
         start, _ = self.without_delays_by(who)
         has_named_a_late_time = said is not None and said.arrival is not None and said.arrival > start
         were_made_by_friday = all(each.by == "agent" for each in self.delays if each.who == who)
-        if self.booking.real and has_named_a_late_time and were_made_by_friday and now < start:
+        if has_named_a_late_time and were_made_by_friday and now < start:
             return start
         return self.start
 
@@ -226,7 +239,7 @@ class Meeting(Activity):
         """When the meeting ends if it has begun, and otherwise the earliest that it could."""
         if self.began:
             begins = self.began
-        elif now <= self.start or self.booking.real:
+        elif now <= self.start or self.booking.presumes_presence:
             begins = self.start
         else:
             begins = whole(now)

@@ -81,7 +81,7 @@ class Proposal(Message, kind="proposal"):
     arrival: Instant | None = None
     """With `attending`: the time that the person named, if they did."""
     said_at: Instant | None = None
-    """With a stance that is a real person's own word: when they gave it."""
+    """With a stance that is the person's own word: when they gave it."""
     was_awaited: bool = False
     """With the same: whether a teammate had said that the meeting is waiting for them."""
     bid: Bid | None = None

@@ -101,6 +101,9 @@ def _main_words(line: Line) -> _Words | None:
             return _Words("arrives", f"{lateness}strategy followed: {strategy}", "green", _NOTATION)
         case {"event": "absence", "strategy": strategy} if len(strategy) > 1:
             return _Words("has not come", f"strategy followed: {strategy}", "dim", _NOTATION)
+        case {"event": "began", "since": since, "without": without}:
+            absent = f", without {listed(without)}" if without else ""
+            return _Words("is under way", f"presumed, since {_clock(since, line)}{absent}", "bold")
         case {"event": "began", "minutes_late": _, "without": without}:
             return _Words("begins", _punctuality(line) + (f", without {listed(without)}" if without else ""), "bold")
         case {"event": "outcome", "status": "cancelled", "why": why}:
@@ -124,6 +127,8 @@ def _main_words(line: Line) -> _Words | None:
             if down:
                 return _Words("goes down", "", "red")
             return _Words("is back", "", "green")
+        case {"event": "waiting", "awaited": awaited}:
+            return _Words("is waiting", f"for {awaited}, whose Friday is told so", "cyan underline")
         case {"event": "visit", "joins": joins, "host": host}:
             return _Words("joins" if joins else "leaves", f"as {host}'s guest", "bold")
         case {"event": event, "why": why} if event in _EVENT_WORDS:
@@ -164,7 +169,7 @@ def _minor_words(line: Line) -> _Words | None:
             return _Words("is booked", f"for {_clock(start, line)}, with {listed(attendees)}", "dim")
         case {"event": "location", "location": location}:
             return _Words("is located", location.replace("_", " "), "dim")
-        case {"event": "notice", "text": text}:
+        case {"event": "notice" | "announcement", "text": text}:
             return _Words("is told", text, "dim")
         case {"event": "arrival", "minutes_late": late}:
             return _Words("arrives", f"{late} min after the start" if late else "by the start", "dim")

@@ -24,7 +24,7 @@ class UserInput(Section):
     joins: bool | None = None
     """A real person has gone into a meeting's call."""
     waits_for: str | None = Field(default=None, max_length=200)
-    """A real person says that a meeting is waiting for this teammate."""
+    """Says that a meeting is waiting for this teammate."""
 
     about: str | None = Field(default=None, max_length=200)
     minutes: float = Field(default=0, ge=0, le=1440)

@@ -16,7 +16,7 @@ from team.activity import Instant
 from team.agent import Record, stored_as
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
-from team.meeting import Booking
+from team.meeting import ALL_TERMS, Booking
 from team.messages import AnyPlan
 from team.timing import MINUTE, NOTICE
 
@@ -103,7 +103,7 @@ def _meetings(
             attendees=tuple(attendees),
             essential=tuple(who for who in merged.essential if who in attendees),
             outsiders=merged.size - len(attendees),
-            real=True,
+            terms=ALL_TERMS,
             online=merged.is_online,
             movers=None if is_open_to_all else tuple(who for who in attendees if has_leave and who == host),
             latest_start=merged.start + room if is_open_to_all else merged.start,

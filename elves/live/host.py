@@ -10,15 +10,14 @@ from broker.packet import Packet
 from elves.errors import RunError
 from elves.formats.log_excerpt import RECENT
 from elves.live.agents.device import HOST, InputReceived
-from elves.live.agents.presence import EARLY, WaitedFor
 from elves.live.state.world import LiveWorld
 from elves.runtime.agent_runner import stamp
 from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
 from elves.runtime.world_host import WorldHost
 from elves.web.log_replica import LogReplica
+from friday.presence import WaitedFor, why_not_waiting
 from team.agent import Address, Envelope, Line, Message, person
-from team.timing import MINUTE
 
 FORGET_EVERY = 3600
 """Seconds between the times at which the page lets go of old lines."""
@@ -104,13 +103,9 @@ class LiveHost(WorldHost):
             self.tell(person(command.who), InputReceived(user_input=user_input))
 
     def _wait_for(self, wall: float, who: str, awaited: str, subject: str) -> None:
-        """No refusal depends on anything about the awaited person but that they attend, so none gives a place away."""
         meeting = self.world.devices[who].state.agenda.get(subject)
-        if not meeting or awaited == who or awaited not in meeting.booking.attendees:
-            raise ValueError("You can wait only for someone else in a meeting of yours, whose Friday is switched on.")
-        if not meeting.start - EARLY <= datetime.fromtimestamp(wall, UTC) < meeting.deadline:
-            limits = f"{EARLY // MINUTE} min before the start until {meeting.booking.patience} min after it"
-            raise ValueError(f"You can say so from {limits}.")
+        if why := why_not_waiting(datetime.fromtimestamp(wall, UTC), meeting, who, awaited):
+            raise ValueError(why)
         recent = self._waited_at[who]
         if len(recent) == MOST_WAITS and wall < recent[0] + WAITS_WITHIN:
             raise ValueError(f"You can say so {MOST_WAITS} times in {WAITS_WITHIN // 60} minutes.")

@@ -88,9 +88,7 @@ class SimulationControls:
 
     def _schedule_input(self, wall: float, who: str, user_input: UserInput) -> None:
         """Schedule the input for the next second, which no agent has reached, so that a replay can match it."""
-        is_for_real_people = any(
-            each is not None for each in (user_input.shadow, user_input.joins, user_input.waits_for)
-        )
+        is_for_real_people = user_input.shadow is not None or user_input.joins is not None
         if who not in self.clock.scenario.people or is_for_real_people:
             raise ValueError("That cannot be done in this simulation.")
         runner, player = self._runner_and_person(who)

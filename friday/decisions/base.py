@@ -146,7 +146,7 @@ class OpenDecision(Dialogue):
 
     @property
     def has_given_its_word(self) -> bool:
-        """Whether a real person has been told what Friday will do next, and when."""
+        """Whether the person has been told what Friday will do next, and when, and may rely on that."""
         return False
 
     def warns_if_silent(self, context: DecisionContext, next_action: Action | None) -> bool:

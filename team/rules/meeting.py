@@ -40,13 +40,15 @@ class MeetingRules(Commitment):
                 facts["online"] = True
             if booking.movers is not None:
                 people["movers"] = list(booking.movers)
+            if booking.terms:
+                people["terms"] = list(booking.terms)
             people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
             out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
 
     def too_late_to_revise(self) -> str | None:
-        """That a real meeting has begun is only presumed, so the calendar may still know better."""
+        """If the meeting is only presumed to have begun, the calendar may still know better."""
         meeting = self.activity
-        return None if meeting.booking.real and not meeting.over else meeting.closed
+        return None if meeting.booking.presumes_presence and not meeting.over else meeting.closed
 
     def replan(self, now: datetime, plan: Booking, out: Reaction) -> None:
         """What was said about the old time does not bind the new one."""
@@ -83,7 +85,7 @@ class MeetingRules(Commitment):
             case "role" if proposal.holding:
                 self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
-                is_after_the_start = meeting.booking.real and stance == "absent" and now > meeting.start
+                is_after_the_start = meeting.booking.presumes_presence and stance == "absent" and now > meeting.start
                 news = Said(
                     stance=stance,
                     by=proposal.by,
@@ -102,7 +104,7 @@ class MeetingRules(Commitment):
         meeting = self.activity
         if meeting.began:
             return meeting.end(now)
-        if meeting.booking.real:  # Presence is mostly presumed, so it stays open to news for as long as people wait.
+        if meeting.booking.presumes_presence:  # It stays open to news for as long as people wait.
             return meeting.start if meeting.lacks else meeting.deadline
         if self._awaited() and not meeting.lacks:
             return meeting.deadline
@@ -118,7 +120,7 @@ class MeetingRules(Commitment):
         elif lacks := meeting.lacks:
             cause = "who will not attend" if lacks[-1] in booking.essential else "which cannot be filled"
             self.end("unachievable", f"it needs {listed(lacks)}, {cause}")
-        elif booking.real:
+        elif booking.presumes_presence:
             self.change(began=meeting.start)
             out.log(
                 "began", **booking.about(), since=booking.iso(meeting.start), minutes_late=0, without=meeting.absent
@@ -150,7 +152,7 @@ class MeetingRules(Commitment):
         }
         if meeting.began:
             result["began"] = booking.iso(meeting.began)
-        if booking.real and booking.cancelled:
+        if booking.unbooked:
             result["unbooked"] = True
         return result
 
@@ -204,7 +206,7 @@ class MeetingRules(Commitment):
         """Change facts that matter mainly to those in the room. With no source, nobody needs to hear of it at once."""
         meeting = self.activity
         may_make_someone_needed = "not_awaited" in facts and meeting.booking.needs
-        if may_make_someone_needed or meeting.booking.real:  # Real people must not be told later, as if it were news.
+        if may_make_someone_needed or "announce_changes" in meeting.booking.terms:
             self.change(**facts)
             return
         left_out = {source, *meeting.absent}

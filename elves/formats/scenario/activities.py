@@ -33,6 +33,9 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
     essential = reading.names((*where, "essential"), section.essential)
     for who in set(essential).difference(attendees):
         reading.fault((*where, "essential"), f"{who!r} is essential but not among the attendees")
+    movers = None if section.movers is None else tuple(reading.names((*where, "movers"), section.movers))
+    for who in sorted(set(movers or ()).difference(attendees)):
+        reading.fault((*where, "movers"), f"{who!r} may move it, but is not among the attendees")
     organizer = _read_organizer(reading, (*where, "organizer"), section)
     roles, needs = _read_roles(reading, where, section, attendees)
     zone = section.timezone or outline.timezone
@@ -53,6 +56,9 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
             online=section.online,
             importance=section.importance,
             patience=outline.patience if section.patience is None else section.patience,
+            terms=tuple(outline.terms if section.terms is None else section.terms),
+            movers=movers,
+            latest_start=None if section.leeway is None else start + section.leeway * MINUTE,
             roles=roles,
             needs=needs,
             **reading.common(),

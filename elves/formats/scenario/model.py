@@ -18,11 +18,19 @@ from team.meeting import Booking
 
 
 @dataclass(frozen=True)
+class Waiting:
+    """A person presses "We are waiting" for a teammate."""
+
+    subject: str
+    awaited: str
+
+
+@dataclass(frozen=True)
 class Cue:
     """One line of a person's script."""
 
     at: datetime
-    does: Located | UserReply
+    does: Located | UserReply | Waiting
     uninvited: bool = False
     """Whether they speak of something that they have no part in, and so will never be told of."""
 

@@ -21,7 +21,7 @@ from friday.decisions.registry import check_constraint
 from friday.messages import Location, Says
 from friday.settings import Settings
 from friday.solvers.staged.constraints import within_limits
-from team.meeting import Importance
+from team.meeting import ALL_TERMS, Importance, Term
 
 MOST_PEOPLE = 10_000
 MOST_ATTENDEES = 200
@@ -161,6 +161,14 @@ def _role(given: Any) -> Any:
     return {"all": given} if isinstance(given, str | list) else given
 
 
+def _terms(given: Any) -> Any:
+    is_all = isinstance(given, str) and keyword(given) == "all"
+    return list(ALL_TERMS) if is_all else listed_by(by_commas)(given)
+
+
+Terms = Annotated[list[Keyword[Term]], BeforeValidator(_terms), Field(max_length=len(ALL_TERMS))]
+
+
 class MeetingSection(Section):
     id: Name
     title: Reference | None = None
@@ -174,6 +182,9 @@ class MeetingSection(Section):
     online: bool = False
     importance: Keyword[Importance] = "normal"
     patience: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=120)
+    terms: Terms | None = None
+    movers: References | None = Field(default=None, max_length=MOST_ATTENDEES)
+    leeway: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=1440)
     repeat: Repeat | None = None
     roles: dict[Name, Annotated[RoleSection, BeforeValidator(_role)]] = Field(default={}, max_length=100)
     needs: References = Field(default=[], max_length=100)
@@ -215,6 +226,13 @@ class LunchSection(Section):
     repeat: Repeat | None = None
 
 
+_KEYS_OF_VERB = {
+    "goes": ("who",),
+    "says": ("who", "about"),
+    "waits_for": ("who", "about"),
+    "calendar": ("about",),
+    "friday": ("who",),
+}
 _NEEDS = {"delay": "minutes", "arriving": "minutes", "move": "to", "assign": "to", "order": "dish"}
 _MAY_HAVE = {"room": ("about",), "bid": ("willing", "capable")}
 
@@ -229,21 +247,25 @@ class ScriptLine(Section):
     minutes: Annotated[float, IN_MINUTES] | None = Field(default=None, gt=0, le=1440)
     to: Reference | None = None
     friday: Keyword[Literal["down", "up"]] | None = None
+    waits_for: Reference | None = None
     willing: bool = True
     capable: bool | None = None
     dish: Reference | None = None
 
     @model_validator(mode="after")
     def _has_one_verb(self) -> Self:
-        verbs = [verb for verb in ("goes", "says", "calendar", "friday") if verb in self.model_fields_set]
+        verbs = [verb for verb in _KEYS_OF_VERB if verb in self.model_fields_set]
         if len(verbs) != 1:
-            raise ValueError("a line of the script has exactly one of 'goes', 'says', 'calendar' and 'friday'")
+            raise ValueError(
+                "a line of the script has exactly one of 'goes', 'says', 'waits_for', 'calendar' and 'friday'"
+            )
         verb = verbs[0]
-        needs = {"goes": {"who"}, "says": {"who", "about"}, "calendar": {"about"}, "friday": {"who"}}[verb]
+        needs = set(_KEYS_OF_VERB[verb])
         value = getattr(self, verb)
-        if value in _NEEDS:
-            needs.add(_NEEDS[value])
-        allowed = needs | {"at", verb, *_MAY_HAVE.get(value, ())}
+        word = "" if verb == "waits_for" else value  # A person may be called `delay`.
+        if word in _NEEDS:
+            needs.add(_NEEDS[word])
+        allowed = needs | {"at", verb, *_MAY_HAVE.get(word, ())}
         if missing := needs - self.model_fields_set:
             raise ValueError(f"'{verb}: {value}' needs {min(missing)!r}")
         if extra := self.model_fields_set - allowed:
@@ -280,6 +302,7 @@ class Outline(Section):
     timezone: TypedZone
     seed: int = Field(default=0, ge=0, lt=2**63)
     patience: Annotated[int, IN_MINUTES] = Field(default=20, ge=0, le=120)
+    terms: Terms = []
     settings: SettingsSection = SettingsSection()
     people: dict[str, Any] = Field(min_length=1, max_length=MOST_PEOPLE)
     meetings: list[Any] = Field(min_length=1, max_length=MOST_MEETINGS)

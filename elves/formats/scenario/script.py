@@ -7,7 +7,7 @@ from elves.errors import suggestion
 from elves.formats.document import Where
 from elves.formats.names import fold
 from elves.formats.scenario.activities import dish_named, upcoming
-from elves.formats.scenario.model import Change, Cue, Switch
+from elves.formats.scenario.model import Change, Cue, Switch, Waiting
 from elves.formats.scenario.reading import Reading
 from elves.formats.scenario.schema import RecordedLine, ScriptLine
 from elves.formats.spelling.times import read_time
@@ -57,6 +57,12 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
         if at < reading.opens.get(plan.id, at):
             reading.fault((*where, "at"), f"{plan.id} does not open until {plan.iso(reading.opens[plan.id])[:16]}")
         reading.cues[who].append(Cue(at, _reply(reading, where, line, plan), uninvited=who not in plan.members))
+    elif who and plan and line.waits_for:
+        awaited = reading.who((*where, "waits_for"), line.waits_for)
+        if awaited == who or (awaited and awaited not in plan.members):
+            reading.fault((*where, "waits_for"), f"{who} can wait only for another attendee of {plan.id!r}")
+        elif awaited:
+            reading.cues[who].append(Cue(at, Waiting(plan.id, awaited)))
     elif plan and line.calendar:
         _read_change(reading, (*where, "to"), at, plan, line.to)
 

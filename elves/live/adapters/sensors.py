@@ -12,8 +12,8 @@ from broker.connection import Connection
 from elves.formats.names import fold
 from elves.group.load import Group
 from elves.live.agents.location import Fix
-from elves.live.agents.presence import CallSensed
 from elves.runtime.host import first_of
+from friday.presence import CallSensed
 
 MOST_BYTES = 10_000
 WORST_ACCURACY = 500

@@ -12,12 +12,12 @@ from elves.group.voice import Voice
 from elves.live.agents.clashes import new_clashes
 from elves.live.agents.location import Fix, LocationTracker, TrackerSettings
 from elves.live.agents.outbox import OUTBOX, Enqueue
-from elves.live.agents.presence import ASK_AGAIN_AFTER, REMEMBERED, Arrivals, CallSensed, Presence, Signs, WaitedFor
 from elves.live.agents.troubles import Trouble, worth_telling
 from elves.live.desired_bookings import occurrence_of
 from elves.live.wording.notifications import Notification, for_notice, for_question
 from friday.decisions.discovery import decision_taking
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
+from friday.presence import Arrivals, CallSensed, Presence, Signs, WaitedFor
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
 from team.messages import Update
@@ -114,7 +114,7 @@ class Device:
             case Envelope(sender, _, CallSensed(in_call=in_call)) if sender == HOST:
                 self._sense_call(now, in_call)
             case Envelope(sender, _, WaitedFor() as waited_for) if sender == HOST:
-                self._be_missed(now, waited_for)
+                self._presence.be_missed(now, waited_for)
             case Envelope(sender, _, Trouble() as trouble) if sender == HOST:
                 if text := worth_telling(now, trouble, state.troubles, state.broken_events):
                     out.log("trouble", agent=self.who, text=text)
@@ -124,6 +124,12 @@ class Device:
         self._report_location(now, out)
         self._raise_clashes(now, out)
         return out
+
+    @property
+    def _presence(self) -> Presence:
+        state = self.state
+        regions = self.tracking.regions.values()
+        return Presence(self.who, state.tracker.place, regions, state.arrivals, state.signs, occurrence_of)
 
     def _send(self, notification: Notification | None, out: Reaction) -> None:
         if notification:
@@ -146,15 +152,6 @@ class Device:
     def _close(self, subject: str, decision: str = "meeting") -> None:
         if decision == "meeting":
             self.state.asked = [each for each in self.state.asked if each != subject]
-
-    def _be_missed(self, now: datetime, waited_for: WaitedFor) -> None:
-        signs = self.state.signs
-        occurrence = occurrence_of(waited_for.subject)
-        replied_at, there_at = self.state.arrivals.get(occurrence, (None, now))
-        has_said_enough = replied_at and (not there_at or now < max(there_at, replied_at) + ASK_AGAIN_AFTER)
-        if occurrence not in signs.missed and not has_said_enough:
-            signs.forget(occurrence)
-            signs.missed[occurrence] = now, waited_for.by
 
     def _sense_call(self, now: datetime, in_call: bool | None) -> None:
         """Going into a call answers whoever is waiting in one."""
@@ -231,26 +228,10 @@ class Device:
                 out.send(self.friday, reply)
 
     def _pass_on(self, now: datetime, meeting: Meeting, reply: UserReply, out: Reaction) -> None:
-        self._expect(now, meeting, reply)
+        self._presence.expect(now, meeting, reply)
+        self._close(meeting.booking.id)
         self._report_location(now, out)  # First, so that someone who says they are late is not presumed to be there.
         out.send(self.friday, reply.model_copy(update={"subject": meeting.booking.id}))
-
-    def _expect(self, now: datetime, meeting: Meeting, said: UserReply) -> None:
-        """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
-        state = self.state
-        occurrence = occurrence_of(meeting.booking.id)
-        punctual_start = meeting.punctual_start(self.who, now)
-        there_at = {
-            "attending": max(punctual_start, now),
-            "arriving": said.arrival(now, punctual_start),
-            "delay": meeting.start + said.minutes * MINUTE,
-            "undo": max(meeting.without_delays_by(self.who)[0], now),
-        }
-        state.arrivals = {key: each for key, each in state.arrivals.items() if now < each[0] + REMEMBERED}
-        state.arrivals[occurrence] = now, there_at.get(said.says)
-        if said.says != "undo" or occurrence not in state.signs.joined:
-            state.signs.forget(occurrence)
-        self._close(meeting.booking.id)
 
     def _follow(self, meeting: Meeting, out: Reaction) -> None:
         state = self.state
@@ -270,8 +251,7 @@ class Device:
         state = self.state
         out.wake_by(state.tracker.update(now, self.tracking))
         state.signs.tidy(now)
-        presence = Presence(self.who, state.tracker.place, self.tracking.regions.values(), state.arrivals, state.signs)
-        located, next_change = presence.locate(now, state.agenda.values())
+        located, next_change = self._presence.locate(now, state.agenda.values())
         out.wake_by(next_change)
         if located != state.reported:
             state.reported = located

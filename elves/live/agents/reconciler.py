@@ -210,7 +210,8 @@ class CalendarReconciler:
         posted = self.state.posted.pop(key, None)
         if not posted or not _can_be_taken_back(now, posted, heard):
             return False
-        _post(posted.model_copy(update={"cancelled": True, "revision": 1}), out)
+        unbooked = {"unbooked": True} if isinstance(posted, Booking) else {}
+        _post(posted.model_copy(update={"cancelled": True, "revision": 1, **unbooked}), out)
         return True
 
     def _last_update(self, key: str) -> Meeting | None:
@@ -280,12 +281,12 @@ def _still_fits(now: datetime, posted: AnyPlan, heard: Meeting | None, wanted: A
     if isinstance(posted, Booking) and isinstance(wanted, Booking):
         start = wanted.first_start
         same_start = start == posted.first_start or (heard is not None and start == heard.start)
-        return same_start and (now >= start or _terms(posted) == _terms(wanted, like=posted))
+        return same_start and (now >= start or _essentials(posted) == _essentials(wanted, like=posted))
     return True
 
 
-def _terms(booking: Booking, like: Booking | None = None) -> tuple[object, ...]:
-    """A booking of the first release has no terms for moving it, and goes on without them."""
+def _essentials(booking: Booking, like: Booking | None = None) -> tuple[object, ...]:
+    """A booking of the first release does not say who may move it, and goes on without that."""
     people = booking.minutes, set(booking.members)
     if (like or booking).latest_start is None:
         return people

@@ -122,7 +122,7 @@ class Scorer:
         stays = []
         until = now
         for since, located in reversed(self._moves[who]):
-            if located.location == "room" and located.subject in (None, booking.id):
+            if located.location == "room" and not located.presumed and located.subject in (None, booking.id):
                 stays.append((since, until))
             until = since
             if since < booking.start - _DAY:

@@ -1,15 +1,16 @@
-"""Draws a scenario from a seed: four people, with overlapping plans, random replies, changes and outages."""
+"""Draws a scenario from a seed: four people, with overlapping plans, random terms, replies, changes and outages."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from random import Random
 
 from elves.formats.scenario.habits import Habits
-from elves.formats.scenario.model import Change, Character, Cue, Scenario, Switch
+from elves.formats.scenario.model import Change, Character, Cue, Scenario, Switch, Waiting
 from friday.messages import Located, Location, Taste, UserReply
 from friday.settings import Settings
 from team.auction import Call
 from team.lunch import Dish, LunchPlan
-from team.meeting import Booking
+from team.meeting import ALL_TERMS, Booking
 from team.timing import MINUTE
 
 NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
@@ -22,6 +23,48 @@ MENU = {"soup": Dish(price=5), "rice": Dish(price=8)}
 
 
 def draw_scenario(seed: int) -> Scenario:
+    """One seed in five has no terms. The terms have a stream of their own, so that they change nothing else."""
+    draw = Random(f"terms {seed}")
+    scenario = _plain_scenario(seed)
+    if draw.random() < 0.2:
+        return scenario
+    bookings = {subject: _with_terms(booking, draw) for subject, booking in scenario.bookings.items()}
+    people = {who: _with_second_thoughts(each, list(bookings.values()), draw) for who, each in scenario.people.items()}
+    return replace(scenario, bookings=bookings, people=people)
+
+
+def _with_terms(booking: Booking, draw: Random) -> Booking:
+    """All the terms, as in a real group, or any of them. It may also limit who can move the meeting, and how far."""
+    has_all = draw.random() < 0.4
+    leeway = draw.choice((None, None, 0, 10))
+    facts = {
+        "terms": tuple(term for term in ALL_TERMS if has_all or draw.random() < 0.5),
+        "movers": draw.choice((None, None, None, booking.attendees[:1], ())),
+        "latest_start": None if leeway is None else booking.start + leeway * MINUTE,
+        "online": draw.random() < 0.2,
+    }
+    return booking.model_copy(update=facts)
+
+
+def _with_second_thoughts(character: Character, bookings: list[Booking], draw: Random) -> Character:
+    """They may undo what was said for them, correct it, or press "We are waiting"."""
+    cues = list(character.cues)
+    for booking in (each for each in bookings if character.id in each.attendees):
+        others = [who for who in booking.attendees if who != character.id]
+        for does in (
+            UserReply(subject=booking.id, says="undo"),
+            UserReply(subject=booking.id, says="arriving", late=draw.choice((0, 5, 15))),
+            Waiting(booking.id, draw.choice(others)),
+        ):
+            if draw.random() < 0.25:
+                earliest = -5 if isinstance(does, Waiting) else -20
+                cues.append(Cue(booking.start + draw.randint(earliest, 20) * MINUTE, does))
+    cues.sort(key=lambda cue: cue.at)
+    settings = character.settings.model_copy(update={"guesses": draw.random() < 0.5})
+    return replace(character, cues=tuple(cues), settings=settings, shares_location=draw.random() < 0.7)
+
+
+def _plain_scenario(seed: int) -> Scenario:
     draw = Random(f"group {seed}")
     bookings = {subject: _booking(subject, draw) for subject in ("first", "second")[: draw.randint(1, 2)]}
     calls = {"talk": _call([*bookings.values()][-1], draw)} if draw.random() < 0.5 else {}

@@ -1,5 +1,6 @@
 """What must be true of a run, whatever the network did. Each check yields the ways in which it was not."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
@@ -7,8 +8,9 @@ from datetime import datetime
 from broker.packet import Packet
 from elves.formats.scenario.model import Scenario
 from elves.research.stress.network import Trace
+from friday.actions import Action
 from team.agent import Line, name_in
-from team.meeting import MOST_DELAYS, Meeting
+from team.meeting import MOST_DELAYS, Booking, Meeting
 
 
 def broken_invariants(scenario: Scenario, trace: Trace) -> list[str]:
@@ -24,7 +26,10 @@ def broken_invariants(scenario: Scenario, trace: Trace) -> list[str]:
     for subject in (*scenario.bookings, *scenario.calls, *rounds, *scenario.lunches):
         lines = [line for line in trace.log if line.get("subject") == subject]
         about = [packet for packet in in_order if packet.payload.body.get("subject") == subject]
-        broken += [f"{subject}: {fault}" for fault in _check_activity(lines, about)]
+        faults = list(_check_activity(lines, about))
+        if subject in scenario.bookings and not faults:
+            faults += _terms_are_kept(scenario.bookings[subject], lines)
+        broken += [f"{subject}: {fault}" for fault in faults]
     return broken + list(_answers_are_heard(trace.log, in_order))
 
 
@@ -44,6 +49,7 @@ def _check_meeting(outcome: Line, lines: list[Line], packets: list[Packet]) -> I
         yield f"Fridays delayed it {delays} times"
     yield from _agreement(outcome, packets)
     yield from _instructions_take_effect(outcome, lines)
+    yield from _an_undo_takes_effect(outcome, lines)
 
 
 def _check_auction(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
@@ -107,3 +113,50 @@ def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]
                 yield f"the delay that {line['agent']} asked for was lost"
             if line["action"] == "cancel" and outcome["status"] != "cancelled":
                 yield f"{line['agent']}'s cancellation was lost"
+
+
+def _an_undo_takes_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
+    """If a person's last word on delays is an undo that came in time, none of theirs is left."""
+    refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
+    last: dict[str, str] = {}
+    for line in lines:
+        if line["event"] == "began":
+            break
+        if line["event"] == "decision" and line["action"] in ("delay", "undo"):
+            last[line["agent"]] = line["action"]
+    for delay in outcome["delayed_by"]:
+        if last.get(delay["person"]) == "undo" and delay["person"] not in refused:
+            yield f"{delay['person']}'s undo was lost"
+
+
+def _terms_are_kept(booking: Booking, lines: list[Line]) -> Iterator[str]:
+    [outcome] = (line for line in lines if line["event"] == "outcome")
+    for delay in outcome["delayed_by"]:
+        if not booking.may_be_moved_by(delay["person"]):
+            yield f"{delay['person']} delayed it without leave"
+    only_fridays_moved_it = all(delay["by"] == "agent" for delay in outcome["delayed_by"]) and not any(
+        line["event"] == "moved" for line in lines
+    )
+    is_past_its_leeway = booking.latest_start and datetime.fromisoformat(outcome["start"]) > booking.latest_start
+    if outcome["delays"] and only_fridays_moved_it and is_past_its_leeway:
+        yield "Fridays delayed it past its leeway"
+    if booking.presumes_presence and re.search("still missing|nobody came", outcome.get("why", "")):
+        yield "it was cancelled for want of someone who was presumed to be there"
+    if "keep_promises" in booking.terms:
+        yield from _promises_are_kept(lines)
+
+
+def _promises_are_kept(lines: list[Line]) -> Iterator[str]:
+    """While a question is open, a Friday changes the team's plans only as it last said that it would, and no sooner."""
+    promised: dict[str, Line | None] = {}
+    for line in lines:
+        who = line.get("agent", "")
+        if line["event"] in ("withdrawn", "undelivered") or line.get("by") == "user":
+            promised.pop(who, None)
+        elif line["event"] == "decision" and (line["action"] == "ask" or who in promised):
+            plan = promised.get(who)
+            verb = Action.read(plan["action"]).verb if plan else "ask"
+            changes_plans = line["action"] not in ("wait", "ask", "attending") and not line.get("needed")
+            if plan and changes_plans and verb != "ask" and (verb != line["action"] or line["time"] < plan["time"]):
+                yield f"{who}'s Friday broke its word"
+            promised[who] = line.get("next")

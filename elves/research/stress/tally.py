@@ -25,6 +25,8 @@ class Tally:
         takeovers = sum(line["event"] == "takeover" for line in trace.log)
         self.totals += trace.faults + Counter(meetings=len(scenario.bookings), auctions=len(scenario.calls))
         self.totals += Counter(lunches=len(scenario.lunches), takeovers=takeovers)
+        self.totals += Counter(with_terms=sum(bool(each.terms) for each in scenario.bookings.values()))
+        self.totals += Counter(waited_for=sum(line["event"] == "waiting" for line in trace.log))
         if faults := broken_invariants(scenario, trace):
             self.broken[seed] = faults
         return scenario, trace

@@ -6,7 +6,9 @@ from typing import Any
 
 from elves.formats.scenario.model import Scenario
 from friday.messages import Power
+from team.activity import Plan
 from team.agent import CALENDAR, REGISTRAR, WATCH, Address, Envelope, Message, Reaction, friday_of
+from team.meeting import Booking
 from team.messages import Outage, Post
 from team.timing import NOTICE
 
@@ -53,9 +55,9 @@ def calendar(scenario: Scenario) -> Announcer:
     first = dict(latest)
     revisions: list[tuple[datetime, Any]] = []
     for change in scenario.changes:
-        facts = {"start": change.to} if change.to else {"cancelled": True}
         auctions = [id for id, call in scenario.calls.items() if call.meeting == change.subject]
         for id in (change.subject, *auctions):
+            facts = _changed(latest[id], change.to)
             if change.at > posted[id]:
                 latest[id] = latest[id].model_copy(update={**facts, "revision": latest[id].revision + 1})
                 revisions.append((change.at, latest[id]))
@@ -66,6 +68,15 @@ def calendar(scenario: Scenario) -> Announcer:
     timetable: Timetable = [(scenario.begins, friday_of(name), scenario.directory) for name in scenario.matchers]
     timetable += [(at, REGISTRAR, Post(plan=plan, keeper=scenario.keepers[plan.id])) for at, plan in posts]
     return Announcer(CALENDAR, timetable)
+
+
+def _changed(plan: Plan, start: datetime | None) -> dict[str, Any]:
+    """The facts of a plan that is moved to this start or, with None, cancelled. A meeting's leeway moves with it."""
+    if start is None:
+        return {"cancelled": True}
+    if isinstance(plan, Booking) and plan.latest_start:
+        return {"start": start, "latest_start": start + (plan.latest_start - plan.start)}
+    return {"start": start}
 
 
 def watch(scenario: Scenario) -> Announcer:

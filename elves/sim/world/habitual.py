@@ -57,14 +57,14 @@ class HabitualPerson(Person):
             if at <= now:
                 del state.warnings[subject]
                 if reply := self._warning(now, state.agenda[subject]):
-                    out.send(self.friday, reply)
+                    self.say(now, reply, out)
         location, heading_for = self._true_location(now)
         if location == "room":
             state.at = _located(location, heading_for)
-            self.report(state.at, out)
+            self.report(now, state.at, out)
         else:
             state.at = _located(location)
-            self.report(_located(self._sensed(heading_for, location)), out)
+            self.report(now, _located(self._sensed(heading_for, location)), out)
 
         for subject, meeting in state.agenda.items():
             times = [meeting.booking.start - RUN_UP]

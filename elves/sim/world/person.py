@@ -5,13 +5,14 @@ from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, get_args
 
-from elves.formats.scenario.model import Character
+from elves.formats.scenario.model import Character, Waiting
 from elves.formats.user_input import TimedInput, UserInput
 from friday.decisions.dialogue import Occasion
 from friday.decisions.discovery import decision_taking, dialogue_of
-from friday.messages import Channel, Located, Notice, Question, Undelivered, UserReply, Withdrawal
+from friday.messages import Channel, Located, Location, Notice, Question, Undelivered, UserReply, Withdrawal
+from friday.presence import Arrivals, Presence, Signs, WaitedFor, why_not_waiting
 from team.agent import Envelope, Reaction, friday_of, person, stored_as
 from team.meeting import Meeting
 from team.timing import MINUTE, minutes, whole
@@ -29,7 +30,11 @@ class PersonState:
     """Which of the things in their script they have been told of."""
     agenda: dict[str, Meeting] = field(default_factory=dict)
     at: Located | None = None
+    sensed: Located | None = None
+    """Where their sensors say that they are."""
     reported: Located | None = None
+    promises: Arrivals = field(default_factory=dict)
+    signs: Signs = field(default_factory=Signs)
     replies: dict[str, tuple[datetime, Question]] = field(default_factory=dict)
     """The questions that they will answer, and when."""
     arrivals: dict[str, datetime | None] = field(default_factory=dict)
@@ -66,6 +71,7 @@ class Person(ABC):
         if state.inputs_done < len(state.inputs):
             out.wake_by(state.inputs[state.inputs_done].at)
         if state.played:
+            self._report_presence(now, out)
             return out
         self._follow_script(now, out)
         for key, (at, question) in list(state.replies.items()):
@@ -73,7 +79,7 @@ class Person(ABC):
                 del state.replies[key]
                 respond = self.answer if question.decision == "meeting" else self.choose
                 if reply := respond(now, question):
-                    out.send(self.friday, reply)
+                    self.say(now, reply, out)
         self.move(now, out)
         out.wake_by(*(at for at, _ in state.replies.values()))
         return out
@@ -122,22 +128,54 @@ class Person(ABC):
     def withdrawn(self, withdrawal: Withdrawal) -> None:
         self.state.replies.pop(_key(withdrawal), None)
 
-    def report(self, located: Located, out: Reaction) -> None:
-        if not self.character.shares_location and located.location != "room":
-            located = _UNKNOWN
-        if located is not self.state.reported and located != self.state.reported:
-            self.state.reported = located
+    def say(self, now: datetime, reply: UserReply, out: Reaction) -> None:
+        meeting = self.state.agenda.get(reply.subject)
+        if meeting and decision_taking(reply.says) == "meeting":
+            self._presence.expect(now, meeting, reply)
+            self._report_presence(now, out)  # First, so that someone who says they are late is not presumed there.
+        out.send(self.friday, reply)
+
+    def report(self, now: datetime, sensed: Located, out: Reaction) -> None:
+        is_shared = self.character.shares_location or sensed.location == "room"
+        self.state.sensed = sensed if is_shared else _UNKNOWN
+        self._report_presence(now, out)
+
+    @property
+    def _presence(self) -> Presence:
+        state = self.state
+        place = (state.sensed or _UNKNOWN).location
+        return Presence(self.character.id, place, get_args(Location), state.promises, state.signs)
+
+    def _report_presence(self, now: datetime, out: Reaction) -> None:
+        """Tell Friday what the sensors say, together with what is presumed and who is waiting."""
+        state = self.state
+        located = state.sensed
+        if located is None:
+            return
+        if state.signs.missed or any(each.booking.presumes_presence for each in state.agenda.values()):
+            state.signs.tidy(now)
+            for subject in [each for each in state.signs.missed if is_in_room(located, each)]:
+                state.signs.forget(subject)  # The others can see them.
+            seen, next_change = self._presence.locate(now, state.agenda.values())
+            located = seen.model_copy(update={"subject": located.subject})
+            out.wake_by(next_change)
+        if located is not state.reported and located != state.reported:
+            state.reported = located
             out.send(self.friday, located)
 
     def _receive(self, now: datetime, envelope: Envelope, out: Reaction) -> None:
+        if isinstance(envelope.message, WaitedFor) and envelope.sender == person(envelope.message.by):
+            self._presence.be_missed(now, envelope.message)
+            return
         if envelope.sender != self.friday:
             out.ignore(envelope)
             return
         match envelope.message:
-            case Notice(subject=subject, meeting=meeting):
+            case Notice(subject=subject, text=text, meeting=meeting):
                 if subject in self._scripted_subjects and subject not in self.state.heard_of:
                     self.state.heard_of.append(subject)
                 if meeting:
+                    self._announce(text, meeting, out)
                     self.update_agenda(now, meeting)
             case Question(subject=subject) as question:
                 self.state.replies.pop(_key(question), None)
@@ -151,6 +189,11 @@ class Person(ABC):
                 self.withdrawn(withdrawal)
             case _:
                 out.ignore(envelope)
+
+    def _announce(self, text: str, meeting: Meeting, out: Reaction) -> None:
+        is_a_change = meeting.booking.id in self.state.agenda and meeting.status != "held"
+        if text and is_a_change and "announce_changes" in meeting.booking.terms:
+            out.log("announcement", agent=self.character.id, **meeting.booking.about(), text=text)
 
     def _apply_input(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
         state = self.state
@@ -166,9 +209,11 @@ class Person(ABC):
         state.replies = {}
         if located := user_input.located:
             state.at = located
-            self.report(located, out)
+            self.report(now, located, out)
         if reply := user_input.reply:
-            out.send(self.friday, reply)
+            self.say(now, reply, out)
+        if user_input.waits_for and user_input.about:
+            self._wait_for(now, Waiting(user_input.about, user_input.waits_for), out)
 
     def _follow_script(self, now: datetime, out: Reaction) -> None:
         state = self.state
@@ -180,15 +225,30 @@ class Person(ABC):
                 return
             if isinstance(cue.does, Located):
                 state.at = cue.does
-                self.report(cue.does, out)
+                self.report(now, cue.does, out)
             elif state.cue in state.said_early:
                 state.said_early.remove(state.cue)
             elif cue.does.subject in state.heard_of or cue.does.subject not in self._scripted_subjects:
-                out.send(self.friday, cue.does)
-                self._forget_question(cue.does)
+                self._speak(now, cue.does, out)
             else:
                 return  # Nobody speaks of a meeting before the notice of it has come.
             state.cue += 1
+
+    def _speak(self, now: datetime, words: UserReply | Waiting, out: Reaction) -> None:
+        if isinstance(words, Waiting):
+            self._wait_for(now, words, out)
+        else:
+            self.say(now, words, out)
+            self._forget_question(words)
+
+    def _wait_for(self, now: datetime, waiting: Waiting, out: Reaction) -> None:
+        who = self.character.id
+        meeting = self.state.agenda.get(waiting.subject)
+        if why := why_not_waiting(now, meeting, who, waiting.awaited):
+            out.log("ignored", agent=who, why=f"{who} cannot wait for {waiting.awaited}. {why}")
+        elif meeting:
+            out.log("waiting", agent=who, **meeting.booking.about(), awaited=waiting.awaited)
+            out.send(person(waiting.awaited), WaitedFor(subject=waiting.subject, by=who))
 
     def _forget_question(self, reply: UserReply) -> None:
         """To speak unasked answers any question on the same decision, except that of coming to a meeting."""
@@ -205,6 +265,10 @@ def offered(question: Question, is_yes: bool) -> list[UserReply]:
     answers = dialogue_of(question.decision).answers(Occasion(choices=question.choices))
     meaning = "yes" if is_yes else "no"
     return [UserReply(subject=question.subject, **each.fields) for each in answers if each.means == meaning]
+
+
+def is_in_room(at: object, subject: str) -> bool:
+    return isinstance(at, Located) and at.location == "room" and at.subject in (None, subject)
 
 
 def without_round(subject: str) -> str:

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from elves.sim.world.person import Person, arriving, free_for, offered, without_round
+from elves.sim.world.person import Person, arriving, free_for, is_in_room, offered, without_round
 from friday.decisions.discovery import decision_taking
-from friday.messages import Located, Question, UserReply, Withdrawal
+from friday.messages import Question, UserReply, Withdrawal
 from team.agent import Reaction
 from team.meeting import Meeting
 from team.timing import MINUTE, whole
@@ -16,7 +16,7 @@ TOO_LATE = 120 * MINUTE
 class ScriptedPerson(Person):
     def move(self, now: datetime, out: Reaction) -> None:
         assert self.state.at
-        self.report(self.state.at, out)
+        self.report(now, self.state.at, out)
 
     def reachable(self, question: Question) -> bool:
         return self.character.reachable
@@ -26,7 +26,7 @@ class ScriptedPerson(Person):
 
     def withdrawn(self, withdrawal: Withdrawal) -> None:
         """They still answer a withdrawn question, however late, unless they are in the room and can see it is moot."""
-        if _in_room(self.state.at, withdrawal.subject):
+        if is_in_room(self.state.at, withdrawal.subject):
             super().withdrawn(withdrawal)
 
     def choose(self, now: datetime, question: Question) -> UserReply | None:
@@ -70,16 +70,12 @@ class ScriptedPerson(Person):
 
     def _arrival(self, now: datetime, subject: str, meeting: Meeting | None) -> datetime | None:
         state = self.state
-        if _in_room(state.at, subject):
-            here = [each for each in state.agenda.values() if _in_room(state.at, each.booking.id)]
+        if is_in_room(state.at, subject):
+            here = [each for each in state.agenda.values() if is_in_room(state.at, each.booking.id)]
             attended = [each for each in here if self.character.id not in each.absent]
             return free_for(now, meeting, attended) if meeting else now
         end = meeting.end(now) if meeting else now
         for cue in self.character.cues[state.cue :]:
-            if _in_room(cue.does, subject) and cue.at <= end + TOO_LATE:
+            if is_in_room(cue.does, subject) and cue.at <= end + TOO_LATE:
                 return cue.at
         return None
-
-
-def _in_room(at: Located | UserReply | None, subject: str) -> bool:
-    return isinstance(at, Located) and at.location == "room" and at.subject in (None, subject)

@@ -91,6 +91,7 @@ const EVENTS = new Map([
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],
   ["outcome", (line) => !line.unbooked && OUTCOMES.get(line.status)?.(line)],
+  ["waiting", (line) => `${nameOf(line.agent)} is waiting for ${nameOf(line.awaited)}`],
   ["vacated", () => "is vacant again"],
   ["undelivered", (line) => `${nameOf(line.agent)} is not reached`],
   ["late_input", (line) => `${nameOf(line.agent)} is too late`],

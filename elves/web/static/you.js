@@ -6,7 +6,7 @@ import { day, panel, redraw, store } from "./store.js";
 import { MINUTE, moment, span } from "./time.js";
 import { PLACES, headline, nameOf, withNames } from "./words.js";
 
-const EARLY = 5 * MINUTE; // From this long before a real meeting, one can say that it is waiting for someone.
+const EARLY = 5 * MINUTE; // From this long before a meeting, one can say that it is waiting for someone.
 const USUAL_MINUTES = 10;
 const MOST_ITEMS = 8;
 const chosen = new Map(); // minutes, by kind of reply and subject
@@ -67,9 +67,9 @@ function question(asked, time) {
 
 function item(entry, time) {
   const say = (reply) => act({ ...reply, about: entry.subject }, "Friday has been told.");
-  const isDue = store.server.clock?.live && entry.kind === "meeting" && time >= Date.parse(entry.start) - EARLY;
+  const isDue = entry.kind === "meeting" && time >= Date.parse(entry.start) - EARLY;
   const last = day().subjects.get(entry.subject)?.said.get(panel().who);
-  return h("details.item", { key: entry.subject, open: isDue },
+  return h("details.item", { key: entry.subject, open: isDue && store.server.clock?.live },
     h("summary", h("span", entry.title), h("time", moment(entry.start, time))),
     last && h("p.said", h("time", moment(last.t, time)), " ", headline(last)),
     h("div.plain",

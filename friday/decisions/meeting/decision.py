@@ -60,7 +60,8 @@ class Attendance(MeetingDialogue, Standing):
 
     @property
     def has_given_its_word(self) -> bool:
-        return self.activity.booking.real and self.asked_at is not None and self.next_action not in (None, ASK)
+        has_said_what_follows = self.asked_at is not None and self.next_action not in (None, ASK)
+        return has_said_what_follows and "keep_promises" in self.activity.booking.terms
 
     @property
     def stake(self) -> float:
@@ -98,7 +99,7 @@ class Attendance(MeetingDialogue, Standing):
 
     def reconsider(self, now: datetime, before: Meeting | None, context: DecisionContext, out: Reaction) -> None:
         meeting = self.activity
-        if before and meeting.start < before.start and meeting.booking.real:
+        if before and meeting.start < before.start:
             replies.rely_again(self, now, context, out)
         if not before or before.start != meeting.start:
             self.warn_ahead(context, out)
@@ -198,7 +199,7 @@ class Attendance(MeetingDialogue, Standing):
         title = meeting.booking.title
         if context.is_missed:
             return f"{title} is waiting for you. When will you be there?", ()
-        if meeting.began and not meeting.booking.real:
+        if meeting.began and not meeting.booking.presumes_presence:
             return f"{title} began at {self.clock(meeting.began, now, context)}. Will you come?", ()
         start = self.clock(meeting.start, now, context)
         if meeting.start < whole(now):
@@ -208,7 +209,7 @@ class Attendance(MeetingDialogue, Standing):
     def too_late_for(self, now: datetime, reply: UserReply) -> str | None:
         """Someone who is missing from a meeting that has begun can still say whether they will come."""
         meeting = self.activity
-        may_be_missing = meeting.status == "under_way" and (self.told != "present" or meeting.booking.real)
+        may_be_missing = meeting.status == "under_way" and (self.told != "present" or meeting.booking.presumes_presence)
         return None if may_be_missing and reply.says not in ("delay", "cancel") else meeting.closed
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
@@ -218,14 +219,12 @@ class Attendance(MeetingDialogue, Standing):
         return would_warn(self, context, next_action)
 
     def tell_news(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
-        """A real person's devices are sent every change, and put it into words themselves."""
-        if not before and self.activity.booking.carried_over and not self.activity.over:
+        meeting = self.activity
+        if not before and meeting.booking.carried_over and not meeting.over:
             self.carry_over(out)
-        if self.activity.booking.real:
-            out.send(person(self.user), Notice(subject=self.subject, text="", meeting=self.activity))
-            return
-        text = "; ".join(news(self.user, now, before, self.activity))
-        if text or not before or before.outlook != self.activity.outlook:
-            out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=self.activity))
-        if text and before and self.activity.status != "held":
+        is_announced = "announce_changes" in meeting.booking.terms
+        text = "; ".join(news(self.user, now, before, meeting))
+        if is_announced or text or not before or before.outlook != meeting.outlook:
+            out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=meeting))
+        if text and before and meeting.status != "held" and not is_announced:  # An announcement is logged as such.
             self.log("notice", out, text=text)

@@ -136,7 +136,10 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
         earlier = before.said.get(who)
         if earlier is said or earlier == said:
             continue
-        if said.arrival and said.arrival > before.start:
+        if said.stance == "expected":
+            was_absent = earlier is not None and earlier.stance == "absent"
+            told.append(f"{who} is expected after all" if was_absent else f"{who} takes back what was said for them")
+        elif said.arrival and said.arrival > before.start:
             told.append(f"{who} expects to be there at {booking.clock(said.arrival, now)}")
         else:
             will = "will not" if said.stance == "absent" else "will"

@@ -50,16 +50,15 @@ def apply_reply(standing: Standing, now: datetime, reply: UserReply, context: De
 
 def _pass_on(standing: Standing, now: datetime, stance: Stance, out: Reaction, arrival: datetime | None = None) -> None:
     """Tell the team the person's own word."""
-    said_at = now if standing.activity.booking.real else None
-    standing.announce(stance, "user", out, arrival=arrival, said_at=said_at, was_awaited=standing.is_awaited)
+    standing.announce(stance, "user", out, arrival=arrival, said_at=now, was_awaited=standing.is_awaited)
     standing.is_awaited = False
 
 
 def _say_on_time(standing: Standing, now: datetime, arrival: datetime | None, out: Reaction) -> None:
-    """A real person is mostly only presumed to be there, so their word is passed on even then."""
+    """If the person may be only presumed to be there, their word is passed on even then."""
     if standing.told != "present":
         _pass_on(standing, now, "attending", out, arrival)
-    elif standing.activity.booking.real:
+    elif standing.activity.booking.presumes_presence:
         _pass_on(standing, now, "attending", out, arrival)
         standing.announce("present", "agent", out)
 
@@ -83,12 +82,9 @@ def _about_oneself(standing: Standing, now: datetime, reply: UserReply) -> UserR
 
 
 def _undo(standing: Standing, now: datetime, out: Reaction) -> None:
-    """Take back what was said for the person, and the delays that were last made for them.
-
-    That is no promise to come. Only a simulation, whose logs must stay as they are, takes it for one.
-    """
+    """Take back what was said for the person, and the delays that were made for them. That is no promise to come."""
     standing.take_delays_back(out)
-    _pass_on(standing, now, "expected" if standing.activity.booking.real else "attending", out)
+    _pass_on(standing, now, "expected", out)
     standing.record_reply(now, "undo", "undo it", out)
 
 

@@ -19,7 +19,12 @@ def would_warn(standing: Standing, context: DecisionContext, next_action: Action
     meeting = standing.activity
     is_elsewhere = context.place in ("away", "out_of_town") and not standing.expected_by
     has_delayed_it = any(each.who == standing.user for each in meeting.delays)
-    would_only_ask = meeting.booking.real and standing.asked != "no" and next_action is None and not has_delayed_it
+    would_only_ask = (
+        "warn_of_silence" in meeting.booking.terms
+        and standing.asked != "no"
+        and next_action is None
+        and not has_delayed_it
+    )
     has_no_better_way = meeting.is_fixed or would_only_ask
     return is_elsewhere and has_no_better_way and meeting.needs(standing.user) and not standing.released
 

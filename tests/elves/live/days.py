@@ -10,10 +10,10 @@ from elves.formats.user_input import UserInput
 from elves.live.adapters.feed import feed, renumber
 from elves.live.agents.device import HOST, InputReceived, Setup
 from elves.live.agents.moves import as_booked
-from elves.live.agents.presence import WaitedFor
 from elves.live.agents.reconciler import DesiredBookings
 from elves.live.desired_bookings import desired_bookings
 from elves.runtime.agent_runner import AgentRunner
+from friday.presence import WaitedFor
 from friday.proxy import Friday
 from team.agent import CALENDAR, Envelope, person
 from tests.stories import Story

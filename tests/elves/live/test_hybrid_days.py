@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from elves.formats.calendars.model import Invitee
 from elves.group.schedules import last_week_end, quiet_until
-from elves.live.agents.presence import CallSensed
 from elves.live.agents.reconciler import Published
 from elves.live.wording.digest import digest
+from friday.presence import CallSensed
 from team.agent import CALENDAR, person
 from tests.elves.live.days import PEOPLE, TOMORROW, at, meeting
 

@@ -10,6 +10,7 @@ from elves.research.stress.group import draw_scenario
 from elves.research.stress.invariants import broken_invariants
 from elves.research.stress.network import Network
 from elves.runtime.agent_pool import AgentPool
+from friday.decisions import executor
 from friday.proxy import Friday
 from team.registrar import Registrar, Registration
 from team.rules import meeting as rules
@@ -29,7 +30,7 @@ def test_every_invariant_holds(first):
     found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
     assert found["broken"] == {}
     assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"]) >= 50
-    assert min(found["takeovers"], found["auctions"], found["lunches"]) >= 5
+    assert min(found["takeovers"], found["auctions"], found["lunches"], found["with_terms"], found["waited_for"]) >= 5
 
 
 def test_a_seed_replays_with_one_command():
@@ -89,6 +90,14 @@ def drop_late_answers(patch):
     patch.setattr(Friday, "_cannot", lambda *_, **__: None)
 
 
+def break_promises(patch):
+    patch.setattr(executor, "_would_break_its_word", lambda *_: False)
+
+
+def lose_an_undo(patch):
+    patch.setattr(rules.MeetingRules, "_undo_delays", lambda *_: None)
+
+
 def never_repeat(patch):
     patch.setattr(ReliableDelivery, "_repeat", lambda self, pair, *_: self._repeats.__setitem__(pair, (1e9, 1)))
 
@@ -101,6 +110,8 @@ def never_repeat(patch):
         (keep_the_outcome_quiet, "does not agree", 0),
         (accept_any_outcome, "2 outcomes", 36),
         (drop_late_answers, "was heard", 0),
+        (break_promises, "broke its word", 0),
+        (lose_an_undo, "undo was lost", 0),
         (never_repeat, "0 outcomes", 0),
     ],
 )

@@ -1,14 +1,14 @@
-"""Whether a real person is at a meeting: seen there, presumed to be, or missing.
+"""What a person's devices tell Friday of whether they are at a meeting: seen there, presumed to be, or missing.
 
-Few sensors can tell who is in a meeting. So a person is presumed to be, unless something says otherwise.
+Few sensors can tell who is in a meeting. So under the term `presume_presence` a person is presumed to be there, unless
+something says otherwise. Real and simulated people's devices both use this.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from elves.live.desired_bookings import occurrence_of
-from friday.messages import Located, Location
+from friday.messages import Located, Location, UserReply
 from team.agent import Message
 from team.meeting import Meeting
 from team.timing import MINUTE, RUN_UP, SECOND
@@ -30,8 +30,21 @@ class CallSensed(Message, kind="call"):
 
 
 class WaitedFor(Message, kind="waited_for"):
+    """A teammate has pressed "We are waiting"."""
+
     subject: str
     by: str
+
+
+def why_not_waiting(now: datetime, meeting: Meeting | None, who: str, awaited: str) -> str | None:
+    """Why `who` may not say that the meeting is waiting for `awaited`. No reason gives away where that person is."""
+    if not meeting or awaited == who or awaited not in meeting.booking.attendees:
+        return "You can wait only for someone else in a meeting of yours, whose Friday is switched on."
+    if not meeting.start - EARLY <= now < meeting.deadline:
+        return (
+            f"You can say so from {EARLY // MINUTE} min before the start until {meeting.booking.patience} min after it."
+        )
+    return None
 
 
 @dataclass
@@ -68,17 +81,44 @@ class Presence:
     """The places that the person's sensors can tell apart."""
     arrivals: Arrivals
     signs: Signs
+    occurrence_of: Callable[[str], str] = str
+    """The id that a meeting keeps when it is booked afresh, given the id of a booking."""
+
+    def expect(self, now: datetime, meeting: Meeting, said: UserReply) -> None:
+        """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
+        occurrence = self.occurrence_of(meeting.booking.id)
+        punctual_start = meeting.punctual_start(self.who, now)
+        there_at = {
+            "attending": max(punctual_start, now),
+            "arriving": said.arrival(now, punctual_start),
+            "delay": meeting.start + said.minutes * MINUTE,
+            "undo": max(meeting.without_delays_by(self.who)[0], now),
+        }
+        for old in [key for key, (replied_at, _) in self.arrivals.items() if now >= replied_at + REMEMBERED]:
+            del self.arrivals[old]
+        self.arrivals[occurrence] = now, there_at.get(said.says)
+        if said.says != "undo" or occurrence not in self.signs.joined:
+            self.signs.forget(occurrence)
+
+    def be_missed(self, now: datetime, waited_for: WaitedFor) -> None:
+        """The person counts as missing, unless they have just answered or are not yet due."""
+        occurrence = self.occurrence_of(waited_for.subject)
+        replied_at, there_at = self.arrivals.get(occurrence, (None, now))
+        has_said_enough = replied_at and (not there_at or now < max(there_at, replied_at) + ASK_AGAIN_AFTER)
+        if occurrence not in self.signs.missed and not has_said_enough:
+            self.signs.forget(occurrence)
+            self.signs.missed[occurrence] = now, waited_for.by
 
     def locate(self, now: datetime, agenda: Iterable[Meeting]) -> tuple[Located, datetime | None]:
         """Where Friday is to take the person to be, and when that may next change if nothing more is heard."""
         signs = self.signs
-        unfinished = {occurrence_of(each.booking.id): each for each in agenda if now <= each.end(each.start)}
+        unfinished = {self.occurrence_of(each.booking.id): each for each in agenda if now <= each.end(each.start)}
         missed = tuple(each.booking.id for key, each in unfinished.items() if key in signs.missed)
         is_seen = self.place == "room"
         is_presumed = False
         changes: list[datetime] = []
         for key, meeting in unfinished.items():
-            if key in signs.missed:
+            if key in signs.missed or not meeting.booking.presumes_presence:
                 continue
             if meeting.booking.online and signs.in_call and now >= meeting.start - EARLY:
                 signs.joined.setdefault(key, now)
