@@ -1,34 +1,37 @@
 """Learns how long each person takes to answer.
 
-The rate of answers is taken to be steady within each of a row of ever longer spans of a question's age. Everyone's
-rates begin at a long-tailed prior, and each person's at everyone's. A question that was withdrawn, or is still open,
-counts as time without an answer up to its age, and says nothing of later ages.
+`friday.solvers.answer_rates` has the model. This file has its spans and priors for approvals, in seconds. The group's
+rates are learned first, and serve as the prior for each person's. A question that has gone unanswered for an hour
+counts as an hour with no answer, and says nothing about later ages.
 """
 
-from math import erfc, log, sqrt
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from friday.solvers.answer_rates import prior_hazards, shrunk_rates, speed
 from friday.solvers.staged.mdp import Floats
 
 EDGES = np.append(0, np.geomspace(5, 30 * 86_400, 41))
-"""Ages, in seconds."""
+"""The ages, in seconds, at which one span ends and the next begins."""
 PRIOR_MEDIAN = 15 * 60
 PRIOR_SIGMA = 1.8
 PRIOR_NEVER = 0.15
 
 POOL_WINDOW = 2000
 PERSON_WINDOW = 200
-"""Only so many of the latest questions count, since people change."""
+"""People change, so only the group's latest 2,000 questions count, and a person's latest 200."""
 PRIOR_WEIGHT = 20
 POOL_WEIGHT = 50
-"""In each span, the prior counts with the pool, and the pool with a person, for as much as so many questions."""
-PACE_WEIGHT = 5
-"""A person is taken to be quicker or slower than the pool throughout once they have given about so many answers."""
+"""Shrinkage: the group's rate is pulled towards the prior as if that were 20 questions, and a person's towards the
+group's as if that were 50."""
+SPEED_WEIGHT = 5
+"""A person's overall speed is pulled towards the group's as if that were 5 answers."""
 
 _WIDTHS = np.diff(EDGES)
+_PRIOR = prior_hazards([log(age / PRIOR_MEDIAN) for age in EDGES[1:]], PRIOR_SIGMA, PRIOR_NEVER)
 
 
 class Waits(NamedTuple):
@@ -49,13 +52,13 @@ class AnswerTimes(NamedTuple):
 
 def of_everyone(waits: Waits) -> AnswerTimes:
     answers, exposure = _tally(waits)
-    return AnswerTimes((answers + PRIOR_WEIGHT * _PRIOR) / (exposure + PRIOR_WEIGHT))
+    return AnswerTimes(shrunk_rates(answers, exposure, PRIOR_WEIGHT * _PRIOR, PRIOR_WEIGHT))
 
 
 def of_one(waits: Waits, everyone: AnswerTimes) -> AnswerTimes:
     answers, exposure = _tally(waits)
-    pace = (answers.sum() + PACE_WEIGHT) / (exposure @ everyone.hazards + PACE_WEIGHT)
-    return AnswerTimes((answers + POOL_WEIGHT * pace * everyone.hazards) / (exposure + POOL_WEIGHT))
+    their_speed = speed(answers, exposure, everyone.hazards, SPEED_WEIGHT)
+    return AnswerTimes(shrunk_rates(answers, exposure, POOL_WEIGHT * their_speed * everyone.hazards, POOL_WEIGHT))
 
 
 def _tally(waits: Waits) -> tuple[Floats, Floats]:
@@ -68,11 +71,3 @@ def _tally(waits: Waits) -> tuple[Floats, Floats]:
     parts = np.bincount(spans, (ages - EDGES[spans]) / _WIDTHS[spans], count)
     answers = np.bincount(spans, waits.answered & (waits.ages <= EDGES[-1]), count)
     return answers.astype(float), (outlasted + parts).astype(float)
-
-
-def _prior_silence(age: float) -> float:
-    still_to_come = erfc(log(age / PRIOR_MEDIAN) / PRIOR_SIGMA / sqrt(2)) / 2 if age else 1
-    return PRIOR_NEVER + (1 - PRIOR_NEVER) * still_to_come
-
-
-_PRIOR = -np.diff(np.log([_prior_silence(age) for age in EDGES]))

@@ -1,16 +1,16 @@
-"""How soon a person answers a question about a meeting. The times are long-tailed: the older a question is, the
-less likely it is to be answered in the next minute.
+"""How soon a person answers a question about a meeting.
 
-A question's life is cut into spans, and each span has its own rate of answers.
+`friday.solvers.answer_rates` has the model. This file has its spans and priors for meetings, in minutes.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import erfc, log, sqrt
+from math import log
 
 import numpy as np
 
 from friday.evidence import Evidence
+from friday.solvers.answer_rates import prior_hazards, shrunk_rates, speed
 from friday.solvers.staged.mdp import Floats
 
 AGES = (0, 2, 5, 10, 20)
@@ -39,9 +39,8 @@ def answer_rates(evidence: Evidence, channel: str, mean_minutes: float) -> Float
             waited[AGES.index(age)] = minutes
 
     prior = _prior_rates(mean_minutes)
-    speed = (SPEED_WEIGHT + answers.sum()) / (SPEED_WEIGHT + prior @ waited)
-    expected = prior * speed
-    return np.asarray(expected * (SPAN_WEIGHT + answers) / (SPAN_WEIGHT + expected * waited))
+    expected = prior * speed(answers, waited, prior, SPEED_WEIGHT)
+    return shrunk_rates(answers, waited, SPAN_WEIGHT, SPAN_WEIGHT, unit=expected)
 
 
 def answered_within(rates: Floats, minutes: float) -> float:
@@ -59,7 +58,5 @@ def spans_of(minutes: float) -> Iterator[tuple[int, float]]:
 def _prior_rates(mean_minutes: float) -> Floats:
     """The rates of a log-normal time with this mean."""
     log_median = log(mean_minutes) - SPREAD**2 / 2
-    ends = np.add(AGES, WIDTHS)
-    pending = [erfc((log(age) - log_median) / SPREAD / sqrt(2)) / 2 for age in ends]
-    silence = NEVER + (1 - NEVER) * np.array([1, *pending])
-    return np.asarray(-np.diff(np.log(silence)) / WIDTHS)
+    log_ends = [log(age) - log_median for age in np.add(AGES, WIDTHS)]
+    return np.asarray(prior_hazards(log_ends, SPREAD, NEVER) / WIDTHS)
