@@ -8,13 +8,12 @@ from elves.approvals.request import WITH_A_LINK, MessageKind, Person, Request, S
 from elves.approvals.terms import option_among
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
+from elves.notify.retry import RetryPolicy, doubling_pauses
 
 LONGEST_TRY = 90
 """Seconds after which a try with no result is taken to have died with its process."""
-MOST_UNCONFIRMED = 4
-"""How often a message is sent to a service that may be taking it without saying so."""
-MOST_TRIES_OF_NEWS = 8
 NEWS_LASTS = 86_400
+"""Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
 FAIR_SHARE = 0.5
 """Silence counts only if someone has had the question for this share of the time that was planned for them."""
 MOST_DOWNTIME = 0.1
@@ -121,11 +120,11 @@ def messages(request: Request, now: float) -> Iterator[Message]:
         tries = _tries(request, person, kind)
         results = [step.what for step in tries if step.what != "sending"]
         may_have_arrived = bool(tries) and tries[-1].what in ("sending", "sent", "cut_off")
-        is_stale = kind != "question" and (len(results) >= MOST_TRIES_OF_NEWS or now >= since + NEWS_LASTS)
-        if may_have_arrived or is_stale or results.count("unconfirmed") >= MOST_UNCONFIRMED:
+        is_stale = kind != "question" and now >= since + NEWS_LASTS
+        policy = _retry_policy(request, kind)
+        if may_have_arrived or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
             continue
-        pause = min(2 ** min(len(results), 20), max(request.terms.within / 50, 1))
-        due = tries[-1].time + pause if tries else since
+        due = tries[-1].time + policy.pause_after(len(results)) if tries else since
         free = person.free_from(max(due, now))
         yield Message(due if free <= now else free, person, kind)
 
@@ -150,6 +149,12 @@ def _owed(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
             yield person, "outcome", ending.time
         elif ending and person.id == ending.who and (dissent := first_dissent(request)):
             yield person, "dissent", dissent.time
+
+
+def _retry_policy(request: Request, kind: MessageKind) -> RetryPolicy:
+    """A question is tried until the request ends. A short deadline shortens the pauses, to leave room for 50 tries."""
+    pauses = doubling_pauses(first=2, longest=max(request.terms.within / 50, 1))
+    return RetryPolicy(pauses, most_unconfirmed=4, most_tries=inf if kind == "question" else 8)
 
 
 def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:

@@ -19,6 +19,7 @@ from elves.live.host import LiveHost
 from elves.live.wording.notifications import NEWS_LASTS, Notification
 from elves.notify.mail import Letter, MailServer
 from elves.notify.push import Buttons, Result, send
+from elves.notify.retry import RetryPolicy
 from elves.runtime.host import LONGEST_NAP
 from elves.web.app import Page
 from elves.web.read_model import AskedQuestion
@@ -27,11 +28,14 @@ from friday.messages import Undelivered
 from team.agent import person
 
 PAUSES = 2, 10, 30, 60, 300
-"""Seconds before each new try. The last goes on until the message expires."""
+USUAL_RETRIES = RetryPolicy(PAUSES, most_unconfirmed=2)
+"""A message is tried until it expires."""
+RETRIES_BY_KIND = {
+    "order": RetryPolicy(PAUSES, most_unconfirmed=1),  # A second copy could buy a second lunch.
+    "mail": RetryPolicy(PAUSES, most_unconfirmed=2, most_tries=3),
+}
 FAILURES_TO_REPORT = 2
 """After this many failures, the Friday is told that its question was not delivered, and plans on no answer."""
-MOST_UNCONFIRMED = 2
-"""How often a message other than an order is sent to a service that may be taking it without saying so."""
 LOG_POLL = 0.1
 """Seconds between checks for a question's line in the log, which may come just after the question itself."""
 
@@ -91,13 +95,13 @@ class Notifier:
                 self._conclude(pending)  # It cannot wait, and Friday must not take it as sent.
             return
         if not is_moot:
-            await asyncio.gather(*(self._try(pending, name, url, asked) for name, url in self._left(pending).items()))
-        gives_up_on_mail = notification.kind == "mail" and pending.failures >= FAILURES_TO_REPORT
-        if is_moot or gives_up_on_mail or not self._left(pending):
+            urls = self._left(pending, tries=pending.failures)
+            await asyncio.gather(*(self._try(pending, name, url, asked) for name, url in urls.items()))
+        if is_moot or not self._left(pending, tries=pending.failures + 1):
             self._conclude(pending)
             return
-        pending.next_try = time.time() + PAUSES[min(pending.failures, len(PAUSES) - 1)]
         pending.failures += 1
+        pending.next_try = time.time() + _retry_policy(notification).pause_after(pending.failures)
         if pending.failures == FAILURES_TO_REPORT and not pending.sent:
             self._report_undelivered(notification)
 
@@ -106,13 +110,14 @@ class Notifier:
             return None
         return quiet_until(datetime.now(UTC), self.member.quiet_hours, self.group.zone_of(self.who))
 
-    def _left(self, pending: PendingNotification) -> dict[str, str]:
-        """The URLs that are still to be tried. An order that may have arrived is never sent again."""
-        most = 1 if pending.notification.kind == "order" else MOST_UNCONFIRMED
+    def _left(self, pending: PendingNotification, tries: int) -> dict[str, str]:
+        """The URLs that are still to be tried, after this many tries."""
+        policy = _retry_policy(pending.notification)
         return {
             name: url
             for name, url in self._urls(pending.notification).items()
-            if digest_of(url) not in pending.sent and pending.unconfirmed.count(digest_of(url)) < most
+            if digest_of(url) not in pending.sent
+            and policy.allows_another(tries, pending.unconfirmed.count(digest_of(url)))
         }
 
     async def _try(self, pending: PendingNotification, name: str, url: str, asked: AskedQuestion | None) -> None:
@@ -206,6 +211,10 @@ class Notifier:
         if notification.can_be_undone:
             return f"\n\nUndo or correct it: {link}", buttons
         return f"\n\n{'Answer' if asked else 'Tell Friday'}: {link}", buttons
+
+
+def _retry_policy(notification: Notification) -> RetryPolicy:
+    return RETRIES_BY_KIND.get(notification.kind, USUAL_RETRIES)
 
 
 def welcome(who: str, summary: str, shadow: bool) -> Notification:
