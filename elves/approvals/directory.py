@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -44,7 +44,9 @@ class Directory:
         zone = self.group.zone_of(who)
         now = datetime.now(UTC)
         until = now + timedelta(seconds=within, days=1)
-        away = _nights(member.quiet_hours, zone, now, until) if member.quiet_hours else []
+        quiet_hours = self.group.quiet_hours_of(who)
+        nights = quiet_hours.periods(now, until) if quiet_hours else []
+        away = [Away(start=start.timestamp(), end=end.timestamp(), why="asleep") for start, end in nights]
         troubles = []
         for address in member.calendar:
             absences, trouble = await _absences(Source(who, address, "calendar", self.copies), zone, now, until)
@@ -61,16 +63,6 @@ class Directory:
             away=tuple(sorted(away, key=lambda each: each.start)),
         )
         return person, troubles
-
-
-def _nights(hours: tuple[time, time], zone: ZoneInfo, since: datetime, until: datetime) -> list[Away]:
-    first, last = hours
-    nights = []
-    for days in range(-1, (until - since).days + 2):
-        day = since.astimezone(zone).date() + timedelta(days)
-        end = datetime.combine(day if first < last else day + timedelta(1), last, zone)
-        nights.append(Away(start=datetime.combine(day, first, zone).timestamp(), end=end.timestamp(), why="asleep"))
-    return nights
 
 
 async def _absences(source: Source, zone: ZoneInfo, since: datetime, until: datetime) -> tuple[list[Absence], str]:

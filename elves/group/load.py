@@ -25,6 +25,7 @@ from friday.messages import Preferences, Taste
 from friday.settings import Settings
 from team.agent import friday_of
 from team.matchers import CAPABILITY, INTEREST
+from team.quiet_hours import QuietHours
 
 FOR_REAL_PEOPLE = {"guesses": False, "phone_answer_minutes": 10}
 """Defaults for a real group. The paper allows an hour to answer, but that was before phones showed messages.
@@ -68,6 +69,10 @@ class Group:
     def zone_of(self, who: str) -> ZoneInfo:
         member = self.people.get(who)
         return ZoneInfo((member and member.timezone) or self.file.timezone)
+
+    def quiet_hours_of(self, who: str) -> QuietHours | None:
+        hours = self.people[who].quiet_hours
+        return QuietHours(*hours, self.zone_of(who)) if hours else None
 
     def voice(self, reader: str) -> Voice:
         """For a member, or with "" for someone outside the group."""

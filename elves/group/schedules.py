@@ -1,4 +1,4 @@
-"""When a person is not to be disturbed, and when their weekly digest is due. Both are by their own clock."""
+"""When a person's weekly digest is due, in their own time zone."""
 
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -7,19 +7,8 @@ DIGEST_AT = time(9)
 """On Mondays."""
 
 
-def quiet_until(now: datetime, hours: tuple[time, time] | None, zone: ZoneInfo) -> datetime | None:
-    """The end of the quiet hours that this time falls in, if it does."""
-    if hours is None:
-        return None
-    first, last = hours
-    local = now.astimezone(zone)
-    is_quiet = first <= local.time() < last if first < last else not last <= local.time() < first
-    if not is_quiet:
-        return None
-    return datetime.combine(local.date() + timedelta(days=0 if local.time() < last else 1), last, zone)
-
-
 def last_week_end(now: datetime, zone: ZoneInfo) -> datetime:
+    """The latest Monday at 09:00 that is not after `now`."""
     local = now.astimezone(zone)
     monday = datetime.combine(local.date() - timedelta(days=local.weekday()), DIGEST_AT, zone)
     return monday if monday <= now else monday - timedelta(days=7)

@@ -10,7 +10,6 @@ import structlog
 
 from elves.formats.names import digest_of
 from elves.group.load import Group
-from elves.group.schedules import quiet_until
 from elves.live.adapters.answers import link_to_answer, logged_question
 from elves.live.adapters.offers import one_tap_answers
 from elves.live.agents.outbox import PendingNotification
@@ -108,7 +107,8 @@ class Notifier:
     def _quiet_until(self, notification: Notification) -> datetime | None:
         if notification.kind in ("order", "mail"):  # These go to other people.
             return None
-        return quiet_until(datetime.now(UTC), self.member.quiet_hours, self.group.zone_of(self.who))
+        hours = self.group.quiet_hours_of(self.who)
+        return hours.quiet_until(datetime.now(UTC)) if hours else None
 
     def _left(self, pending: PendingNotification, tries: int) -> dict[str, str]:
         """The URLs that are still to be tried, after this many tries."""

@@ -5,16 +5,14 @@ from datetime import time, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from elves.formats.calendars.model import Invitee
-from elves.group.schedules import last_week_end, quiet_until
+from elves.group.schedules import last_week_end
 from elves.live.agents.reconciler import Published
 from elves.live.wording.digest import digest
 from friday.presence import CallSensed
 from team.agent import CALENDAR, person
-from tests.elves.live.days import PEOPLE, TOMORROW, at, meeting
+from tests.elves.live.days import PEOPLE, at, meeting
 
 PAT = Invitee("pat@example.com", name="Pat Doe")
 MAIL = {"mail": {"server": "smtp://127.0.0.1:1", "from": "friday@example.org"}}
@@ -251,17 +249,6 @@ def test_a_calendar_that_comes_to_show_the_delay_is_the_same_meeting_until_it_is
 
 
 # A person's own clock
-
-
-@given(st.integers(0, 23), st.integers(1, 23), st.integers(0, 2 * 1440))
-def test_quiet_hours_end_when_they_say(first, length, minute):
-    zone = ZoneInfo("Asia/Kolkata")
-    now = TOMORROW + timedelta(minutes=minute)
-    until = quiet_until(now, (time(first), time((first + length) % 24)), zone)
-    assert (until is not None) == ((now.astimezone(zone).hour - first) % 24 < length)
-    if until:
-        assert until.time() == time((first + length) % 24)
-        assert timedelta(0) < until - now <= timedelta(hours=length)
 
 
 def test_the_digest_says_what_friday_would_have_done(day):
