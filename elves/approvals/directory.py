@@ -8,6 +8,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from elves.approvals.request import Away, Person
+from elves.calendars.absences import may_be_theirs
 from elves.calendars.source import Source
 from elves.errors import BadInputError, suggestion
 from elves.formats.calendars.blocks import UnreadableError, cut, read_file
@@ -50,7 +51,7 @@ class Directory:
         troubles = []
         for address in member.calendar:
             absences, trouble = await _absences(Source(who, address, "calendar", self.copies), zone, now, until)
-            theirs = (each for each in absences if each.organizer in ("", *member.email))
+            theirs = (each for each in absences if may_be_theirs(each, member.email))
             away += [
                 Away(start=each.start.timestamp(), end=each.end.timestamp(), why="out of office") for each in theirs
             ]

@@ -23,11 +23,11 @@ class Owner:
     unlisted: bool = False
     """Whether an event that lists nobody else is a meeting. Some services publish no attendees."""
     absences: Sequence[Absence] = ()
+    """Only their own, as `elves.calendars.absences` picks them."""
 
     def is_out_of_office(self, start: datetime, end: datetime) -> bool:
         """Whether their own blocks cover all of this time."""
-        theirs = (each for each in self.absences if each.organizer in ("", *self.addresses))
-        return any(each.start <= start and end <= each.end for each in theirs)
+        return any(each.start <= start and end <= each.end for each in self.absences)
 
 
 @dataclass(frozen=True)

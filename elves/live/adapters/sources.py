@@ -13,6 +13,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from broker.access import write_private
+from elves.calendars.absences import is_surely_theirs
 from elves.calendars.source import Source
 from elves.formats.calendars.blocks import UnreadableError, cut, read_file
 from elves.formats.calendars.entries import read
@@ -134,9 +135,9 @@ class Calendars:
         return [each for each in entries if not (is_shared and each.leaves_out(addresses))]
 
     def _own_absences(self, source: Source) -> list[Absence]:
-        """In a shared calendar, a vacation that names nobody could be anyone's."""
         absences = source.contents.absences if source.contents else []
-        return [each for each in absences if each.organizer or not self._is_shared(source)]
+        addresses = self.group.people[source.who].email
+        return [each for each in absences if is_surely_theirs(each, addresses, self._is_shared(source))]
 
     def _is_shared(self, source: Source) -> bool:
         return any(each.place == source.place and each.who != source.who for each in self.sources)

@@ -20,7 +20,7 @@ from elves.approvals import course
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Store
 from elves.approvals.terms import read_terms
-from tests.ical import calendar
+from tests.ical import calendar, event
 from tests.processes import until
 
 ASKING = {"key": "k", "to": ["ana", "ben"], "within": "2 h", "wait": False}
@@ -180,6 +180,28 @@ def test_someone_asleep_or_out_of_office_is_passed_over(team, clock, stakes):
     clock.shift(7000)
     team.approvals.check("k")
     assert team.service.tries == ["chen"]
+
+
+@pytest.mark.parametrize(
+    ("organizer", "email", "is_shared", "status"),
+    [
+        ([], "ben@example.org", False, "expired"),
+        ([], "ben@example.org", True, "expired"),
+        (["ben"], "ben@example.org", True, "expired"),
+        (["ben"], [], False, "expired"),
+        (["chen"], "ben@example.org", True, "decided"),
+    ],
+)
+def test_bens_silence_is_not_consent_during_a_vacation_that_may_be_his(
+    team, clock, organizer, email, is_shared, status
+):
+    vacation = event(datetime.now(UTC), "TRANSP:TRANSPARENT", title="Vacation", people=organizer, minutes=1440)
+    (team.folder / "ben.ics").write_text(calendar(vacation))
+    chen = {"calendar": "ben.ics"} if is_shared else {}
+    team.describe({"timezone": "UTC"}, ben={"calendar": "ben.ics", "email": email}, chen=chen)
+    team.approvals.ask("Ship?", **ASKING | {"to": "ben"}, on_silence="approve")
+    clock.shift(7200)
+    assert team.approvals.check("k").status == status
 
 
 def test_if_everyone_is_asleep_the_question_waits_for_the_morning(team, clock):

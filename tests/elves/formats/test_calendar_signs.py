@@ -68,7 +68,6 @@ def merged(meeting, *bens):
         ("Vacation", ["STATUS:CANCELLED"], False),
         ("Vacation planning", [], False),
         ("Chen OOO", [], False),
-        ("OOO", ["TRANSP:TRANSPARENT", "ORGANIZER:mailto:chen@example.org", "ATTENDEE:mailto:ben@example.org"], False),
     ],
 )
 def test_a_long_absence_that_began_weeks_ago_excuses_its_person(title, more, is_out):

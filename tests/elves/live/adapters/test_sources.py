@@ -2,11 +2,14 @@
 
 import asyncio
 from contextlib import closing
+from datetime import UTC, datetime, timedelta
 
+import pytest
 import time_machine
 
 from elves.group.load import load_group
 from elves.live.adapters.sources import Calendars
+from tests.ical import calendar, event
 from tests.stories import write
 
 
@@ -39,3 +42,31 @@ async def test_a_server_that_asks_to_be_left_alone_is(group):
         await asyncio.sleep(1.5)
         task.cancel()
         assert reports.empty()
+
+
+@pytest.mark.parametrize(
+    ("organizer", "is_shared", "attending"),
+    [
+        ([], False, ("ana",)),
+        (["ben"], False, ("ana",)),
+        (["chen"], False, ("ana", "ben")),
+        ([], True, ("ana", "ben")),
+        (["ben"], True, ("ana",)),
+    ],
+)
+async def test_a_vacation_in_bens_calendar_excuses_him_only_if_it_is_surely_his(
+    tmp_path, organizer, is_shared, attending
+):
+    start = datetime.now(UTC) + timedelta(days=1)
+    meeting = event(start, people=["ana", "ben"])
+    vacation = event(start, "TRANSP:TRANSPARENT", uid="away", title="Vacation", people=organizer, minutes=1440)
+    (tmp_path / "ana.ics").write_text(calendar(meeting))
+    (tmp_path / "ben.ics").write_text(calendar(meeting, vacation))
+    people = {
+        who: {"calendar": "ben.ics" if is_shared else f"{who}.ics", "email": f"{who}@example.org"}
+        for who in ("ana", "ben")
+    }
+    with closing(Calendars(load_group(write(tmp_path, {"timezone": "UTC", "people": people})), None)) as calendars:
+        for source in calendars.sources:
+            await calendars.refresh(source)
+    assert [each.members for each in calendars.merged_events] == [attending]
