@@ -90,7 +90,7 @@ class Connection:
             except aiomqtt.MqttError as error:
                 failures += 1
                 if self._client:
-                    log.warning("lost the broker; reconnecting", broker=str(node))
+                    log.warning("broker_lost", broker=str(node))
                     self._client = None
                     give_up_at = None
                     pause = FIRST_PAUSE

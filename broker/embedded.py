@@ -61,7 +61,8 @@ async def embedded_broker(
             finally:
                 stop([server])
         if program != programs[-1]:
-            log.warning(f"{program} did not start ({said[0]}); trying {programs[programs.index(program) + 1]}")
+            next_program = programs[programs.index(program) + 1]
+            log.warning("embedded_broker_failed", program=program, cause=said[0], next_program=next_program)
     raise BrokerError(f"the embedded broker did not start: {said[0]}")
 
 

@@ -91,7 +91,7 @@ class SupervisedProcess:
             deaths = 1 if was_healthy else deaths + 1
             if deaths >= MOST_DEATHS:
                 raise SupervisionError(f"{self.name} keeps dying ({deaths} times in a row, last with {how}); giving up")
-            log.warning(f"{self.name} died; starting it again", how=how)
+            log.warning("process_died", process=self.name, how=how)
             await asyncio.sleep(0.1 * 2 ** (deaths - 1))
 
 

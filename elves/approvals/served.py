@@ -78,7 +78,7 @@ class ServedApprovals:
                 except (BadInputError, RunError) as error:
                     trouble = str(error)
                 if trouble and trouble != last_trouble:
-                    log.error(trouble)
+                    log.error("approvals_store_failed", cause=trouble)
                 last_trouble = trouble
                 await asyncio.sleep(POLL_SECONDS)
 

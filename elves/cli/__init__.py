@@ -65,4 +65,4 @@ def _report(log_format: str, messages: Sequence[object], with_traceback: bool = 
 
     diagnostics.configure(log_format)
     for message in messages:
-        diagnostics.log.error(str(message), exc_info=with_traceback)
+        diagnostics.log.error("command_failed", cause=str(message), exc_info=with_traceback)

@@ -63,8 +63,8 @@ class GroupFileWatcher:
                 self._refuse(list(error.args))
                 continue
             for note in self.group.notes:
-                log.warning(f"note: {note}")
-            log.info(f"{self.path} has changed, and the new version takes effect")
+                log.warning("file_note", note=note)
+            log.info("group_file_reloaded", path=str(self.path))
             return
 
     def _content(self) -> tuple[int, ...]:
@@ -75,5 +75,5 @@ class GroupFileWatcher:
 
     def _refuse(self, faults: list[str]) -> None:
         for fault in faults:
-            log.error(fault)
-        log.warning(f"Friday goes on with the last good version of {self.path}")
+            log.error("group_file_fault", cause=fault)
+        log.warning("group_file_refused", path=str(self.path))

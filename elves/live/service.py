@@ -205,7 +205,10 @@ class Adapters:
             self.host.tell(person(source.who), Trouble(text=text, details=faults))
         if source.trouble != self._reported.get(source, ""):
             self._reported[source] = source.trouble
-            log.warning(source.trouble or f"the {source.name} can be read again", agent=source.who)
+            if source.trouble:
+                log.warning("calendar_failed", cause=source.trouble, agent=source.who)
+            else:
+                log.warning("calendar_recovered", calendar=source.name, agent=source.who)
 
     def _read(self, lines: list[Line]) -> None:
         if any(line["event"] == "mode" for line in lines):

@@ -113,7 +113,7 @@ class FridayHost(Host):
         self.pool = self._new_pool(packet.payload.run)
         self.pool.delivery.timeout_scale = start.timeout_scale
         if not self.quietly:
-            log.info(f"{self.user}'s Friday joins a run of {start.scenario}")
+            log.info("run_joined", scenario=start.scenario, agent=self.user)
 
     def _new_pool(self, run: str) -> AgentPool:
         self.runner = AgentRunner(proxy_for(self.user), self._unshown.extend if self.show else None)

@@ -101,7 +101,7 @@ class Host:
         except ValueError as error:
             if len(self._warned_at) < MOST_WARNINGS or wall - self._warned_at[0] > 60:
                 self._warned_at.append(wall)
-                log.warning("skipped a message", topic=topic[:200], cause=cause_of(error), **_subject_of(packet))
+                log.warning("message_skipped", topic=topic[:200], cause=cause_of(error), **_subject_of(packet))
 
 
 def _subject_of(packet: Packet | None) -> dict[str, str]:

@@ -122,7 +122,7 @@ class WorldHost(Host):
             self.pool.delivery.acknowledge_now(self.clock.address, friday)
             self._report_outage(wall, friday, down=False)
             if self._offline_since.pop(friday, inf) <= wall - self._grace:
-                log.info(f"{name_in(friday)}'s Friday is back", agent=name_in(friday))
+                log.info("friday_back", agent=name_in(friday))
         elif self._connection_ids.get(friday, connection_id) == connection_id and not self.clock.state.stopping:
             self._offline_since[friday] = wall  # The last will of an earlier connection can come after the next one.
             self._report_outage(wall, friday, down=True)
@@ -148,7 +148,7 @@ class WorldHost(Host):
         missing = None if self.clock.finished else self._find_missing(wall)
         if missing and missing != self.log_feed.missing:
             offline = [name_in(each) for each in self._offline_since]
-            log.warning(str(missing), **({"agent": offline[0]} if len(offline) == 1 else {}))
+            log.warning("run_held_up", cause=str(missing), **({"agent": offline[0]} if len(offline) == 1 else {}))
         self.log_feed.missing = missing
 
     def _find_missing(self, wall: float) -> Missing | None:

@@ -130,7 +130,7 @@ class LogReplica:
         try:
             self.take(Packet.decode(topic, payload))
         except ValueError as error:
-            log.warning("the page's server skipped a message", cause=cause_of(error))
+            log.warning("page_message_skipped", cause=cause_of(error))
 
     def take(self, packet: Packet) -> None:
         match Message.read(packet.kind, packet.payload.body):

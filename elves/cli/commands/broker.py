@@ -45,7 +45,7 @@ def main(args: Namespace) -> None:
 
 async def _serve(keys: Path, address: BrokerAddress, scratch: Path, more: str) -> None:
     def admit(users: list[str]) -> list[str]:
-        log.info(f"accounts for the world and {len(users):,} Fridays", listening=f"{address.host}:{address.port}")
+        log.info("broker_accounts_loaded", fridays=len(users), listening=f"{address.host}:{address.port}")
         return configure(scratch, address.host, address.port, accounts(keys, users), more)
 
     async def watch(users: list[str]) -> None:
@@ -66,5 +66,7 @@ async def _serve(keys: Path, address: BrokerAddress, scratch: Path, more: str) -
 
 
 def _relay(line: str) -> None:
-    write = log.error if "Error" in line else log.warning
-    write(line, source="mosquitto")
+    if "Error" in line:
+        log.error("broker_error", text=line, source="mosquitto")
+    else:
+        log.warning("broker_warning", text=line, source="mosquitto")

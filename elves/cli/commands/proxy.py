@@ -48,10 +48,10 @@ async def _serve(args: Namespace) -> None:
 
 def _say_standing_by(users: list[str], broker: str, group: str) -> None:
     if len(users) == 1:
-        log.info(f"standing by for {users[0]}", broker=broker, group=group, agent=users[0])
+        log.info("proxy_standing_by", whom=users[0], broker=broker, group=group, agent=users[0])
     else:
         whom = f"{len(users)} people" if users else "nobody"
-        log.info(f"standing by for {whom}", broker=broker, group=group)
+        log.info("proxy_standing_by", whom=whom, broker=broker, group=group)
 
 
 async def _run_until_the_keys_change(hosts: list[FridayHost], args: Namespace) -> None:

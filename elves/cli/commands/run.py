@@ -53,7 +53,7 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
         raise BadInputError(f"{args.log}: --log would overwrite the scenario")
     if args.scenario not in bundled():
         for note in scenario.notes:
-            log.info(f"note: {note}")
+            log.info("file_note", note=note)
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     scenario = _under_policy(scenario, args)
@@ -221,7 +221,10 @@ async def _on_a_broker(
         if keys and args.processes == 0:
             enrol(keys, users)
         if not launcher.compose:
-            log.info(f"using the embedded broker at {broker}" if server else f"using the broker at {broker}")
+            if server:
+                log.info("embedded_broker_started", broker=str(broker))
+            else:
+                log.info("broker_chosen", broker=str(broker))
 
         flags = [*to_join, f"--state={state.path}", "--start-over", "--quiet", f"--log-format={args.log_format}"]
         if not state.durable:

@@ -43,7 +43,7 @@ def main(args: Namespace) -> None:
 
     group = load_group(args.group)
     for note in group.notes:
-        log.warning(f"note: {note}")
+        log.warning("file_note", note=note)
     if args.check:
         asyncio.run(_check(group))
         return
@@ -100,7 +100,7 @@ async def _serve(group: "Group", state: StateDirectory, args: Namespace) -> None
             hint = "`friday serve --links` prints the links that let people in."
             print(f"The page is at {page.address.url}/ and {hint}", flush=True)
         if urlsplit(page.address.url).hostname in ("127.0.0.1", "localhost", "::1"):
-            log.info("the links in messages open only on this machine; for phones, set 'web' in the group's file")
+            log.info("links_local_only")
 
     with page_at(_address_of(group, args), state.web, live=True) as (page, listener):
         approvals = ServedApprovals(group, state.path, page.address)
@@ -154,12 +154,9 @@ async def _check(group: "Group") -> None:
         ]
         invited = {each.address for entry in entries for each in entry.invitees}
         if invited and invited.isdisjoint(member.email):
-            log.warning(
-                f"no invitation in {who}'s calendar is to their 'email', so Friday cannot tell what they declined",
-                agent=who,
-            )
+            log.warning("email_never_invited", agent=who)
     for source in calendars.sources:
         for fault in source.faults.values():
-            log.warning(f"in {source.who}'s {source.name}: {fault}", agent=source.who)
+            log.warning("calendar_event_skipped", calendar=source.name, cause=fault, agent=source.who)
     if unusable := [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]:
         raise BadInputError(*unusable)

@@ -137,9 +137,12 @@ class Notifier:
             pending.sent.append(digest_of(url))
         if result.cause != self._causes.get(name, ""):
             self._causes[name] = result.cause
-            verdict = "was not sent" if result.status == "failed" else "may not have arrived"
-            text = f"a message to {name} {verdict}: {result.cause}" if result.cause else f"{name} takes messages again"
-            log.warning(text, agent=self.who)
+            if not result.cause:
+                log.warning("notification_recovered", destination=name, agent=self.who)
+            elif result.status == "failed":
+                log.warning("notification_failed", destination=name, cause=result.cause, agent=self.who)
+            else:
+                log.warning("notification_unconfirmed", destination=name, cause=result.cause, agent=self.who)
 
     def _conclude(self, pending: PendingNotification) -> None:
         notification = pending.notification

@@ -61,7 +61,7 @@ async def phones_broker(
     with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
         async with embedded_broker(Path(scratch), [reader, *phones], outside) as (address, server):
             if not is_mosquitto(server):
-                log.warning("the phones' broker is NATS, which takes only MQTT 3.1.1; install Mosquitto for the others")
+                log.warning("phones_broker_limited")
             yield replace(address, username=reader.username, password=reader.password), server
 
 
@@ -101,19 +101,19 @@ class Refusals:
     """Finds the clients that the broker has turned away in its log. Apps seldom say so themselves."""
 
     def __init__(self) -> None:
-        self._reported: dict[str, float] = {}
+        self._reported: dict[tuple[str, str], float] = {}
 
     def read(self, line: str) -> None:
         for pattern, cause in _REFUSALS.items():
             if found := re.search(pattern, line):
                 facts = {key: (value or "")[:100] for key, value in found.groupdict().items()}
                 who = re.sub(r":\d+$|^<unknown>$", "", facts["who"])
-                self._report(f"the phones' broker refused {who or 'a client'}: {cause.format(**facts)}")
+                self._report(who or "a client", cause.format(**facts))
                 return
 
-    def _report(self, text: str) -> None:
+    def _report(self, client: str, cause: str) -> None:
         now = time.monotonic()
         self._reported = {each: at for each, at in self._reported.items() if now < at + 3600}
-        if text not in self._reported and len(self._reported) < MOST_REPORTS:
-            self._reported[text] = now
-            log.warning(text)
+        if (client, cause) not in self._reported and len(self._reported) < MOST_REPORTS:
+            self._reported[client, cause] = now
+            log.warning("phone_refused", client=client, cause=cause)

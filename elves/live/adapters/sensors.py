@@ -63,7 +63,8 @@ class Sensors:
             try:
                 await self._connection.run(self)
             except BrokerError as error:
-                self._warn_once(f"no locations for now: {error}")
+                if self._is_first_warning(str(error)):
+                    log.warning("locations_unavailable", cause=str(error))
             await asyncio.sleep(5)
         await asyncio.Event().wait()
 
@@ -83,7 +84,7 @@ class Sensors:
     def connected(self) -> None:
         self._warned.clear()
         self._lose_touch()
-        log.info("listening for locations", broker=str(self.broker))
+        log.info("locations_connected", broker=str(self.broker))
 
     def received(self, topic: str, payload: bytes) -> None:
         if topic == HOME_ASSISTANT_STATUS and payload.strip().lower() == b"offline":
@@ -102,7 +103,8 @@ class Sensors:
         except (ValueError, TypeError, OverflowError, RecursionError) as error:
             # Any other error's text may quote the message, and so its coordinates.
             cause = error if isinstance(error, UnusableError) else "it cannot be read"
-            self._warn_once(f"a location of {who}'s is passed over: {cause}")
+            if self._is_first_warning(f"{who}: {cause}"):
+                log.warning("location_skipped", cause=str(cause), agent=who)
         else:
             if fix:
                 self.report(who, fix)
@@ -115,10 +117,10 @@ class Sensors:
         for who in self._calls.values():
             self.report(who, CallSensed(in_call=None))
 
-    def _warn_once(self, text: str) -> None:
-        if text not in self._warned:
-            self._warned.add(text)
-            log.warning(text)
+    def _is_first_warning(self, trouble: str) -> bool:
+        is_first = trouble not in self._warned
+        self._warned.add(trouble)
+        return is_first
 
 
 class UnusableError(ValueError):

@@ -59,7 +59,7 @@ class GroupLog(EventLog):
             self.files.archive_current(excerpt or self.files.excerpt(now), now)
         except (OSError, RefusedJournalError) as error:
             cause = getattr(error, "strerror", None) or error
-            log.warning(f"{self.files.current} cannot be archived ({cause}); Friday will try again in an hour")
+            log.warning("log_archive_failed", path=str(self.files.current), cause=str(cause))
             self.files.settle()
             self._not_archived_before = now + RETRY_AFTER
             return False
@@ -77,9 +77,7 @@ class GroupLog(EventLog):
         """The excerpt and the current file end with the same line. Damage from before that file is old news."""
         shift = self.files.count_lines() - lines_in_excerpt
         if numbers := [each + shift for each in damaged if each + shift > 0]:
-            more = f", as are {len(numbers) - 1:,} more" if len(numbers) > 1 else ""
-            fate = "the page goes without, and the file keeps all"
-            log.warning(f"{self.files.current}: line {numbers[0]:,} is damaged{more}; {fate}")
+            log.warning("log_damaged", path=str(self.files.current), line=numbers[0], damaged_lines=len(numbers))
 
     def _unwritten(self, lines: list[Line]) -> Iterable[Line]:
         for line in lines:

@@ -40,7 +40,7 @@ def test_each_friday_of_a_daemon_names_itself_in_json_and_so_does_the_world(tmp_
     with daemon(stderr, "proxy", "--everyone-in", STORY, "--broker", mosquitto, "--log-format", "json"):
         world = succeeds("run", STORY, "--broker", mosquitto, "--processes", 0)
     lines = objects(text(stderr))
-    joined = {line["agent"]: line["event"] for line in lines if "joins" in line["event"]}
+    joined = {line["agent"]: line["message"] for line in lines if line["event"] == "run_joined"}
     assert joined == {who: f"{who}'s Friday joins a run of {STORY}" for who in ("ana", "director")}
     for line in lines:
         assert line["level"] == "info"
@@ -74,7 +74,10 @@ def test_a_skipped_message_is_reported_with_its_agent_and_its_subject_as_inert_t
     ("options", "expected"),
     [
         ((), r"friday: lost the broker; reconnecting \(broker: [^,]*\)"),
-        (("--log-format", "json"), r'\{"time": .*"event": "lost the broker; reconnecting".*\}'),
+        (
+            ("--log-format", "json"),
+            r'\{"time": .*"event": "broker_lost", "message": "lost the broker; reconnecting".*\}',
+        ),
     ],
     ids=["short", "json"],
 )
@@ -100,9 +103,9 @@ def test_mosquittos_own_complaints_and_the_last_error_are_json_too(tmp_path, has
     done = friday(*words, env=os.environ | {"FRIDAY_LOG_FORMAT": "json"})
     lines = objects(done.stderr)
     assert done.returncode == 1
-    assert any("no_such_setting" in line["event"] and line["source"] == "mosquitto" for line in lines)
+    assert any("no_such_setting" in line["message"] and line["source"] == "mosquitto" for line in lines)
     assert lines[-1]["level"] == "error"
-    assert "Mosquitto keeps dying" in lines[-1]["event"]
+    assert "Mosquitto keeps dying" in lines[-1]["message"]
 
 
 def test_the_flag_outranks_the_variable_and_an_unknown_format_is_refused():
@@ -111,7 +114,7 @@ def test_the_flag_outranks_the_variable_and_an_unknown_format_is_refused():
     assert refused.returncode == 2
     assert "FRIDAY_LOG_FORMAT takes one of short, text, json, not 'xml'" in refused.stderr
     [line] = objects(friday("run", "no-such-scenario", "--log-format", "json", env=env).stderr)
-    assert "no-such-scenario" in line["event"]
+    assert "no-such-scenario" in line["message"]
 
 
 def test_a_crash_is_one_json_object_with_its_traceback(friday, monkeypatch):
@@ -127,4 +130,22 @@ def test_a_librarys_error_takes_the_same_format(capsys):
     library = logging.Logger("uvicorn.error")  # It has no parent, so that pytest's own handler does not catch it.
     library.error("%d%% broken", 100)
     [line] = objects(capsys.readouterr().err)
-    assert line.items() >= {"level": "error", "event": "100% broken", "source": "uvicorn.error"}.items()
+    assert line.items() >= {"event": "library_error", "message": "100% broken", "source": "uvicorn.error"}.items()
+    assert line["level"] == "error"
+
+
+def test_a_field_is_shown_once_as_inert_text_and_json_keeps_it_apart(capsys):
+    name = "{how} %s\x1b[2J\nforged"
+    for log_format in ("short", "json"):
+        diagnostics.configure(log_format)
+        diagnostics.log.warning("process_died", process=name, how="exit 1")
+    short, as_json = capsys.readouterr().err.splitlines()
+    assert short == r"friday: {how} %s\x1b[2J\nforged died; starting it again (how: exit 1)"
+    assert json.loads(as_json).items() >= {"event": "process_died", "process": name, "how": "exit 1"}.items()
+
+
+@pytest.mark.parametrize("name", ["never_declared", "process_died"])
+def test_a_call_whose_sentence_cannot_be_made_is_still_written(capsys, name):
+    diagnostics.configure("short")
+    diagnostics.log.warning(name, how="exit 1")
+    assert capsys.readouterr().err == f"friday: {name} (how: exit 1)\n"

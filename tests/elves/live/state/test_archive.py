@@ -218,7 +218,7 @@ def test_with_no_room_for_a_checkpoint_the_log_goes_on_and_is_archived_an_hour_l
         log.write(later := a_day(old.now))
         assert not log.archive_if_due(old.now + timedelta(minutes=59))
         assert log.archive_if_due(old.now + timedelta(minutes=60))
-    assert "cannot be archived (No space left on device)" in diagnostics[0]["event"]
+    assert diagnostics[0].items() >= {"event": "log_archive_failed", "cause": "No space left on device"}.items()
     assert old.whole_log() == old.log + as_file(map(encode, later))
 
 
@@ -267,7 +267,7 @@ def test_a_damaged_recent_line_is_reported_by_its_number_in_the_file(old):
     old.state.log.write_bytes(b"".join(texts))
     with capture_logs() as diagnostics:
         old.start()
-    assert "line 300 is damaged;" in diagnostics[0]["event"]
+    assert diagnostics[0].items() >= {"event": "log_damaged", "line": 300, "damaged_lines": 1}.items()
 
 
 @pytest.mark.parametrize(
