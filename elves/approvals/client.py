@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from elves.approvals.approval import Approval
-from elves.approvals.desk import desk_at
+from elves.approvals.service import service_at
 from elves.approvals.terms import USUAL_OPTIONS, read_terms
 from elves.workers import on_its_own_thread
 
@@ -44,7 +44,7 @@ class Approvals:
     """
 
     def __init__(self, state: str | Path, people: str | Path | None = None) -> None:
-        self._desk = desk_at(Path(state), None if people is None else Path(people))
+        self._service = service_at(Path(state), None if people is None else Path(people))
 
     async def ask_async(
         self,
@@ -78,19 +78,19 @@ class Approvals:
             cost_per_hour=cost_per_hour,
             on_silence=on_silence,
         )
-        return Approval.of(await self._desk.ask(terms, wait))
+        return Approval.of(await self._service.ask(terms, wait))
 
     async def check_async(self, key: str) -> Approval:
         """The request as it stands, after doing whatever has come due."""
-        return Approval.of(await self._desk.check(key))
+        return Approval.of(await self._service.check(key))
 
     async def answer_async(self, key: str, option: str, *, by: str) -> Approval:
         """Answer in the name of one of those asked. If the request has ended, the answer is recorded as late."""
-        return Approval.of(await self._desk.answer(key, option, by))
+        return Approval.of(await self._service.answer(key, option, by))
 
     async def pending_async(self, person: str | None = None, *, shown: bool = False) -> list[Approval]:
         """The open requests, oldest first. Pass `shown` if that person sees them: their silence then counts."""
-        return [Approval.of(each) for each in await on_its_own_thread(partial(self._desk.pending, person, shown))]
+        return [Approval.of(each) for each in await on_its_own_thread(partial(self._service.pending, person, shown))]
 
     ask = _blocking(ask_async)
     check = _blocking(check_async)

@@ -13,7 +13,7 @@ from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
 from elves.approvals.links import PATH, Links
-from elves.approvals.store import BEAT_SECONDS, Store
+from elves.approvals.store import HEARTBEAT_SECONDS, Store
 from elves.approvals.terms import Stored
 from elves.errors import BadInputError, RunError
 from elves.http.address import WebAddress
@@ -46,7 +46,7 @@ def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
     links.url = address.url
 
 
-async def keep_noting_service(store: Store) -> None:
+async def record_uptime(store: Store) -> None:
     """Runs for as long as the links are served. A beat that cannot be written only makes Friday more careful."""
     since = last = time.time()
     while True:
@@ -56,7 +56,7 @@ async def keep_noting_service(store: Store) -> None:
         last = now
         with suppress(BadInputError, RunError):
             store.note_links_served(since, now)
-        await asyncio.sleep(BEAT_SECONDS)
+        await asyncio.sleep(HEARTBEAT_SECONDS)
 
 
 async def find_server(links: Links) -> Server | None:
@@ -76,8 +76,8 @@ async def links_served(links: Links) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         server = await find_server(links) or await _begin(links, stack)
         if server and not server.is_daemon:
-            heir = asyncio.create_task(_take_over(links, server.address, stack))
-            stack.callback(heir.cancel)
+            takeover = asyncio.create_task(_take_over(links, server.address, stack))
+            stack.callback(takeover.cancel)
         yield
 
 
@@ -113,7 +113,7 @@ async def _serve(links: Links, address: WebAddress, listener: socket.socket, sta
     app = Starlette(routes=[*links.routes(), Mount("/static", StaticFiles(directory=STATIC))])
     await stack.enter_async_context(running(Guard(app, address, links.tokens), listener))
     announce(links, address, is_daemon=False)
-    stack.callback(asyncio.create_task(keep_noting_service(links.store)).cancel)
+    stack.callback(asyncio.create_task(record_uptime(links.store)).cancel)
 
 
 def _last_server(links: Links) -> Server | None:

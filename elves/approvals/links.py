@@ -8,7 +8,7 @@ from starlette.requests import Request as WebRequest
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from elves.approvals import course, wording
+from elves.approvals import lifecycle, wording
 from elves.approvals.directory import Directory
 from elves.approvals.request import Request
 from elves.approvals.store import Store, UnknownKeyError
@@ -45,14 +45,17 @@ class Links:
             Route(PATH + "{token}", self._handle, methods=["GET", "POST"]),
         ]
 
-    async def _handle(self, visit: WebRequest) -> Response:
+    async def _handle(self, web_request: WebRequest) -> Response:
         """Only a POST answers. Chat services and mail scanners open every link that they see."""
         try:
             pressed = None
-            if visit.method == "POST":
-                fields = dict(parse_qsl((await content_of(visit)).decode(errors="replace"))) or visit.query_params
+            if web_request.method == "POST":
+                fields = (
+                    dict(parse_qsl((await content_of(web_request)).decode(errors="replace")))
+                    or web_request.query_params
+                )
                 pressed = fields.get("option", "")
-            return self._respond(visit.path_params["token"], pressed)
+            return self._respond(web_request.path_params["token"], pressed)
         except HTTPException as refusal:
             return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
         except UnknownKeyError:
@@ -74,8 +77,8 @@ class Links:
             if pressed is not None:
                 if pressed not in options:
                     raise HTTPException(400, "That is not one of the options.")
-                course.take_answer(request, who, options[pressed], now)
-        is_late = pressed is not None and not course.stands(request, who, options[pressed])
+                lifecycle.take_answer(request, who, options[pressed], now)
+        is_late = pressed is not None and not lifecycle.is_deciding_answer(request, who, options[pressed])
         return HTMLResponse(self._form(request, who, is_late), 409 if is_late else 200, FROM_ANY_SITE)
 
     def _form(self, request: Request, who: str, is_late: bool) -> str:

@@ -12,8 +12,8 @@ from mcp.server.mcpserver.exceptions import ToolError
 from pydantic import BaseModel
 
 from elves.approvals.approval import Approval
-from elves.approvals.desk import Desk
 from elves.approvals.request import Request, Status
+from elves.approvals.service import ApprovalService
 from elves.approvals.terms import read_line, read_terms
 from elves.errors import BadInputError, RunError, printable
 
@@ -38,10 +38,10 @@ class Standing(BaseModel):
         return Standing(**approval.as_dict() | {"key": approval.key.removeprefix(PREFIX), "approved": bool(approval)})
 
 
-async def serve(desk: Desk, settings: dict[str, Any]) -> None:
+async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
     """Runs until the client hangs up. `settings` are the terms of every request, and are checked first."""
-    example = desk.resolved(read_terms("Are these settings valid?", **settings))
-    desk.store.note("server")  # A damaged store is reported now, not to the model.
+    example = service.resolved(read_terms("Are these settings valid?", **settings))
+    service.store.note("server")  # A damaged store is reported now, not to the model.
     options = ", ".join(map(repr, example.options))
     server = MCPServer("friday", log_level="WARNING")
 
@@ -53,20 +53,20 @@ async def serve(desk: Desk, settings: dict[str, Any]) -> None:
     async def request_approval(question: str, key: str | None = None) -> Standing:
         with _as_tool_errors():
             name = token_hex(6) if key is None else read_line("a key", key)
-            return Standing.of(await desk.open(read_terms(question, key=PREFIX + name, **settings)))
+            return Standing.of(await service.open(read_terms(question, key=PREFIX + name, **settings)))
 
     @server.tool(description="See how a request stands. `open` and `expired` both mean that nothing is approved.")
     async def check_approval(key: str) -> Standing:
         with _as_tool_errors():
-            return Standing.of(desk.carry_on(PREFIX + read_line("a key", key), None))
+            return Standing.of(service.resume(PREFIX + read_line("a key", key), None))
 
-    async with desk.courier(serves_links=True, to=example.to) as courier:
+    async with service.sender(serves_links=True, to=example.to) as sender:
         serving = asyncio.create_task(server.run_stdio_async())
         last_trouble = ""
         while not serving.done():
             await asyncio.wait([serving], timeout=POLL_SECONDS)
             try:
-                await desk.carry_on_with_all(courier)
+                await service.resume_open_requests(sender)
             except (BadInputError, RunError) as error:
                 if str(error) != last_trouble:
                     print(printable(str(error)), file=sys.stderr)

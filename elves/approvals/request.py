@@ -87,9 +87,9 @@ class Request(Stored):
         return next((step.time for step in self.arrivals() if who in (None, step.who)), None)
 
     def arrivals(self) -> list[Step]:
-        return [step for step in self.standing() if step.what == "listed" or (step.what, step.message) == _ARRIVAL]
+        return [step for step in self.current_steps() if step.what == "listed" or (step.what, step.message) == _ARRIVAL]
 
-    def standing(self) -> list[Step]:
+    def current_steps(self) -> list[Step]:
         """The steps, without the tries of a question whose link has since been revoked."""
         steps: list[Step] = []
         for step in self.steps:

@@ -11,12 +11,12 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from elves.approvals.approval import Approval
-from elves.approvals.courier import Courier
-from elves.approvals.desk import Desk, KeyTakenError
 from elves.approvals.directory import Directory
-from elves.approvals.link_server import announce, keep_noting_service
+from elves.approvals.link_server import announce, record_uptime
 from elves.approvals.links import Links
 from elves.approvals.request import Request
+from elves.approvals.sender import Sender
+from elves.approvals.service import ApprovalService, KeyTakenError
 from elves.approvals.store import DamagedStoreError, Store, TooManyError, UnknownKeyError
 from elves.approvals.terms import USUAL_OPTIONS, Stored, read_line, read_terms
 from elves.errors import BadInputError, RunError
@@ -49,9 +49,9 @@ class ServedApprovals:
         store = Store(state)
         directory = Directory(group, state)
         self.address = address
-        self.desk = Desk(store, directory)
+        self.service = ApprovalService(store, directory)
         self.links = Links(store, directory)
-        self.courier = Courier(store, directory, self.links)
+        self.sender = Sender(store, directory, self.links)
 
     def routes(self) -> list[BaseRoute]:
         return [
@@ -62,19 +62,19 @@ class ServedApprovals:
 
     async def run(self) -> None:
         """Runs until cancelled. Trouble with the store of approvals is logged, and stops no meeting."""
-        await asyncio.gather(self._carry_on(), keep_noting_service(self.desk.store))
+        await asyncio.gather(self._keep_resuming(), record_uptime(self.service.store))
 
-    async def _carry_on(self) -> None:
+    async def _keep_resuming(self) -> None:
         is_announced = False
         last_trouble = ""
-        async with self.courier.at_work():
+        async with self.sender.running():
             while True:
                 trouble = ""
                 try:
                     if not is_announced:
                         announce(self.links, self.address, is_daemon=True)
                         is_announced = True
-                    await self.desk.carry_on_with_all(self.courier)
+                    await self.service.resume_open_requests(self.sender)
                 except (BadInputError, RunError) as error:
                     trouble = str(error)
                 if trouble and trouble != last_trouble:
@@ -82,24 +82,24 @@ class ServedApprovals:
                 last_trouble = trouble
                 await asyncio.sleep(POLL_SECONDS)
 
-    async def _open(self, visit: WebRequest) -> Response:
-        return await self._respond(visit, lambda: self._opened(visit))
+    async def _open(self, web_request: WebRequest) -> Response:
+        return await self._respond(web_request, lambda: self._opened(web_request))
 
-    async def _check(self, visit: WebRequest) -> Response:
+    async def _check(self, web_request: WebRequest) -> Response:
         async def checked() -> Request:
-            return self.desk.carry_on(read_line("a key", visit.path_params["key"]), self.courier)
+            return self.service.resume(read_line("a key", web_request.path_params["key"]), self.sender)
 
-        return await self._respond(visit, checked)
+        return await self._respond(web_request, checked)
 
-    async def _opened(self, visit: WebRequest) -> Request:
-        request = await self.desk.open(read_terms(**dict(await body_of(visit, Asking))))
-        return self.desk.carry_on(request.terms.key, self.courier)
+    async def _opened(self, web_request: WebRequest) -> Request:
+        request = await self.service.open(read_terms(**dict(await body_of(web_request, Asking))))
+        return self.service.resume(request.terms.key, self.sender)
 
-    async def _respond(self, visit: WebRequest, work: Callable[[], Awaitable[Request]]) -> Response:
-        if self.links.tokens.read("agent", token_in(visit.headers)) is None:
+    async def _respond(self, web_request: WebRequest, work: Callable[[], Awaitable[Request]]) -> Response:
+        if self.links.tokens.read("agent", token_in(web_request.headers)) is None:
             raise HTTPException(401, "This needs the token that `friday serve --agent-token` prints.")
         try:
             return JSONResponse(Approval.of(await work()).as_dict())
         except (BadInputError, RunError) as error:
-            cause = str(error).replace(str(self.desk.store.path.parent), "the state folder")
+            cause = str(error).replace(str(self.service.store.path.parent), "the state folder")
             raise HTTPException(_STATUSES.get(type(error), 400), cause) from None

@@ -15,7 +15,7 @@ from zlib import crc32
 
 import numpy as np
 
-from elves.approvals import course
+from elves.approvals import lifecycle
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
 from elves.approvals.request import Request, Step
 from elves.errors import BadInputError, RunError
@@ -27,7 +27,7 @@ APPLICATION = int.from_bytes(b"FrAp")
 LOCK_SECONDS = 30
 MOST_A_MINUTE = 30
 """New requests that name any one person who has `notify`."""
-BEAT_SECONDS = 1.0
+HEARTBEAT_SECONDS = 1.0
 """How often a server of links notes that it is up. It is trusted to have lasted until the next beat was overdue."""
 
 _SCHEMA = f"""
@@ -98,15 +98,15 @@ class Store:
                 raise unknown
             now = time.time()
             steps = len(request.steps)
-            if not request.ending and now >= course.end_of(request):
-                course.note_downtime(request, _spans_served(database, request.opened), now)
-            course.advance(request, now)
+            if not request.ending and now >= lifecycle.end_of(request):
+                lifecycle.note_downtime(request, _spans_served(database, request.opened), now)
+            lifecycle.advance(request, now)
             yield request, now
-            course.advance(request, now)
+            lifecycle.advance(request, now)
             if len(request.steps) > steps:
                 _write(database, request, now)
             else:  # What was due may have been put off, or have gone stale.
-                due = course.next_due(request, now)
+                due = lifecycle.next_due(request, now)
                 database.execute("UPDATE requests SET due = ? WHERE key = ? AND due IS NOT ?", (due, key, due))
 
     def due_keys(self, now: float) -> list[str]:
@@ -215,17 +215,17 @@ class Store:
 
 def _spans_served(database: sqlite3.Connection, after: float) -> list[tuple[float, float]]:
     query = "SELECT substr(name, 8) + 0.0, value + ? AS until FROM notes WHERE name GLOB 'served *' AND until >= ?"
-    return database.execute(query, (2 * BEAT_SECONDS, after)).fetchall()
+    return database.execute(query, (2 * HEARTBEAT_SECONDS, after)).fetchall()
 
 
 def _write(database: sqlite3.Connection, request: Request, now: float) -> None:
     key = request.terms.key
     text = request.model_dump_json()
-    row = key, not request.ending, course.next_due(request, now), text, crc32(text.encode())
+    row = key, not request.ending, lifecycle.next_due(request, now), text, crc32(text.encode())
     database.execute("REPLACE INTO requests VALUES (?, ?, ?, ?, ?)", row)
     for person in request.people:
         answer = request.first("answered", "late", who=person.id)
-        end = course.end_of(request)
+        end = lifecycle.end_of(request)
         until = answer.time if answer else min(request.ending.time, end) if request.ending else end
-        theirs = key, fold(person.id), request.opened, course.had_since(request, person), until, bool(answer)
+        theirs = key, fold(person.id), request.opened, lifecycle.waiting_since(request, person), until, bool(answer)
         database.execute("REPLACE INTO people VALUES (?, ?, ?, ?, ?, ?)", theirs)

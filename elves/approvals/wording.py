@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from itertools import groupby
 
-from elves.approvals.course import anyone_had_a_fair_chance, end_of, first_dissent, is_a_fair_chance
+from elves.approvals.lifecycle import anyone_had_a_fair_chance, end_of, first_dissent, is_a_fair_chance
 from elves.approvals.planner import Plan, loss_of
 from elves.approvals.request import MessageKind, Person, Request
 from elves.approvals.terms import Terms

@@ -5,8 +5,8 @@ import json
 from argparse import Namespace
 
 from elves.approvals.approval import Approval
-from elves.approvals.course import stands
-from elves.approvals.desk import desk_at
+from elves.approvals.lifecycle import is_deciding_answer
+from elves.approvals.service import service_at
 from elves.cli.approval_arguments import state_of
 from elves.errors import printable
 
@@ -14,9 +14,9 @@ TOO_LATE = 4
 
 
 def main(args: Namespace) -> int:
-    request = asyncio.run(desk_at(state_of(args), args.people).answer(args.key, args.option, args.person))
+    request = asyncio.run(service_at(state_of(args), args.people).answer(args.key, args.option, args.person))
     approval = Approval.of(request)
-    counts = stands(request, args.person, args.option)
+    counts = is_deciding_answer(request, args.person, args.option)
     if args.json:
         print(json.dumps(approval.as_dict(), indent=2))
     else:

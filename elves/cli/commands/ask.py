@@ -5,7 +5,7 @@ import json
 from argparse import Namespace
 
 from elves.approvals.approval import Approval
-from elves.approvals.desk import desk_at
+from elves.approvals.service import service_at
 from elves.approvals.terms import read_terms
 from elves.cli.approval_arguments import state_of, terms_of
 from elves.cli.terminal.approvals import Commentary
@@ -17,8 +17,8 @@ UNDECIDED = 4
 
 def main(args: Namespace) -> int:
     terms = read_terms(args.question, key=args.key, **terms_of(args))
-    desk = desk_at(state_of(args), args.people)
-    approval = Approval.of(asyncio.run(desk.ask(terms, not args.no_wait, Commentary())))
+    service = service_at(state_of(args), args.people)
+    approval = Approval.of(asyncio.run(service.ask(terms, not args.no_wait, Commentary())))
     if args.json:
         print(json.dumps(approval.as_dict(), indent=2))
     elif approval.decision is not None:

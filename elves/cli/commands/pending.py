@@ -5,7 +5,7 @@ import json
 from argparse import Namespace
 
 from elves.approvals.approval import Approval
-from elves.approvals.desk import desk_at
+from elves.approvals.service import service_at
 from elves.approvals.wording import how_to_answer
 from elves.cli.approval_arguments import state_of
 from elves.cli.terminal.approvals import heading, row
@@ -13,20 +13,20 @@ from elves.errors import printable
 
 
 def main(args: Namespace) -> None:
-    desk = desk_at(state_of(args), args.people)
+    service = service_at(state_of(args), args.people)
     if args.key is not None:
-        request = asyncio.run(desk.check(args.key))
+        request = asyncio.run(service.check(args.key))
         trail = "\n".join([heading(request), *(row(request, step) for step in request.steps)])
         print(json.dumps(Approval.of(request).as_dict(), indent=2) if args.json else trail)
         return
-    requests = desk.pending(args.person, shown=True)
+    requests = service.pending(args.person, shown=True)
     if args.json:
         print(json.dumps([Approval.of(each).as_dict() for each in requests], indent=2))
         return
     for request in requests:
         print(heading(request))
         print(printable(f"  {how_to_answer(request.terms.key, args.person or 'ID')}"), end="\n\n")
-    if not desk.store.path.exists():
+    if not service.store.path.exists():
         print(printable(f"No request was ever made in {state_of(args)}. Is --state or --people as for `friday ask`?"))
     elif not requests:
         print(printable(f"No question awaits {f'{args.person}' if args.person else 'an answer'} in {state_of(args)}."))

@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from elves.api import Approvals
-from elves.approvals import courier, link_server  # noqa: F401 (They are imported once, before the forks.)
+from elves.approvals import link_server, sender  # noqa: F401 (They are imported once, before the forks.)
 from elves.approvals.store import Store
 
 MOMENTS = 30

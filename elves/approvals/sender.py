@@ -5,9 +5,9 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from elves.approvals import course, wording
-from elves.approvals.course import Message
+from elves.approvals import lifecycle, wording
 from elves.approvals.directory import Directory
+from elves.approvals.lifecycle import Message
 from elves.approvals.links import Links
 from elves.approvals.request import WITH_A_LINK, Request, Step, What
 from elves.approvals.store import Store
@@ -24,16 +24,16 @@ LAST_TRIES_SECONDS = 10
 _STEPS: dict[str, What] = {"sent": "sent", "unknown": "unconfirmed", "failed": "failed"}
 
 
-class Courier:
+class Sender:
     def __init__(self, store: Store, directory: Directory, links: Links) -> None:
         self.store = store
         self.directory = directory
         self.links = links
         self._under_way: set[asyncio.Task[None]] = set()
-        self._patience: float = LAST_TRIES_SECONDS
+        self._seconds_left: float = LAST_TRIES_SECONDS
 
     @asynccontextmanager
-    async def at_work(self) -> AsyncIterator[None]:
+    async def running(self) -> AsyncIterator[None]:
         try:
             yield
         finally:
@@ -47,8 +47,8 @@ class Courier:
         if not self._under_way:
             return False
         began = time.monotonic()
-        done, _ = await asyncio.wait(self._under_way, timeout=max(self._patience, 0))
-        self._patience -= time.monotonic() - began
+        done, _ = await asyncio.wait(self._under_way, timeout=max(self._seconds_left, 0))
+        self._seconds_left -= time.monotonic() - began
         return bool(done)
 
     def dispatch(self, key: str) -> Request:
@@ -58,7 +58,7 @@ class Courier:
             task.result()
         with self.store.changing(key) as (request, now):
             self._note_new_addresses(request, now)
-            due = [each for each in course.messages(request, now) if each.due <= now]
+            due = [each for each in lifecycle.messages(request, now) if each.due <= now]
             ours = [each for each in due if self.directory.urls(each.person.id)]
             ours = ours[: max(MOST_UNDER_WAY - len(self._under_way), 0)]
             request.steps += [Step(time=now, what="sending", who=each.person.id, message=each.kind) for each in ours]

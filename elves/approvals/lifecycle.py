@@ -1,4 +1,4 @@
-"""The course of a request. What is due follows from the audit trail and the time, so any process can carry it on."""
+"""The lifecycle of a request. What is due follows from the audit trail and the time, so any process can carry it on."""
 
 from collections.abc import Iterable, Iterator
 from math import inf
@@ -12,7 +12,7 @@ from elves.notify.retry import RetryPolicy, doubling_pauses
 
 LONGEST_TRY = 90
 """Seconds after which a try with no result is taken to have died with its process."""
-NEWS_LASTS = 86_400
+FOLLOW_UP_SECONDS = 86_400
 """Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
 FAIR_SHARE = 0.5
 """Silence counts only if someone has had the question for this share of the time that was planned for them."""
@@ -83,14 +83,14 @@ def take_answer(request: Request, name: str, choice: str, now: float) -> None:
         request.steps.append(Step.model_validate({"time": now, "what": what, "who": person.id, "detail": option}))
 
 
-def stands(request: Request, name: str, choice: str) -> bool:
+def is_deciding_answer(request: Request, name: str, choice: str) -> bool:
     """Whether this person's answer is the one that decided."""
     answer = request.first("answered")
     person = request.person(name)
     return bool(answer and person and answer.who == person.id and fold(answer.detail or "") == fold(choice))
 
 
-def had_since(request: Request, person: Person) -> float | None:
+def waiting_since(request: Request, person: Person) -> float | None:
     """When this person's wait began, for learning. With no `notify`, the time until they look is part of it."""
     if person.has_notify:
         return request.reached(person.id)
@@ -116,11 +116,11 @@ def next_due(request: Request, now: float) -> float | None:
 
 def messages(request: Request, now: float) -> Iterator[Message]:
     """The messages that are still to be sent, each with the time of its next try."""
-    for person, kind, since in _owed(request):
+    for person, kind, since in _required_messages(request):
         tries = _tries(request, person, kind)
         results = [step.what for step in tries if step.what != "sending"]
         may_have_arrived = bool(tries) and tries[-1].what in ("sending", "sent", "cut_off")
-        is_stale = kind != "question" and now >= since + NEWS_LASTS
+        is_stale = kind != "question" and now >= since + FOLLOW_UP_SECONDS
         policy = _retry_policy(request, kind)
         if may_have_arrived or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
             continue
@@ -136,7 +136,7 @@ def first_dissent(request: Request) -> Step | None:
     return next((step for step in late if ending and step.detail != ending.detail and step.who != ending.who), None)
 
 
-def _owed(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
+def _required_messages(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
     ending = request.ending
     for person in request.people:
         if not person.has_notify:
@@ -158,7 +158,7 @@ def _retry_policy(request: Request, kind: MessageKind) -> RetryPolicy:
 
 
 def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:
-    return [step for step in request.standing() if step.who == person.id and step.message == kind]
+    return [step for step in request.current_steps() if step.who == person.id and step.message == kind]
 
 
 def _tries_under_way(request: Request) -> list[Step]:
@@ -170,10 +170,10 @@ def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
     """If the last person to be asked cannot be reached, the next is asked at once."""
     asked = [step.who for step in request.steps if step.what == "asked"]
     has_failed = bool(asked) and bool(request.first("failed", "unconfirmed", "cut_off", who=asked[-1]))
-    needs_a_stand_in = has_failed and request.reached(asked[-1]) is None
+    needs_a_substitute = has_failed and request.reached(asked[-1]) is None
     turns = []
     for person in request.people:
-        turn = now if needs_a_stand_in else person.turn
+        turn = now if needs_a_substitute else person.turn
         if turn is not None and person.id not in asked:
             turns.append((person.free_from(max(turn, now)), person))
     return min(turns, key=lambda each: each[0], default=None)

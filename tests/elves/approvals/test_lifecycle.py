@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from broker.address import free_port
 from elves.api import Approvals, BadInputError
-from elves.approvals import course
+from elves.approvals import lifecycle
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Store
 from elves.approvals.terms import read_terms
@@ -321,11 +321,11 @@ def test_whatever_happens_there_is_one_ending_and_only_real_silence_decides(even
     now = 0
     for pause, what in [*events, (100, "dies")]:
         now += pause
-        course.advance(request, now)
+        lifecycle.advance(request, now)
         if what == "answer":
-            course.take_answer(request, "b", "deny", now)
+            lifecycle.take_answer(request, "b", "deny", now)
             continue
-        for message in [each for each in course.messages(request, now) if each.due <= now]:
+        for message in [each for each in lifecycle.messages(request, now) if each.due <= now]:
             for step in ["sending"] if what == "dies" else ["sending", what]:
                 request.steps.append(Step(time=now, what=step, who=message.person.id, message=message.kind))
 

@@ -9,7 +9,7 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from elves.approvals import answer_times, course, planner
+from elves.approvals import answer_times, lifecycle, planner
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Store
 from elves.approvals.terms import Terms, read_line
@@ -18,8 +18,8 @@ from elves.errors import BadInputError, require
 from elves.workers import on_its_own_thread
 
 if TYPE_CHECKING:
-    from elves.approvals.courier import Courier
     from elves.approvals.directory import Directory
+    from elves.approvals.sender import Sender
 
 POLL_SECONDS = 0.1
 """Another process may take the answer, so a waiting call looks in the store."""
@@ -29,20 +29,20 @@ class KeyTakenError(BadInputError):
     pass
 
 
-def desk_at(state: Path, people: Path | None) -> "Desk":
+def service_at(state: Path, people: Path | None) -> "ApprovalService":
     if state.exists() and not state.is_dir():
         raise BadInputError(f"{state}: the state should be a folder, and this is a file")
     if people is None:
-        return Desk(Store(state), None)
+        return ApprovalService(Store(state), None)
     for module in ("apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "starlette", "uvicorn"):
         require(module, f"a people file needs {module}", "live")
     from elves.approvals.directory import Directory
     from elves.group.load import load_group
 
-    return Desk(Store(state), Directory(load_group(people, is_served=False), state))
+    return ApprovalService(Store(state), Directory(load_group(people, is_served=False), state))
 
 
-class Desk:
+class ApprovalService:
     def __init__(self, store: Store, directory: "Directory | None") -> None:
         self.store = store
         self.directory = directory
@@ -51,16 +51,16 @@ class Desk:
         """`watcher` is shown the request each time that it is looked at."""
         terms = self.resolved(terms)
         earlier = self._earlier(terms)
-        async with self.courier(serves_links=wait and not (earlier and earlier.ending), to=terms.to) as courier:
+        async with self.sender(serves_links=wait and not (earlier and earlier.ending), to=terms.to) as sender:
             request = earlier or await self.open(terms)
             while wait and not request.ending:
                 watcher(request)
                 now = time.time()
-                if (course.next_due(request, now) or inf) <= now:
-                    self.carry_on(terms.key, courier)
+                if (lifecycle.next_due(request, now) or inf) <= now:
+                    self.resume(terms.key, sender)
                 await asyncio.sleep(POLL_SECONDS)
-                request = self.store.find(terms.key) or self.carry_on(terms.key, None)
-            request = await self._catch_up(terms.key, courier)
+                request = self.store.find(terms.key) or self.resume(terms.key, None)
+            request = await self._send_all_due(terms.key, sender)
         watcher(request)
         return request
 
@@ -76,18 +76,18 @@ class Desk:
         request = await on_its_own_thread(partial(self._planned, terms, [person for person, _ in found]))
         for person, troubles in found:
             request.steps += [Step(time=request.opened, what="noted", who=person.id, detail=each) for each in troubles]
-        course.advance(request, request.opened)
+        lifecycle.advance(request, request.opened)
         return _same(terms, await on_its_own_thread(partial(self.store.add, request)))
 
     async def check(self, key: str) -> Request:
         key = read_line("a key", key)
-        request = self.carry_on(key, None)
-        async with self.courier(serves_links=False, to=request.terms.to) as courier:
-            return await self._catch_up(key, courier) if courier else request
+        request = self.resume(key, None)
+        async with self.sender(serves_links=False, to=request.terms.to) as sender:
+            return await self._send_all_due(key, sender) if sender else request
 
     async def answer(self, key: str, option: str, by: str) -> Request:
         with self.store.changing(read_line("a key", key)) as (request, now):
-            course.take_answer(request, read_line("a person's id", by), option, now)
+            lifecycle.take_answer(request, read_line("a person's id", by), option, now)
         return await self.check(key) if self.directory else request
 
     def pending(self, name: str | None, shown: bool) -> list[Request]:
@@ -99,10 +99,10 @@ class Desk:
             person = None if name is None else request.person(name)
             if name is not None and not person:
                 continue
-            is_news = shown and person is not None and request.reached(person.id) is None
-            if is_news or time.time() >= course.end_of(request):
+            is_first_sight = shown and person is not None and request.reached(person.id) is None
+            if is_first_sight or time.time() >= lifecycle.end_of(request):
                 with self.store.changing(request.terms.key) as (request, now):
-                    if person and is_news and not request.ending:
+                    if person and is_first_sight and not request.ending:
                         request.steps.append(Step(time=now, what="listed", who=person.id))
             found.append(request)
         return [request for request in found if not request.ending]
@@ -113,42 +113,42 @@ class Desk:
             return terms
         return terms.model_copy(update={"to": tuple(dict.fromkeys(map(self.directory.id_of, terms.to)))})
 
-    def carry_on(self, key: str, courier: "Courier | None") -> Request:
+    def resume(self, key: str, sender: "Sender | None") -> Request:
         """Do whatever has come due for one request."""
-        if courier:
-            return courier.dispatch(key)
+        if sender:
+            return sender.dispatch(key)
         with self.store.changing(key) as (request, _):
             return request
 
-    async def carry_on_with_all(self, courier: "Courier | None") -> None:
+    async def resume_open_requests(self, sender: "Sender | None") -> None:
         for key in self.store.due_keys(time.time()):
-            self.carry_on(key, courier)
+            self.resume(key, sender)
             await asyncio.sleep(0)
 
     @asynccontextmanager
-    async def courier(self, serves_links: bool, to: Sequence[str]) -> AsyncIterator["Courier | None"]:
-        """A courier, if any of these people can be sent a message."""
+    async def sender(self, serves_links: bool, to: Sequence[str]) -> AsyncIterator["Sender | None"]:
+        """A sender, if any of these people can be sent a message."""
         if not self.directory or not any(map(self.directory.urls, to)):
             yield None
             return
-        from elves.approvals.courier import Courier
         from elves.approvals.link_server import find_server, links_served
         from elves.approvals.links import Links
+        from elves.approvals.sender import Sender
 
         links = Links(self.store, self.directory)
-        courier = Courier(self.store, self.directory, links)
+        sender = Sender(self.store, self.directory, links)
         async with AsyncExitStack() as stack:
             await (stack.enter_async_context(links_served(links)) if serves_links else find_server(links))
-            await stack.enter_async_context(courier.at_work())
-            yield courier
+            await stack.enter_async_context(sender.running())
+            yield sender
 
-    async def _catch_up(self, key: str, courier: "Courier | None") -> Request:
+    async def _send_all_due(self, key: str, sender: "Sender | None") -> Request:
         """Try once each message that is due, or that the result of another makes due."""
-        request = self.carry_on(key, courier)
+        request = self.resume(key, sender)
         for _ in range(len(request.people) + 1):
-            if not courier or not await courier.finish():
+            if not sender or not await sender.finish():
                 break
-            request = self.carry_on(key, courier)
+            request = self.resume(key, sender)
         return request
 
     def _earlier(self, terms: Terms) -> Request | None:
