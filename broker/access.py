@@ -27,7 +27,10 @@ def username_of(user: str) -> str:
 
 
 def accounts(keys: Path, users: Iterable[str]) -> list[Account]:
-    """The accounts of the world, which may use every topic, the web server and each Friday. Makes missing passwords."""
+    """The accounts of the world, the web server and each Friday. Missing passwords are created.
+
+    Only the world may use every topic.
+    """
     everything = (f"{ROOT}/#",)
     found = [Account(WORLD, password_of(keys, WORLD), everything, everything)]
     inbox = topic_filter(sender="world/+", recipient="web/+")

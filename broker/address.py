@@ -28,7 +28,7 @@ class BrokerAddress:
     password: str | None = field(default=None, repr=False)
     ca_file: Path | None = None
     other_nodes: tuple[tuple[str, int], ...] = ()
-    """The hosts and ports of the rest of its cluster, which have the same login and TLS."""
+    """The hosts and ports of the cluster's other nodes. All nodes use the same login and TLS setting."""
 
     @classmethod
     def parse_cluster(cls, urls: Sequence[str]) -> "BrokerAddress":
@@ -84,7 +84,10 @@ class BrokerAddress:
 
 
 def _several(text: str) -> list[str]:
-    """A login may have a comma. So where there is one, a comma parts addresses only before a scheme or after it."""
+    """Split a text such as `mqtt://a:1883,b:1883` into URLs.
+
+    A password may hold a comma. So a comma before an `@` separates URLs only if a scheme such as `mqtt://` follows it.
+    """
     urls = []
     for part in re.split(r"\s*,\s*(?=\w+://)", text):
         login, at, places = part.rpartition("@")

@@ -71,7 +71,7 @@ class Connection:
             self.publish(*self.presence(True, self._connection_id))
 
     def publish(self, topic: str, payload: bytes) -> None:
-        """What is published in one turn of the event loop is written together."""
+        """Queue a message, or drop it if not connected. The queue is written once per turn of the event loop."""
         if self._client:
             if not self._outbox:
                 asyncio.get_running_loop().call_soon(self._flush)

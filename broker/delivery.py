@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 from broker.packet import Packet, Payload
 
 ACK_AFTER = 0.5
-"""Seconds for which an acknowledgement waits for an outgoing message to carry it."""
+"""Seconds for which an acknowledgement is held back, in case it can be sent along with an outgoing message."""
 REPEAT_AFTER = 1.5
 LONGEST_PAUSE = 6.0
 """The pause between repeats doubles up to this."""
@@ -48,7 +48,7 @@ class ReliableDelivery:
     def __init__(self, run: str, records: dict[str, bytes]) -> None:
         self.run = run
         self.timeout_scale = 1.0
-        """Stretches every timer. Where queues are long, prompt repeats would only make them longer."""
+        """Multiplies every timer. A large group has long queues, which early repeats would only make longer."""
         self.peers: dict[Pair, PeerState] = {}
         self._locals: dict[str, list[str]] = {}
         """For each remote address, the local ones that are paired with it."""
@@ -57,7 +57,7 @@ class ReliableDelivery:
                 local, remote = json.loads(key.removeprefix(PEER_KEY_PREFIX))
                 self._add_peer((local, remote), _PEER_STATE.validate_json(value, extra="forbid"))
         self.due = inf
-        """No timer runs out before this."""
+        """The earliest time at which a repeat or an acknowledgement may be due."""
         self._changed: set[Pair] = set()
         self._unsent: list[tuple[Pair, int]] = []
         self._early: dict[Pair, dict[int, Packet]] = {}
@@ -86,7 +86,7 @@ class ReliableDelivery:
             self._repeat(pair, now + REPEAT_AFTER * self.timeout_scale, REPEAT_AFTER)
 
     def is_news(self, packet: Packet) -> bool:
-        """Whether it is neither a bare acknowledgement nor a repeat of a message that has been handled."""
+        """Whether the packet holds a new message, and is not just an acknowledgement or a duplicate."""
         peer = self.peers.get((packet.recipient, packet.sender))
         return packet.payload.seq > (peer.received if peer else 0)
 
@@ -125,12 +125,12 @@ class ReliableDelivery:
                     self._repeat((local, each), -inf, REPEAT_AFTER / 2)
 
     def acknowledge_now(self, local: str, remote: str) -> None:
-        """Say how much has been received, so that a sender who has lost its journal finds out."""
+        """Send an acknowledgement at the next `depart`. A sender that has lost its journal finds out from it."""
         self._acks[local, remote] = -inf
         self.due = -inf
 
     def acknowledge_all_now(self) -> None:
-        """At the end of a run, no message will come to carry an acknowledgement."""
+        """Send every waiting acknowledgement at the next `depart`. At the end of a run, no message would carry them."""
         for local, remote in self._acks:
             self.acknowledge_now(local, remote)
 

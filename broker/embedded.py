@@ -29,7 +29,7 @@ log = structlog.get_logger()
 
 @dataclass(frozen=True)
 class Outside:
-    """Where a broker takes clients other than Friday's own, and who hears what it says of them."""
+    """Settings for outside clients, such as phones: where they connect, and a callback for the broker's log lines."""
 
     address: BrokerAddress
     tls: Tls | None
@@ -40,7 +40,7 @@ class Outside:
 async def embedded_broker(
     scratch: Path, accounts: Sequence[Account], outside: Outside | None = None
 ) -> AsyncIterator[tuple[BrokerAddress, SupervisedProcess]]:
-    """Yields the address for Friday's own clients, and the server. One that does not start gives way to the next."""
+    """Yields the address for Friday's own clients, and the server. If one program does not start, the next is tried."""
     said = deque(["it gave no reason"], maxlen=1)
 
     def on_log(line: str) -> None:
@@ -87,7 +87,7 @@ def _programs(needs_tls: bool) -> Iterator[str]:
 
 
 def _installed_nats() -> str | None:
-    """The wheel puts its own server on the PATH of its environment, perhaps ahead of an installed one."""
+    """A `nats-server` other than the wheel's, which may come first on the PATH."""
     servers = (shutil.which("nats-server", path=folder) for folder in (*os.get_exec_path(), "/usr/sbin"))
     return next((each for each in servers if each and str(Path(each).resolve()) != nats.in_the_wheel()), None)
 
@@ -99,7 +99,7 @@ def _configure(
     address = BrokerAddress({"0.0.0.0": LOOPBACK, "::": "::1"}.get(listen.host, listen.host), listen.port)
     if program != mosquitto.find():
         return address, nats.configure(program, scratch, listen.host, listen.port, accounts)
-    # Mosquitto names a refused message only at its finest level of logging.
+    # Mosquitto logs a refused message only with `log_type all`.
     settings = ["log_dest stderr", "log_timestamp false", "log_type all" if outside else "log_type error"]
     if outside and outside.tls:
         settings.append(outside.tls.listener(outside.address.host, outside.address.port))

@@ -18,7 +18,7 @@ _NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 _OVERWRITE = """
 INSERT INTO records VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value, crc = excluded.crc
 """
-"""REPLACE would write a page of the index too."""
+"""An upsert, because REPLACE would also rewrite a page of the index."""
 
 Records = dict[str, bytes]
 
@@ -27,7 +27,7 @@ class RefusedJournalError(Exception):
     """A journal is damaged, too new, in use, or someone else's. It has not been changed."""
 
     def __init__(self, path: Path | None, cause: str, is_foreign: bool = False) -> None:
-        """`is_foreign` means that the journal may be sound, and is only not for this program to use."""
+        """`is_foreign` means that the journal may be undamaged, but is not for this program, as when it is too new."""
         self.cause = cause
         self.is_foreign = is_foreign
         super().__init__(f"{path or 'the journal'}: {cause}; it was left untouched")
@@ -49,9 +49,10 @@ class JournalWriteError(Exception):
 
 class Journal:
     def __init__(self, path: Path | None, durable: bool = True) -> None:
-        """With no path the journal is kept in memory. Unless `durable`, it survives a kill but not a power cut.
+        """Open or create the journal. With no path it is kept in memory.
 
-        A checkpoint then waits for no disk, so the write-ahead log is kept short. One machine may have thousands.
+        With `durable=False` it survives a killed process, but not a power cut. SQLite's checkpoints are then cheap, so
+        they are made often. That keeps the write-ahead log small, which matters with thousands of journals.
         """
         self.path = path
         if path:

@@ -1,6 +1,6 @@
-"""What goes over the wire. A topic names its sender and its recipient, so that a broker can police both:
+"""The format of an MQTT message. Its topic names the sender and the recipient, so that a broker can check both.
 
-elves/<group>/<role>/<name>/to/<role>/<name>/<kind>
+A topic is `elves/<group>/<role>/<name>/to/<role>/<name>/<kind>`, such as `elves/main/person/ana/to/friday/ana/word`.
 """
 
 from dataclasses import dataclass

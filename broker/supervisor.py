@@ -14,7 +14,7 @@ from typing import IO
 import structlog
 
 MOST_DEATHS = 5
-"""A process is given up after dying this often in a row, with no progress or long life in between."""
+"""A process is not restarted after this many deaths in a row. Progress or a long life resets the count."""
 LONG_LIFE = 30
 """A process that has lived this many seconds counts as having been healthy."""
 EXIT_BAD_INPUT = 2
@@ -40,7 +40,7 @@ class SupervisedProcess:
         env: Mapping[str, str] | None = None,
         on_stderr: Callable[[str], None] | None = None,
     ) -> None:
-        """The child gets `env`, and of our environment only what any program needs, since that may hold secrets.
+        """The child gets `env` and a few variables such as PATH. The rest of our environment may hold secrets.
 
         `on_stderr` is called in a thread of its own with each line. Without it, the child shares our stderr.
         """

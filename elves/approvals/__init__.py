@@ -1,10 +1,15 @@
-"""Approvals: any agent or script hands a decision to people. docs/approvals.md is the manual.
+"""Approvals let any agent or script hand a decision to people. docs/approvals.md is the manual.
 
-    terms → planner → request → store         what is asked, of whom and when, and where it is kept
-    lifecycle                                    what is due next, worked out from the audit trail alone
-    sender → people's phones → links         the messages, and the answers that come back
-    service                                      does all this for `client`, `served`, `mcp_server` and the commands
+Suppose that a script asks Ana and Ben "Deploy?", and allows two hours:
 
-`answer_times` learns how long people take, and `backtest` tries that on a `history`. Whatever needs the extra `live`
-is imported only once there is a people file.
+    terms       checks the script's arguments
+    planner     plans to ask Ana now, and Ben in an hour
+    store       saves the `request`, with its plan and its audit trail
+    lifecycle   works out from the audit trail what is due next
+    sender      sends Ana the question, with a signed link
+    links       takes her answer when she presses a button
+    service     runs these steps for `client`, `served`, `mcp_server` and the commands
+
+`answer_times` learns how long people take to answer, and `backtest` scores that on a `history` of past questions.
+Modules that need the optional `live` dependencies are imported only if there is a people file.
 """

@@ -62,7 +62,7 @@ def of_one(waits: Waits, everyone: AnswerTimes) -> AnswerTimes:
 
 
 def _tally(waits: Waits) -> tuple[Floats, Floats]:
-    """For each span: the answers that came in it, and the time that questions spent in it, in lengths of the span."""
+    """For each span, the number of answers and the exposure. A question that outlasts a span adds 1 to its exposure."""
     ages = waits.ages.clip(0, EDGES[-1])
     spans = (np.searchsorted(EDGES, ages) - 1).clip(0)
     count = len(_WIDTHS)

@@ -1,4 +1,4 @@
-"""What a caller is told of a request."""
+"""The view of a request that its caller gets."""
 
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -10,7 +10,7 @@ from elves.approvals.wording import ending_in_words
 
 @dataclass(frozen=True)
 class Approval:
-    """A request as it stands. It is true only if the first of its options has been chosen."""
+    """The present state of a request. `if approval:` passes only if the first option, such as `approve`, was chosen."""
 
     key: str
     status: Status

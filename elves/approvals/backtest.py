@@ -1,7 +1,7 @@
-"""Scores ways of timing out on a history: the first half is for learning, and the rest is scored in order.
+"""Compares time-out policies on a history of questions. They learn from its first half, and are scored on the second.
 
-No policy knows of an answer before the time at which it came. Of a scored question, Friday learns only what it would
-have seen: if it would have stopped waiting first, it never hears the answer.
+No policy sees an answer before the time at which it came. If Friday would have stopped waiting after 10 minutes and the
+answer came after 15, Friday learns only that there was no answer in 10.
 """
 
 from collections import defaultdict
@@ -29,7 +29,7 @@ class Score(NamedTuple):
     minutes_waited: float
     answered: float
     ratio: float | None
-    """Friday's cost divided by this one, unless this is nothing."""
+    """Friday's cost divided by this policy's, or None if this policy cost nothing."""
     interval: tuple[float, float] | None
     """The ratio's 95% interval, from resampling whole days."""
 
@@ -79,7 +79,7 @@ def fridays_waits(history: History, stakes: Stakes, within: float) -> Floats:
 
 
 def tuned_waits(history: History, stakes: Stakes, within: float) -> Floats:
-    """The time-out that costs least on the first half. It is tuned again while that half's answers are coming in."""
+    """The fixed time-out that costs least on the first half. It is retuned as late answers to that half come in."""
     half = len(history.asked) // 2
     waits = np.zeros(len(history.asked) - half)
     for first in range(0, len(waits), -(-len(waits) // MOST_TUNINGS)):
@@ -109,7 +109,7 @@ def compare(ours: Floats, theirs: Floats, asked: Floats) -> tuple[float | None, 
 
 
 class _Questions:
-    """The rows of the latest questions."""
+    """A sliding window: the row numbers of the latest questions."""
 
     def __init__(self, window: int) -> None:
         self.window = window
@@ -128,7 +128,10 @@ def _known(history: History, rows: NDArray[np.intp], now: float, waits: Floats |
 
 
 def _best_timeout(known: Waits, stakes: Stakes, within: float) -> float:
-    """The best time-out is always just long enough for one of the answers, or is no wait at all."""
+    """The time-out that costs least on these questions.
+
+    Waiting past one answer without reaching the next only adds cost, so only zero and the answers' times are tried.
+    """
     answers = np.sort(known.ages[known.answered & (known.ages <= within)])
     others = np.append(known.ages[~known.answered], known.ages[known.answered & (known.ages > within)])
     silence = survival(answers, others)

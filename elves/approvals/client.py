@@ -1,4 +1,4 @@
-"""`Approvals`, the way in from Python."""
+"""`Approvals`, the Python interface."""
 
 import asyncio
 from collections.abc import Callable, Coroutine, Sequence
@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 def _blocking(function: Callable[P, Coroutine[Any, Any, T]]) -> Callable[P, T]:
-    """The same function for callers that are not async. It also works where a loop is running, as in a notebook."""
+    """Make a blocking version of an async function. It also works inside a running event loop, as in a notebook."""
 
     @wraps(function)
     def blocking(*given: P.args, **named: P.kwargs) -> T:
@@ -40,7 +40,7 @@ class Approvals:
     """Hands decisions to people. Requests are kept in the folder `state`, which several processes may share.
 
     `people` is a group file, which says how each person is notified. Without one, people answer by `friday pending`
-    and `friday answer`. Each method has a twin for async callers, such as `ask_async`. All raise BadInputError.
+    and `friday answer`. Each method has an async version, such as `ask_async`. All raise BadInputError.
     """
 
     def __init__(self, state: str | Path, people: str | Path | None = None) -> None:
@@ -63,7 +63,7 @@ class Approvals:
     ) -> Approval:
         """Put a question to people and, with `wait`, return once it is answered, decided or expired.
 
-        To ask again with the same `key` carries on with the same request, and asks nobody twice. `on_silence` is
+        A second call with the same `key` resumes the same request, and asks nobody twice. `on_silence` is
         `fail`, `proposal` or an option. The confidence is in the proposal, and the two costs are in any one unit.
         """
         terms = read_terms(
@@ -81,7 +81,7 @@ class Approvals:
         return Approval.of(await self._service.ask(terms, wait))
 
     async def check_async(self, key: str) -> Approval:
-        """The request as it stands, after doing whatever has come due."""
+        """Do whatever is due for the request, such as asking the next person, and return its present state."""
         return Approval.of(await self._service.check(key))
 
     async def answer_async(self, key: str, option: str, *, by: str) -> Approval:
@@ -89,7 +89,11 @@ class Approvals:
         return Approval.of(await self._service.answer(key, option, by))
 
     async def pending_async(self, person: str | None = None, *, shown: bool = False) -> list[Approval]:
-        """The open requests, oldest first. Pass `shown` if that person sees them: their silence then counts."""
+        """The open requests, oldest first.
+
+        Pass `shown=True` if you will show them to `person`. The questions then count as having reached that person, so
+        their silence can let Friday decide.
+        """
         return [Approval.of(each) for each in await on_its_own_thread(partial(self._service.pending, person, shown))]
 
     ask = _blocking(ask_async)

@@ -40,7 +40,7 @@ class Directory:
         return [url.get_secret_value() for url in member.notify] if member else []
 
     async def person(self, who: str, within: float) -> tuple[Person, list[str]]:
-        """The person as a request keeps them, and any trouble with their calendars."""
+        """The `Person` to store with a request, and a sentence on each of their calendars that could not be read."""
         member = self.group.people[who]
         zone = self.group.zone_of(who)
         now = datetime.now(UTC)
@@ -67,7 +67,7 @@ class Directory:
 
 
 async def _absences(source: Source, zone: ZoneInfo, since: datetime, until: datetime) -> tuple[list[Absence], str]:
-    """If the calendar cannot be had, the last good copy that `friday serve` has kept will do."""
+    """The calendar's absences, and why it could not be fetched, if so. `friday serve`'s last good copy is then used."""
 
     def in_calendar(data: bytes) -> list[Absence]:
         return read(cut(data), since, until, zone).absences

@@ -29,7 +29,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
 class History(NamedTuple):
-    """In order of asking. Times are in seconds."""
+    """Past questions, one in each row, in the order in which they were asked. Times are in seconds."""
 
     people: NDArray[np.intp]
     asked: Floats
@@ -38,7 +38,7 @@ class History(NamedTuple):
 
 
 def read_history(path: Path) -> History:
-    """Raises BadInputError, with the line and the cause of each of the first faults."""
+    """Read a CSV file of past questions. Raises BadInputError with the line and cause of up to ten faults."""
     rows = list(_rows(path))
     if len(rows) < 2:
         raise BadInputError(f"{path}: a history needs at least two rows, one to learn from and one to score")
@@ -91,7 +91,7 @@ def _rows(path: Path) -> Iterator[tuple[int, str, str, str]]:
 
 
 def _is_day_first(texts: list[str]) -> bool | None:
-    """A column is written one way throughout, so one date such as 13/01/2026 settles how to read the others."""
+    """Whether 03/04/2026 is 3 April, or None if unclear. One date such as 13/01/2026 settles the whole column."""
     dates = [found for text in texts if (found := _YEAR_LAST.match(text))]
     day_first = any(int(found[1]) > 12 or found[2] == "." for found in dates)
     month_first = any(int(found[3]) > 12 for found in dates)
@@ -114,7 +114,7 @@ def _time(text: str, is_day_first: bool | None) -> datetime:
 
 
 def _decimal_mark(texts: list[str]) -> str | None:
-    """1,245 could have either. Any other number in the column that has a mark settles it."""
+    """The column's decimal mark, or None if unclear. 1,245 could be read either way, but 1,5 or 2.75 settles it."""
     marks = set()
     for text in texts:
         found = re.findall("[.,]", text)

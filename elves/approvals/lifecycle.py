@@ -1,4 +1,7 @@
-"""The lifecycle of a request. What is due follows from the audit trail and the time, so any process can carry it on."""
+"""The rules that take a request from opened to ended: whom to ask next, what to send, and what silence means.
+
+They depend only on the request's audit trail and the time, so any process can resume a request that another began.
+"""
 
 from collections.abc import Iterable, Iterator
 from math import inf
@@ -11,13 +14,13 @@ from elves.formats.names import fold
 from elves.notify.retry import RetryPolicy, doubling_pauses
 
 LONGEST_TRY = 90
-"""Seconds after which a try with no result is taken to have died with its process."""
+"""Seconds after which a send with no recorded result is assumed to have been cut off by a crash."""
 FOLLOW_UP_SECONDS = 86_400
 """Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
 FAIR_SHARE = 0.5
-"""Silence counts only if someone has had the question for this share of the time that was planned for them."""
+"""If Ana was to have an hour, she must have had the question for 30 minutes before her silence lets Friday decide."""
 MOST_DOWNTIME = 0.1
-"""Nor does it count if the links in the messages were dead for more than this share of the wait."""
+"""If the links in messages were down for more than this share of the wait, silence does not let Friday decide."""
 
 
 class Message(NamedTuple):
@@ -27,7 +30,7 @@ class Message(NamedTuple):
 
 
 def advance(request: Request, now: float) -> None:
-    """Add the steps that time alone brings."""
+    """Add the steps that are due by now: record sends that were cut off, ask the next people, or end the request."""
     for step in _tries_under_way(request):
         if now >= step.time + LONGEST_TRY:
             request.steps.append(Step(time=now, what="cut_off", who=step.who, message=step.message))
@@ -41,7 +44,10 @@ def advance(request: Request, now: float) -> None:
 
 
 def note_downtime(request: Request, served: Iterable[tuple[float, float]], now: float) -> None:
-    """Before a wait ends in silence. `served` are the spans of time in which some process served the links."""
+    """Add a `links_down` step if the links were down for too long. Call this before a request ends unanswered.
+
+    `served` has the start and end of each period in which some process served the links.
+    """
     first = next((step for step in request.arrivals() if step.detail == WITH_A_LINK), None)
     if not first:
         return
@@ -69,7 +75,7 @@ def anyone_had_a_fair_chance(request: Request) -> bool:
 
 
 def take_answer(request: Request, name: str, choice: str, now: float) -> None:
-    """The first answer wins, and any other is recorded as late, once. Raises BadInputError."""
+    """Record an answer. The first one decides, and later ones are recorded as late, once. Raises BadInputError."""
     person = request.person(name)
     if not person:
         ids = [each.id for each in request.people]
@@ -91,7 +97,11 @@ def is_deciding_answer(request: Request, name: str, choice: str) -> bool:
 
 
 def waiting_since(request: Request, person: Person) -> float | None:
-    """When this person's wait began, for learning. With no `notify`, the time until they look is part of it."""
+    """The time from which this person's time to answer is measured.
+
+    That is when the question reached them. For someone with no `notify` it is when their turn came, since the time that
+    they take to run `friday pending` is part of the wait.
+    """
     if person.has_notify:
         return request.reached(person.id)
     asked = request.first("asked", who=person.id)
@@ -105,7 +115,7 @@ def end_of(request: Request) -> float:
 
 
 def next_due(request: Request, now: float) -> float | None:
-    """When there is next anything to do, if nobody answers."""
+    """The next time at which something is due for this request, if nobody answers before then."""
     times = [message.due for message in messages(request, now)]
     times += [step.time + LONGEST_TRY for step in _tries_under_way(request)]
     if not request.ending:
@@ -130,7 +140,7 @@ def messages(request: Request, now: float) -> Iterator[Message]:
 
 
 def first_dissent(request: Request) -> Step | None:
-    """The first late answer that goes against a teammate's."""
+    """The first late answer that disagrees with the teammate who decided."""
     ending = request.first("answered")
     late = (step for step in request.steps if step.what == "late")
     return next((step for step in late if ending and step.detail != ending.detail and step.who != ending.who), None)
@@ -167,7 +177,7 @@ def _tries_under_way(request: Request) -> list[Step]:
 
 
 def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
-    """If the last person to be asked cannot be reached, the next is asked at once."""
+    """Who is asked next, and when. If the last person asked could not be reached, the next is asked at once."""
     asked = [step.who for step in request.steps if step.what == "asked"]
     has_failed = bool(asked) and bool(request.first("failed", "unconfirmed", "cut_off", who=asked[-1]))
     needs_a_substitute = has_failed and request.reached(asked[-1]) is None

@@ -1,4 +1,4 @@
-"""Sees that the links are served: by a server that is already running for this store, or else by this call."""
+"""Makes sure that the links in messages work. If no server is running for this store, the waiting call starts one."""
 
 import asyncio
 import socket
@@ -23,17 +23,17 @@ from elves.http.guard import Guard
 TAKE_OVER_SECONDS = 0.5
 PROBE_SECONDS = 5
 LONGEST_STALL = 10
-"""Seconds without a beat after which a server counts as having been down, as on a laptop that has slept."""
+"""Seconds without a heartbeat after which a server counts as having been down, as when a laptop has slept."""
 
 
 class Server(Stored):
-    """Where the links were last served. A call that begins again serves them there, so that they still work."""
+    """Where the links were last served. A restarted call uses the same address, so that old links still work."""
 
     host: str
     port: int
     public: str
     is_daemon: bool
-    """The port of `friday serve` is left free while it restarts."""
+    """Whether the server is `friday serve`. No call takes over its port, since it needs that when it restarts."""
 
     @property
     def address(self) -> WebAddress:
@@ -47,7 +47,10 @@ def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
 
 
 async def record_uptime(store: Store) -> None:
-    """Runs for as long as the links are served. A beat that cannot be written only makes Friday more careful."""
+    """Write a heartbeat to the store every second, until cancelled.
+
+    A failed write is ignored. It looks like downtime, which can only stop Friday from deciding on silence.
+    """
     since = last = time.time()
     while True:
         now = time.time()
@@ -60,7 +63,7 @@ async def record_uptime(store: Store) -> None:
 
 
 async def find_server(links: Links) -> Server | None:
-    """Point the links at a running server or, failing that, at where the people file says that one will be."""
+    """Find this store's running server, and set `links.url` to it. If there is none, use the people file's `web`."""
     server = _last_server(links)
     if server and await _is_ours(links, server.address):
         links.url = server.address.url
@@ -72,7 +75,7 @@ async def find_server(links: Links) -> Server | None:
 
 @asynccontextmanager
 async def links_served(links: Links) -> AsyncIterator[None]:
-    """Raises RunError if another program has the port that the people file names."""
+    """Keep the links served during this block. Raises RunError if another program has the people file's port."""
     async with AsyncExitStack() as stack:
         server = await find_server(links) or await _begin(links, stack)
         if server and not server.is_daemon:
@@ -82,7 +85,7 @@ async def links_served(links: Links) -> AsyncIterator[None]:
 
 
 async def _begin(links: Links, stack: AsyncExitStack) -> Server | None:
-    """Serve the links, unless another call has just begun to. That one's server is then returned."""
+    """Start serving the links. If another call has just started to, return that call's server instead."""
     group = links.directory.group
     last = _last_server(links)
     is_named = "web" in group.file.model_fields_set
@@ -101,7 +104,7 @@ async def _begin(links: Links, stack: AsyncExitStack) -> Server | None:
 
 
 async def _take_over(links: Links, address: WebAddress, stack: AsyncExitStack) -> None:
-    """The call that serves the links may end before this one does."""
+    """Wait for the port to become free, and then serve the links. The call that has it may end before this one."""
     while True:
         await asyncio.sleep(TAKE_OVER_SECONDS)
         with suppress(RunError):

@@ -30,11 +30,15 @@ class Links:
 
     @property
     def signature(self) -> str:
-        """What a server of this store's links says at the bare path. It allows nothing."""
+        """A token that the server returns at PATH, so that other processes can recognize it. It grants no access."""
         return self.tokens.make("server")
 
     def to_answer(self, request: Request, who: str) -> str | None:
-        """The time of opening keeps an old link from answering a new store's request of the same key."""
+        """The link with which this person answers, or None if no server is known.
+
+        The token includes the time of opening. If the store is replaced and the key is used again, an old link
+        therefore cannot answer the new request.
+        """
         self.tokens.refresh()
         token = self.tokens.make("approval", who, request.terms.key, request.opened)
         return f"{self.url}{PATH}{token}" if self.url else None
@@ -50,10 +54,8 @@ class Links:
         try:
             pressed = None
             if web_request.method == "POST":
-                fields = (
-                    dict(parse_qsl((await content_of(web_request)).decode(errors="replace")))
-                    or web_request.query_params
-                )
+                body = (await content_of(web_request)).decode(errors="replace")
+                fields = dict(parse_qsl(body)) or web_request.query_params
                 pressed = fields.get("option", "")
             return self._respond(web_request.path_params["token"], pressed)
         except HTTPException as refusal:

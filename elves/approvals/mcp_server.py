@@ -18,7 +18,7 @@ from elves.approvals.terms import read_line, read_terms
 from elves.errors import BadInputError, RunError, printable
 
 PREFIX = "mcp/"
-"""A model's keys are kept apart, so that it can neither read a script's request nor take its key."""
+"""Put before each of a model's keys, so that the model can neither read a script's request nor take its key."""
 POLL_SECONDS = 0.2
 
 

@@ -1,12 +1,14 @@
 """Plans whom to ask, when, and for how long.
 
-Every question stays open and the first answer wins, so the chance of silence is the product of each person's. A plan
-is expected to cost
+A plan might be to ask Ana now, ask Ben after 20 minutes, and stop waiting after an hour. The time at which a person is
+asked is their *turn*. Ana can still answer once Ben has been asked, so the chance of silence is the product of hers and
+his. A plan's expected cost is
 
     the cost per hour × the time until an answer or the end  +  the loss × the chance of silence at the end
-    +  an interruption for each person whose turn comes
+    +  the cost of an interruption for each person whose turn comes
 
-and it is improved one person's turn at a time, from several beginnings, until no such change helps.
+The search is coordinate descent: it moves one person's turn at a time until no move lowers the cost. It does so for
+several choices of whom to ask first, and keeps the best plan.
 """
 
 from collections.abc import Sequence
@@ -21,10 +23,10 @@ from elves.formats.spelling.spans import HOUR, MINUTE
 from friday.solvers.staged.mdp import Floats
 
 INTERRUPTION = 15 * MINUTE
-"""To ask one more person costs as much as this much waiting or, if that is less, this share of the loss."""
+"""Asking one more person costs as much as 15 minutes of waiting, or 5% of the loss if that is less."""
 INTERRUPTION_SHARE = 0.05
 SHORTEST_HEAD_START = MINUTE
-"""Those who would be asked sooner than this after the first person are asked together with them, or after this."""
+"""A later person is asked either together with the first or at least this long after, and not a few seconds after."""
 BEGINNINGS = 3
 MOST_ROUNDS = 8
 
@@ -52,7 +54,7 @@ def plan(terms: Terms, people: Sequence[Person], answer_times: Sequence[AnswerTi
 
 
 def loss_of(terms: Terms) -> float:
-    """The expected cost of an end in silence. To have no decision at all is taken to be as bad as a wrong one."""
+    """The expected cost if nobody answers. Ending with no decision is assumed to cost as much as a wrong decision."""
     assert terms.stakes
     if terms.fallback is None:
         return terms.stakes.cost_if_wrong
@@ -62,7 +64,7 @@ def loss_of(terms: Terms) -> float:
 
 
 def times_within(seconds: float) -> Floats:
-    """The times that a plan may use. They are closest at first, when most answers come."""
+    """The grid of times that a plan may use. It is densest at the start, when most answers come."""
     return np.union1d(np.linspace(0, seconds, 25), np.geomspace(min(5, seconds / 25), seconds, 56))
 
 
@@ -89,7 +91,10 @@ def _in_turn(people: Sequence[Person], opened: float, within: float) -> Plan:
 
 
 def _silences(person: Person, answer_times: AnswerTimes, times: Floats, opened: float) -> Floats:
-    """By the time of asking and then by the time, the chance of no answer. Time away does not age a question."""
+    """The chance of no answer, as an array indexed by [time of asking, time now].
+
+    Time away does not count. A question sent an hour before Ana's quiet hours is still an hour old when they end.
+    """
     present = times.copy()
     counted = 0.0
     for away in person.away:
@@ -100,7 +105,10 @@ def _silences(person: Person, answer_times: AnswerTimes, times: Floats, opened: 
 
 
 class _Search:
-    """A turn is an index into the times. The last index stands for no turn, since nobody is asked at the deadline."""
+    """The search for the cheapest plan.
+
+    A turn is an index into `times`. The last index is the deadline, and means that the person is never asked.
+    """
 
     def __init__(
         self, times: Floats, silences: list[Floats], is_free: Floats, stakes: Stakes, loss: float, may_end_early: bool
@@ -119,7 +127,7 @@ class _Search:
             np.arange(len(times)) > (self.first if may_end_early else self.never - 1), 0, np.inf
         )
         self.is_before = np.triu(np.ones((len(times), len(times))), 1)
-        """By a turn and then by an end, whether the turn comes."""
+        """Indexed by [turn, end]: 1 if the turn comes before the end, and otherwise 0."""
         costs = stakes.cost_per_hour / HOUR * INTERRUPTION, INTERRUPTION_SHARE * loss
         self.interruption = min((cost for cost in costs if cost), default=1)
 
@@ -134,7 +142,10 @@ class _Search:
         return [self.first if person == first else self.never for person in range(len(self.silences))]
 
     def _improved(self, first: int) -> tuple[float, list[int], int]:
-        """Somebody is always asked as soon as anybody can be, since silence means nothing until then."""
+        """The cost, turns and end of the best plan found in which `first` is asked first.
+
+        That person is asked as early as possible, since silence means nothing until someone has been asked.
+        """
         turns = self._only(first)
         for _ in range(MOST_ROUNDS):
             before = list(turns)
@@ -149,7 +160,7 @@ class _Search:
         return float(costs[end]), turns, end
 
     def _costs(self, turns: list[int], person: int) -> Floats:
-        """By this person's turn and then by the end, the expected cost, with the others' turns as they are."""
+        """The expected cost, indexed by [this person's turn, end], with everyone else's turn held fixed."""
         others = [other for other, turn in enumerate(turns) if other != person and turn != self.never]
         silence = self.silences[person] * np.prod([self.silences[other][turns[other]] for other in others], axis=0)
         their_turns = [turns[other] for other in others]

@@ -29,7 +29,7 @@ class Person(Stored):
     away: tuple[Away, ...] = ()
     """In order of their starts."""
     turn: float | None = None
-    """When the plan has them asked. With None they are asked only if someone else cannot be reached."""
+    """When the plan asks this person. None means that they are asked only if someone else cannot be reached."""
 
     def is_called(self, name: str) -> bool:
         return fold(name) in (fold(self.id), *self.emails)
@@ -46,7 +46,7 @@ class Step(Stored):
     what: What
     who: str | None = None
     message: MessageKind | None = None
-    """The message that a step of delivery is about."""
+    """For a step such as `sending` or `failed`, the kind of message that it is about."""
     detail: str | None = None
     """The option that was chosen, the cause of a failure, or WITH_A_LINK."""
 
@@ -57,10 +57,10 @@ class Request(Stored):
     people: list[Person]
     """In the order in which they are to be asked."""
     wait: float
-    """The seconds of silence, from when the question first reaches someone, after which Friday stops waiting."""
+    """How many seconds Friday waits for an answer, counted from when the question first reaches someone."""
     plan: str
     steps: list[Step] = []
-    """Steps are only ever added."""
+    """The audit trail. Steps are appended, and never changed or removed."""
 
     @property
     def deadline(self) -> float:
@@ -90,7 +90,7 @@ class Request(Stored):
         return [step for step in self.current_steps() if step.what == "listed" or (step.what, step.message) == _ARRIVAL]
 
     def current_steps(self) -> list[Step]:
-        """The steps, without the tries of a question whose link has since been revoked."""
+        """The steps, leaving out each send of a question whose link was later revoked, so that it is sent again."""
         steps: list[Step] = []
         for step in self.steps:
             if step.what == "revoked":

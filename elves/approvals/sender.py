@@ -1,4 +1,4 @@
-"""Sends the messages that are due. A try is recorded before it begins, so that no crash can make it happen twice."""
+"""Sends the messages that are due. Each send is recorded before it begins, so that a crash cannot cause a repeat."""
 
 import asyncio
 import time
@@ -15,11 +15,13 @@ from elves.errors import printable
 from elves.notify.push import Buttons, send
 
 MOST_BUTTONS = 3
-"""ntfy shows no more. A question with more options has none, since to show only some would favour them.
-Nor has one that is cut short, since nobody should approve what they have not read."""
+"""ntfy shows at most three buttons. A question with more options gets none, since showing some would favour them.
+
+A question that was shortened gets none either, since nobody should approve what they have not read.
+"""
 MOST_UNDER_WAY = 500
 LAST_TRIES_SECONDS = 10
-"""How long a call that is about to return waits, in all, for the tries that it has begun."""
+"""How long, in total, a call that is about to return waits for its unfinished sends."""
 
 _STEPS: dict[str, What] = {"sent": "sent", "unknown": "unconfirmed", "failed": "failed"}
 
@@ -43,7 +45,7 @@ class Sender:
             await asyncio.gather(*self._under_way, return_exceptions=True)
 
     async def finish(self) -> bool:
-        """Wait for the tries that are under way, and return whether there were any that have now ended."""
+        """Wait for the sends that are in progress, and return whether any of them ended."""
         if not self._under_way:
             return False
         began = time.monotonic()
@@ -52,7 +54,7 @@ class Sender:
         return bool(done)
 
     def dispatch(self, key: str) -> Request:
-        """Begin to send whatever is due for this request. A slow service holds up nothing else."""
+        """Start sending whatever is due for this request. Each send is its own task, so a slow one delays no other."""
         for task in [each for each in self._under_way if each.done()]:
             self._under_way.remove(task)
             task.result()
@@ -66,14 +68,14 @@ class Sender:
         return request
 
     def _note_new_addresses(self, request: Request, now: float) -> None:
-        """A request may have been opened without the people file."""
+        """Record who can now be notified. The request may have been opened by a call that had no people file."""
         for person in request.people:
             if not request.ending and not person.has_notify and self.directory.urls(person.id):
                 person.has_notify = True
                 request.steps.append(Step(time=now, what="noted", who=person.id, detail="they can now be notified"))
 
     async def _deliver(self, request: Request, message: Message, now: float) -> None:
-        """The message goes to all of the person's addresses, and has arrived once any has taken it."""
+        """Send the message to all of the person's addresses. It counts as sent once any of them accepts it."""
         who = message.person.id
         title, body = wording.message(request, message.kind, message.person, self.directory.group.zone_of(who), now)
         body = "\n".join(map(printable, body.splitlines()))

@@ -1,4 +1,4 @@
-"""Approvals on `friday serve`: it serves their links, carries on every request, and lets programs ask over HTTP."""
+"""Approvals on `friday serve`, which serves their links, resumes every request, and lets programs ask over HTTP."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from elves.approvals.sender import Sender
 
 POLL_SECONDS = 0.1
-"""Another process may take the answer, so a waiting call looks in the store."""
+"""How often a waiting call reads the store, since another process may be the one that receives the answer."""
 
 
 class KeyTakenError(BadInputError):
@@ -48,7 +48,7 @@ class ApprovalService:
         self.directory = directory
 
     async def ask(self, terms: Terms, wait: bool, watcher: Callable[[Request], None] = lambda _: None) -> Request:
-        """`watcher` is shown the request each time that it is looked at."""
+        """Open or resume a request and, with `wait`, see it to its end. `watcher` is called with it after each poll."""
         terms = self.resolved(terms)
         earlier = self._earlier(terms)
         async with self.sender(serves_links=wait and not (earlier and earlier.ending), to=terms.to) as sender:
@@ -91,7 +91,7 @@ class ApprovalService:
         return await self.check(key) if self.directory else request
 
     def pending(self, name: str | None, shown: bool) -> list[Request]:
-        """With `shown`, the person is about to see the questions, which have therefore reached them."""
+        """The open requests, or those put to one person. With `shown`, record that they have reached that person."""
         if name is not None and self.directory:
             name = self.directory.id_of(name)
         found = []
@@ -127,7 +127,7 @@ class ApprovalService:
 
     @asynccontextmanager
     async def sender(self, serves_links: bool, to: Sequence[str]) -> AsyncIterator["Sender | None"]:
-        """A sender, if any of these people can be sent a message."""
+        """Yields a running sender, or None if none of these people has a `notify` address."""
         if not self.directory or not any(map(self.directory.urls, to)):
             yield None
             return
@@ -143,7 +143,7 @@ class ApprovalService:
             yield sender
 
     async def _send_all_due(self, key: str, sender: "Sender | None") -> Request:
-        """Try once each message that is due, or that the result of another makes due."""
+        """Try each due message once, including those that fall due meanwhile, as Ben's does when Ana's fails."""
         request = self.resume(key, sender)
         for _ in range(len(request.people) + 1):
             if not sender or not await sender.finish():

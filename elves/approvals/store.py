@@ -1,7 +1,8 @@
 """Keeps requests in one SQLite file, which any number of processes on a machine may share.
 
-A request is one row, with a checksum. Its other columns, and the table of people, only index it. Each change is a
-transaction on a connection of its own, so a store may be used from any thread, and after a fork.
+A request is stored as JSON in one row, with a checksum. The row's other columns and the `people` table are only indexes
+derived from that JSON. Each transaction opens its own connection, so a store may be used from any thread, and after a
+fork.
 """
 
 import secrets
@@ -26,9 +27,9 @@ FORMAT = 1
 APPLICATION = int.from_bytes(b"FrAp")
 LOCK_SECONDS = 30
 MOST_A_MINUTE = 30
-"""New requests that name any one person who has `notify`."""
+"""The rate limit: how many new requests in a minute may name the same person, if that person has `notify`."""
 HEARTBEAT_SECONDS = 1.0
-"""How often a server of links notes that it is up. It is trusted to have lasted until the next beat was overdue."""
+"""How often a server of links records that it is up. It is assumed to have stayed up for two more such intervals."""
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION};
@@ -73,7 +74,7 @@ class Store:
             return self._read(database, key)
 
     def add(self, request: Request) -> Request:
-        """Returns the request that has the key, which is an earlier one if another process was quicker."""
+        """Store the request and return it. If another process has just used this key, return its request instead."""
         self._create()
         with self._transaction() as database:
             if earlier := self._read(database, request.terms.key):
@@ -88,7 +89,7 @@ class Store:
 
     @contextmanager
     def changing(self, key: str) -> Iterator[tuple[Request, float]]:
-        """The request, brought up to date, and the time. No other process changes the store meanwhile."""
+        """Yields the up-to-date request and the time, and then saves any new steps. Other writers wait meanwhile."""
         unknown = UnknownKeyError(f"no request has the key {key[:200]!r} in {self.path.parent}")
         if not self.path.exists():
             raise unknown
@@ -105,7 +106,7 @@ class Store:
             lifecycle.advance(request, now)
             if len(request.steps) > steps:
                 _write(database, request, now)
-            else:  # What was due may have been put off, or have gone stale.
+            else:  # Even with no new step, a message may have been postponed or have expired.
                 due = lifecycle.next_due(request, now)
                 database.execute("UPDATE requests SET due = ? WHERE key = ? AND due IS NOT ?", (due, key, due))
 
@@ -135,12 +136,12 @@ class Store:
             database.execute("REPLACE INTO notes VALUES (?, ?)", (name, value))
 
     def note_links_served(self, since: float, now: float) -> None:
-        """Nothing is written while no request is open."""
+        """Record that the links were served from `since` until `now`. This is skipped while no request is open."""
         if self._rows("SELECT 1 FROM requests WHERE is_open LIMIT 1"):
             self.set_note(f"served {since}", str(now))
 
     def revoke(self, who: str) -> None:
-        """This person's links are dead, so their open questions are to be sent again."""
+        """Record that this person's links were revoked, so that their open questions are sent again with new links."""
         for key in [each.terms.key for each in self.open_requests() if each.person(who)]:
             with self.changing(key) as (request, now):
                 person = request.person(who)
@@ -168,12 +169,12 @@ class Store:
         raise self._damage(f"the request {key!r} is not as it was written")
 
     def _create(self) -> None:
-        """The file appears whole or not at all, so an empty one is known to be damaged."""
+        """Create the file atomically, if it is missing. An empty file is therefore always a damaged one."""
         if self.path.exists():
             return
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         draft = self.path.with_name(f".{FILE}-{secrets.token_hex(4)}")
-        draft.touch()  # SQLite would not let the umask make it writable by a group.
+        draft.touch()  # If SQLite created the file, it would not be group-writable, whatever the umask.
         with closing(sqlite3.connect(draft)) as database:
             database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
         with suppress(OSError):  # Another process was quicker, or the file system has no links.

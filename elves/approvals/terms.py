@@ -42,10 +42,13 @@ class Terms(Stored):
     proposal: str | None
     stakes: Stakes | None
     fallback: str | None
-    """The option that Friday may choose if it meets with silence."""
+    """The option that Friday may choose if nobody answers."""
 
     def difference_from(self, first: "Terms") -> str | None:
-        """What makes this another request than the first. The first one's span and costs stand, whatever these are."""
+        """How these terms differ from the `first` with the same key, such as "other options", or None if they match.
+
+        A different `within` or different stakes do not count. The first request's values stay in force.
+        """
         comparisons = {
             "another question": (self.question, first.question),
             "other options": (self.options, first.options),
@@ -96,7 +99,7 @@ def read_stakes(confidence: float | None, cost_if_wrong: float | None, cost_per_
 
 
 def read_span(name: str, given: str | timedelta, shortest: float = 1) -> float:
-    """In seconds."""
+    """Read a duration such as `30 min`, and return it in seconds. Raises BadInputError."""
     written = str(given).strip()[:100]
     if not isinstance(given, timedelta) and written.replace(".", "", 1).isdecimal():
         raise BadInputError(f"{name}: {written} has no unit; write {written} s, {written} min or {written} h")

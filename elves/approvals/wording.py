@@ -15,7 +15,10 @@ from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
 TITLE_CHARACTERS = 80
 QUESTION_BYTES = 1_500
-"""As JSON. Services refuse, split or silently cut a long message, and the link at its end would be lost."""
+"""The longest question that a message holds in full, in bytes of JSON.
+
+Services refuse, split or silently truncate a long message, and the link at its end would be lost.
+"""
 
 
 def span(seconds: float) -> str:

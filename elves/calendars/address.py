@@ -1,4 +1,4 @@
-"""Where a person's calendars are, in each of the ways in which a group's file can say so."""
+"""Reads a person's `calendar` key in a group file: a URL, a path, a section with a login, or a list of those."""
 
 import re
 from dataclasses import dataclass, field
@@ -31,7 +31,7 @@ class CalendarSection(Section):
 
 
 def _sections(given: Any, info: ValidationInfo) -> Any:
-    """An address alone stands for a section with only a `url`. One text, or one secret, may hold several."""
+    """Turn each item into a section, so that `calendar: URL` becomes `{url: URL}`. One text may hold several URLs."""
     sections = []
     for item in given if isinstance(given, list) else [given]:
         keys = {keyword(key): value for key, value in item.items()} if isinstance(item, dict) else {}
@@ -45,7 +45,10 @@ def _sections(given: Any, info: ValidationInfo) -> Any:
 
 
 def _is_a_calendar(name: str, folder: Path) -> bool:
-    """`{file: …}` names a file that holds the address, but is easily taken to name the calendar itself."""
+    """Whether this file is itself a calendar.
+
+    `{file: …}` is meant to name a file that holds a secret address, but people also write `{file: ana.ics}`.
+    """
     try:
         with read_path(name, folder).open("rb") as file:
             beginning = file.read(1000)

@@ -27,18 +27,18 @@ _BAD_ADDRESS = "its address is not a valid http, https or webcal URL"
 
 @dataclass
 class Fetcher:
-    """One calendar's address, with what its server has said of it."""
+    """Downloads one calendar, and remembers its server's ETag, Last-Modified and Retry-After."""
 
     url: str = field(repr=False)
     login: tuple[str, str] | None = field(default=None, repr=False)
     """A username and a password. By default they are the URL's own, if it has any."""
     user_agent: str | None = None
     not_before: float = 0
-    """The time until which the server has asked to be left alone."""
+    """The time before which the server's Retry-After asks us not to fetch again."""
     _conditions: dict[str, str] = field(default_factory=dict, repr=False)
 
     async def fetch(self, only_if_changed: bool = False) -> bytes | None:
-        """The calendar's bytes, or None if it is as it was. Raises UnreadableError, and nothing else."""
+        """The calendar's bytes, or None if it has not changed. The only error raised is UnreadableError."""
         if not only_if_changed:
             self._conditions = {}
         try:
@@ -67,7 +67,7 @@ class Fetcher:
         raise UnreadableError(f"its server redirects more than {MOST_REDIRECTS} times")
 
     async def _get(self, client: httpx.AsyncClient, url: httpx.URL, login: tuple[str, str] | None) -> httpx.Response:
-        """A password goes only to a server that has refused to do without, and as a digest if it takes one."""
+        """Try without the login first, and send it only if the server refuses. Digest is preferred to Basic."""
         headers = {"User-Agent": self.user_agent or USER_AGENT, **self._conditions}
         response = await client.send(client.build_request("GET", url, headers=headers), stream=True)
         if not login or response.status_code not in _REFUSALS:
@@ -123,7 +123,7 @@ async def _redirected(url: httpx.URL, location: str) -> httpx.URL:
 
 
 async def _is_private(host: str) -> bool:
-    """A name that only a proxy can look up counts as public."""
+    """Whether the host has a private address. A name that cannot be resolved here, as behind a proxy, is public."""
     try:
         found = await asyncio.get_running_loop().getaddrinfo(host, None, type=socket.SOCK_STREAM)
     except OSError:
@@ -133,7 +133,7 @@ async def _is_private(host: str) -> bool:
 
 
 def _retry_after(response: httpx.Response) -> float:
-    """In seconds."""
+    """The seconds that the Retry-After header asks us to wait, or 0."""
     text = response.headers.get("Retry-After", "").strip()
     with suppress(ValueError, OverflowError):
         return float(int(text)) if text.isdecimal() else parsedate_to_datetime(text).timestamp() - time.time()

@@ -13,7 +13,7 @@ from elves.formats.calendars.model import Contents
 from elves.formats.names import digest_of
 
 REREAD = 6 * 3600
-"""Seconds after which a calendar that has not changed is read again, for the days that have come into view."""
+"""Seconds after which an unchanged calendar is read again, because the range of days that Friday reads has moved on."""
 MOST_FAULTS = 200
 
 
@@ -23,7 +23,7 @@ class Source:
         self.name = name
         self.path = address.path
         self.place = os.path.realpath(address.path) if address.path else address.text
-        """The same for everyone who has this calendar."""
+        """The real path or the URL. Two people share a calendar if their sources have the same `place`."""
         self.fetcher = Fetcher(address.text, address.login, address.user_agent)
         self.copy = folder / f"{digest_of(who, address.text)}.ics" if folder else None
         self.contents: Contents | None = None
@@ -38,18 +38,18 @@ class Source:
 
     @property
     def faults(self) -> dict[str, str]:
-        """A sentence on each event that is left out. Its key stays the same when the event moves to another line."""
+        """A sentence about each event that could not be read, under a key that does not depend on its line number."""
         faults = self.contents.faults[:MOST_FAULTS] if self.contents else []
         return {digest_of(self.name, each.uid, each.cause): f"On line {each.line}, {each.cause}." for each in faults}
 
     async def fetch(self) -> bytes | None:
-        """None if the server says that nothing has changed."""
+        """The calendar's bytes, or None if the server says that nothing has changed."""
         if self.path:
             return await asyncio.to_thread(read_file, self.path)
         return await self.fetcher.fetch(only_if_changed=not (self.trouble or self.is_due_for_rereading()))
 
     def is_due_for_rereading(self) -> bool:
-        """True also if the clock has been set back since the last reading."""
+        """Whether the last reading is too old, or is in the future because the clock has been set back."""
         return not 0 <= time.time() - self.read_at < REREAD
 
     def is_untouched(self) -> bool:

@@ -20,7 +20,7 @@ logging.getLogger("caldav").disabled = True  # It quotes addresses and events.
 
 class Written(NamedTuple):
     update: str = ""
-    """For the guests, if the calendar now has the start."""
+    """After a successful write, the iCalendar update to mail to the guests."""
     failure: str = ""
     is_worth_retrying: bool = False
 
@@ -31,7 +31,7 @@ UNREACHABLE = Written(failure="its server cannot be reached", is_worth_retrying=
 def write(
     target: CalendarAddress, entry: Entry, start: datetime, expected: Collection[datetime], zone: tzinfo
 ) -> Written:
-    """Blocks. No failure repeats the address, which may be a secret."""
+    """Move the event to `start`. This call blocks. A failure never quotes the address, which may be a secret."""
     from caldav.davclient import DAVClient
     from caldav.lib import error
 

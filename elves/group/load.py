@@ -45,7 +45,7 @@ class Group:
     auctions: list[GroupAuctionSection]
     phones_tls: Tls | None
     notes: list[str]
-    """What the file allows, but may not be what was meant."""
+    """Warnings about settings that are valid but may be mistakes."""
 
     @property
     def people(self) -> dict[str, MemberSection]:
@@ -75,7 +75,7 @@ class Group:
         return QuietHours(*hours, self.zone_of(who)) if hours else None
 
     def voice(self, reader: str) -> Voice:
-        """For a member, or with "" for someone outside the group."""
+        """The wording for one reader, who is a member's id, or "" for someone outside the group."""
         names = {who: " ".join(each.name.split()) for who, each in self.people.items() if each.name}
         return Voice(reader, self.zone_of(reader), names)
 
@@ -84,7 +84,10 @@ class Group:
 
 
 def load_group(path: Path, is_served: bool = True) -> Group:
-    """Raises BadInputError with every fault. A file that is only read for approvals need give Friday nothing to do."""
+    """Read a group file. Raises BadInputError with every fault in it.
+
+    With `is_served=False`, as for approvals, the file is accepted even if it gives `friday serve` nothing to do.
+    """
     if not path.exists():
         raise BadInputError(f"{path}: no such file; `friday init` writes one")
     document = read_document(path)
@@ -118,7 +121,7 @@ def load_group(path: Path, is_served: bool = True) -> Group:
 
 
 def _check_there_is_work(document: Document, group: Group) -> None:
-    """Someone with only `notify` can be asked for approvals."""
+    """Refuse a group or a person for whom Friday could do nothing. `notify` alone is enough, for approvals."""
     has_work = bool(group.file.lunch) or any(each.calendar for each in group.people.values())
     if not has_work and not any(each.notify for each in group.people.values()):
         document.fault((), "nobody has a 'calendar' or 'notify', so Friday would have nothing to do")

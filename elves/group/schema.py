@@ -38,7 +38,7 @@ RegionPlace = Literal["room", "office", "department", "away", "out_of_town"]
 
 
 def _reachable(given: list[SecretStr]) -> list[SecretStr]:
-    """Apprise takes several URLs in one text. They are parted, so that each is tried, and can fail, on its own."""
+    """Check the URLs, and split any text that holds several, so that each is tried and retried on its own."""
     urls = [url for each in given for url in parse_urls(each.get_secret_value()) or [""]]  # type: ignore[no-untyped-call]
     if not all(apprise.Apprise().add(url) for url in urls):
         raise ValueError("this is not a URL that Apprise knows, such as ntfys://TOPIC or mailtos://USER:PASSWORD@HOST")

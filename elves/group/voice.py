@@ -1,4 +1,4 @@
-"""How people and times are put to one reader: "you" for themselves, names for the others, and their own clock."""
+"""Words people and times for one reader. To Ben, Ben is "you", Ana is "Ana", and times are in Ben's time zone."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ class Voice:
     names: Mapping[str, str]
 
     def name(self, who: str) -> str:
-        """Someone with no name in the group's file goes by their id, with a capital."""
+        """ "you" for the reader, and otherwise the name in the group file, or else the capitalized id."""
         return "you" if who == self.reader else self.names.get(who) or capital(who)
 
     def all(self, people: Iterable[str]) -> str:
@@ -29,7 +29,7 @@ class Voice:
         return self.name(who) if by == "user" else f"{self.whose(who)} Friday"
 
     def clock(self, time: datetime | str, now: datetime | None = None) -> str:
-        """`10:05`, with the day if that is not today's, and for an outsider with the zone."""
+        """A time such as `10:05`. The day is added if it is not today, and the time zone for an outsider."""
         local = (datetime.fromisoformat(time) if isinstance(time, str) else time).astimezone(self.zone)
         text = f"{local:%H:%M}"
         if now and now.astimezone(self.zone).date() != local.date():

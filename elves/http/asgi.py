@@ -39,6 +39,6 @@ async def running(app: ASGIApp, listener: socket.socket) -> AsyncIterator[None]:
         server.should_exit = True
         done, _ = await asyncio.wait([task], timeout=1)
         if not done:
-            for connection in list(server.server_state.connections):  # A stalled page would never hang up.
+            for connection in list(server.server_state.connections):  # A stalled browser would never disconnect.
                 connection.transport.abort()
         await task

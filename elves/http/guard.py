@@ -1,4 +1,4 @@
-"""What every request must pass: the right host and origin, a modest size, and a modest rate."""
+"""Checks every HTTP request's host, origin, size and rate, and adds security headers to the response."""
 
 import asyncio
 import json
@@ -17,10 +17,10 @@ from elves.http.tokens import Tokens
 
 MOST_BYTES = 16_384
 RATES = {"reading": (50, 500), "writing": (10, 40)}
-"""Requests in each second, and in a burst, for each token or, without one, for each address."""
+"""Rate limits, as (requests a second, largest burst). They apply to each page token, or else to each IP address."""
 MOST_CLIENTS = 10_000
 OPEN_TO_OTHER_SITES = "/answer/"
-"""The buttons of ntfy's web app post from its own site. The token in the path is all the authority that they have."""
+"""Other sites may post here, as the buttons in ntfy's web app do. Only the token in the path authorizes them."""
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",

@@ -1,4 +1,8 @@
-"""Tokens are signed, not stored. Each kind is good for one thing only."""
+"""Makes and checks the tokens in links.
+
+A token holds a few facts, such as a person's id and a request's key, and a signature, so the server stores no tokens.
+The signature covers the token's kind: a `feed` token, for example, is not valid as a `page` token.
+"""
 
 import hashlib
 import json
@@ -18,7 +22,7 @@ Kind = Literal["page", "feed", "answer", "join", "approval", "agent", "server"]
 
 
 class SecretFile(Record):
-    """The secret and the revocations share one line, so that neither can be lost or changed without the other."""
+    """The signing secret and the revocations. One checksum covers both, so a revocation cannot be lost unnoticed."""
 
     format: Literal[2] = 2
     secret: str
@@ -42,7 +46,7 @@ class Tokens:
         self._signer = URLSafeSerializer(self._secret, signer_kwargs={"digest_method": hashlib.sha256})
 
     def make(self, kind: Kind, *facts: Any) -> str:
-        """The first fact, if there is any, is the id of the person whose token it is."""
+        """Sign these facts. The first, if any, must be the id of the token's owner, so that `revoke` applies to it."""
         return self._signer.dumps(facts, salt=self._salt(kind, facts))
 
     def read(self, kind: Kind, token: str) -> list[Any] | None:
@@ -61,7 +65,7 @@ class Tokens:
         write_private(self._path, SecretFile.of(self._secret, self._revoked).model_dump_json())
 
     def refresh(self) -> bool:
-        """Take in what another process has revoked, and return whether there is any."""
+        """Load revocations that another process has made, and return whether there were any."""
         before = self._revoked
         try:
             _, revoked = read_secret(self._path) if self._path else ("", before)
@@ -88,10 +92,10 @@ def read_secret(path: Path) -> tuple[str, dict[str, int]]:
 
 
 def _make_secret(path: Path) -> None:
-    """Of two processes that make it at once, as the world and the page's server may, the first prevails."""
+    """Create the secret's file. If two processes do so at once, both use the one that was written first."""
     draft = path.with_name(f"{path.name}-{secrets.token_hex(4)}")
     write_private(draft, SecretFile.of(secrets.token_hex(32), {}).model_dump_json())
-    with suppress(OSError):  # It is there by now, or the file system has no links.
+    with suppress(OSError):  # Another process was quicker, or the file system has no hard links.
         path.hardlink_to(draft)
     if not _is_made(path):
         draft.replace(path)

@@ -27,7 +27,7 @@ class MailServer:
 
     @classmethod
     def parse(cls, url: str) -> Self:
-        """Raises ValueError, which does not repeat the URL."""
+        """Read an smtp:// or smtps:// URL. Raises ValueError without quoting it, since it may hold a password."""
         with suppress(ValueError):
             parts = urlsplit(url)
             if parts.scheme in _PORTS and parts.hostname:
@@ -57,7 +57,7 @@ class MailServer:
         return Result("sent")
 
     def _connect(self) -> smtplib.SMTP:
-        """Off this machine, nothing is sent in the clear."""
+        """Connect and log in. TLS is required unless the server is on this machine."""
         connection: smtplib.SMTP
         if self.has_tls_from_the_start:
             connection = smtplib.SMTP_SSL(self.host, self.port, timeout=TIMEOUT, context=ssl.create_default_context())
@@ -73,7 +73,7 @@ class MailServer:
 @dataclass(frozen=True)
 class Letter:
     id: str
-    """A message that is sent again keeps its id, by which most mail programs drop the repeat."""
+    """The Message-ID. A retry uses the same one, so that most mail programs drop the duplicate."""
     sender: str
     author: str
     """The name of the person whose Friday writes."""
@@ -84,7 +84,7 @@ class Letter:
     calendar: str
 
     def as_message(self) -> EmailMessage:
-        """Raises ValueError if an address is not one."""
+        """Build the e-mail. Raises ValueError if an address is not valid."""
         message = EmailMessage()
         message["From"] = Address(f"{self.author}'s Friday", addr_spec=self.sender)
         message["To"] = Address(addr_spec=self.to)

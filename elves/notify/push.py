@@ -1,4 +1,4 @@
-"""Sends one message to one Apprise URL, so that users' text stays text, and says what became of it."""
+"""Sends one message to one Apprise URL, and reports whether it arrived. Markup in users' text is made harmless."""
 
 import asyncio
 import json
@@ -13,14 +13,14 @@ import apprise
 from elves.workers import in_a_thread
 
 READ_TIMEOUT = 30
-"""Seconds. Apprise gives a service only four to answer, unless the URL says otherwise with `rto`."""
+"""Seconds to wait for a service's reply, unless the URL sets `rto`. Apprise's default of four is too short."""
 LONGEST_TRY = 60
 
 _ON_THE_CALLING_THREAD = apprise.AppriseAsset(async_mode=False, service_timeout=0)
 """Apprise would otherwise send from one small pool, which a few services that hang could fill."""
 
 _RENDER_MARKDOWN = "Discord", "Guilded", "Mattermost", "Zulip"
-"""Apprise takes these for plain text."""
+"""These services render Markdown, although Apprise lists them as plain text."""
 _UNSEEN = "\u200b"
 _LOOK_ALIKES = str.maketrans(
     {"*": "\u2217", "_": "\uff3f", "~": "\u223c", "`": "\u02cb", "|": "\u2223", "\\": "\u2216"}
@@ -33,7 +33,7 @@ _NEVER_ARRIVED = {
 }
 _MAY_HAVE_ARRIVED = 500, 502, 504
 
-# Only Apprise's finest log says why a message failed. It also quotes the addresses, so it goes nowhere else.
+# Only Apprise's debug log says why a message failed. It also quotes secret URLs, so it is kept out of our own output.
 _apprise_log = logging.getLogger("apprise")
 _apprise_log.setLevel(logging.DEBUG)
 _apprise_log.addHandler(logging.NullHandler())
@@ -44,7 +44,7 @@ class Result(NamedTuple):
     status: Literal["sent", "failed", "unknown"]
     """`failed` only if the service is known not to have taken the message."""
     cause: str = ""
-    """In our own words, since a library's could quote the URL."""
+    """Why it was not sent. This is never a library's error text, which could quote the secret URL."""
 
 
 class Buttons(NamedTuple):
@@ -53,14 +53,14 @@ class Buttons(NamedTuple):
     page: str
     """The address that the notification itself opens."""
     posts: Mapping[str, str]
-    """By label, the address that each button posts to. ntfy shows three at the most."""
+    """Maps each button's label to the address that it posts to. ntfy shows at most three."""
 
 
 BROKE_OFF = Result("unknown", "sending it broke off")
 
 
 async def send(url: str, title: str, body: str, link: str = "", buttons: Buttons | None = None) -> Result:
-    """`link` is put after the body as it is."""
+    """Send the message. `link` is appended to the body without escaping, so that it still works."""
     try:
         async with asyncio.timeout(LONGEST_TRY):
             return await in_a_thread(lambda: _send(_with_buttons(url, buttons), title, body, link), BROKE_OFF)
@@ -81,7 +81,7 @@ def _send(url: str, title: str, body: str, link: str) -> Result:
     [service] = client
     if "rto=" not in url:
         service.socket_read_timeout = READ_TIMEOUT
-    # Apprise would escape the link too for these, or nothing at all. So it is told to convert nothing.
+    # For Markdown services Apprise would escape either everything, including the link, or nothing. So we do it here.
     is_markdown = service.notify_format == apprise.NotifyFormat.MARKDOWN or service.service_name in _RENDER_MARKDOWN
     as_text = _without_markdown if is_markdown else _without_mentions
     body_format = None if is_markdown else apprise.NotifyFormat.TEXT
@@ -92,7 +92,10 @@ def _send(url: str, title: str, body: str, link: str) -> Result:
 
 
 def _failure(logged: list[str]) -> Result:
-    """Other entries of the log quote the message, which must have no say in this."""
+    """Work out from Apprise's log why a send failed.
+
+    Only its error lines are read. Other lines quote the message, whose text must not affect the result.
+    """
     failures = "\n".join(each for each in logged if each.startswith("Failed"))
     if answer := re.search(r"error=([45]\d\d)\b", failures):
         return Result("unknown" if int(answer[1]) in _MAY_HAVE_ARRIVED else "failed", f"it answered {answer[1]}")
@@ -104,11 +107,17 @@ def _failure(logged: list[str]) -> Result:
 
 
 def _without_mentions(text: str) -> str:
-    """Anyone can send an invitation, and chat services act on `@all` and `<!channel>` even in plain text."""
+    """Break up `@all` and `<!channel>` with a zero-width space.
+
+    Chat services act on them even in plain text, and anyone can put them in the title of an invitation.
+    """
     return re.sub(r"<(?=[!@#])|(?<!\w)@(?=\S)", rf"\g<0>{_UNSEEN}", text)
 
 
 def _without_markdown(text: str) -> str:
-    """Each service has a dialect of its own, and some have no escape. None acts on a look-alike, or across a gap."""
+    """Disable Markdown: `*` becomes a look-alike character, and `](` is split by a zero-width space.
+
+    Backslashes would not do, since each service has its own dialect, and some have no way to escape.
+    """
     parted = re.sub(r"<|\](?=[(\[:])", rf"\g<0>{_UNSEEN}", _without_mentions(text).translate(_LOOK_ALIKES))
     return re.sub(r"(?m)^(?=\s*[#>+-])", _UNSEEN, parted)
