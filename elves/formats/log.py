@@ -1,4 +1,4 @@
-"""The log: JSON Lines, written as the run goes, and continued from the same place when a run is resumed."""
+"""The log: JSON Lines, written as the run goes."""
 
 import json
 import os
@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path
 
-from broker.journal import JournalWriteError, RefusedJournalError
+from broker.journal import JournalWriteError
 from elves.errors import BadInputError
 from elves.formats.log_lines import checked
 from team.agent import Line
@@ -28,26 +28,9 @@ class EventLog:
         self._durable: Path | None = None
         self.length = 0
         """In bytes."""
+        self.held_back = b""
+        """The end of the log, if that waits for the journal's next commit before it goes into the state folder."""
         self._synced = 0
-
-    def open(self, kept: Path | None, copy: Path | None, length: int = 0, durable: bool = False) -> list[Line]:
-        """Write from now on to `kept`, the log in the state folder, and to `copy`, the one that the user asked for.
-
-        The first `length` bytes of `kept` stay, and their lines are returned.
-        """
-        earlier = b""
-        lines: list[Line] = []
-        if kept and length:
-            earlier, lines = _read(kept, length)
-        self.length = self._synced = length
-        self._durable = kept if durable else None
-        if copy and not (kept and copy.resolve() == kept.resolve()):
-            self._open(copy, "wb")
-            with self._writing(copy) as file:
-                file.write(earlier)
-        if kept:
-            self._open(kept, "ab").truncate(length)  # What follows was not recorded, and will come again.
-        return lines
 
     def append_to(self, path: Path, elsewhere: int) -> None:
         """Write from now on only to the end of `path`. The log's first `elsewhere` bytes are in other files."""
@@ -58,8 +41,7 @@ class EventLog:
         if size := file.seek(0, os.SEEK_END):
             file.seek(size - 1)
             if file.read() != b"\n":  # A crash cut the last line short.
-                with self._writing(path):
-                    file.write(b"\n")
+                self._append(path, b"\n")
         self.length = elsewhere + path.stat().st_size
 
     def write(self, lines: list[Line]) -> None:
@@ -69,17 +51,17 @@ class EventLog:
             data = as_file(map(encode, self._unwritten(lines)))
             self.length += len(data)
             for path in self._files:
-                with self._writing(path) as file:
-                    file.write(data)
+                self._store(path, data)
         for reader in self.readers:
             reader(lines)
 
     def secure(self) -> int:
         """Sync a durable log to disk, so that a journal may count on it. Returns the log's length in bytes."""
-        if self._durable and self._synced < self.length:
+        written = self.length - len(self.held_back)
+        if self._durable and self._synced < written:
             with self._writing(self._durable) as file:
                 os.fsync(file.fileno())
-        self._synced = self.length
+        self._synced = written
         return self.length
 
     def close(self) -> None:
@@ -90,6 +72,14 @@ class EventLog:
     def _unwritten(self, lines: list[Line]) -> Iterable[Line]:
         """Those that the file lacks."""
         return lines
+
+    def _store(self, path: Path, data: bytes) -> None:
+        """Give one of the files the log's new lines."""
+        self._append(path, data)
+
+    def _append(self, path: Path, data: bytes) -> None:
+        with self._writing(path) as file:
+            file.write(data)
 
     def _open(self, path: Path, mode: str) -> BufferedIOBase:
         try:
@@ -125,15 +115,3 @@ def read_lines(data: bytes) -> tuple[list[Line], list[int]]:
         except (ValueError, RecursionError):
             damaged.append(number)
     return lines, damaged
-
-
-def _read(path: Path, length: int) -> tuple[bytes, list[Line]]:
-    data = b""
-    with suppress(OSError):
-        data = path.read_bytes()[:length]
-    if len(data) < length:
-        raise RefusedJournalError(path, "the log is missing, or shorter than the journal beside it says")
-    lines, damaged = read_lines(data)
-    if damaged:
-        raise RefusedJournalError(path, f"line {damaged[0]:,} of the log is damaged")
-    return data, lines

@@ -1,7 +1,7 @@
 """The agents that share one journal, and the rule that makes them safe to kill: record, then send."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 
 from broker.delivery import PEER_KEY_PREFIX, ReliableDelivery
@@ -21,6 +21,7 @@ class AgentPool:
         self.run = run
         self.hosted = {agent.address: agent for agent in hosted}
         self.journal = journal
+        self.after_commit: Callable[[], None] = lambda: None
         try:
             self.delivery = self._restore(journal.read() if journal else {}, wall)
         except ValueError as error:
@@ -78,6 +79,7 @@ class AgentPool:
         records = {address: self.hosted[address].save() for address in changed} | self.delivery.changes()
         if records:
             self.journal.commit(records)
+            self.after_commit()
 
     def _restore(self, records: Records, wall: float) -> ReliableDelivery:
         """Give each record to its owner. The record of a person who has left a real group stays in the journal."""

@@ -29,6 +29,8 @@ class ClockState:
     stopping: bool = False
     logged: int = 0
     """The length of the log, in bytes."""
+    last_lines: str = ""
+    """The end of the log that was held back for this commit. A crash may have kept it out of the file."""
     wakes: dict[Address, datetime] = field(default_factory=dict)
     awaited: set[Address] = field(default_factory=set)
     mail: dict[Address, dict[Address, int]] = field(default_factory=dict)
@@ -84,6 +86,7 @@ class Clock(ABC):
 
     def save(self) -> bytes:
         self.state.logged = self.event_log.secure()
+        self.state.last_lines = self.event_log.held_back.decode()
         return _STATE.dump(self.state)
 
     def restore(self, saved: bytes, wall: float) -> None:

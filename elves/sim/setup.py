@@ -16,6 +16,7 @@ from elves.runtime.clocks import Clock, FreeClock, LockStepClock
 from elves.runtime.state import RunManifest, StateDirectory
 from elves.sim.fast_loop import run_rounds
 from elves.sim.oracle import Oracle
+from elves.sim.run_log import RunLog
 from elves.sim.world.person import Person
 from elves.sim.world.population import populate
 from friday.decisions.policy import size_cache_for
@@ -93,16 +94,19 @@ def open_world(scenario: Scenario, options: RunOptions, readers: Sequence[Reader
     state = options.state
     stored = _run_to_resume(scenario, manifest, options, state) if state else None
     with ExitStack() as stack:
-        event_log = stack.enter_context(closing(EventLog(readers)))
+        event_log = stack.enter_context(closing(RunLog(readers)))
         journal = stack.enter_context(closing(Journal(state.world, state.durable))) if state else None
         if journal and not stored:
             manifest.start(journal)
         clock, everyone = assemble(scenario, options, event_log)
         pool = AgentPool((stored or manifest).run, everyone, journal, time.time())
-        earlier = event_log.open(
-            state.log if state else None, options.log, clock.state.logged, bool(state and state.durable)
-        )
+        pool.after_commit = event_log.release
+        earlier = event_log.open(state, options.log, clock.state, starts_over=options.start_over and not stored)
         yield World(pool, clock, earlier)
+        if journal and clock.finished:
+            pool.record(time.time())
+            pool.notify(CLOCK)  # One more commit syncs the log's last lines, and drops the journal's copy of them.
+            pool.record(time.time())
 
 
 def _run_to_resume(

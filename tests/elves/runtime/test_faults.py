@@ -94,7 +94,7 @@ def test_killing_the_world_and_running_it_again_changes_nothing(tmp_path, days, 
     output = tmp_path / "output"
     command = "run", days, *where, *SLOWLY, "--state", tmp_path / "state", "--log", tmp_path / "copy"
     env = os.environ | {"TMPDIR": str(tmp_path)}
-    times = moments(log, undisturbed, "world", 3)
+    times = moments(tmp_path / "copy", undisturbed, "world", 3)
     for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
         headings = text(output).count("seed 3")
         with running(*command, output=output, env=env) as run:
@@ -104,7 +104,7 @@ def test_killing_the_world_and_running_it_again_changes_nothing(tmp_path, days, 
             assert run.wait(60) != 0
     assert "Resuming after" in succeeds(*command).stdout
     assert text(log) == text(tmp_path / "copy") == undisturbed
-    assert "has already finished" in succeeds(*command).stdout
+    assert "has already finished" in " ".join(succeeds(*command).stdout.split())  # A long path wraps the line.
 
 
 def test_daemons_outlive_the_world_and_mosquitto(tmp_path, days, undisturbed, has_mosquitto):
