@@ -1,7 +1,10 @@
 """aiomqtt's client, without its cost for each message.
 
 aiomqtt spends several turns of the event loop on every publication, and a task on every arrival. At QoS 0 there is
-nothing to await, so both go straight to the paho client underneath. This leans on the insides of aiomqtt 2.
+nothing to await, so both go straight to the paho client underneath.
+
+aiomqtt has no public way to reach that client, or to check the keep-alive less often than once a second. So this file
+uses its private parts, and pyproject.toml pins the one release that they are tested with.
 """
 
 import asyncio
