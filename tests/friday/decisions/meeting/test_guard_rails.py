@@ -1,0 +1,65 @@
+"""The guard rails that seldom bind at the usual weights. `test_manners.py` tells a story for each of the others."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from friday.decisions.meeting.guard_rails import Move, barred
+from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.policy import delay_policy_for
+from friday.decisions.meeting.situation import Situation, State
+from friday.settings import Settings
+
+
+def choice(situation, state):
+    return delay_policy_for(situation).best(state).split()[0]
+
+
+def may_delay(situation, state):
+    return any(action.startswith("delay") for action in delay_policy_for(situation).options(state))
+
+
+def unanswered(minute, place):
+    """The person was asked by phone half an hour before the start."""
+    return State(minute, place, asked="phone", asked_at=-30)
+
+
+def test_only_a_guard_rail_keeps_friday_from_guessing_early_when_a_delay_is_free():
+    situation = Situation(Settings(repair_cost=0, wait_cost=0), attendees=4, essential=True, importance="high")
+    state = unanswered(-20, "out_of_town")
+    assert choice(situation, state) == "wait"
+    assert choice(replace(situation, lifted=("early",)), state) == "delay"
+
+
+def test_friday_may_guess_from_a_quarter_of_an_hour_before_the_start():
+    situation = Situation(Settings(), attendees=4, essential=True)
+    assert not may_delay(situation, unanswered(-16, "out_of_town"))
+    assert may_delay(situation, unanswered(-15, "out_of_town"))
+
+
+def test_only_a_guard_rail_keeps_friday_from_claiming_that_someone_in_town_will_not_come():
+    situation = Situation(Settings(ask_cost=1000), attendees=12, essential=False)
+    state = unanswered(-30, "away")
+    assert choice(situation, state) == "wait"
+    assert choice(replace(situation, lifted=("claim",)), state) == "not_attending"
+
+
+def test_someone_who_is_waited_for_is_asked_however_dear_a_question_is():
+    situation = Situation(Settings(ask_cost=1000), attendees=4, essential=True)
+    assert choice(situation, State(0, "unknown")) != "ask"
+    assert choice(replace(situation, is_missed=True), State(0, "unknown")) == "ask"
+
+
+def test_with_guesses_off_friday_does_nothing_for_someone_unseen_until_it_asks_two_minutes_after_the_start():
+    situation = Situation(Settings(guesses=False), attendees=4, essential=True)
+    assert list(delay_policy_for(situation).options(State(1, "unknown"))) == ["wait"]
+    assert list(delay_policy_for(situation).options(State(2, "unknown"))) == ["ask"]
+
+
+@pytest.mark.parametrize(("delays_used", "is_barred"), [(2, False), (3, True)])
+def test_a_fourth_delay_is_barred_in_every_state(delays_used, is_barred):
+    """No policy can show this, since the model has no state for a fourth delay to lead to."""
+    situation = Situation(Settings(), attendees=4, essential=True, delays_used=delays_used)
+    axes = DelayModel(situation).axes()
+    assert barred(Move("delay", axes, absence=np.zeros(()), trouble=np.ones(()))).all() == is_barred
