@@ -81,6 +81,8 @@ def diagnosis(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
     context = error.context or ""
     problem = error.problem or ""
 
+    if error.problem_mark and _is_stray_tab(lines[stopped], error.problem_mark.column):
+        return stopped + 1, f"there is a tab in column {error.problem_mark.column + 1}, where YAML takes spaces"
     if "flow" in context and began < stopped and not slip_in(lines[began]):
         bracket = "[" if "sequence" in context else "{"
         return began + 1, f"the {bracket} that opens here is not closed, or lacks a comma, by line {stopped + 1}"
@@ -99,3 +101,8 @@ def diagnosis(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
     if "block" in context or "mapping values" in problem or "document start" in problem:
         return stopped + 1, "this line is not indented like the others at its level"
     return stopped + 1, f"{problem} ({context})" if context else problem
+
+
+def _is_stray_tab(line: str, column: int) -> bool:
+    """Whether this column has a tab, past the line's indentation."""
+    return line[column : column + 1] == "\t" and bool(line[:column].strip())
