@@ -22,7 +22,9 @@ PURE_LIBRARIES = {
     *("elves", "friday", "team"),
 }
 """Any other import is refused, so that `tempfile` or `urllib` needs no rule of its own."""
-EXCEPTIONS = {"friday/decisions/discovery.py": {"importlib", "pkgutil"}}
+EXCEPTIONS = {
+    path: {"importlib", "pkgutil"} for path in ("friday/decisions/discovery.py", "friday/policies/registry.py")
+}
 """The kinds of decision are found by importing their modules."""
 
 FORBIDDEN = (

@@ -95,7 +95,7 @@ def _set_aside(tail: bytes, kept: Path) -> None:
     except OSError as error:
         raise JournalWriteError(path, error) from None
     log.warning(
-        "the log was ahead of the journal; its last lines were moved to another file",
+        "log_tail_replaced",
         lines=len(tail.splitlines()),
         file=str(path),
     )

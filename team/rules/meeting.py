@@ -85,12 +85,11 @@ class MeetingRules(Commitment):
             case "role" if proposal.holding:
                 self._record_holding(proposal.holding)
             case "expected" | "attending" | "absent" | "present" as stance:
-                is_after_the_start = meeting.booking.presumes_presence and stance == "absent" and now > meeting.start
                 news = Said(
                     stance=stance,
                     by=proposal.by,
                     arrival=proposal.arrival,
-                    after_the_start=is_after_the_start,
+                    after_the_start=stance == "absent" and self._is_too_late_to_call_off(now, who),
                     at=proposal.said_at,
                     was_awaited=proposal.was_awaited,
                 )
@@ -155,6 +154,12 @@ class MeetingRules(Commitment):
         if booking.unbooked:
             result["unbooked"] = True
         return result
+
+    def _is_too_late_to_call_off(self, now: datetime, who: str) -> bool:
+        """A refusal that had come in time stays so, when it is said again to a new keeper."""
+        meeting = self.activity
+        came_in_time = who in meeting.absent and not meeting.said[who].after_the_start
+        return meeting.booking.presumes_presence and now > meeting.start and not came_in_time
 
     def _undo_delays(self, who: str, out: Reaction) -> None:
         meeting = self.activity

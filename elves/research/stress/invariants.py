@@ -103,13 +103,14 @@ def _answers_are_heard(lines: list[Line], packets: list[Packet]) -> Iterator[str
 
 
 def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
-    """A person's delay or cancellation takes effect, unless the meeting was moved or the keeper turned it down."""
+    """A person's delay or cancellation takes effect, unless it is undone or turned down, or the meeting is moved."""
     if any(line["event"] == "moved" for line in lines):
         return
     refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
+    undone = {line["agent"] for line in lines if line["event"] == "decision" and line["action"] == "undo"}
     for line in lines:
         if line["event"] == "decision" and line["by"] == "user" and line["agent"] not in refused:
-            if line["action"] == "delay" and line["start"] > outcome["start"]:
+            if line["action"] == "delay" and line["agent"] not in undone and line["start"] > outcome["start"]:
                 yield f"the delay that {line['agent']} asked for was lost"
             if line["action"] == "cancel" and outcome["status"] != "cancelled":
                 yield f"{line['agent']}'s cancellation was lost"
@@ -118,11 +119,12 @@ def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]
 def _an_undo_takes_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
     """If a person's last word on delays is an undo that came in time, none of theirs is left."""
     refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
+    began = min((_happened(line) for line in lines if line["event"] == "began"), default=None)
     last: dict[str, str] = {}
     for line in lines:
-        if line["event"] == "began":
-            break
-        if line["event"] == "decision" and line["action"] in ("delay", "undo"):
+        if line["event"] != "decision":
+            continue
+        if line["action"] == "delay" or (line["action"] == "undo" and (began is None or _happened(line) < began)):
             last[line["agent"]] = line["action"]
     for delay in outcome["delayed_by"]:
         if last.get(delay["person"]) == "undo" and delay["person"] not in refused:
@@ -157,6 +159,11 @@ def _promises_are_kept(lines: list[Line]) -> Iterator[str]:
             plan = promised.get(who)
             verb = Action.read(plan["action"]).verb if plan else "ask"
             changes_plans = line["action"] not in ("wait", "ask", "attending") and not line.get("needed")
-            if plan and changes_plans and verb != "ask" and (verb != line["action"] or line["time"] < plan["time"]):
+            if plan and changes_plans and verb != "ask" and (verb != line["action"] or _happened(line) < plan["time"]):
                 yield f"{who}'s Friday broke its word"
             promised[who] = line.get("next")
+
+
+def _happened(line: Line) -> str:
+    """A line that reaches the log late has the time of its arrival as its `time`."""
+    return str(line.get("occurred", line["time"]))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from friday.actions import ASK, WAIT
 from friday.decisions.meeting.guard_rails import Move, barred
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import delay_policy_for
@@ -13,11 +14,11 @@ from friday.settings import Settings
 
 
 def choice(situation, state):
-    return delay_policy_for(situation).best(state).split()[0]
+    return delay_policy_for(situation).best(state).verb
 
 
 def may_delay(situation, state):
-    return any(action.startswith("delay") for action in delay_policy_for(situation).options(state))
+    return any(action.is_delay for action in delay_policy_for(situation).options(state))
 
 
 def unanswered(minute, place):
@@ -53,8 +54,8 @@ def test_someone_who_is_waited_for_is_asked_however_dear_a_question_is():
 
 def test_with_guesses_off_friday_does_nothing_for_someone_unseen_until_it_asks_two_minutes_after_the_start():
     situation = Situation(Settings(guesses=False), attendees=4, essential=True)
-    assert list(delay_policy_for(situation).options(State(1, "unknown"))) == ["wait"]
-    assert list(delay_policy_for(situation).options(State(2, "unknown"))) == ["ask"]
+    assert list(delay_policy_for(situation).options(State(1, "unknown"))) == [WAIT]
+    assert list(delay_policy_for(situation).options(State(2, "unknown"))) == [ASK]
 
 
 @pytest.mark.parametrize(("delays_used", "is_barred"), [(2, False), (3, True)])

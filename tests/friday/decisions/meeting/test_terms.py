@@ -4,7 +4,7 @@ import pytest
 
 from elves.errors import BadInputError
 from team.meeting import ALL_TERMS, Booking
-from tests.stories import DAY, calendar, goes, meeting, says
+from tests.stories import DAY, calendar, friday_goes, goes, meeting, says
 
 UNSEEN = {"location": "away", "shares_location": False, "settings": {"guesses": False}}
 AWAY = {"location": "away"}
@@ -31,6 +31,13 @@ def test_a_refusal_after_a_presumed_start_does_not_call_the_meeting_off(tell):
         return tell(says(at, "ben", "not_attending"), ben=UNSEEN, meetings=on("presume_presence")).outcome()["status"]
 
     assert (status("11:45"), status("11:55")) == ("cancelled", "held")
+
+
+def test_a_refusal_that_came_in_time_still_counts_under_a_keeper_that_takes_over_after_the_start(tell):
+    script = says("11:40", "ben", "not_attending"), friday_goes("11:48", "ana", "down")
+    story = tell(*script, ben=UNSEEN, meetings=on("presume_presence"))
+    assert story.where("takeover")
+    assert story.outcome()["status"] == "cancelled"
 
 
 def test_we_are_waiting_makes_friday_ask_someone_who_was_presumed_to_be_there(tell):
