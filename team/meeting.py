@@ -147,6 +147,8 @@ class Meeting(Activity):
     began: Instant | None = None
     delays: tuple[MeetingDelay, ...] = ()
     said: dict[str, Said] = Field(default_factory=dict)
+    delays_before_move: int = 0
+    """How many of the delays were made before the calendar last moved it. They no longer bear on its start."""
     not_awaited: tuple[str, ...] = ()
     """Those whose Fridays have said to start without them. That says nothing of whether they will come."""
     knock_on: KnockOn | None = None
@@ -214,8 +216,9 @@ class Meeting(Activity):
 
     def without_delays_by(self, who: str) -> tuple[datetime, tuple[MeetingDelay, ...]]:
         """The start and the delays that are left if all those made for this person are taken back."""
-        delays = tuple(each for each in self.delays if each.who != who)
-        return (delays[-1].start if delays else self.booking.start), delays
+        before_move = self.delays[: self.delays_before_move]
+        left = tuple(each for each in self.delays[self.delays_before_move :] if each.who != who)
+        return (left[-1].start if left else self.booking.start), before_move + left
 
     def punctual_start(self, who: str, now: datetime) -> datetime:
         """The start that this person means by "on time" and by "10 min late".

@@ -56,7 +56,8 @@ class MeetingRules(Commitment):
         if plan.cancelled:
             self.change(booking=plan)
             return
-        self.change(booking=plan, start=plan.start, said={}, not_awaited=(), knock_on=None)
+        earlier = len(self.activity.delays)
+        self.change(booking=plan, start=plan.start, said={}, not_awaited=(), knock_on=None, delays_before_move=earlier)
         self.present.clear()
         out.log("moved", **plan.about(), start=plan.iso(plan.start))
 
@@ -176,7 +177,7 @@ class MeetingRules(Commitment):
         if delay.by == "agent" and latest_start and delay.start > latest_start:
             return "a Friday may not delay it so far on its own"
         delays = self.activity.delays
-        if delays and delays[-1].at == delay.at:
+        if len(delays) > self.activity.delays_before_move and delays[-1].at == delay.at:
             delays = delays[:-1]  # Delays made at once count as one.
         if delay.by == "agent" and sum(earlier.by == "agent" for earlier in delays) >= MOST_DELAYS:
             return f"Fridays have already delayed it {MOST_DELAYS} times"

@@ -117,8 +117,10 @@ def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]
 
 
 def _an_undo_takes_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
-    """If a person's last word on delays is an undo that came in time, none of theirs is left."""
+    """If a person's last word on delays is an undo that came in time, none of theirs is left, or it has moved."""
     refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
+    if any(line["event"] == "moved" and "undone" not in line for line in lines):
+        return
     began = min((_happened(line) for line in lines if line["event"] == "began"), default=None)
     last: dict[str, str] = {}
     for line in lines:

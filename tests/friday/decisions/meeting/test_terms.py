@@ -92,6 +92,13 @@ def test_an_undo_takes_back_every_delay_of_that_person_and_promises_nothing(tell
     assert not any("ben will attend" in text for text in story.told("ana"))
 
 
+@pytest.mark.parametrize("moved_to", ["11:40", "13:00"])
+def test_an_undo_does_not_fall_back_on_a_delay_from_before_the_calendar_moved_the_meeting(tell, moved_to):
+    script = says("10:00", "chen", "delay", minutes=5), calendar("10:10", "move", moved_to)
+    story = tell(*script, says("10:20", "ben", "delay", minutes=30), says("10:30", "ben", "undo"))
+    assert story.start() == moved_to
+
+
 def test_naming_an_earlier_time_takes_back_the_delay_that_was_made_for_the_first(tell):
     script = says("11:30", "ben", "arriving", minutes=40), says("11:40", "ben", "attending"), goes("11:49", "ben")
     story = tell(*script, ben=AWAY)
