@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from datetime import datetime, time
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import Field, GetPydanticSchema
+from pydantic import AfterValidator, Field, GetPydanticSchema
 from pydantic_core.core_schema import literal_schema
 
 from friday.actions import Action
@@ -15,6 +16,7 @@ from friday.settings import Settings
 from team.activity import Instant, Zone
 from team.agent import Message, Record, stored_as
 from team.meeting import Meeting
+from team.quiet_hours import QuietHours
 from team.timing import MINUTE, whole
 
 Location = Literal["room", "office", "department", "away", "out_of_town", "unknown"]
@@ -80,6 +82,12 @@ class Advice(Message, kind="advice"):
     options: dict[str, float]
 
 
+def _a_range(hours: tuple[time, time]) -> tuple[time, time]:
+    if hours[0] == hours[1] or any(each.tzinfo for each in hours):
+        raise ValueError("quiet hours are two different times of day, with no offset")
+    return hours
+
+
 class Preferences(Message, kind="preferences"):
     settings: Settings
     constraints: tuple[str, ...] = ()
@@ -87,6 +95,12 @@ class Preferences(Message, kind="preferences"):
     policy_choice: Annotated[PolicyChoice, stored_as("conduct")] = PolicyChoice()
     timezone: Zone | None = None
     """In which questions give their times. With None, it is that of the activity."""
+    quiet_hours: Annotated[tuple[time, time], AfterValidator(_a_range)] | None = None
+    """When Friday asks nothing, in that time zone, unless it is about a meeting that overlaps these hours."""
+
+    @property
+    def quiet(self) -> QuietHours | None:
+        return QuietHours(*self.quiet_hours, ZoneInfo(self.timezone or "UTC")) if self.quiet_hours else None
 
 
 class Located(Message, kind="location"):

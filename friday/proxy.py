@@ -263,6 +263,7 @@ class Friday:
     def _context(self, now: datetime, open_decision: OpenDecision) -> DecisionContext:
         state = self.state
         agenda = self._agenda
+        quiet = state.preferences.quiet
         current_meeting = agenda.current_meeting(now)
         place, busy_until = agenda.whereabouts(now, open_decision, current_meeting)
         settings = open_decision.settings_given(state.beliefs, state.preferences.settings)
@@ -281,6 +282,7 @@ class Friday:
             is_missed=open_decision.subject in state.located.missed,
             is_there=current_meeting is open_decision,
             timezone=state.preferences.timezone,
+            quiet=quiet if quiet and open_decision.respects(quiet) else None,
             is_presumed=state.located.presumed,
         )
 

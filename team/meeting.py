@@ -91,6 +91,8 @@ class Booking(Plan):
     latest_start: Instant | None = None
     """A Friday may not delay it past this on its own."""
     carried_over: CarriedOver | None = None
+    occurrence: str | None = None
+    """The id that all bookings of this meeting share, if the calendar may book it afresh. An auction names that id."""
     unbooked: bool = False
     """With `cancelled`: only this booking is at an end. The calendar may go on to book the same meeting afresh."""
 
@@ -194,18 +196,31 @@ class Meeting(Activity):
     def failed_roles(self, missing: Collection[str]) -> dict[str, str]:
         return failures(self.booking.roles, {each.role: each.holder for each in self.holdings}, missing)
 
+    @property
+    def has_roles(self) -> bool:
+        return bool(self.booking.roles or self.holdings)
+
+    def would_lose_a_role(self, missing: Collection[str], besides: Collection[str]) -> bool:
+        """Whether some role would fail without these people that does not already fail without those `besides`."""
+        return self.has_roles and self.failed_roles([*besides, *missing]).keys() != self.failed_roles(besides).keys()
+
     def needs(self, who: str) -> bool:
-        """Whether the meeting would fail without this person, as things stand."""
+        """Whether the team waits for this person: they are essential, or some role would fail without them.
+
+        The meeting is cancelled for want of them only if `would_lack` says so. Once it has begun, no role holds it up.
+        """
         if who in self.booking.essential:
             return True
-        if not self.booking.needs:
+        if not self.has_roles:
             return False
         others = [other for other in (*self.absent, *self.not_awaited) if other != who]
-        return self.would_lack([*others, who]) != self.would_lack(others)
+        if self.began:
+            return self.would_lack([*others, who]) != self.would_lack(others)
+        return self.would_lose_a_role([who], besides=others)
 
     @property
     def outlook(self) -> tuple[object, ...]:
-        stand_ins = self.not_awaited if self.booking.needs else ()
+        stand_ins = self.not_awaited if self.has_roles else ()
         return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins, self.knock_on
 
     @property

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 
 _DAY = timedelta(days=1)
 
@@ -27,7 +28,7 @@ class QuietHours:
         since, until = since.astimezone(UTC), until.astimezone(UTC)
         first_day = since.astimezone(self.zone).date() - 2 * _DAY
         last_day = until.astimezone(self.zone).date() + _DAY
-        periods = (self._period_from(first_day + days * _DAY) for days in range((last_day - first_day).days + 1))
+        periods = _periods_of_days(self, first_day, last_day)
         return [(start, end) for start, end in periods if start <= until and since < end]
 
     def quiet_until(self, now: datetime) -> datetime | None:
@@ -37,9 +38,19 @@ class QuietHours:
             _, end = current[-1]
         return end
 
+    def overlap(self, since: datetime, until: datetime) -> bool:
+        """Whether any of this time is quiet. A meeting that ends as quiet hours begin does not overlap them."""
+        return any(start < until for start, _ in self.periods(since, until))
+
     def _period_from(self, day: date) -> tuple[datetime, datetime]:
         last_day = day if self.start < self.end else day + _DAY
         return min(self._readings(day, self.start)), max(self._readings(last_day, self.end))
 
     def _readings(self, day: date, clock: time) -> list[datetime]:
         return [datetime.combine(day, clock.replace(fold=fold), self.zone).astimezone(UTC) for fold in (0, 1)]
+
+
+@lru_cache(maxsize=256)
+def _periods_of_days(hours: QuietHours, first_day: date, last_day: date) -> list[tuple[datetime, datetime]]:
+    """A Friday asks about the same few days each time that it decides."""
+    return [hours._period_from(first_day + days * _DAY) for days in range((last_day - first_day).days + 1)]

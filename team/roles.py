@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 
+from pydantic import Field
+
 from team.agent import Record
 
 NOBODY = ""
@@ -15,7 +17,8 @@ class Role(Record):
     all: tuple[str, ...] = ()
     """The role fails if any of these parts fails."""
     any: tuple[str, ...] = ()
-    """The role fails if all of these parts fail."""
+    """The role fails if all of these parts fail, or so many that fewer than `at_least` are left."""
+    at_least: int = Field(default=1, ge=1)
     depends_on: tuple[str, ...] = ()
     """The role fails if any of these providers fails."""
 
@@ -45,8 +48,8 @@ def failures(roles: Mapping[str, Role], holders: Mapping[str, str | None], missi
         lost = [part for part in role.parts if part in failed or part in missing]
         if cause := next((part for part in role.all if part in lost), None):
             failed[name] = f"it takes {cause}"
-        elif role.any and all(part in lost for part in role.any):
-            failed[name] = f"it takes one of {', '.join(role.any)}"
+        elif role.any and sum(part not in lost for part in role.any) < role.at_least:
+            failed[name] = f"it takes {'one' if role.at_least == 1 else role.at_least} of {', '.join(role.any)}"
         elif cause := next((part for part in role.depends_on if part in lost), None):
             failed[name] = f"it depends on {cause}"
     return failed

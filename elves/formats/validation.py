@@ -42,6 +42,9 @@ def _version(number: int) -> int:
 Version = Annotated[int, AfterValidator(_version)]
 
 
+_SYNONYMS = {"duration": "minutes", "length": "minutes"}
+
+
 class Section(BaseModel):
     """A mapping in a file. Keys may be in any letter case, and one with no value counts as left out."""
 
@@ -82,7 +85,7 @@ def validate(schema: type[M], given: Any, document: Document, where: Where = (),
         errors = invalid.errors(include_url=False)
     # A misspelt key is one fault, not an unknown key and a missing one.
     hints = {
-        (error["loc"][:-1], suggestion(str(error["loc"][-1]), error["input"]))
+        (error["loc"][:-1], _key_hint(str(error["loc"][-1]), error["input"]))
         for error in errors
         if error["type"] == "extra_forbidden"
     }
@@ -96,13 +99,19 @@ def validate(schema: type[M], given: Any, document: Document, where: Where = (),
     return None
 
 
+def _key_hint(key: str, known: list[str]) -> str:
+    """Suggests a key that is spelt nearly the same, or that means the same."""
+    meant = _SYNONYMS.get(keyword(key))
+    return suggestion(meant if meant and meant in known else key, known)
+
+
 def _cause(error: ErrorDetails, where: Where) -> str:
     key = next((step for step in reversed((*where, *error["loc"])) if isinstance(step, str)), "the file")
     given = error["input"]
     message = error["msg"].removeprefix("Value error, ")
     match error["type"]:
         case "extra_forbidden":
-            return f"unknown key {key!r}" + (suggestion(key, given) or f"; the keys here are {', '.join(given)}")
+            return f"unknown key {key!r}" + (_key_hint(key, given) or f"; the keys here are {', '.join(given)}")
         case "missing":
             return f"{key!r} is missing"
         case "value_error" | "twice":

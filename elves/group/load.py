@@ -63,7 +63,11 @@ class Group:
             taste = Taste(ratings=ratings, avoids=avoided_on(menu, lunch.avoids), budget=lunch.budget)
         settings = Settings(**FOR_REAL_PEOPLE | general | own)
         return Preferences(
-            settings=settings, constraints=tuple(member.constraints), taste=taste, timezone=self.zone_of(who).key
+            settings=settings,
+            constraints=tuple(member.constraints),
+            taste=taste,
+            timezone=self.zone_of(who).key,
+            quiet_hours=member.quiet_hours,
         )
 
     def zone_of(self, who: str) -> ZoneInfo:

@@ -95,6 +95,7 @@ def _meetings(
         is_open_to_all = has_leave and merged.size < LARGE
         return Booking(
             id=id,
+            occurrence=id,
             title=title,
             start=merged.start,
             timezone=group.file.timezone,

@@ -7,10 +7,10 @@ from itertools import islice, product
 from typing import NamedTuple, get_args
 
 from elves.formats.scenario.model import Scenario
-from elves.sim.score import Course, Rescheduling, utility
+from elves.sim.score import Claim, Course, Rescheduling, utility
 from elves.sim.world.calendar import Progress
 from elves.sim.world.person import Person
-from friday.actions import ASK, CANCEL, START_WITHOUT, Action
+from friday.actions import ASK, CANCEL, NOT_ATTENDING, START_WITHOUT, Action
 from friday.messages import Advice, Channel
 from team.agent import ORACLE, Envelope, Reaction, friday_of
 from team.meeting import Meeting
@@ -92,7 +92,9 @@ class Oracle:
         for who, channel in arrangement.reminded.items():
             tell(who, ASK, f"it is foreseen that {who} would forget", channel)
         for who in (each for each in arrangement.left_out if each not in meeting.absent):
-            tell(who, START_WITHOUT, f"it is foreseen that {who} is not worth waiting for")
+            # The keeper goes on waiting for someone whom a role needs, unless it hears that they will not come.
+            action = NOT_ATTENDING if who in _missed_by_a_role(meeting, arrangement) else START_WITHOUT
+            tell(who, action, f"it is foreseen that {who} is not worth waiting for")
         if arrangement.start > meeting.start:
             last = arrangement.last_to_come
             why = f"it is foreseen that {last} will come at {meeting.booking.clock(arrangement.begins)}"
@@ -140,6 +142,22 @@ class Oracle:
             who: [(at, arrangement.begins + booking.minutes * MINUTE)] for who, at in arrangement.arrivals.items() if at
         }
         course = Course(
-            booking, starts, arrangement.begins, held=True, stays=stays, questions=[*arrangement.reminded.values()]
+            booking,
+            starts,
+            arrangement.begins,
+            held=True,
+            stays=stays,
+            questions=[*arrangement.reminded.values()],
+            claims=[Claim(who, attends=False) for who in _missed_by_a_role(meeting, arrangement)],
+            presenters=[each.holder for each in meeting.holdings if each.holder],
         )
         return utility(course, self.scenario.settings)
+
+
+def _missed_by_a_role(meeting: Meeting, arrangement: Arrangement) -> list[str]:
+    """Those who are left out, and without whom a role fails."""
+    if not meeting.would_lose_a_role(arrangement.left_out, besides=meeting.absent):
+        return []
+    parts = {part for role in meeting.booking.roles.values() for part in role.parts}
+    holders = {each.holder for each in meeting.holdings}
+    return [who for who in arrangement.left_out if who in parts | holders and who not in meeting.absent]

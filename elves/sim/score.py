@@ -6,6 +6,7 @@ Every policy is scored by this. It shares no code with Friday's model, so no cha
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from statistics import fmean
 from typing import NamedTuple
 
 from friday.messages import Channel
@@ -54,6 +55,8 @@ class Course:
     """When each attendee was in the room."""
     questions: Sequence[Channel] = ()
     claims: Sequence[Claim] = ()
+    presenters: Sequence[str | None] = ()
+    """The holder of each role that was auctioned for it. A role that nobody holds has None or ""."""
 
     @property
     def delays(self) -> int:
@@ -86,6 +89,16 @@ class Course:
         """Nobody can attend or miss a meeting that was not held."""
         return sum(self.held and claim.attends != (self.minutes_attended(claim.who) > 0) for claim in self.claims)
 
+    @property
+    def talks_lost(self) -> list[float]:
+        """For each auctioned role, the share of the meeting that went without it. A visitor is taken to come."""
+        attendees = self.booking.attendees
+        given = (
+            self.minutes_attended(who) / self.booking.minutes if who in attendees and who else float(bool(who))
+            for who in self.presenters
+        )
+        return [1 - share for share in given]
+
     def minutes_attended(self, who: str) -> float:
         return _overlap(self.stays.get(who, ()), (self.decided, self.decided + self.booking.minutes * MINUTE))
 
@@ -104,12 +117,16 @@ def utility(course: Course, weights: Settings) -> float:
 
 
 def _success(course: Course, own_share: float) -> float:
-    """The meeting's own value, and each attendee's for the part that they were there."""
+    """The meeting's own value, and each attendee's for the part that they were there.
+
+    If a talk was auctioned for it, the meeting has its own value only for the part that the presenter was there.
+    """
     if not course.held:
         return 0
     booking = course.booking
     attendance = sum(map(course.minutes_attended, course.stays)) / booking.minutes
-    return WORTH[booking.importance] * (own_share * len(booking.attendees) + (1 - own_share) * attendance)
+    given = 1 - fmean(course.talks_lost or [0])
+    return WORTH[booking.importance] * (own_share * given * len(booking.attendees) + (1 - own_share) * attendance)
 
 
 def _repair_cost(starts: Sequence[Rescheduling]) -> float:

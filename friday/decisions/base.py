@@ -21,6 +21,7 @@ from friday.solvers.constraints import Vocabulary
 from team.activity import Activity, By
 from team.agent import Line, Reaction, friday_of, person, stored_as
 from team.messages import Proposal, Proposed
+from team.quiet_hours import QuietHours
 from team.timing import DECIDING, minutes
 
 DOES_NOT_APPLY = "that does not apply to it"
@@ -170,6 +171,16 @@ class OpenDecision(Dialogue):
         """Something has changed, or the time has come that was set for this."""
         if self.is_open:
             decide(now, self, context, out)
+
+    def respects(self, quiet: QuietHours) -> bool:
+        """Whether these hours can hold back a question about this decision."""
+        return True
+
+    def may_disturb(self, now: datetime, context: DecisionContext) -> bool:
+        """Whether the person may be asked now. If not, the decision is evaluated again when they may."""
+        morning = context.quiet.quiet_until(now) if context.quiet else None
+        self.evaluate_by(morning)
+        return morning is None
 
     def settings_given(self, beliefs: Beliefs, settings: Settings) -> Settings:
         """The person's settings, with what Friday has learned of how soon they answer."""

@@ -8,6 +8,7 @@ from friday.evidence import NO_EVIDENCE, Evidence
 from friday.messages import Taste
 from friday.settings import Settings
 from team.meeting import KnockOn
+from team.quiet_hours import QuietHours
 
 
 @dataclass
@@ -64,5 +65,7 @@ class DecisionContext:
     """Whether the person is at the activity that the decision is about."""
     timezone: str | None = None
     """The person's own time zone, if it is known."""
+    quiet: QuietHours | None = None
+    """The person's quiet hours, if they bind this decision."""
     is_presumed: bool = False
     """Whether the person's place is only assumed, because no sensor says otherwise."""

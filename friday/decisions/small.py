@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,6 +18,15 @@ from numpy.typing import ArrayLike
 
 from friday.actions import ASK, WAIT, Action
 from friday.decisions.base import OpenDecision
+from friday.decisions.clock import (
+    CLOCK_FEATURES,
+    Periods,
+    clock_facts,
+    is_quiet,
+    minute_of_week,
+    quiet_periods,
+    speaks_of_the_clock,
+)
 from friday.decisions.context import DecisionContext
 from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.notation import TimedAction
@@ -26,7 +36,7 @@ from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
 from friday.solvers.staged.hits import Description
 from friday.solvers.staged.mdp import END, ActionModel, Floats, Mdp, Transition
-from team.timing import minutes
+from team.timing import MINUTE, minutes
 
 NO, OPEN, LOST = range(3)
 """The values of `asked`: not asked, waiting for an answer, and undelivered."""
@@ -55,13 +65,17 @@ class SmallModel(Model[SmallState]):
     stages: ClassVar[int]
     """The most stages into which the decision's time is cut."""
     features: ClassVar[Vocabulary] = {}
-    """What constraints can speak of, besides `action`, `decision`, `asked` and `minutes_left`."""
+    """What constraints can speak of, besides `action`, `decision`, `asked`, `minutes_left` and the clock."""
 
     settings: Settings
     minutes: int
     """How long the decision lasts. It ends at minute 0."""
     active_constraints: tuple[Constraint, ...] = ()
     may_ask: bool = True
+    quiet: Periods = ()
+    """When the person is not asked, and does not answer."""
+    clock: tuple[int, ...] = ()
+    """The person's minute of the week at each stage, if a constraint speaks of that."""
 
     @abstractmethod
     def final_actions(self) -> list[FinalAction]: ...
@@ -108,7 +122,7 @@ class SmallModel(Model[SmallState]):
         return self.active_constraints
 
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
-        return replace(self, active_constraints=constraints)
+        return replace(self, active_constraints=constraints, clock=self.clock if constraints else ())
 
     def constrained_by(self, texts: Iterable[str]) -> Self:
         """The same model under those of a person's constraints that are about this decision."""
@@ -127,12 +141,39 @@ class SmallModel(Model[SmallState]):
     def external_state(self, state: SmallState) -> str:
         return str(state.news)
 
+    def forbids_just_now(self, state: SmallState, action: Action) -> bool:
+        """A stage can last hours, and news can make Friday act at any time in it."""
+        if action == ASK and is_quiet(self.quiet, state.minute):
+            return True
+        if not self.clock:
+            return False
+        cell = self.cell(state)
+        stage = cell[0]
+        described = self.describe()
+        shape = len(self.stage_minutes), len(ASKED), len(self.news_transition())
+        facts: dict[str, ArrayLike] = {
+            name: np.broadcast_to(each, shape)[cell] for name, each in described.states.items()
+        }
+        facts |= clock_facts(self.clock[stage] + state.minute - self.stage_minutes[stage])
+        facts |= described.actions[str(action)]
+        about_now = (each for each in self.constraints if each.forbids and speaks_of_the_clock([each]))
+        return any(each.on_actions and each.matches(self.vocabulary, facts) for each in about_now)
+
+    def _pace_of_answers(self) -> Floats:
+        """By stage, against the mean. The answers that would have come in the night come in the day instead."""
+        awake = [
+            1 - is_quiet(self.quiet, np.arange(first, last)).mean() for first, last in pairwise(self.stage_minutes)
+        ]
+        pace = np.array([*awake, 0]) / (np.mean(awake) or 1)
+        return np.asarray(pace[:, None, None])
+
     def build(self) -> Mdp:
         news_transition = self.news_transition()
         news_count = len(news_transition)
         shape = len(self.stage_minutes), len(ASKED), news_count
         cost, mean, worth = (np.broadcast_to(each, shape) for each in self.answer())
-        answers = np.where(ASKED == OPEN, -np.expm1(-self.step / mean[0]), 0)
+        pace = self._pace_of_answers() if self.quiet else 1
+        answers = np.where(ASKED == OPEN, -np.expm1(-pace * self.step / mean[0]), 0)
         of_asked = np.tile(np.eye(len(ASKED)), (shape[0], 1, 1))
         of_news = np.broadcast_to((1 - answers)[..., None] * news_transition, (*shape, news_count))
         transition = Transition(of_asked, of_news)
@@ -142,9 +183,10 @@ class SmallModel(Model[SmallState]):
             leads = np.broadcast_to(np.asarray(effect, dtype=np.int32), len(states))
             return ActionModel(str(action), lambda: np.asarray(reward, dtype=float), np.asarray(allowed), leads)
 
-        askable = (ASKED == NO) & np.asarray(self.may(ASK)) & self.may_ask
+        is_night = is_quiet(self.quiet, -self.left)
+        askable = (ASKED == NO) & np.asarray(self.may(ASK)) & self.may_ask & ~is_night
         actions = (
-            modelled(WAIT, 0, self.may(WAIT), states),
+            modelled(WAIT, 0, np.asarray(self.may(WAIT)) | is_night, states),
             modelled(ASK, -cost, askable, OPEN * news_count + states % news_count),
             *(modelled(each.action, each.reward, each.allowed, END) for each in self.final_actions()),
         )
@@ -154,8 +196,9 @@ class SmallModel(Model[SmallState]):
         )
 
     def describe(self) -> Description:
-        uncontrolled = {**decision_fact(self.decision), **self.news_facts()}
-        states = {**decision_fact(self.decision), "asked": ASKED != NO, "minutes_left": self.left, **self.news_facts()}
+        clock = clock_facts(np.array(self.clock)[:, None, None] if self.clock else -self.left)
+        uncontrolled = {**decision_fact(self.decision), **self.news_facts(), **clock}
+        states = {**uncontrolled, "asked": ASKED != NO, "minutes_left": self.left}
         blank = {name: np.nan for name, feature in self.vocabulary.items() if feature.of_actions}
         facts_by_action = [(WAIT, {}), (ASK, {}), *((each.action, each.facts) for each in self.final_actions())]
         verbs = self.vocabulary[ACTION].words
@@ -169,6 +212,7 @@ def _vocabulary_of(model_type: type[SmallModel]) -> Vocabulary:
         "decision": decision_feature(),
         "asked": Feature("flag"),
         "minutes_left": Feature(),
+        **CLOCK_FEATURES,
         **model_type.features,
     }
 
@@ -194,7 +238,13 @@ class SmallDecision(OpenDecision):
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[SmallState], SmallState]:
         asked = {"no": NO, "undelivered": LOST}.get(self.asked, OPEN)
         state = SmallState(minutes(self.origin, now), asked, self.news(context), met=frozenset(self.met))
-        return policy_for(self.model(context).constrained_by(context.constraints)), state
+        model = self.model(context).constrained_by(context.constraints)
+        model = replace(model, quiet=quiet_periods(context.quiet, self.origin, -model.minutes, 0))
+        if speaks_of_the_clock(model.constraints):
+            timezone = context.timezone or self.activity.plan.timezone
+            times = (self.origin + minute * MINUTE for minute in model.stage_minutes)
+            model = replace(model, clock=tuple(minute_of_week(time, timezone) for time in times))
+        return policy_for(model), state
 
     def logged_state(self, state: SmallState) -> dict[str, Any]:
         return {"minutes_left": round(-state.minute, 1), "asked": self.asked}

@@ -20,7 +20,7 @@ RECENT_HOLDERS = 5
 @dataclass
 class Roles:
     auctions: dict[str, Auction] = field(default_factory=dict)
-    """By id, the latest round of each auction that this person leads or has won, until its meeting is due."""
+    """By id, the last round of each auction that this person leads, won or saw unfilled, until its meeting is due."""
     bids: dict[str, tuple[datetime, Bid]] = field(default_factory=dict)
     """By auction id, when its meeting is due and the person's last bid. The bid holds for any later round."""
 
@@ -32,8 +32,7 @@ class Roles:
                 self._report(attendance, out)
         for volunteering in [each for each in open_decisions if isinstance(each, Volunteering)]:
             self._carry_over(now, volunteering, out)
-            meeting = volunteering.activity.call.meeting
-            if any(each.subject == meeting and each.told == "absent" for each in attendances):
+            if any(each.is_for(volunteering.activity.call) and each.told == "absent" for each in attendances):
                 volunteering.withdraw_bid(out)
 
     def take_reply(self, reply: UserReply, out: Reaction) -> str | None:
@@ -62,7 +61,8 @@ class Roles:
             role_history.holders[call.role] = holders[-RECENT_HOLDERS:]
         self.auctions = {id: each for id, each in self.auctions.items() if now < each.call.start}
         known = self.auctions.get(call.id)
-        if user in (call.leader, auction.winner) and (not known or known.call.round <= call.round):
+        is_unfilled = auction.over and not auction.winner
+        if (user in (call.leader, auction.winner) or is_unfilled) and (not known or known.call.round <= call.round):
             self.auctions[call.id] = auction
 
     def _report(self, attendance: Attendance, out: Reaction) -> None:
@@ -70,10 +70,10 @@ class Roles:
 
         Both facts are private until this Friday tells the team.
         """
-        for auction in [each for each in self.auctions.values() if each.call.meeting == attendance.subject]:
+        for auction in [each for each in self.auctions.values() if attendance.is_for(each.call)]:
             if auction.winner == attendance.user and attendance.told == "absent":
                 self._give_up(auction.call.id, out)
-            elif attendance.activity.booking.speaks_of(auction.call.role) and not attendance.activity.closed:
+            elif not attendance.activity.closed:
                 slot = f"role {auction.call.role}"
                 told = attendance.said.get(slot)
                 if not told or told.holding != auction.holding:

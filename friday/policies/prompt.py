@@ -22,14 +22,19 @@ class NoFriday(Policy):
 
 @register
 class Prompt(Policy):
-    """The team starts on time without whoever it does not need. That is its own habit, so no decision is logged."""
+    """The team starts on time without whoever it does not need. That is its own habit, so no decision is logged.
+
+    It finds presenters as well as Friday does, or it would lose every talk and be no rival.
+    """
 
     name = "prompt"
     about = "no Friday, but a prompt start"
     sort_order = 4
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
-        if isinstance(open_decision, Attendance) and can_start_without(now, open_decision):
+        if not isinstance(open_decision, Attendance):
+            super().decide(now, open_decision, context, out)
+        elif can_start_without(now, open_decision):
             open_decision.release(out)
 
 

@@ -58,7 +58,7 @@ class Rule(Policy):
 
     def _follow(self, now: datetime, attendance: Attendance, context: DecisionContext, out: Reaction) -> None:
         action, why = self._choose(now, attendance, context)
-        if action == WAIT:
+        if action == WAIT or (action == ASK and not attendance.may_disturb(now, context)):
             return
         state = attendance.logged_state(attendance.state(now, context))
         act(now, attendance, context, action, {"why": why, "options": {str(action): 0}, "state": state}, None, out)

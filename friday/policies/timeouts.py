@@ -56,7 +56,7 @@ class Timeout(Policy):
             return
         last_at, last = open_decision.steps[-1] if open_decision.steps else (now, WAIT)
         due = self._due(open_decision, last_at, last)
-        if due is not None and open_decision.is_time(now, due):
+        if due is not None and open_decision.is_time(now, due) and open_decision.may_disturb(now, context):
             self._act(now, open_decision, context, last_at if last in (ASK, UNDELIVERED) else None, out)
 
     def choose(

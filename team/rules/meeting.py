@@ -116,6 +116,7 @@ class MeetingRules(Commitment):
         meeting = self.activity
         booking = meeting.booking
         if meeting.began:
+            self._log_roles(meeting.failed_roles(meeting.absent), self._roles_not_played(), out)
             self.end("achieved")
         elif lacks := meeting.lacks:
             cause = "who will not attend" if lacks[-1] in booking.essential else "which cannot be filled"
@@ -152,6 +153,8 @@ class MeetingRules(Commitment):
         }
         if meeting.began:
             result["began"] = booking.iso(meeting.began)
+        if meeting.began and (failed := self._roles_not_played()):
+            result["failed_roles"] = sorted(failed)
         if booking.unbooked:
             result["unbooked"] = True
         return result
@@ -211,7 +214,7 @@ class MeetingRules(Commitment):
     def _share(self, facts: dict[str, Any], source: str | None) -> None:
         """Change facts that matter mainly to those in the room. With no source, nobody needs to hear of it at once."""
         meeting = self.activity
-        may_make_someone_needed = "not_awaited" in facts and meeting.booking.needs
+        may_make_someone_needed = "not_awaited" in facts and meeting.has_roles
         if may_make_someone_needed or "announce_changes" in meeting.booking.terms:
             self.change(**facts)
             return
@@ -232,14 +235,22 @@ class MeetingRules(Commitment):
 
     def _monitor_roles(self, before: Meeting, out: Reaction) -> None:
         meeting = self.activity
-        booking = meeting.booking
-        if meeting is not before and (booking.roles or booking.needs):
-            failed_before = before.failed_roles(before.absent)
-            failed = meeting.failed_roles(meeting.absent)
-            for role in sorted(failed_before.keys() ^ failed.keys()):
-                why = failed.get(role, "it can be filled again")
-                needed = role in booking.needs
-                out.log("role", **booking.about(), role=role, failed=role in failed, needed=needed, why=why)
+        if meeting is not before and meeting.has_roles:
+            self._log_roles(before.failed_roles(before.absent), meeting.failed_roles(meeting.absent), out)
+
+    def _log_roles(self, failed_before: dict[str, str], failed: dict[str, str], out: Reaction) -> None:
+        booking = self.activity.booking
+        for role in sorted(failed_before.keys() ^ failed.keys()):
+            why = failed.get(role, "it can be filled again")
+            needed = role in booking.needs
+            out.log("role", **booking.about(), role=role, failed=role in failed, needed=needed, why=why)
+
+    def _roles_not_played(self) -> dict[str, str]:
+        """At the end of the meeting: the roles whose holders never came, or that never had one, and why."""
+        meeting = self.activity
+        never_came = meeting.absent if meeting.booking.presumes_presence else [*meeting.absent, *self._missing()]
+        unfilled = {each.role: "nobody was found for it in time" for each in meeting.holdings if each.holder is None}
+        return meeting.failed_roles(never_came) | unfilled
 
     def _missing(self) -> list[str]:
         """Those who are neither in the room nor announced absent."""
@@ -253,7 +264,8 @@ class MeetingRules(Commitment):
         if not meeting.not_awaited:
             return missing
         is_empty = not self.present and not meeting.booking.outsiders
-        if is_empty or meeting.would_lack([*meeting.absent, *meeting.not_awaited]):
+        would_lack = meeting.would_lack([*meeting.absent, *meeting.not_awaited])
+        if is_empty or would_lack or meeting.would_lose_a_role(meeting.not_awaited, besides=meeting.absent):
             return missing
         not_awaited = set(meeting.not_awaited)
         return [who for who in missing if who not in not_awaited]

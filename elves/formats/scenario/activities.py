@@ -23,13 +23,13 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
     if section is None:
         for key, names in reading.define_faulty(where, given).items():
             if key in ("attendees", "essential") and isinstance(names, list):
-                reading.names((*where, key), (name for name in names[:MOST_FAULTS] if isinstance(name, str)))
+                reading.names_or_all((*where, key), [name for name in names[:MOST_FAULTS] if isinstance(name, str)])
         return
     faults_before = reading.faults
     outline = reading.outline
     if not reading.define(where, section.id):
         return
-    attendees = reading.names((*where, "attendees"), section.attendees)
+    attendees = reading.names_or_all((*where, "attendees"), section.attendees)
     essential = reading.names((*where, "essential"), section.essential)
     for who in set(essential).difference(attendees):
         reading.fault((*where, "essential"), f"{who!r} is essential but not among the attendees")
@@ -125,7 +125,7 @@ def read_lunch(reading: Reading, where: Where, given: Any) -> None:
     faults_before = reading.faults
     if not reading.define(where, section.id):
         return
-    party = reading.names((*where, "party"), section.party)
+    party = reading.names_or_all((*where, "party"), section.party)
     menu = {name: Dish(price=dish.price, contains=tuple(dish.contains)) for name, dish in reading.outline.menu.items()}
     if not menu:
         reading.fault(where, "a lunch needs a 'menu' at the top of the file")
@@ -193,7 +193,13 @@ def _read_roles(
         place = (*where, "roles", name)
         if keyword(name) in (*map(keyword, attendees), *auctioned, *roles):
             reading.fault(place, f"the role {name!r} has the name of an attendee, or of another role")
-        roles[keyword(name)] = Role(**{key: parts(place, texts, attendees) for key, texts in role})
+        every, some, providers = (parts(place, texts, attendees) for texts in (role.all, role.any, role.depends_on))
+        some = tuple(dict.fromkeys(some))
+        if "at_least" in role.model_fields_set and role.at_least > len(some):
+            reading.fault(
+                (*place, "at_least"), f"the role {name!r} takes {role.at_least} of 'any', which has {len(some)}"
+            )
+        roles[keyword(name)] = Role(all=every, any=some, at_least=role.at_least, depends_on=providers)
     try:
         in_order(roles)
     except ValueError as error:

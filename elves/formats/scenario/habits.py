@@ -144,6 +144,10 @@ class SeededDraws:
         median = self.habits.ponders / (4 if decision == "closing" else 1)
         return None if draw.random() < self.habits.ignores else _long_tailed(draw, median, ANSWER_SPREAD)
 
+    def looks_after_waking(self, subject: str) -> int:
+        """How many minutes after their quiet hours they see a question that came up in the night."""
+        return self._stream("morning", subject).randint(0, 90)
+
     def willing(self, subject: str) -> bool:
         return self._stream("willing", subject).random() < self.habits.volunteers
 
@@ -172,6 +176,8 @@ class SeededDraws:
         mistakes: tuple[Location, ...] = ("office", "department", "away")
         if roll < self.habits.sensor_error:
             mistakes = ("unknown", "unknown", "unknown", *mistakes)
+        else:
+            mistakes = (*mistakes, "out_of_town")
         return draw.choice([mistake for mistake in mistakes if mistake != location])
 
     def _stream(self, *key: object) -> Random:

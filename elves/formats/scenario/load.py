@@ -162,12 +162,16 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
     reading.notes += check_avoided(
         reading.document, who, (*where, "lunch", "avoids"), lunch.avoids, reading.outline.menu
     )
+    if section.timezone and (note := note_on_zone(section.timezone)):
+        reading.notes.append(note)
     reading.notes += notes_on_constraints(who, section.constraints)
     reading.people[who] = Character(
         id=who,
         location=section.location,
         shares_location=section.shares_location,
         settings=Settings(**general | own),
+        timezone=section.timezone or reading.outline.timezone,
+        quiet_hours=section.quiet_hours,
         habits=section.habits,
         answers_after=section.answers.after,
         reachable=section.answers.reachable,

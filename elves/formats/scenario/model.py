@@ -1,7 +1,7 @@
 """A scenario once it is read and checked: every name resolved, every time in UTC."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -47,6 +47,8 @@ class Character:
     reachable: bool
     shares_location: bool = True
     """If not, their Friday sees only when they are in a meeting."""
+    timezone: str | None = None
+    quiet_hours: tuple[time, time] | None = None
     cues: tuple[Cue, ...] = ()
     constraints: tuple[str, ...] = ()
     taste: Taste = field(default_factory=Taste)
@@ -58,7 +60,12 @@ class Character:
     @property
     def preferences(self) -> Preferences:
         return Preferences(
-            settings=self.settings, constraints=self.constraints, taste=self.taste, policy_choice=self.policy_choice
+            settings=self.settings,
+            constraints=self.constraints,
+            taste=self.taste,
+            policy_choice=self.policy_choice,
+            timezone=self.timezone,
+            quiet_hours=self.quiet_hours,
         )
 
 

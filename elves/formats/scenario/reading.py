@@ -68,6 +68,15 @@ class Reading:
             self.fault(where, f"{where[-1]}: {len(found):,} are more than the limit of {MOST_ATTENDEES:,}")
         return found
 
+    def names_or_all(self, where: Where, names: list[str]) -> list[str]:
+        """The word `all` stands for everyone but the guests, unless it is someone's id."""
+        if [fold(each) for each in names] != ["all"] or "all" in self.ids:
+            return self.names(where, names)
+        everyone = [who for who in self.ids.values() if who not in self.visits]
+        if not 0 < len(everyone) <= MOST_ATTENDEES:
+            self.fault(where, f"{where[-1]}: 'all' is {len(everyone):,} people, and must be 1 to {MOST_ATTENDEES:,}")
+        return everyone
+
     def instant(self, where: Where, time: datetime) -> datetime | None:
         try:
             return instant(time, self.outline.timezone)

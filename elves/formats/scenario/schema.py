@@ -1,7 +1,7 @@
 """The keys of a scenario file, version 1. docs/scenarios.md describes each."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
@@ -12,7 +12,7 @@ from elves.formats.scenario.habits import Habits
 from elves.formats.spelling.addresses import read_addresses, several_calendars
 from elves.formats.spelling.lists import by_commas, by_words, listed_by
 from elves.formats.spelling.spans import MINUTE, span_in
-from elves.formats.spelling.times import read_day, read_time, several_days
+from elves.formats.spelling.times import read_day, read_hours, read_time, several_days
 from elves.formats.spelling.weekdays import read_weekdays
 from elves.formats.spelling.zones import read_zone
 from elves.formats.user_input import UserInput
@@ -102,10 +102,16 @@ class GuestSection(Section):
     until: Time
 
 
+def _quiet_hours(given: Any) -> tuple[time, time] | None:
+    return None if keyword(str(given)) in ("none", "never", "no", "false") else read_hours(given)
+
+
 class PersonSection(Section):
     name: Reference | None = None
     location: Keyword[Location] = "office"
     shares_location: bool = True
+    timezone: TypedZone | None = None
+    quiet_hours: Annotated[tuple[time, time] | None, PlainValidator(_quiet_hours)] = time(22), time(7)
     answers: Annotated[Answers, BeforeValidator(_answers)] = Answers()
     habits: Habits | None = None
     settings: SettingsSection = SettingsSection()
@@ -154,6 +160,8 @@ class Repeat(Section):
 class RoleSection(Section):
     all: References = []
     any: References = []
+    at_least: int = Field(default=1, ge=1, le=MOST_ATTENDEES)
+    """How many of `any` it takes."""
     depends_on: References = []
 
 

@@ -1,7 +1,7 @@
 """Watches a run from the world's side, and scores it. It knows the people's hidden plans, and reads no log."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -89,6 +89,7 @@ class Scorer:
             stays={who: self._stays(who, now, booking) for who in booking.attendees},
             questions=self._questions.pop(booking.id, []),
             claims=self._claims.pop(booking.id, []),
+            presenters=[each.holder for each in meeting.holdings],
         )
         result.utilities[booking.id] = utility(course, self.weights)
         result.waiting += sum(course.waits()) + course.sitting
@@ -96,13 +97,18 @@ class Scorer:
             asks=len(course.questions),
             delays=course.delays,
             claims=len(course.claims),
-            false_claims=course.false_claims,
+            false_claims=course.false_claims if course.held else self._would_be_false(now, meeting, course.claims),
+            lost_talks=course.talks_lost.count(1) if course.held else 0,
             cancelled=not course.held,
             endless_delays=course.delays > MOST_DELAYS,
             cancelled_after_an_hour=not course.held and now >= booking.start + 60 * MINUTE,
             lapsed_unasked=not course.held and now >= meeting.deadline and self._misses_someone_unasked(meeting),
             needless_cancellations=not course.held and self._needless(now, meeting),
         )
+
+    def _would_be_false(self, now: datetime, meeting: Meeting, claims: Sequence[Claim]) -> int:
+        """How many claims about a cancelled meeting were false, going by whether the person was going to come."""
+        return sum(claim.attends != bool(self.people[claim.who].comes_at(now, meeting)) for claim in claims)
 
     def _misses_someone_unasked(self, meeting: Meeting) -> bool:
         unasked = set(meeting.booking.essential) - self._consulted[meeting.booking.id]

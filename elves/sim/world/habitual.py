@@ -10,6 +10,7 @@ from elves.formats.scenario.model import Character
 from elves.sim.world.person import Person, arriving, free_for, offered
 from friday.decisions.discovery import dialogue_of
 from friday.messages import Channel, Located, Location, Question, UserReply
+from team import timing
 from team.agent import Reaction
 from team.meeting import Meeting
 from team.timing import MINUTE, whole
@@ -22,6 +23,7 @@ class HabitualPerson(Person):
     def __init__(self, character: Character, draws: SeededDraws) -> None:
         super().__init__(character)
         self.draws = draws
+        self._quiet = character.preferences.quiet
         self._cached_plan = lru_cache(maxsize=32)(self._draw_plan)
         self._cached_sensed = lru_cache(maxsize=4)(draws.sensed)
 
@@ -40,7 +42,7 @@ class HabitualPerson(Person):
             earliest = whole(now) + plan.walk * MINUTE
             state.arrivals[booking.id] = max(booking.start + plan.ready * MINUTE, earliest) if comes else None
             if plan.warns:
-                state.warnings[booking.id] = booking.start + plan.knows * MINUTE
+                state.warnings[booking.id] = self.when_awake(booking.start + plan.knows * MINUTE, booking.id)
         state.arrivals[booking.id] = self._arrival_for(now, meeting)
 
     def _arrival_for(self, now: datetime, meeting: Meeting) -> datetime | None:
@@ -75,6 +77,18 @@ class HabitualPerson(Person):
             if arrival := state.arrivals[subject]:
                 times += [arrival - self._plan(meeting).walk * MINUTE, arrival]
             out.wake_by(*(time for time in times if time > now))
+
+    def when_awake(self, time: datetime, subject: str) -> datetime:
+        """They sleep through their quiet hours, but get up for a meeting that is in them or soon after."""
+        morning = self._quiet.quiet_until(time) if self._quiet else None
+        if not self._quiet or not morning:
+            return time
+        meeting = self.state.agenda.get(subject)
+        if meeting is None:
+            return morning + self.draws.looks_after_waking(subject) * MINUTE
+        if self._quiet.overlap(meeting.start, meeting.end(meeting.start)):
+            return max(time, min(morning, meeting.booking.start - timing.RUN_UP))
+        return morning
 
     def reachable(self, question: Question) -> bool:
         return question.channel == "desk" or self.draws.reachable(question.subject)
@@ -128,8 +142,10 @@ class HabitualPerson(Person):
         after = self.draws.answers_after(subject, channel)
         if after is None or (channel == "phone" and not self.draws.reachable(subject)):
             return None
-        seen = whole(now) + after * MINUTE
-        if channel == "desk" and self._when_free(now, meeting, seen) > seen:
+        seen = self.when_awake(whole(now) + after * MINUTE, subject)
+        if channel == "desk" and (
+            self._true_location(seen)[0] != "office" or self._when_free(now, meeting, seen) > seen
+        ):
             return None
         return self._when_free(now, meeting, max(seen + (plan.walk + 1) * MINUTE, meeting.start))
 

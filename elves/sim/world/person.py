@@ -116,6 +116,10 @@ class Person(ABC):
         """When someone who has forgotten the meeting would really come, if they were asked now."""
         return None
 
+    def when_awake(self, time: datetime, subject: str) -> datetime:
+        """When they will do something about this subject that they would do at this time, if they never slept."""
+        return time
+
     def schedule_input(self, timed_input: TimedInput) -> None:
         insort(self.state.inputs, timed_input, key=lambda each: each.at)
 
@@ -184,7 +188,10 @@ class Person(ABC):
                 if not self.reachable(question):
                     out.send(self.friday, Undelivered(subject=subject, decision=question.decision))
                 elif (after := self.answers_after(question)) is not None:
-                    self.state.replies[_key(question)] = whole(whole(now) + after * MINUTE), question
+                    self.state.replies[_key(question)] = (
+                        self.when_awake(whole(whole(now) + after * MINUTE), subject),
+                        question,
+                    )
             case Withdrawal() as withdrawal:
                 self.withdrawn(withdrawal)
             case _:

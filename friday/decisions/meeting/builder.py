@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from friday.actions import ASK, ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, WAIT, Action
+from friday.decisions.clock import is_quiet
 from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.axes import (
     QUESTION_AXIS,
@@ -123,7 +124,9 @@ class Builder:
         """Friday asks first at the desk, if the person is there, and then by phone."""
         axes = self.axes
         at_the_desk = axes.at("office") & (axes.question == NO_QUESTION)
-        possible = has_a_choice & (axes.question < PHONE) & self.situation.may_ask
+        possible = (
+            has_a_choice & (axes.question < PHONE) & self.situation.may_ask & ~is_quiet(self.situation.quiet, axes.now)
+        )
         effect = self._effect({QUESTION_AXIS: np.where(at_the_desk, DESK, PHONE)})
         return self._action(ASK, -self.rewards.ask(at_the_desk), possible, effect)
 

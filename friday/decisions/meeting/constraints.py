@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from friday.actions import Action
+from friday.decisions.clock import CLOCK_FEATURES, clock_facts
 from friday.decisions.features import decision_fact, decision_feature
 from friday.decisions.meeting.axes import Axes
 from friday.decisions.meeting.guard_rails import TRUST
@@ -37,6 +38,7 @@ def meeting_vocabulary() -> Vocabulary:
         "importance": Feature("ranks", get_args(Importance)),
         "essential": Feature("flag"),
         "attendees": Feature(bounds=(1, inf), is_whole=True),
+        **CLOCK_FEATURES,
     }
 
 
@@ -70,6 +72,7 @@ def facts_of(situation: Situation, state: State) -> Facts:
         "delays": situation.delays_used + state.delays,
         "asked": int(state.asked != "no"),
         "said_attending": int(state.said_attending),
+        **clock_facts(situation.minute_of_week + state.minute),
     }
 
 
@@ -83,13 +86,14 @@ def state_facts(axes: Axes) -> Facts:
         "delays": axes.delays,
         "asked": axes.question != NO_QUESTION,
         "said_attending": axes.whereabouts == ANNOUNCED,
+        **clock_facts(axes.situation.minute_of_week + axes.now),
     }
 
 
 def describe(axes: Axes, lengths: Iterable[int]) -> Description:
     actions = {name: action_facts(name) for name in ACTIONS}
     actions |= {str(Action.delay(length)): action_facts("delay", length) for length in lengths}
-    beyond_control = frozenset({"location", *fixed_facts(axes.situation)})
+    beyond_control = frozenset({"location", *CLOCK_FEATURES, *fixed_facts(axes.situation)})
     return Description(meeting_vocabulary(), state_facts(axes), actions, beyond_control)
 
 

@@ -32,6 +32,7 @@ from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
 from team.agent import Line, Reaction, person
 from team.meeting import Meeting
+from team.quiet_hours import QuietHours
 from team.timing import DECIDING, RUN_UP, minutes, whole
 
 
@@ -146,6 +147,10 @@ class Attendance(MeetingDialogue, Standing):
             self.announce("expected", "agent", out)
 
     # Looking up the policy
+
+    def respects(self, quiet: QuietHours) -> bool:
+        """Someone who has a meeting in their quiet hours is up for it."""
+        return not quiet.overlap(self.activity.start, self.activity.end(self.activity.start))
 
     def settings_given(self, beliefs: Beliefs, settings: Settings) -> Settings:
         return settings  # The delay MDP has its own, finer account of answers, which it takes from the evidence.

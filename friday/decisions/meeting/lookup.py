@@ -52,6 +52,8 @@ def situation_for(standing: Standing, origin: datetime, delays_used: int, contex
         may_ask=may_ask and context.planning.may_ask,
         is_missed=context.is_missed,
         lifted=context.planning.lifted,
+        timezone=context.timezone,
+        quiet=context.quiet,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from friday.actions import ASK, ATTENDING, START_WITHOUT, Action
+from friday.decisions.clock import is_quiet
 from friday.decisions.meeting.answers import AGES
 from friday.decisions.meeting.axes import RELEASED, Axes, Schedule
 from friday.decisions.meeting.builder import REMIND_UNTIL, Builder
@@ -43,8 +44,7 @@ class DelayModel(Model[State]):
         return self.situation.constraints
 
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
-        time_of_day = self.situation.time_of_day if constraints else 0
-        situation = replace(self.situation, constraints=constraints, time_of_day=time_of_day)
+        situation = replace(self.situation, constraints=constraints) if constraints else self.situation.unconstrained()
         return replace(self, situation=situation, always_delays=not situation.essential)
 
     def build(self) -> Mdp:
@@ -120,6 +120,8 @@ class DelayModel(Model[State]):
         return state.place
 
     def forbids_just_now(self, state: State, action: Action) -> bool:
+        if action == ASK and is_quiet(self.situation.quiet, state.minute):
+            return True
         if not self.constraints or state.minute in self.stage_minutes:
             return False
         facts = facts_of(self.situation, state)
@@ -128,8 +130,7 @@ class DelayModel(Model[State]):
 
     def _builder(self) -> Builder:
         of_the_person = _last_user_model if self.constraints else user_model
-        unconstrained = replace(self.situation, constraints=(), time_of_day=0)
-        return Builder(self.axes(), self.lengths, of_the_person(unconstrained, self.stage_minutes))
+        return Builder(self.axes(), self.lengths, of_the_person(self.situation.unconstrained(), self.stage_minutes))
 
     def _for_anyone(self) -> Self:
         """The same model without what Friday has learned of its person."""

@@ -7,6 +7,7 @@ from functools import lru_cache
 from math import ceil, log2
 from zoneinfo import ZoneInfo
 
+from friday.decisions.clock import minute_of_week, quiet_periods, speaks_of_the_clock
 from friday.decisions.conflicts import at_risk, conflict
 from friday.decisions.meeting.constraints import fixed_facts, meeting_vocabulary
 from friday.decisions.meeting.model import DelayModel
@@ -16,6 +17,7 @@ from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
 from friday.solvers.constraints import in_force
 from team.meeting import MOST_DELAYS, Booking, KnockOn, Meeting
+from team.quiet_hours import QuietHours
 from team.timing import minutes
 
 A_BREAK = 30
@@ -46,6 +48,8 @@ def situation_of(
     may_ask: bool = True,
     is_missed: bool = False,
     lifted: tuple[str, ...] = (),
+    timezone: str | None = None,
+    quiet: QuietHours | None = None,
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
     essential = essential or user in booking.essential
@@ -66,6 +70,7 @@ def situation_of(
         promised=promised,
         may_ask=may_ask,
         is_missed=is_missed,
+        quiet=quiet_periods(quiet, start or booking.start, -LEAD, LONGEST_DELAY + booking.patience),
         lifted=lifted,
     )
     if booking.latest_start and (leeway := minutes(start or booking.start, booking.latest_start)) < LONGEST_HOLD:
@@ -81,6 +86,10 @@ def situation_of(
     if any("meeting_time" in each.features for each in binding):
         local = (start or booking.start).astimezone(ZoneInfo(booking.timezone))
         time_of_day = 60 * local.hour + local.minute
+    if speaks_of_the_clock(binding):
+        situation = replace(
+            situation, minute_of_week=minute_of_week(start or booking.start, timezone or booking.timezone)
+        )
     return replace(situation, constraints=binding, time_of_day=time_of_day)
 
 

@@ -1,9 +1,12 @@
 """What is fixed about one meeting decision, and what changes during it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
+from friday.decisions.clock import (
+    Periods,
+)
 from friday.decisions.policy import Position
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
@@ -62,8 +65,16 @@ class Situation:
     constraints: tuple[Constraint, ...] = ()
     time_of_day: int = 0
     """The start in minutes since midnight, if a constraint speaks of it."""
+    minute_of_week: int = 0
+    """The start by the person's own clock, if a constraint speaks of that."""
+    quiet: Periods = ()
+    """When the person may not be asked."""
     lifted: tuple[str, ...] = ()
     """The guard rails that are switched off, to measure what they cost."""
+
+    def unconstrained(self) -> Self:
+        """Without the constraints, or the facts that only they read, so that it shares its policy with others."""
+        return replace(self, constraints=(), time_of_day=0, minute_of_week=0)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.sighting import Sighting
 from team.activity import By, listed
 from team.agent import Line, Reaction
+from team.auction import Call
 from team.meeting import KnockOn, Meeting, Stance
 from team.messages import Proposal
 from team.timing import MINUTE
@@ -49,6 +50,10 @@ class Standing(OpenDecision):
             origin=meeting.start,
             delays_at_origin=len(meeting.delays),
         )
+
+    def is_for(self, call: Call) -> bool:
+        """Whether this is the meeting whose role is auctioned."""
+        return call.meeting in (self.subject, self.activity.booking.occurrence)
 
     def carry_over(self, out: Reaction) -> None:
         """Go on from what was said for the person under an earlier booking of the meeting, without saying it again."""

@@ -39,6 +39,8 @@ def warn_the_others(standing: Standing, now: datetime, context: DecisionContext,
         standing.evaluate_by(due)
         return
     action = ASK if standing.asked == "no" else START_WITHOUT
+    if action == ASK and not standing.may_disturb(now, context):
+        return
     situation = situation_for(standing, standing.origin, standing.delays_at_origin, context)
     state = state_of(standing, now, context)
     if not any(applies for _, applies in forbidden_where(situation, action.verb, 0, facts_of(situation, state))):

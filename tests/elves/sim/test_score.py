@@ -59,7 +59,8 @@ def test_the_harder_conditions_are_as_hard_as_they_say():
     months = load_scenario("seven-months")
     chen = SeededDraws(wrong_locations(slower_answers(months, 3), 0.2).people["chen"].habits, 1, "chen")
     sensed = [chen.sensed(str(n), "office") for n in range(4000)]
-    assert sum(place in ("department", "away") for place in sensed) / 4000 == pytest.approx(0.2, abs=0.02)
+    assert set(sensed) == {"office", "department", "away", "out_of_town"}
+    assert sum(place != "office" for place in sensed) / 4000 == pytest.approx(0.2, abs=0.02)
     answers = [after for n in range(4000) if (after := chen.answers_after(str(n), "phone"))]
     assert sum(answers) / len(answers) == pytest.approx(3 * 60, rel=0.1)
     assert len(first_weeks(months, 2).bookings) == 47
