@@ -26,6 +26,14 @@ class Evidence:
         }
 
     @property
+    def came_from_out_of_town(self) -> bool:
+        """Whether the person has turned up to a meeting for which their sensors had them out of town."""
+        came = (
+            count for place, kind, count in self.plans if place == "out_of_town" and kind not in ("absent", "forgot")
+        )
+        return sum(came) >= 0.5
+
+    @property
     def meetings(self) -> float:
         return sum(count for _, _, count in self.plans)
 

@@ -6,6 +6,7 @@ ever more seldom, since each renewal means solving the policies again.
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import pairwise
 from math import ceil, exp, expm1, inf
 from typing import Literal, NamedTuple, Self, get_args
 
@@ -18,7 +19,7 @@ from friday.messages import Channel, Located
 from friday.settings import Settings
 from friday.solvers.staged.mdp import Floats
 from team.meeting import Meeting
-from team.timing import minutes
+from team.timing import MINUTE, minutes
 
 QuestionKind = Literal["desk", "phone", "volunteer", "leader"]
 """The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
@@ -33,6 +34,9 @@ FADE = 0.87
 """After each longest gap, older evidence shrinks to this share, so that a change of habit comes through."""
 TRAIL = 40
 """How many of the person's last moves are kept."""
+LEAVING_TOWN = 90 * MINUTE
+"""If the sensors have someone out of town sooner than this after they left the building, the sensors may be wrong."""
+_IN_THE_BUILDING = "room", "office", "department"
 
 
 class Wait(NamedTuple):
@@ -156,6 +160,13 @@ class Experience:
     @property
     def last_moved(self) -> datetime | None:
         return self.trail[-1][0] if self.trail else None
+
+    def doubts_the_trip(self, start: datetime) -> bool:
+        """Whether the person was in the building too shortly before this start to be out of town for it."""
+        moves = pairwise(self.trail)
+        return any(
+            at > start - LEAVING_TOWN and seen and seen.location in _IN_THE_BUILDING for (_, seen), (at, _) in moves
+        )
 
     def note_wait(self, wait: Wait, kind: QuestionKind | None = None) -> None:
         """Count a question as one of this kind or, by default, of its channel's."""

@@ -266,6 +266,8 @@ class Friday:
         quiet = state.preferences.quiet
         current_meeting = agenda.current_meeting(now)
         place, busy_until = agenda.whereabouts(now, open_decision, current_meeting)
+        if place == "out_of_town" and state.experience.doubts_the_trip(open_decision.activity.plan.start):
+            place = "unknown"
         settings = open_decision.settings_given(state.beliefs, state.preferences.settings)
         return DecisionContext(
             settings=state.attention.settings_for(now, open_decision.subject, settings),

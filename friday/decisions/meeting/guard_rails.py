@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from friday.decisions.meeting.axes import Axes
-from friday.decisions.meeting.rewards import SHORT_NOTICE
+from friday.decisions.meeting.rewards import SHORT_NOTICE, Rewards
 from friday.decisions.meeting.situation import LONGEST_DELAY, UNSEEN, Situation
 from friday.decisions.meeting.user_model import NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, normalise
@@ -22,6 +22,8 @@ CERTAIN = 0.9
 """Being out of town is good evidence only while Friday believes at least this firmly that the person stays away."""
 WORRY = 0.4
 """Friday troubles its person only if it gives at least this chance to their being late or away."""
+USUAL_STAKE = 300
+"""Where more than this depends on the person, a smaller chance is enough. It is a normal meeting of five."""
 LAST_CHANCE = 5
 """A needed person is asked at least this many minutes before the team's patience runs out."""
 UNSEEN_FOR = 2
@@ -50,7 +52,8 @@ class Move(NamedTuple):
 
     @property
     def known_absent(self) -> Bools:
-        return self.axes.at("out_of_town") & (self.absence >= CERTAIN)
+        is_reliable = not self.axes.situation.evidence.came_from_out_of_town
+        return self.axes.at("out_of_town") & (self.absence >= CERTAIN) & is_reliable
 
 
 def never_cancel_on_a_guess(move: Move) -> Bools:
@@ -78,7 +81,7 @@ def keep_quiet_while_all_seems_well(move: Move) -> Bools:
     situation = move.axes.situation
     has_asked_for_more = not all(map(_only_restrains, situation.constraints))
     if move.action in ("ask", "delay") and not has_asked_for_more and not situation.is_missed:
-        return move.trouble < WORRY
+        return move.trouble < worry(situation)
     return _NOWHERE
 
 
@@ -166,6 +169,13 @@ def barred(move: Move) -> Bools:
         if name not in move.axes.situation.lifted:
             found = found | bars(move)
     return found
+
+
+def worry(situation: Situation) -> float:
+    """The least chance of trouble at which Friday asks or delays. It falls in proportion as the stake rises."""
+    rewards = Rewards(situation)
+    stake = rewards.worth if situation.essential else rewards.r_user
+    return WORRY * USUAL_STAKE / max(stake, USUAL_STAKE)
 
 
 def latest_start(situation: Situation) -> float:
