@@ -1,0 +1,137 @@
+"""Events of a decision, whether a Friday or its person makes it."""
+
+from typing import Any, Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from team.events.common import HasAgent, HasSubject, Timed
+from team.vocabulary import By
+
+
+class LoggedState(TypedDict, total=False):
+    """The state in which Friday decided. It is not closed, so a new kind of decision can subclass it to add fields."""
+
+    asked: str
+    """`no`, `undelivered`, or the channel on which a question is open."""
+    location: str
+    minutes_to_start: float
+    """For a meeting. It is negative after the start."""
+    delays: int
+    minutes_left: float
+    """For any decision other than a meeting."""
+    bids: int
+    best_bid: str
+    """The best bid's grade: `none`, `willing` or `capable`."""
+    gap: int
+    """By how many grades the best bid leads the second best."""
+
+
+class NextStep(TypedDict, closed=True):
+    action: str
+    """The whole action, such as `delay 10`."""
+    time: str
+
+
+class HasEffect(TypedDict, total=False):
+    # A question
+    channel: str
+    text: str
+    choices: list[str]
+    warns: bool
+    """True if, with no answer, Friday will tell the others that its person may be late."""
+
+    # A meeting
+    minutes: float
+    """The length of a delay."""
+    start: str
+    """The start that the delay proposes."""
+    arrival: str
+    """When the person says that they will come."""
+
+    # An auction
+    willing: bool
+    capable: bool | None
+    """None leaves it to the capability matcher."""
+    winner: str | None
+
+    # A lunch
+    dish: str
+
+    extra: dict[str, Any]
+    """Whatever a new kind of decision needs to record, in JSON's types."""
+
+
+class Effect(HasEffect, closed=True):
+    """What an action did, such as the question that was asked or the dish that was ordered."""
+
+
+class HasGrounds(TypedDict):
+    """Why an action was taken. A person's decision has only `why`."""
+
+    why: str
+    options: NotRequired[dict[str, float]]
+    """The expected utility of each action."""
+    state: NotRequired[LoggedState]
+    stake: NotRequired[float]
+    """How much more the action is worth, with what follows it, than doing nothing from then on."""
+    constraints: NotRequired[list[str]]
+    """The constraints that changed the choice."""
+    next: NotRequired[NextStep]
+    """What Friday will do if nothing changes."""
+    named: NotRequired[str]
+    """The time of arrival that the person named, if Friday is responding to that."""
+    needed: NotRequired[bool]
+    """True if Friday is asking, or warning the others, because a needed person is elsewhere at the start."""
+
+
+class Details(HasGrounds, HasEffect, closed=True):
+    """All that a `decision` line says about its action."""
+
+
+class DecisionLine(Timed, HasAgent, HasSubject, HasGrounds, HasEffect, closed=True):
+    event: Literal["decision"]
+    decision: str
+    """The kind of decision, such as `meeting`."""
+    action: str
+    """The action's verb, such as `delay`."""
+    by: By
+
+
+class WithdrawnLine(Timed, HasAgent, HasSubject, closed=True):
+    """Friday has taken a question back."""
+
+    event: Literal["withdrawn"]
+    decision: NotRequired[str]
+    """Earlier releases did not log it."""
+    why: str
+
+
+class UndeliveredLine(Timed, HasAgent, HasSubject, closed=True):
+    """A question did not reach the person."""
+
+    event: Literal["undelivered"]
+    decision: NotRequired[str]
+    """The first release did not log it."""
+    why: str
+
+
+class ConflictLine(Timed, HasAgent, HasSubject, closed=True):
+    """The person's constraints cannot all be kept."""
+
+    event: Literal["conflict"]
+    constraints: list[str]
+    """The last of them gives way."""
+    why: str
+
+
+class RefusedLine(Timed, HasSubject, closed=True):
+    """A reply, a proposal or a change in the calendar was not acted on. It is a `late_input` if it came too late."""
+
+    event: Literal["refused", "late_input"]
+    agent: NotRequired[str]
+    """A change in the calendar has none."""
+    why: str
+    cause: NotRequired[str]
+    """The reason alone, without who said what."""
+    keeper: NotRequired[str]
+    """The keeper that turned it down, if Friday had passed it on."""
