@@ -13,7 +13,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import count, islice
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from benchmarks.measure import FRIDAY, Figure
 from broker.address import free_port
@@ -21,7 +21,9 @@ from elves.api import replay
 from elves.group.load import load_group
 from elves.live.state.world import open_world
 from elves.runtime.state import StateDirectory
-from team.agent import Line
+from team.events import Line
+from team.events.people import ModeLine
+from team.events.runs import Heading
 
 SHORT = 40_000
 LONG = 400_000
@@ -35,7 +37,8 @@ class Start(NamedTuple):
 
 
 def long_log() -> Iterator[Figure]:
-    heading, *week = replay("research-week")
+    heading, *week = cast(list[Line], replay("research-week"))
+    assert heading["event"] == "run"
     starts: dict[tuple[str, int], list[Start]] = defaultdict(list)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -64,27 +67,26 @@ def long_log() -> Iterator[Figure]:
         yield Figure(f"{which}: memory, long against short", long.megabytes / short.megabytes, "×", at_most=1.2)
 
 
-def _history(heading: Line, week: list[Line], lines: int) -> list[Line]:
+def _history(heading: Heading, week: list[Line], lines: int) -> list[Line]:
     """One simulated week, over and over, up to now. Each person's mode is only at the very beginning of the log."""
-    modes = [{"event": "mode", "agent": who, "shadow": False} for who in heading["people"]]
-    opening = [heading | {"live": True}, *modes]
-    history = list(islice(_weeks_backwards(week), lines - len(opening)))[::-1]
-    began = {"time": history[0]["time"]}
-    return [began | line | began for line in opening] + history
+    history = list(islice(_weeks_backwards(week), lines - 1 - len(heading["people"])))[::-1]
+    began = history[0]["time"]
+    modes = [ModeLine(time=began, event="mode", agent=who, shadow=False) for who in heading["people"]]
+    return [heading | {"time": began, "live": True}, *modes, *history]
 
 
 def _weeks_backwards(week: list[Line]) -> Iterator[Line]:
     to_now = datetime.now(UTC).replace(microsecond=0) - datetime.fromisoformat(week[-1]["time"])
     for number in count():
         for line in reversed(week):
-            moved: Line = {
-                key: (datetime.fromisoformat(line[key]) + to_now - number * WEEK).isoformat()
-                for key in ("time", "start")
-                if key in line
-            }
-            if "subject" in line:
-                moved["subject"] = f"{line['subject']}.{number}"
-            yield line | moved
+            shift = to_now - number * WEEK
+            moved = line.copy()
+            moved["time"] = (datetime.fromisoformat(line["time"]) + shift).isoformat()
+            if "start" in moved:
+                moved["start"] = (datetime.fromisoformat(moved["start"]) + shift).isoformat()
+            if "subject" in moved:
+                moved["subject"] += f".{number}"
+            yield moved
 
 
 def _make_state(group: Path, folder: Path, history: list[Line]) -> None:

@@ -63,11 +63,12 @@ def replay(scenario: str | Path, *, seed: int | None = None) -> list[dict[str, A
     """
     from elves.formats.scenario.load import load_scenario
     from elves.sim.setup import RunOptions, open_world
+    from team.events import Line
 
     loaded = load_scenario(scenario)
     if seed is not None:
         loaded = replace(loaded, seed=seed)
-    log: list[dict[str, Any]] = []
+    log: list[Line] = []
     with open_world(loaded, RunOptions(in_process=True), [log.extend]) as world:
         world.run_in_process()
-    return log
+    return [dict(line) for line in log]

@@ -1,7 +1,10 @@
 """What a Friday has seen of its person around meetings, as counts. A policy is cached under it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
+
+from team.events.people import LoggedEvidence
 
 
 @dataclass(frozen=True)
@@ -14,11 +17,11 @@ class Evidence:
     """For a channel, and the age at which a span of a question's life begins: the answers, and the minutes waited."""
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> Self:
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
         seen, unseen = data["late_arrivals"]
         return cls(tuple(map(tuple, data["plans"])), (seen, unseen), tuple(map(tuple, data["answers"])))
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> LoggedEvidence:
         return {
             "plans": [list(each) for each in self.plans],
             "late_arrivals": list(self.late_arrivals),

@@ -15,6 +15,7 @@ from friday.messages import Located, Preferences
 from friday.policies.trees import Trees
 from friday.settings import Settings
 from team.agent import Reaction, stored_as
+from team.events.people import LearnedLine
 from team.keeper import Keeper
 
 REMEMBERED = 40
@@ -56,13 +57,13 @@ class Memory:
         open_decision.add_to(now, self.experience)
         beliefs = self.beliefs
         if beliefs != before:
-            answers = [list(each) for each in beliefs.answers]
-            evidence = beliefs.evidence.as_json()
             out.log(
-                "learned",
-                agent=open_decision.user,
-                meetings=beliefs.meetings,
-                answers=answers,
-                steps=[],
-                evidence=evidence,
+                LearnedLine(
+                    event="learned",
+                    agent=open_decision.user,
+                    meetings=beliefs.meetings,
+                    answers=[list(each) for each in beliefs.answers],
+                    steps=[],
+                    evidence=beliefs.evidence.as_json(),
+                )
             )

@@ -13,7 +13,12 @@ from friday.policies.base import Policy
 from friday.policies.registry import policy_class
 from friday.solvers.staged.constraints import within_limits
 from team.activity import Activity
-from team.agent import ORACLE, REGISTRAR, WATCH, Agent, Envelope, Line, Reaction, friday_of, name_in, person
+from team.agent import ORACLE, REGISTRAR, WATCH, Agent, Envelope, Reaction, friday_of, name_in, person
+from team.events.auctions import WithdrawalLine
+from team.events.common import AgentAbout
+from team.events.decisions import RefusedLine
+from team.events.people import LocationLine, PreferencesLine, VisitLine
+from team.events.runs import IgnoredLine, OutageLine
 from team.keeper import Keeper
 from team.matchers import CAPABILITY, INTEREST, Introduction, Matcher, Visiting
 from team.messages import Proposal, Refusal, Update
@@ -155,15 +160,17 @@ class Friday:
             self._cannot(proposal.subject, said, refusal.why, out, late=refusal.late, keeper=keeper)
         elif proposal.action in ("delay", "cancel", "bid", "close"):
             why = f"the keeper would not take the {proposal.action}: {refusal.why}"
-            out.log("refused", **self._log_fields(proposal.subject), why=why, cause=refusal.why, keeper=keeper)
+            out.log(
+                RefusedLine(event="refused", **self._about(proposal.subject), why=why, cause=refusal.why, keeper=keeper)
+            )
 
     def _switch(self, now: datetime, power: Power, out: Reaction) -> None:
         self.state.experience.see(now, self.state.located if power.on else None)
         if not power.host:
             if not power.quiet:
-                out.log("outage", agent=self.user, down=not power.on)
+                out.log(OutageLine(event="outage", agent=self.user, down=not power.on))
             return
-        out.log("visit", agent=self.user, joins=power.on, host=power.host)
+        out.log(VisitLine(event="visit", agent=self.user, joins=power.on, host=power.host))
         if power.on:
             out.send(INTEREST, Visiting(host=power.host))
         else:  # A guest leaves nothing behind.
@@ -178,14 +185,18 @@ class Friday:
                 check_constraint(text)
         except ValueError as error:
             why = f"the constraints stay as they were: {error}"
-            out.log("ignored", agent=self.user, why=why)
+            out.log(IgnoredLine(event="ignored", agent=self.user, why=why))
             out.send(person(self.user), Notice(subject="", text=why))
             preferences = preferences.model_copy(update={"constraints": self.state.preferences.constraints})
         before = self.state.preferences
         self.state.preferences = preferences
         if before.settings != preferences.settings or before.constraints != preferences.constraints:
             settings = preferences.settings.model_dump(exclude_defaults=True)
-            out.log("preferences", agent=self.user, constraints=list(preferences.constraints), settings=settings)
+            out.log(
+                PreferencesLine(
+                    event="preferences", agent=self.user, constraints=list(preferences.constraints), settings=settings
+                )
+            )
         for open_decision in self.state.open_decisions:
             open_decision.warn_ahead(self._context(now, open_decision), out)
         self._evaluate_soon(now, *self.state.open_decisions)
@@ -196,7 +207,10 @@ class Friday:
         newly_missed = set(located.missed) - set(self.state.located.missed)
         self.state.located = located
         self.state.experience.see(now, located)
-        out.log("location", agent=self.user, **located.model_dump(exclude={"subject", "missed"}, exclude_defaults=True))
+        line = LocationLine(event="location", agent=self.user, location=located.location)
+        if located.presumed:
+            line["presumed"] = True
+        out.log(line)
         for open_decision in self.state.open_decisions:
             open_decision.see_move(now, open_decision.subject in newly_missed, out)
         self._agenda.see_move(now)
@@ -208,7 +222,7 @@ class Friday:
         subject = rounds[-1].subject if rounds else reply.subject
         if not rounds and (holder := self.state.roles.take_reply(reply, out)):
             out.send(person(self.user), Notice(subject=subject, text=f"noted: {holder} gives up the role"))
-            out.log("withdrawal", **self._log_fields(subject), why=f"{holder} gives up the role")
+            out.log(WithdrawalLine(event="withdrawal", **self._about(subject), why=f"{holder} gives up the role"))
             return
 
         said = reply.says.replace("_", " ")
@@ -227,10 +241,17 @@ class Friday:
             open_decision.apply_reply(now, reply, self._context(now, open_decision), out)
             self._evaluate_soon(now, *self.state.open_decisions)
 
-    def _cannot(self, subject: str, said: str, why: str, out: Reaction, late: bool, **more: str) -> None:
+    def _cannot(self, subject: str, said: str, why: str, out: Reaction, late: bool, keeper: str | None = None) -> None:
         """Log that what the person said cannot be done, and tell them."""
-        event = "late_input" if late else "refused"
-        out.log(event, **self._log_fields(subject), why=f"{self.user} says {said}, but {why}", cause=why, **more)
+        line = RefusedLine(
+            event="late_input" if late else "refused",
+            **self._about(subject),
+            why=f"{self.user} says {said}, but {why}",
+            cause=why,
+        )
+        if keeper is not None:
+            line["keeper"] = keeper
+        out.log(line)
         verdict = "too late to act on" if late else "not done"
         out.send(person(self.user), Notice(subject=subject, text=f"{verdict}: {why}"))
 
@@ -298,7 +319,7 @@ class Friday:
     def _copy_of(self, subject: str) -> Activity | None:
         return next((each.activity for each in self.state.open_decisions if each.subject == subject), None)
 
-    def _log_fields(self, subject: str) -> Line:
+    def _about(self, subject: str) -> AgentAbout:
         if activity := self._copy_of(subject):
             title = activity.plan.title
         elif past := self.state.past.get(subject):

@@ -7,16 +7,15 @@ telling, until the *activity* ends as achieved, unachievable or irrelevant. Ever
 
 from abc import abstractmethod
 from datetime import UTC, datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, AwareDatetime, Field
 
-from team.agent import Address, Line, Record
+from team.agent import Address, Record
+from team.events.common import About
 from team.timing import whole
-
-By = Literal["agent", "user"]
-Ending = Literal["achieved", "unachievable", "irrelevant"]
+from team.vocabulary import By, Ending
 
 
 def _in_utc(time: datetime) -> datetime:
@@ -62,7 +61,7 @@ class Plan(Record):
     def revised(self, newer: Self) -> Self:
         return newer
 
-    def about(self) -> Line:
+    def about(self) -> About:
         """The fields that tie a line of the log to this activity."""
         return {"subject": self.subject, "title": self.title}
 

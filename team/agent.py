@@ -6,6 +6,9 @@ from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from team.events import Line
+from team.events.runs import IgnoredLine
+
 Address = str
 """A role and a name, such as `friday/ana`."""
 
@@ -18,9 +21,6 @@ PRESENCE: Address = "world/presence"
 """Reports the Fridays' MQTT last wills. The registrar hears from it only on a free-running clock."""
 ORACLE: Address = "world/oracle"
 """Tells clairvoyant Fridays what to do. It exists only in a simulation."""
-
-Line = dict[str, Any]
-"""One line of the log, in JSON's types. Whoever hosts the agent adds the time."""
 
 
 def friday_of(user: str) -> Address:
@@ -90,11 +90,13 @@ class Reaction:
     def send(self, recipient: Address, message: Message) -> None:
         self.sends.append((recipient, message))
 
-    def log(self, event: str, **fields: Any) -> None:
-        self.lines.append({"event": event, **fields})
+    def log(self, line: Line) -> None:
+        """Whoever runs the agent adds the time."""
+        self.lines.append(line)
 
     def ignore(self, envelope: Envelope) -> None:
-        self.log("ignored", why=f"{envelope.recipient} takes no {envelope.message.kind} from {envelope.sender}")
+        why = f"{envelope.recipient} takes no {envelope.message.kind} from {envelope.sender}"
+        self.log(IgnoredLine(event="ignored", why=why))
 
     def wake_by(self, *times: datetime | None) -> None:
         for time in times:

@@ -5,10 +5,11 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from team.activity import Activity, By, Instant, Plan
+from team.activity import Activity, Instant, Plan
 from team.agent import Record
 from team.meeting import Holding
 from team.roles import NOBODY
+from team.vocabulary import By
 
 
 class Call(Plan):

@@ -5,13 +5,20 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, Any
 
-from team.activity import Activity, Ending
-from team.agent import Line, Reaction, friday_of, stored_as
+from team.activity import Activity, Plan
+from team.agent import Reaction, friday_of, stored_as
+from team.events.auctions import AuctionResult
+from team.events.common import Ended, MessageCounts
+from team.events.decisions import RefusedLine
+from team.events.lunches import LunchResult
+from team.events.meetings import MeetingResult
+from team.events.runs import EstablishedLine
 from team.messages import Proposal, Update
 from team.timing import MINUTE, RULING, in_phase
+from team.vocabulary import Ending
 
 CONFIRM_WITHIN = 10 * MINUTE
-"""After this a commitment holds among those who have confirmed."""
+"""How long the keeper waits for confirmations. After that, the commitment holds among those who have confirmed."""
 
 VITAL = 1e9
 """The cost of missing news that must always be sent. It is higher than any message's cost."""
@@ -23,7 +30,7 @@ class Commitment(ABC):
     requested: datetime
     unconfirmed: list[str]
     down: tuple[str, ...] = ()
-    """Members who were not waited for."""
+    """The members whose Fridays were down, so that the keeper did not wait for them to confirm."""
     untold: dict[str, float] = field(default_factory=dict)
     """For each member, τ·Cm: the chance that they lack some news, times what the lack may cost."""
     has_news: Annotated[bool, stored_as("stirred")] = True
@@ -36,10 +43,10 @@ class Commitment(ABC):
         """Ask the members to commit. The first update is the request, and reliable delivery repeats it."""
         self.change()
 
-    def revise(self, now: datetime, plan: Any, out: Reaction) -> None:
+    def revise(self, now: datetime, plan: Plan, out: Reaction) -> None:
         """Follow a change that the calendar has made."""
         if closed := self.too_late_to_revise():
-            out.log("late_input", **plan.about(), why=f"the calendar changed it, but {closed}")
+            out.log(RefusedLine(event="late_input", **plan.about(), why=f"the calendar changed it, but {closed}"))
             return
         self.replan(now, plan, out)
         if plan.cancelled:
@@ -72,8 +79,9 @@ class Commitment(ABC):
         has_waited_enough = not self.unconfirmed or now >= self.requested + CONFIRM_WITHIN
         if not activity.established and has_waited_enough:
             self.change({activity.keeper: VITAL}, established=True)
+            without = [*self.down, *self.unconfirmed]
             out.log(
-                "established", **activity.plan.about(), epoch=activity.epoch, without=[*self.down, *self.unconfirmed]
+                EstablishedLine(event="established", **activity.plan.about(), epoch=activity.epoch, without=without)
             )
         if self.activity.established and in_phase(max(self.next_ruling(now), now), RULING) == now:
             self.rule(now, out)
@@ -94,15 +102,22 @@ class Commitment(ABC):
     def end(self, ending: Ending, why: str = "", **facts: Any) -> None:
         self.change(ending=ending, why=why, **facts)
 
-    def outcome(self) -> Line:
+    def outcome(self) -> dict[str, Any]:
+        """What the registrar is told of an activity that is over."""
         activity = self.activity
+        assert activity.ending
         members = len(activity.plan.members)
-        messages = {"sent": self.messages + members, "to_tell_all": (self.chances_to_tell + 1) * members}
-        why = {"why": activity.why} if activity.why else {}
-        return {**self.result(), "ending": activity.ending, **why, "messages": messages}
+        messages = MessageCounts(sent=self.messages + members, to_tell_all=(self.chances_to_tell + 1) * members)
+        ended = Ended(ending=activity.ending, why=activity.why, messages=messages)
+        if not activity.why:
+            del ended["why"]
+        return {**self.result(), **ended}
 
     def _tell(self, out: Reaction) -> None:
-        """Selective communication: a member is told iff τ·Cm > Cc. Small news adds up until it is worth a message."""
+        """Selective communication: tell a member only if not knowing would cost more than a message (τ·Cm > Cc).
+
+        Small pieces of news add up until they are worth a message.
+        """
         self.has_news = False
         self.chances_to_tell += 1
         if told := [who for who, stake in self.untold.items() if stake > self.activity.plan.message_cost]:
@@ -125,4 +140,4 @@ class Commitment(ABC):
     def rule(self, now: datetime, out: Reaction) -> None: ...
 
     @abstractmethod
-    def result(self) -> Line: ...
+    def result(self) -> MeetingResult | AuctionResult | LunchResult: ...

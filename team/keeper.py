@@ -10,6 +10,8 @@ from pydantic import Field
 from team.activity import Activity
 from team.agent import REGISTRAR, Address, Envelope, Reaction, friday_of, name_in
 from team.auction import Auction, Call
+from team.events.decisions import RefusedLine
+from team.events.runs import TakeoverLine
 from team.lunch import Lunch, LunchPlan
 from team.matchers import CAPABILITY, Matched
 from team.meeting import Booking, CarriedOver, Meeting
@@ -45,7 +47,11 @@ class Keeper:
                 if plan.subject in self.kept:
                     self.kept[plan.subject].revise(now, plan, out)
                 else:
-                    out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
+                    out.log(
+                        RefusedLine(
+                            event="late_input", **plan.about(), why="the calendar changed it, but it was already over"
+                        )
+                    )
             case Dismissal(subject=subject) if envelope.sender == REGISTRAR:
                 self.kept.pop(subject, None)
                 self.lost = [*self.lost, subject][-MOST_LOST:]
@@ -80,7 +86,7 @@ class Keeper:
         self.lost = [subject for subject in self.lost if subject != plan.subject]
         if appointment.replaces:
             why = f"{appointment.replaces}'s Friday is down"
-            out.log("takeover", agent=self.user, **plan.about(), epoch=appointment.epoch, why=why)
+            out.log(TakeoverLine(event="takeover", agent=self.user, **plan.about(), epoch=appointment.epoch, why=why))
         commitment.request(now, out)
         if plan.cancelled or plan.revision > activity.plan.revision:
             commitment.revise(now, plan, out)

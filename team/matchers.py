@@ -6,6 +6,8 @@ from datetime import datetime
 
 from team.activity import listed
 from team.agent import CALENDAR, Envelope, Message, Reaction, Record, friday_of, name_in
+from team.events.auctions import MatchedLine
+from team.events.people import IntroductionLine
 
 CAPABILITY = friday_of("capability-matcher")
 INTEREST = friday_of("interest-matcher")
@@ -112,7 +114,9 @@ def _match_skills(directory: Directory, sender: str, request: Match, out: Reacti
     else:
         shares = [f"{who} ({listed(share)})" for who, share in team.items()]
         why = f"nobody covers it alone, but {listed(shares)} do together"
-    out.log("matched", subject=request.subject, title=request.title, capable=capable, team=team, why=why)
+    out.log(
+        MatchedLine(event="matched", subject=request.subject, title=request.title, capable=capable, team=team, why=why)
+    )
     out.send(sender, Matched(subject=request.subject, capable=tuple(capable)))
 
 
@@ -144,6 +148,6 @@ def _match_interests(directory: Directory, guest: str, host: str, out: Reaction)
     best = sorted(shared, key=lambda who: -len(shared[who]))[:MOST_INTRODUCTIONS]
     pairs = [f"{who} ({', '.join(shared[who])})" for who in best]
     text = f"{guest} should meet {listed(pairs)}" if best else f"nobody shares an interest with {guest}"
-    out.log("introduction", guest=guest, meet={who: shared[who] for who in best}, why=text)
+    out.log(IntroductionLine(event="introduction", guest=guest, meet={who: shared[who] for who in best}, why=text))
     for who in (guest, host, *best):
         out.send(friday_of(who), Introduction(guest=guest, text=text))

@@ -6,10 +6,11 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, Field
 
-from team.activity import Activity, By, Instant, Plan
+from team.activity import Activity, Instant, Plan
 from team.agent import Record, stored_as
 from team.roles import Role, failures, in_order
 from team.timing import MINUTE, whole
+from team.vocabulary import By
 
 MOST_DELAYS = 3
 """How often Fridays may delay one meeting, all of them together. People may ask for more delays."""

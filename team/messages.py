@@ -3,15 +3,16 @@
 These carry conclusions ("start at 12:05") and never the evidence for them.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from team.activity import By, Instant
-from team.agent import Line, Message
+from team.activity import Instant
+from team.agent import Message
 from team.auction import Auction, Bid, Call
 from team.lunch import Lunch, LunchPlan
 from team.meeting import Booking, Holding, KnockOn, Meeting, Stance
+from team.vocabulary import By
 
 AnyPlan = Annotated[Booking | Call | LunchPlan, Field(discriminator="kind")]
 AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
@@ -102,7 +103,8 @@ class Settle(Message, kind="settle"):
     """Keeper to registrar: the activity has ended, with this outcome."""
 
     activity: AnyActivity
-    outcome: Line
+    outcome: dict[str, Any]
+    """The fields of the `outcome` line that only the keeper knows. The registrar logs them as they come."""
 
 
 class Vacancy(Message, kind="vacancy"):

@@ -7,10 +7,13 @@ outcome itself, so a keeper that dies just then leaves nothing half done.
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from team.agent import CALENDAR, PRESENCE, REGISTRAR, WATCH, Envelope, Reaction, friday_of, name_in, stored_as
 from team.auction import Call
+from team.events import Outcome
+from team.events.auctions import VacatedLine
+from team.events.decisions import RefusedLine
 from team.messages import AnyPlan, Appointment, Dismissal, Outage, Post, Revision, Settle, Update, Vacancy
 from team.timing import MINUTE
 
@@ -91,7 +94,9 @@ class Registrar:
         elif plan.revision == 0:
             self._appoint(entries.setdefault(plan.id, Registration(plan, post.keeper)), out)
         elif not isinstance(plan, Call):  # An auction only follows its meeting.
-            out.log("late_input", **plan.about(), why="the calendar changed it, but it was already over")
+            out.log(
+                RefusedLine(event="late_input", **plan.about(), why="the calendar changed it, but it was already over")
+            )
 
     def _available(self, entry: Registration) -> str | None:
         return next((who for who in (entry.first_choice, *entry.plan.members) if who not in self.state.down), None)
@@ -112,7 +117,8 @@ class Registrar:
         else:
             del self.state.entries[activity.plan.id]
         known = {"event": "outcome", **entry.plan.about(), "kind": entry.plan.kind}
-        out.lines.append(known | {key: value for key, value in settle.outcome.items() if key not in (*known, "time")})
+        reported = {key: value for key, value in settle.outcome.items() if key not in (*known, "time")}
+        out.log(cast(Outcome, known | reported))
         update = Update(activity=activity)
         for recipient in (*map(friday_of, entry.plan.members), *activity.observers):
             out.send(recipient, update)
@@ -125,7 +131,7 @@ class Registrar:
         call = entry.plan
         is_current = call.round == vacancy.round and not call.cancelled and now < call.start
         if is_current and who in (entry.holder, call.leader):
-            out.log("vacated", **call.about(), role=call.role, why=f"{entry.holder} has dropped out")
+            out.log(VacatedLine(event="vacated", **call.about(), role=call.role, why=f"{entry.holder} has dropped out"))
             entry.plan = call.without(entry.holder)
             entry.holder = None
             self._appoint(entry, out)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from team.agent import REGISTRAR, RESTAURANT, Envelope, Reaction
+from team.events.lunches import OrderLine
 from team.lunch import Lunch
 from team.messages import Update
 
@@ -36,4 +37,4 @@ class Restaurant:
             return
         self.state.taken = [*self.state.taken, plan.id][-REMEMBERED:]
         total = sum(plan.menu[dish].price for dish in lunch.orders.values() if dish in plan.menu)
-        out.log("order", **plan.about(), orders=lunch.orders, total=round(total, 2))
+        out.log(OrderLine(event="order", **plan.about(), orders=lunch.orders, total=round(total, 2)))

@@ -10,7 +10,7 @@ from pathlib import Path
 from broker.journal import JournalWriteError
 from elves.errors import BadInputError
 from elves.formats.log_lines import checked
-from team.agent import Line
+from team.events import Line
 
 FORMAT = 1
 HEADINGS = "run", "resumed"

@@ -11,7 +11,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from elves.formats.log import as_file, encode, read_lines
-from team.agent import Line
+from team.events import Line
 
 RECENT = timedelta(days=15)
 """Nothing stays open for longer. An auction may take 14 days."""
@@ -89,6 +89,9 @@ def _lasting_in(blocks: Iterable[bytes]) -> bytes:
 
 
 def _mark(line: Line) -> bytes:
-    """A line's kind and person, as the file spells them. It begins at the v of `event`, a rare letter to search for."""
-    text = encode({key: line[key] for key in ("event", "agent") if key in line})
+    """A line's event and person, as the file spells them: `vent": "mode", "agent": "ben"`.
+
+    It begins at the v of `event`, because a search for a rare letter is quicker.
+    """
+    text = encode({"event": line["event"], "agent": line["agent"]} if "agent" in line else {"event": line["event"]})
     return text.removeprefix('{"e').removesuffix("}").encode()

@@ -1,45 +1,29 @@
-"""What a line of a stored log must have for its readers to rely on it. docs/log.md describes the fields."""
+"""Checks that a stored line is sound enough for its readers to rely on it. `team.events` says what it must have."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, cast, get_args
 from zoneinfo import ZoneInfo
 
-from team.agent import Line
+from team.events import Line, Outcome, line_types
 
-_ABOUT = "subject", "title"
-_REQUIRED = {
-    "run": ("people", "timezone"),
-    "resumed": ("people", "timezone"),
-    "scheduled": (*_ABOUT, "start", "minutes", "attendees", "essential", "importance"),
-    "opened": (*_ABOUT, "start", "leader", "bidders"),
-    "lunch": (*_ABOUT, "start", "party", "menu"),
-    "decision": (*_ABOUT, "agent", "decision", "action", "by", "why"),
-    "outcome": (*_ABOUT, "kind", "status", "messages"),
-    "moved": (*_ABOUT, "start"),
-    "began": _ABOUT,
-    "vacated": _ABOUT,
-    "location": ("agent", "location"),
-    "mode": ("agent", "shadow"),
-    "preferences": ("agent", "constraints", "settings"),
-    "learned": ("agent", "meetings", "answers"),
+_REQUIRED: dict[tuple[str, str | None], frozenset[str]] = {
+    key: each.__required_keys__ for key, each in line_types().items()
 }
-_OF_A_MEETINGS_OUTCOME = "delays", "attendees", "waited_for", "delayed_by"
-_STATUSES = "held", "cancelled", "assigned", "unfilled", "ordered", "skipped"
+_IN_EVERY_OUTCOME = frozenset.intersection(*(each.__required_keys__ for each in get_args(Outcome)))
+_STATUSES = [status for each in get_args(Outcome) for status in get_args(each.__annotations__["status"])]
 
 
 def checked(line: Any) -> Line:
-    """Raises ValueError for a line that is damaged. One whose event is unknown may be from a later release."""
+    """Raises ValueError for a line that is damaged. An unknown event or field passes, as a later release may add it."""
     try:
-        required: tuple[str, ...] = _REQUIRED.get(line["event"], ())
-        if line["event"] == "outcome" and line["kind"] == "meeting":
-            required += _OF_A_MEETINGS_OUTCOME
+        required = _required_in(line)
         times = [line["time"], line.get("start", line["time"])]
         if "next" in line:
             times.append(line["next"]["time"])
         if "timezone" in line:
             ZoneInfo(line["timezone"])
         is_sound = (
-            all(key in line for key in required)
+            line.keys() >= required
             and all(datetime.fromisoformat(each).tzinfo for each in times)
             and line.get("status", "held") in _STATUSES
             and ("next" not in line or "action" in line["next"])
@@ -48,4 +32,10 @@ def checked(line: Any) -> Line:
         is_sound = False
     if not is_sound:
         raise ValueError("this is not a line of the log")
-    return dict(line)
+    return cast(Line, line)
+
+
+def _required_in(line: Any) -> frozenset[str]:
+    if line["event"] == "outcome":
+        return _REQUIRED.get(("outcome", line["kind"]), _IN_EVERY_OUTCOME)
+    return _REQUIRED.get((line["event"], None), frozenset())

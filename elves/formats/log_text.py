@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from team.activity import listed
-from team.agent import Line
+from team.events import Line, Outcome
+from team.events.decisions import DecisionLine
+from team.events.meetings import BeganLine
 
 
 @dataclass(frozen=True)
@@ -67,14 +69,14 @@ def rows(lines: list[Line], verbose: bool) -> list[Row]:
         words = _main_words(line)
         if words is None and verbose:
             words = _minor_words(line)
-        if words is None or (line.get("action") == "wait" and not verbose and not is_a_real_choice(line)):
+        if words is None or (not verbose and _is_an_idle_wait(line)):
             continue
         who = (line["agent"],) if "agent" in line else ()
         row = Row(line["time"], who, line.get("title", ""), *words)
         previous = found.get(number - 1)
         if line["event"] == "withdrawn" and previous and lines[number - 1]["event"] == "arrival":
             found[number - 1] = replace(previous, why=f"{previous.why}; question withdrawn")
-        elif line.get("action") == "wait":
+        elif line["event"] == "decision" and line["action"] == "wait":
             key = (line["subject"], replace(row, who=()))
             others = found[key].who if key in found else ()
             found[key] = replace(row, who=others + who)
@@ -83,7 +85,11 @@ def rows(lines: list[Line], verbose: bool) -> list[Row]:
     return list(found.values())
 
 
-def is_a_real_choice(wait: Line) -> bool:
+def _is_an_idle_wait(line: Line) -> bool:
+    return line["event"] == "decision" and line["action"] == "wait" and not is_a_real_choice(line)
+
+
+def is_a_real_choice(wait: DecisionLine) -> bool:
     """Whether Friday might have acted in place of this wait: a question is open, or the start has come."""
     state = wait.get("state", {})
     is_pressing = state.get("asked", "no") != "no" or state.get("minutes_to_start", 1) <= 0
@@ -93,55 +99,62 @@ def is_a_real_choice(wait: Line) -> bool:
 
 def _main_words(line: Line) -> _Words | None:
     """The words for a line that is always shown."""
-    match line:
-        case {"event": "decision", "action": _, "by": _, "why": _}:
+    match line["event"]:
+        case "decision":
             return _decision_words(line)
-        case {"event": "arrival", "strategy": strategy, "minutes_late": late} if strategy:
-            lateness = f"{late} min after the start; " if late else ""
-            return _Words("arrives", f"{lateness}strategy followed: {strategy}", "green", _NOTATION)
-        case {"event": "absence", "strategy": strategy} if len(strategy) > 1:
-            return _Words("has not come", f"strategy followed: {strategy}", "dim", _NOTATION)
-        case {"event": "began", "since": since, "without": without}:
-            absent = f", without {listed(without)}" if without else ""
-            return _Words("is under way", f"presumed, since {_clock(since, line)}{absent}", "bold")
-        case {"event": "began", "minutes_late": _, "without": without}:
-            return _Words("begins", _punctuality(line) + (f", without {listed(without)}" if without else ""), "bold")
-        case {"event": "outcome", "status": "cancelled", "why": why}:
-            return _Words("is cancelled", why, "bold red")
-        case {"event": "outcome", "status": "assigned", "winner": winner, "by": by, "bids": bids}:
-            noun = "bid" if len(bids) == 1 else "bids"
-            how = "by the leader" if by == "user" else f"on the best of {len(bids)} {noun}"
-            return _Words("is assigned", f"to {winner}, {how}", "bold")
-        case {"event": "outcome", "status": "unfilled", "why": why}:
-            return _Words("is unfilled", why, "bold red")
-        case {"event": "opened", "bidders": bidders, "start": start}:
-            return _Words("opens", f"for {_clock(start, line)}, to {listed(bidders) if bidders else 'nobody'}", "bold")
-        case {"event": "order", "orders": orders, "total": total}:
-            dishes = listed([f"{dish} for {who}" for who, dish in orders.items()])
-            return _Words("is ordered", f"{dishes}; {total:g} in all", "bold")
-        case {"event": "role", "role": role, "failed": failed, "why": why}:
-            if failed:
-                return _Words("loses a role", f"{role}: {why}", "red")
-            return _Words("regains a role", f"{role}: {why}", "green")
-        case {"event": "outage", "down": down}:
-            if down:
-                return _Words("goes down", "", "red")
-            return _Words("is back", "", "green")
-        case {"event": "waiting", "awaited": awaited}:
-            return _Words("is waiting", f"for {awaited}, whose Friday is told so", "cyan underline")
-        case {"event": "visit", "joins": joins, "host": host}:
-            return _Words("joins" if joins else "leaves", f"as {host}'s guest", "bold")
-        case {"event": event, "why": why} if event in _EVENT_WORDS:
-            what, style = _EVENT_WORDS[event]
-            return _Words(what, why, style)
-        case {"event": "moved", "start": start}:
+        case "arrival" if line["strategy"]:
+            lateness = f"{line['minutes_late']} min after the start; " if line["minutes_late"] else ""
+            return _Words("arrives", f"{lateness}strategy followed: {line['strategy']}", "green", _NOTATION)
+        case "absence" if len(line["strategy"]) > 1:
+            return _Words("has not come", f"strategy followed: {line['strategy']}", "dim", _NOTATION)
+        case "began":
+            return _began_words(line)
+        case "outcome":
+            return _outcome_words(line)
+        case "opened":
+            bidders = listed(line["bidders"]) if line["bidders"] else "nobody"
+            return _Words("opens", f"for {_clock(line['start'], line)}, to {bidders}", "bold")
+        case "order":
+            dishes = listed([f"{dish} for {who}" for who, dish in line["orders"].items()])
+            return _Words("is ordered", f"{dishes}; {line['total']:g} in all", "bold")
+        case "role":
+            what, style = ("loses a role", "red") if line["failed"] else ("regains a role", "green")
+            return _Words(what, f"{line['role']}: {line['why']}", style)
+        case "outage":
+            return _Words("goes down", "", "red") if line["down"] else _Words("is back", "", "green")
+        case "waiting":
+            return _Words("is waiting", f"for {line['awaited']}, whose Friday is told so", "cyan underline")
+        case "visit":
+            return _Words("joins" if line["joins"] else "leaves", f"as {line['host']}'s guest", "bold")
+        case "moved":
             cause = "as a delay was taken back" if line.get("undone") else "from outside"
-            return _Words("is moved", f"to {_clock(start, line)}, {cause}", "bold yellow")
+            return _Words("is moved", f"to {_clock(line['start'], line)}, {cause}", "bold yellow")
+    if line["event"] in _EVENT_WORDS and "why" in line:
+        what, style = _EVENT_WORDS[line["event"]]
+        return _Words(what, line["why"], style)
     return None
 
 
-def _decision_words(line: Line) -> _Words:
-    """An action that is not in the table, as of a new kind of decision, is shown by its own name."""
+def _began_words(line: BeganLine) -> _Words:
+    without = f", without {listed(line['without'])}" if line["without"] else ""
+    if "since" in line:
+        return _Words("is under way", f"presumed, since {_clock(line['since'], line)}{without}", "bold")
+    return _Words("begins", _punctuality(line) + without, "bold")
+
+
+def _outcome_words(line: Outcome) -> _Words | None:
+    if line["status"] == "assigned":
+        bids = len(line["bids"])
+        noun = "bid" if bids == 1 else "bids"
+        how = "by the leader" if line["by"] == "user" else f"on the best of {bids} {noun}"
+        return _Words("is assigned", f"to {line['winner']}, {how}", "bold")
+    if line["status"] in ("cancelled", "unfilled") and "why" in line:
+        return _Words(f"is {line['status']}", line["why"], "bold red")
+    return None
+
+
+def _decision_words(line: DecisionLine) -> _Words:
+    """A new kind of decision may have an action that is not in the table. That is shown by its own name."""
     action = line["action"]
     what, style = _ACTION_WORDS.get(action, (action.replace("_", " "), "default"))
     if "minutes" in line:
@@ -164,24 +177,26 @@ def _decision_words(line: Line) -> _Words:
 
 def _minor_words(line: Line) -> _Words | None:
     """The words for a line that is shown only in verbose output."""
-    match line:
-        case {"event": "scheduled", "start": start, "attendees": attendees}:
-            return _Words("is booked", f"for {_clock(start, line)}, with {listed(attendees)}", "dim")
-        case {"event": "location", "location": location}:
-            return _Words("is located", location.replace("_", " "), "dim")
-        case {"event": "notice" | "announcement", "text": text}:
-            return _Words("is told", text, "dim")
-        case {"event": "arrival", "minutes_late": late}:
+    match line["event"]:
+        case "scheduled":
+            return _Words("is booked", f"for {_clock(line['start'], line)}, with {listed(line['attendees'])}", "dim")
+        case "location":
+            return _Words("is located", line["location"].replace("_", " "), "dim")
+        case "notice" | "announcement":
+            return _Words("is told", line["text"], "dim")
+        case "arrival":
+            late = line["minutes_late"]
             return _Words("arrives", f"{late} min after the start" if late else "by the start", "dim")
-        case {"event": "established", "without": without}:
+        case "established":
+            without = line["without"]
             return _Words("is agreed", f"without word from {listed(without)}" if without else "by all", "dim")
-        case {"event": "outcome", "attended": attended}:
-            return _Words("ends", f"attended by {listed(attended)}", "dim")
+        case "outcome" if line["kind"] == "meeting":
+            return _Words("ends", f"attended by {listed(line['attended'])}", "dim")
     return None
 
 
-def _punctuality(began: Line) -> str:
-    """Against the start as booked, which is what the attendees had planned for."""
+def _punctuality(began: BeganLine) -> str:
+    """How late the meeting began, counted from the start as booked, which is what the attendees had planned for."""
     late = began["minutes_late"] + began.get("minutes_delayed", 0) - began.get("minutes_early", 0)
     when = f"{round(late, 1):g} min late" if round(late, 1) else "on time"
     if "minutes_early" in began:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from team.activity import By, listed
+from team.activity import listed
+from team.vocabulary import By
 
 
 @dataclass(frozen=True)

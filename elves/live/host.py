@@ -17,7 +17,8 @@ from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
 from elves.runtime.world_host import WorldHost
 from elves.web.log_replica import LogReplica
 from friday.presence import WaitedFor, why_not_waiting
-from team.agent import Address, Envelope, Line, Message, person
+from team.agent import Address, Envelope, Message, person
+from team.events import Line
 
 FORGET_EVERY = 3600
 """Seconds between the times at which the page lets go of old lines."""

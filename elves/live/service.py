@@ -47,7 +47,8 @@ from elves.runtime.state import StateDirectory
 from elves.web.app import Page
 from elves.web.server import serving
 from friday.decisions.policy import size_cache_for
-from team.agent import CALENDAR, Line, person
+from team.agent import CALENDAR, person
+from team.events import Line
 
 REPLAN = 15
 """Seconds between checks for meetings, auctions and lunches that are now near enough to book."""

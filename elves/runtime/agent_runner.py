@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, lru_cache
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 from zoneinfo import ZoneInfo
 
 from pydantic import PlainSerializer, PlainValidator
@@ -14,7 +14,8 @@ from broker.delivery import LONGEST_PAUSE
 from elves.runtime.clock_messages import CLOCK, Report, Start, Stop, Tick
 from elves.runtime.stored import StoredFormat
 from friday.messages import Power
-from team.agent import WATCH, Address, Agent, Envelope, Line, Message
+from team.agent import WATCH, Address, Agent, Envelope, Message
+from team.events import Line
 from team.timing import whole
 
 LINES_PER_REPORT = 16
@@ -139,7 +140,7 @@ class AgentRunner:
             react(None)
 
         if lines:
-            lines = [{"time": stamp(now, position.start.timezone), **line} for line in lines]
+            lines = [cast(Line, {"time": stamp(now, position.start.timezone), **line}) for line in lines]
             if self.on_lines:
                 self.on_lines(lines)
         return envelopes, lines

@@ -1,14 +1,18 @@
 """The messages between the clock and each `AgentRunner`."""
 
 from datetime import datetime, timedelta
-from typing import Annotated, Protocol
+from typing import Annotated, Any, Protocol
 
-from pydantic import AwareDatetime, Field
+from pydantic import AwareDatetime, Field, GetPydanticSchema
 
 from team.activity import Instant, Zone
-from team.agent import Address, Envelope, Line, Message, stored_as
+from team.agent import Address, Envelope, Message, stored_as
+from team.events import Line
 
 CLOCK: Address = "world/clock"
+
+CarriedLine = Annotated[Line, GetPydanticSchema(lambda _, handler: handler(dict[str, Any]))]
+"""A line in a message or a journal. Pydantic takes it as any dict, so its fields and their order pass unchanged."""
 
 
 class Start(Message, kind="start"):
@@ -37,7 +41,7 @@ class Tick(Message, kind="tick"):
 
 
 class Report(Message, kind="report"):
-    lines: list[Line]
+    lines: list[CarriedLine]
     sent: dict[Address, int]
     handled: dict[Address, int] = {}
     """How many messages were handled, by sender. A free-running clock uses it to tell when none is in transit."""

@@ -11,9 +11,11 @@ from elves.formats.log import FORMAT, EventLog
 from elves.formats.scenario.model import Scenario
 from elves.runtime.agent_runner import stamp
 from elves.runtime.alarms import Alarms
-from elves.runtime.clock_messages import CLOCK, Report, Start, Stop, Tick
+from elves.runtime.clock_messages import CLOCK, CarriedLine, Report, Start, Stop, Tick
 from elves.runtime.stored import StoredFormat
-from team.agent import Address, Envelope, Line, Message
+from team.agent import Address, Envelope, Message
+from team.events import Line
+from team.events.runs import Heading
 from team.timing import MINUTE, minutes, whole
 
 LONGEST_LULL = 4
@@ -35,7 +37,7 @@ class ClockState:
     awaited: set[Address] = field(default_factory=set)
     mail: dict[Address, dict[Address, int]] = field(default_factory=dict)
     """How many messages each agent has been sent and has yet to handle, by sender."""
-    lines: dict[Address, list[Line]] = field(default_factory=dict)
+    lines: dict[Address, list[CarriedLine]] = field(default_factory=dict)
 
 
 _STATE = StoredFormat(ClockState)
@@ -118,7 +120,7 @@ class Clock(ABC):
         )
         self.state.wakes = dict.fromkeys(self.members, scenario.begins)
         self.alarms = Alarms(self.state.wakes)
-        heading = {
+        heading: Heading = {
             "time": stamp(scenario.begins, scenario.timezone),
             "event": "run",
             "format": FORMAT,
@@ -240,7 +242,7 @@ class FreeClock(Clock):
         if time >= self.state.now:
             self.state.now = time
             return line
-        return {**line, "time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
+        return line | {"time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
 
     def _next_move(self) -> float:
         """The only move of this clock is to stop the run, once nothing is left for a live member to do."""

@@ -20,7 +20,8 @@ from elves.runtime.clock_messages import CLOCK, Start
 from elves.runtime.host import LONGEST_NAP, Host
 from elves.runtime.state import RunManifest
 from friday.proxy import proxy_for
-from team.agent import Line, friday_of
+from team.agent import friday_of
+from team.events import Line
 
 PRESENCE = "presence"
 CROWD = 500

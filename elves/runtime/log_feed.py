@@ -17,7 +17,8 @@ from broker.packet import Packet, Payload
 from elves.formats.log import encode
 from elves.formats.user_input import UserInput
 from elves.runtime.launcher import Missing
-from team.agent import Address, Line, Message, Record, stored_as
+from team.agent import Address, Message, Record, stored_as
+from team.events import Line
 
 LOG_FEED: Address = "world/window"
 PAGE: Address = "web/page"

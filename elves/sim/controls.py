@@ -11,7 +11,8 @@ from elves.runtime.clocks import LockStepClock
 from elves.runtime.log_feed import Command, LogFeed, Status
 from elves.sim.setup import World
 from elves.sim.world.person import Person
-from team.agent import Line, person
+from team.agent import person
+from team.events import Line
 from team.timing import MINUTE, SECOND, whole
 
 SLOW_AFTER_DECISION = 30 * MINUTE
@@ -63,15 +64,13 @@ class SimulationControls:
         if clock.stepping and rows(lines, verbose=False):
             self._control(Command(id="", clock="pause"))
         for line in lines:
-            match line:
-                case {"event": "decision", "by": "agent", "agent": who, "subject": subject} if self._is_played_now(who):
-                    self._slow_until[who, subject] = clock.state.now + SLOW_AFTER_DECISION
-                case {"event": "arrival", "agent": who, "subject": subject}:
-                    self._slow_until.pop((who, subject), None)
-                case {"event": "decision", "decision": decision, "agent": who, "subject": subject} if (
-                    decision != "meeting"
-                ):
-                    self._slow_until.pop((who, subject), None)  # Only a meeting still needs them once they have spoken.
+            match line["event"]:
+                case "decision" if line["by"] == "agent" and self._is_played_now(line["agent"]):
+                    self._slow_until[line["agent"], line["subject"]] = clock.state.now + SLOW_AFTER_DECISION
+                case "arrival":
+                    self._slow_until.pop((line["agent"], line["subject"]), None)
+                case "decision" if line["decision"] != "meeting":  # Only a meeting needs them after they have spoken.
+                    self._slow_until.pop((line["agent"], line["subject"]), None)
         now = clock.state.now
         self._slow_until = {key: at for key, at in self._slow_until.items() if now < at and self._is_played_now(key[0])}
         clock.slow_until = max(self._slow_until.values(), default=None)

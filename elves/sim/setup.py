@@ -22,7 +22,8 @@ from elves.sim.world.population import populate
 from friday.decisions.policy import size_cache_for
 from friday.policies.registry import policy_class
 from friday.proxy import proxy_for
-from team.agent import Line, friday_of
+from team.agent import friday_of
+from team.events import Line
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ here is hidden.
 """
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -13,7 +14,8 @@ from pydantic import Field, ValidationError
 from broker.access import write_private
 from broker.packet import cause_of
 from elves.errors import BadInputError
-from team.agent import Line, Record
+from team.agent import Record
+from team.events import Line, Opening
 
 _ALWAYS = "time", "event", "subject", "title", "agent"
 _FOR_THE_TEAM = {
@@ -28,7 +30,7 @@ _FOR_THE_TEAM = {
 _ANNOUNCED = "delay", "cancel", "attending", "not_attending", "start_without", "close", "assign"
 
 
-def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
+def as_seen_by(who: str, line: Line, opening: Opening | None) -> Mapping[str, object] | None:
     """The part of a log line that a person may see, or None.
 
     `opening` is the line that announced the subject of `line`. It is None unless the person has a part in that subject.
@@ -41,9 +43,9 @@ def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
         shown: tuple[str, ...] = ("format", "scenario", "timezone", "people")
     elif not opening:
         return None
-    elif event == "decision" and line["action"] in _ANNOUNCED:
+    elif line["event"] == "decision" and line["action"] in _ANNOUNCED:
         shown = ("decision", "action", "by", "minutes", "start", "arrival", "winner")
-    elif leads and event == "decision" and line["action"] == "bid":
+    elif leads and line["event"] == "decision" and line["action"] == "bid":
         shown = ("decision", "action", "by", "willing", "capable")
     elif leads and event in ("matched", "outcome"):
         return line
@@ -53,7 +55,8 @@ def as_seen_by(who: str, line: Line, opening: Line | None) -> Line | None:
         shown = _FOR_THE_TEAM[event]
     else:
         return None
-    return {key: line[key] for key in (*_ALWAYS, *shown) if key in line}
+    fields: Mapping[str, object] = line
+    return {key: fields[key] for key in (*_ALWAYS, *shown) if key in fields}
 
 
 Level = Literal["nothing", "in_or_out", "place"]

@@ -10,7 +10,7 @@ from typing import Self
 
 from pydantic import TypeAdapter
 
-from elves.formats.log import encode
+from elves.formats.log import FORMAT, encode
 from elves.formats.log_excerpt import lasting, time_of
 from elves.web.privacy import as_seen_by
 from elves.web.transcript import Transcript, older_than
@@ -18,7 +18,11 @@ from friday.decisions.meeting.plans import plan_belief
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import Beliefs
 from friday.settings import Settings
-from team.agent import Line
+from team.events import Line, Opening, Outcome
+from team.events.decisions import DecisionLine
+from team.events.meetings import CarriedOverLine
+from team.events.people import LearnedLine
+from team.events.runs import Heading
 
 _BELIEFS = TypeAdapter(Beliefs)
 _KINDS = {"scheduled": "meeting", "opened": "auction", "lunch": "lunch"}
@@ -29,7 +33,7 @@ class Subject:
     """A meeting, an auction or a lunch."""
 
     kind: str
-    opening: Line
+    opening: Opening
     """The log line that announced the subject."""
     start: str
     closed: str = ""
@@ -55,12 +59,14 @@ class Subject:
     @property
     def members(self) -> list[str]:
         line = self.opening
-        return list(line.get("attendees") or line.get("party") or (line["leader"], *line["bidders"]))
+        if line["event"] == "opened":
+            return [line["leader"], *line["bidders"]]
+        return list(line["attendees"] if line["event"] == "scheduled" else line["party"])
 
 
 @dataclass
 class AskedQuestion:
-    line: Line
+    line: DecisionLine
     until: str | None
     """When Friday will next act alone."""
     next_action: str | None = None
@@ -73,7 +79,7 @@ class AskedQuestion:
 
     def text(self, clock: Callable[[str], str] = lambda time: time[11:16]) -> str:
         """`clock` words a time. By default that is in the log's time zone."""
-        asked = str(self.line.get("text", self.line["title"]))
+        asked = self.line.get("text", self.line["title"])
         return f"{asked} It now starts at {clock(self.moved_to)}." if self.moved_to else asked
 
 
@@ -97,12 +103,12 @@ class ReadModel:
         """How many lines have been added, with those that have since been forgotten."""
         self.since: datetime | None = None
         """The time before which lines have been forgotten, if any have."""
-        self.heading: Line = {"people": []}
+        self.heading = Heading(event="run", format=FORMAT, scenario="", timezone="UTC", people=[])
         self.subjects: dict[str, Subject] = {}
         self.current: dict[str, Subject] = {}
         """The subjects that are not over, and the auctions whose role can still be given up."""
         self.questions: dict[int, AskedQuestion] = {}
-        """The questions, open or not, by the number of its line in the log."""
+        """The questions, open or not, each under the number of its line in the log."""
         self.people: dict[str, PersonView] = defaultdict(PersonView)
         self._transcripts: dict[str | None, Transcript] = {None: Transcript()}
         self._filtered: dict[str, int] = {}
@@ -156,93 +162,106 @@ class ReadModel:
         return known is not None and bool(known.closed)
 
     def add(self, text: str) -> None:
-        line = json.loads(text)
+        line: Line = json.loads(text)
         self._transcripts[None].texts.append(text)
         self.count += 1
         self.lines.append(line)
         if line["event"] in ("run", "resumed"):
             self.heading = self.heading | line
-        elif line["event"] in _KINDS:
+        elif line["event"] in ("scheduled", "opened", "lunch"):
             subject = Subject(_KINDS[line["event"]], line, line["start"])
             self.subjects[line["subject"]] = self.current[line["subject"]] = subject
-        elif known := self.subjects.get(line.get("subject")):
+        elif known := self.subjects.get(line.get("subject", "")):
             self._follow_subject(known, line)
         if "agent" in line:
             self._follow_person(self.people[line["agent"]], line)
 
     def _follow_subject(self, subject: Subject, line: Line) -> None:
+        id = subject.opening["subject"]
         before = subject.start
-        if line.get("action") in ("delay", "start_without", "not_attending"):
-            subject.acted_for.add(line["agent"])
-        elif line.get("action") == "undo":
-            subject.acted_for.discard(line["agent"])
-        match line:
-            case {"event": "moved", "start": start}:
-                subject.start = start
-            case {"event": "decision", "action": "delay", "start": start}:
-                subject.start = max(subject.start, start, key=datetime.fromisoformat)
-            case {"event": "began"}:
+        match line["event"]:
+            case "moved":
+                subject.start = line["start"]
+            case "decision" | "carried_over":
+                self._follow_action(subject, line)
+            case "began":
                 subject.closed = "its start is long past" if "since" in line else "the meeting has begun"
-            case {"event": "vacated"}:
-                self.current.pop(line["subject"], None)
-            case {"event": "outcome", "status": status}:
-                subject.closed = "the meeting has been changed" if line.get("unbooked") else _ENDED[status]
-                subject.is_over = True
-                subject.winner = line.get("winner")
-                now = datetime.fromisoformat(line["time"])
-                self.current = {
-                    id: each
-                    for id, each in self.current.items()
-                    if not each.is_over or (each.winner and datetime.fromisoformat(each.start) > now)
-                }
+            case "vacated":
+                self.current.pop(id, None)
+            case "outcome":
+                self._follow_outcome(subject, line)
         if subject.start != before:
             for who in subject.members:
-                if number := self.people[who].questions.get((line["subject"], "meeting")):
+                if number := self.people[who].questions.get((id, "meeting")):
                     self.questions[number].moved_to = subject.start
         if subject.is_over:  # A reminder can still be answered once a meeting has begun.
             for who in subject.members:
-                self._close(self.people[who], line["subject"], f"Too late: {subject.closed}.")
+                self._close(self.people[who], id, f"Too late: {subject.closed}.")
+
+    def _follow_action(self, subject: Subject, line: DecisionLine | CarriedOverLine) -> None:
+        if line["action"] in ("delay", "start_without", "not_attending"):
+            subject.acted_for.add(line["agent"])
+        elif line["action"] == "undo":
+            subject.acted_for.discard(line["agent"])
+        if line["event"] == "decision" and line["action"] == "delay" and "start" in line:
+            subject.start = max(subject.start, line["start"], key=datetime.fromisoformat)
+
+    def _follow_outcome(self, subject: Subject, line: Outcome) -> None:
+        subject.closed = "the meeting has been changed" if line.get("unbooked") else _ENDED[line["status"]]
+        subject.is_over = True
+        subject.winner = line.get("winner")
+        now = time_of(line)
+        self.current = {
+            id: each
+            for id, each in self.current.items()
+            if not each.is_over or (each.winner and datetime.fromisoformat(each.start) > now)
+        }
 
     def _follow_person(self, person: PersonView, line: Line) -> None:
-        match line:
-            case {"event": "decision", "by": "user", "subject": subject, "decision": decision}:
-                self._close(person, subject, ANSWERED, decision)
-            case {"event": "decision", "subject": subject, "decision": decision}:
-                until = line.get("next", {}).get("time")
-                next_action = line.get("next", {}).get("action")
-                if line["action"] == "ask":
-                    self._close(person, subject, "Too late: Friday has since asked again.", decision)
-                    number = self.count - 1
-                    asked = AskedQuestion(line, until, next_action)
-                    person.questions[subject, decision] = number
-                    self.questions[number] = asked
-                elif (subject, decision) in person.questions:
-                    asked = self.questions[person.questions[subject, decision]]
-                    asked.until = until
-                    asked.next_action = next_action
-            case {"event": "withdrawn", "subject": subject, "why": why}:
-                self._close(person, subject, f"Too late: {why}.", line.get("decision"))
-            case {"event": "location", "location": location} if not line.get("presumed"):
-                person.location = location
-            case {"event": "deed"} if "constraints" not in line:
+        match line["event"]:
+            case "decision":
+                self._follow_decision(person, line)
+            case "withdrawn":
+                self._close(person, line["subject"], f"Too late: {line['why']}.", line.get("decision"))
+            case "location" if not line.get("presumed"):
+                person.location = line["location"]
+            case "deed" if "constraints" not in line:
                 person.played = line.get("plays", True)
-            case {"event": "mode", "shadow": shadow}:
-                person.shadow = shadow
-            case {"event": "preferences", "constraints": constraints, "settings": settings}:
-                person.constraints = constraints
-                with suppress(ValueError, TypeError):  # A stored line may be damaged, and so may the next kind.
-                    person.settings = Settings(**settings)
-            case {"event": "learned", "meetings": meetings, "answers": answers}:
-                with suppress(ValueError, TypeError, KeyError):
-                    evidence = Evidence.from_json(line["evidence"]) if "evidence" in line else NO_EVIDENCE
-                    plan_belief(evidence)  # It raises for a place or a plan that it does not know.
-                    person.beliefs = _BELIEFS.validate_python(
-                        {"meetings": meetings, "answers": answers, "evidence": evidence}
-                    )
+            case "mode":
+                person.shadow = line["shadow"]
+            case "preferences":
+                person.constraints = line["constraints"]
+                with suppress(ValueError, TypeError):  # A stored line may be damaged.
+                    person.settings = Settings(**line["settings"])
+            case "learned":
+                with suppress(ValueError, TypeError, KeyError):  # So may this one.
+                    person.beliefs = _beliefs_in(line)
+
+    def _follow_decision(self, person: PersonView, line: DecisionLine) -> None:
+        subject, decision = line["subject"], line["decision"]
+        until = line.get("next", {}).get("time")
+        next_action = line.get("next", {}).get("action")
+        if line["by"] == "user":
+            self._close(person, subject, ANSWERED, decision)
+        elif line["action"] == "ask":
+            self._close(person, subject, "Too late: Friday has since asked again.", decision)
+            number = self.count - 1
+            person.questions[subject, decision] = number
+            self.questions[number] = AskedQuestion(line, until, next_action)
+        elif (subject, decision) in person.questions:
+            asked = self.questions[person.questions[subject, decision]]
+            asked.until = until
+            asked.next_action = next_action
 
     def _close(self, person: PersonView, subject: str, why: str, decision: str | None = None) -> None:
         for key in [each for each in person.questions if each[0] == subject and decision in (None, each[1])]:
             self.questions[person.questions.pop(key)].closed = why
+
+
+def _beliefs_in(line: LearnedLine) -> Beliefs:
+    evidence = Evidence.from_json(line["evidence"]) if "evidence" in line else NO_EVIDENCE
+    plan_belief(evidence)  # It raises for a place or a plan that it does not know.
+    return _BELIEFS.validate_python({"meetings": line["meetings"], "answers": line["answers"], "evidence": evidence})
 
 
 ANSWERED = "You have already answered this."

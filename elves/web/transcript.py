@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from elves.formats.log import encode
 from elves.formats.log_excerpt import lasting, time_of
-from team.agent import Line
+from team.events import Line
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Transcript:
         return self.texts[index : index + most]
 
     def forget(self, before: datetime) -> None:
-        """The lines that still hold stay, and close up to the recent ones."""
+        """Drop the older lines, except those that still hold. Those move up, so that they adjoin the recent ones."""
         old = older_than(before, map(json.loads, self.texts))
         kept = lasting(old)
         if len(kept) < len(old):

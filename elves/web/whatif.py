@@ -158,7 +158,8 @@ def _arrival(belief: PlanBelief, place: Place, minute: float) -> dict[str, float
 def _meeting_of(subject: Subject, read_model: ReadModel) -> Meeting:
     """A meeting as the log announced it, in which everyone who is needed counts as essential."""
     line = subject.opening
-    facts = {key: line[key] for key in line.keys() & Booking.model_fields.keys()}
+    assert line["event"] == "scheduled"
+    facts: dict[str, Any] = {key: value for key, value in line.items() if key in Booking.model_fields}
     facts["essential"] = line.get("needed", line["essential"])
     booking = Booking(id="", timezone=read_model.heading["timezone"], **facts)
     return Meeting(booking=booking, keeper="", epoch=0, start=booking.start)

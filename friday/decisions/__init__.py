@@ -23,5 +23,8 @@ with `python -m tests.stored.test_schemas`.
 The phone's message and buttons, the form behind its link, the page and the simulated people all follow from `question`
 and `answers`. `tests/friday/decisions/test_conformance.py` checks that for every decision.
 
+The log's types need no change. `carry_out` can return fields of its own under `extra`, and `logged_state` can return a
+subclass of `LoggedState`. Both are in `team/events/decisions.py`.
+
 A decision can tell the team only what `team.messages.Proposal` can carry.
 """

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, Unpack
 
 from friday.actions import Action
 from friday.decisions.context import DecisionContext
@@ -18,11 +18,24 @@ from friday.learning import Beliefs, Experience, QuestionKind, Wait
 from friday.messages import Channel, Decision, Notice, Question, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
-from team.activity import Activity, By
-from team.agent import Line, Reaction, friday_of, person, stored_as
+from team.activity import Activity
+from team.agent import Reaction, friday_of, person, stored_as
+from team.events.common import AgentAbout
+from team.events.decisions import (
+    ConflictLine,
+    DecisionLine,
+    Details,
+    Effect,
+    LoggedState,
+    RefusedLine,
+    UndeliveredLine,
+    WithdrawnLine,
+)
+from team.events.people import NoticeLine
 from team.messages import Proposal, Proposed
 from team.quiet_hours import QuietHours
 from team.timing import DECIDING, minutes
+from team.vocabulary import By
 
 DOES_NOT_APPLY = "that does not apply to it"
 
@@ -101,7 +114,7 @@ class OpenDecision(Dialogue):
         """The policy for this decision, and the current state in it."""
 
     @abstractmethod
-    def logged_state(self, state: Any) -> Line:
+    def logged_state(self, state: Any) -> LoggedState:
         """The state as the log shows it."""
 
     @abstractmethod
@@ -120,8 +133,8 @@ class OpenDecision(Dialogue):
         """The text of the question, as every device shows it, and any choices. `clock` words a time for it."""
 
     @abstractmethod
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
-        """Do what Friday has decided, other than to wait or ask. Returns any more fields for the log."""
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
+        """Do what Friday has decided, other than to wait or ask. Returns what the log is to say of its effect."""
 
     @abstractmethod
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
@@ -203,7 +216,7 @@ class OpenDecision(Dialogue):
         """
         if text := self.news_text(now, is_new=before is None):
             self.notify(text, out)
-            self.log("notice", out, text=text)
+            out.log(NoticeLine(event="notice", **self.about(), text=text))
 
     def news_text(self, now: datetime, is_new: bool) -> str:
         """What the person is told of the activity as it now stands, or "" for nothing."""
@@ -247,7 +260,7 @@ class OpenDecision(Dialogue):
 
     def ask(
         self, now: datetime, until: datetime | None, next_action: Action | None, context: DecisionContext, out: Reaction
-    ) -> Line:
+    ) -> Effect:
         """Ask the person. Returns the question as the log shows it."""
         channel = self.channel(context.place)
         text, choices = self.question(now, context)
@@ -270,7 +283,7 @@ class OpenDecision(Dialogue):
             warns=self.warns_if_silent(context, next_action),
         )
         out.send(person(self.user), question)
-        logged: Line = {"channel": channel, "text": text}
+        logged: Effect = {"channel": channel, "text": text}
         if choices:
             logged["choices"] = list(choices)
         if question.warns:
@@ -286,7 +299,14 @@ class OpenDecision(Dialogue):
 
     def undelivered(self, now: datetime, out: Reaction) -> None:
         if self.asked_at:
-            self.log("undelivered", out, decision=self.decision, why=f"the question did not reach the {self.asked}")
+            out.log(
+                UndeliveredLine(
+                    event="undelivered",
+                    **self.about(),
+                    decision=self.decision,
+                    why=f"the question did not reach the {self.asked}",
+                )
+            )
             self.asked = "undelivered"
             self.asked_at = None
             self.steps.append((now, UNDELIVERED))
@@ -294,28 +314,28 @@ class OpenDecision(Dialogue):
     def withdraw(self, now: datetime, why: str, out: Reaction) -> None:
         if self.asked_at:
             out.send(person(self.user), Withdrawal(subject=self.subject, decision=self.decision))
-            self.log("withdrawn", out, decision=self.decision, why=why)
+            out.log(WithdrawnLine(event="withdrawn", **self.about(), decision=self.decision, why=why))
         self._stop_waiting(now)
 
-    def record_reply(self, now: datetime, verb: str, said: str, out: Reaction, **fields: Any) -> None:
+    def record_reply(self, now: datetime, verb: str, said: str, out: Reaction, **effect: Unpack[Effect]) -> None:
         """Take note that the person has spoken, and log it as their decision."""
         how = f"answers after {span(minutes(self.asked_at, now))}" if self.asked_at else "says"
         self._stop_waiting(now, answered=True)
         self.steps.append((now, REPLIED))
         self.control = "person"
         self.waiting = None
-        self.log_decision(verb, "user", out, why=f"{self.user} {how}: {said}", **fields)
+        self.log_decision(verb, "user", out, {"why": f"{self.user} {how}: {said}", **effect})
         self.notify(f"noted: {said}", out)
 
     def refuse_reply(self, why: str, out: Reaction) -> None:
-        self.log("refused", out, why=why)
+        out.log(RefusedLine(event="refused", **self.about(), why=why))
         self.notify(why, out)
 
     def warn(self, conflict: list[str], out: Reaction) -> None:
         if conflict[-1] not in self.warned:
             self.warned.append(conflict[-1])
             self.notify(clash(conflict), out)
-            self.log("conflict", out, constraints=conflict, why=clash(conflict))
+            out.log(ConflictLine(event="conflict", **self.about(), constraints=conflict, why=clash(conflict)))
 
     def strategy(self) -> str:
         return notation([TimedAction(minutes(self.origin, at), action) for at, action in self.steps])
@@ -332,11 +352,12 @@ class OpenDecision(Dialogue):
         )
         out.send(person(self.user), notice)
 
-    def log_decision(self, verb: str, by: By, out: Reaction, **fields: Any) -> None:
-        self.log("decision", out, decision=self.decision, action=verb, by=by, **fields)
+    def log_decision(self, verb: str, by: By, out: Reaction, details: Details) -> None:
+        out.log(DecisionLine(event="decision", **self.about(), decision=self.decision, action=verb, by=by, **details))
 
-    def log(self, event: str, out: Reaction, **fields: Any) -> None:
-        out.log(event, agent=self.user, **self.activity.plan.about(), **fields)
+    def about(self) -> AgentAbout:
+        """The fields that tie a line of the log to this person and this activity."""
+        return {"agent": self.user, **self.activity.plan.about()}
 
     def _stop_waiting(self, now: datetime, answered: bool = False) -> None:
         if self.asked_at:

@@ -23,8 +23,9 @@ from friday.decisions.wording import auction_news, span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Facts, Feature
 from friday.solvers.staged.mdp import Floats
-from team.agent import Line, Reaction
+from team.agent import Reaction
 from team.auction import Auction
+from team.events.decisions import DecisionLine, Effect, LoggedState
 from team.messages import Proposal
 from team.timing import minutes
 
@@ -182,10 +183,9 @@ class Closing(SmallDecision):
         out = len(auction.call.invited) - len(auction.bids)
         return NEWS.index((min(out, MOST_OUT), best, second))
 
-    def logged_state(self, state: SmallState) -> Line:
+    def logged_state(self, state: SmallState) -> LoggedState:
         _, best, second = NEWS[state.news]
-        return {
-            **super().logged_state(state),
+        return super().logged_state(state) | {
             "bids": len(self.activity.bids),
             "best_bid": GRADES[best],
             "gap": best - second,
@@ -220,13 +220,13 @@ class Closing(SmallDecision):
         return [*bidders, Answer("Close on the best bid", "close")]
 
     @classmethod
-    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+    def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
         return ""  # The auction's outcome says it.
 
     def channel(self, place: Place) -> Channel:
         return "phone"
 
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
         winner = next(iter(self._ranking(context.role_history)), None)
         self.send("close", "close", "agent", out, choice=winner)
         return {"winner": winner}

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Literal
 
 from friday.actions import Action
 from team.activity import Activity
-from team.agent import Line
+from team.events.decisions import DecisionLine
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Dialogue(ABC):
         return str(action).replace("_", " ")
 
     @classmethod
-    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+    def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
         """A decision that Friday has logged, in words that can follow both "Friday" and "Friday would have".
 
         It is "" for what is not worth telling. `clock` puts a time into the reader's time zone.

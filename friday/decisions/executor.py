@@ -11,7 +11,8 @@ from friday.decisions.context import DecisionContext
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import but_for, intention
-from team.agent import Line, Reaction
+from team.agent import Reaction
+from team.events.decisions import Details
 from team.timing import DECIDING, MINUTE, minutes, whole
 
 
@@ -71,17 +72,17 @@ def act(
     open_decision: OpenDecision,
     context: DecisionContext,
     action: Action,
-    details: Line,
+    details: Details,
     until: datetime | None,
     out: Reaction,
     next_action: Action | None = None,
 ) -> None:
     """Take an action, and log it with these details. A question says that Friday will take `next_action` at `until`."""
     if action == ASK:
-        details = details | open_decision.ask(now, until, next_action, context, out)
+        details = {**details, **open_decision.ask(now, until, next_action, context, out)}
     elif action != WAIT:
-        details = open_decision.carry_out(action, context, out) | details
-    open_decision.log_decision(action.verb, "agent", out, **details)
+        details = {**open_decision.carry_out(action, context, out), **details}
+    open_decision.log_decision(action.verb, "agent", out, details)
     if action != WAIT:
         open_decision.steps.append((now, action))
 
@@ -90,7 +91,7 @@ def rounded(options: dict[Action, float]) -> dict[str, float]:
     return {str(action): round(utility, 3) + 0.0 for action, utility in options.items()}  # Never -0.0.
 
 
-def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Line:
+def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Details:
     return {"why": why, "options": rounded(policy.options(state)), "state": open_decision.logged_state(state)}
 
 
@@ -122,7 +123,7 @@ def _hold_back(
         open_decision.waiting = "ask"
         seen, _ = open_decision.explain(WAIT, policy, state, None, None)
         why = f"{seen}; would ask, but the question about {title} is more urgent"
-        open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state))
+        open_decision.log_decision("wait", "agent", out, _details(why, open_decision, policy, state))
 
 
 def _would_break_its_word(now: datetime, open_decision: OpenDecision, action: Action) -> bool:
@@ -143,8 +144,9 @@ def _give_notice(
     open_decision.evaluate_by(open_decision.next_at)
     seen, _ = open_decision.explain(WAIT, policy, state, None, None)
     why = f"{seen}; will {intention(action)} in 1 min, which is not what {open_decision.user} was told"
-    planned = {"action": str(action), "time": open_decision.activity.plan.iso(open_decision.next_at)}
-    open_decision.log_decision("wait", "agent", out, **_details(why, open_decision, policy, state), next=planned)
+    details = _details(why, open_decision, policy, state)
+    details["next"] = {"action": str(action), "time": open_decision.activity.plan.iso(open_decision.next_at)}
+    open_decision.log_decision("wait", "agent", out, details)
 
 
 def _has_acted(open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> bool:

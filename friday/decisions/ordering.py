@@ -19,7 +19,8 @@ from friday.decisions.wording import span
 from friday.messages import Taste, UserReply
 from friday.solvers.constraints import Facts, Feature
 from friday.solvers.staged.mdp import Floats
-from team.agent import Line, Reaction
+from team.agent import Reaction
+from team.events.decisions import DecisionLine, Effect, LoggedState
 from team.lunch import TOO_LATE, Lunch
 from team.messages import Proposal
 from team.timing import MINUTE, whole
@@ -126,8 +127,8 @@ class Ordering(SmallDecision):
     def news(self, context: DecisionContext) -> int:
         return PLACES.index(context.place)
 
-    def logged_state(self, state: SmallState) -> Line:
-        return {**super().logged_state(state), "location": PLACES[state.news]}
+    def logged_state(self, state: SmallState) -> LoggedState:
+        return super().logged_state(state) | {"location": PLACES[state.news]}
 
     def reasons(self, action: Action, model: OrderingModel, state: SmallState) -> tuple[str, str]:
         seen = f"{PLACE_PHRASES[PLACES[state.news]].replace('another', 'a')} with {span(-state.minute)} to the cut-off"
@@ -161,12 +162,12 @@ class Ordering(SmallDecision):
         return "order nothing" if action == SKIP else str(action)
 
     @classmethod
-    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+    def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
         if decision["action"] == "order":
             return f"picked {decision['dish']} for you"
         return "" if decision["state"]["asked"] == "no" else "ordered nothing"  # Whoever was not asked expects none.
 
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
         dish = action.choice or None
         self.send("order", "order", "agent", out, choice=dish)
         return {"dish": dish} if dish else {}

@@ -36,6 +36,7 @@ from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
 from friday.solvers.staged.hits import Description
 from friday.solvers.staged.mdp import END, ActionModel, Floats, Mdp, Transition
+from team.events.decisions import LoggedState
 from team.timing import MINUTE, minutes
 
 NO, OPEN, LOST = range(3)
@@ -246,7 +247,7 @@ class SmallDecision(OpenDecision):
             model = replace(model, clock=tuple(minute_of_week(time, timezone) for time in times))
         return policy_for(model), state
 
-    def logged_state(self, state: SmallState) -> dict[str, Any]:
+    def logged_state(self, state: SmallState) -> LoggedState:
         return {"minutes_left": round(-state.minute, 1), "asked": self.asked}
 
     def explain(

@@ -17,11 +17,13 @@ from friday.decisions.small import FinalAction, SmallDecision, SmallModel, Small
 from friday.decisions.wording import auction_news, span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Feature
-from team.activity import By
-from team.agent import Line, Reaction
+from team.agent import Reaction
 from team.auction import Auction, Bid
+from team.events.auctions import WithdrawalLine
+from team.events.decisions import DecisionLine, Effect
 from team.messages import Proposal
 from team.timing import MINUTE, minutes
+from team.vocabulary import By
 
 BID_WILLING = Action("bid", choice="willing")
 BID_UNWILLING = Action("bid", choice="unwilling")
@@ -111,7 +113,14 @@ class Volunteering(SmallDecision):
         """The person will not be at the meeting, so they cannot take its role."""
         if self.bid and self.bid.willing:
             self._bid(False, self.bid.capable, "agent", out)
-            self.log("withdrawal", out, why=f"{self.user} will not attend, so the willing bid is taken back", rule=True)
+            out.log(
+                WithdrawalLine(
+                    event="withdrawal",
+                    **self.about(),
+                    why=f"{self.user} will not attend, so the willing bid is taken back",
+                    rule=True,
+                )
+            )
             self.notify("your bid is taken back, since you will not attend", out)
 
     def model(self, context: DecisionContext) -> SmallModel:
@@ -145,13 +154,13 @@ class Volunteering(SmallDecision):
         ]
 
     @classmethod
-    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+    def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
         return f"said that you are {'willing' if decision['willing'] else 'not willing'}"
 
     def channel(self, place: Place) -> Channel:
         return "phone"  # It may take days, so it must follow them about.
 
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
         return self._bid(action == BID_WILLING, None, "agent", out)  # The question stays open, to overrule it.
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
@@ -180,7 +189,7 @@ class Volunteering(SmallDecision):
     def keeper_lacks(self, proposal: Proposal) -> bool:
         return self.activity.bids.get(self.user) != proposal.bid
 
-    def _bid(self, willing: bool, capable: bool | None, by: By, out: Reaction) -> Line:
+    def _bid(self, willing: bool, capable: bool | None, by: By, out: Reaction) -> Effect:
         self.send("bid", "bid", by, out, bid=Bid(willing=willing, capable=capable, by=by))
         return {"willing": willing, "capable": capable}
 

@@ -18,7 +18,8 @@ from friday.decisions.wording import before_or_after, span
 from friday.messages import PolicyChoice
 from friday.policies.base import Policy
 from friday.policies.registry import register
-from team.agent import Line, Reaction
+from team.agent import Reaction
+from team.events.decisions import Details
 from team.timing import MINUTE, minutes, whole
 
 
@@ -171,7 +172,7 @@ def _best(options: dict[Action, float]) -> Action:
     return max((each for each in options if each != ASK), key=options.__getitem__, default=ASK)
 
 
-def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Line:
+def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Details:
     seen, _ = open_decision.explain(WAIT, policy, state, None, None)
     return {
         "why": f"{seen}; {why}",

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from team.agent import Line, Reaction
+from team.agent import Reaction
 from team.auction import Auction, Call
 from team.commitment import VITAL, Commitment
+from team.events.auctions import AuctionResult, LoggedBid, OpenedLine
 from team.matchers import CAPABILITY, Match, Matched
 from team.messages import Proposal
 
@@ -20,9 +21,17 @@ class AuctionRules(Commitment):
         super().request(now, out)
         call = self.activity.call
         if self.activity.version == 1:
-            people = {"leader": call.leader, "bidders": list(call.invited), "keeper": self.activity.keeper}
             out.log(
-                "opened", **call.about(), role=call.role, meeting=call.meeting, start=call.iso(call.start), **people
+                OpenedLine(
+                    event="opened",
+                    **call.about(),
+                    role=call.role,
+                    meeting=call.meeting,
+                    start=call.iso(call.start),
+                    leader=call.leader,
+                    bidders=list(call.invited),
+                    keeper=self.activity.keeper,
+                )
             )
         if call.skills:
             out.send(CAPABILITY, Match(subject=call.subject, title=call.title, skills=call.skills, people=call.invited))
@@ -64,15 +73,20 @@ class AuctionRules(Commitment):
     def rule(self, now: datetime, out: Reaction) -> None:
         self.end("unachievable", "it was still open when the meeting was due")
 
-    def result(self) -> Line:
+    def result(self) -> AuctionResult:
         auction = self.activity
         call = auction.call
         bids = {
-            who: {"capable": auction.capable(who), "willing": bid.willing, "by": bid.by}
+            who: LoggedBid(capable=auction.capable(who), willing=bid.willing, by=bid.by)
             for who, bid in auction.bids.items()
         }
-        status = "assigned" if auction.winner else "unfilled"
-        return {"status": status, "winner": auction.winner, "by": auction.by, "role": call.role, "bids": bids}
+        return AuctionResult(
+            status="assigned" if auction.winner else "unfilled",
+            winner=auction.winner,
+            by=auction.by,
+            role=call.role,
+            bids=bids,
+        )
 
     def _those_who_decide(self) -> dict[str, float]:
         """Only the keeper and the leader are told of a bid, since it changes nothing that another bidder would do."""

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from team.agent import Line, Reaction
+from team.agent import Reaction
 from team.commitment import Commitment
+from team.events.lunches import LunchLine, LunchResult
 from team.lunch import Lunch, LunchPlan
 from team.messages import Proposal
 from team.timing import MINUTE
@@ -24,12 +25,9 @@ class LunchRules(Commitment):
         lunch_plan = self.activity.lunch_plan
         if self.activity.epoch == 1:
             menu = {name: dish.price for name, dish in lunch_plan.menu.items()}
+            start = lunch_plan.iso(lunch_plan.start)
             out.log(
-                "lunch",
-                **lunch_plan.about(),
-                start=lunch_plan.iso(lunch_plan.start),
-                party=list(lunch_plan.party),
-                menu=menu,
+                LunchLine(event="lunch", **lunch_plan.about(), start=start, party=list(lunch_plan.party), menu=menu)
             )
 
     def replan(self, now: datetime, plan: LunchPlan, out: Reaction) -> None:
@@ -59,5 +57,5 @@ class LunchRules(Commitment):
         else:
             self.end("irrelevant", "nobody wanted anything")
 
-    def result(self) -> Line:
+    def result(self) -> LunchResult:
         return {"status": "ordered" if self.activity.orders else "skipped", "orders": self.activity.orders}

@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Any, Literal
 
 from team.activity import listed, speaker
-from team.agent import Line, Reaction
+from team.agent import Reaction
 from team.commitment import Commitment
+from team.events.meetings import BeganLine, MeetingResult, MovedLine, RoleLine, ScheduledLine
 from team.meeting import MOST_DELAYS, Booking, Holding, KnockOn, Meeting, MeetingDelay, Said
 from team.messages import Proposal
 from team.timing import minutes, whole
@@ -28,22 +29,8 @@ class MeetingRules(Commitment):
 
     def request(self, now: datetime, out: Reaction) -> None:
         super().request(now, out)
-        booking = self.activity.booking
         if self.activity.epoch == 1:
-            people = {"attendees": list(booking.attendees), "essential": list(booking.essential)}
-            start = booking.iso(booking.first_start)
-            facts = {"start": start, "minutes": booking.minutes, "importance": booking.importance}
-            facts["patience"] = booking.patience
-            if booking.outsiders:
-                facts["outsiders"] = booking.outsiders
-            if booking.online:
-                facts["online"] = True
-            if booking.movers is not None:
-                people["movers"] = list(booking.movers)
-            if booking.terms:
-                people["terms"] = list(booking.terms)
-            people["needed"] = [who for who in booking.attendees if self.activity.needs(who)]
-            out.log("scheduled", **booking.about(), **facts, **people, keeper=self.activity.keeper)
+            out.log(_scheduled(self.activity))
 
     def too_late_to_revise(self) -> str | None:
         """If the meeting is only presumed to have begun, the calendar may still know better."""
@@ -51,7 +38,7 @@ class MeetingRules(Commitment):
         return None if meeting.booking.presumes_presence and not meeting.over else meeting.closed
 
     def replan(self, now: datetime, plan: Booking, out: Reaction) -> None:
-        """What was said about the old time does not bind the new one."""
+        """If the calendar moves the meeting, what people said about the old time is forgotten."""
         self._count_waiting(now)
         if plan.cancelled:
             self.change(booking=plan)
@@ -59,7 +46,7 @@ class MeetingRules(Commitment):
         earlier = len(self.activity.delays)
         self.change(booking=plan, start=plan.start, said={}, not_awaited=(), knock_on=None, delays_before_move=earlier)
         self.present.clear()
-        out.log("moved", **plan.about(), start=plan.iso(plan.start))
+        out.log(MovedLine(event="moved", **plan.about(), start=plan.iso(plan.start)))
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         meeting = self.activity
@@ -123,9 +110,8 @@ class MeetingRules(Commitment):
             self.end("unachievable", f"it needs {listed(lacks)}, {cause}")
         elif booking.presumes_presence:
             self.change(began=meeting.start)
-            out.log(
-                "began", **booking.about(), since=booking.iso(meeting.start), minutes_late=0, without=meeting.absent
-            )
+            since = booking.iso(meeting.start)
+            out.log(BeganLine(event="began", **booking.about(), since=since, minutes_late=0, without=meeting.absent))
         elif missing := meeting.would_lack([*meeting.absent, *self._missing()]):
             self.end("unachievable", f"it needs {listed(missing)}, still missing after {booking.patience} min")
         elif not self.present and not booking.outsiders:
@@ -133,17 +119,13 @@ class MeetingRules(Commitment):
         else:
             self.change(began=whole(now))
             without = [who for who in booking.attendees if who not in self.present]
-            late = round(minutes(meeting.start, now), 1)
-            timing = {"minutes_late": late} if late >= 0 else {"minutes_late": 0, "minutes_early": -late}
-            if meeting.start > booking.start:
-                timing["minutes_delayed"] = round(minutes(booking.start, meeting.start), 1)
-            out.log("began", **booking.about(), **timing, without=without)
+            out.log(_began(now, meeting, without))
 
-    def result(self) -> Line:
+    def result(self) -> MeetingResult:
         meeting = self.activity
         booking = meeting.booking
-        result: Line = {
-            "status": meeting.status,
+        result: MeetingResult = {
+            "status": "held" if meeting.status == "held" else "cancelled",
             "start": booking.iso(meeting.start),
             "delays": len(meeting.delays),
             "attended": [who for who in booking.attendees if who in self.present and meeting.began],
@@ -171,7 +153,7 @@ class MeetingRules(Commitment):
         if delays != meeting.delays:
             self.change(start=start, delays=delays)
         if start != meeting.start:
-            out.log("moved", **meeting.booking.about(), start=meeting.booking.iso(start), undone=True)
+            out.log(MovedLine(event="moved", **meeting.booking.about(), start=meeting.booking.iso(start), undone=True))
 
     def _delay(self, delay: MeetingDelay) -> str | None:
         if delay.start <= self.activity.start:
@@ -243,7 +225,7 @@ class MeetingRules(Commitment):
         for role in sorted(failed_before.keys() ^ failed.keys()):
             why = failed.get(role, "it can be filled again")
             needed = role in booking.needs
-            out.log("role", **booking.about(), role=role, failed=role in failed, needed=needed, why=why)
+            out.log(RoleLine(event="role", **booking.about(), role=role, failed=role in failed, needed=needed, why=why))
 
     def _roles_not_played(self) -> dict[str, str]:
         """At the end of the meeting: the roles whose holders never came, or that never had one, and why."""
@@ -258,7 +240,11 @@ class MeetingRules(Commitment):
         return [who for who in self.activity.booking.attendees if who not in accounted_for]
 
     def _awaited(self) -> list[str]:
-        """The team does not start without people if it would then lack a role, or be nobody at all."""
+        """The missing people for whom the team waits.
+
+        If Ben's Friday has said to start without him, he is not awaited, unless a needed role would then be unfilled
+        or the room would be empty.
+        """
         meeting = self.activity
         missing = self._missing()
         if not meeting.not_awaited:
@@ -277,3 +263,50 @@ class MeetingRules(Commitment):
         if waited > 0 and self.present and self.activity.status == "scheduled":
             for who in self._awaited():
                 self.waited_for[who] = self.waited_for.get(who, 0) + waited
+
+
+def _scheduled(meeting: Meeting) -> ScheduledLine:
+    booking = meeting.booking
+    line = ScheduledLine(
+        event="scheduled",
+        **booking.about(),
+        start=booking.iso(booking.first_start),
+        minutes=booking.minutes,
+        importance=booking.importance,
+        patience=booking.patience,
+        outsiders=booking.outsiders,
+        online=booking.online,
+        attendees=list(booking.attendees),
+        essential=list(booking.essential),
+        movers=list(booking.movers or ()),
+        terms=list(booking.terms),
+        needed=[who for who in booking.attendees if meeting.needs(who)],
+        keeper=meeting.keeper,
+    )
+    if not booking.outsiders:
+        del line["outsiders"]
+    if not booking.online:
+        del line["online"]
+    if booking.movers is None:
+        del line["movers"]
+    if not booking.terms:
+        del line["terms"]
+    return line
+
+
+def _began(now: datetime, meeting: Meeting, without: list[str]) -> BeganLine:
+    booking = meeting.booking
+    late = round(minutes(meeting.start, now), 1)
+    line = BeganLine(
+        event="began",
+        **booking.about(),
+        minutes_late=max(late, 0),
+        minutes_early=-late,
+        minutes_delayed=round(minutes(booking.start, meeting.start), 1),
+        without=without,
+    )
+    if late >= 0:
+        del line["minutes_early"]
+    if meeting.start <= booking.start:
+        del line["minutes_delayed"]
+    return line

@@ -16,7 +16,7 @@ from rich.style import Style
 from elves.cli.terminal.columns import Columns, Styled
 from elves.formats.log import Reader
 from elves.formats.log_text import rows
-from team.agent import Line
+from team.events import Line
 
 LONG_RUN = 100
 """A run with at least this many meetings gets a progress bar."""

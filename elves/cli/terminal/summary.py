@@ -10,7 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from elves.errors import printable
-from team.agent import Line
+from team.events import Line, Outcome
+from team.events.meetings import MeetingOutcome
 
 MOST_ROWS = 40
 
@@ -37,23 +38,16 @@ class Summary:
 
     def read(self, lines: list[Line]) -> None:
         for line in lines:
-            match line:
-                case {"event": "run", "people": people}:
-                    self.people = {who: Tally() for who in people}
-                    self.unsettled = sum(line.get(kind, 0) for kind in ("meetings", "auctions", "lunches"))
-                case {"event": "vacated"}:
+            match line["event"]:
+                case "run":
+                    self.people = {who: Tally() for who in line["people"]}
+                    self.unsettled = line.get("meetings", 0) + line.get("auctions", 0) + line.get("lunches", 0)
+                case "vacated":
                     self.unsettled += 1
-                case {"event": "decision", "action": "ask", "agent": who}:
-                    self.people[who].asks += 1
-                case {"event": "outcome", "kind": kind, "status": status}:
-                    self.unsettled -= 1
-                    self.messages.update(line["messages"])
-                    if kind == "meeting":
-                        self._count_meeting(line)
-                    elif kind == "auction":
-                        self.auctions[status] += 1
-                    else:
-                        self.lunches[status] += 1
+                case "decision" if line["action"] == "ask":
+                    self.people[line["agent"]].asks += 1
+                case "outcome":
+                    self._count_outcome(line)
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -89,7 +83,18 @@ class Summary:
         console.print(f"Keepers sent {sent:,} updates. To tell everyone everything would take {to_tell_all:,}.\n")
         console.print(table)
 
-    def _count_meeting(self, line: Line) -> None:
+    def _count_outcome(self, line: Outcome) -> None:
+        self.unsettled -= 1
+        self.messages["sent"] += line["messages"]["sent"]
+        self.messages["to_tell_all"] += line["messages"]["to_tell_all"]
+        if line["kind"] == "meeting":
+            self._count_meeting(line)
+        elif line["kind"] == "auction":
+            self.auctions[line["status"]] += 1
+        elif line["kind"] == "lunch":
+            self.lunches[line["status"]] += 1
+
+    def _count_meeting(self, line: MeetingOutcome) -> None:
         self.meetings[line["status"]] += 1
         if line["delays"]:
             self.meetings["delayed"] += 1

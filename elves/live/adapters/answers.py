@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 import time
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -26,11 +27,14 @@ from elves.runtime.log_feed import Command
 from elves.web.app import Page
 from elves.web.read_model import AskedQuestion, ReadModel, Subject
 from friday.decisions.discovery import decision_taking
-from team.agent import Line, person
+from team.agent import person
+from team.events import Line
+from team.events.decisions import DecisionLine, RefusedLine
 
 SAME_TAP = 120
 """The same answer within this many seconds is a second tap, or the same tap sent again."""
 OUTCOME_SHOWN_WITHIN = 3
+_RECEIVED = "Thank you. Friday has your answer."
 
 
 def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
@@ -142,19 +146,19 @@ class Answers:
         line = await self._outcome(who, id, logged)
         return _what_came_of(self.group.voice(who), line, is_shadow(id))
 
-    async def _outcome(self, who: str, subject: str, since: int) -> Line:
-        """The last line in which the person's Friday has dealt with their answer, or an empty one."""
+    async def _outcome(self, who: str, subject: str, since: int) -> DecisionLine | RefusedLine | None:
+        """The last line in which the person's Friday has dealt with their answer, or None if none comes in time."""
         replica = self.page.replica
         with suppress(TimeoutError):
             async with asyncio.timeout(OUTCOME_SHOWN_WITHIN):
                 while True:
                     ours = (each for each in replica.read_model.lines_from(since) if each.get("agent") == who)
-                    responses = (each for each in ours if _is_a_response(each))
+                    responses = _responses(ours)
                     lines = [each for each in responses if occurrence_of(each["subject"]) == occurrence_of(subject)]
                     if lines:
                         return lines[-1]
                     await replica.changed.wait()
-        return {}
+        return None
 
     def _form(self, link: _Link, outcome: str) -> str:
         who, subject, decision, asked = link
@@ -165,24 +169,31 @@ class Answers:
         return form(voice, decision, subject, asked, now, start, outcome)
 
 
-def _is_a_response(line: Line) -> bool:
-    return line["event"] in ("late_input", "refused") or line.get("by") == "user" or "named" in line
+def _responses(lines: Iterable[Line]) -> Iterator[DecisionLine | RefusedLine]:
+    """The lines in which a Friday deals with something that its person said."""
+    for line in lines:
+        match line["event"]:
+            case "late_input" | "refused":
+                yield line
+            case "decision" if line["by"] == "user" or "named" in line:
+                yield line
 
 
-def _what_came_of(voice: Voice, line: Line, in_shadow: bool) -> str:
-    """An arrival time can lead to a delay, or to the others going ahead."""
+def _what_came_of(voice: Voice, line: DecisionLine | RefusedLine | None, in_shadow: bool) -> str:
+    """What to tell the person. A time of arrival can lead to a delay, or to the others going ahead."""
+    if line is None:
+        return _RECEIVED
+    if line["event"] != "decision":
+        return f"That was not done: {line.get('cause', line['why'])}."
     are = "would be" if in_shadow else "are"
-    match line:
-        case {"event": "late_input" | "refused", "why": why}:
-            return f"That was not done: {line.get('cause', why)}."
-        case {"action": "delay", "start": start}:
-            return f"Thank you. The meeting {'would be' if in_shadow else 'is'} delayed to {voice.clock(start)}."
-        case {"action": "not_attending"}:
-            return f"Thank you. The others {are} told not to expect you."
-        case {"action": "start_without"}:
-            return f"Thank you. The others {are} told when to expect you, and not to wait."
-        case {"named": named}:
-            return f"Thank you. The others {are} told to expect you at {voice.clock(named)}."
-        case {"action": "undo"}:
-            return "Friday is taking back what was said for you."
-    return "Thank you. Friday has your answer."
+    if line["action"] == "delay" and "start" in line:
+        return f"Thank you. The meeting {'would be' if in_shadow else 'is'} delayed to {voice.clock(line['start'])}."
+    if line["action"] == "not_attending":
+        return f"Thank you. The others {are} told not to expect you."
+    if line["action"] == "start_without":
+        return f"Thank you. The others {are} told when to expect you, and not to wait."
+    if "named" in line:
+        return f"Thank you. The others {are} told to expect you at {voice.clock(line['named'])}."
+    if line["action"] == "undo":
+        return "Friday is taking back what was said for you."
+    return _RECEIVED

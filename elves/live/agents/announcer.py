@@ -11,6 +11,7 @@ from elves.live.wording.changes import answers_to_waiting, authors_of, changes
 from elves.live.wording.notifications import NEWS_LASTS, Notification
 from team.activity import listed
 from team.agent import Reaction
+from team.events.people import AnnouncementLine
 from team.meeting import Meeting
 
 MOST_NAMED = 5
@@ -43,7 +44,7 @@ class Announcer:
 
     def tell(self, who: str, text: str) -> None:
         if text:
-            self.out.log("announcement", agent=who, **self.desired.plan.about(), text=text)
+            self.out.log(AnnouncementLine(event="announcement", agent=who, **self.desired.plan.about(), text=text))
 
     def mail(self, author: str, addresses: Iterable[str], text: str, calendar: str = "") -> None:
         for address in addresses:

@@ -19,6 +19,7 @@ from friday.decisions.discovery import decision_taking
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
 from friday.presence import Arrivals, CallSensed, Presence, Signs, WaitedFor
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
+from team.events.people import ModeLine, TroubleLine
 from team.meeting import Meeting
 from team.messages import Update
 from team.timing import MINUTE, SECOND
@@ -117,7 +118,7 @@ class Device:
                 self._presence.be_missed(now, waited_for)
             case Envelope(sender, _, Trouble() as trouble) if sender == HOST:
                 if text := worth_telling(now, trouble, state.troubles, state.broken_events):
-                    out.log("trouble", agent=self.who, text=text)
+                    out.log(TroubleLine(event="trouble", agent=self.who, text=text))
             case Envelope():
                 out.ignore(envelope)
         self._pass_on_replies(now, out)
@@ -184,7 +185,7 @@ class Device:
 
     def _switch(self, shadow: bool, out: Reaction) -> None:
         self.state.shadow = shadow
-        out.log("mode", agent=self.who, shadow=shadow)
+        out.log(ModeLine(event="mode", agent=self.who, shadow=shadow))
 
     def _send_preferences(self, out: Reaction) -> None:
         if setup := self.state.setup:

@@ -10,7 +10,8 @@ from elves.group.voice import Voice
 from elves.live.wording.intentions import Plans
 from elves.live.wording.notifications import Notification, for_line
 from elves.runtime.stored import StoredFormat
-from team.agent import CALENDAR, Address, Envelope, Line, Message, person, stored_as
+from team.agent import CALENDAR, Address, Envelope, Message, person, stored_as
+from team.events import Line
 
 OUTBOX: Address = "world/outbox"
 

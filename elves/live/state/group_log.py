@@ -9,7 +9,7 @@ import structlog
 from broker.journal import RefusedJournalError
 from elves.formats.log import HEADINGS, EventLog, encode, read_lines
 from elves.live.state.log_files import LogFiles
-from team.agent import Line
+from team.events import Line
 
 ARCHIVED_AFTER = timedelta(days=7)
 LEAST_ARCHIVED = 1_000_000
@@ -88,5 +88,5 @@ class GroupLog(EventLog):
 
 
 def _identity(line: Line) -> str:
-    """A line that comes again has another time."""
+    """A line without its times, since a line that comes again after a crash has a new time."""
     return encode({key: value for key, value in line.items() if key not in ("time", "occurred")})

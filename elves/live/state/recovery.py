@@ -1,8 +1,8 @@
 """`friday serve --recover`: makes a damaged state folder servable again.
 
 Journals that disagree cannot be reconciled, so a new run begins, and the meetings are booked afresh from the calendars.
-What there is of the log is kept. So is whatever lasts longer than a meeting: from a journal if one has it, and else
-from the log.
+What remains of the log is kept. So are each person's rules, their shadow mode and what Friday has learned about them.
+Those come from a journal if a sound one has them, and otherwise from the log.
 """
 
 import shutil
@@ -24,11 +24,16 @@ from elves.live.state.world import LiveWorld, assemble, members_of, new_manifest
 from elves.runtime.agent_runner import AgentRunner, stamp
 from elves.runtime.state import RunManifest, StateDirectory
 from elves.web.privacy import Sharing, SharingFile
-from elves.web.read_model import ReadModel
+from elves.web.read_model import ReadModel, Subject
 from friday.learning import Experience
 from friday.proxy import Friday
 from team.activity import listed
-from team.agent import Line, friday_of
+from team.agent import friday_of
+from team.events import Line, Outcome
+from team.events.auctions import AuctionOutcome, AuctionResult
+from team.events.common import About, Ended
+from team.events.lunches import LunchOutcome, LunchResult
+from team.events.meetings import MeetingOutcome, MeetingResult
 
 
 def recover(group: Group, state: StateDirectory) -> Iterator[str]:
@@ -116,7 +121,7 @@ def _begin_again(group: Group, state: StateDirectory, found: Inspection) -> None
         lines, _ = read_lines(found.log.excerpt(datetime.now(UTC)))
         logged = ReadModel.of(lines)
         now = max([datetime.now(UTC), *(datetime.fromisoformat(line["time"]) for line in lines[-1:])])
-        event_log.write(list(_unbookings(logged, stamp(now, group.file.timezone))))
+        event_log.write(_unbookings(logged, stamp(now, group.file.timezone)))
 
         for who in group.people:
             with closing(Journal(state.friday(who))) as journal:
@@ -131,20 +136,34 @@ def _begin_again(group: Group, state: StateDirectory, found: Inspection) -> None
             world.pool.record(time.time())
 
 
-def _unbookings(logged: ReadModel, now: str) -> Iterator[Line]:
+def _unbookings(logged: ReadModel, now: str) -> list[Line]:
     """An outcome for each subject that the old run left open."""
-    for id, subject in logged.current.items():
-        if subject.is_over:
-            continue
-        line = {"time": now, "event": "outcome", "subject": id, "title": subject.opening["title"], "kind": subject.kind}
-        ending = {"unbooked": True, "ending": "irrelevant", "why": "the group's state was recovered"}
-        nobody = {"delays": 0, "attended": [], "attendees": subject.members, "delayed_by": [], "waited_for": {}}
-        results: dict[str, Line] = {
-            "meeting": {"status": "cancelled", "start": subject.start, **nobody},
-            "auction": {"status": "unfilled", "winner": None, "by": "agent", "bids": {}},
-            "lunch": {"status": "skipped", "orders": {}},
-        }
-        yield line | results[subject.kind] | ending | {"messages": {"sent": 0, "to_tell_all": 0}}
+    return [_unbooking(subject, now) for subject in logged.current.values() if not subject.is_over]
+
+
+def _unbooking(subject: Subject, now: str) -> Outcome:
+    opening = subject.opening
+    about = About(subject=opening["subject"], title=opening["title"])
+    ended = Ended(ending="irrelevant", why="the group's state was recovered", messages={"sent": 0, "to_tell_all": 0})
+    if opening["event"] == "scheduled":
+        nobody_came = MeetingResult(
+            status="cancelled",
+            start=subject.start,
+            delays=0,
+            attended=[],
+            attendees=subject.members,
+            delayed_by=[],
+            waited_for={},
+            unbooked=True,
+        )
+        return MeetingOutcome(time=now, event="outcome", **about, kind="meeting", **nobody_came, **ended)
+    if opening["event"] == "opened":
+        nobody_won = AuctionResult(
+            status="unfilled", winner=None, by="agent", role=opening["role"], bids={}, unbooked=True
+        )
+        return AuctionOutcome(time=now, event="outcome", **about, kind="auction", **nobody_won, **ended)
+    nobody_ate = LunchResult(status="skipped", orders={}, unbooked=True)
+    return LunchOutcome(time=now, event="outcome", **about, kind="lunch", **nobody_ate, **ended)
 
 
 def _friday(who: str, found: Inspection, logged: ReadModel) -> Friday:

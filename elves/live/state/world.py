@@ -23,7 +23,9 @@ from elves.runtime.agent_runner import AgentRunner, stamp
 from elves.runtime.clock_messages import Start
 from elves.runtime.clocks import FreeClock
 from elves.runtime.state import RunManifest, StateDirectory
-from team.agent import Address, Agent, Envelope, Line, friday_of
+from team.agent import Address, Agent, Envelope, friday_of
+from team.events import Line
+from team.events.runs import Heading
 from team.registrar import Registrar
 from team.restaurant import Restaurant
 from team.timing import MINUTE, SECOND
@@ -57,10 +59,17 @@ class WallClock(FreeClock):
         """At each start, and at the top of each new file, so that the file can be read alone."""
         state = self.state
         zone = self.scenario.timezone
-        event = "resumed" if state.start else "run"
         state.now = max(state.now, datetime.fromtimestamp(int(wall), UTC))
-        facts = {"format": FORMAT, "scenario": self.scenario.name, "timezone": zone, "people": self.people}
-        self.event_log.write([{"time": stamp(state.now, zone), "event": event, **facts, "live": True}])
+        heading = Heading(
+            time=stamp(state.now, zone),
+            event="resumed" if state.start else "run",
+            format=FORMAT,
+            scenario=self.scenario.name,
+            timezone=zone,
+            people=self.people,
+            live=True,
+        )
+        self.event_log.write([heading])
 
 
 @dataclass(frozen=True)

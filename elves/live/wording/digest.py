@@ -7,7 +7,7 @@ from elves.group.voice import Voice
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
 from elves.live.wording.intentions import what_friday_did
 from elves.live.wording.notifications import Notification
-from team.agent import Line
+from team.events import Line
 
 WEEK = timedelta(days=7)
 MOST_LISTED = 10

@@ -7,7 +7,8 @@ from elves.live.desired_bookings import is_shadow
 from friday.actions import ASK, WAIT, Action
 from friday.decisions.discovery import dialogue_of
 from friday.messages import Decision
-from team.agent import Line
+from team.events import Line
+from team.events.decisions import DecisionLine
 
 Plans = dict[str, tuple[Action, datetime]]
 """What Friday has told people that it will do if they stay silent, and when, by person, subject and decision.
@@ -35,15 +36,15 @@ def if_silent(
     return ""
 
 
-def what_friday_did(voice: Voice, decision: Line) -> str:
+def what_friday_did(voice: Voice, decision: DecisionLine) -> str:
     """In words that follow "Friday" or "Friday would have". It is "" for what is not worth telling."""
     if decision["action"] in (WAIT.verb, ASK.verb):
         return ""
     return dialogue_of(decision["decision"]).has_done(decision, voice.clock)
 
 
-def grounds(voice: Voice, decision: Line) -> str:
-    """What Friday went by. A place is only ever what the sensors made it seem."""
+def grounds(voice: Voice, decision: DecisionLine) -> str:
+    """What Friday based its decision on. Sensors can be wrong, so it says only where the person seemed to be."""
     if "named" in decision:
         return f"You said that you would be there at {voice.clock(decision['named'])}. "
     state = decision.get("state", {})
@@ -52,14 +53,15 @@ def grounds(voice: Voice, decision: Line) -> str:
 
 
 def change_of_plan(voice: Voice, line: Line, plans: Plans) -> str:
-    """That Friday will no longer do what it said that it would, if this line shows so."""
-    is_presumed_there = line["event"] == "arrival" and "presumed" in line
-    if line["event"] not in ("decision", "withdrawn", "undelivered") and not is_presumed_there:
+    """If this line shows that Friday will no longer do what it said it would, a sentence that says so."""
+    if line["event"] not in ("decision", "withdrawn", "undelivered", "arrival"):
+        return ""
+    if line["event"] == "arrival" and "presumed" not in line:
         return ""
     decision = line.get("decision", "meeting")  # An arrival names no decision.
     key = f"{voice.reader} {line['subject']} {decision}"
     promised = plans.pop(key, None) or plans.pop(f"{voice.reader} {line['subject']}", None)
-    if promised and is_presumed_there:
+    if promised and line["event"] == "arrival":
         return f"{_retraction(voice, line['subject'], decision, promised)} It now takes you to be there."
     if line["event"] != "decision" or line["by"] == "user":  # The person has spoken or come, or never heard.
         return ""

@@ -14,7 +14,8 @@ from elves.live.wording.intentions import Plans, change_of_plan, grounds, if_sil
 from friday.decisions.discovery import dialogue_of
 from friday.messages import Decision, Notice, Question
 from team.activity import Instant
-from team.agent import Line, Record, stored_as
+from team.agent import Record, stored_as
+from team.events import Line
 from team.timing import MINUTE, whole
 
 NEWS_LASTS = timedelta(hours=1)
@@ -85,7 +86,7 @@ def for_notice(voice: Voice, now: datetime, notice: Notice) -> Notification | No
 
 
 def for_line(voice: Voice, line: Line, plans: Plans) -> Iterator[Notification]:
-    """For a line about the voice's reader. It keeps `plans` up to date."""
+    """The notifications for a line that concerns the voice's reader. This also keeps `plans` up to date."""
     time = datetime.fromisoformat(line["time"])
     subject = line.get("subject", "")
 
@@ -94,27 +95,27 @@ def for_line(voice: Voice, line: Line, plans: Plans) -> Iterator[Notification]:
 
     if change := change_of_plan(voice, line, plans):
         yield news(change)
-    match line:
-        case {"event": "decision", "by": "agent", "decision": decision} if did := what_friday_did(voice, line):
+    match line["event"]:
+        case "decision" if line["by"] == "agent" and (did := what_friday_did(voice, line)):
             if is_shadow(subject):
                 yield news(f"Friday would have {did}. {grounds(voice, line)}{_NOBODY_WAS_TOLD}")
             else:
-                about = QuestionRef(subject=subject, decision=decision, time="")
-                can_be_undone = "undo" in dialogue_of(decision).replies and line["action"] != "cancel"
-                told = news(f"Friday {did}. {grounds(voice, line)}".strip(), dialogue_of(decision).lifetime)
+                dialogue = dialogue_of(line["decision"])
+                about = QuestionRef(subject=subject, decision=line["decision"], time="")
+                can_be_undone = "undo" in dialogue.replies and line["action"] != "cancel"
+                told = news(f"Friday {did}. {grounds(voice, line)}".strip(), dialogue.lifetime)
                 yield told.model_copy(update={"about": about, "can_be_undone": can_be_undone})
-        case {"event": "outcome", "kind": "lunch", "orders": orders} if voice.reader in orders and not is_shadow(
-            subject
-        ):
+        case "outcome" if line["kind"] == "lunch" and voice.reader in line["orders"] and not is_shadow(subject):
             number = int(digest_of(occurrence_of(subject), voice.reader), 16) % 10**6
-            body = f"{orders[voice.reader]}, for {voice.names.get(voice.reader, capital(voice.reader))}, please."
+            dish = line["orders"][voice.reader]
+            body = f"{dish}, for {voice.names.get(voice.reader, capital(voice.reader))}, please."
             yield news(body, ORDERS_LAST).model_copy(update={"title": f"Lunch order {number:06}", "kind": "order"})
-        case {"event": "announcement", "text": text}:
-            yield news(text)
-        case {"event": "trouble", "text": text}:
-            yield news(text, IMPORTANT_NEWS_LASTS)
-        case {"event": "late_input" | "refused", "why": why} if not is_shadow(subject):
-            yield news(f"That was not done: {line.get('cause', why)}.")
+        case "announcement":
+            yield news(line["text"])
+        case "trouble":
+            yield news(line["text"], IMPORTANT_NEWS_LASTS)
+        case "late_input" | "refused" if not is_shadow(subject):
+            yield news(f"That was not done: {line.get('cause', line['why'])}.")
 
 
 _NOBODY_WAS_TOLD = "This is shadow mode, so nobody was told."

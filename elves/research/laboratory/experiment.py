@@ -16,7 +16,7 @@ from elves.research.compare.policies import FRIDAY, under, usual_policies
 from elves.research.compare.trial import score
 from friday.policies.registry import policy_class
 from friday.settings import Settings
-from team.agent import Line
+from team.events import Line
 
 Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_answer_minutes", "phone_answer_minutes"]
 

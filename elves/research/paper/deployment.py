@@ -14,7 +14,10 @@ from elves.plots import panels, svg
 from elves.research.compare.trial import score
 from elves.research.paper.exhibit import Check, Exhibit, Table
 from elves.research.paper.headway import reach
-from team.agent import Envelope, Line
+from team.agent import Envelope
+from team.events import Line
+from team.events.auctions import AuctionOutcome, OpenedLine
+from team.events.meetings import MeetingOutcome
 
 SCENARIO = "seven-months"
 
@@ -26,8 +29,17 @@ class DeploymentRun:
     messages: Counter[date]
     """How many messages went from one Friday to another, by day."""
 
-    def where(self, event: str, **fields: object) -> list[Line]:
-        return [line for line in self.lines if line["event"] == event and fields.items() <= line.items()]
+    @property
+    def meetings(self) -> list[MeetingOutcome]:
+        return [line for line in self.lines if line["event"] == "outcome" and line["kind"] == "meeting"]
+
+    @property
+    def auctions(self) -> list[AuctionOutcome]:
+        return [line for line in self.lines if line["event"] == "outcome" and line["kind"] == "auction"]
+
+    @property
+    def opened(self) -> list[OpenedLine]:
+        return [line for line in self.lines if line["event"] == "opened"]
 
 
 @cache
@@ -80,9 +92,8 @@ def figure_7(scenario: str = SCENARIO) -> Exhibit:
 
 def figure_8(scenario: str = SCENARIO) -> Exhibit:
     run = simulate(scenario)
-    meetings = run.where("outcome", kind="meeting")
     monitored, disrupted, delayed, alone = (Counter[str]() for _ in range(4))
-    for meeting in meetings:
+    for meeting in run.meetings:
         monitored.update(meeting["attendees"])
         if meeting["delays"] or meeting["status"] == "cancelled":
             disrupted.update(meeting["attendees"])
@@ -127,14 +138,15 @@ def figure_8(scenario: str = SCENARIO) -> Exhibit:
 
 def figure_9(scenario: str = SCENARIO) -> Exhibit:
     run = simulate(scenario)
-    decisions = run.where("decision", decision="meeting", by="agent")
-    steps = Counter(line["subject"] for line in decisions if line["action"] != "wait")
-    lengths = np.bincount([steps[line["subject"]] for line in run.where("outcome", kind="meeting")])
+    decisions = [line for line in run.lines if line["event"] == "decision" and line["decision"] == "meeting"]
+    steps = Counter(line["subject"] for line in decisions if line["by"] == "agent" and line["action"] != "wait")
+    lengths = np.bincount([steps[line["subject"]] for line in run.meetings])
     figure, [axes] = panels()
     axes.bar(range(len(lengths)), lengths)
     axes.set(xlabel="actions that Fridays took for a meeting, other than to wait", ylabel="meetings")
 
-    followed = Counter(line["strategy"] for line in run.lines if line.get("strategy"))
+    strategies = (line["strategy"] for line in run.lines if "strategy" in line)
+    followed = Counter(filter(None, strategies))
     multi_step = sum(count for strategy, count in followed.items() if sum(map(str.isalpha, strategy)) > 1)
     share = multi_step / followed.total()
     common = int(np.sum(lengths[1:] >= 0.02 * lengths.sum()))
@@ -155,10 +167,10 @@ def figure_9(scenario: str = SCENARIO) -> Exhibit:
 
 def table_4(scenario: str = SCENARIO) -> Exhibit:
     run = simulate(scenario)
-    invited = {line["subject"]: len(line["bidders"]) for line in run.where("opened")}
-    auctions = run.where("outcome", kind="auction")
+    invited = {line["subject"]: len(line["bidders"]) for line in run.opened}
+    auctions = run.auctions
     rows: list[list[object]] = []
-    winning_bids = [line["bids"].get(line["winner"]) for line in auctions]
+    winning_bids = [line["bids"].get(line["winner"] or "") for line in auctions]
     for line, bid in zip(auctions, winning_bids, strict=True):
         best = f"{bid['capable']:d},{bid['willing']:d}" if bid else "-,-"
         count = f"{len(line['bids'])} of {invited[line['subject']]}"
@@ -211,8 +223,10 @@ def _closings(run: DeploymentRun) -> dict[str, tuple[int, float]]:
     """For each auction that Friday closed: its bids, and the share of its time that was left."""
     read = datetime.fromisoformat
     found = {}
-    spans = {line["subject"]: (read(line["time"]), read(line["start"])) for line in run.where("opened")}
-    for line in run.where("outcome", kind="auction", by="agent"):
+    spans = {line["subject"]: (read(line["time"]), read(line["start"])) for line in run.opened}
+    for line in run.auctions:
+        if line["by"] != "agent":
+            continue
         opened, due = spans[line["subject"]]
         found[line["subject"]] = len(line["bids"]), (due - read(line["time"])) / (due - opened)
     return found

@@ -9,7 +9,12 @@ from broker.packet import Packet
 from elves.formats.scenario.model import Scenario
 from elves.research.stress.network import Trace
 from friday.actions import Action
-from team.agent import Line, name_in
+from team.agent import name_in
+from team.events import Line
+from team.events.auctions import AuctionOutcome
+from team.events.decisions import NextStep
+from team.events.lunches import LunchOutcome
+from team.events.meetings import MeetingOutcome
 from team.meeting import MOST_DELAYS, Booking, Meeting
 
 
@@ -39,11 +44,15 @@ def _check_activity(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
         yield f"it has {len(outcomes)} outcomes"
         return
     [outcome] = outcomes
-    check = {"meeting": _check_meeting, "auction": _check_auction, "lunch": _check_lunch}[outcome["kind"]]
-    yield from check(outcome, lines, packets)
+    if outcome["kind"] == "meeting":
+        yield from _check_meeting(outcome, lines, packets)
+    elif outcome["kind"] == "auction":
+        yield from _check_auction(outcome, lines)
+    else:
+        yield from _check_lunch(outcome, lines)
 
 
-def _check_meeting(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+def _check_meeting(outcome: MeetingOutcome, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
     delays = sum(delay["by"] == "agent" for delay in outcome["delayed_by"])
     if delays > MOST_DELAYS:
         yield f"Fridays delayed it {delays} times"
@@ -52,10 +61,10 @@ def _check_meeting(outcome: Line, lines: list[Line], packets: list[Packet]) -> I
     yield from _an_undo_takes_effect(outcome, lines)
 
 
-def _check_auction(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+def _check_auction(outcome: AuctionOutcome, lines: list[Line]) -> Iterator[str]:
     winner = outcome["winner"]
     bids = outcome["bids"]
-    if winner and outcome["by"] == "agent" and not bids.get(winner, {}).get("willing"):
+    if winner and outcome["by"] == "agent" and not (winner in bids and bids[winner]["willing"]):
         yield f"{winner} was drafted"
     # A notice about an auction has no field for the winner, so its text is the only record of what a person was told.
     notices = [line for line in lines if line["event"] == "notice"]
@@ -70,14 +79,14 @@ def _check_auction(outcome: Line, lines: list[Line], packets: list[Packet]) -> I
             yield f"{who}'s Friday does not agree on the outcome"
 
 
-def _check_lunch(outcome: Line, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+def _check_lunch(outcome: LunchOutcome, lines: list[Line]) -> Iterator[str]:
     taken = [line["orders"] for line in lines if line["event"] == "order"]
     expected = [outcome["orders"]] if outcome["orders"] else []
     if taken != expected:
         yield f"the restaurant took {len(taken)} orders"
 
 
-def _agreement(outcome: Line, packets: list[Packet]) -> Iterator[str]:
+def _agreement(outcome: MeetingOutcome, packets: list[Packet]) -> Iterator[str]:
     """What each Friday last told its person is the outcome."""
     notices = [each for each in packets if each.payload.body.get("meeting")]
     told = {name_in(each.sender): each.payload.body["meeting"] for each in notices}
@@ -102,7 +111,7 @@ def _answers_are_heard(lines: list[Line], packets: list[Packet]) -> Iterator[str
             yield f"{who} spoke {said[who]} times and was heard {heard} times"
 
 
-def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
+def _instructions_take_effect(outcome: MeetingOutcome, lines: list[Line]) -> Iterator[str]:
     """A person's delay or cancellation takes effect, unless it is undone or turned down, or the meeting is moved."""
     if any(line["event"] == "moved" for line in lines):
         return
@@ -116,7 +125,7 @@ def _instructions_take_effect(outcome: Line, lines: list[Line]) -> Iterator[str]
                 yield f"{line['agent']}'s cancellation was lost"
 
 
-def _an_undo_takes_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
+def _an_undo_takes_effect(outcome: MeetingOutcome, lines: list[Line]) -> Iterator[str]:
     """If a person's last word on delays is an undo that came in time, none of theirs is left, or it has moved."""
     refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
     if any(line["event"] == "moved" and "undone" not in line for line in lines):
@@ -134,7 +143,7 @@ def _an_undo_takes_effect(outcome: Line, lines: list[Line]) -> Iterator[str]:
 
 
 def _terms_are_kept(booking: Booking, lines: list[Line]) -> Iterator[str]:
-    [outcome] = (line for line in lines if line["event"] == "outcome")
+    [outcome] = (line for line in lines if line["event"] == "outcome" and line["kind"] == "meeting")
     for delay in outcome["delayed_by"]:
         if not booking.may_be_moved_by(delay["person"]):
             yield f"{delay['person']} delayed it without leave"
@@ -152,7 +161,7 @@ def _terms_are_kept(booking: Booking, lines: list[Line]) -> Iterator[str]:
 
 def _promises_are_kept(lines: list[Line]) -> Iterator[str]:
     """While a question is open, a Friday changes the team's plans only as it last said that it would, and no sooner."""
-    promised: dict[str, Line | None] = {}
+    promised: dict[str, NextStep | None] = {}
     for line in lines:
         who = line.get("agent", "")
         if line["event"] in ("withdrawn", "undelivered") or line.get("by") == "user":

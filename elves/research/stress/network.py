@@ -24,7 +24,8 @@ from elves.runtime.clock_messages import CLOCK, Hosted
 from elves.runtime.clocks import FreeClock
 from elves.sim.world.population import populate
 from friday.proxy import proxy_for
-from team.agent import PRESENCE, REGISTRAR, Address, Agent, Envelope, Line, friday_of, name_in
+from team.agent import PRESENCE, REGISTRAR, Address, Agent, Envelope, friday_of, name_in
+from team.events import Line
 from team.messages import Outage
 
 SPEED = 60

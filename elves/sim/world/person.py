@@ -5,7 +5,7 @@ from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated, get_args
+from typing import Annotated, cast, get_args
 
 from elves.formats.scenario.model import Character, Waiting
 from elves.formats.user_input import TimedInput, UserInput
@@ -14,6 +14,9 @@ from friday.decisions.discovery import decision_taking, dialogue_of
 from friday.messages import Channel, Located, Location, Notice, Question, Undelivered, UserReply, Withdrawal
 from friday.presence import Arrivals, Presence, Signs, WaitedFor, why_not_waiting
 from team.agent import Envelope, Reaction, friday_of, person, stored_as
+from team.events.meetings import WaitingLine
+from team.events.people import AnnouncementLine, DeedLine
+from team.events.runs import IgnoredLine
 from team.meeting import Meeting
 from team.timing import MINUTE, minutes, whole
 
@@ -200,12 +203,14 @@ class Person(ABC):
     def _announce(self, text: str, meeting: Meeting, out: Reaction) -> None:
         is_a_change = meeting.booking.id in self.state.agenda and meeting.status != "held"
         if text and is_a_change and "announce_changes" in meeting.booking.terms:
-            out.log("announcement", agent=self.character.id, **meeting.booking.about(), text=text)
+            out.log(
+                AnnouncementLine(event="announcement", agent=self.character.id, **meeting.booking.about(), text=text)
+            )
 
     def _apply_input(self, now: datetime, user_input: UserInput, out: Reaction) -> None:
         state = self.state
         cues = self.character.cues
-        out.log("deed", agent=self.character.id, **user_input.given)
+        out.log(cast(DeedLine, {"event": "deed", "agent": self.character.id, **user_input.given}))
         if user_input.constraints is not None:
             changed = {"constraints": tuple(user_input.constraints)}
             out.send(self.friday, self.character.preferences.model_copy(update=changed))
@@ -252,9 +257,9 @@ class Person(ABC):
         who = self.character.id
         meeting = self.state.agenda.get(waiting.subject)
         if why := why_not_waiting(now, meeting, who, waiting.awaited):
-            out.log("ignored", agent=who, why=f"{who} cannot wait for {waiting.awaited}. {why}")
+            out.log(IgnoredLine(event="ignored", agent=who, why=f"{who} cannot wait for {waiting.awaited}. {why}"))
         elif meeting:
-            out.log("waiting", agent=who, **meeting.booking.about(), awaited=waiting.awaited)
+            out.log(WaitingLine(event="waiting", agent=who, **meeting.booking.about(), awaited=waiting.awaited))
             out.send(person(waiting.awaited), WaitedFor(subject=waiting.subject, by=who))
 
     def _forget_question(self, reply: UserReply) -> None:

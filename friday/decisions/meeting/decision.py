@@ -30,7 +30,10 @@ from friday.learning import Beliefs, Experience
 from friday.messages import Channel, Notice, UserReply
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
-from team.agent import Line, Reaction, person
+from team.agent import Reaction, person
+from team.events.decisions import LoggedState
+from team.events.meetings import ArrivalLine
+from team.events.people import NoticeLine
 from team.meeting import Meeting
 from team.quiet_hours import QuietHours
 from team.timing import DECIDING, RUN_UP, minutes, whole
@@ -123,8 +126,10 @@ class Attendance(MeetingDialogue, Standing):
     def _arrive(self, now: datetime, is_presumed: bool, out: Reaction) -> None:
         late = max(round(minutes(self.activity.start, now)), 0)
         self.sighting.arrived = self.sighting.arrived or now
-        how: Line = {"presumed": True} if is_presumed else {}
-        self.log("arrival", out, minutes_late=late, strategy=self.strategy(), **how)
+        line = ArrivalLine(event="arrival", **self.about(), minutes_late=late, strategy=self.strategy())
+        if is_presumed:
+            line["presumed"] = True
+        out.log(line)
         self.withdraw(now, f"{self.user} {'is presumed to be there' if is_presumed else 'has arrived'}", out)
         self.announce("present", "agent", out)
         self.steps = []
@@ -168,7 +173,7 @@ class Attendance(MeetingDialogue, Standing):
     def state(self, now: datetime, context: DecisionContext) -> State:
         return state_of(self, now, context)
 
-    def logged_state(self, state: State) -> Line:
+    def logged_state(self, state: State) -> LoggedState:
         to_go = round(state.delayed_by - state.minute, 1)
         delays = len(self.activity.delays)
         return {"location": state.place, "minutes_to_start": to_go, "delays": delays, "asked": self.asked}
@@ -232,4 +237,4 @@ class Attendance(MeetingDialogue, Standing):
         if is_announced or text or not before or before.outlook != meeting.outlook:
             out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=meeting))
         if text and before and meeting.status != "held" and not is_announced:  # An announcement is logged as such.
-            self.log("notice", out, text=text)
+            out.log(NoticeLine(event="notice", **self.about(), text=text))

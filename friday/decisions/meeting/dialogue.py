@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from friday.actions import Action
 from friday.decisions.dialogue import Answer, Dialogue, Occasion
-from team.agent import Line
+from team.events.decisions import DecisionLine
 from team.meeting import Meeting
 
 _SAYS = {
@@ -55,7 +55,7 @@ class MeetingDialogue(Dialogue):
         return f"tell {_SAYS[action.verb]}" if action.verb in _SAYS else "call it off"
 
     @classmethod
-    def has_done(cls, decision: Line, clock: Callable[[str], str]) -> str:
+    def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
         verb = decision["action"]
         if verb == "delay":
             return f"delayed it by {decision['minutes']} min, to {clock(decision['start'])}"

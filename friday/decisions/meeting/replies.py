@@ -12,7 +12,8 @@ from friday.decisions.meeting.situation import State
 from friday.decisions.meeting.standing import Standing
 from friday.decisions.wording import but_for
 from friday.messages import UserReply
-from team.agent import Line, Reaction
+from team.agent import Reaction
+from team.events.decisions import Details, Effect
 from team.meeting import Stance
 from team.timing import minutes, whole
 
@@ -37,25 +38,25 @@ def apply_reply(standing: Standing, now: datetime, reply: UserReply, context: De
         _pass_on(standing, now, "expected", out)
     phrases = {"delay": f"{reply.minutes:g} more minutes, please", "cancel": "cancel it"}
     said = phrases.get(reply.says, reply.says.replace("_", " "))
-    details: Line = {}
+    effect: Effect = {}
     if reply.says == "not_attending":
         _pass_on(standing, now, "absent", out)
     elif reply.says == "attending":
         _correct(standing, now, punctual_start, out)
         _say_on_time(standing, now, None, out)
     else:
-        details = standing.propose(Action.delay(reply.minutes) if reply.says == "delay" else CANCEL, "user", out)
-    standing.record_reply(now, reply.says, said, out, **details)
+        effect = standing.propose(Action.delay(reply.minutes) if reply.says == "delay" else CANCEL, "user", out)
+    standing.record_reply(now, reply.says, said, out, **effect)
 
 
 def _pass_on(standing: Standing, now: datetime, stance: Stance, out: Reaction, arrival: datetime | None = None) -> None:
-    """Tell the team the person's own word."""
+    """Tell the team what the person has said."""
     standing.announce(stance, "user", out, arrival=arrival, said_at=now, was_awaited=standing.is_awaited)
     standing.is_awaited = False
 
 
 def _say_on_time(standing: Standing, now: datetime, arrival: datetime | None, out: Reaction) -> None:
-    """If the person may be only presumed to be there, their word is passed on even then."""
+    """Pass on that the person will be on time. If they are already there, do so only where presence is presumed."""
     if standing.told != "present":
         _pass_on(standing, now, "attending", out, arrival)
     elif standing.activity.booking.presumes_presence:
@@ -131,7 +132,7 @@ def _respond(standing: Standing, now: datetime, arrival: datetime, context: Deci
     response = respond(situation, state, minutes(meeting.start, arrival))
 
     seen, point = explain_response(standing.user, response.action, situation, meeting.booking.clock(arrival, now))
-    details: Line = {
+    details: Details = {
         "why": f"{seen}; {point}",
         "options": rounded(response.options),
         "state": standing.logged_state(state),

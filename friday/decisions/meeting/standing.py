@@ -10,12 +10,15 @@ from friday.decisions.context import DecisionContext
 from friday.decisions.discovery import name_of
 from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.sighting import Sighting
-from team.activity import By, listed
-from team.agent import Line, Reaction
+from team.activity import listed
+from team.agent import Reaction
 from team.auction import Call
+from team.events.decisions import Effect
+from team.events.meetings import AbsenceLine, CarriedOverLine
 from team.meeting import KnockOn, Meeting, Stance
 from team.messages import Proposal
 from team.timing import MINUTE
+from team.vocabulary import By
 
 
 @dataclass(kw_only=True)
@@ -72,15 +75,23 @@ class Standing(OpenDecision):
             self.expect(said.arrival, lifted=())
 
         if any(each.who == self.user for each in meeting.delays):
-            self.log("carried_over", out, action="delay", start=meeting.booking.iso(meeting.start))
+            out.log(
+                CarriedOverLine(
+                    event="carried_over", **self.about(), action="delay", start=meeting.booking.iso(meeting.start)
+                )
+            )
         elif self.told == "absent" or self.released:
-            self.log("carried_over", out, action="start_without" if self.released else "not_attending")
+            out.log(
+                CarriedOverLine(
+                    event="carried_over", **self.about(), action="start_without" if self.released else "not_attending"
+                )
+            )
 
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
         return self.propose(action, "agent", out)
 
-    def propose(self, action: Action, by: By, out: Reaction) -> Line:
-        """Tell the keeper of an action. Returns any more fields for the log."""
+    def propose(self, action: Action, by: By, out: Reaction) -> Effect:
+        """Tell the keeper of an action. Returns what the log is to say of its effect."""
         if action.is_delay:
             return self._propose_delay(action.minutes, by, out)
         if action == CANCEL:
@@ -93,7 +104,7 @@ class Standing(OpenDecision):
             self.announce("attending", by, out)
         return {}
 
-    def _propose_delay(self, length: float, by: By, out: Reaction) -> Line:
+    def _propose_delay(self, length: float, by: By, out: Reaction) -> Effect:
         start = self.proposed = self.activity.start + length * MINUTE
         slot = f"delay by {by}"
         self.said.pop("undo", None)
@@ -109,7 +120,7 @@ class Standing(OpenDecision):
             self.send("undo", "undo", "user", out)
 
     def announce(self, stance: Stance, by: By, out: Reaction, **more: Any) -> None:
-        """Any stance takes back an earlier word to start without the person."""
+        """Tell the keeper the person's stance. This takes back any earlier request to start without them."""
         self.told = stance
         self.released = False
         self.said.pop("start_without", None)
@@ -158,7 +169,7 @@ class Standing(OpenDecision):
         if meeting.lacks and self.told != "absent":
             self.withdraw(now, f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
         if meeting.over and self.steps:
-            self.log("absence", out, strategy=self.strategy())
+            out.log(AbsenceLine(event="absence", **self.about(), strategy=self.strategy()))
 
     def keeper_lacks(self, proposal: Proposal) -> bool:
         if proposal.action == "undo":

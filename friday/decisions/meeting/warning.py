@@ -11,11 +11,15 @@ from friday.decisions.meeting.lookup import situation_for, state_of
 from friday.decisions.meeting.reasons import PLACES
 from friday.decisions.meeting.standing import Standing
 from team.agent import Reaction
+from team.events.decisions import Details
 from team.timing import MINUTE
 
 
 def would_warn(standing: Standing, context: DecisionContext, next_action: Action | None) -> bool:
-    """For a needed person who is elsewhere, if Friday may not delay the meeting or has asked and plans no more."""
+    """Whether Friday would warn the others.
+
+    It does so for a needed person who is elsewhere, if it may not delay the meeting, or has asked and plans no more.
+    """
     meeting = standing.activity
     is_elsewhere = context.place in ("away", "out_of_town") and not standing.expected_by
     has_delayed_it = any(each.who == standing.user for each in meeting.delays)
@@ -30,7 +34,7 @@ def would_warn(standing: Standing, context: DecisionContext, next_action: Action
 
 
 def warn_the_others(standing: Standing, now: datetime, context: DecisionContext, out: Reaction) -> None:
-    """At the start, ask the person. With no answer tell the others that they may be late, which is all it knows."""
+    """At the start, ask the person. If they do not answer, tell the others that they may be late."""
     meeting = standing.activity
     if not standing.is_open or now >= meeting.deadline or not would_warn(standing, context, standing.next_action):
         return
@@ -46,6 +50,11 @@ def warn_the_others(standing: Standing, now: datetime, context: DecisionContext,
     if not any(applies for _, applies in forbidden_where(situation, action.verb, 0, facts_of(situation, state))):
         will_not = "may not" if meeting.is_fixed else "will not"
         why = f"{PLACES[state.place]} at the start, and Friday {will_not} delay the meeting"
-        details = {"why": why, "options": {str(action): 0}, "state": standing.logged_state(state), "needed": True}
+        details: Details = {
+            "why": why,
+            "options": {str(action): 0},
+            "state": standing.logged_state(state),
+            "needed": True,
+        }
         act(now, standing, context, action, details, None, out)
         warn_the_others(standing, now, context, out)

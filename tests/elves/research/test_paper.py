@@ -43,7 +43,7 @@ def test_what_comes_from_a_simulation_says_so_and_counts_what_is_in_its_log():
     makers = deployment.figure_7, deployment.figure_8, deployment.figure_9, deployment.table_4, deployment.table_6
     exhibits = [make("research-week") for make in makers]
     assert all(each.simulated and "research-week" in each.parameters for each in exhibits)
-    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week").where("opened")) > 0
+    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week").opened) > 0
 
 
 def test_free_waiting_needs_one_step_and_constraints_leave_some_strategies():

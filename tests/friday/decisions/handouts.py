@@ -13,7 +13,8 @@ from friday.decisions.discovery import register
 from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
 from friday.messages import UserReply
 from friday.solvers.constraints import Feature
-from team.agent import Line, Reaction
+from team.agent import Reaction
+from team.events.decisions import Effect
 from team.meeting import Meeting
 from team.timing import MINUTE
 
@@ -79,9 +80,9 @@ class Handouts(SmallDecision):
             Answer("No handouts", "paperless", button="No handouts", means="no"),
         ]
 
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Line:
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
         self.printed = True
-        return {}
+        return {"extra": {"copies": len(self.activity.booking.attendees)}}
 
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
         self.printed = reply.says == "print"

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from pydantic import TypeAdapter
 
 import friday
 from friday.decisions.discovery import decision_names, register
+from team.events.decisions import DecisionLine
 from tests.stories import Story, says, scenario, write
 
 RESTART = """
@@ -74,6 +76,11 @@ def test_a_new_decision_opens_when_it_says_and_acts_alone_after_silence(handouts
     story = handouts()
     assert story.did("ana") == ["10:50 ask", "11:40 print"]
     assert {line["agent"] for line in story.lines} == {"ana"}
+
+
+def test_a_new_decision_logs_fields_of_its_own_within_the_logs_types(handouts):
+    [line] = handouts().where("decision", action="print")
+    assert TypeAdapter(DecisionLine).validate_python(line, strict=True)["extra"] == {"copies": 4}
 
 
 def test_a_new_decision_takes_its_own_replies(handouts):

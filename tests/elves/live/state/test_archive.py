@@ -45,9 +45,12 @@ def a_day(time):
     people = {"attendees": ["ana", "ben"]}
     asks = {"agent": "ben", "decision": "meeting", "action": "ask", "by": "agent", "why": "away"}
     held = {"kind": "meeting", "status": "held", "messages": {}, "delays": 0, "waited_for": {}, "delayed_by": []}
+    held |= {"ending": "achieved", "attended": ["ana", "ben"]}
     start = {"start": time.isoformat()}
     return [
-        line(time, "scheduled", **about, **start, **people, minutes=15, essential=[], importance="normal"),
+        line(
+            time, "scheduled", **about, **start, **people, minutes=15, essential=[], importance="normal", keeper="ana"
+        ),
         line(time, "decision", **about, **asks),
         line(time, "location", agent="ana", location="room", presumed=True),
         line(time, "outcome", **about, **start, **people, **held),
@@ -107,7 +110,7 @@ def old(tmp_path):
 
 @pytest.fixture
 def archived(old):
-    old.start([line(old.now, "resumed", timezone="UTC", people=["ana", "ben"])])
+    old.start([line(old.now, "resumed", format=1, scenario="group", timezone="UTC", people=["ana", "ben"])])
     old.log = old.whole_log()
     return old
 
@@ -190,7 +193,7 @@ def run_out_of_room():
 def test_no_line_is_lost_or_repeated_wherever_archiving_is_cut_short(old, monkeypatch, tmp_path, failure):
     """An earlier crash has left a line that the journal does not know of, and that will come again."""
     recorded = len(old.log)
-    unrecorded = line(old.now, "notice", agent="ana", text="it has begun")
+    unrecorded = line(old.now, "notice", agent="ana", subject="group", title="Group", text="it has begun")
     whole = old.log + as_file([encode(unrecorded)])
     old.state.log.write_bytes(whole)
     backup = shutil.copytree(old.state.path, tmp_path / "backup")

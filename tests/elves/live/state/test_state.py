@@ -180,7 +180,9 @@ def test_a_simulations_folder_is_neither_served_nor_recovered(friday, copy, tmp_
 
 
 def test_lines_that_a_crash_kept_from_the_journal_stay_in_the_log_and_are_not_written_twice(tmp_path):
-    first, second, third = ({"time": f"2026-03-05T12:0{n}:00+00:00", "event": "notice", "text": n} for n in range(3))
+    first, second, third = (
+        {"time": f"2026-03-05T12:0{n}:00+00:00", "event": "ignored", "why": str(n)} for n in range(3)
+    )
     path = tmp_path / LOG
     path.parent.mkdir()
     recorded = json.dumps(first) + "\n"
@@ -208,7 +210,7 @@ def test_no_changed_byte_in_the_log_keeps_the_page_from_being_made():
         read_model = ReadModel.of(lines)
         for who in ("ana", "ben", "chen"):
             assert read_model.seen_by(who).texts
-            assert personal_panel(read_model, Choices(None), who, None)
+            assert personal_panel(read_model, Choices(None), who, None, None, {})
             assert location_board(read_model, Choices(None), who)
         if attempt % 20 == 0:
             assert WhatIf(read_model, "ben", None).map({}, asked=False)
