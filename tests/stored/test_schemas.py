@@ -1,4 +1,4 @@
-"""The JSON schema of every stored type and message, as one line for each field, against its snapshot.
+"""The JSON schema of every stored type, message and line of the log, as one line for each field, against its snapshot.
 
 `schemas/released.txt` was made by the first release, and never changes. `schemas/added.txt` has the fields added
 since. Run `python -m tests.stored.test_schemas` to renew that one.
@@ -28,6 +28,7 @@ from elves.web.privacy import SharingFile
 from friday.memory import Memory
 from friday.policies.registry import policies
 from team.agent import Message
+from team.events import Outcome, line_types
 from team.matchers import MatcherState
 from team.registrar import Register
 from team.restaurant import RestaurantState
@@ -84,6 +85,8 @@ def fields_of(schema, path, definitions):
 
 def current_fields():
     types = STORED | {f"message {kind}": message for kind, message in Message.kinds.items()}
+    types |= {f"log {event}": line_type for (event, kind), line_type in line_types().items() if not kind}
+    types["log outcome"] = Outcome
     schemas = {name: TypeAdapter(each).json_schema() for name, each in types.items()}
     lines = {line for name, schema in schemas.items() for line in fields_of(schema, name, schema.get("$defs", {}))}
     # A policy's name is stored as text, and looked up in the registry.
