@@ -108,6 +108,8 @@ class HasMeetingResult(HasUnbooked):
     waited_for: dict[str, float]
     """For each person, the minutes that others waited for them."""
     began: NotRequired[str]
+    failed_roles: NotRequired[list[str]]
+    """The roles that nobody played, in a meeting that was held."""
 
 
 class MeetingResult(HasMeetingResult, closed=True):
