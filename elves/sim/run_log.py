@@ -21,7 +21,7 @@ from broker.journal import JournalWriteError, RefusedJournalError
 from elves.formats.log import EventLog, read_lines
 from elves.runtime.clocks import ClockState
 from elves.runtime.state import StateDirectory
-from team.agent import Line
+from team.events import Line
 
 log = structlog.get_logger()
 
