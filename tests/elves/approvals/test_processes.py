@@ -17,7 +17,7 @@ from broker.address import free_port
 from elves.api import Approvals
 from elves.approvals.store import Store
 from tests.elves.approvals import killed
-from tests.elves.live.outside import ntfy
+from tests.outside import ntfy
 from tests.processes import FRIDAY, ROOT, friday, running, succeeds, text, until
 
 RECIPES = ROOT / "examples/approvals"

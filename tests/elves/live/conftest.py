@@ -6,14 +6,7 @@ from elves.group.load import load_group
 from elves.live.state.world import open_world
 from elves.runtime.state import StateDirectory
 from tests.elves.live.days import PEOPLE, LiveDay
-from tests.elves.live.served import served_group
 from tests.stories import write
-
-
-@pytest.fixture
-def group(tmp_path):
-    with served_group(tmp_path) as served:
-        yield served
 
 
 @pytest.fixture

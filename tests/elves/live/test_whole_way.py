@@ -1,54 +1,19 @@
 """A hybrid team's morning, with a real calendar server, a real ntfy and a real mail server."""
 
-import re
 import subprocess
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
 
 import httpx
 import icalendar
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from elves.calendars import write_back
-from elves.formats.calendars.blocks import cut
-from elves.formats.calendars.entries import read
-from elves.group.schema import WriteBackSection
-from tests.elves.live.outside import PASSWORD, mail_server, ntfy, radicale
+from tests.elves.calendars.budget import CALL, series, starts
 from tests.ical import calendar, event
+from tests.outside import PASSWORD, mail_server, ntfy
 from tests.processes import text, until
 
-CALL = "https://meet.jit.si/budget"
-PARIS = ZoneInfo("Europe/Paris")
 TEN = timedelta(minutes=10)
-ALARM = "BEGIN:VALARM", "ACTION:DISPLAY", "DESCRIPTION:Soon", "TRIGGER:-PT5M", "END:VALARM"
-
-
-@pytest.fixture
-def dav(tmp_path):
-    with radicale(tmp_path) as server:
-        yield server
-
-
-def series(start):
-    """It began a week before `start`."""
-    first = f";TZID=Europe/Paris:{start.astimezone(PARIS) - timedelta(days=7):%Y%m%dT%H%M%S}"
-    more = "RRULE:FREQ=WEEKLY", f"DESCRIPTION:The secret agenda.\\nJoin: {CALL}", "X-COLOUR:teal"
-    people = ["ana", "ben;PARTSTAT=ACCEPTED", "pat;CN=Pat Doe"]
-    return calendar(
-        event(first, *more, title="Budget", people=people, minutes=30).replace(
-            "END:VEVENT", "\r\n".join([*ALARM, "END:VEVENT"])
-        )
-    )
-
-
-def entries(resource, near):
-    return read(cut(resource.encode()), near - timedelta(days=1), near + timedelta(days=8), UTC).entries
-
-
-def starts(dav, near):
-    return [each.start for each in entries(dav.get(), near)]
 
 
 def test_a_teammate_waits_one_tap_answers_and_the_calendar_and_the_outsider_follow(group, dav, browse, tmp_path):
@@ -139,47 +104,3 @@ def test_only_an_attendee_can_say_that_they_wait_and_not_without_end(group, mosq
         subprocess.run(["mosquitto_pub", "-p", str(mosquitto.port), "-t", "calls/ben", "-m", "ON"], check=True)
         until(lambda: group.logged("withdrawn", agent="ben", why="ben has arrived"))
         assert len(group.messages("ben", "is waiting for you")) == 1
-
-
-class TestAWrite:
-    START = datetime.now(UTC).replace(second=0, microsecond=0) + timedelta(hours=1)
-
-    @pytest.fixture
-    def write(self, dav):
-        dav.put(series(self.START))
-        entry = entries(dav.get(), self.START)[0]
-
-        def write(who="ana", **changes):
-            target = WriteBackSection(**dav.login(who) | changes)
-            return write_back.write(target.address, entry, self.START + TEN, [self.START], UTC)
-
-        return write
-
-    def test_is_not_repeated_by_a_second_try(self, dav, write):
-        assert write().failure == ""
-        written = dav.get()
-        assert "SEQUENCE:1" in write().update
-        assert dav.get() == written
-
-    def test_that_is_refused_changes_nothing(self, dav, write):
-        before = dav.get()
-        assert "does not let this login" in write("ben").failure
-        assert "does not let this login" in write(password="wrong").failure
-        assert write(url="http://127.0.0.1:1/").is_worth_retrying
-        assert dav.get() == before
-
-    def test_gives_way_to_an_earlier_change(self, dav, write):
-        dav.put(series(self.START + timedelta(hours=1)))
-        before = dav.get()
-        assert "changed the event meanwhile" in write().failure
-        assert dav.get() == before
-
-    def test_gives_way_to_a_change_between_its_reading_and_its_writing(self, dav, write, monkeypatch):
-        def moved(*arguments, edit=write_back.moved):
-            dav.put(re.sub("Budget", "Renamed", series(self.START)))
-            return edit(*arguments)
-
-        monkeypatch.setattr(write_back, "moved", moved)
-        assert "at the same moment" in write().failure
-        assert "Renamed" in dav.get()
-        assert starts(dav, self.START)[0] == self.START

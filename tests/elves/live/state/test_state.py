@@ -8,10 +8,8 @@ from random import Random
 import httpx
 import pytest
 
-from elves.errors import BadInputError
 from elves.formats.log import read_lines
 from elves.group.load import load_group
-from elves.http.tokens import Tokens
 from elves.live.state.group_log import GroupLog
 from elves.live.state.log_files import LogFiles
 from elves.live.state.state_check import Inspection
@@ -114,16 +112,6 @@ def test_a_lost_log_is_noticed(friday, copy, how):
     assert is_refused_untouched(friday, copy, LOG)
     assert "The log was lost" in friday("serve", copy.folder / "group.yaml", "--recover")[1]
     assert bens_settings(copy) == (False, (RULE,))
-
-
-def test_no_change_to_the_secret_goes_unnoticed(tmp_path):
-    path = tmp_path / "secret"
-    Tokens(path).revoke("ana")
-    sound = path.read_text()
-    for damaged in ("junk", *(sound[:at] + "7b"[sound[at] == "7"] + sound[at + 1 :] for at in range(len(sound)))):
-        path.write_text(damaged)
-        with pytest.raises(BadInputError, match="damaged"):
-            Tokens(path)
 
 
 @pytest.mark.parametrize("name", SMALL[:-1])

@@ -1,0 +1,16 @@
+import pytest
+
+from tests.elves.live.served import served_group
+from tests.outside import radicale
+
+
+@pytest.fixture
+def group(tmp_path):
+    with served_group(tmp_path) as served:
+        yield served
+
+
+@pytest.fixture
+def dav(tmp_path):
+    with radicale(tmp_path) as server:
+        yield server
