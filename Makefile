@@ -4,10 +4,13 @@ BIN := .venv/bin
 # Many container images set this, and each of the tests' processes would then compile every library afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench constraints
+.PHONY: run quick test lint bench constraints
 
 run: .venv/runs
 	@$(BIN)/friday run $(SCENARIO)
+
+quick: lint
+	$(BIN)/pytest -n 2 --dist loadgroup -m 'not process'
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadgroup

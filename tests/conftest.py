@@ -19,6 +19,19 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+START_PROCESSES = {
+    "test_corrections.py": "test_in_a_shared_calendar_",
+    "test_course.py": "test_approvals_and_the_calculus_load_nothing_heavy",
+    "test_planning.py": "test_the_command_scores_the_second_half",
+    "test_recipe.py": "test_a_new_decision_",
+}
+"""Tests whose names begin like this are marked `process` here, and not in their own files."""
+
+
+def pytest_itemcollected(item):
+    if item.originalname.startswith(START_PROCESSES.get(item.path.name, ())):
+        item.add_marker("process")
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -51,7 +64,7 @@ def friday(capsys):
 
 
 @pytest.fixture
-def has_mosquitto():
+def has_mosquitto(starts_processes):
     needs(find() and find("mosquitto_sub"), "Mosquitto and its clients")
 
 
@@ -62,7 +75,7 @@ def mosquitto(has_mosquitto, tmp_path):
 
 
 @pytest.fixture
-def browse():
+def browse(starts_processes):
     """Opens an address in a real Chromium. A script's error, or a request to another host, fails the test."""
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     needs(path, "Chromium")

@@ -94,7 +94,7 @@ class Project:
 
 
 @pytest.fixture
-def compose(request, tmp_path):
+def compose(request, tmp_path, starts_processes):
     needs(works(*request.param, "version"), f"`{' '.join(request.param)}`")
     needs(works("docker", "image", "inspect", BASE), f"Docker and the image {BASE}")
     clone = tmp_path / "clone"

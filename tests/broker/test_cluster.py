@@ -28,6 +28,7 @@ def test_addresses_that_cannot_be_of_one_cluster_are_refused(text, cause):
         BrokerAddress.parse_cluster([text])
 
 
+@pytest.mark.process
 def test_a_killed_node_and_a_cut_off_one_change_nothing_in_the_log(tmp_path, monkeypatch):
     needs(cluster.nats_server(), "root, ip and nats-server")
     monkeypatch.setattr(cluster, "LONGEST_STAGE", 150)

@@ -11,6 +11,6 @@ def group(tmp_path):
 
 
 @pytest.fixture
-def dav(tmp_path):
+def dav(tmp_path, starts_processes):
     with radicale(tmp_path) as server:
         yield server

@@ -12,6 +12,8 @@ from elves.runtime.state import StateDirectory
 from tests.processes import succeeds, text, until
 from tests.stored.resuming import LOG, STORED, copy_of_group, having, log_in, openings, outcomes, turns
 
+pytestmark = pytest.mark.process
+
 WEEK = STORED / "format-1-week"
 SERVE = STORED / "format-1-serve"
 NEVER = "These files are what a release stored, and must never be regenerated. Restore them with git; mend the code."

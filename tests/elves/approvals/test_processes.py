@@ -11,6 +11,7 @@ from datetime import datetime
 from pathlib import Path
 
 import httpx
+import pytest
 from mcp import Client, StdioServerParameters
 
 from broker.address import free_port
@@ -24,6 +25,7 @@ RECIPES = ROOT / "examples/approvals"
 NASTY = "<script>alert(1)</script> $(reboot) '; DROP TABLE requests; --\x1b[2J"
 
 
+@pytest.mark.process
 async def test_a_request_survives_a_kill_at_every_step(team):
     words = sys.executable, killed.__file__, team.file, team.folder
     codes = json.loads(await asyncio.to_thread(subprocess.check_output, words, timeout=200))
@@ -43,6 +45,7 @@ async def test_a_request_survives_a_kill_at_every_step(team):
             assert abs(datetime.fromisoformat(approval.deadline).timestamp() - earlier.deadline) < 0.01
 
 
+@pytest.mark.process
 def test_a_link_works_again_once_a_killed_call_is_run_again(team):
     words = "ask", NASTY, "--key", "k", "--option", "<b>go", "--option", "stop", "--to", "ana", "--within", "5 min"
     output = team.folder / "output.txt"
@@ -113,6 +116,7 @@ async def test_a_call_takes_over_the_links_when_the_one_that_served_them_ends(te
     assert await second
 
 
+@pytest.mark.process
 def test_the_commands_exit_as_documented(tmp_path):
     def run(*words):
         return friday(*words, "--state", tmp_path)
@@ -128,6 +132,7 @@ def test_the_commands_exit_as_documented(tmp_path):
     assert run(*asking, "--within", "7min").returncode == 0
 
 
+@pytest.mark.process
 def test_serve_takes_a_request_over_http_and_one_tap_answers_it(team):
     port = free_port()
     output = team.folder / "output.txt"
@@ -158,6 +163,7 @@ def test_serve_takes_a_request_over_http_and_one_tap_answers_it(team):
     assert "Traceback" not in text(output)
 
 
+@pytest.mark.process
 async def test_a_model_can_ask_and_check_but_can_neither_answer_nor_loosen(team):
     await team.approvals.ask_async("A script's secret?", key="theirs", to="ben", within="1 h", wait=False)
     words = ["mcp", "--people", str(team.file), "--to", "ana", "--within", "1 h"]
@@ -178,6 +184,7 @@ async def test_a_model_can_ask_and_check_but_can_neither_answer_nor_loosen(team)
         assert (checked["approved"], checked["by"]) == (True, "ana")
 
 
+@pytest.mark.process
 def test_the_langgraph_recipe_asks_once_across_restarts(tmp_path):
     def run():
         return subprocess.check_output([sys.executable, RECIPES / "with_langgraph.py", tmp_path], text=True)
@@ -199,10 +206,12 @@ def answered_with(option, words, folder):
             process.kill()
 
 
+@pytest.mark.process
 def test_the_pydantic_ai_recipe_tells_the_model_of_a_refusal(tmp_path):
     printed = answered_with("deny", [sys.executable, RECIPES / "with_pydantic_ai.py"], tmp_path)
     assert "not refunded: ana answered 'deny'" in printed
 
 
+@pytest.mark.process
 def test_the_pipeline_holds_a_release(tmp_path):
     assert answered_with("hold", ["sh", RECIPES / "pipeline.sh", "7"], tmp_path) == "holding 7\n"

@@ -123,6 +123,7 @@ def test_the_log_may_not_overwrite_the_scenario(friday, tmp_path):
     assert load_scenario(path).bookings
 
 
+@pytest.mark.process
 def test_a_terminal_gets_colour_and_wrapped_lines_and_a_pipe_gets_neither(friday):
     shown = on_a_terminal("run", "hasty-time-out", "--in-process")
     assert "\x1b[33mdelays 10 min" in shown
@@ -163,11 +164,13 @@ def test_the_week_shows_few_waits_and_explains_each_term_once(friday):
         assert legend in lines[1 + next(number for number, line in enumerate(lines) if term in line)]
 
 
+@pytest.mark.process
 def test_a_long_run_has_a_progress_bar(tmp_path):
     story = scenario(meetings=[meeting(repeat={"every": "day", "count": 100})])
     assert "100/100" in on_a_terminal("run", write(tmp_path, story), "--in-process", "--quiet")
 
 
+@pytest.mark.process
 def test_a_title_stays_text_on_a_terminal_and_in_the_log(tmp_path):
     title = "[red]x\x1b[2J\n\u2028y"
     log = tmp_path / "log.jsonl"
@@ -178,6 +181,7 @@ def test_a_title_stays_text_on_a_terminal_and_in_the_log(tmp_path):
     assert json.loads(log.read_text().splitlines()[-1])["title"] == title
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
 def test_it_runs_when_installed_outside_the_checkout(tmp_path, source):
     """The new environment borrows this one's dependencies, so that the test needs no network."""

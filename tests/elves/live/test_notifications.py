@@ -9,6 +9,8 @@ from tests.elves.live.served import SECRET
 from tests.ical import calendar
 from tests.processes import text, until
 
+pytestmark = pytest.mark.process
+
 
 def test_one_url_that_works_does_not_hide_another_that_fails(group):
     group.services.down = {"second"}

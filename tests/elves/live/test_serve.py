@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 
 import httpx
 import icalendar
+import pytest
 from playwright.sync_api import expect
 
 from elves.http.address import WebAddress
@@ -80,6 +81,7 @@ def test_from_a_calendar_and_a_phone_to_a_teammates_feed(group, mosquitto, brows
         assert private.encode() not in stored
 
 
+@pytest.mark.process
 def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(group):
     good = group.services.calendar
     group.services.down = {"ben"}
@@ -113,6 +115,7 @@ def test_faults_in_the_calendar_and_the_phone_are_survived_and_so_is_a_crash(gro
     assert SECRET not in text(group.output)
 
 
+@pytest.mark.process
 def test_a_link_is_good_for_one_thing_and_not_for_ever(group):
     with group.served():
         link = group.link("ben", "Will you be at")
@@ -132,6 +135,7 @@ def test_a_link_is_good_for_one_thing_and_not_for_ever(group):
         assert not group.logged("decision", by="user")
 
 
+@pytest.mark.process
 def test_one_persons_links_can_be_revoked_and_the_others_go_on(group):
     def statuses(page, feed, question):
         url, _, token = page.partition("#")
@@ -156,6 +160,7 @@ def test_one_persons_links_can_be_revoked_and_the_others_go_on(group):
         assert statuses(*bens) == [401, 404, 404]
 
 
+@pytest.mark.process
 def test_a_changed_file_takes_effect_and_a_faulty_one_does_not(group):
     def save(**changes):
         write(group.folder, group.content | changes, "group.yaml")
@@ -185,6 +190,7 @@ def test_a_changed_file_takes_effect_and_a_faulty_one_does_not(group):
         assert len(group.messages("ben", "Will you be at")) == 1
 
 
+@pytest.mark.process
 def test_in_quiet_hours_nothing_is_sent_and_a_question_counts_as_undelivered(group):
     now = datetime.now(ZoneInfo("Asia/Tokyo"))
     hours = f"{now - timedelta(hours=1):%H:%M}-{now + timedelta(hours=1):%H:%M}"
@@ -193,6 +199,7 @@ def test_in_quiet_hours_nothing_is_sent_and_a_question_counts_as_undelivered(gro
         assert "ben" not in group.services.tries
 
 
+@pytest.mark.process
 def test_the_file_that_init_writes_works_as_it_is_and_is_never_overwritten(friday, tmp_path, monkeypatch):
     path = tmp_path / "group.yaml"
     tomorrow = datetime.now(UTC) + timedelta(days=1)

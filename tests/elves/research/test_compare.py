@@ -170,6 +170,7 @@ def test_each_guard_rail_has_its_cost_and_what_it_prevents(friday, tmp_path):
     assert "never cancel on a guess" in friday(*arguments)[1]
 
 
+@pytest.mark.process
 def test_the_command_gives_the_same_figures_on_any_number_of_cores(tmp_path):
     path = write(
         tmp_path, scenario(meetings=[meeting(repeat={"every": "day", "count": 3})], ben={"habits": "often_late"})
@@ -183,6 +184,7 @@ def test_the_command_gives_the_same_figures_on_any_number_of_cores(tmp_path):
     assert "<svg" in text(tmp_path / "plot.svg")
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("name", ["clairvoyant", "timeout"])
 def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
     for log, how in (("here", "--in-process"), ("there", "--processes=1")):

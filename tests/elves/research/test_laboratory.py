@@ -13,7 +13,7 @@ HASTY = {"scenario": "hasty-time-out"}
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, starts_processes):
     with served(tmp_path_factory.mktemp("site"), "run", "hasty-time-out", "--in-process", "--web", 0) as site:
         yield site
 

@@ -27,6 +27,7 @@ def test_the_verdict_follows_from_the_main_claim_first(holds, verdict):
     assert "<b>" not in page([exhibit])
 
 
+@pytest.mark.process
 def test_the_command_writes_one_page_that_needs_nothing_else(tmp_path):
     only = [f"--only={name}" for name in ("Fig. 3", "figure 11", "figure 13", "FIGURE17", "figure 18", "table-5")]
     exhibits = json.loads(succeeds("paper", "--out", tmp_path / "out", "--json", *only).stdout)["exhibits"]

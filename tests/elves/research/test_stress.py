@@ -25,6 +25,7 @@ def broken_with(seed):
         return [str(error)]
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("first", range(0, 200, 50))
 def test_every_invariant_holds(first):
     found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
@@ -33,12 +34,14 @@ def test_every_invariant_holds(first):
     assert min(found["takeovers"], found["auctions"], found["lunches"], found["with_terms"], found["waited_for"]) >= 5
 
 
+@pytest.mark.process
 def test_a_seed_replays_with_one_command():
     first, again, other = (succeeds("stress", "--seed", seed).stdout for seed in (7, 7, 8))
     assert first == again != other
     assert "Every promise held" in first
 
 
+@pytest.mark.process
 def test_a_run_does_not_depend_on_the_order_of_sets(monkeypatch):
     runs = []
     for hash_seed in ("1", "2"):

@@ -70,6 +70,7 @@ def test_a_skipped_message_is_reported_with_its_agent_and_its_subject_as_inert_t
         assert line.endswith(r"subject: group\x1b[2J\x9b\nforged, agent: ana)")
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
@@ -108,6 +109,7 @@ def test_mosquittos_own_complaints_and_the_last_error_are_json_too(tmp_path, has
     assert "Mosquitto keeps dying" in lines[-1]["message"]
 
 
+@pytest.mark.process
 def test_the_flag_outranks_the_variable_and_an_unknown_format_is_refused():
     env = os.environ | {"FRIDAY_LOG_FORMAT": "xml"}
     refused = friday("run", "no-such-scenario", env=env)

@@ -21,6 +21,8 @@ from friday.learning import TRAIL
 from tests.processes import ROOT, children, friday, running, succeeds, text, until
 from tests.stories import Story, says, scenario, write
 
+pytestmark = pytest.mark.process
+
 DAYS = {
     "timezone": "Europe/Paris",
     "seed": 3,

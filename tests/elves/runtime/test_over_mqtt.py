@@ -16,6 +16,8 @@ from broker.mosquitto import find, local_mosquitto
 from tests.processes import children, friday, gone, running, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
 
+pytestmark = pytest.mark.process
+
 
 def log_of(folder, *words, **options):
     succeeds("run", *words, "--log", folder / "log.jsonl", **options)

@@ -31,7 +31,7 @@ MORNING = scenario(
 
 
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, starts_processes):
     def start(*options, port=0):
         arguments = "run", write(tmp_path, MORNING), "--web", port, "--paused", "--log", tmp_path / "log.jsonl"
         return stack.enter_context(served(tmp_path, *arguments, "--seconds-per-minute", 0.001, *options))

@@ -94,6 +94,7 @@ def test_nobody_sees_anothers_location_questions_or_reasons():
             assert "willing" not in line or read_model.subjects[line["subject"]].opening["leader"] == who
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("seed", [1, 2])
 def test_whatever_is_done_whenever_it_replays_to_the_same_log(seed, tmp_path):
     draw = random.Random(seed)

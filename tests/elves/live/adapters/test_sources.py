@@ -18,6 +18,7 @@ def calendars_of(group, **top):
     return closing(Calendars(load_group(write(group.folder, {"timezone": "UTC", "people": people} | top)), None))
 
 
+@pytest.mark.process
 async def test_only_trouble_that_lasts_is_worth_telling_unless_there_is_no_copy(group):
     good = group.services.calendar
     with calendars_of(group) as calendars:

@@ -38,7 +38,7 @@ def as_ben(group, route, body):
 
 
 @pytest.fixture(scope="module")
-def lived_in(tmp_path_factory):
+def lived_in(tmp_path_factory, starts_processes):
     """A state in which Ben has left shadow mode and set a rule on his page, and a backup from before that."""
     with served_group(tmp_path_factory.mktemp("lived-in")) as group:
         with group.served():
