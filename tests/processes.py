@@ -39,12 +39,12 @@ def running(*words, output, **options):
             process.wait()
 
 
-def until(condition, seconds=120):
+def until(condition, seconds=120, pause=0.02):
     """The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause)
     return found
 
 

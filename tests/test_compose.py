@@ -6,7 +6,6 @@ import re
 import secrets
 import shutil
 import subprocess
-import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -27,6 +26,8 @@ V1 = ("docker-compose",)
 V2 = ("docker", "compose")
 BASE = os.environ.get("FRIDAY_BASE", "friday-stand-in")
 GROUP = [who for who in load_scenario("research-week").proxies if who != "kim"]  # The guest is one of the `others`.
+
+eventually = partial(until, pause=0.5)  # To ask Docker without a pause takes a core from the containers.
 
 
 def docker(*words):
@@ -60,7 +61,7 @@ class Project:
             subprocess.Popen(words, cwd=self.folder, env=env, stdout=file, stderr=file) as up,
         ):
             try:
-                until(lambda: "up` replays it" in text(output), 400)
+                eventually(lambda: "up` replays it" in text(output), 400)
                 assert up.poll() is None  # It stays, and the page with it.
             finally:
                 up.kill()
@@ -85,11 +86,10 @@ class Project:
         """Waits for the world to end, and returns the log, fetched as the README says."""
 
         def ended():
-            time.sleep(0.5)
             state = self.one("world")["State"]
             return state if state["Status"] == "exited" else None
 
-        assert until(ended, 400)["ExitCode"] == 0, self("logs", "world")
+        assert eventually(ended, 400)["ExitCode"] == 0, self("logs", "world")
         return self(*re.search(r"docker compose (run .*) > log.jsonl", text(ROOT / "README.md"))[1].split())
 
 
@@ -129,17 +129,17 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     up = partial(compose, "up", "--detach", OPTIONS="--seconds-per-minute 0.01")
 
     def when(share):
-        until(lambda: len(compose.logged()) > share * len(expected), 300)
+        eventually(lambda: len(compose.logged()) > share * len(expected), 300)
 
     up()
     when(0.1)
-    page = browse(until(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
+    page = browse(eventually(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
     for service, cause in (("friday-ben", "ben's Friday has gone offline"), ("broker", "broker cannot be reached")):
         docker("kill", compose.one(service)["Id"])
         advice = f"{cause}.*bring it back: docker compose start {service}"
         expect(page.get_by_role("region", name="Missing")).to_contain_text(re.compile(advice))
         expect(page.get_by_role("status")).to_have_text("Stalled")
-        until(lambda advice=advice: re.search(advice, compose("logs", "world")))
+        eventually(lambda advice=advice: re.search(advice, compose("logs", "world")))
         compose("start", service)
         expect(page.get_by_role("status")).to_have_text("Live")
     assert "waiting for" not in compose("logs", "world")
@@ -147,8 +147,8 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     ben = compose.one("friday-ben")
     [network] = ben["NetworkSettings"]["Networks"]
     docker("network", "disconnect", network, ben["Id"])
-    until(lambda: compose("logs", "world").count("start friday-ben") > 1)
-    until(
+    eventually(lambda: compose("logs", "world").count("start friday-ben") > 1)
+    eventually(
         lambda: sum(each["State"]["Health"]["Status"] == "healthy" for each in compose.containers()) >= len(GROUP) + 3
     )
     for container in compose.containers():
@@ -160,7 +160,7 @@ def test_the_week_survives_a_cut_a_kill_and_a_stop(compose, browse, tmp_path):
     assert docker("exec", ben["Id"], "find", "/state", "-name", "password") == "/state/friday-ben/password\n"
     for service in ("friday-ana", "world"):  # From inside, so that the restart policy takes it for a crash.
         subprocess.run(["docker", "exec", compose.one(service)["Id"], "sh", "-c", "kill -9 -1"], check=False)
-        until(lambda service=service: compose.one(service)["RestartCount"] > 0)
+        eventually(lambda service=service: compose.one(service)["RestartCount"] > 0)
     assert len(compose.logged()) < len(expected)
     docker("network", "connect", network, ben["Id"])
 
@@ -221,7 +221,7 @@ def test_any_scenario_replays_whoever_is_in_it_and_each_event_is_told_once(compo
     assert compose("logs", "world").count("1 meeting: 1 held") == 2
 
     compose("up", "--detach", "world", "web", SCENARIO="reserch-week")
-    page = browse(until(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
+    page = browse(eventually(lambda: re.search(r"operator +(http\S+)", compose("logs", "web")))[1])
     expect(page.get_by_role("region", name="Faults")).to_contain_text("did you mean 'research-week'?")
     assert compose("logs", "world").count("did you mean 'research-week'?") == 1
     assert compose.one("world")["RestartCount"] == 0
@@ -239,7 +239,7 @@ def test_the_live_profile_serves_a_real_group_and_nothing_else(compose, browse):
             os.chown(compose.folder / name, 1234, 1234)
     compose.env["SECRETS_FILE"] = "secrets.env"
     compose("up", "--detach", "--build", "live")
-    until(lambda: "The page is at" in compose("logs", "live"))
+    eventually(lambda: "The page is at" in compose("logs", "live"))
     assert len(compose.containers()) == 1
     assert "/#" not in compose("logs", "live")
     command = re.search(r"docker compose (exec .*--links)", text(ROOT / "docs/guide.md"))[1]
@@ -275,7 +275,7 @@ def test_a_state_that_the_first_release_kept_in_a_volume_is_taken_over(compose):
     )
 
     compose("up", "--detach", "live")
-    until(lambda: "The page is at" in compose("logs", "live"))
+    eventually(lambda: "The page is at" in compose("logs", "live"))
     state = compose.folder / "live.state"
     assert text(state / "world/log.jsonl").startswith(text(released / "state/world/log.jsonl"))
     assert text(state / "web/secret") == text(released / "state/web/secret")
