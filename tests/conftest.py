@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from functools import partial
@@ -19,6 +20,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+ONE_WORKER = {
+    # Browsers and containers take turns: Chromium drops its requests when the machine gains or loses a network.
+    "networks": {"browse", "compose"},
+    # These take seconds to make, and each worker would make its own.
+    "week": {"week"},
+    "lived-in": {"lived_in"},
+}
+"""The tests that use a group's fixtures run on one worker, in order. The groups start before any other test."""
 START_PROCESSES = {
     "test_corrections.py": "test_in_a_shared_calendar_",
     "test_course.py": "test_approvals_and_the_calculus_load_nothing_heavy",
@@ -28,6 +37,17 @@ START_PROCESSES = {
 """Tests whose names begin like this are marked `process` here, and not in their own files."""
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported lives for ever, so the garbage collector need not search it, now or during the tests."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def pytest_itemcollected(item):
     if item.originalname.startswith(START_PROCESSES.get(item.path.name, ())):
         item.add_marker("process")
@@ -35,10 +55,10 @@ def pytest_itemcollected(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Browsers and containers take turns: Chromium drops its requests when the machine gains or loses a network."""
     for item in items:
-        if {"browse", "compose"} & set(item.fixturenames):
-            item.add_marker(pytest.mark.xdist_group("networks"))
+        for group, fixtures in ONE_WORKER.items():
+            if fixtures.intersection(item.fixturenames):
+                item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(autouse=True)
