@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Many container images set this, and each of the tests' processes would then compile every library afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run quick test lint bench constraints
+.PHONY: run quick test every-test image-layers lint bench constraints
 
 run: .venv/runs
 	@$(BIN)/friday run $(SCENARIO)
@@ -12,8 +12,16 @@ run: .venv/runs
 quick: lint
 	$(BIN)/pytest -n 2 --dist loadgroup -m 'not process'
 
-test: lint
-	$(BIN)/pytest -n 2 --dist loadgroup
+# pip and mypy use one core, so Docker builds on the other.
+test:
+	@$(MAKE) --no-print-directory --jobs 2 every-test image-layers
+
+# One worker takes the browsers and containers, and mostly waits for them.
+every-test: lint
+	$(BIN)/pytest -n 3 --dist loadgroup
+
+image-layers:
+	@.ci/image-layers
 
 lint: .venv/develops
 	$(BIN)/ruff check .
