@@ -179,8 +179,8 @@ class Standing(OpenDecision):
         return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
 
     def refused(self, proposal: Proposal) -> None:
-        if proposal.knock_on:  # It stays in its slot, or it would be sent and refused again and again.
-            return
+        if proposal.knock_on or proposal.holding:
+            return  # It stays in its slot, or it would be sent and refused again and again.
         super().refused(proposal)
         if proposal.start == self.proposed:
             self.proposed = None
