@@ -1,8 +1,8 @@
-"""A joint commitment, after STEAM: what meetings, auctions and lunches have in common.
+"""What meetings, auctions and lunches have in common: a joint commitment, as in the STEAM teamwork model.
 
-A *plan* is posted. The registrar appoints a *keeper*, which requests the commitment of each member. It is
-*established* once they have confirmed. Members tell the keeper what they learn, and it passes on what is worth
-telling, until the *activity* ends as achieved, unachievable or irrelevant. Every member is told of the end.
+The calendar posts a *plan*. The registrar appoints a *keeper*, which asks each member to commit. The commitment is
+*established* once the members have confirmed. Members then send the keeper what they learn, and the keeper passes on
+the news that is worth a message. The *activity* ends as achieved, unachievable or irrelevant, and every member is told.
 """
 
 from abc import abstractmethod
@@ -37,7 +37,7 @@ Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Plan(Record):
-    """An activity as the calendar has it. The calendar alone writes these facts."""
+    """An activity as it appears in the calendar. Only the calendar changes these fields."""
 
     id: str
     title: str
@@ -48,7 +48,7 @@ class Plan(Record):
     """Rises each time that the calendar moves or cancels the activity."""
     cancelled: bool = False
     message_cost: float = Field(default=1, ge=0, le=1000)
-    """What it costs to tell one member one thing."""
+    """The cost of sending one update to one member."""
 
     @property
     def subject(self) -> str:
@@ -62,14 +62,17 @@ class Plan(Record):
         return newer
 
     def about(self) -> About:
-        """The fields that tie a line of the log to this activity."""
+        """The fields that identify this activity in a log line."""
         return {"subject": self.subject, "title": self.title}
 
     def iso(self, time: datetime) -> str:
         return whole(time).astimezone(ZoneInfo(self.timezone)).isoformat()
 
     def clock(self, time: datetime, seen_at: datetime | None = None, timezone: str | None = None) -> str:
-        """`12:05`, with the date if it is not that of `seen_at`. By default it is in the activity's time zone."""
+        """Format a time as `12:05`, adding the date if it is on a different day from `seen_at`.
+
+        The time zone defaults to the activity's.
+        """
         local = time.astimezone(ZoneInfo(timezone or self.timezone))
         if seen_at and seen_at.astimezone(local.tzinfo).date() != local.date():
             return f"{local:%a} {local.day} {local:%b %H:%M}"
@@ -77,7 +80,7 @@ class Plan(Record):
 
 
 class Activity(Record):
-    """What the team has made of a plan. Its keeper alone writes it; the highest (epoch, version) is the truth."""
+    """The current state of a plan. Only the keeper changes it, and the copy with the highest (epoch, version) wins."""
 
     keeper: str
     epoch: int
@@ -107,12 +110,15 @@ class Activity(Record):
 
     @property
     def holder(self) -> str | None:
-        """The person whom the activity left with a role, which they may still give up."""
+        """The person who won a role through this activity, if any. They may still give the role up."""
         return None
 
     @property
     def outlook(self) -> tuple[object, ...]:
-        """The facts on which a member's decisions depend. By default, any new version may matter."""
+        """The facts that a member's decisions depend on. A Friday reconsiders its decisions when these change.
+
+        By default, every new version counts as a change.
+        """
         return self.epoch, self.version
 
     def supersedes(self, other: "Activity") -> bool:

@@ -41,9 +41,9 @@ def stored_as(key: str) -> Any:
 
 
 class Record(BaseModel):
-    """Data that travels or is stored.
+    """The base class for data that is sent or stored.
 
-    An unknown field in a message is passed over, so that a later release can add one. In a journal it is an error.
+    An unknown field in a message is ignored, so that a later release can add one. In a journal it is an error.
     """
 
     model_config = ConfigDict(
@@ -80,7 +80,7 @@ class Envelope(NamedTuple):
 
 @dataclass(slots=True)
 class Reaction:
-    """All that an agent wants done after one event."""
+    """What an agent wants done after one event: messages to send, lines to log, and when to be woken."""
 
     sends: list[tuple[Address, Message]] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
@@ -91,7 +91,7 @@ class Reaction:
         self.sends.append((recipient, message))
 
     def log(self, line: Line) -> None:
-        """Whoever runs the agent adds the time."""
+        """Add a line to the log. The code that runs the agent adds the timestamp."""
         self.lines.append(line)
 
     def ignore(self, envelope: Envelope) -> None:

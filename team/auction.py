@@ -21,7 +21,7 @@ class Call(Plan):
     leader: str
     bidders: tuple[str, ...]
     preparation: int = Field(default=1440, ge=0, le=100_000)
-    """The minutes that the winner would like to have."""
+    """How many minutes of preparation the winner would like to have."""
     skills: tuple[str, ...] = ()
     closing: Literal["mdp", "simple"] = "mdp"
     dropped_out: tuple[str, ...] = ()
@@ -88,14 +88,20 @@ class Auction(Activity):
         return Holding(role=self.call.role, round=self.call.round, holder=holder)
 
     def capable(self, who: str) -> bool:
-        """What a person says of themselves overrides the matcher. If no skill is asked for, everyone has it."""
+        """Whether this person has the skills. Their own answer overrides the capability matcher's.
+
+        If the auction asks for no skills, everyone is capable unless they say otherwise.
+        """
         bid = self.bids.get(who)
         if bid and bid.capable is not None:
             return bid.capable
         return who in self.matched or not self.call.skills
 
     def ranking(self, recent: Sequence[str] = ()) -> list[str]:
-        """The willing bidders: the capable first, then whoever held the role longest ago, then the earliest."""
+        """The willing bidders, best first.
+
+        Capable bidders come first. Ties go to whoever held the role longest ago, and then to the earliest bid.
+        """
         turns = {who: turn for turn, who in enumerate(recent)}
         willing = (who for who, bid in self.bids.items() if bid.willing)
         return sorted(willing, key=lambda who: (not self.capable(who), turns.get(who, -1)))

@@ -32,15 +32,18 @@ class Commitment(ABC):
     down: tuple[str, ...] = ()
     """The members whose Fridays were down, so that the keeper did not wait for them to confirm."""
     untold: dict[str, float] = field(default_factory=dict)
-    """For each member, τ·Cm: the chance that they lack some news, times what the lack may cost."""
+    """For each member, the expected cost of the news that they have not been sent yet.
+
+    This is STEAM's τ·Cm: the chance that the member lacks the news, times the cost of lacking it.
+    """
     has_news: Annotated[bool, stored_as("stirred")] = True
-    """Whether anything has been heard or changed since the members were last told."""
+    """Whether a proposal has arrived, or the activity has changed, since the keeper last considered sending updates."""
     messages: int = 0
     chances_to_tell: Annotated[int, stored_as("occasions")] = 0
     """How often there was news that could have been sent."""
 
     def request(self, now: datetime, out: Reaction) -> None:
-        """Ask the members to commit. The first update is the request, and reliable delivery repeats it."""
+        """Ask the members to commit. The first update serves as the request, and is retried until it is delivered."""
         self.change()
 
     def revise(self, now: datetime, plan: Plan, out: Reaction) -> None:
@@ -65,7 +68,7 @@ class Commitment(ABC):
         return None
 
     def due(self, now: datetime) -> datetime:
-        """When `act` next has work. Nothing is ruled on before the members have had their say."""
+        """When `act` must next be called. The keeper makes no ruling until the commitment is established."""
         if self.has_news:
             return now
         if not self.activity.established:
@@ -89,7 +92,10 @@ class Commitment(ABC):
             self._tell(out)
 
     def change(self, stakes: dict[str, float] | None = None, **facts: Any) -> None:
-        """`stakes` is τ·Cm for each member. By default the news is vital to all."""
+        """Make a new version of the activity, with the fields in `facts` changed.
+
+        `stakes` gives each member's expected cost of not hearing about the change (τ·Cm). By default all are told.
+        """
         self.activity = self.activity.model_copy(update={**facts, "version": self.activity.version + 1})
         self.has_news = True
         members = dict.fromkeys(self.activity.plan.members, VITAL)
@@ -103,7 +109,7 @@ class Commitment(ABC):
         self.change(ending=ending, why=why, **facts)
 
     def outcome(self) -> dict[str, Any]:
-        """What the registrar is told of an activity that is over."""
+        """The fields that the keeper reports to the registrar when the activity is over."""
         activity = self.activity
         assert activity.ending
         members = len(activity.plan.members)

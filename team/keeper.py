@@ -25,7 +25,7 @@ Rules = Annotated[MeetingRules | AuctionRules | LunchRules, Field(discriminator=
 _RULES: dict[str, Any] = {"meeting": MeetingRules, "auction": AuctionRules, "lunch": LunchRules}
 
 MOST_LOST = 100
-"""How many of the commitments that were taken over by others a keeper remembers."""
+"""How many subjects a keeper remembers in `lost`, the list of commitments that another keeper took over."""
 
 
 @dataclass
@@ -37,7 +37,10 @@ class Keeper:
     def receive(
         self, now: datetime, envelope: Envelope, known: Callable[[str], Activity | None], out: Reaction
     ) -> bool:
-        """Handle the message if it is for a keeper, and say whether it was. `known` gives a member's copy."""
+        """Handle the message if it is meant for a keeper, and return whether it was.
+
+        `known` returns this Friday's own copy of an activity, which it holds as a member.
+        """
         match envelope.message:
             case Proposal() as proposal:
                 self._consider(now, envelope.sender, proposal, out)
@@ -63,7 +66,7 @@ class Keeper:
         return True
 
     def act(self, now: datetime, out: Reaction) -> None:
-        """Rule on what is due and tell what changed, once for all the messages that came together."""
+        """Make the rulings that are due and send updates. This runs once for a batch of messages, not for each."""
         for subject, commitment in list(self.kept.items()):
             commitment.act(now, out)
             if commitment.activity.over:  # Nobody hears of an outcome before the registrar has accepted it.
@@ -75,7 +78,11 @@ class Keeper:
             out.wake_by(commitment.due(now))
 
     def _take_up(self, now: datetime, appointment: Appointment, copy: Activity | None, out: Reaction) -> None:
-        """A successor goes on from its own copy. The members fill in what that lacks, and then confirm."""
+        """Become the keeper of a plan.
+
+        A Friday that takes over starts from its own copy of the activity. The members resend any proposals that the
+        copy lacks, and then confirm.
+        """
         plan = appointment.plan
         mine = {"keeper": self.user, "epoch": appointment.epoch, "established": False}
         activity = copy.model_copy(update=mine) if copy else _new_activity(now, plan, mine)
@@ -95,7 +102,7 @@ class Keeper:
         who = name_in(sender)
         commitment = self.kept.get(proposal.subject)
         if proposal.subject in self.lost or (commitment and proposal.epoch != commitment.activity.epoch):
-            return  # The member says it again when it hears of the new epoch.
+            return  # The member resends the proposal when it learns of the new epoch.
         why: str | None
         if commitment is None:
             why = "it was already over"

@@ -1,4 +1,7 @@
-"""Two agents that know the group: who can do what, and who should meet whom. Each has a Friday's address."""
+"""The capability matcher (who can do what) and the interest matcher (who should meet whom).
+
+Both have addresses of the same form as a Friday's.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -98,7 +101,10 @@ class Matcher:
 
 
 def _match_skills(directory: Directory, sender: str, request: Match, out: Reaction) -> None:
-    """A general skill covers a specific request. If nobody covers it all, it is split among several people."""
+    """Find who has all the requested skills. A general skill covers the more specific skills under it.
+
+    If no one person has them all, the log line suggests several people who have them together.
+    """
     wanted = set(request.skills)
     has = {who: wanted & directory.covered_by(directory.people.get(who, Profile()).skills) for who in request.people}
     capable = [who for who in has if has[who] == wanted]
@@ -121,7 +127,10 @@ def _match_skills(directory: Directory, sender: str, request: Match, out: Reacti
 
 
 def _split_greedily(wanted: set[str], has: dict[str, set[str]]) -> tuple[dict[str, list[str]], set[str]]:
-    """Each person's share of the wanted skills, and the skills that are left. Whoever covers the most goes first."""
+    """Share out the wanted skills, always choosing next the person who covers the most of those remaining.
+
+    Returns each chosen person's skills, and the skills that nobody has.
+    """
     team: dict[str, list[str]] = {}
     uncovered = set(wanted)
     while uncovered and has:
@@ -135,7 +144,10 @@ def _split_greedily(wanted: set[str], has: dict[str, set[str]]) -> tuple[dict[st
 
 
 def _match_interests(directory: Directory, guest: str, host: str, out: Reaction) -> None:
-    """Two people share a topic if both name it, or if one names it and the other something that covers it."""
+    """Introduce a guest to the people who share the most interests with them.
+
+    Two people share a topic if both list it, or if one lists it and the other lists a more general topic above it.
+    """
     theirs = directory.people.get(guest, Profile()).interests
     shared: dict[str, list[str]] = {}
     for who, profile in directory.people.items():

@@ -1,4 +1,4 @@
-"""A meeting: what the calendar booked, and what the team has made of it since."""
+"""A meeting: the calendar's booking, and its current state, such as delays and who will attend."""
 
 from collections.abc import Collection
 from datetime import datetime
@@ -54,15 +54,18 @@ class Said(Record):
     arrival: Instant | None = None
     """The time that the person named, if they did."""
     after_the_start: bool = False
-    """Where presence is presumed, the meeting may be under way by then. So a refusal no longer calls it off."""
+    """Whether the person declined after the start, under `presume_presence`.
+
+    The meeting may already be under way, so their absence does not cancel it.
+    """
     at: Instant | None = None
-    """When the person themselves said it. This tells a repeated answer from the first."""
+    """When the person themselves said it. This distinguishes a repeated answer from the first one."""
     was_awaited: bool = False
-    """Whether it answers a teammate who had said that the meeting is waiting for them."""
+    """Whether the person was replying after a teammate had pressed "We are waiting"."""
 
 
 class CarriedOver(Record):
-    """What the team had made of an earlier booking of the same meeting."""
+    """The state that a new booking inherits from an earlier booking of the same meeting."""
 
     start: Instant
     delays: tuple[MeetingDelay, ...] = ()
@@ -81,21 +84,21 @@ class Booking(Plan):
     needs: tuple[str, ...] = ()
     """The roles without which the meeting cannot take place."""
     outsiders: int = Field(default=0, ge=0, le=100_000)
-    """How many more attend, with no Friday to speak for them."""
+    """The number of further attendees who have no Friday."""
     had_all_terms: Annotated[bool, stored_as("real")] = False
-    """What earlier releases stored in place of `terms`. It is read only to give that field its default."""
+    """Earlier releases stored this flag in place of `terms`. It is now read only to set the default of `terms`."""
     terms: tuple[Term, ...] = Field(default_factory=lambda given: ALL_TERMS if given.get("had_all_terms") else ())
     online: bool = False
-    """Whether people join by a call, so that where they are says nothing of whether they will."""
+    """Whether people join by a call. If so, a person's location does not predict whether they will attend."""
     movers: tuple[str, ...] | None = None
-    """The attendees on whose word it may be delayed or called off, if not all."""
+    """The attendees who may delay or cancel the meeting. None means all of them."""
     latest_start: Instant | None = None
-    """A Friday may not delay it past this on its own."""
+    """The latest start to which a Friday may delay the meeting without its person's instruction."""
     carried_over: CarriedOver | None = None
     occurrence: str | None = None
-    """The id that all bookings of this meeting share, if the calendar may book it afresh. An auction names that id."""
+    """The id shared by all bookings of this meeting, if the calendar may rebook it. Auctions refer to this id."""
     unbooked: bool = False
-    """With `cancelled`: only this booking is at an end. The calendar may go on to book the same meeting afresh."""
+    """Set with `cancelled` when only this booking has ended. The calendar may still rebook the same meeting."""
 
     @property
     def presumes_presence(self) -> bool:
@@ -103,7 +106,7 @@ class Booking(Plan):
 
     @property
     def first_start(self) -> datetime:
-        """The start with which the team takes this booking up."""
+        """The booking's initial start, including any delays carried over from an earlier booking."""
         return self.carried_over.start if self.carried_over else self.start
 
     @property
@@ -118,7 +121,7 @@ class Booking(Plan):
 
 
 class Holding(Record):
-    """How the auction of one of a meeting's roles stands."""
+    """Who holds one of a meeting's auctioned roles, as of one round of the auction."""
 
     role: str
     round: int
@@ -129,7 +132,7 @@ class Holding(Record):
 
 
 class KnockOn(Record):
-    """What it would upset if a meeting ended late. It names no person and no other meeting."""
+    """The effect on later meetings if this one ends late. For privacy, it names no person and no other meeting."""
 
     after: Instant
     """When an attendee is next due elsewhere."""
@@ -137,7 +140,10 @@ class KnockOn(Record):
     """How many would be kept waiting, then and at the meetings that follow without a break."""
 
     def joined(self, other: "KnockOn | None") -> "KnockOn":
-        """Two attendees often go on to the same meeting, so their people are not added up."""
+        """Combine two attendees' reports, taking the earlier time and the larger number of people.
+
+        The numbers are not added, because two attendees often go on to the same meeting.
+        """
         if other is None:
             return self
         return KnockOn(after=min(self.after, other.after), people=max(self.people, other.people))
@@ -151,9 +157,9 @@ class Meeting(Activity):
     delays: tuple[MeetingDelay, ...] = ()
     said: dict[str, Said] = Field(default_factory=dict)
     delays_before_move: int = 0
-    """How many of the delays were made before the calendar last moved it. They no longer bear on its start."""
+    """How many of `delays` were made before the calendar last moved the meeting. Those no longer affect `start`."""
     not_awaited: tuple[str, ...] = ()
-    """Those whose Fridays have said to start without them. That says nothing of whether they will come."""
+    """The people whose Fridays have said to start without them. They may still come."""
     knock_on: KnockOn | None = None
     holdings: tuple[Holding, ...] = ()
     cancelled_by: str | None = None
@@ -181,7 +187,7 @@ class Meeting(Activity):
 
     @property
     def lacks(self) -> list[str]:
-        """The needed people and roles that are known to be missing. If any still are at the start, it is cancelled."""
+        """The needed people and roles known to be missing. If any remain at the start, the meeting is cancelled."""
         if not self.said and not self.holdings:
             return []
         in_time = (who for who in self.absent if not self.said[who].after_the_start)
@@ -202,13 +208,14 @@ class Meeting(Activity):
         return bool(self.booking.roles or self.holdings)
 
     def would_lose_a_role(self, missing: Collection[str], besides: Collection[str]) -> bool:
-        """Whether some role would fail without these people that does not already fail without those `besides`."""
+        """Whether losing the people in `missing`, on top of the people in `besides`, makes any further role fail."""
         return self.has_roles and self.failed_roles([*besides, *missing]).keys() != self.failed_roles(besides).keys()
 
     def needs(self, who: str) -> bool:
         """Whether the team waits for this person: they are essential, or some role would fail without them.
 
-        The meeting is cancelled for want of them only if `would_lack` says so. Once it has begun, no role holds it up.
+        Their absence cancels the meeting only if `would_lack` says so. Once the meeting has begun, only the roles in
+        `booking.needs` count.
         """
         if who in self.booking.essential:
             return True
@@ -226,7 +233,7 @@ class Meeting(Activity):
 
     @property
     def is_fixed(self) -> bool:
-        """Whether no Friday may delay it on its own, even by the shortest step."""
+        """Whether `latest_start` leaves no room for a Friday to make even the shortest delay."""
         latest_start = self.booking.latest_start
         return latest_start is not None and latest_start < self.start + SHORTEST_DELAY
 
@@ -239,8 +246,9 @@ class Meeting(Activity):
     def punctual_start(self, who: str, now: datetime) -> datetime:
         """The start that this person means by "on time" and by "10 min late".
 
-        Someone who has named a late time and answers again is correcting that answer. So the delays that their
-        Friday has made for them are left out, for as long as the meeting could still start without them.
+        For example, Ben says "10 min late" for a 12:00 meeting, and his Friday delays it to 12:10. If he then says "on
+        time" at 11:55, he is correcting his answer, and means 12:00. So the delays that his Friday made for him are
+        ignored until the undelayed start has passed.
         """
         said = self.said.get(who)
         start, _ = self.without_delays_by(who)
@@ -255,7 +263,7 @@ class Meeting(Activity):
         return self.start + self.booking.patience * MINUTE
 
     def end(self, now: datetime) -> datetime:
-        """When the meeting ends if it has begun, and otherwise the earliest that it could."""
+        """When the meeting will end. If it has not begun, this is the earliest time that it could end."""
         if self.began:
             begins = self.began
         elif now <= self.start or self.booking.presumes_presence:

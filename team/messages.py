@@ -69,7 +69,7 @@ class Update(Message, kind="update"):
 
 
 class Proposal(Message, kind="proposal"):
-    """Member to keeper. `epoch` and `revision` say which keeper and which plan it had in mind."""
+    """Member to keeper: a request to change an activity. `epoch` and `revision` identify the keeper and the plan."""
 
     subject: str
     epoch: int
@@ -77,14 +77,14 @@ class Proposal(Message, kind="proposal"):
     by: By
     action: Proposed
     start: Instant | None = None
-    """For a delay: the new start. It is no increment, so two delays at once merge to the later."""
+    """For a delay: the new start. This is a time and not a length, so two simultaneous delays merge into the later."""
     knock_on: KnockOn | None = None
     arrival: Instant | None = None
     """With `attending`: the time that the person named, if they did."""
     said_at: Instant | None = None
-    """With a stance that is the person's own word: when they gave it."""
+    """For a stance that the person gave themselves: when they gave it."""
     was_awaited: bool = False
-    """With the same: whether a teammate had said that the meeting is waiting for them."""
+    """For a stance that the person gave themselves: whether a teammate had pressed "We are waiting"."""
     bid: Bid | None = None
     choice: str | None = None
     """Whom to assign, or which dish to order."""
@@ -104,7 +104,7 @@ class Settle(Message, kind="settle"):
 
     activity: AnyActivity
     outcome: dict[str, Any]
-    """The fields of the `outcome` line that only the keeper knows. The registrar logs them as they come."""
+    """The fields of the `outcome` log line that only the keeper knows. The registrar logs them without validation."""
 
 
 class Vacancy(Message, kind="vacancy"):

@@ -11,8 +11,8 @@ _DAY = timedelta(days=1)
 class QuietHours:
     """A range such as 22:00 to 07:00 in the person's time zone. Methods take times in any zone, and return UTC.
 
-    When daylight saving begins or ends, a time such as 02:30 is skipped or comes twice, and can be read in two ways.
-    Quiet hours then begin at the earlier reading and end at the later, so that nobody is woken.
+    When daylight saving begins or ends, a time such as 02:30 is skipped or comes twice, so it could mean two instants.
+    Quiet hours then begin at the earlier instant and end at the later, so that nobody is woken.
     """
 
     start: time
@@ -52,5 +52,5 @@ class QuietHours:
 
 @lru_cache(maxsize=256)
 def _periods_of_days(hours: QuietHours, first_day: date, last_day: date) -> list[tuple[datetime, datetime]]:
-    """A Friday asks about the same few days each time that it decides."""
+    """Cached, because a Friday asks about the same few days each time that it decides."""
     return [hours._period_from(first_day + days * _DAY) for days in range((last_day - first_day).days + 1)]

@@ -1,8 +1,8 @@
-"""The arbiter between keepers.
+"""The registrar, which appoints keepers and decides between rival ones.
 
-A keeper that is cut off looks like a dead one, so two Fridays can each believe that they keep an activity. The
-registrar gives each epoch to one of them, and accepts one outcome, from the newest epoch only. It announces that
-outcome itself, so a keeper that dies just then leaves nothing half done.
+A keeper that has lost its connection looks the same as one that has crashed, so two Fridays can each believe that they
+keep an activity. The registrar gives each epoch to one Friday, and accepts one outcome, from the newest epoch only. The
+registrar announces that outcome itself, so all members hear it even if the keeper crashes just after reporting.
 """
 
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ class Registration:
     keeper: str = ""
     epoch: int = 0
     holder: str | None = None
-    """Who was left with a role when the activity ended. An activity that ends with no holder is forgotten."""
+    """Who won a role through the activity. An activity that ends with no holder is removed from the register."""
 
 
 @dataclass
@@ -36,7 +36,7 @@ class Register:
     entries: dict[str, Registration] = field(default_factory=dict)
     down: dict[str, datetime] = field(default_factory=dict)
     reported_by: Annotated[dict[str, list[str]], stored_as("witnesses")] = field(default_factory=dict)
-    """For each Friday that is down, who reported that. It is up again when they have all reported it back."""
+    """For each Friday that is down, the agents that reported it. It counts as up once all of them report it back."""
 
 
 class Registrar:
@@ -93,7 +93,7 @@ class Registrar:
                 out.send(friday_of(entry.keeper), Revision(plan=entry.plan))
         elif plan.revision == 0:
             self._appoint(entries.setdefault(plan.id, Registration(plan, post.keeper)), out)
-        elif not isinstance(plan, Call):  # An auction only follows its meeting.
+        elif not isinstance(plan, Call):  # An auction changes only with its meeting, so it is not logged too.
             out.log(
                 RefusedLine(event="late_input", **plan.about(), why="the calendar changed it, but it was already over")
             )

@@ -9,7 +9,7 @@ from team.lunch import Lunch
 from team.messages import Update
 
 REMEMBERED = 100
-"""How many orders are remembered, so that a repeated one is known."""
+"""How many past orders are remembered, to detect duplicates."""
 
 
 @dataclass

@@ -28,7 +28,7 @@ class Role(Record):
 
 
 def in_order(roles: Mapping[str, Role]) -> list[str]:
-    """The roles' names, each after its parts. Raises ValueError if there is no such order."""
+    """The roles' names, sorted so that each comes after its parts. Raises ValueError if the roles form a cycle."""
     try:
         order = TopologicalSorter({name: role.parts for name, role in roles.items()}).static_order()
         return [name for name in order if name in roles]
@@ -37,7 +37,10 @@ def in_order(roles: Mapping[str, Role]) -> list[str]:
 
 
 def failures(roles: Mapping[str, Role], holders: Mapping[str, str | None], missing: Collection[str]) -> dict[str, str]:
-    """The roles that fail without these people, and why. An auctioned role is safe while its holder is unknown."""
+    """The roles that fail without the people in `missing`, each with the reason.
+
+    An auctioned role does not fail while its auction is undecided.
+    """
     failed = {
         role: f"its holder, {holder}, is missing" if holder else "nobody was found for it"
         for role, holder in holders.items()

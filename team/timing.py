@@ -13,10 +13,10 @@ RULING = timedelta(milliseconds=2)
 _MICROSECOND = timedelta(microseconds=1)
 
 RUN_UP = 30 * MINUTE
-"""From this long before a meeting, Fridays think about it, and someone who is in its room is there for it."""
+"""Fridays start deciding about a meeting this long before it. From then on, being in its room counts as present."""
 
 NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
-"""How long before its start the calendar posts a plan. An auction says for itself when it opens."""
+"""How long before an activity's start the calendar posts its plan. Each auction sets its own opening time."""
 
 
 def whole(time: datetime) -> datetime:

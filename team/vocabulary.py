@@ -1,4 +1,4 @@
-"""The words that both the team's messages and the log use."""
+"""Types that are shared by the team's messages and the log."""
 
 from typing import Literal
 

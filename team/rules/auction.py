@@ -61,7 +61,7 @@ class AuctionRules(Commitment):
             if proposal.by == "agent" and winner not in auction.ranking():
                 return f"{winner} is not willing"
             self.end("achieved", winner=winner, by=proposal.by)
-        elif ranking := auction.ranking():  # A bid may have come since, or been taken back.
+        elif ranking := auction.ranking():  # Bids may have been added or withdrawn since the proposal was sent.
             self.end("achieved", winner=winner if winner in ranking else ranking[0], by=proposal.by)
         else:
             self.end("unachievable", "nobody was willing", by=proposal.by)

@@ -12,7 +12,7 @@ from team.messages import Proposal
 from team.timing import MINUTE
 
 LEEWAY = 20 * MINUTE
-"""How late the restaurant still takes an order. It leaves time for a takeover."""
+"""How long after the cut-off the restaurant still takes an order. This leaves time for a new keeper to take over."""
 
 
 @dataclass(kw_only=True)

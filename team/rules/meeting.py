@@ -33,7 +33,7 @@ class MeetingRules(Commitment):
             out.log(_scheduled(self.activity))
 
     def too_late_to_revise(self) -> str | None:
-        """If the meeting is only presumed to have begun, the calendar may still know better."""
+        """Under `presume_presence`, the calendar may still change a meeting that is only presumed to have begun."""
         meeting = self.activity
         return None if meeting.booking.presumes_presence and not meeting.over else meeting.closed
 
@@ -91,11 +91,11 @@ class MeetingRules(Commitment):
         meeting = self.activity
         if meeting.began:
             return meeting.end(now)
-        if meeting.booking.presumes_presence:  # It stays open to news for as long as people wait.
+        if meeting.booking.presumes_presence:  # Replies are accepted until the team's patience runs out.
             return meeting.start if meeting.lacks else meeting.deadline
         if self._awaited() and not meeting.lacks:
             return meeting.deadline
-        return meeting.booking.start  # Once there is nobody to wait for, nobody sits out the rest of a delay.
+        return meeting.booking.start  # If nobody is awaited any more, the meeting need not wait for its delayed start.
 
     def rule(self, now: datetime, out: Reaction) -> None:
         """Begin, cancel or end the meeting."""
@@ -142,7 +142,10 @@ class MeetingRules(Commitment):
         return result
 
     def _is_too_late_to_call_off(self, now: datetime, who: str) -> bool:
-        """A refusal that had come in time stays so, when it is said again to a new keeper."""
+        """Whether this person's absence is announced too late to cancel the meeting.
+
+        An absence that was announced in time still counts as in time when it is resent to a new keeper.
+        """
         meeting = self.activity
         came_in_time = who in meeting.absent and not meeting.said[who].after_the_start
         return meeting.booking.presumes_presence and now > meeting.start and not came_in_time
@@ -157,7 +160,7 @@ class MeetingRules(Commitment):
 
     def _delay(self, delay: MeetingDelay) -> str | None:
         if delay.start <= self.activity.start:
-            return None  # Another delay already serves this one.
+            return None  # An earlier delay already covers this one.
         latest_start = self.activity.booking.latest_start
         if delay.by == "agent" and latest_start and delay.start > latest_start:
             return "a Friday may not delay it so far on its own"
@@ -170,7 +173,7 @@ class MeetingRules(Commitment):
         return None
 
     def _record_stance(self, who: str, news: Said) -> None:
-        """Only the keeper knows who is in the room. The team hears only who will and will not attend."""
+        """Record an attendee's stance. The team is told who will and will not attend, but not who is in the room."""
         if who in self.activity.not_awaited:
             self._share({"not_awaited": tuple(other for other in self.activity.not_awaited if other != who)}, None)
         meeting = self.activity
@@ -194,7 +197,11 @@ class MeetingRules(Commitment):
             self._share({"not_awaited": (*self.activity.not_awaited, who)}, who)
 
     def _share(self, facts: dict[str, Any], source: str | None) -> None:
-        """Change facts that matter mainly to those in the room. With no source, nobody needs to hear of it at once."""
+        """Make a change that matters mainly to the people who are already in the room.
+
+        `source` is the person whom the change is about. With None, the change alone is not worth a message. Everyone is
+        told regardless under `announce_changes`, or if the change may affect who is needed for a role.
+        """
         meeting = self.activity
         may_make_someone_needed = "not_awaited" in facts and meeting.has_roles
         if may_make_someone_needed or "announce_changes" in meeting.booking.terms:
@@ -235,7 +242,7 @@ class MeetingRules(Commitment):
         return meeting.failed_roles(never_came) | unfilled
 
     def _missing(self) -> list[str]:
-        """Those who are neither in the room nor announced absent."""
+        """The attendees who are neither in the room nor announced as absent."""
         accounted_for = {*self.present, *self.activity.absent}
         return [who for who in self.activity.booking.attendees if who not in accounted_for]
 
