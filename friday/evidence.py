@@ -1,4 +1,4 @@
-"""What a Friday has seen of its person around meetings, as counts. A policy is cached under it."""
+"""Counts of how a person has behaved around meetings. They are part of the key under which a policy is cached."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ from team.events.people import LoggedEvidence
 @dataclass(frozen=True)
 class Evidence:
     plans: tuple[tuple[str, str, float], ...] = ()
-    """For a place where the person was before a meeting, and a kind of plan: how many meetings had both."""
+    """(place, kind of plan, count): how many meetings had that kind of plan when the person was there beforehand."""
     late_arrivals: tuple[float, float] = (0.0, 0.0)
-    """How many late arrivals were first seen on the way, and how many were not."""
+    """How many times the person was seen on the way before arriving late, and how many times they were not."""
     answers: tuple[tuple[str, int, float, float], ...] = ()
-    """For a channel, and the age at which a span of a question's life begins: the answers, and the minutes waited."""
+    """(channel, age, answers, minutes waited), for each span of a question's age. `age` is where the span begins."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:

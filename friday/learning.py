@@ -1,7 +1,7 @@
-"""What a Friday learns of its person: how late they are, how often they stay away, and how soon they answer.
+"""What a Friday learns about its person: how late they are, how often they stay away, and how soon they answer.
 
-Evidence is counted as it comes. Beliefs are a copy of it that is renewed after each of the first meetings and then
-ever more seldom, since each renewal means solving the policies again.
+Evidence is counted as it arrives, but decisions use a snapshot of it, the *beliefs*. Each renewal of the snapshot means
+solving the policies again, so it is renewed after each of the first meetings and then less and less often.
 """
 
 from dataclasses import dataclass, field, replace
@@ -25,13 +25,13 @@ QuestionKind = Literal["desk", "phone", "volunteer", "leader"]
 """The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
 
 PRIOR_ANSWERS = 2
-"""A setting counts as this many answers."""
+"""The weight of the prior: a configured answer time counts as this many observed answers."""
 GAP_GROWTH = 1.6
 """Each gap between two renewals of the beliefs is this many times the last."""
 LONGEST_GAP = 40
 """The most meetings between two renewals."""
 FADE = 0.87
-"""After each longest gap, older evidence shrinks to this share, so that a change of habit comes through."""
+"""Once renewals are `LONGEST_GAP` apart, each multiplies the counts by this, so that a new habit can take over."""
 TRAIL = 40
 """How many of the person's last moves are kept."""
 LEAVING_TOWN = 90 * MINUTE
@@ -51,17 +51,18 @@ class Wait(NamedTuple):
 @dataclass(frozen=True)
 class Beliefs:
     meetings: int = 0
-    """How many meetings the beliefs rest on."""
+    """How many meetings the beliefs are based on."""
     answers: tuple[tuple[QuestionKind, float, float], ...] = ()
-    """For each kind of question: the answers, and the minutes spent waiting for any."""
+    """For each kind of question: the number of answers, and the total minutes spent waiting."""
     evidence: Evidence = NO_EVIDENCE
     steps: tuple[tuple[int, str, str, float], ...] = ()
-    """Moves between places, as the first release counted them. They are kept, and `evidence` supersedes them."""
+    """The first release's counts of moves between places. They are still stored, but `evidence` replaces them."""
 
     def applied_to(self, settings: Settings) -> Settings:
-        """The settings with the mean times to answer that were seen, for the decisions that take them as exponential.
+        """The settings, with each mean answer time updated from the observed answers.
 
-        A question with no answer adds its minutes, and no answer.
+        This is for the decisions that model answer times as exponential. An unanswered question adds to the minutes
+        waited, but not to the number of answers.
         """
         means = {}
         for kind, answers, waited in self.answers:
@@ -72,14 +73,14 @@ class Beliefs:
 
 @dataclass
 class Tallies:
-    """The counts of `Evidence`, as they grow."""
+    """The mutable counts from which `Evidence` is made."""
 
     plans: dict[Place, dict[str, float]] = field(default_factory=dict)
     late_arrivals: tuple[float, float] = (0.0, 0.0)
     answers: dict[str, dict[int, tuple[float, float]]] = field(default_factory=dict)
 
     def count_plan(self, place: Place, posterior: Floats, weight: float = 1) -> None:
-        """A meeting that does not show which plan the person had is shared among those that fit it."""
+        """Count one meeting. If several kinds of plan fit what was seen, each gets its share of `posterior`."""
         counts = self.plans.setdefault(place, {})
         for kind, share in zip(KINDS, posterior.tolist(), strict=True):
             if share > 1e-3:
@@ -99,7 +100,7 @@ class Tallies:
             counts[begins] = answers, round(waited + spent, 3)
 
     def count_totals(self, channel: str, answers: float, waited: float) -> None:
-        """Spread answers and minutes whose ages are not known over the spans, as if they had come at an even rate."""
+        """Spread totals over the spans of a question's age, assuming that answers came at a constant rate."""
         rate = (answers + 1) / (waited + 1)
         exposures = {age: exp(-rate * age) * -expm1(-rate * spent) for age, spent in spans_of(inf)}
         shares = {age: exposure / sum(exposures.values()) for age, exposure in exposures.items()}
@@ -127,14 +128,14 @@ class Experience:
     answers: dict[QuestionKind, tuple[float, float]] = field(default_factory=dict)
     tallies: Tallies = field(default_factory=Tallies)
     trail: list[tuple[datetime, Located | None]] = field(default_factory=list)
-    """The person's last moves. None marks a time when Friday was not looking."""
+    """The person's latest moves. None marks the time at which Friday went down."""
     sees_arrivals: bool = True
-    """False once an arrival has been presumed. Plans are then not counted, since a presumption shows none."""
+    """False once an arrival has been presumed and not seen. Plans are then no longer counted."""
     steps: dict[str, float] = field(default_factory=dict)
-    """The first release's counts of moves. They are kept, and `tallies` supersedes them."""
+    """The first release's counts of moves. They are still stored, but `tallies` replaces them."""
 
     def __post_init__(self) -> None:
-        """The first release kept only the totals of a channel's answers. They become its first tallies."""
+        """Migrate from the first release, which stored only each channel's totals, by turning those into tallies."""
         for channel in get_args(Channel):
             if channel in self.answers and channel not in self.tallies.answers:
                 self.tallies.count_totals(channel, *self.answers[channel])
@@ -142,7 +143,7 @@ class Experience:
 
     @classmethod
     def behind(cls, beliefs: Beliefs) -> Self:
-        """The experience that these beliefs were a copy of, for when only they are left."""
+        """Rebuild an `Experience` from its beliefs, for when only the beliefs have survived."""
         evidence = beliefs.evidence
         tallies = Tallies(late_arrivals=evidence.late_arrivals)
         for place in PLACES:
@@ -162,18 +163,18 @@ class Experience:
         return self.trail[-1][0] if self.trail else None
 
     def doubts_the_trip(self, start: datetime) -> bool:
-        """Whether the person was in the building too shortly before this start to be out of town for it."""
+        """Whether the person was in the building so shortly before `start` that "out of town" is probably wrong."""
         moves = pairwise(self.trail)
         return any(
             at > start - LEAVING_TOWN and seen and seen.location in _IN_THE_BUILDING for (_, seen), (at, _) in moves
         )
 
     def note_wait(self, wait: Wait, kind: QuestionKind | None = None) -> None:
-        """Count a question as one of this kind or, by default, of its channel's."""
+        """Count a question under `kind`, which defaults to the question's channel."""
         if kind is None:
             kind = "desk" if wait.channel == "desk" else "phone"
         until = wait.until
-        if kind == "desk":  # Nobody answers at a desk that they have left.
+        if kind == "desk":  # Stop counting the wait when the person leaves their desk.
             left = (at for at, seen in self.trail if at > wait.since and not (seen and seen.location == "office"))
             until = min(next(left, until), until)
         answered = wait.answered and until == wait.until
@@ -201,7 +202,7 @@ class Experience:
             self._renew(fade=gap == LONGEST_GAP)
 
     def _was_down_during(self, meeting: Meeting) -> bool:
-        """A Friday that was switched off hears of its person's moves only once it is back."""
+        """Whether Friday came back from an outage after the meeting's booked start, so it may have missed moves."""
         came_back = (at for (_, seen), (at, _) in zip(self.trail, self.trail[1:], strict=False) if seen is None)
         return any(at > meeting.booking.start for at in came_back)
 

@@ -1,4 +1,4 @@
-"""All that a Friday keeps, and so all that its journal holds."""
+"""A Friday's whole state, which is what its journal stores."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -19,7 +19,7 @@ from team.events.people import LearnedLine
 from team.keeper import Keeper
 
 REMEMBERED = 40
-"""How many past activities a Friday can still name when its person speaks of one."""
+"""How many past activities a Friday remembers, so that it can explain why a reply about one is too late."""
 
 
 @dataclass(frozen=True)

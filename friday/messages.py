@@ -24,14 +24,17 @@ Channel = Literal["desk", "phone"]
 
 
 def _one_of(words: Callable[[], Iterable[str]]) -> GetPydanticSchema:
-    """Validates as a `Literal` does. The words are fetched when a schema is built, by when the decisions can load."""
+    """Validate like a `Literal` whose values are `words()`.
+
+    `words` is called only when the schema is built, because the decisions cannot be imported before this module.
+    """
     return GetPydanticSchema(lambda _type, _handler: literal_schema(list(words())))
 
 
 Decision = Annotated[str, _one_of(decision_names)]
 """The name of a decision in `friday.decisions`."""
 Says = Annotated[str, _one_of(decisions_by_reply)]
-"""A reply that one of those decisions takes."""
+"""A reply that some decision accepts, such as `attending`."""
 
 
 class Taste(Record):
@@ -45,7 +48,7 @@ class Taste(Record):
 
 
 def _stems(name: str) -> str:
-    """Each word of the name between underscores, less any ending in which its singular and its plural differ."""
+    """The name with each word's singular or plural ending removed: `roasted_peanuts` gives `_roasted_peanut_`."""
     return re.sub(r"(?<=[^_]{2})(ies|ie|y|es|e|s)_", "_", f"_{name}_")
 
 
@@ -63,11 +66,11 @@ class PolicyChoice(Record):
     delay: int = Field(default=15, ge=1, le=120)
     """For `rule`: by how many minutes it delays."""
     most_delays: int = Field(default=1, ge=0, le=3)
-    """For `rule`: how often it does."""
+    """For `rule`: the most delays that it makes."""
     overrun: int = Field(default=0, ge=0, le=60)
-    """For `rule`: how many minutes of an earlier meeting's overrun it waits out with no delay."""
+    """For `rule`: by how many minutes an earlier meeting may overrun before it delays this one."""
     evidence: Evidence | None = None
-    """For `informed`: the truth about the person, in place of what Friday learns."""
+    """For `informed`: the person's true habits, used in place of what Friday learns."""
     lifted: tuple[str, ...] = ()
     """The guard rails that are switched off, to measure what they cost."""
 
@@ -94,9 +97,9 @@ class Preferences(Message, kind="preferences"):
     taste: Taste = Taste()
     policy_choice: Annotated[PolicyChoice, stored_as("conduct")] = PolicyChoice()
     timezone: Zone | None = None
-    """In which questions give their times. With None, it is that of the activity."""
+    """The time zone in which questions show times. None means the activity's time zone."""
     quiet_hours: Annotated[tuple[time, time], AfterValidator(_a_range)] | None = None
-    """When Friday asks nothing, in that time zone, unless it is about a meeting that overlaps these hours."""
+    """The hours, in `timezone`, when Friday asks no questions, except about a meeting that overlaps them."""
 
     @property
     def quiet(self) -> QuietHours | None:
@@ -114,9 +117,9 @@ class Located(Message, kind="location"):
 
 
 class UserReply(Message, kind="word"):
-    """What the person says about something, asked or not.
+    """What the person says about an activity, whether or not they were asked.
 
-    `arriving` is information, on which Friday does what is best. The others are instructions.
+    `arriving` is information, and Friday decides how to act on it. Every other reply is an instruction.
     """
 
     subject: str
@@ -131,7 +134,7 @@ class UserReply(Message, kind="word"):
     """Whom to `assign`, or what to `order`."""
 
     def arrival(self, now: datetime, start: datetime) -> datetime:
-        """The time that an `arriving` names."""
+        """The time of arrival that an `arriving` reply gives."""
         if self.late is None:
             return whole(now) + self.minutes * MINUTE
         return max(start + self.late * MINUTE, whole(now))
@@ -183,11 +186,11 @@ class Notice(Message, kind="notice"):
     is_over: bool = False
     """Whether the activity has ended, so that the text gives its outcome."""
     winner: str | None = None
-    """Of an auction that is over. The text then begins with their id, unless it is for them."""
+    """The winner of an auction that is over. `text` then begins with their id, unless the notice is for the winner."""
 
 
 class Power(Message, kind="power"):
-    """Tells a Friday that it goes down or comes back. A guest's Friday leaves or joins instead."""
+    """Tells a Friday that it is being switched off or on. For a guest's Friday, this means leaving or joining."""
 
     on: bool
     host: str | None = None

@@ -15,7 +15,7 @@ from team.timing import MINUTE, RUN_UP, SECOND
 
 JUST_BEFORE = 10 * SECOND
 EARLY = 5 * MINUTE
-"""From this long before a meeting, to be in a call is to be at it, and teammates may be waiting."""
+"""From this long before a meeting, being in a call counts as attending, and teammates may say that they are waiting."""
 ASK_AGAIN_AFTER = 3 * MINUTE
 """After a person has answered, a teammate's waiting makes their Friday ask again no sooner than this."""
 REMEMBERED = timedelta(days=2)
@@ -26,7 +26,7 @@ Arrivals = dict[str, tuple[datetime, datetime | None]]
 
 class CallSensed(Message, kind="call"):
     in_call: bool | None
-    """None if the sensor cannot be heard."""
+    """None if the sensor is unavailable."""
 
 
 class WaitedFor(Message, kind="waited_for"):
@@ -37,7 +37,10 @@ class WaitedFor(Message, kind="waited_for"):
 
 
 def why_not_waiting(now: datetime, meeting: Meeting | None, who: str, awaited: str) -> str | None:
-    """Why `who` may not say that the meeting is waiting for `awaited`. No reason gives away where that person is."""
+    """Why `who` may not say that the meeting is waiting for `awaited`, or None if they may.
+
+    The reason never reveals where `awaited` is.
+    """
     if not meeting or awaited == who or awaited not in meeting.booking.attendees:
         return "You can wait only for someone else in a meeting of yours, whose Friday is switched on."
     if not meeting.start - EARLY <= now < meeting.deadline:
@@ -49,15 +52,15 @@ def why_not_waiting(now: datetime, meeting: Meeting | None, who: str, awaited: s
 
 @dataclass
 class Signs:
-    """What is known besides the person's place and their replies. Each dictionary is keyed by occurrence id."""
+    """Signs of attendance other than the person's location and replies. Each dict is keyed by occurrence id."""
 
     in_call: bool | None = None
     joined: dict[str, datetime] = field(default_factory=dict)
-    """When they were seen to go into its call."""
+    """When the person was seen to join the meeting's call."""
     settled: dict[str, datetime] = field(default_factory=dict)
-    """The start at which they were taken to be there. If they leave after that, they were not late."""
+    """The start at which the person counted as present. Leaving after that does not make them late."""
     missed: dict[str, tuple[datetime, str]] = field(default_factory=dict)
-    """When a teammate said that the meeting is waiting for them, and who did."""
+    """When a teammate said that the meeting is waiting for the person, and which teammate."""
 
     def forget(self, occurrence: str) -> None:
         for known in (self.joined, self.settled, self.missed):
@@ -82,10 +85,13 @@ class Presence:
     arrivals: Arrivals
     signs: Signs
     occurrence_of: Callable[[str], str] = str
-    """The id that a meeting keeps when it is booked afresh, given the id of a booking."""
+    """Maps a booking's id to its occurrence id, which stays the same when the meeting is rebooked."""
 
     def expect(self, now: datetime, meeting: Meeting, said: UserReply) -> None:
-        """The person's word takes the place of every earlier sign and presumption. An undo denies no sign."""
+        """Record when the person's reply says that they will be there, and discard earlier signs and presumptions.
+
+        The exception is an `undo` from someone who has joined the call: they still count as having joined.
+        """
         occurrence = self.occurrence_of(meeting.booking.id)
         punctual_start = meeting.punctual_start(self.who, now)
         there_at = {
@@ -101,7 +107,7 @@ class Presence:
             self.signs.forget(occurrence)
 
     def be_missed(self, now: datetime, waited_for: WaitedFor) -> None:
-        """The person counts as missing, unless they have just answered or are not yet due."""
+        """A teammate is waiting. Mark the person as missing, unless they have declined, just replied or are not due."""
         occurrence = self.occurrence_of(waited_for.subject)
         replied_at, there_at = self.arrivals.get(occurrence, (None, now))
         has_said_enough = replied_at and (not there_at or now < max(there_at, replied_at) + ASK_AGAIN_AFTER)
@@ -110,7 +116,7 @@ class Presence:
             self.signs.missed[occurrence] = now, waited_for.by
 
     def locate(self, now: datetime, agenda: Iterable[Meeting]) -> tuple[Located, datetime | None]:
-        """Where Friday is to take the person to be, and when that may next change if nothing more is heard."""
+        """The location to report to Friday, and the next time at which it may change with no new input."""
         signs = self.signs
         unfinished = {self.occurrence_of(each.booking.id): each for each in agenda if now <= each.end(each.start)}
         missed = tuple(each.booking.id for key, each in unfinished.items() if key in signs.missed)

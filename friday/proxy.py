@@ -94,14 +94,14 @@ class Friday:
     # The team
 
     def _is_authority(self, sender: str, activity: Activity) -> bool:
-        """Only its keeper may say how an activity stands, and only the registrar how it ended."""
+        """Whether `sender` may send this update: the keeper while the activity is open, the registrar once it ends."""
         known = self._copy_of(activity.plan.subject)
         keeper_disputed = known is not None and known.keeper != activity.keeper and known.epoch == activity.epoch
         authority = REGISTRAR if activity.over else friday_of(activity.keeper)
         return sender == authority and self.user in activity.plan.members and not keeper_disputed
 
     def _follow(self, now: datetime, activity: Activity, out: Reaction) -> None:
-        """Take in an update about an activity, unless it is stale."""
+        """Apply an update about an activity, unless it is stale."""
         plan = activity.plan
         before = self._copy_of(plan.subject)
         if plan.subject in self.state.past or (before and not activity.supersedes(before)):
@@ -127,7 +127,7 @@ class Friday:
         self._evaluate_soon(now, *(self.state.open_decisions if bears_on_others else open_decisions))
 
     def _update_decisions(self, now: datetime, activity: Activity, out: Reaction) -> list[OpenDecision]:
-        """Update the activity's open decisions, and open any more that it raises. Returns them all."""
+        """Update the activity's open decisions, and open any new ones that it needs. Returns both."""
         existing = self._decisions_about(activity.plan.subject)
         for open_decision in existing:
             open_decision.take_update(now, activity, out)
@@ -173,13 +173,13 @@ class Friday:
         out.log(VisitLine(event="visit", agent=self.user, joins=power.on, host=power.host))
         if power.on:
             out.send(INTEREST, Visiting(host=power.host))
-        else:  # A guest leaves nothing behind.
+        else:  # When a guest leaves, their Friday forgets everything.
             self.state = Memory(Keeper(self.user))
 
     # The person
 
     def _adopt(self, now: datetime, preferences: Preferences, out: Reaction) -> None:
-        policy_class(preferences.policy_choice.policy)  # A Friday stops rather than follow some other policy.
+        policy_class(preferences.policy_choice.policy)  # Raises for an unknown policy: there is no fallback.
         try:
             for text in within_limits(preferences.constraints):
                 check_constraint(text)
@@ -217,7 +217,7 @@ class Friday:
         self._evaluate_soon(now, *self.state.open_decisions)
 
     def _take_reply(self, now: datetime, reply: UserReply, out: Reaction) -> None:
-        """Act on what the person says, or tell them why not. An auction's own id stands for its latest round."""
+        """Act on the person's reply, or tell them why not. A reply with an auction's id goes to its latest round."""
         rounds = [each for each in self.state.open_decisions if each.activity.plan.id == reply.subject]
         subject = rounds[-1].subject if rounds else reply.subject
         if not rounds and (holder := self.state.roles.take_reply(reply, out)):

@@ -20,7 +20,7 @@ class Settings(BaseModel):
     ask_cost: Weight = 1
 
     value_without_user: float = Field(default=0.25, ge=0, le=1)
-    """The share of a meeting's worth that it has by taking place. The attendees bring the rest."""
+    """The share of a meeting's worth that comes from being held at all. The rest is divided among the attendees."""
 
     desk_ask_cost: Weight = 3
     phone_ask_cost: Weight = 5
@@ -30,7 +30,7 @@ class Settings(BaseModel):
     volunteer_answer_minutes: Minutes = 2880
     leader_answer_minutes: Minutes = 480
     interruption_cost: float = Field(default=0.5, ge=0, le=100)
-    """The share by which each recent question about something else raises the cost of another."""
+    """With 0.5, each recent question about another activity adds 50% to the cost of asking."""
 
     learns: bool = True
     """Whether Friday learns the person's answer times and movements, starting from these settings and its priors."""
