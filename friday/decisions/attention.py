@@ -1,4 +1,4 @@
-"""A person's attention is scarce: the most urgent question comes first, and each interruption makes the next dearer."""
+"""Limits interruptions: the most urgent question goes first, and each question raises the cost of the next."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -17,15 +17,15 @@ MOST_COUNTED = 2
 @dataclass
 class Attention:
     interruptions: list[tuple[datetime, str]] = field(default_factory=list)
-    """When the person was lately asked, and about what."""
+    """When the person was recently asked a question, and about which subject."""
 
     def note(self, now: datetime, subject: str) -> None:
         self.interruptions = [*(each for each in self.interruptions if now < each[0] + RECENT), (now, subject)]
 
     def settings_for(self, now: datetime, subject: str, settings: Settings) -> Settings:
-        """The settings, with asking made dearer by recent questions.
+        """The settings, with `ask_cost` raised for each recent question.
 
-        Questions about this same subject do not count: its own policy has planned for those.
+        Questions about this same subject do not count, because the subject's own policy has planned for them.
         """
         recent = sum(now < at + RECENT and about != subject for at, about in self.interruptions)
         if not recent or not settings.interruption_cost:
@@ -35,7 +35,7 @@ class Attention:
 
 
 def pressing(now: datetime, open_decision: OpenDecision, others: Iterable[OpenDecision]) -> tuple[str, datetime] | None:
-    """The title of a more urgent question that has just been asked, and until when it holds back others."""
+    """If a more urgent question has just been asked: its activity's title, and until when other questions wait."""
     for other in others:
         if other.subject == open_decision.subject or not other.asked_at:
             continue

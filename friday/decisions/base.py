@@ -1,4 +1,4 @@
-"""One open decision of one person's: who has control of it, what has been asked, and what the team has been told."""
+"""A decision in progress for one person: who has control, what has been asked, and what the team has been told."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -41,7 +41,7 @@ DOES_NOT_APPLY = "that does not apply to it"
 
 
 Decide = Callable[[datetime, "OpenDecision", DecisionContext, Reaction], None]
-"""Puts a decision to the Friday's policy."""
+"""A function that asks the Friday's policy to make a decision."""
 
 
 @dataclass(kw_only=True)
@@ -51,11 +51,11 @@ class OpenDecision(Dialogue):
     opens_before: ClassVar[timedelta | None] = None
     """How long before its origin the decision opens. With None, it opens as soon as it is raised."""
     question_kind: ClassVar[QuestionKind | None] = None
-    """Which answer time its questions are evidence for. With None, it is that of the channel that was used."""
+    """The kind under which answer times to its questions are learned. None means the channel that was used."""
     bears_on_others: ClassVar[bool] = False
     """Whether a change in its activity can matter to the person's other decisions, as a meeting's delay does."""
     sort_order: ClassVar[int] = 100
-    """Its place among the decisions, in lists of them and when one activity raises several."""
+    """Its position in lists of decisions, and among the decisions that one activity raises."""
 
     decision: Decision
 
@@ -71,27 +71,27 @@ class OpenDecision(Dialogue):
     waits: list[Wait] = field(default_factory=list)
     """The questions that are no longer open."""
     said: dict[str, Proposal] = field(default_factory=dict)
-    """By slot, the proposals sent to the keeper. They are sent again to a new keeper that lacks them."""
+    """The latest proposal sent to the keeper in each slot, such as "stance". They are resent to a new keeper."""
 
     evaluate_at: Annotated[datetime | None, stored_as("look_at")] = None
     steps: list[tuple[datetime, Action]] = field(default_factory=list)
     acted: tuple[datetime, str] | None = None
     """When Friday last acted, and what it then saw."""
     waiting: str | None = None
-    """None unless the last decision logged was to wait. Then it is the action that was held back, or ""."""
+    """None unless the last logged decision was to wait. Then it is the action that was postponed, or "" if none was."""
     next_at: datetime | None = None
     """When Friday will next act, according to the last decision logged."""
     next_action: Action | None = None
-    """What it will then do."""
+    """The action that Friday plans for `next_at`."""
 
     met: list[str] = field(default_factory=list)
     """The `require` constraints that are already satisfied."""
     warned: list[str] = field(default_factory=list)
-    """The constraints that the person knows may not be kept."""
+    """The constraints that Friday has already warned the person it may break."""
 
     @classmethod
     def concerns(cls, user: str, activity: Any) -> bool:
-        """Whether this member of an activity of the type `raised_by` has the decision to make."""
+        """Whether this member has this decision to make. `activity` is of the type `raised_by`."""
         return True
 
     @classmethod
@@ -101,13 +101,13 @@ class OpenDecision(Dialogue):
 
     @classmethod
     def of(cls, user: str, activity: Any) -> Self:
-        """The decision as it is when the activity raises it."""
+        """Create the decision for a new activity."""
         return cls(decision=name_of(cls), user=user, activity=activity, origin=activity.plan.start)
 
     @classmethod
     @abstractmethod
     def vocabulary(cls) -> Vocabulary:
-        """The features and actions that a constraint on this decision can speak of."""
+        """The features and actions that a constraint on this decision can refer to."""
 
     @abstractmethod
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[Any], Any]:
@@ -126,15 +126,15 @@ class OpenDecision(Dialogue):
         silent_for: float | None,
         then: TimedAction | None,
     ) -> tuple[str, str]:
-        """What Friday saw, and what tipped the balance."""
+        """Two phrases for the log: what Friday saw, and the main reason for its action."""
 
     @abstractmethod
     def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
-        """The text of the question, as every device shows it, and any choices. `clock` words a time for it."""
+        """The text of the question, as every device shows it, and any choices. Use `clock` to format times in it."""
 
     @abstractmethod
     def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
-        """Do what Friday has decided, other than to wait or ask. Returns what the log is to say of its effect."""
+        """Carry out any action other than wait or ask. Returns the fields that describe its effect in the log."""
 
     @abstractmethod
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
@@ -151,7 +151,7 @@ class OpenDecision(Dialogue):
 
     @property
     def is_open(self) -> bool:
-        """Whether it is for Friday to decide."""
+        """Whether Friday has control, and the activity can still be changed."""
         return self.control == "friday" and not self.activity.closed
 
     def too_late_for(self, now: datetime, reply: UserReply) -> str | None:
@@ -181,12 +181,12 @@ class OpenDecision(Dialogue):
         return now >= time
 
     def evaluate(self, now: datetime, context: DecisionContext, decide: Decide, out: Reaction) -> None:
-        """Something has changed, or the time has come that was set for this."""
+        """Run the policy if the decision is open. Called when something has changed, or `evaluate_at` has come."""
         if self.is_open:
             decide(now, self, context, out)
 
     def respects(self, quiet: QuietHours) -> bool:
-        """Whether these hours can hold back a question about this decision."""
+        """Whether quiet hours apply to questions about this decision."""
         return True
 
     def may_disturb(self, now: datetime, context: DecisionContext) -> bool:
@@ -200,12 +200,12 @@ class OpenDecision(Dialogue):
         return beliefs.applied_to(settings)
 
     def add_to(self, now: datetime, experience: Experience) -> None:
-        """Count what this decision has shown of the person, now that its activity is over."""
+        """Add what this decision has shown about the person to `experience`. Called when the activity is over."""
         for wait in self.waits:
             experience.note_wait(wait, self.question_kind)
 
     def see_move(self, now: datetime, is_newly_missed: bool, out: Reaction) -> None:
-        """The person is somewhere else, so a question that was lost may now reach them."""
+        """Called when the person moves. A question that was not delivered may now be asked again."""
         if self.asked == "undelivered":
             self.asked = "no"
 
@@ -223,13 +223,13 @@ class OpenDecision(Dialogue):
         return ""
 
     def reconsider(self, now: datetime, before: Any, context: DecisionContext, out: Reaction) -> None:
-        """The activity is new, or its `outlook` has changed. The decision will be evaluated next."""
+        """Called when the activity is new or its `outlook` has changed, before the decision is evaluated."""
 
     def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
         """Tell the person of any constraint that may not be kept, if that can be known before the decision opens."""
 
     def take_update(self, now: datetime, activity: Any, out: Reaction) -> None:
-        """Take the keeper's new version of the activity. A new keeper is sent again whatever it may lack."""
+        """Store the keeper's new version of the activity. If the keeper is new, resend the proposals it may lack."""
         before = self.activity
         self.activity = activity
         if activity.epoch != before.epoch:
@@ -291,7 +291,7 @@ class OpenDecision(Dialogue):
         return logged
 
     def clock(self, time: datetime, now: datetime, context: DecisionContext) -> str:
-        """A time as the person's own clock shows it, with the date if that is not today's."""
+        """Format a time in the person's time zone, with the date if it is not today."""
         return self.activity.plan.clock(time, now, context.timezone)
 
     def channel(self, place: Place) -> Channel:
@@ -318,7 +318,7 @@ class OpenDecision(Dialogue):
         self._stop_waiting(now)
 
     def record_reply(self, now: datetime, verb: str, said: str, out: Reaction, **effect: Unpack[Effect]) -> None:
-        """Take note that the person has spoken, and log it as their decision."""
+        """Record the person's reply, give them control, and log the reply as their decision."""
         how = f"answers after {span(minutes(self.asked_at, now))}" if self.asked_at else "says"
         self._stop_waiting(now, answered=True)
         self.steps.append((now, REPLIED))
@@ -356,7 +356,7 @@ class OpenDecision(Dialogue):
         out.log(DecisionLine(event="decision", **self.about(), decision=self.decision, action=verb, by=by, **details))
 
     def about(self) -> AgentAbout:
-        """The fields that tie a line of the log to this person and this activity."""
+        """The fields that identify this person and this activity in a log line."""
         return {"agent": self.user, **self.activity.plan.about()}
 
     def _stop_waiting(self, now: datetime, answered: bool = False) -> None:

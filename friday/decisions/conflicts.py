@@ -1,4 +1,4 @@
-"""Which of a person's constraints may be broken, and because of which others. No policy need be solved for this."""
+"""Finds which of a person's constraints may be broken, and which others cause that, without solving the MDP."""
 
 from collections.abc import Sequence
 

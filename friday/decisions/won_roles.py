@@ -1,4 +1,4 @@
-"""What a Friday does about auctioned roles once they are won: tells the meeting, and says so if one is given up."""
+"""What a Friday does after an auction: it tells the meeting who holds the role, and reports a role given up."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ class Roles:
     """By auction id, when its meeting is due and the person's last bid. The bid holds for any later round."""
 
     def update(self, now: datetime, open_decisions: Sequence[OpenDecision], out: Reaction) -> None:
-        """Keep the person's meetings and auctions in step with each other."""
+        """Keep the person's meetings and auctions consistent. For example, withdraw their bid if they are absent."""
         attendances = [each for each in open_decisions if isinstance(each, Attendance)]
         if self.auctions:
             for attendance in attendances:

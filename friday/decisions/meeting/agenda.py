@@ -1,4 +1,4 @@
-"""A person's meetings, taken together: which one they are in, and what each means for the others."""
+"""All of a person's open meetings: which one they are in, and how each affects the others."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Agenda:
         return cls([each for each in open_decisions if isinstance(each, Attendance)], located)
 
     def rooms_open(self, now: datetime) -> list[Attendance]:
-        """The meetings that the person's being in a room could be for."""
+        """If the person is in a meeting room, the meetings that they could be there for."""
         if self.located.location != "room":
             return []
         return [
@@ -38,7 +38,7 @@ class Agenda:
         ]
 
     def current_meeting(self, now: datetime) -> Attendance | None:
-        """A person is in one meeting at a time: the one under way with them, or else the first due."""
+        """The one meeting that the person is in: a meeting under way with them present, or else the earliest due."""
 
         def precedence(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
             meeting = attendance.activity
@@ -48,9 +48,9 @@ class Agenda:
         return min((each for each in self.rooms_open(now) if not each.declined), key=precedence, default=None)
 
     def whereabouts(self, now: datetime, apart_from: object, other: Attendance | None) -> tuple[Place, datetime | None]:
-        """Where the person is, as far as that bears on the decision, and until when another meeting keeps them.
+        """The person's place for the decision `apart_from`, and when they will be free if they are in another meeting.
 
-        `other` is the `current_meeting`.
+        `other` is the result of `current_meeting`.
         """
         if other and other is not apart_from:
             return "other_meeting", self._free_for(apart_from, now, other)
@@ -61,7 +61,10 @@ class Agenda:
         return self.located.location, None
 
     def _free_for(self, decision: object, now: datetime, current: Attendance) -> datetime:
-        """When the current meeting ends, and after it each that needs the person before the one being decided."""
+        """When the person will be free for the meeting that is being decided.
+
+        That is the end of `current`, plus any meetings in between that follow without a gap and need the person.
+        """
         free = current.activity.end(now)
         if not isinstance(decision, Attendance):
             return free
@@ -74,7 +77,7 @@ class Agenda:
         return free
 
     def knock_on(self, decision: OpenDecision) -> KnockOn | None:
-        """What it would upset in the person's calendar if the decision's meeting ended late."""
+        """The effect on the person's later meetings if the decision's meeting ends late."""
         if not isinstance(decision, Attendance):
             return None
         going_to = (each.activity for each in self.attendances if not each.declined)
@@ -88,7 +91,7 @@ class Agenda:
                 attendance.declined = False
 
     def follow(self, now: datetime, before: Activity | None, meeting: Activity) -> None:
-        """If a meeting that the person attends now runs into a later one, that one must be decided again."""
+        """If a meeting that the person attends now runs into a later one, reopen the decision about the later one."""
         if not isinstance(meeting, Meeting) or not isinstance(before, Meeting):
             return
         if not any(each.activity is meeting and not each.declined for each in self.attendances):

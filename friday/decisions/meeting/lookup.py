@@ -12,7 +12,7 @@ from team.timing import MINUTE, minutes, whole
 WALK = 4 * MINUTE
 """Someone who has been in the department for longer than this is no longer taken to be on the way."""
 SETTING_OUT = 15 * MINUTE
-"""Someone who enters the department this close to the start is on the way until then, however slowly."""
+"""Someone who enters the department this close to the start counts as on the way at least until the start."""
 
 
 def state_of(standing: Standing, now: datetime, context: DecisionContext) -> State:

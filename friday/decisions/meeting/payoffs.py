@@ -1,4 +1,4 @@
-"""What each way for a stage to end is worth: an arrival, an answer, or more waiting.
+"""The payoff of each way in which a stage can end: an arrival, an answer, or more waiting.
 
 None of this depends on what Friday has learned of its person, so it is kept when the beliefs are renewed.
 """
@@ -17,28 +17,28 @@ from friday.decisions.meeting.user_model import ANNOUNCED, arrival_minutes
 from friday.solvers.staged.mdp import Floats
 
 NEVER = 1e6
-"""The arrival of someone who does not come."""
+"""The arrival time used for someone who does not come."""
 HURRIES = 3
 """The minutes that someone who had forgotten takes to come, once they have seen a question."""
 FORESIGHT = 30
 """People find out that they will be late during these last minutes. Until then they answer "on time"."""
 SECOND_ANSWER = 5
-"""The minutes that it then takes to get a better answer, once Friday has stopped trusting the first."""
+"""The minutes that it takes to get a corrected answer, once Friday has stopped trusting a wrong "on time"."""
 
 
 @dataclass(frozen=True)
 class Payoffs:
-    """Arrays over the axes of `Axes`. In one that is *by arrival*, the arrivals take the axis of whereabouts."""
+    """Arrays over the axes of `Axes`. Those marked "by arrival" have arrival times on the whereabouts axis."""
 
     waiting: Floats
-    """What the others' sitting or waiting through the stage costs."""
+    """The cost of the others' sitting or waiting through the stage."""
     arrives: Floats
     names_a_time: Floats
-    """By arrival: an answer from someone who comes."""
+    """By arrival: the payoff when the person answers with the time at which they will come."""
     is_reminded: Floats
     declines: Floats
     joins_later: Floats
-    """By arrival: the team goes on now, and the person comes after that. It cannot without a needed person."""
+    """By arrival: the payoff if the team starts now and the person joins later. Zero if the person is essential."""
     never_joins: Floats
 
 
@@ -50,7 +50,8 @@ def payoffs(axes: Axes) -> Payoffs:
     waiting = rewards.wait(axes.soon - axes.start) - rewards.wait(axes.now - axes.start)
     waiting = np.where(axes.whereabouts == ANNOUNCED, (1 - REASSURANCE) * waiting, waiting)
 
-    # Once the team has gone on, its worth is counted. All that can be added is what a reminder saves.
+    # Once the team has started without the person, the meeting's worth has already been counted. The only further gain
+    # is from a reminder that brings them in.
     hurries_in = axes.soon + HURRIES
     saved = rewards.success(hurries_in) - rewards.success(NEVER)
     joins_later = np.zeros(()) if axes.situation.essential else rewards.by_going_on(axes.now, axes.start, arrival)
@@ -66,7 +67,10 @@ def payoffs(axes: Axes) -> Payoffs:
 
 
 def _named_time(axes: Axes, arrival: Floats) -> Floats:
-    """Someone who does not yet know that they will be late says "on time", and is believed until after the start."""
+    """The expected payoff of an answer from someone who will come at `arrival`.
+
+    Someone who does not yet know that they will be late says "on time", and is believed until after the start.
+    """
     rewards = Rewards(axes.situation)
     patient_for = guard_rails.TRUST + SECOND_ANSWER
     found_out = axes.start + patient_for
@@ -82,7 +86,7 @@ def _named_time(axes: Axes, arrival: Floats) -> Floats:
 
 
 def _best_on_hearing(axes: Axes, now: Floats, arrival: Floats) -> Floats:
-    """EQ·response: the best way that the constraints leave to act on a known arrival."""
+    """The EQ·response term: the value of the best permitted action, once the arrival time is known."""
     facts = {**state_facts(axes), "location": PLACES.index("unknown"), "said_attending": 0}
     permitted = []
     for way in ways_to_act(axes.situation, now, axes.start, arrival, axes.delays, facts):

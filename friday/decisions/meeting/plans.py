@@ -1,10 +1,10 @@
 """The person's hidden plan for a meeting: on time, late by some minutes, forgetful, or absent.
 
-A *course* is one way in which a plan can unfold: the minute at which the person leaves the place where they were, and
-the minute at which they are in the room. A *kind* of plan, such as `late 5`, spreads over a few courses. Friday learns
-how common each kind is from each place, so the kinds are the bins of a smoothed histogram of the person's arrivals.
+A *course* is one way in which a plan can unfold, such as "leaves the office at minute 3, is in the room at minute 5". A
+*kind* of plan, such as `late 5`, is a distribution over a few courses. Friday learns how common each kind is for each
+starting place, so the kinds are the bins of a smoothed histogram of the person's arrivals.
 
-The figures here are a prior for someone of whom nothing is known. They are this project's choice, not a measurement.
+The numbers here are the prior for a new person. They are this project's choice, not a measurement.
 """
 
 from dataclasses import dataclass
@@ -18,11 +18,11 @@ from friday.evidence import Evidence
 from friday.solvers.staged.mdp import Floats
 
 SETS_OUT = {-12: 0.05, -8: 0.12, -5: 0.30, -3: 0.23, -2: 0.14, -1: 0.10, 0: 0.06}
-"""Of those who are on time, the share that is last seen where they were by each minute."""
+"""For people who are on time: the share who set out at about each minute, relative to the start."""
 LATE_BY = {1: 0.15, 2: 0.13, 3: 0.12, 5: 0.17, 8: 0.17, 12: 0.13, 18: 0.08, 27: 0.03, 40: 0.014, 60: 0.006}
-"""Of those who are late, the share that is late by about so many minutes."""
+"""For people who are late: the share who are late by about each number of minutes."""
 LATE_SPREAD = 0.25
-"""What "about" means: the standard deviation of the logarithm."""
+"""The spread around each lateness in `LATE_BY`, as the standard deviation of its logarithm."""
 LATEST = 90
 
 ON_TIME, LATE, FORGOT, ABSENT = range(4)
@@ -42,7 +42,7 @@ PLACE_GIVEN_CLASS: dict[Place, tuple[float, float, float, float]] = {
 SEEN_ON_THE_WAY = 0.7
 """The chance that the sensors show a late person in the department just before they come in."""
 WALKS = {1: 0.35, 2: 0.35, 3: 0.3}
-"""For how many minutes they do."""
+"""The distribution of the number of minutes for which the sensors show them there."""
 
 # How many meetings each part of the prior counts as.
 CLASS_WEIGHT = 6
@@ -70,7 +70,7 @@ LEAVES, ARRIVES, CLASS_OF_COURSE = np.array(_COURSES).T
 
 @dataclass(frozen=True)
 class PlanBelief:
-    """What Friday expects of its person before it has seen anything of one meeting but the place."""
+    """Friday's belief about the person's plan for a meeting, given only where they are beforehand."""
 
     kinds: Floats
     """(place, kind): the chance of each kind of plan."""
@@ -81,11 +81,11 @@ class PlanBelief:
 
     @property
     def courses(self) -> Floats:
-        """(place, course)."""
+        """(place, course): the chance of each course."""
         return self.kinds @ self.spread
 
     def posterior(self, place: Place, likelihood: Floats) -> Floats:
-        """The chance of each kind, given how likely each course makes what was seen."""
+        """The chance of each kind of plan. `likelihood` is the chance of what was seen, under each course."""
         weights = self.kinds[PLACES.index(place)] * (self.spread @ likelihood)
         return np.asarray(weights / weights.sum())
 
@@ -98,13 +98,13 @@ class PlanBelief:
         return np.bincount(CLASS_OF_KIND, kinds).astype(float)
 
     def comes_between(self, place: Place, first: float, last: float) -> float:
-        """The chance of an arrival in these minutes, for someone who is still at this place at the first."""
+        """The chance of arriving by minute `last`, for someone who is still at `place` at minute `first`."""
         courses = self.courses[PLACES.index(place)][first < LEAVES]
         return float(courses[ARRIVES[first < LEAVES] <= last].sum() / courses.sum())
 
     @property
     def usual_lateness(self) -> int:
-        """The median minutes, when the person is late."""
+        """The median lateness in minutes, on the occasions when the person is late."""
         late = CLASS_OF_COURSE == LATE
         so_far = np.cumsum((self.overall @ self.spread)[late])
         return int(ARRIVES[late][np.searchsorted(so_far, so_far[-1] / 2)])
@@ -112,7 +112,7 @@ class PlanBelief:
 
 @lru_cache(maxsize=8)
 def plan_belief(evidence: Evidence) -> PlanBelief:
-    """Each place's own counts are shrunk towards those of all places, and those towards the prior."""
+    """Shrinkage: each place's counts are pulled towards the pooled counts, and the pooled counts towards the prior."""
     counts = np.zeros((len(PLACES), len(KINDS)))
     for place, kind, count in evidence.plans:
         counts[_PLACE_NUMBERS[place], KINDS.index(kind)] = count

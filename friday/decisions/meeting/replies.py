@@ -1,4 +1,4 @@
-"""What Friday does when its person speaks about a meeting. This is the same under every policy."""
+"""What Friday does when its person replies about a meeting. This is the same under every policy."""
 
 from datetime import datetime
 
@@ -65,7 +65,7 @@ def _say_on_time(standing: Standing, now: datetime, arrival: datetime | None, ou
 
 
 def _correct(standing: Standing, now: datetime, arrival: datetime, out: Reaction) -> None:
-    """Take back the delays that Friday made for a named time, if the person now names an earlier one."""
+    """If Ben said "10 min late" and now gives an earlier time, take back the delays that Friday made for him."""
     meeting = standing.activity
     if meeting.punctual_start(standing.user, now) == meeting.start:
         return
@@ -75,7 +75,10 @@ def _correct(standing: Standing, now: datetime, arrival: datetime, out: Reaction
 
 
 def _about_oneself(standing: Standing, now: datetime, reply: UserReply) -> UserReply:
-    """From someone who may not move the meeting, a delay means that they are late, and a cancellation absent."""
+    """Reinterpret a reply from someone who may not move the meeting.
+
+    "Delay by 10 min" becomes "I will be 10 min late", and "cancel" becomes "I will not attend".
+    """
     if reply.says == "delay":
         from_now = max(minutes(whole(now), standing.activity.start) + reply.minutes, 0)
         return reply.model_copy(update={"says": "arriving", "minutes": from_now})
@@ -83,7 +86,7 @@ def _about_oneself(standing: Standing, now: datetime, reply: UserReply) -> UserR
 
 
 def _undo(standing: Standing, now: datetime, out: Reaction) -> None:
-    """Take back what was said for the person, and the delays that were made for them. That is no promise to come."""
+    """Take back the person's stance and the delays made for them. An undo does not mean that they will come."""
     standing.take_delays_back(out)
     _pass_on(standing, now, "expected", out)
     standing.record_reply(now, "undo", "undo it", out)
@@ -92,7 +95,7 @@ def _undo(standing: Standing, now: datetime, out: Reaction) -> None:
 def _take_named_time(
     standing: Standing, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction
 ) -> None:
-    """Pass on what the person said, and then decide what to do about it."""
+    """Tell the team when the person will arrive, and then decide whether to wait, delay or go on without them."""
     meeting = standing.activity
     is_late = arrival > meeting.punctual_start(standing.user, now)
     said = f"there at {meeting.booking.clock(arrival, now)}" if is_late else "on time"
@@ -109,7 +112,7 @@ def _take_named_time(
 
 
 def rely_again(standing: Standing, now: datetime, context: DecisionContext, out: Reaction) -> None:
-    """A delay has been taken back, so a time that the person has named may be late again."""
+    """Decide again after a delay has been taken back, since the person's stated arrival may now be late."""
     named = standing.sighting.named
     is_still_awaited = standing.told != "present" and not standing.released
     if standing.expected_by and named and now < named and is_still_awaited:

@@ -1,4 +1,4 @@
-"""The terms of the paper's equation 10, as equations 11 to 14 fill them in for a meeting.
+"""The terms of the paper's equation 10, as equations 11 to 14 define them for a meeting.
 
     R = EQ·response − λ1·f1 − λ2·(f21 + f22) + λ3·f3 − λ4·f4
 
@@ -18,7 +18,7 @@ Number = Floats | float
 WORTH = {"low": 25.0, "normal": 60.0, "high": 180.0}
 """What a meeting is worth, for each attendee."""
 
-# These are for each of the other attendees.
+# These costs and values are per other attendee.
 UPSET = 0.75  # A first delay, whatever its length. Each further one is twice the last.
 SITTING = 0.5  # Each minute in the room before a delayed start.
 FALSE_CLAIM = 3.0  # Being told that someone will come, or will not, when the opposite is true.
@@ -29,15 +29,15 @@ WASTED_TRIP = 0.5  # Setting out for a meeting that is then called off.
 IN_THE_ROOM = 0.85
 """The share of the others who are there to be kept waiting. The rest are late themselves, or away."""
 OVERRUN = 1.0
-"""For each person at the meetings that follow, and each minute by which this one runs into them."""
+"""The cost per person at the following meetings, for each minute by which this meeting runs into them."""
 REASSURANCE = 0.25
-"""The share by which waiting is easier for those who know that the person is on the way."""
+"""The share by which the cost of waiting falls when the others know that the person is on the way."""
 SHORT_NOTICE = 15
 """A change costs more in these last minutes before the start."""
 SETTING_OUT = 10
 """The others set out for a meeting during these last minutes before it."""
 COMING_EARLY = 2
-"""They are in the room this many minutes before the start that they set out for."""
+"""The others are in the room this many minutes before the start that they set out for."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Rewards:
         return np.asarray(self.situation.settings.repair_cost * upset * (1 + _suddenness(now, start) / 2) * g)
 
     def wait(self, late: Number) -> Floats:
-        """λ2·f22 (equation 13): all that the others' waiting has cost when it is `late` minutes past the start."""
+        """λ2·f22 (equation 13): the total cost of the others' waiting until `late` minutes past the start."""
         late = np.maximum(late, 0)
         return np.asarray(self._annoyance * late * (1 + late / 20))
 
@@ -85,7 +85,7 @@ class Rewards:
         return np.asarray(self._annoyance * SITTING * np.maximum(start - np.maximum(now, 0), 0))
 
     def notice(self, now: Number, start: Number, new_start: Number) -> Floats:
-        """The part of λ2·f21 that a delay spares those who have not yet set out for the first start."""
+        """The part of λ2·f21 that is saved when a delay is announced before the others have set out."""
         still_at_work = np.clip(np.negative(now) / SETTING_OUT - 0.1, 0, 1)
         spared = np.maximum(np.subtract(new_start, start) - COMING_EARLY, 0)
         return np.asarray(self._annoyance * SITTING * still_at_work * spared)
@@ -114,7 +114,7 @@ class Rewards:
         settings = self.situation.settings
         return settings.ask_cost * np.where(at_desk, settings.desk_ask_cost, settings.phone_ask_cost)
 
-    # EQ·response. An answer reveals the arrival, and is worth the best of the ways below to act on it.
+    # The EQ·response term. An answer reveals the arrival time, and is worth the best of the three options below.
 
     def by_waiting(self, now: Number, start: Number, arrival: Number) -> Floats:
         """The team waits until the person comes, or until its patience runs out."""
@@ -126,7 +126,7 @@ class Rewards:
         return self.success(late - patience) - waiting - self.sitting(now, start) - overrun
 
     def by_delaying(self, now: Number, start: Number, arrival: Number, delays: Number, length: Number) -> Floats:
-        """The team waits out whatever the delay does not cover."""
+        """Delay the meeting by `length`. If the person is later than that, the team waits for the rest."""
         new_start = np.add(start, length)
         cost = self.repair(now, start, new_start, delays) + self.overrun(now, start, new_start)
         return self.by_waiting(now, new_start, arrival) + self.notice(now, start, new_start) - cost
@@ -144,7 +144,7 @@ class Rewards:
 
 
 def delay_for(late: Number) -> Floats:
-    """The delay that covers so many minutes of lateness."""
+    """The delay that covers `late` minutes of lateness, rounded up to a multiple of 5."""
     return 5 * np.ceil(np.divide(late, 5))
 
 

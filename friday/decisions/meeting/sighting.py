@@ -17,7 +17,7 @@ AFTER_A_REMINDER = 5
 MISJUDGES_BY = 3
 """A person is ready no more than this many minutes before the time that they name."""
 BACK_TO_BACK = 3 * MINUTE
-"""A meeting that ends less than this before the next hides when the person would have set out."""
+"""If the previous meeting ends less than this before the start, Friday cannot tell when the person meant to leave."""
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Sighting:
     """When they were first seen on the way."""
     arrived: datetime | None = None
     held_until: datetime | None = None
-    """When another meeting let them go, if it was too late for them to be early."""
+    """When the person's previous meeting ended, if that was too late for them to come early."""
     answered: datetime | None = None
     named: datetime | None = None
     """When they said that they would come."""
@@ -49,15 +49,15 @@ class Sighting:
             self.place = "other_meeting"
 
     def was_seen_on_the_way(self, meeting: Meeting) -> bool | None:
-        """None unless the person came late."""
+        """Whether the person was seen on the way before arriving late. None if they did not arrive late."""
         if self.arrived and self.arrived > max(meeting.start, self.held_until or meeting.start) + MINUTE / 2:
             return self.set_out is not None
         return None
 
     def likelihood(self, now: datetime, meeting: Meeting, declined: bool) -> Floats | None:
-        """How well each course of `plans` explains a meeting that is now over. None if it shows nothing.
+        """The likelihood of what Friday saw under each course in `plans`, or None if the meeting tells it nothing.
 
-        Someone who warns the team by themselves needs no Friday, so those meetings are left out.
+        Meetings about which the person spoke up before being asked are left out, since they needed no help then.
         """
         if self.place is None or self.spoke_unasked:
             return None
@@ -77,7 +77,7 @@ class Sighting:
         left = minute(self.set_out or arrived)
         watched_until = self._watched_until(meeting)
         if left > watched_until and late <= self._excused_until(meeting):
-            # The person came for a new start, or as soon as they were free. They may have been ready long before.
+            # The person came for a delayed start, or as soon as they were free. They may have been ready much earlier.
             earliest = min(minute(self.named), late) - MISJUDGES_BY if self.named else -inf
             found = ((max(late, 0) >= ARRIVES) & (watched_until < LEAVES)).astype(float)
             if earliest > 0:
@@ -103,11 +103,11 @@ class Sighting:
         return found
 
     def _excused_until(self, meeting: Meeting) -> float:
-        """Until this minute, even a punctual person need not have come."""
+        """The minute by which a punctual person would have come, given delays and any earlier meeting."""
         return minutes(meeting.booking.start, max(meeting.start, self.held_until or meeting.start))
 
     def _watched_until(self, meeting: Meeting) -> float:
-        """Until this minute, nothing but their own plan kept the person where they were."""
+        """The minute until which the person's movements reflect their own plan, and not a delay or another meeting."""
         if self.held_until:
             return -inf
         return min((minutes(meeting.booking.start, each.at) for each in meeting.delays), default=inf)

@@ -1,4 +1,4 @@
-"""Where one person stands with a meeting: what Friday has told the team for them, and what it is relying on."""
+"""One person's status in a meeting: what Friday has told the team about them, and when it expects them."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -23,7 +23,7 @@ from team.vocabulary import By
 
 @dataclass(kw_only=True)
 class Standing(OpenDecision):
-    """The stored part of `Attendance`, and its dealings with the meeting's keeper."""
+    """The stored fields of `Attendance`, and the methods that exchange messages with the meeting's keeper."""
 
     activity: Meeting
 
@@ -35,12 +35,12 @@ class Standing(OpenDecision):
     """Whether Friday has told the team to start without its person."""
     declined: bool = False
     expected_by: datetime | None = None
-    """After the person has said when they will come, the time at which Friday stops relying on it."""
+    """If the person has said when they will come: the time at which Friday stops relying on that."""
     is_awaited: bool = False
     """Whether a teammate has said that they are waiting, and the person has not answered yet."""
     sighting: Sighting = field(default_factory=Sighting)
 
-    # The first release stored these two. `sighting` and the belief have taken their place.
+    # The first release stored these two fields. `sighting` and the belief have replaced them.
     spoke_up_at: datetime | None = None
     doubts: bool = False
 
@@ -55,11 +55,11 @@ class Standing(OpenDecision):
         )
 
     def is_for(self, call: Call) -> bool:
-        """Whether this is the meeting whose role is auctioned."""
+        """Whether `call` auctions a role in this meeting."""
         return call.meeting in (self.subject, self.activity.booking.occurrence)
 
     def carry_over(self, out: Reaction) -> None:
-        """Go on from what was said for the person under an earlier booking of the meeting, without saying it again."""
+        """Restore what the team was told about the person under an earlier booking, without sending it again."""
         meeting = self.activity
         said = meeting.said.get(self.user)
         self.released = self.user in meeting.not_awaited
@@ -91,7 +91,7 @@ class Standing(OpenDecision):
         return self.propose(action, "agent", out)
 
     def propose(self, action: Action, by: By, out: Reaction) -> Effect:
-        """Tell the keeper of an action. Returns what the log is to say of its effect."""
+        """Send an action to the keeper. Returns the fields that describe its effect in the log."""
         if action.is_delay:
             return self._propose_delay(action.minutes, by, out)
         if action == CANCEL:
@@ -109,7 +109,7 @@ class Standing(OpenDecision):
         slot = f"delay by {by}"
         self.said.pop("undo", None)
         earlier = self.said.get(slot)
-        if not (earlier and earlier.start and earlier.start > start):  # A new keeper would need the longer.
+        if not (earlier and earlier.start and earlier.start > start):  # A new keeper needs the longer delay.
             self.send(slot, "delay", by, out, start=start)
         return {"minutes": int(length) if length.is_integer() else length, "start": self.activity.plan.iso(start)}
 
@@ -127,7 +127,7 @@ class Standing(OpenDecision):
         self.send("stance", stance, by, out, **more)
 
     def report(self, knock_on: KnockOn | None, out: Reaction) -> None:
-        """The other Fridays cannot see this person's calendar, so they are told what a delay would upset."""
+        """Tell the keeper how a delay would affect the person's later meetings, which other Fridays cannot see."""
         meeting = self.activity
         if knock_on is None or meeting.closed or self.declined or "knock_on" in self.said:
             return
@@ -139,14 +139,14 @@ class Standing(OpenDecision):
         self.send("start_without", "start_without", "agent", out)
 
     def expect(self, arrival: datetime, lifted: tuple[str, ...]) -> None:
-        """Rely on the person to come at this time, and take the decision up again if they do not."""
+        """Rely on the person to come at `arrival`, and reopen the decision if they do not."""
         meeting = self.activity
         self.control = "friday"
         trusted_until = arrival + guard_rails.trust(lifted)
         self.expected_by = max(trusted_until if meeting.needs(self.user) else arrival, meeting.start)
 
     def overtaken(self) -> None:
-        """An earlier meeting now runs into this one, which the person did not know when they said they would come."""
+        """Stop relying on the person's reply: an earlier meeting now runs into this one, which they did not foresee."""
         if self.control == "person" and not self.declined:
             self.control = "friday"
         self.expected_by = None
@@ -165,7 +165,7 @@ class Standing(OpenDecision):
                 self.told = "expected"
         if self.proposed and (meeting.start >= self.proposed or meeting.began):
             self.proposed = None
-        # Someone whom their Friday has announced absent can still say otherwise.
+        # If Friday announced its own person as absent, leave the question open, so that they can correct that.
         if meeting.lacks and self.told != "absent":
             self.withdraw(now, f"the meeting cannot go ahead without {listed(meeting.lacks)}", out)
         if meeting.over and self.steps:
@@ -180,7 +180,7 @@ class Standing(OpenDecision):
 
     def refused(self, proposal: Proposal) -> None:
         if proposal.knock_on or proposal.holding:
-            return  # It stays in its slot, or it would be sent and refused again and again.
+            return  # Keep the proposal in `said`. Otherwise it would be sent and refused forever.
         super().refused(proposal)
         if proposal.start == self.proposed:
             self.proposed = None

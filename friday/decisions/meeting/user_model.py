@@ -1,8 +1,8 @@
-"""Friday's belief about its person in each state, and so how the state changes while time passes.
+"""Friday's belief about its person in each state of the MDP, and the transitions that follow as time passes.
 
-The belief follows from the minute, the place where the person still is, and how long a question has gone unanswered.
-So those are the state, and no belief is stored. Staying put rules out the plans that would have had the person leave
-by now, and silence counts a little towards absence.
+The belief is determined by the minute, the place where the person still is, and how long a question has gone
+unanswered. So these three form the state, and no belief is stored. For example, someone who is still in their office at
+minute 2 cannot have a plan that leaves before then. An unanswered question makes absence slightly more likely.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,8 @@ from friday.decisions.meeting.answers import AGES, WIDTHS, answer_rates
 from friday.decisions.meeting.situation import PLACES, Situation
 from friday.solvers.staged.mdp import Floats, Transition
 
-# The axis of whereabouts has the places, and then these two. In both the person is walking through the department.
+# The whereabouts axis has one value for each place, and then these two. In both, the person is walking through the
+# department. ANNOUNCED means that Friday has also told the team so.
 ON_THE_WAY, ANNOUNCED = len(PLACES), len(PLACES) + 1
 WHEREABOUTS = len(PLACES) + 2
 
@@ -26,20 +27,23 @@ UNDELIVERED = PHONE + len(AGES)
 QUESTIONS = UNDELIVERED + 1
 
 COMES, FORGOT, ABSENT = range(3)
-"""What will become of the person: `plans.ON_TIME` and `plans.LATE` are one here."""
+"""The person's three possible *fates*. COMES covers both `plans.ON_TIME` and `plans.LATE`."""
 
 WALKS_IN = 0.5
 """The chance, in each minute, that someone on the way reaches the room."""
 STALLS = 0.02
-"""The chance, in each minute, that they turn out only to be standing in the department."""
+"""The chance, in each minute, that someone who seemed to be on the way is only standing in the department."""
 SURPRISE = 1e-4
-"""The chance, in any stage, of an arrival that no plan foresees. So a requirement is never put off as safe."""
+"""The chance, in any stage, of an arrival that no plan predicts.
+
+This keeps the solver from postponing a `require` constraint on the grounds that the person cannot arrive yet.
+"""
 NOT_DELIVERED = 0.05
 """The chance that a question does not reach the phone."""
 ANSWER_PACE = np.array([1, 1, 0.9])
-"""How fast people answer if they will come, have forgotten, or will stay away."""
+"""The relative answer rates of people who will come, have forgotten, or will stay away."""
 BREAKS_PROMISE = 0.1
-"""Having named a time makes it this many times as likely that a person forgets, or stays away."""
+"""Once a person has named a time, the odds that they forget or stay away are multiplied by this."""
 
 _ARRIVAL_MINUTES = (*range(11), 12, 14, 16, 18, 20, 23, 26, 30, 35, 40, 45, 50, 60, 75, plans.LATEST)
 _OFFICE, _DEPARTMENT, _OTHER_MEETING = map(PLACES.index, ("office", "department", "other_meeting"))
@@ -54,13 +58,13 @@ class UserModel:
     arrives: Floats
     """(stage, question, whereabouts): the chance of being in the room by the next stage."""
     answers: Floats
-    """(stage, question, whereabouts, fate): the chance of an answer by then."""
+    """(stage, question, whereabouts, fate): the chance of an answer by the next stage."""
     transition: Transition
-    """Of the question and the whereabouts: what happens otherwise."""
+    """How the question and the whereabouts change if the person neither arrives nor answers."""
 
 
 def arrival_minutes(situation: Situation) -> Floats:
-    """The arrivals that the model tells apart."""
+    """The grid of arrival times that the model distinguishes."""
     return np.array(sorted({*_ARRIVAL_MINUTES, situation.free_at}), dtype=float)
 
 
@@ -91,7 +95,7 @@ def user_model(situation: Situation, stage_minutes: tuple[int, ...]) -> UserMode
 
 @dataclass(frozen=True)
 class _Movement:
-    """Each array begins with (stage, whereabouts). All but the first are for someone who comes."""
+    """Each array's first axes are (stage, whereabouts). All except `fates` assume that the person comes."""
 
     fates: Floats
     arrival: Floats
@@ -117,7 +121,8 @@ def _from_each_place(movement: _Movement, situation: Situation, now: Floats, ste
     courses = plans.plan_belief(situation.evidence).courses
     comes = np.isfinite(plans.ARRIVES)
     walk = plans.ARRIVES[comes] - plans.LEAVES[comes]
-    # An earlier delay has taken up some of the person's lateness. Nobody comes earlier for it than they would have.
+    # An earlier delay has absorbed some of the person's lateness. It turns a late arrival into a punctual one at best,
+    # and leaves early arrivals as they are.
     arrives = np.maximum(plans.ARRIVES[comes] - situation.overdue, np.minimum(plans.ARRIVES[comes], 0))
     soon = (now + step)[:, None]
 
@@ -156,7 +161,7 @@ def _on_the_way(movement: _Movement, now: Floats, step: Floats, arrivals: Floats
 
 
 def _answer_rates(situation: Situation) -> tuple[Floats, Floats]:
-    """The answers per minute by (question, whereabouts), and by question their integral up to its age."""
+    """The answers per minute by (question, whereabouts), and the cumulative hazard at each question's age."""
     settings = situation.settings
     desk = answer_rates(situation.evidence, "desk", settings.desk_answer_minutes)
     phone = answer_rates(situation.evidence, "phone", settings.phone_answer_minutes)
@@ -172,7 +177,10 @@ def _answer_rates(situation: Situation) -> tuple[Floats, Floats]:
 
 
 def _ageing(step: Floats) -> Floats:
-    """(stage, from, to): a question passes into its next span at the rate that gives each span its length."""
+    """(stage, from, to): the chance that an open question moves on to the next span of its age.
+
+    The chance is set so that the mean time spent in a span equals the span's width.
+    """
     ageing = np.tile(np.eye(QUESTIONS), (len(step), 1, 1))
     for channel in (DESK, PHONE):
         for span, width in enumerate(WIDTHS[:-1], start=channel):

@@ -16,9 +16,10 @@ from team.timing import MINUTE
 
 
 def would_warn(standing: Standing, context: DecisionContext, next_action: Action | None) -> bool:
-    """Whether Friday would warn the others.
+    """Whether Friday would warn the others that its person may be late.
 
-    It does so for a needed person who is elsewhere, if it may not delay the meeting, or has asked and plans no more.
+    The person must be needed, and away or out of town. Also, either Friday may not delay the meeting, or (under
+    `warn_of_silence`) it has asked, has made no delay, and plans no further action.
     """
     meeting = standing.activity
     is_elsewhere = context.place in ("away", "out_of_town") and not standing.expected_by
