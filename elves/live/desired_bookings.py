@@ -1,7 +1,8 @@
-"""What should be booked just now, given the calendars and who has switched their Friday on.
+"""Works out what should be booked now, from the calendars and from who has switched their Friday on.
 
 A Friday does not know whether it is in shadow mode. A person in that mode is left out of the team's booking, and is
-given a shadow booking in which all the others are outsiders. Their Friday acts as usual, but no teammate hears it.
+given a shadow booking in which all the others are outsiders. Their Friday acts as usual, but nothing that it sends
+reaches a teammate.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -24,35 +25,35 @@ SHADOW_PREFIX = "shadow-"
 SHADOW_TITLE = " (shadow)"
 PATIENCE = 20
 LARGE = 7
-"""A meeting of this many people is moved only on its organizer's word."""
+"""A meeting of at least this many people can be moved only by its organizer."""
 MOST_GUESTS = 100
 LINGER = timedelta(hours=3)
-"""How long past its end a meeting is still desired, since it may have been delayed."""
+"""How long after its end a meeting stays among the desired bookings, in case it has been delayed."""
 
 
 class DesiredBooking(Record):
     plan: AnyPlan
-    """The plan's id names the occurrence. Each booking of that occurrence adds a number to it."""
+    """The plan's id is the occurrence id. Each booking of the occurrence appends a number, as in `<id>.3`."""
     meeting: str = ""
     """The occurrence id of the team's booking. A shadow booking follows its start."""
     recipients: Annotated[tuple[str, ...], stored_as("audience")] = ()
     """The people who are told of changes to the meeting, in shadow mode or not."""
     shown: Instant | None = None
-    """The start that the calendar shows, which may be that of a delay."""
+    """The start that the calendar shows, which may already include a delay."""
     host: str | None = None
     """The organizer, if they are in the group."""
     guests: dict[str, str] = {}
     """The names of the attendees who have no Friday, by address."""
     organizer: str = ""
-    """An address."""
+    """The organizer's e-mail address."""
     excused: tuple[str, ...] = ()
-    """Those whom the meeting would need, and who are out of office."""
+    """The people whom the meeting would need, but who are out of office."""
     event: str = ""
-    """For the team's booking: a name for the meeting that outlasts a move."""
+    """For the team's booking: an id for the calendar event that stays the same when the event is moved."""
 
 
 def occurrence_id(merged: MergedEvent) -> str:
-    """A moved meeting is a new occurrence, so that what was said about the old time does not bind the new."""
+    """The id of a meeting at one start time. A move gives a new id, so replies about the old time no longer apply."""
     return digest_of(merged.key, merged.start)
 
 
@@ -65,7 +66,7 @@ def occurrence_of(subject: str) -> str:
 
 
 def is_shadow(subject: str) -> bool:
-    """Whether this is the id of a shadow booking. Only ids carry that, since no Friday may know it."""
+    """Whether this is the id of a shadow booking. No field says so, because a Friday must not act differently."""
     return subject.startswith(SHADOW_PREFIX)
 
 
@@ -89,7 +90,11 @@ def _room_after(merged: MergedEvent, merged_events: Sequence[MergedEvent]) -> ti
 def _meetings(
     group: Group, merged: MergedEvent, room: timedelta, shadowed: Collection[str]
 ) -> Iterator[DesiredBooking]:
-    """Only an organizer's leave lets a meeting be moved. A shadow booking takes it that they are switched on."""
+    """The team's booking of a meeting, and a shadow booking for each member who is in shadow mode.
+
+    The meeting can be moved only if its organizer allows moves and has switched their Friday on. A shadow booking
+    assumes that the organizer is switched on.
+    """
 
     def booking(id: str, title: str, attendees: Sequence[str], has_leave: bool) -> Booking:
         is_open_to_all = has_leave and merged.size < LARGE
@@ -152,7 +157,7 @@ def _auctions(now: datetime, group: Group, merged: MergedEvent, shadowed: Collec
 
 
 def _lunches(now: datetime, group: Group, shadowed: Collection[str]) -> Iterator[DesiredBooking]:
-    """Each order goes to an address of the person's own, so each has a lunch of their own."""
+    """One lunch for each diner, because each person's order is sent to their own `order_to` address."""
     lunch = group.file.lunch
     if not lunch:
         return

@@ -21,12 +21,12 @@ from team.agent import Address, Envelope, Message, person
 from team.events import Line
 
 FORGET_EVERY = 3600
-"""Seconds between the times at which the page lets go of old lines."""
+"""Seconds between purges of old log lines from the page's read model."""
 MOST_SET_BACK = timedelta(hours=1)
 """How far the machine's clock may be behind the latest time in the log."""
 MOST_WAITS = 6
 WAITS_WITHIN = 600
-"""Within this many seconds, a person can say `MOST_WAITS` times that they are waiting for someone."""
+"""A person may press "We are waiting" at most `MOST_WAITS` times within this many seconds."""
 
 
 class LiveHost(WorldHost):
@@ -48,7 +48,7 @@ class LiveHost(WorldHost):
 
     @property
     def page_is_level(self) -> bool:
-        """Whether the page's read model has every line so far."""
+        """Whether the page's read model has caught up with the log."""
         return self.replica.read_model.count == self.log_feed.count
 
     def tell(self, recipient: Address, message: Message) -> None:
@@ -56,7 +56,7 @@ class LiveHost(WorldHost):
         self.notify()
 
     def outbox_changed(self) -> None:
-        """Have the outbox journalled, and wake the notifiers."""
+        """Mark the outbox to be written to the journal, and wake the notifiers."""
         self.pool.notify(self.world.outbox.address)
         self.outbox_event.set()
         self.outbox_event = asyncio.Event()

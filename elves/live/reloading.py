@@ -1,4 +1,4 @@
-"""Serves a group, and goes on with each new version of its file. The last good one stays if a new one is faulty."""
+"""Serves a group, and reloads its file when it changes. If the new version is faulty, the last good one stays."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -15,15 +15,15 @@ from elves.group.load import Group, load_group
 from elves.runtime.host import first_of
 
 POLL = 1
-"""Seconds. A file is read once it has been the same for this long, so that half of a save is never taken for it."""
+"""Seconds between checks. A file is read only once it has not changed for this long, to avoid half-saved files."""
 ON_TRIAL = 40
-"""Seconds within which a failure is put down to the new file. A broker that cannot be reached is given 30."""
+"""A failure within this many seconds of a reload is blamed on the new file. Connecting to a broker can take 30."""
 
 log = structlog.get_logger()
 
 
 class GroupFileWatcher:
-    """Everything that must last is in the journals. So to take up a new file is to stop, and to start again."""
+    """Reloads the group file by stopping the service and starting it again. All lasting state is in the journals."""
 
     def __init__(self, path: Path, group: Group) -> None:
         self.path = path
@@ -49,7 +49,7 @@ class GroupFileWatcher:
                 last_good = serving
 
     async def _next_version(self) -> None:
-        """Returns once `group` is a new one."""
+        """Wait until the file has changed and is valid, and store the result in `group`."""
         seen = self._read
         while True:
             await asyncio.sleep(POLL)

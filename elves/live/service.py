@@ -184,7 +184,7 @@ class Adapters:
             self.host.outbox_changed()
 
     def _send_welcomes(self, now: datetime, shadowed: set[str]) -> None:
-        """Send each person the link to their page, once for each link and set of addresses."""
+        """Send each person the link to their page. It is sent again if the link or their `notify` URLs change."""
         outbox = self.world.outbox
         for who, member in self.group.people.items():
             sent_to = digest_of(self.page.link(who), *(each.get_secret_value() for each in member.notify))

@@ -32,21 +32,21 @@ from team.events import Line
 from team.events.decisions import DecisionLine, RefusedLine
 
 SAME_TAP = 120
-"""The same answer within this many seconds is a second tap, or the same tap sent again."""
+"""The same answer again within this many seconds is ignored as a double tap or a resend."""
 OUTCOME_SHOWN_WITHIN = 3
 _RECEIVED = "Thank you. Friday has your answer."
 
 
 def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
-    """The link is good for anything that the person may say about that one decision."""
+    """A signed link with which the person can give any reply about this one decision."""
     facts = who, question.subject, question.decision, question.time, int(expires.timestamp())
     return f"{page.address.url}/answer/{page.tokens.make('answer', *facts)}"
 
 
 def logged_question(read_model: ReadModel, who: str, question: QuestionRef) -> AskedQuestion | None:
-    """The question as the log has it, or None if its line has not come yet.
+    """The question as the log has it, or None if its line has not arrived yet.
 
-    A line that comes after a later one is logged with that one's time, and keeps its own as `occurred`.
+    A line that arrives out of order is logged with a later time and keeps its own in `occurred`, so both are checked.
     """
     asked_at = datetime.fromisoformat(question.time)
     for asked in reversed(read_model.questions.values()):
@@ -59,7 +59,7 @@ def logged_question(read_model: ReadModel, who: str, question: QuestionRef) -> A
 
 
 def booking_behind(read_model: ReadModel, who: str, id: str) -> Subject:
-    """What a link to this subject now stands for. A meeting that is booked afresh is still the same meeting.
+    """The activity that a link refers to. If a meeting has been rebooked, this is its latest booking.
 
     Raises HTTPException, with the reason, if the person can no longer say anything about it.
     """
@@ -80,7 +80,7 @@ class _Link(NamedTuple):
     subject: Subject
     decision: str
     asked: AskedQuestion | None
-    """The question that is open about it, if one is."""
+    """The open question about the subject, if there is one."""
 
 
 class Answers:
@@ -92,7 +92,10 @@ class Answers:
         """For each person: the subject of their last answer, the answer, and when it came."""
 
     async def handle(self, request: Request) -> Response:
-        """Only a POST answers. Chat services and mail scanners open every link that they see."""
+        """Show the form on a GET, and take an answer on a POST.
+
+        A GET must change nothing, because chat services and mail scanners open every link that they see.
+        """
         try:
             is_a_tap = request.method == "POST" and bool(request.url.query)
             link = self._read(request.path_params["token"], is_a_tap)
@@ -122,7 +125,11 @@ class Answers:
         return _Link(who, subject, decision, None if number is None else read_model.questions[number])
 
     async def _take(self, link: _Link, request: Request) -> str:
-        """A button's value is itself a query, such as `says=arriving&minutes=10`. A tap has it in the address."""
+        """Pass the answer on to the person's Friday, and return the text to show them.
+
+        A form button's value is itself a query string, such as `says=arriving&minutes=10`. A tap on a notification's
+        button has that query in the URL.
+        """
         who, subject, decision, _ = link
         id = subject.opening["subject"]
         posted = dict(parse_qsl((await content_of(request)).decode(errors="replace")))

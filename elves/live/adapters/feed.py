@@ -18,7 +18,7 @@ from team.timing import MINUTE
 REFRESH = timedelta(minutes=5)
 EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 NO_ORGANIZER = "friday@friday.invalid"
-"""The standard wants an organizer for every published event."""
+"""The iCalendar standard requires an organizer for every published event."""
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
@@ -34,7 +34,7 @@ def feed(
     versions: Versions,
     join_link: Callable[[str], str],
 ) -> bytes:
-    """For the voice's reader. `versions` must have been through `renumber`."""
+    """The iCalendar feed for the voice's reader. Call `renumber` on `versions` first."""
     calendar = icalendar.Calendar(version="2.0", prodid="-//Friday//Friday//EN", method="PUBLISH")
     calendar.add("x-wr-calname", "Friday")
     calendar.add("x-published-ttl", icalendar.vDuration(REFRESH))
@@ -55,7 +55,8 @@ def feed(
 def renumber(versions: Versions, merged_events: Sequence[MergedEvent], meetings: Mapping[str, Meeting]) -> bool:
     """Raise the SEQUENCE of each event that has changed, and return whether any has.
 
-    It is at least the minutes since `EPOCH`, so that it still rises for an event that comes back after being forgotten.
+    A new SEQUENCE is at least the number of minutes since `EPOCH`, so it still rises for an event that was dropped from
+    `versions` and comes back.
     """
     minutes = (datetime.now(UTC) - EPOCH) // MINUTE
     latest = {}
@@ -91,7 +92,8 @@ def _properties(voice: Voice, merged: MergedEvent, meetings: Mapping[str, Meetin
         "summary": summary,
         "organizer": f"mailto:{merged.organizer if '@' in merged.organizer else NO_ORGANIZER}",
         "status": "CANCELLED" if is_off else "CONFIRMED",
-        # The event is a second copy, so it must make nobody busy, and Friday must not read it back as a meeting.
+        # The event duplicates one in the person's own calendar. So it must not mark them as busy, and Friday must not
+        # read it back as a meeting.
         "transp": "TRANSPARENT",
     }
     if meeting and (description := _description(voice, meeting)):
@@ -100,6 +102,6 @@ def _properties(voice: Voice, merged: MergedEvent, meetings: Mapping[str, Meetin
 
 
 def _description(voice: Voice, meeting: Meeting) -> str:
-    """All that has changed since it was booked."""
+    """Describe everything that has changed since the meeting was booked."""
     booked = Meeting(booking=meeting.booking, keeper=meeting.keeper, epoch=0, start=meeting.booking.start)
     return sentences(changes(voice, meeting.start, booked, meeting))

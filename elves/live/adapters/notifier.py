@@ -28,7 +28,7 @@ from team.agent import person
 
 PAUSES = 2, 10, 30, 60, 300
 USUAL_RETRIES = RetryPolicy(PAUSES, most_unconfirmed=2)
-"""A message is tried until it expires."""
+"""By default, a message is retried until it expires."""
 RETRIES_BY_KIND = {
     "order": RetryPolicy(PAUSES, most_unconfirmed=1),  # A second copy could buy a second lunch.
     "mail": RetryPolicy(PAUSES, most_unconfirmed=2, most_tries=3),
@@ -68,7 +68,7 @@ class Notifier:
                     await changed.wait()
 
     def _urls(self, notification: Notification) -> dict[str, str]:
-        """By a name that gives no secret away, such as `notify 2 (ntfys)`."""
+        """The notification's destinations, keyed by a name that is safe to log, such as `notify 2 (ntfys)`."""
         if notification.kind == "mail":
             return {"the mail server": notification.to} if self.group.file.mail else {}
         if notification.kind != "order":
@@ -91,7 +91,7 @@ class Notifier:
         if not is_moot and (until := self._quiet_until(notification)):
             pending.next_try = until.timestamp()
             if question and not dialogue_of(question.decision).lasts_days():
-                self._conclude(pending)  # It cannot wait, and Friday must not take it as sent.
+                self._conclude(pending)  # The question cannot wait until morning, so report it as undelivered.
             return
         if not is_moot:
             urls = self._left(pending, tries=pending.failures)
@@ -121,11 +121,11 @@ class Notifier:
         }
 
     async def _try(self, pending: PendingNotification, name: str, url: str, asked: AskedQuestion | None) -> None:
-        """A try counts as unconfirmed in the journal before it begins, since a crash would hide its result."""
+        """Make one attempt at one URL. It is journalled as unconfirmed first, since a crash would hide its result."""
         notification = pending.notification
         pending.unconfirmed.append(digest_of(url))
         self.host.pool.notify(self.outbox.address)
-        self.host.pool.record(time.time())  # So too, nobody is told what a crash could undo.
+        self.host.pool.record(time.time())  # This also commits the news itself, which a crash could otherwise undo.
 
         if notification.kind == "mail":
             result = await self._mail(notification)
@@ -196,7 +196,7 @@ class Notifier:
         return await MailServer.parse(mail.server.get_secret_value()).send(message)
 
     def _links(self, notification: Notification, asked: AskedQuestion | None) -> tuple[str, Buttons | None]:
-        """What follows the body, and what a tap does."""
+        """The text with a link to append to the body, and the notification's buttons."""
         if notification.kind == "welcome":
             page = self.page.link(self.who)
             return f"\n\nYour page, which is for you alone: {page}", Buttons(page, {})

@@ -20,7 +20,7 @@ from friday.decisions.meeting.situation import UNSEEN
 def one_tap_answers(
     who: str, decision: str, subject: Subject, asked: AskedQuestion | None, now: datetime, can_undo: bool = False
 ) -> dict[str, str]:
-    """By a button's label, the query that it posts. News of something that can be undone has only that button."""
+    """The query that each button posts, by label. News of an action that can be undone has only the undo button."""
     occasion = replace(occasion_for(who, subject, asked, now), can_undo=can_undo)
     answers = (each for each in dialogue_of(decision).answers(occasion) if each.says == "undo" or not can_undo)
     return {each.button: _query(each) for each in answers if each.button}
@@ -35,7 +35,10 @@ def form(
     start: datetime,
     outcome: str = "",
 ) -> str:
-    """`start` is what the person would mean by "on time". `outcome` says what came of an answer just given."""
+    """The answer form as HTML.
+
+    `start` is the time that the person would mean by "on time". `outcome` is the result of an answer just given.
+    """
     title = subject.opening["title"].removesuffix(SHADOW_TITLE)
     heading = asked.text(voice.clock).replace(SHADOW_TITLE, "") if asked else f"{title}, {voice.clock(start, now)}"
     occasion = replace(occasion_for(voice.reader, subject, asked, now, voice.name), is_due=start <= now)

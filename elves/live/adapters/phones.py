@@ -1,4 +1,4 @@
-"""A broker for the phones of a group that has none. It carries only locations, and each publishes only its own."""
+"""An MQTT broker for the phones of a group that has none. Each login may publish only on its own sensor topics."""
 
 import re
 import socket
@@ -23,7 +23,7 @@ from elves.live.adapters.sensors import HOME_ASSISTANT_STATUS
 from elves.runtime.state import StateDirectory
 
 HOME_ASSISTANT = "home-assistant"
-"""The login of a Home Assistant that speaks for several people."""
+"""The login for a Home Assistant that reports for several people."""
 MOST_REPORTS = 20
 """How many refusals are reported in an hour. The same one is reported only once in that time."""
 
@@ -74,7 +74,7 @@ def logins(group: Group, state: StateDirectory) -> str:
 
 
 def accounts_of_phones(group: Group, state: StateDirectory) -> list[Account]:
-    """Makes any missing passwords."""
+    """The broker accounts for the group's phones. Any missing passwords are created."""
     found = []
     shared: list[str] = []
     for who, member in group.people.items():
@@ -98,7 +98,7 @@ def accounts_of_phones(group: Group, state: StateDirectory) -> list[Account]:
 
 
 class Refusals:
-    """Finds the clients that the broker has turned away in its log. Apps seldom say so themselves."""
+    """Reads the broker's log to report the clients that it has refused, since phone apps seldom show the error."""
 
     def __init__(self) -> None:
         self._reported: dict[tuple[str, str], float] = {}

@@ -1,4 +1,4 @@
-"""Passes each delay on beyond the group: to the organizer's calendar, and as an update for the guests."""
+"""Publishes each delay outside the group: to the organizer's calendar, and as a calendar update for the guests."""
 
 import asyncio
 import time
@@ -19,11 +19,11 @@ from team.agent import CALENDAR
 
 POLL = 0.5
 PAUSES = 2, 10, 30
-"""Seconds before each new try at a server that cannot be reached. A delay is stale news after that."""
+"""Seconds before each retry when a calendar server cannot be reached. After the last, the delay is out of date."""
 
 
 class Publisher:
-    """It keeps nothing itself: a move is due for as long as the journal does not have it as published."""
+    """Has no state of its own. A move is pending until the reconciler's journalled state marks it as published."""
 
     def __init__(self, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]]) -> None:
         self.group = group

@@ -1,4 +1,4 @@
-"""What a real group's server has besides the page: the forms behind links, the way into a call, and the feeds."""
+"""A real group's routes besides the page: the answer forms, the links for joining a call, and the calendar feeds."""
 
 import secrets
 from collections.abc import Callable
@@ -24,9 +24,9 @@ from elves.web.app import Page
 from team.timing import MINUTE
 
 JOINS_FROM = 15 * MINUTE
-"""To follow a Join link before this is only to try it."""
+"""Following a Join link earlier than this before the start is taken as a test, and not as joining."""
 
-# A browser holds a form to its policy through every redirect, and a call's link often leads to more.
+# Browsers apply `form-action` to every redirect after a form is posted, and a call's link often redirects again.
 _MAY_LEAVE = {
     "Content-Security-Policy": HEADERS["Content-Security-Policy"].replace("form-action 'self'", "form-action *")
 }
@@ -36,7 +36,7 @@ def routes(
     page: Page, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]], feed_of: Callable[[str], bytes]
 ) -> list[BaseRoute]:
     async def join(request: Request) -> Response:
-        """A preview of the link gets only a button, which leads to the calendar's own link and nowhere else."""
+        """A GET shows only a button, so a link preview does not count as joining. A POST redirects to the call."""
         match page.tokens.read("join", request.path_params["token"]):
             case [str(who), str(name)] if merged := _meeting_named(occurrence_of(name), who, events()):
                 call = merged.entry and merged.entry.call
@@ -63,7 +63,10 @@ def routes(
 
 
 def _meeting_named(name: str, who: str, events: list[MergedEvent]) -> MergedEvent | None:
-    """The page names a meeting by its booking. A feed is fetched seldom, and uses a name that outlasts a move."""
+    """The person's online meeting with this id.
+
+    The page's links use the occurrence id. A feed is fetched seldom, so its links use an id that survives a move.
+    """
     theirs = (each for each in events if who in each.members and each.is_online)
     return next(
         (each for each in theirs if name in (occurrence_id(each), shadow_id(each, who), digest_of(each.key))), None
@@ -71,7 +74,7 @@ def _meeting_named(name: str, who: str, events: list[MergedEvent]) -> MergedEven
 
 
 async def _say_joined(page: Page, who: str, merged: MergedEvent) -> None:
-    """Nothing that goes wrong here may keep the person out of their call."""
+    """Tell the person's device that they have joined. A refusal is ignored, so that they still reach their call."""
     for id, subject in list(page.replica.read_model.current.items()):
         if who in subject.members and occurrence_of(id) in (occurrence_id(merged), shadow_id(merged, who)):
             with suppress(HTTPException):

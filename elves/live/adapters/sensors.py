@@ -1,4 +1,4 @@
-"""Reads OwnTracks, Home Assistant and call sensors from the phones' broker. Of a place, it keeps only the regions."""
+"""Reads OwnTracks, Home Assistant and call sensors from the phones' broker. It keeps regions, never coordinates."""
 
 import asyncio
 import json
@@ -20,7 +20,7 @@ WORST_ACCURACY = 500
 """In metres. A fix that is less accurate than this does not show that someone has left."""
 HOME_ASSISTANT_STATUS = "homeassistant/status"
 CONFIRMATIONS = 4
-"""How often a report from Home Assistant is confirmed in the time that it would take to go stale."""
+"""How many times a report from Home Assistant is confirmed within one `stale_after` period."""
 
 _IN_CALL = dict.fromkeys((b"on", b"true", b"1", b"yes"), True) | dict.fromkeys((b"off", b"false", b"0", b"no"), False)
 """Any other payload, such as `unavailable`, says that the sensor does not know."""
@@ -40,7 +40,7 @@ class Sensors:
         self._warned: set[str] = set()
         self._connection: Connection | None = None
         self._standing: dict[str, Fix] = {}
-        """For each person, Home Assistant's last report, if it has been in touch ever since."""
+        """For each person, Home Assistant's last report, as long as the connection has not been lost since."""
         for who, member in group.people.items():
             if topic := member.owntracks:
                 self._readers |= dict.fromkeys((topic, f"{topic}/event"), (who, from_owntracks))
@@ -52,7 +52,7 @@ class Sensors:
         await first_of(self._listen(), self._keep_confirming())
 
     async def _listen(self) -> None:
-        """Friday can do without locations, so an unreachable broker is only tried again."""
+        """Subscribe to the sensors' topics. Friday can work without them, so an unreachable broker is just retried."""
         # Home Assistant gives no time, so a state that the broker has retained may be of any age.
         undated = [topic for topic, (_, read) in self._readers.items() if read is from_home_assistant]
         undated += self._calls
@@ -77,7 +77,7 @@ class Sensors:
                 self._lose_touch()
 
     def confirm(self, now: datetime) -> None:
-        """Home Assistant publishes only changes. So its last word holds while no change can have been missed."""
+        """Confirm Home Assistant's last reports. It publishes only changes, so a report holds while connected."""
         for who, fix in self._standing.items():
             self.report(who, fix.model_copy(update={"confirmed": now}))
 
@@ -112,7 +112,7 @@ class Sensors:
                 self._standing[who] = fix
 
     def _lose_touch(self) -> None:
-        """A change may have been missed, so no sensor's last word holds any longer."""
+        """Forget Home Assistant's and the call sensors' last reports, since a change may have been missed."""
         self._standing.clear()
         for who in self._calls.values():
             self.report(who, CallSensed(in_call=None))
@@ -128,7 +128,10 @@ class UnusableError(ValueError):
 
 
 def from_owntracks(text: str, now: datetime, regions: Collection[str]) -> Fix | None:
-    """No fix is dated later than its arrival. Otherwise one from a phone whose clock is ahead would stay the newest."""
+    """Parse an OwnTracks message.
+
+    Timestamps are capped at `now`. Otherwise a fix from a phone whose clock is ahead would remain the newest.
+    """
 
     def time_of(stamp: float | str) -> datetime:
         return datetime.fromtimestamp(min(float(stamp), now.timestamp()), UTC)

@@ -27,7 +27,7 @@ BEHIND = timedelta(days=1)
 AHEAD = timedelta(days=15)
 FILE_POLL_SECONDS = 5
 LASTING_REFRESHES = 6
-"""Trouble is told to a calendar's owner once it has lasted as long as this many refreshes, or `LONGEST_UNTOLD`."""
+"""A calendar's owner is told of a failure once it has lasted this many refreshes, or `LONGEST_UNTOLD` seconds."""
 LONGEST_UNTOLD = 3600
 
 
@@ -48,7 +48,7 @@ class Calendars:
         self._stack.close()
 
     async def load_copies(self) -> None:
-        """Begin from the last good copies, which takes no network."""
+        """Load the last good copies from disk, without using the network."""
         for source in self.sources:
             await self._fall_back(source)
         self._merge()
@@ -64,7 +64,7 @@ class Calendars:
             await _sleep(began, max(every, source.fetcher.not_before - began))
 
     def has_lasted(self, source: Source) -> bool:
-        """Whether a calendar's trouble is worth its owner's attention. Servers fail for a minute all the time."""
+        """Whether a calendar has been failing for long enough to tell its owner. Brief outages are common."""
         if source.failing_since is None:
             return False
         lasting = min(LASTING_REFRESHES * self.group.file.refresh_minutes * 60, LONGEST_UNTOLD)
@@ -88,7 +88,7 @@ class Calendars:
 
     async def _take(self, source: Source, data: bytes) -> None:
         digest = await asyncio.to_thread(_digest, data)
-        if digest == source.refused[0]:  # To read it again could take another minute.
+        if digest == source.refused[0]:  # Parsing the same bad data again could take another minute.
             raise UnreadableError(source.refused[1])
         if digest != source.digest or source.is_due_for_rereading():
             try:
@@ -128,7 +128,7 @@ class Calendars:
         self.merged_events = merge_copies(owners)
 
     def _own_entries(self, source: Source) -> list[Entry]:
-        """An event in a person's own calendar is theirs, whomever it lists. One in a shared calendar may not be."""
+        """The events that count as this person's. In a shared calendar, an event that leaves them out does not."""
         entries = source.contents.entries if source.contents else []
         is_shared = self._is_shared(source)
         addresses = tuple(self.group.people[source.who].email)

@@ -1,4 +1,4 @@
-"""Tells a meeting's people of a change: members through the log, and guests, who have no Friday, by e-mail."""
+"""Announces a change to a meeting: to members through the log, and to guests, who have no Friday, by e-mail."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -25,7 +25,10 @@ class Announcer:
         self.out = out
 
     def announce(self, before: Meeting, meeting: Meeting) -> str:
-        """Returns the news for the guests. If the start has moved, that is mailed later, with the update."""
+        """Tell everyone what has changed since `before`, and return the text for the guests.
+
+        If the start has moved, the guests are not mailed yet. They get the text later, with the calendar update.
+        """
         authors = authors_of(before, meeting)
         news = sentences(changes(self.group.voice(""), self.now, before, meeting))
         has_moved = meeting.start != before.start
@@ -81,9 +84,10 @@ class Announcer:
             self.tell(reader, sentences([f"{voice.whose(who)} calendar has them out of office at {when}"]))
 
     def _guests_to_tell(self, meeting: Meeting, concerns_all: bool) -> tuple[list[str], int]:
-        """Their addresses, and how many more there are whose addresses are not known.
+        """The addresses of the guests to tell, and the number of further guests whose addresses are unknown.
 
-        In an outsider's meeting Friday speaks only to the organizer. One person's lateness is no news for a crowd.
+        If the organizer is not in the group, only the organizer is told. In a large meeting, guests are told only of a
+        change that `concerns_all`, and not that one person is late.
         """
         desired = self.desired
         size = len(meeting.booking.attendees) + meeting.booking.outsiders
@@ -92,7 +96,8 @@ class Announcer:
         if size >= LARGE and not concerns_all:
             return [], 0
         known = list(desired.guests) if desired.host else []
-        # A member who is invited through a list makes one address too many, and there is no telling which.
+        # If a member was invited through a mailing list, the list's address counts as one more guest, and Friday cannot
+        # tell which address that is.
         return known, max(size - len(desired.recipients) - len(known), 0)
 
     def _name(self, address: str) -> str:

@@ -1,4 +1,4 @@
-"""Finds the meetings of one person that overlap. Meetings are booked a day ahead, so that is when a clash is raised."""
+"""Finds a person's overlapping meetings. Meetings are booked a day ahead, so that is when a clash is reported."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -13,7 +13,10 @@ from team.meeting import Meeting
 def new_clashes(
     voice: Voice, now: datetime, agenda: Iterable[Meeting], told: dict[str, datetime]
 ) -> Iterator[Notification]:
-    """Each clash that is not yet in `told`, which is updated. One matters only if a meeting in it needs the person."""
+    """A notification for each clash that is not yet in `told`, which this updates.
+
+    A clash is reported only if at least one of the two meetings needs the person.
+    """
     who = voice.reader
     for key in [key for key, until in told.items() if now > until]:
         del told[key]

@@ -1,6 +1,7 @@
-"""A real person's side of the dialogue with their Friday.
+"""The agent that stands for a real person in the dialogue with their Friday.
 
-It tells the Friday what they do and where they seem to be, and hands the Friday's questions to the outbox.
+The device tells the Friday what the person does and where they seem to be, and passes the Friday's questions to the
+outbox.
 """
 
 from dataclasses import dataclass, field
@@ -28,13 +29,13 @@ HOST: Address = "world/host"
 """The address from which the process passes on input from the page, the sensors and the calendars."""
 
 BOOKINGS_SETTLE = 5 * SECOND
-"""A meeting that is booked afresh is on the agenda twice for a moment, which is no clash."""
+"""How long to wait before looking for clashes. A rebooked meeting is briefly on the agenda twice."""
 LONGEST_HOLD = MINUTE
-"""How long a reply waits for its meeting to be booked."""
+"""The longest that a reply is held while its meeting is being booked."""
 
 
 class BookingUnderWay(Message, kind="booking_under_way"):
-    """From the calendar. Until the booking reaches the person's Friday, that could only refuse a reply about it."""
+    """Calendar to device: hold replies about this meeting. Friday would refuse them until it has the new booking."""
 
     occurrence: str
     subject: str | None = None
@@ -46,7 +47,7 @@ class InputReceived(Message, kind="done"):
 
 
 class Setup(Message, kind="setup"):
-    """What the group's file says of the person. It comes at each start."""
+    """The person's settings from the group file. The host sends this each time the service starts."""
 
     preferences: Preferences
     shadow: bool
@@ -65,18 +66,18 @@ class DeviceState:
     arrivals: Annotated[Arrivals, stored_as("promises")] = field(default_factory=dict)
     signs: Signs = field(default_factory=Signs)
     asked: list[str] = field(default_factory=list)
-    """The meetings about whose attendance a question is on the person's phone."""
+    """The meetings for which a question about attending is open on the person's phone."""
     clashes: dict[str, datetime] = field(default_factory=dict)
-    """Those that the person has been told of, and when each is past."""
+    """The clashes that the person has been told of, each with the time after which it can be forgotten."""
     clashes_due: datetime | None = None
     troubles: dict[str, datetime] = field(default_factory=dict)
     """The troubles that the person was told of in the last day."""
     broken_events: dict[str, datetime] = field(default_factory=dict)
-    """For each one that they have been told of, when it was last seen."""
+    """For each broken calendar event that the person has been told of, when it was last seen."""
     under_way: dict[str, tuple[str | None, datetime]] = field(default_factory=dict)
     """By occurrence: the booking that has yet to reach the Friday, and until when replies wait for it."""
     replies: list[UserReply] = field(default_factory=list)
-    """Those that have not been passed on yet."""
+    """The replies that have not been passed on to the Friday yet."""
 
 
 class Device:
@@ -137,7 +138,10 @@ class Device:
             out.send(OUTBOX, Enqueue(notification=notification))
 
     def _ask(self, now: datetime, question: Question, out: Reaction) -> None:
-        """A real person's desk and phone are one device, so a question that is still open there is not sent again."""
+        """Send a question to the outbox, unless the same question about a meeting is already open.
+
+        Friday may ask at the desk and then by phone, but for a real person both go to the same device.
+        """
         state = self.state
         is_about_attending = question.decision == "meeting"
         if is_about_attending and question.subject in state.asked:
@@ -155,7 +159,7 @@ class Device:
             self.state.asked = [each for each in self.state.asked if each != subject]
 
     def _sense_call(self, now: datetime, in_call: bool | None) -> None:
-        """Going into a call answers whoever is waiting in one."""
+        """If teammates are waiting for the person in an online meeting, entering any call counts as joining it."""
         signs = self.state.signs
         if in_call and not signs.in_call:
             for subject, meeting in self.state.agenda.items():
@@ -172,7 +176,7 @@ class Device:
         out.wake_by(state.clashes_due)
 
     def _set_up(self, setup: Setup, out: Reaction) -> None:
-        """Where the file has changed, it overrules what was set on the page."""
+        """Apply the group file's settings. A value that has changed in the file overrides one set on the page."""
         state = self.state
         state.signs.in_call = None  # A change may have been missed.
         before = state.setup
@@ -206,7 +210,7 @@ class Device:
             state.replies.append(reply)
 
     def _pass_on_replies(self, now: datetime, out: Reaction) -> None:
-        """Each goes to the latest booking of its meeting, as soon as the Friday has that."""
+        """Send each reply to the Friday under its meeting's latest booking, once the Friday has that booking."""
         state = self.state
         state.under_way = {
             occurrence: (subject, until)

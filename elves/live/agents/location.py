@@ -1,4 +1,4 @@
-"""Where a person is, from reports that come late, out of order, and sometimes wrong."""
+"""Tracks where a person is, from sensor reports that can be late, out of order or wrong."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -9,7 +9,7 @@ from team.agent import Message
 
 SELF_REPORT_LASTS = timedelta(hours=12)
 NEAREST_FIRST: tuple[Location, ...] = "room", "office", "department", "out_of_town", "away"
-"""Regions may lie inside each other. A person who is in several is at the first of these."""
+"""Regions may be nested. A person who is inside several is taken to be at the earliest one in this list."""
 
 
 class Fix(Message, kind="fix"):
@@ -31,7 +31,7 @@ class TrackerSettings:
 @dataclass
 class LocationTracker:
     regions: dict[str, tuple[datetime, bool]] = field(default_factory=dict)
-    """The newest report of each region, which does not depend on the order in which reports come."""
+    """For each region, the report with the latest timestamp, whatever the order in which the reports arrived."""
     confirmed: dict[str, datetime] = field(default_factory=dict)
     """For each region, when a sensor last said that an old report still held."""
     said: tuple[datetime, Location] | None = None
@@ -47,7 +47,7 @@ class LocationTracker:
                 self.confirmed[region] = max(self.confirmed.get(region, fix.confirmed), fix.confirmed)
 
     def update(self, now: datetime, settings: TrackerSettings) -> datetime | None:
-        """Returns when the place may next change, if nothing more is heard."""
+        """Update `place`, and return when it may next change if no more reports come."""
         known = {name: each for name, each in self.regions.items() if name in settings.regions}
         heard = {name: (max(at, self.confirmed.get(name, at)), inside) for name, (at, inside) in known.items()}
         fresh = {name: (at, inside) for name, (at, inside) in heard.items() if now < at + settings.stale_after}

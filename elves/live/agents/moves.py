@@ -1,7 +1,8 @@
-"""The delays that the team has made, set against what the calendar shows.
+"""Matches the team's delays against the start times that the calendar shows.
 
-A calendar may come to show a delay, because Friday wrote it there or someone moved the event to match. That is still
-the same occurrence, and must not be booked, and delayed, afresh.
+Suppose that the team delays a 12:00 meeting to 12:10, and the calendar then shows 12:10, because Friday wrote that
+there or someone moved the event to match. This is still the 12:00 occurrence, so it must not be booked as a new meeting
+and delayed again.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,17 +17,17 @@ from elves.live.desired_bookings import occurrence_id
 class Move:
     booked: datetime
     start: datetime
-    """As the team has it."""
+    """The team's current start, with its delays."""
     published: datetime
     """The last start that was passed on to the calendar and the guests, or that Friday has given up passing on."""
     ours: list[datetime] = field(default_factory=list)
-    """The starts that a copy of the calendar may show because of the team, and no other reason."""
+    """The starts that the team has set. A calendar that shows one of these is showing a delay, and not a move."""
     is_shown: bool = False
     """Whether the calendar has shown the delay."""
     news: str = ""
     """What the guests are to be told with the new start."""
     author: str = ""
-    """The person by whom, or for whom, it was last moved."""
+    """The person who last moved the meeting, or for whom their Friday did."""
     count: int = 0
     """How often a new start has been published."""
 
@@ -35,7 +36,7 @@ class Move:
         self.ours.append(start)
 
     def see(self, shown: datetime) -> bool:
-        """Take in the start that the calendar shows. Returns whether someone has put it back by hand."""
+        """Record the start that the calendar shows. Returns whether someone has removed the delay by hand."""
         if shown == self.start == self.published:
             self.ours = [shown]
             self.is_shown = shown != self.booked

@@ -1,4 +1,4 @@
-"""The notifications that are on their way to people. Each is journalled with its cause, so that a crash loses none."""
+"""The queue of notifications to send. Each is journalled with the event that caused it, so a crash loses none."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ MOST_WAITING = 200
 
 
 class Enqueue(Message, kind="enqueue"):
-    """From a device or the calendar. They share the outbox's journal, so this is recorded with its cause."""
+    """Device or calendar to outbox. They share a journal, so this is committed together with the sender's state."""
 
     notification: Notification
 
@@ -31,19 +31,19 @@ class PendingNotification:
     failures: int = 0
     next_try: float = 0
     sent: list[str] = field(default_factory=list)
-    """A digest of each URL that has taken it."""
+    """A hash of each URL to which the notification has been delivered."""
     unconfirmed: list[str] = field(default_factory=list)
-    """The same, for each try that may or may not have arrived."""
+    """A hash of the URL, for each attempt that may or may not have arrived."""
 
 
 @dataclass
 class OutboxState:
     queue: Annotated[list[PendingNotification], stored_as("parcels")] = field(default_factory=list)
     welcomed: dict[str, str] = field(default_factory=dict)
-    """For each person, a digest of the link that they were sent, and of where it went."""
+    """For each person, a hash of the link that they were sent and of the URLs that it was sent to."""
     plans: Plans = field(default_factory=dict)
     digested: dict[str, datetime] = field(default_factory=dict)
-    """For each person, the end of the last week that a digest was due for."""
+    """For each person, the end of the last week for which a weekly digest was due."""
 
 
 _STATE = StoredFormat(OutboxState)
@@ -61,7 +61,7 @@ class Outbox:
         self.on_enqueue: Callable[[], None] | None = None
 
     def read(self, lines: list[Line]) -> bool:
-        """Returns whether the state has changed."""
+        """Queue the notifications that these log lines call for. Returns whether the state has changed."""
         plans = dict(self.state.plans)
         readers = (
             (who, line) for line in lines for who in ([line["agent"]] if "agent" in line else line.get("orders", ()))

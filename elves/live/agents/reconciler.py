@@ -24,7 +24,7 @@ LAST_UPDATE_WITHIN = 30 * SECOND
 OFF_KEPT = 30 * 1440 * MINUTE
 """For this long after people have heard that a meeting is off, they are told if it is given a new time."""
 GATHER = 2 * SECOND
-"""Changes that come within this time are announced together, as a named time and the delay that follows from it are."""
+"""Changes within this time are announced together, such as "Ben will be late" and the delay that follows."""
 
 
 class DesiredBookings(Message, kind="wishes"):
@@ -32,7 +32,7 @@ class DesiredBookings(Message, kind="wishes"):
 
 
 class Published(Message, kind="published"):
-    """Friday has written a new start to the organizer's calendar, or was not to, or could not."""
+    """Publisher to calendar agent: a new start has been handled, whether it was written, skipped or failed."""
 
     occurrence: str
     start: Instant
@@ -54,12 +54,12 @@ class ReconcilerState:
     feed_versions: dict[str, tuple[str, int]] = field(default_factory=dict)
     """By the UID of an event in the feeds: a digest of it as it was last served, and its SEQUENCE."""
     unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
-    """When a change is to be announced, and the meeting as its people last heard of it."""
+    """When a change is to be announced, and the meeting as it was at the last announcement."""
     moves: dict[str, Move] = field(default_factory=dict)
     replaced: dict[str, tuple[str, datetime]] = field(default_factory=dict)
-    """The booking that is being taken back for a new one, and until when its last update is awaited."""
+    """The id of a booking that is being cancelled for a new one, and until when to wait for its last update."""
     off: dict[str, tuple[str, datetime]] = field(default_factory=dict)
-    """By event, and not by occurrence: the occurrence that people have been told is off, and when they were."""
+    """Keyed by event id: the occurrence that people have been told is off, and when they were told."""
 
 
 class CalendarReconciler:
@@ -101,7 +101,7 @@ class CalendarReconciler:
                 self._put_back(now, key, out)
 
     def _reinstate_if_moved(self, now: datetime, desired: DesiredBooking, out: Reaction) -> None:
-        """What was said about the old time does not bind the new, so a meeting that was off is on again."""
+        """If a meeting that was off has been moved, announce that it is on again: the old replies no longer apply."""
         state = self.state
         if desired.event not in state.off or now >= desired.plan.start:
             return
@@ -112,7 +112,7 @@ class CalendarReconciler:
             Announcer(self.group, desired, now, out).reinstate()
 
     def _put_back(self, now: datetime, key: str, out: Reaction) -> None:
-        """Someone has taken a delay out of the calendar by hand. What people have said still holds."""
+        """Reset a meeting to its booked start after someone removed its delay from the calendar. Replies still hold."""
         state = self.state
         self._take_back(now, key, out)
         del state.moves[key]
@@ -133,7 +133,7 @@ class CalendarReconciler:
             return
         if meeting.over and key in state.replaced:
             state.replaced[key] = followed, now
-        if meeting.booking.cancelled:  # Only the booking is at an end, and not the meeting.
+        if meeting.booking.cancelled:  # Only the booking has ended, and not the meeting.
             meeting = meeting.model_copy(update={"ending": None, "why": ""})
         state.meetings[key] = meeting
         if before and has_news(before, meeting) and now < meeting.end(before.start):
@@ -163,7 +163,10 @@ class CalendarReconciler:
                 move.author = min(authors_of(before, meeting), default=meeting.keeper)
 
     def _pass_on(self, now: datetime, published: Published, out: Reaction) -> None:
-        """Mail the guests, and tell the organizer of a failure. Both are journalled with the fact of publishing."""
+        """Once a new start is published, mail it to the guests, and tell the organizer if writing it failed.
+
+        Both messages are journalled in the same commit as `move.published`, so they are queued exactly once.
+        """
         move = self.state.moves.get(published.occurrence)
         desired = self.state.desired.get(published.occurrence)
         if not move or move.published == published.start:
@@ -180,9 +183,10 @@ class CalendarReconciler:
             announcer.mail(move.author, desired.guests, move.news, published.calendar)
 
     def _reconcile(self, now: datetime, out: Reaction) -> None:
-        """A booking's members cannot be changed. So one that no longer fits is cancelled, and a new one is posted.
+        """Post and cancel bookings until they match the desired ones.
 
-        The new one waits for the last update of the old, so that it carries over all that the old keeper had heard.
+        A booking's members cannot be changed, so a booking that no longer fits is cancelled and a new one is posted.
+        The new booking waits for the old one's last update, so that it carries over everything the old keeper knew.
         """
         state = self.state
         for key in sorted(state.posted.keys() | state.desired.keys() | state.replaced.keys()):
@@ -205,7 +209,7 @@ class CalendarReconciler:
                     _tell_devices(posted, BookingUnderWay(occurrence=key, subject=posted.id), out)
 
     def _take_back(self, now: datetime, key: str, out: Reaction) -> bool:
-        """Returns whether there was a booking that could be."""
+        """Cancel the posted booking of this occurrence. Returns whether there was one that could be cancelled."""
         heard = self._last_update(key)
         posted = self.state.posted.pop(key, None)
         if not posted or not _can_be_taken_back(now, posted, heard):
@@ -215,13 +219,13 @@ class CalendarReconciler:
         return True
 
     def _last_update(self, key: str) -> Meeting | None:
-        """How the booking that is now posted for this occurrence stands, if an update about it has come."""
+        """The latest update about this occurrence's posted booking, or None if none has come."""
         posted = self.state.posted.get(key)
         meeting = self.state.meetings.get(key)
         return meeting if posted and meeting and meeting.booking.id == posted.id else None
 
     def _wanted(self, key: str) -> AnyPlan | None:
-        """The desired plan, with what the team has made of it. A shadow booking takes only the team's start."""
+        """The desired plan, with the team's delays and replies so far. A shadow booking takes only the team's start."""
         desired = self.state.desired.get(key)
         if not desired:
             return None
@@ -237,7 +241,7 @@ class CalendarReconciler:
 
 
 def _carried_over(meeting: Meeting, people: tuple[str, ...]) -> CarriedOver:
-    """Someone who has gone into shadow mode is still one of the people, and their word holds."""
+    """The state that a new booking inherits. `people` includes those in shadow mode, so their replies are kept."""
     return CarriedOver(
         start=meeting.start,
         delays=meeting.delays,
@@ -260,9 +264,10 @@ def _tell_devices(booking: Booking, message: BookingUnderWay, out: Reaction) -> 
 
 
 def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) -> bool:
-    """A meeting that passed while the machine slept is left for its keeper to close.
+    """Whether a posted plan can still be cancelled.
 
-    A shadow booking begins on time whoever the team is waiting for, so it can be replaced after that.
+    A meeting whose end passed while the machine was asleep is left for its keeper to close. A shadow booking begins on
+    time even if the team is still waiting for someone, so it can be replaced after it has begun.
     """
     if not isinstance(posted, Booking):
         return now < posted.start
@@ -273,7 +278,10 @@ def _can_be_taken_back(now: datetime, posted: AnyPlan, heard: Meeting | None) ->
 
 
 def _still_fits(now: datetime, posted: AnyPlan, heard: Meeting | None, wanted: AnyPlan | None) -> bool:
-    """A new title is not worth starting again for, nor is a new bidder, nor anything but a move once it is due."""
+    """Whether the posted plan can stay, or must be replaced by the wanted one.
+
+    A new title or a new bidder is not worth a new booking. Once a meeting is due, only a new start is.
+    """
     if not wanted:
         return False
     if isinstance(posted, Call):
@@ -286,7 +294,10 @@ def _still_fits(now: datetime, posted: AnyPlan, heard: Meeting | None, wanted: A
 
 
 def _essentials(booking: Booking, like: Booking | None = None) -> tuple[object, ...]:
-    """A booking of the first release does not say who may move it, and goes on without that."""
+    """The fields that force a new booking when they change.
+
+    A booking from the first release has no `latest_start`, and is compared only by its length and its members.
+    """
     people = booking.minutes, set(booking.members)
     if (like or booking).latest_start is None:
         return people

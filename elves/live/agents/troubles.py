@@ -1,4 +1,4 @@
-"""Which troubles with their calendar a person is told of. Each is told once, and only a few in a day."""
+"""Limits a person's warnings about problems such as a broken calendar to a few a day, without duplicates."""
 
 from datetime import datetime, timedelta
 
@@ -16,9 +16,9 @@ MOST_NAMED = 5
 class Trouble(Message, kind="trouble"):
     text: str
     details: dict[str, str] = Field(default_factory=dict)
-    """Sentences that follow the text, by a key. Each is told only once, and with no new one nothing is told."""
+    """Sentences to append to `text`, by key. Each is sent only once. If none of them is new, nothing is sent."""
     is_urgent: bool = False
-    """Whether it is told even after `MOST_A_DAY` others."""
+    """Whether to send it even if `MOST_A_DAY` others have been sent."""
 
 
 def worth_telling(now: datetime, trouble: Trouble, told: dict[str, datetime], seen: dict[str, datetime]) -> str | None:

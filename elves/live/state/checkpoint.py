@@ -1,4 +1,4 @@
-"""What a real group still needs of its archived log, so that the archive itself is never read.
+"""The part of a real group's archived log that is still needed, so that the archive itself is never read.
 
 The file is gzip, for its checksum. It holds one line of JSON, the `Extent`, and then an excerpt of the archived log.
 """
@@ -20,11 +20,11 @@ FORMAT = 1
 
 
 class Extent(Record):
-    """How far the archive goes."""
+    """How much of the log has been archived."""
 
     format: Literal[1] = 1
     length: int = 0
-    """In bytes, with those of any file that has since been taken away."""
+    """The bytes archived, including any files that have since been removed from the archive."""
     last_file_began: AwareDatetime | None = None
 
 
@@ -35,7 +35,7 @@ class Checkpoint:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        """Raises RefusedJournalError. With no file, nothing has been archived."""
+        """Read a checkpoint. A missing file means that nothing has been archived. Raises RefusedJournalError."""
         if not path.exists():
             return cls(Extent())
         try:
@@ -48,7 +48,7 @@ class Checkpoint:
             raise RefusedJournalError(path, "the log's checkpoint is damaged") from None
 
     def write(self, path: Path) -> None:
-        """Returns once it is on the disk."""
+        """Write the checkpoint, and return once it has been synced to disk."""
         content = self.extent.model_dump_json().encode() + b"\n" + self.excerpt
         path.touch(mode=0o600)
         with path.open("wb") as file:

@@ -1,4 +1,4 @@
-"""A real group's log. It goes on from where it was, is never shortened, and is archived as it grows."""
+"""A real group's log. It continues across restarts, is never truncated, and is archived as it grows."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from team.events import Line
 
 ARCHIVED_AFTER = timedelta(days=7)
 LEAST_ARCHIVED = 1_000_000
-"""The current file is archived once it is that old, and has this many bytes."""
+"""The current file is archived once it is `ARCHIVED_AFTER` old and has at least this many bytes."""
 RETRY_AFTER = timedelta(hours=1)
 
 log = structlog.get_logger()
@@ -27,7 +27,7 @@ class GroupLog(EventLog):
         """How many of the log's bytes are not in the current file."""
         self._not_archived_before: datetime | None = None
         self._already_written = Counter[str]()
-        """The lines that reached the file before a crash, but not the journal. They will come again."""
+        """Lines that reached the file before a crash, but not the journal. They are skipped when they come again."""
 
     def open_current(self) -> None:
         self.files.settle()
@@ -36,7 +36,10 @@ class GroupLog(EventLog):
         self.append_to(self.files.current, self._archived)
 
     def resume(self, recorded: int, now: datetime) -> list[Line]:
-        """Go on with the log. Returns the lines that still matter, of the `recorded` bytes that the journal knows."""
+        """Reopen the log, and return the lines that still matter among its first `recorded` bytes.
+
+        `recorded` is the length of the log according to the journal.
+        """
         self.open_current()
         excerpt = self.files.excerpt(now)
         cut = max(len(excerpt) - (self.length - recorded), 0)
@@ -49,7 +52,10 @@ class GroupLog(EventLog):
         return lines
 
     def archive_if_due(self, now: datetime, excerpt: bytes | None = None) -> bool:
-        """Returns whether a new file has begun. A failure loses nothing, so it is reported, and the service goes on."""
+        """Archive the current file if it is due, and return whether a new file has begun.
+
+        A failure loses nothing, so it is only logged, and retried after `RETRY_AFTER`.
+        """
         if not self._is_due(now):
             return False
         self.secure()
@@ -74,7 +80,10 @@ class GroupLog(EventLog):
         return now >= self._not_archived_before
 
     def _report(self, damaged: list[int], lines_in_excerpt: int) -> None:
-        """The excerpt and the current file end with the same line. Damage from before that file is old news."""
+        """Warn of damaged lines in the current file, and ignore any from before it.
+
+        `damaged` numbers the lines of the excerpt, which ends with the same line as the current file.
+        """
         shift = self.files.count_lines() - lines_in_excerpt
         if numbers := [each + shift for each in damaged if each + shift > 0]:
             log.warning("log_damaged", path=str(self.files.current), line=numbers[0], damaged_lines=len(numbers))

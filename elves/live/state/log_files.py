@@ -37,7 +37,7 @@ class LogFiles:
 
     @property
     def checkpoint(self) -> Path:
-        """The one that counts."""
+        """The checkpoint in force. After a crash between steps 2 and 3, this is the next checkpoint."""
         is_half_done = self._next_checkpoint.exists() and not self.current.exists()
         return self._next_checkpoint if is_half_done else self._checkpoint
 
@@ -55,11 +55,11 @@ class LogFiles:
         return ""
 
     def length(self) -> int:
-        """Of the whole log, in bytes, as the journal counts them."""
+        """The length of the whole log in bytes, including the archive."""
         return self.extent().length + self.size()
 
     def size(self) -> int:
-        """Of the current file."""
+        """The size of the current file in bytes."""
         return self.current.stat().st_size if self.current.exists() else 0
 
     def began(self) -> datetime | None:
@@ -67,7 +67,7 @@ class LogFiles:
         return _first_time(self.current)
 
     def repeats_the_archive(self) -> bool:
-        """Whether the current file is one that has been archived, as it is if it comes from an older backup."""
+        """Whether the current file has already been archived, as happens if it is restored from an older backup."""
         began = self.began()
         archived = self.extent().last_file_began
         return began is not None and archived is not None and began <= archived
@@ -77,15 +77,15 @@ class LogFiles:
         return sorted(self.archive.glob("log-*.jsonl"))
 
     def excerpt(self, now: datetime) -> bytes:
-        """Of the whole log."""
+        """The lines of the whole log that still matter, from the checkpoint and the current file."""
         archived = BytesIO(Checkpoint.read(self.checkpoint).excerpt)
         return excerpt(chain(_backwards([self.current]), backwards(archived)), now)
 
     def count_lines(self) -> int:
-        """Of the current file."""
+        """The number of lines in the current file."""
         return sum(len(block.splitlines()) for block in _backwards([self.current]))
 
-    # Writing. Only the process that holds the world's journal may.
+    # Writing. Only the process that holds the world's journal may call these.
 
     def archive_current(self, kept: bytes, now: datetime) -> None:
         """Steps 1 and 2, which `settle` must follow. Raises OSError if the log could not be moved.
@@ -121,7 +121,7 @@ class LogFiles:
             raise JournalWriteError(self.current, error) from None
 
     def rebuild_checkpoint(self, now: datetime) -> None:
-        """From what is left of the archive, which must have a file."""
+        """Rebuild the checkpoint from the files left in the archive. There must be at least one."""
         files = self.archived()
         extent = Extent(length=sum(each.stat().st_size for each in files), last_file_began=_first_time(files[-1]))
         try:
@@ -144,7 +144,7 @@ def _first_time(path: Path) -> datetime | None:
 
 
 def _sync(folder: Path) -> None:
-    """Make the names in a folder survive a power cut."""
+    """Sync a folder, so that files created or renamed in it survive a power cut."""
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -37,7 +37,7 @@ from team.events.meetings import MeetingOutcome, MeetingResult
 
 
 def recover(group: Group, state: StateDirectory) -> Iterator[str]:
-    """Yields a sentence on each thing that it does. Every file that it replaces is first moved to a folder aside."""
+    """Recover the folder, and yield a sentence about each step. Replaced files are first moved to a backup folder."""
     found = Inspection(group, state)
     small_files = damaged_small_files(state)
     if not found.faults and not small_files:
@@ -71,7 +71,7 @@ def recover(group: Group, state: StateDirectory) -> Iterator[str]:
 
 
 def _mend_the_log(state: StateDirectory, aside: Path) -> Iterator[str]:
-    """Make the checkpoint and the current file fit each other. If no file of the log is gone, that may be enough."""
+    """Make the checkpoint consistent with the current file. If no log file is lost, that may be enough."""
     log = LogFiles(state)
     if log.damage():
         for path in log.checkpoints:
@@ -194,7 +194,10 @@ def _carry_over(world: LiveWorld, group: Group, found: Inspection, logged: ReadM
 
 
 def _set_as_logged(device: Device, group: Group, logged: ReadModel) -> None:
-    """The group's file counts as unchanged, so that it does not overrule what was set on the page."""
+    """Restore a person's shadow mode and constraints from the log.
+
+    The group file is recorded as already applied, so that it does not override what was set on the page.
+    """
     who = device.who
     device.state.setup = Setup(preferences=group.preferences(who), shadow=group.people[who].shadow)
     modes = [line["shadow"] for line in logged.lines if line["event"] == "mode" and line["agent"] == who]

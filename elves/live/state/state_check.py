@@ -1,4 +1,4 @@
-"""Checks a real group's state folder, and writes nothing. Each file must be sound, and all must be of one moment."""
+"""Checks, without writing, that the files in a real group's state folder are readable and consistent."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -24,7 +24,7 @@ from team.agent import friday_of, name_in
 
 
 class Inspection:
-    """What can be read of the journals. `faults` says what cannot, or does not fit."""
+    """Loads the journals that can be read. `faults` lists what is unreadable or inconsistent."""
 
     def __init__(self, group: Group, state: StateDirectory) -> None:
         """Raises RefusedJournalError if the folder is a simulation's, or a newer Friday's. No recovery may touch it."""
@@ -115,12 +115,15 @@ class Inspection:
 
 
 def faults_in(group: Group, state: StateDirectory) -> list[str]:
-    """Everything that keeps the group from being served. Raises RefusedJournalError as `Inspection` does."""
+    """Every fault that prevents the group from being served. Raises RefusedJournalError as `Inspection` does."""
     return [*Inspection(group, state).faults, *damaged_small_files(state).values()]
 
 
 def damaged_small_files(state: StateDirectory) -> dict[Path, str]:
-    """The passwords, the links' secret and the choices of sharing. One that is missing is made anew."""
+    """The damaged files, with the errors, among the passwords, the links' secret and the sharing choices.
+
+    A missing file is not a fault, because it is created again.
+    """
     readers: dict[Path, Callable[[Path], object]] = {
         state.web / "secret": read_secret,
         state.web / "sharing.json": Choices,

@@ -1,4 +1,4 @@
-"""Puts a real group's world together, afresh or from its journal. Its run never ends."""
+"""Builds a real group's world, either new or from its journal. Unlike a simulation, its run never ends."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -56,7 +56,7 @@ class WallClock(FreeClock):
         return self._to_all(state.start)
 
     def write_heading(self, wall: float) -> None:
-        """At each start, and at the top of each new file, so that the file can be read alone."""
+        """Write a heading line. One is written at each start and in each new file, so that a file can be read alone."""
         state = self.state
         zone = self.scenario.timezone
         state.now = max(state.now, datetime.fromtimestamp(int(wall), UTC))
@@ -81,11 +81,11 @@ class LiveWorld:
     outbox: Outbox
     log: GroupLog
     earlier: Iterable[Line] = ()
-    """What still matters of the log from before this start. It can be read once, and is then let go."""
+    """The lines from before this start that still matter. This is an iterator, so that they are freed once read."""
 
 
 def members_of(group: Group, state: StateDirectory) -> list[str]:
-    """Those who have left the group count too, since their Fridays may still keep a meeting."""
+    """The group's members, and any former members with a journal, whose Fridays may still be keeping a meeting."""
     return list(dict.fromkeys([*group.people, *(who for who in enrolled(state.path) if state.friday(who).exists())]))
 
 

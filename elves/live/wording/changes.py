@@ -1,4 +1,4 @@
-"""What has changed about a meeting, in words for one reader. Nobody is told what they themselves have just said."""
+"""Describes a change to a meeting for one reader. The reader is not told what they themselves have just said."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -9,11 +9,11 @@ from team.meeting import Meeting, Said
 
 
 class _Standing(NamedTuple):
-    """How one attendee stands with the team, if not simply expected."""
+    """The ways in which an attendee's status can differ from simply being expected."""
 
     is_absent: bool
     named: datetime | None
-    """Any time that they have named, if it is after the start as booked."""
+    """The arrival time that they gave, if it is after the booked start."""
     is_not_awaited: bool
 
 
@@ -23,7 +23,7 @@ def has_news(before: Meeting, meeting: Meeting) -> bool:
 
 
 def authors_of(before: Meeting, meeting: Meeting) -> set[str]:
-    """The people by whom, or for whom, the change was made."""
+    """The people who made the change, or for whom their Fridays made it."""
     if meeting.status == "cancelled" and meeting.cancelled_by:
         return {meeting.cancelled_by}
     delayers = {each.who for each in {*meeting.delays} ^ {*before.delays}}
@@ -51,7 +51,7 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> I
 
 
 def answers_to_waiting(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
-    """That someone is coming changes nothing, and is no news unless the others may be waiting for them."""
+    """Say that someone is coming, but only if the start has passed or a teammate was waiting for them."""
     for who in meeting.booking.attendees:
         word = _new_word(who, before, meeting)
         is_unchanged = _standing(who, before) == _standing(who, meeting)
@@ -96,7 +96,7 @@ def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: M
 
 
 def _why_the_delay_stays(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
-    """For when someone for whom the meeting was delayed has taken that back, and the start is the same."""
+    """Explain why the start is unchanged, after someone for whom the meeting was delayed says they need less time."""
     people = [each.who for each in before.delays if _needs_less_time(each.who, before, meeting)]
     may_expect_a_change = any(
         who == voice.reader or _standing(who, before) != _standing(who, meeting) for who in people
@@ -140,7 +140,7 @@ def _new_word(who: str, before: Meeting, meeting: Meeting) -> Said | None:
 
 
 def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, meeting: Meeting) -> str:
-    """Whatever a Friday concluded is given as that Friday's word. That someone has come is never told."""
+    """Describe a change in one attendee's status. A Friday's guess is attributed to it, and arrivals are not told."""
     name = voice.name(who)
     was = _standing(who, before)
     standing = _standing(who, meeting)
@@ -166,7 +166,7 @@ def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, m
 
 
 def _taken_back(voice: Voice, now: datetime, who: str, before: Meeting) -> str:
-    """An undo says nothing of whether the person will come. A named time that has passed needs no taking back."""
+    """Describe what an undo takes back, without saying that the person will come. A past arrival time is left out."""
     name = voice.name(who)
     was = _standing(who, before)
     if was.is_absent:

@@ -14,7 +14,7 @@ MOST_LISTED = 10
 
 
 def digest(voice: Voice, lines: Iterable[Line], until: datetime) -> Notification | None:
-    """None for a week with no meeting."""
+    """The weekly summary for the voice's reader, or None if the week had no meetings and no actions."""
     who = voice.reader
     meetings = questions = 0
     deeds = []

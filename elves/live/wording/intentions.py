@@ -37,7 +37,7 @@ def if_silent(
 
 
 def what_friday_did(voice: Voice, decision: DecisionLine) -> str:
-    """In words that follow "Friday" or "Friday would have". It is "" for what is not worth telling."""
+    """A phrase to follow "Friday" or "Friday would have", or "" if the action is not worth reporting."""
     if decision["action"] in (WAIT.verb, ASK.verb):
         return ""
     return dialogue_of(decision["decision"]).has_done(decision, voice.clock)
@@ -63,7 +63,7 @@ def change_of_plan(voice: Voice, line: Line, plans: Plans) -> str:
     promised = plans.pop(key, None) or plans.pop(f"{voice.reader} {line['subject']}", None)
     if promised and line["event"] == "arrival":
         return f"{_retraction(voice, line['subject'], decision, promised)} It now takes you to be there."
-    if line["event"] != "decision" or line["by"] == "user":  # The person has spoken or come, or never heard.
+    if line["event"] != "decision" or line["by"] == "user":  # The person replied or came, or was never reached.
         return ""
     is_still_open = line["action"] == "ask" or (promised and line["action"] == "wait")
     planned = line.get("next")

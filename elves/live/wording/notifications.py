@@ -29,7 +29,7 @@ class QuestionRef(Record):
     subject: str
     decision: Decision
     time: str
-    """Or "", to name only the decision."""
+    """When the question was asked, or "" to refer to the decision and no particular question."""
 
 
 class Notification(Record):
@@ -42,7 +42,7 @@ class Notification(Record):
     kind: Literal["news", "welcome", "order", "mail"] = "news"
     question: Annotated[QuestionRef | None, stored_as("query")] = None
     about: QuestionRef | None = None
-    """The decision that the person may want to speak of, though they are not being asked."""
+    """The decision that the person may want to reply about, although they are not being asked."""
     can_be_undone: bool = False
     to: str = ""
     """For mail: the address."""
@@ -51,7 +51,7 @@ class Notification(Record):
 
 
 def for_question(voice: Voice, question: Question, missed_by: str | None) -> Notification | None:
-    """None if the question does not say when it was asked, as those sent by the first release do not."""
+    """The notification for a question, or None if it has no `asked_at`, as in the first release."""
     if not question.asked_at:
         return None
     asked_at = whole(question.asked_at)
@@ -74,7 +74,7 @@ def for_question(voice: Voice, question: Question, missed_by: str | None) -> Not
 
 
 def for_notice(voice: Voice, now: datetime, notice: Notice) -> Notification | None:
-    """Of a Friday's notices, only an outcome goes to the phone, and only if its decision asks for that."""
+    """The notification for a notice. Only an outcome gets one, and only if its dialogue has `tells_outcome`."""
     if not notice.is_over or not notice.decision or not dialogue_of(notice.decision).tells_outcome:
         return None
     text = notice.text
