@@ -1,4 +1,4 @@
-"""The agents that share one journal, and the rule that makes them safe to kill: record, then send."""
+"""The agents that share one journal. Their state is committed before anything is sent, so a crash is always safe."""
 
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -13,7 +13,7 @@ from elves.runtime.stored import unknown_key, unreadable
 from team.agent import Address, Envelope, Message, person
 
 RECORD_WITHIN = 0.25
-"""Seconds. Work that nobody outside has seen can be done again, so it waits this long to be recorded with more."""
+"""The seconds for which a commit may be put off, to batch it with others. Work that sent nothing can be redone."""
 
 
 class AgentPool:
@@ -70,7 +70,7 @@ class AgentPool:
         return packets
 
     def record(self, wall: float) -> None:
-        """One transaction holds what was received, the state that it led to, and what is to be sent."""
+        """Commit, in one transaction, what was received, the state that it led to, and what is to be sent."""
         if not self.journal:
             return
         changed = sorted(self._changed)
@@ -82,7 +82,7 @@ class AgentPool:
             self.after_commit()
 
     def _restore(self, records: Records, wall: float) -> ReliableDelivery:
-        """Give each record to its owner. The record of a person who has left a real group stays in the journal."""
+        """Restore each agent from its record. The record of a person who has left a real group is left untouched."""
         for key, saved in records.items():
             if key in self.hosted:
                 self.hosted[key].restore(saved, wall)

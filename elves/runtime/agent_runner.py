@@ -97,7 +97,10 @@ class AgentRunner:
         self.catch_up(wall)
 
     def catch_up(self, wall: float) -> None:
-        """Hold the alarm until missed messages have been resent, since the awaited person may have come meanwhile."""
+        """After a restart or a sleep, hold the alarm until missed messages have been resent.
+
+        For example, a keeper must hear that Ben has arrived before it acts on a deadline that passed meanwhile.
+        """
         self._alarm_held_until = wall + LONGEST_PAUSE
 
     def _stored(self) -> StoredFormat[tuple[RunPosition, Any]]:
@@ -107,7 +110,7 @@ class AgentRunner:
     def turn(
         self, now: datetime, mail: dict[Address, list[Message]], alarms: bool = True
     ) -> tuple[list[Envelope], list[Line]]:
-        """Handle the messages in the order of their senders' names, and then the alarm, so that every host agrees."""
+        """Handle the messages in the order of their senders' names, and then the alarm. This makes runs repeatable."""
         position = self.position
         envelopes: list[Envelope] = []
         lines: list[Line] = []

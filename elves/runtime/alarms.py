@@ -1,4 +1,4 @@
-"""Finds whose alarm is next without looking at everyone's."""
+"""A heap of alarms, to find the next one without scanning every agent's."""
 
 import heapq
 from datetime import datetime
@@ -7,7 +7,7 @@ from team.agent import Address
 
 
 class Alarms:
-    """An index of `wakes`, which must be changed only through it. A replaced alarm stays in the heap until its time."""
+    """A heap over `wakes`, which must be changed only through this class. Replaced alarms are removed lazily."""
 
     def __init__(self, wakes: dict[Address, datetime]) -> None:
         self.wakes = wakes
@@ -27,7 +27,7 @@ class Alarms:
         return heap[0][0] if heap else None
 
     def take_due(self, now: datetime) -> list[Address]:
-        """Clear the alarms that are due, and say whose they were."""
+        """Clear the alarms that are due, and return their agents' addresses."""
         due = []
         while (time := self.soonest()) and time <= now:
             _, address = heapq.heappop(self._heap)

@@ -12,7 +12,7 @@ from team.events import Line
 CLOCK: Address = "world/clock"
 
 CarriedLine = Annotated[Line, GetPydanticSchema(lambda _, handler: handler(dict[str, Any]))]
-"""A line in a message or a journal. Pydantic takes it as any dict, so its fields and their order pass unchanged."""
+"""A log line in a message or a journal. Pydantic treats it as a plain dict, so its fields and their order are kept."""
 
 
 class Start(Message, kind="start"):
@@ -20,7 +20,7 @@ class Start(Message, kind="start"):
     timezone: Zone
     begins: Instant
     speed: float | None = Field(default=None, gt=0)
-    """How many times faster than the wall a free-running clock goes. None in lock-step."""
+    """How many times faster than real time a free-running clock goes. None in lock-step."""
     wall: float = 0
     """The Unix time at which a free-running clock showed `begins`."""
     timeout_scale: Annotated[float, stored_as("slack")] = Field(default=1, ge=1, le=1000)

@@ -19,9 +19,9 @@ from team.events.runs import Heading
 from team.timing import MINUTE, minutes, whole
 
 LONGEST_LULL = 4
-"""At a watchable pace, a quiet stretch is shortened to this many minutes."""
+"""In a paced run, a longer stretch with no events takes only as long as this many simulated minutes would."""
 SLOW_PACE = 2
-"""Seconds for each minute, at the least, while someone on the page may want to act."""
+"""The least real seconds for each simulated minute, while someone on the page may want to act."""
 
 
 @dataclass
@@ -32,7 +32,7 @@ class ClockState:
     logged: int = 0
     """The length of the log, in bytes."""
     last_lines: str = ""
-    """The end of the log that was held back for this commit. A crash may have kept it out of the file."""
+    """The log lines that were held back until this commit. After a crash they may be missing from the file."""
     wakes: dict[Address, datetime] = field(default_factory=dict)
     awaited: set[Address] = field(default_factory=set)
     mail: dict[Address, dict[Address, int]] = field(default_factory=dict)
@@ -63,7 +63,7 @@ class Clock(ABC):
 
     @property
     def timeout_scale(self) -> float:
-        """Stretches the resend timers in a large group, where a round that wakes everyone takes longer."""
+        """Lengthens the retry timers in a large group, where a round that wakes everyone takes longer."""
         return max(1, len(self.scenario.people) / 100)
 
     @property
@@ -141,14 +141,14 @@ class Clock(ABC):
 
 
 class LockStepClock(Clock):
-    """Moves in rounds, and jumps ahead once all is quiet. A dead agent only stalls it."""
+    """Moves in rounds, and jumps to the next alarm when no message is left. It waits for an agent that is down."""
 
     def __init__(self, scenario: Scenario, members: Sequence[Address], event_log: EventLog, pace: float = 0) -> None:
-        """`pace` is the wall's seconds for each simulated minute."""
+        """`pace` is the real seconds for each simulated minute. With 0, the clock runs as fast as it can."""
         super().__init__(scenario, members, event_log)
         self.pace = pace
         self.paused_at: datetime | None = None
-        """The last second that may be played out."""
+        """If the clock is paused, the last simulated second that it may run."""
         self.stepping = False
         self.slow_until: datetime | None = None
         self._round_ended = -inf
@@ -216,7 +216,7 @@ class LockStepClock(Clock):
 
 
 class FreeClock(Clock):
-    """Runs at a multiple of the wall's speed, and waits for nobody."""
+    """Runs at a multiple of real time, and waits for no agent."""
 
     def __init__(self, scenario: Scenario, members: Sequence[Address], event_log: EventLog, speed: float) -> None:
         super().__init__(scenario, members, event_log)
@@ -237,7 +237,7 @@ class FreeClock(Clock):
                 inbox[sender] = balance
 
     def _in_order(self, line: Line) -> Line:
-        """A line that comes after a later one takes that one's time, and keeps its own as `occurred`."""
+        """Keep the log sorted. A line that is out of order gets the latest time, and keeps its own as `occurred`."""
         time = datetime.fromisoformat(line["time"])
         if time >= self.state.now:
             self.state.now = time

@@ -1,4 +1,4 @@
-"""What every long-running process needs: a login, a sign of health, and an orderly stop."""
+"""What every long-running process needs: a broker login, a health check, and a clean shutdown."""
 
 import asyncio
 import gc
@@ -31,7 +31,7 @@ def logged_in(broker: BrokerAddress, keys: Path | None, username: str) -> Broker
 
 
 def await_password(keys: Path, username: str) -> None:
-    """Give a broker that is starting at the same time a while to make this password."""
+    """Wait up to 30 seconds for the password file, which a broker that is still starting will create."""
     give_up_at = time.monotonic() + 30
     while not password_file(keys, username).exists() and time.monotonic() < give_up_at:
         time.sleep(0.1)
@@ -47,7 +47,7 @@ async def show_health(healthy: Callable[[], bool]) -> None:
 
 
 def until_stopped(work: Coroutine[Any, Any, None]) -> bool:
-    """Run until done, or until Ctrl-C or SIGTERM, which cancel it in good order. Returns whether it was done."""
+    """Run `work` until it finishes, or until Ctrl-C or SIGTERM cancels it. Returns whether it finished."""
     stopped = asyncio.Event()
 
     async def stop() -> None:
@@ -78,7 +78,11 @@ def _stop_signals() -> list[signal.Signals]:
 
 
 def size_garbage_collection_for(people: int) -> None:
-    """A large group's round makes many objects that outlive Python's usual search, and are then searched for ever."""
+    """Collect garbage less often in a large group.
+
+    With the default threshold, a round's temporary objects survive into the older generations, and are scanned again
+    and again.
+    """
     gc.set_threshold(max(20 * people, 700))
 
 

@@ -56,7 +56,7 @@ class _LibraryHandler(logging.Handler):
 
 
 def _add_message(_logger: object, _level: str, event: EventDict) -> EventDict:
-    """A faulty call must not stop a daemon, so an event whose sentence cannot be made is shown by its name."""
+    """Add the event's sentence. If it cannot be formatted, use the event's name, so a bad call cannot stop a daemon."""
     try:
         message = SENTENCES[event["event"]].format_map(event)
     except (KeyError, TypeError, ValueError):
@@ -81,7 +81,7 @@ def _render_text(_logger: object, _level: str, event: EventDict) -> str:
 
 
 def _render_json(_logger: object, _level: str, event: EventDict) -> str:
-    return json.dumps(event, default=str)  # All but printable ASCII is escaped, so this too is inert on a terminal.
+    return json.dumps(event, default=str)  # All but printable ASCII is escaped, so this is safe to print on a terminal.
 
 
 def _as_text(prefix: str, event: EventDict) -> str:

@@ -1,4 +1,4 @@
-"""Hosts one Friday as a daemon: it joins whichever run the world starts, and goes on with it after a crash."""
+"""Hosts one Friday as a daemon. It joins whichever run the world starts, and resumes that run after a crash."""
 
 import time
 from collections.abc import Callable
@@ -25,7 +25,7 @@ from team.events import Line
 
 PRESENCE = "presence"
 CROWD = 500
-"""With more Fridays than this, a process pings for each less often, or it would do little else."""
+"""A process with more Fridays than this pings the broker less often, or the pings would take most of its time."""
 
 log = structlog.get_logger()
 
@@ -86,7 +86,7 @@ class FridayHost(Host):
         if self.runner.position.stopped:
             self.pool.delivery.acknowledge_all_now()
         due = super().step(wall)
-        if self.show and self._unshown:  # They went out in a report, so they are recorded by now.
+        if self.show and self._unshown:  # These lines have been sent in a report, so they are already journalled.
             self.show(self._unshown)
             self._unshown.clear()
         return due

@@ -16,11 +16,11 @@ from elves.errors import BadInputError
 from elves.runtime.agent_pool import AgentPool
 
 MOST_WAITING = 50_000
-"""Messages received and not yet handled. More are dropped, and their senders repeat them."""
+"""The most messages that may wait to be handled. Any more are dropped, and their senders retry them."""
 MOST_WARNINGS = 20
 """The most warnings about skipped messages that a host writes in a minute."""
 LONGEST_NAP = 10
-"""The longest wait in seconds. The event loop's clock stops while the machine sleeps, and misses a jump in the time."""
+"""The longest wait in seconds. The event loop's clock misses system sleep and clock changes, so hosts must poll."""
 
 log = structlog.get_logger()
 
@@ -33,14 +33,14 @@ class Host:
         self.group = group
         self.pool = pool
         self.online = asyncio.Event()
-        """Set once the broker has first let us in."""
+        """Set once the first connection to the broker has succeeded."""
         self._waiting: deque[tuple[str, bytes]] = deque()
         self._notified = asyncio.Event()
         self._warned_at: deque[float] = deque(maxlen=MOST_WARNINGS)
 
     @property
     def follows_the_wall(self) -> bool:
-        """Whether it must notice a jump in the time even while nothing is due."""
+        """Whether the host must notice a jump in the wall clock even while nothing is due."""
         return True
 
     async def run(self) -> None:
@@ -111,7 +111,7 @@ def _subject_of(packet: Packet | None) -> dict[str, str]:
 
 
 async def first_of(*work: Coroutine[Any, Any, None]) -> None:
-    """Run side by side until one returns or raises, and then cancel the rest."""
+    """Run the coroutines concurrently until one returns or raises, and then cancel the rest."""
     tasks = [asyncio.create_task(each) for each in work]
     try:
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)

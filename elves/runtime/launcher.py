@@ -1,4 +1,4 @@
-"""What started this process and its fellows, and so what brings one of them back."""
+"""Knows how the run's processes were started, so that it can tell the user how to restart one that is missing."""
 
 import os
 import shlex
@@ -21,7 +21,7 @@ class Missing(Record):
 
     sentence: str
     command: str = ""
-    """What brings it back, if that is known and it will not come back by itself."""
+    """The command that restarts it, if that is known and it will not restart by itself."""
 
     def __str__(self) -> str:
         return f"{self.sentence}; to bring it back: {self.command}" if self.command else self.sentence
@@ -74,7 +74,11 @@ class Launcher:
         return shlex.join(["friday", "proxy", *(f"--user={each}" for each in users), *self.proxy_flags])
 
     def _service_of(self, user: str) -> str:
-        """The world shares a volume with the service `others`, and so sees the passwords of exactly its Fridays."""
+        """The Compose service that runs this user's Friday.
+
+        The world shares a volume with the service `others`, so it can see the passwords of exactly that service's
+        Fridays.
+        """
         username = username_of(user)
         return "others" if self.keys and password_file(self.keys, username).exists() else username
 

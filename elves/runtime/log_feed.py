@@ -1,7 +1,7 @@
-"""The world's side of the page: it copies the log to the web server, and takes its commands.
+"""The world's side of the page: it copies the log to the web server, and executes the server's commands.
 
 None of this goes through `ReliableDelivery` or a journal, so the run never waits for a page. The server asks again for
-lines that it lacks, and repeats a command until it has the reply.
+lines that it lacks, and retries a command until it has the reply.
 """
 
 import secrets
@@ -28,7 +28,7 @@ LEASE = 10
 BATCH = 100_000
 """Characters of log in one packet."""
 STATUS_EVERY = 0.1
-"""Seconds, at the least, between two packets that bring no lines."""
+"""The least seconds between two packets that carry only a status."""
 MOST_RESULTS = 1000
 """The results of this many commands are kept, so that a repeated command is not executed twice."""
 
@@ -55,7 +55,7 @@ class LogRequest(Message, kind="want"):
 
 class LogLines(Message, kind="news"):
     copy_id: str
-    """New in each process, since lines that a crash left unrecorded may come again in another order."""
+    """Identifies this process's copy of the log. After a crash, unrecorded lines may come again in another order."""
     first: int
     lines: list[str]
     total: int
@@ -126,7 +126,7 @@ class LogFeed:
         self._lines += map(encode, lines)
 
     def forget(self, count: int) -> None:
-        """Let go of the log's first lines. Only a server in this process is sure never to ask for them again."""
+        """Drop the log's first `count` lines. This is safe only if the web server is in this process."""
         del self._lines[: count - self._forgotten]
         self._forgotten = count
 

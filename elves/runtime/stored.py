@@ -19,7 +19,7 @@ class StoredFormat(Generic[T]):
         return self._adapter.dump_json(state, by_alias=True)
 
     def load(self, saved: bytes) -> T:
-        """Raises ValueError for a key that the type lacks, since to pass it over would lose its data."""
+        """Raises ValueError for a key that the type lacks, since ignoring the key would lose its data."""
         return self._adapter.validate_json(saved, extra="forbid")
 
     def schema(self) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from team.messages import Outage
 STALL = 15
 """Seconds of waiting for a Friday, after which the user is told whose it is."""
 GRACE = 1.5
-"""Seconds for which a daemon may be away before the user is told. When all are being stopped, that is no news."""
+"""Seconds for which a daemon may be offline before the user is told. This avoids warnings during a shutdown."""
 LINGER = 2
 """Seconds for which a finished run waits for the Fridays to acknowledge its end."""
 
@@ -52,7 +52,7 @@ class WorldHost(Host):
         self._began_at = inf
         self._reports_seen = 0
         self._quiet_since = inf
-        """When the count of reports was last seen to change, or the broker to be away."""
+        """When the count of reports last changed, or the broker was last seen to be disconnected."""
         self._connected_at = -inf
         self._finished_at = inf
         self._next_presence_request = -inf
@@ -74,7 +74,7 @@ class WorldHost(Host):
         due = self._advance(wall)
         if packets := self.log_feed.depart(wall):
             if any(each.kind == CommandResult.kind for each in packets):
-                self.pool.record(wall)  # What the page is told has been done must survive a crash.
+                self.pool.record(wall)  # Commit before confirming a command, so that it survives a crash.
             for packet in packets:
                 self.show(packet)
         if due is None and self.log_feed.is_awaited(wall) and wall < self._finished_at + LEASE:
@@ -124,11 +124,12 @@ class WorldHost(Host):
             if self._offline_since.pop(friday, inf) <= wall - self._grace:
                 log.info("friday_back", agent=name_in(friday))
         elif self._connection_ids.get(friday, connection_id) == connection_id and not self.clock.state.stopping:
-            self._offline_since[friday] = wall  # The last will of an earlier connection can come after the next one.
+            # The id is checked above because an old connection's last will can arrive after the Friday has reconnected.
+            self._offline_since[friday] = wall
             self._report_outage(wall, friday, down=True)
 
     def _report_outage(self, wall: float, friday: Address, down: bool) -> None:
-        """In lock-step a death only stalls the clock. On a free-running one, others must take over."""
+        """Tell the registrar, on a free-running clock, so that it can replace keepers. Lock-step just waits."""
         if self.clock.speed and self.clock.state.start and not self.clock.state.stopping:
             self.pool.tell(wall, Envelope(agent.PRESENCE, REGISTRAR, Outage(who=name_in(friday), down=down)))
 
@@ -152,7 +153,7 @@ class WorldHost(Host):
         self.log_feed.missing = missing
 
     def _find_missing(self, wall: float) -> Missing | None:
-        if not self.connection.connected:  # No Friday is to blame for its silence.
+        if not self.connection.connected:  # Without the broker, no Friday can be expected to answer.
             self._quiet_since = wall
             is_lost = self.online.is_set() and self.launcher.has_daemons and wall > self._connected_at + GRACE
             return self.launcher.broker() if is_lost else None
