@@ -1,4 +1,4 @@
-"""Lets the page pause and pace a simulation, and take the places of its people."""
+"""Lets someone on the page pause a simulation, change its pace, and play its people."""
 
 import json
 from datetime import datetime
@@ -34,7 +34,7 @@ class SimulationControls:
         self.pool = world.pool
         self.clock = world.clock
         self._slow_until: dict[tuple[str, str], datetime] = {}
-        """For each played person and subject, until when it keeps the clock slow."""
+        """For each played person and subject, the time until which the clock is slowed for it."""
         if paused:
             self._control(Command(id="", clock="pause"))
             self.pool.notify(CLOCK)
@@ -69,7 +69,7 @@ class SimulationControls:
                     self._slow_until[line["agent"], line["subject"]] = clock.state.now + SLOW_AFTER_DECISION
                 case "arrival":
                     self._slow_until.pop((line["agent"], line["subject"]), None)
-                case "decision" if line["decision"] != "meeting":  # Only a meeting needs them after they have spoken.
+                case "decision" if line["decision"] != "meeting":  # After a reply, only a meeting needs more from them.
                     self._slow_until.pop((line["agent"], line["subject"]), None)
         now = clock.state.now
         self._slow_until = {key: at for key, at in self._slow_until.items() if now < at and self._is_played_now(key[0])}

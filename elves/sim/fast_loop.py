@@ -1,6 +1,6 @@
 """Runs lock-step rounds by calling the agents directly, for a run in one process with no journal and no pace.
 
-It gives the same log as the clock's ticks and reports do, without their cost.
+This gives the same log as the lock-step clock, but is faster, because it skips the clock's ticks and reports.
 """
 
 from collections.abc import Callable, Sequence

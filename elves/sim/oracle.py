@@ -21,7 +21,7 @@ LEAD_TIME = 30 * MINUTE
 PHASE = DECIDING / 2
 """The oracle's offset within a second. No other agent acts then, so the order of a round cannot affect it."""
 MOST_REMINDERS = 81
-"""How many ways of reminding people are tried. That is all of them for up to four who forgot."""
+"""The most combinations of reminders to try. Up to four people who forgot give at most 3⁴ = 81."""
 
 Arrivals = Mapping[str, datetime | None]
 
@@ -101,9 +101,9 @@ class Oracle:
             tell(last, Action.delay(minutes(meeting.start, arrangement.start)), why)
 
     def _arrangements(self, now: datetime, meeting: Meeting) -> Iterator[Arrangement]:
-        """Each way to begin at someone's arrival: by waiting or by a delay, and with or without reminders.
+        """Every candidate arrangement: begin at someone's arrival, by waiting or delaying, with or without reminders.
 
-        A delay moves the arrivals of those who have not set out, so they are worked out again for each start.
+        A delay changes the arrivals of people who have not set out, so arrivals are computed again for each start.
         """
         for reminded in self._ways_to_remind(now, meeting):
             undelayed = self._arrivals(now, meeting, reminded)
@@ -155,7 +155,7 @@ class Oracle:
 
 
 def _missed_by_a_role(meeting: Meeting, arrangement: Arrangement) -> list[str]:
-    """Those who are left out, and without whom a role fails."""
+    """The people whom the arrangement leaves out and who fill a role, if leaving them out makes some role fail."""
     if not meeting.would_lose_a_role(arrangement.left_out, besides=meeting.absent):
         return []
     parts = {part for role in meeting.booking.roles.values() for part in role.parts}

@@ -28,12 +28,12 @@ log = structlog.get_logger()
 
 class RunLog(EventLog):
     _kept: Path | None = None
-    """The file in the state folder."""
+    """The path of the log file in the state folder."""
 
     def open(self, state: StateDirectory | None, copy: Path | None, clock: ClockState, starts_over: bool) -> list[Line]:
-        """Write from now on to the state folder and, without waiting for commits, to `copy`, the user's own file.
+        """Start writing to the log in the state folder, and to `copy`, the user's own file.
 
-        Returns the lines that have been committed so far.
+        Lines go to `copy` at once, without waiting for a commit. Returns the lines that have been committed so far.
         """
         committed = b""
         lines: list[Line] = []
@@ -56,7 +56,7 @@ class RunLog(EventLog):
         return lines
 
     def release(self) -> None:
-        """Call this after each commit."""
+        """Append the held-back lines to the file. Call this after each commit."""
         if self._kept and self.held_back:
             self._append(self._kept, self.held_back)
             self.held_back = b""
@@ -84,7 +84,7 @@ def _checked(path: Path, data: bytes, length: int) -> list[Line]:
 
 
 def _set_aside(tail: bytes, kept: Path) -> None:
-    """Keep lines that the journal does not know of, such as those that an older release wrote before its commit."""
+    """Move lines that the journal does not know of to a new file. Older releases wrote lines before committing."""
     names = (kept.with_name(f"log-replaced-{number}.jsonl") for number in count(1))
     path = next(each for each in names if not each.exists())
     try:

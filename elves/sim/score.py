@@ -18,7 +18,7 @@ WORTH = {"low": 25, "normal": 60, "high": 180}
 """The value of a meeting for each attendee, by its importance."""
 
 SITTING = 0.5
-"""A minute in the room before a delayed start, against a minute of waiting past the start."""
+"""The cost of a minute in the room before a delayed start, relative to a minute of waiting past the start."""
 FALSE_CLAIM = 3
 """What a false claim costs each other attendee."""
 
@@ -47,7 +47,7 @@ class Course:
 
     booking: Booking
     starts: Sequence[Rescheduling]
-    """Each start that the meeting has had, in order, from its booking on."""
+    """Every start that the meeting has had, in order, beginning with the booked one."""
     decided: datetime
     """When it began, or was cancelled."""
     held: bool
@@ -86,12 +86,15 @@ class Course:
 
     @property
     def false_claims(self) -> int:
-        """Nobody can attend or miss a meeting that was not held."""
+        """How many claims were wrong. If the meeting was not held, none counts."""
         return sum(self.held and claim.attends != (self.minutes_attended(claim.who) > 0) for claim in self.claims)
 
     @property
     def talks_lost(self) -> list[float]:
-        """For each auctioned role, the share of the meeting that went without it. A visitor is taken to come."""
+        """For each auctioned role, the share of the meeting that its holder missed.
+
+        A holder who is not among the attendees, such as a visitor, is assumed to be there throughout.
+        """
         attendees = self.booking.attendees
         given = (
             self.minutes_attended(who) / self.booking.minutes if who in attendees and who else float(bool(who))
@@ -117,9 +120,9 @@ def utility(course: Course, weights: Settings) -> float:
 
 
 def _success(course: Course, own_share: float) -> float:
-    """The meeting's own value, and each attendee's for the part that they were there.
+    """The value of holding the meeting, plus each attendee's value for the part that they attended.
 
-    If a talk was auctioned for it, the meeting has its own value only for the part that the presenter was there.
+    If a talk was auctioned, the first term is scaled by the share of the meeting that the presenter attended.
     """
     if not course.held:
         return 0

@@ -1,4 +1,4 @@
-"""Puts a scenario's world together, afresh or from the journal of a run that was interrupted."""
+"""Builds a scenario's world, either new or from the journal of an interrupted run."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -113,7 +113,10 @@ def open_world(scenario: Scenario, options: RunOptions, readers: Sequence[Reader
 def _run_to_resume(
     scenario: Scenario, manifest: RunManifest, options: RunOptions, state: StateDirectory
 ) -> RunManifest | None:
-    """The run to go on with, or None to begin one. Whatever is refused is refused before anything is opened."""
+    """The manifest of the run to resume, or None to begin a new run.
+
+    Raises RefusedJournalError for a journal from another run, before any file is opened for writing.
+    """
     records = inspect(state.world)
     stored = RunManifest.of(records, state.world)
     if stored and (difference := manifest.differs_from(stored)):

@@ -71,7 +71,7 @@ def calendar(scenario: Scenario) -> Announcer:
 
 
 def _changed(plan: Plan, start: datetime | None) -> dict[str, Any]:
-    """The facts of a plan that is moved to this start or, with None, cancelled. A meeting's leeway moves with it."""
+    """The fields to change when a plan is moved to `start` or, with None, cancelled. `latest_start` moves too."""
     if start is None:
         return {"cancelled": True}
     if isinstance(plan, Booking) and plan.latest_start:

@@ -1,4 +1,4 @@
-"""A person who lives by their habits: they come early, late or not at all, as their hidden plans have it."""
+"""A simulated person with habits: for each meeting, a random hidden plan makes them early, late or absent."""
 
 from datetime import datetime
 from functools import lru_cache
@@ -46,7 +46,7 @@ class HabitualPerson(Person):
         state.arrivals[booking.id] = self._arrival_for(now, meeting)
 
     def _arrival_for(self, now: datetime, meeting: Meeting) -> datetime | None:
-        """When they will come, given this start. Whoever has not yet set out aims for it."""
+        """When the person will arrive. If they have not set out yet, they aim for the meeting's current start."""
         plan = self._plan(meeting)
         arrival = self.state.arrivals.get(meeting.booking.id)
         if arrival and now < arrival - plan.walk * MINUTE:
@@ -79,7 +79,7 @@ class HabitualPerson(Person):
             out.wake_by(*(time for time in times if time > now))
 
     def when_awake(self, time: datetime, subject: str) -> datetime:
-        """They sleep through their quiet hours, but get up for a meeting that is in them or soon after."""
+        """The person sleeps through their quiet hours, but gets up for a meeting in those hours or soon after."""
         morning = self._quiet.quiet_until(time) if self._quiet else None
         if not self._quiet or not morning:
             return time
@@ -157,7 +157,7 @@ class HabitualPerson(Person):
         return max(arrival, free_for(whole(now), meeting, others))
 
     def _warning(self, now: datetime, meeting: Meeting) -> UserReply | None:
-        """What they say unasked. An essential attendee asks for a delay, and others say when they will come."""
+        """What the person says unasked. An essential attendee asks for a delay, and others say when they will come."""
         subject = meeting.booking.id
         arrival = self.state.arrivals[subject]
         if arrival is None:
@@ -169,7 +169,7 @@ class HabitualPerson(Person):
         return arriving(subject, now, arrival)
 
     def _true_location(self, now: datetime) -> tuple[Location, str | None]:
-        """Where they are, and the id of the meeting that puts them there, if any."""
+        """Where the person really is, and the id of the meeting that they are there for, if any."""
         if sitting := self._sitting_in(now):
             return "room", sitting.booking.id
         ahead = sorted(self._unfinished(now), key=lambda meeting: meeting.start)
@@ -184,12 +184,12 @@ class HabitualPerson(Person):
         return ("out_of_town" if self._on_a_trip() else self.character.location), None
 
     def _on_a_trip(self) -> bool:
-        """Between meetings, a traveller stays away if they will miss the next one too."""
+        """Whether the person stays out of town between meetings, because they will be away for the next one too."""
         following = min(self.state.agenda.values(), key=lambda meeting: meeting.start, default=None)
         return following is not None and self._plan(following).origin == "out_of_town"
 
     def _sitting_in(self, now: datetime) -> Meeting | None:
-        """The meeting that they are in. They stay in one that is under way, and otherwise go to the earliest."""
+        """The meeting that the person is in. They stay in one that is under way, and otherwise go to the earliest."""
         current = self.state.at.subject if self.state.at else None
         reached = []
         for meeting in self._unfinished(now):

@@ -28,9 +28,9 @@ class PersonState:
     cue: int = 0
     """The next line of the script."""
     said_early: list[int] = field(default_factory=list)
-    """Later lines of the script that they have already said, in answer to a question."""
+    """The indices of later script lines that the person has already said, in answer to a question."""
     heard_of: list[str] = field(default_factory=list)
-    """Which of the things in their script they have been told of."""
+    """The subjects in the person's script about which they have had a notice."""
     agenda: dict[str, Meeting] = field(default_factory=dict)
     at: Located | None = None
     sensed: Located | None = None
@@ -41,15 +41,15 @@ class PersonState:
     replies: dict[str, tuple[datetime, Question]] = field(default_factory=dict)
     """The questions that they will answer, and when."""
     arrivals: dict[str, datetime | None] = field(default_factory=dict)
-    """With habits: when they will be at each meeting, if at all."""
+    """For a `HabitualPerson`: when they will arrive at each meeting, or None if they will not."""
     warnings: dict[str, datetime] = field(default_factory=dict)
-    """With habits: when they will speak up unasked."""
+    """For a `HabitualPerson`: when they will tell their Friday, unasked, that they are late or absent."""
     inputs: Annotated[list[TimedInput], stored_as("acts")] = field(default_factory=list)
-    """What is done in their place, on the page or in a recording, in order of time."""
+    """The inputs made for this person, on the page or in a recording, in order of time."""
     inputs_done: Annotated[int, stored_as("acted")] = 0
     """How many of the inputs have been applied."""
     played: bool = False
-    """Whether someone has taken their place. They then do nothing of their own."""
+    """Whether someone is playing this person. If so, the person's script and habits are suspended."""
 
 
 class Person(ABC):
@@ -89,7 +89,7 @@ class Person(ABC):
 
     @abstractmethod
     def move(self, now: datetime, out: Reaction) -> None:
-        """Be where one should be by now, and have the sensors report it."""
+        """Move the person to where they should be by now, and have their sensors report it."""
 
     @abstractmethod
     def reachable(self, question: Question) -> bool:
@@ -109,7 +109,7 @@ class Person(ABC):
 
     @abstractmethod
     def comes_at(self, now: datetime, meeting: Meeting) -> datetime | None:
-        """When they will really be in the room, if nothing changes. Only the oracle and the studies may ask."""
+        """When the person will really be in the room, if nothing changes. Only the oracle and studies may call this."""
 
     @abstractmethod
     def is_willing(self, subject: str) -> bool:
@@ -120,7 +120,7 @@ class Person(ABC):
         return None
 
     def when_awake(self, time: datetime, subject: str) -> datetime:
-        """When they will do something about this subject that they would do at this time, if they never slept."""
+        """When the person acts on something that is due at `time`. This is later if they are asleep then."""
         return time
 
     def schedule_input(self, timed_input: TimedInput) -> None:
@@ -216,7 +216,7 @@ class Person(ABC):
             out.send(self.friday, self.character.preferences.model_copy(update=changed))
             return
         while state.played and state.cue < len(cues) and cues[state.cue].at < now:
-            state.cue += 1  # The script went on without them.
+            state.cue += 1  # Skip the script lines that passed while the person was being played.
         state.played = user_input.plays is not False
         state.replies = {}
         if located := user_input.located:
@@ -243,7 +243,7 @@ class Person(ABC):
             elif cue.does.subject in state.heard_of or cue.does.subject not in self._scripted_subjects:
                 self._speak(now, cue.does, out)
             else:
-                return  # Nobody speaks of a meeting before the notice of it has come.
+                return  # A person cannot speak of a meeting before they have had a notice of it.
             state.cue += 1
 
     def _speak(self, now: datetime, words: UserReply | Waiting, out: Reaction) -> None:
@@ -263,7 +263,7 @@ class Person(ABC):
             out.send(person(waiting.awaited), WaitedFor(subject=waiting.subject, by=who))
 
     def _forget_question(self, reply: UserReply) -> None:
-        """To speak unasked answers any question on the same decision, except that of coming to a meeting."""
+        """An unprompted reply also answers any open question on the same decision, except a meeting's."""
         decision = decision_taking(reply.says)
         if decision == "meeting":
             return

@@ -25,7 +25,7 @@ class ScriptedPerson(Person):
         return self.character.answers_after
 
     def withdrawn(self, withdrawal: Withdrawal) -> None:
-        """They still answer a withdrawn question, however late, unless they are in the room and can see it is moot."""
+        """The person still answers a withdrawn question, unless they are in the room and can see that it is moot."""
         if is_in_room(self.state.at, withdrawal.subject):
             super().withdrawn(withdrawal)
 
@@ -51,7 +51,7 @@ class ScriptedPerson(Person):
         return next(iter(offered(question, is_yes) or offered(question, is_yes=False)), None)
 
     def _inclination(self, decision: str) -> bool | None:
-        """They are not willing to present, say nothing of who should, and want lunch if they are in. Otherwise, yes."""
+        """The default answer: no to volunteering, none to closing, yes to lunch if they are in, and otherwise yes."""
         at = self.state.at
         is_in = at is not None and at.location not in ("away", "out_of_town")
         return {"volunteering": False, "closing": None, "lunch": is_in}.get(decision, True)
