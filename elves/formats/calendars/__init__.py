@@ -1,8 +1,8 @@
-"""Reads iCalendar files as the calendar services really write them.
+"""Reads iCalendar files, including the ways in which real calendar services depart from the standard.
 
-`blocks` cuts a file into events, so that a fault in one spoils no other. `zones` says what each TZID means, `entries`
-has icalendar parse them, `rules` and `series` work out their occurrences, and `merging` makes one meeting of its
-copies.
+`blocks` cuts a file into events, so that a fault in one event does not affect the others. `zones` resolves each TZID to
+a time zone, `entries` parses the events with icalendar, `rules` and `series` work out their occurrences, and `merging`
+combines the copies of a meeting from several people's calendars.
 """
 
 from elves.errors import require

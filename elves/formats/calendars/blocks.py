@@ -46,7 +46,7 @@ class Block:
         return re.sub(r"\\([,;\\])", r"\1", found[1].strip()) if found else ""
 
     def note_call(self, name: str, line: str) -> None:
-        """Keep the best link to a call so far, as the event's one CONFERENCE."""
+        """If this line has a better link to a call than any so far, store it as the event's only CONFERENCE."""
         value = _VALUE.match(line)
         link = calls.call_in(name, value[1]) if value else None
         if link is None:
@@ -73,7 +73,7 @@ class Blocks:
     """False if the file stops before END:VCALENDAR."""
 
     def __str__(self) -> str:
-        """A calendar that reads the same, with links to calls, and no descriptions, places or coordinates."""
+        """An equivalent calendar that keeps links to calls, but has no descriptions, places or coordinates."""
         heading = "".join(f"{line}\r\n" for _, line in self.heading.lines)
         blocks = "".join(map(str, (*self.zones, *self.events)))
         return f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\n{heading}{blocks}END:VCALENDAR\r\n"
@@ -92,7 +92,7 @@ def cut(data: bytes) -> Blocks:
         raise UnreadableError(TOO_LARGE)
     found = Blocks()
     block: Block | None = None
-    skipped = ""  # The kind of the nested component that is being passed over, if any.
+    skipped = ""  # The kind of the nested component that is being skipped, if any.
     for number, line in _unfolded(data):
         name = line[: _NAME.match(line).end()].upper()  # type: ignore[union-attr]  # It matches anything.
         kind = line.partition(":")[2].strip().upper() if name in ("BEGIN", "END") else ""

@@ -1,4 +1,4 @@
-"""Finds the link to a video call in an event. Of the text that it is in, nothing else is kept."""
+"""Finds the link to a video call in an event. The text around the link is discarded."""
 
 import re
 from urllib.parse import unquote
@@ -8,7 +8,7 @@ PROPERTY = "CONFERENCE"
 
 _NAMED_FOR_IT = PROPERTY, "X-GOOGLE-CONFERENCE", "X-MICROSOFT-SKYPETEAMSMEETINGURL"
 SOURCES = (*_NAMED_FOR_IT, "LOCATION", "URL", "DESCRIPTION")
-"""The properties in which a link may be, the most telling first."""
+"""The properties that may hold a link, the most reliable first."""
 
 _LINK = re.compile(r"https?://[!#-&*-;=?-\[\]_a-z~()']+", re.IGNORECASE)
 _SERVICE = re.compile(
@@ -24,7 +24,7 @@ _WRAPPED = re.compile(
 
 
 def call_in(name: str, value: str) -> str | None:
-    """The call that a property names: a web link, "" for one that is dialled, or None if it names none."""
+    """The call in a property's value: a web link, "" for a number to dial, or None if there is no call."""
     for found in _LINK.findall(re.sub(r"\\[nN]", " ", value).replace("\\", "").replace("&amp;", "&")):
         link = unquote(wrapped[1]) if (wrapped := _WRAPPED.match(found)) else found
         link = link.rstrip(".,;:!?)]'")

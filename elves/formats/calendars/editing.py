@@ -21,13 +21,16 @@ class UnchangeableError(ValueError):
 
 class Edit(NamedTuple):
     resource: str | None
-    """The whole of it, or None if the occurrence already has the start."""
+    """The whole edited resource, or None if the occurrence already has the new start."""
     update: str
-    """That occurrence alone, as an iTIP request for its attendees."""
+    """The moved occurrence alone, as an iTIP request for its attendees."""
 
 
 def moved(resource: str, entry: Entry, start: datetime, expected: Collection[datetime], floating: tzinfo) -> Edit:
-    """`expected` has the starts that the occurrence may be moved from. Raises UnchangeableError."""
+    """Move one occurrence to `start`.
+
+    Raises UnchangeableError if its current start is not among `expected`, or if it cannot be edited safely.
+    """
     found = _occurrence(resource, entry.key, start, floating)
     if found is None or found.cancelled or found.start not in (*expected, start):
         raise UnchangeableError("someone has changed the event meanwhile")
@@ -45,7 +48,7 @@ def moved(resource: str, entry: Entry, start: datetime, expected: Collection[dat
             event[name] = icalendar.vDDDTypes(datetime.now(UTC))
     edited = calendar.to_ical(sorted=False).decode()
     written = _occurrence(edited, entry.key, start, floating)
-    if written is None or written.start != start:  # It is read back as any calendar is, before it goes anywhere.
+    if written is None or written.start != start:  # Parse the result to check it before it is sent anywhere.
         raise UnchangeableError("the event is in a form that Friday cannot change safely")
     return Edit(edited, _request(calendar, event))
 
@@ -70,7 +73,7 @@ def _occurrence(resource: str, key: str, near: datetime, floating: tzinfo) -> En
 
 
 def _component_of(calendar: Any, entry: Entry, floating: tzinfo) -> Any:
-    """The event for this occurrence alone. In a series that has none yet, one is added."""
+    """The VEVENT for this occurrence alone. If its series has none yet, one is added to the calendar."""
     for event in calendar.events:
         repeats = any(name in event for name in ("RRULE", "RDATE")) and "RECURRENCE-ID" not in event
         changes_the_rest = "RANGE" in getattr(event.get("RECURRENCE-ID"), "params", ())
@@ -91,7 +94,7 @@ def _component_of(calendar: Any, entry: Entry, floating: tzinfo) -> Any:
 
 
 def _set_time(event: Any, name: str, time: datetime, floating: tzinfo) -> None:
-    """On the clock that the property already uses."""
+    """Set a time property, keeping the time zone that it already uses."""
     zone = event[name].dt.tzinfo
     local = time.astimezone(zone or floating)
     event[name].dt = local if zone else local.replace(tzinfo=None)
@@ -104,7 +107,7 @@ def _instant(mark: Any, floating: tzinfo) -> datetime | None:
 
 
 def _request(calendar: Any, event: Any) -> str:
-    """The organizer's own alarms are no part of it."""
+    """An iTIP request for the event, without the organizer's alarms."""
     request = icalendar.Calendar(version="2.0", prodid="-//Friday//Friday//EN", method="REQUEST")
     sent = deepcopy(event)
     sent.subcomponents = []

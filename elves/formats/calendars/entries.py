@@ -1,4 +1,4 @@
-"""The occurrences in a calendar between two times. Each series is read on its own, so a fault spoils no other."""
+"""Reads a calendar's occurrences between two times. Each series is read separately, to contain any fault."""
 
 import re
 import signal
@@ -30,7 +30,7 @@ _OUT_OF_OFFICE = re.compile(
     r"|urlaub|abwesend|congés?|vacances|vacaciones|ferie|férias|vakantie)\W*(?:(?:[(:,]|[-–] |until\b).*)?",
     re.IGNORECASE,
 )
-"""A whole title. "Vacation planning" is a meeting, and "Ben OOO" may be about somebody else."""
+"""Must match the whole title: "Vacation planning" is a meeting, and "Ben OOO" may be about somebody else."""
 _WRAPPED_UID = re.compile(r"040000008200E000\w*?7643616C2D55696401000000((?:\w\w)+?)(?:00)*", re.IGNORECASE)
 
 
@@ -128,12 +128,12 @@ class _EventReader:
             return tuple(self._with_zone(each, zone) for each in value)
         if not isinstance(value, datetime):
             return value
-        # Google writes some repeats in UTC, and means them to follow the calendar's own clock.
+        # Google writes some repeats in UTC, but means them to follow the calendar's own time zone.
         return value.astimezone(self.home or UTC) if value.tzinfo else value.replace(tzinfo=zone)
 
 
 def _time_the_added_days(event: Any) -> None:
-    """An RDATE that gives only a day means the event's usual time on it."""
+    """Give each RDATE that has only a date the event's usual time of day."""
     start = event["DTSTART"].dt
     for value in (value for each in all_of(event, "RDATE") for value in each.dts):
         if isinstance(start, datetime) and type(value.dt) is date:
@@ -153,7 +153,7 @@ def _series(events: list[Block]) -> dict[str, list[Block]]:
 
 
 def _may_fall_between(event: Block, since: datetime, until: datetime) -> bool:
-    """A quick check that saves parsing most of a calendar, which is long past."""
+    """A quick check on the raw text, to avoid parsing the many events that are long past."""
     margin = timedelta(days=2)
     with suppress(ValueError):
         day = date.fromisoformat(event.value("DTSTART")[:8])
@@ -175,7 +175,7 @@ def _is_local(times: Any) -> bool:
 
 
 def _tidy_lines(block: Block) -> Iterator[tuple[str, str]]:
-    """The lines in a form that icalendar takes. One with no value says nothing, and nor does a SEQUENCE of nonsense."""
+    """The lines in a form that icalendar accepts. Times and rules with no value, and a bad SEQUENCE, are dropped."""
     start_day = block.value("DTSTART")[6:8]
     for name, line in block.lines:
         value = line.partition(":")[2].strip()
@@ -201,7 +201,10 @@ def _title(event: Any) -> str:
 
 
 def _is_an_absence(event: Any) -> bool:
-    """Outlook also marks a meeting that is held elsewhere as out of office, so the mark counts only with no guests."""
+    """Whether the event says that someone is out of office, by its title or by Outlook's OOF status.
+
+    Outlook also gives that status to an off-site meeting, so the status counts only if there are no attendees.
+    """
     is_marked = _upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" and "ATTENDEE" not in event
     is_called_so = _OUT_OF_OFFICE.fullmatch(_title(event)) is not None
     return is_marked or (is_called_so and ("ATTENDEE" not in event or _upper_value(event, "TRANSP") == "TRANSPARENT"))
@@ -240,7 +243,7 @@ def _upper_value(event: Any, name: str) -> str:
 def _recording_faults(faults: list[Fault], event: Block) -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # The libraries raise all kinds, and none should cost the other events.
+    except Exception as error:  # The libraries raise many types, and one bad event must not lose the rest.
         cause = str(error) if isinstance(error, BadEventError) else "its times or repeats make no sense"
         faults.append(
             Fault(

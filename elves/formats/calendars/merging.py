@@ -23,10 +23,10 @@ class Owner:
     unlisted: bool = False
     """Whether an event that lists nobody else is a meeting. Some services publish no attendees."""
     absences: Sequence[Absence] = ()
-    """Only their own, as `elves.calendars.absences` picks them."""
+    """This person's own absences, as `elves.calendars.absences` selects them."""
 
     def is_out_of_office(self, start: datetime, end: datetime) -> bool:
-        """Whether their own blocks cover all of this time."""
+        """Whether one of the person's absences covers all of this time."""
         return any(each.start <= start and end <= each.end for each in self.absences)
 
 
@@ -45,11 +45,11 @@ class MergedEvent:
     host: str | None = None
     """The organizer, if they are in the group."""
     guests: tuple[Invitee, ...] = ()
-    """Those of the outsiders whose addresses are known."""
+    """The outsiders whose addresses are known."""
     excused: tuple[str, ...] = ()
-    """Those whom it would need, and who are out of office. They are not among its members."""
+    """The people whom the meeting would need, but who are out of office. They are not in `members`."""
     entry: Entry | None = None
-    """The copy that stands."""
+    """The most authoritative copy, from which the title and times are taken."""
 
     @property
     def is_online(self) -> bool:
@@ -70,7 +70,8 @@ def merge_copies(owners: Mapping[str, Owner]) -> list[MergedEvent]:
     alike: dict[object, str] = {}
     for who, owner in owners.items():
         for entry in owner.entries or ():
-            # An import or a forward can change the UID. Two events called Lunch are not one, though.
+            # An import or a forward can change the UID, so copies are also matched by organizer, start and title. That
+            # applies only to events with invitees: two people's own events called Lunch are not the same meeting.
             likeness = (entry.organizer, entry.start, entry.title.casefold()) if entry.invitees else entry.key
             key = entry.key
             if key not in copies:
@@ -85,7 +86,10 @@ def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> 
     """The meeting that these copies describe, or None if it is not one."""
 
     def authority(who: str) -> tuple[bool, bool, int, int]:
-        """An attendee who is removed keeps a cancelled copy with a higher SEQUENCE, so that cannot come first."""
+        """Ranks the copies: the organizer's first, then those that are not cancelled, then by SEQUENCE.
+
+        SEQUENCE cannot come first, because an attendee who is removed keeps a cancelled copy with a higher one.
+        """
         entry = copies[who]
         is_organizer = any(each.organizer in owners[who].addresses for each in copies.values())
         return is_organizer, not entry.cancelled, entry.sequence, len(entry.invitees)
@@ -105,7 +109,8 @@ def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> 
     members = sorted(filter(attends, owners), key=lambda who: latest.organizer not in owners[who].addresses)
     if latest.cancelled or not members or latest.end - latest.start > LONGEST:
         return None
-    # Someone who has it in their calendar is one of those invited, even if no address says which.
+    # A member who has the event in their calendar must be one of the invitees, even if none of their addresses matches.
+    # So do not count them again as an outsider.
     unmatched = sum(not {*owners[who].addresses} & {*latest.attendees} for who in members)
     ours = {each for who, owner in owners.items() if who in members or who in copies for each in owner.addresses}
     outsiders = max(sum(each not in ours for each in latest.attendees) - unmatched, 0)
@@ -115,7 +120,7 @@ def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> 
         outsiders = 1
 
     def is_needed(who: str) -> bool:
-        """A person's own copy knows best what they have answered."""
+        """Whether the person is essential. Their answer to the invitation is read from their own copy first."""
         addresses = owners[who].addresses
         own = copies.get(who, latest)
         as_invited = [each for each in latest.invitees if each.address in addresses]

@@ -31,17 +31,17 @@ class Entry:
     free: bool = False
     tentative: bool = False
     call: str | None = None
-    """The link to its call: "" if that can only be dialled, and None if it has none."""
+    """The link to the event's call: "" if the call can only be dialled, and None if there is no call."""
     uid: str = ""
     original: datetime | None = None
-    """In a series, the start that names this occurrence."""
+    """In a series, the original start, which identifies this occurrence."""
 
     @property
     def attendees(self) -> list[str]:
         return [each.address for each in self.invitees if not each.declined]
 
     def leaves_out(self, addresses: tuple[str, ...]) -> bool:
-        """Whether it lists its people, and the person with these addresses is not among them."""
+        """Whether the event lists invitees, and the person with these addresses is not among them."""
         listed = {each.address for each in self.invitees}
         return bool(listed) and bool(addresses) and listed.isdisjoint(addresses)
 
@@ -57,7 +57,7 @@ class Absence:
     start: datetime
     end: datetime
     organizer: str
-    """Whose it is, if that is said. People send theirs round as invitations."""
+    """The organizer's address, if given. People send their absences to others as invitations."""
 
 
 class BadEventError(Exception):

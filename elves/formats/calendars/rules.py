@@ -1,4 +1,4 @@
-"""A repeat's RRULE, tidied into the form that the standard asks for, and checked for its cost."""
+"""Normalises a recurrence rule (RRULE) to the standard form, and refuses one that is too costly to expand."""
 
 import re
 from datetime import UTC, date, datetime, time
@@ -18,7 +18,10 @@ _PARTS = (
 
 
 def tidied(rule: str, start_day: int) -> str:
-    """Without spaces, empty parts, and the parts that a vendor has added. One that would change the days is refused."""
+    """The rule without spaces, empty parts or vendor extensions.
+
+    Raises BadEventError if dropping a part would change the days on which the event repeats.
+    """
     pairs = (part.partition("=") for part in re.sub(r"\s", "", rule.upper()).replace("\\", "").split(";"))
     parts = {name: value.strip(",") for name, _, value in pairs if value.strip(",")}
     if parts.pop("RSCALE", "GREGORIAN") != "GREGORIAN":

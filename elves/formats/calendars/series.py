@@ -1,7 +1,7 @@
-"""The occurrences of the events that share a UID: repeats, less their exceptions, with their changes.
+"""The occurrences of the events that share a UID: the repeats, minus exceptions, with any changes applied.
 
-recurring-ical-events expands the rules. It also takes 09:00 on the local clock and 09:00 in UTC for one occurrence,
-and two events of one UID for one event. So which occurrence an exception or a change means is worked out here.
+recurring-ical-events expands the rules. But it treats 09:00 local time and 09:00 UTC as the same occurrence, and two
+events with one UID as the same event. So this module decides which occurrence an exception or a change refers to.
 """
 
 import re
@@ -16,7 +16,7 @@ import recurring_ical_events
 from elves.formats.calendars.model import BadEventError
 
 MARGIN = timedelta(days=2)
-"""No clock is further than this from another."""
+"""More than the difference between any two time zones."""
 
 _CANCELLED = re.compile(
     r"(cancell?ed( event)?|abgesagt|annul[ée]e?|cancelad[oa]|annullat[oa]|geannuleerd|inställt|avlyst|annulleret"
@@ -30,7 +30,7 @@ class Occurrence(NamedTuple):
     event: Any
     """With the DTSTART and DTEND of this occurrence."""
     original: date | None
-    """The start that tells it from the others of its UID, in UTC, or None if it is the only one."""
+    """The original start in UTC, which identifies it within its series. None if the event does not repeat."""
     is_cancelled: bool
 
 
@@ -40,7 +40,7 @@ def all_of(event: Any, name: str) -> list[Any]:
 
 
 def occurrences(events: list[Any], since: datetime, until: datetime) -> Iterator[Occurrence]:
-    """Those that overlap these times. Raises BadEventError."""
+    """The occurrences that overlap the time from `since` to `until`. Raises BadEventError."""
     changes = [each for each in events if "RECURRENCE-ID" in each]
     onward = [each for each in changes if each["RECURRENCE-ID"].params.get("RANGE", "").upper() == "THISANDFUTURE"]
     masters = _current([each for each in events if "RECURRENCE-ID" not in each])
@@ -81,7 +81,7 @@ def is_cancelled(event: Any) -> bool:
 
 
 def _revision_of(event: Any) -> tuple[int, str]:
-    """Later revisions sort later. Many writers leave SEQUENCE as it is, and move only a stamp."""
+    """A sort key that puts later revisions last. Many writers update only a timestamp, and not SEQUENCE."""
     stamps = (getattr(each, "dt", "") for name in ("LAST-MODIFIED", "DTSTAMP") for each in all_of(event, name))
     return sequence_of(event), str(next(stamps, ""))
 
@@ -91,7 +91,10 @@ def _calls_off(master: Any, change: Any) -> bool:
 
 
 def _current(masters: list[Any]) -> list[Any]:
-    """Events of one UID are revisions of one event, unless two of the same SEQUENCE start at different times."""
+    """The newest revision among events with the same UID.
+
+    If two with the same SEQUENCE start at different times, they are separate events, and each start's newest is kept.
+    """
     by_start: dict[date, Any] = {}
     for each in sorted(masters, key=_revision_of, reverse=True):
         by_start.setdefault(each["DTSTART"].dt, each)
@@ -115,9 +118,10 @@ def _changed_by(change: Any, masters: list[Any]) -> date:
 
 
 def _meant_by(mark: date, masters: list[Any]) -> list[datetime]:
-    """The starts that a RECURRENCE-ID or an EXDATE names, in UTC.
+    """The starts that a RECURRENCE-ID or an EXDATE refers to, in UTC.
 
-    It should give the very instant. Some writers give the local time as if in UTC, a date, or that day's midnight.
+    The standard asks for the exact instant. But some writers give the local time marked as UTC, only the date, or
+    midnight on that day.
     """
     day = mark.date() if isinstance(mark, datetime) else mark
     noon = datetime.combine(day, time(12), UTC)
@@ -135,9 +139,10 @@ def _meant_by(mark: date, masters: list[Any]) -> list[datetime]:
 
 
 def _is_left_over(change: Any, original: date, masters: list[Any]) -> bool:
-    """Whether the change is from before an edit of its series.
+    """Whether a changed occurrence is left over from before its series was edited.
 
-    Such a change is older than the series and is not in it. It has a rule of its own, or its day has a new time.
+    Such a change has a lower SEQUENCE than the series, and matches none of its occurrences. Also, either it has an
+    RRULE of its own, or the series now has a different time on that day.
     """
     if not any(sequence_of(change) < sequence_of(each) for each in masters) or _meant_by(original, masters):
         return False

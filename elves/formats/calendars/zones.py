@@ -1,7 +1,7 @@
 """Resolves each TZID in a calendar to a time zone.
 
-icalendar is not used for this. It would take an unknown zone for floating time, remember one calendar's own zones
-for the next, and refuse a whole file for a fault in a zone that needs no definition.
+icalendar is not used for this. It would treat an unknown zone as floating time, reuse one calendar's custom zones in
+the next, and refuse a whole file for a fault in a zone that needs no definition.
 """
 
 import re
