@@ -71,13 +71,13 @@ class Feature:
     words: tuple[str, ...] = ()
     of_actions: bool = False
     covers: tuple[tuple[str, str], ...] = ()
-    """Pairs of words, of which the first stands for the second too."""
+    """Pairs (wide, narrow) of words. A constraint that names the wide word also matches the narrow one."""
     bounds: tuple[float, float] = (-inf, inf)
     """The least and the most that a number can be."""
     is_whole: bool = False
 
     def meaning(self, name: str, text: str) -> Sequence[float]:
-        """The values that a text stands for. A first word stands for all that it begins: `delay` for `delay 15`."""
+        """The values that a text stands for. A first word matches as a prefix: `delay` also matches `delay 15`."""
         if self.kind in ("words", "ranks"):
             wanted = {normalise(text), *(narrow for wide, narrow in self.covers if wide == normalise(text))}
             codes = [
@@ -98,7 +98,7 @@ class Feature:
         return [value]
 
     def candidates(self, named: Sequence[float]) -> list[float]:
-        """Values that it can take, with one on each side of those that are named, and one between each two."""
+        """Sample values for testing conditions: each `named` value, one on each side, and one between each pair."""
         if self.kind not in ("number", "time"):
             return list(range(len(self.words) or 2))
         low, high = (0, 1439) if self.kind == "time" else self.bounds
@@ -179,7 +179,7 @@ class Constraint:
         return False
 
     def can_match(self, vocabulary: Vocabulary, fixed: Facts) -> bool:
-        """Whether each feature has a value for which all that is said of it holds."""
+        """Whether the constraint could ever match. `delays > 2 and delays < 1`, for example, could not."""
         for name in self.features:
             parts = [each for each in self.comparisons if each.feature == name]
             named = [value for each in parts for value in vocabulary[name].meaning(name, each.value)]
@@ -199,7 +199,7 @@ class Constraint:
         return found
 
     def about(self, features: Container[str]) -> "Constraint":
-        """The part of it that speaks of these features."""
+        """The constraint with only its conditions on these features."""
         return Constraint(self.text, self.forbids, tuple(each for each in self.comparisons if each.feature in features))
 
 

@@ -1,4 +1,4 @@
-"""Figures that vary with time: the quality of a decision, and the cost of waiting for one."""
+"""Quantities that vary with time: the quality of a decision, and the cost of waiting for one."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from friday.solvers.staged.mdp import Floats
 
 LARGEST = 1e12
-"""No figure that is given may be larger."""
+"""The largest magnitude that an input may have."""
 SATURATION = 690
-"""A wait cost stops growing at e to this power, about 5e299, so that sums of costs stay numbers."""
+"""A wait cost stops growing at e to this power, about 5e299, so that sums of costs do not overflow."""
 
 Varying = float | Mapping[float, float] | Callable[[float], float]
 """A constant, points to be joined by straight lines, or a function of time."""

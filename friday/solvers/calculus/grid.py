@@ -9,11 +9,11 @@ from friday.solvers.calculus.responses import Response
 from friday.solvers.staged.mdp import Floats
 
 TIE = 1e-11
-"""Utilities this close are equal, and the simpler course is taken."""
+"""Utilities this close count as equal, and the simpler strategy wins."""
 
 
 def horizon(problem: Problem, at: Moment, delays: int) -> float:
-    """How long it is until neither the wait cost nor any quality changes any more, with so many Ds."""
+    """The time from `at` until neither the wait cost nor any quality changes any more, given this many Ds."""
     curves = problem.agent_quality_at, *(entity.quality_at for entity in problem.entities.values())
     last = max([problem.wait.deadline + problem.bought(delays), *(kink for curve in curves for kink in curve.kinks)])
     return max(last - at.time, 1e-6)
@@ -29,7 +29,8 @@ def grid(problem: Problem, at: Moment, delays: int, focus: float = 0, shaped: bo
     points = max(min(isqrt(3_000_000 // ((delays + 1) * (8 * len(with_memory) + 1))), 120), 30)
     kinks = np.array([kink + problem.bought(count) for kink in problem.wait.kinks[-20:] for count in range(delays + 1)])
     parts = [np.linspace(0, span, points), np.linspace(0, focus, 2 * points), span * np.geomspace(1e-7, 0.05, 24)]
-    if with_memory or shaped:  # Past the horizon waiting is free, but a turn may still be better ended, or have to be.
+    # Past the horizon waiting is free, but ending a turn there may still be best, or required by the shape.
+    if with_memory or shaped:
         longest = sum(entity.response.landmarks[-1] for entity in problem.entities.values())
         parts.append(span + np.geomspace(0.02 * span, span + longest, 30))
         for response in with_memory[:4]:
@@ -53,7 +54,7 @@ def chances(response: Response, age: float, times: Floats) -> tuple[Floats, Floa
 
 
 def wait_costs(problem: Problem, at: Moment, levels: int, times: Floats) -> tuple[Floats, Floats]:
-    """(step, Ds, 1): how much W rises in each step, and how far it bends, as a share of that."""
+    """(step, Ds, 1): how much W rises in each step, and its curvature there as a share of that rise."""
     behind = np.array([problem.bought(at.delays + level) for level in range(levels)]) - at.time
     start, middle, end = (
         problem.wait(each[:, None] - behind)[..., None]

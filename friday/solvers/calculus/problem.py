@@ -87,7 +87,7 @@ class Problem:
         return self.delay.limit if self.delay else 0
 
     def bought(self, delays: int) -> float:
-        """How far the wait cost's clock is behind the time."""
+        """How far this many Ds have set the wait cost's clock back."""
         return delays * self.delay.value if self.delay else 0
 
 

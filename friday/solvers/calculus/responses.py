@@ -57,7 +57,7 @@ class Response(ABC):
     @property
     @abstractmethod
     def landmarks(self) -> Floats:
-        """Rising ages that trace the distribution, out to where nothing of it is left."""
+        """Increasing ages that cover the distribution, up to where its tail is negligible."""
 
     @abstractmethod
     def _pending(self, age: Floats) -> Floats:

@@ -23,10 +23,10 @@ from friday.solvers.calculus.problem import ALONE, DELAY, START, Moment, Problem
 from friday.solvers.staged.mdp import Bools, Floats
 
 BLOCK = 60_000
-"""How many utilities are worked on together: enough to spare NumPy's overhead, and few enough to stay in cache."""
+"""How many utilities are computed at once: enough to amortise NumPy's overhead, and few enough to stay in cache."""
 
 EVERY_ORDER_UP_TO = 4
-"""With more entities than this whose silence matters, those are tried only in order of falling quality."""
+"""If more entities than this have answer times that are not memoryless, they are tried only by falling quality."""
 
 NOBODY = 0
 """The node before anyone has been asked."""
@@ -75,7 +75,7 @@ def best_shape(problem: Problem, at: Moment, times: Floats) -> list[Step]:
     strides = np.where(nodes.first == NOBODY, 0, nodes.stride)
 
     def held_steps() -> Iterator[tuple[Floats, Floats]]:
-        """From the last step back, what holding brings and its chance of silence. They are worked out in blocks."""
+        """For each step, last first: the utility of holding, and the chance of no answer. Computed in blocks."""
         blocks = len(times) * levels * len(nodes.entity) // BLOCK + 1
         for block in np.array_split(np.arange(len(times))[::-1], blocks):
             stays, mean = (each[block][:, None, nodes.column] for each in (silent, mean_silent))

@@ -43,7 +43,7 @@ class Timing:
         self._sweep(scan, MOST_SWEEPS)
 
     def polish(self) -> None:
-        """Move the end of each turn to the best index near it. With steady rates, one pass from the last is exact."""
+        """Move the end of each turn to the best time near it. With steady rates, one backward pass is exact."""
         self._sweep(partial(self._settle, reach=2), 1 if self.steady else 3)
 
     def tidy(self) -> list[Step]:
@@ -83,7 +83,7 @@ class Timing:
                 self._try(changed(candidate))
 
     def _jumps(self, number: int, low: float, high: float) -> Floats:
-        """Times for this turn that end it just as an answer may come: up to 64, spread over all such."""
+        """The lengths for this turn that end it exactly on an observed answer time: at most 64, evenly sampled."""
         who = self.steps[number].who
         age = self.at.had.get(who, 0) + sum(step.time or 0 for step in self.steps[:number] if step.who == who)
         times = self.problem.entities[who].response.jumps - age

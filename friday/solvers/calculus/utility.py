@@ -86,7 +86,7 @@ def _turn(
         return log_silent, gain, wait.expected(rate, clock, length, log_reached)
 
     if rate is not None:
-        age = 0  # Where age makes no difference, starting afresh avoids dividing by next to nothing.
+        age = 0  # With a memoryless response, age 0 gives the same result, and avoids dividing by a tiny number.
     before, after = response.silence([age, age + length])
     if before == 0:
         return 0, 0, 0

@@ -20,7 +20,7 @@ from friday.solvers.staged.mdp import Floats
 MOST_TERMS = 8
 """The limit on the terms kept in an equation, and on the substitutions into one. It keeps the pass linear."""
 LEAST_ESCAPE = 1e-9
-"""A cycle with less chance of being left is beyond the precision of a pass."""
+"""If the chance of leaving a cycle is below this, a pass cannot evaluate the cycle accurately."""
 
 Terms = dict[int, float]
 """The weight of other states' gains in an equation, by their turn in the pass."""
@@ -72,7 +72,10 @@ class _Equations:
         self.bounds.append(len(self.turns))
 
     def reduce(self, constant: float, terms: Terms) -> tuple[float, float]:
-        """Leave only later states in `terms`. Returns the new constant, and 1 less the state's weight on itself."""
+        """Substitute the earlier states' equations into `terms`, in place, so that only later states remain.
+
+        Returns the new constant, and 1 minus the weight of the state's own gain.
+        """
         now = len(self.constants)
         substitutions = 0
         while terms and (earliest := min(terms)) < now:

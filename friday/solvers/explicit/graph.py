@@ -41,7 +41,7 @@ class Graph:
 
     @cached_property
     def components(self) -> Numbers:
-        """A number for each state, shared by those that can reach each other. SciPy numbers the last ones first."""
+        """Each state's strongly connected component. SciPy numbers a component after those that it leads to."""
         steps = self._steps().copy()
         steps.sum_duplicates()
         return np.asarray(connected_components(steps, connection="strong")[1])
@@ -94,7 +94,7 @@ class Graph:
         return found
 
     def distance_to(self, states: Bools) -> Floats:
-        """The fewest steps in which each state can, with luck, reach one of these. Infinite if it cannot."""
+        """The fewest steps in which each state could reach one of `states`, or infinity if it cannot."""
         return np.asarray(dijkstra(self._steps().T, indices=np.flatnonzero(states), unweighted=True, min_only=True))
 
     def avoiding(self, states: Bools, usable: Bools) -> Bools:
@@ -104,13 +104,13 @@ class Graph:
         return usable & ~unsafe.choices & ~unsafe.states[self.owner]
 
     def _steps(self) -> csr_array:
-        """(state, state): an entry for each outcome of each choice, so that one may be there twice."""
+        """(state, state): an entry for each outcome of each choice. There may be duplicates."""
         arrays = self.transition.data, self.transition.indices, self.transition.indptr[self.bounds]
         return csr_array(arrays, shape=(self.states, self.states))
 
 
 class Attractor:
-    """The states from which the `usable` choices can make the `seeds` certain, or else cannot rule them out.
+    """The states from which the `usable` choices can be sure to reach the `seeds`, or cannot be sure to avoid them.
 
     The set grows backwards from the seeds, in rounds:
 
@@ -133,7 +133,7 @@ class Attractor:
         if seeds.any() and usable.any():
             self._grow(np.flatnonzero(seeds), usable, outcomes_needed, choices_needed)
         self.choices: Bools = self._round > 0
-        """The choices that were added. Those of the seeds are not."""
+        """The choices that were added. The seeds' own choices never are."""
         self.states: Bools = seeds | (choices_needed <= 0)
 
     @cached_property
@@ -176,12 +176,12 @@ class Attractor:
 
 
 def cells(*arrays: NDArray[Any]) -> list[Any]:
-    """Views of arrays for a loop to index. They are quicker at that than the arrays, and unlike lists copy nothing."""
+    """Memoryviews of arrays, for Python loops. They index faster than arrays and, unlike lists, need no copy."""
     return [array.data for array in arrays]
 
 
 def _count_down(needed: Numbers, touched: Numbers) -> Numbers:
-    """Take 1 from `needed` at each index in `touched`, and return the indices at which that used it up."""
+    """Subtract 1 from `needed` at each index in `touched`, and return the indices whose count has just run out."""
     indices, counts = np.unique(touched, return_counts=True)
     before = needed[indices]
     needed[indices] = before - counts

@@ -33,14 +33,17 @@ def _parts(system: csr_array) -> Iterator[Numbers]:
     """Sets of states, none of which leads to a later set."""
     _, components = connected_components(system, connection="strong")
     if (np.maximum.reduceat(components[system.indices], system.indptr[:-1]) > components).any():
-        components[:] = 0  # SciPy numbers the last ones first, but does not promise to.
+        components[:] = 0  # SciPy's numbers are in reverse topological order, but it does not promise that.
     part_of = (np.bincount(components).cumsum() // PART)[components]
     for number in np.flatnonzero(np.bincount(part_of)):
         yield np.flatnonzero(part_of == number)
 
 
 def _solve_part(system: csr_array, reward: Floats) -> Floats:
-    """Sparse factoring always works, but is slow to set up for a long chain, and fills in a well-mixed system."""
+    """Try the faster methods first.
+
+    Sparse LU factoring always works, but is slow to set up for a long chain, and fills in for a well-mixed system.
+    """
     if len(reward) > SMALL:
         for method in (_as_band, _by_iteration, _by_factoring):
             if (value := method(system, reward)) is not None:
@@ -80,7 +83,10 @@ def _as_band(system: csr_array, reward: Floats) -> Floats | None:
 
 
 def _band(matrix: csr_array) -> tuple[int, int, Floats] | None:
-    """How many diagonals are below and above the main one, and those diagonals as LAPACK wants them. None if many."""
+    """The matrix in LAPACK's band form, or None if the band is too wide.
+
+    Returns the numbers of diagonals below and above the main one, and the diagonals themselves.
+    """
     entries = matrix.tocoo(copy=False)
     offset = entries.row - entries.col
     below = int(offset.max(initial=0))
@@ -93,7 +99,7 @@ def _band(matrix: csr_array) -> tuple[int, int, Floats] | None:
 
 
 def _by_iteration(system: csr_array, reward: Floats) -> Floats | None:
-    """Solve to full precision, if that takes few steps."""
+    """Solve by BiCGSTAB, or return None if that does not reach full precision in a few hundred steps."""
     with np.errstate(all="ignore"):
         value, _ = bicgstab(system, reward, rtol=1e-15, atol=0, maxiter=300)
         is_exact = np.abs(system @ value - reward).max() <= 1e-13 * np.abs(value).max()

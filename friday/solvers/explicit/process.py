@@ -106,7 +106,7 @@ class Process:
         for doubtful in np.flatnonzero(~is_sound).data:
             self._check(self.table.names[owner[doubtful]], self.table.action(doubtful))
 
-        # A sum of three or more may be rounded twice, and that would break ties by the order of the outcomes.
+        # Add three or more chances exactly. Otherwise rounding would let the order of the outcomes break ties.
         for long in np.flatnonzero(np.diff(outcomes.bounds) > 2).data:
             totals[long] = fsum(outcomes.values[outcomes.bounds[long] : outcomes.bounds[long + 1]])
         arrays = chances / totals[choice], targets, outcomes.bounds.copy()
@@ -147,7 +147,7 @@ def _columns(rows: Rows[Value]) -> dict[str, tuple[Feature, Floats]]:
 
 
 def _column(values: Sequence[Value]) -> tuple[Feature, Sequence[Value | None]]:
-    """A feature is of the first kind that all its values fit."""
+    """Infer a feature's kind: the first of number, time, flag and words that fits all its values."""
     if all(type(value) in (int, float) and abs(value) < 1e300 for value in values):  # type: ignore[arg-type]
         return Feature("number"), values
     texts = list(map(str, values))

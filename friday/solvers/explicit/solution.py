@@ -1,7 +1,8 @@
-"""Solving under constraints, in two phases: propagate them, then optimise over what is left.
+"""Solves under constraints, in two phases: remove the choices that could break them, then optimise over the rest.
 
-A state is paired with the set of requirements met on the way to it. Without that memory, a policy goes on chasing
-what it already has, and cannot treat two histories differently; the paper's Appendix B has both faults.
+Each state is paired with the set of requirements met on the way to it. Without that memory, a policy would keep
+pursuing a requirement that it has already met, and could not treat two histories differently. The algorithm in the
+paper's Appendix B has both faults.
 """
 
 from collections import deque
@@ -110,9 +111,10 @@ class Solution:
 
     @cached_property
     def puts_off(self) -> bool:
-        """Whether the best actions can circle with a requirement unmet. `action(hurry=True)` then meets it.
+        """Whether the best actions can cycle forever with a requirement unmet. `action(hurry=True)` then meets it.
 
-        No policy that keeps the constraints then has the full value, but the later one hurries, the nearer it comes.
+        In that case no policy that keeps the constraints achieves `value` exactly. The later the caller starts to
+        hurry, the closer it comes.
         """
         product = self._product
         sure = Attractor(product.wide, product.all_met, product.wide.marked(self._best), certain=True)

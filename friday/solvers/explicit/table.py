@@ -1,4 +1,4 @@
-"""The states of an MDP, kept in columns. As an object for each state and action, a million would take gigabytes."""
+"""The states of an MDP, stored in columns. A million states would take gigabytes as separate objects."""
 
 from array import array
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
@@ -63,7 +63,7 @@ class _Codes(dict[str, int]):
 
 
 class Rows(Generic[T]):
-    """Many small mappings, laid end to end. Each distinct key is kept once, and stands in the rows as its code."""
+    """Many small mappings, stored end to end. Each distinct key is stored once, and the rows hold its integer code."""
 
     def __init__(self, values: MutableSequence[T]) -> None:
         self.values = values

@@ -15,11 +15,11 @@ from friday.solvers.staged.mdp import Bools, Floats
 SWEEPS = 30
 """The most sweeps of value iteration between two exact evaluations of the policy."""
 PATIENCE = 4
-"""The rounds of policy iteration before a pass of elimination, which costs about as much. It doubles with each pass."""
+"""Rounds of policy iteration before a pass of elimination, which costs about as much. The number then doubles."""
 LONG = 1000
-"""With fewer states than this, rounds are too cheap to be worth saving."""
+"""With fewer states than this, policy iteration is cheap, and elimination is not used."""
 MOST_STEPS = 1e8
-"""If a policy takes longer than this to end, rounding spoils its values."""
+"""If a policy's expected number of steps exceeds this, rounding errors spoil its values."""
 
 
 class UnboundedError(ValueError):
@@ -80,7 +80,10 @@ def _sweep(graph: Graph, discount: float, order: Numbers) -> tuple[Floats, Numbe
 
 
 def _refuse_paying_cycles(graph: Graph, order: Numbers) -> None:
-    """Raises UnboundedError if any cycle pays: a policy that may stop anywhere cycles only for a gain."""
+    """Raise UnboundedError if some cycle has a positive total reward.
+
+    This runs policy iteration with stopping allowed in every state. Such a policy cycles only if cycling pays.
+    """
     pays = graph.reward > 0
     circling = graph.over_outcomes(np.minimum, graph.components) == graph.components[graph.owner]
     if (pays & circling).any():
@@ -90,15 +93,16 @@ def _refuse_paying_cycles(graph: Graph, order: Numbers) -> None:
 
 
 def _stays_put(graph: Graph) -> Bools:
-    """The choices whose one outcome is their own state. They bring no end nearer, and would hide a dead end."""
+    """The choices that only loop back to their own state. They never help to end, and would hide a dead end."""
     bounds = graph.transition.indptr
     return np.asarray((np.diff(bounds) == 1) & (graph.transition.indices[bounds[:-1]] == graph.owner))
 
 
 def _towards_an_end(graph: Graph, distance: Floats) -> Numbers:
-    """A policy that is sure to end: in each state, the first choice that can lead nearer.
+    """A policy that is sure to end: in each state, the first choice that can lead nearer to an end.
 
-    If those drift away on the whole, they take exponentially long. It is then the choice that makes most headway.
+    If those choices drift away on average, ending takes exponentially long. Each state then takes the choice with the
+    greatest expected progress instead.
     """
     here = distance[graph.owner]
     can_near = graph.over_outcomes(np.minimum, distance) < here
@@ -109,10 +113,10 @@ def _towards_an_end(graph: Graph, distance: Floats) -> Numbers:
 
 
 def _iterate(graph: Graph, discount: float, policy: Numbers, order: Numbers) -> tuple[Floats, Numbers]:
-    """Policy iteration. A choice changes only for a strict gain, so a policy that ends goes on ending.
+    """Policy iteration. A choice changes only for a strict gain, so a policy that is sure to end remains so.
 
-    A round carries a gain back by only `SWEEPS` steps. If that is not enough, elimination carries it along `order`,
-    and the next time against it.
+    One round propagates a gain back by only `SWEEPS` steps. If that is too slow, a pass of elimination propagates it
+    along `order`, and the next pass in the opposite direction.
     """
     patience = PATIENCE
     for rounds in count(1):

@@ -1,9 +1,9 @@
-"""Constraints on a staged MDP. This first phase of solving removes actions, and `solve` does the rest.
+"""Applies constraints to a staged MDP by removing actions. `solve` then optimises over the actions that are left.
 
-1. Forbidden actions are removed, and so are those that themselves bring about a forbidden state. What they alone led
-   to is not listed.
+1. Forbidden actions are removed, and so are actions that directly cause a forbidden state. States that only those
+   actions led to are not listed.
 2. For each constraint, by rank, a backward sweep finds the least chance of breaking it, and only the actions that
-   achieve that chance stay. Where all can be kept that chance is 0, and exactly the policies that keep them are left.
+   achieve that chance stay. If all can be kept, that chance is 0, and exactly the policies that keep them are left.
 3. Before the first requirement's sweep, the state gains an axis: the set of requirements that are already met.
 """
 
@@ -33,7 +33,7 @@ class ConstraintMask:
     """
 
     shape: tuple[int, ...]
-    """That of the MDP, without the last axis."""
+    """The MDP's shape, without the last axis, which holds the requirements met."""
     hits: Mapping[Constraint, Hits]
     """By constraint, highest rank first."""
     was_allowed: tuple[Bools, ...]
@@ -53,7 +53,7 @@ class ConstraintMask:
 
     @property
     def size(self) -> int:
-        """In bytes."""
+        """The memory used, in bytes."""
         of_hits = {id(rows): rows.nbytes for each in self.hits.values() for rows in each.by_action.values()}
         return (
             self.blame.nbytes
@@ -131,7 +131,10 @@ def apply_constraints(
 
 
 def _reachable(mdp: Mdp, allowed: Bools) -> Bools:
-    """By flat state. Chance may take its own features anywhere, so only the others, a state's *column*, are traced."""
+    """Which flat states can be reached.
+
+    Chance may give its own two features any value, so only the other features, a state's *column*, are traced.
+    """
     columns = allowed.shape[2] // mdp.transition.size
     column_of = np.tile(np.arange(columns), mdp.transition.size)
     may_move = allowed.any(axis=0) & (mdp.effects != END)
@@ -144,7 +147,7 @@ def _reachable(mdp: Mdp, allowed: Bools) -> Bools:
 
 
 class _Pruning:
-    """A listing, while constraints take choices from it."""
+    """A listing from which constraints are removing choices."""
 
     def __init__(self, listing: Listing) -> None:
         self.listing = listing
@@ -174,7 +177,7 @@ class _Pruning:
         removed = allowed & (reward + after.take(goal) < (least * (1 + 1e-9)).take(choices.cell))
         uncontrolled = constraint.features & description.beyond_control
         if not constraint.forbids and any(np.ndim(description.states[name]) for name in uncontrolled):
-            removed &= ~at_risk.take(choices.cell)  # Friday does not stall in the hope that the world will meet it.
+            removed &= ~at_risk.take(choices.cell)  # Do not stall in the hope that chance will meet it.
         self.blame[removed] = rank
         choices.reward[removed] = BARRED
 

@@ -25,7 +25,7 @@ class Description:
 
 @dataclass(frozen=True)
 class Hits:
-    """Each array is as `Mdp.by_stage` gives it. An action that is hit nowhere is left out."""
+    """Where one constraint matches, in arrays shaped by `Mdp.by_stage`. Actions that never match are left out."""
 
     in_state: Bools | None
     by_action: dict[int, Bools]
@@ -63,7 +63,10 @@ class Hits:
         )
 
     def can_arise(self, listed: Bools, is_stuck: Bools) -> bool:
-        """Whether a prohibition can be broken once the actions in `caused` are gone. Where none is left, one waits."""
+        """Whether a `forbid` can still be broken once the actions in `caused` are removed.
+
+        A state that has no action left (`is_stuck`) falls back on waiting, which may itself be forbidden.
+        """
         if self.in_state is not None:
             return bool((self.in_state & listed).any())
         return 0 in self.caused and bool((self.caused[0] & is_stuck & listed).any())

@@ -21,19 +21,20 @@ UNLISTED = -2
 
 @dataclass(frozen=True)
 class Choices:
-    """First comes one choice for each cell, in order: its first action or, if it is terminal, its end.
+    """All the choices, in flat arrays.
 
-    The other choices follow, by stage and then by action.
+    The arrays begin with one choice for each cell, in order: the cell's first action or, in a terminal cell, the end of
+    the episode. The other choices follow, by stage and then by action.
     """
 
     shape: tuple[int, ...]
-    """That of the MDP."""
+    """The MDP's shape."""
     names: tuple[str, ...]
-    """Those of its actions."""
+    """The names of the MDP's actions."""
     numbers: Ints
     """For each flat state of the MDP, its number among the states that are listed, or UNLISTED."""
     bounds: list[int]
-    """Where each stage's other choices begin. The first of these is thus the number of cells."""
+    """The index at which each stage's other choices begin. So `bounds[0]` is the number of cells."""
     cell: Ints
     action: Ints
     goal: Ints
@@ -55,7 +56,7 @@ class Choices:
         return self.cells // self.shape[0]
 
     def cell_of(self, state: tuple[int, ...]) -> int:
-        """UNLISTED for a state that is not listed."""
+        """The state's cell number, or UNLISTED if the state is not listed."""
         number = int(self.numbers[flat_number(state, self.shape)])
         return UNLISTED if number == UNLISTED else state[0] * self.width + number
 
@@ -69,9 +70,9 @@ class Choices:
 
 class Sweep(NamedTuple):
     after: Floats
-    """For each cell, the worth of letting time pass from it. One more, at END, is that of the episode's being over."""
+    """For each cell, the value of letting time pass from it. An extra entry, at END, is the value of having ended."""
     value: Floats
-    """For each cell."""
+    """The value of each cell."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,16 @@ class Listing:
     choices: Choices
     transition: Transition
     stage_reward: Floats
-    """For each cell."""
+    """For each cell, the expected reward while time passes."""
     live: Bools
     """For each cell, whether the agent has a choice there."""
 
     @classmethod
     def of(cls, mdp: Mdp, allowed: Bools | None = None, listed: Bools | None = None) -> Self:
-        """`allowed` takes the place of `mdp.allowed()`, and is used up. Only the flat states `listed` are listed."""
+        """List the choices of the flat states in `listed`, by default all of them.
+
+        `allowed` replaces `mdp.allowed()`, and is modified in place.
+        """
         lister = _Lister(mdp, np.ones(prod(mdp.shape[1:]), dtype=bool) if listed is None else listed)
         live = lister.by_cell(mdp.by_stage(mdp.nonterminal))
         choices = lister.choices(allowed, live)
@@ -106,7 +110,7 @@ class Listing:
         after[END] = at_the_end
         value = np.empty(cells)
 
-        # Each of these gives its part for one stage, from the last to the first.
+        # Each iterable gives its slice for one stage, from the last stage to the first.
         by_stage = zip(
             self.transition.of_x[::-1],
             self.transition.of_y[::-1],
@@ -177,7 +181,7 @@ class _Lister:
         return first_is_allowed, np.flatnonzero(allowed).astype(np.int32)
 
     def _other_choices(self, found: Ints) -> tuple[Ints, Ints, Ints, Ints, Floats]:
-        """The stage, action, cell, goal and reward of each."""
+        """The stage, action, cell, goal and reward of each choice other than a cell's first."""
         mdp = self.mdp
         actions, states = mdp.effects.shape
         row = found // states

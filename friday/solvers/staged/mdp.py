@@ -33,7 +33,7 @@ END = -1
 class ActionModel:
     name: str
     reward: Callable[[], Floats]
-    """Gives an array that broadcasts to (stage, *state). Such arrays are large, so each is made only when wanted."""
+    """Returns an array that broadcasts to (stage, *state). Such arrays are large, so each is built on demand."""
     allowed: Bools
     """Broadcasts to (stage, *state)."""
     effect: Ints
@@ -70,7 +70,7 @@ class Mdp:
     actions: tuple[ActionModel, ...]
     transition: Transition
     stage_reward: Floats
-    """The expected reward while time passes, with the worth of the ways in which the episode can end."""
+    """The expected reward while time passes, including the value of any way in which the episode ends."""
     nonterminal: Bools
     """Where the agent has a choice. Every state of the last stage is terminal."""
     final: Floats

@@ -10,7 +10,7 @@ from friday.solvers.staged.listing import BARRED, UNLISTED, Choices, Listing
 from friday.solvers.staged.mdp import END, Bools, Floats, Ints
 
 TIE = 1e-9
-"""Utilities this close are equal, and the action listed first is taken, whatever the rounding."""
+"""Utilities this close count as equal, and the action listed first wins, so rounding cannot change a policy."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Policy:
 
     @cached_property
     def size(self) -> int:
-        """In bytes."""
+        """The memory used, in bytes."""
         arrays = (each for each in vars(self.choices).values() if isinstance(each, np.ndarray))
         return sum(each.nbytes for each in (self.best_actions, self.after, *arrays))
 
@@ -59,7 +59,7 @@ def solve(listing: Listing) -> Policy:
     def are_best(some: slice | Ints) -> Bools:
         return choices.reward[some] + after.take(choices.goal[some]) >= value.take(choices.cell[some]) - TIE
 
-    # The first action stands unless another is the best. That is so in few cells, and only those are looked at.
+    # Start with the first action everywhere. Another action is better in few cells, and only those are updated.
     best = _first_actions(listing)
     rivals = cells + np.flatnonzero(are_best(slice(cells, None)))
     winners = rivals[~are_best(choices.cell[rivals])]
@@ -70,7 +70,7 @@ def solve(listing: Listing) -> Policy:
 
 
 def always_waiting(listing: Listing) -> Policy:
-    """The policy that takes the first action to the end. That is `wait`, which pays nothing, even where barred."""
+    """The policy that always takes the first action, `wait`, even where that is barred. Waiting has no reward."""
     choices = listing.choices
     reward = np.where(listing.live, 0, choices.reward[: choices.cells])
     after = listing.sweep(reward, choices.goal, listing.stage_reward).after
