@@ -24,7 +24,7 @@ def test_one_url_that_works_does_not_hide_another_that_fails(group):
 
 @pytest.mark.parametrize("mishap", ["slow shop", "crash"])
 def test_an_order_that_may_have_arrived_is_never_repeated(group, mishap):
-    cutoff = datetime.now(UTC) + timedelta(seconds=15)
+    cutoff = datetime.now(UTC) + timedelta(seconds=30)  # Friday must be up by then, even on a busy machine.
     top = {"lunch": {"cutoff": f"{cutoff:%H:%M:%S}", "days": "daily", "menu": {"Soup": {"price": 5}}}}
     shop = f"json://{group.address}/shop{'?rto=0.5' if mishap == 'slow shop' else ''}"
     ben = {"shadow": False, "lunch": {"order_to": shop, "ratings": {"soup": 5}}, "settings": {"guesses": True}}
