@@ -288,7 +288,7 @@ class Friday:
         current_meeting = agenda.current_meeting(now)
         place, busy_until = agenda.whereabouts(now, open_decision, current_meeting)
         if place == "out_of_town" and state.experience.doubts_the_trip(open_decision.activity.plan.start):
-            place = "unknown"
+            place = "away"
         settings = open_decision.settings_given(state.beliefs, state.preferences.settings)
         return DecisionContext(
             settings=state.attention.settings_for(now, open_decision.subject, settings),

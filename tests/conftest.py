@@ -28,13 +28,6 @@ ONE_WORKER = {
     "lived-in": {"lived_in"},
 }
 """The tests that use a group's fixtures run on one worker, in order. The groups start before any other test."""
-START_PROCESSES = {
-    "test_corrections.py": "test_in_a_shared_calendar_",
-    "test_course.py": "test_approvals_and_the_calculus_load_nothing_heavy",
-    "test_planning.py": "test_the_command_scores_the_second_half",
-    "test_recipe.py": "test_a_new_decision_",
-}
-"""Tests whose names begin like this are marked `process` here, and not in their own files."""
 
 
 @pytest.hookimpl(wrapper=True)
@@ -46,11 +39,6 @@ def pytest_collection():
     finally:
         gc.freeze()
         gc.enable()
-
-
-def pytest_itemcollected(item):
-    if item.originalname.startswith(START_PROCESSES.get(item.path.name, ())):
-        item.add_marker("process")
 
 
 @pytest.hookimpl(tryfirst=True)

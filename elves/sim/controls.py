@@ -93,7 +93,7 @@ class SimulationControls:
         runner, player = self._runner_and_person(who)
         at = whole(self._now(wall)) + SECOND
         if len(player.state.inputs) >= MOST_INPUTS:
-            raise ValueError(f"The recording is at its limit of {MOST_INPUTS:,} deeds for one person.")
+            raise ValueError(f"The recording is at its limit of {MOST_INPUTS:,} inputs for one person.")
         player.schedule_input(TimedInput(at, user_input))
         alarm = min(runner.position.alarm or at, at)
         runner.position.alarm = alarm

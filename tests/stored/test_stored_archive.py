@@ -18,6 +18,7 @@ def group(tmp_path):
         yield group
 
 
+@pytest.mark.process
 def test_a_minute_later_the_delay_the_question_and_the_unsent_message_all_stand(group):
     budget = group.question["subject"]
     (group.folder / ARCHIVE).unlink()
@@ -34,6 +35,7 @@ def test_a_minute_later_the_delay_the_question_and_the_unsent_message_all_stand(
     assert not group.messages("chen", "is waiting for you")
 
 
+@pytest.mark.process
 def test_at_the_time_that_ben_named_his_friday_still_takes_his_word(group):
     budget = group.question["subject"]
     with group.resumed(minutes_later=13):
@@ -44,6 +46,7 @@ def test_at_the_time_that_ben_named_his_friday_still_takes_his_word(group):
     assert turns(group.new(), "ben", budget) == []
 
 
+@pytest.mark.process
 def test_a_day_later_the_meeting_has_one_outcome_with_its_delay_and_the_log_has_only_grown(group):
     with group.resumed(minutes_later=24 * 60):
         until(lambda: outcomes(group.new()).keys() >= openings(group.old).keys())

@@ -40,6 +40,7 @@ def assert_is_ended_and_not_put_afresh(old, new, who, subject):
     assert turns(new, who, subject)[:1] in (["answered"], ["withdrawn"])
 
 
+@pytest.mark.process
 def test_fridays_own_policy_goes_on_with_its_questions_its_delay_and_what_it_learned(tmp_path):
     old, new = resume("format-1-run", tmp_path)
     for who, subject in (("ben", MEETING), ("ben", "talk"), ("chen", "talk"), ("chen", "lunch")):
@@ -53,6 +54,7 @@ def test_fridays_own_policy_goes_on_with_its_questions_its_delay_and_what_it_lea
     assert after["meetings"] > before["meetings"] > 1
 
 
+@pytest.mark.process
 def test_the_rule_goes_on_with_its_question_and_still_governs(tmp_path):
     old, new = resume("format-1-rule", tmp_path)
     assert_is_ended_and_not_put_afresh(old, new, "ben", MEETING)

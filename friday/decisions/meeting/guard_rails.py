@@ -22,8 +22,8 @@ CERTAIN = 0.9
 """Being out of town is good evidence only while Friday believes at least this firmly that the person stays away."""
 WORRY = 0.4
 """Friday troubles its person only if it gives at least this chance to their being late or away."""
-USUAL_STAKE = 300
-"""Where more than this depends on the person, a smaller chance is enough. It is a normal meeting of five."""
+HIGH_STAKES = 720, 1200
+"""Between these stakes that chance falls to zero. They are an important meeting of four, and a normal one of twenty."""
 LAST_CHANCE = 5
 """A needed person is asked at least this many minutes before the team's patience runs out."""
 UNSEEN_FOR = 2
@@ -172,10 +172,10 @@ def barred(move: Move) -> Bools:
 
 
 def worry(situation: Situation) -> float:
-    """The least chance of trouble at which Friday asks or delays. It falls in proportion as the stake rises."""
+    """The least chance of trouble at which Friday asks or delays. The stake is the worth that depends on the person."""
     rewards = Rewards(situation)
     stake = rewards.worth if situation.essential else rewards.r_user
-    return WORRY * USUAL_STAKE / max(stake, USUAL_STAKE)
+    return float(np.interp(stake, HIGH_STAKES, (WORRY, 0)))
 
 
 def latest_start(situation: Situation) -> float:

@@ -302,6 +302,7 @@ async def test_the_blocking_form_works_inside_a_loop(tmp_path):
     assert datetime.fromisoformat(opened.deadline) > datetime.now(UTC)
 
 
+@pytest.mark.process
 def test_approvals_and_the_calculus_load_nothing_heavy(tmp_path):
     program = f"""
 import sys

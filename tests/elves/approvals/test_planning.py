@@ -103,6 +103,7 @@ TABLE = (
 )
 
 
+@pytest.mark.process
 def test_the_command_scores_the_second_half_by_the_stated_cost(tmp_path):
     (tmp_path / "history.csv").write_text(TABLE)
     stakes = (

@@ -16,6 +16,7 @@ import pytest
 from rich.cells import cell_len
 
 from elves.formats.scenario.load import bundled, load_scenario
+from friday.policies import registry
 from tests.processes import FRIDAY, ROOT, needs
 from tests.stories import friday_goes, goes, meeting, says, scenario, write
 
@@ -50,13 +51,16 @@ def test_the_readme_shows_real_output(friday, monkeypatch):
     assert shown in friday("run", "hasty-time-out", "--in-process")[1]
 
 
-def test_the_examples_in_the_docs_work(tmp_path):
+def test_the_examples_in_the_docs_work(tmp_path, monkeypatch):
     def example(page, language):
         return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
 
     (tmp_path / "example.yaml").write_text(example("scenarios.md", "yaml"))
     assert list(load_scenario(tmp_path / "example.yaml").bookings) == ["group"]
-    exec(example("architecture.md", "python"))
+    monkeypatch.setattr(registry, "_registered", registry.policies())  # One of them registers a policy.
+    for code in re.findall("```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL):
+        exec(code, {})
+    assert "eager" in registry.policies()
 
 
 def test_the_summary_counts_what_happened(friday, tmp_path):

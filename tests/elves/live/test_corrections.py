@@ -266,6 +266,7 @@ def test_that_someone_will_be_on_time_is_no_news_if_nobody_is_waiting(call):
 # A calendar that several people share
 
 
+@pytest.mark.process
 def test_in_a_shared_calendar_a_meeting_is_only_for_those_whom_it_lists(tmp_path):
     (tmp_path / "team.ics").write_text(calendar(event(at("10:00"), people=["ana", "ben", "pat"])))
     people = {who: {"calendar": "team.ics", "email": f"{who}@example.org"} for who in PEOPLE}
@@ -278,6 +279,7 @@ def test_in_a_shared_calendar_a_meeting_is_only_for_those_whom_it_lists(tmp_path
     assert merged.outsiders == 1
 
 
+@pytest.mark.process
 def test_in_a_shared_calendar_a_vacation_that_names_nobody_excuses_nobody(tmp_path):
     days = f"DTSTART;VALUE=DATE:{at('10:00'):%Y%m%d}\nDURATION:P2D"
     vacation = f"BEGIN:VEVENT\nUID:v\nSUMMARY:Vacation\n{days}\nEND:VEVENT\n"

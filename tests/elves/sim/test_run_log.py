@@ -57,6 +57,7 @@ def resumes_whole(friday, run, tmp_path):
     return check
 
 
+@pytest.mark.process
 def test_before_a_commit_its_lines_are_only_in_the_users_own_file(run, resumes_whole):
     run.kill("before")
     assert 0 < run.log.stat().st_size == run.clock["logged"] < run.copy.stat().st_size
@@ -64,6 +65,7 @@ def test_before_a_commit_its_lines_are_only_in_the_users_own_file(run, resumes_w
 
 
 @pytest.mark.parametrize("torn", [b"", b'{"ti', b"\0\0\0\0"], ids=["not written", "cut short", "lost in a power cut"])
+@pytest.mark.process
 def test_lines_that_were_committed_but_never_reached_the_file_come_from_the_journal(run, resumes_whole, torn):
     run.kill("after")
     assert run.log.stat().st_size < run.clock["logged"]
@@ -71,6 +73,7 @@ def test_lines_that_were_committed_but_never_reached_the_file_come_from_the_jour
     resumes_whole()
 
 
+@pytest.mark.process
 def test_ctrl_c_leaves_no_line_that_was_not_committed(run, resumes_whole, tmp_path):
     with running(*run.command, "--seconds-per-minute", 0.02, output=tmp_path / "output") as process:
         until(lambda: "outcome" in text(run.log))
@@ -97,7 +100,7 @@ def test_the_tail_of_an_older_folders_log_is_kept_beside_it_and_overwrites_no_ea
     assert code == 0
     assert older.replaced == {"log-replaced-1.jsonl": b"{}\n", "log-replaced-2.jsonl": tail}
     assert "the log was ahead of the journal" in error
-    assert f"lines: 5, file: {older.world / 'log-replaced-2.jsonl'}" in error
+    assert f"its last 5 lines were moved to {older.world / 'log-replaced-2.jsonl'}" in error
 
 
 def test_starting_over_keeps_nothing_of_the_last_run(friday, run):

@@ -165,6 +165,7 @@ def test_every_answer_that_a_real_person_is_offered_settles_that_decision_and_no
             assert bool(said_of_coming) == (decision == "meeting")
 
 
+@pytest.mark.process
 def test_the_example_conforms_too():
     plugin = "tests.friday.decisions.handouts"
     command = sys.executable, "-m", "pytest", "-p", plugin, "-p", "no:cacheprovider", "-k", "handouts", __file__

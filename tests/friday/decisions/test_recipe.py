@@ -72,21 +72,25 @@ def handouts(python, tmp_path):
     return run
 
 
+@pytest.mark.process
 def test_a_new_decision_opens_when_it_says_and_acts_alone_after_silence(handouts):
     story = handouts()
     assert story.did("ana") == ["10:50 ask", "11:40 print"]
     assert {line["agent"] for line in story.lines} == {"ana"}
 
 
+@pytest.mark.process
 def test_a_new_decision_logs_fields_of_its_own_within_the_logs_types(handouts):
     [line] = handouts().where("decision", action="print")
     assert TypeAdapter(DecisionLine).validate_python(line, strict=True)["extra"] == {"copies": 4}
 
 
+@pytest.mark.process
 def test_a_new_decision_takes_its_own_replies(handouts):
     assert handouts(says("11:00", "ana", "paperless")).did("ana") == ["10:50 ask", "11:00 paperless!"]
 
 
+@pytest.mark.process
 def test_a_new_decision_obeys_a_constraint_in_its_own_terms(handouts):
     rule = "forbid decision = handouts and action = print and copies > 3"
     story = handouts(ana={"location": "room", "constraints": rule})
@@ -94,6 +98,7 @@ def test_a_new_decision_obeys_a_constraint_in_its_own_terms(handouts):
     assert story.where("decision", constraints=[rule])
 
 
+@pytest.mark.process
 def test_a_new_decision_is_restored_with_its_question_open_and_its_own_fields(python):
     why, saved = python("-c", RESTART).splitlines()
     assert why == "ana answers after 3 min: print"

@@ -55,6 +55,7 @@ async def test_a_server_that_asks_to_be_left_alone_is(group):
         (["ben"], True, ("ana",)),
     ],
 )
+@pytest.mark.process
 async def test_a_vacation_in_bens_calendar_excuses_him_only_if_it_is_surely_his(
     tmp_path, organizer, is_shared, attending
 ):

@@ -101,7 +101,8 @@ def test_the_defaults_do_what_people_expect(attendees, importance):
     assert importance == "low" or "delay" in actions("away", attendees, True, importance)
     assert actions("out_of_town", attendees, False, importance) == ["not_attending"]
     assert actions("office", attendees, True, importance)[0] == "ask"
-    assert all(step.minute >= -5 for step in steps("office", attendees, True, importance)), "it nags"
+    is_quiet = all(step.minute >= -5 for step in steps("office", attendees, True, importance))
+    assert is_quiet == (importance != "high" or attendees < 7), "only the highest stakes are worth an early question"
     for place in PLACES[:5]:
         assert "ask" in actions(place, attendees, True, importance), "the meeting would lapse unasked"
 
