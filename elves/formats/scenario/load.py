@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from elves.errors import BadInputError, suggestion
-from elves.formats.document import Document, Where, keyword, read_document
+from elves.formats.document import Document, Where, keyword, parse_document, read_document
 from elves.formats.names import fold, read_name
 from elves.formats.scenario.activities import dish_named, read_auction, read_lunch, read_meeting
 from elves.formats.scenario.calendars import with_calendars
@@ -51,6 +51,12 @@ def load_scenario(source: str | Path) -> Scenario:
         hint = suggestion(name, bundled()) or f"; the bundled scenarios are {', '.join(bundled())}"
         raise BadInputError(f"{source}: no such file or bundled scenario{hint}")
     return _read(read_document(path))
+
+
+def scenario_from(content: dict[str, Any]) -> Scenario:
+    """The scenario that has this `content`. It opens no file, since any calendars have already become meetings."""
+    given = {key: value for key, value in content.items() if keyword(key) != "calendars"}
+    return _read(parse_document(Path("scenario"), json.dumps(given, ensure_ascii=False)))
 
 
 def _read(document: Document) -> Scenario:

@@ -1,8 +1,9 @@
 """One experiment, and the process that runs it.
 
-The process reads a `Setup` from stdin. It writes a line as each meeting ends, and last the `Findings`, as JSON.
+The process reads a `Job` from stdin. It writes a line as each meeting ends, and last the `Findings`, as JSON.
 """
 
+import json
 import sys
 from dataclasses import replace
 from importlib.util import find_spec
@@ -11,7 +12,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from elves.formats.log import encode
-from elves.formats.scenario.load import bundled, load_scenario
+from elves.formats.scenario.load import bundled, load_scenario, scenario_from
 from elves.research.compare.policies import FRIDAY, under, usual_policies
 from elves.research.compare.trial import score
 from friday.policies.registry import policy_class
@@ -26,12 +27,6 @@ def policies() -> list[str]:
     return [name for name, library in libraries.items() if not library or find_spec(library[0])]
 
 
-def _bundled(name: str) -> str:
-    if name not in bundled():
-        raise ValueError(f"only a bundled scenario can be tried, and {name[:40]!r} is none")
-    return name
-
-
 def _policy(name: str) -> str:
     if name not in policies():
         raise ValueError(f"{name[:40]!r} is not one of the policies: {', '.join(policies())}")
@@ -41,7 +36,8 @@ def _policy(name: str) -> str:
 class Setup(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    scenario: Annotated[str, AfterValidator(_bundled)]
+    scenario: str
+    """The name of the running scenario or of a bundled one. It is never taken for a path."""
     seed: int = Field(default=0, ge=0, le=2**53)
     policy: Annotated[str, AfterValidator(_policy)] = FRIDAY
     weights: dict[Weight, float] = {}
@@ -58,15 +54,23 @@ class Setup(BaseModel):
         return Setup(scenario=self.scenario, seed=self.seed)
 
 
+class Job(BaseModel):
+    setup: Setup
+    source: str
+    """The running scenario's content as JSON, or "" for the bundled scenario that the setup names."""
+
+
 class Findings(BaseModel):
     setup: Setup
     totals: dict[str, float]
     log: list[str]
 
 
-def conduct(setup: Setup) -> Findings:
+def conduct(job: Job) -> Findings:
     """The score is by the scenario's own weights, so that any two experiments on it can be compared."""
-    scenario = replace(load_scenario(bundled()[setup.scenario]), seed=setup.seed)
+    setup = job.setup
+    scenario = scenario_from(json.loads(job.source)) if job.source else load_scenario(bundled()[setup.scenario])
+    scenario = replace(scenario, name=setup.scenario, seed=setup.seed)
     weights = {str(name): value for name, value in setup.weights.items()}
     people = {
         who: replace(each, settings=each.settings.model_copy(update=weights)) for who, each in scenario.people.items()
@@ -88,5 +92,5 @@ def conduct(setup: Setup) -> Findings:
 
 
 if __name__ == "__main__":
-    findings = conduct(Setup.model_validate_json(sys.stdin.read()))
+    findings = conduct(Job.model_validate_json(sys.stdin.read()))
     sys.stdout.buffer.write(findings.model_dump_json().encode() + b"\n")

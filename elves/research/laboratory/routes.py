@@ -17,7 +17,7 @@ from elves.formats.scenario.load import bundled
 from elves.http.guard import body_of
 from elves.research.laboratory import experiment
 from elves.research.laboratory.differences import differences
-from elves.research.laboratory.experiment import Findings, Setup, policies
+from elves.research.laboratory.experiment import Findings, Job, Setup, policies
 from elves.web.app import Page
 from friday.policies.registry import policy_class
 from friday.settings import Settings
@@ -42,7 +42,7 @@ class Laboratory:
         self._task: asyncio.Task[None] | None = None
         self._progress = 0.0
         self._failure = ""
-        self._last: dict[tuple[str, int], Findings] = {}
+        self._last: dict[tuple[str, str, int], Findings] = {}
         self._comparison: dict[str, Any] | None = None
 
     async def __aenter__(self) -> Self:
@@ -55,12 +55,18 @@ class Laboratory:
     def _is_running(self) -> bool:
         return self._task is not None and not self._task.done()
 
+    def _sources(self) -> dict[str, str]:
+        """The `Job.source` of each scenario that can be tried. The running one is first, and hides its namesake."""
+        replica = self.page.replica
+        running = {replica.read_model.heading["scenario"]: replica.source} if replica.read_model.lines else {}
+        return running | {name: "" for name in bundled() if name not in running}
+
     async def _state(self, request: Request) -> Response:
         self.page.require_operator(request)
         if self._is_running:
             return JSONResponse({"progress": self._progress})
         choices = {
-            "scenarios": list(bundled()),
+            "scenarios": list(self._sources()),
             "policies": {name: policy_class(name).about for name in policies()},
             "weights": Settings().model_dump(),
         }
@@ -69,11 +75,14 @@ class Laboratory:
     async def _start(self, request: Request) -> Response:
         self.page.require_operator(request)
         setup = await body_of(request, Setup)
+        source = self._sources().get(setup.scenario)
+        if source is None:
+            raise HTTPException(400, f"{setup.scenario[:40]!r} is neither the running scenario nor a bundled one.")
         if self._is_running:
             raise HTTPException(409, "An experiment is running. Wait for it, or cancel it.")
         self._progress = 0
         self._failure = ""
-        self._task = asyncio.create_task(self._compare(setup))
+        self._task = asyncio.create_task(self._compare(setup, source))
         return await self._state(request)
 
     async def _cancel(self, request: Request) -> Response:
@@ -92,14 +101,14 @@ class Laboratory:
             self._task.cancel()
             await asyncio.wait([self._task])
 
-    async def _compare(self, setup: Setup) -> None:
+    async def _compare(self, setup: Setup, source: str) -> None:
         """With no earlier run of these lives, a plain one is made to compare with."""
-        lives = setup.scenario, setup.seed
+        lives = setup.scenario, source, setup.seed
         before = self._last.get(lives)
         try:
             if before is None and setup != setup.plain:
-                before = await self._conduct(setup.plain, 0, 0.5)
-            after = await self._conduct(setup, self._progress, 1)
+                before = await self._conduct(Job(setup=setup.plain, source=source), 0, 0.5)
+            after = await self._conduct(Job(setup=setup, source=source), self._progress, 1)
         except TimeoutError:
             self._failure = f"The run was ended at the limit of {MOST_SECONDS} seconds."
             return
@@ -114,14 +123,14 @@ class Laboratory:
         self._last.pop(lives, None)
         self._last = dict([*self._last.items(), (lives, after)][-MOST_KEPT:])
 
-    async def _conduct(self, setup: Setup, first: float, last: float) -> Findings:
+    async def _conduct(self, job: Job, first: float, last: float) -> Findings:
         """Raises ValueError if the process fails. The progress goes from `first` to `last`."""
 
         def follow() -> Findings:
             assert process.stdin
             assert process.stdout
             with suppress(BrokenPipeError), process.stdin:
-                process.stdin.write(setup.model_dump_json().encode())
+                process.stdin.write(job.model_dump_json().encode())
             line = b""
             for line in process.stdout:
                 if not line.startswith(b"{"):

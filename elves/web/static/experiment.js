@@ -1,4 +1,4 @@
-// Runs a bundled scenario with other settings, and sets it beside the last run on the same lives.
+// Runs this scenario, or a bundled one, with other settings, and sets it beside the last run on the same lives.
 
 import { button, empty, field, h, select } from "./dom.js";
 import { openLog } from "./saved.js";
@@ -39,8 +39,9 @@ async function follow(route, body) {
 /** What has been chosen, and otherwise the lives that the page is showing. */
 function setup() {
   const { heading } = day();
-  const isBundled = laboratory.choices.scenarios.includes(heading.scenario);
-  const { scenario = isBundled ? heading.scenario : "research-week", seed = heading.seed, policy = "mdp", weights = {} } = store.setup;
+  const { scenarios } = laboratory.choices;
+  const shown = scenarios.includes(heading.scenario) ? heading.scenario : scenarios[0];
+  const { scenario = shown, seed = heading.seed, policy = "mdp", weights = {} } = store.setup;
   return { scenario, seed, policy, weights };
 }
 

@@ -8,6 +8,7 @@ import pytest
 from elves.research.laboratory.differences import differences
 from tests.processes import succeeds, text, until
 from tests.site import served
+from tests.stories import meeting, scenario, write
 
 HASTY = {"scenario": "hasty-time-out"}
 
@@ -36,6 +37,19 @@ def test_a_run_is_set_beside_the_last_one_on_the_same_lives(site, tmp_path):
     assert conducted(site, **HASTY, seed=6)["before"] is None
 
 
+@pytest.mark.process
+@pytest.mark.parametrize("name", ["mine", "research-week"])
+def test_the_running_scenario_is_tried_as_it_was_loaded(tmp_path, name):
+    path = write(tmp_path, scenario(meetings=[meeting(title="Café 🎉")], ben={"location": "away"}), f"{name}.json")
+    with served(tmp_path, "run", path, "--in-process", "--web", 0, "--log", tmp_path / "log.jsonl") as site:
+        until(lambda: "The run is over" in text(site.output))
+        assert site.post("operator", "experiment", {"scenario": str(path)}).status_code == 400
+        path.unlink()
+        assert site.get("operator", "/api/experiment").json()["choices"]["scenarios"][0] == name
+        conducted(site, scenario=name)
+        assert site.get("operator", "/api/experiment/log").text == text(site.log)
+
+
 def test_one_runs_at_a_time_and_a_cancelled_one_leaves_no_process(site):
     site.post("operator", "experiment", {"scenario": "seven-months"})
     [child] = until(psutil.Process(site.process.pid).children)
@@ -55,7 +69,7 @@ def test_they_are_the_operators_alone(site):
 @pytest.mark.parametrize(
     ("setup", "cause"),
     [
-        ({"scenario": "scenarios/campus.yaml"}, "only a bundled scenario"),
+        ({"scenario": "scenarios/campus.yaml"}, "neither the running scenario nor a bundled one"),
         (HASTY | {"policy": "best"}, "not one of the policies"),
         (HASTY | {"seed": -1}, "seed"),
         (HASTY | {"weights": {"wait_cost": -1}}, "wait_cost"),
