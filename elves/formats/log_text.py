@@ -1,12 +1,14 @@
 """Puts each line of the log into words."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from team.activity import listed
 from team.events import Line, Outcome
+from team.events.auctions import AuctionOutcome
 from team.events.decisions import DecisionLine
-from team.events.meetings import BeganLine
+from team.events.meetings import ArrivalLine, BeganLine, MeetingOutcome
 
 
 @dataclass(frozen=True)
@@ -50,16 +52,31 @@ _EVENT_WORDS = {
     "conflict": ("warns", "bold yellow"),
     "refused": ("refused", "red"),
     "ignored": ("ignored", "red"),
-    "takeover": ("takes over", "bold yellow"),
     "withdrawal": ("drops out", "magenta underline"),
-    "vacated": ("is vacant", "bold yellow"),
-    "matched": ("is matched", "none"),
     "introduction": ("introductions", "none"),
 }
+_ROUTINE = "start_without", "not_attending"
+"""Their stakes are large only because a whole team would wait, so they are left out."""
 
-
-_STAKES = "A stake is what doing nothing would be expected to cost, in minutes of one person's waiting."
+_STAKES = "A stake is what it would cost if Friday did nothing from now on, in minutes of one person's waiting."
+_SKILLS = "The skills that the role needs are compared with each bidder's. Whoever has them all is capable."
+KEEPERS = "A keeper is the Friday that runs a meeting, auction or lunch for the others."
 _NOTATION = "In a strategy, H(4) asks the person and waits 4 min, D delays the meeting, and A decides alone."
+
+
+class Repeats:
+    """A keeper that takes over has the skills checked again. That is no news unless the result has changed."""
+
+    def __init__(self) -> None:
+        self._matches: set[tuple[str, str]] = set()
+
+    def is_news(self, line: Line) -> bool:
+        if line["event"] != "matched":
+            return True
+        match = line["subject"], line["why"]
+        is_new = match not in self._matches
+        self._matches.add(match)
+        return is_new
 
 
 def rows(lines: list[Line], verbose: bool) -> list[Row]:
@@ -103,8 +120,7 @@ def _main_words(line: Line) -> _Words | None:
         case "decision":
             return _decision_words(line)
         case "arrival" if line["strategy"]:
-            lateness = f"{line['minutes_late']} min after the start; " if line["minutes_late"] else ""
-            return _Words("arrives", f"{lateness}strategy followed: {line['strategy']}", "green", _NOTATION)
+            return _arrival_words(line)
         case "absence" if len(line["strategy"]) > 1:
             return _Words("has not come", f"strategy followed: {line['strategy']}", "dim", _NOTATION)
         case "began":
@@ -113,26 +129,45 @@ def _main_words(line: Line) -> _Words | None:
             return _outcome_words(line)
         case "opened":
             bidders = listed(line["bidders"]) if line["bidders"] else "nobody"
-            return _Words("opens", f"for {_clock(line['start'], line)}, to {bidders}", "bold")
+            wanted = f"{line['role']} wanted for {_clock(line['start'], line)}"
+            return _Words("opens", f"{wanted}; {bidders} may bid", "bold")
+        case "matched":
+            return _Words("skills checked", line["why"], "none", _SKILLS)
+        case "vacated":
+            return _Words("is vacant", f"it needs another {line['role']}", "bold yellow")
+        case "takeover":
+            return _Words("takes over", f"as keeper, since {line['why']}", "bold yellow", KEEPERS)
         case "order":
             dishes = listed([f"{dish} for {who}" for who, dish in line["orders"].items()])
-            return _Words("is ordered", f"{dishes}; {line['total']:g} in all", "bold")
+            return _Words("is ordered", f"{dishes}; the bill is {line['total']:g}", "bold")
         case "role":
             what, style = ("loses a role", "red") if line["failed"] else ("regains a role", "green")
             return _Words(what, f"{line['role']}: {line['why']}", style)
+        case "outage" if line["down"]:
+            return _Words("Friday goes down", f"{line['agent']}'s Friday stops, and can neither ask nor act", "red")
         case "outage":
-            return _Words("goes down", "", "red") if line["down"] else _Words("is back", "", "green")
+            return _Words("Friday is back", f"{line['agent']}'s Friday is running again", "green")
         case "waiting":
             return _Words("is waiting", f"for {line['awaited']}, whose Friday is told so", "cyan underline")
+        case "visit" if line["joins"]:
+            return _Words("joins", f"as {line['host']}'s guest", "bold")
         case "visit":
-            return _Words("joins" if line["joins"] else "leaves", f"as {line['host']}'s guest", "bold")
+            return _Words("leaves", f"the visit to {line['host']} is over", "bold")
         case "moved":
-            cause = "as a delay was taken back" if line.get("undone") else "from outside"
+            cause = "as a delay was taken back" if line.get("undone") else "in the calendar"
             return _Words("is moved", f"to {_clock(line['start'], line)}, {cause}", "bold yellow")
     if line["event"] in _EVENT_WORDS and "why" in line:
         what, style = _EVENT_WORDS[line["event"]]
         return _Words(what, line["why"], style)
     return None
+
+
+def _arrival_words(line: ArrivalLine) -> _Words:
+    what = "is presumed there" if line.get("presumed") else "arrives"
+    remarks = [f"due at {_clock(line['due'], line)}"] if "due" in line else []
+    if not line["strategy"]:
+        return _Words(what, "".join(remarks), "dim")
+    return _Words(what, "; ".join([*remarks, f"strategy followed: {line['strategy']}"]), "green", _NOTATION)
 
 
 def _began_words(line: BeganLine) -> _Words:
@@ -143,14 +178,29 @@ def _began_words(line: BeganLine) -> _Words:
 
 
 def _outcome_words(line: Outcome) -> _Words | None:
-    if line["status"] == "assigned":
-        bids = len(line["bids"])
-        noun = "bid" if bids == 1 else "bids"
-        how = "by the leader" if line["by"] == "user" else f"on the best of {bids} {noun}"
-        return _Words("is assigned", f"to {line['winner']}, {how}", "bold")
+    if line["kind"] == "auction" and line["status"] == "assigned":
+        return _Words("is assigned", f"to {line['winner']}, {_how_won(line)}", "bold")
+    if line["kind"] == "meeting" and line["status"] == "held" and (lacks := _what_it_lacked(line)):
+        return _Words("ends", lacks, "bold red" if line.get("failed_roles") else "none")
     if line["status"] in ("cancelled", "unfilled") and "why" in line:
         return _Words(f"is {line['status']}", line["why"], "bold red")
     return None
+
+
+def _how_won(line: AuctionOutcome) -> str:
+    if line["by"] == "user":
+        return "by the leader"
+    willing = sum(bid["willing"] for bid in line["bids"].values())
+    return "the only willing bidder" if willing == 1 else f"the best of {willing} willing bidders"
+
+
+def _what_it_lacked(line: MeetingOutcome) -> str:
+    lacks = []
+    if roles := line.get("failed_roles"):
+        lacks.append(f"it was held without its {listed(roles)}")
+    if absent := [who for who in line["attendees"] if who not in line["attended"]]:
+        lacks.append(f"{listed(absent)} never came")
+    return "; ".join(lacks)
 
 
 def _decision_words(line: DecisionLine) -> _Words:
@@ -169,10 +219,15 @@ def _decision_words(line: DecisionLine) -> _Words:
         what += " by phone"
     if line["by"] == "user":
         style += " underline"
+    why = line["why"]
+    if action == "delay" and "start" in line:
+        why = f"to {_clock(line['start'], line)}; {why}"
+    if line["by"] == "agent" and line.get("winner") == line["agent"]:
+        why += f"; this Friday picks its own person, {line['agent']}, by the same rule as for anyone"
     stake = round(line.get("stake", 0))
-    if stake > 0:
-        return _Words(what, f"{line['why']} (stake {stake:,})", style, _STAKES)
-    return _Words(what, line["why"], style)
+    if stake > 0 and action not in _ROUTINE:
+        return _Words(what, f"{why} (stake {stake:,})", style, _STAKES)
+    return _Words(what, why, style)
 
 
 def _minor_words(line: Line) -> _Words | None:
@@ -185,8 +240,7 @@ def _minor_words(line: Line) -> _Words | None:
         case "notice" | "announcement":
             return _Words("is told", line["text"], "dim")
         case "arrival":
-            late = line["minutes_late"]
-            return _Words("arrives", f"{late} min after the start" if late else "by the start", "dim")
+            return _arrival_words(line)
         case "established":
             without = line["without"]
             return _Words("is agreed", f"without word from {listed(without)}" if without else "by all", "dim")
@@ -197,15 +251,24 @@ def _minor_words(line: Line) -> _Words | None:
 
 def _punctuality(began: BeganLine) -> str:
     """How late the meeting began, counted from the start as booked, which is what the attendees had planned for."""
-    late = began["minutes_late"] + began.get("minutes_delayed", 0) - began.get("minutes_early", 0)
+    after_the_delay = began["minutes_late"] - began.get("minutes_early", 0)
+    late = after_the_delay + began.get("minutes_delayed", 0)
     when = f"{round(late, 1):g} min late" if round(late, 1) else "on time"
-    if "minutes_early" in began:
-        return f"{when}, ahead of its new start, since nobody is awaited"
     if "minutes_delayed" in began:
-        return f"{when}, after a delay of {began['minutes_delayed']:g} min"
+        when += f" (booked for {_earlier(began, late)}, delayed to {_earlier(began, after_the_delay)})"
+    if "minutes_early" in began:
+        when += ", since nobody is awaited any more"
     return when
+
+
+def _earlier(line: Line, minutes: float) -> str:
+    """The time of day so many minutes before the line, to the nearest minute."""
+    return f"{datetime.fromisoformat(line['time']) - timedelta(minutes=minutes - 0.5):%H:%M}"
 
 
 def _clock(time: str, line: Line) -> str:
     """The time of day, with the date if that is not the line's own."""
-    return time[11:16] if time[:10] == line["time"][:10] else f"{time[:10]} {time[11:16]}"
+    if time[:10] == line["time"][:10]:
+        return time[11:16]
+    day = datetime.fromisoformat(time)
+    return f"{day:%a} {day.day} {day:%b %H:%M}"

@@ -319,12 +319,17 @@ class OpenDecision(Dialogue):
 
     def record_reply(self, now: datetime, verb: str, said: str, out: Reaction, **effect: Unpack[Effect]) -> None:
         """Record the person's reply, give them control, and log the reply as their decision."""
-        how = f"answers after {span(minutes(self.asked_at, now))}" if self.asked_at else "says"
+        if self.asked_at:
+            why = f"{self.user} answers after {span(minutes(self.asked_at, now))}: {said}"
+        elif said == verb.replace("_", " "):
+            why = f"{self.user} told Friday so"
+        else:
+            why = f"{self.user} says: {said}"
         self._stop_waiting(now, answered=True)
         self.steps.append((now, REPLIED))
         self.control = "person"
         self.waiting = None
-        self.log_decision(verb, "user", out, {"why": f"{self.user} {how}: {said}", **effect})
+        self.log_decision(verb, "user", out, {"why": why, **effect})
         self.notify(f"noted: {said}", out)
 
     def refuse_reply(self, why: str, out: Reaction) -> None:

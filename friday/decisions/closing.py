@@ -195,13 +195,20 @@ class Closing(SmallDecision):
         out, best, _ = NEWS[state.news]
         bids = len(self.activity.bids)
         seen = f"{bids} of {model.bidders} bids in"
-        if bids:
-            seen += ", " + ("none willing", "the best willing but not capable", "the best capable and willing")[best]
+        willing = self.activity.ranking()
+        if capable := [who for who in willing if self.activity.capable(who)]:
+            seen += f", {len(capable)} willing and capable"
+        elif willing:
+            seen += f", {len(willing)} willing but not capable"
+        elif bids:
+            seen += ", none willing"
         seen += f", {span(-state.minute)} to go"
+        if not model.has_leader:
+            seen = f"in place of {self.activity.call.leader}'s Friday: {seen}"
         if action == ASK:
             return seen, f"{self.user} leads, and may " + ("have a preference" if best else "find someone")
         if not best:
-            return seen, "nobody is drafted"
+            return seen, "Friday gives the role to nobody who is unwilling"
         if not out:
             return seen, "nothing better can come"
         return seen, "the bids still out would change little" if best == 2 else "the winner needs time to prepare"

@@ -132,7 +132,7 @@ class Ordering(SmallDecision):
 
     def reasons(self, action: Action, model: OrderingModel, state: SmallState) -> tuple[str, str]:
         seen = f"{PLACE_PHRASES[PLACES[state.news]].replace('another', 'a')} with {span(-state.minute)} to the cut-off"
-        rated = {_order(dish): f"{self.user} gives it {rating:g} of 5" for dish, rating, _ in model.dishes}
+        rated = {_order(dish): f"{self.user} rates it {rating:g} of 5" for dish, rating, _ in model.dishes}
         if action == ASK:
             return seen, f"{self.user} may well want lunch, and would rather choose"
         if action in rated:

@@ -66,6 +66,8 @@ class WaitingLine(Timed, HasAgent, HasSubject, closed=True):
 class ArrivalLine(Timed, HasAgent, HasSubject, closed=True):
     event: Literal["arrival"]
     minutes_late: int
+    due: NotRequired[str]
+    """If the person is late: the start, with any delays, from which that is counted."""
     strategy: str
     """The strategy that Friday followed until then, such as `H(4)D`."""
     presumed: NotRequired[bool]

@@ -40,7 +40,7 @@ def test_every_decision_takes_its_best_option_and_is_the_one_that_was_foretold(t
 def test_the_question_follows_the_person_to_the_desk_and_leaves_a_desk_that_stays_silent(tell):
     asks = tell(goes("11:52", "ben", "office"), ben=SILENT).where("decision", action="ask")
     assert [line["channel"] for line in asks] == ["phone", "desk", "phone"]
-    assert "the desk has not reached ben" in asks[-1]["why"]
+    assert "ben has not answered at the desk" in asks[-1]["why"]
 
 
 def test_the_strategy_changes_when_the_person_moves(tell):

@@ -15,7 +15,7 @@ from rich.style import Style
 
 from elves.cli.terminal.columns import Columns, Styled
 from elves.formats.log import Reader
-from elves.formats.log_text import rows
+from elves.formats.log_text import Repeats, rows
 from team.events import Line
 
 LONG_RUN = 100
@@ -37,6 +37,7 @@ class Terminal:
         self._columns = Columns.fitting(names, titles, width) if part == "whole" else Columns.shared(width)
         self._day = self._offset = ""
         self._explained = {""}
+        self._repeats = Repeats()
         self._unprinted: list[Styled] = []
         self._batched = False
         self._printed_at = 0.0
@@ -44,7 +45,7 @@ class Terminal:
     def show(self, lines: list[Line]) -> None:
         if self.part == "world" and lines:  # The day's first row may be a Friday's, and the heading must precede it.
             self._announce(lines[0]["time"])
-        for row in rows(lines, self.verbose):
+        for row in rows(list(filter(self._repeats.is_news, lines)), self.verbose):
             if self.part != "fridays":
                 self._announce(row.time)
             if self.part in ("whole", "fridays" if row.who else "world"):

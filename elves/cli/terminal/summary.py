@@ -10,10 +10,15 @@ from rich.table import Table
 from rich.text import Text
 
 from elves.errors import printable
+from elves.formats.log_text import KEEPERS
 from team.events import Line, Outcome
 from team.events.meetings import MeetingOutcome
 
 MOST_ROWS = 40
+
+
+def _counted(count: int, one: str, more: str) -> str:
+    return f"{count:,} {one if count == 1 else more}"
 
 
 @dataclass
@@ -35,6 +40,10 @@ class Summary:
     lunches: Counter[str] = field(default_factory=lambda: Counter(ordered=0, skipped=0))
     messages: Counter[str] = field(default_factory=lambda: Counter(sent=0, to_tell_all=0))
     unsettled: int = 0
+    reopened: int = 0
+    """How often a role was given up and auctioned again. `auctions` counts each of those rounds."""
+    failed_roles: Counter[str] = field(default_factory=Counter)
+    """For each role, how many meetings were held without it."""
 
     def read(self, lines: list[Line]) -> None:
         for line in lines:
@@ -44,6 +53,7 @@ class Summary:
                     self.unsettled = line.get("meetings", 0) + line.get("auctions", 0) + line.get("lunches", 0)
                 case "vacated":
                     self.unsettled += 1
+                    self.reopened += 1
                 case "decision" if line["action"] == "ask":
                     self.people[line["agent"]].asks += 1
                 case "outcome":
@@ -53,13 +63,15 @@ class Summary:
         return {
             **{name: dict(getattr(self, name)) for name in ("meetings", "auctions", "lunches", "messages")},
             "unsettled": self.unsettled,
+            "reopened": self.reopened,
+            "failed_roles": dict(self.failed_roles),
             "people": {who: asdict(each) for who, each in self.people.items()},
         }
 
     def show(self, console: Console) -> None:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
         table.add_column("person", style="bold")
-        for heading in ("meetings", "delayed", "delays by\ntheir Friday", "delays on\ntheir word", "asks"):
+        for heading in ("meetings", "delayed", "delays by\ntheir Friday", "delays they\nasked for", "asks"):
             table.add_column(heading, justify="right")
         table.add_column("minutes that\nothers waited", justify="right")
         shown = list(self.people.items())
@@ -69,19 +81,34 @@ class Summary:
         for who, tally in shown:
             table.add_row(Text(printable(who)), *(f"{figure:.0f}" for figure in asdict(tally).values()))
         held, cancelled, delayed = self.meetings.values()
-        total = "1 meeting" if held + cancelled == 1 else f"{held + cancelled:,} meetings"
+        total = _counted(held + cancelled, "meeting", "meetings")
         console.print(f"\n{total}: {held:,} held, {cancelled:,} cancelled; {delayed:,} delayed.", style="bold")
-        for counts, one, more in ((self.auctions, "auction", "auctions"), (self.lunches, "lunch", "lunches")):
-            if count := counts.total():
-                parts = ", ".join(f"{number:,} {status}" for status, number in counts.items())
-                console.print(f"{count:,} {one if count == 1 else more}: {parts}.", style="bold")
+        for role, count in self.failed_roles.items():
+            meetings = _counted(count, "meeting was held without its", "meetings were held without their")
+            console.print(Text(f"{meetings} {printable(role)}."), style="red")
+        if self.auctions.total():
+            console.print(self._auctions_line(), style="bold")
+        if count := self.lunches.total():
+            ordered, skipped = self.lunches.values()
+            lunches = _counted(count, "lunch", "lunches")
+            console.print(f"{lunches}: {ordered:,} ordered, {skipped:,} skipped.", style="bold")
         if self.unsettled:
             console.print(
                 f"{self.unsettled:,} never settled: every Friday that could keep them stayed down.", style="red"
             )
         sent, to_tell_all = self.messages.values()
+        console.print(KEEPERS)
         console.print(f"Keepers sent {sent:,} updates. To tell everyone everything would take {to_tell_all:,}.\n")
         console.print(table)
+
+    def _auctions_line(self) -> str:
+        """An auction counts once, as in the run's heading, by how its last round ended."""
+        assigned = self.auctions["assigned"] - self.reopened
+        unfilled = self.auctions["unfilled"]
+        line = f"{_counted(assigned + unfilled, 'auction', 'auctions')}: {assigned:,} assigned, {unfilled:,} unfilled"
+        if self.reopened:
+            line += f"; {_counted(self.reopened, 'winner', 'winners')} dropped out, and bidding reopened"
+        return f"{line}."
 
     def _count_outcome(self, line: Outcome) -> None:
         self.unsettled -= 1
@@ -96,6 +123,7 @@ class Summary:
 
     def _count_meeting(self, line: MeetingOutcome) -> None:
         self.meetings[line["status"]] += 1
+        self.failed_roles.update(line.get("failed_roles", ()))
         if line["delays"]:
             self.meetings["delayed"] += 1
         for who in line["attendees"]:

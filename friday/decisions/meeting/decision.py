@@ -36,7 +36,7 @@ from team.events.meetings import ArrivalLine
 from team.events.people import NoticeLine
 from team.meeting import Meeting
 from team.quiet_hours import QuietHours
-from team.timing import DECIDING, RUN_UP, minutes, whole
+from team.timing import DECIDING, MINUTE, RUN_UP, minutes, whole
 
 
 @register
@@ -127,6 +127,8 @@ class Attendance(MeetingDialogue, Standing):
         late = max(round(minutes(self.activity.start, now)), 0)
         self.sighting.arrived = self.sighting.arrived or now
         line = ArrivalLine(event="arrival", **self.about(), minutes_late=late, strategy=self.strategy())
+        if late:
+            line["due"] = self.activity.booking.iso(self.activity.start)
         if is_presumed:
             line["presumed"] = True
         out.log(line)
@@ -189,7 +191,10 @@ class Attendance(MeetingDialogue, Standing):
         assert isinstance(policy.model, DelayModel)
         began = self.activity.began
         under_way = state.minute - minutes(self.origin, began) if began else None
-        return explain(self.user, action, policy.model.situation, state, silent_for, then, under_way)
+        return explain(self.user, action, policy.model.situation, state, silent_for, then, under_way, self._time_of_day)
+
+    def _time_of_day(self, minute: float) -> str:
+        return self.activity.booking.clock(self.origin + minute * MINUTE)
 
     def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
         if context.constraints and not self.activity.closed and self.origin == self.activity.start:

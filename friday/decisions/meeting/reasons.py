@@ -1,6 +1,6 @@
 """Why Friday did what it did, in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from friday.actions import ASK, START_WITHOUT, WAIT, Action
@@ -34,16 +34,20 @@ def explain(
     silent_for: float | None,
     then: TimedAction | None,
     under_way: float | None,
+    clock: Callable[[float], str],
 ) -> tuple[str, str]:
-    """What Friday saw, then what tipped the balance. `under_way` is the minutes since the meeting began, if it has."""
-    when = _when(state.delayed_by - state.minute) if under_way is None else f"{round(under_way)} min into the meeting"
-    seen = f"{PLACES[state.place]} {when}"
+    """What Friday saw, then what tipped the balance.
+
+    `under_way` is the minutes since the meeting began, if it has. `clock` gives the time of day of a model's minute.
+    """
+    seen = PLACES[state.place]
     if state.is_on_the_way:
-        seen = f"on the way {when}"
+        seen = "on the way"
     elif state.place == "other_meeting" and situation.free_at > state.minute:
-        seen = f"{PLACES[state.place]} for {round(situation.free_at - state.minute)} more min"
+        seen += f" until {clock(situation.free_at)}"
     elif state.place != "out_of_town" and (habit := gist(situation.evidence)):
         seen += f" ({habit})"
+    seen += f", due at {clock(state.delayed_by)}" if under_way is None else f", {round(under_way)} min into the meeting"
     if state.asked == "undelivered":
         seen += ", and could not be reached"
     elif silent_for is not None and action != ASK:
@@ -51,13 +55,13 @@ def explain(
 
     match action.verb:
         case "wait" if then:
-            point = f"will {intention(then.action)} in {round(then.minute - state.minute)} min if nothing changes"
+            point = f"will {intention(then.action)} at {clock(then.minute)} if nothing changes"
         case "wait":
             point = "nothing is worth doing"
         case "ask" if situation.is_missed:
             point = "a teammate says that they are waiting"
         case "ask" if state.asked == "desk":
-            point = f"the desk has not reached {user}"
+            point = f"{user} has not answered at the desk"
         case "ask" if state.released:
             point = f"{user} may have forgotten"
         case "ask" if situation.promised:
@@ -150,12 +154,6 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     known = set(before.not_awaited)
     told += [f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in known]
     if meeting.began and not before.began:
-        late = round(minutes(meeting.start, meeting.began))
-        told.append(f"it has begun, {late} min late" if late > 0 else "it has begun")
+        is_late = round(minutes(meeting.start, meeting.began)) > 0
+        told.append(f"it has begun, at {booking.clock(meeting.began, now)}" if is_late else "it has begun")
     return told
-
-
-def _when(to_go: float) -> str:
-    if round(to_go) == 0:
-        return "at the start"
-    return f"with {round(to_go)} min to go" if to_go > 0 else f"{round(-to_go)} min after the start"

@@ -77,6 +77,22 @@ def test_the_summary_counts_what_happened(friday, tmp_path):
     }
 
 
+def test_the_week_tells_of_its_auction_plainly_and_counts_it_once(friday):
+    shown = friday("run", "--in-process")[1]
+    assert "1 auction and 1 lunch" in shown
+    assert "1 auction: 1 assigned, 0 unfilled; 1 winner dropped out" in shown
+    assert shown.count("skills checked") == shown.count(" opens ") == 2
+    assert "ana's Friday stops" in shown
+    assert re.search(r"takes over .*\n +A keeper is", shown)
+    assert re.search(r"in place of ana's Friday: \d of 4 bids in, 1 willing and capable", shown)
+
+
+def test_the_summary_counts_lost_talks(friday, tmp_path):
+    talk = {"id": "talk", "meeting": "group", "opens": "2026-03-03 09:00", "leader": "ana", "bidders": ["ben"]}
+    path = write(tmp_path, scenario(top={"auctions": [talk]}))
+    assert "1 meeting was held without its presenter." in friday("run", path, "--in-process")[1]
+
+
 def test_a_policy_is_shown_as_the_strategy_that_friday_then_follows(friday, tell, tmp_path):
     story = tell(ben={"location": "away"})
     words = "policy", tmp_path / "story.json", "--meeting", "group", "--user", "ben"
