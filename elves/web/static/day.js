@@ -58,7 +58,8 @@ export class Day {
 
   #open(line) {
     const start = Date.parse(line.start);
-    const subject = { kind: KINDS.get(line.event), opening: line, booked: start, start, bids: new Map(), said: new Map(), held: new Map() };
+    const byPerson = { bids: new Map(), said: new Map(), held: new Map(), absentUntil: new Map() };
+    const subject = { kind: KINDS.get(line.event), opening: line, booked: start, start, ...byPerson };
     this.subjects.set(line.subject, subject);
     for (const who of line.attendees ?? []) this.person(who).meetings.push(subject);
   }
@@ -76,6 +77,7 @@ export class Day {
       if (line.kind === "meeting") subject.start = Date.parse(line.start);
       for (const [who, bid] of Object.entries(line.bids ?? {})) subject.bids.set(who, bid);
     }
+    if (subject.kind === "meeting") followAbsences(subject, line);
     if (line.unbooked) for (const who of subject.opening.attendees) this.#unbook(this.person(who), subject);
     if (line.event === "began" || line.event === "outcome") release(subject, line.t, () => true);
   }
@@ -100,6 +102,20 @@ export class Day {
     } else if (line.why && (line.action === "ask" || !subject.held.has(`${line.decision} ${line.agent}`))) {
       hold(person, subject, line, line.action === "ask" ? "person" : "friday", line.decision);
     }
+  }
+}
+
+/** Until when each person is missing from a meeting, as far as this reader's lines tell. Infinity if they have not come. */
+function followAbsences({ absentUntil, began }, line) {
+  const markAbsent = (who) => absentUntil.set(who, Infinity);
+  if (line.action === "not_attending" || line.event === "absence") markAbsent(line.agent);
+  if (!began && (line.event === "arrival" || ["attending", "undo"].includes(line.action))) absentUntil.delete(line.agent);
+  if (line.event === "began") line.without?.forEach(markAbsent);
+  if (began && line.event === "arrival") absentUntil.set(line.agent, line.t);
+  if (line.event !== "outcome" || !line.attended) return;
+  for (const who of line.attendees) {
+    if (!line.attended.includes(who)) markAbsent(who);
+    else if (absentUntil.get(who) === Infinity) absentUntil.delete(who);
   }
 }
 

@@ -69,7 +69,8 @@ function why(line, isChosen) {
       h("span.hint", [line.title, moment(line.t)].filter(Boolean).join(" · ")),
       isChosen && button("Follow the newest", () => redraw({ selected: null }))),
     line.why && h("p.reason", withNames(line.why)),
-    line.stake >= 0.5 && h("p", "At stake, against doing nothing: ", h("b", Math.round(line.stake)), " min of one person’s waiting."),
+    line.by === "agent" && line.winner === line.agent && h("p", "The winner is this Friday’s own person, by the same rule as for anyone."),
+    line.stake >= 0.5 && stake(line),
     isPrivate && empty(`The reasons are private to ${nameOf(line.agent)}.`),
     line.strategy && [h("p", "Strategy followed: ", h("code", line.strategy)), h("p.hint", NOTATION)],
     line.options && utilities(line.options),
@@ -78,6 +79,13 @@ function why(line, isChosen) {
       Object.entries(line.state).map(([name, value]) => h("li", plain(name), " ", h("b", plain(value))))),
     (line.options || line.constraints) && [h("h3", "Constraints"), constraints(line)],
   ];
+}
+
+/** The stake is measured against never acting. The option to wait loses less, since Friday can act after it. */
+function stake({ stake: cost, options = {} }) {
+  const lostByWaiting = Math.max(...Object.values(options)) - options.wait;
+  return h("p", "Doing nothing from now on would cost ", h("b", Math.round(cost)), " min of one person’s waiting.",
+    cost - lostByWaiting >= 0.5 && h("span.hint", " “Wait” below loses less, since Friday could still act later."));
 }
 
 function constraints(line) {

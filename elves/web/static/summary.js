@@ -11,10 +11,13 @@ export function summary() {
   const outcomes = [...day().subjects.values()].map((each) => each.outcome).filter((each) => each && !each.unbooked);
   const count = (status) => outcomes.filter((each) => each.status === status).length;
   const delayed = outcomes.filter((each) => each.delays > 0).length;
+  const assigned = count("assigned") - [...day().subjects.values()].filter((each) => each.vacated).length;
+  const lacking = outcomes.filter((each) => each.failed_roles?.length).length;
   const asks = log().filter((line) => line.action === "ask").length;
   const totals = [
     `${counted(count("held"), "meeting")} held, ${count("cancelled")} cancelled and ${delayed} delayed`,
-    count("assigned") > 0 && `${counted(count("assigned"), "role")} assigned`,
+    lacking > 0 && `${lacking} held with a role missing`,
+    assigned > 0 && `${counted(assigned, "role")} assigned`,
     count("ordered") > 0 && `${counted(count("ordered"), "lunch", "lunches")} ordered`,
     `${counted(asks, "question")} asked`,
   ];

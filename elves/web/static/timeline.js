@@ -123,7 +123,7 @@ function lane(who, decisions, { from, to, place, tabStop, gap }) {
   return h("div.lane", { key: who, role: "group", "aria-label": nameOf(who) },
     h("span.name", { title: nameOf(who), class: who === panel()?.who && "mine" }, nameOf(who)),
     h("div.track", { "--levels": Math.max(0, ...levels) },
-      meetings.map((meeting) => block(meeting, place, roomFor(meeting))),
+      meetings.map((meeting) => block(meeting, who, place, roomFor(meeting))),
       control.map((span) => h("span.control", {
         key: span.line.n,
         class: `${span.holder} ${span.decision === "meeting" ? "" : "aside"}`,
@@ -144,16 +144,21 @@ function stacked(times, gap) {
   });
 }
 
-/** The title stands above the bar, and may run on until the next meeting. */
-function block(meeting, place, room) {
+/** The title stands above the bar, and may run on until the next meeting. The bar is hollow while the person is absent. */
+function block(meeting, who, place, room) {
   const { title, subject } = meeting.opening;
   const start = meeting.began ?? meeting.start;
   const isCancelled = meeting.outcome?.status === "cancelled";
   const late = meeting.start > meeting.booked ? `, delayed from ${clock(meeting.booked)}` : "";
-  const about = { key: subject, title: `${title}, ${clock(meeting.start)}${late}${isCancelled ? ", cancelled" : ""}` };
+  const end = extent(meeting)[1];
+  const joined = isCancelled ? start : Math.min(Math.max(meeting.absentUntil.get(who) ?? start, start), end);
+  const absence = joined < end ? `absent until ${clock(joined)}` : "absent";
+  const remark = isCancelled ? ", cancelled" : joined > start ? `; ${nameOf(who)} is ${absence}` : "";
+  const about = { key: subject, title: `${title}, ${clock(meeting.start)}${late}${remark}` };
   return [
     late && h("span.slip", { ...about, key: `slip ${subject}`, ...place(meeting.booked, meeting.start) }),
-    h("span.meeting", { ...about, class: isCancelled && "cancelled", ...place(start, extent(meeting)[1]) }),
+    joined > start && h("span.absent", { ...about, key: `absent ${subject}`, ...place(start, joined) }),
+    joined < end && h("span.meeting", { ...about, class: isCancelled && "cancelled", ...place(joined, end) }),
     h("span.title", { ...about, key: `title ${subject}`, class: isCancelled && "cancelled", ...room }, title),
   ];
 }
@@ -195,6 +200,8 @@ function legend() {
     signs.map(([action, text]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), text)),
     h("li", h("span.mark.yes.theirs", "✓"), "the person’s own word"),
     h("li", h("span.control.friday"), "Friday has control"),
-    h("li", h("span.control.person"), "the person has"),
-    h("li", h("span.slip"), "delayed"));
+    h("li", h("span.control.person"), "the person has control"),
+    h("li", h("span.slip"), "delayed"),
+    h("li", h("span.meeting"), "meeting"),
+    h("li", h("span.absent"), "absent from it"));
 }

@@ -1,7 +1,7 @@
 // The log's terms, in words.
 
 import { day, store } from "./store.js";
-import { MINUTE, moment } from "./time.js";
+import { MINUTE, clock, moment } from "./time.js";
 
 export const plain = (name) => String(name).replaceAll("_", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -61,14 +61,23 @@ export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1
 export function actionText(line) {
   const bid = line.action === "bid" && (line.willing ? "willing" : "unwilling");
   const channel = { desk: "at the desk", phone: "by phone" }[line.channel];
-  const winner = line.winner && `to ${nameOf(line.winner)}`;
-  const named = line.arrival && `from ${moment(line.arrival, line.t)}`;
-  return [about(line.action)[0], named, line.minutes && `${line.minutes} min`, bid, line.dish, channel, winner].filter(Boolean).join(" ");
+  const winner = line.winner && `${line.action === "close" ? "in favour of" : "to"} ${nameOf(line.winner)}`;
+  const named = line.arrival && `(there at ${moment(line.arrival, line.t)})`;
+  const delay = line.minutes && `${line.minutes} min${line.start ? `, to ${clock(Date.parse(line.start))}` : ""}`;
+  return [about(line.action)[0], named, delay, bid, line.dish, channel, winner].filter(Boolean).join(" ");
 }
 
 export const actorOf = (line) => (line.by === "user" ? nameOf(line.agent) : `${nameOf(line.agent)}’s Friday`);
 
+/** A meeting's end is news only if it lacked a role or a person. */
+function ending({ failed_roles: roles = [], attendees = [], attended = [] }) {
+  const absent = attendees.filter((who) => !attended.includes(who)).map(nameOf);
+  if (!roles.length && !absent.length) return null;
+  return `ends${roles.length ? ` without its ${listed(roles)}` : ""}${absent.length ? `; ${listed(absent)} never came` : ""}`;
+}
+
 const OUTCOMES = new Map([
+  ["held", ending],
   ["cancelled", () => "is cancelled"],
   ["assigned", (line) => `goes to ${nameOf(line.winner)}`],
   ["unfilled", () => "is unfilled"],
@@ -80,18 +89,18 @@ function punctuality({ subject, t }) {
   const { booked = t, start = t } = day().subjects.get(subject) ?? {};
   const late = Math.round((t - booked) / MINUTE);
   const when = late > 0 ? `${late} min late` : "on time";
-  if (t < start) return `${when}, ahead of its new start`;
-  return start > booked ? `${when}, after a delay` : when;
+  return start > booked ? `${when} (booked for ${clock(booked)}, delayed to ${clock(start)})` : when;
 }
 
 const EVENTS = new Map([
   ["decision", (line) => `${actorOf(line)} ${actionText(line)}`],
-  ["arrival", (line) => line.strategy && !line.presumed && `${nameOf(line.agent)} arrives${line.minutes_late ? ` ${line.minutes_late} min after the start` : ""}`],
+  ["arrival", (line) => line.strategy && !line.presumed && `${nameOf(line.agent)} arrives${line.due ? `, due at ${moment(line.due, line.t)}` : ""}`],
   ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],
   ["outcome", (line) => !line.unbooked && OUTCOMES.get(line.status)?.(line)],
   ["waiting", (line) => `${nameOf(line.agent)} is waiting for ${nameOf(line.awaited)}`],
+  ["role", (line) => `${line.failed ? "loses" : "regains"} its ${line.role}`],
   ["vacated", () => "is vacant again"],
   ["undelivered", (line) => `${nameOf(line.agent)} is not reached`],
   ["late_input", (line) => `${nameOf(line.agent)} is too late`],

@@ -80,7 +80,9 @@ function item(entry, time) {
 
 function waiting({ subject, teammates }) {
   const waitFor = (who) => act({ waits_for: who, about: subject }, `${nameOf(who)}’s Friday has been told.`);
-  return h("div.choices", teammates.map((who) => button(`We are waiting for ${nameOf(who)}`, () => waitFor(who))));
+  return teammates.length > 0 && h("div.choices",
+    h("span.hint", "We are waiting for"),
+    teammates.map((who) => button(nameOf(who), () => waitFor(who), { "aria-label": `We are waiting for ${nameOf(who)}` })));
 }
 
 /** The answers that the server lists for a question or an agenda item. Each decision declares its own. */

@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.processes import succeeds, text, until
+from tests.stories import goes, scenario, write
 
 PHONE = {"viewport": {"width": 360, "height": 740}}
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
@@ -104,7 +105,7 @@ def test_a_question_keeps_up_with_its_meeting_and_no_decision_hides_another(site
     page = browse(site.links["ben"])
     start = site.logged("decision", agent="ben", action="delay")[-1]["start"][11:16]
     expect(page.get_by_role("region", name="Question about Group meeting")).to_contain_text(f"now starts at {start}")
-    press(page.get_by_role("region", name="Question about Group meeting"), "I’ll be on time")
+    press(page.get_by_role("region", name="Question about Group meeting"), "I’ll be on time after all")
     markers = page.get_by_role("group", name="ben").get_by_role("button")
     expect(markers.last).to_have_accessible_name(re.compile("ben says attending"))
     for marker in markers.all():
@@ -192,6 +193,7 @@ def test_a_first_visit_offers_one_thing_to_try_and_no_tab_is_empty(site, browse)
         expect(page.get_by_role("tabpanel")).to_contain_text(words)
     page.get_by_role("region", name="Introduction").get_by_role("button", name="Try it").click()
     expect(page.get_by_role("region", name="Results")).to_contain_text("Decisions differ in")
+    expect(page.get_by_role("region", name="Results").get_by_role("heading").first).to_have_text("story, seed 0")
     page.reload()
     expect(page.get_by_role("tabpanel", name="Experiment")).to_contain_text("Cost of others’ waiting 4")
     expect(page.get_by_role("region", name="Introduction")).to_have_count(0)
@@ -219,6 +221,34 @@ def test_on_a_laptop_the_reasons_are_in_view_and_follow_the_newest_decision(site
             )
             assert middle(mark) == pytest.approx(eleven + (twelve - eleven) * int(line["time"][14:16]) / 60, abs=1.5)
     assert page.locator(".title").evaluate_all("all => all.every(title => title.scrollWidth <= title.clientWidth)")
+
+
+def test_a_bar_is_hollow_while_its_person_is_absent_and_a_stake_is_explained(site, browse, tmp_path):
+    away = {"location": "away"}
+    path = write(tmp_path, scenario(goes("12:20", "chen"), chen=away, dev=away), "absent.json")
+    succeeds("run", path, "--in-process", "--log", tmp_path / "absent.jsonl")
+    page = browse(site.url)
+    page.get_by_label("Open a log").set_input_files(tmp_path / "absent.jsonl")
+    story = page.get_by_role("region", name="Story")
+    expect(story).to_contain_text("ends; dev never came")
+    for who, hollow, filled in (("ana", 0, 1), ("chen", 1, 1), ("dev", 1, 0)):
+        lane = page.get_by_role("group", name=who)
+        assert (lane.locator(".absent").count(), lane.locator(".meeting").count()) == (hollow, filled), who
+    expect(page.get_by_role("group", name="chen").locator(".absent")).to_have_attribute("title", re.compile("12:20"))
+    story.get_by_role("button", name="dev’s Friday says not to wait").click()
+    expect(page.get_by_role("region", name="Why")).to_contain_text("“Wait” below loses less")
+
+
+def test_on_a_phone_one_can_say_whom_the_meeting_is_waiting_for(site, browse):
+    site.step_until("decision", agent="ben", action="ask", subject="group")
+    page = browse(site.links["ana"], **PHONE)
+    page.locator("summary", has_text="Group meeting").click()
+    buttons = page.get_by_role("button", name="We are waiting for")
+    expect(buttons).to_have_text(["ben", "chen", "dev"])
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    press(page, "We are waiting for ben")
+    expect(page.get_by_role("button", name="Hand back")).to_be_visible()
+    site.step_until("waiting", agent="ana", awaited="ben")
 
 
 def test_a_view_has_an_address(site, browse):
@@ -333,7 +363,7 @@ def test_a_saved_log_opens_with_no_token_and_can_be_scrubbed(site, browse, tmp_p
     page.get_by_label("Scrub").press("Home")
     expect(story).not_to_contain_text("delays")
     press(page, "Play")
-    expect(story).to_contain_text("begins 25 min late, after a delay")
+    expect(story).to_contain_text("begins 25 min late (booked for 11:50, delayed to 12:00)")
     expect(page.get_by_role("region", name="Summary")).to_contain_text("1 meeting held, 0 cancelled and 1 delayed")
     expect(page.get_by_role("button", name="Play")).to_be_visible()
 
