@@ -69,6 +69,12 @@ class PolicyChoice(Record):
     """For `rule`: the most delays that it makes."""
     overrun: int = Field(default=0, ge=0, le=60)
     """For `rule`: by how many minutes an earlier meeting may overrun before it delays this one."""
+    phone_after: int | None = Field(default=None, ge=1, le=60)
+    """For `tuned-rule`: after how many minutes it follows a needed person's desk question by phone, if it does."""
+    remind_before: int | None = Field(default=None, ge=-30, le=30)
+    """For `tuned-rule`: how many minutes before a meeting it reminds an optional person, if it does."""
+    remind_by_phone: bool = False
+    """For `tuned-rule`: whether it also reminds those whose place is unknown, and not only those at their desks."""
     evidence: Evidence | None = None
     """For `informed`: the person's true habits, used in place of what Friday learns."""
     lifted: tuple[str, ...] = ()

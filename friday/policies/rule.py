@@ -11,6 +11,7 @@ from friday.decisions.executor import act
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.notation import REPLIED
 from friday.decisions.wording import before_or_after
+from friday.messages import PolicyChoice
 from friday.policies.base import Policy
 from friday.policies.prompt import can_start_without
 from friday.policies.registry import register
@@ -30,13 +31,23 @@ class RuleSetting(NamedTuple):
     delay: int
     most_delays: int
     overrun: int
+    phone_after: int | None = None
+    remind_before: int | None = None
+    remind_by_phone: bool = False
 
     def __str__(self) -> str:
-        return (
-            f"asks {before_or_after(-self.ask_before)} the start, "
-            f"delays by {self.delay} min {before_or_after(self.grace)} it, at most {self.most_delays} ×, "
-            f"and waits out {self.overrun} min of an earlier meeting's overrun"
-        )
+        parts = [f"asks {before_or_after(-self.ask_before)} the start"]
+        if self.phone_after is not None:
+            parts.append(f"phones after {self.phone_after} min of silence at the desk")
+        if self.most_delays:
+            when = before_or_after(self.grace)
+            parts.append(f"delays by {self.delay} min {when} the start, at most {self.most_delays} ×")
+        else:
+            parts.append("never delays on a guess")
+        if self.remind_before is not None:
+            where = "at their desks or unseen" if self.remind_by_phone else "at their desks"
+            parts.append(f"reminds optional people {where} {before_or_after(-self.remind_before)} the start")
+        return f"{', '.join(parts)}, and waits out {self.overrun} min of an earlier meeting's overrun"
 
 
 BEST_RULE = RuleSetting(ask_before=0, grace=5, delay=10, most_delays=0, overrun=2)
@@ -53,7 +64,7 @@ class Rule(Policy):
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
         if not isinstance(open_decision, Attendance):
             super().decide(now, open_decision, context, out)
-        elif not open_decision.activity.closed:
+        else:
             self._follow(now, open_decision, context, out)
 
     def _follow(self, now: datetime, attendance: Attendance, context: DecisionContext, out: Reaction) -> None:
@@ -64,18 +75,21 @@ class Rule(Policy):
         act(now, attendance, context, action, {"why": why, "options": {str(action): 0}, "state": state}, None, out)
         if action == NOT_ATTENDING:
             attendance.control = "nobody"
-        elif action == ASK:  # With no grace, a delay follows at once.
+        elif action in (ASK, START_WITHOUT):  # A delay or a reminder may be due at the same time.
             self._follow(now, attendance, context, out)
 
     def _choose(self, now: datetime, attendance: Attendance, context: DecisionContext) -> tuple[Action, str]:
         """The action and the reason. If it is to wait, this sets when to look again."""
         meeting = attendance.activity
+        if meeting.closed:
+            return self._remind(now, attendance, context)
         if context.place == "out_of_town":
             return NOT_ATTENDING, "the rule gives up on anyone out of town"
         if not meeting.needs(attendance.user):
             if can_start_without(now, attendance):
                 return START_WITHOUT, "the rule starts without anyone optional"
-        elif context.busy_until:
+            return self._remind(now, attendance, context)
+        if context.busy_until:
             overruns = minutes(meeting.start, context.busy_until) > self.choice.overrun
             if attendance.is_time(now, meeting.start - NOTICE) and overruns and len(meeting.delays) < MOST_DELAYS:
                 return _delay_until(context.busy_until, attendance), "the rule delays until the other meeting ends"
@@ -87,9 +101,11 @@ class Rule(Policy):
         """For a needed person who is not on the way."""
         rule = self.choice
         meeting = attendance.activity
-        consulted = any(step in (ASK, REPLIED) for _, step in attendance.steps)
-        if not consulted and attendance.is_time(now, meeting.start - rule.ask_before * MINUTE):
+        if not _was_consulted(attendance) and attendance.is_time(now, meeting.start - rule.ask_before * MINUTE):
             return ASK, "the rule asks now"
+        unanswered = attendance.asked_at if attendance.asked == "desk" else None
+        if unanswered and rule.phone_after and attendance.is_time(now, whole(unanswered) + rule.phone_after * MINUTE):
+            return ASK, "the rule follows its question by phone"
 
         made = sum(step.is_delay for _, step in attendance.steps)
         grace = max(rule.grace, 0) if meeting.delays else rule.grace  # People aim for a new start, and not before it.
@@ -98,6 +114,32 @@ class Rule(Policy):
             until = max(meeting.start + rule.delay * MINUTE, whole(now) + MINUTE)
             return _delay_until(until, attendance), "the rule's grace has run out"
         return WAIT, ""
+
+    def _remind(self, now: datetime, attendance: Attendance, context: DecisionContext) -> tuple[Action, str]:
+        """For an optional person, even once the meeting has begun. Someone who is seen to be out has not forgotten."""
+        rule = self.choice
+        may_have_forgotten = context.place == "office" or (rule.remind_by_phone and context.place == "unknown")
+        if rule.remind_before is None or not may_have_forgotten or _was_consulted(attendance):
+            return WAIT, ""
+        if attendance.is_time(now, attendance.activity.start - rule.remind_before * MINUTE):
+            return ASK, "the rule reminds anyone optional now"
+        return WAIT, ""
+
+
+@register
+class TunedRule(Rule):
+    """Whatever runs it first searches for the scenario's best setting: see `elves.research.compare.tuning`."""
+
+    name = "tuned-rule"
+    about = "the rule, tuned for this scenario"
+
+    @classmethod
+    def label(cls, choice: PolicyChoice) -> str:
+        return f"{cls.name} ({RuleSetting(*(getattr(choice, part) for part in RuleSetting._fields))})"
+
+
+def _was_consulted(attendance: Attendance) -> bool:
+    return any(step in (ASK, REPLIED) for _, step in attendance.steps)
 
 
 def _delay_until(time: datetime, attendance: Attendance) -> Action:
