@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from elves.errors import BadInputError, require
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, FigureBase
 
 FORMATS = (".png", ".svg", ".pdf")
 
@@ -22,14 +22,22 @@ def can_plot_to(path: Path) -> None:
 
 
 def panels(columns: int = 1, rows: int = 1, size: tuple[float, float] | None = None) -> tuple["Figure", list[Any]]:
+    width = 9 if columns > 1 else 7
+    figure = blank(size or (width, 3.4 * rows))
+    return figure, panels_in(figure, columns, rows)
+
+
+def blank(size: tuple[float, float]) -> "Figure":
     from matplotlib.figure import Figure
 
-    width = 9 if columns > 1 else 7
-    figure = Figure(figsize=size or (width, 3.4 * rows), layout="constrained")
+    return Figure(figsize=size, layout="constrained")
+
+
+def panels_in(figure: "FigureBase", columns: int = 1, rows: int = 1) -> list[Any]:
     found = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in found:
         axes.spines[["top", "right"]].set_visible(False)
-    return figure, found
+    return found
 
 
 def svg(figure: "Figure") -> bytes:

@@ -10,7 +10,9 @@ from elves.cli import approval_arguments as approvals
 
 SCENARIO = "a scenario file, or the name of a bundled one"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
+SETTINGS_FROM = "take the rivals' settings from what `friday compare --json` printed, in place of tuning"
 WEB_URL = "the address by which people reach the page, if a proxy stands in between"
+MOST_SEEDS = 1000
 WATCHABLE_PACE = 0.4
 """Seconds for each simulated minute."""
 LOG_FORMATS = ("short", "text", "json")
@@ -92,6 +94,7 @@ def _run(parser: _Parser) -> None:
     add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
     add("--policy", default="mdp", metavar="NAME", help="decide by this policy, one of those below (%(default)s)")
     add("--timeout", metavar="ASK,WAIT", help=TIMEOUT)
+    add("--settings-from", type=Path, metavar="FILE", help=SETTINGS_FROM)
     add("--in-process", action="store_true", help="run everyone in this process, with no broker")
     add("--processes", type=_number(int, 0, 1000), metavar="N",
         help="spread the Fridays over N processes; 0 if they are started elsewhere with `friday proxy`")  # fmt: skip
@@ -198,12 +201,14 @@ def _compare(parser: _Parser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("scenario", nargs="?", default="seven-months", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
     where("--suite", nargs="?", const="", metavar="DIR", help="every bundled world, or every scenario in this folder")
-    add("--seeds", type=_number(int, 1, 1000), default=10, metavar="N", help="runs of each policy (%(default)s)")
+    add("--seeds", type=_number(int, 1, MOST_SEEDS), default=10, metavar="N", help="runs of each policy (%(default)s)")
+    add("--seeds-for", action="append", metavar="WORLD=N", help="more runs in this world: a multiple of --seeds")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="the first seed (the scenario's)")
     add("--weeks", type=_number(int, 1, 5000), metavar="N", help="only the first N weeks")
     add("--policies", "--policy", action="append", metavar="NAME,…", help="only these policies, of those below")
     add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
     add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
+    add("--settings-from", type=Path, metavar="FILE", help=SETTINGS_FROM)
     add("--guard-rails", action="store_true", help="lift each guard rail in turn, to show what it costs and prevents")
     add("--tune-rule", action="store_true", help="first search for the best setting of the policy 'rule'")
     add("--slower", type=_number(float, 1, 100), metavar="N", help="people answer N times slower than Friday believes")

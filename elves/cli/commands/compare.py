@@ -2,9 +2,10 @@
 
 import json
 from argparse import Namespace
-from itertools import product
+from collections.abc import Sequence
 from pathlib import Path
 
+from elves.cli.parser import MOST_SEEDS
 from elves.cli.terminal.progress import progress
 from elves.errors import BadInputError
 from elves.formats.scenario.load import load_scenario
@@ -19,6 +20,7 @@ from elves.research.compare.policies import (
     FRIDAY,
     RULE,
     TUNED,
+    TUNED_RULE,
     UNTAUGHT,
     USUAL_IN_A_SUITE,
     Setting,
@@ -26,11 +28,12 @@ from elves.research.compare.policies import (
     read_timing,
     usual_policies,
 )
-from elves.research.compare.rule_tuning import tune_rule
 from elves.research.compare.suite import Suite, load_suite
 from elves.research.compare.table import show, show_guard_rails, show_suite
 from elves.research.compare.trial import Trial, trial_runner
-from elves.research.compare.tuning import USUAL_TRIES, tune, tuning_seeds
+from elves.research.compare.tuning.known import known_settings
+from elves.research.compare.tuning.rule import runs_for_all, runs_for_one, tune_for_all, tune_for_one
+from elves.research.compare.tuning.timeout import USUAL_TRIES, tune_timeout, tuning_seeds
 from elves.workers import cores
 from friday.policies.mdp import WITHOUT_A_GUARD_RAIL
 from friday.policies.rule import BEST_RULE
@@ -46,25 +49,59 @@ def main(args: Namespace) -> None:
     varied = [_varied(scenario, args) for scenario in loaded]
     worlds = [scenario for scenario, _ in varied]
     first = worlds[0].seed if args.seed is None else args.seed
-    seeds = range(first, first + args.seeds)
+    seeds = [range(first, first + count) for count in _seed_counts(worlds, args)]
+    settings = _given_settings(worlds, names, timing, args.settings_from)
 
-    tunes = TUNED in names and not timing
-    runs = len(names) * len(seeds) * len(worlds)
-    if tunes:
-        runs += USUAL_TRIES * len(tuning_seeds(len(seeds)))
+    timeout_seeds = tuning_seeds(args.seeds)
+    untuned = [(name, world) for name in (TUNED, TUNED_RULE) for world in range(len(worlds))]
+    untuned = [(name, world) for name, world in untuned if name in names and name not in settings[world]]
+    runs = len(names) * sum(map(len, seeds)) + (runs_for_all(worlds) if args.tune_rule else 0)
+    for name, world in untuned:
+        runs += USUAL_TRIES * len(timeout_seeds) if name == TUNED else runs_for_one(worlds[world])
+
     with progress("runs", runs) as advance, trial_runner(worlds, min(args.jobs or cores(), runs), advance) as run:
-        if tunes:
-            timing = tune(run, tuning_seeds(len(seeds)))
-        rule = tune_rule(run, worlds, BEST_RULE) if args.tune_rule else BEST_RULE
-        settings: dict[str, Setting | None] = {TUNED: timing, RULE: rule}
-        cases = product(range(len(worlds)), names, seeds)
-        results = iter(run([Trial(name, seed, settings.get(name), world) for world, name, seed in cases]))
+        if args.tune_rule:
+            rule = tune_for_all(run, worlds)
+            settings = [each | {RULE: rule} for each in settings]
+        for name, world in untuned:
+            settings[world][name] = (
+                tune_timeout(run, world, timeout_seeds) if name == TUNED else tune_for_one(run, world, worlds[world])
+            )
+        cases = [(world, name, seed) for world in range(len(worlds)) for name in names for seed in seeds[world]]
+        results = iter(run([Trial(name, seed, settings[world].get(name), world) for world, name, seed in cases]))
 
     comparisons = []
-    for scenario, conditions in varied:
-        by_policy = {name: [next(results) for _ in seeds] for name in names}
-        comparisons.append(Comparison(scenario, seeds, by_policy, timing, conditions, rule if RULE in names else None))
+    for world, (scenario, conditions) in enumerate(varied):
+        by_policy = {name: [next(results) for _ in seeds[world]] for name in names}
+        comparisons.append(Comparison(scenario, seeds[world], by_policy, settings[world], conditions))
     _report(Suite(comparisons) if is_suite else comparisons[0], args)
+
+
+def _given_settings(
+    worlds: Sequence[Scenario], names: Sequence[str], timing: Setting | None, path: Path | None
+) -> list[dict[str, Setting]]:
+    """For each world, the settings of these policies that need no tuning."""
+    settings = []
+    for known in known_settings(path, worlds):
+        given = {RULE: BEST_RULE, **known, **({TUNED: timing} if timing else {})}
+        settings.append({name: given[name] for name in names if name in given})
+    return settings
+
+
+def _seed_counts(worlds: Sequence[Scenario], args: Namespace) -> list[int]:
+    names = [each.name for each in worlds]
+    counts = {}
+    for text in args.seeds_for or ():
+        name, _, count = text.rpartition("=")
+        if name not in names:
+            raise BadInputError(f"--seeds-for takes WORLD=N, not {text[:60]!r}. The worlds are {', '.join(names)}")
+        if count not in map(str, range(args.seeds, MOST_SEEDS + 1, args.seeds)):
+            raise BadInputError(f"--seeds-for takes a multiple of --seeds ({args.seeds}), up to {MOST_SEEDS}")
+        counts[name] = int(count)
+    found = [counts.get(name, args.seeds) for name in names]
+    if args.seeds not in found:
+        raise BadInputError("--seeds-for names every world; use --seeds for the one that is to have the fewest")
+    return found
 
 
 def _policies(args: Namespace) -> list[str]:

@@ -21,13 +21,16 @@ from broker.supervisor import SupervisionError
 from elves.cli import options
 from elves.cli.commands.web import require_server
 from elves.cli.parser import WATCHABLE_PACE
+from elves.cli.terminal.progress import progress
 from elves.cli.terminal.story import Terminal
 from elves.cli.terminal.summary import Summary
 from elves.errors import BadInputError, RunError
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.http.address import WebAddress
-from elves.research.compare.policies import FRIDAY, TUNED, policy_named, read_timing, under
+from elves.research.compare.policies import FRIDAY, TUNED, TUNED_RULE, Setting, policy_named, read_timing, under
+from elves.research.compare.trial import trial_runner
+from elves.research.compare.tuning.known import known_settings
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
 from elves.runtime.launcher import Launcher
@@ -36,6 +39,7 @@ from elves.runtime.state import StateDirectory
 from elves.runtime.world_host import WorldHost
 from elves.sim.controls import log_feed_for
 from elves.sim.setup import RunOptions, World, open_world
+from elves.workers import cores
 
 if TYPE_CHECKING:  # The server is an extra.
     from elves.web.log_replica import LogReplica
@@ -56,8 +60,8 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
             log.info("file_note", note=note)
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
-    scenario = _under_policy(scenario, args)
     broker = options.broker_of(args) if args.broker else None
+    scenario = _under_policy(scenario, args)
     if args.paused and not args.pace:
         args.pace = WATCHABLE_PACE
     state = options.state_of(args)
@@ -134,7 +138,20 @@ def _under_policy(scenario: Scenario, args: Namespace) -> Scenario:
         raise BadInputError(f"--timeout goes with --policy {TUNED}")
     if args.timeout:
         return under(scenario, name, read_timing(args.timeout))
-    return under(scenario, name)
+    [known] = known_settings(args.settings_from, [scenario])
+    if name == TUNED_RULE and name not in known:
+        return under(scenario, name, _tuned_rule(scenario))
+    return under(scenario, name, known.get(name))
+
+
+def _tuned_rule(scenario: Scenario) -> Setting:
+    from elves.research.compare.tuning.rule import runs_for_one, tune_for_one  # It loads SciPy, which is slow.
+
+    with (
+        progress("tuning runs", runs_for_one(scenario)) as advance,
+        trial_runner([scenario], cores(), advance) as run,
+    ):
+        return tune_for_one(run, 0, scenario)
 
 
 def _heading(scenario: Scenario, world: World, args: Namespace) -> str:

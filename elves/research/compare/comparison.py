@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import sqrt
 from statistics import fmean, stdev
@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED, TUNED_RULE, Setting
 from elves.research.compare.scorer import CATASTROPHES, Result
-from friday.policies.rule import RuleSetting
-from friday.policies.timeouts import TimeoutSetting
 
 FORMAT = 1
 MEASURES = "regret", "waiting", "asks", "delays", "catastrophes"
 """Regret is for each meeting. The others are for each run."""
+SETTINGS = {"tuned": TUNED, "rule": RULE, "tuned_rule": TUNED_RULE}
+"""The keys under which the JSON gives the policies' settings."""
 
 
 class Estimate(NamedTuple):
@@ -43,9 +43,9 @@ class Comparison:
     seeds: range
     results: Mapping[str, Sequence[Result]]
     """Each policy's results, in the order of the seeds. The clairvoyant is always among them."""
-    tuned: TimeoutSetting | None = None
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    """Of each policy that has been tuned."""
     conditions: tuple[str, ...] = ()
-    rule: RuleSetting | None = None
 
     def estimate(self, policy: str, measure: str) -> Estimate:
         return Estimate.of(self.values(policy, measure))
@@ -72,8 +72,7 @@ class Comparison:
             "meetings": len(self.scenario.bookings),
             "seeds": list(self.seeds),
             "conditions": self.conditions,
-            "tuned": self.tuned._asdict() if self.tuned else None,
-            "rule": self.rule._asdict() if self.rule else None,
+            **{key: self.settings[name]._asdict() if name in self.settings else None for key, name in SETTINGS.items()},
             "policies": {name: self._figures(name) for name in self.results},
         }
 

@@ -10,7 +10,7 @@ from friday.policies.clairvoyant import Clairvoyant
 from friday.policies.mdp import Informed, Mdp, Untaught
 from friday.policies.prompt import Prompt
 from friday.policies.registry import policies, policy_class
-from friday.policies.rule import Rule, RuleSetting
+from friday.policies.rule import Rule, RuleSetting, TunedRule
 from friday.policies.timeouts import TimeoutSetting, TunedTimeout
 
 # The policies that a report gives a place of their own.
@@ -19,7 +19,8 @@ UNTAUGHT = Untaught.name
 TUNED = TunedTimeout.name
 CLAIRVOYANT = Clairvoyant.name
 RULE = Rule.name
-USUAL_IN_A_SUITE = [FRIDAY, Informed.name, RULE, Prompt.name, CLAIRVOYANT]
+TUNED_RULE = TunedRule.name
+USUAL_IN_A_SUITE = [FRIDAY, Informed.name, TUNED_RULE, RULE, Prompt.name, CLAIRVOYANT]
 
 Setting = RuleSetting | TimeoutSetting
 

@@ -1,15 +1,19 @@
-"""The comparison over many worlds. A figure for the suite is the sum over its worlds of the regret per meeting."""
+"""The comparison over many worlds. Its headline is a ratio of regrets. Its other figures are sums over the worlds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from elves.errors import BadInputError
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.comparison import FORMAT, Comparison, Estimate
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED_RULE
+from elves.research.compare.ratios import LEAST_REGRET, Ratio
+from friday.solvers.staged.mdp import Floats
 
 SETTLED_AFTER = 40
 """Friday has settled in once everyone at a meeting has had this many before it."""
@@ -32,7 +36,37 @@ class Suite:
 
     @property
     def seeds(self) -> range:
-        return self.worlds[0].seeds
+        """Those that every world was run on. A world may have a multiple of their number."""
+        return min((world.seeds for world in self.worlds), key=len)
+
+    @property
+    def more_seeds(self) -> str:
+        """Such as ` (30 for large)`, or nothing if all worlds have the same."""
+        more = [f"{len(each.seeds)} for {each.scenario.name}" for each in self.worlds if each.seeds != self.seeds]
+        return f" ({', '.join(more)})" if more else ""
+
+    @property
+    def rivals(self) -> list[str]:
+        """The policies that Friday has a ratio to. The tuned rule leads, and then the rule."""
+        if FRIDAY not in self.ranking:
+            return []
+        names = [name for name in self.ranking if name not in (FRIDAY, CLAIRVOYANT)]
+        return sorted(names, key=lambda name: (name != TUNED_RULE, name != RULE))
+
+    def ratio(self, rival: str) -> Ratio:
+        """Friday's regret divided by the rival's, by geometric mean over the worlds."""
+        ours, theirs = (
+            self._by_seed([each.values(name, "regret") for each in self.worlds]) for name in (FRIDAY, rival)
+        )
+        return Ratio.of(ours, theirs)
+
+    def floored(self, rival: str) -> list[str]:
+        """The worlds in which a regret is too low to enter the ratio as it is."""
+        return [
+            world.scenario.name
+            for world in self.worlds
+            if min(world.estimate(name, "regret").mean for name in (FRIDAY, rival)) < LEAST_REGRET
+        ]
 
     @property
     def ranking(self) -> list[str]:
@@ -54,7 +88,7 @@ class Suite:
             ]
         else:
             by_world = [world.values(policy, measure) for world in self.worlds]
-        return [sum(values[seed] for values in by_world) for seed in range(len(self.seeds))]
+        return [float(each) for each in self._by_seed(by_world).sum(axis=1)]
 
     def total(self, policy: str, count: str) -> int:
         return sum(world.total(policy, count) for world in self.worlds)
@@ -67,12 +101,22 @@ class Suite:
             "worlds": [world.as_json() for world in self.worlds],
         }
 
+    def _by_seed(self, by_world: Sequence[Sequence[float]]) -> Floats:
+        """A row for each seed, and a column for each world.
+
+        A world with 30 seeds where the rest have 10 gives the first row the mean of its 1st, 11th and 21st.
+        """
+        count = len(self.seeds)
+        return np.reshape([np.reshape(each, (-1, count)).mean(axis=0) for each in by_world], (-1, count)).T
+
     def _figures(self, policy: str) -> dict[str, Any]:
         figures: dict[str, Any] = {}
         for measure in ("regret", "settled_regret", "asks", "delays", "catastrophes"):
             figures |= self.estimate(policy, measure).as_json(measure)
         if FRIDAY in self.worlds[0].results and policy != FRIDAY:
             figures["against_mdp"] = self.against_friday(policy, "regret").as_json("regret")
+        if policy in self.rivals:
+            figures |= self.ratio(policy).as_json("mdp_ratio") | {"floored": self.floored(policy)}
         return figures
 
 

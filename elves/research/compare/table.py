@@ -9,7 +9,8 @@ from rich.table import Table
 from elves.errors import printable
 from elves.research.compare.comparison import Comparison, Estimate
 from elves.research.compare.guard_rails import Effect
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE
+from elves.research.compare.ratios import LEAST_REGRET
 from elves.research.compare.scorer import CATASTROPHES
 from elves.research.compare.suite import SETTLED_AFTER, Suite
 
@@ -38,10 +39,8 @@ def show(comparison: Comparison) -> None:
 
     console.print("Regret is the utility lost in each meeting, against the clairvoyant. The rest are for each run.")
     console.print("± is a 95% interval, paired by seed." if len(seeds) > 1 else "One seed gives no interval.")
-    if comparison.tuned:
-        console.print(f"{TUNED} {comparison.tuned}.")
-    if comparison.rule:
-        console.print(f"{RULE} {comparison.rule}.")
+    for name, setting in comparison.settings.items():
+        console.print(f"{name} {setting}.")
     for name in comparison.ranking:
         counts = {kind: comparison.total(name, kind) for kind in CATASTROPHES}
         if found := [f"{kind.replace('_', ' ')} {count:,}" for kind, count in counts.items() if count]:
@@ -49,13 +48,15 @@ def show(comparison: Comparison) -> None:
 
 
 def show_suite(suite: Suite) -> None:
-    """A row for each world, and a column for each policy."""
+    """The headline, and then a row for each world and a column for each policy."""
     console = Console(highlight=False, markup=False, emoji=False)
     names = [name for name in suite.ranking if name != CLAIRVOYANT]
     console.width = max(console.width, 32 + sum(max(len(name), 12) + 3 for name in names))
     first = suite.worlds[0]
-    heading = f"Regret in each meeting, in {len(suite.worlds)} worlds, {_which(suite.seeds)}"
-    console.print("; ".join((heading, *first.conditions)), style="bold")
+    if suite.rivals:
+        _show_ratios(suite, console)
+    heading = f"Regret in each meeting, in {len(suite.worlds)} worlds, {_which(suite.seeds)}{suite.more_seeds}"
+    console.print(printable("; ".join((heading, *first.conditions))), style="bold")
 
     table = Table("world", box=box.SIMPLE_HEAD, pad_edge=False)
     for name in names:
@@ -74,8 +75,22 @@ def show_suite(suite: Suite) -> None:
 
     console.print("Regret is the utility lost against the clairvoyant. The suite's is the sum over its worlds.")
     console.print("± is a 95% interval, paired by seed." if len(suite.seeds) > 1 else "One seed gives no interval.")
-    if first.rule:
-        console.print(f"{RULE} {first.rule}.")
+    if RULE in first.settings:
+        console.print(f"{RULE} {first.settings[RULE]}.")
+    for name in (each for each in first.settings if each != RULE):
+        console.print(f"{name}, in each world:")
+        for world in suite.worlds:
+            console.print(f"  {printable(world.scenario.name)}: {world.settings[name]}.", soft_wrap=True)
+
+
+def _show_ratios(suite: Suite, console: Console) -> None:
+    console.print(f"{FRIDAY}'s regret as a share of each rival's, by geometric mean over the worlds", style="bold")
+    table = Table("rival", "share (95% interval)", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in suite.rivals:
+        table.add_row(name, str(suite.ratio(name)), style="bold" if name == suite.rivals[0] else None)
+    console.print(table)
+    if floored := dict.fromkeys(world for name in suite.rivals for world in suite.floored(name)):
+        console.print(printable(f"A regret below {LEAST_REGRET} counts as that, in {', '.join(floored)}."), end="\n\n")
 
 
 def show_guard_rails(effects: Sequence[Effect]) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from elves.formats.log import EventLog, Reader
 from elves.formats.scenario.model import Scenario
+from elves.research.compare.excerpt import excerpt
 from elves.research.compare.policies import Setting, under
 from elves.research.compare.scorer import Result, Scorer
 from elves.runtime.agent_runner import AgentRunner
@@ -25,6 +26,8 @@ class Trial(NamedTuple):
     """The policy's parameters, if not its usual ones."""
     world: int = 0
     """The number of its scenario, among those that the runner was given."""
+    meetings: tuple[str, ...] | None = None
+    """The meetings to run, if not the whole scenario."""
 
 
 TrialRunner = Callable[[Sequence[Trial]], list[Result]]
@@ -68,6 +71,8 @@ def _collect(results: Iterator[Result], done: Callable[[], None]) -> list[Result
 
 def _run(worlds: Sequence[Scenario], trial: Trial) -> Result:
     scenario = replace(worlds[trial.world], seed=trial.seed)
+    if trial.meetings is not None:
+        scenario = excerpt(scenario, trial.meetings)
     result, _ = score(under(scenario, trial.policy, trial.setting))
     return result
 

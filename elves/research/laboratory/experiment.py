@@ -13,13 +13,17 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from elves.formats.log import encode
 from elves.formats.scenario.load import bundled, load_scenario, scenario_from
-from elves.research.compare.policies import FRIDAY, under, usual_policies
-from elves.research.compare.trial import score
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.policies import FRIDAY, TUNED_RULE, Setting, under, usual_policies
+from elves.research.compare.trial import score, trial_runner
+from elves.research.compare.tuning.rule import runs_for_one, tune_for_one
 from friday.policies.registry import policy_class
 from friday.settings import Settings
 from team.events import Line
 
 Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_answer_minutes", "phone_answer_minutes"]
+TUNING_SHARE = 0.9
+"""How much of the progress bar goes to tuning, under `tuned-rule`."""
 
 
 def policies() -> list[str]:
@@ -75,6 +79,9 @@ def conduct(job: Job) -> Findings:
     people = {
         who: replace(each, settings=each.settings.model_copy(update=weights)) for who, each in scenario.people.items()
     }
+    scenario = replace(scenario, people=people)
+    setting = _tuned_rule(scenario) if setup.policy == TUNED_RULE else None
+    done = TUNING_SHARE if setting else 0
     lines: list[Line] = []
     ended = 0
 
@@ -83,12 +90,25 @@ def conduct(job: Job) -> Findings:
         lines.extend(more)
         if count := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in more):
             ended += count
-            print(ended / len(scenario.bookings), flush=True)
+            print(done + (1 - done) * ended / len(scenario.bookings), flush=True)
 
-    result, _ = score(under(replace(scenario, people=people), setup.policy), [read])
+    result, _ = score(under(scenario, setup.policy, setting), [read])
     counted = {name: result.counts[name] for name in ("asks", "delays", "cancelled", "false_claims")}
     totals = {"utility": sum(result.utilities.values()), "waiting": result.waiting, **counted}
     return Findings(setup=setup, totals=totals, log=[encode(line) for line in lines])
+
+
+def _tuned_rule(scenario: Scenario) -> Setting:
+    runs = runs_for_one(scenario)
+    finished = 0
+
+    def advance() -> None:
+        nonlocal finished
+        finished += 1
+        print(TUNING_SHARE * min(finished / runs, 1), flush=True)
+
+    with trial_runner([scenario], 1, advance) as run:
+        return tune_for_one(run, 0, scenario)
 
 
 if __name__ == "__main__":

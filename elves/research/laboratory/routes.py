@@ -15,6 +15,7 @@ from starlette.routing import Route
 from elves.formats.log import as_file
 from elves.formats.scenario.load import bundled
 from elves.http.guard import body_of
+from elves.research.compare.policies import TUNED_RULE
 from elves.research.laboratory import experiment
 from elves.research.laboratory.differences import differences
 from elves.research.laboratory.experiment import Findings, Job, Setup, policies
@@ -24,6 +25,8 @@ from friday.settings import Settings
 
 MOST_SECONDS = 180
 """For one run."""
+TUNING_SECONDS = 420
+"""How much longer a run may take if it must first tune its policy."""
 MOST_KEPT = 4
 """The last run is kept for this many pairs of a scenario and a seed."""
 
@@ -110,7 +113,7 @@ class Laboratory:
                 before = await self._conduct(Job(setup=setup.plain, source=source), 0, 0.5)
             after = await self._conduct(Job(setup=setup, source=source), self._progress, 1)
         except TimeoutError:
-            self._failure = f"The run was ended at the limit of {MOST_SECONDS} seconds."
+            self._failure = f"The run was ended at the limit of {_limit(setup)} seconds."
             return
         except ValueError:
             self._failure = "The run failed. The server's output says why."
@@ -141,6 +144,10 @@ class Laboratory:
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         with Popen(command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True) as process:  # noqa: ASYNC220
             try:
-                return await asyncio.wait_for(asyncio.to_thread(follow), MOST_SECONDS)
+                return await asyncio.wait_for(asyncio.to_thread(follow), _limit(setup))
             finally:
                 process.kill()
+
+
+def _limit(setup: Setup) -> float:
+    return MOST_SECONDS + (TUNING_SECONDS if setup.policy == TUNED_RULE else 0)

@@ -3,20 +3,20 @@
 import json
 import sys
 from collections import Counter
+from statistics import geometric_mean
 
 import pytest
-from scipy.stats import ttest_rel
+from scipy.stats import ttest_1samp, ttest_rel
 
 from elves.formats.scenario.load import load_scenario
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks
 from elves.research.compare.policies import under, usual_policies
-from elves.research.compare.rule_tuning import tune_rule
 from elves.research.compare.scorer import Result
+from elves.research.compare.suite import Suite
 from elves.research.compare.trial import score
-from elves.research.compare.tuning import tune, tuning_seeds
+from elves.research.compare.tuning.timeout import tune_timeout, tuning_seeds
 from elves.sim.world.habitual import HabitualPerson
-from friday.policies.rule import BEST_RULE, RuleSetting
 from friday.policies.timeouts import TimeoutSetting
 from tests.processes import succeeds, text
 from tests.stories import Story, goes, meeting, says, scenario, write
@@ -127,38 +127,67 @@ def test_tuning_climbs_to_the_best_times_on_seeds_of_its_own():
             Result({"m": -abs(each.setting[0] - 10) - abs(each.setting[1] - each.setting[0] - 2)}) for each in trials
         ]
 
-    assert tune(run, tuning_seeds(10)) == TimeoutSetting(10, 12)
-    assert max(seen) < 0
-
-
-def test_the_rule_is_tuned_on_seeds_of_its_own():
-    best = RuleSetting(ask_before=3, grace=2, delay=20, most_delays=2, overrun=7)
-    seen = set()
-
-    def run(trials):
-        seen.update(each.seed for each in trials)
-        return [Result({"m": -sum(abs(a - b) for a, b in zip(each.setting, best, strict=True))}) for each in trials]
-
-    assert tune_rule(run, [load_scenario("hasty-time-out")], BEST_RULE, meetings=2) == best
+    assert tune_timeout(run, 0, tuning_seeds(10)) == TimeoutSetting(10, 12)
     assert max(seen) < 0
 
 
 @pytest.fixture
 def two_worlds(tmp_path):
     for habits in ("often_late", "punctual"):
-        world = scenario(meetings=[meeting(repeat={"every": "day", "count": 6})], ben={"habits": habits})
+        world = scenario(meetings=[meeting(repeat={"every": "day", "count": 3})], ben={"habits": habits})
         write(tmp_path, world, f"{habits}.json")
     return tmp_path
 
 
-def test_a_suites_regret_is_the_sum_over_its_worlds(friday, two_worlds):
-    arguments = "compare", "--suite", two_worlds, "--seeds", 2, "--jobs", 1
-    suite = json.loads(friday(*arguments, "--json")[1])
-    for name in ("mdp", "informed", "rule", "prompt"):
-        in_all = sum(world["policies"][name]["regret"] for world in suite["worlds"])
-        assert suite["policies"][name]["regret"] == pytest.approx(in_all, abs=0.01)
-    assert "often_late" in friday(*arguments, "--plot", two_worlds / "plot.svg")[1]
+def test_a_suite_leads_with_the_ratio_to_a_rule_tuned_for_each_world(friday, two_worlds, tmp_path_factory):
+    arguments = "compare", "--suite", two_worlds, "--seeds", 2, "--seeds-for", "often_late=4", "--jobs", 1
+    printed = friday(*arguments, "--json")[1]
+    suite = json.loads(printed)
+    assert [len(each["seeds"]) for each in (suite, *suite["worlds"])] == [2, 4, 2]
+    regrets = {name: [world["policies"][name]["regret"] for world in suite["worlds"]] for name in suite["policies"]}
+    for name in ("mdp", "informed", "tuned-rule", "rule", "prompt"):
+        assert suite["policies"][name]["regret"] == pytest.approx(sum(regrets[name]), abs=0.01)
+    ours, theirs = (geometric_mean(max(each, 0.1) for each in regrets[name]) for name in ("mdp", "tuned-rule"))
+    assert suite["policies"]["tuned-rule"]["mdp_ratio"] == pytest.approx(ours / theirs, rel=0.01)
+    assert suite["worlds"][0]["tuned_rule"] != suite["worlds"][1]["tuned_rule"]
+
+    earlier = tmp_path_factory.mktemp("results") / "earlier.json"
+    suite["worlds"][1]["tuned_rule"]["ask_before"] = 29
+    earlier.write_text(json.dumps(suite))
+    table = friday(*arguments, "--settings-from", earlier, "--plot", two_worlds / "plot.svg")[1]
+    assert "geometric mean" in table.splitlines()[0]
+    assert "punctual: asks 29 min before the start" in table
+    assert "geometric mean over 2 worlds" in text(two_worlds / "plot.svg")
     assert "punctual" in text(two_worlds / "plot.svg")
+
+
+def suite_with(ours, theirs):
+    """Each argument has a row of regrets for each world, with one for each seed."""
+    story = load_scenario("hasty-time-out")
+    worlds = []
+    for mdp, rule in zip(ours, theirs, strict=True):
+        regrets = {"clairvoyant": [0] * len(mdp), "mdp": mdp, "rule": rule}
+        results = {name: [Result({"group": -each}) for each in row] for name, row in regrets.items()}
+        worlds.append(Comparison(story, range(len(mdp)), results))
+    return Suite(worlds)
+
+
+def test_a_world_with_high_stakes_counts_no_more_than_another():
+    assert suite_with([[500], [2]], [[1000], [1]]).ratio("rule") == (pytest.approx(1), None)
+
+
+def test_the_ratios_interval_is_paired_by_seed():
+    same_luck = suite_with([[1, 5, 9]], [[2, 10, 18]]).ratio("rule")
+    assert same_luck.interval == pytest.approx((0.5, 0.5))
+    # With the rival's regret fixed, the logarithm's interval is nearly Student's for the relative error of the mean.
+    low, high = suite_with([[99, 100, 101]], [[100, 100, 100]]).ratio("rule").interval
+    assert (low, high) == pytest.approx(ttest_1samp([0.99, 1, 1.01], 1).confidence_interval(), abs=0.001)
+
+
+def test_a_regret_of_zero_or_less_is_raised_and_reported():
+    figures = suite_with([[1, 1], [3, 3]], [[0, -1], [30, 30]]).as_json()["policies"]["rule"]
+    assert figures["mdp_ratio"] == 1
+    assert figures["floored"] == ["hasty-time-out"]
 
 
 def test_each_guard_rail_has_its_cost_and_what_it_prevents(friday, tmp_path):
@@ -196,9 +225,12 @@ def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("run --policy timout", "mdp, informed, rule, prompt, alone, wait, timeout, tuned-timeout"),
+        ("run --policy timout", "mdp, informed, rule, tuned-rule, prompt, alone, wait, timeout, tuned-timeout"),
         ("compare --policies mdp,oracle", "unknown policy 'oracle'"),
         ("compare --timeout 5", "such as 5,5"),
+        ("compare --suite --seeds-for huge=30", "The worlds are seven-months"),
+        ("compare --suite --seeds-for large=25", "a multiple of --seeds (10)"),
+        ("compare --settings-from nowhere.json", "cannot be read"),
         ("compare --plot a.gif", ".png"),
         ("compare hasty-time-out --slower 3", "people with habits"),
         ("paper --out here --only figure5", "figure 4, figure 7"),

@@ -1,4 +1,8 @@
-"""The best fixed time-out for a scenario, found on seeds that no comparison can use."""
+"""The best fixed time-out for a scenario.
+
+A time-out acts by Friday's model, which learns from one meeting to the next. So it is tuned on whole runs, and cannot
+be raced on short samples as the rule is.
+"""
 
 from statistics import fmean
 
@@ -18,7 +22,7 @@ def tuning_seeds(compared: int) -> range:
     return range(-1, -1 - max(compared // 5, 1), -1)
 
 
-def tune(run: TrialRunner, seeds: range) -> TimeoutSetting:
+def tune_timeout(run: TrialRunner, world: int, seeds: range) -> TimeoutSetting:
     """Climb the grid of when to ask and when to act, until no neighbour scores better."""
     scores: dict[tuple[int, int], float] = {}
     best = ASKS.index(2), ACTS.index(0)
@@ -29,7 +33,7 @@ def tune(run: TrialRunner, seeds: range) -> TimeoutSetting:
         around = (ask, act), (ask - 1, act), (ask + 1, act), (ask, act - 1), (ask, act + 1)
         untried = {each: _timing(*each) for each in around if each not in scores}
         fresh = {each: timing for each, timing in untried.items() if timing}
-        results = iter(run([Trial(TUNED, seed, timing) for timing in fresh.values() for seed in seeds]))
+        results = iter(run([Trial(TUNED, seed, timing, world) for timing in fresh.values() for seed in seeds]))
         scores |= {each: fmean(sum(next(results).utilities.values()) for _ in seeds) for each in fresh}
         best = max(scores, key=scores.__getitem__)
     timing = _timing(*best)
