@@ -8,19 +8,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.measure import FRIDAY, Figure
+from elves.research.compare.scorer import CATASTROPHES
 
-SEEDS = "--seed", "101", "--seeds", "10"
+SEEDS = "--seed", "201", "--seeds", "10", "--seeds-for", "large=30"
 """Nothing was tuned on these."""
 
 
 def compare() -> Iterator[Figure]:
     seconds, suite = _timed("compare", "--suite", *SEEDS)
-    mdp, rule, informed = (suite["policies"][name] for name in ("mdp", "rule", "informed"))
-    yield Figure("five policies in eight worlds, on ten seeds", seconds / 60, "min", at_most=20)
-    yield Figure("mdp's regret, against rule's", mdp["regret"] / rule["regret"], "×", at_most=0.85)
+    mdp, informed = (suite["policies"][name] for name in ("mdp", "informed"))
+    yield Figure("six policies in eight worlds, with their tuning", seconds / 60, "min", at_most=20)
+    for rival, target in (("tuned-rule", 1.0), ("rule", 0.78)):
+        ratio = suite["policies"][rival]["mdp_ratio"]
+        yield Figure(f"mdp's regret against {rival}'s, by geometric mean", ratio, "×", at_most=target)
     settled = mdp["settled_regret"] / informed["settled_regret"]
     yield Figure("after 40 meetings, against informed's", settled, "×", at_most=1.15)
-    yield Figure("its catastrophes, in all", 10 * mdp["catastrophes"], at_most=0)
+    catastrophes = sum(world["policies"]["mdp"]["totals"][kind] for world in suite["worlds"] for kind in CATASTROPHES)
+    yield Figure("its catastrophes, in all", catastrophes, at_most=0)
     for world in suite["worlds"]:
         policies = world["policies"]
         _, at_best = policies["rule"]["against_mdp"]["regret_ci"]
