@@ -50,7 +50,7 @@ class RuleSetting(NamedTuple):
         return f"{', '.join(parts)}, and waits out {self.overrun} min of an earlier meeting's overrun"
 
 
-BEST_RULE = RuleSetting(ask_before=0, grace=5, delay=10, most_delays=0, overrun=2)
+BEST_RULE = RuleSetting(ask_before=-3, grace=0, delay=5, most_delays=0, overrun=10)
 """What `friday compare --suite --tune-rule` finds, on seeds that no comparison uses."""
 
 

@@ -42,7 +42,7 @@ def under_policy(tmp_path):
         ("timeout", ["11:45 ask", "11:50 delay 5"]),
         ("alone", ["11:52 delay 10"]),
         ("prompt", []),
-        ("rule", ["11:50 ask"]),
+        ("rule", ["11:53 ask"]),
         ("tree", ["11:45 ask", "11:50 attending"]),
         ("clairvoyant", ["11:20 delay 12"]),
     ],
@@ -60,7 +60,7 @@ def test_the_strong_baselines_start_on_time_without_anyone_optional(under_policy
 
 def test_the_rule_acts_on_an_answer_as_friday_does(under_policy):
     story, _ = under_policy("rule", goes("12:13", "ben"), ben=SILENT | {"answers": {"after": 1}})
-    assert story.did("ben") == ["11:50 ask", "11:51 attending!", "11:51 delay 25"]
+    assert story.did("ben") == ["11:53 ask", "11:54 attending!", "11:54 delay 25"]
 
 
 def test_the_rule_gives_up_on_a_traveller_and_is_charged_if_they_come(under_policy):
