@@ -52,7 +52,8 @@ def unroll(listing: Listing, description: Description, start: tuple[int, ...], w
     states = {}
     frontier = {choices.cell_of(start)}
     for stage in range(start[0], stages):
-        reached: set[int] = set()
+        reached = {cell for cell in frontier if cell // width > stage}  # An action has skipped to these.
+        frontier -= reached
         if whole:
             frontier.update(cell for cell in range(stage * width, (stage + 1) * width) if listing.live[cell])
         for cell in sorted(frontier):

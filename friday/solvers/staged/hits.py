@@ -50,12 +50,11 @@ class Hits:
                 matching[0] = before & ~mdp.by_stage(description.states["asked"]).astype(bool)
             return cls(None, matching, matching)
 
-        effects = mdp.effects
-        after = before.take(effects, axis=1) & (effects != END)
+        after = mdp.after_each_action(before) & (mdp.effects != END)
         changes = np.zeros_like(after)
         for feature in constraint.features:
             values = mdp.by_stage(description.states[feature])
-            changes |= values[:, None] != values.take(effects, axis=1)
+            changes |= values[:, None] != mdp.after_each_action(values)
         by_action = (before[:, None] | after).swapaxes(0, 1)
         caused = (after & changes).swapaxes(0, 1)
         return cls(

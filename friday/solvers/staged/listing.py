@@ -196,6 +196,7 @@ class _Lister:
                 reward[mine] = rewards.take(state[mine] if len(rewards) == 1 else stage[mine] * states + state[mine])
 
         first_cell = stage * self.width
+        skipped = np.array([each.skips * self.width for each in mdp.actions], dtype=np.int32)
         goal = self.goals.take(action * states + state)
-        goal = np.where(goal == END, END, first_cell + goal)
+        goal = np.where(goal == END, END, first_cell + skipped.take(action) + goal)
         return stage, action.astype(np.int8), first_cell + self.numbers.take(state), goal, reward

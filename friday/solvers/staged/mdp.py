@@ -7,6 +7,9 @@ passes, which pays another and moves the state's first two axes by chance, or en
     after[t, s] = stage_reward[t, s] + Σ transition[t, s, s'] · V[t + 1, s']
     V[t, s] = max Q[t, s, a] where nonterminal[t, s], and final[t, s] elsewhere
 
+An action may also skip stages, and then leads to after[t + skips, ·]. So a clock that can be wound back fits too, if
+the stages are ordered by how often it has been wound, and then by what it shows.
+
 A state is an index into an array with one axis for each feature. A model gives each array only the axes that it
 depends on, and broadcasting does the rest. `listing.py` lists the choices that are open, and `policy.py`
 finds the best of them.
@@ -38,6 +41,8 @@ class ActionModel:
     """Broadcasts to (stage, *state)."""
     effect: Ints
     """For each state, in flat order, the flat number of the state that it becomes, or END."""
+    skips: int = 0
+    """How many stages further on that state is. The first action skips none, and none may reach the last."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,14 @@ class Mdp:
     def effects(self) -> Ints:
         """(action, flat state)."""
         return np.array([action.effect for action in self.actions], dtype=np.intp)
+
+    def after_each_action(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """(stage, action, flat state): what `rows`, as `by_stage` gives them, hold where the action leads."""
+        found = rows.take(self.effects, axis=1)
+        for number, action in enumerate(self.actions):
+            if action.skips:
+                found[:, number] = np.roll(found[:, number], -action.skips, axis=0)
+        return found
 
     def by_stage(self, values: ArrayLike) -> NDArray[Any]:
         """An array that broadcasts to the shape, as (stage, flat state). It has one row if all stages are alike."""

@@ -15,12 +15,15 @@ def random_mdp(seed):
     shape = stages, xs, ys, columns = tuple(draw.integers((2, 1, 1, 1), (5, 3, 3, 4)))
     of_x = draw.dirichlet(np.ones(xs), (stages, xs))
     of_y = draw.dirichlet(np.ones(ys + 1), (stages, xs, ys))[..., :-1]
+    skips = 0, 0, int(draw.integers(stages))
+    is_in_range = [(np.arange(stages) + each < stages - 1).reshape(-1, 1, 1, 1) for each in skips]
     actions = tuple(
         ActionModel(
             f"a{number}",
             reward=draw.normal(size=(stages, 1, 1, columns)).copy,
-            allowed=draw.random(shape) < (0.6 if number else 1),
+            allowed=(draw.random(shape) < (0.6 if number else 1)) & is_in_range[number],
             effect=draw.integers(END, xs * ys * columns, xs * ys * columns),
+            skips=skips[number],
         )
         for number in range(3)
     )
@@ -38,6 +41,7 @@ def test_the_sweep_agrees_with_a_search_of_every_future(seed):
         to = action.effect[np.ravel_multi_index(features, mdp.shape[1:])]
         if to == END:
             return reward
+        t += action.skips
         x, y, column = np.unravel_index(to, mdp.shape[1:])
         chances = np.outer(mdp.transition.of_x[t, x], mdp.transition.of_y[t, x, y])
         later = sum(chance * value(t + 1, *goal, column) for goal, chance in np.ndenumerate(chances))
