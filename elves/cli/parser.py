@@ -188,6 +188,7 @@ def _policy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO)
     parser.add_argument("--meeting", required=True, metavar="ID")
     parser.add_argument("--user", required=True, metavar="ID")
+    parser.add_argument("--policy", default="mdp", metavar="NAME", help="mdp, or paper for the paper's model (mdp)")
     parser.add_argument("--json", action="store_true", help="print the policy and its timings, as JSON")
     parser.add_argument("--export", type=Path, metavar="FILE", help="write the MDP here, for `friday solve`")
     learned = parser.add_mutually_exclusive_group().add_argument

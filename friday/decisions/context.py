@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from friday.decisions.meeting.meeting_model import MeetingModel
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Place
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.messages import Taste
@@ -38,6 +40,9 @@ class Planning:
     """Whether Friday passes on a time that its person names, and then weighs a delay."""
     lifted: tuple[str, ...] = ()
     """The guard rails that are switched off, to measure what they cost."""
+    meeting_model: type[MeetingModel] = DelayModel
+    solves_at_booking: bool = False
+    """Whether a meeting's policy is solved as soon as Friday hears of the meeting, and not when it is first needed."""
 
 
 @dataclass(frozen=True)

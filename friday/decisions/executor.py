@@ -103,8 +103,7 @@ def _schedule_next(
     then = None if policy.model.ends_with(action) else next(policy.ahead(result, since=state.minute + 1e-6), None)
     minute = then.minute if then else None
     if policy.mask:  # A constraint can begin to apply, or be met, at any stage. So Friday evaluates at each.
-        stage = policy.cell(state)[0]
-        minute = policy.model.stage_minutes[stage + 1]
+        minute = policy.model.next_stage_minute(state)
         open_decision.met = sorted(result.met)
         for each in policy.at_risk(state):
             if each.text not in open_decision.warned:

@@ -40,7 +40,7 @@ class Model(ABC, Generic[S]):
     @property
     @abstractmethod
     def stage_minutes(self) -> tuple[int, ...]:
-        """The minute of each stage."""
+        """The minutes at which Friday may act. By default there is one stage for each."""
 
     @property
     @abstractmethod
@@ -67,8 +67,11 @@ class Model(ABC, Generic[S]):
     def external_state(self, state: S) -> str:
         """The part of the state that the world changes. When it does, Friday may act again within a stage."""
 
+    def next_stage_minute(self, state: S) -> int:
+        return self.stage_minutes[self.cell(state)[0] + 1]
+
     def ages(self, state: S) -> bool:
-        """Whether the passing of time alone can change more of this state than its stage."""
+        """Whether the passing of time alone can do more to this state's cell than take it to the minute's own stage."""
         return False
 
     def forbids_just_now(self, state: S, action: Action) -> bool:
@@ -145,8 +148,9 @@ class DecisionPolicy(Generic[S]):
                 continue
             if self.model.ages(state):
                 state = replace(state, minute=minute)
-                _, *features = self.cell(state)
-            cell = stage, *features
+                cell = self.cell(state)
+            else:
+                cell = stage, *features
             action = self._best_in(cell)
             if action is None:
                 return

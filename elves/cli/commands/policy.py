@@ -17,9 +17,10 @@ from elves.formats.names import fold
 from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.learned import learned_figures, memory_at, memory_in
+from elves.research.compare.policies import policy_named
 from elves.runtime.state import StateDirectory
 from friday.actions import Action
-from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.plans import plan_belief
 from friday.decisions.meeting.policy import foreseen_conflicts, knock_on_for, situation_of
 from friday.decisions.meeting.reasons import PLACES
@@ -31,16 +32,20 @@ from friday.decisions.wording import clash, intention, span
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.memory import Memory
 from friday.messages import Location
+from friday.policies.mdp import Mdp
+from friday.policies.paper import Paper
 from friday.solvers.staged.listing import Listing
 from friday.solvers.staged.policy import solve
 from team.keeper import Keeper
 from team.meeting import Booking, Meeting
 from team.timing import MINUTE
 
+SHOWN_POLICIES = {each.name: each for each in (Mdp, Paper)}
 SHOWN_PLACES: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unknown")
 DAY = 1440 * MINUTE
 CLASSES = "on_time", "late", "forgot", "absent"
 BELIEF_MINUTES = {"beforehand": -LEAD, "at_the_start": 0}
+COMES_WITHIN = (5, 15, 30, 60)
 LEARNED_HEADINGS = {
     "late": "late",
     "late_by_minutes": "then usually by",
@@ -62,13 +67,18 @@ def main(args: Namespace) -> None:
     scenario = load_scenario(args.scenario)
     booking = _meeting(scenario, args.meeting)
     user = _one_of(booking.attendees, args.user, f"--user: {args.user!r} is not an attendee of {booking.id}")
+    chosen = SHOWN_POLICIES.get(policy_named(args.policy))
+    if not chosen:
+        raise BadInputError(f"--policy: this command shows {' or '.join(SHOWN_POLICIES)}, and not {args.policy!r}")
+    if args.state and not chosen.learns:
+        raise BadInputError(f"--state: the policy {chosen.name} learns nothing, so it has no use for journals")
     memory = Memory(Keeper(user))
     if args.state:
         memory = memory_in(StateDirectory(args.state), user)
-    elif not args.untaught:
+    elif chosen.learns and not args.untaught:
         memory = memory_at(scenario, user, booking.start)
     learned = learned_figures(memory) if memory.beliefs.meetings else None
-    model = DelayModel(situation_in(scenario, booking, user, memory.beliefs.evidence))
+    model = chosen.planning.meeting_model.of(situation_in(scenario, booking, user, memory.beliefs.evidence))
 
     began = perf_counter()
     listing, _ = model.build_constrained()
@@ -79,9 +89,9 @@ def main(args: Namespace) -> None:
     policy = policy_for(model)
 
     places = {place: _strategy_from(place, policy, booking) for place in SHOWN_PLACES}
-    belief = {place: _belief_from(place, model.situation.evidence) for place in SHOWN_PLACES}
+    belief = {place: _belief_from(place, model.situation.evidence) for place in SHOWN_PLACES} if chosen.learns else None
     location = scenario.people[user].location
-    conflicts = foreseen_conflicts(model.situation)
+    conflicts = foreseen_conflicts(model.situation, type(model))
     if args.export:
         if is_same_file(args.export, Path(args.scenario)):
             raise BadInputError(f"{args.export}: --export would overwrite the scenario")
@@ -89,7 +99,7 @@ def main(args: Namespace) -> None:
     if args.json:
         value = Rewards(model.situation).worth if location == "room" else places[location]["value"]
         timings = {"build_ms": round(build_ms, 2), "solve_ms": round(solve_ms, 2)}
-        about = {"meeting": booking.id, "user": user, "states": listing.states, "value": value}
+        about = {"meeting": booking.id, "user": user, "policy": chosen.name, "states": listing.states, "value": value}
         found = {"locations": places, "belief": belief, "conflicts": conflicts, "learned": learned}
         print(json.dumps(about | timings | found))
         return
@@ -108,7 +118,7 @@ def main(args: Namespace) -> None:
     console.print(_strategy_table(places))
     console.print("H(n): the person has n minutes to answer. D: a delay. A: Friday decides alone.")
     console.print(f"With everyone on time the meeting is worth {Rewards(model.situation).worth:g}.")
-    console.print(_belief_table(user, belief))
+    console.print(_belief_table(user, belief) if belief else _arrival_table(user, model))
     if learned:
         console.print(_learned_table(learned))
     console.print(
@@ -117,7 +127,12 @@ def main(args: Namespace) -> None:
 
 
 def _export(
-    path: Path, listing: Listing, model: DelayModel, policy: DecisionPolicy[State], location: Location, description: str
+    path: Path,
+    listing: Listing,
+    model: MeetingModel,
+    policy: DecisionPolicy[State],
+    location: Location,
+    description: str,
 ) -> None:
     from elves.theory.mdp_file import write_mdp  # These need SciPy, which is slow to import.
     from friday.solvers.explicit.process import Move, Node, Process
@@ -142,12 +157,21 @@ def _strategy_table(places: dict[Place, dict[str, Any]]) -> Table:
 
 
 def _belief_table(user: str, belief: dict[Place, dict[str, dict[str, float]]]) -> Table:
-    table = Table(printable(f"Friday believes,\nif {user} is"), box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(f"Friday believes,\nif {printable(user)} is", box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in (f"{LEAD} min before:\non time", "at the start:\nlate", "forgot", "stays away"):
         table.add_column(heading, justify="right", no_wrap=True)
     for place, by_time in belief.items():
         chances = [by_time["beforehand"]["on_time"], *(by_time["at_the_start"][each] for each in CLASSES[1:])]
         table.add_row(PLACES[place], *(f"{chance:.0%}" for chance in chances))
+    return table
+
+
+def _arrival_table(user: str, model: MeetingModel) -> Table:
+    table = Table(f"The chance that {printable(user)} comes,\nif now", box=box.SIMPLE_HEAD, pad_edge=False)
+    for minutes in COMES_WITHIN:
+        table.add_column(f"within\n{minutes} min", justify="right", no_wrap=True)
+    for place in SHOWN_PLACES:
+        table.add_row(PLACES[place], *(f"{model.comes_by(place, 0, minutes):.0%}" for minutes in COMES_WITHIN))
     return table
 
 

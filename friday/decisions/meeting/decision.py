@@ -17,9 +17,9 @@ from friday.decisions.meeting import replies
 from friday.decisions.meeting.constraints import meeting_vocabulary
 from friday.decisions.meeting.dialogue import MeetingDialogue
 from friday.decisions.meeting.lookup import on_the_way_until, situation_for, state_of
-from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.policy import foreseen_conflicts
-from friday.decisions.meeting.reasons import explain, news
+from friday.decisions.meeting.reasons import news
 from friday.decisions.meeting.rewards import WORTH
 from friday.decisions.meeting.situation import Place, State
 from friday.decisions.meeting.standing import Standing
@@ -107,6 +107,8 @@ class Attendance(MeetingDialogue, Standing):
             replies.rely_again(self, now, context, out)
         if not before or before.start != meeting.start:
             self.warn_ahead(context, out)
+        if not before and context.planning.solves_at_booking:
+            self.locate(now, context)
 
     def add_to(self, now: datetime, experience: Experience) -> None:
         super().add_to(now, experience)
@@ -163,11 +165,12 @@ class Attendance(MeetingDialogue, Standing):
         return settings  # The delay MDP has its own, finer account of answers, which it takes from the evidence.
 
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[State], State]:
-        model = DelayModel(situation_for(self, self.origin, self.delays_at_origin, context))
+        situation = situation_for(self, self.origin, self.delays_at_origin, context)
+        model = context.planning.meeting_model.of(situation)
         policy = policy_for(model, once=context.planning.acts_once)
-        assert isinstance(policy.model, DelayModel)
-        state = self.state(now, context)
-        if policy.model.schedule_of(state) not in policy.model.schedules:  # Its delay was merged with another's.
+        assert isinstance(policy.model, MeetingModel)
+        state = model.own_state(situation, self.state(now, context))
+        if not policy.model.has(state):  # Its delay was merged with another's.
             self.reset_origin()
             return self.locate(now, context)
         return policy, state
@@ -188,7 +191,7 @@ class Attendance(MeetingDialogue, Standing):
         silent_for: float | None,
         then: TimedAction | None,
     ) -> tuple[str, str]:
-        assert isinstance(policy.model, DelayModel)
+        assert isinstance(policy.model, MeetingModel)
         began = self.activity.began
         under_way = state.minute - minutes(self.origin, began) if began else None
         return explain(self.user, action, policy.model.situation, state, silent_for, then, under_way, self._time_of_day)
@@ -199,7 +202,7 @@ class Attendance(MeetingDialogue, Standing):
     def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
         if context.constraints and not self.activity.closed and self.origin == self.activity.start:
             situation = situation_for(self, self.origin, self.delays_at_origin, replace(context, busy_until=None))
-            for conflict in foreseen_conflicts(situation):
+            for conflict in foreseen_conflicts(situation, context.planning.meeting_model):
                 self.warn(conflict, out)
 
     # Dealing with the person

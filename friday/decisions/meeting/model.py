@@ -1,4 +1,4 @@
-"""The delay MDP (section 4.3 of the paper): its states, and how an action changes one. `builder.py` has its arrays."""
+"""Friday's own delay MDP, which plans over a belief: its stages and states. `builder.py` has its arrays."""
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
@@ -8,18 +8,17 @@ from typing import Self
 
 import numpy as np
 
-from friday.actions import ASK, ATTENDING, START_WITHOUT, Action
-from friday.decisions.clock import is_quiet
 from friday.decisions.meeting.answers import AGES
 from friday.decisions.meeting.axes import RELEASED, Axes, Schedule
 from friday.decisions.meeting.builder import REMIND_UNTIL, Builder
-from friday.decisions.meeting.constraints import describe, facts_of, forbidden_where, named_minutes
+from friday.decisions.meeting.constraints import describe, named_minutes
 from friday.decisions.meeting.guard_rails import latest_start
+from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.payoffs import Payoffs, payoffs
+from friday.decisions.meeting.plans import plan_belief
 from friday.decisions.meeting.rewards import SITTING, Rewards, delay_for
-from friday.decisions.meeting.situation import DELAYS, LEAD, PLACES, Situation, State
+from friday.decisions.meeting.situation import DELAYS, LEAD, PLACES, Place, State
 from friday.decisions.meeting.user_model import ANNOUNCED, DESK, NO_QUESTION, ON_THE_WAY, PHONE, UNDELIVERED, user_model
-from friday.decisions.policy import Model
 from friday.evidence import NO_EVIDENCE
 from friday.settings import Settings
 from friday.solvers.constraints import Constraint
@@ -32,16 +31,11 @@ EVERY_MINUTE = range(-5, 6)
 
 
 @dataclass(frozen=True)
-class DelayModel(Model[State]):
-    situation: Situation
+class DelayModel(MeetingModel):
     always_delays: bool = False
     """Whether it has the states after a delay even where none can pay, to match a model that has constraints."""
 
     final = "not_attending", "cancel"
-
-    @property
-    def constraints(self) -> tuple[Constraint, ...]:
-        return self.situation.constraints
 
     def under(self, constraints: tuple[Constraint, ...]) -> Self:
         situation = replace(self.situation, constraints=constraints) if constraints else self.situation.unconstrained()
@@ -101,32 +95,14 @@ class DelayModel(Model[State]):
             return RELEASED
         return Schedule(state.delays, state.delayed_by)
 
-    def after(self, state: State, action: Action) -> State:
-        if action == ASK:
-            at_the_desk = state.place == "office" and state.asked == "no"
-            return replace(state, asked="desk" if at_the_desk else "phone", asked_at=state.minute)
-        if action == ATTENDING:
-            return replace(state, said_attending=True)
-        if action == START_WITHOUT:
-            return replace(state, released=True)
-        if action.is_delay:
-            return replace(state, delays=state.delays + 1, delayed_by=state.delayed_by + int(action.minutes))
-        return state
+    def has(self, state: State) -> bool:
+        return self.schedule_of(state) in self.schedules
+
+    def comes_by(self, place: Place, now: float, minute: float) -> float:
+        return plan_belief(self.situation.evidence).comes_between(place, now, minute)
 
     def ages(self, state: State) -> bool:
         return state.asked in ("desk", "phone") or state.is_on_the_way
-
-    def external_state(self, state: State) -> str:
-        return state.place
-
-    def forbids_just_now(self, state: State, action: Action) -> bool:
-        if action == ASK and is_quiet(self.situation.quiet, state.minute):
-            return True
-        if not self.constraints or state.minute in self.stage_minutes:
-            return False
-        facts = facts_of(self.situation, state)
-        found = forbidden_where(self.situation, action.verb, action.minutes, facts, answered=False)
-        return any(forbidden for _, forbidden in found)
 
     def _builder(self) -> Builder:
         of_the_person = _last_user_model if self.constraints else user_model

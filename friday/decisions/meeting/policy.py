@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from friday.decisions.clock import minute_of_week, quiet_periods, speaks_of_the_clock
 from friday.decisions.conflicts import at_risk, conflict
 from friday.decisions.meeting.constraints import fixed_facts, meeting_vocabulary
+from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State
 from friday.decisions.policy import DecisionPolicy, policy_for
@@ -110,11 +111,11 @@ def knock_on_for(user: str, meeting: Meeting, agenda: Iterable[Meeting]) -> Knoc
 
 
 @lru_cache(maxsize=32)
-def foreseen_conflicts(situation: Situation) -> list[list[str]]:
+def foreseen_conflicts(situation: Situation, model_type: type[MeetingModel] = DelayModel) -> list[list[str]]:
     """The conflicts that can be known before the decision opens, wherever the person may then be."""
     if not situation.constraints:
         return []
-    model = DelayModel(situation)
-    states = [State(-LEAD, place) for place in PLACES[:-1]]
+    model = model_type.of(situation)
+    states = [model.own_state(situation, State(-LEAD, place)) for place in PLACES[:-1]]
     risks = {each: state for state, theirs in zip(states, at_risk(model, states), strict=True) for each in theirs}
     return [conflict(model, state, loser) for loser, state in risks.items()]

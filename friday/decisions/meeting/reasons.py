@@ -67,7 +67,7 @@ def explain(
         case "ask" if situation.promised:
             point = f"the time that {user} named has passed"
         case "ask":
-            point = f"the meeting needs {user}" if situation.essential else f"{_others(situation)} would wait"
+            point = f"the meeting needs {user}" if situation.essential else f"{others(situation)} would wait"
         case "attending":
             point = "very likely there in a moment"
         case "not_attending" | "cancel" if situation.essential:
@@ -101,10 +101,10 @@ def gist(evidence: Evidence) -> str:
 
 
 def _why_change_plans(user: str, action: Action, situation: Situation, delayed_by: int) -> str:
-    others = _others(situation)
+    team = others(situation)
     if action == START_WITHOUT:
-        return f"{others} need not wait, and {user} can join later" if situation.attendees > 1 else "nobody need wait"
-    point = f"{others} would wait"
+        return f"{team} need not wait, and {user} can join later" if situation.attendees > 1 else "nobody need wait"
+    point = f"{team} would wait"
     if situation.essential:
         point += f", and the meeting needs {user}"
     if situation.downstream and delayed_by + action.minutes > situation.slack:
@@ -112,9 +112,9 @@ def _why_change_plans(user: str, action: Action, situation: Situation, delayed_b
     return point
 
 
-def _others(situation: Situation) -> str:
-    others = situation.attendees - 1
-    return {0: "nobody else", 1: "1 other"}.get(others, f"{others} others")
+def others(situation: Situation) -> str:
+    count = situation.attendees - 1
+    return {0: "nobody else", 1: "1 other"}.get(count, f"{count} others")
 
 
 def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> Sequence[str]:
