@@ -2,6 +2,7 @@
 # docs/compose.md has the details.
 #
 #   SCENARIO   a bundled name, or the path of a file
+#   POLICY     what the Fridays decide by, such as paper; by default mdp
 #   OPTIONS    for `friday run`; by default --pace
 #   COLUMNS    the width of the story; by default 100
 #   MQTT_PORT  where the broker is published on loopback; by default a free port
@@ -73,6 +74,7 @@ services:
     environment:
       <<: *environment
       SCENARIO: ${SCENARIO:-research-week}
+      POLICY: ${POLICY:-}
       OPTIONS: ${OPTIONS---pace}
       WEB_URL: http://127.0.0.1:${WEB_PORT:-8765}
     restart: on-failure:5

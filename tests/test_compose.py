@@ -279,3 +279,10 @@ def test_a_state_that_the_first_release_kept_in_a_volume_is_taken_over(compose):
     state = compose.folder / "live.state"
     assert text(state / "world/log.jsonl").startswith(text(released / "state/world/log.jsonl"))
     assert text(state / "web/secret") == text(released / "state/web/secret")
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_a_variable_chooses_the_policy(compose, tmp_path):
+    succeeds("run", "--policy", "paper", "--in-process", "--log", tmp_path / "expected.jsonl")
+    compose("up", "--detach", POLICY="paper", OPTIONS="")
+    assert compose.finish() == text(tmp_path / "expected.jsonl")

@@ -1,6 +1,6 @@
 """`friday compose`: the world's container in docker-compose.yml. It wraps `friday run` in what a newcomer must be told.
 
-It is set by the variables SCENARIO, OPTIONS and WEB_URL, so that no shell or YAML ever parses what the user typed.
+It is set by the variables SCENARIO, POLICY, OPTIONS and WEB_URL, so that no shell or YAML parses what the user typed.
 """
 
 import io
@@ -51,10 +51,11 @@ def main(_: Namespace) -> None:
 
 def _arguments_of_run() -> Namespace:
     daemons = "--processes=0", f"--broker={BROKER}", f"--keys={STATE}", f"--state={STATE}", "--start-over"
+    policy = [f"--policy={name}"] if (name := os.environ.get("POLICY")) else []
     complaint = io.StringIO()
     try:
         with redirect_stderr(complaint):
-            words = "run", "--log-format=short", *shlex.split(os.environ["OPTIONS"]), *daemons
+            words = "run", "--log-format=short", *policy, *shlex.split(os.environ["OPTIONS"]), *daemons
             return parse([*words, "--", os.environ["SCENARIO"]])
     except (SystemExit, ValueError) as error:
         raise BadInputError(f"OPTIONS: {complaint.getvalue().rpartition('error: ')[2].strip() or error}") from None
