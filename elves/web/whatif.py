@@ -7,15 +7,16 @@ from itertools import pairwise
 from typing import Any
 
 from elves.web.read_model import ReadModel, Subject
-from friday.actions import ASK
+from friday.actions import ASK, WAIT, Action
 from friday.decisions.closing import NEWS, ClosingModel
 from friday.decisions.conflicts import conflict
 from friday.decisions.executor import rounded
 from friday.decisions.meeting.axes import Schedule
-from friday.decisions.meeting.model import DelayModel
-from friday.decisions.meeting.plans import LATEST, PlanBelief, plan_belief
+from friday.decisions.meeting.meeting_model import MeetingModel
+from friday.decisions.meeting.plans import LATEST
 from friday.decisions.meeting.policy import knock_on_for, situation_of
 from friday.decisions.meeting.reasons import PLACES, gist
+from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.situation import LEAD, Place, State
 from friday.decisions.meeting.situation import PLACES as ALL_PLACES
 from friday.decisions.notation import notation
@@ -26,6 +27,8 @@ from friday.decisions.registry import VOCABULARIES
 from friday.decisions.small import NO, SmallModel, SmallState
 from friday.decisions.volunteering import PRIOR, VolunteeringModel
 from friday.decisions.wording import clash, intention, span
+from friday.policies.mdp import Mdp
+from friday.policies.registry import policies
 from friday.settings import Settings
 from team.meeting import Booking, Meeting
 
@@ -33,6 +36,8 @@ SHOWN: tuple[Place, ...] = ("office", "department", "away", "out_of_town", "unkn
 ARRIVAL_SPANS = {"on time": 0, "up to 5 min late": 5, "6 to 15 min late": 15, "16 to 30 min late": 30, "later": LATEST}
 """The last minute of each, from the start as booked."""
 _DAY = 1440
+TIE = 0.001
+"""On the map, two options tie if their utilities are within this share of what the meeting is worth."""
 
 
 class WhatIf:
@@ -44,6 +49,10 @@ class WhatIf:
     def __init__(self, read_model: ReadModel, who: str, subject: Subject | None) -> None:
         self.who = who
         self.person = replace(read_model.people[who])
+        run_under = policies().get(read_model.heading.get("policy", ""), Mdp)
+        self.model_type = run_under.planning.meeting_model
+        self.model_about = None if self.model_type is Mdp.planning.meeting_model else run_under.about
+        """What the model is, unless it is Friday's own."""
         noon = datetime(2000, 1, 1, 12, tzinfo=UTC)
         four = (who, "1", "2", "3")
         self.booking = Booking(id="", title="A meeting of four", start=noon, timezone="UTC", minutes=60, attendees=four)
@@ -60,7 +69,7 @@ class WhatIf:
         """What Friday does, and why, at each minute and place, in one of the meeting's states. Raises ValueError."""
         settings = Settings(**self.person.settings.model_dump() | weights)
         policy = self._meeting_policy(self.person.constraints, settings, self.essential)
-        assert isinstance(policy.model, DelayModel)
+        assert isinstance(policy.model, MeetingModel)
         schedules = policy.model.schedules
         shown = schedules[schedule] if schedule < len(schedules) else schedules[0]
         last = policy.model.stage_minutes[-1] if shown.released else shown.start + self.booking.patience
@@ -73,6 +82,7 @@ class WhatIf:
             "schedules": [each._asdict() for each in schedules],
             "schedule": schedules.index(shown),
             "habit": gist(self.person.beliefs.evidence),
+            "model": self.model_about,
         }
 
     def _row(
@@ -83,13 +93,14 @@ class WhatIf:
         if asked:
             state = policy.after(state, ASK)
         states = [replace(state, minute=minute) for minute in minutes]
-        belief = plan_belief(self.person.beliefs.evidence)
+        assert isinstance(policy.model, MeetingModel)
+        tie = TIE * Rewards(policy.model.situation).worth
         return {
             "place": place,
             "strategy": strategy,
-            "actions": [str(best) if (best := policy.best(each)) else None for each in states],
+            "actions": [str(action) if action else None for action in _without_flicker(policy, states, tie)],
             "options": [rounded(policy.options(each)) if policy.best(each) else {} for each in states],
-            "arrival": [_arrival(belief, place, minute) for minute in minutes],
+            "arrival": [_arrival(policy.model, place, minute) for minute in minutes],
         }
 
     def preview(self, constraints: Sequence[str]) -> dict[str, Any]:
@@ -115,7 +126,7 @@ class WhatIf:
             constraints=constraints,
             evidence=self.person.beliefs.evidence,
         )
-        return policy_for(DelayModel(situation))
+        return policy_for(self.model_type.of(situation))
 
     def _cases(self, constraints: Sequence[str]) -> Iterator[tuple[str, DecisionPolicy[Any], Any]]:
         def small(model: SmallModel) -> DecisionPolicy[SmallState]:
@@ -148,9 +159,20 @@ def features() -> dict[str, dict[str, Any]]:
     }
 
 
-def _arrival(belief: PlanBelief, place: Place, minute: float) -> dict[str, float]:
+def _without_flicker(policy: DecisionPolicy[State], states: Sequence[State], tie: float) -> Iterator[Action | None]:
+    """The best action in each state. But once that is to ask, it stays so for as long as waiting only ties with it."""
+    shown = None
+    for state in states:
+        best = policy.best(state)
+        options = policy.options(state)
+        is_a_tie = best == WAIT and ASK in options and options[WAIT] - options[ASK] <= tie
+        shown = ASK if shown == ASK and is_a_tie else best
+        yield shown
+
+
+def _arrival(model: MeetingModel, place: Place, minute: float) -> dict[str, float]:
     """The chance of each span of arrival, for someone who is still at this place at this minute."""
-    by_then = [0, *(belief.comes_between(place, minute, last) for last in ARRIVAL_SPANS.values()), 1]
+    by_then = [0, *(model.comes_by(place, minute, last) for last in ARRIVAL_SPANS.values()), 1]
     chances = (round(later - earlier, 3) for earlier, later in pairwise(by_then))
     return dict(zip((*ARRIVAL_SPANS, "forgot, or stays away"), chances, strict=True))
 

@@ -35,12 +35,14 @@ export function policy() {
     error && h("p.trouble", error),
     answer && [
       h("div.bar",
-        h("p.hint", `At each minute from the booked start, and each place. ${nameOf(who)} is ${answer.essential ? "needed" : "optional"}.`),
+        h("p.hint", `At each minute from the booked start, and each place. ${nameOf(who)} is ${answer.essential ? "needed" : "optional"}.`,
+          answer.model && ` This is ${answer.model}.`),
         h("label.check", h("input", { type: "checkbox", checked: asked, onchange: ask }), "A question is already open"),
         select("State of the meeting", answer.schedules.map((each, number) => [number, scheduleText(each)]), answer.schedule,
           (number) => change({ schedule: Number(number) }))),
       map(answer),
-      h("p.hint", `Under each place is Friday’s strategy if they neither move nor answer. ${NOTATION}`),
+      h("p.hint", `Under each place is Friday’s strategy if they neither move nor answer. ${NOTATION}`,
+        " Once Friday would ask, the map goes on showing that while waiting is barely better."),
       cell(who, answer),
       h("div.bar", h("h3", "Try other weights"),
         button("Reset", () => change({ weights: {} }), { disabled: !Object.keys(weights).length })),
@@ -88,7 +90,7 @@ function map({ minutes, rows }) {
 }
 
 /** The utilities and the belief behind one cell, which is chosen on the map or by these controls. */
-function cell(who, { minutes, rows, habit, learned }) {
+function cell(who, { minutes, rows, habit, learned, model }) {
   const stage = stageIn(minutes);
   const { options, arrival } = rows.find((row) => row.place === view.place);
   const oninput = (event) => change({ minute: minutes[event.target.value] });
@@ -100,8 +102,12 @@ function cell(who, { minutes, rows, habit, learned }) {
     h("div.columns",
       h("div", h("h3", "What each option is worth"), Object.keys(options[stage]).length ? utilities(options[stage]) : empty("There is no choice left.")),
       h("div", h("h3", `When Friday expects ${nameOf(who)}, if still there`), chances("Belief about the arrival", arrival[stage]),
-        h("p.hint", learned ? `Learned from ${counted(learned, "meeting")}${habit && `: ${habit}`}.` : "Friday has learned nothing of them yet.",
-          " Silence after a question is not counted here."))));
+        h("p.hint", model ? "This model goes by the place alone, and learns nothing." : learning(learned, habit)))));
+}
+
+function learning(learned, habit) {
+  const source = learned ? `Learned from ${counted(learned, "meeting")}${habit && `: ${habit}`}.` : "Friday has learned nothing of them yet.";
+  return `${source} Silence after a question is not counted here.`;
 }
 
 function tickLabel(minute) {
