@@ -13,29 +13,27 @@ Move = tuple[Place, Place | Literal["room"], float]
 class Guesses:
     """Each cost is for one of the other attendees."""
 
-    upset: float = 0.25
+    upset: float = 0.75
     """In g: a first delay, whatever its length. Each further one is twice the last."""
-    per_minute_of_delay: float = 0.05
+    per_minute_of_delay: float = 0.2
     """In g."""
-    short_notice: float = 0.5
-    """In g: the share by which a delay costs more at the start than with 15 minutes to go."""
-    per_minute_of_waiting: float = 0.15
+    per_minute_of_waiting: float = 0.3
     """In h."""
     impatience: float = 20
     """In h: after this many minutes, the waiting has cost twice what its first minute would suggest."""
-    suspense: float = 1
+    suspense: float = 0.5
     """The share by which waiting costs more with no word, than after being told that the person is coming."""
     false_word: float = 3
     """Being told that, if the person then does not come."""
     moves: tuple[Move, ...] = (
-        ("office", "room", 0.015),
-        ("office", "department", 0.06),
-        ("office", "away", 0.04),
-        ("department", "room", 0.3),
+        ("office", "room", 0.05),
+        ("office", "department", 0.2),
+        ("office", "away", 0.02),
+        ("department", "room", 0.5),
         ("department", "office", 0.05),
-        ("away", "room", 0.004),
-        ("away", "department", 0.02),
+        ("away", "room", 0.002),
+        ("away", "department", 0.01),
         ("out_of_town", "room", 0.0001),
-        ("unknown", "room", 0.05),
-        ("other_meeting", "room", 0.03),
+        ("unknown", "room", 0.02),
+        ("other_meeting", "room", 0.05),
     )

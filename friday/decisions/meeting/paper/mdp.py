@@ -11,7 +11,7 @@ from friday.actions import ASK, ATTENDING, CANCEL, NOT_ATTENDING, WAIT, Action
 from friday.decisions.meeting.paper.grid import EARLIEST, FRIDAY, LENGTHS, PERSON, Grid
 from friday.decisions.meeting.paper.guesses import Guesses
 from friday.decisions.meeting.paper.places import HORIZON, chain_of
-from friday.decisions.meeting.rewards import SHORT_NOTICE, Number, Rewards, delay_for
+from friday.decisions.meeting.rewards import Number, Rewards, delay_for
 from friday.solvers.staged.mdp import END, ActionModel, Bools, Floats, Ints, Mdp, Transition
 from team.meeting import MOST_DELAYS
 
@@ -26,11 +26,10 @@ class Equations:
         self.others = grid.situation.attendees - 1
         self.chain = chain_of(guesses.moves)
 
-    def f1(self, delays: Number, late: Number, length: Number) -> Floats:
+    def f1(self, delays: Number, length: Number) -> Floats:
         """Equation 12: what it costs to delay the meeting once more. A fourth delay is out of the question."""
         guesses = self.guesses
-        suddenness = 1 + guesses.short_notice * np.clip(1 + late / SHORT_NOTICE, 0, 1)
-        g = self.others * suddenness * (guesses.upset * 2**delays + guesses.per_minute_of_delay * length)
+        g = self.others * (guesses.upset * 2**delays + guesses.per_minute_of_delay * length)
         return np.where(delays < MOST_DELAYS, self.settings.repair_cost * g, np.inf)
 
     def f2(self, late: Number) -> Floats:
@@ -56,7 +55,7 @@ class Equations:
         delays = np.arange(MOST_DELAYS + 1, dtype=float)[:, None, None]
         now = np.array(grid.minutes)[:, None] + 1
         arrival = now + np.arange(1, HORIZON + 1)
-        repair = np.where(arrival > 0, self.f1(delays, now, delay_for(arrival)), 0)
+        repair = np.where(arrival > 0, self.f1(delays, delay_for(arrival)), 0)
         better_than_absence = np.maximum(self.f3(attends=True) - self.f3(attends=False) - repair, 0)
         return self._by_state(self.f3(attends=False) + better_than_absence @ self.chain.arrives)
 
@@ -99,7 +98,7 @@ class Equations:
             puts_off = np.minimum(np.searchsorted(grid.start.ravel(), grid.start.ravel() + length), grid.shape[3] - 1)
             is_in_range = (grid.late - length >= EARLIEST) & (grid.late < length)
             possible = (grid.delays < MOST_DELAYS) & is_in_range & (grid.start + length <= grid.situation.leeway)
-            cost = self.f1(grid.delays, grid.late, length)
+            cost = self.f1(grid.delays, length)
             return _action(Action.delay(length), -cost, states[..., puts_off], possible, len(grid.minutes) - length)
 
         return (
