@@ -10,7 +10,7 @@ from elves.cli.terminal.progress import progress
 from elves.errors import BadInputError, require
 from elves.research.paper.exhibit import Exhibit
 from elves.research.paper.headway import report_to
-from elves.research.paper.report import Maker, batches_of, in_order, make, page, tally
+from elves.research.paper.report import Maker, batches_of, in_order, make, page, tally, with_our_model
 from elves.workers import cores, workers
 
 
@@ -27,13 +27,21 @@ def main(args: Namespace) -> None:
     exhibits = in_order(_made(batches, min(args.jobs or cores(), len(batches))))
     path.write_text(page(exhibits), encoding="utf-8")
 
+    ours = with_our_model(exhibits)
     if args.json:
-        print(json.dumps({"report": str(path), "exhibits": [each.as_json() for each in exhibits]}))
+        found = {"exhibits": [each.as_json() for each in exhibits], "ours": [each.as_json() for each in ours]}
+        print(json.dumps({"report": str(path), **found}))
         return
-    for each in exhibits:
+    heading = "The paper's model"
+    print(f"{'':<11}{heading:<21}Ours")
+    for each, our in zip(exhibits, ours, strict=True):
         title = f"{each.title} (simulated)" if each.simulated else each.title
-        print(f"{each.name:<11}{each.verdict:<12}{each.held} of {len(each.checks)}  {title}")
-    print(f"\n{tally(exhibits)}\nThe report is {path}")
+        print(f"{each.name:<11}{_result(each):<21}{_result(our) if each.ours else 'the same':<21}{title}")
+    print(f"\n{heading}: {tally(exhibits)}\nOurs: {tally(ours)}\nThe report is {path}")
+
+
+def _result(exhibit: Exhibit) -> str:
+    return f"{exhibit.verdict:<12}{exhibit.held} of {len(exhibit.checks)}"
 
 
 def _made(batches: list[list[Maker]], jobs: int) -> list[Exhibit]:

@@ -11,15 +11,15 @@ import numpy as np
 
 from elves.formats.scenario.load import load_scenario
 from elves.plots import panels, svg
+from elves.research.compare.policies import under
 from elves.research.compare.trial import score
 from elves.research.paper.exhibit import Check, Exhibit, Table
 from elves.research.paper.headway import reach
+from elves.research.paper.simulated import FEW_LULLS, NOT_HALF, RULE_IGNORES_BIDS, under_both_policies
 from team.agent import Envelope
 from team.events import Line
 from team.events.auctions import AuctionOutcome, OpenedLine
 from team.events.meetings import MeetingOutcome
-
-SCENARIO = "seven-months"
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class DeploymentRun:
 
 
 @cache
-def simulate(name: str, closing: str = "mdp") -> DeploymentRun:
-    scenario = load_scenario(name)
+def simulate(name: str, policy: str, closing: str = "mdp") -> DeploymentRun:
+    scenario = under(load_scenario(name), policy)
     calls = {id: call.model_copy(update={"closing": closing}) for id, call in scenario.calls.items()}
     found = DeploymentRun(f"The scenario {scenario.name}: {scenario.size}, seed {scenario.seed}.", [], Counter())
 
@@ -63,8 +63,9 @@ def simulate(name: str, closing: str = "mdp") -> DeploymentRun:
     return found
 
 
-def figure_7(scenario: str = SCENARIO) -> Exhibit:
-    run = simulate(scenario)
+@under_both_policies
+def figure_7(scenario: str, policy: str) -> Exhibit:
+    run = simulate(scenario, policy)
     first = min(run.messages)
     days = [first + timedelta(n) for n in range((max(run.messages) - first).days + 1)]
     counts = [run.messages[day] for day in days]
@@ -85,13 +86,15 @@ def figure_7(scenario: str = SCENARIO) -> Exhibit:
             "Vacations and exams show as lulls: some week has under half the usual.",
             f"The quietest has {min(weeks) / median(weeks):.0%} of it.",
             min(weeks) < median(weeks) / 2,
+            if_it_fails=FEW_LULLS,
         ),
     ]
     return Exhibit("Figure 7", "Messages each day", run.about, checks, svg(figure), simulated=True)
 
 
-def figure_8(scenario: str = SCENARIO) -> Exhibit:
-    run = simulate(scenario)
+@under_both_policies
+def figure_8(scenario: str, policy: str) -> Exhibit:
+    run = simulate(scenario, policy)
     monitored, disrupted, delayed, alone = (Counter[str]() for _ in range(4))
     for meeting in run.meetings:
         monitored.update(meeting["attendees"])
@@ -119,6 +122,7 @@ def figure_8(scenario: str = SCENARIO) -> Exhibit:
             f"{half} of {len(people)} do.",
             half > len(people) / 2,
             "About 50%, of nearly 700 meetings.",
+            NOT_HALF,
         ),
         Check(
             "For most, Friday makes at least half of the delays alone.",
@@ -136,14 +140,16 @@ def figure_8(scenario: str = SCENARIO) -> Exhibit:
     return Exhibit("Figure 8", "Meetings monitored and delayed", parameters, checks, svg(figure), simulated=True)
 
 
-def figure_9(scenario: str = SCENARIO) -> Exhibit:
-    run = simulate(scenario)
+@under_both_policies
+def figure_9(scenario: str, policy: str) -> Exhibit:
+    run = simulate(scenario, policy)
     decisions = [line for line in run.lines if line["event"] == "decision" and line["decision"] == "meeting"]
     steps = Counter(line["subject"] for line in decisions if line["by"] == "agent" and line["action"] != "wait")
     lengths = np.bincount([steps[line["subject"]] for line in run.meetings])
     figure, [axes] = panels()
     axes.bar(range(len(lengths)), lengths)
     axes.set(xlabel="actions that Fridays took for a meeting, other than to wait", ylabel="meetings")
+    axes.locator_params(axis="x", integer=True)
 
     strategies = (line["strategy"] for line in run.lines if "strategy" in line)
     followed = Counter(filter(None, strategies))
@@ -165,8 +171,9 @@ def figure_9(scenario: str = SCENARIO) -> Exhibit:
     return Exhibit("Figure 9", "Actions for each meeting", run.about, checks, svg(figure), simulated=True)
 
 
-def table_4(scenario: str = SCENARIO) -> Exhibit:
-    run = simulate(scenario)
+@under_both_policies
+def table_4(scenario: str, policy: str) -> Exhibit:
+    run = simulate(scenario, policy)
     invited = {line["subject"]: len(line["bidders"]) for line in run.opened}
     auctions = run.auctions
     rows: list[list[object]] = []
@@ -200,9 +207,10 @@ def table_4(scenario: str = SCENARIO) -> Exhibit:
     return Exhibit("Table 4", "Auctions for a presenter", run.about, checks, table=table, simulated=True)
 
 
-def table_6(scenario: str = SCENARIO) -> Exhibit:
-    by_mdp = _closings(simulate(scenario))
-    by_rule = _closings(simulate(scenario, "simple"))
+@under_both_policies
+def table_6(scenario: str, policy: str) -> Exhibit:
+    by_mdp = _closings(simulate(scenario, policy))
+    by_rule = _closings(simulate(scenario, policy, "simple"))
     both = [subject for subject in by_mdp if subject in by_rule]
     rows = [[each, by_mdp[each][0], f"{by_mdp[each][1]:.0%}", f"{by_rule[each][1]:.0%}"] for each in both]
     near = sum(abs(by_mdp[each][1] - by_rule[each][1]) <= 0.06 for each in both)
@@ -211,10 +219,10 @@ def table_6(scenario: str = SCENARIO) -> Exhibit:
         f"It does for {near} of {len(both)}.",
         near >= 0.9 * len(both),
         "3 of 3. The MDP left 25%, 14% and 29% of the time, and eA 26%, 20% and 23%.",
+        RULE_IGNORES_BIDS,
     )
-    parameters = (
-        f"{simulate(scenario).about} It is run once with each. These are the auctions that Friday closed in both."
-    )
+    about = simulate(scenario, policy).about
+    parameters = f"{about} It is run once with each. These are the auctions that Friday closed in both."
     table = Table(["auction", "bids", "time left: MDP", "time left: eA"], rows)
     return Exhibit("Table 6", "Closing by the MDP and by eA", parameters, [check], table=table, simulated=True)
 

@@ -1,8 +1,22 @@
 """One figure or table of the paper: its claims, what came out, and the verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+
+class Cause(NamedTuple):
+    """Why a claim fails, if it does. This is a judgement, and is not computed."""
+
+    source: Literal["our guesses", "our simulated people", "the paper"]
+    why: str
+
+
+class Share(NamedTuple):
+    """In how many random settings of the guessed parameters a claim holds."""
+
+    held: int
+    settings: int
 
 
 class Check(NamedTuple):
@@ -12,6 +26,20 @@ class Check(NamedTuple):
     holds: bool
     printed: str = ""
     """The paper's own figures, where its text or a table has any."""
+    if_it_fails: Cause | None = None
+    share: Share | None = None
+    """None unless the claim rests on guessed parameters."""
+
+    @property
+    def cause(self) -> Cause | None:
+        return None if self.holds else self.if_it_fails
+
+    def as_json(self) -> dict[str, Any]:
+        facts = {"claim": self.claim, "found": self.found, "holds": bool(self.holds), "printed": self.printed}
+        share = self.share.held / self.share.settings if self.share else None
+        settings = self.share.settings if self.share else 0
+        source, why = self.cause or (None, None)
+        return facts | {"share": share, "settings": settings, "cause": source, "why": why}
 
 
 class Table(NamedTuple):
@@ -30,6 +58,12 @@ class Exhibit:
     table: Table | None = None
     simulated: bool = False
     """Whether simulated people stand in for the paper's real ones."""
+    ours: "Exhibit | None" = None
+    """The same with Friday's own delay model in place of the paper's. None if it does not depend on which."""
+
+    def beside(self, ours: "Exhibit") -> "Exhibit":
+        """The causes are about the paper's model, so ours is shown without them."""
+        return replace(self, ours=replace(ours, checks=[each._replace(if_it_fails=None) for each in ours.checks]))
 
     @property
     def held(self) -> int:
@@ -43,9 +77,8 @@ class Exhibit:
 
     def as_json(self) -> dict[str, Any]:
         facts = {"name": self.name, "title": self.title, "parameters": self.parameters, "simulated": self.simulated}
-        checks = [{**each._asdict(), "holds": bool(each.holds)} for each in self.checks]
         return facts | {
-            "checks": checks,
+            "checks": [each.as_json() for each in self.checks],
             "main_claim": self.checks[0].claim,
             "held": self.held,
             "verdict": self.verdict,

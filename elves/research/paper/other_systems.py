@@ -7,7 +7,8 @@ from random import Random
 import numpy as np
 
 from elves.plots import panels, svg
-from elves.research.paper.exhibit import Check, Exhibit
+from elves.research.paper.exhibit import Cause, Check, Exhibit, Share
+from elves.research.paper.guessing import Guess, as_guessed, with_shares
 from friday.solvers.calculus.best import expected_utility
 from friday.solvers.calculus.curves import ExponentialWait
 from friday.solvers.calculus.problem import Delay, Entity, Problem
@@ -17,6 +18,8 @@ from friday.solvers.staged.mdp import Floats
 CONTROLS = "U, tele-operation", "Uwp, waypoints", "UDU, regions of interest", "A, full autonomy"
 """Goodrich's control policies, from the least autonomous to the most."""
 NEGLECT = np.geomspace(2, 0.02, 15)
+GOALS = np.linspace(0, 1, 41)
+OMEGAS = np.linspace(0, 0.4, 41)
 
 
 def robots(pick: Callable[[float, float], float]) -> Floats:
@@ -50,8 +53,19 @@ def figure_16() -> Exhibit:
         "It loses most by neglect.": (attended - neglected).argmax(axis=1) == 0,
         "Each step of autonomy loses less than the last.": np.all(np.diff(attended - neglected) < 0, axis=1),
     }
+    cause = Cause(
+        "our guesses", "The paper gives no figures for the robots, and the order depends on the ranges drawn."
+    )
     checks = [
-        Check(claim, f"It is so in {so.mean():.0%} of the draws.", so.mean() > 0.5) for claim, so in claims.items()
+        Check(
+            claim,
+            f"It is so in {so.mean():.0%} of the draws.",
+            so.mean() > 0.5,
+            "",
+            cause,
+            Share(int(so.sum()), len(so)),
+        )
+        for claim, so in claims.items()
     ]
     parameters = (
         "The shape depends on parameters that the paper does not give, so 100 sets are drawn, and a claim must hold in "
@@ -63,22 +77,32 @@ def figure_16() -> Exhibit:
 
 
 def figure_17() -> Exhibit:
-    def utilities(goal: float, omega: float) -> list[float]:
-        alone = 100 * max(goal, 1 - goal)
-        problem = Problem(alone, {"U": Entity(80, Exponential(0.2))}, ExponentialWait(omega, 20))
-        return [expected_utility(problem, strategy) for strategy in "AU"]
-
-    goals = np.linspace(0, 1, 41)
-    omegas = np.linspace(0, 0.4, 41)
-    by_goal = np.array([utilities(goal, 0) for goal in goals])
-    by_cost = np.array([utilities(0.6, omega) for omega in omegas])
+    by_goal, by_cost = _lookout(as_guessed)
+    checks = with_shares(_claims_of_17(by_goal, by_cost), lambda guess: _claims_of_17(*_lookout(guess)))
     figure, (a, b) = panels(2)
-    for axes, along, curves in ((a, goals, by_goal), (b, omegas, by_cost)):
+    for axes, along, curves in ((a, GOALS, by_goal), (b, OMEGAS, by_cost)):
         axes.plot(along, curves, label=["A: act, or do not", "U: ask"])
         axes.legend(frameon=False)
     a.set(xlabel="chance that the user has the goal", ylabel="expected utility", title="(a) when waiting is free")
     b.set(xlabel="ω, how fast waiting grows dearer", title="(b) at a chance of 0.6")
 
+    parameters = "A right choice is worth 100, a wrong one 0, and one reached by a dialogue 80; ρ = 0.2, deadline 20."
+    return Exhibit("Figure 17", "Horvitz's LookOut", parameters, checks, svg(figure))
+
+
+def _lookout(guess: Guess) -> tuple[Floats, Floats]:
+    """The utilities of A and U, by the chance of the goal and by the cost of waiting."""
+    user = Entity(100 - guess(20), Exponential(guess(0.2)))
+    deadline = guess(20)
+
+    def utilities(goal: float, omega: float) -> list[float]:
+        problem = Problem(100 * max(goal, 1 - goal), {"U": user}, ExponentialWait(omega, deadline))
+        return [expected_utility(problem, strategy) for strategy in "AU"]
+
+    return np.array([utilities(goal, 0) for goal in GOALS]), np.array([utilities(0.6, omega) for omega in OMEGAS])
+
+
+def _claims_of_17(by_goal: Floats, by_cost: Floats) -> list[Check]:
     def best(curves: Floats) -> str:
         return re.sub(r"(.)\1+", r"\1", "".join("AU"[each] for each in curves.argmax(axis=1)))
 
@@ -94,5 +118,5 @@ def figure_17() -> Exhibit:
             best(by_cost) == "UA",
         ),
     ]
-    parameters = "A right choice is worth 100, a wrong one 0, and one reached by a dialogue 80; ρ = 0.2, deadline 20."
-    return Exhibit("Figure 17", "Horvitz's LookOut", parameters, checks, svg(figure))
+    cause = Cause("our guesses", "With them, a dialogue is worth too much or too little.")
+    return [each._replace(if_it_fails=cause) for each in checks]

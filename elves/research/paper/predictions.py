@@ -1,11 +1,14 @@
 """Table 5: what the calculus makes of four strategies, beside the one that the delay MDP follows."""
 
 import re
+from dataclasses import replace
 
-from elves.research.paper.exhibit import Check, Exhibit, Table
-from friday.decisions.meeting.policy import delay_policy_for
+from elves.research.paper.exhibit import Cause, Check, Exhibit, Table
+from elves.research.paper.guessing import Guess, as_guessed, with_shares
+from elves.research.paper.models import OURS, THE_PAPERS, ModelFor, the_papers_with
 from friday.decisions.meeting.situation import LEAD, Place, Situation, State
 from friday.decisions.notation import notation
+from friday.decisions.policy import policy_for
 from friday.settings import Settings
 from friday.solvers.calculus.best import expected_utility
 from friday.solvers.calculus.curves import ExponentialWait
@@ -28,13 +31,21 @@ PRINTED = {
 
 
 def table_5() -> Exhibit:
+    exhibit = _table(THE_PAPERS, as_guessed)
+    checks = with_shares(exhibit.checks, lambda guess: _table(the_papers_with(guess), guess).checks)
+    return replace(exhibit, checks=checks).beside(_table(OURS, as_guessed))
+
+
+def _table(model_for: ModelFor, guess: Guess) -> Exhibit:
+    answer_minutes: dict[Place, float] = {**ANSWER_MINUTES, "department": guess(ANSWER_MINUTES["department"])}
     rows = []
     bests = []
     followed = []
     errors = []
-    for meeting, (omega, attendees, essential) in MEETINGS.items():
-        policy = delay_policy_for(Situation(Settings(), attendees, essential))
-        for place, mean in ANSWER_MINUTES.items():
+    for meeting, (usual_omega, attendees, essential) in MEETINGS.items():
+        omega = guess(usual_omega) if essential else usual_omega  # The large meeting's is fitted.
+        policy = policy_for(model_for(Situation(Settings(), attendees, essential)))
+        for place, mean in answer_minutes.items():
             user = {"H": Entity(57.9, Exponential(1 / mean))}
             problem = Problem(15.3, user, ExponentialWait(omega, 57.06), Delay(1.42, 7.45))
             utilities = {shape: expected_utility(problem, shape) for shape in SHAPES}
@@ -55,19 +66,36 @@ def table_5() -> Exhibit:
             f"It does in {matches} of {len(rows)}.",
             matches >= len(rows) - 1,
             "5 of 6.",
+            Cause(
+                "our guesses",
+                "The calculus and the MDP have separate guesses. In the MDP a delay buys up to 30 minutes in which "
+                "the person may come, and so is worth making after a question too. In the calculus it buys 1.42.",
+            ),
         ),
         Check(
             "The large meeting's A, eA and eDeA are as printed, within 10%. (Most parameters were fitted to them.)",
             f"The largest difference is {max(errors):.0%}.",
             max(errors) <= 0.1,
             "In brackets above.",
+            Cause("our guesses", "The fit to the printed figures is not close enough."),
         ),
-        Check("To wait for ever is never best.", f"It is in {waits} of {len(rows)} rows.", not waits, "0 of 6."),
+        Check(
+            "To wait for ever is never best.",
+            f"It is in {waits} of {len(rows)} rows.",
+            not waits,
+            "0 of 6.",
+            Cause("our guesses", "With them, waiting is too cheap."),
+        ),
         Check(
             "No one strategy is always best.",
             f"The best are {', '.join(sorted({*bests}))}.",
             len({*bests}) > 1,
             "A, eA and eDeA.",
+            Cause(
+                "our guesses",
+                "No parameters were found that give the small meeting's printed figures, where eDeA wins by 0.15. And "
+                "a question costs nothing in the calculus, so eA gains a little on A even where the paper has a tie.",
+            ),
         ),
     ]
     parameters = (

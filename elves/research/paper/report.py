@@ -9,15 +9,17 @@ from importlib.resources import files
 from elves.errors import BadInputError
 from elves.research.paper import constrained, deployment, entities, other_systems, predictions, surfaces, weights
 from elves.research.paper.exhibit import Exhibit
+from elves.research.paper.guessing import FACTOR
 from elves.research.paper.headway import whole
+from elves.research.paper.models import guesses_in_words
 
 Maker = Callable[[], Exhibit]
 
 BATCHES: Sequence[Sequence[Maker]] = (
     (deployment.figure_7, deployment.figure_8, deployment.figure_9, deployment.table_4, deployment.table_6),
     (entities.figure_10,),
-    (constrained.figure_15,),
     (weights.figure_11, weights.figure_12, weights.figure_13, weights.figure_14),
+    (constrained.figure_15,),
     (surfaces.figure_3, surfaces.figure_4, surfaces.figure_18),
     (other_systems.figure_16, other_systems.figure_17, predictions.table_5),
 )
@@ -48,7 +50,17 @@ def page(exhibits: Sequence[Exhibit]) -> str:
     templates = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     templates.filters["base64"] = lambda data: b64encode(data).decode()
     template = templates.from_string((files(__package__) / "report.html").read_text(encoding="utf-8"))
-    return template.render(exhibits=exhibits, tally=tally(exhibits))
+    return template.render(
+        exhibits=exhibits,
+        tally=tally(exhibits),
+        our_tally=tally(with_our_model(exhibits)),
+        guesses=guesses_in_words(),
+        factor=FACTOR,
+    )
+
+
+def with_our_model(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
+    return [each.ours or each for each in exhibits]
 
 
 def tally(exhibits: Sequence[Exhibit]) -> str:

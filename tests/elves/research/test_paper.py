@@ -6,9 +6,13 @@ from xml.etree import ElementTree
 
 import pytest
 
-from elves.research.paper import constrained, deployment, entities
-from elves.research.paper.exhibit import Check, Exhibit
+from elves.research.paper import constrained, deployment, entities, weights
+from elves.research.paper.exhibit import Cause, Check, Exhibit
+from elves.research.paper.guessing import as_guessed, at_random, with_shares
+from elves.research.paper.models import THE_PAPERS, the_papers_with
 from elves.research.paper.report import batches_of, page
+from friday.decisions.meeting.situation import Situation
+from friday.settings import Settings
 from tests.processes import succeeds, text
 
 
@@ -27,13 +31,50 @@ def test_the_verdict_follows_from_the_main_claim_first(holds, verdict):
     assert "<b>" not in page([exhibit])
 
 
+@pytest.mark.parametrize("holds", [True, False])
+def test_a_cause_shows_only_if_its_claim_fails(holds):
+    check = Check("", "", holds, if_it_fails=Cause("the paper", "A sign is wrong."))
+    assert ("A sign is wrong." in page([Exhibit("Figure 1", "", "", [check])])) != holds
+
+
+def test_a_share_counts_the_random_settings_in_which_a_claim_holds():
+    def test(guess):
+        moved = guess(1)
+        return [Check("", "", 1 / 3 <= moved <= 3), Check("", "", moved > 1)]
+
+    within, above = with_shares(test(as_guessed), test, settings=200)
+    assert within.share == (200, 200)
+    assert 80 < above.share.held < 120
+    assert not above.holds
+
+
+def test_the_claims_are_tested_with_the_policys_own_guesses_and_a_random_setting_moves_each():
+    situation = Situation(Settings(), attendees=4, essential=True)
+    usual = THE_PAPERS(situation)
+    assert the_papers_with(as_guessed)(situation) == usual
+    moved = the_papers_with(at_random(1))(situation)
+    assert all(value != getattr(usual.guesses, name) for name, value in vars(moved.guesses).items())
+
+
+@pytest.mark.parametrize("make", [weights.figure_12, weights.figure_13, weights.figure_14])
+def test_the_main_claim_about_each_weight_holds_on_the_papers_model(make):
+    assert make(settings=0).checks[0].holds
+
+
 @pytest.mark.process
 def test_the_command_writes_one_page_that_needs_nothing_else(tmp_path):
-    only = [f"--only={name}" for name in ("Fig. 3", "figure 11", "figure 13", "FIGURE17", "figure 18", "table-5")]
-    exhibits = json.loads(succeeds("paper", "--out", tmp_path / "out", "--json", *only).stdout)["exhibits"]
+    only = [f"--only={name}" for name in ("Fig. 3", "figure 11", "FIGURE17", "figure 18", "table-5")]
+    report = json.loads(succeeds("paper", "--out", tmp_path / "out", "--json", *only).stdout)
+    exhibits = report["exhibits"]
     verdicts = {each["name"]: each["verdict"] for each in exhibits}
-    assert list(verdicts) == ["Figure 3", "Figure 11", "Figure 13", "Figure 17", "Figure 18", "Table 5"]
+    assert list(verdicts) == ["Figure 3", "Figure 11", "Figure 17", "Figure 18", "Table 5"]
     assert verdicts["Figure 3"] == verdicts["Figure 17"] == "reproduced"
+    assert verdicts["Figure 11"] == "partly"
+    assert [each["name"] for each in report["ours"]] == list(verdicts)
+    assert report["ours"][1]["verdict"] == "not"
+    for check in (check for each in exhibits for check in each["checks"]):
+        assert 0 <= check["share"] <= 1
+        assert (check["cause"] is None) == check["holds"]
     pictures = [part.partition('"')[0] for part in text(tmp_path / "out/index.html").split('src="')[1:]]
     assert len(pictures) == 5
     for picture in pictures:
@@ -44,9 +85,11 @@ def test_what_comes_from_a_simulation_says_so_and_counts_what_is_in_its_log():
     makers = deployment.figure_7, deployment.figure_8, deployment.figure_9, deployment.table_4, deployment.table_6
     exhibits = [make("research-week") for make in makers]
     assert all(each.simulated and "research-week" in each.parameters for each in exhibits)
-    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week").opened) > 0
+    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week", "paper").where("opened")) > 0
+    assert exhibits[2].checks[0].found != exhibits[2].ours.checks[0].found
+    assert all(check.holds or check.cause for each in exhibits for check in each.checks)
 
 
 def test_free_waiting_needs_one_step_and_constraints_leave_some_strategies():
-    assert entities.figure_10(each=2).checks[1].holds
-    assert constrained.figure_15(orderings=1).checks[1].holds
+    assert entities.figure_10(each=2, settings=0).checks[1].holds
+    assert constrained.figure_15(orderings=1, settings=1).checks[1].holds
