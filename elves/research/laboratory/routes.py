@@ -144,7 +144,7 @@ class Laboratory:
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         with Popen(command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True) as process:  # noqa: ASYNC220
             try:
-                return await asyncio.wait_for(asyncio.to_thread(follow), _limit(setup))
+                return await asyncio.wait_for(asyncio.to_thread(follow), _limit(job.setup))
             finally:
                 process.kill()
 

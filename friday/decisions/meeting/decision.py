@@ -194,7 +194,7 @@ class Attendance(MeetingDialogue, Standing):
         assert isinstance(policy.model, MeetingModel)
         began = self.activity.began
         under_way = state.minute - minutes(self.origin, began) if began else None
-        return explain(self.user, action, policy.model.situation, state, silent_for, then, under_way, self._time_of_day)
+        return policy.model.explain(self.user, action, state, silent_for, then, under_way, self._time_of_day)
 
     def _time_of_day(self, minute: float) -> str:
         return self.activity.booking.clock(self.origin + minute * MINUTE)

@@ -1,11 +1,13 @@
 """What every MDP of a meeting has in common. `model.py` has Friday's own, and `paper/` has the paper's."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from friday.actions import ASK, ATTENDING, START_WITHOUT, Action
+from friday.decisions.clock import is_quiet
 from friday.decisions.meeting import reasons
 from friday.decisions.meeting.axes import Schedule
 from friday.decisions.meeting.constraints import facts_of, forbidden_where
@@ -62,6 +64,8 @@ class MeetingModel(Model[State]):
         return state.place
 
     def forbids_just_now(self, state: State, action: Action) -> bool:
+        if action == ASK and is_quiet(self.situation.quiet, state.minute):
+            return True
         if not self.constraints or state.minute in self.stage_minutes:
             return False
         facts = facts_of(self.situation, state)
@@ -76,6 +80,7 @@ class MeetingModel(Model[State]):
         silent_for: float | None,
         then: TimedAction | None,
         under_way: float | None,
+        clock: Callable[[float], str],
     ) -> tuple[str, str]:
         """What Friday saw, then what tipped the balance."""
-        return reasons.explain(user, action, self.situation, state, silent_for, then, under_way)
+        return reasons.explain(user, action, self.situation, state, silent_for, then, under_way, clock)

@@ -6,7 +6,11 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from elves.errors import BadInputError
-from tests.stories import DAY, meeting
+from elves.formats.scenario.load import load_scenario
+from elves.research.compare.policies import under
+from elves.research.compare.trial import score
+from friday.policies.rule import BEST_RULE
+from tests.stories import DAY, Story, meeting, scenario, write
 
 AWAY = {"location": "away"}
 
@@ -52,6 +56,19 @@ def test_someone_who_answers_after_a_set_time_does_so_in_the_night(tell):
 def test_only_a_meeting_in_quiet_hours_is_asked_about_in_them(tell, start, asked):
     story = tell(meetings=[meeting(at=start)], ben={"location": "out_of_town"})
     assert story.did("ben")[0] == f"{asked} ask"
+
+
+@pytest.mark.parametrize("policy", ["paper", "timeout", "tuned-rule"])
+def test_the_other_policies_keep_quiet_hours_too(tmp_path, policy):
+    def first_question(**ben):
+        story = Story([])
+        content = scenario(meetings=[meeting(at="07:00")], ben={"location": "office"} | ben)
+        setting = BEST_RULE._replace(ask_before=20) if policy == "tuned-rule" else None
+        score(under(load_scenario(write(tmp_path, content)), policy, setting), [story.lines.extend])
+        return min((step for step in story.did("ben") if "ask" in step), default="never")
+
+    keen = {"settings": {"ask_cost": 0}}
+    assert first_question(quiet_hours="none", **keen) < "07:00" <= first_question(**keen)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The paper's delay MDP, as the solver and the executor see it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
@@ -93,8 +94,9 @@ class PaperModel(MeetingModel):
         silent_for: float | None,
         then: TimedAction | None,
         under_way: float | None,
+        clock: Callable[[float], str],
     ) -> tuple[str, str]:
-        seen, point = super().explain(user, action, state, silent_for, then, under_way)
+        seen, point = super().explain(user, action, state, silent_for, then, under_way, clock)
         return seen, why(user, action, self.situation, state, chain_of(self.guesses.moves)) or point
 
     def _grid(self) -> Grid:
