@@ -17,7 +17,17 @@ CONTRACTS = "Agents open no socket or file and read no clock", "A real group's a
 PURE_LIBRARIES = {
     *("abc", "array", "bisect", "collections", "contextlib", "copy", "dataclasses", "datetime", "decimal", "difflib"),
     *("enum", "fractions", "functools", "graphlib", "hashlib", "heapq", "itertools", "json", "math", "operator", "re"),
-    *("statistics", "string", "textwrap", "threading", "types", "typing", "unicodedata", "zoneinfo"),
+    *(
+        "statistics",
+        "string",
+        "textwrap",
+        "threading",
+        "types",
+        "typing",
+        "typing_extensions",
+        "unicodedata",
+        "zoneinfo",
+    ),
     *("numpy", "pydantic", "pydantic_core", "scipy", "sklearn"),
     *("elves", "friday", "team"),
 }

@@ -63,6 +63,7 @@ def test_the_rule_goes_on_with_its_question_and_still_governs(tmp_path):
     assert not having(choices, action="wait"), "only Friday's own policy logs its waits"
 
 
+@pytest.mark.process
 def test_the_trees_go_on_with_their_time_out_and_keep_their_examples(tmp_path):
     pytest.importorskip("sklearn")
     old, new = resume("format-1-tree", tmp_path)

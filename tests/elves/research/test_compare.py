@@ -225,7 +225,7 @@ def test_a_policy_gives_the_same_log_over_mqtt(tmp_path, name):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("run --policy timout", "mdp, informed, rule, tuned-rule, prompt, alone, wait, timeout, tuned-timeout"),
+        ("run --policy timout", "mdp, informed, paper, rule, tuned-rule, prompt, alone, wait, timeout"),
         ("compare --policies mdp,oracle", "unknown policy 'oracle'"),
         ("compare --timeout 5", "such as 5,5"),
         ("compare --suite --seeds-for huge=30", "The worlds are seven-months"),

@@ -85,7 +85,7 @@ def test_what_comes_from_a_simulation_says_so_and_counts_what_is_in_its_log():
     makers = deployment.figure_7, deployment.figure_8, deployment.figure_9, deployment.table_4, deployment.table_6
     exhibits = [make("research-week") for make in makers]
     assert all(each.simulated and "research-week" in each.parameters for each in exhibits)
-    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week", "paper").where("opened")) > 0
+    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week", "paper").opened) > 0
     assert exhibits[2].checks[0].found != exhibits[2].ours.checks[0].found
     assert all(check.holds or check.cause for each in exhibits for check in each.checks)
 

@@ -15,7 +15,7 @@ from elves.research.compare.tuning.race import race
 from elves.research.compare.tuning.rule import MOST_WORK, tune_for_all, tune_for_one
 from elves.research.compare.tuning.samples import chains, work
 from elves.research.compare.tuning.stand_in.rule import chasing_utilities, reminding_utilities
-from elves.research.laboratory.experiment import Setup, conduct
+from elves.research.laboratory.experiment import Job, Setup, conduct
 from friday.policies.rule import BEST_RULE, RuleSetting
 from tests.stories import Story, goes, meeting, scenario, write
 
@@ -157,7 +157,8 @@ def test_run_compare_and_the_page_find_the_same_setting_and_it_beats_the_rule(fr
     label = f"tuned-rule ({RuleSetting(**compared['tuned_rule'])})"
     run = "run", "hasty-time-out", "--in-process", "--policy", "tuned-rule"
     assert label in " ".join(friday(*run)[1].split())
-    assert json.loads(conduct(Setup(scenario="hasty-time-out", policy="tuned-rule")).log[0])["policy"] == label
+    job = Job(setup=Setup(scenario="hasty-time-out", policy="tuned-rule"), source="")
+    assert json.loads(conduct(job).log[0])["policy"] == label
 
 
 @pytest.mark.parametrize(

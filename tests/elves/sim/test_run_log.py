@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -75,7 +76,9 @@ def test_lines_that_were_committed_but_never_reached_the_file_come_from_the_jour
 
 @pytest.mark.process
 def test_ctrl_c_leaves_no_line_that_was_not_committed(run, resumes_whole, tmp_path):
-    with running(*run.command, "--seconds-per-minute", 0.02, output=tmp_path / "output") as process:
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A shell's background job would ignore it.
+    options = {"output": tmp_path / "output", "preexec_fn": heed_ctrl_c}
+    with running(*run.command, "--seconds-per-minute", 0.02, **options) as process:
         until(lambda: "outcome" in text(run.log))
         seen = text(run.copy)
         until(lambda: text(run.copy) != seen)
