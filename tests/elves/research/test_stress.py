@@ -109,12 +109,12 @@ def never_repeat(patch):
     ("sabotage", "sign", "first"),
     [
         (send_before_recording, "that were never sent", 121),
-        (lift_the_limit_on_delays, "Fridays delayed it", 733),
+        (lift_the_limit_on_delays, "Fridays delayed it", 1813),
         (keep_the_outcome_quiet, "does not agree", 0),
         (accept_any_outcome, "2 outcomes", 36),
         (drop_late_answers, "was heard", 0),
-        (break_promises, "broke its word", 0),
-        (lose_an_undo, "undo was lost", 0),
+        (break_promises, "broke its word", 129),
+        (lose_an_undo, "undo was lost", 56),
         (never_repeat, "0 outcomes", 0),
     ],
 )

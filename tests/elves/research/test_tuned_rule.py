@@ -150,6 +150,7 @@ def test_an_excerpt_goes_as_it_does_in_the_whole_scenario(load):
     assert score(part)[0].utilities == {"evening": score(world)[0].utilities["evening"]}
 
 
+@pytest.mark.process
 def test_run_compare_and_the_page_find_the_same_setting_and_it_beats_the_rule(friday, tmp_path):
     printed = friday("compare", "hasty-time-out", "--policies", "rule,tuned-rule", "--seeds", 1, "--jobs", 1, "--json")
     compared = json.loads(printed[1])
