@@ -16,9 +16,9 @@ quick: lint
 test:
 	@$(MAKE) --no-print-directory --jobs 2 every-test image-layers
 
-# One worker takes the browsers and containers, and mostly waits for them.
+# One worker takes the browsers and containers. The others often wait for a server too, so there are more than cores.
 every-test: lint
-	$(BIN)/pytest -n 3 --dist loadgroup
+	$(BIN)/pytest -n 4 --dist loadgroup
 
 image-layers:
 	@.ci/image-layers

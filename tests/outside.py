@@ -10,8 +10,7 @@ from email import message_from_bytes, policy
 import httpx
 from aiosmtpd.controller import Controller
 
-from broker.address import free_port
-from tests.processes import needs, until
+from tests.processes import free_port, needs, until
 
 PASSWORD = "pa55word"
 

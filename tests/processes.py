@@ -1,10 +1,12 @@
 """Running the real command, and looking at the processes that it starts."""
 
 import os
+import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from itertools import cycle, islice
 from pathlib import Path
 
 import psutil
@@ -12,6 +14,20 @@ import pytest
 
 FRIDAY = str(Path(sys.executable).parent / "friday")
 ROOT = Path(__file__).parents[1]
+
+_FIRST_PORT = 20_000 + 500 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")) % 24)
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 500))
+
+
+def free_port():
+    """A port that stays free until the test binds it.
+
+    Each worker has its own range, below those from which the kernel gives ports to other sockets.
+    """
+    for port in islice(_PORTS, 500):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise OSError(f"no port is free from {_FIRST_PORT} on")
 
 
 def friday(*words, **options):

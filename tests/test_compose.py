@@ -16,10 +16,9 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
-from broker.address import free_port
 from elves.formats.scenario.load import load_scenario
 from tests.ical import calendar, event
-from tests.processes import ROOT, needs, succeeds, text, until
+from tests.processes import ROOT, free_port, needs, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
 
 V1 = ("docker-compose",)

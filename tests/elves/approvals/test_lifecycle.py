@@ -14,14 +14,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from broker.address import free_port
 from elves.api import Approvals, BadInputError
 from elves.approvals import lifecycle
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Store
 from elves.approvals.terms import read_terms
 from tests.ical import calendar, event
-from tests.processes import until
+from tests.processes import free_port, until
 
 ASKING = {"key": "k", "to": ["ana", "ben"], "within": "2 h", "wait": False}
 STAKES = {"proposal": "approve", "confidence": 0.9, "cost_if_wrong": 1000, "cost_per_hour": 600}

@@ -14,12 +14,11 @@ import httpx
 import pytest
 from mcp import Client, StdioServerParameters
 
-from broker.address import free_port
 from elves.api import Approvals
 from elves.approvals.store import Store
 from tests.elves.approvals import killed
 from tests.outside import ntfy
-from tests.processes import FRIDAY, ROOT, friday, running, succeeds, text, until
+from tests.processes import FRIDAY, ROOT, free_port, friday, running, succeeds, text, until
 
 RECIPES = ROOT / "examples/approvals"
 NASTY = "<script>alert(1)</script> $(reboot) '; DROP TABLE requests; --\x1b[2J"

@@ -9,10 +9,9 @@ from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
-from broker.address import free_port
 from elves.http.tokens import Tokens
 from tests.ical import calendar, event
-from tests.processes import running, text, until
+from tests.processes import free_port, running, text, until
 from tests.stories import write
 
 SECRET = "s3cr3t"

@@ -10,10 +10,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from broker.address import free_port
 from broker.mosquitto import find
 from elves.runtime import diagnostics
-from tests.processes import FRIDAY, children, friday, succeeds, text, until
+from tests.processes import FRIDAY, children, free_port, friday, succeeds, text, until
 
 STORY = "meeting-with-director"
 TIME = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z"

@@ -11,9 +11,8 @@ import pytest
 import trustme
 
 from broker.access import Account
-from broker.address import free_port
 from broker.mosquitto import find, local_mosquitto
-from tests.processes import children, friday, gone, running, succeeds, text, until
+from tests.processes import children, free_port, friday, gone, running, succeeds, text, until
 from tests.stories import goes, meeting, scenario, write
 
 pytestmark = pytest.mark.process

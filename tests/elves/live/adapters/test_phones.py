@@ -11,11 +11,10 @@ import psutil
 import pytest
 import trustme
 
-from broker.address import free_port
 from elves.group.load import load_group
 from elves.live.adapters.sensors import HOME_ASSISTANT_STATUS, Sensors
 from tests.elves.live.served import SECRET
-from tests.processes import children, succeeds, text, until
+from tests.processes import children, free_port, succeeds, text, until
 from tests.stories import write
 
 PHONES = {
