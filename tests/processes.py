@@ -41,10 +41,10 @@ def succeeds(*words, **options):
 
 
 @contextmanager
-def running(*words, output, **options):
+def running(*words, output, program=(FRIDAY,), **options):
     """Both stdout and stderr go to the file `output`."""
     with output.open("a") as file:
-        process = subprocess.Popen([FRIDAY, *map(str, words)], stdout=file, stderr=file, **options)
+        process = subprocess.Popen([*program, *map(str, words)], stdout=file, stderr=file, **options)
         try:
             yield process
         finally:

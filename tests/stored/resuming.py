@@ -4,11 +4,10 @@ import json
 import os
 import shutil
 import socket
-import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -17,7 +16,7 @@ from threading import Thread
 import httpx
 import icalendar
 
-from tests.processes import text, until
+from tests.processes import running, text, until
 
 STORED = Path(__file__).parent
 LAUNCHER = STORED.parent / "shifted_friday.py"
@@ -89,20 +88,13 @@ class Group:
         env = os.environ | {"SHIFT_SECONDS": str(now.timestamp() - time.time())}
         for who in self.links["pages"]:
             env[f"NOTIFY_{who.upper()}"] = f"json://127.0.0.1:{self.phones.server_port}/{who}"
-        command = [sys.executable, LAUNCHER, "serve", "group.yaml", "--state", "state", "--web", str(port)]
+        words = "serve", "group.yaml", "--state", "state", "--web", port
         output = self.folder / "output.txt"
-        with output.open("w") as file:
-            process = subprocess.Popen(command, cwd=self.folder, env=env, stdout=file, stderr=file)
-        try:
+        output.unlink(missing_ok=True)
+        with running(*words, output=output, program=(sys.executable, LAUNCHER), cwd=self.folder, env=env) as process:
             until(lambda: process.poll() is not None or "The page is at" in text(output))
             assert process.poll() is None, text(output)
             yield
-        finally:
-            process.terminate()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(10)
-            process.kill()
-            process.wait()
         assert "Traceback" not in text(output)
 
     def new(self, **fields):

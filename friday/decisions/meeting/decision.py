@@ -19,7 +19,7 @@ from friday.decisions.meeting.dialogue import MeetingDialogue
 from friday.decisions.meeting.lookup import on_the_way_until, situation_for, state_of
 from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.policy import foreseen_conflicts
-from friday.decisions.meeting.reasons import news
+from friday.decisions.meeting.reasons import explain, news
 from friday.decisions.meeting.rewards import WORTH
 from friday.decisions.meeting.situation import Place, State
 from friday.decisions.meeting.standing import Standing
@@ -194,7 +194,9 @@ class Attendance(MeetingDialogue, Standing):
         assert isinstance(policy.model, MeetingModel)
         began = self.activity.began
         under_way = state.minute - minutes(self.origin, began) if began else None
-        return policy.model.explain(self.user, action, state, silent_for, then, under_way, self._time_of_day)
+        model = policy.model
+        seen, point = explain(self.user, action, model.situation, state, silent_for, then, under_way, self._time_of_day)
+        return seen, model.own_reason(self.user, action, state) or point
 
     def _time_of_day(self, minute: float) -> str:
         return self.activity.booking.clock(self.origin + minute * MINUTE)

@@ -1,18 +1,15 @@
 """What every MDP of a meeting has in common. `model.py` has Friday's own, and `paper/` has the paper's."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from friday.actions import ASK, ATTENDING, START_WITHOUT, Action
 from friday.decisions.clock import is_quiet
-from friday.decisions.meeting import reasons
 from friday.decisions.meeting.axes import Schedule
 from friday.decisions.meeting.constraints import facts_of, forbidden_where
 from friday.decisions.meeting.situation import Place, Situation, State
-from friday.decisions.notation import TimedAction
 from friday.decisions.policy import Model
 from friday.solvers.constraints import Constraint
 
@@ -72,15 +69,6 @@ class MeetingModel(Model[State]):
         found = forbidden_where(self.situation, action.verb, action.minutes, facts, answered=False)
         return any(forbidden for _, forbidden in found)
 
-    def explain(
-        self,
-        user: str,
-        action: Action,
-        state: State,
-        silent_for: float | None,
-        then: TimedAction | None,
-        under_way: float | None,
-        clock: Callable[[float], str],
-    ) -> tuple[str, str]:
-        """What Friday saw, then what tipped the balance."""
-        return reasons.explain(user, action, self.situation, state, silent_for, then, under_way, clock)
+    def own_reason(self, user: str, action: Action, state: State) -> str:
+        """What tipped the balance in this model's own terms, or "" for the usual words of `reasons.explain`."""
+        return ""

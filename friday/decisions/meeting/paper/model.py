@@ -1,6 +1,5 @@
 """The paper's delay MDP, as the solver and the executor see it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
@@ -17,7 +16,6 @@ from friday.decisions.meeting.paper.mdp import Equations
 from friday.decisions.meeting.paper.places import chain_of
 from friday.decisions.meeting.paper.reasons import why
 from friday.decisions.meeting.situation import LEAD, PLACES, Place, Situation, State
-from friday.decisions.notation import TimedAction
 from friday.evidence import NO_EVIDENCE
 from friday.solvers.constraints import ACTION, Constraint
 from friday.solvers.staged.hits import Description
@@ -86,18 +84,8 @@ class PaperModel(MeetingModel):
     def ages(self, state: State) -> bool:
         return True
 
-    def explain(
-        self,
-        user: str,
-        action: Action,
-        state: State,
-        silent_for: float | None,
-        then: TimedAction | None,
-        under_way: float | None,
-        clock: Callable[[float], str],
-    ) -> tuple[str, str]:
-        seen, point = super().explain(user, action, state, silent_for, then, under_way, clock)
-        return seen, why(user, action, self.situation, state, chain_of(self.guesses.moves)) or point
+    def own_reason(self, user: str, action: Action, state: State) -> str:
+        return why(user, action, self.situation, state, chain_of(self.guesses.moves))
 
     def _grid(self) -> Grid:
         return Grid(self.situation, STARTS if self._needs_the_wall_clock else (0,))
