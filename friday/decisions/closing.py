@@ -5,7 +5,7 @@ grades of the best two.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Literal
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, WAIT, Action
+from friday.decisions.auction_guesses import AuctionGuesses
 from friday.decisions.context import DecisionContext, RoleHistory
 from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
@@ -32,12 +33,7 @@ from team.timing import minutes
 CLOSE = Action("close")
 
 GRADES = ("none", "willing", "capable")
-WORTH = np.array([0, 60, 100])
-"""The worth of a talk by the best bidder, by grade: nobody is willing, someone is, or someone capable is."""
-NEXT_BID = (0.6, 0.15, 0.25)
-"""The chance that the next bid has each grade."""
-FOUND = 40
-"""The worth of whomever the leader finds when there is no willing bid."""
+"""Of the best bid: nobody is willing, someone is, or someone capable is."""
 MOST_OUT = 9
 """More bids than this that are still out count as this many."""
 
@@ -56,27 +52,33 @@ class ClosingModel(SmallModel):
     preparation: int
     has_leader: bool
     """Whether this is the leader's own Friday, which alone can ask them."""
+    guesses: AuctionGuesses = field(default_factory=AuctionGuesses)
+
+    @cached_property
+    def worth(self) -> Floats:
+        """Of a talk by the best bidder."""
+        return np.asarray(self.guesses.talk * (BEST > 0) + self.guesses.capable * (BEST > 1))
 
     @cached_property
     def readiness(self) -> Floats:
         """The share of a talk's worth that is left with so little time to prepare."""
-        return 1 - 0.6 * np.clip(1 - self.left / max(self.preparation, 1), 0, 1) ** 1.5
+        return 1 - self.guesses.unprepared * np.clip(1 - self.left / max(self.preparation, 1), 0, 1) ** 1.5
 
     def decision_quality(self) -> Floats:
         """EQ of the agent, against the leader's. It grows with the bids that are in, and if one stands out."""
-        tie_penalty = np.where(BEST == SECOND, 0.05, 0)
-        return np.asarray(1 - 0.1 * OUT / max(self.bidders, MOST_OUT // 3) - tie_penalty)
+        tie_penalty = np.where(BEST == SECOND, self.guesses.tie, 0)
+        return np.asarray(1 - self.guesses.missing_bids * OUT / max(self.bidders, MOST_OUT // 3) - tie_penalty)
 
     def final_actions(self) -> list[FinalAction]:
         # Before it gives up on the role, it tries the leader.
         someone_is_willing = BEST > 0
         tried_leader = ASKED != NO
         allowed = someone_is_willing | tried_leader | (not self.has_leader)
-        return [FinalAction(CLOSE, WORTH[BEST] * self.decision_quality() * self.readiness, allowed)]
+        return [FinalAction(CLOSE, self.worth * self.decision_quality() * self.readiness, allowed)]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         settings = self.settings
-        worth = np.maximum(WORTH[BEST], FOUND) * self.readiness
+        worth = np.maximum(self.worth, self.guesses.found) * self.readiness
         return settings.ask_cost * settings.phone_ask_cost, settings.leader_answer_minutes, worth
 
     def news_transition(self) -> Floats:
@@ -87,7 +89,7 @@ class ClosingModel(SmallModel):
             substep[number, number] = 1 - comes
             if not out:
                 continue
-            for grade, chance in enumerate(NEXT_BID):
+            for grade, chance in enumerate(self.guesses.next_bid):
                 after_bid = out - 1, max(best, grade), max(second, min(best, grade))
                 substep[number, NEWS.index(after_bid)] += comes * chance
         return np.linalg.matrix_power(substep, 64)
@@ -96,11 +98,10 @@ class ClosingModel(SmallModel):
         return {"bids": np.maximum(self.bidders - OUT, 0), "best_bid": BEST, "gap": BEST - SECOND}
 
     def wait_cost(self) -> ArrayLike:
-        """Keeping the team in suspense costs one unit a day."""
-        return self.settings.wait_cost * self.step / 1440
+        return self.settings.wait_cost * self.guesses.day_of_suspense * self.step / 1440
 
     def lapse_reward(self) -> ArrayLike:
-        return -FOUND
+        return -self.guesses.found
 
     def may(self, action: Action) -> ArrayLike:
         return action == WAIT or self.has_leader
@@ -163,7 +164,7 @@ class Closing(SmallDecision):
 
     @property
     def stake(self) -> float:
-        return float(WORTH[-1])
+        return AuctionGuesses.talk + AuctionGuesses.capable
 
     def model(self, context: DecisionContext) -> SmallModel:
         call = self.activity.call
@@ -174,6 +175,7 @@ class Closing(SmallDecision):
             bidders=len(call.invited),
             preparation=call.preparation,
             has_leader=self.user == call.leader,
+            guesses=context.planning.auction_guesses,
         )
 
     def news(self, context: DecisionContext) -> int:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from friday.decisions.auction_guesses import AuctionGuesses
 from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Place
@@ -43,6 +44,7 @@ class Planning:
     meeting_model: type[MeetingModel] = DelayModel
     solves_at_booking: bool = False
     """Whether a meeting's policy is solved as soon as Friday hears of the meeting, and not when it is first needed."""
+    auction_guesses: AuctionGuesses = field(default_factory=AuctionGuesses)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Is my person willing to take an open role? They are slow to say, and to volunteer them wrongly is a catastrophe."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, Self
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, Action
+from friday.decisions.auction_guesses import AuctionGuesses
 from friday.decisions.context import DecisionContext
 from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
@@ -28,12 +29,6 @@ from team.vocabulary import By
 BID_WILLING = Action("bid", choice="willing")
 BID_UNWILLING = Action("bid", choice="unwilling")
 
-WILLING = 80
-"""What a willing bid is worth when the person really is willing."""
-DRAFTED = 320
-"""What a willing bid costs when the person is not willing."""
-KNOWN = 1
-"""What any bid is worth to an auctioneer that is waiting for it."""
 PRIOR = 0.3
 """The chance that someone is willing, before Friday has seen them answer. It counts as three answers."""
 LEAST = 0.15
@@ -49,13 +44,15 @@ class VolunteeringModel(SmallModel):
 
     chance: float
     """The chance that the person is willing."""
+    guesses: AuctionGuesses = field(default_factory=AuctionGuesses)
 
     def final_actions(self) -> list[FinalAction]:
-        risk = self.chance * WILLING - (1 - self.chance) * DRAFTED
+        guesses = self.guesses
+        risk = self.chance * guesses.willing_bid - (1 - self.chance) * guesses.drafted
         return [
-            FinalAction(BID_UNWILLING, KNOWN, facts={"willing": 0}),
+            FinalAction(BID_UNWILLING, guesses.any_bid, facts={"willing": 0}),
             # No weight and no constraint can make Friday volunteer someone who has never been willing.
-            FinalAction(BID_WILLING, KNOWN + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
+            FinalAction(BID_WILLING, guesses.any_bid + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
         ]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
@@ -63,11 +60,11 @@ class VolunteeringModel(SmallModel):
         return (
             settings.ask_cost * settings.desk_ask_cost,
             settings.volunteer_answer_minutes,
-            KNOWN + self.chance * WILLING,
+            self.guesses.any_bid + self.chance * self.guesses.willing_bid,
         )
 
     def wait_cost(self) -> ArrayLike:
-        return np.array(0.1 * self.step / 1440)
+        return np.array(self.guesses.day_without_a_bid * self.step / 1440)
 
 
 @register
@@ -99,7 +96,7 @@ class Volunteering(SmallDecision):
 
     @property
     def stake(self) -> float:
-        return WILLING
+        return AuctionGuesses.willing_bid
 
     @property
     def bid(self) -> Bid | None:
@@ -127,8 +124,13 @@ class Volunteering(SmallDecision):
         role_history = context.role_history
         chance = willingness(role_history.willing, role_history.unwilling) if context.settings.learns else PRIOR
         lasts = max(round(minutes(self.activity.opened, self.origin)), 1)
-        may_ask = context.planning.may_ask
-        return VolunteeringModel(settings=context.settings, minutes=lasts, chance=chance, may_ask=may_ask)
+        return VolunteeringModel(
+            settings=context.settings,
+            minutes=lasts,
+            chance=chance,
+            may_ask=context.planning.may_ask,
+            guesses=context.planning.auction_guesses,
+        )
 
     def reasons(self, action: Action, model: VolunteeringModel, state: SmallState) -> tuple[str, str]:
         seen = f"{span(-state.minute)} left to bid, and a {model.chance:.0%} chance that {self.user} is willing"

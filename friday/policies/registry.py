@@ -1,5 +1,7 @@
 """Every policy, by name. The policies are found by importing each module of this package."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
@@ -20,6 +22,16 @@ def register(new: PolicyClass) -> PolicyClass:
         raise TypeError(f"{_registered[new.name].__name__} and {new.__name__} are both named {new.name!r}")
     _registered[new.name] = new
     return new
+
+
+@contextmanager
+def registered(new: type[Policy]) -> Iterator[None]:
+    """Registers a policy for the length of one experiment."""
+    register(new)
+    try:
+        yield
+    finally:
+        del _registered[new.name]
 
 
 def policies() -> dict[str, type[Policy]]:
