@@ -28,7 +28,8 @@ class Check(NamedTuple):
     """The paper's own figures, where its text or a table has any."""
     if_it_fails: Cause | None = None
     share: Share | None = None
-    """None unless the claim rests on guessed parameters."""
+    """None if the claim rests on no guess, or was tested in no random setting."""
+    rests_on_guesses: bool = True
 
     @property
     def cause(self) -> Cause | None:
@@ -39,7 +40,8 @@ class Check(NamedTuple):
         share = self.share.held / self.share.settings if self.share else None
         settings = self.share.settings if self.share else 0
         source, why = self.cause or (None, None)
-        return facts | {"share": share, "settings": settings, "cause": source, "why": why}
+        at_random = {"rests_on_guesses": self.rests_on_guesses, "share": share, "settings": settings}
+        return facts | at_random | {"cause": source, "why": why}
 
 
 class Table(NamedTuple):

@@ -28,9 +28,15 @@ def at_random(seed: int) -> Guess:
 def with_shares(
     checks: Sequence[Check], test: Callable[[Guess], Sequence[Check]], settings: int = SETTINGS
 ) -> list[Check]:
-    """The checks, each with the share of random settings in which it holds. `test` makes them for one setting."""
+    """Gives each check that rests on guesses the share of random settings in which it holds.
+
+    `test` makes the checks for one setting.
+    """
     if not settings:
         return list(checks)
     trials = [test(at_random(seed)) for seed in tracked(range(settings))]
     held = (sum(bool(each.holds) for each in again) for again in zip(*trials, strict=True))
-    return [check._replace(share=Share(count, settings)) for check, count in zip(checks, held, strict=True)]
+    return [
+        check._replace(share=Share(count, settings)) if check.rests_on_guesses else check
+        for check, count in zip(checks, held, strict=True)
+    ]

@@ -11,7 +11,7 @@ from elves.research.paper import constrained, deployment, entities, other_system
 from elves.research.paper.exhibit import Exhibit
 from elves.research.paper.guessing import FACTOR
 from elves.research.paper.headway import whole
-from elves.research.paper.models import guesses_in_words
+from elves.research.paper.models import auction_guesses_in_words, guesses_in_words
 
 Maker = Callable[[], Exhibit]
 
@@ -55,6 +55,7 @@ def page(exhibits: Sequence[Exhibit]) -> str:
         tally=tally(exhibits),
         our_tally=tally(with_our_model(exhibits)),
         guesses=guesses_in_words(),
+        auction_guesses=auction_guesses_in_words(),
         factor=FACTOR,
     )
 

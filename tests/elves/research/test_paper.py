@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64decode
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -9,9 +10,12 @@ import pytest
 from elves.research.paper import constrained, deployment, entities, weights
 from elves.research.paper.exhibit import Cause, Check, Exhibit
 from elves.research.paper.guessing import as_guessed, at_random, with_shares
-from elves.research.paper.models import THE_PAPERS, the_papers_with
+from elves.research.paper.models import THE_PAPERS, Guessed, the_papers_with
 from elves.research.paper.report import batches_of, page
+from elves.research.paper.runs import Deployment
+from friday.decisions.auction_guesses import AuctionGuesses
 from friday.decisions.meeting.situation import Situation
+from friday.policies.registry import policies
 from friday.settings import Settings
 from tests.processes import succeeds, text
 
@@ -83,11 +87,37 @@ def test_the_command_writes_one_page_that_needs_nothing_else(tmp_path):
 
 def test_what_comes_from_a_simulation_says_so_and_counts_what_is_in_its_log():
     makers = deployment.figure_7, deployment.figure_8, deployment.figure_9, deployment.table_4, deployment.table_6
-    exhibits = [make("research-week") for make in makers]
+    exhibits = [make("research-week", settings=1) for make in makers]
     assert all(each.simulated and "research-week" in each.parameters for each in exhibits)
-    assert len(exhibits[3].table.rows) == len(deployment.simulate("research-week", "paper").opened) > 0
+    assert len(exhibits[3].table.rows) == len(Deployment("research-week").run().opened) > 0
     assert exhibits[2].checks[0].found != exhibits[2].ours.checks[0].found
     assert all(check.holds or check.cause for each in exhibits for check in each.checks)
+    [lulls] = (check for each in exhibits for check in each.checks if not check.share)
+    assert "lulls" in lulls.claim
+    assert not lulls.as_json()["rests_on_guesses"]
+    assert page(exhibits).count("Rests on no guess") == 1
+
+
+def test_each_kind_of_guess_reaches_the_simulation():
+    def run(guessed):
+        return Deployment("research-week", guessed=guessed).run()
+
+    usual = Guessed.by(as_guessed)
+    moved = Guessed.by(at_random(1))
+    known = policies()
+    assert run(usual) == run(None)
+    assert run(replace(usual, meeting=moved.meeting)).actions != run(None).actions
+    assert run(replace(usual, setting_values=moved.setting_values)).actions != run(None).actions
+    assert run(replace(usual, auction=AuctionGuesses(day_of_suspense=1000))).auctions != run(None).auctions
+    assert policies() == known
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_setting_moves_each_guess_of_an_auction_within_its_bounds(seed):
+    moved = Guessed.by(at_random(seed)).auction
+    assert all(value != getattr(AuctionGuesses(), name) for name, value in vars(moved).items())
+    assert sum(moved.next_bid) == pytest.approx(1)
+    assert moved.unprepared <= 1
 
 
 def test_free_waiting_needs_one_step_and_constraints_leave_some_strategies():
