@@ -127,7 +127,7 @@ class SimpleClosingModel(ClosingModel):
     def may(self, action: Action) -> ArrayLike:
         if action == WAIT:
             return np.asarray((ASKED != NO) | (not self.has_leader))
-        return self.has_leader
+        return np.asarray((ASKED == NO) & self.has_leader)
 
 
 @register
@@ -204,7 +204,7 @@ class Closing(SmallDecision):
             seen += f", {len(willing)} willing but not capable"
         elif bids:
             seen += ", none willing"
-        seen += f", {span(-state.minute)} to go"
+        seen += f", {span(-state.minute)} to the meeting"
         if not model.has_leader:
             seen = f"in place of {self.activity.call.leader}'s Friday: {seen}"
         if action == ASK:

@@ -64,11 +64,10 @@ class OrderingModel(SmallModel):
         _, mean, chosen = map(np.asarray, self.answer())
         # An answer counts until the cut-off, whatever Friday did. This is the chance that one comes.
         overruled = np.where(ASKED == OPEN, -np.expm1(-self.left / mean), 0)
-        is_last_stage = self.left <= self.step
         may_order = np.array([self.settings.guesses or place not in UNSEEN for place in PLACES])
 
         def ending(action: Action, worth: ArrayLike, **facts: float) -> FinalAction:
-            is_allowed = is_last_stage if action == SKIP else is_last_stage & may_order
+            is_allowed = self.is_last_stage if action == SKIP else self.is_last_stage & may_order
             return FinalAction(action, (1 - overruled) * worth + overruled * chosen, is_allowed, facts)
 
         orders = [

@@ -1,4 +1,4 @@
-"""What the small decisions share: a question that may be asked once, and features that only the world changes.
+"""What the small decisions share: a question that is delivered once, and features that only the world changes.
 
 Their states are stage × asked × news, where the news numbers the values of those features. A model says what
 each final action is worth, and what an answer is.
@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
+from math import inf
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -29,19 +30,23 @@ from friday.decisions.clock import (
 )
 from friday.decisions.context import DecisionContext
 from friday.decisions.features import decision_fact, decision_feature
-from friday.decisions.notation import TimedAction
+from friday.decisions.notation import UNDELIVERED, TimedAction
 from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
 from friday.decisions.wording import intention, span
 from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
 from friday.solvers.staged.hits import Description
-from friday.solvers.staged.mdp import END, ActionModel, Floats, Mdp, Transition
+from friday.solvers.staged.mdp import END, ActionModel, Bools, Floats, Mdp, Transition
 from team.events.decisions import LoggedState
 from team.timing import MINUTE, minutes
 
 NO, OPEN, LOST = range(3)
 """The values of `asked`: not asked, waiting for an answer, and undelivered."""
 ASKED = np.arange(3)[:, None]
+
+RETRY_SHARE = 0.25
+LONGEST_RETRY = 1440
+"""An undelivered question may be sent again after that share of the decision's time, or these minutes if sooner."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,8 @@ class SmallModel(Model[SmallState]):
     """How long the decision lasts. It ends at minute 0."""
     active_constraints: tuple[Constraint, ...] = ()
     may_ask: bool = True
+    retry_at: float = inf
+    """The minute from which a question that was not delivered may be sent again."""
     quiet: Periods = ()
     """When the person is not asked, and does not answer."""
     clock: tuple[int, ...] = ()
@@ -117,6 +124,11 @@ class SmallModel(Model[SmallState]):
     def left(self) -> Floats:
         """The minutes left at each stage."""
         return -np.array(self.stage_minutes, dtype=float)[:, None, None]
+
+    @property
+    def is_last_stage(self) -> Bools:
+        """By stage, whether it is the last in which Friday can act."""
+        return self.left <= -self.stage_minutes[-2]
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
@@ -185,7 +197,8 @@ class SmallModel(Model[SmallState]):
             return ActionModel(str(action), lambda: np.asarray(reward, dtype=float), np.asarray(allowed), leads)
 
         is_night = is_quiet(self.quiet, -self.left)
-        askable = (ASKED == NO) & np.asarray(self.may(ASK)) & self.may_ask & ~is_night
+        may_retry = (ASKED == LOST) & (-self.left >= self.retry_at)
+        askable = ((ASKED == NO) | may_retry) & np.asarray(self.may(ASK)) & self.may_ask & ~is_night
         actions = (
             modelled(WAIT, 0, np.asarray(self.may(WAIT)) | is_night, states),
             modelled(ASK, -cost, askable, OPEN * news_count + states % news_count),
@@ -241,11 +254,17 @@ class SmallDecision(OpenDecision):
         state = SmallState(minutes(self.origin, now), asked, self.news(context), met=frozenset(self.met))
         model = self.model(context).constrained_by(context.constraints)
         model = replace(model, quiet=quiet_periods(context.quiet, self.origin, -model.minutes, 0))
+        if asked == LOST:
+            model = replace(model, retry_at=self._retry_at(model))
         if speaks_of_the_clock(model.constraints):
             timezone = context.timezone or self.activity.plan.timezone
             times = (self.origin + minute * MINUTE for minute in model.stage_minutes)
             model = replace(model, clock=tuple(minute_of_week(time, timezone) for time in times))
         return policy_for(model), state
+
+    def _retry_at(self, model: SmallModel) -> int:
+        lost_at = max(at for at, step in self.steps if step == UNDELIVERED)
+        return int(minutes(self.origin, lost_at) + min(RETRY_SHARE * model.minutes, LONGEST_RETRY))
 
     def logged_state(self, state: SmallState) -> LoggedState:
         return {"minutes_left": round(-state.minute, 1), "asked": self.asked}
@@ -260,7 +279,7 @@ class SmallDecision(OpenDecision):
     ) -> tuple[str, str]:
         seen, point = self.reasons(action, policy.model, state)
         if state.asked == LOST:
-            seen += f", and {self.user} could not be reached"
+            seen += f", the last question did not reach {self.user}"
         elif silent_for is not None:
             seen += f", no answer in {span(silent_for)}"
         if action == WAIT and then:

@@ -10,16 +10,18 @@ from numpy.typing import ArrayLike
 
 from friday.actions import ASK, Action
 from friday.decisions.auction_guesses import AuctionGuesses
+from friday.decisions.base import Decide
 from friday.decisions.context import DecisionContext
 from friday.decisions.dialogue import Answer, Occasion
 from friday.decisions.discovery import register
 from friday.decisions.meeting.situation import Place
-from friday.decisions.small import FinalAction, SmallDecision, SmallModel, SmallState
+from friday.decisions.small import ASKED, LOST, FinalAction, SmallDecision, SmallModel, SmallState
 from friday.decisions.wording import auction_news, span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Feature
 from team.agent import Reaction
 from team.auction import Auction, Bid
+from team.commitment import CONFIRM_WITHIN
 from team.events.auctions import WithdrawalLine
 from team.events.decisions import DecisionLine, Effect
 from team.messages import Proposal
@@ -33,6 +35,8 @@ PRIOR = 0.3
 """The chance that someone is willing, before Friday has seen them answer. It counts as three answers."""
 LEAST = 0.15
 """The least chance that Friday believes. Below it, Friday would stop asking, and never learn of a change of mind."""
+SETTLING = CONFIRM_WITHIN + MINUTE
+"""How long the keeper of a reopened auction may need to close it on the bids that stand from the round before."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,10 +53,12 @@ class VolunteeringModel(SmallModel):
     def final_actions(self) -> list[FinalAction]:
         guesses = self.guesses
         risk = self.chance * guesses.willing_bid - (1 - self.chance) * guesses.drafted
+        # A question that was not delivered is no answer, so the person keeps all the time that there is.
+        may_bid = (ASKED != LOST) | self.is_last_stage
         return [
-            FinalAction(BID_UNWILLING, guesses.any_bid, facts={"willing": 0}),
+            FinalAction(BID_UNWILLING, guesses.any_bid, may_bid, facts={"willing": 0}),
             # No weight and no constraint can make Friday volunteer someone who has never been willing.
-            FinalAction(BID_WILLING, guesses.any_bid + risk, allowed=self.chance > PRIOR, facts={"willing": 1}),
+            FinalAction(BID_WILLING, guesses.any_bid + risk, may_bid & (self.chance > PRIOR), facts={"willing": 1}),
         ]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
@@ -119,6 +125,20 @@ class Volunteering(SmallDecision):
                 )
             )
             self.notify("your bid is taken back, since you will not attend", out)
+
+    def evaluate(self, now: datetime, context: DecisionContext, decide: Decide, out: Reaction) -> None:
+        """Nobody is asked to bid in a later round until the earlier bids have had their chance to settle it."""
+        auction = self.activity
+        if auction.call.round == 1 or self.is_time(now, auction.opened + self._settling):
+            super().evaluate(now, context, decide, out)
+
+    @property
+    def _settling(self) -> timedelta:
+        """At short notice, most of the time is kept for the person's answer."""
+        return min(SETTLING, minutes(self.activity.opened, self.origin) // 10 * MINUTE)
+
+    def see_move(self, now: datetime, is_newly_missed: bool, out: Reaction) -> None:
+        """The question goes to the phone wherever the person is, and has days. So a move does not hasten a retry."""
 
     def model(self, context: DecisionContext) -> SmallModel:
         role_history = context.role_history

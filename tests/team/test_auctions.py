@@ -1,11 +1,11 @@
 """Ana leads an auction of the presenter for Thursday's meeting. It opens on Sunday, to Ben, Chen and Dev."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
 from elves.api import replay
-from tests.stories import Story, calendar, friday_goes, meeting, says
+from tests.stories import Story, calendar, friday_goes, goes, meeting, says
 
 TALK = {
     "id": "talk",
@@ -179,3 +179,31 @@ def test_what_was_said_in_one_round_holds_for_the_next(auction):
     assert result(story, "talk#2")[1] == "dev"
     assert story.did("dev", "talk#2") == []
     assert "dev is the presenter for Thu 5 Mar 11:50" in story.told("chen")
+
+
+UNREACHABLE = {"location": "room", "answers": "unreachable"}
+
+
+def test_a_bidder_who_was_not_reached_is_tried_again_and_keeps_the_time_to_bid(auction):
+    story = auction(goes("12:00", "ben", "away") | {"at": "2026-03-01 12:00"}, ben=UNREACHABLE)
+    first, second, *later = (datetime.fromisoformat(line["time"]) for line in story.where("undelivered", agent="ben"))
+    assert timedelta(hours=18) <= second - first <= timedelta(days=1)
+    assert len(later) <= 2
+    [bid] = story.where("decision", agent="ben", action="bid")
+    assert bid["state"]["minutes_left"] <= 180
+
+
+@pytest.mark.parametrize(("closing", "tries_again"), [("mdp", True), ("simple", False)])
+def test_a_leader_who_was_not_reached_is_tried_again_except_by_the_simple_rule(auction, closing, tries_again):
+    ana = UNREACHABLE | {"settings": {"ask_cost": 0.1}}
+    story = auction(on("1 12:00", "dev"), ana=ana, talk={"closing": closing})
+    assert (len(story.where("undelivered", agent="ana")) > 1) == tries_again
+
+
+def test_nobody_is_asked_in_a_round_that_the_earlier_bids_settle(auction):
+    dropped = on("1 12:00", "chen"), on("1 12:02", "ana", "close"), on("2 09:00", "chen", "withdraw")
+    bids = on("1 12:01", "dev"), on("1 12:01", "eli", willing=False), on("1 12:01", "fay", willing=False)
+    settled = auction(*bids, *dropped, talk={"bidders": ["ben", "chen", "dev", "eli", "fay"]}, eli={}, fay={})
+    assert settled.outcome("talk#2")["time"].startswith("2026-03-02T09:00")
+    assert settled.did("ben", "talk#2") == []
+    assert auction(*dropped).did("ben", "talk#2")[0] == "09:11 ask"
