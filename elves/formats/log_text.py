@@ -198,7 +198,8 @@ def _what_it_lacked(line: MeetingOutcome) -> str:
     lacks = []
     if roles := line.get("failed_roles"):
         lacks.append(f"it was held without its {listed(roles)}")
-    if absent := [who for who in line["attendees"] if who not in line["attended"]]:
+    accounted_for = {*line["attended"], *line.get("excused", ())}
+    if absent := [who for who in line["attendees"] if who not in accounted_for]:
         lacks.append(f"{listed(absent)} never came")
     return "; ".join(lacks)
 

@@ -112,6 +112,8 @@ class HasMeetingResult(HasUnbooked):
     began: NotRequired[str]
     failed_roles: NotRequired[list[str]]
     """The roles that nobody played, in a meeting that was held."""
+    excused: NotRequired[list[str]]
+    """Those who the team was told would not attend, in a meeting that was held."""
 
 
 class MeetingResult(HasMeetingResult, closed=True):

@@ -113,7 +113,8 @@ class MeetingRules(Commitment):
             since = booking.iso(meeting.start)
             out.log(BeganLine(event="began", **booking.about(), since=since, minutes_late=0, without=meeting.absent))
         elif missing := meeting.would_lack([*meeting.absent, *self._missing()]):
-            self.end("unachievable", f"it needs {listed(missing)}, still missing after {booking.patience} min")
+            since = f" (due at {booking.clock(meeting.start)})" if meeting.start != booking.start else ""
+            self.end("unachievable", f"it needs {listed(missing)}, still missing after {booking.patience} min{since}")
         elif not self.present and not booking.outsiders:
             self.end("unachievable", "nobody came")
         else:
@@ -137,6 +138,8 @@ class MeetingRules(Commitment):
             result["began"] = booking.iso(meeting.began)
         if meeting.began and (failed := self._roles_not_played()):
             result["failed_roles"] = sorted(failed)
+        if meeting.began and meeting.absent:
+            result["excused"] = meeting.absent
         if booking.unbooked:
             result["unbooked"] = True
         return result

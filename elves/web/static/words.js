@@ -70,8 +70,8 @@ export function actionText(line) {
 export const actorOf = (line) => (line.by === "user" ? nameOf(line.agent) : `${nameOf(line.agent)}’s Friday`);
 
 /** A meeting's end is news only if it lacked a role or a person. */
-function ending({ failed_roles: roles = [], attendees = [], attended = [] }) {
-  const absent = attendees.filter((who) => !attended.includes(who)).map(nameOf);
+function ending({ failed_roles: roles = [], attendees = [], attended = [], excused = [] }) {
+  const absent = attendees.filter((who) => ![...attended, ...excused].includes(who)).map(nameOf);
   if (!roles.length && !absent.length) return null;
   return `ends${roles.length ? ` without its ${listed(roles)}` : ""}${absent.length ? `; ${listed(absent)} never came` : ""}`;
 }

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from friday.actions import ASK, START_WITHOUT, WAIT, Action
+from friday.decisions.meeting.named_time import Response
 from friday.decisions.meeting.plans import LATE, plan_belief
 from friday.decisions.meeting.situation import Situation, State
 from friday.decisions.notation import TimedAction
@@ -79,12 +80,30 @@ def explain(
     return seen, point
 
 
-def explain_response(user: str, action: Action, situation: Situation, named: str) -> tuple[str, str]:
-    """The same, for what Friday does about a time that its person has named."""
-    seen = f"{user} expects to be there at {named}"
+def explain_response(
+    user: str, response: Response, situation: Situation, late: float, clock: Callable[[float], str]
+) -> tuple[str, str]:
+    """The same, for what Friday does once its person has said that they will come `late` minutes after the start."""
+    seen = f"{user} expects to be there at {clock(late)}"
+    action = response.action
     if action == WAIT:
-        return seen, "any change of plan would cost more than waiting"
+        return seen, _why_keep_the_start(response, situation, late, clock)
+    if action.is_delay and situation.essential and late > situation.patience:
+        point = f"the meeting needs {user}, and without a delay the team would give up at {clock(situation.patience)}"
+        if _overruns(situation, action.minutes):
+            return seen, f"{point}; that is worse than running into the next meeting"
+        return seen, f"{point}; Friday knows of no meeting that it runs into"
     return seen, _why_change_plans(user, action, situation, 0)
+
+
+def _why_keep_the_start(response: Response, situation: Situation, late: float, clock: Callable[[float], str]) -> str:
+    stays = f"the start stays at {clock(0)}"
+    if not any(option.is_delay for option in response.options):
+        return f"{stays}, since Friday may not make a delay that fits"
+    if late > situation.patience:
+        return f"{stays}, since so long a delay would cost more than it could save"
+    delay = "another delay" if situation.delays_used else "a delay"
+    return f"{stays}, since a wait of {round(late)} min costs the others less than {delay}"
 
 
 def gist(evidence: Evidence) -> str:
@@ -107,9 +126,13 @@ def _why_change_plans(user: str, action: Action, situation: Situation, delayed_b
     point = f"{team} would wait"
     if situation.essential:
         point += f", and the meeting needs {user}"
-    if situation.downstream and delayed_by + action.minutes > situation.slack:
+    if _overruns(situation, delayed_by + action.minutes):
         point += ", though it runs into the next meeting"
     return point
+
+
+def _overruns(situation: Situation, delay: float) -> bool:
+    return situation.downstream > 0 and delay > situation.slack
 
 
 def others(situation: Situation) -> str:
@@ -145,12 +168,15 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
             told.append(f"{who} is expected after all" if was_absent else f"{who} takes back what was said for them")
         elif said.arrival and said.arrival > before.start:
             told.append(f"{who} expects to be there at {booking.clock(said.arrival, now)}")
-        else:
-            will = "will not" if said.stance == "absent" else "will"
-            told.append(f"{speaker(who, said.by)} says that {who} {will} attend")
+        elif said.stance == "absent":
+            told.append(f"{speaker(who, said.by)} says that {who} will not attend")
+        elif said.by == "user" or not meeting.began:  # A Friday's "there in a moment" is stale by then.
+            told.append(f"{speaker(who, said.by)} says that {who} will attend")
     back = [who for who in before.said if who not in meeting.said]
     if back and not told:
         told.append(f"{listed(back)} will attend after all")
+    if meeting.lacks and not before.lacks:
+        told.append(f"it needs {listed(meeting.lacks)}, so it is off unless that changes by {start}")
     known = set(before.not_awaited)
     told += [f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in known]
     if meeting.began and not before.began:

@@ -15,7 +15,7 @@ from friday.messages import UserReply
 from team.agent import Reaction
 from team.events.decisions import Details, Effect
 from team.meeting import Stance
-from team.timing import minutes, whole
+from team.timing import MINUTE, minutes, whole
 
 
 def apply_reply(standing: Standing, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
@@ -132,9 +132,12 @@ def _respond(standing: Standing, now: datetime, arrival: datetime, context: Deci
     meeting = standing.activity
     situation = situation_for(standing, meeting.start, len(meeting.delays), context)
     state = State(minutes(meeting.start, now), context.place)
-    response = respond(situation, state, minutes(meeting.start, arrival))
+    late = minutes(meeting.start, arrival)
+    response = respond(situation, state, late)
 
-    seen, point = explain_response(standing.user, response.action, situation, meeting.booking.clock(arrival, now))
+    seen, point = explain_response(
+        standing.user, response, situation, late, lambda at: meeting.booking.clock(meeting.start + at * MINUTE, now)
+    )
     details: Details = {
         "why": f"{seen}; {point}",
         "options": rounded(response.options),

@@ -113,3 +113,16 @@ def test_a_friday_that_picks_its_own_person_says_so(winner, is_remarked):
 def test_a_second_check_of_the_skills_is_news_only_if_it_differs():
     checks = [line("matched", why=f"{who} can cover planning") for who in ("ben", "ben", "chen")]
     assert list(map(Repeats().is_news, checks)) == [True, False, True]
+
+
+def test_someone_who_sent_word_is_not_said_to_have_never_come(tell):
+    away = {"location": "away"}
+    story = tell(says("11:00", "dev", "not_attending"), chen=away, dev=away)
+    assert story.outcome()["excused"] == ["dev"]
+    assert dict(told(story.lines))["ends"] == "chen never came"
+
+
+def test_a_meeting_that_lapses_after_a_delay_says_from_when_it_counts(tell):
+    story = tell(ben={"location": "away"})
+    assert story.start() > "11:50"
+    assert story.outcome()["why"] == f"it needs ben, still missing after 20 min (due at {story.start()})"
