@@ -19,15 +19,19 @@ from friday.solvers.staged.mdp import Floats
 
 SETS_OUT = {-12: 0.05, -8: 0.12, -5: 0.30, -3: 0.23, -2: 0.14, -1: 0.10, 0: 0.06}
 """For people who are on time: the share who set out at about each minute, relative to the start."""
-LATE_BY = {1: 0.15, 2: 0.13, 3: 0.12, 5: 0.17, 8: 0.17, 12: 0.13, 18: 0.08, 27: 0.03, 40: 0.014, 60: 0.006}
-"""For people who are late: the share who are late by about each number of minutes."""
+LATE_BY = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60)
+"""The kinds of lateness, in minutes."""
+USUALLY_LATE_BY = {1.5: 0.15, 2.5: 0.15, 4: 0.2, 6.5: 0.2, 10: 0.2, 16: 0.1}
+"""The share of people whose median lateness, when they are late, is about each number of minutes."""
+HABIT_SPREAD = 0.7
+"""How one person's lateness varies around their own median, as the standard deviation of its logarithm."""
 LATE_SPREAD = 0.25
 """The spread around each lateness in `LATE_BY`, as the standard deviation of its logarithm."""
 LATEST = 90
 
 ON_TIME, LATE, FORGOT, ABSENT = range(4)
 """The four classes of plan."""
-CLASS_PRIOR = np.array([0.74, 0.2, 0.02, 0.04])
+CLASS_PRIOR = np.array([0.715, 0.24, 0.015, 0.03])
 
 PLACE_GIVEN_CLASS: dict[Place, tuple[float, float, float, float]] = {
     "office": (0.62, 0.42, 0.8, 0.3),
@@ -45,9 +49,11 @@ WALKS = {1: 0.35, 2: 0.35, 3: 0.3}
 """The distribution of the number of minutes for which the sensors show them there."""
 
 # How many meetings each part of the prior counts as.
-CLASS_WEIGHT = 6
-SHAPE_WEIGHT = 3
-PLACE_WEIGHT = 25
+LATE_WEIGHT = 3
+ABSENCE_WEIGHT = 25
+SETTING_OUT_WEIGHT = 3
+LATENESS_WEIGHT = 15
+PLACE_WEIGHT = 60
 ON_THE_WAY_WEIGHT = 2
 
 KINDS = (
@@ -57,7 +63,6 @@ KINDS = (
     "absent",
 )
 CLASS_OF_KIND = np.array([ON_TIME] * len(SETS_OUT) + [LATE] * len(LATE_BY) + [FORGOT, ABSENT])
-_SHAPE_PRIOR = np.array([*SETS_OUT.values(), *LATE_BY.values(), 1, 1])
 
 _COURSES = [
     *((minute, minute, ON_TIME) for minute in range(min(SETS_OUT), 1)),
@@ -118,10 +123,9 @@ def plan_belief(evidence: Evidence) -> PlanBelief:
         counts[_PLACE_NUMBERS[place], KINDS.index(kind)] = count
 
     in_town = np.delete(counts, PLACES.index("out_of_town"), axis=0).sum(axis=0)
-    by_class = np.bincount(CLASS_OF_KIND, in_town)
-    classes = _normalised(CLASS_WEIGHT * CLASS_PRIOR + by_class)
-    shapes = (SHAPE_WEIGHT * _SHAPE_PRIOR + in_town) / (SHAPE_WEIGHT + by_class[CLASS_OF_KIND])
-    overall = classes[CLASS_OF_KIND] * shapes
+    setting_out = _normalised(SETTING_OUT_WEIGHT * np.array([*SETS_OUT.values()]) + in_town[CLASS_OF_KIND == ON_TIME])
+    within_class = np.concatenate([setting_out, _lateness(in_town[CLASS_OF_KIND == LATE]), [1, 1]])
+    overall = _classes(np.bincount(CLASS_OF_KIND, in_town).astype(float))[CLASS_OF_KIND] * within_class
 
     likelihood = np.array([PLACE_GIVEN_CLASS[place] for place in PLACES])[:, CLASS_OF_KIND]
     kinds = _normalised(PLACE_WEIGHT * _normalised(overall * likelihood) + counts)
@@ -131,6 +135,28 @@ def plan_belief(evidence: Evidence) -> PlanBelief:
     return PlanBelief(kinds, _spread(seen_share), overall)
 
 
+def _classes(counts: Floats) -> Floats:
+    """People differ much in how often they are late, so that is learned quickly. One absence says little."""
+    chances = _normalised(ABSENCE_WEIGHT * CLASS_PRIOR + counts)
+    comes = [ON_TIME, LATE]
+    chances[comes] = chances[comes].sum() * _normalised(LATE_WEIGHT * _normalised(CLASS_PRIOR[comes]) + counts[comes])
+    return chances
+
+
+def _lateness(counts: Floats) -> Floats:
+    """The chance of each kind of lateness, for someone who is late.
+
+    Someone who has twice been 2 minutes late will seldom be 20. So the counts first show which usual lateness is the
+    person's, by Bayes' rule. They are then pulled towards the spread of lateness that goes with that.
+    """
+    log_minutes = np.log(LATE_BY)
+    distance = (log_minutes - np.log([*USUALLY_LATE_BY])[:, None]) / HABIT_SPREAD
+    by_habit = _normalised(np.exp(-(distance**2) / 2) * np.gradient(log_minutes))
+    log_posterior = np.log([*USUALLY_LATE_BY.values()]) + np.log(by_habit) @ counts
+    habits = _normalised(np.exp(log_posterior - log_posterior.max()))
+    return _normalised(LATENESS_WEIGHT * habits @ by_habit + counts)
+
+
 def _spread(seen_share: float) -> Floats:
     spread = np.zeros((len(KINDS), len(_COURSES)))
 
@@ -138,7 +164,7 @@ def _spread(seen_share: float) -> Floats:
     spread[np.searchsorted(list(SETS_OUT), LEAVES[on_time]), on_time] = 1
 
     late = np.flatnonzero(CLASS_OF_COURSE == LATE)
-    distance = np.log(ARRIVES[late] / np.array(list(LATE_BY))[:, None]) / LATE_SPREAD
+    distance = np.log(ARRIVES[late] / np.array(LATE_BY)[:, None]) / LATE_SPREAD
     walks = np.array([1 - seen_share, *(seen_share * share for share in WALKS.values())])
     spread[np.ix_(CLASS_OF_KIND == LATE, late)] = np.exp(-(distance**2) / 2) / ARRIVES[late] * np.tile(walks, LATEST)
 
