@@ -15,17 +15,22 @@ class Evidence:
     """How many times the person was seen on the way before arriving late, and how many times they were not."""
     answers: tuple[tuple[str, int, float, float], ...] = ()
     """(channel, age, answers, minutes waited), for each span of a question's age. `age` is where the span begins."""
+    teammates: tuple[float, float] = (0.0, 0.0)
+    """How many times a teammate who was expected was in the room at the start, and how many times one was not."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         seen, unseen = data["late_arrivals"]
-        return cls(tuple(map(tuple, data["plans"])), (seen, unseen), tuple(map(tuple, data["answers"])))
+        on_time, missing = data.get("teammates", (0.0, 0.0))
+        plans = tuple(map(tuple, data["plans"]))
+        return cls(plans, (seen, unseen), tuple(map(tuple, data["answers"])), (on_time, missing))
 
     def as_json(self) -> LoggedEvidence:
         return {
             "plans": [list(each) for each in self.plans],
             "late_arrivals": list(self.late_arrivals),
             "answers": [list(each) for each in self.answers],
+            "teammates": list(self.teammates),
         }
 
     @property

@@ -19,7 +19,7 @@ from friday.messages import Channel, Located
 from friday.settings import Settings
 from friday.solvers.staged.mdp import Floats
 from team.meeting import Meeting
-from team.timing import MINUTE, minutes
+from team.timing import MINUTE, minutes, whole
 
 QuestionKind = Literal["desk", "phone", "volunteer", "leader"]
 """The kinds of question. Each has a setting, such as `desk_answer_minutes`."""
@@ -78,6 +78,7 @@ class Tallies:
     plans: dict[Place, dict[str, float]] = field(default_factory=dict)
     late_arrivals: tuple[float, float] = (0.0, 0.0)
     answers: dict[str, dict[int, tuple[float, float]]] = field(default_factory=dict)
+    teammates: tuple[float, float] = (0.0, 0.0)
 
     def count_plan(self, place: Place, posterior: Floats, weight: float = 1) -> None:
         """Count one meeting. If several kinds of plan fit what was seen, each gets its share of `posterior`."""
@@ -89,6 +90,9 @@ class Tallies:
     def count_late_arrival(self, was_seen_on_the_way: bool) -> None:
         seen, unseen = self.late_arrivals
         self.late_arrivals = (seen + 1, unseen) if was_seen_on_the_way else (seen, unseen + 1)
+
+    def count_teammates(self, on_time: float, missing: float) -> None:
+        self.teammates = self.teammates[0] + on_time, self.teammates[1] + missing
 
     def count_question(self, channel: str, age: float, answered: bool) -> None:
         counts = self.answers.setdefault(channel, {})
@@ -113,11 +117,13 @@ class Tallies:
             spans.update({age: (round(FADE * a, 3), round(FADE * w, 3)) for age, (a, w) in spans.items()})
         seen, unseen = self.late_arrivals
         self.late_arrivals = round(FADE * seen, 3), round(FADE * unseen, 3)
+        on_time, missing = self.teammates
+        self.teammates = round(FADE * on_time, 3), round(FADE * missing, 3)
 
     def as_evidence(self) -> Evidence:
         plans = ((place, kind, count) for place, counts in self.plans.items() for kind, count in counts.items())
         answers = ((channel, age, *seen) for channel, spans in self.answers.items() for age, seen in spans.items())
-        return Evidence(tuple(sorted(plans)), self.late_arrivals, tuple(sorted(answers)))
+        return Evidence(tuple(sorted(plans)), self.late_arrivals, tuple(sorted(answers)), self.teammates)
 
 
 @dataclass
@@ -145,7 +151,7 @@ class Experience:
     def behind(cls, beliefs: Beliefs) -> Self:
         """Rebuild an `Experience` from its beliefs, for when only the beliefs have survived."""
         evidence = beliefs.evidence
-        tallies = Tallies(late_arrivals=evidence.late_arrivals)
+        tallies = Tallies(late_arrivals=evidence.late_arrivals, teammates=evidence.teammates)
         for place in PLACES:
             tallies.plans[place] = {kind: count for seen_at, kind, count in evidence.plans if seen_at == place}
         for channel, age, answers, waited in evidence.answers:
@@ -184,6 +190,14 @@ class Experience:
         self.answers[kind] = (answers + 1 if answered else answers), waited + age
         if kind in ("desk", "phone"):
             self.tallies.count_question(kind, age, answered)
+
+    def note_teammates(self, user: str, meeting: Meeting, sighting: Sighting) -> None:
+        """Count how many of the others were on time for a meeting that is over, if its keeper knows."""
+        if meeting.on_time is not None:
+            was_on_time = sighting.arrived is not None and whole(sighting.arrived) <= meeting.booking.start
+            on_time = max(meeting.on_time - was_on_time, 0)
+            expected = sum(who != user and who not in meeting.absent for who in meeting.booking.attendees)
+            self.tallies.count_teammates(on_time, max(expected - on_time, 0))
 
     def note_meeting(self, now: datetime, meeting: Meeting, sighting: Sighting, declined: bool) -> None:
         """Count a meeting that is over."""

@@ -162,6 +162,8 @@ class Meeting(Activity):
     """The people whose Fridays have said to start without them. They may still come."""
     knock_on: KnockOn | None = None
     holdings: tuple[Holding, ...] = ()
+    on_time: int | None = None
+    """Once it has begun: how many were in the room at the start as booked, if nothing had moved that start."""
     cancelled_by: str | None = None
     """The person who called the meeting off. None if a Friday, the keeper's rules or the calendar did."""
 

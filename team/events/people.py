@@ -57,6 +57,7 @@ class LoggedEvidence(TypedDict, closed=True):
 
     plans: Counts
     late_arrivals: list[float]
+    teammates: NotRequired[list[float]]
     answers: Counts
 
 

@@ -23,6 +23,8 @@ class MeetingRules(Commitment):
     activity: Meeting
     kind: Literal["meeting"] = "meeting"
     present: list[str] = field(default_factory=list)
+    latecomers: list[str] = field(default_factory=list)
+    """Those who came into the room after the start as booked."""
     waited_for: dict[str, float] = field(default_factory=dict)
     """For each attendee, the minutes that others have sat waiting for them."""
     counted_to: datetime | None = None
@@ -46,6 +48,7 @@ class MeetingRules(Commitment):
         earlier = len(self.activity.delays)
         self.change(booking=plan, start=plan.start, said={}, not_awaited=(), knock_on=None, delays_before_move=earlier)
         self.present.clear()
+        self.latecomers.clear()
         out.log(MovedLine(event="moved", **plan.about(), start=plan.iso(plan.start)))
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
@@ -82,6 +85,8 @@ class MeetingRules(Commitment):
                     was_awaited=proposal.was_awaited,
                 )
                 self._record_stance(who, news)
+                if stance == "present" and whole(now) > meeting.booking.start:
+                    self.latecomers.append(who)
             case _:
                 return f"a meeting takes no {proposal.action}"
         self._monitor_roles(meeting, out)
@@ -118,7 +123,7 @@ class MeetingRules(Commitment):
         elif not self.present and not booking.outsiders:
             self.end("unachievable", "nobody came")
         else:
-            self.change(began=whole(now))
+            self.change(began=whole(now), on_time=self._count_on_time())
             without = [who for who in booking.attendees if who not in self.present]
             out.log(_began(now, meeting, without))
 
@@ -143,6 +148,13 @@ class MeetingRules(Commitment):
         if booking.unbooked:
             result["unbooked"] = True
         return result
+
+    def _count_on_time(self) -> int | None:
+        """None if a delay let people come later, or if this keeper took over and so did not see them come."""
+        meeting = self.activity
+        if meeting.epoch > 1 or any(delay.at < meeting.booking.start for delay in meeting.delays):
+            return None
+        return sum(who not in self.latecomers for who in self.present)
 
     def _is_too_late_to_call_off(self, now: datetime, who: str) -> bool:
         """Whether this person's absence is announced too late to cancel the meeting.

@@ -5,13 +5,15 @@ from collections import Counter
 from datetime import date, timedelta
 from functools import cache
 from math import inf
+from statistics import fmean
 
 import numpy as np
 
 from elves.formats.scenario.habits import Habits, HiddenPlan, SeededDraws
+from elves.formats.scenario.model import Scenario
 from friday.decisions.meeting import plans
 from friday.decisions.meeting.situation import PLACES, Place
-from friday.evidence import Evidence
+from friday.evidence import NO_EVIDENCE, Evidence
 from friday.learning import Tallies
 from friday.messages import Location
 from friday.solvers.staged.mdp import Floats
@@ -32,6 +34,16 @@ class _Unseen(SeededDraws):
 def true_evidence(habits: Habits, is_seen: bool = True) -> Evidence:
     """`is_seen` is False for someone whose place says nothing: they share none, or have only calls."""
     return _true_evidence(habits.model_dump_json(), is_seen)
+
+
+def true_teammates(scenario: Scenario, who: str) -> tuple[float, float]:
+    """In `MEETINGS` attendances of the people whom this person meets: how many are on time, and how many are not."""
+    others = (other for each in scenario.bookings.values() if who in each.attendees for other in each.attendees)
+    habits = [found for other in others if other != who and (found := scenario.people[other].habits)]
+    if not habits:
+        return NO_EVIDENCE.teammates
+    missing = round(MEETINGS * fmean(min(each.late + each.absent + each.forgets, 1) for each in habits))
+    return MEETINGS - missing, missing
 
 
 @cache

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from elves.errors import BadInputError, require, suggestion
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.informed import true_evidence
+from elves.research.compare.informed import true_evidence, true_teammates
 from friday.messages import PolicyChoice
 from friday.policies.clairvoyant import Clairvoyant
 from friday.policies.mdp import Informed, Mdp, Untaught
@@ -63,7 +63,7 @@ def under(scenario: Scenario, name: str, setting: Setting | None = None) -> Scen
         if policy.is_given_the_habits and character.habits:
             meets_in_person = any(who in each.attendees and not each.online for each in scenario.bookings.values())
             evidence = true_evidence(character.habits, is_seen=character.shares_location and meets_in_person)
-            theirs = choice.model_copy(update={"evidence": evidence})
+            theirs = choice.model_copy(update={"evidence": replace(evidence, teammates=true_teammates(scenario, who))})
         settings = character.settings if policy.learns else character.settings.model_copy(update={"learns": False})
         people[who] = replace(character, policy_choice=theirs, settings=settings)
     return replace(scenario, people=people, policy=policy.label(choice))

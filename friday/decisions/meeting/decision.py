@@ -112,6 +112,7 @@ class Attendance(MeetingDialogue, Standing):
 
     def add_to(self, now: datetime, experience: Experience) -> None:
         super().add_to(now, experience)
+        experience.note_teammates(self.user, self.activity, self.sighting)
         experience.note_meeting(now, self.activity, self.sighting, self.declined)
 
     def _watch(self, now: datetime, context: DecisionContext) -> None:

@@ -8,11 +8,10 @@ from functools import reduce
 
 import numpy as np
 
-from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.axes import WHEREABOUTS_AXIS, Axes, along
 from friday.decisions.meeting.constraints import state_facts, ways_to_act
 from friday.decisions.meeting.rewards import REASSURANCE, Rewards
-from friday.decisions.meeting.situation import PLACES
+from friday.decisions.meeting.situation import DELAYS, PLACES
 from friday.decisions.meeting.user_model import ANNOUNCED, arrival_minutes
 from friday.solvers.staged.mdp import Floats
 
@@ -22,8 +21,8 @@ HURRIES = 3
 """The minutes that someone who had forgotten takes to come, once they have seen a question."""
 FORESIGHT = 30
 """People find out that they will be late during these last minutes. Until then they answer "on time"."""
-SECOND_ANSWER = 5
-"""The minutes that it takes to get a corrected answer, once Friday has stopped trusting a wrong "on time"."""
+GRACE = 8
+"""About how many minutes past the start Friday waits for a needed person who has wrongly said "on time"."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def payoffs(axes: Axes) -> Payoffs:
     arrival = along(WHEREABOUTS_AXIS, arrival_minutes(axes.situation))
 
     sitting = rewards.sitting(axes.now, axes.start) - rewards.sitting(axes.soon, axes.start)
-    waiting = rewards.wait(axes.soon - axes.start) - rewards.wait(axes.now - axes.start)
+    waiting = rewards.wait(axes.soon - axes.start, axes.start) - rewards.wait(axes.now - axes.start, axes.start)
     waiting = np.where(axes.whereabouts == ANNOUNCED, (1 - REASSURANCE) * waiting, waiting)
 
     # Once the team has started without the person, the meeting's worth has already been counted. The only further gain
@@ -69,20 +68,24 @@ def payoffs(axes: Axes) -> Payoffs:
 def _named_time(axes: Axes, arrival: Floats) -> Floats:
     """The expected payoff of an answer from someone who will come at `arrival`.
 
-    Someone who does not yet know that they will be late says "on time", and is believed until after the start.
+    Someone who does not yet know that they will be late says "on time", and so tells Friday nothing.
     """
-    rewards = Rewards(axes.situation)
-    patient_for = guard_rails.TRUST + SECOND_ANSWER
-    found_out = axes.start + patient_for
-    lost = rewards.sitting(axes.soon, axes.start) + rewards.wait(patient_for) + rewards.ask(at_desk=False)
-    lost = lost + rewards.overrun(axes.soon, axes.start, found_out)
-    misled = np.where(
-        arrival > found_out,
-        _best_on_hearing(axes, found_out, arrival) - lost,
-        rewards.by_waiting(axes.soon, axes.start, arrival),
-    )
     knows = np.clip(1 + axes.soon / FORESIGHT, 0, 1)
-    return np.asarray(knows * _best_on_hearing(axes, axes.soon, arrival) + (1 - knows) * misled)
+    return np.asarray(knows * _best_on_hearing(axes, axes.soon, arrival) + (1 - knows) * _if_misled(axes, arrival))
+
+
+def _if_misled(axes: Axes, arrival: Floats) -> Floats:
+    """The payoff of a wrong "on time". The team goes on without someone optional. For a needed person Friday allows
+    some grace, asks again, and delays on a guess."""
+    rewards = Rewards(axes.situation)
+    if not axes.situation.essential:
+        return rewards.by_going_on(axes.soon, axes.start, arrival)
+    grace = min(GRACE, axes.situation.patience)
+    gives_up = axes.start + grace
+    lost = rewards.sitting(axes.soon, axes.start) + rewards.wait(grace, axes.start) + rewards.ask(at_desk=False)
+    lost = lost + rewards.overrun(axes.soon, axes.start, gives_up)
+    guess = rewards.by_delaying(gives_up, axes.start, arrival, axes.delays, DELAYS[-1])
+    return np.where(arrival > gives_up, guess - lost, rewards.by_waiting(axes.soon, axes.start, arrival))
 
 
 def _best_on_hearing(axes: Axes, now: Floats, arrival: Floats) -> Floats:

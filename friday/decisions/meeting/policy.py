@@ -12,7 +12,8 @@ from friday.decisions.conflicts import at_risk, conflict
 from friday.decisions.meeting.constraints import fixed_facts, meeting_vocabulary
 from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.model import DelayModel
-from friday.decisions.meeting.situation import LEAD, LONGEST_DELAY, PLACES, Situation, State
+from friday.decisions.meeting.rewards import COME
+from friday.decisions.meeting.situation import LATECOMERS, LEAD, LONGEST_DELAY, PLACES, Situation, State
 from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
@@ -26,6 +27,8 @@ A_BREAK = 30
 MOST_DOWNSTREAM = 16
 LONGEST_HOLD = 180
 """Another meeting that holds the person for more minutes than this counts as holding them for these."""
+TEAMMATES_WEIGHT = 6
+"""The prior of how punctual the others are counts as this many of their attendances."""
 
 
 def delay_policy_for(situation: Situation) -> DecisionPolicy[State]:
@@ -67,6 +70,7 @@ def situation_of(
         delays_used=min(delays_used, MOST_DELAYS),
         overdue=min(5 * round(overdue / 5), LONGEST_DELAY),
         free_at=max(ceil(free_at), 0) if free_at < 5 else min(5 * ceil(free_at / 5), LONGEST_HOLD),
+        latecomers=share_of_latecomers(evidence),
         evidence=evidence,
         promised=promised,
         may_ask=may_ask,
@@ -92,6 +96,14 @@ def situation_of(
             situation, minute_of_week=minute_of_week(start or booking.start, timezone or booking.timezone)
         )
     return replace(situation, constraints=binding, time_of_day=time_of_day)
+
+
+def share_of_latecomers(evidence: Evidence) -> float:
+    """To the nearest tenth. Shrinkage: the share who were missing at the start is pulled towards the prior's."""
+    on_time, missing = evidence.teammates
+    never_come = 1 - COME
+    share = (TEAMMATES_WEIGHT * (LATECOMERS + never_come) + missing) / (TEAMMATES_WEIGHT + on_time + missing)
+    return max(round(share - never_come, 1), 0.0)
 
 
 def knock_on_for(user: str, meeting: Meeting, agenda: Iterable[Meeting]) -> KnockOn | None:

@@ -26,8 +26,10 @@ TRUE_CLAIM = 0.2  # What it is worth to know that someone will not come.
 INTERRUPTION = 0.4  # Being told that someone is on the way.
 WASTED_TRIP = 0.5  # Setting out for a meeting that is then called off.
 
-IN_THE_ROOM = 0.85
-"""The share of the others who are there to be kept waiting. The rest are late themselves, or away."""
+COME = 0.93
+"""The share of the expected others who come at all."""
+LATECOMERS_TAKE = 8
+"""The mean lateness in minutes of those of the others who are late. Friday takes it to be exponential."""
 OVERRUN = 1.0
 """The cost per person at the following meetings, for each minute by which this meeting runs into them."""
 REASSURANCE = 0.25
@@ -75,20 +77,26 @@ class Rewards:
         upset = self.others + self.situation.absent
         return np.asarray(self.situation.settings.repair_cost * upset * (1 + _suddenness(now, start) / 2) * g)
 
-    def wait(self, late: Number) -> Floats:
-        """λ2·f22 (equation 13): the total cost of the others' waiting until `late` minutes past the start."""
+    def wait(self, late: Number, start: Number = 0) -> Floats:
+        """λ2·f22 (equation 13): the total cost of the others' waiting until `late` minutes past the start.
+
+        To wait for m minutes costs m + m²/20. Whoever is late too waits only from their own arrival.
+        """
         late = np.maximum(late, 0)
-        return np.asarray(self._annoyance * late * (1 + late / 20))
+        spared = LATECOMERS_TAKE * -np.expm1(-late / LATECOMERS_TAKE)
+        spared = spared + LATECOMERS_TAKE * (late - spared) / 10
+        return np.asarray(self._annoyance * (late * (1 + late / 20) - self._still_to_come(start) * spared))
 
     def sitting(self, now: Number, start: Number) -> Floats:
         """λ2·f21: what it will cost the others to sit from now until a delayed start."""
-        return np.asarray(self._annoyance * SITTING * np.maximum(start - np.maximum(now, 0), 0))
+        now = np.clip(now, 0, start)
+        spared = LATECOMERS_TAKE * (self._still_to_come(now) - self._still_to_come(start))
+        return np.asarray(self._annoyance * SITTING * (start - now - spared))
 
     def notice(self, now: Number, start: Number, new_start: Number) -> Floats:
         """The part of λ2·f21 that is saved when a delay is announced before the others have set out."""
         still_at_work = np.clip(np.negative(now) / SETTING_OUT - 0.1, 0, 1)
-        spared = np.maximum(np.subtract(new_start, start) - COMING_EARLY, 0)
-        return np.asarray(self._annoyance * SITTING * still_at_work * spared)
+        return np.asarray(still_at_work * self.sitting(start, np.maximum(np.subtract(new_start, COMING_EARLY), start)))
 
     def overrun(self, now: Number, start: Number, begins: Number) -> Floats:
         """λ2·f21 at the meetings that follow, if this one is put off until `begins`."""
@@ -121,7 +129,7 @@ class Rewards:
         late = np.subtract(arrival, start)
         patience = self.situation.patience
         waited = np.clip(late, 0, patience)
-        waiting = np.maximum(self.wait(waited) - self.wait(np.subtract(now, start)), 0)
+        waiting = np.maximum(self.wait(waited, start) - self.wait(np.subtract(now, start), start), 0)
         overrun = self.overrun(now, start, start + waited)
         return self.success(late - patience) - waiting - self.sitting(now, start) - overrun
 
@@ -140,7 +148,12 @@ class Rewards:
 
     @property
     def _annoyance(self) -> float:
-        return self.situation.settings.wait_cost * self.others * IN_THE_ROOM
+        return self.situation.settings.wait_cost * self.others * COME
+
+    def _still_to_come(self, minute: Number) -> Floats:
+        """The share, of the others who come, who are not yet in the room at this minute."""
+        since_the_booked_start = np.add(minute, self.situation.overdue)
+        return np.asarray(self.situation.latecomers / COME * np.exp(-since_the_booked_start / LATECOMERS_TAKE))
 
 
 def delay_for(late: Number) -> Floats:

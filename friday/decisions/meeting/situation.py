@@ -22,6 +22,9 @@ DELAYS = (5, 10, 15, 20)
 LONGEST_DELAY = 60
 """Minutes in all, as far as the model looks. A named time or another meeting can call for more."""
 
+LATECOMERS = 0.2
+"""The share of the others who come late, in a team of which nothing is known."""
+
 Place = Literal["office", "department", "away", "out_of_town", "unknown", "other_meeting"]
 """Where a person can be until they are in the room, which ends the decision."""
 PLACES: tuple[Place, ...] = get_args(Place)
@@ -53,6 +56,8 @@ class Situation:
     """The minute at which another meeting lets the person go."""
     absent: int = 0
     """How many more were invited, but are not expected. A delay upsets their plans too."""
+    latecomers: float = LATECOMERS
+    """The share of the others who come, but after the start."""
     evidence: Evidence = NO_EVIDENCE
     """What Friday has learned of the person."""
     promised: bool = False
