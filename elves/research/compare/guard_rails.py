@@ -17,6 +17,7 @@ PREVENTS = {
     "lapse": "lapsed_unasked",
     "hold": "cancelled_after_an_hour",
     "trust": "asks",
+    "margin": "asks",
 }
 """For each guard rail, the scorer's count of what it is there to prevent."""
 

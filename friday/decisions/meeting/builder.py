@@ -51,6 +51,7 @@ class Builder:
         self.person = person
         self.situation = axes.situation
         self.rewards = Rewards(axes.situation)
+        self.asking_margin, self.guessing_margin = guard_rails.margins(axes.situation)
         self._barred: dict[str, Bools] = {}
 
     def build(self, payoffs: Payoffs) -> Mdp:
@@ -128,7 +129,7 @@ class Builder:
             has_a_choice & (axes.question < PHONE) & self.situation.may_ask & ~is_quiet(self.situation.quiet, axes.now)
         )
         effect = self._effect({QUESTION_AXIS: np.where(at_the_desk, DESK, PHONE)})
-        return self._action(ASK, -self.rewards.ask(at_the_desk), possible, effect)
+        return self._action(ASK, -(1 + self.asking_margin) * self.rewards.ask(at_the_desk), possible, effect)
 
     def _delay(self, length: int, team_waits: Bools) -> ActionModel:
         axes = self.axes
@@ -144,6 +145,7 @@ class Builder:
         def reward() -> Floats:
             cost = self.rewards.repair(axes.now, axes.start, new_start, axes.delays)
             cost = cost + self.rewards.overrun(axes.now, axes.start, new_start)
+            cost = cost + self.guessing_margin * ~axes.at("other_meeting")
             # Nobody would have sat through the delay if the person turns out to decline.
             return self.rewards.notice(axes.now, axes.start, new_start) * (1 - self._chance_of(ABSENT)) - cost
 

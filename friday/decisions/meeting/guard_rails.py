@@ -1,6 +1,7 @@
 """What Friday never does in a person's name, whatever the expected utility. Every hand-made rule is here.
 
-A guard rail takes actions away from the delay MDP before it is solved, so the policy plans around it.
+A guard rail takes actions away from the delay MDP, or makes them dearer, before it is solved. So the policy plans
+around it.
 `friday compare --guard-rails` lifts each in turn, and docs/model.md gives what each costs and prevents.
 """
 
@@ -10,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from friday.decisions.meeting.answers import AGES
 from friday.decisions.meeting.axes import Axes
 from friday.decisions.meeting.rewards import SHORT_NOTICE, Rewards
 from friday.decisions.meeting.situation import LONGEST_DELAY, UNSEEN, Situation
-from friday.decisions.meeting.user_model import NO_QUESTION
+from friday.decisions.meeting.user_model import DESK, NO_QUESTION
 from friday.solvers.constraints import ACTION, Constraint, normalise
 from friday.solvers.staged.mdp import Bools, Floats
 from team.meeting import MOST_DELAYS
@@ -32,6 +34,12 @@ LONGEST_GUESS = 30
 """The most minutes by which Friday delays a meeting for someone who has named no time."""
 TRUST = 3
 """For this many minutes after a time that the person has named, Friday takes their word."""
+ASKING_MARGIN = 0.4
+"""A question must win by this share of its own cost."""
+GUESSING_MARGIN = 0.6
+"""A delay on a guess must win by this much for each other attendee, times `repair_cost`."""
+MARGIN_COUNTS = 3
+"""That margin counts at most this many others, so that it never leaves a large meeting sitting."""
 
 _NOWHERE = np.array(False)
 
@@ -71,8 +79,11 @@ def claim_only_what_is_known(move: Move) -> Bools:
 
 
 def ask_before_delaying_at_the_desk(move: Move) -> Bools:
+    """The question also gets its first two minutes, in which an answer from a desk is likeliest."""
+    axes = move.axes
     if move.action == "delay":
-        return move.axes.at("office") & ~move.axes.consulted
+        can_wait = axes.soon + AGES[1] < axes.start + axes.situation.patience
+        return np.asarray(axes.at("office") & (~axes.consulted | ((axes.question == DESK) & can_wait)))
     return _NOWHERE
 
 
@@ -158,6 +169,7 @@ LIFTABLE = {
     "lapse": "ask before the meeting lapses",
     "hold": f"delay by at most {LONGEST_GUESS} minutes on a guess",
     "trust": f"take a named time on trust for {TRUST} minutes",
+    "margin": "ask or guess only if it clearly pays",
 }
 """The guard rails whose cost can be measured, by the names that `Situation.lifted` takes."""
 
@@ -176,6 +188,17 @@ def worry(situation: Situation) -> float:
     rewards = Rewards(situation)
     stake = rewards.worth if situation.essential else rewards.r_user
     return float(np.interp(stake, HIGH_STAKES, (WORRY, 0)))
+
+
+def margins(situation: Situation) -> tuple[float, float]:
+    """By how much a question must beat waiting, as a share of its cost, and by how much a delay on a guess must.
+
+    Friday's beliefs are estimates. An action that only just wins has more often been overrated than underrated.
+    """
+    if "margin" in situation.lifted:
+        return 0, 0
+    others = min(situation.attendees - 1, MARGIN_COUNTS)
+    return ASKING_MARGIN, GUESSING_MARGIN * situation.settings.repair_cost * others
 
 
 def latest_start(situation: Situation) -> float:
