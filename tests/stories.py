@@ -2,10 +2,15 @@
 
 import json
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from elves.api import replay
 
 DAY = "2026-03-05"
+
+
+def later(clock, minutes):
+    return f"{datetime.strptime(clock, '%H:%M') + timedelta(minutes=minutes):%H:%M}"
 
 
 def meeting(id="group", at="11:50", **facts):
@@ -65,6 +70,10 @@ class Story:
 
     def actions(self, who, subject="group"):
         return [step.split()[1] for step in self.did(who, subject)]
+
+    def time_of(self, who, action, subject="group"):
+        """When this action was first decided, so that a story can follow Friday instead of pinning its minute."""
+        return self.where("decision", agent=who, subject=subject, action=action)[0]["time"][11:16]
 
     def outcome(self, subject="group"):
         [outcome] = self.where("outcome", subject=subject)

@@ -6,14 +6,19 @@ from random import Random
 
 import pytest
 
+from friday.decisions.meeting import policy
 from friday.decisions.meeting.answers import answer_rates, answered_within
+from friday.decisions.meeting.plans import ABSENT, FORGOT, KINDS, LATE, plan_belief
+from friday.decisions.meeting.situation import LATECOMERS
+from friday.evidence import Evidence
 from friday.learning import Beliefs, Experience, Wait
 from friday.messages import Located
 from friday.settings import Settings
-from tests.stories import goes, meeting, scenario, write
+from tests.stories import goes, meeting, says, scenario, write
 
 NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
 DAILY = [meeting(repeat={"every": "day", "count": 36}), meeting("last") | {"start": "2026-04-13 11:50"}]
+AT_THE_DESK = {"location": "office"}
 TARDY = {"late": 0.95, "late_by": 12, "absent": 0, "forgets": 0, "warns": 0, "travels": 0, "out": 0}
 
 
@@ -61,6 +66,49 @@ def test_it_learns_from_the_first_meeting(tell):
     story = tell(goes("12:00", "ben"), ben={"location": "office"})
     [lesson] = story.where("learned", agent="ben")
     assert sum(count for _, kind, count in lesson["evidence"]["plans"] if kind.startswith("late")) > 0.9
+
+
+def test_someone_who_has_twice_been_a_little_late_will_seldom_be_very_late():
+    def very_late(*plans):
+        belief = plan_belief(Evidence(plans=plans))
+        return sum(belief.overall[KINDS.index(f"late {late}")] for late in (18, 27, 40, 60)) / belief.chance_of(LATE)
+
+    assert very_late(("office", "late 2", 2)) < very_late() / 5
+    assert very_late(("office", "late 12", 2)) > very_late(), "it tells of the kinds of lateness nearby too"
+
+
+@pytest.mark.parametrize(("kind", "plan_class"), [("absent", ABSENT), ("forgot", FORGOT)])
+def test_one_missed_meeting_says_less_than_one_late_arrival(kind, plan_class):
+    def rise(kind, plan_class):
+        taught = plan_belief(Evidence(plans=(("office", kind, 1),)))
+        return taught.chance_of(plan_class) - plan_belief(Evidence()).chance_of(plan_class)
+
+    assert 0 < rise(kind, plan_class) < rise("late 5", LATE) / 3
+
+
+def teammates(story, who):
+    return story.where("learned", agent=who)[0]["evidence"]["teammates"]
+
+
+def test_it_counts_the_teammates_who_were_expected_and_those_who_were_on_time(tell):
+    script = says("11:00", "dev", "not_attending"), goes("11:50", "ana"), goes("11:53", "ben")
+    story = tell(*script, ana=AT_THE_DESK, ben=AT_THE_DESK, dev=AT_THE_DESK)
+    assert teammates(story, "ana") == [1, 1]
+    assert teammates(story, "ben") == [2, 0]
+
+
+def test_a_meeting_that_was_delayed_beforehand_says_nothing_of_teammates(tell):
+    script = says("11:00", "ben", "delay", minutes=10), goes("11:48", "ana"), goes("11:58", "ben")
+    story = tell(*script, ana=AT_THE_DESK, ben=AT_THE_DESK)
+    assert teammates(story, "ana") == [0, 0]
+
+
+def test_the_policy_that_is_shown_uses_what_was_learned_of_teammates(friday, tmp_path, monkeypatch):
+    team = {who: {"habits": TARDY} for who in ("ana", "ben", "chen", "dev")}
+    path = write(tmp_path, scenario(meetings=DAILY, **team))
+    shown = learned(friday, path)["locations"]
+    monkeypatch.setattr(policy, "share_of_latecomers", lambda _: LATECOMERS)
+    assert learned(friday, path)["locations"] != shown
 
 
 def learned(friday, path, *more):

@@ -1,15 +1,17 @@
 """What a Friday does for its person. The meeting is at 11:50, lasts an hour, and needs Ben."""
 
 import itertools
+import re
 
 import pytest
 
+from friday.decisions.meeting.guard_rails import TRUST
 from friday.messages import Located, UserReply
 from friday.proxy import Friday
 from team.agent import Envelope
 from team.meeting import Booking, Meeting
 from team.messages import Update
-from tests.stories import calendar, goes, meeting, says
+from tests.stories import calendar, goes, later, meeting, says
 
 SILENT = {"location": "away"}
 
@@ -24,7 +26,8 @@ def test_friday_asks_and_then_buys_time_for_someone_who_is_silent(tell):
     story = tell(goes("12:04", "ben"), ben=SILENT)
     assert story.actions("ben") == ["ask", "delay"]
     assert story.outcome()["status"] == "held"
-    assert story.where("arrival", agent="ben")[0]["strategy"] == "H(3)D"
+    waited = re.fullmatch(r"H\(([1-9]\d*)\)D", story.where("arrival", agent="ben")[0]["strategy"])
+    assert later(story.time_of("ben", "ask"), int(waited[1])) == story.time_of("ben", "delay")
     assert f"ben's Friday delayed it to {story.start()}" in story.told("chen")
 
 
@@ -38,7 +41,8 @@ def test_every_decision_takes_its_best_option_and_is_the_one_that_was_foretold(t
 
 
 def test_the_question_follows_the_person_to_the_desk_and_leaves_a_desk_that_stays_silent(tell):
-    asks = tell(goes("11:52", "ben", "office"), ben=SILENT).where("decision", action="ask")
+    asked = tell(ben=SILENT).time_of("ben", "ask")
+    asks = tell(goes(later(asked, 1), "ben", "office"), ben=SILENT).where("decision", action="ask")
     assert [line["channel"] for line in asks] == ["phone", "desk", "phone"]
     assert "ben has not answered at the desk" in asks[-1]["why"]
 
@@ -77,20 +81,21 @@ def test_a_question_that_was_not_delivered_is_no_licence_to_cancel(tell):
 @pytest.mark.parametrize(
     ("event", "why"),
     [
-        (goes("11:52", "ben"), "ben has arrived"),
-        (calendar("11:52", "cancel"), "the meeting was cancelled"),
-        (calendar("11:52", "move", to="15:00"), "the meeting was changed"),
+        (goes("11:56", "ben"), "ben has arrived"),
+        (calendar("11:56", "cancel"), "the meeting was cancelled"),
+        (calendar("11:56", "move", to="15:00"), "the meeting was changed"),
     ],
 )
 def test_a_question_that_is_moot_is_withdrawn(tell, event, why):
     first = tell(event, ben=SILENT).where("withdrawn")[0]
-    assert first["time"][11:16] == "11:52"
+    assert first["time"][11:16] == "11:56"
     assert first["why"] == why
 
 
 def test_an_answer_gets_a_delay_that_fits(tell):
     story = tell(goes("12:13", "ben"), ben={"location": "away", "answers": {"after": 1}})
-    assert story.did("ben")[1:] == ["11:51 attending!", "11:51 delay 25"]
+    answered = later(story.time_of("ben", "ask"), 1)
+    assert story.did("ben")[1:] == [f"{answered} attending!", f"{answered} delay 25"]
     assert story.start() == "12:15"
 
 
@@ -106,7 +111,9 @@ def test_the_team_is_not_held_up_for_long_by_someone_that_it_can_do_without(tell
 def test_friday_takes_the_decision_back_when_a_named_time_passes(tell):
     story = tell(says("11:25", "ben", "arriving", minutes=25), goes("12:15", "ben"), ben=SILENT)
     assert story.did("ben")[0] == "11:25 attending!"
-    assert story.did("ben")[1].startswith("11:53 delay")
+    assert story.actions("ben")[1] == "delay"
+    after_his_word = story.where("decision", agent="ben", by="agent")[1]
+    assert after_his_word["time"][11:16] == later("11:50", TRUST)
     assert story.outcome()["status"] == "held"
 
 
@@ -138,8 +145,17 @@ def test_someone_who_leaves_again_is_awaited_again(tell):
     assert story.outcome()["began"][11:16] >= "12:02"
 
 
+def test_on_time_names_the_start_once_the_meeting_has_been_delayed(tell):
+    def reason(*script):
+        story = tell(*script, says("11:30", "ben", "arriving", minutes=15), goes("11:45", "ben"), ben=SILENT)
+        return story.where("decision", agent="ben", by="user")[0]["why"]
+
+    assert reason() == "ben says: on time"
+    assert reason(says("11:00", "chen", "delay", minutes=10)) == "ben says: on time for 12:00"
+
+
 def test_an_answer_after_a_delay_is_still_acted_on(tell):
-    story = tell(ben={"location": "away", "answers": {"after": 30}})
+    story = tell(ben={"location": "away", "answers": {"after": 15}})
     assert story.actions("ben") == ["ask", "delay", "not_attending!"]
 
 

@@ -10,7 +10,7 @@ from team.agent import Reaction
 from team.meeting import Booking, Meeting
 from team.messages import Proposal
 from team.rules.meeting import MeetingRules
-from tests.stories import calendar, goes, meeting, says
+from tests.stories import calendar, goes, later, meeting, says
 
 AWAY = {"location": "away"}
 NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
@@ -70,8 +70,11 @@ def test_a_meeting_that_nobody_came_to_was_not_held(tell):
 
 
 def test_a_meeting_moved_while_a_decision_is_open_is_decided_afresh(tell):
-    story = tell(calendar("11:55", "move", to="15:00"), goes("15:02", "ben"), ben=AWAY)
-    assert story.did("ben") == ["11:50 ask", "11:53 delay 10", "15:00 ask"]
+    before = tell(ben=AWAY)
+    asked_afresh = tell(meetings=[meeting(at="15:00")], ben=AWAY).time_of("ben", "ask")
+    story = tell(calendar("11:59", "move", to="15:00"), goes(later(asked_afresh, 1), "ben"), ben=AWAY)
+    assert before.actions("ben") == ["ask", "delay"]
+    assert story.did("ben") == [*before.did("ben"), f"{asked_afresh} ask"]
     assert "moved to 15:00" in story.told("dev")
 
 
@@ -122,8 +125,8 @@ def test_a_meeting_records_the_person_who_cancelled_it(by, cancelled_by):
 def test_in_any_order_the_start_only_moves_later_and_no_persons_delay_is_refused(proposals):
     kept = commitment()
     now = NOON
-    for later, minutes, by in proposals:
-        if later:
+    for is_later, minutes, by in proposals:
+        if is_later:
             now += timedelta(seconds=1)
         before = kept.activity.start
         refused = kept.consider(now, "ben", delay(minutes, by), Reaction())

@@ -71,9 +71,9 @@ def test_the_summary_counts_what_happened(friday, tmp_path):
     assert summary["meetings"] == {"held": 1, "cancelled": 0, "delayed": 1}
     assert {who: list(tally.values()) for who, tally in summary["people"].items()} == {
         "ana": [1, 1, 0, 0, 0, 0],
-        "ben": [1, 1, 1, 0, 1, 5],
+        "ben": [1, 1, 1, 0, 1, 8],
         "chen": [1, 1, 0, 1, 0, 0],
-        "dev": [1, 1, 0, 0, 0, 9],
+        "dev": [1, 1, 0, 0, 0, 8],
     }
 
 

@@ -98,6 +98,13 @@ class LiveDay:
             self.wall = minute
         return self
 
+    def until_friday(self, action, who="ben"):
+        """To the end of the minute in which this person's Friday first takes the action."""
+        while not self.story.where("decision", agent=who, action=action):
+            assert self.wall < at("12:00").timestamp(), f"{who}'s Friday did not {action}"
+            self.until(f"{datetime.fromtimestamp(self.wall, UTC):%H:%M}")
+        return self
+
     def told(self, who):
         return [each.notification.body for each in self.world.outbox.of(who)]
 

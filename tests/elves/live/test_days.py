@@ -26,12 +26,13 @@ from tests.elves.live.days import PEOPLE, at, meeting
 def test_in_shadow_mode_friday_tells_its_own_person_and_changes_nothing(day):
     day = day("ana")
     day.do("ben", goes="away")
-    day.until("10:05")
+    day.until_friday("delay")
     question, delay = day.told("ben")
     assert question.startswith(
-        "Will you be at Group meeting at 10:00? With no answer, Friday would delay it by 10 min at"
+        "Group meeting was due to begin at 10:00. When will you be there? "
+        "With no answer, Friday would delay it by 15 min at"
     )
-    assert delay.startswith("Friday would have delayed it by 10 min, to 10:10. You seemed to be away")
+    assert delay.startswith("Friday would have delayed it by 15 min, to 10:15. You seemed to be away")
     day.do("ben", says="cancel")
     day.until("12:00")
     assert day.told("ana") == []
@@ -44,17 +45,17 @@ def test_once_it_is_switched_on_everyone_hears_even_those_in_shadow_mode(day):
     day = day("ana").until("09:00")
     day.do("ben", shadow=False)
     day.do("ben", goes="away")
-    day.until("10:05")
-    assert day.told("ben")[-1].startswith("Friday delayed it by 10 min")
-    assert day.told("ana") == day.told("chen") == ["Ben's Friday has delayed it to 10:10."]
-    assert day.feed("ana") == day.feed("chen") == ["10:10"]
+    day.until_friday("delay")
+    assert day.told("ben")[-1].startswith("Friday delayed it by 15 min")
+    assert day.told("ana") == day.told("chen") == ["Ben's Friday has delayed it to 10:15."]
+    assert day.feed("ana") == day.feed("chen") == ["10:15"]
     day.do("chen", shadow=False)
-    day.until("10:08").do("ben", goes="office")
+    day.until("10:13").do("ben", goes="office")
     day.until("12:00")
     [held] = day.story.where("outcome", status="held")
-    assert held["began"][11:16] == "10:10"
+    assert held["began"][11:16] == "10:15"
     assert held["attended"] == list(PEOPLE)
-    assert day.feed("chen") == ["10:10"]
+    assert day.feed("chen") == ["10:15"]
 
 
 def test_their_answer_is_acted_on_and_believed(day):

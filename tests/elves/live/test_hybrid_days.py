@@ -149,26 +149,26 @@ def test_the_organizer_hears_once_that_someone_needed_is_out_of_office(day):
 
 
 def test_friday_says_so_before_it_does_something_other_than_it_said(day):
-    day = day(*PEOPLE).do("ben", goes="away").until("10:00")
+    day = day(*PEOPLE).do("ben", goes="away").until_friday("ask")
     [question] = day.told("ben")
-    assert "Friday will delay it by 10 min at 10:0" in question
+    assert "Friday will delay it by 15 min at 10:" in question
     day.do("ben", goes="unknown").until("10:30")
-    assert day.told("ben")[1].startswith("Friday will no longer delay it by 10 min at 10:0")
+    assert day.told("ben")[1].startswith("Friday will no longer delay it by 15 min at 10:")
     assert day.feed("ana") == ["10:00"]
 
 
 def test_a_new_rule_that_hastens_a_delay_still_leaves_a_minutes_notice(day):
-    day = day(*PEOPLE).do("ben", goes="away").until("10:00")
+    day = day(*PEOPLE).do("ben", goes="away").until_friday("ask")
     day.do("ben", constraints=["forbid action = wait and delays = 0", "forbid action = delay and delay_minutes < 20"])
-    _, notice = day.until("10:01").told("ben")
-    assert notice.startswith("Friday will no longer delay it by 10 min")
-    assert notice.endswith("Friday will delay it by 20 min at 10:02.")
+    _, notice = day.until("10:08").told("ben")
+    assert notice.startswith("Friday will no longer delay it by 15 min")
+    assert notice.endswith("Friday will delay it by 20 min at 10:09.")
     assert day.feed("ana") == ["10:00"]
-    assert day.until("10:03").feed("ana") == ["10:20"]
+    assert day.until("10:10").feed("ana") == ["10:20"]
 
 
 def test_a_delay_can_be_undone_and_is_not_made_again(day):
-    day = day(*PEOPLE).do("ben", goes="away").until("10:05")
+    day = day(*PEOPLE).do("ben", goes="away").until_friday("delay")
     assert day.world.outbox.of("ben")[-1].notification.can_be_undone
     day.do("ben", says="undo").until("12:00")
     assert day.told("ana")[-1] == "Ben has taken the delay back, so it starts at 10:00."
@@ -179,7 +179,7 @@ def test_a_delay_can_be_undone_and_is_not_made_again(day):
 @pytest.mark.parametrize(("next_at", "latest"), [("11:00", "10:00"), ("11:07", "10:05"), ("11:30", "10:30")])
 @pytest.mark.parametrize("answers", [True, False])
 def test_friday_never_delays_anyones_two_meetings_into_each_other(day, next_at, latest, answers):
-    day = day(*PEOPLE).do("ben", goes="away")
+    day = day(*PEOPLE, ben={"settings": {"repair_cost": 0.5}}).do("ben", goes="away")
     day.events.append(meeting(next_at, "next", essential=(), members=("chen",), outsiders=1))
     if answers:
         day.until("09:58").do("ben", says="arriving", minutes=14)
@@ -252,11 +252,11 @@ def test_a_calendar_that_comes_to_show_the_delay_is_the_same_meeting_until_it_is
 
 
 def test_the_digest_says_what_friday_would_have_done(day):
-    day = day().do("ben", goes="away").until("10:05").do("ben", goes="office").until("12:00")
+    day = day().do("ben", goes="away").until_friday("delay").do("ben", goes="office").until("12:00")
     until = last_week_end(at("10:00") + timedelta(days=7), ZoneInfo("UTC"))
     assert (until.weekday(), until.time()) == (0, time(9))
     lines = [line for line in day.story.lines if not line.get("unbooked")]
     heading, deed = digest(day.group.voice("ben"), lines, until).body.splitlines()
     assert heading == "Friday watched 1 meeting of yours, and asked you 1 question."
-    assert deed.endswith("Group meeting: Friday would have delayed it by 10 min, to 10:10.")
+    assert deed.endswith("Group meeting: Friday would have delayed it by 15 min, to 10:15.")
     assert digest(day.group.voice("ben"), lines, until + timedelta(days=7)) is None

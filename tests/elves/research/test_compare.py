@@ -39,8 +39,8 @@ def under_policy(tmp_path):
     [
         ("none", []),
         ("wait", ["11:45 ask"]),
-        ("timeout", ["11:45 ask", "11:50 delay 5"]),
-        ("alone", ["11:52 delay 10"]),
+        ("timeout", ["11:45 ask", "11:50 delay 10"]),
+        ("alone", ["11:58 delay 20"]),
         ("prompt", []),
         ("rule", ["11:53 ask"]),
         ("tree", ["11:45 ask", "11:50 attending"]),
@@ -48,7 +48,7 @@ def under_policy(tmp_path):
     ],
 )
 def test_each_policy_does_what_its_name_says(under_policy, name, did):
-    story, _ = under_policy(name, goes("12:02", "ben"), ben=SILENT)
+    story, _ = under_policy(name, goes("12:02", "ben"), ben=SILENT, meetings=[meeting(importance="high")])
     assert story.did("ben") == did
 
 

@@ -109,7 +109,7 @@ def never_repeat(patch):
     ("sabotage", "sign", "first"),
     [
         (send_before_recording, "that were never sent", 121),
-        (lift_the_limit_on_delays, "Fridays delayed it", 1813),
+        (lift_the_limit_on_delays, "Fridays delayed it", 852),
         (keep_the_outcome_quiet, "does not agree", 0),
         (accept_any_outcome, "2 outcomes", 36),
         (drop_late_answers, "was heard", 0),

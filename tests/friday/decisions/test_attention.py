@@ -1,6 +1,6 @@
 """Ben is away, and is needed at two meetings at once."""
 
-from tests.stories import meeting
+from tests.stories import later, meeting
 
 MINOR = meeting("minor", attendees=["eli", "fay", "gus", "ben"], organizer="eli")
 MAJOR = meeting(importance="high")
@@ -13,7 +13,8 @@ def asks(story):
 def test_the_question_most_worth_his_attention_comes_first(tell):
     ben = {"location": "away", "settings": {"ask_cost": 0}}
     story = tell(meetings=[MINOR, MAJOR], ben=ben)
-    assert asks(story)[:2] == [("11:46", "group"), ("11:51", "minor")]
+    first = story.time_of("ben", "ask")
+    assert asks(story)[:2] == [(first, "group"), (later(first, 5), "minor")]
     reasons = [line["why"] for line in story.where("decision", subject="minor", agent="ben")]
     assert any("the question about group is more urgent" in why for why in reasons)
 

@@ -17,6 +17,7 @@ from friday.solvers.staged.policy import solve as sweep
 from tests.stories import goes, meeting, says
 
 ARRIVES = goes("12:04", "ben")
+IMPORTANT = [meeting(importance="high")]
 
 
 def ben(*constraints, **more):
@@ -82,23 +83,25 @@ def test_the_conflict_that_is_named_has_nothing_to_spare_and_the_earliest_rivals
 
 
 def test_a_decision_that_a_constraint_changed_says_so(tell):
-    story = tell(ARRIVES, ben=ben("forbid action = delay"))
+    script = says("11:25", "ben", "arriving", minutes=25), ARRIVES
+    delay = tell(*script, ben=ben()).where("decision", action="delay")[0]
+    story = tell(*script, ben=ben("forbid action = delay"))
     assert "delay" not in story.actions("ben")
     [held_back] = [
         line
         for line in story.where("decision", constraints=["forbid action = delay"], action="wait")
-        if "11:53" in line["time"]
+        if line["time"] == delay["time"]
     ]
-    assert "would delay 10 min, but for the constraint 'forbid action = delay'" in held_back["why"]
+    assert f"would delay {delay['minutes']} min, but for the constraint 'forbid action = delay'" in held_back["why"]
     assert not story.where("conflict")
 
 
 def test_a_forbidden_state_is_kept_clear_of_but_a_shorter_delay_is_still_made(tell):
-    assert tell(ARRIVES, ben=ben("forbid meeting_time >= 12 pm")).start() == "11:55"
+    assert tell(ARRIVES, ben=ben("forbid meeting_time >= 12 pm"), meetings=IMPORTANT).start() == "11:55"
 
 
 def test_constraints_bind_what_friday_makes_of_an_answer_but_not_an_instruction(tell):
-    story = tell(ARRIVES, ben=ben("forbid meeting_time >= 12:00", answers={"after": 1}))
+    story = tell(ARRIVES, ben=ben("forbid meeting_time >= 12:00", answers={"after": 1}), meetings=IMPORTANT)
     assert story.start() < "12:00"
     assert "but for the constraint" in story.where("decision", named="2026-03-05T12:04:00-08:00")[0]["why"]
     assert tell(ARRIVES, says("11:00", "ben", "delay", minutes=20), ben=ben("forbid action = delay")).start() == "12:10"
@@ -130,10 +133,10 @@ def test_leave_it_to_me_does_not_stop_friday_acting_on_an_answer(tell):
 
 
 def test_a_decision_in_the_middle_of_a_stage_does_not_slip_past_a_constraint(tell):
-    """Friday takes the decision back at 11:57. That is in the stage of 11:56, when a delay was still allowed."""
-    script = says("11:51", "ben", "arriving", minutes=3), ARRIVES
-    assert "11:57 delay" in " ".join(tell(*script, ben=ben()).did("ben"))
-    story = tell(*script, ben=ben("forbid action = delay and minutes_to_start < -6"))
+    """Friday takes the decision back at 11:59. That is in the stage of 11:58, when a delay was still allowed."""
+    script = says("11:51", "ben", "arriving", minutes=5), ARRIVES
+    assert "11:59 delay" in " ".join(tell(*script, ben=ben()).did("ben"))
+    story = tell(*script, ben=ben("forbid action = delay and minutes_to_start < -8"))
     assert "delay" not in story.actions("ben")
 
 

@@ -10,6 +10,7 @@ from friday.decisions.meeting.guard_rails import Move, barred
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import delay_policy_for
 from friday.decisions.meeting.situation import Situation, State
+from friday.evidence import Evidence
 from friday.settings import Settings
 
 
@@ -40,10 +41,35 @@ def test_friday_may_guess_from_a_quarter_of_an_hour_before_the_start():
 
 
 def test_only_a_guard_rail_keeps_friday_from_claiming_that_someone_in_town_will_not_come():
-    situation = Situation(Settings(ask_cost=1000), attendees=12, essential=False)
-    state = unanswered(-30, "away")
+    never_comes = Evidence(plans=(("away", "absent", 2000),))
+    situation = Situation(Settings(ask_cost=1000), attendees=12, essential=False, evidence=never_comes)
+    state = unanswered(-10, "away")
     assert choice(situation, state) == "wait"
     assert choice(replace(situation, lifted=("claim",)), state) == "not_attending"
+
+
+def test_a_question_and_a_guess_must_win_by_a_margin():
+    situation = Situation(Settings(), attendees=4, essential=True)
+    lifted = replace(situation, lifted=("margin",))
+
+    def first(verb, situation):
+        steps = delay_policy_for(situation).ahead(State(-30, "office" if verb == "delay" else "away"))
+        return next(step.minute for step in steps if step.action.verb == verb)
+
+    assert first("ask", lifted) < first("ask", situation)
+    assert first("delay", lifted) < first("delay", situation)
+
+
+def test_a_question_at_the_desk_gets_two_minutes_before_a_delay():
+    situation = Situation(Settings(), attendees=10, essential=True)
+
+    def asked(minutes_ago):
+        return State(3, "office", asked="desk", asked_at=3 - minutes_ago)
+
+    assert not may_delay(situation, asked(1))
+    assert may_delay(situation, asked(2))
+    assert may_delay(replace(situation, lifted=("desk",)), asked(1))
+    assert may_delay(replace(situation, patience=5), asked(1)), "the meeting would lapse first"
 
 
 def test_someone_who_is_waited_for_is_asked_however_dear_a_question_is():

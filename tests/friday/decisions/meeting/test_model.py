@@ -1,5 +1,6 @@
 """The delay MDP: its hard limits, its default strategies, and how each weight moves them."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,12 +10,14 @@ from hypothesis import strategies as st
 
 from friday.actions import ASK, CANCEL, NOT_ATTENDING, START_WITHOUT, WAIT, Action
 from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.payoffs import FORESIGHT
 from friday.decisions.meeting.policy import delay_policy_for, situation_of
-from friday.decisions.meeting.rewards import Rewards
+from friday.decisions.meeting.rewards import COME, Rewards
 from friday.decisions.meeting.situation import LEAD, PLACES, Situation, State
 from friday.decisions.meeting.user_model import ABSENT, COMES, DESK, NO_QUESTION, PHONE, UNDELIVERED, user_model
 from friday.decisions.notation import TimedAction, notation
 from friday.decisions.policy import policy_for
+from friday.evidence import Evidence
 from friday.settings import Settings
 from friday.solvers.staged.listing import Listing
 from friday.solvers.staged.mdp import END
@@ -153,6 +156,49 @@ def test_waiting_is_convex_and_grows_with_the_team():
     assert small.wait(-5) == 0
     assert small.wait(20) > 2 * small.wait(10)
     assert large.wait(10) == 4 * small.wait(10)
+
+
+@given(situations, st.floats(0, COME), st.sampled_from([0, 5, 60]), st.integers(0, 60))
+def test_time_only_adds_to_what_waiting_and_sitting_cost(situation, latecomers, overdue, start):
+    rewards = Rewards(replace(situation, latecomers=latecomers, overdue=overdue))
+    minutes = np.arange(-LEAD, 90, 0.5)
+    rounding = 1e-9 * (1 + rewards.wait(90))
+    waited = rewards.wait(minutes, start)
+    left_to_sit = rewards.sitting(minutes, start)
+    assert min(waited.min(), left_to_sit.min()) >= -rounding
+    assert np.diff(waited).min() >= -rounding
+    assert np.diff(left_to_sit).max() <= rounding
+    assert np.diff(rewards.sitting(0, minutes[minutes >= 0])).min() >= -rounding
+    for new_start in range(start, start + 30, 5):
+        spared = rewards.notice(minutes, start, new_start)
+        added = rewards.sitting(minutes, new_start) - left_to_sit
+        assert (-rounding <= spared).all()
+        assert (spared <= added + rounding).all()
+
+
+def test_those_who_are_late_themselves_wait_and_sit_only_once_they_have_come():
+    punctual, tardy = (Rewards(Situation(Settings(), 4, True, latecomers=share)) for share in (0, 0.9))
+    assert tardy.wait(2) < punctual.wait(2) / 4
+    assert tardy.sitting(0, 2) < punctual.sitting(0, 2) / 4
+    assert tardy.sitting(40, 45) == pytest.approx(punctual.sitting(40, 45), rel=0.01)
+
+
+def test_a_team_that_is_always_late_is_not_delayed_for_nothing():
+    booking = Booking(id="m", title="m", start="2026-03-05T12:00Z", minutes=60, timezone="UTC", attendees=tuple("abcd"))
+
+    def plan(teammates):
+        situation = situation_of("a", booking, Settings(), essential=True, evidence=Evidence(teammates=teammates))
+        return [step.action.verb for step in delay_policy_for(situation).ahead(State(-LEAD, "away"))]
+
+    assert "delay" in plan(teammates=(60, 0))
+    assert "delay" not in plan(teammates=(0, 60))
+
+
+def test_friday_does_not_ask_early_for_an_on_time_that_would_tell_it_nothing():
+    """A quarter of an hour ahead, half of those who will be late do not know it yet."""
+    first = steps("office", attendees=7, importance="high")[0]
+    assert first.action == ASK
+    assert first.minute > -FORESIGHT / 2
 
 
 def test_a_question_that_was_lost_is_worth_less_than_one_that_is_open():

@@ -73,10 +73,10 @@ def test_small_news_reaches_someone_elsewhere_only_if_changes_are_announced(tell
 
 def test_a_friday_that_keeps_its_promises_gives_notice_of_a_change_of_plan(tell):
     def steps(*terms):
-        return tell(goes("11:52", "ben", "out_of_town"), ben=AWAY, meetings=on(*terms)).did("ben")
+        return tell(goes("11:55", "ben", "out_of_town"), ben=AWAY, meetings=on(*terms, importance="high")).did("ben")
 
-    assert steps()[-1] == "11:52 not_attending"
-    assert steps("keep_promises")[-1] == "11:53 not_attending"
+    assert steps()[-1] == "11:55 not_attending"
+    assert steps("keep_promises")[-1] == "11:56 not_attending"
 
 
 def test_the_others_are_warned_of_a_silence_that_friday_will_do_nothing_about(tell):
@@ -114,8 +114,8 @@ def test_only_a_mover_delays_it(tell):
 
 def test_friday_stays_within_the_leeway_which_moves_with_the_meeting(tell):
     script = calendar("10:00", "move", "13:00"), goes("13:25", "ben")
-    assert tell(*script, ben=AWAY).start() > "13:05"
-    assert tell(*script, ben=AWAY, meetings=on(leeway=5)).start() == "13:05"
+    assert tell(*script, ben=AWAY, meetings=on(importance="high")).start() > "13:05"
+    assert tell(*script, ben=AWAY, meetings=on(importance="high", leeway=5)).start() == "13:05"
 
 
 def test_a_booking_that_was_stored_as_real_has_every_term():
