@@ -42,7 +42,7 @@ class Timeout(Policy):
     sort_order = 7
     learns = True
     parameters = TimeoutSetting(ask_before=5, wait=5)._asdict()
-    planning = Planning(acts_once=True)
+    planning = Planning(acts_once=True, lifted=("margin",))  # It takes the best action, however narrowly that wins.
 
     @property
     def timeout(self) -> int | None:
