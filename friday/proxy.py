@@ -48,6 +48,7 @@ class Friday:
             self.state.roles.update(now, self.state.open_decisions, out)
         self.state.keeper.next_act(now, out)
         out.wake_by(*[open_decision.evaluate_at for open_decision in self.state.open_decisions])
+        out.wake_by(*[open_decision.poll_at for open_decision in self.state.open_decisions])
         return out
 
     @property
@@ -260,6 +261,7 @@ class Friday:
     def _evaluate_soon(self, now: datetime, *open_decisions: OpenDecision) -> None:
         soon = in_phase(now, DECIDING)
         for open_decision in open_decisions:
+            open_decision.poll_at = None
             if open_decision.opens_before is not None:
                 opens_at = open_decision.activity.plan.start - open_decision.opens_before
                 open_decision.evaluate_at = max(soon, opens_at + DECIDING)
@@ -274,10 +276,22 @@ class Friday:
             due.sort(key=lambda each: -each.urgency(now))
         for open_decision in due:
             self._evaluate(now, open_decision, out)
+        for open_decision in self.state.open_decisions:
+            if open_decision.poll_at and open_decision.poll_at <= now:
+                self._poll(now, open_decision, out)
 
     def _evaluate(self, now: datetime, open_decision: OpenDecision, out: Reaction) -> None:
-        open_decision.evaluate_at = None
+        open_decision.evaluate_at = open_decision.poll_at = None
         open_decision.evaluate(now, self._context(now, open_decision), self._policy.decide, out)
+        self._note_a_question(now, open_decision)
+
+    def _poll(self, now: datetime, open_decision: OpenDecision, out: Reaction) -> None:
+        open_decision.poll_at = None
+        if open_decision.is_open:
+            self._policy.poll(now, open_decision, self._context(now, open_decision), out)
+            self._note_a_question(now, open_decision)
+
+    def _note_a_question(self, now: datetime, open_decision: OpenDecision) -> None:
         if open_decision.asked_at == now:
             self.state.attention.note(now, open_decision.subject)
 

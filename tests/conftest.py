@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from broker.mosquitto import find, local_mosquitto
 from elves.cli import main
+from friday.policies import registry
 from tests import stories
 from tests.processes import needs
 
@@ -109,3 +110,9 @@ def browse(starts_processes):
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
         yield visit
     assert not faults
+
+
+@pytest.fixture(autouse=True)
+def _forget_own_policies(monkeypatch):
+    """A policy that one test offers is not known to the next."""
+    monkeypatch.setattr(registry, "_registered", registry.policies())

@@ -10,6 +10,7 @@ from friday.actions import Action
 from friday.decisions.context import DecisionContext
 from friday.decisions.dialogue import Dialogue
 from friday.decisions.discovery import name_of
+from friday.decisions.features import FeatureValues
 from friday.decisions.meeting.situation import UNSEEN, Asked, Place
 from friday.decisions.notation import REPLIED, UNDELIVERED, TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
@@ -74,6 +75,8 @@ class OpenDecision(Dialogue):
     """The latest proposal sent to the keeper in each slot, such as "stance". They are resent to a new keeper."""
 
     evaluate_at: Annotated[datetime | None, stored_as("look_at")] = None
+    poll_at: datetime | None = None
+    """When a user's policy gets its next chance to depart from Friday's plan."""
     steps: list[tuple[datetime, Action]] = field(default_factory=list)
     acted: tuple[datetime, str] | None = None
     """When Friday last acted, and what it then saw."""
@@ -112,6 +115,26 @@ class OpenDecision(Dialogue):
     @abstractmethod
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[Any], Any]:
         """The policy for this decision, and the current state in it."""
+
+    @abstractmethod
+    def state(self, now: datetime, context: DecisionContext) -> Any:
+        """The current state, found without solving anything."""
+
+    @abstractmethod
+    def features(self, now: datetime, context: DecisionContext) -> FeatureValues:
+        """What a user's policy sees. It has every feature of a state that is in the `vocabulary`."""
+
+    @abstractmethod
+    def allowed(self, now: datetime, context: DecisionContext) -> list[Action]:
+        """What the team's rules and the person's constraints allow now. It is empty once time has run out."""
+
+    @abstractmethod
+    def next_chance(self, now: datetime, context: DecisionContext) -> datetime | None:
+        """When a user's policy is next asked, if nothing changes."""
+
+    @abstractmethod
+    def ends_with(self, action: Action) -> bool:
+        """Whether nothing is left for Friday to decide after this action."""
 
     @abstractmethod
     def logged_state(self, state: Any) -> LoggedState:
@@ -184,6 +207,20 @@ class OpenDecision(Dialogue):
         """Run the policy if the decision is open. Called when something has changed, or `evaluate_at` has come."""
         if self.is_open:
             decide(now, self, context, out)
+
+    def features_of_the_question(self, now: datetime) -> FeatureValues:
+        """What a user's policy needs to time a question out. Constraints cannot speak of these."""
+        return {"question": self.asked, "silent_for": minutes(self.asked_at, now) if self.asked_at else 0.0}
+
+    def state_for_the_log(self, now: datetime, context: DecisionContext) -> LoggedState:
+        return self.logged_state(self.state(now, context))
+
+    def meet_requirements(self, now: datetime, context: DecisionContext, action: Action) -> None:
+        """Note the `require` constraints that this action satisfies, when Friday's planner did not choose it."""
+        if context.constraints:
+            policy, state = self.locate(now, context)
+            if policy.best(state) is not None and action in policy.options(state):
+                self.met = sorted(policy.met_after(state, action))
 
     def respects(self, quiet: QuietHours) -> bool:
         """Whether quiet hours apply to questions about this decision."""

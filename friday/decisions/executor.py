@@ -16,16 +16,26 @@ from team.events.decisions import Details
 from team.timing import DECIDING, MINUTE, minutes, whole
 
 
-def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+def advise(now: datetime, open_decision: OpenDecision, context: DecisionContext) -> Action:
+    """What `decide` would do now."""
+    policy, state = open_decision.locate(now, context)
+    action = policy.best(state)
+    if action is None or _must_pass(open_decision, policy, state, action):
+        return WAIT
+    is_put_off = _gives_way(context, policy, action) or _would_break_its_word(now, open_decision, action)
+    return WAIT if is_put_off else action
+
+
+def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction, why: str = "") -> None:
+    """`why` is a reason to log in place of Friday's own."""
     policy, state = open_decision.locate(now, context)
     action = policy.best(state)
     if action is None:
         return  # Time has run out, and the keeper's rule takes over.
-    forbidden = action != WAIT and policy.model.forbids_just_now(state, action)
-    if forbidden or _has_acted(open_decision, policy, state):
+    if _must_pass(open_decision, policy, state, action):
         _schedule_next(open_decision, policy, state, WAIT, out)
         return
-    if action == ASK and context.pressing and not policy.mask:
+    if context.pressing and _gives_way(context, policy, action):
         _hold_back(open_decision, policy, state, context.pressing, out)
         return
 
@@ -48,7 +58,7 @@ def decide(now: datetime, open_decision: OpenDecision, context: DecisionContext,
     seen, point = open_decision.explain(action, policy, state, silent_for, then)
     if overruled:
         point = but_for(*overruled)
-    details = _details(f"{seen}; {point}", open_decision, policy, state)
+    details = _details(why or f"{seen}; {point}", open_decision, policy, state)
     if action != WAIT:
         details["stake"] = round(policy.stake(state, action), 1) + 0.0
     if overruled:
@@ -110,6 +120,17 @@ def _schedule_next(
                 open_decision.warn(conflict(policy.model, state, each), out)
     open_decision.evaluate_at = None if minute is None else open_decision.origin + minute * MINUTE + DECIDING
     return then
+
+
+def _must_pass(open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any, action: Action) -> bool:
+    """Whether Friday must let the rest of this stage go by."""
+    is_forbidden = action != WAIT and policy.model.forbids_just_now(state, action)
+    return is_forbidden or _has_acted(open_decision, policy, state)
+
+
+def _gives_way(context: DecisionContext, policy: DecisionPolicy[Any], action: Action) -> bool:
+    """Whether this is a question, and a more urgent one has just been asked."""
+    return action == ASK and context.pressing is not None and not policy.mask
 
 
 def _hold_back(

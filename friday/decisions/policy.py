@@ -136,9 +136,12 @@ class DecisionPolicy(Generic[S]):
 
     def after(self, state: S, action: Action) -> S:
         if self.mask and self.mask.requirements and not self.model.ends_with(action):
-            met = self.mask.met_by(self._number(action), self.cell(state))
-            state = replace(state, met=state.met | {each.text for each in met})
+            state = replace(state, met=self.met_after(state, action))
         return self.model.after(state, action)
+
+    def met_after(self, state: S, action: Action) -> frozenset[str]:
+        met = self.mask.met_by(self._number(action), self.cell(state)) if self.mask else ()
+        return state.met | {each.text for each in met}
 
     def ahead(self, state: S, since: float = -inf) -> Iterator[TimedAction]:
         """What Friday will do, from the minute `since` on, if nothing changes."""

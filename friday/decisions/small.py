@@ -29,7 +29,7 @@ from friday.decisions.clock import (
     speaks_of_the_clock,
 )
 from friday.decisions.context import DecisionContext
-from friday.decisions.features import decision_fact, decision_feature
+from friday.decisions.features import FeatureValues, decision_fact, decision_feature, plain_values
 from friday.decisions.notation import UNDELIVERED, TimedAction
 from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
 from friday.decisions.wording import intention, span
@@ -160,17 +160,17 @@ class SmallModel(Model[SmallState]):
             return True
         if not self.clock:
             return False
-        cell = self.cell(state)
-        stage = cell[0]
-        described = self.describe()
-        shape = len(self.stage_minutes), len(ASKED), len(self.news_transition())
-        facts: dict[str, ArrayLike] = {
-            name: np.broadcast_to(each, shape)[cell] for name, each in described.states.items()
-        }
-        facts |= clock_facts(self.clock[stage] + state.minute - self.stage_minutes[stage])
-        facts |= described.actions[str(action)]
+        stage = self.cell(state)[0]
+        clock = clock_facts(self.clock[stage] + state.minute - self.stage_minutes[stage])
+        facts = {**self.facts_of(state), **clock, **self.describe().actions[str(action)]}
         about_now = (each for each in self.constraints if each.forbids and speaks_of_the_clock([each]))
         return any(each.on_actions and each.matches(self.vocabulary, facts) for each in about_now)
+
+    def facts_of(self, state: SmallState) -> Facts:
+        """The features of one state at the beginning of its stage, but for the clock's."""
+        of_the_news = {name: np.ravel(each)[state.news % np.size(each)] for name, each in self.news_facts().items()}
+        minutes_left = -self.stage_minutes[self.cell(state)[0]]
+        return {**decision_fact(self.decision), **of_the_news, "asked": state.asked != NO, "minutes_left": minutes_left}
 
     def _pace_of_answers(self) -> Floats:
         """By stage, against the mean. The answers that would have come in the night come in the day instead."""
@@ -249,12 +249,36 @@ class SmallDecision(OpenDecision):
     def news(self, context: DecisionContext) -> int:
         return 0
 
-    def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[SmallState], SmallState]:
+    def state(self, now: datetime, context: DecisionContext) -> SmallState:
         asked = {"no": NO, "undelivered": LOST}.get(self.asked, OPEN)
-        state = SmallState(minutes(self.origin, now), asked, self.news(context), met=frozenset(self.met))
+        return SmallState(minutes(self.origin, now), asked, self.news(context), met=frozenset(self.met))
+
+    def features(self, now: datetime, context: DecisionContext) -> FeatureValues:
+        state = self.state(now, context)
+        clock = clock_facts(minute_of_week(now, context.timezone or self.activity.plan.timezone))
+        facts = {**self.model(context).facts_of(state), **clock, "minutes_left": -state.minute}
+        return plain_values(self.vocabulary(), facts) | self.features_of_the_question(now)
+
+    def allowed(self, now: datetime, context: DecisionContext) -> list[Action]:
+        policy, state = self.locate(now, context)
+        if policy.best(state) is None:
+            return []
+        options = policy.options(state)
+        return [each for each in options if each == WAIT or not policy.model.forbids_just_now(state, each)] or [WAIT]
+
+    def next_chance(self, now: datetime, context: DecisionContext) -> datetime | None:
+        minute = minutes(self.origin, now)
+        later = (self.origin + each * MINUTE for each in self.model(context).stage_minutes[:-1] if each > minute)
+        return next(later, None)
+
+    def ends_with(self, action: Action) -> bool:
+        return action.verb in self.model_type.final
+
+    def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[SmallState], SmallState]:
+        state = self.state(now, context)
         model = self.model(context).constrained_by(context.constraints)
         model = replace(model, quiet=quiet_periods(context.quiet, self.origin, -model.minutes, 0))
-        if asked == LOST:
+        if state.asked == LOST:
             model = replace(model, retry_at=self._retry_at(model))
         if speaks_of_the_clock(model.constraints):
             timezone = context.timezone or self.activity.plan.timezone

@@ -37,6 +37,8 @@ LEAST = 0.15
 """The least chance that Friday believes. Below it, Friday would stop asking, and never learn of a change of mind."""
 SETTLING = CONFIRM_WITHIN + MINUTE
 """How long the keeper of a reopened auction may need to close it on the bids that stand from the round before."""
+DRAFTING = "drafting"
+"""The name in `Planning.lifted` of the guard rail against volunteering someone who has never been willing."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +50,7 @@ class VolunteeringModel(SmallModel):
 
     chance: float
     """The chance that the person is willing."""
+    may_draft: bool = False
     guesses: AuctionGuesses = field(default_factory=AuctionGuesses)
 
     def final_actions(self) -> list[FinalAction]:
@@ -55,10 +58,11 @@ class VolunteeringModel(SmallModel):
         risk = self.chance * guesses.willing_bid - (1 - self.chance) * guesses.drafted
         # A question that was not delivered is no answer, so the person keeps all the time that there is.
         may_bid = (ASKED != LOST) | self.is_last_stage
+        # No weight and no constraint can make Friday volunteer someone who has never been willing.
+        may_volunteer = self.chance > PRIOR or self.may_draft
         return [
             FinalAction(BID_UNWILLING, guesses.any_bid, may_bid, facts={"willing": 0}),
-            # No weight and no constraint can make Friday volunteer someone who has never been willing.
-            FinalAction(BID_WILLING, guesses.any_bid + risk, may_bid & (self.chance > PRIOR), facts={"willing": 1}),
+            FinalAction(BID_WILLING, guesses.any_bid + risk, may_bid & may_volunteer, facts={"willing": 1}),
         ]
 
     def answer(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
@@ -148,6 +152,7 @@ class Volunteering(SmallDecision):
             settings=context.settings,
             minutes=lasts,
             chance=chance,
+            may_draft=DRAFTING in context.planning.lifted,
             may_ask=context.planning.may_ask,
             guesses=context.planning.auction_guesses,
         )

@@ -10,3 +10,7 @@ To add a policy, put one new file in this package, with a subclass of `base.Poli
 
 class UnknownPolicyError(ValueError):
     """No policy in this process has the name that was asked for."""
+
+
+class PolicyError(RuntimeError):
+    """A user's policy returned what it may not, or raised the exception that is this one's `__cause__`."""

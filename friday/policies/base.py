@@ -62,6 +62,9 @@ class Policy:
         """
         decide(now, open_decision, context, out)
 
+    def poll(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        """Called at `open_decision.poll_at`, if the policy has set that and nothing has changed meanwhile."""
+
     def take_advice(
         self, now: datetime, open_decision: OpenDecision, advice: Advice, context: DecisionContext, out: Reaction
     ) -> None:

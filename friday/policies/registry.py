@@ -10,6 +10,7 @@ from typing import TypeVar
 import friday.policies
 from friday.policies import UnknownPolicyError
 from friday.policies.base import Policy
+from friday.policies.own import Own, OwnPolicy, own_policy
 
 PolicyClass = TypeVar("PolicyClass", bound=type[Policy])
 
@@ -32,6 +33,17 @@ def registered(new: type[Policy]) -> Iterator[None]:
         yield
     finally:
         del _registered[new.name]
+
+
+def offer(name: str, code: OwnPolicy) -> None:
+    """Make a user's policy known in this process, in place of any earlier one of theirs with this name.
+
+    Raises ValueError if one of Friday's has the name.
+    """
+    _import_all()
+    if name in _registered and not issubclass(_registered[name], Own):
+        raise ValueError(f"Friday has a policy named {name!r} already, so give yours another name")
+    _registered[name] = own_policy(name, code)
 
 
 def policies() -> dict[str, type[Policy]]:

@@ -71,7 +71,7 @@ class Rule(Policy):
         action, why = self._choose(now, attendance, context)
         if action == WAIT or (action == ASK and not attendance.may_disturb(now, context)):
             return
-        state = attendance.logged_state(attendance.state(now, context))
+        state = attendance.state_for_the_log(now, context)
         act(now, attendance, context, action, {"why": why, "options": {str(action): 0}, "state": state}, None, out)
         if action == NOT_ATTENDING:
             attendance.control = "nobody"

@@ -2,6 +2,7 @@
 
 `model.py` is the MDP, and `lookup.py` finds the state in it. `dialogue.py` has what the person can say, and
 `replies.py` acts on it. `standing.py` deals with the keeper.
+`choices.py` has what a user's own policy sees, and may do.
 `warning.py` tells the others when Friday can do nothing better.
 """
 
@@ -13,11 +14,13 @@ from friday.actions import ASK, Action
 from friday.decisions.base import Decide
 from friday.decisions.context import DecisionContext
 from friday.decisions.discovery import register
-from friday.decisions.meeting import replies
+from friday.decisions.features import FeatureValues
+from friday.decisions.meeting import choices, replies
 from friday.decisions.meeting.constraints import meeting_vocabulary
 from friday.decisions.meeting.dialogue import MeetingDialogue
 from friday.decisions.meeting.lookup import on_the_way_until, situation_for, state_of
 from friday.decisions.meeting.meeting_model import MeetingModel
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import foreseen_conflicts
 from friday.decisions.meeting.reasons import explain, news
 from friday.decisions.meeting.rewards import WORTH
@@ -178,6 +181,18 @@ class Attendance(MeetingDialogue, Standing):
 
     def state(self, now: datetime, context: DecisionContext) -> State:
         return state_of(self, now, context)
+
+    def features(self, now: datetime, context: DecisionContext) -> FeatureValues:
+        return choices.features(self, now, context)
+
+    def allowed(self, now: datetime, context: DecisionContext) -> list[Action]:
+        return choices.allowed(self, now, context)
+
+    def next_chance(self, now: datetime, context: DecisionContext) -> datetime:
+        return self.origin + (minutes(self.origin, now) // 1 + 1) * MINUTE
+
+    def ends_with(self, action: Action) -> bool:
+        return action.verb in DelayModel.final
 
     def logged_state(self, state: State) -> LoggedState:
         to_go = round(state.delayed_by - state.minute, 1)

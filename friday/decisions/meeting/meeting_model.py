@@ -63,8 +63,10 @@ class MeetingModel(Model[State]):
     def forbids_just_now(self, state: State, action: Action) -> bool:
         if action == ASK and is_quiet(self.situation.quiet, state.minute):
             return True
-        if not self.constraints or state.minute in self.stage_minutes:
-            return False
+        return bool(self.constraints) and state.minute not in self.stage_minutes and self.forbids(state, action)
+
+    def forbids(self, state: State, action: Action) -> bool:
+        """Whether the action breaks a constraint at once. It need not be one that the model has."""
         facts = facts_of(self.situation, state)
         found = forbidden_where(self.situation, action.verb, action.minutes, facts, answered=False)
         return any(forbidden for _, forbidden in found)

@@ -1,0 +1,114 @@
+"""A meeting decision as a user's own policy meets it: what can be seen, and what can be done."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from friday.actions import ASK, ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, WAIT, Action
+from friday.decisions.clock import WEEKDAYS
+from friday.decisions.context import DecisionContext
+from friday.decisions.features import FeatureValues
+from friday.decisions.meeting.lookup import on_the_way_until, situation_for
+from friday.decisions.meeting.meeting_model import MeetingModel
+from friday.decisions.meeting.standing import Standing
+from friday.decisions.policy import policy_for
+from team.meeting import MOST_DELAYS
+from team.timing import MINUTE, minutes
+
+DELAYS = tuple(map(Action.delay, (5, 10, 15, 20, 25, 30)))
+"""Someone who is held in another meeting can also have the delay that lasts until it ends."""
+USUAL_ACTIONS = WAIT, ASK, *DELAYS, ATTENDING, START_WITHOUT, NOT_ATTENDING, CANCEL
+
+
+def features(standing: Standing, now: datetime, context: DecisionContext) -> FeatureValues:
+    meeting = standing.activity
+    booking = meeting.booking
+    start = meeting.start.astimezone(ZoneInfo(booking.timezone))
+    local = now.astimezone(ZoneInfo(context.timezone or booking.timezone))
+    on_the_way = on_the_way_until(standing, context)
+    return {
+        "decision": standing.decision,
+        "meeting_time": f"{start.hour:02}:{start.minute:02}",
+        "minutes_to_start": minutes(now, meeting.start),
+        "location": context.place,
+        "delays": len(meeting.delays),
+        "asked": standing.asked != "no",
+        "said_attending": standing.told == "attending",
+        "importance": booking.importance,
+        "essential": meeting.needs(standing.user),
+        "attendees": len(booking.attendees) + booking.outsiders - sum(who != standing.user for who in meeting.absent),
+        "time_of_day": f"{local.hour:02}:{local.minute:02}",
+        "weekday": WEEKDAYS[local.weekday()],
+        # Constraints cannot speak of the rest.
+        **standing.features_of_the_question(now),
+        "answered": standing.sighting.named is not None,
+        "on_the_way": on_the_way is not None and now < on_the_way,
+        "busy_for": minutes(now, context.busy_until) if context.busy_until else 0.0,
+        "awaited": not standing.released and not meeting.began,
+        "patience_left": minutes(now, meeting.deadline),
+        "length": booking.minutes,
+    }
+
+
+def allowed(standing: Standing, now: datetime, context: DecisionContext) -> list[Action]:
+    possible = _possible(standing, now, context)
+    return _within_constraints(standing, now, context, possible) if context.constraints else possible
+
+
+def _possible(standing: Standing, now: datetime, context: DecisionContext) -> list[Action]:
+    """By the team's rules. A person is asked once at their desk and once by phone, and not in their quiet hours."""
+    meeting = standing.activity
+    found = [WAIT]
+    has_a_device_left = standing.asked in ("no", "desk") or (
+        standing.asked == "phone" and standing.channel(context.place) == "desk"
+    )
+    if has_a_device_left and not (context.quiet and context.quiet.quiet_until(now)):
+        found.append(ASK)
+    if meeting.began:
+        return found
+    may_move_it = meeting.booking.may_be_moved_by(standing.user)
+    # The keeper counts delays that are made at once as one, so there would be no end to them.
+    has_just_delayed = any(step.is_delay and minutes(at, now) < 1 for at, step in standing.steps)
+    if may_move_it and not has_just_delayed and sum(each.by == "agent" for each in meeting.delays) < MOST_DELAYS:
+        found += _delays(standing, now, context)
+    if standing.told != "attending":
+        found.append(ATTENDING)
+    if not standing.released and not meeting.needs(standing.user):
+        found.append(START_WITHOUT)
+    found.append(NOT_ATTENDING)
+    return [*found, CANCEL] if may_move_it else found
+
+
+def _delays(standing: Standing, now: datetime, context: DecisionContext) -> list[Action]:
+    """Those whose new start is still ahead, and within the organizer's limit."""
+    meeting = standing.activity
+    delays = list(DELAYS)
+    if context.busy_until:
+        held_for = situation_for(standing, standing.origin, standing.delays_at_origin, context).free_at
+        if held_for > DELAYS[-1].minutes:
+            delays.append(Action.delay(held_for))
+    overdue = minutes(meeting.start, now)
+    latest = meeting.booking.latest_start
+    return [
+        each
+        for each in delays
+        if each.minutes > overdue and (latest is None or meeting.start + each.minutes * MINUTE <= latest)
+    ]
+
+
+def _within_constraints(
+    standing: Standing, now: datetime, context: DecisionContext, possible: list[Action]
+) -> list[Action]:
+    """An action may break a constraint at once, or make it impossible to keep later. The solved MDP knows which.
+
+    The MDP lacks some actions, such as a delay of 25 minutes. Such a one is allowed if it breaks no constraint at once,
+    and no requirement is still to be met.
+    """
+    policy, state = standing.locate(now, context)
+    assert isinstance(policy.model, MeetingModel)
+    possible = [each for each in possible if each == WAIT or not policy.model.forbids(state, each)]
+    if not policy.mask or policy.best(state) is None:
+        return possible
+    kept = policy.options(state)
+    modelled = policy_for(policy.model.under(())).options(state)
+    has_more_to_meet = any(each.text not in state.met for each in policy.mask.requirements)
+    return [each for each in possible if each in kept or not (each in modelled or has_more_to_meet)] or [WAIT]
