@@ -90,9 +90,7 @@ class Builder:
 
         ask = self._ask(has_a_choice)
         wait = self._action(WAIT, 0, True, stays)
-        wait = ActionModel(
-            wait.name, wait.reward, wait.allowed | ~ask.allowed | self._asking_is_forbidden(), wait.effect
-        )
+        wait = ActionModel(wait.name, wait.reward, wait.allowed | ~ask.allowed | self._cannot_ask, wait.effect)
 
         is_late = axes.now >= axes.start
         announces = self._effect({WHEREABOUTS_AXIS: ANNOUNCED})
@@ -157,15 +155,16 @@ class Builder:
     ) -> ActionModel:
         verb = action.verb
         if verb not in self._barred:
-            move = guard_rails.Move(verb, self.axes, self._chance_of(ABSENT), self._trouble)
+            move = guard_rails.Move(verb, self.axes, self._chance_of(ABSENT), self._trouble, self._cannot_ask)
             self._barred[verb] = guard_rails.barred(move)
         worth = reward if callable(reward) else partial(np.asarray, reward, dtype=float)
         return ActionModel(str(action), worth, possible & ~self._barred[verb], effect)
 
-    def _asking_is_forbidden(self) -> Bools:
+    @cached_property
+    def _cannot_ask(self) -> Bools:
         """A guard rail may insist on a question, but a person's own constraint comes first."""
         found = forbidden_where(self.situation, "ask", 0, state_facts(self.axes), answered=False)
-        return reduce(np.logical_or, (where for _, where in found), np.array(False))
+        return reduce(np.logical_or, (where for _, where in found), is_quiet(self.situation.quiet, self.axes.now))
 
     def _effect(self, changes: dict[int, Any]) -> Ints:
         """Where an action leads from each state, given the new values on the axes that it changes."""

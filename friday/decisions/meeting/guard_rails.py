@@ -26,8 +26,8 @@ WORRY = 0.4
 """Friday troubles its person only if it gives at least this chance to their being late or away."""
 HIGH_STAKES = 720, 1200
 """Between these stakes that chance falls to zero. They are an important meeting of four, and a normal one of twenty."""
-LAST_CHANCE = 5
-"""A needed person is asked at least this many minutes before the team's patience runs out."""
+LAST_CHANCE = 10
+"""A needed person is asked at least this many minutes before the team's patience runs out, or halfway to that."""
 UNSEEN_FOR = 2
 """With `guesses: false`, someone whose place is unknown is asked once they are this many minutes late."""
 LONGEST_GUESS = 30
@@ -53,10 +53,17 @@ class Move(NamedTuple):
     """The belief that the person stays away."""
     trouble: Floats
     """The belief that the person will not be in the room within `TRUST` minutes of the start."""
+    cannot_ask: Bools
+    """Where a constraint, or the person's quiet hours, rule out a question."""
 
     @property
     def ends_the_meeting(self) -> bool:
         return self.action == "cancel" or (self.action == "not_attending" and self.axes.situation.essential)
+
+    @property
+    def has_asked_for_more(self) -> bool:
+        """Whether one of the person's constraints may need Friday to act."""
+        return not all(map(_only_restrains, self.axes.situation.constraints))
 
     @property
     def known_absent(self) -> Bools:
@@ -78,20 +85,21 @@ def claim_only_what_is_known(move: Move) -> Bools:
     return _NOWHERE
 
 
-def ask_before_delaying_at_the_desk(move: Move) -> Bools:
-    """The question also gets its first two minutes, in which an answer from a desk is likeliest."""
+def ask_before_delaying(move: Move) -> Bools:
+    """A question at the desk also gets its first two minutes. Another meeting is no guess, and needs no question."""
     axes = move.axes
-    if move.action == "delay":
-        can_wait = axes.soon + AGES[1] < axes.start + axes.situation.patience
-        return np.asarray(axes.at("office") & (~axes.consulted | ((axes.question == DESK) & can_wait)))
-    return _NOWHERE
+    if move.action != "delay":
+        return _NOWHERE
+    could_be_phoned = ~axes.at("other_meeting") & ~move.cannot_ask & (not move.has_asked_for_more)
+    could_be_asked = axes.at("office") | could_be_phoned
+    can_wait = axes.soon + AGES[1] < axes.start + axes.situation.patience
+    may_be_answering = axes.at("office") & (axes.question == DESK) & can_wait
+    return np.asarray((could_be_asked & ~axes.consulted) | may_be_answering)
 
 
 def keep_quiet_while_all_seems_well(move: Move) -> Bools:
-    """A person who requires something of Friday has asked for more than this."""
     situation = move.axes.situation
-    has_asked_for_more = not all(map(_only_restrains, situation.constraints))
-    if move.action in ("ask", "delay") and not has_asked_for_more and not situation.is_missed:
+    if move.action in ("ask", "delay") and not move.has_asked_for_more and not situation.is_missed:
         return move.trouble < worry(situation)
     return _NOWHERE
 
@@ -108,7 +116,9 @@ def ask_before_the_meeting_lapses(move: Move) -> Bools:
     axes = move.axes
     if move.action != "wait" or not axes.situation.essential:
         return _NOWHERE
-    last_chance: Bools = axes.soon > axes.start + axes.situation.patience - LAST_CHANCE
+    last_chance: Bools = axes.soon > axes.start + max(
+        axes.situation.patience - LAST_CHANCE, axes.situation.patience / 2
+    )
     return last_chance & ~axes.consulted & ~axes.on_the_way
 
 
@@ -151,7 +161,7 @@ def _only_restrains(constraint: Constraint) -> bool:
 _BARS: dict[str, Callable[[Move], Bools]] = {
     "cancel": never_cancel_on_a_guess,
     "claim": claim_only_what_is_known,
-    "desk": ask_before_delaying_at_the_desk,
+    "desk": ask_before_delaying,
     "quiet": keep_quiet_while_all_seems_well,
     "early": do_not_guess_early,
     "lapse": ask_before_the_meeting_lapses,
@@ -163,7 +173,7 @@ _BARS: dict[str, Callable[[Move], Bools]] = {
 LIFTABLE = {
     "cancel": "never cancel on a guess",
     "claim": "claim only what is known",
-    "desk": "ask before delaying for someone at their desk",
+    "desk": "ask before delaying on a guess",
     "quiet": "keep quiet while all seems well",
     "early": f"delay on a guess at most {SHORT_NOTICE} minutes ahead",
     "lapse": "ask before the meeting lapses",

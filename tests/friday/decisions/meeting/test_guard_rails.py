@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from friday.actions import ASK, WAIT
+from friday.decisions.meeting.constraints import meeting_vocabulary
 from friday.decisions.meeting.guard_rails import Move, barred
 from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.policy import delay_policy_for
 from friday.decisions.meeting.situation import Situation, State
 from friday.evidence import Evidence
 from friday.settings import Settings
+from friday.solvers.constraints import in_force
 
 
 def choice(situation, state):
@@ -89,4 +91,25 @@ def test_a_fourth_delay_is_barred_in_every_state(delays_used, is_barred):
     """No policy can show this, since the model has no state for a fourth delay to lead to."""
     situation = Situation(Settings(), attendees=4, essential=True, delays_used=delays_used)
     axes = DelayModel(situation).axes()
-    assert barred(Move("delay", axes, absence=np.zeros(()), trouble=np.ones(()))).all() == is_barred
+    assert (
+        barred(Move("delay", axes, absence=np.zeros(()), trouble=np.ones(()), cannot_ask=np.array(False))).all()
+        == is_barred
+    )
+
+
+def steps_when_away(attendees, *constraints, lifted=()):
+    binding = in_force(constraints, meeting_vocabulary(), {})
+    situation = Situation(Settings(), attendees, essential=True, constraints=binding, lifted=lifted)
+    return list(delay_policy_for(situation).ahead(State(-30, "away")))
+
+
+def test_friday_phones_before_it_delays_on_a_guess_unless_it_may_not_ask():
+    assert [step.action.verb for step in steps_when_away(2)][:2] == ["ask", "delay"]
+    assert steps_when_away(2, lifted=("desk",))[0].action.is_delay
+    assert steps_when_away(2, "forbid action = ask")[0].action.is_delay
+
+
+def test_a_needed_person_is_asked_by_halfway_through_the_teams_patience():
+    [question] = steps_when_away(2, "forbid action = delay")
+    assert question.action == ASK
+    assert question.minute <= 10
