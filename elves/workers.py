@@ -8,12 +8,12 @@ import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from multiprocessing.connection import wait
 from threading import Thread
 from typing import Any, TypeVar
 
-from elves.errors import RunError
+from elves.errors import RunError, require
 
 T = TypeVar("T")
 
@@ -36,6 +36,17 @@ def workers(count: int, prepare: Callable[..., None] | None = None, *given: Any)
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         pool.shutdown(cancel_futures=True)
+
+
+def dask_executor(address: str) -> AbstractContextManager[Executor]:
+    """The workers of the Dask scheduler at this address. They take what the standard `pickle` takes.
+
+    Raises BadInputError without the extra or for a malformed address, and RunError if the cluster fails.
+    """
+    require("distributed", "running on a cluster needs Dask", "dask")
+    from elves.dask_cluster import connected
+
+    return connected(address)
 
 
 async def on_its_own_thread(work: Callable[[], T]) -> T:

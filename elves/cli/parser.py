@@ -252,7 +252,9 @@ def _stress(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seed", type=_number(int, 0, 2**63 - 1), default=0, metavar="N", help="the first seed")
     add("--seeds", type=_number(int, 1, 10**7), default=1, metavar="N", help="how many; one alone is shown in full")
-    add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
+    where("--dask", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
     add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
     add("--json", action="store_true", help="print the counts and what was broken, as JSON")
 

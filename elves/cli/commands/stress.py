@@ -2,13 +2,14 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from elves.cli.terminal.progress import progress
 from elves.cli.terminal.story import Terminal
 from elves.errors import RunError
 from elves.research.stress.tally import Tally, tally_of
-from elves.workers import cores, workers
+from elves.workers import cores, dask_executor, workers
 from friday.decisions.policy import MEGABYTE, size_cache
 
 BATCH = 10
@@ -16,20 +17,23 @@ SEEDS_FOR_A_PROCESS = 100
 """For fewer, another process is not worth starting."""
 CACHE = 1000 * MEGABYTE
 """The same situations come up in seed after seed. The processes divide this among them."""
+MOST_BATCHES = 10_000
+"""Past this, the batches grow instead, since all of them are submitted at once."""
 
 
 def main(args: Namespace) -> None:
     tally = Tally()
-    if args.seeds == 1:
+    if args.seeds == 1 and args.dask is None:
         scenario, trace = tally.run(args.seed)
         if not args.json:
             Terminal(scenario.people, scenario.bookings, args.verbose).show(trace.log)
     else:
         seeds = range(args.seed, args.seed + args.seeds)
-        batches = [seeds[first : first + BATCH] for first in range(0, len(seeds), BATCH)]
+        size = max(BATCH, len(seeds) // MOST_BATCHES)
+        batches = [seeds[first : first + size] for first in range(0, len(seeds), size)]
         jobs = args.jobs or max(min(cores(), len(seeds) // SEEDS_FOR_A_PROCESS), 1)
-        with progress("seeds", len(seeds)) as advance:
-            for batch, found in zip(batches, _tallies(batches, jobs), strict=True):
+        with _mapper(jobs, args.dask) as map_over, progress("seeds", len(seeds)) as advance:
+            for batch, found in zip(batches, map_over(tally_of, batches), strict=True):
                 tally.add(found)
                 for _ in batch:
                     advance()
@@ -44,10 +48,15 @@ def main(args: Namespace) -> None:
         raise RunError(*(f"{'; '.join(faults)} (friday stress --seed {seed})" for seed, faults in broken.items()))
 
 
-def _tallies(batches: list[range], jobs: int) -> Iterator[Tally]:
-    if jobs == 1:
+@contextmanager
+def _mapper(jobs: int, dask: str | None) -> Iterator[Callable[..., Iterator[Tally]]]:
+    """The `map` of a cluster, of this process alone, or of a pool of processes."""
+    if dask is not None:
+        with dask_executor(dask) as cluster:
+            yield cluster.map
+    elif jobs == 1:
         size_cache(CACHE)
-        yield from map(tally_of, batches)
-        return
-    with workers(jobs, size_cache, CACHE // jobs) as pool:
-        yield from pool.map(tally_of, batches)
+        yield map
+    else:
+        with workers(jobs, size_cache, CACHE // jobs) as pool:
+            yield pool.map
