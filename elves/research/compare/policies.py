@@ -31,8 +31,8 @@ def usual_policies() -> list[str]:
 
 def policy_named(text: str) -> str:
     """The name of the policy that a user has typed. Raises BadInputError."""
-    name = text.strip().lower().replace("_", "-")
     known = policies()
+    name = text.strip() if text.strip() in known else text.strip().lower().replace("_", "-")
     if name not in known:
         hint = suggestion(name, known)
         raise BadInputError(f"unknown policy {text[:60]!r}{hint or '.'} The policies are {', '.join(known)}")
