@@ -12,6 +12,7 @@ from hashlib import sha256
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Any, ParamSpec, TypeVar
+from urllib.parse import urlsplit
 
 from distributed import Client, KilledWorker
 
@@ -88,13 +89,14 @@ def _version() -> str:
 
 
 def _client(address: str) -> Client:
-    example = "such as tcp://127.0.0.1:8786"
-    if not address.strip():  # Dask would start a cluster of its own.
-        raise BadInputError(f"the address of a Dask scheduler is needed, {example}")
     try:
+        # Left to itself, Dask would start a cluster for an empty address, and wrap a port round at 65536.
+        if not urlsplit(address if "://" in address else f"tcp://{address}").port:
+            raise ValueError("it has no port")
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (ValueError, TypeError, OverflowError) as error:
-        raise BadInputError(f"{address[:80]!r} is not the address of a Dask scheduler, {example}: {error}") from None
+    except (ValueError, TypeError) as error:
+        wanted = "the address of a Dask scheduler, such as tcp://127.0.0.1:8786"
+        raise BadInputError(f"{address[:80]!r} is not {wanted}: {error}") from None
     except OSError:
         raise RunError(f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} seconds") from None
 
@@ -131,7 +133,7 @@ def _advice(threads: list[int], address: str) -> str:
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
     """Dask's client logs tracebacks of the failures that are reported here in a sentence."""
-    log = logging.getLogger("distributed")
+    log = logging.getLogger("distributed.client")
     level = log.level
     log.setLevel(logging.CRITICAL + 1)
     try:
