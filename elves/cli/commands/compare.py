@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from elves.cli.parser import MOST_SEEDS
-from elves.cli.terminal.progress import progress
 from elves.errors import BadInputError
 from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.plots import can_plot_to
+from elves.progress import progress
 from elves.research.compare.chart import chart, suite_chart
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import first_weeks, slower_answers, wrong_locations

@@ -6,8 +6,8 @@ from argparse import Namespace
 from contextlib import suppress
 from queue import Empty
 
-from elves.cli.terminal.progress import progress
 from elves.errors import BadInputError, require
+from elves.progress import progress
 from elves.research.paper.exhibit import Exhibit
 from elves.research.paper.headway import report_to
 from elves.research.paper.report import Maker, batches_of, in_order, make, page, tally, with_our_model

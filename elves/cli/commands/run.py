@@ -21,13 +21,13 @@ from broker.supervisor import SupervisionError
 from elves.cli import options
 from elves.cli.commands.web import require_server
 from elves.cli.parser import WATCHABLE_PACE
-from elves.cli.terminal.progress import progress
 from elves.cli.terminal.story import Terminal
 from elves.cli.terminal.summary import Summary
 from elves.errors import BadInputError, RunError
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.http.address import WebAddress
+from elves.progress import progress
 from elves.research.compare.policies import FRIDAY, TUNED, TUNED_RULE, Setting, policy_named, read_timing, under
 from elves.research.compare.trial import trial_runner
 from elves.research.compare.tuning.known import known_settings

@@ -43,7 +43,7 @@ def _solve(args: Namespace) -> None:
 def _read(path: Path) -> MdpFile:
     if not path.is_file() or path.stat().st_size < LONG_BYTES:
         return read_mdp(path)
-    from elves.cli.terminal.progress import progress  # Rich is slow to import.
+    from elves.progress import progress  # Rich is slow to import.
 
     with progress("percent of the file read", 100) as advance:
         file = read_mdp(path, advance)

@@ -5,9 +5,9 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from elves.cli.terminal.progress import progress
 from elves.cli.terminal.story import Terminal
 from elves.errors import RunError
+from elves.progress import progress
 from elves.research.stress.tally import Tally, tally_of
 from elves.workers import cores, dask_executor, workers
 from friday.decisions.policy import MEGABYTE, size_cache

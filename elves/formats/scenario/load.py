@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from elves.errors import BadInputError, suggestion
-from elves.formats.document import Document, Where, keyword, parse_document, read_document
+from elves.formats.document import Document, Where, keyword, read_document
 from elves.formats.names import fold, read_name
+from elves.formats.python_data import document_of
 from elves.formats.scenario.activities import dish_named, read_auction, read_lunch, read_meeting
 from elves.formats.scenario.calendars import with_calendars
 from elves.formats.scenario.doubts import avoided_on, check_avoided, notes_on_constraints
@@ -30,6 +31,9 @@ from team.lunch import LunchPlan
 from team.matchers import CAPABILITY, INTEREST, Profile
 from team.meeting import Booking
 
+ScenarioSource = str | Path | Mapping[str, Any]
+"""A file, the name of a bundled scenario, or a dictionary with a file's keys."""
+
 
 def bundled() -> dict[str, Path]:
     """An installed wheel has the scenarios inside `elves`. A checkout has them beside it."""
@@ -40,8 +44,12 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.rglob("*.yaml"))}
 
 
-def load_scenario(source: str | Path) -> Scenario:
-    """Read a scenario file, or the bundled scenario of that name. Raises BadInputError with every fault."""
+def load_scenario(source: ScenarioSource) -> Scenario:
+    """Raises BadInputError with every fault."""
+    if isinstance(source, Mapping):
+        return _read(document_of("scenario", source))
+    if not isinstance(source, str | os.PathLike):
+        raise BadInputError(f"a scenario is a path, a bundled name or a dictionary, not {type(source).__name__}")
     path = Path(source)
     name = str(source).lower().removesuffix(".yaml")
     exists = os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read.)
@@ -55,8 +63,7 @@ def load_scenario(source: str | Path) -> Scenario:
 
 def scenario_from(content: dict[str, Any]) -> Scenario:
     """The scenario that has this `content`. It opens no file, since any calendars have already become meetings."""
-    given = {key: value for key, value in content.items() if keyword(key) != "calendars"}
-    return _read(parse_document(Path("scenario"), json.dumps(given, ensure_ascii=False)))
+    return load_scenario({key: value for key, value in content.items() if keyword(key) != "calendars"})
 
 
 def _read(document: Document) -> Scenario:

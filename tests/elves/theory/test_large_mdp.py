@@ -110,7 +110,7 @@ def test_only_a_long_file_shows_progress(friday, tmp_path, monkeypatch):
     _, quietly, err = friday("solve", path, "--json")
     assert not err
     monkeypatch.setattr(command, "LONG_BYTES", 0)
-    monkeypatch.setattr("elves.cli.terminal.progress.EVERY", -1)
+    monkeypatch.setattr("elves.progress.EVERY", -1)
     _, out, err = friday("solve", path, "--json")
     assert out == quietly
     assert "percent of the file read: 50 of 100" in err
