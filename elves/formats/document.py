@@ -87,6 +87,10 @@ class Document:
             return BadInputError(*(f"{self.path}:{line}: {cause}" for line, cause in faults))
         return BadInputError(*(f"{self.path}: {cause}" for _, cause in faults))
 
+    def place_of(self, where: Where) -> str:
+        """Such as `line 7`, or `meetings.0.id` if lines were not kept."""
+        return f"line {self.line_of(where)}" if self.has_lines else ".".join(map(str, where))
+
     def line_of(self, where: Where) -> int:
         """The line of the value at `where`, or of the nearest thing around it that is in the file."""
         return self.node_at(where).line

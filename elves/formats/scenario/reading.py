@@ -102,8 +102,8 @@ class Reading:
         """Meetings, auctions and lunches share one set of ids. Returns whether this one is new."""
         if fold(id) in self.subjects:
             first = self.defined.get(fold(id)) or self.defined[fold(id).rpartition("@")[0]]
-            line = self.document.line_of((*first, "id"))
-            self.fault((*where, "id"), f"duplicate id {id!r}, first used on line {line}")
+            place = self.document.place_of((*first, "id"))
+            self.fault((*where, "id"), f"duplicate id {id!r}, first used on {place}")
             return False
         self.subjects[fold(id)] = []
         self.defined[fold(id)] = where

@@ -34,9 +34,7 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
     if at is None or (line.about is not None and not series):
         return
     if not span[0] - WEEK <= at <= span[1] + WEEK:
-        reading.notes.append(
-            f"line {reading.document.line_of(where)} is over a week outside the meetings; check its date"
-        )
+        reading.notes.append(f"{reading.document.place_of(where)} is over a week outside the meetings; check its date")
     plan = upcoming(series, at) if series else None
     if plan and plan.kind != kind:
         reading.fault((*where, "about"), f"{line.about!r} is not {'an' if kind == 'auction' else 'a'} {kind}")
