@@ -10,7 +10,7 @@ from time import perf_counter
 from benchmarks.campus import HABITS
 from benchmarks.measure import Figure, run
 from elves.api import replay
-from friday.decisions.meeting.model import forget_builds
+from friday.decisions.caches import forget_builds
 from friday.decisions.policy import forget_policies
 
 SIZES = 20, 200

@@ -5,7 +5,8 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.measure import Figure, run
-from friday.decisions.meeting.model import DelayModel, forget_builds
+from friday.decisions.caches import forget_builds
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
 from friday.solvers.staged.listing import Listing

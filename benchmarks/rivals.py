@@ -16,7 +16,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from benchmarks.measure import Figure
-from friday.decisions.meeting.model import DelayModel, forget_builds
+from friday.decisions.caches import forget_builds
+from friday.decisions.meeting.model import DelayModel
 from friday.decisions.meeting.situation import LEAD, Situation, State
 from friday.settings import Settings
 from friday.solvers.explicit.process import Move, Node, Process

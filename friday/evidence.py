@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from team.events.people import LoggedEvidence
@@ -33,7 +34,7 @@ class Evidence:
             "teammates": list(self.teammates),
         }
 
-    @property
+    @cached_property
     def came_from_out_of_town(self) -> bool:
         """Whether the person has turned up to a meeting for which their sensors had them out of town."""
         came = (
@@ -41,7 +42,7 @@ class Evidence:
         )
         return sum(came) >= 0.5
 
-    @property
+    @cached_property
     def meetings(self) -> float:
         return sum(count for _, _, count in self.plans)
 

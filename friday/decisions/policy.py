@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 
 from friday.actions import WAIT, Action
+from friday.decisions.caches import size_parts_for
 from friday.decisions.notation import TimedAction
 from friday.solvers.constraints import Constraint
 from friday.solvers.staged.constraints import ConstraintMask, apply_constraints
@@ -241,10 +242,11 @@ def policy_for(model: Model[S], once: bool = False) -> DecisionPolicy[S]:
 
 
 def size_cache_for(fridays: int) -> None:
-    """Fit the cache to the number of Fridays in this process. Once they have learned, they share no policy.
+    """Fit the caches to the number of Fridays in this process. Once they have learned, they share no policy.
 
     A Friday on its own has time to solve one again, and a process for each person makes memory dear.
     """
+    size_parts_for(fridays)
     size_cache(min(1 + 10 * (fridays - 1), 128) * MEGABYTE)
 
 

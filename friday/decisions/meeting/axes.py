@@ -39,14 +39,16 @@ def _at(places: tuple[Place, ...]) -> Bools:
 
 
 class Axes:
+    question = along(QUESTION_AXIS, range(QUESTIONS))
+    whereabouts = along(WHEREABOUTS_AXIS, range(WHEREABOUTS))
+    on_the_way: Bools = whereabouts >= ON_THE_WAY
+
     def __init__(self, situation: Situation, stage_minutes: Sequence[int], schedules: Sequence[Schedule]) -> None:
         self.situation = situation
         self.schedules = schedules
         self.shape = len(stage_minutes), QUESTIONS, WHEREABOUTS, len(schedules)
         self.now = along(STAGE_AXIS, stage_minutes)
         self.soon = along(STAGE_AXIS, [*stage_minutes[1:], stage_minutes[-1]])
-        self.question = along(QUESTION_AXIS, range(QUESTIONS))
-        self.whereabouts = along(WHEREABOUTS_AXIS, range(WHEREABOUTS))
         self.start = along(SCHEDULE_AXIS, [each.start for each in schedules])
         self.delays = along(SCHEDULE_AXIS, [situation.delays_used + each.delays for each in schedules])
         self.released = along(SCHEDULE_AXIS, [each.released for each in schedules])
@@ -55,9 +57,10 @@ class Axes:
         """Where the person is staying at one of these places."""
         return _at(places)
 
-    @cached_property
-    def on_the_way(self) -> Bools:
-        return self.whereabouts >= ON_THE_WAY
+    @property
+    def asks_at_the_desk(self) -> Bools:
+        """Where a question would go to the desk, and not to the phone."""
+        return np.asarray(self.at("office") & (self.question == NO_QUESTION))
 
     @cached_property
     def consulted(self) -> Bools:
@@ -68,4 +71,4 @@ class Axes:
     @property
     def reached(self) -> Bools:
         """Where it has also had time to learn that its question arrived."""
-        return self.consulted & ~np.isin(self.question, (PHONE, UNDELIVERED))
+        return np.asarray(self.consulted & (self.question != PHONE) & (self.question != UNDELIVERED))

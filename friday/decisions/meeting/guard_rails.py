@@ -5,8 +5,9 @@ around it.
 `friday compare --guard-rails` lifts each in turn, and docs/model.md gives what each costs and prevents.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -49,11 +50,7 @@ class Move(NamedTuple):
 
     action: str
     axes: Axes
-    absence: Floats
-    """The belief that the person stays away."""
-    trouble: Floats
-    """The belief that the person will not be in the room within `TRUST` minutes of the start."""
-    cannot_ask: Bools
+    cannot_ask: Bools = _NOWHERE
     """Where a constraint, or the person's quiet hours, rule out a question."""
 
     @property
@@ -65,23 +62,31 @@ class Move(NamedTuple):
         """Whether one of the person's constraints may need Friday to act."""
         return not all(map(_only_restrains, self.axes.situation.constraints))
 
-    @property
-    def known_absent(self) -> Bools:
-        is_reliable = not self.axes.situation.evidence.came_from_out_of_town
-        return self.axes.at("out_of_town") & (self.absence >= CERTAIN) & is_reliable
+
+class Belief(NamedTuple):
+    """What Friday believes of its person, in every state."""
+
+    absence: Floats
+    """That they stay away."""
+    trouble: Floats
+    """That they will not be in the room within `TRUST` minutes of the start."""
+
+    def known_absent(self, axes: Axes) -> Bools:
+        is_reliable = not axes.situation.evidence.came_from_out_of_town
+        return (axes.at("out_of_town") & is_reliable) & (self.absence >= CERTAIN)
 
 
-def never_cancel_on_a_guess(move: Move) -> Bools:
+def never_cancel_on_a_guess(move: Move, belief: Belief) -> Bools:
     """Only a trip ends a meeting, and only after a question that was delivered."""
     if move.ends_the_meeting:
-        return ~(move.known_absent & move.axes.reached)
+        return ~(belief.known_absent(move.axes) & move.axes.reached)
     return _NOWHERE
 
 
-def claim_only_what_is_known(move: Move) -> Bools:
+def claim_only_what_is_known(move: Move, belief: Belief) -> Bools:
     """Friday says that someone will not attend only when they are out of town."""
     if move.action == "not_attending" and not move.ends_the_meeting:
-        return ~move.known_absent
+        return ~belief.known_absent(move.axes)
     return _NOWHERE
 
 
@@ -97,10 +102,10 @@ def ask_before_delaying(move: Move) -> Bools:
     return np.asarray((could_be_asked & ~axes.consulted) | may_be_answering)
 
 
-def keep_quiet_while_all_seems_well(move: Move) -> Bools:
+def keep_quiet_while_all_seems_well(move: Move, belief: Belief) -> Bools:
     situation = move.axes.situation
     if move.action in ("ask", "delay") and not move.has_asked_for_more and not situation.is_missed:
-        return move.trouble < worry(situation)
+        return belief.trouble < worry(situation)
     return _NOWHERE
 
 
@@ -158,11 +163,13 @@ def _only_restrains(constraint: Constraint) -> bool:
     return constraint.forbids and any(normalise(action) != "wait" for action in named)
 
 
-_BARS: dict[str, Callable[[Move], Bools]] = {
+_BARS_BY_BELIEF: dict[str, Callable[[Move, Belief], Bools]] = {
     "cancel": never_cancel_on_a_guess,
     "claim": claim_only_what_is_known,
-    "desk": ask_before_delaying,
     "quiet": keep_quiet_while_all_seems_well,
+}
+_BARS: dict[str, Callable[[Move], Bools]] = {
+    "desk": ask_before_delaying,
     "early": do_not_guess_early,
     "lapse": ask_before_the_meeting_lapses,
     "fourth": never_a_fourth_delay,
@@ -185,12 +192,18 @@ LIFTABLE = {
 
 
 def barred(move: Move) -> Bools:
-    """Where any guard rail takes this action away."""
-    found = _NOWHERE
-    for name, bars in _BARS.items():
-        if name not in move.axes.situation.lifted:
-            found = found | bars(move)
-    return found
+    """Where a guard rail takes this action away whatever Friday believes, and whatever is at stake."""
+    return _anywhere(bars(move) for name, bars in _BARS.items() if name not in move.axes.situation.lifted)
+
+
+def unfounded(move: Move, belief: Belief) -> Bools:
+    """Where a guard rail takes this action away because Friday's belief is not firm enough."""
+    lifted = move.axes.situation.lifted
+    return _anywhere(bars(move, belief) for name, bars in _BARS_BY_BELIEF.items() if name not in lifted)
+
+
+def _anywhere(found: Iterable[Bools]) -> Bools:
+    return reduce(np.logical_or, [each for each in found if each is not _NOWHERE] or [_NOWHERE])
 
 
 def worry(situation: Situation) -> float:

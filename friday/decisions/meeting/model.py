@@ -2,22 +2,24 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import ceil
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from friday.decisions.caches import cached_part
 from friday.decisions.meeting.answers import AGES
 from friday.decisions.meeting.axes import RELEASED, Axes, Schedule
-from friday.decisions.meeting.builder import REMIND_UNTIL, Builder
+from friday.decisions.meeting.builder import Builder
 from friday.decisions.meeting.constraints import describe, named_minutes
 from friday.decisions.meeting.guard_rails import latest_start
 from friday.decisions.meeting.meeting_model import MeetingModel
+from friday.decisions.meeting.openings import REMIND_UNTIL, Openings
 from friday.decisions.meeting.payoffs import Payoffs, payoffs
 from friday.decisions.meeting.plans import plan_belief
 from friday.decisions.meeting.rewards import SITTING, Rewards, delay_for
-from friday.decisions.meeting.situation import DELAYS, LEAD, PLACES, Place, State
+from friday.decisions.meeting.situation import DELAYS, LEAD, PLACES, Place, Situation, State
 from friday.decisions.meeting.user_model import ANNOUNCED, DESK, NO_QUESTION, ON_THE_WAY, PHONE, UNDELIVERED, user_model
 from friday.evidence import NO_EVIDENCE
 from friday.settings import Settings
@@ -28,6 +30,14 @@ from team.meeting import MOST_DELAYS
 
 EVERY_MINUTE = range(-5, 6)
 """Around the start, where most is learned and decided, the stages are a minute long."""
+
+
+class _Layout(NamedTuple):
+    """What the axes are made from. As the key of a cached part, its situation lacks what that part does not need."""
+
+    situation: Situation
+    stage_minutes: tuple[int, ...]
+    schedules: tuple[Schedule, ...]
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,7 @@ class DelayModel(MeetingModel):
         return replace(self, situation=situation, always_delays=not situation.essential)
 
     def build(self) -> Mdp:
-        return self._builder().build(_payoffs(self._for_anyone()))
+        return self._builder().build(_payoffs(self._layout(_for_anyone(self.situation))))
 
     def outline(self) -> Mdp:
         return self._builder().outline()
@@ -105,13 +115,11 @@ class DelayModel(MeetingModel):
         return state.asked in ("desk", "phone") or state.is_on_the_way
 
     def _builder(self) -> Builder:
-        of_the_person = _last_user_model if self.constraints else user_model
-        return Builder(self.axes(), self.lengths, of_the_person(self.situation.unconstrained(), self.stage_minutes))
+        openings = _openings(self._layout(_at_any_stakes(self.situation)), self.lengths)
+        return Builder(self.axes(), openings, user_model(self.situation, self.stage_minutes))
 
-    def _for_anyone(self) -> Self:
-        """The same model without what Friday has learned of its person."""
-        settings = self.situation.settings.model_copy(update=_USUAL_ANSWER_TIMES)
-        return replace(self, situation=replace(self.situation, evidence=NO_EVIDENCE, settings=settings))
+    def _layout(self, situation: Situation) -> _Layout:
+        return _Layout(situation, self.stage_minutes, tuple(self.schedules))
 
     @property
     def _delays_can_pay(self) -> bool:
@@ -124,21 +132,42 @@ class DelayModel(MeetingModel):
 
 
 _USUAL_ANSWER_TIMES = {key: value for key, value in Settings() if key.endswith("_answer_minutes")}
+_SETTINGS_BY_GUESSES = {guesses: Settings(guesses=guesses) for guesses in (False, True)}
 
 
-@lru_cache(maxsize=8)
-def _payoffs(model: DelayModel) -> Payoffs:
-    return payoffs(model.axes())
+def _for_anyone(situation: Situation) -> Situation:
+    """Without what Friday has learned of its person, or whether it may ask them."""
+    settings = situation.settings.model_copy(update=_USUAL_ANSWER_TIMES)
+    return replace(
+        situation, evidence=NO_EVIDENCE, settings=settings, promised=False, may_ask=True, is_missed=False, quiet=()
+    )
 
 
-_last_user_model = lru_cache(maxsize=1)(user_model)
-"""The search for a conflict builds one model under many sets of constraints."""
+def _at_any_stakes(situation: Situation) -> Situation:
+    """Without what Friday has learned, or what only the rewards depend on. A constraint may speak of the stakes."""
+    if not situation.constraints:
+        situation = replace(situation, attendees=1, importance="normal")
+    return replace(
+        situation,
+        settings=_SETTINGS_BY_GUESSES[situation.settings.guesses],
+        evidence=NO_EVIDENCE,
+        minutes=min(situation.minutes, REMIND_UNTIL),
+        overdue=0,
+        slack=0,
+        downstream=0,
+        absent=0,
+        latecomers=0,
+    )
 
 
-def forget_builds() -> None:
-    """Makes the next build start from nothing, so that it can be timed."""
-    _payoffs.cache_clear()
-    _last_user_model.cache_clear()
+@cached_part(alone=6, more=20)
+def _payoffs(layout: _Layout) -> Payoffs:
+    return payoffs(Axes(*layout))
+
+
+@cached_part(alone=1, more=3)
+def _openings(layout: _Layout, lengths: tuple[int, ...]) -> Openings:
+    return Openings(Axes(*layout), lengths)
 
 
 def _question_of(state: State) -> int:

@@ -43,7 +43,7 @@ class Payoffs:
 
 def payoffs(axes: Axes) -> Payoffs:
     rewards = Rewards(axes.situation)
-    arrival = along(WHEREABOUTS_AXIS, arrival_minutes(axes.situation))
+    arrival = along(WHEREABOUTS_AXIS, arrival_minutes(axes.situation.free_at))
 
     sitting = rewards.sitting(axes.now, axes.start) - rewards.sitting(axes.soon, axes.start)
     waiting = rewards.wait(axes.soon - axes.start, axes.start) - rewards.wait(axes.now - axes.start, axes.start)

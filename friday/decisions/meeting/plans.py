@@ -8,11 +8,12 @@ The numbers here are the prior for a new person. They are this project's choice,
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from math import inf
 
 import numpy as np
 
+from friday.decisions.caches import cached_part
 from friday.decisions.meeting.situation import PLACES, Place
 from friday.evidence import Evidence
 from friday.solvers.staged.mdp import Floats
@@ -107,7 +108,7 @@ class PlanBelief:
         courses = self.courses[PLACES.index(place)][first < LEAVES]
         return float(courses[ARRIVES[first < LEAVES] <= last].sum() / courses.sum())
 
-    @property
+    @cached_property
     def usual_lateness(self) -> int:
         """The median lateness in minutes, on the occasions when the person is late."""
         late = CLASS_OF_COURSE == LATE
@@ -115,7 +116,7 @@ class PlanBelief:
         return int(ARRIVES[late][np.searchsorted(so_far, so_far[-1] / 2)])
 
 
-@lru_cache(maxsize=8)
+@cached_part(alone=8, more=3)
 def plan_belief(evidence: Evidence) -> PlanBelief:
     """Shrinkage: each place's counts are pulled towards the pooled counts, and the pooled counts towards the prior."""
     counts = np.zeros((len(PLACES), len(KINDS)))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from friday.decisions.meeting.situation import Situation
-from friday.solvers.staged.mdp import Floats
+from friday.solvers.staged.mdp import Bools, Floats
 
 Number = Floats | float
 
@@ -117,7 +117,7 @@ class Rewards:
         """λ2·f22 for calling the meeting off: the later it is done, the more people have already set out."""
         return self._annoyance * WASTED_TRIP * _suddenness(now, start)
 
-    def ask(self, at_desk: Number) -> Floats:
+    def ask(self, at_desk: Bools | bool) -> Floats:
         """λ4·f4 (equation 11): the cost of a question, by the device that shows it."""
         settings = self.situation.settings
         return settings.ask_cost * np.where(at_desk, settings.desk_ask_cost, settings.phone_ask_cost)

@@ -6,12 +6,15 @@ minute 2 cannot have a plan that leaves before then. An unanswered question make
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from friday.decisions.caches import cached_part
 from friday.decisions.meeting import plans
 from friday.decisions.meeting.answers import AGES, WIDTHS, answer_rates
 from friday.decisions.meeting.situation import PLACES, Situation
+from friday.evidence import Evidence
 from friday.solvers.staged.mdp import Floats, Transition
 
 # The whereabouts axis has one value for each place, and then these two. In both, the person is walking through the
@@ -46,6 +49,8 @@ BREAKS_PROMISE = 0.1
 """Once a person has named a time, the odds that they forget or stay away are multiplied by this."""
 
 _ARRIVAL_MINUTES = (*range(11), 12, 14, 16, 18, 20, 23, 26, 30, 35, 40, 45, 50, 60, 75, plans.LATEST)
+_ANY_FATE = np.ones(3)
+"""A product with this sums over the fates. On so short an axis it is several times faster than `sum`."""
 _OFFICE, _DEPARTMENT, _OTHER_MEETING = map(PLACES.index, ("office", "department", "other_meeting"))
 
 
@@ -63,19 +68,39 @@ class UserModel:
     """How the question and the whereabouts change if the person neither arrives nor answers."""
 
 
-def arrival_minutes(situation: Situation) -> Floats:
+class _Circumstances(NamedTuple):
+    """The parts of a `Situation` that bear on what the person does."""
+
+    evidence: Evidence
+    overdue: int
+    free_at: int
+    promised: bool
+    desk_answer_minutes: float
+    phone_answer_minutes: float
+
+
+def arrival_minutes(free_at: int) -> Floats:
     """The grid of arrival times that the model distinguishes."""
-    return np.array(sorted({*_ARRIVAL_MINUTES, situation.free_at}), dtype=float)
+    return np.array(sorted({*_ARRIVAL_MINUTES, free_at}), dtype=float)
 
 
 def user_model(situation: Situation, stage_minutes: tuple[int, ...]) -> UserModel:
+    answer_minutes = situation.settings.desk_answer_minutes, situation.settings.phone_answer_minutes
+    given = _Circumstances(
+        situation.evidence, situation.overdue, situation.free_at, situation.promised, *answer_minutes
+    )
+    return _user_model(given, stage_minutes)
+
+
+@cached_part(alone=1, more=4)
+def _user_model(given: _Circumstances, stage_minutes: tuple[int, ...]) -> UserModel:
     now = np.array(stage_minutes, dtype=float)
     step = np.diff(now, append=now[-1])
-    movement = _movement(situation, now, step, arrival_minutes(situation))
+    movement = _movement(given, now, step, arrival_minutes(given.free_at))
 
-    rates, heard_by_now = _answer_rates(situation)
+    rates, heard_by_now = _answer_rates(given)
     belief = movement.fates[:, None] * np.exp(-heard_by_now[:, None, None] * ANSWER_PACE)
-    belief /= belief.sum(axis=3, keepdims=True)
+    belief /= (belief @ _ANY_FATE)[..., None]
 
     comes = belief[..., COMES]
     stays = belief.copy()
@@ -83,7 +108,8 @@ def user_model(situation: Situation, stage_minutes: tuple[int, ...]) -> UserMode
     answers = stays * -np.expm1(-step[:, None, None, None] * rates[..., None] * ANSWER_PACE)
 
     moves = comes[..., None] * movement.moves[:, None]
-    moves += (stays - answers).sum(axis=3)[..., None] * np.eye(WHEREABOUTS)
+    staying_put = np.einsum("sqww->sqw", moves)  # A view of the diagonal.
+    staying_put += (stays - answers) @ _ANY_FATE
     return UserModel(
         belief=belief,
         arrival=movement.arrival,
@@ -104,7 +130,7 @@ class _Movement:
     """The chance of being at each other whereabouts by the next stage."""
 
 
-def _movement(situation: Situation, now: Floats, step: Floats, arrivals: Floats) -> _Movement:
+def _movement(given: _Circumstances, now: Floats, step: Floats, arrivals: Floats) -> _Movement:
     shape = len(now), WHEREABOUTS
     movement = _Movement(
         fates=np.zeros((*shape, 3)),
@@ -112,18 +138,18 @@ def _movement(situation: Situation, now: Floats, step: Floats, arrivals: Floats)
         arrives=np.zeros(shape),
         moves=np.zeros((*shape, WHEREABOUTS)),
     )
-    _from_each_place(movement, situation, now, step, arrivals)
+    _from_each_place(movement, given, now, step, arrivals)
     _on_the_way(movement, now, step, arrivals)
     return movement
 
 
-def _from_each_place(movement: _Movement, situation: Situation, now: Floats, step: Floats, arrivals: Floats) -> None:
-    courses = plans.plan_belief(situation.evidence).courses
+def _from_each_place(movement: _Movement, given: _Circumstances, now: Floats, step: Floats, arrivals: Floats) -> None:
+    courses = plans.plan_belief(given.evidence).courses
     comes = np.isfinite(plans.ARRIVES)
     walk = plans.ARRIVES[comes] - plans.LEAVES[comes]
     # An earlier delay has absorbed some of the person's lateness. It turns a late arrival into a punctual one at best,
     # and leaves early arrivals as they are.
-    arrives = np.maximum(plans.ARRIVES[comes] - situation.overdue, np.minimum(plans.ARRIVES[comes], 0))
+    arrives = np.maximum(plans.ARRIVES[comes] - given.overdue, np.minimum(plans.ARRIVES[comes], 0))
     soon = (now + step)[:, None]
 
     def fill(places: list[int], leaves: Floats, arrives: Floats) -> None:
@@ -134,19 +160,20 @@ def _from_each_place(movement: _Movement, situation: Situation, now: Floats, ste
         movement.fates[:, places, COMES] = remaining
         movement.arrives[:, places] = (still_there & (arrives <= soon)) @ weights * share
         movement.moves[:, places, ON_THE_WAY] = (still_there & (leaves <= soon) & (arrives > soon)) @ weights * share
-        rounded = np.eye(len(arrivals))[np.searchsorted(arrivals, arrives)]
-        by_arrival = still_there @ (weights[:, :, None] * rounded[:, None]).reshape(len(arrives), -1)
+        by_arrival = np.zeros((len(arrives), len(places), len(arrivals)))
+        by_arrival[np.arange(len(arrives)), :, np.searchsorted(arrivals, arrives)] = weights
+        by_arrival = still_there @ by_arrival.reshape(len(arrives), -1)
         movement.arrival[:, places] = by_arrival.reshape(len(now), len(places), -1) * share[..., None]
 
     fill([place for place in range(len(PLACES)) if place != _OTHER_MEETING], arrives - walk, arrives)
-    once_free = np.maximum(arrives, situation.free_at)
+    once_free = np.maximum(arrives, given.free_at)
     fill([_OTHER_MEETING], once_free, once_free)
 
     stays = 1 - movement.arrives - movement.moves.sum(axis=2)
     movement.arrives[:] += SURPRISE * stays
 
     never_comes = courses[:, ~comes]
-    movement.fates[:, : len(PLACES), FORGOT:] = never_comes * (BREAKS_PROMISE if situation.promised else 1)
+    movement.fates[:, : len(PLACES), FORGOT:] = never_comes * (BREAKS_PROMISE if given.promised else 1)
 
 
 def _on_the_way(movement: _Movement, now: Floats, step: Floats, arrivals: Floats) -> None:
@@ -160,11 +187,10 @@ def _on_the_way(movement: _Movement, now: Floats, step: Floats, arrivals: Floats
         movement.moves[:, walking, _DEPARTMENT] = moves_on * STALLS / (WALKS_IN + STALLS)
 
 
-def _answer_rates(situation: Situation) -> tuple[Floats, Floats]:
+def _answer_rates(given: _Circumstances) -> tuple[Floats, Floats]:
     """The answers per minute by (question, whereabouts), and the cumulative hazard at each question's age."""
-    settings = situation.settings
-    desk = answer_rates(situation.evidence, "desk", settings.desk_answer_minutes)
-    phone = answer_rates(situation.evidence, "phone", settings.phone_answer_minutes)
+    desk = answer_rates(given.evidence, "desk", given.desk_answer_minutes)
+    phone = answer_rates(given.evidence, "phone", given.phone_answer_minutes)
 
     rates = np.zeros((QUESTIONS, WHEREABOUTS))
     rates[DESK:PHONE, _OFFICE] = desk

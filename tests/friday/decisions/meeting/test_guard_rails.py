@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from friday.actions import ASK, WAIT
@@ -91,10 +90,7 @@ def test_a_fourth_delay_is_barred_in_every_state(delays_used, is_barred):
     """No policy can show this, since the model has no state for a fourth delay to lead to."""
     situation = Situation(Settings(), attendees=4, essential=True, delays_used=delays_used)
     axes = DelayModel(situation).axes()
-    assert (
-        barred(Move("delay", axes, absence=np.zeros(()), trouble=np.ones(()), cannot_ask=np.array(False))).all()
-        == is_barred
-    )
+    assert barred(Move("delay", axes)).all() == is_barred
 
 
 def steps_when_away(attendees, *constraints, lifted=()):
