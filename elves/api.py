@@ -1,8 +1,6 @@
 """Friday's public Python interface. These names keep working from release to release; docs/api.md lists them."""
 
-from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from elves.approvals.approval import Approval
@@ -19,11 +17,17 @@ from friday.solvers.calculus.problem import Delay, Entity, Problem
 from friday.solvers.calculus.responses import Exponential, LogNormal, Observed
 
 if TYPE_CHECKING:
+    from elves.research.compare.interface import compare
+    from elves.research.compare.replay import replay
+    from elves.research.compare.results import Results
     from friday.solvers.calculus.general import general_mdp
     from friday.solvers.explicit.process import Move, Node, Process
     from friday.solvers.explicit.solution import Solution, solve
 
-_NEEDING_SCIPY = {
+_SLOW_TO_IMPORT = {
+    "replay": "elves.research.compare.replay",
+    "compare": "elves.research.compare.interface",
+    "Results": "elves.research.compare.results",
     "general_mdp": "friday.solvers.calculus.general",
     **dict.fromkeys(("Move", "Node", "Process"), "friday.solvers.explicit.process"),
     **dict.fromkeys(("Solution", "solve"), "friday.solvers.explicit.solution"),
@@ -32,7 +36,7 @@ _NEEDING_SCIPY = {
 
 __all__ = [  # noqa: RUF022 (They are in the manual's order.)
     # Scenarios
-    "BadInputError", "replay",
+    "BadInputError", "replay", "compare", "Results",
     # Problems and strategies
     "Problem", "Entity", "Delay", "Exponential", "LogNormal", "Observed", "ExponentialWait", "WaitCost", "load_problem",
     "Strategy", "Step", "expected_utility", "best_timing", "best_strategy",
@@ -47,28 +51,10 @@ __all__ = [  # noqa: RUF022 (They are in the manual's order.)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _NEEDING_SCIPY:
+    if name not in _SLOW_TO_IMPORT:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_NEEDING_SCIPY[name]), name)
+    return getattr(import_module(_SLOW_TO_IMPORT[name]), name)
 
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
-
-
-def replay(scenario: str | Path, *, seed: int | None = None) -> list[dict[str, Any]]:
-    """Run a scenario file, or a bundled scenario, in this process, and return the lines of its log.
-
-    Raises BadInputError, with one argument for each fault in the file.
-    """
-    from elves.formats.scenario.load import load_scenario
-    from elves.sim.setup import RunOptions, open_world
-    from team.events import Line
-
-    loaded = load_scenario(scenario)
-    if seed is not None:
-        loaded = replace(loaded, seed=seed)
-    log: list[Line] = []
-    with open_world(loaded, RunOptions(in_process=True), [log.extend]) as world:
-        world.run_in_process()
-    return [dict(line) for line in log]

@@ -1,5 +1,6 @@
 """The style and the error messages that all plots share. Only this module imports matplotlib, which is an extra."""
 
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +17,7 @@ def can_plot_to(path: Path) -> None:
     """Raises BadInputError if no plot could be written there. Call it before the slow work."""
     require("matplotlib", "--plot needs matplotlib", "plots")
     if path.suffix.lower() not in FORMATS:
-        raise BadInputError(f"{path}: --plot writes one of {', '.join(FORMATS)}")
+        raise BadInputError(f"{path}: a plot is one of {', '.join(FORMATS)}")
     if not path.parent.is_dir():
         raise BadInputError(f"{path}: cannot be written: there is no such folder")
 
@@ -30,7 +31,9 @@ def panels(columns: int = 1, rows: int = 1, size: tuple[float, float] | None = N
 def blank(size: tuple[float, float]) -> "Figure":
     from matplotlib.figure import Figure
 
-    return Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout="constrained")
+    vars(figure)["_repr_png_"] = partial(_picture, figure, "png")  # So a notebook shows it even without pyplot.
+    return figure
 
 
 def panels_in(figure: "FigureBase", columns: int = 1, rows: int = 1) -> list[Any]:
@@ -41,8 +44,12 @@ def panels_in(figure: "FigureBase", columns: int = 1, rows: int = 1) -> list[Any
 
 
 def svg(figure: "Figure") -> bytes:
+    return _picture(figure, "svg")
+
+
+def _picture(figure: "Figure", kind: str) -> bytes:
     picture = BytesIO()
-    figure.savefig(picture, format="svg")
+    figure.savefig(picture, format=kind)
     return picture.getvalue()
 
 

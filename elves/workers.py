@@ -5,12 +5,15 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager
 from multiprocessing.connection import wait
-from threading import Thread
+from multiprocessing.context import SpawnContext, SpawnProcess
+from threading import Lock, Thread
+from types import ModuleType
 from typing import Any, TypeVar
 
 from elves.errors import RunError, require
@@ -25,9 +28,8 @@ def cores() -> int:
 @contextmanager
 def workers(count: int, prepare: Callable[..., None] | None = None, *given: Any) -> Iterator[Executor]:
     """A pool of processes that each call `prepare(*given)` first. No worker outlives the block, or this process."""
-    context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, context, _start_worker, (prepare, given))
+    pool = ProcessPoolExecutor(count, _WorkerContext(), _start_worker, (prepare, given))
     try:
         yield pool
     except BrokenProcessPool:
@@ -71,7 +73,27 @@ async def in_a_thread(work: Callable[[], T], if_it_raises: T) -> T:
         return if_it_raises
 
 
+class _WorkerProcess(SpawnProcess):
+    """A spawned process runs its parent's script again, unless it is not told of one. Ours need nothing from it."""
+
+    _starting = Lock()
+
+    def start(self) -> None:
+        with self._starting:
+            script = sys.modules["__main__"]
+            sys.modules["__main__"] = ModuleType("__main__")
+            try:
+                super().start()
+            finally:
+                sys.modules["__main__"] = script
+
+
+class _WorkerContext(SpawnContext):
+    Process = _WorkerProcess
+
+
 def _start_worker(prepare: Callable[..., None] | None, given: tuple[Any, ...]) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # There is a worker for each core already.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_parent, daemon=True).start()
     if prepare:

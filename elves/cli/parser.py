@@ -206,7 +206,7 @@ def _compare(parser: _Parser) -> None:
     add("--seeds-for", action="append", metavar="WORLD=N", help="more runs in this world: a multiple of --seeds")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="the first seed (the scenario's)")
     add("--weeks", type=_number(int, 1, 5000), metavar="N", help="only the first N weeks")
-    add("--policies", "--policy", action="append", metavar="NAME,…", help="only these policies, of those below")
+    add("--policies", "--policy", action="append", metavar="NAME,…", help="only these: of those below, or FILE.py:NAME")
     add("--learning", action="store_true", help="add mdp-untaught, to show what learning is worth")
     add("--timeout", metavar="ASK,WAIT", help=f"{TIMEOUT}, in place of tuning")
     add("--settings-from", type=Path, metavar="FILE", help=SETTINGS_FROM)
@@ -214,7 +214,9 @@ def _compare(parser: _Parser) -> None:
     add("--tune-rule", action="store_true", help="first search for the best setting of the policy 'rule'")
     add("--slower", type=_number(float, 1, 100), metavar="N", help="people answer N times slower than Friday believes")
     add("--wrong-locations", type=_number(float, 0, 1), metavar="SHARE", help="this share of locations is wrong")
-    add("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
+    add("--vary", action="append", metavar="KEY=A,B", help="run with each value of a setting; repeat it for a grid")
+    _add_workers(parser)
+    add("--csv", type=Path, metavar="FILE", help="write a row for each run and meeting here")
     add("--plot", type=Path, metavar="FILE", help="draw it too, as .png, .svg or .pdf")
     add("--json", action="store_true", help="print the figures as JSON")
 
@@ -252,11 +254,15 @@ def _stress(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seed", type=_number(int, 0, 2**63 - 1), default=0, metavar="N", help="the first seed")
     add("--seeds", type=_number(int, 1, 10**7), default=1, metavar="N", help="how many; one alone is shown in full")
+    _add_workers(parser)
+    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
+    add("--json", action="store_true", help="print the counts and what was broken, as JSON")
+
+
+def _add_workers(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=_number(int, 1, 256), metavar="N", help="processes to use (one for each core)")
     where("--dask", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
-    add("-v", "--verbose", action="store_true", help="also show moves, bookings and what people are told")
-    add("--json", action="store_true", help="print the counts and what was broken, as JSON")
 
 
 def _add_state(parser: argparse.ArgumentParser) -> None:

@@ -61,6 +61,12 @@ class PolicyCode:
             raise BadInputError(f"{given}: {fault}" if isinstance(given, str) else fault)
         return code
 
+    def named(self, name: str) -> "PolicyCode":
+        """The same policy under another name. Raises BadInputError."""
+        if fault := _fault_in_name(name):
+            raise BadInputError(fault)
+        return PolicyCode(name, self.source)
+
     def offer(self) -> None:
         """Make it known by its name in this process."""
         registry.offer(self.name, self.source.load())
@@ -121,10 +127,10 @@ class _Object:
         return self.code
 
     def __reduce__(self) -> tuple[Callable[[bytes], "_Object"], tuple[bytes]]:
-        import cloudpickle  # Unlike `pickle`, it takes a function that no module holds, such as a notebook's.
+        from elves.runtime.by_value import pickled  # Most processes never need cloudpickle.
 
         try:
-            return _unpickled, (cloudpickle.dumps(self.code),)
+            return _unpickled, (pickled(self.code),)
         except (pickle.PicklingError, TypeError) as error:
             remedy = "give it as FILE.py:NAME, or as a class that makes what it needs in __init__"
             name = _name_of(self.code)

@@ -4,88 +4,91 @@ import json
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+from elves.cli.experiment_options import check_writable, place_of_runs, policies_in
 from elves.cli.parser import MOST_SEEDS
 from elves.errors import BadInputError
 from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.plots import can_plot_to
-from elves.progress import progress
-from elves.research.compare.chart import chart, suite_chart
-from elves.research.compare.comparison import Comparison
-from elves.research.compare.conditions import first_weeks, slower_answers, wrong_locations
-from elves.research.compare.guard_rails import guard_rail_effects
+from elves.research.compare.arguments import Policies, read_grid, read_policies
+from elves.research.compare.comparison import FORMAT, Comparison
+from elves.research.compare.conditions import Variation
+from elves.research.compare.experiment import World, conduct
+from elves.research.compare.guard_rails import Effect, guard_rail_effects
 from elves.research.compare.policies import (
     CLAIRVOYANT,
     FRIDAY,
     RULE,
     TUNED,
-    TUNED_RULE,
     UNTAUGHT,
     USUAL_IN_A_SUITE,
-    Setting,
-    policy_named,
     read_timing,
     usual_policies,
 )
+from elves.research.compare.results import Results
 from elves.research.compare.suite import Suite, load_suite
 from elves.research.compare.table import show, show_guard_rails, show_suite
-from elves.research.compare.trial import Trial, trial_runner
 from elves.research.compare.tuning.known import known_settings
-from elves.research.compare.tuning.rule import runs_for_all, runs_for_one, tune_for_all, tune_for_one
-from elves.research.compare.tuning.timeout import USUAL_TRIES, tune_timeout, tuning_seeds
-from elves.workers import cores
 from friday.policies.mdp import WITHOUT_A_GUARD_RAIL
-from friday.policies.rule import BEST_RULE
 
 
 def main(args: Namespace) -> None:
-    names = _policies(args)
-    timing = read_timing(args.timeout) if args.timeout and TUNED in names else None
+    policies = _policies(args)
+    grid = _grid(args.vary or ())
     if args.plot:
         can_plot_to(args.plot)
-    is_suite = args.suite is not None
-    loaded = load_suite(Path(args.suite) if args.suite else None) if is_suite else [load_scenario(args.scenario)]
-    varied = [_varied(scenario, args) for scenario in loaded]
-    worlds = [scenario for scenario, _ in varied]
-    first = worlds[0].seed if args.seed is None else args.seed
-    seeds = [range(first, first + count) for count in _seed_counts(worlds, args)]
-    settings = _given_settings(worlds, names, timing, args.settings_from)
+    if args.csv:
+        check_writable(args.csv)
+    worlds = _worlds(policies, args)
+    swept = [
+        world.at(varied).under(args.weeks, args.slower, args.wrong_locations) for varied in grid for world in worlds
+    ]
+    with place_of_runs(args) as where:
+        comparisons = conduct(swept, policies | {CLAIRVOYANT: None}, where, args.tune_rule)
 
-    timeout_seeds = tuning_seeds(args.seeds)
-    untuned = [(name, world) for name in (TUNED, TUNED_RULE) for world in range(len(worlds))]
-    untuned = [(name, world) for name, world in untuned if name in names and name not in settings[world]]
-    runs = len(names) * sum(map(len, seeds)) + (runs_for_all(worlds) if args.tune_rule else 0)
-    for name, world in untuned:
-        runs += USUAL_TRIES * len(timeout_seeds) if name == TUNED else runs_for_one(worlds[world])
-
-    with progress("runs", runs) as advance, trial_runner(worlds, min(args.jobs or cores(), runs), advance) as run:
-        if args.tune_rule:
-            rule = tune_for_all(run, worlds)
-            settings = [each | {RULE: rule} for each in settings]
-        for name, world in untuned:
-            settings[world][name] = (
-                tune_timeout(run, world, timeout_seeds) if name == TUNED else tune_for_one(run, world, worlds[world])
-            )
-        cases = [(world, name, seed) for world in range(len(worlds)) for name in names for seed in seeds[world]]
-        results = iter(run([Trial(name, seed, settings[world].get(name), world) for world, name, seed in cases]))
-
-    comparisons = []
-    for world, (scenario, conditions) in enumerate(varied):
-        by_policy = {name: [next(results) for _ in seeds[world]] for name in names}
-        comparisons.append(Comparison(scenario, seeds[world], by_policy, settings[world], conditions))
-    _report(Suite(comparisons) if is_suite else comparisons[0], args)
+    by_variation = [comparisons[first : first + len(worlds)] for first in range(0, len(comparisons), len(worlds))]
+    if args.json and args.vary:
+        variations = [{"varied": each[0].varied, **_as_json(each, args)} for each in by_variation]
+        print(json.dumps({"format": FORMAT, "variations": variations}))
+    elif args.json:
+        print(json.dumps(_as_json(comparisons, args)))
+    else:
+        for each in by_variation:
+            _show(each, args)
+    results = Results(comparisons, list(policies))
+    if args.csv:
+        results.to_csv(args.csv)
+    if args.plot:
+        results.plot(args.plot)
 
 
-def _given_settings(
-    worlds: Sequence[Scenario], names: Sequence[str], timing: Setting | None, path: Path | None
-) -> list[dict[str, Setting]]:
-    """For each world, the settings of these policies that need no tuning."""
-    settings = []
-    for known in known_settings(path, worlds):
-        given = {RULE: BEST_RULE, **known, **({TUNED: timing} if timing else {})}
-        settings.append({name: given[name] for name in names if name in given})
-    return settings
+def _worlds(policies: Policies, args: Namespace) -> list[World]:
+    timing = {TUNED: read_timing(args.timeout)} if args.timeout and TUNED in policies else {}
+    if args.suite is None:
+        scenarios = [load_scenario(args.scenario)]
+    else:
+        scenarios = load_suite(Path(args.suite) if args.suite else None)
+    first = scenarios[0].seed if args.seed is None else args.seed
+    counts = _seed_counts(scenarios, args)
+    settings = known_settings(args.settings_from, scenarios)
+    return [
+        World(scenario, range(first, first + count), known | timing)
+        for scenario, count, known in zip(scenarios, counts, settings, strict=True)
+    ]
+
+
+def _grid(given: Sequence[str]) -> list[Variation]:
+    values = {}
+    for text in given:
+        key, _, listed = text.partition("=")
+        if not key.strip() or not listed.strip():
+            raise BadInputError(f"--vary takes KEY=A,B, such as wait_cost=1,4, not {text[:60]!r}")
+        if key in values:
+            raise BadInputError(f"--vary: {key} is given twice")
+        values[key] = [each.strip() for each in listed.split(",")]
+    return read_grid(values, "--vary")
 
 
 def _seed_counts(worlds: Sequence[Scenario], args: Namespace) -> list[int]:
@@ -104,51 +107,40 @@ def _seed_counts(worlds: Sequence[Scenario], args: Namespace) -> list[int]:
     return found
 
 
-def _policies(args: Namespace) -> list[str]:
+def _policies(args: Namespace) -> Policies:
     if args.guard_rails:
         usual = [FRIDAY, *(each.name for each in WITHOUT_A_GUARD_RAIL.values())]
     elif args.suite is None:
         usual = usual_policies()
     else:
         usual = USUAL_IN_A_SUITE
-    chosen = [name for each in args.policies or usual for name in each.replace(",", " ").split()]
+    chosen = policies_in(args.policies or usual)
     if args.learning:
         chosen.append(UNTAUGHT)
     if args.guard_rails:
         chosen.append(FRIDAY)
     if args.tune_rule:
         chosen.append(RULE)
-    return list(dict.fromkeys(map(policy_named, [*chosen, CLAIRVOYANT])))
+    return read_policies(chosen)
 
 
-def _report(found: Suite | Comparison, args: Namespace) -> None:
-    rails = guard_rail_effects(found if isinstance(found, Suite) else Suite([found])) if args.guard_rails else []
-    if args.json:
-        more = {"guard_rails": {each.name: each.as_json() for each in rails}} if rails else {}
-        print(json.dumps(found.as_json() | more))
-    elif rails:
+def _as_json(comparisons: Sequence[Comparison], args: Namespace) -> dict[str, Any]:
+    figures = comparisons[0].as_json() if args.suite is None else Suite(comparisons).as_json()
+    if rails := _guard_rails(comparisons, args):
+        figures["guard_rails"] = {each.name: each.as_json() for each in rails}
+    return figures
+
+
+def _show(comparisons: Sequence[Comparison], args: Namespace) -> None:
+    if rails := _guard_rails(comparisons, args):
+        if args.vary:
+            print("; ".join(comparisons[0].conditions))
         show_guard_rails(rails)
-    elif isinstance(found, Suite):
-        show_suite(found)
+    elif args.suite is None:
+        show(comparisons[0])
     else:
-        show(found)
-    if args.plot and isinstance(found, Suite):
-        suite_chart(found, args.plot)
-    elif args.plot and isinstance(found, Comparison):
-        chart(found, args.plot)
+        show_suite(Suite(comparisons))
 
 
-def _varied(scenario: Scenario, args: Namespace) -> tuple[Scenario, tuple[str, ...]]:
-    conditions = []
-    if (args.slower or args.wrong_locations) and not any(each.habits for each in scenario.people.values()):
-        raise BadInputError(f"{scenario.name}: --slower and --wrong-locations need people with habits, and it has none")
-    if args.weeks:
-        scenario = first_weeks(scenario, args.weeks)
-        conditions.append("the first week" if args.weeks == 1 else f"the first {args.weeks} weeks")
-    if args.slower:
-        scenario = slower_answers(scenario, args.slower)
-        conditions.append(f"answers {args.slower:g} times slower than believed")
-    if args.wrong_locations:
-        scenario = wrong_locations(scenario, args.wrong_locations)
-        conditions.append(f"{args.wrong_locations:.0%} of locations wrong")
-    return scenario, tuple(conditions)
+def _guard_rails(comparisons: Sequence[Comparison], args: Namespace) -> list[Effect]:
+    return guard_rail_effects(Suite(comparisons)) if args.guard_rails else []

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 from elves.formats.scenario.model import Scenario
+from elves.research.compare.conditions import Variation
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED, TUNED_RULE, Setting
 from elves.research.compare.scorer import CATASTROPHES, Result
 
@@ -32,27 +33,40 @@ class Estimate(NamedTuple):
         margin = float(stdtrit(count - 1, 0.975)) * stdev(values) / sqrt(count) if count > 1 else None
         return Estimate(fmean(values), margin)
 
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        return None if self.margin is None else (self.mean - self.margin, self.mean + self.margin)
+
     def as_json(self, name: str) -> dict[str, Any]:
-        interval = None if self.margin is None else [round(self.mean + sign * self.margin, 3) for sign in (-1, 1)]
+        interval = [round(each, 3) for each in self.interval] if self.interval else None
         return {name: round(self.mean, 3), f"{name}_ci": interval}
+
+    def written(self, digits: int) -> str:
+        return f"{self.mean:z,.{digits}f}" + (f" ± {self.margin:,.{digits}f}" if self.margin else "")
 
 
 @dataclass(frozen=True)
 class Comparison:
     scenario: Scenario
-    seeds: range
+    seeds: Sequence[int]
     results: Mapping[str, Sequence[Result]]
-    """Each policy's results, in the order of the seeds. The clairvoyant is always among them."""
+    """Each policy's results, in the order of the seeds. A regret needs the clairvoyant's among them."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
     """Of each policy that has been tuned."""
     conditions: tuple[str, ...] = ()
+    varied: Variation = field(default_factory=dict)
+
+    @property
+    def subjects(self) -> list[str]:
+        """What is scored."""
+        return list(self.scenario.bookings)
 
     def estimate(self, policy: str, measure: str) -> Estimate:
         return Estimate.of(self.values(policy, measure))
 
-    def against_friday(self, policy: str, measure: str) -> Estimate:
-        """How far a policy's measure exceeds Friday's. Runs are paired by seed, so the people's luck cancels out."""
-        pairs = zip(self.values(policy, measure), self.values(FRIDAY, measure), strict=True)
+    def excess(self, policy: str, measure: str, rival: str = FRIDAY) -> Estimate:
+        """How far a policy's measure exceeds a rival's. Runs are paired by seed, so the people's luck cancels out."""
+        pairs = zip(self.values(policy, measure), self.values(rival, measure), strict=True)
         return Estimate.of([theirs - ours for theirs, ours in pairs])
 
     def total(self, policy: str, count: str) -> int:
@@ -81,7 +95,7 @@ class Comparison:
         for measure in MEASURES:
             figures |= self.estimate(policy, measure).as_json(measure)
             if FRIDAY in self.results and policy != FRIDAY:
-                figures.setdefault("against_mdp", {}).update(self.against_friday(policy, measure).as_json(measure))
+                figures.setdefault("against_mdp", {}).update(self.excess(policy, measure).as_json(measure))
         return figures | {
             "totals": {
                 count: self.total(policy, count)
@@ -93,7 +107,7 @@ class Comparison:
 
     def values(self, policy: str, measure: str) -> list[float]:
         if measure == "regret":
-            return self.regrets(policy, list(self.scenario.bookings))
+            return self.regrets(policy, self.subjects)
         if measure == "waiting":
             return [each.waiting for each in self.results[policy]]
         counted = CATASTROPHES if measure == "catastrophes" else (measure,)
@@ -112,3 +126,14 @@ class Comparison:
         for subject, booking in self.scenario.bookings.items():
             months[booking.iso(booking.start)[:7]].append(subject)
         return dict(sorted(months.items()))
+
+
+def seeds_in_words(seeds: Sequence[int]) -> str:
+    if len(seeds) == 1:
+        return f"seed {seeds[0]}"
+    is_a_range = all(seed == seeds[0] + number for number, seed in enumerate(seeds))
+    return f"seeds {seeds[0]} to {seeds[-1]}" if is_a_range else f"{len(seeds)} seeds"
+
+
+def shared_conditions(comparisons: Sequence[Comparison]) -> list[str]:
+    return [words for words in comparisons[0].conditions if all(words in each.conditions for each in comparisons)]

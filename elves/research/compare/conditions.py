@@ -1,12 +1,32 @@
-"""Variations on a scenario: fewer weeks, slower answers, worse sensors."""
+"""Variations on a scenario: other settings, fewer weeks, slower answers, worse sensors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from math import exp
 
 from elves.formats.scenario.habits import ANSWER_SPREAD
 from elves.formats.scenario.model import Character, Scenario
+
+Variation = Mapping[str, float]
+"""Checked values for some of the fields of `Settings`."""
+
+
+def plain(value: float) -> float:
+    """A setting as it was most likely given: 4, and not 4.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def written(value: float) -> str:
+    return str(plain(value)).lower()
+
+
+def with_settings(scenario: Scenario, values: Variation) -> Scenario:
+    """These settings bind the score and every Friday, even one whose person has their own."""
+    people = {
+        who: replace(each, settings=each.settings.model_copy(update=values)) for who, each in scenario.people.items()
+    }
+    return replace(scenario, people=people, settings=scenario.settings.model_copy(update=values))
 
 
 def until(scenario: Scenario, end: datetime) -> Scenario:

@@ -43,7 +43,7 @@ def guard_rail_effects(suite: Suite) -> list[Effect]:
     for name, without_it in WITHOUT_A_GUARD_RAIL.items():
         policy = without_it.name
         if policy in suite.ranking:
-            saved = suite.against_friday(policy, "regret")
+            saved = suite.excess(policy, "regret")
             counts = (suite.estimate(each, PREVENTS[name]).mean for each in (FRIDAY, policy))
             effects.append(Effect(name, LIFTABLE[name], saved._replace(mean=-saved.mean), PREVENTS[name], *counts))
     return effects

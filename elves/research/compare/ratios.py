@@ -1,5 +1,6 @@
 """The suite's headline: the geometric mean, over the worlds, of Friday's regret divided by a rival's."""
 
+from collections.abc import Sequence
 from math import exp
 from typing import Any, NamedTuple
 
@@ -21,11 +22,11 @@ class Ratio(NamedTuple):
     @staticmethod
     def of(ours: Floats, theirs: Floats) -> "Ratio":
         """From regrets by seed and world. A seed is left out of all worlds at once, as its draws recur among them."""
-        by_seed = np.stack([ours, theirs], axis=1)
-        logarithm = _log_ratio(by_seed.mean(axis=0))
-        if len(by_seed) < 2:
+        both = np.stack([ours, theirs], axis=1)
+        logarithm = _log_ratio(both.mean(axis=0))
+        if len(both) < 2:
             return Ratio(exp(logarithm), None)
-        margin = float(stdtrit(len(by_seed) - 1, 0.975)) * standard_error(_log_ratio, by_seed)
+        margin = float(stdtrit(len(both) - 1, 0.975)) * standard_error(_log_ratio, both)
         return Ratio(exp(logarithm), (exp(logarithm - margin), exp(logarithm + margin)))
 
     def as_json(self, name: str) -> dict[str, Any]:
@@ -34,6 +35,14 @@ class Ratio(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.mean:.2f}" + (f" ({self.interval[0]:.2f} to {self.interval[1]:.2f})" if self.interval else "")
+
+
+def by_seed(by_world: Sequence[Sequence[float]], count: int) -> Floats:
+    """A row for each of `count` seeds, and a column for each world.
+
+    A world with 30 seeds where the rest have 10 gives the first row the mean of its 1st, 11th and 21st.
+    """
+    return np.reshape([np.reshape(each, (-1, count)).mean(axis=0) for each in by_world], (-1, count)).T
 
 
 def _log_ratio(regrets: Floats) -> float:

@@ -31,6 +31,9 @@ class Result:
     counts: Counter[str] = field(default_factory=Counter)
     waiting: float = 0
     """The time that people spent in the room past a booked start, in person-minutes."""
+    asks: dict[str, int] = field(default_factory=dict)
+    delays: dict[str, int] = field(default_factory=dict)
+    """These two are by subject, as the utilities are."""
 
 
 class Scorer:
@@ -92,6 +95,8 @@ class Scorer:
             presenters=[each.holder for each in meeting.holdings],
         )
         result.utilities[booking.id] = utility(course, self.weights)
+        result.asks[booking.id] = len(course.questions)
+        result.delays[booking.id] = course.delays
         result.waiting += sum(course.waits()) + course.sitting
         result.counts.update(
             asks=len(course.questions),

@@ -5,15 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from elves.errors import BadInputError
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.comparison import FORMAT, Comparison, Estimate
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED_RULE
-from elves.research.compare.ratios import LEAST_REGRET, Ratio
-from friday.solvers.staged.mdp import Floats
+from elves.research.compare.ratios import LEAST_REGRET, Ratio, by_seed
 
 SETTLED_AFTER = 40
 """Friday has settled in once everyone at a meeting has had this many before it."""
@@ -35,7 +32,7 @@ class Suite:
     worlds: Sequence[Comparison]
 
     @property
-    def seeds(self) -> range:
+    def seeds(self) -> Sequence[int]:
         """Those that every world was run on. A world may have a multiple of their number."""
         return min((world.seeds for world in self.worlds), key=len)
 
@@ -56,7 +53,7 @@ class Suite:
     def ratio(self, rival: str) -> Ratio:
         """Friday's regret divided by the rival's, by geometric mean over the worlds."""
         ours, theirs = (
-            self._by_seed([each.values(name, "regret") for each in self.worlds]) for name in (FRIDAY, rival)
+            by_seed([each.values(name, "regret") for each in self.worlds], len(self.seeds)) for name in (FRIDAY, rival)
         )
         return Ratio.of(ours, theirs)
 
@@ -76,7 +73,7 @@ class Suite:
     def estimate(self, policy: str, measure: str) -> Estimate:
         return Estimate.of(self.values(policy, measure))
 
-    def against_friday(self, policy: str, measure: str) -> Estimate:
+    def excess(self, policy: str, measure: str) -> Estimate:
         pairs = zip(self.values(policy, measure), self.values(FRIDAY, measure), strict=True)
         return Estimate.of([theirs - ours for theirs, ours in pairs])
 
@@ -88,7 +85,7 @@ class Suite:
             ]
         else:
             by_world = [world.values(policy, measure) for world in self.worlds]
-        return [float(each) for each in self._by_seed(by_world).sum(axis=1)]
+        return [float(each) for each in by_seed(by_world, len(self.seeds)).sum(axis=1)]
 
     def total(self, policy: str, count: str) -> int:
         return sum(world.total(policy, count) for world in self.worlds)
@@ -101,20 +98,12 @@ class Suite:
             "worlds": [world.as_json() for world in self.worlds],
         }
 
-    def _by_seed(self, by_world: Sequence[Sequence[float]]) -> Floats:
-        """A row for each seed, and a column for each world.
-
-        A world with 30 seeds where the rest have 10 gives the first row the mean of its 1st, 11th and 21st.
-        """
-        count = len(self.seeds)
-        return np.reshape([np.reshape(each, (-1, count)).mean(axis=0) for each in by_world], (-1, count)).T
-
     def _figures(self, policy: str) -> dict[str, Any]:
         figures: dict[str, Any] = {}
         for measure in ("regret", "settled_regret", "asks", "delays", "catastrophes"):
             figures |= self.estimate(policy, measure).as_json(measure)
         if FRIDAY in self.worlds[0].results and policy != FRIDAY:
-            figures["against_mdp"] = self.against_friday(policy, "regret").as_json("regret")
+            figures["against_mdp"] = self.excess(policy, "regret").as_json("regret")
         if policy in self.rivals:
             figures |= self.ratio(policy).as_json("mdp_ratio") | {"floored": self.floored(policy)}
         return figures

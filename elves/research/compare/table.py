@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from elves.errors import printable
-from elves.research.compare.comparison import Comparison, Estimate
+from elves.research.compare.comparison import Comparison, seeds_in_words
 from elves.research.compare.guard_rails import Effect
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE
 from elves.research.compare.ratios import LEAST_REGRET
@@ -19,7 +19,7 @@ def show(comparison: Comparison) -> None:
     seeds = comparison.seeds
     console = Console(highlight=False, markup=False, emoji=False)
     console.width = max(console.width, 100)
-    heading = f"{comparison.scenario.name}: {len(comparison.scenario.bookings):,} meetings, {_which(seeds)}"
+    heading = f"{comparison.scenario.name}: {len(comparison.scenario.bookings):,} meetings, {seeds_in_words(seeds)}"
     console.print(printable("; ".join((heading, *comparison.conditions))), style="bold")
 
     table = Table("policy", box=box.SIMPLE_HEAD, pad_edge=False)
@@ -29,10 +29,10 @@ def show(comparison: Comparison) -> None:
         paired = FRIDAY in comparison.results and name not in (FRIDAY, CLAIRVOYANT)
         table.add_row(
             name,
-            _formatted(comparison.estimate(name, "regret"), 1),
-            _formatted(comparison.against_friday(name, "regret"), 1) if paired else "",
-            *(_formatted(comparison.estimate(name, measure), 0) for measure in ("waiting", "asks", "delays")),
-            _formatted(comparison.estimate(name, "catastrophes"), 1),
+            comparison.estimate(name, "regret").written(1),
+            comparison.excess(name, "regret").written(1) if paired else "",
+            *(comparison.estimate(name, measure).written(0) for measure in ("waiting", "asks", "delays")),
+            comparison.estimate(name, "catastrophes").written(1),
             style="bold" if name == FRIDAY else None,
         )
     console.print(table)
@@ -55,22 +55,22 @@ def show_suite(suite: Suite) -> None:
     first = suite.worlds[0]
     if suite.rivals:
         _show_ratios(suite, console)
-    heading = f"Regret in each meeting, in {len(suite.worlds)} worlds, {_which(suite.seeds)}{suite.more_seeds}"
+    heading = f"Regret in each meeting, in {len(suite.worlds)} worlds, {seeds_in_words(suite.seeds)}{suite.more_seeds}"
     console.print(printable("; ".join((heading, *first.conditions))), style="bold")
 
     table = Table("world", box=box.SIMPLE_HEAD, pad_edge=False)
     for name in names:
         table.add_column(name, justify="right", no_wrap=True)
     for world in suite.worlds:
-        regrets = (_formatted(world.estimate(name, "regret"), 1) for name in names)
+        regrets = (world.estimate(name, "regret").written(1) for name in names)
         table.add_row(printable(world.scenario.name), *regrets, end_section=world is suite.worlds[-1])
-    table.add_row("the suite", *(_formatted(suite.estimate(name, "regret"), 1) for name in names), style="bold")
+    table.add_row("the suite", *(suite.estimate(name, "regret").written(1) for name in names), style="bold")
     if FRIDAY in names:
-        table.add_row("more than mdp's", *(_formatted(suite.against_friday(name, "regret"), 1) for name in names))
+        table.add_row("more than mdp's", *(suite.excess(name, "regret").written(1) for name in names))
     rows = {"settled_regret": f"after {SETTLED_AFTER} meetings", "asks": "asks", "catastrophes": "catastrophes"}
     for measure, label in rows.items():
         digits = 0 if measure == "asks" else 1
-        table.add_row(label, *(_formatted(suite.estimate(name, measure), digits) for name in names))
+        table.add_row(label, *(suite.estimate(name, measure).written(digits) for name in names))
     console.print(table)
 
     console.print("Regret is the utility lost against the clairvoyant. The suite's is the sum over its worlds.")
@@ -101,15 +101,7 @@ def show_guard_rails(effects: Sequence[Effect]) -> None:
         table.columns[number].justify = "right"
     for each in effects:
         counts = f"{each.with_it:,.1f}", f"{each.without_it:,.1f}"
-        table.add_row(each.rule, _formatted(each.cost, 2), each.prevents.replace("_", " "), *counts)
+        table.add_row(each.rule, each.cost.written(2), each.prevents.replace("_", " "), *counts)
     console.print(table)
     console.print("Regret is for each meeting, and the counts are for each run. Both are summed over the worlds.")
     console.print("± is a 95% interval, paired by seed. A guard rail that adds less than nothing pays for itself.")
-
-
-def _which(seeds: range) -> str:
-    return f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
-
-
-def _formatted(estimate: Estimate, digits: int) -> str:
-    return f"{estimate.mean:z,.{digits}f}" + (f" ± {estimate.margin:,.{digits}f}" if estimate.margin else "")

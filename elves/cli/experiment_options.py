@@ -1,0 +1,39 @@
+"""Reads the options that `friday compare` and `friday benchmark` share."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from elves.errors import BadInputError
+from elves.runtime.policy_code import is_code
+from elves.workers import dask_executor
+
+
+def policies_in(texts: Iterable[str]) -> list[str]:
+    """Commas or spaces part them, unless those are in the path of a file that exists."""
+    found = []
+    for text in texts:
+        for part in [text] if _names_a_file(text) else text.split(","):
+            found += [part] if _names_a_file(part) else part.split()
+    return found
+
+
+def place_of_runs(args: Namespace) -> AbstractContextManager[Executor | int | None]:
+    return nullcontext(args.jobs) if args.dask is None else dask_executor(args.dask)
+
+
+def check_writable(path: Path) -> None:
+    """Call it before the slow work."""
+    if path.is_dir():
+        raise BadInputError(f"{path}: cannot be written: it is a folder")
+    if not path.parent.is_dir():
+        raise BadInputError(f"{path}: cannot be written: there is no such folder")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise BadInputError(f"{path}: cannot be written: permission denied")
+
+
+def _names_a_file(text: str) -> bool:
+    return is_code(text) and os.path.isfile(text.strip().rpartition(":")[0])  # noqa: PTH113 (Path.is_file may raise.)

@@ -1,0 +1,34 @@
+"""Writes rows as CSV that is safe to open in a spreadsheet."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from io import StringIO
+from pathlib import Path
+
+from elves.errors import BadInputError
+
+FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
+    text = StringIO()
+    writer = csv.writer(text)
+    writer.writerow(rows[0])
+    writer.writerows(map(_cell, row.values()) for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    """In UTF-8. Excel needs a byte order mark to know that, so there is one unless the text is plain ASCII."""
+    text = as_csv(rows)
+    try:
+        path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
+    except OSError as error:
+        raise BadInputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _cell(value: object) -> object:
+    """An apostrophe keeps text from being run as a formula. A negative number stays a number."""
+    if isinstance(value, str) and (value.lstrip().startswith(FORMULA_SIGNS) or value.startswith(("\t", "\r"))):
+        return f"'{value}"
+    return value
