@@ -41,7 +41,6 @@ def _at(places: tuple[Place, ...]) -> Bools:
 class Axes:
     question = along(QUESTION_AXIS, range(QUESTIONS))
     whereabouts = along(WHEREABOUTS_AXIS, range(WHEREABOUTS))
-    on_the_way: Bools = whereabouts >= ON_THE_WAY
 
     def __init__(self, situation: Situation, stage_minutes: Sequence[int], schedules: Sequence[Schedule]) -> None:
         self.situation = situation
@@ -56,6 +55,10 @@ class Axes:
     def at(self, *places: Place) -> Bools:
         """Where the person is staying at one of these places."""
         return _at(places)
+
+    @cached_property
+    def on_the_way(self) -> Bools:
+        return self.whereabouts >= ON_THE_WAY
 
     @property
     def asks_at_the_desk(self) -> Bools:
