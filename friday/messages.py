@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time
+from functools import lru_cache
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
@@ -97,6 +98,11 @@ def _a_range(hours: tuple[time, time]) -> tuple[time, time]:
     return hours
 
 
+@lru_cache(maxsize=64)
+def _quiet_hours(start: time, end: time, timezone: str) -> QuietHours:
+    return QuietHours(start, end, ZoneInfo(timezone))
+
+
 class Preferences(Message, kind="preferences"):
     settings: Settings
     constraints: tuple[str, ...] = ()
@@ -109,7 +115,7 @@ class Preferences(Message, kind="preferences"):
 
     @property
     def quiet(self) -> QuietHours | None:
-        return QuietHours(*self.quiet_hours, ZoneInfo(self.timezone or "UTC")) if self.quiet_hours else None
+        return _quiet_hours(*self.quiet_hours, self.timezone or "UTC") if self.quiet_hours else None
 
 
 class Located(Message, kind="location"):

@@ -47,8 +47,8 @@ class Friday:
         if envelope is None or isinstance(envelope.message, Update | UserReply):
             self.state.roles.update(now, self.state.open_decisions, out)
         self.state.keeper.next_act(now, out)
-        out.wake_by(*[open_decision.evaluate_at for open_decision in self.state.open_decisions])
-        out.wake_by(*[open_decision.poll_at for open_decision in self.state.open_decisions])
+        for open_decision in self.state.open_decisions:
+            out.wake_by(open_decision.evaluate_at, open_decision.poll_at)
         return out
 
     @property
@@ -331,7 +331,10 @@ class Friday:
         ]
 
     def _copy_of(self, subject: str) -> Activity | None:
-        return next((each.activity for each in self.state.open_decisions if each.subject == subject), None)
+        for each in self.state.open_decisions:
+            if each.subject == subject:
+                return each.activity
+        return None
 
     def _about(self, subject: str) -> AgentAbout:
         if activity := self._copy_of(subject):

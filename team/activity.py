@@ -76,7 +76,7 @@ class Plan(Record):
         local = time.astimezone(ZoneInfo(timezone or self.timezone))
         if seen_at and seen_at.astimezone(local.tzinfo).date() != local.date():
             return f"{local:%a} {local.day} {local:%b %H:%M}"
-        return f"{local:%H:%M}"
+        return f"{local.hour:02}:{local.minute:02}"
 
 
 class Activity(Record):

@@ -192,7 +192,10 @@ class Meeting(Activity):
         """The needed people and roles known to be missing. If any remain at the start, the meeting is cancelled."""
         if not self.said and not self.holdings:
             return []
-        in_time = (who for who in self.absent if not self.said[who].after_the_start)
+        absent = self.absent
+        if not absent and not self.booking.needs:
+            return []
+        in_time = (who for who in absent if not self.said[who].after_the_start)
         return self.would_lack([who for who in in_time if self.booking.may_be_moved_by(who)])
 
     def would_lack(self, missing: Collection[str]) -> list[str]:

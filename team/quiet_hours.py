@@ -25,11 +25,7 @@ class QuietHours:
 
     def periods(self, since: datetime, until: datetime) -> list[tuple[datetime, datetime]]:
         """The start and end of each quiet period that overlaps this time, in order. A period excludes its end."""
-        since, until = since.astimezone(UTC), until.astimezone(UTC)
-        first_day = since.astimezone(self.zone).date() - 2 * _DAY
-        last_day = until.astimezone(self.zone).date() + _DAY
-        periods = _periods_of_days(self, first_day, last_day)
-        return [(start, end) for start, end in periods if start <= until and since < end]
+        return list(_periods_between(self, since.astimezone(UTC), until.astimezone(UTC)))
 
     def quiet_until(self, now: datetime) -> datetime | None:
         """When the person may next be disturbed, or None if they may be now."""
@@ -50,7 +46,15 @@ class QuietHours:
         return [datetime.combine(day, clock.replace(fold=fold), self.zone).astimezone(UTC) for fold in (0, 1)]
 
 
+@lru_cache(maxsize=64)
+def _periods_between(hours: QuietHours, since: datetime, until: datetime) -> list[tuple[datetime, datetime]]:
+    """Cached, because a Friday asks about the same meeting each time that it decides."""
+    first_day = since.astimezone(hours.zone).date() - 2 * _DAY
+    last_day = until.astimezone(hours.zone).date() + _DAY
+    periods = _periods_of_days(hours, first_day, last_day)
+    return [(start, end) for start, end in periods if start <= until and since < end]
+
+
 @lru_cache(maxsize=256)
 def _periods_of_days(hours: QuietHours, first_day: date, last_day: date) -> list[tuple[datetime, datetime]]:
-    """Cached, because a Friday asks about the same few days each time that it decides."""
     return [hours._period_from(first_day + days * _DAY) for days in range((last_day - first_day).days + 1)]

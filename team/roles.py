@@ -1,6 +1,7 @@
 """Roles, and the constraints between them: AND, OR and dependency."""
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from pydantic import Field
@@ -27,11 +28,16 @@ class Role(Record):
         return *self.all, *self.any, *self.depends_on
 
 
-def in_order(roles: Mapping[str, Role]) -> list[str]:
+def in_order(roles: Mapping[str, Role]) -> tuple[str, ...]:
     """The roles' names, sorted so that each comes after its parts. Raises ValueError if the roles form a cycle."""
+    return _in_order(tuple([(name, role.parts) for name, role in roles.items()])) if roles else ()
+
+
+@lru_cache(maxsize=64)
+def _in_order(roles: tuple[tuple[str, tuple[str, ...]], ...]) -> tuple[str, ...]:
+    parts = dict(roles)
     try:
-        order = TopologicalSorter({name: role.parts for name, role in roles.items()}).static_order()
-        return [name for name in order if name in roles]
+        return tuple(name for name in TopologicalSorter(parts).static_order() if name in parts)
     except CycleError as error:
         raise ValueError(f"these roles depend on each other: {' → '.join(reversed(error.args[1]))}") from None
 

@@ -115,38 +115,43 @@ class AgentRunner:
         envelopes: list[Envelope] = []
         lines: list[Line] = []
         assert position.start
-
-        def react(envelope: Envelope | None) -> None:
-            power = None
-            if envelope and envelope.sender == WATCH and isinstance(envelope.message, Power):
-                power = envelope.message
-            if envelope and position.backlog is not None and not power:
-                position.backlog.append((envelope.sender, envelope.message))
-                return
-            reaction = self.agent.handle(now, envelope)
-            envelopes.extend(Envelope(self.address, recipient, message) for recipient, message in reaction.sends)
-            lines.extend(reaction.lines)
-            position.alarm = reaction.wake
-            if power and power.on:
-                backlog = position.backlog or []
-                position.backlog = None
-                for sender, message in backlog:
-                    react(Envelope(sender, self.address, message))
-            elif power:
-                position.alarm = None
-                position.backlog = position.backlog or []
-
-        for sender in sorted(mail, key=lambda sender: (sender != WATCH, sender)):
+        for sender in sorted(mail, key=lambda sender: (sender != WATCH, sender)) if len(mail) > 1 else mail:
             for message in mail[sender]:
-                react(Envelope(sender, self.address, message))
+                self._deliver(now, Envelope(sender, self.address, message), envelopes, lines)
         if alarms and position.alarm and position.alarm <= now:
-            react(None)
+            self._react(now, None, envelopes, lines)
 
         if lines:
-            lines = [cast(Line, {"time": stamp(now, position.start.timezone), **line}) for line in lines]
+            time = stamp(now, position.start.timezone)
+            lines = [cast(Line, {"time": time, **line}) for line in lines]
             if self.on_lines:
                 self.on_lines(lines)
         return envelopes, lines
+
+    def _deliver(self, now: datetime, envelope: Envelope, envelopes: list[Envelope], lines: list[Line]) -> None:
+        """While the script has the agent switched off, its messages wait in the backlog."""
+        position = self.position
+        if envelope.sender == WATCH and isinstance(envelope.message, Power):
+            self._react(now, envelope, envelopes, lines)
+            backlog = position.backlog or []
+            if envelope.message.on:
+                position.backlog = None
+                for sender, message in backlog:
+                    self._deliver(now, Envelope(sender, self.address, message), envelopes, lines)
+            else:
+                position.alarm = None
+                position.backlog = backlog
+        elif position.backlog is None:
+            self._react(now, envelope, envelopes, lines)
+        else:
+            position.backlog.append((envelope.sender, envelope.message))
+
+    def _react(self, now: datetime, envelope: Envelope | None, envelopes: list[Envelope], lines: list[Line]) -> None:
+        reaction = self.agent.handle(now, envelope)
+        for recipient, message in reaction.sends:
+            envelopes.append(Envelope(self.address, recipient, message))
+        lines += reaction.lines
+        self.position.alarm = reaction.wake
 
     def _handle(self, now: datetime, mail: dict[Address, int], alarms: bool) -> list[Envelope]:
         position = self.position

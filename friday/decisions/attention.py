@@ -27,7 +27,8 @@ class Attention:
 
         Questions about this same subject do not count, because the subject's own policy has planned for them.
         """
-        recent = sum(now < at + RECENT and about != subject for at, about in self.interruptions)
+        since = now - RECENT
+        recent = len([at for at, about in self.interruptions if at > since and about != subject])
         if not recent or not settings.interruption_cost:
             return settings
         dearer = settings.ask_cost * (1 + settings.interruption_cost * min(recent, MOST_COUNTED))
@@ -37,7 +38,7 @@ class Attention:
 def pressing(now: datetime, open_decision: OpenDecision, others: Iterable[OpenDecision]) -> tuple[str, datetime] | None:
     """If a more urgent question has just been asked: its activity's title, and until when other questions wait."""
     for other in others:
-        if other.subject == open_decision.subject or not other.asked_at:
+        if not other.asked_at or other.subject == open_decision.subject:
             continue
         until = whole(other.asked_at) + UNDIVIDED
         if now < until and other.urgency(now) > open_decision.urgency(now):

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self, Unpack
 
 from friday.actions import Action
@@ -168,7 +169,7 @@ class OpenDecision(Dialogue):
     def stake(self) -> float:
         """Roughly how much utility depends on the decision."""
 
-    @property
+    @cached_property
     def subject(self) -> str:
         return self.activity.plan.subject
 

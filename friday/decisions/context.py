@@ -47,7 +47,7 @@ class Planning:
     auction_guesses: AuctionGuesses = field(default_factory=AuctionGuesses)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # Not frozen, which would make each of the many in a run five times as slow to create.
 class DecisionContext:
     """What one decision needs to know from outside itself: the person's preferences, place and other meetings."""
 

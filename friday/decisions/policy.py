@@ -1,6 +1,7 @@
 """A decision's policy: solved when its model is first needed, cached, and then only looked up."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from math import inf, sinh
@@ -147,14 +148,18 @@ class DecisionPolicy(Generic[S]):
     def ahead(self, state: S, since: float = -inf) -> Iterator[TimedAction]:
         """What Friday will do, from the minute `since` on, if nothing changes."""
         _, *features = self.cell(state)
-        for stage, minute in enumerate(self.model.stage_minutes):
-            if minute < since:
-                continue
+        stage = bisect_left(self.model.stage_minutes, since)
+        has_requirements = bool(self.mask and self.mask.requirements)
+        while stage < len(self.model.stage_minutes):
+            minute = self.model.stage_minutes[stage]
             if self.model.ages(state):
                 state = replace(state, minute=minute)
                 cell = self.cell(state)
             else:
                 cell = stage, *features
+                if not has_requirements and (waits := self._covering(cell).table.waits_from(cell)):
+                    stage += waits
+                    continue
             action = self._best_in(cell)
             if action is None:
                 return
@@ -162,9 +167,10 @@ class DecisionPolicy(Generic[S]):
                 yield TimedAction(minute, action)
             if self.model.ends_with(action):
                 return
-            if action != WAIT or (self.mask and self.mask.requirements):
+            if action != WAIT or has_requirements:
                 state = self.after(replace(state, minute=minute), action)
                 _, *features = self.cell(state)
+            stage += 1
 
     def overruled(self, state: S) -> tuple[Action, list[str]] | None:
         """What Friday would do here but for its person's constraints, and which they are, if that is different."""

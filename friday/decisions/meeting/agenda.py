@@ -15,7 +15,7 @@ from team.meeting import KnockOn, Meeting
 from team.timing import MINUTE, RUN_UP
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Agenda:
     attendances: list[Attendance]
     located: Located
@@ -39,13 +39,16 @@ class Agenda:
 
     def current_meeting(self, now: datetime) -> Attendance | None:
         """The one meeting that the person is in: a meeting under way with them present, or else the earliest due."""
+        rooms = self.rooms_open(now)
+        if not rooms:
+            return None
 
         def precedence(attendance: Attendance) -> tuple[bool, datetime, bool, str]:
             meeting = attendance.activity
             taking_part = bool(meeting.began) and attendance.told == "present"
             return not taking_part, meeting.start, attendance.user not in meeting.booking.essential, attendance.subject
 
-        return min((each for each in self.rooms_open(now) if not each.declined), key=precedence, default=None)
+        return min((each for each in rooms if not each.declined), key=precedence, default=None)
 
     def whereabouts(self, now: datetime, apart_from: object, other: Attendance | None) -> tuple[Place, datetime | None]:
         """The person's place for the decision `apart_from`, and when they will be free if they are in another meeting.

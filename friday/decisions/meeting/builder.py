@@ -5,7 +5,7 @@ tells Friday nothing until that comes. So the model lets them be *ready* as thei
 sitting up to the new start, and gives Friday no choice in between.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -20,6 +20,10 @@ from friday.decisions.meeting.rewards import Rewards
 from friday.decisions.meeting.user_model import ABSENT, COMES, UserModel, arrival_minutes
 from friday.solvers.staged.mdp import ActionModel, Bools, Floats, Mdp
 
+Reward = Callable[[], Floats] | Floats | float
+"""A large array is given as a function, so that it is built only if the action is ever allowed."""
+_NOTHING = np.zeros(())
+
 
 class Builder:
     def __init__(self, axes: Axes, openings: Openings, person: UserModel) -> None:
@@ -27,21 +31,21 @@ class Builder:
         self.openings = openings
         self.person = person
         self.situation = axes.situation
-        self.rewards = Rewards(axes.situation)
-        self.asking_margin, self.guessing_margin = guard_rails.margins(axes.situation)
         self._founded: dict[str, Bools] = {}
 
     def build(self, payoffs: Payoffs) -> Mdp:
-        return self._mdp(self._stage_reward(payoffs), self._worth_of_going_on(payoffs))
+        going_on = self._worth_of_going_on(payoffs)
+        return self._mdp(self._rewards(payoffs, going_on), self._stage_reward(payoffs), going_on)
 
     def outline(self) -> Mdp:
-        """Without what comes of the person's arriving or answering."""
-        return self._mdp(np.zeros(()), np.zeros(()))
+        """With no rewards."""
+        return self._mdp(dict.fromkeys(self.openings.by_action, _NOTHING), _NOTHING, _NOTHING)
 
-    def _mdp(self, stage_reward: Floats, going_on: Floats) -> Mdp:
+    def _mdp(self, rewards: Mapping[Action, Reward], stage_reward: Floats, going_on: Floats) -> Mdp:
+        wait, ask, *others = (self._action(action, rewards[action]) for action in self.openings.by_action)
         return Mdp(
             shape=self.axes.shape,
-            actions=self._actions(going_on),
+            actions=(replace(wait, allowed=wait.allowed | ~ask.allowed), ask, *others),
             transition=self.person.transition,
             stage_reward=stage_reward,
             nonterminal=self.openings.nonterminal,
@@ -50,44 +54,39 @@ class Builder:
 
     # What Friday can do
 
-    def _actions(self, going_on: Floats) -> tuple[ActionModel, ...]:
+    def _rewards(self, payoffs: Payoffs, going_on: Floats) -> dict[Action, Reward]:
         axes = self.axes
-        rewards = self.rewards
-        calls_it_off = -rewards.wasted_trip(axes.now, axes.start)
-        without_them = calls_it_off if self.situation.essential else going_on
+        rewards = Rewards(self.situation)
+        asking_margin, guessing_margin = guard_rails.margins(self.situation)
+        without_them = payoffs.calls_it_off if self.situation.essential else going_on
+
+        def delays(length: int) -> Floats:
+            saved, cost = payoffs.delays[length]
+            cost = cost + guessing_margin * ~axes.at("other_meeting")
+            # Nobody would have sat through the delay if the person turns out to decline.
+            return saved * (1 - self._chance_of(ABSENT)) - cost
 
         def says_absent() -> Floats:
             return without_them - rewards.claim_of_absence(axes.now, axes.start, self._chance_of(COMES))
 
-        wait = self._action(WAIT, 0)
-        ask = self._action(ASK, -(1 + self.asking_margin) * rewards.ask(axes.asks_at_the_desk))
-        delays = (each for each in self.openings.by_action if each.is_delay)
-        return (
-            replace(wait, allowed=wait.allowed | ~ask.allowed),
-            ask,
-            *(self._action(delay, partial(self._worth_of_delaying, int(delay.minutes))) for delay in delays),
-            self._action(ATTENDING, -rewards.claim_of_coming()),
-            self._action(START_WITHOUT, going_on),
-            self._action(NOT_ATTENDING, says_absent),
-            self._action(CANCEL, calls_it_off),
-        )
+        return {
+            WAIT: _NOTHING,
+            ASK: -(1 + asking_margin) * rewards.ask(axes.asks_at_the_desk),
+            **{Action.delay(length): partial(delays, length) for length in payoffs.delays},
+            ATTENDING: -rewards.claim_of_coming(),
+            START_WITHOUT: going_on,
+            NOT_ATTENDING: says_absent,
+            CANCEL: payoffs.calls_it_off,
+        }
 
-    def _worth_of_delaying(self, length: int) -> Floats:
-        axes = self.axes
-        new_start = axes.start + length
-        cost = self.rewards.repair(axes.now, axes.start, new_start, axes.delays)
-        cost = cost + self.rewards.overrun(axes.now, axes.start, new_start)
-        cost = cost + self.guessing_margin * ~axes.at("other_meeting")
-        # Nobody would have sat through the delay if the person turns out to decline.
-        return self.rewards.notice(axes.now, axes.start, new_start) * (1 - self._chance_of(ABSENT)) - cost
-
-    def _action(self, action: Action, reward: Callable[[], Floats] | Floats | float) -> ActionModel:
+    def _action(self, action: Action, reward: Reward) -> ActionModel:
         verb = action.verb
+        where, effect = self.openings.by_action[action]
         if verb not in self._founded:
             self._founded[verb] = ~guard_rails.unfounded(guard_rails.Move(verb, self.axes), self._belief)
-        where, effect = self.openings.by_action[action]
+        allowed = where if self._founded[verb].all() else where & self._founded[verb]
         worth = reward if callable(reward) else partial(np.asarray, reward, dtype=float)
-        return ActionModel(str(action), worth, where & self._founded[verb], effect)
+        return ActionModel(str(action), worth, allowed, effect)
 
     # What comes of it
 
@@ -105,7 +104,7 @@ class Builder:
 
     def _worth_of_going_on(self, payoffs: Payoffs) -> Floats:
         if self.situation.essential:
-            return np.zeros(())
+            return _NOTHING
         if_they_come = _over_arrivals(self.person.arrival, payoffs.joins_later)
         return self._chance_of(COMES) * (if_they_come - payoffs.never_joins) + payoffs.never_joins
 

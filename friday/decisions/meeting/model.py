@@ -52,7 +52,7 @@ class DelayModel(MeetingModel):
         return replace(self, situation=situation, always_delays=not situation.essential)
 
     def build(self) -> Mdp:
-        return self._builder().build(_payoffs(self._layout(_for_anyone(self.situation))))
+        return self._builder().build(_payoffs(self._layout(_for_anyone(self.situation)), self.lengths))
 
     def outline(self) -> Mdp:
         return self._builder().outline()
@@ -161,8 +161,8 @@ def _at_any_stakes(situation: Situation) -> Situation:
 
 
 @cached_part(alone=6, more=20)
-def _payoffs(layout: _Layout) -> Payoffs:
-    return payoffs(Axes(*layout))
+def _payoffs(layout: _Layout, lengths: tuple[int, ...]) -> Payoffs:
+    return payoffs(Axes(*layout), lengths)
 
 
 @cached_part(alone=1, more=3)

@@ -1,8 +1,9 @@
-"""The payoff of each way in which a stage can end: an arrival, an answer, or more waiting.
+"""The payoff of each way in which a stage can end: an arrival, an answer, or more waiting. And what a delay costs.
 
 None of this depends on what Friday has learned of its person, so it is kept when the beliefs are renewed.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -39,9 +40,12 @@ class Payoffs:
     joins_later: Floats
     """By arrival: the payoff if the team starts now and the person joins later. Zero if the person is essential."""
     never_joins: Floats
+    calls_it_off: Floats
+    delays: dict[int, tuple[Floats, Floats]]
+    """By length: the sitting that the notice of a delay saves the others, and what the delay costs."""
 
 
-def payoffs(axes: Axes) -> Payoffs:
+def payoffs(axes: Axes, lengths: Sequence[int]) -> Payoffs:
     rewards = Rewards(axes.situation)
     arrival = along(WHEREABOUTS_AXIS, arrival_minutes(axes.situation.free_at))
 
@@ -62,7 +66,15 @@ def payoffs(axes: Axes) -> Payoffs:
         declines=np.where(axes.released, 0, rewards.by_going_on(axes.soon, axes.start, NEVER)),
         joins_later=joins_later.astype(np.float32),
         never_joins=rewards.by_going_on(axes.now, axes.start, NEVER),
+        calls_it_off=-rewards.wasted_trip(axes.now, axes.start),
+        delays={length: _delay(axes, axes.start + length) for length in lengths},
     )
+
+
+def _delay(axes: Axes, new_start: Floats) -> tuple[Floats, Floats]:
+    rewards = Rewards(axes.situation)
+    cost = rewards.repair(axes.now, axes.start, new_start, axes.delays)
+    return rewards.notice(axes.now, axes.start, new_start), cost + rewards.overrun(axes.now, axes.start, new_start)
 
 
 def _named_time(axes: Axes, arrival: Floats) -> Floats:

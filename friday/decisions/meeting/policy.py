@@ -108,7 +108,10 @@ def share_of_latecomers(evidence: Evidence) -> float:
 
 def knock_on_for(user: str, meeting: Meeting, agenda: Iterable[Meeting]) -> KnockOn | None:
     """Whom the person would keep waiting if this meeting ended late. A meeting that does not need them goes ahead."""
-    following = sorted((each for each in agenda if each.start > meeting.start), key=lambda each: each.start)
+    following = [each for each in agenda if each.start > meeting.start]
+    if not following:
+        return None
+    following.sort(key=lambda each: each.start)
     people = 0
     ends = meeting.end(meeting.start)
     for each in following:

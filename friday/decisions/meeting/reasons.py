@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import lru_cache
 
 from friday.actions import ASK, START_WITHOUT, WAIT, Action
 from friday.decisions.meeting.named_time import Response
@@ -106,6 +107,7 @@ def _why_keep_the_start(response: Response, situation: Situation, late: float, c
     return f"{stays}, since a wait of {round(late)} min costs the others less than {delay}"
 
 
+@lru_cache(maxsize=16)
 def gist(evidence: Evidence) -> str:
     """What Friday has learned of the person's punctuality, in a few words, once it has seen enough."""
     if evidence.meetings < ENOUGH_TO_TELL:

@@ -5,6 +5,7 @@ stage. Cells are numbered stage by stage. A *choice* is one action in one cell.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import prod
 from typing import Any, NamedTuple, Self
@@ -50,21 +51,21 @@ class Choices:
     def cells(self) -> int:
         return self.bounds[0]
 
-    @property
+    @cached_property
     def width(self) -> int:
         """How many states are listed."""
         return self.cells // self.shape[0]
 
     def cell_of(self, state: tuple[int, ...]) -> int:
         """The state's cell number, or UNLISTED if the state is not listed."""
-        number = int(self.numbers[flat_number(state, self.shape)])
+        number = self.numbers.item(flat_number(state, self.shape))
         return UNLISTED if number == UNLISTED else state[0] * self.width + number
 
     def in_cell(self, cell: int) -> list[int]:
         """The choices of one cell, allowed or not, in the order of their actions."""
         stage = cell // self.width
         first = self.bounds[stage]
-        others = np.flatnonzero(self.cell[first : self.bounds[stage + 1]] == cell)
+        (others,) = (self.cell[first : self.bounds[stage + 1]] == cell).nonzero()
         return [cell, *(first + others).tolist()]
 
 

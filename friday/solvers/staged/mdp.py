@@ -119,6 +119,6 @@ class Mdp:
 def flat_number(state: tuple[int, ...], shape: tuple[int, ...]) -> int:
     """A state's number within its stage."""
     number = 0
-    for index, size in zip(state[1:], shape[1:], strict=True):
-        number = number * size + index
+    for axis in range(1, len(shape)):
+        number = number * shape[axis] + state[axis]
     return number

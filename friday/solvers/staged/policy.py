@@ -26,17 +26,24 @@ class Policy:
         return self.choices.cell_of(state) != UNLISTED
 
     def best(self, state: tuple[int, ...]) -> str | None:
-        action = self.best_actions[self.choices.cell_of(state)]
+        action = self.best_actions.item(self.choices.cell_of(state))
         return None if action == END else self.choices.names[action]
+
+    def waits_from(self, state: tuple[int, ...]) -> int:
+        """For how many stages, from this one on, the first action is the best if no feature changes."""
+        later = self.best_actions[self.choices.cell_of(state) :: self.choices.width]
+        return int(later.nonzero()[0][0])  # There is no choice in the last stage.
 
     def options(self, state: tuple[int, ...]) -> dict[str, float]:
         """The expected utility of each action that may be taken."""
         choices = self.choices
         cell = choices.cell_of(state)
+        if self.best_actions.item(cell) == END:
+            return {}
         return {
-            choices.names[choices.action[each]]: float(choices.reward[each]) + float(self.after[choices.goal[each]])
+            choices.names[choices.action.item(each)]: reward + self.after.item(choices.goal.item(each))
             for each in choices.in_cell(cell)
-            if choices.reward[each] != BARRED and self.best_actions[cell] != END
+            if (reward := choices.reward.item(each)) != BARRED
         }
 
     def compact(self) -> "Policy":
