@@ -79,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
         ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
         ("solve", "solve an MDP under constraints", _solve),
         ("compare", "score Friday against time-outs and other policies, on the same simulated lives", _compare),
+        ("benchmark", "score a policy on a frozen suite, against Friday and a tuned rule", _benchmark),
         ("paper", "redraw the paper's figures and tables, each with a verdict", _paper),
         ("stress", "check the team's invariants on a network that loses messages and kills agents", _stress),
     ):
@@ -219,6 +220,18 @@ def _compare(parser: _Parser) -> None:
     add("--csv", type=Path, metavar="FILE", help="write a row for each run and meeting here")
     add("--plot", type=Path, metavar="FILE", help="draw it too, as .png, .svg or .pdf")
     add("--json", action="store_true", help="print the figures as JSON")
+
+
+def _benchmark(parser: _Parser) -> None:
+    parser.lists_policies = True
+    add = parser.add_argument
+    add("policies", nargs="*", metavar="POLICY", help="FILE.py:NAME, MODULE:NAME, or one of those below")
+    add("--suite", default="meetings-1", metavar="VERSION", help="(%(default)s)")
+    add("--figures", type=Path, metavar="FILE", help="add the new figures to this file, and list those in it too")
+    add("--world", action="append", metavar="NAME", help="only this world, which is then no benchmark result")
+    add("--seeds", type=_number(int, 1, MOST_SEEDS), metavar="N", help="only the first N seeds, likewise")
+    _add_workers(parser)
+    add("--json", action="store_true", help="print the result as JSON")
 
 
 def _paper(parser: argparse.ArgumentParser) -> None:
