@@ -48,6 +48,12 @@ def main(args: Namespace) -> None:
     with place_of_runs(args) as where:
         comparisons = conduct(swept, policies | {CLAIRVOYANT: None}, where, args.tune_rule)
 
+    # The files come first, so that `| head` does not lose them.
+    results = Results(comparisons, list(policies))
+    if args.csv:
+        results.to_csv(args.csv)
+    if args.plot:
+        results.plot(args.plot)
     by_variation = [comparisons[first : first + len(worlds)] for first in range(0, len(comparisons), len(worlds))]
     if args.json and args.vary:
         variations = [{"varied": each[0].varied, **_as_json(each, args)} for each in by_variation]
@@ -57,11 +63,6 @@ def main(args: Namespace) -> None:
     else:
         for each in by_variation:
             _show(each, args)
-    results = Results(comparisons, list(policies))
-    if args.csv:
-        results.to_csv(args.csv)
-    if args.plot:
-        results.plot(args.plot)
 
 
 def _worlds(policies: Policies, args: Namespace) -> list[World]:

@@ -35,6 +35,9 @@ def show(standings: Standings, scored: Collection[str]) -> None:
     console.print("A ratio is of regrets, by geometric mean over the worlds, with its 95% interval. Below 1 is better.")
     console.print("The counts are for one run of each world. The regret in each world:")
     console.print(regrets)
+    if min(map(len, standings.seeds.values())) == 1:
+        console.print("One seed gives no interval, and so no verdict.")
+        return
     for name in (each for each in standings.ranking if each in scored):
         verdicts = [f"{_verdict(standings.ratio(name, rival))} {rival}" for rival in rivals if rival != name]
         console.print(f"{printable(name)} {', and '.join(verdicts)}.")
