@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from html import escape
 from importlib import import_module
 
@@ -16,6 +16,8 @@ EVERY_IN_A_NOTEBOOK = 0.2
 
 Show = Callable[[int, int], None]
 """Takes how many pieces are done, and how many there are."""
+Bar = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+"""`progress`, or what takes its place."""
 
 
 @contextmanager
@@ -37,6 +39,11 @@ def progress(what: str, total: int) -> Iterator[Callable[[], None]]:
             show(done, max(total, done))
 
         yield advance
+
+
+@contextmanager
+def no_progress(what: str, total: int) -> Iterator[Callable[[], None]]:
+    yield lambda: None
 
 
 @contextmanager

@@ -1,14 +1,14 @@
 """Runs policies in worlds, after tuning those that need it. Every comparison, from Python or a command, comes here."""
 
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 
 from elves.errors import BadInputError
+from elves.formats.log import Reader
 from elves.formats.scenario.model import Scenario
-from elves.progress import progress
+from elves.progress import Bar, progress
 from elves.research.compare.arguments import Policies
 from elves.research.compare.comparison import Comparison
 from elves.research.compare.conditions import (
@@ -73,11 +73,13 @@ def conduct(
     policies: Policies,
     where: Executor | int | None = None,
     tunes_rule: bool = False,
-    shows_progress: bool = True,
+    bar: Bar = progress,
+    readers: Sequence[Reader] = (),
 ) -> list[Comparison]:
     """One comparison for each world. `where` is an executor or a number of processes, by default one for each core.
 
     With `tunes_rule`, `rule` first gets the one setting that is best over all the worlds.
+    `readers` get the log of the first policy's first run, for which `where` must be 1.
     """
     scenarios = [world.scenario for world in worlds]
     timeout_seeds = tuning_seeds(min(len(world.seeds) for world in worlds))
@@ -94,8 +96,7 @@ def conduct(
     for name, number in untuned:
         runs += USUAL_TRIES * len(timeout_seeds) if name == TUNED else runs_for_one(scenarios[number])
 
-    bar = progress("runs", runs) if shows_progress else nullcontext[Callable[[], None]](lambda: None)
-    with bar as advance, trial_runner(scenarios, _place(where, policies, runs), advance) as run:
+    with bar("runs", runs) as advance, trial_runner(scenarios, _place(where, policies, runs), advance) as run:
         settings = [{RULE: BEST_RULE, **world.settings} for world in worlds]
         if tunes_rule:
             rule = tune_for_all(run, scenarios)
@@ -108,6 +109,7 @@ def conduct(
             for name, code in policies.items()
             for seed in world.seeds
         ]
+        trials[0] = trials[0]._replace(readers=readers)
         results = iter(run(trials))
 
     comparisons = []

@@ -6,6 +6,8 @@ from typing import Any, SupportsIndex
 
 from elves.errors import BadInputError
 from elves.formats.scenario.load import ScenarioSource, load_scenario
+from elves.progress import no_progress
+from elves.progress import progress as shown_progress
 from elves.research.compare.arguments import (
     MOST_WEEKS,
     GivenPolicies,
@@ -56,4 +58,5 @@ def compare(
     world = world.under(None if weeks is None else read_count(weeks, "weeks", MOST_WEEKS))
     world = world.with_settings({key: value for key, value in fixed.items() if key not in grid[0]})
     worlds = [world.at(varied) for varied in grid]
-    return Results(conduct(worlds, chosen | {CLAIRVOYANT: None}, where, shows_progress=progress), list(chosen))
+    bar = shown_progress if progress else no_progress
+    return Results(conduct(worlds, chosen | {CLAIRVOYANT: None}, where, bar=bar), list(chosen))

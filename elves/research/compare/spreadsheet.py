@@ -10,19 +10,19 @@ from elves.errors import BadInputError
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
-def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
+def as_csv(rows: Sequence[Mapping[str, object]]) -> bytes:
+    """In UTF-8. Excel needs a byte order mark to know that, so there is one unless the text is plain ASCII."""
     text = StringIO()
     writer = csv.writer(text)
     writer.writerow(rows[0])
     writer.writerows(map(_cell, row.values()) for row in rows)
-    return text.getvalue()
+    content = text.getvalue()
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace")
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
-    """In UTF-8. Excel needs a byte order mark to know that, so there is one unless the text is plain ASCII."""
-    text = as_csv(rows)
     try:
-        path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
+        path.write_bytes(as_csv(rows))
     except OSError as error:
         raise BadInputError(f"{path}: cannot be written: {error.strerror}") from None
 

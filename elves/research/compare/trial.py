@@ -35,6 +35,8 @@ class Trial(NamedTuple):
     """The meetings to run, if not the whole scenario."""
     code: PolicyCode | None = None
     """The policy itself, if it is a user's own."""
+    readers: Sequence[Reader] = ()
+    """They get its log."""
 
 
 TrialRunner = Callable[[Sequence[Trial]], list[Result]]
@@ -108,7 +110,7 @@ def _run(scenario: Scenario, trial: Trial) -> Result | Failure:
     if trial.code:
         trial.code.offer()
     try:
-        result, _ = score(under(scenario, trial.policy, trial.setting))
+        result, _ = score(under(scenario, trial.policy, trial.setting), trial.readers)
     except PolicyError as error:
         return Failure(f"{scenario.name}, seed {trial.seed}: {error}", error.__cause__)
     return result
