@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from elves.research.compare.interface import compare
     from elves.research.compare.replay import replay
     from elves.research.compare.results import Results
+    from elves.research.environments import gym_env, parallel_env
     from friday.solvers.calculus.general import general_mdp
     from friday.solvers.explicit.process import Move, Node, Process
     from friday.solvers.explicit.solution import Solution, solve
@@ -28,6 +29,7 @@ _SLOW_TO_IMPORT = {
     "replay": "elves.research.compare.replay",
     "compare": "elves.research.compare.interface",
     "Results": "elves.research.compare.results",
+    **dict.fromkeys(("gym_env", "parallel_env"), "elves.research.environments"),
     "general_mdp": "friday.solvers.calculus.general",
     **dict.fromkeys(("Move", "Node", "Process"), "friday.solvers.explicit.process"),
     **dict.fromkeys(("Solution", "solve"), "friday.solvers.explicit.solution"),
@@ -37,6 +39,8 @@ _SLOW_TO_IMPORT = {
 __all__ = [  # noqa: RUF022 (They are in the manual's order.)
     # Scenarios
     "BadInputError", "replay", "compare", "Results",
+    # Environments
+    "parallel_env", "gym_env",
     # Problems and strategies
     "Problem", "Entity", "Delay", "Exponential", "LogNormal", "Observed", "ExponentialWait", "WaitCost", "load_problem",
     "Strategy", "Step", "expected_utility", "best_timing", "best_strategy",

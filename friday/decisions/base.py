@@ -1,7 +1,7 @@
 """A decision in progress for one person: who has control, what has been asked, and what the team has been told."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -11,7 +11,7 @@ from friday.actions import Action
 from friday.decisions.context import DecisionContext
 from friday.decisions.dialogue import Dialogue
 from friday.decisions.discovery import name_of
-from friday.decisions.features import FeatureValues
+from friday.decisions.features import FeatureValues, Repertoire
 from friday.decisions.meeting.situation import UNSEEN, Asked, Place
 from friday.decisions.notation import REPLIED, UNDELIVERED, TimedAction, notation
 from friday.decisions.policy import DecisionPolicy
@@ -20,7 +20,7 @@ from friday.learning import Beliefs, Experience, QuestionKind, Wait
 from friday.messages import Channel, Decision, Notice, Question, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
-from team.activity import Activity
+from team.activity import Activity, Plan
 from team.agent import Reaction, friday_of, person, stored_as
 from team.events.common import AgentAbout
 from team.events.decisions import (
@@ -112,6 +112,11 @@ class OpenDecision(Dialogue):
     @abstractmethod
     def vocabulary(cls) -> Vocabulary:
         """The features and actions that a constraint on this decision can refer to."""
+
+    @classmethod
+    def repertoire(cls, plans: Sequence[Plan]) -> Repertoire | None:
+        """What an environment exposes of this decision, in a scenario with these plans. None leaves it to Friday."""
+        return None
 
     @abstractmethod
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[Any], Any]:

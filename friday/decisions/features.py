@@ -1,13 +1,21 @@
 """The feature that all constraints share, `decision = lunch`, and features as a user's policy sees them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
+from friday.actions import Action
 from friday.decisions.discovery import decision_names
 from friday.solvers.constraints import Feature, Vocabulary
 
 FeatureValues = dict[str, Any]
 """Numbers, booleans and text."""
+
+
+class Repertoire(NamedTuple):
+    """All that a policy could ever do and see in one kind of decision. An environment's spaces follow from it."""
+
+    actions: tuple[Action, ...]
+    features: Vocabulary
 
 
 def decision_feature() -> Feature:

@@ -39,10 +39,16 @@ class Observation:
 
     @cached_property
     def advice(self) -> str:
-        """What Friday would do now. It is worked out only if it is read, which must be before the policy returns."""
+        """What Friday would do now, which is always allowed.
+
+        It is worked out only if it is read, which must be before the policy returns.
+        """
         if self._advise is None:
             raise LookupError("`advice` must be read before the policy returns, since the decision has moved on")
-        return str(self._advise())
+        advice = str(self._advise())
+        if advice not in self.actions:  # Friday may delay twice in a minute, though a policy on its own may not.
+            self.actions += (advice,)
+        return advice
 
     def close(self) -> str | None:
         """Called once the policy has returned. Gives the advice, if the policy read it."""

@@ -92,6 +92,8 @@ class Own(Policy):
         allowed = open_decision.allowed(now, replace(context, planning=UNGUARDED))
         if not allowed:
             return WAIT, "", True  # Time has run out, and the keeper's rule takes over.
+        if WAIT not in allowed and advice() == WAIT:  # What the constraints call for can wait until Friday next looks.
+            allowed = [WAIT, *allowed]
         actions = tuple(map(str, allowed))
         features = open_decision.features(now, context)
         seen = Observation(open_decision.decision, open_decision.user, open_decision.subject, actions, features, advice)

@@ -1,22 +1,35 @@
 """A meeting decision as a user's own policy meets it: what can be seen, and what can be done."""
 
 from datetime import datetime
+from typing import get_args
 from zoneinfo import ZoneInfo
 
 from friday.actions import ASK, ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, WAIT, Action
 from friday.decisions.clock import WEEKDAYS
 from friday.decisions.context import DecisionContext
-from friday.decisions.features import FeatureValues
+from friday.decisions.features import FeatureValues, Repertoire
+from friday.decisions.meeting.constraints import meeting_vocabulary
 from friday.decisions.meeting.lookup import on_the_way_until, situation_for
 from friday.decisions.meeting.meeting_model import MeetingModel
+from friday.decisions.meeting.policy import LONGEST_HOLD
+from friday.decisions.meeting.situation import Asked
 from friday.decisions.meeting.standing import Standing
 from friday.decisions.policy import policy_for
+from friday.solvers.constraints import ACTION, Feature
 from team.meeting import MOST_DELAYS
 from team.timing import MINUTE, minutes
 
 DELAYS = tuple(map(Action.delay, (5, 10, 15, 20, 25, 30)))
 """Someone who is held in another meeting can also have the delay that lasts until it ends."""
-USUAL_ACTIONS = WAIT, ASK, *DELAYS, ATTENDING, START_WITHOUT, NOT_ATTENDING, CANCEL
+
+
+def repertoire() -> Repertoire:
+    longer_delays = map(Action.delay, range(int(DELAYS[-1].minutes) + 5, LONGEST_HOLD + 1, 5))
+    actions = WAIT, ASK, *DELAYS, ATTENDING, START_WITHOUT, NOT_ATTENDING, CANCEL, *longer_delays
+    of_states = {name: each for name, each in meeting_vocabulary().items() if name != ACTION and not each.of_actions}
+    flags = dict.fromkeys(("answered", "on_the_way", "awaited"), Feature("flag"))
+    numbers = dict.fromkeys(("silent_for", "busy_for", "patience_left", "length"), Feature())
+    return Repertoire(actions, {**of_states, "question": Feature("words", get_args(Asked)), **flags, **numbers})
 
 
 def features(standing: Standing, now: datetime, context: DecisionContext) -> FeatureValues:

@@ -6,6 +6,7 @@
 `warning.py` tells the others when Friday can do nothing better.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
@@ -14,7 +15,7 @@ from friday.actions import ASK, Action
 from friday.decisions.base import Decide
 from friday.decisions.context import DecisionContext
 from friday.decisions.discovery import register
-from friday.decisions.features import FeatureValues
+from friday.decisions.features import FeatureValues, Repertoire
 from friday.decisions.meeting import choices, replies
 from friday.decisions.meeting.constraints import meeting_vocabulary
 from friday.decisions.meeting.dialogue import MeetingDialogue
@@ -33,11 +34,12 @@ from friday.learning import Beliefs, Experience
 from friday.messages import Channel, Notice, UserReply
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
+from team.activity import Plan
 from team.agent import Reaction, person
 from team.events.decisions import LoggedState
 from team.events.meetings import ArrivalLine
 from team.events.people import NoticeLine
-from team.meeting import Meeting
+from team.meeting import Booking, Meeting
 from team.quiet_hours import QuietHours
 from team.timing import DECIDING, MINUTE, RUN_UP, minutes, whole
 
@@ -56,6 +58,10 @@ class Attendance(MeetingDialogue, Standing):
     @classmethod
     def vocabulary(cls) -> Vocabulary:
         return meeting_vocabulary()
+
+    @classmethod
+    def repertoire(cls, plans: Sequence[Plan]) -> Repertoire | None:
+        return choices.repertoire() if any(isinstance(each, Booking) for each in plans) else None
 
     @property
     def is_open(self) -> bool:
@@ -95,6 +101,8 @@ class Attendance(MeetingDialogue, Standing):
                 self.evaluate_at = self.expected_by + DECIDING
             elif not busy_until or busy_until > meeting.start:
                 decide(now, self, context, out)
+            else:  # They will be free in time, so Friday has nothing to decide. A user's policy is still asked.
+                self.poll_at = now
             warn_the_others(self, now, context, out)
         self._watch(now, context)
         self.evaluate_by(busy_until)

@@ -1,0 +1,122 @@
+"""One run of a scenario, which pauses wherever a policy is asked.
+
+A Friday calls its policy, but an environment is called by its user. So each turn of a Friday that the user plays runs
+in a greenlet, and the policy switches out of it with the observation. A later switch back brings the action.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import datetime
+from threading import get_ident
+
+from greenlet import getcurrent, greenlet
+
+from elves.formats.log import EventLog
+from elves.formats.scenario.model import Scenario
+from elves.research.compare.policies import FRIDAY, under
+from elves.research.compare.scorer import Scorer
+from elves.runtime.agent_runner import AgentRunner
+from elves.sim.fast_loop import Mail, Output, Rounds
+from elves.sim.setup import RunOptions, assemble
+from elves.sim.world.person import Person
+from friday.policies.observation import Observation
+from friday.policies.registry import offer
+from team.agent import Address, friday_of
+
+POLICY = "played-in-an-environment"
+
+
+class Episode:
+    def __init__(self, scenario: Scenario, players: Collection[str], decisions: Collection[str]) -> None:
+        """Run up to the first moment at which one of the `players` is asked about one of these kinds of decision."""
+        clock, hosted = assemble(_played_by(scenario, players), RunOptions(in_process=True), EventLog(()))
+        runners = [each for each in hosted if isinstance(each, AgentRunner)]
+        people = {each.agent.character.id: each.agent for each in runners if isinstance(each.agent, Person)}
+        self._scorer = Scorer(people, scenario.settings)
+        self._rounds = Rounds(clock, runners, self._scorer.observe)
+        self._players = {friday_of(who): _Player(decisions) for who in players}
+        self._outputs: dict[Address, Output] = {}
+        self._thread = get_ident()
+        self._paid = 0.0
+        self.asked: dict[str, Observation] = {}
+        """What each player who has a choice now sees. It is empty once the run is over."""
+        self._run_on()
+
+    def step(self, actions: Mapping[str, str]) -> float:
+        """Take an action for each player who is `asked`. Returns the utility that the team has gained meanwhile."""
+        if get_ident() != self._thread:
+            raise RuntimeError("an environment must be stepped in the thread that reset it")
+        asked = self.asked
+        self.asked = {}
+        for who in asked:
+            self._resume(friday_of(who), actions[who])
+        if asked and not self.asked:
+            self._rounds.end(list(self._outputs.values()))
+            self._run_on()
+        earned = sum(self._scorer.result.utilities.values())
+        reward = earned - self._paid
+        self._paid = earned
+        return reward
+
+    def close(self) -> None:
+        """Unwind the paused turns. The garbage collector cannot see into them, so it would never free the run."""
+        if get_ident() == self._thread:  # Otherwise greenlet unwinds them in their own thread, once they are dropped.
+            for player in self._players.values():
+                if player:
+                    player.parent = getcurrent()
+                    player.throw()
+        self._players = {}
+        self.asked = {}
+
+    def _run_on(self) -> None:
+        """Run whole rounds, until one is left unfinished because a player has been asked."""
+        rounds = self._rounds
+        while turns := rounds.begin():
+            self._outputs = {}
+            for runner, mail in turns:
+                if runner.address in self._players:
+                    self._outputs[runner.address] = [], []  # This keeps its place in the order.
+                    self._resume(runner.address, runner, rounds.now, mail)
+                else:
+                    self._outputs[runner.address] = runner.turn(rounds.now, mail)
+            if self.asked:
+                return
+            rounds.end(list(self._outputs.values()))
+
+    def _resume(self, address: Address, *given: object) -> None:
+        """Give a player a new turn, or the action that its turn is waiting for."""
+        player = self._players[address]
+        player.parent = getcurrent()
+        result = player.switch(*given)
+        if isinstance(result, Observation):
+            self.asked[result.user] = result
+        else:
+            self._outputs[address] = result
+
+
+class _Player(greenlet):  # type: ignore[misc]
+    """Takes one Friday's turns."""
+
+    def __init__(self, decisions: Collection[str]) -> None:
+        super().__init__(_take_turns)
+        self.decisions = decisions
+
+
+def _take_turns(runner: AgentRunner, now: datetime, mail: Mail) -> None:
+    while True:
+        output = runner.turn(now, mail)
+        runner, now, mail = getcurrent().parent.switch(output)
+
+
+def _ask_the_user(seen: Observation) -> str | None:
+    if seen.decision not in getcurrent().decisions:
+        return None
+    action: str = getcurrent().parent.switch(seen)  # A paused turn must not hold its own greenlet in a variable.
+    return action
+
+
+def _played_by(scenario: Scenario, players: Collection[str]) -> Scenario:
+    offer(POLICY, _ask_the_user)
+    played = under(scenario, POLICY).people
+    others = under(scenario, FRIDAY)
+    return replace(others, people={**others.people, **{who: played[who] for who in players}})
