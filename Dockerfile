@@ -23,7 +23,7 @@ RUN useradd --uid 10001 --no-create-home friday \
 COPY . /src
 RUN /opt/friday/bin/pip install --no-cache-dir --no-deps /src \
  && install -D /src/elves/live/as-owner.sh /opt/as-owner/friday \
- && install /src/elves/cli/fetch-scenario.sh /opt/fetch-scenario
+ && install /src/elves/cli/fetch-files.sh /opt/fetch-files
 USER 10001
 
 ENV PATH=/opt/friday/bin:$PATH LANG=C.UTF-8 FRIDAY_HEALTH_FILE=/tmp/healthy

@@ -1,5 +1,8 @@
 # What `docker compose` reads. The services are in docker-compose.yml, which is all that `docker-compose` 1.29 can read.
-include: [docker-compose.yml]
+include:
+  - docker-compose.yml
+  # Docker cannot mount `/home/me/my.py:eager/..`, for its colon. As a project's directory, Compose resolves it first.
+  - {path: compose.policy.yaml, project_directory: "${POLICY:-mdp}/.."}
 ---
 # `up` shows the world, which tells the whole story, and the broker, which keeps `up` from returning when the story ends.
 x-unseen: &unseen
@@ -9,7 +12,7 @@ x-unseen: &unseen
 services:
   world:
     environment: *on-its-own
-    secrets: !reset []
+    secrets: !override [{source: resolved-policy-folder, target: /root/policy-folder}]
     volumes:  # The folder that SCENARIO is in, which for a bundled name is this one.
       - type: bind
         source: ${SCENARIO:-research-week}/..

@@ -2,7 +2,7 @@
 # docs/compose.md has the details.
 #
 #   SCENARIO   a bundled name, or the path of a file
-#   POLICY     what the Fridays decide by, such as paper; by default mdp
+#   POLICY     what the Fridays decide by, such as paper or my.py:eager; by default mdp
 #   OPTIONS    for `friday run`; by default --pace
 #   COLUMNS    the width of the story; by default 100
 #   MQTT_PORT  where the broker is published on loopback; by default a free port
@@ -32,10 +32,15 @@ x-container: &container
     start_period: 60s
     retries: 3
 
+x-policy: &policy policy:/policy:ro  # The world copies a POLICY of your own to this volume.
+
 x-friday: &friday
   <<: *container
   # A container's volumes decide whose Friday it runs: it hosts everyone whose password it can see.
-  command: friday proxy --all-keys --broker broker --keys /state --state /state --start-over
+  command: [
+    friday, proxy, --all-keys, --broker, broker, --keys, /state, --state, /state, --start-over, --stay,
+    "--policy=${POLICY:-mdp}",
+  ]
   depends_on: [broker]
 
 services:
@@ -66,10 +71,10 @@ services:
 
   world:
     <<: *container
-    # The entrypoint needs to be root to read SCENARIO from a private folder. It then gives that up for good.
+    # The entrypoint needs to be root to read SCENARIO and POLICY from a private folder. It then gives that up for good.
     user: root
     cap_add: [DAC_OVERRIDE, KILL, SETGID, SETPCAP, SETUID]
-    entrypoint: [/opt/fetch-scenario]
+    entrypoint: [/opt/fetch-files]
     command: friday compose
     environment:
       <<: *environment
@@ -79,8 +84,11 @@ services:
       WEB_URL: http://127.0.0.1:${WEB_PORT:-8765}
     restart: on-failure:5
     depends_on: [broker]
-    secrets: [{source: scenario-folder, target: /root/scenario-folder}]
+    secrets:
+      - {source: scenario-folder, target: /root/scenario-folder}
+      - {source: policy-folder, target: /root/policy-folder}
     volumes:
+      - policy:/policy
       - others:/state
       - world:/state/world
       - web:/state/web
@@ -89,29 +97,31 @@ services:
 
   web:
     <<: *container
-    command: >-
-      friday web --listen 0.0.0.0:8765 --web-url http://127.0.0.1:${WEB_PORT:-8765}
-      --broker broker --keys /state --state /state
+    command: [
+      friday, web, --listen, "0.0.0.0:8765", --web-url, "http://127.0.0.1:${WEB_PORT:-8765}",
+      --broker, broker, --keys, /state, --state, /state, "--policy=${POLICY:-mdp}",
+    ]
+    working_dir: /policy
     ports: ["127.0.0.1:${WEB_PORT:-8765}:8765"]
     depends_on: [broker]
-    volumes: ["web:/state/web"]
+    volumes: ["web:/state/web", *policy]
 
-  friday-ana:  {<<: *friday, volumes: ["ana:/state/friday-ana"]}
-  friday-ben:  {<<: *friday, volumes: ["ben:/state/friday-ben"]}
-  friday-chen: {<<: *friday, volumes: ["chen:/state/friday-chen"]}
-  friday-dev:  {<<: *friday, volumes: ["dev:/state/friday-dev"]}
-  friday-eli:  {<<: *friday, volumes: ["eli:/state/friday-eli"]}
-  friday-fay:  {<<: *friday, volumes: ["fay:/state/friday-fay"]}
-  friday-gus:  {<<: *friday, volumes: ["gus:/state/friday-gus"]}
-  friday-hana: {<<: *friday, volumes: ["hana:/state/friday-hana"]}
-  friday-ivo:  {<<: *friday, volumes: ["ivo:/state/friday-ivo"]}
-  friday-jo:   {<<: *friday, volumes: ["jo:/state/friday-jo"]}
+  friday-ana:  {<<: *friday, volumes: ["ana:/state/friday-ana", *policy]}
+  friday-ben:  {<<: *friday, volumes: ["ben:/state/friday-ben", *policy]}
+  friday-chen: {<<: *friday, volumes: ["chen:/state/friday-chen", *policy]}
+  friday-dev:  {<<: *friday, volumes: ["dev:/state/friday-dev", *policy]}
+  friday-eli:  {<<: *friday, volumes: ["eli:/state/friday-eli", *policy]}
+  friday-fay:  {<<: *friday, volumes: ["fay:/state/friday-fay", *policy]}
+  friday-gus:  {<<: *friday, volumes: ["gus:/state/friday-gus", *policy]}
+  friday-hana: {<<: *friday, volumes: ["hana:/state/friday-hana", *policy]}
+  friday-ivo:  {<<: *friday, volumes: ["ivo:/state/friday-ivo", *policy]}
+  friday-jo:   {<<: *friday, volumes: ["jo:/state/friday-jo", *policy]}
 
-  friday-capability-matcher: {<<: *friday, volumes: ["capability-matcher:/state/friday-capability-matcher"]}
-  friday-interest-matcher:   {<<: *friday, volumes: ["interest-matcher:/state/friday-interest-matcher"]}
+  friday-capability-matcher: {<<: *friday, volumes: ["capability-matcher:/state/friday-capability-matcher", *policy]}
+  friday-interest-matcher:   {<<: *friday, volumes: ["interest-matcher:/state/friday-interest-matcher", *policy]}
 
   # The Fridays of guests, and of anyone else in the scenario.
-  others: {<<: *friday, volumes: ["others:/state"]}
+  others: {<<: *friday, volumes: ["others:/state", *policy]}
 
   live:
     <<: *container
@@ -138,9 +148,11 @@ secrets:
   # The folder that SCENARIO is in, which for a bundled name is this one. Of the ways in which 1.29 can mount a path,
   # only a secret takes a relative one as well as an absolute one. It warns that this one is no file, which is harmless.
   scenario-folder: {file: "${SCENARIO:-research-week}/.."}
+  policy-folder: {file: "${POLICY:-mdp}/.."}
 
 volumes:
   live:
+  policy:
   world:
   web:
   others:

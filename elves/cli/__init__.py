@@ -13,7 +13,7 @@ from broker.journal import JournalWriteError, RefusedJournalError
 from elves.cli.lean_imports import import_leanly
 from elves.cli.parser import parse
 from elves.errors import BadInputError, RunError, printable
-from friday.policies import UnknownPolicyError
+from friday.policies import PolicyError, UnknownPolicyError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,6 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (RunError, BrokerError, JournalWriteError) as error:
         _report(args.log_format, error.args)
         return 1
+    except PolicyError as error:
+        _report_failed_policy(args.log_format, error)
+        return 1
     except BrokenPipeError:  # As in `friday run | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141  # What a shell reports of a program that SIGPIPE has ended.
@@ -53,6 +56,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _report(args.log_format, ["failed unexpectedly"], with_traceback=True)
         return 1
     return int(code)
+
+
+def _report_failed_policy(log_format: str, error: PolicyError) -> None:
+    """The traceback is of the user's code alone."""
+    from elves.runtime import diagnostics
+    from elves.runtime.policy_failure import PolicyFailure
+
+    failure = PolicyFailure.of(error)
+    if log_format == "short":
+        _report(log_format, [*failure.traceback, failure.cause])
+    else:
+        diagnostics.configure(log_format)
+        diagnostics.log.error("command_failed", cause=failure.cause, exception="\n".join(failure.traceback))
 
 
 def _report(log_format: str, messages: Sequence[object], with_traceback: bool = False) -> None:

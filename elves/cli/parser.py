@@ -93,7 +93,8 @@ def _run(parser: _Parser) -> None:
     add("scenario", nargs="?", default="research-week", metavar="SCENARIO", help=f"{SCENARIO} (%(default)s)")
     add("--seed", type=_number(int, 0, 2**63 - 1), metavar="N", help="draw other lives for the simulated people")
     add("--log", type=Path, metavar="FILE", help="write the log here as it goes, as JSON Lines")
-    add("--policy", default="mdp", metavar="NAME", help="decide by this policy, one of those below (%(default)s)")
+    add("--policy", default="mdp", metavar="NAME",
+        help="decide by one of the policies below, or yours: FILE.py:NAME or MODULE:NAME (%(default)s)")  # fmt: skip
     add("--timeout", metavar="ASK,WAIT", help=TIMEOUT)
     add("--settings-from", type=Path, metavar="FILE", help=SETTINGS_FROM)
     add("--in-process", action="store_true", help="run everyone in this process, with no broker")
@@ -122,6 +123,8 @@ def _proxy(parser: argparse.ArgumentParser) -> None:
     whose("--everyone-in", metavar="SCENARIO", help="host the Fridays of this scenario's people")
     whose("--all-keys", action="store_true", help="host everyone who has a password in --keys, now or later")
     parser.add_argument("--except", dest="left_out", nargs="+", default=[], metavar="ID", help="but not of these")
+    _add_own_policies(parser, "that a run may use")
+    parser.add_argument("--stay", action="store_true", help="if a policy fails, tell only the world, and do not exit")
     _add_state(parser)
     _add_broker(parser, "the group's broker", required=True)
     _add_output(parser, "only warnings and errors")
@@ -144,9 +147,15 @@ def _web(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--listen", default="127.0.0.1:8765", metavar="HOST:PORT", help="(%(default)s)")
     parser.add_argument("--web-url", metavar="URL", help=WEB_URL)
     parser.add_argument("--state", type=Path, metavar="DIR", help="keep the links' secret here, and who shares what")
+    _add_own_policies(parser, "for Experiment to offer")
     parser.set_defaults(no_sync=False)
     _add_broker(parser, "the group's broker", required=True)
     _add_log_format(parser)
+
+
+def _add_own_policies(parser: argparse.ArgumentParser, purpose: str) -> None:
+    about = f"a policy of your own {purpose}, also as MODULE:NAME; repeat it for more"
+    parser.add_argument("--policy", action="append", default=[], metavar="FILE.py:NAME", help=about)
 
 
 def _init(parser: argparse.ArgumentParser) -> None:

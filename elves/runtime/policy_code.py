@@ -9,7 +9,7 @@ import linecache
 import pickle
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import partial
@@ -37,6 +37,10 @@ def split(text: str) -> tuple[str, str]:
     if not place or not name.isidentifier() or text.strip().lower().endswith(".py"):
         raise BadInputError(f"{text[:200]}: give your policy as FILE.py:NAME or MODULE:NAME, such as my.py:eager")
     return place, name
+
+
+def is_module(place: str) -> bool:
+    return all(part.isidentifier() for part in place.split(".")) and not place.lower().endswith(".py")
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,20 @@ class PolicyCode:
         """How to name it on another process's command line. A policy that was given as an object has no such form."""
         assert not isinstance(self.source, _Object)
         return f"{self.source.place}:{self.name}"
+
+
+def offer_all(given: Iterable[str]) -> list[PolicyCode]:
+    """Offer what a daemon's `--policy` options name. One of Friday's names needs nothing. Raises BadInputError."""
+    offered: dict[str, PolicyCode] = {}
+    for text in given:
+        if is_code(text):
+            code = PolicyCode.of(text)
+            if offered.setdefault(code.name, code) != code:
+                raise BadInputError(f"{text}: another --policy is named {code.name!r} already")
+            code.offer()
+        elif text not in registry.policies():
+            raise BadInputError(f"--policy takes FILE.py:NAME or MODULE:NAME here, and not {text[:60]!r}")
+    return list(offered.values())
 
 
 @dataclass(frozen=True)
@@ -142,7 +160,7 @@ def _unpickled(data: bytes) -> _Object:
 
 
 def _source_at(place: str, name: str) -> _File | _Module:
-    if all(part.isidentifier() for part in place.split(".")) and not place.lower().endswith(".py"):
+    if is_module(place):
         return _Module(place, name, str(Path.cwd()))
     path = Path(place).expanduser()
     return _File(str(path.absolute()), name, read_text(path, MOST_BYTES))

@@ -14,6 +14,7 @@ from elves.runtime.friday_host import PRESENCE
 from elves.runtime.host import Host
 from elves.runtime.launcher import Launcher, Missing
 from elves.runtime.log_feed import LEASE, LOG_FEED, CommandResult, LogFeed
+from elves.runtime.policy_failure import PolicyFailure
 from team import agent
 from team.agent import REGISTRAR, Address, Envelope, name_in
 from team.messages import Outage
@@ -67,6 +68,8 @@ class WorldHost(Host):
         elif packet.payload.run == self.pool.run:
             if sender not in self.clock.members:
                 raise ValueError(f"{sender} is not in this scenario")
+            if packet.kind == PolicyFailure.kind:
+                raise PolicyFailure.model_validate(body).as_error()
             self._unseen.discard(sender)
             super().take(wall, packet)
 

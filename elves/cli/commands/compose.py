@@ -26,7 +26,11 @@ from elves.http.tokens import Tokens
 from elves.runtime import daemon
 from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, PAGE, RunRefused, packet_of
+from elves.runtime.policy_code import is_code
+from elves.runtime.policy_copy import PolicyCopy
+from elves.runtime.policy_failure import PolicyFailure
 from elves.runtime.state import StateDirectory
+from friday.policies import PolicyError
 
 BROKER = "broker"
 STATE = Path("/state")
@@ -39,11 +43,15 @@ def main(_: Namespace) -> None:
     daemon.await_password(STATE, WORLD)
     link = f"{os.environ['WEB_URL']}/#{Tokens(StateDirectory(STATE).web / 'secret').make('page')}"
     welcome = "Below, each person's Friday says what it decides, and why.", f"Watch, or take part: {link}"
+    mend = f"Mend that, press Ctrl-C, and run `{compose} up` again."
     try:
         args = _arguments_of_run()
         run.main(args, welcome)
     except (BadInputError, RefusedJournalError) as error:
-        _refuse(error.args, compose)
+        _stay(error.args, f"Nothing has run. {mend}", 2)
+    except PolicyError as error:
+        failure = PolicyFailure.of(error)
+        _stay([*failure.traceback, failure.cause], f"The run has stopped. {mend}", 1)
     if not args.json:
         print(f"\nThe page stays up: {link}")
         print(f"Ctrl-C or `{compose} stop` ends it all, and `{compose} up` replays it.")
@@ -51,23 +59,26 @@ def main(_: Namespace) -> None:
 
 def _arguments_of_run() -> Namespace:
     daemons = "--processes=0", f"--broker={BROKER}", f"--keys={STATE}", f"--state={STATE}", "--start-over"
-    policy = [f"--policy={name}"] if (name := os.environ.get("POLICY")) else []
+    given = os.environ.get("POLICY") or "mdp"
+    policy = PolicyCopy(given).argument if is_code(given) else given
     complaint = io.StringIO()
     try:
         with redirect_stderr(complaint):
-            words = "run", "--log-format=short", *policy, *shlex.split(os.environ["OPTIONS"]), *daemons
-            return parse([*words, "--", os.environ["SCENARIO"]])
+            words = "run", "--log-format=short", f"--policy={policy}", *shlex.split(os.environ["OPTIONS"]), *daemons
+            args = parse([*words, "--", os.environ["SCENARIO"]])
     except (SystemExit, ValueError) as error:
         raise BadInputError(f"OPTIONS: {complaint.getvalue().rpartition('error: ')[2].strip() or error}") from None
+    if is_code(args.policy) and args.policy != policy:
+        raise BadInputError("OPTIONS: give a policy of your own as POLICY, so that the Fridays' containers get it too")
+    return args
 
 
-def _refuse(faults: Sequence[object], compose: str) -> NoReturn:
+def _stay(faults: Sequence[object], remedy: str, exit_code: int) -> NoReturn:
     """Say what is wrong, and stay. If the container failed, Docker would start it to say the same again."""
-    remedy = f"Nothing has run. Mend that, press Ctrl-C, and run `{compose} up` again."
     refusal = RunRefused(faults=[printable(str(each)) for each in faults], remedy=remedy)
     print(*refusal.faults, remedy, sep="\n", file=sys.stderr, flush=True)
     daemon.until_stopped(_Refuser(refusal).run())
-    sys.exit(2)
+    sys.exit(exit_code)
 
 
 class _Refuser:

@@ -18,6 +18,7 @@ from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.learned import learned_figures, memory_at, memory_in
 from elves.research.compare.policies import policy_named
+from elves.runtime.policy_code import is_code
 from elves.runtime.state import StateDirectory
 from friday.actions import Action
 from friday.decisions.meeting.meeting_model import MeetingModel
@@ -67,7 +68,7 @@ def main(args: Namespace) -> None:
     scenario = load_scenario(args.scenario)
     booking = _meeting(scenario, args.meeting)
     user = _one_of(booking.attendees, args.user, f"--user: {args.user!r} is not an attendee of {booking.id}")
-    chosen = SHOWN_POLICIES.get(policy_named(args.policy))
+    chosen = None if is_code(args.policy) else SHOWN_POLICIES.get(policy_named(args.policy))
     if not chosen:
         raise BadInputError(f"--policy: this command shows {' or '.join(SHOWN_POLICIES)}, and not {args.policy!r}")
     if args.state and not chosen.learns:

@@ -1,8 +1,11 @@
 """`friday proxy`: Fridays as a daemon, each with its own connection and journal."""
 
 import asyncio
+import sys
 from argparse import Namespace
-from contextlib import ExitStack, closing
+from collections.abc import Callable
+from contextlib import ExitStack, closing, redirect_stdout
+from functools import partial
 
 import structlog
 
@@ -24,13 +27,28 @@ def main(args: Namespace) -> None:
     diagnostics.configure(args.log_format, args.quiet or Launcher.from_environment().shares_output)
     if args.all_keys and not (args.keys and args.keys.is_dir()):
         raise BadInputError("--all-keys needs --keys, naming a folder")
-    daemon.until_stopped(_serve(args))
+    with redirect_stdout(sys.stderr if args.quiet else sys.stdout):  # With no story, only a user's policy prints.
+        daemon.until_stopped(_serve(args, _offer_policies(args.policy)))
 
 
-async def _serve(args: Namespace) -> None:
+def _offer_policies(given: list[str]) -> Callable[[], None]:
+    """Returns what keeps them up to date, which only Compose needs."""
+    if given:  # These imports take memory, in a process for each person.
+        from elves.runtime.policy_code import offer_all
+        from elves.runtime.policy_copy import PolicyCopy
+
+        if not Launcher.from_environment().compose:
+            offer_all(given)
+        elif copy := PolicyCopy.of(given):
+            return copy.offer_the_latest
+    return lambda: None
+
+
+async def _serve(args: Namespace, load_policy: Callable[[], None]) -> None:
     broker = options.broker_of(args)
     group = options.group_of(args)
     state = options.state_of(args)
+    host_of = partial(FridayHost, start_over=args.start_over, stays=args.stay, load_policy=load_policy)
     while True:
         users = _users(args)
         size_cache_for(len(users))
@@ -41,7 +59,7 @@ async def _serve(args: Namespace) -> None:
             for user in users:
                 login = daemon.logged_in(broker, args.keys, username_of(user))
                 journal = stack.enter_context(closing(Journal(state.friday(user), state.durable))) if state else None
-                hosts.append(FridayHost(user, login, group, journal, show, args.start_over, crowd=len(users)))
+                hosts.append(host_of(user, login, group, journal, show, crowd=len(users)))
             _say_standing_by(users, str(broker), group)
             await _run_until_the_keys_change(hosts, args)
 

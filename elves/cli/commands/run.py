@@ -7,7 +7,7 @@ import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, AsyncExitStack, ExitStack
+from contextlib import AbstractContextManager, AsyncExitStack, ExitStack, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,6 +34,7 @@ from elves.research.compare.tuning.known import known_settings
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
 from elves.runtime.launcher import Launcher
+from elves.runtime.policy_code import is_code, offer_all
 from elves.runtime.proxy_processes import proxy_processes
 from elves.runtime.state import StateDirectory
 from elves.runtime.world_host import WorldHost
@@ -61,6 +62,11 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
     if args.seed is not None:
         scenario = replace(scenario, seed=args.seed)
     broker = options.broker_of(args) if args.broker else None
+    args.own_policies = []
+    if is_code(args.policy):
+        [code] = offer_all([args.policy])
+        args.policy = code.name
+        args.own_policies = [code.argument]
     scenario = _under_policy(scenario, args)
     if args.paused and not args.pace:
         args.pace = WATCHABLE_PACE
@@ -75,6 +81,9 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
         scenario.people, titles, args.verbose, "world" if Launcher.from_environment().shares_output else "whole"
     )
     with ExitStack() as lasting, ExitStack() as stack:  # The page, in `lasting`, outlives the run.
+        stdout = sys.stdout
+        if args.json:  # A user's policy may print.
+            lasting.enter_context(redirect_stdout(sys.stderr))
         site = lasting.enter_context(_site(args, state)) if args.web else None
         paced = bool(run_options.pace or run_options.speed or site)
         bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced))
@@ -91,7 +100,8 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
         def conclude() -> None:
             stack.close()
             if args.json:
-                print(json.dumps({"scenario": scenario.name, "seed": scenario.seed, **summary.as_json()}), flush=True)
+                figures = {"scenario": scenario.name, "seed": scenario.seed, **summary.as_json()}
+                print(json.dumps(figures), file=stdout, flush=True)
             else:
                 summary.show(terminal.console)
 
@@ -193,16 +203,15 @@ async def _with_page(
     from elves.web.server import links, serving
 
     page = site[0]
-    file = sys.stderr if args.json else sys.stdout
-    async with Laboratory(page) as laboratory, serving(*site, laboratory.routes):
-        print(links(page, list(world.clock.scenario.people)), file=file, flush=True)
+    async with Laboratory(page, args.own_policies) as laboratory, serving(*site, laboratory.routes):
+        print(links(page, list(world.clock.scenario.people)), flush=True)
         if args.in_process or world.clock.finished:
             await page.replica.in_process(world.pool, log_feed_for(world, args.paused))
         else:
             await _over_mqtt(world, broker, args, page.replica)
         conclude()
         hint = "" if args.pace or args.free_running else " To take part next time, add --pace or --paused."
-        print(f"The run is over, and the page stays up until Ctrl-C.{hint}", file=file, flush=True)
+        print(f"The run is over, and the page stays up until Ctrl-C.{hint}", flush=True)
         await asyncio.Event().wait()
 
 
@@ -228,6 +237,7 @@ async def _on_a_broker(
             broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, users)))
         log_feed = log_feed_for(world, args.paused)
         to_join = ["--broker", str(broker), f"--group={group}"]
+        to_join += [f"--policy={each}" for each in args.own_policies]
         if keys:
             to_join.append(f"--keys={keys}")
         if broker.ca_file:
@@ -243,7 +253,8 @@ async def _on_a_broker(
             else:
                 log.info("broker_chosen", broker=str(broker))
 
-        flags = [*to_join, f"--state={state.path}", "--start-over", "--quiet", f"--log-format={args.log_format}"]
+        flags = [*to_join, f"--state={state.path}", "--start-over", "--stay", "--quiet"]
+        flags.append(f"--log-format={args.log_format}")
         if not state.durable:
             flags.append("--no-sync")
         # In the environment a password stays out of `ps`.

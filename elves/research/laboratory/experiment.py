@@ -5,6 +5,7 @@ The process reads a `Job` from stdin. It writes a line as each meeting ends, and
 
 import json
 import sys
+from contextlib import redirect_stdout
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Annotated, Literal, Self
@@ -17,6 +18,9 @@ from elves.formats.scenario.model import Scenario
 from elves.research.compare.policies import FRIDAY, TUNED_RULE, Setting, under, usual_policies
 from elves.research.compare.trial import score, trial_runner
 from elves.research.compare.tuning.rule import runs_for_one, tune_for_one
+from elves.runtime.policy_code import offer_all
+from friday.policies import registry
+from friday.policies.own import Own
 from friday.policies.registry import policy_class
 from friday.settings import Settings
 from team.events import Line
@@ -28,7 +32,8 @@ TUNING_SHARE = 0.9
 
 def policies() -> list[str]:
     libraries = {name: policy_class(name).library for name in usual_policies()}
-    return [name for name, library in libraries.items() if not library or find_spec(library[0])]
+    ours = [name for name, library in libraries.items() if not library or find_spec(library[0])]
+    return [*ours, *(name for name, each in registry.policies().items() if issubclass(each, Own))]
 
 
 def _policy(name: str) -> str:
@@ -90,7 +95,7 @@ def conduct(job: Job) -> Findings:
         lines.extend(more)
         if count := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in more):
             ended += count
-            print(done + (1 - done) * ended / len(scenario.bookings), flush=True)
+            print(done + (1 - done) * ended / len(scenario.bookings), file=sys.__stdout__, flush=True)
 
     result, _ = score(under(scenario, setup.policy, setting), [read])
     counted = {name: result.counts[name] for name in ("asks", "delays", "cancelled", "false_claims")}
@@ -105,12 +110,14 @@ def _tuned_rule(scenario: Scenario) -> Setting:
     def advance() -> None:
         nonlocal finished
         finished += 1
-        print(TUNING_SHARE * min(finished / runs, 1), flush=True)
+        print(TUNING_SHARE * min(finished / runs, 1), file=sys.__stdout__, flush=True)
 
     with trial_runner([scenario], 1, advance) as run:
         return tune_for_one(run, 0, scenario)
 
 
 if __name__ == "__main__":
-    findings = conduct(Job.model_validate_json(sys.stdin.read()))
+    offer_all(sys.argv[1:])
+    with redirect_stdout(sys.stderr):  # A user's policy may print.
+        findings = conduct(Job.model_validate_json(sys.stdin.read()))
     sys.stdout.buffer.write(findings.model_dump_json().encode() + b"\n")

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from subprocess import PIPE, Popen
 from typing import Any, Self
@@ -34,8 +35,10 @@ MOST_KEPT = 4
 class Laboratory:
     """Runs one experiment at a time, in a process of its own, so that the server stays quick and can end it."""
 
-    def __init__(self, page: Page) -> None:
+    def __init__(self, page: Page, own_policies: Sequence[str] = ()) -> None:
+        """`own_policies` are the `FILE.py:NAME` of this process's command line, which each experiment's gets too."""
         self.page = page
+        self.own_policies = own_policies
         self.routes = [
             Route("/api/experiment", self._state),
             Route("/api/experiment", self._start, methods=["POST"]),
@@ -140,7 +143,7 @@ class Laboratory:
                     self._progress = first + (last - first) * float(line)
             return Findings.model_validate_json(line)
 
-        command = sys.executable, "-P", "-m", experiment.__name__
+        command = sys.executable, "-P", "-m", experiment.__name__, *self.own_policies
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         with Popen(command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True) as process:  # noqa: ASYNC220
             try:
