@@ -9,6 +9,8 @@ from elves.errors import BadInputError
 from elves.theory.outcome import Event, NoDecisionError, Outcome
 from elves.theory.problem_file import load_problem
 from elves.theory.runner import carry_out
+from friday.policies import PolicyError
+from friday.policies.observation import Observation
 from friday.solvers.calculus.best import best_strategy, best_timing, expected_utility
 from friday.solvers.calculus.curves import ExponentialWait, WaitCost
 from friday.solvers.calculus.language import Step, Strategy
@@ -41,6 +43,8 @@ __all__ = [  # noqa: RUF022 (They are in the manual's order.)
     "BadInputError", "replay", "compare", "Results",
     # Environments
     "parallel_env", "gym_env",
+    # Your own policy
+    "Observation", "PolicyError",
     # Problems and strategies
     "Problem", "Entity", "Delay", "Exponential", "LogNormal", "Observed", "ExponentialWait", "WaitCost", "load_problem",
     "Strategy", "Step", "expected_utility", "best_timing", "best_strategy",

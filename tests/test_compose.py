@@ -118,7 +118,7 @@ def test_the_files_name_the_people_of_the_bundled_group():
     assert {name.value for name, _ in unseen} == services.keys() - {"broker", "live"}
     for who in GROUP:
         volume = f"{who}:/state/friday-{who}"
-        assert services[f"friday-{who}"]["volumes"] == [volume]
+        assert services[f"friday-{who}"]["volumes"] == [volume, "policy:/policy:ro"]
         assert volume in services["broker"]["volumes"]
 
 
@@ -285,3 +285,34 @@ def test_a_variable_chooses_the_policy(compose, tmp_path):
     succeeds("run", "--policy", "paper", "--in-process", "--log", tmp_path / "expected.jsonl")
     compose("up", "--detach", POLICY="paper", OPTIONS="")
     assert compose.finish() == text(tmp_path / "expected.jsonl")
+
+
+@pytest.mark.parametrize("compose", [V2], indirect=True, ids=["v2"])
+def test_a_policy_in_a_private_folder_fails_once_is_mended_and_runs(compose, tmp_path):
+    away = {"location": "away"}
+    story = write(
+        tmp_path,
+        scenario(goes("12:00", "ben"), meetings=[meeting(attendees=["ben", "zoe"], organizer="ben")], ben=away),
+    )
+    folder = tmp_path / "my rules"
+    folder.mkdir(mode=0o700)
+    (folder / "my.py").write_text("import wording\ndef eager(seen):\n    return wording.CHOICE\n")
+    (folder / "wording.py").write_text("")
+    policy = f"{folder}/my.py:eager"
+    few = "broker", "world", "friday-ben", "others", "web"
+    up = partial(compose, "up", "--detach", *few, SCENARIO=story, POLICY=policy, OPTIONS="")
+
+    up()
+    eventually(lambda: "The run has stopped" in compose("logs", "world"))
+    assert compose("logs").count("return wording.CHOICE") == 1
+    compose("stop")
+    assert compose.one("world")["State"]["ExitCode"] == 1
+    assert {each["RestartCount"] for each in compose.containers()} == {0}
+
+    (folder / "wording.py").write_text("CHOICE = 'wait', 'no hurry'")
+    succeeds("run", story, "--policy", policy, "--in-process", "--log", tmp_path / "expected.jsonl")
+    up()
+    assert compose.finish() == text(tmp_path / "expected.jsonl")
+    url, token = re.search(r"operator +(http\S+)/#(\S+)", compose("logs", "web")).groups()
+    offered = httpx.get(f"{url}/api/experiment", headers={"Authorization": f"Bearer {token}"})
+    assert "eager" in offered.json()["choices"]["policies"]

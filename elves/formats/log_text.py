@@ -111,7 +111,8 @@ def is_a_real_choice(wait: DecisionLine) -> bool:
     state = wait.get("state", {})
     is_pressing = state.get("asked", "no") != "no" or state.get("minutes_to_start", 1) <= 0
     has_answer_or_rule = "named" in wait or "constraints" in wait
-    return has_answer_or_rule or (is_pressing and "next" in wait)
+    is_a_users_own = wait.get("options") == {"wait": 0}  # Their policy gave a reason, and no utilities.
+    return has_answer_or_rule or is_a_users_own or (is_pressing and "next" in wait)
 
 
 def _main_words(line: Line) -> _Words | None:

@@ -14,6 +14,7 @@ from elves.live.state.world import LiveWorld
 from elves.runtime.agent_runner import stamp
 from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
+from elves.runtime.policy_failure import PolicyFailure
 from elves.runtime.world_host import WorldHost
 from elves.web.log_replica import LogReplica
 from friday.presence import WaitedFor, why_not_waiting
@@ -65,6 +66,8 @@ class LiveHost(WorldHost):
     def take(self, wall: float, packet: Packet) -> None:
         if packet.recipient == LOG_FEED:
             raise ValueError("a real group's page is not served over the broker")
+        if packet.kind == PolicyFailure.kind:
+            raise ValueError("a real group's Fridays have no policy of a user's")
         super().take(wall, packet)
 
     def step(self, wall: float) -> float | None:

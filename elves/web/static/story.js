@@ -63,6 +63,7 @@ function row(line, explained) {
 
 function why(line, isChosen) {
   const isPrivate = line.event === "decision" && !line.why;
+  const isValued = line.options && String(Object.values(line.options)) !== "0"; // A rule logs only its choice, with 0.
   return [
     h("div.bar",
       h("h2", headline(line).startsWith(nameOf(line.agent)) ? headline(line) : capital(headline(line))),
@@ -73,11 +74,11 @@ function why(line, isChosen) {
     line.stake >= 0.5 && stake(line),
     isPrivate && empty(`The reasons are private to ${nameOf(line.agent)}.`),
     line.strategy && [h("p", "Strategy followed: ", h("code", line.strategy)), h("p.hint", NOTATION)],
-    line.options && utilities(line.options),
-    line.by === "agent" && line.options && [h("h3", "If no one answers"), h("p", next(line))],
+    isValued && utilities(line.options),
+    line.by === "agent" && isValued && [h("h3", "If no one answers"), h("p", next(line))],
     line.state && h("ul.chips", { "aria-label": "State" },
       Object.entries(line.state).map(([name, value]) => h("li", plain(name), " ", h("b", plain(value))))),
-    (line.options || line.constraints) && [h("h3", "Constraints"), constraints(line)],
+    (isValued || line.constraints) && [h("h3", "Constraints"), constraints(line)],
   ];
 }
 
