@@ -68,7 +68,7 @@ def _report_failed_policy(log_format: str, error: PolicyError) -> None:
         _report(log_format, [*failure.traceback, failure.cause])
     else:
         diagnostics.configure(log_format)
-        diagnostics.log.error("command_failed", cause=failure.cause, exception="\n".join(failure.traceback))
+        diagnostics.log.error("command_failed", cause=failure.cause, traceback=failure.traceback)
 
 
 def _report(log_format: str, messages: Sequence[object], with_traceback: bool = False) -> None:

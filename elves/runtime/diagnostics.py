@@ -32,7 +32,7 @@ def configure(log_format: str, quiet: bool = False) -> None:
         "json": [structlog.contextvars.merge_contextvars, _add_time_and_level, _render_json],
     }
     structlog.configure(
-        processors=[structlog.processors.format_exc_info, _add_message, *formats[log_format]],
+        processors=[structlog.processors.format_exc_info, _join_traceback, _add_message, *formats[log_format]],
         wrapper_class=structlog.make_filtering_bound_logger(logging.WARNING if quiet else logging.INFO),
         logger_factory=lambda: structlog.WriteLogger(sys.stderr),
     )
@@ -53,6 +53,13 @@ class _LibraryHandler(logging.Handler):
             log.error("library_error", text=text, source=record.name, exc_info=record.exc_info)
         else:
             log.warning("library_warning", text=text, source=record.name, exc_info=record.exc_info)
+
+
+def _join_traceback(_logger: object, _level: str, event: EventDict) -> EventDict:
+    """A traceback from another process is given as its lines, in place of `exc_info`."""
+    if lines := event.pop("traceback", None):
+        event["exception"] = "\n".join(lines)
+    return event
 
 
 def _add_message(_logger: object, _level: str, event: EventDict) -> EventDict:
