@@ -1,6 +1,6 @@
 """What a Friday can do about a decision. In the log, in messages and in journals, an action is its text: `delay 10`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -15,11 +15,14 @@ class Action:
     """The length of a delay."""
     choice: str = ""
     """What any other verb applies to: `soup` in `order soup`."""
+    text: str = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        detail = f"{self.minutes:g}" if self.is_delay else self.choice
+        object.__setattr__(self, "text", f"{self.verb} {detail}" if detail else self.verb)
 
     def __str__(self) -> str:
-        if self.is_delay:
-            return f"delay {self.minutes:g}"
-        return f"{self.verb} {self.choice}" if self.choice else self.verb
+        return self.text
 
     @property
     def is_delay(self) -> bool:

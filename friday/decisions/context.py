@@ -1,7 +1,8 @@
 """What a decision is told of the world outside it, each time that it is evaluated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
+from operator import attrgetter
 
 from friday.decisions.auction_guesses import AuctionGuesses
 from friday.decisions.meeting.meeting_model import MeetingModel
@@ -76,3 +77,12 @@ class DecisionContext:
     """The person's quiet hours, if they bind this decision."""
     is_presumed: bool = False
     """Whether the person's place is only assumed, because no sensor says otherwise."""
+
+    def planned_by(self, planning: Planning) -> "DecisionContext":
+        """A copy with another planning. One is made each time that a policy is asked, and `replace` is slow."""
+        copy = DecisionContext(*_values_of(self))
+        copy.planning = planning
+        return copy
+
+
+_values_of = attrgetter(*(each.name for each in fields(DecisionContext)))

@@ -1,7 +1,6 @@
 """Runs a policy that a user has written: a function from an `Observation` to an action, or a class with `__call__`."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, ClassVar
 
@@ -45,20 +44,22 @@ class Own(Policy):
     _chooser: Chooser | None = None
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
-        action, why, is_fridays = self._ask(now, open_decision, context, lambda: advise(now, open_decision, context))
+        unguarded = context.planned_by(UNGUARDED)
+        action, why, is_fridays = self._ask(now, open_decision, unguarded, lambda: advise(now, open_decision, context))
         if is_fridays:
             decide(now, open_decision, context, out, why)
             _poll_again(now, open_decision, context)
         else:
-            self._depart(now, open_decision, context, action, why, out)
+            self._depart(now, open_decision, unguarded, action, why, out)
 
     def poll(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
         """Friday's own plan still stands, and is to wait for now."""
-        action, why, _ = self._ask(now, open_decision, context, lambda: WAIT)
+        unguarded = context.planned_by(UNGUARDED)
+        action, why, _ = self._ask(now, open_decision, unguarded, lambda: WAIT)
         if action == WAIT:
             _poll_again(now, open_decision, context)
         else:
-            self._depart(now, open_decision, context, action, why, out)
+            self._depart(now, open_decision, unguarded, action, why, out)
 
     def _depart(
         self,
@@ -71,7 +72,7 @@ class Own(Policy):
     ) -> None:
         """Take an action that is not known to be Friday's. Friday's plan is void, so it will plan afresh if asked."""
         open_decision.evaluate_by(open_decision.next_chance(now, context))
-        open_decision.meet_requirements(now, replace(context, planning=UNGUARDED), action)
+        open_decision.meet_requirements(now, context, action)
         open_decision.next_at = open_decision.next_action = None
         if action == WAIT and (open_decision.waiting is not None or not why):
             return  # A run of waits is logged once, if it has a reason.
@@ -89,12 +90,12 @@ class Own(Policy):
         self, now: datetime, open_decision: OpenDecision, context: DecisionContext, advice: Callable[[], Action]
     ) -> tuple[Action, str, bool]:
         """Call the user's code. Returns its action, its reason, and whether it has left this to Friday or agrees."""
-        allowed = open_decision.allowed(now, replace(context, planning=UNGUARDED))
+        allowed = open_decision.allowed(now, context)
         if not allowed:
             return WAIT, "", True  # Time has run out, and the keeper's rule takes over.
-        if WAIT not in allowed and advice() == WAIT:  # What the constraints call for can wait until Friday next looks.
-            allowed = [WAIT, *allowed]
-        actions = tuple(map(str, allowed))
+        actions = tuple([each.text for each in allowed])
+        if WAIT.text not in actions and advice() == WAIT:  # What the constraints call for can wait for a later look.
+            actions = WAIT.text, *actions
         features = open_decision.features(now, context)
         seen = Observation(open_decision.decision, open_decision.user, open_decision.subject, actions, features, advice)
 

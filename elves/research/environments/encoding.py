@@ -44,6 +44,8 @@ class Encoding:
         self.observation_names = list(self._bounds)
         self.decisions = frozenset(repertoires)
         self._masks: dict[tuple[str, ...], NDArray[np.int8]] = {}
+        self._only_waiting = self._mask((WAIT.text,))
+        self._zeros = np.zeros(len(self._bounds), np.float32)
 
     def action_space(self) -> "spaces.Discrete[Any]":
         return spaces.Discrete(len(self.action_names))
@@ -56,21 +58,22 @@ class Encoding:
     def encode(self, seen: Observation | None) -> Arrays:
         """With nothing to decide, the vector is all zeros and the only action is to wait."""
         if seen is None:
-            return {"observation": np.zeros(len(self._bounds), np.float32), "action_mask": self._mask(("wait",))}
+            return {"observation": self._zeros.copy(), "action_mask": self._only_waiting.copy()}
         if seen.decision not in self._layouts:
             raise BadInputError(f"the environment leaves {seen.decision} to Friday, so a policy should return None")
         layout = self._layouts[seen.decision]
         features = seen.features
-        vector = [0.0] * len(self._bounds)
+        vector = self._zeros.copy()
+        entries: Any = vector.data  # Writing through a memoryview is quicker.
         for name, place in layout.numbers:
             value = features[name]
-            vector[place] = value if -LARGEST < value < LARGEST else np.sign(value) * LARGEST
+            entries[place] = value if -LARGEST < value < LARGEST else np.sign(value) * LARGEST
         for name, place in layout.times:
             time = features[name]
-            vector[place] = int(time[:2]) + int(time[3:]) / 60
+            entries[place] = int(time[:2]) + int(time[3:]) / 60
         for name, places in layout.words:
-            vector[places[features[name]]] = 1
-        return {"observation": np.array(vector, np.float32), "action_mask": self._mask(seen.actions)}
+            entries[places[features[name]]] = 1
+        return {"observation": vector, "action_mask": self._mask(seen.actions)}
 
     def decode(self, seen: Observation, action: SupportsIndex) -> str:
         """The name of this action or, if it is masked, of the first that is allowed."""

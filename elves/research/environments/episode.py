@@ -19,11 +19,13 @@ from elves.runtime.agent_runner import AgentRunner
 from elves.sim.fast_loop import Mail, Output, Rounds
 from elves.sim.setup import RunOptions, assemble
 from elves.sim.world.person import Person
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext
+from friday.decisions.executor import decide
 from friday.policies.observation import Observation
-from friday.policies.registry import offer
-from team.agent import Address, friday_of
-
-POLICY = "played-in-an-environment"
+from friday.policies.own import Own
+from friday.policies.registry import policies, register
+from team.agent import Address, Reaction, friday_of
 
 
 class Episode:
@@ -108,15 +110,27 @@ def _take_turns(runner: AgentRunner, now: datetime, mail: Mail) -> None:
         runner, now, mail = getcurrent().parent.switch(output)
 
 
-def _ask_the_user(seen: Observation) -> str | None:
-    if seen.decision not in getcurrent().decisions:
-        return None
+def _ask_the_user(seen: Observation) -> str:
     action: str = getcurrent().parent.switch(seen)  # A paused turn must not hold its own greenlet in a variable.
     return action
 
 
+class Played(Own):
+    """It does not even work out what could be done about a decision that the environment leaves to Friday."""
+
+    name = "played-in-an-environment"
+    code = (_ask_the_user,)
+
+    def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        if open_decision.decision in getcurrent().decisions:
+            super().decide(now, open_decision, context, out)
+        else:
+            decide(now, open_decision, context, out)
+
+
 def _played_by(scenario: Scenario, players: Collection[str]) -> Scenario:
-    offer(POLICY, _ask_the_user)
-    played = under(scenario, POLICY).people
+    if Played.name not in policies():
+        register(Played)
+    played = under(scenario, Played.name).people
     others = under(scenario, FRIDAY)
     return replace(others, people={**others.people, **{who: played[who] for who in players}})

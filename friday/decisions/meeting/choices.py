@@ -1,6 +1,7 @@
 """A meeting decision as a user's own policy meets it: what can be seen, and what can be done."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import get_args
 from zoneinfo import ZoneInfo
 
@@ -35,31 +36,40 @@ def repertoire() -> Repertoire:
 def features(standing: Standing, now: datetime, context: DecisionContext) -> FeatureValues:
     meeting = standing.activity
     booking = meeting.booking
-    start = meeting.start.astimezone(ZoneInfo(booking.timezone))
-    local = now.astimezone(ZoneInfo(context.timezone or booking.timezone))
+    meeting_time, _ = _on_the_clock(meeting.start, booking.timezone)
+    time_of_day, weekday = _on_the_clock(now, context.timezone or booking.timezone)
+    others_absent = [who for who in meeting.absent if who != standing.user]
+    to_start = minutes(now, meeting.start)
     on_the_way = on_the_way_until(standing, context)
     return {
         "decision": standing.decision,
-        "meeting_time": f"{start.hour:02}:{start.minute:02}",
-        "minutes_to_start": minutes(now, meeting.start),
+        "meeting_time": meeting_time,
+        "minutes_to_start": to_start,
         "location": context.place,
         "delays": len(meeting.delays),
         "asked": standing.asked != "no",
         "said_attending": standing.told == "attending",
         "importance": booking.importance,
         "essential": meeting.needs(standing.user),
-        "attendees": len(booking.attendees) + booking.outsiders - sum(who != standing.user for who in meeting.absent),
-        "time_of_day": f"{local.hour:02}:{local.minute:02}",
-        "weekday": WEEKDAYS[local.weekday()],
+        "attendees": len(booking.attendees) + booking.outsiders - len(others_absent),
+        "time_of_day": time_of_day,
+        "weekday": weekday,
         # Constraints cannot speak of the rest.
         **standing.features_of_the_question(now),
         "answered": standing.sighting.named is not None,
         "on_the_way": on_the_way is not None and now < on_the_way,
         "busy_for": minutes(now, context.busy_until) if context.busy_until else 0.0,
         "awaited": not standing.released and not meeting.began,
-        "patience_left": minutes(now, meeting.deadline),
+        "patience_left": to_start + booking.patience,
         "length": booking.minutes,
     }
+
+
+@lru_cache(maxsize=64)
+def _on_the_clock(time: datetime, timezone: str) -> tuple[str, str]:
+    """The time of day and the weekday. Every attendee's Friday asks for the same ones."""
+    local = time.astimezone(ZoneInfo(timezone))
+    return f"{local.hour:02}:{local.minute:02}", WEEKDAYS[local.weekday()]
 
 
 def allowed(standing: Standing, now: datetime, context: DecisionContext) -> list[Action]:
@@ -79,9 +89,7 @@ def _possible(standing: Standing, now: datetime, context: DecisionContext) -> li
     if meeting.began:
         return found
     may_move_it = meeting.booking.may_be_moved_by(standing.user)
-    # The keeper counts delays that are made at once as one, so there would be no end to them.
-    has_just_delayed = any(step.is_delay and minutes(at, now) < 1 for at, step in standing.steps)
-    if may_move_it and not has_just_delayed and sum(each.by == "agent" for each in meeting.delays) < MOST_DELAYS:
+    if may_move_it and _may_delay_again(standing, now):
         found += _delays(standing, now, context)
     if standing.told != "attending":
         found.append(ATTENDING)
@@ -89,6 +97,15 @@ def _possible(standing: Standing, now: datetime, context: DecisionContext) -> li
         found.append(START_WITHOUT)
     found.append(NOT_ATTENDING)
     return [*found, CANCEL] if may_move_it else found
+
+
+def _may_delay_again(standing: Standing, now: datetime) -> bool:
+    """The keeper counts delays that are made at once as one, so without a pause there would be no end to them."""
+    for at, step in standing.steps:
+        if step.is_delay and minutes(at, now) < 1:
+            return False
+    delays = standing.activity.delays
+    return len(delays) < MOST_DELAYS or sum(each.by == "agent" for each in delays) < MOST_DELAYS
 
 
 def _delays(standing: Standing, now: datetime, context: DecisionContext) -> list[Action]:
@@ -99,8 +116,10 @@ def _delays(standing: Standing, now: datetime, context: DecisionContext) -> list
         held_for = situation_for(standing, standing.origin, standing.delays_at_origin, context).free_at
         if held_for > DELAYS[-1].minutes:
             delays.append(Action.delay(held_for))
-    overdue = minutes(meeting.start, now)
     latest = meeting.booking.latest_start
+    if now < meeting.start and latest is None:
+        return delays
+    overdue = minutes(meeting.start, now)
     return [
         each
         for each in delays
