@@ -27,9 +27,7 @@ from elves.errors import BadInputError, RunError
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.formats.scenario.model import Scenario
 from elves.http.address import WebAddress
-from elves.progress import progress
-from elves.research.compare.policies import FRIDAY, TUNED, TUNED_RULE, Setting, policy_named, read_timing, under
-from elves.research.compare.trial import trial_runner
+from elves.research.compare.policies import FRIDAY, TUNED, TUNED_RULE, policy_named, read_timing, under
 from elves.research.compare.tuning.known import known_settings
 from elves.runtime import daemon, diagnostics
 from elves.runtime.host import first_of
@@ -40,7 +38,6 @@ from elves.runtime.state import StateDirectory
 from elves.runtime.world_host import WorldHost
 from elves.sim.controls import log_feed_for
 from elves.sim.setup import RunOptions, World, open_world
-from elves.workers import cores
 
 if TYPE_CHECKING:  # The server is an extra.
     from elves.web.log_replica import LogReplica
@@ -150,18 +147,10 @@ def _under_policy(scenario: Scenario, args: Namespace) -> Scenario:
         return under(scenario, name, read_timing(args.timeout))
     [known] = known_settings(args.settings_from, [scenario])
     if name == TUNED_RULE and name not in known:
-        return under(scenario, name, _tuned_rule(scenario))
+        from elves.research.compare.experiment import tuned_rule  # It loads SciPy, which is slow.
+
+        return under(scenario, name, tuned_rule(scenario))
     return under(scenario, name, known.get(name))
-
-
-def _tuned_rule(scenario: Scenario) -> Setting:
-    from elves.research.compare.tuning.rule import runs_for_one, tune_for_one  # It loads SciPy, which is slow.
-
-    with (
-        progress("tuning runs", runs_for_one(scenario)) as advance,
-        trial_runner([scenario], cores(), advance) as run,
-    ):
-        return tune_for_one(run, 0, scenario)
 
 
 def _heading(scenario: Scenario, world: World, args: Namespace) -> str:

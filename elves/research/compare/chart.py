@@ -80,7 +80,7 @@ def _sweep(axes: Any, sweep: Sequence[Comparison]) -> None:
     axes.set_xticks(range(len(sweep)), ["\n".join(map(written, each.varied.values())) for each in sweep])
     axes.set(xlabel="\n".join(first.varied), ylabel="regret in each meeting (less is better)")
     axes.set_title(first.scenario.name, fontsize=10, parse_math=False)
-    for label in axes.legend(lines, names, frameon=False).get_texts():
+    for label in axes.legend(lines, names, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)).get_texts():
         label.set_parse_math(False)
 
 

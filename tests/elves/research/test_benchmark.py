@@ -33,7 +33,7 @@ FROZEN = {
     },
 }
 """Never edit an entry. If one no longer holds, the benchmark has changed, and needs a new version."""
-SAMPLED = {"meetings-1": ("late", "large")}
+SAMPLED = {"meetings-1": ("late", "hybrid")}
 """The worlds in which the first seed of the published figures is run again."""
 
 

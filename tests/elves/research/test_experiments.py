@@ -17,8 +17,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 from scipy.stats import ttest_rel
 
-from elves.api import BadInputError, compare, replay
-from friday.policies import PolicyError
+from elves.api import BadInputError, PolicyError, compare, replay
 from tests.processes import ROOT, text
 from tests.stories import meeting, scenario, write
 
