@@ -2,11 +2,12 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
+from elves.cli.terminal.stdout import printing_to_stderr
 from elves.errors import BadInputError
 from elves.runtime.policy_code import is_code
 from elves.workers import dask_executor
@@ -21,8 +22,11 @@ def policies_in(texts: Iterable[str]) -> list[str]:
     return found
 
 
-def place_of_runs(args: Namespace) -> AbstractContextManager[Executor | int | None]:
-    return nullcontext(args.jobs) if args.dask is None else dask_executor(args.dask)
+@contextmanager
+def place_of_runs(args: Namespace) -> Iterator[Executor | int | None]:
+    place = nullcontext(args.jobs) if args.dask is None else dask_executor(args.dask)
+    with printing_to_stderr() if args.json else nullcontext(), place as where:
+        yield where
 
 
 def check_writable(path: Path) -> None:

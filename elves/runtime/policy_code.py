@@ -19,7 +19,6 @@ from types import ModuleType
 from typing import Any, Self
 
 from elves.errors import BadInputError, suggestion
-from elves.formats.document import MOST_BYTES, read_text
 from friday.policies import registry
 from friday.policies.own import Own, OwnPolicy
 
@@ -162,6 +161,8 @@ def _unpickled(data: bytes) -> _Object:
 def _source_at(place: str, name: str) -> _File | _Module:
     if is_module(place):
         return _Module(place, name, str(Path.cwd()))
+    from elves.formats.document import MOST_BYTES, read_text  # It loads YAML, which a Friday has no other use for.
+
     path = Path(place).expanduser()
     return _File(str(path.absolute()), name, read_text(path, MOST_BYTES))
 

@@ -77,6 +77,12 @@ def test_the_log_is_the_same_on_each_transport_and_what_is_printed_stays_out_of_
     assert "my.py" not in logs[0]
 
 
+def test_what_a_worker_prints_stays_out_of_a_comparisons_json():
+    done = succeeds("compare", "story.json", "--policy", "my rules/my.py:eager", "--seeds", 2, "--jobs", 2, "--json")
+    assert "eager" in json.loads(done.stdout)["policies"]
+    assert "thinking" in done.stderr
+
+
 def test_the_manuals_example_runs_and_its_reasons_are_in_the_story(folder):
     (folder / "my.py").write_text(re.search(r"```python\n(.*?)```", text(ROOT / "docs/policies.md"), re.DOTALL)[1])
     story = succeeds("run", "story.json", "--in-process", "--policy", "my:eager").stdout
