@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from math import inf
 
-from broker.delivery import PEER_KEY_PREFIX, ReliableDelivery
+from broker.delivery import PEER_KEY_PREFIX, WINDOW, ReliableDelivery
 from broker.journal import Journal, Records, RefusedJournalError
 from broker.packet import Packet
-from elves.runtime.clock_messages import Hosted
+from elves.runtime.clock_messages import CLOCK, Hosted, Malformed
 from elves.runtime.state import MANIFEST_KEY
 from elves.runtime.stored import unknown_key, unreadable
 from team.agent import Address, Envelope, Message, person
@@ -29,6 +30,8 @@ class AgentPool:
         self._alarms = {address: agent.due for address, agent in self.hosted.items() if agent.due < inf}
         self._changed: set[Address] = set()
         self._record_at = inf
+        self._malformed: deque[int] = deque(maxlen=WINDOW)
+        """The hashes of the latest messages that could not be read."""
 
     @property
     def due(self) -> float:
@@ -36,10 +39,12 @@ class AgentPool:
         return min(self.delivery.due, self._record_at, *self._alarms.values())
 
     def receive(self, wall: float, packet: Packet) -> None:
-        """Raises ValueError, having changed nothing, if the packet makes no sense here."""
+        """Raises ValueError, having delivered nothing, if the packet makes no sense here."""
         if packet.recipient not in self.hosted:
             raise ValueError(f"there is no {packet.recipient} here")
-        message = Message.read(packet.kind, packet.payload.body) if self.delivery.is_news(packet) else None
+        message = None
+        if self.delivery.is_news(packet):
+            packet, message = self._read(packet)
         for ready in self.delivery.receive(wall, packet):
             # This packet may release later ones that came out of order. Only those have yet to be parsed.
             parsed = message if ready is packet and message else Message.read(ready.kind, ready.payload.body)
@@ -80,6 +85,23 @@ class AgentPool:
         if records:
             self.journal.commit(records)
             self.after_commit()
+
+    def _read(self, packet: Packet) -> tuple[Packet, Message]:
+        """A malformed message leaves its number free, so that stray rubbish cannot take a real message's place.
+
+        If it comes again, its sender is waiting for it to be acknowledged, and all that follows would be held up. So
+        it is then delivered as `Malformed`. Nothing can take the place of a tick or a report.
+        """
+        try:
+            return packet, Message.read(packet.kind, packet.payload.body)
+        except ValueError:
+            mark = hash((packet.sender, packet.recipient, packet.kind, packet.payload.seq, repr(packet.payload.body)))
+            if mark not in self._malformed or CLOCK in (packet.sender, packet.recipient):
+                self._malformed.append(mark)
+                raise
+        stand_in = Malformed(meant_as=packet.kind[:200])
+        payload = packet.payload.model_copy(update={"body": stand_in.model_dump()})
+        return replace(packet, kind=stand_in.kind, payload=payload), stand_in
 
     def _restore(self, records: Records, wall: float) -> ReliableDelivery:
         """Restore each agent from its record. The record of a person who has left a real group is left untouched."""

@@ -4,10 +4,14 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from math import inf
 
+import structlog
+
+from broker.packet import cause_of
 from elves.formats.log import FORMAT, EventLog
+from elves.formats.reported_lines import admitted
 from elves.formats.scenario.model import Scenario
 from elves.runtime.agent_runner import stamp
 from elves.runtime.alarms import Alarms
@@ -22,6 +26,8 @@ LONGEST_LULL = 4
 """In a paced run, a longer stretch with no events takes only as long as this many simulated minutes would."""
 SLOW_PACE = 2
 """The least real seconds for each simulated minute, while someone on the page may want to act."""
+
+log = structlog.get_logger()
 
 
 @dataclass
@@ -136,6 +142,21 @@ class Clock(ABC):
         self.event_log.write([heading])
         return self.state.start
 
+    def _lines_of(self, sender: Address, report: Report) -> list[Line]:
+        """The lines that may be logged. A faulty one is left out, and the rest of its report still counts."""
+        lines = []
+        for line in report.lines:
+            try:
+                lines.append(admitted(line, sender, self.scenario.timezone))
+            except ValueError as error:
+                log.warning("line_skipped", sender=sender, cause=cause_of(error))
+        return lines
+
+    def _logged_now(self, line: Line) -> Line:
+        """Keep the log sorted. A line that is out of order gets the clock's time, and keeps its own as `occurred`."""
+        now = stamp(self.state.now, self.scenario.timezone)
+        return line if line["time"] == now else line | {"time": now, "occurred": line["time"]}
+
     def _to_all(self, message: Message) -> list[Envelope]:
         return [Envelope(CLOCK, member, message) for member in self.members]
 
@@ -163,8 +184,8 @@ class LockStepClock(Clock):
 
     def _take_report(self, wall: float, sender: Address, report: Report) -> None:
         state = self.state
-        if report.lines:
-            state.lines.setdefault(sender, []).extend(report.lines)
+        if reported := self._lines_of(sender, report):
+            state.lines.setdefault(sender, []).extend(map(self._logged_now, reported))
         for recipient, count in report.sent.items():
             if recipient in self.members and count > 0:
                 state.mail.setdefault(recipient, {})[sender] = count
@@ -223,7 +244,7 @@ class FreeClock(Clock):
         self.speed = speed
 
     def _take_report(self, wall: float, sender: Address, report: Report) -> None:
-        self.event_log.write([self._in_order(line) for line in report.lines])
+        self.event_log.write([self._in_order(line) for line in self._lines_of(sender, report)])
         for recipient, count in report.sent.items():
             self._count(sender, recipient, count)
         for origin, count in report.handled.items():
@@ -237,12 +258,8 @@ class FreeClock(Clock):
                 inbox[sender] = balance
 
     def _in_order(self, line: Line) -> Line:
-        """Keep the log sorted. A line that is out of order gets the latest time, and keeps its own as `occurred`."""
-        time = datetime.fromisoformat(line["time"])
-        if time >= self.state.now:
-            self.state.now = time
-            return line
-        return line | {"time": stamp(self.state.now, self.scenario.timezone), "occurred": line["time"]}
+        self.state.now = max(self.state.now, datetime.fromisoformat(line["time"]).astimezone(UTC))
+        return self._logged_now(line)
 
     def _next_move(self) -> float:
         """The only move of this clock is to stop the run, once nothing is left for a live member to do."""

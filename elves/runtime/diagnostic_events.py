@@ -23,6 +23,7 @@ SENTENCES = {
     "embedded_broker_started": "using the embedded broker at {broker}",
     # Runs
     "friday_back": "{agent}'s Friday is back",
+    "line_skipped": "left a line from {sender} out of the log",
     "log_tail_replaced": "the log was ahead of the journal; its last {lines:,} lines were moved to {file}",
     "message_skipped": "skipped a message",
     "page_message_skipped": "the page's server skipped a message",

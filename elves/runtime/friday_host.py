@@ -18,7 +18,7 @@ from broker.packet import Packet, Payload, level, topic_filter
 from elves.errors import BadInputError
 from elves.runtime.agent_pool import AgentPool
 from elves.runtime.agent_runner import AgentRunner
-from elves.runtime.clock_messages import CLOCK, Start
+from elves.runtime.clock_messages import CLOCK, PRESENCE, Presence, Start
 from elves.runtime.host import LONGEST_NAP, Host
 from elves.runtime.policy_failure import PolicyFailure
 from elves.runtime.state import RunManifest
@@ -27,7 +27,6 @@ from friday.proxy import proxy_for
 from team.agent import friday_of
 from team.events import Line
 
-PRESENCE = "presence"
 CROWD = 500
 """A process with more Fridays than this pings the broker less often, or the pings would take most of its time."""
 TELLS_FOR = 3
@@ -182,5 +181,5 @@ class FridayHost(Host):
 
 
 def _presence(group: str, user: str, online: bool, connection_id: str) -> Publication:
-    payload = Payload(run="", body={"online": online, "connection": connection_id})
+    payload = Payload(run="", body=Presence(online=online, connection=connection_id).model_dump())
     return Packet(friday_of(user), CLOCK, PRESENCE, payload).encode(group)

@@ -54,6 +54,8 @@ class LogRequest(Message, kind="want"):
 
 
 class LogLines(Message, kind="news"):
+    """Log feed to the web server: the next lines of the log, and how the run stands."""
+
     copy_id: str
     """Identifies this process's copy of the log. After a crash, unrecorded lines may come again in another order."""
     first: int
@@ -72,6 +74,8 @@ class RunRefused(Message, kind="faults"):
 
 
 class Command(Message, kind="command"):
+    """Web server to the log feed: something done for a person, or to the clock."""
+
     id: str = Field(max_length=200)
     who: str | None = None
     user_input: Annotated[UserInput | None, stored_as("deed")] = None
@@ -80,6 +84,8 @@ class Command(Message, kind="command"):
 
 
 class CommandResult(Message, kind="reply"):
+    """Log feed to the web server: a command was carried out, or why it was refused."""
+
     id: str
     refusal: str = ""
 

@@ -9,8 +9,8 @@ from broker.address import BrokerAddress
 from broker.connection import Connection
 from broker.packet import Packet, Payload, level, topic_filter
 from elves.runtime.agent_pool import AgentPool
+from elves.runtime.clock_messages import PRESENCE
 from elves.runtime.clocks import Clock
-from elves.runtime.friday_host import PRESENCE
 from elves.runtime.host import Host
 from elves.runtime.launcher import Launcher, Missing
 from elves.runtime.log_feed import LEASE, LOG_FEED, CommandResult, LogFeed

@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from team.events.common import HasAgent, HasEnding, HasSubject, HasUnbooked, Timed
+from team.events.common import HasAgent, HasEnding, HasSubject, HasUnbooked, Time, Timed
 from team.vocabulary import By
 
 
@@ -13,7 +13,7 @@ class OpenedLine(Timed, HasSubject, closed=True):
     role: str
     meeting: str
     """The id of the meeting that has the role."""
-    start: str
+    start: Time
     """That meeting's start."""
     leader: str
     bidders: list[str]

@@ -4,17 +4,20 @@ A closed type cannot be extended, and mypy lets only a closed type be unpacked i
 an open class for the lines to inherit, with a closed subclass if writers build that group separately.
 """
 
-from typing import NotRequired
+from typing import Annotated, NotRequired
 
 from typing_extensions import TypedDict
 
 from team.vocabulary import Ending
 
+Time = Annotated[str, "time"]
+"""ISO 8601, with an offset. The clock puts each field of this type into the log's time zone."""
+
 
 class Timed(TypedDict):
-    time: NotRequired[str]
+    time: NotRequired[Time]
     """ISO 8601, with an offset. Every line in a log has it. An agent leaves it out, and the agent's runner adds it."""
-    occurred: NotRequired[str]
+    occurred: NotRequired[Time]
     """The line's own time, if it reached the log after a later line and had to take that line's `time`."""
 
 

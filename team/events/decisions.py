@@ -4,7 +4,7 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from team.events.common import HasAgent, HasSubject, Timed
+from team.events.common import HasAgent, HasSubject, Time, Timed
 from team.vocabulary import By
 
 
@@ -29,7 +29,7 @@ class LoggedState(TypedDict, total=False):
 class NextStep(TypedDict, closed=True):
     action: str
     """The whole action, such as `delay 10`."""
-    time: str
+    time: Time
 
 
 class HasEffect(TypedDict, total=False):
@@ -43,9 +43,9 @@ class HasEffect(TypedDict, total=False):
     # A meeting
     minutes: float
     """The length of a delay."""
-    start: str
+    start: Time
     """The start that the delay proposes."""
-    arrival: str
+    arrival: Time
     """When the person says that they will come."""
 
     # An auction
@@ -78,7 +78,7 @@ class HasGrounds(TypedDict):
     """The constraints that changed the choice."""
     next: NotRequired[NextStep]
     """What Friday will do if nothing changes."""
-    named: NotRequired[str]
+    named: NotRequired[Time]
     """The time of arrival that the person named, if Friday is responding to that."""
     needed: NotRequired[bool]
     """True if Friday is asking, or warning the others, because a needed person is elsewhere at the start."""

@@ -2,14 +2,14 @@
 
 from typing import Literal
 
-from team.events.common import HasEnding, HasSubject, HasUnbooked, Timed
+from team.events.common import HasEnding, HasSubject, HasUnbooked, Time, Timed
 
 
 class LunchLine(Timed, HasSubject, closed=True):
     """A lunch is open for orders."""
 
     event: Literal["lunch"]
-    start: str
+    start: Time
     """The restaurant's cut-off."""
     party: list[str]
     menu: dict[str, float]

@@ -4,13 +4,13 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from team.events.common import HasAgent, HasEnding, HasSubject, HasUnbooked, Timed
+from team.events.common import HasAgent, HasEnding, HasSubject, HasUnbooked, Time, Timed
 from team.vocabulary import By
 
 
 class ScheduledLine(Timed, HasSubject, closed=True):
     event: Literal["scheduled"]
-    start: str
+    start: Time
     minutes: int
     importance: str
     patience: NotRequired[int]
@@ -31,7 +31,7 @@ class ScheduledLine(Timed, HasSubject, closed=True):
 
 class MovedLine(Timed, HasSubject, closed=True):
     event: Literal["moved"]
-    start: str
+    start: Time
     undone: NotRequired[bool]
     """True if a delay was taken back. Otherwise the calendar moved the meeting."""
 
@@ -41,7 +41,7 @@ class CarriedOverLine(Timed, HasAgent, HasSubject, closed=True):
 
     event: Literal["carried_over"]
     action: Literal["delay", "start_without", "not_attending"]
-    start: NotRequired[str]
+    start: NotRequired[Time]
     """The start that a delay led to."""
 
 
@@ -66,7 +66,7 @@ class WaitingLine(Timed, HasAgent, HasSubject, closed=True):
 class ArrivalLine(Timed, HasAgent, HasSubject, closed=True):
     event: Literal["arrival"]
     minutes_late: int
-    due: NotRequired[str]
+    due: NotRequired[Time]
     """If the person is late: the start, with any delays, from which that is counted."""
     strategy: str
     """The strategy that Friday followed until then, such as `H(4)D`."""
@@ -83,7 +83,7 @@ class AbsenceLine(Timed, HasAgent, HasSubject, closed=True):
 
 class BeganLine(Timed, HasSubject, closed=True):
     event: Literal["began"]
-    since: NotRequired[str]
+    since: NotRequired[Time]
     """When the meeting is presumed to have begun. The line is then logged only when the team's patience has passed."""
     minutes_late: float
     """How long after its last scheduled start it began."""
@@ -101,7 +101,7 @@ class DelayedBy(TypedDict, closed=True):
 
 class HasMeetingResult(HasUnbooked):
     status: Literal["held", "cancelled"]
-    start: str
+    start: Time
     """The start as last scheduled."""
     delays: int
     attended: list[str]
@@ -109,7 +109,7 @@ class HasMeetingResult(HasUnbooked):
     delayed_by: list[DelayedBy]
     waited_for: dict[str, float]
     """For each person, the minutes that others waited for them."""
-    began: NotRequired[str]
+    began: NotRequired[Time]
     failed_roles: NotRequired[list[str]]
     """The roles that nobody played, in a meeting that was held."""
     excused: NotRequired[list[str]]

@@ -55,7 +55,7 @@ class Summary:
                     self.unsettled += 1
                     self.reopened += 1
                 case "decision" if line["action"] == "ask":
-                    self.people[line["agent"]].asks += 1
+                    self.people.get(line["agent"], Tally()).asks += 1
                 case "outcome":
                     self._count_outcome(line)
 
@@ -127,13 +127,13 @@ class Summary:
         if line["delays"]:
             self.meetings["delayed"] += 1
         for who in line["attendees"]:
-            tally = self.people[who]
+            tally = self.people.get(who, Tally())  # A keeper that is not ours may name a stranger.
             tally.meetings += 1
             if line["delays"]:
                 tally.delayed += 1
             tally.minutes_others_waited = round(tally.minutes_others_waited + line["waited_for"].get(who, 0), 1)
         for delay in line["delayed_by"]:
-            tally = self.people[delay["person"]]
+            tally = self.people.get(delay["person"], Tally())
             if delay["by"] == "agent":
                 tally.delays_by_friday += 1
             elif delay["by"] == "user":
