@@ -17,7 +17,9 @@ MOST_BYTES = 1_000_000
 
 class Payload(BaseModel):
     v: Literal[1] = 1
+    """The version of this format."""
     run: str = Field(max_length=64)
+    """The run's id, which the clock's `start` gives. It is empty in `presence`, and to and from the page."""
     seq: int = Field(default=0, ge=0)
     """The message's number among those from this sender to this recipient. 0 in a bare acknowledgement."""
     ack: int = Field(default=0, ge=0)

@@ -104,6 +104,8 @@ def _quiet_hours(start: time, end: time, timezone: str) -> QuietHours:
 
 
 class Preferences(Message, kind="preferences"):
+    """Person to their Friday: their weights, constraints and tastes. It is the first thing that they send."""
+
     settings: Settings
     constraints: tuple[str, ...] = ()
     taste: Taste = Taste()
@@ -119,6 +121,8 @@ class Preferences(Message, kind="preferences"):
 
 
 class Located(Message, kind="location"):
+    """Person to their Friday: where their devices say that they are."""
+
     location: Location
     subject: str | None = None
     """Which meeting's room it is, if the device can tell."""
@@ -179,16 +183,22 @@ class Question(Message, kind="question"):
 
 
 class Undelivered(Message, kind="undelivered"):
+    """Person to their Friday: a question did not get through."""
+
     subject: str
     decision: Decision = "meeting"
 
 
 class Withdrawal(Message, kind="withdrawal"):
+    """Friday to its person: a question no longer needs an answer."""
+
     subject: str
     decision: Decision = "meeting"
 
 
 class Notice(Message, kind="notice"):
+    """Friday to its person: news. A simulated person knows of a meeting only from the `meeting` in a notice."""
+
     subject: str
     text: str
     meeting: Meeting | None = None

@@ -25,6 +25,8 @@ Arrivals = dict[str, tuple[datetime, datetime | None]]
 
 
 class CallSensed(Message, kind="call"):
+    """A sensor to a real person's devices: whether the person is in a call."""
+
     in_call: bool | None
     """None if the sensor is unavailable."""
 

@@ -50,6 +50,8 @@ class Match(Message, kind="match"):
 
 
 class Matched(Message, kind="matched"):
+    """Capability matcher to auctioneer: those who have all the skills."""
+
     subject: str
     capable: tuple[str, ...]
 

@@ -72,10 +72,15 @@ class Proposal(Message, kind="proposal"):
     """Member to keeper: a request to change an activity. `epoch` and `revision` identify the keeper and the plan."""
 
     subject: str
+    """The plan's `id`. In an auction's later rounds, `#` and the round follow it."""
     epoch: int
+    """The activity's `epoch`, from the newest update."""
     revision: int
+    """The plan's `revision`, from the newest update."""
     by: By
+    """Whether the Friday decided on its own (`agent`), or its person did (`user`)."""
     action: Proposed
+    """`confirm` commits the member. `present` says that its person is in the room. docs/topics.md has the rest."""
     start: Instant | None = None
     """For a delay: the new start. This is a time and not a length, so two simultaneous delays merge into the later."""
     knock_on: KnockOn | None = None

@@ -75,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
         ("backtest", "show what Friday's waits would have cost on your own history of answers", approvals.backtest),
         ("calendar", "show the meetings that Friday reads in a calendar", _calendar),
         ("check", "report every fault in a scenario", _check),
+        ("schema", "print the schema of scenarios, of the log or of the topics", _schema),
         ("policy", "show what a Friday would do about a meeting, from each place", _policy),
         ("strategy", "value a transfer-of-control strategy, or find the best", _strategy),
         ("solve", "solve an MDP under constraints", _solve),
@@ -192,6 +193,11 @@ def _calendar(parser: argparse.ArgumentParser) -> None:
 def _check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO)
     parser.add_argument("--json", action="store_true", help="print what the file holds, as JSON")
+
+
+def _schema(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="scenario or log (JSON Schema), or asyncapi (topics)")
+    parser.add_argument("--json", action="store_true", help="changes nothing: each is JSON")
 
 
 def _policy(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,9 @@ class UserInput(Section):
     shadow: bool | None = None
     """Turns shadow mode on or off. Only a real person has one."""
     goes: Keyword[Location] | None = None
+    """Where they go."""
     says: Keyword[Says] | None = None
+    """What they tell their Friday."""
     constraints: list[str] | None = None
     joins: bool | None = None
     """A real person has gone into a meeting's call."""
@@ -27,11 +29,17 @@ class UserInput(Section):
     """Says that a meeting is waiting for this teammate."""
 
     about: str | None = Field(default=None, max_length=200)
+    """The id of a meeting, an auction or a lunch."""
     minutes: float = Field(default=0, ge=0, le=1440)
+    """For `delay`, its length. For `arriving`, how long from now."""
     late: float | None = Field(default=None, ge=0, le=1440)
+    """For `arriving`, in place of `minutes`: how long after the start."""
     willing: bool = False
+    """For `bid`: whether they would take the role."""
     capable: bool | None = None
+    """For `bid`: whether they have the skills."""
     choice: str | None = Field(default=None, max_length=200)
+    """Whom to `assign`, or what to `order`."""
 
     @model_validator(mode="after")
     def _has_one_verb(self) -> Self:

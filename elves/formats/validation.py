@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
@@ -49,6 +49,9 @@ class Section(BaseModel):
     """A mapping in a file. Keys may be in any letter case, and one with no value counts as left out."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    stand_ins: ClassVar[dict[str, tuple[str, ...]]] = {}
+    """For a required key: the other keys from which it is filled in, so that a file with one may leave it out."""
 
     @model_validator(mode="before")
     @classmethod

@@ -17,7 +17,7 @@ from elves.errors import suggestion
 from elves.formats.document import keyword
 from elves.formats.spelling.lists import by_words
 from elves.formats.spelling.spans import MINUTE, span_in
-from elves.formats.validation import Section
+from elves.formats.validation import OneOrMore, Section
 from friday.messages import Channel, Location
 
 Chance = Annotated[float, Field(ge=0, le=1)]
@@ -38,23 +38,42 @@ Choice = TypeVar("Choice")
 
 
 class Habits(Section):
-    like: list[str] = []
+    """How a simulated person behaves. Chances are from 0 to 1."""
+
+    like: OneOrMore[str] = []
+    """Named habits to start from: ordinary, punctual, often_late, travelling or slow_to_answer."""
     late: Chance = 0.2
+    """The chance of being late for a meeting."""
     late_by: HabitMinutes = 11
+    """The median minutes of lateness."""
     absent: Chance = 0.05
+    """The chance of not coming."""
     forgets: Chance = 0.02
+    """The chance of forgetting a meeting."""
     out: Chance = 0.3
+    """The chance of being out of the building before a meeting."""
     travels: Chance = 0.02
+    """The share of days spent out of town."""
     warns: Chance = 0.25
+    """The chance of telling Friday, unasked, that they will be late."""
     desk_answer: HabitMinutes = 2.5
+    """The median minutes to answer at the desk."""
     phone_answer: HabitMinutes = 18
+    """The median minutes to answer by phone."""
     ignores: Chance = 0.1
+    """The chance of never answering a question."""
     unreachable: Chance = 0.03
+    """The chance that their phone cannot be reached."""
     sensor_error: Chance = 0.05
+    """The chance that a location is reported as unknown, or as a wrong place in town."""
     misplaced: Chance = 0
+    """The chance that a location is reported as any wrong place, even out of town."""
     volunteers: Chance = 0.35
+    """The chance of being willing to take a role."""
     ponders: HabitMinutes = 1500
+    """The median minutes to bid for a role."""
     lunches: Chance = 0.8
+    """The chance of wanting lunch."""
 
     @model_validator(mode="before")
     @classmethod
@@ -75,6 +94,10 @@ class Habits(Section):
             figures |= TYPES[keyword(name)]
         own = {key: value for key, value in given.items() if keyword(key) != "like"}
         return {key: value for key, value in figures.items() if key not in map(keyword, own)} | own
+
+
+TypedHabits = Annotated[Habits, BeforeValidator(lambda given: given, json_schema_input_type=Habits | OneOrMore[str])]
+"""Tells the scenario's JSON Schema of the shapes that `Habits` takes besides a mapping."""
 
 
 @dataclass(frozen=True)

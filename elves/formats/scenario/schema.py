@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, fie
 
 from elves.formats.document import keyword
 from elves.formats.names import fold, read_name
-from elves.formats.scenario.habits import Habits
+from elves.formats.scenario.habits import TypedHabits
 from elves.formats.spelling.addresses import read_addresses, several_calendars
 from elves.formats.spelling.lists import by_commas, by_words, listed_by
 from elves.formats.spelling.spans import MINUTE, span_in
@@ -62,11 +62,14 @@ References = OneOrMore[Annotated[str, Field(max_length=20_000)]]
 """Each text may have several names, which only the file's own ids can tell apart."""
 Time = Annotated[datetime, PlainValidator(read_time)]
 Day = Annotated[date, PlainValidator(read_day)]
-TypedZone = Annotated[str, PlainValidator(read_zone)]
-Weekdays = Annotated[list[int], PlainValidator(read_weekdays)]
+TypedZone = Annotated[str, PlainValidator(read_zone, json_schema_input_type=str)]
+Weekdays = Annotated[list[int], PlainValidator(read_weekdays, json_schema_input_type=OneOrMore[str])]
 Addresses = Annotated[list[Reference], BeforeValidator(listed_by(read_addresses)), Field(max_length=20)]
+_Rule = str | dict[Literal["forbid", "require"], OneOrMore[str]]
 Constraints = Annotated[
-    list[Annotated[str, AfterValidator(check_constraint)]], BeforeValidator(_rules), AfterValidator(within_limits)
+    list[Annotated[str, AfterValidator(check_constraint)]],
+    BeforeValidator(_rules, json_schema_input_type=_Rule | list[_Rule]),
+    AfterValidator(within_limits),
 ]
 
 
@@ -79,7 +82,9 @@ class SettingsSection(Section, Settings):
 
 class Answers(Section):
     after: Annotated[float, IN_MINUTES] | None = Field(default=None, ge=0, le=10_080)
+    """How many minutes they take to answer. Without it, they never do."""
     reachable: bool = True
+    """Whether a question gets through to them."""
 
 
 def _answers(given: Any) -> Any:
@@ -92,14 +97,20 @@ def _answers(given: Any) -> Any:
 
 class TasteSection(Section):
     ratings: Annotated[dict[str, Annotated[float, Field(ge=1, le=5)]], distinct_keys(fold)] = {}
+    """From 1 to 5 for each dish."""
     avoids: Ingredients = []
+    """Ingredients that they do not eat."""
     budget: float | None = Field(default=None, ge=0)
+    """The most that a dish may cost."""
 
 
 class GuestSection(Section):
     host: Reference
+    """Whom they are visiting."""
     since: Time = Field(alias="from")
+    """When the visit begins, such as 2026-03-05 09:00."""
     until: Time
+    """When it ends."""
 
 
 def _quiet_hours(given: Any) -> tuple[time, time] | None:
@@ -107,22 +118,42 @@ def _quiet_hours(given: Any) -> tuple[time, time] | None:
 
 
 class PersonSection(Section):
+    """A person, who gets a Friday."""
+
     name: Reference | None = None
+    """Their full name."""
     location: Keyword[Location] = "office"
+    """Where they begin."""
     shares_location: bool = True
+    """If false, their Friday sees only when they are in a meeting."""
     timezone: TypedZone | None = None
+    """The zone of their quiet hours, and of the times in their questions. By default, the scenario's."""
     quiet_hours: Annotated[tuple[time, time] | None, PlainValidator(_quiet_hours)] = time(22), time(7)
-    answers: Annotated[Answers, BeforeValidator(_answers)] = Answers()
-    habits: Habits | None = None
+    """When they sleep, such as 22:00-07:00, which is the default, or `none`."""
+    answers: Annotated[
+        Answers, BeforeValidator(_answers, json_schema_input_type=Answers | Literal["never", "unreachable"])
+    ] = Answers()
+    """How a person with no habits answers: `never`, `unreachable` or `{after: MINUTES}`."""
+    habits: TypedHabits | None = None
+    """Makes them move and answer at random: a name such as `often_late`, several, or a mapping of figures."""
     settings: SettingsSection = SettingsSection()
+    """Their Friday's weights, where those differ from the scenario's."""
     constraints: Constraints = []
+    """Rules that their Friday must keep, such as `forbid action = cancel`."""
     skills: Topics = []
+    """What they can do, for auctions of roles."""
     interests: Topics = []
+    """What they like to talk about, for introductions to guests."""
     lunch: TasteSection = TasteSection()
+    """What they like to eat."""
     guest: GuestSection | None = None
+    """Makes them a visitor, whose Friday is there only during the visit."""
     email: Addresses = []
+    """The addresses by which calendars name them."""
     calendar: Annotated[list[str], BeforeValidator(listed_by(several_calendars))] = Field(default=[], max_length=10)
+    """iCalendar files to take their meetings from. It needs `calendars` at the top of the file."""
     unlisted: bool = False
+    """Whether an event in their calendar that lists nobody else counts as a meeting."""
 
     @model_validator(mode="after")
     def _suits_habits(self) -> Self:
@@ -133,6 +164,9 @@ class PersonSection(Section):
         return self
 
 
+Period = Literal["day", "weekday", "week"]
+
+
 def _period(given: Any) -> Any:
     word = keyword(given) if isinstance(given, str) else given
     if several := re.fullmatch(r"(\d+)_?(day|weekday|week)s?", str(word)):
@@ -141,12 +175,20 @@ def _period(given: Any) -> Any:
 
 
 class Repeat(Section):
-    every: Annotated[Literal["day", "weekday", "week"], BeforeValidator(_period)]
+    every: Annotated[
+        Period, BeforeValidator(_period, json_schema_input_type=Literal[Period, "daily", "weekdays", "weekly"])
+    ]
+    """The period."""
     interval: int = Field(default=1, ge=1, le=52)
+    """With 2, every other period."""
     days: Weekdays = []
+    """For `every: week`, the days, such as `[mon, thu]` or `mon-fri`."""
     count: int | None = Field(default=None, ge=1, le=MOST_OCCURRENCES)
+    """How many times. Give this or `until`."""
     until: Day | None = None
+    """The last day, such as 2026-06-30."""
     skip: Annotated[list[Day], BeforeValidator(listed_by(several_days))] = Field(default=[], alias="except")
+    """Days to leave out."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -159,10 +201,13 @@ class Repeat(Section):
 
 class RoleSection(Section):
     all: References = []
+    """The people or roles that are all needed."""
     any: References = []
+    """The people or roles of which some are needed."""
     at_least: int = Field(default=1, ge=1, le=MOST_ATTENDEES)
     """How many of `any` it takes."""
     depends_on: References = []
+    """The roles without which this one fails."""
 
 
 def _role(given: Any) -> Any:
@@ -174,42 +219,80 @@ def _terms(given: Any) -> Any:
     return list(ALL_TERMS) if is_all else listed_by(by_commas)(given)
 
 
-Terms = Annotated[list[Keyword[Term]], BeforeValidator(_terms), Field(max_length=len(ALL_TERMS))]
+TypedRole = Annotated[RoleSection, BeforeValidator(_role, json_schema_input_type=RoleSection | References)]
+Terms = Annotated[
+    list[Keyword[Term]],
+    BeforeValidator(_terms, json_schema_input_type=OneOrMore[Term | str]),
+    Field(max_length=len(ALL_TERMS)),
+]
 
 
 class MeetingSection(Section):
+    """A meeting, or a series of them."""
+
     id: Name
+    """The name by which the script and the log refer to it."""
     title: Reference | None = None
+    """What people call it."""
     start: Time
+    """Such as 2026-03-05 11:50."""
     timezone: TypedZone | None = None
+    """The zone of `start`. By default, the scenario's."""
     minutes: Annotated[int, IN_MINUTES] = Field(default=60, ge=1, le=1440)
+    """Its length, such as 90 or 1h30."""
     organizer: Reference | None = None
+    """The person whose Friday keeps it for the others."""
     attendees: References = Field(min_length=1, max_length=MOST_ATTENDEES)
+    """The ids of those who are invited."""
     essential: References = Field(default=[], max_length=MOST_ATTENDEES)
+    """Those without whom it cannot be held."""
     outsiders: int = Field(default=0, ge=0, le=100_000)
+    """How many more attend, who have no Friday."""
     online: bool = False
+    """Whether people join by a call."""
     importance: Keyword[Importance] = "normal"
+    """How much it is worth to hold it."""
     patience: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=120)
+    """How many minutes the team waits for someone. By default, the scenario's."""
     terms: Terms | None = None
+    """The terms on which it is held, or `all`. By default, the scenario's."""
     movers: References | None = Field(default=None, max_length=MOST_ATTENDEES)
+    """Who may delay it or call it off. By default, every attendee."""
     leeway: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=1440)
+    """By how many minutes Fridays may delay it on their own."""
     repeat: Repeat | None = None
-    roles: dict[Name, Annotated[RoleSection, BeforeValidator(_role)]] = Field(default={}, max_length=100)
+    """Makes it a series."""
+    roles: dict[Name, TypedRole] = Field(default={}, max_length=100)
+    """Each role, with the people or roles that fill it."""
     needs: References = Field(default=[], max_length=100)
+    """The roles without which it cannot be held."""
 
 
 class AuctionSection(Section):
+    """An auction of one of a meeting's roles."""
+
     id: Annotated[Name, AfterValidator(_auction_id)]
+    """The name by which the script and the log refer to it."""
     title: Reference | None = None
+    """What people call it."""
     role: Keyword[Name] = "presenter"
+    """The role to be filled."""
     meeting: Reference
+    """The id of the meeting that has the role."""
     opens: Time | None = None
+    """When bidding opens. Give this or `notice`."""
     notice: Annotated[Span, Field(ge=1)] | None = None
+    """How long before each meeting bidding opens, such as `5 days`."""
     leader: Reference
+    """The person who may close it and choose the winner."""
     bidders: References = Field(min_length=1, max_length=MOST_ATTENDEES)
+    """Who may bid."""
     preparation: Span = 1440
+    """How long the winner would like to have to prepare, in minutes or with a unit."""
     skills: Topics = []
+    """What the role needs."""
     closing: Keyword[Literal["mdp", "simple"]] = "mdp"
+    """Whether the leader's Friday closes it by its policy, or by a simple rule."""
 
     @model_validator(mode="after")
     def _has_an_opening(self) -> Self:
@@ -220,18 +303,27 @@ class AuctionSection(Section):
 
 class DishSection(Section):
     price: float = Field(ge=0, le=1e6)
+    """What it costs."""
     contains: Ingredients = []
+    """Its ingredients."""
 
 
 Menu = Annotated[dict[Name, DishSection], distinct_keys(fold)]
 
 
 class LunchSection(Section):
+    """A lunch that is ordered together."""
+
     id: Name
+    """The name by which the script and the log refer to it."""
     title: Reference | None = None
+    """What people call it."""
     cutoff: Time
+    """When the restaurant must have the orders, such as 2026-03-05 11:30."""
     party: References = Field(min_length=1, max_length=MOST_ATTENDEES)
+    """Who may order."""
     repeat: Repeat | None = None
+    """Makes it a series."""
 
 
 _KEYS_OF_VERB = {
@@ -246,19 +338,34 @@ _MAY_HAVE = {"room": ("about",), "bid": ("willing", "capable")}
 
 
 class ScriptLine(Section):
+    """One thing that happens. It has one of `goes`, `says`, `waits_for`, `calendar` and `friday`."""
+
     at: Time
+    """When, such as 2026-03-05 12:04."""
     who: Reference | None = None
+    """The person's id."""
     goes: Keyword[Location] | None = None
+    """Where they go."""
     says: Keyword[Says] | None = None
+    """What they tell their Friday."""
     calendar: Keyword[Literal["move", "cancel"]] | None = None
+    """What the calendar does to a meeting."""
     about: Reference | None = None
+    """The id of a meeting, an auction or a lunch."""
     minutes: Annotated[float, IN_MINUTES] | None = Field(default=None, gt=0, le=1440)
+    """For `delay`, its length. For `arriving`, how long from now."""
     to: Reference | None = None
+    """For `move`, the new start. For `assign`, the winner."""
     friday: Keyword[Literal["down", "up"]] | None = None
+    """Switches their Friday off or on."""
     waits_for: Reference | None = None
+    """The teammate for whom they say that the meeting is waiting."""
     willing: bool = True
+    """For `bid`: whether they would take the role."""
     capable: bool | None = None
+    """For `bid`: whether they have the skills. By default, the capability matcher decides."""
     dish: Reference | None = None
+    """For `order`: what they want."""
 
     @model_validator(mode="after")
     def _has_one_verb(self) -> Self:
@@ -283,16 +390,23 @@ class ScriptLine(Section):
 
 class CheckedUserInput(UserInput):
     constraints: Constraints | None = None
+    """The person's new constraints."""
 
 
 class RecordedLine(CheckedUserInput):
+    """One thing that was done on the page."""
+
     at: Time
+    """When it was done."""
     who: Reference
+    """For whom it was done."""
 
 
 class DaysSection(Section):
     first: Day = Field(alias="from")
+    """The first day, such as 2026-03-02."""
     last: Day = Field(alias="to")
+    """The day after the last."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -301,24 +415,49 @@ class DaysSection(Section):
         return self
 
 
+def _later(section: type[Section]) -> PlainValidator:
+    """Lets a part through unchecked, and tells the JSON Schema as what it will be checked."""
+    return PlainValidator(lambda given: given, json_schema_input_type=section)
+
+
 class Outline(Section):
     """The top of the file. Its parts are checked one by one, so that a fault in one hides none in another."""
 
+    stand_ins = {"meetings": ("calendars",)}
+
     version: Version = 1
+    """The version of this format."""
     name: Reference | None = None
+    """It appears in the log. By default, the file's name."""
     description: str | None = None
+    """What the scenario shows."""
     timezone: TypedZone
+    """The IANA zone of all times in the file, and of the log, such as Europe/Paris."""
     seed: int = Field(default=0, ge=0, lt=2**63)
+    """Seeds the random behaviour of people with habits."""
     patience: Annotated[int, IN_MINUTES] = Field(default=20, ge=0, le=120)
+    """How many minutes a team waits for someone."""
     terms: Terms = []
+    """The terms of every meeting that names none of its own, or `all`."""
     settings: SettingsSection = SettingsSection()
-    people: dict[str, Any] = Field(min_length=1, max_length=MOST_PEOPLE)
-    meetings: list[Any] = Field(min_length=1, max_length=MOST_MEETINGS)
+    """Every Friday's weights."""
+    people: dict[str, Annotated[Any, _later(PersonSection)]] = Field(min_length=1, max_length=MOST_PEOPLE)
+    """Each key is a person's id, and each id gets a Friday."""
+    meetings: list[Annotated[Any, _later(MeetingSection)]] = Field(min_length=1, max_length=MOST_MEETINGS)
+    """What is on the calendar."""
     calendars: DaysSection | None = None
-    auctions: list[Any] = []
-    lunches: list[Any] = []
+    """The days to take from people's calendars. With it, `meetings` may be left out."""
+    auctions: list[Annotated[Any, _later(AuctionSection)]] = []
+    """Roles for which people bid."""
+    lunches: list[Annotated[Any, _later(LunchSection)]] = []
+    """Lunches that are ordered together."""
     menu: Menu = Field(default={}, max_length=100)
+    """The restaurant's dishes, by name."""
     topics: Annotated[dict[Keyword[Name], Topics], distinct_keys(keyword)] = Field(default={}, max_length=1000)
+    """Each general skill or interest, with the more specific ones that it covers."""
     message_cost: float = Field(default=1, ge=0, le=1000)
-    script: list[Any] = []
-    recording: list[Any] = []
+    """The cost of sending one update to one member."""
+    script: list[Annotated[Any, _later(ScriptLine)]] = []
+    """What happens, in any order."""
+    recording: list[Annotated[Any, _later(RecordedLine)]] = []
+    """What was done on the page."""
