@@ -52,7 +52,7 @@ class AsTyped(Generator):
     def dict_schema(self, schema: core_schema.DictSchema) -> JsonSchemaValue:
         found = super().dict_schema(schema)
         keys = schema["keys_schema"]
-        return found | {"propertyNames": self.literal_schema(keys)} if keys["type"] == "literal" else found
+        return found | {"propertyNames": self.generate_inner(keys)} if keys["type"] == "literal" else found
 
     def function_before_schema(self, schema: core_schema.BeforeValidatorFunctionSchema) -> JsonSchemaValue:
         """A list that has a reader may be typed as one line of text."""
