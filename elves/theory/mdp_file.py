@@ -4,11 +4,11 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, ValidationError
+from pydantic import PlainValidator, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from elves.errors import BadInputError
 from elves.formats.document import Document
@@ -34,11 +34,16 @@ def _values(given: Any) -> dict[str, Value]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def _reward(given: Any, finite: ValidatorFunctionWrapHandler) -> float:
+    """Minus infinity, as YAML, JSON, Python or R writes it, marks an action that cannot be taken."""
+    return -inf if str(given).lower() in ("-.inf", "-inf", "-infinity") else float(finite(given))
+
+
 Features = Annotated[dict[str, Value], PlainValidator(_values)]
 
 
 class MoveSection(Section):
-    reward: float = 0
+    reward: Annotated[float, WrapValidator(_reward)] = 0
     next: dict[str, float]
     features: Features = {}
 
@@ -135,13 +140,13 @@ def _as_written(states: dict[str, Any]) -> Batch | None:
             outcomes=[move["next"] for move in moves],
             action_features=[move.get("features", nothing) for move in moves],
         )
-        are_finite = isfinite(sum(batch.rewards, 0.0) + sum(_values_in(batch.outcomes), 0.0))
+        are_numbers = sum(batch.rewards, 0.0) < inf and isfinite(sum(_values_in(batch.outcomes), 0.0))
         features = set(_values_in(chain(batch.features, batch.action_features)))
     except (AttributeError, KeyError, OverflowError, TypeError):  # Something is missing, or of the wrong kind.
         return None
     keys_are_known = _have_keys_of(StateSection, states.values()) and _have_keys_of(MoveSection, moves)
     lack_a_value = None in features or any(_is_nan(value) for value in features if not isinstance(value, int))
-    return batch if keys_are_known and are_finite and not lack_a_value else None
+    return batch if keys_are_known and are_numbers and not lack_a_value else None
 
 
 def _values_in(mappings: Iterable[Any]) -> Iterator[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import repeat
-from math import fsum, nan
+from math import fsum, inf, nan
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,7 +19,10 @@ __all__ = ["MOST_STATES", "Move", "Node", "Process", "ProcessError"]
 MOST_STATES = 1_000_000
 LARGEST_REWARD = 1e100
 TOLERANCE = 1e-6
-"""How far from 1 the sum of an action's probabilities may be. They are then scaled to it."""
+"""How far from 1 the sum of an action's probabilities may be. They are then scaled to it.
+
+One that is no further below 0, as `1 - 0.8 - 0.2` is, counts as 0.
+"""
 
 
 class ProcessError(ValueError):
@@ -33,6 +36,8 @@ class ProcessError(ValueError):
 @dataclass(frozen=True)
 class Process:
     """A finite MDP: the name of its `start` state, its `states` by name, and a `discount` from 0 to 1.
+
+    An action whose reward is minus infinity cannot be taken, so its probabilities need not sum to 1.
 
     Raises ValueError, with the path to the fault, for an unknown state or probabilities that do not sum to 1.
     """
@@ -99,16 +104,22 @@ class Process:
         chances = np.asarray(outcomes.values)
         targets = np.fromiter(map(self.numbers.get, outcomes.keys, repeat(NONE)), np.int32)[outcomes.codes]
         choice = outcomes.owners()
+        is_negative = chances < 0
+        is_out_of_range = chances < -TOLERANCE
+        if is_negative.any():
+            chances = np.where(is_negative, 0, chances)
         totals = np.bincount(choice, chances, minlength=len(owner))
 
-        is_sound = (abs(reward) <= LARGEST_REWARD) & (abs(totals - 1) <= TOLERANCE)
-        is_sound[choice[(targets == NONE) | (chances < 0)]] = False
+        is_feasible = reward != -inf
+        is_sound = ~is_feasible | ((abs(reward) <= LARGEST_REWARD) & (abs(totals - 1) <= TOLERANCE))
+        is_sound[choice[(targets == NONE) | is_out_of_range]] = False
         for doubtful in np.flatnonzero(~is_sound).data:
             self._check(self.table.names[owner[doubtful]], self.table.action(doubtful))
 
         # Add three or more chances exactly. Otherwise rounding would let the order of the outcomes break ties.
         for long in np.flatnonzero(np.diff(outcomes.bounds) > 2).data:
-            totals[long] = fsum(outcomes.values[outcomes.bounds[long] : outcomes.bounds[long + 1]])
+            totals[long] = fsum(chances.data[outcomes.bounds[long] : outcomes.bounds[long + 1]])
+        totals[~is_feasible] = inf  # Such an action has no outcomes.
         arrays = chances / totals[choice], targets, outcomes.bounds.copy()
         transition = csr_array(arrays, shape=(len(owner), len(self.states)))
         transition.eliminate_zeros()
@@ -117,15 +128,16 @@ class Process:
     def _check(self, state: str, action: str) -> None:
         move = self.states[state].actions[action]
         where = "states", state, "actions", action
-        if not abs(move.reward) <= LARGEST_REWARD:
+        is_feasible = move.reward != -inf
+        if is_feasible and not abs(move.reward) <= LARGEST_REWARD:
             raise ProcessError((*where, "reward"), f"should be within ±{LARGEST_REWARD:g}, not {move.reward}")
         for target, chance in move.next.items():
             if target not in self.numbers:
                 raise ProcessError((*where, "next", target), f"unknown state{hint(target, self.states)}")
-            if not 0 <= chance <= 1 + TOLERANCE:
+            if not -TOLERANCE <= chance <= 1 + TOLERANCE:
                 raise ProcessError((*where, "next", target), f"a probability is from 0 to 1, not {chance}")
-        total = fsum(move.next.values())
-        if abs(total - 1) > TOLERANCE:
+        total = fsum(max(chance, 0) for chance in move.next.values())
+        if is_feasible and abs(total - 1) > TOLERANCE:
             raise ProcessError((*where, "next"), f"the probabilities sum to {total:.9g}, not 1")
 
 

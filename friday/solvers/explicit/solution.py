@@ -33,7 +33,7 @@ class _Product:
         plain = process.graph
         self.required = [each for each in hits if not each.forbids]
         barred_states = np.zeros(plain.states, dtype=bool)
-        barred_choices = np.zeros(len(plain.owner), dtype=bool)
+        barred_choices = plain.reward == -np.inf
         # The requirements that each state and each choice meets, as bits.
         self.state_meets = np.zeros(plain.states, dtype=np.int32)
         self.choice_meets = np.zeros(len(plain.owner), dtype=np.int32)
@@ -189,6 +189,9 @@ def solve(process: Process, constraints: Sequence[str] = ()) -> Solution:
     conflicts = []
     product = product_of(by_rank(hits))
     if not product.feasible:
+        if not product_of([]).feasible:
+            cause = "every policy may come to a state in which every action has a reward of minus infinity"
+            raise ProcessError(("states", process.start), cause)
         kept: list[Constraint] = []
         for each in by_rank(hits):
             if product_of([*kept, each]).feasible:

@@ -17,6 +17,7 @@ class Move(NamedTuple):
     """An action in one state of a `Process`: its reward, its outcomes, and features that constraints can test."""
 
     reward: float
+    """Minus infinity marks an action that cannot be taken."""
     next: Mapping[str, float]
     """The probability of each next state, by name."""
     features: Mapping[str, Value] = {}
