@@ -80,6 +80,10 @@ class Model(ABC, Generic[S]):
         """Whether a constraint has begun to apply since the stage's first minute, for which the policy was solved."""
         return False
 
+    def without_constraints(self, state: S) -> "Model[S]":
+        """A model that says what Friday would do in this state if its person had no constraints."""
+        return self.under(())
+
     def ends_with(self, action: Action) -> bool:
         return action.verb in self.final
 
@@ -96,7 +100,8 @@ class Model(ABC, Generic[S]):
         """The state's `cell`, followed under constraints by the requirements that it has met."""
         if not mask:
             return self.cell(state)
-        return *self.cell(state), sum(1 << bit for bit, each in enumerate(mask.requirements) if each.text in state.met)
+        met = [1 << bit for bit, each in enumerate(mask.requirements) if each.text in state.met]
+        return *self.cell(state), sum(met)
 
 
 @dataclass(frozen=True)
@@ -176,7 +181,7 @@ class DecisionPolicy(Generic[S]):
         """What Friday would do here but for its person's constraints, and which they are, if that is different."""
         if not self.mask:
             return None
-        would = policy_for(self.model.under(())).best(state)
+        would = policy_for(self.model.without_constraints(state)).best(state)
         if would is None or would == self.best(state):
             return None
         unmet = [each.text for each in self.mask.constraints if each.text not in state.met]

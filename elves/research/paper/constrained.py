@@ -109,11 +109,11 @@ def _claims(curves: Sequence[Floats]) -> list[Check]:
 def _measure(model: MeetingModel, sets: Sequence[Sequence[str]]) -> list[tuple[float, float]]:
     """Under each set of constraints: the logarithm of the number of strategies, and the seconds to solve."""
     free = model.build()
-    description = model.describe()
     found = []
     for texts in sets:
         seconds = []
         for _ in range(3):
+            description = model.describe()  # Afresh, since it remembers where each constraint applies.
             began = process_time()
             if texts:
                 listing, mask = apply_constraints(free, description, [parse(text) for text in texts])

@@ -64,7 +64,9 @@ class Builder:
             saved, cost = payoffs.delays[length]
             cost = cost + guessing_margin * ~axes.at("other_meeting")
             # Nobody would have sat through the delay if the person turns out to decline.
-            return saved * (1 - self._chance_of(ABSENT)) - cost
+            worth = saved * (1 - self._chance_of(ABSENT))
+            worth -= cost
+            return np.asarray(worth)
 
         def says_absent() -> Floats:
             return without_them - rewards.claim_of_absence(axes.now, axes.start, self._chance_of(COMES))

@@ -1,7 +1,7 @@
 """What a person's constraints can say about a meeting, and which ways to act on an answer they leave."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial, reduce
+from functools import cache, lru_cache, partial
 from math import inf
 from typing import Any, NamedTuple, get_args
 
@@ -15,7 +15,7 @@ from friday.decisions.meeting.guard_rails import TRUST
 from friday.decisions.meeting.rewards import Rewards, delay_for
 from friday.decisions.meeting.situation import LONGEST_DELAY, PLACES, Situation, State
 from friday.decisions.meeting.user_model import ANNOUNCED, NO_QUESTION
-from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, as_number
+from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, as_number, parse
 from friday.solvers.staged.hits import Description
 from friday.solvers.staged.mdp import Bools, Floats
 from team.meeting import MOST_DELAYS, Importance
@@ -102,11 +102,13 @@ def forbidden_where(
 ) -> Iterator[tuple[Constraint, Bools]]:
     """Where each constraint forbids an action whose time or length is not among those that the model has."""
     before: dict[str, Any] = {**state, "asked": 1} if answered else {**state}
+    acting = {**before, **action_facts(action, length)}
     for each in situation.constraints:
         if not each.forbids or (answered and each.hands_over):
             continue
         if each.on_actions:
-            yield each, each.matches(meeting_vocabulary(), {**before, **action_facts(action, length)})
+            if _speaks_of(each.text, action):
+                yield each, each.matches(meeting_vocabulary(), acting)
         elif action == "delay":
             moved = {
                 "meeting_time": (before["meeting_time"] + length) % 1440,
@@ -117,17 +119,30 @@ def forbidden_where(
                 yield each, np.asarray(each.matches(meeting_vocabulary(), before | moved))
 
 
+@lru_cache(maxsize=256)
+def _speaks_of(constraint: str, action: str) -> bool:
+    return bool(parse(constraint).about({ACTION}).matches(meeting_vocabulary(), action_facts(action)))
+
+
 class WayToAct(NamedTuple):
-    """On a known arrival. Its worth is minus infinity where it makes no sense, and is worked out only if wanted."""
+    """On a known arrival. Its worth is minus infinity where it makes no sense, and is worked out only if wanted.
+
+    So is where each constraint forbids it.
+    """
 
     action: str
     length: Any
     worth: Callable[[], Floats]
-    forbidden: list[tuple[Constraint, Bools]]
+    forbidden: Callable[[], Iterable[tuple[Constraint, Bools]]]
 
     @property
     def is_forbidden(self) -> Bools:
-        return reduce(np.logical_or, (where for _, where in self.forbidden), np.array(False))
+        found = np.array(False)
+        for _, where in self.forbidden():
+            if where.all():
+                return np.array(True)
+            found = found | where
+        return found
 
 
 def ways_to_act(
@@ -138,7 +153,7 @@ def ways_to_act(
     late = arrival - start
 
     def way(action: str, length: Any, worth: Callable[[], Floats]) -> WayToAct:
-        return WayToAct(action, length, worth, list(forbidden_where(situation, action, length, state)))
+        return WayToAct(action, length, worth, partial(forbidden_where, situation, action, length, state))
 
     def by_going_on() -> Floats:
         return np.where(late > 0, rewards.by_going_on(now, start, arrival), -np.inf)
@@ -153,7 +168,7 @@ def ways_to_act(
 
     # A named time is rough, so to wait for it is safe only if there is patience to spare.
     is_tight = (late > 0) & (late + TRUST > situation.patience)
-    yield WayToAct("wait", 0, partial(rewards.by_waiting, now, start, arrival + np.where(is_tight, TRUST, 0)), [])
+    yield WayToAct("wait", 0, partial(rewards.by_waiting, now, start, arrival + np.where(is_tight, TRUST, 0)), list)
 
     if not situation.essential:
         yield way("start_without", 0, by_going_on)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil
 from typing import NamedTuple, Self
 
@@ -51,6 +51,17 @@ class DelayModel(MeetingModel):
         situation = replace(self.situation, constraints=constraints) if constraints else self.situation.unconstrained()
         return replace(self, situation=situation, always_delays=not situation.essential)
 
+    def without_constraints(self, state: State) -> "DelayModel":
+        return next((each for each in self._unconstrained if each.has(state)), self._unconstrained[-1])
+
+    @cached_property
+    def _unconstrained(self) -> list["DelayModel"]:
+        """First the model that leaves out the delays that cannot pay, if it has the same stages as far as it goes."""
+        matching = self.under(())
+        smaller = replace(matching, always_delays=False)
+        stages = smaller.stage_minutes
+        return [smaller, matching] if matching.stage_minutes[: len(stages)] == stages else [matching]
+
     def build(self) -> Mdp:
         return self._builder().build(_payoffs(self._layout(_for_anyone(self.situation)), self.lengths))
 
@@ -58,7 +69,8 @@ class DelayModel(MeetingModel):
         return self._builder().outline()
 
     def describe(self) -> Description:
-        return describe(self.axes(), self.lengths)
+        """The openings have one that is shared, but they keep the stakes only if a constraint may speak of them."""
+        return self._openings.description if self.constraints else describe(self.axes(), self.lengths)
 
     def axes(self) -> Axes:
         return Axes(self.situation, self.stage_minutes, self.schedules)
@@ -76,25 +88,19 @@ class DelayModel(MeetingModel):
     def schedules(self) -> list[Schedule]:
         """Each schedule that Friday's own actions can lead to."""
         situation = self.situation
-        found = [Schedule(0, 0)]
-        for made in range(MOST_DELAYS - situation.delays_used):
-            starts = {each.start + length for each in found if each.delays == made for length in self.lengths}
-            found += [Schedule(made + 1, start) for start in sorted(starts) if start <= latest_start(situation)]
-        if not situation.essential:
-            found.append(RELEASED)
-        return found
+        found = _schedules(self.lengths, MOST_DELAYS - situation.delays_used, latest_start(situation))
+        return [*found] if situation.essential else [*found, RELEASED]
 
     @cached_property
     def stage_minutes(self) -> tuple[int, ...]:
         """The minute of each stage. Every start and every deadline that can arise is among them."""
         situation = self.situation
-        starts = {each.start for each in self.schedules}
-        deadlines = {start + situation.patience for start in starts}
-        last = max(deadlines) if situation.essential else max(*deadlines, REMIND_UNTIL)
-        steps = np.ceil(np.arange(-LEAD, last, situation.settings.step_minutes))
-        named = {ceil(start - to_go) for start in starts for to_go in named_minutes(situation.constraints)}
-        minutes = {*starts, *deadlines, *map(int, steps), *EVERY_MINUTE, *named, last}
-        return tuple(sorted(minute for minute in minutes if -LEAD <= minute <= last))
+        starts = frozenset(each.start for each in self.schedules)
+        last = max(starts) + situation.patience
+        if not situation.essential:
+            last = max(last, REMIND_UNTIL)
+        named = frozenset(named_minutes(situation.constraints))
+        return _stage_minutes(starts, situation.patience, named, last, situation.settings.step_minutes)
 
     def cell(self, state: State) -> tuple[int, ...]:
         stage = max(bisect_right(self.stage_minutes, state.minute) - 1, 0)
@@ -115,8 +121,11 @@ class DelayModel(MeetingModel):
         return state.asked in ("desk", "phone") or state.is_on_the_way
 
     def _builder(self) -> Builder:
-        openings = _openings(self._layout(_at_any_stakes(self.situation)), self.lengths)
-        return Builder(self.axes(), openings, user_model(self.situation, self.stage_minutes))
+        return Builder(self.axes(), self._openings, user_model(self.situation, self.stage_minutes))
+
+    @property
+    def _openings(self) -> Openings:
+        return _openings(self._layout(_at_any_stakes(self.situation)), self.lengths)
 
     def _layout(self, situation: Situation) -> _Layout:
         return _Layout(situation, self.stage_minutes, tuple(self.schedules))
@@ -133,6 +142,27 @@ class DelayModel(MeetingModel):
 
 _USUAL_ANSWER_TIMES = {key: value for key, value in Settings() if key.endswith("_answer_minutes")}
 _SETTINGS_BY_GUESSES = {guesses: Settings(guesses=guesses) for guesses in (False, True)}
+
+
+@lru_cache(maxsize=32)
+def _schedules(lengths: tuple[int, ...], most_delays: int, latest: float) -> tuple[Schedule, ...]:
+    found = [Schedule(0, 0)]
+    for made in range(most_delays):
+        starts = {each.start + length for each in found if each.delays == made for length in lengths}
+        found += [Schedule(made + 1, start) for start in sorted(starts) if start <= latest]
+    return tuple(found)
+
+
+@lru_cache(maxsize=32)
+def _stage_minutes(
+    starts: frozenset[int], patience: int, named: frozenset[float], last: int, step: float
+) -> tuple[int, ...]:
+    """`named` has the minutes to the start that constraints speak of."""
+    deadlines = (start + patience for start in starts)
+    steps = np.ceil(np.arange(-LEAD, last, step))
+    changes = (ceil(start - to_go) for start in starts for to_go in named)
+    minutes = {*starts, *deadlines, *map(int, steps), *EVERY_MINUTE, *changes, last}
+    return tuple(sorted(minute for minute in minutes if -LEAD <= minute <= last))
 
 
 def _for_anyone(situation: Situation) -> Situation:

@@ -24,7 +24,7 @@ def respond(situation: Situation, state: State, late: float) -> Response:
         if isfinite(worth := float(way.worth())):
             action = Action(way.action, minutes=float(way.length))
             options[action] = worth
-            forbidden[action] = [constraint.text for constraint, applies in way.forbidden if applies]
+            forbidden[action] = [constraint.text for constraint, applies in way.forbidden() if applies]
     allowed = {action: worth for action, worth in options.items() if not forbidden[action]}
     would = max(options, key=options.__getitem__)
     best = max(allowed, key=options.__getitem__)

@@ -4,7 +4,7 @@ None of this depends on the stakes, or on what Friday believes of its person, so
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,9 +21,10 @@ from friday.decisions.meeting.axes import (
     Schedule,
     along,
 )
-from friday.decisions.meeting.constraints import forbidden_where, state_facts
+from friday.decisions.meeting.constraints import describe, forbidden_where, state_facts
 from friday.decisions.meeting.situation import DELAYS
 from friday.decisions.meeting.user_model import ANNOUNCED, DESK, ON_THE_WAY, PHONE
+from friday.solvers.staged.hits import Description
 from friday.solvers.staged.mdp import END, Bools, Ints
 
 REMIND_UNTIL = 30
@@ -39,6 +40,7 @@ class Opening(NamedTuple):
 class Openings:
     def __init__(self, axes: Axes, lengths: Sequence[int]) -> None:
         self.axes = axes
+        self.lengths = lengths
         situation = axes.situation
         in_time = np.where(
             axes.released,
@@ -48,9 +50,13 @@ class Openings:
         self.nonterminal: Bools = in_time & (axes.now < axes.now.max())
         self._is_quiet = is_quiet(situation.quiet, axes.now)
         self._cannot_ask = reduce(np.logical_or, self._forbidden_questions(), self._is_quiet)
-        self.by_action = self._by_action(lengths)
+        self.by_action = self._by_action()
 
-    def _by_action(self, lengths: Sequence[int]) -> dict[Action, Opening]:
+    @cached_property
+    def description(self) -> Description:
+        return describe(self.axes, self.lengths)
+
+    def _by_action(self) -> dict[Action, Opening]:
         axes = self.axes
         stays = self._effect({})
         ends = np.full_like(stays, END)
@@ -71,7 +77,7 @@ class Openings:
             # A guard rail may insist on a question, but a person's own constraint comes first.
             WAIT: Opening(self._unbarred("wait") | self._cannot_ask, stays),
             ASK: self._ask(has_a_choice),
-            **{Action.delay(length): self._delay(length, team_waits, may_delay) for length in lengths},
+            **{Action.delay(length): self._delay(length, team_waits, may_delay) for length in self.lengths},
             ATTENDING: Opening(is_coming & self._unbarred("attending"), announces),
             START_WITHOUT: start_without,
             NOT_ATTENDING: Opening(team_waits & self._unbarred("not_attending"), ends),

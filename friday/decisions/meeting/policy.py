@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from math import ceil, log2
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from friday.decisions.clock import minute_of_week, quiet_periods, speaks_of_the_clock
@@ -17,7 +18,7 @@ from friday.decisions.meeting.situation import LATECOMERS, LEAD, LONGEST_DELAY, 
 from friday.decisions.policy import DecisionPolicy, policy_for
 from friday.evidence import NO_EVIDENCE, Evidence
 from friday.settings import Settings
-from friday.solvers.constraints import in_force
+from friday.solvers.constraints import Constraint, in_force
 from team.meeting import MOST_DELAYS, Booking, KnockOn, Meeting
 from team.quiet_hours import QuietHours
 from team.timing import minutes
@@ -86,7 +87,8 @@ def situation_of(
         situation = replace(situation, slack=15 * int(max(slack, 0) // 15), downstream=downstream)
     if not constraints:
         return situation
-    binding = in_force(constraints, meeting_vocabulary(), fixed_facts(situation))
+    fixed: dict[str, Any] = {**fixed_facts(situation)}
+    binding = _binding(tuple(constraints), **fixed)
     time_of_day = 0
     if any("meeting_time" in each.features for each in binding):
         local = (start or booking.start).astimezone(ZoneInfo(booking.timezone))
@@ -96,6 +98,11 @@ def situation_of(
             situation, minute_of_week=minute_of_week(start or booking.start, timezone or booking.timezone)
         )
     return replace(situation, constraints=binding, time_of_day=time_of_day)
+
+
+@lru_cache(maxsize=16)
+def _binding(texts: tuple[str, ...], **fixed: int) -> tuple[Constraint, ...]:
+    return in_force(texts, meeting_vocabulary(), fixed)
 
 
 def share_of_latecomers(evidence: Evidence) -> float:

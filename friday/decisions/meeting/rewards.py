@@ -106,8 +106,8 @@ class Rewards:
 
     def claim_of_absence(self, now: Number, start: Number, comes: Number) -> Floats:
         """λ2·f22 for saying that the person will not attend. It is below zero if that is true and timely."""
-        timely = 1 - _suddenness(now, start) / 2
-        return np.asarray(self._annoyance * (FALSE_CLAIM * comes - TRUE_CLAIM * timely * np.subtract(1, comes)))
+        if_true = self._annoyance * TRUE_CLAIM * (1 - _suddenness(now, start) / 2)
+        return np.asarray(comes * (self._annoyance * FALSE_CLAIM + if_true) - if_true)
 
     def claim_of_coming(self) -> float:
         """λ2·f22 for saying that the person is on the way."""

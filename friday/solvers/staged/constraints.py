@@ -9,6 +9,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +48,7 @@ class ConstraintMask:
     def constraints(self) -> list[Constraint]:
         return list(self.hits)
 
-    @property
+    @cached_property
     def requirements(self) -> list[Constraint]:
         return [each for each in self.hits if not each.forbids]
 
@@ -100,7 +101,7 @@ def apply_constraints(
     The MDP's first action must be to do nothing. That action stays allowed wherever all are forbidden. Unless `whole`,
     the list covers only what can be reached from the first value of the features that chance does not change.
     """
-    hits = {each: Hits.of(each, mdp, description) for each in by_rank(constraints)}
+    hits = {each: description.hits(each, mdp) for each in by_rank(constraints)}
     forbidden = [each for each in hits if each.forbids]
     required = [each for each in hits if not each.forbids]
 

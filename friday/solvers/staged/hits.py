@@ -1,7 +1,7 @@
 """Where one constraint applies in a staged MDP."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,13 @@ class Description:
     actions: Mapping[str, Facts]
     beyond_control: frozenset[str] = frozenset()
     """Friday does not abandon a decision to escape a state that is described by these features alone."""
+    _hits: dict[Constraint, "Hits"] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def hits(self, constraint: Constraint, mdp: Mdp) -> "Hits":
+        """They are remembered, since MDPs with one description differ only in rewards, chances and what is allowed."""
+        if constraint not in self._hits:
+            self._hits[constraint] = Hits.of(constraint, mdp, self)
+        return self._hits[constraint]
 
 
 @dataclass(frozen=True)
