@@ -25,6 +25,7 @@ from benchmarks import (
 ALL = (
     meetings.policy,
     meetings.runs,
+    meetings.speedup,
     meetings.memory,
     constraints.constraints,
     crowd.crowd,

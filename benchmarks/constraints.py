@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import process_time
 from typing import Any
 
 from benchmarks.measure import Figure, run
@@ -66,10 +66,12 @@ def _saved(folder: Path, name: str, scenario: dict[str, Any]) -> str:
 
 def _runs(folder: Path) -> Iterator[Figure]:
     paths = _saved(folder, "free", group(())), _saved(folder, "bound", group(PROHIBITIONS[:12]))
-    for how, flags in (("over the embedded broker", []), ("in process", ["--in-process"])):
-        free, bound = (median(run(["run", path, *flags]).seconds for _ in range(3)) for path in paths)
-        yield Figure(f"10 people and 20 meetings, {how}", free, "s")
-        yield Figure("  with 12 constraints each, against none", bound / free, "×", at_most=2)
+    over_the_broker = [[run(["run", path]).seconds for path in paths] for _ in range(3)]
+    in_process = [[run(["run", path, "--in-process"]).cpu_seconds for path in paths] for _ in range(5)]
+    for how, pairs in (("over the embedded broker", over_the_broker), ("in process, CPU time", in_process)):
+        yield Figure(f"10 people and 20 meetings, {how}", median(free for free, _ in pairs), "s")
+        ratio = median(bound / free for free, bound in pairs)
+        yield Figure("  with 12 constraints each, against none", ratio, "×", at_most=2)
 
 
 def _check(folder: Path) -> Iterator[Figure]:
@@ -86,13 +88,13 @@ def _solving() -> Iterator[Figure]:
     for step in (5, Settings().step_minutes, 1):
         model = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True, time_of_day=12 * 60))
         mdp = model.build()
-        description = model.describe()
         ratios = []
         for _ in range(31):
-            began = perf_counter()
+            description = model.describe()  # Afresh, since it remembers where each constraint applies.
+            began = process_time()
             solve(Listing.of(mdp))
-            between = perf_counter()
+            between = process_time()
             solve(apply_constraints(mdp, description, ten)[0])
-            ratios.append((perf_counter() - between) / (between - began))
+            ratios.append((process_time() - between) / (between - began))
         name = f"applying ten constraints and solving, against none: {mdp.states:,} states"
         yield Figure(name, median(ratios), "×", at_most=1)

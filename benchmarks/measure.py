@@ -1,5 +1,6 @@
 """Running the real command, and reporting a figure beside its target."""
 
+import os
 import re
 import subprocess
 import sys
@@ -43,14 +44,20 @@ class Figure:
 @dataclass
 class Usage:
     seconds: float = 0
+    cpu_seconds: float = 0
+    """Other work on the machine disturbs this less. It is fair for one process that never waits."""
     megabytes: dict[str, float] = field(default_factory=dict)
     """The peak resident memory of each process, by its command line."""
 
 
-def run(arguments: Sequence[str], watch_memory: bool = False, quiet: bool = True) -> Usage:
+def run(arguments: Sequence[str], watch_memory: bool = False, quiet: bool = True, source: Path | None = None) -> Usage:
+    """`source` is a folder with another version of Friday's packages, to run in place of those installed."""
     usage = Usage()
+    command = [FRIDAY, *arguments, *(["--quiet"] if quiet else [])]
+    environment = {**os.environ, "PYTHONPATH": str(source)} if source else None
+    cpu_before = _cpu_seconds_of_children()
     began = time.perf_counter()
-    with subprocess.Popen([FRIDAY, *arguments, *(["--quiet"] if quiet else [])], stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as process:
         while watch_memory and process.poll() is None:
             with suppress(psutil.Error):
                 parent = psutil.Process(process.pid)
@@ -60,9 +67,15 @@ def run(arguments: Sequence[str], watch_memory: bool = False, quiet: bool = True
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.2)
     usage.seconds = time.perf_counter() - began
+    usage.cpu_seconds = _cpu_seconds_of_children() - cpu_before
     if process.returncode:
         raise RuntimeError(f"friday {' '.join(arguments)} failed with exit {process.returncode}")
     return usage
+
+
+def _cpu_seconds_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _peak_megabytes(process: psutil.Process) -> float:

@@ -1,6 +1,11 @@
 """One policy, one week and seven months, against their budgets."""
 
+import subprocess
+import tempfile
 from collections.abc import Iterator
+from compileall import compile_dir
+from math import nan
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 
@@ -11,6 +16,9 @@ from friday.decisions.meeting.situation import Situation
 from friday.settings import Settings
 from friday.solvers.staged.listing import Listing
 from friday.solvers.staged.policy import solve
+
+EARLIER = "f4f6c74"
+"""The commit against which `speedup` measures."""
 
 
 def policy() -> Iterator[Figure]:
@@ -35,6 +43,28 @@ def runs() -> Iterator[Figure]:
         ("seven-months in process", ["run", "seven-months", "--in-process"], 22.5),
     ):
         yield Figure(name, median(run(arguments).seconds for _ in range(3)), "s", at_most=budget)
+
+
+def speedup() -> Iterator[Figure]:
+    """The two versions take turns, so that a change in the machine's speed falls on both."""
+    arguments = ["run", "seven-months", "--in-process"]
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            _check_out(EARLIER, Path(scratch))
+        except (OSError, subprocess.CalledProcessError):
+            yield Figure(f"not measured, since git cannot give commit {EARLIER} here", nan, "×", at_least=2)
+            return
+        pairs = [(run(arguments, source=Path(scratch)).cpu_seconds, run(arguments).cpu_seconds) for _ in range(3)]
+    yield Figure(f"seven-months in process at commit {EARLIER}, CPU time", median(then for then, _ in pairs), "s")
+    yield Figure("  today", median(now for _, now in pairs), "s")
+    yield Figure("  how many times as fast", median(then / now for then, now in pairs), "×", at_least=2)
+
+
+def _check_out(commit: str, folder: Path) -> None:
+    repository = Path(__file__).parent.parent
+    archive = subprocess.run(["git", "archive", commit], cwd=repository, capture_output=True, check=True)
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    compile_dir(folder, quiet=1)  # As an installed version is.
 
 
 def memory() -> Iterator[Figure]:
