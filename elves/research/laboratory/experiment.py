@@ -1,36 +1,44 @@
 """One experiment, and the process that runs it.
 
-The process reads a `Job` from stdin. It writes a line as each meeting ends, and last the `Findings`, as JSON.
+The process reads a `Job` from stdin, and its arguments are the user's own policies. It writes the share of the work
+that is done, a line at a time, and last the `Findings` or a `Refusal`, as JSON.
 """
 
 import json
+import os
 import sys
-from contextlib import redirect_stdout
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, computed_field, model_validator
 
+from elves.errors import BadInputError, printable
 from elves.formats.log import encode
 from elves.formats.scenario.load import bundled, load_scenario, scenario_from
 from elves.formats.scenario.model import Scenario
-from elves.research.compare.policies import FRIDAY, TUNED_RULE, Setting, under, usual_policies
-from elves.research.compare.trial import score, trial_runner
-from elves.research.compare.tuning.rule import runs_for_one, tune_for_one
+from elves.research.compare import experiment as comparing
+from elves.research.compare.comparison import Estimate
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, usual_policies
+from elves.research.compare.results import Results, Row
 from elves.runtime.policy_code import offer_all
-from friday.policies import registry
+from friday.policies import PolicyError, registry
 from friday.policies.own import Own
 from friday.policies.registry import policy_class
 from friday.settings import Settings
 from team.events import Line
 
 Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_answer_minutes", "phone_answer_minutes"]
-TUNING_SHARE = 0.9
-"""How much of the progress bar goes to tuning, under `tuned-rule`."""
+MOST_SEEDS = 100
+MOST_MEETINGS = 10_000
+"""Over all the seeds, if there are several."""
 
 
 def policies() -> list[str]:
+    """The usual ones that are installed, and then those that this process was started with."""
     libraries = {name: policy_class(name).library for name in usual_policies()}
     ours = [name for name, library in libraries.items() if not library or find_spec(library[0])]
     return [*ours, *(name for name, each in registry.policies().items() if issubclass(each, Own))]
@@ -48,6 +56,8 @@ class Setup(BaseModel):
     scenario: str
     """The name of the running scenario or of a bundled one. It is never taken for a path."""
     seed: int = Field(default=0, ge=0, le=2**53)
+    seeds: int = Field(default=1, ge=1, le=MOST_SEEDS)
+    """How many, from `seed` on."""
     policy: Annotated[str, AfterValidator(_policy)] = FRIDAY
     weights: dict[Weight, float] = {}
     """For every Friday, in place of the scenario's."""
@@ -60,7 +70,7 @@ class Setup(BaseModel):
     @property
     def plain(self) -> "Setup":
         """The same lives, under Friday's own policy and the scenario's weights."""
-        return Setup(scenario=self.scenario, seed=self.seed)
+        return Setup(scenario=self.scenario, seed=self.seed, seeds=self.seeds)
 
 
 class Job(BaseModel):
@@ -69,55 +79,112 @@ class Job(BaseModel):
     """The running scenario's content as JSON, or "" for the bundled scenario that the setup names."""
 
 
+class Figure(BaseModel):
+    """One total of a run: its value for each seed, their mean, and half the width of its 95% interval."""
+
+    values: list[float]
+    mean: float
+    margin: float | None
+
+    @classmethod
+    def of(cls, values: Sequence[float]) -> Self:
+        return cls(values=list(values), **Estimate.of(values)._asdict())
+
+    def minus(self, other: Self) -> Self:
+        """Paired by seed, so the people's luck cancels out."""
+        return self.of([ours - theirs for ours, theirs in zip(self.values, other.values, strict=True)])
+
+
 class Findings(BaseModel):
     setup: Setup
-    totals: dict[str, float]
+    figures: dict[str, Figure]
+    rows: list[Row]
     log: list[str]
+    """Of the first seed."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def totals(self) -> dict[str, float]:
+        return {name: figure.mean for name, figure in self.figures.items()}
 
 
-def conduct(job: Job) -> Findings:
-    """The score is by the scenario's own weights, so that any two experiments on it can be compared."""
+class Refusal(BaseModel):
+    cause: str
+
+
+def conduct(job: Job, report: Callable[[float], None] = lambda share: None) -> Findings:
+    """Raises BadInputError past the limit, and PolicyError if a user's policy fails."""
+    setup = job.setup
+    scenario = _scenario_of(job)
+    meetings = len(scenario.bookings)
+    if setup.seeds > (most := max(MOST_MEETINGS // meetings, 1)):
+        limit = f"The limit is {MOST_MEETINGS:,} over all seeds, so take at most {most}, or use friday compare"
+        raise BadInputError(f"{setup.scenario} has {meetings:,} meetings. {limit}")
+
+    watcher = _Watcher(meetings, report)
+    world = comparing.World(scenario, range(setup.seed, setup.seed + setup.seeds))
+    chosen = dict.fromkeys([setup.policy, CLAIRVOYANT])
+    [comparison] = comparing.conduct([world], chosen, 1, bar=watcher.bar, readers=[watcher.read])
+
+    measures = "regret", "waiting", "asks", "delays", "cancelled", "false_claims"
+    figures = {name: Figure.of(comparison.values(setup.policy, name)) for name in measures}
+    figures["utility"] = Figure.of([sum(each.utilities.values()) for each in comparison.results[setup.policy]])
+    rows = Results([comparison], [setup.policy]).rows
+    return Findings(setup=setup, figures=figures, rows=rows, log=[encode(line) for line in watcher.lines])
+
+
+def _scenario_of(job: Job) -> Scenario:
+    """The weights bind the Fridays and not the score, so that any two experiments on a scenario can be compared."""
     setup = job.setup
     scenario = scenario_from(json.loads(job.source)) if job.source else load_scenario(bundled()[setup.scenario])
-    scenario = replace(scenario, name=setup.scenario, seed=setup.seed)
     weights = {str(name): value for name, value in setup.weights.items()}
     people = {
         who: replace(each, settings=each.settings.model_copy(update=weights)) for who, each in scenario.people.items()
     }
-    scenario = replace(scenario, people=people)
-    setting = _tuned_rule(scenario) if setup.policy == TUNED_RULE else None
-    done = TUNING_SHARE if setting else 0
-    lines: list[Line] = []
-    ended = 0
-
-    def read(more: list[Line]) -> None:
-        nonlocal ended
-        lines.extend(more)
-        if count := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in more):
-            ended += count
-            print(done + (1 - done) * ended / len(scenario.bookings), file=sys.__stdout__, flush=True)
-
-    result, _ = score(under(scenario, setup.policy, setting), [read])
-    counted = {name: result.counts[name] for name in ("asks", "delays", "cancelled", "false_claims")}
-    totals = {"utility": sum(result.utilities.values()), "waiting": result.waiting, **counted}
-    return Findings(setup=setup, totals=totals, log=[encode(line) for line in lines])
+    return replace(scenario, name=setup.scenario, seed=setup.seed, people=people)
 
 
-def _tuned_rule(scenario: Scenario) -> Setting:
-    runs = runs_for_one(scenario)
-    finished = 0
+class _Watcher:
+    """Keeps the one log that is read. Reports progress after each run, and after each meeting in that log."""
 
-    def advance() -> None:
-        nonlocal finished
-        finished += 1
-        print(TUNING_SHARE * min(finished / runs, 1), file=sys.__stdout__, flush=True)
+    def __init__(self, meetings: int, report: Callable[[float], None]) -> None:
+        self.lines: list[Line] = []
+        self._meetings = meetings
+        self._report = report
+        self._runs = 1
+        self._finished = 0
+        self._ended = 0
 
-    with trial_runner([scenario], 1, advance) as run:
-        return tune_for_one(run, 0, scenario)
+    @contextmanager
+    def bar(self, what: str, runs: int) -> Iterator[Callable[[], None]]:
+        def advance() -> None:
+            self._finished += 1
+            self._report(min(self._finished / runs, 1))
+
+        self._runs = runs
+        yield advance
+
+    def read(self, lines: list[Line]) -> None:
+        self.lines.extend(lines)
+        if count := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in lines):
+            self._ended += count
+            self._report(min((self._finished + self._ended / self._meetings) / self._runs, 1))
+
+
+def main() -> None:
+    to_server = os.fdopen(os.dup(1), "w", encoding="utf-8", buffering=1)
+    os.dup2(2, 1)  # What a user's policy prints goes to the server's output.
+    outcome: Findings | Refusal
+    try:
+        offer_all(sys.argv[1:])
+        outcome = conduct(Job.model_validate_json(sys.stdin.read()), lambda share: print(share, file=to_server))
+    except (BadInputError, PolicyError) as error:
+        if error.__cause__:
+            traceback.print_exception(error.__cause__)
+        outcome = Refusal(cause=printable(str(error)))
+    sys.stdout.flush()
+    print(outcome.model_dump_json(), file=to_server)
 
 
 if __name__ == "__main__":
-    offer_all(sys.argv[1:])
-    with redirect_stdout(sys.stderr):  # A user's policy may print.
-        findings = conduct(Job.model_validate_json(sys.stdin.read()))
-    sys.stdout.buffer.write(findings.model_dump_json().encode() + b"\n")
+    main()

@@ -8,28 +8,33 @@ from contextlib import suppress
 from subprocess import PIPE, Popen
 from typing import Any, Self
 
+from pydantic import TypeAdapter
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
+from elves.errors import RunError
 from elves.formats.log import as_file
 from elves.formats.scenario.load import bundled
 from elves.http.guard import body_of
-from elves.research.compare.policies import TUNED_RULE
+from elves.research.compare.policies import TUNED, TUNED_RULE
+from elves.research.compare.results import Row
+from elves.research.compare.spreadsheet import as_csv
 from elves.research.laboratory import experiment
 from elves.research.laboratory.differences import differences
-from elves.research.laboratory.experiment import Findings, Job, Setup, policies
+from elves.research.laboratory.experiment import MOST_SEEDS, Findings, Job, Refusal, Setup, policies
 from elves.web.app import Page
 from friday.policies.registry import policy_class
 from friday.settings import Settings
 
 MOST_SECONDS = 180
-"""For one run."""
+"""For a run of one seed."""
+MOST_SECONDS_FOR_SEVERAL = 600
 TUNING_SECONDS = 420
 """How much longer a run may take if it must first tune its policy."""
 MOST_KEPT = 4
-"""The last run is kept for this many pairs of a scenario and a seed."""
+"""The last run is kept for this many combinations of a scenario and seeds."""
 
 
 class Laboratory:
@@ -44,12 +49,14 @@ class Laboratory:
             Route("/api/experiment", self._start, methods=["POST"]),
             Route("/api/experiment/cancel", self._cancel, methods=["POST"]),
             Route("/api/experiment/log", self._log),
+            Route("/api/experiment/rows", self._csv),
         ]
         self._task: asyncio.Task[None] | None = None
         self._progress = 0.0
         self._failure = ""
-        self._last: dict[tuple[str, str, int], Findings] = {}
+        self._last: dict[tuple[str, str, int, int], Findings] = {}
         self._comparison: dict[str, Any] | None = None
+        self._rows: list[Row] = []
 
     async def __aenter__(self) -> Self:
         return self
@@ -75,6 +82,7 @@ class Laboratory:
             "scenarios": list(self._sources()),
             "policies": {name: policy_class(name).about for name in policies()},
             "weights": Settings().model_dump(),
+            "most_seeds": MOST_SEEDS,
         }
         return JSONResponse({"choices": choices, "failure": self._failure, "comparison": self._comparison})
 
@@ -102,6 +110,12 @@ class Laboratory:
             raise HTTPException(404, "No experiment has been run.")
         return Response(as_file(next(reversed(self._last.values())).log), media_type="application/jsonl")
 
+    async def _csv(self, request: Request) -> Response:
+        self.page.require_operator(request)
+        if not self._rows:
+            raise HTTPException(404, "No experiment has been run.")
+        return Response(await asyncio.to_thread(as_csv, self._rows), media_type="text/csv")
+
     async def _stop(self) -> None:
         if self._task:
             self._task.cancel()
@@ -109,30 +123,29 @@ class Laboratory:
 
     async def _compare(self, setup: Setup, source: str) -> None:
         """With no earlier run of these lives, a plain one is made to compare with."""
-        lives = setup.scenario, source, setup.seed
+        lives = setup.scenario, source, setup.seed, setup.seeds
         before = self._last.get(lives)
         try:
             if before is None and setup != setup.plain:
                 before = await self._conduct(Job(setup=setup.plain, source=source), 0, 0.5)
             after = await self._conduct(Job(setup=setup, source=source), self._progress, 1)
-        except TimeoutError:
-            self._failure = f"The run was ended at the limit of {_limit(setup)} seconds."
-            return
-        except ValueError:
-            self._failure = "The run failed. The server's output says why."
+        except RunError as error:
+            self._failure = str(error)
             return
         self._comparison = {
-            "before": before.model_dump(exclude={"log"}) if before else None,
-            "after": after.model_dump(exclude={"log"}),
+            "before": before.model_dump(exclude={"log", "rows"}) if before else None,
+            "after": after.model_dump(exclude={"log", "rows"}),
+            "changes": _changes(before, after) if before else None,
             "differences": await asyncio.to_thread(differences, before.log, after.log) if before else None,
         }
+        self._rows = _rows({"last": before, "this": after} if before else {"this": after})
         self._last.pop(lives, None)
         self._last = dict([*self._last.items(), (lives, after)][-MOST_KEPT:])
 
     async def _conduct(self, job: Job, first: float, last: float) -> Findings:
-        """Raises ValueError if the process fails. The progress goes from `first` to `last`."""
+        """Raises RunError with words for the page. The progress goes from `first` to `last`."""
 
-        def follow() -> Findings:
+        def follow() -> Findings | Refusal:
             assert process.stdin
             assert process.stdout
             with suppress(BrokenPipeError), process.stdin:
@@ -141,16 +154,38 @@ class Laboratory:
             for line in process.stdout:
                 if not line.startswith(b"{"):
                     self._progress = first + (last - first) * float(line)
-            return Findings.model_validate_json(line)
+            return TypeAdapter(Findings | Refusal).validate_json(line)
 
         command = sys.executable, "-P", "-m", experiment.__name__, *self.own_policies
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         with Popen(command, stdin=PIPE, stdout=PIPE, env=environment, start_new_session=True) as process:  # noqa: ASYNC220
             try:
-                return await asyncio.wait_for(asyncio.to_thread(follow), _limit(job.setup))
+                outcome = await asyncio.wait_for(asyncio.to_thread(follow), _limit(job.setup))
+            except TimeoutError:
+                raise RunError(f"The run was ended at the limit of {_limit(job.setup)} seconds.") from None
+            except ValueError:
+                raise RunError("The run failed. The server's output says why.") from None
             finally:
                 process.kill()
+        if isinstance(outcome, Refusal):
+            raise RunError(outcome.cause)
+        return outcome
 
 
 def _limit(setup: Setup) -> float:
-    return MOST_SECONDS + (TUNING_SECONDS if setup.policy == TUNED_RULE else 0)
+    running = MOST_SECONDS if setup.seeds == 1 else MOST_SECONDS_FOR_SEVERAL
+    return running + (TUNING_SECONDS if setup.policy in (TUNED, TUNED_RULE) else 0)
+
+
+def _changes(before: Findings, after: Findings) -> dict[str, Any]:
+    return {name: figure.minus(before.figures[name]).model_dump() for name, figure in after.figures.items()}
+
+
+def _rows(runs: dict[str, Findings]) -> list[Row]:
+    """The rows of `compare`, each with the name of its run, and a column for each weight that either run sets."""
+    weights = sorted({name for each in runs.values() for name in each.setup.weights})
+    return [
+        row | {"run": run} | {name: findings.setup.weights.get(name) for name in weights}
+        for run, findings in runs.items()
+        for row in findings.rows
+    ]

@@ -3,7 +3,7 @@
 import { follow } from "./server.js";
 import { redraw, say, store } from "./store.js";
 
-const SETUP_KEYS = ["scenario", "seed", "policy"];
+const SETUP_KEYS = ["scenario", "seed", "seeds", "policy"];
 
 function query() {
   const { tab, as, selected, position, centre, setup, file } = store;

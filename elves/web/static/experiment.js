@@ -1,21 +1,10 @@
 // Runs this scenario, or a bundled one, with other settings, and sets it beside the last run on the same lives.
 
 import { button, empty, field, h, select } from "./dom.js";
-import { openLog } from "./saved.js";
+import { findings } from "./findings.js";
 import { pause, request } from "./server.js";
 import { day, redraw, say, store } from "./store.js";
-import { WEIGHTS, sliders } from "./weights.js";
-import { actionText, counted, toneOf } from "./words.js";
-
-/** For each total: its name, and whether more of it is better. */
-const TOTALS = {
-  utility: ["Utility", true],
-  waiting: ["Minutes that people sat waiting", false],
-  asks: ["Questions about meetings", false],
-  delays: ["Delays", false],
-  cancelled: ["Meetings cancelled", false],
-  false_claims: ["False claims", false],
-};
+import { sliders } from "./weights.js";
 
 let laboratory = null; // choices, comparison and failure, and progress while a run is under way
 
@@ -41,8 +30,8 @@ function setup() {
   const { heading } = day();
   const { scenarios } = laboratory.choices;
   const shown = scenarios.includes(heading.scenario) ? heading.scenario : scenarios[0];
-  const { scenario = shown, seed = heading.seed, policy = "mdp", weights = {} } = store.setup;
-  return { scenario, seed, policy, weights };
+  const { scenario = shown, seed = heading.seed, seeds = 1, policy = "mdp", weights = {} } = store.setup;
+  return { scenario, seed, seeds, policy, weights };
 }
 
 const change = (changes) => redraw({ setup: { ...setup(), ...changes } });
@@ -69,20 +58,24 @@ export function experiment() {
       progress === undefined ? choices && runButtons() : cancelButton(progress),
       failure && h("p.trouble", failure)),
     h("section.card", { "aria-label": "Results", "aria-busy": progress !== undefined },
-      comparison ? results(comparison) : [
+      comparison ? findings(comparison) : [
         h("h2", "Results"),
         empty("Move a weight or choose another policy, and press Run. The same people then live the same days again, and you see "
-          + "the totals beside the last run’s, and each decision that differs. The run on the other tabs is not touched."),
+          + "the totals beside the last run’s, and each decision that differs. With several seeds, you also see how much of the "
+          + "difference could be luck. The run on the other tabs is not touched."),
       ]));
 }
 
-function form({ scenarios, policies, weights: usual }) {
-  const { scenario, seed, policy, weights } = setup();
+function form({ scenarios, policies, weights: usual, most_seeds: mostSeeds }) {
+  const { scenario, seed, seeds, policy, weights } = setup();
   const named = Object.entries(policies).map(([name, about]) => [name, `${name}: ${about}`]);
+  const number = (key, value, limits) =>
+    h("input", { type: "number", ...limits, value: String(value), oninput: (event) => change({ [key]: event.target.value }) });
   return [
+    field("Scenario", select("Scenario", scenarios.map((name) => [name, name]), scenario, (scenario) => change({ scenario }))),
     h("div.pair",
-      field("Scenario", select("Scenario", scenarios.map((name) => [name, name]), scenario, (scenario) => change({ scenario }))),
-      field("Seed", h("input", { type: "number", min: 0, value: String(seed), oninput: (event) => change({ seed: event.target.value }) }))),
+      field("First seed", number("seed", seed, { min: 0 })),
+      field(`Seeds (1 to ${mostSeeds})`, number("seeds", seeds, { min: 1, max: mostSeeds }))),
     field("Policy", select("Policy", named, policy, (policy) => change({ policy }))),
     sliders(usual, weights, (weights) => change({ weights })),
   ];
@@ -94,60 +87,5 @@ const runButtons = () => h("div.choices",
 
 const cancelButton = (progress) => h("div.choices",
   button("Cancel", () => follow("experiment/cancel", {}), { key: "go" }),
-  h("progress", { value: progress, "aria-label": "Progress of the run" }));
-
-function describe({ policy, weights }) {
-  const changed = Object.entries(weights).map(([name, value]) => `${WEIGHTS.get(name)[0].toLowerCase()} ${value}`);
-  return [policy, ...(changed.length ? changed : ["usual weights"])].join(", ");
-}
-
-function results({ before, after, differences }) {
-  const { scenario, seed } = after.setup;
-  const watch = async () => {
-    try {
-      await openLog(new File([await (await request("experiment/log")).blob()], `${scenario}: ${describe(after.setup)}`));
-    } catch (error) {
-      say(error.message, true);
-    }
-  };
-  return [
-    h("div.bar", h("h2", `${scenario}, seed ${seed}`), button("Watch this run", watch)),
-    totals(before, after),
-    h("p.hint", "Every run is scored by the scenario’s own weights. One run is one draw of luck; ", h("code", "friday compare"), " takes many."),
-    differences ? decisions(differences) : empty("Change something and run it again, to see what differs."),
-  ];
-}
-
-function totals(before, after) {
-  const number = (value, signDisplay) => Math.round(value).toLocaleString("en-GB", { signDisplay });
-  const heading = (name, run) => h("th.number", name, h("div.hint", describe(run.setup)));
-  const row = ([key, [name, isGood]]) => {
-    const more = before && Math.round(after.totals[key]) - Math.round(before.totals[key]);
-    const verdict = more ? (more > 0 === isGood ? "better" : "worse") : "";
-    return h("tr",
-      h("th", { scope: "row" }, name),
-      before && h("td.number", number(before.totals[key])),
-      h("td.number", number(after.totals[key])),
-      before && h("td.number", { class: verdict }, more ? `${number(more, "always")}, ${verdict}` : "same"));
-  };
-  return h("table.totals",
-    h("thead", h("tr", h("th", "Total"), before && heading("Last run", before), heading("This run", after), before && h("th.number", "Change"))),
-    h("tbody", Object.entries(TOTALS).map(row)));
-}
-
-function decisions({ compared, count, first }) {
-  const step = (line) => h("li",
-    h("span.dot", { class: toneOf(line.action, line.willing) }),
-    h("time", line.time.slice(11, 16)), " ", h("b", actionText(line)), h("div.hint", line.why));
-  const course = (lines) => h("td", lines.length ? h("ol.plain", lines.map(step)) : h("span.hint", "Nothing"));
-  const row = ({ before, after }) => {
-    const { title, agent, time } = before[0] ?? after[0];
-    return h("tr", h("th", { scope: "row" }, h("b", agent), h("div", title), h("div.hint", time.slice(0, 10))), course(before), course(after));
-  };
-  return [
-    h("h3", `Decisions differ in ${count.toLocaleString("en-GB")} of ${counted(compared, "case")}`, count > first.length && `; these are the first ${first.length}`),
-    count > 0 && h("table.changes", { "aria-label": "Decisions that differ" },
-      h("thead", h("tr", h("th", "Who, and about what"), h("th", "Last run"), h("th", "This run"))),
-      h("tbody", first.map(row))),
-  ];
-}
+  h("progress", { value: progress, "aria-label": "Progress of the run" }),
+  h("span.hint.number", `${Math.floor(100 * progress)}%`));

@@ -13,7 +13,7 @@ export const store = {
   tab: "day",
   as: "", // whom the operator is looking at
   centre: null, // the time in the middle of the timeline, or null for now
-  setup: {}, // the experiment that is being prepared: scenario, seed, policy and weights
+  setup: {}, // the experiment that is being prepared: scenario, seed, seeds, policy and weights
   message: null,
 };
 

@@ -1,0 +1,113 @@
+// What an experiment found: its totals beside the last run's, a chart over the seeds, and the decisions that differ.
+
+import { button, empty, h, select } from "./dom.js";
+import { openLog } from "./saved.js";
+import { download, request } from "./server.js";
+import { spread } from "./spread.js";
+import { redraw, say } from "./store.js";
+import { WEIGHTS } from "./weights.js";
+import { actionText, counted, toneOf } from "./words.js";
+
+/** For each total: its name, and whether more of it is better. */
+const TOTALS = {
+  regret: ["Regret in each meeting", false],
+  utility: ["Utility", true],
+  waiting: ["Minutes that people sat waiting", false],
+  asks: ["Questions about meetings", false],
+  delays: ["Delays", false],
+  cancelled: ["Meetings cancelled", false],
+  false_claims: ["False claims", false],
+};
+
+let charted = "regret";
+
+export function findings(comparison) {
+  const { after, differences } = comparison;
+  const { scenario, seed, seeds } = after.setup;
+  const isSeveral = seeds > 1;
+  const watch = async () => {
+    try {
+      await openLog(new File([await (await request("experiment/log")).blob()], `${scenario}: ${describe(after.setup)}`));
+    } catch (error) {
+      say(error.message, true);
+    }
+  };
+  return [
+    h("div.bar",
+      h("h2", `${scenario}, ${isSeveral ? `seeds ${seed} to ${seed + seeds - 1}` : `seed ${seed}`}`),
+      button(isSeveral ? `Watch seed ${seed}` : "Watch this run", watch),
+      button("Download CSV", () => download("experiment/rows", "experiment.csv"))),
+    totals(comparison),
+    h("p.hint", "Every run is scored by the scenario’s own weights. Regret is the utility lost against a policy that knows every arrival. ",
+      isSeveral ? "Each figure is a mean over the seeds, ± its 95% interval. The change is paired by seed, and is unclear if its interval includes 0."
+        : "One seed is one draw of luck; run several for intervals and a chart."),
+    isSeveral && chart(comparison),
+    differences ? decisions(differences, after.setup) : empty("Change something and run it again, to see what differs."),
+  ];
+}
+
+function describe({ policy, weights }) {
+  const changed = Object.entries(weights).map(([name, value]) => `${WEIGHTS.get(name)[0].toLowerCase()} ${value}`);
+  return [policy, ...(changed.length ? changed : ["usual weights"])].join(", ");
+}
+
+/** A figure is a total's value for each seed, their mean, and half the width of its interval (null for one seed). */
+function written({ mean, margin }, signDisplay = "negative") {
+  const digits = { maximumFractionDigits: Math.abs(mean) < 1 ? 2 : Math.abs(mean) < 100 ? 1 : 0 };
+  const text = mean.toLocaleString("en-GB", { ...digits, signDisplay }).replace("-", "−");
+  return margin ? `${text} ±\u00a0${margin.toLocaleString("en-GB", digits)}` : text;
+}
+
+function verdictOn(key, { values, mean, margin }) {
+  if (values.every((value) => Math.abs(value) < 0.005)) return "same";
+  if (Math.abs(mean) <= (margin ?? 0)) return "unclear";
+  return mean > 0 === TOTALS[key][1] ? "better" : "worse";
+}
+
+function totals({ before, after, changes }) {
+  const heading = (name, run) => h("th.number", name, h("div.hint", describe(run.setup)));
+  const change = (key, verdict = verdictOn(key, changes[key])) =>
+    h("td.number", { class: verdict }, verdict !== "same" && `${written(changes[key], "exceptZero")}, `, verdict);
+  const row = ([key, [name]]) => h("tr",
+    h("th", { scope: "row" }, name),
+    before && h("td.number", written(before.figures[key])),
+    h("td.number", written(after.figures[key])),
+    before && change(key));
+  return h("table.totals", { "aria-label": "Totals" },
+    h("thead", h("tr", h("th", "Total"), before && heading("Last run", before), heading("This run", after), before && h("th.number", "Change"))),
+    h("tbody", Object.entries(TOTALS).map(row)));
+}
+
+function chart({ before, after, changes }) {
+  const lane = (name, tone, figure, signDisplay) => ({ name, tone, ...figure, text: written(figure, signDisplay) });
+  const choose = (key) => {
+    charted = key;
+    redraw();
+  };
+  const { seed } = after.setup;
+  const runs = [before && lane("Last run", "last", before.figures[charted]), lane("This run", "this", after.figures[charted])];
+  return [
+    h("div.bar", h("h3", "Seed by seed"), select("Total to chart", Object.entries(TOTALS).map(([key, [name]]) => [key, name]), charted, choose)),
+    spread(runs.filter(Boolean), seed),
+    before && spread([lane("Change", verdictOn(charted, changes[charted]), changes[charted], "exceptZero")], seed, { withZero: true }),
+    h("p.hint", "Each dot is a seed. Beneath them is the mean, with its 95% interval."),
+  ];
+}
+
+function decisions({ compared, count, first }, { seed, seeds }) {
+  const step = (line) => h("li",
+    h("span.dot", { class: toneOf(line.action, line.willing) }),
+    h("time", line.time.slice(11, 16)), " ", h("b", actionText(line)), h("div.hint", line.why));
+  const course = (lines) => h("td", lines.length ? h("ol.plain", lines.map(step)) : h("span.hint", "Nothing"));
+  const row = ({ before, after }) => {
+    const { title, agent, time } = before[0] ?? after[0];
+    return h("tr", h("th", { scope: "row" }, h("b", agent), h("div", title), h("div.hint", time.slice(0, 10))), course(before), course(after));
+  };
+  return [
+    h("h3", `Decisions differ in ${count.toLocaleString("en-GB")} of ${counted(compared, "case")}`, seeds > 1 && ` with seed ${seed}`,
+      count > first.length && `; these are the first ${first.length}`),
+    count > 0 && h("table.changes", { "aria-label": "Decisions that differ" },
+      h("thead", h("tr", h("th", "Who, and about what"), h("th", "Last run"), h("th", "This run"))),
+      h("tbody", first.map(row))),
+  ];
+}
