@@ -52,6 +52,7 @@ class _ClusterExecutor(Executor):
     """Sends each call as bytes, so that the scheduler needs no Friday, and a worker can check its own first."""
 
     def __init__(self, client: Client) -> None:
+        self._client = client
         self._executor: Executor = client.get_executor(pure=False)
 
     def submit(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
@@ -61,8 +62,13 @@ class _ClusterExecutor(Executor):
 
             return call_here(version, call)
 
+        async def on_the_clients_thread() -> Future[T]:
+            """From another thread, a call would change the futures that the client goes through if it is cut off."""
+            return self._executor.submit(friday, _version(), call)
+
         call = zlib.compress(pickle.dumps(partial(function, *args, **kwargs)), level=1)
-        return self._executor.submit(friday, _version(), call)
+        future: Future[T] = self._client.sync(on_the_clients_thread)
+        return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._executor.shutdown(wait and not cancel_futures)

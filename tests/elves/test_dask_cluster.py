@@ -1,5 +1,6 @@
 """`--dask`, against a real scheduler and real workers on loopback."""
 
+import csv
 import os
 import shutil
 import signal
@@ -14,7 +15,7 @@ from distributed import Client
 from elves import dask_cluster
 from elves.errors import BadInputError, RunError
 from elves.workers import dask_executor
-from tests.processes import ROOT, free_port, running, succeeds, text, until
+from tests.processes import ROOT, free_port, friday, running, succeeds, text, until
 
 ON_LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -49,6 +50,61 @@ class Cluster:
 def cluster(tmp_path_factory, starts_processes):
     with ExitStack() as stack:
         yield Cluster(tmp_path_factory.mktemp("cluster"), stack)
+
+
+POLICY = """
+import os, time
+from pathlib import Path
+
+asked = 0
+
+def mine(seen):
+    global asked
+    asked += 1
+    if asked == 3 and "MARKS" in os.environ:  # Each worker says that it is in the middle of a run, and stays there.
+        Path(os.environ["MARKS"], str(os.getpid())).touch()
+        while not Path(os.environ["MARKS"], "go on").exists():
+            time.sleep(0.02)
+    return "ask" if "ask" in seen.actions else None
+
+def broken(seen):
+    return {}["no such key"]
+"""
+
+
+def test_the_files_travel_and_a_worker_killed_in_a_run_changes_no_row(cluster, tmp_path):
+    world = shutil.copy(ROOT / "scenarios/worlds/late.yaml", tmp_path / "world.yaml")
+    policy = tmp_path / "policy.py"
+    policy.write_text(POLICY)
+    compare = "compare", world, "--policies", f"mdp,{policy}:mine", "--seeds", 6, "--weeks", 1
+    succeeds(*compare, "--jobs", 1, "--csv", tmp_path / "here.csv")
+
+    output = tmp_path / "output"
+    with running(*compare, "--dask", cluster.address, "--csv", tmp_path / "there.csv", output=output) as process:
+        until(lambda: "Waiting for a Dask worker" in text(output))
+        world.unlink()
+        policy.unlink()
+        workers = [cluster.worker(MARKS=str(tmp_path)) for _ in range(2)]
+        until(lambda: all((tmp_path / str(each.pid)).exists() for each in workers))
+        workers[0].kill()
+        workers[0].wait()
+        (tmp_path / "go on").touch()
+        assert process.wait(120) == 0, text(output)
+
+    assert text(tmp_path / "there.csv") == text(tmp_path / "here.csv")
+    rows = list(csv.DictReader(text(tmp_path / "there.csv").splitlines()))
+    assert len({row["utility"] for row in rows if row["policy"] == "mine"}) > 6
+
+
+def test_a_policy_that_raises_on_a_worker_shows_its_traceback_here(cluster, tmp_path):
+    (tmp_path / "policy.py").write_text(POLICY)
+    cluster.worker()
+    done = friday("compare", "hasty-time-out", "--policies", f"{tmp_path}/policy.py:broken", "--dask", cluster.address)
+    assert done.returncode == 1
+    assert 'return {}["no such key"]' in done.stderr
+    assert "KeyError" in done.stderr
+    assert "hasty-time-out, seed" in done.stderr
+    assert "distributed" not in done.stderr
 
 
 def test_stress_waits_for_a_worker_and_then_counts_as_it_does_here(cluster, tmp_path):
