@@ -139,10 +139,11 @@ def _advice(threads: list[int], address: str) -> str:
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
     """Dask's client logs tracebacks of the failures that are reported here in a sentence."""
-    log = logging.getLogger("distributed.client")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)

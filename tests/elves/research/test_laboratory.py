@@ -1,10 +1,12 @@
 """Experiments, by way of the page's routes."""
 
+import csv
 import json
 
 import psutil
 import pytest
 
+from elves.api import compare
 from elves.research.laboratory.differences import differences
 from tests.processes import succeeds, text, until
 from tests.site import served
@@ -22,6 +24,15 @@ def site(tmp_path_factory, starts_processes):
 def conducted(site, **setup):
     assert "progress" in site.post("operator", "experiment", setup).json()
     return until(lambda: site.get("operator", "/api/experiment").json().get("comparison"))
+
+
+def refused(site, **setup):
+    site.post("operator", "experiment", setup)
+    return until(lambda: site.get("operator", "/api/experiment").json().get("failure"))
+
+
+def downloaded(site):
+    return list(csv.DictReader(site.get("operator", "/api/experiment/rows").content.decode("utf-8-sig").splitlines()))
 
 
 def test_a_run_is_set_beside_the_last_one_on_the_same_lives(site, tmp_path):
@@ -50,6 +61,56 @@ def test_the_running_scenario_is_tried_as_it_was_loaded(tmp_path, name):
         assert site.get("operator", "/api/experiment/log").text == text(site.log)
 
 
+@pytest.mark.process
+def test_several_seeds_give_the_rows_and_the_paired_interval_of_compare(tmp_path):
+    often_late = {"habits": {"late": 0.6, "late_by": 10}}
+    daily = meeting(repeat={"every": "weekday", "count": 3})
+    path = write(tmp_path, scenario(meetings=[daily], ana=often_late, ben=often_late), "=1+1 é.json")
+    expected = compare(path, ["mdp", "none"], seeds=[3, 4, 5, 6], jobs=1, progress=False)
+    with served(tmp_path, "run", path, "--in-process", "--web", 0) as site:
+        until(lambda: "The run is over" in text(site.output))
+        assert site.get("operator", "/api/experiment/rows").status_code == 404
+        found = conducted(site, scenario="=1+1 é", seed=3, seeds=4, policy="none")
+        rows = downloaded(site)
+
+    change = found["changes"]["regret"]
+    assert change["margin"] > 0
+    assert change["mean"] == pytest.approx(expected.summary[1]["difference"])
+    assert change["mean"] + change["margin"] == pytest.approx(expected.summary[1]["difference_high"])
+    assert [row.pop("run") for row in rows] == ["last"] * 12 + ["this"] * 12
+    assert rows == [{key: str(value) for key, value in row.items()} | {"world": "'=1+1 é"} for row in expected.rows]
+
+
+def test_the_csv_says_which_weights_each_run_had(site):
+    conducted(site, **HASTY, seed=7, weights={"ask_cost": 3})
+    assert [(row["run"], row["ask_cost"]) for row in downloaded(site)] == [("last", ""), ("this", "3.0")]
+
+
+def test_too_many_meetings_are_refused_before_any_run(site):
+    assert "The limit is 10,000" in refused(site, scenario="seven-months", seeds=100)
+
+
+@pytest.mark.process
+def test_it_offers_the_policy_that_it_was_started_with_and_imports_no_other(tmp_path):
+    mine = tmp_path / "mine.py"
+    mine.write_text("import os\ndef patient(seen):\n    os.write(1, b'thinking\\n')\n    return 'wait'\n")
+    other = tmp_path / "other.py"
+    other.write_text(f"open({str(tmp_path / 'imported')!r}, 'w')\ndef other(seen): ...\n")
+    arguments = "run", "hasty-time-out", "--in-process", "--web", 0, "--policy", f"{mine}:patient"
+    with served(tmp_path, *arguments, cwd=tmp_path) as site:
+        assert "patient" in site.get("operator", "/api/experiment").json()["choices"]["policies"]
+        found = conducted(site, **HASTY, policy="patient")
+        assert found["after"]["totals"]["asks"] == 0 < found["before"]["totals"]["asks"]
+
+        for name in (f"{other}:other", "other:other", "other", f"{mine}:patient"):
+            assert site.post("operator", "experiment", HASTY | {"policy": name}).status_code == 400
+        assert not (tmp_path / "imported").exists()
+
+        mine.write_text("def patient(seen):\n    return 1 / 0\n")
+        assert "patient raised ZeroDivisionError" in refused(site, **HASTY, policy="patient")
+        assert "return 1 / 0" in text(site.output)
+
+
 def test_one_runs_at_a_time_and_a_cancelled_one_leaves_no_process(site):
     site.post("operator", "experiment", {"scenario": "seven-months"})
     [child] = until(psutil.Process(site.process.pid).children)
@@ -62,7 +123,7 @@ def test_one_runs_at_a_time_and_a_cancelled_one_leaves_no_process(site):
 def test_they_are_the_operators_alone(site):
     for who, status in (("ben", 403), (None, 401)):
         responses = [site.post(who, route, HASTY) for route in ("experiment", "experiment/cancel")]
-        responses += [site.get(who, route) for route in ("/api/experiment", "/api/experiment/log")]
+        responses += [site.get(who, f"/api/experiment{route}") for route in ("", "/log", "/rows")]
         assert {each.status_code for each in responses} == {status}
 
 
@@ -72,6 +133,8 @@ def test_they_are_the_operators_alone(site):
         ({"scenario": "scenarios/campus.yaml"}, "neither the running scenario nor a bundled one"),
         (HASTY | {"policy": "best"}, "not one of the policies"),
         (HASTY | {"seed": -1}, "seed"),
+        (HASTY | {"seeds": 0}, "seeds"),
+        (HASTY | {"seeds": 101}, "100"),
         (HASTY | {"weights": {"wait_cost": -1}}, "wait_cost"),
         (HASTY | {"weights": {"step_minutes": 1}}, "wait_cost"),
     ],

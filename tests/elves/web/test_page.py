@@ -186,6 +186,35 @@ def test_a_weight_is_changed_the_lives_are_run_again_and_a_decision_differs(site
     expect(page.get_by_role("status")).to_have_text("Saved log")
 
 
+def test_several_seeds_are_charted_with_their_intervals_and_downloaded(site, browse):
+    page = browse(site.links["operator"], **PHONE)
+    tab(page, "Experiment")
+    page.get_by_label("Scenario", exact=True).select_option("research-week")
+    page.get_by_label("Policy", exact=True).select_option("none")
+    page.get_by_label("First seed").fill("2")
+    page.get_by_label("Seeds (1 to 100)").fill("3")
+    press(page, "Run")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    results = page.get_by_role("region", name="Results")
+    expect(results.get_by_role("heading").first).to_have_text("research-week, seeds 2 to 4")
+    expect(results.get_by_role("row", name="Regret")).to_contain_text("±")
+
+    page.get_by_label("Total to chart").select_option("asks")
+    runs = results.get_by_role("img", name=re.compile("Last run: .*; This run: 0$"))
+    places = runs.locator(".seed").evaluate_all("dots => dots.map(dot => dot.offsetLeft)")
+    assert min(places[:3]) > 0
+    assert places[3:] == [0, 0, 0]
+    expect(results.get_by_role("img", name="Change: −")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert_axe_finds_nothing(page)
+
+    with page.expect_download() as download:
+        press(page, "Download CSV")
+    assert download.value.path().read_bytes() == site.get("operator", "/api/experiment/rows").content
+    page.reload()
+    expect(page.get_by_label("Seeds (1 to 100)")).to_have_value("3")
+
+
 def test_a_first_visit_offers_one_thing_to_try_and_no_tab_is_empty(site, browse):
     page = browse(site.links["operator"])
     for name, words in zip(TABS, ["Coming up", "Scenario", "The talk", "Utility", "A new rule", "Away"], strict=True):
