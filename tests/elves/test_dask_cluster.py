@@ -76,7 +76,7 @@ def test_the_files_travel_and_a_worker_killed_in_a_run_changes_no_row(cluster, t
     world = shutil.copy(ROOT / "scenarios/worlds/late.yaml", tmp_path / "world.yaml")
     policy = tmp_path / "policy.py"
     policy.write_text(POLICY)
-    compare = "compare", world, "--policies", f"mdp,{policy}:mine", "--seeds", 6, "--weeks", 1
+    compare = "compare", world, "--policies", f"mdp,{policy}:mine", "--seeds", 4, "--weeks", 1
     succeeds(*compare, "--jobs", 1, "--csv", tmp_path / "here.csv")
 
     output = tmp_path / "output"

@@ -21,7 +21,7 @@ from elves.formats.log import encode
 from elves.formats.scenario.load import bundled, load_scenario, scenario_from
 from elves.formats.scenario.model import Scenario
 from elves.research.compare import experiment as comparing
-from elves.research.compare.comparison import Estimate
+from elves.research.compare.comparison import Comparison, Estimate
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, usual_policies
 from elves.research.compare.results import Results, Row
 from elves.runtime.policy_code import offer_all
@@ -35,6 +35,8 @@ Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_
 MOST_SEEDS = 100
 MOST_MEETINGS = 10_000
 """Over all the seeds, if there are several."""
+POLICY_SHARE = 0.75
+"""Of the progress bar. The rest is for the clairvoyant, from which regret is measured."""
 
 
 def policies() -> list[str]:
@@ -115,16 +117,19 @@ class Refusal(BaseModel):
 def conduct(job: Job, report: Callable[[float], None] = lambda share: None) -> Findings:
     """Raises BadInputError past the limit, and PolicyError if a user's policy fails."""
     setup = job.setup
-    scenario = _scenario_of(job)
+    scenario = scenario_from(json.loads(job.source)) if job.source else load_scenario(bundled()[setup.scenario])
+    scenario = replace(scenario, name=setup.scenario, seed=setup.seed)
     meetings = len(scenario.bookings)
     if setup.seeds > (most := max(MOST_MEETINGS // meetings, 1)):
         limit = f"The limit is {MOST_MEETINGS:,} over all seeds, so take at most {most}, or use friday compare"
         raise BadInputError(f"{setup.scenario} has {meetings:,} meetings. {limit}")
 
-    watcher = _Watcher(meetings, report)
-    world = comparing.World(scenario, range(setup.seed, setup.seed + setup.seeds))
-    chosen = dict.fromkeys([setup.policy, CLAIRVOYANT])
-    [comparison] = comparing.conduct([world], chosen, 1, bar=watcher.bar, readers=[watcher.read])
+    # The weights bind neither the score nor the clairvoyant, so any two experiments on a scenario can be compared.
+    watcher = _Watcher(meetings, lambda share: report(POLICY_SHARE * share))
+    tried = _run(_believing(scenario, setup.weights), setup.policy, setup.seeds, watcher)
+    rest = _Watcher(meetings, lambda share: report(POLICY_SHARE + (1 - POLICY_SHARE) * share))
+    best = _run(scenario, CLAIRVOYANT, setup.seeds, rest)
+    comparison = replace(tried, results={**tried.results, **best.results})
 
     measures = "regret", "waiting", "asks", "delays", "cancelled", "false_claims"
     figures = {name: Figure.of(comparison.values(setup.policy, name)) for name in measures}
@@ -133,19 +138,22 @@ def conduct(job: Job, report: Callable[[float], None] = lambda share: None) -> F
     return Findings(setup=setup, figures=figures, rows=rows, log=[encode(line) for line in watcher.lines])
 
 
-def _scenario_of(job: Job) -> Scenario:
-    """The weights bind the Fridays and not the score, so that any two experiments on a scenario can be compared."""
-    setup = job.setup
-    scenario = scenario_from(json.loads(job.source)) if job.source else load_scenario(bundled()[setup.scenario])
-    weights = {str(name): value for name, value in setup.weights.items()}
+def _run(scenario: Scenario, policy: str, seeds: int, watcher: "_Watcher") -> Comparison:
+    world = comparing.World(scenario, range(scenario.seed, scenario.seed + seeds))
+    [comparison] = comparing.conduct([world], {policy: None}, 1, bar=watcher.bar, readers=[watcher.read])
+    return comparison
+
+
+def _believing(scenario: Scenario, weights: dict[Weight, float]) -> Scenario:
+    update = {str(name): value for name, value in weights.items()}
     people = {
-        who: replace(each, settings=each.settings.model_copy(update=weights)) for who, each in scenario.people.items()
+        who: replace(each, settings=each.settings.model_copy(update=update)) for who, each in scenario.people.items()
     }
-    return replace(scenario, name=setup.scenario, seed=setup.seed, people=people)
+    return replace(scenario, people=people)
 
 
 class _Watcher:
-    """Keeps the one log that is read. Reports progress after each run, and after each meeting in that log."""
+    """Keeps the first run's log. Reports progress after each run, and after each meeting in that log."""
 
     def __init__(self, meetings: int, report: Callable[[float], None]) -> None:
         self.lines: list[Line] = []

@@ -8,15 +8,15 @@ import { redraw, say } from "./store.js";
 import { WEIGHTS } from "./weights.js";
 import { actionText, counted, toneOf } from "./words.js";
 
-/** For each total: its name, and whether more of it is better. */
+/** For each total: its name, whether more of it is better, and its decimal places. */
 const TOTALS = {
-  regret: ["Regret in each meeting", false],
-  utility: ["Utility", true],
-  waiting: ["Minutes that people sat waiting", false],
-  asks: ["Questions about meetings", false],
-  delays: ["Delays", false],
-  cancelled: ["Meetings cancelled", false],
-  false_claims: ["False claims", false],
+  regret: ["Regret in each meeting", false, 1],
+  utility: ["Utility", true, 0],
+  waiting: ["Minutes that people sat waiting", false, 0],
+  asks: ["Questions about meetings", false, 1],
+  delays: ["Delays", false, 1],
+  cancelled: ["Meetings cancelled", false, 1],
+  false_claims: ["False claims", false, 1],
 };
 
 let charted = "regret";
@@ -51,27 +51,33 @@ function describe({ policy, weights }) {
   return [policy, ...(changed.length ? changed : ["usual weights"])].join(", ");
 }
 
-/** A figure is a total's value for each seed, their mean, and half the width of its interval (null for one seed). */
-function written({ mean, margin }, signDisplay = "negative") {
-  const digits = { maximumFractionDigits: Math.abs(mean) < 1 ? 2 : Math.abs(mean) < 100 ? 1 : 0 };
+/** A figure is a total's value for each seed, their mean, and half the width of its interval (null for one seed).
+ *  Returns the parts in which it is written, which a phone puts on a line each. */
+function written(key, { mean, margin }, signDisplay = "negative") {
+  const places = TOTALS[key][2];
+  const digits = { minimumFractionDigits: margin ? places : 0, maximumFractionDigits: places };
   const text = mean.toLocaleString("en-GB", { ...digits, signDisplay }).replace("-", "−");
-  return margin ? `${text} ±\u00a0${margin.toLocaleString("en-GB", digits)}` : text;
+  return margin ? [text, `± ${margin.toLocaleString("en-GB", digits)}`] : [text];
 }
 
 function verdictOn(key, { values, mean, margin }) {
-  if (values.every((value) => Math.abs(value) < 0.005)) return "same";
+  const [, isGood, places] = TOTALS[key];
+  if (values.every((value) => Math.abs(value) < 0.5 / 10 ** places)) return "same";
   if (Math.abs(mean) <= (margin ?? 0)) return "unclear";
-  return mean > 0 === TOTALS[key][1] ? "better" : "worse";
+  return mean > 0 === isGood ? "better" : "worse";
 }
 
 function totals({ before, after, changes }) {
   const heading = (name, run) => h("th.number", name, h("div.hint", describe(run.setup)));
-  const change = (key, verdict = verdictOn(key, changes[key])) =>
-    h("td.number", { class: verdict }, verdict !== "same" && `${written(changes[key], "exceptZero")}, `, verdict);
+  const cell = (parts, verdict) => h("td.number", { class: verdict }, parts.map((part) => [h("span", part), " "]));
+  const change = (key) => {
+    const verdict = verdictOn(key, changes[key]);
+    return cell(verdict === "same" ? [verdict] : [...written(key, changes[key], "exceptZero"), verdict], verdict);
+  };
   const row = ([key, [name]]) => h("tr",
     h("th", { scope: "row" }, name),
-    before && h("td.number", written(before.figures[key])),
-    h("td.number", written(after.figures[key])),
+    before && cell(written(key, before.figures[key])),
+    cell(written(key, after.figures[key])),
     before && change(key));
   return h("table.totals", { "aria-label": "Totals" },
     h("thead", h("tr", h("th", "Total"), before && heading("Last run", before), heading("This run", after), before && h("th.number", "Change"))),
@@ -79,7 +85,7 @@ function totals({ before, after, changes }) {
 }
 
 function chart({ before, after, changes }) {
-  const lane = (name, tone, figure, signDisplay) => ({ name, tone, ...figure, text: written(figure, signDisplay) });
+  const lane = (name, tone, figure, signDisplay) => ({ name, tone, ...figure, text: written(charted, figure, signDisplay).join(" ") });
   const choose = (key) => {
     charted = key;
     redraw();
@@ -104,7 +110,7 @@ function decisions({ compared, count, first }, { seed, seeds }) {
     return h("tr", h("th", { scope: "row" }, h("b", agent), h("div", title), h("div.hint", time.slice(0, 10))), course(before), course(after));
   };
   return [
-    h("h3", `Decisions differ in ${count.toLocaleString("en-GB")} of ${counted(compared, "case")}`, seeds > 1 && ` with seed ${seed}`,
+    h("h3", `Decisions differ in ${count.toLocaleString("en-GB")} of ${counted(compared, "case")}`, seeds > 1 && ` with seed\u00a0${seed}`,
       count > first.length && `; these are the first ${first.length}`),
     count > 0 && h("table.changes", { "aria-label": "Decisions that differ" },
       h("thead", h("tr", h("th", "Who, and about what"), h("th", "Last run"), h("th", "This run"))),

@@ -81,9 +81,13 @@ def test_several_seeds_give_the_rows_and_the_paired_interval_of_compare(tmp_path
     assert rows == [{key: str(value) for key, value in row.items()} | {"world": "'=1+1 é"} for row in expected.rows]
 
 
-def test_the_csv_says_which_weights_each_run_had(site):
-    conducted(site, **HASTY, seed=7, weights={"ask_cost": 3})
-    assert [(row["run"], row["ask_cost"]) for row in downloaded(site)] == [("last", ""), ("this", "3.0")]
+def test_weights_are_in_the_csv_and_do_not_move_what_regret_is_measured_from(site):
+    changes = conducted(site, scenario="research-week", seeds=2, weights={"ask_cost": 10})["changes"]
+    rows = downloaded(site)
+    assert {(row["run"], row["ask_cost"]) for row in rows} == {("last", ""), ("this", "10.0")}
+    meetings = len({row["subject"] for row in rows})
+    assert changes["utility"]["mean"] != 0
+    assert changes["regret"]["mean"] * meetings == pytest.approx(-changes["utility"]["mean"])
 
 
 def test_too_many_meetings_are_refused_before_any_run(site):
@@ -109,6 +113,7 @@ def test_it_offers_the_policy_that_it_was_started_with_and_imports_no_other(tmp_
         mine.write_text("def patient(seen):\n    return 1 / 0\n")
         assert "patient raised ZeroDivisionError" in refused(site, **HASTY, policy="patient")
         assert "return 1 / 0" in text(site.output)
+        site.output.write_text("")  # `served` takes any other traceback for a fault.
 
 
 def test_one_runs_at_a_time_and_a_cancelled_one_leaves_no_process(site):
