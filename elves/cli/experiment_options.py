@@ -9,7 +9,6 @@ from pathlib import Path
 
 from elves.cli.terminal.stdout import printing_to_stderr
 from elves.errors import BadInputError
-from elves.runtime.policy_code import is_code
 from elves.workers import dask_executor
 
 
@@ -40,4 +39,5 @@ def check_writable(path: Path) -> None:
 
 
 def _names_a_file(text: str) -> bool:
-    return is_code(text) and os.path.isfile(text.strip().rpartition(":")[0])  # noqa: PTH113 (Path.is_file may raise.)
+    path, _, name = text.strip().rpartition(":")
+    return name.isidentifier() and os.path.isfile(path)  # noqa: PTH113 (Path.is_file may raise.)

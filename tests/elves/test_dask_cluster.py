@@ -4,6 +4,7 @@ import csv
 import os
 import shutil
 import signal
+import subprocess
 import sys
 import sysconfig
 from contextlib import ExitStack
@@ -76,7 +77,7 @@ def test_the_files_travel_and_a_worker_killed_in_a_run_changes_no_row(cluster, t
     world = shutil.copy(ROOT / "scenarios/worlds/late.yaml", tmp_path / "world.yaml")
     policy = tmp_path / "policy.py"
     policy.write_text(POLICY)
-    compare = "compare", world, "--policies", f"mdp,{policy}:mine", "--seeds", 4, "--weeks", 1
+    compare = "compare", world, "--policies", f"{policy}:mine,mdp", "--seeds", 4, "--weeks", 1
     succeeds(*compare, "--jobs", 1, "--csv", tmp_path / "here.csv")
 
     output = tmp_path / "output"
@@ -179,3 +180,12 @@ def test_without_the_extra_the_error_names_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(BadInputError, match=r"friday-elves\[dask\]"):
         dask_executor("127.0.0.1:1")
+
+
+@pytest.mark.process
+def test_a_command_that_is_not_given_a_cluster_loads_no_dask():
+    commands = ", ".join(f"elves.cli.commands.{name}" for name in ("proxy", "run", "compare", "stress"))
+    script = f"import sys, elves.api, {commands}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "elves.workers" in loaded
+    assert not {"dask", "distributed", "elves.dask_cluster"} & set(loaded)
