@@ -276,8 +276,11 @@ class SmallDecision(OpenDecision):
 
     def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[SmallState], SmallState]:
         state = self.state(now, context)
-        model = self.model(context).constrained_by(context.constraints)
-        model = replace(model, quiet=quiet_periods(context.quiet, self.origin, -model.minutes, 0))
+        model = self.model(context)
+        if context.constraints:
+            model = model.constrained_by(context.constraints)
+        if quiet := quiet_periods(context.quiet, self.origin, -model.minutes, 0):
+            model = replace(model, quiet=quiet)
         if state.asked == LOST:
             model = replace(model, retry_at=self._retry_at(model))
         if speaks_of_the_clock(model.constraints):

@@ -26,11 +26,14 @@ class Roles:
 
     def update(self, now: datetime, open_decisions: Sequence[OpenDecision], out: Reaction) -> None:
         """Keep the person's meetings and auctions consistent. For example, withdraw their bid if they are absent."""
+        volunteerings = [each for each in open_decisions if isinstance(each, Volunteering)]
+        if not self.auctions and not volunteerings:
+            return
         attendances = [each for each in open_decisions if isinstance(each, Attendance)]
         if self.auctions:
             for attendance in attendances:
                 self._report(attendance, out)
-        for volunteering in [each for each in open_decisions if isinstance(each, Volunteering)]:
+        for volunteering in volunteerings:
             self._carry_over(now, volunteering, out)
             if any(each.is_for(volunteering.activity.call) and each.told == "absent" for each in attendances):
                 volunteering.withdraw_bid(out)

@@ -3,6 +3,7 @@
 from datetime import datetime
 from functools import lru_cache
 from math import ceil
+from operator import attrgetter
 from zoneinfo import ZoneInfo
 
 from elves.formats.scenario.habits import HiddenPlan, SeededDraws
@@ -18,6 +19,8 @@ from team.timing import MINUTE, whole
 RUN_UP = 45 * MINUTE
 """From this long before a meeting, a person is wherever their plan for it starts."""
 
+_START = attrgetter("start")
+
 
 class HabitualPerson(Person):
     def __init__(self, character: Character, draws: SeededDraws) -> None:
@@ -25,7 +28,7 @@ class HabitualPerson(Person):
         self.draws = draws
         self._quiet = character.preferences.quiet
         self._cached_plan = lru_cache(maxsize=32)(self._draw_plan)
-        self._cached_sensed = lru_cache(maxsize=4)(draws.sensed)
+        self._cached_sensed = lru_cache(maxsize=8)(draws.sensed)
 
     def update_agenda(self, now: datetime, meeting: Meeting) -> None:
         state = self.state
@@ -76,7 +79,9 @@ class HabitualPerson(Person):
                 times.append(warning)
             if arrival := state.arrivals[subject]:
                 times += [arrival - self._plan(meeting).walk * MINUTE, arrival]
-            out.wake_by(*(time for time in times if time > now))
+            for time in times:
+                if time > now:
+                    out.wake_by(time)
 
     def when_awake(self, time: datetime, subject: str) -> datetime:
         """The person sleeps through their quiet hours, but gets up for a meeting in those hours or soon after."""
@@ -170,10 +175,11 @@ class HabitualPerson(Person):
 
     def _true_location(self, now: datetime) -> tuple[Location, str | None]:
         """Where the person really is, and the id of the meeting that they are there for, if any."""
-        if sitting := self._sitting_in(now):
+        unfinished = [meeting for meeting in self.state.agenda.values() if now < meeting.end(now)]
+        unfinished.sort(key=_START)
+        if sitting := self._sitting_in(now, unfinished):
             return "room", sitting.booking.id
-        ahead = sorted(self._unfinished(now), key=lambda meeting: meeting.start)
-        ahead = [each for each in ahead if not each.booking.online]  # Nobody goes anywhere for a call.
+        ahead = [each for each in unfinished if not each.booking.online]  # Nobody goes anywhere for a call.
         for meeting in ahead:
             arrival = self.state.arrivals[meeting.booking.id]
             if arrival and now >= arrival - self._plan(meeting).walk * MINUTE:
@@ -185,23 +191,20 @@ class HabitualPerson(Person):
 
     def _on_a_trip(self) -> bool:
         """Whether the person stays out of town between meetings, because they will be away for the next one too."""
-        following = min(self.state.agenda.values(), key=lambda meeting: meeting.start, default=None)
+        following = min(self.state.agenda.values(), key=_START, default=None)
         return following is not None and self._plan(following).origin == "out_of_town"
 
-    def _sitting_in(self, now: datetime) -> Meeting | None:
+    def _sitting_in(self, now: datetime, unfinished: list[Meeting]) -> Meeting | None:
         """The meeting that the person is in. They stay in one that is under way, and otherwise go to the earliest."""
         current = self.state.at.subject if self.state.at else None
         reached = []
-        for meeting in self._unfinished(now):
+        for meeting in unfinished:
             arrival = self.state.arrivals[meeting.booking.id]
             if arrival and arrival <= now:
                 if meeting.began and meeting.booking.id == current:
                     return meeting
                 reached.append(meeting)
-        return min(reached, key=lambda each: each.start, default=None)
-
-    def _unfinished(self, now: datetime) -> list[Meeting]:
-        return [meeting for meeting in self.state.agenda.values() if now < meeting.end(now)]
+        return reached[0] if reached else None
 
     def _sensed(self, subject: str | None, location: Location) -> Location:
         return self._cached_sensed(subject, location) if subject else location

@@ -84,7 +84,8 @@ class Person(ABC):
                 if reply := respond(now, question):
                     self.say(now, reply, out)
         self.move(now, out)
-        out.wake_by(*(at for at, _ in state.replies.values()))
+        for at, _ in state.replies.values():
+            out.wake_by(at)
         return out
 
     @abstractmethod

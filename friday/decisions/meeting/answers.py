@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from math import log
 
@@ -55,6 +56,7 @@ def spans_of(minutes: float) -> Iterator[tuple[int, float]]:
             yield int(begins), float(min(minutes, ends) - begins)
 
 
+@lru_cache(maxsize=8)
 def _prior_rates(mean_minutes: float) -> Floats:
     """The rates of a log-normal time with this mean."""
     log_median = log(mean_minutes) - SPREAD**2 / 2

@@ -98,11 +98,16 @@ class Builder:
         names_a_time = _over_arrivals(np.roll(person.arrival, -1, axis=0), payoffs.names_a_time)
         ways = names_a_time, payoffs.is_reminded, payoffs.declines, payoffs.arrives, -payoffs.waiting
 
+        stages, _, whereabouts, schedules = self.axes.shape
+        worths = np.empty((stages, whereabouts, len(ways), schedules))
+        for number, way in enumerate(ways):
+            worths[:, :, number] = way[:, 0]
         # (stage, whereabouts, question, way) times (stage, whereabouts, way, schedule).
         arrives = person.arrives[..., None]
         chances = np.concatenate([person.answers, arrives, np.ones_like(arrives)], axis=3).swapaxes(1, 2)
-        worths = np.stack(np.broadcast_arrays(*ways), axis=3)[:, 0]
-        return np.asarray((chances @ worths).swapaxes(1, 2))
+        reward = np.empty(self.axes.shape)
+        np.matmul(chances, worths, out=reward.swapaxes(1, 2))
+        return reward
 
     def _worth_of_going_on(self, payoffs: Payoffs) -> Floats:
         if self.situation.essential:

@@ -190,12 +190,12 @@ def _at_any_stakes(situation: Situation) -> Situation:
     )
 
 
-@cached_part(alone=6, more=20)
+@cached_part(alone=2, more=20)
 def _payoffs(layout: _Layout, lengths: tuple[int, ...]) -> Payoffs:
     return payoffs(Axes(*layout), lengths)
 
 
-@cached_part(alone=1, more=3)
+@cached_part(alone=0, more=4)
 def _openings(layout: _Layout, lengths: tuple[int, ...]) -> Openings:
     return Openings(Axes(*layout), lengths)
 

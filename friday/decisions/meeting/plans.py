@@ -85,7 +85,7 @@ class PlanBelief:
     overall: Floats
     """The chance of each kind on a day in town, wherever the person is."""
 
-    @property
+    @cached_property
     def courses(self) -> Floats:
         """(place, course): the chance of each course."""
         return self.kinds @ self.spread

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
-from math import ceil, log2
+from math import ceil, inf, log2
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -60,6 +60,13 @@ def situation_of(
     essential = essential or user in booking.essential
     others_absent = sum(who != user for who in absent)
     overdue = minutes(booking.start, start or booking.start)
+    leeway = inf
+    if booking.latest_start and (room := minutes(start or booking.start, booking.latest_start)) < LONGEST_HOLD:
+        leeway = 5 * max(room // 5, 0)
+    slack = downstream = 0
+    if knock_on:
+        slack = 15 * int(max(minutes(start or booking.start, knock_on.after) - booking.minutes, 0) // 15)
+        downstream = min(2 ** round(log2(knock_on.people)), MOST_DOWNSTREAM)
     situation = Situation(
         settings=settings,
         attendees=len(booking.attendees) + booking.outsiders - others_absent,
@@ -70,21 +77,18 @@ def situation_of(
         patience=booking.patience,
         delays_used=min(delays_used, MOST_DELAYS),
         overdue=min(5 * round(overdue / 5), LONGEST_DELAY),
+        slack=slack,
+        downstream=downstream,
         free_at=max(ceil(free_at), 0) if free_at < 5 else min(5 * ceil(free_at / 5), LONGEST_HOLD),
         latecomers=share_of_latecomers(evidence),
         evidence=evidence,
         promised=promised,
         may_ask=may_ask,
         is_missed=is_missed,
+        leeway=leeway,
         quiet=quiet_periods(quiet, start or booking.start, -LEAD, LONGEST_DELAY + booking.patience),
         lifted=lifted,
     )
-    if booking.latest_start and (leeway := minutes(start or booking.start, booking.latest_start)) < LONGEST_HOLD:
-        situation = replace(situation, leeway=5 * max(leeway // 5, 0))
-    if knock_on:
-        slack = minutes(start or booking.start, knock_on.after) - booking.minutes
-        downstream = min(2 ** round(log2(knock_on.people)), MOST_DOWNSTREAM)
-        situation = replace(situation, slack=15 * int(max(slack, 0) // 15), downstream=downstream)
     if not constraints:
         return situation
     fixed: dict[str, Any] = {**fixed_facts(situation)}

@@ -6,6 +6,7 @@ minute 2 cannot have a plan that leaves before then. An unanswered question make
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +93,7 @@ def user_model(situation: Situation, stage_minutes: tuple[int, ...]) -> UserMode
     return _user_model(given, stage_minutes)
 
 
-@cached_part(alone=1, more=4)
+@cached_part(alone=0, more=4)
 def _user_model(given: _Circumstances, stage_minutes: tuple[int, ...]) -> UserModel:
     now = np.array(stage_minutes, dtype=float)
     step = np.diff(now, append=now[-1])
@@ -115,7 +116,7 @@ def _user_model(given: _Circumstances, stage_minutes: tuple[int, ...]) -> UserMo
         arrival=movement.arrival,
         arrives=comes * movement.arrives[:, None],
         answers=answers,
-        transition=Transition(_ageing(step), moves),
+        transition=Transition(_ageing(tuple(step.tolist())), moves),
     )
 
 
@@ -177,14 +178,13 @@ def _from_each_place(movement: _Movement, given: _Circumstances, now: Floats, st
 
 
 def _on_the_way(movement: _Movement, now: Floats, step: Floats, arrivals: Floats) -> None:
-    moves_on = 1 - (1 - WALKS_IN - STALLS) ** step
+    moves_on = 1 - (1 - WALKS_IN - STALLS) ** step[:, None]
     still_walking = (1 - WALKS_IN) ** np.maximum(arrivals - now[:, None], 0)
     still_walking[:, -1] = 0
-    for walking in (ON_THE_WAY, ANNOUNCED):
-        movement.fates[:, walking, COMES] = 1
-        movement.arrival[:, walking] = -np.diff(still_walking, axis=1, prepend=1)
-        movement.arrives[:, walking] = moves_on * WALKS_IN / (WALKS_IN + STALLS)
-        movement.moves[:, walking, _DEPARTMENT] = moves_on * STALLS / (WALKS_IN + STALLS)
+    movement.fates[:, ON_THE_WAY:, COMES] = 1
+    movement.arrival[:, ON_THE_WAY:] = -np.diff(still_walking, axis=1, prepend=1)[:, None]
+    movement.arrives[:, ON_THE_WAY:] = moves_on * WALKS_IN / (WALKS_IN + STALLS)
+    movement.moves[:, ON_THE_WAY:, _DEPARTMENT] = moves_on * STALLS / (WALKS_IN + STALLS)
 
 
 def _answer_rates(given: _Circumstances) -> tuple[Floats, Floats]:
@@ -202,11 +202,13 @@ def _answer_rates(given: _Circumstances) -> tuple[Floats, Floats]:
     return rates, heard_by_now
 
 
-def _ageing(step: Floats) -> Floats:
+@lru_cache(maxsize=1)
+def _ageing(steps: tuple[float, ...]) -> Floats:
     """(stage, from, to): the chance that an open question moves on to the next span of its age.
 
     The chance is set so that the mean time spent in a span equals the span's width.
     """
+    step = np.array(steps)
     ageing = np.tile(np.eye(QUESTIONS), (len(step), 1, 1))
     for channel in (DESK, PHONE):
         for span, width in enumerate(WIDTHS[:-1], start=channel):

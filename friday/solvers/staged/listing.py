@@ -143,7 +143,7 @@ class _Lister:
     def by_cell(self, rows: NDArray[Any]) -> NDArray[Any]:
         """From (stage, flat state) to (stage, listed state)."""
         kept = rows if self.width == len(self.listed) else rows.take(self.kept, axis=1)
-        return np.broadcast_to(kept, (self.mdp.shape[0], self.width))
+        return kept if len(kept) == self.mdp.shape[0] else np.broadcast_to(kept, (self.mdp.shape[0], self.width))
 
     def choices(self, allowed: Bools | None, live: Bools) -> Choices:
         mdp = self.mdp
@@ -185,19 +185,28 @@ class _Lister:
         """The stage, action, cell, goal and reward of each choice other than a cell's first."""
         mdp = self.mdp
         actions, states = mdp.effects.shape
-        row = found // states
-        state = found - row * states
-        stage = row // actions
-        action = row - stage * actions
+        stage, position = _divided(found, actions * states)
+        action, state = _divided(position, states)
+        action = action.astype(np.int8)
 
         reward = np.empty(len(found))
         for number in range(1, actions):
-            if len(mine := np.flatnonzero(action == number)):
-                rewards = mdp.by_stage(mdp.actions[number].reward())
-                reward[mine] = rewards.take(state[mine] if len(rewards) == 1 else stage[mine] * states + state[mine])
+            (mine,) = (action == number).nonzero()
+            if len(mine):
+                reward[mine] = self._rewards(number, stage.take(mine), state.take(mine))
 
         first_cell = stage * self.width
         skipped = np.array([each.skips * self.width for each in mdp.actions], dtype=np.int32)
-        goal = self.goals.take(action * states + state)
+        goal = self.goals.take(position)
         goal = np.where(goal == END, END, first_cell + skipped.take(action) + goal)
-        return stage, action.astype(np.int8), first_cell + self.numbers.take(state), goal, reward
+        return stage, action, first_cell + self.numbers.take(state), goal, reward
+
+    def _rewards(self, action: int, stage: Ints, state: Ints) -> Floats:
+        rows = self.mdp.by_stage(self.mdp.actions[action].reward())
+        return rows.take(state if len(rows) == 1 else stage * rows.shape[1] + state)
+
+
+def _divided(numbers: Ints, divisor: int) -> tuple[Ints, Ints]:
+    """As `np.divmod`, which is several times slower."""
+    quotient = numbers // divisor
+    return quotient, numbers - quotient * divisor
