@@ -101,34 +101,49 @@ def apply_constraints(
     The MDP's first action must be to do nothing. That action stays allowed wherever all are forbidden. Unless `whole`,
     the list covers only what can be reached from the first value of the features that chance does not change.
     """
-    hits = {each: description.hits(each, mdp) for each in by_rank(constraints)}
-    forbidden = [each for each in hits if each.forbids]
-    required = [each for each in hits if not each.forbids]
+    return Restriction(mdp, description, constraints, whole).pruned()
 
-    allowed = mdp.allowed()
-    for each in forbidden:
-        for action, where in hits[each].caused.items():
-            allowed[:, action] &= ~where
-    is_stuck = np.logical_not(allowed.any(axis=1))
-    allowed[:, 0] |= is_stuck
-    listed = np.ones(allowed.shape[2], dtype=bool) if whole else _reachable(mdp, allowed)
 
-    pruning = _Pruning(Listing.of(mdp, allowed, listed))
-    for rank, each in enumerate(forbidden):
-        if hits[each].can_arise(listed, is_stuck):
-            in_state, by_choice = hits[each].within(pruning.listing.choices)
-            pruning.sweep(rank, each, description, in_state, by_choice)
+class Restriction:
+    """An MDP after the first step, which is quick since it lists nothing."""
 
-    meetings = [hits[each].within(pruning.listing.choices) for each in required]
-    pruning.widen([by_choice for _, by_choice in meetings])
-    sets = np.arange(2 ** len(required))
-    for bit, (each, found) in enumerate(zip(required, meetings, strict=True)):
-        already_met = (sets >> bit & 1).astype(bool)
-        in_state, by_choice = ((where[:, None] | already_met).ravel() for where in found)
-        pruning.sweep(len(forbidden) + bit, each, description, in_state, by_choice)
+    def __init__(self, mdp: Mdp, description: Description, constraints: Sequence[Constraint], whole: bool) -> None:
+        self.mdp = mdp
+        self.description = description
+        self.hits = {each: description.hits(each, mdp) for each in by_rank(constraints)}
+        self.forbidden = [each for each in self.hits if each.forbids]
+        self.required = [each for each in self.hits if not each.forbids]
 
-    was_allowed = tuple(action.allowed for action in mdp.actions)
-    return pruning.listing, ConstraintMask(mdp.shape, hits, was_allowed, pruning.blame, pruning.risks)
+        self.allowed = mdp.allowed()
+        for each in self.forbidden:
+            for action, where in self.hits[each].caused.items():
+                self.allowed[:, action] &= ~where
+        is_stuck = np.logical_not(self.allowed.any(axis=1))
+        self.allowed[:, 0] |= is_stuck
+        self.listed = np.ones(self.allowed.shape[2], dtype=bool) if whole else _reachable(mdp, self.allowed)
+        self.breakable = [each for each in self.forbidden if self.hits[each].can_arise(self.listed, is_stuck)]
+
+    def is_safe(self, state: tuple[int, ...]) -> bool:
+        """Whether it is already plain that every constraint will be kept from this state."""
+        return not self.required and not self.breakable and bool(self.listed[flat_number(state, self.mdp.shape)])
+
+    def pruned(self) -> tuple[Listing, ConstraintMask]:
+        """Take the other two steps. This uses up `allowed`, so it can be called only once."""
+        pruning = _Pruning(Listing.of(self.mdp, self.allowed, self.listed))
+        for each in self.breakable:
+            in_state, by_choice = self.hits[each].within(pruning.listing.choices)
+            pruning.sweep(self.forbidden.index(each), each, self.description, in_state, by_choice)
+
+        meetings = [self.hits[each].within(pruning.listing.choices) for each in self.required]
+        pruning.widen([by_choice for _, by_choice in meetings])
+        sets = np.arange(2 ** len(self.required))
+        for bit, (each, found) in enumerate(zip(self.required, meetings, strict=True)):
+            already_met = (sets >> bit & 1).astype(bool)
+            in_state, by_choice = ((where[:, None] | already_met).ravel() for where in found)
+            pruning.sweep(len(self.forbidden) + bit, each, self.description, in_state, by_choice)
+
+        was_allowed = tuple(action.allowed for action in self.mdp.actions)
+        return pruning.listing, ConstraintMask(self.mdp.shape, self.hits, was_allowed, pruning.blame, pruning.risks)
 
 
 def _reachable(mdp: Mdp, allowed: Bools) -> Bools:
