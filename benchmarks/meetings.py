@@ -7,7 +7,7 @@ from compileall import compile_dir
 from math import nan
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 from benchmarks.measure import Figure, run
 from friday.decisions.caches import forget_builds
@@ -26,10 +26,10 @@ def policy() -> Iterator[Figure]:
         times = []
         for _ in range(31):
             forget_builds()
-            began = perf_counter()
+            began = process_time()
             mdp = DelayModel(Situation(Settings(step_minutes=step), attendees=4, essential=True)).build()
             solve(Listing.of(mdp))
-            times.append(1000 * (perf_counter() - began))
+            times.append(1000 * (process_time() - began))
         default = step == Settings().step_minutes
         name = f"build and solve a policy of {mdp.states:,} states"
         if default:

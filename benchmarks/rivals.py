@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -107,13 +107,16 @@ def _build(situation: Situation) -> None:
 
 
 def _time(prepare: Callable[[], Callable[[], object]], repeats: int = 9) -> float:
-    """Each repeat is prepared afresh, so that none starts from the last one's answer."""
+    """Each repeat is prepared afresh, so that none starts from the last one's answer.
+
+    It counts the less of CPU time and elapsed time, so that neither a busy machine nor a solver's threads cost it.
+    """
     times = []
     for _ in range(repeats):
         work = prepare()
-        began = perf_counter()
+        began, cpu_began = perf_counter(), process_time()
         work()
-        times.append(1000 * (perf_counter() - began))
+        times.append(1000 * min(process_time() - cpu_began, perf_counter() - began))
     return median(times)
 
 
