@@ -15,6 +15,8 @@ import numpy as np
 from benchmarks.measure import Figure
 from elves.api import parallel_env
 
+STYLES = {"always waiting": 0, "one action in 20 at random": 0.05, "every action at random": 1}
+"""Random actions settle a meeting within a few choices, and the rest of its cost is then shared among fewer."""
 ROUNDS = 3
 LEAST_CHOICES = 5000
 """In each round. Every episode is played to its end."""
@@ -25,7 +27,7 @@ def environments() -> Iterator[Figure]:
 
     peer = simple_spread_v4.parallel_env()
     ours = parallel_env("seven-months", weeks=4)
-    for style, exploring in (("one action in 20 at random", 0.05), ("every action at random", 1)):
+    for style, exploring in STYLES.items():
         pairs = [(_rate(ours, exploring, seed), _rate(peer, exploring, seed)) for seed in range(ROUNDS)]
         yield Figure(f"real choices each second, {style}", median(rate for rate, _ in pairs))
         yield Figure("  in simple_spread", median(rate for _, rate in pairs))
