@@ -140,7 +140,7 @@ def _parts(returned: object) -> tuple[str | None, str]:
         case str(action) | [str(action), None]:
             return str(action), ""
         case [str(action), str(why)]:
-            return str(action), " ".join(why.split())
+            return str(action), " ".join(why.encode(errors="replace").decode().split())  # A log holds no surrogate.
     return None, ""
 
 

@@ -90,7 +90,7 @@ def test_no_minute_goes_by_unasked(tell_under, returns):
 def test_its_actions_and_reasons_are_in_the_story(tell_under):
     def patient(seen):
         if seen.features["minutes_to_start"] <= 7 and not seen.features["asked"]:
-            return "ask", "seven minutes\nto go"
+            return "ask", "seven minutes\nto go\udc80"
         if seen.features["silent_for"] == 4 and "delay 25" in seen.actions:
             return "delay 25"
         return "wait", "all in good time"
@@ -99,7 +99,7 @@ def test_its_actions_and_reasons_are_in_the_story(tell_under):
     assert story.did("ben") == ["11:43 ask", "11:47 delay 25"]
     reasons = [line["why"] for line in story.where("decision", agent="ben")]
     waits = "all in good time"
-    assert reasons == [waits, "seven minutes to go", waits, "the policy mine chose this", waits]
+    assert reasons == [waits, "seven minutes to go?", waits, "the policy mine chose this", waits]
 
 
 def test_friday_takes_over_wherever_it_is_left_to(tell_under):
