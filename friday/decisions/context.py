@@ -46,6 +46,8 @@ class Planning:
     solves_at_booking: bool = False
     """Whether a meeting's policy is solved as soon as Friday hears of the meeting, and not when it is first needed."""
     auction_guesses: AuctionGuesses = field(default_factory=AuctionGuesses)
+    heeds_teammates: bool = True
+    """Whether a step is planned with what is known of the other proxies' questions and delays."""
 
 
 @dataclass(slots=True)  # Not frozen, which would make each of the many in a run five times as slow to create.

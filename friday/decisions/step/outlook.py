@@ -1,0 +1,88 @@
+"""What a proxy knows when it plans a step's decision. Times are in minutes, and count from now."""
+
+from dataclasses import dataclass
+from math import inf
+
+from friday.actions import Action
+from friday.solvers.calculus.problem import Delay
+
+DECIDE = Action("decide")
+EXTEND = Action("extend")
+
+MOST_OTHERS = 32
+"""An outlook lists at most this many of the job's other decisions, so planning is as quick in a job of any size."""
+
+
+def ask(who: str) -> Action:
+    return Action("ask", choice=who)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A person who may be asked."""
+
+    id: str
+    rates: tuple[float, ...]
+    """How quickly they answer once they turn to a question, as `AnswerTimes.rates` has it."""
+    accuracy: float = 1
+    ask_cost: float = 3
+    ahead: int = 0
+    """How many questions they will take before this step's. If they do not have it, that is their whole queue."""
+    behind: int = 0
+    """How many questions wait behind this step's, if they have it."""
+    busy_for: float = 0
+    """How long ago they turned to the first question in their queue, which may be this step's."""
+
+
+@dataclass(frozen=True)
+class OtherDecision:
+    """Another decision of the same job that has not been made."""
+
+    opens_in: float
+    """When it opens, if every decision before it is made at once. It is 0 for one that is open."""
+    slack: float
+    """How long it could then wait before it made the job later than `due`. It may be negative."""
+    risk: float
+    """By the middle of the plan's range of confidence."""
+    ask: tuple[str, ...]
+    is_open: bool = False
+    lag: float | None = None
+    """If it comes after this step: how long this step can wait before that puts it off. Otherwise None."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    confidence: float
+    cost_if_wrong: float
+    candidates: tuple[Candidate, ...]
+    """Those whom the step may ask, in the plan's order."""
+
+    slack: float
+    """`due`, less the end of the longest path through this step if it is decided now. It may be negative."""
+    late_cost: float
+    idle_cost: float
+    late_anyway: float = 0
+    """How far past `due` the other steps take the job, if every open decision is made now."""
+    work_to_follow: float = 0
+    """The minutes of work on that longest path, this step's included."""
+    others: tuple[OtherDecision, ...] = ()
+    """The `MOST_OTHERS` that open soonest."""
+    gives_up_in: float = inf
+
+    extension: Delay | None = None
+    """What an extension buys and costs. Its `limit` is the number that are left."""
+
+    asked: str | None = None
+    """Who has this step's question now."""
+    asked_before: tuple[str, ...] = ()
+    """Those from whom this step's question has been withdrawn."""
+
+    forbidden: frozenset[Action] = frozenset()
+    """What constraints rule out now: any of `WAIT`, `DECIDE`, `EXTEND` and `ask(who)`."""
+    step: str = "choice"
+    """The step's id, for reasons."""
+
+    @property
+    def risk(self) -> float:
+        """What deciding alone is expected to cost."""
+        return (1 - self.confidence) * self.cost_if_wrong
