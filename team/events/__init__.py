@@ -21,6 +21,7 @@ from typing import Any, get_args
 
 from team.events.auctions import AuctionOutcome, MatchedLine, OpenedLine, VacatedLine, WithdrawalLine
 from team.events.decisions import ConflictLine, DecisionLine, RefusedLine, UndeliveredLine, WithdrawnLine
+from team.events.jobs import ExtendedLine, JobLine, JobOutcome, QueueLine, StepLine
 from team.events.lunches import LunchLine, LunchOutcome, OrderLine
 from team.events.meetings import (
     AbsenceLine,
@@ -50,8 +51,8 @@ from team.events.runs import EstablishedLine, Heading, IgnoredLine, OutageLine, 
 Opening = ScheduledLine | OpenedLine | LunchLine
 """The first line about a meeting, an auction or a lunch."""
 
-Outcome = MeetingOutcome | AuctionOutcome | LunchOutcome
-"""The line that says how one ended. `kind` tells the three apart."""
+Outcome = MeetingOutcome | AuctionOutcome | LunchOutcome | JobOutcome
+"""The line that says how an activity ended. `kind` tells them apart."""
 
 # Every type is named here, since mypy does not narrow a nested union by `"agent" in line`.
 Line = (
@@ -65,9 +66,12 @@ Line = (
     | DecisionLine
     | DeedLine
     | EstablishedLine
+    | ExtendedLine
     | Heading
     | IgnoredLine
     | IntroductionLine
+    | JobLine
+    | JobOutcome
     | LearnedLine
     | LocationLine
     | LunchLine
@@ -81,9 +85,11 @@ Line = (
     | OrderLine
     | OutageLine
     | PreferencesLine
+    | QueueLine
     | RefusedLine
     | RoleLine
     | ScheduledLine
+    | StepLine
     | TakeoverLine
     | TroubleLine
     | UndeliveredLine

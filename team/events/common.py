@@ -28,7 +28,7 @@ class HasAgent(TypedDict):
 
 class HasSubject(TypedDict):
     subject: str
-    """The id of a meeting, an auction or a lunch."""
+    """The id of a meeting, an auction, a lunch or a job."""
     title: str
 
 

@@ -12,7 +12,7 @@ class LoggedState(TypedDict, total=False):
     """The state in which Friday decided. It is not closed, so a new kind of decision can subclass it to add fields."""
 
     asked: str
-    """`no`, `undelivered`, or the channel on which a question is open."""
+    """`no`, `undelivered`, or the channel on which a question is open. For a step, it names the person who has it."""
     location: str
     minutes_to_start: float
     """For a meeting. It is negative after the start."""
@@ -24,6 +24,11 @@ class LoggedState(TypedDict, total=False):
     """The best bid's grade: `none`, `willing` or `capable`."""
     gap: int
     """By how many grades the best bid leads the second best."""
+    risk: float
+    """For a step: what deciding alone is expected to cost."""
+    confidence: float
+    slack: float
+    """For a step: the minutes that it can wait before it makes the job late."""
 
 
 class NextStep(TypedDict, closed=True):
@@ -57,6 +62,13 @@ class HasEffect(TypedDict, total=False):
     # A lunch
     dish: str
 
+    # A job
+    step: str
+    who: str
+    """The person who is asked, or who has answered."""
+    due: Time
+    """The due time that an extension proposes."""
+
     extra: dict[str, Any]
     """Whatever a new kind of decision needs to record, in JSON's types."""
 
@@ -78,6 +90,8 @@ class HasGrounds(TypedDict):
     """The constraints that changed the choice."""
     next: NotRequired[NextStep]
     """What Friday will do if nothing changes."""
+    strategy: NotRequired[str]
+    """For a step: the transfer-of-control strategy that Friday means to follow from now."""
     named: NotRequired[Time]
     """The time of arrival that the person named, if Friday is responding to that."""
     needed: NotRequired[bool]
@@ -103,6 +117,9 @@ class WithdrawnLine(Timed, HasAgent, HasSubject, closed=True):
     event: Literal["withdrawn"]
     decision: NotRequired[str]
     """Earlier releases did not log it."""
+    step: NotRequired[str]
+    who: NotRequired[str]
+    """For a step: the person who had the question."""
     why: str
 
 
@@ -112,6 +129,9 @@ class UndeliveredLine(Timed, HasAgent, HasSubject, closed=True):
     event: Literal["undelivered"]
     decision: NotRequired[str]
     """The first release did not log it."""
+    step: NotRequired[str]
+    who: NotRequired[str]
+    """For a step: the person who was asked."""
     why: str
 
 

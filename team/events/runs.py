@@ -20,6 +20,10 @@ class Heading(Timed, closed=True):
     meetings: NotRequired[int]
     auctions: NotRequired[int]
     lunches: NotRequired[int]
+    jobs: NotRequired[int]
+    """Only a scenario with jobs has this field and the next."""
+    agents: NotRequired[list[str]]
+    """The members who are not people."""
 
 
 class EstablishedLine(Timed, HasSubject, closed=True):

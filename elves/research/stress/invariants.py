@@ -48,7 +48,7 @@ def _check_activity(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
         yield from _check_meeting(outcome, lines, packets)
     elif outcome["kind"] == "auction":
         yield from _check_auction(outcome, lines)
-    else:
+    elif outcome["kind"] == "lunch":
         yield from _check_lunch(outcome, lines)
 
 
