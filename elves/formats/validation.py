@@ -2,10 +2,19 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from elves.errors import suggestion
@@ -42,7 +51,13 @@ def _version(number: int) -> int:
 Version = Annotated[int, AfterValidator(_version)]
 
 
-_SYNONYMS = {"duration": "minutes", "length": "minutes"}
+_SYNONYMS = {
+    **dict.fromkeys(("duration", "length"), "minutes"),
+    **dict.fromkeys(("depends_on", "needs", "requires"), "after"),
+    **dict.fromkeys(("agent", "owner", "who"), "by"),
+    "deadline": "due",
+    "tasks": "steps",
+}
 
 
 class Section(BaseModel):
@@ -100,6 +115,21 @@ def validate(schema: type[M], given: Any, document: Document, where: Where = (),
             note = document.misshapen if is_misshapen else document.fault
             note((*where, *loc), _cause(error, where))
     return None
+
+
+def sound_values(schema: type[Section], given: Any) -> dict[str, Any]:
+    """The values of a faulty section that are each sound, by key, so that the checks between them can go on."""
+    values = {}
+    for key, value in given.items() if isinstance(given, dict) else ():
+        if keyword(key) in schema.model_fields:
+            with suppress(ValidationError):
+                values[keyword(key)] = _reader_of(schema, keyword(key)).validate_python(value)
+    return values
+
+
+@cache
+def _reader_of(schema: type[Section], key: str) -> TypeAdapter[Any]:
+    return TypeAdapter(schema.model_fields[key].rebuild_annotation())
 
 
 def _key_hint(key: str, known: list[str]) -> str:

@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 from collections.abc import Iterator
+from typing import Any
 
 from elves.cli.commands.policy import situation_in
 from elves.errors import printable
@@ -10,6 +11,7 @@ from elves.formats.scenario.load import load_scenario
 from elves.formats.scenario.model import Scenario
 from friday.decisions.meeting.policy import foreseen_conflicts
 from friday.decisions.wording import clash
+from team.job import JobPlan
 
 MOST_SERIES = 20
 """Constraints are tried on the first occurrence of so many of a person's meetings."""
@@ -18,20 +20,29 @@ MOST_SERIES = 20
 def main(args: Namespace) -> None:
     scenario = load_scenario(args.scenario)
     bookings = sorted(scenario.bookings.values(), key=lambda booking: booking.start)
+    jobs = sorted(scenario.jobs.values(), key=lambda job: job.start)
     notes = [*scenario.notes, *_conflicts(scenario)]
     if args.json:
         meetings = [
             {"id": each.id, "title": each.title, "start": each.iso(each.start), "attendees": each.attendees}
             for each in bookings
         ]
-        found = {"scenario": scenario.name, "people": list(scenario.people), "meetings": meetings}
+        found: dict[str, Any] = {"scenario": scenario.name, "people": list(scenario.people), "meetings": meetings}
+        if jobs:
+            found |= {"agents": list(scenario.agents), "jobs": [_described(job) for job in jobs]}
         print(json.dumps({**found, "notes": notes}))
         return
-    first, last = (each.iso(each.start)[:10] for each in (bookings[0], bookings[-1]))
+    dates = [each.iso(each.start)[:10] for each in (*bookings, *jobs)]
+    first, last = min(dates), max(dates)
     days = f"on {first}" if first == last else f"from {first} to {last}"
     print(printable(f"{args.scenario}: no faults. {scenario.size} {days} ({scenario.timezone})."))
     for note in notes:
         print(printable(f"Note: {note}."))
+
+
+def _described(job: JobPlan) -> dict[str, Any]:
+    times = {"start": job.iso(job.start), "due": job.iso(job.due)}
+    return {"id": job.id, "title": job.title, **times, "members": job.members, "steps": len(job.steps)}
 
 
 def _conflicts(scenario: Scenario) -> Iterator[str]:

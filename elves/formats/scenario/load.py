@@ -17,16 +17,27 @@ from elves.formats.python_data import document_of
 from elves.formats.scenario.activities import dish_named, read_auction, read_lunch, read_meeting
 from elves.formats.scenario.calendars import with_calendars
 from elves.formats.scenario.doubts import avoided_on, check_avoided, notes_on_constraints
+from elves.formats.scenario.jobs import read_job
 from elves.formats.scenario.model import Character, Scenario, Switch
-from elves.formats.scenario.reading import MOST_FAULTS, Reading
-from elves.formats.scenario.schema import MOST_MEETINGS, MOST_PEOPLE, DishSection, GuestSection, Outline, PersonSection
+from elves.formats.scenario.reading import Reading
+from elves.formats.scenario.schema import (
+    MOST_MEETINGS,
+    MOST_PEOPLE,
+    AgentSection,
+    DishSection,
+    GuestSection,
+    Outline,
+    PersonSection,
+    SettingsSection,
+)
 from elves.formats.scenario.script import read_line, read_recorded
 from elves.formats.spelling.zones import note_on_zone, read_zone
-from elves.formats.validation import validate
+from elves.formats.validation import sound_values, validate
 from friday.messages import Taste
 from friday.settings import Settings
 from team.agent import friday_of
 from team.auction import Call
+from team.job import JobPlan
 from team.lunch import LunchPlan
 from team.matchers import CAPABILITY, INTEREST, Profile
 from team.meeting import Booking
@@ -78,26 +89,30 @@ def _read(document: Document) -> Scenario:
 
     def read_all(name: str, read: Callable[[Where, Any], None]) -> None:
         for number, section in enumerate(getattr(outline, name)):
-            if reading.faults >= MOST_FAULTS:
-                raise document.refusal((name, number), f"stopped looking here, after {MOST_FAULTS} faults")
+            reading.stop_if_hopeless((name, number))
             read((name, number), section)
 
     # Every id is registered first, since a guest's section names a host.
-    ids = {key: _register_person(reading, key) for key in outline.people}
+    ids = {key: _register(reading, ("people", key), key, reading.ids) for key in outline.people}
+    for place, name, section in outline.agents:
+        _read_agent(reading, ("agents", place), name, section)
     for key, who in ids.items():
         if who:
             _read_person(reading, ("people", key), who, outline.people[key])
     read_all("meetings", partial(read_meeting, reading))
     read_all("auctions", partial(read_auction, reading))
     read_all("lunches", partial(read_lunch, reading))
+    read_all("jobs", partial(read_job, reading))
     times = [*(plan.start for plan in reading.plans.values()), *reading.opens.values()]
     if not times:
         times = [datetime.fromtimestamp(0, UTC)]
     read_all("script", partial(read_line, reading, (min(times), max(times))))
     read_all("recording", partial(read_recorded, reading))
     bookings = {id: plan for id, plan in reading.plans.items() if isinstance(plan, Booking)}
-    if not bookings and not reading.faults:
-        reading.fault(("meetings",), "every meeting is left out")
+    jobs = {id: plan for id, plan in reading.plans.items() if isinstance(plan, JobPlan)}
+    if not bookings and not jobs and not reading.faults:
+        what = "meeting" if outline.meetings else "job"
+        reading.fault((f"{what}s",), f"every {what} is left out")
     document.raise_faults()
     return Scenario(
         name=outline.name or document.path.stem,
@@ -110,6 +125,8 @@ def _read(document: Document) -> Scenario:
         bookings=bookings,
         calls={id: plan for id, plan in reading.plans.items() if isinstance(plan, Call)},
         lunches={id: plan for id, plan in reading.plans.items() if isinstance(plan, LunchPlan)},
+        jobs=jobs,
+        agents=reading.agents,
         opens=reading.opens,
         keepers=reading.keepers,
         changes=_in_order(reading.changes),
@@ -129,33 +146,63 @@ def _in_order(timed: list[Any]) -> tuple[Any, ...]:
 def _salvage(document: Document, given: Any) -> Outline:
     """Enough of a faulty outline to go on looking for faults below it."""
     parts = {keyword(key): value for key, value in given.items()} if isinstance(given, dict) else {}
-    people, meetings, menu = (parts.get(key) for key in ("people", "meetings", "menu"))
-    if not (isinstance(people, dict) and 0 < len(people) <= MOST_PEOPLE and isinstance(meetings, list)):
+    people, menu = parts.get("people"), parts.get("menu")
+    sections = "meetings", "auctions", "lunches", "jobs", "script"
+    lists = {key: parts[key] for key in sections if isinstance(parts.get(key), list)}
+    if not (isinstance(people, dict) and 0 < len(people) <= MOST_PEOPLE and lists.keys() & {"meetings", "jobs"}):
         document.raise_faults()
-    if len(meetings or ()) > MOST_MEETINGS or parts.get("version") not in (None, "1"):
+    lists = {"meetings": [], "jobs": []} | lists | sound_values(Outline, {"agents": parts.get("agents") or []})
+    planned = len(lists["meetings"]) + len(lists["jobs"])
+    if planned > MOST_MEETINGS or "agents" not in lists or parts.get("version") not in (None, "1"):
         document.raise_faults()
     try:
         zone = read_zone(parts.get("timezone"))
     except ValueError:
         zone = "UTC"
-    lists = {
-        key: parts[key] for key in ("meetings", "auctions", "lunches", "script") if isinstance(parts.get(key), list)
-    }
     dishes = dict.fromkeys(menu if isinstance(menu, dict) else (), DishSection(price=0))
     return Outline.model_construct(timezone=zone, people=people or {}, menu=dishes, **lists)
 
 
-def _register_person(reading: Reading, key: str) -> str | None:
+def _register(reading: Reading, where: Where, name: str, ids: dict[str, str]) -> str | None:
+    """Add a person's or an agent's id to `ids`. No two of either kind may share one."""
     try:
-        who = read_name(key)
+        who = read_name(name)
+        if fold(who) in reading.agent_ids:
+            raise ValueError(f"duplicate id: {who!r} is the same agent as {reading.agent_ids[fold(who)]!r}")
         if fold(who) in reading.ids:
             raise ValueError(f"duplicate id: {who!r} is the same person as {reading.ids[fold(who)]!r}")
         if friday_of(fold(who)) in (CAPABILITY, INTEREST):
             raise ValueError(f"{who!r} is the name of a matcher, and cannot be a person's")
     except ValueError as error:
-        reading.fault(("people", key), str(error))
+        reading.fault(where, str(error))
         return None
-    return reading.ids.setdefault(fold(who), who)
+    return ids.setdefault(fold(who), who)
+
+
+def _settings(reading: Reading, own: SettingsSection) -> Settings:
+    return Settings(**reading.outline.settings.model_dump(exclude_unset=True) | own.model_dump(exclude_unset=True))
+
+
+def _read_agent(reading: Reading, where: Where, name: Any, given: Any) -> None:
+    reading.stop_if_hopeless(where)
+    if not isinstance(name, str):
+        reading.fault(where, "an agent should be an id, or 'id: {constraints: …}'")
+        return
+    who = _register(reading, where, name, reading.agent_ids)
+    section = validate(AgentSection, given, reading.document, where if where[-1] == name else (*where, name))
+    if not who or not section:
+        return
+    reading.notes += notes_on_constraints(who, section.constraints)
+    reading.agents[who] = Character(
+        id=who,
+        location="office",
+        settings=_settings(reading, section.settings),
+        timezone=reading.outline.timezone,
+        habits=None,
+        answers_after=None,
+        reachable=False,
+        constraints=tuple(section.constraints),
+    )
 
 
 def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
@@ -165,8 +212,6 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
     if section.calendar:
         reading.fault((*where, "calendar"), "say which days to take from it: calendars: {from: DAY, to: DAY}")
     reading.addresses |= dict.fromkeys(section.email, who)
-    general = reading.outline.settings.model_dump(exclude_unset=True)
-    own = section.settings.model_dump(exclude_unset=True)
     lunch = section.lunch
     ratings = {
         dish_named(reading, (*where, "lunch", "ratings", name), name) or name: stars
@@ -182,12 +227,13 @@ def _read_person(reading: Reading, where: Where, who: str, given: Any) -> None:
         id=who,
         location=section.location,
         shares_location=section.shares_location,
-        settings=Settings(**general | own),
+        settings=_settings(reading, section.settings),
         timezone=section.timezone or reading.outline.timezone,
         quiet_hours=section.quiet_hours,
         habits=section.habits,
         answers_after=section.answers.after,
         reachable=section.answers.reachable,
+        accuracy=section.accuracy,
         constraints=tuple(section.constraints),
         taste=Taste(ratings=ratings, avoids=avoided_on(reading.outline.menu, lunch.avoids), budget=lunch.budget),
         profile=Profile(skills=tuple(section.skills), interests=tuple(section.interests)),

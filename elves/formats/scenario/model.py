@@ -12,6 +12,7 @@ from friday.settings import Settings
 from team.activity import listed
 from team.agent import name_in
 from team.auction import Call
+from team.job import JobPlan
 from team.lunch import LunchPlan
 from team.matchers import CAPABILITY, INTEREST, Directory, Profile
 from team.meeting import Booking
@@ -37,7 +38,7 @@ class Cue:
 
 @dataclass(frozen=True)
 class Character:
-    """A simulated person, as the scenario describes them."""
+    """A simulated person or agent, as the scenario describes them."""
 
     id: str
     location: Location
@@ -56,6 +57,8 @@ class Character:
     policy_choice: PolicyChoice = field(default_factory=PolicyChoice)
     recording: tuple[TimedInput, ...] = ()
     """What was done in their place on the page. Unlike the script, it is hidden from the oracle."""
+    accuracy: float = 1
+    """The chance that their answer about a step of a job is right."""
 
     @property
     def preferences(self) -> Preferences:
@@ -114,6 +117,14 @@ class Scenario:
     """The file's data, so that it can be saved again with a recording."""
     since: datetime | None = None
     """When the run begins, if nothing is planned."""
+    jobs: dict[str, JobPlan] = field(default_factory=dict)
+    agents: dict[str, Character] = field(default_factory=dict)
+    """The members of jobs who are not people."""
+
+    @property
+    def characters(self) -> dict[str, Character]:
+        """Everyone who has a Friday: the people, and then the agents."""
+        return self.people | self.agents
 
     @property
     def directory(self) -> Directory:
@@ -130,15 +141,17 @@ class Scenario:
 
     @property
     def proxies(self) -> list[str]:
-        return [*self.people, *self.matchers]
+        return [*self.people, *self.agents, *self.matchers]
 
     @property
     def size(self) -> str:
         counts = (
             (len(self.people), "person", "people"),
+            (len(self.agents), "agent", "agents"),
             (len(self.bookings), "meeting", "meetings"),
             (len(self.calls), "auction", "auctions"),
             (len(self.lunches), "lunch", "lunches"),
+            (len(self.jobs), "job", "jobs"),
         )
         return listed([f"{count:,} {one if count == 1 else more}" for count, one, more in counts if count])
 
@@ -163,5 +176,6 @@ class Scenario:
             *(each.at for each in self.changes),
             *(each.at for each in self.switches),
             *(lunch_plan.start for lunch_plan in self.lunches.values()),
+            *(job.start for job in self.jobs.values()),
             *self.opens.values(),
         ]

@@ -26,9 +26,12 @@ class Reading:
     outline: Outline
     ids: dict[str, str] = field(default_factory=dict)
     """People's ids, by their folded form."""
+    agent_ids: dict[str, str] = field(default_factory=dict)
+    """Agents' ids, by their folded form."""
     addresses: dict[str, str] = field(default_factory=dict)
     """People's ids, by their e-mail addresses."""
     people: dict[str, Character] = field(default_factory=dict)
+    agents: dict[str, Character] = field(default_factory=dict)
     subjects: dict[str, list[Any]] = field(default_factory=dict)
     """By folded id: one plan, all occurrences of a recurring one, or none if it has faults."""
     defined: dict[str, Where] = field(default_factory=dict)
@@ -49,11 +52,28 @@ class Reading:
     def fault(self, where: Where, cause: str) -> None:
         self.document.fault(where, cause)
 
+    def stop_if_hopeless(self, where: Where) -> None:
+        if self.faults >= MOST_FAULTS:
+            raise self.document.refusal(where, f"stopped looking here, after {MOST_FAULTS} faults")
+
+    def hint(self, name: str, known: Iterable[str]) -> str:
+        """A suggestion is slow to find, so there is none once the faults are too many to read."""
+        return suggestion(name, known) if self.faults < MOST_FAULTS else ""
+
     def who(self, where: Where, name: str) -> str | None:
-        if fold(name) not in self.ids:
-            hint = suggestion(name, self.ids.values()) if self.faults < MOST_FAULTS else ""
-            self.fault(where, f"unknown person {name!r}{hint}")
+        if fold(name) in self.agent_ids:
+            self.fault(where, f"{name!r} is an agent, and only a person can be named here")
+        elif fold(name) not in self.ids:
+            self.fault(where, f"unknown person {name!r}{self.hint(name, self.ids.values())}")
         return self.ids.get(fold(name))
+
+    def member(self, where: Where, name: str) -> str | None:
+        """The id of an agent or a person."""
+        found = self.agent_ids.get(fold(name)) or self.ids.get(fold(name))
+        if not found:
+            hint = self.hint(name, [*self.agent_ids.values(), *self.ids.values()])
+            self.fault(where, f"unknown member {name!r}{hint or '; list it under agents or people'}")
+        return found
 
     def names(self, where: Where, names: Iterable[str]) -> list[str]:
         found: list[str] = []
@@ -99,7 +119,7 @@ class Reading:
             return {}
 
     def define(self, where: Where, id: str) -> bool:
-        """Meetings, auctions and lunches share one set of ids. Returns whether this one is new."""
+        """Meetings, auctions, lunches and jobs share one set of ids. Returns whether this one is new."""
         if fold(id) in self.subjects:
             first = self.defined.get(fold(id)) or self.defined[fold(id).rpartition("@")[0]]
             place = self.document.place_of((*first, "id"))
@@ -127,7 +147,7 @@ class Reading:
             if not self.visits[guest][0] <= plan.start < self.visits[guest][1]:
                 self.fault(where, f"{guest!r} is a guest, and {plan.id} falls outside their visit")
         if len(self.plans) > MOST_MEETINGS:
-            self.fault(where, f"past the limit of {MOST_MEETINGS:,} meetings, auctions and lunches, with repeats")
+            self.fault(where, f"past the limit of {MOST_MEETINGS:,} meetings, auctions, lunches and jobs, with repeats")
             self.document.raise_faults()
 
     def series(self, where: Where, name: str, what: str) -> list[Any]:

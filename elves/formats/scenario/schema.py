@@ -1,18 +1,28 @@
 """The keys of a scenario file, version 1. docs/scenarios.md describes each."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from elves.formats.document import keyword
 from elves.formats.names import fold, read_name
 from elves.formats.scenario.habits import TypedHabits
 from elves.formats.spelling.addresses import read_addresses, several_calendars
+from elves.formats.spelling.chances import read_chance, read_chances
 from elves.formats.spelling.lists import by_commas, by_words, listed_by
 from elves.formats.spelling.spans import MINUTE, span_in
-from elves.formats.spelling.times import read_day, read_hours, read_time, several_days
+from elves.formats.spelling.times import read_day, read_deadline, read_hours, read_time, several_days
 from elves.formats.spelling.weekdays import read_weekdays
 from elves.formats.spelling.zones import read_zone
 from elves.formats.user_input import UserInput
@@ -28,6 +38,10 @@ MOST_ATTENDEES = 200
 MOST_MEETINGS = 20_000
 """Meetings are counted with recurrences expanded."""
 MOST_OCCURRENCES = 1_000
+MOST_STEPS = 1_000
+MOST_MEMBERS = 250
+MOST_JOB_BYTES = 300_000
+"""Of a job's plan, as JSON. A message also has to hold how far each step has got."""
 
 
 def _auction_id(name: str) -> str:
@@ -53,6 +67,10 @@ def _rules(given: Any) -> Any:
 IN_MINUTES = BeforeValidator(span_in(MINUTE))
 
 Span = Annotated[int, BeforeValidator(span_in(MINUTE, rounded=True)), Field(ge=0, le=100_000)]
+Minutes = Annotated[float, IN_MINUTES, Field(ge=0, le=100_000)]
+Cost = Annotated[float, Field(ge=0, le=1e12)]
+Chance = Annotated[float, PlainValidator(read_chance, json_schema_input_type=Annotated[float, Field(ge=0, le=1)])]
+Chances = Annotated[tuple[float, float], PlainValidator(read_chances, json_schema_input_type=OneOrMore[Chance])]
 Word = Keyword[Annotated[str, Field(min_length=1, max_length=64)]]
 Topics = Annotated[list[Word], BeforeValidator(listed_by(by_commas)), Field(max_length=100)]
 Ingredients = Annotated[list[Word], BeforeValidator(listed_by(by_words)), Field(max_length=100)]
@@ -136,6 +154,8 @@ class PersonSection(Section):
     """How a person with no habits answers: `never`, `unreachable` or `{after: MINUTES}`."""
     habits: TypedHabits | None = None
     """Makes them move and answer at random: a name such as `often_late`, several, or a mapping of figures."""
+    accuracy: Chance = 1
+    """The chance that their answer about a step of a job is right."""
     settings: SettingsSection = SettingsSection()
     """Their Friday's weights, where those differ from the scenario's."""
     constraints: Constraints = []
@@ -162,6 +182,15 @@ class PersonSection(Section):
         if self.habits and self.location == "room":
             raise ValueError("a person with habits finds their own way to the room; start them elsewhere")
         return self
+
+
+class AgentSection(Section):
+    """A member of jobs who is not a person. It has a proxy too."""
+
+    settings: SettingsSection = SettingsSection()
+    """Its proxy's weights, where those differ from the scenario's."""
+    constraints: Constraints = []
+    """Rules that its proxy must keep, such as `forbid action = decide and risk > 30`."""
 
 
 Period = Literal["day", "weekday", "week"]
@@ -326,6 +355,71 @@ class LunchSection(Section):
     """Makes it a series."""
 
 
+def _later(section: type[Section]) -> PlainValidator:
+    """Lets a part through unchecked, and tells the JSON Schema as what it will be checked."""
+    return PlainValidator(lambda given: given, json_schema_input_type=section)
+
+
+class StepSection(Section):
+    """One member's piece of a job."""
+
+    id: Name
+    """The name by which other steps and the log refer to it."""
+    by: Reference
+    """The agent or person who does it."""
+    minutes: Minutes
+    """How long its work takes, such as 20 or 1h30."""
+    after: References = Field(default=[], max_length=MOST_STEPS)
+    """The steps that must be done first."""
+    ask: References = Field(default=[], max_length=MOST_ATTENDEES)
+    """The people who may be asked, or `all`. With any, the step needs a decision before its work begins."""
+    confidence: Chances | None = None
+    """The chance that the member's own choice is right, or a range from which that is drawn, such as [0.6, 0.9]."""
+    cost_if_wrong: Cost | None = None
+    """What a wrong decision costs."""
+
+    @model_validator(mode="after")
+    def _has_its_stakes(self) -> Self:
+        missing = [key for key in ("confidence", "cost_if_wrong") if getattr(self, key) is None]
+        if self.ask and missing:
+            raise ValueError(f"a step with 'ask' needs {' and '.join(map(repr, missing))}")
+        return self
+
+
+class ExtendSection(Section):
+    minutes: Annotated[Minutes, Field(ge=1 / 60)]
+    """How much later each extension makes `due`."""
+    cost: Cost
+    """What each one costs."""
+    limit: int = Field(default=1, ge=0, le=100)
+    """How many the job may have."""
+
+
+class JobSection(Section):
+    """Steps that a team must finish by a time, or a series of such jobs."""
+
+    id: Name
+    """The name by which the log refers to it."""
+    title: Reference | None = None
+    """What people call it."""
+    start: Time
+    """Such as 2026-03-05 09:00."""
+    due: Annotated[timedelta | datetime | time, PlainValidator(read_deadline)]
+    """How long after the start it is due, such as `70 min`, or a time."""
+    late_cost: Cost = 1
+    """What each minute past `due` costs."""
+    idle_cost: Cost = 0
+    """What each minute costs that a step waits for its decision."""
+    extend: ExtendSection | None = None
+    """Lets a proxy buy time, by moving `due` for everyone."""
+    give_up: Minutes = 1440
+    """How long after `due` an unfinished job ends as unachievable."""
+    repeat: Repeat | None = None
+    """Makes it a series."""
+    steps: list[Annotated[Any, _later(StepSection)]] = Field(min_length=1, max_length=MOST_STEPS)
+    """A member takes its ready steps one at a time, in this order."""
+
+
 _KEYS_OF_VERB = {
     "goes": ("who",),
     "says": ("who", "about"),
@@ -343,7 +437,7 @@ class ScriptLine(Section):
     at: Time
     """When, such as 2026-03-05 12:04."""
     who: Reference | None = None
-    """The person's id."""
+    """The person's id or, with `friday`, an agent's."""
     goes: Keyword[Location] | None = None
     """Where they go."""
     says: Keyword[Says] | None = None
@@ -415,15 +509,31 @@ class DaysSection(Section):
         return self
 
 
-def _later(section: type[Section]) -> PlainValidator:
-    """Lets a part through unchecked, and tells the JSON Schema as what it will be checked."""
-    return PlainValidator(lambda given: given, json_schema_input_type=section)
+def _agents(given: Any) -> list[tuple[str | int, Any, Any]]:
+    """For each agent: its place in `agents`, its id, and its section. A list may have both ids and `id: section`."""
+    if isinstance(given, dict):
+        return [(id, id, section) for id, section in given.items()]
+    if not isinstance(given, str | list):
+        raise ValueError("should be a list of ids, or a mapping of each id to its keys")
+    agents: list[tuple[str | int, Any, Any]] = []
+    for number, item in enumerate([given] if isinstance(given, str) else given):
+        if isinstance(item, dict):
+            agents += [(number, id, section) for id, section in item.items()]
+        else:
+            agents += [(number, id, None) for id in (by_commas(item) if isinstance(item, str) else [item])]
+    return agents
+
+
+_Agents = dict[str, AgentSection]
+Agents = Annotated[
+    list[tuple[str | int, Any, Any]], PlainValidator(_agents, json_schema_input_type=_Agents | OneOrMore[str | _Agents])
+]
 
 
 class Outline(Section):
     """The top of the file. Its parts are checked one by one, so that a fault in one hides none in another."""
 
-    stand_ins = {"meetings": ("calendars",)}
+    stand_ins = {"meetings": ("calendars", "jobs")}
 
     version: Version = 1
     """The version of this format."""
@@ -443,7 +553,11 @@ class Outline(Section):
     """Every Friday's weights."""
     people: dict[str, Annotated[Any, _later(PersonSection)]] = Field(min_length=1, max_length=MOST_PEOPLE)
     """Each key is a person's id, and each id gets a Friday."""
-    meetings: list[Annotated[Any, _later(MeetingSection)]] = Field(min_length=1, max_length=MOST_MEETINGS)
+    agents: Annotated[Agents, Field(max_length=MOST_PEOPLE)] = []
+    """The members of jobs who are not people: a list of ids, or a mapping of each id to its keys."""
+    jobs: list[Annotated[Any, _later(JobSection)]] = Field(default=[], max_length=MOST_MEETINGS)
+    """Work with a deadline, whose steps need decisions. With it, `meetings` may be left out."""
+    meetings: list[Annotated[Any, _later(MeetingSection)]] = Field(max_length=MOST_MEETINGS)
     """What is on the calendar."""
     calendars: DaysSection | None = None
     """The days to take from people's calendars. With it, `meetings` may be left out."""
@@ -461,3 +575,18 @@ class Outline(Section):
     """What happens, in any order."""
     recording: list[Annotated[Any, _later(RecordedLine)]] = []
     """What was done on the page."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _needs_no_meetings_with_jobs(cls, given: Any) -> Any:
+        keys = {keyword(key) for key, value in given.items() if value} if isinstance(given, dict) else set()
+        if "jobs" in keys and "meetings" not in keys:
+            return {key: value for key, value in given.items() if keyword(key) != "meetings"} | {"meetings": []}
+        return given
+
+    @field_validator("meetings")
+    @classmethod
+    def _plans_something(cls, meetings: list[Any], info: ValidationInfo) -> list[Any]:
+        if not meetings and info.data.get("jobs") == []:
+            raise PydanticKnownError("too_short", {"field_type": "List", "min_length": 1, "actual_length": 0})
+        return meetings

@@ -27,7 +27,8 @@ def read_line(reading: Reading, span: tuple[datetime, datetime], where: Where, g
     if line is None:
         return
     at = reading.instant((*where, "at"), line.at)
-    who = None if line.who is None else reading.who((*where, "who"), line.who)
+    look_up = reading.member if line.friday and reading.agent_ids else reading.who
+    who = None if line.who is None else look_up((*where, "who"), line.who)
     decision = decision_taking(line.says)
     kind = dialogue_of(decision).activity_kind() if decision else "meeting"
     series = [] if line.about is None else reading.series((*where, "about"), line.about, kind)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
+from elves.formats.spelling.spans import read_seconds
 from elves.formats.spelling.weekdays import WEEKDAYS
 
 _CLOCK = re.compile(
@@ -22,6 +23,7 @@ _BETWEEN_DAYS = re.compile(r"(?:(?<=\d{4})|(?<=[-/]\d\d)|(?<=[-/]\d))\s*(?:[,;]\
 _OR_A_RANGE = "or a range"
 """The name of an offset that may be the end of a range, as in 09:00-10:00. Only the file's zone can tell which."""
 _GIVE_THE_START = "give the start alone, and any length as 'minutes'"
+LONGEST_SPAN = timedelta(days=366)
 LONGEST_RANGE = timedelta(hours=4)
 """Up to this length, 11:00-01:00 may be a range that ends in the afternoon."""
 
@@ -97,6 +99,22 @@ def read_time_of_day(text: object) -> time:
     if found.tzinfo:
         raise ValueError(f"{str(text)[:40]!r} has an offset; give the time on the group's clock")
     return found.time()
+
+
+def read_deadline(text: object) -> timedelta | datetime | time:
+    """A span from some start, in minutes unless it has a unit, or else a time with or without its date."""
+    if not isinstance(text, str):
+        raise ValueError("should be a span such as 70 min, or a time such as 2026-03-05 10:10")
+    written = text.strip()
+    if re.search(r"\d{4}\D+\d+\D+\d|\d\D+\d{4}\D+\d|\d{4}-|[./]\d{4}$", written[:100]):
+        return read_time(written)
+    if re.search(r"(?i)\d:\d|\d\s*[ap]\.?m\b|noon", written):
+        return read_time_of_day(written)
+    length = re.sub(r"(?i)^(?:[-+]|in |within )\s*", "", written)
+    seconds = round(read_seconds(f"{length} min" if re.fullmatch(r"[\d.]+", length) else length))
+    if seconds > LONGEST_SPAN.total_seconds():
+        raise ValueError(f"{written[:40]!r} is past the limit of {LONGEST_SPAN.days} days")
+    return timedelta(seconds=-seconds if written.startswith("-") else seconds)
 
 
 def read_hours(text: object) -> tuple[time, time]:
