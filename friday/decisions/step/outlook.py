@@ -10,7 +10,7 @@ DECIDE = Action("decide")
 EXTEND = Action("extend")
 
 MOST_OTHERS = 32
-"""An outlook lists at most this many of the job's other decisions, so planning is as quick in a job of any size."""
+"""An outlook lists at most this many of the job's other steps, so planning is as quick in a job of any size."""
 
 
 def ask(who: str) -> Action:
@@ -35,19 +35,20 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class OtherDecision:
-    """Another decision of the same job that has not been made."""
+class OtherStep:
+    """Another step of the same job whose work has not begun."""
 
+    id: str
     opens_in: float
-    """When it opens, if every decision before it is made at once. It is 0 for one that is open."""
+    """When it is taken up, if every decision before it is made at once."""
     slack: float
     """How long it could then wait before it made the job later than `due`. It may be negative."""
-    risk: float
+    minutes: float = 0
+    leads_to: tuple[str, ...] = ()
+    """The steps that wait for it."""
+    ask: tuple[str, ...] = ()
+    risk: float = 0
     """By the middle of the plan's range of confidence."""
-    ask: tuple[str, ...]
-    is_open: bool = False
-    lag: float | None = None
-    """If it comes after this step: how long this step can wait before that puts it off. Otherwise None."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,11 @@ class Outlook:
     """How far past `due` the other steps take the job, if every open decision is made now."""
     work_to_follow: float = 0
     """The minutes of work on that longest path, this step's included."""
-    others: tuple[OtherDecision, ...] = ()
-    """The `MOST_OTHERS` that open soonest."""
+    minutes: float = 0
+    leads_to: tuple[str, ...] = ()
+    """The steps that wait for this one."""
+    others: tuple[OtherStep, ...] = ()
+    """The next `MOST_OTHERS` steps, each after those that it waits for."""
     gives_up_in: float = inf
 
     extension: Delay | None = None
@@ -74,6 +78,8 @@ class Outlook:
 
     asked: str | None = None
     """Who has this step's question now."""
+    asked_for: float = 0
+    """For how long they have had it."""
     asked_before: tuple[str, ...] = ()
     """Those from whom this step's question has been withdrawn."""
 
@@ -86,3 +92,12 @@ class Outlook:
     def risk(self) -> float:
         """What deciding alone is expected to cost."""
         return (1 - self.confidence) * self.cost_if_wrong
+
+    @property
+    def followers(self) -> set[str]:
+        """The steps that wait for this one, or for one that does."""
+        found = set(self.leads_to)
+        for other in self.others:
+            if other.id in found:
+                found.update(other.leads_to)
+        return found

@@ -1,11 +1,31 @@
-"""Friday's planner for a step: from an `Outlook` to a transfer-of-control strategy."""
+"""Friday's planner for a step: from an `Outlook` to a transfer-of-control strategy. docs/job-model.md has the model."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from math import inf, sqrt
+
+import numpy as np
 
 from friday.actions import WAIT, Action
-from friday.decisions.step.outlook import DECIDE, Outlook
-from friday.solvers.calculus.language import Step, Strategy
-from friday.solvers.calculus.problem import ALONE
+from friday.decisions.step.answer_times import pace_of
+from friday.decisions.step.outlook import DECIDE, EXTEND, Candidate, Outlook, ask
+from friday.decisions.step.reasons import reason
+from friday.decisions.step.wait_cost import TeamCost
+from friday.solvers.calculus.language import Strategy
+from friday.solvers.calculus.problem import ALONE, DELAY
+from friday.solvers.calculus.tabulated import TIE, Search, TabulatedEntity, TabulatedProblem
+from friday.solvers.staged.mdp import Floats
+
+MOST_EXTENSIONS = 3
+"""A strategy has at most so many. Any more are found when the step is planned again."""
+QUEUE_SPREAD = 0.8
+"""The standard deviation of the logarithm of the time that one question ahead takes."""
+QUEUE_WEIGHT = 1.0
+
+_WHOLE_MINUTES = np.unique(np.append(np.geomspace(1, 1440, 36).round(), [0, 6]))
+_A_MOMENT = 0.05
+_QUARTERS = np.array([-1.15, -0.32, 0.32, 1.15])
+"""The middle of each quarter of a normal distribution."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +42,99 @@ class StepPlan:
 
 
 def plan(outlook: Outlook) -> StepPlan:
-    if DECIDE in outlook.forbidden:
-        return StepPlan(WAIT, Strategy(()), {WAIT: -outlook.risk}, "may not decide alone")
-    return StepPlan(DECIDE, Strategy((Step(ALONE),)), {DECIDE: -outlook.risk}, "decides alone")
+    people = _who_can_have_it(outlook)
+    search = Search(_problem(outlook, people))
+
+    # The first moves, simplest first, so that it wins a tie. A move is a person's number or None, and the extensions.
+    moves: dict[Action, int | None] = {} if DECIDE in outlook.forbidden else {DECIDE: None}
+    moves |= {WAIT if each.id == outlook.asked else ask(each.id): number for number, each in enumerate(people)}
+    if not moves:
+        return StepPlan(WAIT, Strategy(()), {WAIT: -outlook.cost_if_wrong}, reason(outlook, WAIT, None))
+    begins = {action: (who, 0) for action, who in moves.items()}
+    if extended := [(who, count) for count in range(1, _extensions(outlook) + 1) for who in moves.values()]:
+        begins[EXTEND] = max(extended, key=lambda move: search.utility(*move))
+
+    options = {action: search.utility(*move) for action, move in begins.items()}
+    best = max(options.values())
+    action = next(action for action, utility in options.items() if utility >= best - TIE * max(abs(best), 1))
+    strategy = search.strategy(*begins[action])
+    then = _next_action(strategy, people)
+    return StepPlan(action, strategy, options, reason(outlook, action, then), then)
+
+
+def _who_can_have_it(outlook: Outlook) -> list[Candidate]:
+    """Whoever has the question, and those who may still be asked."""
+    if WAIT in outlook.forbidden and DECIDE not in outlook.forbidden:
+        return []
+    return [
+        each
+        for each in outlook.candidates
+        if each.id == outlook.asked or not (each.id in outlook.asked_before or ask(each.id) in outlook.forbidden)
+    ]
+
+
+def _extensions(outlook: Outlook) -> int:
+    if not outlook.extension or EXTEND in outlook.forbidden:
+        return 0
+    return min(outlook.extension.limit, MOST_EXTENSIONS)
+
+
+def _problem(outlook: Outlook, people: list[Candidate]) -> TabulatedProblem:
+    """The step in the calculus' terms. A decision's quality is minus what its mistakes are expected to cost."""
+    times = _times(outlook)
+    team = TeamCost(outlook)
+    alone = np.full(len(times), -inf if DECIDE in outlook.forbidden else -outlook.risk)
+    alone[-1] = -outlook.cost_if_wrong - 1  # The job gives up, which is worse than any decision.
+    entities = [_entity(outlook, each, times, team.of_a_minute(each)) for each in people]
+    return TabulatedProblem(times, team.of_waiting(times, _extensions(outlook)), alone, entities)
+
+
+def _times(outlook: Outlook) -> Floats:
+    """Whole minutes, further apart the later they are, and each moment at which slack runs out.
+
+    They end when the job gives up or, if the proxy may decide, at the last moment that lets the job finish by then.
+    """
+    last = outlook.gives_up_in if DECIDE in outlook.forbidden else outlook.gives_up_in - outlook.work_to_follow
+    last = min(max(last, 2 * _A_MOMENT), 7 * _WHOLE_MINUTES[-1])
+    bought = outlook.extension.value if outlook.extension else 0
+    ends_of_slack = [outlook.slack + bought * count for count in range(_extensions(outlook) + 1)]
+    ends_of_slack.append(outlook.slack + outlook.late_anyway)
+    times = np.append(_WHOLE_MINUTES, [round(each, 6) for each in ends_of_slack if each >= _A_MOMENT])
+    return np.append(np.unique(times[times < last - _A_MOMENT]), [last - _A_MOMENT, last])
+
+
+def _entity(outlook: Outlook, person: Candidate, times: Floats, cost_of_a_minute: float) -> TabulatedEntity:
+    """The person turns to the question once those ahead have gone. Their time is paid for from then on."""
+    pace = pace_of(person.rates)
+    has_it = person.id == outlook.asked
+    if person.ahead:
+        queue = QUEUE_WEIGHT * (pace.still_busy(person.busy_for) + (person.ahead - 1) * pace.per_question)
+        turned_to_for = times - queue * _spread(person.ahead)[:, None]
+        silent = pace.silence(np.maximum(turned_to_for, 0))
+        silence = silent.mean(axis=0)
+        busy = (silent * (turned_to_for > 0)).mean(axis=0)
+    else:
+        silence = busy = pace.silence(times, person.busy_for if has_it else 0)
+    minutes_taken = np.append(0, np.cumsum((busy[:-1] + busy[1:]) / 2 * (times[1:] - times[:-1])))
+    quality = -(1 - person.accuracy) * outlook.cost_if_wrong
+    return TabulatedEntity(_name(person), quality, silence, cost_of_a_minute * minutes_taken, person.ask_cost, has_it)
+
+
+@lru_cache(maxsize=64)
+def _spread(questions: int) -> Floats:
+    """Four equally likely multiples of the mean time that so many questions take."""
+    sigma = QUEUE_SPREAD / sqrt(questions)
+    return np.asarray(np.exp(sigma * _QUARTERS - sigma**2 / 2))
+
+
+def _name(person: Candidate) -> str:
+    """In a strategy, A and D are taken. Ids are the same in either letter case."""
+    return person.id.lower() if person.id in (ALONE, DELAY) else person.id
+
+
+def _next_action(strategy: Strategy, people: list[Candidate]) -> tuple[float, Action] | None:
+    first, *rest = strategy.steps
+    if first.time is None:
+        return None
+    actions = {ALONE: DECIDE, DELAY: EXTEND} | {_name(each): ask(each.id) for each in people}
+    return first.time, actions[rest[0].who]
