@@ -80,6 +80,14 @@ class PolicyCode:
         assert not isinstance(self.source, _Object)
         return f"{self.source.place}:{self.name}"
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        """A worker would import the module too, and so start the same experiment, with workers of its own."""
+        if file := _file_being_imported(self.source.module):
+            why = f"{file} runs it while being imported"
+            remedy = 'put that under `if __name__ == "__main__":`'
+            raise BadInputError(f"the policy {self.name} cannot be sent to another process, since {why}; {remedy}")
+        return type(self), (self.name, self.source)
+
 
 def offer_all(given: Iterable[str]) -> list[PolicyCode]:
     """Offer what a daemon's `--policy` options name. One of Friday's names needs nothing. Raises BadInputError."""
@@ -102,10 +110,14 @@ class _File:
     name: str
     text: str
 
-    def load(self) -> Any:
-        # The module's name is its own, so that a file called `team.py` or `random.py` takes no other's place.
+    @property
+    def module(self) -> str:
+        """The module's name is its own, so that a file called `team.py` or `random.py` takes no other's place."""
         digest = hashlib.sha256(ascii((self.place, self.text)).encode()).hexdigest()
-        module_name = f"friday_policy_{digest[:12]}"
+        return f"friday_policy_{digest[:12]}"
+
+    def load(self) -> Any:
+        module_name = self.module
         if module_name not in sys.modules:
             self._run_as(module_name)
         return _attribute(sys.modules[module_name], self.place, self.name)
@@ -130,6 +142,10 @@ class _Module:
     folder: str
     """The caller's working directory, which is searched after what is installed."""
 
+    @property
+    def module(self) -> str:
+        return self.place
+
     def load(self) -> Any:
         with _importing(self.place, self.folder):
             module = import_module(self.place)
@@ -139,6 +155,10 @@ class _Module:
 @dataclass(frozen=True)
 class _Object:
     code: OwnPolicy
+
+    @property
+    def module(self) -> str:
+        return str(getattr(_unwrapped(self.code), "__module__", ""))
 
     def load(self) -> Any:
         return self.code
@@ -185,6 +205,17 @@ def _importing(place: str, folder: str) -> Iterator[None]:
         raise BadInputError(f"{where}: cannot be imported: {type(error).__name__}: {error}") from error
 
 
+def _file_being_imported(module: str) -> str | None:
+    """The module's file, if an import of it is under way. Any thread counts, as an executor pickles in its own."""
+    if module == "__main__":
+        return None
+    for innermost in sys._current_frames().values():
+        for frame, _ in traceback.walk_stack(innermost):
+            if frame.f_code.co_name == "<module>" and frame.f_globals.get("__name__") == module:
+                return frame.f_code.co_filename
+    return None
+
+
 def _attribute(module: ModuleType, place: str, name: str) -> Any:
     if not hasattr(module, name):
         known = [each for each, value in vars(module).items() if callable(value)]
@@ -192,9 +223,14 @@ def _attribute(module: ModuleType, place: str, name: str) -> Any:
     return getattr(module, name)
 
 
-def _name_of(code: object) -> str:
+def _unwrapped(code: object) -> object:
     while isinstance(code, partial) and not hasattr(code, "__name__"):
         code = code.func
+    return code
+
+
+def _name_of(code: object) -> str:
+    code = _unwrapped(code)
     return str(getattr(code, "__name__", type(code).__name__))
 
 
@@ -214,6 +250,8 @@ def _fault_in_shape(name: str, code: Any) -> str | None:
         if not any("__call__" in vars(each) for each in code.__mro__):
             return f"the class {name} has no __call__(self, seen)"
         return None if _takes(code, 0) else f"each Friday calls {name}(), so __init__ must need no arguments"
+    if isinstance(_unwrapped(code), type):
+        return f"{name} is a partial of a class; give a subclass that sets the arguments, or a partial of a function"
     if inspect.iscoroutinefunction(code):
         return f"{name} is async, and a policy is a plain function"
     return None if _takes(code, 1) else f"{name} must take one argument, the Observation"

@@ -81,6 +81,7 @@ def test_an_edited_file_is_read_again(tmp_path):
         ("eager = 5", "my.py:eager", "my.py:eager: a policy is a function, or a class with __call__, and not 5"),
         ("class Eager: pass", "my.py:Eager", "the class Eager has no __call__"),
         ("class E:\n def __init__(s, x): ...\n def __call__(s, seen): ...", "my.py:E", "must need no arguments"),
+        ("import functools\nclass E: ...\nearly = functools.partial(E)", "my.py:early", "is a partial of a class"),
         ("def eager(): pass", "my.py:eager", "must take one argument"),
         ("async def eager(seen): pass", "my.py:eager", "is async"),
         ("def rule(seen): pass", "my.py:rule", "my.py:rule: Friday has a policy named 'rule' already"),
@@ -110,3 +111,26 @@ def test_an_object_that_cannot_travel_works_here_and_says_why_it_cannot_leave():
     assert offered(code)(None) == "wait"
     with pytest.raises(BadInputError, match="cannot be sent to another process"):
         pickle.dumps(code)
+
+
+EXPERIMENT = """
+from elves.api import compare
+def patient(seen): return "wait"
+print(compare("hasty-time-out", [{policy}], seeds=2, jobs={jobs}))
+"""
+
+
+@pytest.mark.parametrize("place", ["my.py", "my_script"])
+def test_a_file_that_also_runs_an_experiment_can_be_named_as_a_policy(tmp_path, capsys, place):
+    """The experiment stays in this process, as the test's lack of the mark `process` proves."""
+    (tmp_path / f"{place.removesuffix('.py')}.py").write_text(EXPERIMENT.format(policy="patient", jobs=None))
+    code = PolicyCode.of(f"{place}:patient")
+    assert "regret" in capsys.readouterr().err
+    assert pickle.loads(pickle.dumps(code)) == code
+
+
+@pytest.mark.parametrize("policy", ["patient", "'my.py:patient'"])
+def test_a_file_that_asks_for_workers_while_it_is_imported_is_told_to_add_a_guard(tmp_path, policy):
+    (tmp_path / "my.py").write_text(EXPERIMENT.format(policy=policy, jobs=2))
+    with pytest.raises(BadInputError, match=r"my.py:4: .*my.py runs it while being imported; put that under `if __n"):
+        PolicyCode.of("my.py:patient")
