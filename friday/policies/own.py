@@ -99,15 +99,16 @@ class Own(Policy):
         features = open_decision.features(now, context)
         seen = Observation(open_decision.decision, open_decision.user, open_decision.subject, actions, features, advice)
 
-        def failure(what: str) -> PolicyError:
+        def failure(what: str, hint: str = "") -> PolicyError:
             moment = open_decision.activity.plan.iso(now)
             where = f"at {moment}, as {open_decision.user}'s Friday decided about {open_decision.subject}"
-            return PolicyError(f"the policy {self.name} {what} {where}. Allowed then: {', '.join(actions)}")
+            return PolicyError(f"the policy {self.name} {what} {where}. Allowed then: {', '.join(actions)}{hint}")
 
         try:
             returned = self._made()(seen)
         except (Exception, SystemExit) as error:
-            raise failure(f"raised {type(error).__name__}") from _from_the_users_code(error)
+            hint = f". Features then: {', '.join(map(str, features))}" if isinstance(error, KeyError) else ""
+            raise failure(f"raised {type(error).__name__}", hint) from _from_the_users_code(error)
         advised = seen.close()
         if returned is None:
             return WAIT, "", True

@@ -35,7 +35,8 @@ def policy_named(text: str) -> str:
     name = text.strip() if text.strip() in known else text.strip().lower().replace("_", "-")
     if name not in known:
         hint = suggestion(name, known)
-        raise BadInputError(f"unknown policy {text[:60]!r}{hint or '.'} The policies are {', '.join(known)}")
+        choices = f"Give your own as FILE.py:NAME. The policies are {', '.join(known)}"
+        raise BadInputError(f"unknown policy {text[:60]!r}{hint or '.'} {choices}")
     if needed := known[name].library:
         module, library, extra = needed
         require(module, f"the policy {name!r} needs {library}", extra)

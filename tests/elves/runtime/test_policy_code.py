@@ -35,6 +35,11 @@ def test_a_file_from_any_editor_reads_the_same(tmp_path, encoding):
     assert code.argument == f"{tmp_path}/my rule.PY:eager"
 
 
+def test_a_name_without_its_file_is_told_how_to_give_one():
+    with pytest.raises(BadInputError, match=r"unknown policy 'keen'.* Give your own as FILE.py:NAME"):
+        policy_named("keen")
+
+
 def test_a_drive_letter_is_part_of_the_path():
     assert split(r"C:\work\my.py:eager") == (r"C:\work\my.py", "eager")
     assert is_code("my.py")

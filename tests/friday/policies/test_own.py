@@ -175,6 +175,7 @@ def test_an_exception_stops_the_run_with_the_users_traceback(tell_under):
     traceback = "".join(format_exception(caught.value.__cause__))
     assert "raised KeyError at 2026-03-05T11:20:00-08:00, as ben's Friday decided about group" in sentence
     assert "Allowed then: wait, ask, delay 5" in sentence
+    assert "minutes_to_start" in sentence.partition("Features then: ")[2]
     assert 'seen.features["minutes_to_go"]' in traceback
     assert "policies/own.py" not in traceback
 
