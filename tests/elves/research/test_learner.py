@@ -2,12 +2,13 @@
 
 import json
 import re
+import shlex
 
 import pytest
 
 from elves.api import compare, parallel_env
 from examples.policies import learner
-from tests.processes import ROOT
+from tests.processes import ROOT, succeeds
 
 
 def test_a_moment_of_training_beats_doing_everything_at_the_start():
@@ -37,3 +38,10 @@ def test_the_manuals_examples_agree():
 
     rows = compare("late", [among_fridays], seeds=[1], weeks=1, jobs=1).rows
     assert names["total"] == pytest.approx(sum(row["utility"] for row in rows if row["policy"] == "among_fridays"))
+
+
+@pytest.mark.process
+def test_the_command_in_the_list_of_examples_runs(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    [command] = re.findall(r"^friday (.*learner.*)", (ROOT / "docs/policies.md").read_text("utf-8"), re.MULTILINE)
+    assert "learner" in succeeds(*shlex.split(command), "--seeds", 1, "--weeks", 1).stdout
