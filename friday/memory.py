@@ -8,6 +8,7 @@ from friday.decisions.attention import Attention
 from friday.decisions.base import OpenDecision
 from friday.decisions.context import RoleHistory
 from friday.decisions.registry import AnyOpenDecision
+from friday.decisions.step.inbox import Inbox
 from friday.decisions.won_roles import Roles
 from friday.evidence import Evidence
 from friday.learning import Beliefs, Experience
@@ -42,6 +43,7 @@ class Memory:
     attention: Attention = field(default_factory=Attention)
     experience: Experience = field(default_factory=Experience)
     trees: Trees = field(default_factory=Trees)
+    inbox: Inbox = field(default_factory=Inbox)
 
     @property
     def beliefs(self) -> Beliefs:

@@ -1,4 +1,7 @@
-"""What a person's devices and their Friday tell each other. None of it is seen by the team."""
+"""What a person's devices and their Friday tell each other, and what a job's member asks of a person's Friday.
+
+None of it is seen by the rest of the team.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -147,7 +150,7 @@ class UserReply(Message, kind="word"):
     willing: bool = False
     capable: bool | None = None
     choice: str | None = Field(default=None, max_length=200)
-    """Whom to `assign`, or what to `order`."""
+    """Whom to `assign`, what to `order`, or which step to `decide`."""
 
     def arrival(self, now: datetime, start: datetime) -> datetime:
         """The time of arrival that an `arriving` reply gives."""
@@ -180,6 +183,8 @@ class Question(Message, kind="question"):
     """Whether Friday cannot tell where the person is."""
     warns: bool = False
     """Whether, with no answer, Friday will tell the others that the person may be late."""
+    step: str | None = None
+    """For a job: the step that it is about. A person can have a question about each."""
 
 
 class Undelivered(Message, kind="undelivered"):
@@ -187,6 +192,8 @@ class Undelivered(Message, kind="undelivered"):
 
     subject: str
     decision: Decision = "meeting"
+    step: str | None = None
+    """For a job: the step that the question was about."""
 
 
 class Withdrawal(Message, kind="withdrawal"):
@@ -194,6 +201,8 @@ class Withdrawal(Message, kind="withdrawal"):
 
     subject: str
     decision: Decision = "meeting"
+    step: str | None = None
+    """For a job: the step that the question was about."""
 
 
 class Notice(Message, kind="notice"):
@@ -209,6 +218,63 @@ class Notice(Message, kind="notice"):
     """Whether the activity has ended, so that the text gives its outcome."""
     winner: str | None = None
     """The winner of an auction that is over. `text` then begins with their id, unless the notice is for the winner."""
+
+
+class TakeUp(Message, kind="take_up"):
+    """Proxy to its member: a step's decision has opened. The member replies with its confidence."""
+
+    subject: str
+    step: str
+
+
+class Confidence(Message, kind="confidence"):
+    """Member to its proxy: the chance that its own choice for a step is right."""
+
+    subject: str
+    step: str
+    confidence: float = Field(ge=0, le=1)
+
+
+class Begin(Message, kind="begin"):
+    """Proxy to its member: begin a step's work."""
+
+    subject: str
+    step: str
+    answered_by: str | None = None
+    """The person whose decision to follow. With None, the member follows its own choice."""
+
+
+class Worked(Message, kind="worked"):
+    """Member to its proxy: a step's work is done, or has shown that its decision was wrong."""
+
+    subject: str
+    step: str
+    is_wrong: bool = False
+    done: Instant | None = None
+    """When the work was done. None means that it goes on."""
+
+
+class Consult(Message, kind="consult"):
+    """A member's proxy to a person's Friday: put this question about a step into their queue."""
+
+    subject: str
+    step: str
+    text: str = Field(max_length=2000)
+
+
+class Retract(Message, kind="retract"):
+    """A member's proxy to a person's Friday: the question about this step no longer needs an answer."""
+
+    subject: str
+    step: str
+
+
+class Verdict(Message, kind="verdict"):
+    """A person's Friday to a member's proxy: the person has decided the step, or the question did not reach them."""
+
+    subject: str
+    step: str
+    is_answered: bool
 
 
 class Power(Message, kind="power"):

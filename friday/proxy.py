@@ -7,8 +7,21 @@ from friday.decisions.base import DOES_NOT_APPLY, OpenDecision
 from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.agenda import Agenda
 from friday.decisions.registry import check_constraint, decision_types_for, why_not_applicable
+from friday.decisions.step.decision import StepDecision
+from friday.decisions.step.work import take_up_a_step
 from friday.memory import REMEMBERED, Memory, PastActivity
-from friday.messages import Advice, Located, Notice, Power, Preferences, Undelivered, UserReply
+from friday.messages import (
+    Advice,
+    Confidence,
+    Located,
+    Notice,
+    Power,
+    Preferences,
+    Undelivered,
+    UserReply,
+    Verdict,
+    Worked,
+)
 from friday.policies.base import Policy
 from friday.policies.registry import policy_class
 from friday.solvers.staged.constraints import within_limits
@@ -19,6 +32,7 @@ from team.events.common import AgentAbout
 from team.events.decisions import RefusedLine
 from team.events.people import LocationLine, PreferencesLine, VisitLine
 from team.events.runs import IgnoredLine, OutageLine
+from team.job import Job
 from team.keeper import Keeper
 from team.matchers import CAPABILITY, INTEREST, Introduction, Matcher, Visiting
 from team.messages import Proposal, Refusal, Update
@@ -40,6 +54,7 @@ class Friday:
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out = Reaction()
         if envelope is None:
+            self._update_inbox(now, out)
             self._evaluate_due(now, out)
             self.state.keeper.act(now, out)
         elif not self.state.keeper.receive(now, envelope, self._copy_of, out):
@@ -47,6 +62,7 @@ class Friday:
         if envelope is None or isinstance(envelope.message, Update | UserReply):
             self.state.roles.update(now, self.state.open_decisions, out)
         self.state.keeper.next_act(now, out)
+        out.wake_by(self.state.inbox.update_at)
         for open_decision in self.state.open_decisions:
             out.wake_by(open_decision.evaluate_at, open_decision.poll_at)
         return out
@@ -74,6 +90,10 @@ class Friday:
                 self._refused(now, refusal, name_in(envelope.sender), out)
             case Located() as located if from_user:
                 self._moved(now, located, out)
+            case Confidence(subject=subject) | Worked(subject=subject) | Verdict(subject=subject):
+                self._hear_of_a_step(now, subject, envelope, out)
+            case _ if self.state.inbox.receive(now, self.user, envelope, self.state.preferences.quiet, out):
+                pass
             case UserReply() as reply if from_user:
                 self._take_reply(now, reply, out)
             case Preferences() as preferences if from_user:
@@ -117,6 +137,9 @@ class Friday:
             out.send(friday_of(activity.keeper), confirmation)
         if activity.over:
             self._retire(now, activity, out)
+        if isinstance(activity, Job) and (activity.over or not before):
+            self.state.inbox.update_at = now
+            self._evaluate_soon(now, *self._jobs)  # The member may have been occupied with it.
         self.state.roles.follow(now, self.user, activity, self.state.role_history)
         self._agenda.follow(now, before, activity)
         if before and before.outlook == activity.outlook:
@@ -176,6 +199,25 @@ class Friday:
             out.send(INTEREST, Visiting(host=power.host))
         else:  # When a guest leaves, their Friday forgets everything.
             self.state = Memory(Keeper(self.user))
+
+    # Jobs
+
+    @property
+    def _jobs(self) -> list[StepDecision]:
+        return [each for each in self.state.open_decisions if isinstance(each, StepDecision)]
+
+    def _hear_of_a_step(self, now: datetime, subject: str, envelope: Envelope, out: Reaction) -> None:
+        """News of a job that is over changes nothing. News of one job may leave the member free for another."""
+        jobs = self._jobs
+        for job in jobs:
+            if job.subject == subject:
+                job.hear(now, envelope, out)
+                self._evaluate_soon(now, *jobs)
+
+    def _update_inbox(self, now: datetime, out: Reaction) -> None:
+        state = self.state
+        if state.inbox.update_at and state.inbox.update_at <= now:
+            state.inbox.update(now, self.user, state.open_decisions, state.past, state.preferences, out)
 
     # The person
 
@@ -259,8 +301,8 @@ class Friday:
     # Deciding
 
     def _evaluate_soon(self, now: datetime, *open_decisions: OpenDecision) -> None:
-        soon = in_phase(now, DECIDING)
         for open_decision in open_decisions:
+            soon = in_phase(now, open_decision.phase)
             open_decision.poll_at = None
             if open_decision.opens_before is not None:
                 opens_at = open_decision.activity.plan.start - open_decision.opens_before
@@ -272,6 +314,8 @@ class Friday:
 
     def _evaluate_due(self, now: datetime, out: Reaction) -> None:
         due = [each for each in self.state.open_decisions if each.evaluate_at and each.evaluate_at <= now]
+        if any(isinstance(each, StepDecision) for each in due):
+            take_up_a_step(now, self._jobs, out)
         if len(due) > 1:
             due.sort(key=lambda each: -each.urgency(now))
         for open_decision in due:
@@ -292,7 +336,7 @@ class Friday:
             self._note_a_question(now, open_decision)
 
     def _note_a_question(self, now: datetime, open_decision: OpenDecision) -> None:
-        if open_decision.asked_at == now:
+        if open_decision.asked_at == now and open_decision.asks_its_own_person:
             self.state.attention.note(now, open_decision.subject)
 
     def _context(self, now: datetime, open_decision: OpenDecision) -> DecisionContext:

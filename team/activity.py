@@ -1,4 +1,4 @@
-"""What meetings, auctions and lunches have in common: a joint commitment, as in the STEAM teamwork model.
+"""What meetings, auctions, lunches and jobs have in common: a joint commitment, as in the STEAM teamwork model.
 
 The calendar posts a *plan*. The registrar appoints a *keeper*, which asks each member to commit. The commitment is
 *established* once the members have confirmed. Members then send the keeper what they learn, and the keeper passes on

@@ -10,6 +10,7 @@ from team.agent import Reaction, friday_of, stored_as
 from team.events.auctions import AuctionResult
 from team.events.common import Ended, MessageCounts
 from team.events.decisions import RefusedLine
+from team.events.jobs import JobResult
 from team.events.lunches import LunchResult
 from team.events.meetings import MeetingResult
 from team.events.runs import EstablishedLine
@@ -146,4 +147,4 @@ class Commitment(ABC):
     def rule(self, now: datetime, out: Reaction) -> None: ...
 
     @abstractmethod
-    def result(self) -> MeetingResult | AuctionResult | LunchResult: ...
+    def result(self) -> MeetingResult | AuctionResult | LunchResult | JobResult: ...

@@ -106,6 +106,13 @@ class JobPlan(Plan):
                 found[earlier].append(step)
         return found
 
+    def can_be_due(self, time: datetime) -> bool:
+        """Whether some number of extensions leads to this due time."""
+        if self.extend is None:
+            return time == self.due
+        count, rest = divmod(time - self.due, self.extend.duration)
+        return not rest and 0 <= count <= self.extend.limit
+
 
 class StepRun(Record):
     """How far a step has got. Only the proxy of the step's member writes this, so its latest word is the truth."""

@@ -12,17 +12,19 @@ from team.agent import REGISTRAR, Address, Envelope, Reaction, friday_of, name_i
 from team.auction import Auction, Call
 from team.events.decisions import RefusedLine
 from team.events.runs import TakeoverLine
+from team.job import Job, JobPlan
 from team.lunch import Lunch, LunchPlan
 from team.matchers import CAPABILITY, Matched
 from team.meeting import Booking, CarriedOver, Meeting
-from team.messages import AnyActivity, Appointment, Dismissal, Proposal, Refusal, Revision, Settle
+from team.messages import AnyActivity, AnyPlan, Appointment, Dismissal, Proposal, Refusal, Revision, Settle
 from team.rules.auction import AuctionRules
+from team.rules.job import JobRules
 from team.rules.lunch import LunchRules
 from team.rules.meeting import MeetingRules
 from team.timing import whole
 
-Rules = Annotated[MeetingRules | AuctionRules | LunchRules, Field(discriminator="kind")]
-_RULES: dict[str, Any] = {"meeting": MeetingRules, "auction": AuctionRules, "lunch": LunchRules}
+Rules = Annotated[MeetingRules | AuctionRules | LunchRules | JobRules, Field(discriminator="kind")]
+_RULES: dict[str, Any] = {"meeting": MeetingRules, "auction": AuctionRules, "lunch": LunchRules, "job": JobRules}
 
 MOST_LOST = 100
 """How many subjects a keeper remembers in `lost`, the list of commitments that another keeper took over."""
@@ -117,7 +119,7 @@ class Keeper:
             out.send(sender, Refusal(proposal=proposal, why=why, late=late))
 
 
-def _new_activity(now: datetime, plan: Booking | Call | LunchPlan, facts: dict[str, Any]) -> AnyActivity:
+def _new_activity(now: datetime, plan: AnyPlan, facts: dict[str, Any]) -> AnyActivity:
     match plan:
         case Booking(carried_over=CarriedOver() as carried_over):
             return Meeting(booking=plan, **dict(carried_over), **facts)
@@ -127,3 +129,5 @@ def _new_activity(now: datetime, plan: Booking | Call | LunchPlan, facts: dict[s
             return Auction(call=plan, opened=whole(now), **facts)
         case LunchPlan():
             return Lunch(lunch_plan=plan, **facts)
+        case JobPlan():
+            return Job(job_plan=plan, due=plan.due, updated=whole(now), **facts)

@@ -10,18 +10,20 @@ from pydantic import Field
 from team.activity import Instant
 from team.agent import Message
 from team.auction import Auction, Bid, Call
+from team.job import Job, JobPlan, Queue, StepRun
 from team.lunch import Lunch, LunchPlan
 from team.meeting import Booking, Holding, KnockOn, Meeting, Stance
 from team.vocabulary import By
 
-AnyPlan = Annotated[Booking | Call | LunchPlan, Field(discriminator="kind")]
-AnyActivity = Annotated[Meeting | Auction | Lunch, Field(discriminator="kind")]
+AnyPlan = Annotated[Booking | Call | LunchPlan | JobPlan, Field(discriminator="kind")]
+AnyActivity = Annotated[Meeting | Auction | Lunch | Job, Field(discriminator="kind")]
 
 Proposed = (
     Literal[
         "confirm", "delay", "undo", "cancel", "start_without", "knock_on", "role", "bid", "assign", "close", "order"
     ]
     | Stance
+    | Literal["progress", "queue"]
 )
 
 
@@ -94,6 +96,10 @@ class Proposal(Message, kind="proposal"):
     choice: str | None = None
     """Whom to assign, or which dish to order."""
     holding: Holding | None = None
+    run: StepRun | None = None
+    """For `progress`: how far one of the member's steps has got."""
+    queue: Queue | None = None
+    """For `queue`: the questions that the member's person has waiting."""
 
 
 class Refusal(Message, kind="refusal"):

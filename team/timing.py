@@ -2,9 +2,12 @@
 
 People move, then Fridays decide, then keepers rule. So a Friday sees every move before it decides, and an
 arrival wins a tie with a deadline. The order is kept by offsets too small for the log to show.
+
+A job's decisions come last, one after another, so that each proxy has heard of the others' questions.
 """
 
 from datetime import datetime, timedelta
+from math import log1p
 
 MINUTE = timedelta(minutes=1)
 SECOND = timedelta(seconds=1)
@@ -15,7 +18,7 @@ _MICROSECOND = timedelta(microseconds=1)
 RUN_UP = 30 * MINUTE
 """Fridays start deciding about a meeting this long before it. From then on, being in its room counts as present."""
 
-NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1)}
+NOTICE = {"meeting": timedelta(days=1), "lunch": timedelta(hours=1), "job": timedelta(hours=1)}
 """How long before an activity's start the calendar posts its plan. Each auction sets its own opening time."""
 
 
@@ -27,6 +30,15 @@ def whole(time: datetime) -> datetime:
 def in_phase(time: datetime, phase: timedelta) -> datetime:
     """The moment that is `phase` into the second of `time`, or `time` itself if that has passed."""
     return max(time, whole(time) + phase)
+
+
+def turn_for(risk: float, seat: int) -> timedelta:
+    """The phase in which a step is decided, which is earlier for a greater risk.
+
+    Risks within about 2% of each other share a millisecond, in which they go by `seat`.
+    """
+    rank = max(999 - round(50 * log1p(risk)), 3)
+    return timedelta(milliseconds=rank, microseconds=seat % 1000)
 
 
 def minutes(since: datetime, until: datetime) -> float:

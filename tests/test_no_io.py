@@ -26,6 +26,8 @@ PURE_LIBRARIES = {
         "typing",
         "typing_extensions",
         "unicodedata",
+        "weakref",
+        "zlib",
         "zoneinfo",
     ),
     *("numpy", "pydantic", "pydantic_core", "scipy", "sklearn"),

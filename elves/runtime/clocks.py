@@ -70,7 +70,7 @@ class Clock(ABC):
     @property
     def timeout_scale(self) -> float:
         """Lengthens the retry timers in a large group, where a round that wakes everyone takes longer."""
-        return max(1, len(self.scenario.people) / 100)
+        return max(1, len(self.scenario.characters) / 100)
 
     @property
     def due(self) -> float:
@@ -139,6 +139,9 @@ class Clock(ABC):
             "auctions": len(scenario.calls),
             "lunches": len(scenario.lunches),
         }
+        if scenario.jobs:
+            heading["jobs"] = len(scenario.jobs)
+            heading["agents"] = list(scenario.agents)
         self.event_log.write([heading])
         return self.state.start
 

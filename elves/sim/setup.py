@@ -66,7 +66,7 @@ class World:
 def assemble(scenario: Scenario, options: RunOptions, event_log: EventLog) -> tuple[Clock, list[Hosted]]:
     """The clock, and everything that this process hosts. That includes the proxies only for a run in one process."""
     agents = populate(scenario)
-    if any(policy_class(each.policy_choice.policy).takes_advice for each in scenario.people.values()):
+    if any(policy_class(each.policy_choice.policy).takes_advice for each in scenario.characters.values()):
         agents.append(Oracle(scenario, {each.character.id: each for each in agents if isinstance(each, Person)}))
     members = [agent.address for agent in agents] + [friday_of(user) for user in scenario.proxies]
     if options.in_process:

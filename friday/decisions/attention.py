@@ -38,7 +38,7 @@ class Attention:
 def pressing(now: datetime, open_decision: OpenDecision, others: Iterable[OpenDecision]) -> tuple[str, datetime] | None:
     """If a more urgent question has just been asked: its activity's title, and until when other questions wait."""
     for other in others:
-        if not other.asked_at or other.subject == open_decision.subject:
+        if not other.asked_at or not other.asks_its_own_person or other.subject == open_decision.subject:
             continue
         until = whole(other.asked_at) + UNDIVIDED
         if now < until and other.urgency(now) > open_decision.urgency(now):

@@ -12,12 +12,11 @@ from friday.decisions.context import DecisionContext
 from friday.decisions.dialogue import Dialogue
 from friday.decisions.discovery import name_of
 from friday.decisions.features import FeatureValues, Repertoire
-from friday.decisions.meeting.situation import UNSEEN, Asked, Place
+from friday.decisions.meeting.situation import Asked
 from friday.decisions.notation import REPLIED, UNDELIVERED, TimedAction, notation
-from friday.decisions.policy import DecisionPolicy
 from friday.decisions.wording import clash, span
 from friday.learning import Beliefs, Experience, QuestionKind, Wait
-from friday.messages import Channel, Decision, Notice, Question, UserReply, Withdrawal
+from friday.messages import Decision, Notice, UserReply, Withdrawal
 from friday.settings import Settings
 from friday.solvers.constraints import Vocabulary
 from team.activity import Activity, Plan
@@ -56,6 +55,8 @@ class OpenDecision(Dialogue):
     """The kind under which answer times to its questions are learned. None means the channel that was used."""
     bears_on_others: ClassVar[bool] = False
     """Whether a change in its activity can matter to the person's other decisions, as a meeting's delay does."""
+    asks_its_own_person: ClassVar[bool] = True
+    """Whether its questions compete with the Friday's other questions for the person's attention."""
     sort_order: ClassVar[int] = 100
     """Its position in lists of decisions, and among the decisions that one activity raises."""
 
@@ -119,14 +120,6 @@ class OpenDecision(Dialogue):
         return None
 
     @abstractmethod
-    def locate(self, now: datetime, context: DecisionContext) -> tuple[DecisionPolicy[Any], Any]:
-        """The policy for this decision, and the current state in it."""
-
-    @abstractmethod
-    def state(self, now: datetime, context: DecisionContext) -> Any:
-        """The current state, found without solving anything."""
-
-    @abstractmethod
     def features(self, now: datetime, context: DecisionContext) -> FeatureValues:
         """What a user's policy sees. It has every feature of a state that is in the `vocabulary`."""
 
@@ -143,27 +136,32 @@ class OpenDecision(Dialogue):
         """Whether nothing is left for Friday to decide after this action."""
 
     @abstractmethod
-    def logged_state(self, state: Any) -> LoggedState:
-        """The state as the log shows it."""
+    def state_for_the_log(self, now: datetime, context: DecisionContext) -> LoggedState: ...
 
     @abstractmethod
-    def explain(
+    def meet_requirements(self, now: datetime, context: DecisionContext, action: Action) -> None:
+        """Note the `require` constraints that this action satisfies, when Friday's planner did not choose it."""
+
+    @abstractmethod
+    def advise(self, now: datetime, context: DecisionContext) -> Action:
+        """What `decide` would do now."""
+
+    @abstractmethod
+    def decide(self, now: datetime, context: DecisionContext, out: Reaction, why: str = "") -> None:
+        """Do as this decision's own planner says, and set when to evaluate again. `why` replaces its reason."""
+
+    @abstractmethod
+    def perform(
         self,
+        now: datetime,
+        context: DecisionContext,
         action: Action,
-        policy: DecisionPolicy[Any],
-        state: Any,
-        silent_for: float | None,
-        then: TimedAction | None,
-    ) -> tuple[str, str]:
-        """Two phrases for the log: what Friday saw, and the main reason for its action."""
-
-    @abstractmethod
-    def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
-        """The text of the question, as every device shows it, and any choices. Use `clock` to format times in it."""
-
-    @abstractmethod
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
-        """Carry out any action other than wait or ask. Returns the fields that describe its effect in the log."""
+        details: Details,
+        until: datetime | None,
+        next_action: Action | None,
+        out: Reaction,
+    ) -> Details:
+        """Take an action for `executor.act`. Returns the details for the log, with what the action did."""
 
     @abstractmethod
     def apply_reply(self, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
@@ -188,20 +186,17 @@ class OpenDecision(Dialogue):
         return self.activity.closed
 
     @property
-    def has_given_its_word(self) -> bool:
-        """Whether the person has been told what Friday will do next, and when, and may rely on that."""
-        return False
-
-    def warns_if_silent(self, context: DecisionContext, next_action: Action | None) -> bool:
-        """Whether, with no answer and this plan, Friday will tell the others that the person may be late."""
-        return False
+    def phase(self) -> timedelta:
+        """How far into a second this decision is made. See `team.timing`."""
+        return DECIDING
 
     def urgency(self, now: datetime) -> float:
         return self.stake / max(minutes(now, self.origin), 5)
 
     def evaluate_by(self, time: datetime | None) -> None:
         if time:
-            self.evaluate_at = min(time + DECIDING, self.evaluate_at or time + DECIDING)
+            turn = time + self.phase
+            self.evaluate_at = min(turn, self.evaluate_at or turn)
 
     def is_time(self, now: datetime, time: datetime) -> bool:
         """Whether this time has come. If it has not, the decision is evaluated again when it does."""
@@ -218,15 +213,8 @@ class OpenDecision(Dialogue):
         """What a user's policy needs to time a question out. Constraints cannot speak of these."""
         return {"question": self.asked, "silent_for": minutes(self.asked_at, now) if self.asked_at else 0.0}
 
-    def state_for_the_log(self, now: datetime, context: DecisionContext) -> LoggedState:
-        return self.logged_state(self.state(now, context))
-
-    def meet_requirements(self, now: datetime, context: DecisionContext, action: Action) -> None:
-        """Note the `require` constraints that this action satisfies, when Friday's planner did not choose it."""
-        if context.constraints:
-            policy, state = self.locate(now, context)
-            if policy.best(state) is not None and action in policy.options(state):
-                self.met = sorted(policy.met_after(state, action))
+    def follow_up(self, now: datetime, action: Action, out: Reaction) -> None:
+        """Called once an action has been performed and logged."""
 
     def respects(self, quiet: QuietHours) -> bool:
         """Whether quiet hours apply to questions about this decision."""
@@ -301,44 +289,9 @@ class OpenDecision(Dialogue):
         self.said[slot] = Proposal(**known, by=by, action=action, **more)
         out.send(friday_of(activity.keeper), self.said[slot])
 
-    def ask(
-        self, now: datetime, until: datetime | None, next_action: Action | None, context: DecisionContext, out: Reaction
-    ) -> Effect:
-        """Ask the person. Returns the question as the log shows it."""
-        channel = self.channel(context.place)
-        text, choices = self.question(now, context)
-        self._stop_waiting(now)
-        self.asked = channel
-        self.asked_at = now
-        question = Question(
-            subject=self.subject,
-            decision=self.decision,
-            channel=channel,
-            text=text,
-            choices=choices,
-            until=until,
-            urgency=round(self.urgency(now), 3),
-            title=self.activity.plan.title,
-            asked_at=now,
-            timezone=context.timezone or self.activity.plan.timezone,
-            next_action=next_action,
-            is_unseen=context.place in UNSEEN,
-            warns=self.warns_if_silent(context, next_action),
-        )
-        out.send(person(self.user), question)
-        logged: Effect = {"channel": channel, "text": text}
-        if choices:
-            logged["choices"] = list(choices)
-        if question.warns:
-            logged["warns"] = True
-        return logged
-
     def clock(self, time: datetime, now: datetime, context: DecisionContext) -> str:
         """Format a time in the person's time zone, with the date if it is not today."""
         return self.activity.plan.clock(time, now, context.timezone)
-
-    def channel(self, place: Place) -> Channel:
-        return "desk" if place == "office" else "phone"
 
     def undelivered(self, now: datetime, out: Reaction) -> None:
         if self.asked_at:

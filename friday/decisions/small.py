@@ -18,7 +18,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from friday.actions import ASK, WAIT, Action
-from friday.decisions.base import OpenDecision
 from friday.decisions.clock import (
     CLOCK_FEATURES,
     Periods,
@@ -32,6 +31,7 @@ from friday.decisions.context import DecisionContext
 from friday.decisions.features import FeatureValues, decision_fact, decision_feature, plain_values
 from friday.decisions.notation import UNDELIVERED, TimedAction
 from friday.decisions.policy import DecisionPolicy, Model, Position, policy_for
+from friday.decisions.staged import StagedDecision
 from friday.decisions.wording import intention, span
 from friday.settings import Settings
 from friday.solvers.constraints import ACTION, Constraint, Facts, Feature, Vocabulary, in_force
@@ -232,7 +232,7 @@ def _vocabulary_of(model_type: type[SmallModel]) -> Vocabulary:
 
 
 @dataclass(kw_only=True)
-class SmallDecision(OpenDecision):
+class SmallDecision(StagedDecision):
     model_type: ClassVar[type[SmallModel]]
 
     @classmethod

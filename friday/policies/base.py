@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 from friday.decisions.base import OpenDecision
 from friday.decisions.context import DecisionContext, Planning
-from friday.decisions.executor import decide
 from friday.memory import Memory
 from friday.messages import Advice, PolicyChoice
 from team.agent import Reaction
@@ -60,7 +59,7 @@ class Policy:
         This is called whenever the decision's circumstances change, and at the time that was last given to
         `open_decision.evaluate_by`. To leave a decision to Friday, call `super().decide`.
         """
-        decide(now, open_decision, context, out)
+        open_decision.decide(now, context, out)
 
     def poll(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
         """Called at `open_decision.poll_at`, if the policy has set that and nothing has changed meanwhile."""

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from friday.actions import WAIT, Action
 from friday.decisions.base import OpenDecision
 from friday.decisions.context import DecisionContext, Planning
-from friday.decisions.executor import act, advise, decide
+from friday.decisions.executor import act
 from friday.decisions.meeting.guard_rails import LIFTABLE
 from friday.decisions.volunteering import DRAFTING
 from friday.policies import PolicyError
@@ -15,7 +15,6 @@ from friday.policies.base import Policy
 from friday.policies.observation import Observation
 from team.agent import Reaction
 from team.events.decisions import Details
-from team.timing import DECIDING
 
 Choice = str | tuple[str, str] | None
 """An action, an action and its reason, or None to leave the decision to Friday."""
@@ -45,9 +44,9 @@ class Own(Policy):
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
         unguarded = context.planned_by(UNGUARDED)
-        action, why, is_fridays = self._ask(now, open_decision, unguarded, lambda: advise(now, open_decision, context))
+        action, why, is_fridays = self._ask(now, open_decision, unguarded, lambda: open_decision.advise(now, context))
         if is_fridays:
-            decide(now, open_decision, context, out, why)
+            open_decision.decide(now, context, out, why)
             _poll_again(now, open_decision, context)
         else:
             self._depart(now, open_decision, unguarded, action, why, out)
@@ -132,7 +131,7 @@ def own_policy(name: str, code: OwnPolicy) -> type[Policy]:
 
 def _poll_again(now: datetime, open_decision: OpenDecision, context: DecisionContext) -> None:
     if open_decision.is_open and (chance := open_decision.next_chance(now, context)):
-        open_decision.poll_at = chance + DECIDING
+        open_decision.poll_at = chance + open_decision.phase
 
 
 def _parts(returned: object) -> tuple[str | None, str]:

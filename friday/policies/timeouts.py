@@ -13,6 +13,7 @@ from friday.decisions.executor import act, rounded
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.notation import UNDELIVERED
 from friday.decisions.policy import DecisionPolicy
+from friday.decisions.staged import StagedDecision
 from friday.decisions.volunteering import Volunteering
 from friday.decisions.wording import before_or_after, span
 from friday.messages import PolicyChoice
@@ -92,7 +93,7 @@ class Timeout(Policy):
     def _act(
         self,
         now: datetime,
-        open_decision: OpenDecision,
+        open_decision: StagedDecision,
         context: DecisionContext,
         asked_at: datetime | None,
         out: Reaction,
@@ -172,7 +173,7 @@ def _best(options: dict[Action, float]) -> Action:
     return max((each for each in options if each != ASK), key=options.__getitem__, default=ASK)
 
 
-def _details(why: str, open_decision: OpenDecision, policy: DecisionPolicy[Any], state: Any) -> Details:
+def _details(why: str, open_decision: StagedDecision, policy: DecisionPolicy[Any], state: Any) -> Details:
     seen, _ = open_decision.explain(WAIT, policy, state, None, None)
     return {
         "why": f"{seen}; {why}",

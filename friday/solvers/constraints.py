@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache, reduce
 from itertools import pairwise
 from math import inf, isfinite
 from typing import Any, Literal, NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,11 +64,16 @@ def as_flag(text: str) -> float | None:
     return _FLAGS.get(normalise(text))
 
 
+def code_of(name: str) -> float:
+    """The value of a feature of the kind `name`, whose words are not known in advance."""
+    return crc32(normalise(name).encode(errors="replace"))
+
+
 @dataclass(frozen=True)
 class Feature:
     """A property of states or actions that a constraint can test. Values are numbers: for a word, its index."""
 
-    kind: Literal["number", "time", "flag", "words", "ranks"] = "number"
+    kind: Literal["number", "time", "flag", "words", "ranks", "name"] = "number"
     words: tuple[str, ...] = ()
     of_actions: bool = False
     covers: tuple[tuple[str, str], ...] = ()
@@ -92,6 +98,7 @@ class Feature:
             "number": (as_number, "a number"),
             "time": (as_time, "a time such as 12:00"),
             "flag": (as_flag, "yes or no"),
+            "name": (code_of, "a name"),
         }[self.kind]
         if (value := read(text)) is None:
             raise ValueError(f"{name} is {example}, not {text!r}")
@@ -99,6 +106,8 @@ class Feature:
 
     def candidates(self, named: Sequence[float]) -> list[float]:
         """Sample values for testing conditions: each `named` value, one on each side, and one between each pair."""
+        if self.kind == "name":
+            return [*named, -1]
         if self.kind not in ("number", "time"):
             return list(range(len(self.words) or 2))
         low, high = (0, 1439) if self.kind == "time" else self.bounds
@@ -167,7 +176,7 @@ class Constraint:
             if name not in vocabulary:
                 raise ValueError(f"unknown feature {name!r}{hint(name, vocabulary)}")
             _meaning(vocabulary[name], name, value)
-            if vocabulary[name].kind in ("words", "flag") and sign not in ("=", "!="):
+            if vocabulary[name].kind in ("words", "flag", "name") and sign not in ("=", "!="):
                 raise ValueError(f"{name} has no order, so it takes = or !=, not {sign}")
             if vocabulary[name].of_actions and not self.on_actions:
                 raise ValueError(f"{name} describes an action, so the constraint must name one")

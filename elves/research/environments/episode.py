@@ -21,7 +21,6 @@ from elves.sim.setup import RunOptions, assemble
 from elves.sim.world.person import Person
 from friday.decisions.base import OpenDecision
 from friday.decisions.context import DecisionContext
-from friday.decisions.executor import decide
 from friday.policies.observation import Observation
 from friday.policies.own import Own
 from friday.policies.registry import policies, register
@@ -125,7 +124,7 @@ class Played(Own):
         if open_decision.decision in getcurrent().decisions:
             super().decide(now, open_decision, context, out)
         else:
-            decide(now, open_decision, context, out)
+            open_decision.decide(now, context, out)
 
 
 def _played_by(scenario: Scenario, players: Collection[str]) -> Scenario:

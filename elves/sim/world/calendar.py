@@ -45,7 +45,7 @@ class Announcer:
 
 
 def calendar(scenario: Scenario) -> Announcer:
-    latest: dict[str, Any] = {**scenario.bookings, **scenario.calls, **scenario.lunches}
+    latest: dict[str, Any] = {**scenario.bookings, **scenario.calls, **scenario.lunches, **scenario.jobs}
     posted = {id: scenario.opens.get(id) or plan.start - NOTICE[plan.kind] for id, plan in latest.items()}
     mentions = [(cue.at, cue.does.subject) for person in scenario.people.values() for cue in person.cues]
     for at, id in mentions + [(change.at, change.subject) for change in scenario.changes]:

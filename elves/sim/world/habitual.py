@@ -7,7 +7,9 @@ from operator import attrgetter
 from zoneinfo import ZoneInfo
 
 from elves.formats.scenario.habits import HiddenPlan, SeededDraws
+from elves.formats.scenario.job_draws import about
 from elves.formats.scenario.model import Character
+from elves.sim.world.jobs import Workplace
 from elves.sim.world.person import Person, arriving, free_for, offered
 from friday.decisions.discovery import dialogue_of
 from friday.messages import Channel, Located, Location, Question, UserReply
@@ -23,8 +25,8 @@ _START = attrgetter("start")
 
 
 class HabitualPerson(Person):
-    def __init__(self, character: Character, draws: SeededDraws) -> None:
-        super().__init__(character)
+    def __init__(self, character: Character, draws: SeededDraws, workplace: Workplace | None = None) -> None:
+        super().__init__(character, workplace)
         self.draws = draws
         self._quiet = character.preferences.quiet
         self._cached_plan = lru_cache(maxsize=32)(self._draw_plan)
@@ -96,9 +98,13 @@ class HabitualPerson(Person):
         return morning
 
     def reachable(self, question: Question) -> bool:
+        if question.step is not None:
+            return self.draws.reachable(about(question.subject, question.step))
         return question.channel == "desk" or self.draws.reachable(question.subject)
 
     def answers_after(self, question: Question) -> float | None:
+        if question.step is not None:
+            return self.draws.answers_after(about(question.subject, question.step), "desk")
         if dialogue_of(question.decision).lasts_days():
             return self.draws.ponders(question.subject, question.decision)
         return self.draws.answers_after(question.subject, question.channel)

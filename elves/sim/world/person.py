@@ -9,9 +9,22 @@ from typing import Annotated, cast, get_args
 
 from elves.formats.scenario.model import Character, Waiting
 from elves.formats.user_input import TimedInput, UserInput
+from elves.sim.world.jobs import Desk, Workplace
 from friday.decisions.dialogue import Occasion
 from friday.decisions.discovery import decision_taking, dialogue_of
-from friday.messages import Channel, Located, Location, Notice, Question, Undelivered, UserReply, Withdrawal
+from friday.messages import (
+    Begin,
+    Channel,
+    Located,
+    Location,
+    Notice,
+    Question,
+    TakeUp,
+    Undelivered,
+    UserReply,
+    Withdrawal,
+    Worked,
+)
 from friday.presence import Arrivals, Presence, Signs, WaitedFor, why_not_waiting
 from team.agent import Envelope, Reaction, friday_of, person, stored_as
 from team.events.meetings import WaitingLine
@@ -50,11 +63,15 @@ class PersonState:
     """How many of the inputs have been applied."""
     played: bool = False
     """Whether someone is playing this person. If so, the person's script and habits are suspended."""
+    work: list[Worked] = field(default_factory=list)
+    """What they will tell their proxy of each step that they are working on, when it is done."""
+    desk: Desk = field(default_factory=Desk)
 
 
 class Person(ABC):
-    def __init__(self, character: Character) -> None:
+    def __init__(self, character: Character, workplace: Workplace | None = None) -> None:
         self.character = character
+        self.workplace = workplace
         self.address = person(character.id)
         self.friday = friday_of(character.id)
         self.state = PersonState(inputs=list(character.recording))
@@ -73,6 +90,8 @@ class Person(ABC):
             state.inputs_done += 1
         if state.inputs_done < len(state.inputs):
             out.wake_by(state.inputs[state.inputs_done].at)
+        if state.work:
+            self._finish_work(now, out)
         if state.played:
             self._report_presence(now, out)
             return out
@@ -83,6 +102,8 @@ class Person(ABC):
                 respond = self.answer if question.decision == "meeting" else self.choose
                 if reply := respond(now, question):
                     self.say(now, reply, out)
+        if state.desk.questions:
+            self._answer_about_steps(now, out)
         self.move(now, out)
         for at, _ in state.replies.values():
             out.wake_by(at)
@@ -141,6 +162,8 @@ class Person(ABC):
         if meeting and decision_taking(reply.says) == "meeting":
             self._presence.expect(now, meeting, reply)
             self._report_presence(now, out)  # First, so that someone who says they are late is not presumed there.
+        if reply.says == "decide":
+            self.state.desk.drop(reply.subject, reply.choice)
         out.send(self.friday, reply)
 
     def report(self, now: datetime, sensed: Located, out: Reaction) -> None:
@@ -185,21 +208,57 @@ class Person(ABC):
                 if meeting:
                     self._announce(text, meeting, out)
                     self.update_agenda(now, meeting)
+            case TakeUp() | Begin() if self.workplace:
+                self._work(now, self.workplace, envelope, out)
+            case Question(subject=subject, step=str(step)) as question:
+                if self.state.played or self.reachable(question):
+                    self.state.desk.questions.append(question)
+                else:
+                    out.send(self.friday, Undelivered(subject=subject, decision=question.decision, step=step))
+            case Withdrawal(subject=subject, step=str(step)):
+                self.state.desk.drop(subject, step)
             case Question(subject=subject) as question:
                 self.state.replies.pop(_key(question), None)
                 if self.state.played:
                     return
                 if not self.reachable(question):
                     out.send(self.friday, Undelivered(subject=subject, decision=question.decision))
-                elif (after := self.answers_after(question)) is not None:
-                    self.state.replies[_key(question)] = (
-                        self.when_awake(whole(whole(now) + after * MINUTE), subject),
-                        question,
-                    )
+                elif answers_at := self._answers_at(now, question):
+                    self.state.replies[_key(question)] = answers_at, question
             case Withdrawal() as withdrawal:
                 self.withdrawn(withdrawal)
             case _:
                 out.ignore(envelope)
+
+    def _answers_at(self, now: datetime, question: Question) -> datetime | None:
+        """When they answer a question to which they turn now, if they ever do."""
+        after = self.answers_after(question)
+        return None if after is None else self.when_awake(whole(whole(now) + after * MINUTE), question.subject)
+
+    def _answer_about_steps(self, now: datetime, out: Reaction) -> None:
+        while reply := self.state.desk.next_answer(now, self._answers_at):
+            self.say(now, reply, out)
+        out.wake_by(self.state.desk.answers_at)
+
+    def _work(self, now: datetime, workplace: Workplace, envelope: Envelope, out: Reaction) -> None:
+        match envelope.message:
+            case TakeUp() as take_up if step := workplace.step(self.character.id, take_up):
+                out.send(self.friday, workplace.confidence(take_up.subject, step))
+            case Begin() as begin if step := workplace.step(self.character.id, begin):
+                result = workplace.result(now, step, begin)
+                self.state.work.append(result)
+                if result.is_wrong:  # It shows at once, so that it counts even if the job is given up meanwhile.
+                    out.send(self.friday, result.model_copy(update={"done": None}))
+            case _:
+                out.ignore(envelope)
+
+    def _finish_work(self, now: datetime, out: Reaction) -> None:
+        for result in list(self.state.work):
+            if result.done and now < result.done:
+                out.wake_by(result.done)
+            else:
+                self.state.work.remove(result)
+                out.send(self.friday, result)
 
     def _announce(self, text: str, meeting: Meeting, out: Reaction) -> None:
         is_a_change = meeting.booking.id in self.state.agenda and meeting.status != "held"
@@ -220,6 +279,7 @@ class Person(ABC):
             state.cue += 1  # Skip the script lines that passed while the person was being played.
         state.played = user_input.plays is not False
         state.replies = {}
+        state.desk.answers_at = None
         if located := user_input.located:
             state.at = located
             self.report(now, located, out)

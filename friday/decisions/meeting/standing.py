@@ -5,11 +5,11 @@ from datetime import datetime
 from typing import Any, Self
 
 from friday.actions import ATTENDING, CANCEL, NOT_ATTENDING, START_WITHOUT, Action
-from friday.decisions.base import OpenDecision
 from friday.decisions.context import DecisionContext
 from friday.decisions.discovery import name_of
 from friday.decisions.meeting import guard_rails
 from friday.decisions.meeting.sighting import Sighting
+from friday.decisions.staged import StagedDecision
 from team.activity import listed
 from team.agent import Reaction
 from team.auction import Call
@@ -22,7 +22,7 @@ from team.vocabulary import By
 
 
 @dataclass(kw_only=True)
-class Standing(OpenDecision):
+class Standing(StagedDecision):
     """The stored fields of `Attendance`, and the methods that exchange messages with the meeting's keeper."""
 
     activity: Meeting

@@ -1,0 +1,191 @@
+"""The rules of a job. Each member reports on its own steps, and the keeper passes on what others need to know."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from statistics import fmean
+from typing import Literal
+
+from team.activity import listed
+from team.agent import Reaction
+from team.commitment import VITAL, Commitment
+from team.events.jobs import ExtendedLine, JobLine, JobResult, PlannedStep
+from team.job import Job, JobPlan, Queue, Step, StepRun
+from team.job_schedule import schedule_of
+from team.messages import Proposal
+from team.timing import MINUTE, whole
+
+MOST_NAMED = 3
+"""How many steps are named in the reason why a job was given up."""
+
+
+@dataclass(kw_only=True)
+class JobRules(Commitment):
+    activity: Job
+    kind: Literal["job"] = "job"
+
+    def request(self, now: datetime, out: Reaction) -> None:
+        super().request(now, out)
+        if self.activity.epoch == 1:
+            out.log(_posting(self.activity))
+
+    def replan(self, now: datetime, plan: JobPlan, out: Reaction) -> None:
+        """The calendar can only call a job off."""
+        self.change(job_plan=plan)
+
+    def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
+        if closed := self.activity.closed:
+            return closed
+        if proposal.action == "queue" and proposal.queue:
+            return self._note_queue(now, who, proposal.queue)
+        if proposal.action == "progress" and proposal.run:
+            return self._note_progress(now, who, proposal.run, out)
+        return f"a job takes no {proposal.action}"
+
+    def next_ruling(self, now: datetime) -> datetime:
+        return now if self.activity.is_finished else self.activity.gives_up
+
+    def rule(self, now: datetime, out: Reaction) -> None:
+        if self._finished_at():
+            self.end("achieved")
+        else:
+            self.end("unachievable", _why_unfinished(self.activity), updated=whole(now))
+
+    def result(self) -> JobResult:
+        job = self.activity
+        plan = job.plan
+        finished = self._finished_at()
+        costs = job.costs(until=finished or min(job.updated, job.gives_up))
+        decided = {run.step for run in job.runs.values() if run.began}
+        return {
+            "status": "finished" if finished else "unfinished",
+            "finished": plan.iso(finished) if finished else None,
+            "due": plan.iso(job.due),
+            "cost": round(sum(costs.values()), 6),
+            "costs": {cause: round(cost, 6) for cause, cost in costs.items()},
+            "asks": sum(len(run.asked) for run in job.runs.values()),
+            "extensions": job.extensions,
+            "wrong": [step.id for step in plan.steps if step.id in decided and job.runs[step.id].is_wrong],
+            "undecided": [step.id for step in plan.steps if step.ask and step.id not in decided],
+        }
+
+    def _finished_at(self) -> datetime | None:
+        """When the last step was done, if that was before the time to give up."""
+        job = self.activity
+        if not job.is_finished:
+            return None
+        last = max(run.done for run in job.runs.values() if run.done)
+        return last if last <= job.gives_up else None
+
+    def _note_queue(self, now: datetime, who: str, queue: Queue) -> str | None:
+        job = self.activity
+        if who not in job.plan.advisers:
+            return f"no step may ask {who}"
+        stakes = {step.by: _usual_risk(step) for step in self._undecided() if who in step.ask}
+        self.change(stakes, queues=job.queues | {who: queue}, updated=whole(now))
+        return None
+
+    def _note_progress(self, now: datetime, who: str, run: StepRun, out: Reaction) -> str | None:
+        before = self.activity
+        plan = before.plan
+        if run.step not in plan.step or plan.step[run.step].by != who:
+            return f"{who} has no step {run.step}"
+        if run.extended_to and not plan.can_be_due(run.extended_to):
+            return "the job has no such extension"
+        after = before.model_copy(update=before.after(run))
+        stakes = self._stakes(before, after, run)
+        self.activity = after
+        self.change(stakes, updated=whole(now))
+        if after.due != before.due:
+            out.log(
+                ExtendedLine(event="extended", **plan.about(), due=plan.iso(after.due), extensions=after.extensions)
+            )
+        return None
+
+    def _stakes(self, before: Job, after: Job, run: StepRun) -> dict[str, float]:
+        """What each member stands to lose by not hearing of this progress."""
+        plan = after.plan
+        step = plan.step[run.step]
+        earlier = before.runs.get(step.id)
+        is_extended = after.due != before.due
+        stakes: dict[str, float] = {}
+
+        # Those who are deciding count on the others going as planned. A wait for an answer departs from that.
+        if is_extended or run.awaits_an_answer != bool(earlier and earlier.awaits_an_answer):
+            stake = VITAL if is_extended else plan.late_cost
+            stakes = {other.by: stake for other in self._undecided() if other is not step}
+        if earlier is None and run.began is None:  # It is about to decide, so it needs all the news that it has missed.
+            stakes[step.by] = VITAL
+        if run.done:
+            stakes |= dict.fromkeys(_members_freed(after, step), VITAL)
+
+        # Any other member repeats its reports to a new keeper. This one's would be lost with it.
+        if step.by == after.keeper and (run.done or is_extended):
+            heirs = (who for who in plan.members if who != after.keeper)
+            stakes[next(heirs, after.keeper)] = VITAL
+        return stakes
+
+    def _undecided(self) -> Iterator[Step]:
+        """The steps whose decisions are open."""
+        job = self.activity
+        return (job.plan.step[id] for id in job.under_way.values() if job.runs[id].began is None)
+
+
+def _usual_risk(step: Step) -> float:
+    return (1 - fmean(step.confidence)) * step.cost_if_wrong
+
+
+def _members_freed(job: Job, done: Step) -> Iterator[str]:
+    """Those with a step that this one has made ready, unless they can tell that from their own work."""
+    plan = job.plan
+    for step in plan.followers[done.id]:
+        if job.is_ready(step) and any(plan.step[earlier].by != step.by for earlier in step.after):
+            yield step.by
+
+
+def _why_unfinished(job: Job) -> str:
+    plan = job.plan
+    when = f"it was still unfinished at {plan.clock(job.gives_up, job.due)}"
+    stuck = [step for step in plan.steps if job.is_ready(step) and not job.is_done(step.id)]
+    causes = [_what_holds_up(step, job.runs.get(step.id)) for step in stuck[:MOST_NAMED]]
+    if len(stuck) > MOST_NAMED:
+        causes.append(f"{len(stuck) - MOST_NAMED} more were not done")
+    return f"{when}: {'; '.join(causes)}" if causes else when
+
+
+def _what_holds_up(step: Step, run: StepRun | None) -> str:
+    if run is None:
+        return f"{step.by} had not taken up {step.id}"
+    if run.began:
+        return f"{step.by} had not finished {step.id}"
+    if run.asked:
+        return f"{step.id} had no decision, and {step.by} had no answer from {listed(list(run.asked))}"
+    return f"{step.id} had no decision, and {step.by} had asked nobody"
+
+
+def _posting(job: Job) -> JobLine:
+    plan = job.plan
+    schedule = schedule_of(plan)
+    steps = [
+        PlannedStep(
+            id=step.id,
+            by=step.by,
+            minutes=step.minutes,
+            after=list(step.after),
+            ask=list(step.ask),
+            cost_if_wrong=step.cost_if_wrong,
+            begins=round(schedule.begins[step.id] / MINUTE, 2),
+            spare=round(schedule.spare(step.id) / MINUTE, 2),
+        )
+        for step in plan.steps
+    ]
+    return JobLine(
+        event="job",
+        **plan.about(),
+        start=plan.iso(plan.start),
+        due=plan.iso(plan.due),
+        late_cost=plan.late_cost,
+        idle_cost=plan.idle_cost,
+        keeper=job.keeper,
+        steps=steps,
+    )
