@@ -1,13 +1,16 @@
 """Puts each line of the log into words."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from elves.formats.job_text import costs_in_words, plan_in_words, punctuality
 from team.activity import listed
 from team.events import Line, Outcome
 from team.events.auctions import AuctionOutcome
 from team.events.decisions import DecisionLine
+from team.events.jobs import JobLine, JobOutcome, QueueLine, StepLine
 from team.events.meetings import ArrivalLine, BeganLine, MeetingOutcome
 
 
@@ -21,6 +24,8 @@ class Row:
     style: str
     legend: str = ""
     """What a reader must be told once, to understand the row."""
+    step: str = ""
+    """The step of a job that it is about."""
 
 
 class _Words(NamedTuple):
@@ -61,6 +66,8 @@ _ROUTINE = "start_without", "not_attending"
 _STAKES = "A stake is what it would cost if Friday did nothing from now on, in minutes of one person's waiting."
 _SKILLS = "The skills that the role needs are compared with each bidder's. Whoever has them all is capable."
 KEEPERS = "A keeper is the Friday that runs a meeting, auction or lunch for the others."
+JOB_KEEPERS = "A keeper is the proxy that runs a job for the others."
+_SLACK = "A step's slack is how long it can wait before it makes the job late."
 _NOTATION = "In a strategy, H(4) asks the person and waits 4 min, D delays the meeting, and A decides alone."
 
 
@@ -88,18 +95,24 @@ def rows(lines: list[Line], verbose: bool) -> list[Row]:
             words = _minor_words(line)
         if words is None or (not verbose and _is_an_idle_wait(line)):
             continue
-        who = (line["agent"],) if "agent" in line else ()
-        row = Row(line["time"], who, line.get("title", ""), *words)
+        row = Row(line["time"], _who(line), line.get("title", ""), *words, step=str(line.get("step", "")))
         previous = found.get(number - 1)
         if line["event"] == "withdrawn" and previous and lines[number - 1]["event"] == "arrival":
             found[number - 1] = replace(previous, why=f"{previous.why}; question withdrawn")
         elif line["event"] == "decision" and line["action"] == "wait":
             key = (line["subject"], replace(row, who=()))
             others = found[key].who if key in found else ()
-            found[key] = replace(row, who=others + who)
+            found[key] = replace(row, who=others + row.who)
         else:
             found[number] = row
     return list(found.values())
+
+
+def _who(line: Line) -> tuple[str, ...]:
+    """An answer about a step is logged by the proxy that asked, and shown as the person's."""
+    if line["event"] == "decision" and line["by"] == "user" and "who" in line:
+        return (line["who"],)
+    return (line["agent"],) if "agent" in line else ()
 
 
 def _is_an_idle_wait(line: Line) -> bool:
@@ -118,6 +131,8 @@ def is_a_real_choice(wait: DecisionLine) -> bool:
 def _main_words(line: Line) -> _Words | None:
     """The words for a line that is always shown."""
     match line["event"]:
+        case "decision" if line["decision"] == "step":
+            return _step_decision_words(line)
         case "decision":
             return _decision_words(line)
         case "arrival" if line["strategy"]:
@@ -132,6 +147,14 @@ def _main_words(line: Line) -> _Words | None:
             bidders = listed(line["bidders"]) if line["bidders"] else "nobody"
             wanted = f"{line['role']} wanted for {_clock(line['start'], line)}"
             return _Words("opens", f"{wanted}; {bidders} may bid", "bold")
+        case "job":
+            return _job_words(line)
+        case "step" if line["status"] == "done":
+            return _step_words(line)
+        case "withdrawn" if "step" in line:  # The decision beside it says so.
+            return None
+        case "extended":
+            return _Words("is extended", f"it is now due at {_clock(line['due'], line)}, for everyone", "bold yellow")
         case "matched":
             return _Words("skills checked", line["why"], "none", _SKILLS)
         case "vacated":
@@ -179,6 +202,8 @@ def _began_words(line: BeganLine) -> _Words:
 
 
 def _outcome_words(line: Outcome) -> _Words | None:
+    if line["kind"] == "job":
+        return _job_outcome_words(line)
     if line["kind"] == "auction" and line["status"] == "assigned":
         return _Words("is assigned", f"to {line['winner']}, {_how_won(line)}", "bold")
     if line["kind"] == "meeting" and line["status"] == "held" and (lacks := _what_it_lacked(line)):
@@ -232,11 +257,64 @@ def _decision_words(line: DecisionLine) -> _Words:
     return _Words(what, why, style)
 
 
+def _job_words(line: JobLine) -> _Words:
+    count = len(line["steps"])
+    steps = "1 step" if count == 1 else f"{count:,} steps"
+    times = f"from {_clock(line['start'], line)}, due at {_clock(line['due'], line)}"
+    return _Words("is planned", f"{steps} {times}; {plan_in_words(line)}", "bold")
+
+
+def _step_decision_words(line: DecisionLine) -> _Words:
+    why = line["why"]
+    if line["by"] == "user":
+        when = why.removeprefix(f"{line.get('who')} answers ")
+        return _Words("answers", f"{when}, and {line['agent']} sets to work", "green underline")
+    match line["action"]:
+        case "ask":
+            what, style = f"asks {line.get('who', '')}", "cyan"
+        case "extend":
+            what, style = f"extends to {_clock(line.get('due', line['time']), line)}", "yellow"
+        case "decide":
+            what, style = "decides alone", "magenta"
+        case _:
+            what, style = _ACTION_WORDS["wait"]
+    why = re.sub(rf"^{re.escape(what)}([,;:]? |$)", "", why)  # The row has said that already.
+    return _Words(what, why, style, _SLACK if "slack" in why else "")
+
+
+def _step_words(line: StepLine) -> _Words:
+    """A proxy that was down hears of a step later than it happened."""
+    when = [] if line["at"][:16] == line["time"][:16] else [f"at {_clock(line['at'], line)}"]
+    if line["status"] != "done":
+        return _Words("needs a decision" if line["status"] == "opened" else "sets to work", "".join(when), "dim")
+    if line.get("right", True):
+        return _Words("is done", "".join(when), "dim")
+    return _Words("is done", "; ".join([*when, "the decision was wrong"]), "red")
+
+
+def _queue_words(line: QueueLine) -> _Words:
+    what = {"joined": "gets a question", "answered": "has answered"}.get(line["status"], "loses a question")
+    return _Words(what, f"from {line['member']}; {line['length']} in the queue", "dim")
+
+
+def _job_outcome_words(line: JobOutcome) -> _Words:
+    costs = f"it {costs_in_words(line['costs'])}"
+    if line["status"] == "unfinished":
+        return _Words("is given up", f"{line.get('why', 'it is unfinished')}; {costs}", "bold red")
+    return _Words("is finished", f"{punctuality(line)}; {costs}", "bold")
+
+
 def _minor_words(line: Line) -> _Words | None:
     """The words for a line that is shown only in verbose output."""
     match line["event"]:
         case "scheduled":
             return _Words("is booked", f"for {_clock(line['start'], line)}, with {listed(line['attendees'])}", "dim")
+        case "step":
+            return _step_words(line)
+        case "withdrawn":
+            return _Words("withdraws question", f"from {line.get('who')}, since {line['why']}", "dim")
+        case "queue":
+            return _queue_words(line)
         case "location":
             return _Words("is located", line["location"].replace("_", " "), "dim")
         case "notice" | "announcement":

@@ -21,7 +21,7 @@ from broker.supervisor import SupervisionError
 from elves.cli import options
 from elves.cli.commands.web import require_server
 from elves.cli.parser import WATCHABLE_PACE
-from elves.cli.terminal.story import Terminal
+from elves.cli.terminal.story import Part, Terminal, titles_in
 from elves.cli.terminal.summary import Summary
 from elves.errors import BadInputError, RunError
 from elves.formats.scenario.load import bundled, load_scenario
@@ -71,19 +71,17 @@ def main(args: Namespace, welcome: Sequence[str] = ()) -> None:
     daemons = args.processes == 0
     run_options = RunOptions(args.in_process, args.free_running, args.pace, state, args.start_over, args.log, daemons)
 
-    daemon.size_garbage_collection_for(len(scenario.people))
+    daemon.size_garbage_collection_for(len(scenario.characters))
     summary = Summary()
-    titles = [each.title for each in (*scenario.bookings.values(), *scenario.calls.values())]
-    terminal = Terminal(
-        scenario.people, titles, args.verbose, "world" if Launcher.from_environment().shares_output else "whole"
-    )
+    part: Part = "world" if Launcher.from_environment().shares_output else "whole"
+    terminal = Terminal(scenario.characters, titles_in(scenario), args.verbose, part)
     with ExitStack() as lasting, ExitStack() as stack:  # The page, in `lasting`, outlives the run.
         stdout = sys.stdout
         if args.json:  # A user's policy may print.
             lasting.enter_context(redirect_stdout(sys.stderr))
         site = lasting.enter_context(_site(args, state)) if args.web else None
         paced = bool(run_options.pace or run_options.speed or site)
-        bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced))
+        bar = stack.enter_context(terminal.progress(len(scenario.bookings), paced, len(scenario.jobs)))
         readers = [summary.read, bar]
         if not args.quiet and not args.json:
             readers.append(terminal.show)

@@ -5,8 +5,9 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -15,14 +16,25 @@ from rich.style import Style
 
 from elves.cli.terminal.columns import Columns, Styled
 from elves.formats.log import Reader
-from elves.formats.log_text import Repeats, rows
+from elves.formats.log_text import Repeats, Row, rows
 from team.events import Line
 
+if TYPE_CHECKING:  # A Friday prints its rows, and has no use for scenarios.
+    from elves.formats.scenario.model import Scenario
+
 LONG_RUN = 100
-"""A run with at least this many meetings gets a progress bar."""
+"""A run with at least this many meetings and jobs gets a progress bar."""
 
 Part = Literal["whole", "world", "fridays"]
 """Where the output of several processes is merged, each Friday prints its own rows, and the world prints the rest."""
+
+
+def titles_in(scenario: "Scenario") -> set[str]:
+    """What the column of titles may have to hold."""
+    titles = {each.title for each in (*scenario.bookings.values(), *scenario.calls.values(), *scenario.jobs.values())}
+    jobs = {job.title: job for job in scenario.jobs.values()}
+    ending = {title: f", {title}" if len(jobs) > 1 else "" for title in jobs}
+    return titles | {step.id + ending[title] for title, job in jobs.items() for step in job.steps}
 
 
 class Terminal:
@@ -38,6 +50,8 @@ class Terminal:
         self._day = self._offset = ""
         self._explained = {""}
         self._repeats = Repeats()
+        self._jobs: set[str] = set()
+        """The jobs that are posted and not over."""
         self._unprinted: list[Styled] = []
         self._batched = False
         self._printed_at = 0.0
@@ -45,14 +59,16 @@ class Terminal:
     def show(self, lines: list[Line]) -> None:
         if self.part == "world" and lines:  # The day's first row may be a Friday's, and the heading must precede it.
             self._announce(lines[0]["time"])
+        self._jobs |= {line["subject"] for line in lines if line["event"] == "job"}
         for row in rows(list(filter(self._repeats.is_news, lines)), self.verbose):
             if self.part != "fridays":
                 self._announce(row.time)
             if self.part in ("whole", "fridays" if row.who else "world"):
-                self._unprinted += self._columns.lay_out(row)
+                self._unprinted += self._columns.lay_out(self._titled(row))
             if self.part != "fridays" and row.legend not in self._explained:
                 self._explained.add(row.legend)
                 self._unprinted += self._columns.under_the_reason(row.legend, "dim italic")
+        self._jobs -= {line["subject"] for line in lines if line["event"] == "outcome"}
         if not self._batched or time.monotonic() > self._printed_at + 0.1:
             self.flush()
 
@@ -72,23 +88,30 @@ class Terminal:
         self._printed_at = time.monotonic()
 
     @contextmanager
-    def progress(self, meetings: int, paced: bool) -> Iterator[Reader]:
+    def progress(self, meetings: int, paced: bool, jobs: int = 0) -> Iterator[Reader]:
         """Yields a reader of the log that moves the bar."""
         console = self.console if self.console.is_terminal else Console(stderr=True)
-        wanted = meetings >= LONG_RUN and sys.stderr.isatty()
-        columns = BarColumn(), MofNCompleteColumn(), "meetings", TimeRemainingColumn()
+        wanted = meetings + jobs >= LONG_RUN and sys.stderr.isatty()
+        what = " and ".join(name for name, count in (("meetings", meetings), ("jobs", jobs)) if count)
+        columns = BarColumn(), MofNCompleteColumn(), what, TimeRemainingColumn()
         self._batched = wanted and not paced  # The bar is redrawn under each print, which is slow.
         with Progress(*columns, console=console, transient=True, disable=not wanted, redirect_stdout=False) as bar:
-            task = bar.add_task("", total=meetings)
+            task = bar.add_task("", total=meetings + jobs)
 
             def count(lines: list[Line]) -> None:
-                if settled := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in lines):
+                if settled := sum(line["event"] == "outcome" and line["kind"] in ("meeting", "job") for line in lines):
                     bar.advance(task, settled)
 
             try:
                 yield count
             finally:
                 self.flush()
+
+    def _titled(self, row: Row) -> Row:
+        """A row about a step is headed by the step, and by its job too while there are several."""
+        if not row.step:
+            return row
+        return replace(row, title=f"{row.step}, {row.title}" if len(self._jobs) > 1 else row.step)
 
     def _announce(self, time: str) -> None:
         """A heading for a new day, and a line when the clocks change."""
