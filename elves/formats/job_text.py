@@ -55,7 +55,7 @@ def figure(cost: float) -> str:
 
 def _critical_path(steps: list[PlannedStep]) -> list[PlannedStep]:
     """Back from the step that ends last, each time to what held it up: an earlier step, or its member's last."""
-    latest_first = sorted(reversed(steps), key=lambda step: (_end_of(step), step["begins"]), reverse=True)
+    latest_first = sorted(steps, key=lambda step: (_end_of(step), step["begins"]))[::-1]
     path = latest_first[:1]
     for step in latest_first[1:]:
         last = path[-1]

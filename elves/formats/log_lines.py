@@ -25,7 +25,7 @@ def checked(line: Any) -> Line:
         is_sound = (
             line.keys() >= required
             and all(datetime.fromisoformat(each).tzinfo for each in times)
-            and line.get("status", "held") in _STATUSES
+            and (line["event"] != "outcome" or line["status"] in _STATUSES)
             and ("next" not in line or "action" in line["next"])
         )
     except (KeyError, TypeError, OSError):

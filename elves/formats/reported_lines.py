@@ -36,7 +36,9 @@ def admitted(line: Any, sender: Address, timezone: str) -> Line:
     if not all(isinstance(line.get(key, ""), str) for key in ("agent", "subject", "title")):
         raise ValueError("`agent`, `subject` and `title` are text")
     times = _time_fields(line_type) if line_type else ["time"]
-    line = line | {key: _in_zone(line[key], key, timezone) for key in times if key in line}
+    line = line | {
+        key: _in_zone(line[key], key, timezone) for key in times if key == "time" or line.get(key) is not None
+    }
     if line["event"] == "decision" and "next" in line:
         line["next"] = line["next"] | {"time": _in_zone(line["next"]["time"], "next.time", timezone)}
     _encode_finite(line)
