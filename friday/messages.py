@@ -79,6 +79,14 @@ class PolicyChoice(Record):
     """For `tuned-rule`: how many minutes before a meeting it reminds an optional person, if it does."""
     remind_by_phone: bool = False
     """For `tuned-rule`: whether it also reminds those whose place is unknown, and not only those at their desks."""
+    least_risk: float = Field(default=25, ge=0)
+    """For `rule`: it asks about a step whose risk is above this."""
+    patience: float = Field(default=0, ge=0, le=1e6)
+    """For `rule`: the fixed minutes that it waits for a step's answer."""
+    patience_per_risk: float = Field(default=0.2, ge=0, le=1e12)
+    """For `rule`: the minutes that it waits for each unit of the step's risk."""
+    answer_minutes: dict[str, float] | None = None
+    """For the baselines: each person's true time to answer about a step, used in place of what Friday learns."""
     evidence: Evidence | None = None
     """For `informed`: the person's true habits, used in place of what Friday learns."""
     lifted: tuple[str, ...] = ()

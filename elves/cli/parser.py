@@ -232,7 +232,7 @@ def _compare(parser: _Parser) -> None:
     add("--wrong-locations", type=_number(float, 0, 1), metavar="SHARE", help="this share of locations is wrong")
     add("--vary", action="append", metavar="KEY=A,B", help="run with each value of a setting; repeat it for a grid")
     _add_workers(parser)
-    add("--csv", type=Path, metavar="FILE", help="write a row for each run and meeting here")
+    add("--csv", type=Path, metavar="FILE", help="write a row for each run and subject here")
     add("--plot", type=Path, metavar="FILE", help="draw it too, as .png, .svg or .pdf")
     add("--json", action="store_true", help="print the figures as JSON")
 
@@ -241,7 +241,7 @@ def _benchmark(parser: _Parser) -> None:
     parser.lists_policies = True
     add = parser.add_argument
     add("policies", nargs="*", metavar="POLICY", help="FILE.py:NAME, MODULE:NAME, or one of those below")
-    add("--suite", default="meetings-1", metavar="VERSION", help="(%(default)s)")
+    add("--suite", default="meetings-1", metavar="VERSION", help="meetings-1 or jobs-1 (%(default)s)")
     add("--figures", type=Path, metavar="FILE", help="add the new figures to this file, and list those in it too")
     add("--world", action="append", metavar="NAME", help="only this world, which is then no benchmark result")
     add("--seeds", type=_number(int, 1, MOST_SEEDS), metavar="N", help="only the first N seeds, likewise")

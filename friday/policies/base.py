@@ -29,6 +29,8 @@ class Policy:
     """The values that it gives to the fields of `PolicyChoice`, unless a run sets others."""
     is_given_the_habits: ClassVar[bool] = False
     """Whether each Friday is told its person's true habits, as `PolicyChoice.evidence`."""
+    is_given_the_answer_times: ClassVar[bool] = False
+    """Whether each proxy is told how long people truly take over a step, as `PolicyChoice.answer_minutes`."""
     takes_advice: ClassVar[bool] = False
     """Whether the world runs an oracle for it, which knows every arrival in advance."""
     library: ClassVar[tuple[str, str, str] | None] = None

@@ -1,9 +1,15 @@
 """Friday's own policy, and the variants of it that show what each of its parts is worth."""
 
-from friday.decisions.context import Planning
+from datetime import datetime
+
+from friday.decisions.base import OpenDecision
+from friday.decisions.context import DecisionContext, Planning
 from friday.decisions.meeting.guard_rails import LIFTABLE
+from friday.decisions.step.decision import StepDecision
 from friday.policies.base import Policy
 from friday.policies.registry import register
+from friday.policies.steps import ALONE
+from team.agent import Reaction
 
 
 @register
@@ -29,6 +35,12 @@ class Alone(Policy):
     sort_order = 5
     learns = True
     planning = Planning(may_ask=False)
+
+    def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        if isinstance(open_decision, StepDecision):
+            ALONE.follow(now, open_decision, context, out)
+        else:
+            super().decide(now, open_decision, context, out)
 
 
 @register

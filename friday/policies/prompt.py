@@ -1,12 +1,14 @@
-"""Two teams that have no Friday."""
+"""Two teams that have no Friday. In both, a member decides its steps alone, since it has nobody to ask through."""
 
 from datetime import datetime
 
 from friday.decisions.base import OpenDecision
 from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.decision import Attendance
+from friday.decisions.step.decision import StepDecision
 from friday.policies.base import Policy
 from friday.policies.registry import register
+from friday.policies.steps import ALONE
 from team.agent import Reaction
 
 
@@ -17,7 +19,8 @@ class NoFriday(Policy):
     sort_order = 10
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
-        pass
+        if isinstance(open_decision, StepDecision):
+            ALONE.follow(now, open_decision, context, out)
 
 
 @register
@@ -32,7 +35,9 @@ class Prompt(Policy):
     sort_order = 4
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
-        if not isinstance(open_decision, Attendance):
+        if isinstance(open_decision, StepDecision):
+            ALONE.follow(now, open_decision, context, out)
+        elif not isinstance(open_decision, Attendance):
             super().decide(now, open_decision, context, out)
         elif can_start_without(now, open_decision):
             open_decision.release(out)

@@ -1,8 +1,10 @@
-"""The best that can be done about a meeting with no model: a few fixed times."""
+"""The best that can be done with no model: a few fixed times for a meeting, and for a step a threshold too."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from friday.actions import ASK, NOT_ATTENDING, START_WITHOUT, WAIT, Action
 from friday.decisions.base import OpenDecision
@@ -10,11 +12,13 @@ from friday.decisions.context import DecisionContext
 from friday.decisions.executor import act
 from friday.decisions.meeting.decision import Attendance
 from friday.decisions.notation import REPLIED
+from friday.decisions.step.decision import StepDecision
 from friday.decisions.wording import before_or_after
 from friday.messages import PolicyChoice
 from friday.policies.base import Policy
 from friday.policies.prompt import can_start_without
 from friday.policies.registry import register
+from friday.policies.steps import StepBaseline, StepRuleSetting
 from team.agent import Reaction
 from team.meeting import MOST_DELAYS
 from team.timing import MINUTE, minutes, whole
@@ -52,6 +56,33 @@ class RuleSetting(NamedTuple):
 
 BEST_RULE = RuleSetting(ask_before=-3, grace=0, delay=5, most_delays=0, overrun=10)
 """What `friday compare --suite --tune-rule` finds, on seeds that no comparison uses."""
+USUAL_STEP_RULE = StepRuleSetting.of(PolicyChoice())
+
+
+@dataclass(frozen=True)
+class BothSettings:
+    """For a scenario that has meetings and jobs."""
+
+    meetings: RuleSetting
+    steps: StepRuleSetting
+
+    def _asdict(self) -> dict[str, Any]:
+        return self.meetings._asdict() | self.steps._asdict()
+
+    def __str__(self) -> str:
+        return f"{self.meetings}; {self.steps}"
+
+
+AnyRuleSetting = RuleSetting | StepRuleSetting | BothSettings
+
+
+def rule_setting(figures: Mapping[str, Any]) -> AnyRuleSetting:
+    """The setting that has these fields of `PolicyChoice`. Raises TypeError if some are missing."""
+    meetings = {name: figures[name] for name in RuleSetting._fields if name in figures}
+    steps = {name: figures[name] for name in StepRuleSetting._fields if name in figures}
+    if meetings and steps:
+        return BothSettings(RuleSetting(**meetings), StepRuleSetting(**steps))
+    return StepRuleSetting(**steps) if steps else RuleSetting(**meetings)
 
 
 @register
@@ -60,12 +91,16 @@ class Rule(Policy):
     about = "the best rule with no model"
     sort_order = 3
     parameters = BEST_RULE._asdict()
+    is_given_the_answer_times = True
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
-        if not isinstance(open_decision, Attendance):
-            super().decide(now, open_decision, context, out)
-        else:
+        if isinstance(open_decision, Attendance):
             self._follow(now, open_decision, context, out)
+        elif isinstance(open_decision, StepDecision):
+            baseline = StepBaseline(StepRuleSetting.of(self.choice), answer_minutes=self.choice.answer_minutes)
+            baseline.follow(now, open_decision, context, out)
+        else:
+            super().decide(now, open_decision, context, out)
 
     def _follow(self, now: datetime, attendance: Attendance, context: DecisionContext, out: Reaction) -> None:
         action, why = self._choose(now, attendance, context)
@@ -135,7 +170,7 @@ class TunedRule(Rule):
 
     @classmethod
     def label(cls, choice: PolicyChoice) -> str:
-        return f"{cls.name} ({RuleSetting(*(getattr(choice, part) for part in RuleSetting._fields))})"
+        return f"{cls.name} ({rule_setting(choice.model_dump(exclude_unset=True))})"
 
 
 def _was_consulted(attendance: Attendance) -> bool:

@@ -1,6 +1,6 @@
 """Policies that ask at a fixed time, and give the person a fixed time to answer.
 
-They decide about meetings and volunteering. The other decisions do not enter the score, so they are left to Friday.
+They decide about meetings, volunteering and steps. The other decisions do not enter the score, and are left to Friday.
 """
 
 from datetime import datetime
@@ -14,11 +14,13 @@ from friday.decisions.meeting.decision import Attendance
 from friday.decisions.notation import UNDELIVERED
 from friday.decisions.policy import DecisionPolicy
 from friday.decisions.staged import StagedDecision
+from friday.decisions.step.decision import StepDecision
 from friday.decisions.volunteering import Volunteering
 from friday.decisions.wording import before_or_after, span
 from friday.messages import PolicyChoice
 from friday.policies.base import Policy
 from friday.policies.registry import register
+from friday.policies.steps import StepBaseline
 from team.agent import Reaction
 from team.events.decisions import Details
 from team.timing import MINUTE, minutes, whole
@@ -43,6 +45,7 @@ class Timeout(Policy):
     sort_order = 7
     learns = True
     parameters = TimeoutSetting(ask_before=5, wait=5)._asdict()
+    is_given_the_answer_times = True
     planning = Planning(acts_once=True, lifted=("margin",))  # It takes the best action, however narrowly that wins.
 
     @property
@@ -51,6 +54,10 @@ class Timeout(Policy):
         return self.choice.wait
 
     def decide(self, now: datetime, open_decision: OpenDecision, context: DecisionContext, out: Reaction) -> None:
+        if isinstance(open_decision, StepDecision):
+            baseline = StepBaseline(timeout=self.timeout, answer_minutes=self.choice.answer_minutes)
+            baseline.follow(now, open_decision, context, out)
+            return
         if not isinstance(open_decision, Attendance | Volunteering):
             super().decide(now, open_decision, context, out)
             return

@@ -11,7 +11,6 @@ from elves.research.benchmark.standings import Standings
 from elves.research.benchmark.table import show
 from elves.research.benchmark.versions import Benchmark, FrozenWorld, benchmark_named
 from elves.research.compare.arguments import Policies, read_policies
-from elves.research.compare.policies import CLAIRVOYANT
 
 
 def main(args: Namespace) -> None:
@@ -25,7 +24,7 @@ def main(args: Namespace) -> None:
         check_writable(args.figures)
         known |= read_figures(args.figures, benchmark)
 
-    missing: Policies = {name: None for name in (*benchmark.rivals, CLAIRVOYANT) if name not in known}
+    missing: Policies = {name: None for name in benchmark.needed if name not in known}
     with place_of_runs(args) as where:
         fresh = measure([world.load() for world in worlds], asked | missing, where)
 

@@ -15,14 +15,14 @@ from elves.plots import can_plot_to
 from elves.research.compare.arguments import Policies, read_grid, read_policies
 from elves.research.compare.comparison import FORMAT, Comparison
 from elves.research.compare.conditions import Variation
-from elves.research.compare.experiment import World, conduct
+from elves.research.compare.experiment import World, conduct, with_the_clairvoyant
 from elves.research.compare.guard_rails import Effect, guard_rail_effects
 from elves.research.compare.policies import (
-    CLAIRVOYANT,
     FRIDAY,
     RULE,
     TUNED,
     UNTAUGHT,
+    USUAL_FOR_JOBS,
     USUAL_IN_A_SUITE,
     read_timing,
     usual_policies,
@@ -35,18 +35,19 @@ from friday.policies.mdp import WITHOUT_A_GUARD_RAIL
 
 
 def main(args: Namespace) -> None:
-    policies = _policies(args)
+    scenarios = _scenarios(args)
+    policies = _policies(scenarios, args)
     grid = _grid(args.vary or ())
     if args.plot:
         can_plot_to(args.plot)
     if args.csv:
         check_writable(args.csv)
-    worlds = _worlds(policies, args)
+    worlds = _worlds(scenarios, policies, args)
     swept = [
         world.at(varied).under(args.weeks, args.slower, args.wrong_locations) for varied in grid for world in worlds
     ]
     with place_of_runs(args) as where:
-        comparisons = conduct(swept, policies | {CLAIRVOYANT: None}, where, args.tune_rule)
+        comparisons = conduct(swept, with_the_clairvoyant(policies, swept), where, args.tune_rule)
 
     # The files come first, so that `| head` does not lose them.
     results = Results(comparisons, list(policies))
@@ -65,12 +66,14 @@ def main(args: Namespace) -> None:
             _show(each, args)
 
 
-def _worlds(policies: Policies, args: Namespace) -> list[World]:
-    timing = {TUNED: read_timing(args.timeout)} if args.timeout and TUNED in policies else {}
+def _scenarios(args: Namespace) -> list[Scenario]:
     if args.suite is None:
-        scenarios = [load_scenario(args.scenario)]
-    else:
-        scenarios = load_suite(Path(args.suite) if args.suite else None)
+        return [load_scenario(args.scenario)]
+    return load_suite(Path(args.suite) if args.suite else None)
+
+
+def _worlds(scenarios: Sequence[Scenario], policies: Policies, args: Namespace) -> list[World]:
+    timing = {TUNED: read_timing(args.timeout)} if args.timeout and TUNED in policies else {}
     first = scenarios[0].seed if args.seed is None else args.seed
     counts = _seed_counts(scenarios, args)
     settings = known_settings(args.settings_from, scenarios)
@@ -108,9 +111,11 @@ def _seed_counts(worlds: Sequence[Scenario], args: Namespace) -> list[int]:
     return found
 
 
-def _policies(args: Namespace) -> Policies:
+def _policies(scenarios: Sequence[Scenario], args: Namespace) -> Policies:
     if args.guard_rails:
         usual = [FRIDAY, *(each.name for each in WITHOUT_A_GUARD_RAIL.values())]
+    elif not any(each.bookings for each in scenarios):
+        usual = USUAL_FOR_JOBS
     elif args.suite is None:
         usual = usual_policies()
     else:

@@ -8,7 +8,6 @@ from typing import Any
 from elves.research.benchmark.figures import Figures, Run
 from elves.research.benchmark.versions import Benchmark
 from elves.research.compare.comparison import Estimate
-from elves.research.compare.policies import CLAIRVOYANT
 from elves.research.compare.ratios import Ratio, by_seed
 
 FORMAT = 1
@@ -32,11 +31,14 @@ class Standings:
     @property
     def ranking(self) -> list[str]:
         """Best first. The order is the same against any rival."""
-        names = (name for name in self.figures if name != CLAIRVOYANT)
+        names = (name for name in self.figures if name != self.benchmark.reference)
         return sorted(names, key=lambda name: self.ratio(name, self.benchmark.rivals[0]).mean)
 
     def regrets(self, policy: str, world: str) -> list[float]:
-        pairs = zip(self._runs(CLAIRVOYANT, world), self._runs(policy, world), strict=True)
+        reference = self.benchmark.reference
+        if reference is None:
+            return [-run.utility for run in self._runs(policy, world)]
+        pairs = zip(self._runs(reference, world), self._runs(policy, world), strict=True)
         return [best.utility - real.utility for best, real in pairs]
 
     def ratio(self, policy: str, rival: str) -> Ratio:

@@ -7,7 +7,7 @@ from pathlib import Path
 from elves.errors import BadInputError, RunError, suggestion
 from elves.formats.scenario.load import bundled, load_scenario
 from elves.research.compare.experiment import World
-from elves.research.compare.policies import FRIDAY, RULE, TUNED_RULE, Setting
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED_RULE, Setting
 from friday.policies.rule import RuleSetting
 
 
@@ -35,6 +35,13 @@ class Benchmark:
     rivals: Sequence[str]
     """Every policy's regret is given as a ratio to theirs."""
     worlds: Sequence[FrozenWorld]
+    reference: str | None = CLAIRVOYANT
+    """The policy that regret is measured from. With none, regret is cost."""
+
+    @property
+    def needed(self) -> list[str]:
+        """The policies without whose figures there is no result."""
+        return [*self.rivals, self.reference] if self.reference else [*self.rivals]
 
     @property
     def published(self) -> Path:

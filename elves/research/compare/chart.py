@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from elves.plots import blank, panels, panels_in
-from elves.research.compare.comparison import Comparison, shared_conditions
+from elves.research.compare.comparison import Comparison, shared_conditions, subject_in_words
 from elves.research.compare.conditions import written
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED_RULE, UNTAUGHT
 from elves.research.compare.suite import Suite
@@ -32,7 +32,7 @@ def figure_of(comparisons: Sequence[Comparison]) -> "Figure":
 
 
 def _chart(comparison: Comparison) -> "Figure":
-    spans_months = len(comparison.by_month(CLAIRVOYANT)) > 2
+    spans_months = len(comparison.by_month(comparison.ranking[0])) > 2
     has_curves = any(name in comparison.results for name in COLOURS)
     if spans_months and has_curves:
         figure, (bars, months) = panels(2, size=(11, 4.2))
@@ -78,7 +78,7 @@ def _sweep(axes: Any, sweep: Sequence[Comparison]) -> None:
         style = "o-" if len(first.varied) == 1 else "o"
         lines.append(axes.errorbar(places, means, margins, fmt=style, color=COLOURS.get(name) or next(others)))
     axes.set_xticks(range(len(sweep)), ["\n".join(map(written, each.varied.values())) for each in sweep])
-    axes.set(xlabel="\n".join(first.varied), ylabel="regret in each meeting (less is better)")
+    axes.set(xlabel="\n".join(first.varied), ylabel=f"regret in each {subject_in_words(sweep)} (less is better)")
     axes.set_title(first.scenario.name, fontsize=10, parse_math=False)
     for label in axes.legend(lines, names, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)).get_texts():
         label.set_parse_math(False)
@@ -109,7 +109,9 @@ def _suite_chart(suite: Suite) -> "Figure":
         axes.set_title(world.scenario.name, fontsize=10, parse_math=False)
         axes.margins(x=0.22)
     seeds = f"{len(suite.seeds)} seeds{suite.more_seeds}"
-    about = f"Regret in each meeting (less is better): {seeds}, simulated people, 95% intervals"
+    about = (
+        f"Regret in each {subject_in_words(suite.worlds)} (less is better): {seeds}, simulated people, 95% intervals"
+    )
     below.suptitle(about, fontsize=9, color="0.4", parse_math=False)
     return figure
 
@@ -136,7 +138,7 @@ def _bars(axes: Any, comparison: Comparison) -> None:
     names = [name for name in comparison.ranking if name != CLAIRVOYANT]
     _regret_bars(axes, comparison, names, [f"{name}\n{_about(name)}" for name in names])
     axes.margins(x=0.1)
-    axes.set_xlabel("regret: utility lost in each meeting (less is better)")
+    axes.set_xlabel(f"regret: utility lost in each {subject_in_words([comparison])} (less is better)")
 
 
 def _regret_bars(axes: Any, comparison: Comparison, names: list[str], labels: list[str]) -> None:

@@ -17,7 +17,8 @@ from elves.research.compare.scorer import CATASTROPHES, Result
 
 FORMAT = 1
 MEASURES = "regret", "waiting", "asks", "delays", "catastrophes"
-"""Regret is for each meeting. The others are for each run."""
+"""Regret is for each meeting or job. The others are for each run. A job's delays are its extensions."""
+JOB_MEASURES = "minutes_late", "minutes_idle", "wrong_decisions"
 SETTINGS = {"tuned": TUNED, "rule": RULE, "tuned_rule": TUNED_RULE}
 """The keys under which the JSON gives the policies' settings."""
 
@@ -50,7 +51,7 @@ class Comparison:
     scenario: Scenario
     seeds: Sequence[int]
     results: Mapping[str, Sequence[Result]]
-    """Each policy's results, in the order of the seeds. A regret needs the clairvoyant's among them."""
+    """Each policy's results, in the order of the seeds. A meeting's regret needs the clairvoyant's among them."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
     """Of each policy that has been tuned."""
     conditions: tuple[str, ...] = ()
@@ -59,7 +60,11 @@ class Comparison:
     @property
     def subjects(self) -> list[str]:
         """What is scored."""
-        return list(self.scenario.bookings)
+        return [*self.scenario.bookings, *self.scenario.jobs]
+
+    def best(self, run: int, subject: str) -> float:
+        """The utility that regret is measured from. A job's is 0, so its regret is its cost."""
+        return 0.0 if subject in self.scenario.jobs else self.results[CLAIRVOYANT][run].utilities.get(subject, 0.0)
 
     def estimate(self, policy: str, measure: str) -> Estimate:
         return Estimate.of(self.values(policy, measure))
@@ -84,6 +89,7 @@ class Comparison:
             "format": FORMAT,
             "scenario": self.scenario.name,
             "meetings": len(self.scenario.bookings),
+            **({"jobs": len(self.scenario.jobs)} if self.scenario.jobs else {}),
             "seeds": list(self.seeds),
             "conditions": self.conditions,
             **{key: self.settings[name]._asdict() if name in self.settings else None for key, name in SETTINGS.items()},
@@ -92,7 +98,7 @@ class Comparison:
 
     def _figures(self, policy: str) -> dict[str, Any]:
         figures: dict[str, Any] = {}
-        for measure in MEASURES:
+        for measure in MEASURES + (JOB_MEASURES if self.scenario.jobs else ()):
             figures |= self.estimate(policy, measure).as_json(measure)
             if FRIDAY in self.results and policy != FRIDAY:
                 figures.setdefault("against_mdp", {}).update(self.excess(policy, measure).as_json(measure))
@@ -108,23 +114,23 @@ class Comparison:
     def values(self, policy: str, measure: str) -> list[float]:
         if measure == "regret":
             return self.regrets(policy, self.subjects)
-        if measure == "waiting":
-            return [each.waiting for each in self.results[policy]]
+        if measure in ("waiting", "minutes_late", "minutes_idle"):
+            return [getattr(each, measure) for each in self.results[policy]]
         counted = CATASTROPHES if measure == "catastrophes" else (measure,)
         return [sum(each.counts[name] for name in counted) for each in self.results[policy]]
 
     def regrets(self, policy: str, subjects: Sequence[str]) -> list[float]:
-        """The mean regret over these meetings, for each seed. A meeting that was never settled is worth nothing."""
+        """The mean regret over these subjects, for each seed. A meeting that was never settled is worth nothing."""
         return [
-            fmean(best.utilities.get(subject, 0) - real.utilities.get(subject, 0) for subject in subjects)
-            for best, real in zip(self.results[CLAIRVOYANT], self.results[policy], strict=True)
+            fmean(self.best(run, subject) - real.utilities.get(subject, 0) for subject in subjects)
+            for run, real in enumerate(self.results[policy])
         ]
 
     @cached_property
     def _months(self) -> dict[str, list[str]]:
         months = defaultdict(list)
-        for subject, booking in self.scenario.bookings.items():
-            months[booking.iso(booking.start)[:7]].append(subject)
+        for subject, plan in (*self.scenario.bookings.items(), *self.scenario.jobs.items()):
+            months[plan.iso(plan.start)[:7]].append(subject)
         return dict(sorted(months.items()))
 
 
@@ -133,6 +139,13 @@ def seeds_in_words(seeds: Sequence[int]) -> str:
         return f"seed {seeds[0]}"
     is_a_range = all(seed == seeds[0] + number for number, seed in enumerate(seeds))
     return f"seeds {seeds[0]} to {seeds[-1]}" if is_a_range else f"{len(seeds)} seeds"
+
+
+def subject_in_words(comparisons: Sequence[Comparison]) -> str:
+    """What a regret is for: `meeting`, `job`, or `meeting or job`."""
+    has_meetings = any(each.scenario.bookings for each in comparisons)
+    has_jobs = any(each.scenario.jobs for each in comparisons)
+    return "meeting or job" if has_meetings and has_jobs else "job" if has_jobs else "meeting"
 
 
 def shared_conditions(comparisons: Sequence[Comparison]) -> list[str]:

@@ -23,10 +23,20 @@ def written(value: float) -> str:
 
 def with_settings(scenario: Scenario, values: Variation) -> Scenario:
     """These settings bind the score and every Friday, even one whose person has their own."""
-    people = {
-        who: replace(each, settings=each.settings.model_copy(update=values)) for who, each in scenario.people.items()
-    }
-    return replace(scenario, people=people, settings=scenario.settings.model_copy(update=values))
+    changed = with_characters(scenario, lambda each: replace(each, settings=each.settings.model_copy(update=values)))
+    settings = scenario.settings.model_copy(update=values)
+    asking = {"ask_cost": settings.ask_cost * settings.desk_ask_cost}
+    jobs = {id: plan.model_copy(update=asking) for id, plan in scenario.jobs.items()}
+    return replace(changed, settings=settings, jobs=jobs)
+
+
+def with_characters(scenario: Scenario, change: Callable[[Character], Character]) -> Scenario:
+    """The scenario with this change made to every person and agent."""
+    return replace(
+        scenario,
+        people={who: change(each) for who, each in scenario.people.items()},
+        agents={who: change(each) for who, each in scenario.agents.items()},
+    )
 
 
 def until(scenario: Scenario, end: datetime) -> Scenario:
@@ -34,12 +44,14 @@ def until(scenario: Scenario, end: datetime) -> Scenario:
     bookings = {id: each for id, each in scenario.bookings.items() if each.start < end}
     calls = {id: each for id, each in scenario.calls.items() if each.meeting in bookings}
     lunches = {id: each for id, each in scenario.lunches.items() if each.start < end}
-    kept = {None, *bookings, *calls, *lunches}
+    jobs = {id: each for id, each in scenario.jobs.items() if each.start < end}
+    kept = {None, *bookings, *calls, *lunches, *jobs}
     return replace(
         scenario,
         bookings=bookings,
         calls=calls,
         lunches=lunches,
+        jobs=jobs,
         opens={id: at for id, at in scenario.opens.items() if id in kept},
         changes=tuple(each for each in scenario.changes if each.subject in kept),
         people={
@@ -50,7 +62,8 @@ def until(scenario: Scenario, end: datetime) -> Scenario:
 
 
 def first_weeks(scenario: Scenario, weeks: int) -> Scenario:
-    return until(scenario, min(each.start for each in scenario.bookings.values()) + timedelta(weeks=weeks))
+    first = min(each.start for each in (*scenario.bookings.values(), *scenario.jobs.values()))
+    return until(scenario, first + timedelta(weeks=weeks))
 
 
 def slower_answers(scenario: Scenario, factor: float) -> Scenario:

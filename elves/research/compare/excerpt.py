@@ -1,4 +1,4 @@
-"""A few of a scenario's meetings, as a scenario of their own that is quick to run."""
+"""A few of a scenario's meetings or jobs, as a scenario of their own that is quick to run."""
 
 from bisect import bisect
 from collections.abc import Collection, Iterable
@@ -12,18 +12,21 @@ AROUND = 240 * MINUTE
 """A script's moves are kept for this long before and after each meeting."""
 
 
-def excerpt(scenario: Scenario, meetings: Collection[str]) -> Scenario:
-    """These meetings, the auctions of their roles, and the people who have a part in them."""
-    bookings = {id: scenario.bookings[id] for id in meetings}
+def excerpt(scenario: Scenario, chosen: Collection[str]) -> Scenario:
+    """These meetings and jobs, the auctions of their roles, and the people and agents who have a part in them."""
+    bookings = {id: scenario.bookings[id] for id in chosen if id in scenario.bookings}
+    jobs = {id: scenario.jobs[id] for id in chosen if id in scenario.jobs}
     calls = {id: each for id, each in scenario.calls.items() if each.meeting in bookings}
-    subjects = {*bookings, *calls}
-    cast = {who for plans in (bookings, calls) for plan in plans.values() for who in plan.members}
+    subjects = {*bookings, *calls, *jobs}
+    cast = {who for plans in (bookings, calls, jobs) for plan in plans.values() for who in plan.members}
     cast |= {scenario.keepers[id] for id in subjects}
     cast |= {each.host for each in scenario.switches if each.host and each.who in cast}
     return replace(
         scenario,
         people={who: _part(each, subjects, bookings.values()) for who, each in scenario.people.items() if who in cast},
+        agents={who: each for who, each in scenario.agents.items() if who in cast},
         bookings=bookings,
+        jobs=jobs,
         calls=calls,
         lunches={},
         opens={id: at for id, at in scenario.opens.items() if id in subjects},

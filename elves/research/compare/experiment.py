@@ -20,12 +20,13 @@ from elves.research.compare.conditions import (
     written,
     wrong_locations,
 )
-from elves.research.compare.policies import RULE, TUNED, TUNED_RULE, Setting
+from elves.research.compare.policies import CLAIRVOYANT, RULE, TUNED, TUNED_RULE, Setting
 from elves.research.compare.trial import Trial, TrialRunner, trial_runner
 from elves.research.compare.tuning.rule import runs_for_all, runs_for_one, tune_for_all, tune_for_one
+from elves.research.compare.tuning.step_rule import runs_for_jobs, tune_for_jobs
 from elves.research.compare.tuning.timeout import USUAL_TRIES, tune_timeout, tuning_seeds
 from elves.workers import cores
-from friday.policies.rule import BEST_RULE
+from friday.policies.rule import BEST_RULE, USUAL_STEP_RULE, BothSettings, RuleSetting
 
 MOST_RUNS = 1_000_000
 
@@ -92,15 +93,19 @@ def conduct(
     runs = len(policies) * sum(len(world.seeds) for world in worlds)
     if runs > MOST_RUNS:
         raise BadInputError(f"that is {runs:,} runs, and the limit is {MOST_RUNS:,}")
+    if tunes_rule and not all(each.bookings for each in scenarios):
+        raise BadInputError(f"--tune-rule needs meetings in every world. For jobs, the policy {TUNED_RULE} is tuned")
     runs += runs_for_all(scenarios) if tunes_rule else 0
     for name, number in untuned:
-        runs += USUAL_TRIES * len(timeout_seeds) if name == TUNED else runs_for_one(scenarios[number])
+        runs += USUAL_TRIES * len(timeout_seeds) if name == TUNED else _runs_to_tune_the_rule(scenarios[number])
 
     with bar("runs", runs) as advance, trial_runner(scenarios, _place(where, policies, runs), advance) as run:
-        settings = [{RULE: BEST_RULE, **world.settings} for world in worlds]
+        settings = [{RULE: _untuned_rule(world.scenario, BEST_RULE), **world.settings} for world in worlds]
         if tunes_rule:
             rule = tune_for_all(run, scenarios)
-            settings = [each | {RULE: rule} for each in settings]
+            settings = [
+                each | {RULE: _untuned_rule(world, rule)} for each, world in zip(settings, scenarios, strict=True)
+            ]
         for name, number in untuned:
             settings[number][name] = _tuned(run, name, number, scenarios[number], timeout_seeds)
         trials = [
@@ -120,14 +125,38 @@ def conduct(
     return comparisons
 
 
+def with_the_clairvoyant(policies: Policies, worlds: Sequence[World]) -> Policies:
+    """A meeting's regret is measured from the clairvoyant. A job's needs no run of it."""
+    return policies | {CLAIRVOYANT: None} if any(world.scenario.bookings for world in worlds) else policies
+
+
 def tuned_rule(scenario: Scenario) -> Setting:
     """The setting of `tuned-rule` for a single run."""
-    with progress("tuning runs", runs_for_one(scenario)) as advance, trial_runner([scenario], cores(), advance) as run:
-        return tune_for_one(run, 0, scenario)
+    runs = _runs_to_tune_the_rule(scenario)
+    with progress("tuning runs", runs) as advance, trial_runner([scenario], cores(), advance) as run:
+        return _tuned_rule(run, 0, scenario)
 
 
 def _tuned(run: TrialRunner, name: str, number: int, scenario: Scenario, timeout_seeds: range) -> Setting:
-    return tune_timeout(run, number, timeout_seeds) if name == TUNED else tune_for_one(run, number, scenario)
+    return tune_timeout(run, number, timeout_seeds) if name == TUNED else _tuned_rule(run, number, scenario)
+
+
+def _tuned_rule(run: TrialRunner, number: int, scenario: Scenario) -> Setting:
+    """The figures for meetings and those for steps are found apart."""
+    if not scenario.jobs:
+        return tune_for_one(run, number, scenario)
+    steps = tune_for_jobs(run, number, scenario)
+    return BothSettings(tune_for_one(run, number, scenario), steps) if scenario.bookings else steps
+
+
+def _runs_to_tune_the_rule(scenario: Scenario) -> int:
+    return runs_for_one(scenario) + runs_for_jobs(scenario)
+
+
+def _untuned_rule(scenario: Scenario, meetings: RuleSetting) -> Setting:
+    if not scenario.jobs:
+        return meetings
+    return BothSettings(meetings, USUAL_STEP_RULE) if scenario.bookings else USUAL_STEP_RULE
 
 
 def _place(where: Executor | int | None, policies: Policies, runs: int) -> Executor | int:

@@ -1,15 +1,15 @@
 """The baseline `informed`: Friday's own planner, given what it would learn in thousands of meetings with no doubt
-about what each plan had been."""
+about what each plan had been. The baselines for steps are likewise given the true times to answer."""
 
 from collections import Counter
 from datetime import date, timedelta
 from functools import cache
-from math import inf
+from math import exp, inf
 from statistics import fmean
 
 import numpy as np
 
-from elves.formats.scenario.habits import Habits, HiddenPlan, SeededDraws
+from elves.formats.scenario.habits import ANSWER_SPREAD, Habits, HiddenPlan, SeededDraws
 from elves.formats.scenario.model import Scenario
 from friday.decisions.meeting import plans
 from friday.decisions.meeting.situation import PLACES, Place
@@ -91,3 +91,16 @@ def _likelihood(plan_class: int, minute: int) -> Floats:
     if plan_class in (plans.ON_TIME, plans.LATE):
         fits &= minute == plans.ARRIVES
     return np.asarray(fits, dtype=float)
+
+
+def true_answer_minutes(scenario: Scenario) -> dict[str, float]:
+    """For each person who ever answers about a step: their mean time to, divided by the share that they answer."""
+    found = {}
+    for who, person in scenario.people.items():
+        if habits := person.habits:
+            if answered := (1 - habits.ignores) * (1 - habits.unreachable):
+                rounding = 0.5  # An answer comes on the next whole minute.
+                found[who] = (habits.desk_answer * exp(ANSWER_SPREAD**2 / 2) + rounding) / answered
+        elif person.reachable and person.answers_after is not None:
+            found[who] = person.answers_after
+    return found

@@ -17,8 +17,8 @@ from elves.research.compare.arguments import (
     read_seeds,
     read_settings,
 )
-from elves.research.compare.experiment import World, conduct
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE
+from elves.research.compare.experiment import World, conduct, with_the_clairvoyant
+from elves.research.compare.policies import FRIDAY, RULE
 from elves.research.compare.results import Results
 
 MOST_JOBS = 256
@@ -59,4 +59,4 @@ def compare(
     world = world.with_settings({key: value for key, value in fixed.items() if key not in grid[0]})
     worlds = [world.at(varied) for varied in grid]
     bar = shown_progress if progress else no_progress
-    return Results(conduct(worlds, chosen | {CLAIRVOYANT: None}, where, bar=bar), list(chosen))
+    return Results(conduct(worlds, with_the_clairvoyant(chosen, worlds), where, bar=bar), list(chosen))

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from elves.errors import BadInputError, require, suggestion
-from elves.formats.scenario.model import Scenario
-from elves.research.compare.informed import true_evidence, true_teammates
+from elves.formats.scenario.model import Character, Scenario
+from elves.research.compare.conditions import with_characters
+from elves.research.compare.informed import true_answer_minutes, true_evidence, true_teammates
 from friday.messages import PolicyChoice
 from friday.policies.clairvoyant import Clairvoyant
-from friday.policies.mdp import Informed, Mdp, Untaught
+from friday.policies.mdp import Alone, Informed, Mdp, Untaught
 from friday.policies.prompt import Prompt
 from friday.policies.registry import policies, policy_class
-from friday.policies.rule import Rule, RuleSetting, TunedRule
-from friday.policies.timeouts import TimeoutSetting, TunedTimeout
+from friday.policies.rule import AnyRuleSetting, Rule, TunedRule
+from friday.policies.timeouts import TimeoutSetting, TunedTimeout, WaitForEver
 
 # The policies that a report gives a place of their own.
 FRIDAY = Mdp.name
@@ -21,8 +22,9 @@ CLAIRVOYANT = Clairvoyant.name
 RULE = Rule.name
 TUNED_RULE = TunedRule.name
 USUAL_IN_A_SUITE = [FRIDAY, Informed.name, TUNED_RULE, RULE, Prompt.name, CLAIRVOYANT]
+USUAL_FOR_JOBS = [FRIDAY, TUNED_RULE, Alone.name, WaitForEver.name]
 
-Setting = RuleSetting | TimeoutSetting
+Setting = AnyRuleSetting | TimeoutSetting
 
 
 def usual_policies() -> list[str]:
@@ -58,13 +60,17 @@ def under(scenario: Scenario, name: str, setting: Setting | None = None) -> Scen
     """The same scenario, with everyone's Friday following this policy. `setting` replaces its usual parameters."""
     policy = policy_class(name)
     choice = PolicyChoice(policy=name, **(setting._asdict() if setting else policy.parameters))
-    people = {}
-    for who, character in scenario.people.items():
+    if policy.is_given_the_answer_times and scenario.jobs:
+        choice = choice.model_copy(update={"answer_minutes": true_answer_minutes(scenario)})
+
+    def following(character: Character) -> Character:
+        who = character.id
         theirs = choice
         if policy.is_given_the_habits and character.habits:
             meets_in_person = any(who in each.attendees and not each.online for each in scenario.bookings.values())
             evidence = true_evidence(character.habits, is_seen=character.shares_location and meets_in_person)
             theirs = choice.model_copy(update={"evidence": replace(evidence, teammates=true_teammates(scenario, who))})
         settings = character.settings if policy.learns else character.settings.model_copy(update={"learns": False})
-        people[who] = replace(character, policy_choice=theirs, settings=settings)
-    return replace(scenario, people=people, policy=policy.label(choice))
+        return replace(character, policy_choice=theirs, settings=settings)
+
+    return replace(with_characters(scenario, following), policy=policy.label(choice))

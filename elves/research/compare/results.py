@@ -12,7 +12,7 @@ from elves.plots import can_plot_to, save
 from elves.research.compare.chart import figure_of
 from elves.research.compare.comparison import Comparison, Estimate, seeds_in_words, shared_conditions
 from elves.research.compare.conditions import written
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY
+from elves.research.compare.policies import FRIDAY
 from elves.research.compare.spreadsheet import write_csv
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Results:
     comparisons: Sequence[Comparison]
     """One for each world and variation."""
     policies: Sequence[str]
-    """Those that were asked for. The clairvoyant is run in any case, since regret is measured from it."""
+    """Those that were asked for. The clairvoyant is run too if there are meetings, to measure their regret."""
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -112,8 +112,7 @@ class Results:
 
 def _rows(comparison: Comparison, policy: str) -> Iterator[Row]:
     """A subject that was never settled is worth nothing."""
-    runs = zip(comparison.seeds, comparison.results[policy], comparison.results[CLAIRVOYANT], strict=True)
-    for seed, real, best in runs:
+    for run, (seed, real) in enumerate(zip(comparison.seeds, comparison.results[policy], strict=True)):
         for subject in comparison.subjects:
             utility = real.utilities.get(subject, 0.0)
             yield {
@@ -122,7 +121,7 @@ def _rows(comparison: Comparison, policy: str) -> Iterator[Row]:
                 "seed": seed,
                 "subject": subject,
                 "utility": utility,
-                "regret": best.utilities.get(subject, 0.0) - utility,
+                "regret": comparison.best(run, subject) - utility,
                 "asks": real.asks.get(subject, 0),
                 "delays": real.delays.get(subject, 0),
                 **comparison.varied,

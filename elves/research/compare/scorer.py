@@ -6,16 +6,18 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from elves.sim.score import Claim, Course, Rescheduling, Spell, utility
+from elves.sim.score_job import JobCourse, StepCourse, cost
 from elves.sim.world.person import Person
-from friday.messages import Channel, Located, Question, UserReply
+from friday.messages import Begin, Channel, Consult, Located, Question, TakeUp, UserReply, Worked
 from friday.settings import Settings
 from team.agent import Envelope, name_in
 from team.auction import Auction
+from team.job import Job
 from team.meeting import Booking, Meeting
 from team.messages import Post, Proposal, Settle
 from team.timing import MINUTE, whole
 
-CATASTROPHES = "needless_cancellations", "endless_delays", "unwilling_presenters"
+CATASTROPHES = "needless_cancellations", "endless_delays", "unwilling_presenters", "unfinished_jobs"
 MOST_DELAYS = 3
 """A meeting with more delays than this, whoever made them, counts as a catastrophe."""
 
@@ -27,10 +29,13 @@ class Result:
     """The score of one policy on one seed."""
 
     utilities: dict[str, float] = field(default_factory=dict)
-    """The utility of each meeting, by its id."""
+    """The utility of each meeting and job, by its id. A job's is minus its cost."""
     counts: Counter[str] = field(default_factory=Counter)
     waiting: float = 0
     """The time that people spent in the room past a booked start, in person-minutes."""
+    minutes_late: float = 0
+    minutes_idle: float = 0
+    """These two are of the jobs."""
     asks: dict[str, int] = field(default_factory=dict)
     delays: dict[str, int] = field(default_factory=dict)
     """These two are by subject, as the utilities are."""
@@ -49,6 +54,9 @@ class Scorer:
         """For each meeting, those who have been asked about it, or have spoken of it."""
         self._called_off: set[str] = set()
         """The meetings that a Friday proposed to cancel of its own accord."""
+        self._steps: dict[str, dict[str, StepCourse]] = defaultdict(dict)
+        self._consultations: dict[str, set[tuple[str, str]]] = defaultdict(set)
+        """For each job, the step and the person of each question. One that is sent again counts once."""
 
     def observe(self, now: datetime, envelope: Envelope) -> None:
         match envelope.message:
@@ -79,6 +87,36 @@ class Scorer:
                 drafted = bid is not None and bid.willing and bid.by == "agent"
                 unwilling = drafted and not self.people[winner].is_willing(auction.call.subject)
                 self.result.counts.update(presenters=1, unwilling_presenters=int(unwilling))
+            case TakeUp(subject=subject, step=step):
+                self._steps[subject].setdefault(step, StepCourse(opened=whole(now)))
+            case Consult(subject=subject, step=step):
+                self._consultations[subject].add((step, envelope.recipient))
+            case Begin(subject=subject, step=step):
+                course = self._steps[subject].setdefault(step, StepCourse(opened=whole(now)))
+                course.began = course.began or whole(now)
+            case Worked() as work if work.step in self._steps[work.subject]:
+                course = self._steps[work.subject][work.step]
+                course.is_wrong = work.is_wrong
+                course.done = work.done
+            case Settle(activity=Job() as job) if job.plan.id not in self.result.utilities:
+                self._score_job(job)
+
+    def _score_job(self, job: Job) -> None:
+        """Of the keeper's record it takes only the due time, which is the team's to set."""
+        id = job.plan.id
+        result = self.result
+        course = JobCourse(job.plan, job.due, self._steps.pop(id, {}), len(self._consultations.pop(id, ())))
+        result.utilities[id] = 0.0 - cost(course, self.weights)
+        result.asks[id] = course.questions
+        result.delays[id] = course.extensions
+        result.minutes_late += course.minutes_late
+        result.minutes_idle += course.minutes_idle
+        result.counts.update(
+            asks=course.questions,
+            delays=course.extensions,
+            wrong_decisions=len(course.mistakes),
+            unfinished_jobs=int(not course.is_finished),
+        )
 
     def _score(self, now: datetime, meeting: Meeting) -> None:
         booking = meeting.booking

@@ -7,23 +7,48 @@ from rich.console import Console
 from rich.table import Table
 
 from elves.errors import printable
-from elves.research.compare.comparison import Comparison, seeds_in_words
+from elves.research.compare.comparison import Comparison, seeds_in_words, subject_in_words
 from elves.research.compare.guard_rails import Effect
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE
 from elves.research.compare.ratios import LEAST_REGRET
 from elves.research.compare.scorer import CATASTROPHES
 from elves.research.compare.suite import SETTLED_AFTER, Suite
 
+COLUMNS = {
+    "meeting": {"waiting": "minutes in\nthe room", "asks": "asks", "delays": "delays"},
+    "job": {
+        "minutes_late": "minutes\nlate",
+        "wrong_decisions": "wrong\ndecisions",
+        "asks": "asks",
+        "delays": "extensions",
+    },
+    "meeting or job": {
+        "waiting": "minutes in\nthe room",
+        "minutes_late": "minutes\nlate",
+        "asks": "asks",
+        "delays": "delays",
+    },
+}
+"""The heading of each measure that is shown, by what was scored."""
+REGRET = {
+    "meeting": "Regret is the utility lost in each meeting, against the clairvoyant.",
+    "job": "Regret is the cost of each job.",
+    "meeting or job": "Regret is the cost of each job, or the utility lost in each meeting against the clairvoyant.",
+}
+
 
 def show(comparison: Comparison) -> None:
+    scored = subject_in_words([comparison])
     seeds = comparison.seeds
     console = Console(highlight=False, markup=False, emoji=False)
     console.width = max(console.width, 100)
-    heading = f"{comparison.scenario.name}: {len(comparison.scenario.bookings):,} meetings, {seeds_in_words(seeds)}"
+    sizes = {"meetings": len(comparison.scenario.bookings), "jobs": len(comparison.scenario.jobs)}
+    size = " and ".join(f"{count:,} {what}" for what, count in sizes.items() if count)
+    heading = f"{comparison.scenario.name}: {size}, {seeds_in_words(seeds)}"
     console.print(printable("; ".join((heading, *comparison.conditions))), style="bold")
 
     table = Table("policy", box=box.SIMPLE_HEAD, pad_edge=False)
-    for column in ("regret", "more than\nmdp's", "minutes in\nthe room", "asks", "delays", "catastrophes"):
+    for column in ("regret", "more than\nmdp's", *COLUMNS[scored].values(), "catastrophes"):
         table.add_column(column, justify="right", no_wrap=True)
     for name in comparison.ranking:
         paired = FRIDAY in comparison.results and name not in (FRIDAY, CLAIRVOYANT)
@@ -31,13 +56,13 @@ def show(comparison: Comparison) -> None:
             name,
             comparison.estimate(name, "regret").written(1),
             comparison.excess(name, "regret").written(1) if paired else "",
-            *(comparison.estimate(name, measure).written(0) for measure in ("waiting", "asks", "delays")),
+            *(comparison.estimate(name, measure).written(0) for measure in COLUMNS[scored]),
             comparison.estimate(name, "catastrophes").written(1),
             style="bold" if name == FRIDAY else None,
         )
     console.print(table)
 
-    console.print("Regret is the utility lost in each meeting, against the clairvoyant. The rest are for each run.")
+    console.print(f"{REGRET[scored]} The rest are for each run.")
     console.print("± is a 95% interval, paired by seed." if len(seeds) > 1 else "One seed gives no interval.")
     for name, setting in comparison.settings.items():
         console.print(f"{name} {setting}.")
@@ -55,7 +80,9 @@ def show_suite(suite: Suite) -> None:
     first = suite.worlds[0]
     if suite.rivals:
         _show_ratios(suite, console)
-    heading = f"Regret in each meeting, in {len(suite.worlds)} worlds, {seeds_in_words(suite.seeds)}{suite.more_seeds}"
+    scored = subject_in_words(suite.worlds)
+    seeds = f"{seeds_in_words(suite.seeds)}{suite.more_seeds}"
+    heading = f"Regret in each {scored}, in {len(suite.worlds)} worlds, {seeds}"
     console.print(printable("; ".join((heading, *first.conditions))), style="bold")
 
     table = Table("world", box=box.SIMPLE_HEAD, pad_edge=False)
@@ -68,12 +95,14 @@ def show_suite(suite: Suite) -> None:
     if FRIDAY in names:
         table.add_row("more than mdp's", *(suite.excess(name, "regret").written(1) for name in names))
     rows = {"settled_regret": f"after {SETTLED_AFTER} meetings", "asks": "asks", "catastrophes": "catastrophes"}
+    if scored == "job":
+        del rows["settled_regret"]
     for measure, label in rows.items():
         digits = 0 if measure == "asks" else 1
         table.add_row(label, *(suite.estimate(name, measure).written(digits) for name in names))
     console.print(table)
 
-    console.print("Regret is the utility lost against the clairvoyant. The suite's is the sum over its worlds.")
+    console.print(f"{REGRET[scored]} The suite's is the sum over its worlds.")
     console.print("± is a 95% interval, paired by seed." if len(suite.seeds) > 1 else "One seed gives no interval.")
     if RULE in first.settings:
         console.print(f"{RULE} {first.settings[RULE]}.")

@@ -31,8 +31,8 @@ class Trial(NamedTuple):
     """The policy's parameters, if not its usual ones."""
     world: int = 0
     """The number of its scenario, among those that the runner was given."""
-    meetings: tuple[str, ...] | None = None
-    """The meetings to run, if not the whole scenario."""
+    subjects: tuple[str, ...] | None = None
+    """The meetings or jobs to run, if not the whole scenario."""
     code: PolicyCode | None = None
     """The policy itself, if it is a user's own."""
     readers: Sequence[Reader] = ()
@@ -102,7 +102,7 @@ def _run_on(
 
 def _scenario_of(trial: Trial, worlds: Sequence[Scenario]) -> Scenario:
     scenario = replace(worlds[trial.world], seed=trial.seed, content={})
-    return scenario if trial.meetings is None else excerpt(scenario, trial.meetings)
+    return scenario if trial.subjects is None else excerpt(scenario, trial.subjects)
 
 
 def _run(scenario: Scenario, trial: Trial) -> Result | Failure:

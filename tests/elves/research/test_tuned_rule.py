@@ -114,7 +114,7 @@ def test_a_large_world_is_raced_on_short_samples(monkeypatch):
     done = []
 
     def run(trials):
-        done.extend(work(world.bookings[id] for id in each.meetings) for each in trials)
+        done.extend(work(world.bookings[id] for id in each.subjects) for each in trials)
         return [Result() for _ in trials]
 
     tune_for_one(run, 0, world)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 
@@ -9,22 +10,25 @@ from elves.errors import BadInputError
 from elves.formats.scenario.model import Scenario
 from elves.research.compare.policies import RULE, TUNED, TUNED_RULE, Setting
 from friday.messages import PolicyChoice
-from friday.policies.rule import RuleSetting
+from friday.policies.rule import rule_setting
 from friday.policies.timeouts import TimeoutSetting
 
 
 class _World(BaseModel):
     scenario: str
-    rule: RuleSetting | None = None
-    tuned_rule: RuleSetting | None = None
+    rule: dict[str, Any] | None = None
+    tuned_rule: dict[str, Any] | None = None
     tuned: TimeoutSetting | None = None
 
     def by_policy(self) -> dict[str, Setting]:
-        """Raises ValueError if a figure is out of range."""
-        given: dict[str, Setting | None] = {RULE: self.rule, TUNED_RULE: self.tuned_rule, TUNED: self.tuned}
-        settings = {name: each for name, each in given.items() if each}
-        for each in settings.values():
-            PolicyChoice(**each._asdict())
+        """Raises ValueError if a figure is out of range, and TypeError if one is missing."""
+        settings: dict[str, Setting] = {}
+        for name, figures in ((RULE, self.rule), (TUNED_RULE, self.tuned_rule)):
+            if figures is not None:
+                settings[name] = rule_setting(PolicyChoice(**figures).model_dump(exclude_unset=True))
+        if self.tuned:
+            PolicyChoice(**self.tuned._asdict())
+            settings[TUNED] = self.tuned
         return settings
 
 
@@ -43,7 +47,7 @@ def known_settings(path: Path | None, worlds: Sequence[Scenario]) -> list[dict[s
         }
     except OSError as error:
         raise BadInputError(f"{path}: cannot be read: {error.strerror}") from None
-    except ValueError:
+    except (ValueError, TypeError):
         raise BadInputError(f"{path}: --settings-from takes what `friday compare --json` printed") from None
     if missing := [each.name for each in worlds if each.name not in found]:
         raise BadInputError(f"{path}: it has no settings for {', '.join(missing)}")
