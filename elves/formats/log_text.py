@@ -131,7 +131,7 @@ def is_a_real_choice(wait: DecisionLine) -> bool:
 def _main_words(line: Line) -> _Words | None:
     """The words for a line that is always shown."""
     match line["event"]:
-        case "decision" if line["decision"] == "step":
+        case "decision" if "step" in line:
             return _step_decision_words(line)
         case "decision":
             return _decision_words(line)
