@@ -140,9 +140,11 @@ class Queue(Record):
     """What a person's Friday tells a job about their questions. It says nothing of where the person is."""
 
     steps: tuple[str | None, ...] = ()
-    """The step of each question that they have yet to get to or through, in order. None is another job's."""
+    """The step of each question in their queue, in order. None is another job's."""
+    passed_over: tuple[str, ...] = ()
+    """The steps of this job whose questions they have left unanswered, and gone on to later ones."""
     since: Instant | None = None
-    """When they turned to the first of those."""
+    """When they turned to the first of `steps`."""
     rates: tuple[float, ...] = ()
     """Their Friday's estimate of how quickly they answer: the answers per minute in each span of a question's age."""
     quiet_until: Instant | None = None
@@ -188,6 +190,11 @@ class Job(Activity):
 
     def is_ready(self, step: Step) -> bool:
         return all(map(self.is_done, reversed(step.after)))  # The last is the likeliest not to be.
+
+    def questions_ahead(self, who: str, step: str) -> int:
+        """How many questions this person takes before the step's. If they do not have it, that is their whole queue."""
+        steps = self.queues[who].steps if who in self.queues else ()
+        return steps.index(step) if step in steps else len(steps)
 
     def after(self, run: StepRun) -> dict[str, Any]:
         """The fields that change with this news of a step."""

@@ -1,7 +1,6 @@
 """When a job's steps would happen if no decision took any time, and from that, when a job under way will end.
 
-The schedule is worked out once for each plan. A forecast then looks only at what each member is doing, so it costs no
-more in a job of many steps.
+The schedule is worked out once for each plan. A forecast then looks only at where each member has got to.
 """
 
 from dataclasses import dataclass

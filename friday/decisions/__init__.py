@@ -1,6 +1,6 @@
-"""The decisions that a Friday makes. Each is a model for the one solver, and an `OpenDecision` for the one executor.
+"""The decisions that a Friday makes. Each is an `OpenDecision` for the one executor, and brings its own planner.
 
-To add a decision, put one new file in this package. `tests/friday/decisions/handouts.py` is a whole example.
+To add one that a small MDP plans, put a new file in this package. `tests/friday/decisions/handouts.py` is an example.
 
 1. Subclass `small.SmallModel`. Set `decision` (the name), `final` (the actions that end it), `stages`, and any
    `features` that constraints may speak of. `final_actions` says what each action is worth, and `answer` says what

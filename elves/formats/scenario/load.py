@@ -195,7 +195,7 @@ def _read_agent(reading: Reading, where: Where, name: Any, given: Any) -> None:
     reading.notes += notes_on_constraints(who, section.constraints)
     reading.agents[who] = Character(
         id=who,
-        location="office",
+        location="unknown",
         settings=_settings(reading, section.settings),
         timezone=reading.outline.timezone,
         habits=None,

@@ -39,8 +39,13 @@ def step_vocabulary() -> Vocabulary:
 
 @lru_cache(maxsize=256)
 def on_steps(texts: tuple[str, ...]) -> tuple[Constraint, ...]:
-    """Those of a member's constraints that bind its steps, the highest ranked first."""
-    return tuple(by_rank(in_force(texts, step_vocabulary(), decision_fact("step"))))
+    """Those of a member's constraints that bind its steps: forbidden actions, forbidden states, and requirements."""
+    ranked = by_rank(in_force(texts, step_vocabulary(), decision_fact("step")))
+    return tuple(sorted(ranked, key=lambda each: not _forbids_an_action(each)))
+
+
+def _forbids_an_action(constraint: Constraint) -> bool:
+    return constraint.forbids and constraint.on_actions
 
 
 @dataclass(frozen=True)
@@ -63,13 +68,18 @@ class Moment:
     """The minutes that an extension adds to the slack."""
 
     def leeway(self, actions: list[Action], constraints: Sequence[Constraint], met: Collection[str]) -> Leeway:
-        """Apply the constraints in order of rank. One that would leave no action gives way."""
+        """Apply the constraints in order of rank. One that would leave no action gives way.
+
+        If every action is forbidden, the proxy waits.
+        """
         binding: list[str] = []
         conflicts: list[list[str]] = []
         for constraint in constraints:
             kept = self._kept_by(constraint, actions) if constraint.text not in met else actions
             if not kept:
                 conflicts.append([*binding, constraint.text])
+                if _forbids_an_action(constraint):
+                    return Leeway([WAIT], [*binding, constraint.text], conflicts)
             elif kept != actions:
                 actions = kept
                 binding.append(constraint.text)

@@ -1,7 +1,7 @@
 """A member's decisions in one job. It goes from one of the member's steps to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from math import ceil
 from typing import Literal
@@ -18,9 +18,9 @@ from friday.decisions.features import FeatureValues, Repertoire, decision_fact, 
 from friday.decisions.step.constraints import Leeway, Moment, on_steps, step_vocabulary
 from friday.decisions.step.outlook import DECIDE, EXTEND, Outlook, ask
 from friday.decisions.step.planner import StepPlan, plan
-from friday.decisions.step.survey import candidate, survey
+from friday.decisions.step.survey import survey
 from friday.decisions.step.work import Work
-from friday.decisions.wording import span
+from friday.decisions.wording import but_for, span
 from friday.messages import Confidence, Consult, Retract, UserReply, Verdict, Worked
 from friday.solvers.constraints import Feature, Vocabulary, code_of
 from team.activity import Plan
@@ -92,24 +92,24 @@ class StepDecision(Work):
 
     def features(self, now: datetime, context: DecisionContext) -> FeatureValues:
         job = self.activity
-        outlook = self.outlook(now, context)
+        others_end = Forecast(job, whole(now)).end(but_for=self.user)
         clock = clock_facts(minute_of_week(now, context.timezone or job.plan.timezone))
         return {
             "decision": self.decision,
             "step": self.step.id,
             "risk": self.stake,
-            "confidence": outlook.confidence,
-            "slack": outlook.slack,
-            "cost_if_wrong": outlook.cost_if_wrong,
-            "late_cost": outlook.late_cost,
-            "idle_cost": outlook.idle_cost,
-            "late_anyway": outlook.late_anyway,
+            "confidence": self.confidence,
+            "slack": self._slack(now),
+            "cost_if_wrong": self.step.cost_if_wrong,
+            "late_cost": job.plan.late_cost,
+            "idle_cost": job.plan.idle_cost,
+            "late_anyway": max(minutes(job.due, others_end), 0.0),
             "extensions_left": job.extensions_left,
             "asked": bool(self.run.asked),
             **plain_values(CLOCK_FEATURES, clock),
             **self.features_of_the_question(now),
             "question": self.consulted or "no",
-            **{f"queue_{who}": candidate(now, job, self.step, who).ahead for who in job.plan.advisers},
+            **{f"queue_{who}": job.questions_ahead(who, self.step.id) for who in job.plan.advisers},
         }
 
     def allowed(self, now: datetime, context: DecisionContext) -> list[Action]:
@@ -160,8 +160,9 @@ class StepDecision(Work):
             "state": self.state_for_the_log(now, context),
             "strategy": str(planned.strategy),
         }
-        if binding := self._leeway(now, context).binding:
-            details["constraints"] = binding
+        if overruled := self._overruled(now, context):
+            details["why"] = why or f"{planned.why}; {but_for(*overruled)}"
+            details["constraints"] = overruled[1]
         if then and then_at:
             details["next"] = {"action": str(then), "time": self.activity.plan.iso(then_at)}
         act(now, self, context, action, details, then_at, out, next_action=then)
@@ -171,6 +172,14 @@ class StepDecision(Work):
 
     def _plan(self, now: datetime, context: DecisionContext) -> StepPlan:
         return plan(self.outlook(now, context))
+
+    def _overruled(self, now: datetime, context: DecisionContext) -> tuple[Action, list[str]] | None:
+        """If the constraints rule out what Friday would do without them: that action, and those constraints."""
+        leeway = self._leeway(now, context)
+        if not leeway.binding:
+            return None
+        would = self.advise(now, replace(context, constraints=()))
+        return None if would in leeway.allowed else (would, leeway.binding)
 
     def _has_announced(self, then: Action | None, then_at: datetime | None) -> bool:
         """Whether the log already says that Friday is waiting, and to within a minute, until when."""

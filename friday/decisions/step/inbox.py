@@ -123,7 +123,11 @@ class Inbox:
         since = waiting[0].turned_to if waiting else None
         for work in jobs:
             steps = tuple(each.step if each.subject == work.subject else None for each in waiting)
-            work.report_queue(Queue(steps=steps, since=since, rates=rates, quiet_until=quiet_until), out)
+            passed_over = tuple(
+                each.step for each in self.questions if each.is_ignored and each.subject == work.subject
+            )
+            queue = Queue(steps=steps, passed_over=passed_over, since=since, rates=rates, quiet_until=quiet_until)
+            work.report_queue(queue, out)
 
     def _pass_over_those_before(self, answered: QueuedQuestion) -> None:
         """The person ignored those, so they turned to this one as soon as they had it and were free."""
