@@ -30,7 +30,7 @@ class ScenarioEnv:
             raise BadInputError(f"weeks is a whole number from 1, not {weeks!r:.40}")
         loaded = load_scenario(scenario)
         self._scenario = loaded if weeks is None else first_weeks(loaded, int(weeks))
-        self._encoding = Encoding(list(self._scenario.bookings.values()))
+        self._encoding = Encoding([*self._scenario.bookings.values(), *self._scenario.jobs.values()])
         self._episode: Episode | None = None
         self.action_names = list(self._encoding.action_names)
         self.observation_names = list(self._encoding.observation_names)
@@ -78,6 +78,6 @@ class ScenarioEnv:
         return episode.asked, reward
 
     def _check_user(self, user: str) -> None:
-        people = self._scenario.people
-        if user not in people:
-            raise BadInputError(f"{self._scenario.name} has no Friday for {user!r:.60}{suggestion(str(user), people)}")
+        known = self._scenario.characters
+        if user not in known:
+            raise BadInputError(f"{self._scenario.name} has no Friday for {user!r:.60}{suggestion(str(user), known)}")

@@ -66,7 +66,7 @@ class Encoding:
         vector = self._zeros.copy()
         entries: Any = vector.data  # Writing through a memoryview is quicker.
         for name, place in layout.numbers:
-            value = features[name]
+            value = features.get(name, 0)  # A step sees only the queues of its own job's people.
             entries[place] = value if -LARGEST < value < LARGEST else np.sign(value) * LARGEST
         for name, place in layout.times:
             time = features[name]

@@ -5,7 +5,6 @@ in a greenlet, and the policy switches out of it with the observation. A later s
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from datetime import datetime
 from threading import get_ident
 
@@ -13,6 +12,7 @@ from greenlet import getcurrent, greenlet
 
 from elves.formats.log import EventLog
 from elves.formats.scenario.model import Scenario
+from elves.research.compare.conditions import with_characters
 from elves.research.compare.policies import FRIDAY, under
 from elves.research.compare.scorer import Scorer
 from elves.runtime.agent_runner import AgentRunner
@@ -130,6 +130,6 @@ class Played(Own):
 def _played_by(scenario: Scenario, players: Collection[str]) -> Scenario:
     if Played.name not in policies():
         register(Played)
-    played = under(scenario, Played.name).people
+    played = under(scenario, Played.name).characters
     others = under(scenario, FRIDAY)
-    return replace(others, people={**others.people, **{who: played[who] for who in players}})
+    return with_characters(others, lambda each: played[each.id] if each.id in players else each)

@@ -25,7 +25,7 @@ class TeamEnv(ScenarioEnv, ParallelEnv):  # type: ignore[misc]
         super().__init__(scenario, weeks)
         self._arguments = scenario, weeks
         self._random = np.random.default_rng()
-        self.possible_agents = list(self._scenario.people)
+        self.possible_agents = list(self._scenario.characters)
         self.agents: list[str] = []
         self.action_spaces = {who: self._encoding.action_space() for who in self.possible_agents}
         self.observation_spaces = {who: self._encoding.observation_space() for who in self.possible_agents}

@@ -7,18 +7,19 @@ from gymnasium import Env
 from gymnasium.envs.registration import EnvSpec
 
 from elves.formats.scenario.load import ScenarioSource
+from elves.formats.scenario.model import Scenario
 from elves.research.environments.base import ScenarioEnv
 from elves.research.environments.encoding import Arrays
 
 
 class FridayEnv(ScenarioEnv, Env[Any, SupportsIndex]):
-    """The agent is one person's Friday, and gets the team's reward. The other Fridays follow `mdp`."""
+    """The agent is one person's Friday or one member's proxy, and gets the team's reward. The others follow `mdp`."""
 
     metadata = {"render_modes": []}
 
     def __init__(self, scenario: ScenarioSource, user: str | None = None, weeks: int | None = None) -> None:
         super().__init__(scenario, weeks)
-        self.user = next(iter(self._scenario.people)) if user is None else user
+        self.user = _usual_user(self._scenario) if user is None else user
         self._check_user(self.user)
         self._arguments = scenario, user, weeks
         self.action_space = self._encoding.action_space()
@@ -38,3 +39,10 @@ class FridayEnv(ScenarioEnv, Env[Any, SupportsIndex]):
     def step(self, action: SupportsIndex) -> tuple[Arrays, float, bool, bool, dict[str, Any]]:
         asked, reward = self._take({self.user: action})
         return self._encoding.encode(asked.get(self.user)), reward, not asked, False, {}
+
+
+def _usual_user(scenario: Scenario) -> str:
+    """The first person or, with no meetings, the member of the first step that needs a decision."""
+    deciders = (step.by for job in scenario.jobs.values() for step in job.steps if step.ask)
+    first = next(iter(scenario.characters))
+    return first if scenario.bookings else next(deciders, first)

@@ -14,6 +14,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 from elves.api import BadInputError, compare, gym_env, parallel_env
 from elves.formats.scenario.load import load_scenario
 from friday.proxy import Friday
+from tests.elves.research.test_job_rivals import after, job, random_team, step, team
 from tests.stories import goes, scenario, write
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -27,7 +28,7 @@ def erratic(shown):
 
 def utilities_as_a_policy(env, world, weeks, seed, users=None):
     def policy(seen):
-        if seen.decision == "meeting" and (users is None or seen.user in users):
+        if seen.decision in ("meeting", "step") and (users is None or seen.user in users):
             return env.decode(seen, erratic(env.encode(seen)))
         return None
 
@@ -204,3 +205,46 @@ def test_misuse_is_explained(story):
         env.step({"agent_0": 0})
     with pytest.raises(RuntimeError, match="the thread that reset it"):
         in_another_thread(lambda: env.step({}))
+
+
+def test_both_libraries_accept_jobs():
+    world = random_team(1, give_up="20 min")
+    check_env(gym_env(world))
+    parallel_api_test(parallel_env(world))
+
+
+@pytest.mark.parametrize("with_meetings", [False, True])
+def test_the_rewards_of_jobs_sum_to_the_utility_of_the_same_policy(with_meetings):
+    world = random_team(2, extend={"minutes": 5, "cost": 3}, give_up="90 min")
+    world["jobs"].append(job(step(by="rover-1", ask=["ben"]), id="without-ana", give_up="20 min"))
+    if with_meetings:
+        world["meetings"] = [{"id": "group", "start": world["jobs"][0]["start"], "attendees": ["ana", "ben"]}]
+    env = parallel_env(world)
+    shown, _ = env.reset(seed=4)
+    total = 0
+    asked_about = set()
+    while env.agents:
+        asked_about |= {seen.decision for seen in env.seen.values()}
+        actions = {who: erratic(shown[who]) % len(env.action_names) for who in env.agents}
+        shown, rewards, *_ = env.step(actions)
+        total += rewards["rover-1"]
+    assert asked_about == ({"step", "meeting"} if with_meetings else {"step"})
+
+    def policy(seen):
+        return env.decode(seen, erratic(env.encode(seen)) % len(env.action_names))
+
+    rows = compare(world, policies=[policy], seeds=[4], jobs=1).rows
+    assert total == pytest.approx(sum(row["utility"] for row in rows))
+
+
+def test_a_member_sees_its_step_and_asks_a_person():
+    env = gym_env(team(job(step()), ana=after(2)))
+    assert (env.user, env.action_names) == ("rover", ["wait", "decide", "ask ana", "extend"])
+    shown, _ = env.reset(seed=1)
+    seen = dict(zip(env.observation_names, shown["observation"], strict=True))
+    assert (seen["risk"], seen["step=route"], seen["decision=step"]) == (50, 1, 1)
+    assert shown["action_mask"].tolist() == [1, 1, 1, 0]
+    _, reward, ended, *_ = env.step(2)
+    while not ended:
+        _, reward, ended, *_ = env.step(0)
+    assert reward == -(2 * 2 + 0.5 * 2 + 3)
