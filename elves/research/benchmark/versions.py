@@ -9,6 +9,7 @@ from elves.formats.scenario.load import bundled, load_scenario
 from elves.research.compare.experiment import World
 from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, RULE, TUNED_RULE, Setting
 from friday.policies.rule import RuleSetting
+from friday.policies.steps import StepRuleSetting
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,24 @@ MEETINGS_1 = Benchmark(
     ),
 )
 
-BENCHMARKS = {each.version: each for each in (MEETINGS_1,)}
+
+def _jobs(name: str, digest: str, tuned_rule: StepRuleSetting) -> FrozenWorld:
+    return FrozenWorld(name, digest, range(201, 216), {TUNED_RULE: tuned_rule, RULE: StepRuleSetting(25, 0, 0.2)})
+
+
+JOBS_1 = Benchmark(
+    "jobs-1",
+    rivals=(FRIDAY, TUNED_RULE),
+    worlds=(
+        _jobs("rescue", "58e34516b545314a", StepRuleSetting(17, 0, 0.48)),
+        _jobs("one-operator", "1d93a82044164826", StepRuleSetting(20, 0, 0.62)),
+        _jobs("release", "4a8b642327f9de8e", StepRuleSetting(21, 0, 1.3)),
+        _jobs("tight", "1fb71c826bef05a2", StepRuleSetting(46, 0, 0.19)),
+    ),
+    reference=None,
+)
+
+BENCHMARKS = {each.version: each for each in (MEETINGS_1, JOBS_1)}
 
 
 def benchmark_named(text: str) -> Benchmark:

@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 
+from elves.formats.scenario import job_draws
 from elves.formats.scenario.habits import SeededDraws
 from elves.formats.scenario.load import load_scenario
 from elves.research.benchmark import versions
@@ -17,10 +18,12 @@ from elves.research.compare.conditions import until
 from elves.research.compare.experiment import conduct
 from elves.research.compare.ratios import Ratio, by_seed
 from elves.sim.score import Claim, Course, Rescheduling, utility
+from elves.sim.score_job import JobCourse, StepCourse, cost
 from friday.policies.own import Own
 from friday.policies.registry import policies
 from friday.policies.rule import BEST_RULE
 from friday.settings import Settings
+from team.job import Extension
 from team.timing import MINUTE
 from tests.stories import meeting, scenario, write
 
@@ -31,9 +34,15 @@ FROZEN = {
         "score": "3e7febae6b6e3a64",
         "runs": "936827b315685f47",
     },
+    "jobs-1": {
+        "definition": "5c33fe3470bc8c0e",
+        "draws": "882055ee9afa3699",
+        "score": "14c3e679c1011df3",
+        "runs": "ec006d4da54e0d81",
+    },
 }
 """Never edit an entry. If one no longer holds, the benchmark has changed, and needs a new version."""
-SAMPLED = {"meetings-1": ("late", "hybrid")}
+SAMPLED = {"meetings-1": ("late", "hybrid"), "jobs-1": ("tight",)}
 """The worlds in which the first seed of the published figures is run again."""
 
 
@@ -42,6 +51,8 @@ def definition(benchmark):
         yield world.name, world.digest, list(world.seeds), {name: tuple(each) for name, each in world.settings.items()}
         loaded = world.load().scenario
         yield [(id, each.start.isoformat(), each.minutes, each.patience) for id, each in loaded.bookings.items()]
+        for id, job in loaded.jobs.items():
+            yield id, job.start.isoformat(), job.due.isoformat(), job.give_up, job.ask_cost
     yield benchmark.rivals
 
 
@@ -97,11 +108,59 @@ def runs(benchmark):
             yield {subject: round(float(each), 6) for subject, each in result.utilities.items()}
 
 
+def draws_in_jobs(benchmark):
+    for frozen in benchmark.worlds:
+        world = frozen.load().scenario
+        for seed in frozen.seeds:
+            job = list(world.jobs.values())[seed % len(world.jobs)]
+            for step in job.steps:
+                yield job_draws.confidence(seed, job.id, step), job_draws.is_right(seed, job.id, step, step.by, 0.5)
+                for who in step.ask:
+                    drawn = SeededDraws(world.people[who].habits, seed, who)
+                    yield drawn.answers_after(job_draws.about(job.id, step.id), "desk")
+
+
+def score_of_jobs(benchmark):
+    """Of courses that have every term of the cost, finished or not. The ratio is that of meetings."""
+    draw = Random(1)
+    plan = next(iter(benchmark.worlds[0].load().scenario.jobs.values()))
+    plan = plan.model_copy(update={"extend": Extension(minutes=10, cost=7, limit=2), "give_up": 60})
+
+    def at(least, most):
+        return plan.start + draw.randint(least, most) * MINUTE
+
+    for _ in range(200):
+        steps = {step.id: StepCourse(at(0, 30), at(30, 50), at(50, 150), draw.random() < 0.2) for step in plan.steps}
+        if draw.random() < 0.3:
+            steps[draw.choice(plan.steps).id] = StepCourse(at(0, 30))
+        course = JobCourse(plan, plan.due + draw.choice([0, 10, 20]) * MINUTE, steps, draw.randint(0, 9))
+        yield round(cost(course, Settings()), 6)
+
+
+def runs_of_jobs(benchmark):
+    """How the people get through their queues, the team's rules and the scorer, in each world's first three jobs."""
+    worlds = []
+    for frozen in benchmark.worlds:
+        world = frozen.load()
+        starts = sorted(each.start for each in world.scenario.jobs.values())
+        worlds.append(replace(world, scenario=until(world.scenario, starts[3]), seeds=world.seeds[:1]))
+    for comparison in conduct(worlds, dict.fromkeys(["alone", "wait", "tuned-rule"]), 1):
+        for [result] in comparison.results.values():
+            yield {subject: round(each, 6) for subject, each in result.utilities.items()}
+
+
+PARTS = {
+    "meetings-1": {"definition": definition, "draws": draws, "score": score, "runs": runs},
+    "jobs-1": {"definition": definition, "draws": draws_in_jobs, "score": score_of_jobs, "runs": runs_of_jobs},
+}
+
+
 @pytest.mark.parametrize("version", BENCHMARKS)
-@pytest.mark.parametrize("part", [definition, draws, score, runs])
+@pytest.mark.parametrize("part", ["definition", "draws", "score", "runs"])
 def test_what_a_version_measures_never_changes(version, part):
-    found = sha256(json.dumps(list(part(BENCHMARKS[version])), sort_keys=True).encode()).hexdigest()[:16]
-    assert found == FROZEN[version][part.__name__], "this changes the benchmark, so it needs a new version"
+    measured = list(PARTS[version][part](BENCHMARKS[version]))
+    found = sha256(json.dumps(measured, sort_keys=True).encode()).hexdigest()[:16]
+    assert found == FROZEN[version][part], "this changes the benchmark, so it needs a new version"
 
 
 def stale(benchmark, path, sampled):
