@@ -36,7 +36,7 @@ from team.job import Job
 from team.keeper import Keeper
 from team.matchers import CAPABILITY, INTEREST, Introduction, Matcher, Visiting
 from team.messages import Proposal, Refusal, Update
-from team.timing import DECIDING, in_phase
+from team.timing import DECIDING
 
 
 def proxy_for(name: str) -> Agent:
@@ -302,7 +302,7 @@ class Friday:
 
     def _evaluate_soon(self, now: datetime, *open_decisions: OpenDecision) -> None:
         for open_decision in open_decisions:
-            soon = in_phase(now, open_decision.phase)
+            soon = open_decision.next_turn(now)
             open_decision.poll_at = None
             if open_decision.opens_before is not None:
                 opens_at = open_decision.activity.plan.start - open_decision.opens_before

@@ -4,6 +4,7 @@ People move, then Fridays decide, then keepers rule. So a Friday sees every move
 arrival wins a tie with a deadline. The order is kept by offsets too small for the log to show.
 
 A job's decisions come last, one after another, so that each proxy has heard of the others' questions.
+Each has a second turn, in which it answers all the news of the first round at once.
 """
 
 from datetime import datetime, timedelta
@@ -13,6 +14,8 @@ MINUTE = timedelta(minutes=1)
 SECOND = timedelta(seconds=1)
 DECIDING = timedelta(milliseconds=1)
 RULING = timedelta(milliseconds=2)
+SECOND_TURN = timedelta(milliseconds=500)
+"""How long after a step's first turn in a second its other turn comes."""
 _MICROSECOND = timedelta(microseconds=1)
 
 RUN_UP = 30 * MINUTE
@@ -35,9 +38,9 @@ def in_phase(time: datetime, phase: timedelta) -> datetime:
 def turn_for(risk: float, seat: int) -> timedelta:
     """The phase in which a step is decided, which is earlier for a greater risk.
 
-    Risks within about 2% of each other share a millisecond, in which they go by `seat`.
+    Risks within about 4% of each other share a millisecond, in which they go by `seat`.
     """
-    rank = max(999 - round(50 * log1p(risk)), 3)
+    rank = max(499 - round(25 * log1p(risk)), 3)
     return timedelta(milliseconds=rank, microseconds=seat % 1000)
 
 

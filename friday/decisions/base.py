@@ -35,7 +35,7 @@ from team.events.decisions import (
 from team.events.people import NoticeLine
 from team.messages import Proposal, Proposed
 from team.quiet_hours import QuietHours
-from team.timing import DECIDING, minutes
+from team.timing import DECIDING, in_phase, minutes
 from team.vocabulary import By
 
 DOES_NOT_APPLY = "that does not apply to it"
@@ -189,6 +189,10 @@ class OpenDecision(Dialogue):
     def phase(self) -> timedelta:
         """How far into a second this decision is made. See `team.timing`."""
         return DECIDING
+
+    def next_turn(self, now: datetime) -> datetime:
+        """When to evaluate the decision, if something has changed now."""
+        return in_phase(now, DECIDING)
 
     def urgency(self, now: datetime) -> float:
         return self.stake / max(minutes(now, self.origin), 5)

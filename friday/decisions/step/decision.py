@@ -28,7 +28,7 @@ from team.agent import Envelope, Reaction, friday_of, name_in, person
 from team.events.decisions import Details, Effect, LoggedState, RefusedLine, UndeliveredLine, WithdrawnLine
 from team.job import Job, JobPlan, Step, lasting
 from team.job_schedule import Forecast
-from team.timing import DECIDING, MINUTE, SECOND, minutes, turn_for, whole
+from team.timing import DECIDING, MINUTE, SECOND, SECOND_TURN, minutes, turn_for, whole
 
 _FIGURES = "risk", "confidence", "slack", "cost_if_wrong", "late_cost", "idle_cost", "late_anyway", "extensions_left"
 
@@ -87,6 +87,12 @@ class StepDecision(Work):
             return DECIDING
         seat = crc32(self.subject.encode()) % 500 + self.activity.plan.members.index(self.user)
         return turn_for(self.stake, seat)
+
+    def next_turn(self, now: datetime) -> datetime:
+        if self.confidence is None:
+            return super().next_turn(now)
+        first = whole(now) + self.phase
+        return first if now < first else max(first + SECOND_TURN, now)
 
     # What a policy sees
 
