@@ -153,5 +153,7 @@ class RefusedLine(Timed, HasSubject, closed=True):
     why: str
     cause: NotRequired[str]
     """The reason alone, without who said what."""
+    step: NotRequired[str]
+    """The step of a job, if a person's answer about it has reached its member too late."""
     keeper: NotRequired[str]
     """The keeper that turned it down, if Friday had passed it on."""

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from elves.cli.terminal.story import Terminal
+from elves.cli.terminal.story import Terminal, titles_in
 from elves.errors import RunError
 from elves.progress import progress
 from elves.research.stress.tally import Tally, tally_of
@@ -24,9 +24,9 @@ MOST_BATCHES = 10_000
 def main(args: Namespace) -> None:
     tally = Tally()
     if args.seeds == 1 and args.dask is None:
-        scenario, trace = tally.run(args.seed)
-        if not args.json:
-            Terminal(scenario.people, scenario.bookings, args.verbose).show(trace.log)
+        for scenario, trace in tally.run(args.seed):
+            if not args.json:
+                Terminal(scenario.characters, titles_in(scenario), args.verbose).show(trace.log)
     else:
         seeds = range(args.seed, args.seed + args.seeds)
         size = max(BATCH, len(seeds) // MOST_BATCHES)

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from broker.packet import Packet
 from elves.formats.scenario.model import Scenario
+from elves.research.stress.job_invariants import check_job, members_do_one_step_at_a_time
 from elves.research.stress.network import Trace
 from friday.actions import Action
 from team.agent import name_in
@@ -28,17 +29,17 @@ def broken_invariants(scenario: Scenario, trace: Trace) -> list[str]:
     in_order = [first_copies[key] for key in sorted(first_copies)]
     reopened = [line["subject"].partition("#")[0] for line in trace.log if line["event"] == "vacated"]
     rounds = [f"{id}#{2 + reopened[:number].count(id)}" for number, id in enumerate(reopened)]
-    for subject in (*scenario.bookings, *scenario.calls, *rounds, *scenario.lunches):
+    for subject in (*scenario.bookings, *scenario.calls, *rounds, *scenario.lunches, *scenario.jobs):
         lines = [line for line in trace.log if line.get("subject") == subject]
         about = [packet for packet in in_order if packet.payload.body.get("subject") == subject]
-        faults = list(_check_activity(lines, about))
+        faults = list(_check_activity(scenario, lines, about))
         if subject in scenario.bookings and not faults:
             faults += _terms_are_kept(scenario.bookings[subject], lines)
         broken += [f"{subject}: {fault}" for fault in faults]
-    return broken + list(_answers_are_heard(trace.log, in_order))
+    return [*broken, *_answers_are_heard(trace.log, in_order), *members_do_one_step_at_a_time(trace.log)]
 
 
-def _check_activity(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
+def _check_activity(scenario: Scenario, lines: list[Line], packets: list[Packet]) -> Iterator[str]:
     outcomes = [line for line in lines if line["event"] == "outcome"]
     if len(outcomes) != 1:
         yield f"it has {len(outcomes)} outcomes"
@@ -48,7 +49,9 @@ def _check_activity(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
         yield from _check_meeting(outcome, lines, packets)
     elif outcome["kind"] == "auction":
         yield from _check_auction(outcome, lines)
-    elif outcome["kind"] == "lunch":
+    elif outcome["kind"] == "job":
+        yield from check_job(scenario, scenario.jobs[outcome["subject"]], outcome, lines)
+    else:
         yield from _check_lunch(outcome, lines)
 
 
@@ -100,15 +103,22 @@ def _agreement(outcome: MeetingOutcome, packets: list[Packet]) -> Iterator[str]:
 def _answers_are_heard(lines: list[Line], packets: list[Packet]) -> Iterator[str]:
     """Each reply is acted on once, or else the person is told why not. The keeper may still turn it down afterwards."""
     said = Counter(name_in(each.sender) for each in packets if each.kind == "word")
-    acted = Counter(line["agent"] for line in lines if line["event"] == "decision" and line["by"] == "user")
+    acted = Counter(str(line.get("agent")) for line in lines if _is_a_reply_acted_on(line))
     ends = ("late_input", "refused", "withdrawal")
     answered = Counter(
-        line.get("agent") for line in lines if line["event"] in ends and not line.keys() & {"keeper", "rule"}
+        line.get("agent") for line in lines if line["event"] in ends and not line.keys() & {"keeper", "rule", "step"}
     )
     for who in said | acted:
         heard = acted[who] + answered[who]
         if said[who] != heard:
             yield f"{who} spoke {said[who]} times and was heard {heard} times"
+
+
+def _is_a_reply_acted_on(line: Line) -> bool:
+    """A person's Friday passes on an answer about a step. The decision is logged by the proxy that asked."""
+    if line["event"] == "queue":
+        return line["status"] == "answered"
+    return line["event"] == "decision" and line["by"] == "user" and "step" not in line
 
 
 def _instructions_take_effect(outcome: MeetingOutcome, lines: list[Line]) -> Iterator[str]:

@@ -86,7 +86,7 @@ class Network:
                 self.journals[victim] = stack.enter_context(closing(Journal(None)))
             # A Friday that is wrongly reported down goes on acting as a keeper, beside the one that replaces it.
             for _ in range(self.draw.randint(0, 2)):
-                suspect = friday_of(self.draw.choice(list(self.scenario.people)))
+                suspect = friday_of(self.draw.choice(list(self.scenario.characters)))
                 since = self.draw.uniform(*CRASH_PERIOD)
                 self._at(since, self._report_presence, suspect, True)
                 self._at(since + 15, self._report_presence, suspect)

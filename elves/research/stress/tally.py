@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from elves.formats.scenario.model import Scenario
 from elves.research.stress.group import draw_scenario
 from elves.research.stress.invariants import broken_invariants
+from elves.research.stress.jobs import draw_jobs
 from elves.research.stress.network import Network, Trace
 
 
@@ -15,21 +16,31 @@ class Tally:
     broken: dict[int, list[str]] = field(default_factory=dict)
     """By seed, the invariants that did not hold."""
 
-    def run(self, seed: int) -> tuple[Scenario, Trace]:
-        scenario = draw_scenario(seed)
+    def run(self, seed: int) -> list[tuple[Scenario, Trace]]:
+        """Each seed has a scenario of meetings, auctions and lunches, and another of jobs."""
         try:
-            trace = Network(scenario).run()
+            runs = [(each, Network(each).run()) for each in (draw_scenario(seed), draw_jobs(seed))]
         except Exception as error:
             error.add_note(f"To see it again: friday stress --seed {seed}")
             raise
-        takeovers = sum(line["event"] == "takeover" for line in trace.log)
-        self.totals += trace.faults + Counter(meetings=len(scenario.bookings), auctions=len(scenario.calls))
-        self.totals += Counter(lunches=len(scenario.lunches), takeovers=takeovers)
-        self.totals += Counter(with_terms=sum(bool(each.terms) for each in scenario.bookings.values()))
-        self.totals += Counter(waited_for=sum(line["event"] == "waiting" for line in trace.log))
-        if faults := broken_invariants(scenario, trace):
+        for scenario, trace in runs:
+            self._count(scenario, trace)
+        if faults := [fault for run in runs for fault in broken_invariants(*run)]:
             self.broken[seed] = faults
-        return scenario, trace
+        return runs
+
+    def _count(self, scenario: Scenario, trace: Trace) -> None:
+        events = Counter(line["event"] for line in trace.log)
+        self.totals += trace.faults + Counter(
+            meetings=len(scenario.bookings),
+            auctions=len(scenario.calls),
+            lunches=len(scenario.lunches),
+            takeovers=events["takeover"],
+            with_terms=sum(bool(each.terms) for each in scenario.bookings.values()),
+            waited_for=events["waiting"],
+            jobs=len(scenario.jobs),
+            extensions=events["extended"],
+        )
 
     def add(self, other: "Tally") -> None:
         self.totals += other.totals

@@ -331,7 +331,8 @@ class StepDecision(Work):
         """An answer that has crossed a withdrawal still counts, unless the step has been decided."""
         if not (self.is_on(step) and self.is_open):
             cause = f"{step} had been decided"
-            out.log(RefusedLine(event="late_input", **self.about(), why=f"{who} answers, but {cause}", cause=cause))
+            why = f"{who} answers, but {cause}"
+            out.log(RefusedLine(event="late_input", **self.about(), step=step, why=why, cause=cause))
             return
         why = f"{who} answers just as the question is withdrawn"
         if who == self.consulted and self.asked_at:

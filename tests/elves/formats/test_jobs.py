@@ -6,12 +6,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from jsonschema import Draft7Validator
 
+from broker.packet import MOST_BYTES
 from elves.errors import BadInputError
 from elves.formats.document import parse_document
 from elves.formats.scenario.load import load_scenario
-from elves.formats.scenario.schema import MOST_MEMBERS, MOST_STEPS
+from elves.formats.scenario.schema import MOST_JOB_BYTES, MOST_MEMBERS, MOST_STEPS
 from elves.schemas import scenario as schema
-from team.job import Extension, Step
+from team.job import Extension, Job, Queue, Step, StepRun
 
 SURVEY = """\
 timezone: Europe/Paris
@@ -164,6 +165,24 @@ def job_of(steps, members, name="{}"):
 def test_a_job_at_the_limits_is_read():
     job = load_scenario(job_of(MOST_STEPS, MOST_MEMBERS, "a-fairly-long-name-{}")).jobs["big"]
     assert (len(job.steps), len(job.members)) == (1000, 250)
+
+
+def test_a_job_at_the_limits_fits_in_a_message_when_every_step_has_been_everywhere():
+    content = job_of(MOST_STEPS, MOST_MEMBERS - 199, "{:x<36}")
+    people = [f"person-{number:x<21}" for number in range(200)]
+    content["people"] = {who: {} for who in people}
+    for number, step in enumerate(content["jobs"][0]["steps"]):
+        step |= {"after": [], "ask": [people[(number + more) % 200] for more in range(4)]}
+    plan = load_scenario(content).jobs["big"]
+    assert len(plan.members) == MOST_MEMBERS
+    assert len(plan.model_dump_json()) > 0.95 * MOST_JOB_BYTES
+
+    times = dict.fromkeys(("opened", "extended_to", "began", "done"), plan.due)
+    runs = {step.id: StepRun(step=step.id, asked=step.ask, answered_by=step.ask[0], **times) for step in plan.steps}
+    queue = Queue(steps=tuple(runs)[:2], since=plan.due, rates=(1 / 3,) * 15, quiet_until=plan.due)
+    facts = {"keeper": people[0], "epoch": 1, "due": plan.due, "updated": plan.due}
+    job = Job(job_plan=plan, runs=runs, queues=dict.fromkeys(people, queue), **facts)
+    assert len(job.model_dump_json()) < 0.9 * MOST_BYTES
 
 
 @pytest.mark.parametrize(

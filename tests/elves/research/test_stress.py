@@ -8,17 +8,21 @@ import pytest
 from broker.delivery import LostStateError, ReliableDelivery
 from elves.research.stress.group import draw_scenario
 from elves.research.stress.invariants import broken_invariants
+from elves.research.stress.jobs import draw_jobs
 from elves.research.stress.network import Network
 from elves.runtime.agent_pool import AgentPool
 from friday.decisions import executor
+from friday.decisions.step import inbox
+from friday.decisions.step.decision import StepDecision
 from friday.proxy import Friday
+from team.job import Job
 from team.registrar import Registrar, Registration
 from team.rules import meeting as rules
 from tests.processes import succeeds
 
 
-def broken_with(seed):
-    scenario = draw_scenario(seed)
+def broken_with(seed, draw=draw_scenario):
+    scenario = draw(seed)
     try:
         return broken_invariants(scenario, Network(scenario).run())
     except LostStateError as error:  # An agent noticed first.
@@ -30,7 +34,8 @@ def broken_with(seed):
 def test_every_invariant_holds(first):
     found = json.loads(succeeds("stress", "--seed", first, "--seeds", 50, "--json").stdout)
     assert found["broken"] == {}
-    assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"]) >= 50
+    assert min(found["crashes"], found["dropped"], found["repeated"], found["meetings"], found["jobs"]) >= 50
+    assert found["extensions"] >= 5
     assert min(found["takeovers"], found["auctions"], found["lunches"], found["with_terms"], found["waited_for"]) >= 5
 
 
@@ -122,6 +127,60 @@ def test_a_flaw_would_be_found(monkeypatch, sabotage, sign, first):
     """`first` is a seed that shows it soon."""
     sabotage(monkeypatch)
     assert any(sign in fault for seed in range(first, first + 200) for fault in broken_with(seed))
+
+
+def start_steps_early(patch):
+    patch.setattr(Job, "is_ready", lambda *_: True)
+
+
+def take_a_failure_for_an_answer(patch):
+    verdict = inbox.Verdict
+    patch.setattr(inbox, "Verdict", lambda **facts: verdict(**facts | {"is_answered": True}))
+
+
+def never_take_a_question_back(patch):
+    remove = inbox.Inbox._remove
+
+    def keep_it(self, now, user, question, status, *others):
+        if status != "withdrawn":
+            remove(self, now, user, question, status, *others)
+
+    patch.setattr(inbox.Inbox, "_remove", keep_it)
+
+
+def forget_the_questions(patch):
+    costs = Job.costs
+    patch.setattr(Job, "costs", lambda self, until: costs(self, until) | {"questions": 0})
+
+
+def ignore_constraints(patch):
+    outlook = StepDecision.outlook
+
+    def with_nobody_to_ask_and_no_rules(self, now, context):
+        return replace(outlook(self, now, replace(context, constraints=())), candidates=())
+
+    patch.setattr(StepDecision, "outlook", with_nobody_to_ask_and_no_rules)
+
+
+def lose_an_extension(patch):
+    after = Job.after
+    patch.setattr(Job, "after", lambda self, run: after(self, run) | ({"due": self.plan.due} if run.done else {}))
+
+
+@pytest.mark.parametrize(
+    ("sabotage", "sign"),
+    [
+        (start_steps_early, "was taken up before"),
+        (take_a_failure_for_an_answer, "who never answered"),
+        (never_take_a_question_back, "was left with"),
+        (forget_the_questions, "its outcome says"),
+        (ignore_constraints, "against its constraint"),
+        (lose_an_extension, "when the last extension said"),
+    ],
+)
+def test_a_flaw_in_jobs_would_be_found(monkeypatch, sabotage, sign):
+    sabotage(monkeypatch)
+    assert any(sign in fault for seed in range(200) for fault in broken_with(seed, draw_jobs))
 
 
 def test_an_envelope_that_differs_when_repeated_would_be_found():
