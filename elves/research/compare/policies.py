@@ -12,6 +12,7 @@ from friday.policies.mdp import Alone, Informed, Mdp, Untaught
 from friday.policies.prompt import Prompt
 from friday.policies.registry import policies, policy_class
 from friday.policies.rule import AnyRuleSetting, Rule, TunedRule
+from friday.policies.solo import Solo
 from friday.policies.timeouts import TimeoutSetting, TunedTimeout, WaitForEver
 
 # The policies that a report gives a place of their own.
@@ -22,7 +23,7 @@ CLAIRVOYANT = Clairvoyant.name
 RULE = Rule.name
 TUNED_RULE = TunedRule.name
 USUAL_IN_A_SUITE = [FRIDAY, Informed.name, TUNED_RULE, RULE, Prompt.name, CLAIRVOYANT]
-USUAL_FOR_JOBS = [FRIDAY, TUNED_RULE, Alone.name, WaitForEver.name]
+USUAL_FOR_JOBS = [FRIDAY, Solo.name, TUNED_RULE, Alone.name, WaitForEver.name]
 
 Setting = AnyRuleSetting | TimeoutSetting
 

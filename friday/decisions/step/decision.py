@@ -18,6 +18,7 @@ from friday.decisions.features import FeatureValues, Repertoire, decision_fact, 
 from friday.decisions.step.constraints import Leeway, Moment, on_steps, step_vocabulary
 from friday.decisions.step.outlook import DECIDE, EXTEND, Outlook, ask
 from friday.decisions.step.planner import StepPlan, plan
+from friday.decisions.step.steps_ahead import with_steps_ahead, without_teammates
 from friday.decisions.step.survey import survey
 from friday.decisions.step.work import Work
 from friday.decisions.wording import but_for, span
@@ -177,7 +178,12 @@ class StepDecision(Work):
         self.waiting = None if action == EXTEND else ""
 
     def _plan(self, now: datetime, context: DecisionContext) -> StepPlan:
-        return plan(self.outlook(now, context))
+        forecast = Forecast(self.activity, whole(now))
+        asked_for = minutes(whole(self.asked_at), whole(now)) if self.asked_at else 0
+        outlook = with_steps_ahead(replace(self.outlook(now, context), asked_for=asked_for), forecast, self.step)
+        if not context.planning.heeds_teammates:
+            outlook = without_teammates(outlook, forecast, self.step)
+        return plan(outlook)
 
     def _overruled(self, now: datetime, context: DecisionContext) -> tuple[Action, list[str]] | None:
         """If the constraints rule out what Friday would do without them: that action, and those constraints."""

@@ -32,6 +32,10 @@ class Candidate:
     """How many questions wait behind this step's, if they have it."""
     busy_for: float = 0
     """How long ago they turned to the first question in their queue, which may be this step's."""
+    quiet_for: float = 0
+    """How long until their quiet hours end. Questions are held until then."""
+    has_passed_over: bool = False
+    """Whether they have left this step's question unanswered, and gone on to later ones."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import inf, sqrt
+from math import floor, inf, sqrt
 
 import numpy as np
 
@@ -20,9 +20,14 @@ MOST_EXTENSIONS = 3
 """A strategy has at most so many. Any more are found when the step is planned again."""
 QUEUE_SPREAD = 0.8
 """The standard deviation of the logarithm of the time that one question ahead takes."""
-QUEUE_WEIGHT = 1.0
+QUEUE_WEIGHT = 1.2
+"""A queue takes this many times as long as `Pace` says, which leaves out the questions that are withdrawn."""
+SWITCH_WEIGHT = 3.0
+"""To move a question to someone else counts as this many questions, since it throws away a place in a queue."""
+PASSED_OVER = 30
+"""A question that a person has skipped is as likely to be answered as one this many of their typical times old."""
 
-_WHOLE_MINUTES = np.unique(np.append(np.geomspace(1, 1440, 36).round(), [0, 6]))
+_WHOLE_MINUTES = np.union1d(np.arange(10), np.geomspace(10, 1440, 26).round())
 _A_MOMENT = 0.05
 _QUARTERS = np.array([-1.15, -0.32, 0.32, 1.15])
 """The middle of each quarter of a normal distribution."""
@@ -64,7 +69,8 @@ def plan(outlook: Outlook) -> StepPlan:
 
 def _who_can_have_it(outlook: Outlook) -> list[Candidate]:
     """Whoever has the question, and those who may still be asked."""
-    if WAIT in outlook.forbidden and DECIDE not in outlook.forbidden:
+    may_wait = WAIT not in outlook.forbidden and _last_moment(outlook) >= 2 * _A_MOMENT
+    if not may_wait and DECIDE not in outlook.forbidden:
         return []
     return [
         each
@@ -89,35 +95,51 @@ def _problem(outlook: Outlook, people: list[Candidate]) -> TabulatedProblem:
     return TabulatedProblem(times, team.of_waiting(times, _extensions(outlook)), alone, entities)
 
 
-def _times(outlook: Outlook) -> Floats:
-    """Whole minutes, further apart the later they are, and each moment at which slack runs out.
+def _last_moment(outlook: Outlook) -> float:
+    """When the job gives up or, if the proxy may decide, the last moment that lets the job finish by then."""
+    return outlook.gives_up_in if DECIDE in outlook.forbidden else outlook.gives_up_in - outlook.work_to_follow
 
-    They end when the job gives up or, if the proxy may decide, at the last moment that lets the job finish by then.
-    """
-    last = outlook.gives_up_in if DECIDE in outlook.forbidden else outlook.gives_up_in - outlook.work_to_follow
-    last = min(max(last, 2 * _A_MOMENT), 7 * _WHOLE_MINUTES[-1])
+
+def _times(outlook: Outlook) -> Floats:
+    """Whole minutes, further apart the later they are, and each moment at which slack runs out."""
+    last = min(max(_last_moment(outlook), 2 * _A_MOMENT), 7 * _WHOLE_MINUTES[-1])
     bought = outlook.extension.value if outlook.extension else 0
     ends_of_slack = [outlook.slack + bought * count for count in range(_extensions(outlook) + 1)]
-    ends_of_slack.append(outlook.slack + outlook.late_anyway)
+    ends_of_slack.append(floor(outlook.slack + outlook.late_anyway))
     times = np.append(_WHOLE_MINUTES, [round(each, 6) for each in ends_of_slack if each >= _A_MOMENT])
     return np.append(np.unique(times[times < last - _A_MOMENT]), [last - _A_MOMENT, last])
 
 
 def _entity(outlook: Outlook, person: Candidate, times: Floats, cost_of_a_minute: float) -> TabulatedEntity:
-    """The person turns to the question once those ahead have gone. Their time is paid for from then on."""
-    pace = pace_of(person.rates)
     has_it = person.id == outlook.asked
-    if person.ahead:
-        queue = QUEUE_WEIGHT * (pace.still_busy(person.busy_for) + (person.ahead - 1) * pace.per_question)
-        turned_to_for = times - queue * _spread(person.ahead)[:, None]
-        silent = pace.silence(np.maximum(turned_to_for, 0))
-        silence = silent.mean(axis=0)
-        busy = (silent * (turned_to_for > 0)).mean(axis=0)
-    else:
-        silence = busy = pace.silence(times, person.busy_for if has_it else 0)
+    silence, busy = _chances(outlook, person, times)
     minutes_taken = np.append(0, np.cumsum((busy[:-1] + busy[1:]) / 2 * (times[1:] - times[:-1])))
-    quality = -(1 - person.accuracy) * outlook.cost_if_wrong
-    return TabulatedEntity(_name(person), quality, silence, cost_of_a_minute * minutes_taken, person.ask_cost, has_it)
+    return TabulatedEntity(
+        name=_name(person),
+        quality=-(1 - person.accuracy) * outlook.cost_if_wrong,
+        silence=silence,
+        running_cost=cost_of_a_minute * minutes_taken,
+        ask_cost=person.ask_cost * (SWITCH_WEIGHT if outlook.asked else 1),
+        has_control=has_it,
+    )
+
+
+def _chances(outlook: Outlook, person: Candidate, times: Floats) -> tuple[Floats, Floats]:
+    """For each time: the chance that the person has not answered, and the chance that they are on the question."""
+    pace = pace_of(person.rates)
+    if person.has_passed_over:
+        return pace.silence(times, age=outlook.asked_for + PASSED_OVER * pace.typical), np.zeros(len(times))
+    if not person.ahead and not person.quiet_for:
+        silence = pace.silence(times, age=person.busy_for if person.id == outlook.asked else 0)
+        return silence, silence
+
+    turns_to_it = np.array([person.quiet_for])
+    if person.ahead:
+        queue = pace.still_busy(person.busy_for) + (person.ahead - 1) * pace.per_question
+        turns_to_it = turns_to_it + QUEUE_WEIGHT * queue * _spread(person.ahead)
+    ages = times - turns_to_it[:, None]
+    silent = pace.silence(np.maximum(ages, 0))
+    return silent.mean(axis=0), (silent * (ages > 0)).mean(axis=0)
 
 
 @lru_cache(maxsize=64)

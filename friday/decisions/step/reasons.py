@@ -1,5 +1,4 @@
-"""Why Friday did what it did about a step, such as: asks ben, not ana, who has 2 questions waiting; 14 min of slack,
-and a wrong route would cost 100."""
+"""Why Friday did what it did about a step, in words."""
 
 from friday.actions import WAIT, Action
 from friday.decisions.step.answer_times import pace_of
@@ -8,32 +7,35 @@ from friday.decisions.wording import span
 
 
 def reason(outlook: Outlook, action: Action, then: tuple[float, Action] | None) -> str:
+    """What Friday does, what is at stake, and what it will do next if nobody answers."""
     if action == DECIDE:
         point = _deciding(outlook)
     elif action == EXTEND:
         point = _extending(outlook)
     elif action == WAIT:
-        point = _waiting(outlook, then)
+        point = _waiting(outlook)
     else:
         point = _asking(outlook, next(each for each in outlook.candidates if each.id == action.choice))
-    return f"{point}; {stakes(outlook)}"
+    stakes = f"{_slack(outlook, action)}, and a wrong {outlook.step} would cost {_amount(outlook.cost_if_wrong)}"
+    if not then:
+        return f"{point}; {stakes}"
+    minutes, following = then
+    return f"{point}; {stakes}; will {'decide alone' if following == DECIDE else following} in {_minutes(minutes)}"
 
 
-def stakes(outlook: Outlook) -> str:
-    return f"{_slack(outlook)}, and a wrong {outlook.step} would cost {_amount(outlook.cost_if_wrong)}"
-
-
-def _slack(outlook: Outlook) -> str:
-    if round(outlook.late_anyway) > max(round(-outlook.slack), 0):
-        return f"the job will be {span(outlook.late_anyway)} late anyway"
+def _slack(outlook: Outlook, action: Action) -> str:
+    free = outlook.slack + outlook.late_anyway
+    if round(outlook.late_anyway) > 0 and round(free) > 0:
+        late = f"the job is running {_minutes(outlook.late_anyway)} late"
+        return late if action == EXTEND else f"{late} anyway, so {_minutes(free)} of waiting makes it no later"
     if round(outlook.slack) > 0:
-        return f"{span(outlook.slack)} of slack"
-    return f"{span(-outlook.slack)} behind" if round(outlook.slack) < 0 else "no slack"
+        return f"{_minutes(outlook.slack)} of slack"
+    return f"{_minutes(-outlook.slack)} behind" if round(outlook.slack) < 0 else "no slack"
 
 
 def _asking(outlook: Outlook, chosen: Candidate) -> str:
-    if outlook.asked:
-        return f"asks {chosen.id}, since {outlook.asked} has not answered{_in(outlook.asked_for)}"
+    if holder := _holder(outlook):
+        return f"asks {chosen.id}, since {_no_answer(outlook, holder)}"
     passed_over = [each for each in _may_be_asked(outlook) if each is not chosen]
     for other in sorted(passed_over, key=_typical_minutes):
         if fault := _worse(other, chosen):
@@ -42,6 +44,8 @@ def _asking(outlook: Outlook, chosen: Candidate) -> str:
 
 
 def _worse(other: Candidate, chosen: Candidate) -> str:
+    if other.quiet_for > chosen.quiet_for:
+        return f"takes no questions for {_minutes(other.quiet_for)}"
     if other.ahead > chosen.ahead:
         return f"has {_questions(other.ahead)} waiting"
     if other.accuracy < chosen.accuracy:
@@ -51,28 +55,26 @@ def _worse(other: Candidate, chosen: Candidate) -> str:
     return ""
 
 
-def _waiting(outlook: Outlook, then: tuple[float, Action] | None) -> str:
+def _waiting(outlook: Outlook) -> str:
     holder = _holder(outlook)
     if not holder:
         return "waits, since it may not decide alone and has nobody to ask"
-    how_long = f"{span(max(then[0], 1))} more" if then else "as long as it takes"
     queue = f", who has {_questions(holder.ahead)} before this one" if holder.ahead else ""
-    return f"waits {how_long} for {holder.id}{queue}"
+    return f"waits for {holder.id}{queue}"
 
 
 def _extending(outlook: Outlook) -> str:
     assert outlook.extension
     price = _amount(outlook.extension.cost_after(0))
     while_waiting = f" while it waits for {outlook.asked}" if outlook.asked else ""
-    return f"buys {span(outlook.extension.value)} for {price}{while_waiting}, which is cheaper than being late"
+    return f"buys {_minutes(outlook.extension.value)} for {price}{while_waiting}, which is cheaper than being late"
 
 
 def _deciding(outlook: Outlook) -> str:
+    if outlook.gives_up_in - outlook.work_to_follow < 1:
+        return "decides alone, since any longer wait would leave the job unfinished when it is given up"
     if holder := _holder(outlook):
-        if holder.ahead:
-            return f"decides alone, since {holder.id} still has {_questions(holder.ahead)} before this one"
-        queue = f", and has {_questions(holder.behind)} waiting" if holder.behind else ""
-        return f"decides alone, since {holder.id} has not answered{_in(outlook.asked_for)}{queue}"
+        return f"decides alone, since {_no_answer(outlook, holder)}"
 
     people = _may_be_asked(outlook)
     if not people or WAIT in outlook.forbidden:
@@ -83,11 +85,23 @@ def _deciding(outlook: Outlook) -> str:
     better = [each for each in people if each.accuracy > outlook.confidence]
     if not better:
         return "decides alone, since nobody is likelier to be right"
-    soonest = min(better, key=lambda each: (each.ahead + 1) * _typical_minutes(each))
+    soonest = min(better, key=lambda each: each.quiet_for + (each.ahead + 1) * _typical_minutes(each))
+    if soonest.quiet_for:
+        return f"decides alone, since {soonest.id} takes no questions for {_minutes(soonest.quiet_for)}"
     if soonest.ahead:
         return f"decides alone at a risk of {risk}, since {soonest.id} has {_questions(soonest.ahead)} waiting"
-    wait = span(max(_typical_minutes(soonest), 1))
-    return f"decides alone, since a risk of {risk} is not worth a question and about {wait} of {soonest.id}'s time"
+    wait = _minutes(_typical_minutes(soonest))
+    return f"decides alone, since a risk of {risk} is not worth a question and a wait of about {wait} for {soonest.id}"
+
+
+def _no_answer(outlook: Outlook, holder: Candidate) -> str:
+    if holder.has_passed_over:
+        return f"{holder.id} has gone on to later questions"
+    if holder.ahead:
+        return f"{holder.id} still has {_questions(holder.ahead)} before this one"
+    how_long = f" in {_minutes(outlook.asked_for)}" if outlook.asked_for >= 1 else ""
+    queue = f", and has {_questions(holder.behind)} waiting" if holder.behind else ""
+    return f"{holder.id} has not answered{how_long}{queue}"
 
 
 def _may_be_asked(outlook: Outlook) -> list[Candidate]:
@@ -103,8 +117,10 @@ def _typical_minutes(person: Candidate) -> float:
     return pace_of(person.rates).typical
 
 
-def _in(minutes: float) -> str:
-    return f" in {span(minutes)}" if minutes >= 1 else ""
+def _minutes(minutes: float) -> str:
+    if minutes < 1:
+        return f"{max(round(60 * minutes), 1)} s"
+    return f"{round(minutes)} min" if minutes < 300 else span(minutes)
 
 
 def _questions(count: int) -> str:

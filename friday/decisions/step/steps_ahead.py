@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from math import inf
 from statistics import fmean
@@ -30,8 +31,7 @@ def with_steps_ahead(outlook: Outlook, forecast: Forecast, step: Step) -> Outloo
             ready_in[id] = max(ready_in[id], opens_in + other.minutes)
         if opens_in > -_A_SECOND:  # A step of which there is no news has gone as planned.
             others.append(_other(forecast, other, max(opens_in, 0), following))
-    work = forecast.work_from(step) / MINUTE
-    return replace(outlook, work_to_follow=work, minutes=step.minutes, leads_to=leads_to, others=tuple(others))
+    return replace(outlook, minutes=step.minutes, leads_to=leads_to, others=tuple(others))
 
 
 def without_teammates(outlook: Outlook, forecast: Forecast, step: Step) -> Outlook:
@@ -46,9 +46,10 @@ def without_teammates(outlook: Outlook, forecast: Forecast, step: Step) -> Outlo
             followers.append(_other(forecast, job.plan.step[other.id], opens_in, other.leads_to))
             for id in other.leads_to:
                 ready_in[id] = max(ready_in.get(id, 0), opens_in + other.minutes)
+    no_queue = partial(replace, ahead=0, behind=0, busy_for=outlook.asked_for, has_passed_over=False)
     return replace(
         outlook,
-        candidates=tuple(replace(each, ahead=0, behind=0, busy_for=outlook.asked_for) for each in outlook.candidates),
+        candidates=tuple(no_queue(each) for each in outlook.candidates),
         late_anyway=max(minutes(job.due, job.plan.start + forecast.schedule.length), 0),
         others=tuple(followers),
     )

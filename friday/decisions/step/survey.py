@@ -26,13 +26,13 @@ def survey(
     return Outlook(
         confidence=confidence,
         cost_if_wrong=step.cost_if_wrong,
-        candidates=tuple(candidate(now, job, step, who) for who in step.ask),
+        candidates=tuple(_candidate(whole(now), job, step, who) for who in step.ask),
         slack=forecast.slack(step) / MINUTE,
         late_cost=plan.late_cost,
         idle_cost=plan.idle_cost,
         late_anyway=max((forecast.end(but_for=step.by) - job.due) / MINUTE, 0),
         work_to_follow=forecast.work_from(step) / MINUTE,
-        gives_up_in=minutes(now, job.gives_up),
+        gives_up_in=minutes(whole(now), job.gives_up),
         extension=extension,
         asked=asked,
         asked_before=tuple(who for who in job.runs[step.id].asked if who != asked),
@@ -41,15 +41,18 @@ def survey(
     )
 
 
-def candidate(now: datetime, job: Job, step: Step, who: str) -> Candidate:
+def _candidate(now: datetime, job: Job, step: Step, who: str) -> Candidate:
     queue = job.queues.get(who, _NOT_HEARD_FROM)
-    ahead = queue.steps.index(step.id) if step.id in queue.steps else len(queue.steps)
+    has_passed_over = step.id in queue.passed_over
+    ahead = job.questions_ahead(who, step.id)
     return Candidate(
         id=who,
         rates=queue.rates if len(queue.rates) == len(_NOT_HEARD_FROM.rates) else _NOT_HEARD_FROM.rates,
         accuracy=job.plan.accuracy.get(who, 1),
         ask_cost=job.plan.ask_cost,
-        ahead=ahead,
+        ahead=0 if has_passed_over else ahead,
         behind=len(queue.steps[ahead + 1 :]),
         busy_for=max(minutes(queue.since, now), 0) if queue.since else 0,
+        quiet_for=max(minutes(now, queue.quiet_until), 0) if queue.quiet_until else 0,
+        has_passed_over=has_passed_over,
     )
