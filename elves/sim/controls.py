@@ -13,10 +13,12 @@ from elves.sim.setup import World
 from elves.sim.world.person import Person
 from team.agent import person
 from team.events import Line
+from team.events.jobs import QueueLine
+from team.events.people import DeedLine
 from team.timing import MINUTE, SECOND, whole
 
 SLOW_AFTER_DECISION = 30 * MINUTE
-"""For this long after a played person's Friday decides something, the clock goes slowly enough to react."""
+"""For this long after a played person's Friday decides something, or their queue changes, the clock goes slowly."""
 MOST_INPUTS = 10_000
 """The most inputs that are recorded for one person."""
 
@@ -35,6 +37,7 @@ class SimulationControls:
         self.clock = world.clock
         self._slow_until: dict[tuple[str, str], datetime] = {}
         """For each played person and subject, the time until which the clock is slowed for it."""
+        self._has_queue: dict[str, bool] = {}
         if paused:
             self._control(Command(id="", clock="pause"))
             self.pool.notify(CLOCK)
@@ -65,6 +68,8 @@ class SimulationControls:
             self._control(Command(id="", clock="pause"))
         for line in lines:
             match line["event"]:
+                case "queue" | "deed":
+                    self._follow_queue(line, clock.state.now)
                 case "decision" if line["by"] == "agent" and self._is_played_now(line["agent"]):
                     self._slow_until[line["agent"], line["subject"]] = clock.state.now + SLOW_AFTER_DECISION
                 case "arrival":
@@ -74,6 +79,16 @@ class SimulationControls:
         now = clock.state.now
         self._slow_until = {key: at for key, at in self._slow_until.items() if now < at and self._is_played_now(key[0])}
         clock.slow_until = max(self._slow_until.values(), default=None)
+
+    def _follow_queue(self, line: QueueLine | DeedLine, now: datetime) -> None:
+        """A queue spans jobs, so it has no subject. It may be there before its person is played."""
+        who = line["agent"]
+        if line["event"] == "queue":
+            self._has_queue[who] = line["length"] > 0
+        if self._has_queue.get(who):
+            self._slow_until[who, ""] = now + SLOW_AFTER_DECISION
+        else:
+            self._slow_until.pop((who, ""), None)
 
     def _control(self, command: Command) -> None:
         clock = self.clock

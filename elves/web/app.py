@@ -123,7 +123,8 @@ class Page:
         """Passes on an answer to a question. Raises HTTPException unless it is the first answer, and in time."""
         same_subject = user_input.about == asked.line["subject"]
         same_decision = decision_taking(user_input.says) == asked.line["decision"]
-        if not (same_subject and same_decision):
+        same_step = "step" not in asked.line or user_input.choice == asked.line["step"]
+        if not (same_subject and same_decision and same_step):
             raise HTTPException(400, "That is no answer to this question.")
         is_retry = asked.answered_by == id
         if asked.answered_by and not is_retry:

@@ -44,7 +44,8 @@ def personal_panel(
     questions = [
         _question(number, each, read_model, answers_to(each)) for number, each in asked.items() if not each.answered_by
     ]
-    agenda = [each for each in read_model.current.values() if who in each.members and each.winner in (None, who)]
+    theirs = (each for each in read_model.current.values() if who in each.members)
+    agenda = [each for each in theirs if each.kind != "job" and each.winner in (None, who)]
     questions.sort(key=lambda each: datetime.fromisoformat(each["until"] or each["closes"]))
     agenda.sort(key=lambda each: datetime.fromisoformat(each.start))
     return {
@@ -80,6 +81,7 @@ def _question(
         "subject": line["subject"],
         "title": line["title"],
         "decision": line["decision"],
+        "step": line.get("step"),
         "text": asked.text(),
         "choices": line.get("choices", []),
         "answers": answers,

@@ -5,7 +5,7 @@ here is hidden.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -25,26 +25,38 @@ _FOR_THE_TEAM = {
     "opened": ("role", "meeting", "start", "leader", "bidders"),
     "vacated": ("role", "why"),
     "lunch": ("start", "party", "menu"),
+    "job": ("start", "due", "late_cost", "idle_cost", "steps"),
+    "step": ("step", "status", "at", "right"),
+    "extended": ("due", "extensions"),
     "outcome": ("kind", "status", "start", "began", "delays", "winner", "by", "role", "unbooked"),
 }
-_ANNOUNCED = "delay", "cancel", "attending", "not_attending", "start_without", "close", "assign"
+_JOB_OUTCOME = "kind", "status", "finished", "due", "cost", "costs", "asks", "extensions", "why"
+_ANNOUNCED = "delay", "cancel", "attending", "not_attending", "start_without", "close", "assign", "extend", "decide"
 
 
-def as_seen_by(who: str, line: Line, opening: Opening | None) -> Mapping[str, object] | None:
+def as_seen_by(
+    who: str, line: Line, opening: Opening | None, advisers: Container[str] = ()
+) -> Mapping[str, object] | None:
     """The part of a log line that a person may see, or None.
 
     `opening` is the line that announced the subject of `line`. It is None unless the person has a part in that subject.
+    `advisers` are those who may be asked in the person's jobs that are not over.
     """
     event = line["event"]
     leads = opening is not None and opening.get("leader") == who
     if line.get("agent") == who:
         return line
+    if line["event"] == "queue":
+        length = {"time": line["time"], "event": event, "agent": line["agent"], "length": line["length"]}
+        return length if opening or line["agent"] in advisers else None
     if event in ("run", "resumed"):
-        shown: tuple[str, ...] = ("format", "scenario", "timezone", "people")
+        shown: tuple[str, ...] = ("format", "scenario", "timezone", "people", "agents")
     elif not opening:
         return None
     elif line["event"] == "decision" and line["action"] in _ANNOUNCED:
-        shown = ("decision", "action", "by", "minutes", "start", "arrival", "winner")
+        shown = ("decision", "action", "by", "minutes", "start", "arrival", "winner", "step", "who", "due")
+    elif line["event"] == "outcome" and line["kind"] == "job":
+        shown = _JOB_OUTCOME
     elif leads and line["event"] == "decision" and line["action"] == "bid":
         shown = ("decision", "action", "by", "willing", "capable")
     elif leads and event in ("matched", "outcome"):

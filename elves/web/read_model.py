@@ -1,11 +1,12 @@
 """The log so far, and the state that follows from it: what is open, who has been asked what, and where everyone is."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Self
 
 from pydantic import TypeAdapter
@@ -20,17 +21,18 @@ from friday.learning import Beliefs
 from friday.settings import Settings
 from team.events import Line, Opening, Outcome
 from team.events.decisions import DecisionLine
+from team.events.jobs import QueueLine
 from team.events.meetings import CarriedOverLine
 from team.events.people import LearnedLine
 from team.events.runs import Heading
 
 _BELIEFS = TypeAdapter(Beliefs)
-_KINDS = {"scheduled": "meeting", "opened": "auction", "lunch": "lunch"}
+_KINDS = {"scheduled": "meeting", "opened": "auction", "lunch": "lunch", "job": "job"}
 
 
 @dataclass
 class Subject:
-    """A meeting, an auction or a lunch."""
+    """A meeting, an auction, a lunch or a job."""
 
     kind: str
     opening: Opening
@@ -56,9 +58,17 @@ class Subject:
     def may_be_moved_by(self, who: str) -> bool:
         return not self.closed and who in self.opening.get("movers", [who])
 
-    @property
+    @cached_property
+    def advisers(self) -> set[str]:
+        """The people who may be asked about a job's steps."""
+        line = self.opening
+        return {who for step in line["steps"] for who in step["ask"]} if line["event"] == "job" else set()
+
+    @cached_property
     def members(self) -> list[str]:
         line = self.opening
+        if line["event"] == "job":
+            return sorted(self.advisers | {step["by"] for step in line["steps"]})
         if line["event"] == "opened":
             return [line["leader"], *line["bidders"]]
         return list(line["attendees"] if line["event"] == "scheduled" else line["party"])
@@ -92,7 +102,7 @@ class PersonView:
     settings: Settings = field(default_factory=Settings)
     beliefs: Beliefs = field(default_factory=Beliefs)
     questions: dict[tuple[str, str], int] = field(default_factory=dict)
-    """The numbers of the person's open questions, by subject and decision."""
+    """The numbers of the person's open questions, by subject and by what they decide: a decision, or a job's step."""
 
 
 class ReadModel:
@@ -113,6 +123,8 @@ class ReadModel:
         self._transcripts: dict[str | None, Transcript] = {None: Transcript()}
         self._filtered: dict[str, int] = {}
         """For each person, how many lines have been filtered into their transcript."""
+        self._advisers: dict[str, Counter[str]] = defaultdict(Counter)
+        """For each person, as of those lines: who may be asked in the person's open jobs, and in how many."""
 
     @classmethod
     def of(cls, lines: Iterable[Line]) -> Self:
@@ -131,10 +143,15 @@ class ReadModel:
         transcript = self._transcripts.setdefault(who, Transcript())
         if who is None:
             return transcript
+        advisers = self._advisers[who]
         for line in self.lines_from(self._filtered.get(who, 0)):
             subject = self.subjects.get(line.get("subject", ""))
             opening = subject.opening if subject and who in subject.members else None
-            if shown := as_seen_by(who, line, opening):
+            if subject and opening and line["event"] == "job":
+                advisers += Counter(subject.advisers)
+            elif subject and opening and line["event"] == "outcome":
+                advisers -= Counter(subject.advisers)
+            if shown := as_seen_by(who, line, opening, advisers):
                 transcript.texts.append(encode(shown))
         self._filtered[who] = self.count
         return transcript
@@ -168,7 +185,7 @@ class ReadModel:
         self.lines.append(line)
         if line["event"] in ("run", "resumed"):
             self.heading = self.heading | line
-        elif line["event"] in ("scheduled", "opened", "lunch"):
+        elif line["event"] in ("scheduled", "opened", "lunch", "job"):
             subject = Subject(_KINDS[line["event"]], line, line["start"])
             self.subjects[line["subject"]] = self.current[line["subject"]] = subject
         elif known := self.subjects.get(line.get("subject", "")):
@@ -219,9 +236,11 @@ class ReadModel:
 
     def _follow_person(self, person: PersonView, line: Line) -> None:
         match line["event"]:
-            case "decision":
+            case "queue":
+                self._follow_queue(person, line)
+            case "decision" if "step" not in line:  # A step's question is for someone else, and joins their queue.
                 self._follow_decision(person, line)
-            case "withdrawn":
+            case "withdrawn" if "step" not in line:
                 self._close(person, line["subject"], f"Too late: {line['why']}.", line.get("decision"))
             case "location" if not line.get("presumed"):
                 person.location = line["location"]
@@ -245,17 +264,46 @@ class ReadModel:
             self._close(person, subject, ANSWERED, decision)
         elif line["action"] == "ask":
             self._close(person, subject, "Too late: Friday has since asked again.", decision)
-            number = self.count - 1
-            person.questions[subject, decision] = number
-            self.questions[number] = AskedQuestion(line, until, next_action)
+            self._open(person, decision, AskedQuestion(line, until, next_action))
         elif (subject, decision) in person.questions:
             asked = self.questions[person.questions[subject, decision]]
             asked.until = until
             asked.next_action = next_action
 
+    def _follow_queue(self, person: PersonView, line: QueueLine) -> None:
+        about = f"step {line['step']}"
+        if line["status"] == "joined":
+            self._open(person, about, AskedQuestion(_as_asked(line), until=None))
+        else:
+            why = ANSWERED if line["status"] == "answered" else "Too late: the question has been withdrawn."
+            self._close(person, line["subject"], why, about)
+
+    def _open(self, person: PersonView, about: str, asked: AskedQuestion) -> None:
+        number = self.count - 1
+        person.questions[asked.line["subject"], about] = number
+        self.questions[number] = asked
+
     def _close(self, person: PersonView, subject: str, why: str, decision: str | None = None) -> None:
         for key in [each for each in person.questions if each[0] == subject and decision in (None, each[1])]:
             self.questions[person.questions.pop(key)].closed = why
+
+
+def _as_asked(line: QueueLine) -> DecisionLine:
+    """A question that has joined a person's queue, as if their own Friday had decided to ask it."""
+    return DecisionLine(
+        time=line["time"],
+        event="decision",
+        agent=line["agent"],
+        subject=line["subject"],
+        title=line["title"],
+        decision="step",
+        action="ask",
+        by="agent",
+        why="",
+        step=line["step"],
+        choices=[line["step"]],
+        text=line.get("text", line["step"]),
+    )
 
 
 def _beliefs_in(line: LearnedLine) -> Beliefs:
@@ -272,4 +320,6 @@ _ENDED = {
     "unfilled": "the auction has closed",
     "ordered": "the orders have gone",
     "skipped": "the restaurant's cut-off has passed",
+    "finished": "the job is done",
+    "unfinished": "the job has been given up",
 }

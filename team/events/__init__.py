@@ -48,8 +48,8 @@ from team.events.people import (
 )
 from team.events.runs import EstablishedLine, Heading, IgnoredLine, OutageLine, TakeoverLine
 
-Opening = ScheduledLine | OpenedLine | LunchLine
-"""The first line about a meeting, an auction or a lunch."""
+Opening = ScheduledLine | OpenedLine | LunchLine | JobLine
+"""The first line about a meeting, an auction, a lunch or a job."""
 
 Outcome = MeetingOutcome | AuctionOutcome | LunchOutcome | JobOutcome
 """The line that says how an activity ended. `kind` tells them apart."""

@@ -10,12 +10,12 @@ from team.events import Line
 from team.events.decisions import DecisionLine
 
 MOST_SHOWN = 100
-_WHAT_WAS_DONE = "time", "action", "by", "minutes", "channel", "willing", "dish", "winner"
+_WHAT_WAS_DONE = "time", "action", "by", "minutes", "channel", "willing", "dish", "winner", "step", "who"
 _SHOWN = *_WHAT_WAS_DONE, "why", "agent", "title"
 
 
 def differences(before: list[str], after: list[str]) -> dict[str, Any]:
-    """Compare two logs course by course. A course is all that was decided for one person about one subject.
+    """Compare two logs course by course. A course is all that was decided for one person about one subject, or step.
 
     Returns how many courses there are, how many differ, and the first of those that do.
     """
@@ -28,13 +28,13 @@ def differences(before: list[str], after: list[str]) -> dict[str, Any]:
     return {"compared": len(keys), "count": len(differing), "first": shown}
 
 
-def _courses(log: list[str]) -> dict[tuple[str, str], list[DecisionLine]]:
-    """Every decision but the waits, by subject and person."""
+def _courses(log: list[str]) -> dict[tuple[str, str, str], list[DecisionLine]]:
+    """Every decision but the waits, by subject, person and step."""
     courses = defaultdict(list)
     lines: Iterator[Line] = map(json.loads, log)
     for line in lines:
         if line["event"] == "decision" and line["action"] != "wait":
-            courses[line["subject"], line["agent"]].append(line)
+            courses[line["subject"], line["agent"], line.get("step", "")].append(line)
     return courses
 
 

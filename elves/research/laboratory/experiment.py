@@ -21,8 +21,8 @@ from elves.formats.log import encode
 from elves.formats.scenario.load import bundled, load_scenario, scenario_from
 from elves.formats.scenario.model import Scenario
 from elves.research.compare import experiment as comparing
-from elves.research.compare.comparison import Comparison, Estimate
-from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, usual_policies
+from elves.research.compare.comparison import JOB_MEASURES, Comparison, Estimate
+from elves.research.compare.policies import CLAIRVOYANT, FRIDAY, USUAL_FOR_JOBS, usual_policies
 from elves.research.compare.results import Results, Row
 from elves.runtime.policy_code import offer_all
 from friday.policies import PolicyError, registry
@@ -34,21 +34,22 @@ from team.events import Line
 Weight = Literal["wait_cost", "repair_cost", "ask_cost", "success_value", "desk_answer_minutes", "phone_answer_minutes"]
 MOST_SEEDS = 100
 MOST_MEETINGS = 10_000
-"""Over all the seeds, if there are several."""
+"""Over all the seeds, if there are several. A job counts as one for each of its steps."""
 POLICY_SHARE = 0.75
 """Of the progress bar. The rest is for the clairvoyant, from which regret is measured."""
 
 
-def policies() -> list[str]:
+def policies(for_jobs: bool = False) -> list[str]:
     """The usual ones that are installed, and then those that this process was started with."""
-    libraries = {name: policy_class(name).library for name in usual_policies()}
+    libraries = {name: policy_class(name).library for name in (USUAL_FOR_JOBS if for_jobs else usual_policies())}
     ours = [name for name, library in libraries.items() if not library or find_spec(library[0])]
     return [*ours, *(name for name, each in registry.policies().items() if issubclass(each, Own))]
 
 
 def _policy(name: str) -> str:
-    if name not in policies():
-        raise ValueError(f"{name[:40]!r} is not one of the policies: {', '.join(policies())}")
+    known = dict.fromkeys([*policies(), *policies(for_jobs=True)])
+    if name not in known:
+        raise ValueError(f"{name[:40]!r} is not one of the policies: {', '.join(known)}")
     return name
 
 
@@ -119,23 +120,34 @@ def conduct(job: Job, report: Callable[[float], None] = lambda share: None) -> F
     setup = job.setup
     scenario = scenario_from(json.loads(job.source)) if job.source else load_scenario(bundled()[setup.scenario])
     scenario = replace(scenario, name=setup.scenario, seed=setup.seed)
-    meetings = len(scenario.bookings)
-    if setup.seeds > (most := max(MOST_MEETINGS // meetings, 1)):
-        limit = f"The limit is {MOST_MEETINGS:,} over all seeds, so take at most {most}, or use friday compare"
-        raise BadInputError(f"{setup.scenario} has {meetings:,} meetings. {limit}")
+    _check_size(scenario, setup.seeds)
 
     # The weights bind neither the score nor the clairvoyant, so any two experiments on a scenario can be compared.
-    watcher = _Watcher(meetings, lambda share: report(POLICY_SHARE * share))
-    tried = _run(_believing(scenario, setup.weights), setup.policy, setup.seeds, watcher)
-    rest = _Watcher(meetings, lambda share: report(POLICY_SHARE + (1 - POLICY_SHARE) * share))
-    best = _run(scenario, CLAIRVOYANT, setup.seeds, rest)
-    comparison = replace(tried, results={**tried.results, **best.results})
+    subjects = len(scenario.bookings) + len(scenario.jobs)
+    first = POLICY_SHARE if scenario.bookings else 1
+    watcher = _Watcher(subjects, lambda share: report(first * share))
+    comparison = _run(_believing(scenario, setup.weights), setup.policy, setup.seeds, watcher)
+    if scenario.bookings:
+        rest = _Watcher(subjects, lambda share: report(first + (1 - first) * share))
+        best = _run(scenario, CLAIRVOYANT, setup.seeds, rest)
+        comparison = replace(comparison, results={**comparison.results, **best.results})
 
-    measures = "regret", "waiting", "asks", "delays", "cancelled", "false_claims"
+    measures = ["regret", "asks", "delays"]
+    measures += ("waiting", "cancelled", "false_claims") if scenario.bookings else ()
+    measures += JOB_MEASURES if scenario.jobs else ()
     figures = {name: Figure.of(comparison.values(setup.policy, name)) for name in measures}
     figures["utility"] = Figure.of([sum(each.utilities.values()) for each in comparison.results[setup.policy]])
     rows = Results([comparison], [setup.policy]).rows
     return Findings(setup=setup, figures=figures, rows=rows, log=[encode(line) for line in watcher.lines])
+
+
+def _check_size(scenario: Scenario, seeds: int) -> None:
+    sizes = {"meetings": len(scenario.bookings), "steps": sum(len(each.steps) for each in scenario.jobs.values())}
+    most = max(MOST_MEETINGS // sum(sizes.values()), 1)
+    if seeds > most:
+        size = " and ".join(f"{count:,} {what}" for what, count in sizes.items() if count)
+        limit = f"The limit is {MOST_MEETINGS:,} over all seeds, so take at most {most}, or use friday compare"
+        raise BadInputError(f"{scenario.name} has {size}. {limit}")
 
 
 def _run(scenario: Scenario, policy: str, seeds: int, watcher: "_Watcher") -> Comparison:
@@ -153,11 +165,11 @@ def _believing(scenario: Scenario, weights: dict[Weight, float]) -> Scenario:
 
 
 class _Watcher:
-    """Keeps the first run's log. Reports progress after each run, and after each meeting in that log."""
+    """Keeps the first run's log. Reports progress after each run, and after each meeting or job in that log."""
 
-    def __init__(self, meetings: int, report: Callable[[float], None]) -> None:
+    def __init__(self, subjects: int, report: Callable[[float], None]) -> None:
         self.lines: list[Line] = []
-        self._meetings = meetings
+        self._subjects = subjects
         self._report = report
         self._runs = 1
         self._finished = 0
@@ -174,9 +186,9 @@ class _Watcher:
 
     def read(self, lines: list[Line]) -> None:
         self.lines.extend(lines)
-        if count := sum(line["event"] == "outcome" and line["kind"] == "meeting" for line in lines):
+        if count := sum(line["event"] == "outcome" and line["kind"] in ("meeting", "job") for line in lines):
             self._ended += count
-            self._report(min((self._finished + self._ended / self._meetings) / self._runs, 1))
+            self._report(min((self._finished + self._ended / self._subjects) / self._runs, 1))
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from subprocess import PIPE, Popen
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from elves.errors import RunError
+from elves.formats.document import read_document
 from elves.formats.log import as_file
 from elves.formats.scenario.load import bundled
 from elves.http.guard import body_of
@@ -35,6 +37,8 @@ TUNING_SECONDS = 420
 """How much longer a run may take if it must first tune its policy."""
 MOST_KEPT = 4
 """The last run is kept for this many combinations of a scenario and seeds."""
+WEIGHTS_FOR_JOBS = {"desk_answer_minutes"}
+"""A job states its own costs, so no other weight changes what a proxy does in it."""
 
 
 class Laboratory:
@@ -74,6 +78,10 @@ class Laboratory:
         running = {replica.read_model.heading["scenario"]: replica.source} if replica.read_model.lines else {}
         return running | {name: "" for name in bundled() if name not in running}
 
+    def _has_only_jobs(self, name: str, source: str) -> bool:
+        heading = self.page.replica.read_model.heading
+        return "jobs" in heading and not heading.get("meetings") if source else _bundled_has_only_jobs(name)
+
     async def _state(self, request: Request) -> Response:
         self.page.require_operator(request)
         if self._is_running:
@@ -83,6 +91,11 @@ class Laboratory:
             "policies": {name: policy_class(name).about for name in policies()},
             "weights": Settings().model_dump(),
             "most_seeds": MOST_SEEDS,
+            "for_jobs": {
+                "scenarios": [name for name, source in self._sources().items() if self._has_only_jobs(name, source)],
+                "policies": {name: policy_class(name).about for name in policies(for_jobs=True)},
+                "weights": Settings().model_dump(include=WEIGHTS_FOR_JOBS),
+            },
         }
         return JSONResponse({"choices": choices, "failure": self._failure, "comparison": self._comparison})
 
@@ -170,6 +183,12 @@ class Laboratory:
         if isinstance(outcome, Refusal):
             raise RunError(outcome.cause)
         return outcome
+
+
+@cache
+def _bundled_has_only_jobs(name: str) -> bool:
+    sections = read_document(bundled()[name]).root.plain()
+    return "jobs" in sections and "meetings" not in sections
 
 
 def _limit(setup: Setup) -> float:

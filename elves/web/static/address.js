@@ -6,21 +6,21 @@ import { redraw, say, store } from "./store.js";
 const SETUP_KEYS = ["scenario", "seed", "seeds", "policy"];
 
 function query() {
-  const { tab, as, selected, position, centre, setup, file } = store;
+  const { tab, as, selected, position, centre, job, setup, file } = store;
   const { weights, ...choices } = tab === "experiment" ? setup : {};
-  const ofTheDay = tab === "day" && !file ? { line: selected, upto: position, at: centre } : {};
+  const ofTheDay = ["day", "jobs"].includes(tab) && !file ? { job, line: selected, upto: position, at: centre } : {};
   const view = { tab: tab === "day" ? null : tab, as: as || null, ...ofTheDay, ...choices, ...weights };
   const text = String(new URLSearchParams(Object.entries(view).filter(([, value]) => value != null)));
   return text && `?${text}`;
 }
 
 function viewIn(search) {
-  const { tab = "day", as = "", line, upto, at, ...rest } = Object.fromEntries(new URLSearchParams(search));
+  const { tab = "day", as = "", job = null, line, upto, at, ...rest } = Object.fromEntries(new URLSearchParams(search));
   const count = (text) => (/^\d{1,15}$/.test(text) ? Number(text) : null);
   const choices = Object.entries(rest).filter(([key]) => SETUP_KEYS.includes(key));
   const weights = Object.entries(rest).filter(([key, value]) => /_(cost|value|minutes)$/.test(key) && Number(value) > 0);
   const setup = { ...Object.fromEntries(choices), weights: Object.fromEntries(weights.map(([key, value]) => [key, Number(value)])) };
-  return { tab, as, selected: count(line), position: count(upto) || null, centre: count(at), setup };
+  return { tab, as, job, selected: count(line), position: count(upto) || null, centre: count(at), setup };
 }
 
 let pending = null;

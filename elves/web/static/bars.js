@@ -12,7 +12,7 @@ export function utilities(options) {
   const worst = ranked.at(-1)?.[1];
   const row = ([action, utility], rank) => h("tr",
     h("th", { scope: "row" }, option(action)),
-    h("td.number", utility.toFixed(2)),
+    h("td.number", utility.toFixed(2).replace("-", "−")),
     h("td", bar(best > worst ? (utility - worst) / (best - worst) : 1, !rank), rank ? `−${(best - utility).toFixed(2)}` : h("b", "best")));
   return h("table.options", { "aria-label": "Expected utility of each option" },
     h("thead", h("tr", h("th", "Option"), h("th.number", "Utility"), h("th", "Against the best"))),

@@ -1,4 +1,6 @@
-// The log, folded into what the views show: meetings, auctions and lunches, and for each person who held control when.
+// The log, folded into what the views show: meetings, auctions, lunches and jobs, and for each person who held control when.
+
+import { Job } from "./job.js";
 
 const KINDS = new Map([["scheduled", "meeting"], ["opened", "auction"], ["lunch", "lunch"]]);
 const NON_FINAL_ACTIONS = new Set(["wait", "ask", "delay", "attending"]);
@@ -18,6 +20,7 @@ export class Day {
     this.time = 0;
     this.heading = { people: [] };
     this.subjects = new Map();
+    this.jobs = new Map();
     this.people = new Map();
   }
 
@@ -27,13 +30,27 @@ export class Day {
   }
 
   person(who) {
-    if (!this.people.has(who)) this.people.set(who, { location: "unknown", meetings: [], control: [], notices: [] });
+    if (!this.people.has(who)) this.people.set(who, { location: "unknown", meetings: [], control: [], notices: [], queue: [] });
     return this.people.get(who);
   }
 
   /** The lines so far that fall between two times. */
   between(from, to) {
     return this.lines.slice(this.#firstAt(from), this.#firstAt(to));
+  }
+
+  apartFromJobs(from, to) {
+    return this.between(from, to).filter((line) => !this.jobs.has(line.subject));
+  }
+
+  get hasJobs() {
+    return "agents" in this.heading;
+  }
+
+  /** A person's own log does not count the meetings to come, so there this holds until they hear of one. */
+  get hasOnlyJobs() {
+    const { meetings, auctions, lunches } = this.heading;
+    return this.hasJobs && !(meetings || auctions || lunches || this.subjects.size);
   }
 
   #firstAt(time) {
@@ -51,6 +68,8 @@ export class Day {
     this.time = line.t;
     if (line.event === "run" || line.event === "resumed") this.heading = { ...this.heading, ...line };
     if (KINDS.has(line.event)) this.#open(line);
+    if (line.event === "job") this.jobs.set(line.subject, new Job(line));
+    this.jobs.get(line.subject)?.follow(line);
     const subject = this.subjects.get(line.subject);
     if (subject) this.#followSubject(subject, line);
     if (line.agent) this.#followPerson(this.person(line.agent), subject, line);
@@ -89,6 +108,7 @@ export class Day {
 
   #followPerson(person, subject, line) {
     if (line.event === "location" && !line.presumed) person.location = line.location;
+    if (line.event === "queue") person.queue.push(line);
     if (NOTICE_EVENTS.has(line.event) && !subject?.outcome?.unbooked) {
       const isRepeat = person.notices.slice(-3).some(isTheSameAs(line));
       if (!isRepeat) person.notices.push(line);

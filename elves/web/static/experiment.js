@@ -31,7 +31,15 @@ function setup() {
   const { scenarios } = laboratory.choices;
   const shown = scenarios.includes(heading.scenario) ? heading.scenario : scenarios[0];
   const { scenario = shown, seed = heading.seed, seeds = 1, policy = "mdp", weights = {} } = store.setup;
-  return { scenario, seed, seeds, policy, weights };
+  const offered = offeredFor(scenario);
+  const moved = Object.entries(weights).filter(([name]) => name in offered.weights);
+  return { scenario, seed, seeds, policy: policy in offered.policies ? policy : "mdp", weights: Object.fromEntries(moved) };
+}
+
+/** The policies and weights that make a difference in this scenario. */
+function offeredFor(scenario) {
+  const { choices } = laboratory;
+  return choices.for_jobs.scenarios.includes(scenario) ? choices.for_jobs : choices;
 }
 
 const change = (changes) => redraw({ setup: { ...setup(), ...changes } });
@@ -66,8 +74,9 @@ export function experiment() {
       ]));
 }
 
-function form({ scenarios, policies, weights: usual, most_seeds: mostSeeds }) {
+function form({ scenarios, most_seeds: mostSeeds }) {
   const { scenario, seed, seeds, policy, weights } = setup();
+  const { policies, weights: usual } = offeredFor(scenario);
   const named = Object.entries(policies).map(([name, about]) => [name, `${name}: ${about}`]);
   const number = (key, value, limits) =>
     h("input", { type: "number", ...limits, value: String(value), oninput: (event) => change({ [key]: event.target.value }) });

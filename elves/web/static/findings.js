@@ -13,13 +13,28 @@ const TOTALS = {
   regret: ["Regret in each meeting", false, 1],
   utility: ["Utility", true, 0],
   waiting: ["Minutes that people sat waiting", false, 0],
+  minutes_late: ["Minutes that jobs were late", false, 0],
+  minutes_idle: ["Minutes that steps waited for a decision", false, 0],
+  wrong_decisions: ["Wrong decisions", false, 1],
   asks: ["Questions about meetings", false, 1],
   delays: ["Delays", false, 1],
   cancelled: ["Meetings cancelled", false, 1],
   false_claims: ["False claims", false, 1],
 };
 
+const NAMES_FOR_JOBS = { regret: "Cost of each job", asks: "Questions", delays: "Extensions" };
+const NAMES_FOR_BOTH = { regret: "Regret in each meeting or job", asks: "Questions", delays: "Delays and extensions" };
+
 let charted = "regret";
+
+const hasMeetings = (run) => "waiting" in run.figures;
+const hasJobs = (run) => "minutes_late" in run.figures;
+
+/** The key and the name of each total that this run has. */
+function totalsOf(run) {
+  const names = hasJobs(run) ? (hasMeetings(run) ? NAMES_FOR_BOTH : NAMES_FOR_JOBS) : {};
+  return Object.keys(TOTALS).filter((key) => key in run.figures).map((key) => [key, names[key] ?? TOTALS[key][0]]);
+}
 
 export function findings(comparison) {
   const { after, differences } = comparison;
@@ -38,7 +53,9 @@ export function findings(comparison) {
       button(isSeveral ? `Watch seed ${seed}` : "Watch this run", watch),
       button("Download CSV", () => download("experiment/rows", "experiment.csv"))),
     totals(comparison),
-    h("p.hint", "Every run is scored by the scenario’s own weights. Regret is the utility lost against a policy that knows every arrival. ",
+    h("p.hint", "Every run is scored by the scenario’s own weights. ",
+      hasMeetings(after) && "Regret is the utility lost against a policy that knows every arrival. ",
+      hasJobs(after) && "A job costs its lateness, idling, extensions, questions and wrong decisions. ",
       isSeveral ? "Each figure is a mean over the seeds, ± its 95% interval. The change is paired by seed, and is unclear if its interval includes 0."
         : "One seed is one draw of luck; run several for intervals and a chart."),
     isSeveral && chart(comparison),
@@ -74,17 +91,18 @@ function totals({ before, after, changes }) {
     const verdict = verdictOn(key, changes[key]);
     return cell(verdict === "same" ? [verdict] : [...written(key, changes[key], "exceptZero"), verdict], verdict);
   };
-  const row = ([key, [name]]) => h("tr",
+  const row = ([key, name]) => h("tr",
     h("th", { scope: "row" }, name),
     before && cell(written(key, before.figures[key])),
     cell(written(key, after.figures[key])),
     before && change(key));
   return h("table.totals", { "aria-label": "Totals" },
     h("thead", h("tr", h("th", "Total"), before && heading("Last run", before), heading("This run", after), before && h("th.number", "Change"))),
-    h("tbody", Object.entries(TOTALS).map(row)));
+    h("tbody", totalsOf(after).map(row)));
 }
 
 function chart({ before, after, changes }) {
+  if (!(charted in after.figures)) charted = "regret";
   const lane = (name, tone, figure, signDisplay) => ({ name, tone, ...figure, text: written(charted, figure, signDisplay).join(" ") });
   const choose = (key) => {
     charted = key;
@@ -93,7 +111,7 @@ function chart({ before, after, changes }) {
   const { seed } = after.setup;
   const runs = [before && lane("Last run", "last", before.figures[charted]), lane("This run", "this", after.figures[charted])];
   return [
-    h("div.bar", h("h3", "Seed by seed"), select("Total to chart", Object.entries(TOTALS).map(([key, [name]]) => [key, name]), charted, choose)),
+    h("div.bar", h("h3", "Seed by seed"), select("Total to chart", totalsOf(after), charted, choose)),
     spread(runs.filter(Boolean), seed),
     before && spread([lane("Change", verdictOn(charted, changes[charted]), changes[charted], "exceptZero")], seed, { withZero: true }),
     h("p.hint", "Each dot is a seed. Beneath them is the mean, with its 95% interval."),

@@ -5,6 +5,7 @@ import { auctions } from "./auctions.js";
 import { button, h, keepingFocus, patch } from "./dom.js";
 import { experiment } from "./experiment.js";
 import { header, viewAs } from "./header.js";
+import { jobs } from "./jobs.js";
 import { policy } from "./policy.js";
 import { rules } from "./rules.js";
 import { follow } from "./server.js";
@@ -18,35 +19,39 @@ import { introduction, welcome } from "./welcome.js";
 import { where } from "./where.js";
 import { you } from "./you.js";
 
+const BEFORE_ANY_DECISION = "From half an hour before a meeting, each Friday watches where its person is. As soon as one asks, delays or "
+  + "decides, its reasons appear here, with what each of its options was worth.";
+
 function theDay() {
   const hours = edges();
-  return [summary(), story(hours), timeline(hours)];
+  return [summary(), story(day().apartFromJobs(0, hours[1]), hours[1], BEFORE_ANY_DECISION), timeline(hours)];
 }
 
 /** A view of one person. For the operator, who is nobody, it opens on whoever's Friday was last at work. */
 const personal = (view) => () => {
   if (panel()) return view();
-  if (isOperator() && !store.as) viewAs(newestDecision()?.agent ?? day().heading.people[0]);
+  if (isOperator() && !store.as) viewAs(newestDecision(day().apartFromJobs(0, Infinity))?.agent ?? day().heading.people[0]);
   return h("section.card", { "aria-busy": true }, h("p.hint", "Loading…"));
 };
 
-const always = () => true;
-const hasAServer = () => !store.file;
+const hasDays = () => !day().hasOnlyJobs;
+const canPlanMeetings = () => hasDays() && !store.file;
 const hasAuctions = () => day().heading.auctions > 0 || log().some((line) => line.event === "opened");
 
 /** For each tab: its name, its view, and whether there is anything to show in it. */
 const TABS = {
-  day: ["Day", theDay, always],
+  day: ["Day", theDay, hasDays],
+  jobs: ["Jobs", jobs, () => day().hasJobs],
   experiment: ["Experiment", experiment, isOperator],
   auctions: ["Auctions", auctions, hasAuctions],
-  policy: ["Policy", personal(policy), hasAServer],
-  rules: ["Rules", personal(rules), hasAServer],
-  where: ["Where", where, always],
+  policy: ["Policy", personal(policy), canPlanMeetings],
+  rules: ["Rules", personal(rules), canPlanMeetings],
+  where: ["Where", where, hasDays],
 };
 
 function views() {
   const names = Object.keys(TABS).filter((tab) => TABS[tab][2]());
-  const shown = names.includes(store.tab) ? store.tab : "day";
+  const shown = names.includes(store.tab) ? store.tab : names[0];
   const onkeydown = (event) => {
     const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!way) return;

@@ -25,7 +25,7 @@ export async function openLog(file) {
 }
 
 export function show(file) {
-  redraw({ file, position: null, selected: null, centre: null, tab: "day", message: null });
+  redraw({ file, position: null, selected: null, centre: null, job: null, tab: "day", message: null });
 }
 
 function encodingOf(bytes) {

@@ -12,6 +12,7 @@ export const store = {
   selected: null, // the number of the line that is being explained, or null to follow the newest decision
   tab: "day",
   as: "", // whom the operator is looking at
+  job: null, // the id of the job that is shown, or null for the one under way
   centre: null, // the time in the middle of the timeline, or null for now
   setup: {}, // the experiment that is being prepared: scenario, seed, seeds, policy and weights
   message: null,

@@ -4,18 +4,17 @@ import { utilities } from "./bars.js";
 import { button, empty, h } from "./dom.js";
 import { day, now, redraw, store } from "./store.js";
 import { clock, date, moment, span } from "./time.js";
-import { NOTATION, capital, headline, listed, nameOf, option, plain, toneOf, withNames } from "./words.js";
+import { NOTATION, STEP_NOTATION, capital, headline, listed, nameOf, option, plain, toneOf, withNames } from "./words.js";
 
 const MOST_ROWS = 150;
 
 const isTold = (line) => headline(line) && line.action !== "wait";
 
 /** The last decision that a Friday made alone, among those whose reasons this page may see. */
-export const newestDecision = (lines = day().between(0, Infinity)) =>
-  lines.findLast((line) => line.by === "agent" && line.options && line.action !== "wait");
+export const newestDecision = (lines) => lines.findLast((line) => line.by === "agent" && line.options && line.action !== "wait");
 
-export function story([, to]) {
-  const past = day().between(0, to);
+/** `past` has the lines to tell, which end before `to`. The `hint` stands in for the reasons until there are some. */
+export function story(past, to, hint) {
   const told = [];
   for (let index = past.length - 1; index >= 0 && told.length < MOST_ROWS; index--) if (isTold(past[index])) told.push(past[index]);
   const chosen = store.selected !== null && store.selected < day().count && day().lines[store.selected];
@@ -24,11 +23,7 @@ export function story([, to]) {
   return h("div.columns.telling",
     h("section.card.story", { "aria-label": "Story" }, h("h2", "What happened"), h("div.rows", h("ol", rows), told.length < 5 && comingUp()), horizon()),
     h("section.card.why", { "aria-label": "Why", "aria-live": chosen ? "polite" : "off", tabindex: 0 },
-      explained ? why(explained, Boolean(chosen)) : [
-        h("h2", "Why"),
-        empty("From half an hour before a meeting, each Friday watches where its person is. As soon as one asks, delays or "
-          + "decides, its reasons appear here, with what each of its options was worth."),
-      ]));
+      explained ? why(explained, Boolean(chosen)) : [h("h2", "Why"), empty(hint)]));
 }
 
 /** A real group's page has only the last days of the log. */
@@ -38,7 +33,7 @@ function horizon() {
 }
 
 function comingUp() {
-  const subjects = [...day().subjects.values()].filter((each) => each.start > now()).sort((one, other) => one.start - other.start);
+  const subjects = [...day().subjects.values(), ...day().jobs.values()].filter((each) => each.start > now()).sort((one, other) => one.start - other.start);
   return subjects.length > 0 && [
     h("h3", "Coming up"),
     h("ul.plain", subjects.slice(0, 3).map(({ opening, start }) =>
@@ -58,24 +53,24 @@ function row(line, explained) {
     h("button", { type: "button", onclick: (event) => explain(line, event), "aria-pressed": line === explained },
       h("time", clock(line.t)),
       h("span.dot", { class: toneOf(line.action, line.willing) }),
-      h("span", line.title && h("b", line.title), " ", headline(line))));
+      h("span", line.title && !day().jobs.has(line.subject) && h("b", line.title), " ", headline(line))));
 }
 
 function why(line, isChosen) {
-  const isPrivate = line.event === "decision" && !line.why;
+  const isPrivate = line.event === "decision" && !line.why && !(line.step && line.by === "user");
   const isValued = line.options && String(Object.values(line.options)) !== "0"; // A rule logs only its choice, with 0.
   return [
     h("div.bar",
-      h("h2", headline(line).startsWith(nameOf(line.agent)) ? headline(line) : capital(headline(line))),
+      h("h2", [line.agent, line.who].some((who) => headline(line).startsWith(nameOf(who))) ? headline(line) : capital(headline(line))),
       h("span.hint", [line.title, moment(line.t)].filter(Boolean).join(" · ")),
       isChosen && button("Follow the newest", () => redraw({ selected: null }))),
     line.why && h("p.reason", withNames(line.why)),
     line.by === "agent" && line.winner === line.agent && h("p", "The winner is this Friday’s own person, by the same rule as for anyone."),
     line.stake >= 0.5 && stake(line),
     isPrivate && empty(`The reasons are private to ${nameOf(line.agent)}.`),
-    line.strategy && [h("p", "Strategy followed: ", h("code", line.strategy)), h("p.hint", NOTATION)],
+    line.strategy && [h("p", line.step ? "Strategy from here: " : "Strategy followed: ", h("code", line.strategy)), h("p.hint", line.step ? STEP_NOTATION : NOTATION)],
     isValued && utilities(line.options),
-    line.by === "agent" && isValued && [h("h3", "If no one answers"), h("p", next(line))],
+    line.by === "agent" && isValued && line.action !== "decide" && [h("h3", "If no one answers"), h("p", next(line))],
     line.state && h("ul.chips", { "aria-label": "State" },
       Object.entries(line.state).map(([name, value]) => h("li", plain(name), " ", h("b", plain(value))))),
     (isValued || line.constraints) && [h("h3", "Constraints"), constraints(line)],
@@ -97,7 +92,7 @@ function constraints(line) {
 }
 
 function next(line) {
-  if (!line.next) return "Friday plans nothing more.";
+  if (!line.next) return line.step ? "It waits until there is news." : "Friday plans nothing more.";
   const { action, time } = line.next;
-  return ["Friday will ", h("b", option(action)), ` at ${moment(time, line.t)}, ${span(Date.parse(time) - line.t)} later.`];
+  return [line.step ? "It will " : "Friday will ", h("b", option(action)), ` at ${moment(time, line.t)}, ${span(Date.parse(time) - line.t)} later.`];
 }

@@ -1,17 +1,15 @@
 // A lane for each person: their meetings, their Friday's decisions, and who held control.
 
 import { button, h, select } from "./dom.js";
+import { isNarrow, marker, markerKey, markerSpan, moveFocus, scale } from "./lanes.js";
 import { scrubber } from "./scrubber.js";
 import { day, log, now, panel, redraw, store } from "./store.js";
-import { explain } from "./story.js";
 import { HOUR, MINUTE, clock, date, hourOf, isoDate } from "./time.js";
-import { headline, nameOf, signOf, toneOf } from "./words.js";
+import { headline, nameOf } from "./words.js";
 
 const MOST_LANES = 40;
-const MARKER_PIXELS = 17;
 const WEEK = 7 * 24 * HOUR;
 const ZOOMS = [[1, "1 hour"], [3, "3 hours"], [24, "Day"]];
-const isNarrow = matchMedia("(max-width: 700px)");
 
 const view = { hours: isNarrow.matches ? 3 : 24, filter: "" };
 
@@ -28,7 +26,7 @@ export function edges() {
   const midnight = hourOf(centre, 0);
   const next = hourOf(centre, 24);
   const meetings = [...day().subjects.values()].filter((each) => each.kind === "meeting").flatMap(extent);
-  const times = [now(), ...meetings, ...day().between(midnight, next).filter(headline).map((line) => line.t)];
+  const times = [now(), ...meetings, ...day().apartFromJobs(midnight, next).filter(headline).map((line) => line.t)];
   const hours = times.filter((time) => midnight <= time && time < next).map((time) => (time - midnight) / HOUR);
   const [first, last] = hours.reduce(([low, high], hour) => [Math.min(low, hour), Math.max(high, hour)], [9, 16]);
   return [hourOf(centre, Math.max(Math.floor(first - 0.25), 0)), hourOf(centre, Math.floor(last) + 1)];
@@ -37,18 +35,15 @@ export function edges() {
 const extent = (meeting) => [meeting.booked, (meeting.began ?? meeting.start) + meeting.opening.minutes * MINUTE];
 
 export function timeline([from, to]) {
-  const place = (start, end = start) => {
-    const [left, right] = [start, end].map((time) => (100 * (Math.min(Math.max(time, from), to) - from)) / (to - from));
-    return { "--left": `${left}%`, "--width": `${right - left}%` };
-  };
-  const decisions = day().between(from, to).filter((line) => line.event === "decision" && isWorthAMark(line));
+  const place = scale(from, to);
+  const decisions = day().apartFromJobs(from, to).filter((line) => line.event === "decision" && isWorthAMark(line));
   const everyone = day().heading.people;
   const people = everyone.filter((who) => nameOf(who).toLowerCase().includes(view.filter.toLowerCase()));
   if (people.length > MOST_LANES && panel()) closestFirst(people, panel().who);
   const byPerson = Map.groupBy(decisions, (line) => line.agent);
   const marked = people.slice(0, MOST_LANES).flatMap((who) => byPerson.get(who) ?? []);
   const tabStop = marked.find((line) => line.n === store.selected) ?? marked[0];
-  const gap = ((to - from) * MARKER_PIXELS) / (document.querySelector(".timeline .track")?.clientWidth || 0.6 * innerWidth);
+  const gap = markerSpan(from, to);
   const longest = Math.max(...people.slice(0, MOST_LANES).map((who) => nameOf(who).length));
   const frame = { from, to, place, tabStop, gap };
   return h("section.card.timeline", { "aria-label": "Timeline" },
@@ -163,41 +158,11 @@ function block(meeting, who, place, room) {
   ];
 }
 
-function marker(line, position, isTabStop) {
-  const label = `${clock(line.t)} ${line.title}: ${headline(line)}`;
-  return button(signOf(line.action), (event) => explain(line, event), {
-    key: line.n,
-    class: `mark ${toneOf(line.action, line.willing)} ${line.by === "user" ? "theirs" : ""}`,
-    title: label,
-    "aria-label": label,
-    "aria-pressed": line.n === store.selected,
-    tabindex: isTabStop ? 0 : -1,
-    ...position,
-  });
-}
-
-/** The timeline is one stop for Tab. Left and right go through the decisions, and up and down to other lanes. */
-function moveFocus(event) {
-  const markers = [...event.currentTarget.querySelectorAll(".mark")];
-  const at = markers.indexOf(event.target);
-  const isElsewhere = (each) => each.parentNode !== event.target.parentNode;
-  const next = {
-    ArrowLeft: markers[at - 1],
-    ArrowRight: markers[at + 1],
-    ArrowUp: markers.slice(0, at).findLast(isElsewhere),
-    ArrowDown: markers.slice(at).find(isElsewhere),
-  }[event.key];
-  if (!next) return;
-  event.preventDefault();
-  next.focus();
-  next.click();
-}
-
 function legend() {
   const signs = [["ask", "asks"], ["delay", "delays"], ["attending", "yes"], ["not_attending", "no"],
     ["start_without", "don’t wait"], ["cancel", "cancels"], ["bid", "bids"], ["close", "closes"], ["wait", "waits"]];
   return h("ul.legend", { "aria-label": "Key" },
-    signs.map(([action, text]) => h("li", h("span.mark", { class: toneOf(action) }, signOf(action)), text)),
+    signs.map(([action, text]) => markerKey(action, text)),
     h("li", h("span.mark.yes.theirs", "✓"), "the person’s own word"),
     h("li", h("span.control.friday"), "Friday has control"),
     h("li", h("span.control.person"), "the person has control"),

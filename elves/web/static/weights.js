@@ -12,9 +12,9 @@ export const WEIGHTS = new Map([
 ]);
 const NOTCHES = 40;
 
-/** `changed` has the weights that differ from the `usual` ones, and `change` is given them anew. */
+/** `changed` has the weights that differ from the `usual` ones, and `change` is given them anew. Each usual one gets a slider. */
 export function sliders(usual, changed, change) {
-  return h("div.weights", [...WEIGHTS].map(([name, about]) =>
+  return h("div.weights", [...WEIGHTS].filter(([name]) => name in usual).map(([name, about]) =>
     slider(about, changed[name] ?? usual[name], (value) => change({ ...changed, [name]: value }))));
 }
 

@@ -3,9 +3,12 @@
 import { enter } from "./address.js";
 import { button, field, h } from "./dom.js";
 import { tryOut } from "./experiment.js";
-import { isOperator, redraw, store } from "./store.js";
+import { viewAs } from "./header.js";
+import { act } from "./server.js";
+import { day, isOperator, panel, redraw, store } from "./store.js";
 
 const WHAT_FRIDAY_IS = "Each person has a Friday, an agent that works out when to ask them, wait, or decide alone.";
+const WHAT_A_JOB_IS = "Each member of a job has a proxy, which works out whom to ask, how long to wait, and when to decide alone.";
 
 function wayIn() {
   const onsubmit = (event) => {
@@ -39,6 +42,21 @@ export function welcome() {
   }
 }
 
+function somethingToTry() {
+  if (!day().hasOnlyJobs) {
+    return isOperator()
+      ? ["Try it: what if waiting cost four times as much?", () => tryOut({ wait_cost: 4 })]
+      : ["See what your Friday would do", () => redraw({ tab: "policy" })];
+  }
+  const who = panel()?.who ?? day().heading.people[0];
+  if (!who || store.server.clock?.finished) return [];
+  const play = () => {
+    if (isOperator()) viewAs(who);
+    act({ plays: true });
+  };
+  return [`Try it: answer for ${who}`, play];
+}
+
 /** Shown until it is taken up or dismissed, once in each browser. */
 export function introduction() {
   if (localStorage.getItem("introduced") || store.file) return null;
@@ -46,11 +64,9 @@ export function introduction() {
     localStorage.setItem("introduced", "yes");
     action();
   };
-  const [label, suggestion] = isOperator()
-    ? ["Try it: what if waiting cost four times as much?", () => tryOut({ wait_cost: 4 })]
-    : ["See what your Friday would do", () => redraw({ tab: "policy" })];
+  const [label, suggestion] = somethingToTry();
   return h("section.introduction", { "aria-label": "Introduction" },
-    h("p", WHAT_FRIDAY_IS),
-    button(label, then(suggestion), { class: "primary" }),
+    h("p", day().hasOnlyJobs ? WHAT_A_JOB_IS : WHAT_FRIDAY_IS),
+    label && button(label, then(suggestion), { class: "primary" }),
     button("×", then(redraw), { "aria-label": "Dismiss the introduction" }));
 }

@@ -1,7 +1,7 @@
 // The log's terms, in words.
 
 import { day, store } from "./store.js";
-import { MINUTE, clock, moment } from "./time.js";
+import { MINUTE, clock, moment, span } from "./time.js";
 
 export const plain = (name) => String(name).replaceAll("_", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -20,6 +20,8 @@ const PLAIN_WORDS = new Set(["a", "may", "will"]); // As ids, these are told fro
 export const withNames = (sentence) => sentence.replace(WORD, (word, at) => (at && PLAIN_WORDS.has(word) ? word : nameOf(word)));
 
 export const NOTATION = "H(5) asks the person and waits five minutes, D delays the meeting, and A decides alone.";
+
+export const STEP_NOTATION = "A name with (5) asks that person and waits five minutes, D extends the job, and A decides alone.";
 
 export const PLACES = {
   room: "In a meeting",
@@ -48,6 +50,8 @@ const ACTIONS = new Map([
   ["assign", ["assigns", "■", "yes"]],
   ["order", ["orders", "✓", "yes"]],
   ["skip", ["skips lunch", "–", "no"]],
+  ["extend", ["extends", "+", "delay"]],
+  ["decide", ["decides", "›", "yes"]],
 ]);
 
 const about = (action) => ACTIONS.get(String(action).split(" ")[0]) ?? [plain(action), "", "wait"];
@@ -56,9 +60,17 @@ export const toneOf = (action, willing) => (willing === false || action === "bid
 
 /** An option, such as `delay 15`, as a thing to do. */
 export const option = (action) => plain(action).replace(/^delay (.*)/, "delay $1 min").replace(/^(not )?attending/, "say $&")
-  .replace("start without", "say not to wait");
+  .replace("start without", "say not to wait").replace(/^decide$/, "decide alone");
+
+function stepActionText({ action, by, step, who, due }) {
+  if (action === "ask") return `asks ${nameOf(who)} about ${step}`;
+  if (action === "extend") return `buys time for ${step}${due ? `, until ${clock(due)}` : ""}`;
+  if (action === "decide") return by === "user" ? `decides ${step}` : `decides ${step} alone`;
+  return `waits on ${step}`;
+}
 
 export function actionText(line) {
+  if (line.step) return stepActionText(line);
   const bid = line.action === "bid" && (line.willing ? "willing" : "unwilling");
   const channel = { desk: "at the desk", phone: "by phone" }[line.channel];
   const winner = line.winner && `${line.action === "close" ? "in favour of" : "to"} ${nameOf(line.winner)}`;
@@ -67,7 +79,17 @@ export function actionText(line) {
   return [about(line.action)[0], named, delay, bid, line.dish, channel, winner].filter(Boolean).join(" ");
 }
 
-export const actorOf = (line) => (line.by === "user" ? nameOf(line.agent) : `${nameOf(line.agent)}’s Friday`);
+const proxyOf = (who) => `${nameOf(who)}’s ${day().heading.agents?.includes(who) ? "proxy" : "Friday"}`;
+export const actorOf = (line) => (line.by === "user" ? nameOf(line.who ?? line.agent) : proxyOf(line.agent));
+
+/** How the end of a job stands to its due time, both in milliseconds. */
+export function againstDue(end, due) {
+  if (end > due) return `${span(end - due)} late`;
+  return due - end < MINUTE ? "just in time" : `${span(due - end - MINUTE + 1)} early`;
+}
+
+const stepEnding = ({ status, agent, step, right }) =>
+  status === "done" && `${nameOf(agent)} finishes ${step}${right === false ? ", and the decision was wrong" : ""}`;
 
 /** A meeting's end is news only if it lacked a role or a person. */
 function ending({ failed_roles: roles = [], attendees = [], attended = [], excused = [] }) {
@@ -82,6 +104,8 @@ const OUTCOMES = new Map([
   ["assigned", (line) => `goes to ${nameOf(line.winner)}`],
   ["unfilled", () => "is unfilled"],
   ["ordered", () => "is ordered"],
+  ["finished", (line) => `the job is done, ${againstDue(Date.parse(line.finished), Date.parse(line.due))}`],
+  ["unfinished", () => "the job is given up"],
 ]);
 
 /** Against the start as booked. */
@@ -99,15 +123,18 @@ const EVENTS = new Map([
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],
   ["outcome", (line) => !line.unbooked && OUTCOMES.get(line.status)?.(line)],
+  ["job", (line) => `the job is posted: ${counted(line.steps.length, "step")}, due at ${moment(line.due, line.t)}`],
+  ["step", stepEnding],
+  ["extended", (line) => `the job is now due at ${moment(line.due, line.t)}`],
   ["waiting", (line) => `${nameOf(line.agent)} is waiting for ${nameOf(line.awaited)}`],
   ["role", (line) => `${line.failed ? "loses" : "regains"} its ${line.role}`],
   ["vacated", () => "is vacant again"],
-  ["undelivered", (line) => `${nameOf(line.agent)} is not reached`],
+  ["undelivered", (line) => `${nameOf(line.who ?? line.agent)} is not reached`],
   ["late_input", (line) => `${nameOf(line.agent)} is too late`],
   ["conflict", (line) => `${nameOf(line.agent)}’s rules conflict`],
   ["refused", (line) => `${nameOf(line.agent)} is refused`],
-  ["takeover", (line) => `${nameOf(line.agent)}’s Friday takes over`],
-  ["outage", (line) => `${nameOf(line.agent)}’s Friday ${line.down ? "goes down" : "is back"}`],
+  ["takeover", (line) => `${proxyOf(line.agent)} takes over`],
+  ["outage", (line) => `${proxyOf(line.agent)} ${line.down ? "goes down" : "is back"}`],
   ["visit", (line) => `${nameOf(line.agent)} ${line.joins ? "joins" : "leaves"}`],
   ["introduction", (line) => `${nameOf(line.guest)} is introduced`],
 ]);

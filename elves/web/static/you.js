@@ -4,11 +4,12 @@ import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
 import { MINUTE, moment, span } from "./time.js";
-import { PLACES, headline, nameOf, withNames } from "./words.js";
+import { PLACES, counted, headline, nameOf, withNames } from "./words.js";
 
 const EARLY = 5 * MINUTE; // From this long before a meeting, one can say that it is waiting for someone.
 const USUAL_MINUTES = 10;
 const MOST_ITEMS = 8;
+const MOST_QUESTIONS = 20;
 const chosen = new Map(); // minutes, by kind of reply and subject
 
 export function you() {
@@ -22,8 +23,11 @@ export function you() {
     store.server.clock?.live && h("p.hint", panel().shadow
       ? "In shadow mode Friday tells you what it would have done, and changes nothing for others."
       : "Friday acts for you."),
-    h("div.questions", { "aria-live": "polite" }, questions.map((each) => question(each, time))),
-    isOver ? empty("The run is over.") : [
+    day().hasJobs && !isOver && queueHeading(questions),
+    h("div.questions", { "aria-live": "polite" }, questions.slice(0, MOST_QUESTIONS).map((each) => question(each, time))),
+    questions.length > MOST_QUESTIONS && h("p.hint", `${questions.length - MOST_QUESTIONS} more come after these.`),
+    isOver && empty("The run is over."),
+    !isOver && !day().hasOnlyJobs && [
       h("h3", "Where you are"),
       locationButtons(),
       h("h3", "Coming up"),
@@ -55,13 +59,33 @@ function locationButtons() {
       button(PLACES[place], () => act({ goes: place }), { "aria-pressed": panel().location === place })));
 }
 
-function question(asked, time) {
+function queueHeading(questions) {
+  const { who, played } = panel();
+  return [
+    h("h3", questions.length ? `${counted(questions.length, "question")} waiting` : "No questions waiting"),
+    !played && h("p.hint", `The simulation answers for ${nameOf(who)}, until you do.`),
+    played && !questions.length && h("p.hint", "The clock slows down when one comes."),
+  ];
+}
+
+function timeLeft(asked, time) {
   const left = Date.parse(asked.until ?? asked.closes) - time;
   const then = asked.until ? `then Friday acts at ${moment(asked.until, time)}` : `until ${moment(asked.closes, time)}`;
+  return left > 0 ? `${span(left)} left, ${then}` : "You can still answer.";
+}
+
+/** What a proxy plans is in its own lines of the log, which only a simulation's operator sees. */
+function timeWaited({ subject, step, closes: asked }, time) {
+  const plan = day().jobs.get(subject)?.steps.get(step)?.decisions.at(-1)?.next;
+  const left = plan?.action === "decide" && store.position === null && Date.parse(plan.time) - time;
+  return `Asked at ${moment(asked, time)}.${left > 0 ? ` In ${span(left)} it decides alone.` : ""}`;
+}
+
+function question(asked, time) {
   const say = (reply) => act({ ...reply, about: asked.subject }, "Your answer has been passed on.", asked.id);
-  return h("section.question", { key: asked.id, "aria-label": `Question about ${asked.title}` },
+  return h("section.question", { key: asked.id, "aria-label": `Question about ${asked.step ? `${asked.step} of ` : ""}${asked.title}` },
     h("p", h("b", asked.text)),
-    h("p.left", { "aria-live": "off" }, left > 0 ? `${span(left)} left, ${then}` : "You can still answer."),
+    h("p.left", { "aria-live": "off" }, asked.step ? timeWaited(asked, time) : timeLeft(asked, time)),
     answers(asked, say));
 }
 
