@@ -1,28 +1,37 @@
 """How long a person takes over a step's question, from when they turn to it. Their Friday learns this.
 
-As for meetings, a question's age is cut into spans, each with its own rate of answers.
+As for meetings, a question's age is cut into spans, each with its own rate of answers. Few questions grow old, so the
+counts alone say little about the later spans. Friday therefore weighs a range of possible habits by how well each fits
+the counts, and shrinks each span's rate towards what those habits predict.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import product
 from math import inf, log
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from friday.solvers.answer_rates import prior_hazards, shrunk_rates, speed
+from friday.solvers.answer_rates import prior_hazards, shrunk_rates
 from friday.solvers.staged.mdp import Floats
 
 SPANS = (0, 1, 2, 3, 5, 8, 12, 20, 30, 50, 80, 120, 240, 480, 960)
 """The age in minutes at which each span begins. The last has no end."""
 
-PRIOR_SIGMA = 1.4
-PRIOR_NEVER = 0.05
-"""Before any answer is seen, times are taken to be log-normal with that sigma, and this share never to come."""
-SPEED_WEIGHT = 1
-"""How many answers the prior's overall speed counts for."""
-SHAPE_WEIGHT = 6
-"""How many answers the prior's rate counts for in each span, once it is scaled to the person's speed."""
+MEDIANS = np.geomspace(0.25, 1000, 43)
+SIGMAS = {0.3: 0.05, 0.6: 0.25, 0.9: 0.35, 1.3: 0.25, 1.8: 0.1}
+NEVERS = {0.002: 0.6, 0.08: 0.22, 0.25: 0.15, 0.9: 0.03}
+"""Each habit is a log-normal time with one of these medians and sigmas, and one of these chances of no answer at all.
+The values in the mappings are prior chances."""
+MEDIAN_SPREAD = 1.0
+"""The prior's standard deviation of the logarithm of the median."""
+OPTIMISM = 1.5
+"""By how many standard deviations the estimate leans towards a quick habit. Otherwise someone whose first few answers
+were slow would never be asked again, and Friday would never learn better."""
+SHAPE_WEIGHT = 12
+"""How many answers the habits' rate counts for in each span, against those that came in it."""
 FADE = 0.998
 """Each question multiplies the earlier counts by this, so that a new habit can take over."""
 
@@ -33,6 +42,8 @@ PATIENCE = 6
 
 _BEGINS = np.array(SPANS, dtype=float)
 _LENGTHS = np.diff(_BEGINS, append=inf)
+_WIDTHS = np.diff(_BEGINS, append=2 * SPANS[-1])
+_SLOWEST = 1e-7
 _PATIENCE_GRID = np.linspace(0, PATIENCE, 25)
 
 
@@ -53,12 +64,54 @@ class AnswerTimes:
 
     def rates(self, expected_minutes: float) -> tuple[float, ...]:
         """The answers per minute in each span. `expected_minutes` is the median that was expected before any came."""
-        answers = np.array(self.answers)
-        exposure = np.array(self.exposure)
-        usual = _prior_rates(expected_minutes)
-        scaled = usual * speed(answers, exposure, usual, SPEED_WEIGHT)
-        rates = shrunk_rates(answers, exposure, SHAPE_WEIGHT, SHAPE_WEIGHT, unit=scaled)
-        return tuple(float(f"{rate:.3g}") for rate in rates)
+        return _rates(self, expected_minutes)
+
+
+@lru_cache(maxsize=256)
+def _rates(seen: AnswerTimes, expected_minutes: float) -> tuple[float, ...]:
+    answers = np.array(seen.answers)
+    exposure = np.array(seen.exposure)
+    habits = _habits()
+    log_chances = habits.log_prior - np.square((habits.log_median - log(expected_minutes)) / MEDIAN_SPREAD) / 2
+    log_chances += np.log(habits.rates) @ answers - habits.rates @ exposure
+    chances = np.exp(log_chances - log_chances.max())
+    if exposure.any():
+        excess = habits.slowness - np.average(habits.slowness, weights=chances)
+        deviation = max(np.sqrt(np.average(np.square(excess), weights=chances)), 0.05)
+        chances *= np.exp(-OPTIMISM * np.clip(excess / deviation, -3, 3))
+
+    expected = -np.diff(np.log(chances @ habits.silence)) / _WIDTHS
+    rates = shrunk_rates(answers, exposure, SHAPE_WEIGHT, SHAPE_WEIGHT, unit=expected.clip(_SLOWEST))
+    return tuple(float(f"{rate:.3g}") for rate in rates)
+
+
+class _Habits(NamedTuple):
+    """Each array has a row for each habit."""
+
+    log_median: Floats
+    log_prior: Floats
+    """Of its sigma and its chance of no answer."""
+    rates: Floats
+    """In each span."""
+    silence: Floats
+    """At age 0, and at the end of each span."""
+    slowness: Floats
+    """How many spans a question is expected to outlast."""
+
+
+@cache
+def _habits() -> _Habits:
+    kinds = list(product(MEDIANS, SIGMAS, NEVERS))
+    ends = np.cumsum(_WIDTHS)
+    hazards = np.array([prior_hazards(np.log(ends / median), sigma, never) for median, sigma, never in kinds])
+    silence = np.exp(-np.cumsum(np.pad(hazards, ((0, 0), (1, 0))), axis=1))
+    return _Habits(
+        log_median=np.log([median for median, _, _ in kinds]),
+        log_prior=np.log([SIGMAS[sigma] * NEVERS[never] for _, sigma, never in kinds]),
+        rates=(hazards / _WIDTHS).clip(_SLOWEST),
+        silence=silence,
+        slowness=silence.sum(axis=1),
+    )
 
 
 class Pace:
@@ -96,9 +149,3 @@ def pace_of(rates: tuple[float, ...]) -> Pace:
 
 def median_minutes(rates: tuple[float, ...]) -> float:
     return pace_of(rates).median
-
-
-def _prior_rates(median: float) -> Floats:
-    ends = [*SPANS[1:], 2 * SPANS[-1]]
-    hazards = prior_hazards([log(end / median) for end in ends], PRIOR_SIGMA, PRIOR_NEVER)
-    return np.asarray(hazards / np.diff([0, *ends]))
