@@ -98,6 +98,14 @@ class Outlook:
         return (1 - self.confidence) * self.cost_if_wrong
 
     @property
+    def must_decide_in(self) -> float:
+        """The longest wait that lets the job finish before it is given up, with a margin for news that comes late."""
+        if self.gives_up_in == inf:
+            return inf
+        grace = self.gives_up_in - self.slack - self.work_to_follow
+        return self.gives_up_in - self.work_to_follow - max(grace / 10, 1)
+
+    @property
     def followers(self) -> set[str]:
         """The steps that wait for this one, or for one that does."""
         found = set(self.leads_to)

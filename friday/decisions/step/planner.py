@@ -24,6 +24,8 @@ QUEUE_WEIGHT = 1.2
 """A queue takes this many times as long as `Pace` says, which leaves out the questions that are withdrawn."""
 SWITCH_WEIGHT = 3.0
 """To move a question to someone else counts as this many questions, since it throws away a place in a queue."""
+STALLED = 4
+"""A queue has stalled once its first question has taken this many times the usual."""
 PASSED_OVER = 30
 """A question that a person has skipped is as likely to be answered as one this many of their typical times old."""
 
@@ -96,8 +98,7 @@ def _problem(outlook: Outlook, people: list[Candidate]) -> TabulatedProblem:
 
 
 def _last_moment(outlook: Outlook) -> float:
-    """When the job gives up or, if the proxy may decide, the last moment that lets the job finish by then."""
-    return outlook.gives_up_in if DECIDE in outlook.forbidden else outlook.gives_up_in - outlook.work_to_follow
+    return outlook.gives_up_in if DECIDE in outlook.forbidden else outlook.must_decide_in
 
 
 def _times(outlook: Outlook) -> Floats:
@@ -137,8 +138,11 @@ def _chances(outlook: Outlook, person: Candidate, times: Floats) -> tuple[Floats
     if person.ahead:
         queue = pace.still_busy(person.busy_for) + (person.ahead - 1) * pace.per_question
         turns_to_it = turns_to_it + QUEUE_WEIGHT * queue * _spread(person.ahead)
+    # If a queue has not moved for long, those ahead were probably ignored, and this question is already growing old.
+    stalled_for = min(outlook.asked_for, person.busy_for) if person.id == outlook.asked else 0
+    age = max(stalled_for - STALLED * pace.per_question, 0)
     ages = times - turns_to_it[:, None]
-    silent = pace.silence(np.maximum(ages, 0))
+    silent = pace.silence(np.maximum(ages, 0), age)
     return silent.mean(axis=0), (silent * (ages > 0)).mean(axis=0)
 
 

@@ -35,7 +35,8 @@ def _slack(outlook: Outlook, action: Action) -> str:
 
 def _asking(outlook: Outlook, chosen: Candidate) -> str:
     if holder := _holder(outlook):
-        return f"asks {chosen.id}, since {_no_answer(outlook, holder)}"
+        is_free = "" if chosen.ahead or chosen.quiet_for else " who is free,"
+        return f"asks {chosen.id},{is_free} since {_no_answer(outlook, holder)}"
     passed_over = [each for each in _may_be_asked(outlook) if each is not chosen]
     for other in sorted(passed_over, key=_typical_minutes):
         if fault := _worse(other, chosen):
@@ -71,8 +72,8 @@ def _extending(outlook: Outlook) -> str:
 
 
 def _deciding(outlook: Outlook) -> str:
-    if outlook.gives_up_in - outlook.work_to_follow < 1:
-        return "decides alone, since any longer wait would leave the job unfinished when it is given up"
+    if outlook.must_decide_in < 1:
+        return "decides alone, since any longer wait could have the job given up"
     if holder := _holder(outlook):
         return f"decides alone, since {_no_answer(outlook, holder)}"
 

@@ -95,7 +95,7 @@ def test_a_proxy_that_may_not_decide_waits_however_late_the_job_gets():
 def test_where_waiting_costs_nothing_it_still_decides_before_the_job_is_given_up():
     story = work_through(job(CRITICAL, late_cost=0, idle_cost=0, give_up=30))
 
-    assert waited(story, "route") == 34
+    assert waited(story, "route") == 31
     assert story.outcome()["ending"] == "achieved"
 
 
@@ -121,6 +121,13 @@ def test_a_question_is_not_asked_if_the_only_person_has_a_long_queue():
     assert story.of("route") == ["09:00 decide"]
     assert "since ana has 4 questions waiting" in why(story, "route", "decide")
     assert work_through(survey, ana=answers(4), policy="solo").of("route")[0] == "09:00 ask ana"
+
+
+def test_grave_decisions_that_wait_for_a_silent_person_do_not_excuse_each_other_for_ever():
+    steps = [step(f"lift-{n}", f"crane-{n}", minutes=60, ask="ana", cost_if_wrong=500) for n in range(3)]
+    story = work_through(job(*steps, idle_cost=0))
+
+    assert all(waited(story, each["id"]) <= 150 for each in steps)
 
 
 def test_friday_learns_who_answers_quickly():
