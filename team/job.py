@@ -6,7 +6,7 @@ This is the general problem of the paper's section 2. A job is the activity, a s
 
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -120,6 +120,8 @@ class StepRun(Record):
     step: str
     opened: Instant
     """When the member took the step up. Its decision, if it needs one, opened then."""
+    path: timedelta = timedelta()
+    """The longest path from the beginning of its work to the job's end, given which steps its member has left."""
     asked: tuple[str, ...] = ()
     """Each person who has been sent its question, in order."""
     extended_to: Instant | None = None
@@ -196,14 +198,14 @@ class Job(Activity):
         steps = self.queues[who].steps if who in self.queues else ()
         return steps.index(step) if step in steps else len(steps)
 
-    def after(self, run: StepRun) -> dict[str, Any]:
-        """The fields that change with this news of a step."""
+    def including(self, run: StepRun) -> Self:
+        """The same version of the job, with this news of a step."""
         member = self.job_plan.step[run.step].by
         under_way = self.under_way | {member: run.step}
         if run.done:
             del under_way[member]
         due = max(self.due, run.extended_to or self.due)
-        return {"runs": self.runs | {run.step: run}, "under_way": under_way, "due": due}
+        return self.model_copy(update={"runs": self.runs | {run.step: run}, "under_way": under_way, "due": due})
 
     def costs(self, until: datetime) -> dict[str, float]:
         """What the job has cost if it ends then, by cause. A decision that was never made counts as wrong."""

@@ -5,7 +5,9 @@ The schedule is worked out once for each plan. A forecast then looks only at whe
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from heapq import heappop, heappush
+from itertools import filterfalse
 from weakref import finalize
 
 from team.job import Job, JobPlan, Step
@@ -26,6 +28,11 @@ class Schedule:
     first: dict[str, str]
     """By member, the step that it takes first."""
     length: timedelta
+
+    @cached_property
+    def longest_first(self) -> list[str]:
+        """The steps, by the length of their paths."""
+        return sorted(self.path, key=self.path.__getitem__, reverse=True)
 
     def spare(self, step: str) -> timedelta:
         """How long the step can be put off without making the job longer. On the critical path, that is no time."""
@@ -100,10 +107,14 @@ class Forecast:
         self.schedule = schedule_of(job.plan)
 
     def work_from(self, step: Step) -> timedelta:
-        """The longest path from the beginning of a step that has been taken up to the job's end."""
-        following = [each.id for each in self.job.plan.followers[step.id]]
-        if upcoming := self.upcoming(step.by):
-            following.append(upcoming)
+        """The longest path to the job's end from the beginning of a step that its member is on, or takes next."""
+        runs = self.job.runs
+        if step.id in runs:
+            return runs[step.id].path
+        upcoming: str | None = self.schedule.first[step.by]
+        while upcoming and (upcoming in runs or upcoming == step.id):
+            upcoming = self.schedule.successor.get(upcoming)
+        following = [each.id for each in self.job.plan.followers[step.id]] + ([upcoming] if upcoming else [])
         return step.duration + max((self.schedule.path[id] for id in following), default=_NO_TIME)
 
     def slack(self, step: Step) -> timedelta:
@@ -111,24 +122,15 @@ class Forecast:
         return self.job.due - self.now - self.work_from(step)
 
     def end(self, but_for: str | None = None) -> datetime:
-        """When the job ends, by the paths that lead on from each member. `but_for` leaves one member's out."""
-        members = (who for who in self.schedule.first if who != but_for)
-        return max([self.now, *map(self._end_through, members)])
+        """When the job ends. `but_for` leaves out the paths that begin with one member's steps.
 
-    def upcoming(self, member: str) -> str | None:
-        """The member's first step in the schedule that it has not taken up."""
-        step: str | None = self.schedule.first[member]
-        while step in self.job.runs:
-            step = self.schedule.successor.get(step)
-        return step
-
-    def _end_through(self, member: str) -> datetime:
-        """No news is taken to mean that a step goes as planned, unless it is known to be waiting for an answer."""
+        No news is taken to mean that a step goes as planned, unless it is known to be waiting for an answer.
+        """
         job = self.job
         known_until = max(job.updated, job.plan.start)
-        if member not in job.under_way:
-            upcoming = self.upcoming(member)
-            return known_until + self.schedule.path[upcoming] if upcoming else known_until
-        run = job.runs[job.under_way[member]]
-        begins = run.began or (self.now if run.awaits_an_answer else known_until)
-        return begins + self.work_from(job.plan.step[run.step])
+        runs = [job.runs[id] for who, id in job.under_way.items() if who != but_for]
+        ends = [(run.began or (self.now if run.asked else known_until)) + run.path for run in runs]
+        not_taken_up = filterfalse(job.runs.__contains__, self.schedule.longest_first)
+        if longest := next((id for id in not_taken_up if job.plan.step[id].by != but_for), None):
+            ends.append(known_until + self.schedule.path[longest])
+        return max([self.now, *ends])

@@ -1,18 +1,17 @@
 """The rules of a job. Each member reports on its own steps, and the keeper passes on what others need to know."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from statistics import fmean
 from typing import Literal
 
 from team.activity import listed
 from team.agent import Reaction
-from team.commitment import VITAL, Commitment
+from team.commitment import Commitment
 from team.events.jobs import ExtendedLine, JobLine, JobResult, PlannedStep
 from team.job import Job, JobPlan, Queue, Step, StepRun
 from team.job_schedule import schedule_of
 from team.messages import Proposal
+from team.rules.job_news import stakes_of_a_queue, stakes_of_progress
 from team.timing import MINUTE, whole
 
 MOST_NAMED = 3
@@ -81,8 +80,8 @@ class JobRules(Commitment):
         job = self.activity
         if who not in job.plan.advisers:
             return f"no step may ask {who}"
-        stakes = {step.by: _usual_risk(step) for step in self._undecided() if who in step.ask}
-        self.change(stakes, queues=job.queues | {who: queue}, updated=whole(now))
+        self.activity = job.model_copy(update={"queues": job.queues | {who: queue}})
+        self.change(stakes_of_a_queue(self.activity, who), updated=whole(now))
         return None
 
     def _note_progress(self, now: datetime, who: str, run: StepRun, out: Reaction) -> str | None:
@@ -92,55 +91,13 @@ class JobRules(Commitment):
             return f"{who} has no step {run.step}"
         if run.extended_to and not plan.can_be_due(run.extended_to):
             return "the job has no such extension"
-        after = before.model_copy(update=before.after(run))
-        stakes = self._stakes(before, after, run)
-        self.activity = after
-        self.change(stakes, updated=whole(now))
+        after = self.activity = before.including(run)
+        self.change(stakes_of_progress(before, after, run), updated=whole(now))
         if after.due != before.due:
             out.log(
                 ExtendedLine(event="extended", **plan.about(), due=plan.iso(after.due), extensions=after.extensions)
             )
         return None
-
-    def _stakes(self, before: Job, after: Job, run: StepRun) -> dict[str, float]:
-        """What each member stands to lose by not hearing of this progress."""
-        plan = after.plan
-        step = plan.step[run.step]
-        earlier = before.runs.get(step.id)
-        is_extended = after.due != before.due
-        stakes: dict[str, float] = {}
-
-        # Those who are deciding count on the others going as planned. A wait for an answer departs from that.
-        if is_extended or run.awaits_an_answer != bool(earlier and earlier.awaits_an_answer):
-            stake = VITAL if is_extended else plan.late_cost
-            stakes = {other.by: stake for other in self._undecided() if other is not step}
-        if earlier is None and run.began is None:  # It is about to decide, so it needs all the news that it has missed.
-            stakes[step.by] = VITAL
-        if run.done:
-            stakes |= dict.fromkeys(_members_freed(after, step), VITAL)
-
-        # Any other member repeats its reports to a new keeper. This one's would be lost with it.
-        if step.by == after.keeper and (run.done or is_extended):
-            heirs = (who for who in plan.members if who != after.keeper)
-            stakes[next(heirs, after.keeper)] = VITAL
-        return stakes
-
-    def _undecided(self) -> Iterator[Step]:
-        """The steps whose decisions are open."""
-        job = self.activity
-        return (job.plan.step[id] for id in job.under_way.values() if job.runs[id].began is None)
-
-
-def _usual_risk(step: Step) -> float:
-    return (1 - fmean(step.confidence)) * step.cost_if_wrong
-
-
-def _members_freed(job: Job, done: Step) -> Iterator[str]:
-    """Those with a step that this one has made ready, unless they can tell that from their own work."""
-    plan = job.plan
-    for step in plan.followers[done.id]:
-        if job.is_ready(step) and any(plan.step[earlier].by != step.by for earlier in step.after):
-            yield step.by
 
 
 def _why_unfinished(job: Job) -> str:

@@ -11,8 +11,9 @@ from elves.sim.setup import RunOptions, assemble
 from friday.decisions.step.answer_times import median_minutes
 from friday.messages import Consult, Verdict
 from team.agent import Envelope
-from team.job import StepRun
+from team.job import Job, Queue, StepRun
 from team.messages import Proposal, Refusal
+from team.rules.job_news import stakes_of_a_queue
 from team.timing import MINUTE
 from tests.jobs import NEVER, answers, job, step, world
 from tests.team.test_jobs_at_random import random_world
@@ -112,3 +113,14 @@ def test_the_keeper_refuses_a_report_on_anothers_step_and_an_extension_that_the_
         proposal = Proposal(subject="survey", epoch=1, revision=0, by="agent", action="progress", run=run)
         sent, _ = waiting.tell("r2", "r1", proposal)
         assert [each.why for each in sent if isinstance(each, Refusal)] == [why]
+
+
+def test_news_of_a_queue_goes_at_once_to_those_near_its_front_and_not_to_those_far_back():
+    steps = [step(f"s{number}", f"r{number}", ask="ana") for number in range(8)]
+    plan = load_scenario(world(job(*steps))).jobs["survey"]
+    queues = {"ana": Queue(steps=tuple(plan.step))}
+    state = Job(job_plan=plan, due=plan.due, updated=plan.start, keeper="r0", epoch=1, queues=queues)
+    for id in plan.step:
+        state = state.including(StepRun(step=id, opened=plan.start, asked=("ana",)))
+    told = [who for who, stake in stakes_of_a_queue(state, "ana").items() if stake > plan.message_cost]
+    assert told == ["r0", "r1", "r2", "r3"]

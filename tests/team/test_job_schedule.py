@@ -19,6 +19,12 @@ def plan_of(content):
     return load_scenario(world(content, ana={}, ben={})).jobs["survey"]
 
 
+def asking_about(state, id):
+    start = state.plan.start
+    path = Forecast(state, start).work_from(state.plan.step[id])
+    return state.including(StepRun(step=id, opened=start, path=path, asked=("ana",)))
+
+
 def test_a_members_later_steps_use_up_what_an_earlier_one_has_to_spare():
     schedule = schedule_of(plan_of(job(*STEPS)))
     assert {id: schedule.spare(id) / MINUTE for id in "abcd"} == {"a": 0, "b": 15, "c": 20, "d": 0}
@@ -30,12 +36,12 @@ def test_a_teammate_that_waits_for_an_answer_puts_the_end_off_and_one_that_is_no
     plan = plan_of(job(*STEPS, due=40))
     start = plan.start
     state = Job(job_plan=plan, due=plan.due, updated=start, keeper="r1", epoch=1)
-    state = state.model_copy(update=state.after(StepRun(step="b", opened=start, asked=("ana",))))
+    state = asking_about(state, "b")
     forecast = Forecast(state, start + 12 * MINUTE)
     assert forecast.slack(plan.step["b"]) == 13 * MINUTE
     assert forecast.end() == start + 30 * MINUTE
 
-    state = state.model_copy(update=state.after(StepRun(step="a", opened=start, asked=("ana",))))
+    state = asking_about(state, "a")
     assert Forecast(state, start + 12 * MINUTE).end(but_for="r2") == start + 42 * MINUTE
 
 

@@ -11,6 +11,7 @@ from friday.messages import Begin, TakeUp, Worked
 from team.agent import Reaction, person
 from team.events.jobs import StepLine
 from team.job import Job, Queue, Step, StepRun
+from team.job_schedule import Forecast
 from team.messages import Proposal
 from team.timing import whole
 
@@ -56,7 +57,7 @@ class Work(OpenDecision, ABC):
 
     def take_up(self, now: datetime, step: Step, out: Reaction) -> None:
         self.to_do.remove(step.id)
-        run = StepRun(step=step.id, opened=whole(now))
+        run = StepRun(step=step.id, opened=whole(now), path=Forecast(self.activity, now).work_from(step))
         if not step.ask:
             self.begin(now, run, out)
             return
@@ -81,7 +82,7 @@ class Work(OpenDecision, ABC):
 
     def report(self, run: StepRun, out: Reaction, **changes: Any) -> None:
         run = run.model_copy(update=changes)
-        self._include(run)
+        self.activity = self.activity.including(run)
         self.send(f"step {run.step}", "progress", "agent", out, run=run)
 
     def report_queue(self, queue: Queue, out: Reaction) -> None:
@@ -97,16 +98,13 @@ class Work(OpenDecision, ABC):
                     break
                 lacking.append(proposal.run)
         for run in reversed(lacking):
-            self._include(run)
+            self.activity = self.activity.including(run)
 
     def keeper_lacks(self, proposal: Proposal) -> bool:
         return proposal.run is None or proposal.run != self.activity.runs.get(proposal.run.step)
 
     def refused(self, proposal: Proposal) -> None:
         """A report is a fact, so it stands. A keeper that has taken over from this one will need it."""
-
-    def _include(self, run: StepRun) -> None:
-        self.activity = self.activity.model_copy(update=self.activity.after(run))
 
     def _line(self, step: str, status: Literal["opened", "begun", "done"], at: datetime) -> StepLine:
         return StepLine(event="step", **self.about(), step=step, status=status, at=self.activity.plan.iso(at))
