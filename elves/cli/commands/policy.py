@@ -241,7 +241,7 @@ def _one_of(known: Iterable[str], name: str, fault: str) -> str:
             return each
     hint = suggestion(name, names)
     if not hint:
-        hint = f"; there are {', '.join(names[:12])}"
+        hint = f"; there are {', '.join(names[:12]) or 'none'}"
         if len(names) > 12:
             hint += ", …"
     raise BadInputError(fault + hint)

@@ -20,7 +20,7 @@ from elves.formats.names import fold, read_name
 from elves.formats.scenario.habits import TypedHabits
 from elves.formats.spelling.addresses import read_addresses, several_calendars
 from elves.formats.spelling.chances import read_chance, read_chances
-from elves.formats.spelling.lists import by_commas, by_words, listed_by
+from elves.formats.spelling.lists import by_commas, by_words, listed_by, names_in
 from elves.formats.spelling.spans import MINUTE, span_in
 from elves.formats.spelling.times import read_day, read_deadline, read_hours, read_time, several_days
 from elves.formats.spelling.weekdays import read_weekdays
@@ -516,11 +516,9 @@ def _agents(given: Any) -> list[tuple[str | int, Any, Any]]:
     if not isinstance(given, str | list):
         raise ValueError("should be a list of ids, or a mapping of each id to its keys")
     agents: list[tuple[str | int, Any, Any]] = []
-    for number, item in enumerate([given] if isinstance(given, str) else given):
-        if isinstance(item, dict):
-            agents += [(number, id, section) for id, section in item.items()]
-        else:
-            agents += [(number, id, None) for id in (by_commas(item) if isinstance(item, str) else [item])]
+    for number, item in enumerate(names_in(given, lambda _: False) if isinstance(given, str) else given):
+        entries = item.items() if isinstance(item, dict) else [(item, None)]
+        agents += [(number, id, section) for id, section in entries]
     return agents
 
 

@@ -20,9 +20,8 @@ _NUMBER = re.compile(r"[-+]?[0-9.][0-9._]*(e[-+]?[0-9]+)?")
 
 def read_seconds(text: str) -> Fraction:
     """A span that names its units."""
-    written = re.sub(
-        r"^(?:pt(?=[0-9])|an? (?=[a-z]))", lambda found: "" if found[0] == "pt" else "1 ", text.strip().lower()
-    )
+    words = " ".join(text.lower().split())
+    written = re.sub(r"^(?:pt(?=[0-9])|an? (?=[a-z]))", lambda found: "" if found[0] == "pt" else "1 ", words)
     if clock := re.fullmatch(r"([0-9]+):([0-5][0-9])", written):
         either = f"{clock[1]} h {clock[2]} min or {clock[1]} min {clock[2]} s"
         raise ValueError(f"{written[:40]!r} could be hours or minutes; write {either}")

@@ -106,12 +106,15 @@ def read_deadline(text: object) -> timedelta | datetime | time:
     if not isinstance(text, str):
         raise ValueError("should be a span such as 70 min, or a time such as 2026-03-05 10:10")
     written = text.strip()
-    if re.search(r"\d{4}\D+\d+\D+\d|\d\D+\d{4}\D+\d|\d{4}-|[./]\d{4}$", written[:100]):
-        return read_time(written)
-    if re.search(r"(?i)\d:\d|\d\s*[ap]\.?m\b|noon", written):
-        return read_time_of_day(written)
     length = re.sub(r"(?i)^(?:[-+]|in |within )\s*", "", written)
-    seconds = round(read_seconds(f"{length} min" if re.fullmatch(r"[\d.]+", length) else length))
+    try:
+        seconds = round(read_seconds(f"{length} min" if re.fullmatch(r"\d+(\.\d+)?", length) else length))
+    except ValueError:
+        if re.search(r"\b\d{4}\b", written):  # A year.
+            return read_time(written)
+        if re.search(r"(?i)\d:\d|\d\s*[ap]\.?m\b|noon", written):
+            return read_time_of_day(written)
+        raise
     if seconds > LONGEST_SPAN.total_seconds():
         raise ValueError(f"{written[:40]!r} is past the limit of {LONGEST_SPAN.days} days")
     return timedelta(seconds=-seconds if written.startswith("-") else seconds)

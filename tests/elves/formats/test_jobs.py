@@ -34,9 +34,15 @@ jobs:
 """
 SAME = {
     "70 min": ["70", "1h10", "PT70M", "in 70 minutes", "10:10", "10:10 am", "2026-03-27 10:10", "27 March 2026 10:10"],
+    " min\n": ["\N{NO-BREAK SPACE}min\n"],
     "[0.55, 0.98]": ["0.55-0.98", "0.55 to 0.98", "55-98%", "[55%, 98 %]", '"0.55, 0.98"', "[.55, .98]"],
     "accuracy: 0.9": ["Accuracy: 90%"],
-    "[rover-1, rover-2]": ["rover-1, rover-2", "{rover-1: , rover-2: {}}", "[rover-1, {rover-2: {constraints: []}}]"],
+    "[rover-1, rover-2]": [
+        "rover-1, rover-2",
+        "rover-1 and rover-2",
+        "{rover-1: , rover-2: {}}",
+        "[rover-1, {rover-2: {constraints: []}}]",
+    ],
     "[ana, ben]": ["all", "Ana and BEN"],
     "[route, drill]": ['"Route, drill"', "route and drill"],
     "by: rover-2, minutes: 30": ["By: ROVER-2, minutes: 0.5 h"],
