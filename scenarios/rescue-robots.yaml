@@ -2,7 +2,7 @@ description: >
   Fiction. Four robots search a collapsed car park on Mount Nowhere, and must bring a trapped cat out before a storm.
   Two operators can advise them, one question at a time.
 timezone: Europe/Zurich
-seed: 24
+seed: 3
 people:
   ana: {habits: {desk_answer: 3, ignores: 0, out: 0, travels: 0, unreachable: 0}}
   ben: {habits: {desk_answer: 5, ignores: 0, out: 0, travels: 0, unreachable: 0}}
