@@ -163,8 +163,12 @@ def ignore_constraints(patch):
 
 
 def lose_an_extension(patch):
-    after = Job.after
-    patch.setattr(Job, "after", lambda self, run: after(self, run) | ({"due": self.plan.due} if run.done else {}))
+    including = Job.including
+
+    def as_first_due(self, run):
+        return including(self, run).model_copy(update={"due": self.plan.due} if run.done else {})
+
+    patch.setattr(Job, "including", as_first_due)
 
 
 @pytest.mark.parametrize(
