@@ -20,6 +20,7 @@ from benchmarks import (
     page,
     rivals,
     scale,
+    steps,
     strategies,
 )
 
@@ -33,6 +34,7 @@ ALL = (
     long_job.long_job,
     large_mdp.large_mdp,
     strategies.strategies,
+    steps.steps,
     approvals.approvals,
     approvals.histories,
     rivals.rivals,
