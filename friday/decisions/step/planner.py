@@ -29,7 +29,7 @@ STALLED = 4
 PASSED_OVER = 30
 """A question that a person has skipped is as likely to be answered as one this many of their typical times old."""
 
-_WHOLE_MINUTES = np.union1d(np.arange(10), np.geomspace(10, 1440, 26).round())
+_WHOLE_MINUTES = np.append(np.arange(10), np.geomspace(10, 1440, 26).round())
 _A_MOMENT = 0.05
 _QUARTERS = np.array([-1.15, -0.32, 0.32, 1.15])
 """The middle of each quarter of a normal distribution."""

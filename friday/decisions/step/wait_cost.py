@@ -9,6 +9,7 @@ So waiting is free for as long as the job would be that late anyway. The same sa
 time is worth to the questions that come after this one.
 """
 
+from functools import cache
 from math import inf
 from statistics import fmean, harmonic_mean
 from typing import NamedTuple
@@ -36,14 +37,11 @@ GIVES_UP = 0.03
 """The chance that one more answer time of waiting makes a question in the queue go unanswered."""
 
 
-def _shuffled(values: Floats, seed: int) -> Floats:
-    return np.random.default_rng(seed).permuted(np.tile(values, (MOST_OTHERS, 1)), axis=1)
-
-
-# The samples are always the same, so the same outlook always gives the same plan. Each row covers its distribution.
-_QUANTILES = (np.arange(SAMPLES) + 0.5) / SAMPLES
-_UNIFORM = _shuffled(_QUANTILES, seed=1)
-_EXPONENTIAL = _shuffled(-np.log1p(-_QUANTILES), seed=2)
+@cache
+def _draws(seed: int) -> Floats:
+    """(other step, sample): uniform numbers that cover each row evenly. So an outlook always gives the same plan."""
+    quantiles = (np.arange(SAMPLES) + 0.5) / SAMPLES
+    return np.random.default_rng(seed).permuted(np.tile(quantiles, (MOST_OTHERS, 1)), axis=1)
 
 
 class Lateness(NamedTuple):
@@ -105,8 +103,8 @@ class TeamCost:
         outlook = self.outlook
         others = sorted(outlook.others, key=lambda other: other.opens_in)
         chances = np.array([self._chance_of_waiting(other) for other in others])[:, None]
-        lengths = WAIT_LENGTH * self._answer_minutes * _EXPONENTIAL[: len(others)]
-        waits = np.where(_UNIFORM[: len(others)] < chances, lengths, 0)
+        lengths = WAIT_LENGTH * self._answer_minutes * -np.log1p(-_draws(seed=2)[: len(others)])
+        waits = np.where(_draws(seed=1)[: len(others)] < chances, lengths, 0)
 
         if_opened_now: dict[str, Floats] = {}
 
