@@ -50,7 +50,7 @@ def test_every_line_of_a_simulated_week_fits_its_type(policy):
 
 
 def test_every_line_of_some_runs_on_a_faulty_network_fits_its_type():
-    lines = [line for seed in range(8) for line in Tally().run(seed)[1].log]
+    lines = [line for seed in range(8) for _, trace in Tally().run(seed) for line in trace.log]
     assert checked_events(lines) >= {"takeover", "late_input", "refused", "moved", "announcement", "waiting"}
 
 
