@@ -89,12 +89,13 @@ class StepBaseline(NamedTuple):
         if not self.rule:
             return True
         removed = (candidate.accuracy - outlook.confidence) * outlook.cost_if_wrong
-        return removed > self.rule.least_risk and self._answers_in(candidate) < inf
+        may_answer = self._answers_in(candidate) < inf and candidate.quiet_for < self.rule.minutes_for(outlook.risk)
+        return removed > self.rule.least_risk and may_answer
 
     def _answers_in(self, candidate: Candidate) -> float:
         known = self.answer_minutes
         each = median_minutes(candidate.rates) if known is None else known.get(candidate.id, inf)
-        return (candidate.ahead + 1) * each
+        return candidate.quiet_for + (candidate.ahead + 1) * each
 
 
 ALONE = StepBaseline(asks=False)

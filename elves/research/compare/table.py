@@ -76,7 +76,7 @@ def show_suite(suite: Suite) -> None:
     """The headline, and then a row for each world and a column for each policy."""
     console = Console(highlight=False, markup=False, emoji=False)
     names = [name for name in suite.ranking if name != CLAIRVOYANT]
-    console.width = max(console.width, 32 + sum(max(len(name), 12) + 3 for name in names))
+    console.width = max(console.width, 32 + sum(max(len(name), 18) + 3 for name in names))
     first = suite.worlds[0]
     if suite.rivals:
         _show_ratios(suite, console)

@@ -141,6 +141,12 @@ def test_the_rule_passes_over_someone_who_is_hardly_better_than_the_member():
     assert deeds(world)[0] == "09:00 route ask ben"
 
 
+def test_the_rule_does_not_ask_someone_whose_quiet_hours_outlast_its_wait():
+    asleep = after(1, quiet_hours="23:00-10:00")
+    assert deeds(team(job(step()), ana=asleep)) == ["09:00 route decide"]
+    assert deeds(team(job(step(ask=["ana", "ben"])), ana=asleep, ben=after(5)), "wait")[0] == "09:00 route ask ben"
+
+
 def test_the_rule_extends_once_that_is_cheaper_than_the_certain_lateness():
     world = team(job(step(), extend={"minutes": 15, "cost": 9}), ana=after(8))
     assert deeds(world) == ["09:00 route ask ana", "09:05 route extend", "09:08 route decide ana"]
