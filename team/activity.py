@@ -129,5 +129,13 @@ def speaker(who: str, by: By) -> str:
     return who if by == "user" else f"{who}'s Friday"
 
 
-def listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+def listed(names: list[str], conjunction: str = "and") -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {conjunction} {names[-1]}"
+
+
+def to_the_minute(minutes: float) -> str:
+    """Such as `95 min` or `9 h 50 min`."""
+    hours, rest = divmod(round(minutes), 60)
+    if hours < 2:
+        return f"{round(minutes)} min"
+    return f"{hours} h {rest} min" if rest else f"{hours} h"

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from team.activity import listed
+from team.activity import listed, to_the_minute
 from team.events.jobs import JobLine, JobOutcome, PlannedStep
 from team.timing import MINUTE
 
@@ -20,10 +20,14 @@ def plan_in_words(job: JobLine) -> str:
     if len(ids) > LONGEST_PATH_SHOWN:
         ids = [*ids[: LONGEST_PATH_SHOWN - 2], "…", ids[-1]]
     if round(spare) > 0:
-        left = f"which leaves {_span(spare)} for decisions"
+        left = f"which leaves {to_the_minute(spare)} for decisions"
     else:
-        left = f"so it will be {_span(-spare)} late at best" if round(spare) else "which leaves no time for decisions"
-    return f"the critical path, {' → '.join(ids)}, takes {_span(length)}, {left}"
+        left = (
+            f"so it will be {to_the_minute(-spare)} late at best"
+            if round(spare)
+            else "which leaves no time for decisions"
+        )
+    return f"the critical path, {' → '.join(ids)}, takes {to_the_minute(length)}, {left}"
 
 
 def lateness_of(outcome: JobOutcome) -> float:
@@ -34,9 +38,9 @@ def lateness_of(outcome: JobOutcome) -> float:
 def punctuality(outcome: JobOutcome) -> str:
     late = lateness_of(outcome)
     if late > 0:
-        when = f"{_span(late)} late" if late >= 1 else f"{60 * late:.0f} s late"
+        when = f"{to_the_minute(late)} late" if late >= 1 else f"{60 * late:.0f} s late"
     else:
-        when = f"with {_span(-late)} to spare" if late <= -1 else "just in time"
+        when = f"with {to_the_minute(-late)} to spare" if late <= -1 else "just in time"
     if count := outcome["extensions"]:
         when += ", after an extension" if count == 1 else f", after {count} extensions"
     return when
@@ -63,13 +67,6 @@ def _critical_path(steps: list[PlannedStep]) -> list[PlannedStep]:
         if is_just_before and (step["by"] == last["by"] or step["id"] in last["after"]):
             path.append(step)
     return path[::-1]
-
-
-def _span(minutes: float) -> str:
-    hours, rest = divmod(round(minutes), 60)
-    if hours < 2:
-        return f"{round(minutes)} min"
-    return f"{hours} h {rest} min" if rest else f"{hours} h"
 
 
 def _end_of(step: PlannedStep) -> float:

@@ -116,7 +116,7 @@ def _what_holds_up(step: Step, run: StepRun | None) -> str:
     if run.began:
         return f"{step.by} had not finished {step.id}"
     if run.asked:
-        return f"{step.id} had no decision, and {step.by} had no answer from {listed(list(run.asked))}"
+        return f"{step.id} had no decision, and {step.by} had no answer from {listed(list(run.asked), 'or')}"
     return f"{step.id} had no decision, and {step.by} had asked nobody"
 
 

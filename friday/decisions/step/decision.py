@@ -17,7 +17,8 @@ from friday.decisions.executor import act, rounded
 from friday.decisions.features import FeatureValues, Repertoire, decision_fact, plain_values
 from friday.decisions.step.constraints import Leeway, Moment, on_steps, step_vocabulary
 from friday.decisions.step.outlook import DECIDE, EXTEND, Outlook, ask
-from friday.decisions.step.planner import StepPlan, plan
+from friday.decisions.step.planner import as_announced, plan
+from friday.decisions.step.reasons import amount
 from friday.decisions.step.steps_ahead import with_steps_ahead, without_teammates
 from friday.decisions.step.survey import survey
 from friday.decisions.step.work import Work
@@ -30,6 +31,9 @@ from team.events.decisions import Details, Effect, LoggedState, RefusedLine, Und
 from team.job import Job, JobPlan, Step, lasting
 from team.job_schedule import Forecast
 from team.timing import DECIDING, MINUTE, SECOND, SECOND_TURN, minutes, turn_for, whole
+
+DRIFT = 0.25
+"""The share of the time left by which the end of a wait may move before the wait is logged again."""
 
 _FIGURES = "risk", "confidence", "slack", "cost_if_wrong", "late_cost", "idle_cost", "late_anyway", "extensions_left"
 
@@ -148,17 +152,18 @@ class StepDecision(Work):
     # Friday's own choice
 
     def advise(self, now: datetime, context: DecisionContext) -> Action:
-        return self._plan(now, context).action
+        return plan(self._full_outlook(now, context)).action
 
     def decide(self, now: datetime, context: DecisionContext, out: Reaction, why: str = "") -> None:
-        planned = self._plan(now, context)
+        outlook = self._full_outlook(now, context)
+        planned = as_announced(outlook, plan(outlook))
         action = planned.action
         then_at, then = None, None
         if planned.then:
             then_at = whole(now) + max(ceil(round(60 * planned.then[0], 6)), action == WAIT) * SECOND
             then = planned.then[1]
         self.evaluate_by(then_at)
-        if action == WAIT and self._has_announced(then, then_at):
+        if action == WAIT and self._has_announced(now, then, then_at):
             return  # A run of waits is logged once.
 
         details: Details = {
@@ -177,13 +182,13 @@ class StepDecision(Work):
         self.next_action = then
         self.waiting = None if action == EXTEND else ""
 
-    def _plan(self, now: datetime, context: DecisionContext) -> StepPlan:
+    def _full_outlook(self, now: datetime, context: DecisionContext) -> Outlook:
         forecast = Forecast(self.activity, whole(now))
         asked_for = minutes(whole(self.asked_at), whole(now)) if self.asked_at else 0
         outlook = with_steps_ahead(replace(self.outlook(now, context), asked_for=asked_for), forecast, self.step)
         if not context.planning.heeds_teammates:
             outlook = without_teammates(outlook, forecast, self.step)
-        return plan(outlook)
+        return outlook
 
     def _overruled(self, now: datetime, context: DecisionContext) -> tuple[Action, list[str]] | None:
         """If the constraints rule out what Friday would do without them: that action, and those constraints."""
@@ -193,11 +198,13 @@ class StepDecision(Work):
         would = self.advise(now, replace(context, constraints=()))
         return None if would in leeway.allowed else (would, leeway.binding)
 
-    def _has_announced(self, then: Action | None, then_at: datetime | None) -> bool:
-        """Whether the log already says that Friday is waiting, and to within a minute, until when."""
+    def _has_announced(self, now: datetime, then: Action | None, then_at: datetime | None) -> bool:
+        """Whether the log already says that Friday is waiting, and until when, to within a minute or `DRIFT`."""
         if self.waiting is None or then != self.next_action:
             return False
-        return not then_at or not self.next_at or abs(then_at - self.next_at) <= MINUTE
+        if not then_at or not self.next_at:
+            return True
+        return abs(then_at - self.next_at) <= max(MINUTE, DRIFT * (self.next_at - whole(now)))
 
     # Constraints
 
@@ -276,7 +283,7 @@ class StepDecision(Work):
         step = self.step
         text = (
             f"{self.user} needs a decision on {step.id}. It is {self.confidence:.0%} sure of its own choice, "
-            f"and a wrong one would cost {step.cost_if_wrong:g}."
+            f"and a wrong one would cost {amount(step.cost_if_wrong)}."
         )
         self.consulted = who
         self.asked_at = now

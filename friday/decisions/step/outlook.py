@@ -1,6 +1,6 @@
 """What a proxy knows when it plans a step's decision. Times are in minutes, and count from now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from friday.actions import Action
@@ -113,3 +113,8 @@ class Outlook:
             if other.id in found:
                 found.update(other.leads_to)
         return found
+
+    def after_asking(self, who: str) -> "Outlook":
+        """The outlook once the question has gone to this person, if nothing else changes."""
+        withdrawn = (self.asked,) if self.asked else ()
+        return replace(self, asked=who, asked_for=0, asked_before=self.asked_before + withdrawn)

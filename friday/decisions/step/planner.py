@@ -1,6 +1,6 @@
 """Friday's planner for a step: from an `Outlook` to a transfer-of-control strategy. docs/job-model.md has the model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import floor, inf, sqrt
 
@@ -67,6 +67,20 @@ def plan(outlook: Outlook) -> StepPlan:
     strategy = search.strategy(*begins[action])
     then = _next_action(strategy, people)
     return StepPlan(action, strategy, options, reason(outlook, action, then), then)
+
+
+def as_announced(outlook: Outlook, planned: StepPlan) -> StepPlan:
+    """The plan with what will really follow a question, which is planned again as soon as it is asked.
+
+    The two can differ, since `SWITCH_WEIGHT` counts only once someone has the question.
+    """
+    if planned.action.verb != "ask" or len(outlook.candidates) == 1:
+        return planned
+    sequel = plan(outlook.after_asking(planned.action.choice))
+    if sequel.action != WAIT:
+        return planned
+    why = reason(outlook, planned.action, sequel.then)
+    return replace(planned, strategy=sequel.strategy, why=why, then=sequel.then)
 
 
 def _who_can_have_it(outlook: Outlook) -> list[Candidate]:

@@ -3,7 +3,7 @@
 from friday.actions import WAIT, Action
 from friday.decisions.step.answer_times import pace_of
 from friday.decisions.step.outlook import DECIDE, EXTEND, Candidate, Outlook, ask
-from friday.decisions.wording import span
+from team.activity import to_the_minute
 
 
 def reason(outlook: Outlook, action: Action, then: tuple[float, Action] | None) -> str:
@@ -16,7 +16,9 @@ def reason(outlook: Outlook, action: Action, then: tuple[float, Action] | None) 
         point = _waiting(outlook)
     else:
         point = _asking(outlook, next(each for each in outlook.candidates if each.id == action.choice))
-    stakes = f"{_slack(outlook, action)}, and a wrong {outlook.step} would cost {_amount(outlook.cost_if_wrong)}"
+    stakes = f"{_slack(outlook, action)}, and a wrong {outlook.step} would cost {amount(outlook.cost_if_wrong)}"
+    if not then and DECIDE in outlook.forbidden and (action.verb == "ask" or (action == WAIT and outlook.asked)):
+        return f"{point}; {stakes}; may not decide alone, so will wait for the answer"
     if not then:
         return f"{point}; {stakes}"
     minutes, following = then
@@ -66,7 +68,7 @@ def _waiting(outlook: Outlook) -> str:
 
 def _extending(outlook: Outlook) -> str:
     assert outlook.extension
-    price = _amount(outlook.extension.cost_after(0))
+    price = amount(outlook.extension.cost_after(0))
     while_waiting = f" while it waits for {outlook.asked}" if outlook.asked else ""
     return f"buys {_minutes(outlook.extension.value)} for {price}{while_waiting}, which is cheaper than being late"
 
@@ -78,11 +80,14 @@ def _deciding(outlook: Outlook) -> str:
         return f"decides alone, since {_no_answer(outlook, holder)}"
 
     people = _may_be_asked(outlook)
-    if not people or WAIT in outlook.forbidden:
-        return "decides alone, since it may not wait" if people else "decides alone, with nobody to ask"
-    risk = _amount(outlook.risk)
+    if not people:
+        is_anyone_left = any(each.id not in outlook.asked_before for each in outlook.candidates)
+        return "decides alone, since it may not ask" if is_anyone_left else "decides alone, with nobody to ask"
+    if WAIT in outlook.forbidden:
+        return "decides alone, since it may not wait"
+    risk = amount(outlook.risk)
     if outlook.risk <= (price := min(each.ask_cost for each in people)):
-        return f"decides alone, since a risk of {risk} is not worth a question, which costs {_amount(price)}"
+        return f"decides alone, since a risk of {risk} is not worth a question, which costs {amount(price)}"
     better = [each for each in people if each.accuracy > outlook.confidence]
     if not better:
         return "decides alone, since nobody is likelier to be right"
@@ -121,12 +126,12 @@ def _typical_minutes(person: Candidate) -> float:
 def _minutes(minutes: float) -> str:
     if minutes < 1:
         return f"{max(round(60 * minutes), 1)} s"
-    return f"{round(minutes)} min" if minutes < 300 else span(minutes)
+    return to_the_minute(minutes)
 
 
 def _questions(count: int) -> str:
     return "1 question" if count == 1 else f"{count} questions"
 
 
-def _amount(cost: float) -> str:
+def amount(cost: float) -> str:
     return f"{cost:,.0f}" if cost >= 10 else f"{cost:.2g}"

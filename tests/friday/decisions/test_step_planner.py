@@ -92,6 +92,51 @@ def test_a_proxy_that_may_not_decide_waits_however_late_the_job_gets():
     assert "rover had no answer from ana" in unanswered.outcome()["why"]
 
 
+def test_a_question_announces_what_will_really_follow_so_no_wait_corrects_it():
+    survey = job(step("route", "rover", minutes=30, ask="ana ben"), due=40, late_cost=6, idle_cost=0, give_up=120)
+    story = work_through(survey, constraints=["forbid action = decide"], ana=NEVER, ben=answers(4))
+
+    first, second = story.where("decision", step="route", by="agent")
+    assert first["next"] == {"action": "ask ben", "time": second["time"]}
+
+
+def test_a_wait_is_logged_again_only_if_its_end_has_moved_by_much():
+    def announced(delay):
+        """Ben's answer makes the job late, so the route can wait that much longer."""
+        steps = step("route", "rover", 20, ask="ana"), step("lift", "crane", 60, ask="ben", cost_if_wrong=1e4)
+        story = work_through(job(*steps, idle_cost=0), ana=NEVER, ben=answers(delay))
+        return [line["next"]["time"][11:16] for line in story.where("decision", step="route") if "next" in line]
+
+    assert announced(4) == ["09:40"]
+    assert announced(15) == ["09:40", "09:55"]
+
+
+def test_a_proxy_that_may_not_decide_moves_on_sooner_if_the_job_is_given_up_sooner():
+    def second_question(give_up):
+        survey = job(step("route", "rover", minutes=50, ask="ana ben"), give_up=give_up)
+        return work_through(survey, constraints=["forbid action = decide"], ana=NEVER, ben=answers(4)).of("route")[1]
+
+    assert second_question(120) < "09:30" < second_question(1440)
+
+
+def test_a_proxy_says_what_a_constraint_leaves_it():
+    survey = job(step("route", "rover", ask="ana ben"), give_up=120)
+    silent = work_through(survey, constraints=["forbid action = decide"], ana=NEVER, ben=NEVER)
+    gagged = work_through(survey, constraints=["forbid action = ask"], ana=NEVER, ben=NEVER)
+
+    assert "may not decide alone, so will wait for the answer" in silent.where("decision", who="ben")[0]["why"]
+    assert silent.outcome()["why"].endswith("rover had no answer from ana or ben")
+    assert why(gagged, "route", "decide").startswith("decides alone, since it may not ask;")
+
+
+def test_long_spans_and_great_costs_are_told_in_full():
+    story = work_through(job(step("route", "rover", ask="ana", cost_if_wrong=2e6), due=600), ana=answers(1))
+
+    [line] = story.where("decision", action="ask")
+    assert "9 h 50 min of slack" in line["why"]
+    assert line["text"].endswith("a wrong one would cost 2,000,000.")
+
+
 def test_where_waiting_costs_nothing_it_still_decides_before_the_job_is_given_up():
     story = work_through(job(CRITICAL, late_cost=0, idle_cost=0, give_up=30))
 
