@@ -10,7 +10,6 @@ from elves.theory.outcome import Event, NoDecisionError, Outcome
 from elves.theory.problem_file import load_problem
 from elves.theory.runner import carry_out
 from friday.policies import PolicyError
-from friday.policies.observation import Observation
 from friday.solvers.calculus.best import best_strategy, best_timing, expected_utility
 from friday.solvers.calculus.curves import ExponentialWait, WaitCost
 from friday.solvers.calculus.language import Step, Strategy
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from elves.research.compare.replay import replay
     from elves.research.compare.results import Results
     from elves.research.environments import gym_env, parallel_env
+    from friday.policies.observation import Observation
     from friday.solvers.calculus.general import general_mdp
     from friday.solvers.explicit.process import Move, Node, Process
     from friday.solvers.explicit.solution import Solution, solve
@@ -32,6 +32,7 @@ _SLOW_TO_IMPORT = {
     "compare": "elves.research.compare.interface",
     "Results": "elves.research.compare.results",
     **dict.fromkeys(("gym_env", "parallel_env"), "elves.research.environments"),
+    "Observation": "friday.policies.observation",
     "general_mdp": "friday.solvers.calculus.general",
     **dict.fromkeys(("Move", "Node", "Process"), "friday.solvers.explicit.process"),
     **dict.fromkeys(("Solution", "solve"), "friday.solvers.explicit.solution"),

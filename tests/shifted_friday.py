@@ -1,7 +1,4 @@
-"""The `friday` command, with the wall clock ahead by SHIFT_SECONDS (or behind, if that is negative).
-
-The shift starts at the top level, since the process that reads calendars imports this file again.
-"""
+"""The `friday` command, with the wall clock ahead by SHIFT_SECONDS (or behind, if that is negative)."""
 
 import os
 import sys

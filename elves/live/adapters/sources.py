@@ -107,8 +107,9 @@ class Calendars:
                 source.contents = await self._read(source, await asyncio.to_thread(read_file, source.copy), None)
 
     async def _read(self, source: Source, data: bytes, copy: Path | None) -> Contents:
+        zone = self.group.zone_of(source.who).key
         try:
-            return await asyncio.wrap_future(self._pool.submit(_read, data, self.group.zone_of(source.who).key, copy))
+            return await asyncio.wrap_future(self._pool.submit(_read, data, datetime.now(UTC), zone, copy))
         except BrokenProcessPool:
             self._stack.close()
             self._pool = self._stack.enter_context(workers(1, _lower_priority))
@@ -159,10 +160,9 @@ def _digest(data: bytes) -> str:
     return sha256(re.sub(rb"\nDTSTAMP:\w+", b"", data)).hexdigest()
 
 
-def _read(data: bytes, zone: str, copy: Path | None) -> Contents:
+def _read(data: bytes, now: datetime, zone: str, copy: Path | None) -> Contents:
     """This runs in a process of its own, so that no decision waits for it."""
     blocks = cut(data)
-    now = datetime.now(UTC)
     if not blocks.is_whole:
         raise UnreadableError("it is cut short")
     contents = read(blocks, now - BEHIND, now + AHEAD, ZoneInfo(zone))

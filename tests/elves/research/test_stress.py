@@ -11,7 +11,7 @@ from elves.research.stress.invariants import broken_invariants
 from elves.research.stress.jobs import draw_jobs
 from elves.research.stress.network import Network
 from elves.runtime.agent_pool import AgentPool
-from friday.decisions import executor
+from friday.decisions import staged
 from friday.decisions.step import inbox
 from friday.decisions.step.decision import StepDecision
 from friday.proxy import Friday
@@ -99,7 +99,7 @@ def drop_late_answers(patch):
 
 
 def break_promises(patch):
-    patch.setattr(executor, "_would_break_its_word", lambda *_: False)
+    patch.setattr(staged, "_would_break_its_word", lambda *_: False)
 
 
 def lose_an_undo(patch):
