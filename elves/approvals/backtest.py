@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from elves.approvals import answer_times
 from elves.approvals.answer_times import Waits
 from elves.approvals.history import History
-from elves.approvals.planner import costs_of_ending, times_within
+from elves.approvals.planner import costs_of_ending, is_a_real_chance, times_within
 from elves.approvals.terms import Stakes
 from elves.formats.spelling.spans import DAY, HOUR
 from friday.solvers.calculus.responses import survival
@@ -60,9 +60,10 @@ def costs_of(took: Floats, waits: Floats | float, stakes: Stakes) -> Floats:
 
 
 def fridays_waits(history: History, stakes: Stakes, within: float) -> Floats:
-    """The wait that approvals would plan for each scored question, from the same model."""
+    """The wait that approvals would plan for each scored question, from the same model, or zero to ask nobody."""
     half = len(history.asked) // 2
     times = times_within(within)
+    is_allowed = (times == 0) | is_a_real_chance(times, within)
     waits = np.full(len(history.asked), np.inf)
     everyones = _Questions(answer_times.POOL_WINDOW)
     theirs: dict[int, _Questions] = defaultdict(lambda: _Questions(answer_times.PERSON_WINDOW))
@@ -71,7 +72,8 @@ def fridays_waits(history: History, stakes: Stakes, within: float) -> Floats:
             now = history.asked[row]
             everyone = answer_times.of_everyone(_known(history, everyones.latest, now, waits))
             silence = answer_times.of_one(_known(history, theirs[person].latest, now, waits), everyone).silence(times)
-            waits[row] = times[costs_of_ending(times, silence, stakes.cost_per_hour, _loss(stakes)).argmin()]
+            costs = costs_of_ending(times, silence, stakes.cost_per_hour, _loss(stakes))
+            waits[row] = times[is_allowed][costs[is_allowed].argmin()]
         if waits[row]:
             everyones.add(row)
             theirs[person].add(row)

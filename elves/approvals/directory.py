@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from elves.approvals.duty import UNREAD_CALENDAR
 from elves.approvals.request import Away, Person
 from elves.calendars.absences import may_be_theirs
 from elves.calendars.source import Source
@@ -55,7 +56,7 @@ class Directory:
             away += [
                 Away(start=each.start.timestamp(), end=each.end.timestamp(), why="out of office") for each in theirs
             ]
-            troubles += [f"their calendar cannot be used: {trouble}"] if trouble else []
+            troubles += [f"{UNREAD_CALENDAR}: {trouble}"] if trouble else []
         person = Person(
             id=who,
             name=self.group.voice("").name(who),
@@ -67,17 +68,25 @@ class Directory:
 
 
 async def _absences(source: Source, zone: ZoneInfo, since: datetime, until: datetime) -> tuple[list[Absence], str]:
-    """The calendar's absences, and why it could not be fetched, if so. `friday serve`'s last good copy is then used."""
+    """The calendar's absences, and why some may be missing, if so.
 
-    def in_calendar(data: bytes) -> list[Absence]:
-        return read(cut(data), since, until, zone).absences
+    If the calendar cannot be fetched, the absences are those in `friday serve`'s last good copy.
+    """
+
+    def in_calendar(data: bytes) -> tuple[list[Absence], str]:
+        blocks = cut(data)
+        contents = read(blocks, since, until, zone)
+        if not blocks.is_whole:
+            return contents.absences, "it stops before its end"
+        return contents.absences, next((each.cause for each in contents.faults if each.may_be_an_absence), "")
 
     try:
         async with asyncio.timeout(CALENDAR_SECONDS):
-            return await on_its_own_thread(partial(in_calendar, await source.fetch() or b"")), ""
+            return await on_its_own_thread(partial(in_calendar, await source.fetch() or b""))
     except (UnreadableError, TimeoutError) as error:
         trouble = str(error) or f"it took more than {CALENDAR_SECONDS} seconds"
     with suppress(UnreadableError):
         if source.copy:
-            return await on_its_own_thread(partial(in_calendar, read_file(source.copy))), trouble
+            absences, _ = await on_its_own_thread(partial(in_calendar, read_file(source.copy)))
+            return absences, trouble
     return [], trouble

@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
+from elves.approvals.duty import REAL_CHANCE, has_an_unread_calendar, time_on_duty
 from elves.approvals.request import WITH_A_LINK, MessageKind, Person, Request, Step
 from elves.approvals.terms import option_among
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
+from elves.formats.spelling.spans import HOUR
 from elves.notify.retry import RetryPolicy, doubling_pauses
 
 LONGEST_TRY = 90
@@ -19,6 +21,7 @@ FOLLOW_UP_SECONDS = 86_400
 """Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
 FAIR_SHARE = 0.5
 """If Ana was to have an hour, she must have had the question for 30 minutes before her silence lets Friday decide."""
+HALF_A_WORKING_DAY = 4 * HOUR
 MOST_DOWNTIME = 0.1
 """If the links in messages were down for more than this share of the wait, silence does not let Friday decide."""
 
@@ -63,9 +66,9 @@ def note_downtime(request: Request, served: Iterable[tuple[float, float]], now: 
 
 
 def is_a_fair_chance(request: Request, person: Person, since: float, end: float) -> bool:
-    first_turn = min((each.turn for each in request.people if each.turn is not None), default=request.opened)
-    planned = request.wait if person.turn is None else first_turn + request.wait - person.turn
-    return end - since >= FAIR_SHARE * planned
+    if has_an_unread_calendar(request, person):
+        return False
+    return time_on_duty(person, since, end) >= _time_needed(request, person)
 
 
 def anyone_had_a_fair_chance(request: Request) -> bool:
@@ -189,6 +192,33 @@ def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
     return min(turns, key=lambda each: each[0], default=None)
 
 
+def _time_needed(request: Request, person: Person) -> float:
+    """How long this person must have had the question, on duty, for their silence to count.
+
+    It is a fair share of the time planned for them. Nights would put that out of reach in a wait of three days, so
+    past half a working day it is a fair share of their planned time on duty. A plan with stakes has already weighed
+    their time away, so there the same holds past `REAL_CHANCE`.
+    """
+    first_turn = min((each.turn for each in request.people if each.turn is not None), default=request.opened)
+    turn = first_turn if person.turn is None else person.turn
+    end = first_turn + request.wait
+    enough = REAL_CHANCE if request.terms.stakes else HALF_A_WORKING_DAY
+    return max(min(FAIR_SHARE * (end - turn), enough), FAIR_SHARE * time_on_duty(person, turn, end))
+
+
+def _why_nobody_had_a_fair_chance(request: Request) -> str:
+    end = end_of(request)
+    for person in request.people:
+        since = request.reached(person.id)
+        if since is None:
+            continue
+        if has_an_unread_calendar(request, person):
+            return f"{person.name}'s calendar could not be read, so they may be away"
+        if end - since >= _time_needed(request, person):
+            return f"{person.name} was not on duty for long enough for silence to mean anything"
+    return "the question arrived too late for silence to mean anything"
+
+
 def _conclusion(request: Request, now: float) -> Step:
     if cause := _why_silence_decides_nothing(request):
         return Step(time=now, what="expired", detail=cause)
@@ -204,7 +234,7 @@ def _why_silence_decides_nothing(request: Request) -> str | None:
     if request.terms.fallback is None:
         return "nobody answered"
     if not anyone_had_a_fair_chance(request):
-        return "the question arrived too late for silence to mean anything"
+        return _why_nobody_had_a_fair_chance(request)
     for person in request.people:
         had_a_turn = person.turn is not None and person.free_from(person.turn) < end_of(request)
         if had_a_turn and person.has_notify and not _tries(request, person, "question"):

@@ -7,6 +7,8 @@ his. A plan's expected cost is
     the cost per hour × the time until an answer or the end  +  the loss × the chance of silence at the end
     +  the cost of an interruption for each person whose turn comes
 
+Even if a few seconds would cost least, whoever is asked gets a real chance to answer: see `duty.REAL_CHANCE`.
+
 The search is coordinate descent: it moves one person's turn at a time until no move lowers the cost. It does so for
 several choices of whom to ask first, and keeps the best plan.
 """
@@ -15,10 +17,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elves.approvals.answer_times import AnswerTimes
+from elves.approvals.duty import REAL_CHANCE, time_on_duty
 from elves.approvals.request import Person
-from elves.approvals.terms import Stakes, Terms
+from elves.approvals.terms import Terms
 from elves.formats.spelling.spans import HOUR, MINUTE
 from friday.solvers.staged.mdp import Floats
 
@@ -29,6 +33,8 @@ SHORTEST_HEAD_START = MINUTE
 """A later person is asked either together with the first or at least this long after, and not a few seconds after."""
 BEGINNINGS = 3
 MOST_ROUNDS = 8
+ROUNDING = 0.001
+"""Seconds that may be lost in sums of times since 1970."""
 
 
 class Plan(NamedTuple):
@@ -46,11 +52,12 @@ def plan(terms: Terms, people: Sequence[Person], answer_times: Sequence[AnswerTi
         return Plan([None] * len(people), terms.within)
     if terms.stakes is None:
         return _in_turn(people, opened, terms.within)
-    times = np.union1d(times_within(terms.within), [each for each in first_free if each < terms.within])
-    silences = [_silences(person, theirs, times, opened) for person, theirs in zip(people, answer_times, strict=True)]
+    marks = [*first_free, min(first_free) + REAL_CHANCE]
+    times = np.union1d(times_within(terms.within), [each for each in marks if each < terms.within])
+    ages = [_ages(person, times, opened) for person in people]
+    silences = [theirs.silence(age) for theirs, age in zip(answer_times, ages, strict=True)]
     is_free = [[person.free_from(time) == time for time in (opened + times[:-1]).tolist()] for person in people]
-    search = _Search(times, silences, np.array(is_free), terms.stakes, loss_of(terms), terms.fallback is not None)
-    return search.best()
+    return _Search(times, ages, silences, np.array(is_free), terms).best()
 
 
 def loss_of(terms: Terms) -> float:
@@ -65,7 +72,13 @@ def loss_of(terms: Terms) -> float:
 
 def times_within(seconds: float) -> Floats:
     """The grid of times that a plan may use. It is densest at the start, when most answers come."""
-    return np.union1d(np.linspace(0, seconds, 25), np.geomspace(min(5, seconds / 25), seconds, 56))
+    grid = np.union1d(np.linspace(0, seconds, 25), np.geomspace(min(5, seconds / 25), seconds, 56))
+    return np.union1d(grid, [min(REAL_CHANCE, seconds)])
+
+
+def is_a_real_chance(ages: Floats, time_left: float) -> NDArray[np.bool_]:
+    """Whether each age is long enough to give someone, when the deadline is `time_left` from the first question."""
+    return ages >= min(REAL_CHANCE, time_left) - ROUNDING
 
 
 def costs_of_ending(times: Floats, silence: Floats, cost_per_hour: float, loss: float) -> Floats:
@@ -90,18 +103,13 @@ def _in_turn(people: Sequence[Person], opened: float, within: float) -> Plan:
     return Plan(turns, within)
 
 
-def _silences(person: Person, answer_times: AnswerTimes, times: Floats, opened: float) -> Floats:
-    """The chance of no answer, as an array indexed by [time of asking, time now].
+def _ages(person: Person, times: Floats, opened: float) -> Floats:
+    """How long the person has had the question, as an array indexed by [time of asking, time now].
 
     Time away does not count. A question sent an hour before Ana's quiet hours is still an hour old when they end.
     """
-    present = times.copy()
-    counted = 0.0
-    for away in person.away:
-        start, end = max(away.start - opened, counted), max(away.end - opened, counted)
-        present -= times.clip(start, end) - start
-        counted = end
-    return answer_times.silence(present[None, :] - present[:, None])
+    on_duty = np.array([time_on_duty(person, opened, time) for time in (opened + times).tolist()])
+    return np.asarray(on_duty[None, :] - on_duty[:, None])
 
 
 class _Search:
@@ -111,12 +119,14 @@ class _Search:
     """
 
     def __init__(
-        self, times: Floats, silences: list[Floats], is_free: Floats, stakes: Stakes, loss: float, may_end_early: bool
+        self, times: Floats, ages: list[Floats], silences: list[Floats], is_free: Floats, terms: Terms
     ) -> None:
+        assert terms.stakes
+        may_end_early = terms.fallback is not None
         self.times = times
         self.silences = silences
-        self.stakes = stakes
-        self.loss = loss
+        self.stakes = terms.stakes
+        self.loss = loss_of(terms)
         self.never = len(times) - 1
         self.first = int(is_free.any(axis=0).argmax())
         self.can_begin = np.flatnonzero(is_free[:, self.first]).tolist()
@@ -128,7 +138,11 @@ class _Search:
         )
         self.is_before = np.triu(np.ones((len(times), len(times))), 1)
         """Indexed by [turn, end]: 1 if the turn comes before the end, and otherwise 0."""
-        costs = stakes.cost_per_hour / HOUR * INTERRUPTION, INTERRUPTION_SHARE * loss
+        is_too_short = ~is_a_real_chance(np.array(ages), head_start[-1]) & (self.is_before == 1)
+        is_too_short[:, self.first, self.never] = False  # Asking at once and waiting to the deadline is always allowed.
+        self.closed_waits = np.where(is_too_short, np.inf, 0)
+        """Indexed by [person, turn, end]: infinite if the person would be asked, and not have a real chance."""
+        costs = self.stakes.cost_per_hour / HOUR * INTERRUPTION, INTERRUPTION_SHARE * self.loss
         self.interruption = min((cost for cost in costs if cost), default=1)
 
     def best(self) -> Plan:
@@ -166,4 +180,5 @@ class _Search:
         their_turns = [turns[other] for other in others]
         asked = silence.diagonal()[:, None] * self.is_before + silence[:, their_turns] @ self.is_before[their_turns]
         costs = costs_of_ending(self.times, silence, self.stakes.cost_per_hour, self.loss) + self.interruption * asked
-        return np.asarray(costs + self.closed_turns[person][:, None] + self.closed_ends)
+        closed_waits = self.closed_waits[person] + self.closed_waits[others, their_turns].sum(axis=0)
+        return np.asarray(costs + self.closed_turns[person][:, None] + self.closed_ends + closed_waits)

@@ -15,7 +15,7 @@ from typing import Any
 import icalendar
 
 from elves.formats.calendars import rules
-from elves.formats.calendars.blocks import TIMES, Block, Blocks, UnreadableError
+from elves.formats.calendars.blocks import NEXTCLOUD_ABSENCE, TIMES, Block, Blocks, UnreadableError
 from elves.formats.calendars.model import Absence, BadEventError, Contents, Entry, Fault, Invitee
 from elves.formats.calendars.series import all_of, occurrences, sequence_of
 from elves.formats.calendars.zones import Zones
@@ -100,8 +100,11 @@ class _EventReader:
         for event, original, is_cancelled in occurrences(events, since, until):
             start, end = event["DTSTART"].dt, event["DTEND"].dt
             organizer = next(map(_address, all_of(event, "ORGANIZER")), "")
-            if _is_an_absence(event) and not is_cancelled:
-                yield Absence(self._instant(start), self._instant(end), organizer)
+            if _may_be_an_absence(event) and not is_cancelled:
+                may_be_a_meeting = not _is_an_absence(event)
+                invitees = _invitees(event, organizer) if may_be_a_meeting else ()
+                attendees = tuple(each.address for each in invitees if not each.declined)
+                yield Absence(self._instant(start), self._instant(end), organizer, may_be_a_meeting, attendees)
             if not isinstance(start, datetime) or _upper_value(event, "X-MICROSOFT-CDO-ALLDAYEVENT") == "TRUE":
                 continue
             yield Entry(
@@ -200,14 +203,24 @@ def _title(event: Any) -> str:
     return summary[:180] or "(no title)"
 
 
-def _is_an_absence(event: Any) -> bool:
-    """Whether the event says that someone is out of office, by its title or by Outlook's OOF status.
+def _may_be_an_absence(event: Any) -> bool:
+    """Whether the event says "out of office", by its title, Outlook's OOF status or Nextcloud's mark."""
+    is_marked = NEXTCLOUD_ABSENCE in event or _upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF"
+    return is_marked or _is_called_an_absence(event)
 
-    Outlook also gives that status to an off-site meeting, so the status counts only if there are no attendees.
+
+def _is_an_absence(event: Any) -> bool:
+    """Whether the event says "out of office", and is not a meeting.
+
+    Outlook also gives the OOF status to an off-site meeting, so the status counts only if there are no attendees.
     """
-    is_marked = _upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF" and "ATTENDEE" not in event
-    is_called_so = _OUT_OF_OFFICE.fullmatch(_title(event)) is not None
-    return is_marked or (is_called_so and ("ATTENDEE" not in event or _upper_value(event, "TRANSP") == "TRANSPARENT"))
+    if NEXTCLOUD_ABSENCE in event or "ATTENDEE" not in event:
+        return _may_be_an_absence(event)
+    return _is_called_an_absence(event) and _upper_value(event, "TRANSP") == "TRANSPARENT"
+
+
+def _is_called_an_absence(event: Any) -> bool:
+    return _OUT_OF_OFFICE.fullmatch(_title(event)) is not None
 
 
 def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
@@ -245,11 +258,9 @@ def _recording_faults(faults: list[Fault], event: Block) -> Iterator[None]:
         yield
     except Exception as error:  # The libraries raise many types, and one bad event must not lose the rest.
         cause = str(error) if isinstance(error, BadEventError) else "its times or repeats make no sense"
-        faults.append(
-            Fault(
-                event.line_number, f"the event {event.value('SUMMARY')[:80]!r} is left out: {cause}", event.value("UID")
-            )
-        )
+        sentence = f"the event {event.value('SUMMARY')[:80]!r} is left out: {cause}"
+        unparsed = {name: event.value(name) for name in {name for name, _ in event.lines}}
+        faults.append(Fault(event.line_number, sentence, event.value("UID"), _may_be_an_absence(unparsed)))
 
 
 @contextmanager

@@ -58,6 +58,10 @@ class Absence:
     end: datetime
     organizer: str
     """The organizer's address, if given. People send their absences to others as invitations."""
+    may_be_a_meeting: bool = False
+    """True for an event such as "Holidays" that takes up its invitees' time. It may be a trip, or a talk about one."""
+    attendees: tuple[str, ...] = ()
+    """If it may be a meeting, the addresses of the invitees who have not declined."""
 
 
 class BadEventError(Exception):
@@ -74,6 +78,7 @@ class Fault:
     line: int
     cause: str
     uid: str = ""
+    may_be_an_absence: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from elves.calendars.absences import is_surely_theirs
 from elves.formats.calendars import entries
 from elves.formats.calendars.blocks import cut
 from elves.formats.calendars.editing import moved, update_from
@@ -52,9 +53,11 @@ def test_a_call_is_known_by_its_link_and_only_that_is_kept(line, call):
 
 def merged(meeting, *bens):
     contents = {"ana": read(calendar(meeting)), "ben": read(calendar(meeting, *bens))}
-    owners = {
-        who: Owner((f"{who}@example.org",), each.entries, absences=each.absences) for who, each in contents.items()
-    }
+    owners = {}
+    for who, theirs in contents.items():
+        addresses = (f"{who}@example.org",)
+        absences = [each for each in theirs.absences if is_surely_theirs(each, addresses, is_calendar_shared=False)]
+        owners[who] = Owner(addresses, theirs.entries, absences=absences)
     return next(each for each in merge_copies(owners) if each.title == "Group meeting")
 
 
@@ -65,7 +68,9 @@ def merged(meeting, *bens):
         ("OOO - back Monday", ["TRANSP:TRANSPARENT"], True),
         ("🌴 Out of office", [], True),
         ("Dentist", ["X-MICROSOFT-CDO-BUSYSTATUS:OOF"], True),
+        ("Hiking", ["X-NEXTCLOUD-OUT-OF-OFFICE:12"], True),
         ("Vacation", ["STATUS:CANCELLED"], False),
+        ("Holidays", ["ATTENDEE:mailto:ben@example.org"], False),
         ("Vacation planning", [], False),
         ("Chen OOO", [], False),
     ],
