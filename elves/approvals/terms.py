@@ -47,7 +47,7 @@ class Terms(Stored):
     def difference_from(self, first: "Terms") -> str | None:
         """How these terms differ from the `first` with the same key, such as "other options", or None if they match.
 
-        A different `within` or different stakes do not count. The first request's values stay in force.
+        The first request's `within` and stakes stay in force, so they count only if they are looser than these.
         """
         comparisons = {
             "another question": (self.question, first.question),
@@ -56,7 +56,24 @@ class Terms(Stored):
             "another proposal": (self.proposal, first.proposal),
             "another rule for silence": (self.fallback, first.fallback),
         }
-        return next((name for name, (ours, theirs) in comparisons.items() if ours != theirs), None)
+        difference = next((name for name, (ours, theirs) in comparisons.items() if ours != theirs), None)
+        return difference or first.looseness_beside(self)
+
+    def looseness_beside(self, other: "Terms") -> str | None:
+        """How these terms could let Friday decide on silence sooner than the `other`, or None if they could not."""
+        if self.fallback is None:
+            return None
+        if self.within < other.within:
+            return "less time to answer"
+        if not self.stakes:  # Friday waits until the deadline.
+            return None
+        if not other.stakes:
+            return "stakes that may shorten the wait"
+        gain_in_confidence = self.stakes.confidence - other.stakes.confidence
+        is_surer = gain_in_confidence > 0 if self.fallback == self.proposal else gain_in_confidence < 0
+        is_cheaper = self.stakes.cost_if_wrong < other.stakes.cost_if_wrong
+        is_more_urgent = self.stakes.cost_per_hour > other.stakes.cost_per_hour
+        return "stakes that may shorten the wait" if is_surer or is_cheaper or is_more_urgent else None
 
 
 def read_terms(
