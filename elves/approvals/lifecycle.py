@@ -65,6 +65,17 @@ def note_downtime(request: Request, served: Iterable[tuple[float, float]], now: 
         request.steps.append(Step(time=now, what="links_down"))
 
 
+def note_turned_away(request: Request, who: str, cause: str, now: float) -> None:
+    """Record, once for each person, that their link did not take their answer."""
+    if not request.first("links_down", who=who):
+        request.steps.append(Step(time=now, what="links_down", who=who, detail=cause))
+
+
+def note_revoked(request: Request, person: Person, now: float) -> None:
+    if not request.ending and request.first("sending", who=person.id):
+        request.steps.append(Step(time=now, what="revoked", who=person.id))
+
+
 def is_a_fair_chance(request: Request, person: Person, since: float, end: float) -> bool:
     if has_an_unread_calendar(request, person):
         return False
@@ -229,7 +240,9 @@ def _why_silence_decides_nothing(request: Request) -> str | None:
     reached = request.reached()
     if reached is None or reached > request.deadline:
         return "the question is not known to have reached anyone"
-    if request.first("links_down"):
+    if down := request.first("links_down"):
+        if down.who:
+            return f"{request.name_of(down.who)} tried to answer, and was turned away"
         return "the link in the question did not work for part of the wait"
     if request.terms.fallback is None:
         return "nobody answered"

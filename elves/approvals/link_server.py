@@ -13,7 +13,7 @@ from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
 from elves.approvals.links import PATH, Links
-from elves.approvals.store import HEARTBEAT_SECONDS, Store
+from elves.approvals.store import HEARTBEAT_SECONDS
 from elves.approvals.terms import Stored
 from elves.errors import BadInputError, RunError
 from elves.http.address import WebAddress
@@ -46,7 +46,7 @@ def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
     links.url = address.url
 
 
-async def record_uptime(store: Store) -> None:
+async def record_uptime(links: Links) -> None:
     """Write a heartbeat to the store every second, until cancelled.
 
     A failed write is ignored. It looks like downtime, which can only stop Friday from deciding on silence.
@@ -58,7 +58,8 @@ async def record_uptime(store: Store) -> None:
             since = now
         last = now
         with suppress(BadInputError, RunError):
-            store.note_links_served(since, now)
+            links.update_store()
+            links.store.note_links_served(since, now)
         await asyncio.sleep(HEARTBEAT_SECONDS)
 
 
@@ -116,7 +117,7 @@ async def _serve(links: Links, address: WebAddress, listener: socket.socket, sta
     app = Starlette(routes=[*links.routes(), Mount("/static", StaticFiles(directory=STATIC))])
     await stack.enter_async_context(running(Guard(app, address, links.tokens), listener))
     announce(links, address, is_daemon=False)
-    stack.callback(asyncio.create_task(record_uptime(links.store)).cancel)
+    stack.callback(asyncio.create_task(record_uptime(links)).cancel)
 
 
 def _last_server(links: Links) -> Server | None:

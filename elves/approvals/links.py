@@ -1,6 +1,7 @@
 """The signed links in messages, and the form behind them."""
 
 import time
+from contextlib import suppress
 from urllib.parse import parse_qsl
 
 from starlette.exceptions import HTTPException
@@ -14,7 +15,7 @@ from elves.approvals.request import Request
 from elves.approvals.store import Store, UnknownKeyError
 from elves.errors import BadInputError, RunError
 from elves.http.form import FORM, FROM_ANY_SITE
-from elves.http.guard import content_of
+from elves.http.guard import WatchedRoute, content_of
 from elves.http.tokens import Tokens
 
 PATH = "/answer/approval/"
@@ -27,11 +28,27 @@ class Links:
         self.tokens = Tokens(store.path.parent / "web" / "secret")
         self.url: str | None = None
         """Where the links are served, if they are."""
+        self._first_signature = self.signature
+        self._noted_signature: str | None = None
+        self._turned_away: dict[tuple[str, str, float], str] = {}
+        """Why answers were refused, by the facts of their links, until the store has recorded that."""
 
     @property
     def signature(self) -> str:
         """A token that the server returns at PATH, so that other processes can recognize it. It grants no access."""
+        self.tokens.refresh()
         return self.tokens.make("server")
+
+    def update_store(self) -> None:
+        """Record what has kept people from answering: a new secret, or a refusal. Raises what the store raises."""
+        if (signature := self.signature) != self._noted_signature:
+            self.store.note_signature(signature, assumed_before=self._first_signature)
+            self._noted_signature = signature
+        for (who, key, opened), cause in list(self._turned_away.items()):
+            with suppress(UnknownKeyError), self.store.changing(key) as (request, now):
+                if request.opened == opened:
+                    lifecycle.note_turned_away(request, who, cause, now)
+            del self._turned_away[who, key, opened]
 
     def to_answer(self, request: Request, who: str) -> str | None:
         """The link with which this person answers, or None if no server is known.
@@ -46,7 +63,7 @@ class Links:
     def routes(self) -> list[BaseRoute]:
         return [
             Route(PATH, lambda _: PlainTextResponse(self.signature)),
-            Route(PATH + "{token}", self._handle, methods=["GET", "POST"]),
+            WatchedRoute(PATH + "{token}", self._handle, ["GET", "POST"], on_refusal=self._note_refusal),
         ]
 
     async def _handle(self, web_request: WebRequest) -> Response:
@@ -59,12 +76,23 @@ class Links:
                 pressed = fields.get("option", "")
             return self._respond(web_request.path_params["token"], pressed)
         except HTTPException as refusal:
+            self._note_refusal(web_request, refusal.detail)
             return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
         except UnknownKeyError:
             return HTMLResponse(FORM.render(text="This request is no longer known."), 404, FROM_ANY_SITE)
         except (BadInputError, RunError):
             text = "Friday cannot use its store just now, so nothing was recorded."
+            self._note_refusal(web_request, text)
             return HTMLResponse(FORM.render(text=text), 503, FROM_ANY_SITE)
+
+    def _note_refusal(self, web_request: WebRequest, cause: str) -> None:
+        """Someone who tried to answer was not silent. If the store cannot record that now, a heartbeat will."""
+        facts = self.tokens.read("approval", web_request.path_params["token"])
+        if facts and web_request.method == "POST":
+            who, key, opened = facts
+            self._turned_away.setdefault((who, key, opened), cause)
+            with suppress(BadInputError, RunError):
+                self.update_store()
 
     def _respond(self, token: str, pressed: str | None) -> Response:
         self.tokens.refresh()

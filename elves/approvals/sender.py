@@ -58,6 +58,7 @@ class Sender:
         for task in [each for each in self._under_way if each.done()]:
             self._under_way.remove(task)
             task.result()
+        self.links.update_store()
         with self.store.changing(key) as (request, now):
             self._note_new_addresses(request, now)
             due = [each for each in lifecycle.messages(request, now) if each.due <= now]

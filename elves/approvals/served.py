@@ -62,7 +62,7 @@ class ServedApprovals:
 
     async def run(self) -> None:
         """Runs until cancelled. Trouble with the store of approvals is logged, and stops no meeting."""
-        await asyncio.gather(self._keep_resuming(), record_uptime(self.service.store))
+        await asyncio.gather(self._keep_resuming(), record_uptime(self.links))
 
     async def _keep_resuming(self) -> None:
         is_announced = False
@@ -96,6 +96,7 @@ class ServedApprovals:
         return self.service.resume(request.terms.key, self.sender)
 
     async def _respond(self, web_request: WebRequest, work: Callable[[], Awaitable[Request]]) -> Response:
+        self.links.tokens.refresh()
         if self.links.tokens.read("agent", token_in(web_request.headers)) is None:
             raise HTTPException(401, "This needs the token that `friday serve --agent-token` prints.")
         try:

@@ -18,7 +18,7 @@ import numpy as np
 
 from elves.approvals import lifecycle
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
-from elves.approvals.request import Request, Step
+from elves.approvals.request import Request
 from elves.errors import BadInputError, RunError
 from elves.formats.names import fold
 
@@ -144,9 +144,24 @@ class Store:
         """Record that this person's links were revoked, so that their open questions are sent again with new links."""
         for key in [each.terms.key for each in self.open_requests() if each.person(who)]:
             with self.changing(key) as (request, now):
-                person = request.person(who)
-                if person and not request.ending and request.first("sending", who=person.id):
-                    request.steps.append(Step(time=now, what="revoked", who=person.id))
+                if person := request.person(who):
+                    lifecycle.note_revoked(request, person, now)
+
+    def note_signature(self, signature: str, assumed_before: str) -> None:
+        """Record which secret signs the links. If it has changed, every link that was sent has been revoked."""
+        if self.note("signature") == signature:
+            return
+        self._create()
+        with self._transaction() as database:
+            noted = database.execute("SELECT value FROM notes WHERE name = 'signature'").fetchone()
+            if signature != (noted[0] if noted else assumed_before):
+                now = time.time()
+                for row in database.execute("SELECT key, json, crc FROM requests WHERE is_open").fetchall():
+                    request = self._parsed(*row)
+                    for person in request.people:
+                        lifecycle.note_revoked(request, person, now)
+                    _write(database, request, now)
+            database.execute("REPLACE INTO notes VALUES ('signature', ?)", (signature,))
 
     def _rows(self, query: str, *given: object) -> list[tuple[Any, ...]]:
         if not self.path.exists():

@@ -48,7 +48,8 @@ def _is_daemon(args: argparse.Namespace) -> bool:
     if args.command == "run":
         return bool(args.processes == 0)
     if args.command == "serve":
-        return not (args.check or args.links or args.revoke or args.recover or args.agent_token)
+        revokes = args.revoke or args.revoke_agent_token or args.revoke_all
+        return not (args.check or args.links or revokes or args.recover or args.agent_token)
     return True
 
 
@@ -171,6 +172,8 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     add("--web", metavar="HOST:PORT", help="serve the page here, whatever the file says")
     instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
     instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
+    instead("--revoke-agent-token", action="store_true", help="only revoke the token that --agent-token prints")
+    instead("--revoke-all", action="store_true", help="only revoke every link and token; the service sends new links")
     instead("--recover", action="store_true", help="only mend a damaged state folder, keeping its log")
     instead(
         "--agent-token", action="store_true", help="only print the token with which a program may ask for approvals"

@@ -3,22 +3,28 @@
 import asyncio
 import json
 import time
+from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
+from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Match, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from elves.http.address import WebAddress
-from elves.http.tokens import Tokens
+from elves.http.tokens import Kind, Tokens
 
 MOST_BYTES = 16_384
 RATES = {"reading": (50, 500), "writing": (10, 40)}
-"""Rate limits, as (requests a second, largest burst). They apply to each page token, or else to each IP address."""
+"""Rate limits, as (requests a second, largest burst). Each token and link has its own. Others go by IP address."""
 MOST_CLIENTS = 10_000
+"""How many rates are tracked. The one that was used longest ago is forgotten, which refuses nobody."""
+BEARER_KINDS: tuple[Kind, ...] = "page", "agent"
+LINK_KINDS: tuple[Kind, ...] = "approval", "answer", "join", "feed"
 OPEN_TO_OTHER_SITES = "/answer/"
 """Other sites may post here, as the buttons in ntfy's web app do. Only the token in the path authorizes them."""
 
@@ -33,8 +39,22 @@ HEADERS = {
 M = TypeVar("M", bound=BaseModel)
 
 
+class WatchedRoute(Route):
+    """A route that must know of the requests that the guard keeps from it. `on_refusal` gets each, with the cause."""
+
+    def __init__(
+        self,
+        path: str,
+        endpoint: Callable[[Request], Awaitable[Response]],
+        methods: list[str],
+        on_refusal: Callable[[Request, str], None],
+    ) -> None:
+        super().__init__(path, endpoint, methods=methods)
+        self.on_refusal = on_refusal
+
+
 class Guard:
-    def __init__(self, app: ASGIApp, address: WebAddress, tokens: Tokens) -> None:
+    def __init__(self, app: Starlette, address: WebAddress, tokens: Tokens) -> None:
         self.app = app
         self.address = address
         self.tokens = tokens
@@ -49,9 +69,11 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
-        app = self.app
+        self.tokens.refresh()
+        app: ASGIApp = self.app
         if refusal := self._refusal(scope, Headers(scope=scope)):
             status, cause = refusal
+            self._tell_route(scope, cause)
             app = JSONResponse({"error": cause}, status, {"Retry-After": "1"} if status == 429 else None)
         await app(scope, receive, with_headers)
 
@@ -68,11 +90,25 @@ class Guard:
             return 403, "Requests from other sites are refused."
         if not length.isdecimal() or int(length) > MOST_BYTES:
             return 413, _TOO_LARGE
-        holder = self.tokens.read("page", token_in(headers))
-        client = (scope.get("client") or [""])[0] if holder is None else repr(holder)
-        if not self._admits(client, "reading" if scope["method"] in ("GET", "HEAD") else "writing"):
+        kind = "reading" if scope["method"] in ("GET", "HEAD") else "writing"
+        if not self._admits(self._client(scope, headers), kind):
             return 429, "Too many requests. Wait a second."
         return None
+
+    def _tell_route(self, scope: Scope, cause: str) -> None:
+        for route in self.app.routes:
+            match, found = route.matches(scope)
+            if match == Match.FULL and isinstance(route, WatchedRoute):
+                route.on_refusal(Request({**scope, **found}), cause)
+
+    def _client(self, scope: Scope, headers: Headers) -> str:
+        """Whose rate a request counts towards. Only a genuine token has its own, so making tokens up gains nothing."""
+        in_path = scope["path"].rpartition("/")[2].removesuffix(".ics")
+        for token, kinds in (in_path, LINK_KINDS), (token_in(headers), BEARER_KINDS):
+            for kind in kinds:
+                if (facts := self.tokens.read(kind, token)) is not None:
+                    return f"{kind} {facts}"
+        return str((scope.get("client") or [""])[0])
 
     def _admits(self, client: str, kind: str) -> bool:
         rate, burst = RATES[kind]

@@ -27,7 +27,7 @@ class SecretFile(Record):
     format: Literal[2] = 2
     secret: str
     revoked: dict[str, int]
-    """How often each person's links have been revoked."""
+    """How often each owner's tokens have been revoked. An owner is a person's id, or is given by `owner_of`."""
     checksum: str
 
     @classmethod
@@ -39,11 +39,14 @@ class SecretFile(Record):
 class Tokens:
     def __init__(self, path: Path | None) -> None:
         """The secret is kept at `path`, so that links outlast a restart. Deleting it revokes them all."""
-        if path and not _is_made(path):
-            _make_secret(path)
         self._path = path
-        self._secret, self._revoked = read_secret(path) if path else (secrets.token_hex(32), {})
-        self._signer = URLSafeSerializer(self._secret, signer_kwargs={"digest_method": hashlib.sha256})
+        self._secret, self._revoked = _load(path) if path else (secrets.token_hex(32), {})
+        self.version = 0
+        """Rises whenever `refresh` finds that tokens have been revoked."""
+
+    @property
+    def _signer(self) -> URLSafeSerializer:
+        return URLSafeSerializer(self._secret, signer_kwargs={"digest_method": hashlib.sha256})
 
     def make(self, kind: Kind, *facts: Any) -> str:
         """Sign these facts. The first, if any, must be the id of the token's owner, so that `revoke` applies to it."""
@@ -59,24 +62,39 @@ class Tokens:
             return facts if salt == self._salt(kind, facts) else None
         return None
 
-    def revoke(self, who: str) -> None:
+    def revoke(self, owner: str) -> None:
         assert self._path
-        self._revoked[who] = self._revoked.get(who, 0) + 1
-        write_private(self._path, SecretFile.of(self._secret, self._revoked).model_dump_json())
+        revoked = self._revoked | {owner: self._revoked.get(owner, 0) + 1}
+        write_private(self._path, SecretFile.of(self._secret, revoked).model_dump_json())
+        self.refresh()
 
-    def refresh(self) -> bool:
-        """Load revocations that another process has made, and return whether there were any."""
-        before = self._revoked
+    def revoke_all(self) -> None:
+        assert self._path
+        self._path.unlink(missing_ok=True)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Load the revocations that any process has made. A deleted secret is replaced, and a damaged one ignored."""
+        if not self._path:
+            return
         try:
-            _, revoked = read_secret(self._path) if self._path else ("", before)
+            secret, revoked = _load(self._path)
         except (OSError, BadInputError):
-            return False
-        self._revoked = before | revoked
-        return self._revoked != before
+            return
+        if secret == self._secret:
+            revoked = self._revoked | revoked
+        if (secret, revoked) != (self._secret, self._revoked):
+            self._secret, self._revoked = secret, revoked
+            self.version += 1
 
     def _salt(self, kind: Kind, facts: Any) -> str:
-        count = self._revoked.get(facts[0]) if facts else None
+        count = self._revoked.get(facts[0] if facts else owner_of(kind))
         return f"{kind} {count}" if count else kind
+
+
+def owner_of(kind: Kind) -> str:
+    """The name by which to revoke a token that holds no facts, such as the agent token."""
+    return f"#{kind}"
 
 
 def read_secret(path: Path) -> tuple[str, dict[str, int]]:
@@ -89,6 +107,12 @@ def read_secret(path: Path) -> tuple[str, dict[str, int]]:
         if stored == SecretFile.of(stored.secret, stored.revoked):
             return stored.secret, stored.revoked
     raise BadInputError(f"{path}: the secret of the links is damaged; delete it, and all get new links")
+
+
+def _load(path: Path) -> tuple[str, dict[str, int]]:
+    if not _is_made(path):
+        _make_secret(path)
+    return read_secret(path)
 
 
 def _make_secret(path: Path) -> None:

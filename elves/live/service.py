@@ -157,9 +157,12 @@ class Adapters:
             timer.cancel()
 
     async def _watch_revocations(self) -> None:
+        tokens = self.page.tokens
         while True:
+            version = tokens.version
             await asyncio.sleep(REVOCATIONS_POLL)
-            if self.page.tokens.refresh():
+            tokens.refresh()
+            if tokens.version != version:
                 self.page.replica.notify()
                 self._stale.set()
 

@@ -62,6 +62,12 @@ def main(args: Namespace) -> None:
     if args.revoke:
         _revoke(group, state, args.revoke)
         return
+    if args.revoke_agent_token:
+        _revoke_agent_token(state)
+        return
+    if args.revoke_all:
+        _revoke_all(group, state)
+        return
     address = _address_of(group, args)
     last_url = state.web / "url"
     if not args.links:
@@ -122,12 +128,36 @@ def _revoke(group: "Group", state: StateDirectory, name: str) -> None:
     who = next((each for each in group.people if fold(each) == fold(name)), None)
     if not who:
         raise BadInputError(f"--revoke: unknown person {name[:70]!r}{suggestion(name, group.people)}")
-    if not (state.web / "secret").exists():
-        raise BadInputError(f"{state.path}: no link has been made here; is --state the folder that is being served?")
+    _require_secret(state)
     Tokens(state.web / "secret").revoke(who)
     Store(state.path).revoke(who)
     print(printable(f"{who}'s links to the page, the feed and open questions no longer work."))
     print("The service sends them a new one, which `friday serve --links` prints too.")
+
+
+def _revoke_agent_token(state: StateDirectory) -> None:
+    from elves.http.tokens import Tokens, owner_of
+
+    _require_secret(state)
+    Tokens(state.web / "secret").revoke(owner_of("agent"))
+    print("The agent token no longer works. `friday serve --agent-token` prints a new one.")
+
+
+def _revoke_all(group: "Group", state: StateDirectory) -> None:
+    from elves.approvals.directory import Directory
+    from elves.approvals.links import Links
+    from elves.approvals.store import Store
+
+    _require_secret(state)
+    links = Links(Store(state.path), Directory(group, state.path))
+    links.tokens.revoke_all()
+    print("Every link and the agent token no longer work. The service sends everyone new links.")
+    links.update_store()
+
+
+def _require_secret(state: StateDirectory) -> None:
+    if not (state.web / "secret").exists():
+        raise BadInputError(f"{state.path}: no link has been made here; is --state the folder that is being served?")
 
 
 async def _check(group: "Group") -> None:

@@ -22,6 +22,8 @@ def step_in_words(request: Request, step: Step) -> str:
             return request.plan
         case "asked" if not any(each.has_notify for each in request.people if each.id == step.who):
             return f"{who} has no notify, so tell them to run: {how_to_answer(request.terms.key, step.who or '')}"
+        case "links_down" if step.who:
+            return f"{who} tried to answer, and was turned away: {step.detail}"
         case "answered" | "decided" | "expired":
             return ending_in_words(request)
     return {
