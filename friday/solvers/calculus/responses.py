@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from math import inf
 
 import numpy as np
@@ -14,8 +14,13 @@ from friday.solvers.staged.mdp import Floats
 
 MOST_SAMPLES = 100_000
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _TINY = 1e-300
+
+
+@cache
+def _gauss_legendre() -> tuple[Floats, Floats]:
+    """The nodes and weights. To find them loads megabytes of linear algebra, which a Friday seldom needs."""
+    return np.polynomial.legendre.leggauss(10)
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,9 @@ class Response(ABC):
         last = until if until < inf else max(since, self.landmarks[-1], *kinks)
         even = np.linspace(since, np.clip(kinks.max(), since, last), 17)
         edges = np.unique(np.clip(np.concatenate([self.landmarks, kinks, even, [last]]), since, last))
-        ages = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
-        weights = self._density(ages) * _WEIGHTS + _TINY
+        nodes, node_weights = _gauss_legendre()
+        ages = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
+        weights = self._density(ages) * node_weights + _TINY
         masses = -np.diff(self.silence(np.append(edges, until)))
         chances = weights / weights.sum(axis=1, keepdims=True) * masses[:-1, None]
         return np.append(ages, last), np.append(chances, masses[-1])
