@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from elves.cli import approval_arguments as approvals
+from elves.cli import serve_arguments
 
 SCENARIO = "a scenario file, or the name of a bundled one"
 TIMEOUT = "for tuned-timeout: ask so many minutes before the start, and wait so many"
@@ -48,8 +49,7 @@ def _is_daemon(args: argparse.Namespace) -> bool:
     if args.command == "run":
         return bool(args.processes == 0)
     if args.command == "serve":
-        revokes = args.revoke or args.revoke_agent_token or args.revoke_all
-        return not (args.check or args.links or revokes or args.recover or args.agent_token)
+        return not serve_arguments.has_another_task(args)
     return True
 
 
@@ -165,20 +165,7 @@ def _init(parser: argparse.ArgumentParser) -> None:
 
 
 def _serve(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    instead = parser.add_mutually_exclusive_group().add_argument
-    add("group", type=Path, metavar="GROUP", help="a group file, such as `friday init` writes")
-    add("--state", type=Path, metavar="DIR", help="keep the journals here (beside the file, as GROUP.state)")
-    add("--web", metavar="HOST:PORT", help="serve the page here, whatever the file says")
-    instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
-    instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
-    instead("--revoke-agent-token", action="store_true", help="only revoke the token that --agent-token prints")
-    instead("--revoke-all", action="store_true", help="only revoke every link and token; the service sends new links")
-    instead("--recover", action="store_true", help="only mend a damaged state folder, keeping its log")
-    instead(
-        "--agent-token", action="store_true", help="only print the token with which a program may ask for approvals"
-    )
-    instead("--links", action="store_true", help="only print each person's link, and any login for their phone")
+    serve_arguments.serve(parser)
     _add_log_format(parser, "text while it serves, and otherwise short")
 
 

@@ -1,0 +1,51 @@
+"""`friday serve`: a real group's Fridays, on the wall clock, and the options that look after them.
+
+The options' modules are imported only once the libraries in `NEEDS` are known to be there.
+"""
+
+import asyncio
+from argparse import Namespace
+
+import structlog
+
+from elves.cli import options
+from elves.errors import printable, require
+from elves.runtime import diagnostics
+
+NEEDS = "apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "recurring_ical_events", "starlette", "uvicorn"
+
+log = structlog.get_logger()
+
+
+def main(args: Namespace) -> None:
+    diagnostics.configure(args.log_format)
+    for module in NEEDS:
+        require(module, f"a real group needs {module}", "live")
+    from elves.cli.commands.serve import access, check, running
+    from elves.group.load import load_group
+    from elves.live.state.recovery import recover
+
+    group = load_group(args.group)
+    for note in group.notes:
+        log.warning("file_note", note=note)
+    if args.check:
+        asyncio.run(check.check(group))
+        return
+    args.state = args.state or args.group.with_suffix(".state")
+    args.no_sync = False
+    state = options.state_of(args)
+    assert state
+    if args.recover:
+        print(*map(printable, recover(group, state)), sep="\n")
+    elif args.links:
+        access.print_links(group, state, args.web)
+    elif args.agent_token:
+        access.print_agent_token(state)
+    elif args.revoke:
+        access.revoke(group, state, args.revoke)
+    elif args.revoke_agent_token:
+        access.revoke_agent_token(state)
+    elif args.revoke_all:
+        access.revoke_all(group, state)
+    else:
+        running.run(args.group, group, state, args.web)

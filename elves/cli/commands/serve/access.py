@@ -1,0 +1,67 @@
+"""The options of `friday serve` that print links and tokens, or revoke them."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from elves.approvals.directory import Directory
+from elves.approvals.links import Links
+from elves.approvals.store import Store
+from elves.errors import BadInputError, printable, suggestion
+from elves.formats.names import fold
+from elves.group.load import Group
+from elves.http.address import WebAddress
+from elves.http.tokens import Tokens, owner_of
+from elves.live.adapters.phones import logins
+from elves.runtime.state import StateDirectory
+from elves.web.app import Page
+from elves.web.server import links
+
+
+def address_of(group: Group, web: str | None) -> WebAddress:
+    """Where the page is served. `web` is the value of `--web`."""
+    return replace(WebAddress.parse(web), public=group.web.public) if web else group.web
+
+
+def print_links(group: Group, state: StateDirectory, web: str | None) -> None:
+    address = address_of(group, web)
+    last_url = state.web / "url"
+    state.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if last_url.exists() and not web:
+        with suppress(BadInputError, ValueError):
+            public = WebAddress.parse("0", last_url.read_text("utf-8")).public
+            address = replace(address, public=public or address.public)
+    print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
+
+
+def print_agent_token(state: StateDirectory) -> None:
+    print(Tokens(state.web / "secret").make("agent"))
+
+
+def revoke(group: Group, state: StateDirectory, name: str) -> None:
+    who = next((each for each in group.people if fold(each) == fold(name)), None)
+    if not who:
+        raise BadInputError(f"--revoke: unknown person {name[:70]!r}{suggestion(name, group.people)}")
+    _require_secret(state)
+    Tokens(state.web / "secret").revoke(who)
+    Store(state.path).revoke(who)
+    print(printable(f"{who}'s links to the page, the feed and open questions no longer work."))
+    print("The service sends them a new one, which `friday serve --links` prints too.")
+
+
+def revoke_agent_token(state: StateDirectory) -> None:
+    _require_secret(state)
+    Tokens(state.web / "secret").revoke(owner_of("agent"))
+    print("The agent token no longer works. `friday serve --agent-token` prints a new one.")
+
+
+def revoke_all(group: Group, state: StateDirectory) -> None:
+    _require_secret(state)
+    approval_links = Links(Store(state.path), Directory(group, state.path))
+    approval_links.tokens.revoke_all()
+    print("Every link and the agent token no longer work. The service sends everyone new links.")
+    approval_links.update_store()
+
+
+def _require_secret(state: StateDirectory) -> None:
+    if not (state.web / "secret").exists():
+        raise BadInputError(f"{state.path}: no link has been made here; is --state the folder that is being served?")

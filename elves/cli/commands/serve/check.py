@@ -1,0 +1,44 @@
+"""`friday serve --check`: reads the calendars once, and lists the coming meetings."""
+
+import asyncio
+from contextlib import closing
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import structlog
+
+from elves.errors import BadInputError, printable
+from elves.group.load import Group
+from elves.live.adapters.sources import Calendars
+
+log = structlog.get_logger()
+
+
+async def check(group: Group) -> None:
+    with closing(Calendars(group, None)) as calendars:
+        await asyncio.gather(*map(calendars.refresh, calendars.sources))
+    coming = [each for each in calendars.merged_events if each.start > datetime.now(UTC)]
+    for each in coming:
+        people = [f"{who}*" if who in each.essential else who for who in each.members]
+        if each.outsiders:
+            people.append(f"{each.outsiders} from outside")
+        if each.is_online:
+            people.append("online")
+        start = each.start.astimezone(ZoneInfo(group.file.timezone))
+        print(printable(f"{start:%a %Y-%m-%d %H:%M}  {each.title}  {', '.join(people)}"))
+    print(f"{len(coming)} {'meeting' if len(coming) == 1 else 'meetings'} in the next 15 days.", end=" ")
+    print(
+        "A star marks someone whom it needs." if coming else "An event is one if it lists others, or with `unlisted`."
+    )
+    for who, member in group.people.items():
+        entries = [
+            entry for each in calendars.sources if each.who == who and each.contents for entry in each.contents.entries
+        ]
+        invited = {each.address for entry in entries for each in entry.invitees}
+        if invited and invited.isdisjoint(member.email):
+            log.warning("email_never_invited", agent=who)
+    for source in calendars.sources:
+        for fault in source.faults.values():
+            log.warning("calendar_event_skipped", calendar=source.name, cause=fault, agent=source.who)
+    if unusable := [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]:
+        raise BadInputError(*unusable)
