@@ -77,13 +77,13 @@ class Links:
             return self._respond(web_request.path_params["token"], pressed)
         except HTTPException as refusal:
             self._note_refusal(web_request, refusal.detail)
-            return HTMLResponse(FORM.render(text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
+            return HTMLResponse(FORM.render(root="../..", text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
         except UnknownKeyError:
-            return HTMLResponse(FORM.render(text="This request is no longer known."), 404, FROM_ANY_SITE)
+            return HTMLResponse(FORM.render(root="../..", text="This request is no longer known."), 404, FROM_ANY_SITE)
         except (BadInputError, RunError):
             text = "Friday cannot use its store just now, so nothing was recorded."
             self._note_refusal(web_request, text)
-            return HTMLResponse(FORM.render(text=text), 503, FROM_ANY_SITE)
+            return HTMLResponse(FORM.render(root="../..", text=text), 503, FROM_ANY_SITE)
 
     def _note_refusal(self, web_request: WebRequest, cause: str) -> None:
         """Someone who tried to answer was not silent. If the store cannot record that now, a heartbeat will."""
@@ -116,11 +116,15 @@ class Links:
         if not request.ending:
             heading, _, details = question.partition("\n")
             hint = wording.if_silent(request, request.person(who), self.directory.group.zone_of(who), time.time())
-            return FORM.render(text=heading, details=details.strip("\n"), hint=hint, options=request.terms.options)
+            return FORM.render(
+                root="../..", text=heading, details=details.strip("\n"), hint=hint, options=request.terms.options
+            )
         ending = wording.ending_in_words(request)
         if is_late:
-            return FORM.render(text=f"Too late. {ending}", details=question, hint="Your answer has been recorded.")
+            return FORM.render(
+                root="../..", text=f"Too late. {ending}", details=question, hint="Your answer has been recorded."
+            )
         if request.ending.who == who:
-            return FORM.render(text=f"Thank you. You answered {request.decision!r}.", details=question)
+            return FORM.render(root="../..", text=f"Thank you. You answered {request.decision!r}.", details=question)
         hint = "You can still put your own answer on record. It will not change the outcome."
-        return FORM.render(text=ending, details=question, hint=hint, options=request.terms.options)
+        return FORM.render(root="../..", text=ending, details=question, hint=hint, options=request.terms.options)

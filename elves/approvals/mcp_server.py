@@ -9,6 +9,7 @@ from typing import Any
 
 from mcp.server import MCPServer
 from mcp.server.mcpserver.exceptions import ToolError
+from mcp.types import ToolAnnotations
 from pydantic import BaseModel
 
 from elves.approvals.approval import Approval
@@ -48,14 +49,18 @@ async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
     @server.tool(
         description=f"Ask people to choose one of {options}. Say in the question exactly what you propose to do. This"
         " returns at once: call check_approval later, and go ahead only if `approved` is true. To repeat a call with"
-        " the same key and question asks nobody twice."
+        " the same key and question asks nobody twice.",
+        annotations=ToolAnnotations(read_only_hint=False, destructive_hint=False),
     )
     async def request_approval(question: str, key: str | None = None) -> Standing:
         with _as_tool_errors():
             name = token_hex(6) if key is None else read_line("a key", key)
             return Standing.of(await service.open(read_terms(question, key=PREFIX + name, **settings)))
 
-    @server.tool(description="See how a request stands. `open` and `expired` both mean that nothing is approved.")
+    @server.tool(
+        description="See how a request stands. `open` and `expired` both mean that nothing is approved.",
+        annotations=ToolAnnotations(read_only_hint=True),
+    )
     async def check_approval(key: str) -> Standing:
         with _as_tool_errors():
             return Standing.of(service.resume(PREFIX + read_line("a key", key), None))

@@ -1,5 +1,6 @@
 """Where the page is served, and which names a request may use for it."""
 
+import re
 import socket
 from dataclasses import dataclass
 from ipaddress import ip_address
@@ -13,7 +14,7 @@ class WebAddress:
     host: str
     port: int
     public: str = ""
-    """The URL by which people reach the page, when a proxy or a container stands in between."""
+    """The URL by which people reach the page, when a proxy or a container stands in between. It may have a path."""
 
     @classmethod
     def parse(cls, text: str, public: str | None = None) -> "WebAddress":
@@ -28,8 +29,9 @@ class WebAddress:
         except ValueError:
             raise BadInputError(f"the page's address is HOST:PORT or PORT, not {text[:80]!r}") from None
         public = (public or "").strip().rstrip("/")
-        if public and not _is_origin(public):
-            raise BadInputError(f"the page's URL is such as https://friday.example.org, with no path, not {public!r}")
+        if public and not is_base_url(public):
+            examples = "https://friday.example.org or https://example.org/friday"
+            raise BadInputError(f"the page's URL is such as {examples}, not {public!r}")
         return cls(parts.hostname or "127.0.0.1", parts.port, public)
 
     @property
@@ -40,6 +42,15 @@ class WebAddress:
         if ":" in host:
             host = f"[{host}]"
         return f"http://{host}:{self.port}"
+
+    @property
+    def prefix(self) -> str:
+        """The path under which a proxy serves the page, such as `/friday`. It is empty if there is none."""
+        return urlsplit(self.url).path
+
+    @property
+    def origin(self) -> str:
+        return self.url.removesuffix(self.prefix)
 
     def listen(self) -> socket.socket:
         try:
@@ -64,10 +75,11 @@ class WebAddress:
             return False
 
 
-def _is_origin(text: str) -> bool:
-    """Whether the text is an HTTP or HTTPS URL with a host and no path."""
+def is_base_url(text: str) -> bool:
+    """Whether routes can be put after this text: an HTTP or HTTPS URL with a host, and at most a plain path."""
     try:
         url = urlsplit(text)
-        return url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and not url.path
+        has_a_plain_path = re.fullmatch(r"(/[\w~-][\w.~-]*)*", url.path, re.ASCII) and not re.search(r"[?#\s]", text)
+        return url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0 and bool(has_a_plain_path)
     except ValueError:
         return False

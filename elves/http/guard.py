@@ -11,7 +11,7 @@ from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.routing import Match, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -70,12 +70,24 @@ class Guard:
             await send(message)
 
         self.tokens.refresh()
-        app: ASGIApp = self.app
+        scope = self._without_prefix(scope)
+        app: ASGIApp = self.app if scope["path"] else RedirectResponse(f"{self.address.prefix}/")
         if refusal := self._refusal(scope, Headers(scope=scope)):
             status, cause = refusal
             self._tell_route(scope, cause)
             app = JSONResponse({"error": cause}, status, {"Retry-After": "1"} if status == 429 else None)
         await app(scope, receive, with_headers)
+
+    def _without_prefix(self, scope: Scope) -> Scope:
+        """A proxy that serves the page under `/friday` may pass that part of the path on, or take it off itself."""
+        prefix = self.address.prefix
+        if not prefix or not f"{scope['path']}/".startswith(f"{prefix}/"):
+            return scope
+        inner = {**scope, "path": scope["path"].removeprefix(prefix)}
+        return scope if self._has_a_route(scope) and not self._has_a_route(inner) else inner
+
+    def _has_a_route(self, scope: Scope) -> bool:
+        return any(route.matches(scope)[0] != Match.NONE for route in self.app.routes)
 
     def _refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
         host = headers.get("host", "")
@@ -85,7 +97,7 @@ class Guard:
             return 403, "This server does not answer to that host name."
         is_visit = scope["method"] == "GET" and headers.get("sec-fetch-mode") == "navigate"
         is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_visit
-        is_foreign |= origin not in (None, f"http://{host}", f"https://{host}", self.address.url)
+        is_foreign |= origin not in (None, f"http://{host}", f"https://{host}", self.address.origin)
         if is_foreign and not scope["path"].startswith(OPEN_TO_OTHER_SITES):
             return 403, "Requests from other sites are refused."
         if not length.isdecimal() or int(length) > MOST_BYTES:

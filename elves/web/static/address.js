@@ -29,7 +29,7 @@ let pending = null;
 export function keepAddress() {
   pending ??= setTimeout(() => {
     pending = null;
-    if (location.search !== query()) history.replaceState(null, "", `/${query()}`);
+    if (location.search !== query()) history.replaceState(null, "", location.pathname + query());
   }, 200);
 }
 
@@ -37,7 +37,7 @@ export function keepAddress() {
 export function enter(link = location.href) {
   const token = link.trim().match(/#([\w.-]+)$/)?.[1];
   if (token) sessionStorage.setItem("token", token);
-  history.replaceState(null, "", `/${location.search}`);
+  history.replaceState(null, "", location.pathname + location.search);
   redraw({ token: sessionStorage.getItem("token") ?? "", lines: [], server: {}, ...viewIn(location.search) });
   follow(true);
 }
@@ -45,7 +45,7 @@ export function enter(link = location.href) {
 /** A simulation's operator shares the way in too. A person's token stays their own. */
 export async function share() {
   const { operator } = store.server;
-  const address = `${location.origin}/${query()}${operator ? `#${store.token}` : ""}`;
+  const address = `${location.origin}${location.pathname}${query()}${operator ? `#${store.token}` : ""}`;
   try {
     await navigator.clipboard.writeText(address);
     say(operator ? "Copied. Whoever opens it can control the run too." : "Copied. Whoever opens it needs their own link.");

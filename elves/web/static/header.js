@@ -14,7 +14,7 @@ export function header() {
   const state = store.server.clock;
   const hasBegun = day().count > 0;
   return h("header",
-    h("div.brand", h("img", { src: "/static/icon.svg", alt: "" }), h("h1", "Friday"), h("span.hint", store.file?.name ?? day().heading.scenario)),
+    h("div.brand", h("img", { src: "static/icon.svg", alt: "" }), h("h1", "Friday"), h("span.hint", store.file?.name ?? day().heading.scenario)),
     hasBegun && h("div.clock", h("time", h("b", clock(now())), " ", date(now())), badge(state)),
     h("div.controls",
       isOperator() && state && state.pace !== null && !state.finished && controls(state),

@@ -6,7 +6,7 @@ import { redraw, say, store } from "./store.js";
 const SILENCE = 40_000; // Milliseconds before a silent stream is given up. The server pings every 15 seconds.
 
 export const pause = (milliseconds) => new Promise((wake) => setTimeout(wake, milliseconds));
-const address = (route) => `/api/${route}${store.as ? `?as=${encodeURIComponent(store.as)}` : ""}`;
+const address = (route) => `api/${route}${store.as ? `?as=${encodeURIComponent(store.as)}` : ""}`;
 const credentials = () => ({ Authorization: `Bearer ${store.token}` });
 
 /** Throws an Error whose message is for the user. A request that got no response is sent again. */
