@@ -138,8 +138,12 @@ def _advice(threads: list[int], address: str) -> str:
 
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
-    """Dask's client logs tracebacks of the failures that are reported here in a sentence."""
-    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    """Dask's client logs tracebacks of the failures that are reported here in a sentence.
+
+    Its event loop, which is Tornado's, logs one more for each result that is on its way when the client closes.
+    """
+    names = "distributed", "distributed.client", "tornado.application"
+    levels = {log: log.level for log in map(logging.getLogger, names)}
     for log in levels:
         log.setLevel(logging.CRITICAL + 1)
     try:

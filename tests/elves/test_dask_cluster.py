@@ -189,3 +189,22 @@ def test_a_command_that_is_not_given_a_cluster_loads_no_dask():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "elves.workers" in loaded
     assert not {"dask", "distributed", "elves.dask_cluster"} & set(loaded)
+
+
+LEAVES_EARLY = """
+import sys, time
+from elves.dask_cluster import connected
+
+with connected(sys.argv[1]) as executor:
+    executor.submit(bytes, 200_000_000)
+    while not any(future.done() for future in executor._client.futures.values()):
+        time.sleep(0.005)
+    time.sleep(0.05)
+"""
+
+
+def test_leaving_while_a_result_is_on_its_way_prints_no_traceback(cluster):
+    cluster.worker()
+    done = subprocess.run([sys.executable, "-c", LEAVES_EARLY, cluster.address], capture_output=True, timeout=120)
+    assert done.returncode == 0
+    assert b"Traceback" not in done.stderr
