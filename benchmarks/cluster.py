@@ -7,6 +7,7 @@ more namespace, so the machine's own network is not touched. That takes root, `i
 import os
 import secrets
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
@@ -30,6 +31,8 @@ class Result(NamedTuple):
     log: bytes
     undisturbed_log: bytes
     diagnostics: str
+    killed: str
+    cut_off: str
     seconds: float
 
 
@@ -51,7 +54,10 @@ def cluster() -> Iterator[Figure]:
 
 
 def disturbed_run(folder: Path, people: int) -> Result:
-    """The first node is killed a fifth of the way in. Once it is back, the second is cut off for good."""
+    """The busiest node is killed a fifth of the way in. Once it is back, the busiest other one is cut off for good.
+
+    A client passes over a node that is slow to start, so a node that was chosen beforehand might have nobody to lose.
+    """
     scenario, keys, log, plain = (folder / name for name in ("campus.yaml", "keys", "log.jsonl", "plain.jsonl"))
     scenario.write_text(campus(people))
     _run(FRIDAY, "run", scenario, "--in-process", "--quiet", "--log", plain)
@@ -65,7 +71,7 @@ def disturbed_run(folder: Path, people: int) -> Result:
         return log.exists() and log.stat().st_size >= share * plain.stat().st_size
 
     with _network(folder) as network:
-        nodes = [network.start_node(name) for name in NODES]
+        nodes = {name: network.start_node(name) for name in NODES}
         _until(lambda: "metadata leader" in network.output(*NODES))
         began = time.monotonic()
         for number in range(3):  # Each group begins on another node.
@@ -76,16 +82,22 @@ def disturbed_run(folder: Path, people: int) -> Result:
         world = network.start("world", FRIDAY, *running)
 
         _until(lambda: has_logged(0.2))
-        nodes[0].kill()
-        nodes[0].wait()
+        with _paused(world):
+            killed = max(NODES, key=network.count_clients)
+            nodes[killed].kill()
+            nodes[killed].wait()
         _until(lambda: has_logged(0.4))
-        network.start_node("node1")
-        _until(lambda: network.output("node1").count("Server is ready") == 2 and has_logged(0.6))
-        network.cut_off("node2")
+        with _paused(world):
+            network.start_node(killed)
+            _until(lambda: network.output(killed).count("Server is ready") == 2)
+        _until(lambda: has_logged(0.6))
+        with _paused(world):
+            cut_off = max((node for node in NODES if node != killed), key=network.count_clients)
+            network.cut_off(cut_off)
         if world.wait(LONGEST_STAGE):
             raise RuntimeError(network.output("world"))
         diagnostics = network.output(*HOSTS[len(NODES) :])
-        return Result(log.read_bytes(), plain.read_bytes(), diagnostics, time.monotonic() - began)
+        return Result(log.read_bytes(), plain.read_bytes(), diagnostics, killed, cut_off, time.monotonic() - began)
 
 
 def address_of(host: str) -> str:
@@ -113,6 +125,10 @@ class _Network:
             self._ip(host, f"address add {address_of(host)}/24 dev eth0")
             self._ip(host, "link set eth0 up")
             self._ip(host, "link set lo up")
+
+    def count_clients(self, node: str) -> int:
+        command = "ss", "--net", self.prefix + node, "--no-header", "--tcp", "state", "established", "sport = :1883"
+        return len(subprocess.check_output(command).splitlines())
 
     def cut_off(self, host: str) -> None:
         """Its packets are lost in both directions, and no connection is closed."""
@@ -145,6 +161,14 @@ def _network(folder: Path) -> Iterator[_Network]:
         network = _Network(folder, stack)
         network.build()
         yield network
+
+
+@contextmanager
+def _paused(world: "subprocess.Popen[bytes]") -> Iterator[None]:
+    """Keeps a short run from ending while a slow machine prepares the next fault."""
+    world.send_signal(signal.SIGSTOP)
+    yield
+    world.send_signal(signal.SIGCONT)
 
 
 def _run(*words: object) -> None:

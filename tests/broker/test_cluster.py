@@ -34,5 +34,5 @@ def test_a_killed_node_and_a_cut_off_one_change_nothing_in_the_log(tmp_path, mon
     monkeypatch.setattr(cluster, "LONGEST_STAGE", 150)
     result = cluster.disturbed_run(tmp_path, 50)
     assert result.log == result.undisturbed_log
-    for node in ("node1", "node2"):
+    for node in (result.killed, result.cut_off):
         assert f"reconnecting (broker: mqtt://{cluster.address_of(node)}:" in result.diagnostics
