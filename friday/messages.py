@@ -5,7 +5,7 @@ None of it is seen by the rest of the team.
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import datetime, time
+from datetime import datetime
 from functools import lru_cache
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -20,7 +20,7 @@ from friday.settings import Settings
 from team.activity import Instant, Zone
 from team.agent import Message, Record, stored_as
 from team.meeting import Meeting
-from team.quiet_hours import QuietHours
+from team.quiet_hours import QuietHours, Schedule, checked
 from team.timing import MINUTE, whole
 
 Location = Literal["room", "office", "department", "away", "out_of_town", "unknown"]
@@ -103,15 +103,9 @@ class Advice(Message, kind="advice"):
     options: dict[str, float]
 
 
-def _a_range(hours: tuple[time, time]) -> tuple[time, time]:
-    if hours[0] == hours[1] or any(each.tzinfo for each in hours):
-        raise ValueError("quiet hours are two different times of day, with no offset")
-    return hours
-
-
 @lru_cache(maxsize=64)
-def _quiet_hours(start: time, end: time, timezone: str) -> QuietHours:
-    return QuietHours(start, end, ZoneInfo(timezone))
+def _quiet_hours(schedule: Schedule, timezone: str) -> QuietHours:
+    return QuietHours(schedule, ZoneInfo(timezone))
 
 
 class Preferences(Message, kind="preferences"):
@@ -123,12 +117,12 @@ class Preferences(Message, kind="preferences"):
     policy_choice: Annotated[PolicyChoice, stored_as("conduct")] = PolicyChoice()
     timezone: Zone | None = None
     """The time zone in which questions show times. None means the activity's time zone."""
-    quiet_hours: Annotated[tuple[time, time], AfterValidator(_a_range)] | None = None
+    quiet_hours: Annotated[Schedule, AfterValidator(checked)] | None = None
     """The hours, in `timezone`, when Friday asks no questions, except about a meeting that overlaps them."""
 
     @property
     def quiet(self) -> QuietHours | None:
-        return _quiet_hours(*self.quiet_hours, self.timezone or "UTC") if self.quiet_hours else None
+        return _quiet_hours(self.quiet_hours, self.timezone or "UTC") if self.quiet_hours else None
 
 
 class Located(Message, kind="location"):

@@ -76,7 +76,7 @@ class Group:
 
     def quiet_hours_of(self, who: str) -> QuietHours | None:
         hours = self.people[who].quiet_hours
-        return QuietHours(*hours, self.zone_of(who)) if hours else None
+        return QuietHours(hours, self.zone_of(who)) if hours else None
 
     def voice(self, reader: str) -> Voice:
         """The wording for one reader, who is a member's id, or "" for someone outside the group."""

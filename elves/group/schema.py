@@ -27,8 +27,9 @@ from elves.formats.scenario.schema import (
     Weekdays,
 )
 from elves.formats.secret import Secret, Secrets
+from elves.formats.spelling.quiet_hours import TypedQuietHours
 from elves.formats.spelling.spans import SECOND, span_in
-from elves.formats.spelling.times import read_hours, read_time_of_day
+from elves.formats.spelling.times import read_time_of_day
 from elves.formats.validation import Keyword, Section, Version, distinct_keys
 from elves.notify.mail import MailServer
 
@@ -113,7 +114,7 @@ class MailSection(Section):
 class MemberSection(Section):
     name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
     timezone: TypedZone | None = None
-    quiet_hours: Annotated[tuple[time, time], PlainValidator(read_hours)] | None = None
+    quiet_hours: TypedQuietHours = None
     digest: bool | None = None
     moves: bool = True
     write_back: WriteBackSection | None = None

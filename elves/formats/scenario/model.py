@@ -1,7 +1,7 @@
 """A scenario once it is read and checked: every name resolved, every time in UTC."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from team.job import JobPlan
 from team.lunch import LunchPlan
 from team.matchers import CAPABILITY, INTEREST, Directory, Profile
 from team.meeting import Booking
+from team.quiet_hours import Schedule
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Character:
     shares_location: bool = True
     """If not, their Friday sees only when they are in a meeting."""
     timezone: str | None = None
-    quiet_hours: tuple[time, time] | None = None
+    quiet_hours: Schedule | None = None
     cues: tuple[Cue, ...] = ()
     constraints: tuple[str, ...] = ()
     taste: Taste = field(default_factory=Taste)

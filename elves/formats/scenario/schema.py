@@ -21,8 +21,9 @@ from elves.formats.scenario.habits import TypedHabits
 from elves.formats.spelling.addresses import read_addresses, several_calendars
 from elves.formats.spelling.chances import read_chance, read_chances
 from elves.formats.spelling.lists import by_commas, by_words, listed_by, names_in
+from elves.formats.spelling.quiet_hours import TypedQuietHours
 from elves.formats.spelling.spans import MINUTE, span_in
-from elves.formats.spelling.times import read_day, read_deadline, read_hours, read_time, several_days
+from elves.formats.spelling.times import read_day, read_deadline, read_time, several_days
 from elves.formats.spelling.weekdays import read_weekdays
 from elves.formats.spelling.zones import read_zone
 from elves.formats.user_input import UserInput
@@ -131,10 +132,6 @@ class GuestSection(Section):
     """When it ends."""
 
 
-def _quiet_hours(given: Any) -> tuple[time, time] | None:
-    return None if keyword(str(given)) in ("none", "never", "no", "false") else read_hours(given)
-
-
 class PersonSection(Section):
     """A person, who gets a Friday."""
 
@@ -146,8 +143,8 @@ class PersonSection(Section):
     """If false, their Friday sees only when they are in a meeting."""
     timezone: TypedZone | None = None
     """The zone of their quiet hours, and of the times in their questions. By default, the scenario's."""
-    quiet_hours: Annotated[tuple[time, time] | None, PlainValidator(_quiet_hours)] = time(22), time(7)
-    """When they sleep, such as 22:00-07:00, which is the default, or `none`."""
+    quiet_hours: TypedQuietHours = time(22), time(7)
+    """When they sleep, such as 22:00-07:00, which is the default, or `none`. It may differ by weekday."""
     answers: Annotated[
         Answers, BeforeValidator(_answers, json_schema_input_type=Answers | Literal["never", "unreachable"])
     ] = Answers()

@@ -199,5 +199,5 @@ def _for_the_person(now: datetime, question: QueuedQuestion, preferences: Prefer
 
 
 def _next_quiet(now: datetime, quiet: QuietHours | None) -> datetime | None:
-    periods = quiet.periods(now, now + timedelta(days=2)) if quiet else []
+    periods = quiet.periods(now, now + timedelta(days=8)) if quiet else []
     return periods[0][0] if periods else None
