@@ -72,12 +72,16 @@ def radicale(folder):
 
 
 class Ntfy:
+    PHONE = "192.0.2.1"
+    """The tests read as if from this address, which has no limits, so that polling does not use up Friday's."""
+
     def __init__(self, port):
         self.address = f"127.0.0.1:{port}"
 
-    def messages(self, topic, words=""):
-        lines = httpx.get(f"http://{self.address}/{topic}/json?poll=1", verify=False).text.splitlines()
-        return [each for each in map(json.loads, lines) if words in each["message"]]
+    def messages(self, topic, words="", auth=None):
+        url = f"http://{self.address}/{topic}/json?poll=1&scheduled=1"
+        response = httpx.get(url, headers={"X-Forwarded-For": self.PHONE}, auth=auth, verify=False, timeout=60)
+        return [each for each in map(json.loads, response.text.splitlines()) if words in each["message"]]
 
     def tap(self, message, label):
         """As the app does."""
@@ -87,25 +91,42 @@ class Ntfy:
 
 
 @contextmanager
-def ntfy(folder):
+def ntfy(folder, **settings):
+    """A server with ntfy's default limits, which are 60 requests at once and then one in 5 s."""
     needs(shutil.which("ntfy"), "an ntfy server")
     server = Ntfy(free_port())
-    (folder / "ntfy.yml").write_text("visitor-request-limit-exempt-hosts: 127.0.0.1\n")
+    settings |= {"behind_proxy": True, "visitor_request_limit_exempt_hosts": server.PHONE}
+    (folder / "ntfy.yml").write_text(json.dumps({key.replace("_", "-"): each for key, each in settings.items()}))
     words = "ntfy", "serve", "--config", folder / "ntfy.yml", "--listen-http", server.address
     with _server(words, f"http://{server.address}/v1/health"):
         yield server
 
 
 class Mailbox(list):
-    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802 (aiosmtpd names it.)
+    def __init__(self):
+        self.refusals = []
+        """The replies to the next recipients, such as `451 Try later`."""
+        self.recipients = []
+        """Everyone to whom a client has tried to send."""
+        self.envelopes = []
+
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):  # noqa: N802 (aiosmtpd names it.)
+        self.recipients.append(address)
+        if self.refusals:
+            return self.refusals.pop(0)
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
+        self.envelopes.append(envelope)
         self.append(message_from_bytes(envelope.content, policy=policy.default))
         return "250 OK"
 
 
 @contextmanager
-def mail_server():
+def mail_server(**options):
     mailbox = Mailbox()
-    controller = Controller(mailbox, hostname="127.0.0.1", port=free_port())
+    controller = Controller(mailbox, hostname="127.0.0.1", port=free_port(), ready_timeout=60, **options)
     controller.start()
     try:
         yield f"smtp://127.0.0.1:{controller.port}", mailbox

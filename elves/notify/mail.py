@@ -1,73 +1,124 @@
-"""E-mail to attendees who have no Friday, with any change of time as an iMIP update (RFC 6047)."""
+"""Submits mail to an SMTP server, and writes to attendees who have no Friday, with iMIP updates (RFC 6047)."""
 
 import smtplib
+import socket
 import ssl
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from email import policy
 from email.headerregistry import Address
 from email.message import EmailMessage
-from typing import Self
+from typing import Literal, Self
 from urllib.parse import unquote, urlsplit
 
-from elves.notify.push import BROKE_OFF, Result
+from elves.notify.result import BROKE_OFF, DISTRUSTED, SENT, UNKNOWN_NAME, UNREACHABLE, Result
 from elves.workers import in_a_thread
 
-TIMEOUT = 30
+Security = Literal["ssl", "starttls", "insecure"]
+"""TLS from the start, TLS after the greeting, or none."""
+
 _PORTS = {"smtp": 587, "smtps": 465}
 _LOOPBACK = "localhost", "127.0.0.1", "::1"
+_SEVEN_BIT = policy.default.clone(cte_type="7bit")
+"""Other text is encoded. A server may damage 8-bit text, unless it has been declared and every relay supports it."""
 
 
 @dataclass(frozen=True)
 class MailServer:
     host: str
     port: int
-    has_tls_from_the_start: bool
+    security: Security
     login: tuple[str, str] | None = field(repr=False)
+    checks_certificate: bool = True
+    timeout: float = 30
 
     @classmethod
     def parse(cls, url: str) -> Self:
-        """Read an smtp:// or smtps:// URL. Raises ValueError without quoting it, since it may hold a password."""
+        """Read an smtp:// or smtps:// URL. TLS is required unless the server is on this machine.
+
+        Raises ValueError without quoting the URL, since it may hold a password.
+        """
         with suppress(ValueError):
             parts = urlsplit(url)
-            if parts.scheme in _PORTS and parts.hostname:
+            if parts.scheme in _PORTS and (host := parts.hostname):
+                port = parts.port or _PORTS[parts.scheme]
                 login = (unquote(parts.username), unquote(parts.password or "")) if parts.username else None
-                return cls(parts.hostname, parts.port or _PORTS[parts.scheme], parts.scheme == "smtps", login)
+                if parts.scheme == "smtps":
+                    return cls(host, port, "ssl", login)
+                return cls(host, port, "insecure" if host in _LOOPBACK else "starttls", login)
         raise ValueError("should be smtp://USER:PASSWORD@HOST:PORT, or smtps:// for TLS from the start")
 
     async def send(self, message: EmailMessage) -> Result:
-        return await in_a_thread(lambda: self._send(message), BROKE_OFF)
+        return await in_a_thread(lambda: self._session(lambda smtp: smtp.send_message(message)), BROKE_OFF)
 
-    def _send(self, message: EmailMessage) -> Result:
-        try:
-            connection = self._connect()
-        except smtplib.SMTPAuthenticationError:
-            return Result("failed", "it does not accept the login")
-        except smtplib.SMTPNotSupportedError:
-            return Result("failed", "it offers no TLS, or takes no login")
-        except OSError as error:
-            is_distrusted = isinstance(error, ssl.SSLCertVerificationError)
-            return Result("failed", "its certificate is not trusted" if is_distrusted else "it cannot be reached")
-        try:
-            connection.send_message(message)
-        except (smtplib.SMTPResponseException, smtplib.SMTPRecipientsRefused, smtplib.SMTPNotSupportedError):
-            return Result("failed", "it refused the message")
-        finally:
-            connection.close()
-        return Result("sent")
+    def submit(self, sender: str, recipients: Sequence[str], text: str) -> Result:
+        """Send a message that is already encoded. This blocks."""
+        return self._session(lambda smtp: smtp.sendmail(sender, recipients, text))
 
-    def _connect(self) -> smtplib.SMTP:
-        """Connect and log in. TLS is required unless the server is on this machine."""
-        connection: smtplib.SMTP
-        if self.has_tls_from_the_start:
-            connection = smtplib.SMTP_SSL(self.host, self.port, timeout=TIMEOUT, context=ssl.create_default_context())
+    def _session(self, transaction: Callable[[smtplib.SMTP], object]) -> Result:
+        with ExitStack() as stack:
+            try:
+                smtp = self._connect(stack)
+            except (OSError, UnicodeError) as error:
+                return _of_failure_to_connect(error)
+            try:
+                transaction(smtp)
+            except smtplib.SMTPRecipientsRefused as error:
+                return _refusal(min(code for code, _ in error.recipients.values()), "it refused the recipient")
+            except smtplib.SMTPSenderRefused as error:
+                return _refusal(error.smtp_code, "it refused the sender")
+            except smtplib.SMTPResponseException as error:
+                return _refusal(error.smtp_code, "it refused the message")
+            except (smtplib.SMTPNotSupportedError, UnicodeError):
+                return Result("failed", "it takes only addresses in ASCII", is_permanent=True)
+            except OSError:
+                return BROKE_OFF
+        return SENT
+
+    def _connect(self, stack: ExitStack) -> smtplib.SMTP:
+        """Connect and log in. The stack closes the connection."""
+        smtp: smtplib.SMTP
+        if self.security == "ssl":
+            smtp = smtplib.SMTP_SSL(self.host, self.port, timeout=self.timeout, context=self._tls())
         else:
-            connection = smtplib.SMTP(self.host, self.port, timeout=TIMEOUT)
-            if self.host not in _LOOPBACK:
-                connection.starttls(context=ssl.create_default_context())
+            smtp = smtplib.SMTP(self.host, self.port, timeout=self.timeout)
+        stack.enter_context(closing(smtp))
+        if self.security == "starttls":
+            smtp.starttls(context=self._tls())
         if self.login:
-            connection.login(*self.login)
-        return connection
+            smtp.login(*self.login)
+        return smtp
+
+    def _tls(self) -> ssl.SSLContext:
+        context = ssl.create_default_context()
+        if not self.checks_certificate:
+            context.check_hostname = False
+            context.verify_mode = ssl.CERT_NONE
+        return context
+
+
+def _of_failure_to_connect(error: Exception) -> Result:
+    match error:
+        case smtplib.SMTPAuthenticationError():
+            return _refusal(error.smtp_code, "it does not accept the login")
+        case smtplib.SMTPResponseException():
+            return _refusal(error.smtp_code, "it refused the connection")
+        case smtplib.SMTPNotSupportedError():
+            return Result("failed", "it offers no TLS, or takes no login", is_permanent=True)
+        case UnicodeError():
+            return Result("failed", "its name or its login is not in ASCII", is_permanent=True)
+        case ssl.SSLCertVerificationError():
+            return DISTRUSTED
+        case socket.gaierror():
+            return UNKNOWN_NAME
+    return UNREACHABLE
+
+
+def _refusal(code: int, cause: str) -> Result:
+    """A reply of 4xx asks the client to try again later, and one of 5xx asks it not to (RFC 5321, 4.2.1)."""
+    return Result("failed", f"{cause} (SMTP {code})", is_permanent=code >= 500)
 
 
 @dataclass(frozen=True)
@@ -85,7 +136,7 @@ class Letter:
 
     def as_message(self) -> EmailMessage:
         """Build the e-mail. Raises ValueError if an address is not valid."""
-        message = EmailMessage()
+        message = EmailMessage(_SEVEN_BIT)
         message["From"] = Address(f"{self.author}'s Friday", addr_spec=self.sender)
         message["To"] = Address(addr_spec=self.to)
         if self.reply_to:

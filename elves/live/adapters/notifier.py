@@ -1,10 +1,12 @@
 """Delivers one person's messages through Apprise, and tells their Friday when a question does not get through."""
 
 import asyncio
+import random
 import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from email.errors import HeaderParseError
+from math import inf
 
 import structlog
 
@@ -28,13 +30,15 @@ from team.agent import person
 
 PAUSES = 2, 10, 30, 60, 300
 USUAL_RETRIES = RetryPolicy(PAUSES, most_unconfirmed=2)
-"""By default, a message is retried until it expires."""
-RETRIES_BY_KIND = {
-    "order": RetryPolicy(PAUSES, most_unconfirmed=1),  # A second copy could buy a second lunch.
-    "mail": RetryPolicy(PAUSES, most_unconfirmed=2, most_tries=3),
-}
+"""A message is retried until it expires, or is refused for good."""
+ORDER_RETRIES = RetryPolicy(PAUSES, most_unconfirmed=1)
+"""A second copy could buy a second lunch."""
+JITTER = 0.5, 1
+"""Each pause is scaled at random. Messages that a rate limit refused together would otherwise come back together."""
 FAILURES_TO_REPORT = 2
 """After this many failures, the Friday is told that its question was not delivered, and plans on no answer."""
+MAIL_FAILURES_TO_REPORT = 3
+"""After this many failures, a person is told that their guest has not had the e-mail."""
 LOG_POLL = 0.1
 """Seconds between checks for a question's line in the log, which may come just after the question itself."""
 
@@ -100,9 +104,12 @@ class Notifier:
             self._conclude(pending)
             return
         pending.failures += 1
-        pending.next_try = time.time() + _retry_policy(notification).pause_after(pending.failures)
+        pause = _retry_policy(notification).pause_after(pending.failures)
+        pending.next_try = time.time() + pause * random.uniform(*JITTER)
         if pending.failures == FAILURES_TO_REPORT and not pending.sent:
             self._report_undelivered(notification)
+        if pending.failures == MAIL_FAILURES_TO_REPORT and notification.kind == "mail":
+            self._report_unsent_mail(pending, " Friday keeps trying, and will tell you if it does.")
 
     def _quiet_until(self, notification: Notification) -> datetime | None:
         if notification.kind in ("order", "mail"):  # These go to other people.
@@ -116,7 +123,7 @@ class Notifier:
         return {
             name: url
             for name, url in self._urls(pending.notification).items()
-            if digest_of(url) not in pending.sent
+            if digest_of(url) not in pending.sent + pending.refused
             and policy.allows_another(tries, pending.unconfirmed.count(digest_of(url)))
         }
 
@@ -130,11 +137,15 @@ class Notifier:
         if notification.kind == "mail":
             result = await self._mail(notification)
         else:
-            result = await send(url, notification.title, notification.body, *self._links(notification, asked))
+            link, buttons = self._links(notification, asked)
+            seconds = self._seconds_to_answer(notification, asked)
+            result = await send(url, notification.title, notification.body, link, buttons, answer_within=seconds)
         if result.status != "unknown":
             pending.unconfirmed.remove(digest_of(url))
         if result.status == "sent":
             pending.sent.append(digest_of(url))
+        if result.is_permanent:
+            pending.refused.append(digest_of(url))
         if result.cause != self._causes.get(name, ""):
             self._causes[name] = result.cause
             if not result.cause:
@@ -147,10 +158,8 @@ class Notifier:
     def _conclude(self, pending: PendingNotification) -> None:
         notification = pending.notification
         self.outbox.remove(pending)
-        if notification.kind == "mail" and not pending.sent:
-            verdict = "may not have been told" if pending.unconfirmed else "was not told"
-            text = f"{notification.to} {verdict} about {notification.title}: the e-mail did not get through."
-            self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
+        if notification.kind == "mail":
+            self._conclude_mail(pending)
         if notification.kind != "order":
             if not pending.sent and pending.failures < FAILURES_TO_REPORT:
                 self._report_undelivered(notification)
@@ -168,6 +177,21 @@ class Notifier:
             self.outbox.add(
                 Notification(who=self.who, title="Lunch", body=text, expires=datetime.now(UTC) + NEWS_LASTS)
             )
+
+    def _conclude_mail(self, pending: PendingNotification) -> None:
+        notification = pending.notification
+        was_reported = pending.failures >= MAIL_FAILURES_TO_REPORT
+        if pending.sent and was_reported:
+            text = f"{notification.to} has now been told about {notification.title}."
+            self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
+        elif not pending.sent and not was_reported:
+            self._report_unsent_mail(pending)
+
+    def _report_unsent_mail(self, pending: PendingNotification, outlook: str = "") -> None:
+        notification = pending.notification
+        verdict = "may not have been told" if pending.unconfirmed else "was not told"
+        text = f"{notification.to} {verdict} about {notification.title}: the e-mail did not get through.{outlook}"
+        self.host.tell(person(self.who), Trouble(text=text, is_urgent=True))
 
     def _report_undelivered(self, notification: Notification) -> None:
         if notification.question:
@@ -192,8 +216,20 @@ class Notifier:
         try:
             message = letter.as_message()
         except (ValueError, IndexError, HeaderParseError):
-            return Result("failed", "an address is not valid")
+            return Result("failed", "an address is not valid", is_permanent=True)
         return await MailServer.parse(mail.server.get_secret_value()).send(message)
+
+    def _seconds_to_answer(self, notification: Notification, asked: AskedQuestion | None) -> float:
+        """An answer is needed before Friday next acts alone, and before the meeting that it is about starts."""
+        if not asked:
+            return inf
+        limits = [notification.expires]
+        if asked.until:
+            limits.append(datetime.fromisoformat(asked.until))
+        subject = self.page.replica.read_model.subjects.get(asked.line["subject"])
+        if subject and subject.kind == "meeting":
+            limits.append(datetime.fromisoformat(subject.start))
+        return (min(limits) - datetime.now(UTC)).total_seconds()
 
     def _links(self, notification: Notification, asked: AskedQuestion | None) -> tuple[str, Buttons | None]:
         """The text with a link to append to the body, and the notification's buttons."""
@@ -217,7 +253,7 @@ class Notifier:
 
 
 def _retry_policy(notification: Notification) -> RetryPolicy:
-    return RETRIES_BY_KIND.get(notification.kind, USUAL_RETRIES)
+    return ORDER_RETRIES if notification.kind == "order" else USUAL_RETRIES
 
 
 def welcome(who: str, summary: str, shadow: bool) -> Notification:

@@ -34,6 +34,8 @@ class PendingNotification:
     """A hash of each URL to which the notification has been delivered."""
     unconfirmed: list[str] = field(default_factory=list)
     """A hash of the URL, for each attempt that may or may not have arrived."""
+    refused: list[str] = field(default_factory=list)
+    """A hash of each URL that has refused the notification for good, and is not tried again."""
 
 
 @dataclass
