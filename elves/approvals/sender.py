@@ -12,7 +12,8 @@ from elves.approvals.links import Links
 from elves.approvals.request import WITH_A_LINK, Request, Step, What
 from elves.approvals.store import Store
 from elves.errors import printable
-from elves.notify.push import Buttons, send
+from elves.notify.push import Buttons, Result, send
+from elves.runtime.health import Health
 
 MOST_BUTTONS = 3
 """ntfy shows at most three buttons. A question with more options gets none, since showing some would favour them.
@@ -27,10 +28,11 @@ _STEPS: dict[str, What] = {"sent": "sent", "unknown": "unconfirmed", "failed": "
 
 
 class Sender:
-    def __init__(self, store: Store, directory: Directory, links: Links) -> None:
+    def __init__(self, store: Store, directory: Directory, links: Links, health: Health | None = None) -> None:
         self.store = store
         self.directory = directory
         self.links = links
+        self.health = health or Health()
         self._under_way: set[asyncio.Task[None]] = set()
         self._seconds_left: float = LAST_TRIES_SECONDS
 
@@ -81,7 +83,13 @@ class Sender:
         title, body = wording.message(request, message.kind, message.person, self.directory.group.zone_of(who), now)
         body = "\n".join(map(printable, body.splitlines()))
         link, buttons = self._way_to_answer(request, who) if message.kind == "question" else ("", None)
-        sendings = [send(url, title, body, link, buttons) for url in self.directory.urls(who)]
+
+        async def send_to(url: str) -> Result:
+            result = await send(url, title, body, link, buttons)
+            self.health.note("notify", result.cause, who, url)
+            return result
+
+        sendings = [send_to(url) for url in self.directory.urls(who)]
         results = []
         has_arrived = False
         try:

@@ -24,6 +24,7 @@ from elves.formats.validation import OneOrMore
 from elves.group.load import Group
 from elves.http.address import WebAddress
 from elves.http.guard import body_of, token_in
+from elves.runtime.health import Health
 
 POLL_SECONDS = 0.5
 _STATUSES = {UnknownKeyError: 404, KeyTakenError: 409, TooManyError: 429, DamagedStoreError: 503, RunError: 503}
@@ -45,13 +46,14 @@ class Asking(Stored):
 
 
 class ServedApprovals:
-    def __init__(self, group: Group, state: Path, address: WebAddress) -> None:
+    def __init__(self, group: Group, state: Path, address: WebAddress, health: Health | None = None) -> None:
         store = Store(state)
         directory = Directory(group, state)
         self.address = address
+        self.health = health or Health()
         self.service = ApprovalService(store, directory)
         self.links = Links(store, directory)
-        self.sender = Sender(store, directory, self.links)
+        self.sender = Sender(store, directory, self.links, self.health)
 
     def routes(self) -> list[BaseRoute]:
         return [
@@ -66,7 +68,6 @@ class ServedApprovals:
 
     async def _keep_resuming(self) -> None:
         is_announced = False
-        last_trouble = ""
         async with self.sender.running():
             while True:
                 trouble = ""
@@ -77,9 +78,8 @@ class ServedApprovals:
                     await self.service.resume_open_requests(self.sender)
                 except (BadInputError, RunError) as error:
                     trouble = str(error)
-                if trouble and trouble != last_trouble:
+                if self.health.note("approvals", trouble) and trouble:
                     log.error("approvals_store_failed", cause=trouble)
-                last_trouble = trouble
                 await asyncio.sleep(POLL_SECONDS)
 
     async def _open(self, web_request: WebRequest) -> Response:

@@ -21,13 +21,14 @@ class Source:
     def __init__(self, who: str, address: CalendarAddress, name: str, folder: Path | None) -> None:
         self.who = who
         self.name = name
+        self.address = address.text
         self.path = address.path
         self.place = os.path.realpath(address.path) if address.path else address.text
         """The real path or the URL. Two people share a calendar if their sources have the same `place`."""
         self.fetcher = Fetcher(address.text, address.login, address.user_agent)
         self.copy = folder / f"{digest_of(who, address.text)}.ics" if folder else None
         self.contents: Contents | None = None
-        self.trouble = ""
+        self.cause = ""
         """Why the calendar cannot be used just now, if it cannot."""
         self.failing_since: float | None = None
         self.digest = ""
@@ -35,6 +36,12 @@ class Source:
         """The digest of the last download that could not be read, and why not."""
         self.read_at = 0.0
         self._seen: object = None
+
+    @property
+    def trouble(self) -> str:
+        """The `cause` in words for the calendar's owner, or ""."""
+        then = "Friday goes on with the last good copy" if self.contents else "Friday has no earlier copy of it"
+        return f"Your {self.name} cannot be used: {self.cause}. {then}." if self.cause else ""
 
     @property
     def faults(self) -> dict[str, str]:

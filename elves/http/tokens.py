@@ -5,6 +5,7 @@ The signature covers the token's kind: a `feed` token, for example, is not valid
 """
 
 import hashlib
+import hmac
 import json
 import re
 import secrets
@@ -18,7 +19,7 @@ from broker.access import write_private
 from elves.errors import BadInputError
 from team.agent import Record
 
-Kind = Literal["page", "feed", "answer", "join", "approval", "agent", "server"]
+Kind = Literal["page", "feed", "answer", "join", "approval", "agent", "server", "metrics", "opt_out"]
 
 
 class SecretFile(Record):
@@ -27,7 +28,10 @@ class SecretFile(Record):
     format: Literal[2] = 2
     secret: str
     revoked: dict[str, int]
-    """How often each owner's tokens have been revoked. An owner is a person's id, or is given by `owner_of`."""
+    """How often each owner's tokens have been revoked. An owner is a person's id, or is given by `owner_of`.
+
+    Someone who has been erased is listed under a hash of their id.
+    """
     checksum: str
 
     @classmethod
@@ -63,10 +67,12 @@ class Tokens:
         return None
 
     def revoke(self, owner: str) -> None:
-        assert self._path
-        revoked = self._revoked | {owner: self._revoked.get(owner, 0) + 1}
-        write_private(self._path, SecretFile.of(self._secret, revoked).model_dump_json())
-        self.refresh()
+        self._store(self._revoked | {owner: self._revocations_of(owner) + 1})
+
+    def erase(self, owner: str) -> None:
+        """Revoke the owner's tokens, and keep their id out of the file."""
+        others = {each: count for each, count in self._revoked.items() if each != owner}
+        self._store(others | {self._hashed(owner): self._revocations_of(owner) + 1})
 
     def revoke_all(self) -> None:
         assert self._path
@@ -88,8 +94,19 @@ class Tokens:
             self.version += 1
 
     def _salt(self, kind: Kind, facts: Any) -> str:
-        count = self._revoked.get(facts[0] if facts else owner_of(kind))
+        count = self._revocations_of(facts[0] if facts else owner_of(kind))
         return f"{kind} {count}" if count else kind
+
+    def _revocations_of(self, owner: str) -> int:
+        return self._revoked.get(owner) or self._revoked.get(self._hashed(owner), 0)
+
+    def _hashed(self, owner: str) -> str:
+        return hmac.digest(self._secret.encode(), f"erased {owner}".encode(), "sha256").hex()
+
+    def _store(self, revoked: dict[str, int]) -> None:
+        assert self._path
+        write_private(self._path, SecretFile.of(self._secret, revoked).model_dump_json())
+        self.refresh()
 
 
 def owner_of(kind: Kind) -> str:

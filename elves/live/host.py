@@ -12,6 +12,7 @@ from elves.formats.log_excerpt import RECENT
 from elves.live.agents.device import HOST, InputReceived
 from elves.live.state.world import LiveWorld
 from elves.runtime.agent_runner import stamp
+from elves.runtime.health import Health
 from elves.runtime.launcher import Launcher
 from elves.runtime.log_feed import LOG_FEED, Command, LogFeed, Status
 from elves.runtime.policy_failure import PolicyFailure
@@ -33,10 +34,13 @@ WAITS_WITHIN = 600
 class LiveHost(WorldHost):
     """Serves the page from this process, so that the log never crosses a broker that phones can log in to."""
 
-    def __init__(self, broker: BrokerAddress, group: str, world: LiveWorld, replica: LogReplica) -> None:
+    def __init__(
+        self, broker: BrokerAddress, group: str, world: LiveWorld, replica: LogReplica, health: Health | None = None
+    ) -> None:
         super().__init__(broker, group, world.pool, world.clock, LogFeed(self), patience=30, launcher=Launcher())
         self.world = world
         self.replica = replica
+        self.health = health or Health()
         self.outbox_event = asyncio.Event()
         """Set, and replaced, whenever the outbox may have something new."""
         self.started = asyncio.Event()

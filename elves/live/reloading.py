@@ -12,6 +12,7 @@ from broker.address import BrokerError
 from broker.supervisor import SupervisionError
 from elves.errors import BadInputError, RunError
 from elves.group.load import Group, load_group
+from elves.runtime.health import Health
 from elves.runtime.host import first_of
 
 POLL = 1
@@ -25,15 +26,17 @@ log = structlog.get_logger()
 class GroupFileWatcher:
     """Reloads the group file by stopping the service and starting it again. All lasting state is in the journals."""
 
-    def __init__(self, path: Path, group: Group) -> None:
+    def __init__(self, path: Path, group: Group, health: Health) -> None:
         self.path = path
         self.group = group
+        self.health = health
         self._read = self._content()
 
     async def serve(self, serve: Callable[[Group], Coroutine[Any, Any, None]]) -> None:
         """Runs until cancelled."""
         loop = asyncio.get_running_loop()
         last_good = None
+        self.health.note("group_file", "")
         while True:
             serving = self.group
             began = loop.time()
@@ -64,6 +67,7 @@ class GroupFileWatcher:
                 continue
             for note in self.group.notes:
                 log.warning("file_note", note=note)
+            self.health.note("group_file", "")
             log.info("group_file_reloaded", path=str(self.path))
             return
 
@@ -76,4 +80,5 @@ class GroupFileWatcher:
     def _refuse(self, faults: list[str]) -> None:
         for fault in faults:
             log.error("group_file_fault", cause=fault)
+        self.health.note("group_file", f"Friday goes on with the last good version. {'; '.join(faults)}")
         log.warning("group_file_refused", path=str(self.path))

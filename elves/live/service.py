@@ -27,7 +27,7 @@ from elves.group.load import Group
 from elves.group.schedules import last_week_end
 from elves.live.adapters.feed import feed, renumber
 from elves.live.adapters.notifier import Notifier, welcome
-from elves.live.adapters.phones import phones_broker
+from elves.live.adapters.phones import Refusals, phones_broker
 from elves.live.adapters.publisher import Publisher
 from elves.live.adapters.routes import routes
 from elves.live.adapters.sensors import Sensors
@@ -42,6 +42,7 @@ from elves.live.state.world import open_world
 from elves.live.wording.digest import digest
 from elves.runtime import daemon
 from elves.runtime.friday_host import FridayHost
+from elves.runtime.health import Health
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
 from elves.web.app import Page
@@ -52,6 +53,7 @@ from team.events import Line
 
 REPLAN = 15
 """Seconds between checks for meetings, auctions and lunches that are now near enough to book."""
+BROKERS_POLL = 1
 REVOCATIONS_POLL = 1
 """Seconds between checks for links that `friday serve --revoke` has revoked."""
 
@@ -63,6 +65,7 @@ async def serve(
     state: StateDirectory,
     page: Page,
     listener: socket.socket,
+    health: Health,
     up: Callable[[], None],
     more_routes: Sequence[BaseRoute] = (),
 ) -> None:
@@ -81,12 +84,13 @@ async def serve(
             broker, server = await stack.enter_async_context(embedded_broker(scratch, accounts(keys, world.devices)))
             children.append(server)
         phones = group.location_broker
+        refusals = Refusals()
         if listen := group.file.locations.listen:
-            phones, phones_server = await stack.enter_async_context(phones_broker(group, state, listen))
+            phones, phones_server = await stack.enter_async_context(phones_broker(group, state, listen, refusals))
             children.append(phones_server)
         size_cache_for(len(journals))
         channel = f"live-{world.pool.run}"  # Two groups of one name may share a broker.
-        host = LiveHost(daemon.logged_in(broker, keys, WORLD), channel, world, page.replica)
+        host = LiveHost(daemon.logged_in(broker, keys, WORLD), channel, world, page.replica, health)
         fridays = [
             FridayHost(who, daemon.logged_in(broker, keys, username_of(who)), channel, journal, quietly=True)
             for who, journal in journals.items()
@@ -98,10 +102,19 @@ async def serve(
         await first_of(
             adapters.run(phones, up),
             page.replica.keep_asking(),
+            _watch_brokers(host, refusals),
             daemon.show_health(lambda: host.connection.connected),
             *(each.run() for each in (host, *fridays)),
             *(each.keep_alive() for each in children),
         )
+
+
+async def _watch_brokers(host: LiveHost, refusals: Refusals) -> None:
+    await host.online.wait()
+    while True:
+        host.health.note("broker", "" if host.connection.connected else "the connection to it is lost")
+        host.health.note("phone_logins", refusals.recent)
+        await asyncio.sleep(BROKERS_POLL)
 
 
 class Adapters:
@@ -113,7 +126,6 @@ class Adapters:
         self.world = host.world
         self._untried = set(calendars.sources)
         self._stale = asyncio.Event()
-        self._reported: dict[Source, str] = {}
 
     def events(self) -> list[MergedEvent]:
         return as_booked(self.calendars.merged_events, self.world.reconciler.state.moves)
@@ -141,7 +153,7 @@ class Adapters:
         await first_of(
             self._keep_booking(),
             self._watch_revocations(),
-            Sensors(group, phones, lambda who, sign: host.tell(person(who), sign)).run(),
+            Sensors(group, phones, lambda who, sign: host.tell(person(who), sign), host.health).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
             *(Notifier(who, group, host, self.page).run() for who in group.people),
             Publisher(group, host, self.events).run(),
@@ -207,8 +219,7 @@ class Adapters:
         if faults := source.faults:
             text = f"Your {source.name} has a fault, and the rest of it is in use."
             self.host.tell(person(source.who), Trouble(text=text, details=faults))
-        if source.trouble != self._reported.get(source, ""):
-            self._reported[source] = source.trouble
+        if self.host.health.note("calendar", source.cause, source.who, source.address):
             if source.trouble:
                 log.warning("calendar_failed", cause=source.trouble, agent=source.who)
             else:

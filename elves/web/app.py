@@ -95,7 +95,6 @@ class Page:
     def app(self, more: Sequence[BaseRoute] = ()) -> ASGIApp:
         routes = [
             Route("/", lambda _: FileResponse(STATIC / "index.html")),
-            Route("/healthz", lambda _: PlainTextResponse("ok\n")),
             Mount("/static", StaticFiles(directory=STATIC)),
             Route("/api/events", self._events),
             Route("/api/features", self._features),
@@ -107,6 +106,7 @@ class Page:
             Route("/api/policy", self._policy, methods=["POST"]),
             Route("/api/preview", self._preview, methods=["POST"]),
             *more,
+            Route("/healthz", lambda _: PlainTextResponse("ok\n")),  # A real group has its own, among `more`.
         ]
         return Guard(Starlette(routes=routes, exception_handlers={HTTPException: _refusal}), self.address, self.tokens)
 

@@ -53,8 +53,6 @@ class Notifier:
         self.host = host
         self.page = page
         self.outbox = host.world.outbox
-        self._causes: dict[str, str] = {}
-        """For each URL, why its last message failed. The same cause is logged only once in a row."""
 
     async def run(self) -> None:
         """Runs until cancelled. Each person has their own notifier, so that a slow service holds up nobody else."""
@@ -146,14 +144,20 @@ class Notifier:
             pending.sent.append(digest_of(url))
         if result.is_permanent:
             pending.refused.append(digest_of(url))
-        if result.cause != self._causes.get(name, ""):
-            self._causes[name] = result.cause
+        if self._note_health(notification, url, result):
             if not result.cause:
                 log.warning("notification_recovered", destination=name, agent=self.who)
             elif result.status == "failed":
                 log.warning("notification_failed", destination=name, cause=result.cause, agent=self.who)
             else:
                 log.warning("notification_unconfirmed", destination=name, cause=result.cause, agent=self.who)
+
+    def _note_health(self, notification: Notification, url: str, result: Result) -> bool:
+        """Returns whether the result is news for the diagnostics."""
+        health = self.host.health
+        if notification.kind == "mail" and (mail := self.group.file.mail):
+            return health.note("mail", result.cause, address=mail.server.get_secret_value())
+        return health.note("order_to" if notification.kind == "order" else "notify", result.cause, self.who, url)
 
     def _conclude(self, pending: PendingNotification) -> None:
         notification = pending.notification

@@ -7,6 +7,7 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from secrets import token_hex
 
@@ -26,6 +27,7 @@ HOME_ASSISTANT = "home-assistant"
 """The login for a Home Assistant that reports for several people."""
 MOST_REPORTS = 20
 """How many refusals are reported in an hour. The same one is reported only once in that time."""
+REFUSAL_LASTS = 600
 
 _WRONG_LOGIN = "its username or password is wrong"
 _WRONG_TOPIC = "its login may not publish on {topic}"
@@ -46,7 +48,7 @@ log = structlog.get_logger()
 
 @asynccontextmanager
 async def phones_broker(
-    group: Group, state: StateDirectory, listen: BrokerAddress
+    group: Group, state: StateDirectory, listen: BrokerAddress, refusals: "Refusals"
 ) -> AsyncIterator[tuple[BrokerAddress, SupervisedProcess]]:
     """Yields the address at which Friday can read every phone's topics, and the broker's process."""
     try:
@@ -57,7 +59,7 @@ async def phones_broker(
     phones = accounts_of_phones(group, state)
     everything = tuple(dict.fromkeys(topic for each in phones for topic in each.writes))
     reader = Account(token_hex(8), token_hex(24), everything, ("nothing",))
-    outside = Outside(listen, group.phones_tls, Refusals().read)
+    outside = Outside(listen, group.phones_tls, refusals.read)
     with tempfile.TemporaryDirectory(prefix="friday-") as scratch:
         async with embedded_broker(Path(scratch), [reader, *phones], outside) as (address, server):
             if not is_mosquitto(server):
@@ -102,6 +104,13 @@ class Refusals:
 
     def __init__(self) -> None:
         self._reported: dict[tuple[str, str], float] = {}
+        self._latest = "", -inf
+
+    @property
+    def recent(self) -> str:
+        """The latest refusal, or "" if there has been none for `REFUSAL_LASTS` seconds."""
+        cause, at = self._latest
+        return cause if time.monotonic() < at + REFUSAL_LASTS else ""
 
     def read(self, line: str) -> None:
         for pattern, cause in _REFUSALS.items():
@@ -113,6 +122,7 @@ class Refusals:
 
     def _report(self, client: str, cause: str) -> None:
         now = time.monotonic()
+        self._latest = f"the broker refused {client}: {cause}", now
         self._reported = {each: at for each, at in self._reported.items() if now < at + 3600}
         if (client, cause) not in self._reported and len(self._reported) < MOST_REPORTS:
             self._reported[client, cause] = now

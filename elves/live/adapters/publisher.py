@@ -66,4 +66,5 @@ class Publisher:
             if written.is_worth_retrying:
                 await asyncio.sleep(pause)
                 written = await in_a_thread(attempt, UNREACHABLE)
+        self.host.health.note("write_back", written.failure, host, target.address.text)
         return written

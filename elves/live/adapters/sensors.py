@@ -12,6 +12,7 @@ from broker.connection import Connection
 from elves.formats.names import fold
 from elves.group.load import Group
 from elves.live.agents.location import Fix
+from elves.runtime.health import Health
 from elves.runtime.host import first_of
 from friday.presence import CallSensed
 
@@ -19,6 +20,7 @@ MOST_BYTES = 10_000
 WORST_ACCURACY = 500
 """In metres. A fix that is less accurate than this does not show that someone has left."""
 HOME_ASSISTANT_STATUS = "homeassistant/status"
+CONNECTION_POLL = 1
 CONFIRMATIONS = 4
 """How many times a report from Home Assistant is confirmed within one `stale_after` period."""
 
@@ -30,15 +32,22 @@ log = structlog.get_logger()
 
 class Sensors:
     def __init__(
-        self, group: Group, broker: BrokerAddress | None, report: Callable[[str, Fix | CallSensed], None]
+        self,
+        group: Group,
+        broker: BrokerAddress | None,
+        report: Callable[[str, Fix | CallSensed], None],
+        health: Health,
     ) -> None:
         self.group = group
         self.broker = broker
         self.report = report
+        self.health = health
         self._readers: dict[str, tuple[str, Callable[[str, datetime, Collection[str]], Fix | None]]] = {}
         self._calls = {member.in_call: who for who, member in group.people.items() if member.in_call}
         self._warned: set[str] = set()
         self._connection: Connection | None = None
+        self._outage = ""
+        """Why there is no connection, for as long as there is none."""
         self._standing: dict[str, Fix] = {}
         """For each person, Home Assistant's last report, as long as the connection has not been lost since."""
         for who, member in group.people.items():
@@ -49,7 +58,7 @@ class Sensors:
 
     async def run(self) -> None:
         """Runs until cancelled."""
-        await first_of(self._listen(), self._keep_confirming())
+        await first_of(self._listen(), self._keep_confirming(), self._watch_connection())
 
     async def _listen(self) -> None:
         """Subscribe to the sensors' topics. Friday can work without them, so an unreachable broker is just retried."""
@@ -63,10 +72,19 @@ class Sensors:
             try:
                 await self._connection.run(self)
             except BrokerError as error:
+                self._outage = str(error)
                 if self._is_first_warning(str(error)):
                     log.warning("locations_unavailable", cause=str(error))
             await asyncio.sleep(5)
         await asyncio.Event().wait()
+
+    async def _watch_connection(self) -> None:
+        while True:
+            if self._connection and self._connection.connected:
+                self.health.note("phones_broker", "")
+            elif self._outage:
+                self.health.note("phones_broker", self._outage)
+            await asyncio.sleep(CONNECTION_POLL)
 
     async def _keep_confirming(self) -> None:
         while True:
@@ -83,6 +101,7 @@ class Sensors:
 
     def connected(self) -> None:
         self._warned.clear()
+        self._outage = "the connection to it is lost"
         self._lose_touch()
         log.info("locations_connected", broker=str(self.broker))
 
@@ -90,10 +109,12 @@ class Sensors:
         if topic == HOME_ASSISTANT_STATUS and payload.strip().lower() == b"offline":
             self._lose_touch()
         if topic in self._calls:
+            self.health.note("sensor", "", self._calls[topic], "in_call")
             self.report(self._calls[topic], CallSensed(in_call=_IN_CALL.get(payload[:100].strip(b'" \r\n').lower())))
         if not payload or topic not in self._readers:
             return
         who, read = self._readers[topic]
+        sensor = "home_assistant" if read is from_home_assistant else "owntracks"
         if read is from_home_assistant:
             self._standing.pop(who, None)
         try:
@@ -103,10 +124,12 @@ class Sensors:
         except (ValueError, TypeError, OverflowError, RecursionError) as error:
             # Any other error's text may quote the message, and so its coordinates.
             cause = error if isinstance(error, UnusableError) else "it cannot be read"
+            self.health.note("sensor", f"its last message is passed over: {cause}", who, sensor)
             if self._is_first_warning(f"{who}: {cause}"):
                 log.warning("location_skipped", cause=str(cause), agent=who)
         else:
             if fix:
+                self.health.note("sensor", "", who, sensor)
                 self.report(who, fix)
             if fix and read is from_home_assistant:
                 self._standing[who] = fix

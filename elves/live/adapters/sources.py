@@ -75,13 +75,12 @@ class Calendars:
         try:
             if (data := await source.fetch()) is not None:
                 await self._take(source, data)
-            source.trouble = ""
+            source.cause = ""
             source.failing_since = None
         except UnreadableError as error:
             if source.is_due_for_rereading():
                 await self._fall_back(source)
-            then = "Friday goes on with the last good copy" if source.contents else "Friday has no earlier copy of it"
-            source.trouble = f"Your {source.name} cannot be used: {error}. {then}."
+            source.cause = str(error)
             source.failing_since = source.failing_since or time.time()
         if source.contents != before:
             self._merge()

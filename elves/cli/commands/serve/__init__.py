@@ -9,38 +9,54 @@ from argparse import Namespace
 import structlog
 
 from elves.cli import options
-from elves.errors import printable, require
+from elves.errors import BadInputError, printable, require
 from elves.runtime import diagnostics
 
-NEEDS = "apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "recurring_ical_events", "starlette", "uvicorn"
+NEEDS = (
+    "apprise",
+    "httpx",
+    "icalendar",
+    "itsdangerous",
+    "jinja2",
+    "prometheus_client",
+    "recurring_ical_events",
+    "starlette",
+    "uvicorn",
+)
 
 log = structlog.get_logger()
 
 
-def main(args: Namespace) -> None:
+def main(args: Namespace) -> int:
     diagnostics.configure(args.log_format)
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
-    from elves.cli.commands.serve import access, check, running
+    from elves.cli.commands.serve import access, check, running, status
     from elves.group.load import load_group
     from elves.live.state.recovery import recover
+
+    if args.json and not args.status:
+        raise BadInputError("--json is for --status")
+    args.state = args.state or args.group.with_suffix(".state")
+    args.no_sync = False
+    state = options.state_of(args)
+    assert state
+    if args.status:
+        return status.show_status(args.group, state, args.json)
 
     group = load_group(args.group)
     for note in group.notes:
         log.warning("file_note", note=note)
     if args.check:
         asyncio.run(check.check(group))
-        return
-    args.state = args.state or args.group.with_suffix(".state")
-    args.no_sync = False
-    state = options.state_of(args)
-    assert state
-    if args.recover:
+    elif args.recover:
         print(*map(printable, recover(group, state)), sep="\n")
     elif args.links:
         access.print_links(group, state, args.web)
     elif args.agent_token:
-        access.print_agent_token(state)
+        access.print_token(state, "agent")
+    elif args.metrics_token:
+        access.print_token(state, "metrics")
     elif args.revoke:
         access.revoke(group, state, args.revoke)
     elif args.revoke_agent_token:
@@ -49,3 +65,4 @@ def main(args: Namespace) -> None:
         access.revoke_all(group, state)
     else:
         running.run(args.group, group, state, args.web)
+    return 0

@@ -10,7 +10,7 @@ from elves.errors import BadInputError, printable, suggestion
 from elves.formats.names import fold
 from elves.group.load import Group
 from elves.http.address import WebAddress
-from elves.http.tokens import Tokens, owner_of
+from elves.http.tokens import Kind, Tokens, owner_of
 from elves.live.adapters.phones import logins
 from elves.runtime.state import StateDirectory
 from elves.web.app import Page
@@ -33,8 +33,8 @@ def print_links(group: Group, state: StateDirectory, web: str | None) -> None:
     print(links(Page(address, state.web, live=True), list(group.people)) + logins(group, state))
 
 
-def print_agent_token(state: StateDirectory) -> None:
-    print(Tokens(state.web / "secret").make("agent"))
+def print_token(state: StateDirectory, kind: Kind) -> None:
+    print(Tokens(state.web / "secret").make(kind))
 
 
 def revoke(group: Group, state: StateDirectory, name: str) -> None:

@@ -8,15 +8,21 @@ import structlog
 
 from broker.access import write_private
 from broker.supervisor import SupervisionError
+from elves.approvals.metrics import ApprovalsCollector
 from elves.approvals.served import ServedApprovals
+from elves.approvals.store import Store
 from elves.cli.commands.serve.access import address_of
 from elves.errors import BadInputError, RunError
 from elves.group.load import Group
+from elves.live.adapters.monitoring import monitoring_routes, parts_of
 from elves.live.adapters.phones import logins
 from elves.live.reloading import GroupFileWatcher
 from elves.live.service import serve
+from elves.live.state.lock import locked
 from elves.live.state.state_check import faults_in
+from elves.live.state.status import keep_writing, read_status
 from elves.runtime import daemon
+from elves.runtime.health import Health
 from elves.runtime.host import first_of
 from elves.runtime.state import StateDirectory
 from elves.web.server import links, page_at
@@ -27,15 +33,20 @@ log = structlog.get_logger()
 def run(path: Path, group: Group, state: StateDirectory, web: str | None) -> None:
     address_of(group, web)  # A bad `--web` is refused before anything is written.
     _refuse_damage(group, state)
-    state.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-    try:
-        daemon.until_stopped(GroupFileWatcher(path, group).serve(lambda latest: _serve(latest, state, web)))
-    except SupervisionError as error:
-        raise RunError(str(error)) from None
+    with locked(state):
+        earlier = read_status(state)
+        health = Health(earlier.parts if earlier else ())
+        health.track(parts_of(group))
+        serving = GroupFileWatcher(path, group, health).serve(lambda latest: _serve(latest, state, web, health))
+        try:
+            daemon.until_stopped(first_of(keep_writing(state, health), serving))
+        except SupervisionError as error:
+            raise RunError(str(error)) from None
 
 
-async def _serve(group: Group, state: StateDirectory, web: str | None) -> None:
+async def _serve(group: Group, state: StateDirectory, web: str | None, health: Health) -> None:
     def say_it_is_up() -> None:
+        health.is_up = True
         write_private(state.web / "url", page.address.url)
         if sys.stdout.isatty():
             print(links(page, list(group.people)) + logins(group, state), flush=True)
@@ -45,9 +56,13 @@ async def _serve(group: Group, state: StateDirectory, web: str | None) -> None:
         if urlsplit(page.address.url).hostname in ("127.0.0.1", "localhost", "::1"):
             log.info("links_local_only")
 
+    health.is_up = False
+    health.track(parts_of(group))
     with page_at(address_of(group, web), state.web, live=True) as (page, listener):
-        approvals = ServedApprovals(group, state.path, page.address)
-        await first_of(serve(group, state, page, listener, say_it_is_up, approvals.routes()), approvals.run())
+        approvals = ServedApprovals(group, state.path, page.address, health)
+        monitoring = monitoring_routes(health, page.tokens, [ApprovalsCollector(Store(state.path))])
+        routes = [*approvals.routes(), *monitoring]
+        await first_of(serve(group, state, page, listener, health, say_it_is_up, routes), approvals.run())
 
 
 def _refuse_damage(group: Group, state: StateDirectory) -> None:

@@ -13,6 +13,7 @@ import trustme
 
 from elves.group.load import load_group
 from elves.live.adapters.sensors import HOME_ASSISTANT_STATUS, Sensors
+from elves.runtime.health import Health
 from tests.elves.live.served import SECRET
 from tests.processes import children, free_port, succeeds, text, until
 from tests.stories import write
@@ -111,7 +112,7 @@ def test_home_assistants_last_word_holds_until_a_change_may_have_been_missed(tmp
     ben = {"calendar": "-", "home_assistant": "ha/ben", "regions": {"work": "office"}}
     group = load_group(write(tmp_path, {"timezone": "UTC", "people": {"ben": ben}, "locations": {"listen": 1}}))
     fixes = []
-    sensors = Sensors(group, None, lambda _, fix: fixes.append(fix))
+    sensors = Sensors(group, None, lambda _, fix: fixes.append(fix), Health())
     now = datetime.now(UTC)
     sensors.received("ha/ben/state", b"work")
     sensors.confirm(now)
