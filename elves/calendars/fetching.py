@@ -67,15 +67,18 @@ class Fetcher:
         raise UnreadableError(f"its server redirects more than {MOST_REDIRECTS} times")
 
     async def _get(self, client: httpx.AsyncClient, url: httpx.URL, login: tuple[str, str] | None) -> httpx.Response:
-        """Try without the login first, and send it only if the server refuses. Digest is preferred to Basic."""
+        """Try without the login first, and send it only if the server refuses."""
         headers = {"User-Agent": self.user_agent or USER_AGENT, **self._conditions}
         response = await client.send(client.build_request("GET", url, headers=headers), stream=True)
         if not login or response.status_code not in _REFUSALS:
             return response
-        await response.aclose()
-        takes_digest = any(each.lower().startswith("digest ") for each in response.headers.get_list("WWW-Authenticate"))
-        auth = httpx.DigestAuth(*login) if takes_digest else httpx.BasicAuth(*login)
-        return await client.send(client.build_request("GET", url, headers=headers), stream=True, auth=auth)
+        for scheme in schemes_to_try(response.headers.get("WWW-Authenticate", "")):
+            await response.aclose()
+            auth = httpx.DigestAuth(*login) if scheme == "digest" else httpx.BasicAuth(*login)
+            response = await client.send(client.build_request("GET", url, headers=headers), stream=True, auth=auth)
+            if response.status_code != 401:
+                break
+        return response
 
     async def _body(self, response: httpx.Response, has_login: bool) -> bytes | None:
         status = response.status_code
@@ -96,6 +99,16 @@ class Fetcher:
         known = ((asks, response.headers.get(told, "")) for told, asks in _VALIDATORS.items())
         self._conditions = {name: value for name, value in known if value and value.isascii()}
         return bytes(body)
+
+
+def schemes_in(challenge: str) -> set[str]:
+    """The ways to log in that a WWW-Authenticate header offers, of those that Friday knows of."""
+    return set(re.findall(r"(?:^|,)\s*(basic|digest|bearer)\b", challenge.lower()))
+
+
+def schemes_to_try(challenge: str) -> list[str]:
+    """Digest comes first, since it hides the password. But Cyrus offers one that it then refuses."""
+    return [each for each in ("digest", "basic") if each in schemes_in(challenge)] or ["basic"]
 
 
 def _client() -> httpx.AsyncClient:

@@ -1,7 +1,7 @@
 import pytest
 
+from tests.calendar_servers import radicale
 from tests.elves.live.served import served_group
-from tests.outside import radicale
 
 
 @pytest.fixture

@@ -1,70 +1,73 @@
-"""Moves one occurrence of an event, and leaves everything else in its resource as it is."""
+"""Moves, cancels or reinstates one occurrence of an event, and leaves every other line of its resource as it is."""
 
 from collections.abc import Collection
-from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import icalendar
-
+from elves.formats.calendars import itip
 from elves.formats.calendars.blocks import cut
-from elves.formats.calendars.entries import read
+from elves.formats.calendars.entries import EventReader, read
 from elves.formats.calendars.model import Entry
+from elves.formats.calendars.verbatim import Component, MalformedError, parse
 
 _NEAR = timedelta(days=2)
 _OF_THE_SERIES = "RRULE", "RDATE", "EXDATE"
+_UNSAFE = "the event is in a form that Friday cannot change safely"
 
 
 class UnchangeableError(ValueError):
-    """The event cannot be moved, for the reason in the message."""
+    """The event cannot be changed, for the reason in the message."""
 
 
 class Edit(NamedTuple):
     resource: str | None
-    """The whole edited resource, or None if the occurrence already has the new start."""
+    """The whole edited resource, or None if the occurrence is already as it should be."""
     update: str
-    """The moved occurrence alone, as an iTIP request for its attendees."""
+    """The occurrence alone, as an iTIP message for its attendees."""
+    entry: Entry
+    """The occurrence after the edit."""
+    is_left_to_the_client: bool
+    """Whether the event tells a scheduling server not to inform some attendee (SCHEDULE-AGENT, RFC 6638)."""
 
 
-def moved(resource: str, entry: Entry, start: datetime, expected: Collection[datetime], floating: tzinfo) -> Edit:
-    """Move one occurrence to `start`.
+def moved(
+    resource: str,
+    entry: Entry,
+    start: datetime,
+    expected: Collection[datetime],
+    floating: tzinfo,
+    is_cancelled: bool | None = None,
+) -> Edit:
+    """Move one occurrence to `start`. With `is_cancelled`, also cancel it, or give it back the STATUS of `entry`.
 
-    Raises UnchangeableError if its current start is not among `expected`, or if it cannot be edited safely.
+    Raises UnchangeableError if its current start is not among `expected`, if it is cancelled and `is_cancelled` is
+    None, or if it cannot be edited safely.
     """
     found = _occurrence(resource, entry.key, start, floating)
-    if found is None or found.cancelled or found.start not in (*expected, start):
+    if found is None or found.start not in (*expected, start) or (found.cancelled and is_cancelled is None):
         raise UnchangeableError("someone has changed the event meanwhile")
-    calendar: Any = icalendar.Calendar.from_ical(resource)
-    event = _component_of(calendar, found, floating)
-    if found.start == start:
-        return Edit(None, _request(calendar, event))
-
-    _set_time(event, "DTSTART", start, floating)
-    if "DTEND" in event:
-        _set_time(event, "DTEND", start + (found.end - found.start), floating)
-    event["SEQUENCE"] = found.sequence + 1
-    for name in ("DTSTAMP", "LAST-MODIFIED"):
-        if name == "DTSTAMP" or name in event:
-            event[name] = icalendar.vDDDTypes(datetime.now(UTC))
-    edited = calendar.to_ical(sorted=False).decode()
-    written = _occurrence(edited, entry.key, start, floating)
-    if written is None or written.start != start:  # Parse the result to check it before it is sent anywhere.
-        raise UnchangeableError("the event is in a form that Friday cannot change safely")
-    return Edit(edited, _request(calendar, event))
-
-
-def update_from(entry: Entry, start: datetime, sequence: int) -> str:
-    """An iTIP request from only what Friday keeps of an event, for when it cannot read the event itself."""
-    event: Any = icalendar.Event()
-    times = {"dtstart": start, "dtend": start + (entry.end - entry.start), "dtstamp": datetime.now(UTC)}
-    optional = {"recurrence-id": entry.original, "location": entry.call}
-    facts = {"uid": entry.uid, "summary": entry.title, "sequence": sequence, "organizer": f"mailto:{entry.organizer}"}
-    for name, value in (facts | times | {name: value for name, value in optional.items() if value}).items():
-        event.add(name, value)
-    for each in entry.invitees:
-        role = "OPT-PARTICIPANT" if each.optional else "REQ-PARTICIPANT"
-        event.add("attendee", f"mailto:{each.address}", parameters={"ROLE": role})
-    return _request(icalendar.Calendar(), event)
+    wanted = replace(found, start=start, end=start + (found.end - found.start), cancelled=bool(is_cancelled))
+    try:
+        whole = parse(resource)
+    except MalformedError:
+        raise UnchangeableError(_UNSAFE) from None
+    zones = _zones_of(resource, found, floating)
+    calendar, event = _component_of(whole, found, zones)
+    edited = None
+    if wanted != found:
+        if start != found.start:
+            _set_times(event, wanted, zones)
+        if wanted.cancelled != found.cancelled:
+            _set_status(event, "CANCELLED" if is_cancelled else entry.status.replace("CANCELLED", "CONFIRMED"))
+        _revise(event, found.sequence + 1)
+        edited = whole.written
+    # Parse the result to check it before it is sent anywhere.
+    result = _occurrence(whole.written, entry.key, start, floating)
+    if result is None or replace(result, sequence=wanted.sequence, status=wanted.status) != wanted:
+        raise UnchangeableError(_UNSAFE)
+    agents = {each.parameter("SCHEDULE-AGENT").upper() for each in event.lines("ATTENDEE")}
+    return Edit(edited, itip.message(event, calendar.components("VTIMEZONE")), result, not agents <= {"", "SERVER"})
 
 
 def _occurrence(resource: str, key: str, near: datetime, floating: tzinfo) -> Entry | None:
@@ -72,45 +75,52 @@ def _occurrence(resource: str, key: str, near: datetime, floating: tzinfo) -> En
     return next((each for each in entries if each.key == key), None)
 
 
-def _component_of(calendar: Any, entry: Entry, floating: tzinfo) -> Any:
-    """The VEVENT for this occurrence alone. If its series has none yet, one is added to the calendar."""
-    for event in calendar.events:
-        repeats = any(name in event for name in ("RRULE", "RDATE")) and "RECURRENCE-ID" not in event
-        changes_the_rest = "RANGE" in getattr(event.get("RECURRENCE-ID"), "params", ())
-        if _instant(event["DTSTART"].dt, floating) == entry.start and not repeats:
-            if changes_the_rest:
-                break
-            return event
-    masters = [each for each in calendar.events if "RECURRENCE-ID" not in each]
-    if len(masters) != 1 or entry.original != entry.start:
-        raise UnchangeableError("the event is in a form that Friday cannot change safely")
-    event = deepcopy(masters[0])
-    for name in _OF_THE_SERIES:
-        event.pop(name, None)
-    event["RECURRENCE-ID"] = deepcopy(event["DTSTART"])
-    _set_time(event, "RECURRENCE-ID", entry.start, floating)
-    calendar.add_component(event)
-    return event
+def _zones_of(resource: str, entry: Entry, floating: tzinfo) -> dict[str, tzinfo]:
+    """The time zones in which the occurrence's DTSTART and DTEND are read."""
+    blocks = cut(resource.encode())
+    [block] = (each for each in blocks.events if each.line_number == entry.line_number)
+    event = EventReader(blocks, floating).event(block)
+    times = {name: event[name].dt for name in ("DTSTART", "DTEND") if name in event}
+    return {name: getattr(time, "tzinfo", floating) for name, time in times.items()}
 
 
-def _set_time(event: Any, name: str, time: datetime, floating: tzinfo) -> None:
-    """Set a time property, keeping the time zone that it already uses."""
-    zone = event[name].dt.tzinfo
-    local = time.astimezone(zone or floating)
-    event[name].dt = local if zone else local.replace(tzinfo=None)
+def _component_of(whole: Component, entry: Entry, zones: dict[str, tzinfo]) -> tuple[Component, Component]:
+    """The calendar, and its VEVENT for this occurrence alone. If the series has none yet, one is added."""
+    for calendar in whole.components("VCALENDAR"):
+        for event in calendar.components("VEVENT"):
+            marks = event.lines("RECURRENCE-ID")
+            changes_the_rest = any(each.parameter("RANGE") for each in marks)
+            if event.line_number != entry.line_number or changes_the_rest or not event.lines("DTSTART"):
+                continue
+            if marks or not (event.lines("RRULE") or event.lines("RDATE")):
+                return calendar, event
+            exception = event.without(*_OF_THE_SERIES)
+            _set_times(exception, entry, zones)
+            exception.set("RECURRENCE-ID" + exception.lines("DTSTART")[0].text[len("DTSTART") :])
+            calendar.parts.append(exception)
+            return calendar, exception
+    raise UnchangeableError(_UNSAFE)
 
 
-def _instant(mark: Any, floating: tzinfo) -> datetime | None:
-    if not isinstance(mark, datetime):
-        return None
-    return mark if mark.tzinfo else mark.replace(tzinfo=floating)
+def _set_times(event: Component, entry: Entry, zones: dict[str, tzinfo]) -> None:
+    """Set the start and the end, each in the time zone that it already uses."""
+    for name, time in (("DTSTART", entry.start), ("DTEND", entry.end)):
+        if name in zones:
+            line = event.lines(name)[0]
+            head, _, value = line.text.rpartition(":")  # Some writers leave the quotes off a TZID with a colon in it.
+            zone, suffix = (UTC, "Z") if value.upper().endswith("Z") else (zones[name], "")
+            event.set(f"{head}:{time.astimezone(zone):%Y%m%dT%H%M%S}{suffix}")
 
 
-def _request(calendar: Any, event: Any) -> str:
-    """An iTIP request for the event, without the organizer's alarms."""
-    request = icalendar.Calendar(version="2.0", prodid="-//Friday//Friday//EN", method="REQUEST")
-    sent = deepcopy(event)
-    sent.subcomponents = []
-    for each in (*calendar.timezones, sent):
-        request.add_component(each)
-    return str(request.to_ical(sorted=False).decode())
+def _set_status(event: Component, status: str) -> None:
+    if status:
+        event.set(f"STATUS:{status}")
+    else:
+        event.remove("STATUS")
+
+
+def _revise(event: Component, sequence: int) -> None:
+    event.set(f"SEQUENCE:{sequence}")
+    event.set(f"DTSTAMP:{itip.stamp()}")
+    if event.lines("LAST-MODIFIED"):
+        event.set(f"LAST-MODIFIED:{itip.stamp()}")

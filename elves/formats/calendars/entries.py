@@ -25,6 +25,7 @@ SECONDS_FOR_A_SERIES = 3
 SECONDS_FOR_ALL = 60
 
 _ZONE = "X-ZONE"
+_LINE_NUMBER = "X-LINE-NUMBER"
 _OUT_OF_OFFICE = re.compile(
     r"\W*(?:i'?m |on )?(?:ooo|oof|out of (?:the )?office|vacation|holidays?|pto|(?:annual|sick|parental) leave|day off"
     r"|urlaub|abwesend|congés?|vacances|vacaciones|ferie|férias|vakantie)\W*(?:(?:[(:,]|[-–] |until\b).*)?",
@@ -39,7 +40,7 @@ def read(blocks: Blocks, since: datetime, until: datetime, floating: tzinfo) -> 
 
     Cancelled ones are marked, and all-day ones left out. `floating` is the zone of times for which the file gives none.
     """
-    reader = _EventReader(blocks, floating)
+    reader = EventReader(blocks, floating)
     entries: list[Entry] = []
     absences: list[Absence] = []
     faults: list[Fault] = []
@@ -62,7 +63,7 @@ def read(blocks: Blocks, since: datetime, until: datetime, floating: tzinfo) -> 
     return Contents(sorted(entries, key=lambda each: (each.start, each.title, each.key)), faults, absences)
 
 
-class _EventReader:
+class EventReader:
     def __init__(self, blocks: Blocks, floating: tzinfo) -> None:
         self.zones = Zones(blocks.zones)
         self.floating = floating
@@ -91,6 +92,7 @@ class _EventReader:
                     usual = zone
                 for value in getattr(each, "dts", [each]):
                     value.dt = self._with_zone(value.dt, zone)
+        event[_LINE_NUMBER] = block.line_number
         _time_the_added_days(event)
         for rule in all_of(event, "RRULE"):
             rules.check(rule, event["DTSTART"].dt)
@@ -121,6 +123,8 @@ class _EventReader:
                 call=str(event["CONFERENCE"]).removeprefix("tel:") if "CONFERENCE" in event else None,
                 uid=uid,
                 original=original if isinstance(original, datetime) else None,
+                status=_upper_value(event, "STATUS"),
+                line_number=event[_LINE_NUMBER],
             )
 
     def _instant(self, mark: date) -> datetime:
@@ -236,6 +240,7 @@ def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
                 declined=status in ("DECLINED", "DELEGATED"),
                 unsure=status in ("TENTATIVE", "NEEDS-ACTION"),
                 name=" ".join(str(each.params.get("CN", "")).split())[:80],
+                is_awaited=status == "NEEDS-ACTION",
             )
     if found and organizer and not organizer.endswith(".calendar.google.com"):
         found.setdefault(organizer, Invitee(organizer))  # Outlook does not list the organizer.

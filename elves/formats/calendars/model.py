@@ -12,6 +12,8 @@ class Invitee:
     unsure: bool = False
     """Whether they have answered "maybe", or not at all."""
     name: str = ""
+    is_awaited: bool = False
+    """Whether they have not answered at all (NEEDS-ACTION)."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Entry:
     uid: str = ""
     original: datetime | None = None
     """In a series, the original start, which identifies this occurrence."""
+    status: str = ""
+    """The event's STATUS, if it has one."""
+    line_number: int = field(default=0, compare=False)
+    """Where the event or its series begins in the file."""
 
     @property
     def attendees(self) -> list[str]:

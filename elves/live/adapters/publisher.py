@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from functools import partial
 
 from elves.calendars.write_back import UNREACHABLE, Written, write
-from elves.formats.calendars.editing import update_from
+from elves.formats.calendars.itip import update_from
 from elves.formats.calendars.merging import MergedEvent
 from elves.group.load import Group
 from elves.live.agents.moves import Move
@@ -57,7 +57,8 @@ class Publisher:
             return Written()
         target = self.group.people[host].write_back
         if not target:
-            return Written(update=update_from(merged.entry, move.start, merged.entry.sequence + move.count + 1))
+            await asyncio.sleep(1 - time.time() % 1)  # Only DTSTAMP, in whole seconds, orders these updates.
+            return Written(update=update_from(merged.entry, move.start))
         attempt = partial(
             write, target.address, merged.entry, move.start, [move.booked, *move.ours], self.group.zone_of(host)
         )

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from elves.calendars.absences import is_surely_theirs
 from elves.formats.calendars import entries
 from elves.formats.calendars.blocks import cut
-from elves.formats.calendars.editing import moved, update_from
+from elves.formats.calendars.editing import moved
+from elves.formats.calendars.itip import update_from
 from elves.formats.calendars.merging import Owner, merge_copies
 from tests.ical import calendar, event
 
@@ -124,6 +125,6 @@ def test_a_move_changes_one_occurrence_and_can_be_taken_back(clock, repeats, has
 
 def test_with_no_access_to_the_event_an_update_is_made_from_what_was_kept():
     entry = read(calendar(event(START, "RRULE:FREQ=DAILY", f"URL:{ZOOM}", people=["ana", "pat"]))).entries[1]
-    [update] = read(update_from(entry, entry.start + timedelta(minutes=5), 3)).entries
-    assert (update.key, update.call, update.sequence, update.attendees) == (entry.key, ZOOM, 3, entry.attendees)
+    [update] = read(update_from(entry, entry.start + timedelta(minutes=5))).entries
+    assert (update.key, update.call, update.sequence, update.attendees) == (entry.key, ZOOM, 0, entry.attendees)
     assert update.start == entry.start + timedelta(minutes=5)
