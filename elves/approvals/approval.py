@@ -4,17 +4,21 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any, Self
 
-from elves.approvals.request import Request, Status
+from elves.approvals.actions import parse_json, write_json
+from elves.approvals.request import Request, Status, Step
 from elves.approvals.wording import ending_in_words
 
 
 @dataclass(frozen=True)
 class Approval:
-    """The present state of a request. `if approval:` passes only if the first option, such as `approve`, was chosen."""
+    """The present state of a request.
+
+    `if approval:` passes only if the first option, such as `approve`, was chosen, and the action was not edited.
+    """
 
     key: str
     status: Status
-    """`open`, `answered` by a person, `decided` by Friday, or `expired`."""
+    """`open`, `answered` by a person, `decided` by Friday, `expired`, or `withdrawn` by the caller."""
     decision: str | None
     by: str | None
     """The id of the person who answered, or `friday`."""
@@ -27,31 +31,63 @@ class Approval:
     to: tuple[str, ...]
     deadline: str
     steps: tuple[dict[str, str], ...]
-    """The audit trail. Each step has its `time` and `what`, and may have `who`, `message` and `detail`."""
+    """The audit trail. Each step has its `time` and `what`, and may have more, such as `who` and `via`."""
+    reason: str | None = None
+    """The reason that was given with the deciding answer, or with the withdrawal."""
+    action: Any = None
+    """What is to be done, after any edit."""
+    edited: bool = False
+    claimed: bool = False
+    caller: str | None = None
+    kind: str | None = None
+    on_behalf_of: str | None = None
+    """The person for whom the caller says that it asks."""
+    approvers: int = 1
+    approved_by: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
-        return self.decision == self.options[0]
+        return self.decision == self.options[0] and not self.edited
 
     def as_dict(self) -> dict[str, Any]:
         """The request as JSON data."""
         return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
 
+    def as_json(self) -> str:
+        """Unlike `json.dumps`, this keeps every digit of the numbers in the action."""
+        return write_json(self.as_dict(), indent="  ")
+
     @classmethod
-    def of(cls, request: Request) -> Self:
+    def of(cls, request: Request, caller: str | None = None) -> Self:
+        """A `caller` sees its own key, such as `v3`, where everyone else sees `ci/v3`."""
+        terms = request.terms
         answer = request.first("answered")
         return cls(
-            key=request.terms.key,
+            key=terms.key if caller is None else terms.key.removeprefix(f"{caller}/"),
             status=request.status,
             decision=request.decision,
             by=answer.who if answer else "friday" if request.status == "decided" else None,
             plan=request.plan,
             summary=ending_in_words(request),
-            question=request.terms.question,
-            options=request.terms.options,
+            question=terms.question,
+            options=terms.options,
             to=tuple(person.id for person in request.people),
             deadline=_iso(request.deadline),
-            steps=tuple(step.model_dump(exclude_none=True) | {"time": _iso(step.time)} for step in request.steps),
+            steps=tuple(map(_step_as_dict, request.steps)),
+            reason=request.ending.reason if request.ending else None,
+            action=None if request.action is None else parse_json(request.action),
+            edited=request.is_edited,
+            claimed=bool(request.first("claimed")),
+            caller=terms.caller,
+            kind=terms.kind,
+            on_behalf_of=terms.on_behalf_of,
+            approvers=terms.approvers,
+            approved_by=tuple(request.approved_by()),
         )
+
+
+def _step_as_dict(step: Step) -> dict[str, str]:
+    """The id of a claim's attempt is left out, since whoever knows it can repeat the claim."""
+    return step.model_dump(exclude_none=True, exclude={"attempt"}) | {"time": _iso(step.time)}
 
 
 def _iso(time: float) -> str:

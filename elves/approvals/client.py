@@ -10,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from elves.approvals.approval import Approval
 from elves.approvals.service import service_at
-from elves.approvals.terms import USUAL_OPTIONS, read_terms
+from elves.approvals.terms import USUAL_OPTIONS
 from elves.workers import on_its_own_thread
 
 P = ParamSpec("P")
@@ -66,7 +66,7 @@ class Approvals:
         A second call with the same `key` resumes the same request, and asks nobody twice. `on_silence` is
         `fail`, `proposal` or an option. The confidence is in the proposal, and the two costs are in any one unit.
         """
-        terms = read_terms(
+        terms = self._service.terms(
             question,
             to=to,
             within=within,
@@ -86,7 +86,8 @@ class Approvals:
 
     async def answer_async(self, key: str, option: str, *, by: str) -> Approval:
         """Answer in the name of one of those asked. If the request has ended, the answer is recorded as late."""
-        return Approval.of(await self._service.answer(key, option, by))
+        request, _ = await self._service.answer(key, option, by)
+        return Approval.of(request)
 
     async def pending_async(self, person: str | None = None, *, shown: bool = False) -> list[Approval]:
         """The open requests, oldest first.

@@ -9,9 +9,6 @@ from typing import NamedTuple
 
 from elves.approvals.duty import REAL_CHANCE, has_an_unread_calendar, time_on_duty
 from elves.approvals.request import WITH_A_LINK, MessageKind, Person, Request, Step
-from elves.approvals.terms import option_among
-from elves.errors import BadInputError, suggestion
-from elves.formats.names import fold
 from elves.formats.spelling.spans import HOUR
 from elves.notify.retry import RetryPolicy, doubling_pauses
 
@@ -88,26 +85,13 @@ def anyone_had_a_fair_chance(request: Request) -> bool:
     return any(is_a_fair_chance(request, person, since, end) for person, since in arrivals if since is not None)
 
 
-def take_answer(request: Request, name: str, choice: str, now: float) -> None:
-    """Record an answer. The first one decides, and later ones are recorded as late, once. Raises BadInputError."""
-    person = request.person(name)
-    if not person:
-        ids = [each.id for each in request.people]
-        hint = suggestion(name, ids) or f"; it was put to {', '.join(ids)}"
-        raise BadInputError(f"{name[:80]!r} was not asked this question{hint}")
-    option = option_among(request.terms.options, choice, "the answer")
-    advance(request, now)
-    theirs = [step.detail for step in request.steps if step.what in ("answered", "late") and step.who == person.id]
-    if option not in theirs:
-        what = "late" if request.ending else "answered"
-        request.steps.append(Step.model_validate({"time": now, "what": what, "who": person.id, "detail": option}))
-
-
-def is_deciding_answer(request: Request, name: str, choice: str) -> bool:
-    """Whether this person's answer is the one that decided."""
-    answer = request.first("answered")
-    person = request.person(name)
-    return bool(answer and person and answer.who == person.id and fold(answer.detail or "") == fold(choice))
+def people_messaged(request: Request) -> set[str]:
+    """Who has been sent the question, or is to have it first. A backup is not among them until their turn comes."""
+    if request.is_decided_alone:
+        return set()
+    first_turn = min((each.turn for each in request.people if each.turn is not None), default=inf)
+    asked = {step.who for step in request.steps if step.what == "asked"}
+    return {each.id for each in request.people if each.has_notify and (each.id in asked or each.turn == first_turn)}
 
 
 def waiting_since(request: Request, person: Person) -> float | None:
@@ -162,12 +146,15 @@ def first_dissent(request: Request) -> Step | None:
 
 def _required_messages(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
     ending = request.ending
+    approved_by = request.approved_by()
     for person in request.people:
         if not person.has_notify:
             continue
-        tries = _tries(request, person, "question")
-        may_have_it = any(step.what in ("sent", "unconfirmed", "cut_off") for step in tries)
-        if not ending and (asked := request.first("asked", who=person.id)):
+        theirs = (
+            step for step in request.current_steps() if step.who == person.id and step.message in (None, "question")
+        )
+        may_have_it = any(step.what in ("sent", "unconfirmed", "cut_off", "approved") for step in theirs)
+        if not ending and person.id not in approved_by and (asked := request.first("asked", who=person.id)):
             yield person, "question", asked.time
         elif ending and person.id != ending.who and may_have_it:
             yield person, "outcome", ending.time
@@ -182,7 +169,15 @@ def _retry_policy(request: Request, kind: MessageKind) -> RetryPolicy:
 
 
 def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:
-    return [step for step in request.current_steps() if step.who == person.id and step.message == kind]
+    """The steps of sending this message. An edit changes the question, so that is then sent afresh."""
+    tries: list[Step] = []
+    is_edited = False
+    for step in request.current_steps():
+        if kind == "question" and step.changes_the_action:
+            tries, is_edited = [], True
+        elif (step.who, step.message) == (person.id, kind) and (tries or not is_edited or step.what == "sending"):
+            tries.append(step)
+    return tries
 
 
 def _tries_under_way(request: Request) -> list[Step]:
@@ -191,14 +186,21 @@ def _tries_under_way(request: Request) -> list[Step]:
 
 
 def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
-    """Who is asked next, and when. If the last person asked could not be reached, the next is asked at once."""
+    """Who is asked next, and when.
+
+    The next is asked at once if the last person asked could not be reached, or if too few have the question to make up
+    the number of approvers.
+    """
     asked = [step.who for step in request.steps if step.what == "asked"]
-    has_failed = bool(asked) and bool(request.first("failed", "unconfirmed", "cut_off", who=asked[-1]))
-    needs_a_substitute = has_failed and request.reached(asked[-1]) is None
+    failed = {who for who in asked if request.first("failed", "unconfirmed", "cut_off", who=who)}
+    unreached = {who for who in failed if request.reached(who) is None}
+    approved_by = request.approved_by()
+    able = (set(asked) - unreached) | set(approved_by)
+    needs_a_substitute = bool(asked) and (asked[-1] in unreached or len(able) < request.terms.approvers)
     turns = []
     for person in request.people:
         turn = now if needs_a_substitute else person.turn
-        if turn is not None and person.id not in asked:
+        if turn is not None and person.id not in (*asked, *approved_by):
             turns.append((person.free_from(max(turn, now)), person))
     return min(turns, key=lambda each: each[0], default=None)
 
@@ -233,10 +235,12 @@ def _why_nobody_had_a_fair_chance(request: Request) -> str:
 def _conclusion(request: Request, now: float) -> Step:
     if cause := _why_silence_decides_nothing(request):
         return Step(time=now, what="expired", detail=cause)
-    return Step(time=now, what="decided", detail=request.terms.fallback)
+    return Step(time=now, what="decided", detail=request.terms.choice_on_silence)
 
 
 def _why_silence_decides_nothing(request: Request) -> str | None:
+    if approved_by := request.approved_by():
+        return f"only {len(approved_by)} of the {request.terms.approvers} people needed approved"
     reached = request.reached()
     if reached is None or reached > request.deadline:
         return "the question is not known to have reached anyone"
@@ -244,7 +248,7 @@ def _why_silence_decides_nothing(request: Request) -> str | None:
         if down.who:
             return f"{request.name_of(down.who)} tried to answer, and was turned away"
         return "the link in the question did not work for part of the wait"
-    if request.terms.fallback is None:
+    if request.terms.choice_on_silence is None:
         return "nobody answered"
     if not anyone_had_a_fair_chance(request):
         return _why_nobody_had_a_fair_chance(request)

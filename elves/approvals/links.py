@@ -10,7 +10,9 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from elves.approvals import lifecycle, wording
+from elves.approvals.answers import Answer, take_answer
 from elves.approvals.directory import Directory
+from elves.approvals.origin import Origin
 from elves.approvals.request import Request
 from elves.approvals.store import Store, UnknownKeyError
 from elves.errors import BadInputError, RunError
@@ -100,6 +102,7 @@ class Links:
         if not facts or facts[0] not in self.directory.group.people:
             raise HTTPException(404, "This link is not valid. Was all of it copied?")
         who, key, opened = facts
+        is_late = False
         with self.store.changing(key) as (request, now):
             if request.opened != opened:
                 raise UnknownKeyError
@@ -107,8 +110,7 @@ class Links:
             if pressed is not None:
                 if pressed not in options:
                     raise HTTPException(400, "That is not one of the options.")
-                lifecycle.take_answer(request, who, options[pressed], now)
-        is_late = pressed is not None and not lifecycle.is_deciding_answer(request, who, options[pressed])
+                is_late = take_answer(request, Answer(who, options[pressed], Origin("page"), revision=0), now) == "late"
         return HTMLResponse(self._form(request, who, is_late), 409 if is_late else 200, FROM_ANY_SITE)
 
     def _form(self, request: Request, who: str, is_late: bool) -> str:

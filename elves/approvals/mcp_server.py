@@ -4,7 +4,6 @@ import asyncio
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from secrets import token_hex
 from typing import Any
 
 from mcp.server import MCPServer
@@ -15,7 +14,6 @@ from pydantic import BaseModel
 from elves.approvals.approval import Approval
 from elves.approvals.request import Request, Status
 from elves.approvals.service import ApprovalService
-from elves.approvals.terms import read_line, read_terms
 from elves.errors import BadInputError, RunError, printable
 
 PREFIX = "mcp/"
@@ -41,7 +39,7 @@ class Standing(BaseModel):
 
 async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
     """Runs until the client hangs up. `settings` are the terms of every request, and are checked first."""
-    example = service.resolved(read_terms("Are these settings valid?", **settings))
+    example = service.terms("Are these settings valid?", **settings)
     service.store.note("server")  # A damaged store is reported now, not to the model.
     options = ", ".join(map(repr, example.options))
     server = MCPServer("friday", log_level="WARNING")
@@ -54,8 +52,7 @@ async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
     )
     async def request_approval(question: str, key: str | None = None) -> Standing:
         with _as_tool_errors():
-            name = token_hex(6) if key is None else read_line("a key", key)
-            return Standing.of(await service.open(read_terms(question, key=PREFIX + name, **settings)))
+            return Standing.of(await service.open(service.terms(question, key=key, **settings)))
 
     @server.tool(
         description="See how a request stands. `open` and `expired` both mean that nothing is approved.",
@@ -63,7 +60,7 @@ async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
     )
     async def check_approval(key: str) -> Standing:
         with _as_tool_errors():
-            return Standing.of(service.resume(PREFIX + read_line("a key", key), None))
+            return Standing.of(service.resume(service.find(key).terms.key, None))
 
     async with service.sender(serves_links=True, to=example.to) as sender:
         serving = asyncio.create_task(server.run_stdio_async())

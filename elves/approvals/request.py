@@ -1,15 +1,18 @@
 """A request as it is stored: its terms, its plan and its audit trail. Times are seconds since 1970."""
 
-from typing import Literal
+from typing import Literal, Self
 
+from elves.approvals.actions import is_same_action
+from elves.approvals.origin import Origin, Via
 from elves.approvals.terms import Stored, Terms
 from elves.formats.names import fold
 
-Status = Literal["open", "answered", "decided", "expired"]
+Status = Literal["open", "answered", "decided", "expired", "withdrawn"]
 MessageKind = Literal["question", "outcome", "dissent"]
 What = Literal[
     "opened", "noted", "asked", "listed", "sending", "sent", "failed", "unconfirmed", "cut_off",
     "revoked", "links_down", "answered", "decided", "expired", "late",
+    "approved", "outdated", "withdrawn", "claimed", "claim_refused",
 ]  # fmt: skip
 
 WITH_A_LINK = "with a link"
@@ -49,6 +52,23 @@ class Step(Stored):
     """For a step such as `sending` or `failed`, the kind of message that it is about."""
     detail: str | None = None
     """The option that was chosen, the cause of a failure, or WITH_A_LINK."""
+    via: Via | None = None
+    """For a step that a person or a program took, how it came. `caller` and `user` are the rest of its `Origin`."""
+    caller: str | None = None
+    user: str | None = None
+    reason: str | None = None
+    edit: str | None = None
+    """The action that this answer approves in place of the one before, as JSON."""
+    attempt: str | None = None
+    """The id by which a claim is recognized if it is sent again."""
+
+    @classmethod
+    def by(cls, origin: Origin, time: float, what: What, **more: str | None) -> Self:
+        return cls.model_validate({"time": time, "what": what, **origin._asdict(), **more})
+
+    @property
+    def changes_the_action(self) -> bool:
+        return self.edit is not None and self.what in ("approved", "answered")
 
 
 class Request(Stored):
@@ -68,7 +88,7 @@ class Request(Stored):
 
     @property
     def ending(self) -> Step | None:
-        return self.first("answered", "decided", "expired")
+        return self.first("answered", "decided", "expired", "withdrawn")
 
     @property
     def status(self) -> Status:
@@ -78,6 +98,35 @@ class Request(Stored):
     def decision(self) -> str | None:
         ending = self.first("answered", "decided")
         return ending.detail if ending else None
+
+    @property
+    def is_decided_alone(self) -> bool:
+        """Whether Friday decided without asking anyone, as earned autonomy allows."""
+        return self.status == "decided" and not self.first("asked", "listed")
+
+    @property
+    def action(self) -> str | None:
+        """The action after any edits, as JSON."""
+        return next((step.edit for step in reversed(self.steps) if step.changes_the_action), self.terms.action)
+
+    @property
+    def is_edited(self) -> bool:
+        return self.revision > 0 and not is_same_action(self.action, self.terms.action)
+
+    @property
+    def revision(self) -> int:
+        """How many times the action has been edited."""
+        return sum(step.changes_the_action for step in self.steps)
+
+    def steps_since_edit(self) -> list[Step]:
+        """The steps that concern the present action, beginning with the edit that made it, if there was one."""
+        edits = [number for number, step in enumerate(self.steps) if step.changes_the_action]
+        return self.steps[max(edits, default=0) :]
+
+    def approved_by(self) -> list[str]:
+        """The people who chose the first option for the present action, in time."""
+        answers = (step for step in self.steps_since_edit() if step.what in ("approved", "answered"))
+        return [step.who for step in answers if step.who and step.detail == self.terms.options[0]]
 
     def first(self, *whats: What, who: str | None = None) -> Step | None:
         return next((step for step in self.steps if step.what in whats and who in (None, step.who)), None)

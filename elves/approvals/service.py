@@ -1,18 +1,22 @@
 """Opens requests, waits for them, and takes answers."""
 
 import asyncio
+import re
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from elves.approvals import answer_times, lifecycle, planner
+from elves.approvals import answer_times, claims, gates, lifecycle, planner
+from elves.approvals.actions import read_action
+from elves.approvals.answers import Answer, Effect, take_answer
+from elves.approvals.origin import MCP, Origin, Via
 from elves.approvals.request import Person, Request, Step
-from elves.approvals.store import Store
-from elves.approvals.terms import Terms, read_line
+from elves.approvals.store import Filter, Store, UnknownKeyError
+from elves.approvals.terms import Terms, read_line, read_reason
 from elves.approvals.wording import plan_in_words
 from elves.errors import BadInputError, require
 from elves.workers import on_its_own_thread
@@ -23,29 +27,54 @@ if TYPE_CHECKING:
 
 POLL_SECONDS = 0.1
 """How often a waiting call reads the store, since another process may be the one that receives the answer."""
+AGENT_TOKEN = Origin("http")
 
 
 class KeyTakenError(BadInputError):
     pass
 
 
-def service_at(state: Path, people: Path | None) -> "ApprovalService":
+def service_at(state: Path, people: Path | None, via: Via = "python") -> "ApprovalService":
+    """The service for someone on this machine who uses the store directly."""
+    if url := re.match(r"([a-zA-Z][\w+.:-]+):/", str(state)):  # The rest may hold a password, so it is not shown.
+        raise BadInputError(f"the state should be a folder, and this is a {url[1].partition(':')[0]} URL")
+    origin = Origin.local(via, MCP if via == "mcp" else None)
     if state.exists() and not state.is_dir():
         raise BadInputError(f"{state}: the state should be a folder, and this is a file")
     if people is None:
-        return ApprovalService(Store(state), None)
+        return ApprovalService(Store(state), None, origin)
     for module in ("apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "starlette", "uvicorn"):
         require(module, f"a people file needs {module}", "live")
     from elves.approvals.directory import Directory
     from elves.group.load import load_group
 
-    return ApprovalService(Store(state), Directory(load_group(people, is_served=False), state))
+    return ApprovalService(Store(state), Directory(load_group(people, is_served=False), state), origin)
 
 
 class ApprovalService:
-    def __init__(self, store: Store, directory: "Directory | None") -> None:
+    """Acts for one `origin`. If that is a caller, a `key` here is the caller's own, such as `v3` for `ci/v3`."""
+
+    def __init__(self, store: Store, directory: "Directory | None", origin: Origin = AGENT_TOKEN) -> None:
         self.store = store
         self.directory = directory
+        self.origin = origin
+
+    def acting_for(self, origin: Origin) -> "ApprovalService":
+        return ApprovalService(self.store, self.directory, origin)
+
+    def terms(self, question: str, **asked: Any) -> Terms:
+        """The terms for `ask` or `open`. Takes `kind` and the arguments of `read_terms`. Raises BadInputError."""
+        return gates.terms_for(question, asked, self.origin, self.directory)
+
+    def find(self, key: str) -> Request:
+        """Raises UnknownKeyError. A caller's requests are unknown to every other token, and to MCP."""
+        key = read_line("a key", self.origin.full_key(read_line("a key", key)))
+        request = self.store.find(key)
+        holder = None if self.origin.caller == MCP else self.origin.caller
+        sees_all = self.origin.via in ("command", "python")
+        if not request or not (sees_all or request.terms.token_holder == holder):
+            raise UnknownKeyError(f"no request has the key {key!r} in {self.store.path.parent}")
+        return request
 
     async def ask(self, terms: Terms, wait: bool, watcher: Callable[[Request], None] = lambda _: None) -> Request:
         """Open or resume a request and, with `wait`, see it to its end. `watcher` is called with it after each poll."""
@@ -70,32 +99,62 @@ class ApprovalService:
         if earlier := self._earlier(terms):
             return earlier
         if self.directory:
-            found = await asyncio.gather(*(self.directory.person(who, terms.within) for who in terms.to))
+            found = await asyncio.gather(*(self.directory.person(who, terms.within) for who in terms.eligible))
         else:
-            found = [(Person(id=who, name=who), []) for who in terms.to]
+            found = [(Person(id=who, name=who), []) for who in terms.eligible]
         request = await on_its_own_thread(partial(self._planned, terms, [person for person, _ in found]))
         for person, troubles in found:
             request.steps += [Step(time=request.opened, what="noted", who=person.id, detail=each) for each in troubles]
         lifecycle.advance(request, request.opened)
-        return _same(terms, await on_its_own_thread(partial(self.store.add, request)))
+        caller = self.directory.group.file.callers.get(terms.caller or "") if self.directory else None
+        per_minute = caller.per_minute if caller else None
+        return _same(terms, await on_its_own_thread(partial(self.store.add, request, per_minute)))
 
     async def check(self, key: str) -> Request:
-        key = read_line("a key", key)
+        key = self.find(key).terms.key
         request = self.resume(key, None)
         async with self.sender(serves_links=False, to=request.terms.to) as sender:
             return await self._send_all_due(key, sender) if sender else request
 
-    async def answer(self, key: str, option: str, by: str) -> Request:
-        with self.store.changing(read_line("a key", key)) as (request, now):
-            lifecycle.take_answer(request, read_line("a person's id", by), option, now)
-        return await self.check(key) if self.directory else request
+    async def answer(
+        self, key: str, option: str, by: str, reason: str | None = None, edit: Any = None, revision: int | None = None
+    ) -> tuple[Request, Effect]:
+        """Answer for someone. This is only for those who use the store directly: no token can answer."""
+        answer = Answer(read_line("a person's id", by), option, self.origin, reason, edit, revision)
+        with self.store.changing(self.find(key).terms.key) as (request, now):
+            effect = take_answer(request, answer, now)
+        return await self.check(key) if self.directory else request, effect
+
+    def claim(self, key: str, action: Any = None, attempt: str | None = None) -> Request:
+        """Use the approval up. Raises NotClaimableError. Of any number of processes that try, one succeeds."""
+        text = None if action is None else read_action(action)
+        with self.store.changing(self._own_key(key)) as (request, now):
+            refusal = claims.take_claim(request, text, self.origin, now, attempt)
+        if refusal:
+            raise claims.NotClaimableError(f"{key!r} cannot be claimed: {refusal}")
+        return request
+
+    def withdraw(self, key: str, reason: str | None = None) -> Request:
+        """End the request if it is open. Those who were asked are told when it is next resumed, as by `check`."""
+        reason = read_reason(reason)
+        with self.store.changing(self._own_key(key)) as (request, now):
+            claims.withdraw(request, reason, self.origin, now)
+        return request
+
+    def ended(self, wanted: Filter) -> list[Request]:
+        """The ended requests, including any whose time ran out while nothing was running."""
+        self.pending(None, shown=False)
+        if wanted.who is not None and self.directory:
+            with suppress(BadInputError):  # Someone who has left the group is still in old requests.
+                wanted = wanted._replace(who=self.directory.id_of(wanted.who))
+        return self.store.ended_requests(wanted)
 
     def pending(self, name: str | None, shown: bool) -> list[Request]:
         """The open requests, or those put to one person. With `shown`, record that they have reached that person."""
         if name is not None and self.directory:
             name = self.directory.id_of(name)
         found = []
-        for request in self.store.open_requests():
+        for request in self.store.open_requests(name if self.directory else None):
             person = None if name is None else request.person(name)
             if name is not None and not person:
                 continue
@@ -109,9 +168,7 @@ class ApprovalService:
 
     def resolved(self, terms: Terms) -> Terms:
         """The terms with each person named by their id."""
-        if not self.directory:
-            return terms
-        return terms.model_copy(update={"to": tuple(dict.fromkeys(map(self.directory.id_of, terms.to)))})
+        return gates.with_ids(terms, self.directory)
 
     def resume(self, key: str, sender: "Sender | None") -> Request:
         """Do whatever has come due for one request."""
@@ -151,6 +208,13 @@ class ApprovalService:
             request = self.resume(key, sender)
         return request
 
+    def _own_key(self, key: str) -> str:
+        """The stored key, if the request is ours to claim or withdraw. The agent token may read more than that."""
+        request = self.find(key)
+        if self.origin.is_the_agent_token and request.steps[0].via != "http":
+            raise gates.NotAllowedError("the agent token may claim or withdraw only a request that it opened")
+        return request.terms.key
+
     def _earlier(self, terms: Terms) -> Request | None:
         earlier = self.store.find(terms.key)
         return _same(terms, earlier) if earlier else None
@@ -171,7 +235,7 @@ class ApprovalService:
             people=people,
             wait=plan.end - min((turn for turn in plan.turns if turn is not None), default=0),
             plan=plan_in_words(terms, people, plan, now),
-            steps=[Step(time=now, what="opened")],
+            steps=[Step.by(self.origin, now, "opened")],
         )
 
 

@@ -1,7 +1,6 @@
 """Keeps requests in one SQLite file, which any number of processes on a machine may share.
 
-A request is stored as JSON in one row, with a checksum. The row's other columns and the `people` table are only indexes
-derived from that JSON. Each transaction opens its own connection, so a store may be used from any thread, and after a
+`tables` has the layout. Each transaction opens its own connection, so a store may be used from any thread, and after a
 fork.
 """
 
@@ -11,41 +10,25 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from zlib import crc32
 
 import numpy as np
 
-from elves.approvals import lifecycle
+from elves.approvals import lifecycle, tables
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
-from elves.approvals.request import Request
+from elves.approvals.request import Request, Status
+from elves.approvals.tables import APPLICATION, FORMAT, Summary
 from elves.errors import BadInputError, RunError
 from elves.formats.names import fold
 
 FILE = "approvals.sqlite"
-FORMAT = 1
-APPLICATION = int.from_bytes(b"FrAp")
 LOCK_SECONDS = 30
 MOST_A_MINUTE = 30
-"""The rate limit: how many new requests in a minute may name the same person, if that person has `notify`."""
+"""The rate limit: how many of one caller's new requests in a minute may be sent to the same person."""
 HEARTBEAT_SECONDS = 1.0
 """How often a server of links records that it is up. It is assumed to have stayed up for two more such intervals."""
 
-_SCHEMA = f"""
-PRAGMA application_id = {APPLICATION};
-PRAGMA user_version = {FORMAT};
-CREATE TABLE requests (key TEXT PRIMARY KEY, is_open INTEGER NOT NULL, due REAL, json TEXT NOT NULL, crc INTEGER);
-CREATE INDEX by_due ON requests (due) WHERE due IS NOT NULL;
-CREATE INDEX by_openness ON requests (is_open) WHERE is_open;
-CREATE TABLE people (
-    key TEXT, person TEXT, opened REAL NOT NULL, reached REAL, until REAL NOT NULL, answered INTEGER NOT NULL,
-    PRIMARY KEY (key, person)
-);
-CREATE INDEX by_opening ON people (person, opened);
-CREATE INDEX by_arrival ON people (reached) WHERE reached IS NOT NULL;
-CREATE INDEX by_own_arrival ON people (person, reached) WHERE reached IS NOT NULL;
-CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-"""
 _NOT_DAMAGE = "BUSY", "LOCKED", "FULL", "IOERR", "READONLY", "CANTOPEN", "PERM"
 
 
@@ -53,12 +36,24 @@ class UnknownKeyError(BadInputError):
     pass
 
 
-class TooManyError(BadInputError):
+class TooManyError(RunError):
     pass
 
 
 class DamagedStoreError(BadInputError):
     pass
+
+
+class Filter(NamedTuple):
+    """Which ended requests to list. Times are those of their endings."""
+
+    since: float | None = None
+    until: float | None = None
+    caller: str | None = None
+    kind: str | None = None
+    status: Status | None = None
+    who: str | None = None
+    limit: int | None = None
 
 
 class Store:
@@ -73,18 +68,17 @@ class Store:
         with self._connection() as database:
             return self._read(database, key)
 
-    def add(self, request: Request) -> Request:
-        """Store the request and return it. If another process has just used this key, return its request instead."""
+    def add(self, request: Request, per_minute: int | None = None) -> Request:
+        """Store the request and return it. If another process has just used this key, return its request instead.
+
+        Raises TooManyError past the rate limit. `per_minute` is the caller's own limit, if it has one.
+        """
         self._create()
         with self._transaction() as database:
             if earlier := self._read(database, request.terms.key):
                 return earlier
-            for person in request.people:
-                query = "SELECT count(*) FROM people WHERE person = ? AND opened BETWEEN ? - 60 AND ? + 60"
-                given = fold(person.id), request.opened, request.opened
-                if person.has_notify and database.execute(query, given).fetchone()[0] >= MOST_A_MINUTE:
-                    raise TooManyError(f"{person.id} has had {MOST_A_MINUTE} requests in a minute, which is the limit")
-            _write(database, request, request.opened)
+            _check_rate(database, request, per_minute)
+            tables.write(database, request, request.opened)
         return request
 
     @contextmanager
@@ -105,7 +99,7 @@ class Store:
             yield request, now
             lifecycle.advance(request, now)
             if len(request.steps) > steps:
-                _write(database, request, now)
+                tables.write(database, request, now)
             else:  # Even with no new step, a message may have been postponed or have expired.
                 due = lifecycle.next_due(request, now)
                 database.execute("UPDATE requests SET due = ? WHERE key = ? AND due IS NOT ?", (due, key, due))
@@ -113,9 +107,37 @@ class Store:
     def due_keys(self, now: float) -> list[str]:
         return [key for (key,) in self._rows("SELECT key FROM requests WHERE due <= ? ORDER BY due", now)]
 
-    def open_requests(self) -> list[Request]:
-        rows = self._rows("SELECT key, json, crc FROM requests WHERE is_open")
+    def open_requests(self, who: str | None = None) -> list[Request]:
+        """Oldest first: all of them, or those put to the person with this id."""
+        query = "SELECT key, json, crc FROM requests WHERE is_open"
+        theirs = "EXISTS (SELECT 1 FROM people WHERE people.key = requests.key AND person = ?)"
+        rows = self._rows(query) if who is None else self._rows(f"{query} AND {theirs}", fold(who))
         return sorted((self._parsed(*row) for row in rows), key=lambda request: request.opened)
+
+    def ended_requests(self, wanted: Filter) -> list[Request]:
+        """In the order in which they ended. With a limit, these are the latest."""
+        conditions = {
+            "ended >= ?": wanted.since or 0,
+            "ended < ?": wanted.until,
+            "caller = ? COLLATE NOCASE": wanted.caller,
+            "kind = ? COLLATE NOCASE": wanted.kind,
+            "status = ?": wanted.status,
+            "EXISTS (SELECT 1 FROM people WHERE people.key = summaries.key AND person = ?)": (
+                wanted.who and fold(wanted.who)
+            ),
+        }
+        given = {condition: value for condition, value in conditions.items() if value is not None}
+        query = f"SELECT key, json, crc FROM summaries JOIN requests USING (key) WHERE {' AND '.join(given)}"
+        rows = self._rows(f"{query} ORDER BY ended DESC, opened DESC LIMIT ?", *given.values(), wanted.limit or -1)
+        return [self._parsed(*row) for row in reversed(rows)]
+
+    def summaries(self, caller: str | None, kind: str | None, most: int) -> list[Summary]:
+        """This caller's latest requests of this kind, open or ended, oldest first."""
+        query = "SELECT * FROM summaries WHERE caller IS ? AND kind IS ? ORDER BY opened DESC, rowid DESC LIMIT ?"
+        return [Summary(*row) for row in reversed(self._rows(query, caller, kind, most))]
+
+    def callers_and_kinds(self) -> list[tuple[Any, ...]]:
+        return self._rows("SELECT DISTINCT caller, kind FROM summaries ORDER BY caller, kind")
 
     def waits(self, now: float, who: str | None = None) -> Waits:
         """How long the latest questions waited: this person's, or everyone's."""
@@ -160,7 +182,7 @@ class Store:
                     request = self._parsed(*row)
                     for person in request.people:
                         lifecycle.note_revoked(request, person, now)
-                    _write(database, request, now)
+                    tables.write(database, request, now)
             database.execute("REPLACE INTO notes VALUES ('signature', ?)", (signature,))
 
     def _rows(self, query: str, *given: object) -> list[tuple[Any, ...]]:
@@ -191,7 +213,7 @@ class Store:
         draft = self.path.with_name(f".{FILE}-{secrets.token_hex(4)}")
         draft.touch()  # If SQLite created the file, it would not be group-writable, whatever the umask.
         with closing(sqlite3.connect(draft)) as database:
-            database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
+            database.executescript(f"BEGIN; {tables.FORMAT_1} {tables.FORMAT_2} COMMIT;")
         with suppress(OSError):  # Another process was quicker, or the file system has no links.
             self.path.hardlink_to(draft)
         if not self.path.exists():
@@ -214,7 +236,9 @@ class Store:
                 application, version = database.execute(query).fetchone()
                 if application != APPLICATION:
                     raise self._damage("it is empty, or is another program's")
-                if version != FORMAT:
+                if version == 1:
+                    self._migrate(database)
+                elif version != FORMAT:
                     raise DamagedStoreError(
                         f"{self.path}: this Friday reads format {FORMAT}, not {version}; upgrade it"
                     )
@@ -223,6 +247,17 @@ class Store:
             if any(word in getattr(error, "sqlite_errorname", "") for word in _NOT_DAMAGE):
                 raise RunError(f"{self.path}: {error}") from None
             raise self._damage(str(error)[:100]) from None
+
+    def _migrate(self, database: sqlite3.Connection) -> None:
+        """Go from format 1 to 2 in one transaction, so that a crash leaves format 1. No request's JSON is touched."""
+        database.execute("BEGIN IMMEDIATE")
+        if database.execute("PRAGMA user_version").fetchone()[0] == 1:  # Another process may have been quicker.
+            for statement in tables.FORMAT_2.split(";"):
+                database.execute(statement)
+            for row in database.execute("SELECT key, json, crc FROM requests"):
+                with suppress(DamagedStoreError):  # A damaged request is reported when it is read, as before.
+                    tables.write_indexes(database, self._parsed(*row))
+        database.execute("COMMIT")
 
     def _damage(self, cause: str) -> DamagedStoreError:
         remedy = "Nothing was changed. Restore it from a backup, or move it aside to begin with no requests"
@@ -234,14 +269,19 @@ def _spans_served(database: sqlite3.Connection, after: float) -> list[tuple[floa
     return database.execute(query, (2 * HEARTBEAT_SECONDS, after)).fetchall()
 
 
-def _write(database: sqlite3.Connection, request: Request, now: float) -> None:
-    key = request.terms.key
-    text = request.model_dump_json()
-    row = key, not request.ending, lifecycle.next_due(request, now), text, crc32(text.encode())
-    database.execute("REPLACE INTO requests VALUES (?, ?, ?, ?, ?)", row)
-    for person in request.people:
-        answer = request.first("answered", "late", who=person.id)
-        end = lifecycle.end_of(request)
-        until = answer.time if answer else min(request.ending.time, end) if request.ending else end
-        theirs = key, fold(person.id), request.opened, lifecycle.waiting_since(request, person), until, bool(answer)
-        database.execute("REPLACE INTO people VALUES (?, ?, ?, ?, ?, ?)", theirs)
+def _check_rate(database: sqlite3.Connection, request: Request, per_minute: int | None) -> None:
+    """Each caller is counted apart, so that one caller's flood does not shut the others out."""
+    caller = request.terms.caller
+    minute = request.opened - 60, request.opened + 60
+    if per_minute is not None:
+        query = "SELECT count(*) FROM summaries WHERE caller = ? AND opened BETWEEN ? AND ?"
+        if database.execute(query, (caller, *minute)).fetchone()[0] >= per_minute:
+            raise TooManyError(f"{caller} has opened {per_minute} requests in a minute, which is its limit")
+        return
+    query = """
+        SELECT count(*) FROM people CROSS JOIN summaries USING (key)
+        WHERE person = ? AND people.opened BETWEEN ? AND ? AND is_messaged AND caller IS ?
+    """
+    for who in sorted(lifecycle.people_messaged(request)):
+        if database.execute(query, (fold(who), *minute, caller)).fetchone()[0] >= MOST_A_MINUTE:
+            raise TooManyError(f"{who} has had {MOST_A_MINUTE} requests in a minute, which is the limit")

@@ -4,15 +4,25 @@ import secrets
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from numbers import Real
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from elves.approvals.actions import canonical, read_action
+from elves.approvals.origin import MCP
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
 from elves.formats.spelling.spans import DAY, read_seconds
 
 USUAL_OPTIONS = "approve", "deny"
-MOST_CHARACTERS = {"the question": 3000, "a key": 200, "an option": 80, "a person's id": 254}
+MOST_CHARACTERS = {
+    "the question": 3000,
+    "a key": 200,
+    "an option": 80,
+    "a person's id": 254,
+    "a kind": 200,
+    "the reason": 1000,
+}
 MOST_OPTIONS = 10
 MOST_PEOPLE = 20
 LONGEST = 30 * DAY
@@ -43,6 +53,36 @@ class Terms(Stored):
     stakes: Stakes | None
     fallback: str | None
     """The option that Friday may choose if nobody answers."""
+    caller: str | None = None
+    """Whose key this is. None is for the agent token, and for anyone who uses the store directly."""
+    kind: str | None = None
+    action: str | None = None
+    """What the caller would do, as JSON. `Request.action` has it after any edits."""
+    approvers: int = 1
+    on_behalf_of: str | None = None
+    """The person who may not answer, since it is their own request. This is only the caller's word."""
+    stated_confidence: float | None = None
+    """The caller's confidence under a kind. It is kept apart from the stakes, which are the owner's."""
+    autonomy: Literal["never", "earned"] = "never"
+
+    @property
+    def token_holder(self) -> str | None:
+        """The caller, if it is one of the group file's, whose keys are hidden from every other token."""
+        return None if self.caller == MCP else self.caller
+
+    @property
+    def eligible(self) -> tuple[str, ...]:
+        """The people who may answer."""
+        return tuple(who for who in self.to if fold(who) != fold(self.on_behalf_of or ""))
+
+    @property
+    def silence_can_approve(self) -> bool:
+        return self.choice_on_silence == self.options[0]
+
+    @property
+    def choice_on_silence(self) -> str | None:
+        """The fallback, unless that would let silence stand in for one of several approvers."""
+        return None if self.approvers > 1 and self.fallback == self.options[0] else self.fallback
 
     def difference_from(self, first: "Terms") -> str | None:
         """How these terms differ from the `first` with the same key, such as "other options", or None if they match.
@@ -50,6 +90,11 @@ class Terms(Stored):
         The first request's `within` and stakes stay in force, so they count only if they are looser than these.
         """
         comparisons = {
+            "another caller": (self.token_holder, first.token_holder),
+            "another kind": (self.kind, first.kind),
+            "another action": (canonical(self.action), canonical(first.action)),
+            "another number of approvers": (self.approvers, first.approvers),
+            "another person on whose behalf it is": (fold(self.on_behalf_of or ""), fold(first.on_behalf_of or "")),
             "another question": (self.question, first.question),
             "other options": (self.options, first.options),
             "other people": (set(map(fold, self.to)), set(map(fold, first.to))),
@@ -88,8 +133,13 @@ def read_terms(
     cost_if_wrong: float | None = None,
     cost_per_hour: float | None = None,
     on_silence: str = "fail",
+    action: Any = None,
+    approvers: int = 1,
+    on_behalf_of: str | None = None,
 ) -> Terms:
-    """Raises BadInputError."""
+    """`action` is JSON data, as a Python value. Raises BadInputError."""
+    if isinstance(approvers, bool) or not isinstance(approvers, int) or not 1 <= approvers <= MOST_PEOPLE:
+        raise BadInputError(f"the number of approvers should be from 1 to {MOST_PEOPLE}, not {approvers!r}")
     options = _distinct("an option", options, 2, MOST_OPTIONS, "options")
     proposal = None if proposal is None else option_among(options, proposal, "the proposal")
     stakes = read_stakes(confidence, cost_if_wrong, cost_per_hour)
@@ -104,12 +154,21 @@ def read_terms(
         proposal=proposal,
         stakes=stakes,
         fallback=_fallback(on_silence, options, proposal),
+        action=None if action is None else read_action(action),
+        approvers=approvers,
+        on_behalf_of=None if on_behalf_of is None else read_line("a person's id", on_behalf_of),
     )
+
+
+def read_reason(given: str | None) -> str | None:
+    """A reason that is left blank, as on a form, is no reason."""
+    is_blank = given is None or (isinstance(given, str) and not given.strip())
+    return None if is_blank else _read_text("the reason", given or "")
 
 
 def read_stakes(confidence: float | None, cost_if_wrong: float | None, cost_per_hour: float | None) -> Stakes | None:
     given = {"confidence": confidence, "cost_if_wrong": cost_if_wrong, "cost_per_hour": cost_per_hour}
-    numbers = {name: _read_number(name, value) for name, value in given.items() if value is not None}
+    numbers = {name: read_number(name, value) for name, value in given.items() if value is not None}
     if numbers and (missing := [name.replace("_", " ") for name in given if name not in numbers]):
         raise BadInputError(f"the stakes are incomplete: give the {' and the '.join(missing)} too")
     return Stakes(**numbers) if numbers else None
@@ -156,7 +215,7 @@ def _read_text(name: str, given: str) -> str:
     return given.strip().replace("\r\n", "\n")
 
 
-def _read_number(name: str, value: object) -> float:
+def read_number(name: str, value: object) -> float:
     most = 1 if name == "confidence" else LARGEST_COST
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
         raise BadInputError(f"the {name.replace('_', ' ')} should be a number from 0 to {most:g}, not {value!r}")

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from itertools import groupby
 
+from elves.approvals.actions import visible_json
+from elves.approvals.answers import Effect
 from elves.approvals.lifecycle import anyone_had_a_fair_chance, end_of, first_dissent, is_a_fair_chance
 from elves.approvals.planner import Plan, loss_of
-from elves.approvals.request import MessageKind, Person, Request
+from elves.approvals.request import MessageKind, Person, Request, Step
 from elves.approvals.terms import Terms
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
@@ -67,13 +69,38 @@ def _reason(terms: Terms, plan: Plan, asked: int) -> str:
 
 def ending_in_words(request: Request) -> str:
     ending = request.ending
+    approvers = [request.name_of(who) for who in request.approved_by()]
+    edited = " for an edited action" if request.is_edited else ""
+    if not ending and approvers:
+        more = request.terms.approvers - len(approvers)
+        return f"{listed(approvers)} answered {request.terms.options[0]!r}{edited}, and {more} more must do so."
     if not ending:
         return "Nobody has answered yet."
+    if ending.what == "answered" and ending.detail == request.terms.options[0]:
+        return f"{listed(approvers)} answered {ending.detail!r}{edited}.{reason_in_words(ending)}"
     if ending.what == "answered":
-        return f"{request.name_of(ending.who)} answered {ending.detail!r}."
+        return f"{request.name_of(ending.who)} answered {ending.detail!r}.{reason_in_words(ending)}"
+    if ending.what == "withdrawn":
+        return f"The request was withdrawn{f' by {ending.caller}' if ending.caller else ''}.{reason_in_words(ending)}"
+    if request.is_decided_alone:
+        return f"Friday chose {ending.detail!r} without asking, as it was allowed to.{reason_in_words(ending)}"
     if ending.what == "decided":
         return f"Nobody answered, so Friday chose {ending.detail!r}, as it was allowed to."
     return f"Nothing was decided: {ending.detail}."
+
+
+def reason_in_words(step: Step) -> str:
+    """On one line, so that a reason cannot pass for a further line of Friday's."""
+    return f" Reason: {' '.join(step.reason.split())}" if step.reason else ""
+
+
+def effect_in_words(request: Request, effect: Effect) -> str:
+    """What to tell someone who has just answered."""
+    if effect == "late":
+        return f"Too late. {ending_in_words(request)} Your answer has been recorded."
+    if effect == "outdated":
+        return f"Your approval was not counted. The action has been edited to {visible_json(request.action or '')}"
+    return ending_in_words(request)
 
 
 def if_silent(request: Request, person: Person | None, zone: tzinfo, now: float) -> str:

@@ -8,10 +8,11 @@ USUAL_STATE = Path("friday.state")
 
 
 def ask(parser: ArgumentParser) -> None:
-    parser.epilog = "Exits with 0 if the first option is chosen, 3 if another is, and 4 if none is."
+    parser.epilog = "Exits with 0 if the first option is chosen, 3 for another option or an edit, and 4 for none."
     add = parser.add_argument
     add("question", metavar="QUESTION")
     add("--key", metavar="KEY", help="to run it again with this key carries on with the same request")
+    add("--action", metavar="JSON", help="exactly what would be done; people see it, and `friday claim` checks it")
     _add_terms(parser)
     add("--no-wait", action="store_true", help="return at once; run it again, or run `friday serve`, to carry it on")
     _add_place(parser)
@@ -24,6 +25,27 @@ def answer(parser: ArgumentParser) -> None:
     add("key", metavar="KEY")
     add("option", metavar="OPTION")
     add("--as", dest="person", required=True, metavar="ID", help="who is answering")
+    add("--reason", metavar="TEXT", help="why; the asker and the audit trail get it")
+    add("--edit", metavar="JSON", help="approve this action in place of the one that was asked about")
+    add("--revision", type=int, metavar="N", help="approve only if the action has been edited just so many times")
+    _add_place(parser)
+    add("--json", action="store_true", help="print the request as JSON")
+
+
+def claim(parser: ArgumentParser) -> None:
+    parser.epilog = "Prints the approved action. Exits with 0 for one claim only, and otherwise with 4."
+    add = parser.add_argument
+    add("key", metavar="KEY")
+    add("--action", metavar="JSON", help="what will be done, which must be the approved action; required after an edit")
+    _add_place(parser)
+    add("--json", action="store_true", help="print the whole request as JSON")
+
+
+def withdraw(parser: ArgumentParser) -> None:
+    parser.epilog = "Exits with 4 if the request had already ended in another way."
+    add = parser.add_argument
+    add("key", metavar="KEY")
+    add("--reason", metavar="TEXT", help="why; those who were asked are told")
     _add_place(parser)
     add("--json", action="store_true", help="print the request as JSON")
 
@@ -57,14 +79,18 @@ def state_of(args: Namespace) -> Path:
 
 
 def terms_of(args: Namespace) -> dict[str, Any]:
-    names = "to", "within", "options", "proposal", "confidence", "cost_if_wrong", "cost_per_hour", "on_silence"
+    names = ["kind", "to", "within", "approvers", "on_behalf_of", "options", "proposal", "on_silence"]
+    names += ["confidence", "cost_if_wrong", "cost_per_hour"]
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
 
 
 def _add_terms(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--to", action="append", required=True, metavar="ID", help="who may decide; repeat it for more")
-    add("--within", required=True, metavar="SPAN", help="the deadline, such as '45 s', 7min or '3 days'")
+    add("--kind", metavar="KIND", help="take the terms from this kind in the people file; they may only be tightened")
+    add("--to", action="append", metavar="ID", help="who may decide; repeat it for more")
+    add("--within", metavar="SPAN", help="the deadline, such as '45 s', 7min or '3 days'")
+    add("--approvers", type=int, metavar="N", help="how many different people must choose the first option (1)")
+    add("--for", dest="on_behalf_of", metavar="ID", help="the person on whose behalf it is asked, who may not answer")
     add("--option", dest="options", action="append", metavar="TEXT", help="repeat it for each (approve, deny)")
     add("--proposal", metavar="OPTION", help="what the asker would choose")
     add("--on-silence", metavar="WHAT", help="fail, or let Friday choose: 'proposal' or an option (fail)")

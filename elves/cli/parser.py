@@ -71,6 +71,8 @@ def _parser() -> argparse.ArgumentParser:
         ("serve", "run a real group's Fridays, with their calendars and phones", _serve),
         ("ask", "hand a decision to people, and wait for it", approvals.ask),
         ("answer", "answer a question that `friday ask` has put", approvals.answer),
+        ("claim", "use an approval up, once, before carrying out its action", approvals.claim),
+        ("withdraw", "end an open request, and tell those who were asked", approvals.withdraw),
         ("pending", "list the questions that await an answer, or show one request in full", approvals.pending),
         ("mcp", "let a model ask people for approvals, over the Model Context Protocol", approvals.mcp),
         ("backtest", "show what Friday's waits would have cost on your own history of answers", approvals.backtest),

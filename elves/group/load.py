@@ -18,6 +18,7 @@ from elves.formats.spelling.addresses import read_path
 from elves.formats.spelling.lists import names_in
 from elves.formats.spelling.zones import note_on_zone
 from elves.formats.validation import validate
+from elves.group.gates import check_gates
 from elves.group.schema import GroupAuctionSection, GroupFile, MemberSection
 from elves.group.voice import Voice
 from elves.http.address import WebAddress
@@ -118,6 +119,8 @@ def load_group(path: Path, is_served: bool = True) -> Group:
             if (first := owners.setdefault(key, who)) != who:
                 document.fault(("people", who), f"{key!r} is already {first}'s")
         _check(document, group, who, member)
+    ids = {name: who for who, member in file.people.items() for name in (fold(who), *member.email)}
+    check_gates(document, file.kinds, file.callers, ids)
     if is_served:
         _check_there_is_work(document, group)
     document.raise_faults()

@@ -31,6 +31,7 @@ from elves.formats.spelling.quiet_hours import TypedQuietHours
 from elves.formats.spelling.spans import SECOND, span_in
 from elves.formats.spelling.times import read_time_of_day
 from elves.formats.validation import Keyword, Section, Version, distinct_keys
+from elves.group.gates import Callers, Kinds
 from elves.notify.mail import MailServer
 
 MOST_PEOPLE = 100
@@ -187,6 +188,8 @@ class GroupFile(Section):
     settings: SettingsSection = SettingsSection()
     lunch: GroupLunchSection | None = None
     auctions: list[GroupAuctionSection] = Field(default=[], max_length=20)
+    kinds: Kinds = {}
+    callers: Callers = {}
 
     @model_validator(mode="before")
     @classmethod

@@ -1,24 +1,21 @@
 """`friday answer`: answer a request from the command line."""
 
 import asyncio
-import json
 from argparse import Namespace
 
+from elves.approvals.actions import parse_action
 from elves.approvals.approval import Approval
-from elves.approvals.lifecycle import is_deciding_answer
 from elves.approvals.service import service_at
+from elves.approvals.wording import effect_in_words
 from elves.cli.approval_arguments import state_of
 from elves.errors import printable
 
-TOO_LATE = 4
+NOT_COUNTED = 4
 
 
 def main(args: Namespace) -> int:
-    request = asyncio.run(service_at(state_of(args), args.people).answer(args.key, args.option, args.person))
-    approval = Approval.of(request)
-    counts = is_deciding_answer(request, args.person, args.option)
-    if args.json:
-        print(json.dumps(approval.as_dict(), indent=2))
-    else:
-        print(printable(approval.summary if counts else f"Too late. {approval.summary} Your answer has been recorded."))
-    return 0 if counts else TOO_LATE
+    service = service_at(state_of(args), args.people, "command")
+    edit = parse_action(args.edit, "the edit")
+    request, effect = asyncio.run(service.answer(args.key, args.option, args.person, args.reason, edit, args.revision))
+    print(Approval.of(request).as_json() if args.json else printable(effect_in_words(request, effect)))
+    return 0 if effect in ("decided", "counted") else NOT_COUNTED

@@ -1,12 +1,11 @@
 """`friday ask`: hand a decision to people. The exit code says what came of it."""
 
 import asyncio
-import json
 from argparse import Namespace
 
+from elves.approvals.actions import parse_action
 from elves.approvals.approval import Approval
 from elves.approvals.service import service_at
-from elves.approvals.terms import read_terms
 from elves.cli.approval_arguments import state_of, terms_of
 from elves.cli.terminal.approvals import Commentary
 from elves.errors import printable
@@ -16,11 +15,11 @@ UNDECIDED = 4
 
 
 def main(args: Namespace) -> int:
-    terms = read_terms(args.question, key=args.key, **terms_of(args))
-    service = service_at(state_of(args), args.people)
+    service = service_at(state_of(args), args.people, "command")
+    terms = service.terms(args.question, key=args.key, action=parse_action(args.action), **terms_of(args))
     approval = Approval.of(asyncio.run(service.ask(terms, not args.no_wait, Commentary())))
     if args.json:
-        print(json.dumps(approval.as_dict(), indent=2))
+        print(approval.as_json())
     elif approval.decision is not None:
         print(printable(approval.decision))
     if approval.decision is None:

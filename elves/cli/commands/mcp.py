@@ -12,4 +12,4 @@ def main(args: Namespace) -> None:
     require("mcp", "an MCP server needs the official SDK", "mcp")
     from elves.approvals.mcp_server import serve
 
-    asyncio.run(serve(service_at(state_of(args), args.people), terms_of(args)))
+    asyncio.run(serve(service_at(state_of(args), args.people, "mcp"), terms_of(args)))

@@ -1,9 +1,9 @@
 """`friday pending`: the open requests, or one request with its audit trail."""
 
 import asyncio
-import json
 from argparse import Namespace
 
+from elves.approvals.actions import write_json
 from elves.approvals.approval import Approval
 from elves.approvals.service import service_at
 from elves.approvals.wording import how_to_answer
@@ -13,15 +13,15 @@ from elves.errors import printable
 
 
 def main(args: Namespace) -> None:
-    service = service_at(state_of(args), args.people)
+    service = service_at(state_of(args), args.people, "command")
     if args.key is not None:
         request = asyncio.run(service.check(args.key))
         trail = "\n".join([heading(request), *(row(request, step) for step in request.steps)])
-        print(json.dumps(Approval.of(request).as_dict(), indent=2) if args.json else trail)
+        print(Approval.of(request).as_json() if args.json else trail)
         return
     requests = service.pending(args.person, shown=True)
     if args.json:
-        print(json.dumps([Approval.of(each).as_dict() for each in requests], indent=2))
+        print(write_json([Approval.of(each).as_dict() for each in requests], indent="  "))
         return
     for request in requests:
         print(heading(request))

@@ -3,8 +3,9 @@
 import sys
 from datetime import datetime
 
+from elves.approvals.actions import visible_json
 from elves.approvals.request import Request, Step
-from elves.approvals.wording import ending_in_words, how_to_answer
+from elves.approvals.wording import ending_in_words, how_to_answer, reason_in_words
 from elves.errors import printable
 
 _MESSAGES = {"question": "the question", "outcome": "the outcome", "dissent": "word of the late answer"}
@@ -24,8 +25,12 @@ def step_in_words(request: Request, step: Step) -> str:
             return f"{who} has no notify, so tell them to run: {how_to_answer(request.terms.key, step.who or '')}"
         case "links_down" if step.who:
             return f"{who} tried to answer, and was turned away: {step.detail}"
-        case "answered" | "decided" | "expired":
+        case "approved" | "answered" | "late" | "outdated":
+            return _answer_in_words(request, step)
+        case "decided" | "expired":
             return ending_in_words(request)
+        case "withdrawn":
+            return f"the request was withdrawn{_origin_in_words(step)}.{reason_in_words(step)}"
     return {
         "noted": f"{who}: {step.detail}",
         "asked": f"it is {who}'s turn",
@@ -37,8 +42,36 @@ def step_in_words(request: Request, step: Step) -> str:
         "cut_off": f"{message} may not have reached {who}: the process that was sending it ended",
         "revoked": f"{who}'s link was revoked, so the question is to be sent again",
         "links_down": "for part of the wait, nothing was serving the link in the question",
-        "late": f"{who} answered {step.detail!r}, too late",
+        "claimed": f"the approval was claimed{_origin_in_words(step)}",
+        "claim_refused": f"a claim{_origin_in_words(step)} was refused: {step.detail}",
     }[step.what]
+
+
+def _answer_in_words(request: Request, step: Step) -> str:
+    who = request.name_of(step.who)
+    if step.via in ("command", "python"):
+        answer = f"{step.detail!r} was given in {who}'s name{_origin_in_words(step)}"
+    else:
+        answer = f"{who} answered {step.detail!r}{_origin_in_words(step)}"
+    edit = f", for the edited action {visible_json(step.edit)}" if step.edit else ""
+    effect = {"late": ", too late", "outdated": ", and was not counted, since the action had been edited"}
+    return f"{answer}{edit}{effect.get(step.what, '')}.{reason_in_words(step)}"
+
+
+def _origin_in_words(step: Step) -> str:
+    """Steps from format 1 do not say how they came."""
+    if step.via is None:
+        return ""
+    user = f" by the OS user {step.user}" if step.user else ""
+    caller = f" by the caller {step.caller}" if step.caller else " with the agent token"
+    return {
+        "command": f"{user} on the command line",
+        "python": f"{user} from Python",
+        "mcp": f"{user} through MCP",
+        "http": f"{caller} over HTTP",
+        "page": " on their link's page",
+        "button": " with a button in their message",
+    }[step.via]
 
 
 def row(request: Request, step: Step) -> str:

@@ -16,9 +16,12 @@ from hypothesis import strategies as st
 
 from elves.api import Approvals, BadInputError
 from elves.approvals import lifecycle
+from elves.approvals.answers import Answer, take_answer
+from elves.approvals.origin import Origin
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Store
 from elves.approvals.terms import read_terms
+from elves.errors import RunError
 from tests.ical import calendar, event
 from tests.processes import free_port, until
 
@@ -262,7 +265,7 @@ def test_only_those_asked_can_answer_and_only_with_an_option(team):
 def test_nobody_can_be_flooded(team, clock):
     for _ in range(30):
         team.approvals.ask("Ship?", to="ana", within="1 h", wait=False)
-    with pytest.raises(BadInputError, match="30 requests in a minute"):
+    with pytest.raises(RunError, match="30 requests in a minute"):
         team.approvals.ask("Ship?", to="ana", within="1 h", wait=False)
     clock.shift(61)
     assert team.approvals.ask("Ship?", to="ana", within="1 h", wait=False).status == "open"
@@ -291,8 +294,8 @@ def test_a_damaged_store_is_refused_and_left_alone(tmp_path, damage):
 def test_a_newer_store_is_refused(tmp_path):
     Approvals(tmp_path).ask("Ship?", **ASKING)
     with closing(sqlite3.connect(tmp_path / "approvals.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
-    with pytest.raises(BadInputError, match="reads format 1, not 2"):
+        database.execute("PRAGMA user_version = 3")
+    with pytest.raises(BadInputError, match="reads format 2, not 3"):
         Approvals(tmp_path).pending()
 
 
@@ -323,7 +326,7 @@ def test_whatever_happens_there_is_one_ending_and_only_real_silence_decides(even
         now += pause
         lifecycle.advance(request, now)
         if what == "answer":
-            lifecycle.take_answer(request, "b", "deny", now)
+            take_answer(request, Answer("b", "deny", Origin("command")), now)
             continue
         for message in [each for each in lifecycle.messages(request, now) if each.due <= now]:
             for step in ["sending"] if what == "dies" else ["sending", what]:

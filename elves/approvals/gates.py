@@ -1,0 +1,157 @@
+"""Turns what a caller asks into terms. Under a kind the owner sets them, and the caller may only tighten them."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+from elves.approvals.origin import MCP, Origin
+from elves.approvals.terms import Stakes, Terms, option_among, read_line, read_number, read_terms
+from elves.approvals.wording import span
+from elves.errors import BadInputError, suggestion
+from elves.formats.names import fold
+from elves.formats.spelling.lists import by_commas, names_in
+
+if TYPE_CHECKING:
+    from elves.approvals.directory import Directory
+    from elves.group.gates import KindSection
+
+
+class NotAllowedError(BadInputError):
+    """The request is well formed, but this caller may not make it."""
+
+
+def terms_for(question: str, asked: Mapping[str, Any], origin: Origin, directory: "Directory | None") -> Terms:
+    """`asked` has `kind` and the arguments of `read_terms`, with None for any left out. Raises BadInputError."""
+    asked = {name: value for name, value in asked.items() if value is not None}
+    if "to" in asked:
+        asked["to"] = _people_in(asked["to"], directory)
+    if "kind" in asked:
+        terms = _under_a_kind(question, asked, origin, directory)
+    elif origin.caller not in (None, MCP):
+        raise NotAllowedError(f"the caller {origin.caller!r} must name a kind{_its_kinds(origin, directory)}")
+    elif missing := [name for name in ("to", "within") if name not in asked]:
+        raise BadInputError(f"give {' and '.join(map(repr, missing))}, or else a 'kind' from the people file")
+    else:
+        terms = read_terms(question, **asked)
+    _check_key_is_theirs(terms.key, origin, directory)
+    key = read_line("a key", origin.full_key(terms.key))
+    return with_ids(terms.model_copy(update={"key": key, "caller": origin.caller}), directory)
+
+
+def with_ids(terms: Terms, directory: "Directory | None") -> Terms:
+    """The terms with each person named once, by their id. Raises BadInputError if too few of them may answer."""
+    if directory:
+        to = tuple(dict.fromkeys(map(directory.id_of, terms.to)))
+        on_behalf_of = terms.on_behalf_of and directory.id_of(terms.on_behalf_of)
+        terms = terms.model_copy(update={"to": to, "on_behalf_of": on_behalf_of})
+    if len(terms.eligible) < terms.approvers:
+        needed = "somebody" if terms.approvers == 1 else f"{terms.approvers} different people"
+        able = f"only {', '.join(terms.eligible)}" if terms.eligible else "nobody"
+        why = f", since it is on behalf of {terms.on_behalf_of}" if terms.eligible != terms.to else ""
+        raise BadInputError(f"{needed} must approve, and {able} may answer{why}")
+    return terms
+
+
+def _people_in(given: Any, directory: "Directory | None") -> Any:
+    """Split `ana, ben` into two people, unless the people file has someone with that very id."""
+    texts = [given] if isinstance(given, str) else list(given)
+    if not all(isinstance(text, str) for text in texts):
+        return texts
+    if not directory:
+        return [name for text in texts for name in by_commas(text)]
+    known = {name for who, member in directory.group.people.items() for name in (fold(who), *member.email)}
+    return [name for text in texts for name in names_in(text, lambda name: fold(name) in known)]
+
+
+def _check_key_is_theirs(key: str, origin: Origin, directory: "Directory | None") -> None:
+    prefix, slash, _ = key.partition("/")
+    if origin.caller is None and slash and directory and fold(prefix) in map(fold, directory.group.file.callers):
+        raise NotAllowedError(f"keys that begin with {prefix + slash!r} are that caller's own; use another key")
+
+
+def _under_a_kind(question: str, asked: dict[str, Any], origin: Origin, directory: "Directory | None") -> Terms:
+    if origin.is_the_agent_token:
+        raise NotAllowedError("the agent token cannot name a kind; `friday serve --caller-token` prints one that can")
+    if not directory:
+        raise BadInputError("a kind is defined in a people file, so give that too, or a server")
+    name = _kind_named(read_line("a kind", asked.pop("kind")), origin, directory)
+    kind = directory.group.file.kinds[name]
+    confidence = asked.pop("confidence", None)
+    on_silence = asked.pop("on_silence", kind.on_silence)
+    try:
+        _check_what_is_fixed(kind, asked, directory)
+        owners = {"to": kind.to, "options": kind.options, "approvers": kind.approvers}
+        given = {each: asked.get(each) for each in ("key", "action", "on_behalf_of", "approvers", "proposal")}
+        usual = {"proposal": kind.usual_proposal}
+        arguments: dict[str, Any] = owners | usual | {each: value for each, value in given.items() if value is not None}
+        arguments["within"] = asked.get("within", timedelta(seconds=kind.within))
+        theirs = read_terms(question, **arguments, on_silence=on_silence)
+        _check_it_is_no_looser(theirs, read_terms(question, **arguments, on_silence=kind.on_silence), kind)
+    except NotAllowedError as refusal:
+        raise NotAllowedError(f"the kind {name!r} {refusal}") from None
+    may_earn = kind.autonomy == "earned" and theirs.fallback is not None and theirs.approvers == 1
+    return theirs.model_copy(
+        update={
+            "kind": name,
+            "stakes": _stakes_of(kind),
+            "stated_confidence": None if confidence is None else read_number("confidence", confidence),
+            "autonomy": "earned" if may_earn else "never",
+        }
+    )
+
+
+def _kind_named(given: str, origin: Origin, directory: "Directory") -> str:
+    allowed = _kinds_of(origin, directory)
+    for name in allowed:
+        if fold(name) == fold(given):
+            return name
+    hint = suggestion(given, allowed) or _its_kinds(origin, directory)
+    if origin.caller in (None, MCP):
+        raise BadInputError(f"unknown kind {given!r}{hint}")
+    raise NotAllowedError(f"the caller {origin.caller!r} has no kind {given!r}{hint}")
+
+
+def _kinds_of(origin: Origin, directory: "Directory | None") -> list[str]:
+    if not directory:
+        return []
+    file = directory.group.file
+    if origin.caller is None or origin.caller == MCP:
+        return list(file.kinds)
+    caller = file.callers.get(origin.caller)
+    return [name for name in file.kinds if caller and fold(name) in map(fold, caller.kinds)]
+
+
+def _its_kinds(origin: Origin, directory: "Directory | None") -> str:
+    return f"; the people file gives it {', '.join(_kinds_of(origin, directory)) or 'no kinds'}"
+
+
+def _check_what_is_fixed(kind: "KindSection", asked: Mapping[str, Any], directory: "Directory") -> None:
+    """A caller may repeat what the kind says, but not change it."""
+    if "to" in asked and set(map(directory.id_of, asked["to"])) != set(map(directory.id_of, kind.to)):
+        raise NotAllowedError(f"fixes who is asked: {', '.join(kind.to)}")
+    if "options" in asked and list(map(fold, asked["options"])) != list(map(fold, kind.options)):
+        raise NotAllowedError(f"fixes the options: {', '.join(kind.options)}")
+    for name in ("cost_if_wrong", "cost_per_hour"):
+        if name in asked and asked[name] != getattr(kind, name):
+            raise NotAllowedError(f"fixes the stakes, so leave out the {name.replace('_', ' ')}")
+    proposal = option_among(kind.options, asked.get("proposal", kind.usual_proposal or kind.options[0]), "the proposal")
+    if kind.proposal is not None and fold(proposal) != fold(kind.proposal):
+        raise NotAllowedError(f"fixes the proposal: {kind.proposal}")
+
+
+def _check_it_is_no_looser(theirs: Terms, with_owners_silence: Terms, kind: "KindSection") -> None:
+    if theirs.approvers < kind.approvers:
+        raise NotAllowedError(f"needs {kind.approvers} approvers, and a caller may only raise that")
+    if theirs.fallback not in (None, with_owners_silence.fallback):
+        raise NotAllowedError(f"has on_silence: {kind.on_silence}, and a caller may only set that to 'fail'")
+    if theirs.within < kind.within and theirs.silence_can_approve:
+        raise NotAllowedError(f"lets silence approve, so 'within' may not be shorter than its {span(kind.within)}")
+    could_approve = with_owners_silence.model_copy(update={"approvers": kind.approvers}).silence_can_approve
+    if theirs.within > kind.within and not could_approve:
+        raise NotAllowedError(f"keeps an approval good for {span(kind.within)}, so 'within' may not be longer")
+
+
+def _stakes_of(kind: "KindSection") -> Stakes | None:
+    if kind.cost_if_wrong is None or kind.cost_per_hour is None:
+        return None
+    return Stakes(confidence=kind.confidence, cost_if_wrong=kind.cost_if_wrong, cost_per_hour=kind.cost_per_hour)

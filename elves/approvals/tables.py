@@ -1,0 +1,97 @@
+"""The tables of the store of approvals, and what is written to them.
+
+A request is one row of `requests`, as JSON with a checksum. That row's other columns, and the tables `people` and
+`summaries`, are only indexes derived from the JSON.
+"""
+
+import sqlite3
+from typing import NamedTuple
+from zlib import crc32
+
+from elves.approvals import lifecycle
+from elves.approvals.request import Request, Status
+from elves.formats.names import fold
+
+FORMAT = 2
+APPLICATION = int.from_bytes(b"FrAp")
+
+FORMAT_1 = f"""
+PRAGMA application_id = {APPLICATION};
+CREATE TABLE requests (key TEXT PRIMARY KEY, is_open INTEGER NOT NULL, due REAL, json TEXT NOT NULL, crc INTEGER);
+CREATE INDEX by_due ON requests (due) WHERE due IS NOT NULL;
+CREATE INDEX by_openness ON requests (is_open) WHERE is_open;
+CREATE TABLE people (
+    key TEXT, person TEXT, opened REAL NOT NULL, reached REAL, until REAL NOT NULL, answered INTEGER NOT NULL,
+    PRIMARY KEY (key, person)
+);
+CREATE INDEX by_opening ON people (person, opened);
+CREATE INDEX by_arrival ON people (reached) WHERE reached IS NOT NULL;
+CREATE INDEX by_own_arrival ON people (person, reached) WHERE reached IS NOT NULL;
+CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+"""
+FORMAT_2 = """
+ALTER TABLE people ADD COLUMN is_messaged INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE summaries (
+    key TEXT PRIMARY KEY, caller TEXT, kind TEXT, opened REAL NOT NULL, ended REAL, status TEXT NOT NULL,
+    proposal TEXT, answer TEXT, is_edited INTEGER NOT NULL, was_asked INTEGER NOT NULL
+);
+CREATE INDEX by_caller ON summaries (caller, opened);
+CREATE INDEX by_caller_and_kind ON summaries (caller, kind, opened);
+CREATE INDEX by_ending ON summaries (ended) WHERE ended IS NOT NULL;
+PRAGMA user_version = 2;
+"""
+"""What format 2 adds. A new store is made from both scripts, so that it is just like a migrated one."""
+
+
+class Summary(NamedTuple):
+    """A row of `summaries`: how one request went, for whatever reads many of them."""
+
+    key: str
+    caller: str | None
+    kind: str | None
+    opened: float
+    ended: float | None
+    status: Status
+    proposal: str | None
+    answer: str | None
+    """What people chose: the answer that decided, or else the first late one."""
+    is_edited: bool
+    """Whether that answer was for an edited action."""
+    was_asked: bool
+
+    @classmethod
+    def of(cls, request: Request) -> "Summary":
+        terms = request.terms
+        answer = request.first("answered") or request.first("late")
+        return cls(
+            key=terms.key,
+            caller=terms.caller,
+            kind=terms.kind,
+            opened=request.opened,
+            ended=request.ending.time if request.ending else None,
+            status=request.status,
+            proposal=terms.proposal,
+            answer=answer.detail if answer else None,
+            is_edited=request.is_edited or bool(answer and answer.what == "late" and answer.edit),
+            was_asked=bool(request.first("asked", "listed")),
+        )
+
+
+def write(database: sqlite3.Connection, request: Request, now: float) -> None:
+    text = request.model_dump_json()
+    row = request.terms.key, not request.ending, lifecycle.next_due(request, now), text, crc32(text.encode())
+    database.execute("REPLACE INTO requests VALUES (?, ?, ?, ?, ?)", row)
+    write_indexes(database, request)
+
+
+def write_indexes(database: sqlite3.Connection, request: Request) -> None:
+    summary = Summary.of(request)
+    database.execute(f"REPLACE INTO summaries VALUES ({', '.join('?' * len(summary))})", summary)
+    messaged = lifecycle.people_messaged(request)
+    end = lifecycle.end_of(request)
+    for person in request.people:
+        answer = request.first("approved", "outdated", "answered", "late", who=person.id)
+        until = answer.time if answer else min(request.ending.time, end) if request.ending else end
+        wait = lifecycle.waiting_since(request, person), until, bool(answer)
+        row = request.terms.key, fold(person.id), request.opened, *wait, person.id in messaged
+        database.execute("REPLACE INTO people VALUES (?, ?, ?, ?, ?, ?, ?)", row)
