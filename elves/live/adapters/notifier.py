@@ -56,6 +56,10 @@ class Notifier:
 
     async def run(self) -> None:
         """Runs until cancelled. Each person has their own notifier, so that a slow service holds up nobody else."""
+        for earlier in self.outbox.of(self.who):
+            if earlier.refused:  # Whoever restarted Friday, or changed its file, may have mended the cause.
+                earlier.refused.clear()
+                earlier.next_try = 0
         while True:
             changed = self.host.outbox_event
             queue = self.outbox.of(self.who)
@@ -98,7 +102,11 @@ class Notifier:
         if not is_moot:
             urls = self._left(pending, tries=pending.failures)
             await asyncio.gather(*(self._try(pending, name, url, asked) for name, url in urls.items()))
-        if is_moot or not self._left(pending, tries=pending.failures + 1):
+        is_over = is_moot or not self._left(pending, tries=pending.failures + 1)
+        if is_over and not is_moot and pending.refused and notification.kind == "welcome":
+            pending.next_try = notification.expires.timestamp()  # It has the link to their page, so it is kept.
+            return
+        if is_over:
             self._conclude(pending)
             return
         pending.failures += 1
