@@ -1,8 +1,9 @@
 """Merges the copies of a meeting in a group's calendars into one event."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from elves.formats.calendars.model import Absence, Entry, Invitee
@@ -11,6 +12,8 @@ from team.timing import MINUTE
 SMALL = 3
 """A meeting of up to this many people needs all who are not optional. A larger one needs only its organizer."""
 LONGEST = timedelta(hours=12)
+LOOK_AHEAD = timedelta(hours=3)
+"""How long after a meeting's end its members' busy time is noted."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,9 @@ class Owner:
     def is_out_of_office(self, start: datetime, end: datetime) -> bool:
         """Whether one of the person's absences covers all of this time."""
         return any(each.start <= start and end <= each.end for each in self.absences)
+
+    def is_busy_at(self, entry: Entry) -> bool:
+        return not (entry.cancelled or entry.free or entry.declined_by(self.addresses))
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,8 @@ class MergedEvent:
     """The people whom the meeting would need, but who are out of office. They are not in `members`."""
     entry: Entry | None = None
     """The most authoritative copy, from which the title and times are taken."""
+    busy: tuple[datetime, ...] = ()
+    """When a member's busy time begins, around this meeting, other than for a meeting. It says nothing else of it."""
 
     @property
     def is_online(self) -> bool:
@@ -78,8 +86,32 @@ def merge_copies(owners: Mapping[str, Owner]) -> list[MergedEvent]:
                 key = alike.setdefault(likeness, key)
             theirs = copies[key]
             theirs[who] = max(theirs.get(who, entry), entry, key=lambda each: (each.sequence, not each.cancelled))
-    merged = (_merged(key, theirs, owners) for key, theirs in copies.items())
-    return sorted(filter(None, merged), key=lambda each: (each.start, each.key))
+    merged = {key: _merged(key, theirs, owners) for key, theirs in copies.items()}
+    busy = _busy_times([theirs for key, theirs in copies.items() if not merged[key]], owners)
+    meetings = (_with_busy_times(each, busy) for each in merged.values() if each)
+    return sorted(meetings, key=lambda each: (each.start, each.key))
+
+
+def _busy_times(others: list[dict[str, Entry]], owners: Mapping[str, Owner]) -> dict[str, list[datetime]]:
+    """For each person, in order, the starts of their absences and of those `others` that take up their time."""
+    starts = {who: [each.start for each in owner.absences] for who, owner in owners.items()}
+    for copies in others:
+        for who, entry in copies.items():
+            if owners[who].is_busy_at(entry):
+                starts[who].append(entry.start)
+    return {who: sorted(theirs) for who, theirs in starts.items()}
+
+
+def _with_busy_times(merged: MergedEvent, busy: Mapping[str, list[datetime]]) -> MergedEvent:
+    """This looks back too, since the calendar may show the meeting with a delay that can be undone.
+
+    An event that starts with the meeting is left out. It is often the same one, in a calendar that shows only "Busy".
+    """
+    starts = set()
+    for theirs in (busy[who] for who in merged.members):
+        first = bisect_right(theirs, merged.start - LOOK_AHEAD)
+        starts.update(theirs[first : bisect_right(theirs, merged.end + LOOK_AHEAD)])
+    return replace(merged, busy=tuple(sorted(starts - {merged.start})))
 
 
 def _merged(key: str, copies: dict[str, Entry], owners: Mapping[str, Owner]) -> MergedEvent | None:
