@@ -7,17 +7,16 @@ import imaplib
 import os
 import pwd
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import httpx
 
-from tests.outside import PASSWORD, mail_server
-from tests.processes import free_port, needs, until
+from tests.outside import PASSWORD, mail_server, server_at
+from tests.processes import free_port, needs
 
 CYRUS = Path("/usr/lib/cyrus/bin")
 APACHE_MODULES = Path("/usr/lib/apache2/modules")
@@ -47,23 +46,6 @@ class Calendar:
 
 
 @contextmanager
-def _server(words, port, **options):
-    def is_up():
-        assert process.poll() is None
-        with suppress(httpx.TransportError):
-            return httpx.get(f"http://127.0.0.1:{port}/", verify=False)
-
-    quietly = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(list(map(str, words)), start_new_session=True, **quietly, **options) as process:
-        try:
-            until(is_up)
-            yield
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-
-
-@contextmanager
 def radicale(folder):
     port = free_port()
     (folder / "users").write_text(f"ana:{PASSWORD}\nben:{PASSWORD}\n")
@@ -81,7 +63,7 @@ def radicale(folder):
         "rights-file": folder / "rights",
     }
     words = [sys.executable, "-m", "radicale", "--config=", *(f"--{key}={value}" for key, value in settings.items())]
-    with _server(words, port):
+    with server_at(words, f"http://127.0.0.1:{port}"):
         calendar = Calendar(port, "/ana/work/")
         calendar.request("MKCALENDAR")
         yield calendar
@@ -129,7 +111,7 @@ def cyrus():
         for each in (folder, *folder.iterdir()):
             os.chown(each, user.pw_uid, -1)
         words = CYRUS / "master", "-C", folder / "imapd.conf", "-M", folder / "cyrus.conf", "-p", folder / "pid"
-        stack.enter_context(_server(words, port, env=os.environ | {"CYRUS_USER": user.pw_name}))
+        stack.enter_context(server_at(words, f"http://127.0.0.1:{port}", env=os.environ | {"CYRUS_USER": user.pw_name}))
         calendar = Calendar(port, "/dav/calendars/user/ana/Default/")
         calendar.bens = Calendar(port, "/dav/calendars/user/ben/Default/", "ben")
         calendar.mailbox = mailbox
@@ -154,7 +136,7 @@ def behind_nginx(calendar, folder, asks_for="''"):
         f"server {{ listen 127.0.0.1:{port}; location / {{\n"
         f"proxy_pass http://127.0.0.1:{calendar.port}; proxy_set_header Accept-Encoding {asks_for}; }} }} }}\n"
     )
-    with _server(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"], port):
+    with server_at(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"], f"http://127.0.0.1:{port}"):
         yield Calendar(port, calendar.path)
 
 
@@ -171,5 +153,5 @@ def behind_apache(calendar, folder):
         + "SetOutputFilter DEFLATE\n"
         + ("User nobody\nGroup nogroup\n" if os.getuid() == 0 else "")
     )
-    with _server(["apache2", "-X", "-d", folder, "-f", folder / "apache.conf"], port):
+    with server_at(["apache2", "-X", "-d", folder, "-f", folder / "apache.conf"], f"http://127.0.0.1:{port}"):
         yield Calendar(port, calendar.path)

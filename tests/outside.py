@@ -1,9 +1,10 @@
-"""The real servers that a team has, on loopback: Radicale for calendars, ntfy for phones, and one for mail."""
+"""The real servers that a team has, on loopback: ntfy for phones, and one for mail."""
 
 import json
+import os
 import shutil
+import signal
 import subprocess
-import sys
 from contextlib import contextmanager, suppress
 from email import message_from_bytes, policy
 
@@ -16,59 +17,22 @@ PASSWORD = "pa55word"
 
 
 @contextmanager
-def _server(words, url):
+def server_at(words, url, **options):
+    """Runs a server until the block ends, and then kills it and whatever it started."""
+
     def is_up():
         assert process.poll() is None
         with suppress(httpx.TransportError):
             return httpx.get(url, verify=False)
 
-    with subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+    quietly = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(list(map(str, words)), start_new_session=True, **quietly, **options) as process:
         try:
             until(is_up)
             yield
         finally:
-            process.kill()
-
-
-class Radicale:
-    """Ana's calendar. Ben may read it, and only she may change it."""
-
-    def __init__(self, port):
-        self.url = f"http://127.0.0.1:{port}/ana/work/"
-        self.client = httpx.Client(auth=("ana", PASSWORD), verify=False)
-
-    def put(self, calendar):
-        self.client.put(f"{self.url}one.ics", content=calendar).raise_for_status()
-
-    def get(self):
-        return self.client.get(f"{self.url}one.ics").text
-
-    def login(self, who="ana"):
-        return {"url": self.url, "username": who, "password": PASSWORD}
-
-
-@contextmanager
-def radicale(folder):
-    port = free_port()
-    (folder / "users").write_text(f"ana:{PASSWORD}\nben:{PASSWORD}\n")
-    (folder / "rights").write_text(
-        "[a]\nuser: ana\ncollection: .*\npermissions: RrWw\n[b]\nuser: ben\ncollection: .*\npermissions: Rr\n"
-    )
-    settings = {
-        "server-hosts": f"127.0.0.1:{port}",
-        "storage-filesystem-folder": folder / "collections",
-        "auth-type": "htpasswd",
-        "auth-htpasswd-filename": folder / "users",
-        "auth-htpasswd-encryption": "plain",
-        "auth-delay": 0,
-        "rights-type": "from_file",
-        "rights-file": folder / "rights",
-    }
-    words = [sys.executable, "-m", "radicale", "--config=", *(f"--{key}={value}" for key, value in settings.items())]
-    server = Radicale(port)
-    with _server(words, server.url), server.client:
-        server.client.request("MKCALENDAR", server.url).raise_for_status()
-        yield server
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 class Ntfy:
@@ -98,7 +62,7 @@ def ntfy(folder, **settings):
     settings |= {"behind_proxy": True, "visitor_request_limit_exempt_hosts": server.PHONE}
     (folder / "ntfy.yml").write_text(json.dumps({key.replace("_", "-"): each for key, each in settings.items()}))
     words = "ntfy", "serve", "--config", folder / "ntfy.yml", "--listen-http", server.address
-    with _server(words, f"http://{server.address}/v1/health"):
+    with server_at(words, f"http://{server.address}/v1/health"):
         yield server
 
 

@@ -17,6 +17,7 @@ from elves.formats.calendars.entries import read
 from elves.formats.calendars.model import Absence
 from elves.formats.names import fold
 from elves.group.load import Group
+from elves.group.names import names_for
 from elves.workers import on_its_own_thread
 
 CALENDAR_SECONDS = 10
@@ -52,7 +53,7 @@ class Directory:
         troubles = []
         for address in member.calendar:
             absences, trouble = await _absences(Source(who, address, "calendar", self.copies), zone, now, until)
-            theirs = (each for each in absences if may_be_theirs(each, member.email))
+            theirs = (each for each in absences if may_be_theirs(each, member.email, names_for(self.group, who)))
             away += [
                 Away(start=each.start.timestamp(), end=each.end.timestamp(), why="out of office") for each in theirs
             ]

@@ -2,7 +2,8 @@
 
 `blocks` cuts a file into events, so that a fault in one event does not affect the others. `zones` resolves each TZID to
 a time zone, `entries` parses the events with icalendar, `rules` and `series` work out their occurrences, and `merging`
-combines the copies of a meeting from several people's calendars.
+combines the copies of a meeting from several people's calendars. `editing` changes one occurrence, on the
+`verbatim` lines of its resource, and `itip` words that change for the attendees' calendars.
 """
 
 from elves.errors import require

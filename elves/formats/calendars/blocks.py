@@ -21,8 +21,10 @@ _KEPT_PROPERTIES = {
     "VEVENT": {*TIMES, "DURATION", "RRULE", "UID", "SEQUENCE", "SUMMARY", "STATUS", "TRANSP", "ORGANIZER", "ATTENDEE"}
     | {"EXRULE", "DTSTAMP", "LAST-MODIFIED", "X-MICROSOFT-CDO-ALLDAYEVENT", "X-MICROSOFT-CDO-BUSYSTATUS"}
     | {NEXTCLOUD_ABSENCE},
-    "VTIMEZONE": {"TZID", "BEGIN", "END", "DTSTART", "TZOFFSETFROM", "TZOFFSETTO", "RRULE", "RDATE"},
+    "VTIMEZONE": {"TZID", "DTSTART", "TZOFFSETFROM", "TZOFFSETTO", "RRULE", "RDATE"},
 }
+_NOT_IN_AN_ALARM = {*TIMES, "RRULE", "ORGANIZER", "STATUS", "TRANSP", "SEQUENCE"}
+_BOUNDARY = re.compile(r"(BEGIN|END)\s*:\s*(VCALENDAR|VEVENT|VTIMEZONE)", re.IGNORECASE)
 _NAME = re.compile(r"[A-Za-z0-9-]*")
 _VALUE = re.compile(r'(?:[^":]|"[^"]*")*+:(.*)', re.DOTALL)
 
@@ -59,6 +61,9 @@ class Block:
             self.lines = [each for each in self.lines if each[0] != calls.PROPERTY]
             self.lines.append((calls.PROPERTY, f"{calls.PROPERTY}:{link or 'tel:'}"))
 
+    def count(self, name: str) -> int:
+        return sum(each == name for each, _ in self.lines)
+
     def has(self, *names: str) -> bool:
         return any(name in names for name, _ in self.lines)
 
@@ -92,36 +97,84 @@ def read_file(path: Path) -> bytes:
 def cut(data: bytes) -> Blocks:
     if len(data) > MOST_BYTES:
         raise UnreadableError(TOO_LARGE)
-    found = Blocks()
-    block: Block | None = None
-    skipped = ""  # The kind of the nested component that is being skipped, if any.
+    cutter = _Cutter()
     for number, line in _unfolded(data):
+        cutter.take(number, line)
+    if cutter.block and cutter.block.kind == "VEVENT":
+        cutter.found.events.pop()  # The file ends in the middle of it.
+    return cutter.found
+
+
+@dataclass
+class _Cutter:
+    """Sorts lines into blocks. Stray text beside a BEGIN or an END loses no event, and nor does a missing one."""
+
+    found: Blocks = field(default_factory=Blocks)
+    block: Block | None = None
+    skipped: str = ""
+    """The kind of the component that is being skipped, if any."""
+    strays: Block | None = None
+    """An event's properties that stand outside any component. If they have a start, their BEGIN was lost."""
+
+    def take(self, number: int, line: str) -> None:
         name = line[: _NAME.match(line).end()].upper()  # type: ignore[union-attr]  # It matches anything.
-        kind = line.partition(":")[2].strip().upper() if name in ("BEGIN", "END") else ""
+        if boundaries := _boundaries_in(line):
+            for edge, kind in boundaries:
+                self._cross(number, edge.upper(), kind.upper())
+        elif name in ("BEGIN", "END"):
+            self._nest(name, line)
+        elif not self.skipped or (self.skipped == "VALARM" and name in _NOT_IN_AN_ALARM):
+            self.skipped = ""
+            self._keep(number, name, line)
+
+    def _cross(self, number: int, edge: str, kind: str) -> None:
+        if self.strays and self.strays.has("DTSTART"):
+            lines = self.strays.lines
+            uids = [each for each in lines if each[0] == "UID"]  # The calendar's own may come before the event's.
+            self.strays.lines = uids[-1:] + [each for each in lines if each[0] != "UID"]
+            self._add_event(self.strays)
+        self.block = self.strays = None
+        self.skipped = ""
         if kind == "VCALENDAR":
-            found.is_whole = name == "END"
-            block = None
-            skipped = ""
-        elif kind in ("VEVENT", "VTIMEZONE"):
-            block = None
-            skipped = ""
-            if name == "BEGIN":
-                block = Block(kind, number)
-                (found.events if kind == "VEVENT" else found.zones).append(block)
-            if len(found.events) > MOST_EVENTS:
-                raise UnreadableError(f"it has more than the limit of {MOST_EVENTS:,} events")
-        elif skipped:
-            if name == "END" and kind == skipped:
-                skipped = ""
-        elif name == "BEGIN" and kind not in ("STANDARD", "DAYLIGHT"):
-            skipped = kind  # An alarm has a summary and attendees of its own.
-        elif block and block.kind == "VEVENT" and name in calls.SOURCES:
+            self.found.is_whole = edge == "END"
+        elif edge == "BEGIN":
+            self.block = Block(kind, number)
+            (self._add_event if kind == "VEVENT" else self.found.zones.append)(self.block)
+
+    def _add_event(self, event: Block) -> None:
+        self.found.events.append(event)
+        if len(self.found.events) > MOST_EVENTS:
+            raise UnreadableError(f"it has more than the limit of {MOST_EVENTS:,} events")
+
+    def _nest(self, edge: str, line: str) -> None:
+        """Skip any other component. An alarm, for one, has a summary and attendees of its own."""
+        kind = line.partition(":")[2].strip().upper()
+        if self.skipped:
+            if edge == "END" and kind == self.skipped:
+                self.skipped = ""
+        elif self.block and self.block.kind == "VTIMEZONE" and kind in ("STANDARD", "DAYLIGHT"):
+            self.block.lines.append((edge, line))
+        elif edge == "BEGIN":
+            self.skipped = kind if re.fullmatch(r"(V|X-)[\w-]+|STANDARD|DAYLIGHT|PARTICIPANT", kind) else ""
+        elif kind in ("VTODO", "VJOURNAL", "VFREEBUSY", "STANDARD", "DAYLIGHT"):
+            self.strays = None  # They were not an event's.
+
+    def _keep(self, number: int, name: str, line: str) -> None:
+        block = self.block
+        if not block and name in _KEPT_PROPERTIES["VCALENDAR"]:
+            block = self.found.heading
+        elif not block and name in _KEPT_PROPERTIES["VEVENT"] | {*calls.SOURCES}:
+            block = self.strays = self.strays or Block("VEVENT", number)
+        if block and block.kind == "VEVENT" and name in calls.SOURCES:
             block.note_call(name, line)
-        elif name in _KEPT_PROPERTIES[(block or found.heading).kind]:
-            (block or found.heading).lines.append((name, line))
-    if block and block.kind == "VEVENT":
-        found.events.pop()  # The file ends in the middle of it.
-    return found
+        elif block and name in _KEPT_PROPERTIES[block.kind]:
+            block.lines.append((name, line))
+
+
+def _boundaries_in(line: str) -> list[tuple[str, str]]:
+    """Each BEGIN or END of a calendar, an event or a zone. A property's value may quote one, which does not count."""
+    is_a_boundary = line.partition(":")[0].rstrip()[-5:].upper().endswith(("BEGIN", "END"))
+    return _BOUNDARY.findall(line) if is_a_boundary else []
 
 
 def _unfolded(data: bytes) -> Iterator[tuple[int, str]]:

@@ -15,6 +15,7 @@ _SERVICE = re.compile(
     r"https://(?:meet\.google\.com/\w"
     r"|(?:[\w-]+\.)*zoom(?:\.us|\.com|gov\.com)/(?:j|w|s|my|wc)/\w"
     r"|teams\.(?:microsoft\.com|microsoft\.us|live\.com|cloud\.microsoft)/(?:l/meetup-join|meet)/"
+    r"|(?:[\w-]+\.)+webex\.com/(?:(?:meet|join)/\w|[\w-]+/(?:[jeg]|onstage/g)\.php\?|(?:wbxmjs|webappng)/.*/meeting/)"
     r"|(?:meet\.jit\.si|8x8\.vc|jitsi(?:\.[\w-]+)+)/[\w%])",
     re.IGNORECASE,
 )

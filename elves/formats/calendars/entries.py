@@ -15,6 +15,7 @@ from typing import Any
 import icalendar
 
 from elves.formats.calendars import rules
+from elves.formats.calendars.away import AwayTitle, away_title
 from elves.formats.calendars.blocks import NEXTCLOUD_ABSENCE, TIMES, Block, Blocks, UnreadableError
 from elves.formats.calendars.model import Absence, BadEventError, Contents, Entry, Fault, Invitee
 from elves.formats.calendars.series import all_of, occurrences, sequence_of
@@ -26,12 +27,6 @@ SECONDS_FOR_ALL = 60
 
 _ZONE = "X-ZONE"
 _LINE_NUMBER = "X-LINE-NUMBER"
-_OUT_OF_OFFICE = re.compile(
-    r"\W*(?:i'?m |on )?(?:ooo|oof|out of (?:the )?office|vacation|holidays?|pto|(?:annual|sick|parental) leave|day off"
-    r"|urlaub|abwesend|congés?|vacances|vacaciones|ferie|férias|vakantie)\W*(?:(?:[(:,]|[-–] |until\b).*)?",
-    re.IGNORECASE,
-)
-"""Must match the whole title: "Vacation planning" is a meeting, and "Ben OOO" may be about somebody else."""
 _WRAPPED_UID = re.compile(r"040000008200E000\w*?7643616C2D55696401000000((?:\w\w)+?)(?:00)*", re.IGNORECASE)
 
 
@@ -74,6 +69,8 @@ class EventReader:
 
     def event(self, block: Block) -> Any:
         """The parsed event, with a zone on each of its times. Raises BadEventError, or whatever icalendar does."""
+        if block.count("DTSTART") > 1:
+            raise BadEventError("it has two starts, so it may be two events with no END and BEGIN between them")
         event: Any = icalendar.Event.from_ical(str(Block(block.kind, block.line_number, list(_tidy_lines(block)))))
         for name, _ in event.errors:
             if name in (*TIMES, "DURATION", "RRULE"):
@@ -102,11 +99,13 @@ class EventReader:
         for event, original, is_cancelled in occurrences(events, since, until):
             start, end = event["DTSTART"].dt, event["DTEND"].dt
             organizer = next(map(_address, all_of(event, "ORGANIZER")), "")
-            if _may_be_an_absence(event) and not is_cancelled:
-                may_be_a_meeting = not _is_an_absence(event)
+            about = _about_an_absence(event)
+            may_be_a_meeting = _may_be_a_meeting(event)
+            if about is not None and not is_cancelled:
                 invitees = _invitees(event, organizer) if may_be_a_meeting else ()
                 attendees = tuple(each.address for each in invitees if not each.declined)
-                yield Absence(self._instant(start), self._instant(end), organizer, may_be_a_meeting, attendees)
+                yield Absence(self._instant(start), self._instant(end), organizer, may_be_a_meeting, attendees, *about)
+            is_an_absence = about is not None and not about.subject and not may_be_a_meeting
             if not isinstance(start, datetime) or _upper_value(event, "X-MICROSOFT-CDO-ALLDAYEVENT") == "TRUE":
                 continue
             yield Entry(
@@ -118,7 +117,7 @@ class EventReader:
                 organizer=organizer,
                 sequence=sequence_of(event),
                 cancelled=self.is_cancellation or is_cancelled,
-                free=_upper_value(event, "TRANSP") == "TRANSPARENT" or _is_an_absence(event),
+                free=_upper_value(event, "TRANSP") == "TRANSPARENT" or is_an_absence,
                 tentative=_upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "TENTATIVE",
                 call=str(event["CONFERENCE"]).removeprefix("tel:") if "CONFERENCE" in event else None,
                 uid=uid,
@@ -167,7 +166,7 @@ def _may_fall_between(event: Block, since: datetime, until: datetime) -> bool:
         last_day = date.fromisoformat(event.value("DTEND")[:8]) if event.has("DTEND") else day
         lasts_days = re.match(r"P\d", event.value("DURATION"))
         is_past = max(day, last_day) < since.date() - margin and not event.has("RRULE") and not lasts_days
-        return event.has("RDATE") or not (is_past or day > until.date() + margin)
+        return event.has("RDATE") or event.count("DTSTART") > 1 or not (is_past or day > until.date() + margin)
     return True
 
 
@@ -207,24 +206,19 @@ def _title(event: Any) -> str:
     return summary[:180] or "(no title)"
 
 
-def _may_be_an_absence(event: Any) -> bool:
-    """Whether the event says "out of office", by its title, Outlook's OOF status or Nextcloud's mark."""
-    is_marked = NEXTCLOUD_ABSENCE in event or _upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF"
-    return is_marked or _is_called_an_absence(event)
+def _about_an_absence(event: Any) -> AwayTitle | None:
+    """None unless the event says "out of office", by its title, Outlook's OOF status or Nextcloud's mark."""
+    title = away_title(_title(event))
+    if NEXTCLOUD_ABSENCE in event or _upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "OOF":
+        return AwayTitle("", title.subject or title.remark if title else "")  # "Summer vacation" needs no name now.
+    return title
 
 
-def _is_an_absence(event: Any) -> bool:
-    """Whether the event says "out of office", and is not a meeting.
-
-    Outlook also gives the OOF status to an off-site meeting, so the status counts only if there are no attendees.
-    """
+def _may_be_a_meeting(event: Any) -> bool:
+    """Whether an event that says "out of office" takes up its invitees' time, as Outlook's off-site meetings do."""
     if NEXTCLOUD_ABSENCE in event or "ATTENDEE" not in event:
-        return _may_be_an_absence(event)
-    return _is_called_an_absence(event) and _upper_value(event, "TRANSP") == "TRANSPARENT"
-
-
-def _is_called_an_absence(event: Any) -> bool:
-    return _OUT_OF_OFFICE.fullmatch(_title(event)) is not None
+        return False
+    return _upper_value(event, "TRANSP") != "TRANSPARENT" or away_title(_title(event)) is None
 
 
 def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
@@ -265,7 +259,7 @@ def _recording_faults(faults: list[Fault], event: Block) -> Iterator[None]:
         cause = str(error) if isinstance(error, BadEventError) else "its times or repeats make no sense"
         sentence = f"the event {event.value('SUMMARY')[:80]!r} is left out: {cause}"
         unparsed = {name: event.value(name) for name in {name for name, _ in event.lines}}
-        faults.append(Fault(event.line_number, sentence, event.value("UID"), _may_be_an_absence(unparsed)))
+        faults.append(Fault(event.line_number, sentence, event.value("UID"), _about_an_absence(unparsed) is not None))
 
 
 @contextmanager

@@ -68,6 +68,10 @@ class Absence:
     """True for an event such as "Holidays" that takes up its invitees' time. It may be a trip, or a talk about one."""
     attendees: tuple[str, ...] = ()
     """If it may be a meeting, the addresses of the invitees who have not declined."""
+    subject: str = ""
+    """Who the title says is away: "Chen" in "Chen OOO". If this names nobody, it is nobody's absence."""
+    remark: str = ""
+    """The rest of the title, which may also be a name."""
 
 
 class BadEventError(Exception):

@@ -20,6 +20,7 @@ from elves.formats.calendars.entries import read
 from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
 from elves.formats.calendars.model import Absence, Contents, Entry
 from elves.group.load import Group
+from elves.group.names import names_for
 from elves.runtime.host import LONGEST_NAP
 from elves.workers import workers
 
@@ -137,7 +138,8 @@ class Calendars:
     def _own_absences(self, source: Source) -> list[Absence]:
         absences = source.contents.absences if source.contents else []
         addresses = self.group.people[source.who].email
-        return [each for each in absences if is_surely_theirs(each, addresses, self._is_shared(source))]
+        names = names_for(self.group, source.who)
+        return [each for each in absences if is_surely_theirs(each, addresses, self._is_shared(source), names)]
 
     def _is_shared(self, source: Source) -> bool:
         return any(each.place == source.place and each.who != source.who for each in self.sources)

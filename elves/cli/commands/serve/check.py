@@ -1,15 +1,18 @@
-"""`friday serve --check`: reads the calendars once, and lists the coming meetings."""
+"""`friday serve --check`: reads the calendars once, tries each login for writing, and lists the coming meetings."""
 
 import asyncio
 from contextlib import closing
 from datetime import UTC, datetime
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import structlog
 
+from elves.calendars.write_back import UNREACHABLE, probe
 from elves.errors import BadInputError, printable
 from elves.group.load import Group
 from elves.live.adapters.sources import Calendars
+from elves.workers import in_a_thread
 
 log = structlog.get_logger()
 
@@ -40,5 +43,20 @@ async def check(group: Group) -> None:
     for source in calendars.sources:
         for fault in source.faults.values():
             log.warning("calendar_event_skipped", calendar=source.name, cause=fault, agent=source.who)
-    if unusable := [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]:
-        raise BadInputError(*unusable)
+    unusable = [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]
+    if faults := [*unusable, *await _try_write_backs(group)]:
+        raise BadInputError(*faults)
+
+
+async def _try_write_backs(group: Group) -> list[str]:
+    """Say which logins work, and return a fault for each of the others."""
+    targets = {who: member.write_back.address for who, member in group.people.items() if member.write_back}
+    results = await asyncio.gather(*(in_a_thread(partial(probe, each), UNREACHABLE) for each in targets.values()))
+    faults = []
+    for who, result in zip(targets, results, strict=True):
+        if result.failure:
+            faults.append(f"{who}: Friday could not write to the calendar in 'write_back': {result.failure}.")
+        else:
+            updates = "sends" if result.is_scheduling else "does not send"
+            print(printable(f"{who}: the login in 'write_back' works. Its server {updates} updates to attendees."))
+    return faults

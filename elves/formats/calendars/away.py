@@ -1,0 +1,29 @@
+"""Recognizes a title that says "out of office", such as "Vacation", "Chen OOO" or "On leave until Monday"."""
+
+import re
+from typing import NamedTuple
+
+_ABSENCE = (
+    r"ooo|oof|out[ -]of[ -](?:the )?office|away|vacation|holidays?|pto|sabbatical|(?:days?|time) off"
+    r"|(?:off |out |home )?sick(?: day)?"
+    r"|(?:(?:annual|sick|parental|maternity|paternity|medical|family|bereavement|study|unpaid) )?leave"
+    r"|urlaub|abwesend|krank|congés?|vacances|malade|vacaciones|ferie|férias|vakantie"
+)
+_REMARK = r"(?:[(:,]|[-–—] |(?:until|till|through|today|all day|all week|this week)\b)(?P<remark>.*)|\d[\d\W]*"
+_SUBJECT = r"(?P<subject>\w[\w .,&/+'’-]{0,60}?)(?:['’]s|\s+(?:is|are))?\W+"
+_TITLE = re.compile(
+    rf"\W*(?:i['’]?m |i am )?(?:{_SUBJECT})??(?:on |away on )?(?:{_ABSENCE})\b\W*?(?:{_REMARK})?", re.IGNORECASE
+)
+"""Must match the whole title: "Vacation planning" and "Sick leave policy review" are meetings."""
+
+
+class AwayTitle(NamedTuple):
+    subject: str
+    """What comes before the word for the absence. It may be a name, as in "Chen OOO", or not, as in "Plan vacation"."""
+    remark: str
+    """What follows it. This too may be a name, as in "OOO: Chen"."""
+
+
+def away_title(title: str) -> AwayTitle | None:
+    found = _TITLE.fullmatch(title)
+    return AwayTitle(found["subject"] or "", found["remark"] or "") if found else None
