@@ -161,7 +161,7 @@ class ReliableDelivery:
         """The journal records that have changed since the last call."""
         changed = sorted(self._changed)  # The order of the records sets the order of repeats after a restart.
         self._changed = set()
-        return {_key_of(pair): _PEER_STATE.dump_json(self.peers[pair]) for pair in changed}
+        return dict(record_of(pair, self.peers[pair]) for pair in changed)
 
     def _add_peer(self, pair: Pair, peer: PeerState) -> PeerState:
         self.peers[pair] = peer
@@ -199,3 +199,8 @@ class ReliableDelivery:
 @lru_cache(maxsize=65_536)
 def _key_of(pair: Pair) -> str:
     return PEER_KEY_PREFIX + json.dumps(pair)
+
+
+def record_of(pair: Pair, peer: PeerState) -> tuple[str, bytes]:
+    """The key and the value under which a journal keeps the state of one pair."""
+    return _key_of(pair), _PEER_STATE.dump_json(peer)

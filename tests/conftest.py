@@ -27,6 +27,7 @@ ONE_WORKER = {
     # These take seconds to make, and each worker would make its own.
     "week": {"week"},
     "lived-in": {"lived_in"},
+    "erasure": {"before_erasure"},
 }
 """The tests that use a group's fixtures run on one worker, in order. The groups start before any other test."""
 

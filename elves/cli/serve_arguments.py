@@ -21,6 +21,11 @@ def serve(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result of --status as JSON")
     instead("--status", action="store_true", help="only show how the service is doing, and exit with 1 on trouble")
     instead("--metrics-token", action="store_true", help="only print the token with which others may read /metrics")
+    instead("--backup", type=Path, metavar="DIR", help="only copy the state to this new folder, even while it serves")
+    instead("--erase", metavar="ID", help="only erase this person from the state; the service must be stopped")
+    add(
+        "--known-as", action="append", default=[], metavar="TEXT", help="for --erase: another name or address of theirs"
+    )
     instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
     instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
     instead("--revoke-agent-token", action="store_true", help="only revoke the token that --agent-token prints")
@@ -34,4 +39,4 @@ def serve(parser: argparse.ArgumentParser) -> None:
 
 def has_another_task(args: argparse.Namespace) -> bool:
     """Whether an option asks for something in place of serving."""
-    return any(getattr(args, task) for task in args.tasks)
+    return any(getattr(args, task) not in (None, False) for task in args.tasks)

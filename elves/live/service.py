@@ -38,6 +38,7 @@ from elves.live.agents.reconciler import DesiredBookings
 from elves.live.agents.troubles import Trouble
 from elves.live.desired_bookings import desired_bookings, occurrence_id
 from elves.live.host import LiveHost
+from elves.live.state.roster import update_roster
 from elves.live.state.world import open_world
 from elves.live.wording.digest import digest
 from elves.runtime import daemon
@@ -72,6 +73,7 @@ async def serve(
     """Runs until cancelled, and calls `up` once everything has started."""
     async with AsyncExitStack() as stack:
         world = stack.enter_context(open_world(group, state))
+        update_roster(group, state)
         calendars = stack.enter_context(closing(Calendars(group, state.calendars)))
         broker = group.broker
         keys = None

@@ -19,6 +19,10 @@ from elves.live.agents.device import DeviceState
 from elves.live.agents.outbox import OutboxState
 from elves.live.agents.reconciler import ReconcilerState
 from elves.live.state.checkpoint import Extent
+from elves.live.state.opt_outs import OptOut
+from elves.live.state.roster import Roster
+from elves.live.state.staging import Changes
+from elves.live.state.status import StatusFile
 from elves.runtime.agent_runner import RunPosition
 from elves.runtime.clocks import ClockState
 from elves.runtime.state import RunManifest
@@ -43,6 +47,7 @@ STORED = {
     "friday": Memory,
     "manifest": RunManifest,
     "matcher": MatcherState,
+    "opt-out": OptOut,
     "outbox": OutboxState,
     "payload": Payload,
     "person": PersonState,
@@ -50,7 +55,10 @@ STORED = {
     "reconciler": ReconcilerState,
     "registrar": Register,
     "restaurant": RestaurantState,
+    "roster": Roster,
     "sharing": SharingFile,
+    "staged changes": Changes,
+    "status": StatusFile,
 }
 
 

@@ -1,4 +1,4 @@
-"""Lets only one process at a time serve, recover or erase from a state folder, and shows others that one does."""
+"""Lets only one process at a time serve a state folder or erase from it, and shows others that one does."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 
 from broker.journal import Journal
 from elves.errors import BadInputError, RunError
+from elves.live.state.staging import Staging
 from elves.runtime.state import StateDirectory
 
 LOCK = "lock"
@@ -15,7 +16,7 @@ WAIT_SECONDS = 1
 
 @contextmanager
 def locked(state: StateDirectory) -> Iterator[None]:
-    """Raises BadInputError if another process has the lock."""
+    """Take the lock, and settle what its last holder had staged. Raises BadInputError if another process has it."""
     path = state.path / LOCK
     state.path.mkdir(mode=0o700, parents=True, exist_ok=True)
     path.touch(mode=0o600)
@@ -26,7 +27,15 @@ def locked(state: StateDirectory) -> Iterator[None]:
             if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
                 raise BadInputError(f"{state.path}: another process is using this folder; stop it first") from None
             raise RunError(f"{path}: this cannot be locked ({error}); it should be an empty file") from None
+        Staging(state).settle()
         yield
+
+
+def finish_interrupted_changes(state: StateDirectory) -> None:
+    """Call this before reading a folder without its lock. Half-made changes would look like damage."""
+    if Staging(state).is_committed:
+        with locked(state):
+            pass
 
 
 def is_locked(state: StateDirectory) -> bool:

@@ -11,7 +11,6 @@ instant each line is in exactly one of them. Archiving has four steps:
 So after a crash, a next checkpoint counts if the current file is gone, and is discarded if that is still there.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -22,6 +21,7 @@ from pathlib import Path
 from broker.journal import JournalWriteError, RefusedJournalError
 from elves.formats.log_excerpt import backwards, excerpt, times_in
 from elves.live.state.checkpoint import Checkpoint, Extent
+from elves.live.state.staging import sync
 from elves.runtime.state import StateDirectory
 
 
@@ -100,7 +100,7 @@ class LogFiles:
         extent = Extent(length=self.length(), last_file_began=began)
         self.archive.mkdir(mode=0o700, exist_ok=True)
         Checkpoint(extent, kept).write(self._next_checkpoint)
-        _sync(self.current.parent)
+        sync(self.current.parent)
         self.current.rename(target)
 
     def settle(self) -> None:
@@ -110,13 +110,13 @@ class LogFiles:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if self.checkpoint == self._next_checkpoint:
                 with suppress(FileNotFoundError):
-                    _sync(self.archive)
+                    sync(self.archive)
                 self._next_checkpoint.replace(self._checkpoint)
-                _sync(folder)
+                sync(folder)
             self._next_checkpoint.unlink(missing_ok=True)
             if not self.current.exists():
                 self.current.touch()
-                _sync(folder)
+                sync(folder)
         except OSError as error:
             raise JournalWriteError(self.current, error) from None
 
@@ -141,12 +141,3 @@ def _first_time(path: Path) -> datetime | None:
         return None
     with path.open("rb") as file:
         return next(times_in(file), None)
-
-
-def _sync(folder: Path) -> None:
-    """Sync a folder, so that files created or renamed in it survive a power cut."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -18,7 +18,9 @@ from elves.formats.log import read_lines
 from elves.group.load import Group
 from elves.live.agents.device import Device, Setup
 from elves.live.state.group_log import GroupLog
+from elves.live.state.lock import finish_interrupted_changes
 from elves.live.state.log_files import LogFiles
+from elves.live.state.roster import ROSTER
 from elves.live.state.state_check import Inspection, damaged_small_files
 from elves.live.state.world import LiveWorld, assemble, members_of, new_manifest
 from elves.runtime.agent_runner import AgentRunner, stamp
@@ -38,6 +40,7 @@ from team.events.meetings import MeetingOutcome, MeetingResult
 
 def recover(group: Group, state: StateDirectory) -> Iterator[str]:
     """Recover the folder, and yield a sentence about each step. Replaced files are first moved to a backup folder."""
+    finish_interrupted_changes(state)
     found = Inspection(group, state)
     small_files = damaged_small_files(state)
     if not found.faults and not small_files:
@@ -54,6 +57,8 @@ def recover(group: Group, state: StateDirectory) -> Iterator[str]:
             hidden = SharingFile(choices={who: Sharing(others="nothing") for who in people})
             write_private(path, hidden.model_dump_json())
             yield "Nobody's location is shared until they choose again on the page."
+        elif path.name == ROSTER:
+            yield f"{path} will be made anew, without the names and addresses of former members."
         else:
             yield f"{path} will be made anew; `friday serve --links` prints the new links and logins."
     if found.faults:

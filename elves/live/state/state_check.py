@@ -8,12 +8,13 @@ from pathlib import Path
 from broker.access import read_password
 from broker.address import BrokerError
 from broker.delivery import Pair, PeerState
-from broker.journal import Journal, RefusedJournalError, inspect
+from broker.journal import Journal, Records, RefusedJournalError, inspect
 from elves.errors import BadInputError
 from elves.group.load import Group
 from elves.http.tokens import read_secret
 from elves.live.state.group_log import GroupLog
 from elves.live.state.log_files import LogFiles
+from elves.live.state.roster import ROSTER, Roster
 from elves.live.state.world import OWNER, LiveWorld, assemble, members_of
 from elves.runtime.agent_pool import AgentPool
 from elves.runtime.agent_runner import AgentRunner
@@ -34,7 +35,8 @@ class Inspection:
         self.faults: list[str] = []
         self.world: LiveWorld | None = None
         self.fridays: dict[str, Friday] = {}
-        self._pools: dict[Path, AgentPool] = {}
+        self.pools: dict[Path, AgentPool] = {}
+        self.records: dict[Path, Records] = {}
         self._unreadable: set[Path] = set()
 
         people = members_of(group, state)
@@ -47,7 +49,7 @@ class Inspection:
 
     def _read(self, path: Path, owner: str, restore: Callable[[str, Journal], AgentPool]) -> None:
         try:
-            records = inspect(path)
+            records = self.records[path] = inspect(path)
             manifest = RunManifest.of(records, path)
             if manifest and manifest.owner != owner:
                 is_a_simulation = path == self.state.world and manifest.owner == "the world"
@@ -61,7 +63,7 @@ class Inspection:
                 with closing(Journal(None)) as copy:
                     copy.path = path
                     copy.commit(records)
-                    self._pools[path] = restore(manifest.run, copy)
+                    self.pools[path] = restore(manifest.run, copy)
         except RefusedJournalError as error:
             if error.is_foreign:
                 raise
@@ -94,12 +96,12 @@ class Inspection:
     def _mismatches(self) -> Iterator[str]:
         state = self.state
         if not self.world:
-            if self.log.size() or self.log.checkpoint.exists() or self._pools:
+            if self.log.size() or self.log.checkpoint.exists() or self.pools:
                 yield f"{state.world}: the journal is missing or empty, though the group has run before"
             return
 
         peers: dict[Pair, PeerState] = {}
-        for path, pool in self._pools.items():
+        for path, pool in self.pools.items():
             if pool.run == self.world.pool.run:
                 peers |= pool.delivery.peers
             else:
@@ -111,7 +113,7 @@ class Inspection:
             has_left = remote.startswith(("friday/", "person/")) and name_in(remote) not in self.world.devices
             is_behind = ours.received > theirs.sent or ours.sent - len(ours.unacked) > theirs.received
             if is_behind and not has_left and path not in self._unreadable:
-                yield f"{path}: the journal is {'older than the others' if path in self._pools else 'missing or empty'}"
+                yield f"{path}: the journal is {'older than the others' if path in self.pools else 'missing or empty'}"
 
 
 def faults_in(group: Group, state: StateDirectory) -> list[str]:
@@ -119,14 +121,22 @@ def faults_in(group: Group, state: StateDirectory) -> list[str]:
     return [*Inspection(group, state).faults, *damaged_small_files(state).values()]
 
 
+def refuse_damage(group: Group, state: StateDirectory) -> None:
+    """Raises BadInputError with every fault, and what to do about them."""
+    if faults := faults_in(group, state):
+        advice = "Nothing was changed. Restore the whole folder from a backup, or run `friday serve` with --recover"
+        raise BadInputError(*faults, f"{advice}, which keeps what there is of the log")
+
+
 def damaged_small_files(state: StateDirectory) -> dict[Path, str]:
-    """The damaged files, with the errors, among the passwords, the links' secret and the sharing choices.
+    """The error of each damaged file among the passwords, the links' secret, the sharing choices and the roster.
 
     A missing file is not a fault, because it is created again.
     """
     readers: dict[Path, Callable[[Path], object]] = {
         state.web / "secret": read_secret,
         state.web / "sharing.json": Choices,
+        state.path / ROSTER: Roster.read,
     }
     for password in (*state.path.glob("*/password"), *state.phones.glob("*/password")):
         readers[password] = lambda path: read_password(path.parents[1], path.parent.name)

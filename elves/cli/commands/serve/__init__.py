@@ -31,18 +31,26 @@ def main(args: Namespace) -> int:
     diagnostics.configure(args.log_format)
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
-    from elves.cli.commands.serve import access, check, running, status
+    from elves.approvals.store import Store
+    from elves.cli.commands.serve import access, check, erase, running, status
     from elves.group.load import load_group
+    from elves.live.state.backup import back_up
     from elves.live.state.recovery import recover
 
     if args.json and not args.status:
         raise BadInputError("--json is for --status")
+    if args.known_as and args.erase is None:
+        raise BadInputError("--known-as is for --erase")
     args.state = args.state or args.group.with_suffix(".state")
     args.no_sync = False
     state = options.state_of(args)
     assert state
     if args.status:
         return status.show_status(args.group, state, args.json)
+    if args.backup:
+        back_up(state, args.backup, databases=[Store(state.path).path])
+        print(printable(f"{args.backup} is a copy of {state.path}. It holds the links' secret, so keep it private."))
+        return 0
 
     group = load_group(args.group)
     for note in group.notes:
@@ -51,6 +59,8 @@ def main(args: Namespace) -> int:
         asyncio.run(check.check(group))
     elif args.recover:
         print(*map(printable, recover(group, state)), sep="\n")
+    elif args.erase is not None:
+        erase.erase(args.group, group, state, args.erase, args.known_as)
     elif args.links:
         access.print_links(group, state, args.web)
     elif args.agent_token:

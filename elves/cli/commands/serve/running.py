@@ -12,14 +12,14 @@ from elves.approvals.metrics import ApprovalsCollector
 from elves.approvals.served import ServedApprovals
 from elves.approvals.store import Store
 from elves.cli.commands.serve.access import address_of
-from elves.errors import BadInputError, RunError
+from elves.errors import RunError
 from elves.group.load import Group
 from elves.live.adapters.monitoring import monitoring_routes, parts_of
 from elves.live.adapters.phones import logins
 from elves.live.reloading import GroupFileWatcher
 from elves.live.service import serve
-from elves.live.state.lock import locked
-from elves.live.state.state_check import faults_in
+from elves.live.state.lock import finish_interrupted_changes, locked
+from elves.live.state.state_check import refuse_damage
 from elves.live.state.status import keep_writing, read_status
 from elves.runtime import daemon
 from elves.runtime.health import Health
@@ -32,7 +32,8 @@ log = structlog.get_logger()
 
 def run(path: Path, group: Group, state: StateDirectory, web: str | None) -> None:
     address_of(group, web)  # A bad `--web` is refused before anything is written.
-    _refuse_damage(group, state)
+    finish_interrupted_changes(state)
+    refuse_damage(group, state)
     with locked(state):
         earlier = read_status(state)
         health = Health(earlier.parts if earlier else ())
@@ -63,9 +64,3 @@ async def _serve(group: Group, state: StateDirectory, web: str | None, health: H
         monitoring = monitoring_routes(health, page.tokens, [ApprovalsCollector(Store(state.path))])
         routes = [*approvals.routes(), *monitoring]
         await first_of(serve(group, state, page, listener, health, say_it_is_up, routes), approvals.run())
-
-
-def _refuse_damage(group: Group, state: StateDirectory) -> None:
-    if faults := faults_in(group, state):
-        advice = "Nothing was changed. Restore the whole folder from a backup, or run this command with --recover"
-        raise BadInputError(*faults, f"{advice}, which keeps what there is of the log")

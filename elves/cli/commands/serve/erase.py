@@ -1,0 +1,41 @@
+"""`friday serve --erase`: erases a person, and says what was removed and what remains."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from elves.errors import BadInputError, printable
+from elves.group.load import Group
+from elves.live.erasure.folder import Erasure
+from elves.live.state.lock import locked
+from elves.live.state.state_check import refuse_damage
+from elves.runtime.state import StateDirectory
+
+
+def erase(path: Path, group: Group, state: StateDirectory, name: str, aliases: Sequence[str]) -> None:
+    if not state.path.exists():
+        raise BadInputError(f"{state.path}: no such folder; is --state the folder that is being served?")
+    with locked(state):
+        refuse_damage(group, state)
+        erasure = Erasure(group, state, name, aliases)
+        removed = erasure.carry_out()
+        remains = list(_remains(path, erasure))
+    pseudonym = erasure.pseudonym
+    print(printable(f"{pseudonym.who} has been erased from {state.path}."))
+    for heading, items in ("Removed:", removed), ("What remains:", remains):
+        print(f"\n{heading}", *(printable(f"  - {each}") for each in items), sep="\n")
+
+
+def _remains(path: Path, erasure: Erasure) -> Iterator[str]:
+    pseudonym = erasure.pseudonym
+    if pseudonym.who in erasure.group.people:
+        yield f"their entry in {path}: remove it before you start Friday, or they join again as a new member"
+    yield f"their part in other people's meetings and in approvals, under the name {pseudonym.id}"
+    yield "hashes of their id and addresses, by which their links stay revoked and they are not mailed as a guest"
+    if not pseudonym.addresses:
+        yield "any e-mail address of theirs, since Friday knows none: run this again with --known-as ADDRESS"
+    for file in erasure.unread:
+        yield f"whatever is in {file}, which is not a log that Friday can read"
+    for file in erasure.files_that_name_them():
+        yield f"their id, name or address in {file}"
+    yield "any invitations in other people's calendars, which Friday will copy again"
+    yield "anything outside the state folder: your backups, log files that you moved, diagnostics and sent messages"
