@@ -87,7 +87,7 @@ class Approval:
 
 def _step_as_dict(step: Step) -> dict[str, str]:
     """The id of a claim's attempt is left out, since whoever knows it can repeat the claim."""
-    return step.model_dump(exclude_none=True, exclude={"attempt"}) | {"time": _iso(step.time)}
+    return step.model_dump(exclude_none=True, exclude={"attempt", "sender", "is_permanent"}) | {"time": _iso(step.time)}
 
 
 def _iso(time: float) -> str:

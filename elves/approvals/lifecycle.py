@@ -3,7 +3,7 @@
 They depend only on the request's audit trail and the time, so any process can resume a request that another began.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -13,7 +13,13 @@ from elves.formats.spelling.spans import HOUR
 from elves.notify.retry import RetryPolicy, doubling_pauses
 
 LONGEST_TRY = 90
-"""Seconds after which a send with no recorded result is assumed to have been cut off by a crash."""
+"""Seconds after which a send with no recorded result counts as cut off, even if its sender seems to be running."""
+SENDER_CHECK_SECONDS = 3
+"""How often a request with a send under way is looked at, to see whether the sender has stopped."""
+MOST_PROMPT_REPEATS = 5
+"""A send that was cut off is repeated at once, this many times. After that it waits, like one that failed."""
+AFTER_A_PERMANENT_REFUSAL = RetryPolicy(doubling_pauses(first=60, longest=HOUR), most_unconfirmed=4)
+"""Somebody has to mend a login or an address first. They may well do so before the deadline."""
 FOLLOW_UP_SECONDS = 86_400
 """Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
 FAIR_SHARE = 0.5
@@ -30,10 +36,7 @@ class Message(NamedTuple):
 
 
 def advance(request: Request, now: float) -> None:
-    """Add the steps that are due by now: record sends that were cut off, ask the next people, or end the request."""
-    for step in _tries_under_way(request):
-        if now >= step.time + LONGEST_TRY:
-            request.steps.append(Step(time=now, what="cut_off", who=step.who, message=step.message))
+    """Add the steps that are due by now: ask the next people, or end the request."""
     if request.ending:
         return
     if now >= end_of(request):
@@ -41,6 +44,13 @@ def advance(request: Request, now: float) -> None:
         return
     while (turn := _next_turn(request, now)) and turn[0] <= now:
         request.steps.append(Step(time=now, what="asked", who=turn[1].id))
+
+
+def note_cut_off(request: Request, has_stopped: Callable[[str], bool], now: float) -> None:
+    """Record each send whose result will never be known. It has reached nobody, as far as Friday knows."""
+    for step in _tries_under_way(request):
+        if now >= step.time + LONGEST_TRY or (step.sender and has_stopped(step.sender)):
+            request.steps.append(Step(time=now, what="cut_off", who=step.who, message=step.message))
 
 
 def note_downtime(request: Request, served: Iterable[tuple[float, float]], now: float) -> None:
@@ -112,10 +122,16 @@ def end_of(request: Request) -> float:
     return request.deadline if reached is None else min(reached + request.wait, request.deadline)
 
 
+def expected_end(request: Request, now: float) -> float:
+    """When Friday stops waiting, supposing that the question reaches someone now if it has not yet."""
+    return min(end_of(request), (request.reached() or now) + request.wait)
+
+
 def next_due(request: Request, now: float) -> float | None:
     """The next time at which something is due for this request, if nobody answers before then."""
     times = [message.due for message in messages(request, now)]
-    times += [step.time + LONGEST_TRY for step in _tries_under_way(request)]
+    if _tries_under_way(request):
+        times.append(now + SENDER_CHECK_SECONDS)
     if not request.ending:
         turn = _next_turn(request, now)
         times += [end_of(request), turn[0] if turn else inf]
@@ -127,12 +143,12 @@ def messages(request: Request, now: float) -> Iterator[Message]:
     for person, kind, since in _required_messages(request):
         tries = _tries(request, person, kind)
         results = [step.what for step in tries if step.what != "sending"]
-        may_have_arrived = bool(tries) and tries[-1].what in ("sending", "sent", "cut_off")
+        needs_no_try = bool(tries) and tries[-1].what in ("sending", "sent")
         is_stale = kind != "question" and now >= since + FOLLOW_UP_SECONDS
         policy = _retry_policy(request, kind)
-        if may_have_arrived or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
+        if needs_no_try or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
             continue
-        due = tries[-1].time + policy.pause_after(len(results)) if tries else since
+        due = tries[-1].time + _pause_after(tries, policy) if tries else since
         free = person.free_from(max(due, now))
         yield Message(due if free <= now else free, person, kind)
 
@@ -166,6 +182,15 @@ def _retry_policy(request: Request, kind: MessageKind) -> RetryPolicy:
     """A question is tried until the request ends. A short deadline shortens the pauses, to leave room for 50 tries."""
     pauses = doubling_pauses(first=2, longest=max(request.terms.within / 50, 1))
     return RetryPolicy(pauses, most_unconfirmed=4, most_tries=inf if kind == "question" else 8)
+
+
+def _pause_after(tries: list[Step], policy: RetryPolicy) -> float:
+    results = [step.what for step in tries if step.what != "sending"]
+    if results[-1] == "cut_off" and results.count("cut_off") <= MOST_PROMPT_REPEATS:
+        return 0
+    if tries[-1].is_permanent:
+        return AFTER_A_PERMANENT_REFUSAL.pause_after(sum(bool(step.is_permanent) for step in tries))
+    return policy.pause_after(len(results))
 
 
 def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:
@@ -254,6 +279,7 @@ def _why_silence_decides_nothing(request: Request) -> str | None:
         return _why_nobody_had_a_fair_chance(request)
     for person in request.people:
         had_a_turn = person.turn is not None and person.free_from(person.turn) < end_of(request)
-        if had_a_turn and person.has_notify and not _tries(request, person, "question"):
+        tries = _tries(request, person, "question")
+        if had_a_turn and person.has_notify and (not tries or tries[-1].what == "cut_off"):
             return f"nothing was running when it was {person.name}'s turn, so they were never asked"
     return None

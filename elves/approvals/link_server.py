@@ -4,8 +4,9 @@ import asyncio
 import socket
 import time
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 import httpx
 from starlette.applications import Starlette
@@ -13,15 +14,19 @@ from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
 from elves.approvals.links import PATH, Links
+from elves.approvals.locks import LockTakenError, locked
 from elves.approvals.store import HEARTBEAT_SECONDS
 from elves.approvals.terms import Stored
 from elves.errors import BadInputError, RunError
 from elves.http.address import WebAddress
 from elves.http.asgi import STATIC, running
 from elves.http.guard import Guard
+from elves.workers import on_its_own_thread
 
 TAKE_OVER_SECONDS = 0.5
 PROBE_SECONDS = 5
+PATIENT_PROBE_SECONDS = 30
+"""How long a busy `friday serve` has to say that it is the one that has the port."""
 LONGEST_STALL = 10
 """Seconds without a heartbeat after which a server counts as having been down, as when a laptop has slept."""
 
@@ -40,10 +45,10 @@ class Server(Stored):
         return WebAddress(self.host, self.port, self.public)
 
 
-def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
+async def announce(links: Links, address: WebAddress, is_daemon: bool) -> None:
     server = Server(host=address.host, port=address.port, public=address.public, is_daemon=is_daemon)
-    links.store.set_note("server", server.model_dump_json())
     links.url = address.url
+    await on_its_own_thread(partial(links.store.set_note, "server", server.model_dump_json()))
 
 
 async def record_uptime(links: Links) -> None:
@@ -58,8 +63,8 @@ async def record_uptime(links: Links) -> None:
             since = now
         last = now
         with suppress(BadInputError, RunError):
-            links.update_store()
-            links.store.note_links_served(since, now)
+            await on_its_own_thread(links.update_store)
+            await on_its_own_thread(partial(links.store.note_links_served, since, now))
         await asyncio.sleep(HEARTBEAT_SECONDS)
 
 
@@ -91,15 +96,19 @@ async def _begin(links: Links, stack: AsyncExitStack) -> Server | None:
     last = _last_server(links)
     is_named = "web" in group.file.model_fields_set
     address = group.web if is_named else WebAddress("127.0.0.1", last.port if last and not last.is_daemon else 0)
+    is_daemon = bool(last and last.is_daemon and last.port == address.port)
     try:
-        listener = address.listen()
+        listener = _listen(links, address, stack)
     except RunError:
-        if await _is_ours(links, address):
-            links.url = address.url
-            return Server(host=address.host, port=address.port, public=address.public, is_daemon=False)
-        if is_named:
+        if await _is_ours(links, address, PATIENT_PROBE_SECONDS if is_daemon else PROBE_SECONDS):
+            listener = None
+        elif is_named:
             raise
-        listener = replace(address, port=0).listen()
+        else:
+            listener = _listen(links, replace(address, port=0), stack)
+    if not listener:
+        links.url = address.url
+        return Server(host=address.host, port=address.port, public=address.public, is_daemon=False)
     await _serve(links, replace(address, port=listener.getsockname()[1]), listener, stack)
     return None
 
@@ -109,14 +118,33 @@ async def _take_over(links: Links, address: WebAddress, stack: AsyncExitStack) -
     while True:
         await asyncio.sleep(TAKE_OVER_SECONDS)
         with suppress(RunError):
-            return await _serve(links, address, address.listen(), stack)
+            if listener := _listen(links, address, stack):
+                return await _serve(links, address, listener, stack)
+
+
+def _listen(links: Links, address: WebAddress, stack: AsyncExitStack) -> socket.socket | None:
+    """Listen until the stack closes. Returns None if another call has the port, and raises RunError if a program has.
+
+    A call holds a lock for as long as it has the port. To ask the port who has it would not do, since the call that had
+    it may end in between.
+    """
+    with ExitStack() as held:
+        try:
+            if address.port:
+                held.enter_context(locked(links.store.path.with_name(f".port-{address.port}")))
+        except LockTakenError:
+            return None
+        except OSError as error:
+            raise RunError(f"{links.store.path.parent}: {error.strerror or error}") from None
+        listener = held.enter_context(address.listen())
+        stack.enter_context(held.pop_all())
+        return listener
 
 
 async def _serve(links: Links, address: WebAddress, listener: socket.socket, stack: AsyncExitStack) -> None:
-    stack.enter_context(listener)
     app = Starlette(routes=[*links.routes(), Mount("/static", StaticFiles(directory=STATIC))])
     await stack.enter_async_context(running(Guard(app, address, links.tokens), listener))
-    announce(links, address, is_daemon=False)
+    await announce(links, address, is_daemon=False)
     stack.callback(asyncio.create_task(record_uptime(links)).cancel)
 
 
@@ -126,9 +154,9 @@ def _last_server(links: Links) -> Server | None:
     return None
 
 
-async def _is_ours(links: Links, address: WebAddress) -> bool:
+async def _is_ours(links: Links, address: WebAddress, seconds: float = PROBE_SECONDS) -> bool:
     with suppress(httpx.HTTPError):
-        async with httpx.AsyncClient(trust_env=False, verify=False, timeout=PROBE_SECONDS) as client:
+        async with httpx.AsyncClient(trust_env=False, verify=False, timeout=seconds) as client:
             response = await client.get(replace(address, public="").url + PATH)
             return response.status_code == 429 or response.text == links.signature
     return False

@@ -60,7 +60,7 @@ async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
     )
     async def check_approval(key: str) -> Standing:
         with _as_tool_errors():
-            return Standing.of(service.resume(service.find(key).terms.key, None))
+            return Standing.of(await service.resume(service.find(key).terms.key, None))
 
     async with service.sender(serves_links=True, to=example.to) as sender:
         serving = asyncio.create_task(server.run_stdio_async())

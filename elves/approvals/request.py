@@ -61,6 +61,10 @@ class Step(Stored):
     """The action that this answer approves in place of the one before, as JSON."""
     attempt: str | None = None
     """The id by which a claim is recognized if it is sent again."""
+    sender: str | None = None
+    """For `sending`, the id by which other processes can tell whether the sender is still running."""
+    is_permanent: bool | None = None
+    """For `failed`, true if the service refused the message for a cause that will not pass by itself."""
 
     @classmethod
     def by(cls, origin: Origin, time: float, what: What, **more: str | None) -> Self:

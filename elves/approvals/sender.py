@@ -1,19 +1,29 @@
-"""Sends the messages that are due. Each send is recorded before it begins, so that a crash cannot cause a repeat."""
+"""Sends the messages that are due.
+
+Each send is recorded before it begins, so that no other process makes it too. If its sender stops before the result is
+recorded, the next process to look finds it cut off, and sends it again.
+"""
 
 import asyncio
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
+from math import inf
 
 from elves.approvals import lifecycle, wording
+from elves.approvals.actions import visible_json
 from elves.approvals.directory import Directory
 from elves.approvals.lifecycle import Message
 from elves.approvals.links import Links
+from elves.approvals.locks import registered_sender
 from elves.approvals.request import WITH_A_LINK, Request, Step, What
 from elves.approvals.store import Store
 from elves.errors import printable
 from elves.notify.push import Buttons, Result, send
+from elves.notify.result import SENT, best_of
 from elves.runtime.health import Health
+from elves.workers import on_its_own_thread
 
 MOST_BUTTONS = 3
 """ntfy shows at most three buttons. A question with more options gets none, since showing some would favour them.
@@ -33,18 +43,20 @@ class Sender:
         self.directory = directory
         self.links = links
         self.health = health or Health()
+        self._id: str | None = None
         self._under_way: set[asyncio.Task[None]] = set()
         self._seconds_left: float = LAST_TRIES_SECONDS
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        try:
-            yield
-        finally:
-            await self.finish()
-            for task in self._under_way:
-                task.cancel()
-            await asyncio.gather(*self._under_way, return_exceptions=True)
+        with registered_sender(self.store.path.parent) as self._id:
+            try:
+                yield
+            finally:
+                await self.finish()
+                for task in self._under_way:
+                    task.cancel()
+                await asyncio.gather(*self._under_way, return_exceptions=True)
 
     async def finish(self) -> bool:
         """Wait for the sends that are in progress, and return whether any of them ended."""
@@ -55,20 +67,31 @@ class Sender:
         self._seconds_left -= time.monotonic() - began
         return bool(done)
 
-    def dispatch(self, key: str) -> Request:
+    async def dispatch(self, key: str) -> Request:
         """Start sending whatever is due for this request. Each send is its own task, so a slow one delays no other."""
         for task in [each for each in self._under_way if each.done()]:
             self._under_way.remove(task)
             task.result()
+        return await asyncio.shield(
+            self._start_sends(key)
+        )  # A send that is recorded begins, even if the caller leaves.
+
+    async def _start_sends(self, key: str) -> Request:
+        request, ours, now = await on_its_own_thread(partial(self._take_due_messages, key))
+        self._under_way |= {asyncio.create_task(self._deliver(request, each, now)) for each in ours}
+        return request
+
+    def _take_due_messages(self, key: str) -> tuple[Request, list[Message], float]:
         self.links.update_store()
         with self.store.changing(key) as (request, now):
             self._note_new_addresses(request, now)
             due = [each for each in lifecycle.messages(request, now) if each.due <= now]
             ours = [each for each in due if self.directory.urls(each.person.id)]
             ours = ours[: max(MOST_UNDER_WAY - len(self._under_way), 0)]
-            request.steps += [Step(time=now, what="sending", who=each.person.id, message=each.kind) for each in ours]
-        self._under_way |= {asyncio.create_task(self._deliver(request, each, now)) for each in ours}
-        return request
+            for each in ours:
+                step = Step(time=now, what="sending", who=each.person.id, message=each.kind, sender=self._id)
+                request.steps.append(step)
+        return request, ours, now
 
     def _note_new_addresses(self, request: Request, now: float) -> None:
         """Record who can now be notified. The request may have been opened by a call that had no people file."""
@@ -82,33 +105,40 @@ class Sender:
         who = message.person.id
         title, body = wording.message(request, message.kind, message.person, self.directory.group.zone_of(who), now)
         body = "\n".join(map(printable, body.splitlines()))
-        link, buttons = self._way_to_answer(request, who) if message.kind == "question" else ("", None)
+        is_question = message.kind == "question"
+        link, buttons = self._way_to_answer(request, who) if is_question else ("", None)
+        seconds = lifecycle.expected_end(request, now) - now if is_question else inf
+        action = visible_json(request.action) if is_question and request.action else ""
 
         async def send_to(url: str) -> Result:
-            result = await send(url, title, body, link, buttons)
+            result = await send(url, title, body, link, buttons, answer_within=seconds, verbatim=action)
             self.health.note("notify", result.cause, who, url)
             return result
 
-        sendings = [send_to(url) for url in self.directory.urls(who)]
-        results = []
-        has_arrived = False
-        try:
-            for sending in asyncio.as_completed(sendings):
-                results.append(await sending)
-                if results[-1].status == "sent" and not has_arrived:
-                    has_arrived = True
-                    self._record(request, message, "sent", WITH_A_LINK if buttons else None)
-        except asyncio.CancelledError:
-            if not has_arrived:
-                self._record(request, message, "cut_off", None)
-            raise
-        if not has_arrived:
-            best = min(results, key=lambda result: list(_STEPS).index(result.status))
-            self._record(request, message, _STEPS[best.status], best.cause)
+        async def record(result: Result) -> None:
+            detail = WITH_A_LINK if result == SENT and buttons else result.cause
+            await on_its_own_thread(partial(self._record, request.terms.key, message, result, detail))
 
-    def _record(self, request: Request, message: Message, what: What, detail: str | None) -> None:
-        with self.store.changing(request.terms.key) as (latest, now):
-            latest.steps.append(Step(time=now, what=what, who=message.person.id, message=message.kind, detail=detail))
+        results: list[Result] = []
+        for sending in asyncio.as_completed([send_to(url) for url in self.directory.urls(who)]):
+            result = await sending
+            if result == SENT and SENT not in results:
+                await record(result)
+            results.append(result)
+        if SENT not in results:
+            await record(best_of(results))
+
+    def _record(self, key: str, message: Message, result: Result, detail: str) -> None:
+        with self.store.changing(key) as (request, now):
+            step = Step(
+                time=now,
+                what=_STEPS[result.status],
+                who=message.person.id,
+                message=message.kind,
+                detail=detail or None,
+                is_permanent=result.is_permanent or None,
+            )
+            request.steps.append(step)
 
     def _way_to_answer(self, request: Request, who: str) -> tuple[str, Buttons | None]:
         link = self.links.to_answer(request, who)

@@ -11,13 +11,14 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from elves.approvals.approval import Approval
+from elves.approvals.database import DamagedStoreError
 from elves.approvals.directory import Directory
 from elves.approvals.link_server import announce, record_uptime
 from elves.approvals.links import Links
 from elves.approvals.request import Request
 from elves.approvals.sender import Sender
 from elves.approvals.service import ApprovalService, KeyTakenError
-from elves.approvals.store import DamagedStoreError, Store, TooManyError, UnknownKeyError
+from elves.approvals.store import Store, TooManyError, UnknownKeyError
 from elves.approvals.terms import USUAL_OPTIONS, Stored, read_line, read_terms
 from elves.errors import BadInputError, RunError
 from elves.formats.validation import OneOrMore
@@ -73,7 +74,7 @@ class ServedApprovals:
                 trouble = ""
                 try:
                     if not is_announced:
-                        announce(self.links, self.address, is_daemon=True)
+                        await announce(self.links, self.address, is_daemon=True)
                         is_announced = True
                     await self.service.resume_open_requests(self.sender)
                 except (BadInputError, RunError) as error:
@@ -87,13 +88,13 @@ class ServedApprovals:
 
     async def _check(self, web_request: WebRequest) -> Response:
         async def checked() -> Request:
-            return self.service.resume(read_line("a key", web_request.path_params["key"]), self.sender)
+            return await self.service.resume(read_line("a key", web_request.path_params["key"]), self.sender)
 
         return await self._respond(web_request, checked)
 
     async def _opened(self, web_request: WebRequest) -> Request:
         request = await self.service.open(read_terms(**dict(await body_of(web_request, Asking))))
-        return self.service.resume(request.terms.key, self.sender)
+        return await self.service.resume(request.terms.key, self.sender)
 
     async def _respond(self, web_request: WebRequest, work: Callable[[], Awaitable[Request]]) -> Response:
         self.links.tokens.refresh()

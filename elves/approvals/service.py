@@ -82,14 +82,18 @@ class ApprovalService:
         earlier = self._earlier(terms)
         async with self.sender(serves_links=wait and not (earlier and earlier.ending), to=terms.to) as sender:
             request = earlier or await self.open(terms)
+            due = 0.0
             while wait and not request.ending:
                 watcher(request)
                 now = time.time()
-                if (lifecycle.next_due(request, now) or inf) <= now:
-                    self.resume(terms.key, sender)
+                due = min(due, lifecycle.next_due(request, now) or inf)
+                if due <= now:
+                    await self.resume(terms.key, sender)
+                    due = inf
                 await asyncio.sleep(POLL_SECONDS)
-                request = self.store.find(terms.key) or self.resume(terms.key, None)
-            request = await self._send_all_due(terms.key, sender)
+                request = self.store.find(terms.key) or await self.resume(terms.key, None)
+            await self._send_all_due(terms.key, sender)
+        request = await self.resume(terms.key, None)  # This records any send that our leaving has cut off.
         watcher(request)
         return request
 
@@ -112,17 +116,22 @@ class ApprovalService:
 
     async def check(self, key: str) -> Request:
         key = self.find(key).terms.key
-        request = self.resume(key, None)
+        request = await self.resume(key, None)
         async with self.sender(serves_links=False, to=request.terms.to) as sender:
-            return await self._send_all_due(key, sender) if sender else request
+            await self._send_all_due(key, sender)
+        return await self.resume(key, None) if sender else request
 
     async def answer(
         self, key: str, option: str, by: str, reason: str | None = None, edit: Any = None, revision: int | None = None
     ) -> tuple[Request, Effect]:
         """Answer for someone. This is only for those who use the store directly: no token can answer."""
         answer = Answer(read_line("a person's id", by), option, self.origin, reason, edit, revision)
-        with self.store.changing(self.find(key).terms.key) as (request, now):
-            effect = take_answer(request, answer, now)
+
+        def take() -> tuple[Request, Effect]:
+            with self.store.changing(self.find(key).terms.key) as (request, now):
+                return request, take_answer(request, answer, now)
+
+        request, effect = await on_its_own_thread(take)
         return await self.check(key) if self.directory else request, effect
 
     def claim(self, key: str, action: Any = None, attempt: str | None = None) -> Request:
@@ -170,17 +179,18 @@ class ApprovalService:
         """The terms with each person named by their id."""
         return gates.with_ids(terms, self.directory)
 
-    def resume(self, key: str, sender: "Sender | None") -> Request:
+    async def resume(self, key: str, sender: "Sender | None") -> Request:
         """Do whatever has come due for one request."""
-        if sender:
-            return sender.dispatch(key)
-        with self.store.changing(key) as (request, _):
-            return request
+
+        def advance() -> Request:
+            with self.store.changing(key) as (request, _):
+                return request
+
+        return await (sender.dispatch(key) if sender else on_its_own_thread(advance))
 
     async def resume_open_requests(self, sender: "Sender | None") -> None:
-        for key in self.store.due_keys(time.time()):
-            self.resume(key, sender)
-            await asyncio.sleep(0)
+        for key in await on_its_own_thread(partial(self.store.due_keys, time.time())):
+            await self.resume(key, sender)
 
     @asynccontextmanager
     async def sender(self, serves_links: bool, to: Sequence[str]) -> AsyncIterator["Sender | None"]:
@@ -199,14 +209,15 @@ class ApprovalService:
             await stack.enter_async_context(sender.running())
             yield sender
 
-    async def _send_all_due(self, key: str, sender: "Sender | None") -> Request:
+    async def _send_all_due(self, key: str, sender: "Sender | None") -> None:
         """Try each due message once, including those that fall due meanwhile, as Ben's does when Ana's fails."""
-        request = self.resume(key, sender)
+        if not sender:
+            return
+        request = await sender.dispatch(key)
         for _ in range(len(request.people) + 1):
-            if not sender or not await sender.finish():
+            if not await sender.finish():
                 break
-            request = self.resume(key, sender)
-        return request
+            await sender.dispatch(key)
 
     def _own_key(self, key: str) -> str:
         """The stored key, if the request is ours to claim or withdraw. The agent token may read more than that."""

@@ -1,14 +1,14 @@
 """Keeps requests in one SQLite file, which any number of processes on a machine may share.
 
-`tables` has the layout. Each transaction opens its own connection, so a store may be used from any thread, and after a
-fork.
+`tables` has the layout, and `database` opens the file. A write waits for any other writer, so code that runs on an
+event loop must make it on a thread.
 """
 
-import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from zlib import crc32
@@ -17,6 +17,8 @@ import numpy as np
 
 from elves.approvals import lifecycle, tables
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
+from elves.approvals.database import DamagedStoreError, connected, create, damage, transaction
+from elves.approvals.locks import has_stopped
 from elves.approvals.request import Request, Status
 from elves.approvals.tables import APPLICATION, FORMAT, Summary
 from elves.errors import BadInputError, RunError
@@ -29,18 +31,12 @@ MOST_A_MINUTE = 30
 HEARTBEAT_SECONDS = 1.0
 """How often a server of links records that it is up. It is assumed to have stayed up for two more such intervals."""
 
-_NOT_DAMAGE = "BUSY", "LOCKED", "FULL", "IOERR", "READONLY", "CANTOPEN", "PERM"
-
 
 class UnknownKeyError(BadInputError):
     pass
 
 
 class TooManyError(RunError):
-    pass
-
-
-class DamagedStoreError(BadInputError):
     pass
 
 
@@ -93,6 +89,7 @@ class Store:
                 raise unknown
             now = time.time()
             steps = len(request.steps)
+            lifecycle.note_cut_off(request, partial(has_stopped, self.path.parent), now)
             if not request.ending and now >= lifecycle.end_of(request):
                 lifecycle.note_downtime(request, _spans_served(database, request.opened), now)
             lifecycle.advance(request, now)
@@ -103,6 +100,19 @@ class Store:
             else:  # Even with no new step, a message may have been postponed or have expired.
                 due = lifecycle.next_due(request, now)
                 database.execute("UPDATE requests SET due = ? WHERE key = ? AND due IS NOT ?", (due, key, due))
+
+    def verify(self) -> None:
+        """Read the whole store, and raise DamagedStoreError if any of it is damaged. This changes nothing."""
+        if not self.path.exists():
+            return
+        with connected(self.path, LOCK_SECONDS) as database:
+            self._format(database)
+            if self.path.stat().st_size % database.execute("PRAGMA page_size").fetchone()[0]:
+                raise damage(self.path, "it is cut short")
+            if database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+                raise damage(self.path, "it fails SQLite's integrity check")
+            for (key,) in database.execute("SELECT key FROM requests UNION SELECT key FROM people"):
+                self._read(database, key)
 
     def due_keys(self, now: float) -> list[str]:
         return [key for (key,) in self._rows("SELECT key FROM requests WHERE due <= ? ORDER BY due", now)]
@@ -194,7 +204,7 @@ class Store:
     def _read(self, database: sqlite3.Connection, key: str) -> Request | None:
         row = database.execute("SELECT key, json, crc FROM requests WHERE key = ?", (key,)).fetchone()
         if not row and database.execute("SELECT 1 FROM people WHERE key = ?", (key,)).fetchone():
-            raise self._damage(f"the request {key!r} is missing from it")
+            raise damage(self.path, f"the request {key!r} is missing from it")
         return self._parsed(*row) if row else None
 
     def _parsed(self, key: str, text: object, crc: int) -> Request:
@@ -203,65 +213,40 @@ class Store:
                 request = Request.model_validate_json(text)
                 if request.terms.key == key:
                     return request
-        raise self._damage(f"the request {key!r} is not as it was written")
+        raise damage(self.path, f"the request {key!r} is not as it was written")
 
     def _create(self) -> None:
-        """Create the file atomically, if it is missing. An empty file is therefore always a damaged one."""
-        if self.path.exists():
-            return
-        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        draft = self.path.with_name(f".{FILE}-{secrets.token_hex(4)}")
-        draft.touch()  # If SQLite created the file, it would not be group-writable, whatever the umask.
-        with closing(sqlite3.connect(draft)) as database:
-            database.executescript(f"BEGIN; {tables.FORMAT_1} {tables.FORMAT_2} COMMIT;")
-        with suppress(OSError):  # Another process was quicker, or the file system has no links.
-            self.path.hardlink_to(draft)
-        if not self.path.exists():
-            draft.replace(self.path)
-        draft.unlink(missing_ok=True)
+        create(self.path, tables.FORMAT_1 + tables.FORMAT_2, LOCK_SECONDS)
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._connection() as database:
-            database.execute("BEGIN IMMEDIATE")
+        with self._connection() as database, transaction(database):
             yield database
-            database.execute("COMMIT")
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
-        try:
-            uri = f"{self.path.as_uri()}?mode=rw"
-            with closing(sqlite3.connect(uri, LOCK_SECONDS, isolation_level=None, uri=True)) as database:
-                query = "SELECT * FROM pragma_application_id, pragma_user_version"
-                application, version = database.execute(query).fetchone()
-                if application != APPLICATION:
-                    raise self._damage("it is empty, or is another program's")
-                if version == 1:
-                    self._migrate(database)
-                elif version != FORMAT:
-                    raise DamagedStoreError(
-                        f"{self.path}: this Friday reads format {FORMAT}, not {version}; upgrade it"
-                    )
-                yield database
-        except (sqlite3.Error, UnicodeDecodeError) as error:
-            if any(word in getattr(error, "sqlite_errorname", "") for word in _NOT_DAMAGE):
-                raise RunError(f"{self.path}: {error}") from None
-            raise self._damage(str(error)[:100]) from None
+        with connected(self.path, LOCK_SECONDS) as database:
+            if self._format(database) == 1:
+                self._migrate(database)
+            yield database
+
+    def _format(self, database: sqlite3.Connection) -> int:
+        application, version = database.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
+        if application != APPLICATION:
+            raise damage(self.path, "it is empty, or is another program's")
+        if version not in (1, FORMAT):
+            raise DamagedStoreError(f"{self.path}: this Friday reads format {FORMAT}, not {version}; upgrade it")
+        return int(version)
 
     def _migrate(self, database: sqlite3.Connection) -> None:
         """Go from format 1 to 2 in one transaction, so that a crash leaves format 1. No request's JSON is touched."""
-        database.execute("BEGIN IMMEDIATE")
-        if database.execute("PRAGMA user_version").fetchone()[0] == 1:  # Another process may have been quicker.
-            for statement in tables.FORMAT_2.split(";"):
-                database.execute(statement)
-            for row in database.execute("SELECT key, json, crc FROM requests"):
-                with suppress(DamagedStoreError):  # A damaged request is reported when it is read, as before.
-                    tables.write_indexes(database, self._parsed(*row))
-        database.execute("COMMIT")
-
-    def _damage(self, cause: str) -> DamagedStoreError:
-        remedy = "Nothing was changed. Restore it from a backup, or move it aside to begin with no requests"
-        return DamagedStoreError(f"{self.path}: the store of approvals is damaged ({cause}). {remedy}")
+        with transaction(database):
+            if self._format(database) == 1:  # Another process may have been quicker.
+                for statement in tables.FORMAT_2.split(";"):
+                    database.execute(statement)
+                for row in database.execute("SELECT key, json, crc FROM requests"):
+                    with suppress(DamagedStoreError):  # A damaged request is reported when it is read, as before.
+                        tables.write_indexes(database, self._parsed(*row))
 
 
 def _spans_served(database: sqlite3.Connection, after: float) -> list[tuple[float, float]]:
