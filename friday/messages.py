@@ -119,6 +119,8 @@ class Preferences(Message, kind="preferences"):
     """The time zone in which questions show times. None means the activity's time zone."""
     quiet_hours: Annotated[Schedule, AfterValidator(checked)] | None = None
     """The hours, in `timezone`, when Friday asks no questions, except about a meeting that overlaps them."""
+    names: dict[str, str] = Field(default_factory=dict)
+    """What questions call people, by id. By default they use the id."""
 
     @property
     def quiet(self) -> QuietHours | None:
@@ -152,7 +154,7 @@ class UserReply(Message, kind="word"):
     willing: bool = False
     capable: bool | None = None
     choice: str | None = Field(default=None, max_length=200)
-    """Whom to `assign`, what to `order`, or which step to `decide`."""
+    """Whom to `assign`, what to `order`, which step to `decide`, or which request to `allow` or `refuse`."""
 
     def arrival(self, now: datetime, start: datetime) -> datetime:
         """The time of arrival that an `arriving` reply gives."""

@@ -43,7 +43,7 @@ def why_not_waiting(now: datetime, meeting: Meeting | None, who: str, awaited: s
 
     The reason never reveals where `awaited` is.
     """
-    if not meeting or awaited == who or awaited not in meeting.booking.attendees:
+    if not meeting or meeting.called_off or awaited == who or awaited not in meeting.booking.attendees:
         return "You can wait only for someone else in a meeting of yours, whose Friday is switched on."
     if not meeting.start - EARLY <= now < meeting.deadline:
         return (
@@ -94,6 +94,12 @@ class Presence:
 
         The exception is an `undo` from someone who has joined the call: they still count as having joined.
         """
+        if (
+            said.says == "cancel"
+            and meeting.booking.organizer
+            and not meeting.verdict(self.who, "order", None).is_refusal
+        ):
+            return  # The meeting may yet be held, and they have not said that they would stay away.
         occurrence = self.occurrence_of(meeting.booking.id)
         punctual_start = meeting.punctual_start(self.who, now)
         there_at = {
@@ -120,7 +126,8 @@ class Presence:
     def locate(self, now: datetime, agenda: Iterable[Meeting]) -> tuple[Located, datetime | None]:
         """The location to report to Friday, and the next time at which it may change with no new input."""
         signs = self.signs
-        unfinished = {self.occurrence_of(each.booking.id): each for each in agenda if now <= each.end(each.start)}
+        ahead = (each for each in agenda if now <= each.end(each.start) and not each.called_off)
+        unfinished = {self.occurrence_of(each.booking.id): each for each in ahead}
         missed = tuple(each.booking.id for key, each in unfinished.items() if key in signs.missed)
         is_seen = self.place == "room"
         is_presumed = False
@@ -150,8 +157,8 @@ class Presence:
             return there_at - JUST_BEFORE if there_at else None
         if self.who in meeting.absent and self.place not in ("office", "department"):
             return None
-        if meeting.booking.online:
-            return None if self.signs.in_call is False else meeting.start - JUST_BEFORE
+        if not meeting.booking.expects_in_a_room(self.who):
+            return None if meeting.booking.online and self.signs.in_call is False else meeting.start - JUST_BEFORE
         if self.place in ("office", "department") and "room" not in self.regions:
             return meeting.start - RUN_UP - JUST_BEFORE
         return meeting.start - JUST_BEFORE if self.place == "unknown" else None

@@ -365,6 +365,7 @@ class Friday:
             timezone=state.preferences.timezone,
             quiet=quiet if quiet and open_decision.respects(quiet) else None,
             is_presumed=state.located.presumed,
+            names=state.preferences.names,
         )
 
     # Looking things up

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 
 from team.activity import Activity, Instant, Plan
 from team.agent import Record, stored_as
+from team.authority import Authority, Cancellation, Grounds, Request, Verdict
 from team.roles import Role, failures, in_order
 from team.timing import MINUTE, whole
 from team.vocabulary import By
@@ -71,9 +72,14 @@ class CarriedOver(Record):
     delays: tuple[MeetingDelay, ...] = ()
     said: dict[str, Said] = Field(default_factory=dict)
     not_awaited: tuple[str, ...] = ()
+    requests: tuple[Request, ...] = ()
+    is_overruled: bool = False
+    called_off: Cancellation | None = None
+    cancelled_by: str | None = None
+    why: str = ""
 
 
-class Booking(Plan):
+class Booking(Authority, Plan):
     kind: Literal["meeting"] = "meeting"
     minutes: int = Field(gt=0, le=1440)
     attendees: tuple[str, ...] = Field(min_length=1)
@@ -89,11 +95,11 @@ class Booking(Plan):
     """Earlier releases stored this flag in place of `terms`. It is now read only to set the default of `terms`."""
     terms: tuple[Term, ...] = Field(default_factory=lambda given: ALL_TERMS if given.get("had_all_terms") else ())
     online: bool = False
-    """Whether people join by a call. If so, a person's location does not predict whether they will attend."""
-    movers: tuple[str, ...] | None = None
-    """The attendees who may delay or cancel the meeting. None means all of them."""
-    latest_start: Instant | None = None
-    """The latest start to which a Friday may delay the meeting without its person's instruction."""
+    """Whether people can join by a call."""
+    hybrid: bool = False
+    """Whether an online meeting also has a room, in which it expects all but the `remote` attendees."""
+    remote: tuple[str, ...] = ()
+    """The attendees who never come to a room."""
     carried_over: CarriedOver | None = None
     occurrence: str | None = None
     """The id shared by all bookings of this meeting, if the calendar may rebook it. Auctions refer to this id."""
@@ -113,8 +119,9 @@ class Booking(Plan):
     def members(self) -> tuple[str, ...]:
         return self.attendees
 
-    def may_be_moved_by(self, who: str) -> bool:
-        return self.movers is None or who in self.movers
+    def expects_in_a_room(self, who: str) -> bool:
+        """If not, the person's location does not predict whether they will attend."""
+        return (self.hybrid or not self.online) and who not in self.remote
 
     def speaks_of(self, role: str) -> bool:
         return role in self.needs or any(role in each.parts for each in self.roles.values())
@@ -166,6 +173,12 @@ class Meeting(Activity):
     """Once it has begun: how many were in the room at the start as booked, if nothing had moved that start."""
     cancelled_by: str | None = None
     """The person who called the meeting off. None if a Friday, the keeper's rules or the calendar did."""
+    called_off: Cancellation | None = None
+    """With an organizer, a meeting that is called off is not `over` until its deadline, so that it can be put back."""
+    requests: tuple[Request, ...] = ()
+    """Each attendee's latest request for the organizer's consent, oldest first."""
+    is_overruled: bool = False
+    """Whether the organizer has undone or refused a change. Nothing more is then changed without them."""
 
     @property
     def plan(self) -> Booking:
@@ -175,7 +188,14 @@ class Meeting(Activity):
     def status(self) -> Literal["scheduled", "under_way", "held", "cancelled"]:
         if self.ending:
             return "held" if self.ending == "achieved" else "cancelled"
+        if self.called_off:
+            return "cancelled"
         return "under_way" if self.began else "scheduled"
+
+    @property
+    def is_off(self) -> bool:
+        """Whether it will not take place, as things stand."""
+        return self.status == "cancelled" or bool(self.lacks)
 
     @property
     def closed(self) -> str | None:
@@ -196,7 +216,37 @@ class Meeting(Activity):
         if not absent and not self.booking.needs:
             return []
         in_time = (who for who in absent if not self.said[who].after_the_start)
-        return self.would_lack([who for who in in_time if self.booking.may_be_moved_by(who)])
+        return self.would_lack([who for who in in_time if self._is_called_off_by_absence_of(who)])
+
+    def _is_called_off_by_absence_of(self, who: str) -> bool:
+        """To stay away from a meeting that needs you is to cancel it, so it takes the same authority."""
+        return self.verdict(who, "order" if self.said[who].by == "user" else "silence", None) is Verdict.ALLOWED
+
+    def verdict(self, who: str, grounds: Grounds, start: datetime | None) -> Verdict:
+        """Whether it may now be delayed to `start` for this attendee or, with None, called off."""
+        return self.booking.verdict(who, grounds, start, self.is_overruled)
+
+    def is_called_off_by(self, who: str) -> bool:
+        return self.called_off is not None and self.called_off.who == who and not self.over
+
+    @property
+    def open_requests(self) -> list[Request]:
+        return [] if self.over else [each for each in self.requests if each.is_open]
+
+    def request_of(self, who: str) -> Request | None:
+        return next((each for each in self.requests if each.who == who), None)
+
+    @property
+    def undoable(self) -> tuple[Literal["restore", "reinstate"], ...]:
+        """What the organizer could say to undo what others have done: a cancellation first, or else a delay."""
+        organizer = self.booking.organizer
+        if not organizer or not organizer.who or self.over or self.began:
+            return ()
+        if self.is_off:
+            is_their_own_absence = organizer.who in self.absent and bool(self.would_lack([organizer.who]))
+            return () if is_their_own_absence else ("reinstate",)
+        start, _ = self.without([each for each in self.delays if each.who != organizer.who])
+        return ("restore",) if start != self.start else ()
 
     def would_lack(self, missing: Collection[str]) -> list[str]:
         """The essential people and the needed roles that the meeting loses if these people are missing."""
@@ -234,18 +284,22 @@ class Meeting(Activity):
     @property
     def outlook(self) -> tuple[object, ...]:
         stand_ins = self.not_awaited if self.has_roles else ()
-        return self.booking.revision, self.start, self.status, self.absent, self.holdings, stand_ins, self.knock_on
+        plans = self.booking.revision, self.start, self.status, self.requests, self.is_overruled
+        return *plans, self.absent, self.holdings, stand_ins, self.knock_on
 
-    @property
-    def is_fixed(self) -> bool:
-        """Whether `latest_start` leaves no room for a Friday to make even the shortest delay."""
-        latest_start = self.booking.latest_start
-        return latest_start is not None and latest_start < self.start + SHORTEST_DELAY
+    def latest_start(self, who: str, grounds: Grounds) -> datetime | None:
+        """The latest start that this person's Friday may propose on these grounds, or None if there is no limit."""
+        if self.booking.organizer and self.verdict(who, grounds, self.start).is_refusal:
+            return self.start
+        return self.booking.latest_start
 
     def without_delays_by(self, who: str) -> tuple[datetime, tuple[MeetingDelay, ...]]:
-        """The start and the delays that are left if all those made for this person are taken back."""
+        return self.without([each for each in self.delays if each.who == who])
+
+    def without(self, taken_back: Collection[MeetingDelay]) -> tuple[datetime, tuple[MeetingDelay, ...]]:
+        """The start and the delays that are left if these are taken back."""
         before_move = self.delays[: self.delays_before_move]
-        left = tuple(each for each in self.delays[self.delays_before_move :] if each.who != who)
+        left = tuple(each for each in self.delays[self.delays_before_move :] if each not in taken_back)
         return (left[-1].start if left else self.booking.start), before_move + left
 
     def punctual_start(self, who: str, now: datetime) -> datetime:

@@ -10,6 +10,7 @@ from pydantic import Field
 from team.activity import Instant
 from team.agent import Message
 from team.auction import Auction, Bid, Call
+from team.authority import Grounds
 from team.job import Job, JobPlan, Queue, StepRun
 from team.lunch import Lunch, LunchPlan
 from team.meeting import Booking, Holding, KnockOn, Meeting, Stance
@@ -24,6 +25,7 @@ Proposed = (
     ]
     | Stance
     | Literal["progress", "queue"]
+    | Literal["allow", "refuse", "unreached", "restore", "reinstate"]
 )
 
 
@@ -85,16 +87,18 @@ class Proposal(Message, kind="proposal"):
     """`confirm` commits the member. `present` says that its person is in the room. docs/topics.md has the rest."""
     start: Instant | None = None
     """For a delay: the new start. This is a time and not a length, so two simultaneous delays merge into the later."""
+    grounds: Grounds = "none"
+    """For a delay or a cancellation that a Friday decided on its own: what it had heard from its person."""
     knock_on: KnockOn | None = None
     arrival: Instant | None = None
     """With `attending`: the time that the person named, if they did."""
     said_at: Instant | None = None
-    """For a stance that the person gave themselves: when they gave it."""
+    """For a stance that the person gave themselves, or for an organizer's undo: when they said it."""
     was_awaited: bool = False
     """For a stance that the person gave themselves: whether a teammate had pressed "We are waiting"."""
     bid: Bid | None = None
     choice: str | None = None
-    """Whom to assign, or which dish to order."""
+    """Whom to assign, which dish to order, or which request the organizer was asked about."""
     holding: Holding | None = None
     run: StepRun | None = None
     """For `progress`: how far one of the member's steps has got."""

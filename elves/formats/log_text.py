@@ -44,6 +44,11 @@ _ACTION_WORDS = {
     "start_without": ("says not to wait", "magenta"),
     "cancel": ("cancels", "bold red"),
     "undo": ("takes it back", "green"),
+    "request": ("asks the organizer", "yellow"),
+    "allow": ("allows it", "yellow"),
+    "refuse": ("refuses it", "green"),
+    "restore": ("undoes the delay", "green"),
+    "reinstate": ("holds it anyway", "green"),
     "bid": ("bids", "green"),
     "close": ("closes", "yellow"),
     "assign": ("assigns", "yellow"),
@@ -177,6 +182,10 @@ def _main_words(line: Line) -> _Words | None:
             return _Words("joins", f"as {line['host']}'s guest", "bold")
         case "visit":
             return _Words("leaves", f"the visit to {line['host']} is over", "bold")
+        case "ruling":
+            stands = "is off" if line["off"] else f"starts at {_clock(line['start'], line)}"
+            requests = [f"{who}'s request: {status}" for who, status in line["requests"].items()]
+            return _Words(stands, "; ".join(requests), "bold yellow")
         case "moved":
             cause = "as a delay was taken back" if line.get("undone") else "in the calendar"
             return _Words("is moved", f"to {_clock(line['start'], line)}, {cause}", "bold yellow")

@@ -69,6 +69,7 @@ class Group:
             taste=taste,
             timezone=self.zone_of(who).key,
             quiet_hours=member.quiet_hours,
+            names={each: self.voice("").name(each) for each in self.people},
         )
 
     def zone_of(self, who: str) -> ZoneInfo:
@@ -162,7 +163,10 @@ def _check(document: Document, group: Group, who: str, member: MemberSection) ->
         if key != "in_call" and not group.regions(who):
             fault(key, "a location needs 'regions', such as {work: office}, here or under 'locations'")
     if member.write_back and not (member.email and member.moves):
-        fault("write_back", "Friday writes only to meetings that it may move, which takes 'email' and 'moves: true'")
+        fault(
+            "write_back",
+            "Friday writes only to meetings that it may move, which takes 'email' and 'moves: true' or 'ask'",
+        )
     if member.timezone and (note := note_on_zone(member.timezone)):
         group.notes.append(note)
     if member.lunch and not group.file.lunch:

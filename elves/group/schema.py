@@ -15,6 +15,7 @@ from elves.formats.names import fold
 from elves.formats.scenario.schema import (
     IN_MINUTES,
     Addresses,
+    AuthoritySection,
     Constraints,
     Menu,
     Name,
@@ -112,12 +113,12 @@ class MailSection(Section):
     sender: Addresses = Field(alias="from", min_length=1, max_length=1)
 
 
-class MemberSection(Section):
+class MemberSection(AuthoritySection):
     name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
     timezone: TypedZone | None = None
     quiet_hours: TypedQuietHours = None
     digest: bool | None = None
-    moves: bool = True
+    remote: bool = False
     write_back: WriteBackSection | None = None
     in_call: Topic | None = None
     email: Addresses = []

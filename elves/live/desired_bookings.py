@@ -120,7 +120,7 @@ def _meetings(
     allows_moves = host in group.people and group.people[host].moves
     if team := [who for who in merged.members if who not in shadowed]:
         yield DesiredBooking(
-            plan=booking(name, merged.title, team, allows_moves and host not in shadowed),
+            plan=booking(name, merged.title, team, bool(allows_moves) and host not in shadowed),
             meeting=name,
             recipients=merged.members,
             event=digest_of(merged.key),
@@ -132,7 +132,7 @@ def _meetings(
         )
     for who in merged.members:
         if who in shadowed:
-            shadow = booking(shadow_id(merged, who), merged.title + SHADOW_TITLE, [who], allows_moves)
+            shadow = booking(shadow_id(merged, who), merged.title + SHADOW_TITLE, [who], bool(allows_moves))
             yield DesiredBooking(plan=shadow, meeting=name)
 
 

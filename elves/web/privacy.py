@@ -19,7 +19,8 @@ from team.events import Line, Opening
 
 _ALWAYS = "time", "event", "subject", "title", "agent"
 _FOR_THE_TEAM = {
-    "scheduled": ("start", "minutes", "attendees", "outsiders", "online", "movers"),
+    "scheduled": ("start", "minutes", "attendees", "outsiders", "online", "movers", "organizer", "cancellers"),
+    "ruling": ("start", "off", "called_off_by"),
     "moved": ("start",),
     "began": ("minutes_late", "minutes_early", "minutes_delayed", "since"),
     "opened": ("role", "meeting", "start", "leader", "bidders"),

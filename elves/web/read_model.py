@@ -22,7 +22,7 @@ from friday.settings import Settings
 from team.events import Line, Opening, Outcome
 from team.events.decisions import DecisionLine
 from team.events.jobs import QueueLine
-from team.events.meetings import CarriedOverLine
+from team.events.meetings import CarriedOverLine, RulingLine
 from team.events.people import LearnedLine
 from team.events.runs import Heading
 
@@ -44,6 +44,8 @@ class Subject:
     winner: str | None = None
     acted_for: set[str] = field(default_factory=set)
     """Those for whom something has been done or said that they could undo."""
+    ruling: RulingLine | None = None
+    """How a meeting that has an organizer in charge stands, once anything has changed."""
 
     @property
     def ends(self) -> datetime:
@@ -57,6 +59,19 @@ class Subject:
 
     def may_be_moved_by(self, who: str) -> bool:
         return not self.closed and who in self.opening.get("movers", [who])
+
+    def may_be_cancelled_by(self, who: str) -> bool:
+        return self.may_be_moved_by(who) and who in self.opening.get("cancellers", [who])
+
+    @property
+    def called_off_by(self) -> str | None:
+        """For whom it was called off, while that can still be undone."""
+        return self.ruling.get("called_off_by") if self.ruling and not self.is_over else None
+
+    def undoable_by(self, who: str) -> tuple[str, ...]:
+        """The replies with which this person, as its organizer, could undo what others have done."""
+        is_in_charge = self.opening.get("organizer") == who and not self.is_over
+        return tuple(self.ruling["undoable"]) if self.ruling and is_in_charge else ()
 
     @cached_property
     def advisers(self) -> set[str]:
@@ -199,6 +214,8 @@ class ReadModel:
         match line["event"]:
             case "moved":
                 subject.start = line["start"]
+            case "ruling":
+                self._follow_ruling(subject, line)
             case "decision" | "carried_over":
                 self._follow_action(subject, line)
             case "began":
@@ -215,8 +232,16 @@ class ReadModel:
             for who in subject.members:
                 self._close(self.people[who], id, f"Too late: {subject.closed}.")
 
+    def _follow_ruling(self, subject: Subject, line: RulingLine) -> None:
+        if "called_off_by" in line:
+            subject.closed = _ENDED["cancelled"]
+        elif subject.called_off_by:
+            subject.closed = ""
+        subject.start = line["start"]
+        subject.ruling = line
+
     def _follow_action(self, subject: Subject, line: DecisionLine | CarriedOverLine) -> None:
-        if line["action"] in ("delay", "start_without", "not_attending"):
+        if line["action"] in ("delay", "start_without", "not_attending", "request", "allow"):
             subject.acted_for.add(line["agent"])
         elif line["action"] == "undo":
             subject.acted_for.discard(line["agent"])

@@ -1,5 +1,6 @@
 """What a decision is told of the world outside it, each time that it is evaluated."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from operator import attrgetter
@@ -79,6 +80,8 @@ class DecisionContext:
     """The person's quiet hours, if they bind this decision."""
     is_presumed: bool = False
     """Whether the person's place is only assumed, because no sensor says otherwise."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """What to call people in a question, by id."""
 
     def planned_by(self, planning: Planning) -> "DecisionContext":
         """A copy with another planning. One is made each time that a policy is asked, and `replace` is slow."""

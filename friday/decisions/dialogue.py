@@ -35,6 +35,8 @@ class Answer:
     """For a grave answer, what the page asks before it is sent. The form cannot ask, and so leaves it out."""
     means: Literal["yes", "no"] | None = None
     """Whether it takes up what was offered, or turns it down. A simulated person chooses by this."""
+    undoes: bool = False
+    """Whether it takes something back. News of what can be undone has only such buttons."""
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -53,7 +55,12 @@ class Occasion:
     is_due: bool = False
     """Whether the activity's start has come."""
     may_move: bool = False
-    """Whether the person may delay the activity or call it off."""
+    """Whether the person may delay the activity, or ask for that."""
+    may_cancel: bool = False
+    is_called_off: bool = False
+    """Whether the activity has been called off, but could still be put back."""
+    undoable: tuple[str, ...] = ()
+    """For an organizer: the replies that would undo what others have done."""
     can_undo: bool = False
     """Whether something has been done or said for them that they could take back."""
     may_bid: bool = True

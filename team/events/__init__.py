@@ -31,6 +31,7 @@ from team.events.meetings import (
     MeetingOutcome,
     MovedLine,
     RoleLine,
+    RulingLine,
     ScheduledLine,
     WaitingLine,
 )
@@ -88,6 +89,7 @@ Line = (
     | QueueLine
     | RefusedLine
     | RoleLine
+    | RulingLine
     | ScheduledLine
     | StepLine
     | TakeoverLine

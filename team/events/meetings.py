@@ -22,6 +22,10 @@ class ScheduledLine(Timed, HasSubject, closed=True):
     essential: list[str]
     movers: NotRequired[list[str]]
     """Who may delay the meeting or call it off, if not everyone may."""
+    organizer: NotRequired[str]
+    """The attendee who is in charge, and can undo anyone's delay or cancellation."""
+    cancellers: NotRequired[list[str]]
+    """Who may call it off or ask for that, if not all the movers may."""
     terms: NotRequired[list[str]]
     """See `team.meeting.Term`."""
     needed: NotRequired[list[str]]
@@ -34,6 +38,22 @@ class MovedLine(Timed, HasSubject, closed=True):
     start: Time
     undone: NotRequired[bool]
     """True if a delay was taken back. Otherwise the calendar moved the meeting."""
+
+
+class RulingLine(Timed, HasSubject, closed=True):
+    """How a meeting that has an organizer in charge stands, after the keeper has changed any of this."""
+
+    event: Literal["ruling"]
+    start: Time
+    off: bool
+    """Whether it has been called off, or lacks someone whom it needs. It can still be put back."""
+    called_off_by: NotRequired[str]
+    overruled: bool
+    """Whether the organizer has undone or refused a change."""
+    undoable: list[str]
+    """What the organizer can say: `restore` to undo others' delays, or `reinstate` to hold the meeting anyway."""
+    requests: dict[str, str]
+    """By person, their latest request: `asked`, `unreached`, `allowed`, `refused` or `unanswered`."""
 
 
 class CarriedOverLine(Timed, HasAgent, HasSubject, closed=True):

@@ -1,15 +1,15 @@
-"""The rules of a meeting: proposals, roles, patience, and the outcome."""
+"""The rules of a meeting: who attends, roles, patience, and the outcome. `changes.py` has delays and cancellations."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from team.activity import listed, speaker
+from team.activity import listed
 from team.agent import Reaction
-from team.commitment import Commitment
 from team.events.meetings import BeganLine, MeetingResult, MovedLine, RoleLine, ScheduledLine
-from team.meeting import MOST_DELAYS, Booking, Holding, KnockOn, Meeting, MeetingDelay, Said
+from team.meeting import Booking, Holding, KnockOn, Meeting, Said
 from team.messages import Proposal
+from team.rules.changes import ChangeRules
 from team.timing import minutes, whole
 
 WAITING = 2
@@ -19,8 +19,7 @@ ELSEWHERE = 0.4
 
 
 @dataclass(kw_only=True)
-class MeetingRules(Commitment):
-    activity: Meeting
+class MeetingRules(ChangeRules):
     kind: Literal["meeting"] = "meeting"
     present: list[str] = field(default_factory=list)
     latecomers: list[str] = field(default_factory=list)
@@ -31,8 +30,10 @@ class MeetingRules(Commitment):
 
     def request(self, now: datetime, out: Reaction) -> None:
         super().request(now, out)
-        if self.activity.epoch == 1:
-            out.log(_scheduled(self.activity))
+        meeting = self.activity
+        if meeting.epoch == 1:
+            out.log(_scheduled(meeting))
+        self.log_ruling(Meeting(booking=meeting.booking, start=meeting.booking.start, keeper="", epoch=0), out)
 
     def too_late_to_revise(self) -> str | None:
         """Under `presume_presence`, the calendar may still change a meeting that is only presumed to have begun."""
@@ -45,30 +46,31 @@ class MeetingRules(Commitment):
         if plan.cancelled:
             self.change(booking=plan)
             return
-        earlier = len(self.activity.delays)
+        before = self.activity
+        earlier = len(before.delays)
+        if plan.organizer:
+            self.change(requests=(), is_overruled=False, called_off=None, cancelled_by=None, why="")
         self.change(booking=plan, start=plan.start, said={}, not_awaited=(), knock_on=None, delays_before_move=earlier)
         self.present.clear()
         self.latecomers.clear()
         out.log(MovedLine(event="moved", **plan.about(), start=plan.iso(plan.start)))
+        self.log_ruling(before, out)
 
     def apply(self, now: datetime, who: str, proposal: Proposal, out: Reaction) -> str | None:
         meeting = self.activity
-        is_about_joining = proposal.action in ("present", "attending", "absent") or proposal.said_at is not None
-        if meeting.closed and not (is_about_joining and meeting.status == "under_way"):
+        if meeting.closed and not self._takes_when_closed(who, proposal):
             return meeting.closed
         if proposal.revision != meeting.booking.revision and not proposal.holding:
             return "the meeting had just been changed"
-        if proposal.action in ("delay", "cancel") and not meeting.booking.may_be_moved_by(who):
-            return "its organizer has not allowed that"
         self._count_waiting(now)
+        refusal = None
         match proposal.action:
             case "undo":
-                self._undo_delays(who, out)
-            case "delay":
-                return self._delay(MeetingDelay(at=whole(now), start=proposal.start or now, who=who, by=proposal.by))
-            case "cancel":
-                cancelled_by = who if proposal.by == "user" else None
-                self.end("irrelevant", f"{speaker(who, proposal.by)} called it off", cancelled_by=cancelled_by)
+                self.take_back(who, out)
+            case "delay" | "cancel":
+                refusal = self.propose_change(now, who, proposal)
+            case "allow" | "refuse" | "unreached" | "restore" | "reinstate":
+                refusal = self.hear_organizer(now, who, proposal)
             case "start_without":
                 self._stop_awaiting(who)
             case "knock_on" if proposal.knock_on:
@@ -85,15 +87,41 @@ class MeetingRules(Commitment):
                     was_awaited=proposal.was_awaited,
                 )
                 self._record_stance(who, news)
+                if news.at:  # The person's new word replaces the one on which their Friday made a request.
+                    self.drop_requests(lambda each: each.who == who and each.by == "agent")
                 if stance == "present" and whole(now) > meeting.booking.start:
                     self.latecomers.append(who)
             case _:
                 return f"a meeting takes no {proposal.action}"
         self._monitor_roles(meeting, out)
-        return None
+        self.log_ruling(meeting, out)
+        return refusal
+
+    def _takes_when_closed(self, who: str, proposal: Proposal) -> bool:
+        """A cancellation can be undone, and people can say whether they will join a meeting that is under way."""
+        meeting = self.activity
+        if meeting.called_off and not meeting.over:
+            return proposal.action == "reinstate" or (proposal.action == "undo" and meeting.is_called_off_by(who))
+        is_their_word = proposal.action == "expected" and proposal.said_at is not None
+        return meeting.status == "under_way" and (
+            is_their_word or proposal.action in ("present", "attending", "absent")
+        )
 
     def next_ruling(self, now: datetime) -> datetime:
+        return min([self._next_stage(now), *(each.until for each in self.activity.open_requests)])
+
+    def rule(self, now: datetime, out: Reaction) -> None:
+        before = self.activity
+        if now >= self._next_stage(now):
+            self._advance(now, out)
+        if not self.activity.over:
+            self.lapse_requests(now)
+            self.log_ruling(before, out)
+
+    def _next_stage(self, now: datetime) -> datetime:
         meeting = self.activity
+        if meeting.called_off:
+            return meeting.deadline
         if meeting.began:
             return meeting.end(now)
         if meeting.booking.presumes_presence:  # Replies are accepted until the team's patience runs out.
@@ -102,12 +130,14 @@ class MeetingRules(Commitment):
             return meeting.deadline
         return meeting.booking.start  # If nobody is awaited any more, the meeting need not wait for its delayed start.
 
-    def rule(self, now: datetime, out: Reaction) -> None:
+    def _advance(self, now: datetime, out: Reaction) -> None:
         """Begin, cancel or end the meeting."""
         self._count_waiting(now)
         meeting = self.activity
         booking = meeting.booking
-        if meeting.began:
+        if meeting.called_off:
+            self.end("irrelevant", meeting.why)
+        elif meeting.began:
             self._log_roles(meeting.failed_roles(meeting.absent), self._roles_not_played(), out)
             self.end("achieved")
         elif lacks := meeting.lacks:
@@ -164,28 +194,6 @@ class MeetingRules(Commitment):
         meeting = self.activity
         came_in_time = who in meeting.absent and not meeting.said[who].after_the_start
         return meeting.booking.presumes_presence and now > meeting.start and not came_in_time
-
-    def _undo_delays(self, who: str, out: Reaction) -> None:
-        meeting = self.activity
-        start, delays = meeting.without_delays_by(who)
-        if delays != meeting.delays:
-            self.change(start=start, delays=delays)
-        if start != meeting.start:
-            out.log(MovedLine(event="moved", **meeting.booking.about(), start=meeting.booking.iso(start), undone=True))
-
-    def _delay(self, delay: MeetingDelay) -> str | None:
-        if delay.start <= self.activity.start:
-            return None  # An earlier delay already covers this one.
-        latest_start = self.activity.booking.latest_start
-        if delay.by == "agent" and latest_start and delay.start > latest_start:
-            return "a Friday may not delay it so far on its own"
-        delays = self.activity.delays
-        if len(delays) > self.activity.delays_before_move and delays[-1].at == delay.at:
-            delays = delays[:-1]  # Delays made at once count as one.
-        if delay.by == "agent" and sum(earlier.by == "agent" for earlier in delays) >= MOST_DELAYS:
-            return f"Fridays have already delayed it {MOST_DELAYS} times"
-        self.change(start=delay.start, delays=(*delays, delay))
-        return None
 
     def _record_stance(self, who: str, news: Said) -> None:
         """Record an attendee's stance. The team is told who will and will not attend, but not who is in the room."""
@@ -311,6 +319,10 @@ def _scheduled(meeting: Meeting) -> ScheduledLine:
         del line["online"]
     if booking.movers is None:
         del line["movers"]
+    if booking.organizer and booking.organizer.who:
+        line["organizer"] = booking.organizer.who
+    if booking.organizer and booking.organizer.cancels_alone:
+        line["cancellers"] = [who for who in booking.attendees if not booking.verdict(who, "order", None).is_refusal]
     if not booking.terms:
         del line["terms"]
     return line

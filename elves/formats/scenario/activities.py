@@ -44,7 +44,13 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
     starts = reading.starts((*where, "start"), section.id, section.start, section.repeat, zone)
     if reading.faults > faults_before:
         return
+    in_charge = None
+    if authority := section.authority:
+        host = organizer if section.organizer else attendees[0]
+        in_charge = authority.organizer(host if host in attendees else None)
+        movers = movers if authority.moves else ()
     for subject, start in starts.items():
+        latest_start = None if section.leeway is None else start + section.leeway * MINUTE
         booking = Booking(
             id=subject,
             title=section.title or section.id,
@@ -58,7 +64,9 @@ def read_meeting(reading: Reading, where: Where, given: Any) -> None:
             patience=outline.patience if section.patience is None else section.patience,
             terms=tuple(outline.terms if section.terms is None else section.terms),
             movers=movers,
-            latest_start=None if section.leeway is None else start + section.leeway * MINUTE,
+            latest_start=latest_start,
+            organizer=in_charge,
+            free_until=latest_start if in_charge else None,
             roles=roles,
             needs=needs,
             **reading.common(),

@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     PlainValidator,
+    TypeAdapter,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -32,6 +33,7 @@ from friday.decisions.registry import check_constraint
 from friday.messages import Location, Says
 from friday.settings import Settings
 from friday.solvers.staged.constraints import within_limits
+from team.authority import Organizer
 from team.meeting import ALL_TERMS, Importance, Term
 
 MOST_PEOPLE = 10_000
@@ -253,6 +255,31 @@ Terms = Annotated[
 ]
 
 
+def _moves(given: Any) -> Any:
+    """`ask`, or a truth value in any of its spellings."""
+    if isinstance(given, str) and keyword(given) == "ask":
+        return "ask"
+    try:
+        return _FLAG.validate_python(given)
+    except ValueError:
+        raise ValueError("should be true, false or ask") from None
+
+
+_FLAG = TypeAdapter(bool)
+
+
+class AuthoritySection(Section):
+    """What an organizer allows others to do to their meetings."""
+
+    moves: Annotated[bool | Literal["ask"], PlainValidator(_moves, json_schema_input_type=bool | Literal["ask"])] = True
+    """Whether a meeting may be delayed or called off. With `ask`, only once the organizer has agreed."""
+    cancels: Keyword[Literal["anyone", "organizer"]] = "anyone"
+    """Who may call a meeting off."""
+
+    def organizer(self, who: str | None) -> Organizer:
+        return Organizer(who=who, is_asked_first=self.moves == "ask", cancels_alone=self.cancels == "organizer")
+
+
 class MeetingSection(Section):
     """A meeting, or a series of them."""
 
@@ -286,6 +313,8 @@ class MeetingSection(Section):
     """Who may delay it or call it off. By default, every attendee."""
     leeway: Annotated[int, IN_MINUTES] | None = Field(default=None, ge=0, le=1440)
     """By how many minutes Fridays may delay it on their own."""
+    authority: AuthoritySection | None = None
+    """Puts its organizer in charge, as in a real group."""
     repeat: Repeat | None = None
     """Makes it a series."""
     roles: dict[Name, TypedRole] = Field(default={}, max_length=100)

@@ -9,6 +9,7 @@ from elves.formats.scenario.model import Change, Character, Cue, Scenario, Switc
 from friday.messages import Located, Location, Taste, UserReply
 from friday.settings import Settings
 from team.auction import Call
+from team.authority import Organizer
 from team.lunch import Dish, LunchPlan
 from team.meeting import ALL_TERMS, Booking
 from team.timing import MINUTE
@@ -30,6 +31,29 @@ def draw_scenario(seed: int) -> Scenario:
         return scenario
     bookings = {subject: _with_terms(booking, draw) for subject, booking in scenario.bookings.items()}
     people = {who: _with_second_thoughts(each, list(bookings.values()), draw) for who, each in scenario.people.items()}
+    scenario = replace(scenario, bookings=bookings, people=people)
+    draw = Random(f"authority {seed}")
+    return _with_organizers(scenario, draw) if draw.random() < 0.5 else scenario
+
+
+def _with_organizers(scenario: Scenario, draw: Random) -> Scenario:
+    """Each meeting has an organizer in charge, who may be asked first, be the only one to cancel, and undo things."""
+    bookings = {}
+    people = dict(scenario.people)
+    for subject, booking in scenario.bookings.items():
+        who = draw.choice(booking.attendees)
+        organizer = Organizer(
+            who=who if draw.random() < 0.9 else None,
+            is_asked_first=draw.random() < 0.4,
+            cancels_alone=draw.random() < 0.3,
+        )
+        bookings[subject] = booking.model_copy(update={"organizer": organizer, "free_until": booking.latest_start})
+        undos = [
+            Cue(booking.start + draw.randint(-15, 20) * MINUTE, UserReply(subject=subject, says=says))
+            for says in draw.choices(("restore", "reinstate"), k=draw.randint(0, 4))
+        ]
+        cues = sorted([*people[who].cues, *undos], key=lambda cue: cue.at)
+        people[who] = replace(people[who], cues=tuple(cues), answers_after=draw.choice((None, 0, 1, 3)))
     return replace(scenario, bookings=bookings, people=people)
 
 

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from broker.packet import Packet
 from elves.formats.scenario.model import Scenario
+from elves.research.stress.authority_invariants import authority_is_kept
 from elves.research.stress.job_invariants import check_job, members_do_one_step_at_a_time
 from elves.research.stress.network import Trace
 from friday.actions import Action
@@ -35,6 +36,7 @@ def broken_invariants(scenario: Scenario, trace: Trace) -> list[str]:
         faults = list(_check_activity(scenario, lines, about))
         if subject in scenario.bookings and not faults:
             faults += _terms_are_kept(scenario.bookings[subject], lines)
+            faults += authority_is_kept(scenario.bookings[subject], lines, about)
         broken += [f"{subject}: {fault}" for fault in faults]
     return [*broken, *_answers_are_heard(trace.log, in_order), *members_do_one_step_at_a_time(trace.log)]
 
@@ -122,16 +124,17 @@ def _is_a_reply_acted_on(line: Line) -> bool:
 
 
 def _instructions_take_effect(outcome: MeetingOutcome, lines: list[Line]) -> Iterator[str]:
-    """A person's delay or cancellation takes effect, unless it is undone or turned down, or the meeting is moved."""
-    if any(line["event"] == "moved" for line in lines):
+    """A person's delay or cancellation takes effect, unless it is undone, turned down or left to the organizer."""
+    if any(line["event"] == "moved" or line.get("overruled") or line.get("requests") for line in lines):
         return
     refused = {line["agent"] for line in lines if line["event"] in ("late_input", "refused") and "keeper" in line}
     undone = {line["agent"] for line in lines if line["event"] == "decision" and line["action"] == "undo"}
+    could_undo = undone if any("called_off_by" in line for line in lines) else set()
     for line in lines:
         if line["event"] == "decision" and line["by"] == "user" and line["agent"] not in refused:
             if line["action"] == "delay" and line["agent"] not in undone and line["start"] > outcome["start"]:
                 yield f"the delay that {line['agent']} asked for was lost"
-            if line["action"] == "cancel" and outcome["status"] != "cancelled":
+            if line["action"] == "cancel" and line["agent"] not in could_undo and outcome["status"] != "cancelled":
                 yield f"{line['agent']}'s cancellation was lost"
 
 
@@ -145,7 +148,9 @@ def _an_undo_takes_effect(outcome: MeetingOutcome, lines: list[Line]) -> Iterato
     for line in lines:
         if line["event"] != "decision":
             continue
-        if line["action"] == "delay" or (line["action"] == "undo" and (began is None or _happened(line) < began)):
+        if line["action"] in ("delay", "allow", "request") or (
+            line["action"] == "undo" and (began is None or _happened(line) < began)
+        ):
             last[line["agent"]] = line["action"]
     for delay in outcome["delayed_by"]:
         if last.get(delay["person"]) == "undo" and delay["person"] not in refused:
@@ -155,7 +160,7 @@ def _an_undo_takes_effect(outcome: MeetingOutcome, lines: list[Line]) -> Iterato
 def _terms_are_kept(booking: Booking, lines: list[Line]) -> Iterator[str]:
     [outcome] = (line for line in lines if line["event"] == "outcome" and line["kind"] == "meeting")
     for delay in outcome["delayed_by"]:
-        if not booking.may_be_moved_by(delay["person"]):
+        if not booking.may_be_moved_by(delay["person"]) and not booking.is_organized_by(delay["person"]):
             yield f"{delay['person']} delayed it without leave"
     only_fridays_moved_it = all(delay["by"] == "agent" for delay in outcome["delayed_by"]) and not any(
         line["event"] == "moved" for line in lines
@@ -174,6 +179,8 @@ def _promises_are_kept(lines: list[Line]) -> Iterator[str]:
     promised: dict[str, NextStep | None] = {}
     for line in lines:
         who = line.get("agent", "")
+        if line.get("decision") == "consent":
+            continue
         if line["event"] in ("withdrawn", "undelivered") or line.get("by") == "user":
             promised.pop(who, None)
         elif line["event"] == "decision" and (line["action"] == "ask" or who in promised):

@@ -71,11 +71,12 @@ def calendar(scenario: Scenario) -> Announcer:
 
 
 def _changed(plan: Plan, start: datetime | None) -> dict[str, Any]:
-    """The fields to change when a plan is moved to `start` or, with None, cancelled. `latest_start` moves too."""
+    """The fields to change when a plan is moved to `start` or, with None, cancelled. Its limits move too."""
     if start is None:
         return {"cancelled": True}
     if isinstance(plan, Booking) and plan.latest_start:
-        return {"start": start, "latest_start": start + (plan.latest_start - plan.start)}
+        latest_start = start + (plan.latest_start - plan.start)
+        return {"start": start, "latest_start": latest_start, "free_until": plan.free_until and latest_start}
     return {"start": start}
 
 

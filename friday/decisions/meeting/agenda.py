@@ -22,7 +22,8 @@ class Agenda:
 
     @classmethod
     def of(cls, open_decisions: Iterable[OpenDecision], located: Located) -> Self:
-        return cls([each for each in open_decisions if isinstance(each, Attendance)], located)
+        attendances = [each for each in open_decisions if isinstance(each, Attendance) and not each.activity.called_off]
+        return cls(attendances, located)
 
     def rooms_open(self, now: datetime) -> list[Attendance]:
         """If the person is in a meeting room, the meetings that they could be there for."""
@@ -57,7 +58,10 @@ class Agenda:
         """
         if other and other is not apart_from:
             return "other_meeting", self._free_for(apart_from, now, other)
-        if self.located.presumed or (isinstance(apart_from, Attendance) and apart_from.activity.booking.online):
+        is_by_call = isinstance(apart_from, Attendance) and not apart_from.activity.booking.expects_in_a_room(
+            apart_from.user
+        )
+        if self.located.presumed or is_by_call:
             return "unknown", None
         if self.located.location == "room":
             return "department", None

@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from friday.decisions.meeting.situation import PLACES, Place, Situation
-from friday.decisions.meeting.user_model import NO_QUESTION, ON_THE_WAY, PHONE, QUESTIONS, UNDELIVERED, WHEREABOUTS
+from friday.decisions.meeting.user_model import (
+    DESK,
+    NO_QUESTION,
+    ON_THE_WAY,
+    PHONE,
+    QUESTIONS,
+    UNDELIVERED,
+    WHEREABOUTS,
+)
 from friday.solvers.staged.mdp import Bools
 
 STAGE_AXIS, QUESTION_AXIS, WHEREABOUTS_AXIS, SCHEDULE_AXIS = range(4)
@@ -70,6 +78,11 @@ class Axes:
         """Where Friday has tried its person, or has heard from them, or is not one that asks."""
         needs_no_question = self.situation.promised or not self.situation.may_ask
         return np.asarray((self.question != NO_QUESTION) | needs_no_question)
+
+    @property
+    def is_silent(self) -> Bools:
+        """Where a question has outlived its first span, which is `FAIR_CHANCE`, and is not known to have been lost."""
+        return ~np.isin(self.question, (NO_QUESTION, DESK, PHONE, UNDELIVERED))
 
     @property
     def reached(self) -> Bools:

@@ -17,8 +17,9 @@ from friday.decisions.meeting.situation import Asked
 from friday.decisions.meeting.standing import Standing
 from friday.decisions.policy import policy_for
 from friday.solvers.constraints import ACTION, Feature
+from team.authority import Verdict
 from team.meeting import MOST_DELAYS
-from team.timing import MINUTE, minutes
+from team.timing import minutes
 
 DELAYS = tuple(map(Action.delay, (5, 10, 15, 20, 25, 30)))
 """Someone who is held in another meeting can also have the delay that lasts until it ends."""
@@ -88,15 +89,18 @@ def _possible(standing: Standing, now: datetime, context: DecisionContext) -> li
         found.append(ASK)
     if meeting.began:
         return found
-    may_move_it = meeting.booking.may_be_moved_by(standing.user)
-    if may_move_it and _may_delay_again(standing, now):
-        found += _delays(standing, now, context)
+
+    def is_allowed(change: Action) -> bool:
+        return meeting.verdict(standing.user, standing.grounds(now), standing.start_after(change)) is Verdict.ALLOWED
+
+    if _may_delay_again(standing, now):
+        found += filter(is_allowed, _delays(standing, now, context))
     if standing.told != "attending":
         found.append(ATTENDING)
     if not standing.released and not meeting.needs(standing.user):
         found.append(START_WITHOUT)
     found.append(NOT_ATTENDING)
-    return [*found, CANCEL] if may_move_it else found
+    return [*found, CANCEL] if is_allowed(CANCEL) else found
 
 
 def _may_delay_again(standing: Standing, now: datetime) -> bool:
@@ -109,22 +113,15 @@ def _may_delay_again(standing: Standing, now: datetime) -> bool:
 
 
 def _delays(standing: Standing, now: datetime, context: DecisionContext) -> list[Action]:
-    """Those whose new start is still ahead, and within the organizer's limit."""
+    """Those whose new start is still ahead."""
     meeting = standing.activity
     delays = list(DELAYS)
     if context.busy_until:
         held_for = situation_for(standing, standing.origin, standing.delays_at_origin, context).free_at
         if held_for > DELAYS[-1].minutes:
             delays.append(Action.delay(held_for))
-    latest = meeting.booking.latest_start
-    if now < meeting.start and latest is None:
-        return delays
     overdue = minutes(meeting.start, now)
-    return [
-        each
-        for each in delays
-        if each.minutes > overdue and (latest is None or meeting.start + each.minutes * MINUTE <= latest)
-    ]
+    return [each for each in delays if each.minutes > overdue]
 
 
 def _within_constraints(

@@ -26,7 +26,7 @@ from friday.decisions.meeting.policy import foreseen_conflicts
 from friday.decisions.meeting.reasons import explain, news
 from friday.decisions.meeting.rewards import WORTH
 from friday.decisions.meeting.situation import Place, State
-from friday.decisions.meeting.standing import Standing
+from friday.decisions.meeting.standing import Standing, is_in_quiet_hours
 from friday.decisions.meeting.warning import warn_the_others, would_warn
 from friday.decisions.notation import TimedAction
 from friday.decisions.policy import DecisionPolicy, policy_for
@@ -67,7 +67,7 @@ class Attendance(MeetingDialogue, Standing):
     def is_open(self) -> bool:
         """It stays open after the meeting has begun, for as long as a reminder could help."""
         meeting = self.activity
-        if self.control != "friday" or meeting.over or meeting.lacks or self.proposed:
+        if self.control != "friday" or meeting.over or meeting.is_off or self.proposed:
             return False
         return not meeting.began or (self.told != "present" and not meeting.needs(self.user))
 
@@ -85,6 +85,8 @@ class Attendance(MeetingDialogue, Standing):
 
     def evaluate(self, now: datetime, context: DecisionContext, decide: Decide, out: Reaction) -> None:
         meeting = self.activity
+        if meeting.called_off:
+            return
         self.report(context.knock_on, out)
         if context.is_there:
             if self.told != "present":
@@ -170,8 +172,7 @@ class Attendance(MeetingDialogue, Standing):
     # Looking up the policy
 
     def respects(self, quiet: QuietHours) -> bool:
-        """Someone who has a meeting in their quiet hours is up for it."""
-        return not quiet.overlap(self.activity.start, self.activity.end(self.activity.start))
+        return not is_in_quiet_hours(self.activity, quiet)
 
     def settings_given(self, beliefs: Beliefs, settings: Settings) -> Settings:
         return settings  # The delay MDP has its own, finer account of answers, which it takes from the evidence.
@@ -253,6 +254,8 @@ class Attendance(MeetingDialogue, Standing):
     def too_late_for(self, now: datetime, reply: UserReply) -> str | None:
         """Someone who is missing from a meeting that has begun can still say whether they will come."""
         meeting = self.activity
+        if reply.says == "undo" and meeting.is_called_off_by(self.user):
+            return None
         may_be_missing = meeting.status == "under_way" and (self.told != "present" or meeting.booking.presumes_presence)
         return None if may_be_missing and reply.says not in ("delay", "cancel") else meeting.closed
 

@@ -25,6 +25,9 @@ class MeetingDialogue(Dialogue):
 
     @classmethod
     def answers(cls, occasion: Occasion) -> list[Answer]:
+        undo = Answer("Undo what was said for me", "undo", button="Undo", undoes=True)
+        if occasion.is_called_off:
+            return [undo] if occasion.can_undo else []
         if occasion.is_due:
             answers = [
                 Answer("I’m coming now", "attending", button="Coming now", means="yes"),
@@ -42,10 +45,10 @@ class MeetingDialogue(Dialogue):
         if occasion.may_move:
             answers.append(Answer("Delay it by", "delay", minutes=(5, 10, 15, 20, 30, 45, 60)))
         answers.append(Answer("I won’t attend", "not_attending", button="Not coming", means="no"))
-        if occasion.may_move:
+        if occasion.may_cancel:
             answers.append(Answer("Cancel it", "cancel", confirm="Cancel this meeting for everyone?"))
         if occasion.can_undo:
-            answers.insert(0, Answer("Undo what was said for me", "undo", button="Undo"))
+            answers.insert(0, undo)
         return answers
 
     @classmethod
@@ -59,6 +62,8 @@ class MeetingDialogue(Dialogue):
         verb = decision["action"]
         if verb == "delay":
             return f"delayed it by {decision['minutes']} min, to {clock(decision['start'])}"
+        if verb == "request":
+            return f"asked the organizer to delay it to {clock(decision['start'])}. Until they agree, the start stands"
         if verb == "start_without" and decision.get("needed"):
             return "told the others that you may be late"
         return f"told {_SAYS[verb]}" if verb in _SAYS else "called it off"

@@ -134,6 +134,16 @@ def never_a_fourth_delay(move: Move) -> Bools:
     return _NOWHERE
 
 
+def stay_within_authority(move: Move) -> Bools:
+    """The keeper would refuse these (see `team.authority`), so neither a constraint nor a failed send lifts this."""
+    situation = move.axes.situation
+    if move.action == "cancel" and not situation.may_cancel:
+        return ~_NOWHERE
+    if situation.must_ask and (move.action == "delay" or move.ends_the_meeting):
+        return ~move.axes.is_silent
+    return _NOWHERE
+
+
 def no_guesses_if_told_so(move: Move) -> Bools:
     """With `guesses: false`, Friday does nothing alone for someone unseen, and asks them only once they are missing."""
     axes = move.axes
@@ -173,6 +183,7 @@ _BARS: dict[str, Callable[[Move], Bools]] = {
     "early": do_not_guess_early,
     "lapse": ask_before_the_meeting_lapses,
     "fourth": never_a_fourth_delay,
+    "authority": stay_within_authority,
     "missed": ask_whoever_is_waited_for,
     "guesses": no_guesses_if_told_so,
 }

@@ -7,6 +7,7 @@ from friday.decisions.context import DecisionContext
 from friday.decisions.meeting.policy import situation_of
 from friday.decisions.meeting.situation import Situation, State
 from friday.decisions.meeting.standing import Standing
+from team.authority import Grounds, Verdict
 from team.timing import MINUTE, minutes, whole
 
 WALK = 4 * MINUTE
@@ -31,7 +32,10 @@ def state_of(standing: Standing, now: datetime, context: DecisionContext) -> Sta
     )
 
 
-def situation_for(standing: Standing, origin: datetime, delays_used: int, context: DecisionContext) -> Situation:
+def situation_for(
+    standing: Standing, origin: datetime, delays_used: int, context: DecisionContext, grounds: Grounds = "silence"
+) -> Situation:
+    """`grounds` are those on which Friday would delay the meeting."""
     meeting = standing.activity
     is_needed = meeting.needs(standing.user)
     promised = standing.sighting.named is not None
@@ -54,6 +58,8 @@ def situation_for(standing: Standing, origin: datetime, delays_used: int, contex
         lifted=context.planning.lifted,
         timezone=context.timezone,
         quiet=context.quiet,
+        latest_start=meeting.latest_start(standing.user, grounds),
+        may_cancel=not meeting.booking.organizer or meeting.verdict(standing.user, "silence", None) is Verdict.ALLOWED,
     )
 
 

@@ -55,13 +55,16 @@ def situation_of(
     lifted: tuple[str, ...] = (),
     timezone: str | None = None,
     quiet: QuietHours | None = None,
+    latest_start: datetime | None = None,
+    may_cancel: bool = True,
 ) -> Situation:
     """Round off what matters little, so that most meetings share a policy with an earlier one."""
     essential = essential or user in booking.essential
     others_absent = sum(who != user for who in absent)
     overdue = minutes(booking.start, start or booking.start)
     leeway = inf
-    if booking.latest_start and (room := minutes(start or booking.start, booking.latest_start)) < LONGEST_HOLD:
+    latest_start = latest_start or booking.latest_start
+    if latest_start and (room := minutes(start or booking.start, latest_start)) < LONGEST_HOLD:
         leeway = 5 * max(room // 5, 0)
     slack = downstream = 0
     if knock_on:
@@ -86,6 +89,8 @@ def situation_of(
         may_ask=may_ask,
         is_missed=is_missed,
         leeway=leeway,
+        must_ask=booking.organizer is not None,
+        may_cancel=may_cancel,
         quiet=quiet_periods(quiet, start or booking.start, -LEAD, LONGEST_DELAY + booking.patience),
         lifted=lifted,
     )

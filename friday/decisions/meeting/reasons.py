@@ -154,6 +154,10 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
         return [f"booked for {start}"]
 
     told = []
+    if before.is_off and not meeting.is_off and (before.called_off or meeting.is_overruled):
+        told.append(f"it is on again, at {start}")
+    if (request := meeting.request_of(user)) and request != before.request_of(user):
+        told.append(f"the request to the organizer is {'open' if request.status == 'asked' else request.status}")
     if booking.revision != before.booking.revision:
         reminder = ", so say again if you will not attend" if user in before.said else ""
         told.append(f"moved to {start}{reminder}")

@@ -13,13 +13,18 @@ from friday.decisions.meeting.standing import Standing
 from friday.decisions.wording import but_for
 from friday.messages import UserReply
 from team.agent import Reaction
+from team.authority import Grounds, Verdict
 from team.events.decisions import Details, Effect
 from team.meeting import Stance
 from team.timing import MINUTE, minutes, whole
 
+REQUEST = "request"
+"""What the log calls a delay or a cancellation that has only been put to the organizer."""
+
 
 def apply_reply(standing: Standing, now: datetime, reply: UserReply, context: DecisionContext, out: Reaction) -> None:
-    if not standing.activity.booking.may_be_moved_by(standing.user):
+    order = {"delay": Action.delay(reply.minutes), "cancel": CANCEL}.get(reply.says)
+    if order and _verdict(standing, order, "order").is_refusal:
         reply = _about_oneself(standing, now, reply)
     if standing.asked_at:
         standing.sighting.answered = now
@@ -38,15 +43,22 @@ def apply_reply(standing: Standing, now: datetime, reply: UserReply, context: De
         _pass_on(standing, now, "expected", out)
     phrases = {"delay": f"{reply.minutes:g} more minutes, please", "cancel": "cancel it"}
     said = phrases.get(reply.says, reply.says.replace("_", " "))
+    verb = reply.says
     effect: Effect = {}
     if reply.says == "not_attending":
         _pass_on(standing, now, "absent", out)
     elif reply.says == "attending":
         _correct(standing, now, punctual_start, out)
         _say_on_time(standing, now, None, out)
-    else:
-        effect = standing.propose(Action.delay(reply.minutes) if reply.says == "delay" else CANCEL, "user", out)
-    standing.record_reply(now, reply.says, said, out, **effect)
+    elif order:
+        effect = standing.propose(order, "order", out)
+        if _verdict(standing, order, "order") is Verdict.NEEDS_CONSENT:
+            verb = REQUEST
+    standing.record_reply(now, verb, said, out, **effect)
+
+
+def _verdict(standing: Standing, change: Action, grounds: Grounds) -> Verdict:
+    return standing.activity.verdict(standing.user, grounds, standing.start_after(change))
 
 
 def _pass_on(standing: Standing, now: datetime, stance: Stance, out: Reaction, arrival: datetime | None = None) -> None:
@@ -75,7 +87,7 @@ def _correct(standing: Standing, now: datetime, arrival: datetime, out: Reaction
 
 
 def _about_oneself(standing: Standing, now: datetime, reply: UserReply) -> UserReply:
-    """Reinterpret a reply from someone who may not move the meeting.
+    """Reinterpret a reply from someone who may not change the meeting so.
 
     "Delay by 10 min" becomes "I will be 10 min late", and "cancel" becomes "I will not attend".
     """
@@ -137,7 +149,7 @@ def _rely_on(standing: Standing, now: datetime, arrival: datetime, context: Deci
 
 def _respond(standing: Standing, now: datetime, arrival: datetime, context: DecisionContext, out: Reaction) -> None:
     meeting = standing.activity
-    situation = situation_for(standing, meeting.start, len(meeting.delays), context)
+    situation = situation_for(standing, meeting.start, len(meeting.delays), context, "word")
     state = State(minutes(meeting.start, now), context.place)
     late = minutes(meeting.start, arrival)
     response = respond(situation, state, late)
@@ -156,4 +168,7 @@ def _respond(standing: Standing, now: datetime, arrival: datetime, context: Deci
     if response.overruled:
         details["why"] = f"{seen}; {but_for(*response.overruled)}"
         details["constraints"] = response.overruled[1]
-    act(now, standing, context, response.action, details, None, out)
+    if response.action.is_delay and _verdict(standing, response.action, "word") is Verdict.NEEDS_CONSENT:
+        standing.log_decision(REQUEST, "agent", out, {**standing.propose(response.action, "word", out), **details})
+    else:
+        act(now, standing, context, response.action, details, None, out)

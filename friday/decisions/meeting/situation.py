@@ -67,6 +67,9 @@ class Situation:
     """Whether a teammate has said that the person is being waited for."""
     leeway: float = inf
     """The latest minute to which Friday may put the start."""
+    must_ask: bool = False
+    """Whether the keeper takes a guess only once the person has had a fair chance to answer."""
+    may_cancel: bool = True
     constraints: tuple[Constraint, ...] = ()
     time_of_day: int = 0
     """The start in minutes since midnight, if a constraint speaks of it."""

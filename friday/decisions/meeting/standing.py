@@ -13,12 +13,19 @@ from friday.decisions.staged import StagedDecision
 from team.activity import listed
 from team.agent import Reaction
 from team.auction import Call
-from team.events.decisions import Effect
+from team.authority import FAIR_CHANCE, Grounds
+from team.events.decisions import Details, Effect
 from team.events.meetings import AbsenceLine, CarriedOverLine
-from team.meeting import KnockOn, Meeting, Stance
+from team.meeting import SHORTEST_DELAY, KnockOn, Meeting, Stance
 from team.messages import Proposal
-from team.timing import MINUTE
+from team.quiet_hours import QuietHours
+from team.timing import MINUTE, whole
 from team.vocabulary import By
+
+
+def is_in_quiet_hours(meeting: Meeting, quiet: QuietHours) -> bool:
+    """Someone who has a meeting in their quiet hours is up for it."""
+    return bool(quiet.overlap(meeting.start, meeting.end(meeting.start)))
 
 
 @dataclass(kw_only=True)
@@ -87,37 +94,71 @@ class Standing(StagedDecision):
                 )
             )
 
-    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
-        return self.propose(action, "agent", out)
+    def grounds(self, now: datetime) -> Grounds:
+        """What Friday would have to go on, if it guessed now."""
+        return "silence" if self.asked_at and whole(now) >= whole(self.asked_at) + FAIR_CHANCE else "none"
 
-    def propose(self, action: Action, by: By, out: Reaction) -> Effect:
-        """Send an action to the keeper. Returns the fields that describe its effect in the log."""
-        if action.is_delay:
-            return self._propose_delay(action.minutes, by, out)
-        if action == CANCEL:
-            self.send("cancel", "cancel", by, out)
-        elif action == START_WITHOUT:
+    @property
+    def is_fixed(self) -> bool:
+        """Whether Friday may not make even the shortest delay on a guess, however long it waits for an answer."""
+        meeting = self.activity
+        latest_start = meeting.latest_start(self.user, "none" if self.asked == "undelivered" else "silence")
+        return latest_start is not None and latest_start < meeting.start + SHORTEST_DELAY
+
+    def start_after(self, change: Action) -> datetime | None:
+        """The start that a delay leads to. A cancellation leads to none."""
+        return self.activity.start + change.minutes * MINUTE if change.is_delay else None
+
+    def perform(
+        self,
+        now: datetime,
+        context: DecisionContext,
+        action: Action,
+        details: Details,
+        until: datetime | None,
+        next_action: Action | None,
+        out: Reaction,
+    ) -> Details:
+        if action.is_delay or action == CANCEL:
+            return {**self.propose(action, "word" if "named" in details else self.grounds(now), out), **details}
+        return super().perform(now, context, action, details, until, next_action, out)
+
+    def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
+        if action == START_WITHOUT:
             self.release(out)
         elif action == NOT_ATTENDING:
-            self.announce("absent", by, out)
+            self.announce("absent", "agent", out)
         elif action == ATTENDING and self.told != "present":
-            self.announce("attending", by, out)
+            self.announce("attending", "agent", out)
         return {}
 
-    def _propose_delay(self, length: float, by: By, out: Reaction) -> Effect:
-        start = self.proposed = self.activity.start + length * MINUTE
-        slot = f"delay by {by}"
+    def propose(self, change: Action, grounds: Grounds, out: Reaction) -> Effect:
+        """Send a delay or a cancellation to the keeper. Returns the fields that describe it in the log."""
+        by: By = "user" if grounds == "order" else "agent"
+        start = self.start_after(change)
+        if start is None:
+            self.send("cancel", "cancel", by, out, grounds=grounds)
+            return {}
+        self.proposed = start
         self.said.pop("undo", None)
+        slot = f"delay by {by}"
         earlier = self.said.get(slot)
-        if not (earlier and earlier.start and earlier.start > start):  # A new keeper needs the longer delay.
-            self.send(slot, "delay", by, out, start=start)
+        is_covered = earlier and earlier.start and earlier.start > start  # A new keeper needs the longer delay.
+        if not is_covered or self.activity.request_of(self.user):
+            self.send(slot, "delay", by, out, start=start, grounds=grounds)
+        length = float(change.minutes)
         return {"minutes": int(length) if length.is_integer() else length, "start": self.activity.plan.iso(start)}
 
     def take_delays_back(self, out: Reaction) -> None:
-        self.said = {slot: each for slot, each in self.said.items() if each.action != "delay"}
-        self.proposed = None
+        self._forget_changes()
         if not self.activity.began:
             self.send("undo", "undo", "user", out)
+
+    def _forget_changes(self) -> None:
+        """So that no new keeper is sent a delay or a cancellation that has been undone, or put to the organizer."""
+        undoable = ("delay", "cancel") if self.activity.booking.organizer else ("delay",)
+        self.said = {slot: each for slot, each in self.said.items() if each.action not in undoable}
+        self.proposed = None
 
     def announce(self, stance: Stance, by: By, out: Reaction, **more: Any) -> None:
         """Tell the keeper the person's stance. This takes back any earlier request to start without them."""
@@ -158,12 +199,17 @@ class Standing(StagedDecision):
         elif meeting.booking.revision != before.booking.revision:
             self.withdraw(now, "the meeting was changed", out)
             vars(self).update(vars(self.of(self.user, meeting)))
+        elif meeting.called_off:
+            self.withdraw(now, "the meeting was cancelled", out)
         elif meeting.start != before.start:
             if meeting.start != self.proposed or self.expected_by:
                 self.reset_origin()
             if self.told == "attending":
                 self.told = "expected"
-        if self.proposed and (meeting.start >= self.proposed or meeting.began):
+        if self._is_with_the_organizer(before):
+            self._forget_changes()
+        is_requested = any(each.start == self.proposed for each in meeting.open_requests)
+        if self.proposed and (meeting.start >= self.proposed or meeting.began or is_requested):
             self.proposed = None
         # If Friday announced its own person as absent, leave the question open, so that they can correct that.
         if meeting.lacks and self.told != "absent":
@@ -171,12 +217,26 @@ class Standing(StagedDecision):
         if meeting.over and self.steps:
             out.log(AbsenceLine(event="absence", **self.about(), strategy=self.strategy()))
 
+    def _is_with_the_organizer(self, before: Meeting) -> bool:
+        """Whether the organizer has just overruled a change, or has settled a request that was made for the person."""
+        meeting = self.activity
+        request = meeting.request_of(self.user)
+        is_settled = request is not None and not request.is_open and request != before.request_of(self.user)
+        return is_settled or (meeting.is_overruled and (not before.is_overruled or before.called_off is not None))
+
     def keeper_lacks(self, proposal: Proposal) -> bool:
+        meeting = self.activity
+        request = meeting.request_of(self.user)
         if proposal.action == "undo":
-            return self.activity.without_delays_by(self.user)[1] != self.activity.delays
+            has_more = meeting.is_called_off_by(self.user) or request in meeting.open_requests
+            return has_more or meeting.without_delays_by(self.user)[1] != meeting.delays
+        if proposal.action in ("delay", "cancel") and request and request.start == proposal.start:
+            return False
+        if proposal.action == "cancel":
+            return meeting.status != "cancelled"
         if proposal.start:
-            return proposal.start > self.activity.start
-        return not self.activity.over or (proposal.action == "cancel" and self.activity.status != "cancelled")
+            return proposal.start > meeting.start
+        return not meeting.over
 
     def refused(self, proposal: Proposal) -> None:
         if proposal.knock_on or proposal.holding:

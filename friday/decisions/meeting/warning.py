@@ -30,7 +30,7 @@ def would_warn(standing: Standing, context: DecisionContext, next_action: Action
         and next_action is None
         and not has_delayed_it
     )
-    has_no_better_way = meeting.is_fixed or would_only_ask
+    has_no_better_way = standing.is_fixed or would_only_ask
     return is_elsewhere and has_no_better_way and meeting.needs(standing.user) and not standing.released
 
 
@@ -49,7 +49,7 @@ def warn_the_others(standing: Standing, now: datetime, context: DecisionContext,
     situation = situation_for(standing, standing.origin, standing.delays_at_origin, context)
     state = state_of(standing, now, context)
     if not any(applies for _, applies in forbidden_where(situation, action.verb, 0, facts_of(situation, state))):
-        will_not = "may not" if meeting.is_fixed else "will not"
+        will_not = "may not" if standing.is_fixed else "will not"
         start = meeting.booking.clock(meeting.start)
         why = f"{PLACES[state.place]}, due at {start}, and Friday {will_not} delay the meeting"
         details: Details = {

@@ -15,9 +15,10 @@ from friday.decisions import staged
 from friday.decisions.step import inbox
 from friday.decisions.step.decision import StepDecision
 from friday.proxy import Friday
+from team.authority import Authority, Verdict
 from team.job import Job
 from team.registrar import Registrar, Registration
-from team.rules import meeting as rules
+from team.rules import changes
 from tests.processes import succeeds
 
 
@@ -68,7 +69,7 @@ def send_before_recording(patch):
 
 
 def lift_the_limit_on_delays(patch):
-    patch.setattr(rules, "MOST_DELAYS", 99)
+    patch.setattr(changes, "MOST_DELAYS", 99)
 
 
 def keep_the_outcome_quiet(patch):
@@ -103,7 +104,25 @@ def break_promises(patch):
 
 
 def lose_an_undo(patch):
-    patch.setattr(rules.MeetingRules, "_undo_delays", lambda *_: None)
+    patch.setattr(changes.ChangeRules, "take_back", lambda *_: None)
+
+
+def never_ask_the_organizer(patch):
+    verdict = Authority.verdict
+
+    def allow_at_once(*facts):
+        return Verdict.ALLOWED if verdict(*facts) is Verdict.NEEDS_CONSENT else verdict(*facts)
+
+    patch.setattr(Authority, "verdict", allow_at_once)
+
+
+def forget_an_overruling(patch):
+    verdict = Authority.verdict
+    patch.setattr(Authority, "verdict", lambda *facts: verdict(*facts[:4]))
+
+
+def lose_the_organizers_undo(patch):
+    patch.setattr(changes.ChangeRules, "_restore", lambda *_: None)
 
 
 def never_repeat(patch):
@@ -113,13 +132,16 @@ def never_repeat(patch):
 @pytest.mark.parametrize(
     ("sabotage", "sign", "first"),
     [
-        (send_before_recording, "that were never sent", 121),
+        (send_before_recording, "that were never sent", 125),
         (lift_the_limit_on_delays, "Fridays delayed it", 852),
         (keep_the_outcome_quiet, "does not agree", 0),
-        (accept_any_outcome, "2 outcomes", 36),
+        (accept_any_outcome, "2 outcomes", 39),
         (drop_late_answers, "was heard", 0),
-        (break_promises, "broke its word", 129),
+        (break_promises, "broke its word", 171),
         (lose_an_undo, "undo was lost", 56),
+        (never_ask_the_organizer, "without the organizer's consent", 7),
+        (forget_an_overruling, "after the organizer had said no", 44),
+        (lose_the_organizers_undo, "undo of another's change was lost", 44),
         (never_repeat, "0 outcomes", 0),
     ],
 )

@@ -31,8 +31,11 @@ from tests.stories import DAY, meeting, write
 
 ALWAYS_ASKS = ["forbid action = wait and asked = false", "forbid action != ask and action != wait"]
 MENU = {"soup": {"price": 5}, "rice & beans": {"price": 8}}
-every_decision = pytest.mark.parametrize("decision", [each for each in decision_names() if each != "step"])
-"""A real group has no jobs. tests/team/test_jobs.py takes a step through a simulated day."""
+every_decision = pytest.mark.parametrize(
+    "decision", [each for each in decision_names() if each not in ("step", "consent")]
+)
+"""A real group has no jobs. tests/team/test_jobs.py takes a step through a simulated day. Only a request opens
+`consent`, so tests/team/test_authority.py and tests/elves/live/test_organizer.py take it through both."""
 
 
 @every_decision

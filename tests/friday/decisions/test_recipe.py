@@ -117,6 +117,6 @@ def test_a_new_decision_is_restored_with_its_question_open_and_its_own_fields(py
     ],
 )
 def test_a_decision_that_clashes_or_is_defined_elsewhere_is_refused(name, reply, fault):
-    assert decision_names() == ["meeting", "closing", "volunteering", "lunch", "step"]
+    assert decision_names() == ["meeting", "closing", "volunteering", "lunch", "step", "consent"]
     with pytest.raises(TypeError, match=fault):
         register(type("New", (), {"decision": name, "replies": (reply,)}))
