@@ -1,15 +1,20 @@
 """Ana is in charge of the meeting at 11:50, which needs Ben. tests/elves/live/test_organizer.py has a real group's."""
 
+from datetime import UTC, datetime
+
 import pytest
 
-from elves.api import replay
 from elves.errors import BadInputError
 from friday.decisions.meeting.answers import AGES
-from team.authority import FAIR_CHANCE
+from team.agent import Reaction
+from team.authority import FAIR_CHANCE, Organizer
+from team.meeting import Booking, Meeting
+from team.messages import Proposal
+from team.rules.meeting import MeetingRules
 from team.timing import MINUTE
-from tests.stories import Story, calendar, friday_goes, meeting, says, scenario, write
+from tests.stories import calendar, friday_goes, meeting, says
 
-AWAY = {"location": "away"}
+NOON = datetime(2026, 3, 5, 12, tzinfo=UTC)
 ANSWERS = {"location": "room", "answers": {"after": 1}}
 
 
@@ -25,13 +30,19 @@ def test_the_planners_first_span_of_a_question_is_the_keepers_fair_chance():
     assert AGES[1] * MINUTE == FAIR_CHANCE
 
 
-def test_the_keeper_refuses_a_guess_from_a_policy_that_has_not_asked(tmp_path):
-    def story(meetings):
-        return Story(replay(write(tmp_path, scenario(ben=AWAY, meetings=meetings)), policy="paper"))
-
-    assert story([meeting(terms="all")]).outcome()["delays"] > 0
-    refused = story(in_charge()).where("refused", agent="ben")
-    assert refused[0]["cause"] == "a Friday may not change it on a guess"
+@pytest.mark.parametrize(("grounds", "is_taken"), [("none", False), ("silence", True), ("word", True)])
+def test_the_keeper_refuses_a_guess_from_a_friday_that_has_not_asked(grounds, is_taken):
+    facts = {"id": "group", "title": "group", "start": NOON, "timezone": "UTC", "minutes": 60}
+    booking = Booking(**facts, attendees=("ana", "ben"), organizer=Organizer(who="ana"))
+    kept = MeetingRules(
+        activity=Meeting(booking=booking, start=NOON, keeper="ana", epoch=1), requested=NOON, unconfirmed=[]
+    )
+    delay = {"action": "delay", "start": NOON + 5 * MINUTE, "grounds": grounds}
+    refusal = kept.consider(
+        NOON, "ben", Proposal(subject="group", epoch=1, revision=0, by="agent", **delay), Reaction()
+    )
+    assert refusal == (None if is_taken else "a Friday may not change it on a guess")
+    assert bool(kept.activity.delays) == is_taken
 
 
 def test_a_delay_waits_for_an_organizer_who_is_asked_first_and_is_then_hers(tell):
