@@ -1,11 +1,11 @@
 """The sentences of approvals: the plan and its reason, the messages, and how a request ended."""
 
-import json
 import shlex
 from bisect import bisect
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from itertools import groupby
+from pathlib import Path
 
 from elves.approvals.actions import visible_json
 from elves.approvals.answers import Effect
@@ -13,11 +13,12 @@ from elves.approvals.lifecycle import anyone_had_a_fair_chance, end_of, first_di
 from elves.approvals.planner import Plan, loss_of
 from elves.approvals.request import MessageKind, Person, Request, Step
 from elves.approvals.terms import Terms
+from elves.errors import printable
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
 TITLE_CHARACTERS = 80
 QUESTION_BYTES = 1_500
-"""The longest question that a message holds in full, in bytes of JSON.
+"""The most that a message holds of a question and its particulars, in bytes of UTF-8.
 
 Services refuse, split or silently truncate a long message, and the link at its end would be lost.
 """
@@ -53,10 +54,13 @@ def plan_in_words(terms: Terms, people: Sequence[Person], plan: Plan, opened: fl
 def _absence(person: Person, opened: float, within: float) -> str:
     why = next(each.why for each in person.away if each.start <= opened < each.end)
     left = person.free_from(opened) - opened
-    return f"{person.name} is {why} {'until after the deadline' if left >= within else f'for another {span(left)}'}"
+    state = "in quiet hours" if why == "asleep" else why
+    return f"{person.name} is {state} {'until after the deadline' if left >= within else f'for another {span(left)}'}"
 
 
 def _reason(terms: Terms, plan: Plan, asked: int) -> str:
+    if terms.approvers > 1:
+        return f"{terms.approvers} different people must choose {terms.options[0]!r}"
     if not terms.stakes or plan.chance_of_an_answer is None:
         return "no stakes were given, so " + ("the time is shared equally" if asked > 1 else "only the deadline counts")
     if terms.fallback is None:
@@ -89,9 +93,9 @@ def ending_in_words(request: Request) -> str:
     return f"Nothing was decided: {ending.detail}."
 
 
-def reason_in_words(step: Step) -> str:
+def reason_in_words(step: Step, label: str = "Reason") -> str:
     """On one line, so that a reason cannot pass for a further line of Friday's."""
-    return f" Reason: {' '.join(step.reason.split())}" if step.reason else ""
+    return f" {label}: {' '.join(step.reason.split())}" if step.reason else ""
 
 
 def effect_in_words(request: Request, effect: Effect) -> str:
@@ -99,7 +103,7 @@ def effect_in_words(request: Request, effect: Effect) -> str:
     if effect == "late":
         return f"Too late. {ending_in_words(request)} Your answer has been recorded."
     if effect == "outdated":
-        return f"Your approval was not counted. The action has been edited to {visible_json(request.action or '')}"
+        return f"Your approval was not counted. The action has been edited to {shown_action(request)}"
     return ending_in_words(request)
 
 
@@ -108,6 +112,9 @@ def if_silent(request: Request, person: Person | None, zone: tzinfo, now: float)
     end = end_of(request) if request.reached() else min(now + request.wait, request.deadline)
     by = f"{datetime.fromtimestamp(end, zone):%a %d %b %H:%M %Z} (in {span(max(end - now, 0))})"
     proposal = "" if terms.proposal is None else f"The proposal is {terms.proposal!r}. "
+    if terms.approvers > 1:
+        then = "nothing will be approved"
+        return f"{proposal}Unless {terms.approvers} people choose {terms.options[0]!r} by {by}, {then}."
     if terms.fallback is None:
         then = "nothing will be decided"
     elif anyone_had_a_fair_chance(request) or (person and is_a_fair_chance(request, person, now, end)):
@@ -117,34 +124,97 @@ def if_silent(request: Request, person: Person | None, zone: tzinfo, now: float)
     return f"{proposal}If nobody answers by {by}, {then}."
 
 
+def particulars(request: Request) -> list[str]:
+    """What an approver needs besides the question, one line each. The action is first, and is shown exactly."""
+    terms = request.terms
+    lines = [] if request.action is None else [f"Action: {shown_action(request)}"]
+    if request.revision:
+        edit = request.steps_since_edit()[0]
+        effect = ", so earlier approvals do not count" if terms.approvers > 1 else ""
+        lines.append(f"{request.name_of(edit.who)} edited the action{effect}.{reason_in_words(edit)}")
+    if terms.caller or terms.kind:
+        caller = f" by {terms.caller}" if terms.caller else ""
+        lines.append(f"Asked{caller} as {terms.key}" + (f", of the kind {terms.kind}." if terms.kind else "."))
+    if terms.on_behalf_of:
+        lines.append(f"The caller says that this is on behalf of {terms.on_behalf_of}, who may not answer it.")
+    if not request.ending and request.approved_by():
+        lines.append(ending_in_words(request))
+    return lines
+
+
+def shown_action(request: Request) -> str:
+    return visible_json(request.action or "")
+
+
 def is_too_long(question: str) -> bool:
-    return len(json.dumps(question)) > QUESTION_BYTES
+    return _size(question) > QUESTION_BYTES
 
 
-def abridged(question: str) -> str:
-    if not is_too_long(question):
-        return question
-    length = bisect(range(len(question)), False, key=lambda length: is_too_long(question[:length])) - 1
-    return f"{question[:length]}…\n(This is cut short. Read all of it before you answer.)"
+def is_abridged(request: Request) -> bool:
+    """Whether the message leaves part of the question or the action out."""
+    return _size(_whole_question(request)) > QUESTION_BYTES
 
 
-def how_to_answer(key: str, who: str) -> str:
-    if key.startswith("-"):
-        return f"friday answer --as={shlex.quote(who)} -- {shlex.quote(key)} OPTION"
-    return f"friday answer {shlex.quote(key)} OPTION --as {shlex.quote(who)}"
+def how_to_answer(request: Request, who: str, state: Path | None) -> str:
+    """A command for a shell. If someone else might edit the action meanwhile, it approves only the present one."""
+    words = [f"--as={who}"] if who.startswith("-") else ["--as", who]
+    if state:
+        words += ["--state", str(state.absolute())]
+    if request.action is not None and request.terms.approvers > 1:
+        words += ["--revision", str(request.revision)]
+    key = request.terms.key
+    words = [*words, "--", key, "OPTION"] if key.startswith("-") else [key, "OPTION", *words]
+    return f"friday answer {' '.join(map(_quoted, words))}"
 
 
 def message(request: Request, kind: MessageKind, person: Person, zone: tzinfo, now: float) -> tuple[str, str]:
     """The title and the body."""
     terms = request.terms
-    first_line = terms.question.splitlines()[0]
-    gist = first_line if len(first_line) <= TITLE_CHARACTERS else f"{first_line[: TITLE_CHARACTERS - 1]}…"
     if kind == "question":
+        title = "An edited action for you" if request.revision else "A decision for you"
         options = f"Options: {', '.join(terms.options)}."
-        return "A decision for you", f"{abridged(terms.question)}\n\n{options} {if_silent(request, person, zone, now)}"
+        return title, f"{_abridged_question(request)}\n\n{options} {if_silent(request, person, zone, now)}"
+    about = gist(request) + (f" ({terms.key})" if terms.caller else "")
     if kind == "outcome":
-        return "No answer is needed any more", f"{gist}\n\n{ending_in_words(request)}"
+        return "No answer is needed any more", f"{about}\n\n{ending_in_words(request)}"
     dissent = first_dissent(request)
     assert dissent
     late = f"{request.name_of(dissent.who)} answered {dissent.detail!r} after you"
-    return "A teammate disagrees", f"{gist}\n\n{late}. Your answer, {request.decision!r}, stands."
+    stands = f"Your answer, {request.decision!r}, stands"
+    return "A teammate disagrees", f"{about}\n\n{late}. {stands}.{reason_in_words(dissent, 'Their reason')}"
+
+
+def gist(request: Request) -> str:
+    first_line = request.terms.question.splitlines()[0]
+    return first_line if len(first_line) <= TITLE_CHARACTERS else f"{first_line[: TITLE_CHARACTERS - 1]}…"
+
+
+def _whole_question(request: Request) -> str:
+    """Beside particulars, the question's later lines are marked, so that none can pass for the line with the action."""
+    lines = particulars(request)
+    if not lines:
+        return request.terms.question
+    question = "\n| ".join(request.terms.question.splitlines())
+    return "\n".join([f"| {question}" if "\n" in question else question, "", *lines])
+
+
+def _abridged_question(request: Request) -> str:
+    """The question is cut before the particulars are, since they say what would really be done."""
+    if not is_abridged(request):
+        return _whole_question(request)
+    lines = "\n".join(particulars(request))
+    text = f"{gist(request)}\n\n{lines}" if lines else request.terms.question
+    length = bisect(range(len(text) + 1), QUESTION_BYTES, key=lambda length: _size(text[:length])) - 1
+    return f"{text[:length]}{'…' if length < len(text) else ''}\n(This is cut short. Read all of it before you answer.)"
+
+
+def _size(text: str) -> int:
+    """In bytes, as it is sent, with control characters spelt out."""
+    return len("\n".join(map(printable, text.splitlines())).encode())
+
+
+def _quoted(word: str) -> str:
+    """A character that a terminal would not show is given by its bytes, so that the command can be copied."""
+    if word.isprintable():
+        return shlex.quote(word)
+    return "$'" + "".join(f"\\x{byte:02x}" for byte in word.encode(errors="surrogateescape")) + "'"

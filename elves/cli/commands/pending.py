@@ -8,7 +8,7 @@ from elves.approvals.approval import Approval
 from elves.approvals.service import service_at
 from elves.approvals.wording import how_to_answer
 from elves.cli.approval_arguments import state_of
-from elves.cli.terminal.approvals import heading, row
+from elves.cli.terminal.approvals import heading, trail
 from elves.errors import printable
 
 
@@ -16,8 +16,7 @@ def main(args: Namespace) -> None:
     service = service_at(state_of(args), args.people, "command")
     if args.key is not None:
         request = asyncio.run(service.check(args.key))
-        trail = "\n".join([heading(request), *(row(request, step) for step in request.steps)])
-        print(Approval.of(request).as_json() if args.json else trail)
+        print(Approval.of(request).as_json() if args.json else trail(request, state_of(args)))
         return
     requests = service.pending(args.person, shown=True)
     if args.json:
@@ -25,7 +24,7 @@ def main(args: Namespace) -> None:
         return
     for request in requests:
         print(heading(request))
-        print(printable(f"  {how_to_answer(request.terms.key, args.person or 'ID')}"), end="\n\n")
+        print(printable(f"  {how_to_answer(request, args.person or 'ID', state_of(args))}"), end="\n\n")
     if not service.store.path.exists():
         print(printable(f"No request was ever made in {state_of(args)}. Is --state or --people as for `friday ask`?"))
     elif not requests:

@@ -2,10 +2,11 @@
 
 import sys
 from datetime import datetime
+from pathlib import Path
 
 from elves.approvals.actions import visible_json
 from elves.approvals.request import Request, Step
-from elves.approvals.wording import ending_in_words, how_to_answer, reason_in_words
+from elves.approvals.wording import ending_in_words, gist, how_to_answer, particulars, reason_in_words
 from elves.errors import printable
 
 _MESSAGES = {"question": "the question", "outcome": "the outcome", "dissent": "word of the late answer"}
@@ -15,14 +16,18 @@ def clock(time: float) -> str:
     return f"{datetime.fromtimestamp(time).astimezone():%a %d %b %H:%M:%S}"
 
 
-def step_in_words(request: Request, step: Step) -> str:
+def step_in_words(request: Request, step: Step, state: Path | None) -> str:
+    """`state` is the folder to name in a command that is suggested."""
     who = request.name_of(step.who)
     message = _MESSAGES.get(step.message or "")
+    has_notify = any(each.has_notify for each in request.people if each.id == step.who)
     match step.what:
         case "opened":
             return request.plan
-        case "asked" if not any(each.has_notify for each in request.people if each.id == step.who):
-            return f"{who} has no notify, so tell them to run: {how_to_answer(request.terms.key, step.who or '')}"
+        case "asked" if not request.ending and not any(
+            each.has_notify for each in request.people if each.id == step.who
+        ):
+            return f"{who} has no notify, so tell them to run: {how_to_answer(request, step.who or '', state)}"
         case "links_down" if step.who:
             return f"{who} tried to answer, and was turned away: {step.detail}"
         case "approved" | "answered" | "late" | "outdated":
@@ -74,22 +79,38 @@ def _origin_in_words(step: Step) -> str:
     }[step.via]
 
 
-def row(request: Request, step: Step) -> str:
-    return printable(f"{clock(step.time)}  {step_in_words(request, step)}")
+def row(request: Request, step: Step, state: Path | None) -> str:
+    return printable(f"{clock(step.time)}  {step_in_words(request, step, state)}")
+
+
+def trail(request: Request, state: Path | None) -> str:
+    opening = request.steps[0]
+    opened = [printable(f"{clock(opening.time)}  opened{_origin_in_words(opening)}")] if opening.via else []
+    return "\n".join([heading(request), *opened, *(row(request, step, state) for step in request.steps)])
+
+
+def ended_row(request: Request) -> str:
+    assert request.ending
+    claimed = " It has been claimed." if request.first("claimed") else ""
+    answer = request.first("answered")
+    ending = _answer_in_words(request, answer) if answer else ending_in_words(request)
+    first_line = f"{clock(request.ending.time)}  {request.terms.key}  {request.status}  | {gist(request)}"
+    return "\n".join(map(printable, [first_line, f"  {ending}{claimed}"]))
 
 
 class Commentary:
     """Tells each step once, on stderr. A failure that repeats is told once too."""
 
-    def __init__(self) -> None:
+    def __init__(self, state: Path | None = None) -> None:
+        self._state = state
         self._told: set[str] = set()
 
     def __call__(self, request: Request) -> None:
         for step in request.steps:
-            words = step_in_words(request, step)
+            words = step_in_words(request, step, self._state)
             if step.what != "sending" and words not in self._told and not words.endswith("'s turn"):
                 self._told.add(words)
-                print(row(request, step), file=sys.stderr)
+                print(row(request, step, self._state), file=sys.stderr)
 
 
 def heading(request: Request) -> str:
@@ -97,6 +118,8 @@ def heading(request: Request) -> str:
     lines = [
         f"{terms.key}  for {', '.join(person.id for person in request.people)}, until {clock(request.deadline)}",
         *(f"  | {line}" for line in terms.question.splitlines()),
+        *(f"  {line}" for line in particulars(request)),
+        *([f"  Before the edit: {visible_json(terms.action or '')}"] if request.is_edited else []),
         f"  options: {', '.join(terms.options)}" + (f"; the proposal is {terms.proposal}" if terms.proposal else ""),
     ]
     return "\n".join(map(printable, lines))

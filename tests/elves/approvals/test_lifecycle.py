@@ -144,7 +144,7 @@ def test_a_request_opened_without_the_people_file_is_sent_once_it_has_one(team):
 def test_a_long_question_is_cut_short_and_says_so(team):
     team.approvals.ask("発" * 3000, **ASKING)
     [message] = team.messages("ana", "This is cut short")
-    assert len(json.dumps(message)) < 2000
+    assert len(message.encode()) < 2000
 
 
 async def test_services_that_hang_hold_up_nobody_else(team):
@@ -177,7 +177,7 @@ def test_someone_asleep_or_out_of_office_is_passed_over(team, clock, stakes):
     ana = {"timezone": "Asia/Tokyo", "quiet_hours": "20:00-07:00"}
     team.describe({"timezone": "UTC"}, ana=ana, ben={"calendar": "ben.ics"}, chen={"calendar": "missing.ics"})
     opened = team.approvals.ask("Ship?", **ASKING | {"to": ["ana", "ben", "chen"]}, **stakes)
-    assert "Ana is asleep until after the deadline; Ben is out of office" in opened.plan
+    assert "Ana is in quiet hours until after the deadline; Ben is out of office" in opened.plan
     assert "calendar cannot be used" in opened.steps[1]["detail"]
     clock.shift(7000)
     team.approvals.check("k")
