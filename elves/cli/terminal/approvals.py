@@ -24,9 +24,7 @@ def step_in_words(request: Request, step: Step, state: Path | None) -> str:
     match step.what:
         case "opened":
             return request.plan
-        case "asked" if not request.ending and not any(
-            each.has_notify for each in request.people if each.id == step.who
-        ):
+        case "asked" if not request.ending and not has_notify:
             return f"{who} has no notify, so tell them to run: {how_to_answer(request, step.who or '', state)}"
         case "links_down" if step.who:
             return f"{who} tried to answer, and was turned away: {step.detail}"

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from elves.errors import printable, require
+from elves.formats.spreadsheet import write_csv
 from elves.plots import can_plot_to, save
 from elves.research.compare.chart import figure_of
 from elves.research.compare.comparison import Comparison, Estimate, seeds_in_words, shared_conditions
 from elves.research.compare.conditions import written
 from elves.research.compare.policies import FRIDAY
-from elves.research.compare.spreadsheet import write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

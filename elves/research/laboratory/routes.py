@@ -19,10 +19,10 @@ from elves.errors import RunError
 from elves.formats.document import read_document
 from elves.formats.log import as_file
 from elves.formats.scenario.load import bundled
+from elves.formats.spreadsheet import as_csv
 from elves.http.guard import body_of
 from elves.research.compare.policies import TUNED, TUNED_RULE
 from elves.research.compare.results import Row
-from elves.research.compare.spreadsheet import as_csv
 from elves.research.laboratory import experiment
 from elves.research.laboratory.differences import differences
 from elves.research.laboratory.experiment import MOST_SEEDS, Findings, Job, Refusal, Setup, policies

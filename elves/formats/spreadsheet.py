@@ -10,11 +10,14 @@ from elves.errors import BadInputError
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
-def as_csv(rows: Sequence[Mapping[str, object]]) -> bytes:
-    """In UTF-8. Excel needs a byte order mark to know that, so there is one unless the text is plain ASCII."""
+def as_csv(rows: Sequence[Mapping[str, object]], columns: Sequence[str] = ()) -> bytes:
+    """In UTF-8. Excel needs a byte order mark to know that, so there is one unless the text is plain ASCII.
+
+    `columns` is the heading for a table that may have no rows.
+    """
     text = StringIO()
     writer = csv.writer(text)
-    writer.writerow(rows[0])
+    writer.writerow(rows[0] if rows else columns)
     writer.writerows(map(_cell, row.values()) for row in rows)
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace")
