@@ -4,15 +4,16 @@ import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 from time import perf_counter
 
 import numpy as np
 
 from benchmarks.measure import Figure
 from elves.api import Approvals
-from elves.approvals.backtest import compare, costs_of, fridays_waits, tuned_waits
-from elves.approvals.history import History, read_history
+from elves.approvals.backtest import backtest, compare, costs_of, tuned_waits
+from elves.approvals.history import History, read_history, read_history_with_answers
+from elves.approvals.replay import fridays_waits
 from elves.approvals.terms import Stakes
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
@@ -24,6 +25,7 @@ RANGES = {
     "phone-prompts.csv": (2 * HOUR, [MINUTE, 4 * MINUTE, 16 * MINUTE, HOUR, 4 * HOUR]),
 }
 """For each history: the deadline, and the stakes, each as the wait that costs as much as deciding alone risks."""
+COSTS_IF_WRONG = 10, 30, 100, 300, 1000
 
 
 def approvals() -> Iterator[Figure]:
@@ -73,19 +75,37 @@ def histories() -> Iterator[Figure]:
         return
     for name, (within, risks) in RANGES.items():
         yield from _over_stakes(name, read_history(Path(os.environ["HISTORIES"], name)), within, risks)
+    yield from _with_answers(Path(os.environ["HISTORIES"], "declarations.csv"))
+
+
+def _with_answers(path: Path) -> Iterator[Figure]:
+    history, outcomes = read_history_with_answers(path)
+    ratios = []
+    for cost in COSTS_IF_WRONG:
+        stakes = Stakes(confidence=0.5, cost_if_wrong=cost, cost_per_hour=1)
+        scores = backtest(history, stakes, 14 * DAY, 14 * DAY, outcomes)
+        tuned = scores["tuned-timeout"]
+        assert tuned.ratio
+        assert tuned.interval
+        ratios.append(tuned.ratio)
+        low, high = tuned.interval
+        yield Figure(f"{path.name}, {cost} h, against tuned ({low:.2f} to {high:.2f})", tuned.ratio, "×")
+        for name in ("friday", "tuned-timeout"):
+            yield Figure(f"  {name}: questions saved", scores[name].questions_saved, "")
+            yield Figure(f"  {name}: wrong decisions", scores[name].wrong_decisions or 0, "")
+    yield Figure(f"{path.name}, geometric mean against tuned", geometric_mean(ratios), "×", at_most=0.85)
 
 
 def _over_stakes(name: str, history: History, within: float, risks: list[int]) -> Iterator[Figure]:
     """Costs are shares of what deciding alone risks, so that each of the stakes counts equally in the total."""
-    half = len(history.asked) // 2
-    asked, took = history.asked[half:], history.took[half:]
+    asked = history.asked[len(history.asked) // 2 :]
     all_stakes = [Stakes(confidence=0, cost_if_wrong=1, cost_per_hour=HOUR / risk) for risk in risks]
-    fridays = [costs_of(took, fridays_waits(history, each, within), each) for each in all_stakes]
-    tuned = [costs_of(took, tuned_waits(history, each, within), each) for each in all_stakes]
+    fridays = [costs_of(history, fridays_waits(history, each, within), each) for each in all_stakes]
+    tuned = [costs_of(history, tuned_waits(history, each, within), each) for each in all_stakes]
     # A cost is linear in the cost per hour, so the best time-out for the mean stakes is the best for all together.
     mean = Stakes(confidence=0, cost_if_wrong=1, cost_per_hour=float(np.mean([HOUR / risk for risk in risks])))
     one_for_all = tuned_waits(history, mean, within)
-    fixed = [costs_of(took, one_for_all, each) for each in all_stakes]
+    fixed = [costs_of(history, one_for_all, each) for each in all_stakes]
 
     labels = [f"{risk / HOUR:g} h" if risk >= HOUR else f"{risk // MINUTE} min" for risk in risks]
     for rival, theirs in (("tuned", tuned), (f"always {one_for_all[-1] / MINUTE:.3g} min", fixed)):

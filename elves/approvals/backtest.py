@@ -2,18 +2,18 @@
 
 No policy sees an answer before the time at which it came. If Friday would have stopped waiting after 10 minutes and the
 answer came after 15, Friday learns only that there was no answer in 10.
+
+With `outcomes`, the history says what people answered. A decision is then wrong only where they rejected the proposal,
+and a question has a cost of its own. Without, every decision that is made alone costs what the stakes say it risks.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from elves.approvals import answer_times
-from elves.approvals.answer_times import Waits
-from elves.approvals.history import History
-from elves.approvals.planner import costs_of_ending, is_a_real_chance, times_within
+from elves.approvals.history import History, Outcomes
+from elves.approvals.planner import INTERRUPTION
+from elves.approvals.replay import fridays_waits, known_at
 from elves.approvals.terms import Stakes
 from elves.formats.spelling.spans import DAY, HOUR
 from friday.solvers.calculus.responses import survival
@@ -28,65 +28,56 @@ class Score(NamedTuple):
     cost: float
     minutes_waited: float
     answered: float
+    questions_saved: int
+    wrong_decisions: int | None
+    """Known only with outcomes."""
     ratio: float | None
     """Friday's cost divided by this policy's, or None if this policy cost nothing."""
     interval: tuple[float, float] | None
     """The ratio's 95% interval, from resampling whole days."""
 
 
-def backtest(history: History, stakes: Stakes, timeout: float, within: float) -> dict[str, Score]:
+def backtest(
+    history: History, stakes: Stakes, timeout: float, within: float, outcomes: Outcomes | None = None
+) -> dict[str, Score]:
     half = len(history.asked) // 2
     took = history.took[half:]
     waits = {
-        "friday": fridays_waits(history, stakes, within),
+        "friday": fridays_waits(history, stakes, within, outcomes),
         "timeout": np.full(len(took), min(timeout, within)),
-        "tuned-timeout": tuned_waits(history, stakes, within),
+        "tuned-timeout": tuned_waits(history, stakes, within, outcomes),
         "alone": np.zeros(len(took)),
     }
-    costs = {name: costs_of(took, wait, stakes) for name, wait in waits.items()}
+    costs = {name: costs_of(history, wait, stakes, outcomes) for name, wait in waits.items()}
     return {
         name: Score(
             float(costs[name].mean()),
             float(np.minimum(took, wait).mean() / 60),
             float((took <= wait).mean()),
+            int((wait == 0).sum()),
+            int((outcomes.rejected[half:] & (took > wait)).sum()) if outcomes else None,
             *compare(costs["friday"], costs[name], history.asked[half:]),
         )
         for name, wait in waits.items()
     }
 
 
-def costs_of(took: Floats, waits: Floats | float, stakes: Stakes) -> Floats:
-    return np.asarray(stakes.cost_per_hour / HOUR * np.minimum(took, waits) + _loss(stakes) * (took > waits))
-
-
-def fridays_waits(history: History, stakes: Stakes, within: float) -> Floats:
-    """The wait that approvals would plan for each scored question, from the same model, or zero to ask nobody."""
+def costs_of(history: History, waits: Floats, stakes: Stakes, outcomes: Outcomes | None = None) -> Floats:
+    """The cost of each scored row."""
     half = len(history.asked) // 2
-    times = times_within(within)
-    is_allowed = (times == 0) | is_a_real_chance(times, within)
-    waits = np.full(len(history.asked), np.inf)
-    everyones = _Questions(answer_times.POOL_WINDOW)
-    theirs: dict[int, _Questions] = defaultdict(lambda: _Questions(answer_times.PERSON_WINDOW))
-    for row, person in enumerate(history.people.tolist()):
-        if row >= half:
-            now = history.asked[row]
-            everyone = answer_times.of_everyone(_known(history, everyones.latest, now, waits))
-            silence = answer_times.of_one(_known(history, theirs[person].latest, now, waits), everyone).silence(times)
-            costs = costs_of_ending(times, silence, stakes.cost_per_hour, _loss(stakes))
-            waits[row] = times[is_allowed][costs[is_allowed].argmin()]
-        if waits[row]:
-            everyones.add(row)
-            theirs[person].add(row)
-    return waits[half:]
+    took = history.took[half:]
+    losses, question = _prices(history, stakes, outcomes)
+    waiting = stakes.cost_per_hour / HOUR * np.minimum(took, waits)
+    return np.asarray(waiting + question * (waits > 0) + losses[half:] * (took > waits))
 
 
-def tuned_waits(history: History, stakes: Stakes, within: float) -> Floats:
+def tuned_waits(history: History, stakes: Stakes, within: float, outcomes: Outcomes | None = None) -> Floats:
     """The fixed time-out that costs least on the first half. It is retuned as late answers to that half come in."""
     half = len(history.asked) // 2
     waits = np.zeros(len(history.asked) - half)
     for first in range(0, len(waits), -(-len(waits) // MOST_TUNINGS)):
         now = history.asked[half + first]
-        waits[first:] = _best_timeout(_known(history, np.arange(half), now), stakes, within)
+        waits[first:] = _best_timeout(history, now, stakes, within, outcomes)
         if now - history.asked[half - 1] >= within:
             break
     return waits
@@ -110,37 +101,25 @@ def compare(ours: Floats, theirs: Floats, asked: Floats) -> tuple[float | None, 
     return ratio, (float(low), float(high))
 
 
-class _Questions:
-    """A sliding window: the row numbers of the latest questions."""
-
-    def __init__(self, window: int) -> None:
-        self.window = window
-        self.latest: NDArray[np.intp] = np.empty(0, dtype=np.intp)
-
-    def add(self, row: int) -> None:
-        self.latest = np.append(self.latest[1 - self.window :], row)
-
-
-def _known(history: History, rows: NDArray[np.intp], now: float, waits: Floats | None = None) -> Waits:
-    watched = now - history.asked[rows]
-    if waits is not None:
-        watched = np.minimum(watched, waits[rows])
-    took = history.took[rows]
-    return Waits(np.minimum(took, watched), took <= watched)
-
-
-def _best_timeout(known: Waits, stakes: Stakes, within: float) -> float:
-    """The time-out that costs least on these questions.
+def _best_timeout(history: History, now: float, stakes: Stakes, within: float, outcomes: Outcomes | None) -> float:
+    """The time-out that costs least on the first half, as far as that is known by now.
 
     Waiting past one answer without reaching the next only adds cost, so only zero and the answers' times are tried.
     """
-    answers = np.sort(known.ages[known.answered & (known.ages <= within)])
-    others = np.append(known.ages[~known.answered], known.ages[known.answered & (known.ages > within)])
-    silence = survival(answers, others)
-    timeouts = np.append(0, answers)
+    losses, question = _prices(history, stakes, outcomes)
+    known = known_at(history, np.arange(len(history.asked) // 2), now)
+    is_in_time = known.answered & (known.ages <= within)
+    answers = np.flatnonzero(is_in_time)[np.argsort(known.ages[is_in_time], kind="stable")]
+    silence = survival(known.ages[answers], known.ages[~is_in_time])
+    timeouts = np.append(0, known.ages[answers])
     waited = np.append(0, np.cumsum(silence[:-1] * np.diff(timeouts)))
-    return float(timeouts[np.argmin(stakes.cost_per_hour / HOUR * waited + _loss(stakes) * silence)])
+    losses_avoided = np.append(0, np.cumsum(-np.diff(silence) * losses[answers]))
+    costs = stakes.cost_per_hour / HOUR * waited + question * (timeouts > 0) - losses_avoided
+    return float(timeouts[costs.argmin()])
 
 
-def _loss(stakes: Stakes) -> float:
-    return (1 - stakes.confidence) * stakes.cost_if_wrong
+def _prices(history: History, stakes: Stakes, outcomes: Outcomes | None) -> tuple[Floats, float]:
+    """The cost of deciding each row without its answer, and the cost of a question."""
+    if outcomes:
+        return stakes.cost_if_wrong * outcomes.rejected, stakes.cost_per_hour / HOUR * INTERRUPTION
+    return np.full(len(history.asked), (1 - stakes.confidence) * stakes.cost_if_wrong), 0

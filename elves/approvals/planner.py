@@ -7,6 +7,8 @@ his. A plan's expected cost is
     the cost per hour × the time until an answer or the end  +  the loss × the chance of silence at the end
     +  the cost of an interruption for each person whose turn comes
 
+The loss is the cost of a wrong decision × the chance that people would choose otherwise, which `acceptance` learns.
+
 Even if a few seconds would cost least, whoever is asked gets a real chance to answer: see `duty.REAL_CHANCE`.
 
 The search is coordinate descent: it moves one person's turn at a time until no move lowers the cost. It does so for
@@ -19,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from elves.approvals.acceptance import NO_RECORD, Record
 from elves.approvals.answer_times import AnswerTimes
 from elves.approvals.duty import REAL_CHANCE, time_on_duty
 from elves.approvals.request import Person
@@ -43,31 +46,56 @@ class Plan(NamedTuple):
     turns: list[float | None]
     end: float
     chance_of_an_answer: float | None = None
-    """Known only with stakes."""
+    loss: float | None = None
+    """The expected cost of ending with no answer. This and the chance are known only with stakes."""
 
 
-def plan(terms: Terms, people: Sequence[Person], answer_times: Sequence[AnswerTimes], opened: float) -> Plan:
+def plan(
+    terms: Terms,
+    people: Sequence[Person],
+    answer_times: Sequence[AnswerTimes],
+    opened: float,
+    record: Record = NO_RECORD,
+) -> Plan:
     first_free = [person.free_from(opened) - opened for person in people]
     if min(first_free) >= terms.within:
         return Plan([None] * len(people), terms.within)
-    if terms.stakes is None:
-        return _in_turn(people, opened, terms.within)
-    marks = [*first_free, min(first_free) + REAL_CHANCE]
+    if terms.stakes is None or terms.approvers > 1:
+        return _in_turn(people, opened, terms.within, terms.approvers)
+    marks = [*first_free, min(first_free) + REAL_CHANCE, min(first_free) + shortest_wait(record)]
     times = np.union1d(times_within(terms.within), [each for each in marks if each < terms.within])
     ages = [_ages(person, times, opened) for person in people]
     silences = [theirs.silence(age) for theirs, age in zip(answer_times, ages, strict=True)]
     is_free = [[person.free_from(time) == time for time in (opened + times[:-1]).tolist()] for person in people]
-    return _Search(times, ages, silences, np.array(is_free), terms).best()
+    return _Search(times, ages, silences, np.array(is_free), terms, record).best()
 
 
-def loss_of(terms: Terms) -> float:
+def loss_of(terms: Terms, record: Record = NO_RECORD) -> float:
     """The expected cost if nobody answers. Ending with no decision is assumed to cost as much as a wrong decision."""
+    return float(_losses(terms, np.array(record.doubt(prior_doubt(terms)))))
+
+
+def prior_doubt(terms: Terms) -> float:
+    """The chance of a rejection, before any answers. Under a kind, the caller's confidence can only raise it."""
     assert terms.stakes
+    return 1 - min(terms.stakes.confidence, 1 if terms.stated_confidence is None else terms.stated_confidence)
+
+
+def _losses(terms: Terms, doubts: Floats) -> Floats:
+    """The loss for each learned chance of a rejection.
+
+    Requests with no kind may have nothing in common, so their record can raise the stated risk, but not lower it. Nor
+    does a record lower the risk of choosing something other than the proposal.
+    """
+    assert terms.stakes
+    stated = 1 - terms.stakes.confidence
     if terms.fallback is None:
-        return terms.stakes.cost_if_wrong
-    doubt = 1 - terms.stakes.confidence
-    chance_wrong = doubt if terms.fallback == terms.proposal else 1 - doubt / (len(terms.options) - 1)
-    return chance_wrong * terms.stakes.cost_if_wrong
+        chance_wrong = np.ones_like(doubts)
+    elif terms.fallback != terms.proposal:
+        chance_wrong = 1 - np.minimum(doubts, stated) / (len(terms.options) - 1)
+    else:
+        chance_wrong = doubts if terms.kind else np.maximum(doubts, stated)
+    return np.asarray(chance_wrong * terms.stakes.cost_if_wrong)
 
 
 def times_within(seconds: float) -> Floats:
@@ -76,30 +104,42 @@ def times_within(seconds: float) -> Floats:
     return np.union1d(grid, [min(REAL_CHANCE, seconds)])
 
 
-def is_a_real_chance(ages: Floats, time_left: float) -> NDArray[np.bool_]:
+def shortest_wait(record: Record) -> float:
+    """Each rejection in a run adds five minutes, so that rejections lengthen the wait even at the lowest stakes."""
+    return REAL_CHANCE * (1 + record.excess_of_rejections)
+
+
+def is_a_real_chance(ages: Floats, time_left: float, shortest: float = REAL_CHANCE) -> NDArray[np.bool_]:
     """Whether each age is long enough to give someone, when the deadline is `time_left` from the first question."""
-    return ages >= min(REAL_CHANCE, time_left) - ROUNDING
+    return ages >= min(shortest, time_left) - ROUNDING
 
 
-def costs_of_ending(times: Floats, silence: Floats, cost_per_hour: float, loss: float) -> Floats:
-    """The expected cost of ending the wait at each time, given the chance of silence then, along the last axis."""
+def costs_of_ending(times: Floats, silence: Floats, cost_per_hour: float, loss: Floats | float) -> Floats:
+    """The expected cost of ending the wait at each time, given the chance of silence then, along the last axis.
+
+    `loss` is the expected cost of doing without an answer. It may depend on the time at which that answer would come.
+    """
     waited = np.zeros_like(silence)
     waited[..., 1:] = np.cumsum((silence[..., 1:] + silence[..., :-1]) / 2 * np.diff(times), axis=-1)
-    return cost_per_hour / HOUR * waited + loss * silence
+    losses = np.broadcast_to(loss, times.shape)
+    missed = -np.diff(silence, append=0) * np.append(losses[1:], losses[-1])
+    at_risk = np.cumsum(missed[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray(cost_per_hour / HOUR * waited + at_risk)
 
 
-def _in_turn(people: Sequence[Person], opened: float, within: float) -> Plan:
-    """With no stakes, those who can be asked share the time equally, in the order given."""
+def _in_turn(people: Sequence[Person], opened: float, within: float, approvers: int) -> Plan:
+    """As many as must approve are asked first, in the order given. They and each later person get an equal share."""
     turns: list[float | None] = [None] * len(people)
     left = list(range(len(people)))
     time = 0.0
     while free := {n: at for n in left if (at := people[n].free_from(opened + time) - opened) < within}:
         number = min(free, key=lambda each: free[each])
-        turns[number] = free[number]
+        turns[number] = time = free[number]
         left.remove(number)
-        time = free[number] + (within - free[number]) / len(free)
         if len(free) == 1:
             break
+        if len(people) - len(left) >= approvers:
+            time += (within - time) / len(free)
     return Plan(turns, within)
 
 
@@ -119,23 +159,25 @@ class _Search:
     """
 
     def __init__(
-        self, times: Floats, ages: list[Floats], silences: list[Floats], is_free: Floats, terms: Terms
+        self, times: Floats, ages: list[Floats], silences: list[Floats], is_free: Floats, terms: Terms, record: Record
     ) -> None:
         assert terms.stakes
         may_end_early = terms.fallback is not None
         self.times = times
         self.silences = silences
         self.stakes = terms.stakes
-        self.loss = loss_of(terms)
+        self.loss = loss_of(terms, record)
         self.never = len(times) - 1
         self.first = int(is_free.any(axis=0).argmax())
         self.can_begin = np.flatnonzero(is_free[:, self.first]).tolist()
         self.closed_turns = np.where(np.column_stack([is_free, np.ones(len(is_free))]), 0, np.inf)
         head_start = times - times[self.first]
         self.closed_turns[:, (head_start > 0) & (head_start < min(SHORTEST_HEAD_START, head_start[-1] / 4))] = np.inf
-        self.closed_ends = np.where(
-            np.arange(len(times)) > (self.first if may_end_early else self.never - 1), 0, np.inf
-        )
+        age = np.max([each[self.first] for each in ages], axis=0)
+        self.losses = _losses(terms, record.doubt_by_age(prior_doubt(terms), age))
+        is_long_enough = is_a_real_chance(age, head_start[-1], shortest_wait(record))
+        self.closed_ends = np.where(is_long_enough & may_end_early, 0, np.inf)
+        self.closed_ends[self.never] = 0
         self.is_before = np.triu(np.ones((len(times), len(times))), 1)
         """Indexed by [turn, end]: 1 if the turn comes before the end, and otherwise 0."""
         is_too_short = ~is_a_real_chance(np.array(ages), head_start[-1]) & (self.is_before == 1)
@@ -150,7 +192,7 @@ class _Search:
         _, turns, end = min((self._improved(first) for first in alone[:BEGINNINGS]), key=lambda each: round(each[0], 9))
         silence = np.prod([each[turn, end] for each, turn in zip(self.silences, turns, strict=True)])
         starts = [float(self.times[turn]) if turn < end else None for turn in turns]
-        return Plan(starts, float(self.times[end]), 1 - float(silence))
+        return Plan(starts, float(self.times[end]), 1 - float(silence), self.loss)
 
     def _only(self, first: int) -> list[int]:
         return [self.first if person == first else self.never for person in range(len(self.silences))]
@@ -179,6 +221,6 @@ class _Search:
         silence = self.silences[person] * np.prod([self.silences[other][turns[other]] for other in others], axis=0)
         their_turns = [turns[other] for other in others]
         asked = silence.diagonal()[:, None] * self.is_before + silence[:, their_turns] @ self.is_before[their_turns]
-        costs = costs_of_ending(self.times, silence, self.stakes.cost_per_hour, self.loss) + self.interruption * asked
+        costs = costs_of_ending(self.times, silence, self.stakes.cost_per_hour, self.losses) + self.interruption * asked
         closed_waits = self.closed_waits[person] + self.closed_waits[others, their_turns].sum(axis=0)
         return np.asarray(costs + self.closed_turns[person][:, None] + self.closed_ends + closed_waits)

@@ -1,6 +1,7 @@
 """The planner, the learning and the backtest."""
 
 import json
+import re
 from itertools import product
 
 import numpy as np
@@ -8,8 +9,9 @@ import pytest
 
 from elves.approvals import answer_times, planner
 from elves.approvals.answer_times import Waits
-from elves.approvals.backtest import backtest, fridays_waits, tuned_waits
+from elves.approvals.backtest import backtest, tuned_waits
 from elves.approvals.history import History, read_history
+from elves.approvals.replay import fridays_waits
 from elves.approvals.request import Person
 from elves.approvals.terms import Stakes, read_terms
 from elves.errors import BadInputError
@@ -135,6 +137,15 @@ def test_the_command_scores_the_second_half_by_the_stated_cost(tmp_path):
         TABLE.replace("2026-01-", "1/").replace(" 09:00", "/26 9:00 AM").encode(),
         TABLE.replace("2026-01-", "").replace(" 09:00", ".01.2026 09:00:00").encode(),
         TABLE.replace(" 09:00", "T10:00:00.000+01:00").encode(),
+        ('Approvals; January, "final\n,,\n' + TABLE).encode(),
+        ("Approvals, January\n\n" + TABLE.replace(",", ";")).encode(),
+        TABLE.replace(",\n", ",N/A\n", 1).replace(",\n", ",-\n").encode(),
+        TABLE.replace("2.5", "2 min 30 s").replace(",10", ",10 min").encode(),
+        TABLE.replace("2.5", "0:02:30").encode(),
+        TABLE.replace("2026-01-", "").replace(" 09:00", "/Jan/26 9:00 AM").encode(),
+        TABLE.replace("2026-01-", "").replace(" 09:00", "-01-26 09:00").encode(),
+        TABLE.replace("2026-01-", "26-01-").encode(),
+        re.sub(r"2026-01-(\d\d) 09:00", lambda day: f"{46022 + int(day[1])}.375", TABLE).encode(),
     ],
 )
 def test_a_table_reads_the_same_however_a_spreadsheet_saved_it(tmp_path, saved):
@@ -151,10 +162,18 @@ def test_a_table_reads_the_same_however_a_spreadsheet_saved_it(tmp_path, saved):
         ("2.5", "2,5", ":3: more cells than columns"),
         ("2.5", '"2,500"', ":3: minutes: '2,500' could have a decimal mark"),
         ("2026-01-13", "03/04/2026", ":3: asked_at: '03/04/2026' is ambiguous"),
+        ("person,", "A title\n\nperson,note,", ":4: asked_at: '' is not a date"),
+        ("2.5", "soon", ":3: minutes should be a number from 0 up, a span such as 2 h"),
         ("2.5", '"2.5', "this is not CSV"),
     ],
 )
 def test_a_table_that_cannot_be_read_for_sure_is_refused(tmp_path, old, new, cause):
     (tmp_path / "history.csv").write_text(TABLE.replace(old, new))
     with pytest.raises(BadInputError, match=cause):
+        read_history(tmp_path / "history.csv")
+
+
+def test_dates_whose_year_could_be_at_either_end_are_refused(tmp_path):
+    (tmp_path / "history.csv").write_text("person,asked_at,minutes\na,26-12-30 09:00,1\na,27-01-02 09:00,1\n")
+    with pytest.raises(BadInputError, match=":2: asked_at: '26-12-30 09:00' is ambiguous"):
         read_history(tmp_path / "history.csv")
