@@ -28,7 +28,7 @@ class Edit(NamedTuple):
     entry: Entry
     """The occurrence after the edit."""
     is_left_to_the_client: bool
-    """Whether the event tells a scheduling server not to inform some attendee (SCHEDULE-AGENT, RFC 6638)."""
+    """Whether even a scheduling server may not tell every attendee of this edit."""
 
 
 def moved(
@@ -66,8 +66,11 @@ def moved(
     result = _occurrence(whole.written, entry.key, start, floating)
     if result is None or replace(result, sequence=wanted.sequence, status=wanted.status) != wanted:
         raise UnchangeableError(_UNSAFE)
-    agents = {each.parameter("SCHEDULE-AGENT").upper() for each in event.lines("ATTENDEE")}
-    return Edit(edited, itip.message(event, calendar.components("VTIMEZONE")), result, not agents <= {"", "SERVER"})
+    agents = {each.parameter("SCHEDULE-AGENT").upper() or "SERVER" for each in event.lines("ATTENDEE")}
+    # Cyrus 3.6 tells nobody when one occurrence of a series is cancelled or reinstated in this way.
+    cancels_in_a_series = found.original is not None and (found.cancelled or wanted.cancelled)
+    update = itip.message(event, calendar.components("VTIMEZONE"))
+    return Edit(edited, update, result, bool(agents - {"SERVER"}) or cancels_in_a_series)
 
 
 def _occurrence(resource: str, key: str, near: datetime, floating: tzinfo) -> Entry | None:

@@ -10,8 +10,8 @@ import icalendar
 from elves.formats.calendars.model import Entry, Invitee
 from elves.formats.calendars.verbatim import Component, parse
 
-_SERVERS_PARAMETER = re.compile(r"SCHEDULE-.*|X-CALENDARSERVER-.*")
-"""RFC 6638 forbids its parameters in a message."""
+_SERVERS_PARAMETER = re.compile(r"SCHEDULE-.*|X-DTSTAMP|X-SEQUENCE|X-CALENDARSERVER-.*")
+"""RFC 6638 forbids its parameters in a message. With the others, Cyrus and Apple's server keep track of replies."""
 _PRIVATE_PROPERTY = re.compile(r"X-MOZ-(LASTACK|SNOOZE-TIME.*)|X-CALENDARSERVER-.*|X-APPLE-TRAVEL-.*")
 """What the organizer did with their alarms, what attendees told only them, and where they set out from."""
 

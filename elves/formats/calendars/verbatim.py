@@ -30,7 +30,8 @@ class Line:
 
     @classmethod
     def of(cls, text: str, ending: str = "\r\n") -> Self:
-        return cls(Contentline(text).to_ical().decode().replace("\r\n", ending) + ending)
+        folded: bytes = Contentline(text).to_ical()  # type: ignore[no-untyped-call]
+        return cls(folded.decode().replace("\r\n", ending) + ending)
 
     @property
     def text(self) -> str:

@@ -17,10 +17,11 @@ from elves.calendars.absences import is_surely_theirs
 from elves.calendars.source import Source
 from elves.formats.calendars.blocks import UnreadableError, cut, read_file
 from elves.formats.calendars.entries import read
-from elves.formats.calendars.merging import MergedEvent, Owner, merge_copies
+from elves.formats.calendars.merging import MergedEvent, Owner
 from elves.formats.calendars.model import Absence, Contents, Entry
 from elves.group.load import Group
 from elves.group.names import names_for
+from elves.live.agents.own_writes import OwnWrite, OwnWrites
 from elves.runtime.host import LONGEST_NAP
 from elves.workers import workers
 
@@ -33,9 +34,10 @@ LONGEST_UNTOLD = 3600
 
 
 class Calendars:
-    def __init__(self, group: Group, folder: Path | None) -> None:
-        """`folder` keeps the last good copies."""
+    def __init__(self, group: Group, folder: Path | None, writes: dict[str, OwnWrite] | None = None) -> None:
+        """`folder` keeps the last good copies, and `writes` what Friday has written to the calendars."""
         self.group = group
+        self.own_writes = OwnWrites({} if writes is None else writes)
         self.merged_events: list[MergedEvent] = []
         self.sources: list[Source] = []
         for who, member in group.people.items():
@@ -126,7 +128,7 @@ class Calendars:
             entries = [entry for each in read for entry in self._own_entries(each)] if read else None
             absences = [absence for each in read for absence in self._own_absences(each)]
             owners[who] = Owner(tuple(member.email), entries, member.unlisted, absences)
-        self.merged_events = merge_copies(owners)
+        self.merged_events = self.own_writes.merge(owners, datetime.now(UTC))
 
     def _own_entries(self, source: Source) -> list[Entry]:
         """The events that count as this person's. In a shared calendar, an event that leaves them out does not."""

@@ -108,6 +108,7 @@ def test_one_occurrence_is_cancelled_and_reinstated(dav, write):
     assert [each.cancelled for each in entries(dav.get(), START)] == [False, False]
     assert {"METHOD:REQUEST", "SEQUENCE:2"} <= {*undo.update.splitlines()}
     assert "STATUS" not in undo.update
+    assert (cancellation.is_scheduling, undo.is_scheduling) == (False, False)  # Not even Cyrus passes these on.
 
 
 @on("Cyrus")
