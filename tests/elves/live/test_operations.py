@@ -1,0 +1,142 @@
+"""The commands and the systemd unit on the operations page, run as they are written there."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from configparser import ConfigParser
+from contextlib import closing
+from pathlib import Path
+from threading import Event, Thread
+
+import httpx
+import pytest
+
+from broker.journal import Journal, inspect
+from elves.api import Approvals
+from elves.live.state.backup import back_up
+from elves.runtime.state import StateDirectory
+from tests.processes import FRIDAY, ROOT, needs, running, text, until
+from tests.stories import write
+
+PAGE = (ROOT / "docs/group-operations.md").read_text(encoding="utf-8")
+
+
+def block(language, words):
+    [found] = (each for each in re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL) if words in each)
+    return found
+
+
+def here(commands, group):
+    """With this test's folders in place of the server's."""
+    places = {
+        "/opt/friday/bin/friday": FRIDAY,
+        "/etc/friday": group.folder,
+        "/var/lib/friday": group.state,
+        "/var/backups/friday": group.folder / "backups",
+    }
+    return re.sub("|".join(places), lambda found: str(places[found[0]]), commands)
+
+
+def run(commands, group):
+    path = f"{Path(FRIDAY).parent}{os.pathsep}{os.environ['PATH']}"
+    subprocess.run(["sh", "-ec", here(commands, group)], env=os.environ | {"PATH": path}, check=True, timeout=240)
+
+
+@pytest.mark.process
+def test_a_backup_made_while_serving_is_restored_with_its_links_approvals_and_meetings(group, monkeypatch):
+    switched_on = {who: {"shadow": False} for who in ("ana", "ben")}
+    with group.served(**switched_on):
+        meeting_link = group.link("ben", "Will you be at")
+        with monkeypatch.context() as patch:
+            patch.setenv("CALENDAR", f"http://{group.address}.ics")
+            approvals = Approvals(group.state, group.folder / "group.yaml")
+        approvals.ask("Ship it?", to="ana", within="2 h", key="ship", wait=False)
+        approval_link = group.link("ana", "Ship it?")
+        run(block("sh", "--backup"), group)
+    [backup] = (group.folder / "backups").iterdir()
+    assert not [each for each in (backup, *backup.rglob("*")) if each.stat().st_mode & 0o077]
+
+    run(block("sh", "cp -a").replace("2027-03-01", backup.name), group)
+    shutil.rmtree(f"{group.state}.old")
+    with group.served(**switched_on):
+        until(lambda: text(group.output).count("The page is at") == 2)
+        assert httpx.post(approval_link, params={"option": 0}).is_success
+        assert approvals.check("ship").decision == "approve"
+        assert httpx.post(meeting_link, data={"answer": "says=not_attending"}).is_success
+        until(lambda: group.messages("ana", "Ben will not attend"))
+    assert len(group.logged("scheduled")) == 1
+
+
+def test_a_backup_holds_the_journals_as_they_were_at_one_instant(tmp_path):
+    """A counter is written to the world's journal and then to each Friday's, in bursts."""
+    state = StateDirectory(tmp_path / "state")
+    paths = [state.world, *map(state.friday, "abcd")]
+    is_counting, stop = Event(), Event()
+
+    def count():
+        journals = [Journal(path, durable=False) for path in paths]
+        number = 0
+        while not stop.wait(0.05 if number % 100 == 0 else 0):
+            number += 1
+            for journal in journals:
+                journal.commit({"count": str(number).encode()})
+            is_counting.set()
+        for journal in journals:
+            journal.close()
+
+    counter = Thread(target=count)
+    counter.start()
+    try:
+        is_counting.wait(60)
+        for number in range(5):
+            copy = tmp_path / f"backup-{number}"
+            back_up(state, copy, databases=[])
+            counts = [int(inspect(copy / path.relative_to(state.path))["count"]) for path in paths]
+            assert counts == sorted(counts, reverse=True)
+            assert counts[0] - counts[-1] <= 1
+    finally:
+        stop.set()
+        counter.join()
+
+
+def test_a_backup_that_cannot_be_made_leaves_nothing(friday, tmp_path):
+    def refusal(target):
+        code, _, error = friday("serve", tmp_path / "group.yaml", "--backup", target)
+        assert code == 2
+        return error
+
+    state = StateDirectory(tmp_path / "group.state")
+    assert "no group has been served" in refusal(tmp_path / "backup")
+    with closing(Journal(state.world)):
+        assert "exists" in refusal(tmp_path)
+        assert "inside the state folder" in refusal(state.path / "backup")
+    state.world.write_bytes(b"rubbish" * 1000)
+    assert f"{state.world}: the journal is damaged" in refusal(tmp_path / "backup")
+    assert list(tmp_path.iterdir()) == [state.path]
+
+
+@pytest.mark.process
+def test_systemd_accepts_the_unit(group):
+    needs(shutil.which("systemd-analyze"), "systemd")
+    unit = group.folder / "friday.service"
+    unit.write_text(here(block("ini", "[Service]"), group))
+    verdict = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True, timeout=240)
+    assert verdict.returncode == 0, verdict.stderr
+    assert "friday.service" not in verdict.stderr  # An unknown key is only a warning.
+
+
+@pytest.mark.process
+def test_the_units_command_serves_and_stops_as_systemd_expects(group, friday):
+    unit = ConfigParser(interpolation=None)
+    unit.read_string(here(block("ini", "[Service]"), group))
+    program, *words = shlex.split(unit["Service"]["ExecStart"])
+    people = {"ana": {"notify": f"json://{group.address}/ana"}}
+    path = write(group.folder, {"people": people, "web": {"listen": group.port}}, "group.yaml")
+    with running(
+        *words, program=[program], output=group.output, cwd="/", umask=int(unit["Service"]["UMask"], 8)
+    ) as job:
+        until(lambda: friday("serve", path, "--status")[0] == 0, pause=0.2)
+        job.terminate()
+        assert job.wait(120) == 0
