@@ -20,7 +20,7 @@ _KEPT_PROPERTIES = {
     "VCALENDAR": {"METHOD", "X-WR-TIMEZONE"},
     "VEVENT": {*TIMES, "DURATION", "RRULE", "UID", "SEQUENCE", "SUMMARY", "STATUS", "TRANSP", "ORGANIZER", "ATTENDEE"}
     | {"EXRULE", "DTSTAMP", "LAST-MODIFIED", "X-MICROSOFT-CDO-ALLDAYEVENT", "X-MICROSOFT-CDO-BUSYSTATUS"}
-    | {NEXTCLOUD_ABSENCE},
+    | {NEXTCLOUD_ABSENCE, calls.HAS_ROOM},
     "VTIMEZONE": {"TZID", "DTSTART", "TZOFFSETFROM", "TZOFFSETTO", "RRULE", "RDATE"},
 }
 _NOT_IN_AN_ALARM = {*TIMES, "RRULE", "ORGANIZER", "STATUS", "TRANSP", "SEQUENCE"}
@@ -60,6 +60,12 @@ class Block:
             self.call_rank = rank
             self.lines = [each for each in self.lines if each[0] != calls.PROPERTY]
             self.lines.append((calls.PROPERTY, f"{calls.PROPERTY}:{link or 'tel:'}"))
+
+    def note_place(self, line: str) -> None:
+        """Keep only whether a LOCATION names a room."""
+        value = _VALUE.match(line)
+        if value and calls.names_a_room(value[1]) and not self.has(calls.HAS_ROOM):
+            self.lines.append((calls.HAS_ROOM, f"{calls.HAS_ROOM}:TRUE"))
 
     def count(self, name: str) -> int:
         return sum(each == name for each, _ in self.lines)
@@ -167,6 +173,8 @@ class _Cutter:
             block = self.strays = self.strays or Block("VEVENT", number)
         if block and block.kind == "VEVENT" and name in calls.SOURCES:
             block.note_call(name, line)
+            if name == "LOCATION":
+                block.note_place(line)
         elif block and name in _KEPT_PROPERTIES[block.kind]:
             block.lines.append((name, line))
 

@@ -1,10 +1,12 @@
-"""Finds the link to a video call in an event. The text around the link is discarded."""
+"""Finds the link to a video call in an event, and whether it also has a room. The text itself is discarded."""
 
 import re
 from urllib.parse import unquote
 
 MOST_CHARACTERS = 2000
 PROPERTY = "CONFERENCE"
+HAS_ROOM = "X-FRIDAY-HAS-ROOM"
+"""In Friday's copy of a calendar, this stands for a LOCATION that names a room."""
 
 _NAMED_FOR_IT = PROPERTY, "X-GOOGLE-CONFERENCE", "X-MICROSOFT-SKYPETEAMSMEETINGURL"
 SOURCES = (*_NAMED_FOR_IT, "LOCATION", "URL", "DESCRIPTION")
@@ -22,6 +24,21 @@ _SERVICE = re.compile(
 _WRAPPED = re.compile(
     r"https://(?:[\w.]+\.safelinks\.protection\.outlook\.com/|www\.google\.com/url)\?(?:url|q)=([^&]+)"
 )
+_BETWEEN_PLACES = re.compile(
+    r"(?:https?://|\.[a-z]{2,3}/)[^\s;,]+|[;,|/()\[\]&\\]|\s[-–—+]\s|\s(?:and|or|via|und|oder|et|ou)\s", re.IGNORECASE
+)
+_NO_ROOM = re.compile(
+    r"\b(?:zoom|teams|meet|hangouts?|webex|jitsi|skype|online|on-line|virtual|remote(?:ly)?|video|call|phone|tel|dial"
+    r"|link|join|id|pin|passcode|password|tb[acd]|none|see|en ligne|en línea|visio\w*|videokonferenz|virtuell)\b"
+    r"|\w\.(?:com|us|org|si)\b|^[\s+*#\d.-]{7,}$|^\W*$",
+    re.IGNORECASE,
+)
+
+
+def names_a_room(location: str) -> bool:
+    """True for "Room 4.12; Microsoft Teams Meeting", and false for "Microsoft Teams Meeting" or a link alone."""
+    places = _BETWEEN_PLACES.split(re.sub(r"\\[nN]", ";", location[:MOST_CHARACTERS]))
+    return any(not _NO_ROOM.search(each.strip()) for each in places)
 
 
 def call_in(name: str, value: str) -> str | None:

@@ -17,6 +17,7 @@ import icalendar
 from elves.formats.calendars import rules
 from elves.formats.calendars.away import AwayTitle, away_title
 from elves.formats.calendars.blocks import NEXTCLOUD_ABSENCE, TIMES, Block, Blocks, UnreadableError
+from elves.formats.calendars.calls import HAS_ROOM
 from elves.formats.calendars.model import Absence, BadEventError, Contents, Entry, Fault, Invitee
 from elves.formats.calendars.series import all_of, occurrences, sequence_of
 from elves.formats.calendars.zones import Zones
@@ -120,6 +121,7 @@ class EventReader:
                 free=_upper_value(event, "TRANSP") == "TRANSPARENT" or is_an_absence,
                 tentative=_upper_value(event, "X-MICROSOFT-CDO-BUSYSTATUS") == "TENTATIVE",
                 call=str(event["CONFERENCE"]).removeprefix("tel:") if "CONFERENCE" in event else None,
+                has_room=HAS_ROOM in event or any(map(_is_a_room, all_of(event, "ATTENDEE"))),
                 uid=uid,
                 original=original if isinstance(original, datetime) else None,
                 status=_upper_value(event, "STATUS"),
@@ -239,6 +241,12 @@ def _invitees(event: Any, organizer: str) -> tuple[Invitee, ...]:
     if found and organizer and not organizer.endswith(".calendar.google.com"):
         found.setdefault(organizer, Invitee(organizer))  # Outlook does not list the organizer.
     return tuple(found.values())
+
+
+def _is_a_room(attendee: Any) -> bool:
+    """Whether a room has been invited, and has not declined. Google lists its rooms as resources."""
+    kind, status = (str(attendee.params.get(name, "")).upper() for name in ("CUTYPE", "PARTSTAT"))
+    return (kind == "ROOM" or _address(attendee).endswith("@resource.calendar.google.com")) and status != "DECLINED"
 
 
 def _address(person: Any) -> str:

@@ -64,6 +64,11 @@ class MergedEvent:
         return self.entry is not None and self.entry.call is not None
 
     @property
+    def is_hybrid(self) -> bool:
+        """Whether it has both a call and a room."""
+        return self.is_online and self.entry is not None and self.entry.has_room
+
+    @property
     def end(self) -> datetime:
         return self.start + self.minutes * MINUTE
 

@@ -34,6 +34,7 @@ class Entry:
     tentative: bool = False
     call: str | None = None
     """The link to the event's call: "" if the call can only be dialled, and None if there is no call."""
+    has_room: bool = False
     uid: str = ""
     original: datetime | None = None
     """In a series, the original start, which identifies this occurrence."""
