@@ -39,12 +39,11 @@ from team.events.meetings import MeetingOutcome, MeetingResult
 
 
 def recover(group: Group, state: StateDirectory) -> Iterator[str]:
-    """Recover the folder, and yield a sentence about each step. Replaced files are first moved to a backup folder."""
+    """Recover the group's files, and yield a sentence about each step. Replaced files are first moved aside."""
     finish_interrupted_changes(state)
     found = Inspection(group, state)
     small_files = damaged_small_files(state)
     if not found.faults and not small_files:
-        yield f"{state.path} is sound, and has been left as it is."
         return
     people = members_of(group, state)
     journals = [state.world, *map(state.friday, people)]

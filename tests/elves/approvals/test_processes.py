@@ -37,8 +37,10 @@ async def test_a_request_survives_a_kill_at_every_step(team):
     again = [Approvals(each, team.file).ask_async(f"Ship {each.name}?", **killed.ASKING) for each in folders]
     for moment, approval in enumerate(await asyncio.gather(*again)):
         questions = [len(team.messages(who, f"for you: Ship {moment}?")) for who in ("ana", "ben")]
-        assert max(questions) <= 1
-        assert max(len(team.messages(who, f"any more: Ship {moment}?")) for who in ("ana", "ben")) <= 1
+        outcomes = [len(team.messages(who, f"any more: Ship {moment}?")) for who in ("ana", "ben")]
+        cut_off = [step["message"] for step in approval.steps if step["what"] == "cut_off"]
+        assert max(questions) <= 1 + cut_off.count("question")
+        assert max(outcomes) <= 1 + cut_off.count("outcome")
         assert approval.status == "expired" or (approval.status == "decided" and any(questions))
         if earlier := before[moment]:
             assert abs(datetime.fromisoformat(approval.deadline).timestamp() - earlier.deadline) < 0.01

@@ -32,10 +32,9 @@ def main(args: Namespace) -> int:
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
     from elves.approvals.store import Store
-    from elves.cli.commands.serve import access, check, erase, running, status
+    from elves.cli.commands.serve import access, check, erase, recovery, running, status
     from elves.group.load import load_group
     from elves.live.state.backup import back_up
-    from elves.live.state.recovery import recover
 
     if args.json and not args.status:
         raise BadInputError("--json is for --status")
@@ -58,7 +57,7 @@ def main(args: Namespace) -> int:
     if args.check:
         asyncio.run(check.check(group))
     elif args.recover:
-        print(*map(printable, recover(group, state)), sep="\n")
+        recovery.recover_folder(group, state)
     elif args.erase is not None:
         erase.erase(args.group, group, state, args.erase, args.known_as)
     elif args.links:
