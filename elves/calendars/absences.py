@@ -39,7 +39,7 @@ class Names(NamedTuple):
 
     def members_in(self, text: str) -> list[set[str]]:
         """For each name in a list such as "Ana & Ben", the members whom it fits."""
-        names = filter(None, map(_words, _BETWEEN_NAMES.split(text)))
+        names = filter(_words, _BETWEEN_NAMES.split(text))
         return [
             {who for who, theirs in self.of_everyone.items() if _fits(name, [_words(each) for each in theirs])}
             for name in names
@@ -78,14 +78,15 @@ def _named_in(absence: Absence, names: Names) -> list[set[str]] | None:
     return named if named and named[0] else None  # "OOO: back on Monday, ask Chen" is not about Chen.
 
 
-def _fits(given: list[str], names: list[list[str]]) -> bool:
-    """Whether these words are someone's names or initials. If only a first name is known, any surname fits it."""
+def _fits(text: str, names: list[list[str]]) -> bool:
+    """Whether the text is someone's names or initials. If only a first name is known, any surname fits it."""
+    given = _words(text)
     known = {word for name in names for word in name}
     full_names = [name for name in names if len(name) > 1]
     if len(given) == 1:
         return given[0] in known or any(given[0] == "".join(word[0] for word in name) for name in full_names)
     if not full_names:
-        return given[0] in known and len(given) == 2
+        return given[0] in known and len(given) == 2 and text.istitle()
     initials = {word[0] for word in known}
     return not known.isdisjoint(given) and all(word in known | initials for word in given)
 

@@ -22,7 +22,8 @@ _DAV = "{DAV:}"
 _CALENDAR = "{urn:ietf:params:xml:ns:caldav}calendar"
 _WRITING = {f"{_DAV}all", f"{_DAV}write", f"{_DAV}write-content"}
 _READ_ONLY = "its server does not let this login change it"
-_GOOGLE = re.compile(r"\b(?:apidata\.googleusercontent|(?:accounts|calendar|schemas)\.google)\.com\b|Google APIs")
+_GOOGLES_HOST = re.compile(r".*\.google(?:usercontent|apis)?\.com")
+_GOOGLES_REFUSAL = re.compile(r"(?:accounts|schemas)\.google\.com|Google APIs")
 
 logging.getLogger("caldav").disabled = True  # It quotes addresses and events.
 
@@ -139,8 +140,9 @@ def _refused(reply: Any) -> Written:
 def _takes_only_oauth(reply: Any) -> bool:
     """Google may ask for Basic authentication, and then refuses every password."""
     challenge = reply.headers.get("WWW-Authenticate", "")
-    is_google = _GOOGLE.search(f"{urlsplit(reply.url).hostname} {challenge} {reply.text}") is not None
-    return is_google or schemes_in(challenge) == {"bearer"}
+    host = urlsplit(reply.url).hostname or ""
+    is_google = _GOOGLES_HOST.fullmatch(host) or _GOOGLES_REFUSAL.search(challenge + reply.text)
+    return bool(is_google) or schemes_in(challenge) == {"bearer"}
 
 
 def _read(client: Any, address: str) -> tuple[str, str]:

@@ -13,7 +13,6 @@ from email.message import EmailMessage
 from typing import Literal, Self
 from urllib.parse import unquote, urlsplit
 
-from elves.formats.calendars.itip import method_of
 from elves.notify.result import BROKE_OFF, DISTRUSTED, SENT, UNKNOWN_NAME, UNREACHABLE, Result
 from elves.workers import in_a_thread
 
@@ -150,5 +149,6 @@ class Letter:
             f"{self.body}\n\nThis is from Friday, the agent that looks after {self.author}'s meetings.\n"
         )
         if self.calendar:
-            message.add_alternative(self.calendar, subtype="calendar", params={"method": method_of(self.calendar)})
+            method = "CANCEL" if "METHOD:CANCEL" in self.calendar.split("\r\n") else "REQUEST"
+            message.add_alternative(self.calendar, subtype="calendar", params={"method": method})
         return message

@@ -52,11 +52,6 @@ def update_from(entry: Entry, start: datetime, is_cancelled: bool = False) -> st
     return message(parse(event.to_ical().decode()).components("VEVENT")[0])
 
 
-def method_of(text: str) -> str:
-    """A message's METHOD, which its e-mail must repeat in the Content-Type."""
-    return "CANCEL" if "METHOD:CANCEL" in text.splitlines() else "REQUEST"
-
-
 def _answer_of(invitee: Invitee) -> str:
     if invitee.is_awaited:
         return "NEEDS-ACTION"

@@ -37,6 +37,7 @@ def test_these_titles_are_anas_absence(whose):
         *("On leave", "Sick", "Out sick today", "Sick day 🤒", "I'm on maternity leave", "OOO 11-15", "Time off"),
         *("Ana OOO", "ana - PTO", "[Ana] Out of office", "Ana's vacation", "Ana is on leave until May", "Ana Sa sick"),
         *("Chen & Ana OOO", "AS OOO", "OOO: Ana", "Vacation (Lisbon)", "OOO - ask Chen", "OOO (back Monday, Chen)"),
+        *("PTO Ana", "Urlaub Ana Sá", "OOO Today", "Sick Leave"),
     )
     assert [each for each in titles if whose(each) != "yes"] == []
 
@@ -45,7 +46,7 @@ def test_these_are_not(whose):
     titles = (
         *("Sick leave policy review", "Review of sick leave", "Leave for the airport", "Plan vacation", "Homesick"),
         *("Chen OOO", "Chen on leave", "OOO: Chen", "Vacation (Chen Li)", "Pat OOO", "Ana Costa OOO", "Anatol OOO"),
-        *("Ana covers Chen's vacation", "Team away day", "Takeaway"),
+        *("Ana covers Chen's vacation", "Team away day", "Takeaway", "PTO Chen", "Vacation Planning"),
     )
     assert [each for each in titles if whose(each) != "no"] == []
 
