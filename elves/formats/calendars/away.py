@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 _ABSENCE = (
-    r"ooo|oof|out[ -]of[ -](?:the )?office|away|vacation|holidays?|pto|sabbatical|(?:days?|time) off"
-    r"|(?:off |out |home )?sick(?: day)?"
-    r"|(?:(?:annual|sick|parental|maternity|paternity|medical|family|bereavement|study|unpaid) )?leave"
+    r"ooo|oof|out[ -]of[ -](?:the )?office|away|vacation(?: days?)?|holidays?|pto|sabbatical|(?:days?|time) off"
+    r"|(?:off |out |home )?sick(?: days?| leave)?"
+    r"|(?:(?:annual|parental|maternity|paternity|medical|family|bereavement|study|unpaid) )?leave"
     r"|urlaub|abwesend|krank|congés?|vacances|malade|vacaciones|ferie|férias|vakantie"
 )
 _REMARK = r"(?:[(:,]|[-–—] |(?:until|till|through|today|all day|all week|this week)\b)(?P<remark>.*)|\d[\d\W]*"
