@@ -4,8 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from elves.approvals.approval import Approval
+from elves.approvals.claims import NotClaimableError
 from elves.approvals.client import Approvals
-from elves.errors import BadInputError
+from elves.errors import BadInputError, RunError
 from elves.theory.outcome import Event, NoDecisionError, Outcome
 from elves.theory.problem_file import load_problem
 from elves.theory.runner import carry_out
@@ -53,7 +54,7 @@ __all__ = [  # noqa: RUF022 (They are in the manual's order.)
     # Carrying one out
     "carry_out", "Outcome", "Event", "NoDecisionError",
     # Approvals
-    "Approvals", "Approval",
+    "Approvals", "Approval", "NotClaimableError", "RunError",
     # MDPs under constraints
     "Process", "Node", "Move", "solve", "Solution",
 ]  # fmt: skip

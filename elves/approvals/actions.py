@@ -5,8 +5,10 @@ are the same if they differ only in spacing, in the order of keys, or in how a n
 """
 
 import json
+import re
 from collections.abc import Mapping
 from decimal import Context, Decimal
+from functools import partial
 from math import isfinite
 from typing import Any, NoReturn, Self
 
@@ -15,6 +17,8 @@ from elves.errors import BadInputError
 MOST_CHARACTERS = 16_000
 MOST_LEVELS = 20
 MOST_DIGITS = 200
+_BLANK = re.compile("[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\U000e0100-\U000e01ef]")
+"""Characters that count as printable, and show nothing: fillers, variation selectors and the like."""
 
 
 class WrittenNumber(float):
@@ -51,19 +55,20 @@ def parse_action(text: str | None, name: str = "the action") -> Any:
     return value
 
 
-def write_json(value: Any, indent: str | None = None, margin: str = "") -> str:
-    """Like `json.dumps`, but numbers keep their spelling. With `indent` the result is ASCII, for any terminal."""
+def write_json(value: Any, indent: str | None = None, margin: str = "", is_ascii: bool = True) -> str:
+    """Like `json.dumps`, but numbers keep their spelling. With `indent`, the result is ASCII unless told not to be."""
     if isinstance(value, WrittenNumber):
         return value.written
     if isinstance(value, Decimal):
         return str(value)
     if not isinstance(value, Mapping | list | tuple):
-        return json.dumps(value, ensure_ascii=indent is not None)
+        return json.dumps(value, ensure_ascii=is_ascii and indent is not None)
     inner = margin + (indent or "")
+    write = partial(write_json, indent=indent, margin=inner, is_ascii=is_ascii)
     if isinstance(value, Mapping):
-        items = [f"{write_json(key, indent)}: {write_json(each, indent, inner)}" for key, each in value.items()]
+        items = [f"{write(key)}: {write(each)}" for key, each in value.items()]
     else:
-        items = [write_json(each, indent, inner) for each in value]
+        items = [write(each) for each in value]
     opening, closing = "{}" if isinstance(value, Mapping) else "[]"
     if indent is None or not items:
         return opening + ", ".join(items) + closing
@@ -86,7 +91,11 @@ def read_action(value: Any, name: str = "the action") -> str:
 
 def visible_json(action: str) -> str:
     """The same JSON, with each character that could hide or reorder text, such as U+202E, written as its escape."""
-    return "".join(each if each.isprintable() else json.dumps(each)[1:-1] for each in action)
+    return "".join(each if is_visible(each) else json.dumps(each)[1:-1] for each in action)
+
+
+def is_visible(character: str) -> bool:
+    return character.isprintable() and not _BLANK.match(character)
 
 
 def canonical(action: str | None) -> str | None:

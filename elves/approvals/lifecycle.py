@@ -20,6 +20,8 @@ MOST_PROMPT_REPEATS = 5
 """A send that was cut off is repeated at once, this many times. After that it waits, like one that failed."""
 AFTER_A_PERMANENT_REFUSAL = RetryPolicy(doubling_pauses(first=60, longest=HOUR), most_unconfirmed=4)
 """Somebody has to mend a login or an address first. They may well do so before the deadline."""
+WEBHOOK_RETRIES = RetryPolicy(doubling_pauses(first=1, longest=600), most_unconfirmed=200)
+"""A program can ignore a repeat, so a webhook is tried for all of FOLLOW_UP_SECONDS."""
 FOLLOW_UP_SECONDS = 86_400
 """Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
 FAIR_SHARE = 0.5
@@ -31,8 +33,13 @@ MOST_DOWNTIME = 0.1
 
 class Message(NamedTuple):
     due: float
-    person: Person
+    person: Person | None
+    """None for the webhook."""
     kind: MessageKind
+
+    @property
+    def who(self) -> str | None:
+        return self.person.id if self.person else None
 
 
 def advance(request: Request, now: float) -> None:
@@ -149,7 +156,7 @@ def messages(request: Request, now: float) -> Iterator[Message]:
         if needs_no_try or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
             continue
         due = tries[-1].time + _pause_after(tries, policy) if tries else since
-        free = person.free_from(max(due, now))
+        free = person.free_from(max(due, now)) if person else now
         yield Message(due if free <= now else free, person, kind)
 
 
@@ -160,8 +167,10 @@ def first_dissent(request: Request) -> Step | None:
     return next((step for step in late if ending and step.detail != ending.detail and step.who != ending.who), None)
 
 
-def _required_messages(request: Request) -> Iterator[tuple[Person, MessageKind, float]]:
+def _required_messages(request: Request) -> Iterator[tuple[Person | None, MessageKind, float]]:
     ending = request.ending
+    if ending and request.has_webhook:
+        yield None, "webhook", ending.time
     approved_by = request.approved_by()
     for person in request.people:
         if not person.has_notify:
@@ -180,6 +189,8 @@ def _required_messages(request: Request) -> Iterator[tuple[Person, MessageKind, 
 
 def _retry_policy(request: Request, kind: MessageKind) -> RetryPolicy:
     """A question is tried until the request ends. A short deadline shortens the pauses, to leave room for 50 tries."""
+    if kind == "webhook":
+        return WEBHOOK_RETRIES
     pauses = doubling_pauses(first=2, longest=max(request.terms.within / 50, 1))
     return RetryPolicy(pauses, most_unconfirmed=4, most_tries=inf if kind == "question" else 8)
 
@@ -193,14 +204,15 @@ def _pause_after(tries: list[Step], policy: RetryPolicy) -> float:
     return policy.pause_after(len(results))
 
 
-def _tries(request: Request, person: Person, kind: MessageKind) -> list[Step]:
+def _tries(request: Request, person: Person | None, kind: MessageKind) -> list[Step]:
     """The steps of sending this message. An edit changes the question, so that is then sent afresh."""
+    who = person.id if person else None
     tries: list[Step] = []
     is_edited = False
     for step in request.current_steps():
         if kind == "question" and step.changes_the_action:
             tries, is_edited = [], True
-        elif (step.who, step.message) == (person.id, kind) and (tries or not is_edited or step.what == "sending"):
+        elif (step.who, step.message) == (who, kind) and (tries or not is_edited or step.what == "sending"):
             tries.append(step)
     return tries
 

@@ -1,26 +1,44 @@
-"""The signed links in messages, and the form behind them."""
+"""The signed links in messages, by which people answer. `link_page` has what they see and send."""
 
-import time
 from contextlib import suppress
-from urllib.parse import parse_qsl
+from functools import partial
+from typing import NamedTuple
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request as WebRequest
-from starlette.responses import HTMLResponse, PlainTextResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from elves.approvals import lifecycle, wording
-from elves.approvals.answers import Answer, take_answer
+from elves.approvals import lifecycle, link_page
+from elves.approvals.answers import take_answer
+from elves.approvals.attempts import Attempt
 from elves.approvals.directory import Directory
-from elves.approvals.origin import Origin
+from elves.approvals.link_page import LinkPage
 from elves.approvals.request import Request
 from elves.approvals.store import Store, UnknownKeyError
+from elves.approvals.submission import Submission, submission_in, wants_json
 from elves.errors import BadInputError, RunError
-from elves.http.form import FORM, FROM_ANY_SITE
-from elves.http.guard import WatchedRoute, content_of
+from elves.http.guard import WatchedRoute, token_in
 from elves.http.tokens import Tokens
+from elves.workers import on_its_own_thread
 
 PATH = "/answer/approval/"
+_STORE_TROUBLE = "Friday cannot use its store just now, so nothing was recorded."
+
+
+class Link(NamedTuple):
+    """The facts in a link's token."""
+
+    who: str
+    key: str
+    opened: float
+    """If the store is replaced and the key is used again, this keeps an old link from answering the new request."""
+    revision: int = 0
+    """How often the action had been edited when the link was sent. A button approves only the action beside it."""
+
+    @property
+    def attempt(self) -> Attempt:
+        return Attempt(self.who, self.key, self.opened)
 
 
 class Links:
@@ -32,8 +50,8 @@ class Links:
         """Where the links are served, if they are."""
         self._first_signature = self.signature
         self._noted_signature: str | None = None
-        self._turned_away: dict[tuple[str, str, float], str] = {}
-        """Why answers were refused, by the facts of their links, until the store has recorded that."""
+        self._turned_away: dict[Attempt, str] = {}
+        """Why answers were refused, until the store has recorded that."""
 
     @property
     def signature(self) -> str:
@@ -46,87 +64,97 @@ class Links:
         if (signature := self.signature) != self._noted_signature:
             self.store.note_signature(signature, assumed_before=self._first_signature)
             self._noted_signature = signature
-        for (who, key, opened), cause in list(self._turned_away.items()):
-            with suppress(UnknownKeyError), self.store.changing(key) as (request, now):
-                if request.opened == opened:
-                    lifecycle.note_turned_away(request, who, cause, now)
-            del self._turned_away[who, key, opened]
+        if not self.store.path.exists():  # It may have been moved aside for a moment.
+            return
+        for attempt, cause in self._turned_away.copy().items():
+            with suppress(UnknownKeyError), self.store.changing(attempt.key) as (request, now):
+                if request.opened == attempt.opened:
+                    lifecycle.note_turned_away(request, attempt.who, cause, now)
+            self.store.attempts.clear(attempt.name)
+            self._turned_away.pop(attempt, None)
 
     def to_answer(self, request: Request, who: str) -> str | None:
-        """The link with which this person answers, or None if no server is known.
-
-        The token includes the time of opening. If the store is replaced and the key is used again, an old link
-        therefore cannot answer the new request.
-        """
+        """The link with which this person answers, or None if no server is known."""
         self.tokens.refresh()
-        token = self.tokens.make("approval", who, request.terms.key, request.opened)
-        return f"{self.url}{PATH}{token}" if self.url else None
+        return f"{self.url}{self._path(request, who)}" if self.url else None
 
     def routes(self) -> list[BaseRoute]:
         return [
             Route(PATH, lambda _: PlainTextResponse(self.signature)),
             WatchedRoute(PATH + "{token}", self._handle, ["GET", "POST"], on_refusal=self._note_refusal),
+            Route("/api/waiting", self._waiting),
         ]
+
+    def _path(self, request: Request, who: str) -> str:
+        return PATH + self.tokens.make("approval", *Link(who, request.terms.key, request.opened, request.revision))
+
+    def _link_in(self, web_request: WebRequest) -> Link | None:
+        facts = self.tokens.read("approval", web_request.path_params["token"])
+        return Link(*facts) if facts and facts[0] in self.directory.group.people else None
 
     async def _handle(self, web_request: WebRequest) -> Response:
         """Only a POST answers. Chat services and mail scanners open every link that they see."""
-        try:
-            pressed = None
-            if web_request.method == "POST":
-                body = (await content_of(web_request)).decode(errors="replace")
-                fields = dict(parse_qsl(body)) or web_request.query_params
-                pressed = fields.get("option", "")
-            return self._respond(web_request.path_params["token"], pressed)
-        except HTTPException as refusal:
-            self._note_refusal(web_request, refusal.detail)
-            return HTMLResponse(FORM.render(root="../..", text=refusal.detail), refusal.status_code, FROM_ANY_SITE)
-        except UnknownKeyError:
-            return HTMLResponse(FORM.render(root="../..", text="This request is no longer known."), 404, FROM_ANY_SITE)
-        except (BadInputError, RunError):
-            text = "Friday cannot use its store just now, so nothing was recorded."
-            self._note_refusal(web_request, text)
-            return HTMLResponse(FORM.render(root="../..", text=text), 503, FROM_ANY_SITE)
-
-    def _note_refusal(self, web_request: WebRequest, cause: str) -> None:
-        """Someone who tried to answer was not silent. If the store cannot record that now, a heartbeat will."""
-        facts = self.tokens.read("approval", web_request.path_params["token"])
-        if facts and web_request.method == "POST":
-            who, key, opened = facts
-            self._turned_away.setdefault((who, key, opened), cause)
-            with suppress(BadInputError, RunError):
-                self.update_store()
-
-    def _respond(self, token: str, pressed: str | None) -> Response:
         self.tokens.refresh()
-        facts = self.tokens.read("approval", token)
-        if not facts or facts[0] not in self.directory.group.people:
-            raise HTTPException(404, "This link is not valid. Was all of it copied?")
-        who, key, opened = facts
-        is_late = False
-        with self.store.changing(key) as (request, now):
-            if request.opened != opened:
-                raise UnknownKeyError
-            options = {str(number): option for number, option in enumerate(request.terms.options)}
-            if pressed is not None:
-                if pressed not in options:
-                    raise HTTPException(400, "That is not one of the options.")
-                is_late = take_answer(request, Answer(who, options[pressed], Origin("page"), revision=0), now) == "late"
-        return HTMLResponse(self._form(request, who, is_late), 409 if is_late else 200, FROM_ANY_SITE)
+        link = self._link_in(web_request)
+        if not link:
+            return link_page.refusal(404, "This link is not valid. Was all of it copied?", wants_json(web_request))
+        if web_request.method != "POST":
+            return await self._respond(web_request, link)
+        with self.store.attempts.under_way(link.attempt):
+            return await self._respond(web_request, link)
 
-    def _form(self, request: Request, who: str, is_late: bool) -> str:
-        question = request.terms.question
-        if not request.ending:
-            heading, _, details = question.partition("\n")
-            hint = wording.if_silent(request, request.person(who), self.directory.group.zone_of(who), time.time())
-            return FORM.render(
-                root="../..", text=heading, details=details.strip("\n"), hint=hint, options=request.terms.options
-            )
-        ending = wording.ending_in_words(request)
-        if is_late:
-            return FORM.render(
-                root="../..", text=f"Too late. {ending}", details=question, hint="Your answer has been recorded."
-            )
-        if request.ending.who == who:
-            return FORM.render(root="../..", text=f"Thank you. You answered {request.decision!r}.", details=question)
-        hint = "You can still put your own answer on record. It will not change the outcome."
-        return FORM.render(root="../..", text=ending, details=question, hint=hint, options=request.terms.options)
+    async def _respond(self, web_request: WebRequest, link: Link) -> Response:
+        as_json = wants_json(web_request)
+        try:
+            submission = await submission_in(web_request) if web_request.method == "POST" else None
+            page = await on_its_own_thread(partial(self._page_after, link, submission))
+        except HTTPException as refusal:
+            status, cause = refusal.status_code, refusal.detail
+        except UnknownKeyError:
+            status, cause = 404, "This request is no longer known."
+        except (BadInputError, RunError):
+            status, cause = 503, _STORE_TROUBLE
+        else:
+            return page.as_json() if as_json else page.as_html()
+        await self._note_refusal(web_request, cause)
+        return link_page.refusal(status, cause, as_json)
+
+    def _page_after(self, link: Link, submission: Submission | None) -> LinkPage:
+        zone = self.directory.group.zone_of(link.who)
+        name_of = self.directory.group.voice("").name
+        request = self.store.current(link.key)
+        if request.opened != link.opened or not request.person(link.who):
+            raise UnknownKeyError
+        if not submission:
+            return LinkPage(request, link.who, zone, name_of)
+        with self.store.changing(link.key) as (request, now):
+            try:
+                effect = take_answer(request, submission.answer(request, link.who, link.revision), now)
+            except BadInputError as error:
+                lifecycle.note_turned_away(request, link.who, str(error), now)
+                return LinkPage(request, link.who, zone, name_of, submission, fault=str(error))
+        return LinkPage(request, link.who, zone, name_of, submission, effect)
+
+    async def _note_refusal(self, web_request: WebRequest, cause: str) -> None:
+        """Someone who tried to answer was not silent. If the store cannot record that now, a heartbeat will."""
+        link = self._link_in(web_request)
+        if not link or web_request.method != "POST" or link.attempt in self._turned_away:
+            return
+        self.store.attempts.mark(link.attempt.name)
+        self._turned_away[link.attempt] = cause
+        if cause != _STORE_TROUBLE:
+            with suppress(BadInputError, RunError):
+                await on_its_own_thread(self.update_store)
+
+    async def _waiting(self, web_request: WebRequest) -> Response:
+        """For a person's own page: the requests that wait for them, each with its link."""
+        match self.tokens.read("page", token_in(web_request.headers)):
+            case [str(who)] if who in self.directory.group.people:
+                try:
+                    requests = await on_its_own_thread(partial(self.store.open_requests, who))
+                except (BadInputError, RunError):
+                    return JSONResponse({"error": "Friday cannot read its store."}, 503)
+                theirs = [request for request in requests if who not in request.approved_by()]
+                entries = [link_page.entry(request, self._path(request, who).lstrip("/")) for request in theirs]
+                return JSONResponse({"approvals": entries})
+        return JSONResponse({"error": "This takes a person's token."}, 401)

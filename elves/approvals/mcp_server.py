@@ -1,9 +1,6 @@
-"""Approvals as two tools for a model, over MCP. The model words the question, and the operator sets the rest."""
+"""Approvals as tools for a model, over MCP. The model says what it wants to do, and the operator sets the terms."""
 
-import asyncio
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable
 from typing import Any
 
 from mcp.server import MCPServer
@@ -12,13 +9,16 @@ from mcp.types import ToolAnnotations
 from pydantic import BaseModel
 
 from elves.approvals.approval import Approval
-from elves.approvals.request import Request, Status
-from elves.approvals.service import ApprovalService
-from elves.errors import BadInputError, RunError, printable
+from elves.approvals.backend import Backend
+from elves.approvals.claims import NotClaimableError
+from elves.approvals.request import Status
+from elves.errors import BadInputError, RunError
 
-PREFIX = "mcp/"
-"""Put before each of a model's keys, so that the model can neither read a script's request nor take its key."""
-POLL_SECONDS = 0.2
+Action = dict[str, Any] | None
+
+_READS = ToolAnnotations(read_only_hint=True, destructive_hint=False, idempotent_hint=True, open_world_hint=False)
+_ASKS = ToolAnnotations(read_only_hint=False, destructive_hint=False, idempotent_hint=False, open_world_hint=False)
+_ENDS = ToolAnnotations(read_only_hint=False, destructive_hint=False, idempotent_hint=True, open_world_hint=False)
 
 
 class Standing(BaseModel):
@@ -30,55 +30,64 @@ class Standing(BaseModel):
     summary: str
     plan: str
     deadline: str
+    reason: str | None
+    action: Any
+    edited: bool
+    claimed: bool
 
-    @staticmethod
-    def of(request: Request) -> "Standing":
-        approval = Approval.of(request)
-        return Standing(**approval.as_dict() | {"key": approval.key.removeprefix(PREFIX), "approved": bool(approval)})
+
+async def serve(backend: Backend, settings: dict[str, Any]) -> None:
+    """Runs until the client hangs up. `settings` are the terms of every request."""
+    async with backend.kept_running(settings) as running:
+        await _server(running, settings).run_stdio_async()
 
 
-async def serve(service: ApprovalService, settings: dict[str, Any]) -> None:
-    """Runs until the client hangs up. `settings` are the terms of every request, and are checked first."""
-    example = service.terms("Are these settings valid?", **settings)
-    service.store.note("server")  # A damaged store is reported now, not to the model.
-    options = ", ".join(map(repr, example.options))
+def _server(backend: Backend, settings: dict[str, Any]) -> MCPServer:
     server = MCPServer("friday", log_level="WARNING")
 
-    @server.tool(
-        description=f"Ask people to choose one of {options}. Say in the question exactly what you propose to do. This"
-        " returns at once: call check_approval later, and go ahead only if `approved` is true. To repeat a call with"
-        " the same key and question asks nobody twice.",
-        annotations=ToolAnnotations(read_only_hint=False, destructive_hint=False),
+    async def ask(question: str, key: str | None = None, action: Action = None) -> Standing:
+        return await _standing(backend.ask(question, settings | {"key": key, "action": action}, wait=False))
+
+    async def ask_with_a_kind(question: str, kind: str, key: str | None = None, action: Action = None) -> Standing:
+        asked = settings | {"key": key, "action": action, "kind": kind}
+        return await _standing(backend.ask(question, asked, wait=False))
+
+    task = f"to choose one of {', '.join(map(repr, settings['options']))}" if "options" in settings else "for approval"
+    server.add_tool(
+        ask if settings.keys() & {"kind", "to"} else ask_with_a_kind,
+        name="request_approval",
+        description=f"Ask people {task}. Say in the question what you propose to do, and give its exact details as"
+        " `action`. This returns at once: call check_approval later, and go ahead only if `approved` is true. To repeat"
+        " a call with the same key, question and action asks nobody twice.",
+        annotations=_ASKS,
     )
-    async def request_approval(question: str, key: str | None = None) -> Standing:
-        with _as_tool_errors():
-            return Standing.of(await service.open(service.terms(question, key=key, **settings)))
 
     @server.tool(
-        description="See how a request stands. `open` and `expired` both mean that nothing is approved.",
-        annotations=ToolAnnotations(read_only_hint=True),
+        description="See how a request stands. `open`, `expired` and `withdrawn` all mean that nothing is approved. If"
+        " `edited` is true, someone changed `action`, and you may claim only that.",
+        annotations=_READS,
     )
     async def check_approval(key: str) -> Standing:
-        with _as_tool_errors():
-            return Standing.of(await service.resume(service.find(key).terms.key, None))
+        return await _standing(backend.check(key))
 
-    async with service.sender(serves_links=True, to=example.to) as sender:
-        serving = asyncio.create_task(server.run_stdio_async())
-        last_trouble = ""
-        while not serving.done():
-            await asyncio.wait([serving], timeout=POLL_SECONDS)
-            try:
-                await service.resume_open_requests(sender)
-            except (BadInputError, RunError) as error:
-                if str(error) != last_trouble:
-                    print(printable(str(error)), file=sys.stderr)
-                last_trouble = str(error)
-        serving.result()
+    @server.tool(
+        description="Use an approval up, just before you act on it. Give the action that you will carry out. This"
+        " succeeds once, and only for the approved action. If it fails, do not act.",
+        annotations=_ASKS,
+    )
+    async def claim_approval(key: str, action: Action = None) -> Standing:
+        return await _standing(backend.claim(key, action))
+
+    @server.tool(description="Withdraw an open request that you no longer need.", annotations=_ENDS)
+    async def withdraw_approval(key: str, reason: str | None = None) -> Standing:
+        return await _standing(backend.withdraw(key, reason))
+
+    return server
 
 
-@contextmanager
-def _as_tool_errors() -> Iterator[None]:
+async def _standing(call: Awaitable[Approval]) -> Standing:
     try:
-        yield
-    except (BadInputError, RunError) as error:
+        approval = await call
+    except (BadInputError, RunError, NotClaimableError) as error:
         raise ToolError(str(error)) from None
+    return Standing(**approval.as_dict(), approved=bool(approval))

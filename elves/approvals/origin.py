@@ -5,8 +5,8 @@ import os
 from contextlib import suppress
 from typing import Literal, NamedTuple, Self
 
-Via = Literal["command", "python", "http", "mcp", "page", "button"]
-"""`page` is the page behind a person's signed link, and `button` is a button in their ntfy message."""
+Via = Literal["command", "python", "http", "mcp", "page", "button", "link"]
+"""`page` is the page behind a person's signed link, `link` is JSON posted to it, and `button` is in their message."""
 
 MCP = "mcp"
 """The caller of requests that a local `friday mcp` opens. It has no token, and no other caller may have this name."""

@@ -8,7 +8,7 @@ from elves.approvals.terms import Stored, Terms
 from elves.formats.names import fold
 
 Status = Literal["open", "answered", "decided", "expired", "withdrawn"]
-MessageKind = Literal["question", "outcome", "dissent"]
+MessageKind = Literal["question", "outcome", "dissent", "webhook"]
 What = Literal[
     "opened", "noted", "asked", "listed", "sending", "sent", "failed", "unconfirmed", "cut_off",
     "revoked", "links_down", "answered", "decided", "expired", "late",
@@ -83,6 +83,8 @@ class Request(Stored):
     wait: float
     """How many seconds Friday waits for an answer, counted from when the question first reaches someone."""
     plan: str
+    has_webhook: bool = False
+    """Whether the owner's webhook is to be told when the request ends."""
     steps: list[Step] = []
     """The audit trail. Steps are appended, and never changed or removed."""
 

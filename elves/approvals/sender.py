@@ -11,13 +11,13 @@ from contextlib import asynccontextmanager
 from functools import partial
 from math import inf
 
-from elves.approvals import lifecycle, wording
+from elves.approvals import lifecycle, webhook, wording
 from elves.approvals.actions import visible_json
 from elves.approvals.directory import Directory
 from elves.approvals.lifecycle import Message
 from elves.approvals.links import Links
 from elves.approvals.locks import registered_sender
-from elves.approvals.request import WITH_A_LINK, Request, Step, What
+from elves.approvals.request import WITH_A_LINK, Person, Request, Step, What
 from elves.approvals.store import Store
 from elves.errors import printable
 from elves.notify.push import Buttons, Result, send
@@ -38,7 +38,15 @@ _STEPS: dict[str, What] = {"sent": "sent", "unknown": "unconfirmed", "failed": "
 
 
 class Sender:
-    def __init__(self, store: Store, directory: Directory, links: Links, health: Health | None = None) -> None:
+    def __init__(
+        self,
+        store: Store,
+        directory: Directory,
+        links: Links,
+        health: Health | None = None,
+        calls_webhooks: bool = False,
+    ) -> None:
+        self.calls_webhooks = calls_webhooks
         self.store = store
         self.directory = directory
         self.links = links
@@ -86,10 +94,10 @@ class Sender:
         with self.store.changing(key) as (request, now):
             self._note_new_addresses(request, now)
             due = [each for each in lifecycle.messages(request, now) if each.due <= now]
-            ours = [each for each in due if self.directory.urls(each.person.id)]
+            ours = [each for each in due if (self.directory.urls(each.who) if each.who else self.calls_webhooks)]
             ours = ours[: max(MOST_UNDER_WAY - len(self._under_way), 0)]
             for each in ours:
-                step = Step(time=now, what="sending", who=each.person.id, message=each.kind, sender=self._id)
+                step = Step(time=now, what="sending", who=each.who, message=each.kind, sender=self._id)
                 request.steps.append(step)
         return request, ours, now
 
@@ -101,9 +109,16 @@ class Sender:
                 request.steps.append(Step(time=now, what="noted", who=person.id, detail="they can now be notified"))
 
     async def _deliver(self, request: Request, message: Message, now: float) -> None:
+        if message.person:
+            await self._notify(request, message, message.person, now)
+            return
+        result = await webhook.call(self.directory.group.file.webhook_of(request.terms.caller), request)
+        await on_its_own_thread(partial(self._record, request.terms.key, message, result, result.cause))
+
+    async def _notify(self, request: Request, message: Message, person: Person, now: float) -> None:
         """Send the message to all of the person's addresses. It counts as sent once any of them accepts it."""
-        who = message.person.id
-        title, body = wording.message(request, message.kind, message.person, self.directory.group.zone_of(who), now)
+        who = person.id
+        title, body = wording.message(request, message.kind, person, self.directory.group.zone_of(who), now)
         body = "\n".join(map(printable, body.splitlines()))
         is_question = message.kind == "question"
         link, buttons = self._way_to_answer(request, who) if is_question else ("", None)
@@ -133,7 +148,7 @@ class Sender:
             step = Step(
                 time=now,
                 what=_STEPS[result.status],
-                who=message.person.id,
+                who=message.who,
                 message=message.kind,
                 detail=detail or None,
                 is_permanent=result.is_permanent or None,

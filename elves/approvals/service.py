@@ -109,6 +109,7 @@ class ApprovalService:
         request = await on_its_own_thread(partial(self._planned, terms, [person for person, _ in found]))
         for person, troubles in found:
             request.steps += [Step(time=request.opened, what="noted", who=person.id, detail=each) for each in troubles]
+        request.has_webhook = bool(self.directory and self.directory.group.file.webhook_of(terms.caller))
         lifecycle.advance(request, request.opened)
         caller = self.directory.group.file.callers.get(terms.caller or "") if self.directory else None
         per_minute = caller.per_minute if caller else None

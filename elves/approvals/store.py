@@ -4,9 +4,10 @@
 event loop must make it on a thread.
 """
 
+import json
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ import numpy as np
 
 from elves.approvals import lifecycle, tables
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
+from elves.approvals.attempts import Attempts
 from elves.approvals.database import DamagedStoreError, connected, create, damage, transaction
 from elves.approvals.locks import has_stopped
 from elves.approvals.request import Request, Status
@@ -57,12 +59,21 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder.absolute() / FILE
+        self.attempts = Attempts(self.path.parent)
 
     def find(self, key: str) -> Request | None:
         if not self.path.exists():
             return None
         with self._connection() as database:
             return self._read(database, key)
+
+    def current(self, key: str) -> Request:
+        """The request, ended first if its time has run out. Only that takes the lock, so polling delays no answer."""
+        request = self.find(key)
+        if request and (request.ending or time.time() < lifecycle.end_of(request)):
+            return request
+        with self.changing(key) as (request, _):
+            return request
 
     def add(self, request: Request, per_minute: int | None = None) -> Request:
         """Store the request and return it. If another process has just used this key, return its request instead.
@@ -92,6 +103,8 @@ class Store:
             lifecycle.note_cut_off(request, partial(has_stopped, self.path.parent), now)
             if not request.ending and now >= lifecycle.end_of(request):
                 lifecycle.note_downtime(request, _spans_served(database, request.opened), now)
+                for who in self.attempts.unrecorded(request):
+                    lifecycle.note_turned_away(request, who, "the answer was not stored before the wait ended", now)
             lifecycle.advance(request, now)
             yield request, now
             lifecycle.advance(request, now)
@@ -116,6 +129,10 @@ class Store:
 
     def due_keys(self, now: float) -> list[str]:
         return [key for (key,) in self._rows("SELECT key FROM requests WHERE due <= ? ORDER BY due", now)]
+
+    def open_among(self, keys: Iterable[str]) -> set[str]:
+        query = "SELECT key FROM requests WHERE key IN (SELECT value FROM json_each(?)) AND +is_open"
+        return {key for (key,) in self._rows(query, json.dumps(list(keys)))}
 
     def open_requests(self, who: str | None = None) -> list[Request]:
         """Oldest first: all of them, or those put to the person with this id."""

@@ -16,6 +16,7 @@ def ask(parser: ArgumentParser) -> None:
     _add_terms(parser)
     add("--no-wait", action="store_true", help="return at once; run it again, or run `friday serve`, to carry it on")
     _add_place(parser)
+    _add_server(parser)
     add("--json", action="store_true", help="print the request as JSON")
 
 
@@ -38,6 +39,7 @@ def claim(parser: ArgumentParser) -> None:
     add("key", metavar="KEY")
     add("--action", metavar="JSON", help="what will be done, which must be the approved action; required after an edit")
     _add_place(parser)
+    _add_server(parser)
     add("--json", action="store_true", help="print the whole request as JSON")
 
 
@@ -47,6 +49,7 @@ def withdraw(parser: ArgumentParser) -> None:
     add("key", metavar="KEY")
     add("--reason", metavar="TEXT", help="why; those who were asked are told")
     _add_place(parser)
+    _add_server(parser)
     add("--json", action="store_true", help="print the request as JSON")
 
 
@@ -59,9 +62,10 @@ def pending(parser: ArgumentParser) -> None:
 
 
 def mcp(parser: ArgumentParser) -> None:
-    parser.epilog = "The model gives only the question. It can neither answer nor change anything that is set here."
+    parser.epilog = "The model gives the question and the action. It cannot answer, or change what is set here."
     _add_terms(parser)
     _add_place(parser)
+    _add_server(parser)
 
 
 def backtest(parser: ArgumentParser) -> None:
@@ -108,3 +112,7 @@ def _add_place(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--people", type=Path, metavar="FILE", help="a group file, which says how to notify each person")
     add("--state", type=Path, metavar="DIR", help=f"where requests are kept (FILE.state, or else {USUAL_STATE})")
+
+
+def _add_server(parser: ArgumentParser) -> None:
+    parser.add_argument("--server", metavar="URL", help="use this `friday serve`, with the token in $FRIDAY_TOKEN")

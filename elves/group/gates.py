@@ -1,14 +1,17 @@
 """The `kinds` and `callers` of a group file, by which its owner sets the terms of approvals. See docs/gates.md."""
 
+import base64
 import re
+from contextlib import suppress
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
 from elves.errors import suggestion
 from elves.formats.document import Document
 from elves.formats.names import fold
 from elves.formats.scenario.schema import Name, References
+from elves.formats.secret import Secret
 from elves.formats.spelling.lists import by_commas, listed_by, names_in
 from elves.formats.spelling.spans import DAY, read_seconds
 from elves.formats.validation import Keyword, Section, distinct_keys
@@ -27,6 +30,12 @@ def _caller_name(name: str) -> str:
     if not re.fullmatch(r"\w[\w.@-]*", name):
         raise ValueError("a caller's name has only letters, digits and the signs _ . @ -")
     return name
+
+
+def _http_url(url: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"(?i)https?://[^/\s]\S*", url.get_secret_value()):
+        raise ValueError("should be an http or https URL")
+    return url
 
 
 Names = Annotated[list[Name], BeforeValidator(listed_by(by_commas))]
@@ -71,10 +80,29 @@ class KindSection(Section):
         return self
 
 
+class WebhookSection(Section):
+    url: Annotated[Secret, AfterValidator(_http_url)]
+    secret: Secret
+
+    @property
+    def key(self) -> bytes:
+        """What signs a call. Standard Webhooks writes a secret as `whsec_` and base 64. Other text is used as it is."""
+        text = self.secret.get_secret_value()
+        return base64.b64decode(text.removeprefix("whsec_") + "==") if text.startswith("whsec_") else text.encode()
+
+    @model_validator(mode="after")
+    def _has_a_good_secret(self) -> Self:
+        with suppress(ValueError):
+            if len(self.key) >= 16:
+                return self
+        raise ValueError("the secret should have at least 16 characters, or be whsec_ and 16 bytes or more in base 64")
+
+
 class CallerSection(Section):
     kinds: Names = Field(min_length=1, max_length=200)
     per_minute: int | None = Field(default=None, ge=1, le=10_000)
     """How many requests the caller may open in a minute. This replaces the usual limit for each person."""
+    webhook: WebhookSection | None = None
 
 
 Kinds = Annotated[dict[Name, KindSection], distinct_keys(fold), Field(max_length=200)]

@@ -32,7 +32,7 @@ from elves.formats.spelling.quiet_hours import TypedQuietHours
 from elves.formats.spelling.spans import SECOND, span_in
 from elves.formats.spelling.times import read_time_of_day
 from elves.formats.validation import Keyword, Section, Version, distinct_keys
-from elves.group.gates import Callers, Kinds
+from elves.group.gates import Callers, Kinds, WebhookSection
 from elves.notify.mail import MailServer
 
 MOST_PEOPLE = 100
@@ -191,6 +191,12 @@ class GroupFile(Section):
     auctions: list[GroupAuctionSection] = Field(default=[], max_length=20)
     kinds: Kinds = {}
     callers: Callers = {}
+    webhook: WebhookSection | None = None
+
+    def webhook_of(self, caller: str | None) -> WebhookSection | None:
+        """The webhook for a caller's requests: its own, or else the file's."""
+        section = self.callers.get(caller or "")
+        return section.webhook if section and section.webhook else self.webhook
 
     @model_validator(mode="before")
     @classmethod

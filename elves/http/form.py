@@ -2,5 +2,6 @@
 
 from jinja2 import Environment, PackageLoader
 
-FORM = Environment(loader=PackageLoader("elves.http"), autoescape=True).get_template("answer.html")
+TEMPLATES = Environment(loader=PackageLoader("elves.http"), autoescape=True)
+FORM = TEMPLATES.get_template("answer.html")
 FROM_ANY_SITE = {"Access-Control-Allow-Origin": "*"}

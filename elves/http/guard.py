@@ -19,11 +19,14 @@ from elves.http.address import WebAddress
 from elves.http.tokens import Kind, Tokens
 
 MOST_BYTES = 16_384
+MOST_BYTES_WITH_AN_ACTION = 262_144
+WITH_AN_ACTION = "/api/approvals", "/answer/approval/"
+"""A request to these paths may hold an action, and one character of that can take twelve bytes when it is escaped."""
 RATES = {"reading": (50, 500), "writing": (10, 40)}
 """Rate limits, as (requests a second, largest burst). Each token and link has its own. Others go by IP address."""
 MOST_CLIENTS = 10_000
 """How many rates are tracked. The one that was used longest ago is forgotten, which refuses nobody."""
-BEARER_KINDS: tuple[Kind, ...] = "page", "agent"
+BEARER_KINDS: tuple[Kind, ...] = "page", "agent", "caller"
 LINK_KINDS: tuple[Kind, ...] = "approval", "answer", "join", "feed"
 OPEN_TO_OTHER_SITES = "/answer/"
 """Other sites may post here, as the buttons in ntfy's web app do. Only the token in the path authorizes them."""
@@ -47,7 +50,7 @@ class WatchedRoute(Route):
         path: str,
         endpoint: Callable[[Request], Awaitable[Response]],
         methods: list[str],
-        on_refusal: Callable[[Request, str], None],
+        on_refusal: Callable[[Request, str], Awaitable[None]],
     ) -> None:
         super().__init__(path, endpoint, methods=methods)
         self.on_refusal = on_refusal
@@ -74,7 +77,7 @@ class Guard:
         app: ASGIApp = self.app if scope["path"] else RedirectResponse(f"{self.address.prefix}/")
         if refusal := self._refusal(scope, Headers(scope=scope)):
             status, cause = refusal
-            self._tell_route(scope, cause)
+            await self._tell_route(scope, cause)
             app = JSONResponse({"error": cause}, status, {"Retry-After": "1"} if status == 429 else None)
         await app(scope, receive, with_headers)
 
@@ -100,18 +103,18 @@ class Guard:
         is_foreign |= origin not in (None, f"http://{host}", f"https://{host}", self.address.origin)
         if is_foreign and not scope["path"].startswith(OPEN_TO_OTHER_SITES):
             return 403, "Requests from other sites are refused."
-        if not length.isdecimal() or int(length) > MOST_BYTES:
-            return 413, _TOO_LARGE
+        if not length.isdecimal() or int(length) > _most_bytes(scope):
+            return 413, _too_large(scope)
         kind = "reading" if scope["method"] in ("GET", "HEAD") else "writing"
         if not self._admits(self._client(scope, headers), kind):
             return 429, "Too many requests. Wait a second."
         return None
 
-    def _tell_route(self, scope: Scope, cause: str) -> None:
+    async def _tell_route(self, scope: Scope, cause: str) -> None:
         for route in self.app.routes:
             match, found = route.matches(scope)
             if match == Match.FULL and isinstance(route, WatchedRoute):
-                route.on_refusal(Request({**scope, **found}), cause)
+                await route.on_refusal(Request({**scope, **found}), cause)
 
     def _client(self, scope: Scope, headers: Headers) -> str:
         """Whose rate a request counts towards. Only a genuine token has its own, so making tokens up gains nothing."""
@@ -146,8 +149,8 @@ async def content_of(request: Request) -> bytes:
         async with asyncio.timeout(10):
             async for chunk in request.stream():
                 content += chunk
-                if len(content) > MOST_BYTES:
-                    raise HTTPException(413, _TOO_LARGE)
+                if len(content) > _most_bytes(request.scope):
+                    raise HTTPException(413, _too_large(request.scope))
     except (TimeoutError, ClientDisconnect):
         raise HTTPException(408, "The request did not arrive whole.") from None
     return content
@@ -175,4 +178,9 @@ def error_text(error: ValidationError) -> str:
     return cause if first["type"] == "value_error" or not first["loc"] else f"{first['loc'][-1]}: {cause}"
 
 
-_TOO_LARGE = f"A request may have at most {MOST_BYTES:,} bytes."
+def _most_bytes(scope: Scope) -> int:
+    return MOST_BYTES_WITH_AN_ACTION if scope["path"].startswith(WITH_AN_ACTION) else MOST_BYTES
+
+
+def _too_large(scope: Scope) -> str:
+    return f"A request may have at most {_most_bytes(scope):,} bytes."

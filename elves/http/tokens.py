@@ -19,7 +19,7 @@ from broker.access import write_private
 from elves.errors import BadInputError
 from team.agent import Record
 
-Kind = Literal["page", "feed", "answer", "join", "approval", "agent", "server", "metrics", "opt_out"]
+Kind = Literal["page", "feed", "answer", "join", "approval", "agent", "caller", "server", "metrics", "opt_out"]
 
 
 class SecretFile(Record):
@@ -112,6 +112,11 @@ class Tokens:
 def owner_of(kind: Kind) -> str:
     """The name by which to revoke a token that holds no facts, such as the agent token."""
     return f"#{kind}"
+
+
+def owner_of_caller(name: str) -> str:
+    """The one fact in a caller's token. It is not the bare name, since a person may have that id."""
+    return f"#caller {name}"
 
 
 def read_secret(path: Path) -> tuple[str, dict[str, int]]:

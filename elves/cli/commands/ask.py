@@ -4,10 +4,8 @@ import asyncio
 from argparse import Namespace
 
 from elves.approvals.actions import parse_action
-from elves.approvals.approval import Approval
-from elves.approvals.service import service_at
-from elves.cli.approval_arguments import state_of, terms_of
-from elves.cli.terminal.approvals import Commentary
+from elves.cli.approval_arguments import terms_of
+from elves.cli.approval_backend import backend_of
 from elves.errors import printable
 
 ANOTHER_OPTION = 3
@@ -15,9 +13,8 @@ UNDECIDED = 4
 
 
 def main(args: Namespace) -> int:
-    service = service_at(state_of(args), args.people, "command")
-    terms = service.terms(args.question, key=args.key, action=parse_action(args.action), **terms_of(args))
-    approval = Approval.of(asyncio.run(service.ask(terms, not args.no_wait, Commentary())))
+    asked = terms_of(args) | {"key": args.key, "action": parse_action(args.action)}
+    approval = asyncio.run(backend_of(args).ask(args.question, asked, wait=not args.no_wait))
     if args.json:
         print(approval.as_json())
     elif approval.decision is not None:

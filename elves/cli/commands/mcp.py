@@ -3,8 +3,8 @@
 import asyncio
 from argparse import Namespace
 
-from elves.approvals.service import service_at
-from elves.cli.approval_arguments import state_of, terms_of
+from elves.cli.approval_arguments import terms_of
+from elves.cli.approval_backend import backend_of
 from elves.errors import require
 
 
@@ -12,4 +12,4 @@ def main(args: Namespace) -> None:
     require("mcp", "an MCP server needs the official SDK", "mcp")
     from elves.approvals.mcp_server import serve
 
-    asyncio.run(serve(service_at(state_of(args), args.people, "mcp"), terms_of(args)))
+    asyncio.run(serve(backend_of(args, "mcp"), terms_of(args)))

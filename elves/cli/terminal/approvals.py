@@ -9,7 +9,12 @@ from elves.approvals.request import Request, Step
 from elves.approvals.wording import ending_in_words, gist, how_to_answer, particulars, reason_in_words
 from elves.errors import printable
 
-_MESSAGES = {"question": "the question", "outcome": "the outcome", "dissent": "word of the late answer"}
+_MESSAGES = {
+    "question": "the question",
+    "outcome": "the outcome",
+    "dissent": "word of the late answer",
+    "webhook": "the outcome",
+}
 
 
 def clock(time: float) -> str:
@@ -18,7 +23,7 @@ def clock(time: float) -> str:
 
 def step_in_words(request: Request, step: Step, state: Path | None) -> str:
     """`state` is the folder to name in a command that is suggested."""
-    who = request.name_of(step.who)
+    who = "the webhook" if step.message == "webhook" else request.name_of(step.who)
     message = _MESSAGES.get(step.message or "")
     has_notify = any(each.has_notify for each in request.people if each.id == step.who)
     match step.what:
@@ -73,6 +78,7 @@ def _origin_in_words(step: Step) -> str:
         "mcp": f"{user} through MCP",
         "http": f"{caller} over HTTP",
         "page": " on their link's page",
+        "link": " over HTTP with their link",
         "button": " with a button in their message",
     }[step.via]
 

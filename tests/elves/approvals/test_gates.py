@@ -9,6 +9,7 @@ import pytest
 
 from elves.api import BadInputError
 from elves.approvals.served import ServedApprovals
+from elves.approvals.store import Store
 from elves.group.load import load_group
 from elves.http import guard
 from elves.http.address import WebAddress
@@ -48,7 +49,7 @@ def agent(team):
 
 def after_silence(team, clock):
     """How the request ends if its links are served to the end, and nobody answers."""
-    store = team.approvals._service.store
+    store = Store(team.state)
     request = store.find("k")
     store.note_links_served(request.opened - 1, request.deadline)
     clock.shift(7200)
@@ -99,7 +100,7 @@ async def test_an_answer_that_was_turned_away_rules_out_consent_by_silence(team,
 
 async def test_an_answer_that_met_a_locked_store_is_noted_once_it_is_free(team, clock, monkeypatch):
     async with serving(team) as client:
-        store = team.approvals._service.store
+        store = Store(team.state)
         with monkeypatch.context() as patch, closing(sqlite3.connect(store.path)) as other:
             patch.setattr("elves.approvals.store.LOCK_SECONDS", 0)
             other.execute("BEGIN IMMEDIATE")

@@ -10,7 +10,7 @@ from elves.errors import BadInputError, printable, suggestion
 from elves.formats.names import fold
 from elves.group.load import Group
 from elves.http.address import WebAddress
-from elves.http.tokens import Kind, Tokens, owner_of
+from elves.http.tokens import Kind, Tokens, owner_of, owner_of_caller
 from elves.live.adapters.phones import logins
 from elves.runtime.state import StateDirectory
 from elves.web.app import Page
@@ -54,11 +54,32 @@ def revoke_agent_token(state: StateDirectory) -> None:
     print("The agent token no longer works. `friday serve --agent-token` prints a new one.")
 
 
+def print_caller_token(group: Group, state: StateDirectory, name: str) -> None:
+    owner = owner_of_caller(_caller_named(group, name))
+    print(Tokens(state.web / "secret").make("caller", owner))
+
+
+def revoke_caller_token(group: Group, state: StateDirectory, name: str) -> None:
+    caller = _caller_named(group, name)
+    _require_secret(state)
+    Tokens(state.web / "secret").revoke(owner_of_caller(caller))
+    print(f"{caller}'s token no longer works. `friday serve --caller-token {caller}` prints a new one.")
+
+
+def _caller_named(group: Group, name: str) -> str:
+    callers = group.file.callers
+    for caller in callers:
+        if fold(caller) == fold(name):
+            return caller
+    hint = suggestion(name, callers) or f"; under 'callers', the file has {', '.join(callers) or 'none'}"
+    raise BadInputError(f"unknown caller {name[:70]!r}{hint}")
+
+
 def revoke_all(group: Group, state: StateDirectory) -> None:
     _require_secret(state)
     approval_links = Links(Store(state.path), Directory(group, state.path))
     approval_links.tokens.revoke_all()
-    print("Every link and the agent token no longer work. The service sends everyone new links.")
+    print("No link or token works any more. The service sends everyone new links.")
     approval_links.update_store()
 
 
