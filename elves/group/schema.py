@@ -100,6 +100,7 @@ class WriteBackSection(Section):
     url: Annotated[Secret, AfterValidator(_caldav)]
     username: Secret | None = None
     password: Secret | None = None
+    cancellations: bool = False
 
     @property
     def address(self) -> CalendarAddress:

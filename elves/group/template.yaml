@@ -17,6 +17,10 @@ people:
     # name: Ana Silva  # What messages call you.
     # quiet_hours: 22:00-07:00
     # write_back: {url: https://dav.example.org/me/work/, username: me, password: {env: MY_PASSWORD}}
+    #                    Add `cancellations: true` there to have those written too.
+    # moves: ask         # Be asked before a meeting of yours is delayed or called off. With false, none ever is.
+    # cancels: organizer # Be the only one who can call off a meeting of yours.
+    # remote: true       # You never come to a room, so being away is no sign of trouble.
     # unlisted: true   # Count events that list nobody else as meetings. Outlook publishes no attendees.
     # shadow: false    # Act for real from the start. You can also switch on the page.
     # owntracks: owntracks/me/phone

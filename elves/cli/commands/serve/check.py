@@ -11,6 +11,7 @@ import structlog
 from elves.calendars.write_back import UNREACHABLE, probe
 from elves.errors import BadInputError, printable
 from elves.group.load import Group
+from elves.group.schema import MemberSection
 from elves.live.adapters.sources import Calendars
 from elves.workers import in_a_thread
 
@@ -26,7 +27,7 @@ async def check(group: Group) -> None:
         if each.outsiders:
             people.append(f"{each.outsiders} from outside")
         if each.is_online:
-            people.append("online")
+            people.append("in a room and online" if each.is_hybrid else "online")
         start = each.start.astimezone(ZoneInfo(group.file.timezone))
         print(printable(f"{start:%a %Y-%m-%d %H:%M}  {each.title}  {', '.join(people)}"))
     print(f"{len(coming)} {'meeting' if len(coming) == 1 else 'meetings'} in the next 15 days.", end=" ")
@@ -34,6 +35,8 @@ async def check(group: Group) -> None:
         "A star marks someone whom it needs." if coming else "An event is one if it lists others, or with `unlisted`."
     )
     for who, member in group.people.items():
+        if not member.is_only_for_approvals:
+            print(printable(f"{who}: {_choices_of(member)}"))
         entries = [
             entry for each in calendars.sources if each.who == who and each.contents for entry in each.contents.entries
         ]
@@ -46,6 +49,28 @@ async def check(group: Group) -> None:
     unusable = [f"{each.who}: {each.trouble}" for each in calendars.sources if not each.contents]
     if faults := [*unusable, *await _try_write_backs(group)]:
         raise BadInputError(*faults)
+
+
+def _choices_of(member: MemberSection) -> str:
+    """Where a person works, and what they allow others to do to the meetings that they organize."""
+    place = "remote" if member.remote else "on site"
+    if not member.moves:
+        return f"{place}. Their meetings are never moved or called off."
+    delays = (
+        "Others can delay their meetings"
+        if member.moves is True
+        else "They are asked before any change to their meetings"
+    )
+    cancels = "only they can call one off" if member.cancels == "organizer" else "others can call one off"
+    if member.moves == "ask" and member.cancels == "anyone":
+        cancels = "others can ask to call one off"
+    if not member.write_back:
+        written = "Nothing is written"
+    else:
+        written = (
+            "Delays and cancellations are written" if member.write_back.cancellations else "Only delays are written"
+        )
+    return f"{place}. {delays}, and {cancels}. {written} to their calendar."
 
 
 async def _try_write_backs(group: Group) -> list[str]:
