@@ -34,6 +34,8 @@ def serve(parser: argparse.ArgumentParser) -> None:
     instead(
         "--agent-token", action="store_true", help="only print the token with which a program may ask for approvals"
     )
+    instead("--caller-token", metavar="NAME", help="only print the token of this caller in the file")
+    instead("--revoke-caller-token", metavar="NAME", help="only revoke this caller's token")
     instead("--links", action="store_true", help="only print each person's link, and any login for their phone")
 
 

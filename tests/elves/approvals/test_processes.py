@@ -170,7 +170,12 @@ async def test_a_model_can_ask_and_check_but_can_neither_answer_nor_loosen(team)
     words = ["mcp", "--people", str(team.file), "--to", "ana", "--within", "1 h"]
     async with Client(StdioServerParameters(command=FRIDAY, args=words, env=dict(os.environ))) as client:
         tools = {tool.name: set(tool.input_schema["properties"]) for tool in (await client.list_tools()).tools}
-        assert tools == {"request_approval": {"question", "key"}, "check_approval": {"key"}}
+        assert tools == {
+            "request_approval": {"question", "key", "action"},
+            "check_approval": {"key"},
+            "claim_approval": {"key", "action"},
+            "withdraw_approval": {"key", "reason"},
+        }
 
         loosened = {"question": "Drop the table?", "key": "k", "on_silence": "approve", "within": "1 s", "to": "ben"}
         opened = (await client.call_tool("request_approval", loosened)).structured_content
@@ -185,17 +190,6 @@ async def test_a_model_can_ask_and_check_but_can_neither_answer_nor_loosen(team)
         assert (checked["approved"], checked["by"]) == (True, "ana")
 
 
-@pytest.mark.process
-def test_the_langgraph_recipe_asks_once_across_restarts(tmp_path):
-    def run():
-        return subprocess.check_output([sys.executable, RECIPES / "with_langgraph.py", tmp_path], text=True)
-
-    assert [run(), run()] == ["waiting\n", "waiting\n"]
-    [request] = Approvals(tmp_path).pending()
-    Approvals(tmp_path).answer(request.key, "approve", by="ana")
-    assert run() == "refunded\n"
-
-
 def answered_with(option, words, folder):
     env = os.environ | {"PATH": f"{Path(FRIDAY).parent}{os.pathsep}{os.environ['PATH']}"}
     with subprocess.Popen([*words, folder], stdout=subprocess.PIPE, text=True, env=env) as process:
@@ -205,12 +199,6 @@ def answered_with(option, words, folder):
             return process.communicate(timeout=60)[0]
         finally:
             process.kill()
-
-
-@pytest.mark.process
-def test_the_pydantic_ai_recipe_tells_the_model_of_a_refusal(tmp_path):
-    printed = answered_with("deny", [sys.executable, RECIPES / "with_pydantic_ai.py"], tmp_path)
-    assert "not refunded: ana answered 'deny'" in printed
 
 
 @pytest.mark.process

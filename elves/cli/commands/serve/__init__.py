@@ -70,6 +70,10 @@ def main(args: Namespace) -> int:
         access.revoke(group, state, args.revoke)
     elif args.revoke_agent_token:
         access.revoke_agent_token(state)
+    elif args.caller_token is not None:
+        access.print_caller_token(group, state, args.caller_token)
+    elif args.revoke_caller_token is not None:
+        access.revoke_caller_token(group, state, args.revoke_caller_token)
     elif args.revoke_all:
         access.revoke_all(group, state)
     else:
