@@ -8,9 +8,10 @@ import errno
 import os
 import shutil
 import sqlite3
+import stat
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from elves.approvals.locks import locked
@@ -20,7 +21,7 @@ _NOT_DAMAGE = "BUSY", "LOCKED", "PROTOCOL", "FULL", "IOERR", "READONLY", "CANTOP
 _SIDE_FILES = "-wal", "-shm", "-journal"
 _LITTLE_SPACE = 1 << 17
 """With fewer bytes free than this, an I/O error is put down to a full disk."""
-_PAUSES_FOR_ACCESS = 0.01, 0.05, 0.2, 1
+_PAUSES_FOR_ACCESS = 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2
 
 
 class DamagedStoreError(BadInputError):
@@ -80,19 +81,38 @@ def _write_new(path: Path, schema: str) -> None:
 
 def _open(path: Path, lock_seconds: float) -> sqlite3.Connection:
     """Another account's process may have created the side files a moment ago, and not yet shared them."""
-    for pause in _PAUSES_FOR_ACCESS:
-        if all(map(_is_writable, _side_files(path))) or not _is_writable(path):
-            break
+    is_shared = path.stat().st_mode & stat.S_IWGRP and os.access(path, os.W_OK)
+    for pause in _PAUSES_FOR_ACCESS if is_shared else ():
+        try:
+            return _open_once(path, lock_seconds, must_be_writable=True)
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
+                raise
         time.sleep(pause)
-    database = sqlite3.connect(f"{path.as_uri()}?mode=rw", lock_seconds, isolation_level=None, uri=True)
-    try:
+    return _open_once(path, lock_seconds, must_be_writable=False)
+
+
+def _open_once(path: Path, lock_seconds: float, must_be_writable: bool) -> sqlite3.Connection:
+    with ExitStack() as if_it_fails:
+        database = sqlite3.connect(f"{path.as_uri()}?mode=rw", lock_seconds, isolation_level=None, uri=True)
+        if_it_fails.callback(database.close)
         database.execute("PRAGMA synchronous = EXTRA")  # This reads the schema, and so creates the side files.
         database.execute("PRAGMA fullfsync = ON")  # A plain fsync does not reach the disk on macOS.
-    except BaseException:
-        database.close()
-        raise
-    _share_side_files(path)
+        _share_side_files(path)
+        if must_be_writable:
+            _try_to_write(database, lock_seconds)
+        if_it_fails.pop_all()
     return database
+
+
+def _try_to_write(database: sqlite3.Connection, lock_seconds: float) -> None:
+    """SQLite opens a file for reading if it may not write to it, and says so only now. This waits for no writer."""
+    try:
+        database.executescript("PRAGMA busy_timeout = 0; BEGIN IMMEDIATE; ROLLBACK")
+    except sqlite3.OperationalError as error:
+        if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+            raise
+    database.execute(f"PRAGMA busy_timeout = {lock_seconds * 1000:.0f}")
 
 
 def _switch_to_wal(database: sqlite3.Connection) -> None:
@@ -112,10 +132,6 @@ def _share_side_files(path: Path) -> None:
 
 def _side_files(path: Path) -> list[Path]:
     return [path.with_name(path.name + suffix) for suffix in _SIDE_FILES]
-
-
-def _is_writable(path: Path) -> bool:
-    return os.access(path, os.W_OK) or not path.exists()
 
 
 def _remove(path: Path) -> None:
