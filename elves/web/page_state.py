@@ -46,6 +46,7 @@ def personal_panel(
     ]
     theirs = (each for each in read_model.current.values() if who in each.members)
     agenda = [each for each in theirs if each.kind != "job" and each.winner in (None, who)]
+    agenda = [each for each in agenda if not each.called_off_by or unasked_answers(each)]  # Some can put it back.
     questions.sort(key=lambda each: datetime.fromisoformat(each["until"] or each["closes"]))
     agenda.sort(key=lambda each: datetime.fromisoformat(each.start))
     return {

@@ -3,7 +3,7 @@
 import { Job } from "./job.js";
 
 const KINDS = new Map([["scheduled", "meeting"], ["opened", "auction"], ["lunch", "lunch"]]);
-const NON_FINAL_ACTIONS = new Set(["wait", "ask", "delay", "attending"]);
+const NON_FINAL_ACTIONS = new Set(["wait", "ask", "delay", "request", "attending"]);
 const NOTICE_EVENTS = new Set(["notice", "announcement", "trouble"]);
 
 const isTheSameAs = (line) => (other) => other.text === line.text && other.subject === line.subject;
@@ -85,6 +85,7 @@ export class Day {
 
   #followSubject(subject, line) {
     if (line.event === "moved") subject.start = subject.booked = Date.parse(line.start);
+    if (line.event === "ruling") subject.start = Date.parse(line.start);
     if (line.action === "delay") subject.start = Math.max(subject.start, Date.parse(line.start));
     if (line.action === "bid") subject.bids.set(line.agent, line);
     if (line.event === "decision" && !["wait", "ask"].includes(line.action)) subject.said.set(line.agent, line);

@@ -45,6 +45,11 @@ const ACTIONS = new Map([
   ["start_without", ["says not to wait", "›", "no"]],
   ["cancel", ["cancels", "×", "cancel"]],
   ["undo", ["takes it back", "↶", "yes"]],
+  ["request", ["asks the organizer", "?", "ask"]],
+  ["allow", ["allows it", "✓", "delay"]],
+  ["refuse", ["refuses it", "–", "no"]],
+  ["restore", ["undoes the delay", "↶", "yes"]],
+  ["reinstate", ["holds it anyway", "↶", "yes"]],
   ["bid", ["bids", "b", "yes"]],
   ["close", ["closes the auction", "■", "yes"]],
   ["assign", ["assigns", "■", "yes"]],
@@ -76,7 +81,8 @@ export function actionText(line) {
   const winner = line.winner && `${line.action === "close" ? "in favour of" : "to"} ${nameOf(line.winner)}`;
   const named = line.arrival && `(there at ${moment(line.arrival, line.t)})`;
   const delay = line.minutes && `${line.minutes} min${line.start ? `, to ${clock(Date.parse(line.start))}` : ""}`;
-  return [about(line.action)[0], named, delay, bid, line.dish, channel, winner].filter(Boolean).join(" ");
+  const wish = line.action === "request" && (line.minutes ? "for" : "to call it off");
+  return [about(line.action)[0], wish, named, delay, bid, line.dish, channel, winner].filter(Boolean).join(" ");
 }
 
 const proxyOf = (who) => `${nameOf(who)}’s ${day().heading.agents?.includes(who) ? "proxy" : "Friday"}`;
@@ -121,6 +127,7 @@ const EVENTS = new Map([
   ["arrival", (line) => line.strategy && !line.presumed && `${nameOf(line.agent)} arrives${line.due ? `, due at ${moment(line.due, line.t)}` : ""}`],
   ["began", (line) => !line.since && `begins ${punctuality(line)}`],
   ["moved", (line) => `is moved to ${moment(line.start, line.t)}`],
+  ["ruling", (line) => (line.off ? "is off" : `starts at ${moment(line.start, line.t)}`)],
   ["opened", (line) => `needs a ${line.role} for ${moment(line.start, line.t)}`],
   ["outcome", (line) => !line.unbooked && OUTCOMES.get(line.status)?.(line)],
   ["job", (line) => `the job is posted: ${counted(line.steps.length, "step")}, due at ${moment(line.due, line.t)}`],
