@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Iterator
+from typing import get_args
 
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from elves.approvals.request import Status
 from elves.approvals.store import Store
 from elves.errors import BadInputError, RunError
 
@@ -18,8 +20,13 @@ class ApprovalsCollector(Collector):
         """An unreadable store gives no figures, since zeros would be false. `friday_parts` shows its failure."""
         try:
             waiting = self.store.open_requests()
+            counts = self.store.count_by_status()
         except (BadInputError, RunError):
             return
+        requests = GaugeMetricFamily("friday_approvals", "How many requests have each status.", labels=["status"])
+        for status in get_args(Status):
+            requests.add_metric([status], counts.get(status, 0))
+        yield requests
         yield GaugeMetricFamily(
             "friday_approvals_oldest_open_seconds",
             "The age of the oldest open request, or 0.",

@@ -7,7 +7,7 @@ event loop must make it on a thread.
 import json
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -175,6 +175,26 @@ class Store:
             rows = self._rows(f"{query} AND person = ? ORDER BY reached DESC LIMIT ?", now, fold(who), PERSON_WINDOW)
         ages, answered = np.array(rows, dtype=float).reshape(-1, 2).T
         return Waits(ages, answered.astype(bool))
+
+    def count_by_status(self) -> dict[Status, int]:
+        return dict(self._rows("SELECT status, count(*) FROM summaries GROUP BY status"))
+
+    def rewrite(self, change: Callable[[Request], None]) -> int:
+        """Apply `change` to every request, and leave no earlier version in the file. Returns how many have changed."""
+        if not self.path.exists():
+            return 0
+        changed = 0
+        with self._transaction() as database:
+            for row in database.execute("SELECT key, json, crc FROM requests").fetchall():
+                request = self._parsed(*row)
+                change(request)
+                if request != self._parsed(*row):
+                    changed += 1
+                    database.execute("DELETE FROM people WHERE key = ?", (request.terms.key,))
+                    tables.write(database, request, time.time())
+        with self._connection() as database:
+            database.executescript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE);")
+        return changed
 
     def note(self, name: str) -> str | None:
         return next((value for (value,) in self._rows("SELECT value FROM notes WHERE name = ?", name)), None)

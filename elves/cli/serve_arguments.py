@@ -26,6 +26,8 @@ def serve(parser: argparse.ArgumentParser) -> None:
     add(
         "--known-as", action="append", default=[], metavar="TEXT", help="for --erase: another name or address of theirs"
     )
+    instead("--opt-out", metavar="ADDRESS", help="only stop the e-mails to this guest")
+    instead("--opt-in", metavar="ADDRESS", help="only let this guest be mailed again")
     instead("--check", action="store_true", help="only read the file and the calendars, and list the coming meetings")
     instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
     instead("--revoke-agent-token", action="store_true", help="only revoke the token that --agent-token prints")

@@ -10,8 +10,9 @@ from datetime import UTC, datetime
 from email import policy
 from email.headerregistry import Address
 from email.message import EmailMessage
+from string import punctuation
 from typing import Literal, Self
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from elves.notify.result import BROKE_OFF, DISTRUSTED, SENT, UNKNOWN_NAME, UNREACHABLE, Result
 from elves.workers import in_a_thread
@@ -21,8 +22,11 @@ Security = Literal["ssl", "starttls", "insecure"]
 
 _PORTS = {"smtp": 587, "smtps": 465}
 _LOOPBACK = "localhost", "127.0.0.1", "::1"
-_SEVEN_BIT = policy.default.clone(cte_type="7bit")
-"""Other text is encoded. A server may damage 8-bit text, unless it has been declared and every relay supports it."""
+_SEVEN_BIT = policy.default.clone(cte_type="7bit", refold_source="none")
+"""Other text is encoded. A server may damage 8-bit text, unless it has been declared and every relay supports it.
+
+A header that is set raw is not folded, since folding would encode a long URL, and no mail program would follow it.
+"""
 
 
 @dataclass(frozen=True)
@@ -133,6 +137,8 @@ class Letter:
     title: str
     body: str
     calendar: str
+    opt_out: str | None = None
+    """The link by which a guest stops these e-mails."""
 
     def as_message(self) -> EmailMessage:
         """Build the e-mail. Raises ValueError if an address is not valid."""
@@ -145,9 +151,12 @@ class Letter:
         message["Date"] = datetime.now(UTC)
         message["Message-ID"] = f"<{self.id}@{self.sender.rpartition('@')[2]}>"
         message["Auto-Submitted"] = "auto-generated"
-        message.set_content(
-            f"{self.body}\n\nThis is from Friday, the agent that looks after {self.author}'s meetings.\n"
-        )
+        footer = f"This is from Friday, the agent that looks after {self.author}'s meetings."
+        if self.opt_out:
+            footer += f"\nTo stop these e-mails: {self.opt_out}"
+            message.set_raw("List-Unsubscribe", f"<{quote(self.opt_out, safe=punctuation)}>")
+            message["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
+        message.set_content(f"{self.body}\n\n{footer}\n")
         if self.calendar:
             method = "CANCEL" if "METHOD:CANCEL" in self.calendar.split("\r\n") else "REQUEST"
             message.add_alternative(self.calendar, subtype="calendar", params={"method": method})

@@ -5,6 +5,7 @@ Both routes give only counts and times for each kind of part. Whose part fails, 
 
 import asyncio
 from collections.abc import Iterable, Iterator
+from functools import partial
 from ipaddress import ip_address
 from typing import get_args
 
@@ -17,12 +18,18 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
+from elves.calendars.address import CalendarAddress
+from elves.calendars.write_back import UNREACHABLE, probe
 from elves.group.load import Group
 from elves.group.schema import MemberSection
 from elves.http.guard import token_in
 from elves.http.tokens import Tokens
 from elves.runtime.health import Condition, Health, Kind, Part
+from elves.workers import in_a_thread
 
+PROBE_EVERY = 6 * 3600
+PROBE_SOON = 60
+"""Seconds until an unreachable server is probed again. A refused login waits longer, or it could lock the account."""
 _PROXY_HEADERS = "forwarded", "x-forwarded-for", "x-forwarded-host", "x-forwarded-proto", "x-real-ip", "via"
 
 
@@ -56,6 +63,14 @@ def _parts_of_member(who: str, member: MemberSection) -> Iterator[Part]:
 def _destinations(kind: Kind, who: str, urls: list[str]) -> Iterator[Part]:
     for number, url in enumerate(urls, start=1):
         yield Part.at(kind, f"{kind} {number} ({url.partition(':')[0][:20]})", who, url)
+
+
+async def keep_probing(who: str, target: CalendarAddress, health: Health) -> None:
+    """Runs until cancelled. Delays are rare, so without this a broken `write_back` could go unseen for weeks."""
+    while True:
+        found = await in_a_thread(partial(probe, target), UNREACHABLE)
+        health.note("write_back", found.failure, who, target.text)
+        await asyncio.sleep(PROBE_SOON if found.is_worth_retrying else PROBE_EVERY)
 
 
 def monitoring_routes(health: Health, tokens: Tokens, collectors: Iterable[Collector]) -> list[BaseRoute]:

@@ -2,7 +2,7 @@
 
 import gzip
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,8 +29,18 @@ from team.agent import name_in, person
 class Erasure:
     """The state folder must be locked and sound."""
 
-    def __init__(self, group: Group, state: StateDirectory, name: str, aliases: Sequence[str]) -> None:
-        """`name` is an id or an e-mail address. Raises BadInputError if it is nobody's."""
+    def __init__(
+        self,
+        group: Group,
+        state: StateDirectory,
+        name: str,
+        aliases: Sequence[str],
+        elsewhere: Iterable[tuple[str, Listing]],
+    ) -> None:
+        """`name` is an id or an e-mail address. Raises BadInputError if it is nobody's.
+
+        `elsewhere` has the people whom the store of approvals knows, who need never have been in the group file.
+        """
         self.group = group
         self.state = state
         self.staging = Staging(state)
@@ -38,9 +48,13 @@ class Erasure:
         self.roster = Roster.read(state.path / ROSTER).brought_up_to(group)
         devices = [name_in(key) for key in self.found.records[state.world] if key.startswith(person(""))]
         everyone = dict.fromkeys([*members_of(group, state), *devices], Listing())
-        everyone |= self.roster.people
+        for each, listing in (*elsewhere, *self.roster.people.items()):
+            everyone[each] = everyone.get(each, Listing()).with_those_of(listing)
         who = self._id_of(name, everyone)
         listing = everyone.pop(who, Listing())
+        theirs = set(map(fold, [who, *listing.addresses, *aliases]))
+        for id in [each for each in everyone if fold(each) in theirs and each not in self.roster.people]:
+            listing = listing.with_those_of(everyone.pop(id))  # A program asked them by another spelling.
         others = [each for id, other in everyone.items() for each in (id, *other.names, *other.addresses)]
         aliases = [*listing.names, *listing.addresses, *aliases]
         self.pseudonym = Pseudonym(who, f"erased-{len(self.roster.erased) + 1}", aliases, others)
@@ -61,7 +75,7 @@ class Erasure:
     def carry_out(self) -> list[str]:
         """Returns what was removed, as phrases. Their links stop working first, and the files change all at once."""
         for address in self.pseudonym.address, *self.pseudonym.addresses:
-            OptOuts(self.state).add(address)
+            OptOuts(self.state).add(hash_of(address))
         Tokens(self.state.web / "secret").erase(self.pseudonym.who)
         try:
             removed = [*self._stage_the_world(), *self._stage_calendars(), *self._stage_the_rest()]

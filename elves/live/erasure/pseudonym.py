@@ -33,7 +33,9 @@ class Pseudonym:
         self.private: set[str] = set()
         """The occurrence ids of the meetings and lunches that are theirs alone."""
         others = {_plain(each) for each in others}
-        self.marks = {_plain(each) for each in (who, *aliases)} - others
+        theirs = {_plain(each) for each in (who, *aliases)} - {""}
+        self.shared = theirs & others
+        self.marks = theirs - others
         """The words that stand for them and for nobody else."""
         self.addresses = {each for each in self.marks if "@" in each}
         self._exact = {who: id, friday_of(who): friday_of(id), person(who): person(id)}

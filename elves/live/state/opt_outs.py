@@ -5,7 +5,6 @@ time, and the list does not give away the address of someone who has been erased
 """
 
 from hashlib import sha256
-from pathlib import Path
 from typing import Literal
 
 from broker.access import write_private
@@ -19,20 +18,19 @@ class OptOut(Record):
 
 
 class OptOuts:
+    """Each method takes the `hash_of` an address."""
+
     def __init__(self, state: StateDirectory) -> None:
         self.folder = state.path / "opt-outs"
 
-    def __contains__(self, address: str) -> bool:
-        return self._path(address).exists()
+    def __contains__(self, hashed: str) -> bool:
+        return (self.folder / hashed).exists()
 
-    def add(self, address: str) -> None:
-        write_private(self._path(address), OptOut().model_dump_json())
+    def add(self, hashed: str) -> None:
+        write_private(self.folder / hashed, OptOut().model_dump_json())
 
-    def remove(self, address: str) -> None:
-        self._path(address).unlink(missing_ok=True)
-
-    def _path(self, address: str) -> Path:
-        return self.folder / hash_of(address)
+    def remove(self, hashed: str) -> None:
+        (self.folder / hashed).unlink(missing_ok=True)
 
 
 def hash_of(name: str) -> str:

@@ -9,7 +9,7 @@ from broker.access import write_private
 from broker.packet import cause_of
 from elves.errors import BadInputError
 from elves.group.load import Group
-from elves.live.state.opt_outs import OptOuts
+from elves.live.state.opt_outs import OptOuts, hash_of
 from elves.runtime.state import StateDirectory
 from team.agent import Record
 
@@ -20,6 +20,11 @@ class Listing(Record):
     names: tuple[str, ...] = ()
     addresses: tuple[str, ...] = ()
     has_left: bool = False
+
+    def with_those_of(self, other: "Listing") -> "Listing":
+        names = dict.fromkeys(self.names + other.names)
+        addresses = dict.fromkeys(self.addresses + other.addresses)
+        return Listing(names=tuple(names), addresses=tuple(addresses))
 
 
 class Roster(Record):
@@ -40,10 +45,8 @@ class Roster(Record):
     def brought_up_to(self, group: Group) -> Self:
         people = {who: listing.model_copy(update={"has_left": True}) for who, listing in self.people.items()}
         for who, member in group.people.items():
-            before = people.get(who, Listing())
-            names = dict.fromkeys(filter(None, [*before.names, member.name]))
-            addresses = dict.fromkeys([*before.addresses, *member.email])
-            people[who] = Listing(names=tuple(names), addresses=tuple(addresses))
+            now = Listing(names=(member.name,) if member.name else (), addresses=tuple(member.email))
+            people[who] = people.get(who, Listing()).with_those_of(now)
         return self.model_copy(update={"people": people})
 
 
@@ -55,6 +58,6 @@ def update_roster(group: Group, state: StateDirectory) -> None:
     for who, listing in before.people.items():
         if roster.people[who].has_left and not listing.has_left:
             for address in listing.addresses:
-                opt_outs.add(address)
+                opt_outs.add(hash_of(address))
     if roster != before:
         write_private(state.path / ROSTER, roster.model_dump_json(indent=1))

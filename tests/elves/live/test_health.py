@@ -89,6 +89,7 @@ def test_failing_calendars_a_dead_phone_and_a_refused_file_show_everywhere_until
         metrics = operator.metrics()
         assert metrics["friday_parts", "failing", "calendar"] == 2
         assert metrics["friday_parts", "ok", "notify"] == metrics["friday_approvals_unreached",] == 1
+        assert (metrics["friday_approvals", "open"], metrics["friday_approvals", "answered"]) == (1, 0)
         for private in ("ana", "ben", "Budget", "egasus", "example.org", SECRET):
             assert private not in healthz.text + str(metrics)
 

@@ -32,7 +32,7 @@ def main(args: Namespace) -> int:
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
     from elves.approvals.store import Store
-    from elves.cli.commands.serve import access, check, erase, recovery, running, status
+    from elves.cli.commands.serve import access, check, erase, guests, recovery, running, status
     from elves.group.load import load_group
     from elves.live.state.backup import back_up
 
@@ -60,6 +60,10 @@ def main(args: Namespace) -> int:
         recovery.recover_folder(group, state)
     elif args.erase is not None:
         erase.erase(args.group, group, state, args.erase, args.known_as)
+    elif args.opt_out is not None:
+        guests.opt_out(group, state, args.opt_out)
+    elif args.opt_in is not None:
+        guests.opt_in(group, state, args.opt_in)
     elif args.links:
         access.print_links(group, state, args.web)
     elif args.agent_token:
