@@ -3,11 +3,15 @@
 The live service and the backtest both follow it.
 """
 
+from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
+import numpy as np
+
 from elves.approvals.acceptance import LATEST, NEUTRAL_DOUBT, Record
-from elves.approvals.planner import INTERRUPTION, costs_of_ending, is_a_real_chance, shortest_wait
+from elves.approvals.answer_times import AnswerTimes
+from elves.approvals.planner import INTERRUPTION, costs_of_ending, is_a_real_chance, shortest_wait, times_within
 from elves.approvals.terms import Stakes
 from elves.formats.spelling.spans import HOUR
 from friday.solvers.staged.mdp import Floats
@@ -20,6 +24,22 @@ MARGIN = 0.9
 """Autonomy begins when it costs under 0.9 of asking, and ends when it costs more than asking. Without the gap, a close
 call would flip back and forth, and people would be told each time."""
 SPOT_CHECK_EVERY = 20
+
+
+class Outlook(NamedTuple):
+    """What asking would be like, under a kind's terms."""
+
+    times: Floats
+    """From zero to the deadline."""
+    silence: Floats
+    """The chance of no answer by each time."""
+    stakes: Stakes
+
+    @classmethod
+    def of(cls, within: float, stakes: Stakes, answer_times: Sequence[AnswerTimes]) -> "Outlook":
+        """This assumes that everyone is on duty, so that autonomy does not come and go with the night."""
+        times = times_within(within)
+        return cls(times, np.prod([theirs.silence(times) for theirs in answer_times], axis=0), stakes)
 
 
 class Choice(NamedTuple):
@@ -43,7 +63,7 @@ class Standing(NamedTuple):
 
     def reviewed(self, record: Record, choice: Choice) -> "Standing":
         pays = choice.alone < choice.asking * (1 if self.is_earned else MARGIN)
-        return self._replace(is_earned=pays and is_in_good_order(record))
+        return self._replace(is_earned=pays and _is_mostly_accepted(record))
 
     def after_deciding(self) -> "Standing":
         return self._replace(until_spot_check=self.until_spot_check - 1)
@@ -55,14 +75,15 @@ class Standing(NamedTuple):
         return self._replace(until_spot_check=count)
 
 
-def is_in_good_order(record: Record) -> bool:
+def _is_mostly_accepted(record: Record) -> bool:
     latest = record.latest
-    is_mostly_accepted = len(latest) == LATEST and latest.count(False) >= ACCEPTED_OF_THE_LATEST
-    return is_mostly_accepted and not any(latest[:ACCEPTED_IN_A_ROW])
+    has_enough = len(latest) == LATEST and latest.count(False) >= ACCEPTED_OF_THE_LATEST
+    return has_enough and not any(latest[:ACCEPTED_IN_A_ROW])
 
 
-def weigh(times: Floats, silence: Floats, record: Record, stakes: Stakes) -> Choice:
-    """`times` run from zero to the deadline, and `silence` has the chance of no answer by each."""
+def weigh(outlook: Outlook, record: Record) -> Choice:
+    """Only answers can make deciding alone look safe, so the prior is never better than neutral."""
+    times, silence, stakes = outlook
     loss = stakes.cost_if_wrong * record.doubt_by_age(max(NEUTRAL_DOUBT, 1 - stakes.confidence), times)
     costs = costs_of_ending(times, silence, stakes.cost_per_hour, loss)
     is_allowed = is_a_real_chance(times, times[-1], shortest_wait(record))

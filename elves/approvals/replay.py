@@ -100,7 +100,7 @@ class _Kinds:
         rows = self.answered[kind].latest[::-1]
         answers = Answers(self.outcomes.rejected[rows], self.history.took[rows], self.history.people[rows] == person)
         record = acceptance.learn(answers)
-        choice = autonomy.weigh(self.times, silence, record, self.stakes)
+        choice = autonomy.weigh(autonomy.Outlook(self.times, silence, self.stakes), record)
         standing = self.standings[kind, person].reviewed(record, choice)
         if standing.decides_alone:
             self.standings[kind, person] = standing.after_deciding()

@@ -1,15 +1,19 @@
 """The tables of the store of approvals, and what is written to them.
 
 A request is one row of `requests`, as JSON with a checksum. That row's other columns, and the tables `people` and
-`summaries`, are only indexes derived from the JSON.
+`summaries`, are only indexes derived from the JSON. `standings` says where autonomy has been earned.
 """
 
 import sqlite3
+from hashlib import sha256
 from typing import NamedTuple
 from zlib import crc32
 
 from elves.approvals import lifecycle
+from elves.approvals.actions import canonical
+from elves.approvals.duty import time_on_duty
 from elves.approvals.request import Request, Status
+from elves.approvals.verdicts import Subject, verdict_of
 from elves.formats.names import fold
 
 FORMAT = 2
@@ -33,11 +37,18 @@ FORMAT_2 = """
 ALTER TABLE people ADD COLUMN is_messaged INTEGER NOT NULL DEFAULT 0;
 CREATE TABLE summaries (
     key TEXT PRIMARY KEY, caller TEXT, kind TEXT, opened REAL NOT NULL, ended REAL, status TEXT NOT NULL,
-    proposal TEXT, answer TEXT, is_edited INTEGER NOT NULL, was_asked INTEGER NOT NULL
+    proposal TEXT NOT NULL, action TEXT, was_asked INTEGER NOT NULL,
+    answered REAL, answerer TEXT, took REAL, is_rejected INTEGER
 );
 CREATE INDEX by_caller ON summaries (caller, opened);
 CREATE INDEX by_caller_and_kind ON summaries (caller, kind, opened);
 CREATE INDEX by_ending ON summaries (ended) WHERE ended IS NOT NULL;
+CREATE INDEX by_answer ON summaries (caller, kind, proposal, answered) WHERE answered IS NOT NULL;
+CREATE INDEX by_action ON summaries (action, caller, kind, proposal, opened) WHERE action IS NOT NULL;
+CREATE TABLE standings (
+    caller TEXT, kind TEXT NOT NULL, proposal TEXT NOT NULL, is_earned INTEGER NOT NULL,
+    until_spot_check INTEGER NOT NULL, told TEXT NOT NULL, notice_key TEXT, UNIQUE (caller, kind, proposal)
+);
 PRAGMA user_version = 2;
 """
 """What format 2 adds. A new store is made from both scripts, so that it is just like a migrated one."""
@@ -52,17 +63,22 @@ class Summary(NamedTuple):
     opened: float
     ended: float | None
     status: Status
-    proposal: str | None
-    answer: str | None
-    """What people chose: the answer that decided, or else the first late one."""
-    is_edited: bool
-    """Whether that answer was for an edited action."""
+    proposal: str
+    """That of the request's `Subject`."""
+    action: str | None
+    """A digest of the action as it was asked for."""
     was_asked: bool
+    answered: float | None
+    answerer: str | None
+    took: float | None
+    is_rejected: bool | None
+    """These four are the request's `Verdict`, if it has one."""
 
     @classmethod
     def of(cls, request: Request) -> "Summary":
         terms = request.terms
-        answer = request.first("answered") or request.first("late")
+        action = canonical(terms.action)
+        answered, answerer, took, is_rejected = verdict_of(request) or (None, None, None, None)
         return cls(
             key=terms.key,
             caller=terms.caller,
@@ -70,10 +86,13 @@ class Summary(NamedTuple):
             opened=request.opened,
             ended=request.ending.time if request.ending else None,
             status=request.status,
-            proposal=terms.proposal,
-            answer=answer.detail if answer else None,
-            is_edited=request.is_edited or bool(answer and answer.what == "late" and answer.edit),
+            proposal=Subject.of(terms).proposal,
+            action=None if action is None else sha256(action.encode()).hexdigest(),
             was_asked=bool(request.first("asked", "listed")),
+            answered=answered,
+            answerer=answerer,
+            took=took,
+            is_rejected=is_rejected,
         )
 
 
@@ -92,6 +111,9 @@ def write_indexes(database: sqlite3.Connection, request: Request) -> None:
     for person in request.people:
         answer = request.first("approved", "outdated", "answered", "late", who=person.id)
         until = answer.time if answer else min(request.ending.time, end) if request.ending else end
-        wait = lifecycle.waiting_since(request, person), until, bool(answer)
+        since = lifecycle.waiting_since(request, person)
+        if since is not None:  # Plans count time on duty, so the learned times to answer must too.
+            until = since + time_on_duty(person, since, until)
+        wait = since, until, bool(answer)
         row = request.terms.key, fold(person.id), request.opened, *wait, person.id in messaged
         database.execute("REPLACE INTO people VALUES (?, ?, ?, ?, ?, ?, ?)", row)

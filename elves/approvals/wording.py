@@ -10,7 +10,7 @@ from pathlib import Path
 from elves.approvals.actions import visible_json
 from elves.approvals.answers import Effect
 from elves.approvals.lifecycle import anyone_had_a_fair_chance, end_of, first_dissent, is_a_fair_chance
-from elves.approvals.planner import Plan, loss_of
+from elves.approvals.planner import Plan
 from elves.approvals.request import MessageKind, Person, Request, Step
 from elves.approvals.terms import Terms
 from elves.errors import printable
@@ -66,7 +66,7 @@ def _reason(terms: Terms, plan: Plan, asked: int) -> str:
     if terms.fallback is None:
         risk = f"Friday may not decide alone, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
     else:
-        risk = f"deciding alone risks {loss_of(terms):.4g}, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
+        risk = f"deciding alone risks {plan.loss:.4g}, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
     chance = f"the chance of an answer by then is {min(plan.chance_of_an_answer, 0.99):.0%}"
     return f"{risk}; {chance}" + (", and waiting longer would not pay" if plan.end < terms.within else "")
 
