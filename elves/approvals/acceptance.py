@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaln
 
 from elves.formats.spelling.spans import MINUTE
 from friday.solvers.staged.mdp import Floats
@@ -33,9 +32,11 @@ LATEST_TURN = 50
 """A sudden change is looked for among the latest 50 answers. Forgetting takes care of older ones."""
 LATEST = 10
 
+_LOG_FACTORIALS = np.append(0, np.log(np.arange(1, WINDOW + 2)).cumsum())
+
 
 class Answers(NamedTuple):
-    """One answer for each request, the latest first."""
+    """One answer for each request, the latest first, and no more than `WINDOW`."""
 
     rejected: NDArray[np.bool_]
     ages: Floats
@@ -105,4 +106,4 @@ def _answers_since_a_turn_for_the_worse(rejected: NDArray[np.bool_]) -> int | No
 
 def _evidence(rejections: NDArray[np.intp] | np.integer, count: NDArray[np.intp] | int) -> Floats:
     """The log of the chance of a run of answers, if they share one rate and any rate is as likely as another."""
-    return np.asarray(betaln(1 + rejections, 1 + count - rejections))
+    return np.asarray(_LOG_FACTORIALS[rejections] + _LOG_FACTORIALS[count - rejections] - _LOG_FACTORIALS[count + 1])
