@@ -12,7 +12,6 @@ from functools import partial
 from math import inf
 
 from elves.approvals import lifecycle, webhook, wording
-from elves.approvals.actions import visible_json
 from elves.approvals.directory import Directory
 from elves.approvals.lifecycle import Message
 from elves.approvals.links import Links
@@ -28,7 +27,7 @@ from elves.workers import on_its_own_thread
 MOST_BUTTONS = 3
 """ntfy shows at most three buttons. A question with more options gets none, since showing some would favour them.
 
-A question that was shortened gets none either, since nobody should approve what they have not read.
+Nor does one whose text or action was shortened, since nobody should approve what they have not read.
 """
 MOST_UNDER_WAY = 500
 LAST_TRIES_SECONDS = 10
@@ -80,9 +79,8 @@ class Sender:
         for task in [each for each in self._under_way if each.done()]:
             self._under_way.remove(task)
             task.result()
-        return await asyncio.shield(
-            self._start_sends(key)
-        )  # A send that is recorded begins, even if the caller leaves.
+        # A send that has been recorded must begin, even if our caller is cancelled meanwhile.
+        return await asyncio.shield(self._start_sends(key))
 
     async def _start_sends(self, key: str) -> Request:
         request, ours, now = await on_its_own_thread(partial(self._take_due_messages, key))
@@ -123,7 +121,7 @@ class Sender:
         is_question = message.kind == "question"
         link, buttons = self._way_to_answer(request, who) if is_question else ("", None)
         seconds = lifecycle.expected_end(request, now) - now if is_question else inf
-        action = visible_json(request.action) if is_question and request.action else ""
+        action = wording.shown_action(request) if is_question else ""
 
         async def send_to(url: str) -> Result:
             result = await send(url, title, body, link, buttons, answer_within=seconds, verbatim=action)
@@ -161,5 +159,5 @@ class Sender:
             return "\n\nAnswer on the command line. `friday pending` shows how.", None
         options = request.terms.options
         taps = {option: f"{link}?option={number}" for number, option in enumerate(options)}
-        is_all_shown = len(options) <= MOST_BUTTONS and not wording.is_too_long(request.terms.question)
+        is_all_shown = len(options) <= MOST_BUTTONS and not wording.is_abridged(request)
         return f"\n\nAnswer: {link}", Buttons(link, taps if is_all_shown else {})

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.ical import calendar
 from tests.outside import mail_server, ntfy
 from tests.processes import text, until
 
@@ -15,7 +16,7 @@ def test_every_welcome_gets_past_a_rate_limit_and_only_the_question_is_urgent(gr
             until(lambda: all(phones.messages(each, "Your Friday is running") for each in topics), pause=0.2)
             [question, *_] = until(lambda: phones.messages(",".join(topics), "Will you be at"), pause=0.2)
         welcomes = phones.messages(",".join(topics), "Your Friday is running")
-    assert "was not sent: it answered 429 (ntfy's code 42901: too many requests)" in text(group.output)
+    assert "may not have" not in text(group.output)
     assert ([each["priority"] for each in welcomes], question["priority"]) == ([2, 2, 2], 4)
 
 
@@ -24,6 +25,7 @@ def test_an_address_that_is_refused_for_good_is_tried_once_and_welcomed_at_the_n
         mailbox.refusals = ["550 No such user"] * 100
         address = f"{smtp.replace('smtp:', 'mailto:')}?from=friday@example.org&to=ana@example.org"
         ana = {"notify": [address, f"json://{group.address}/ana"], "constraints": [], "settings": {}}
+        group.services.calendar = 200, calendar()
         group.services.down = {"ana"}
         with group.served(ana=ana):
             until(lambda: group.services.tries.count("ana") >= 2)
