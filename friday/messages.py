@@ -187,6 +187,8 @@ class Question(Message, kind="question"):
     """Whether Friday cannot tell where the person is."""
     warns: bool = False
     """Whether, with no answer, Friday will tell the others that the person may be late."""
+    overdue_after: float = Field(default=0, ge=0, le=1e6)
+    """The minutes after which those who wait for the answer should hear that there is none. 0 if nobody does."""
     step: str | None = None
     """For a job: the step that it is about. A person can have a question about each."""
 

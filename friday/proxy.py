@@ -9,6 +9,7 @@ from friday.decisions.meeting.agenda import Agenda
 from friday.decisions.registry import check_constraint, decision_types_for, why_not_applicable
 from friday.decisions.step.decision import StepDecision
 from friday.decisions.step.work import take_up_a_step
+from friday.decisions.wording import KEEPER_WOULD_NOT
 from friday.memory import REMEMBERED, Memory, PastActivity
 from friday.messages import (
     Advice,
@@ -183,7 +184,7 @@ class Friday:
             said = proposal.action.replace("absent", "not attending")
             self._cannot(proposal.subject, said, refusal.why, out, late=refusal.late, keeper=keeper)
         elif proposal.action in ("delay", "cancel", "bid", "close"):
-            why = f"the keeper would not take the {proposal.action}: {refusal.why}"
+            why = f"{KEEPER_WOULD_NOT} {proposal.action}: {refusal.why}"
             out.log(
                 RefusedLine(event="refused", **self._about(proposal.subject), why=why, cause=refusal.why, keeper=keeper)
             )

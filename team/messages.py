@@ -123,7 +123,7 @@ class Settle(Message, kind="settle"):
 
 
 class Vacancy(Message, kind="vacancy"):
-    """Winner or leader to registrar: the winner of this round of an auction has dropped out."""
+    """Winner, leader or calendar to registrar: the winner of this round of an auction has dropped out."""
 
     id: str
     round: int

@@ -53,8 +53,8 @@ class Registrar:
                 self._note_outage(now, sender, outage)
             case Envelope(sender, _, Settle() as settle) if sender == friday_of(settle.activity.keeper):
                 self._settle(settle, out)
-            case Envelope(sender, _, Vacancy() as vacancy) if sender == friday_of(name_in(sender)):
-                self._repair(now, name_in(sender), vacancy, out)
+            case Envelope(sender, _, Vacancy() as vacancy) if sender in (CALENDAR, friday_of(name_in(sender))):
+                self._repair(now, sender, vacancy, out)
             case Envelope():
                 out.ignore(envelope)
         if self.state.down:
@@ -123,14 +123,14 @@ class Registrar:
         for recipient in (*map(friday_of, entry.plan.members), *activity.observers):
             out.send(recipient, update)
 
-    def _repair(self, now: datetime, who: str, vacancy: Vacancy, out: Reaction) -> None:
+    def _repair(self, now: datetime, sender: str, vacancy: Vacancy, out: Reaction) -> None:
         """A role that has been given up is auctioned again, among the others, if there is still time."""
         entry = self.state.entries.get(vacancy.id)
         if not entry or not entry.holder or not isinstance(entry.plan, Call):
             return
         call = entry.plan
         is_current = call.round == vacancy.round and not call.cancelled and now < call.start
-        if is_current and who in (entry.holder, call.leader):
+        if is_current and sender in (friday_of(entry.holder), friday_of(call.leader), CALENDAR):
             out.log(VacatedLine(event="vacated", **call.about(), role=call.role, why=f"{entry.holder} has dropped out"))
             entry.plan = call.without(entry.holder)
             entry.holder = None

@@ -58,7 +58,11 @@ def occurrence_id(merged: MergedEvent) -> str:
 
 
 def shadow_id(merged: MergedEvent, who: str) -> str:
-    return SHADOW_PREFIX + digest_of(occurrence_id(merged), who)
+    return shadow_id_of(occurrence_id(merged), who)
+
+
+def shadow_id_of(occurrence: str, who: str) -> str:
+    return SHADOW_PREFIX + digest_of(occurrence, who)
 
 
 def occurrence_of(subject: str) -> str:

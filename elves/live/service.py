@@ -29,14 +29,14 @@ from elves.live.adapters.feed import feed, renumber
 from elves.live.adapters.notifier import Notifier, welcome
 from elves.live.adapters.phones import Refusals, phones_broker
 from elves.live.adapters.publisher import Publisher
+from elves.live.adapters.rereader import Rereader
 from elves.live.adapters.routes import routes
 from elves.live.adapters.sensors import Sensors
 from elves.live.adapters.sources import Calendars
 from elves.live.agents.device import Setup
 from elves.live.agents.moves import as_booked
-from elves.live.agents.reconciler import DesiredBookings
 from elves.live.agents.troubles import Trouble
-from elves.live.desired_bookings import desired_bookings, occurrence_id
+from elves.live.desired_bookings import occurrence_id
 from elves.live.host import LiveHost
 from elves.live.state.roster import update_roster
 from elves.live.state.world import open_world
@@ -158,14 +158,14 @@ class Adapters:
             Sensors(group, phones, lambda who, sign: host.tell(person(who), sign), host.health).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
             *(Notifier(who, group, host, self.page).run() for who in group.people),
+            Rereader(host, self.calendars, self._book).run(),
             Publisher(group, host, self.events).run(),
         )
 
     async def _keep_booking(self) -> None:
         while True:
             self._stale.clear()
-            if not any(each.contents is None for each in self._untried):
-                self._book(datetime.now(UTC))
+            self._book()
             timer = asyncio.get_running_loop().call_later(REPLAN, self._stale.set)
             await self._stale.wait()
             timer.cancel()
@@ -180,11 +180,14 @@ class Adapters:
                 self.page.replica.notify()
                 self._stale.set()
 
-    def _book(self, now: datetime) -> None:
+    def _book(self) -> None:
+        if any(each.contents is None for each in self._untried):
+            return
+        now = datetime.now(UTC)
         shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
-        wanted = list(desired_bookings(now, self.group, self.events(), shadowed))
-        if {each.plan.id: each for each in wanted} != self.world.reconciler.state.desired:
-            self.host.tell(CALENDAR, DesiredBookings(desired=wanted))
+        unread = self.group.people.keys() - {each.who for each in self.calendars.sources if each.contents}
+        if news := self.world.reconciler.news_of_calendars(now, self.events(), shadowed, unread):
+            self.host.tell(CALENDAR, news)
         self._send_welcomes(now, shadowed)
         self._send_digests(now, shadowed)
 

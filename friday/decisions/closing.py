@@ -139,7 +139,6 @@ class Closing(SmallDecision):
     replies = ("assign", "close")
     raised_by = Auction
     lifetime = timedelta(days=14)
-    tells_outcome = True
     question_kind = "leader"
     sort_order = 2
 

@@ -77,8 +77,6 @@ class Dialogue(ABC):
     """How long a question is worth delivering, and how long its link works."""
     takes_unasked_answers: ClassVar[bool] = False
     """Whether the page offers its answers to every member of the activity, with no question."""
-    tells_outcome: ClassVar[bool] = False
-    """Whether the activity's outcome is worth a message to the person's phone."""
     if_unseen: ClassVar[str] = ""
     """What Friday does with no answer when it cannot see the person, in words that follow "Friday will"."""
 

@@ -62,6 +62,10 @@ class StagedDecision(OpenDecision):
         """Whether, with no answer and this plan, Friday will tell the others that the person may be late."""
         return False
 
+    def overdue_after(self, now: datetime, context: DecisionContext) -> float:
+        """The minutes after which a question that is asked now is overdue, or 0 if nobody waits for its answer."""
+        return 0
+
     def state_for_the_log(self, now: datetime, context: DecisionContext) -> LoggedState:
         return self.logged_state(self.state(now, context))
 
@@ -116,6 +120,7 @@ class StagedDecision(OpenDecision):
             next_action=next_action,
             is_unseen=context.place in UNSEEN,
             warns=self.warns_if_silent(context, next_action),
+            overdue_after=self.overdue_after(now, context),
         )
         out.send(person(self.user), question)
         logged: Effect = {"channel": channel, "text": text}

@@ -85,7 +85,6 @@ class Volunteering(SmallDecision):
     raised_by = Auction
     lifetime = timedelta(days=14)
     takes_unasked_answers = True
-    tells_outcome = True
     question_kind = "volunteer"
     sort_order = 3
 

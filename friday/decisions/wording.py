@@ -6,6 +6,9 @@ from friday.actions import ATTENDING, NOT_ATTENDING, START_WITHOUT, Action
 from team.activity import listed
 from team.auction import Auction
 
+KEEPER_WOULD_NOT = "the keeper would not take the"
+"""How the log's reason begins, when a keeper has refused what a Friday did alone."""
+
 _INTENTIONS = {
     ATTENDING: "say attending",
     NOT_ATTENDING: "say not attending",

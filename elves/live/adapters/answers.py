@@ -116,6 +116,9 @@ class Answers:
         try:
             subject = booking_behind(read_model, who, id)
         except HTTPException as refusal:
+            ledger = self.host.world.reconciler.state.ledger
+            if fate := ledger.fate_of(self.group.voice(who), datetime.now(UTC), id):
+                refusal.detail = f"Too late: {fate}."  # The log has only that the booking has ended.
             if is_a_tap:  # A phone does not show the response to a tap on a notification.
                 title = subject.opening["title"]
                 text = f"Your answer about {title} was not passed on. {refusal.detail}"

@@ -11,7 +11,7 @@ from elves.formats.calendars.merging import MergedEvent
 from elves.formats.names import digest_of
 from elves.group.voice import Voice, sentences
 from elves.live.desired_bookings import occurrence_id
-from elves.live.wording.changes import changes
+from elves.live.wording.changes import as_booked, changes
 from team.meeting import Meeting
 from team.timing import MINUTE
 
@@ -103,5 +103,4 @@ def _properties(voice: Voice, merged: MergedEvent, meetings: Mapping[str, Meetin
 
 def _description(voice: Voice, meeting: Meeting) -> str:
     """Describe everything that has changed since the meeting was booked."""
-    booked = Meeting(booking=meeting.booking, keeper=meeting.keeper, epoch=0, start=meeting.booking.start)
-    return sentences(changes(voice, meeting.start, booked, meeting))
+    return sentences(changes(voice, meeting.start, as_booked(meeting), meeting))

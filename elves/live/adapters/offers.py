@@ -9,6 +9,7 @@ from elves.group.voice import Voice
 from elves.http.form import FORM
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow
 from elves.live.wording.intentions import if_silent
+from elves.live.wording.notifications import Notification
 from elves.web.occasions import occasion_for
 from elves.web.read_model import AskedQuestion, Subject
 from friday.actions import Action
@@ -45,10 +46,18 @@ def form(
     answers = (each for each in dialogue_of(decision).answers(occasion) if each.label and not each.confirm)
     return FORM.render(
         text=outcome or heading,
-        hint="To correct that, answer again." if outcome else _hint(voice, asked),
+        hint="To correct that, answer again." if outcome else _hint(voice, asked, subject),
         answers=[(each, _query(each)) for each in answers],
         in_shadow=is_shadow(subject.opening["subject"]),
     )
+
+
+def as_it_stands(voice: Voice, question: Notification, asked: AskedQuestion, subject: Subject | None) -> Notification:
+    """A question that has waited in the outbox, with the meeting's present start and Friday's present plan."""
+    moved = f"It now starts at {voice.clock(asked.moved_to)}." if asked.moved_to else ""
+    text, _, rest = question.body.rpartition(question.promise) if question.promise else (question.body, "", "")
+    parts = text.strip(), moved, _hint(voice, asked, subject), rest.strip()
+    return question.model_copy(update={"body": " ".join(filter(None, parts))})
 
 
 def _query(answer: Answer) -> str:
@@ -56,7 +65,7 @@ def _query(answer: Answer) -> str:
     return urlencode({key: each if isinstance(each, str) else json.dumps(each) for key, each in answer.fields.items()})
 
 
-def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
+def _hint(voice: Voice, asked: AskedQuestion | None, subject: Subject | None) -> str:
     """What Friday will do with no answer, as it now plans."""
     if not asked:
         return ""
@@ -66,5 +75,7 @@ def _hint(voice: Voice, asked: AskedQuestion | None) -> str:
         if asked.next_action and asked.until
         else None
     )
+    if not plan and subject and voice.reader in subject.acted_for:  # Friday has done what it said it would.
+        return ""
     is_unseen = line.get("state", {}).get("location") in UNSEEN
     return if_silent(voice, line["subject"], line["decision"], plan, is_unseen, line.get("warns", False))

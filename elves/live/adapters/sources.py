@@ -44,6 +44,7 @@ class Calendars:
             for number, address in enumerate(member.calendar, start=1):
                 name = f"calendar {number}" if len(member.calendar) > 1 else "calendar"
                 self.sources.append(Source(who, address, name, folder))
+        self._refreshing = {source: asyncio.Lock() for source in self.sources}
         self._stack = ExitStack()
         self._pool = self._stack.enter_context(workers(1, _lower_priority))
 
@@ -74,6 +75,10 @@ class Calendars:
         return source.contents is None or time.time() - source.failing_since >= lasting
 
     async def refresh(self, source: Source) -> None:
+        async with self._refreshing[source]:  # Otherwise a slow download could replace a newer one.
+            await self._refresh(source)
+
+    async def _refresh(self, source: Source) -> None:
         before = source.contents
         try:
             if (data := await source.fetch()) is not None:

@@ -1,107 +1,119 @@
-"""Announces a change to a meeting: to members through the log, and to guests, who have no Friday, by e-mail."""
+"""Tells each member and guest of a meeting how it differs from what they last heard. Guests are told by e-mail."""
 
-from collections.abc import Iterable
 from datetime import datetime
 
 from elves.group.load import Group
 from elves.group.voice import sentences
+from elves.live.agents.ledger import History
+from elves.live.agents.moves import Move
 from elves.live.agents.outbox import OUTBOX, Enqueue
-from elves.live.desired_bookings import LARGE, DesiredBooking
-from elves.live.wording.changes import answers_to_waiting, authors_of, changes
-from elves.live.wording.notifications import NEWS_LASTS, Notification
+from elves.live.wording.accounts import Account
+from elves.live.wording.changes import as_booked, authors_of
+from elves.live.wording.corrections import correction
+from elves.live.wording.notifications import NEWS_LASTS, Correction, Mention, Notification
 from team.activity import listed
 from team.agent import Reaction
+from team.events.common import About
 from team.events.people import AnnouncementLine
-from team.meeting import Meeting
 
 MOST_NAMED = 5
 
 
 class Announcer:
-    def __init__(self, group: Group, desired: DesiredBooking, now: datetime, out: Reaction) -> None:
+    def __init__(self, group: Group, key: str, history: History, now: datetime, out: Reaction) -> None:
+        """`key` is the history's key in the ledger."""
         self.group = group
-        self.desired = desired
+        self.key = key
+        self.history = history
+        self.account = history.account
+        self.listing = history.account.listing
         self.now = now
         self.out = out
 
-    def announce(self, before: Meeting, meeting: Meeting) -> str:
-        """Tell everyone what has changed since `before`, and return the text for the guests.
-
-        If the start has moved, the guests are not mailed yet. They get the text later, with the calendar update.
-        """
-        authors = authors_of(before, meeting)
-        news = sentences(changes(self.group.voice(""), self.now, before, meeting))
-        has_moved = meeting.start != before.start
-        concerns_all = has_moved or meeting.status == "cancelled" or meeting.lacks != before.lacks
-        guests, unnamed = self._guests_to_tell(meeting, concerns_all) if news else ([], 0)
-        if self.group.file.mail and not has_moved:
-            self.mail(min(authors, default=meeting.keeper), guests, news)
-        untold = _untold([] if self.group.file.mail else [self._name(each) for each in guests], unnamed)
-        for who in self.desired.recipients:
-            voice = self.group.voice(who)
-            parts = [*answers_to_waiting(voice, before, meeting), *changes(voice, self.now, before, meeting)]
-            if untold and (who in authors or who == self.desired.host):
-                parts.append(untold)
-            self.tell(who, sentences(parts))
-        return news
+    def announce(self, move: Move | None) -> None:
+        """While a `move` is being published the guests are not mailed, so that they get the calendar update with it."""
+        history = self.history
+        before = history.latest
+        number = history.record()
+        for who in self.group.people:
+            if who in self.listing.members or who in history.told:
+                self._tell_member(who, number)
+        if self.group.file.mail and not (move and move.is_pending):
+            guests_told = [each for each in history.told if "@" in each]
+            for address in dict.fromkeys([*self.listing.guests_to_tell, *guests_told]):
+                self._tell_guest(address, number, move)
+        self._name_the_untold(before)
 
     def tell(self, who: str, text: str) -> None:
-        if text:
-            self.out.log(AnnouncementLine(event="announcement", agent=who, **self.desired.plan.about(), text=text))
+        """Tell a member something that needs no correction. It is not sent once the meeting has another start."""
+        mention = Mention(subject=self.listing.occurrence, start=self.account.start)
+        self._log(who, text)
+        self._send(self._notification(who, text).model_copy(update={"mentions": (mention,)}))
 
-    def mail(self, author: str, addresses: Iterable[str], text: str, calendar: str = "") -> None:
-        for address in addresses:
-            notification = Notification(
-                who=author,
-                title=self.desired.plan.title,
-                body=text,
-                expires=self.now + NEWS_LASTS,
-                kind="mail",
-                to=address,
-                calendar=calendar,
+    def _tell_member(self, who: str, number: int) -> None:
+        if notification := self._correct(who, number):
+            self._log(who, notification.body)
+            self._send(notification)
+
+    def _tell_guest(self, address: str, number: int, move: Move | None) -> None:
+        heard = self.history.heard_by(address) or self.account.as_in_the_calendar()
+        notification = self._correct(address, number)
+        senders = [*sorted(self._authors(heard)), self.listing.host, *self.listing.members]
+        sender = next((who for who in senders if who in self.group.people), None)
+        if notification and sender:
+            has_moved = heard.start != self.account.start and self.account.includes(address)
+            calendar = move.update if move and has_moved else ""
+            self._send(
+                notification.model_copy(update={"who": sender, "kind": "mail", "to": address, "calendar": calendar})
             )
-            self.out.send(OUTBOX, Enqueue(notification=notification))
 
-    def reinstate(self) -> None:
-        """Tell those who heard that the meeting was off that it has been given a new time."""
-        desired = self.desired
+    def _correct(self, reader: str, number: int) -> Notification | None:
+        """Bring the reader up to the account of this number. Returns the message, if that takes one."""
+        history = self.history
+        heard = history.heard_by(reader)
+        voice = self.group.voice(reader if reader in self.group.people else "")
+        text = correction(voice, reader, self.now, heard, self.account)
+        step = Correction(history=self.key, since=history.told.get(reader), until=number)
+        if text or heard:
+            history.told[reader] = number
+        if not text:
+            return None
+        matters_until = max(self.now + NEWS_LASTS, self.account.end, heard.end if heard else self.now)
+        return self._notification(reader, text).model_copy(update={"corrects": step, "expires": matters_until})
 
-        def news(reader: str) -> str:
-            start = self.group.voice(reader).clock(desired.plan.start, self.now)
-            return f"It has been moved in the calendar, so it is on again, at {start}."
+    def _notification(self, who: str, text: str) -> Notification:
+        return Notification(who=who, title=self.listing.title, body=text, expires=self.now + NEWS_LASTS)
 
-        for who in desired.recipients:
-            self.tell(who, news(who))
-        if self.group.file.mail and desired.host:
-            self.mail(desired.host, desired.guests, news(""))
+    def _log(self, who: str, text: str) -> None:
+        about = About(subject=self.listing.occurrence, title=self.listing.title)
+        self.out.log(AnnouncementLine(event="announcement", agent=who, **about, text=text))
 
-    def excuse(self, who: str) -> None:
-        """Tell the organizer, or else everyone, that someone whom the meeting needs is out of office."""
-        desired = self.desired
-        for reader in [desired.host] if desired.host in desired.recipients else desired.recipients:
-            voice = self.group.voice(reader)
-            when = voice.clock(desired.plan.start, self.now)
-            self.tell(reader, sentences([f"{voice.whose(who)} calendar has them out of office at {when}"]))
+    def _send(self, notification: Notification) -> None:
+        self.out.send(OUTBOX, Enqueue(notification=notification))
 
-    def _guests_to_tell(self, meeting: Meeting, concerns_all: bool) -> tuple[list[str], int]:
-        """The addresses of the guests to tell, and the number of further guests whose addresses are unknown.
+    def _authors(self, before: Account) -> set[str]:
+        meeting = self.account.meeting
+        if not meeting or before.listing.occurrence != self.listing.occurrence:
+            return set()
+        return authors_of(before.meeting or as_booked(meeting), meeting)
 
-        If the organizer is not in the group, only the organizer is told. In a large meeting, guests are told only of a
-        change that `concerns_all`, and not that one person is late.
-        """
-        desired = self.desired
-        size = len(meeting.booking.attendees) + meeting.booking.outsiders
-        if desired.host is None and desired.organizer in desired.guests:
-            return [desired.organizer], 0
-        if size >= LARGE and not concerns_all:
-            return [], 0
-        known = list(desired.guests) if desired.host else []
+    def _name_the_untold(self, before: Account) -> None:
+        """Tell the organizer, and whoever has made a change, which guests Friday has no way to tell of it."""
+        listing = self.listing
+        authors = self._authors(before)
+        if not authors or not self.account.is_listed:
+            return
+        if not correction(self.group.voice(""), listing.members[0], self.now, before, self.account):
+            return
+        guests = listing.guests_to_tell
+        names = [] if self.group.file.mail else [listing.guests[each] or each for each in guests]
         # If a member was invited through a mailing list, the list's address counts as one more guest, and Friday cannot
         # tell which address that is.
-        return known, max(size - len(desired.recipients) - len(known), 0)
-
-    def _name(self, address: str) -> str:
-        return self.desired.guests.get(address) or address
+        unnamed = max(listing.size - len(listing.members) - len(guests), 0) if listing.host or not guests else 0
+        if text := sentences([_untold(names, unnamed)]):
+            for who in listing.members:
+                if who in authors or who == listing.host:
+                    self.tell(who, text)
 
 
 def _untold(names: list[str], unnamed: int) -> str:

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from elves.group.voice import Voice
 from elves.live.desired_bookings import SHADOW_TITLE, occurrence_of
-from elves.live.wording.notifications import Notification, QuestionRef
+from elves.live.wording.notifications import Mention, Notification, QuestionRef
 from team.meeting import Meeting
 
 
@@ -36,6 +36,7 @@ def new_clashes(
                 body=f"{one} runs into {other}. Will you miss {_title(lesser)}, or be late for it?",
                 expires=second.start,
                 about=QuestionRef(subject=lesser.booking.id, decision="meeting", time=""),
+                mentions=tuple(Mention(subject=each.booking.id, start=each.start) for each in (first, second)),
             )
 
 

@@ -24,12 +24,18 @@ class Move:
     """The starts that the team has set. A calendar that shows one of these is showing a delay, and not a move."""
     is_shown: bool = False
     """Whether the calendar has shown the delay."""
-    news: str = ""
-    """What the guests are to be told with the new start."""
-    author: str = ""
-    """The person who last moved the meeting, or for whom their Friday did."""
     count: int = 0
     """How often a new start has been published."""
+    update: str = ""
+    """The calendar update for the guests, as of `published`."""
+
+    # Earlier releases stored these two fields. The ledger has replaced them.
+    news: str = ""
+    author: str = ""
+
+    @property
+    def is_pending(self) -> bool:
+        return self.start != self.published
 
     def go_to(self, start: datetime) -> None:
         self.start = start

@@ -7,8 +7,9 @@ from math import inf
 from typing import Annotated
 
 from elves.group.voice import Voice
+from elves.live.agents.ledger import Ledger, Unheard
 from elves.live.wording.intentions import Plans
-from elves.live.wording.notifications import Notification, for_line
+from elves.live.wording.notifications import Notification, for_line, is_refusal_of_friday
 from elves.runtime.stored import StoredFormat
 from team.agent import CALENDAR, Address, Envelope, Message, person, stored_as
 from team.events import Line
@@ -36,6 +37,16 @@ class PendingNotification:
     """A hash of the URL, for each attempt that may or may not have arrived."""
     refused: list[str] = field(default_factory=list)
     """A hash of each URL that has refused the notification for good, and is not tried again."""
+    reach: int = 1
+    """For a question: to how many of the person's addresses it has gone, or is now to go."""
+
+    @property
+    def may_have_arrived(self) -> bool:
+        return bool(self.sent or self.unconfirmed)
+
+    def is_report_on(self, subject: str) -> bool:
+        about = self.notification.about
+        return about is not None and about.subject == subject
 
 
 @dataclass
@@ -57,26 +68,92 @@ class Outbox:
     address = OUTBOX
     due = inf
 
-    def __init__(self, voice: Callable[[str], Voice]) -> None:
+    def __init__(self, voice: Callable[[str], Voice], ledger: Callable[[], Ledger]) -> None:
         self.voice = voice
+        self.ledger = ledger
         self.state = OutboxState()
         self.on_enqueue: Callable[[], None] | None = None
 
     def read(self, lines: list[Line]) -> bool:
         """Queue the notifications that these log lines call for. Returns whether the state has changed."""
-        plans = dict(self.state.plans)
-        readers = (
-            (who, line) for line in lines for who in ([line["agent"]] if "agent" in line else line.get("orders", ()))
-        )
-        notifications = [each for who, line in readers for each in for_line(self.voice(who), line, self.state.plans)]
-        for notification in notifications:
+        state = self.state
+        before = dict(state.plans), list(state.queue)
+        for line in lines:
+            for who in [line["agent"]] if "agent" in line else line.get("orders", ()):
+                self._read_for(who, line)
+        return before != (state.plans, state.queue)
+
+    def _read_for(self, who: str, line: Line) -> None:
+        """An unsent report of what Friday did is dropped if the keeper refuses it, or if the person overrules it."""
+        is_refused = is_refusal_of_friday(line)
+        if is_refused or (line["event"] == "decision" and line["by"] == "user"):
+            about_it = (each for each in self.of(who) if each.is_report_on(line.get("subject", "")))
+            unsent = [each for each in about_it if not each.may_have_arrived]
+            for pending in unsent:
+                self.remove(pending)
+            if unsent and is_refused:
+                return
+        for notification in for_line(self.voice(who), line, self.state.plans, self.ledger().fate_of):
             self.add(notification)
-        return bool(notifications) or plans != self.state.plans
 
     def add(self, notification: Notification) -> None:
+        """A question takes the place of an earlier one about the same decision."""
+        if question := notification.question:
+            for pending in self.of(notification.who):
+                earlier = pending.notification.question
+                if earlier and (earlier.subject, earlier.decision) == (question.subject, question.decision):
+                    self.remove(pending)
         self.state.queue.append(PendingNotification(notification))
         if len(theirs := self.of(notification.who)) > MOST_WAITING:
             self.remove(theirs[0])
+
+    def bring_up_to_date(self, who: str, now: datetime) -> list[Unheard]:
+        """Reword or drop whatever has become untrue in a person's queue. Returns who has heard nothing after all."""
+        unheard = []
+        for pending in self.of(who):
+            notification = pending.notification
+            if notification.corrects:
+                unheard += self._reword(pending, now)
+            elif any(self.ledger().is_outdated(who, now, each) for each in notification.mentions):
+                self.remove(pending)
+            elif notification.retracts and self._has_unsent_question(who, notification.retracts):
+                self.remove(pending)  # The question will go out with Friday's new plan.
+        return unheard
+
+    def _has_unsent_question(self, who: str, subject: str) -> bool:
+        unsent = (each.notification.question for each in self.of(who) if not each.may_have_arrived)
+        return any(question and question.subject == subject for question in unsent)
+
+    def corrections_like(self, pending: PendingNotification) -> list[PendingNotification]:
+        """The queued corrections about the same meeting for the same reader, oldest first."""
+
+        def key(notification: Notification) -> tuple[str, str | None]:
+            return notification.reader, notification.corrects.history if notification.corrects else None
+
+        return [each for each in self.state.queue if key(each.notification) == key(pending.notification)]
+
+    def _reword(self, pending: PendingNotification, now: datetime) -> list[Unheard]:
+        """Make one correction of this one and those that follow it, from what the reader last heard to the present."""
+        notification = pending.notification
+        assert notification.corrects
+        voice = self.voice("" if notification.to else notification.who)
+        reworded = self.ledger().reworded(voice, notification.reader, now, notification.corrects)
+        series = self.corrections_like(pending) if reworded else []
+        if not reworded or not series or series[0] is not pending:
+            return []
+        self.remove(pending)
+        if pending.may_have_arrived:  # The later ones build on it.
+            return []
+        step, text = reworded
+        last = series[-1]
+        for superseded in series[1:-1]:
+            self.remove(superseded)
+        if text:
+            last.notification = last.notification.model_copy(update={"body": text, "corrects": step})
+            self.state.queue += [last] if last is pending else []
+            return []
+        self.remove(last)
+        return [Unheard(reader=notification.reader, correction=step)] if step.since is None else []
 
     def of(self, who: str) -> list[PendingNotification]:
         return [each for each in self.state.queue if each.notification.who == who]

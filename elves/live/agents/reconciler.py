@@ -1,34 +1,35 @@
 """The real group's calendar agent. It posts the desired bookings, and keeps track of how each meeting stands."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated
 
+from elves.formats.calendars.merging import MergedEvent
 from elves.group.load import Group
 from elves.live.agents.announcer import Announcer
 from elves.live.agents.device import HOST, BookingUnderWay
+from elves.live.agents.ledger import KEPT, Heard, Ledger, Unheard
+from elves.live.agents.migration import ledger_from
 from elves.live.agents.moves import Move
-from elves.live.desired_bookings import DesiredBooking, is_shadow, occurrence_of
-from elves.live.wording.changes import authors_of, has_news
+from elves.live.agents.waiting import WaitResults
+from elves.live.desired_bookings import DesiredBooking, desired_bookings, is_shadow, occurrence_of
+from elves.live.wording.accounts import Account, Listing, Talk, listings, round_of
+from friday.messages import Notice
 from team.activity import Instant
 from team.agent import CALENDAR, REGISTRAR, Envelope, Message, Reaction, name_in, person, stored_as
 from team.auction import Call
 from team.meeting import Booking, CarriedOver, Meeting
-from team.messages import AnyPlan, Post, Update
+from team.messages import AnyPlan, Post, Update, Vacancy
 from team.timing import MINUTE, SECOND
 
-MEETINGS_KEPT = 2 * 1440 * MINUTE
-"""How long after its start a meeting is remembered."""
 LAST_UPDATE_WITHIN = 30 * SECOND
 """How long a new booking waits for the last update of the one that it replaces."""
-OFF_KEPT = 30 * 1440 * MINUTE
-"""For this long after people have heard that a meeting is off, they are told if it is given a new time."""
-GATHER = 2 * SECOND
-"""Changes within this time are announced together, such as "Ben will be late" and the delay that follows."""
 
 
 class DesiredBookings(Message, kind="wishes"):
     desired: Annotated[list[DesiredBooking], stored_as("wishes")]
+    listings: list[Listing] = []
 
 
 class Published(Message, kind="published"):
@@ -41,11 +42,18 @@ class Published(Message, kind="published"):
     failure: str = ""
 
 
+class Reread(Message, kind="reread"):
+    """Host to calendar agent: the calendar of this meeting's organizer has just been read, or has failed to be."""
+
+    history: str
+
+
 @dataclass
 class ReconcilerState:
     """Each dictionary is keyed by occurrence id."""
 
     desired: Annotated[dict[str, DesiredBooking], stored_as("wishes")] = field(default_factory=dict)
+    listings: list[Listing] = field(default_factory=list)
     posted: dict[str, AnyPlan] = field(default_factory=dict)
     meetings: dict[str, Meeting] = field(default_factory=dict)
     """Each meeting as it stood in the last update."""
@@ -53,13 +61,20 @@ class ReconcilerState:
     """How many bookings have been posted. It numbers their ids."""
     feed_versions: dict[str, tuple[str, int]] = field(default_factory=dict)
     """By the UID of an event in the feeds: a digest of it as it was last served, and its SEQUENCE."""
-    unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
-    """When a change is to be announced, and the meeting as it was at the last announcement."""
     moves: dict[str, Move] = field(default_factory=dict)
     replaced: dict[str, tuple[str, datetime]] = field(default_factory=dict)
     """The id of a booking that is being cancelled for a new one, and until when to wait for its last update."""
+    ledger: Ledger = field(default_factory=Ledger)
+
+    # Earlier releases stored these two fields. `migration.py` moves them into the ledger.
+    unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
     off: dict[str, tuple[str, datetime]] = field(default_factory=dict)
-    """Keyed by event id: the occurrence that people have been told is off, and when they were told."""
+
+    def __post_init__(self) -> None:
+        if not self.listings and not self.ledger.histories:
+            self.ledger = ledger_from(self.desired, self.meetings, self.moves, self.unannounced, self.off)
+        self.unannounced = {}
+        self.off = {}
 
 
 class CalendarReconciler:
@@ -70,57 +85,68 @@ class CalendarReconciler:
 
     def handle(self, now: datetime, envelope: Envelope | None) -> Reaction:
         out = Reaction()
+        ledger = self.state.ledger
         match envelope:
-            case Envelope(sender, _, DesiredBookings(desired=desired)) if sender == HOST:
-                self._desire(now, desired, out)
+            case Envelope(sender, _, DesiredBookings() as calendars) if sender == HOST:
+                self._desire(now, calendars, out)
+            case Envelope(sender, _, Reread(history=key)) if sender == HOST:
+                if key in ledger.histories:
+                    ledger.histories[key].reread_by = None
             case Envelope(sender, _, Published() as published) if sender == HOST:
                 self._pass_on(now, published, out)
             case Envelope(sender, _, Update(activity=Meeting() as meeting)) if (
                 name_in(sender) in meeting.booking.members
             ):
                 self._follow(now, meeting)
+            case Envelope(sender, _, Notice() as notice) if sender == person(name_in(sender)):
+                self._follow_auction(now, notice)
+            case Envelope(sender, _, WaitResults() as news) if sender == person(name_in(sender)):
+                ledger.follow_waiting(now, news.occurrence, name_in(sender), news.results)
+            case Envelope(sender, _, Heard() as heard) if sender in (HOST, person(heard.who)):
+                ledger.note_heard(now, heard)
+            case Envelope(sender, _, Unheard() as unheard) if sender == HOST:
+                ledger.note_unheard(unheard)
             case Envelope():
                 out.ignore(envelope)
-        self._announce(now, out)
         self._reconcile(now, out)
+        self._vacate_talks(now, out)
+        self._announce(now, out)
         return out
 
-    def _desire(self, now: datetime, desired: list[DesiredBooking], out: Reaction) -> None:
+    def news_of_calendars(
+        self, now: datetime, events: Sequence[MergedEvent], shadowed: Collection[str], unread: Collection[str] = ()
+    ) -> DesiredBookings | None:
+        """The message that brings this agent up to date with the calendars' events, or None if it is."""
         state = self.state
-        before = state.desired
-        state.desired = {each.plan.id: each for each in desired}
-        state.meetings = {key: each for key, each in state.meetings.items() if now < each.start + MEETINGS_KEPT}
-        state.moves = {key: each for key, each in state.moves.items() if now < each.start + MEETINGS_KEPT}
-        state.off = {event: (key, at) for event, (key, at) in state.off.items() if now < at + OFF_KEPT}
+        desired = list(desired_bookings(now, self.group, events, shadowed))
+        listed = listings(events, desired, state.ledger.listed, shadowed, unread)
+        if {each.plan.id: each for each in desired} == state.desired and listed == state.listings:
+            return None
+        return DesiredBookings(desired=desired, listings=listed)
+
+    def _desire(self, now: datetime, calendars: DesiredBookings, out: Reaction) -> None:
+        state = self.state
+        state.desired = {each.plan.id: each for each in calendars.desired}
+        state.listings = calendars.listings
+        state.meetings = {key: each for key, each in state.meetings.items() if now < each.start + KEPT}
+        state.moves = {key: each for key, each in state.moves.items() if now < each.start + KEPT}
+        for left in state.ledger.read_calendars(now, calendars.listings):
+            state.meetings.pop(left, None)  # What was said about the old time no longer applies.
+            state.moves.pop(left, None)
         for key, each in state.desired.items():
-            self._reinstate_if_moved(now, each, out)
-            for who in each.excused:
-                if now < each.plan.start and (key not in before or who not in before[key].excused):
-                    Announcer(self.group, each, now, out).excuse(who)
             if key in state.moves and each.shown and state.moves[key].see(each.shown):
                 self._put_back(now, key, out)
-
-    def _reinstate_if_moved(self, now: datetime, desired: DesiredBooking, out: Reaction) -> None:
-        """If a meeting that was off has been moved, announce that it is on again: the old replies no longer apply."""
-        state = self.state
-        if desired.event not in state.off or now >= desired.plan.start:
-            return
-        occurrence, _ = state.off[desired.event]
-        if occurrence != desired.plan.id:
-            del state.off[desired.event]
-            state.meetings.pop(occurrence, None)
-            Announcer(self.group, desired, now, out).reinstate()
 
     def _put_back(self, now: datetime, key: str, out: Reaction) -> None:
         """Reset a meeting to its booked start after someone removed its delay from the calendar. Replies still hold."""
         state = self.state
         self._take_back(now, key, out)
         del state.moves[key]
-        state.unannounced.pop(key, None)
         state.replaced.pop(key, None)
         if meeting := state.meetings.get(key):
             booking = meeting.booking.model_copy(update={"start": state.desired[key].plan.start})
             state.meetings[key] = meeting.model_copy(update={"booking": booking, "start": booking.start, "delays": ()})
+            state.ledger.follow_team(now, key, state.meetings[key])
 
     def _follow(self, now: datetime, meeting: Meeting) -> None:
         state = self.state
@@ -136,51 +162,69 @@ class CalendarReconciler:
         if meeting.booking.cancelled:  # Only the booking has ended, and not the meeting.
             meeting = meeting.model_copy(update={"ending": None, "why": ""})
         state.meetings[key] = meeting
-        if before and has_news(before, meeting) and now < meeting.end(before.start):
-            state.unannounced.setdefault(key, (now + GATHER, before))
+        state.ledger.follow_team(now, key, meeting)
+
+    def _follow_auction(self, now: datetime, notice: Notice) -> None:
+        auction, round = round_of(notice.subject)
+        call = self.state.posted.get(occurrence_of(auction))
+        if not isinstance(call, Call) or call.id != auction:
+            return
+        talk = Talk(auction=auction, round=round, members=call.members, status="open")
+        if notice.is_over:
+            talk = talk.model_copy(
+                update={"status": "filled" if notice.winner else "unfilled", "holder": notice.winner}
+            )
+        self.state.ledger.follow_talk(now, call.meeting, call.role, talk)
+
+    def _vacate_talks(self, now: datetime, out: Reaction) -> None:
+        """Auction a role again if its holder has left the meeting in the calendars, as by booking a vacation."""
+        ledger = self.state.ledger
+        for account in [each.account for each in ledger.histories.values() if each.due and each.account.is_listed]:
+            for role, talk in account.talks.items():
+                if talk.holder in self.group.people and talk.holder not in account.listing.members:
+                    out.send(REGISTRAR, Vacancy(id=talk.auction, round=talk.round))
+                    vacated = talk.model_copy(update={"status": "vacated", "holder": None})
+                    ledger.follow_talk(now, account.listing.occurrence, role, vacated)
 
     def _announce(self, now: datetime, out: Reaction) -> None:
-        state = self.state
-        for key, (due, before) in list(state.unannounced.items()):
-            if now < due:
+        for key, history in self.state.ledger.histories.items():
+            due = history.announced_by
+            if due and now >= due:
+                Announcer(self.group, key, history, now, out).announce(self._move(history.account))
+            else:
                 out.wake_by(due)
-                continue
-            del state.unannounced[key]
-            meeting = state.meetings.get(key)
-            desired = state.desired.get(key)
-            if not meeting or not desired or not desired.recipients:
-                continue
-            news = Announcer(self.group, desired, now, out).announce(before, meeting)
-            if meeting.status != "cancelled" and not meeting.lacks:
-                state.off.pop(desired.event, None)
-            elif desired.event:
-                state.off[desired.event] = key, now
-            if meeting.start != before.start:
-                booked = desired.plan.start
-                move = state.moves.setdefault(key, Move(booked, booked, published=booked))
-                move.go_to(meeting.start)
-                move.news = news
-                move.author = min(authors_of(before, meeting), default=meeting.keeper)
+
+    def _move(self, account: Account) -> Move | None:
+        """The meeting's move, if it has been delayed. The publisher finds a new start here once it is announced."""
+        listing = account.listing
+        moves = self.state.moves
+        if listing.occurrence not in moves and account.start != listing.start:
+            moves[listing.occurrence] = Move(listing.start, listing.start, published=listing.start)
+        move = moves.get(listing.occurrence)
+        if move and move.start != account.start:
+            move.go_to(account.start)
+        return move
 
     def _pass_on(self, now: datetime, published: Published, out: Reaction) -> None:
-        """Once a new start is published, mail it to the guests, and tell the organizer if writing it failed.
+        """Once a new start is published, the guests hear of it, and the organizer hears if writing it failed.
 
-        Both messages are journalled in the same commit as `move.published`, so they are queued exactly once.
+        Both are journalled in the same commit as `move.published`, so each message is queued exactly once.
         """
         move = self.state.moves.get(published.occurrence)
-        desired = self.state.desired.get(published.occurrence)
         if not move or move.published == published.start:
             return
         move.published = published.start
+        move.update = published.calendar
         move.count += 1
-        if not desired or not desired.host:
-            return
-        announcer = Announcer(self.group, desired, now, out)
-        if published.failure:
-            start = self.group.voice(desired.host).clock(published.start, now)
-            announcer.tell(desired.host, f"Your calendar was not changed to {start}: {published.failure}.")
-        if self.group.file.mail and move.start == published.start:
-            announcer.mail(move.author, desired.guests, move.news, published.calendar)
+        for key, history in self.state.ledger.histories.items():
+            listing = history.account.listing
+            if listing.occurrence != published.occurrence:
+                continue
+            history.due = history.due or now
+            if published.failure and listing.host:
+                start = self.group.voice(listing.host).clock(published.start, now)
+                text = f"Your calendar was not changed to {start}: {published.failure}."
+                Announcer(self.group, key, history, now, out).tell(listing.host, text)
 
     def _reconcile(self, now: datetime, out: Reaction) -> None:
         """Post and cancel bookings until they match the desired ones.

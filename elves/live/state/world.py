@@ -92,7 +92,7 @@ def members_of(group: Group, state: StateDirectory) -> list[str]:
 def assemble(group: Group, people: list[str], run: str, journal: Journal | None, event_log: GroupLog) -> LiveWorld:
     devices = {who: Device(who, _tracker_settings(group, who), group.voice(who)) for who in people}
     reconciler = CalendarReconciler(group)
-    outbox = Outbox(group.voice)
+    outbox = Outbox(group.voice, lambda: reconciler.state.ledger)
     agents: list[Agent] = [reconciler, Registrar(), Restaurant(), *devices.values()]
     members = [agent.address for agent in agents] + [friday_of(who) for who in devices]
     clock = WallClock(group, members, event_log, datetime.now(UTC))

@@ -1,6 +1,6 @@
 """Describes a change to a meeting for one reader. The reader is not told what they themselves have just said."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -22,6 +22,17 @@ def has_news(before: Meeting, meeting: Meeting) -> bool:
     return _facts(before) != _facts(meeting)
 
 
+def as_booked(meeting: Meeting) -> Meeting:
+    """The meeting before anyone had said or done anything about it."""
+    booking = meeting.booking
+    return Meeting(booking=booking, start=booking.start, keeper=meeting.keeper, epoch=meeting.epoch)
+
+
+def has_standings(meeting: Meeting) -> bool:
+    """Whether anyone has been announced as late or absent."""
+    return any(any(_standing(who, meeting)) for who in meeting.booking.attendees)
+
+
 def authors_of(before: Meeting, meeting: Meeting) -> set[str]:
     """The people who made the change, or for whom their Fridays made it."""
     if meeting.status == "cancelled" and meeting.cancelled_by:
@@ -30,24 +41,38 @@ def authors_of(before: Meeting, meeting: Meeting) -> set[str]:
     return delayers | {who for who in meeting.booking.attendees if _standing(who, before) != _standing(who, meeting)}
 
 
-def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> Iterator[str]:
+def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting, names_people: bool = True) -> Iterator[str]:
+    """Without `names_people`, it is left out who is late or absent."""
     if meeting.status == "cancelled":
-        yield from _cancellation(voice, before, meeting)
+        if before.status != "cancelled":
+            yield from _cancellation(voice, before, meeting)
         return
     start = voice.clock(meeting.start, now)
-    for who in meeting.booking.attendees:
+    for who in meeting.booking.attendees if names_people else ():
         if who != voice.reader and _standing(who, before) != _standing(who, meeting):
             yield _standing_in_words(voice, now, who, before, meeting)
     if meeting.start == before.start:
         yield _why_the_delay_stays(voice, now, before, meeting)
     else:
         yield _new_start_in_words(voice, now, before, meeting)
-    if meeting.lacks and not before.lacks:
+    was_off = before.status == "cancelled" or bool(before.lacks)
+    if meeting.lacks and (before.status == "cancelled" or not before.lacks):
         yield f"it cannot go ahead without {voice.all(meeting.lacks)}, so it is off unless that changes by {start}"
-    elif before.lacks and not meeting.lacks:
+    elif was_off and not meeting.lacks:
         still_absent = [who for who in before.lacks if who in meeting.absent]
         without = f", without {voice.all(still_absent)}" if still_absent else ""
         yield f"it is on again, at {start}{without}"
+
+
+def departures(
+    voice: Voice, now: datetime, before: Meeting, meeting: Meeting, members: Collection[str]
+) -> Iterator[str]:
+    """Name those who were announced as late, and whom the calendar has since taken out of the meeting."""
+    for who in before.booking.attendees if meeting.status != "cancelled" else ():
+        was = _standing(who, before)
+        is_still_to_come = now < was.named if was.named else was.is_not_awaited
+        if who not in members and is_still_to_come and _standing(who, meeting) != was:
+            yield f"{voice.name(who)} is no longer in the meeting"
 
 
 def answers_to_waiting(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
@@ -90,7 +115,9 @@ def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: M
         return f"it now starts at {start}"
     who = taken_back[0].who
     word = _new_word(who, before, meeting)
-    if word and word.stance == "attending":
+    if not word:  # The calendar took it back.
+        return f"it now starts at {start}"
+    if word.stance == "attending":
         return f"{voice.speaker(who, 'agent')} has taken the delay back, so it starts at {start}"
     return "" if who == voice.reader else f"{voice.name(who)} has taken the delay back, so it starts at {start}"
 
@@ -157,7 +184,7 @@ def _standing_in_words(voice: Voice, now: datetime, who: str, before: Meeting, m
     if is_newly_not_awaited:
         return f"{name} may be late, and {name}'s Friday says not to wait"
     if not word:
-        return ""
+        return f"{name} is expected after all" if was.is_absent else ""
     if word.stance == "expected":
         return _taken_back(voice, now, who, before)
     if was.is_absent:

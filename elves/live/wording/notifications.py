@@ -1,9 +1,10 @@
 """What is worth a notification to someone's phone, and in what words.
 
-Questions and the outcomes of auctions come from the Friday's messages. The other news comes from the log.
+Questions come from the Friday's messages, and what it did alone comes from the log. `corrections.py` words the news
+of a meeting and its talks.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import Annotated, Literal
 
@@ -12,10 +13,12 @@ from elves.group.voice import Voice, capital, sentences
 from elves.live.desired_bookings import SHADOW_TITLE, is_shadow, occurrence_of
 from elves.live.wording.intentions import Plans, change_of_plan, grounds, if_silent, what_friday_did
 from friday.decisions.discovery import dialogue_of
-from friday.messages import Decision, Notice, Question
+from friday.decisions.wording import KEEPER_WOULD_NOT
+from friday.messages import Decision, Question
 from team.activity import Instant
 from team.agent import Record, stored_as
 from team.events import Line
+from team.meeting import Meeting
 from team.timing import MINUTE, whole
 
 NEWS_LASTS = timedelta(hours=1)
@@ -30,6 +33,23 @@ class QuestionRef(Record):
     decision: Decision
     time: str
     """When the question was asked, or "" to refer to the decision and no particular question."""
+
+
+class Mention(Record):
+    """A booking or an auction that a message speaks of. The message is not sent once that is out of date."""
+
+    subject: str
+    start: Instant | None = None
+    """The start that the message gives, if it is untrue with any other."""
+
+
+class Correction(Record):
+    """The step from one account of a meeting to another, by their numbers in its history."""
+
+    history: str
+    since: int | None
+    """None if the reader had heard nothing."""
+    until: int
 
 
 class Notification(Record):
@@ -48,9 +68,22 @@ class Notification(Record):
     """For mail: the address."""
     calendar: str = ""
     """For mail: any iMIP update."""
+    mentions: tuple[Mention, ...] = ()
+    corrects: Correction | None = None
+    needed_by: Instant | None = None
+    """For a question: when its answer is needed. It has gone to each of the person's addresses by then."""
+    promise: str = ""
+    """For a question: the sentence in `body` that says what Friday will do with no answer."""
+    retracts: str = ""
+    """The subject of the question whose promise this message takes back."""
+
+    @property
+    def reader(self) -> str:
+        """A member's id, or a guest's address."""
+        return self.to or self.who
 
 
-def for_question(voice: Voice, question: Question, missed_by: str | None) -> Notification | None:
+def for_question(voice: Voice, now: datetime, question: Question, missed_by: str | None) -> Notification | None:
     """The notification for a question, or None if it has no `asked_at`, as in the first release."""
     if not question.asked_at:
         return None
@@ -64,58 +97,79 @@ def for_question(voice: Voice, question: Question, missed_by: str | None) -> Not
     plan = (question.next_action, question.until) if question.next_action and question.until else None
     hint = if_silent(voice, question.subject, question.decision, plan, question.is_unseen, question.warns)
     parts = text, hint, _ANSWER_IS_PRIVATE if is_shadow(question.subject) else ""
+    expires = asked_at + dialogue_of(question.decision).lifetime
+    limits = expires, question.until, now + question.overdue_after * MINUTE if question.overdue_after else None
     return Notification(
         who=voice.reader,
         title=question.title,
         body=" ".join(filter(None, parts)),
-        expires=asked_at + dialogue_of(question.decision).lifetime,
+        expires=expires,
+        mentions=(Mention(subject=question.subject),),
+        needed_by=min(filter(None, limits)),
+        promise=hint,
         question=QuestionRef(subject=question.subject, decision=question.decision, time=asked_at.isoformat()),
     )
 
 
-def for_notice(voice: Voice, now: datetime, notice: Notice) -> Notification | None:
-    """The notification for a notice. Only an outcome gets one, and only if its dialogue has `tells_outcome`."""
-    if not notice.is_over or not notice.decision or not dialogue_of(notice.decision).tells_outcome:
-        return None
-    text = notice.text
-    if notice.winner and notice.winner != voice.reader:
-        text = voice.name(notice.winner) + text.removeprefix(notice.winner)
-    return Notification(
-        who=voice.reader, title=notice.title, body=sentences([text]), expires=whole(now) + IMPORTANT_NEWS_LASTS
-    )
+def for_missed_meeting(voice: Voice, now: datetime, meeting: Meeting, missed_by: str | None) -> Notification:
+    """For someone who was asked or awaited, and neither answered nor was seen there. They may have come unseen."""
+    start = voice.clock(meeting.start, now)
+    if missed_by:
+        grounds = f"{voice.name(missed_by)} was waiting for you, and Friday had no answer from you"
+    else:
+        grounds = "you seemed to be elsewhere, and Friday had no answer from you"
+    body = sentences([f"you seem to have missed it: it was at {start}, and is now over", grounds])
+    return Notification(who=voice.reader, title=meeting.booking.title, body=body, expires=now + IMPORTANT_NEWS_LASTS)
 
 
-def for_line(voice: Voice, line: Line, plans: Plans) -> Iterator[Notification]:
-    """The notifications for a line that concerns the voice's reader. This also keeps `plans` up to date."""
+def is_refusal_of_friday(line: Line) -> bool:
+    """Whether the keeper has refused something that a Friday did alone, and not something that its person said."""
+    return line["event"] == "refused" and line["why"].startswith(KEEPER_WOULD_NOT)
+
+
+def for_line(
+    voice: Voice, line: Line, plans: Plans, fate_of: Callable[[Voice, datetime, str], str]
+) -> Iterator[Notification]:
+    """The notifications for a line that concerns the voice's reader. This also keeps `plans` up to date.
+
+    `fate_of` says what the calendar has done to a subject. A Friday knows only that its booking has ended.
+    """
     time = datetime.fromisoformat(line["time"])
     subject = line.get("subject", "")
 
     def news(body: str, lasts: timedelta = NEWS_LASTS) -> Notification:
         return Notification(who=voice.reader, title=line.get("title", "Friday"), body=body, expires=time + lasts)
 
+    def report(body: str, lasts: timedelta = NEWS_LASTS, **more: object) -> Notification:
+        """News of what Friday does, which is of no use once its subject is over."""
+        start = datetime.fromisoformat(line["start"]) if line["event"] == "decision" and "start" in line else None
+        return news(body, lasts).model_copy(update={"mentions": (Mention(subject=subject, start=start),), **more})
+
     if change := change_of_plan(voice, line, plans):
-        yield news(change)
+        yield report(change, retracts=subject)
     match line["event"]:
         case "decision" if line["by"] == "agent" and (did := what_friday_did(voice, line)):
             if is_shadow(subject):
-                yield news(f"Friday would have {did}. {grounds(voice, line)}{_NOBODY_WAS_TOLD}")
+                yield report(f"Friday would have {did}. {grounds(voice, line)}{_NOBODY_WAS_TOLD}")
             else:
                 dialogue = dialogue_of(line["decision"])
                 about = QuestionRef(subject=subject, decision=line["decision"], time="")
                 can_be_undone = "undo" in dialogue.replies and line["action"] != "cancel"
-                told = news(f"Friday {did}. {grounds(voice, line)}".strip(), dialogue.lifetime)
-                yield told.model_copy(update={"about": about, "can_be_undone": can_be_undone})
+                body = f"Friday {did}. {grounds(voice, line)}".strip()
+                yield report(body, dialogue.lifetime, about=about, can_be_undone=can_be_undone)
         case "outcome" if line["kind"] == "lunch" and voice.reader in line["orders"] and not is_shadow(subject):
             number = int(digest_of(occurrence_of(subject), voice.reader), 16) % 10**6
             dish = line["orders"][voice.reader]
             body = f"{dish}, for {voice.names.get(voice.reader, capital(voice.reader))}, please."
             yield news(body, ORDERS_LAST).model_copy(update={"title": f"Lunch order {number:06}", "kind": "order"})
-        case "announcement":
-            yield news(line["text"])
         case "trouble":
             yield news(line["text"], IMPORTANT_NEWS_LASTS)
         case "late_input" | "refused" if not is_shadow(subject):
-            yield news(f"That was not done: {line.get('cause', line['why'])}.")
+            cause = fate_of(voice, time, subject) or line.get("cause", line["why"])
+            if is_refusal_of_friday(line):
+                yield report(f"Friday could not do that after all: {cause}.")
+            else:
+                yield news(f"Your answer was not acted on: {cause}.")
 
 
 _NOBODY_WAS_TOLD = "This is shadow mode, so nobody was told."

@@ -22,6 +22,7 @@ from friday.decisions.meeting.dialogue import MeetingDialogue
 from friday.decisions.meeting.lookup import on_the_way_until, situation_for, state_of
 from friday.decisions.meeting.meeting_model import MeetingModel
 from friday.decisions.meeting.model import DelayModel
+from friday.decisions.meeting.overdue import overdue_after
 from friday.decisions.meeting.policy import foreseen_conflicts
 from friday.decisions.meeting.reasons import explain, news
 from friday.decisions.meeting.rewards import WORTH
@@ -264,6 +265,15 @@ class Attendance(MeetingDialogue, Standing):
 
     def warns_if_silent(self, context: DecisionContext, next_action: Action | None) -> bool:
         return would_warn(self, context, next_action)
+
+    def overdue_after(self, now: datetime, context: DecisionContext) -> float:
+        """The others wait from the start, or from when one of them says so."""
+        meeting = self.activity
+        if not meeting.booking.presumes_presence:
+            return 0
+        late = minutes(meeting.start, now)
+        until_they_wait = 0 if context.is_missed else max(-late, 0)
+        return until_they_wait + overdue_after(situation_for(self, meeting.start, len(meeting.delays), context), late)
 
     def tell_news(self, now: datetime, before: Meeting | None, out: Reaction) -> None:
         meeting = self.activity

@@ -10,8 +10,6 @@ from elves.formats.user_input import UserInput
 from elves.live.adapters.feed import feed, renumber
 from elves.live.agents.device import HOST, InputReceived, Setup
 from elves.live.agents.moves import as_booked
-from elves.live.agents.reconciler import DesiredBookings
-from elves.live.desired_bookings import desired_bookings
 from elves.runtime.agent_runner import AgentRunner
 from friday.presence import WaitedFor
 from friday.proxy import Friday
@@ -81,7 +79,8 @@ class LiveDay:
     def book(self):
         shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
         now = datetime.fromtimestamp(self.wall, UTC)
-        self.tell(CALENDAR, DesiredBookings(desired=list(desired_bookings(now, self.group, self.booked, shadowed))))
+        if news := self.world.reconciler.news_of_calendars(now, self.booked, shadowed):
+            self.tell(CALENDAR, news)
 
     def until(self, clock, asleep=False):
         pool = self.world.pool

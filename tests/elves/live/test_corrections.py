@@ -94,7 +94,7 @@ def test_ten_minutes_late_is_ten_minutes_whenever_it_is_tapped(call, second):
 def test_on_time_after_all_is_passed_on_and_takes_the_delay_back(call):
     day = call().do("ben", says="arriving", late=10).until("09:51").do("ben", says="attending").until("09:52")
     assert day.told("ben")[-1] == "Your Friday has taken the delay back, so it starts at 10:00."
-    assert day.until("10:03").wait_for("ben").until("10:25").actions("ben") == ["delay", "ask"]
+    assert day.until("10:03").wait_for("ben").until("10:04").actions("ben") == ["delay", "ask"]
     assert day.told("ana")[1:] == [
         "Ben now expects to be on time. Ben's Friday has taken the delay back, so it starts at 10:00."
     ]

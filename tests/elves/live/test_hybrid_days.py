@@ -74,14 +74,14 @@ def test_a_teammates_waiting_starts_the_asking_and_the_answer_moves_the_meeting(
 def test_with_no_answer_friday_says_nothing_for_someone_it_cannot_see(call):
     day = call().until("10:01").wait_for("ben").until("12:00")
     assert day.actions("ben") == ["ask"]
-    assert day.told("ana") == []
+    assert day.told("chen") == []
 
 
 def test_someone_who_said_now_and_is_still_awaited_is_asked_again_but_not_at_once(call):
     day = call().until("10:00").wait_for("ben").until("10:01").do("ben", says="attending")
     assert day.until("10:02").wait_for("ben").until("10:05").actions("ben") == ["ask"]
     assert day.wait_for("ben").until("10:07").actions("ben") == ["ask", "ask"]
-    assert len(day.told("ben")) == 2
+    assert day.world.outbox.of("ben")[-1].notification.question.time == at("10:06").isoformat()
 
 
 @pytest.mark.parametrize("sign", ["link", "sensor"])
