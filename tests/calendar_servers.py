@@ -15,7 +15,7 @@ from pathlib import Path
 
 import httpx
 
-from tests.outside import PASSWORD, mail_server, server_at
+from tests.outside import PASSWORD, mail_server, nginx, server_at
 from tests.processes import free_port, needs
 
 CYRUS = Path("/usr/lib/cyrus/bin")
@@ -127,16 +127,10 @@ def cyrus():
 @contextmanager
 def behind_nginx(calendar, folder, asks_for="''"):
     """nginx makes the ETag of a reply that it compresses weak. It `asks_for` an encoding, whatever the client said."""
-    needs(shutil.which("nginx"), "nginx")
     port = free_port()
-    paths = "".join(f"{each}_temp_path {folder}; " for each in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    (folder / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}\n"
-        f"http {{ {paths} access_log off; gzip on; gzip_types *; gzip_proxied any;\n"
-        f"server {{ listen 127.0.0.1:{port}; location / {{\n"
-        f"proxy_pass http://127.0.0.1:{calendar.port}; proxy_set_header Accept-Encoding {asks_for}; }} }} }}\n"
-    )
-    with server_at(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"], f"http://127.0.0.1:{port}"):
+    settings = f"""gzip on; gzip_types *; gzip_proxied any;
+        location / {{ proxy_pass http://127.0.0.1:{calendar.port}; proxy_set_header Accept-Encoding {asks_for}; }}"""
+    with nginx(folder, port, settings):
         yield Calendar(port, calendar.path)
 
 

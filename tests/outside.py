@@ -35,6 +35,17 @@ def server_at(words, url, **options):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+def nginx(folder, port, settings):
+    """Runs nginx with one `server` block, which has these settings."""
+    needs(shutil.which("nginx"), "nginx")
+    paths = "".join(f"{each}_temp_path {folder}; " for each in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}\n"
+        f"http {{ {paths} access_log off; server {{ listen 127.0.0.1:{port}; {settings} }} }}\n"
+    )
+    return server_at(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"], f"http://127.0.0.1:{port}")
+
+
 class Ntfy:
     PHONE = "192.0.2.1"
     """The tests read as if from this address, which has no limits, so that polling does not use up Friday's."""

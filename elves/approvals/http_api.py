@@ -168,7 +168,9 @@ class HttpApi:
             found = [each for each in found if query.kind is None or fold(each.kind or "") == fold(query.kind)]
         else:
             status = None if query.status == "ended" else query.status
-            found = await backend.ended(Filter(**dict(query) | {"status": status}))
+            found = await backend.ended(
+                Filter(query.since, query.until, None, query.kind, status, query.who, query.limit)
+            )
         return {"approvals": [each.as_dict() for each in found[-query.limit :]]}
 
 

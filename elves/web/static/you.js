@@ -1,5 +1,6 @@
 // The panel of the person being viewed: their questions, their place, and what they can say about each thing on their agenda.
 
+import { approvals } from "./approvals.js";
 import { button, empty, h, select } from "./dom.js";
 import { act } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
@@ -20,6 +21,7 @@ export function you() {
   return h("aside.card.you", { "aria-label": "You" },
     h("div.bar", h("h2", nameOf(who)), !isOver && role()),
     store.position !== null && h("p.hint", `This panel stays in the present, ${moment(time)}.`),
+    store.server.clock?.live && approvals(time),
     store.server.clock?.live && h("p.hint", panel().shadow
       ? "In shadow mode Friday tells you what it would have done, and changes nothing for others."
       : "Friday acts for you."),
