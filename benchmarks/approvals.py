@@ -1,24 +1,40 @@
 """Approvals: the speed of planning and of the store, and what Friday's waits cost on real answer times."""
 
+import json
 import os
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
-from time import perf_counter
+from time import process_time
+from typing import Any
 
 import numpy as np
 
 from benchmarks.measure import Figure
 from elves.api import Approvals
+from elves.approvals import tables
 from elves.approvals.backtest import backtest, compare, costs_of, tuned_waits
+from elves.approvals.database import connected, transaction
 from elves.approvals.history import History, read_history, read_history_with_answers
 from elves.approvals.replay import fridays_waits
+from elves.approvals.request import Step
+from elves.approvals.store import Store
 from elves.approvals.terms import Stakes
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
 PEOPLE = [f"p{number}" for number in range(10)]
-SAMPLES = 101
+SAMPLES = 31
+TERMS = {"to": PEOPLE[:2], "within": "1 day"}
+STAKES = {"proposal": "approve", "on_silence": "proposal", "cost_if_wrong": 1_000, "cost_per_hour": 10}
+KIND = TERMS | STAKES | {"autonomy": "earned"}
+OPENINGS: dict[str, dict[str, Any]] = {
+    "opening a request": TERMS,
+    "opening one with stakes": TERMS | STAKES | {"confidence": 0.9},
+    "opening one of a kind with a record": {"kind": "refund"},
+}
 
 RANGES = {
     "incidents.csv": (7 * DAY, [HOUR // 4, HOUR, 4 * HOUR, 16 * HOUR, 64 * HOUR]),
@@ -29,31 +45,57 @@ COSTS_IF_WRONG = 10, 30, 100, 300, 1000
 
 
 def approvals() -> Iterator[Figure]:
-    """The two stores are used by turns, so that both meet the same disk and the same load."""
+    """The two stores are used by turns, so that both meet the same disk and the same load. Times are CPU times."""
     with tempfile.TemporaryDirectory() as folder:
-        stores = {count: Approvals(Path(folder, str(count))) for count in (100, 10_000)}
-        for count, store in stores.items():
-            for number in range(count):
-                store.ask("Ship it?", to=PEOPLE[number % 10], within="1 day", wait=False)
-        opening: dict[int, list[float]] = {count: [] for count in stores}
-        answering: dict[int, list[float]] = {count: [] for count in stores}
-        for _ in range(SAMPLES):
-            for count, store in stores.items():
-                began = perf_counter()
-                key = store.ask("Ship it?", to=PEOPLE[:2], within="1 day", wait=False).key
-                opened = perf_counter()
-                store.answer(key, "approve", by=PEOPLE[0])
-                answering[count].append(perf_counter() - opened)
-                opening[count].append(opened - began)
-        for name, times in (("opening", opening), ("answering", answering)):
-            ratio = median(times[10_000]) / median(times[100])
-            yield Figure(f"{name} a request with 10,000 open, against 100", ratio, "×", at_most=2)
+        people = Path(folder, "people.yaml")
+        people.write_text(json.dumps({"people": {who: {} for who in PEOPLE}, "kinds": {"refund": KIND}}))
+        stores = {count: _store_of(count, Path(folder, str(count)), people) for count in (100, 10_000)}
+        times: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for number, (name, terms), (count, store) in product(range(SAMPLES), OPENINGS.items(), stores.items()):
+            began = process_time()
+            key = store.ask("Ship it?", **terms, action={"number": number}, wait=False).key
+            opened = process_time()
+            store.answer(key, _answer(number), by=PEOPLE[0])
+            times["answering"][count].append(process_time() - opened)
+            times[name][count].append(opened - began)
+        for name in (*OPENINGS, "answering"):
+            ratio = median(times[name][10_000]) / median(times[name][100])
+            yield Figure(f"{name}, at 10,000 stored against 100", ratio, "×", at_most=2)
         planning = [_seconds_to_plan(stores[10_000], 2.0**number) for number in range(15)]
         yield Figure("planning and opening a request for ten people", 1000 * median(planning), "ms", at_most=100)
 
 
+def _store_of(count: int, folder: Path, people: Path) -> Approvals:
+    """A store of requests of one kind, from the last half day. Half of them are still open.
+
+    They are copies of one request, written in one transaction, since planning each would take minutes.
+    """
+    approvals = Approvals(folder, people)
+    store = Store(folder)
+    first = store.find(approvals.ask("Ship it?", kind="refund", wait=False).key)
+    assert first
+    random = np.random.default_rng(0)
+    with connected(store.path, 0) as database, transaction(database):
+        for number in range(1, count):
+            opened = first.opened - HOUR - 11 * HOUR * number / count
+            who = PEOPLE[number // 2 % 2]
+            steps = [Step(time=opened, what="opened"), Step(time=opened, what="asked", who=who)]
+            if number % 2:
+                answered = opened + min(random.lognormal(np.log(10 * MINUTE)), HOUR)
+                steps.append(Step(time=answered, what="answered", who=who, detail=_answer(number // 2)))
+            terms = first.terms.model_copy(update={"key": str(number), "action": json.dumps({"order": number})})
+            copy = first.model_copy(update={"terms": terms, "opened": opened, "wait": DAY, "steps": steps})
+            tables.write(database, copy, first.opened)
+    return approvals
+
+
+def _answer(number: int) -> str:
+    """One denial in three keeps Friday from earning autonomy, so that every request is planned and put to people."""
+    return "approve" if number % 3 else "deny"
+
+
 def _seconds_to_plan(store: Approvals, cost_if_wrong: float) -> float:
-    began = perf_counter()
+    began = process_time()
     store.ask(
         "Ship it?",
         to=PEOPLE,
@@ -65,7 +107,7 @@ def _seconds_to_plan(store: Approvals, cost_if_wrong: float) -> float:
         on_silence="proposal",
         wait=False,
     )
-    return perf_counter() - began
+    return process_time() - began
 
 
 def histories() -> Iterator[Figure]:
