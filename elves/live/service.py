@@ -74,7 +74,7 @@ async def serve(
     async with AsyncExitStack() as stack:
         world = stack.enter_context(open_world(group, state))
         update_roster(group, state)
-        calendars = stack.enter_context(closing(Calendars(group, state.calendars)))
+        calendars = stack.enter_context(closing(Calendars(group, state.calendars, world.reconciler.state.writes)))
         broker = group.broker
         keys = None
         children: list[SupervisedProcess] = []
@@ -159,7 +159,7 @@ class Adapters:
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
             *(Notifier(who, group, host, self.page).run() for who in group.people),
             Rereader(host, self.calendars, self._book).run(),
-            Publisher(group, host, self.events).run(),
+            Publisher(group, host, self.events, self.calendars.own_writes).run(),
         )
 
     async def _keep_booking(self) -> None:

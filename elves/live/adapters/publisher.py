@@ -11,6 +11,7 @@ from elves.formats.calendars.itip import update_from
 from elves.formats.calendars.merging import MergedEvent
 from elves.group.load import Group
 from elves.live.agents.moves import Move
+from elves.live.agents.own_writes import OwnWrites
 from elves.live.agents.reconciler import Published
 from elves.live.desired_bookings import occurrence_id
 from elves.live.host import LiveHost
@@ -25,10 +26,13 @@ PAUSES = 2, 10, 30
 class Publisher:
     """Has no state of its own. A move is pending until the reconciler's journalled state marks it as published."""
 
-    def __init__(self, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]]) -> None:
+    def __init__(
+        self, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]], own_writes: OwnWrites
+    ) -> None:
         self.group = group
         self.host = host
         self.events = events
+        self.own_writes = own_writes
 
     async def run(self) -> None:
         """Runs until cancelled. Each meeting has a task of its own, so that a slow server holds up no other."""
@@ -46,26 +50,34 @@ class Publisher:
         merged = next((each for each in self.events() if occurrence_id(each) == occurrence), None)
         written = Written()
         if merged and merged.end + (start - move.booked) > datetime.now(UTC):
-            self.host.pool.record(time.time())  # After a crash, Friday must know what it may have written.
+            self._record()  # After a crash, Friday must know what it may have published.
             written = await self._written(merged, move)
         published = Published(occurrence=occurrence, start=start, calendar=written.update, failure=written.failure)
         self.host.tell(CALENDAR, published)
 
-    async def _written(self, merged: MergedEvent, move: Move) -> Written:
+    async def _written(self, merged: MergedEvent, move: Move, is_cancelled: bool | None = None) -> Written:
         host = merged.host
-        if not merged.entry or host not in self.group.people or self.host.world.devices[host].state.shadow:
+        entry = merged.entry
+        if not entry or host not in self.group.people or self.host.world.devices[host].state.shadow:
             return Written()
         target = self.group.people[host].write_back
+        start = move.start
         if not target:
-            await asyncio.sleep(1 - time.time() % 1)  # Only DTSTAMP, in whole seconds, orders these updates.
-            return Written(update=update_from(merged.entry, move.start))
-        attempt = partial(
-            write, target.address, merged.entry, move.start, [move.booked, *move.ours], self.group.zone_of(host)
-        )
+            await asyncio.sleep(1)  # Only DTSTAMP, in whole seconds, orders these updates.
+            return Written(update=update_from(entry, start, bool(is_cancelled)))
+        self.own_writes.expect(entry, start, is_cancelled)
+        self._record()
+        expected = [move.booked, *move.ours]
+        attempt = partial(write, target.address, entry, start, expected, self.group.zone_of(host), is_cancelled)
         written = await in_a_thread(attempt, UNREACHABLE)
         for pause in PAUSES:
             if written.is_worth_retrying:
                 await asyncio.sleep(pause)
                 written = await in_a_thread(attempt, UNREACHABLE)
+        self.own_writes.confirm(entry, written.entry, is_cancelled)
         self.host.health.note("write_back", written.failure, host, target.address.text)
         return written
+
+    def _record(self) -> None:
+        self.host.pool.notify(CALENDAR)
+        self.host.pool.record(time.time())

@@ -12,6 +12,7 @@ from elves.live.agents.device import HOST, BookingUnderWay
 from elves.live.agents.ledger import KEPT, Heard, Ledger, Unheard
 from elves.live.agents.migration import ledger_from
 from elves.live.agents.moves import Move
+from elves.live.agents.own_writes import OwnWrite
 from elves.live.agents.waiting import WaitResults
 from elves.live.desired_bookings import DesiredBooking, desired_bookings, is_shadow, occurrence_of
 from elves.live.wording.accounts import Account, Listing, Talk, listings, round_of
@@ -65,6 +66,8 @@ class ReconcilerState:
     replaced: dict[str, tuple[str, datetime]] = field(default_factory=dict)
     """The id of a booking that is being cancelled for a new one, and until when to wait for its last update."""
     ledger: Ledger = field(default_factory=Ledger)
+    writes: dict[str, OwnWrite] = field(default_factory=dict)
+    """By the event's key: what Friday has written to its organizer's calendar."""
 
     # Earlier releases stored these two fields. `migration.py` moves them into the ledger.
     unannounced: dict[str, tuple[datetime, Meeting]] = field(default_factory=dict)
