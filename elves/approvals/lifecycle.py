@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from elves.approvals.duty import REAL_CHANCE, has_an_unread_calendar, time_on_duty
 from elves.approvals.request import WITH_A_LINK, MessageKind, Person, Request, Step
-from elves.formats.spelling.spans import HOUR
+from elves.formats.spelling.spans import HOUR, WEEK
 from elves.notify.retry import RetryPolicy, doubling_pauses
 
 LONGEST_TRY = 90
@@ -24,6 +24,9 @@ WEBHOOK_RETRIES = RetryPolicy(doubling_pauses(first=1, longest=600), most_unconf
 """A program can ignore a repeat, so a webhook is tried for all of FOLLOW_UP_SECONDS."""
 FOLLOW_UP_SECONDS = 86_400
 """Seconds after which Friday stops trying to tell someone of an outcome or a dissent."""
+NOTICE_RETRIES = RetryPolicy(doubling_pauses(first=2, longest=HOUR), most_unconfirmed=4)
+NOTICE_SECONDS = WEEK
+"""A change in autonomy still matters long after the request that brought it, so its notice is tried for longer."""
 FAIR_SHARE = 0.5
 """If Ana was to have an hour, she must have had the question for 30 minutes before her silence lets Friday decide."""
 HALF_A_WORKING_DAY = 4 * HOUR
@@ -151,7 +154,7 @@ def messages(request: Request, now: float) -> Iterator[Message]:
         tries = _tries(request, person, kind)
         results = [step.what for step in tries if step.what != "sending"]
         needs_no_try = bool(tries) and tries[-1].what in ("sending", "sent")
-        is_stale = kind != "question" and now >= since + FOLLOW_UP_SECONDS
+        is_stale = kind != "question" and now >= since + (NOTICE_SECONDS if kind == "autonomy" else FOLLOW_UP_SECONDS)
         policy = _retry_policy(request, kind)
         if needs_no_try or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
             continue
@@ -185,12 +188,16 @@ def _required_messages(request: Request) -> Iterator[tuple[Person | None, Messag
             yield person, "outcome", ending.time
         elif ending and person.id == ending.who and (dissent := first_dissent(request)):
             yield person, "dissent", dissent.time
+        if notice := request.notice_for(person.id):
+            yield person, "autonomy", notice.time
 
 
 def _retry_policy(request: Request, kind: MessageKind) -> RetryPolicy:
     """A question is tried until the request ends. A short deadline shortens the pauses, to leave room for 50 tries."""
     if kind == "webhook":
         return WEBHOOK_RETRIES
+    if kind == "autonomy":
+        return NOTICE_RETRIES
     pauses = doubling_pauses(first=2, longest=max(request.terms.within / 50, 1))
     return RetryPolicy(pauses, most_unconfirmed=4, most_tries=inf if kind == "question" else 8)
 

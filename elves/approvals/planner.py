@@ -48,6 +48,8 @@ class Plan(NamedTuple):
     chance_of_an_answer: float | None = None
     loss: float | None = None
     """The expected cost of ending with no answer. This and the chance are known only with stakes."""
+    latest: tuple[bool, ...] = ()
+    """The latest answers in the record on which the plan rests. True is a rejection."""
 
 
 def plan(
@@ -67,10 +69,10 @@ def plan(
     ages = [_ages(person, times, opened) for person in people]
     silences = [theirs.silence(age) for theirs, age in zip(answer_times, ages, strict=True)]
     is_free = [[person.free_from(time) == time for time in (opened + times[:-1]).tolist()] for person in people]
-    return _Search(times, ages, silences, np.array(is_free), terms, record).best()
+    return _Search(times, ages, silences, np.array(is_free), terms, record).best()._replace(latest=record.latest)
 
 
-def loss_of(terms: Terms, record: Record = NO_RECORD) -> float:
+def _loss(terms: Terms, record: Record) -> float:
     """The expected cost if nobody answers. Ending with no decision is assumed to cost as much as a wrong decision."""
     return float(_losses(terms, np.array(record.doubt(prior_doubt(terms)))))
 
@@ -166,7 +168,7 @@ class _Search:
         self.times = times
         self.silences = silences
         self.stakes = terms.stakes
-        self.loss = loss_of(terms, record)
+        self.loss = _loss(terms, record)
         self.never = len(times) - 1
         self.first = int(is_free.any(axis=0).argmax())
         self.can_begin = np.flatnonzero(is_free[:, self.first]).tolist()

@@ -8,11 +8,11 @@ from elves.approvals.terms import Stored, Terms
 from elves.formats.names import fold
 
 Status = Literal["open", "answered", "decided", "expired", "withdrawn"]
-MessageKind = Literal["question", "outcome", "dissent", "webhook"]
+MessageKind = Literal["question", "outcome", "dissent", "webhook", "autonomy"]
 What = Literal[
     "opened", "noted", "asked", "listed", "sending", "sent", "failed", "unconfirmed", "cut_off",
     "revoked", "links_down", "answered", "decided", "expired", "late",
-    "approved", "outdated", "withdrawn", "claimed", "claim_refused",
+    "approved", "outdated", "withdrawn", "claimed", "claim_refused", "autonomy",
 ]  # fmt: skip
 
 WITH_A_LINK = "with a link"
@@ -51,7 +51,7 @@ class Step(Stored):
     message: MessageKind | None = None
     """For a step such as `sending` or `failed`, the kind of message that it is about."""
     detail: str | None = None
-    """The option that was chosen, the cause of a failure, or WITH_A_LINK."""
+    """The option that was chosen, the cause of a failure, WITH_A_LINK, or the notice of a change in autonomy."""
     via: Via | None = None
     """For a step that a person or a program took, how it came. `caller` and `user` are the rest of its `Origin`."""
     caller: str | None = None
@@ -137,6 +137,10 @@ class Request(Stored):
     def first(self, *whats: What, who: str | None = None) -> Step | None:
         return next((step for step in self.steps if step.what in whats and who in (None, step.who)), None)
 
+    def notice_for(self, who: str) -> Step | None:
+        """The latest change in autonomy that this request has to tell this person of."""
+        return next((step for step in reversed(self.steps) if (step.what, step.who) == ("autonomy", who)), None)
+
     def reached(self, who: str | None = None) -> float | None:
         """When the question is first known to have come to this person, or to anyone."""
         return next((step.time for step in self.arrivals() if who in (None, step.who)), None)
@@ -145,11 +149,14 @@ class Request(Stored):
         return [step for step in self.current_steps() if step.what == "listed" or (step.what, step.message) == _ARRIVAL]
 
     def current_steps(self) -> list[Step]:
-        """The steps, leaving out each send of a question whose link was later revoked, so that it is sent again."""
+        """The steps, leaving out each send of a message that must be sent again.
+
+        That is a question whose link was later revoked, or a notice about autonomy that a later one replaces.
+        """
         steps: list[Step] = []
         for step in self.steps:
-            if step.what == "revoked":
-                steps = [each for each in steps if (each.who, each.message) != (step.who, "question")]
+            if kind := _SENT_AFRESH_AFTER.get(step.what):
+                steps = [each for each in steps if (each.who, each.message) != (step.who, kind)]
             steps.append(step)
         return steps
 
@@ -161,3 +168,4 @@ class Request(Stored):
 
 
 _ARRIVAL = "sent", "question"
+_SENT_AFRESH_AFTER: dict[What, MessageKind] = {"revoked": "question", "autonomy": "autonomy"}

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from elves.approvals import answer_times, claims, gates, lifecycle, planner
 from elves.approvals.actions import read_action
 from elves.approvals.answers import Answer, Effect, take_answer
+from elves.approvals.autonomy import Outlook
 from elves.approvals.origin import MCP, Origin, Via
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Filter, Store, UnknownKeyError
@@ -110,10 +111,9 @@ class ApprovalService:
         for person, troubles in found:
             request.steps += [Step(time=request.opened, what="noted", who=person.id, detail=each) for each in troubles]
         request.has_webhook = bool(self.directory and self.directory.group.file.webhook_of(terms.caller))
-        lifecycle.advance(request, request.opened)
         caller = self.directory.group.file.callers.get(terms.caller or "") if self.directory else None
         per_minute = caller.per_minute if caller else None
-        return _same(terms, await on_its_own_thread(partial(self.store.add, request, per_minute)))
+        return _same(terms, await on_its_own_thread(partial(self._add, request, per_minute)))
 
     async def check(self, key: str) -> Request:
         key = self.find(key).terms.key
@@ -176,6 +176,19 @@ class ApprovalService:
             found.append(request)
         return [request for request in found if not request.ending]
 
+    def plan(self, terms: Terms, people: Sequence[Person], now: float) -> planner.Plan:
+        if not terms.stakes:
+            return planner.plan(terms, people, [], now)
+        theirs = self._answer_times([person.id for person in people], now)
+        return planner.plan(terms, people, theirs, now, self.store.record(terms))
+
+    def outlook(self, terms: Terms, now: float) -> Outlook | None:
+        """What asking would be like on the owner's terms, or None unless the kind has `autonomy: earned`."""
+        kind = self.directory.group.file.kinds.get(terms.kind or "") if self.directory else None
+        if not terms.stakes or (kind or terms).autonomy != "earned":
+            return None
+        return Outlook.of((kind or terms).within, terms.stakes, self._answer_times(terms.to, now))
+
     def resolved(self, terms: Terms) -> Terms:
         """The terms with each person named by their id."""
         return gates.with_ids(terms, self.directory)
@@ -214,6 +227,8 @@ class ApprovalService:
         """Try each due message once, including those that fall due meanwhile, as Ben's does when Ana's fails."""
         if not sender:
             return
+        for earlier in self.store.keys_with_due_notices(time.time()):  # Nothing else may be running to retry them.
+            await sender.dispatch(earlier)
         request = await sender.dispatch(key)
         for _ in range(len(request.people) + 1):
             if not await sender.finish():
@@ -227,17 +242,20 @@ class ApprovalService:
             raise gates.NotAllowedError("the agent token may claim or withdraw only a request that it opened")
         return request.terms.key
 
+    def _answer_times(self, ids: Sequence[str], now: float) -> list[answer_times.AnswerTimes]:
+        everyone = answer_times.of_everyone(self.store.waits(now))
+        return [answer_times.of_one(self.store.waits(now, who), everyone) for who in ids]
+
+    def _add(self, request: Request, per_minute: int | None) -> Request:
+        return self.store.add(request, per_minute, self.outlook(request.terms, request.opened))
+
     def _earlier(self, terms: Terms) -> Request | None:
         earlier = self.store.find(terms.key)
         return _same(terms, earlier) if earlier else None
 
     def _planned(self, terms: Terms, people: list[Person]) -> Request:
         now = time.time()
-        theirs = []
-        if terms.stakes:
-            everyone = answer_times.of_everyone(self.store.waits(now))
-            theirs = [answer_times.of_one(self.store.waits(now, person.id), everyone) for person in people]
-        plan = planner.plan(terms, people, theirs, now)
+        plan = self.plan(terms, people, now)
         for person, turn in zip(people, plan.turns, strict=True):
             person.turn = None if turn is None else now + turn
         people.sort(key=lambda person: person.turn or inf)

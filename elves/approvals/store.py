@@ -16,13 +16,16 @@ from zlib import crc32
 
 import numpy as np
 
-from elves.approvals import lifecycle, tables
+from elves.approvals import lifecycle, standings, tables
+from elves.approvals.acceptance import NO_RECORD, Record
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
 from elves.approvals.attempts import Attempts
+from elves.approvals.autonomy import Outlook, Standing
 from elves.approvals.database import DamagedStoreError, connected, create, damage, transaction
 from elves.approvals.locks import has_stopped
 from elves.approvals.request import Request, Status
-from elves.approvals.tables import APPLICATION, FORMAT, Summary
+from elves.approvals.tables import APPLICATION, FORMAT
+from elves.approvals.terms import Terms
 from elves.errors import BadInputError, RunError
 from elves.formats.names import fold
 
@@ -54,6 +57,16 @@ class Filter(NamedTuple):
     limit: int | None = None
 
 
+class Tally(NamedTuple):
+    """Counts of all the requests about one subject."""
+
+    latest_key: str
+    requests: int
+    accepted: int
+    rejected: int
+    decided_alone: int
+
+
 class Store:
     """Every method raises BadInputError if the file is damaged, and RunError if it cannot be used just now."""
 
@@ -75,15 +88,18 @@ class Store:
         with self.changing(key) as (request, _):
             return request
 
-    def add(self, request: Request, per_minute: int | None = None) -> Request:
-        """Store the request and return it. If another process has just used this key, return its request instead.
+    def add(self, request: Request, per_minute: int | None = None, outlook: Outlook | None = None) -> Request:
+        """Start the request and return it. If another process has just used this key, return its request instead.
 
-        Raises TooManyError past the rate limit. `per_minute` is the caller's own limit, if it has one.
+        Raises TooManyError past the rate limit. `per_minute` is the caller's own limit, if it has one. With an
+        `outlook`, its kind may earn autonomy, and so it may end at once.
         """
         self._create()
         with self._transaction() as database:
             if earlier := self._read(database, request.terms.key):
                 return earlier
+            standings.review_at_opening(database, request, outlook)
+            lifecycle.advance(request, request.opened)
             _check_rate(database, request, per_minute)
             tables.write(database, request, request.opened)
         return request
@@ -109,6 +125,7 @@ class Store:
             yield request, now
             lifecycle.advance(request, now)
             if len(request.steps) > steps:
+                standings.review_after_change(database, request, now)
                 tables.write(database, request, now)
             else:  # Even with no new step, a message may have been postponed or have expired.
                 due = lifecycle.next_due(request, now)
@@ -158,13 +175,30 @@ class Store:
         rows = self._rows(f"{query} ORDER BY ended DESC, opened DESC LIMIT ?", *given.values(), wanted.limit or -1)
         return [self._parsed(*row) for row in reversed(rows)]
 
-    def summaries(self, caller: str | None, kind: str | None, most: int) -> list[Summary]:
-        """This caller's latest requests of this kind, open or ended, oldest first."""
-        query = "SELECT * FROM summaries WHERE caller IS ? AND kind IS ? ORDER BY opened DESC, rowid DESC LIMIT ?"
-        return [Summary(*row) for row in reversed(self._rows(query, caller, kind, most))]
+    def record(self, terms: Terms) -> Record:
+        """What people have made of this caller's proposals of this kind."""
+        if not self.path.exists():
+            return NO_RECORD
+        with self._connection() as database:
+            return standings.record_of(database, terms)
 
-    def callers_and_kinds(self) -> list[tuple[Any, ...]]:
-        return self._rows("SELECT DISTINCT caller, kind FROM summaries ORDER BY caller, kind")
+    def standing(self, terms: Terms) -> Standing:
+        if not self.path.exists():
+            return Standing()
+        with self._connection() as database:
+            return standings.standing_of(database, terms)
+
+    def tallies(self) -> list[Tally]:
+        query = """
+            SELECT key, count(*), sum(is_rejected IS 0), sum(is_rejected IS 1),
+                sum(status = 'decided' AND NOT was_asked), max(opened)
+            FROM summaries GROUP BY caller, kind, proposal
+        """  # Beside max(), SQLite takes `key` from the row that has the maximum.
+        return [Tally(*row[:-1]) for row in self._rows(query)]
+
+    def keys_with_due_notices(self, now: float) -> list[str]:
+        query = "SELECT key FROM standings CROSS JOIN requests ON key = notice_key WHERE due <= ?"
+        return [key for (key,) in self._rows(query, now)]
 
     def waits(self, now: float, who: str | None = None) -> Waits:
         """How long the latest questions waited: this person's, or everyone's."""

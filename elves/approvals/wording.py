@@ -67,6 +67,8 @@ def _reason(terms: Terms, plan: Plan, asked: int) -> str:
         risk = f"Friday may not decide alone, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
     else:
         risk = f"deciding alone risks {plan.loss:.4g}, and an hour's wait costs {terms.stakes.cost_per_hour:g}"
+    if any(plan.latest):
+        risk = f"people rejected {sum(plan.latest)} of the latest {len(plan.latest)} proposals; {risk}"
     chance = f"the chance of an answer by then is {min(plan.chance_of_an_answer, 0.99):.0%}"
     return f"{risk}; {chance}" + (", and waiting longer would not pay" if plan.end < terms.within else "")
 
@@ -175,6 +177,11 @@ def message(request: Request, kind: MessageKind, person: Person, zone: tzinfo, n
         options = f"Options: {', '.join(terms.options)}."
         return title, f"{_abridged_question(request)}\n\n{options} {if_silent(request, person, zone, now)}"
     about = gist(request) + (f" ({terms.key})" if terms.caller else "")
+    if kind == "autonomy":
+        notice = request.notice_for(person.id)
+        assert notice
+        since = f"{datetime.fromtimestamp(notice.time, zone):%a %d %b %H:%M %Z}"
+        return "A change in Friday's autonomy", f"{notice.detail}\n\nThis changed on {since}, with: {about}"
     if kind == "outcome":
         return "No answer is needed any more", f"{about}\n\n{ending_in_words(request)}"
     dissent = first_dissent(request)

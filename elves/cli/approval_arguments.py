@@ -68,9 +68,15 @@ def mcp(parser: ArgumentParser) -> None:
     _add_server(parser)
 
 
+def autonomy(parser: ArgumentParser) -> None:
+    _add_place(parser)
+    parser.add_argument("--json", action="store_true", help="print the records as JSON")
+
+
 def backtest(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("history", type=Path, metavar="HISTORY", help="a CSV file with the columns person, asked_at and minutes")
+    add("--answers", action="store_true", help="score by the columns proposal, answer and kind, with earned autonomy")
     _add_stakes(parser, required=True)
     add("--timeout", required=True, metavar="SPAN", help="the time-out that you use now, such as '30 min'")
     add("--within", required=True, metavar="SPAN", help="the longest that any policy may wait")
@@ -103,7 +109,7 @@ def _add_terms(parser: ArgumentParser) -> None:
 
 def _add_stakes(parser: ArgumentParser, required: bool) -> None:
     add = parser.add_argument_group("the stakes, with both costs in one unit").add_argument
-    add("--confidence", type=float, required=required, metavar="P", help="the chance that the proposal is right")
+    add("--confidence", type=float, metavar="P", help="the chance that the proposal is right")
     add("--cost-if-wrong", type=float, required=required, metavar="X", help="the cost of a wrong decision")
     add("--cost-per-hour", type=float, required=required, metavar="Y", help="the cost of an hour's wait")
 

@@ -75,6 +75,11 @@ def _parser() -> argparse.ArgumentParser:
         ("withdraw", "end an open request, and tell those who were asked", approvals.withdraw),
         ("pending", "list the questions that await an answer, or show one request in full", approvals.pending),
         ("mcp", "let a model ask people for approvals, over the Model Context Protocol", approvals.mcp),
+        (
+            "autonomy",
+            "show how often people accept each kind of proposal, and what Friday would do",
+            approvals.autonomy,
+        ),
         ("backtest", "show what Friday's waits would have cost on your own history of answers", approvals.backtest),
         ("calendar", "show the meetings that Friday reads in a calendar", _calendar),
         ("check", "report every fault in a scenario", _check),

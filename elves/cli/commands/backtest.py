@@ -3,10 +3,12 @@
 import json
 from argparse import Namespace
 
+from elves.approvals.acceptance import NEUTRAL_DOUBT
 from elves.approvals.backtest import Score, backtest
-from elves.approvals.history import read_history
+from elves.approvals.history import read_history, read_history_with_answers
 from elves.approvals.terms import read_span, read_stakes
 from elves.approvals.wording import span
+from elves.errors import BadInputError
 
 ABOUT = {
     "friday": "a wait computed for each person",
@@ -17,12 +19,15 @@ ABOUT = {
 
 
 def main(args: Namespace) -> None:
-    stakes = read_stakes(args.confidence, args.cost_if_wrong, args.cost_per_hour)
+    if args.confidence is None and not args.answers:
+        raise BadInputError("give --confidence, or --answers if the history has the columns proposal and answer")
+    confidence = 1 - NEUTRAL_DOUBT if args.confidence is None else args.confidence
+    stakes = read_stakes(confidence, args.cost_if_wrong, args.cost_per_hour)
     assert stakes
     timeout = read_span("--timeout", args.timeout, shortest=0)
     within = read_span("--within", args.within)
-    history = read_history(args.history)
-    scores = backtest(history, stakes, timeout, within)
+    history, outcomes = read_history_with_answers(args.history) if args.answers else (read_history(args.history), None)
+    scores = backtest(history, stakes, timeout, within, outcomes)
     learned = len(history.asked) // 2
     scored = len(history.asked) - learned
     if args.json:
@@ -30,10 +35,12 @@ def main(args: Namespace) -> None:
         print(json.dumps({"learned": learned, "scored": scored, "policies": policies}, indent=2))
         return
     print(f"Learned from {learned:,} questions, and scored on the next {scored:,}.\n")
-    print(f"{'':14}{'mean cost':>11}{'mean wait':>11}{'answered':>10}  Friday's cost against it (95% interval)")
+    counts = f"{'questions saved':>17}{'wrong decisions':>17}" if outcomes else ""
+    print(f"{'':14}{'mean cost':>11}{'mean wait':>11}{'answered':>10}{counts}  Friday's cost against it (95% interval)")
     for name, score in scores.items():
         figures = f"{score.cost:>11.4g}{span(score.minutes_waited * 60):>11}{score.answered:>10.0%}"
-        print(f"{name:14}{figures}  {'' if name == 'friday' else _ratio(score):22}{ABOUT[name]}")
+        counts = f"{score.questions_saved:>17,}{score.wrong_decisions:>17,}" if outcomes else ""
+        print(f"{name:14}{figures}{counts}  {'' if name == 'friday' else _ratio(score):22}{ABOUT[name]}")
 
 
 def _ratio(score: Score) -> str:

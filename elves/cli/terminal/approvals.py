@@ -14,6 +14,7 @@ _MESSAGES = {
     "outcome": "the outcome",
     "dissent": "word of the late answer",
     "webhook": "the outcome",
+    "autonomy": "the notice about autonomy",
 }
 
 
@@ -41,6 +42,7 @@ def step_in_words(request: Request, step: Step, state: Path | None) -> str:
             return f"the request was withdrawn{_origin_in_words(step)}.{reason_in_words(step)}"
     return {
         "noted": f"{who}: {step.detail}",
+        "autonomy": f"a notice for {who}: {step.detail}",
         "asked": f"it is {who}'s turn",
         "listed": f"{who} was shown the question by `friday pending`",
         "sending": f"sending {message} to {who}",
