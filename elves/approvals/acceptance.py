@@ -70,7 +70,8 @@ NO_RECORD = Record(np.zeros(len(SPANS) + 1), np.zeros(len(SPANS) + 1), (), 0)
 def learn(answers: Answers) -> Record:
     latest = _latest_of_theirs(answers)
     count = _answers_since_a_turn_for_the_worse(answers.rejected[latest])
-    rejected, ages, is_theirs = (each[: None if count is None else latest[count]] for each in answers)
+    kept = slice(None if count is None else latest[count])
+    rejected, ages, is_theirs = answers.rejected[kept], answers.ages[kept], answers.is_theirs[kept]
     weights = np.zeros(len(rejected))
     for group in (is_theirs, ~is_theirs):
         weights[group] = 0.5 ** (np.arange(group.sum()) / HALF_LIFE)
@@ -97,7 +98,7 @@ def _answers_since_a_turn_for_the_worse(rejected: NDArray[np.bool_]) -> int | No
     looked for, so trust returns more slowly than it goes.
     """
     recent = np.arange(1, min(LATEST_TURN + 1, len(rejected)))
-    in_recent = np.cumsum(rejected[: len(recent)])
+    in_recent = np.cumsum(rejected[: len(recent)].astype(np.intp))
     earlier, in_earlier = len(rejected) - recent, rejected.sum() - in_recent
     log_odds = _evidence(in_recent, recent) + _evidence(in_earlier, earlier) - _evidence(rejected.sum(), len(rejected))
     odds = np.where(in_recent / recent > in_earlier / earlier, CHANCE_OF_A_TURN * np.exp(log_odds), 0)

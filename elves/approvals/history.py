@@ -129,7 +129,7 @@ def _rows(path: Path, required: Sequence[str], optional: Sequence[str]) -> Itera
             if any(cell.strip() for cell in cells[len(header) :]):
                 raise fault("more cells than columns; is a comma not in quotes?")
             padded = [*cells, *[""] * len(header)]
-            yield above + reader.line_num, {name: padded[column].strip() for name, column in columns.items()}
+            yield above + reader.line_num, {name: " ".join(padded[column].split()) for name, column in columns.items()}
     except csv.Error as error:
         raise fault(f"this is not CSV: {error}") from None
 
