@@ -2,8 +2,7 @@
 
 import hashlib
 import inspect
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from copy import deepcopy
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, TypedDict
@@ -58,7 +57,6 @@ class Gate:
         call = self.signature.bind(*given, **named)
         call.apply_defaults()
         action = self._action_of(call)
-        call.arguments.update(deepcopy({name: call.arguments[name] for name in self.shown}))  # They must not change.
         question = _filled(self.question, call) if self.question else f"Run {self.function.__name__}?"
         asked = {**self.terms, "key": self._key(call, action), "action": action}
         if "on_behalf_of" in self.terms:
@@ -66,6 +64,8 @@ class Gate:
         approval = await self.backend.ask(question, asked)
         if approval.decision != approval.options[0]:
             raise self._refusal(approval.summary)
+        if self._action_of(call) != action:
+            raise self._refusal("Its arguments changed while it waited for the approval.")
         if approval.edited:
             call.arguments.update(self._edits(approval, action))
         await self.backend.claim(approval.key, approval.action if approval.edited else action)
@@ -76,12 +76,13 @@ class Gate:
         for name in self.shown:
             value = call.arguments[name]
             try:
-                if isinstance(value, Iterator):  # To show it would use it up.
-                    raise ValueError
                 action[name] = to_jsonable_python(value)
+                can_be_shown = action[name] == to_jsonable_python(value)  # To show an iterator uses it up.
             except (PydanticSerializationError, ValueError):
-                cause = f"its {name!r} is a {type(value).__name__}, which cannot be shown as JSON"
-                raise BadInputError(f"{self.function.__name__}: {cause}; name it in `ignore`") from None
+                can_be_shown = False
+            if not can_be_shown:
+                cause = f"its {name!r}, a {type(value).__name__}, cannot be shown as JSON"
+                raise BadInputError(f"{self.function.__name__}: {cause}; name it in `ignore`")
         return action
 
     def _key(self, call: inspect.BoundArguments, action: dict[str, Any]) -> str | None:

@@ -17,17 +17,21 @@ from elves.approvals.request import Request
 from elves.approvals.submission import Submission
 from elves.http.form import FROM_ANY_SITE, TEMPLATES
 
-_PART_OF_A_WORD = re.compile("(?<=[^\0-\x7f\u200c\u200d\ufe0f])(\ufe0f\u200d?|[\u200c\u200d])")
-"""Persian spelling and emoji need these invisible characters. Next to ASCII, or in a row, they can only hide things."""
+_WITH_ITS_JOINER = re.compile("(?s)(.)(\ufe0f\u200d?|[\u200c\u200d])?")
 
 
 def visible(text: str) -> str:
-    """The text with each invisible character spelt out, as `\\u202e`."""
-    needed = {place for found in _PART_OF_A_WORD.finditer(text) for place in range(*found.span())}
-    return "".join(
-        each if is_visible(each) or each in "\n\t\u00a0" or place in needed else ascii(each)[1:-1]
-        for place, each in enumerate(text)
-    )
+    """The text with each invisible character spelt out, as `\\u202e`.
+
+    Persian spelling and emoji need joiners, so one is kept where it follows a visible character that is not ASCII.
+    """
+
+    def shown(found: re.Match[str]) -> str:
+        if is_visible(found[1]) and not found[1].isascii():
+            return found[0]
+        return "".join(each if is_visible(each) or each in "\n\t\u00a0" else ascii(each)[1:-1] for each in found[0])
+
+    return _WITH_ITS_JOINER.sub(shown, text)
 
 
 def _shown(value: object) -> object:

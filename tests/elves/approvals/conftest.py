@@ -6,6 +6,7 @@ import pytest
 import time_machine
 
 from elves.api import Approvals
+from tests.elves.approvals.server import Server
 from tests.elves.live.served import Services
 from tests.stories import write
 
@@ -40,6 +41,15 @@ def team(tmp_path):
         Thread(target=service.serve_forever, args=[0.02], daemon=True).start()
         yield Team(tmp_path, service)
         service.shutdown()
+
+
+@pytest.fixture
+def server(team):
+    server = Server(team)
+    server.start()
+    with server.http:
+        yield server
+    server.stop()
 
 
 @pytest.fixture
