@@ -71,7 +71,7 @@ class Approval:
             question=terms.question,
             options=terms.options,
             to=tuple(person.id for person in request.people),
-            deadline=_iso(request.deadline),
+            deadline=iso_time(request.deadline),
             steps=tuple(map(_step_as_dict, request.steps)),
             reason=request.ending.reason if request.ending else None,
             action=None if request.action is None else parse_json(request.action),
@@ -87,8 +87,9 @@ class Approval:
 
 def _step_as_dict(step: Step) -> dict[str, str]:
     """The id of a claim's attempt is left out, since whoever knows it can repeat the claim."""
-    return step.model_dump(exclude_none=True, exclude={"attempt", "sender", "is_permanent"}) | {"time": _iso(step.time)}
+    fields = step.model_dump(exclude_none=True, exclude={"attempt", "sender", "is_permanent"})
+    return fields | {"time": iso_time(step.time)}
 
 
-def _iso(time: float) -> str:
+def iso_time(time: float) -> str:
     return datetime.fromtimestamp(time, UTC).isoformat(timespec="milliseconds")

@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from elves.approvals.origin import MCP, Origin
+from elves.approvals.request import Request
 from elves.approvals.terms import Stakes, Terms, option_among, read_line, read_number, read_terms
 from elves.approvals.wording import span
 from elves.errors import BadInputError, suggestion
@@ -50,6 +51,17 @@ def with_ids(terms: Terms, directory: "Directory | None") -> Terms:
         why = f", since it is on behalf of {terms.on_behalf_of}" if terms.eligible != terms.to else ""
         raise BadInputError(f"{needed} must approve, and {able} may answer{why}")
     return terms
+
+
+def name_in(request: Request, name: str, directory: "Directory | None") -> str:
+    """The one name under which this person's answers count. The `--for` person gets the name that may not answer.
+
+    A request that was opened without the people file may have one person under two names, such as an id and an e-mail.
+    """
+    members = directory.group.people.items() if directory else ()
+    aliases = next((names for who, member in members if fold(name) in (names := {fold(who), *member.email})), set())
+    in_request = [request.terms.on_behalf_of or "", *(person.id for person in request.people)]
+    return next((each for each in in_request if fold(each) in aliases), name)
 
 
 def _people_in(given: Any, directory: "Directory | None") -> Any:

@@ -1,7 +1,6 @@
 """Opens requests, waits for them, and takes answers."""
 
 import asyncio
-import re
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
@@ -20,6 +19,7 @@ from elves.approvals.store import Filter, Store, UnknownKeyError
 from elves.approvals.terms import Terms, read_line, read_reason
 from elves.approvals.wording import plan_in_words
 from elves.errors import BadInputError, require
+from elves.formats.spelling.folders import refuse_a_url
 from elves.workers import on_its_own_thread
 
 if TYPE_CHECKING:
@@ -37,8 +37,7 @@ class KeyTakenError(BadInputError):
 
 def service_at(state: Path, people: Path | None, via: Via = "python") -> "ApprovalService":
     """The service for someone on this machine who uses the store directly."""
-    if url := re.match(r"([a-zA-Z][\w+.:-]+):/", str(state)):  # The rest may hold a password, so it is not shown.
-        raise BadInputError(f"the state should be a folder, and this is a {url[1].partition(':')[0]} URL")
+    refuse_a_url(state)
     origin = Origin.local(via, MCP if via == "mcp" else None)
     if state.exists() and not state.is_dir():
         raise BadInputError(f"{state}: the state should be a folder, and this is a file")
@@ -107,9 +106,7 @@ class ApprovalService:
             found = await asyncio.gather(*(self.directory.person(who, terms.within) for who in terms.eligible))
         else:
             found = [(Person(id=who, name=who), []) for who in terms.eligible]
-        request = await on_its_own_thread(partial(self._planned, terms, [person for person, _ in found]))
-        for person, troubles in found:
-            request.steps += [Step(time=request.opened, what="noted", who=person.id, detail=each) for each in troubles]
+        request = await on_its_own_thread(partial(self._planned, terms, found))
         request.has_webhook = bool(self.directory and self.directory.group.file.webhook_of(terms.caller))
         caller = self.directory.group.file.callers.get(terms.caller or "") if self.directory else None
         per_minute = caller.per_minute if caller else None
@@ -126,11 +123,12 @@ class ApprovalService:
         self, key: str, option: str, by: str, reason: str | None = None, edit: Any = None, revision: int | None = None
     ) -> tuple[Request, Effect]:
         """Answer for someone. This is only for those who use the store directly: no token can answer."""
-        answer = Answer(read_line("a person's id", by), option, self.origin, reason, edit, revision)
+        by = read_line("a person's id", by)
 
         def take() -> tuple[Request, Effect]:
             with self.store.changing(self.find(key).terms.key) as (request, now):
-                return request, take_answer(request, answer, now)
+                name = gates.name_in(request, by, self.directory)
+                return request, take_answer(request, Answer(name, option, self.origin, reason, edit, revision), now)
 
         request, effect = await on_its_own_thread(take)
         return await self.check(key) if self.directory else request, effect
@@ -160,13 +158,13 @@ class ApprovalService:
         return self.store.ended_requests(wanted)
 
     def pending(self, name: str | None, shown: bool) -> list[Request]:
-        """The open requests, or those put to one person. With `shown`, record that they have reached that person."""
+        """The open requests, or those that wait for one person. With `shown`, record that the person has seen them."""
         if name is not None and self.directory:
             name = self.directory.id_of(name)
         found = []
         for request in self.store.open_requests(name if self.directory else None):
             person = None if name is None else request.person(name)
-            if name is not None and not person:
+            if name is not None and (not person or person.id in request.approved_by()):
                 continue
             is_first_sight = shown and person is not None and request.reached(person.id) is None
             if is_first_sight or time.time() >= lifecycle.end_of(request):
@@ -253,20 +251,25 @@ class ApprovalService:
         earlier = self.store.find(terms.key)
         return _same(terms, earlier) if earlier else None
 
-    def _planned(self, terms: Terms, people: list[Person]) -> Request:
+    def _planned(self, terms: Terms, found: list[tuple[Person, list[str]]]) -> Request:
+        """`found` has each person, with any trouble in reading their calendars."""
         now = time.time()
+        people = [person for person, _ in found]
+        notes = [Step(time=now, what="noted", who=who.id, detail=each) for who, troubles in found for each in troubles]
         plan = self.plan(terms, people, now)
         for person, turn in zip(people, plan.turns, strict=True):
             person.turn = None if turn is None else now + turn
         people.sort(key=lambda person: person.turn or inf)
-        return Request(
+        request = Request(
             terms=terms,
             opened=now,
             people=people,
             wait=plan.end - min((turn for turn in plan.turns if turn is not None), default=0),
-            plan=plan_in_words(terms, people, plan, now),
-            steps=[Step.by(self.origin, now, "opened")],
+            plan="",
+            steps=[Step.by(self.origin, now, "opened"), *notes],
         )
+        request.plan = plan_in_words(request, plan)
+        return request
 
 
 def _same(terms: Terms, stored: Request) -> Request:

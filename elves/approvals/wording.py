@@ -36,19 +36,34 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def plan_in_words(terms: Terms, people: Sequence[Person], plan: Plan, opened: float) -> str:
-    """`people` are in the order of the plan's turns."""
-    away = [_absence(person, opened, terms.within) for person in people if person.free_from(opened) > opened]
-    asked = [person for person in people if person.turn is not None]
+def plan_in_words(request: Request, plan: Plan) -> str:
+    terms, opened = request.terms, request.opened
+    away = [_absence(person, opened, terms.within) for person in request.people if person.free_from(opened) > opened]
+    asked = [person for person in request.people if person.turn is not None]
     if not asked:
         return f"Nobody can be asked before the deadline: {listed(away)}."
     turns = [
         f"{listed([each.name for each in together])} {f'after {span(turn - opened)}' if turn > opened else 'now'}"
         for turn, together in groupby(asked, lambda person: person.turn or 0)
     ]
-    ending = "give up" if terms.fallback is None else f"choose {terms.fallback!r}"
+    ending, caveats = _planned_ending(request, asked, opened + plan.end)
     sentence = f"Ask {', then '.join(turns)}, and {ending} after {span(plan.end)}: {_reason(terms, plan, len(asked))}"
-    return "; ".join([sentence, *away]) + "."
+    return "; ".join([sentence, *caveats, *away]) + "."
+
+
+def _planned_ending(request: Request, asked: Sequence[Person], end: float) -> tuple[str, list[str]]:
+    """What Friday will do if nobody answers, and anything that the reader should know about that."""
+    terms = request.terms
+    caveats = [f"only {len(asked)} can be asked in time"] if len(asked) < terms.approvers else []
+    if terms.choice_on_silence is None:
+        return "give up", caveats
+    have_a_chance = [person for person in asked if is_a_fair_chance(request, person, person.turn or 0, end)]
+    if not have_a_chance:
+        return "give up", [*caveats, "silence will decide nothing, since nobody is known to be on duty for long enough"]
+    if not any(person.has_notify for person in have_a_chance):
+        caveats.append("silence counts only if they have listed the question with `friday pending --as`")
+        return f"give up or choose {terms.choice_on_silence!r}", caveats
+    return f"choose {terms.choice_on_silence!r}", caveats
 
 
 def _absence(person: Person, opened: float, within: float) -> str:
@@ -146,10 +161,6 @@ def particulars(request: Request) -> list[str]:
 
 def shown_action(request: Request) -> str:
     return visible_json(request.action or "")
-
-
-def is_too_long(question: str) -> bool:
-    return _size(question) > QUESTION_BYTES
 
 
 def is_abridged(request: Request) -> bool:

@@ -13,6 +13,7 @@ from broker.journal import JournalWriteError, RefusedJournalError
 from elves.cli.lean_imports import import_leanly
 from elves.cli.parser import parse
 from elves.errors import BadInputError, RunError, printable
+from elves.formats.spelling.folders import refuse_a_url
 from friday.policies import PolicyError, UnknownPolicyError
 
 
@@ -24,6 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
+        if getattr(args, "state", None):
+            refuse_a_url(args.state)
         gc.disable()  # What is imported lives for ever, and searching it for garbage is a tenth of a short run.
         if args.command == "proxy":
             import_leanly()

@@ -21,7 +21,9 @@ def ask(parser: ArgumentParser) -> None:
 
 
 def answer(parser: ArgumentParser) -> None:
-    parser.epilog = "Exits with 4 if the answer is too late. It is recorded all the same."
+    parser.epilog = (
+        "Exits with 4 if the answer is too late, or is for an earlier --revision. It is recorded all the same."
+    )
     add = parser.add_argument
     add("key", metavar="KEY")
     add("option", metavar="OPTION")
@@ -59,6 +61,22 @@ def pending(parser: ArgumentParser) -> None:
     which("--as", dest="person", metavar="ID", help="only this person's; they then count as having been shown them")
     _add_place(parser)
     parser.add_argument("--json", action="store_true", help="print the requests as JSON")
+
+
+def history(parser: ArgumentParser) -> None:
+    parser.epilog = "WHEN is a date, a date and time, or a span such as '7 days', which counts back from now."
+    add = parser.add_argument
+    add("--since", metavar="WHEN", help="only those that ended then or later")
+    add("--until", metavar="WHEN", help="only those that ended before then")
+    add("--caller", metavar="NAME", help="only this caller's")
+    add("--kind", metavar="KIND", help="only those of this kind")
+    add("--status", choices=["answered", "decided", "expired", "withdrawn"], help="only those that ended so")
+    add("--to", dest="person", metavar="ID", help="only those that this person could answer")
+    add("--last", type=int, metavar="N", help="only the latest N")
+    _add_place(parser)
+    form = parser.add_mutually_exclusive_group().add_argument
+    form("--json", action="store_true", help="print them as JSON, with every step")
+    form("--csv", action="store_true", help="print them as CSV, one row each")
 
 
 def mcp(parser: ArgumentParser) -> None:

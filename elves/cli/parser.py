@@ -74,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         ("claim", "use an approval up, once, before carrying out its action", approvals.claim),
         ("withdraw", "end an open request, and tell those who were asked", approvals.withdraw),
         ("pending", "list the questions that await an answer, or show one request in full", approvals.pending),
+        ("history", "list the requests that have ended, or export them as JSON or CSV", approvals.history),
         ("mcp", "let a model ask people for approvals, over the Model Context Protocol", approvals.mcp),
         (
             "autonomy",

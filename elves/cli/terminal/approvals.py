@@ -96,12 +96,11 @@ def trail(request: Request, state: Path | None) -> str:
 
 
 def ended_row(request: Request) -> str:
+    """The request in a line, and below it the steps that ended it and used it."""
     assert request.ending
-    claimed = " It has been claimed." if request.first("claimed") else ""
-    answer = request.first("answered")
-    ending = _answer_in_words(request, answer) if answer else ending_in_words(request)
     first_line = f"{clock(request.ending.time)}  {request.terms.key}  {request.status}  | {gist(request)}"
-    return "\n".join(map(printable, [first_line, f"  {ending}{claimed}"]))
+    steps = (step for step in request.steps if step.what in ("approved", request.ending.what, "claimed"))
+    return "\n".join(map(printable, [first_line, *(f"  {step_in_words(request, step, None)}" for step in steps)]))
 
 
 class Commentary:
