@@ -46,4 +46,4 @@ def erase_from(store: Store, names: Collection[str], pseudonym: str, in_text: Ca
                 person.away = ()
             lifecycle.note_revoked(request, person, time.time())
 
-    return store.rewrite(in_request)
+    return store.erase(names, in_request)

@@ -6,6 +6,7 @@ process, a request that is refused uses up no spot check, and a change is never 
 
 import json
 import sqlite3
+from collections.abc import Collection
 from random import SystemRandom
 from typing import NamedTuple
 
@@ -69,6 +70,13 @@ def review_after_change(database: sqlite3.Connection, request: Request, now: flo
         _change(database, request, _read(database, request.terms), Standing(), autonomy_wording.REJECTED, now)
     elif (status, request.status) == ("open", "withdrawn") and request.terms.autonomy == "earned":
         database.execute(f"UPDATE standings SET until_spot_check = 0 WHERE {OF_SUBJECT}", Subject.of(request.terms))
+
+
+def forget(database: sqlite3.Connection, ids: Collection[str]) -> None:
+    """Remove these people from the lists of those who have been told."""
+    for row, told in database.execute("SELECT rowid, told FROM standings").fetchall():
+        others = sorted(set(json.loads(told)) - set(map(fold, ids)))
+        database.execute("UPDATE standings SET told = ? WHERE rowid = ?", (json.dumps(others), row))
 
 
 def _decide_or_ask(database: sqlite3.Connection, request: Request, standing: Standing, why: str) -> Standing:

@@ -7,7 +7,7 @@ event loop must make it on a thread.
 import json
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -213,12 +213,13 @@ class Store:
     def count_by_status(self) -> dict[Status, int]:
         return dict(self._rows("SELECT status, count(*) FROM summaries GROUP BY status"))
 
-    def rewrite(self, change: Callable[[Request], None]) -> int:
-        """Apply `change` to every request, and leave no earlier version in the file. Returns how many have changed."""
+    def erase(self, ids: Collection[str], change: Callable[[Request], None]) -> int:
+        """`change` takes a person out of a request. No earlier version stays in the file. Returns how many changed."""
         if not self.path.exists():
             return 0
         changed = 0
         with self._transaction() as database:
+            standings.forget(database, ids)
             for row in database.execute("SELECT key, json, crc FROM requests").fetchall():
                 request = self._parsed(*row)
                 change(request)

@@ -1,7 +1,8 @@
 """Serves a group, and reloads its file when it changes. If the new version is faulty, the last good one stays."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+import re
+from collections.abc import Callable, Coroutine, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ POLL = 1
 """Seconds between checks. A file is read only once it has not changed for this long, to avoid half-saved files."""
 ON_TRIAL = 40
 """A failure within this many seconds of a reload is blamed on the new file. Connecting to a broker can take 30."""
+_MAY_HOLD_A_SECRET = re.compile(rb"(?i)pass|://")
+_QUOTED = re.compile(r"""(?<!\w)['"].*['"]|\*\S+""")
 
 log = structlog.get_logger()
 
@@ -80,5 +83,16 @@ class GroupFileWatcher:
     def _refuse(self, faults: list[str]) -> None:
         for fault in faults:
             log.error("group_file_fault", cause=fault)
-        self.health.note("group_file", f"Friday goes on with the last good version. {'; '.join(faults)}")
+        self.health.note(
+            "group_file", f"Friday goes on with the last good version. {without_secrets(self.path, faults)}"
+        )
         log.warning("group_file_refused", path=str(self.path))
+
+
+def without_secrets(path: Path, faults: Iterable[str]) -> str:
+    """The faults as one cause for `--status`. A fault may quote its line, as in "unknown key 'password swordfish'"."""
+    lines: list[bytes] = []
+    with suppress(OSError):
+        lines = path.read_bytes().replace(b"\0", b"").splitlines()  # UTF-16 pads each letter with a zero.
+    risky = tuple(f"{path}:{number}:" for number, line in enumerate(lines, start=1) if _MAY_HOLD_A_SECRET.search(line))
+    return "; ".join(_QUOTED.sub("…", each) if each.startswith(risky) else each for each in faults)

@@ -26,6 +26,7 @@ from elves.formats.names import digest_of
 from elves.group.load import Group
 from elves.group.schedules import last_week_end
 from elves.live.adapters.feed import feed, renumber
+from elves.live.adapters.monitoring import keep_probing
 from elves.live.adapters.notifier import Notifier, welcome
 from elves.live.adapters.phones import Refusals, phones_broker
 from elves.live.adapters.publisher import Publisher
@@ -33,11 +34,13 @@ from elves.live.adapters.rereader import Rereader
 from elves.live.adapters.routes import routes
 from elves.live.adapters.sensors import Sensors
 from elves.live.adapters.sources import Calendars
+from elves.live.adapters.unsubscribing import Unsubscribing
 from elves.live.agents.device import Setup
 from elves.live.agents.moves import as_booked
 from elves.live.agents.troubles import Trouble
 from elves.live.desired_bookings import occurrence_id
 from elves.live.host import LiveHost
+from elves.live.state.opt_outs import OptOuts
 from elves.live.state.roster import update_roster
 from elves.live.state.world import open_world
 from elves.live.wording.digest import digest
@@ -98,9 +101,10 @@ async def serve(
             for who, journal in journals.items()
         ]
         page.names = {who: group.voice("").name(who) for who in world.devices}
-        adapters = Adapters(group, host, page, calendars)
+        unsubscribing = Unsubscribing(group, page, OptOuts(state))
+        adapters = Adapters(group, host, page, calendars, unsubscribing)
         ours = routes(page, group, host, adapters.events, adapters.feed)
-        await stack.enter_async_context(serving(page, listener, [*ours, *more_routes]))
+        await stack.enter_async_context(serving(page, listener, [*ours, unsubscribing.route(), *more_routes]))
         await first_of(
             adapters.run(phones, up),
             page.replica.keep_asking(),
@@ -120,11 +124,14 @@ async def _watch_brokers(host: LiveHost, refusals: Refusals) -> None:
 
 
 class Adapters:
-    def __init__(self, group: Group, host: LiveHost, page: Page, calendars: Calendars) -> None:
+    def __init__(
+        self, group: Group, host: LiveHost, page: Page, calendars: Calendars, unsubscribing: Unsubscribing
+    ) -> None:
         self.group = group
         self.host = host
         self.page = page
         self.calendars = calendars
+        self.unsubscribing = unsubscribing
         self.world = host.world
         self._untried = set(calendars.sources)
         self._stale = asyncio.Event()
@@ -157,8 +164,13 @@ class Adapters:
             self._watch_revocations(),
             Sensors(group, phones, lambda who, sign: host.tell(person(who), sign), host.health).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
-            *(Notifier(who, group, host, self.page).run() for who in group.people),
+            *(Notifier(who, group, host, self.page, self.unsubscribing).run() for who in group.people),
             Rereader(host, self.calendars, self._book).run(),
+            *(
+                keep_probing(who, each.write_back.address, host.health)
+                for who, each in group.people.items()
+                if each.write_back
+            ),
             Publisher(group, host, self.events, self.calendars.own_writes).run(),
         )
 

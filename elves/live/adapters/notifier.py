@@ -14,6 +14,7 @@ from elves.group.load import Group
 from elves.live.adapters.answers import link_to_answer
 from elves.live.adapters.dispatcher import Dispatcher, Part, Push
 from elves.live.adapters.offers import one_tap_answers
+from elves.live.adapters.unsubscribing import Unsubscribing
 from elves.live.host import LiveHost
 from elves.live.wording.notifications import Notification
 from elves.live.wording.pushes import joined, link_number, with_links
@@ -27,12 +28,13 @@ log = structlog.get_logger()
 
 
 class Notifier:
-    def __init__(self, who: str, group: Group, host: LiveHost, page: Page) -> None:
+    def __init__(self, who: str, group: Group, host: LiveHost, page: Page, unsubscribing: Unsubscribing) -> None:
         self.who = who
         self.group = group
         self.member = group.people[who]
         self.host = host
         self.page = page
+        self.unsubscribing = unsubscribing
         self.dispatcher = Dispatcher(who, group, host.world.outbox, lambda: page.replica.read_model, host.tell)
 
     async def run(self) -> None:
@@ -49,12 +51,20 @@ class Notifier:
                     await changed.wait()
 
     async def _send_what_is_due(self) -> None:
+        self._drop_unwanted_mail()
         if pushes := self.dispatcher.begin(time.time()):
             self.host.pool.notify(self.host.world.outbox.address)
             self.host.pool.record(time.time())  # This commits the news and the tries, which a crash could undo.
             await asyncio.gather(*map(self._try, pushes))
         self.dispatcher.finish(time.time())
         self.host.outbox_changed()
+
+    def _drop_unwanted_mail(self) -> None:
+        """This is checked before each try, since a guest may opt out while their e-mail waits."""
+        outbox = self.host.world.outbox
+        for pending in outbox.of(self.who):
+            if pending.notification.kind == "mail" and self.unsubscribing.forbids(pending.notification.to):
+                outbox.remove(pending)
 
     async def _try(self, push: Push) -> None:
         _, first, asked = push.parts[0]
@@ -93,6 +103,7 @@ class Notifier:
             title=notification.title,
             body=notification.body,
             calendar=notification.calendar,
+            opt_out=self.unsubscribing.link(notification.to),
         )
         try:
             message = letter.as_message()

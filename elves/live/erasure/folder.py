@@ -12,7 +12,7 @@ from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
 from elves.group.load import Group
 from elves.http.tokens import Tokens
-from elves.live.erasure.journals import forget, private_occurrences, stage_journals
+from elves.live.erasure.journals import forget, private_ids, stage_journals
 from elves.live.erasure.log import LogEraser
 from elves.live.erasure.pseudonym import Pseudonym
 from elves.live.state.opt_outs import OptOuts, hash_of
@@ -96,7 +96,7 @@ class Erasure:
         if not world:
             return
         pseudonym = self.pseudonym
-        pseudonym.private = private_occurrences(world, pseudonym.who)
+        pseudonym.private = private_ids(world, pseudonym.who)
         eraser = LogEraser(self.found.log, pseudonym, self.staging)
         world.clock.state.logged = eraser.stage(world.clock.state.logged)
         self.unread = eraser.unread

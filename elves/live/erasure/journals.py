@@ -5,6 +5,7 @@ from pathlib import Path
 
 from broker.delivery import PeerState, ReliableDelivery, record_of
 from broker.journal import Journal, Records
+from elves.formats.names import digest_of
 from elves.live.agents.device import DeviceState
 from elves.live.desired_bookings import occurrence_of
 from elves.live.erasure.pseudonym import Pseudonym
@@ -19,13 +20,18 @@ from friday.memory import Memory, PastActivity
 from team.agent import Message, friday_of, person
 
 
-def private_occurrences(world: LiveWorld, who: str) -> set[str]:
-    """The meetings and lunches that concern no other member. They came from this person's calendar alone."""
+def private_ids(world: LiveWorld, who: str) -> set[str]:
+    """The ids of the meetings and lunches that concern no other member, as occurrences and as events."""
     state = world.reconciler.state
     plans = [*state.posted.values(), *(each.booking for each in state.meetings.values())]
     plans += [each.plan for each in state.desired.values()]
     theirs = {occurrence_of(plan.id) for plan in plans if plan.members == (who,)}
-    return theirs - {key for key, each in state.desired.items() if set(each.recipients) - {who}}
+    shared = {key for key, each in state.desired.items() if set(each.recipients) - {who}}
+    for key, history in state.ledger.histories.items():
+        listings = [each.listing for each in (history.account, *history.announced.values())]
+        ids = {key, *(each.event for each in listings), *(each.occurrence for each in listings)}
+        (theirs if all(each.members == (who,) for each in listings) else shared).update(ids)
+    return theirs - shared
 
 
 def forget(found: Inspection, pseudonym: Pseudonym) -> None:
@@ -42,6 +48,9 @@ def forget(found: Inspection, pseudonym: Pseudonym) -> None:
         if each.notification.who != who and each.notification.to not in pseudonym.addresses
     ]
     outbox.welcomed.pop(who, None)
+    calendar = found.world.reconciler.state
+    calendar.listings = [each for each in calendar.listings if each.members != (who,)]
+    calendar.writes = {key: each for key, each in calendar.writes.items() if digest_of(key) not in pseudonym.private}
     if device := found.world.devices.get(who):
         device.state = DeviceState()
     if friday := found.fridays.get(who):

@@ -31,7 +31,7 @@ class Pseudonym:
         self.id = id
         self.address = f"{id}@erased.invalid"
         self.private: set[str] = set()
-        """The occurrence ids of the meetings and lunches that are theirs alone."""
+        """The ids of the meetings and lunches that are theirs alone."""
         others = {_plain(each) for each in others}
         theirs = {_plain(each) for each in (who, *aliases)} - {""}
         self.shared = theirs & others

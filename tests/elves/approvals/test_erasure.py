@@ -1,5 +1,8 @@
 """What erasing a person does to the trail of approvals."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 from elves.approvals.store import Store
@@ -31,6 +34,13 @@ def test_the_trail_keeps_the_decision_and_nothing_of_who_made_it(asked, friday):
     assert (ended.decision, ended.ending.who) == ("deny", "erased-1")
     assert friday("answer", "open", "approve", "--as", "ben", "--state", asked.state)[0] == 2
     assert friday("answer", "open", "approve", "--as", "ana", "--state", asked.state)[0] == 0
+
+
+def test_he_is_no_longer_among_those_who_were_told_of_earned_autonomy(asked, friday):
+    with closing(sqlite3.connect(Store(asked.state).path)) as database, database:
+        database.execute("""INSERT INTO standings VALUES ('ci', 'refund', 'approve', 1, 5, '["ana", "ben"]', NULL)""")
+    assert friday("serve", asked.file, "--erase", "ben")[0] == 0
+    assert traces_in(asked.state, ["ben"]) == set()
 
 
 def test_what_a_program_wrote_is_kept_and_reported(asked, friday):

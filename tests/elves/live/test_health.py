@@ -31,9 +31,9 @@ class Operator:
     def run(self, *words):
         return self.friday("serve", self.group.folder / "group.yaml", *words)
 
-    def token(self, option):
+    def output_of(self, *words):
         with patch.dict(os.environ, CALENDAR="-"):
-            return self.run(option)[1].strip()
+            return self.run(*words)[1].strip()
 
     def status(self):
         code, output, _ = self.run("--status", "--json")
@@ -69,7 +69,7 @@ def test_failing_calendars_a_dead_phone_and_a_refused_file_show_everywhere_until
 
         group.services.calendar = 404, ""
         group.services.down = {"ben"}
-        token = operator.token("--agent-token")
+        token = operator.output_of("--agent-token")
         asking = {"question": "Ship Pegasus?", "to": "ben", "within": "1 h", "key": "pegasus"}
         httpx.post(f"{operator.url}/api/approvals", json=asking, headers={"Authorization": f"Bearer {token}"})
         write(group.folder, group.content | {"timezone": f"https://{SECRET}@example.org"}, "group.yaml")
@@ -110,7 +110,7 @@ def test_a_service_that_is_stuck_or_dead_is_not_taken_for_a_healthy_one(group, o
         assert (code, report[:15]) == (1, "Friday is stuck")
         group.process.send_signal(signal.SIGCONT)
 
-        token = operator.token("--metrics-token")
+        token = operator.output_of("--metrics-token")
         proxied = {"X-Forwarded-For": "192.0.2.1"}
         for bearer, expected in ("", 401), (group.link("ben", "Your page").partition("#")[2], 401), (token, 200):
             headers = proxied | {"Authorization": f"Bearer {bearer}".strip()}
@@ -138,6 +138,24 @@ def test_a_sensor_shows_its_last_message_and_the_loss_of_its_broker(group, opera
             operator.part_once("ok", "sensor", "ben")
             operator.part_once("ok", "phones_broker")
         assert "lost" in operator.part_once("failing", "phones_broker")["cause"]
+
+
+@pytest.mark.process
+def test_a_wrong_password_for_write_back_shows_before_the_first_delay(group, operator, dav):
+    with group.served(ana={"write_back": dav.login() | {"password": SECRET}}):
+        assert "login" in operator.part_once("failing", "write_back", "ana")["cause"]
+        group.content["people"]["ana"]["write_back"] = dav.login()
+        write(group.folder, group.content, "group.yaml")
+        operator.part_once("ok", "write_back", "ana")
+
+
+@pytest.mark.parametrize("slip", ["password swordfish", "password: *swordfish", "password: s,swordfish"])
+def test_a_fault_in_the_file_does_not_give_a_password_away(friday, tmp_path, slip):
+    path = tmp_path / "group.yaml"
+    path.write_text(f"timezone: UTC\npeople:\n  ana:\n    calendar: {{url: a.ics, username: a, {slip} }}\n")
+    report = friday("serve", path, "--status")[1]
+    assert "group.yaml:4: " in report
+    assert "swordfish" not in report
 
 
 def test_a_part_keeps_its_history_until_its_address_changes():

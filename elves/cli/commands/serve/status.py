@@ -6,6 +6,7 @@ from pathlib import Path
 
 from elves.errors import BadInputError, printable
 from elves.group.load import load_group
+from elves.live.reloading import without_secrets
 from elves.live.state.status import Service, read_status, service_of
 from elves.runtime.health import Part, without_urls
 from elves.runtime.state import StateDirectory
@@ -41,7 +42,7 @@ def _group_file_now(path: Path) -> Part:
     try:
         load_group(path)
     except BadInputError as error:
-        return part.model_copy(update={"cause": without_urls("; ".join(map(str, error.args)))})
+        return part.model_copy(update={"cause": without_urls(without_secrets(path, error.args))})
     return part.model_copy(update={"last_success": datetime.now(UTC).replace(microsecond=0)})
 
 

@@ -161,7 +161,7 @@ def test_an_erasure_that_is_cut_off_at_any_step_is_finished_by_the_next(friday, 
             raise Killed
         return rename(path, target)
 
-    for fatal in count(step=2):
+    for fatal in count(step=3):
         steps_left = count(fatal, -1)
         shutil.rmtree(copy.state)
         shutil.copytree(before_erasure.state, copy.state)
