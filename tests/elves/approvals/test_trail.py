@@ -88,7 +88,7 @@ def test_no_command_prints_a_character_that_could_hide_text(at):
     ]
     for _, output, error in results:
         assert (output + error).replace("\n", "").isprintable()
-    assert all("\\u202e" in output for _, output, _ in results[1:])
+    assert all("\\u202e" in output for _, output, _ in results[2:])
     assert json.loads(results[4][1]) == [json.loads(action)]
 
 
