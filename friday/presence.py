@@ -94,12 +94,6 @@ class Presence:
 
         The exception is an `undo` from someone who has joined the call: they still count as having joined.
         """
-        if (
-            said.says == "cancel"
-            and meeting.booking.organizer
-            and not meeting.verdict(self.who, "order", None).is_refusal
-        ):
-            return  # The meeting may yet be held, and they have not said that they would stay away.
         occurrence = self.occurrence_of(meeting.booking.id)
         punctual_start = meeting.punctual_start(self.who, now)
         there_at = {
@@ -108,6 +102,8 @@ class Presence:
             "delay": meeting.start + said.minutes * MINUTE,
             "undo": max(meeting.without_delays_by(self.who)[0], now),
         }
+        if meeting.booking.organizer and not meeting.verdict(self.who, "order", None).is_refusal:
+            there_at["cancel"] = max(meeting.start, now)  # It may yet be held, and they have not declined.
         for old in [key for key, (replied_at, _) in self.arrivals.items() if now >= replied_at + REMEMBERED]:
             del self.arrivals[old]
         self.arrivals[occurrence] = now, there_at.get(said.says)

@@ -10,12 +10,13 @@ from datetime import datetime, timedelta
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from elves.formats.calendars.merging import MergedEvent
+from elves.formats.calendars.merging import LOOK_AHEAD, MergedEvent
 from elves.formats.names import digest_of, fold
 from elves.group.load import Group
 from team.activity import Instant
 from team.agent import Record, stored_as
 from team.auction import Call
+from team.authority import Authority, Organizer
 from team.lunch import Dish, LunchPlan
 from team.meeting import ALL_TERMS, Booking
 from team.messages import AnyPlan
@@ -40,6 +41,8 @@ class DesiredBooking(Record):
     """The people who are told of changes to the meeting, in shadow mode or not."""
     shown: Instant | None = None
     """The start that the calendar shows, which may already include a delay."""
+    is_shown_off: bool = False
+    """Whether the calendar has a cancellation that Friday wrote."""
     host: str | None = None
     """The organizer, if they are in the group."""
     guests: dict[str, str] = {}
@@ -79,29 +82,41 @@ def desired_bookings(
 ) -> Iterator[DesiredBooking]:
     for each in merged_events:
         if each.start - NOTICE["meeting"] <= now < each.start + each.minutes * MINUTE + LINGER:
-            yield from _meetings(group, each, _room_after(each, merged_events), shadowed)
+            yield from _meetings(group, each, _free_until(each, merged_events), shadowed)
         yield from _auctions(now, group, each, shadowed)
     yield from _lunches(now, group, shadowed)
 
 
-def _room_after(merged: MergedEvent, merged_events: Sequence[MergedEvent]) -> timedelta:
-    """How much later a meeting could end, before it ran into the next one of any of its members."""
-    following = (each for each in merged_events if each.start > merged.start and {*each.members} & {*merged.members})
-    gap = min((each.start - merged.end for each in following), default=LINGER)
-    return min(max(gap, timedelta(0)), LINGER)
+def _free_until(merged: MergedEvent, merged_events: Sequence[MergedEvent]) -> datetime | None:
+    """The latest start at which a meeting would end before any member is next busy. None if none is busy soon."""
+    meetings = (each.start for each in merged_events if {*each.members} & {*merged.members})
+    following = [start for start in (*meetings, *merged.busy) if merged.start < start <= merged.end + LOOK_AHEAD]
+    return merged.start + max(min(following) - merged.end, timedelta(0)) if following else None
+
+
+def _authority(
+    group: Group, merged: MergedEvent, attendees: Sequence[str], free_until: datetime | None, is_switched_on: bool
+) -> Authority:
+    """What the organizer allows. An outsider allows nothing, and nor does someone who has not switched Friday on."""
+    host = group.people.get(merged.host or "")
+    if not host or not host.moves or not is_switched_on:
+        return Authority(organizer=Organizer(who=None), movers=(), latest_start=merged.start)
+    organizer = host.organizer(merged.host if merged.host in attendees else None)
+    if merged.size >= LARGE:
+        movers = (organizer.who,) if organizer.who else ()
+        return Authority(organizer=organizer, movers=movers, latest_start=merged.start, free_until=free_until)
+    return Authority(organizer=organizer, latest_start=free_until or merged.start + LOOK_AHEAD, free_until=free_until)
 
 
 def _meetings(
-    group: Group, merged: MergedEvent, room: timedelta, shadowed: Collection[str]
+    group: Group, merged: MergedEvent, free_until: datetime | None, shadowed: Collection[str]
 ) -> Iterator[DesiredBooking]:
     """The team's booking of a meeting, and a shadow booking for each member who is in shadow mode.
 
-    The meeting can be moved only if its organizer allows moves and has switched their Friday on. A shadow booking
-    assumes that the organizer is switched on.
+    A shadow booking assumes that the organizer is switched on.
     """
 
-    def booking(id: str, title: str, attendees: Sequence[str], has_leave: bool) -> Booking:
-        is_open_to_all = has_leave and merged.size < LARGE
+    def booking(id: str, title: str, attendees: Sequence[str], is_switched_on: bool) -> Booking:
         return Booking(
             id=id,
             occurrence=id,
@@ -115,16 +130,16 @@ def _meetings(
             outsiders=merged.size - len(attendees),
             terms=ALL_TERMS,
             online=merged.is_online,
-            movers=None if is_open_to_all else tuple(who for who in attendees if has_leave and who == host),
-            latest_start=merged.start + room if is_open_to_all else merged.start,
+            hybrid=merged.is_hybrid,
+            remote=tuple(who for who in attendees if group.people[who].remote),
+            **dict(_authority(group, merged, attendees, free_until, is_switched_on)),
         )
 
     name = occurrence_id(merged)
     host = merged.host
-    allows_moves = host in group.people and group.people[host].moves
     if team := [who for who in merged.members if who not in shadowed]:
         yield DesiredBooking(
-            plan=booking(name, merged.title, team, bool(allows_moves) and host not in shadowed),
+            plan=booking(name, merged.title, team, is_switched_on=host not in shadowed),
             meeting=name,
             recipients=merged.members,
             event=digest_of(merged.key),
@@ -136,7 +151,7 @@ def _meetings(
         )
     for who in merged.members:
         if who in shadowed:
-            shadow = booking(shadow_id(merged, who), merged.title + SHADOW_TITLE, [who], bool(allows_moves))
+            shadow = booking(shadow_id(merged, who), merged.title + SHADOW_TITLE, [who], is_switched_on=True)
             yield DesiredBooking(plan=shadow, meeting=name)
 
 

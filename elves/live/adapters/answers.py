@@ -35,6 +35,12 @@ SAME_TAP = 120
 """The same answer again within this many seconds is ignored as a double tap or a resend."""
 OUTCOME_SHOWN_WITHIN = 3
 _RECEIVED = "Thank you. Friday has your answer."
+_FOR_THE_ORGANIZER = {
+    "allow": "Thank you. Friday is making the change, and tells the others.",
+    "refuse": "Thank you. The meeting stays as it is, and Friday will not change it without you.",
+    "restore": "Friday is undoing the delay, and will not change the meeting again without you.",
+    "reinstate": "Friday is telling the others that it is on again, and will not change it without you.",
+}
 
 
 def link_to_answer(page: Page, who: str, question: QuestionRef, expires: datetime) -> str:
@@ -198,6 +204,8 @@ def _what_came_of(voice: Voice, line: DecisionLine | RefusedLine | None, in_shad
     are = "would be" if in_shadow else "are"
     if line["action"] == "delay" and "start" in line:
         return f"Thank you. The meeting {'would be' if in_shadow else 'is'} delayed to {voice.clock(line['start'])}."
+    if line["action"] == "request":
+        return "Thank you. Friday is asking the organizer, and nothing changes unless they agree."
     if line["action"] == "not_attending":
         return f"Thank you. The others {are} told not to expect you."
     if line["action"] == "start_without":
@@ -206,4 +214,4 @@ def _what_came_of(voice: Voice, line: DecisionLine | RefusedLine | None, in_shad
         return f"Thank you. The others {are} told to expect you at {voice.clock(line['named'])}."
     if line["action"] == "undo":
         return "Friday is taking back what was said for you."
-    return _RECEIVED
+    return _FOR_THE_ORGANIZER.get(line["action"], _RECEIVED)

@@ -98,6 +98,7 @@ class Dispatcher:
         for unheard in self.outbox.bring_up_to_date(self.who, _time(wall)):
             self.tell(CALENDAR, unheard)
         for pending in self.outbox.of(self.who):
+            self._report_if_overdue(wall, pending)
             if not pending.next_try:
                 pending.next_try = wall + (GATHER if pending.notification.kind == "news" else 0)
         self._batch = self._next_batch(wall)
@@ -283,6 +284,14 @@ class Dispatcher:
         verdict = "may not have been told" if pending.unconfirmed else "was not told"
         text = f"{notification.to} {verdict} about {notification.title}: the e-mail did not get through.{outlook}"
         self.tell(person(self.who), Trouble(text=text, is_urgent=True))
+
+    def _report_if_overdue(self, wall: float, pending: PendingNotification) -> None:
+        """The question is still sent, and can still be answered."""
+        notification = pending.notification
+        if notification.overdue_at and _time(wall) >= notification.overdue_at:
+            pending.notification = notification.model_copy(update={"overdue_at": None})
+            if not pending.sent and pending.failures < FAILURES_TO_REPORT:
+                self._report_undelivered(notification)
 
     def _report_undelivered(self, notification: Notification) -> None:
         if question := notification.question:

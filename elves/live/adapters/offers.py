@@ -23,7 +23,7 @@ def one_tap_answers(
 ) -> dict[str, str]:
     """The query that each button posts, by label. News of an action that can be undone has only the undo button."""
     occasion = replace(occasion_for(who, subject, asked, now), can_undo=can_undo)
-    answers = (each for each in dialogue_of(decision).answers(occasion) if each.says == "undo" or not can_undo)
+    answers = (each for each in dialogue_of(decision).answers(occasion) if each.undoes or not can_undo)
     return {each.button: _query(each) for each in answers if each.button}
 
 

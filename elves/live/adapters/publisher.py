@@ -1,4 +1,4 @@
-"""Publishes each delay outside the group: to the organizer's calendar, and as a calendar update for the guests."""
+"""Publishes each delay or cancellation: to the organizer's calendar, and as a calendar update for the attendees."""
 
 import asyncio
 import time
@@ -41,30 +41,39 @@ class Publisher:
             while True:
                 running = {key: task for key, task in running.items() if not task.done()}
                 for key, move in self.host.world.reconciler.state.moves.items():
-                    if move.start != move.published and key not in running:
+                    if move.is_pending and key not in running:
                         running[key] = tasks.create_task(self._publish(key, move))
                 await asyncio.sleep(POLL)
 
     async def _publish(self, occurrence: str, move: Move) -> None:
         start = move.start
+        is_off = move.is_off
         merged = next((each for each in self.events() if occurrence_id(each) == occurrence), None)
         written = Written()
         if merged and merged.end + (start - move.booked) > datetime.now(UTC):
             self._record()  # After a crash, Friday must know what it may have published.
             written = await self._written(merged, move)
-        published = Published(occurrence=occurrence, start=start, calendar=written.update, failure=written.failure)
+        published = Published(
+            occurrence=occurrence,
+            start=start,
+            is_off=is_off,
+            calendar=written.update,
+            is_scheduling=written.is_scheduling,
+            failure=written.failure,
+        )
         self.host.tell(CALENDAR, published)
 
-    async def _written(self, merged: MergedEvent, move: Move, is_cancelled: bool | None = None) -> Written:
+    async def _written(self, merged: MergedEvent, move: Move) -> Written:
         host = merged.host
         entry = merged.entry
         if not entry or host not in self.group.people or self.host.world.devices[host].state.shadow:
             return Written()
         target = self.group.people[host].write_back
         start = move.start
+        is_cancelled = move.is_off if move.is_off or move.published_off else None
         if not target:
             await asyncio.sleep(1)  # Only DTSTAMP, in whole seconds, orders these updates.
-            return Written(update=update_from(entry, start, bool(is_cancelled)))
+            return Written(update=update_from(entry, start))
         self.own_writes.expect(entry, start, is_cancelled)
         self._record()
         expected = [move.booked, *move.ours]

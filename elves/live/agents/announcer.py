@@ -10,7 +10,7 @@ from elves.live.agents.outbox import OUTBOX, Enqueue
 from elves.live.wording.accounts import Account
 from elves.live.wording.changes import as_booked, authors_of
 from elves.live.wording.corrections import correction
-from elves.live.wording.notifications import NEWS_LASTS, Correction, Mention, Notification
+from elves.live.wording.notifications import NEWS_LASTS, Correction, Mention, Notification, QuestionRef
 from team.activity import listed
 from team.agent import Reaction
 from team.events.common import About
@@ -50,10 +50,41 @@ class Announcer:
         self._log(who, text)
         self._send(self._notification(who, text).model_copy(update={"mentions": (mention,)}))
 
+    def tell_of_failed_write(self, move: Move, was_off: bool, cause: str) -> None:
+        if host := self.listing.host:
+            change = f"to {self.group.voice(host).clock(move.published, self.now)}"
+            if move.published_off or was_off:
+                change = f"to show that it is {'off' if move.published_off else 'on again'}"
+            self.tell(host, f"Your calendar was not changed {change}: {cause}.")
+
+    def update_members_calendars(self, move: Move) -> None:
+        """Mail the members the calendar update that guests get. Their phones have had the news itself."""
+        host = self.listing.host
+        if not host or not self.group.file.mail:
+            return
+        for who in self.listing.members:
+            if who != host and (addresses := self.group.people[who].email):
+                start = self.group.voice(who).clock(move.published, self.now)
+                stands = f"It is off at {start}" if move.published_off else f"It starts at {start}"
+                notification = self._notification(host, f"{stands}. This message updates your calendar.")
+                mail = {"kind": "mail", "to": addresses[0], "calendar": move.update}
+                self._send(notification.model_copy(update=mail))
+
     def _tell_member(self, who: str, number: int) -> None:
+        heard = self.history.heard_by(who)
         if notification := self._correct(who, number):
             self._log(who, notification.body)
-            self._send(notification)
+            self._send(self._with_undo(notification, heard))
+
+    def _with_undo(self, notification: Notification, heard: Account | None) -> Notification:
+        """The organizer can undo someone's delay or cancellation from the message that tells them of it."""
+        meeting = self.account.meeting
+        if not meeting or not meeting.undoable or not meeting.booking.is_organized_by(notification.who):
+            return notification
+        if heard and (heard.start, heard.is_off) == (self.account.start, self.account.is_off):
+            return notification
+        about = QuestionRef(subject=meeting.booking.id, decision="consent", time="")
+        return notification.model_copy(update={"about": about, "can_be_undone": True})
 
     def _tell_guest(self, address: str, number: int, move: Move | None) -> None:
         heard = self.history.heard_by(address) or self.account.as_in_the_calendar()
@@ -62,7 +93,8 @@ class Announcer:
         sender = next((who for who in senders if who in self.group.people), None)
         if notification and sender:
             has_moved = heard.start != self.account.start and self.account.includes(address)
-            calendar = move.update if move and has_moved else ""
+            is_status_new = move and heard.is_off != self.account.is_off == move.published_off
+            calendar = move.update if move and (has_moved or is_status_new) else ""
             self._send(
                 notification.model_copy(update={"who": sender, "kind": "mail", "to": address, "calendar": calendar})
             )

@@ -21,7 +21,7 @@ def new_clashes(
     for key in [key for key, until in told.items() if now > until]:
         del told[key]
     going_to = sorted(
-        (each for each in agenda if who not in each.absent and not each.lacks), key=lambda each: each.start
+        (each for each in agenda if who not in each.absent and not each.is_off), key=lambda each: each.start
     )
     for first, second in combinations(going_to, 2):
         key = " ".join(sorted(occurrence_of(each.booking.id) for each in (first, second)))

@@ -1,4 +1,4 @@
-"""Matches the team's delays against the start times that the calendar shows.
+"""Matches the team's delays and cancellations against what the calendar shows.
 
 Suppose that the team delays a 12:00 meeting to 12:10, and the calendar then shows 12:10, because Friday wrote that
 there or someone moved the event to match. This is still the 12:00 occurrence, so it must not be booked as a new meeting
@@ -28,6 +28,12 @@ class Move:
     """How often a new start has been published."""
     update: str = ""
     """The calendar update for the guests, as of `published`."""
+    is_off: bool = False
+    """Whether the calendar is to show the meeting as cancelled."""
+    published_off: bool = False
+    """`is_off` as of `published`."""
+    is_written_off: bool = False
+    """Whether the calendar has taken that cancellation."""
 
     # Earlier releases stored these two fields. The ledger has replaced them.
     news: str = ""
@@ -35,11 +41,15 @@ class Move:
 
     @property
     def is_pending(self) -> bool:
-        return self.start != self.published
+        return (self.start, self.is_off) != (self.published, self.published_off)
 
     def go_to(self, start: datetime) -> None:
         self.start = start
         self.ours.append(start)
+
+    def forget_cancellation(self) -> None:
+        self.is_off = self.published_off = self.is_written_off = False
+        self.update = ""
 
     def see(self, shown: datetime) -> bool:
         """Record the start that the calendar shows. Returns whether someone has removed the delay by hand."""

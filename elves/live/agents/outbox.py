@@ -46,7 +46,7 @@ class PendingNotification:
 
     def is_report_on(self, subject: str) -> bool:
         about = self.notification.about
-        return about is not None and about.subject == subject
+        return about is not None and about.subject == subject and not self.notification.corrects
 
 
 @dataclass

@@ -12,14 +12,15 @@ from elves.live.agents.device import HOST, BookingUnderWay
 from elves.live.agents.ledger import KEPT, Heard, Ledger, Unheard
 from elves.live.agents.migration import ledger_from
 from elves.live.agents.moves import Move
-from elves.live.agents.own_writes import OwnWrite
+from elves.live.agents.own_writes import OwnWrite, is_written_off
 from elves.live.agents.waiting import WaitResults
-from elves.live.desired_bookings import DesiredBooking, desired_bookings, is_shadow, occurrence_of
+from elves.live.desired_bookings import DesiredBooking, desired_bookings, is_shadow, occurrence_id, occurrence_of
 from elves.live.wording.accounts import Account, Listing, Talk, listings, round_of
 from friday.messages import Notice
 from team.activity import Instant
 from team.agent import CALENDAR, REGISTRAR, Envelope, Message, Reaction, name_in, person, stored_as
 from team.auction import Call
+from team.authority import Authority
 from team.meeting import Booking, CarriedOver, Meeting
 from team.messages import AnyPlan, Post, Update, Vacancy
 from team.timing import MINUTE, SECOND
@@ -34,12 +35,15 @@ class DesiredBookings(Message, kind="wishes"):
 
 
 class Published(Message, kind="published"):
-    """Publisher to calendar agent: a new start has been handled, whether it was written, skipped or failed."""
+    """Publisher to calendar agent: a change has been handled, whether it was written, skipped or failed."""
 
     occurrence: str
     start: Instant
+    is_off: bool = False
     calendar: str = ""
-    """The update for the guests, as iCalendar."""
+    """The update for the attendees, as iCalendar."""
+    is_scheduling: bool = False
+    """Whether the calendar's server sends the attendees an update of its own."""
     failure: str = ""
 
 
@@ -122,6 +126,8 @@ class CalendarReconciler:
         """The message that brings this agent up to date with the calendars' events, or None if it is."""
         state = self.state
         desired = list(desired_bookings(now, self.group, events, shadowed))
+        written_off = {occurrence_id(each) for each in events if is_written_off(each, state.writes)}
+        desired = [each.model_copy(update={"is_shown_off": each.plan.id in written_off}) for each in desired]
         listed = listings(events, desired, state.ledger.listed, shadowed, unread)
         if {each.plan.id: each for each in desired} == state.desired and listed == state.listings:
             return None
@@ -137,18 +143,22 @@ class CalendarReconciler:
             state.meetings.pop(left, None)  # What was said about the old time no longer applies.
             state.moves.pop(left, None)
         for key, each in state.desired.items():
-            if key in state.moves and each.shown and state.moves[key].see(each.shown):
-                self._put_back(now, key, out)
+            move = state.moves.get(key)
+            if move and each.shown and move.see(each.shown):
+                del state.moves[key]
+                self._overrule(now, key, out, start=each.plan.start, delays=())
+            elif move and move.is_written_off and not each.is_shown_off and not move.is_pending:
+                move.forget_cancellation()
+                self._overrule(now, key, out, called_off=None, cancelled_by=None, ending=None, why="")
 
-    def _put_back(self, now: datetime, key: str, out: Reaction) -> None:
-        """Reset a meeting to its booked start after someone removed its delay from the calendar. Replies still hold."""
+    def _overrule(self, now: datetime, key: str, out: Reaction, **facts: object) -> None:
+        """Book a meeting again after its delay or cancellation was undone in the calendar. Replies still hold."""
         state = self.state
         self._take_back(now, key, out)
-        del state.moves[key]
         state.replaced.pop(key, None)
         if meeting := state.meetings.get(key):
             booking = meeting.booking.model_copy(update={"start": state.desired[key].plan.start})
-            state.meetings[key] = meeting.model_copy(update={"booking": booking, "start": booking.start, "delays": ()})
+            state.meetings[key] = meeting.model_copy(update={"booking": booking, "is_overruled": True, **facts})
             state.ledger.follow_team(now, key, state.meetings[key])
 
     def _follow(self, now: datetime, meeting: Meeting) -> None:
@@ -163,7 +173,7 @@ class CalendarReconciler:
         if meeting.over and key in state.replaced:
             state.replaced[key] = followed, now
         if meeting.booking.cancelled:  # Only the booking has ended, and not the meeting.
-            meeting = meeting.model_copy(update={"ending": None, "why": ""})
+            meeting = meeting.model_copy(update={"ending": None, "why": before.why if before else ""})
         state.meetings[key] = meeting
         state.ledger.follow_team(now, key, meeting)
 
@@ -198,25 +208,39 @@ class CalendarReconciler:
                 out.wake_by(due)
 
     def _move(self, account: Account) -> Move | None:
-        """The meeting's move, if it has been delayed. The publisher finds a new start here once it is announced."""
+        """The meeting's move, if it has one. The publisher finds a change here once it is announced."""
         listing = account.listing
         moves = self.state.moves
-        if listing.occurrence not in moves and account.start != listing.start:
+        is_off = self._is_off_in_the_calendar(account)
+        if listing.occurrence not in moves and (account.start != listing.start or is_off):
             moves[listing.occurrence] = Move(listing.start, listing.start, published=listing.start)
         move = moves.get(listing.occurrence)
         if move and move.start != account.start:
             move.go_to(account.start)
+        if move and account.is_listed:
+            move.is_off = is_off
         return move
 
+    def _is_off_in_the_calendar(self, account: Account) -> bool:
+        """Whether the organizer's calendar should show it as cancelled. After their undo, that takes their word."""
+        meeting = account.meeting
+        host = self.group.people.get(account.listing.host or "")
+        if not meeting or not host or not host.write_back or not host.write_back.cancellations:
+            return False
+        return meeting.called_off is not None if meeting.is_overruled else meeting.is_off
+
     def _pass_on(self, now: datetime, published: Published, out: Reaction) -> None:
-        """Once a new start is published, the guests hear of it, and the organizer hears if writing it failed.
+        """Once a change is published, the attendees hear of it, and the organizer hears if writing it failed.
 
         Both are journalled in the same commit as `move.published`, so each message is queued exactly once.
         """
         move = self.state.moves.get(published.occurrence)
-        if not move or move.published == published.start:
+        if not move or (move.published, move.published_off) == (published.start, published.is_off):
             return
+        was_off = move.published_off
         move.published = published.start
+        move.published_off = published.is_off
+        move.is_written_off = published.is_off and bool(published.calendar)
         move.update = published.calendar
         move.count += 1
         for key, history in self.state.ledger.histories.items():
@@ -224,10 +248,11 @@ class CalendarReconciler:
             if listing.occurrence != published.occurrence:
                 continue
             history.due = history.due or now
-            if published.failure and listing.host:
-                start = self.group.voice(listing.host).clock(published.start, now)
-                text = f"Your calendar was not changed to {start}: {published.failure}."
-                Announcer(self.group, key, history, now, out).tell(listing.host, text)
+            announcer = Announcer(self.group, key, history, now, out)
+            if published.failure:
+                announcer.tell_of_failed_write(move, was_off, published.failure)
+            elif published.calendar and not published.is_scheduling:
+                announcer.update_members_calendars(move)
 
     def _reconcile(self, now: datetime, out: Reaction) -> None:
         """Post and cancel bookings until they match the desired ones.
@@ -279,7 +304,7 @@ class CalendarReconciler:
         meeting = self.state.meetings.get(desired.meeting)
         if not meeting:
             return desired.plan
-        if meeting.status == "cancelled":
+        if meeting.status == "cancelled" and (meeting.over or is_shadow(key)):
             return None
         if is_shadow(key):
             return desired.plan.model_copy(update={"start": meeting.start})
@@ -294,6 +319,11 @@ def _carried_over(meeting: Meeting, people: tuple[str, ...]) -> CarriedOver:
         delays=meeting.delays,
         said={who: said for who, said in meeting.said.items() if who in people},
         not_awaited=tuple(who for who in meeting.not_awaited if who in people),
+        requests=tuple(each for each in meeting.requests if each.who in people),
+        is_overruled=meeting.is_overruled,
+        called_off=meeting.called_off,
+        cancelled_by=meeting.cancelled_by,
+        why=meeting.why,
     )
 
 
@@ -348,4 +378,5 @@ def _essentials(booking: Booking, like: Booking | None = None) -> tuple[object, 
     people = booking.minutes, set(booking.members)
     if (like or booking).latest_start is None:
         return people
-    return *people, set(booking.essential), booking.online, booking.movers, booking.latest_start
+    places = booking.online, booking.hybrid, set(booking.remote)
+    return *people, set(booking.essential), *places, *(getattr(booking, each) for each in Authority.model_fields)

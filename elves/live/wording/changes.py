@@ -37,6 +37,8 @@ def authors_of(before: Meeting, meeting: Meeting) -> set[str]:
     """The people who made the change, or for whom their Fridays made it."""
     if meeting.status == "cancelled" and meeting.cancelled_by:
         return {meeting.cancelled_by}
+    if organizer := _overruler(before, meeting):
+        return {organizer}
     delayers = {each.who for each in {*meeting.delays} ^ {*before.delays}}
     return delayers | {who for who in meeting.booking.attendees if _standing(who, before) != _standing(who, meeting)}
 
@@ -55,13 +57,25 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting, name
         yield _why_the_delay_stays(voice, now, before, meeting)
     else:
         yield _new_start_in_words(voice, now, before, meeting)
-    was_off = before.status == "cancelled" or bool(before.lacks)
     if meeting.lacks and (before.status == "cancelled" or not before.lacks):
         yield f"it cannot go ahead without {voice.all(meeting.lacks)}, so it is off unless that changes by {start}"
-    elif was_off and not meeting.lacks:
+    elif before.is_off and not meeting.lacks:
         still_absent = [who for who in before.lacks if who in meeting.absent]
         without = f", without {voice.all(still_absent)}" if still_absent else ""
-        yield f"it is on again, at {start}{without}"
+        organizer = _overruler(before, meeting)
+        if organizer is None:
+            yield f"it is on again, at {start}{without}"
+        elif organizer != voice.reader:
+            yield f"{voice.name(organizer)} has decided to hold it, so it is on again, at {start}{without}"
+
+
+def _overruler(before: Meeting, meeting: Meeting) -> str | None:
+    """The organizer, if they have undone someone else's delay or cancellation since `before`."""
+    organizer = meeting.booking.organizer
+    if not organizer or not meeting.is_overruled or before.is_overruled:
+        return None
+    has_undone = (before.is_off and not meeting.is_off) or meeting.start < before.start
+    return organizer.who if has_undone else None
 
 
 def departures(
@@ -111,6 +125,9 @@ def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: M
         return ""
     if made and meeting.start > before.start:
         return f"{voice.speaker(made[-1].who, made[-1].by)} has delayed it to {start}"
+    if not made and (organizer := _overruler(before, meeting)):
+        is_news = organizer != voice.reader
+        return f"{voice.name(organizer)} has undone the delay, so it starts at {start}" if is_news else ""
     if made or len({each.who for each in taken_back}) != 1:
         return f"it now starts at {start}"
     who = taken_back[0].who
@@ -151,7 +168,8 @@ def _needs_less_time(who: str, before: Meeting, meeting: Meeting) -> bool:
 
 def _facts(meeting: Meeting) -> tuple[object, ...]:
     is_cancelled = meeting.status == "cancelled"
-    return meeting.start, meeting.delays, is_cancelled, meeting.lacks, meeting.said, meeting.not_awaited
+    plans = meeting.start, meeting.delays, is_cancelled, meeting.lacks, meeting.requests
+    return *plans, meeting.said, meeting.not_awaited
 
 
 def _standing(who: str, meeting: Meeting) -> _Standing:

@@ -10,8 +10,10 @@ from elves.group.voice import Voice, sentences
 from elves.live.desired_bookings import LARGE
 from elves.live.wording.accounts import Account, Talk
 from elves.live.wording.changes import answers_to_waiting, as_booked, changes, departures, has_standings
+from elves.live.wording.requests import news_of_requests
 from team.activity import listed
-from team.meeting import Meeting
+from team.authority import Verdict
+from team.meeting import SHORTEST_DELAY, Meeting
 
 
 def correction(voice: Voice, reader: str, now: datetime, heard: Account | None, account: Account) -> str:
@@ -96,6 +98,7 @@ def _teams_changes(voice: Voice, now: datetime, before: Meeting, account: Accoun
     if names_people:
         yield from departures(voice, now, before, meeting, listing.members)
     yield from changes(voice, now, before, meeting, names_people)
+    yield from news_of_requests(voice, now, before, meeting)
 
 
 def _excuses(voice: Voice, now: datetime, before: Account, account: Account) -> Iterator[str]:
@@ -153,8 +156,9 @@ def _wait_results(voice: Voice, now: datetime, before: Account, account: Account
 
 def _ways_on(voice: Voice, name: str, meeting: Meeting) -> str:
     ways = [f"try to reach {name} another way", f"start without {name}"]
-    if meeting.booking.may_be_moved_by(voice.reader) and not meeting.closed:
-        ways.append("delay the meeting on your page")
+    verdict = meeting.verdict(voice.reader, "order", meeting.start + SHORTEST_DELAY)
+    if not verdict.is_refusal and not meeting.closed:
+        ways.append("delay the meeting on your page" if verdict is Verdict.ALLOWED else "ask for a delay on your page")
     return listed(ways, "or")
 
 

@@ -17,6 +17,7 @@ from friday.decisions.wording import KEEPER_WOULD_NOT
 from friday.messages import Decision, Question
 from team.activity import Instant
 from team.agent import Record, stored_as
+from team.authority import FAIR_CHANCE
 from team.events import Line
 from team.meeting import Meeting
 from team.timing import MINUTE, whole
@@ -24,6 +25,8 @@ from team.timing import MINUTE, whole
 NEWS_LASTS = timedelta(hours=1)
 IMPORTANT_NEWS_LASTS = timedelta(days=1)
 ORDERS_LAST = 20 * MINUTE
+SENT_WITHIN = FAIR_CHANCE / 2
+"""A question that goes out later than this, as after a restart, leaves too little time for silence to mean anything."""
 
 
 class QuestionRef(Record):
@@ -72,6 +75,8 @@ class Notification(Record):
     corrects: Correction | None = None
     needed_by: Instant | None = None
     """For a question: when its answer is needed. It has gone to each of the person's addresses by then."""
+    overdue_at: Instant | None = None
+    """For a question about a meeting: if it has not gone out by then, the Friday is told that it was not delivered."""
     promise: str = ""
     """For a question: the sentence in `body` that says what Friday will do with no answer."""
     retracts: str = ""
@@ -106,6 +111,7 @@ def for_question(voice: Voice, now: datetime, question: Question, missed_by: str
         expires=expires,
         mentions=(Mention(subject=question.subject),),
         needed_by=min(filter(None, limits)),
+        overdue_at=now + SENT_WITHIN if question.decision == "meeting" else None,
         promise=hint,
         question=QuestionRef(subject=question.subject, decision=question.decision, time=asked_at.isoformat()),
     )

@@ -63,7 +63,7 @@ class MeetingDialogue(Dialogue):
         if verb == "delay":
             return f"delayed it by {decision['minutes']} min, to {clock(decision['start'])}"
         if verb == "request":
-            return f"asked the organizer to delay it to {clock(decision['start'])}. Until they agree, the start stands"
+            return ""  # The person hears of it with the meeting's news, which follows the request to its end.
         if verb == "start_without" and decision.get("needed"):
             return "told the others that you may be late"
         return f"told {_SAYS[verb]}" if verb in _SAYS else "called it off"
