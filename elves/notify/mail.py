@@ -58,8 +58,13 @@ class MailServer:
         return await in_a_thread(lambda: self._session(lambda smtp: smtp.send_message(message)), BROKE_OFF)
 
     def submit(self, sender: str, recipients: Sequence[str], text: str) -> Result:
-        """Send a message that is already encoded. This blocks."""
-        return self._session(lambda smtp: smtp.sendmail(sender, recipients, text))
+        """Send a message that is already encoded. This blocks. Only the first recipient counts: the rest get copies."""
+
+        def transaction(smtp: smtplib.SMTP) -> None:
+            if refusal := smtp.sendmail(sender, recipients, text).get(recipients[0]):
+                raise smtplib.SMTPRecipientsRefused({recipients[0]: refusal})
+
+        return self._session(transaction)
 
     def _session(self, transaction: Callable[[smtplib.SMTP], object]) -> Result:
         with ExitStack() as stack:

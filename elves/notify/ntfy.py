@@ -14,7 +14,7 @@ import requests
 from apprise import NotifyFormat, NotifyType
 from apprise.plugins.ntfy import NotifyNtfy, NtfyAuth, NtfyMode, NtfyPriority
 from requests.utils import requote_uri
-from urllib3.exceptions import ConnectTimeoutError
+from urllib3.exceptions import ConnectTimeoutError, NewConnectionError
 
 from elves.notify.result import BROKE_OFF, DISTRUSTED, SENT, TIMED_OUT, UNKNOWN_NAME, UNREACHABLE, Result, of_http_error
 
@@ -130,7 +130,8 @@ def _of_error(error: requests.RequestException) -> Result:
     known = {
         socket.gaierror: UNKNOWN_NAME,
         ssl.SSLCertVerificationError: DISTRUSTED,
-        ConnectTimeoutError: UNREACHABLE,  # This includes a connection that was refused.
+        NewConnectionError: UNREACHABLE,
+        ConnectTimeoutError: UNREACHABLE,
         requests.ReadTimeout: TIMED_OUT,
     }
     causes = list(_causes(error))

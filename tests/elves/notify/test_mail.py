@@ -56,6 +56,13 @@ async def test_a_refusal_says_whether_to_try_again(write_to):
     assert await write_to(smtp) == ("failed", "it cannot be reached", False)
 
 
+async def test_a_copy_that_arrives_does_not_hide_that_the_person_was_refused():
+    with mail_server() as (smtp, mailbox):
+        mailbox.refusals = ["550 No such user"]
+        result = await send(mailto(smtp, "bcc=archive@example.org"), "Title", "Hi")
+    assert (result.status, mailbox.envelopes[0].rcpt_tos) == ("failed", ["archive@example.org"])
+
+
 async def test_a_message_that_is_refused_after_it_was_read_has_not_arrived(write_to):
     with mail_server(data_size_limit=100) as (smtp, _):
         result = await write_to(smtp)
