@@ -2,12 +2,14 @@
 
 Suppose that a script asks Ana and Ben "Deploy?", and allows two hours:
 
-    terms       checks the script's arguments
+    gates       makes `terms` from the script's arguments, and from the owner's kind if it names one
     planner     plans to ask Ana now, and Ben in an hour
     store       saves the `request`, with its plan and its audit trail
     lifecycle   works out from the audit trail what is due next
     sender      sends Ana the question, with a signed link
     links       takes her answer when she presses a button
+    answers     decides whether that ends the request
+    claims      lets the script use the approval once, for the action that Ana saw
     service     runs these steps for `client`, `served`, `mcp_server` and the commands
 
 `answer_times` learns how long people take to answer, and `backtest` scores that on a `history` of past questions.

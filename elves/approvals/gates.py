@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from elves.approvals.origin import MCP, Origin
 from elves.approvals.request import Request
-from elves.approvals.terms import Stakes, Terms, option_among, read_line, read_number, read_terms
+from elves.approvals.terms import Stakes, Terms, read_line, read_number, read_terms
 from elves.approvals.wording import span
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
@@ -15,6 +15,9 @@ from elves.formats.spelling.lists import by_commas, names_in
 if TYPE_CHECKING:
     from elves.approvals.directory import Directory
     from elves.group.gates import KindSection
+
+_NOT_THE_CALLERS = "to", "options", "confidence", "cost_if_wrong", "cost_per_hour"
+"""Under a kind, the terms have the owner's values for these."""
 
 
 class NotAllowedError(BadInputError):
@@ -88,17 +91,20 @@ def _under_a_kind(question: str, asked: dict[str, Any], origin: Origin, director
         raise BadInputError("a kind is defined in a people file, so give that too, or a server")
     name = _kind_named(read_line("a kind", asked.pop("kind")), origin, directory)
     kind = directory.group.file.kinds[name]
-    confidence = asked.pop("confidence", None)
-    on_silence = asked.pop("on_silence", kind.on_silence)
+    owners: dict[str, Any] = {
+        "to": kind.to,
+        "options": kind.options,
+        "within": timedelta(seconds=kind.within),
+        "approvers": kind.approvers,
+        "proposal": kind.usual_proposal,
+        "on_silence": kind.on_silence,
+    }
+    confidence = asked.get("confidence")
+    arguments = owners | {each: asked[each] for each in asked if each not in _NOT_THE_CALLERS}
     try:
         _check_what_is_fixed(kind, asked, directory)
-        owners = {"to": kind.to, "options": kind.options, "approvers": kind.approvers}
-        given = {each: asked.get(each) for each in ("key", "action", "on_behalf_of", "approvers", "proposal")}
-        usual = {"proposal": kind.usual_proposal}
-        arguments: dict[str, Any] = owners | usual | {each: value for each, value in given.items() if value is not None}
-        arguments["within"] = asked.get("within", timedelta(seconds=kind.within))
-        theirs = read_terms(question, **arguments, on_silence=on_silence)
-        _check_it_is_no_looser(theirs, read_terms(question, **arguments, on_silence=kind.on_silence), kind)
+        theirs = read_terms(question, **arguments)
+        _check_it_is_no_looser(theirs, read_terms(question, **owners), kind)
     except NotAllowedError as refusal:
         raise NotAllowedError(f"the kind {name!r} {refusal}") from None
     may_earn = kind.autonomy == "earned" and theirs.fallback is not None and theirs.approvers == 1
@@ -146,21 +152,22 @@ def _check_what_is_fixed(kind: "KindSection", asked: Mapping[str, Any], director
     for name in ("cost_if_wrong", "cost_per_hour"):
         if name in asked and asked[name] != getattr(kind, name):
             raise NotAllowedError(f"fixes the stakes, so leave out the {name.replace('_', ' ')}")
-    proposal = option_among(kind.options, asked.get("proposal", kind.usual_proposal or kind.options[0]), "the proposal")
-    if kind.proposal is not None and fold(proposal) != fold(kind.proposal):
-        raise NotAllowedError(f"fixes the proposal: {kind.proposal}")
 
 
-def _check_it_is_no_looser(theirs: Terms, with_owners_silence: Terms, kind: "KindSection") -> None:
-    if theirs.approvers < kind.approvers:
-        raise NotAllowedError(f"needs {kind.approvers} approvers, and a caller may only raise that")
-    if theirs.fallback not in (None, with_owners_silence.fallback):
+def _check_it_is_no_looser(theirs: Terms, owners: Terms, kind: "KindSection") -> None:
+    silence_follows_the_proposal = fold(kind.on_silence) == "proposal"
+    # Where silence chooses a named option, another proposal would change the risk, and so could shorten the wait.
+    is_proposal_fixed = kind.proposal or (owners.proposal and owners.fallback and not silence_follows_the_proposal)
+    if is_proposal_fixed and theirs.proposal != owners.proposal:
+        raise NotAllowedError(f"fixes the proposal: {owners.proposal}")
+    if theirs.approvers < owners.approvers:
+        raise NotAllowedError(f"needs {owners.approvers} approvers, and a caller may only raise that")
+    if theirs.fallback not in (None, theirs.proposal if silence_follows_the_proposal else owners.fallback):
         raise NotAllowedError(f"has on_silence: {kind.on_silence}, and a caller may only set that to 'fail'")
-    if theirs.within < kind.within and theirs.silence_can_approve:
-        raise NotAllowedError(f"lets silence approve, so 'within' may not be shorter than its {span(kind.within)}")
-    could_approve = with_owners_silence.model_copy(update={"approvers": kind.approvers}).silence_can_approve
-    if theirs.within > kind.within and not could_approve:
-        raise NotAllowedError(f"keeps an approval good for {span(kind.within)}, so 'within' may not be longer")
+    if theirs.within < owners.within and owners.silence_can_approve and theirs.choice_on_silence is not None:
+        raise NotAllowedError(f"lets silence approve, so 'within' may not be shorter than its {span(owners.within)}")
+    if theirs.within > owners.within and not owners.silence_can_approve:
+        raise NotAllowedError(f"keeps an approval good for {span(owners.within)}, so 'within' may not be longer")
 
 
 def _stakes_of(kind: "KindSection") -> Stakes | None:

@@ -15,8 +15,9 @@ GATES = {
     "kinds": {
         "deploy": {"to": ["ana", "ben", "chen"], "within": "2 h", "approvers": 2},
         "refund": REFUND | {"to": "ana, ben", "autonomy": "earned"},
+        "veto": REFUND | {"on_silence": "approve"},
     },
-    "callers": {"ci": {"kinds": ["deploy"]}, "shop": {"kinds": "refund, deploy"}},
+    "callers": {"ci": {"kinds": ["deploy"]}, "shop": {"kinds": "refund, deploy, veto"}},
 }
 CI, SHOP, AGENT, MODEL = Origin("http", "ci"), Origin("http", "shop"), Origin("http"), Origin.local("mcp", "mcp")
 
@@ -53,6 +54,8 @@ def test_a_kind_gives_the_terms_and_people_see_the_callers_key(acting):
         ("refund", {"within": "59 min"}, "may not be shorter"),
         ("refund", {"cost_if_wrong": 1}, "fixes the stakes"),
         ("refund", {"proposal": "deny", "on_silence": "approve"}, "may only set that to 'fail'"),
+        ("refund", {"proposal": "deny", "within": "1 s"}, "may not be shorter"),
+        ("veto", {"proposal": "deny"}, "fixes the proposal: approve"),
         (None, {"to": "ana", "within": "1 s"}, "must name a kind"),
         ("payout", {}, "has no kind 'payout'"),
     ],
