@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, befor
 
 from benchmarks import (
     approvals,
+    autonomy,
     cluster,
     compose,
     constraints,
@@ -37,6 +38,7 @@ ALL = (
     steps.steps,
     approvals.approvals,
     approvals.histories,
+    autonomy.autonomy,
     rivals.rivals,
     environments.environments,
     scale.scale,

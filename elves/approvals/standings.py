@@ -83,23 +83,25 @@ def _decide_or_ask(database: sqlite3.Connection, request: Request, standing: Sta
     if not standing.decides_alone:
         request.plan += f" {autonomy_wording.SPOT_CHECK if standing.is_earned else autonomy_wording.not_earned(why)}"
         return standing.after_asking(SystemRandom())
-    if _is_before_people(database, request):
+    if _was_not_let_through(database, request):
         request.plan += f" {autonomy_wording.ASKED_BEFORE}"
         return standing
     for person in request.people:
         person.turn = None
     request.plan = autonomy_wording.plan_to_decide(request.terms, why)
-    request.steps.append(Step(time=request.opened, what="decided", detail=request.terms.proposal, reason=f"{why}."))
+    request.steps.append(Step(time=request.opened, what="decided", detail=request.terms.proposal))
     return standing.after_deciding()
 
 
-def _is_before_people(database: sqlite3.Connection, request: Request) -> bool:
-    """Whether this very action was last put to people under another key, and is pending or was not let through."""
-    query = (
-        f"SELECT status, is_rejected FROM summaries WHERE action = ? AND {OF_SUBJECT} ORDER BY opened DESC, rowid DESC"
-    )
-    latest = database.execute(query, (Summary.of(request).action, *Subject.of(request.terms))).fetchone()
-    return bool(latest and (latest[0] not in ("answered", "decided") or latest[1]))
+def _was_not_let_through(database: sqlite3.Connection, request: Request) -> bool:
+    """Whether this very action was last asked about under another key, and that request did not end as this would."""
+    query = """
+        SELECT status IN ('answered', 'decided') AND is_rejected IS NOT 1 AND proposal = ? FROM summaries
+        WHERE action = ? AND caller IS ? AND kind IS ? ORDER BY opened DESC, rowid DESC LIMIT 1
+    """
+    summary = Summary.of(request)
+    latest = database.execute(query, (summary.proposal, summary.action, summary.caller, summary.kind)).fetchone()
+    return latest is not None and not latest[0]
 
 
 def _change(

@@ -44,7 +44,7 @@ CREATE INDEX by_caller ON summaries (caller, opened);
 CREATE INDEX by_caller_and_kind ON summaries (caller, kind, opened);
 CREATE INDEX by_ending ON summaries (ended) WHERE ended IS NOT NULL;
 CREATE INDEX by_answer ON summaries (caller, kind, proposal, answered) WHERE answered IS NOT NULL;
-CREATE INDEX by_action ON summaries (action, caller, kind, proposal, opened) WHERE action IS NOT NULL;
+CREATE INDEX by_action ON summaries (action, caller, kind, opened) WHERE action IS NOT NULL;
 CREATE TABLE standings (
     caller TEXT, kind TEXT NOT NULL, proposal TEXT NOT NULL, is_earned INTEGER NOT NULL,
     until_spot_check INTEGER NOT NULL, told TEXT NOT NULL, notice_key TEXT, UNIQUE (caller, kind, proposal)

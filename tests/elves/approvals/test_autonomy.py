@@ -156,6 +156,14 @@ def test_a_spot_check_cannot_be_shaken_off(trusted, clock):
     assert trusted.open(action={"order": 8}).is_decided_alone
 
 
+@pytest.mark.parametrize("proposal", ["approve", "deny"])
+def test_friday_never_approves_alone_an_action_that_was_denied(shop, proposal):
+    shop.answer(shop.open(action={"order": 7}, proposal=proposal), "deny")
+    shop.teach(20)
+    assert "put to people before" in shop.open(action={"order": 7}).plan
+    assert shop.open(action={"order": 8}).is_decided_alone
+
+
 def test_one_denial_takes_autonomy_back_and_ana_is_told_of_each_change_once(shop, team):
     shop.teach(40)
     shop.send()
