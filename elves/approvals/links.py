@@ -1,6 +1,8 @@
 """The signed links in messages, by which people answer. `link_page` has what they see and send."""
 
-from contextlib import suppress
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -23,6 +25,9 @@ from elves.http.tokens import Tokens
 from elves.workers import on_its_own_thread
 
 PATH = "/answer/approval/"
+MOST_WRITING = 2
+"""Answers queue here, in order. If hundreds of threads waited for SQLite's lock instead, some might never get it."""
+LONGEST_QUEUE_SECONDS = 120
 _STORE_TROUBLE = "Friday cannot use its store just now, so nothing was recorded."
 
 
@@ -48,6 +53,7 @@ class Links:
         self.tokens = Tokens(store.path.parent / "web" / "secret")
         self.url: str | None = None
         """Where the links are served, if they are."""
+        self._writing = asyncio.Semaphore(MOST_WRITING)
         self._first_signature = self.signature
         self._noted_signature: str | None = None
         self._turned_away: dict[Attempt, str] = {}
@@ -107,17 +113,26 @@ class Links:
         as_json = wants_json(web_request)
         try:
             submission = await submission_in(web_request) if web_request.method == "POST" else None
-            page = await on_its_own_thread(partial(self._page_after, link, submission))
+            async with self._turn_to_write() if submission else nullcontext():
+                page = await on_its_own_thread(partial(self._page_after, link, submission))
         except HTTPException as refusal:
             status, cause = refusal.status_code, refusal.detail
         except UnknownKeyError:
             status, cause = 404, "This request is no longer known."
-        except (BadInputError, RunError):
+        except (BadInputError, RunError, TimeoutError):
             status, cause = 503, _STORE_TROUBLE
         else:
             return page.as_json() if as_json else page.as_html()
         await self._note_refusal(web_request, cause)
         return link_page.refusal(status, cause, as_json)
+
+    @asynccontextmanager
+    async def _turn_to_write(self) -> AsyncIterator[None]:
+        await asyncio.wait_for(self._writing.acquire(), LONGEST_QUEUE_SECONDS)
+        try:
+            yield
+        finally:
+            self._writing.release()
 
     def _page_after(self, link: Link, submission: Submission | None) -> LinkPage:
         zone = self.directory.group.zone_of(link.who)

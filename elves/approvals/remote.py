@@ -38,6 +38,8 @@ LONG_POLL_SECONDS = 25
 """Proxies often drop a connection that is silent for 30 or 60 seconds."""
 PATIENCE_SECONDS = 15
 """How long a call is repeated. A call that waits for an answer is repeated for this long past its deadline."""
+RATE_LIMIT_SECONDS = 120
+"""How long a call is repeated while the server is up, and says only that the token's calls come too fast."""
 REPLY_SECONDS = 20
 FIRST_PAUSE, LONGEST_PAUSE = 0.25, 2.0
 MOST_BYTES = 2**27
@@ -51,6 +53,10 @@ class _Reply(NamedTuple):
 
 class _UnavailableError(Exception):
     """The call may succeed if it is sent again."""
+
+
+class _TooFastError(_UnavailableError):
+    pass
 
 
 class RemoteBackend:
@@ -135,7 +141,8 @@ class RemoteBackend:
         held: float = 0,
     ) -> Any:
         """The reply's JSON. `conflict` is raised for 409, and `held` is how long the server may keep its reply back."""
-        give_up = time.monotonic() + (patience or PATIENCE_SECONDS)
+        began = time.monotonic()
+        patience = max(patience, PATIENCE_SECONDS)
         pause = FIRST_PAUSE
         while True:
             try:
@@ -143,7 +150,9 @@ class RemoteBackend:
                 return self._read(reply, conflict)
             except _UnavailableError as error:
                 trouble = self._without_token(f"{self.url} is not answering: {error}")
-            if time.monotonic() >= give_up:
+                if isinstance(error, _TooFastError):
+                    patience = max(patience, RATE_LIMIT_SECONDS)
+            if time.monotonic() >= began + patience:
                 raise RunError(trouble)
             self._tell(f"{trouble}; trying again")
             await asyncio.sleep(pause)
@@ -178,9 +187,9 @@ class RemoteBackend:
         if not (isinstance(given, dict) and isinstance(given.get("error"), str)):  # It is a proxy's reply.
             raise _UnavailableError(f"status {reply.status}")
         cause = self._without_token(given["error"])[:1000]
-        if reply.status == 429 and reply.retry_after != "1":  # The caller's limit for a minute.
-            raise RunError(cause)
-        if reply.status in (408, 429) or reply.status >= 500:
+        if reply.status == 429:  # A longer pause is for the caller's limit in a minute, which also fails a local call.
+            raise _TooFastError(cause) if reply.retry_after == "1" else RunError(cause)
+        if reply.status == 408 or reply.status >= 500:
             raise _UnavailableError(cause)
         raise conflict(cause) if reply.status == 409 else BadInputError(cause)
 

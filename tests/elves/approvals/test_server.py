@@ -17,6 +17,7 @@ from elves.approvals.actions import parse_json
 from elves.http import guard
 from tests.elves.approvals.server import GATES, in_background, replying
 from tests.processes import free_port, until
+from tests.stories import write
 
 V3 = '{"tag": "v3", "price": 10.50, "id": 12345678901234567890.5}'
 SECRET = "a secret that the receiver has too"
@@ -203,6 +204,20 @@ def test_a_server_that_stays_down_is_a_failure(server, as_ci, monkeypatch):
         code, out, err = as_ci(*words)
         assert (code, out) == (1, "")
         assert f"{server.url} is not answering: Connection refused" in err
+
+
+def test_a_server_that_goes_down_for_good_during_a_wait_is_a_failure(server, monkeypatch, clock):
+    monkeypatch.setattr(remote, "PATIENCE_SECONDS", 0)
+    opened = refund(server)
+    reply = [(200, {}, opened.as_json().encode())]
+    clock.shift(3600)
+    with replying(lambda *_: reply.pop() if reply else None) as url, pytest.raises(RunError, match="not answering"):
+        Approvals(server=url, token="t").ask("Refund?", kind="refund", key="k")
+
+
+def test_people_who_have_no_notify_can_be_served_a_kind(friday, tmp_path):
+    file = write(tmp_path, {"people": {"ana": {}}, "kinds": {"refund": GATES["kinds"]["refund"]}}, "people.yaml")
+    assert friday("serve", file, "--links")[0] == 0
 
 
 def test_a_claim_whose_reply_was_lost_is_spent_once(server):
