@@ -110,7 +110,10 @@ class Sender:
         if message.person:
             await self._notify(request, message, message.person, now)
             return
-        result = await webhook.call(self.directory.group.file.webhook_of(request.terms.caller), request)
+        target = self.directory.group.file.webhook_of(request.terms.caller)
+        result = await webhook.call(target, request)
+        if target:
+            self.health.note("webhook", result.cause, address=target.url.get_secret_value())
         await on_its_own_thread(partial(self._record, request.terms.key, message, result, result.cause))
 
     async def _notify(self, request: Request, message: Message, person: Person, now: float) -> None:

@@ -15,7 +15,7 @@ from elves.formats.names import digest_of
 from team.agent import Record
 
 Kind = Literal[
-    "group_file", "broker", "approvals", "mail", "phones_broker", "phone_logins",
+    "group_file", "broker", "approvals", "mail", "webhook", "phones_broker", "phone_logins",
     "calendar", "write_back", "notify", "order_to", "sensor",
 ]  # fmt: skip
 Condition = Literal["ok", "failing", "untried"]

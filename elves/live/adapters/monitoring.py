@@ -1,6 +1,6 @@
-"""Lists a group's parts, and shows their health at `/healthz` and `/metrics`.
+"""Lists a group's parts, probes those that are seldom used, and shows their health over HTTP.
 
-Both routes give only counts and times for each kind of part. Whose part fails, and why, is for `--status` alone.
+`/healthz` and `/metrics` give only counts and times by kind. Whose part fails, and why, is for `--status` alone.
 """
 
 import asyncio
@@ -39,6 +39,10 @@ def parts_of(group: Group) -> Iterator[Part]:
     yield Part.at("approvals", "store of approvals")
     if mail := group.file.mail:
         yield Part.at("mail", "mail server", address=mail.server.get_secret_value())
+    webhooks = {f"webhook of {name}": caller.webhook for name, caller in group.file.callers.items()}
+    for name, webhook in (webhooks | {"webhook": group.file.webhook}).items():
+        if webhook:
+            yield Part.at("webhook", name, address=webhook.url.get_secret_value())
     if any(each.owntracks or each.home_assistant or each.in_call for each in group.people.values()):
         yield Part.at("phones_broker", "phones' broker")
     if group.file.locations.listen:

@@ -130,11 +130,10 @@ class Erasure:
             staging.remove(login)
             yield "their phone's login"
         if (path := state.web / "sharing.json").exists():
-            choices = SharingFile.model_validate_json(path.read_bytes()).choices
-            choices.pop(who, None)
-            for each in choices.values():
+            sharing = SharingFile.model_validate_json(path.read_bytes())
+            sharing.choices.pop(who, None)
+            for each in sharing.choices.values():
                 each.people.pop(who, None)
-            sharing = SharingFile(choices=choices)
             staging.replacement_of(path).write_text(sharing.model_dump_json(indent=1), "utf-8")
         if status := read_status(state):
             parts = [self.pseudonym.in_state(each) for each in status.parts if each.who != who]

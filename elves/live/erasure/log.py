@@ -28,6 +28,7 @@ class LogEraser:
     def stage(self, recorded: int) -> int:
         """Stage the new files. Takes the log's length according to the journal, and returns what that now is."""
         files = self.files
+        files.settle()  # The service may have been killed while it was archiving.
         checkpoint = Checkpoint.read(files.checkpoint)
         recorded_in_current = recorded - checkpoint.extent.length
         shrinkage = sum(map(self._stage_archived, sorted(files.archive.glob("*"))))

@@ -16,7 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from broker.mosquitto import local_mosquitto
 from elves.runtime.health import Health, Part
 from tests.elves.live.served import SECRET
-from tests.processes import until
+from tests.processes import free_port, until
 from tests.stories import write
 
 
@@ -141,8 +141,15 @@ def test_a_sensor_shows_its_last_message_and_the_loss_of_its_broker(group, opera
 
 
 @pytest.mark.process
-def test_a_wrong_password_for_write_back_shows_before_the_first_delay(group, operator, dav):
-    with group.served(ana={"write_back": dav.login() | {"password": SECRET}}):
+def test_a_wrong_password_for_write_back_shows_before_the_first_delay_and_a_dead_webhook_shows(group, operator, dav):
+    webhook = {"url": f"http://127.0.0.1:{free_port()}/{SECRET}", "secret": SECRET * 6}
+    with group.served({"webhook": webhook}, ana={"write_back": dav.login() | {"password": SECRET}}):
+        group.link("ana", "Your page")
+        asking = {"question": "Ship?", "to": "ana", "within": "1 h"}
+        agent = {"Authorization": f"Bearer {operator.output_of('--agent-token')}"}
+        httpx.post(f"{operator.url}/api/approvals", json=asking, headers=agent)
+        httpx.post(group.link("ana", "Ship?"), params={"option": 0})
+        operator.part_once("failing", "webhook")
         assert "login" in operator.part_once("failing", "write_back", "ana")["cause"]
         group.content["people"]["ana"]["write_back"] = dav.login()
         write(group.folder, group.content, "group.yaml")

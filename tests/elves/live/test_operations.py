@@ -45,7 +45,7 @@ def run(commands, group):
 
 
 @pytest.mark.process
-def test_a_backup_made_while_serving_is_restored_with_its_links_approvals_and_meetings(group, monkeypatch):
+def test_a_backup_made_while_serving_is_restored_with_its_links_approvals_and_meetings(group, friday, monkeypatch):
     switched_on = {who: {"shadow": False} for who in ("ana", "ben")}
     with group.served(**switched_on):
         meeting_link = group.link("ben", "Will you be at")
@@ -54,7 +54,10 @@ def test_a_backup_made_while_serving_is_restored_with_its_links_approvals_and_me
             approvals = Approvals(group.state, group.folder / "group.yaml")
         approvals.ask("Ship it?", to="ana", within="2 h", key="ship", wait=False)
         approval_link = group.link("ana", "Ship it?")
+        approvals.ask("Pay?", to="ana", within="2 h", key="pay", wait=False)
+        assert friday("answer", "pay", "approve", "--as", "ana", "--state", group.state)[0] == 0
         run(block("sh", "--backup"), group)
+        assert [friday("claim", "pay", "--state", group.state)[0] for _ in range(2)] == [0, 4]
     [backup] = (group.folder / "backups").iterdir()
     assert not [each for each in (backup, *backup.rglob("*")) if each.stat().st_mode & 0o077]
 
@@ -64,6 +67,7 @@ def test_a_backup_made_while_serving_is_restored_with_its_links_approvals_and_me
         until(lambda: text(group.output).count("The page is at") == 2)
         assert httpx.post(approval_link, params={"option": 0}).is_success
         assert approvals.check("ship").decision == "approve"
+        assert friday("claim", "pay", "--state", group.state)[0] == 0, "as the page warns"
         assert httpx.post(meeting_link, data={"answer": "says=not_attending"}).is_success
         until(lambda: group.messages("ana", "Ben will not attend"))
     assert len(group.logged("scheduled")) == 1

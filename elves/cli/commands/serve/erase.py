@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from broker.journal import Journal
 from elves.approvals.erasure import erase_from, people_in
 from elves.approvals.store import FILE, Store
 from elves.errors import BadInputError, printable
@@ -18,13 +19,15 @@ def erase(path: Path, group: Group, state: StateDirectory, name: str, aliases: S
     if not state.path.exists():
         raise BadInputError(f"{state.path}: no such folder; is --state the folder that is being served?")
     with locked(state):
+        if Journal.is_in_use(state.world):  # An earlier release takes no lock on the folder.
+            raise BadInputError(f"{state.world}: another process is using this journal; stop it first")
         refuse_damage(group, state)
         store = Store(state.path)
         approvers = [(each.id, Listing(names=(each.name,), addresses=each.emails)) for each in people_in(store)]
         erasure = Erasure(group, state, name, aliases, approvers)
         pseudonym = erasure.pseudonym
-        requests = erase_from(store, {pseudonym.who, *pseudonym.addresses}, pseudonym.id, pseudonym.in_text)
         removed = erasure.carry_out()
+        requests = erase_from(store, {pseudonym.who, *pseudonym.addresses}, pseudonym.id, pseudonym.in_text)
         if requests:
             removed.append(f"their name, addresses and reasons from {requests:,} of the requests for approval")
         remains = list(_remains(path, erasure))

@@ -187,6 +187,13 @@ def test_compressed_archives_are_erased_too_and_what_cannot_be_read_is_named(fri
     assert f"{archived.name}.xz, which is not a log" in report
 
 
+def test_a_log_whose_archiving_was_cut_off_is_erased_too(friday, copy):
+    files = LogFiles(StateDirectory(copy.state))
+    files.archive_current(files.excerpt(datetime.now(UTC)), datetime.now(UTC) + timedelta(days=7))
+    assert erase(friday, copy, "zofia")[0] == 0
+    assert (traces_in(copy.state), faults(copy)) == (set(), [])
+
+
 def test_an_unknown_person_is_refused(friday, copy):
     for name, hint in ("zofya", "did you mean 'zofia'"), ("", "unknown person"):
         code, _, error = erase(friday, copy, name)
