@@ -34,7 +34,7 @@ def message(event: Component, zones: Iterable[Component] = ()) -> str:
     return re.sub(r"\r?\n", "\r\n", f"{heading}{components}END:VCALENDAR\n")
 
 
-def update_from(entry: Entry, start: datetime, is_cancelled: bool = False) -> str:
+def update_from(entry: Entry, start: datetime) -> str:
     """A message from only what Friday keeps of an event, for when it cannot change the organizer's calendar.
 
     It has the organizer's own SEQUENCE. With a higher one, guests' calendars would drop the organizer's next change.
@@ -43,7 +43,7 @@ def update_from(entry: Entry, start: datetime, is_cancelled: bool = False) -> st
     event: Any = icalendar.Event()
     facts = {"uid": entry.uid, "summary": entry.title, "organizer": f"mailto:{entry.organizer}"}
     times = {"sequence": entry.sequence, "dtstart": start, "dtend": start + (entry.end - entry.start)}
-    optional = {"recurrence-id": entry.original, "location": entry.call, "status": is_cancelled and "CANCELLED"}
+    optional = {"recurrence-id": entry.original, "location": entry.call}
     for name, value in (facts | times | {name: value for name, value in optional.items() if value}).items():
         event.add(name, value)
     for each in entry.invitees:

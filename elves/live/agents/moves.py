@@ -24,8 +24,6 @@ class Move:
     """The starts that the team has set. A calendar that shows one of these is showing a delay, and not a move."""
     is_shown: bool = False
     """Whether the calendar has shown the delay."""
-    count: int = 0
-    """How often a new start has been published."""
     update: str = ""
     """The calendar update for the guests, as of `published`."""
     is_off: bool = False
@@ -35,7 +33,8 @@ class Move:
     is_written_off: bool = False
     """Whether the calendar has taken that cancellation."""
 
-    # Earlier releases stored these two fields. The ledger has replaced them.
+    # Earlier releases stored these fields, which are no longer used.
+    count: int = 0
     news: str = ""
     author: str = ""
 

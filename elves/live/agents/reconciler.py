@@ -242,7 +242,6 @@ class CalendarReconciler:
         move.published_off = published.is_off
         move.is_written_off = published.is_off and bool(published.calendar)
         move.update = published.calendar
-        move.count += 1
         for key, history in self.state.ledger.histories.items():
             listing = history.account.listing
             if listing.occurrence != published.occurrence:

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from elves.formats.calendars import entries
 from elves.formats.calendars.blocks import cut
 from elves.formats.calendars.editing import UnchangeableError, moved
-from elves.formats.calendars.itip import update_from
 from elves.notify.mail import Letter
 from tests.ical import calendar, event
 
@@ -78,10 +77,10 @@ def test_a_message_has_nothing_that_is_for_the_server_or_the_organizer_alone():
     assert "ATTENDEE;CN=\"Doe; Pat: ^'P^'\";RSVP=true:mailto:pat@example.org\r\n" in update
 
 
-@pytest.mark.parametrize(("is_cancelled", "method"), [(False, "REQUEST"), (True, "CANCEL")])
-def test_without_a_write_guests_get_the_organizers_own_sequence(is_cancelled, method):
-    [entry] = read(calendar(event(START, "SEQUENCE:4", people=["ana", "pat"])))
-    update = update_from(entry, START + TEN, is_cancelled)
+@pytest.mark.parametrize(("is_cancelled", "method"), [(None, "REQUEST"), (True, "CANCEL")])
+def test_an_e_mail_names_the_method_of_its_update(is_cancelled, method):
+    text = calendar(event(START, "SEQUENCE:3", people=["ana", "pat"]))
+    update = moved(text, read(text)[0], START + TEN, [START], UTC, is_cancelled).update
     letter = Letter("1", "friday@example.org", "Ana", None, "pat@example.org", "Budget", "News.", update)
     [part] = (each for each in letter.as_message().walk() if each.get_content_type() == "text/calendar")
     sent = icalendar.Calendar.from_ical(part.get_content())
