@@ -36,7 +36,7 @@ class PendingNotification:
     unconfirmed: list[str] = field(default_factory=list)
     """A hash of the URL, for each attempt that may or may not have arrived."""
     refused: list[str] = field(default_factory=list)
-    """A hash of each URL that has refused the notification for good, and is not tried again."""
+    """A hash of each URL that has refused the notification for good, and is not tried until the next start."""
     reach: int = 1
     """For a question: to how many of the person's addresses it has gone, or is now to go."""
 
@@ -97,12 +97,10 @@ class Outbox:
             self.add(notification)
 
     def add(self, notification: Notification) -> None:
-        """A question takes the place of an earlier one about the same decision."""
-        if question := notification.question:
-            for pending in self.of(notification.who):
-                earlier = pending.notification.question
-                if earlier and (earlier.subject, earlier.decision) == (question.subject, question.decision):
-                    self.remove(pending)
+        """A question takes the place of an earlier one about the same decision, and a welcome that of a welcome."""
+        for pending in self.of(notification.who):
+            if _supersedes(notification, pending.notification):
+                self.remove(pending)
         self.state.queue.append(PendingNotification(notification))
         if len(theirs := self.of(notification.who)) > MOST_WAITING:
             self.remove(theirs[0])
@@ -177,3 +175,12 @@ class Outbox:
 
     def restore(self, saved: bytes, wall: float) -> None:
         self.state = _STATE.load(saved)
+
+
+def _supersedes(later: Notification, earlier: Notification) -> bool:
+    if later.question and earlier.question:
+        return (later.question.subject, later.question.decision) == (
+            earlier.question.subject,
+            earlier.question.decision,
+        )
+    return later.kind == earlier.kind == "welcome"
