@@ -10,7 +10,10 @@ Suppose that a script asks Ana and Ben "Deploy?", and allows two hours:
     links       takes her answer when she presses a button
     answers     decides whether that ends the request
     claims      lets the script use the approval once, for the action that Ana saw
-    service     runs these steps for `client`, `served`, `mcp_server` and the commands
+    service     runs these steps for one asker
+
+`client`, `mcp_server` and the commands use a `backend`. That is either a service in their own process, or `remote`,
+which calls the `http_api` that `served` adds to `friday serve`.
 
 `answer_times` learns how long people take to answer, and `backtest` scores that on a `history` of past questions.
 Modules that need the optional `live` dependencies are imported only if there is a people file.

@@ -212,7 +212,7 @@ def test_a_server_that_goes_down_for_good_during_a_wait_is_a_failure(server, mon
     reply = [(200, {}, opened.as_json().encode())]
     clock.shift(3600)
     with replying(lambda *_: reply.pop() if reply else None) as url, pytest.raises(RunError, match="not answering"):
-        Approvals(server=url, token="t").ask("Refund?", kind="refund", key="k")
+        Approvals(server=url, token="s3cret").ask("Refund?", kind="refund", key="k")
 
 
 def test_people_who_have_no_notify_can_be_served_a_kind(friday, tmp_path):
