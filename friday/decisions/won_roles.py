@@ -11,7 +11,7 @@ from friday.decisions.volunteering import Volunteering
 from friday.messages import UserReply
 from team.activity import Activity
 from team.agent import REGISTRAR, Reaction
-from team.auction import Auction, Bid
+from team.auction import Auction, Bid, Call
 from team.messages import Vacancy
 
 RECENT_HOLDERS = 5
@@ -62,7 +62,9 @@ class Roles:
         if auction.winner:
             holders = [*role_history.holders.get(call.role, []), auction.winner]
             role_history.holders[call.role] = holders[-RECENT_HOLDERS:]
-        self.auctions = {id: each for id, each in self.auctions.items() if now < each.call.start}
+        self.auctions = {
+            id: each for id, each in self.auctions.items() if now < each.call.start and not _replaces(call, each.call)
+        }
         known = self.auctions.get(call.id)
         is_unfilled = auction.over and not auction.winner
         if (user in (call.leader, auction.winner) or is_unfilled) and (not known or known.call.round <= call.round):
@@ -84,3 +86,8 @@ class Roles:
 
     def _give_up(self, id: str, out: Reaction) -> None:
         out.send(REGISTRAR, Vacancy(id=id, round=self.auctions.pop(id).call.round))
+
+
+def _replaces(call: Call, other: Call) -> bool:
+    """A meeting that comes back into the calendar has its role auctioned afresh."""
+    return call.id != other.id and (call.meeting, call.role) == (other.meeting, other.role)

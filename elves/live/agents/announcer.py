@@ -7,7 +7,7 @@ from elves.group.voice import sentences
 from elves.live.agents.ledger import History
 from elves.live.agents.moves import Move
 from elves.live.agents.outbox import OUTBOX, Enqueue
-from elves.live.wording.accounts import Account
+from elves.live.wording.accounts import Account, is_still_over
 from elves.live.wording.changes import as_booked, authors_of
 from elves.live.wording.corrections import correction
 from elves.live.wording.notifications import NEWS_LASTS, Correction, Mention, Notification, QuestionRef
@@ -38,7 +38,8 @@ class Announcer:
         for who in self.group.people:
             if who in self.listing.members or who in history.told:
                 self._tell_member(who, number)
-        if self.group.file.mail and not (move and move.is_pending):
+        history.guests_wait = bool(move and move.is_pending)
+        if self.group.file.mail and not history.guests_wait:
             guests_told = [each for each in history.told if "@" in each]
             for address in dict.fromkeys([*self.listing.guests_to_tell, *guests_told]):
                 self._tell_guest(address, number, move)
@@ -46,7 +47,7 @@ class Announcer:
 
     def tell(self, who: str, text: str) -> None:
         """Tell a member something that needs no correction. It is not sent once the meeting has another start."""
-        mention = Mention(subject=self.listing.occurrence, start=self.account.start)
+        mention = Mention(subject=self.listing.occurrence, start=self.account.start, is_off=self.account.is_off)
         self._log(who, text)
         self._send(self._notification(who, text).model_copy(update={"mentions": (mention,)}))
 
@@ -62,12 +63,13 @@ class Announcer:
         host = self.listing.host
         if not host or not self.group.file.mail:
             return
+        mention = Mention(subject=self.listing.occurrence, start=move.published, is_off=move.published_off)
         for who in self.listing.members:
             if who != host and (addresses := self.group.people[who].email):
                 start = self.group.voice(who).clock(move.published, self.now)
                 stands = f"It is off at {start}" if move.published_off else f"It starts at {start}"
                 notification = self._notification(host, f"{stands}. This message updates your calendar.")
-                mail = {"kind": "mail", "to": addresses[0], "calendar": move.update}
+                mail = {"kind": "mail", "to": addresses[0], "calendar": move.update, "mentions": (mention,)}
                 self._send(notification.model_copy(update=mail))
 
     def _tell_member(self, who: str, number: int) -> None:
@@ -106,7 +108,7 @@ class Announcer:
         voice = self.group.voice(reader if reader in self.group.people else "")
         text = correction(voice, reader, self.now, heard, self.account)
         step = Correction(history=self.key, since=history.told.get(reader), until=number)
-        if text or heard:
+        if text or (heard and not is_still_over(reader, heard, self.account)):
             history.told[reader] = number
         if not text:
             return None

@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from elves.group.voice import Voice
-from elves.live.wording.accounts import Account, Listing, Talk, WaitResult, round_of
+from elves.live.wording.accounts import Account, Listing, Talk, WaitResult, is_still_over, round_of
 from elves.live.wording.changes import as_booked, has_news
 from elves.live.wording.corrections import correction, fate
 from elves.live.wording.notifications import Correction, Mention, Notification
@@ -60,6 +60,8 @@ class History:
     """When `account` is to be announced."""
     reread_by: datetime | None = None
     """Until when that waits for the organizer's calendar to be read again."""
+    guests_wait: bool = False
+    """Whether the guests have yet to hear of the last account, because it is being written to the calendar."""
 
     @property
     def latest(self) -> Account:
@@ -185,11 +187,7 @@ class Ledger:
     def may_overtake(self, notification: Notification) -> bool:
         """Whether the message should wait for a change that is about to be announced to its reader."""
         reader = notification.reader
-        queued = notification.corrects
-        history = self.histories.get(queued.history) if queued else None
-        if queued and history and history.told.get(reader) == queued.until < max(history.announced):
-            return True  # A guest hears of a new start only once it is published.
-        changing = (each for each in self.histories.values() if each.due)
+        changing = (each for each in self.histories.values() if each.due or (notification.to and each.guests_wait))
         return any(reader in each.told or each.account.includes(reader) for each in changing)
 
     def reworded(self, voice: Voice, reader: str, now: datetime, queued: Correction) -> tuple[Correction, str] | None:
@@ -201,6 +199,8 @@ class Ledger:
         if queued.since is not None:  # If that account is no longer kept, the oldest is the nearest to it.
             heard = history.announced.get(queued.since) or history.announced[min(history.announced)]
         until = history.told[reader]
+        if heard and is_still_over(reader, heard, history.announced[until]):
+            return queued.model_copy(update={"until": queued.since}), ""
         text = correction(voice, reader, now, heard, history.announced[until])
         return queued.model_copy(update={"until": until}), text
 
@@ -212,7 +212,7 @@ class Ledger:
         account = history.latest
         if not (account.includes(who) and account.is_about(mention.subject, who)):
             return True
-        if account.is_cancelled or now >= account.end:
+        if (not account.is_off if mention.is_off else account.is_cancelled) or now >= account.end:
             return True
         if talk := account.talk_of(mention.subject):
             return talk.status != "open" or talk.round != round_of(mention.subject)[1]

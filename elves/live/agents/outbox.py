@@ -46,7 +46,12 @@ class PendingNotification:
 
     def is_report_on(self, subject: str) -> bool:
         about = self.notification.about
-        return about is not None and about.subject == subject and not self.notification.corrects
+        return (
+            about is not None
+            and about.subject == subject
+            and not self.notification.corrects
+            and not self.notification.corrects
+        )
 
 
 @dataclass
@@ -106,17 +111,24 @@ class Outbox:
             self.remove(theirs[0])
 
     def bring_up_to_date(self, who: str, now: datetime) -> list[Unheard]:
-        """Reword or drop whatever has become untrue in a person's queue. Returns who has heard nothing after all."""
+        """Reword or drop whatever has become untrue in a person's queue. Returns the news that nobody will hear.
+
+        All e-mails are reworded too, since those to one guest can wait in several people's queues.
+        """
         unheard = []
-        for pending in self.of(who):
+        for pending in list(self.state.queue):
             notification = pending.notification
-            if notification.corrects:
+            if notification.corrects and (notification.to or notification.who == who):
                 unheard += self._reword(pending, now)
-            elif any(self.ledger().is_outdated(who, now, each) for each in notification.mentions):
+            elif notification.who == who and self._is_outdated(notification, now):
                 self.remove(pending)
-            elif notification.retracts and self._has_unsent_question(who, notification.retracts):
-                self.remove(pending)  # The question will go out with Friday's new plan.
         return unheard
+
+    def _is_outdated(self, notification: Notification, now: datetime) -> bool:
+        who = notification.who
+        if notification.retracts and self._has_unsent_question(who, notification.retracts):
+            return True  # The question will go out with Friday's new plan.
+        return any(self.ledger().is_outdated(who, now, each) for each in notification.mentions)
 
     def _has_unsent_question(self, who: str, subject: str) -> bool:
         unsent = (each.notification.question for each in self.of(who) if not each.may_have_arrived)
@@ -151,7 +163,7 @@ class Outbox:
             self.state.queue += [last] if last is pending else []
             return []
         self.remove(last)
-        return [Unheard(reader=notification.reader, correction=step)] if step.since is None else []
+        return [Unheard(reader=notification.reader, correction=step)] if step.since in (None, step.until) else []
 
     def of(self, who: str) -> list[PendingNotification]:
         return [each for each in self.state.queue if each.notification.who == who]

@@ -132,9 +132,13 @@ class Account(Record):
         """Whether the calendars have this member or guest at the meeting."""
         return self.is_listed and (reader in self.listing.members or reader in self.listing.guests)
 
+    def is_over_for(self, reader: str) -> bool:
+        """Whether the reader has nothing to come to. To someone who knows that, it does not matter why."""
+        return self.is_cancelled or not self.includes(reader)
+
     def as_in_the_calendar(self) -> "Account":
         """What someone believes who has heard nothing from Friday."""
-        return Account(listing=self.listing.model_copy(update={"excused": ()}))
+        return Account(listing=self.listing.model_copy(update={"excused": ()}), is_listed=self.is_listed)
 
     def is_about(self, subject: str, who: str) -> bool:
         """Whether `subject` is a booking of this meeting, the person's shadow booking of it, or an auction for it."""
@@ -145,6 +149,11 @@ class Account(Record):
     def talk_of(self, subject: str) -> Talk | None:
         auction, _ = round_of(subject)
         return next((each for each in self.talks.values() if each.auction == auction), None)
+
+
+def is_still_over(reader: str, heard: Account, account: Account) -> bool:
+    """If so, the reader is told nothing of what has changed, and so keeps the account that they have."""
+    return heard.is_over_for(reader) and account.is_over_for(reader)
 
 
 def round_of(subject: str) -> tuple[str, int]:

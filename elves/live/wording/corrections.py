@@ -8,7 +8,7 @@ from datetime import datetime
 
 from elves.group.voice import Voice, sentences
 from elves.live.desired_bookings import LARGE
-from elves.live.wording.accounts import Account, Talk
+from elves.live.wording.accounts import Account, Talk, is_still_over
 from elves.live.wording.changes import answers_to_waiting, as_booked, changes, departures, has_standings
 from elves.live.wording.requests import news_of_requests
 from team.activity import listed
@@ -37,7 +37,9 @@ def fate(voice: Voice, now: datetime, then: Account, account: Account) -> str:
 
 def _parts(voice: Voice, reader: str, now: datetime, heard: Account | None, account: Account) -> Iterator[str]:
     before = heard or account.as_in_the_calendar()
-    was_due = before.includes(reader) and not before.is_off and now < before.end
+    if is_still_over(reader, before, account):
+        return
+    was_due = not before.is_over_for(reader) and now < before.end
     if not account.includes(reader):
         if was_due:
             yield from _loss(voice, now, before, account)
@@ -45,8 +47,8 @@ def _parts(voice: Voice, reader: str, now: datetime, heard: Account | None, acco
     talks_before = before.talks
     is_rescheduled = not before.includes(reader) or before.listing.occurrence != account.listing.occurrence
     if is_rescheduled:
-        was_told_to_stay_away = before.is_off or not before.includes(reader)
-        if was_due or (was_told_to_stay_away and not account.is_off and now < account.end):
+        was_told_to_stay_away = before.is_off or before.is_over_for(reader)
+        if was_due or (was_told_to_stay_away and now < account.end):
             yield from _rescheduling(voice, reader, now, before, account)
         before = account.as_in_the_calendar()
     if not was_due and now >= max(before.end, account.end):
@@ -74,12 +76,13 @@ def _loss(voice: Voice, now: datetime, before: Account, account: Account) -> Ite
 
 
 def _rescheduling(voice: Voice, reader: str, now: datetime, before: Account, account: Account) -> Iterator[str]:
-    start = voice.clock(account.listing.start, now)
+    start = voice.clock(account.start, now)
+    on_again = "" if account.is_off else " so it is on again,"
     if not before.is_listed:
-        yield f"it is back in the calendar, so it is on again, at {start}"
+        yield f"it is back in the calendar,{on_again} at {start}"
     elif not before.includes(reader):
         yield f"the calendar has you in it again, at {start}"
-    elif before.is_off:
+    elif before.is_off and on_again:
         yield f"it has been moved in the calendar, so it is on again, at {start}"
     else:
         yield f"it has been moved in the calendar, and now starts at {start}"

@@ -44,6 +44,8 @@ class Mention(Record):
     subject: str
     start: Instant | None = None
     """The start that the message gives, if it is untrue with any other."""
+    is_off: bool = False
+    """Whether the message was written knowing that the meeting is off. It is then out of date if that changes."""
 
 
 class Correction(Record):

@@ -58,12 +58,12 @@ class LiveDay:
 
     def do(self, who, title="", **user_input):
         if user_input.keys() & {"says", "joins"}:
-            user_input["about"] = self.subject(who, title)
+            user_input.setdefault("about", self.subject(who, title))
         self.tell(person(who), InputReceived(user_input=UserInput(**user_input)))
         return self
 
-    def wait_for(self, who):
-        self.tell(person(who), WaitedFor(subject=self.subject(who), by="ana"))
+    def wait_for(self, who, by="ana", title="Group meeting"):
+        self.tell(person(who), WaitedFor(subject=self.subject(who, title), by=by))
         return self
 
     @property
@@ -83,7 +83,6 @@ class LiveDay:
             self.tell(CALENDAR, news)
 
     def until(self, clock, asleep=False):
-        pool = self.world.pool
         end = at(clock).timestamp()
         if asleep:
             self.wall = end
@@ -91,11 +90,15 @@ class LiveDay:
         while self.wall <= end:
             minute = self.wall + 60
             self.book()
-            while pool.due < minute:
-                self.wall = max(self.wall, pool.due)
-                pool.advance(self.wall)
+            self.run_until(minute)
             self.wall = minute
         return self
+
+    def run_until(self, end):
+        pool = self.world.pool
+        while pool.due < end:
+            self.wall = max(self.wall, pool.due)
+            pool.advance(self.wall)
 
     def until_friday(self, action, who="ben"):
         """To the end of the minute in which this person's Friday first takes the action."""
