@@ -15,6 +15,9 @@ Suppose that a script asks Ana and Ben "Deploy?", and allows two hours:
 `client`, `mcp_server` and the commands use a `backend`. That is either a service in their own process, or `remote`,
 which calls the `http_api` that `served` adds to `friday serve`.
 
-`answer_times` learns how long people take to answer, and `backtest` scores that on a `history` of past questions.
+`answer_times` learns how long people take to answer, and `acceptance` how often their `verdicts` reject a proposal.
+`autonomy` has the rule for deciding without asking. `standings` applies it to stored requests, and `replay` to a
+`history` of past questions, which `backtest` scores.
+
 Modules that need the optional `live` dependencies are imported only if there is a people file.
 """
