@@ -6,9 +6,8 @@ import shlex
 import shutil
 import subprocess
 from configparser import ConfigParser
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
-from threading import Event, Thread
 
 import httpx
 import pytest
@@ -73,36 +72,27 @@ def test_a_backup_made_while_serving_is_restored_with_its_links_approvals_and_me
     assert len(group.logged("scheduled")) == 1
 
 
-def test_a_backup_holds_the_journals_as_they_were_at_one_instant(tmp_path):
-    """A counter is written to the world's journal and then to each Friday's, in bursts."""
+@pytest.mark.parametrize("busy_for", [1, 7, 25])
+def test_a_backup_holds_the_journals_as_they_were_at_one_instant(tmp_path, monkeypatch, busy_for):
+    """A count is written to every journal after each of the first files that the backup reads."""
     state = StateDirectory(tmp_path / "state")
     paths = [state.world, *map(state.friday, "abcd")]
-    is_counting, stop = Event(), Event()
+    counts = iter(range(1, busy_for + 1))
+    read_bytes = Path.read_bytes
 
-    def count():
-        journals = [Journal(path, durable=False) for path in paths]
-        number = 0
-        while not stop.wait(0.05 if number % 100 == 0 else 0):
-            number += 1
+    def read_and_count(path):
+        content = read_bytes(path)
+        if path.is_relative_to(state.path) and (count := next(counts, None)):
             for journal in journals:
-                journal.commit({"count": str(number).encode()})
-            is_counting.set()
-        for journal in journals:
-            journal.close()
+                journal.commit({"count": str(count).encode()})
+        return content
 
-    counter = Thread(target=count)
-    counter.start()
-    try:
-        is_counting.wait(60)
-        for number in range(5):
-            copy = tmp_path / f"backup-{number}"
-            back_up(state, copy, databases=[])
-            counts = [int(inspect(copy / path.relative_to(state.path))["count"]) for path in paths]
-            assert counts == sorted(counts, reverse=True)
-            assert counts[0] - counts[-1] <= 1
-    finally:
-        stop.set()
-        counter.join()
+    with ExitStack() as stack:
+        journals = [stack.enter_context(closing(Journal(path, durable=False))) for path in paths]
+        monkeypatch.setattr(Path, "read_bytes", read_and_count)
+        back_up(state, tmp_path / "backup", databases=[])
+    copies = [inspect(tmp_path / "backup" / path.relative_to(state.path)) for path in paths]
+    assert copies == [{"count": str(busy_for).encode()}] * len(paths)
 
 
 def test_a_backup_that_cannot_be_made_leaves_nothing(friday, tmp_path):
