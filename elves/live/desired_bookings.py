@@ -7,7 +7,7 @@ reaches a teammate.
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from elves.formats.calendars.merging import LOOK_AHEAD, MergedEvent
@@ -31,6 +31,8 @@ MOST_GUESTS = 100
 LINGER = timedelta(hours=3)
 """How long after its end a meeting stays among the desired bookings, in case it has been delayed."""
 
+Undone = Literal["delay", "cancellation"]
+
 
 class DesiredBooking(Record):
     plan: AnyPlan
@@ -41,8 +43,8 @@ class DesiredBooking(Record):
     """The people who are told of changes to the meeting, in shadow mode or not."""
     shown: Instant | None = None
     """The start that the calendar shows, which may already include a delay."""
-    is_shown_off: bool = False
-    """Whether the calendar has a cancellation that Friday wrote."""
+    undone: Undone | None = None
+    """What Friday wrote to the calendar, and its organizer has since taken out."""
     host: str | None = None
     """The organizer, if they are in the group."""
     guests: dict[str, str] = {}

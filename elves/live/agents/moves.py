@@ -10,7 +10,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from elves.formats.calendars.merging import MergedEvent
-from elves.live.desired_bookings import occurrence_id
+from elves.formats.calendars.model import Entry
+from elves.live.agents.own_writes import OwnWrite
+from elves.live.desired_bookings import Undone, occurrence_id
 
 
 @dataclass
@@ -30,8 +32,8 @@ class Move:
     """Whether the calendar is to show the meeting as cancelled."""
     published_off: bool = False
     """`is_off` as of `published`."""
-    is_written_off: bool = False
-    """Whether the calendar has taken that cancellation."""
+    has_failed: bool = False
+    """Whether what was last published could not be written to the calendar."""
 
     # Earlier releases stored these fields, which are no longer used.
     count: int = 0
@@ -47,8 +49,16 @@ class Move:
         self.ours.append(start)
 
     def forget_cancellation(self) -> None:
-        self.is_off = self.published_off = self.is_written_off = False
+        self.is_off = self.published_off = False
         self.update = ""
+
+    def undone_in(self, entry: Entry, write: OwnWrite) -> Undone | None:
+        """What the organizer has undone by hand since Friday's last write, even if Friday never read that back."""
+        if self.is_pending or self.has_failed or entry.sequence < write.sequence:
+            return None
+        if self.is_off and (write.cancelled_in is None or entry.sequence > write.cancelled_in):
+            return "cancellation"
+        return "delay" if entry.start == self.booked != self.start else None
 
     def see(self, shown: datetime) -> bool:
         """Record the start that the calendar shows. Returns whether someone has removed the delay by hand."""

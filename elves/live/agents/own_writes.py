@@ -134,13 +134,5 @@ class OwnWrites:
         return next((who for who, each in self._owners.items() if invitee.address in each.addresses), invitee.address)
 
 
-def is_written_off(merged: MergedEvent, writes: Mapping[str, OwnWrite]) -> bool:
-    """Whether Friday has cancelled this event in its organizer's calendar, and nobody has changed it there since."""
-    write = writes.get(merged.entry.key) if merged.entry else None
-    return bool(
-        merged.entry and write and write.cancelled_in is not None and merged.entry.sequence <= write.cancelled_in
-    )
-
-
 def _with_answer(invitee: Invitee, answer: Answer) -> Invitee:
     return replace(invitee, declined=answer == "declined", unsure=answer == "tentative", is_awaited=False)

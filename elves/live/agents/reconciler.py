@@ -12,9 +12,16 @@ from elves.live.agents.device import HOST, BookingUnderWay
 from elves.live.agents.ledger import KEPT, Heard, Ledger, Unheard
 from elves.live.agents.migration import ledger_from
 from elves.live.agents.moves import Move
-from elves.live.agents.own_writes import OwnWrite, is_written_off
+from elves.live.agents.own_writes import OwnWrite
 from elves.live.agents.waiting import WaitResults
-from elves.live.desired_bookings import DesiredBooking, desired_bookings, is_shadow, occurrence_id, occurrence_of
+from elves.live.desired_bookings import (
+    DesiredBooking,
+    Undone,
+    desired_bookings,
+    is_shadow,
+    occurrence_id,
+    occurrence_of,
+)
 from elves.live.wording.accounts import Account, Listing, Talk, listings, round_of
 from friday.messages import Notice
 from team.activity import Instant
@@ -126,12 +133,23 @@ class CalendarReconciler:
         """The message that brings this agent up to date with the calendars' events, or None if it is."""
         state = self.state
         desired = list(desired_bookings(now, self.group, events, shadowed))
-        written_off = {occurrence_id(each) for each in events if is_written_off(each, state.writes)}
-        desired = [each.model_copy(update={"is_shown_off": each.plan.id in written_off}) for each in desired]
+        undone = self._undone_by_hand(events)
+        desired = [each.model_copy(update={"undone": undone.get(each.plan.id)}) for each in desired]
         listed = listings(events, desired, state.ledger.listed, shadowed, unread)
         if {each.plan.id: each for each in desired} == state.desired and listed == state.listings:
             return None
         return DesiredBookings(desired=desired, listings=listed)
+
+    def _undone_by_hand(self, events: Sequence[MergedEvent]) -> dict[str, Undone | None]:
+        """By occurrence, for the events to which Friday has written."""
+        state = self.state
+        return {
+            occurrence_id(each): move.undone_in(each.entry, write)
+            for each in events
+            if each.entry
+            and (write := state.writes.get(each.entry.key))
+            and (move := state.moves.get(occurrence_id(each)))
+        }
 
     def _desire(self, now: datetime, calendars: DesiredBookings, out: Reaction) -> None:
         state = self.state
@@ -144,10 +162,10 @@ class CalendarReconciler:
             state.moves.pop(left, None)
         for key, each in state.desired.items():
             move = state.moves.get(key)
-            if move and each.shown and move.see(each.shown):
+            if move and each.shown and (move.see(each.shown) or each.undone == "delay"):
                 del state.moves[key]
                 self._overrule(now, key, out, start=each.plan.start, delays=())
-            elif move and move.is_written_off and not each.is_shown_off and not move.is_pending:
+            elif move and each.undone == "cancellation":
                 move.forget_cancellation()
                 self._overrule(now, key, out, called_off=None, cancelled_by=None, ending=None, why="")
 
@@ -240,7 +258,7 @@ class CalendarReconciler:
         was_off = move.published_off
         move.published = published.start
         move.published_off = published.is_off
-        move.is_written_off = published.is_off and bool(published.calendar)
+        move.has_failed = bool(published.failure)
         move.update = published.calendar
         for key, history in self.state.ledger.histories.items():
             listing = history.account.listing

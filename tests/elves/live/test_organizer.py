@@ -9,6 +9,7 @@ import pytest
 from elves.formats.calendars.model import Invitee
 from elves.live.adapters.dispatcher import Dispatcher
 from elves.live.adapters.offers import one_tap_answers
+from elves.live.agents.own_writes import OwnWrites
 from elves.live.agents.reconciler import Published
 from elves.web.page_state import personal_panel
 from elves.web.privacy import Choices
@@ -191,6 +192,18 @@ def test_after_her_undo_an_order_to_delay_is_put_to_her(day):
     day.do("ana", says="restore").until("09:02").do("ben", says="delay", minutes=10).until("09:03")
     assert day.told("ana")[-1].startswith("Ben asks to delay Group meeting to 10:10.")
     assert day.feed("ana") == ["10:00"]
+
+
+@pytest.mark.parametrize(("sequence", "failure", "start"), [(2, "", "10:00"), (0, "", "10:10"), (2, "no", "10:10")])
+def test_she_may_move_it_back_before_friday_has_read_its_own_write(day, sequence, failure, start):
+    """A copy from before the write, or one that the write never reached, is no undo."""
+    day = day(*PEOPLE).until("09:00").do("ben", says="delay", minutes=10).until("09:01")
+    state = day.world.reconciler.state
+    [booked] = day.events
+    OwnWrites(state.writes).expect(booked.entry, at("10:10"), None)
+    day.tell(CALENDAR, Published(occurrence=next(iter(state.moves)), start=at("10:10"), failure=failure))
+    day.events = [replace(booked, entry=replace(booked.entry, sequence=sequence))]
+    assert day.until("09:05").feed("ana") == [start]
 
 
 def test_moving_it_back_in_her_calendar_is_an_undo_too(day):

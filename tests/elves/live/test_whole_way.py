@@ -16,6 +16,10 @@ from tests.processes import text, until
 TEN = timedelta(minutes=10)
 
 
+def letters_to(mailbox, who):
+    return [each for each in mailbox if each["To"] == f"{who}@example.org"]
+
+
 def test_a_teammate_waits_one_tap_answers_and_the_calendar_and_the_outsider_follow(group, dav, browse, tmp_path):
     start = datetime.now(UTC).replace(second=0, microsecond=0) + timedelta(minutes=4)
     dav.put(series(start))
@@ -46,7 +50,7 @@ def test_a_teammate_waits_one_tap_answers_and_the_calendar_and_the_outsider_foll
             for _ in range(2):
                 phones.tap(question, "10 min late")
             until(lambda: starts(dav, start) == [start + TEN, next_week])
-            [letter] = until(lambda: mailbox)
+            [letter] = until(lambda: letters_to(mailbox, "pat"))
             group.process.kill()
 
         with group.served(top, **people):
@@ -68,8 +72,8 @@ def test_a_teammate_waits_one_tap_answers_and_the_calendar_and_the_outsider_foll
 
             phones.tap(did, "Undo")
             until(lambda: starts(dav, start) == [start, next_week])
-            until(lambda: "has taken the delay back" in mailbox[-1].get_body(("plain",)).get_content())
-            assert len({each["Message-ID"] for each in mailbox}) == 2
+            until(lambda: "taken the delay back" in letters_to(mailbox, "pat")[-1].get_body(("plain",)).get_content())
+            assert len({each["Message-ID"] for each in letters_to(mailbox, "pat")}) == 2
     stored = b"".join(path.read_bytes() for path in (group.output, *group.state.rglob("*")) if path.is_file())
     assert PASSWORD.encode() not in stored
     assert not any(
