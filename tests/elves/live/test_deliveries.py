@@ -12,8 +12,13 @@ pytestmark = pytest.mark.process
 def test_every_welcome_gets_past_a_rate_limit_and_only_the_question_is_urgent(group, tmp_path):
     with ntfy(tmp_path, visitor_request_limit_burst=2, visitor_request_limit_replenish="1s") as phones:
         topics = ["ana", "ana2", "ana3"]
+
+        def are_all_welcomed():
+            assert group.process.poll() is None, text(group.output)
+            return all(phones.messages(each, "Your Friday is running") for each in topics)
+
         with group.served(ana={"notify": [f"ntfy://{phones.address}/{each}?priority=low" for each in topics]}):
-            until(lambda: all(phones.messages(each, "Your Friday is running") for each in topics), pause=0.2)
+            until(are_all_welcomed, pause=0.2)
             [question, *_] = until(lambda: phones.messages(",".join(topics), "Will you be at"), pause=0.2)
         welcomes = phones.messages(",".join(topics), "Your Friday is running")
     assert "may not have" not in text(group.output)
