@@ -15,13 +15,12 @@ from elves.live.agents.ledger import Heard
 from elves.live.agents.location import Fix, LocationTracker, TrackerSettings
 from elves.live.agents.outbox import OUTBOX, Enqueue
 from elves.live.agents.troubles import Trouble, worth_telling
-from elves.live.agents.waiting import Silence, WaitResults
+from elves.live.agents.waiting import Silence, Waiting
 from elves.live.desired_bookings import occurrence_of
-from elves.live.wording.accounts import WaitResult
-from elves.live.wording.notifications import Notification, for_missed_meeting, for_question
+from elves.live.wording.notifications import Notification, for_question
 from friday.decisions.discovery import decision_taking, dialogue_of
 from friday.messages import Located, Notice, Preferences, Question, Undelivered, UserReply, Withdrawal
-from friday.presence import REMEMBERED, Arrivals, CallSensed, Presence, Signs, WaitedFor
+from friday.presence import Arrivals, CallSensed, Presence, Signs, WaitedFor
 from team.agent import CALENDAR, Address, Envelope, Message, Reaction, friday_of, person, stored_as
 from team.events.people import ModeLine, TroubleLine
 from team.meeting import Meeting
@@ -35,8 +34,6 @@ BOOKINGS_SETTLE = 5 * SECOND
 """How long to wait before looking for clashes. A rebooked meeting is briefly on the agenda twice."""
 LONGEST_HOLD = MINUTE
 """The longest that a reply is held while its meeting is being booked."""
-SAW_THE_END = 5 * MINUTE
-"""A meeting's outcome comes within this time of its end, unless Friday was not running."""
 
 
 class BookingUnderWay(Message, kind="booking_under_way"):
@@ -109,7 +106,9 @@ class Device:
             case Envelope(sender, _, Question() as question) if sender == self.friday:
                 self._ask(now, question, out)
             case Envelope(sender, _, Withdrawal(subject=subject, decision=decision)) if sender == self.friday:
-                self._withdraw(subject, decision)
+                self._close(subject, decision)  # The dispatcher checks that a question is open before it sends it.
+                if decision == "meeting":
+                    self._waiting(now, out).withdrawn(subject)
             case Envelope(sender, _, InputReceived(user_input=user_input)) if sender == HOST:
                 self._take_input(now, user_input, out)
             case Envelope(sender, _, BookingUnderWay(occurrence=occurrence, subject=subject)) if sender == CALENDAR:
@@ -119,11 +118,14 @@ class Device:
             case Envelope(sender, _, Fix() as fix) if sender == HOST:
                 state.tracker.record(fix)
             case Envelope(sender, _, Undelivered() as undelivered) if sender == HOST:
-                self._undelivered(now, undelivered, out)
+                self._close(undelivered.subject, undelivered.decision)
+                out.send(self.friday, undelivered)
+                if undelivered.decision == "meeting":
+                    self._waiting(now, out).undelivered(undelivered.subject)
             case Envelope(sender, _, CallSensed(in_call=in_call)) if sender == HOST:
                 self._sense_call(now, in_call)
             case Envelope(sender, _, WaitedFor() as waited_for) if sender == HOST:
-                self._be_awaited(now, waited_for, out)
+                self._waiting(now, out).pressed(waited_for)
             case Envelope(sender, _, Trouble() as trouble) if sender == HOST:
                 if text := worth_telling(now, trouble, state.troubles, state.broken_events):
                     out.log(TroubleLine(event="trouble", agent=self.who, text=text))
@@ -131,7 +133,7 @@ class Device:
                 out.ignore(envelope)
         self._pass_on_replies(now, out)
         self._report_location(now, out)
-        self._follow_silences(now, out)
+        self._waiting(now, out).follow_time_and_place()
         self._raise_clashes(now, out)
         return out
 
@@ -140,6 +142,9 @@ class Device:
         state = self.state
         regions = self.tracking.regions.values()
         return Presence(self.who, state.tracker.place, regions, state.arrivals, state.signs, occurrence_of)
+
+    def _waiting(self, now: datetime, out: Reaction) -> Waiting:
+        return Waiting(self.state.silences, self._presence, self.voice, now, out)
 
     def _send(self, notification: Notification | None, out: Reaction) -> None:
         if notification:
@@ -154,73 +159,15 @@ class Device:
         is_about_attending = question.decision == "meeting"
         if is_about_attending and question.subject in state.asked:
             return
-        occurrence = occurrence_of(question.subject)
-        notification = for_question(self.voice, now, question, self._missed_by(occurrence))
+        waiting = self._waiting(now, out)
+        missed_by = waiting.missed_by(question.subject) if is_about_attending else None
+        notification = for_question(self.voice, now, question, missed_by)
         self._send(notification, out)
         if not notification:
             out.send(self.friday, Undelivered(subject=question.subject, decision=question.decision))
         elif is_about_attending:
             state.asked.append(question.subject)
-            state.silences.setdefault(occurrence, Silence(now)).ask(now, question)
-
-    def _missed_by(self, occurrence: str) -> str | None:
-        missed = self.state.signs.missed.get(occurrence)
-        return missed[1] if missed else None
-
-    def _withdraw(self, subject: str, decision: str) -> None:
-        """The question is left in the outbox, since the dispatcher checks that it is open just before sending it."""
-        self._close(subject, decision)
-        silence = self.state.silences.get(occurrence_of(subject))
-        if silence and silence.question and silence.question.subject == subject:
-            silence.question = None
-
-    def _undelivered(self, now: datetime, undelivered: Undelivered, out: Reaction) -> None:
-        self._close(undelivered.subject, undelivered.decision)
-        out.send(self.friday, undelivered)
-        occurrence = occurrence_of(undelivered.subject)
-        silence = self.state.silences.get(occurrence)
-        if silence and silence.question and silence.waiting:
-            self._give_result(occurrence, WaitResult(status="unreachable", at=now), out)
-
-    def _be_awaited(self, now: datetime, waited_for: WaitedFor, out: Reaction) -> None:
-        """On the first press the Friday asks afresh. A later press sends that question again."""
-        state = self.state
-        occurrence = occurrence_of(waited_for.subject)
-        was_missed = occurrence in state.signs.missed
-        self._presence.be_missed(now, waited_for)
-        if occurrence not in state.signs.missed:
-            results = {waited_for.by: WaitResult(status="answered", at=now)}
-            out.send(CALENDAR, WaitResults(occurrence=occurrence, results=results))
-            return
-        if not was_missed or occurrence not in state.silences:
-            state.silences[occurrence] = Silence(now)
-        if question := state.silences[occurrence].press(now, waited_for.by):
-            self._send(for_question(self.voice, now, question, waited_for.by), out)
-
-    def _give_result(self, occurrence: str, result: WaitResult, out: Reaction) -> None:
-        silence = self.state.silences[occurrence]
-        silence.give_result(result)
-        out.send(CALENDAR, WaitResults(occurrence=occurrence, results=silence.results))
-
-    def _follow_silences(self, now: datetime, out: Reaction) -> None:
-        signs = self.state.signs
-        for occurrence, silence in list(self.state.silences.items()):
-            silence.was_in_a_room |= self.state.tracker.place == "room"
-            if occurrence in signs.joined or occurrence in signs.settled or now > silence.since + REMEMBERED:
-                self._end_silence(occurrence, WaitResult(status="joined", at=now), out)
-            elif silence.due and now >= silence.due:
-                self._give_result(
-                    occurrence, WaitResult(status="silent" if silence.question else "unreachable", at=now), out
-                )
-            else:
-                out.wake_by(silence.due)
-
-    def _end_silence(self, occurrence: str, result: WaitResult | None, out: Reaction) -> None:
-        """Replace the results that were given. An answer needs none, since the whole team hears it."""
-        silence = self.state.silences.pop(occurrence, None)
-        if silence and silence.results:
-            results = dict.fromkeys(silence.results, result) if result else {}
-            out.send(CALENDAR, WaitResults(occurrence=occurrence, results=results))
+            waiting.asked(question)
 
     def _close(self, subject: str, decision: str = "meeting") -> None:
         if decision == "meeting":
@@ -303,7 +250,7 @@ class Device:
     def _pass_on(self, now: datetime, meeting: Meeting, reply: UserReply, out: Reaction) -> None:
         self._presence.expect(now, meeting, reply)
         self._close(meeting.booking.id)
-        self._end_silence(occurrence_of(meeting.booking.id), None, out)
+        self._waiting(now, out).answered(reply)
         if reply.says != "attending":  # They will take it that the meeting knows what they have said.
             out.send(CALENDAR, Heard(who=self.who, subject=meeting.booking.id))
         self._report_location(now, out)  # First, so that someone who says they are late is not presumed to be there.
@@ -322,15 +269,8 @@ class Device:
             del state.agenda[subject]
             self._close(subject)
         if meeting.status == "held":
-            self._tell_if_missed(now, meeting, out)
+            self._waiting(now, out).held(meeting)
         out.send(CALENDAR, Update(activity=meeting))
-
-    def _tell_if_missed(self, now: datetime, meeting: Meeting, out: Reaction) -> None:
-        """If Friday was not running at the meeting's end, it cannot know whether the person came."""
-        occurrence = occurrence_of(meeting.booking.id)
-        silence = self.state.silences.pop(occurrence, None)
-        if silence and not silence.was_in_a_room and now < meeting.end(now) + SAW_THE_END:
-            self._send(for_missed_meeting(self.voice, now, meeting, self._missed_by(occurrence)), out)
 
     def _report_location(self, now: datetime, out: Reaction) -> None:
         state = self.state

@@ -212,7 +212,8 @@ class Ledger:
         account = history.latest
         if not (account.includes(who) and account.is_about(mention.subject, who)):
             return True
-        if (not account.is_off if mention.is_off else account.is_cancelled) or now >= account.end:
+        has_changed = not account.is_off if mention.is_off else account.is_cancelled
+        if has_changed or (now >= account.end and not mention.is_past):
             return True
         if talk := account.talk_of(mention.subject):
             return talk.status != "open" or talk.round != round_of(mention.subject)[1]

@@ -30,7 +30,7 @@ from team.auction import Call
 from team.authority import Authority
 from team.meeting import Booking, CarriedOver, Meeting
 from team.messages import AnyPlan, Post, Update, Vacancy
-from team.timing import MINUTE, SECOND
+from team.timing import MINUTE, RUN_UP, SECOND
 
 LAST_UPDATE_WITHIN = 30 * SECOND
 """How long a new booking waits for the last update of the one that it replaces."""
@@ -383,7 +383,9 @@ def _still_fits(now: datetime, posted: AnyPlan, heard: Meeting | None, wanted: A
     if isinstance(posted, Booking) and isinstance(wanted, Booking):
         start = wanted.first_start
         same_start = start == posted.first_start or (heard is not None and start == heard.start)
-        return same_start and (now >= start or _essentials(posted) == _essentials(wanted, like=posted))
+        # An earlier release's booking has no organizer. Close to the start, to add one would withdraw open questions.
+        is_kept_as_it_is = not posted.organizer and now >= start - RUN_UP and {*posted.members} == {*wanted.members}
+        return same_start and (now >= start or is_kept_as_it_is or _essentials(posted) == _essentials(wanted, posted))
     return True
 
 

@@ -92,11 +92,14 @@ class Talk(Record):
     holder: str | None = None
 
 
+WaitStatus = Literal["unreachable", "silent", "answered", "vague", "joined"]
+"""`answered` means before the press, so they were not asked again. A `vague` answer, such as an undo, has no time."""
+
+
 class WaitResult(Record):
     """What came of pressing "We are waiting". It never depends on where the awaited person is."""
 
-    status: Literal["unreachable", "silent", "answered", "joined"]
-    """`answered` means that they had answered before the press, and so were not asked again."""
+    status: WaitStatus
     at: Instant
 
 

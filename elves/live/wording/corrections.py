@@ -149,6 +149,10 @@ def _wait_results(voice: Voice, now: datetime, before: Account, account: Account
         name = voice.name(who)
         if result.status == "answered":
             yield _earlier_answer(voice, now, who, account.meeting)
+        elif result.status == "vague":
+            said = account.meeting.said.get(who)
+            if before.start == account.start and not (said and (said.arrival or said.stance == "absent")):
+                yield f"{name} has answered, but has given no time"
         elif result.status != "joined":
             yield f"Friday could not reach {name}" if result.status == "unreachable" else f"no answer from {name} yet"
             yield f"you can {_ways_on(voice, name, account.meeting)}"

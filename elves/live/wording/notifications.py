@@ -46,6 +46,8 @@ class Mention(Record):
     """The start that the message gives, if it is untrue with any other."""
     is_off: bool = False
     """Whether the message was written knowing that the meeting is off. It is then out of date if that changes."""
+    is_past: bool = False
+    """Whether the message was written after the meeting's end."""
 
 
 class Correction(Record):
@@ -127,7 +129,13 @@ def for_missed_meeting(voice: Voice, now: datetime, meeting: Meeting, missed_by:
     else:
         grounds = "you seemed to be elsewhere, and Friday had no answer from you"
     body = sentences([f"you seem to have missed it: it was at {start}, and is now over", grounds])
-    return Notification(who=voice.reader, title=meeting.booking.title, body=body, expires=now + IMPORTANT_NEWS_LASTS)
+    return Notification(
+        who=voice.reader,
+        title=meeting.booking.title,
+        body=body,
+        expires=now + IMPORTANT_NEWS_LASTS,
+        mentions=(Mention(subject=meeting.booking.id, is_past=True),),
+    )
 
 
 def is_refusal_of_friday(line: Line) -> bool:

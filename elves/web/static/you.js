@@ -105,7 +105,7 @@ function item(entry, time) {
 }
 
 function waiting({ subject, teammates }) {
-  const waitFor = (who) => act({ waits_for: who, about: subject }, `${nameOf(who)}’s Friday has been told.`);
+  const waitFor = (who) => act({ waits_for: who, about: subject }, `Friday will tell you what it hears from ${nameOf(who)}.`);
   return teammates.length > 0 && h("div.choices",
     h("span.hint", "We are waiting for"),
     teammates.map((who) => button(nameOf(who), () => waitFor(who), { "aria-label": `We are waiting for ${nameOf(who)}` })));

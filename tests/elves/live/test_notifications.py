@@ -3,10 +3,11 @@
 import re
 from datetime import UTC, datetime, timedelta
 
+import httpx
 import pytest
 
 from tests.elves.live.served import SECRET
-from tests.ical import calendar
+from tests.ical import calendar, event
 from tests.processes import text, until
 
 pytestmark = pytest.mark.process
@@ -42,3 +43,16 @@ def test_an_order_that_may_have_arrived_is_never_repeated(group, mishap):
         [order] = until(lambda: group.messages("shop", "Soup"))
         assert re.match(r"Lunch order \d{6}", order)[0] in told
         assert group.services.tries.count("shop") == 1
+
+
+def test_the_calendar_is_read_again_before_a_delay_is_announced_and_a_later_tap_is_told_of_the_move(group):
+    later = group.start + timedelta(hours=1)
+    on = {"shadow": False}
+    with group.served({"refresh_minutes": 60}, ana=on | {"constraints": [], "settings": {}}, ben=on):
+        link = group.link("ben", "Will you be at")
+        group.services.calendar = 200, calendar(event(later, title="Budget <b>", people=["ben", "ana", "guest"]))
+        httpx.post(f"{link}?says=arriving&late=10").raise_for_status()
+        until(lambda: group.messages("ben", f"moved in the calendar, and now starts at {later:%H:%M}"))
+        until(lambda: group.logged("outcome", unbooked=True))
+        assert f"the meeting has been moved to {later:%H:%M}" in httpx.get(link).text
+    assert not [message for _, message in group.services.messages if "delayed it" in message]

@@ -62,6 +62,12 @@ def test_that_he_has_joined_is_told_only_as_a_correction(call, joins, told):
     assert call().wait_for("ben").until(joins).do("ben", joins=True).until("10:30").pushed("ana") == told
 
 
+def test_she_hears_of_an_answer_that_is_no_news_to_the_others(call):
+    day = call().wait_for("ben").until("10:01").do("ben", says="undo").until("10:15")
+    assert day.pushed("ana") == ["Ben has answered, but has given no time."]
+    assert day.pushed("chen") == []
+
+
 def test_no_answer_is_not_sent_once_the_answer_has_come(call):
     day = call()
     day.down = {"ana"}
