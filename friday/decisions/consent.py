@@ -113,6 +113,9 @@ class Consent(SmallDecision):
         assert self.request
         return self._wording(self.request, now, context), (self.request.id,)
 
+    def overdue_after(self, now: datetime, context: DecisionContext) -> float:
+        return max(minutes(now, self.origin), 0)
+
     def _wording(self, request: Request, now: datetime, context: DecisionContext) -> str:
         booking = self.activity.booking
         start = self.clock(self.activity.start, now, context)

@@ -36,6 +36,8 @@ class ChangeRules(Commitment):
             return verdict.value
         if verdict is Verdict.ALLOWED:
             return self._make(now, who, proposal.by, start)
+        if any((each.who, each.start) == (who, start) for each in meeting.open_requests):
+            return None  # The organizer already has this question.
         until = min(max(meeting.start, whole(now) + TIME_TO_CONSENT), meeting.deadline)
         request = Request(at=whole(now), who=who, by=proposal.by, start=start, until=until)
         self.change(requests=(*(each for each in meeting.requests if each.who != who), request))

@@ -18,6 +18,7 @@ from friday.messages import Undelivered
 from friday.presence import CallSensed
 from team.agent import CALENDAR, person
 from tests.elves.live.days import PEOPLE, at, meeting
+from tests.elves.live.phones import phone
 
 ASKS = {"moves": "ask"}
 MAY_BE_LATE = "Ben may be late: Ben's Friday has had no word."
@@ -71,11 +72,14 @@ def test_someone_in_another_meeting_is_asked_first_too(day):
     assert day.until("10:14").actions("ben")[:2] == ["ask", "delay"]
 
 
-def test_a_question_that_did_not_arrive_is_not_silence(day):
-    day = day(*PEOPLE).do("ben", goes="away").until_friday("ask")
-    fail_to_reach(day, "ben", "meeting")
+@pytest.mark.parametrize(
+    "ben", [{"quiet_hours": "22:00-10:15"}, {"notify": []}, {"notify": phone("off")}], ids=["quiet", "no phone", "down"]
+)
+def test_a_question_that_did_not_arrive_is_not_silence(phone_day, ben):
+    day = phone_day(ben=ben).do("ben", goes="away")
+    day.down = {"off"}
     assert day.until("10:30").feed("ana") == ["10:00"]
-    assert day.told("ana") == [MAY_BE_LATE]
+    assert day.pushed("ana") == [MAY_BE_LATE]
 
 
 def test_nor_is_one_that_went_out_late_as_after_a_restart(day):
@@ -140,6 +144,18 @@ def test_a_latecomer_who_is_on_time_after_all_takes_the_request_back(asked):
     asked.do("ben", says="attending").until("09:53")
     assert asked.told("ana")[-1] == "Ben now expects to be on time. Ben no longer asks to delay it."
     assert asked.story.where("withdrawn", agent="ana", decision="consent")
+
+
+def test_she_gets_one_push_however_often_he_asks_and_her_next_address_in_time(phone_day):
+    day = phone_day(ana=ASKS | {"notify": [phone("ana"), phone("desk")]}).until("09:39")
+    day.do("ben", says="delay", minutes=10).until("09:44").do("ben", says="delay", minutes=10).until("10:30")
+    assert (
+        day.pushed("ana")
+        == day.pushed("desk")
+        == ["Ben asks to delay Group meeting to 10:10. Unless you allow that, it stays at 10:00."]
+    )
+    assert day.times("desk") < ["09:55"]
+    assert day.pushed("chen") == []
 
 
 def test_a_request_outlives_a_new_booking(asked):

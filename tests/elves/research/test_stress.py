@@ -12,6 +12,8 @@ from elves.research.stress.jobs import draw_jobs
 from elves.research.stress.network import Network
 from elves.runtime.agent_pool import AgentPool
 from friday.decisions import staged
+from friday.decisions.meeting import lookup
+from friday.decisions.meeting.standing import Standing
 from friday.decisions.step import inbox
 from friday.decisions.step.decision import StepDecision
 from friday.proxy import Friday
@@ -116,6 +118,12 @@ def never_ask_the_organizer(patch):
     patch.setattr(Authority, "verdict", allow_at_once)
 
 
+def guess_without_asking(patch):
+    situation_of = lookup.situation_of
+    patch.setattr(lookup, "situation_of", lambda *given, **more: replace(situation_of(*given, **more), must_ask=False))
+    patch.setattr(Standing, "grounds", lambda *_: "silence")
+
+
 def forget_an_overruling(patch):
     verdict = Authority.verdict
     patch.setattr(Authority, "verdict", lambda *facts: verdict(*facts[:4]))
@@ -140,6 +148,7 @@ def never_repeat(patch):
         (break_promises, "broke its word", 171),
         (lose_an_undo, "undo was lost", 56),
         (never_ask_the_organizer, "without the organizer's consent", 7),
+        (guess_without_asking, "had a chance to answer", 21),
         (forget_an_overruling, "after the organizer had said no", 44),
         (lose_the_organizers_undo, "undo of another's change was lost", 44),
         (never_repeat, "0 outcomes", 0),
