@@ -70,9 +70,11 @@ def changes(voice: Voice, now: datetime, before: Meeting, meeting: Meeting, name
 
 
 def _overruler(before: Meeting, meeting: Meeting) -> str | None:
-    """The organizer, if they have undone someone else's delay or cancellation since `before`."""
+    """The organizer, if they have undone a delay or a cancellation since `before`."""
     organizer = meeting.booking.organizer
-    if not organizer or not meeting.is_overruled or before.is_overruled:
+    if not organizer or not meeting.is_overruled:
+        return None
+    if before.is_overruled and not (before.called_off and before.called_off.who == organizer.who):
         return None
     has_undone = (before.is_off and not meeting.is_off) or meeting.start < before.start
     return organizer.who if has_undone else None

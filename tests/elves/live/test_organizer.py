@@ -243,6 +243,13 @@ def test_she_holds_a_meeting_that_someone_has_called_off(day, says, without):
     assert day.story.where("outcome", status="held")
 
 
+def test_she_is_not_told_of_her_own_undos(day):
+    day = day(*PEOPLE).until("09:00")
+    for minute, says in enumerate(["cancel", "reinstate"] * 2, start=1):
+        day.do("ana", says=says).until(f"09:{minute}")
+    assert (day.told("ana"), len(day.told("ben"))) == ([], 4)
+
+
 def test_whoever_called_it_off_can_take_that_back_and_others_no_longer_see_it(day):
     day = day(*PEOPLE).until("09:00").do("ben", says="cancel").until("09:01")
     assert (on_the_page(day, "ben"), on_the_page(day, "chen")) == (["Undo what was said for me"], [])
