@@ -6,9 +6,11 @@ Suppose that a script asks Ana and Ben "Deploy?", and allows two hours:
     planner     plans to ask Ana now, and Ben in an hour
     store       saves the `request`, with its plan and its audit trail
     lifecycle   works out from the audit trail what is due next
+    outbox      lists the messages that are still to be sent
     sender      sends Ana the question, with a signed link
     links       takes her answer when she presses a button
     answers     decides whether that ends the request
+    silence     decides what it means if no answer comes
     claims      lets the script use the approval once, for the action that Ana saw
     service     runs these steps for one asker
 

@@ -7,7 +7,7 @@ which is the key, the question, the options and the action, is not altered: othe
 import time
 from collections.abc import Callable, Collection
 
-from elves.approvals import lifecycle
+from elves.approvals import outbox
 from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Filter, Store
 from elves.formats.names import fold
@@ -44,6 +44,6 @@ def erase_from(store: Store, names: Collection[str], pseudonym: str, in_text: Ca
             person.emails = ()
             if request.ending:  # An open request needs their absences, or it could take their silence for consent.
                 person.away = ()
-            lifecycle.note_revoked(request, person, time.time())
+            outbox.note_revoked(request, person, time.time())
 
     return store.erase(names, in_request)

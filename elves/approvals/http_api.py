@@ -20,8 +20,9 @@ from elves.approvals.gates import NotAllowedError
 from elves.approvals.long_poll import LongPolls
 from elves.approvals.origin import Origin
 from elves.approvals.request import Status
+from elves.approvals.safeguards import TooManyError
 from elves.approvals.service import ApprovalService, KeyTakenError
-from elves.approvals.store import Filter, TooManyError, UnknownKeyError
+from elves.approvals.store import Filter, UnknownKeyError
 from elves.approvals.terms import Stored
 from elves.errors import BadInputError, RunError
 from elves.formats.names import fold

@@ -9,7 +9,7 @@ from typing import Any
 
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
-from elves.approvals import lifecycle, wording
+from elves.approvals import silence, wording
 from elves.approvals.actions import is_visible, parse_json, visible_json, write_json
 from elves.approvals.answers import Effect
 from elves.approvals.approval import Approval
@@ -155,7 +155,7 @@ def entry(request: Request, link: str) -> dict[str, Any]:
     return {
         "key": visible(request.terms.key),
         "heading": visible(request.terms.question.partition("\n")[0]),
-        "until": datetime.fromtimestamp(lifecycle.end_of(request), UTC).isoformat(timespec="seconds"),
+        "until": datetime.fromtimestamp(silence.end_of(request), UTC).isoformat(timespec="seconds"),
         "link": link,
     }
 

@@ -15,7 +15,7 @@ from starlette.staticfiles import StaticFiles
 
 from elves.approvals.links import PATH, Links
 from elves.approvals.locks import LockTakenError, locked
-from elves.approvals.store import HEARTBEAT_SECONDS
+from elves.approvals.safeguards import HEARTBEAT_SECONDS
 from elves.approvals.terms import Stored
 from elves.errors import BadInputError, RunError
 from elves.http.address import WebAddress

@@ -11,7 +11,7 @@ from starlette.requests import Request as WebRequest
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from elves.approvals import lifecycle, link_page
+from elves.approvals import link_page, silence
 from elves.approvals.answers import take_answer
 from elves.approvals.attempts import Attempt
 from elves.approvals.directory import Directory
@@ -75,7 +75,7 @@ class Links:
         for attempt, cause in self._turned_away.copy().items():
             with suppress(UnknownKeyError), self.store.changing(attempt.key) as (request, now):
                 if request.opened == attempt.opened:
-                    lifecycle.note_turned_away(request, attempt.who, cause, now)
+                    silence.note_turned_away(request, attempt.who, cause, now)
             self.store.attempts.clear(attempt.name)
             self._turned_away.pop(attempt, None)
 
@@ -146,7 +146,7 @@ class Links:
             try:
                 effect = take_answer(request, submission.answer(request, link.who, link.revision), now)
             except BadInputError as error:
-                lifecycle.note_turned_away(request, link.who, str(error), now)
+                silence.note_turned_away(request, link.who, str(error), now)
                 return LinkPage(request, link.who, zone, name_of, submission, fault=str(error))
         return LinkPage(request, link.who, zone, name_of, submission, effect)
 

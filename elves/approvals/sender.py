@@ -11,11 +11,11 @@ from contextlib import asynccontextmanager
 from functools import partial
 from math import inf
 
-from elves.approvals import lifecycle, webhook, wording
+from elves.approvals import outbox, silence, webhook, wording
 from elves.approvals.directory import Directory
-from elves.approvals.lifecycle import Message
 from elves.approvals.links import Links
 from elves.approvals.locks import registered_sender
+from elves.approvals.outbox import Message
 from elves.approvals.request import WITH_A_LINK, Person, Request, Step, What
 from elves.approvals.store import Store
 from elves.errors import printable
@@ -91,7 +91,7 @@ class Sender:
         self.links.update_store()
         with self.store.changing(key) as (request, now):
             self._note_new_addresses(request, now)
-            due = [each for each in lifecycle.messages(request, now) if each.due <= now]
+            due = [each for each in outbox.messages(request, now) if each.due <= now]
             ours = [each for each in due if (self.directory.urls(each.who) if each.who else self.calls_webhooks)]
             ours = ours[: max(MOST_UNDER_WAY - len(self._under_way), 0)]
             for each in ours:
@@ -123,7 +123,7 @@ class Sender:
         body = "\n".join(map(printable, body.splitlines()))
         is_question = message.kind == "question"
         link, buttons = self._way_to_answer(request, who) if is_question else ("", None)
-        seconds = lifecycle.expected_end(request, now) - now if is_question else inf
+        seconds = silence.expected_end(request, now) - now if is_question else inf
         action = wording.shown_action(request) if is_question else ""
 
         async def send_to(url: str) -> Result:

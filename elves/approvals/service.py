@@ -9,7 +9,7 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elves.approvals import answer_times, claims, gates, lifecycle, planner
+from elves.approvals import answer_times, claims, gates, lifecycle, planner, silence
 from elves.approvals.actions import read_action
 from elves.approvals.answers import Answer, Effect, take_answer
 from elves.approvals.autonomy import Outlook
@@ -167,7 +167,7 @@ class ApprovalService:
             if name is not None and (not person or person.id in request.approved_by()):
                 continue
             is_first_sight = shown and person is not None and request.reached(person.id) is None
-            if is_first_sight or time.time() >= lifecycle.end_of(request):
+            if is_first_sight or time.time() >= silence.end_of(request):
                 with self.store.changing(request.terms.key) as (request, now):
                     if person and is_first_sight and not request.ending:
                         request.steps.append(Step(time=now, what="listed", who=person.id))

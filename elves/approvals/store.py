@@ -8,40 +8,30 @@ import json
 import sqlite3
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
-from zlib import crc32
 
 import numpy as np
 
-from elves.approvals import lifecycle, standings, tables
+from elves.approvals import lifecycle, outbox, safeguards, silence, standings, tables
 from elves.approvals.acceptance import NO_RECORD, Record
 from elves.approvals.answer_times import PERSON_WINDOW, POOL_WINDOW, Waits
 from elves.approvals.attempts import Attempts
 from elves.approvals.autonomy import Outlook, Standing
-from elves.approvals.database import DamagedStoreError, connected, create, damage, transaction
+from elves.approvals.database import connected, create, damage, transaction
 from elves.approvals.locks import has_stopped
 from elves.approvals.request import Request, Status
-from elves.approvals.tables import APPLICATION, FORMAT
 from elves.approvals.terms import Terms
-from elves.errors import BadInputError, RunError
+from elves.errors import BadInputError
 from elves.formats.names import fold
 
 FILE = "approvals.sqlite"
 LOCK_SECONDS = 30
-MOST_A_MINUTE = 30
-"""The rate limit: how many of one caller's new requests in a minute may be sent to the same person."""
-HEARTBEAT_SECONDS = 1.0
-"""How often a server of links records that it is up. It is assumed to have stayed up for two more such intervals."""
 
 
 class UnknownKeyError(BadInputError):
-    pass
-
-
-class TooManyError(RunError):
     pass
 
 
@@ -78,12 +68,12 @@ class Store:
         if not self.path.exists():
             return None
         with self._connection() as database:
-            return self._read(database, key)
+            return tables.read(database, self.path, key)
 
     def current(self, key: str) -> Request:
         """The request, ended first if its time has run out. Only that takes the lock, so polling delays no answer."""
         request = self.find(key)
-        if request and (request.ending or time.time() < lifecycle.end_of(request)):
+        if request and (request.ending or time.time() < silence.end_of(request)):
             return request
         with self.changing(key) as (request, _):
             return request
@@ -96,11 +86,11 @@ class Store:
         """
         self._create()
         with self._transaction() as database:
-            if earlier := self._read(database, request.terms.key):
+            if earlier := tables.read(database, self.path, request.terms.key):
                 return earlier
             standings.review_at_opening(database, request, outlook)
             lifecycle.advance(request, request.opened)
-            _check_rate(database, request, per_minute)
+            safeguards.check_rate(database, request, per_minute)
             tables.write(database, request, request.opened)
         return request
 
@@ -111,16 +101,14 @@ class Store:
         if not self.path.exists():
             raise unknown
         with self._transaction() as database:
-            request = self._read(database, key)
+            request = tables.read(database, self.path, key)
             if not request:
                 raise unknown
             now = time.time()
             steps = len(request.steps)
-            lifecycle.note_cut_off(request, partial(has_stopped, self.path.parent), now)
-            if not request.ending and now >= lifecycle.end_of(request):
-                lifecycle.note_downtime(request, _spans_served(database, request.opened), now)
-                for who in self.attempts.unrecorded(request):
-                    lifecycle.note_turned_away(request, who, "the answer was not stored before the wait ended", now)
+            outbox.note_cut_off(request, partial(has_stopped, self.path.parent), now)
+            if not request.ending and now >= silence.end_of(request):
+                safeguards.review_silence(database, request, self.attempts, now)
             lifecycle.advance(request, now)
             yield request, now
             lifecycle.advance(request, now)
@@ -136,13 +124,13 @@ class Store:
         if not self.path.exists():
             return
         with connected(self.path, LOCK_SECONDS) as database:
-            self._format(database)
+            tables.format_of(database, self.path)
             if self.path.stat().st_size % database.execute("PRAGMA page_size").fetchone()[0]:
                 raise damage(self.path, "it is cut short")
             if database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
                 raise damage(self.path, "it fails SQLite's integrity check")
             for (key,) in database.execute("SELECT key FROM requests UNION SELECT key FROM people"):
-                self._read(database, key)
+                tables.read(database, self.path, key)
 
     def due_keys(self, now: float) -> list[str]:
         return [key for (key,) in self._rows("SELECT key FROM requests WHERE due <= ? ORDER BY due", now)]
@@ -156,7 +144,7 @@ class Store:
         query = "SELECT key, json, crc FROM requests WHERE is_open"
         theirs = "EXISTS (SELECT 1 FROM people WHERE people.key = requests.key AND person = ?)"
         rows = self._rows(query) if who is None else self._rows(f"{query} AND {theirs}", fold(who))
-        return sorted((self._parsed(*row) for row in rows), key=lambda request: request.opened)
+        return sorted((tables.parsed(self.path, *row) for row in rows), key=lambda request: request.opened)
 
     def ended_requests(self, wanted: Filter) -> list[Request]:
         """In the order in which they ended. With a limit, these are the latest."""
@@ -173,7 +161,7 @@ class Store:
         given = {condition: value for condition, value in conditions.items() if value is not None}
         query = f"SELECT key, json, crc FROM summaries JOIN requests USING (key) WHERE {' AND '.join(given)}"
         rows = self._rows(f"{query} ORDER BY ended DESC, opened DESC LIMIT ?", *given.values(), wanted.limit or -1)
-        return [self._parsed(*row) for row in reversed(rows)]
+        return [tables.parsed(self.path, *row) for row in reversed(rows)]
 
     def record(self, terms: Terms) -> Record:
         """What people have made of this caller's proposals of this kind."""
@@ -221,9 +209,9 @@ class Store:
         with self._transaction() as database:
             standings.forget(database, ids)
             for row in database.execute("SELECT key, json, crc FROM requests").fetchall():
-                request = self._parsed(*row)
+                request = tables.parsed(self.path, *row)
                 change(request)
-                if request != self._parsed(*row):
+                if request != tables.parsed(self.path, *row):
                     changed += 1
                     database.execute("DELETE FROM people WHERE key = ?", (request.terms.key,))
                     tables.write(database, request, time.time())
@@ -249,7 +237,7 @@ class Store:
         for key in [each.terms.key for each in self.open_requests() if each.person(who)]:
             with self.changing(key) as (request, now):
                 if person := request.person(who):
-                    lifecycle.note_revoked(request, person, now)
+                    outbox.note_revoked(request, person, now)
 
     def note_signature(self, signature: str, assumed_before: str) -> None:
         """Record which secret signs the links. If it has changed, every link that was sent has been revoked."""
@@ -261,9 +249,9 @@ class Store:
             if signature != (noted[0] if noted else assumed_before):
                 now = time.time()
                 for row in database.execute("SELECT key, json, crc FROM requests WHERE is_open").fetchall():
-                    request = self._parsed(*row)
+                    request = tables.parsed(self.path, *row)
                     for person in request.people:
-                        lifecycle.note_revoked(request, person, now)
+                        outbox.note_revoked(request, person, now)
                     tables.write(database, request, now)
             database.execute("REPLACE INTO notes VALUES ('signature', ?)", (signature,))
 
@@ -272,20 +260,6 @@ class Store:
             return []
         with self._connection() as database:
             return database.execute(query, given).fetchall()
-
-    def _read(self, database: sqlite3.Connection, key: str) -> Request | None:
-        row = database.execute("SELECT key, json, crc FROM requests WHERE key = ?", (key,)).fetchone()
-        if not row and database.execute("SELECT 1 FROM people WHERE key = ?", (key,)).fetchone():
-            raise damage(self.path, f"the request {key!r} is missing from it")
-        return self._parsed(*row) if row else None
-
-    def _parsed(self, key: str, text: object, crc: int) -> Request:
-        with suppress(ValueError):
-            if isinstance(text, str) and crc32(text.encode()) == crc:
-                request = Request.model_validate_json(text)
-                if request.terms.key == key:
-                    return request
-        raise damage(self.path, f"the request {key!r} is not as it was written")
 
     def _create(self) -> None:
         create(self.path, tables.FORMAT_1 + tables.FORMAT_2, LOCK_SECONDS)
@@ -298,47 +272,5 @@ class Store:
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
         with connected(self.path, LOCK_SECONDS) as database:
-            if self._format(database) == 1:
-                self._migrate(database)
+            tables.migrate(database, self.path)
             yield database
-
-    def _format(self, database: sqlite3.Connection) -> int:
-        application, version = database.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
-        if application != APPLICATION:
-            raise damage(self.path, "it is empty, or is another program's")
-        if version not in (1, FORMAT):
-            raise DamagedStoreError(f"{self.path}: this Friday reads format {FORMAT}, not {version}; upgrade it")
-        return int(version)
-
-    def _migrate(self, database: sqlite3.Connection) -> None:
-        """Go from format 1 to 2 in one transaction, so that a crash leaves format 1. No request's JSON is touched."""
-        with transaction(database):
-            if self._format(database) == 1:  # Another process may have been quicker.
-                for statement in tables.FORMAT_2.split(";"):
-                    database.execute(statement)
-                for row in database.execute("SELECT key, json, crc FROM requests"):
-                    with suppress(DamagedStoreError):  # A damaged request is reported when it is read, as before.
-                        tables.write_indexes(database, self._parsed(*row))
-
-
-def _spans_served(database: sqlite3.Connection, after: float) -> list[tuple[float, float]]:
-    query = "SELECT substr(name, 8) + 0.0, value + ? AS until FROM notes WHERE name GLOB 'served *' AND until >= ?"
-    return database.execute(query, (2 * HEARTBEAT_SECONDS, after)).fetchall()
-
-
-def _check_rate(database: sqlite3.Connection, request: Request, per_minute: int | None) -> None:
-    """Each caller is counted apart, so that one caller's flood does not shut the others out."""
-    caller = request.terms.caller
-    minute = request.opened - 60, request.opened + 60
-    if per_minute is not None:
-        query = "SELECT count(*) FROM summaries WHERE caller = ? AND opened BETWEEN ? AND ?"
-        if database.execute(query, (caller, *minute)).fetchone()[0] >= per_minute:
-            raise TooManyError(f"{caller} has opened {per_minute} requests in a minute, which is its limit")
-        return
-    query = """
-        SELECT count(*) FROM people CROSS JOIN summaries USING (key)
-        WHERE person = ? AND people.opened BETWEEN ? AND ? AND is_messaged AND caller IS ?
-    """
-    for who in sorted(lifecycle.people_messaged(request)):
-        if database.execute(query, (fold(who), *minute, caller)).fetchone()[0] >= MOST_A_MINUTE:
-            raise TooManyError(f"{who} has had {MOST_A_MINUTE} requests in a minute, which is the limit")

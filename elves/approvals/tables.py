@@ -1,16 +1,19 @@
-"""The tables of the store of approvals, and what is written to them.
+"""The tables of the store of approvals, and how requests are read from them and written to them.
 
 A request is one row of `requests`, as JSON with a checksum. That row's other columns, and the tables `people` and
 `summaries`, are only indexes derived from the JSON. `standings` says where autonomy has been earned.
 """
 
 import sqlite3
+from contextlib import suppress
 from hashlib import sha256
+from pathlib import Path
 from typing import NamedTuple
 from zlib import crc32
 
-from elves.approvals import lifecycle
+from elves.approvals import lifecycle, outbox, silence
 from elves.approvals.actions import canonical
+from elves.approvals.database import DamagedStoreError, damage, transaction
 from elves.approvals.duty import time_on_duty
 from elves.approvals.request import Request, Status
 from elves.approvals.verdicts import Subject, verdict_of
@@ -96,6 +99,45 @@ class Summary(NamedTuple):
         )
 
 
+def format_of(database: sqlite3.Connection, path: Path) -> int:
+    """Raises DamagedStoreError unless this is a store that we can read. `path` is for the error's text."""
+    application, version = database.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
+    if application != APPLICATION:
+        raise damage(path, "it is empty, or is another program's")
+    if version not in (1, FORMAT):
+        raise DamagedStoreError(f"{path}: this Friday reads format {FORMAT}, not {version}; upgrade it")
+    return int(version)
+
+
+def migrate(database: sqlite3.Connection, path: Path) -> None:
+    """Go from format 1 to 2 in one transaction, so that a crash leaves format 1. No request's JSON is touched."""
+    if format_of(database, path) == FORMAT:
+        return
+    with transaction(database):
+        if format_of(database, path) == 1:  # Another process may have been quicker.
+            for statement in FORMAT_2.split(";"):
+                database.execute(statement)
+            for row in database.execute("SELECT key, json, crc FROM requests"):
+                with suppress(DamagedStoreError):  # A damaged request is reported when it is read.
+                    write_indexes(database, parsed(path, *row))
+
+
+def read(database: sqlite3.Connection, path: Path, key: str) -> Request | None:
+    row = database.execute("SELECT key, json, crc FROM requests WHERE key = ?", (key,)).fetchone()
+    if not row and database.execute("SELECT 1 FROM people WHERE key = ?", (key,)).fetchone():
+        raise damage(path, f"the request {key!r} is missing from it")
+    return parsed(path, *row) if row else None
+
+
+def parsed(path: Path, key: str, text: object, crc: int) -> Request:
+    with suppress(ValueError):
+        if isinstance(text, str) and crc32(text.encode()) == crc:
+            request = Request.model_validate_json(text)
+            if request.terms.key == key:
+                return request
+    raise damage(path, f"the request {key!r} is not as it was written")
+
+
 def write(database: sqlite3.Connection, request: Request, now: float) -> None:
     text = request.model_dump_json()
     row = request.terms.key, not request.ending, lifecycle.next_due(request, now), text, crc32(text.encode())
@@ -106,12 +148,12 @@ def write(database: sqlite3.Connection, request: Request, now: float) -> None:
 def write_indexes(database: sqlite3.Connection, request: Request) -> None:
     summary = Summary.of(request)
     database.execute(f"REPLACE INTO summaries VALUES ({', '.join('?' * len(summary))})", summary)
-    messaged = lifecycle.people_messaged(request)
-    end = lifecycle.end_of(request)
+    messaged = outbox.people_messaged(request)
+    end = silence.end_of(request)
     for person in request.people:
         answer = request.first("approved", "outdated", "answered", "late", who=person.id)
         until = answer.time if answer else min(request.ending.time, end) if request.ending else end
-        since = lifecycle.waiting_since(request, person)
+        since = silence.waiting_since(request, person)
         if since is not None:  # Plans count time on duty, so the learned times to answer must too.
             until = since + time_on_duty(person, since, until)
         wait = since, until, bool(answer)

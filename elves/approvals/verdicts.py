@@ -8,8 +8,8 @@ acceptance, so a caller gains nothing by withdrawing.
 from typing import NamedTuple
 
 from elves.approvals.duty import time_on_duty
-from elves.approvals.lifecycle import waiting_since
 from elves.approvals.request import Request
+from elves.approvals.silence import waiting_since
 from elves.approvals.terms import Terms
 from elves.formats.names import fold
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from elves.approvals.actions import visible_json
 from elves.approvals.answers import Effect
-from elves.approvals.lifecycle import anyone_had_a_fair_chance, end_of, first_dissent, is_a_fair_chance
+from elves.approvals.outbox import first_dissent
 from elves.approvals.planner import Plan
 from elves.approvals.request import MessageKind, Person, Request, Step
+from elves.approvals.silence import anyone_had_a_fair_chance, end_of, is_a_fair_chance
 from elves.approvals.terms import Terms
 from elves.errors import printable
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE

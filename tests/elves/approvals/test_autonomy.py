@@ -10,8 +10,8 @@ import pytest
 from elves.approvals import standings
 from elves.approvals.origin import Origin
 from elves.approvals.overview import overview
+from elves.approvals.safeguards import TooManyError
 from elves.approvals.service import service_at
-from elves.approvals.store import TooManyError
 from tests.processes import succeeds
 
 HOUR = 3600

@@ -7,8 +7,9 @@ import pytest
 
 from elves.api import BadInputError
 from elves.approvals.origin import Origin
+from elves.approvals.safeguards import TooManyError
 from elves.approvals.service import service_at
-from elves.approvals.store import TooManyError, UnknownKeyError
+from elves.approvals.store import UnknownKeyError
 
 REFUND = {"to": "ana", "within": "1 h", "on_silence": "proposal", "cost_if_wrong": 100, "cost_per_hour": 60}
 GATES = {

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elves.api import Approvals, BadInputError
-from elves.approvals import lifecycle
+from elves.approvals import lifecycle, outbox
 from elves.approvals.answers import Answer, take_answer
 from elves.approvals.origin import Origin
 from elves.approvals.request import Person, Request, Step
@@ -328,7 +328,7 @@ def test_whatever_happens_there_is_one_ending_and_only_real_silence_decides(even
         if what == "answer":
             take_answer(request, Answer("b", "deny", Origin("command")), now)
             continue
-        for message in [each for each in lifecycle.messages(request, now) if each.due <= now]:
+        for message in [each for each in outbox.messages(request, now) if each.due <= now]:
             for step in ["sending"] if what == "dies" else ["sending", what]:
                 request.steps.append(Step(time=now, what=step, who=message.person.id, message=message.kind))
 
