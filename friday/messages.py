@@ -4,7 +4,7 @@ None of it is seen by the rest of the team.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from functools import lru_cache
 from typing import Annotated, Literal
@@ -19,6 +19,7 @@ from friday.evidence import Evidence
 from friday.settings import Settings
 from team.activity import Instant, Zone
 from team.agent import Message, Record, stored_as
+from team.lunch import Dish
 from team.meeting import Meeting
 from team.quiet_hours import QuietHours, Schedule, checked
 from team.timing import MINUTE, whole
@@ -49,6 +50,15 @@ class Taste(Record):
     def rules_out(self, ingredients: Iterable[str]) -> bool:
         """Someone who avoids `peanuts` avoids `roasted_peanuts` and `peanut_sauce` too."""
         return any(_stems(avoided) in _stems(each) for each in ingredients for avoided in self.avoids)
+
+    def suitable(self, menu: Mapping[str, Dish]) -> list[str]:
+        """The dishes within the person's diet and budget, the best rated first and then the cheapest."""
+        suits = [
+            name
+            for name, dish in menu.items()
+            if not self.rules_out(dish.contains) and (self.budget is None or dish.price <= self.budget)
+        ]
+        return sorted(suits, key=lambda name: (-self.ratings.get(name, 0), menu[name].price))
 
 
 def _stems(name: str) -> str:
@@ -117,6 +127,8 @@ class Preferences(Message, kind="preferences"):
     policy_choice: Annotated[PolicyChoice, stored_as("conduct")] = PolicyChoice()
     timezone: Zone | None = None
     """The time zone in which questions show times. None means the activity's time zone."""
+    log_timezone: Zone | None = None
+    """The same for the reasons and notices that Friday logs. A real person reads those on their page."""
     quiet_hours: Annotated[Schedule, AfterValidator(checked)] | None = None
     """The hours, in `timezone`, when Friday asks no questions, except about a meeting that overlaps them."""
     names: dict[str, str] = Field(default_factory=dict)

@@ -159,6 +159,8 @@ class Friday:
         existing_types = {type(each) for each in existing}
         raised = decision_types_for(self.user, activity)
         opened = [each.of(self.user, activity) for each in raised if each not in existing_types]
+        for open_decision in opened:
+            open_decision.log_timezone = self.state.preferences.log_timezone
         self.state.open_decisions += opened
         return existing + opened
 
@@ -242,6 +244,7 @@ class Friday:
                 )
             )
         for open_decision in self.state.open_decisions:
+            open_decision.log_timezone = preferences.log_timezone
             open_decision.warn_ahead(self._context(now, open_decision), out)
         self._evaluate_soon(now, *self.state.open_decisions)
 

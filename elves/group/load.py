@@ -25,6 +25,7 @@ from elves.http.address import WebAddress
 from friday.messages import Preferences, Taste
 from friday.settings import Settings
 from team.agent import friday_of
+from team.lunch import Dish
 from team.matchers import CAPABILITY, INTEREST
 from team.quiet_hours import QuietHours
 
@@ -68,9 +69,15 @@ class Group:
             constraints=tuple(member.constraints),
             taste=taste,
             timezone=self.zone_of(who).key,
+            log_timezone=self.zone_of(who).key,
             quiet_hours=member.quiet_hours,
             names={each: self.voice("").name(each) for each in self.people},
         )
+
+    @property
+    def menu(self) -> dict[str, Dish]:
+        dishes = self.file.lunch.menu if self.file.lunch else {}
+        return {name: Dish(price=dish.price, contains=tuple(dish.contains)) for name, dish in dishes.items()}
 
     def zone_of(self, who: str) -> ZoneInfo:
         member = self.people.get(who)

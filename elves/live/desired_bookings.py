@@ -17,7 +17,7 @@ from team.activity import Instant
 from team.agent import Record, stored_as
 from team.auction import Call
 from team.authority import Authority, Organizer
-from team.lunch import Dish, LunchPlan
+from team.lunch import LunchPlan
 from team.meeting import ALL_TERMS, Booking
 from team.messages import AnyPlan
 from team.timing import MINUTE, NOTICE
@@ -178,14 +178,13 @@ def _auctions(now: datetime, group: Group, merged: MergedEvent, shadowed: Collec
 
 
 def _lunches(now: datetime, group: Group, shadowed: Collection[str]) -> Iterator[DesiredBooking]:
-    """One lunch for each diner, because each person's order is sent to their own `order_to` address."""
+    """One lunch for each diner, so that one person's switching on changes nobody else's. `orders.py` joins them."""
     lunch = group.file.lunch
     if not lunch:
         return
     zone = ZoneInfo(group.file.timezone)
     day = (now + NOTICE["lunch"]).astimezone(zone).date()
     cutoffs = [datetime.combine(day - timedelta(days=back), lunch.cutoff, zone) for back in (0, 1)]
-    menu = {name: Dish(price=dish.price, contains=tuple(dish.contains)) for name, dish in lunch.menu.items()}
     diners = [who for who, member in group.people.items() if member.lunch]
     for cutoff in cutoffs:
         is_due = cutoff.weekday() in lunch.days and cutoff - NOTICE["lunch"] <= now < cutoff
@@ -197,5 +196,5 @@ def _lunches(now: datetime, group: Group, shadowed: Collection[str]) -> Iterator
             if who in shadowed:
                 id = SHADOW_PREFIX + id
                 title += SHADOW_TITLE
-            plan = LunchPlan(id=id, title=title, start=cutoff, timezone=zone.key, party=(who,), menu=menu)
+            plan = LunchPlan(id=id, title=title, start=cutoff, timezone=zone.key, party=(who,), menu=group.menu)
             yield DesiredBooking(plan=plan)

@@ -4,8 +4,8 @@ import asyncio
 import socket
 import tempfile
 import time
-from collections.abc import Callable, Sequence
-from contextlib import AsyncExitStack, closing
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AsyncExitStack, closing, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -13,6 +13,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import structlog
+from starlette.exceptions import HTTPException
 from starlette.routing import BaseRoute
 
 from broker.access import WORLD, accounts, username_of
@@ -28,6 +29,8 @@ from elves.group.schedules import last_week_end
 from elves.live.adapters.feed import feed, renumber
 from elves.live.adapters.monitoring import keep_probing
 from elves.live.adapters.notifier import Notifier, welcome
+from elves.live.adapters.orders import OrderDispatcher, OrderSender
+from elves.live.adapters.outlook import Outlook
 from elves.live.adapters.phones import Refusals, phones_broker
 from elves.live.adapters.publisher import Publisher
 from elves.live.adapters.rereader import Rereader
@@ -96,21 +99,23 @@ async def serve(
         size_cache_for(len(journals))
         channel = f"live-{world.pool.run}"  # Two groups of one name may share a broker.
         host = LiveHost(daemon.logged_in(broker, keys, WORLD), channel, world, page.replica, health)
-        fridays = [
-            FridayHost(who, daemon.logged_in(broker, keys, username_of(who)), channel, journal, quietly=True)
+        fridays = {
+            who: FridayHost(who, daemon.logged_in(broker, keys, username_of(who)), channel, journal, quietly=True)
             for who, journal in journals.items()
-        ]
+        }
         page.names = {who: group.voice("").name(who) for who in world.devices}
+        page.awaited_by = world.awaited_by
         unsubscribing = Unsubscribing(group, page, OptOuts(state))
-        adapters = Adapters(group, host, page, calendars, unsubscribing)
+        adapters = Adapters(group, host, page, calendars, unsubscribing, fridays)
         ours = routes(page, group, host, adapters.events, adapters.feed)
-        await stack.enter_async_context(serving(page, listener, [*ours, unsubscribing.route(), *more_routes]))
+        ours += [unsubscribing.route(), adapters.outlook.route()]
+        await stack.enter_async_context(serving(page, listener, [*ours, *more_routes]))
         await first_of(
             adapters.run(phones, up),
             page.replica.keep_asking(),
             _watch_brokers(host, refusals),
             daemon.show_health(lambda: host.connection.connected),
-            *(each.run() for each in (host, *fridays)),
+            *(each.run() for each in (host, *fridays.values())),
             *(each.keep_alive() for each in children),
         )
 
@@ -125,7 +130,13 @@ async def _watch_brokers(host: LiveHost, refusals: Refusals) -> None:
 
 class Adapters:
     def __init__(
-        self, group: Group, host: LiveHost, page: Page, calendars: Calendars, unsubscribing: Unsubscribing
+        self,
+        group: Group,
+        host: LiveHost,
+        page: Page,
+        calendars: Calendars,
+        unsubscribing: Unsubscribing,
+        fridays: Mapping[str, FridayHost],
     ) -> None:
         self.group = group
         self.host = host
@@ -133,6 +144,7 @@ class Adapters:
         self.calendars = calendars
         self.unsubscribing = unsubscribing
         self.world = host.world
+        self.outlook = Outlook(group, host.world, page, fridays, self.events)
         self._untried = set(calendars.sources)
         self._stale = asyncio.Event()
 
@@ -158,13 +170,16 @@ class Adapters:
         host.clock.event_log.readers.append(self._read)
         for who, member in group.people.items():
             host.tell(person(who), Setup(preferences=group.preferences(who), shadow=member.shadow))
+        orders = OrderDispatcher(group, self.world.outbox, lambda: self.page.replica.read_model, host.tell)
         up()
         await first_of(
             self._keep_booking(),
+            self._keep_sending_digests(),
             self._watch_revocations(),
             Sensors(group, phones, lambda who, sign: host.tell(person(who), sign), host.health).run(),
             *(self.calendars.keep_fresh(source, self._refreshed) for source in self.calendars.sources),
             *(Notifier(who, group, host, self.page, self.unsubscribing).run() for who in group.people),
+            OrderSender(host, orders).run(),
             Rereader(host, self.calendars, self._book).run(),
             *(
                 keep_probing(who, each.write_back.address, host.health)
@@ -192,28 +207,42 @@ class Adapters:
                 self.page.replica.notify()
                 self._stale.set()
 
+    @property
+    def _has_calendars(self) -> bool:
+        """Whether each calendar has a copy, or has been tried."""
+        return all(each.contents is not None for each in self._untried)
+
     def _book(self) -> None:
-        if any(each.contents is None for each in self._untried):
+        if not self._has_calendars:
             return
         now = datetime.now(UTC)
-        shadowed = {who for who, device in self.world.devices.items() if device.state.shadow}
+        shadowed = self.world.shadowed
         unread = self.group.people.keys() - {each.who for each in self.calendars.sources if each.contents}
         if news := self.world.reconciler.news_of_calendars(now, self.events(), shadowed, unread):
             self.host.tell(CALENDAR, news)
         self._send_welcomes(now, shadowed)
-        self._send_digests(now, shadowed)
 
-    def _send_digests(self, now: datetime, shadowed: set[str]) -> None:
+    async def _keep_sending_digests(self) -> None:
+        while not self._has_calendars:
+            await self.page.replica.changed.wait()
+        while True:
+            for who in self.group.people:
+                with suppress(HTTPException):  # The solver is busy with open pages, so it is tried again later.
+                    await self._send_digest(who)
+            await asyncio.sleep(REPLAN)
+
+    async def _send_digest(self, who: str) -> None:
+        until = last_week_end(datetime.now(UTC), self.group.zone_of(who))
         digested = self.world.outbox.state.digested
-        for who, member in self.group.people.items():
-            until = last_week_end(now, self.group.zone_of(who))
-            if digested.get(who) == until:
-                continue
-            digested[who] = until
-            is_wanted = who in shadowed if member.digest is None else member.digest
-            if is_wanted and (week := digest(self.group.voice(who), self.page.replica.read_model.lines, until)):
-                self.world.outbox.add(week)
-            self.host.outbox_changed()
+        if digested.get(who) == until:
+            return
+        choice = self.group.people[who].digest
+        is_wanted = who in self.world.shadowed if choice is None else choice
+        if is_wanted and (week := digest(self.group.voice(who), self.page.replica.read_model.lines, until)):
+            body = "\n\n".join([week.body, *await self.outlook.of(who)])
+            self.world.outbox.add(week.model_copy(update={"body": body}))
+        digested[who] = until
+        self.host.outbox_changed()
 
     def _send_welcomes(self, now: datetime, shadowed: set[str]) -> None:
         """Send each person the link to their page. It is sent again if the link or their `notify` URLs change."""

@@ -3,13 +3,13 @@
 import asyncio
 import secrets
 from collections import Counter
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.applications import Starlette
@@ -36,6 +36,8 @@ from elves.web.recording import recorded
 from elves.web.whatif import WhatIf, features
 from friday.decisions.discovery import decision_taking
 from team.agent import stored_as
+
+T = TypeVar("T")
 
 MOST_PAGES = 100
 """How many pages may be open at once with one token."""
@@ -84,6 +86,8 @@ class Page:
         self.choices = Choices(folder / "sharing.json" if folder else None)
         self.names: dict[str, str] = {}
         """What to call a real group's people, by id."""
+        self.awaited_by: Callable[[str], Mapping[str, Sequence[str]]] = lambda _: {}
+        """In a real group: whom Friday is still asking on behalf of this person, by the meeting's occurrence."""
         self.closing = False
         self._open_pages = Counter[str | None]()
         self._states: dict[tuple[str | None, str | None], str] = {}
@@ -149,7 +153,7 @@ class Page:
                 return None
         raise HTTPException(401, "This takes a token. Open the link that Friday printed for you.")
 
-    def _person(self, request: Request) -> str:
+    def person_in(self, request: Request) -> str:
         """Whom the request is about: the holder, unless the operator names someone."""
         holder = self._holder(request)
         who = request.query_params.get("as", holder)
@@ -171,7 +175,7 @@ class Page:
 
     async def _events(self, request: Request) -> Response:
         holder = self._holder(request)
-        who = self._person(request) if "as" in request.query_params else holder
+        who = self.person_in(request) if "as" in request.query_params else holder
         if self._open_pages[holder] >= MOST_PAGES:
             raise HTTPException(429, f"This token already has {MOST_PAGES} pages open.")
         stream = self._stream(holder, who, request.headers.get("last-event-id", ""))
@@ -228,6 +232,9 @@ class Page:
         state: dict[str, Any] = {"operator": holder is None, "clock": None}
         if self.names:
             state["names"] = self.names
+        if self.live and who:
+            state["timezone"] = read_model.zone_of(who).key
+            state["awaited"] = self.awaited_by(who)
         if self.replica.status:
             missing = self.replica.missing
             news = {"in_touch": self.replica.in_touch, "missing": missing.model_dump() if missing else None}
@@ -266,7 +273,7 @@ class Page:
         return JSONResponse({})
 
     async def _user_input(self, request: Request) -> Response:
-        who = self._person(request)
+        who = self.person_in(request)
         body = await body_of(request, InputRequest)
         read_model = self.replica.read_model
         user_input = body.user_input
@@ -287,7 +294,7 @@ class Page:
         return JSONResponse({})
 
     async def _sharing(self, request: Request) -> Response:
-        self.choices.choose(self._person(request), await body_of(request, Sharing))
+        self.choices.choose(self.person_in(request), await body_of(request, Sharing))
         self.replica.notify()
         return JSONResponse({})
 
@@ -306,14 +313,14 @@ class Page:
         return JSONResponse(features())
 
     async def _policy(self, request: Request) -> Response:
-        who = self._person(request)
+        who = self.person_in(request)
         body = await body_of(request, PolicyRequest)
         return await self._solve(
             who, body.meeting, lambda what_if: what_if.map(body.weights, body.asked, body.schedule)
         )
 
     async def _preview(self, request: Request) -> Response:
-        who = self._person(request)
+        who = self.person_in(request)
         body = await body_of(request, PreviewRequest)
         return await self._solve(who, body.meeting, lambda what_if: what_if.preview(body.constraints))
 
@@ -321,14 +328,18 @@ class Page:
         subject = self.replica.read_model.subjects.get(meeting or "")
         if meeting and not (subject and who in subject.members):
             raise HTTPException(404, "You have no part in a meeting of that name.")
+        try:
+            return JSONResponse(await self.solved(partial(work, WhatIf(self.replica.read_model, who, subject))))
+        except ValidationError as error:
+            raise HTTPException(400, error_text(error)) from None
+
+    async def solved(self, work: Callable[[], T]) -> T:
+        """Does work that solves policies, on the one thread that is kept for that."""
         if self._what_ifs >= MOST_WHAT_IFS:
             raise HTTPException(429, "Too many policies are being solved. Wait a second.")
         self._what_ifs += 1
         try:
-            what_if = WhatIf(self.replica.read_model, who, subject)
-            return JSONResponse(await asyncio.get_running_loop().run_in_executor(self._solver, work, what_if))
-        except ValidationError as error:
-            raise HTTPException(400, error_text(error)) from None
+            return await asyncio.get_running_loop().run_in_executor(self._solver, work)
         finally:
             self._what_ifs -= 1
 

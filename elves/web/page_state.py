@@ -83,7 +83,7 @@ def _question(
         "title": line["title"],
         "decision": line["decision"],
         "step": line.get("step"),
-        "text": asked.text(),
+        "text": asked.text(read_model.zone_of(line["agent"])),
         "choices": line.get("choices", []),
         "answers": answers,
         "until": asked.until,

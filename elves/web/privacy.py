@@ -50,8 +50,11 @@ def as_seen_by(
     if line["event"] == "queue":
         length = {"time": line["time"], "event": event, "agent": line["agent"], "length": line["length"]}
         return length if opening or line["agent"] in advisers else None
-    if event in ("run", "resumed"):
-        shown: tuple[str, ...] = ("format", "scenario", "timezone", "people", "agents")
+    if line["event"] in ("run", "resumed"):
+        if "timezones" in line:
+            line = line.copy()
+            line["timezones"] = {each: zone for each, zone in line["timezones"].items() if each == who}
+        shown: tuple[str, ...] = ("format", "scenario", "timezone", "timezones", "people", "agents")
     elif not opening:
         return None
     elif line["event"] == "decision" and line["action"] in _ANNOUNCED:

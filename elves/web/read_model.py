@@ -2,12 +2,13 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Self
+from zoneinfo import ZoneInfo
 
 from pydantic import TypeAdapter
 
@@ -44,6 +45,8 @@ class Subject:
     winner: str | None = None
     acted_for: set[str] = field(default_factory=set)
     """Those for whom something has been done or said that they could undo."""
+    picked: dict[str, str] = field(default_factory=dict)
+    """For a lunch: the dish that each person's Friday has chosen alone."""
     ruling: RulingLine | None = None
     """How a meeting that has an organizer in charge stands, once anything has changed."""
 
@@ -102,10 +105,11 @@ class AskedQuestion:
     moved_to: str | None = None
     """The meeting's start, if that has changed since the question was asked."""
 
-    def text(self, clock: Callable[[str], str] = lambda time: time[11:16]) -> str:
-        """`clock` words a time. By default that is in the log's time zone."""
+    def text(self, zone: ZoneInfo) -> str:
         asked = self.line.get("text", self.line["title"])
-        return f"{asked} It now starts at {clock(self.moved_to)}." if self.moved_to else asked
+        if not self.moved_to:
+            return asked
+        return f"{asked} It now starts at {datetime.fromisoformat(self.moved_to).astimezone(zone):%H:%M}."
 
 
 @dataclass
@@ -189,6 +193,10 @@ class ReadModel:
         for person in self.people.values():
             person.questions = {key: number for key, number in person.questions.items() if number in self.questions}
 
+    def zone_of(self, who: str) -> ZoneInfo:
+        """The time zone of a person's page. In a simulation that is the scenario's."""
+        return ZoneInfo(self.heading.get("timezones", {}).get(who, self.heading["timezone"]))
+
     def has_begun(self, subject: str) -> bool:
         known = self.subjects.get(subject)
         return known is not None and bool(known.closed)
@@ -245,6 +253,8 @@ class ReadModel:
             subject.acted_for.add(line["agent"])
         elif line["action"] == "undo":
             subject.acted_for.discard(line["agent"])
+        if line["event"] == "decision" and line["by"] == "agent" and "dish" in line:
+            subject.picked[line["agent"]] = line["dish"]
         if line["event"] == "decision" and line["action"] == "delay" and "start" in line:
             subject.start = max(subject.start, line["start"], key=datetime.fromisoformat)
 

@@ -49,6 +49,7 @@ class WhatIf:
     def __init__(self, read_model: ReadModel, who: str, subject: Subject | None) -> None:
         self.who = who
         self.person = replace(read_model.people[who])
+        self.timezone = None
         run_under = policies().get(read_model.heading.get("policy", ""), Mdp)
         self.model_type = run_under.planning.meeting_model
         self.model_about = None if self.model_type is Mdp.planning.meeting_model else run_under.about
@@ -62,6 +63,7 @@ class WhatIf:
             meeting = _meeting_of(subject, read_model)
             self.booking = meeting.booking.model_copy(update={"essential": ()})
             self.essential = meeting.needs(who)
+            self.timezone = read_model.zone_of(who).key
             theirs = (each for each in read_model.current.values() if each.kind == "meeting" and who in each.members)
             self.knock_on = knock_on_for(who, meeting, (_meeting_of(each, read_model) for each in theirs))
 
@@ -125,6 +127,7 @@ class WhatIf:
             knock_on=self.knock_on,
             constraints=constraints,
             evidence=self.person.beliefs.evidence,
+            timezone=self.timezone,
         )
         return policy_for(self.model_type.of(situation))
 

@@ -66,6 +66,8 @@ class OpenDecision(Dialogue):
     activity: Activity
     origin: datetime
     """Minute 0 of the policy."""
+    log_timezone: str | None = None
+    """As in the person's preferences."""
 
     control: Literal["friday", "person", "nobody"] = "friday"
     """Who decides next. `person` means that their reply stands, and `nobody` that Friday has taken a final action."""
@@ -296,6 +298,10 @@ class OpenDecision(Dialogue):
     def clock(self, time: datetime, now: datetime, context: DecisionContext) -> str:
         """Format a time in the person's time zone, with the date if it is not today."""
         return self.activity.plan.clock(time, now, context.timezone)
+
+    def logged_clock(self, time: datetime, now: datetime | None = None) -> str:
+        """Format a time for a reason or a notice in the log."""
+        return self.activity.plan.clock(time, now, self.log_timezone)
 
     def undelivered(self, now: datetime, out: Reaction) -> None:
         if self.asked_at:

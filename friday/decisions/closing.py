@@ -249,7 +249,7 @@ class Closing(SmallDecision):
             self.record_reply(now, "close", "close it", out, winner=winner)
 
     def news_text(self, now: datetime, is_new: bool) -> str:
-        return auction_news(self.user, now, self.activity, is_new)
+        return auction_news(self.user, self.logged_clock(self.activity.call.start, now), self.activity, is_new)
 
     def on_update(self, now: datetime, before: Auction, out: Reaction) -> None:
         super().on_update(now, before, out)

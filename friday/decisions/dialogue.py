@@ -51,6 +51,8 @@ class Occasion:
     choices: tuple[str, ...] = ()
     """Those that came with the question, best first. With no question, everything on the menu."""
     is_asked: bool = True
+    alternatives: tuple[str, ...] = ()
+    """With no question: the choices that suit the person, best first, without the one that Friday has made."""
     prices: Mapping[str, float] = field(default_factory=dict)
     is_due: bool = False
     """Whether the activity's start has come."""

@@ -16,7 +16,7 @@ from friday.decisions.meeting.reasons import PLACES as PLACE_PHRASES
 from friday.decisions.meeting.situation import PLACES, UNSEEN
 from friday.decisions.small import ASKED, OPEN, FinalAction, SmallDecision, SmallModel, SmallState
 from friday.decisions.wording import span
-from friday.messages import Taste, UserReply
+from friday.messages import UserReply
 from friday.solvers.constraints import Facts, Feature
 from friday.solvers.staged.mdp import Floats
 from team.agent import Reaction
@@ -119,7 +119,7 @@ class Ordering(SmallDecision):
     def model(self, context: DecisionContext) -> SmallModel:
         menu = self.activity.lunch_plan.menu
         ratings = context.taste.ratings
-        liked = [dish for dish in self._suitable(context.taste) if ratings.get(dish, 0) >= 3]
+        liked = [dish for dish in context.taste.suitable(menu) if ratings.get(dish, 0) >= 3]
         dishes = tuple((dish, ratings[dish], menu[dish].price) for dish in liked[:MOST_DISHES])
         return OrderingModel(settings=context.settings, minutes=LEAD, dishes=dishes)
 
@@ -143,15 +143,16 @@ class Ordering(SmallDecision):
     def question(self, now: datetime, context: DecisionContext) -> tuple[str, tuple[str, ...]]:
         lunch_plan = self.activity.lunch_plan
         text = f"What would you like for lunch? Orders go at {self.clock(lunch_plan.start, lunch_plan.start, context)}."
-        return text, tuple(self._suitable(context.taste))
+        return text, tuple(context.taste.suitable(lunch_plan.menu))
 
     @classmethod
     def answers(cls, occasion: Occasion) -> list[Answer]:
-        """The two dishes that suit best get a button each. With no question, Friday does not say which those are."""
+        """The two likeliest dishes get a button each, which leaves the phone's third for "No lunch"."""
+        likeliest = (occasion.choices if occasion.is_asked else occasion.alternatives)[:2]
         dishes = []
-        for rank, dish in enumerate(occasion.choices):
+        for dish in occasion.choices:
             label = dish[:1].upper() + dish[1:]
-            button = label if occasion.is_asked and rank < 2 else ""
+            button = label if dish in likeliest else ""
             price = f"{occasion.prices[dish]:g}" if dish in occasion.prices else ""
             dishes.append(Answer(label, "order", {"choice": dish}, button=button, hint=price, means="yes"))
         return [*dishes, Answer("No lunch", "skip", button="No lunch", means="no")]
@@ -188,20 +189,10 @@ class Ordering(SmallDecision):
     def news_text(self, now: datetime, is_new: bool) -> str:
         lunch = self.activity
         if not lunch.over:
-            return f"orders go at {lunch.plan.clock(lunch.plan.start, now)}" if is_new else ""
+            return f"orders go at {self.logged_clock(lunch.plan.start, now)}" if is_new else ""
         return (
             f"{lunch.orders[self.user]} is on its way" if self.user in lunch.orders else "nothing was ordered for you"
         )
 
     def keeper_lacks(self, proposal: Proposal) -> bool:
         return self.activity.orders.get(self.user) != proposal.choice
-
-    def _suitable(self, taste: Taste) -> list[str]:
-        """The dishes within the person's diet and budget, the best rated first and then the cheapest."""
-        menu = self.activity.lunch_plan.menu
-        suits = [
-            name
-            for name, dish in menu.items()
-            if not taste.rules_out(dish.contains) and (taste.budget is None or dish.price <= taste.budget)
-        ]
-        return sorted(suits, key=lambda name: (-taste.ratings.get(name, 0), menu[name].price))

@@ -206,7 +206,7 @@ class Volunteering(SmallDecision):
         self.record_reply(now, "bid", said, out, **self._bid(willing, reply.capable, "user", out))
 
     def news_text(self, now: datetime, is_new: bool) -> str:
-        return auction_news(self.user, now, self.activity, is_new)
+        return auction_news(self.user, self.logged_clock(self.activity.call.start, now), self.activity, is_new)
 
     def on_update(self, now: datetime, before: Auction, out: Reaction) -> None:
         super().on_update(now, before, out)

@@ -1,7 +1,5 @@
 """Phrases that the reasons for every kind of decision share."""
 
-from datetime import datetime
-
 from friday.actions import ATTENDING, NOT_ATTENDING, START_WITHOUT, Action
 from team.activity import listed
 from team.auction import Auction
@@ -32,10 +30,9 @@ def span(minutes: float) -> str:
     return f"{minutes / 1440:.1f} days".replace(".0", "")
 
 
-def auction_news(user: str, now: datetime, auction: Auction, is_new: bool) -> str:
+def auction_news(user: str, start: str, auction: Auction, is_new: bool) -> str:
     """What a member of an auction is told: that it has opened, and how it ended."""
-    call = auction.call
-    role = f"the {call.role} for {call.clock(call.start, now)}"
+    role = f"the {auction.call.role} for {start}"
     if not auction.over:
         return f"bids are open for {role}" if is_new else ""
     if not auction.winner:

@@ -13,6 +13,8 @@ class Heading(Timed, closed=True):
     scenario: str
     timezone: str
     people: list[str]
+    timezones: NotRequired[dict[str, str]]
+    """In a real group: each person's time zone, which is that of any time in the sentences of their lines."""
     live: NotRequired[bool]
     """True for a real group. Only a simulation has the fields below."""
     seed: NotRequired[int]

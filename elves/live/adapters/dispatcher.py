@@ -4,10 +4,12 @@ The dispatcher is told the time and sends nothing itself, so a test can run it o
 """
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from math import inf
 from typing import NamedTuple
+
+from pydantic import SecretStr
 
 from elves.formats.names import digest_of
 from elves.group.load import Group
@@ -16,7 +18,7 @@ from elves.live.adapters.offers import as_it_stands
 from elves.live.agents.ledger import Heard, Unheard
 from elves.live.agents.outbox import Outbox, PendingNotification
 from elves.live.agents.troubles import Trouble
-from elves.live.wording.notifications import NEWS_LASTS, Notification
+from elves.live.wording.notifications import Notification
 from elves.notify.result import Result
 from elves.notify.retry import RetryPolicy
 from elves.web.read_model import AskedQuestion, ReadModel
@@ -25,10 +27,6 @@ from friday.messages import Undelivered
 from team.agent import CALENDAR, Address, Message, person
 
 PAUSES = 2, 10, 30, 60, 300
-USUAL_RETRIES = RetryPolicy(PAUSES, most_unconfirmed=2)
-"""A message is retried until it expires, or is refused for good."""
-ORDER_RETRIES = RetryPolicy(PAUSES, most_unconfirmed=1)
-"""A second copy could buy a second lunch."""
 JITTER = 0.5, 1
 """Each pause is scaled at random. Messages that a rate limit refused together would otherwise come back together."""
 FAILURES_TO_REPORT = 2
@@ -62,6 +60,9 @@ class Push(NamedTuple):
 
 
 class Dispatcher:
+    retries = RetryPolicy(PAUSES, most_unconfirmed=2)
+    """A message is retried until it expires, or is refused for good."""
+
     def __init__(
         self,
         who: str,
@@ -78,9 +79,14 @@ class Dispatcher:
         self._pushed_at = -inf
         self._batch: list[PendingNotification] = []
 
+    @property
+    def _queue(self) -> list[PendingNotification]:
+        """Lunch orders are left to `orders.py`, which sends everyone's together."""
+        return [each for each in self.outbox.of(self.who) if each.notification.kind != "order"]
+
     def forget_refusals(self) -> None:
         """Whoever restarted Friday, or changed its file, may have mended the cause."""
-        for pending in self.outbox.of(self.who):
+        for pending in self._queue:
             if pending.refused:
                 pending.refused.clear()
                 pending.next_try = 0
@@ -88,7 +94,7 @@ class Dispatcher:
     @property
     def due(self) -> float:
         """When `begin` next has something to do."""
-        return min((each.next_try for each in self.outbox.of(self.who)), default=inf)
+        return min((each.next_try for each in self._queue), default=inf)
 
     def begin(self, wall: float) -> list[Push]:
         """The tries to make now. Pass the result of each to `record`, and then call `finish`.
@@ -97,7 +103,7 @@ class Dispatcher:
         """
         for unheard in self.outbox.bring_up_to_date(self.who, _time(wall)):
             self.tell(CALENDAR, unheard)
-        for pending in self.outbox.of(self.who):
+        for pending in self._queue:
             self._report_if_overdue(wall, pending)
             if not pending.next_try:
                 pending.next_try = wall + (GATHER if pending.notification.kind == "news" else 0)
@@ -106,7 +112,7 @@ class Dispatcher:
         for pending in self._batch:
             part = self._part(pending)
             for name, url in self._left(pending, tries=pending.failures).items():
-                pushes.setdefault(name, Push(name, url, [])).parts.append(part)
+                pushes.setdefault(url, Push(name, url, [])).parts.append(part)
                 pending.unconfirmed.append(digest_of(url))
         return list(pushes.values())
 
@@ -129,7 +135,7 @@ class Dispatcher:
         for pending in self._batch:
             notification = pending.notification
             addresses = list(self._addresses(notification).values())
-            if not any(each is pending for each in self.outbox.of(self.who)):  # A newer one has taken its place.
+            if not any(each is pending for each in self._queue):  # A newer one has taken its place.
                 continue
             if notification.needed_by and pending.reach < len(addresses):
                 self._go_to_the_next_address(wall, pending, addresses, notification.needed_by)
@@ -145,11 +151,11 @@ class Dispatcher:
 
     def _next_batch(self, wall: float) -> list[PendingNotification]:
         """Any news that has not gone out joins a push that is due. Only one question does, since it has the buttons."""
-        queue = sorted(self.outbox.of(self.who), key=lambda each: each.next_try)
+        queue = sorted(self._queue, key=lambda each: each.next_try)
         first = next((each for each in queue if each.next_try <= wall and self._may_go(wall, each)), None)
         if not first or first.notification.kind != "news":
             return [first] if first else []
-        news = (each for each in self.outbox.of(self.who) if each.notification.kind == "news")
+        news = (each for each in self._queue if each.notification.kind == "news")
         wanted = (each for each in news if each.next_try <= wall or not each.may_have_arrived)
         ready = [each for each in wanted if each is first or self._may_go(wall, each)]
         questions = [each for each in ready if each.notification.question]
@@ -194,7 +200,7 @@ class Dispatcher:
         return Part(pending, notification, asked)
 
     def _quiet_until(self, wall: float, notification: Notification) -> datetime | None:
-        if notification.kind in ("order", "mail"):  # These go to other people.
+        if notification.kind == "mail":  # It goes to someone else.
             return None
         hours = self.group.quiet_hours_of(self.who)
         return hours.quiet_until(_time(wall)) if hours else None
@@ -203,15 +209,9 @@ class Dispatcher:
 
     def _addresses(self, notification: Notification) -> dict[str, str]:
         """The notification's destinations, in order, by their names."""
-        member = self.group.people[self.who]
         if notification.kind == "mail":
             return {"the mail server": notification.to} if self.group.file.mail else {}
-        if notification.kind != "order":
-            key, urls = "notify", member.notify
-        else:
-            key, urls = "order_to", member.lunch.order_to if member.lunch else []
-        texts = enumerate((each.get_secret_value() for each in urls), start=1)
-        return {f"{key} {number} ({url.partition(':')[0][:20]})": url for number, url in texts}
+        return named("notify", self.group.people[self.who].notify)
 
     def _left(self, pending: PendingNotification, tries: int) -> dict[str, str]:
         """The addresses that are still to be tried, after this many tries. A question goes to one after another."""
@@ -221,7 +221,7 @@ class Dispatcher:
             name: url
             for name, url in (addresses[: pending.reach] if notification.needed_by else addresses)
             if digest_of(url) not in pending.sent + pending.refused
-            and _retry_policy(notification).allows_another(tries, pending.unconfirmed.count(digest_of(url)))
+            and self.retries.allows_another(tries, pending.unconfirmed.count(digest_of(url)))
         }
 
     def _go_to_the_next_address(
@@ -238,7 +238,7 @@ class Dispatcher:
     def _retry(self, wall: float, pending: PendingNotification) -> None:
         notification = pending.notification
         pending.failures += 1
-        pause = _retry_policy(notification).pause_after(pending.failures)
+        pause = self.retries.pause_after(pending.failures)
         pending.next_try = wall + pause * random.uniform(*JITTER)
         if pending.failures == FAILURES_TO_REPORT and not pending.sent:
             self._report_undelivered(notification)
@@ -249,24 +249,8 @@ class Dispatcher:
         self.outbox.remove(pending)
         if pending.notification.kind == "mail":
             self._conclude_mail(pending)
-        elif pending.notification.kind == "order":
-            self._conclude_order(wall, pending)
         elif not pending.sent and pending.failures < FAILURES_TO_REPORT:
             self._report_undelivered(pending.notification)
-
-    def _conclude_order(self, wall: float, pending: PendingNotification) -> None:
-        notification = pending.notification
-        if pending.sent:
-            verdict = "has gone"
-        elif pending.unconfirmed:
-            verdict = "was sent, but not confirmed. Friday will not send it again, so ask the shop whether it came"
-        else:
-            verdict = "could not be sent"
-        text = f"{notification.title} {verdict}: {notification.body}"
-        if pending.sent:
-            self.outbox.add(Notification(who=self.who, title="Lunch", body=text, expires=_time(wall) + NEWS_LASTS))
-        else:
-            self.tell(person(self.who), Trouble(text=text, is_urgent=True))
 
     def _conclude_mail(self, pending: PendingNotification) -> None:
         notification = pending.notification
@@ -298,8 +282,10 @@ class Dispatcher:
             self.tell(person(self.who), Undelivered(subject=question.subject, decision=question.decision))
 
 
-def _retry_policy(notification: Notification) -> RetryPolicy:
-    return ORDER_RETRIES if notification.kind == "order" else USUAL_RETRIES
+def named(key: str, urls: Iterable[SecretStr]) -> dict[str, str]:
+    """The URLs under a key of the group file, each by a name that is safe to log."""
+    texts = enumerate((each.get_secret_value() for each in urls), start=1)
+    return {f"{key} {number} ({url.partition(':')[0][:20]})": url for number, url in texts}
 
 
 def _time(wall: float) -> datetime:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from email.errors import HeaderParseError
@@ -27,18 +28,15 @@ from elves.web.read_model import AskedQuestion
 log = structlog.get_logger()
 
 
-class Notifier:
-    def __init__(self, who: str, group: Group, host: LiveHost, page: Page, unsubscribing: Unsubscribing) -> None:
-        self.who = who
-        self.group = group
-        self.member = group.people[who]
+class Sender(ABC):
+    """Makes the tries that a dispatcher asks for, and tells it their results."""
+
+    def __init__(self, host: LiveHost, dispatcher: Dispatcher) -> None:
         self.host = host
-        self.page = page
-        self.unsubscribing = unsubscribing
-        self.dispatcher = Dispatcher(who, group, host.world.outbox, lambda: page.replica.read_model, host.tell)
+        self.dispatcher = dispatcher
 
     async def run(self) -> None:
-        """Runs until cancelled. Each person has their own notifier, so that a slow service holds up nobody else."""
+        """Runs until cancelled."""
         self.dispatcher.forget_refusals()
         while True:
             changed = self.host.outbox_event
@@ -51,13 +49,48 @@ class Notifier:
                     await changed.wait()
 
     async def _send_what_is_due(self) -> None:
-        self._drop_unwanted_mail()
         if pushes := self.dispatcher.begin(time.time()):
             self.host.pool.notify(self.host.world.outbox.address)
             self.host.pool.record(time.time())  # This commits the news and the tries, which a crash could undo.
             await asyncio.gather(*map(self._try, pushes))
         self.dispatcher.finish(time.time())
         self.host.outbox_changed()
+
+    async def _try(self, push: Push) -> None:
+        result = await self._send(push)
+        self.dispatcher.record(time.time(), push, result)
+        self._note_health(push, result)
+
+    @abstractmethod
+    async def _send(self, push: Push) -> Result: ...
+
+    @abstractmethod
+    def _note_health(self, push: Push, result: Result) -> None: ...
+
+
+def log_result(who: str, push: Push, result: Result) -> None:
+    if not result.cause:
+        log.warning("notification_recovered", destination=push.name, agent=who)
+    elif result.status == "failed":
+        log.warning("notification_failed", destination=push.name, cause=result.cause, agent=who)
+    else:
+        log.warning("notification_unconfirmed", destination=push.name, cause=result.cause, agent=who)
+
+
+class Notifier(Sender):
+    """Each person has their own, so that a slow service holds up nobody else."""
+
+    def __init__(self, who: str, group: Group, host: LiveHost, page: Page, unsubscribing: Unsubscribing) -> None:
+        super().__init__(host, Dispatcher(who, group, host.world.outbox, lambda: page.replica.read_model, host.tell))
+        self.who = who
+        self.group = group
+        self.member = group.people[who]
+        self.page = page
+        self.unsubscribing = unsubscribing
+
+    async def _send_what_is_due(self) -> None:
+        self._drop_unwanted_mail()
+        await super()._send_what_is_due()
 
     def _drop_unwanted_mail(self) -> None:
         """This is checked before each try, since a guest may opt out while their e-mail waits."""
@@ -66,30 +99,22 @@ class Notifier:
             if pending.notification.kind == "mail" and self.unsubscribing.forbids(pending.notification.to):
                 outbox.remove(pending)
 
-    async def _try(self, push: Push) -> None:
+    async def _send(self, push: Push) -> Result:
         _, first, asked = push.parts[0]
         if first.kind == "mail":
-            result = await self._mail(first)
-        else:
-            title, body = joined([each.notification for each in push.parts])
-            links, buttons = self._links(push.parts)
-            seconds = self._seconds_to_answer(first, asked)
-            result = await send(push.url, title, body, links, buttons, answer_within=seconds)
-        self.dispatcher.record(time.time(), push, result)
-        if self._note_health(first, push.url, result):
-            if not result.cause:
-                log.warning("notification_recovered", destination=push.name, agent=self.who)
-            elif result.status == "failed":
-                log.warning("notification_failed", destination=push.name, cause=result.cause, agent=self.who)
-            else:
-                log.warning("notification_unconfirmed", destination=push.name, cause=result.cause, agent=self.who)
+            return await self._mail(first)
+        title, body = joined([each.notification for each in push.parts])
+        links, buttons = self._links(push.parts)
+        return await send(push.url, title, body, links, buttons, answer_within=self._seconds_to_answer(first, asked))
 
-    def _note_health(self, notification: Notification, url: str, result: Result) -> bool:
-        """Returns whether the result is news for the diagnostics."""
+    def _note_health(self, push: Push, result: Result) -> None:
         health = self.host.health
-        if notification.kind == "mail" and (mail := self.group.file.mail):
-            return health.note("mail", result.cause, address=mail.server.get_secret_value())
-        return health.note("order_to" if notification.kind == "order" else "notify", result.cause, self.who, url)
+        if push.parts[0].notification.kind == "mail" and (mail := self.group.file.mail):
+            is_news = health.note("mail", result.cause, address=mail.server.get_secret_value())
+        else:
+            is_news = health.note("notify", result.cause, self.who, push.url)
+        if is_news:
+            log_result(self.who, push, result)
 
     async def _mail(self, notification: Notification) -> Result:
         mail = self.group.file.mail
@@ -145,7 +170,10 @@ class Notifier:
         taps = {}
         if subject:
             now = datetime.now(UTC)
-            taps = one_tap_answers(self.who, reference.decision, subject, asked, now, notification.can_be_undone)
+            dishes = self.group.preferences(self.who).taste.suitable(self.group.menu)
+            taps = one_tap_answers(
+                self.who, reference.decision, subject, asked, now, notification.can_be_undone, dishes
+            )
         return Buttons(link, {label: f"{link}?{query}" for label, query in taps.items()})
 
 

@@ -1,6 +1,7 @@
 """Shows a real person the answers that a decision declares: as buttons on a notification, and as a form."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from urllib.parse import urlencode
@@ -19,10 +20,20 @@ from friday.decisions.meeting.situation import UNSEEN
 
 
 def one_tap_answers(
-    who: str, decision: str, subject: Subject, asked: AskedQuestion | None, now: datetime, can_undo: bool = False
+    who: str,
+    decision: str,
+    subject: Subject,
+    asked: AskedQuestion | None,
+    now: datetime,
+    can_undo: bool = False,
+    dishes: Sequence[str] = (),
 ) -> dict[str, str]:
-    """The query that each button posts, by label. News of an action that can be undone has only the undo button."""
-    occasion = replace(occasion_for(who, subject, asked, now), can_undo=can_undo)
+    """The query that each button posts, by label. News of an action that can be undone has only the undo button.
+
+    `dishes` are those that suit the person, best first.
+    """
+    alternatives = tuple(each for each in dishes if each != subject.picked.get(who))
+    occasion = replace(occasion_for(who, subject, asked, now), can_undo=can_undo, alternatives=alternatives)
     answers = (each for each in dialogue_of(decision).answers(occasion) if each.undoes or not can_undo)
     return {each.button: _query(each) for each in answers if each.button}
 
@@ -41,13 +52,14 @@ def form(
     `start` is the time that the person would mean by "on time". `outcome` is the result of an answer just given.
     """
     title = subject.opening["title"].removesuffix(SHADOW_TITLE)
-    heading = asked.text(voice.clock).replace(SHADOW_TITLE, "") if asked else f"{title}, {voice.clock(start, now)}"
+    heading = asked.text(voice.zone).replace(SHADOW_TITLE, "") if asked else f"{title}, {voice.clock(start, now)}"
     occasion = replace(occasion_for(voice.reader, subject, asked, now, voice.name), is_due=start <= now)
     answers = (each for each in dialogue_of(decision).answers(occasion) if each.label and not each.confirm)
     return FORM.render(
         text=outcome or heading,
         hint="To correct that, answer again." if outcome else _hint(voice, asked, subject),
         answers=[(each, _query(each)) for each in answers],
+        zone=voice.zone.key,
         in_shadow=is_shadow(subject.opening["subject"]),
     )
 

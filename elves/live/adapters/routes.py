@@ -44,7 +44,10 @@ def routes(
                 return HTMLResponse(FORM.render(text="This link is not valid, or its meeting is no longer on."), 404)
         if request.method != "POST":
             hint = "" if call else "The calendar gives only a number to dial."
-            return HTMLResponse(FORM.render(text=merged.title, hint=hint, joins=True), headers=_MAY_LEAVE)
+            voice = group.voice(who)
+            meeting = host.world.reconciler.state.meetings.get(occurrence_id(merged))
+            text = f"{merged.title}, {voice.clock((meeting or merged).start, datetime.now(UTC))}"
+            return HTMLResponse(FORM.render(text=text, hint=hint, joins=True, zone=voice.zone.key), headers=_MAY_LEAVE)
         if datetime.now(UTC) >= merged.start - JOINS_FROM:
             await _say_joined(page, who, merged)
         return RedirectResponse(call, 303) if call else HTMLResponse(FORM.render(text="Friday knows that you are in."))

@@ -1,6 +1,7 @@
 """Builds a real group's world, either new or from its journal. Unlike a simulation, its run never ends."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -40,6 +41,7 @@ class WallClock(FreeClock):
         nothing_planned = Scenario(group.name, group.file.timezone, 0, {}, {}, {}, (), "", since=now)
         super().__init__(nothing_planned, members, event_log, speed=1)
         self.people = list(group.people)
+        self._timezones = {who: group.zone_of(who).key for who in group.people}
         self._has_started = False
 
     @property
@@ -67,6 +69,7 @@ class WallClock(FreeClock):
             scenario=self.scenario.name,
             timezone=zone,
             people=self.people,
+            timezones=self._timezones,
             live=True,
         )
         self.event_log.write([heading])
@@ -83,6 +86,19 @@ class LiveWorld:
     earlier: Iterable[Line] = ()
     """The lines from before this start that still matter. This is an iterator, so that they are freed once read."""
 
+    @property
+    def shadowed(self) -> set[str]:
+        return {who for who, device in self.devices.items() if device.state.shadow}
+
+    def awaited_by(self, who: str) -> dict[str, list[str]]:
+        """By occurrence: for whom this person has pressed "We are waiting", and has yet to hear what came of it."""
+        awaited = defaultdict(list)
+        for teammate, device in self.devices.items():
+            for occurrence, silence in device.state.silences.items():
+                if who in silence.waiting:
+                    awaited[occurrence].append(teammate)
+        return awaited
+
 
 def members_of(group: Group, state: StateDirectory) -> list[str]:
     """The group's members, and any former members with a journal, whose Fridays may still be keeping a meeting."""
@@ -90,7 +106,7 @@ def members_of(group: Group, state: StateDirectory) -> list[str]:
 
 
 def assemble(group: Group, people: list[str], run: str, journal: Journal | None, event_log: GroupLog) -> LiveWorld:
-    devices = {who: Device(who, _tracker_settings(group, who), group.voice(who)) for who in people}
+    devices = {who: device_of(group, who) for who in people}
     reconciler = CalendarReconciler(group)
     outbox = Outbox(group.voice, lambda: reconciler.state.ledger)
     agents: list[Agent] = [reconciler, Registrar(), Restaurant(), *devices.values()]
@@ -116,8 +132,9 @@ def open_world(group: Group, state: StateDirectory) -> Iterator[LiveWorld]:
         yield replace(world, earlier=iter(event_log.resume(world.clock.state.logged, datetime.now(UTC))))
 
 
-def _tracker_settings(group: Group, who: str) -> TrackerSettings:
+def device_of(group: Group, who: str) -> Device:
     locations = group.file.locations
     member = group.people.get(who)
     regions = group.regions(who) if member and (member.owntracks or member.home_assistant) else {}
-    return TrackerSettings(regions, locations.settle_seconds * SECOND, locations.stale_after * MINUTE)
+    tracking = TrackerSettings(regions, locations.settle_seconds * SECOND, locations.stale_after * MINUTE)
+    return Device(who, tracking, group.voice(who))

@@ -67,12 +67,19 @@ export class Day {
   #add(line) {
     this.time = line.t;
     if (line.event === "run" || line.event === "resumed") this.heading = { ...this.heading, ...line };
+    line.zone = this.#zoneOf(line);
     if (KINDS.has(line.event)) this.#open(line);
     if (line.event === "job") this.jobs.set(line.subject, new Job(line));
     this.jobs.get(line.subject)?.follow(line);
     const subject = this.subjects.get(line.subject);
     if (subject) this.#followSubject(subject, line);
     if (line.agent) this.#followPerson(this.person(line.agent), subject, line);
+  }
+
+  /** The time zone of a line's sentences. With no `timezones`, a Friday's reasons and notices are in the heading's. */
+  #zoneOf({ agent, event }) {
+    const { timezone, timezones } = this.heading;
+    return timezones?.[agent] ?? (event === "announcement" || event === "trouble" ? null : timezone);
   }
 
   #open(line) {

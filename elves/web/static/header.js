@@ -4,7 +4,7 @@ import { share } from "./address.js";
 import { button, h, select } from "./dom.js";
 import { opener } from "./saved.js";
 import { download, follow, send } from "./server.js";
-import { day, isOperator, now, redraw, store } from "./store.js";
+import { day, isOperator, now, redraw, store, zone } from "./store.js";
 import { clock, date } from "./time.js";
 import { missing } from "./troubles.js";
 
@@ -17,6 +17,7 @@ export function header() {
     h("div.brand", h("img", { src: "static/icon.svg", alt: "" }), h("h1", "Friday"), h("span.hint", store.file?.name ?? day().heading.scenario)),
     hasBegun && h("div.clock", h("time", h("b", clock(now())), " ", date(now())), badge(state)),
     h("div.controls",
+      hasBegun && (store.file ? day().heading.timezones : state?.live) && h("span.hint.zone", `Times are in ${zone()}`),
       isOperator() && state && state.pace !== null && !state.finished && controls(state),
       isOperator() && hasBegun && [
         !state?.finished && store.server.played.filter((who) => who !== store.as).map(reminder),

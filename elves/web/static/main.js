@@ -9,12 +9,13 @@ import { jobs } from "./jobs.js";
 import { policy } from "./policy.js";
 import { rules } from "./rules.js";
 import { follow } from "./server.js";
-import { day, drawWith, isOperator, log, panel, redraw, store } from "./store.js";
+import { day, drawWith, isOperator, log, panel, redraw, store, zone } from "./store.js";
 import { newestDecision, story } from "./story.js";
 import { summary } from "./summary.js";
 import { useZone } from "./time.js";
 import { edges, timeline } from "./timeline.js";
 import { troubles } from "./troubles.js";
+import { meetingsNow } from "./waiting.js";
 import { introduction, welcome } from "./welcome.js";
 import { where } from "./where.js";
 import { you } from "./you.js";
@@ -69,7 +70,7 @@ function views() {
 function content() {
   if (!day().count) return h("main.welcome", troubles(), welcome());
   return h("main.layout", { class: panel() && "personal" },
-    h("div.notes", troubles(), introduction()),
+    h("div.notes", troubles(), meetingsNow(), introduction()),
     panel() && you(),
     views());
 }
@@ -85,7 +86,7 @@ addEventListener("resize", () => redraw());
 document.addEventListener("visibilitychange", () => follow());
 enter();
 drawWith(() => {
-  useZone(day().heading.timezone);
+  useZone(zone());
   const waiting = panel()?.questions.length;
   document.title = waiting ? `(${waiting}) Friday` : "Friday";
   keepingFocus(() => patch(document.getElementById("page"), [header(), content(), message()]));

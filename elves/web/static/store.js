@@ -6,7 +6,7 @@ export const store = {
   token: "",
   connection: "none", // or "connecting", "open", "lost", "refused"
   lines: [], // the log, as the server shows it to this token
-  server: {}, // operator, clock, played, desk, board, names, since, refusal, restart
+  server: {}, // operator, clock, played, desk, board, names, timezone, awaited, since, refusal, restart
   file: null, // a saved log that is shown in its place: name and lines
   position: null, // how many lines have happened, while scrubbing
   selected: null, // the number of the line that is being explained, or null to follow the newest decision
@@ -33,6 +33,13 @@ export function day() {
 export function now() {
   const isLive = !store.file && store.position === null && store.server.clock;
   return Math.max(day().time, isLive ? Date.parse(store.server.clock.now) : 0);
+}
+
+/** A real person's own time zone, even in a log that they have saved. Otherwise it is the scenario's or the group's. */
+export function zone() {
+  const { timezone, timezones = {} } = day().heading;
+  const theirs = Object.values(timezones);
+  return (!store.file && store.server.timezone) || (theirs.length === 1 ? theirs[0] : timezone);
 }
 
 /** The questions, agenda and settings of the person being viewed (`desk` on the wire). A saved log has none. */

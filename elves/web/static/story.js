@@ -4,7 +4,7 @@ import { utilities } from "./bars.js";
 import { button, empty, h } from "./dom.js";
 import { day, now, redraw, store } from "./store.js";
 import { clock, date, moment, span } from "./time.js";
-import { NOTATION, STEP_NOTATION, capital, headline, listed, nameOf, option, plain, toneOf, withNames } from "./words.js";
+import { NOTATION, STEP_NOTATION, capital, headline, inItsZone, listed, nameOf, option, plain, toneOf, withNames } from "./words.js";
 
 const MOST_ROWS = 150;
 
@@ -32,8 +32,11 @@ function horizon() {
   return since && h("p.hint", `Days before ${date(since)} are no longer on this page. Ask whoever runs Friday for them.`);
 }
 
+/** As a shadow booking is, once its person switches on. A lunch that is skipped before its cut-off has been taken back too. */
+const isTakenBack = ({ outcome }) => outcome?.unbooked || outcome?.status === "skipped";
+
 function comingUp() {
-  const subjects = [...day().subjects.values(), ...day().jobs.values()].filter((each) => each.start > now()).sort((one, other) => one.start - other.start);
+  const subjects = [...day().subjects.values(), ...day().jobs.values()].filter((each) => each.start > now() && !isTakenBack(each)).sort((one, other) => one.start - other.start);
   return subjects.length > 0 && [
     h("h3", "Coming up"),
     h("ul.plain", subjects.slice(0, 3).map(({ opening, start }) =>
@@ -64,7 +67,7 @@ function why(line, isChosen) {
       h("h2", [line.agent, line.who].some((who) => headline(line).startsWith(nameOf(who))) ? headline(line) : capital(headline(line))),
       h("span.hint", [line.title, moment(line.t)].filter(Boolean).join(" · ")),
       isChosen && button("Follow the newest", () => redraw({ selected: null }))),
-    line.why && h("p.reason", withNames(line.why)),
+    line.why && h("p.reason", inItsZone(line, withNames(line.why))),
     line.by === "agent" && line.winner === line.agent && h("p", "The winner is this Friday’s own person, by the same rule as for anyone."),
     line.stake >= 0.5 && stake(line),
     isPrivate && empty(`The reasons are private to ${nameOf(line.agent)}.`),

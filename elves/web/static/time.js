@@ -1,4 +1,4 @@
-// Times are shown in the group's own zone, wherever the browser is.
+// Every time on the page is put into words here, in the zone that `useZone` was given, wherever the browser is.
 
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
@@ -35,6 +35,12 @@ export function hourOf(time, hour) {
   const past = (time) => clock(time).split(":").reduce((hours, minutes) => hours * HOUR + minutes * MINUTE) + (time % MINUTE);
   const noon = time - past(time) + 12 * HOUR;
   return noon - past(noon) + hour * HOUR; // In two steps, for the days on which the clocks change.
+}
+
+/** A time in the middle of the day that `isoDate` gives as this text. */
+export function noonOf(day) {
+  const guesses = [0, -12, 12].map((hours) => Date.parse(`${day}T12:00Z`) + hours * HOUR);
+  return hourOf(guesses.find((time) => isoDate(time) === day), 12);
 }
 
 export function span(milliseconds) {

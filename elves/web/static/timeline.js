@@ -4,7 +4,7 @@ import { button, h, select } from "./dom.js";
 import { isNarrow, marker, markerKey, markerSpan, moveFocus, scale } from "./lanes.js";
 import { scrubber } from "./scrubber.js";
 import { day, log, now, panel, redraw, store } from "./store.js";
-import { HOUR, MINUTE, clock, date, hourOf, isoDate } from "./time.js";
+import { HOUR, MINUTE, clock, date, hourOf, isoDate, noonOf } from "./time.js";
 import { headline, nameOf } from "./words.js";
 
 const MOST_LANES = 40;
@@ -97,7 +97,7 @@ function datePicker(time) {
   const first = log()[0];
   const last = log().at(-1);
   const onchange = ({ target }) => {
-    if (target.value && target.validity.valid) centreOn(Date.parse(`${target.value}T12:00${first.time.slice(-6)}`));
+    if (target.value && target.validity.valid) centreOn(noonOf(target.value));
   };
   return h("input", { type: "date", "aria-label": "Date", min: isoDate(first.t), max: isoDate(last.t), value: isoDate(time), onchange });
 }

@@ -1,6 +1,6 @@
 // The log's terms, in words.
 
-import { day, store } from "./store.js";
+import { day, store, zone } from "./store.js";
 import { MINUTE, clock, moment, span } from "./time.js";
 
 export const plain = (name) => String(name).replaceAll("_", " ");
@@ -18,6 +18,10 @@ const PLAIN_WORDS = new Set(["a", "may", "will"]); // As ids, these are told fro
 
 /** One of Friday's reasons or notices, with names for its ids. */
 export const withNames = (sentence) => sentence.replace(WORD, (word, at) => (at && PLAIN_WORDS.has(word) ? word : nameOf(word)));
+
+/** A sentence keeps the times that it was logged with. If the person's time zone has changed since, it names the old one. */
+export const inItsZone = (line, sentence) =>
+  (line.zone && line.zone !== zone() && /\d\d:\d\d/.test(sentence) ? `${sentence} (times in ${line.zone})` : sentence);
 
 export const NOTATION = "H(5) asks the person and waits five minutes, D delays the meeting, and A decides alone.";
 

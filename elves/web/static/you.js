@@ -2,12 +2,13 @@
 
 import { approvals } from "./approvals.js";
 import { button, empty, h, select } from "./dom.js";
+import { ifLate } from "./if_late.js";
 import { act } from "./server.js";
 import { day, panel, redraw, store } from "./store.js";
-import { MINUTE, moment, span } from "./time.js";
-import { PLACES, counted, headline, nameOf, withNames } from "./words.js";
+import { moment, span } from "./time.js";
+import { isDue, waitingButtons } from "./waiting.js";
+import { PLACES, counted, headline, inItsZone, nameOf, withNames } from "./words.js";
 
-const EARLY = 5 * MINUTE; // From this long before a meeting, one can say that it is waiting for someone.
 const USUAL_MINUTES = 10;
 const MOST_ITEMS = 8;
 const MOST_QUESTIONS = 20;
@@ -28,6 +29,7 @@ export function you() {
     day().hasJobs && !isOver && queueHeading(questions),
     h("div.questions", { "aria-live": "polite" }, questions.slice(0, MOST_QUESTIONS).map((each) => question(each, time))),
     questions.length > MOST_QUESTIONS && h("p.hint", `${questions.length - MOST_QUESTIONS} more come after these.`),
+    store.server.clock?.live && panel().shadow && ifLate(time),
     isOver && empty("The run is over."),
     !isOver && !day().hasOnlyJobs && [
       h("h3", "Where you are"),
@@ -38,7 +40,7 @@ export function you() {
     notices.length > 0 && [
       h("h3", "From your Friday"),
       h("ul.plain.notices", notices.map((line) =>
-        h("li", { key: line.n }, h("time", moment(line.t, time)), " ", line.title && h("b", line.title, ": "), line.event === "notice" ? withNames(line.text) : line.text))),
+        h("li", { key: line.n }, h("time", moment(line.t, time)), " ", line.title && h("b", line.title, ": "), inItsZone(line, line.event === "notice" ? withNames(line.text) : line.text)))),
     ],
     panel().feed && h("p.hint", h("a", { href: panel().feed }, "Your calendar feed"), ". Copy its link, and keep it private."),
     store.server.operator && h("p.hint", h("a", { href: panel().link, target: "_blank" }, `Open the page as ${who} sees it`)));
@@ -93,22 +95,15 @@ function question(asked, time) {
 
 function item(entry, time) {
   const say = (reply) => act({ ...reply, about: entry.subject }, "Friday has been told.");
-  const isDue = entry.kind === "meeting" && time >= Date.parse(entry.start) - EARLY;
+  const isLive = store.server.clock?.live;
   const last = day().subjects.get(entry.subject)?.said.get(panel().who);
-  return h("details.item", { key: entry.subject, open: isDue && store.server.clock?.live },
+  return h("details.item", { key: entry.subject, open: isDue(entry, time) && isLive },
     h("summary", h("span", entry.title), h("time", moment(entry.start, time))),
     last && h("p.said", h("time", moment(last.t, time)), " ", headline(last)),
     h("div.plain",
       entry.join && h("div.choices", h("a.button", { href: entry.join, target: "_blank" }, "Join the call")),
-      isDue && !entry.closed && waiting(entry),
+      !isLive && waitingButtons(entry, time, (name) => `${name}’s Friday has been told.`),
       entry.answers.length ? answers(entry, say) : h("p.hint", "You lead this auction. It is under Auctions.")));
-}
-
-function waiting({ subject, teammates }) {
-  const waitFor = (who) => act({ waits_for: who, about: subject }, `Friday will tell you what it hears from ${nameOf(who)}.`);
-  return teammates.length > 0 && h("div.choices",
-    h("span.hint", "We are waiting for"),
-    teammates.map((who) => button(nameOf(who), () => waitFor(who), { "aria-label": `We are waiting for ${nameOf(who)}` })));
 }
 
 /** The answers that the server lists for a question or an agenda item. Each decision declares its own. */

@@ -225,7 +225,7 @@ class Attendance(MeetingDialogue, Standing):
         return seen, model.own_reason(self.user, action, state) or point
 
     def _time_of_day(self, minute: float) -> str:
-        return self.activity.booking.clock(self.origin + minute * MINUTE)
+        return self.logged_clock(self.origin + minute * MINUTE)
 
     def warn_ahead(self, context: DecisionContext, out: Reaction) -> None:
         if context.constraints and not self.activity.closed and self.origin == self.activity.start:
@@ -280,7 +280,7 @@ class Attendance(MeetingDialogue, Standing):
         if not before and meeting.booking.carried_over and not meeting.over:
             self.carry_over(out)
         is_announced = "announce_changes" in meeting.booking.terms
-        text = "; ".join(news(self.user, now, before, meeting))
+        text = "; ".join(news(self.user, before, meeting, lambda time: self.logged_clock(time, now)))
         if is_announced or text or not before or before.outlook != meeting.outlook:
             out.send(person(self.user), Notice(subject=self.subject, text=text, meeting=meeting))
         if text and before and meeting.status != "held" and not is_announced:  # An announcement is logged as such.

@@ -142,10 +142,10 @@ def others(situation: Situation) -> str:
     return {0: "nobody else", 1: "1 other"}.get(count, f"{count} others")
 
 
-def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> Sequence[str]:
+def news(user: str, before: Meeting | None, meeting: Meeting, clock: Callable[[datetime], str]) -> Sequence[str]:
     """What a person should be told about a change in a meeting."""
     booking = meeting.booking
-    start = booking.clock(meeting.start, now)
+    start = clock(meeting.start)
     if meeting.status == "cancelled":
         return [f"cancelled: {meeting.why}"]
     if meeting.status == "held":
@@ -173,7 +173,7 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
             was_absent = earlier is not None and earlier.stance == "absent"
             told.append(f"{who} is expected after all" if was_absent else f"{who} takes back what was said for them")
         elif said.arrival and said.arrival > before.start:
-            told.append(f"{who} expects to be there at {booking.clock(said.arrival, now)}")
+            told.append(f"{who} expects to be there at {clock(said.arrival)}")
         elif said.stance == "absent":
             told.append(f"{speaker(who, said.by)} says that {who} will not attend")
         elif said.by == "user" or not meeting.began:  # A Friday's "there in a moment" is stale by then.
@@ -187,5 +187,5 @@ def news(user: str, now: datetime, before: Meeting | None, meeting: Meeting) -> 
     told += [f"{who}'s Friday says not to wait for {who}" for who in meeting.not_awaited if who not in known]
     if meeting.began and not before.began:
         is_late = round(minutes(meeting.start, meeting.began)) > 0
-        told.append(f"it has begun, at {booking.clock(meeting.began, now)}" if is_late else "it has begun")
+        told.append(f"it has begun, at {clock(meeting.began)}" if is_late else "it has begun")
     return told

@@ -110,7 +110,7 @@ def _take_named_time(
     """Tell the team when the person will arrive, and then decide whether to wait, delay or go on without them."""
     meeting = standing.activity
     is_late = arrival > meeting.punctual_start(standing.user, now)
-    said = f"there at {meeting.booking.clock(arrival, now)}" if is_late else _on_time(standing, now)
+    said = f"there at {standing.logged_clock(arrival, now)}" if is_late else _on_time(standing, now)
     standing.sighting.named = arrival
     standing.record_reply(now, "attending", said, out, arrival=meeting.booking.iso(arrival))
     if not context.planning.acts_on_a_named_time:
@@ -127,7 +127,7 @@ def _on_time(standing: Standing, now: datetime) -> str:
     """After a delay, "on time" could mean either start."""
     booking = standing.activity.booking
     start = standing.activity.punctual_start(standing.user, now)
-    return "on time" if start == booking.start else f"on time for {booking.clock(start, now)}"
+    return "on time" if start == booking.start else f"on time for {standing.logged_clock(start, now)}"
 
 
 def rely_again(standing: Standing, now: datetime, context: DecisionContext, out: Reaction) -> None:
@@ -155,7 +155,7 @@ def _respond(standing: Standing, now: datetime, arrival: datetime, context: Deci
     response = respond(situation, state, late)
 
     seen, point = explain_response(
-        standing.user, response, situation, late, lambda at: meeting.booking.clock(meeting.start + at * MINUTE, now)
+        standing.user, response, situation, late, lambda at: standing.logged_clock(meeting.start + at * MINUTE, now)
     )
     details: Details = {
         "why": f"{seen}; {point}",

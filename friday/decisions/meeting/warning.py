@@ -50,7 +50,7 @@ def warn_the_others(standing: Standing, now: datetime, context: DecisionContext,
     state = state_of(standing, now, context)
     if not any(applies for _, applies in forbidden_where(situation, action.verb, 0, facts_of(situation, state))):
         will_not = "may not" if standing.is_fixed else "will not"
-        start = meeting.booking.clock(meeting.start)
+        start = standing.logged_clock(meeting.start)
         why = f"{PLACES[state.place]}, due at {start}, and Friday {will_not} delay the meeting"
         details: Details = {
             "why": why,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from elves.formats.log import encode
 from elves.formats.user_input import UserInput
 from elves.live.adapters.dispatcher import Dispatcher
+from elves.live.adapters.orders import OrderDispatcher
 from elves.live.agents.device import InputReceived
 from elves.live.agents.reconciler import Published, Reread
 from elves.live.wording.pushes import joined, with_links
@@ -43,6 +44,7 @@ class PhoneDay(LiveDay):
         self.dispatchers = [
             Dispatcher(who, group, world.outbox, lambda: self.read_model, self.tell) for who in group.people
         ]
+        self.dispatchers.append(OrderDispatcher(group, world.outbox, lambda: self.read_model, self.tell))
         world.clock.event_log.readers.append(lambda lines: [self.read_model.add(encode(each)) for each in lines])
         super().__init__(group, world)
 

@@ -45,7 +45,7 @@ def test_a_teammate_waits_one_tap_answers_and_the_calendar_and_the_outsider_foll
 
             assert not phones.messages("ben", "Budget at")
             ana.get_by_role("button", name="We are waiting for Ben").click()
-            expect(ana.get_by_role("alert")).to_contain_text("Friday will tell you what it hears from Ben")
+            expect(ana.get_by_role("alert")).to_contain_text("Friday is asking Ben, and will tell you what comes of it")
             [question] = until(lambda: phones.messages("ben", "Ana says that Budget is waiting for you"))
             for _ in range(2):
                 phones.tap(question, "10 min late")
