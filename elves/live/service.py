@@ -25,7 +25,6 @@ from elves.calendars.source import Source
 from elves.formats.calendars.merging import MergedEvent
 from elves.formats.names import digest_of
 from elves.group.load import Group
-from elves.group.schedules import last_week_end
 from elves.live.adapters.feed import feed, renumber
 from elves.live.adapters.monitoring import keep_probing
 from elves.live.adapters.notifier import Notifier, welcome
@@ -46,7 +45,6 @@ from elves.live.host import LiveHost
 from elves.live.state.opt_outs import OptOuts
 from elves.live.state.roster import update_roster
 from elves.live.state.world import open_world
-from elves.live.wording.digest import digest
 from elves.runtime import daemon
 from elves.runtime.friday_host import FridayHost
 from elves.runtime.health import Health
@@ -144,7 +142,9 @@ class Adapters:
         self.calendars = calendars
         self.unsubscribing = unsubscribing
         self.world = host.world
-        self.outlook = Outlook(group, host.world, page, fridays, self.events)
+        self.outlook = Outlook(
+            group, host.world, page, lambda who: fridays[who].runner.agent.state.experience, self.events
+        )
         self._untried = set(calendars.sources)
         self._stale = asyncio.Event()
 
@@ -228,21 +228,9 @@ class Adapters:
         while True:
             for who in self.group.people:
                 with suppress(HTTPException):  # The solver is busy with open pages, so it is tried again later.
-                    await self._send_digest(who)
+                    if await self.outlook.queue_digest(who, datetime.now(UTC)):
+                        self.host.outbox_changed()
             await asyncio.sleep(REPLAN)
-
-    async def _send_digest(self, who: str) -> None:
-        until = last_week_end(datetime.now(UTC), self.group.zone_of(who))
-        digested = self.world.outbox.state.digested
-        if digested.get(who) == until:
-            return
-        choice = self.group.people[who].digest
-        is_wanted = who in self.world.shadowed if choice is None else choice
-        if is_wanted and (week := digest(self.group.voice(who), self.page.replica.read_model.lines, until)):
-            body = "\n\n".join([week.body, *await self.outlook.of(who)])
-            self.world.outbox.add(week.model_copy(update={"body": body}))
-        digested[who] = until
-        self.host.outbox_changed()
 
     def _send_welcomes(self, now: datetime, shadowed: set[str]) -> None:
         """Send each person the link to their page. It is sent again if the link or their `notify` URLs change."""

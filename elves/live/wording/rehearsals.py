@@ -1,35 +1,36 @@
 """Puts into words what a person's Friday would do if they were late for their next meeting."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 
+from elves.formats.calendars.merging import MergedEvent
 from elves.group.voice import Voice, sentences
-from elves.live.rehearsal import Course, Rehearsal
 from friday.actions import ASK, Action
 from friday.decisions.discovery import dialogue_of
 from friday.decisions.meeting.replies import REQUEST
 from team.events.decisions import DecisionLine
 
 
-def if_late(rehearsal: Rehearsal, shadowed: Collection[str], now: datetime) -> list[str]:
-    """The paragraphs: what is supposed, what Friday would do, and how that changes once teammates switch on too."""
-    who = rehearsal.who
-    meeting = rehearsal.meeting
-    voice = rehearsal.group.voice(who)
-    start = voice.clock(meeting.start, now)
-    supposed = f"Suppose that Friday is switched on, and you are late for {meeting.title} at {start} and do not answer."
-    as_it_is = _course(voice, rehearsal.play({*shadowed} - {who}))
-    paragraphs = [supposed, as_it_is]
-    others = [
-        each for each in dict.fromkeys((*meeting.members, meeting.host or who)) if each in shadowed and each != who
-    ]
-    if others and (with_everyone := _course(voice, rehearsal.play(()))) != as_it_is:
-        have = "has" if len(others) == 1 else "have"
-        paragraphs.append(f"Once {voice.all(others)} {have} switched on too: {with_everyone}")
-    return paragraphs
+@dataclass(frozen=True)
+class Course:
+    decisions: list[DecisionLine]
+    """What the latecomer's Friday did, in order."""
+    pressed_at: datetime | None
+    """When a teammate pressed "We are waiting", if Friday would have done nothing by itself."""
 
 
-def _course(voice: Voice, course: Course) -> str:
+def supposition(voice: Voice, meeting: MergedEvent, now: datetime, is_seen_away: bool) -> str:
+    away = "away and " if is_seen_away else ""
+    late = f"late for {meeting.title} at {voice.clock(meeting.start, now)}"
+    return f"Suppose that Friday is switched on. You are {away}{late}, and you do not answer."
+
+
+def once_switched_on(voice: Voice, others: Sequence[str], course: str) -> str:
+    return f"Once {voice.all(others)} {'has' if len(others) == 1 else 'have'} switched on too: {course}"
+
+
+def course_in_words(voice: Voice, course: Course) -> str:
     if not course.decisions:
         return "Friday would ask you nothing, and say nothing for you."
     return sentences(_steps(voice, course))

@@ -1,9 +1,15 @@
 """What someone in shadow mode is told that Friday would do, against what it does once they switch on."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 import pytest
 
-from elves.live.rehearsal import Latecomer, Rehearsal
-from elves.live.wording.rehearsals import if_late
+from elves.group.schedules import last_week_end
+from elves.live.adapters.outlook import Outlook
+from elves.live.adapters.rehearsal import Latecomer, Rehearsal
+from elves.web.app import Page
+from elves.web.read_model import ReadModel
 from friday.learning import Experience
 from friday.presence import CallSensed
 from team.agent import person
@@ -18,6 +24,7 @@ CASES = {
     "fixed": ([meeting()], {"ben": TRACKED, "ana": {"moves": False}}, "tell the others"),
     "back to back": ([meeting(), meeting("11:00", key="review")], {"ben": TRACKED}, ""),
     "no phone": ([meeting()], {"ben": TRACKED | {"notify": []}}, ""),
+    "quiet hours": ([meeting()], {"ben": TRACKED | {"quiet_hours": "22:00-10:30"}}, ""),
     "no sensor": ([meeting()], {}, 'pressed "We are waiting"'),
     "call": ([meeting(online=True)], {"ben": {"in_call": "ben/call"}}, "ask you"),
 }
@@ -39,7 +46,7 @@ def test_it_is_what_friday_does_once_switched_on(phone_day, case):
     day.events = events
     day.until("09:00")
     course = rehearsal_for(day).play(())
-    paragraphs = if_late(rehearsal_for(day), {"ben"}, day.now)
+    paragraphs = rehearsal_for(day).in_words({"ben"})
     assert not day.pushes
 
     day.do("ben", shadow=False)
@@ -56,13 +63,29 @@ def test_it_is_what_friday_does_once_switched_on(phone_day, case):
     assert done
     assert gist(course.decisions) == done
     assert words in paragraphs[1]
+    assert (course.pressed_at is not None) == (case == "no sensor")
     assert all(f"t {time} " in paragraphs[1] for time, _, _ in done)
 
 
 def test_it_does_not_promise_a_delay_that_takes_the_organizers_switching_on(phone_day):
     day = phone_day(top=LOCATIONS, ben=TRACKED | {"timezone": "Asia/Tokyo"})
-    supposed, alone, together = if_late(rehearsal_for(day), PEOPLE, at("08:00"))
-    assert "late for Group meeting at 19:00 and do not answer" in supposed
+    supposed, alone, together = rehearsal_for(day).in_words(PEOPLE)
+    assert "late for Group meeting at 19:00, and you do not answer" in supposed
     assert "delay" not in alone
     assert together.startswith("Once Ana and Chen have switched on too:")
     assert "delay the meeting by 15 min, to 19:15" in together
+
+
+async def test_the_digest_of_a_quiet_shadow_week_has_it_and_is_still_one_message(day):
+    day = day(top=LOCATIONS, ben=TRACKED | {"notify": "json://127.0.0.1:1"}).until("12:00")
+    monday = last_week_end(at("10:00") + timedelta(days=7), day.group.zone_of("ben"))
+    ahead = replace(meeting(key="review"), start=monday + timedelta(hours=5), entry=None)
+    page = Page(day.group.web, None)
+    page.replica.read_model = ReadModel.of(day.story.lines)
+    outlook = Outlook(day.group, day.world, page, lambda _: Experience(), lambda: [ahead])
+    for _ in range(2):
+        await outlook.queue_digest("ben", monday + timedelta(minutes=1))
+    [digest] = day.told("ben")
+    assert "It saw no need to act." in digest
+    assert "late for Review at 14:00" in digest
+    assert "delay the meeting by 15 min, to 14:15" in digest

@@ -16,6 +16,7 @@ from elves.live.agents.outbox import Outbox
 from elves.live.agents.reconciler import CalendarReconciler, DesiredBookings
 from elves.live.desired_bookings import desired_bookings, is_shadow, occurrence_id, occurrence_of
 from elves.live.state.world import WallClock, device_of
+from elves.live.wording.rehearsals import Course, course_in_words, once_switched_on, supposition
 from elves.runtime.agent_pool import AgentPool
 from elves.runtime.agent_runner import AgentRunner
 from friday.learning import Experience
@@ -31,7 +32,7 @@ from team.registrar import Registrar
 from team.timing import MINUTE, RUN_UP, whole
 
 PRESSED_AFTER = 3 * MINUTE
-"""If Friday has done nothing this long after the start, a teammate presses "We are waiting"."""
+"""If Friday would do nothing by itself, a teammate presses "We are waiting" this long after the start."""
 
 _TEAMMATE = Preferences(settings=Settings(**FOR_REAL_PEOPLE))
 """Teammates come on time. Their own rules are private, and so are left out."""
@@ -46,14 +47,6 @@ class Latecomer:
     experience: Experience
 
 
-@dataclass(frozen=True)
-class Course:
-    decisions: list[DecisionLine]
-    """What the latecomer's Friday did, in order."""
-    pressed_at: datetime | None
-    """When a teammate pressed "We are waiting", if Friday had done nothing by then."""
-
-
 class Rehearsal:
     """It copies what it needs, so that it can be played in another thread."""
 
@@ -66,16 +59,34 @@ class Rehearsal:
         self.meeting = meeting
         self.events = [each for each in events if meeting.start <= each.start <= meeting.end + LOOK_AHEAD]
         """The meetings that follow count too, since a delay may run into them."""
+        self.now = now
         self.begins = max(whole(now), meeting.start - 2 * RUN_UP)
 
     def play(self, shadowed: Collection[str]) -> Course:
         """`shadowed` are those who stay in shadow mode."""
+        end = self.meeting.end + LOOK_AHEAD
         self._assemble(shadowed)
+        self._run_until(end)
+        if self._decisions:
+            return Course(self._decisions, pressed_at=None)
         press_at = self.meeting.start + PRESSED_AFTER
+        self._assemble(shadowed)
         self._run_until(press_at)
-        was_pressed = not self._decisions and self._press(press_at)
-        self._run_until(self.meeting.end + LOOK_AHEAD)
-        return Course(self._decisions, press_at if was_pressed else None)
+        self._press(press_at)
+        self._run_until(end)
+        return Course(self._decisions, press_at)
+
+    def in_words(self, shadowed: Collection[str]) -> list[str]:
+        """The paragraphs: what is supposed, what Friday would do, and how that changes once others switch on too."""
+        voice = self.group.voice(self.who)
+        as_it_is = course_in_words(voice, self.play({*shadowed} - {self.who}))
+        is_seen_away = bool(self._devices[self.who].tracking.regions)
+        paragraphs = [supposition(voice, self.meeting, self.now, is_seen_away), as_it_is]
+        involved = dict.fromkeys((*self.meeting.members, self.meeting.host or self.who))
+        others = [who for who in involved if who in shadowed and who != self.who]
+        if others and (with_everyone := course_in_words(voice, self.play(()))) != as_it_is:
+            paragraphs.append(once_switched_on(voice, others, with_everyone))
+        return paragraphs
 
     def _assemble(self, shadowed: Collection[str]) -> None:
         group = self.group
@@ -109,15 +120,14 @@ class Rehearsal:
         if device.tracking.regions:
             device.state.tracker.said = self.begins, "away"
 
-    def _press(self, now: datetime) -> bool:
-        """Returns whether any teammate could."""
+    def _press(self, now: datetime) -> None:
+        """The first teammate who can presses "We are waiting"."""
         self._wall = now.timestamp()
         for teammate, device in self._devices.items():
             for subject, meeting in device.state.agenda.items():
                 if self._is_ours(subject) and not why_not_waiting(now, meeting, teammate, self.who):
                     self._tell(person(self.who), WaitedFor(subject=subject, by=teammate))
-                    return True
-        return False
+                    return
 
     def _run_until(self, end: datetime) -> None:
         while self._pool.due <= end.timestamp() and not self._is_over:
