@@ -1,8 +1,11 @@
 """The view of a request that its caller gets."""
 
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Self
+
+from pydantic import ValidationError
 
 from elves.approvals.actions import parse_json, write_json
 from elves.approvals.request import Request, Status, Step
@@ -44,6 +47,10 @@ class Approval:
     """The person for whom the caller says that it asks."""
     approvers: int = 1
     approved_by: tuple[str, ...] = ()
+    original_action: Any = None
+    """The action as the caller gave it."""
+    names: dict[str, str] = field(default_factory=dict)
+    """The name of each person in `to`."""
 
     def __bool__(self) -> bool:
         return self.decision == self.options[0] and not self.edited
@@ -82,7 +89,24 @@ class Approval:
             on_behalf_of=terms.on_behalf_of,
             approvers=terms.approvers,
             approved_by=tuple(request.approved_by()),
+            original_action=None if terms.action is None else parse_json(terms.action),
+            names={person.id: person.name for person in request.people},
         )
+
+
+def steps_of(approval: Approval) -> list[Step]:
+    """The audit trail, typed. What only a later version of the server knows is left out."""
+    steps = []
+    for step in approval.steps:
+        fields = {name: value for name, value in step.items() if name in Step.model_fields}
+        with suppress(ValidationError):
+            steps.append(Step.model_validate(fields | {"time": datetime.fromisoformat(step["time"]).timestamp()}))
+    return steps
+
+
+def ending_of(approval: Approval) -> Step:
+    """The step that ended a request which is no longer open."""
+    return next(step for step in steps_of(approval) if step.what == approval.status)
 
 
 def _step_as_dict(step: Step) -> dict[str, str]:

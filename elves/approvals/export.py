@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from elves.approvals.approval import Approval, iso_time
-from elves.approvals.request import Request, Step
+from elves.approvals.actions import write_json
+from elves.approvals.approval import Approval, ending_of, iso_time, steps_of
+from elves.approvals.request import Step
 from elves.formats.spreadsheet import as_csv
 
 COLUMNS = (
@@ -12,34 +13,33 @@ COLUMNS = (
 )  # fmt: skip
 
 
-def requests_as_csv(requests: Sequence[Request]) -> bytes:
-    return as_csv([dict(zip(COLUMNS, _row(request), strict=True)) for request in requests], COLUMNS)
+def approvals_as_csv(approvals: Sequence[Approval]) -> bytes:
+    return as_csv([dict(zip(COLUMNS, _row(approval), strict=True)) for approval in approvals], COLUMNS)
 
 
-def _row(request: Request) -> list[object]:
-    terms, ending, claim = request.terms, request.ending, request.first("claimed")
-    assert ending
-    answers = [step for step in request.steps if step.what in ("approved", "answered", "outdated", "late")]
+def _row(approval: Approval) -> list[object]:
+    steps, ending = steps_of(approval), ending_of(approval)
+    answers = [step for step in steps if step.what in ("approved", "answered", "outdated", "late")]
     return [
-        terms.key,
-        terms.caller,
-        terms.kind,
-        iso_time(request.opened),
+        approval.key,
+        approval.caller,
+        approval.kind,
+        iso_time(steps[0].time),
         iso_time(ending.time),
-        request.status,
-        request.decision,
-        Approval.of(request).by,
+        approval.status,
+        approval.decision,
+        approval.by,
         ending.via,
         ending.user,
-        ending.reason,
-        terms.question,
-        terms.action,
-        request.action if request.is_edited else None,
-        "; ".join(person.id for person in request.people),
-        terms.approvers,
+        approval.reason,
+        approval.question,
+        None if approval.original_action is None else write_json(approval.original_action),
+        write_json(approval.action) if approval.edited else None,
+        "; ".join(approval.to),
+        approval.approvers,
         "\n".join(map(_answer, answers)),
-        terms.on_behalf_of,
-        iso_time(claim.time) if claim else None,
+        approval.on_behalf_of,
+        next((iso_time(step.time) for step in steps if step.what == "claimed"), None),
     ]
 
 

@@ -57,8 +57,9 @@ def _server(backend: Backend, settings: dict[str, Any]) -> MCPServer:
         ask if settings.keys() & {"kind", "to"} else ask_with_a_kind,
         name="request_approval",
         description=f"Ask people {task}. Say in the question what you propose to do, and give its exact details as"
-        " `action`. This returns at once: call check_approval later, and go ahead only if `approved` is true. To repeat"
-        " a call with the same key, question and action asks nobody twice.",
+        " `action`. This returns at once: call check_approval later. Once `approved` is true, call claim_approval, and"
+        " go ahead only if that succeeds. To repeat a call with the same key, question and action asks nobody"
+        " twice.",
         annotations=_ASKS,
     )
 

@@ -5,6 +5,7 @@ reply is repeated, which is how waiting survives a restart of the server.
 """
 
 import asyncio
+import math
 import os
 import re
 import secrets
@@ -23,13 +24,15 @@ from urllib.request import Request as WebRequest
 from pydantic import TypeAdapter, ValidationError
 
 from elves.approvals.actions import parse_json, read_action, write_json
-from elves.approvals.approval import Approval
+from elves.approvals.approval import Approval, ending_of
 from elves.approvals.backend import Backend
 from elves.approvals.claims import NotClaimableError
+from elves.approvals.safeguards import TooManyError
 from elves.approvals.service import KeyTakenError
 from elves.approvals.store import Filter
 from elves.approvals.terms import read_line, read_span
 from elves.errors import BadInputError, RunError
+from elves.formats.names import fold
 from elves.http.address import is_base_url
 from elves.workers import on_its_own_thread
 
@@ -43,6 +46,8 @@ RATE_LIMIT_SECONDS = 120
 REPLY_SECONDS = 20
 FIRST_PAUSE, LONGEST_PAUSE = 0.25, 2.0
 MOST_BYTES = 2**27
+PAGE = 1000
+"""The most requests that a server lists at once."""
 
 
 class _Reply(NamedTuple):
@@ -60,14 +65,21 @@ class _TooFastError(_UnavailableError):
 
 
 class RemoteBackend:
-    def __init__(self, url: str, token: str | None = None, tell: Callable[[str], None] = lambda _: None) -> None:
-        """`tell` is given a sentence whenever there is news of a wait. Raises BadInputError."""
+    def __init__(
+        self,
+        url: str,
+        token: str | None = None,
+        watcher: Callable[[Approval], None] = lambda _: None,
+        tell: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        """`watcher` gets the request after each poll, and `tell` each trouble with the server. Raises BadInputError."""
         self.url = url.strip().rstrip("/")
         if "@" in self.url or not self.url.isascii() or not is_base_url(self.url):  # It may hold a secret.
             raise BadInputError("the server should be a URL such as https://friday.example.org, with no login or query")
         self._token = (os.environ.get(TOKEN_VARIABLE, "") if token is None else token).strip()
         if not re.fullmatch(r"[\w.-]+", self._token, re.ASCII):
             raise BadInputError(f"set {TOKEN_VARIABLE} to what `friday serve FILE --caller-token NAME` prints")
+        self._watcher = watcher
         self._tell = tell
 
     async def ask(self, question: str, asked: Mapping[str, Any], wait: bool = True) -> Approval:
@@ -76,13 +88,10 @@ class RemoteBackend:
         if isinstance(body.get("within"), timedelta):
             body["within"] = f"{round(read_span('within', body['within']))} s"
         approval = self._approval(await self._call("", _checked(body), conflict=KeyTakenError), key)
-        self._tell(approval.plan)
+        self._watcher(approval)
         while wait and approval.status == "open":
             approval = await self._wait_once(approval)
-            if approval.approved_by and approval.status == "open":
-                self._tell(approval.summary)
-        if approval.status != "open":
-            self._tell(approval.summary)
+            self._watcher(approval)
         return approval
 
     async def check(self, key: str) -> Approval:
@@ -110,7 +119,23 @@ class RemoteBackend:
         return await self._list({"status": "open", "who": person})
 
     async def ended(self, wanted: Filter) -> list[Approval]:
-        return await self._list(wanted._asdict() | {"status": wanted.status or "ended"})
+        """Reads pages from the latest back. They overlap, since the times in a reply are cut to milliseconds."""
+        query = wanted._asdict() | {"status": wanted.status or "ended", "caller": None}
+        found: dict[str, Approval] = {}
+        while wanted.limit is None or len(found) < wanted.limit:
+            size = PAGE if found else min(wanted.limit or PAGE, PAGE)
+            page = await self._list(query | {"limit": size})
+            earlier = {each.key: each for each in page if each.key not in found}
+            found = earlier | found
+            if len(page) < size:
+                break
+            if not earlier:
+                raise RunError(f"over {PAGE} requests ended within a millisecond, so list them on the server")
+            query["until"] = min(ending_of(page[0]).time + 0.001, query["until"] or math.inf)
+        theirs = [
+            each for each in found.values() if not wanted.caller or fold(each.caller or "") == fold(wanted.caller)
+        ]
+        return theirs[-wanted.limit :] if wanted.limit else theirs
 
     @asynccontextmanager
     async def kept_running(self, settings: Mapping[str, Any]) -> AsyncIterator[Backend]:
@@ -188,9 +213,11 @@ class RemoteBackend:
             raise _UnavailableError(f"status {reply.status}")
         cause = self._without_token(given["error"])[:1000]
         if reply.status == 429:  # A longer pause is for the caller's limit in a minute, which also fails a local call.
-            raise _TooFastError(cause) if reply.retry_after == "1" else RunError(cause)
+            raise _TooFastError(cause) if reply.retry_after == "1" else TooManyError(cause)
         if reply.status == 408 or reply.status >= 500:
             raise _UnavailableError(cause)
+        if reply.status == 404 and cause == "Not Found":  # No route matched.
+            raise BadInputError(f"{self.url} serves no approvals; check the path in the URL")
         raise conflict(cause) if reply.status == 409 else BadInputError(cause)
 
     def _approval(self, given: Any, key: str | None = None) -> Approval:

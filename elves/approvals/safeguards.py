@@ -5,7 +5,7 @@ import sqlite3
 from elves.approvals import outbox, silence
 from elves.approvals.attempts import Attempts
 from elves.approvals.request import Request
-from elves.errors import RunError
+from elves.errors import BadInputError, RunError
 from elves.formats.names import fold
 
 MOST_A_MINUTE = 30
@@ -14,8 +14,8 @@ HEARTBEAT_SECONDS = 1.0
 """How often a server of links records that it is up. It is assumed to have stayed up for two more such intervals."""
 
 
-class TooManyError(RunError):
-    pass
+class TooManyError(RunError, BadInputError):
+    """A rate limit. It is a failure along the way, but released code catches it as BadInputError."""
 
 
 def check_rate(database: sqlite3.Connection, request: Request, per_minute: int | None) -> None:
@@ -25,7 +25,7 @@ def check_rate(database: sqlite3.Connection, request: Request, per_minute: int |
     if per_minute is not None:
         query = "SELECT count(*) FROM summaries WHERE caller = ? AND opened BETWEEN ? AND ?"
         if database.execute(query, (caller, *minute)).fetchone()[0] >= per_minute:
-            raise TooManyError(f"{caller} has opened {per_minute} requests in a minute, which is its limit")
+            raise TooManyError(f"{caller} has reached its limit of {per_minute} a minute for new requests")
         return
     query = """
         SELECT count(*) FROM people CROSS JOIN summaries USING (key)

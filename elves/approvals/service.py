@@ -68,13 +68,21 @@ class ApprovalService:
 
     def find(self, key: str) -> Request:
         """Raises UnknownKeyError. A caller's requests are unknown to every other token, and to MCP."""
-        key = read_line("a key", self.origin.full_key(read_line("a key", key)))
-        request = self.store.find(key)
+        key = read_line("a key", key)
+        request = self.store.find(read_line("a key", self.origin.full_key(key)))
         holder = None if self.origin.caller == MCP else self.origin.caller
         sees_all = self.origin.via in ("command", "python")
-        if not request or not (sees_all or request.terms.token_holder == holder):
-            raise UnknownKeyError(f"no request has the key {key!r} in {self.store.path.parent}")
-        return request
+        if request and (sees_all or request.terms.token_holder == holder):
+            return request
+        where = f"in {self.store.path.parent}{self._hint_at_a_callers(key)}" if sees_all else "among this caller's"
+        raise UnknownKeyError(f"no request has the key {key!r} {where}")
+
+    def _hint_at_a_callers(self, key: str) -> str:
+        """On the server's side, the caller ci's key `v3` is `ci/v3`."""
+        callers = [*(self.directory.group.file.callers if self.directory else ())]
+        callers += [request.terms.caller for request in self.store.open_requests() if request.terms.caller]
+        keys = dict.fromkeys(f"{caller}/{key}" for caller in callers)
+        return next((f"; did you mean {each!r}?" for each in keys if self.store.find(each)), "")
 
     async def ask(self, terms: Terms, wait: bool, watcher: Callable[[Request], None] = lambda _: None) -> Request:
         """Open or resume a request and, with `wait`, see it to its end. `watcher` is called with it after each poll."""

@@ -119,7 +119,7 @@ def reason_in_words(step: Step, label: str = "Reason") -> str:
 def effect_in_words(request: Request, effect: Effect) -> str:
     """What to tell someone who has just answered."""
     if effect == "late":
-        return f"Too late. {ending_in_words(request)} Your answer has been recorded."
+        return f"Too late. Your answer has been recorded. {ending_in_words(request)}"
     if effect == "outdated":
         return f"Your approval was not counted. The action has been edited to {shown_action(request)}"
     return ending_in_words(request)
@@ -188,7 +188,7 @@ def message(request: Request, kind: MessageKind, person: Person, zone: tzinfo, n
         title = "An edited action for you" if request.revision else "A decision for you"
         options = f"Options: {', '.join(terms.options)}."
         return title, f"{_abridged_question(request)}\n\n{options} {if_silent(request, person, zone, now)}"
-    about = gist(request) + (f" ({terms.key})" if terms.caller else "")
+    about = gist(terms.question) + (f" ({terms.key})" if terms.caller else "")
     if kind == "autonomy":
         notice = request.notice_for(person.id)
         assert notice
@@ -203,8 +203,8 @@ def message(request: Request, kind: MessageKind, person: Person, zone: tzinfo, n
     return "A teammate disagrees", f"{about}\n\n{late}. {stands}.{reason_in_words(dissent, 'Their reason')}"
 
 
-def gist(request: Request) -> str:
-    first_line = request.terms.question.splitlines()[0]
+def gist(question: str) -> str:
+    first_line = question.splitlines()[0]
     return first_line if len(first_line) <= TITLE_CHARACTERS else f"{first_line[: TITLE_CHARACTERS - 1]}…"
 
 
@@ -222,7 +222,7 @@ def _abridged_question(request: Request) -> str:
     if not is_abridged(request):
         return _whole_question(request)
     lines = "\n".join(particulars(request))
-    text = f"{gist(request)}\n\n{lines}" if lines else request.terms.question
+    text = f"{gist(request.terms.question)}\n\n{lines}" if lines else request.terms.question
     length = bisect(range(len(text) + 1), QUESTION_BYTES, key=lambda length: _size(text[:length])) - 1
     return f"{text[:length]}{'…' if length < len(text) else ''}\n(This is cut short. Read all of it before you answer.)"
 

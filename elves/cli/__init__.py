@@ -35,12 +35,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.enable()
         code = command.main(args) or 0
         sys.stdout.flush()
+    except (RunError, BrokerError, JournalWriteError) as error:  # First, since a rate limit is a BadInputError too.
+        _report(args.log_format, error.args)
+        return 1
     except (BadInputError, RefusedJournalError, UnknownPolicyError) as error:
         _report(args.log_format, error.args)
         return 2
-    except (RunError, BrokerError, JournalWriteError) as error:
-        _report(args.log_format, error.args)
-        return 1
     except PolicyError as error:
         _report_failed_policy(args.log_format, error)
         return 1

@@ -11,7 +11,7 @@ def ask(parser: ArgumentParser) -> None:
     parser.epilog = "Exits with 0 if the first option is chosen, 3 for another option or an edit, and 4 for none."
     add = parser.add_argument
     add("question", metavar="QUESTION")
-    add("--key", metavar="KEY", help="to run it again with this key carries on with the same request")
+    add("--key", metavar="KEY", help="names the request; asking again with this key resumes it")
     add("--action", metavar="JSON", help="exactly what would be done; people see it, and `friday claim` checks it")
     _add_terms(parser)
     add("--no-wait", action="store_true", help="return at once; run it again, or run `friday serve`, to carry it on")
@@ -30,7 +30,7 @@ def answer(parser: ArgumentParser) -> None:
     add("--as", dest="person", required=True, metavar="ID", help="who is answering")
     add("--reason", metavar="TEXT", help="why; the asker and the audit trail get it")
     add("--edit", metavar="JSON", help="approve this action in place of the one that was asked about")
-    add("--revision", type=int, metavar="N", help="approve only if the action has been edited just so many times")
+    add("--revision", type=int, metavar="N", help="approve only if the action has had exactly N edits")
     _add_place(parser)
     add("--json", action="store_true", help="print the request as JSON")
 
@@ -74,6 +74,7 @@ def history(parser: ArgumentParser) -> None:
     add("--to", dest="person", metavar="ID", help="only those that this person could answer")
     add("--last", type=int, metavar="N", help="only the latest N")
     _add_place(parser)
+    _add_server(parser)
     form = parser.add_mutually_exclusive_group().add_argument
     form("--json", action="store_true", help="print them as JSON, with every step")
     form("--csv", action="store_true", help="print them as CSV, one row each")

@@ -1,6 +1,7 @@
 """`friday ask`: hand a decision to people. The exit code says what came of it."""
 
 import asyncio
+import sys
 from argparse import Namespace
 
 from elves.approvals.actions import parse_action
@@ -19,6 +20,8 @@ def main(args: Namespace) -> int:
         print(approval.as_json())
     elif approval.decision is not None:
         print(printable(approval.decision))
+    elif approval.status == "open" and args.key is None:
+        print(f"The request is still open, and its key is {approval.key}.", file=sys.stderr)
     if approval.decision is None:
         return UNDECIDED
     return 0 if approval else ANOTHER_OPTION

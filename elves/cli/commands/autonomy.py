@@ -8,6 +8,7 @@ from elves.approvals.overview import Entry, overview
 from elves.approvals.service import service_at
 from elves.approvals.wording import span
 from elves.cli.approval_arguments import state_of
+from elves.cli.terminal.approvals import never_used
 from elves.errors import printable
 
 
@@ -18,7 +19,7 @@ def main(args: Namespace) -> None:
     elif entries:
         print("\n\n".join("\n".join(map(printable, _lines(entry))) for entry in entries))
     else:
-        print(printable(f"No request was ever made in {state_of(args)}. Is --state or --people as for `friday ask`?"))
+        print(printable(never_used(state_of(args))))
 
 
 def _lines(entry: Entry) -> list[str]:
@@ -27,8 +28,9 @@ def _lines(entry: Entry) -> list[str]:
         "ask": f"ask, and wait up to {span(entry.wait)}",
         "decide": f"decide, but ask about at least one in {SPOT_CHECK_EVERY}",
     }
+    caller = f" from {entry.caller}" if entry.caller else ""
     return [
-        f"{entry.kind or '(no kind)'} from {entry.caller or '(no caller)'}, proposing {entry.proposal!r}",
+        f"{entry.kind or 'requests with no kind'}{caller}, proposing {entry.proposal!r}",
         f"  record:  {counts}, of {entry.requests:,} in all",
         f"  learned: people accept {min(max(entry.chance_accepted, 0.001), 0.999):.1%}",
         f"  now:     Friday would {would[entry.would]}",

@@ -1,5 +1,6 @@
 """`friday history`: the requests that have ended, for reading or for export."""
 
+import asyncio
 import re
 import sys
 import time
@@ -7,12 +8,11 @@ from argparse import Namespace
 from datetime import datetime
 
 from elves.approvals.actions import write_json
-from elves.approvals.approval import Approval
-from elves.approvals.export import requests_as_csv
-from elves.approvals.service import service_at
-from elves.approvals.store import Filter
+from elves.approvals.export import approvals_as_csv
+from elves.approvals.store import Filter, Store
 from elves.cli.approval_arguments import state_of
-from elves.cli.terminal.approvals import ended_row
+from elves.cli.approval_backend import backend_of
+from elves.cli.terminal.approvals import ended_row, never_used
 from elves.errors import BadInputError, printable
 from elves.formats.spelling.spans import read_seconds
 from elves.formats.spelling.times import read_day, read_time
@@ -22,20 +22,20 @@ def main(args: Namespace) -> None:
     if args.last is not None and not 1 <= args.last <= 10**9:
         raise BadInputError(f"--last should be from 1 to a billion, not {args.last}")
     since, until = _moment("--since", args.since), _moment("--until", args.until)
-    service = service_at(state_of(args), args.people, "command")
-    if not service.store.path.exists():
-        raise BadInputError(
-            f"No request was ever made in {state_of(args)}. Is --state or --people as for `friday ask`?"
-        )
-    requests = service.ended(Filter(since, until, args.caller, args.kind, args.status, args.person, args.last))
+    backend = backend_of(args)
+    if args.server is None and not Store(state_of(args)).path.exists():
+        raise BadInputError(never_used(state_of(args)))
+    ended = asyncio.run(
+        backend.ended(Filter(since, until, args.caller, args.kind, args.status, args.person, args.last))
+    )
     if args.json:
-        print(write_json([Approval.of(each).as_dict() for each in requests], indent="  "))
+        print(write_json([each.as_dict() for each in ended], indent="  "))
     elif args.csv and sys.stdout.isatty():
-        print("\n".join(map(printable, requests_as_csv(requests).decode("utf-8-sig").splitlines())))
+        print("\n".join(map(printable, approvals_as_csv(ended).decode("utf-8-sig").splitlines())))
     elif args.csv:
-        sys.stdout.buffer.write(requests_as_csv(requests))
+        sys.stdout.buffer.write(approvals_as_csv(ended))
     else:
-        print("\n".join(map(ended_row, requests)) or "No ended request matches.")
+        print("\n".join(map(ended_row, ended)) or "No ended request matches.")
 
 
 def _moment(name: str, given: str | None) -> float | None:

@@ -8,7 +8,7 @@ from elves.approvals.approval import Approval
 from elves.approvals.service import service_at
 from elves.approvals.wording import how_to_answer
 from elves.cli.approval_arguments import state_of
-from elves.cli.terminal.approvals import heading, trail
+from elves.cli.terminal.approvals import heading, never_used, trail
 from elves.errors import printable
 
 
@@ -26,6 +26,6 @@ def main(args: Namespace) -> None:
         print(heading(request))
         print(printable(f"  {how_to_answer(request, args.person or 'ID', state_of(args))}"), end="\n\n")
     if not service.store.path.exists():
-        print(printable(f"No request was ever made in {state_of(args)}. Is --state or --people as for `friday ask`?"))
+        print(printable(never_used(state_of(args))))
     elif not requests:
         print(printable(f"No question awaits {f'{args.person}' if args.person else 'an answer'} in {state_of(args)}."))

@@ -1,12 +1,14 @@
 """Requests for approval, as the terminal shows them."""
 
 import sys
+import time
 from datetime import datetime
 from pathlib import Path
 
 from elves.approvals.actions import visible_json
+from elves.approvals.approval import Approval, ending_of, steps_of
 from elves.approvals.request import Request, Step
-from elves.approvals.wording import ending_in_words, gist, how_to_answer, particulars, reason_in_words
+from elves.approvals.wording import gist, how_to_answer, particulars, reason_in_words
 from elves.errors import printable
 
 _MESSAGES = {
@@ -18,26 +20,26 @@ _MESSAGES = {
 }
 
 
-def clock(time: float) -> str:
-    return f"{datetime.fromtimestamp(time).astimezone():%a %d %b %H:%M:%S}"
+def clock(moment: float) -> str:
+    return f"{datetime.fromtimestamp(moment).astimezone():%a %d %b %H:%M:%S}"
 
 
-def step_in_words(request: Request, step: Step, state: Path | None) -> str:
-    """`state` is the folder to name in a command that is suggested."""
-    who = "the webhook" if step.message == "webhook" else request.name_of(step.who)
+def never_used(state: Path) -> str:
+    return f"No request was ever made in {state}. Is --state or --people as for `friday ask`?"
+
+
+def step_in_words(approval: Approval, step: Step) -> str:
+    who = "the webhook" if step.message == "webhook" else approval.names.get(step.who or "", "Friday")
     message = _MESSAGES.get(step.message or "")
-    has_notify = any(each.has_notify for each in request.people if each.id == step.who)
     match step.what:
         case "opened":
-            return request.plan
-        case "asked" if not request.ending and not has_notify:
-            return f"{who} has no notify, so tell them to run: {how_to_answer(request, step.who or '', state)}"
+            return approval.plan
         case "links_down" if step.who:
             return f"{who} tried to answer, and was turned away: {step.detail}"
         case "approved" | "answered" | "late" | "outdated":
-            return _answer_in_words(request, step)
+            return _answer_in_words(who, step)
         case "decided" | "expired":
-            return ending_in_words(request)
+            return approval.summary
         case "withdrawn":
             return f"the request was withdrawn{_origin_in_words(step)}.{reason_in_words(step)}"
     return {
@@ -57,8 +59,7 @@ def step_in_words(request: Request, step: Step, state: Path | None) -> str:
     }[step.what]
 
 
-def _answer_in_words(request: Request, step: Step) -> str:
-    who = request.name_of(step.who)
+def _answer_in_words(who: str, step: Step) -> str:
     if step.via in ("command", "python"):
         answer = f"{step.detail!r} was given in {who}'s name{_origin_in_words(step)}"
     else:
@@ -85,43 +86,67 @@ def _origin_in_words(step: Step) -> str:
     }[step.via]
 
 
-def row(request: Request, step: Step, state: Path | None) -> str:
-    return printable(f"{clock(step.time)}  {step_in_words(request, step, state)}")
+def _told_locally(request: Request, state: Path) -> list[tuple[Step, str]]:
+    """Each step with its words. Someone who has no `notify` can only be told to run a command on this machine."""
+    approval = Approval.of(request)
+    unreachable = {person.id: person.name for person in request.people if not (person.has_notify or request.ending)}
+    told = []
+    for step in request.steps:
+        if step.what == "asked" and step.who in unreachable:
+            words = f"{unreachable[step.who]} has no notify, so tell them to run: "
+            told.append((step, words + how_to_answer(request, step.who, state)))
+        else:
+            told.append((step, step_in_words(approval, step)))
+    return told
 
 
-def trail(request: Request, state: Path | None) -> str:
+def _row(moment: float, words: str) -> str:
+    return printable(f"{clock(moment)}  {words}")
+
+
+def trail(request: Request, state: Path) -> str:
     opening = request.steps[0]
-    opened = [printable(f"{clock(opening.time)}  opened{_origin_in_words(opening)}")] if opening.via else []
-    return "\n".join([heading(request), *opened, *(row(request, step, state) for step in request.steps)])
+    opened = [_row(opening.time, f"opened{_origin_in_words(opening)}")] if opening.via else []
+    rows = [_row(step.time, words) for step, words in _told_locally(request, state)]
+    return "\n".join([heading(request), *opened, *rows])
 
 
-def ended_row(request: Request) -> str:
+def ended_row(approval: Approval) -> str:
     """The request in a line, and below it the steps that ended it and used it."""
-    assert request.ending
-    first_line = f"{clock(request.ending.time)}  {request.terms.key}  {request.status}  | {gist(request)}"
-    steps = (step for step in request.steps if step.what in ("approved", request.ending.what, "claimed"))
-    return "\n".join(map(printable, [first_line, *(f"  {step_in_words(request, step, None)}" for step in steps)]))
+    first_line = _row(ending_of(approval).time, f"{approval.key}  {approval.status}  | {gist(approval.question)}")
+    steps = (step for step in steps_of(approval) if step.what in ("approved", approval.status, "claimed"))
+    return "\n".join([first_line, *(printable(f"  {step_in_words(approval, step)}") for step in steps)])
 
 
 class Commentary:
-    """Tells each step once, on stderr. A failure that repeats is told once too."""
+    """Tells each step of a wait once, on stderr. A failure that repeats is told once too."""
 
-    def __init__(self, state: Path | None = None) -> None:
-        self._state = state
+    def __init__(self) -> None:
         self._told: set[str] = set()
 
-    def __call__(self, request: Request) -> None:
-        for step in request.steps:
-            words = step_in_words(request, step, self._state)
-            if step.what != "sending" and words not in self._told and not words.endswith("'s turn"):
-                self._told.add(words)
-                print(row(request, step, self._state), file=sys.stderr)
+    def of_local(self, state: Path, request: Request) -> None:
+        for step, words in _told_locally(request, state):
+            self._tell_step(step, words)
+
+    def of_remote(self, approval: Approval) -> None:
+        for step in steps_of(approval):
+            self._tell_step(step, step_in_words(approval, step))
+
+    def tell(self, words: str, moment: float | None = None) -> None:
+        if words not in self._told:
+            self._told.add(words)
+            print(_row(moment or time.time(), words), file=sys.stderr)
+
+    def _tell_step(self, step: Step, words: str) -> None:
+        if step.what != "sending" and not words.endswith("'s turn"):
+            self.tell(words, step.time)
 
 
 def heading(request: Request) -> str:
     terms = request.terms
+    when = f"{request.status} {clock(request.ending.time)}" if request.ending else f"until {clock(request.deadline)}"
     lines = [
-        f"{terms.key}  for {', '.join(person.id for person in request.people)}, until {clock(request.deadline)}",
+        f"{terms.key}  for {', '.join(person.id for person in request.people)}, {when}",
         *(f"  | {line}" for line in terms.question.splitlines()),
         *(f"  {line}" for line in particulars(request)),
         *([f"  Before the edit: {visible_json(terms.action or '')}"] if request.is_edited else []),

@@ -136,13 +136,13 @@ def test_each_caller_has_its_own_limit(team, clock):
     for origin, limit in ((CI, 2), (SHOP, 30)):
         for _ in range(limit):
             opened(service.acting_for(origin), kind="deploy")
-        with pytest.raises(TooManyError, match=f"{limit} requests in a minute"):
+        with pytest.raises(TooManyError, match=f"{limit} (requests in )?a minute"):
             opened(service.acting_for(origin), kind="deploy")
     clock.shift(61)
     assert opened(service.acting_for(CI), kind="deploy").status == "open"
 
 
-def test_a_backup_who_is_not_messaged_does_not_count_and_the_limit_is_not_bad_input(team, clock, friday):
+def test_a_backup_who_is_not_messaged_does_not_count_and_the_limit_exits_with_1(team, clock, friday):
     service = service_at(team.state, team.file)
     for first in ["ana"] * 30 + ["ben"] * 5:
         opened(service, to=[first, "chen"], within="1 h")

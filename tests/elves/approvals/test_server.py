@@ -157,11 +157,60 @@ def test_each_caller_has_its_own_rate(server, monkeypatch):
     assert server.approvals("shop").pending() == []
 
 
-def test_a_callers_limit_for_a_minute_is_a_failure_and_not_bad_input(server, clock):
-    server.restart(callers={"shop": {"kinds": ["refund"], "per_minute": 1}})
-    refund(server)
-    with pytest.raises(RunError, match=r"^shop has opened 1 requests in a minute"):
-        refund(server, key="another")
+def test_a_callers_limit_for_a_minute_is_a_failure_that_released_code_still_catches(server, as_ci, clock):
+    server.restart(callers={"ci": {"kinds": ["refund"], "per_minute": 1}})
+    refund(server, "ci")
+    with pytest.raises(RunError, match=r"^ci has reached its limit of 1 a minute") as refusal:
+        refund(server, "ci", key="another")
+    assert isinstance(refusal.value, BadInputError)
+    assert as_ci("ask", "Refund?", "--kind", "refund")[0] == 1
+    asking = {"question": "Refund?", "kind": "refund"}
+    assert server.http.post("/api/approvals", json=asking, headers=server.headers("ci")).status_code == 429
+
+
+def test_a_caller_exports_its_own_history_as_the_owner_would(server, as_ci, friday):
+    refund(server, "ci", action=parse_json(V3))
+    server.answer("ana", "ci/k", edit={"tag": "v2"}, reason="v3 is broken")
+    refund(server, "shop")
+    server.answer("ana", "shop/k")
+
+    for form in [], ["--csv"]:
+        on_the_server = friday("history", "--state", server.team.state, "--caller", "ci", *form)[1]
+        assert "v3 is broken" in on_the_server
+        assert as_ci("history", *form)[:2] == (0, on_the_server.replace("ci/k", "k"))
+    [exported] = parse_json(as_ci("history", "--json")[1])
+    assert (exported["original_action"], exported["action"]) == (parse_json(V3), {"tag": "v2"})
+    assert as_ci("history", "--caller", "shop")[1] == "No ended request matches.\n"
+
+
+def test_a_history_of_many_pages_comes_whole(server, monkeypatch, clock):
+    monkeypatch.setattr(remote, "PAGE", 3)
+    shop, keys = server.approvals("shop"), list("abcdefgh")
+    for key in keys:
+        refund(server, key=key)
+        shop.withdraw(key)
+        clock.shift(1)
+    assert [each.key for each in shop.ended()] == keys
+    assert [each.key for each in shop.ended(limit=4)] == keys[-4:]
+
+
+def test_the_agent_is_told_each_step_and_the_key_that_it_left_to_friday(server, as_ci):
+    told = as_ci("ask", "Ship?", "--kind", "deploy", "--no-wait")[2]
+    key = told.partition("its key is ")[2].strip(".\n")
+    until(lambda: server.store.find(f"ci/{key}").reached("ben"))
+    server.answer("ana", f"ci/{key}")
+    told = as_ci("ask", "Ship?", "--kind", "deploy", "--no-wait", "--key", key)[2].lower()
+    assert "the question was sent to ben" in told
+    assert "ana answered 'approve' over http with their link" in told
+
+
+def test_a_mistaken_key_or_path_gets_a_hint(server, as_ci, friday):
+    refund(server, "ci")
+    assert "did you mean 'ci/k'?" in friday("answer", "k", "approve", "--as", "ana", "--state", server.team.state)[2]
+    assert as_ci("claim", "x")[2] == "no request has the key 'x' among this caller's\n"
+    code, _, error = friday("claim", "k", "--server", f"{server.url}/elsewhere")
+    assert code == 2
+    assert "check the path" in error
 
 
 def test_past_the_limit_on_long_polls_a_call_returns_at_once(server, monkeypatch):

@@ -37,6 +37,7 @@ def test_the_trail_tells_a_command_from_a_tap(at, tmp_path, monkeypatch):
         take_answer(request, Answer("chen", "approve", Origin("button")), now)
 
     trail = at("pending", "k")[1]
+    assert trail.startswith("k  for ana, ben, chen, answered ")
     assert f"opened by the OS user {USER} on the command line" in trail
     assert f"'approve' was given in ana's name by the OS user {USER} on the command line." in trail
     assert f"'approve' was given in ben's name by the OS user {USER} from Python." in trail
