@@ -139,7 +139,8 @@ def _key_hint(key: str, known: list[str]) -> str:
 
 
 def _cause(error: ErrorDetails, where: Where) -> str:
-    key = next((step for step in reversed((*where, *error["loc"])) if isinstance(step, str)), "the file")
+    names = [step for step in (*where, *error["loc"]) if isinstance(step, str) and step != "[key]"]  # pydantic's mark
+    key = names[-1] if names else "the file"
     given = error["input"]
     message = error["msg"].removeprefix("Value error, ")
     match error["type"]:

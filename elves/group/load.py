@@ -136,17 +136,19 @@ def load_group(path: Path, is_served: bool = True) -> Group:
 
 
 def _check_there_is_work(document: Document, group: Group) -> None:
-    """Refuse a group or a person for whom Friday could do nothing. `notify` or a kind is enough, for approvals."""
-    approvers = {who for who, each in group.people.items() if each.notify}
-    approvers |= {who for kind in group.file.kinds.values() for who in kind.to}
+    """Refuse a group or a person for whom Friday could do nothing. `notify` or a kind is enough, for approvals.
+
+    With kinds, anyone in the file has a part, since a caller may ask on their behalf.
+    """
+    in_approvals = {who for who, each in group.people.items() if each.notify or group.file.kinds}
     has_work = bool(group.file.lunch) or any(each.calendar for each in group.people.values())
-    if not has_work and not approvers:
+    if not has_work and not in_approvals:
         document.fault((), "nobody has a 'calendar' or 'notify', so Friday would have nothing to do")
-    elif not has_work:
+    elif not has_work and not group.file.kinds:
         group.notes.append("nobody has a 'calendar', so Friday will serve only approvals")
     for who, member in group.people.items():
         need = f"{who} needs a 'calendar', or an 'email' by which to be found in the others'"
-        if member.is_only_for_approvals and who not in approvers:
+        if member.is_only_for_approvals and who not in in_approvals:
             document.fault(("people", who, ""), need)
         elif member.is_only_for_approvals and has_work:
             group.notes.append(f"to be in any meeting, {need}")

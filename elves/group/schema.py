@@ -210,5 +210,5 @@ class GroupFile(Section):
     def _has_a_zone_if_it_needs_one(self) -> Self:
         is_local = any(each.calendar or (each.quiet_hours and not each.timezone) for each in self.people.values())
         if (is_local or self.lunch) and "timezone" not in self.model_fields_set:
-            raise ValueError("'timezone' is missing")
+            raise ValueError("'timezone' is missing, such as Europe/Lisbon; calendars, quiet hours and lunch need one")
         return self

@@ -10,6 +10,7 @@ from elves.approvals.origin import Origin
 from elves.approvals.safeguards import TooManyError
 from elves.approvals.service import service_at
 from elves.approvals.store import UnknownKeyError
+from tests.stories import write
 
 REFUND = {"to": "ana", "within": "1 h", "on_silence": "proposal", "cost_if_wrong": 100, "cost_per_hour": 60}
 GATES = {
@@ -160,10 +161,20 @@ def test_a_kind_works_with_a_people_file_and_no_server(team, friday):
     assert friday(*asking, "--state", team.state)[0] == 2
 
 
+def test_a_served_file_may_have_someone_who_is_only_asked_for(tmp_path, friday):
+    file = write(tmp_path, GATES | {"people": {who: {} for who in ("ana", "ben", "chen", "dana")}})
+    code, output, error = friday("serve", file, "--check")
+    assert (code, error) == (0, "")
+    deploy, refund, _ = output.splitlines()
+    assert deploy.startswith("deploy: 2 of ana, ben, chen must answer within 2 h. Silence decides nothing.")
+    assert deploy.endswith("It is open to ci and shop.")
+    assert "Friday may choose the proposal. Friday may earn the right not to ask. No message reaches ana" in refund
+
+
 @pytest.mark.parametrize(
     ("top", "cause"),
     [
-        ({"callers": {"MCP": {"kinds": "deploy"}}}, "no caller may have that name"),
+        ({"callers": {"MCP": {"kinds": "deploy"}}}, ": MCP: 'mcp' begins the keys"),
         ({"callers": {"ci/x": {"kinds": "deploy"}}}, "only letters, digits"),
         ({"callers": {"ci": {"kinds": "delpoy"}}}, "unknown kind 'delpoy'; did you mean 'deploy'"),
         ({"kinds": {"k": {"to": "anna", "within": "1 h"}}}, "unknown person 'anna'; did you mean 'ana'"),

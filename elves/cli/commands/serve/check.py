@@ -1,4 +1,4 @@
-"""`friday serve --check`: reads the calendars once, tries each login for writing, and lists the coming meetings."""
+"""`friday serve --check`: lists the kinds and the coming meetings, and tries each login for writing."""
 
 import asyncio
 from contextlib import closing
@@ -8,8 +8,11 @@ from zoneinfo import ZoneInfo
 
 import structlog
 
+from elves.approvals.wording import listed, span
 from elves.calendars.write_back import UNREACHABLE, probe
 from elves.errors import BadInputError, printable
+from elves.formats.names import fold
+from elves.group.gates import KindSection
 from elves.group.load import Group
 from elves.group.schema import MemberSection
 from elves.live.adapters.sources import Calendars
@@ -19,6 +22,30 @@ log = structlog.get_logger()
 
 
 async def check(group: Group) -> None:
+    for name, kind in group.file.kinds.items():
+        print(printable(f"{name}: {_terms_of(group, name, kind)}"))
+    if not group.file.kinds or any(member.calendar or member.write_back for member in group.people.values()):
+        await _check_calendars(group)
+
+
+def _terms_of(group: Group, name: str, kind: KindSection) -> str:
+    """What the owner has allowed, in words, so that a mistake in it shows."""
+    callers = [caller for caller, section in group.file.callers.items() if fold(name) in map(fold, section.kinds)]
+    sentences = [f"{kind.approvers} of {', '.join(kind.to)} must answer within {span(kind.within)}."]
+    if fold(kind.on_silence) == "fail" or kind.approvers > 1:
+        sentences.append("Silence decides nothing.")
+    else:
+        choice = "the proposal" if fold(kind.on_silence) == "proposal" else repr(kind.on_silence)
+        sentences.append(f"On silence, Friday may choose {choice}.")
+    if kind.autonomy == "earned":
+        sentences.append("Friday may earn the right not to ask.")
+    if unreachable := [who for who in kind.to if not group.people[who].notify]:
+        sentences.append(f"No message reaches {listed(unreachable)}, for lack of 'notify'.")
+    sentences.append(f"It is open to {listed(callers)}." if callers else "No caller may ask for it.")
+    return " ".join(sentences)
+
+
+async def _check_calendars(group: Group) -> None:
     with closing(Calendars(group, None)) as calendars:
         await asyncio.gather(*map(calendars.refresh, calendars.sources))
     coming = [each for each in calendars.merged_events if each.start > datetime.now(UTC)]
