@@ -148,6 +148,10 @@ class Ledger:
         """The organizer may have changed the meeting since their calendar was last read, so news waits for that."""
         if history := self.at(occurrence):
             before = history.account.meeting or as_booked(meeting)
+            announced = history.latest.meeting if history.latest.listing.occurrence == occurrence else None
+            if announced and meeting.status == "cancelled":  # That news takes back no absence, so each is kept for now.
+                absences = {who: announced.said[who] for who in announced.absent}
+                meeting = meeting.model_copy(update={"said": meeting.said | absences})
             history.account = history.account.model_copy(update={"meeting": meeting})
             if has_news(before, meeting):
                 history.announce_soon(now)

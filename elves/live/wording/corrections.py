@@ -44,7 +44,7 @@ def _parts(voice: Voice, reader: str, now: datetime, heard: Account | None, acco
         if was_due:
             yield from _loss(voice, now, before, account)
         return
-    talks_before = before.talks
+    last_heard = before
     is_rescheduled = not before.includes(reader) or before.listing.occurrence != account.listing.occurrence
     if is_rescheduled:
         was_told_to_stay_away = before.is_off or before.is_over_for(reader)
@@ -60,8 +60,7 @@ def _parts(voice: Voice, reader: str, now: datetime, heard: Account | None, acco
     if voice.reader and not account.is_off:
         yield from _wait_results(voice, now, before, account)
     if voice.reader and not account.is_cancelled:
-        for role in talks_before | account.talks:
-            yield _talk(voice, voice.clock(account.start, now), role, talks_before.get(role), account.talks.get(role))
+        yield from _talks(voice, now, last_heard, account)
 
 
 def _loss(voice: Voice, now: datetime, before: Account, account: Account) -> Iterator[str]:
@@ -118,9 +117,19 @@ def _excuses(voice: Voice, now: datetime, before: Account, account: Account) -> 
             yield f"{voice.whose(who)} calendar no longer has them out of office at {start}"
 
 
+def _talks(voice: Voice, now: datetime, before: Account, account: Account) -> Iterator[str]:
+    """Someone for whom the meeting was off has heard nothing of its talks meanwhile, so they are told afresh."""
+    start = voice.clock(account.start, now)
+    for role in before.talks | account.talks:
+        earlier = before.talks.get(role)
+        talk = account.talks.get(role)
+        if talk and before.is_over_for(voice.reader):
+            yield f"{_is(voice, talk.holder) if talk.holder else 'so far nobody is'} the {role} for {start}"
+        elif any(each and voice.reader in (*each.members, each.holder) for each in (earlier, talk)):
+            yield _talk(voice, start, role, earlier, talk)
+
+
 def _talk(voice: Voice, start: str, role: str, before: Talk | None, talk: Talk | None) -> str:
-    if not any(each and voice.reader in (*each.members, each.holder) for each in (before, talk)):
-        return ""
     was = before.holder if before else None
     holder = talk.holder if talk else None
     status = talk.status if talk else "vacated"

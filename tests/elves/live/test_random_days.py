@@ -72,7 +72,7 @@ class Reader:
 
     def _read_of_people(self, sentence):
         if found := re.search(r"(\w+) (?:is|are) (no longer )?the presenter", sentence):
-            self.presenter = None if found[2] else found[1].lower().replace("you", self.name)
+            self.presenter = None if found[2] or found[1] == "nobody" else found[1].lower().replace("you", self.name)
         if found := re.match(r"(\w+) will not attend", sentence):
             self.absent.add(found[1].lower())
         elif found := re.match(r'(\w+) (is coming|is expected|expects|now expects|has taken back "will)', sentence):

@@ -259,7 +259,7 @@ def talk(phone_day):
 
 def ben_wins(day, chen_is_willing=True):
     day.about_the_talk("ben", says="bid", willing=True).about_the_talk("chen", says="bid", willing=chen_is_willing)
-    day.until("08:06").about_the_talk("ana", says="assign", choice="ben").until("08:07")
+    day.until("08:07")
     assert day.pushed("ben")[1].startswith("You are the presenter for 10:00.")
     day.pushes.clear()
     return day
