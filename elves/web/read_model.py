@@ -234,7 +234,7 @@ class ReadModel:
                 self._follow_outcome(subject, line)
         if subject.start != before:
             for who in subject.members:
-                if number := self.people[who].questions.get((id, "meeting")):
+                for number in (each for (about, _), each in self.people[who].questions.items() if about == id):
                     self.questions[number].moved_to = subject.start
         if subject.is_over:  # A reminder can still be answered once a meeting has begun.
             for who in subject.members:

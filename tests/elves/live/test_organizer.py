@@ -158,6 +158,12 @@ def test_she_gets_one_push_however_often_he_asks_and_her_next_address_in_time(ph
     assert day.pushed("chen") == []
 
 
+def test_her_question_says_so_if_the_start_changes_meanwhile(asked):
+    read_model = ReadModel.of(asked.do("ana", says="delay", minutes=5).until("09:53").story.lines)
+    [number] = read_model.people["ana"].questions.values()
+    assert read_model.questions[number].text(UTC).endswith("It now starts at 10:05.")
+
+
 def test_a_request_outlives_a_new_booking(asked):
     asked.events = [meeting(busy=(at("12:00"),))]
     assert asked.until("09:53").do("ana", says="allow").until("09:55").feed("ana") == ["10:10"]
