@@ -32,16 +32,18 @@ def test_an_order_that_may_have_arrived_is_never_repeated(group, mishap):
     ben["constraints"] = ["require action = order"]
     group.services.calendar = 200, calendar()
     group.services.slow = {"shop": 2}
-    with group.served(top, ben=ben):
+    with group.served(top, ana=ben, ben=ben):
         until(lambda: "shop" in group.services.tries)
         if mishap == "crash":
             group.process.kill()
         else:
             until(lambda: group.messages("ben", "not confirmed"))
-    with group.served(top, ben=ben):
+    with group.served(top, ana=ben, ben=ben):
         [told, *_] = until(lambda: group.messages("ben", "not confirmed"))
         [order] = until(lambda: group.messages("shop", "Soup"))
         assert re.match(r"Lunch order \d{6}", order)[0] in told
+        assert sorted(re.findall(r"Soup, for (\w+)", order)) == ["Ana", "Ben"]
+        until(lambda: group.messages("ana", "not confirmed"))
         assert group.services.tries.count("shop") == 1
 
 
