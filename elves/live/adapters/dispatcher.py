@@ -158,9 +158,11 @@ class Dispatcher:
         news = (each for each in self._queue if each.notification.kind == "news")
         wanted = (each for each in news if each.next_try <= wall or not each.may_have_arrived)
         ready = [each for each in wanted if each is first or self._may_go(wall, each)]
+        ready.sort(key=lambda each: each.next_try > wall)  # What is due comes first, or it might never get a turn.
         questions = [each for each in ready if each.notification.question]
-        questions.sort(key=lambda each: each.notification.needed_by or each.notification.expires)
-        return [*questions[:1], *(each for each in ready if not each.notification.question)][:MOST_PARTS]
+        urgent = min(questions, key=lambda each: (each.next_try > wall, _needed_by(each.notification)), default=None)
+        others = [each for each in ready if not each.notification.question]
+        return ([urgent, *others] if urgent else others)[:MOST_PARTS]
 
     def _may_go(self, wall: float, pending: PendingNotification) -> bool:
         """If the message may not go now, this puts it off, or takes it off the queue."""
@@ -286,6 +288,10 @@ def named(key: str, urls: Iterable[SecretStr]) -> dict[str, str]:
     """The URLs under a key of the group file, each by a name that is safe to log."""
     texts = enumerate((each.get_secret_value() for each in urls), start=1)
     return {f"{key} {number} ({url.partition(':')[0][:20]})": url for number, url in texts}
+
+
+def _needed_by(question: Notification) -> datetime:
+    return question.needed_by or question.expires
 
 
 def _time(wall: float) -> datetime:

@@ -234,6 +234,16 @@ def test_news_and_a_question_that_fall_due_together_are_one_push_with_the_questi
     assert push.has_buttons_to_answer
 
 
+def test_two_questions_that_waited_for_a_phone_each_get_a_push_with_buttons(phone_day):
+    day = phone_day(top=TALK)
+    day.events = [meeting(online=True, key="call"), meeting("82:00")]
+    day.down = {"ben"}
+    day.until("09:58", asleep=True).wait_for("ben", title="Call").until("10:00").down = set()
+    pushes = [each for each in day.until("10:10").pushes if each.to == "ben"]
+    assert sorted(each.text.split()[0] for each in pushes) == ["Ana", "Are"]
+    assert all(each.has_buttons_to_answer for each in pushes)
+
+
 @pytest.mark.parametrize("was_sent", [False, True])
 def test_what_the_keeper_refused_is_corrected_only_if_it_was_reported(morning, was_sent):
     day = morning()
