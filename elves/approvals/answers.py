@@ -75,8 +75,11 @@ def take_answer(request: Request, answer: Answer, now: float) -> Effect:
 
 
 def _who_answers(request: Request, name: str) -> Person:
-    if person := request.person(name):
+    person = request.person(name)
+    if person and person in request.eligible:
         return person
+    if person:
+        raise BadInputError(f"the people file has changed, and {person.name} may no longer answer this")
     if fold(name) == fold(request.terms.on_behalf_of or ""):
         raise BadInputError(f"this was asked on behalf of {name[:80]!r}, who therefore may not answer it")
     ids = [each.id for each in request.people]

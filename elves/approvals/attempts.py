@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from elves.approvals.request import Request
+from elves.errors import RunError
 from elves.formats.names import digest_of
 
 
@@ -31,11 +32,17 @@ class Attempts:
 
     @contextmanager
     def under_way(self, attempt: Attempt) -> Iterator[None]:
-        """Mark an answer for as long as it is being handled. Two taps at once each have their own mark."""
+        """Mark an answer for as long as it is being handled. Two taps at once each have their own mark.
+
+        If the store fails, the answer is lost, so a mark stays.
+        """
         name = f"{attempt.name}.{secrets.token_hex(4)}"
         self.mark(name)
         try:
             yield
+        except RunError:
+            self.mark(attempt.name)
+            raise
         finally:
             self.clear(name)
 

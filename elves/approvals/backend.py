@@ -81,12 +81,15 @@ class LocalBackend:
         return self._view(request)
 
     async def pending(self, person: str | None, shown: bool) -> list[Approval]:
-        found = await on_its_own_thread(partial(self.service.pending, person, shown))
-        return [self._view(request) for request in found if self.service.origin.caller in (None, request.terms.caller)]
+        def ours() -> list[Approval]:
+            found = self.service.pending(person, shown)
+            return [self._view(each) for each in found if self.service.origin.caller in (None, each.terms.caller)]
+
+        return await on_its_own_thread(ours)
 
     async def ended(self, wanted: Filter) -> list[Approval]:
         wanted = wanted._replace(caller=self.service.origin.caller or wanted.caller)
-        return [self._view(request) for request in await on_its_own_thread(partial(self.service.ended, wanted))]
+        return await on_its_own_thread(lambda: [self._view(request) for request in self.service.ended(wanted)])
 
     @asynccontextmanager
     async def kept_running(self, settings: Mapping[str, Any]) -> AsyncIterator[Backend]:

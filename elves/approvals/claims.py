@@ -5,20 +5,27 @@ from elves.approvals.origin import Origin
 from elves.approvals.request import Request, Step
 from elves.approvals.wording import span
 
+RETRY_SECONDS = 300
+"""How long a claim may be sent again. Without a limit, a client that always sent one id would win again and again."""
+
 
 class NotClaimableError(Exception):
     """There is no approval to use, so the action must not be carried out. Exit 4."""
 
 
-def take_claim(request: Request, action: str | None, origin: Origin, now: float, attempt: str | None) -> str | None:
+def take_claim(
+    request: Request, action: str | None, origin: Origin, now: float, attempt: str | None, objection: str | None = None
+) -> str | None:
     """Use the approval up and return None, or return why that cannot be done. Each cause goes in the trail once.
 
     `attempt` is a random id. A client that lost the reply sends the same id again, and is again told that it won.
+    `objection` is a cause, found outside the request, to refuse a claim that is otherwise good.
     """
     claim = request.first("claimed")
-    if claim and attempt is not None and claim.attempt == attempt and not _mismatch(request, action):
+    is_a_retry = claim and attempt is not None and claim.attempt == attempt and now <= claim.time + RETRY_SECONDS
+    if is_a_retry and not _mismatch(request, action):
         return None
-    cause = _why_there_is_no_approval(request, now) or _mismatch(request, action)
+    cause = _why_there_is_no_approval(request, now) or _mismatch(request, action) or objection
     if not cause:
         request.steps.append(Step.by(origin, now, "claimed", attempt=attempt))
     elif not any((step.what, step.detail) == ("claim_refused", cause) for step in request.steps):

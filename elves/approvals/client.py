@@ -43,7 +43,9 @@ def _blocking(function: Callable[P, Coroutine[Any, Any, T]]) -> Callable[P, T]:
 
 
 class Approvals:
-    """Hands decisions to people. Each method has an async version, such as `ask_async`. All raise BadInputError.
+    """Hands decisions to people. Each method has an async version, such as `ask_async`.
+
+    A call that is refused raises BadInputError. One that meets a rate limit, or a store or server that fails, RunError.
 
     Requests are kept in the folder `state`, which several processes may share. `people` is a group file, which says how
     each person is notified. Without one, people answer by `friday pending` and `friday answer`.

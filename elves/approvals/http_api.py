@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, Literal, TypeVar
 
 from pydantic import AliasChoices, BaseModel, Field
@@ -13,6 +14,7 @@ from starlette.responses import Response
 from starlette.routing import BaseRoute, Route
 
 from elves.approvals.actions import parse_json, write_json
+from elves.approvals.approval import Approval
 from elves.approvals.backend import LocalBackend
 from elves.approvals.claims import NotClaimableError
 from elves.approvals.database import DamagedStoreError
@@ -30,6 +32,7 @@ from elves.formats.validation import OneOrMore
 from elves.group.load import Group
 from elves.http.guard import checked, content_of, token_in
 from elves.http.tokens import Tokens, owner_of_caller
+from elves.workers import on_its_own_thread
 
 LONGEST_WAIT = 60
 MOST_LISTED = 1000
@@ -46,7 +49,7 @@ _STATUSES: dict[type[Exception], int] = {
 """The first class that an error belongs to gives its status."""
 
 M = TypeVar("M", bound=BaseModel)
-Handler = Callable[[WebRequest, LocalBackend], Awaitable[dict[str, Any]]]
+Handler = Callable[[WebRequest, LocalBackend], Awaitable[Approval | list[Approval]]]
 
 
 class Asking(Stored):
@@ -108,7 +111,8 @@ class HttpApi:
         async def respond(web_request: WebRequest) -> Response:
             backend = LocalBackend(self.service.acting_for(self._origin(web_request)), sends=False)
             try:
-                return Response(write_json(await handler(web_request, backend)), media_type="application/json")
+                found = await handler(web_request, backend)
+                return Response(await on_its_own_thread(partial(_as_json, found)), media_type="application/json")
             except (BadInputError, RunError, NotClaimableError) as error:
                 status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
                 cause = str(error).replace(str(self.service.store.path.parent), "the state folder")
@@ -127,11 +131,11 @@ class HttpApi:
         need = "what `friday serve --caller-token NAME` or `--agent-token` prints"
         raise HTTPException(401, f"The token is missing, wrong or revoked. This needs {need}.")
 
-    async def _open(self, web_request: WebRequest, backend: LocalBackend) -> dict[str, Any]:
+    async def _open(self, web_request: WebRequest, backend: LocalBackend) -> Approval:
         asked = dict(await _body(web_request, Asking))
-        return (await backend.ask(asked.pop("question"), asked, wait=False)).as_dict()
+        return await backend.ask(asked.pop("question"), asked, wait=False)
 
-    async def _check(self, web_request: WebRequest, backend: LocalBackend) -> dict[str, Any]:
+    async def _check(self, web_request: WebRequest, backend: LocalBackend) -> Approval:
         key = web_request.path_params["key"]
         seconds = min(checked(Checking, dict(web_request.query_params)).wait, LONGEST_WAIT)
         approval = await backend.check(key)
@@ -140,7 +144,7 @@ class HttpApi:
             with self.long_polls.watching(origin.full_key(approval.key), origin.caller) as ended:
                 await self._wait(web_request, ended, seconds)
             approval = await backend.check(key)
-        return approval.as_dict()
+        return approval
 
     async def _wait(self, web_request: WebRequest, ended: asyncio.Event, seconds: float) -> None:
         """Each second, see whether the caller has hung up or been revoked."""
@@ -152,15 +156,15 @@ class HttpApi:
             if await web_request.is_disconnected():
                 return
 
-    async def _claim(self, web_request: WebRequest, backend: LocalBackend) -> dict[str, Any]:
+    async def _claim(self, web_request: WebRequest, backend: LocalBackend) -> Approval:
         body = await _body(web_request, Claiming)
-        return (await backend.claim(web_request.path_params["key"], body.action, body.attempt)).as_dict()
+        return await backend.claim(web_request.path_params["key"], body.action, body.attempt)
 
-    async def _withdraw(self, web_request: WebRequest, backend: LocalBackend) -> dict[str, Any]:
+    async def _withdraw(self, web_request: WebRequest, backend: LocalBackend) -> Approval:
         body = await _body(web_request, Withdrawing)
-        return (await backend.withdraw(web_request.path_params["key"], body.reason)).as_dict()
+        return await backend.withdraw(web_request.path_params["key"], body.reason)
 
-    async def _list(self, web_request: WebRequest, backend: LocalBackend) -> dict[str, Any]:
+    async def _list(self, web_request: WebRequest, backend: LocalBackend) -> list[Approval]:
         if backend.service.origin.is_the_agent_token:
             raise NotAllowedError("the agent token cannot list requests; a caller's token lists that caller's own")
         query = checked(Listing, dict(web_request.query_params))
@@ -172,7 +176,12 @@ class HttpApi:
             found = await backend.ended(
                 Filter(query.since, query.until, None, query.kind, status, query.who, query.limit)
             )
-        return {"approvals": [each.as_dict() for each in found[-query.limit :]]}
+        return found[-query.limit :]
+
+
+def _as_json(found: Approval | list[Approval]) -> str:
+    """A long list takes too long to write for the event loop."""
+    return write_json({"approvals": [each.as_dict() for each in found]} if isinstance(found, list) else found.as_dict())
 
 
 async def _body(web_request: WebRequest, schema: type[M]) -> M:

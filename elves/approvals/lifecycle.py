@@ -43,10 +43,10 @@ def _next_turn(request: Request, now: float) -> tuple[float, Person] | None:
     failed = {who for who in asked if request.first("failed", "unconfirmed", "cut_off", who=who)}
     unreached = {who for who in failed if request.reached(who) is None}
     approved_by = request.approved_by()
-    able = (set(asked) - unreached) | set(approved_by)
+    able = ({person.id for person in request.eligible if person.id in asked} - unreached) | set(approved_by)
     needs_a_substitute = bool(asked) and (asked[-1] in unreached or len(able) < request.terms.approvers)
     turns = []
-    for person in request.people:
+    for person in request.eligible:
         turn = now if needs_a_substitute else person.turn
         if turn is not None and person.id not in (*asked, *approved_by):
             turns.append((person.free_from(max(turn, now)), person))

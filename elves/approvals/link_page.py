@@ -110,12 +110,16 @@ class LinkPage:
 
     def _takes_an_answer(self) -> bool:
         ending = self.request.ending
+        if self.request.first("removed", who=self.who):
+            return False
         return not ending or not (ending.what == "withdrawn" or ending.who == self.who or self.effect)
 
     def _hint(self) -> str:
         request = self.request
         if self.effect == "late":
             return "Your answer has been recorded."
+        if request.first("removed", who=self.who):
+            return "The people file has changed, and you may no longer answer this."
         if not self._takes_an_answer():
             return ""
         if request.ending:

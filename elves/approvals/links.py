@@ -11,7 +11,7 @@ from starlette.requests import Request as WebRequest
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from elves.approvals import link_page, silence
+from elves.approvals import gates, link_page, silence
 from elves.approvals.answers import take_answer
 from elves.approvals.attempts import Attempt
 from elves.approvals.directory import Directory
@@ -144,7 +144,8 @@ class Links:
             return LinkPage(request, link.who, zone, name_of)
         with self.store.changing(link.key) as (request, now):
             try:
-                effect = take_answer(request, submission.answer(request, link.who, link.revision), now)
+                name = gates.name_in(request, link.who, self.directory)
+                effect = take_answer(request, submission.answer(request, name, link.revision), now)
             except BadInputError as error:
                 silence.note_turned_away(request, link.who, str(error), now)
                 return LinkPage(request, link.who, zone, name_of, submission, fault=str(error))
@@ -169,7 +170,7 @@ class Links:
                     requests = await on_its_own_thread(partial(self.store.open_requests, who))
                 except (BadInputError, RunError):
                     return JSONResponse({"error": "Friday cannot read its store."}, 503)
-                theirs = [request for request in requests if who not in request.approved_by()]
+                theirs = [request for request in requests if request.waits_for(who)]
                 entries = [link_page.entry(request, self._path(request, who).lstrip("/")) for request in theirs]
                 return JSONResponse({"approvals": entries})
         return JSONResponse({"error": "This takes a person's token."}, 401)

@@ -38,10 +38,11 @@ class Message(NamedTuple):
 
 def messages(request: Request, now: float) -> Iterator[Message]:
     """The messages that are still to be sent, each with the time of its next try."""
+    under_way = {(step.who, step.message) for step in tries_under_way(request)}
     for person, kind, since in _required_messages(request):
         tries = tries_of(request, person, kind)
         results = [step.what for step in tries if step.what != "sending"]
-        needs_no_try = bool(tries) and tries[-1].what in ("sending", "sent")
+        needs_no_try = (person.id if person else None, kind) in under_way or (bool(tries) and tries[-1].what == "sent")
         is_stale = kind != "question" and now >= since + (NOTICE_SECONDS if kind == "autonomy" else FOLLOW_UP_SECONDS)
         policy = _retry_policy(request, kind)
         if needs_no_try or is_stale or not policy.allows_another(len(results), results.count("unconfirmed")):
@@ -102,7 +103,7 @@ def _required_messages(request: Request) -> Iterator[tuple[Person | None, Messag
     if ending and request.has_webhook:
         yield None, "webhook", ending.time
     approved_by = request.approved_by()
-    for person in request.people:
+    for person in request.eligible:
         if not person.has_notify:
             continue
         theirs = (

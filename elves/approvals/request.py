@@ -12,7 +12,7 @@ MessageKind = Literal["question", "outcome", "dissent", "webhook", "autonomy"]
 What = Literal[
     "opened", "noted", "asked", "listed", "sending", "sent", "failed", "unconfirmed", "cut_off",
     "revoked", "links_down", "answered", "decided", "expired", "late",
-    "approved", "outdated", "withdrawn", "claimed", "claim_refused", "autonomy",
+    "approved", "outdated", "withdrawn", "claimed", "claim_refused", "autonomy", "removed", "needs_answer",
 ]  # fmt: skip
 
 WITH_A_LINK = "with a link"
@@ -106,6 +106,12 @@ class Request(Stored):
         return ending.detail if ending else None
 
     @property
+    def eligible(self) -> list[Person]:
+        """The people who may answer, which is all but those whom the people file has since removed."""
+        removed = {step.who for step in self.steps if step.what == "removed"}
+        return [person for person in self.people if person.id not in removed]
+
+    @property
     def is_decided_alone(self) -> bool:
         """Whether Friday decided without asking anyone, as earned autonomy allows."""
         return self.status == "decided" and not self.first("asked", "listed")
@@ -132,7 +138,12 @@ class Request(Stored):
     def approved_by(self) -> list[str]:
         """The people who chose the first option for the present action, in time."""
         answers = (step for step in self.steps_since_edit() if step.what in ("approved", "answered"))
-        return [step.who for step in answers if step.who and step.detail == self.terms.options[0]]
+        approvers = [step.who for step in answers if step.who and step.detail == self.terms.options[0]]
+        return [who for who in approvers if not self.first("removed", who=who)]
+
+    def waits_for(self, name: str) -> bool:
+        """Whether this person may answer, and has not already approved."""
+        return any(each.is_called(name) and each.id not in self.approved_by() for each in self.eligible)
 
     def first(self, *whats: What, who: str | None = None) -> Step | None:
         return next((step for step in self.steps if step.what in whats and who in (None, step.who)), None)
@@ -151,13 +162,19 @@ class Request(Stored):
     def current_steps(self) -> list[Step]:
         """The steps, leaving out each send of a message that must be sent again.
 
-        That is a question whose link was later revoked, or a notice about autonomy that a later one replaces.
+        That is a question whose link was later revoked, or a notice about autonomy that a later one replaces. The
+        result of a send that was under way at that moment is left out too.
         """
         steps: list[Step] = []
+        to_send_afresh: set[tuple[str | None, MessageKind | None]] = set()
         for step in self.steps:
             if kind := _SENT_AFRESH_AFTER.get(step.what):
                 steps = [each for each in steps if (each.who, each.message) != (step.who, kind)]
-            steps.append(step)
+                to_send_afresh.add((step.who, kind))
+            if step.what == "sending":
+                to_send_afresh.discard((step.who, step.message))
+            if (step.who, step.message) not in to_send_afresh:
+                steps.append(step)
         return steps
 
     def person(self, name: str) -> Person | None:

@@ -3,18 +3,20 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AbstractContextManager, AsyncExitStack, asynccontextmanager, nullcontext, suppress
 from functools import partial
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elves.approvals import answer_times, claims, gates, lifecycle, planner, silence
+from elves.approvals import answer_times, claims, file_changes, gates, lifecycle, planner, silence
 from elves.approvals.actions import read_action
 from elves.approvals.answers import Answer, Effect, take_answer
+from elves.approvals.attempts import Attempt
 from elves.approvals.autonomy import Outlook
 from elves.approvals.origin import MCP, Origin, Via
 from elves.approvals.request import Person, Request, Step
+from elves.approvals.safeguards import REFUSED_BEFORE
 from elves.approvals.store import Filter, Store, UnknownKeyError
 from elves.approvals.terms import Terms, read_line, read_reason
 from elves.approvals.wording import plan_in_words
@@ -87,7 +89,7 @@ class ApprovalService:
     async def ask(self, terms: Terms, wait: bool, watcher: Callable[[Request], None] = lambda _: None) -> Request:
         """Open or resume a request and, with `wait`, see it to its end. `watcher` is called with it after each poll."""
         terms = self.resolved(terms)
-        earlier = self._earlier(terms)
+        earlier = await on_its_own_thread(partial(self._earlier, terms))
         async with self.sender(serves_links=wait and not (earlier and earlier.ending), to=terms.to) as sender:
             request = earlier or await self.open(terms)
             due = 0.0
@@ -108,7 +110,7 @@ class ApprovalService:
     async def open(self, terms: Terms) -> Request:
         """Plan and store a request, unless its key is known. Nothing is sent yet."""
         terms = self.resolved(terms)
-        if earlier := self._earlier(terms):
+        if earlier := await on_its_own_thread(partial(self._earlier, terms)):
             return earlier
         if self.directory:
             found = await asyncio.gather(*(self.directory.person(who, terms.within) for who in terms.eligible))
@@ -134,8 +136,9 @@ class ApprovalService:
         by = read_line("a person's id", by)
 
         def take() -> tuple[Request, Effect]:
-            with self.store.changing(self.find(key).terms.key) as (request, now):
-                name = gates.name_in(request, by, self.directory)
+            found = self.find(key)
+            name = gates.name_in(found, by, self.directory)
+            with self._marked_as_answering(found, name), self.store.changing(found.terms.key) as (request, now):
                 return request, take_answer(request, Answer(name, option, self.origin, reason, edit, revision), now)
 
         request, effect = await on_its_own_thread(take)
@@ -145,7 +148,8 @@ class ApprovalService:
         """Use the approval up. Raises NotClaimableError. Of any number of processes that try, one succeeds."""
         text = None if action is None else read_action(action)
         with self.store.changing(self._own_key(key)) as (request, now):
-            refusal = claims.take_claim(request, text, self.origin, now, attempt)
+            objection = file_changes.why_not_claimable(request, self.directory)
+            refusal = claims.take_claim(request, text, self.origin, now, attempt, objection)
         if refusal:
             raise claims.NotClaimableError(f"{key!r} cannot be claimed: {refusal}")
         return request
@@ -172,7 +176,7 @@ class ApprovalService:
         found = []
         for request in self.store.open_requests(name if self.directory else None):
             person = None if name is None else request.person(name)
-            if name is not None and (not person or person.id in request.approved_by()):
+            if name is not None and not request.waits_for(name):
                 continue
             is_first_sight = shown and person is not None and request.reached(person.id) is None
             if is_first_sight or time.time() >= silence.end_of(request):
@@ -241,6 +245,13 @@ class ApprovalService:
                 break
             await sender.dispatch(key)
 
+    def _marked_as_answering(self, request: Request, name: str) -> AbstractContextManager[None]:
+        """An answer that is given in time is not silence, even if the store is slow to take it or never does."""
+        person = request.person(name)
+        if not person or request.ending or time.time() >= silence.end_of(request):
+            return nullcontext()
+        return self.store.attempts.under_way(Attempt(person.id, request.terms.key, request.opened))
+
     def _own_key(self, key: str) -> str:
         """The stored key, if the request is ours to claim or withdraw. The agent token may read more than that."""
         request = self.find(key)
@@ -264,7 +275,9 @@ class ApprovalService:
         now = time.time()
         people = [person for person, _ in found]
         notes = [Step(time=now, what="noted", who=who.id, detail=each) for who, troubles in found for each in troubles]
-        plan = self.plan(terms, people, now)
+        is_asked_again = self.store.is_asked_again(terms)
+        in_force = terms.model_copy(update={"fallback": None}) if is_asked_again else terms
+        plan = self.plan(in_force, people, now)
         for person, turn in zip(people, plan.turns, strict=True):
             person.turn = None if turn is None else now + turn
         people.sort(key=lambda person: person.turn or inf)
@@ -276,7 +289,9 @@ class ApprovalService:
             plan="",
             steps=[Step.by(self.origin, now, "opened"), *notes],
         )
-        request.plan = plan_in_words(request, plan)
+        request.plan = plan_in_words(request.model_copy(update={"terms": in_force}), plan)
+        if is_asked_again:
+            silence.note_needs_answer(request, REFUSED_BEFORE, now)
         return request
 
 

@@ -17,12 +17,12 @@ MOST_DOWNTIME = 0.1
 def end_of(request: Request) -> float:
     """When Friday stops waiting. Its wait begins only once the question has reached someone."""
     reached = request.reached()
-    return request.deadline if reached is None else min(reached + request.wait, request.deadline)
+    return request.deadline if reached is None else _end_of_a_wait_from(request, reached)
 
 
 def expected_end(request: Request, now: float) -> float:
     """When Friday stops waiting, supposing that the question reaches someone now if it has not yet."""
-    return min(end_of(request), (request.reached() or now) + request.wait)
+    return _end_of_a_wait_from(request, request.reached() or now)
 
 
 def waiting_since(request: Request, person: Person) -> float | None:
@@ -62,6 +62,12 @@ def note_turned_away(request: Request, who: str, cause: str, now: float) -> None
         request.steps.append(Step(time=now, what="links_down", who=who, detail=cause))
 
 
+def note_needs_answer(request: Request, cause: str, now: float) -> None:
+    """From now on silence decides nothing, and Friday waits until the deadline. Each cause is recorded once."""
+    if not any((step.what, step.detail) == ("needs_answer", cause) for step in request.steps):
+        request.steps.append(Step(time=now, what="needs_answer", detail=cause))
+
+
 def is_a_fair_chance(request: Request, person: Person, since: float, end: float) -> bool:
     if has_an_unread_calendar(request, person):
         return False
@@ -80,6 +86,10 @@ def conclusion(request: Request, now: float) -> Step:
     return Step(time=now, what="decided", detail=request.terms.choice_on_silence)
 
 
+def _end_of_a_wait_from(request: Request, start: float) -> float:
+    return request.deadline if request.first("needs_answer") else min(start + request.wait, request.deadline)
+
+
 def _why_silence_decides_nothing(request: Request) -> str | None:
     if approved_by := request.approved_by():
         return f"only {len(approved_by)} of the {request.terms.approvers} people needed approved"
@@ -92,6 +102,8 @@ def _why_silence_decides_nothing(request: Request) -> str | None:
         return "the link in the question did not work for part of the wait"
     if request.terms.choice_on_silence is None:
         return "nobody answered"
+    if need := request.first("needs_answer"):
+        return f"nobody answered, and {need.detail}"
     if not anyone_had_a_fair_chance(request):
         return _why_nobody_had_a_fair_chance(request)
     for person in request.people:

@@ -83,7 +83,7 @@ def _decide_or_ask(database: sqlite3.Connection, request: Request, standing: Sta
     if not standing.decides_alone:
         request.plan += f" {autonomy_wording.SPOT_CHECK if standing.is_earned else autonomy_wording.not_earned(why)}"
         return standing.after_asking(SystemRandom())
-    if _was_not_let_through(database, request):
+    if request.first("needs_answer") or _was_not_let_through(database, request):
         request.plan += f" {autonomy_wording.ASKED_BEFORE}"
         return standing
     for person in request.people:

@@ -108,7 +108,7 @@ class Store:
             steps = len(request.steps)
             outbox.note_cut_off(request, partial(has_stopped, self.path.parent), now)
             if not request.ending and now >= silence.end_of(request):
-                safeguards.review_silence(database, request, self.attempts, now)
+                safeguards.review_silence(database, self.path, request, self.attempts, now)
             lifecycle.advance(request, now)
             yield request, now
             lifecycle.advance(request, now)
@@ -169,6 +169,12 @@ class Store:
             return NO_RECORD
         with self._connection() as database:
             return standings.record_of(database, terms)
+
+    def is_asked_again(self, terms: Terms) -> bool:
+        if not self.path.exists():
+            return False
+        with self._connection() as database:
+            return safeguards.is_asked_again(database, self.path, terms)
 
     def standing(self, terms: Terms) -> Standing:
         if not self.path.exists():

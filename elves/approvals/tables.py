@@ -48,6 +48,8 @@ CREATE INDEX by_caller_and_kind ON summaries (caller, kind, opened);
 CREATE INDEX by_ending ON summaries (ended) WHERE ended IS NOT NULL;
 CREATE INDEX by_answer ON summaries (caller, kind, proposal, answered) WHERE answered IS NOT NULL;
 CREATE INDEX by_action ON summaries (action, caller, kind, opened) WHERE action IS NOT NULL;
+CREATE INDEX by_answered_action ON summaries (action, caller, kind, answered)
+    WHERE action IS NOT NULL AND answered IS NOT NULL;
 CREATE TABLE standings (
     caller TEXT, kind TEXT NOT NULL, proposal TEXT NOT NULL, is_earned INTEGER NOT NULL,
     until_spot_check INTEGER NOT NULL, told TEXT NOT NULL, notice_key TEXT, UNIQUE (caller, kind, proposal)
@@ -80,7 +82,6 @@ class Summary(NamedTuple):
     @classmethod
     def of(cls, request: Request) -> "Summary":
         terms = request.terms
-        action = canonical(terms.action)
         answered, answerer, took, is_rejected = verdict_of(request) or (None, None, None, None)
         return cls(
             key=terms.key,
@@ -90,13 +91,18 @@ class Summary(NamedTuple):
             ended=request.ending.time if request.ending else None,
             status=request.status,
             proposal=Subject.of(terms).proposal,
-            action=None if action is None else sha256(action.encode()).hexdigest(),
+            action=digest_of_action(terms.action),
             was_asked=bool(request.first("asked", "listed")),
             answered=answered,
             answerer=answerer,
             took=took,
             is_rejected=is_rejected,
         )
+
+
+def digest_of_action(action: str | None) -> str | None:
+    text = canonical(action)
+    return None if text is None else sha256(text.encode()).hexdigest()
 
 
 def format_of(database: sqlite3.Connection, path: Path) -> int:

@@ -8,7 +8,7 @@ acceptance, so a caller gains nothing by withdrawing.
 from typing import NamedTuple
 
 from elves.approvals.duty import time_on_duty
-from elves.approvals.request import Request
+from elves.approvals.request import Request, Step
 from elves.approvals.silence import waiting_since
 from elves.approvals.terms import Terms
 from elves.formats.names import fold
@@ -36,11 +36,20 @@ class Verdict(NamedTuple):
 
 def verdict_of(request: Request) -> Verdict | None:
     proposal = Subject.of(request.terms).proposal
-    answers = (step for step in request.steps if step.what in ("approved", "outdated", "answered", "late"))
-    rejection = next((step for step in answers if step.edit or fold(step.detail or "") != proposal), None)
+    rejection = _first_answer_against(request, proposal)
     step = rejection or (None if request.status == "withdrawn" else request.first("answered", "late"))
     person = request.person(step.who or "") if step else None
     if not step or not person:
         return None
     took = time_on_duty(person, waiting_since(request, person) or request.opened, step.time)
     return Verdict(step.time, fold(person.id), took, rejection is not None)
+
+
+def was_refused(request: Request) -> bool:
+    """Whether anyone would not let the action go ahead as it was asked for, whatever the proposal was."""
+    return _first_answer_against(request, request.terms.options[0]) is not None
+
+
+def _first_answer_against(request: Request, option: str) -> Step | None:
+    answers = (step for step in request.steps if step.what in ("approved", "outdated", "answered", "late"))
+    return next((step for step in answers if step.edit or fold(step.detail or "") != fold(option)), None)

@@ -12,7 +12,7 @@ from elves.approvals.answers import Effect
 from elves.approvals.outbox import first_dissent
 from elves.approvals.planner import Plan
 from elves.approvals.request import MessageKind, Person, Request, Step
-from elves.approvals.silence import anyone_had_a_fair_chance, end_of, is_a_fair_chance
+from elves.approvals.silence import anyone_had_a_fair_chance, expected_end, is_a_fair_chance
 from elves.approvals.terms import Terms
 from elves.errors import printable
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
@@ -127,13 +127,13 @@ def effect_in_words(request: Request, effect: Effect) -> str:
 
 def if_silent(request: Request, person: Person | None, zone: tzinfo, now: float) -> str:
     terms = request.terms
-    end = end_of(request) if request.reached() else min(now + request.wait, request.deadline)
+    end = expected_end(request, now)
     by = f"{datetime.fromtimestamp(end, zone):%a %d %b %H:%M %Z} (in {span(max(end - now, 0))})"
     proposal = "" if terms.proposal is None else f"The proposal is {terms.proposal!r}. "
     if terms.approvers > 1:
         then = "nothing will be approved"
         return f"{proposal}Unless {terms.approvers} people choose {terms.options[0]!r} by {by}, {then}."
-    if terms.fallback is None:
+    if terms.fallback is None or request.first("needs_answer"):
         then = "nothing will be decided"
     elif anyone_had_a_fair_chance(request) or (person and is_a_fair_chance(request, person, now, end)):
         then = f"Friday will choose {terms.fallback!r}"

@@ -54,6 +54,8 @@ def step_in_words(approval: Approval, step: Step) -> str:
         "cut_off": f"{message} may not have reached {who}: the process that was sending it ended",
         "revoked": f"{who}'s link was revoked, so the question is to be sent again",
         "links_down": "for part of the wait, nothing was serving the link in the question",
+        "removed": f"the people file has changed, and {who} may no longer answer",
+        "needs_answer": f"silence will decide nothing, since {step.detail}",
         "claimed": f"the approval was claimed{_origin_in_words(step)}",
         "claim_refused": f"a claim{_origin_in_words(step)} was refused: {step.detail}",
     }[step.what]
