@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from random import Random
 
 import pytest
 
@@ -22,8 +23,9 @@ def day(tmp_path):
 
 
 @pytest.fixture
-def phone_day(day):
-    """Everyone is switched on, and has a phone of their own name."""
+def phone_day(day, monkeypatch):
+    """Everyone is switched on, and has a phone of their own name. The pauses between retries are seeded."""
+    monkeypatch.setattr("elves.live.adapters.dispatcher.random", Random(0))
 
     def begin(top=None, **more):
         people = {who: {"notify": phone(who)} | more.get(who, {}) for who in PEOPLE}

@@ -305,8 +305,8 @@ def test_a_presenter_hears_that_their_talk_has_moved_and_is_asked_again_in_the_s
     day = ben_wins(talk)
     day.events = [meeting("86:00", essential=())]
     assert day.until("08:10").pushed("ben") == [
-        "Are you willing to be the presenter for Wed 14:00?\n\n".replace("Wed", f"{at('86:00'):%a %-d %b}")
-        + "Group meeting: It has been moved in the calendar, and now starts at 14:00. "
+        f"Are you willing to be the presenter for {at('86:00'):%a %-d %b} 14:00?\n\n"
+        "Group meeting: It has been moved in the calendar, and now starts at 14:00. "
         "You are no longer the presenter for 14:00, and Friday is looking for another."
     ]
 
