@@ -28,9 +28,7 @@ def serve(parser: argparse.ArgumentParser) -> None:
     )
     instead("--opt-out", metavar="ADDRESS", help="only stop the e-mails to this guest")
     instead("--opt-in", metavar="ADDRESS", help="only let this guest be mailed again")
-    instead(
-        "--check", action="store_true", help="only read the file and calendars, try each write_back, and list meetings"
-    )
+    instead("--check", action="store_true", help="only list the kinds and the coming meetings, and try each write_back")
     instead("--revoke", metavar="ID", help="only revoke this person's links; the service sends them a new one")
     instead("--revoke-agent-token", action="store_true", help="only revoke the token that --agent-token prints")
     instead("--revoke-all", action="store_true", help="only revoke every link and token; the service sends new links")

@@ -31,7 +31,8 @@ async def check(group: Group) -> None:
 def _terms_of(group: Group, name: str, kind: KindSection) -> str:
     """What the owner has allowed, in words, so that a mistake in it shows."""
     callers = [caller for caller, section in group.file.callers.items() if fold(name) in map(fold, section.kinds)]
-    sentences = [f"{kind.approvers} of {', '.join(kind.to)} must answer within {span(kind.within)}."]
+    needed = f"{kind.approvers} of {', '.join(kind.to)}" if len(kind.to) > 1 else kind.to[0]
+    sentences = [f"{needed} must answer within {span(kind.within)}."]
     if fold(kind.on_silence) == "fail" or kind.approvers > 1:
         sentences.append("Silence decides nothing.")
     else:
