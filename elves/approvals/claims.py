@@ -3,7 +3,7 @@
 from elves.approvals.actions import is_same_action
 from elves.approvals.origin import Origin
 from elves.approvals.request import Request, Step
-from elves.approvals.wording import span
+from elves.approvals.terms import span
 
 RETRY_SECONDS = 300
 """How long a claim may be sent again. Without a limit, a client that always sent one id would win again and again."""

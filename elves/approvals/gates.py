@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from elves.approvals.origin import MCP, Origin
 from elves.approvals.request import Request
-from elves.approvals.terms import Stakes, Terms, read_line, read_number, read_terms
-from elves.approvals.wording import span
+from elves.approvals.terms import Stakes, Terms, read_line, read_number, read_terms, span
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
 from elves.formats.spelling.lists import by_commas, names_in

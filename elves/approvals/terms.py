@@ -12,7 +12,7 @@ from elves.approvals.actions import canonical, read_action
 from elves.approvals.origin import MCP
 from elves.errors import BadInputError, suggestion
 from elves.formats.names import fold
-from elves.formats.spelling.spans import DAY, read_seconds
+from elves.formats.spelling.spans import DAY, HOUR, MINUTE, read_seconds
 
 USUAL_OPTIONS = "approve", "deny"
 MOST_CHARACTERS = {
@@ -186,6 +186,14 @@ def read_span(name: str, given: str | timedelta, shortest: float = 1) -> float:
     if not shortest <= seconds <= LONGEST:
         raise BadInputError(f"{name}: should be from {shortest:g} s to {LONGEST // DAY} days, not {written}")
     return seconds
+
+
+def span(seconds: float) -> str:
+    if seconds < 99.5:
+        return f"{seconds:.2g} s"
+    if seconds < 90 * MINUTE:
+        return f"{seconds / MINUTE:.0f} min"
+    return f"{seconds / HOUR:.2g} h" if seconds < 2 * DAY else f"{seconds / DAY:.2g} days"
 
 
 def option_among(options: Sequence[str], given: str, role: str) -> str:

@@ -13,9 +13,8 @@ from elves.approvals.outbox import first_dissent
 from elves.approvals.planner import Plan
 from elves.approvals.request import MessageKind, Person, Request, Step
 from elves.approvals.silence import anyone_had_a_fair_chance, expected_end, is_a_fair_chance
-from elves.approvals.terms import Terms
+from elves.approvals.terms import Terms, span
 from elves.errors import printable
-from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
 TITLE_CHARACTERS = 80
 QUESTION_BYTES = 1_500
@@ -23,14 +22,6 @@ QUESTION_BYTES = 1_500
 
 Services refuse, split or silently truncate a long message, and the link at its end would be lost.
 """
-
-
-def span(seconds: float) -> str:
-    if seconds < 99.5:
-        return f"{seconds:.2g} s"
-    if seconds < 90 * MINUTE:
-        return f"{seconds / MINUTE:.0f} min"
-    return f"{seconds / HOUR:.2g} h" if seconds < 2 * DAY else f"{seconds / DAY:.2g} days"
 
 
 def listed(names: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from elves.approvals.autonomy import SPOT_CHECK_EVERY
 from elves.approvals.overview import Entry, overview
 from elves.approvals.service import service_at
-from elves.approvals.wording import span
+from elves.approvals.terms import span
 from elves.cli.approval_arguments import state_of
 from elves.cli.terminal.approvals import never_used
 from elves.errors import printable

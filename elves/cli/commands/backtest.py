@@ -6,8 +6,7 @@ from argparse import Namespace
 from elves.approvals.acceptance import NEUTRAL_DOUBT
 from elves.approvals.backtest import Score, backtest
 from elves.approvals.history import read_history, read_history_with_answers
-from elves.approvals.terms import read_span, read_stakes
-from elves.approvals.wording import span
+from elves.approvals.terms import read_span, read_stakes, span
 from elves.errors import BadInputError
 
 ABOUT = {
