@@ -12,7 +12,6 @@ from elves.approvals.origin import Origin
 from elves.approvals.overview import overview
 from elves.approvals.safeguards import TooManyError
 from elves.approvals.service import service_at
-from tests.processes import succeeds
 
 HOUR = 3600
 REFUND = {
@@ -265,11 +264,10 @@ def test_a_night_is_not_counted_in_the_time_that_an_answer_took(shop, team, cloc
     assert shop.service.store.waits(float("inf"), "ana").ages.tolist() == [120]
 
 
-@pytest.mark.process
-def test_the_command_shows_each_record_and_what_friday_would_do(trusted, team):
+def test_the_command_shows_each_record_and_what_friday_would_do(trusted, team, friday):
     trusted.open()
     trusted.teach(1, "deny", caller="bot")
-    entries = json.loads(succeeds("autonomy", "--people", team.file, "--json").stdout)
+    entries = json.loads(friday("autonomy", "--people", team.file, "--json")[1])
     shown = [(each["caller"], each["kind"], each["accepted"], each["rejected"], each["would"]) for each in entries]
     assert shown == [
         ("bot", "credit", 0, 0, "ask"),
@@ -277,6 +275,6 @@ def test_the_command_shows_each_record_and_what_friday_would_do(trusted, team):
         ("shop", "credit", 0, 0, "ask"),
         ("shop", "refund", 10, 0, "decide"),
     ]
-    text = succeeds("autonomy", "--state", team.state).stdout
+    text = friday("autonomy", "--state", team.state)[1]
     assert "10 accepted, 0 rejected, 1 decided without asking" in text
     assert "Friday would decide" in text

@@ -15,14 +15,14 @@ from elves.http import guard
 from elves.http.address import WebAddress
 from elves.http.tokens import Tokens
 from elves.web.app import Page
-from tests.processes import succeeds, until
+from tests.processes import until
 
 VETO = {"question": "Ship?", "key": "k", "to": "ana", "within": "2 h", "on_silence": "approve"}
 STAKES = {"proposal": "approve", "confidence": 0.9, "cost_if_wrong": 1000, "cost_per_hour": 60}
 
 
 async def once(condition):
-    return await asyncio.to_thread(until, condition, 10)
+    return await asyncio.to_thread(until, condition)
 
 
 @asynccontextmanager
@@ -146,17 +146,16 @@ async def test_deleting_the_secret_revokes_everything_and_open_questions_are_sen
         assert (await client.get("/api/approvals/k", headers=agent(team))).json()["decision"] == "deny"
 
 
-@pytest.mark.process
-async def test_commands_revoke_the_agent_token_alone_or_everything(team):
+async def test_commands_revoke_the_agent_token_alone_or_everything(team, friday):
     async with serving(team) as client:
         old = agent(team)
-        succeeds("serve", team.file, "--revoke-agent-token")
+        assert friday("serve", team.file, "--revoke-agent-token")[0] == 0
         assert (await client.get("/api/approvals/k", headers=old)).status_code == 401
         new = agent(team)
         assert (await client.get("/api/approvals/k", headers=new)).is_success
         assert (await client.get(team.link("ana"))).is_success
 
-        succeeds("serve", team.file, "--revoke-all")
+        assert friday("serve", team.file, "--revoke-all")[0] == 0
         assert (await client.get("/api/approvals/k", headers=new)).status_code == 401
         assert (await client.get(team.link("ana"))).status_code == 404
         await once(lambda: len(team.messages("ana")) == 2)

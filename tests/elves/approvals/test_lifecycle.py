@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import closing
 from datetime import UTC, datetime
+from threading import Event
 
 import pytest
 from hypothesis import given, settings
@@ -22,6 +23,7 @@ from elves.approvals.request import Person, Request, Step
 from elves.approvals.store import Store
 from elves.approvals.terms import read_terms
 from elves.errors import RunError
+from tests.elves.live.served import Services
 from tests.ical import calendar, event
 from tests.processes import free_port, until
 
@@ -147,15 +149,22 @@ def test_a_long_question_is_cut_short_and_says_so(team):
     assert len(message.encode()) < 2000
 
 
-async def test_services_that_hang_hold_up_nobody_else(team):
-    team.service.slow = {"ana": 5}
+async def test_services_that_hang_hold_up_nobody_else(team, monkeypatch):
+    take, held, is_over = Services.do_POST, [], Event()
+
+    def hold_anas(handler):
+        if handler.path.endswith("/ana"):
+            held.append(handler)
+            is_over.wait(120)
+        take(handler)
+
+    monkeypatch.setattr(Services, "do_POST", hold_anas)
     hanging = [asyncio.create_task(team.approvals.ask_async("Ship?", **ASKING | {"key": f"{n}"})) for n in range(12)]
-    await asyncio.to_thread(until, lambda: len(team.service.tries) == 12)
+    await asyncio.to_thread(until, lambda: len(held) >= 12)
     await team.approvals.ask_async("Ship?", **ASKING | {"to": "ben"})
     assert [who for who, _ in team.service.messages] == ["ben"]
-    for each in hanging:
-        each.cancel()
-    await asyncio.wait(hanging)
+    is_over.set()
+    await asyncio.gather(*hanging)
 
 
 def test_a_key_is_one_request_whose_clock_is_never_reset(team, clock):

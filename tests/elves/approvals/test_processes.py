@@ -1,4 +1,4 @@
-"""Approvals in real processes and in real time: kills, races, links, `friday serve`, MCP and the recipes."""
+"""Approvals in real processes: kills, races, links, `friday serve`, MCP and the pipeline."""
 
 import asyncio
 import json
@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -22,10 +23,11 @@ from tests.processes import FRIDAY, ROOT, free_port, friday, running, succeeds, 
 
 RECIPES = ROOT / "examples/approvals"
 NASTY = "<script>alert(1)</script> $(reboot) '; DROP TABLE requests; --\x1b[2J"
+get, post = (partial(call, timeout=120, verify=False) for call in (httpx.get, httpx.post))
 
 
 @pytest.mark.process
-async def test_a_request_survives_a_kill_at_every_step(team):
+async def test_a_request_survives_a_kill_at_every_step(team, clock):
     words = sys.executable, killed.__file__, team.file, team.folder
     codes = json.loads(await asyncio.to_thread(subprocess.check_output, words, timeout=200))
     assert set(codes) == {-9, 0}
@@ -34,8 +36,19 @@ async def test_a_request_survives_a_kill_at_every_step(team):
     folders = [team.folder / str(moment) for moment in range(killed.MOMENTS)]
     before = [Store(folder).find("k") for folder in folders]
     assert {each.steps[-1].what for each in before if each} >= {"asked", "sending", "sent"}
-    again = [Approvals(each, team.file).ask_async(f"Ship {each.name}?", **killed.ASKING) for each in folders]
-    for moment, approval in enumerate(await asyncio.gather(*again)):
+    callers = [Approvals(each, team.file) for each in folders]
+
+    async def ask_again(wait):
+        calls = (each.ask_async(f"Ship {moment}?", **killed.ASKING, wait=wait) for moment, each in enumerate(callers))
+        return await asyncio.gather(*calls)
+
+    clock.move_to(killed.START)
+    clock.shift(3600)  # It is Ben's turn.
+    await ask_again(wait=False)
+    clock.shift(7200)
+    approvals = await ask_again(wait=True)
+    assert {each.status for each in approvals} == {"expired", "decided"}
+    for moment, approval in enumerate(approvals):
         questions = [len(team.messages(who, f"for you: Ship {moment}?")) for who in ("ana", "ben")]
         outcomes = [len(team.messages(who, f"any more: Ship {moment}?")) for who in ("ana", "ben")]
         cut_off = [step["message"] for step in approval.steps if step["what"] == "cut_off"]
@@ -56,14 +69,14 @@ def test_a_link_works_again_once_a_killed_call_is_run_again(team):
     link = team.link("ana")
     with running(*words, "--people", team.file, output=output) as second:
         until(lambda: text(output).count("was sent to Ana") == 2)
-        form = httpx.get(link).text
+        form = get(link).text
         assert "&lt;script&gt;" in form
         assert "<b>" not in form
-        assert httpx.post(link[:-2], data={"option": 0}).status_code == 404
-        assert httpx.post(link, data={"option": 7}).status_code == 400
+        assert post(link[:-2], data={"option": 0}).status_code == 404
+        assert post(link, data={"option": 7}).status_code == 400
         assert second.poll() is None
-        assert "You answered" in httpx.post(link, data={"option": 1}).text
-        assert second.wait(60) == 3
+        assert "You answered" in post(link, data={"option": 1}).text
+        assert second.wait(120) == 3
     assert len(team.service.tries) == 1
     assert "\x1b" not in text(output) + succeeds("pending", "k", "--people", team.file).stdout
 
@@ -102,7 +115,7 @@ async def test_a_call_takes_over_the_links_when_the_one_that_served_them_ends(te
 
     def answers(who):
         try:
-            return httpx.post(team.link(who), params={"option": 0}).is_success
+            return post(team.link(who), params={"option": 0}).is_success
         except httpx.TransportError:
             return False
 
@@ -143,7 +156,9 @@ def test_serve_takes_a_request_over_http_and_one_tap_answers_it(team):
         token = succeeds("serve", team.file, "--agent-token").stdout.strip()
         with (
             running("serve", team.file, output=output) as process,
-            httpx.Client(base_url=f"http://127.0.0.1:{port}", headers={"Authorization": f"Bearer {token}"}) as agent,
+            httpx.Client(
+                timeout=120, base_url=f"http://127.0.0.1:{port}", headers={"Authorization": f"Bearer {token}"}
+            ) as agent,
         ):
             until(lambda: "The page is at" in text(output) or process.poll())
             asking = {"question": "Ship?", "key": "a/b", "to": "ana", "within": "1 h"}
@@ -158,9 +173,9 @@ def test_serve_takes_a_request_over_http_and_one_tap_answers_it(team):
             assert agent.get("/api/approvals/a/b").json()["decision"] == "deny"
             assert agent.get("/api/approvals/other").status_code == 404
 
-            assert httpx.get(team.link("ben")).is_success
+            assert get(team.link("ben")).is_success
             succeeds("serve", team.file, "--revoke", "ben")
-            assert httpx.post(team.link("ben"), data={"option": 0}).status_code == 404
+            assert post(team.link("ben"), data={"option": 0}).status_code == 404
     assert "Traceback" not in text(output)
 
 
@@ -185,7 +200,7 @@ async def test_a_model_can_ask_and_check_but_can_neither_answer_nor_loosen(team)
         assert (await client.call_tool("request_approval", {"question": "Another?", "key": "k"})).is_error
 
         await asyncio.to_thread(until, lambda: team.messages("ana"))
-        await asyncio.to_thread(httpx.post, team.link("ana"), data={"option": 0})
+        await asyncio.to_thread(post, team.link("ana"), data={"option": 0})
         checked = (await client.call_tool("check_approval", {"key": "k"})).structured_content
         assert (checked["approved"], checked["by"]) == (True, "ana")
 
@@ -196,7 +211,7 @@ def answered_with(option, words, folder):
         try:
             [request] = until(lambda: Approvals(folder).pending() or process.poll())
             Approvals(folder).answer(request.key, option, by="ana")
-            return process.communicate(timeout=60)[0]
+            return process.communicate(timeout=120)[0]
         finally:
             process.kill()
 

@@ -29,6 +29,13 @@ def as_ci(server, friday, monkeypatch):
     return lambda *words: friday(*words, "--server", server.url)
 
 
+@pytest.fixture(autouse=True)
+def long_polls_outlast_the_test(monkeypatch):
+    """A wait that returns has therefore been ended by the server, however slow the machine is."""
+    monkeypatch.setattr(remote, "LONG_POLL_SECONDS", 600)
+    monkeypatch.setattr("elves.approvals.http_api.LONGEST_WAIT", 600)
+
+
 def refund(server, caller="shop", key="k", **more):
     return server.approvals(caller).ask("Refund?", kind="refund", key=key, **{"wait": False} | more)
 
@@ -43,7 +50,7 @@ def test_a_pipeline_asks_and_claims_once_and_keeps_nothing_on_its_machine(server
     until(server.is_waited_on)
     server.answer("ana", "ci/v3")
     server.answer("ben", "ci/v3", reason="Looks fine")
-    code, out, _ = waiting.result(20)  # Less than one long poll.
+    code, out, _ = waiting.result(120)
     assert code == 0
     assert json.loads(out).items() >= {"key": "v3", "by": "ben", "reason": "Looks fine", "caller": "ci"}.items()
 
@@ -73,7 +80,7 @@ def test_a_withdrawal_ends_the_wait_and_tells_whoever_was_asked(server, as_ci):
     waiting = in_background(refund, server, "ci", wait=True)
     until(lambda: server.team.messages("ana"))
     assert as_ci("withdraw", "k", "--reason", "Paid in cash")[0] == 0
-    assert waiting.result(60).status == "withdrawn"
+    assert waiting.result(120).status == "withdrawn"
     until(lambda: server.team.messages("ana", "Paid in cash"))
 
 
@@ -138,7 +145,7 @@ def test_revoking_one_caller_ends_its_wait_and_leaves_the_others(server, friday)
     until(server.is_waited_on)
     assert friday("serve", server.team.file, "--revoke-caller-token", "ci")[0] == 0
     with pytest.raises(BadInputError, match="revoked"):
-        waiting.result(20)
+        waiting.result(120)
     assert shop.pending() == []
     assert server.approvals("ci").check("k").status == "open"
     assert friday("serve", server.team.file, "--caller-token", "cj")[0] == 2
@@ -222,7 +229,7 @@ def test_past_the_limit_on_long_polls_a_call_returns_at_once(server, monkeypatch
     assert server.http.get(**poll).json()["status"] == "open"
     assert not held.done()
     server.team.approvals.answer("shop/k", "deny", by="ana")
-    assert held.result(50).json()["decision"] == "deny"
+    assert held.result(120).json()["decision"] == "deny"
     assert server.http.get("/api/approvals/k?wait=nan", headers=poll["headers"]).status_code == 400
 
 
@@ -234,7 +241,7 @@ def test_a_locked_store_holds_up_only_the_calls_that_write(server):
         until(lambda: server.store.attempts.unrecorded(server.store.find("shop/k")))
         assert server.approvals("shop").check("k").status == "open"
         assert server.http.get(server.link("ana", "shop/k")).is_success
-    assert answering.result(60).is_success
+    assert answering.result(120).is_success
 
 
 def test_waiting_survives_a_restart_of_the_server(server):
@@ -243,7 +250,7 @@ def test_waiting_survives_a_restart_of_the_server(server):
     server.restart()
     until(server.is_waited_on)
     server.answer("ana", "shop/k")
-    assert waiting.result(60)
+    assert waiting.result(120)
 
 
 def test_a_server_that_stays_down_is_a_failure(server, as_ci, monkeypatch):
