@@ -172,5 +172,5 @@ class Links:
                     return JSONResponse({"error": "Friday cannot read its store."}, 503)
                 theirs = [request for request in requests if request.waits_for(who)]
                 entries = [link_page.entry(request, self._path(request, who).lstrip("/")) for request in theirs]
-                return JSONResponse({"approvals": entries})
+                return JSONResponse({"approvals": entries, "is_only_gates": self.directory.group.is_only_gates})
         return JSONResponse({"error": "This takes a person's token."}, 401)

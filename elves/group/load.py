@@ -79,6 +79,14 @@ class Group:
         dishes = self.file.lunch.menu if self.file.lunch else {}
         return {name: Dish(price=dish.price, contains=tuple(dish.contains)) for name, dish in dishes.items()}
 
+    @property
+    def has_meetings_or_lunch(self) -> bool:
+        return bool(self.file.lunch) or any(each.calendar for each in self.people.values())
+
+    @property
+    def is_only_gates(self) -> bool:
+        return bool(self.file.kinds) and not self.has_meetings_or_lunch
+
     def zone_of(self, who: str) -> ZoneInfo:
         member = self.people.get(who)
         return ZoneInfo((member and member.timezone) or self.file.timezone)
@@ -141,16 +149,15 @@ def _check_there_is_work(document: Document, group: Group) -> None:
     With kinds, anyone in the file has a part, since a caller may ask on their behalf.
     """
     in_approvals = {who for who, each in group.people.items() if each.notify or group.file.kinds}
-    has_work = bool(group.file.lunch) or any(each.calendar for each in group.people.values())
-    if not has_work and not in_approvals:
+    if not group.has_meetings_or_lunch and not in_approvals:
         document.fault((), "nobody has a 'calendar' or 'notify', so Friday would have nothing to do")
-    elif not has_work and not group.file.kinds:
+    elif not group.has_meetings_or_lunch and not group.file.kinds:
         group.notes.append("nobody has a 'calendar', so Friday will serve only approvals")
     for who, member in group.people.items():
         need = f"{who} needs a 'calendar', or an 'email' by which to be found in the others'"
         if member.is_only_for_approvals and who not in in_approvals:
             document.fault(("people", who, ""), need)
-        elif member.is_only_for_approvals and has_work:
+        elif member.is_only_for_approvals and group.has_meetings_or_lunch:
             group.notes.append(f"to be in any meeting, {need}")
 
 

@@ -1,6 +1,7 @@
 // Puts the page together.
 
 import { enter, keepAddress } from "./address.js";
+import { gatesPage, isOnlyGates } from "./approvals.js";
 import { auctions } from "./auctions.js";
 import { button, h, keepingFocus, patch } from "./dom.js";
 import { experiment } from "./experiment.js";
@@ -69,6 +70,7 @@ function views() {
 
 function content() {
   if (!day().count) return h("main.welcome", troubles(), welcome());
+  if (panel() && isOnlyGates()) return gatesPage();
   return h("main.layout", { class: panel() && "personal" },
     h("div.notes", troubles(), meetingsNow(), introduction()),
     panel() && you(),

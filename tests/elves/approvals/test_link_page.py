@@ -168,6 +168,8 @@ def test_from_a_persons_page_to_an_edit_and_a_tap_under_a_path(team, browse):
 
             page = browse(f"{public}/#{tokens.make('page', 'ana')}", **PHONE)
             expect(page.get_by_text("2 approvals waiting")).to_be_visible()
+            expect(page.get_by_text("shadow mode")).to_have_count(0)
+            assert Axe().run(page).violations_count == 0
             page.get_by_label("Approval ci/v3").get_by_role("link").click()
             page.get_by_text("Edit the action").click()
             page.locator("[name=edit]").fill('{"tag": v4}')

@@ -25,7 +25,7 @@ log = structlog.get_logger()
 async def check(group: Group) -> None:
     for name, kind in group.file.kinds.items():
         print(printable(f"{name}: {_terms_of(group, name, kind)}"))
-    if not group.file.kinds or any(member.calendar or member.write_back for member in group.people.values()):
+    if not group.is_only_gates:
         await _check_calendars(group)
 
 
