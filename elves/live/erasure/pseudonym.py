@@ -16,8 +16,8 @@ T = TypeVar("T")
 
 _NEVER_A_PERSON = frozenset({
     "action", "answers", "by", "channel", "constraints", "decision", "ending", "event", "evidence", "importance",
-    "kind", "location", "messages", "next", "options", "policy", "settings", "state", "status", "strategy", "subject",
-    "terms", "time", "timezone",
+    "kind", "location", "log_timezone", "messages", "next", "options", "policy", "settings", "state", "status",
+    "strategy", "subject", "terms", "time", "timezone",
 })  # fmt: skip
 """Text in these fields is Friday's own vocabulary. It must survive the erasure of someone whose id is `user`."""
 _ADDRESS = r"\w[\w.+'-]{0,63}@\w+(?:[.-]\w+)*"
@@ -73,7 +73,10 @@ class Pseudonym:
                 return [in_field(each, False) for each in value]
             return self.in_text(value) if isinstance(value, str) else value
 
-        return {key: value if key in _NEVER_A_PERSON else in_field(value, True) for key, value in line.items()}
+        changed = {key: value if key in _NEVER_A_PERSON else in_field(value, True) for key, value in line.items()}
+        if "timezones" in line:  # Erasing Sofia must leave Europe/Sofia, in which others may live.
+            changed["timezones"] = {who: zone for who, zone in line["timezones"].items() if who != self.who}
+        return changed
 
     def in_state(self, value: T) -> T:
         """A copy of a stored value. Entries under their e-mail address or their private meetings are left out."""

@@ -237,3 +237,8 @@ def test_an_id_that_is_also_one_of_fridays_words_damages_nothing(before_erasure,
     assert [(line["event"], line.get("action"), line.get("start")) for line in changed] == [
         (line["event"], line.get("action"), line.get("start")) for line in lines
     ]
+
+
+def test_a_time_zone_that_has_their_name_stays_for_the_others():
+    heading = {"event": "run", "timezones": {"sofia": "Asia/Tokyo", "ben": "Europe/Sofia"}}
+    assert Pseudonym("sofia", "erased-1", [], ["ben"]).in_line(heading)["timezones"] == {"ben": "Europe/Sofia"}
