@@ -38,10 +38,10 @@ def terms_for(question: str, asked: Mapping[str, Any], origin: Origin, directory
         terms = read_terms(question, **asked)
     _check_key_is_theirs(terms.key, origin, directory)
     key = read_line("a key", origin.full_key(terms.key))
-    return with_ids(terms.model_copy(update={"key": key, "caller": origin.caller}), directory)
+    return _with_ids(terms.model_copy(update={"key": key, "caller": origin.caller}), directory)
 
 
-def with_ids(terms: Terms, directory: "Directory | None") -> Terms:
+def _with_ids(terms: Terms, directory: "Directory | None") -> Terms:
     """The terms with each person named once, by their id. Raises BadInputError if too few of them may answer."""
     if directory:
         to = tuple(dict.fromkeys(map(directory.id_of, terms.to)))

@@ -88,7 +88,6 @@ class ApprovalService:
 
     async def ask(self, terms: Terms, wait: bool, watcher: Callable[[Request], None] = lambda _: None) -> Request:
         """Open or resume a request and, with `wait`, see it to its end. `watcher` is called with it after each poll."""
-        terms = self.resolved(terms)
         earlier = await on_its_own_thread(partial(self._earlier, terms))
         async with self.sender(serves_links=wait and not (earlier and earlier.ending), to=terms.to) as sender:
             request = earlier or await self.open(terms)
@@ -109,7 +108,6 @@ class ApprovalService:
 
     async def open(self, terms: Terms) -> Request:
         """Plan and store a request, unless its key is known. Nothing is sent yet."""
-        terms = self.resolved(terms)
         if earlier := await on_its_own_thread(partial(self._earlier, terms)):
             return earlier
         if self.directory:
@@ -198,10 +196,6 @@ class ApprovalService:
         if not terms.stakes or (kind or terms).autonomy != "earned":
             return None
         return Outlook.of((kind or terms).within, terms.stakes, self._answer_times(terms.to, now))
-
-    def resolved(self, terms: Terms) -> Terms:
-        """The terms with each person named by their id."""
-        return gates.with_ids(terms, self.directory)
 
     async def resume(self, key: str, sender: "Sender | None") -> Request:
         """Do whatever has come due for one request."""
