@@ -15,14 +15,14 @@ import numpy as np
 
 from benchmarks.measure import Figure
 from elves.api import Approvals
-from elves.approvals import tables
-from elves.approvals.backtest import backtest, compare, costs_of, tuned_waits
-from elves.approvals.database import connected, transaction
-from elves.approvals.history import History, read_history, read_history_with_answers
-from elves.approvals.replay import fridays_waits
-from elves.approvals.request import Step
-from elves.approvals.store import Store
-from elves.approvals.terms import Stakes
+from elves.approvals.planning.backtest import backtest, compare, costs_of, tuned_waits
+from elves.approvals.planning.history import History, read_history, read_history_with_answers
+from elves.approvals.planning.replay import fridays_waits
+from elves.approvals.rules.request import Step
+from elves.approvals.rules.terms import Stakes
+from elves.approvals.storage import tables
+from elves.approvals.storage.database import connected, transaction
+from elves.approvals.storage.store import Store
 from elves.formats.spelling.spans import DAY, HOUR, MINUTE
 
 PEOPLE = [f"p{number}" for number in range(10)]

@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.approvals import COSTS_IF_WRONG
 from benchmarks.measure import Figure
-from elves.approvals.backtest import costs_of, tuned_waits
-from elves.approvals.history import History, Outcomes
-from elves.approvals.replay import fridays_waits
-from elves.approvals.terms import Stakes
+from elves.approvals.planning.backtest import costs_of, tuned_waits
+from elves.approvals.planning.history import History, Outcomes
+from elves.approvals.planning.replay import fridays_waits
+from elves.approvals.rules.terms import Stakes
 from elves.formats.spelling.spans import DAY, HOUR
 
 SEEDS = 100, 101, 102

@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from elves.approvals.approval import Approval
-from elves.approvals.claims import NotClaimableError
-from elves.approvals.client import Approvals
+from elves.approvals.clients.client import Approvals
+from elves.approvals.rules.claims import NotClaimableError
+from elves.approvals.views.approval import Approval
 from elves.errors import BadInputError, RunError
 from elves.theory.outcome import Event, NoDecisionError, Outcome
 from elves.theory.problem_file import load_problem

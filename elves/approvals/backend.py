@@ -12,15 +12,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
-from elves.approvals.approval import Approval
-from elves.approvals.request import Request
+from elves.approvals.rules.request import Request
 from elves.approvals.service import ApprovalService
-from elves.approvals.store import Filter
+from elves.approvals.storage.store import Filter
+from elves.approvals.views.approval import Approval
 from elves.errors import BadInputError, RunError, printable
 from elves.workers import on_its_own_thread
 
 if TYPE_CHECKING:
-    from elves.approvals.sender import Sender
+    from elves.approvals.sending.sender import Sender
 
 POLL_SECONDS = 0.2
 

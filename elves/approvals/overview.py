@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from elves.approvals import autonomy, autonomy_wording
-from elves.approvals.acceptance import NEUTRAL_DOUBT
-from elves.approvals.origin import Origin
-from elves.approvals.request import Person
+from elves.approvals.planning import autonomy
+from elves.approvals.planning.acceptance import NEUTRAL_DOUBT
+from elves.approvals.rules.origin import Origin
+from elves.approvals.rules.request import Person
+from elves.approvals.rules.terms import Terms
+from elves.approvals.rules.verdicts import Subject
 from elves.approvals.service import ApprovalService
-from elves.approvals.store import Tally
-from elves.approvals.terms import Terms
-from elves.approvals.verdicts import Subject
+from elves.approvals.storage.store import Tally
+from elves.approvals.views import autonomy_wording
 from elves.errors import BadInputError
 from elves.formats.names import fold
 

@@ -9,24 +9,26 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elves.approvals import answer_times, claims, file_changes, gates, lifecycle, planner, silence
-from elves.approvals.actions import read_action
-from elves.approvals.answers import Answer, Effect, take_answer
-from elves.approvals.attempts import Attempt
-from elves.approvals.autonomy import Outlook
-from elves.approvals.origin import MCP, Origin, Via
-from elves.approvals.request import Person, Request, Step
-from elves.approvals.safeguards import REFUSED_BEFORE
-from elves.approvals.store import Filter, Store, UnknownKeyError
-from elves.approvals.terms import Terms, read_line, read_reason
-from elves.approvals.wording import plan_in_words
+from elves.approvals.people_file import file_changes, gates
+from elves.approvals.planning import answer_times, planner
+from elves.approvals.planning.autonomy import Outlook
+from elves.approvals.rules import claims, lifecycle, silence
+from elves.approvals.rules.actions import read_action
+from elves.approvals.rules.answers import Answer, Effect, take_answer
+from elves.approvals.rules.origin import MCP, Origin, Via
+from elves.approvals.rules.request import Person, Request, Step
+from elves.approvals.rules.terms import Terms, read_line, read_reason
+from elves.approvals.storage.attempts import Attempt
+from elves.approvals.storage.safeguards import REFUSED_BEFORE
+from elves.approvals.storage.store import Filter, Store, UnknownKeyError
+from elves.approvals.views.wording import plan_in_words
 from elves.errors import BadInputError, require
 from elves.formats.spelling.folders import refuse_a_url
 from elves.workers import on_its_own_thread
 
 if TYPE_CHECKING:
-    from elves.approvals.directory import Directory
-    from elves.approvals.sender import Sender
+    from elves.approvals.people_file.directory import Directory
+    from elves.approvals.sending.sender import Sender
 
 POLL_SECONDS = 0.1
 """How often a waiting call reads the store, since another process may be the one that receives the answer."""
@@ -47,7 +49,7 @@ def service_at(state: Path, people: Path | None, via: Via = "python") -> "Approv
         return ApprovalService(Store(state), None, origin)
     for module in ("apprise", "httpx", "icalendar", "itsdangerous", "jinja2", "starlette", "uvicorn"):
         require(module, f"a people file needs {module}", "live")
-    from elves.approvals.directory import Directory
+    from elves.approvals.people_file.directory import Directory
     from elves.group.load import load_group
 
     return ApprovalService(Store(state), Directory(load_group(people, is_served=False), state), origin)
@@ -216,9 +218,9 @@ class ApprovalService:
         if not self.directory or not any(map(self.directory.urls, to)):
             yield None
             return
-        from elves.approvals.link_server import find_server, links_served
-        from elves.approvals.links import Links
-        from elves.approvals.sender import Sender
+        from elves.approvals.sending.link_server import find_server, links_served
+        from elves.approvals.sending.links import Links
+        from elves.approvals.sending.sender import Sender
 
         links = Links(self.store, self.directory)
         sender = Sender(self.store, self.directory, links)

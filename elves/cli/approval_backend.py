@@ -4,8 +4,8 @@ from argparse import Namespace
 from functools import partial
 
 from elves.approvals.backend import Backend, LocalBackend
-from elves.approvals.origin import Via
-from elves.approvals.remote import RemoteBackend
+from elves.approvals.clients.remote import RemoteBackend
+from elves.approvals.rules.origin import Via
 from elves.approvals.service import service_at
 from elves.cli.approval_arguments import state_of
 from elves.cli.terminal.approvals import Commentary

@@ -12,14 +12,14 @@ import pytest
 import time_machine
 
 from elves.api import Approvals, BadInputError
-from elves.approvals.store import Filter, Store
+from elves.approvals.storage.store import Filter, Store
 
 STORED = Path(__file__).parent / "format-1-answer-times" / "state"
 FORKS = """
 import os, signal, sys
 from pathlib import Path
-from elves.approvals import tables
-from elves.approvals.store import Filter, Store
+from elves.approvals.storage import tables
+from elves.approvals.storage.store import Filter, Store
 store = Store(Path(sys.argv[1]))
 """
 

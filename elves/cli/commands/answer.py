@@ -3,10 +3,10 @@
 import asyncio
 from argparse import Namespace
 
-from elves.approvals.actions import parse_action
-from elves.approvals.approval import Approval
+from elves.approvals.rules.actions import parse_action
 from elves.approvals.service import service_at
-from elves.approvals.wording import effect_in_words
+from elves.approvals.views.approval import Approval
+from elves.approvals.views.wording import effect_in_words
 from elves.cli.approval_arguments import state_of
 from elves.errors import printable
 

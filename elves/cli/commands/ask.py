@@ -4,7 +4,7 @@ import asyncio
 import sys
 from argparse import Namespace
 
-from elves.approvals.actions import parse_action
+from elves.approvals.rules.actions import parse_action
 from elves.cli.approval_arguments import terms_of
 from elves.cli.approval_backend import backend_of
 from elves.errors import printable

@@ -3,10 +3,10 @@
 import json
 from argparse import Namespace
 
-from elves.approvals.autonomy import SPOT_CHECK_EVERY
 from elves.approvals.overview import Entry, overview
+from elves.approvals.planning.autonomy import SPOT_CHECK_EVERY
+from elves.approvals.rules.terms import span
 from elves.approvals.service import service_at
-from elves.approvals.terms import span
 from elves.cli.approval_arguments import state_of
 from elves.cli.terminal.approvals import never_used
 from elves.errors import printable

@@ -3,10 +3,10 @@
 import json
 from argparse import Namespace
 
-from elves.approvals.acceptance import NEUTRAL_DOUBT
-from elves.approvals.backtest import Score, backtest
-from elves.approvals.history import read_history, read_history_with_answers
-from elves.approvals.terms import read_span, read_stakes, span
+from elves.approvals.planning.acceptance import NEUTRAL_DOUBT
+from elves.approvals.planning.backtest import Score, backtest
+from elves.approvals.planning.history import read_history, read_history_with_answers
+from elves.approvals.rules.terms import read_span, read_stakes, span
 from elves.errors import BadInputError
 
 ABOUT = {

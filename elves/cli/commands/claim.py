@@ -4,8 +4,8 @@ import asyncio
 import sys
 from argparse import Namespace
 
-from elves.approvals.actions import parse_action, visible_json, write_json
-from elves.approvals.claims import NotClaimableError
+from elves.approvals.rules.actions import parse_action, visible_json, write_json
+from elves.approvals.rules.claims import NotClaimableError
 from elves.cli.approval_backend import backend_of
 from elves.errors import printable
 

@@ -7,9 +7,9 @@ import time
 from argparse import Namespace
 from datetime import datetime
 
-from elves.approvals.actions import write_json
-from elves.approvals.export import approvals_as_csv
-from elves.approvals.store import Filter, Store
+from elves.approvals.rules.actions import write_json
+from elves.approvals.storage.store import Filter, Store
+from elves.approvals.views.export import approvals_as_csv
 from elves.cli.approval_arguments import state_of
 from elves.cli.approval_backend import backend_of
 from elves.cli.terminal.approvals import ended_row, never_used

@@ -10,6 +10,6 @@ from elves.errors import require
 
 def main(args: Namespace) -> None:
     require("mcp", "an MCP server needs the official SDK", "mcp")
-    from elves.approvals.mcp_server import serve
+    from elves.approvals.clients.mcp_server import serve
 
     asyncio.run(serve(backend_of(args, "mcp"), terms_of(args)))

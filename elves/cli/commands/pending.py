@@ -3,10 +3,10 @@
 import asyncio
 from argparse import Namespace
 
-from elves.approvals.actions import write_json
-from elves.approvals.approval import Approval
+from elves.approvals.rules.actions import write_json
 from elves.approvals.service import service_at
-from elves.approvals.wording import how_to_answer
+from elves.approvals.views.approval import Approval
+from elves.approvals.views.wording import how_to_answer
 from elves.cli.approval_arguments import state_of
 from elves.cli.terminal.approvals import heading, never_used, trail
 from elves.errors import printable

@@ -5,10 +5,10 @@ import time
 from datetime import datetime
 from pathlib import Path
 
-from elves.approvals.actions import visible_json
-from elves.approvals.approval import Approval, ending_of, steps_of
-from elves.approvals.request import Request, Step
-from elves.approvals.wording import gist, how_to_answer, particulars, reason_in_words
+from elves.approvals.rules.actions import visible_json
+from elves.approvals.rules.request import Request, Step
+from elves.approvals.views.approval import Approval, ending_of, steps_of
+from elves.approvals.views.wording import gist, how_to_answer, particulars, reason_in_words
 from elves.errors import printable
 
 _MESSAGES = {

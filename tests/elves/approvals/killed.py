@@ -16,9 +16,10 @@ from pathlib import Path
 
 import time_machine
 
-from elves.approvals import lifecycle, link_server, outbox, sender  # noqa: F401 (They are imported once, before the forks.)
+from elves.approvals.rules import lifecycle, outbox
+from elves.approvals.sending import link_server, sender  # noqa: F401 (They are imported once, before the forks.)
 from elves.approvals.service import service_at
-from elves.approvals.store import Store
+from elves.approvals.storage.store import Store
 
 MOMENTS = 24
 START = "2027-03-02 12:00 +0000"

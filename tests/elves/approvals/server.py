@@ -9,8 +9,8 @@ from threading import Thread
 import httpx
 
 from elves.api import Approvals
-from elves.approvals.served import ServedApprovals
-from elves.approvals.store import Store
+from elves.approvals.server.served import ServedApprovals
+from elves.approvals.storage.store import Store
 from elves.group.load import load_group
 from elves.http.address import WebAddress
 from elves.http.tokens import Tokens, owner_of_caller

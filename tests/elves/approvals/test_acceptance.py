@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 
-from elves.approvals.acceptance import Answers, learn
-from elves.approvals.backtest import backtest, costs_of, tuned_waits
-from elves.approvals.history import History, Outcomes, read_history_with_answers
-from elves.approvals.replay import fridays_waits
-from elves.approvals.terms import Stakes
+from elves.approvals.planning.acceptance import Answers, learn
+from elves.approvals.planning.backtest import backtest, costs_of, tuned_waits
+from elves.approvals.planning.history import History, Outcomes, read_history_with_answers
+from elves.approvals.planning.replay import fridays_waits
+from elves.approvals.rules.terms import Stakes
 from elves.errors import BadInputError
 from tests.processes import succeeds
 

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elves.api import BadInputError
-from elves.approvals.actions import is_same_action, parse_json, read_action, visible_json, write_json
-from elves.approvals.claims import NotClaimableError
+from elves.approvals.rules.actions import is_same_action, parse_json, read_action, visible_json, write_json
+from elves.approvals.rules.claims import NotClaimableError
 from elves.approvals.service import service_at
 
 V3 = '{"tag": "v3", "replicas": 2}'

@@ -6,13 +6,13 @@ from random import Random
 import pytest
 
 from elves.api import BadInputError
-from elves.approvals import claims, lifecycle
-from elves.approvals.actions import read_action
-from elves.approvals.answers import Answer, take_answer
-from elves.approvals.approval import Approval
-from elves.approvals.origin import Origin
-from elves.approvals.request import Person, Request, Step
-from elves.approvals.terms import read_terms
+from elves.approvals.rules import claims, lifecycle
+from elves.approvals.rules.actions import read_action
+from elves.approvals.rules.answers import Answer, take_answer
+from elves.approvals.rules.origin import Origin
+from elves.approvals.rules.request import Person, Request, Step
+from elves.approvals.rules.terms import read_terms
+from elves.approvals.views.approval import Approval
 
 
 class Deploy:

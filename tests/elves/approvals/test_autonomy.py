@@ -7,11 +7,11 @@ from random import Random
 
 import pytest
 
-from elves.approvals import standings
-from elves.approvals.origin import Origin
 from elves.approvals.overview import overview
-from elves.approvals.safeguards import TooManyError
+from elves.approvals.rules.origin import Origin
 from elves.approvals.service import service_at
+from elves.approvals.storage import standings
+from elves.approvals.storage.safeguards import TooManyError
 
 HOUR = 3600
 REFUND = {

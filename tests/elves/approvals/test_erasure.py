@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from elves.approvals.store import Store
+from elves.approvals.storage.store import Store
 from tests.elves.live.state.test_erasure import traces_in
 from tests.stories import write
 

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from elves.api import BadInputError, NotClaimableError
-from elves.approvals.origin import Origin
+from elves.approvals.rules.origin import Origin
 from elves.approvals.service import service_at
 from tests.processes import until
 

@@ -8,8 +8,8 @@ import httpx
 import pytest
 
 from elves.api import BadInputError
-from elves.approvals.served import ServedApprovals
-from elves.approvals.store import Store
+from elves.approvals.server.served import ServedApprovals
+from elves.approvals.storage.store import Store
 from elves.group.load import load_group
 from elves.http import guard
 from elves.http.address import WebAddress
@@ -102,7 +102,7 @@ async def test_an_answer_that_met_a_locked_store_is_noted_once_it_is_free(team, 
     async with serving(team) as client:
         store = Store(team.state)
         with monkeypatch.context() as patch, closing(sqlite3.connect(store.path)) as other:
-            patch.setattr("elves.approvals.store.LOCK_SECONDS", 0)
+            patch.setattr("elves.approvals.storage.store.LOCK_SECONDS", 0)
             other.execute("BEGIN IMMEDIATE")
             assert (await client.post(team.link("ana"), params={"option": 1})).status_code == 503
         await once(lambda: store.find("k").first("links_down"))

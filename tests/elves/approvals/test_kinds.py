@@ -6,10 +6,10 @@ import json
 import pytest
 
 from elves.api import BadInputError
-from elves.approvals.origin import Origin
-from elves.approvals.safeguards import TooManyError
+from elves.approvals.rules.origin import Origin
 from elves.approvals.service import service_at
-from elves.approvals.store import UnknownKeyError
+from elves.approvals.storage.safeguards import TooManyError
+from elves.approvals.storage.store import UnknownKeyError
 from tests.stories import write
 
 REFUND = {"to": "ana", "within": "1 h", "on_silence": "proposal", "cost_if_wrong": 100, "cost_per_hour": 60}

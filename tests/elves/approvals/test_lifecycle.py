@@ -16,12 +16,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elves.api import Approvals, BadInputError
-from elves.approvals import lifecycle, outbox
-from elves.approvals.answers import Answer, take_answer
-from elves.approvals.origin import Origin
-from elves.approvals.request import Person, Request, Step
-from elves.approvals.store import Store
-from elves.approvals.terms import read_terms
+from elves.approvals.rules import lifecycle, outbox
+from elves.approvals.rules.answers import Answer, take_answer
+from elves.approvals.rules.origin import Origin
+from elves.approvals.rules.request import Person, Request, Step
+from elves.approvals.rules.terms import read_terms
+from elves.approvals.storage.store import Store
 from elves.errors import RunError
 from tests.elves.live.served import Services
 from tests.ical import calendar, event

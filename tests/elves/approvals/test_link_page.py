@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from playwright.sync_api import expect
 
 from elves.api import Approvals
-from elves.approvals.link_page import visible
-from elves.approvals.store import Store
+from elves.approvals.sending.link_page import visible
+from elves.approvals.storage.store import Store
 from elves.http.tokens import Tokens, owner_of_caller
 from tests.elves.approvals.server import GATES, in_background
 from tests.outside import nginx, ntfy
@@ -114,7 +114,7 @@ def test_with_no_tap_silence_approves(server, veto, clock):
 def test_a_tap_that_met_a_locked_store_rules_out_silence_even_if_the_server_stops(server, veto, clock, monkeypatch):
     with monkeypatch.context() as patch, closing(sqlite3.connect(server.store.path, timeout=60)) as other:
         other.execute("BEGIN IMMEDIATE")
-        patch.setattr("elves.approvals.store.LOCK_SECONDS", 0)
+        patch.setattr("elves.approvals.storage.store.LOCK_SECONDS", 0)
         patch.setattr(server.served.links, "update_store", lambda: None)  # It gets no chance to before it stops.
         assert server.answer("ana", "k", "deny").status_code == 503
         server.stop()

@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from elves.approvals import answer_times, planner
-from elves.approvals.answer_times import Waits
-from elves.approvals.backtest import backtest, tuned_waits
-from elves.approvals.history import History, read_history
-from elves.approvals.replay import fridays_waits
-from elves.approvals.request import Person
-from elves.approvals.terms import Stakes, read_terms
+from elves.approvals.planning import answer_times, planner
+from elves.approvals.planning.answer_times import Waits
+from elves.approvals.planning.backtest import backtest, tuned_waits
+from elves.approvals.planning.history import History, read_history
+from elves.approvals.planning.replay import fridays_waits
+from elves.approvals.rules.request import Person
+from elves.approvals.rules.terms import Stakes, read_terms
 from elves.errors import BadInputError
 from tests.processes import succeeds
 

@@ -16,7 +16,7 @@ import pytest
 from mcp import Client, StdioServerParameters
 
 from elves.api import Approvals
-from elves.approvals.store import Store
+from elves.approvals.storage.store import Store
 from tests.elves.approvals import killed
 from tests.outside import ntfy
 from tests.processes import FRIDAY, ROOT, free_port, friday, running, succeeds, text, until

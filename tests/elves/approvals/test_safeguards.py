@@ -7,9 +7,9 @@ from contextlib import closing
 import pytest
 
 from elves.api import Approvals, NotClaimableError, RunError
-from elves.approvals import safeguards
 from elves.approvals.service import service_at
-from elves.approvals.store import Store
+from elves.approvals.storage import safeguards
+from elves.approvals.storage.store import Store
 from tests.elves.live.served import Services
 
 HOUR = 3600
@@ -65,7 +65,7 @@ def test_silence_does_not_approve_a_question_that_a_flood_has_buried(refund, tea
 def test_a_denial_by_command_that_met_a_locked_store_is_not_taken_for_silence(refund, team, clock, monkeypatch):
     refund("k")
     with monkeypatch.context() as patch, closing(sqlite3.connect(Store(team.state).path)) as other:
-        patch.setattr("elves.approvals.store.LOCK_SECONDS", 0)
+        patch.setattr("elves.approvals.storage.store.LOCK_SECONDS", 0)
         other.execute("BEGIN IMMEDIATE")
         with pytest.raises(RunError):
             team.approvals.answer("k", "deny", by="ana")

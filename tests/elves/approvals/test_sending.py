@@ -10,8 +10,8 @@ from threading import Event
 import httpx
 import pytest
 
-from elves.approvals import link_server
-from elves.approvals.store import Store
+from elves.approvals.sending import link_server
+from elves.approvals.storage.store import Store
 from elves.errors import RunError
 from tests.elves.live.served import Services
 from tests.outside import mail_server, ntfy
@@ -55,7 +55,7 @@ def test_a_send_is_repeated_as_soon_as_its_process_has_died_and_no_sooner(team, 
 
 
 def test_a_call_that_does_not_wait_reports_a_send_that_it_cut_off(team, first_try_hangs, monkeypatch, clock):
-    monkeypatch.setattr("elves.approvals.sender.LAST_TRIES_SECONDS", 0.2)
+    monkeypatch.setattr("elves.approvals.sending.sender.LAST_TRIES_SECONDS", 0.2)
     approval = team.approvals.ask("Ship?", **ASKING, on_silence="approve")
     assert tries(approval) == ["sending", "cut_off"]
     assert Store(team.state).due_keys(time.time()) == ["k"]

@@ -12,8 +12,9 @@ import httpx
 import pytest
 
 from elves.api import Approvals, BadInputError, NotClaimableError, RunError
-from elves.approvals import long_poll, remote
-from elves.approvals.actions import parse_json
+from elves.approvals.clients import remote
+from elves.approvals.rules.actions import parse_json
+from elves.approvals.server import long_poll
 from elves.http import guard
 from tests.elves.approvals.server import GATES, in_background, replying
 from tests.processes import free_port, until
@@ -33,7 +34,7 @@ def as_ci(server, friday, monkeypatch):
 def long_polls_outlast_the_test(monkeypatch):
     """A wait that returns has therefore been ended by the server, however slow the machine is."""
     monkeypatch.setattr(remote, "LONG_POLL_SECONDS", 600)
-    monkeypatch.setattr("elves.approvals.http_api.LONGEST_WAIT", 600)
+    monkeypatch.setattr("elves.approvals.server.http_api.LONGEST_WAIT", 600)
 
 
 def refund(server, caller="shop", key="k", **more):

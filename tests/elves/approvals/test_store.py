@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 
 from elves.api import Approvals
-from elves.approvals.database import connected
-from elves.approvals.directory import Directory
-from elves.approvals.link_server import links_served
-from elves.approvals.links import Links
-from elves.approvals.store import Store
+from elves.approvals.people_file.directory import Directory
+from elves.approvals.sending.link_server import links_served
+from elves.approvals.sending.links import Links
+from elves.approvals.storage.database import connected
+from elves.approvals.storage.store import Store
 from elves.errors import BadInputError
 from elves.group.load import load_group
 from tests.processes import friday
@@ -25,7 +25,7 @@ ASKING = {"to": "ana", "within": "1 h", "wait": False}
 
 
 def test_an_open_cursor_holds_up_no_answer(tmp_path, monkeypatch):
-    monkeypatch.setattr("elves.approvals.store.LOCK_SECONDS", 0)
+    monkeypatch.setattr("elves.approvals.storage.store.LOCK_SECONDS", 0)
     approvals = Approvals(tmp_path)
     for key in "abc":
         approvals.ask("Ship?", key=key, **ASKING)

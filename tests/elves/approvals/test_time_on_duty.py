@@ -5,12 +5,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from elves.approvals import answer_times, planner
-from elves.approvals.answer_times import Waits
-from elves.approvals.backtest import fridays_waits
-from elves.approvals.history import History
-from elves.approvals.request import Away, Person
-from elves.approvals.terms import Stakes, read_terms
+from elves.approvals.planning import answer_times, planner
+from elves.approvals.planning.answer_times import Waits
+from elves.approvals.planning.backtest import fridays_waits
+from elves.approvals.planning.history import History
+from elves.approvals.rules.request import Away, Person
+from elves.approvals.rules.terms import Stakes, read_terms
 from tests.ical import calendar, event
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400

@@ -10,9 +10,9 @@ from io import StringIO
 import pytest
 
 from elves.api import Approvals, BadInputError
-from elves.approvals.answers import Answer, take_answer
-from elves.approvals.origin import Origin
-from elves.approvals.store import Store
+from elves.approvals.rules.answers import Answer, take_answer
+from elves.approvals.rules.origin import Origin
+from elves.approvals.storage.store import Store
 
 USER = pwd.getpwuid(os.getuid()).pw_name
 HIDING = "\u202e\x1b[2J\x9b\u2066"

@@ -31,7 +31,7 @@ def main(args: Namespace) -> int:
     diagnostics.configure(args.log_format)
     for module in NEEDS:
         require(module, f"a real group needs {module}", "live")
-    from elves.approvals.store import Store
+    from elves.approvals.storage.store import Store
     from elves.cli.commands.serve import access, check, erase, guests, recovery, running, status
     from elves.group.load import load_group
     from elves.live.state.backup import back_up

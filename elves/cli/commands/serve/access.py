@@ -3,9 +3,9 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from elves.approvals.directory import Directory
-from elves.approvals.links import Links
-from elves.approvals.store import Store
+from elves.approvals.people_file.directory import Directory
+from elves.approvals.sending.links import Links
+from elves.approvals.storage.store import Store
 from elves.errors import BadInputError, printable, suggestion
 from elves.formats.names import fold
 from elves.group.load import Group

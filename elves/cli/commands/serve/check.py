@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 import structlog
 
-from elves.approvals.terms import span
-from elves.approvals.wording import listed
+from elves.approvals.rules.terms import span
+from elves.approvals.views.wording import listed
 from elves.calendars.write_back import UNREACHABLE, probe
 from elves.errors import BadInputError, printable
 from elves.formats.names import fold

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from broker.journal import Journal
-from elves.approvals.erasure import erase_from, people_in
-from elves.approvals.store import FILE, Store
+from elves.approvals.storage.erasure import erase_from, people_in
+from elves.approvals.storage.store import FILE, Store
 from elves.errors import BadInputError, printable
 from elves.group.load import Group
 from elves.live.erasure.folder import Erasure

@@ -1,6 +1,6 @@
 """`friday serve --recover`."""
 
-from elves.approvals.store import Store
+from elves.approvals.storage.store import Store
 from elves.errors import printable
 from elves.group.load import Group
 from elves.live.state.recovery import recover

@@ -8,9 +8,9 @@ import structlog
 
 from broker.access import write_private
 from broker.supervisor import SupervisionError
-from elves.approvals.metrics import ApprovalsCollector
-from elves.approvals.served import ServedApprovals
-from elves.approvals.store import Store
+from elves.approvals.server.metrics import ApprovalsCollector
+from elves.approvals.server.served import ServedApprovals
+from elves.approvals.storage.store import Store
 from elves.cli.commands.serve.access import address_of
 from elves.errors import RunError
 from elves.group.load import Group

@@ -1,0 +1,1 @@
+"""Sends messages and calls webhooks, and serves the links by which people answer."""

@@ -1,0 +1,1 @@
+"""What `friday serve` adds: the routes by which programs ask, their long polls, and the metrics."""

@@ -1,0 +1,1 @@
+"""Keeps requests in SQLite, and makes the checks that need more than one request."""
