@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 from elves.calendars.address import CalendarAddress
 from elves.calendars.fetching import schemes_in, schemes_to_try
-from elves.formats.calendars.editing import UnchangeableError, moved
+from elves.formats.calendars.editing import CancelledError, UnchangeableError, moved
 from elves.formats.calendars.model import Entry
 
 TIMEOUT = 20
@@ -53,14 +53,21 @@ def write(
     expected: Collection[datetime],
     zone: tzinfo,
     is_cancelled: bool | None = None,
+    cancelled_in: Collection[int] = (),
 ) -> Written:
-    """Move the occurrence to `start`. With `is_cancelled`, also cancel it (True) or undo that (False)."""
+    """Move the occurrence to `start`. With `is_cancelled`, also cancel it (True) or undo that (False).
+
+    An occurrence that is cancelled with a SEQUENCE that is not in `cancelled_in` is left alone: Friday did not do that.
+    """
 
     def work(client: Any) -> Written:
         address = str(client.calendar(url=target.text).get_event_by_uid(entry.uid).url)
         is_scheduling = _is_scheduling(client, target.text)
         resource, etag = _read(client, address)
-        edit = moved(resource, entry, start, expected, zone, is_cancelled)
+        try:
+            edit = moved(resource, entry, start, expected, zone, is_cancelled, cancelled_in)
+        except CancelledError as cause:
+            return Written() if is_cancelled else Written(failure=str(cause))
         if edit.resource is not None:
             headers = {"If-Match": etag, "Content-Type": "text/calendar; charset=utf-8"}
             _checked(client.put(address, edit.resource, headers), 200, 201, 204)

@@ -186,7 +186,7 @@ class Adapters:
                 for who, each in group.people.items()
                 if each.write_back
             ),
-            Publisher(group, host, self.events, self.calendars.own_writes).run(),
+            Publisher(group, host, self.events, self.calendars).run(),
         )
 
     async def _keep_booking(self) -> None:

@@ -20,6 +20,10 @@ class UnchangeableError(ValueError):
     """The event cannot be changed, for the reason in the message."""
 
 
+class CancelledError(UnchangeableError):
+    """Someone other than Friday has cancelled the event."""
+
+
 class Edit(NamedTuple):
     resource: str | None
     """The whole edited resource, or None if the occurrence is already as it should be."""
@@ -38,15 +42,18 @@ def moved(
     expected: Collection[datetime],
     floating: tzinfo,
     is_cancelled: bool | None = None,
+    cancelled_in: Collection[int] = (),
 ) -> Edit:
     """Move one occurrence to `start`. With `is_cancelled`, also cancel it, or give it back the STATUS of `entry`.
 
-    Raises UnchangeableError if its current start is not among `expected`, if it is cancelled and `is_cancelled` is
-    None, or if it cannot be edited safely.
+    `cancelled_in` has each SEQUENCE with which Friday may have cancelled it. Raises CancelledError if it is cancelled
+    with any other, and UnchangeableError if its current start is not among `expected` or it cannot be edited safely.
     """
     found = _occurrence(resource, entry.key, start, floating)
-    if found is None or found.start not in (*expected, start) or (found.cancelled and is_cancelled is None):
+    if found is None or found.start not in (*expected, start):
         raise UnchangeableError("someone has changed the event meanwhile")
+    if found.cancelled and found.sequence not in cancelled_in:
+        raise CancelledError("someone has cancelled the event meanwhile")
     wanted = replace(found, start=start, end=start + (found.end - found.start), cancelled=bool(is_cancelled))
     try:
         whole = parse(resource)

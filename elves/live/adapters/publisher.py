@@ -10,8 +10,8 @@ from elves.calendars.write_back import UNREACHABLE, Written, write
 from elves.formats.calendars.itip import update_from
 from elves.formats.calendars.merging import MergedEvent
 from elves.group.load import Group
+from elves.live.adapters.sources import Calendars
 from elves.live.agents.moves import Move
-from elves.live.agents.own_writes import OwnWrites
 from elves.live.agents.reconciler import Published
 from elves.live.desired_bookings import occurrence_id
 from elves.live.host import LiveHost
@@ -27,12 +27,12 @@ class Publisher:
     """Has no state of its own. A move is pending until the reconciler's journalled state marks it as published."""
 
     def __init__(
-        self, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]], own_writes: OwnWrites
+        self, group: Group, host: LiveHost, events: Callable[[], list[MergedEvent]], calendars: Calendars
     ) -> None:
         self.group = group
         self.host = host
         self.events = events
-        self.own_writes = own_writes
+        self.calendars = calendars
 
     async def run(self) -> None:
         """Runs until cancelled. Each meeting has a task of its own, so that a slow server holds up no other."""
@@ -74,16 +74,20 @@ class Publisher:
         if not target:
             await asyncio.sleep(1)  # Only DTSTAMP, in whole seconds, orders these updates.
             return Written(update=update_from(entry, start))
-        self.own_writes.expect(entry, start, is_cancelled)
+        own_writes = self.calendars.own_writes
+        cancelled_in = own_writes.cancelled_in(entry)
+        own_writes.expect(entry, start, is_cancelled)
         self._record()
         expected = [move.booked, *move.ours]
         attempt = partial(write, target.address, entry, start, expected, self.group.zone_of(host), is_cancelled)
-        written = await in_a_thread(attempt, UNREACHABLE)
+        written = await in_a_thread(partial(attempt, cancelled_in), UNREACHABLE)
         for pause in PAUSES:
             if written.is_worth_retrying:
                 await asyncio.sleep(pause)
-                written = await in_a_thread(attempt, UNREACHABLE)
-        self.own_writes.confirm(entry, written.entry, is_cancelled)
+                cancelled_in = cancelled_in | own_writes.cancelled_in(entry)  # The last try may have arrived.
+                written = await in_a_thread(partial(attempt, cancelled_in), UNREACHABLE)
+        own_writes.confirm(entry, written.entry, is_cancelled)
+        self.calendars.merge()  # A refresh during the write may have taken the organizer's cancellation for Friday's.
         self.host.health.note("write_back", written.failure, host, target.address.text)
         return written
 

@@ -55,7 +55,7 @@ class Calendars:
         """Load the last good copies from disk, without using the network."""
         for source in self.sources:
             await self._fall_back(source)
-        self._merge()
+        self.merge()
 
     async def keep_fresh(self, source: Source, report: Callable[[Source], None]) -> None:
         every = self.group.file.refresh_minutes * 60
@@ -91,7 +91,7 @@ class Calendars:
             source.cause = str(error)
             source.failing_since = source.failing_since or time.time()
         if source.contents != before:
-            self._merge()
+            self.merge()
 
     async def _take(self, source: Source, data: bytes) -> None:
         digest = await asyncio.to_thread(_digest, data)
@@ -126,7 +126,7 @@ class Calendars:
         except Exception as error:  # No calendar may stop the service.
             raise UnreadableError(f"it could not be read ({type(error).__name__})") from None
 
-    def _merge(self) -> None:
+    def merge(self) -> None:
         owners = {}
         for who, member in self.group.people.items():
             read = [each for each in self.sources if each.who == who and each.contents]

@@ -56,6 +56,11 @@ class OwnWrites:
             del self.writes[key]
         return events if self.writes == before else self._merged()
 
+    def cancelled_in(self, entry: Entry) -> set[int]:
+        """The SEQUENCE with which Friday has cancelled the occurrence, or is about to. Otherwise this is empty."""
+        write = self.writes.get(entry.key)
+        return {write.cancelled_in} if write and write.cancelled_in is not None else set()
+
     def expect(self, entry: Entry, start: datetime, is_cancelled: bool | None) -> None:
         """Call this before a write, and journal the result: a crash may hide whether the write arrived."""
         write = self.writes.setdefault(entry.key, OwnWrite([entry.start]))
@@ -72,7 +77,7 @@ class OwnWrites:
             write.status = entry.status
 
     def confirm(self, entry: Entry, written: Entry | None, is_cancelled: bool | None) -> None:
-        """Call this after a write, with the occurrence as it was written, or None if the write failed."""
+        """Call this after a write, with the occurrence as it was written, or None if nothing was written."""
         write = self.writes.get(entry.key)
         if not write:
             return

@@ -46,9 +46,10 @@ class Meeting:
 
     def friday_writes(self, start, is_cancelled=None, crashes=False):
         entry = self.merged.entry
+        cancelled_in = self.own_writes.cancelled_in(entry)
         self.own_writes.expect(entry, start, is_cancelled)
         target = WriteBackSection(**self.server.login()).address
-        written = write(target, entry, start, [START, START + TEN], UTC, is_cancelled)
+        written = write(target, entry, start, [START, START + TEN], UTC, is_cancelled, cancelled_in)
         assert written.failure == ""
         if crashes:
             self.own_writes = OwnWrites(STORED.validate_json(STORED.dump_json(self.own_writes.writes)))

@@ -44,8 +44,8 @@ def write(dav):
     dav.put(series(START))
     entry = entries(dav.get(), START)[0]
 
-    def write(who="ana", to=START + TEN, is_cancelled=None, **changes):
-        return write_back.write(target(dav, who, **changes), entry, to, [START], UTC, is_cancelled)
+    def write(who="ana", to=START + TEN, is_cancelled=None, cancelled_in=(), **changes):
+        return write_back.write(target(dav, who, **changes), entry, to, [START], UTC, is_cancelled, cancelled_in)
 
     return write
 
@@ -102,9 +102,11 @@ def test_one_occurrence_is_cancelled_and_reinstated(dav, write):
     cancellation = write(to=START, is_cancelled=True)
     assert [each.cancelled for each in entries(dav.get(), START)] == [True, False]
     assert {"METHOD:CANCEL", "STATUS:CANCELLED", "SEQUENCE:1"} <= {*cancellation.update.splitlines()}
-    assert "changed the event meanwhile" in write().failure
+    assert "cancelled the event meanwhile" in write().failure
+    assert "cancelled the event meanwhile" in write(to=START, is_cancelled=False, cancelled_in=[0]).failure
+    assert write(to=START, is_cancelled=True) == write_back.Written()
 
-    undo = write(to=START, is_cancelled=False)
+    undo = write(to=START, is_cancelled=False, cancelled_in=[1])
     assert [each.cancelled for each in entries(dav.get(), START)] == [False, False]
     assert {"METHOD:REQUEST", "SEQUENCE:2"} <= {*undo.update.splitlines()}
     assert "STATUS" not in undo.update

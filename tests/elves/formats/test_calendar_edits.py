@@ -56,7 +56,7 @@ def test_an_edit_and_its_undo_leave_every_other_byte(lines, ending, repeats, is_
 
     edited = moved(text, entry, start, [START], UTC, is_cancelled or None).resource
     assert (read(edited)[0].start, read(edited)[0].cancelled) == (start, is_cancelled)
-    undone = moved(edited, entry, START, [start], UTC, False).resource
+    undone = moved(edited, entry, START, [start], UTC, False, [read(edited)[0].sequence]).resource
 
     if repeats:
         text = text.replace(original, original + without(original, "RRULE"))

@@ -72,3 +72,20 @@ async def test_a_vacation_in_bens_calendar_excuses_him_only_if_it_is_surely_his(
         for source in calendars.sources:
             await calendars.refresh(source)
     assert [each.members for each in calendars.merged_events] == [attending]
+
+
+@pytest.mark.process
+async def test_a_slow_download_does_not_replace_a_newer_one(group, monkeypatch):
+    later = group.start + timedelta(hours=1)
+    downloads = iter([(0.5, group.start), (0, later)])
+
+    async def fetch():
+        seconds, start = next(downloads)
+        await asyncio.sleep(seconds)
+        return calendar(event(start, people=["ana", "ben"])).encode()
+
+    with calendars_of(group) as calendars:
+        [source] = calendars.sources
+        monkeypatch.setattr(source, "fetch", fetch)
+        await asyncio.gather(calendars.refresh(source), calendars.refresh(source))
+    assert [each.start for each in calendars.merged_events] == [later]
