@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 from pydantic import BaseModel
 
 from elves.live.desired_bookings import occurrence_of
+from elves.live.erasure.ordinary_words import reads_as_a_name
 from team.agent import Address, friday_of, person
 
 T = TypeVar("T")
@@ -45,7 +46,7 @@ class Pseudonym:
         self._pattern = re.compile(rf"(?<!\w)(?:{'|'.join([_ADDRESS, *phrases])})(?!\w)", re.IGNORECASE)
 
     def is_in(self, text: str) -> bool:
-        return any(_plain(each) in self.marks for each in self._pattern.findall(text))
+        return any(map(self._is_them, self._pattern.finditer(text)))
 
     def in_text(self, text: str) -> str:
         if text.startswith("BEGIN:VCALENDAR"):
@@ -130,8 +131,11 @@ class Pseudonym:
 
         return "\r\n".join(map(in_property, re.split(r"\r?\n", re.sub(r"\r?\n[ \t]", "", calendar))))
 
+    def _is_them(self, found: re.Match[str]) -> bool:
+        return _plain(found[0]) in self.marks and reads_as_a_name(found)
+
     def _replacement(self, found: re.Match[str]) -> str:
-        if _plain(found[0]) not in self.marks:
+        if not self._is_them(found):
             return found[0]
         return self.address if "@" in found[0] else self.id
 

@@ -9,6 +9,7 @@ from elves.approvals.storage.store import FILE, Store
 from elves.errors import BadInputError, printable
 from elves.group.load import Group
 from elves.live.erasure.folder import Erasure
+from elves.live.erasure.ordinary_words import ALSO_WORDS
 from elves.live.state.lock import locked
 from elves.live.state.roster import Listing
 from elves.live.state.state_check import refuse_damage
@@ -46,6 +47,8 @@ def _remains(path: Path, erasure: Erasure) -> Iterator[str]:
         yield "any e-mail address of theirs, since Friday knows none: run this again with --known-as ADDRESS"
     for each in sorted(pseudonym.shared):
         yield f"{each!r}, which is someone else's too"
+    for each in sorted(pseudonym.marks & ALSO_WORDS):
+        yield f"{each!r} wherever it reads as an ordinary word, which may include their name in a title"
     for file in erasure.unread:
         yield f"whatever is in {file}, which is not a log that Friday can read"
     for file in erasure.files_that_name_them():

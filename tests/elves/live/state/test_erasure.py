@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 from datetime import UTC, datetime, timedelta
 from itertools import count
@@ -221,6 +222,35 @@ def test_a_person_can_be_erased_from_the_first_releases_folder(friday, tmp_path)
 def test_only_this_person_is_replaced_in_a_text(given, expected):
     pseudonym = Pseudonym("ben", "erased-1", ["Ben Ode", "ben@example.org"], others=["ben-2", "Ben Smith"])
     assert pseudonym.in_text(given) == (expected or given)
+
+
+@pytest.mark.parametrize(
+    ("who", "sentence"),
+    [
+        ("will", "{} will not attend. Will you be at Budget? Friday will tell you if {} answers."),
+        ("will", "it needs ana and {}, who will not attend; {}'s Friday is asking Ben, and will tell you"),
+        ("may", "{} may be late, and only {} may allow it"),
+        ("jan", "{} has delayed it to 10:10 on Mon 4 Jan, so you can start without {} or wait"),
+        ("min", "{} expects to be 10 min late"),
+        ("an", "Friday waits for an answer from {} until 10:00"),
+        ("grant", "Grant review, with {} (about the grant)"),
+    ],
+)
+def test_a_name_that_is_also_a_word_is_replaced_only_where_it_is_the_name(who, sentence):
+    pseudonym = Pseudonym(who, "erased-1", [], others=[])
+    erased = sentence.replace("{}", "erased-1")
+    assert pseudonym.in_text(sentence.replace("{}", who.title())) == erased
+    assert not pseudonym.is_in(erased)
+
+
+def test_erasing_will_does_to_a_log_what_erasing_ben_does(before_erasure):
+    log = b"".join(each.read_bytes() for each in (before_erasure.state / "world").rglob("*.jsonl")).decode()
+    assert "Ben has delayed" in log
+    renamed = re.sub(r"\bBen\b", "Will", re.sub(r"\bben\b", "will", log))
+    for bens, wills in zip(log.splitlines(), renamed.splitlines(), strict=True):
+        without_will = Pseudonym("will", "erased-1", ["will@example.org"], []).in_line(json.loads(wills))
+        without_ben = Pseudonym("ben", "erased-1", ["ben@example.org"], []).in_line(json.loads(bens))
+        assert without_will == without_ben
 
 
 @pytest.mark.parametrize("word", ["user", "agent", "meeting", "start", "delay", "title", "unknown", "utc", "1"])
