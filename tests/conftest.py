@@ -6,6 +6,7 @@ from functools import partial
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("FRIDAY_LOG_FORMAT", None)
 
+import httpx
 import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
@@ -20,6 +21,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A stalled machine can outlast httpx's default of 5 s. All its functions share this object, and Friday sets its own.
+vars(httpx.get.__kwdefaults__["timeout"]).update(httpx.Timeout(60).as_dict())
 
 ONE_WORKER = {
     # Browsers and containers take turns: Chromium drops its requests when the machine gains or loses a network.

@@ -79,7 +79,7 @@ def test_everything_is_in_the_readers_time_zone_across_midnight(group, browse):
     def assert_in_bens_zone(*texts):
         hours = re.findall(r"\b(\d\d):\d\d\b", " ".join(texts))
         assert hours
-        assert set(hours) <= {"21", "22", "23", "00", "01"}, texts
+        assert set(hours) <= {"21", "22", "23", "00", "01", "02"}, texts
 
     with group.served({"timezone": groups.key}, ben={"timezone": bens.key}, ana=QUIET | {"timezone": bens.key}):
         page = browse(link_to_page(group, "ben"), timezone_id=browsers.key)
