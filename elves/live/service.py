@@ -218,7 +218,8 @@ class Adapters:
         now = datetime.now(UTC)
         shadowed = self.world.shadowed
         unread = self.group.people.keys() - {each.who for each in self.calendars.sources if each.contents}
-        if news := self.world.reconciler.news_of_calendars(now, self.events(), shadowed, unread):
+        has_opted_out = self.unsubscribing.forbids
+        if news := self.world.reconciler.news_of_calendars(now, self.events(), shadowed, unread, has_opted_out):
             self.host.tell(CALENDAR, news)
         self._send_welcomes(now, shadowed)
 

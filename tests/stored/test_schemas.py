@@ -17,7 +17,7 @@ from broker.journal import Journal, inspect
 from broker.packet import Payload
 from elves.live.agents.device import DeviceState
 from elves.live.agents.outbox import OutboxState
-from elves.live.agents.reconciler import ReconcilerState
+from elves.live.agents.reconciler_state import ReconcilerState
 from elves.live.state.checkpoint import Extent
 from elves.live.state.opt_outs import OptOut
 from elves.live.state.roster import Roster

@@ -122,7 +122,7 @@ class Dispatcher:
             if result.status != "unknown":
                 pending.unconfirmed.remove(address)
             if result.status == "sent":
-                pending.sent.append(address)
+                self.outbox.note_delivery(_time(wall), pending, address)
             if result.is_permanent:
                 pending.refused.append(address)
             if result.status != "failed" and notification.kind == "news":
@@ -285,8 +285,8 @@ class Dispatcher:
 
 
 def named(key: str, urls: Iterable[SecretStr]) -> dict[str, str]:
-    """The URLs under a key of the group file, each by a name that is safe to log."""
-    texts = enumerate((each.get_secret_value() for each in urls), start=1)
+    """The URLs under a key of the group file, each by a name that is safe to log. A repeated URL counts once."""
+    texts = enumerate(dict.fromkeys(each.get_secret_value() for each in urls), start=1)
     return {f"{key} {number} ({url.partition(':')[0][:20]})": url for number, url in texts}
 
 

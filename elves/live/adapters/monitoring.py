@@ -13,6 +13,7 @@ from prometheus_client import CollectorRegistry
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
+from pydantic import SecretStr
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
@@ -24,6 +25,7 @@ from elves.group.load import Group
 from elves.group.schema import MemberSection
 from elves.http.guard import token_in
 from elves.http.tokens import Tokens
+from elves.live.adapters.dispatcher import named
 from elves.runtime.health import Condition, Health, Kind, Part
 from elves.workers import in_a_thread
 
@@ -56,17 +58,17 @@ def _parts_of_member(who: str, member: MemberSection) -> Iterator[Part]:
         yield Part.at("calendar", f"calendar {number}" if len(member.calendar) > 1 else "calendar", who, calendar.text)
     if member.write_back:
         yield Part.at("write_back", "write_back", who, member.write_back.address.text)
-    yield from _destinations("notify", who, [each.get_secret_value() for each in member.notify])
+    yield from _destinations("notify", who, member.notify)
     if member.lunch:
-        yield from _destinations("order_to", who, [each.get_secret_value() for each in member.lunch.order_to])
+        yield from _destinations("order_to", who, member.lunch.order_to)
     for key in "owntracks", "home_assistant", "in_call":
         if getattr(member, key):
             yield Part.at("sensor", key, who, key)
 
 
-def _destinations(kind: Kind, who: str, urls: list[str]) -> Iterator[Part]:
-    for number, url in enumerate(urls, start=1):
-        yield Part.at(kind, f"{kind} {number} ({url.partition(':')[0][:20]})", who, url)
+def _destinations(kind: Kind, who: str, urls: Iterable[SecretStr]) -> Iterator[Part]:
+    for name, url in named(kind, urls).items():
+        yield Part.at(kind, name, who, url)
 
 
 async def keep_probing(who: str, target: CalendarAddress, health: Health) -> None:
@@ -142,8 +144,12 @@ def _count(parts: list[Part], condition: Condition) -> int:
 
 
 def _is_from_this_machine(request: Request) -> bool:
-    """A reverse proxy connects from this machine too, so a request that shows any sign of one does not count."""
-    if not request.client or any(header in request.headers for header in _PROXY_HEADERS):
+    """A reverse proxy connects from this machine too, so a request that shows any sign of one does not count.
+
+    With nothing but `proxy_pass`, nginx adds no header and gives a loopback `Host`. Its only sign is HTTP/1.0.
+    """
+    is_proxied = request.scope["http_version"] == "1.0" or any(each in request.headers for each in _PROXY_HEADERS)
+    if not request.client or is_proxied:
         return False
     return _is_loopback(request.client.host) and _is_loopback(request.url.hostname or "")
 

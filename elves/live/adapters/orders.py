@@ -67,7 +67,7 @@ class OrderDispatcher(Dispatcher):
 
     def _addresses(self, notification: Notification) -> dict[str, str]:
         member = self.group.people.get(notification.who)
-        return named("order_to", dict.fromkeys(member.lunch.order_to) if member and member.lunch else ())
+        return named("order_to", member.lunch.order_to if member and member.lunch else ())
 
     def _conclude(self, wall: float, pending: PendingNotification) -> None:
         self.outbox.remove(pending)

@@ -140,7 +140,8 @@ class Announcer:
         if not correction(self.group.voice(""), listing.members[0], self.now, before, self.account):
             return
         guests = listing.guests_to_tell
-        names = [] if self.group.file.mail else [listing.guests[each] or each for each in guests]
+        unmailed = (each for each in guests if not self.group.file.mail or each in listing.opted_out)
+        names = [listing.guests[each] or each for each in unmailed]
         # If a member was invited through a mailing list, the list's address counts as one more guest, and Friday cannot
         # tell which address that is.
         unnamed = max(listing.size - len(listing.members) - len(guests), 0) if listing.host or not guests else 0

@@ -6,9 +6,11 @@ from datetime import datetime
 from elves.live.agents.ledger import Ledger
 from elves.live.agents.moves import Move
 from elves.live.desired_bookings import DesiredBooking
-from elves.live.wording.accounts import Account, Listing
+from elves.live.wording.accounts import Account, Listing, Talk
 from elves.live.wording.changes import has_standings
+from team.auction import Call
 from team.meeting import Booking, Meeting
+from team.registrar import Register
 
 
 def ledger_from(
@@ -48,6 +50,36 @@ def ledger_from(
         history.account = Account(listing=listing, meeting=meetings.get(key))
         history.due = due
     return ledger
+
+
+def add_talks_won_earlier(ledger: Ledger, register: Register) -> None:
+    """Only the registrar kept the winners. The members of each auction have been told who won."""
+    for entry in register.entries.values():
+        call = entry.plan
+        if not isinstance(call, Call) or call.cancelled or not entry.holder:
+            continue
+        history = ledger.at(call.meeting) or ledger.begin(Account(listing=_provisional_listing(call)))
+        if call.role in history.account.talks:
+            continue
+        talk = Talk(auction=call.id, round=call.round, members=call.members, status="filled", holder=entry.holder)
+        talks = {"talks": history.account.talks | {call.role: talk}}
+        history.account = history.account.model_copy(update=talks)
+        number = max(history.announced) + 1
+        history.announced[number] = history.latest.model_copy(update=talks)
+        history.told |= dict.fromkeys(call.members, number)
+
+
+def _provisional_listing(call: Call) -> Listing:
+    """For a meeting that is too far ahead to have a booking. It is replaced when the calendars are first read."""
+    return Listing(
+        event=call.meeting,
+        occurrence=call.meeting,
+        title=call.title.partition(", ")[2],
+        start=call.start,
+        minutes=1,
+        members=call.members,
+        size=len(call.members),
+    )
 
 
 def _listing(desired: DesiredBooking, booking: Booking) -> Listing:

@@ -46,12 +46,7 @@ class PendingNotification:
 
     def is_report_on(self, subject: str) -> bool:
         about = self.notification.about
-        return (
-            about is not None
-            and about.subject == subject
-            and not self.notification.corrects
-            and not self.notification.corrects
-        )
+        return about is not None and about.subject == subject and not self.notification.corrects
 
 
 @dataclass
@@ -62,6 +57,8 @@ class OutboxState:
     plans: Plans = field(default_factory=dict)
     digested: dict[str, datetime] = field(default_factory=dict)
     """For each person, the end of the last week for which a weekly digest was due."""
+    delivered: dict[str, tuple[datetime, list[str]]] = field(default_factory=dict)
+    """By a question's fingerprint: when it expires, and a hash of each URL to which it has been delivered."""
 
 
 _STATE = StoredFormat(OutboxState)
@@ -106,9 +103,18 @@ class Outbox:
         for pending in self.of(notification.who):
             if _supersedes(notification, pending.notification):
                 self.remove(pending)
-        self.state.queue.append(PendingNotification(notification))
+        _, sent = self.state.delivered.get(notification.fingerprint, (None, []))
+        self.state.queue.append(PendingNotification(notification, sent=list(sent)))
         if len(theirs := self.of(notification.who)) > MOST_WAITING:
             self.remove(theirs[0])
+
+    def note_delivery(self, now: datetime, pending: PendingNotification, address: str) -> None:
+        """`address` is the hash of a URL."""
+        pending.sent.append(address)
+        notification = pending.notification
+        if notification.fingerprint:
+            delivered = {key: each for key, each in self.state.delivered.items() if now < each[0]}
+            self.state.delivered = delivered | {notification.fingerprint: (notification.expires, list(pending.sent))}
 
     def bring_up_to_date(self, who: str, now: datetime) -> list[Unheard]:
         """Reword or drop whatever has become untrue in a person's queue. Returns the news that nobody will hear.
@@ -191,8 +197,6 @@ class Outbox:
 
 def _supersedes(later: Notification, earlier: Notification) -> bool:
     if later.question and earlier.question:
-        return (later.question.subject, later.question.decision) == (
-            earlier.question.subject,
-            earlier.question.decision,
-        )
+        is_same_subject = later.question.subject == earlier.question.subject
+        return is_same_subject and later.question.decision == earlier.question.decision
     return later.kind == earlier.kind == "welcome"

@@ -15,6 +15,7 @@ from elves.formats.scenario.model import Scenario
 from elves.group.load import Group
 from elves.live.agents.device import Device
 from elves.live.agents.location import TrackerSettings
+from elves.live.agents.migration import add_talks_won_earlier
 from elves.live.agents.outbox import Outbox
 from elves.live.agents.reconciler import CalendarReconciler
 from elves.live.state.group_log import GroupLog
@@ -109,10 +110,12 @@ def assemble(group: Group, people: list[str], run: str, journal: Journal | None,
     devices = {who: device_of(group, who) for who in people}
     reconciler = CalendarReconciler(group)
     outbox = Outbox(group.voice, lambda: reconciler.state.ledger)
-    agents: list[Agent] = [reconciler, Registrar(), Restaurant(), *devices.values()]
+    registrar = Registrar()
+    agents: list[Agent] = [reconciler, registrar, Restaurant(), *devices.values()]
     members = [agent.address for agent in agents] + [friday_of(who) for who in devices]
     clock = WallClock(group, members, event_log, datetime.now(UTC))
     pool = AgentPool(run, [clock, outbox, *map(AgentRunner, agents)], journal, time.time())
+    add_talks_won_earlier(reconciler.state.ledger, registrar.state)
     return LiveWorld(pool, clock, devices, reconciler, outbox, event_log)
 
 

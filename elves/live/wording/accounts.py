@@ -1,6 +1,6 @@
 """An account of a meeting: everything about it that a person can be told, and can later find to be untrue."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Literal, Self
 
@@ -31,9 +31,12 @@ class Listing(Record):
     organizer: str = ""
     guests: dict[str, str] = {}
     """The names of the attendees who have no Friday, by address."""
+    opted_out: tuple[str, ...] = ()
+    """The guests who are not to be mailed."""
 
     @classmethod
-    def of(cls, merged: MergedEvent, shadowed: Collection[str]) -> Self:
+    def of(cls, merged: MergedEvent, shadowed: Collection[str], has_opted_out: Callable[[str], bool]) -> Self:
+        guests = {each.address: each.name for each in merged.guests[:MOST_GUESTS]}
         return cls(
             event=digest_of(merged.key),
             occurrence=occurrence_id(merged),
@@ -45,7 +48,8 @@ class Listing(Record):
             excused=tuple(who for who in merged.excused if who not in shadowed),
             host=merged.host,
             organizer=merged.organizer,
-            guests={each.address: each.name for each in merged.guests[:MOST_GUESTS]},
+            guests=guests,
+            opted_out=tuple(filter(has_opted_out, guests)),
         )
 
     @property
@@ -64,7 +68,8 @@ def listings(
     desired: Sequence[DesiredBooking],
     followed: Mapping[str, Listing],
     shadowed: Collection[str],
-    unread: Collection[str] = (),
+    unread: Collection[str],
+    has_opted_out: Callable[[str], bool],
 ) -> list[Listing]:
     """The meetings that have a booking or an auction, and those that are `followed`, wherever they have moved.
 
@@ -72,7 +77,7 @@ def listings(
     """
     near = {each.plan.meeting if isinstance(each.plan, Call) else each.meeting for each in desired}
     found = {
-        digest_of(each.key): Listing.of(each, shadowed)
+        digest_of(each.key): Listing.of(each, shadowed, has_opted_out)
         for each in merged_events
         if digest_of(each.key) in followed or occurrence_id(each) in near
     }

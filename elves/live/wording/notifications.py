@@ -81,6 +81,8 @@ class Notification(Record):
     """For a question: when its answer is needed. It has gone to each of the person's addresses by then."""
     overdue_at: Instant | None = None
     """For a question about a meeting: if it has not gone out by then, the Friday is told that it was not delivered."""
+    fingerprint: str = ""
+    """For a question that no address is to get twice, even if a new booking asks it again: a hash of what it asks."""
     promise: str = ""
     """For a question: the sentence in `body` that says what Friday will do with no answer."""
     retracts: str = ""
@@ -108,6 +110,7 @@ def for_question(voice: Voice, now: datetime, question: Question, missed_by: str
     parts = text, hint, _ANSWER_IS_PRIVATE if is_shadow(question.subject) else ""
     expires = asked_at + dialogue_of(question.decision).lifetime
     limits = expires, question.until, now + question.overdue_after * MINUTE if question.overdue_after else None
+    fingerprint = digest_of(voice.reader, occurrence_of(question.subject), text, *question.choices)
     return Notification(
         who=voice.reader,
         title=question.title,
@@ -116,6 +119,7 @@ def for_question(voice: Voice, now: datetime, question: Question, missed_by: str
         mentions=(Mention(subject=question.subject),),
         needed_by=min(filter(None, limits)),
         overdue_at=now + SENT_WITHIN if question.decision == "meeting" else None,
+        fingerprint=fingerprint if question.decision == "consent" else "",
         promise=hint,
         question=QuestionRef(subject=question.subject, decision=question.decision, time=asked_at.isoformat()),
     )

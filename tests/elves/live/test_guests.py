@@ -31,6 +31,7 @@ def test_only_the_guests_who_want_e_mails_get_them(group, friday):
         said = {"says": "delay", "about": booked["subject"], "minutes": 10}
         httpx.post(f"{url}api/deed", json={"deed": said}, headers={"Authorization": f"Bearer {token}"})
         until(lambda: len(letters_to("zed")) == times)  # Zed is mailed last.
+        until(lambda: group.messages("ana", "Not told, having no Friday: chen@example.org, dara@example.org"))
 
     guests = ["chen", "dara", "eve", "pat", "zed"]
     group.services.calendar = 200, calendar(event(group.start + timedelta(hours=1), people=["ana", "ben", *guests]))

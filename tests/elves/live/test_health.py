@@ -16,6 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from broker.mosquitto import local_mosquitto
 from elves.runtime.health import Health, Part
 from tests.elves.live.served import SECRET
+from tests.outside import nginx
 from tests.processes import free_port, until
 from tests.stories import write
 
@@ -63,6 +64,7 @@ def test_failing_calendars_a_dead_phone_and_a_refused_file_show_everywhere_until
     good = group.services.calendar
     with group.served():
         group.link("ben", "Will you be at")
+        operator.part_once("ok", "notify", "ana")
         operator.part_once("ok", "notify", "ben")
         until(lambda: operator.status()["ok"], pause=0.2)
         assert httpx.get(f"{operator.url}/healthz?strict").text == "ok\n"
@@ -115,6 +117,9 @@ def test_a_service_that_is_stuck_or_dead_is_not_taken_for_a_healthy_one(group, o
         for bearer, expected in ("", 401), (group.link("ben", "Your page").partition("#")[2], 401), (token, 200):
             headers = proxied | {"Authorization": f"Bearer {bearer}".strip()}
             assert httpx.get(f"{operator.url}/metrics", headers=headers).status_code == expected
+        port = free_port()
+        with nginx(group.folder, port, f"location / {{ proxy_pass {operator.url}; }}"):
+            assert httpx.get(f"http://127.0.0.1:{port}/metrics").status_code == 401
         group.process.kill()
         group.process.wait()
         code, report, _ = operator.run("--status")

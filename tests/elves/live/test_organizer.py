@@ -170,6 +170,22 @@ def test_a_request_outlives_a_new_booking(asked):
     assert len(asked.story.where("scheduled")) == 2
 
 
+@pytest.mark.parametrize(("busy", "questions"), [("12:00", 1), ("11:05", 2)])
+def test_a_new_booking_asks_her_again_only_if_the_question_has_changed(phone_day, busy, questions):
+    day = phone_day(ana=ASKS).until("09:39").do("ben", says="delay", minutes=10).until("09:41")
+    day.events = [meeting(busy=(at(busy),))]
+    assert len(day.until("09:50").story.where("scheduled")) == 2
+    assert (len(day.pushed("ana")), len(day.pushed("ben"))) == (questions, 1)
+
+
+def test_a_question_that_had_not_reached_her_is_sent_for_the_new_booking(phone_day):
+    day = phone_day(ana=ASKS).until("09:39")
+    day.down = {"ana"}
+    day.do("ben", says="delay", minutes=10).until("09:41").down = set()
+    day.events = [meeting(busy=(at("12:00"),))]
+    assert len(day.until("09:50").pushed("ana")) == 1
+
+
 def test_she_is_not_asked_to_consent_to_a_guess_but_hears_that_he_may_be_late(day):
     day = day(*PEOPLE, ana=ASKS).do("ben", goes="away").until("10:15")
     assert day.told("ben")[0].endswith("With no answer, Friday will tell the others that you may be late.")

@@ -185,3 +185,8 @@ def test_he_hears_no_such_thing_if_he_came_or_answered_or_if_friday_was_not_runn
     day = call().wait_for("ben").until("10:10")
     day.do("ben", **sign).until("11:05") if sign else day.until("13:00", asleep=True).until("13:05")
     assert len(day.pushed("ben")) == 1
+
+
+def test_an_address_that_is_listed_twice_gets_a_message_once(phone_day):
+    day = phone_day(chen={"notify": [phone("chen")] * 2}).until("09:00").do("ben", says="cancel")
+    assert day.until("09:05").pushed("chen") == ["Ben has called it off."]

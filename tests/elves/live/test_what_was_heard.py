@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 from elves.formats.calendars.model import Invitee
-from elves.live.agents.reconciler import ReconcilerState
+from elves.live.agents.migration import add_talks_won_earlier
+from elves.live.agents.reconciler_state import ReconcilerState
 from elves.runtime.stored import StoredFormat
-from team.agent import friday_of
+from team.agent import REGISTRAR, friday_of
 from team.messages import Proposal, Refusal
 from tests.elves.live.days import at, meeting
 
@@ -320,13 +321,26 @@ def test_those_who_were_asked_to_present_hear_that_the_meeting_is_cancelled(talk
 # Earlier releases
 
 
-def test_a_journal_from_before_the_ledger_repeats_nothing_and_is_corrected_from_then_on(morning):
-    day = ben_is_late(morning())
+def upgrade(day):
     stored = StoredFormat(ReconcilerState)
     state = day.world.reconciler.state
     earlier = stored._adapter.dump_json(state, by_alias=True, exclude={"ledger", "listings"})
     day.world.reconciler.state = stored.load(earlier)
+    add_talks_won_earlier(day.world.reconciler.state.ledger, day.world.pool.hosted[REGISTRAR].agent.state)
     day.pushes.clear()
+    return day
+
+
+def test_a_talk_that_was_won_before_the_ledger_is_not_announced_again_and_a_vacation_frees_it(talk):
+    day = upgrade(ben_wins(talk))
+    assert day.until("08:10").pushes == []
+    day.events = [meeting("82:00", essential=(), members=("ana", "chen"))]
+    assert day.until("08:30").pushed("ana") == ["Chen is the presenter for 10:00, in place of Ben."]
+    assert "You are no longer the presenter" in day.pushed("ben")[0]
+
+
+def test_a_journal_from_before_the_ledger_repeats_nothing_and_is_corrected_from_then_on(morning):
+    day = upgrade(ben_is_late(morning()))
     day.do("chen", says="not_attending").until("09:53").events = []
     day.until("09:55")
     assert day.pushed("ana") == ["Chen will not attend.", CANCELLED.format("10:10")]
