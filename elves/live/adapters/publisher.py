@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from functools import partial
 
 from elves.calendars.write_back import UNREACHABLE, Written, write
-from elves.formats.calendars.itip import update_from
 from elves.formats.calendars.merging import MergedEvent
 from elves.group.load import Group
 from elves.live.adapters.sources import Calendars
@@ -73,7 +72,7 @@ class Publisher:
         is_cancelled = move.is_off if move.is_off or move.published_off else None
         if not target:
             await asyncio.sleep(1)  # Only DTSTAMP, in whole seconds, orders these updates.
-            return Written(update=update_from(entry, start))
+            return Written(update=move.update_without_writing(entry, start))
         own_writes = self.calendars.own_writes
         cancelled_in = own_writes.cancelled_in(entry)
         own_writes.expect(entry, start, is_cancelled)

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from elves.formats.calendars.itip import update_from
 from elves.formats.calendars.merging import MergedEvent
 from elves.formats.calendars.model import Entry
 from elves.live.agents.own_writes import OwnWrite
@@ -34,9 +35,10 @@ class Move:
     """`is_off` as of `published`."""
     has_failed: bool = False
     """Whether what was last published could not be written to the calendar."""
+    count: int = 0
+    """By how much an earlier release raised the SEQUENCE in the guests' updates."""
 
     # Earlier releases stored these fields, which are no longer used.
-    count: int = 0
     news: str = ""
     author: str = ""
 
@@ -47,6 +49,10 @@ class Move:
     def go_to(self, start: datetime) -> None:
         self.start = start
         self.ours.append(start)
+
+    def update_without_writing(self, entry: Entry, start: datetime) -> str:
+        """A guest's calendar would ignore an update with a lower SEQUENCE than one that it already has."""
+        return update_from(replace(entry, sequence=entry.sequence + self.count), start)
 
     def forget_cancellation(self) -> None:
         self.is_off = self.published_off = False

@@ -5,8 +5,9 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import icalendar
 
+from elves.live.agents.moves import Move
 from tests.calendar_servers import cyrus
-from tests.elves.calendars.budget import starts
+from tests.elves.calendars.budget import entries, starts
 from tests.ical import calendar, event
 from tests.outside import mail_server
 from tests.processes import text, until
@@ -57,3 +58,10 @@ def test_with_no_write_back_each_update_supersedes_the_last_and_none_outranks_th
     delay, undo = (icalendar.Calendar.from_ical(each.get_content()).events[0] for each in parts)
     assert [(each.start, each["SEQUENCE"]) for each in (delay, undo)] == [(start + TEN, 3), (start, 3)]
     assert delay["DTSTAMP"].dt < undo["DTSTAMP"].dt
+
+
+def test_an_undo_after_an_upgrade_is_not_outranked_by_the_earlier_releases_update():
+    start = datetime(2027, 3, 1, 10, tzinfo=UTC)
+    [entry] = entries(calendar(event(start, "SEQUENCE:3", people=["ana", "pat"])), start)
+    move = Move(booked=start, start=start, published=start + TEN, count=1)
+    assert "SEQUENCE:4" in move.update_without_writing(entry, start).splitlines()
