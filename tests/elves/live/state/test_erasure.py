@@ -18,7 +18,10 @@ from elves.live.erasure.pseudonym import Pseudonym
 from elves.live.state.log_files import LogFiles
 from elves.live.state.state_check import Inspection, faults_in
 from elves.runtime.state import StateDirectory
+from tests.elves.live.days import PEOPLE, meeting
+from tests.elves.live.phones import phone
 from tests.elves.live.served import served_group
+from tests.elves.live.test_lunch import lunch_of
 from tests.ical import calendar, event
 from tests.processes import ROOT, text, until
 from tests.stories import write
@@ -272,3 +275,27 @@ def test_an_id_that_is_also_one_of_fridays_words_damages_nothing(before_erasure,
 def test_a_time_zone_that_has_their_name_stays_for_the_others():
     heading = {"event": "run", "timezones": {"sofia": "Asia/Tokyo", "ben": "Europe/Sofia"}}
     assert Pseudonym("sofia", "erased-1", [], ["ben"]).in_line(heading)["timezones"] == {"ben": "Europe/Sofia"}
+
+
+@pytest.mark.parametrize("who", PEOPLE)
+def test_no_request_wait_talk_or_lunch_order_keeps_the_name(phone_day, who):
+    top = {
+        "auctions": [{"meeting": "Seminar", "leader": "ana", "bidders": ["ben", "chen"]}],
+        "lunch": {"cutoff": "10:00", "days": "daily", "menu": {"Soup": {"price": 5}}},
+    }
+    diner = {"lunch": {"order_to": phone("deli"), "ratings": {"soup": 5}}}
+    day = phone_day(top=top, ana=diner | {"moves": "ask"}, ben=diner, chen=diner)
+    day.events.append(meeting("82:00", "seminar", essential=()))
+    day.down = {"deli", "chen"}
+    day.until("08:05").about_the_talk("ben", says="bid", willing=True).about_the_talk("chen", says="bid", willing=True)
+    lunch = lunch_of(day.until("09:55"), "ben").opening["subject"]
+    day.do("ben", says="order", choice="Soup", about=lunch).until("09:57")
+    day.do("ben", "Group", says="delay", minutes=10).until("09:58")
+    day.do("ana", "Group", says="refuse").until("10:00").wait_for("chen", by="ben").until("10:03")
+    saved = b"".join(each.save() for each in day.world.pool.hosted.values()).decode()
+    assert [each for each in ('"refused"', '"unreachable"', '"filled"', "Lunch order") if each not in saved] == []
+
+    pseudonym = Pseudonym(who, "erased-1", [], others=set(PEOPLE) - {who})
+    for hosted in day.world.pool.hosted.values():
+        holder = getattr(hosted, "agent", hosted)
+        assert not re.findall(rf"(?i).{{0,60}}\b{who}\b", repr(pseudonym.in_state(holder.state)))
