@@ -33,6 +33,8 @@ CHANGES = {
     "may_ask": False,
     "is_missed": True,
     "leeway": 10,
+    "must_ask": True,
+    "may_cancel": False,
     "constraints": (parse("forbid action = ask and attendees > 3 and importance = normal"),),
     "time_of_day": 600,
     "minute_of_week": 600,
