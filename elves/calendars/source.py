@@ -41,7 +41,12 @@ class Source:
     def trouble(self) -> str:
         """The `cause` in words for the calendar's owner, or ""."""
         then = "Friday goes on with the last good copy" if self.contents else "Friday has no earlier copy of it"
-        return f"Your {self.name} cannot be used: {self.cause}. {then}." if self.cause else ""
+        return f"{self.unusable}: {self.cause}. {then}." if self.cause else ""
+
+    @property
+    def unusable(self) -> str:
+        """How `trouble` begins, whatever the cause."""
+        return f"Your {self.name} cannot be used"
 
     @property
     def faults(self) -> dict[str, str]:

@@ -219,7 +219,8 @@ class Adapters:
         shadowed = self.world.shadowed
         unread = self.group.people.keys() - {each.who for each in self.calendars.sources if each.contents}
         has_opted_out = self.unsubscribing.forbids
-        if news := self.world.reconciler.news_of_calendars(now, self.events(), shadowed, unread, has_opted_out):
+        events = self.events() + self.calendars.later_events
+        if news := self.world.reconciler.news_of_calendars(now, events, shadowed, unread, has_opted_out):
             self.host.tell(CALENDAR, news)
         self._send_welcomes(now, shadowed)
 
@@ -251,6 +252,8 @@ class Adapters:
         self._stale.set()
         if self.calendars.has_lasted(source):
             self.host.tell(person(source.who), Trouble(text=source.trouble))
+        elif not source.cause and self.world.outbox.take_back(source.who, source.unusable):
+            self.host.outbox_changed()
         if faults := source.faults:
             text = f"Your {source.name} has a fault, and the rest of it is in use."
             self.host.tell(person(source.who), Trouble(text=text, details=faults))

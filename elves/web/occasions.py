@@ -13,6 +13,8 @@ def occasion_for(
     """`asked` is the open question, if there is one."""
     menu = subject.opening.get("menu", {})
     choices = asked.line.get("choices", ()) if asked else menu
+    if who == subject.opening.get("leader"):  # Bids come and go while the leader's question is open.
+        choices = [each for each in dict.fromkeys([*choices, *subject.bids]) if subject.bids.get(each, True)]
     return Occasion(
         choices=tuple(choices),
         is_asked=asked is not None,

@@ -47,6 +47,8 @@ class Subject:
     """Those for whom something has been done or said that they could undo."""
     picked: dict[str, str] = field(default_factory=dict)
     """For a lunch: the dish that each person's Friday has chosen alone."""
+    bids: dict[str, bool] = field(default_factory=dict)
+    """For an auction: whether each person who has bid is willing."""
     ruling: RulingLine | None = None
     """How a meeting that has an organizer in charge stands, once anything has changed."""
 
@@ -226,6 +228,8 @@ class ReadModel:
                 self._follow_ruling(subject, line)
             case "decision" | "carried_over":
                 self._follow_action(subject, line)
+            case "withdrawal":
+                subject.bids[line["agent"]] = False
             case "began":
                 subject.closed = "its start is long past" if "since" in line else "the meeting has begun"
             case "vacated":
@@ -255,6 +259,8 @@ class ReadModel:
             subject.acted_for.discard(line["agent"])
         if line["event"] == "decision" and line["by"] == "agent" and "dish" in line:
             subject.picked[line["agent"]] = line["dish"]
+        if line["event"] == "decision" and "willing" in line:
+            subject.bids[line["agent"]] = line["willing"]
         if line["event"] == "decision" and line["action"] == "delay" and "start" in line:
             subject.start = max(subject.start, line["start"], key=datetime.fromisoformat)
 

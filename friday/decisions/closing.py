@@ -24,6 +24,7 @@ from friday.decisions.wording import auction_news, span
 from friday.messages import Channel, UserReply
 from friday.solvers.constraints import Facts, Feature
 from friday.solvers.staged.mdp import Floats
+from team.activity import listed
 from team.agent import Reaction
 from team.auction import Auction
 from team.events.decisions import DecisionLine, Effect, LoggedState
@@ -221,11 +222,19 @@ class Closing(SmallDecision):
 
     @classmethod
     def answers(cls, occasion: Occasion) -> list[Answer]:
-        bidders = [
-            Answer(f"Give it to {occasion.name(who)}", "assign", {"choice": who}, means="yes")
-            for who in occasion.choices
-        ]
+        bidders = []
+        for who in occasion.choices:
+            name = occasion.name(who)
+            button = name if who in occasion.choices[:3] else ""
+            bidders.append(Answer(f"Give it to {name}", "assign", {"choice": who}, button=button, means="yes"))
         return [*bidders, Answer("Close on the best bid", "close")]
+
+    @classmethod
+    def background(cls, occasion: Occasion) -> str:
+        if not occasion.choices:
+            return "So far nobody has volunteered."
+        names = listed([occasion.name(who) for who in occasion.choices])
+        return f"So far {names} {'have' if occasion.choices[1:] else 'has'} volunteered."
 
     @classmethod
     def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:

@@ -88,6 +88,11 @@ class Dialogue(ABC):
         """What the person is offered, in the order in which it is shown."""
 
     @classmethod
+    def background(cls, occasion: Occasion) -> str:
+        """What the person should know before they answer, as it is at this moment."""
+        return ""
+
+    @classmethod
     def will_do(cls, action: Action) -> str:
         """An action that Friday plans to take alone, in words that follow "Friday will"."""
         return str(action).replace("_", " ")

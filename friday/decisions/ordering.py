@@ -165,7 +165,8 @@ class Ordering(SmallDecision):
     def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
         if decision["action"] == "order":
             return f"picked {decision['dish']} for you"
-        return "" if decision["state"]["asked"] == "no" else "ordered nothing"  # Whoever was not asked expects none.
+        # Whoever was not asked expects no lunch, and whoever got the question has read that there would be none.
+        return "ordered nothing" if decision["state"]["asked"] == "undelivered" else ""
 
     def carry_out(self, action: Action, context: DecisionContext, out: Reaction) -> Effect:
         dish = action.choice or None

@@ -181,7 +181,7 @@ class Volunteering(SmallDecision):
 
     @classmethod
     def has_done(cls, decision: DecisionLine, clock: Callable[[str], str]) -> str:
-        return f"said that you are {'willing' if decision['willing'] else 'not willing'}"
+        return "said that you are willing" if decision["willing"] else ""  # The other bid commits them to nothing.
 
     def channel(self, place: Place) -> Channel:
         return "phone"  # It may take days, so it must follow them about.

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from hashlib import sha256
 from typing import Any
@@ -23,6 +24,8 @@ from elves.formats.calendars.series import all_of, occurrences, sequence_of
 from elves.formats.calendars.zones import Zones
 
 MOST_OCCURRENCES = 50_000
+MOST_LATER = 500
+FURTHEST_MOVE = timedelta(days=730)
 SECONDS_FOR_A_SERIES = 3
 SECONDS_FOR_ALL = 60
 
@@ -57,6 +60,15 @@ def read(blocks: Blocks, since: datetime, until: datetime, floating: tzinfo) -> 
         if clock.process_time() > give_up:
             raise UnreadableError(f"its repeats take more than the limit of {SECONDS_FOR_ALL} seconds to work out")
     return Contents(sorted(entries, key=lambda each: (each.start, each.title, each.key)), faults, absences)
+
+
+def read_later(blocks: Blocks, since: datetime, floating: tzinfo) -> list[Entry]:
+    """The first events from `since` on that do not repeat, and the occurrences of a series that were moved there."""
+    until = since + FURTHEST_MOVE
+    single = [each for each in blocks.events if not each.has("RRULE") and not each.has("RDATE")]
+    later = [each for each in single if _may_fall_between(each, since, until)]
+    first = sorted(later, key=lambda each: each.value("DTSTART"))[:MOST_LATER]
+    return read(replace(blocks, events=first), since, until, floating).entries
 
 
 class EventReader:

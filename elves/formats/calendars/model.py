@@ -97,3 +97,5 @@ class Contents:
     entries: list[Entry]
     faults: list[Fault]
     absences: list[Absence] = field(default_factory=list)
+    later: list[Entry] = field(default_factory=list)
+    """What a meeting may have been moved to, after the days that were read."""

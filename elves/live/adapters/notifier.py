@@ -171,8 +171,9 @@ class Notifier(Sender):
         if subject:
             now = datetime.now(UTC)
             dishes = self.group.preferences(self.who).taste.suitable(self.group.menu)
+            name = self.group.voice(self.who).name
             taps = one_tap_answers(
-                self.who, reference.decision, subject, asked, now, notification.can_be_undone, dishes
+                self.who, reference.decision, subject, asked, now, notification.can_be_undone, dishes, name
             )
         return Buttons(link, {label: f"{link}?{query}" for label, query in taps.items()})
 

@@ -1,7 +1,7 @@
 """Shows a real person the answers that a decision declares: as buttons on a notification, and as a form."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from urllib.parse import urlencode
@@ -27,13 +27,14 @@ def one_tap_answers(
     now: datetime,
     can_undo: bool = False,
     dishes: Sequence[str] = (),
+    name: Callable[[str], str] = str,
 ) -> dict[str, str]:
     """The query that each button posts, by label. News of an action that can be undone has only the undo button.
 
     `dishes` are those that suit the person, best first.
     """
     alternatives = tuple(each for each in dishes if each != subject.picked.get(who))
-    occasion = replace(occasion_for(who, subject, asked, now), can_undo=can_undo, alternatives=alternatives)
+    occasion = replace(occasion_for(who, subject, asked, now, name), can_undo=can_undo, alternatives=alternatives)
     answers = (each for each in dialogue_of(decision).answers(occasion) if each.undoes or not can_undo)
     return {each.button: _query(each) for each in answers if each.button}
 
@@ -78,9 +79,15 @@ def _query(answer: Answer) -> str:
 
 
 def _hint(voice: Voice, asked: AskedQuestion | None, subject: Subject | None) -> str:
-    """What Friday will do with no answer, as it now plans."""
+    """What the person should know before they answer, and what Friday will do with no answer."""
     if not asked:
         return ""
+    dialogue = dialogue_of(asked.line["decision"])
+    background = dialogue.background(occasion_for(voice.reader, subject, asked, None, voice.name)) if subject else ""
+    return f"{background} {_present_plan(voice, asked, subject)}".strip()
+
+
+def _present_plan(voice: Voice, asked: AskedQuestion, subject: Subject | None) -> str:
     line = asked.line
     plan = (
         (Action.read(asked.next_action), datetime.fromisoformat(asked.until))

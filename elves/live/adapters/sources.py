@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
@@ -16,7 +17,7 @@ from broker.access import write_private
 from elves.calendars.absences import is_surely_theirs
 from elves.calendars.source import Source
 from elves.formats.calendars.blocks import UnreadableError, cut, read_file
-from elves.formats.calendars.entries import read
+from elves.formats.calendars.entries import read, read_later
 from elves.formats.calendars.merging import MergedEvent, Owner
 from elves.formats.calendars.model import Absence, Contents, Entry
 from elves.group.load import Group
@@ -39,6 +40,8 @@ class Calendars:
         self.group = group
         self.own_writes = OwnWrites({} if writes is None else writes)
         self.merged_events: list[MergedEvent] = []
+        self.later_events: list[MergedEvent] = []
+        """Those after the days ahead. They show that a meeting was put off, and not cancelled."""
         self.sources: list[Source] = []
         for who, member in group.people.items():
             for number, address in enumerate(member.calendar, start=1):
@@ -133,11 +136,14 @@ class Calendars:
             entries = [entry for each in read for entry in self._own_entries(each)] if read else None
             absences = [absence for each in read for absence in self._own_absences(each)]
             owners[who] = Owner(tuple(member.email), entries, member.unlisted, absences)
-        self.merged_events = self.own_writes.merge(owners, datetime.now(UTC))
+        now = datetime.now(UTC)
+        merged = self.own_writes.merge(owners, now)
+        self.merged_events = [each for each in merged if each.start < now + AHEAD]
+        self.later_events = merged[len(self.merged_events) :]
 
     def _own_entries(self, source: Source) -> list[Entry]:
         """The events that count as this person's. In a shared calendar, an event that leaves them out does not."""
-        entries = source.contents.entries if source.contents else []
+        entries = source.contents.entries + source.contents.later if source.contents else []
         is_shared = self._is_shared(source)
         addresses = tuple(self.group.people[source.who].email)
         return [each for each in entries if not (is_shared and each.leaves_out(addresses))]
@@ -174,6 +180,7 @@ def _read(data: bytes, now: datetime, zone: str, copy: Path | None) -> Contents:
     if not blocks.is_whole:
         raise UnreadableError("it is cut short")
     contents = read(blocks, now - BEHIND, now + AHEAD, ZoneInfo(zone))
+    contents = replace(contents, later=read_later(blocks, now + AHEAD, ZoneInfo(zone)))
     if copy:
         try:
             write_private(copy, str(blocks))

@@ -44,6 +44,10 @@ class PendingNotification:
     def may_have_arrived(self) -> bool:
         return bool(self.sent or self.unconfirmed)
 
+    @property
+    def gives_start(self) -> bool:
+        return any(each.start for each in self.notification.mentions)
+
     def is_report_on(self, subject: str) -> bool:
         about = self.notification.about
         return about is not None and about.subject == subject and not self.notification.corrects
@@ -86,11 +90,15 @@ class Outbox:
         return before != (state.plans, state.queue)
 
     def _read_for(self, who: str, line: Line) -> None:
-        """An unsent report of what Friday did is dropped if the keeper refuses it, or if the person overrules it."""
+        """An unsent report of what Friday did is dropped if the keeper refuses it, or if the person overrules it.
+
+        So is one that the person's arrival makes moot, which is any but that of a delay.
+        """
         is_refused = is_refusal_of_friday(line)
-        if is_refused or (line["event"] == "decision" and line["by"] == "user"):
+        has_arrived = line["event"] == "arrival"
+        if is_refused or has_arrived or (line["event"] == "decision" and line["by"] == "user"):
             about_it = (each for each in self.of(who) if each.is_report_on(line.get("subject", "")))
-            unsent = [each for each in about_it if not each.may_have_arrived]
+            unsent = [each for each in about_it if not each.may_have_arrived and not (has_arrived and each.gives_start)]
             for pending in unsent:
                 self.remove(pending)
             if unsent and is_refused:
@@ -115,6 +123,13 @@ class Outbox:
         if notification.fingerprint:
             delivered = {key: each for key, each in self.state.delivered.items() if now < each[0]}
             self.state.delivered = delivered | {notification.fingerprint: (notification.expires, list(pending.sent))}
+
+    def take_back(self, who: str, beginning: str) -> bool:
+        """Drop any waiting message that begins with these words, since they are no longer true."""
+        untrue = [each for each in self.of(who) if each.notification.body.startswith(beginning)]
+        for pending in untrue:
+            self.remove(pending)
+        return bool(untrue)
 
     def bring_up_to_date(self, who: str, now: datetime) -> list[Unheard]:
         """Reword or drop whatever has become untrue in a person's queue. Returns the news that nobody will hear.

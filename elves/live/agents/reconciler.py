@@ -175,11 +175,14 @@ class CalendarReconciler:
         self.state.ledger.follow_talk(now, call.meeting, call.role, talk)
 
     def _vacate_talks(self, now: datetime, out: Reaction) -> None:
-        """Auction a role again if its holder has left the meeting in the calendars, as by booking a vacation."""
+        """Auction a role again if its holder has left the meeting, as by booking a vacation or leaving the group.
+
+        The leader may have given the role to an outsider, who never was among the members.
+        """
         ledger = self.state.ledger
         for account in [each.account for each in ledger.histories.values() if each.due and each.account.is_listed]:
             for role, talk in account.talks.items():
-                if talk.holder in self.group.people and talk.holder not in account.listing.members:
+                if talk.holder in {*self.group.people, *talk.members} - {*account.listing.members}:
                     out.send(REGISTRAR, Vacancy(id=talk.auction, round=talk.round))
                     vacated = talk.model_copy(update={"status": "vacated", "holder": None})
                     ledger.follow_talk(now, account.listing.occurrence, role, vacated)

@@ -43,6 +43,8 @@ class Silence:
     """When they hear that there is no answer."""
     results: dict[str, WaitResult] = field(default_factory=dict)
     was_in_a_room: bool = False
+    is_undelivered: bool = False
+    """Whether the last question did not get through."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ class Waiting:
     def asked(self, question: Question) -> None:
         silence = self.silences.setdefault(occurrence_of(question.subject), Silence(self.now))
         silence.question = question
+        silence.is_undelivered = False
         silence.sent_at = self.now
         if silence.waiting:
             silence.due = self.now + question.overdue_after * MINUTE
@@ -95,15 +98,18 @@ class Waiting:
 
     def undelivered(self, subject: str) -> None:
         silence = self.silences.get(occurrence_of(subject))
-        if silence and silence.question and silence.waiting:
-            self._conclude(occurrence_of(subject), "unreachable")
+        if silence and silence.question:
+            silence.is_undelivered = True
+            if silence.waiting:
+                self._conclude(occurrence_of(subject), "unreachable")
 
     def answered(self, reply: UserReply) -> None:
-        """The whole team hears whether and when the person comes. Any other answer may reach nobody but these."""
+        """An answer that changes nothing for the team may reach nobody but those who wait."""
         occurrence = occurrence_of(reply.subject)
         if silence := self.silences.pop(occurrence, None):
             is_vague = reply.says not in ("attending", "arriving", "not_attending")
-            self._replace(occurrence, silence, [*silence.results, *silence.waiting], "vague" if is_vague else None)
+            waiting = [*silence.results, *silence.waiting]
+            self._replace(occurrence, silence, waiting, "vague" if is_vague else "replied")
 
     def follow_time_and_place(self) -> None:
         signs = self.presence.signs
@@ -120,7 +126,8 @@ class Waiting:
         """If Friday was not running at the meeting's end, it cannot know whether the person came."""
         silence = self.silences.pop(occurrence_of(meeting.booking.id), None)
         if silence and not silence.was_in_a_room and self.now < meeting.end(self.now) + SAW_THE_END:
-            missed = for_missed_meeting(self.voice, self.now, meeting, self.missed_by(meeting.booking.id))
+            was_asked = silence.sent_at is not None and not silence.is_undelivered
+            missed = for_missed_meeting(self.voice, self.now, meeting, self.missed_by(meeting.booking.id), was_asked)
             self.out.send(OUTBOX, Enqueue(notification=missed))
 
     def _conclude(self, occurrence: str, status: WaitStatus) -> None:
@@ -130,9 +137,9 @@ class Waiting:
         silence.due = None
         self._report(occurrence, silence.results)
 
-    def _replace(self, occurrence: str, silence: Silence, people: list[str], status: WaitStatus | None) -> None:
-        """Take back the results of a silence that has ended, and give these people this one, if there is one."""
-        results = dict.fromkeys(people, WaitResult(status=status, at=self.now)) if status else {}
+    def _replace(self, occurrence: str, silence: Silence, people: list[str], status: WaitStatus) -> None:
+        """Take back the results of a silence that has ended, and give these people this one."""
+        results = dict.fromkeys(people, WaitResult(status=status, at=self.now))
         if results != silence.results:
             self._report(occurrence, results)
 

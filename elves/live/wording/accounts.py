@@ -97,8 +97,11 @@ class Talk(Record):
     holder: str | None = None
 
 
-WaitStatus = Literal["unreachable", "silent", "answered", "vague", "joined"]
-"""`answered` means before the press, so they were not asked again. A `vague` answer, such as an undo, has no time."""
+WaitStatus = Literal["unreachable", "silent", "answered", "vague", "joined", "replied"]
+"""`answered` means before the press, so they were not asked again, and `replied` after it.
+
+A `vague` answer, such as an undo, has no time.
+"""
 
 
 class WaitResult(Record):
@@ -143,6 +146,10 @@ class Account(Record):
     def is_over_for(self, reader: str) -> bool:
         """Whether the reader has nothing to come to. To someone who knows that, it does not matter why."""
         return self.is_cancelled or not self.includes(reader)
+
+    def awaited_by_others(self, reader: str) -> set[str]:
+        """The people for whom a teammate has pressed "We are waiting", and the reader has not."""
+        return {who for who, results in self.wait_results.items() if results and reader not in results}
 
     def as_in_the_calendar(self) -> "Account":
         """What someone believes who has heard nothing from Friday."""

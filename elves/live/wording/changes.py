@@ -91,9 +91,16 @@ def departures(
             yield f"{voice.name(who)} is no longer in the meeting"
 
 
-def answers_to_waiting(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[str]:
-    """Say that someone is coming, but only if the start has passed or a teammate was waiting for them."""
+def answers_to_waiting(
+    voice: Voice, before: Meeting, meeting: Meeting, awaited_by_others: Collection[str]
+) -> Iterator[str]:
+    """Say that someone is coming, but only if the start has passed or a teammate was waiting for them.
+
+    The answer to another's waiting is news only if the meeting cannot go ahead without the person.
+    """
     for who in meeting.booking.attendees:
+        if who in awaited_by_others and not meeting.needs(who):
+            continue
         word = _new_word(who, before, meeting)
         is_unchanged = _standing(who, before) == _standing(who, meeting)
         if who == voice.reader or not word or word.stance != "attending" or not is_unchanged:
@@ -121,6 +128,7 @@ def _cancellation(voice: Voice, before: Meeting, meeting: Meeting) -> Iterator[s
 
 def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:
     start = voice.clock(meeting.start, now)
+    starts = f"it starts at {start}" if now < meeting.start else f"it has been due since {start}"
     made = [each for each in meeting.delays if each not in before.delays]
     taken_back = [each for each in before.delays if each not in meeting.delays]
     if made and made[-1].who == voice.reader:
@@ -129,7 +137,7 @@ def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: M
         return f"{voice.speaker(made[-1].who, made[-1].by)} has delayed it to {start}"
     if not made and (organizer := _overruler(before, meeting)):
         is_news = organizer != voice.reader
-        return f"{voice.name(organizer)} has undone the delay, so it starts at {start}" if is_news else ""
+        return f"{voice.name(organizer)} has undone the delay, so {starts}" if is_news else ""
     if made or len({each.who for each in taken_back}) != 1:
         return f"it now starts at {start}"
     who = taken_back[0].who
@@ -137,8 +145,8 @@ def _new_start_in_words(voice: Voice, now: datetime, before: Meeting, meeting: M
     if not word:  # The calendar took it back.
         return f"it now starts at {start}"
     if word.stance == "attending":
-        return f"{voice.speaker(who, 'agent')} has taken the delay back, so it starts at {start}"
-    return "" if who == voice.reader else f"{voice.name(who)} has taken the delay back, so it starts at {start}"
+        return f"{voice.speaker(who, 'agent')} has taken the delay back, so {starts}"
+    return "" if who == voice.reader else f"{voice.name(who)} has taken the delay back, so {starts}"
 
 
 def _why_the_delay_stays(voice: Voice, now: datetime, before: Meeting, meeting: Meeting) -> str:

@@ -96,7 +96,7 @@ def _teams_changes(voice: Voice, now: datetime, before: Meeting, account: Accoun
     listing = account.listing
     names_people = bool(voice.reader) or listing.host is None or listing.size < LARGE
     if voice.reader:
-        yield from answers_to_waiting(voice, before, meeting)
+        yield from answers_to_waiting(voice, before, meeting, account.awaited_by_others(voice.reader))
     if names_people:
         yield from departures(voice, now, before, meeting, listing.members)
     yield from changes(voice, now, before, meeting, names_people)
@@ -153,7 +153,7 @@ def _wait_results(voice: Voice, now: datetime, before: Account, account: Account
     for who, results in account.wait_results.items():
         result = results.get(voice.reader)
         earlier = before.wait_results.get(who, {}).get(voice.reader)
-        if not result or result == earlier or not account.meeting:
+        if not result or result == earlier or result.status == "replied" or not account.meeting:
             continue
         name = voice.name(who)
         if result.status == "answered":
@@ -171,7 +171,9 @@ def _wait_results(voice: Voice, now: datetime, before: Account, account: Account
 
 
 def _ways_on(voice: Voice, name: str, meeting: Meeting) -> str:
-    ways = [f"try to reach {name} another way", f"start without {name}"]
+    ways = [f"try to reach {name} another way"]
+    if len(meeting.booking.attendees) + meeting.booking.outsiders > 2:
+        ways.append(f"start without {name}")
     verdict = meeting.verdict(voice.reader, "order", meeting.start + SHORTEST_DELAY)
     if not verdict.is_refusal and not meeting.closed:
         ways.append("delay the meeting on your page" if verdict is Verdict.ALLOWED else "ask for a delay on your page")

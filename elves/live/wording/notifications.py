@@ -125,14 +125,14 @@ def for_question(voice: Voice, now: datetime, question: Question, missed_by: str
     )
 
 
-def for_missed_meeting(voice: Voice, now: datetime, meeting: Meeting, missed_by: str | None) -> Notification:
+def for_missed_meeting(
+    voice: Voice, now: datetime, meeting: Meeting, missed_by: str | None, was_asked: bool
+) -> Notification:
     """For someone who was asked or awaited, and neither answered nor was seen there. They may have come unseen."""
     start = voice.clock(meeting.start, now)
-    if missed_by:
-        grounds = f"{voice.name(missed_by)} was waiting for you, and Friday had no answer from you"
-    else:
-        grounds = "you seemed to be elsewhere, and Friday had no answer from you"
-    body = sentences([f"you seem to have missed it: it was at {start}, and is now over", grounds])
+    sign = f"{voice.name(missed_by)} was waiting for you" if missed_by else "you seemed to be elsewhere"
+    silence = "Friday had no answer from you" if was_asked else "Friday could not reach you"
+    body = sentences([f"you seem to have missed it: it was at {start}, and is now over", f"{sign}, and {silence}"])
     return Notification(
         who=voice.reader,
         title=meeting.booking.title,

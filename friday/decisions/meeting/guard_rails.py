@@ -16,7 +16,7 @@ from friday.decisions.meeting.answers import AGES
 from friday.decisions.meeting.axes import Axes
 from friday.decisions.meeting.rewards import SHORT_NOTICE, Rewards
 from friday.decisions.meeting.situation import LONGEST_DELAY, UNSEEN, Situation
-from friday.decisions.meeting.user_model import DESK, NO_QUESTION
+from friday.decisions.meeting.user_model import DESK, NO_QUESTION, PHONE
 from friday.solvers.constraints import ACTION, Constraint, normalise
 from friday.solvers.staged.mdp import Bools, Floats
 from team.meeting import MOST_DELAYS
@@ -144,6 +144,15 @@ def stay_within_authority(move: Move) -> Bools:
     return _NOWHERE
 
 
+def ask_whoever_could_join(move: Move) -> Bools:
+    """Someone who is elsewhere may yet join a hybrid meeting's call, so Friday asks before it says not to wait."""
+    axes = move.axes
+    if move.action not in ("start_without", "not_attending") or not axes.situation.hybrid or move.has_asked_for_more:
+        return _NOWHERE
+    may_be_answering = np.isin(axes.question, (DESK, PHONE))
+    return np.asarray((~axes.consulted & ~move.cannot_ask & ~axes.at("other_meeting")) | may_be_answering)
+
+
 def no_guesses_if_told_so(move: Move) -> Bools:
     """With `guesses: false`, Friday does nothing alone for someone unseen, and asks them only once they are missing."""
     axes = move.axes
@@ -184,6 +193,7 @@ _BARS: dict[str, Callable[[Move], Bools]] = {
     "lapse": ask_before_the_meeting_lapses,
     "fourth": never_a_fourth_delay,
     "authority": stay_within_authority,
+    "hybrid": ask_whoever_could_join,
     "missed": ask_whoever_is_waited_for,
     "guesses": no_guesses_if_told_so,
 }

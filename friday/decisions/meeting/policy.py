@@ -90,6 +90,7 @@ def situation_of(
         is_missed=is_missed,
         leeway=leeway,
         must_ask=booking.organizer is not None,
+        hybrid=booking.hybrid,
         may_cancel=may_cancel,
         quiet=quiet_periods(quiet, start or booking.start, -LEAD, LONGEST_DELAY + booking.patience),
         lifted=lifted,

@@ -69,6 +69,8 @@ class Situation:
     """The latest minute to which Friday may put the start."""
     must_ask: bool = False
     """Whether the keeper takes a guess only once the person has had a fair chance to answer."""
+    hybrid: bool = False
+    """Whether the meeting has a call as well as a room."""
     may_cancel: bool = True
     constraints: tuple[Constraint, ...] = ()
     time_of_day: int = 0

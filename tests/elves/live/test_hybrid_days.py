@@ -171,7 +171,7 @@ def test_a_delay_can_be_undone_and_is_not_made_again(day):
     day = day(*PEOPLE).do("ben", goes="away").until_friday("delay")
     assert day.world.outbox.of("ben")[-1].notification.can_be_undone
     day.do("ben", says="undo").until("12:00")
-    assert day.told("ana")[-1] == "Ben has taken the delay back, so it starts at 10:00."
+    assert day.told("ana")[-1] == "Ben has taken the delay back, so it has been due since 10:00."
     assert day.feed("ana") == ["10:00"]
     assert day.story.where("outcome", status="held", delays=0)
 

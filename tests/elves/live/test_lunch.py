@@ -83,3 +83,8 @@ def test_the_buttons_offer_the_likeliest_dishes_that_suit(lunch):
     assert buttons(asked) == ["Falafel", "Salad", "No lunch"]
     assert "Friday picked Falafel for you" in day.pushed("ana")[-1]
     assert buttons(None) == ["Soup", "Salad", "No lunch"]
+
+
+def test_someone_who_has_read_that_silence_means_no_lunch_is_not_told_so_again(lunch):
+    [question] = lunch().do("ana", goes="unknown").until("12:30").pushed("ana")
+    assert "With no answer, Friday will order nothing" in question

@@ -62,3 +62,26 @@ def test_the_calendar_is_read_again_before_a_delay_is_announced_and_a_later_tap_
         assert f"the meeting has been moved to {later:%H:%M}" in httpx.get(link).text
     # If the machine stalls, Friday rightly stops waiting for the calendar, and corrects itself afterwards.
     assert has_stalled or not [message for _, message in group.services.messages if "delayed it" in message]
+
+
+def test_a_meeting_that_is_put_off_by_a_month_is_not_said_to_be_cancelled(group):
+    later = group.start + timedelta(days=30)
+    with group.served(ben={"shadow": False}):
+        group.link("ben", "Will you be at")
+        group.services.calendar = 200, calendar(event(later, title="Budget <b>", people=["ben", "ana", "guest"]))
+        until(lambda: group.messages("ben", f"moved in the calendar, and now starts at {later:%H:%M on %a %-d %b}"))
+    assert not [message for _, message in group.services.messages if "cancelled" in message]
+
+
+def test_a_warning_that_waits_is_dropped_once_the_calendar_can_be_read_again(group):
+    good = group.services.calendar
+    group.services.calendar = 404, ""
+    group.services.down = {"ana"}
+    with group.served():
+        until(lambda: group.logged("trouble", agent="ana"))
+        group.services.calendar = good
+        until(lambda: "can be read again (agent: ana)" in text(group.output))
+    group.services.calendar = 200, calendar(event(":never"))  # All news that waits goes with the news of this fault.
+    with group.served(ana={"notify": f"json://{group.address}/second"}):
+        until(lambda: group.messages("second", "has a fault"))
+        assert not group.messages("second", "cannot be used")

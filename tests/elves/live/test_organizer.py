@@ -220,7 +220,7 @@ def test_she_undoes_a_delay_from_its_message_and_friday_does_not_make_it_again(d
     [(label, tap)] = buttons(day, "ana").items()
     day.do("ana", **tap).until("10:10").do("ben", says="arriving", minutes=8).until("10:30")
     assert label == "Undo the delay"
-    assert "Ana has undone the delay, so it starts at 10:00." in day.told("chen")[1]
+    assert "Ana has undone the delay, so it has been due since 10:00." in day.told("chen")[1]
     assert (day.feed("ana"), day.actions("ben").count("delay")) == (["10:00"], 1)
     assert not day.story.where("refused")
 
@@ -341,6 +341,27 @@ def test_either_the_call_or_the_room_counts_as_being_there(day, place, in_call):
     day.events = [hybrid()]
     day.until("09:57").tell(person("ben"), CallSensed(in_call=in_call))
     assert day.until("10:30").told("ben") == []
+
+
+@pytest.mark.parametrize("place", ["away", "out_of_town"])
+def test_someone_who_could_join_the_call_is_asked_before_the_others_are_told_not_to_wait(phone_day, place):
+    day = phone_day().do("ben", goes=place)
+    day.events = [replace(hybrid(), essential=("ana",))]
+    question, did = day.until("10:10").pushes[:2]
+    assert (question.to, question.has_buttons_to_answer) == ("ben", True)
+    assert (did.time - question.time).total_seconds() > 100
+    assert day.pushed("ana")
+
+
+def test_someone_who_joins_just_as_friday_gives_up_on_them_does_not_read_that_the_others_were_told(phone_day):
+    day = phone_day().do("ben", goes="away")
+    day.events = [replace(hybrid(), essential=("ana",))]
+    day.until("09:55")
+    while not day.story.where("decision", agent="ben", action="start_without"):
+        day.run_until(day.wall + 0.5)
+        day.wall += 0.5
+    day.do("ben", joins=True).until("10:10")
+    assert [each.has_buttons_to_answer for each in day.pushes] == [True]
 
 
 # Calendars

@@ -190,3 +190,24 @@ def test_he_hears_no_such_thing_if_he_came_or_answered_or_if_friday_was_not_runn
 def test_an_address_that_is_listed_twice_gets_a_message_once(phone_day):
     day = phone_day(chen={"notify": [phone("chen")] * 2}).until("09:00").do("ben", says="cancel")
     assert day.until("09:05").pushed("chen") == ["Ben has called it off."]
+
+
+def test_he_is_not_blamed_for_leaving_unanswered_a_question_that_never_came(call):
+    [missed] = call(quiet_hours="09:00-10:30").wait_for("ben").until("11:05").pushed("ben")
+    assert missed.endswith("Ana was waiting for you, and Friday could not reach you.")
+
+
+@pytest.mark.parametrize(("needed", "chen_reads"), [(("ben",), ["Ben is coming now."]), (("ana",), [])])
+def test_those_who_did_not_press_hear_that_he_is_coming_only_if_the_meeting_needs_him(phone_day, needed, chen_reads):
+    day = phone_day()
+    day.events = [meeting(online=True, essential=needed)]
+    day.until("10:00").wait_for("ben").until("10:01").do("ben", says="attending").until("11:10")
+    assert day.pushed("ana") == ["Ben is coming now."]
+    assert day.pushed("chen") == chen_reads
+
+
+def test_she_is_not_advised_to_start_a_meeting_of_two_without_him(phone_day):
+    day = phone_day(ben={"notify": []})
+    day.events = [meeting(online=True, members=("ana", "ben"))]
+    [push] = day.until("10:00").wait_for("ben").until("10:02").pushed("ana")
+    assert "You can try to reach Ben another way or delay the meeting on your page." in push

@@ -5,12 +5,15 @@ from dataclasses import replace
 import pytest
 
 from elves.formats.calendars.model import Invitee
+from elves.group.load import load_group
+from elves.live.adapters.offers import one_tap_answers
 from elves.live.agents.migration import add_talks_won_earlier
 from elves.live.agents.reconciler_state import ReconcilerState
 from elves.runtime.stored import StoredFormat
 from team.agent import REGISTRAR, friday_of
 from team.messages import Proposal, Refusal
 from tests.elves.live.days import at, meeting
+from tests.stories import write
 
 PAT = Invitee("pat@example.com", name="Pat Doe")
 MAIL = {"mail": {"server": "smtp://127.0.0.1:1", "from": "friday@example.org"}}
@@ -294,6 +297,40 @@ def test_a_presenter_who_books_a_vacation_loses_the_talk_to_the_next_bidder(talk
     assert day.pushed("ben") == ["The calendar no longer has you in it at 10:00. You are no longer the presenter."]
     assert day.pushed("ana") == ["Chen is the presenter for 10:00, in place of Ben."]
     assert day.pushed("chen") == ["You are the presenter for 10:00, in place of Ben."]
+
+
+def test_a_presenter_who_leaves_the_group_loses_the_talk_too(talk, tmp_path):
+    day = ben_wins(talk)
+    people = {who: {"calendar": "-", "shadow": False} for who in ("ana", "chen")}
+    auctions = [TALK["auctions"][0] | {"bidders": ["chen"]}]
+    without_ben = {"timezone": "UTC", "people": people, "auctions": auctions}
+    day.world.reconciler.group = load_group(write(tmp_path, without_ben, "later.yaml"))
+    day.events = [meeting("82:00", essential=(), members=("ana", "chen"))]
+    assert day.until("08:30").pushed("ana") == ["Chen is the presenter for 10:00, in place of Ben."]
+
+
+def test_the_leaders_question_names_those_who_are_willing_by_now_and_has_a_button_for_each(phone_day):
+    def buttons():
+        [asked] = (each for each in day.read_model.questions.values() if each.line["agent"] == "ana")
+        subject = day.read_model.subjects[asked.line["subject"]]
+        return list(one_tap_answers("ana", "closing", subject, asked, day.now, name=day.group.voice("ana").name))
+
+    day = phone_day(top=TALK, ana={"constraints": ["forbid action = wait and asked = false", "forbid action = close"]})
+    day.events = [meeting("82:00", essential=())]
+    day.down = {"ana"}
+    day.until("08:00").about_the_talk("ben", says="bid", willing=True).until("08:01").down = set()
+    assert day.until("08:10").pushed("ana")[0].endswith("? So far Ben has volunteered.")
+    assert buttons() == ["Ben"]
+    day.about_the_talk("chen", says="bid", willing=True).about_the_talk("ben", says="bid", willing=False).until("08:12")
+    assert buttons() == ["Chen"]
+
+
+def test_nobody_is_pushed_that_friday_did_not_volunteer_them(phone_day):
+    day = phone_day(top=TALK)
+    day.events = [meeting("09:00", essential=())]
+    day.until("08:55")
+    assert day.story.where("decision", agent="ben", action="bid", by="agent", willing=False)
+    assert not [each for each in day.pushed("ben") if "not willing" in each]
 
 
 def test_the_leader_hears_when_the_presenter_is_gone_and_nobody_else_is_willing(talk):

@@ -89,3 +89,24 @@ async def test_a_slow_download_does_not_replace_a_newer_one(group, monkeypatch):
         monkeypatch.setattr(source, "fetch", fetch)
         await asyncio.gather(calendars.refresh(source), calendars.refresh(source))
     assert [each.start for each in calendars.merged_events] == [later]
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+@pytest.mark.process
+async def test_a_meeting_that_is_put_off_by_a_month_is_the_same_one_whatever_an_attendees_copy_says(tmp_path, repeats):
+    start = datetime.now(UTC).replace(microsecond=0) + timedelta(days=1)
+    later = start + timedelta(days=30)
+    both = {"people": ["ana", "ben"]}
+    before = event(start, *["RRULE:FREQ=YEARLY"] * repeats, **both)
+    moved = event(later, "SEQUENCE:1", *[f"RECURRENCE-ID:{start:%Y%m%dT%H%M%SZ}"] * repeats, **both)
+    people = {who: {"calendar": f"{who}.ics", "email": f"{who}@example.org"} for who in ("ana", "ben")}
+    for who in people:
+        (tmp_path / f"{who}.ics").write_text(calendar(before))
+    with closing(Calendars(load_group(write(tmp_path, {"timezone": "UTC", "people": people})), None)) as calendars:
+        for source in calendars.sources:
+            await calendars.refresh(source)
+        [meeting] = calendars.merged_events
+        (tmp_path / "ana.ics").write_text(calendar(*[before] * repeats, moved))
+        await calendars.refresh(calendars.sources[0])
+    assert calendars.merged_events == []
+    assert [(each.key, each.start) for each in calendars.later_events] == [(meeting.key, later)]
