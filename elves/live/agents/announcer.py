@@ -67,7 +67,7 @@ class Announcer:
         for who in self.listing.members:
             if who != host and (addresses := self.group.people[who].email):
                 start = self.group.voice(who).clock(move.published, self.now)
-                stands = f"It is off at {start}" if move.published_off else f"It starts at {start}"
+                stands = f"It is off at {start}" if move.published_off else f"Its start is {start}"
                 notification = self._notification(host, f"{stands}. This message updates your calendar.")
                 mail = {"kind": "mail", "to": addresses[0], "calendar": move.update, "mentions": (mention,)}
                 self._send(notification.model_copy(update=mail))
