@@ -35,6 +35,7 @@ CHANGES = {
     "leeway": 10,
     "must_ask": True,
     "may_cancel": False,
+    "hybrid": True,
     "constraints": (parse("forbid action = ask and attendees > 3 and importance = normal"),),
     "time_of_day": 600,
     "minute_of_week": 600,
