@@ -36,7 +36,7 @@ def answer(parser: ArgumentParser) -> None:
 
 
 def claim(parser: ArgumentParser) -> None:
-    parser.epilog = "Prints the approved action. Exits with 0 for one claim only, and otherwise with 4."
+    parser.epilog = "Prints the approved action. Exits with 0 for one claim only, 4 for others, 2 for an unknown key."
     add = parser.add_argument
     add("key", metavar="KEY")
     add("--action", metavar="JSON", help="what will be done, which must be the approved action; required after an edit")
